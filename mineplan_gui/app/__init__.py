@@ -1,0 +1,1 @@
+"""The Qt program: window, panels, views and the worker thread."""

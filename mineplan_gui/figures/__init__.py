@@ -1,0 +1,1 @@
+"""Meshes, sections, charts and tables drawn from a result, without Qt."""

@@ -1,0 +1,1 @@
+"""Grid, block model, economics and study settings: plain data and its rules."""

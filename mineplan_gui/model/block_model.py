@@ -1,0 +1,69 @@
+"""A block model in memory."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask, freeze
+from mineplan_gui.model.grid import Grid
+
+
+@dataclass(frozen=True, eq=False)
+class BlockModel:
+    """Rock on a grid, with either grades or block values in every realization.
+
+    `rock` and `tonnes` have an entry per cell; air has no tonnes. Only the rock blocks in
+    `listed` (cell numbers, ascending) carry data, and the rest of the rock is barren waste.
+    `grades[element]` and `values` are [realization, listed block], finite, and grades are never
+    negative. `columns` holds the file's other columns per listed block, as numbers (NaN where
+    missing) or as text.
+    """
+
+    grid: Grid
+    rock: Mask
+    tonnes: Floats
+    listed: Ints
+    grades: Mapping[str, Floats] = field(default_factory=dict)
+    values: Floats | None = None
+    columns: Mapping[str, AnyArray] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        freeze(self.rock, self.tonnes, self.listed, self.values)
+        freeze(*self.grades.values(), *self.columns.values())
+
+    @property
+    def realizations(self) -> int:
+        return len(self.values if self.values is not None else next(iter(self.grades.values())))
+
+    @cached_property
+    def etype_grades(self) -> dict[str, Floats]:
+        """Each listed block's mean grade over the realizations."""
+        return {element: grades.mean(axis=0) for element, grades in self.grades.items()}
+
+    def rows(self, cells: Ints) -> Ints:
+        """Each cell's place among the listed blocks, or -1."""
+        if not len(self.listed):
+            return np.full(len(cells), -1)
+        rows = np.minimum(np.searchsorted(self.listed, cells), len(self.listed) - 1)
+        return np.where(self.listed[rows] == cells, rows, -1)
+
+    def on_grid(self, per_listed: AnyArray, elsewhere: float = 0.0) -> AnyArray:
+        """Spread a quantity of the listed blocks over all cells."""
+        per_cell = np.full(self.grid.cell_count, elsewhere, dtype=per_listed.dtype)
+        per_cell[self.listed] = per_listed
+        return per_cell
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "blocks": int(np.count_nonzero(self.rock)),
+            "tonnes": float(self.tonnes.sum()),
+            "realizations": self.realizations,
+            "origin": list(self.grid.origin),
+            "size": list(self.grid.size),
+            "count": list(self.grid.count),
+            "rotation": self.grid.rotation,
+        }

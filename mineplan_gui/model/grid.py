@@ -1,0 +1,67 @@
+"""The regular grid that a block model lives on."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Triples are (x, y, z). A cell's number runs x fastest, then y, then z upward.
+
+    Local coordinates are metres from the origin (the low corner) along the grid's own axes.
+    `rotation` is the bearing of the y axis, in degrees clockwise from north.
+    """
+
+    origin: tuple[float, float, float]
+    size: tuple[float, float, float]
+    count: tuple[int, int, int]
+    rotation: float = 0.0
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        """The shape of an array over the grid: [z, y, x]."""
+        return self.count[2], self.count[1], self.count[0]
+
+    @property
+    def cell_count(self) -> int:
+        return math.prod(self.count)
+
+    @property
+    def cell_volume(self) -> float:
+        return math.prod(self.size)
+
+    @property
+    def extent(self) -> Floats:
+        """The grid's length along each of its axes."""
+        return np.array(self.size, dtype=float) * self.count
+
+    @property
+    def axes(self) -> Floats:
+        """The grid's axes as rows of world (east, north, up) directions."""
+        sin, cos = math.sin(math.radians(self.rotation)), math.cos(math.radians(self.rotation))
+        return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
+
+    def indices(self, cells: Ints) -> Ints:
+        """Rows of (ix, iy, iz)."""
+        return np.stack(np.unravel_index(cells, self.shape)[::-1], axis=-1)
+
+    def levels(self, cells: Ints) -> Ints:
+        """Each cell's bench, counted from 0 at the grid's floor."""
+        return cells // (self.count[0] * self.count[1])
+
+    def local_centres(self, cells: Ints) -> Floats:
+        return (self.indices(cells) + 0.5) * np.array(self.size, dtype=float)
+
+    def centres(self, cells: Ints) -> Floats:
+        """Rows of world (x, y, z)."""
+        return self.to_world(self.local_centres(cells))
+
+    def to_world(self, local: Floats) -> Floats:
+        return local @ self.axes + np.array(self.origin)
+
+    def to_local(self, world: Floats) -> Floats:
+        return (world - np.array(self.origin)) @ self.axes.T

@@ -1,0 +1,242 @@
+"""A study: every setting that decides a result."""
+
+import math
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, model_validator
+
+from mineplan_gui.errors import InputError, suggest
+from mineplan_gui.model.economics import Economics
+from mineplan_gui.model.fields import (
+    AS_GIVEN,
+    Counting,
+    Limits,
+    Number,
+    Section,
+    Whole,
+    is_list,
+    is_number,
+    setting,
+)
+from mineplan_gui.model.slopes import Slopes
+from mineplan_gui.model.source import ModelSettings
+
+STUDY_FORMAT = 1
+MOST_FACTORS = 1000
+MOST_PHASES = 100
+DEFAULT_PHASES = 5
+_LARGEST_FACTOR = 1000
+
+Factors = tuple[float, ...] | dict[str, float]
+
+
+def _expand(factors: Factors) -> list[float]:
+    if isinstance(factors, tuple):
+        return list(factors)
+    start, stop, step = factors["start"], factors["stop"], factors["step"]
+    return [start + step * n for n in range(math.floor((stop - start) / step + 1e-9) + 1)]
+
+
+def _factors(value: Any) -> Factors:
+    is_range = isinstance(value, dict) and set(value) == {"start", "stop", "step"}
+    numbers = list(value.values()) if is_range else value
+    if not is_list(numbers) or not all(map(is_number, numbers)):
+        raise ValueError("Give a list of numbers, or { start = 0.3, stop = 2.0, step = 0.02 }.")
+    if not all(0 < number <= _LARGEST_FACTOR for number in numbers):
+        raise ValueError(f"Use factors and a step above 0 and at most {_LARGEST_FACTOR}.")
+    if is_range and value["stop"] < value["start"]:
+        raise ValueError("The factors stop below their start. Swap the two.")
+    count = (value["stop"] - value["start"]) / value["step"] + 1 if is_range else len(numbers)
+    if count > MOST_FACTORS + 0.5:
+        raise ValueError(f"That is more than {MOST_FACTORS:,} factors. Use a larger step.")
+    if is_range:
+        return {key: float(value[key]) for key in ("start", "stop", "step")}
+    return tuple(map(float, numbers))
+
+
+class Shells(Section):
+    factors: Annotated[Factors, PlainValidator(_factors), AS_GIVEN] = setting(
+        "Revenue factors",
+        "× price",
+        "Each factor scales the prices and gives one nested shell: a list, or a start, stop and "
+        "step. 1.0 is always among them.",
+        default={"start": 0.1, "stop": 1.5, "step": 0.02},
+    )
+    engine: Literal["auto", "lg", "pseudoflow"] = setting(
+        "Algorithm",
+        "",
+        "What solves the shells. auto: Lerchs-Grossmann (lg), unless the model is too large for "
+        "it to be quick. The pits are the same.",
+        default="auto",
+    )
+
+    @property
+    def revenue_factors(self) -> tuple[float, ...]:
+        """Ascending and distinct, 1.0 among them. Shell n is the pit of the nth."""
+        return tuple(sorted({1.0, *(round(factor, 10) for factor in _expand(self.factors))}))
+
+
+class Phases(Section):
+    count: Whole | None = setting(
+        "Number of phases",
+        "phases",
+        "The stochastic pit is cut into this many phases of equal tonnage, and the shells are "
+        f"grouped into as many. {DEFAULT_PHASES} when neither this nor a limit is given.",
+        default=None,
+        ge=1,
+        le=MOST_PHASES,
+    )
+    tonnes: Limits | None = setting(
+        "Rock per phase",
+        "t",
+        "In place of a number of phases: the most rock in a phase. A list gives each phase its "
+        "own limit, and its last one repeats.",
+        default=None,
+    )
+    ore_tonnes: Limits | None = setting(
+        "Ore per phase",
+        "t",
+        "In place of a number of phases: the most ore in a phase. A list gives each phase its "
+        "own limit, and its last one repeats.",
+        default=None,
+    )
+    shells: tuple[Counting, ...] | None = setting(
+        "Shells by hand",
+        "shell numbers",
+        "The shell that ends each conventional phase, ascending; the last is the final pit. "
+        "Left out, the grouping with the best e-type NPV is chosen, up to revenue factor 1.",
+        default=None,
+        min_length=1,
+        max_length=MOST_PHASES,
+    )
+
+    @property
+    def has_limits(self) -> bool:
+        return self.tonnes is not None or self.ore_tonnes is not None
+
+    def limits(self, index: int) -> tuple[float, float]:
+        """The most rock and the most ore in a phase (from 0); infinite where there is none."""
+
+        def of_phase(limit: float | tuple[float, ...] | None) -> float:
+            if isinstance(limit, tuple):
+                return limit[min(index, len(limit) - 1)]
+            return math.inf if limit is None else limit
+
+        return of_phase(self.tonnes), of_phase(self.ore_tonnes)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.count is not None and self.has_limits:
+            raise InputError(
+                "Both a number of phases and limits per phase are given.",
+                "Keep one or the other.",
+                setting="phases.count",
+            )
+        if any(later <= earlier for earlier, later in pairwise(self.shells or ())):
+            raise InputError(
+                "The shells are not in ascending order.",
+                "List each once, smallest first.",
+                setting="phases.shells",
+            )
+        return self
+
+
+class ScheduleSettings(Section):
+    mining_capacity: Number | None = setting(
+        "Mining capacity",
+        "t/period",
+        "The most rock, ore and waste together, mined in a period. With no capacity here or on "
+        "a process there is no schedule and no NPV.",
+        default=None,
+        gt=0,
+    )
+    discounting: Literal["end", "middle", "start"] = setting(
+        "Discount from",
+        "",
+        "When in a period its cash counts: at the end, the middle or the start.",
+        default="end",
+    )
+    method: Literal["sequential"] = setting(
+        "Method",
+        "",
+        "sequential: phases in order, benches from the top.",
+        default="sequential",
+    )
+
+
+class Study(Section):
+    format: Literal[1] = setting("Format", "", "The version of the study format.", default=1)
+    name: str = setting("Name", "", "The study's name.", default="")
+    model: ModelSettings = setting("Model", "", "The block model and how to read it.")
+    economics: Economics = setting(
+        "Economics", "", "Prices, costs and recoveries.", default=Economics()
+    )
+    slopes: Slopes = setting("Slopes", "", "Pit wall angles.", default=Slopes())
+    shells: Shells = setting("Shells", "", "The conventional nested pits.", default=Shells())
+    phases: Phases = setting("Phases", "", "How each pit is divided.", default=Phases())
+    schedule: ScheduleSettings = setting(
+        "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.model.grades:
+            _check_grades_are_priced(self.model, self.economics)
+        else:
+            _check_values_are_not_priced(self.economics)
+        shell_count = len(self.shells.revenue_factors)
+        if self.phases.shells and self.phases.shells[-1] > shell_count:
+            raise InputError(
+                f"There is no shell {self.phases.shells[-1]}.",
+                f"The revenue factors give shells 1 to {shell_count}.",
+                setting="phases.shells",
+            )
+        return self
+
+
+def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None:
+    needed: dict[str, object] = {
+        "economics.mining_cost": economics.mining_cost,
+        "economics.elements": economics.elements or None,
+        "economics.processes": economics.processes or None,
+    }
+    for name, process in economics.processes.items():
+        needed[f"economics.processes.{name}.cost"] = process.cost
+        needed[f"economics.processes.{name}.recovery"] = process.recovery or None
+    for key, value in needed.items():
+        if value is None:
+            raise InputError(
+                "A model of grades cannot be valued without this.", "Give it.", setting=key
+            )
+    for element in economics.elements:
+        if element not in model.grades:
+            raise InputError(
+                f'The model has no grades for "{element}".',
+                suggest(element, model.grades),
+                setting=f"economics.elements.{element}",
+            )
+    for name, process in economics.processes.items():
+        for element in process.recovery:
+            if element not in economics.elements:
+                raise InputError(
+                    f'"{element}" is not among the priced elements.',
+                    suggest(element, economics.elements),
+                    setting=f"economics.processes.{name}.recovery.{element}",
+                )
+
+
+def _check_values_are_not_priced(economics: Economics) -> None:
+    if economics.elements:
+        raise InputError(
+            "A model of block values has no grades to price.",
+            "Remove the elements, or give model.grades in place of model.value.",
+            setting="economics.elements",
+        )
+    for position, (name, process) in enumerate(economics.processes.items()):
+        if position or process.cost is not None or process.recovery:
+            raise InputError(
+                "Block values already hold the choice of process, its cost and its recovery.",
+                "Give at most one process, with a capacity only.",
+                setting=f"economics.processes.{name}",
+            )

@@ -1,0 +1,1 @@
+"""The two designs, their schedules and their risk: a model in, a result out."""

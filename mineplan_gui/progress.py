@@ -1,0 +1,37 @@
+"""How long work reports where it is, and learns that it should stop."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+from mineplan_gui.errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A stretch of a progress bar. Work reports from 0 to 1 within its own stretch."""
+
+    listener: Callable[[str, float], None] | None = None
+    start: float = 0.0
+    end: float = 1.0
+    _cancelled: Event = field(default_factory=Event)
+
+    def cancel(self) -> None:
+        """Ask the work to stop; any thread may call this."""
+        self._cancelled.set()
+
+    def check(self) -> None:
+        """Raise `Cancelled` if the work should stop."""
+        if self._cancelled.is_set():
+            raise Cancelled
+
+    def report(self, stage: str, fraction: float = 0.0) -> None:
+        self.check()
+        if self.listener:
+            self.listener(stage, self._position(fraction))
+
+    def part(self, start: float, end: float) -> "Progress":
+        return replace(self, start=self._position(start), end=self._position(end))
+
+    def _position(self, fraction: float) -> float:
+        return self.start + (self.end - self.start) * fraction

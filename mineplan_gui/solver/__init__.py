@@ -1,0 +1,1 @@
+"""Maximum closures on a grid. This layer knows arrays and not money."""
