@@ -1,0 +1,1 @@
+"""From named columns to blocks on a grid, whatever format the columns came in."""

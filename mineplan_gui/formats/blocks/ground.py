@@ -1,0 +1,35 @@
+"""Telling air from rock."""
+
+import numpy as np
+
+from mineplan_gui.arrays import Mask
+from mineplan_gui.model.grid import Grid
+
+
+def at_or_below(marked: Mask, grid: Grid) -> Mask:
+    """Per cell: whether it or a cell above it is marked."""
+    from_top = marked.reshape(grid.shape)[::-1]
+    return np.logical_or.accumulate(from_top, axis=0)[::-1].ravel()
+
+
+def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
+    """Per cell, from those known to be rock or air.
+
+    The ground is each column's highest rock, or else that of the nearest column with rock; but
+    a borrowed ground never buries known air.
+    """
+    benches = at_or_below(rock, grid).reshape(grid.shape).sum(axis=0)
+    levels = np.arange(grid.count[2])[:, None, None]
+    bare = benches == 0
+    if bare.any():
+        from scipy.ndimage import distance_transform_edt  # Slow to import.
+
+        nearest = np.empty((2, *bare.shape), np.int32)
+        distance_transform_edt(
+            bare, grid.size[1::-1], return_distances=False, return_indices=True, indices=nearest
+        )
+        known_air = air.reshape(grid.shape)
+        lowest_air = np.where(known_air.any(axis=0), known_air.argmax(axis=0), grid.count[2])
+        benches = np.where(bare, np.minimum(benches[nearest[0], nearest[1]], lowest_air), benches)
+    below: Mask = (levels < benches).ravel()
+    return below

@@ -1,0 +1,145 @@
+"""The study file: TOML, as typed in any editor."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.atomic import write_bytes
+from mineplan_gui.formats.text import read_utf8
+from mineplan_gui.model.study import STUDY_FORMAT, Study
+from mineplan_gui.model.validation import as_data, validated
+from mineplan_gui.progress import Progress
+
+_BACKSLASHES = (
+    "In double quotes a backslash starts a special character. Write the path with forward "
+    "slashes, or in single quotes: 'C:\\models\\gold.csv'."
+)
+_REMEDY_BY_LINE = {
+    r'=\s*\[?\s*"[^"]*\\|^\s*"[^"]*\\': _BACKSLASHES,
+    r"[“”„‘’]": 'Use straight quotes ("), not the curly ones of a word processor.',  # noqa: RUF001
+    r"=\s*[-+]?\d+[, ]\d": "Write numbers with a decimal point and no thousands separator.",
+    r"=\s*[-+]?\.\d": "Write a digit before the decimal point: 0.5.",
+    r"=\s*[-+]?[\d.]+\s*[%°]": "Give the number without its unit; write 10 % as 0.10.",
+    r"=\s*[^\W\d]": "Put text in quotes.",
+}
+_PART = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
+_KEY = rf"{_PART}(?:\s*\.\s*{_PART})*"
+
+
+def read_study(path: Path) -> Study:
+    text = read_utf8(path, Progress()).decode()
+    try:
+        data = _parsed(text)
+        _check_version_has(data)
+        data.setdefault("name", _default_name(path))
+        study = validated(Study, data)
+        _check_no_escapes_in(study.model.path)
+    except InputError as error:
+        error.file = path
+        error.line = error.line or _line_of(error.setting or "", text)
+        raise
+    return study
+
+
+def write_study(study: Study, path: Path) -> None:
+    """The model's path is written as it stands, so it must be right from the file's folder."""
+    data = _without_empty_tables(as_data(study))
+    write_bytes(path, tomli_w.dumps(data).encode(errors="replace"))
+
+
+def _without_empty_tables(data: dict[str, Any]) -> dict[str, Any]:
+    # An empty process is kept: its name is all that it has.
+    return {
+        key: _without_empty_tables(value) if key in ("model", "economics") else value
+        for key, value in data.items()
+        if value != {}
+    }
+
+
+def _default_name(path: Path) -> str:
+    folder = path.resolve().parent.name
+    return folder if path.stem.casefold() == "study" and folder else path.stem
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    # Text pasted from a web page or a mail brings spaces that TOML does not know.
+    plain = re.sub("[\u00a0\u202f\u3000]", " ", text)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        if plain != text:
+            return _parsed(plain)
+        raise _syntax_error(str(error), text) from None
+
+
+def _syntax_error(message: str, text: str) -> InputError:
+    lines = text.rstrip("\n").split("\n")
+    cause, _, place = message.partition(" (at ")
+    found = re.match(r"line (\d+)", place)
+    line = min(int(found[1]), len(lines)) if found else len(lines)
+    remedy = "Write each setting as name = value, under its [section], and close every bracket."
+    if "twice" in cause or "overwrite" in cause:
+        remedy = "Give each setting and each section once."
+    else:
+        hints = (hint for form, hint in _REMEDY_BY_LINE.items() if re.search(form, lines[line - 1]))
+        remedy = next(hints, remedy)
+    return InputError(f"This is not valid in a study file ({cause:.100}).", remedy, line=line)
+
+
+def _check_version_has(data: dict[str, Any]) -> None:
+    version = data.get("format")
+    if type(version) is int and version > STUDY_FORMAT:
+        raise InputError(
+            f"The study is in format {version}, and this version reads format {STUDY_FORMAT}.",
+            "A newer Mineplan is needed to open it.",
+            setting="format",
+        )
+    for setting, what, remedy in _absent_features(data):
+        raise InputError(f"This version of Mineplan does not have {what}.", remedy, setting=setting)
+
+
+def _absent_features(data: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
+    def table(name: str) -> dict[str, Any]:
+        return found if isinstance(found := data.get(name), dict) else {}
+
+    if "min_width" in table("phases"):
+        yield "phases.min_width", "a minimum mining width", "Remove the setting."
+    if "sizing" in table("phases"):
+        yield "phases.sizing", "phases sized by NPV", "Remove the setting for equal tonnages."
+    if (method := table("schedule").get("method")) in ("npv", "balanced"):
+        yield "schedule.method", f'the "{method}" schedule', 'Use "sequential".'
+    if "risk" in data:
+        yield "risk", "the [risk] settings", "Remove the section."
+
+
+def _check_no_escapes_in(paths: str | tuple[str, ...]) -> None:
+    """A path such as "data\\new.csv" is valid TOML, with a line break in it."""
+    if re.search(r"[\x00-\x1f]", "".join(paths)):
+        raise InputError("The path has a special character.", _BACKSLASHES, setting="model.path")
+
+
+def _line_of(setting: str, text: str) -> int | None:
+    """The line that gives the setting, or else that of the nearest table that would hold it."""
+    best_line, best_length = None, 0
+    table = ""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := re.match(rf"\s*\[+\s*({_KEY})\s*\]+\s*(#|$)", line):
+            name = table = _dotted(header[1])
+        elif key := re.match(rf"\s*({_KEY})\s*=", line):
+            name = f"{table}.{_dotted(key[1])}".removeprefix(".")
+        else:
+            continue
+        if f"{name}.".startswith(f"{setting}."):
+            return number
+        if setting.startswith(f"{name}.") and len(name) > best_length:
+            best_line, best_length = number, len(name)
+    return best_line
+
+
+def _dotted(key: str) -> str:
+    return ".".join(part.strip("\"'") for part in re.findall(_PART, key))

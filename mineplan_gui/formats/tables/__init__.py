@@ -1,0 +1,1 @@
+"""From a file to named columns, with no notion of what the columns mean."""

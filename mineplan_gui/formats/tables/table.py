@@ -1,0 +1,49 @@
+"""Columns as a file gives them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What the reader of any format hands on.
+
+    A column is float64 (NaN where a field is empty or says so) or text; `faults` says for each
+    text column which row first keeps it from being numbers, and why. `lines` has each row's line
+    in the file. A column without a name has "" in `names`.
+    """
+
+    file: Path
+    names: tuple[str, ...]
+    columns: tuple[AnyArray, ...]
+    lines: Ints
+    faults: Mapping[int, tuple[int, str]] = field(default_factory=dict)
+
+    @property
+    def row_count(self) -> int:
+        return len(self.lines)
+
+    def label(self, column: int) -> str:
+        """How a message names the column."""
+        return f'column "{self.names[column]}"' if self.names[column] else f"column {column + 1}"
+
+    def numbers(self, column: int, setting: str | None = None) -> Floats:
+        if column in self.faults:
+            row, why = self.faults[column]
+            raise self.error(
+                row,
+                f'In {self.label(column)}, "{self.columns[column][row]:.40}" {why}.',
+                "Write a plain number, leave the field empty if it is missing, or delete the row.",
+                setting,
+            )
+        return self.columns[column]
+
+    def error(
+        self, row: int | None, cause: str, remedy: str, setting: str | None = None
+    ) -> InputError:
+        line = None if row is None else int(self.lines[row])
+        return InputError(cause, remedy, file=self.file, line=line, setting=setting)
