@@ -24,10 +24,8 @@ def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
     if bare.any():
         from scipy.ndimage import distance_transform_edt  # Slow to import.
 
-        nearest = np.empty((2, *bare.shape), np.int32)
-        distance_transform_edt(
-            bare, grid.size[1::-1], return_distances=False, return_indices=True, indices=nearest
-        )
+        spacing = [grid.size[1], grid.size[0]]
+        nearest = distance_transform_edt(bare, spacing, return_distances=False, return_indices=True)
         known_air = air.reshape(grid.shape)
         lowest_air = np.where(known_air.any(axis=0), known_air.argmax(axis=0), grid.count[2])
         benches = np.where(bare, np.minimum(benches[nearest[0], nearest[1]], lowest_air), benches)

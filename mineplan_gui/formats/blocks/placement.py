@@ -272,7 +272,7 @@ def _inferred_size(
 def _off_grid(
     table: Table, world: Floats, off: Mask, grid: Grid, given: GridSettings
 ) -> InputError:
-    rows = off.any(axis=1)
+    rows = np.logical_or.reduce(off, axis=1)
     axis = AXES[int(off[rows.argmax()].argmax())]
     remedy, setting = "Correct or delete the row.", None
     if rows.sum() > max(2, len(rows) / 4):

@@ -48,7 +48,7 @@ def read_delimited(path: Path, progress: Progress) -> Table:
     if not len(lines):
         raise InputError("The file has no rows.", "Export it again.", file=path)
 
-    texts = [column.slice(0, 10_000) for column in parsed.columns if column.type == pa.string()]
+    texts = [column.slice(0, 2000) for column in parsed.columns if column.type == pa.string()]
     mark = numbers.decimal_mark(texts)
     if mark is None and layout.decimal_comma and layout.delimiter == ";":
         mark = ","  # Spreadsheets write semicolons where the comma is the decimal mark.
@@ -96,7 +96,8 @@ def _parse(
             decimal_point="," if layout.decimal_comma else ".",
         ),
     }
-    tables, lines = [], [np.empty(0, np.int64)]
+    tables = []
+    lines: list[Ints] = [np.empty(0, np.int64)]
     for chunk, row_lines, end in _chunks(text, layout):
         progress.report(f"Reading {path.name}", end / len(text))
         if not len(row_lines):
@@ -160,7 +161,7 @@ def _single_spaced(chunk: bytes) -> bytes:
         return chunk
     codes = np.frombuffer(chunk.replace(b"\t", b" "), np.uint8)
     follows_gap = np.concatenate([[True], (codes[:-1] == _SPACE) | (codes[:-1] == _LINE_FEED)])
-    return codes[~(follows_gap & (codes == _SPACE))].tobytes().replace(b" \n", b"\n")
+    return bytes(codes[~(follows_gap & (codes == _SPACE))].data).replace(b" \n", b"\n")
 
 
 def _ragged_row(chunk: bytes, lines: Ints, layout: Layout, path: Path) -> InputError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from mineplan_gui.arrays import AnyArray, Floats
 
 MISSING_WORDS = ("", "-", "--", "NA", "N/A", "#N/A", "NaN", "NULL", "None", "?", ".", "–", "—")
 _LONGEST_TEXT = 100
+_NO_NUMBER = "is not a number"
 
 _MISSING = "(?i)^(" + "|".join(map(re.escape, MISSING_WORDS)) + ")$"
 _EXPONENT = r"([eEdD][-+]?\d+)?"
@@ -69,6 +71,15 @@ def decimal_mark(columns: Sequence[Any]) -> str | None:
 
 def parse_numbers(column: Any, file_mark: str | None) -> Floats | tuple[int, str]:
     """An Arrow column of text as numbers; or the first row that is none, and why."""
+    # The closer look is slow, and most columns are plainly words or plainly numbers.
+    for row, field in enumerate(column.slice(0, 20).to_pylist()):
+        if not is_number(field.strip()) and not is_missing(field.strip()):
+            return row, _NO_NUMBER
+    if file_mark != "," or _first(pc.match_substring(column, ".")) is None:
+        with suppress(pa.ArrowInvalid):
+            plain = pc.replace_substring(column, ",", ".") if file_mark == "," else column
+            return as_floats(pc.utf8_trim_whitespace(plain).cast(pa.float64()))
+
     fields = _tidied(column)
     if _first(pc.match_substring_regex(fields, "[.,]")) is not None:
         mark = decimal_mark([column]) or file_mark
@@ -80,7 +91,7 @@ def parse_numbers(column: Any, file_mark: str | None) -> Floats | tuple[int, str
     numeric = pc.match_substring_regex(fields, _PLAIN)
     fault = _first(pc.invert(pc.or_(numeric, pc.match_substring_regex(fields, _MISSING))))
     if fault is not None:
-        return fault, "is not a number"
+        return fault, _NO_NUMBER
     return as_floats(pc.replace_substring_regex(fields, _MISSING, "nan").cast(pa.float64()))
 
 
