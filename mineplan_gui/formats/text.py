@@ -26,8 +26,7 @@ _OTHER_FORMATS = {
     b"PAR1": "a Parquet file",
     b"\x84\x83\x82\x81": "an OMF file",
 }
-_LATIN_PAGES = ("cp1250", "cp1252", "cp1254", "cp1257")
-_OTHER_PAGES = ["cp1251", "cp1252", "cp1253", "cp1256", "cp932", "cp949", "gb18030"]
+_CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp1256", "cp932", "cp949", "gb18030"]
 _SAVE_AS_TEXT = "Save or export it again as plain text (CSV for a block model), in UTF-8."
 
 
@@ -99,7 +98,7 @@ def _as_utf8(content: bytes) -> bytes:
             content.decode()
         except UnicodeDecodeError:
             content = content.removeprefix(codecs.BOM_UTF8)
-            return content.decode(_code_page(content), errors="replace").encode()
+            return content.decode(_likely_encoding(content), errors="replace").encode()
     return content
 
 
@@ -116,14 +115,30 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str:
+def _likely_encoding(content: bytes) -> str:
     """Numbers are the same in every code page, so a wrong guess can only garble a name."""
     words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:_CHUNK_BYTES])[:1000]
-    if any(re.search(rb"[\x80-\xff]{3}", word) for word in words):
+    sample = b" ".join(words)
+    letters = re.sub(r"[\x00-\x7f]", "", sample.decode(errors="replace"))
+    if letters.count("\ufffd") < len(letters) / 4:
+        return "utf-8"  # With a stray byte.
+    # A few names are too little for statistics, so a Windows machine's own code page comes first.
+    own = locale.getencoding().lower()
+    if own.startswith("cp") and own not in ("cp1252", "cp65001"):
+        with suppress(UnicodeError, LookupError):
+            sample.decode(own)
+            return own
+    if re.search(rb"[\x80-\xff]{3}", sample):
         from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 
-        if match := from_bytes(b" ".join(words), cp_isolation=_OTHER_PAGES).best():
+        if _is_common_chinese(words):
+            return "gb18030"
+        if match := from_bytes(sample, cp_isolation=_CODE_PAGES).best():
             return match.encoding
-    # A few accents are too little for statistics: go by this machine's own code page.
-    own = locale.getencoding().lower()
-    return own if own in _LATIN_PAGES else "cp1252"
+    return "cp1252"
+
+
+def _is_common_chinese(words: list[bytes]) -> bool:
+    """Pairs from GB 2312's first level, which Cyrillic, with its lower-case letters, is not."""
+    pairs = rb"(?:[\xa1-\xd7][\xa1-\xfe]|[\x40-\x7f])+"
+    return sum(bool(re.fullmatch(pairs, word)) for word in words) > 0.8 * len(words)

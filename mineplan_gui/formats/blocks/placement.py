@@ -114,7 +114,7 @@ def fit_grid(table: Table, columns: list[int], given: GridSettings, warnings: li
                 "Check model.grid.size."
             )
     if given.rotation:
-        noise[0] = noise[1] = max(noise[:2])
+        noise[0] = noise[1] = max(*noise[:2], min(planes[0].rounding_m, 0.01))
     x, y, z = map(roundest, frame.to_world(np.array(corner)).tolist(), noise)
     grid = replace(frame, origin=given.origin or (x, y, z), size=size)
     return replace(grid, count=given.count or (count[0], count[1], count[2]))
@@ -226,15 +226,24 @@ def _stated_size(table: Table) -> tuple[float, float, float] | None:
 
 
 def _check_none_far_off(table: Table, world: Floats, local: Floats, planes: list[Planes]) -> None:
-    for axis, along in enumerate(planes):
+    far = np.zeros(table.row_count, bool)
+    for along, positions in zip(planes, local, strict=True):
         if bounds := along.far_off():
-            raise _rows_error(
-                table,
-                world,
-                (local[axis] < bounds[0]) | (local[axis] > bounds[1]),
-                f"is far from the rest of the model in {AXES[axis]}",
-                "Correct or delete the row. If it is right, give the grid's origin and count.",
-            )
+            far |= (positions < bounds[0]) | (positions > bounds[1])
+    if not far.any():
+        return
+    # Name the rows that are off the grid too, so that one visit to the file mends all.
+    for along, positions in zip(planes, local, strict=True):
+        if size := along.size():
+            misfits = (positions - along.centre(size) + size / 2) % size - size / 2
+            far |= np.abs(misfits) > along.tolerance(size)
+    raise _rows_error(
+        table,
+        world,
+        far,
+        "is not in line with the rest of the model",
+        "Correct or delete the row. If it is right, give the grid's origin, size and count.",
+    )
 
 
 def _inferred_size(

@@ -97,7 +97,9 @@ class Planes:
         """One gap is only as good as the rounding; the whole length of the model is far better."""
         gaps = np.diff(self.positions)
         steps = np.round(gaps / size)
-        whole = (steps > 0) & (np.abs(gaps - steps * size) <= 2 * self.tolerance(size))
+        # This gap and the one that gave the size each have two rounded ends.
+        reach = max(2 * self.tolerance(size), min(2.1 * self.rounding_m, 0.3 * size))
+        whole = (steps > 0) & (np.abs(gaps - steps * size) <= reach)
         if not whole.any():
             return size
         size = float(gaps[whole].sum() / steps[whole].sum())
@@ -111,7 +113,8 @@ class Planes:
         offsets -= np.average(offsets, weights=rows)
         size = float((rows * steps * offsets).sum() / (rows * steps**2).sum())
         noise = np.abs(offsets - steps * size).max()
-        return roundest(size, float(3 * noise / np.ptp(steps))) or size
+        leeway = max(3 * noise, self.rounding_m) if noise > 1e-6 else 0.0
+        return roundest(size, float(leeway / np.ptp(steps))) or size
 
 
 def tolerance_m(size: float, rounding_m: float) -> float:
@@ -132,5 +135,5 @@ def roundest(value: float, leeway: float) -> float:
 def rounding_of(coordinates: Floats) -> float:
     """The unit of the last decimal that the coordinates were written with."""
     sample = coordinates[:: len(coordinates) // 1000 + 1]
-    units = (unit for unit in (1.0, 0.1) if np.allclose(sample / unit, (sample / unit).round(), 0))
-    return next(units, 0.0)
+    fitting = (n for n in range(4) if np.abs(sample - sample.round(n)).max() < 1e-7)
+    return next((10.0**-decimals for decimals in fitting), 0.0)

@@ -133,8 +133,8 @@ def _chunks(text: bytes, layout: Layout) -> Iterator[tuple[bytes, Ints, int]]:
         if layout.delimiter == " ":
             chunk = _single_spaced(chunk)
         elif b' "' in chunk:
-            delimiter = layout.delimiter.encode()
-            chunk = re.sub(re.escape(delimiter) + b' +"', delimiter + b'"', chunk)
+            # Arrow knows a quote only at the very start of a field.
+            chunk = re.sub(f'(?<![^{layout.delimiter}\n]) +"'.encode(), b'"', chunk)
         starts, first_bytes = _line_starts(chunk)
         if _MAY_BE_NO_ROW[first_bytes].any():
             chunk = _NO_ROW.sub(b"", chunk)

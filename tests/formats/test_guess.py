@@ -1,0 +1,85 @@
+import pytest
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.guess import guess_study
+from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.progress import Progress
+from tests.formats.reading import SAMPLES, as_csv, box
+from tests.shared_data import shared_file
+
+
+def guessed(folder, names, field=1.5):
+    path = folder / "model [1].csv"
+    fields = [field] * len(names.split(","))
+    path.write_text(as_csv(f"x,y,z,{names}", [row[:3] + fields for row in box()]))
+    study, _ = guess_study(path, Progress())
+    return study, read_model(study.model, folder, Progress())
+
+
+def units(study):
+    return {name: element.grade_unit for name, element in study.economics.elements.items()}
+
+
+def test_the_sample():
+    study, notes = guess_study(SAMPLES / "blocks.csv", Progress())
+    assert (study.name, study.model.path, study.model.density) == (
+        "blocks",
+        "blocks.csv",
+        "density",
+    )
+    assert study.model.grades == {"au": "au_*", "cu": "cu"}
+    assert units(study) == {"au": "g/t", "cu": "%"}
+    assert any("as 3 realizations" in note for note in notes)
+    assert any("Prices, costs and recoveries are placeholders" in note for note in notes)
+
+
+@pytest.mark.parametrize(
+    ("names", "grades", "realizations"),
+    [
+        ("AU1,AU2,AU3", "AU*", 3),
+        ("AU {1},AU {2}", "AU {*}", 2),
+        ("au_mean,au_sim_01,au_sim_02", "au_sim_*", 2),
+        ("au_1,au_2,au_var", ("au_1", "au_2"), 2),
+        ("Au_KVar,Au_OK,Au_ID2,Au_ID3,value", "Au_OK", 1),
+        ("Real_0001,Real_0002", "Real_*", 2),
+    ],
+)
+def test_realization_groups(tmp_path, names, grades, realizations):
+    study, model = guessed(tmp_path, names)
+    assert study.model.grades == {"au": grades}
+    assert model.realizations == realizations
+
+
+def test_units(tmp_path):
+    study, _ = guessed(tmp_path, "Au (oz/t),Ag_gpt,Cu,Mo_ppm")
+    assert units(study) == {"au": "oz/t", "ag": "g/t", "cu": "%", "mo": "ppm"}
+    assert units(guessed(tmp_path, "cu", field=4500)[0]) == {"cu": "ppm"}
+
+
+def test_block_values(tmp_path):
+    study, model = guessed(tmp_path, "Tonnes,zone,BlockValue")
+    assert (study.model.value, study.model.tonnage) == ("BlockValue", "Tonnes")
+    assert model.values.shape == (1, 24)
+
+
+def test_what_cannot_be_guessed(tmp_path):
+    with pytest.raises(InputError, match="No column is named like a grade"):
+        guessed(tmp_path, "zone,hardness")
+    (tmp_path / "values.txt").write_text("1\n2\n3\n")
+    with pytest.raises(InputError, match=r"model\.grid"):
+        guess_study(tmp_path / "values.txt", Progress())
+
+
+@pytest.mark.parametrize(
+    ("file", "grades", "size", "listed"),
+    [
+        ("cases/marvin/marvin.csv", {"au": "au_ppm", "cu": "cu_pct"}, (30, 30, 30), 53_271),
+        ("files/iron.csv", {"fe": "FE"}, (50, 50, 25), 2594),
+        ("files/gold-ijk.csv", {"au": "Au_OK"}, (5, 5, 5), 5572),
+    ],
+)
+def test_real_files(file, grades, size, listed):
+    path = shared_file(file)
+    study, _ = guess_study(path, Progress())
+    model = read_model(study.model, path.parent, Progress())
+    assert (study.model.grades, model.grid.size, len(model.listed)) == (grades, size, listed)

@@ -1,0 +1,109 @@
+from pathlib import Path
+
+import pytest
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.study_file import read_study, write_study
+from tests.shared_data import case_study
+
+SAMPLE = Path(__file__).parent / "samples" / "format-1" / "study.toml"
+TEXT = SAMPLE.read_text(encoding="utf-8")
+SMALLEST = '[model]\npath = "values.txt"\nvalue = 1\n'
+
+
+def saved(folder, text, encoding="utf-8", name="study.toml"):
+    path = folder / name
+    path.write_bytes(text.encode(encoding))
+    return path
+
+
+def test_format_1_still_opens():
+    study = read_study(SAMPLE)
+    assert study.name == "Cerro Añil"
+    assert study.model.grades == {"au": "au_*", "cu": "cu"}
+    assert study.model.grid.size == (10, 15, 5)
+    assert study.economics.elements["cu"].price_unit == "lb"
+    assert study.slopes.angle == ((0, 45), (180, 40))
+    assert study.shells.revenue_factors == (0.5, 0.75, 1, 1.25, 1.5)
+    assert study.phases.tonnes == (2e4, 3e4)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_as_notepad_saves_it(tmp_path, encoding):
+    assert read_study(saved(tmp_path, TEXT.replace("\n", "\r\n"), encoding)) == read_study(SAMPLE)
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Золотое месторождение", "cp1251"), ("露天金矿", "gbk"), ("Conceição", "cp1252")],
+)
+def test_code_pages(tmp_path, name, encoding):
+    assert read_study(saved(tmp_path, f'name = "{name}"\n{SMALLEST}', encoding)).name == name
+
+
+def test_a_stray_byte_does_not_garble_the_rest(tmp_path):
+    path = tmp_path / "study.toml"
+    path.write_bytes(b"# 45\xb0\n" + f'name = "Conceição, São João"\n{SMALLEST}'.encode())
+    assert read_study(path).name == "Conceição, São João"
+
+
+def test_name_defaults_to_the_file_or_its_folder(tmp_path):
+    assert read_study(saved(tmp_path, SMALLEST, name="north.toml")).name == "north"
+    assert read_study(saved(tmp_path, SMALLEST)).name == tmp_path.name
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "setting", "says"),
+    [
+        ("benches = 8", "benchs = 8", "slopes.benchs", 'Did you mean "benches"?'),
+        ("[slopes]", "[slope]", "slope", 'Did you mean "slopes"?'),
+        ("price = 4.0", "price = -4.0", "economics.elements.cu.price", "at least 0"),
+        ("au = 0.9,", "au = 90,", "economics.processes.mill.recovery.au", "fraction"),
+        ("format = 1", "format = 2\nnovelty = 1", "format", "A newer Mineplan is needed"),
+        ("tonnes = [2e4, 3e4]", "min_width = 40", "phases.min_width", "does not have"),
+        ("tonnes = [2e4, 3e4]", 'sizing = "npv"', "phases.sizing", "does not have"),
+        ('method = "sequential"', 'method = "npv"', "schedule.method", "does not have"),
+        ('method = "sequential"', "[risk]\nprobability_pit = true", "risk", "does not have"),
+        ('"blocks.csv"', r'"C:\Users\me\blocks.csv"', None, "single quotes"),
+        ('"blocks.csv"', r'"data\new.csv"', "model.path", "single quotes"),
+        ('"blocks.csv"', "blocks.csv", None, "in quotes"),
+        ('"blocks.csv"', "“blocks.csv”", None, "straight quotes"),
+        ("mining_cost = 2.5", "mining_cost = 2,5", None, "decimal point"),
+    ],
+)
+def test_a_fault_is_named_by_line(tmp_path, old, new, setting, says):
+    path = saved(tmp_path, TEXT.replace(old, new))
+    with pytest.raises(InputError) as caught:
+        read_study(path)
+    error = caught.value
+    line = TEXT[: TEXT.index(old)].count("\n") + 1
+    assert (error.file, error.line, error.setting) == (path, line, setting)
+    assert says in error.advice
+
+
+def test_a_missing_setting_points_to_its_table(tmp_path):
+    with pytest.raises(InputError) as caught:
+        read_study(saved(tmp_path, "format = 1\n\n[model]\nvalue = 1\n"))
+    assert (caught.value.line, caught.value.setting) == (3, "model.path")
+
+
+def test_a_missing_file_or_a_folder(tmp_path):
+    saved(tmp_path, SMALLEST)
+    with pytest.raises(InputError, match=r'Did you mean "study\.toml"'):
+        read_study(tmp_path / "stduy.toml")
+    with pytest.raises(InputError, match="not a folder"):
+        read_study(tmp_path)
+
+
+@pytest.mark.parametrize("text", [TEXT, SMALLEST, SMALLEST + "[economics.processes.mill]\n"])
+def test_round_trip(tmp_path, text):
+    study = read_study(saved(tmp_path, text))
+    write_study(study, tmp_path / "copy.toml")
+    assert read_study(tmp_path / "copy.toml") == study
+
+
+@pytest.mark.parametrize("case", ["gold", "marvin", "copper"])
+def test_the_cases_round_trip(tmp_path, case):
+    study = read_study(case_study(case))
+    write_study(study, tmp_path / "copy.toml")
+    assert read_study(tmp_path / "copy.toml") == study
