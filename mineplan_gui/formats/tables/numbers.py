@@ -78,7 +78,7 @@ def parse_numbers(column: Any, file_mark: str | None) -> Floats | tuple[int, str
     if file_mark != "," or _first(pc.match_substring(column, ".")) is None:
         with suppress(pa.ArrowInvalid):
             plain = pc.replace_substring(column, ",", ".") if file_mark == "," else column
-            return as_floats(pc.utf8_trim_whitespace(plain).cast(pa.float64()))
+            return _cast(pc.utf8_trim_whitespace(plain))
 
     fields = _tidied(column)
     if _first(pc.match_substring_regex(fields, "[.,]")) is not None:
@@ -92,6 +92,10 @@ def parse_numbers(column: Any, file_mark: str | None) -> Floats | tuple[int, str
     fault = _first(pc.invert(pc.or_(numeric, pc.match_substring_regex(fields, _MISSING))))
     if fault is not None:
         return fault, _NO_NUMBER
+    return _cast(fields)
+
+
+def _cast(fields: Any) -> Floats:
     return as_floats(pc.replace_substring_regex(fields, _MISSING, "nan").cast(pa.float64()))
 
 
