@@ -1,0 +1,213 @@
+"""Hochbaum's pseudoflow algorithm for the maximum closure.
+
+The nodes form a forest. A root holds its tree's excess, and the tree is strong if that is
+positive. Every other node holds the flow to its parent: positive where the node needs its parent,
+zero or negative where the parent needs it. Precedence arcs have no capacity to run out of, and
+arcs outside the forest carry no flow, so nothing is stored per arc.
+
+Labels never fall, never overestimate the distance to a weak root, and rise by at most one from
+parent to child. A strong tree with no node one label below it can therefore reach nothing weak.
+All of a strong tree can be reached from its excess, which makes the result the smallest optimum.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Ints, Mask
+from mineplan_gui.solver.compiling import inlined, kernel
+from mineplan_gui.solver.lattice import Lattice
+
+_NONE = -1
+_NO_NODE_LABEL = -2
+_ROOTS_BETWEEN_CHECKS = 20_000
+_NODE = np.dtype(
+    [
+        ("flow", np.int64),
+        ("parent", np.int32),
+        ("child", np.int32),
+        ("sibling", np.int32),  # for a strong root: the next in its label's queue
+        ("next_child", np.int32),  # children before this one are past the node's label
+        ("next_arc", np.uint32),  # arcs before this one lead to no lower label
+        ("position", np.uint32),
+    ],
+    align=True,
+)
+_LEVEL = np.dtype([("first", np.int32), ("last", np.int32), ("count", np.int32)], align=True)
+
+
+def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
+    """The smallest closure of greatest weight. `check` is called often, and may raise."""
+    nodes = np.empty(len(weights), dtype=_NODE)
+    levels = np.empty(len(weights) + 3, dtype=_LEVEL)
+    labels = np.full(lattice.size, _NO_NODE_LABEL, dtype=np.int32)
+    node_at = np.empty(lattice.size, dtype=np.int32)
+    _plant(nodes, levels, labels, node_at, lattice.positions, weights)
+    lowest, finished = 1, False
+    while not finished:
+        check()
+        lowest, finished = _advance(nodes, levels, labels, node_at, lattice.offsets, lowest)
+    return labels[lattice.positions] >= lowest
+
+
+@kernel
+def _plant(
+    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, positions: Ints, weights: Ints
+) -> None:
+    """Start every node as a tree of its own, the strong ones at label 1."""
+    for level in levels:
+        level.first = level.last = _NONE
+        level.count = 0
+    for index in range(len(nodes) - 1, -1, -1):
+        node = nodes[index]
+        node.flow = weights[index]
+        node.parent = node.child = node.sibling = node.next_child = _NONE
+        node.next_arc = 0
+        node.position = positions[index]
+        label = 1 if node.flow > 0 else 0
+        labels[node.position] = label
+        node_at[node.position] = index
+        levels[label].count += 1
+        if label:
+            _enqueue(nodes, levels, index, label)
+
+
+@kernel
+def _advance(
+    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, offsets: Ints, lowest: int
+) -> tuple[int, bool]:
+    """Work on strong roots, lowest label first. At the end, the strong have `lowest` or more."""
+    for _ in range(_ROOTS_BETWEEN_CHECKS):
+        while levels[lowest].first == _NONE:
+            if levels[lowest].count == 0 and lowest > 0:
+                return lowest, True
+            lowest += 1
+        if lowest > 0 and levels[lowest - 1].count == 0:
+            return lowest, True
+        root = levels[lowest].first
+        levels[lowest].first = nodes[root].sibling
+        strong, weak = _find_merger(nodes, levels, labels, node_at, offsets, root, lowest)
+        if weak == _NONE:
+            _enqueue(nodes, levels, root, lowest + 1)
+        else:
+            excess = nodes[root].flow
+            _hang(nodes, strong, weak)
+            lowest = min(lowest, _push(nodes, levels, labels, root, weak, excess))
+    return lowest, False
+
+
+@inlined
+def _find_merger(
+    nodes: AnyArray,
+    levels: AnyArray,
+    labels: Ints,
+    node_at: Ints,
+    offsets: Ints,
+    root: int,
+    label: int,
+) -> tuple[int, int]:
+    """An arc from the tree's nodes at `label` to a node one lower; nodes with none are raised."""
+    index = root
+    nodes[index].next_child = nodes[index].child
+    weak = _needed_below(nodes[index], labels, node_at, offsets, label)
+    while weak == _NONE:
+        node = nodes[index]
+        child = node.next_child
+        while child != _NONE and labels[nodes[child].position] != label:
+            child = nodes[child].sibling
+        if child != _NONE:
+            node.next_child = nodes[child].sibling
+            index = child
+            nodes[index].next_child = nodes[index].child
+            weak = _needed_below(nodes[index], labels, node_at, offsets, label)
+            continue
+        labels[node.position] = label + 1
+        levels[label].count -= 1
+        levels[label + 1].count += 1
+        node.next_arc = 0
+        if index == root:
+            break
+        index = node.parent
+    return index, weak
+
+
+@inlined
+def _needed_below(node: Any, labels: Ints, node_at: Ints, offsets: Ints, label: int) -> int:
+    """The next node that `node` needs and whose label is one below `label`."""
+    found = _NONE
+    arc, arcs = np.uint64(node.next_arc), np.uint64(len(offsets) if label > 0 else 0)
+    while arc < arcs:
+        target = np.uint64(node.position + offsets[arc])
+        if target >= np.uint64(len(labels)):
+            break
+        if labels[target] == label - 1:
+            found = node_at[target]
+            break
+        arc += np.uint64(1)
+    node.next_arc = arc
+    return found
+
+
+@inlined
+def _hang(nodes: AnyArray, strong: int, weak: int) -> None:
+    """Make `strong` its tree's root, and a child of `weak`."""
+    index, parent, flow = strong, weak, 0
+    while index != _NONE:
+        node = nodes[index]
+        old_parent, old_flow = node.parent, node.flow
+        if old_parent != _NONE:
+            _detach(nodes, index)
+        node.parent, node.flow = parent, flow
+        node.sibling = nodes[parent].child
+        nodes[parent].child = index
+        index, parent, flow = old_parent, index, -old_flow
+
+
+@inlined
+def _push(
+    nodes: AnyArray, levels: AnyArray, labels: Ints, index: int, weak: int, excess: int
+) -> int:
+    """Send excess rootward, splitting where it cannot all pass. Gives the lowest label queued."""
+    lowest = len(levels)
+    # On the path that was just turned round, no flow means a needed parent, which takes any amount.
+    limited_up_to = -1
+    while excess > 0 and index != _NONE:
+        if index == weak:
+            limited_up_to = 0
+        node = nodes[index]
+        parent, before = node.parent, node.flow
+        node.flow += excess
+        if before <= limited_up_to and node.flow > 0:
+            if parent != _NONE:
+                _detach(nodes, index)
+            excess = -before
+            lowest = labels[node.position]
+            _enqueue(nodes, levels, index, lowest)
+        index = parent
+    return lowest
+
+
+@inlined
+def _detach(nodes: AnyArray, index: int) -> None:
+    node = nodes[index]
+    parent = nodes[node.parent]
+    if parent.child == index:
+        parent.child = node.sibling
+    else:
+        elder = nodes[parent.child]
+        while elder.sibling != index:
+            elder = nodes[elder.sibling]
+        elder.sibling = node.sibling
+    node.parent = _NONE
+
+
+@inlined
+def _enqueue(nodes: AnyArray, levels: AnyArray, root: int, label: int) -> None:
+    level = levels[label]
+    nodes[root].sibling = _NONE
+    if level.first == _NONE:
+        level.first = root
+    else:
+        nodes[level.last].sibling = root
+    level.last = root
