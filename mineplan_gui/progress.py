@@ -30,6 +30,11 @@ class Progress:
         if self.listener:
             self.listener(stage, self._position(fraction))
 
+    def announce(self, stage: str) -> None:
+        """Name a stage that interrupts the work. Listeners keep the furthest fraction they had."""
+        if self.listener:
+            self.listener(stage, self.start)
+
     def part(self, start: float, end: float) -> "Progress":
         return replace(self, start=self._position(start), end=self._position(end))
 

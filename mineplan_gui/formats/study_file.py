@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,20 @@ def read_study(path: Path) -> Study:
         error.line = error.line or _line_of(error.setting or "", text)
         raise
     return study
+
+
+@contextmanager
+def blaming(path: Path) -> Iterator[None]:
+    """Point errors that name only a setting at that setting's line in a study file."""
+    try:
+        yield
+    except InputError as error:
+        if error.file is None:
+            error.file = path
+            if path.suffix.lower() == ".toml":
+                with suppress(InputError):
+                    error.line = _line_of(error.setting or "", read_utf8(path, Progress()).decode())
+        raise
 
 
 def write_study(study: Study, path: Path) -> None:

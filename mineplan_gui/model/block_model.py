@@ -42,14 +42,19 @@ class BlockModel:
     @cached_property
     def etype_grades(self) -> dict[str, Floats]:
         """Each listed block's mean grade over the realizations."""
-        return {element: grades.mean(axis=0) for element, grades in self.grades.items()}
+        return {name: grades.mean(axis=0, dtype=float) for name, grades in self.grades.items()}
+
+    @cached_property
+    def mean_values(self) -> Floats | None:
+        return None if self.values is None else self.values.mean(axis=0, dtype=float)
+
+    @cached_property
+    def _row_of_cell(self) -> Ints:
+        return self.on_grid(np.arange(len(self.listed), dtype=np.int32), -1)
 
     def rows(self, cells: Ints) -> Ints:
         """Each cell's place among the listed blocks, or -1."""
-        if not len(self.listed):
-            return np.full(len(cells), -1)
-        rows = np.minimum(np.searchsorted(self.listed, cells), len(self.listed) - 1)
-        return np.where(self.listed[rows] == cells, rows, -1)
+        return self._row_of_cell[cells]
 
     def on_grid(self, per_listed: AnyArray, elsewhere: float = 0.0) -> AnyArray:
         """Spread a quantity of the listed blocks over all cells."""

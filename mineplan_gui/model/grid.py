@@ -37,7 +37,7 @@ class Grid:
     @property
     def extent(self) -> Floats:
         """The grid's length along each of its axes."""
-        return np.array(self.size, dtype=float) * self.count
+        return np.multiply(self.size, self.count, dtype=float)
 
     @property
     def axes(self) -> Floats:
@@ -65,3 +65,7 @@ class Grid:
 
     def to_local(self, world: Floats) -> Floats:
         return (world - np.array(self.origin)) @ self.axes.T
+
+    def elevation(self, level: int) -> float:
+        """The height of a bench's floor."""
+        return self.origin[2] + level * self.size[2]

@@ -1,0 +1,31 @@
+"""Running a study file from Python."""
+
+import os
+from pathlib import Path
+
+from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.formats.study_file import blaming, read_study
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.run import plan
+from mineplan_gui.progress import Progress
+
+
+def run_study(path: str | os.PathLike[str]) -> Result:
+    """Run the study in a TOML file. Bad input raises `InputError`.
+
+    The result's `summary()` is the content of summary.json; its other attributes may change.
+
+    >>> from mineplan_gui.bundled import EXAMPLE_STUDY
+    >>> designs = run_study(EXAMPLE_STUDY).summary()["designs"]
+    >>> designs["stochastic"]["expected_value"] > designs["conventional"]["expected_value"]
+    True
+    """
+    return run_study_file(Path(path), Progress())
+
+
+def run_study_file(path: Path, progress: Progress) -> Result:
+    study = read_study(path)
+    with blaming(path):
+        mining_cost = study.economics.mining_cost
+        model = read_model(study.model, path.parent, progress.part(0.0, 0.2), mining_cost)
+        return plan(model, study, progress.part(0.2, 1.0))

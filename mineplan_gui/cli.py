@@ -1,0 +1,113 @@
+"""The `mineplan` command. Each subcommand imports only what it needs, to start quickly."""
+
+import argparse
+import io
+import json
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from mineplan_gui import __version__
+from mineplan_gui.errors import InputError
+from mineplan_gui.progress import Progress
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console's code page may lack a name's letters
+    options = _parser().parse_args(arguments)
+    try:
+        status: int = options.command(options)
+    except InputError as error:
+        print(f"mineplan: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except MemoryError:
+        print(
+            "mineplan: Out of memory. Close other programs, or use larger blocks.", file=sys.stderr
+        )
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return status
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mineplan",
+        allow_abbrev=False,
+        description="Open pit and phase design over all realizations of an orebody. "
+        "With no command, the window opens on the example.",
+    )
+    parser.add_argument("--version", action="version", version=f"Mineplan {__version__}")
+    parser.set_defaults(command=_gui, file=None, screenshot=None)
+    commands = parser.add_subparsers(metavar="COMMAND")
+
+    gui = commands.add_parser("gui", help="open a study, project or block model in the window")
+    gui.add_argument("file", type=Path, nargs="?", metavar="FILE")
+    gui.add_argument(
+        "--screenshot", type=Path, metavar="PNG", help="run, save a picture of the window and exit"
+    )
+
+    run = commands.add_parser("run", help="run a study without a display")
+    run.add_argument("study", type=Path, metavar="STUDY.toml")
+    run.add_argument(
+        "--out", type=Path, metavar="DIR", required=True, help="folder for the results"
+    )
+    run.set_defaults(command=_run)
+
+    inspect = commands.add_parser("inspect", help="print what is understood of a model, as JSON")
+    inspect.add_argument("file", type=Path, metavar="FILE", help="a block model or a study")
+    inspect.set_defaults(command=_inspect)
+
+    example = commands.add_parser("example", help="write the example study and its model")
+    example.add_argument("folder", type=Path, metavar="DIR")
+    example.set_defaults(command=_example)
+    for command in (gui, run, inspect, example):
+        command.allow_abbrev = False
+    return parser
+
+
+def _gui(options: argparse.Namespace) -> int:
+    from mineplan_gui.app.start import start
+
+    return start(options.file, options.screenshot)
+
+
+def _run(options: argparse.Namespace) -> int:
+    from mineplan_gui.api import run_study_file
+    from mineplan_gui.figures.findings import comparison_text
+    from mineplan_gui.formats.results import write_results
+
+    if options.out.is_file():
+        raise InputError("This is a file.", "Give --out a folder.", file=options.out)
+    stages: set[str] = set()
+
+    def say_once(stage: str, _fraction: float) -> None:
+        if stage not in stages:
+            stages.add(stage)
+            print(stage, file=sys.stderr, flush=True)
+
+    result = run_study_file(options.study, Progress(say_once))
+    write_results(result, options.out, Progress(say_once))
+    for warning in result.warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+    print(f"\n{comparison_text(result)}\n\nThe results are in {options.out}")
+    return 0
+
+
+def _inspect(options: argparse.Namespace) -> int:
+    from mineplan_gui.formats.inspection import inspect_file
+
+    print(json.dumps(inspect_file(options.file, Progress()), indent=2))
+    return 0
+
+
+def _example(options: argparse.Namespace) -> int:
+    from mineplan_gui.formats.example import write_example
+
+    print(write_example(options.folder))
+    return 0

@@ -1,0 +1,114 @@
+"""The comparison of the two designs, as a table and in plain words."""
+
+import textwrap
+
+from mineplan_gui.figures.table import GAIN, PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.planning.comparison import (
+    READINGS,
+    Contest,
+    Pair,
+    npv_contest,
+    value_contest,
+)
+from mineplan_gui.planning.result import Result
+
+GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
+_NOTICEABLE = 0.0005
+
+
+def money_unit(result: Result) -> Unit:
+    """One unit for all of a result's money."""
+    return unit_for("$", *(design.phases.cash.total().mean for design in result.designs.values()))
+
+
+def tonnes_unit(result: Result) -> Unit:
+    return unit_for("t", *(design.phases.tonnes.sum() for design in result.designs.values()))
+
+
+def metal_unit(result: Result, element: str) -> Unit:
+    totals = (design.phases.metal[element].total().mean for design in result.designs.values())
+    return unit_for(result.study.economics.elements[element].price_unit, *totals)
+
+
+def comparison_table(result: Result) -> Table:
+    conventional, stochastic = (d.phases.total() for d in (result.conventional, result.stochastic))
+    money, tonnes = money_unit(result), tonnes_unit(result)
+    rows: list[tuple[str, str, Unit, Pair]] = []
+
+    def both_readings(figure: str, unit: Unit, contest: Contest) -> None:
+        rows.extend((figure, READINGS[r], unit, contest.read(r)) for r in ("same", "forecast"))
+
+    both_readings("Undiscounted value", money, value_contest(result))
+    if npv := npv_contest(result):
+        both_readings("NPV", money, npv)
+    figure, risk = ("NPV", npv) if npv else ("Undiscounted value", value_contest(result))
+    if result.model.realizations > 1:
+        for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
+            rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
+    for element, metal in conventional.metal.items():
+        contest = Contest(metal, stochastic.metal[element])
+        both_readings(f"Recovered {element}", metal_unit(result, element), contest)
+    both_readings("Ore", tonnes, Contest(conventional.ore, stochastic.ore))
+    rock = Pair(float(conventional.tonnes[0]), float(stochastic.tonnes[0]))
+    rows.append(("Rock mined", "", tonnes, rock))
+
+    figures, readings, units, pairs = zip(*rows, strict=True)
+    return Table(
+        "Comparison",
+        [
+            Column.of(
+                "Figure", PLAIN, (f"{f} ({u.name})" for f, u in zip(figures, units, strict=True))
+            ),
+            Column.of("Reading", PLAIN, readings),
+            Column("Conventional", PLAIN, [pair.conventional for pair in pairs], row_units=units),
+            Column("Stochastic", PLAIN, [pair.stochastic for pair in pairs], row_units=units),
+            Column.of(
+                "Difference",
+                GAIN,
+                (pair.gain for pair in pairs),
+                "Stochastic less conventional, as a share of conventional",
+            ),
+        ],
+    )
+
+
+def findings(result: Result) -> list[str]:
+    """A few sentences that say what the comparison means."""
+    if not any(len(design.phases) for design in result.designs.values()):
+        return ["No pit pays at these prices and costs, so there is nothing to compare."]
+    money, value, count = money_unit(result), value_contest(result), result.model.realizations
+    same, forecast = value.read("same"), value.read("forecast")
+    if count == 1:
+        sentences = ["The model has one realization, so there is no grade risk to weigh."]
+        sentences.append(f"Undiscounted, {_verdict(same, money)}.")
+    else:
+        sentences = [f"On the same {count:,} realizations, undiscounted, {_verdict(same, money)}."]
+        if forecast.gain is not None and forecast.gain - (same.gain or 0) > _NOTICEABLE:
+            sentences.append(
+                f"The methods' own forecasts differ by {GAIN.with_name(forecast.gain)}, but the "
+                "rest of that is valuation, not design: averaged grades undervalue any pit."
+            )
+    if npv := npv_contest(result):
+        verdict = _verdict(npv.read("same"), money)
+        sentences.append(f"In {'mean ' if count > 1 else ''}NPV, {verdict}.")
+        if count > 1:
+            sentences.append(f"The stochastic NPV is higher in {npv.stochastic_wins} of {count}.")
+    else:
+        sentences.append("There is no NPV until a mining or process capacity is given.")
+    return [*sentences, GRADE_CONTROL] if count > 1 else sentences
+
+
+def _verdict(pair: Pair, money: Unit) -> str:
+    if pair.gain == 0 or pair.stochastic == pair.conventional:
+        return f"both designs are worth {money.with_name(pair.stochastic)}"
+    winner = "stochastic" if pair.stochastic > pair.conventional else "conventional"
+    low, high = sorted((pair.stochastic, pair.conventional))
+    return (
+        f"the {winner} design is worth {money.with_name(high - low)} more "
+        f"({money.with_name(high)} against {money.with_name(low)})"
+    )
+
+
+def comparison_text(result: Result) -> str:
+    words = textwrap.fill(" ".join(findings(result)), 100)
+    return f"{result.study.name}\n\n{comparison_table(result).as_text()}\n\n{words}"

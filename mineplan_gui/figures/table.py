@@ -1,0 +1,144 @@
+"""A table of results, as the window, the clipboard and the console all show it."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+Cell = float | str | None
+
+
+@dataclass(frozen=True)
+class Unit:
+    """How a kind of number is shown: divided by `divisor`, to so many decimals."""
+
+    name: str = ""
+    decimals: int = 0
+    divisor: float = 1.0
+    signed: bool = False
+
+    @classmethod
+    def fitting(cls, base: str, largest: float) -> "Unit":
+        """Thousands or millions, so that the largest number has three to six digits.
+
+        >>> Unit.fitting("t", 128_225_160).text(25_646_355), Unit.fitting("t", 1e8).name
+        ('25.6', 'Mt')
+        """
+        size = abs(largest) if math.isfinite(largest) else 0.0
+        step = 2 if size >= 1e6 else 1 if size >= 1e4 else 0
+        name = _MULTIPLES.get(base, (base, f"k{base}", f"M{base}"))[step]
+        shown = size / 1000**step
+        return cls(name, 0 if shown >= 10_000 else 1 if shown >= 100 else 2, 1000.0**step)
+
+    def text(self, value: Cell) -> str:
+        if isinstance(value, str):
+            return value
+        if value is None or not math.isfinite(value):
+            return "" if value is None else "–"
+        shown = round(value / self.divisor, self.decimals) + 0.0
+        return f"{shown:{'+' if self.signed and shown else ''},.{self.decimals}f}"
+
+    def with_name(self, value: float) -> str:
+        """
+        >>> Unit.fitting("$", 2e8).with_name(-146.47e6)
+        '-$146.5 M'
+        """
+        if "$" not in self.name:
+            return f"{self.text(value)} {self.name}".strip()
+        text = self.text(value)
+        sign = "-" if text.startswith("-") else ""
+        return f"{sign}${text.lstrip('-')} {self.name.removesuffix('$')}".strip()
+
+
+_MULTIPLES = {"g": ("g", "kg", "t"), "kg": ("kg", "t", "kt")}
+PLAIN = Unit()
+RATIO = Unit("t/t", 2)
+GAIN = Unit("%", 1, 0.01, signed=True)
+
+
+def unit_for(base: str, *amounts: Any) -> Unit:
+    """The unit that suits the largest finite one among some numbers and arrays."""
+    sizes = np.abs(np.concatenate([np.ravel(amount) for amount in (*amounts, 0.0)]))
+    return Unit.fitting(base, float(sizes[np.isfinite(sizes)].max()))
+
+
+@dataclass(frozen=True)
+class Column:
+    title: str
+    unit: Unit
+    cells: Sequence[Cell]
+    help: str = ""
+    row_units: Sequence[Unit] = ()  # for a table whose rows are of different kinds
+
+    @classmethod
+    def of(cls, title: str, unit: Unit, values: Iterable[Any], help_text: str = "") -> "Column":
+        cells = [
+            value if value is None or isinstance(value, str) else float(value) for value in values
+        ]
+        return cls(title, unit, cells, help_text)
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit.name})" if self.unit.name else self.title
+
+    @property
+    def is_text(self) -> bool:
+        return all(cell is None or isinstance(cell, str) for cell in self.cells)
+
+    def unit_at(self, row: int) -> Unit:
+        return self.row_units[row] if self.row_units else self.unit
+
+    def text(self, row: int) -> str:
+        return self.unit_at(row).text(self.cells[row])
+
+
+@dataclass(frozen=True)
+class Table:
+    """`keys` say which phase or shell a row is; `colours` give its swatch. A total stays last."""
+
+    title: str
+    columns: Sequence[Column]
+    note: str = ""
+    has_total: bool = False
+    keys: Sequence[Hashable] = ()
+    colours: Sequence[str | None] = ()
+
+    @property
+    def row_count(self) -> int:
+        return len(self.columns[0].cells) if self.columns else 0
+
+    def as_text(self) -> str:
+        aligned = []
+        for column in self.columns:
+            texts = [column.heading, *map(column.text, range(self.row_count))]
+            pad = str.ljust if column.is_text else str.rjust
+            aligned.append([pad(text, max(map(len, texts))) for text in texts])
+        return "\n".join("  ".join(row).rstrip() for row in zip(*aligned, strict=True))
+
+    def for_spreadsheet(self, rows: Sequence[int], columns: Sequence[int], decimal: str) -> str:
+        """Tab-separated, with headings, and numbers in their heading's unit but unrounded."""
+        chosen = [self.columns[index] for index in columns]
+        lines = [[inert(column.heading) for column in chosen]]
+        lines += [[_pasted(column, row, decimal) for column in chosen] for row in rows]
+        return "".join("\t".join(line) + "\n" for line in lines)
+
+
+def _pasted(column: Column, row: int, decimal: str) -> str:
+    cell = column.cells[row]
+    if isinstance(cell, str):
+        return inert(cell)
+    if cell is None or not math.isfinite(cell):
+        return ""
+    return f"{cell / column.unit_at(row).divisor:.12g}".replace(".", decimal)
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula, a quoted field or several cells.
+
+    >>> inert("=1+1"), inert("Base\\tcase")
+    ("'=1+1", 'Base case')
+    """
+    text = " ".join(text.split())
+    return f"'{text}" if text.startswith(("=", "+", "-", "@", '"')) else text

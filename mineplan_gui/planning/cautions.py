@@ -1,0 +1,61 @@
+"""What a planner should know about a result before trusting it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.study import DEFAULT_PHASES
+from mineplan_gui.planning.result import Design, Result
+
+
+def cautions(result: Result) -> Iterator[str]:
+    yield from result.model.warnings
+    for element in result.model.grades:
+        processes = result.study.economics.processes.values()
+        if not any(process.recovery.get(element) for process in processes):
+            yield f'No process recovers and sells "{element}", so it adds no value.'
+    if not any(len(design.phases) for design in result.designs.values()):
+        yield (
+            "No pit pays: no block's value covers its own mining and that of the rock above it. "
+            "Check the prices, the costs and the units of grade."
+        )
+        return
+    for name, design in result.designs.items():
+        if not len(design.phases):
+            yield f"The {name} pit is empty: nothing pays on the values that it is designed on."
+        elif edges := _edges_touched(design, result.model.grid):
+            yield (
+                f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
+                "paid for, so the true pit may differ: extend the model."
+            )
+    yield from _about_phases(result)
+
+
+def _edges_touched(design: Design, grid: Grid) -> str:
+    mined = design.phase.reshape(grid.shape)
+    side = mined[:, [0, -1]].any() or mined[:, :, [0, -1]].any()
+    return " and ".join(["side"] * bool(side) + ["floor"] * bool(mined[0].any()))
+
+
+def _about_phases(result: Result) -> Iterator[str]:
+    phases, conventional = result.study.phases, result.conventional.phases
+    wanted = phases.count or DEFAULT_PHASES
+    if not phases.has_limits and 0 < (made := len(result.stochastic.phases)) < wanted:
+        yield f"The stochastic pit has too few blocks for {wanted} phases, and has {made}."
+    if phases.shells:
+        if len(result.phase_shells) < len(phases.shells):
+            yield "Some of the shells picked by hand add no rock, so they make no phase."
+    elif phases.has_limits:
+        limits = np.array([phases.limits(index) for index in range(len(conventional))])
+        sizes = np.column_stack([conventional.tonnes, conventional.ore.etype])
+        if over := np.count_nonzero((sizes > limits.reshape(-1, 2) * (1 + 1e-9)).any(axis=1)):
+            yield (
+                f"The limit per phase is passed by {over} of the conventional phases: the pit "
+                "grows by more than that from one shell to the next."
+            )
+    elif 0 < len(conventional) < wanted:
+        yield (
+            f"The conventional design has {len(conventional)} of the {wanted} phases asked for: "
+            "the shells grow in too few steps to make more without a tiny one."
+        )

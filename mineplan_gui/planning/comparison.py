@@ -1,0 +1,63 @@
+"""The two designs side by side, read both ways."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mineplan_gui.planning.result import Result, Spread
+
+Reading = Literal["forecast", "same"]
+READINGS: dict[Reading, str] = {
+    "forecast": "Each as its own method forecasts it",
+    "same": "Both valued on the same realizations",
+}
+
+
+@dataclass(frozen=True)
+class Pair:
+    conventional: float
+    stochastic: float
+
+    @property
+    def gain(self) -> float | None:
+        """What the stochastic design adds, as a share of the conventional one's size."""
+        if self.conventional == 0:
+            return None
+        gain = (self.stochastic - self.conventional) / abs(self.conventional)
+        return gain if abs(gain) > 1e-9 else 0.0
+
+
+@dataclass(frozen=True)
+class Contest:
+    """One total of both designs, in every case."""
+
+    conventional: Spread
+    stochastic: Spread
+
+    def read(self, reading: Reading) -> Pair:
+        """A conventional planner forecasts from the e-type model, which undervalues any pit."""
+        conventional = self.conventional.etype if reading == "forecast" else self.conventional.mean
+        return Pair(float(conventional[0]), float(self.stochastic.mean[0]))
+
+    def percentile(self, percent: float) -> Pair:
+        conventional, stochastic = self.conventional, self.stochastic
+        return Pair(
+            float(conventional.percentile(percent)[0]), float(stochastic.percentile(percent)[0])
+        )
+
+    @property
+    def stochastic_wins(self) -> int:
+        """In how many realizations."""
+        ours, theirs = self.stochastic.realizations, self.conventional.realizations
+        return int(np.count_nonzero(ours - theirs > 1e-9 * np.abs(theirs)))
+
+
+def value_contest(result: Result) -> Contest:
+    """Undiscounted value."""
+    return Contest(result.conventional.phases.cash.total(), result.stochastic.phases.cash.total())
+
+
+def npv_contest(result: Result) -> Contest | None:
+    conventional, stochastic = result.conventional.npv, result.stochastic.npv
+    return Contest(conventional, stochastic) if conventional and stochastic else None

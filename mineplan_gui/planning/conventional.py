@@ -1,0 +1,117 @@
+"""The conventional design's nested shells, on the e-type model."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.pit_solving import candidate_cells, numbered_cells, precedence_of
+from mineplan_gui.planning.result import ShellSet
+from mineplan_gui.planning.schedule import Calendar
+from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.progress import Progress
+from mineplan_gui.solver.closures import Solver, quick_engine
+
+ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
+
+
+def solve_shells(model: BlockModel, study: Study, progress: Progress) -> tuple[Ints, str]:
+    """Each cell's shell, and the engine that found them."""
+    factors = study.shells.revenue_factors
+    precedence = precedence_of(model, study.slopes)
+    richest = Valuation(model, study.economics, model.listed).appraise(ETYPE, factors[-1]).values
+    ring = Valuation(model, study.economics, candidate_cells(model, precedence, richest))
+    engine = study.shells.engine
+    if engine == "auto":
+        engine = quick_engine(precedence, len(ring.cells))
+    shell = Solver(precedence, engine, progress).nested(
+        ring.cells,
+        len(factors),
+        lambda step, places: ring.part(places).appraise(ETYPE, factors[step - 1]).values,
+        f"Finding {len(factors)} nested shells by {ENGINE_NAMES[engine]}",
+    )
+    return numbered_cells(model, ring.cells, shell), engine
+
+
+@dataclass(frozen=True, eq=False)
+class ShellBenches:
+    """What each whole shell holds on each bench. Row 0 is the empty pit; benches run downward."""
+
+    model: BlockModel
+    study: Study
+    shell: Ints
+
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        return Calendar.of(self.study, self._blocks.capacities)
+
+    @cached_property
+    def loads(self) -> Floats:
+        """[shell, bench, load]: rock, then each process's ore."""
+        ore = self._blocks.appraise(ETYPE).ore(self._blocks.tonnes)
+        return np.stack([self._summed(load) for load in (self._blocks.tonnes, *ore)], axis=-1)
+
+    @cached_property
+    def values(self) -> Floats:
+        return self._summed(self._blocks.appraise(ETYPE).values)
+
+    @cached_property
+    def blocks(self) -> Ints:
+        return self._summed(np.ones(len(self._blocks.cells))).sum(axis=1).astype(np.int64)
+
+    @property
+    def tonnes(self) -> Floats:
+        return self.loads[..., 0].sum(axis=1)
+
+    @property
+    def ore(self) -> Floats:
+        return self.loads[..., 1:].sum(axis=(1, 2))
+
+    def shell_set(self, engine: str, phase_shells: tuple[int, ...], progress: Progress) -> ShellSet:
+        blocks = self._blocks
+        etype = blocks.appraise(ETYPE)
+        metal = blocks.metal(etype, etype.ore(blocks.tonnes))
+        return ShellSet(
+            shell=self.shell,
+            factors=np.array(self.study.shells.revenue_factors),
+            engine=engine,
+            blocks=self.blocks[1:],
+            tonnes=self.tonnes[1:],
+            ore=self.ore[1:],
+            metal={name: self._summed(amounts).sum(axis=1)[1:] for name, amounts in metal.items()},
+            etype_value=self.values.sum(axis=1)[1:],
+            expected_value=self._summed(blocks.expected_values(progress)).sum(axis=1)[1:],
+            npvs=self._pit_by_pit(phase_shells),
+        )
+
+    def _pit_by_pit(self, phase_shells: tuple[int, ...]) -> dict[str, Floats]:
+        if self.calendar is None:
+            return {}
+        shells = np.arange(1, len(self.values))
+        final = shells[:, None]
+        groupings = {
+            "best": np.minimum(shells, final),
+            "specified": np.minimum([*phase_shells[:-1], shells[-1]], final),
+            "worst": final,
+        }
+        return {
+            case: self.calendar.npvs(self.loads, self.values, np.ascontiguousarray(grouping))
+            for case, grouping in groupings.items()
+        }
+
+    @cached_property
+    def _blocks(self) -> Valuation:
+        return Valuation(self.model, self.study.economics, np.flatnonzero(self.shell))
+
+    @cached_property
+    def _entries(self) -> Ints:
+        grid, cells = self.model.grid, self._blocks.cells
+        return (self.shell[cells].astype(np.intp) + 1) * grid.count[2] - 1 - grid.levels(cells)
+
+    def _summed(self, amounts: Floats) -> Floats:
+        shape = len(self.study.shells.revenue_factors) + 1, self.model.grid.count[2]
+        totals = np.bincount(self._entries, amounts, shape[0] * shape[1])
+        return totals.reshape(shape).cumsum(axis=0, dtype=float)

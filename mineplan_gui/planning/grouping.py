@@ -1,0 +1,100 @@
+"""Grouping consecutive shells into the conventional design's phases."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.model.study import DEFAULT_PHASES, MOST_PHASES, Phases
+from mineplan_gui.planning.conventional import ShellBenches
+from mineplan_gui.progress import Progress
+
+TINY_SHARE = 0.25  # of an equal share of the pit's tonnes
+_MOST_CHOICES = 150
+_EVALUATIONS = 2_000_000
+_BATCH = 5_000
+
+
+def phase_shells(benches: ShellBenches, progress: Progress) -> tuple[int, ...]:
+    """The shell that ends each phase; no phase is empty."""
+    phases = benches.study.phases
+    if phases.shells:
+        sizes = np.diff(benches.blocks[[0, *phases.shells]])
+        return tuple(shell for shell, size in zip(phases.shells, sizes, strict=True) if size)
+    ultimate = benches.study.shells.revenue_factors.index(1.0) + 1
+    if not benches.blocks[ultimate]:
+        return ()
+    choices = _choices(benches, ultimate)
+    allowed = _allowed_phases(benches.tonnes[choices], benches.ore[choices], phases)
+
+    def score(groupings: Ints) -> Floats:
+        progress.check()
+        shells = choices[groupings]
+        if benches.calendar is None:
+            return -(np.diff(benches.tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
+        return benches.calendar.npvs(benches.loads, benches.values, shells)
+
+    return tuple(choices[_best_grouping(allowed, score)].tolist())
+
+
+def _choices(benches: ShellBenches, ultimate: int) -> Ints:
+    """The shells that may end a phase, after 0 for the start: each is larger than the last."""
+    blocks = benches.blocks
+    distinct = np.flatnonzero((np.diff(blocks, prepend=0) > 0) & (blocks < blocks[ultimate]))
+    if len(distinct) > _MOST_CHOICES:
+        steps = (blocks[distinct] * _MOST_CHOICES) // blocks[ultimate]
+        distinct = distinct[np.unique(steps, return_index=True)[1]]
+    return np.array([0, *distinct, ultimate])
+
+
+def _allowed_phases(tonnes: Floats, ore: Floats, phases: Phases) -> list[Mask]:
+    """For each phase, a table of [start, end] among the choices: whether it may span them."""
+    rock_between, ore_between = tonnes - tonnes[:, None], ore - ore[:, None]
+    steps = np.arange(len(tonnes)) - np.arange(len(tonnes))[:, None]
+
+    def not_tiny(count: int) -> Mask:
+        return (steps > 0) & (rock_between >= TINY_SHARE * tonnes[-1] / count)
+
+    if not phases.has_limits:
+        for count in range(min(phases.count or DEFAULT_PHASES, len(tonnes) - 1), 1, -1):
+            if _can_finish([not_tiny(count)] * count)[0][0]:
+                return [not_tiny(count)] * count
+        return [steps > 0]
+
+    within: list[Mask] = []
+    while len(within) < MOST_PHASES:
+        most_rock, most_ore = phases.limits(len(within))
+        fits = (steps > 0) & (rock_between <= most_rock) & (ore_between <= most_ore)
+        within.append(fits | (steps == 1))  # one shell cannot be divided, however large
+        if _can_finish(within)[0][0]:
+            preferred = [table & not_tiny(len(within)) for table in within]
+            return preferred if _can_finish(preferred)[0][0] else within
+    return [*within[:-1], steps > 0]
+
+
+def _can_finish(allowed: list[Mask]) -> list[Mask]:
+    """Before each phase and after the last: from which choices the final pit can be reached."""
+    reach = [np.arange(len(allowed[0])) == len(allowed[0]) - 1]
+    for table in reversed(allowed):
+        reach.insert(0, (table & reach[0]).any(axis=1))
+    return reach
+
+
+def _best_grouping(allowed: list[Mask], score: Callable[[Ints], Floats]) -> Ints:
+    """Grow groupings a phase at a time, scoring each with the rest of the pit as one phase.
+
+    Two that end on the same shell leave the same rock, so the worse seldom catches up. Where
+    there are too many to keep them all, the best of those that end on each shell are kept.
+    """
+    final = len(allowed[0]) - 1
+    kept_per_end = max(1, _EVALUATIONS // (final * len(allowed)) ** 2)
+    groupings = np.zeros((1, 1), dtype=np.int64)
+    for table, can_finish in zip(allowed, _can_finish(allowed)[1:], strict=True):
+        rows, ends = np.nonzero(table[groupings[:, -1]] & can_finish)
+        groupings = np.column_stack([groupings[rows], ends])
+        whole = np.column_stack([groupings[:, 1:], np.full(len(ends), final)])
+        batches = np.array_split(whole, len(whole) // _BATCH + 1)
+        order = np.lexsort((-np.concatenate([score(batch) for batch in batches]), ends))
+        rank = np.arange(len(order)) - np.searchsorted(ends[order], ends[order])
+        groupings = groupings[order[rank < kept_per_end]]
+    return groupings[0, 1:]

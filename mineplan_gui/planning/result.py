@@ -1,0 +1,195 @@
+"""What a study gives. Nothing here changes once it is made."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, freeze
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.study import Study
+
+SUMMARY_FORMAT = 1
+DesignName = Literal["stochastic", "conventional"]
+DESIGNS: tuple[DesignName, ...] = ("stochastic", "conventional")
+
+
+@dataclass(frozen=True, eq=False)
+class Spread:
+    """A figure per phase or period, as [case, entry]: the e-type model, then each realization.
+
+    >>> spread = Spread(np.array([[5.0], [0.0], [10.0], [20.0]]))
+    >>> float(spread.etype[0]), float(spread.mean[0]), float(spread.percentile(10)[0])
+    (5.0, 10.0, 2.0)
+    """
+
+    cases: Floats
+
+    def __post_init__(self) -> None:
+        freeze(self.cases)
+
+    @property
+    def etype(self) -> Floats:
+        return self.cases[0, :]
+
+    @property
+    def realizations(self) -> Floats:
+        return self.cases[1:]
+
+    @property
+    def mean(self) -> Floats:
+        return self.realizations.mean(axis=0)
+
+    def percentile(self, percent: float) -> Floats:
+        """P10 is the low value. Where a ratio is infinite, so is any percentile that it touches."""
+        ordered = np.sort(self.realizations, axis=0)
+        below, share = divmod(percent / 100 * (len(ordered) - 1), 1)
+        low = ordered[int(below), :]
+        return low * (1 - share) + ordered[int(below) + 1, :] * share if share else low
+
+    def total(self) -> "Spread":
+        return Spread(self.cases.sum(axis=1, keepdims=True))
+
+    def cumulative(self) -> "Spread":
+        return Spread(self.cases.cumsum(axis=1))
+
+    def statistics(self) -> dict[str, Floats]:
+        percentiles = {f"p{percent}": self.percentile(percent) for percent in (10, 50, 90)}
+        return {"etype": self.etype, "mean": self.mean, **percentiles}
+
+
+def strip_ratio(tonnes: Floats, ore: Floats) -> Floats:
+    """Waste over ore; infinite where there is no ore."""
+    waste = np.maximum(tonnes - ore, 0.0)
+    return np.divide(waste, ore, out=np.full(waste.shape, np.inf), where=ore > 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Accounts:
+    """Totals per phase or per period. Metal is what is recovered, in its price's unit.
+
+    A period's ore, metal and cash are what is left after the overflow. A phase's are what its
+    blocks hold, so they add up to the pit's; only its `discounted` cash bears the overflow.
+    """
+
+    tonnes: Floats
+    ore: Spread
+    metal: dict[str, Spread]
+    cash: Spread
+    overflow: Spread
+    discounted: Spread | None
+
+    def __len__(self) -> int:
+        return len(self.tonnes)
+
+    @property
+    def waste(self) -> Spread:
+        return Spread(np.maximum(self.tonnes - self.ore.cases, 0.0))
+
+    @property
+    def strip_ratio(self) -> Spread:
+        return Spread(strip_ratio(self.tonnes, self.ore.cases))
+
+    def total(self) -> "Accounts":
+        return Accounts(
+            self.tonnes.sum(keepdims=True),
+            self.ore.total(),
+            {name: metal.total() for name, metal in self.metal.items()},
+            self.cash.total(),
+            self.overflow.total(),
+            self.discounted and self.discounted.total(),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A pit in phases. `phase` and `period` have an entry per cell, from 1; air and the unmined
+    have 0. A bench that periods share is dealt out block by block in `period`, for drawing.
+    """
+
+    phase: Ints
+    phase_blocks: Ints
+    phases: Accounts
+    period: Ints | None
+    periods: Accounts | None
+
+    def __post_init__(self) -> None:
+        freeze(self.phase, self.phase_blocks, self.period)
+
+    @property
+    def npv(self) -> Spread | None:
+        return self.phases.discounted and self.phases.discounted.total()
+
+    def summary(self) -> dict[str, Any]:
+        phases, npv = self.phases, self.npv
+        return {
+            "blocks": int(self.phase_blocks.sum()),
+            "tonnes": float(phases.tonnes.sum()),
+            "etype_value": float(phases.cash.etype.sum()),
+            "expected_value": float(phases.cash.mean.sum()),
+            "npv": npv and {name: float(value[0]) for name, value in npv.statistics().items()},
+            "phases": [
+                {
+                    "blocks": int(self.phase_blocks[index]),
+                    "tonnes": float(phases.tonnes[index]),
+                    "ore_tonnes": float(phases.ore.mean[index]),
+                    "expected_value": float(phases.cash.mean[index]),
+                }
+                for index in range(len(phases))
+            ],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class ShellSet:
+    """The nested pits. `shell` has an entry per cell; the totals are of each whole pit, valued at
+    the study's own prices, and on the e-type model unless they say otherwise.
+
+    `npvs` has the "best" case (shell by shell), the "worst" (bench by bench) and the "specified"
+    (by the conventional phases); it is empty without a schedule.
+    """
+
+    shell: Ints
+    factors: Floats
+    engine: str
+    blocks: Ints
+    tonnes: Floats
+    ore: Floats
+    metal: dict[str, Floats]
+    etype_value: Floats
+    expected_value: Floats
+    npvs: dict[str, Floats]
+
+    def __post_init__(self) -> None:
+        freeze(self.shell)
+
+    def __len__(self) -> int:
+        return len(self.factors)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`phase_shells` holds the shell that ends each conventional phase."""
+
+    study: Study
+    model: BlockModel
+    shells: ShellSet
+    phase_shells: tuple[int, ...]
+    stochastic: Design
+    conventional: Design
+    warnings: tuple[str, ...]
+
+    @property
+    def designs(self) -> dict[DesignName, Design]:
+        return {"stochastic": self.stochastic, "conventional": self.conventional}
+
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds."""
+        return {
+            "format": SUMMARY_FORMAT,
+            "name": self.study.name,
+            "warnings": list(self.warnings),
+            "model": self.model.summary(),
+            "shells": {"engine": self.shells.engine, "count": len(self.shells)},
+            "designs": {name: design.summary() for name, design in self.designs.items()},
+        }

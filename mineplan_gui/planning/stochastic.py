@@ -1,0 +1,137 @@
+"""The stochastic design: one minimum cut over all realizations, then phases within it."""
+
+import math
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.study import DEFAULT_PHASES, MOST_PHASES, Phases, Study
+from mineplan_gui.planning.jumps import part_of_jump
+from mineplan_gui.planning.pit_solving import candidate_cells, numbered_cells, precedence_of
+from mineplan_gui.planning.relaxation import Chain, Pit
+from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.progress import Progress
+from mineplan_gui.solver.closures import Solver
+
+_ROCK, _ORE = 0, 1
+_BLEND_STEPS = 4
+_ROUNDING = 1 + 1e-12
+
+
+def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
+    """The ultimate pit's cells, with the air that lies between them."""
+    progress.report(f"Valuing the blocks in {model.realizations:,} realizations")
+    listed = Valuation(model, study.economics, model.listed).expected_values(progress)
+    progress.report("Finding the stochastic pit by maximum flow", 0.3)
+    precedence = precedence_of(model, study.slopes)
+    ring = candidate_cells(model, precedence, listed)
+    rows = model.rows(ring)
+    barren = -(study.economics.mining_cost or 0.0) * model.tonnes[ring]
+    values = np.where(rows >= 0, listed[rows], barren)
+    return ring[Solver(precedence, "pseudoflow", progress).best(ring, values)]
+
+
+def pit_with_air(model: BlockModel, study: Study, phase: Ints) -> Ints:
+    """The cells that `solve_pit` gave for a design, which itself lists no air."""
+    return precedence_of(model, study.slopes).candidates(phase > 0, model.rock)
+
+
+def solve_phases(model: BlockModel, study: Study, cells: Ints, progress: Progress) -> Ints:
+    """Each cell's phase, for the pit of these cells."""
+    progress.report("Dividing the stochastic pit into phases")
+    blocks = Valuation(model, study.economics, cells)
+    expected = blocks.expectation(progress)
+    pit = Pit(
+        Solver(precedence_of(model, study.slopes), "pseudoflow", progress),
+        cells,
+        expected.values,
+        np.stack([blocks.tonnes, expected.ore.sum(axis=0)]),
+        model.grid.local_centres(cells),
+    )
+    divide = _within_limits if study.phases.has_limits else _of_equal_tonnage
+    phase = divide(pit, study.phases, progress) if len(cells) else np.zeros(0, np.int64)
+    # A pit of few blocks leaves some phases with no rock.
+    with_rock = np.unique(phase[model.rock[cells]])
+    return numbered_cells(model, cells, np.searchsorted(with_rock, phase) + 1)
+
+
+def _of_equal_tonnage(pit: Pit, phases: Phases, progress: Progress) -> Ints:
+    count, tonnes = phases.count or DEFAULT_PHASES, pit.usage[_ROCK]
+    phase = np.full(len(tonnes), count)
+    chain = Chain.over(pit, np.arange(len(tonnes)), pit.values, tonnes)
+    for number in range(1, count):
+        progress.report(f"Designing stochastic phase {number} of {count}", number / count)
+        # Half a block of leeway lands on the nearest whole block.
+        room = np.array([tonnes.sum() * number / count + tonnes.max() / 2, math.inf])
+        inside, jump = chain.bracket(room)
+        phase[inside] = np.minimum(phase[inside], number)
+        room -= pit.used(np.flatnonzero(phase <= number))
+        phase[part_of_jump(pit, jump[phase[jump] > number], tonnes, room)] = number
+    return phase
+
+
+def _within_limits(pit: Pit, phases: Phases, progress: Progress) -> Ints:
+    _check_limits_are_usable(pit, phases)
+    phase = np.zeros(len(pit.cells), np.int64)
+    for index in range(MOST_PHASES):
+        rest = np.flatnonzero(phase == 0)
+        if not len(rest):
+            break
+        progress.report(f"Designing stochastic phase {index + 1}", 1 - len(rest) / len(phase))
+        room = np.array(phases.limits(index)) * _ROUNDING
+        phase[_best_within(pit, rest, room)] = index + 1
+    if not phase.all():
+        raise _too_many_phases("tonnes" if phases.tonnes else "ore_tonnes")
+    return phase
+
+
+def _check_limits_are_usable(pit: Pit, phases: Phases) -> None:
+    limits = np.array([phases.limits(index) for index in range(MOST_PHASES)])
+    for usage, limit, key in zip(pit.usage, limits.T, ("tonnes", "ore_tonnes"), strict=True):
+        if limit.sum() < usage.sum():
+            raise _too_many_phases(key)
+        if limit.min() * _ROUNDING < usage.max():
+            raise InputError(
+                f"A phase of {limit.min():,.0f} t cannot hold a block of {usage.max():,.0f} t.",
+                "Raise the limit. It is in tonnes: write 20 Mt as 20e6.",
+                setting=f"phases.{key}",
+            )
+
+
+def _too_many_phases(key: str) -> InputError:
+    return InputError(
+        f"The pit needs more than {MOST_PHASES} phases of this size.",
+        "Raise the limit. It is in tonnes: write 20 Mt as 20e6.",
+        setting=f"phases.{key}",
+    )
+
+
+def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
+    """The next phase. Only the ratio of λ (on rock) to μ (on ore) is searched for here: a chain
+    finds their common size. The charge moves toward whichever limit stops the phase.
+    """
+    binding = pit.used(rest) > room
+    if not binding.any():
+        return rest
+    shares = pit.usage / room[:, None]
+
+    def carve(ore_weight: float) -> Ints:
+        charged = (1 - ore_weight) * shares[_ROCK] + ore_weight * shares[_ORE]
+        inside, jump = Chain.over(pit, rest, pit.values[rest], charged[rest]).bracket(room)
+        return np.concatenate([inside, part_of_jump(pit, jump, charged, room - pit.used(inside))])
+
+    def ore_stops(part: Ints) -> bool:
+        return bool(shares[_ORE, part].sum() > shares[_ROCK, part].sum())
+
+    parts = [carve(0.0 if binding[_ROCK] else 1.0)]
+    if binding.all() and ore_stops(parts[0]):
+        low, high, weight = 0.0, 1.0, 1.0
+        for _ in range(_BLEND_STEPS + 1):
+            parts.append(carve(weight))
+            low, high = (weight, high) if ore_stops(parts[-1]) else (low, weight)
+            if low == high:
+                break
+            weight = (low + high) / 2
+    return max(parts, key=lambda part: float(pit.values[part].sum()))
