@@ -54,17 +54,20 @@ class Grid:
         return cells // (self.count[0] * self.count[1])
 
     def local_centres(self, cells: Ints) -> Floats:
-        return (self.indices(cells) + 0.5) * np.array(self.size, dtype=float)
+        centres: Floats = (self.indices(cells) + 0.5) * np.array(self.size, dtype=float)
+        return centres
 
     def centres(self, cells: Ints) -> Floats:
         """Rows of world (x, y, z)."""
         return self.to_world(self.local_centres(cells))
 
     def to_world(self, local: Floats) -> Floats:
-        return local @ self.axes + np.array(self.origin)
+        world: Floats = local @ self.axes + np.array(self.origin)
+        return world
 
     def to_local(self, world: Floats) -> Floats:
-        return (world - np.array(self.origin)) @ self.axes.T
+        local: Floats = (world - np.array(self.origin)) @ self.axes.T
+        return local
 
     def elevation(self, level: int) -> float:
         """The height of a bench's floor."""

@@ -60,15 +60,15 @@ class ShellBenches:
 
     @cached_property
     def blocks(self) -> Ints:
-        return self._summed(np.ones(len(self._blocks.cells))).sum(axis=1).astype(np.int64)
+        return np.asarray(self._summed(np.ones(len(self._blocks.cells))).sum(axis=1), np.int64)
 
     @property
     def tonnes(self) -> Floats:
-        return self.loads[..., 0].sum(axis=1)
+        return np.asarray(self.loads[..., 0].sum(axis=1))
 
     @property
     def ore(self) -> Floats:
-        return self.loads[..., 1:].sum(axis=(1, 2))
+        return np.asarray(self.loads[..., 1:].sum(axis=(1, 2)))
 
     def shell_set(self, engine: str, phase_shells: tuple[int, ...], progress: Progress) -> ShellSet:
         blocks = self._blocks

@@ -31,7 +31,8 @@ def phase_shells(benches: ShellBenches, progress: Progress) -> tuple[int, ...]:
         progress.check()
         shells = choices[groupings]
         if benches.calendar is None:
-            return -(np.diff(benches.tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
+            unevenness: Floats = (np.diff(benches.tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
+            return -unevenness
         return benches.calendar.npvs(benches.loads, benches.values, shells)
 
     return tuple(choices[_best_grouping(allowed, score)].tolist())
@@ -53,7 +54,7 @@ def _allowed_phases(tonnes: Floats, ore: Floats, phases: Phases) -> list[Mask]:
     steps = np.arange(len(tonnes)) - np.arange(len(tonnes))[:, None]
 
     def not_tiny(count: int) -> Mask:
-        return (steps > 0) & (rock_between >= TINY_SHARE * tonnes[-1] / count)
+        return np.asarray((steps > 0) & (rock_between >= TINY_SHARE * tonnes[-1] / count))
 
     if not phases.has_limits:
         for count in range(min(phases.count or DEFAULT_PHASES, len(tonnes) - 1), 1, -1):

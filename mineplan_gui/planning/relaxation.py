@@ -22,7 +22,7 @@ class Pit:
     positions: Floats  # rows of (x, y, z) in metres
 
     def used(self, places: Ints) -> Floats:
-        return self.usage[:, places].sum(axis=1)
+        return np.asarray(self.usage[:, places].sum(axis=1))
 
 
 @dataclass(eq=False)

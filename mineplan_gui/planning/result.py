@@ -38,7 +38,7 @@ class Spread:
 
     @property
     def mean(self) -> Floats:
-        return self.realizations.mean(axis=0)
+        return np.asarray(self.realizations.mean(axis=0))
 
     def percentile(self, percent: float) -> Floats:
         """P10 is the low value. Where a ratio is infinite, so is any percentile that it touches."""
@@ -61,7 +61,9 @@ class Spread:
 def strip_ratio(tonnes: Floats, ore: Floats) -> Floats:
     """Waste over ore; infinite where there is no ore."""
     waste = np.maximum(tonnes - ore, 0.0)
-    return np.divide(waste, ore, out=np.full(waste.shape, np.inf), where=ore > 0)
+    ratio = np.full(waste.shape, np.inf)
+    np.divide(waste, ore, out=ratio, where=ore > 0)
+    return ratio
 
 
 @dataclass(frozen=True, eq=False)
