@@ -8,18 +8,18 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver import pseudoflow
+from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.lattice import lay_out
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.scaling import Scale
 
 Engine = Literal["pseudoflow", "lg"]
-_KERNELS = {"pseudoflow": pseudoflow.solve, "lg": pseudoflow.solve}
+_KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
 
 
 def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     """Lerchs-Grossmann, unless nested pits among this many candidate cells would take long."""
-    return "lg" if cell_count * len(precedence.pattern) < 20_000_000 else "pseudoflow"
+    return "lg" if cell_count <= 45_000 else "pseudoflow"
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,11 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(cache=True, nogil=True)(function))
 
 
+def in_place_kernel(function: F) -> F:
+    """A kernel that makes no array, and so can do without Numba's costly reference counts."""
+    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+
+
 def inlined(function: F) -> F:
     """A part of a kernel. Inlining spares the reference counting of its array arguments."""
     return cast(F, numba.njit(inline="always")(function))

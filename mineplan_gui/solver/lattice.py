@@ -19,23 +19,24 @@ class Lattice(NamedTuple):
 
     positions: Ints
     offsets: Ints
+    level_step: int
     size: int
 
 
 def lay_out(precedence: Precedence, cells: Ints) -> Lattice:
     """`cells` are ascending, and there is at least one."""
     _, rows, columns = precedence.shape
-    positions, offsets, size = _lay_out(cells, rows, columns, precedence.pattern)
+    positions, offsets, level_step, size = _lay_out(cells, rows, columns, precedence.pattern)
     if size >= 2**31:
         raise InputError(
             "The slope's cones span more cells than the solver can number.",
             "Use larger blocks, or shorten the pattern with slopes.benches.",
         )
-    return Lattice(positions, offsets, size)
+    return Lattice(positions, offsets, level_step, size)
 
 
 @kernel
-def _lay_out(cells: Ints, rows: int, columns: int, pattern: Ints) -> tuple[Ints, Ints, int]:
+def _lay_out(cells: Ints, rows: int, columns: int, pattern: Ints) -> tuple[Ints, Ints, int, int]:
     west, east, south, north = columns, 0, rows, 0
     row_start = -columns
     for cell in cells:
@@ -73,4 +74,4 @@ def _lay_out(cells: Ints, rows: int, columns: int, pattern: Ints) -> tuple[Ints,
             shift = (row // rows - bottom) * level_step + (row % rows - south) * row_step
             shift += margin - west - row_start
         positions[node] = cell + shift
-    return positions, offsets, levels * level_step + margin
+    return positions, offsets, level_step, levels * level_step + margin
