@@ -3,7 +3,9 @@
 import os
 from pathlib import Path
 
+from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.formats.results import check_destination
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import plan
@@ -23,9 +25,12 @@ def run_study(path: str | os.PathLike[str]) -> Result:
     return run_study_file(Path(path), Progress())
 
 
-def run_study_file(path: Path, progress: Progress) -> Result:
+def run_study_file(path: Path, progress: Progress, destination: Path | None = None) -> Result:
+    """A `destination` for the results is checked first, so that no solve is wasted on it."""
     study = read_study(path)
     with blaming(path):
+        if destination is not None:
+            check_destination(destination, [path, *select_files(study.model.path, path.parent)])
         mining_cost = study.economics.mining_cost
         model = read_model(study.model, path.parent, progress.part(0.0, 0.2), mining_cost)
         return plan(model, study, progress.part(0.2, 1.0))

@@ -3,9 +3,12 @@
 import argparse
 import io
 import json
+import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from threading import current_thread, main_thread
 
 from mineplan_gui import __version__
 from mineplan_gui.errors import InputError
@@ -31,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         )
         return BAD_INPUT
     except KeyboardInterrupt:
+        print("mineplan: Stopped.", file=sys.stderr)
         return INTERRUPTED
     return status
 
@@ -74,7 +78,8 @@ def _parser() -> argparse.ArgumentParser:
 def _gui(options: argparse.Namespace) -> int:
     from mineplan_gui.app.start import start
 
-    return start(options.file, options.screenshot)
+    status: int = start(options.file, options.screenshot)
+    return status
 
 
 def _run(options: argparse.Namespace) -> int:
@@ -82,8 +87,6 @@ def _run(options: argparse.Namespace) -> int:
     from mineplan_gui.figures.findings import comparison_text
     from mineplan_gui.formats.results import write_results
 
-    if options.out.is_file():
-        raise InputError("This is a file.", "Give --out a folder.", file=options.out)
     stages: set[str] = set()
 
     def say_once(stage: str, _fraction: float) -> None:
@@ -91,12 +94,39 @@ def _run(options: argparse.Namespace) -> int:
             stages.add(stage)
             print(stage, file=sys.stderr, flush=True)
 
-    result = run_study_file(options.study, Progress(say_once))
-    write_results(result, options.out, Progress(say_once))
+    progress = Progress(say_once)
+    with _cancelling_on_interrupt(progress):
+        result = run_study_file(options.study, progress, options.out)
+        write_results(result, options.out, progress)
     for warning in result.warnings:
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"\n{comparison_text(result)}\n\nThe results are in {options.out}")
     return 0
+
+
+@contextmanager
+def _cancelling_on_interrupt(progress: Progress) -> Iterator[None]:
+    """Numba may swallow a KeyboardInterrupt or turn it into another error, so cancel as well."""
+    if current_thread() is not main_thread():
+        yield
+        return
+    interrupted = False
+
+    def interrupt(_signal: int, _frame: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        progress.cancel()
+        raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if interrupted:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def _inspect(options: argparse.Namespace) -> int:

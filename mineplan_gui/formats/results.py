@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,13 +14,40 @@ import pyarrow as pa
 import pyarrow.csv
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import replacing, write_bytes
 from mineplan_gui.planning.result import Accounts, Result, Spread, strip_ratio
 from mineplan_gui.progress import Progress
 
+RESULT_FILES = ("blocks.csv", "phases.csv", "periods.csv", "shells.csv", "summary.json")
 _CELLS_AT_ONCE = 500_000
 _STATISTICS = ("etype", "mean", "p10", "p50", "p90")
 Columns = dict[str, Iterable[Any]]
+
+
+def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse a folder that cannot take the results, or where they would replace an input."""
+    at_fault = folder
+    try:
+        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
+        if not nearest.is_dir():
+            raise InputError("This is a file.", "Choose a folder for the results.", file=nearest)
+        tempfile.TemporaryFile(dir=nearest).close()
+        sources = [path for path in inputs if path.exists()]
+        for at_fault in filter(Path.exists, (folder / name for name in RESULT_FILES)):
+            if any(map(at_fault.samefile, sources)):
+                raise InputError(
+                    "The results would replace this file, which the study reads.",
+                    "Choose another folder for them.",
+                    file=at_fault,
+                )
+            at_fault.open("ab").close()  # on Windows, this fails while a spreadsheet has it open
+    except OSError as error:
+        raise InputError(
+            f"The results cannot be written here ({error.strerror or error}).",
+            "Close them in any other program, or choose another folder.",
+            file=at_fault,
+        ) from error
 
 
 def write_results(result: Result, folder: Path, progress: Progress) -> None:

@@ -23,7 +23,13 @@ def cautions(result: Result) -> Iterator[str]:
         return
     for name, design in result.designs.items():
         if not len(design.phases):
-            yield f"The {name} pit is empty: nothing pays on the values that it is designed on."
+            by_hand = name == "conventional" and result.study.phases.shells
+            reason = (
+                "the shells picked by hand hold no rock"
+                if by_hand
+                else "nothing pays on the values that it is designed on"
+            )
+            yield f"The {name} pit is empty: {reason}."
         elif edges := _edges_touched(design, result.model.grid):
             yield (
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
@@ -44,7 +50,7 @@ def _about_phases(result: Result) -> Iterator[str]:
     if not phases.has_limits and 0 < (made := len(result.stochastic.phases)) < wanted:
         yield f"The stochastic pit has too few blocks for {wanted} phases, and has {made}."
     if phases.shells:
-        if len(result.phase_shells) < len(phases.shells):
+        if 0 < len(result.phase_shells) < len(phases.shells):
             yield "Some of the shells picked by hand add no rock, so they make no phase."
     elif phases.has_limits:
         limits = np.array([phases.limits(index) for index in range(len(conventional))])

@@ -13,6 +13,7 @@ TINY_SHARE = 0.25  # of an equal share of the pit's tonnes
 _MOST_CHOICES = 150
 _EVALUATIONS = 2_000_000
 _BATCH = 5_000
+_ROUNDING = 1 + 1e-9
 
 
 def phase_shells(benches: ShellBenches, progress: Progress) -> tuple[int, ...]:
@@ -62,15 +63,25 @@ def _allowed_phases(tonnes: Floats, ore: Floats, phases: Phases) -> list[Mask]:
                 return [not_tiny(count)] * count
         return [steps > 0]
 
-    within: list[Mask] = []
-    while len(within) < MOST_PHASES:
-        most_rock, most_ore = phases.limits(len(within))
-        fits = (steps > 0) & (rock_between <= most_rock) & (ore_between <= most_ore)
-        within.append(fits | (steps == 1))  # one shell cannot be divided, however large
-        if _can_finish(within)[0][0]:
+    limits = np.array([phases.limits(index) for index in range(MOST_PHASES)]) * _ROUNDING
+    fits = [(steps > 0) & (rock_between <= rock) & (ore_between <= ore) for rock, ore in limits]
+    # A shell cannot be divided. Excuse those that no phase can hold, and only then any other.
+    for excused in ((steps == 1) & ~np.any(fits, axis=0), steps == 1):
+        tables = [table | excused for table in fits]
+        if within := _fewest(tables):
             preferred = [table & not_tiny(len(within)) for table in within]
             return preferred if _can_finish(preferred)[0][0] else within
-    return [*within[:-1], steps > 0]
+    return [*tables[:-1], steps > 0]
+
+
+def _fewest(allowed: list[Mask]) -> list[Mask]:
+    """The first phases, as few as can reach the final pit; none if all of them cannot."""
+    reached = np.arange(len(allowed[0])) == 0
+    for count, table in enumerate(allowed, 1):
+        reached = table[reached].any(axis=0)
+        if reached[-1]:
+            return allowed[:count]
+    return []
 
 
 def _can_finish(allowed: list[Mask]) -> list[Mask]:

@@ -31,7 +31,11 @@ def part_of_jump(pit: Pit, jump: Ints, charged: Floats, room: Floats) -> Ints:
     centres = _rich_spots(pit, jump, min(_MOST_CENTRES, trial_count))
     trials = list(product(_STRENGTHS, centres))[:trial_count]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        parts = list(pool.map(lambda trial: _grown(pit, jump, charged, room, *trial), trials))
+        try:
+            parts = list(pool.map(lambda trial: _grown(pit, jump, charged, room, *trial), trials))
+        except KeyboardInterrupt:
+            pit.solver.progress.cancel()  # only this thread sees Ctrl+C, and the pool would go on
+            raise
     return max(parts, key=lambda part: float(pit.values[part].sum()))
 
 

@@ -43,7 +43,7 @@ class Spread:
     def percentile(self, percent: float) -> Floats:
         """P10 is the low value. Where a ratio is infinite, so is any percentile that it touches."""
         ordered = np.sort(self.realizations, axis=0)
-        below, share = divmod(percent / 100 * (len(ordered) - 1), 1)
+        below, share = divmod(percent * (len(ordered) - 1) / 100, 1)
         low = ordered[int(below), :]
         return low * (1 - share) + ordered[int(below) + 1, :] * share if share else low
 

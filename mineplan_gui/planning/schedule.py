@@ -34,6 +34,7 @@ class Calendar:
 
     capacities: Floats
     discounts: Floats
+    settings: tuple[str, ...]  # the one that gives each capacity
 
     @classmethod
     def of(cls, study: Study, process_capacities: Floats) -> "Calendar | None":
@@ -42,19 +43,21 @@ class Calendar:
         if np.isinf(capacities).all():
             return None
         times = np.arange(MOST_PERIODS) + _DELAY[study.schedule.discounting]
-        return cls(capacities, (1 + study.economics.discount_rate) ** -times)
+        processes = (f"economics.processes.{name}.capacity" for name in study.economics.processes)
+        discounts = (1 + study.economics.discount_rate) ** -times
+        return cls(capacities, discounts, ("schedule.mining_capacity", *processes))
 
     def slices(self, loads: Floats) -> Slices:
         """Schedule units in their order. `loads` is [unit, capacity], in tonnes."""
         slices = _empty_slices(len(loads))
         count = _walk(np.ascontiguousarray(loads), self.capacities, *slices)
         if count < 0:
-            slowest = int(np.argmax(loads.sum(axis=0) / self.capacities))
+            slowest = int(np.argmin(self.capacities / np.maximum(loads.sum(axis=0), 1.0)))
             raise InputError(
-                f"At {self.capacities[slowest]:,.0f} t a period, the pit takes more than "
+                f"At {self.capacities[slowest]:,.10g} t a period, the pit takes more than "
                 f"{MOST_PERIODS:,} periods.",
                 "Capacities are in tonnes: write 16 Mt as 16e6.",
-                setting="economics.processes" if slowest else "schedule.mining_capacity",
+                setting=self.settings[slowest],
             )
         return Slices(slices.unit[:count], slices.period[:count], slices.share[:count])
 
@@ -81,7 +84,7 @@ def _walk(loads: Floats, capacities: Floats, unit: Ints, period: Ints, share: Fl
     for index in range(len(loads)):
         left = 1.0
         while left > 0:
-            if _is_full(room, capacities):
+            if loads[index, 0] > 0 and _is_full(room, capacities):  # no tonnes take no time
                 now += 1
                 if now == MOST_PERIODS:
                     return -1

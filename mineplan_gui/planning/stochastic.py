@@ -22,7 +22,7 @@ _ROUNDING = 1 + 1e-12
 
 def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
     """The ultimate pit's cells, with the air that lies between them."""
-    progress.report(f"Valuing the blocks in {model.realizations:,} realizations")
+    progress.report("Valuing the blocks in every realization")
     listed = Valuation(model, study.economics, model.listed).expected_values(progress)
     progress.report("Finding the stochastic pit by maximum flow", 0.3)
     precedence = precedence_of(model, study.slopes)
@@ -134,4 +134,11 @@ def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
             if low == high:
                 break
             weight = (low + high) / 2
+    parts = [_without_spare_waste(pit, part) if ore_stops(part) else part for part in parts]
     return max(parts, key=lambda part: float(pit.values[part].sum()))
+
+
+def _without_spare_waste(pit: Pit, part: Ints) -> Ints:
+    """Waste uses none of a limit on ore, so a phase would go on to strip for the next one."""
+    wanted = (pit.usage[_ORE, part] > 0) | (pit.values[part] > 0)
+    return part[pit.solver.best(pit.cells[part], np.where(wanted, float(len(part)), -1.0))]

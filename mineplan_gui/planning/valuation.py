@@ -103,7 +103,10 @@ class Valuation:
         values, means = self.model.values, self.model.mean_values
         assert values is not None
         assert means is not None
-        return self._taken_from(means if realization is None else values[realization])
+        given = self._taken_from(means if realization is None else values[realization])
+        barren = self._rows[1]
+        given[barren] -= self._mining_cost * self.tonnes[barren]
+        return given
 
     def metal(self, appraisal: Appraisal, ore: Floats) -> dict[str, Floats]:
         """What `ore` [process, block] yields of each element, in its price's unit."""
