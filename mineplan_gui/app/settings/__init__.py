@@ -1,0 +1,1 @@
+"""The settings panel: a control for every setting of a study."""

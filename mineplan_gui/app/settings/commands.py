@@ -1,0 +1,155 @@
+"""Edits that change a study's shape, each with the questions that it needs answered first."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mineplan_gui.app.settings import edits
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.describing import Key, Kind, Spec, field_spec
+from mineplan_gui.model.economics import Economics, Element, Process
+from mineplan_gui.model.fields import Section
+from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.model.study import Study
+
+Answers = Mapping[Key, Any]
+_NAME = ("name",)
+
+
+@dataclass(frozen=True)
+class Command:
+    """`description` is for Undo; `apply` takes the answers to `questions` by their keys."""
+
+    description: str
+    apply: Callable[[Study, Answers], Study]
+    questions: tuple[Spec, ...] = ()
+    note: str = ""
+
+
+def add_element(study: Study, unpriced: str = "") -> Command:
+    """With `unpriced`, put a price on grades that the model already reads."""
+
+    def apply(study: Study, answers: Answers) -> Study:
+        name = unpriced or answers[_NAME]
+        if not unpriced and name in study.model.grades:
+            raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
+        columns = answers["grades",]
+        return edits.add_element(study, name, columns, _element(answers), _recoveries(answers))
+
+    questions = (
+        *([] if unpriced else [_name()]),
+        *_element_questions(study.model.grades.get(unpriced)),
+        *(_recovery(process) for process in study.economics.processes),
+    )
+    return Command(f"Price {unpriced}" if unpriced else "Add element", apply, questions)
+
+
+def rename_element(name: str) -> Command:
+    return Command(
+        f"Rename element {name}",
+        lambda study, answers: edits.rename_element(study, name, answers[_NAME]),
+        (_name(name),),
+    )
+
+
+def remove_element(name: str, *, keep_grades: bool = False) -> Command:
+    return Command(
+        f"Stop pricing {name}" if keep_grades else f"Remove element {name}",
+        lambda study, _: edits.remove_element(study, name, keep_grades=keep_grades),
+    )
+
+
+def add_process(study: Study) -> Command:
+    def apply(study: Study, answers: Answers) -> Study:
+        process = {
+            "cost": answers.get(("cost",)),
+            "recovery": _recoveries(answers),
+            "capacity": answers["capacity",],
+        }
+        return edits.add_process(study, answers[_NAME], process)
+
+    questions = (
+        _name("" if study.economics.processes else "mill"),
+        *([_needed(Process, "cost")] if study.model.grades else []),
+        *(_recovery(element) for element in study.economics.elements),
+        field_spec(Process, "capacity"),
+    )
+    return Command("Add process", apply, questions)
+
+
+def rename_process(name: str) -> Command:
+    return Command(
+        f"Rename process {name}",
+        lambda study, answers: edits.rename_process(study, name, answers[_NAME]),
+        (_name(name),),
+    )
+
+
+def remove_process(name: str) -> Command:
+    return Command(f"Remove process {name}", lambda study, _: edits.remove_process(study, name))
+
+
+def use_values() -> Command:
+    return Command(
+        "Use block values",
+        lambda study, answers: edits.use_values(study, answers["value",]),
+        (_needed(ModelSettings, "value"),),
+        "Block values already hold prices, costs and recoveries, so those settings are removed. "
+        "The first process keeps its capacity.",
+    )
+
+
+def use_grades(study: Study) -> Command:
+    def apply(study: Study, answers: Answers) -> Study:
+        name, columns = answers[_NAME], answers["grades",]
+        costs, recovery = (answers["mining_cost",], answers["cost",]), answers["recovery",]
+        return edits.use_grades(study, name, columns, _element(answers), costs, recovery)
+
+    questions = (
+        replace(_name(), title="Element"),
+        *_element_questions(None),
+        _needed(Economics, "mining_cost", value=study.economics.mining_cost),
+        _needed(Process, "cost", title="Processing cost"),
+        _needed(Process, "recovery"),
+    )
+    note = "Grades need a price and costs. More elements and processes can be added afterwards."
+    return Command("Use grades", apply, questions, note)
+
+
+def _name(value: str = "") -> Spec:
+    return Spec(_NAME, "Name", Kind.TEXT, value, help="The name used in tables and charts.")
+
+
+def _needed(kind: type[Section], name: str, **changes: Any) -> Spec:
+    return replace(field_spec(kind, name), optional=False, when_empty="", **changes)
+
+
+def _element_questions(columns: Any) -> tuple[Spec, ...]:
+    return (
+        _needed(ModelSettings, "grades", value=columns),
+        _needed(Element, "grade_unit", value="g/t"),
+        _needed(Element, "price_unit", value="oz"),
+        _needed(Element, "price", unit="$/price unit"),
+    )
+
+
+def _element(answers: Answers) -> dict[str, Any]:
+    return {name: answers[name,] for name in ("grade_unit", "price_unit", "price")}
+
+
+def _recovery(owner: str) -> Spec:
+    return replace(
+        field_spec(Process, "recovery"),
+        key=("recovery", owner),
+        title=f"Recovery ({owner})",
+        optional=True,
+        when_empty="not recovered",
+    )
+
+
+def _recoveries(answers: Answers) -> dict[str, float]:
+    return {
+        key[1]: share
+        for key, share in answers.items()
+        if key[0] == "recovery" and share is not None
+    }

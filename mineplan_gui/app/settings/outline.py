@@ -1,0 +1,121 @@
+"""What the panel lists for a study, section by section, without the widgets."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+from mineplan_gui.app.settings import commands
+from mineplan_gui.app.settings.commands import Command
+from mineplan_gui.model.describing import Key, Spec, section_title, specs
+from mineplan_gui.model.study import Study
+
+ELEMENTS = ("economics", "elements")
+PROCESSES = ("economics", "processes")
+MODEL_FACTS = ("model", "(facts)")
+# An action without a command is shown greyed.
+Actions = tuple[tuple[str, Command | None], ...]
+
+
+@dataclass(frozen=True)
+class Heading:
+    key: Key
+    text: str
+    remark: str = ""
+    actions: Actions = ()
+
+
+@dataclass(frozen=True)
+class Buttons:
+    key: Key
+    actions: Actions
+
+
+@dataclass(frozen=True)
+class CutOff:
+    key: Key
+    process: str
+    element: str
+
+
+@dataclass(frozen=True)
+class Note:
+    key: Key
+    text: str
+
+
+Item = Spec | Heading | Buttons | CutOff | Note
+
+
+def outline(study: Study, model_facts: str) -> dict[str, list[Item]]:
+    """Each section's items, under its title. An item's key is unique."""
+    sections: dict[str, list[Item]] = {}
+    for title, found in groupby(specs(study), lambda spec: section_title(spec.key)):
+        fields = list(found)
+        if fields[0].key[0] == "economics":
+            sections[title] = _economics(study, fields)
+        elif fields[0].key[0] == "model":
+            sections[title] = _model(study, fields, model_facts)
+        else:
+            sections.setdefault(title, []).extend(fields)
+    return sections
+
+
+def _under(key: Key, fields: list[Spec]) -> list[Spec]:
+    return [spec for spec in fields if spec.key[: len(key)] == key]
+
+
+def _economics(study: Study, fields: list[Spec]) -> list[Item]:
+    graded, economics = bool(study.model.grades), study.economics
+    items: list[Item] = [spec for spec in fields if spec.key[:2] not in (ELEMENTS, PROCESSES)]
+    if not graded:
+        text = "The model's block values already hold prices, costs and recoveries."
+        items.insert(0, Note(("economics", "(values)"), text))
+    for name in {**economics.elements, **study.model.grades}:
+        items += [_element_heading(study, name), *_under((*ELEMENTS, name), fields)]
+    for name in economics.processes:
+        key = (*PROCESSES, name)
+        removable = len(economics.processes) > 1 or not graded
+        actions = (
+            ("Rename…", commands.rename_process(name)),
+            ("Remove", commands.remove_process(name) if removable else None),
+        )
+        items += [Heading(key, name, "process", actions), *_under(key, fields)]
+        items += [CutOff((*key, "cut_off", e), name, e) for e in economics.elements]
+    adders: Actions = (("Add element…", commands.add_element(study)),) if graded else ()
+    if graded or not economics.processes:
+        adders += (("Add process…", commands.add_process(study)),)
+    return [*items, Buttons(("economics", "(add)"), adders)] if adders else items
+
+
+def _element_heading(study: Study, name: str) -> Heading:
+    priced = name in study.economics.elements
+    spare = not priced or len(study.economics.elements) > 1
+    pricing = (
+        ("Stop pricing", commands.remove_element(name, keep_grades=True) if spare else None)
+        if priced
+        else ("Give a price…", commands.add_element(study, name))
+    )
+    actions = (
+        ("Rename…", commands.rename_element(name)),
+        pricing,
+        ("Remove", commands.remove_element(name) if spare else None),
+    )
+    return Heading((*ELEMENTS, name), name, "element" if priced else "not priced", actions)
+
+
+def _model(study: Study, fields: list[Spec], facts: str) -> list[Item]:
+    grid = _under(("model", "grid"), fields)
+    data = [spec for spec in fields if spec.key[1] in ("path", "grades", "value")]
+    switch = (
+        ("Use block values instead…", commands.use_values())
+        if study.model.grades
+        else ("Use grades instead…", commands.use_grades(study))
+    )
+    return [
+        Note(("model", "(shared)"), "The model is shared by all scenarios."),
+        Note(MODEL_FACTS, facts),
+        *data,
+        Buttons(("model", "(switch)"), (switch,)),
+        *(spec for spec in fields if spec not in grid and spec not in data),
+        Heading(("model", "grid"), "Grid"),
+        *grid,
+    ]

@@ -1,0 +1,334 @@
+"""The panel that shows a study's settings and turns entries into edited studies."""
+
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from mineplan_gui.app.settings import wording
+from mineplan_gui.app.settings.commands import Command
+from mineplan_gui.app.settings.dialog import CommandDialog
+from mineplan_gui.app.settings.editor import Context
+from mineplan_gui.app.settings.edits import with_values
+from mineplan_gui.app.settings.help_area import HelpArea
+from mineplan_gui.app.settings.outline import (
+    ELEMENTS,
+    PROCESSES,
+    Buttons,
+    CutOff,
+    Heading,
+    Item,
+    Note,
+    outline,
+)
+from mineplan_gui.app.settings.rows import (
+    ActionRow,
+    ButtonRow,
+    CutOffRow,
+    FieldRow,
+    HeadingRow,
+    NoteRow,
+    Row,
+)
+from mineplan_gui.app.settings.section import Section
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.describing import DecimalMark, Key, Spec, section_title
+from mineplan_gui.model.study import Study
+
+_LAYOUT_DEPTH = 4
+
+
+class SettingsPanel(QWidget):
+    """`edited` carries a valid study and a description for Undo.
+
+    A wrong entry makes the panel invalid until it is mended or taken back. An error from a run
+    does not, since its remedy may lie in another setting or in the model's file.
+    """
+
+    edited = Signal(object, str)
+    validity_changed = Signal(bool)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._study: Study | None = None
+        self._context = Context()
+        self._facts = ""
+        self._rows: dict[Key, Row] = {}
+        self._sections: dict[str, Section] = {}
+        self._wrong: set[Key] = set()
+        self._blamed: Row | None = None
+        self._explained: Key | None = None
+        self._loading = False
+
+        content = QWidget()
+        self._column = QVBoxLayout(content)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(1)
+        self._column.addStretch()
+        self._scroll = QScrollArea()
+        self._scroll.setWidget(content)
+        self._scroll.setWidgetResizable(True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._help = HelpArea()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self._scroll, 1)
+        layout.addWidget(self._help)
+        self.setMinimumWidth(260)
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 700)
+
+    @property
+    def is_valid(self) -> bool:
+        return not self._wrong
+
+    def show_study(self, study: Study, folder: Path, model: BlockModel | None) -> None:
+        """Emits nothing. A study other than the one shown discards entries and flags."""
+        mark: DecimalMark = "," if self.locale().decimalPoint() == "," else "."
+        if model is None:
+            self._context, blocks = Context(mark, folder), 0
+        else:
+            self._context = Context(mark, folder, tuple(model.columns), model.grid)
+            blocks = int(np.count_nonzero(model.rock))
+        self._facts = wording.model_facts(model, blocks, mark)
+        is_echo = study == self._study
+        if not is_echo:
+            self._wrong.clear()
+            self._blamed = None
+            for row in self._rows.values():
+                row.flag("")
+        self._load(study, keep_entries=is_echo)
+
+    def commit(self) -> bool:
+        """Apply what is being typed. False if an entry is wrong; it is then shown and focused."""
+        for key in list(self._rows):
+            self._apply(key)
+        if wrong := [key for key in self._rows if key in self._wrong]:
+            self._reveal(wrong[0], focus=True)
+        return self.is_valid
+
+    def flag(self, error: InputError) -> bool:
+        """Show a run's error at its setting, until the next edit. False if it names none here."""
+        self._forgive()
+        key = self._nearest(error.setting or "")
+        if key is None:
+            return False
+        if key not in self._wrong:
+            self._blamed = self._rows[key]
+            self._blamed.flag(error.advice)
+        self._reveal(key, focus=False)
+        return True
+
+    def editor(self, key: str) -> QWidget:
+        """The control for a dotted key; the first, where a setting has several."""
+        row = self.row(key)
+        if not isinstance(row, FieldRow):
+            raise KeyError(key)
+        return row.editor.control
+
+    def row(self, key: str) -> Row:
+        return {".".join(parts): row for parts, row in self._rows.items()}[key]
+
+    def _load(self, study: Study, *, keep_entries: bool, applied: Key | None = None) -> None:
+        """Rows that remain are kept, and with them the focus and the scroll position."""
+        self._study = study
+        sections = outline(study, self._facts)
+        items = {item.key: item for section in sections.values() for item in section}
+        # Hiding a focused control ends its entry, which must not count as an edit.
+        self._loading = True
+        try:
+            for key in self._rows.keys() - items.keys():
+                self._drop(key)
+            self._rows = {key: self._rows.get(key) or self._make(i) for key, i in items.items()}
+            for key, item in items.items():
+                self._update(self._rows[key], item, keep_entries and key != applied)
+            moved = [
+                self._section(title).arrange([self._rows[item.key] for item in section])
+                for title, section in sections.items()
+            ]
+            if any(moved):
+                self._order_tabs()
+        finally:
+            self._loading = False
+        self._wrong = {key for key in self._wrong if self._still_wrong(key)}
+        self._show_cut_offs()
+        if self._explained is not None:
+            self._explain(self._explained)
+
+    def _still_wrong(self, key: Key) -> bool:
+        row = self._rows.get(key)
+        if isinstance(row, FieldRow) and not row.editor.pending:
+            row.flag("")
+            return False
+        return row is not None
+
+    def _section(self, title: str) -> Section:
+        if title not in self._sections:
+            self._sections[title] = Section(title, expanded=title != section_title(("model",)))
+            self._column.insertWidget(self._column.count() - 1, self._sections[title])
+        return self._sections[title]
+
+    def _make(self, item: Item) -> Row:
+        if isinstance(item, Spec):
+            field = FieldRow(item, self._context)
+            field.editor.entered.connect(partial(self._apply, item.key))
+            field.editor.reverted.connect(partial(self._apply, item.key))
+            field.editor.focused.connect(partial(self._explain, item.key))
+            field.editor.typed.connect(self._show_cut_offs)
+            field.editor.reverted.connect(self._show_cut_offs)
+            return field
+        if isinstance(item, CutOff):
+            return CutOffRow(item)
+        if isinstance(item, Note):
+            return NoteRow()
+        row: ActionRow = HeadingRow(item) if isinstance(item, Heading) else ButtonRow()
+        row.chosen.connect(self._run)
+        return row
+
+    def _update(self, row: Row, item: Item, keep_entry: bool) -> None:
+        match row, item:
+            case FieldRow() as field, Spec() as spec:
+                field.load(spec, self._context, keep_entry=keep_entry)
+            case HeadingRow() as heading_row, Heading() as heading:
+                heading_row.load(heading)
+            case ButtonRow() as button_row, Buttons() as buttons:
+                button_row.load(buttons)
+            case NoteRow() as note_row, Note() as note:
+                note_row.load(note)
+
+    def _drop(self, key: Key) -> None:
+        row = self._rows.pop(key)
+        if row is self._blamed:
+            self._blamed = None
+        focused = QApplication.focusWidget()
+        if focused is not None and row.isAncestorOf(focused):
+            self._scroll.setFocus()
+        if (parent := row.parentWidget()) and (layout := parent.layout()):
+            layout.removeWidget(row)
+        row.hide()
+        row.deleteLater()
+
+    def _order_tabs(self) -> None:
+        stops: list[QWidget] = []
+        for title, section in self._sections.items():
+            stops.append(section.header)
+            for key, row in self._rows.items():
+                if section_title(key) == title:
+                    stops += row.tab_stops()
+        for earlier, later in pairwise(stops):
+            QWidget.setTabOrder(earlier, later)
+
+    def _apply(self, key: Key) -> None:
+        row = self._rows.get(key)
+        if self._loading or self._study is None or not isinstance(row, FieldRow):
+            return
+        was_valid, before, after = self.is_valid, self._study, self._study
+        try:
+            if row.editor.pending:
+                after = with_values(before, {key: row.editor.value()})
+        except InputError as error:
+            self._wrong.add(key)
+            row.flag(self._advice(error, key))
+            if row is self._blamed:
+                self._blamed = None
+        else:
+            if key in self._wrong:
+                self._wrong.remove(key)
+                row.flag("")
+            if row.editor.pending:
+                self._load(after, keep_entries=True, applied=key)
+        self._announce(was_valid, before, f"Change {row.editor.spec.label}")
+
+    def _advice(self, error: InputError, key: Key) -> str:
+        """Name the other setting, where the entry is wrong only in view of it."""
+        other = self._rows.get(self._nearest(error.setting or "") or key)
+        if isinstance(other, FieldRow) and other.editor.spec.key != key:
+            return f"{error.advice} Change {other.editor.spec.label} first."
+        return error.advice
+
+    def _run(self, command: Command) -> None:
+        assert self._study is not None
+        if command.questions:
+            dialog = CommandDialog(command, self._study, self._context, self)
+            dialog.answered.connect(self._adopt)
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+        else:
+            self._adopt(command.apply(self._study, {}), command.description)
+
+    def _adopt(self, study: Study, description: str) -> None:
+        was_valid, before = self.is_valid, self._study
+        self._load(study, keep_entries=True)
+        self._announce(was_valid, before, description)
+
+    def _announce(self, was_valid: bool, before: Study | None, description: str) -> None:
+        study = self._study
+        if self.is_valid != was_valid:
+            self.validity_changed.emit(self.is_valid)
+        if study != before:
+            self._forgive()
+            self.edited.emit(study, description)
+
+    def _forgive(self) -> None:
+        if self._blamed is not None:
+            self._blamed.flag("")
+            self._blamed = None
+
+    def _nearest(self, setting: str) -> Key | None:
+        """The row of the setting, or else the first one under its nearest parent."""
+        rows = {
+            ".".join(key) + ".": key
+            for key, row in self._rows.items()
+            if isinstance(row, FieldRow | HeadingRow)
+        }
+        while setting:
+            under = (key for name, key in rows.items() if name.startswith(f"{setting}."))
+            if found := rows.get(f"{setting}.") or next(under, None):
+                return found
+            setting = setting.rpartition(".")[0]
+        return None
+
+    def _reveal(self, key: Key, *, focus: bool) -> None:
+        row = self._rows[key]
+        self._sections[section_title(key)].header.setChecked(True)
+        if focus and isinstance(row, FieldRow):
+            row.editor.culprit.setFocus()
+        # A row has no place to scroll to until each layout around it has seen the change.
+        for _ in range(_LAYOUT_DEPTH):
+            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        self._scroll.ensureWidgetVisible(row, 0, 24)
+
+    def _explain(self, key: Key) -> None:
+        self._explained = key
+        if isinstance(row := self._rows.get(key), FieldRow):
+            spec = row.editor.spec
+            self._help.explain(
+                wording.help_title(spec), wording.help_text(spec, self._context.mark)
+            )
+
+    def _show_cut_offs(self) -> None:
+        if self._study is None:
+            return
+        try:
+            typed = {
+                key: row.editor.value()
+                for key, row in self._rows.items()
+                if key[:2] in (ELEMENTS, PROCESSES) and key[-1] != "capacity"
+                if isinstance(row, FieldRow) and row.editor.pending
+            }
+            economics = (with_values(self._study, typed) if typed else self._study).economics
+        except InputError:
+            economics = None
+        for row in self._rows.values():
+            if isinstance(row, CutOffRow):
+                process, element = row.item.process, row.item.element
+                text = wording.cut_off_text(economics, process, element, self._context.mark)
+                row.value.setText(text)

@@ -1,0 +1,175 @@
+"""Editors for numbers, text, choices, columns, files and x, y, z triples."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
+
+from mineplan_gui.app.settings.editor import Editor, Texts
+from mineplan_gui.app.settings.inputs import Choice, Line
+from mineplan_gui.app.settings.parsing import bounded, parse
+from mineplan_gui.model.describing import Kind, choice_text, name_text, number_text, value_text
+
+
+def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget, 0 if isinstance(widget, QToolButton) else 1)
+    return holder
+
+
+class TextEditor(Editor):
+    def build(self) -> None:
+        self.line = self.watch(Line())
+        if self.spec.kind is Kind.NUMBERS:
+            self.below = self.line
+        else:
+            self.beside = self.line
+
+    def texts(self) -> Texts:
+        return (self.line.text(),)
+
+    def saved_texts(self) -> Texts:
+        return (value_text(self.spec, self.context.mark),)
+
+    def fill(self, texts: Texts) -> None:
+        self.line.put(texts[0])
+
+    def parsed(self) -> Any:
+        return parse(self.spec, self.line.text(), self.context.mark)
+
+    def decorate(self) -> None:
+        self.line.set_unit(self.spec.shown_unit)
+        self.line.setPlaceholderText(self.spec.when_empty)
+
+
+class ColumnEditor(TextEditor):
+    def build(self) -> None:
+        self.line = Line()
+        self.beside = self._list = self.watch(Choice())
+        self._offered: tuple[str, ...] = ()
+        self._list.setLineEdit(self.line)
+        self._list.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        # Completion would turn the column "au" into "au_ppm" unasked.
+        self._list.setCompleter(None)  # type: ignore[arg-type]
+        self._list.activated.connect(self.entered)
+
+    def decorate(self) -> None:
+        super().decorate()
+        if self._offered != self.context.columns:
+            self._offered, text = self.context.columns, self.line.text()
+            self._list.clear()
+            self._list.addItems([name_text(name, self.spec.kind) for name in self._offered])
+            self._list.setCurrentIndex(-1)
+            self.line.put(text)
+
+
+class PathEditor(TextEditor):
+    def build(self) -> None:
+        self.line = self.watch(Line())
+        browse = self.watch(QToolButton())
+        browse.setText("Browse…")
+        browse.clicked.connect(self._browse)
+        self.below = side_by_side([self.line, browse])
+
+    def _browse(self) -> None:
+        title = "Choose the block model, or a file for each realization"
+        files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
+        if files:
+            paths = tuple(self._portable(Path(file)) for file in files)
+            self.line.put(value_text(replace(self.spec, value=paths)))
+            self.entered.emit()
+
+    def _portable(self, file: Path) -> str:
+        """Relative inside the study's folder, so that the two can be moved together."""
+        folder = Path(os.path.abspath(self.context.folder))  # noqa: PTH100 (keeps links)
+        return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+
+
+class ChoiceEditor(Editor):
+    def build(self) -> None:
+        self.beside = self._list = self.watch(Choice())
+        self._values = (*[None] * self.spec.optional, *self.spec.choices)
+        self._list.addItems([self._text(value) for value in self._values])
+        self._list.activated.connect(self.entered)
+
+    def _text(self, value: Any) -> str:
+        return self.spec.when_empty if value is None else choice_text(self.spec, value)
+
+    def texts(self) -> Texts:
+        return (self._list.currentText(),)
+
+    def saved_texts(self) -> Texts:
+        return (self._text(self.spec.value),)
+
+    def fill(self, texts: Texts) -> None:
+        self._list.setCurrentText(texts[0])
+
+    def parsed(self) -> Any:
+        return self._values[self._list.currentIndex()]
+
+
+class SwitchEditor(Editor):
+    def build(self) -> None:
+        self.beside = self._box = self.watch(QCheckBox())
+        self._box.clicked.connect(self.entered)
+
+    def texts(self) -> Texts:
+        return ("on",) * self._box.isChecked()
+
+    def saved_texts(self) -> Texts:
+        return ("on",) * bool(self.spec.value)
+
+    def fill(self, texts: Texts) -> None:
+        self._box.setChecked(bool(texts))
+
+    def parsed(self) -> Any:
+        return self._box.isChecked()
+
+
+class TripleEditor(Editor):
+    """An empty box beside a filled one takes the loaded grid's number, which it shows in grey."""
+
+    def build(self) -> None:
+        self.lines = [self.watch(Line()) for _ in "xyz"]
+        self.below = side_by_side(self.lines)
+
+    def texts(self) -> Texts:
+        return tuple(line.text() for line in self.lines)
+
+    def saved_texts(self) -> Texts:
+        return self._shown(self.spec.value)
+
+    def fill(self, texts: Texts) -> None:
+        for line, text in zip(self.lines, texts, strict=True):
+            line.put(text)
+
+    def parsed(self) -> Any:
+        texts = [text.strip() for text in self.texts()]
+        if self.spec.optional and not any(texts):
+            return None
+        return [
+            self.read(line, bounded, self.spec, text or inferred, self.context.mark)
+            for line, text, inferred in zip(self.lines, texts, self._inferred(), strict=True)
+        ]
+
+    def decorate(self) -> None:
+        for line, axis, inferred in zip(self.lines, "xyz", self._inferred(), strict=True):
+            line.set_unit(axis)
+            line.setPlaceholderText(inferred or self.spec.when_empty)
+
+    def _inferred(self) -> Texts:
+        # While the setting is given, the loaded grid only repeats it.
+        known = self.spec.key[:2] == ("model", "grid") and self.spec.value is None
+        return self._shown(getattr(self.context.grid, self.spec.key[-1], None) if known else None)
+
+    def _shown(self, numbers: Sequence[float] | None) -> Texts:
+        if numbers is None:
+            return ("", "", "")
+        return tuple(number_text(float(number), self.context.mark) for number in numbers)

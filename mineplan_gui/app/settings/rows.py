@@ -1,0 +1,190 @@
+"""A widget for each kind of item in the outline."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QFrame,
+    QHBoxLayout,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mineplan_gui.app.settings import plain_editors
+from mineplan_gui.app.settings.editor import Context, Editor
+from mineplan_gui.app.settings.factor_editor import FactorEditor
+from mineplan_gui.app.settings.inputs import Caption, Paragraph, Problem, tooltip
+from mineplan_gui.app.settings.outline import Actions, Buttons, CutOff, Heading, Note
+from mineplan_gui.app.settings.slope_editor import SlopeEditor
+from mineplan_gui.app.settings.wording import help_text, help_title, row_title
+from mineplan_gui.model.describing import Kind, Spec
+
+_EDITORS: dict[Kind, type[Editor]] = {
+    Kind.CHOICE: plain_editors.ChoiceEditor,
+    Kind.SWITCH: plain_editors.SwitchEditor,
+    Kind.COLUMNS: plain_editors.ColumnEditor,
+    Kind.AMOUNT_OR_COLUMN: plain_editors.ColumnEditor,
+    Kind.PATHS: plain_editors.PathEditor,
+    Kind.TRIPLE: plain_editors.TripleEditor,
+    Kind.ANGLE: SlopeEditor,
+    Kind.FACTORS: FactorEditor,
+}
+_CUT_OFF_HELP = "The grade at which this element alone pays for the process. Mining cost is sunk."
+
+
+class Row(QWidget):
+    """A line of widgets, with room under it for a problem."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.problem = Problem()
+        self.line = QHBoxLayout()
+        self.line.setSpacing(4)
+        self.column = QVBoxLayout(self)
+        self.column.setContentsMargins(0, 0, 0, 0)
+        self.column.setSpacing(3)
+        self.column.addLayout(self.line)
+        self.column.addWidget(self.problem)
+
+    def add_pair(self, label: QWidget, value: QWidget | None) -> None:
+        """Shares of the width that ignore the contents, so that all rows line up."""
+        for widget, share in ((label, 44), (value, 56)):
+            if widget is not None:
+                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                self.line.addWidget(widget, share)
+
+    def flag(self, advice: str) -> None:
+        """Show a problem, or with no advice clear it."""
+        self.problem.tell(advice)
+
+    def tab_stops(self) -> list[QWidget]:
+        return list(self.findChildren(QAbstractButton))
+
+
+class FieldRow(Row):
+    def __init__(self, spec: Spec, context: Context) -> None:
+        super().__init__()
+        self.editor = _EDITORS.get(spec.kind, plain_editors.TextEditor)(spec, context)
+        self.editor.setParent(self)
+        self.label = Caption()
+        self.add_pair(self.label, self.editor.beside)
+        if self.editor.below is not None:
+            self.column.insertWidget(1, self.editor.below)
+        if self.editor.beside is None:
+            self.label.setContentsMargins(0, 3, 0, 0)
+        self._describe()
+
+    def load(self, spec: Spec, context: Context, *, keep_entry: bool) -> None:
+        editor = self.editor
+        if (spec, context) != (editor.spec, editor.context) or (editor.pending and not keep_entry):
+            editor.load(spec, context, keep_entry=keep_entry)
+            self._describe()
+
+    def flag(self, advice: str) -> None:
+        super().flag(advice)
+        self.editor.outline(bool(advice))
+
+    def tab_stops(self) -> list[QWidget]:
+        return self.editor.inputs
+
+    def _describe(self) -> None:
+        spec = self.editor.spec
+        self.label.setText(row_title(spec) + f" ({spec.unit})" * (spec.kind is Kind.TRIPLE))
+        self.setToolTip(tooltip(help_title(spec), help_text(spec, self.editor.context.mark)))
+        self.editor.control.setToolTip(self.toolTip())
+        self.editor.control.setAccessibleName(help_title(spec))
+
+
+class CutOffRow(Row):
+    def __init__(self, item: CutOff) -> None:
+        super().__init__()
+        self.item = item
+        self.value = Caption(bold=True)
+        self.value.setContentsMargins(4, 2, 0, 2)
+        self.add_pair(Caption(f"Cut-off ({item.element})"), self.value)
+        title = f"Break-even cut-off ({item.process}, {item.element})"
+        self.setToolTip(tooltip(title, _CUT_OFF_HELP))
+
+
+class NoteRow(Row):
+    def __init__(self) -> None:
+        super().__init__()
+        self._text = Paragraph()
+        self.line.addWidget(self._text)
+
+    def load(self, item: Note) -> None:
+        self._text.setText(item.text)
+
+
+class ActionRow(Row):
+    """A row that offers commands."""
+
+    chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.offered: Actions = ()
+
+    def choose(self, index: int) -> None:
+        self.chosen.emit(self.offered[index][1])
+
+
+class HeadingRow(ActionRow):
+    def __init__(self, item: Heading) -> None:
+        super().__init__()
+        self.setContentsMargins(0, 4, 0, 0)
+        self._remark = Caption(muted=True)
+        rule = QFrame()
+        rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
+        name = Caption(item.text, bold=True)
+        name.setToolTip(tooltip(item.text))
+        self.line.addWidget(name)
+        self.line.addWidget(self._remark)
+        self.line.addWidget(rule, 1)
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        if item.actions:
+            button = QToolButton()
+            button.setText("Edit")
+            button.setAccessibleName(f"Edit {item.text}")
+            button.setAutoRaise(True)
+            button.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+            button.setMenu(self.menu)
+            self.line.addWidget(button)
+
+    def load(self, item: Heading) -> None:
+        self.offered = item.actions
+        self._remark.setText(item.remark)
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        for index, (text, command) in enumerate(self.offered):
+            action = self.menu.addAction(text)
+            action.setEnabled(command is not None)
+            action.triggered.connect(partial(self.choose, index))
+
+
+class ButtonRow(ActionRow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setContentsMargins(0, 2, 0, 2)
+        self._buttons: list[QPushButton] = []
+
+    def load(self, item: Buttons) -> None:
+        self.offered = item.actions
+        while len(self._buttons) < len(item.actions):
+            button = QPushButton()
+            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            button.clicked.connect(partial(self.choose, len(self._buttons)))
+            self.line.addWidget(button)
+            self._buttons.append(button)
+        for index, button in enumerate(self._buttons):
+            button.setVisible(index < len(item.actions))
+            if index < len(item.actions):
+                button.setText(item.actions[index][0])

@@ -1,0 +1,52 @@
+"""The panel's sentences: help on a setting, the model's facts, a cut-off."""
+
+import re
+
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.describing import DecimalMark, Kind, Spec, number_text, range_text
+from mineplan_gui.model.economics import Economics
+
+# The fields' help is written for the study file, where these are fractions.
+_AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
+_LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.PATHS)
+
+
+def row_title(spec: Spec) -> str:
+    """The label, less the name that the heading above the row already gives."""
+    if spec.key[0] == "model" and spec.owners:
+        return f"Grades ({spec.owners[0]})"
+    return f"{spec.title} ({spec.owners[1]})" if len(spec.owners) > 1 else spec.title
+
+
+def help_title(spec: Spec) -> str:
+    return f"{spec.label}, {spec.shown_unit}" if spec.unit else spec.label
+
+
+def help_text(spec: Spec, mark: DecimalMark) -> str:
+    text = _AS_FRACTION.sub("", spec.help) if spec.percent else spec.help
+    text = text.replace("left out", "left empty") if spec.optional else text
+    text = text.replace("Left out", "Left empty")
+    if spec.kind in _LISTS:
+        text += " Separate a list with semicolons."
+    if allowed := range_text(spec, mark):
+        text += f" Allowed: {allowed}{' %' * spec.percent}."
+    return text
+
+
+def model_facts(model: BlockModel | None, blocks: int, mark: DecimalMark) -> str:
+    if model is None:
+        return "No model is loaded."
+    count = " × ".join(str(cells) for cells in model.grid.count)
+    size = " × ".join(number_text(round(side, 3), mark) for side in model.grid.size)
+    realizations = f"{model.realizations} realization{'s' * (model.realizations != 1)}"
+    return f"{number_text(blocks, mark)} blocks, {realizations}\n{count} cells of {size} m"
+
+
+def cut_off_text(economics: Economics | None, process: str, element: str, mark: DecimalMark) -> str:
+    """A dash while an entry that the cut-off depends on cannot be read."""
+    if economics is None:
+        return "–"
+    grade = economics.cut_off(process, element)
+    if grade is None:
+        return "never pays"
+    return f"{number_text(float(f'{grade:.3g}'), mark)} {economics.elements[element].grade_unit}"
