@@ -142,3 +142,12 @@ def inert(text: str) -> str:
     """
     text = " ".join(text.split())
     return f"'{text}" if text.startswith(("=", "+", "-", "@", '"')) else text
+
+
+def readable(number: float) -> str:
+    """Whole thousands, or four significant digits.
+
+    >>> readable(1234567.8), readable(0.123456), readable(25.0)
+    ('1,234,568', '0.1235', '25')
+    """
+    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number + 0.0:.4g}"

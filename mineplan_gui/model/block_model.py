@@ -30,6 +30,7 @@ class BlockModel:
     values: Floats | None = None
     columns: Mapping[str, AnyArray] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    has_filled_values: bool = False  # absent blocks were valued as waste, at the mining cost
 
     def __post_init__(self) -> None:
         freeze(self.rock, self.tonnes, self.listed, self.values)

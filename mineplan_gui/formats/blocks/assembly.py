@@ -36,10 +36,10 @@ def assemble(
         for element in settings.grades
     }
     columns = {name: column[solid] for name, column in rows.columns.items()}
-    listed, values = cells, data.get(VALUE)
+    listed, values, filled = cells, data.get(VALUE), False
     if values is not None:
         listed = np.flatnonzero(rock)
-        if len(listed) > len(cells) or np.isnan(values).any():
+        if filled := len(listed) > len(cells) or bool(np.isnan(values).any()):
             require_memory(
                 10 * len(listed) * (len(values) + len(columns)),
                 f"The values of {len(listed):,} blocks",
@@ -49,8 +49,8 @@ def assemble(
             places = np.searchsorted(listed, cells)
             values = _with_waste(values, places, tonnes[listed], mining_cost, warnings)
             columns = {name: _spread(c, places, len(listed)) for name, c in columns.items()}
-    unique_warnings = tuple(dict.fromkeys(warnings))
-    return BlockModel(rows.grid, rock, tonnes, listed, grades, values, columns, unique_warnings)
+    said = tuple(dict.fromkeys(warnings))
+    return BlockModel(rows.grid, rock, tonnes, listed, grades, values, columns, said, filled)
 
 
 def _counted(count: int | np.integer, noun: str) -> str:

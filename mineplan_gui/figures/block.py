@@ -1,0 +1,85 @@
+"""All about one block: its facts, and its grade over the realizations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.look import Subject
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.table import readable
+from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.progress import Progress
+
+
+def block_facts(subject: Subject, cell: int) -> dict[str, str]:
+    model, economics, cells = subject.model, subject.study.economics, np.array([cell])
+    x, y, z = model.grid.centres(cells)[0]
+    facts = {"Easting": f"{x:,.2f} m", "Northing": f"{y:,.2f} m", "Elevation": f"{z:,.2f} m"}
+    if not model.rock[cell]:
+        return facts | {"Material": "air"}
+    block = Valuation(model, economics, cells)
+    facts["Tonnes"] = f"{readable(float(block.tonnes[0]))} t"
+    if subject.result:
+        for name, design in subject.result.designs.items():
+            period = "" if design.period is None else f", period {design.period[cell]}"
+            mined = f"phase {design.phase[cell]}{period}" if design.phase[cell] else "not mined"
+            facts[name.capitalize()] = mined
+        shells = subject.result.shells
+        shell = int(shells.shell[cell])
+        facts["First shell"] = (
+            f"{shell} (factor {shells.factors[shell - 1]:g})" if shell else "none"
+        )
+    for name in model.grades:
+        unit = economics.elements[name].grade_unit if name in economics.elements else ""
+        facts[f"Mean {name}"] = f"{readable(float(block.grades(name, ETYPE)[0]))} {unit}"
+    expected = block.expectation(Progress())
+    facts["Expected value"] = f"{readable(float(expected.values[0]))} $"
+    if model.realizations > 1 and model.grades:
+        facts["E-type value"] = f"{readable(float(block.appraise(ETYPE).values[0]))} $"
+    if model.realizations > 1 and block.tonnes[0]:
+        facts["Chance of ore"] = f"{100 * expected.ore.sum() / block.tonnes[0]:.0f} %"
+    if (row := int(model.rows(cells)[0])) >= 0:
+        for name, column in model.columns.items():
+            value = column[row]
+            text = str(value) if isinstance(value, str) else f"{value:,.8g}".replace("nan", "")
+            facts.setdefault(name, text)
+    return facts
+
+
+@dataclass(frozen=True)
+class BlockHistogram:
+    subject: Subject
+    cell: int
+    element: str
+
+    def samples(self) -> Floats:
+        model = self.subject.model
+        cases = model.grades[self.element] if model.values is None else model.values
+        row = int(model.rows(np.array([self.cell]))[0])
+        return cases[:, row].astype(float) if row >= 0 else np.zeros(len(cases))
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        samples, economics = self.samples(), self.subject.study.economics
+        axes = figure.subplots()
+        span = (
+            min(samples.min(), 0.0),
+            max(samples.max(), 0.0) * 1.001 or float(not samples.any()),
+        )
+        bins = int(np.clip(2.5 * np.sqrt(len(samples)), 6, 30))
+        axes.hist(samples, bins, span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper)
+        axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label="Mean")
+        label = self.element or "Value ($)"
+        if element := economics.elements.get(self.element):
+            label += f" ({element.grade_unit})"
+            cut_offs = [economics.cut_off(process, self.element) for process in economics.processes]
+            if known := [cut_off for cut_off in cut_offs if cut_off is not None]:
+                axes.axvline(min(known), color=DESIGN_COLOURS["conventional"], label="Cut-off")
+        axes.set(xlabel=label, ylabel="Realizations")
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+        plain_numbers(axes)
+        figure.legend(loc="outside upper center", ncols=2)

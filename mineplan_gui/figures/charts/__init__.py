@@ -1,0 +1,1 @@
+"""Charts and sections, each drawn into a Matplotlib figure."""

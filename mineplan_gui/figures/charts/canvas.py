@@ -1,0 +1,93 @@
+"""Making a chart into pixels. Matplotlib's settings are global, so use one thread at a time."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.figures.palette import Ink
+
+Chart = Callable[[Figure, Ink], None]
+_POINTS_PER_INCH = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """RGBA rows from the top, and the figure that they were drawn from."""
+
+    pixels: AnyArray
+    figure: Figure
+
+    def locate(self, across: float, down: float) -> tuple[str, float, float] | None:
+        """For shares of the picture's width and height: the plot's name there, and its x and y."""
+        height, width, _ = self.pixels.shape
+        at = (across * width, (1 - down) * height)
+        for axes in self.figure.axes:
+            if (name := axes.get_gid()) and axes.bbox.contains(*at):
+                x, y = axes.transData.inverted().transform(at)
+                return name, float(x), float(y)
+        return None
+
+
+@contextmanager
+def drawn(
+    chart: Chart, ink: Ink, size: tuple[float, float], scale: float = 1.0
+) -> Iterator[Figure]:
+    """`size` is in screen points, and `scale` in pixels to the point. Save within the block."""
+    with matplotlib.rc_context(_style(ink)):
+        inches = size[0] / _POINTS_PER_INCH, size[1] / _POINTS_PER_INCH
+        figure = Figure(inches, _POINTS_PER_INCH * scale, layout="constrained")
+        FigureCanvasAgg(figure)
+        chart(figure, ink)
+        yield figure
+
+
+def render(chart: Chart, ink: Ink, size: tuple[float, float], scale: float = 1.0) -> Picture:
+    with drawn(chart, ink, size, scale) as figure:
+        canvas = FigureCanvasAgg(figure)
+        canvas.draw()  # type: ignore[no-untyped-call]
+        return Picture(np.array(canvas.buffer_rgba()), figure)  # type: ignore[no-untyped-call]
+
+
+def message(text: str) -> Chart:
+    def draw(figure: Figure, ink: Ink) -> None:
+        figure.text(0.5, 0.5, text, ha="center", va="center", color=ink.faint, size=10, wrap=True)
+
+    return draw
+
+
+def plain_numbers(axes: Axes) -> None:
+    """Thousands separated, and never an offset or an exponent."""
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 8) + 0.0:,.10g}"))
+
+
+def _style(ink: Ink) -> dict[Any, Any]:
+    return {
+        "font.size": 8,
+        "text.parse_math": False,  # names and money hold dollar signs
+        "text.color": ink.text,
+        "figure.facecolor": ink.paper,
+        "savefig.facecolor": ink.paper,
+        "axes.facecolor": ink.paper,
+        "axes.edgecolor": ink.faint,
+        "axes.labelcolor": ink.text,
+        "axes.titlesize": 9,
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "grid.color": ink.grid,
+        "xtick.color": ink.faint,
+        "ytick.color": ink.faint,
+        "legend.frameon": False,
+    }

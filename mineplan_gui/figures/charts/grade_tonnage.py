@@ -1,0 +1,100 @@
+"""Grade-tonnage curves, with their spread over the realizations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.look import Dig, Subject
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.table import unit_for
+from mineplan_gui.planning.result import Spread
+from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.progress import Progress
+
+_STEPS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class GradeTonnage:
+    """Rock at or above each cut-off, and its mean grade. Blocks of no grade are left out.
+
+    For a model of values, the grade is the value per tonne.
+    """
+
+    title: str
+    grade_name: str
+    cut_offs: Floats
+    tonnes: Spread
+    grades: Spread
+    break_even: float | None
+
+    @classmethod
+    def of(cls, subject: Subject, element: str, in_pit: bool, progress: Progress) -> "GradeTonnage":
+        model, economics = subject.model, subject.study.economics
+        in_pit = in_pit and subject.result is not None
+        blocks = Valuation(
+            model, economics, np.flatnonzero(subject.dug(Dig())) if in_pit else model.listed
+        )
+
+        def grades_in(realization: int | None) -> Floats:
+            progress.check()
+            if model.grades:
+                return blocks.grades(element, realization)
+            values, tonnes = blocks.given_values(realization), blocks.tonnes
+            return np.divide(values, tonnes, out=np.zeros_like(values), where=tonnes > 0)
+
+        etype = grades_in(ETYPE)
+        top = float(np.percentile(etype[etype > 0], 99)) if (etype > 0).any() else 1.0
+        tonnes, metal = [], []
+        for realization in (ETYPE, *range(model.realizations)):
+            grades = grades_in(realization)
+            weights, grades = blocks.tonnes[grades > 0], grades[grades > 0]
+            bins = np.minimum(grades / top * _STEPS, _STEPS).astype(np.intp)
+            for curves, amounts in ((tonnes, weights), (metal, weights * grades)):
+                curves.append(
+                    np.bincount(bins, amounts, _STEPS + 1)[::-1].cumsum(dtype=float)[::-1]
+                )
+        above = np.array(tonnes)
+        means = np.divide(metal, above, out=np.full(above.shape, np.nan), where=above > 0)
+        priced = economics.elements.get(element)
+        cut_offs = [economics.cut_off(name, element) for name in economics.processes if priced]
+        return cls(
+            f"the {subject.design_name} pit" if in_pit else "the whole model",
+            f"{element} ({priced.grade_unit})" if priced else element or "value ($/t)",
+            np.linspace(0, top, _STEPS + 1),
+            Spread(above),
+            Spread(means),
+            min((cut_off for cut_off in cut_offs if cut_off is not None), default=None),
+        )
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        unit, colour = unit_for("t", self.tonnes.mean), DESIGN_COLOURS["stochastic"]
+        curves = (
+            (f"Rock above cut-off in {self.title} ({unit.name})", self.tonnes, unit.divisor),
+            (f"Its mean {self.grade_name}", self.grades, 1.0),
+        )
+        for axes, (title, spread, divisor) in zip(figure.subplots(1, 2), curves, strict=True):
+            shown = {name: values / divisor for name, values in spread.statistics().items()}
+            if len(spread.realizations) > 1:
+                band = (self.cut_offs, shown["p10"], shown["p90"])
+                axes.fill_between(*band, color=colour, alpha=0.2, linewidth=0, label="P10 to P90")
+                axes.plot(self.cut_offs, shown["p50"], color=colour, label="P50")
+                axes.plot(
+                    self.cut_offs, shown["etype"], "--", color=ink.text, linewidth=1, label="E-type"
+                )
+            else:
+                axes.plot(self.cut_offs, shown["p50"], color=colour, label="The model")
+            if self.break_even is not None:
+                axes.axvline(
+                    self.break_even, color=ink.faint, linestyle=":", label="Break-even cut-off"
+                )
+            axes.set(title=title, xlabel=f"Cut-off, {self.grade_name}", xlim=(0, self.cut_offs[-1]))
+            axes.set_ylim(bottom=0)
+            axes.grid()
+            plain_numbers(axes)
+        figure.legend(
+            *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+        )

@@ -1,0 +1,82 @@
+"""The pit-by-pit graph: tonnes and value of every shell."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.look import Dig
+from mineplan_gui.figures.palette import Ink, phase_colour
+from mineplan_gui.figures.table import unit_for
+from mineplan_gui.planning.result import Result
+
+_ORE, _WASTE = "#C9A45C", "#9AA0A8"
+_CASES = {"best": ("#2B83C6", "--"), "specified": (None, "-"), "worst": ("#D55E00", ":")}
+
+
+@dataclass(frozen=True)
+class PitByPit:
+    """`picked` are the shells that end phases; they may be ahead of the result's own."""
+
+    result: Result
+    selected: Dig
+    picked: tuple[int, ...]
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        shells = self.result.shells
+        numbers, edges = np.arange(1, len(shells) + 1), np.arange(len(shells) + 1) + 0.5
+        tonnes = unit_for("t", shells.tonnes)
+        bars = figure.subplots()
+        ore, rock = shells.ore / tonnes.divisor, shells.tonnes / tonnes.divisor
+        bars.stairs(ore, edges, fill=True, color=_ORE, alpha=0.8, label="Ore")
+        bars.stairs(rock, edges, baseline=ore, fill=True, color=_WASTE, alpha=0.5, label="Waste")
+        if len(shells) <= 150:
+            bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
+        bars.set(xlabel="Shell", ylabel=f"Ore and waste ({tonnes.name})", gid="shell")
+        bars.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * rock.max() or 1))
+
+        lines = bars.twinx()
+        lines.spines["right"].set_visible(True)
+        money = unit_for("$", *(shells.npvs.values() or [shells.etype_value]))
+        for case, npvs in shells.npvs.items():
+            colour, style = _CASES[case]
+            label = f"{case.capitalize()} case"
+            lines.plot(numbers, npvs / money.divisor, style, color=colour or ink.text, label=label)
+        if not shells.npvs:
+            values = shells.etype_value / money.divisor
+            lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
+        lines.set_ylabel(f"E-type {'NPV' if shells.npvs else 'value'} ({money.name})")
+        low, high = lines.get_ylim()
+        lines.set_ylim(min(low, 0), high + 0.14 * (high - min(low, 0)))
+
+        for phase, shell in enumerate(self.picked, 1):
+            colour = phase_colour(phase)
+            lines.axvline(shell, color=colour, linewidth=1.2, ymax=0.95)
+            box = {"boxstyle": "circle,pad=0.2", "color": colour}
+            where = lines.get_xaxis_transform()
+            lines.text(
+                shell,
+                0.95,
+                str(phase),
+                transform=where,
+                bbox=box,
+                color="black",
+                ha="center",
+                va="center",
+                size=7,
+            )
+        if self.selected.by == "shell" and (step := self.selected.step):
+            lines.axvspan(step - 0.5, step + 0.5, color=ink.text, alpha=0.18, linewidth=0)
+        plain_numbers(bars)
+        plain_numbers(lines)
+        bars.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+
+        factors = bars.secondary_xaxis("top")
+        ticks = numbers[
+            (numbers - 1 - np.searchsorted(shells.factors, 1.0)) % -(-len(shells) // 12) == 0
+        ]
+        factors.set_xticks(ticks, [f"{shells.factors[tick - 1]:g}" for tick in ticks])
+        factors.set_xlabel("Revenue factor")
+        figure.legend(loc="outside lower center", ncols=5)

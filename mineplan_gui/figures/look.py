@@ -1,0 +1,117 @@
+"""What to show of a result, and how. The 3D view and the sections both follow this."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mineplan_gui.arrays import Ints, Mask
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.result import Design, DesignName, Result
+
+Stepping = Literal["phase", "shell", "period"]
+ColourKind = Literal[
+    "phase",
+    "shell",
+    "period",
+    "etype",
+    "realization",
+    "spread",
+    "ore_chance",
+    "value",
+    "elevation",
+    "column",
+]
+STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
+
+
+@dataclass(frozen=True)
+class Dig:
+    """How far the pit is dug, which is also what is selected. No step is the whole design."""
+
+    by: Stepping = "phase"
+    step: int | None = None
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """`name` is an element or a column; for the block values of a model of values it is empty."""
+
+    kind: ColourKind
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Layer:
+    visible: bool = True
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A plane across the grid's axis (0 is x), `blocks` from its low side, which is cut away."""
+
+    axis: int
+    blocks: int
+    flipped: bool = False
+
+
+@dataclass(frozen=True)
+class Look:
+    """A limit of None leaves blocks unfiltered on that side; no `limits` are the usual ones."""
+
+    dig: Dig = Dig()
+    colouring: Colouring = Colouring("phase")
+    realization: int = 0
+    limits: tuple[float | None, float | None] | None = None
+    ground: Layer = Layer()
+    pit: Layer = Layer()
+    blocks: Layer = Layer(visible=False)
+    blocks_within: Literal["model", "pit", "unmined"] = "model"
+    phases: tuple[Layer, ...] = ()
+    phase_style: Literal["solid", "shell"] = "solid"
+    cut: Cut | None = None
+
+    def phase_layer(self, number: int) -> Layer:
+        """The last layer given stands for all later phases too."""
+        return self.phases[min(number, len(self.phases)) - 1] if self.phases else Layer(False)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """One design of one scenario, or just its model until there is a result."""
+
+    title: str
+    model: BlockModel
+    study: Study
+    result: Result | None = None
+    design_name: DesignName = "stochastic"
+
+    @property
+    def design(self) -> Design | None:
+        return self.result.designs[self.design_name] if self.result else None
+
+    def numbers(self, by: Stepping) -> Ints | None:
+        """Each cell's phase, shell or period."""
+        if self.result is None:
+            return None
+        design = self.result.designs[self.design_name]
+        return {"phase": design.phase, "shell": self.result.shells.shell, "period": design.period}[
+            by
+        ]
+
+    def steps(self, by: Stepping) -> int:
+        if self.result is None:
+            return 0
+        design = self.result.designs[self.design_name]
+        return len(
+            {"phase": design.phases, "shell": self.result.shells, "period": design.periods}[by]
+            or ()
+        )
+
+    def dug(self, dig: Dig) -> Mask:
+        numbers = self.numbers("phase" if dig.step is None else dig.by)
+        if numbers is None:
+            return np.zeros(self.model.grid.cell_count, bool)
+        return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)

@@ -1,0 +1,53 @@
+"""Colours. All sets are told apart under the common kinds of colour blindness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray
+
+# Okabe and Ito's set, then four of Paul Tol's.
+_DISTINCT = (
+    *("#E69F00", "#56B4E9", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00"),
+    *("#882255", "#999933", "#44AA99", "#6655BB"),
+)
+DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
+SHARED_COLOUR = "#B9BDC4"
+GROUND = "#D9CFB8"
+PIT_WALL = "#CFCCC8"
+MARKER = "#FF2D95"
+RAMP = "viridis"
+
+
+@dataclass(frozen=True)
+class Ink:
+    """The neutral colours of a picture."""
+
+    paper: str
+    text: str
+    faint: str
+    grid: str
+    rock: str
+
+
+LIGHT = Ink(paper="#FFFFFF", text="#1F2429", faint="#6A737D", grid="#E1E4E8", rock="#ECE8DF")
+DARK = Ink(paper="#1E2126", text="#E4E7EB", faint="#9AA3AD", grid="#363B43", rock="#3B3A38")
+
+
+def phase_colour(number: int) -> str:
+    """Phases count from 1. When the colours run out they repeat, darker and then lighter."""
+    lap, place = divmod(number - 1, len(_DISTINCT))
+    colour = rgb(_DISTINCT[place]).astype(float)
+    colour = (colour, colour * 0.65, colour + (255 - colour) * 0.5)[lap % 3]
+    return "#" + bytes(colour.astype(np.uint8)).hex().upper()
+
+
+def rgb(colour: str) -> AnyArray:
+    return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
+
+
+def ramp_colours(count: int = 256) -> AnyArray:
+    """Rows of RGB bytes, from low to high. The darkest end is left out: shading would hide it."""
+    from matplotlib import colormaps
+
+    return colormaps[RAMP](np.linspace(0.14, 1, count), bytes=True)[:, :3]

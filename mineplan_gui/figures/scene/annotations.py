@@ -1,0 +1,170 @@
+"""What makes a 3D view readable: title, legend, world axes, north arrow and scale."""
+
+import math
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.palette import Ink, ramp_colours
+from mineplan_gui.figures.scene.building import Legend, Scene
+from mineplan_gui.figures.scene.overlay import Overlay, text_width
+from mineplan_gui.figures.table import readable
+from mineplan_gui.model.camera import Camera
+
+_MARGIN = 10
+_ROW = 16
+_RAMP_WIDTH = 150
+_AXIS_SUFFIXES = (" E", " N", " m")
+
+
+@dataclass(frozen=True)
+class Annotator:
+    overlay: Overlay
+    scene: Scene
+    camera: Camera
+    ink: Ink
+    width: float
+    height: float
+
+    def draw(self, with_axes: bool) -> None:
+        taken = [self._title(), self._scale_and_north(), *self._legends()]
+        if with_axes:
+            self._axes(taken)
+
+    def _panel(self, x: float, y: float, width: float, height: float) -> Floats:
+        """A veil that keeps text readable over the model. Gives its two corners."""
+        self.overlay.box(x - 4, y - 3, width + 8, height + 6, self.ink.paper, 0.78)
+        return np.array([[x - 4, y - 3], [x + width + 4, y + height + 3]])
+
+    def _fitted(self, text: str, room: float, size: int = 11) -> str:
+        most = max(int(room / text_width("x", size)), 8)
+        return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
+
+    def _title(self) -> Floats:
+        top, room = self.height - _MARGIN, self.width - 2 * _MARGIN
+        title, caption = self._fitted(self.scene.title, room, 14), self.scene.caption
+        width = min(max(text_width(title, 14), text_width(caption)), room)
+        panel = self._panel(_MARGIN, top - 34, width, 34)
+        self.overlay.text(title, (_MARGIN, top - 8), self.ink.text, 13, bold=True)
+        self.overlay.text(caption, (_MARGIN, top - 27), self.ink.faint)
+        return panel
+
+    def _legends(self) -> list[Floats]:
+        panels, bottom = [], float(_MARGIN)
+        for legend in self.scene.legends:
+            panels.append((self._swatches if legend.swatches else self._ramp)(legend, bottom))
+            bottom = float(panels[-1][1, 1]) + 6
+        return panels
+
+    def _swatches(self, legend: Legend, bottom: float) -> Floats:
+        """In rows along the foot of the view, where they hide least."""
+        room = self.width - 2 * _MARGIN - 130
+        is_phases = all(label.startswith(f"{legend.title} ") for label, _ in legend.swatches)
+        x = text_width(legend.title) + 6 if is_phases else 0.0
+        row, widest, placed = 0, x, []
+        for label, colour in legend.swatches:
+            text = self._fitted(label.split()[-1] if is_phases else label, room - 15)
+            width = text_width(text) + 23
+            if x and x + width > room:
+                x, row = 0.0, row + 1
+            placed.append((text, colour, x, row))
+            x += width
+            widest = max(widest, x)
+        panel = self._panel(_MARGIN, bottom, widest - 6, (row + 1) * _ROW)
+        top = bottom + row * _ROW + _ROW / 2
+        if is_phases:
+            self.overlay.text(legend.title, (_MARGIN, top), self.ink.text)
+        for text, colour, x, row in placed:
+            self.overlay.box(_MARGIN + x, top - row * _ROW - 5, 11, 11, colour)
+            self.overlay.text(text, (_MARGIN + x + 15, top - row * _ROW), self.ink.text)
+        return panel
+
+    def _ramp(self, legend: Legend, bottom: float) -> Floats:
+        title = self._fitted(legend.title, self.width - 2 * _MARGIN - 110)
+        panel = self._panel(_MARGIN, bottom, max(_RAMP_WIDTH, text_width(title)), 42)
+        self.overlay.text(title, (_MARGIN, bottom + 35), self.ink.text)
+        colours = ramp_colours(30)
+        step = _RAMP_WIDTH / len(colours)
+        for place, colour in enumerate(colours):
+            self.overlay.box(
+                _MARGIN + place * step, bottom + 15, step, 10, f"#{bytes(colour).hex()}"
+            )
+        for value, x, align in ((legend.low, 0, "left"), (legend.high, _RAMP_WIDTH, "right")):
+            self.overlay.text(readable(value), (_MARGIN + x, bottom + 6), self.ink.text, 10, align)
+        return panel
+
+    def _scale_and_north(self) -> Floats:
+        """In perspective, the scale holds at the view's centre."""
+        metres_per_point = self.camera.span / min(self.width, self.height)
+        metres = _round_step(80 * metres_per_point, down=True)
+        length, right = metres / metres_per_point, self.width - _MARGIN - 44
+        panel = self._panel(right - 80, _MARGIN, 124, 38)
+        self.overlay.box(right - length, _MARGIN + 4, length, 2, self.ink.text)
+        for x in (right - length, right - 1):
+            self.overlay.box(x, _MARGIN + 4, 1, 7, self.ink.text)
+        label = f"{readable(metres)} m"
+        self.overlay.text(label, (right - length / 2, _MARGIN + 18), self.ink.text, 10, "centre")
+
+        bearing = math.radians(self.camera.bearing)
+        north = np.array(
+            [-math.sin(bearing), math.cos(bearing) * (1 if self.camera.dip >= 0 else -1)]
+        )
+        across, centre = np.array([north[1], -north[0]]), np.array([right + 25, _MARGIN + 19])
+        tip, notch = centre + 7 * north, centre - 9 * north
+        for side, colour in ((1, self.ink.text), (-1, self.ink.faint)):
+            barb = centre - 14 * north + side * 6 * across
+            self.overlay.polygon([tip.tolist(), barb.tolist(), notch.tolist()], colour)
+        self.overlay.text("N", (centre + 14 * north).tolist(), self.ink.text, 10, "centre", True)
+        return panel
+
+    def _on_screen(self, world: Floats) -> Floats:
+        centre = np.array([self.width, self.height]) / 2
+        on_screen: Floats = centre + self.camera.project(world) * min(self.width, self.height)
+        return on_screen
+
+    def _axes(self, taken: list[Floats]) -> None:
+        """Eastings, northings and elevations, along the outline of the box around the grid."""
+        grid = self.scene.grid
+        corners = grid.to_world(np.array(list(product((0, 1), repeat=3))) * grid.extent)
+        low, high = corners.min(axis=0), corners.max(axis=0)
+        box = np.array(list(product(*zip(low, high, strict=True))))
+        middle = self._on_screen(box.mean(axis=0, keepdims=True))[0]
+        for axis in range(3):
+            starts = box[box[:, axis] == low[axis]]
+            ends = starts + np.eye(3)[axis] * (high - low)
+            first, last = self._on_screen(starts), self._on_screen(ends)
+            lengths = np.hypot(*(last - first).T)
+            if (
+                not np.isfinite(lengths).all()
+                or lengths.min() < 25
+                or not np.isfinite(middle).all()
+            ):
+                continue
+            outward = ((last - first) / lengths[:, None])[:, ::-1] * [1, -1]
+            outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]
+            edge = int(np.argmax(((first - middle) * outward).sum(axis=1)))
+            self.overlay.line(first[edge].tolist(), last[edge].tolist(), self.ink.faint)
+            spacing = 30 + 65 * abs(outward[edge, 1]) ** 2
+            step = _round_step((high - low)[axis] * spacing / lengths[edge])
+            for tick in np.arange(math.ceil(low[axis] / step), high[axis] // step + 1) * step:
+                at = np.where(np.arange(3) == axis, tick, starts[edge])
+                label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f}{_AXIS_SUFFIXES[axis]}"
+                self._tick(label, self._on_screen(at[None])[0], outward[edge], taken)
+
+    def _tick(self, label: str, at: Floats, outward: Floats, taken: list[Floats]) -> None:
+        half = np.array([text_width(label, 9) / 2, 6])
+        centre = at + outward * 6 + half * np.clip(2 * outward, -1, 1)
+        area = np.array([centre - half, centre + half])
+        is_inside = (area[0] > 0).all() and (area[1] < [self.width, self.height]).all()
+        if is_inside and not any(((area[0] < o[1]) & (o[0] < area[1])).all() for o in taken):
+            taken.append(area)
+            self.overlay.line(at.tolist(), (at + 5 * outward).tolist(), self.ink.faint)
+            self.overlay.text(label, centre.tolist(), self.ink.faint, 9, "centre")
+
+
+def _round_step(size: float, down: bool = False) -> float:
+    """The nearest 1, 2 or 5 times a power of ten that is at least, or at most, `size`."""
+    steps = [digit * 10.0 ** math.floor(math.log10(size)) for digit in (0.5, 1, 2, 5, 10, 20)]
+    return max(s for s in steps if s <= size) if down else min(s for s in steps if s >= size)

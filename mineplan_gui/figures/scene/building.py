@@ -1,0 +1,200 @@
+"""From a subject and a look to coloured faces. Only arrays are made, so any thread may do it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.figures.attributes import Attribute, attribute_of
+from mineplan_gui.figures.look import STEPPINGS, Dig, Layer, Look, Subject
+from mineplan_gui.figures.memo import Memo
+from mineplan_gui.figures.palette import (
+    DESIGN_COLOURS,
+    GROUND,
+    PIT_WALL,
+    SHARED_COLOUR,
+    phase_colour,
+    rgb,
+)
+from mineplan_gui.figures.scene.faces import Faces, outer_faces
+from mineplan_gui.figures.table import unit_for
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.progress import Progress
+
+_LIFT = 0.01  # of a block
+_UNSELECTED_OPACITY = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Quads, each with a colour and the cell that a click on it picks."""
+
+    name: str
+    points: Floats
+    colours: AnyArray
+    cells: Ints
+    opacity: float = 1.0
+    two_sided: bool = False
+
+
+@dataclass(frozen=True)
+class Legend:
+    """Swatches (label and colour), or else a ramp from `low` to `high`."""
+
+    title: str
+    swatches: tuple[tuple[str, str], ...] = ()
+    low: float = 0.0
+    high: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    title: str
+    caption: str
+    grid: Grid
+    meshes: list[Mesh] = field(default_factory=list)
+    legends: list[Legend] = field(default_factory=list)
+    attribute: Attribute | None = None
+
+
+def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
+    attribute = attribute_of(subject, look, memo, progress)
+    dug = subject.dug(look.dig)
+    key = (subject.model, subject.design, look.dig, look.cut)
+    earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
+    of_design = subject.result is not None and look.colouring.kind in STEPPINGS
+    meshes = list(earth.meshes(look, attribute, of_design))
+    is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
+
+    progress.check()
+    if look.blocks.visible:
+        shown = attribute.passing(look.limits)
+        if look.blocks_within != "model":
+            shown &= subject.dug(Dig()) if look.blocks_within == "pit" else ~dug
+        faces = outer_faces(shown, subject.model.grid, look.cut)
+        colours = attribute.colours(faces.cells, look.limits, PIT_WALL)
+        meshes.append(_mesh("blocks", faces, colours, look.blocks, lift=3 * _LIFT))
+        is_coloured = True
+
+    progress.check()
+    phases = list(_phase_meshes(subject, look, memo))
+    legends = [_legend(attribute)] * is_coloured
+    if phases and not (is_coloured and of_design and look.colouring.kind == "phase"):
+        numbers = range(1, subject.steps("phase") + 1)
+        swatches = [(f"Phase {n}", phase_colour(n)) for n in numbers if look.phase_layer(n).visible]
+        legends.append(Legend("Phase", tuple(swatches)))
+    caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
+    return Scene(subject.title, caption, subject.model.grid, meshes + phases, legends, attribute)
+
+
+def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
+    """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
+    grid, tonnes = first.model.grid, first.model.tonnes
+    if second.model.grid != grid:
+        return Scene("Difference", "The two results are on different grids: run both again.", grid)
+    kinds = first.dug(look.dig).astype(np.uint8) + 2 * second.dug(look.dig).astype(np.uint8)
+    totals = np.bincount(kinds, tonnes, 4)
+    unit = unit_for("t", totals[1:])
+    labels = (f"Only {first.title}", f"Only {second.title}", "In both pits")
+    colours = (*DESIGN_COLOURS.values(), SHARED_COLOUR)
+    swatches = tuple(
+        (f"{label}: {unit.with_name(total)}", colour)
+        for label, colour, total in zip(labels, colours, totals[1:], strict=True)
+    )
+    attribute = Attribute("Difference", kinds, 1, 3, categories=swatches)
+    plain = replace(look, limits=None)
+    meshes = list(_Earth.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True))
+    faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
+    meshes.append(
+        _mesh("only", faces, attribute.colours(faces.cells, None, PIT_WALL), Layer(), _LIFT)
+    )
+    caption = "Whole pits" if look.dig.step is None else f"To {look.dig.by} {look.dig.step}"
+    return Scene("Difference", caption, grid, meshes, [_legend(attribute)])
+
+
+@dataclass(frozen=True, eq=False)
+class _Earth:
+    """The rock that is left: its natural surface, the pit's walls, and the cutting plane's face."""
+
+    ground: Mesh
+    walls: Faces
+    cut: Faces
+
+    @classmethod
+    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> "_Earth":
+        rock = subject.model.rock
+        faces = outer_faces(rock & ~dug, subject.model.grid, look.cut)
+        is_wall = faces.beyond_is(dug)
+        is_cut = faces.on_cut(look.cut)
+        ground = faces.where(~is_wall & ~is_cut)
+        return cls(
+            _mesh("ground", ground, rgb(GROUND), Layer()),
+            faces.where(is_wall & ~is_cut),
+            faces.where(is_cut),
+        )
+
+    def meshes(self, look: Look, attribute: Attribute, of_design: bool) -> Iterator[Mesh]:
+        if look.ground.visible:
+            yield replace(self.ground, opacity=look.ground.opacity)
+            if len(self.cut):
+                colours = attribute.colours(self.cut.cells, look.limits, GROUND)
+                yield _mesh("cut", self.cut, colours, look.ground)
+        if look.pit.visible and len(self.walls):
+            # A wall has the grade of the rock behind it, and the phase of the rock that has gone.
+            cells = self.walls.beyond if of_design else self.walls.cells
+            colours = attribute.colours(cells, look.limits, PIT_WALL)
+            mesh = _mesh("pit", self.walls, colours, look.pit)
+            yield replace(
+                mesh, cells=cells, two_sided=not look.ground.visible or look.ground.opacity < 1
+            )
+
+
+def _phase_meshes(subject: Subject, look: Look, memo: Memo) -> Iterator[Mesh]:
+    numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
+    if not numbers:
+        return
+    key = ("phases", subject.design, look.cut, look.phase_style)
+    meshes = memo.get(key, lambda: list(_all_phase_meshes(subject, look)))
+    selected = look.dig.step if look.dig.by == "phase" else None
+    for number in numbers:
+        opacity = look.phase_layer(number).opacity
+        if selected in numbers and number != selected:
+            opacity = min(opacity, _UNSELECTED_OPACITY)
+        yield replace(meshes[number - 1], opacity=opacity)
+
+
+def _all_phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
+    phase = subject.numbers("phase")
+    assert phase is not None
+    faces = outer_faces(phase, subject.model.grid, look.cut)
+    is_shell = look.phase_style == "shell"
+    if is_shell:
+        beyond = phase[faces.beyond]
+        is_later = (beyond == 0) | (beyond > phase[faces.cells])
+        faces = faces.where(
+            faces.beyond_is(subject.model.rock) & is_later & ~faces.on_cut(look.cut)
+        )
+    own = phase[faces.cells]
+    for number in range(1, subject.steps("phase") + 1):
+        colour, lift = rgb(phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
+        mesh = _mesh(f"phase {number}", faces.where(own == number), colour, Layer(), lift)
+        yield replace(mesh, two_sided=is_shell)
+
+
+def _mesh(name: str, faces: Faces, colours: AnyArray, layer: Layer, lift: float = 0.0) -> Mesh:
+    return Mesh(name, faces.points(lift), faces.shaded(colours), faces.cells, layer.opacity)
+
+
+def _legend(attribute: Attribute) -> Legend:
+    return Legend(attribute.title, attribute.categories, attribute.low, attribute.high)
+
+
+def _caption(subject: Subject, dig: Dig, tonnes: float) -> str:
+    if subject.result is None:
+        return "Not run yet"
+    if not tonnes:
+        return "Nothing dug" if subject.steps("phase") else "No pit pays"
+    steps = subject.steps(dig.by)
+    stage = "Ultimate pit" if dig.step is None else f"To {dig.by} {min(dig.step, steps)} of {steps}"
+    return f"{stage}: {unit_for('t', tonnes).with_name(tonnes)}"

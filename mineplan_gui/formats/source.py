@@ -1,0 +1,35 @@
+"""Reading a study's model, with a record of where it came from."""
+
+import hashlib
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.project import Source
+from mineplan_gui.progress import Progress
+
+_BYTES_AT_ONCE = 1 << 22
+
+
+def read_source(study: Study, folder: Path, progress: Progress) -> Source:
+    mining_cost = study.economics.mining_cost
+    model = read_model(study.model, folder, progress, mining_cost)
+    return Source(study.model, mining_cost, checksum(study.model, folder, progress), model)
+
+
+def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:
+    """The SHA-256 of the model's files, end to end."""
+    digest = hashlib.sha256()
+    for path in select_files(settings.path, folder):
+        try:
+            with path.open("rb") as stream:
+                while chunk := stream.read(_BYTES_AT_ONCE):
+                    progress.check()
+                    digest.update(chunk)
+        except OSError as error:
+            cause = f"The file could not be read ({error.strerror or error})."
+            raise InputError(cause, "Check that it is still there.", file=path) from error
+    return digest.hexdigest()
