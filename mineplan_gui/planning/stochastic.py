@@ -120,7 +120,7 @@ def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
     def carve(ore_weight: float) -> Ints:
         charged = (1 - ore_weight) * shares[_ROCK] + ore_weight * shares[_ORE]
         inside, jump = Chain.over(pit, rest, pit.values[rest], charged[rest]).bracket(room)
-        return np.concatenate([inside, part_of_jump(pit, jump, charged, room - pit.used(inside))])
+        return np.union1d(inside, part_of_jump(pit, jump, charged, room - pit.used(inside)))
 
     def ore_stops(part: Ints) -> bool:
         return bool(shares[_ORE, part].sum() > shares[_ROCK, part].sum())
