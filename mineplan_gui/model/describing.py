@@ -126,7 +126,7 @@ def described(study: Study, mark: DecimalMark = ".") -> list[Setting]:
 
 
 def section_title(key: Key) -> str:
-    field = type_fields(Study)[key[0]]
+    field = _fields(Study)[key[0]]
     return str(field.title) if subsection(field.annotation) else "General"
 
 
@@ -137,14 +137,14 @@ def specs(study: Study) -> list[Spec]:
 
 
 @cache
-def type_fields(kind: type[Section]) -> dict[str, FieldInfo]:
+def _fields(kind: type[Section]) -> dict[str, FieldInfo]:
     return dict(kind.model_fields)
 
 
 @cache
 def field_spec(kind: type[Section], name: str) -> Spec:
     """A field without a value. For a table of named values, this describes one entry."""
-    field = type_fields(kind)[name]
+    field = _fields(kind)[name]
     form, optional, rules = _unwrapped(field.annotation)
     if get_origin(form) is dict:
         form, optional, rules = _unwrapped(get_args(form)[1])
@@ -161,7 +161,9 @@ def field_spec(kind: type[Section], name: str) -> Spec:
     else:
         raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
     for sign in _BOUND_WORDS:
-        bounds |= {sign: getattr(rule, sign) for rule in rules if hasattr(rule, sign)}
+        for rule in rules:
+            if hasattr(rule, sign):
+                bounds[sign] = getattr(rule, sign)
     extra = field.json_schema_extra
     return Spec(
         (name,),
@@ -191,7 +193,7 @@ def _unwrapped(form: Any) -> tuple[Any, bool, list[Any]]:
 
 
 def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> Iterator[Spec]:
-    for name, field in type_fields(type(section)).items():
+    for name, field in _fields(type(section)).items():
         key, value = (*at, name), getattr(section, name)
         if isinstance(value, Section):
             yield from _walk(value, key, owners, study)
@@ -243,7 +245,7 @@ def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -
     >>> number_text(16e6), number_text(1234.5, ","), number_text(0.07, percent=True)
     ('16,000,000', '1 234,5', '7')
     """
-    exact = Decimal(repr(number + 0)).scaleb(2 * percent).normalize()
+    exact = Decimal(str(number)).scaleb(2 * percent).normalize()
     text = f"{exact:,f}" if -7 < exact.adjusted() < 15 else f"{exact:e}".replace("+", "")
     return text if mark == "." else text.replace(",", " ").replace(".", ",")
 
@@ -259,7 +261,9 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
         return number_text(value, mark, spec.percent)
 
     def item(value: str | float) -> str:
-        return name_text(value, spec.kind) if isinstance(value, str) else number(value)
+        if isinstance(value, str):
+            return name_text(value, spec.kind)
+        return str(value) if spec.kind is Kind.COLUMNS else number(value)
 
     match spec.kind, spec.value:
         case _, None:
@@ -274,10 +278,6 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
         case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:
             return f"{number(start)} to {number(stop)} by {number(step)}"
-        case Kind.COLUMNS, int(column):
-            return str(column)
-        case Kind.COLUMNS, tuple(columns):
-            return "; ".join(item(c) if isinstance(c, str) else str(c) for c in columns)
         case _, tuple(items):
             return "; ".join(map(item, items))
     return item(spec.value)
@@ -299,4 +299,4 @@ def range_text(spec: Spec, mark: DecimalMark = ".", *, in_file: bool = False) ->
     if set(limits) == {"ge", "le"}:
         return f"from {limits['ge']} to {limits['le']}"
     text = " and ".join(f"{_BOUND_WORDS[sign]} {limit}" for sign, limit in limits.items())
-    return f"{text}, at most {MOST_FACTORS} of them" if spec.kind is Kind.FACTORS else text
+    return f"{text}, up to {MOST_FACTORS} of them" if spec.kind is Kind.FACTORS else text

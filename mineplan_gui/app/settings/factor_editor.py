@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app.settings.editor import Editor, Texts
-from mineplan_gui.app.settings.inputs import Choice, Line
+from mineplan_gui.app.settings.inputs import Caption, Choice, Line
 from mineplan_gui.app.settings.parsing import bounded, parse
 from mineplan_gui.app.settings.plain_editors import side_by_side
 from mineplan_gui.errors import InputError
@@ -15,7 +15,7 @@ from mineplan_gui.model.describing import number_text, value_text
 from mineplan_gui.model.study import Shells
 from mineplan_gui.model.validation import validated
 
-_PARTS = {"start": "from", "stop": "to", "step": "step"}
+_PARTS = {"start": "From", "stop": "to", "step": "step"}
 
 
 class FactorEditor(Editor):
@@ -24,13 +24,17 @@ class FactorEditor(Editor):
     def build(self) -> None:
         self.beside = self._form = self.watch(Choice())
         self._form.addItems(["Range", "List"])
+        self._form.setAccessibleName("Range or list")
         self._form.activated.connect(self._switch)
         self._range = [self.watch(Line()) for _ in _PARTS]
+        parts: list[QWidget] = []
         for line, word in zip(self._range, _PARTS.values(), strict=True):
-            line.set_unit(word)
+            parts += [Caption(word), line]
+            line.setAccessibleName(word)
+        self._range_row = side_by_side(parts)
         self._list = self.watch(Line())
         self._lines = self._range
-        self.below = side_by_side([*self._range, self._list])
+        self.below = side_by_side([self._range_row, self._list])
 
     @property
     def control(self) -> QWidget:
@@ -47,8 +51,8 @@ class FactorEditor(Editor):
         self._form.setCurrentIndex(len(texts) == 1)
         for line, text in zip(self._lines, texts, strict=True):
             line.put(text)
-        for line in (*self._range, self._list):
-            line.setVisible(line in self._lines)
+        self._range_row.setVisible(self._lines is self._range)
+        self._list.setVisible(self._lines is not self._range)
 
     def parsed(self) -> Any:
         mark = self.context.mark

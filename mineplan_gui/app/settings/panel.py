@@ -109,6 +109,7 @@ class SettingsPanel(QWidget):
 
     def commit(self) -> bool:
         """Apply what is being typed. False if an entry is wrong; it is then shown and focused."""
+        self._forgive()
         for key in list(self._rows):
             self._apply(key)
         if wrong := [key for key in self._rows if key in self._wrong]:
@@ -116,7 +117,7 @@ class SettingsPanel(QWidget):
         return self.is_valid
 
     def flag(self, error: InputError) -> bool:
-        """Show a run's error at its setting, until the next edit. False if it names none here."""
+        """Show a run's error at its setting until the next edit or commit; False if none."""
         self._forgive()
         key = self._nearest(error.setting or "")
         if key is None:

@@ -8,6 +8,8 @@ from mineplan_gui.app.settings.numbers import parse_number
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.describing import DecimalMark, Kind, Spec, range_text
 
+_DECIMAL_COMMA = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
+
 
 def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:
     """The value as a study file would hold it, or None for an optional field left empty."""
@@ -50,12 +52,13 @@ def bounded(spec: Spec, text: str, mark: DecimalMark) -> float:
 
 
 def _numbers(spec: Spec, text: str, mark: DecimalMark) -> list[float]:
-    separator = r"[;\t\n]|,\s"
-    if spec.kind is not Kind.LIMITS:
-        # Shell numbers and factors are too small to have groups, so these can only part them.
-        separator = r"[;,\s]" if spec.whole or mark == "." else r"[;\s]|,\s"
-        if not spec.whole and mark == "." and re.search(r"(?<![\d.])\d+,\d+(?![\d.])", text):
-            separator = r"[;\s]|,\s"
+    # Only tonnes are large enough for a space or a comma to group their digits.
+    if spec.kind is Kind.LIMITS:
+        separator = r"[;\t\n]|,\s"
+    elif spec.whole or (mark == "." and not _DECIMAL_COMMA.search(text)):
+        separator = r"[;,\s]"
+    else:
+        separator = r"[;\s]|,\s"
     items = [item for item in re.split(separator, text) if item.strip()] or [""]
     return [bounded(spec, item, mark) for item in items]
 

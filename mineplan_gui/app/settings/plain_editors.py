@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
 
 from mineplan_gui.app.settings.editor import Editor, Texts
-from mineplan_gui.app.settings.inputs import Choice, Line
+from mineplan_gui.app.settings.inputs import Caption, Choice, Line
 from mineplan_gui.app.settings.parsing import bounded, parse
 from mineplan_gui.model.describing import Kind, choice_text, name_text, number_text, value_text
 
@@ -20,7 +20,7 @@ def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setSpacing(4)
     for widget in widgets:
-        layout.addWidget(widget, 0 if isinstance(widget, QToolButton) else 1)
+        layout.addWidget(widget, 0 if isinstance(widget, QToolButton | Caption) else 1)
     return holder
 
 
@@ -161,7 +161,7 @@ class TripleEditor(Editor):
 
     def decorate(self) -> None:
         for line, axis, inferred in zip(self.lines, "xyz", self._inferred(), strict=True):
-            line.set_unit(axis)
+            line.setAccessibleName(f"{self.spec.label}, {axis}")
             line.setPlaceholderText(inferred or self.spec.when_empty)
 
     def _inferred(self) -> Texts:

@@ -94,7 +94,7 @@ class FieldRow(Row):
 
     def _describe(self) -> None:
         spec = self.editor.spec
-        self.label.setText(row_title(spec) + f" ({spec.unit})" * (spec.kind is Kind.TRIPLE))
+        self.label.setText(row_title(spec))
         self.setToolTip(tooltip(help_title(spec), help_text(spec, self.editor.context.mark)))
         self.editor.control.setToolTip(self.toolTip())
         self.editor.control.setAccessibleName(help_title(spec))

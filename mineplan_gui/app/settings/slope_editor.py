@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QToolButton, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings.editor import Editor, Texts
-from mineplan_gui.app.settings.inputs import Caption, Line
+from mineplan_gui.app.settings.inputs import Line, Paragraph
 from mineplan_gui.app.settings.parsing import bounded
 from mineplan_gui.app.settings.plain_editors import side_by_side
 from mineplan_gui.errors import InputError
@@ -29,7 +29,7 @@ class SlopeEditor(Editor):
         self._row_count = 0
         self._add = self._button("+", "Add an azimuth")
         self._add.clicked.connect(self._add_row)
-        titles = [Caption("Azimuth", muted=True), Caption("Angle", muted=True)]
+        titles = [Paragraph("Azimuth"), Paragraph("Angle")]
         self._table = QWidget()
         self._table_layout = _column(self._table, side_by_side([*titles, self._add]))
         self.below = QWidget()

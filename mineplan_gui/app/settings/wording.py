@@ -13,13 +13,17 @@ _LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.PATHS)
 
 def row_title(spec: Spec) -> str:
     """The label, less the name that the heading above the row already gives."""
+    if spec.kind is Kind.TRIPLE:
+        # A northing needs the whole box, so the unit goes here.
+        return f"{spec.title}: x, y, z" + f" ({spec.unit})" * (not spec.whole)
     if spec.key[0] == "model" and spec.owners:
         return f"Grades ({spec.owners[0]})"
     return f"{spec.title} ({spec.owners[1]})" if len(spec.owners) > 1 else spec.title
 
 
 def help_title(spec: Spec) -> str:
-    return f"{spec.label}, {spec.shown_unit}" if spec.unit else spec.label
+    unit = "degrees" if spec.unit == "°" else spec.shown_unit
+    return f"{spec.label}, {unit}" if unit and not spec.whole else spec.label
 
 
 def help_text(spec: Spec, mark: DecimalMark) -> str:
@@ -28,7 +32,8 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     text = text.replace("Left out", "Left empty")
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
-    if allowed := range_text(spec, mark):
+    # The slope's own help gives its range.
+    if spec.kind is not Kind.ANGLE and (allowed := range_text(spec, mark)):
         text += f" Allowed: {allowed}{' %' * spec.percent}."
     return text
 
@@ -39,7 +44,8 @@ def model_facts(model: BlockModel | None, blocks: int, mark: DecimalMark) -> str
     count = " × ".join(str(cells) for cells in model.grid.count)
     size = " × ".join(number_text(round(side, 3), mark) for side in model.grid.size)
     realizations = f"{model.realizations} realization{'s' * (model.realizations != 1)}"
-    return f"{number_text(blocks, mark)} blocks, {realizations}\n{count} cells of {size} m"
+    counted = f"{number_text(blocks, mark)} block{'s' * (blocks != 1)}"
+    return f"{counted}, {realizations}\nGrid: {count} cells\nBlock: {size} m"
 
 
 def cut_off_text(economics: Economics | None, process: str, element: str, mark: DecimalMark) -> str:

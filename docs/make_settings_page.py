@@ -1,0 +1,88 @@
+"""Write settings.md from the study's fields: python docs/make_settings_page.py"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_origin
+
+from mineplan_gui.model.describing import Kind, Spec, field_spec, range_text
+from mineplan_gui.model.fields import Section
+from mineplan_gui.model.study import Study
+from mineplan_gui.model.validation import subsection
+
+PAGE = Path(__file__).with_name("settings.md")
+_INTRODUCTION = """\
+# Settings
+
+Every key of a study file. `python docs/make_settings_page.py` writes this page from the fields in
+`mineplan_gui/model/`. `<name>` is a name of your own for an element or a process.
+
+## In the window
+
+The settings panel has a control for each key but `format` and `name`. An entry applies on Enter
+or on leaving the field, and Esc takes it back.
+
+| To enter | Type |
+|---|---|
+| A large number | `16e6`, `16,000,000`, `16 000 000`, `16M` or `16 Mt` |
+| A fraction | per cent: `95` for 0.95. Below 1 % the sign is needed: `0.5 %` |
+| A decimal comma | `2,7`, where the system's locale has one. `1.500` is then refused as ambiguous |
+| A list | semicolons between the items: `20 Mt; 35 Mt` |
+| A column whose name starts with a digit or holds a comma | double quotes: `"2024 au"` |
+"""
+_HEAD = ["", "| Key | Label | Unit | Range | Default | Meaning |", "|---|---|---|---|---|---|"]
+_FORMS = {
+    Kind.SWITCH: "`true`, `false`",
+    Kind.TEXT: "text",
+    Kind.PATHS: "paths",
+    Kind.COLUMNS: "columns",
+    Kind.TRIPLE: "three numbers",
+    Kind.NUMBERS: "list of numbers",
+    Kind.AMOUNT_OR_COLUMN: "column or number",
+}
+
+
+def page() -> str:
+    fields = Study.model_fields
+    plain = [name for name, field in fields.items() if not subsection(field.annotation)]
+    lines = [_INTRODUCTION, "## Top level", *_HEAD, *(_row(Study, name, name) for name in plain)]
+    for name, field in fields.items():
+        if kind := subsection(field.annotation):
+            lines += ["", f"## {field.title}", "", str(field.description), *_HEAD]
+            lines += _rows(kind, name)
+    return "\n".join(lines) + "\n"
+
+
+def _rows(kind: type[Section], at: str) -> Iterator[str]:
+    for name, field in kind.model_fields.items():
+        key = f"{at}.{name}" + ".<name>" * (get_origin(field.annotation) is dict)
+        inner = subsection(field.annotation)
+        yield from _rows(inner, key) if inner else [_row(kind, name, key)]
+
+
+def _row(kind: type[Section], name: str, key: str) -> str:
+    spec, field = field_spec(kind, name), kind.model_fields[name]
+    default = "required" if field.is_required() else _default(field.default)
+    unit = spec.unit.replace("{", "`").replace("}", "`")
+    meaning = spec.help.replace("*", r"\*")
+    return f"| `{key}` | {spec.title} | {unit} | {_range(spec)} | {default} | {meaning} |"
+
+
+def _range(spec: Spec) -> str:
+    if spec.choices:
+        return ", ".join(map(_default, spec.choices))
+    form = _FORMS.get(spec.kind, "number" if spec.whole or not spec.bounds else "")
+    form = form.replace("number", "whole number") if spec.whole else form
+    return ", ".join(filter(None, (form, range_text(spec, in_file=True))))
+
+
+def _default(value: Any) -> str:
+    if value is None or value == {}:
+        return "left out"
+    if isinstance(value, dict):
+        return "`{ " + ", ".join(f"{name} = {entry}" for name, entry in value.items()) + " }`"
+    return f"`{json.dumps(value)}`"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8", newline="\n")

@@ -1,0 +1,451 @@
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal, get_origin
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
+from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QComboBox,
+    QFileDialog,
+    QLineEdit,
+    QScrollArea,
+    QWidget,
+)
+from pytestqt.qtbot import QtBot
+
+from mineplan_gui.app.settings.dialog import CommandDialog
+from mineplan_gui.app.settings.edits import with_values
+from mineplan_gui.app.settings.help_area import HelpArea
+from mineplan_gui.app.settings.numbers import parse_number
+from mineplan_gui.app.settings.panel import SettingsPanel
+from mineplan_gui.app.settings.parsing import parse
+from mineplan_gui.app.settings.rows import CutOffRow, HeadingRow
+from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.study_file import read_study
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.describing import DecimalMark, field_spec, number_text, value_text
+from mineplan_gui.model.fields import Number, Section, setting
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.model.study import Phases, ScheduleSettings, Shells, Study
+from mineplan_gui.model.validation import subsection, validated
+
+EXAMPLE = read_study(EXAMPLE_STUDY)
+VALUES = validated(Study, {"model": {"path": "values.txt", "value": 1}})
+MODEL = BlockModel(
+    Grid((100.0, 200.0, 0.0), (10.0, 10.0, 5.0), (2, 1, 1)),
+    np.ones(2, bool),
+    np.ones(2),
+    np.arange(2),
+    {"au": np.ones((3, 2))},
+    columns={"sg": np.ones(2), "cu_pct": np.ones(2)},
+)
+PRICE = "economics.elements.au.price"
+RECOVERY = "economics.processes.mill.recovery.au"
+Key = Qt.Key
+MARKS = st.sampled_from([".", ","])
+
+
+class Desk:
+    """A panel whose edits are echoed, as the window does, and a user's hands."""
+
+    def __init__(self, folder: Path) -> None:
+        self.panel, self.folder = SettingsPanel(), folder
+        self.descriptions: list[str] = []
+        self.validity: list[bool] = []
+        self.panel.setLocale(QLocale.c())
+        self.panel.edited.connect(self._echo)
+        self.panel.validity_changed.connect(self.validity.append)
+        self.show(EXAMPLE)
+
+    def show(self, study: Study) -> None:
+        self.study = study
+        self.panel.show_study(study, self.folder, MODEL)
+
+    def _echo(self, study: Study, description: str) -> None:
+        self.descriptions.append(description)
+        self.show(study)
+
+    def type(self, where: str | QWidget, text: str, then: Key | None = Key.Key_Return) -> None:
+        box = self.panel.editor(where) if isinstance(where, str) else where
+        box.setFocus()
+        QTest.keySequence(box, QKeySequence.StandardKey.SelectAll)
+        QTest.keyClick(box, Key.Key_Delete)
+        QTest.keyClicks(box, text)
+        if then is not None:
+            QTest.keyClick(box, then)
+
+    def text(self, key: str) -> str:
+        return str(self.panel.editor(key).property("text"))
+
+    def problem(self, key: str) -> str:
+        return self.panel.row(key).problem.text()
+
+    def boxes(self, key: str) -> list[QLineEdit]:
+        boxes = self.panel.row(key).findChildren(QLineEdit)
+        return [box for box in boxes if box.isVisible() and box.isEnabled()]
+
+    def click(self, text: str) -> None:
+        QApplication.processEvents()
+        buttons = self.panel.findChildren(QAbstractButton)
+        button = next(b for b in buttons if b.text() == text and b.isVisible())
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
+
+    def menu(self, key: str, text: str) -> None:
+        row = self.panel.row(key)
+        assert isinstance(row, HeadingRow)
+        row.menu.popup(QPoint(50, 50))
+        action = next(action for action in row.menu.actions() if action.text() == text)
+        spot = row.menu.actionGeometry(action).center()
+        QTest.mouseClick(row.menu, Qt.MouseButton.LeftButton, pos=spot)
+        row.menu.close()
+
+    def answer(self, answers: dict[str, str]) -> CommandDialog:
+        dialog = next(d for d in self.panel.findChildren(CommandDialog) if d.isVisible())
+        for key, text in answers.items():
+            self.type(dialog.rows[key].editor.control, text, None)
+        QTest.keyClick(dialog.rows[key].editor.control, Key.Key_Return)
+        return dialog
+
+    def cut_off(self) -> str:
+        row = self.panel.row("economics.processes.mill.cut_off.au")
+        assert isinstance(row, CutOffRow)
+        return row.value.text()
+
+    @property
+    def scroll(self) -> QScrollArea:
+        return self.panel.findChildren(QScrollArea)[0]
+
+
+@pytest.fixture
+def desk(qtbot: QtBot, tmp_path: Path) -> Desk:
+    desk = Desk(tmp_path)
+    qtbot.addWidget(desk.panel)
+    desk.panel.resize(300, 600)
+    with qtbot.waitActive(desk.panel):
+        desk.panel.show()
+        desk.panel.activateWindow()
+    return desk
+
+
+@given(st.floats(allow_nan=False, allow_infinity=False), MARKS, st.booleans())
+def test_a_shown_number_reads_back_exactly(number: float, mark: DecimalMark, percent: bool) -> None:
+    unit = "%" * percent
+    assert parse_number(f"{number_text(number, mark, percent)} {unit}", mark, unit) == number
+
+
+@given(st.text("0123456789.,; -+eEMt%$'", max_size=12), MARKS)
+def test_any_entry_is_read_or_refused(text: str, mark: DecimalMark) -> None:
+    for spec in (field_spec(Phases, "tonnes"), field_spec(Phases, "shells")):
+        try:
+            parse(spec, text, mark)
+        except InputError:
+            continue
+
+
+@given(st.lists(st.text(min_size=1).filter(str.strip) | st.integers(1, 5000), min_size=2))
+def test_shown_columns_read_back_exactly(columns: list[str | int]) -> None:
+    spec = replace(field_spec(ModelSettings, "value"), value=tuple(columns))
+    assert parse(spec, value_text(spec), ".") == columns
+
+
+@pytest.mark.parametrize("mark", [".", ","])
+@pytest.mark.parametrize(
+    "text", ["16e6", "16,000,000", "16 000 000", "16\u202f000\u202f000", "16 Mt", "16M", "16000 kt"]
+)
+def test_ways_to_type_tonnes(text: str, mark: DecimalMark) -> None:
+    assert parse_number(text, mark, "t/period") == 16e6
+
+
+@pytest.mark.parametrize(
+    ("text", "mark", "number"),
+    [("2,7", ",", 2.7), ("2.7", ",", 2.7), ("1.234,5", ",", 1234.5), ("1,500", ".", 1500)],
+)
+def test_decimal_marks(text: str, mark: DecimalMark, number: float) -> None:
+    assert parse_number(text, mark) == number
+
+
+@pytest.mark.parametrize(
+    ("text", "mark"),
+    [
+        ("1.500", ","),
+        *((text, ".") for text in ["2,7", "0,950", "1,00,000", "1 5", "1.2.3", "16m", "16 MT"]),
+        *((text, ".") for text in ["nan", "inf", "1e999", "10 %", "1_000", ""]),
+    ],
+)
+def test_doubtful_numbers_are_refused(text: str, mark: DecimalMark) -> None:
+    with pytest.raises(InputError):
+        parse_number(text, mark, "t")
+
+
+def test_lists_of_numbers() -> None:
+    factors, tonnes = field_spec(Shells, "factors"), field_spec(Phases, "tonnes")
+    assert parse(factors, "0.5,1,1.5", ".") == parse(factors, "0,5 1; 1,5", ",") == [0.5, 1, 1.5]
+    assert parse(tonnes, "1,000,000, 2 Mt; 3 000 000", ".") == [1e6, 2e6, 3e6]
+    with pytest.raises(InputError):
+        parse(factors, "1,5", ".")
+
+
+def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
+    for name, field in kind.model_fields.items():
+        entry = ".mill" if name == "processes" else ".au"
+        key = at + name + entry * (get_origin(field.annotation) is dict)
+        inner = subsection(field.annotation)
+        yield from _keys(inner, f"{key}.") if inner else [key]
+
+
+def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
+    for key in set(_keys(Study)) - {"format", "name"}:
+        desk.show(VALUES if key == "model.value" else EXAMPLE)
+        assert desk.panel.editor(key).isEnabled()
+        assert "<br>" in desk.panel.editor(key).toolTip()
+    assert desk.descriptions == []
+
+
+def test_a_new_field_gets_a_control(desk: Desk) -> None:
+    class Longer(ScheduleSettings):
+        lead: Number = setting("Lead", "m", "Help.", default=2.0, ge=0)
+        strict: bool = setting("Strict", "", "Help.", default=True)
+        remark: str = setting("Remark", "", "Help.", default="x")
+        pace: Literal["slow", "fast"] = setting("Pace", "", "Help.", default="fast")
+
+    desk.show(EXAMPLE.model_copy(update={"schedule": Longer()}))
+    assert (desk.text("schedule.lead"), desk.text("schedule.remark")) == ("2", "x")
+    assert desk.panel.editor("schedule.strict").property("checked")
+    assert desk.panel.editor("schedule.pace").property("currentText") == "Fast"
+
+
+def test_an_entry_applies_once_on_enter_or_on_leaving(desk: Desk) -> None:
+    desk.type(PRICE, "1.25e3")
+    desk.type(RECOVERY, "57", Key.Key_Tab)
+    assert desk.descriptions == ["Change Price (au)", "Change Recovery (mill, au)"]
+    assert desk.text(PRICE) == "1,250"
+    assert desk.study.economics.processes["mill"].recovery == {"au": 0.57}
+    assert desk.panel.editor("economics.processes.mill.capacity").hasFocus()
+    desk.type(PRICE, "1250.0")
+    assert (len(desk.descriptions), desk.text(PRICE)) == (2, "1,250")
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"), [("120", "from 0 to 100 %"), ("0.9", "90 %"), ("", "must recover")]
+)
+def test_a_wrong_entry_is_kept_until_escape(desk: Desk, text: str, advice: str) -> None:
+    desk.type(RECOVERY, text)
+    assert advice in desk.problem(RECOVERY)
+    assert desk.descriptions == []
+    desk.type(PRICE, "11")
+    assert (desk.text(RECOVERY), desk.panel.editor(RECOVERY).property("flagged")) == (text, True)
+    QTest.keyClick(desk.panel.editor(RECOVERY), Key.Key_Escape)
+    assert (desk.text(RECOVERY), desk.problem(RECOVERY)) == ("95", "")
+    assert desk.validity == [False, True]
+
+
+def test_an_echo_disturbs_nothing_and_another_study_discards_entries(desk: Desk) -> None:
+    desk.type(PRICE, "dear")
+    desk.type("schedule.mining_capacity", "123", Key.Key_Left)
+    desk.scroll.verticalScrollBar().setValue(120)
+    desk.show(desk.study)
+    box = desk.panel.editor("schedule.mining_capacity")
+    assert (box.hasFocus(), box.property("text"), box.property("cursorPosition")) == (
+        True,
+        "123",
+        2,
+    )
+    assert desk.scroll.verticalScrollBar().value() == 120
+    desk.show(with_values(EXAMPLE, {("slopes", "benches"): 8}))
+    assert (desk.text(PRICE), desk.problem(PRICE), desk.panel.is_valid) == ("10", "", True)
+    desk.type(PRICE, "99", None)
+    desk.show(VALUES)
+    assert (desk.descriptions, desk.validity) == ([], [False])
+
+
+def test_commit_applies_typing_and_reveals_a_wrong_entry(desk: Desk) -> None:
+    desk.type(PRICE, "12", None)
+    assert desk.panel.commit()
+    assert desk.study.economics.elements["au"].price == 12
+    desk.click("Model")
+    desk.type("model.grid.rotation", "400")
+    desk.click("Model")
+    assert not desk.panel.commit()
+    box = desk.panel.editor("model.grid.rotation")
+    assert box.hasFocus()
+    assert not box.visibleRegion().isEmpty()
+
+
+def test_an_error_from_a_run_shows_at_the_nearest_field(desk: Desk) -> None:
+    assert not desk.panel.flag(InputError("No setting."))
+    assert not desk.panel.flag(InputError("Unknown.", setting="risk.level"))
+    for named, key in [
+        ("model.grid.size.x", "model.grid.size"),
+        ("model.grid", "model.grid"),
+        ("economics.processes", "economics.processes.mill"),
+        ("model.path", "model.path"),
+    ]:
+        assert desk.panel.flag(InputError("Cause.", "Remedy.", setting=named))
+        assert desk.problem(key) == "Cause. Remedy."
+        assert not desk.panel.row(key).problem.visibleRegion().isEmpty()
+    assert desk.panel.commit()
+    assert desk.problem("model.path") == desk.problem("model.grid") == ""
+
+
+def test_the_wheel_changes_no_choice(desk: Desk) -> None:
+    choice = desk.panel.editor("economics.elements.au.grade_unit")
+    choice.setFocus()
+    spot, nothing = QPointF(5, 5), (Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier)
+    wheel = QWheelEvent(
+        spot, spot, QPoint(), QPoint(0, -120), *nothing, Qt.ScrollPhase.NoScrollPhase, False
+    )
+    QApplication.sendEvent(choice, wheel)
+    assert (wheel.isAccepted(), desk.descriptions) == (False, [])
+    QTest.keyClick(choice, Key.Key_Down)
+    assert desk.study.economics.elements["au"].grade_unit == "ppm"
+
+
+def test_undo_goes_to_the_window_unless_something_is_typed(desk: Desk) -> None:
+    undone: list[bool] = []
+    QShortcut(QKeySequence.StandardKey.Undo, desk.panel, lambda: undone.append(True))
+    for then, expected in ((None, []), (Key.Key_Return, [True])):
+        desk.type(PRICE, "12", then)
+        QTest.keySequence(desk.panel.editor(PRICE), QKeySequence.StandardKey.Undo)
+        assert undone == expected
+
+
+def test_the_cut_off_and_the_help_follow_the_typing(desk: Desk) -> None:
+    assert desk.cut_off() == "0.952 g/t"
+    for text, shown in (("20", "0.475 g/t"), ("0", "never pays"), ("x", "–")):
+        desk.type(PRICE, text, None)
+        assert desk.cut_off() == shown
+    QTest.keyClick(desk.panel.editor(PRICE), Key.Key_Escape)
+    assert (desk.cut_off(), desk.descriptions) == ("0.952 g/t", [])
+    desk.panel.editor("economics.discount_rate").setFocus()
+    shown = desk.panel.findChildren(HelpArea)[0].text.text()
+    assert "below 100 %" in shown
+    assert "fraction" not in shown
+
+
+def test_a_locale_with_a_decimal_comma(desk: Desk) -> None:
+    desk.panel.setLocale(QLocale(QLocale.Language.German))
+    desk.show(EXAMPLE)
+    assert desk.text("economics.elements.au.selling_cost") == "0,05"
+    desk.type(PRICE, "12,5")
+    assert desk.study.economics.elements["au"].price == 12.5
+
+
+def test_rival_settings_clear_each_other(desk: Desk) -> None:
+    desk.type("phases.tonnes", "20 Mt; 35 Mt")
+    assert desk.study.phases == Phases(tonnes=(20e6, 35e6))
+    desk.type("phases.count", "4")
+    assert (desk.study.phases, desk.text("phases.tonnes")) == (Phases(count=4), "")
+    desk.click("Model")
+    desk.type("model.tonnage", "6,615")
+    assert (desk.study.model.density, desk.study.model.tonnage) == (None, 6615)
+    QTest.keyClick(desk.panel.editor("model.density"), Key.Key_Down)
+    assert (desk.study.model.density, desk.study.model.tonnage) == ("sg", None)
+
+
+def test_slopes_by_azimuth(desk: Desk) -> None:
+    desk.click("Vary by azimuth")
+    desk.type(desk.boxes("slopes.angle")[3], "41")
+    desk.click("+")
+    desk.click("×")
+    assert desk.study.slopes.angle == ((45, 43), (90, 41), (180, 45), (270, 45))
+    desk.type(desk.boxes("slopes.angle")[0], "90")
+    assert "two angles" in desk.problem("slopes.angle")
+    desk.click("Vary by azimuth")
+    assert (desk.study.slopes.by_azimuth, desk.panel.is_valid) == (((0, 41),), True)
+
+
+def test_factors_as_a_range_or_a_list(desk: Desk) -> None:
+    start, stop, step = desk.boxes("shells.factors")
+    for box, text in ((start, "3"), (stop, "4"), (step, "0.5")):
+        desk.type(box, text, Key.Key_Tab)
+    assert (desk.study.shells.revenue_factors, desk.validity) == ((1, 3, 3.5, 4), [])
+    form = desk.panel.row("shells.factors").findChildren(QComboBox)[0]
+    QTest.keyClick(form, Key.Key_Down)
+    assert desk.text("shells.factors") == "1; 3; 3.5; 4"
+    desk.type("phases.shells", "2, 4")
+    desk.type("shells.factors", "0.5 1.5")
+    assert "Shells by hand" in desk.problem("shells.factors")
+    desk.type("phases.shells", "")
+    assert desk.panel.commit()
+    QTest.keyClick(form, Key.Key_Up)
+    assert desk.study.shells == Shells(factors={"start": 0.5, "stop": 1.5, "step": 0.5})
+
+
+def test_the_grid_is_inferred_where_left_empty(desk: Desk) -> None:
+    desk.show(VALUES)
+    desk.click("Model")
+    boxes = desk.boxes("model.grid.origin")
+    assert [box.placeholderText() for box in boxes] == ["100", "200", "0"]
+    desk.type(boxes[2], "-50")
+    assert desk.study.model.grid.origin == (100, 200, -50)
+    for box in boxes:
+        desk.type(box, "", Key.Key_Tab)
+    assert (desk.study, desk.validity) == (VALUES, [])
+
+
+def test_browsing_gives_relative_paths(desk: Desk, monkeypatch: pytest.MonkeyPatch) -> None:
+    files = [str(desk.folder / "sims" / name) for name in ("1.csv", "a;b.csv")]
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: (files, ""))
+    desk.click("Model")
+    desk.click("Browse…")
+    assert desk.study.model.path == ("sims/1.csv", "sims/a;b.csv")
+
+
+def test_elements_are_added_renamed_and_removed(desk: Desk) -> None:
+    desk.click("Add element…")
+    answers = {"name": "AU", "grades": "cu_pct", "price": "4", "recovery.mill": "88"}
+    assert "in use" in desk.answer(answers).rows["name"].problem.text()
+    desk.answer({"name": "cu"})
+    desk.menu("economics.elements.au", "Rename…")
+    name = "<b>A&u.1"
+    desk.answer({"name": name})
+    assert list(desk.study.model.grades.items()) == [(name, "au_*"), ("cu", "cu_pct")]
+    assert desk.study.economics.processes["mill"].recovery == {name: 0.95, "cu": 0.88}
+    assert "&lt;b&gt;A&amp;u.1" in desk.panel.editor(f"economics.elements.{name}.price").toolTip()
+    desk.menu("economics.elements.cu", "Stop pricing")
+    assert (list(desk.study.economics.elements), len(desk.study.model.grades)) == ([name], 2)
+    desk.menu("economics.elements.cu", "Give a price…")
+    desk.answer({"price": "5"})
+    desk.menu(f"economics.elements.{name}", "Remove")
+    desk.menu("economics.elements.cu", "Remove")
+    assert desk.study.model.grades == {"cu": "cu_pct"}
+    assert desk.study.economics.processes["mill"].recovery == {"cu": 0}
+    assert len(desk.descriptions) == 5
+
+
+def test_processes_are_added_renamed_and_removed(desk: Desk) -> None:
+    desk.click("Add process…")
+    desk.answer({"name": "leach", "cost": "3", "recovery.au": "60"})
+    desk.menu("economics.processes.mill", "Remove")
+    desk.menu("economics.processes.leach", "Rename…")
+    desk.answer({"name": "heap " * 40})
+    (process,) = desk.study.economics.processes.values()
+    assert (process.cost, process.recovery) == (3, {"au": 0.6})
+    desk.click("Model")
+    QApplication.processEvents()
+    assert desk.scroll.horizontalScrollBar().maximum() == 0
+
+
+def test_switching_between_grades_and_values(desk: Desk) -> None:
+    desk.click("Model")
+    desk.click("Use block values instead…")
+    desk.answer({"value": "3"})
+    assert (desk.study.model.value, desk.study.economics.elements) == (3, {})
+    for key in (PRICE, RECOVERY, "economics.processes.mill.cost"):
+        with pytest.raises(KeyError):
+            desk.panel.editor(key)
+    desk.click("Use grades instead…")
+    answers = {"name": "au", "grades": "au_*", "price": "9", "cost": "9"}
+    desk.answer(answers | {"recovery": "95"})
+    assert desk.study.model == EXAMPLE.model
+    assert desk.study.economics.processes == EXAMPLE.economics.processes
