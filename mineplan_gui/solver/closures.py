@@ -1,25 +1,40 @@
 """Best closures, alone and nested, by either algorithm."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.lattice import lay_out
 from mineplan_gui.solver.precedence import Precedence
-from mineplan_gui.solver.scaling import Scale
+from mineplan_gui.solver.scaling import to_weights
 
 Engine = Literal["pseudoflow", "lg"]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
+_THREADS = min(os.cpu_count() or 1, 8)
 
 
 def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     """Lerchs-Grossmann, unless nested pits among this many candidate cells would take long."""
     return "lg" if cell_count <= 45_000 else "pseudoflow"
+
+
+class _Part(NamedTuple):
+    """Places in a ring whose first step is known to be from `low` to `high`."""
+
+    places: Ints
+    low: int
+    high: int
+
+    def divided(self, step: int, mined: Mask) -> list["_Part"]:
+        later = _Part(self.places[~mined], step + 1, self.high)
+        return [later, _Part(self.places[mined], self.low, step)]
 
 
 @dataclass(frozen=True)
@@ -34,40 +49,44 @@ class Solver:
     engine: Engine
     progress: Progress
 
-    def best(self, ring: Ints, values: Floats) -> Mask:
+    def best(self, ring: Ints, values: AnyArray) -> Mask:
         """Which of the ring's cells are in its smallest closure of greatest value."""
-        return self._best(ring, Scale.fitting(values[values > 0]).weights(values))
+        self.progress.check()
+        if not (values > 0).any():
+            return np.zeros(len(ring), dtype=bool)
+        lattice = lay_out(self.precedence, ring)
+        return _KERNELS[self.engine](lattice, to_weights(values), self.progress.check)
 
     def nested(
-        self, ring: Ints, steps: int, values_at: Callable[[int, Ints], Floats], stage: str
+        self, ring: Ints, steps: int, values_at: Callable[[int, Ints], AnyArray], stage: str
     ) -> Ints:
         """For each of the ring's cells, the first step (from 1) whose best closure has it, or 0.
 
         `values_at(step, places)` values `ring[places]`, and no value may fall from a step to the
         next. Each solve then divides the cells between the earlier and the later steps, so a
-        cell takes part in only about log2(steps) of them.
+        cell takes part in only about log2(steps) of them. The parts are solved on all cores, but
+        `values_at` and the progress listener are called on the caller's thread alone.
         """
-        first_step = np.zeros(len(ring), dtype=np.int32)
-        everywhere = np.arange(len(ring))
-        last_values = values_at(steps, everywhere)
-        scale = Scale.fitting(last_values[last_values > 0])
         self.progress.report(stage)
-        inside = np.flatnonzero(self._best(ring, scale.weights(last_values)))
-        pending, settled = [(inside, 1, steps)], len(ring) - len(inside)
-        while pending:
-            places, low, high = pending.pop()
-            if low == high or not len(places):
-                first_step[places] = low
-                settled += len(places)
-                self.progress.report(stage, settled / max(len(ring), 1))
-                continue
-            middle = (low + high) // 2
-            mined = self._best(ring[places], scale.weights(values_at(middle, places)))
-            pending += [(places[~mined], middle + 1, high), (places[mined], low, middle)]
+        first_step = np.zeros(len(ring), dtype=np.int32)
+        never = steps + 1
+        ready, settled = [_Part(np.arange(len(ring)), 1, never)], 0
+        running: dict[Future[Mask], tuple[_Part, int]] = {}
+        with ThreadPoolExecutor(_THREADS, "mineplan-solver") as pool:
+            while ready or running:
+                if ready and len(running) <= _THREADS:
+                    part = ready.pop()
+                    if part.low == part.high or not len(part.places):
+                        first_step[part.places] = part.low % never
+                        settled += len(part.places)
+                        self.progress.report(stage, settled / max(len(ring), 1))
+                        continue
+                    # The last step goes first, as it discards the most cells.
+                    step = steps if part.high == never else (part.low + part.high) // 2
+                    values = values_at(step, part.places)
+                    running[pool.submit(self.best, ring[part.places], values)] = part, step
+                    continue
+                for solved in wait(running, return_when=FIRST_COMPLETED).done:
+                    part, step = running.pop(solved)
+                    ready += part.divided(step, solved.result())
         return first_step
-
-    def _best(self, ring: Ints, weights: Ints) -> Mask:
-        self.progress.check()
-        if not (weights > 0).any():
-            return np.zeros(len(ring), dtype=bool)
-        return _KERNELS[self.engine](lay_out(self.precedence, ring), weights, self.progress.check)

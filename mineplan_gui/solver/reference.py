@@ -1,0 +1,154 @@
+"""The paper's own graph, uncontracted, cut by NetworkX: a slow check on the quick solvers.
+
+It shares no code with them: the cone is listed cell by cell, and values add as exact decimals.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Mask
+from mineplan_gui.errors import InputError
+from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+SOURCE, SINK = -1, -2
+_MOST_ARCS = 100_000
+
+
+def is_small(shape: tuple[int, int, int], realizations: int) -> bool:
+    """Whether `reference_pit` takes at most a few seconds on a grid [z, y, x], whatever the slope.
+
+    >>> is_small((4, 7, 7), 5), is_small((26, 62, 78), 20)
+    (True, False)
+    """
+    levels, columns = shape[0], shape[1] * shape[2]
+    # At the flattest, a cell needs every cell of every higher bench. A node costs about ten arcs.
+    arcs = columns**2 * levels * (levels - 1) // 2 + 10 * levels * columns
+    return realizations * arcs <= _MOST_ARCS
+
+
+def reference_pit(
+    values: AnyArray,
+    block_size: Sequence[float],
+    angles_by_azimuth: Sequence[Sequence[float]],
+    benches: int | None = None,
+    rotation: float = 0.0,
+    progress: Progress | None = None,
+) -> Mask:
+    """The smallest pit [z, y, x] of greatest total value over `values[realization, z, y, x]`.
+
+    >>> values = np.array([[[[9]], [[-2]]], [[[-1]], [[-2]]]])
+    >>> reference_pit(values, (10, 10, 10), [(0, 45)]).ravel().tolist()
+    [True, True]
+    """
+    import networkx as nx
+    from networkx.algorithms.flow import build_residual_network, preflow_push
+
+    progress = progress or Progress()
+    graph = paper_graph(
+        values, block_size, angles_by_azimuth, benches, rotation, progress.part(0, 0.3)
+    )
+    progress.report("Cutting the reference graph", 0.3)
+    # NetworkX gives the cut nearest the sink. Backwards, that is the cut nearest the source.
+    backwards = graph.reverse(copy=False)
+    residual = build_residual_network(backwards, "capacity")
+    _check_on_every_visit(residual, progress.check)
+    _, (_, mined) = nx.minimum_cut(
+        backwards, SINK, SOURCE, flow_func=preflow_push, residual=residual
+    )
+    progress.report("Cutting the reference graph", 1)
+    cells = range(math.prod(values.shape[1:]))
+    return np.array([cell in mined for cell in cells], dtype=bool).reshape(values.shape[1:])
+
+
+def paper_graph(
+    values: AnyArray,
+    block_size: Sequence[float],
+    angles_by_azimuth: Sequence[Sequence[float]],
+    benches: int | None = None,
+    rotation: float = 0.0,
+    progress: Progress | None = None,
+) -> "nx.DiGraph[int]":
+    """Source, sink and a node for each entry of `values`, numbered as in `values.ravel()`.
+
+    Gains come from the source and losses go to the sink. The arcs of precedence, and those that
+    tie a block's copies in a ring, have no capacity, which NetworkX takes as uncuttable.
+    """
+    import networkx as nx
+
+    if values.ndim != 4 or not values.size or not np.isfinite(values).all():
+        raise InputError(
+            "The reference cannot use these block values.",
+            "Give finite numbers, indexed [realization, z, y, x].",
+        )
+    progress = progress or Progress()
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from([SOURCE, SINK, *range(values.size)])
+    for node, value in enumerate(_whole_numbers(values)):
+        if value > 0:
+            graph.add_edge(SOURCE, node, capacity=value)
+        elif value < 0:
+            graph.add_edge(node, SINK, capacity=-value)
+
+    nodes = np.arange(values.size).reshape(values.shape)
+    cone = list(_cone(values.shape[1:], block_size, angles_by_azimuth, benches, rotation))
+    for done, step in enumerate(cone):
+        progress.report("Building the reference graph", done / len(cone))
+        spans = list(zip(step, values.shape[1:], strict=True))
+        lower = nodes[:, *(slice(max(-by, 0), count - max(by, 0)) for by, count in spans)]
+        upper = nodes[:, *(slice(max(by, 0), count + min(by, 0)) for by, count in spans)]
+        graph.add_edges_from(_pairs(lower, upper))
+    if len(values) > 1:
+        graph.add_edges_from(_pairs(nodes, np.roll(nodes, -1, axis=0)))
+    return graph
+
+
+def _pairs(tails: AnyArray, heads: AnyArray) -> Iterator[tuple[int, int]]:
+    return zip(tails.ravel().tolist(), heads.ravel().tolist(), strict=True)
+
+
+def _whole_numbers(values: AnyArray) -> list[int]:
+    """The values times one power of ten. A float counts to the 15 digits that it is sure of."""
+    if values.dtype.kind != "f":
+        return [int(value) for value in values.flat]
+    decimals = [Decimal(f"{float(value):.15g}") for value in values.flat]
+    finest = min(int(decimal.as_tuple().exponent) for decimal in decimals)
+    return [int(decimal.scaleb(-finest)) for decimal in decimals]
+
+
+def _cone(
+    shape: Sequence[int],
+    block_size: Sequence[float],
+    angles_by_azimuth: Sequence[Sequence[float]],
+    benches: int | None,
+    rotation: float,
+) -> Iterator[tuple[int, int, int]]:
+    """Every (dz, dy, dx) within the grid's span that is in the upward cone or on its boundary."""
+    levels, rows, columns = shape
+    azimuths, angles = zip(*angles_by_azimuth, strict=True)
+    for dy, dx in product(range(1 - rows, rows), range(1 - columns, columns)):
+        east, north = dx * block_size[0], dy * block_size[1]
+        azimuth = math.degrees(math.atan2(east, north)) + rotation
+        slope = math.radians(np.interp(azimuth, azimuths, angles, period=360))
+        wall = math.hypot(east, north) * math.tan(slope) / block_size[2]
+        for dz in range(1, min(levels - 1, benches or levels) + 1):
+            if dz >= wall - 1e-9:
+                yield dz, dy, dx
+
+
+def _check_on_every_visit(graph: Any, check: Callable[[], None]) -> None:
+    """NetworkX's flow takes no callback, but it looks up a node's arcs at every step."""
+
+    class Checking(dict[int, Any]):
+        def __getitem__(self, node: int) -> Any:
+            check()
+            return super().__getitem__(node)
+
+    graph._adj = Checking(graph._adj)
