@@ -1,4 +1,4 @@
-"""Hochbaum's pseudoflow algorithm for the maximum closure.
+"""Hochbaum's pseudoflow algorithm for the maximum closure, highest label first.
 
 The nodes form a forest. A root holds its tree's excess, and the tree is strong if that is
 positive. Every other node holds the flow to its parent: positive where the node needs its parent,
@@ -6,8 +6,9 @@ zero or negative where the parent needs it. Precedence arcs have no capacity to 
 arcs outside the forest carry no flow, so nothing is stored per arc.
 
 Labels never fall, never overestimate the distance to a weak root, and rise by at most one from
-parent to child. A strong tree with no node one label below it can therefore reach nothing weak.
-All of a strong tree can be reached from its excess, which makes the result the smallest optimum.
+parent to child. A strong tree with no node one label below it can therefore reach nothing weak,
+and is mined. All of a strong tree can be reached from its excess, which makes the result the
+smallest optimum.
 """
 
 from collections.abc import Callable
@@ -16,12 +17,13 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
-from mineplan_gui.solver.compiling import inlined, kernel
+from mineplan_gui.solver.compiling import in_place_kernel, inlined
 from mineplan_gui.solver.lattice import Lattice
 
 _NONE = -1
 _NO_NODE_LABEL = -2
-_ROOTS_BETWEEN_CHECKS = 20_000
+_MINED = 2**31 - 1
+_STEPS_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(
     [
         ("flow", np.int64),
@@ -44,14 +46,15 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     labels = np.full(lattice.size, _NO_NODE_LABEL, dtype=np.int32)
     node_at = np.empty(lattice.size, dtype=np.int32)
     _plant(nodes, levels, labels, node_at, lattice.positions, weights)
-    lowest, finished = 1, False
-    while not finished:
+    highest = 1
+    while highest >= 0:
         check()
-        lowest, finished = _advance(nodes, levels, labels, node_at, lattice.offsets, lowest)
-    return labels[lattice.positions] >= lowest
+        highest = _advance(nodes, levels, labels, node_at, lattice.offsets, highest)
+    mined: Mask = labels[lattice.positions] == _MINED
+    return mined
 
 
-@kernel
+@in_place_kernel
 def _plant(
     nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, positions: Ints, weights: Ints
 ) -> None:
@@ -73,28 +76,47 @@ def _plant(
             _enqueue(nodes, levels, index, label)
 
 
-@kernel
+@in_place_kernel
 def _advance(
-    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, offsets: Ints, lowest: int
-) -> tuple[int, bool]:
-    """Work on strong roots, lowest label first. At the end, the strong have `lowest` or more."""
-    for _ in range(_ROOTS_BETWEEN_CHECKS):
-        while levels[lowest].first == _NONE:
-            if levels[lowest].count == 0 and lowest > 0:
-                return lowest, True
-            lowest += 1
-        if lowest > 0 and levels[lowest - 1].count == 0:
-            return lowest, True
-        root = levels[lowest].first
-        levels[lowest].first = nodes[root].sibling
-        strong, weak = _find_merger(nodes, levels, labels, node_at, offsets, root, lowest)
+    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, offsets: Ints, highest: int
+) -> int:
+    """Work on strong roots for a while. Gives the highest label that one may have, or -1."""
+    work = 0
+    while highest >= 0 and work < _STEPS_BETWEEN_CHECKS:
+        root = levels[highest].first
+        if root == _NONE:
+            highest -= 1
+            continue
+        levels[highest].first = nodes[root].sibling
+        if highest > 0 and levels[highest - 1].count == 0:
+            work += _mine(nodes, levels, labels, root)
+            continue
+        strong, weak, steps = _find_merger(nodes, levels, labels, node_at, offsets, root, highest)
+        work += steps
         if weak == _NONE:
-            _enqueue(nodes, levels, root, lowest + 1)
+            highest += 1
+            _enqueue(nodes, levels, root, highest)
         else:
             excess = nodes[root].flow
             _hang(nodes, strong, weak)
-            lowest = min(lowest, _push(nodes, levels, labels, root, weak, excess))
-    return lowest, False
+            work += _push(nodes, levels, labels, root, weak, excess)
+    return highest
+
+
+@inlined
+def _mine(nodes: AnyArray, levels: AnyArray, labels: Ints, root: int) -> int:
+    """Take a tree out of play. Gives its size."""
+    index, size = root, 0
+    while index != _NONE:
+        node = nodes[index]
+        levels[labels[node.position]].count -= 1
+        labels[node.position] = _MINED
+        size += 1
+        following = node.child
+        while following == _NONE and index != root:
+            following, index = nodes[index].sibling, nodes[index].parent
+        index = following
+    return size
 
 
 @inlined
@@ -106,12 +128,16 @@ def _find_merger(
     offsets: Ints,
     root: int,
     label: int,
-) -> tuple[int, int]:
-    """An arc from the tree's nodes at `label` to a node one lower; nodes with none are raised."""
-    index = root
+) -> tuple[int, int, int]:
+    """An arc from the tree's nodes at `label` to a node one lower, and the steps taken to it.
+
+    Nodes with no such arc, and no child left at `label`, are raised.
+    """
+    index, steps = root, 1
     nodes[index].next_child = nodes[index].child
     weak = _needed_below(nodes[index], labels, node_at, offsets, label)
     while weak == _NONE:
+        steps += 1
         node = nodes[index]
         child = node.next_child
         while child != _NONE and labels[nodes[child].position] != label:
@@ -129,7 +155,7 @@ def _find_merger(
         if index == root:
             break
         index = node.parent
-    return index, weak
+    return index, weak, steps
 
 
 @inlined
@@ -168,8 +194,8 @@ def _hang(nodes: AnyArray, strong: int, weak: int) -> None:
 def _push(
     nodes: AnyArray, levels: AnyArray, labels: Ints, index: int, weak: int, excess: int
 ) -> int:
-    """Send excess rootward, splitting where it cannot all pass. Gives the lowest label queued."""
-    lowest = len(levels)
+    """Send excess rootward, splitting where it cannot all pass. Gives the steps taken."""
+    steps = 0
     # On the path that was just turned round, no flow means a needed parent, which takes any amount.
     limited_up_to = -1
     while excess > 0 and index != _NONE:
@@ -182,10 +208,10 @@ def _push(
             if parent != _NONE:
                 _detach(nodes, index)
             excess = -before
-            lowest = labels[node.position]
-            _enqueue(nodes, levels, index, lowest)
+            _enqueue(nodes, levels, index, labels[node.position])
         index = parent
-    return lowest
+        steps += 1
+    return steps
 
 
 @inlined
