@@ -1,0 +1,3 @@
+"""The project file: models, scenarios, results and viewpoints in one zip."""
+
+SUFFIX = ".mineplan"

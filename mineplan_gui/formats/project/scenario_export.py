@@ -1,0 +1,82 @@
+"""A scenario as a study file that gives the same designs without the project."""
+
+import os
+import re
+from contextlib import suppress
+from itertools import count
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.project.folders import relative_path
+from mineplan_gui.formats.project.model_csv import write_model_csv
+from mineplan_gui.formats.source import checksum
+from mineplan_gui.formats.study_file import write_study
+from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.project import Project, Scenario, Source
+from mineplan_gui.progress import Progress
+
+_NOT_IN_A_STUDY = re.compile("[\x00-\x1f\ud800-\udfff]")
+
+
+def export_scenario(
+    project: Project, scenario: Scenario, path: Path, progress: Progress
+) -> tuple[Path, ...]:
+    """The files written: the study, and then the model if its own files will no longer do."""
+    progress.report("Exporting the scenario")
+    study, source = scenario.study, project.source_for(scenario.study)
+    files: list[Path] = []
+    with suppress(InputError):
+        files = select_files(study.model.path, project.folder)
+    if any(os.path.realpath(file) == os.path.realpath(path) for file in files):
+        raise InputError("This is the block model's file.", "Choose another name.", file=path)
+
+    # Each file is named, since a pattern may match others by the time that the study is run.
+    names = tuple(_seen_from(path.parent, file) for file in files)
+    can_point = names and not _NOT_IN_A_STUDY.search("".join(names))
+    if can_point and (source is None or _is_unchanged(source, project.folder, progress)):
+        paths = names if len(names) > 1 else names[0]
+        _write(study, study.model.model_copy(update={"path": paths}), path)
+        return (path,)
+    if source is None:
+        raise InputError(
+            "The project holds no block model for this scenario's settings, and the model's "
+            "files cannot be found or named in a study.",
+            "Give the model's file in the scenario's settings, run it, and export again.",
+            file=path,
+        )
+    model_file = _unused_model_file(path)
+    settings = write_model_csv(source.model, model_file, progress)
+    try:
+        _write(study, settings, path)
+    except InputError:
+        with suppress(OSError):
+            model_file.unlink()
+        raise
+    return path, model_file
+
+
+def _seen_from(folder: Path, file: Path) -> str:
+    # ".." leads out of a link's target, not out of the link.
+    target = Path(os.path.realpath(file.parent), file.name)
+    return relative_path(target, Path(os.path.realpath(folder))) or target.as_posix()
+
+
+def _is_unchanged(source: Source, folder: Path, progress: Progress) -> bool:
+    try:
+        return checksum(source.settings, folder, progress) == source.checksum
+    except InputError:
+        return False
+
+
+def _unused_model_file(study_file: Path) -> Path:
+    stem = _NOT_IN_A_STUDY.sub("_", study_file.stem[:60])
+    endings = (f"-{number}" if number > 1 else "" for number in count(1))
+    files = (study_file.with_name(f"{stem}-model{ending}.csv") for ending in endings)
+    return next(file for file in files if not os.path.lexists(file))
+
+
+def _write(study: Study, settings: ModelSettings, path: Path) -> None:
+    name = study.name.encode(errors="replace").decode()
+    write_study(study.model_copy(update={"name": name, "model": settings}), path)
