@@ -17,12 +17,15 @@ from mineplan_gui.solver.scaling import to_weights
 
 Engine = Literal["pseudoflow", "lg"]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
+# Within these, 86 shells take about two seconds at most; see docs/performance.md.
+_MOST_LG_CELLS, _MOST_LG_ARCS = 60_000, 20_000_000
 _THREADS = min(os.cpu_count() or 1, 8)
 
 
 def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     """Lerchs-Grossmann, unless nested pits among this many candidate cells would take long."""
-    return "lg" if cell_count <= 45_000 else "pseudoflow"
+    arc_count = cell_count * len(precedence.pattern)
+    return "lg" if cell_count <= _MOST_LG_CELLS and arc_count <= _MOST_LG_ARCS else "pseudoflow"
 
 
 class _Part(NamedTuple):

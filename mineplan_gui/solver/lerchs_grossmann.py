@@ -12,7 +12,8 @@ that could be left out of a strong branch hangs from m-edges, whose masses are p
 
 One graft can turn a vast branch from strong to weak, and the next turn it back. So nodes are
 marked weak or strong only between sweeps, and a sweep may graft onto a branch that has become
-strong meanwhile, which leaves the tree normalised and the strong nodes as they were.
+strong meanwhile, which leaves the tree normalised and the strong nodes as they were. Any arc
+from strong to weak would serve; the one chosen keeps the branches shallow, and so the grafts cheap.
 """
 
 from collections.abc import Callable
@@ -25,7 +26,7 @@ from mineplan_gui.solver.compiling import in_place_kernel, inlined, kernel
 from mineplan_gui.solver.lattice import Lattice
 
 _NONE = -1  # as a parent: the dummy root
-# A weak node's mark is the last sweep in which it was searched.
+# A weak node's mark is its depth in its branch when the sweep began.
 _STRONG = 2**31 - 2
 _NO_NODE = 2**31 - 1
 _UNSEARCHED, _ARCS_SEARCHED, _ALL_BELOW_SEARCHED = range(3)
@@ -44,12 +45,11 @@ _NODE = np.dtype(
     ],
     align=True,
 )
-_SWEEP = np.dtype([(name, np.int64) for name in ("number", "first", "waiting", "grafts")])
+_SWEEP = np.dtype([(name, np.int64) for name in ("first", "waiting", "grafts")])
 
 
 class _Tree(NamedTuple):
     nodes: AnyArray
-    last_searched: Ints
     marks: Ints  # by position
     node_at: Ints
     offsets: Ints
@@ -62,7 +62,6 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     count = len(weights)
     tree = _Tree(
         np.zeros(count, dtype=_NODE),
-        np.zeros(count, dtype=np.int32),
         np.full(lattice.size, _NO_NODE, dtype=np.int32),
         np.empty(lattice.size, dtype=np.int32),
         lattice.offsets,
@@ -95,7 +94,6 @@ def _plant(tree: _Tree, positions: Ints, weights: Ints) -> None:
 def _mark(tree: _Tree) -> None:
     """Begin a sweep: mark every node, and queue the strong branches, the highest first."""
     nodes, sweep = tree.nodes, tree.sweep[0]
-    sweep.number += 1
     sweep.grafts = 0
     for top in range(len(nodes) - 1, -1, -1):
         if nodes[top].parent != _NONE:
@@ -103,21 +101,20 @@ def _mark(tree: _Tree) -> None:
         strong = nodes[top].mass > 0
         if strong:
             _enqueue(tree, top)
-        index = top
+        index, depth = top, 0
         while index != _NONE:
-            node = nodes[index]
-            tree.marks[node.position] = _STRONG if strong else tree.last_searched[index]
-            index = _following(nodes, index)
+            tree.marks[nodes[index].position] = _STRONG if strong else depth
+            index, depth = _following(nodes, index, depth)
 
 
 @inlined
-def _following(nodes: AnyArray, index: int) -> int:
-    """The next node of the branch, depth first."""
-    following: int = nodes[index].child
-    while following == _NONE and nodes[index].parent != _NONE:
-        following = nodes[index].younger
-        index = nodes[index].parent
-    return following
+def _following(nodes: AnyArray, index: int, depth: int) -> tuple[int, int]:
+    """The next node of the branch, depth first, and its depth."""
+    following = nodes[index].child
+    while following == _NONE and depth > 0:
+        following, index = nodes[index].younger, nodes[index].parent
+        depth -= 1
+    return following, depth + 1
 
 
 @kernel
@@ -172,7 +169,7 @@ def _find_arc(tree: _Tree, top: int) -> tuple[int, int, int]:
         node = nodes[index]
         steps += 1
         if node.search == _UNSEARCHED:
-            weak = _longest_weak_needed(tree, node)
+            weak = _shallowest_weak_needed(tree, node)
             if weak != _NONE:
                 if _top_of(nodes, weak) != top:
                     break
@@ -180,25 +177,29 @@ def _find_arc(tree: _Tree, top: int) -> tuple[int, int, int]:
                 continue
             node.search = _ARCS_SEARCHED
         tree.marks[node.position] = _STRONG
-        tree.last_searched[index] = tree.sweep[0].number
         index = _next_unsearched(nodes, index)
     return index, weak, steps
 
 
 @inlined
-def _longest_weak_needed(tree: _Tree, node: Any) -> int:
-    """Of the nodes that `node` needs, the one weak for longest, as likeliest to be unpaid."""
+def _shallowest_weak_needed(tree: _Tree, node: Any) -> int:
+    """The least deep of the weak nodes that `node` needs.
+
+    A node that has turned strong in this sweep leaves any deeper than itself to the next sweep,
+    or its mass would wander to and fro.
+    """
     marks = tree.marks
-    oldest, found = _STRONG, np.uint64(0)
+    limit = min(marks[node.position] + 1, _STRONG)
+    least, found = limit, np.uint64(0)
     for offset in tree.offsets:
         target = np.uint64(node.position + offset)
         if target >= np.uint64(len(marks)):
             break
-        if marks[target] < oldest:
-            oldest, found = marks[target], target
-            if oldest == 0:
+        if marks[target] < least:
+            least, found = marks[target], target
+            if least == 0:
                 break
-    return _NONE if oldest == _STRONG else tree.node_at[found]
+    return _NONE if least == limit else tree.node_at[found]
 
 
 @inlined
