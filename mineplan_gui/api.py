@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 
+from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.results import check_destination
 from mineplan_gui.formats.study_file import blaming, read_study
+from mineplan_gui.model.study import Study
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import plan
 from mineplan_gui.progress import Progress
@@ -27,10 +29,24 @@ def run_study(path: str | os.PathLike[str]) -> Result:
 
 def run_study_file(path: Path, progress: Progress, destination: Path | None = None) -> Result:
     """A `destination` for the results is checked first, so that no solve is wasted on it."""
-    study = read_study(path)
+    study = _read(path)
     with blaming(path):
         if destination is not None:
             check_destination(destination, [path, *select_files(study.model.path, path.parent)])
         mining_cost = study.economics.mining_cost
         model = read_model(study.model, path.parent, progress.part(0.0, 0.2), mining_cost)
         return plan(model, study, progress.part(0.2, 1.0))
+
+
+def _read(path: Path) -> Study:
+    try:
+        return read_study(path)
+    except InputError as error:
+        if error.line and not error.setting and ".toml" not in path.name.lower():
+            raise InputError(
+                "This is not a study file.",
+                "Give the .toml file that names the block model and its economics. "
+                "`mineplan example DIR` writes one to start from.",
+                file=path,
+            ) from error
+        raise

@@ -1,8 +1,11 @@
 """The `mineplan` command. Each subcommand imports only what it needs, to start quickly."""
 
 import argparse
+import atexit
+import gc
 import io
 import json
+import os
 import signal
 import sys
 from collections.abc import Iterator, Sequence
@@ -16,6 +19,7 @@ from mineplan_gui.progress import Progress
 
 BAD_INPUT = 2
 INTERRUPTED = 130
+PIPE_CLOSED = 141
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,6 +29,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         status: int = options.command(options)
+        print(end="", flush=True)  # a closed pipe shows here, and not as Python exits
     except InputError as error:
         print(f"mineplan: {error}", file=sys.stderr)
         return BAD_INPUT
@@ -36,6 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("mineplan: Stopped.", file=sys.stderr)
         return INTERRUPTED
+    except BrokenPipeError:  # as under `| head`; what is still buffered must go somewhere
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return PIPE_CLOSED
     return status
 
 
@@ -87,6 +95,7 @@ def _run(options: argparse.Namespace) -> int:
     from mineplan_gui.figures.findings import comparison_text
     from mineplan_gui.formats.results import write_results
 
+    atexit.register(gc.freeze)  # collecting Numba's many objects would only delay the exit
     stages: set[str] = set()
 
     def say_once(stage: str, _fraction: float) -> None:

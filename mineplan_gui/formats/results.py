@@ -132,12 +132,22 @@ def _field(value: Any) -> str:
 
 
 def _write_blocks(result: Result, path: Path, progress: Progress) -> None:
-    options = pyarrow.csv.WriteOptions(include_header=False)
+    options = pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
     with replacing(path) as stream:
         for index, columns in enumerate(_block_columns(result, progress)):
             if index == 0:
                 stream.write(f"{','.join(columns)}\n".encode())
-            pyarrow.csv.write_csv(pa.table(columns), stream, options)
+            texts = [_as_text(numbers) for numbers in columns.values()]
+            pyarrow.csv.write_csv(pa.Table.from_arrays(texts, list(columns)), stream, options)
+
+
+def _as_text(numbers: AnyArray) -> Any:
+    """Blocks share most of their numbers, so each distinct one is formatted only once."""
+    # pa.array would import pandas, which takes longer than writing a small model.
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(numbers))]
+    array = pa.Array.from_buffers(pa.from_numpy_dtype(numbers.dtype), len(numbers), buffers)
+    coded = array.dictionary_encode()
+    return coded.dictionary.cast(pa.string()).take(coded.indices)
 
 
 def _block_columns(result: Result, progress: Progress) -> Iterator[dict[str, AnyArray]]:

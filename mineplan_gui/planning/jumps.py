@@ -20,7 +20,7 @@ _ROUNDS = 5
 _FEW_CELLS = 8
 _MOST_CENTRES = 6
 _FEWEST_TRIALS = 2
-_CELLS_IN_ALL_TRIALS = 150_000
+_CELLS_IN_ALL_TRIALS = 45_000
 
 
 def part_of_jump(pit: Pit, jump: Ints, charged: Floats, room: Floats) -> Ints:

@@ -56,7 +56,7 @@ def deposit(seed=0, shape=(6, 12, 14), realizations=4, elements=("au",), hills=T
     return model_of(grades, **{"rock": z < ground, **settings})
 
 
-def study_of(model, **sections):
+def study_of(model, /, **sections):
     """Plain settings for a model, with `sections` laid over them; None removes a setting.
 
     Each element sells for $10 a gram, so the mill's cut-off is 1 g/t. There is no capacity.
@@ -73,7 +73,7 @@ def study_of(model, **sections):
     return validated(Study, merged(data, sections))
 
 
-def planned(model, **sections):
+def planned(model, /, **sections):
     return plan(model, study_of(model, **sections), Progress())
 
 

@@ -1,0 +1,105 @@
+"""Checking a result by means other than those that made it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.planning.conventional import ENGINE_NAMES, solve_shells
+from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.progress import Progress
+from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.reference import is_small, reference_pit
+
+
+@dataclass(frozen=True)
+class Check:
+    title: str
+    outcome: Literal["passed", "failed", "skipped", "note"]
+    detail: str
+
+
+def check_result(result: Result, progress: Progress) -> list[Check]:
+    return [
+        *_slopes(result, progress.part(0.0, 0.25)),
+        _shells(result, progress.part(0.25, 0.7)),
+        _stochastic_pit(result, progress.part(0.7, 0.9)),
+        _reference(result, progress.part(0.9, 1.0)),
+    ]
+
+
+def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
+    grid, slopes = result.model.grid, result.study.slopes
+    rock = result.model.rock.reshape(grid.shape)
+
+    def breaches(phase: AnyArray, last: int, benches: int | None) -> int:
+        mined = ((phase > 0) & (phase <= last)).reshape(grid.shape)
+        return slope_breaches(
+            mined, rock, grid.size, slopes.by_azimuth, benches, grid.rotation, progress
+        )
+
+    for place, (name, design) in enumerate(result.designs.items()):
+        progress.report(f"Auditing the {name} design's slopes", place / 2)
+        count, title = len(design.phases), f"Slopes of the {name} design"
+        broken = [n for n in range(1, count + 1) if breaches(design.phase, n, slopes.benches)]
+        if broken:
+            yield Check(title, "failed", f"Too steep at the end of phase {broken[0]}.")
+        else:
+            yield Check(title, "passed", "No wall is too steep at the end of any phase.")
+        if slopes.benches and (steep := breaches(design.phase, count, None)):
+            yield Check(
+                f"{title}, over the full height",
+                "note",
+                f"The pattern is {slopes.benches} benches high, which leaves {steep:,} blocks "
+                "standing inside the full slope. Clear the pattern height to mine them.",
+            )
+
+
+def _shells(result: Result, progress: Progress) -> Check:
+    other = "pseudoflow" if result.shells.engine == "lg" else "lg"
+    shells = result.study.shells.model_copy(update={"engine": other})
+    shell, _ = solve_shells(
+        result.model, result.study.model_copy(update={"shells": shells}), progress
+    )
+    title = f"All {len(result.shells)} shells again, by {ENGINE_NAMES[other]}"
+    return _compared(title, shell, result.shells.shell)
+
+
+def _stochastic_pit(result: Result, progress: Progress) -> Check:
+    progress.report("Finding the stochastic pit by Lerchs-Grossmann")
+    model, economics = result.model, result.study.economics
+    precedence = precedence_of(model, result.study.slopes)
+    listed = Valuation(model, economics, model.listed).expected_values(progress)
+    ring = candidate_cells(model, precedence, listed)
+    values = Valuation(model, economics, ring).expected_values(progress)
+    pit = np.zeros(model.grid.cell_count, bool)
+    pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
+    title = "The stochastic pit again, by Lerchs-Grossmann"
+    return _compared(title, pit & model.rock, result.stochastic.phase > 0)
+
+
+def _reference(result: Result, progress: Progress) -> Check:
+    model, slopes, grid = result.model, result.study.slopes, result.model.grid
+    title = "The paper's graph, a node per block and realization, in NetworkX"
+    if not is_small(grid.shape, model.realizations):
+        nodes = grid.cell_count * model.realizations
+        return Check(title, "skipped", f"With {nodes:,} nodes, the model is too large for it.")
+    progress.report("Cutting the paper's graph with NetworkX")
+    blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
+    values = np.array([blocks.appraise(case).values for case in range(model.realizations)])
+    values = values.reshape(-1, *grid.shape)
+    pit = reference_pit(
+        values, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation, progress
+    )
+    return _compared(title, pit.ravel() & model.rock, result.stochastic.phase > 0)
+
+
+def _compared(title: str, found: AnyArray, expected: AnyArray) -> Check:
+    if differing := np.count_nonzero(found != expected):
+        return Check(title, "failed", f"Blocks that differ: {differing:,}.")
+    return Check(title, "passed", "The same, block for block.")

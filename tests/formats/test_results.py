@@ -1,0 +1,115 @@
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mineplan_gui
+from mineplan_gui.formats import results
+from mineplan_gui.progress import Progress
+from tests.planning.building import deposit, planned
+from tests.planning.on_disk import read_table, run, saved
+
+DESIGNS = ["stochastic", "conventional"]
+MODEL = deposit(origin=(615_850.0, 5_846_925.0, 750.0), rotation=30.0)
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    return tmp_path_factory.mktemp("results")
+
+
+@pytest.fixture(scope="module")
+def summary(out):
+    mill = {"processes": {"mill": {"capacity": 1e4}}}
+    return run(saved(out, MODEL, economics=mill, schedule={"mining_capacity": 5e4}), out)
+
+
+def test_python_gives_the_same_summary(out, summary):
+    assert mineplan_gui.run_study(str(out / "study.toml")).summary() == summary
+
+
+def test_the_summary_has_the_promised_keys(summary):
+    assert summary["format"] == 1
+    assert {"blocks", "tonnes", "realizations", "origin", "size", "count"} <= set(summary["model"])
+    for name in DESIGNS:
+        design = summary["designs"][name]
+        assert set(design) >= {"blocks", "tonnes", "etype_value", "expected_value"}
+        assert set(design["npv"]) >= {"etype", "mean", "p10", "p50", "p90"}
+        assert set(design["phases"][0]) >= {"blocks", "tonnes", "ore_tonnes", "expected_value"}
+
+
+def test_blocks_are_the_rock_at_its_world_centres(out, summary):
+    blocks = read_table(out / "blocks.csv")
+    z, y, x = (np.array(np.nonzero(MODEL.rock.reshape(MODEL.grid.shape))) + 0.5) * 10
+    assert len(x) == summary["model"]["blocks"] < MODEL.grid.cell_count
+    assert blocks["x"] == pytest.approx(615_850 + x * 0.75**0.5 + y * 0.5, abs=1e-5)
+    assert blocks["y"] == pytest.approx(5_846_925 - x * 0.5 + y * 0.75**0.5, abs=1e-5)
+    assert blocks["z"] == pytest.approx(750 + z)
+    assert blocks["tonnes"].sum() == summary["model"]["tonnes"]
+
+
+@pytest.mark.parametrize("name", DESIGNS)
+def test_the_files_agree_on_a_design(out, summary, name):
+    design, blocks = summary["designs"][name], read_table(out / "blocks.csv")
+    phases, periods = read_table(out / "phases.csv", name), read_table(out / "periods.csv", name)
+    phase = blocks[f"{name}_phase"].astype(int)
+    assert np.bincount(phase)[1:].tolist() == phases["blocks"].tolist()
+    assert np.bincount(phase, blocks["tonnes"])[1:] == pytest.approx(phases["tonnes"])
+    same = {"blocks": "blocks", "ore_tonnes": "ore_tonnes_mean", "expected_value": "value_mean"}
+    for key, column in same.items():
+        assert [entry[key] for entry in design["phases"]] == pytest.approx(phases[column])
+    assert phases["value_etype"].sum() == pytest.approx(design["etype_value"])
+    assert periods["period"].tolist() == list(range(1, len(periods["period"]) + 1))
+    for table in (phases, periods):
+        assert table["tonnes"].sum() == pytest.approx(design["tonnes"])
+        assert table["ore_tonnes_p10"] + table["waste_tonnes_p90"] == pytest.approx(table["tonnes"])
+        for case in ("etype", "mean"):
+            assert table[f"discounted_cash_flow_{case}"].sum() == pytest.approx(design["npv"][case])
+    discounted = periods["cash_flow_mean"] / 1.1 ** periods["period"]
+    assert periods["discounted_cash_flow_mean"] == pytest.approx(discounted)
+    offered = periods["ore_tonnes_mean"] + periods["overflow_tonnes_mean"]
+    assert offered.sum() == pytest.approx(phases["ore_tonnes_mean"].sum())
+
+
+def test_the_files_agree_on_the_shells(out, summary):
+    blocks, shells = read_table(out / "blocks.csv"), read_table(out / "shells.csv")
+    shell = blocks["shell"].astype(int)
+    counts = np.bincount(shell, minlength=len(shells["shell"]) + 1)
+    assert counts[1:].cumsum().tolist() == shells["blocks"].tolist()
+    assert np.array_equal(np.append(0, shells["phase"])[shell], blocks["conventional_phase"])
+    design, ultimate = summary["designs"]["conventional"], shells["factor"] == 1
+    for key in ("blocks", "tonnes", "etype_value", "expected_value"):
+        assert shells[key][ultimate] == pytest.approx([design[key]])
+    assert shells["npv_specified"][ultimate] == pytest.approx([design["npv"]["etype"]])
+
+
+def test_the_manual_names_every_column(out, summary):
+    manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
+    for path in out.glob("[bps]*.csv"):
+        for column in read_table(path):
+            stem = re.sub("_(etype|mean|p.0)$", "", column).replace("_au", "_ELEMENT")
+            assert re.search(f"`{stem}(_\\*)?`", manual), column
+
+
+def test_without_a_schedule_the_headings_stay(out, summary, tmp_path):
+    results.write_results(planned(MODEL), tmp_path, Progress())
+    assert {path.name for path in tmp_path.iterdir()} == set(results.RESULT_FILES)
+    heading = (out / "periods.csv").read_text().splitlines()[0]
+    assert (tmp_path / "periods.csv").read_text().splitlines() == [heading]
+    phases = read_table(tmp_path / "phases.csv", "stochastic")
+    assert np.isnan(phases["discounted_cash_flow_mean"]).all()
+
+
+def test_blocks_written_in_pieces_are_the_same(tmp_path, monkeypatch):
+    result = planned(MODEL)
+    results.write_results(result, tmp_path / "whole", Progress())
+    monkeypatch.setattr(results, "_CELLS_AT_ONCE", 7)
+    results.write_results(result, tmp_path / "pieces", Progress())
+    whole, pieces = ((tmp_path / name / "blocks.csv").read_bytes() for name in ("whole", "pieces"))
+    assert whole == pieces
+
+
+def test_an_element_in_another_alphabet_keeps_its_name(tmp_path):
+    results.write_results(planned(deposit(elements=["золото"])), tmp_path, Progress())
+    assert "metal_золото_mean" in read_table(tmp_path / "phases.csv")
