@@ -24,7 +24,7 @@ def plan(
     model: BlockModel, study: Study, progress: Progress, earlier: Result | None = None
 ) -> Result:
     """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
-    if earlier and (earlier.model is not model or _pit_inputs(earlier.study) != _pit_inputs(study)):
+    if earlier and (earlier.model is not model or not shares_pits(earlier.study, study)):
         earlier = None
     with on_compile(lambda: progress.announce(COMPILING)):
         if earlier and earlier.study.shells == study.shells:
@@ -51,6 +51,11 @@ def plan(
         )
     progress.check()
     return replace(result, warnings=tuple(cautions(result)))
+
+
+def shares_pits(one: Study, other: Study) -> bool:
+    """Whether two studies of one model have the same block values and slopes."""
+    return bool(_pit_inputs(one) == _pit_inputs(other))
 
 
 def _pit_inputs(study: Study) -> Any:

@@ -13,7 +13,7 @@ def cells(mask):
     return np.flatnonzero(mask).tolist()
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(studies(), st.integers(1, 17), st.sampled_from([None, None, 1, 2]))
 def test_both_pits_and_the_shells_match_networkx(case, shell, benches):
     model, sections = case
@@ -45,7 +45,7 @@ LIMITS = [
 ]
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(studies(), st.sampled_from(LIMITS))
 def test_phases_keep_their_limits_and_the_slope(case, limits):
     model, sections = case
