@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from mineplan_gui.arrays import AnyArray, Ints
+from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.formats.atomic import replacing
 from mineplan_gui.formats.blocks.ground import below_ground
 from mineplan_gui.model.block_model import BlockModel
@@ -22,8 +22,10 @@ _CENTRES = ("xc", "yc", "zc")
 _FIELDS_AT_ONCE = 500_000
 
 
-def write_model_csv(model: BlockModel, path: Path, progress: Progress) -> ModelSettings:
-    """The settings' path is the file's bare name."""
+def write_model_csv(
+    model: BlockModel, mining_cost: float, path: Path, progress: Progress
+) -> ModelSettings:
+    """The settings' path is the file's bare name. `mining_cost` values rock that has no value."""
     taken = {name.casefold() for name in model.columns}
     tonnage = _unused("tonnes", taken)
     stems = [name if name.isidentifier() else "grade" for name in model.grades] or ["value"]
@@ -42,9 +44,10 @@ def write_model_csv(model: BlockModel, path: Path, progress: Progress) -> ModelS
         stream.write(heading.getvalue().encode(errors="replace"))
         for start in range(0, len(cells), step):
             progress.report("Writing the block model", start / len(cells))
-            columns = _columns(model, cells[start : start + step])
+            columns = _columns(model, cells[start : start + step], mining_cost)
+            batch = pa.RecordBatch.from_arrays(list(map(_as_arrow, columns)), names=names)
             text = pa.BufferOutputStream()
-            pyarrow.csv.write_csv(pa.table(columns, names=names), text, options)
+            pyarrow.csv.write_csv(batch, text, options)
             stream.write(text.getvalue())
 
     grid = model.grid
@@ -73,22 +76,39 @@ def _cells_to_list(model: BlockModel) -> tuple[Ints, str]:
     """The fewest rows that give the same rock and tonnes, and what the other cells then are."""
     listed = model.on_grid(np.ones(len(model.listed), bool), False)
     barren = model.rock & ~listed
-    weights = model.tonnes[model.listed]
-    # The reader gives absent rock the median tonnes of the rest.
-    if not barren.any() or (model.tonnes[barren] != np.median(weights[weights > 0])).any():
+    if model.values is not None or not barren.any() or not _weigh_the_median(barren, model):
         return np.flatnonzero(model.rock), "air"
     if np.array_equal(below_ground(listed, np.zeros_like(listed), model.grid), model.rock):
         return model.listed, "auto"
     return np.flatnonzero(~barren), "waste"  # Air is then a row that weighs nothing.
 
 
-def _columns(model: BlockModel, cells: Ints) -> list[AnyArray]:
-    rows = model.rows(cells)
-    columns = [*model.grid.centres(cells).T, model.tonnes[cells].astype(float)]
+def _weigh_the_median(barren: Mask, model: BlockModel) -> bool:
+    """The reader gives absent rock the median tonnes of the rest."""
+    weights = model.tonnes[model.listed]
+    return bool(weights.any() and (model.tonnes[barren] == np.median(weights[weights > 0])).all())
+
+
+def _columns(model: BlockModel, cells: Ints, mining_cost: float) -> list[AnyArray]:
+    rows, tonnes = model.rows(cells), model.tonnes[cells].astype(float)
+    columns = [*model.grid.centres(cells).T, tonnes]
+    barren = 0.0 if model.values is None else -mining_cost * tonnes
     for data in model.grades.values() if model.values is None else [model.values]:
-        columns.extend(np.where(rows >= 0, data[:, rows], 0.0).astype(float))
+        columns.extend(np.where(rows >= 0, data[:, rows], barren))
     for column in model.columns.values():
         columns.append(
             np.where(rows >= 0, column[rows], "" if column.dtype.kind == "U" else np.nan)
         )
     return columns
+
+
+def _as_arrow(column: AnyArray) -> Any:
+    # From buffers, because Arrow's own conversions import pandas wherever it is installed.
+    if column.dtype.kind != "U":
+        numbers = pa.py_buffer(np.ascontiguousarray(column, float))
+        return pa.Array.from_buffers(pa.float64(), len(column), [None, numbers])
+    texts = [text.encode(errors="replace") for text in column.tolist()]
+    ends = pa.py_buffer(np.cumsum([0, *map(len, texts)], dtype=np.int32))
+    return pa.Array.from_buffers(
+        pa.string(), len(texts), [None, ends, pa.py_buffer(b"".join(texts))]
+    )

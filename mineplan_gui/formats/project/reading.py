@@ -36,7 +36,7 @@ def read_project(path: Path, progress: Progress) -> Project:
             archive = Archive(stream, path, progress.part(0.0, 0.9))
             record = _record(archive.manifest(), path)
             archive.check_sizes()
-            project = _Builder(record, archive).project(path)
+            project = _Builder(record, archive, path).project()
         check_project(project, progress)
     except NotAProject as error:
         remedy = f"Choose a {SUFFIX} file that Mineplan saved. If this was one, open a backup."
@@ -74,11 +74,15 @@ def _record(manifest: Any, path: Path) -> schema.ProjectRecord:
         raise schema.Fault(f"{key!r:.100} in {schema.MANIFEST} cannot be used") from None
 
 
-def _settings(kind: type[S], data: schema.Settings) -> S:
+def _settings(kind: type[S], data: schema.Settings, path: Path) -> S:
     try:
         return validated(kind, data)
     except InputError as error:
-        raise schema.Fault(f"the setting {error.setting!r:.100} cannot be used") from error
+        raise InputError(
+            f"This version cannot use the project's setting {error.setting!r:.100}.",
+            "A newer Mineplan may be needed. Otherwise the file is damaged: open a backup.",
+            file=path,
+        ) from error
 
 
 def _viewpoint(record: schema.ViewpointRecord) -> Viewpoint:
@@ -90,14 +94,14 @@ def _viewpoint(record: schema.ViewpointRecord) -> Viewpoint:
 class _Builder:
     """Makes a project of a manifest and its arrays, as yet unchecked."""
 
-    def __init__(self, record: schema.ProjectRecord, archive: Archive) -> None:
-        self._record = record
+    def __init__(self, record: schema.ProjectRecord, archive: Archive, path: Path) -> None:
+        self._record, self._path = record, path
         self._array = archive.array
         self._models = [self._model(model) for model in record.models]
 
-    def project(self, path: Path) -> Project:
-        record = self._record
-        scenarios = tuple(Scenario(s.id, _settings(Study, s.study)) for s in record.scenarios)
+    def project(self) -> Project:
+        record, path = self._record, self._path
+        scenarios = tuple(Scenario(s.id, _settings(Study, s.study, path)) for s in record.scenarios)
         return Project(
             folder=found_folder(record.folder, path, scenarios[0].study.model),
             scenarios=scenarios,
@@ -132,7 +136,7 @@ class _Builder:
 
     def _source(self, record: schema.SourceRecord) -> Source:
         return Source(
-            settings=_settings(ModelSettings, record.settings),
+            settings=_settings(ModelSettings, record.settings, self._path),
             mining_cost=record.mining_cost,
             checksum=record.checksum,
             model=self._model_at(record.model),
@@ -140,7 +144,7 @@ class _Builder:
 
     def _result(self, record: schema.ResultRecord) -> Result:
         return Result(
-            study=_settings(Study, record.study),
+            study=_settings(Study, record.study, self._path),
             model=self._model_at(record.model),
             shells=self._shells(record.shells),
             phase_shells=record.phase_shells,
@@ -169,7 +173,7 @@ class _Builder:
             phase_blocks=self._array(record.phase_blocks),
             phases=self._accounts(record.phases),
             period=None if record.period is None else self._array(record.period),
-            periods=record.periods and self._accounts(record.periods),
+            periods=None if record.periods is None else self._accounts(record.periods),
         )
 
     def _accounts(self, record: schema.AccountsRecord) -> Accounts:

@@ -47,7 +47,8 @@ def export_scenario(
             file=path,
         )
     model_file = _unused_model_file(path)
-    settings = write_model_csv(source.model, model_file, progress)
+    mining_cost = study.economics.mining_cost or 0.0
+    settings = write_model_csv(source.model, mining_cost, model_file, progress)
     try:
         _write(study, settings, path)
     except InputError:

@@ -137,7 +137,9 @@ class _Recorder:
         )
 
     def _result(self, result: Result | None) -> schema.ResultRecord | None:
-        return result and schema.ResultRecord(
+        if result is None:
+            return None
+        return schema.ResultRecord(
             study=_settings(result.study),
             model=self._models.index(result.model),
             shells=self._shells(result.shells),
@@ -171,11 +173,12 @@ class _Recorder:
         )
 
     def _accounts(self, accounts: Accounts) -> schema.AccountsRecord:
+        discounted = accounts.discounted
         return schema.AccountsRecord(
             tonnes=self._member(accounts.tonnes),
             ore=self._member(accounts.ore.cases),
             metal={name: self._member(metal.cases) for name, metal in accounts.metal.items()},
             cash=self._member(accounts.cash.cases),
             overflow=self._member(accounts.overflow.cases),
-            discounted=accounts.discounted and self._member(accounts.discounted.cases),
+            discounted=None if discounted is None else self._member(discounted.cases),
         )
