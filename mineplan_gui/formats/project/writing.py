@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from importlib import metadata
 from pathlib import Path
 
 from pydantic import ValidationError
 
-from mineplan_gui import __version__
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import replacing
@@ -52,6 +52,13 @@ def _in_use(project: Project) -> Project:
     return replace(project, current_id=project.current.id, sources=sources, results=results)
 
 
+def _version() -> str:
+    try:
+        return metadata.version("mineplan-gui")
+    except metadata.PackageNotFoundError:
+        return ""
+
+
 def _settings(section: Section) -> schema.Settings:
     # Defaults are stored too, so that a later change of default leaves the project as it was.
     data = section.model_dump()
@@ -87,7 +94,7 @@ class _Recorder:
         return schema.ProjectRecord(
             kind=schema.KIND,
             format=schema.FORMAT,
-            written_by=__version__,
+            written_by=_version(),
             folder=folder_record(project.folder, path),
             models=tuple(map(self._model, self._models)),
             sources=tuple(map(self._source, project.sources)),
