@@ -13,7 +13,7 @@ from mineplan_gui.solver.closures import Solver, quick_engine
 from mineplan_gui.solver.pattern import slope_pattern
 from mineplan_gui.solver.precedence import Precedence
 
-THINNED = [("copper-pipe", 3), ("mclaughlin", 2), ("copper", 1), ("copper-pipe", 2)]
+THINNED = [("copper-pipe", 3), ("mclaughlin", 2), ("copper", 1)]
 
 
 def gold():
