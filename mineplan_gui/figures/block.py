@@ -24,10 +24,10 @@ def block_facts(subject: Subject, cell: int) -> dict[str, str]:
     block = Valuation(model, economics, cells)
     facts["Tonnes"] = f"{readable(float(block.tonnes[0]))} t"
     if subject.result:
-        for name, design in subject.result.designs.items():
+        for design_name, design in subject.result.designs.items():
             period = "" if design.period is None else f", period {design.period[cell]}"
             mined = f"phase {design.phase[cell]}{period}" if design.phase[cell] else "not mined"
-            facts[name.capitalize()] = mined
+            facts[design_name.capitalize()] = mined
         shells = subject.result.shells
         shell = int(shells.shell[cell])
         facts["First shell"] = (
@@ -70,7 +70,9 @@ class BlockHistogram:
             max(samples.max(), 0.0) * 1.001 or float(not samples.any()),
         )
         bins = int(np.clip(2.5 * np.sqrt(len(samples)), 6, 30))
-        axes.hist(samples, bins, span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper)
+        axes.hist(
+            samples, bins, range=span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper
+        )
         axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label="Mean")
         label = self.element or "Value ($)"
         if element := economics.elements.get(self.element):

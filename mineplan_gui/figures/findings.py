@@ -30,7 +30,7 @@ def metal_unit(result: Result, element: str) -> Unit:
     return unit_for(result.study.economics.elements[element].price_unit, *totals)
 
 
-def comparison_table(result: Result) -> Table:
+def comparison_table(result: Result, note: str = "") -> Table:
     conventional, stochastic = (d.phases.total() for d in (result.conventional, result.stochastic))
     money, tonnes = money_unit(result), tonnes_unit(result)
     rows: list[tuple[str, str, Unit, Pair]] = []
@@ -69,6 +69,7 @@ def comparison_table(result: Result) -> Table:
                 "Stochastic less conventional, as a share of conventional",
             ),
         ],
+        note,
     )
 
 

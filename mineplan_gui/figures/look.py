@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 from typing import Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.result import Design, DesignName, Result
 
@@ -24,6 +26,7 @@ ColourKind = Literal[
     "column",
 ]
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
+_MIDDLES: WeakKeyDictionary[Design, tuple[int, int, int]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -78,7 +81,7 @@ class Look:
         return self.phases[min(number, len(self.phases)) - 1] if self.phases else Layer(False)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Subject:
     """One design of one scenario, or just its model until there is a result."""
 
@@ -105,13 +108,30 @@ class Subject:
         if self.result is None:
             return 0
         design = self.result.designs[self.design_name]
-        return len(
-            {"phase": design.phases, "shell": self.result.shells, "period": design.periods}[by]
-            or ()
-        )
+        if by == "shell":
+            return len(self.result.shells)
+        return len(design.phases if by == "phase" else design.periods or ())
+
+    @property
+    def middle(self) -> tuple[int, int, int]:
+        """The (ix, iy, iz) of a telling place to cut: amid the first phase, or else the grid."""
+        if self.result and len(self.result.stochastic.phases):
+            design = self.result.stochastic
+            if design not in _MIDDLES:
+                _MIDDLES[design] = _middle_of(design.phase == 1, self.model.grid)
+            return _MIDDLES[design]
+        columns, rows, levels = self.model.grid.count
+        return columns // 2, rows // 2, levels // 2
 
     def dug(self, dig: Dig) -> Mask:
         numbers = self.numbers("phase" if dig.step is None else dig.by)
         if numbers is None:
             return np.zeros(self.model.grid.cell_count, bool)
         return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)
+
+
+def _middle_of(inside: Mask, grid: Grid) -> tuple[int, int, int]:
+    """The widest layer across each upright axis, and the middle bench."""
+    inside = inside.reshape(grid.shape)
+    plan, levels = inside.sum(axis=0, dtype=np.int32), np.flatnonzero(inside.any(axis=(1, 2)))
+    return int(plan.sum(axis=0).argmax()), int(plan.sum(axis=1).argmax()), int(np.median(levels))

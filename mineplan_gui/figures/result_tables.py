@@ -142,7 +142,8 @@ def shell_table(result: Result) -> Table:
                 for case, npvs in shells.npvs.items()
             ),
         ],
-        f"Whole pits at the study's prices, on the e-type model. Solved by {ENGINE_NAMES[shells.engine]}.",
+        "Whole pits at the study's prices, on the e-type model. "
+        f"Solved by {ENGINE_NAMES[shells.engine]}.",
         keys=[Dig("shell", number) for number in numbers],
         colours=[phase_colour(phase) if phase else None for phase in phases],
     )

@@ -105,6 +105,10 @@ class Table:
     keys: Sequence[Hashable] = ()
     colours: Sequence[str | None] = ()
 
+    @classmethod
+    def of_text(cls, title: str, lines: Sequence[str], note: str = "") -> "Table":
+        return cls(title, [Column(title, PLAIN, lines)] if lines else [], note)
+
     @property
     def row_count(self) -> int:
         return len(self.columns[0].cells) if self.columns else 0

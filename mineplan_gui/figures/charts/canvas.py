@@ -36,6 +36,11 @@ class Picture:
                 return name, float(x), float(y)
         return None
 
+    def units_across(self) -> float:
+        """The picture's width, at the scale of its first plot's x axis."""
+        axes = self.figure.axes[0]
+        return float(np.ptp(axes.get_xlim()) * self.pixels.shape[1] / axes.bbox.width)
+
 
 @contextmanager
 def drawn(
@@ -55,13 +60,6 @@ def render(chart: Chart, ink: Ink, size: tuple[float, float], scale: float = 1.0
         canvas = FigureCanvasAgg(figure)
         canvas.draw()  # type: ignore[no-untyped-call]
         return Picture(np.array(canvas.buffer_rgba()), figure)  # type: ignore[no-untyped-call]
-
-
-def message(text: str) -> Chart:
-    def draw(figure: Figure, ink: Ink) -> None:
-        figure.text(0.5, 0.5, text, ha="center", va="center", color=ink.faint, size=10, wrap=True)
-
-    return draw
 
 
 def plain_numbers(axes: Axes) -> None:

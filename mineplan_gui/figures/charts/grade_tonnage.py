@@ -48,7 +48,8 @@ class GradeTonnage:
 
         etype = grades_in(ETYPE)
         top = float(np.percentile(etype[etype > 0], 99)) if (etype > 0).any() else 1.0
-        tonnes, metal = [], []
+        tonnes: list[Floats] = []
+        metal: list[Floats] = []
         for realization in (ETYPE, *range(model.realizations)):
             grades = grades_in(realization)
             weights, grades = blocks.tonnes[grades > 0], grades[grades > 0]

@@ -46,7 +46,13 @@ class Faces:
 
     def where(self, chosen: Mask) -> "Faces":
         places = np.flatnonzero(chosen)
-        arrays = (self.cells, self.indices, self.sides, self.beyond, self.brightness)
+        arrays: tuple[AnyArray, ...] = (
+            self.cells,
+            self.indices,
+            self.sides,
+            self.beyond,
+            self.brightness,
+        )
         return Faces(self.grid, *(array.take(places, axis=0) for array in arrays))
 
     def beyond_is(self, per_cell: Mask) -> Mask:
@@ -57,7 +63,9 @@ class Faces:
         if cut is None:
             return np.zeros(len(self), bool)
         on_plane: Mask = self.indices[:, cut.axis] == cut.blocks - cut.flipped
-        return on_plane & (self.sides == 2 * cut.axis + cut.flipped) & (self.beyond != OUTSIDE)
+        on_plane &= self.sides == 2 * cut.axis + cut.flipped
+        on_plane &= self.beyond != OUTSIDE
+        return on_plane
 
     def points(self, lift: float = 0.0) -> Floats:
         """Four corners a face, in local metres. Of two faces in one place, the lifted one shows."""
@@ -80,7 +88,8 @@ def outer_faces(labels: AnyArray, grid: Grid, cut: Cut | None = None) -> Faces:
     padded = np.zeros(np.add(grid.shape, 2), labels.dtype)
     padded[1:-1, 1:-1, 1:-1][tuple(kept)] = labels.reshape(grid.shape)[tuple(kept)]
     flat = padded.reshape(-1)
-    row, level = padded.shape[2], padded.shape[2] * padded.shape[1]
+    row = grid.count[0] + 2
+    level = row * (grid.count[1] + 2)
 
     by_side = []
     for stride in (1, row, level):

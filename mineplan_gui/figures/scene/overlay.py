@@ -95,7 +95,8 @@ class Overlay:
         self._shapes.SetVisibility(bool(self._polygons))
         if not self._polygons:
             return
-        points, faces = [], []
+        points: list[Point] = []
+        faces = []
         for corners in self._polygons:
             faces += [len(corners), *range(len(points), len(points) + len(corners))]
             points += [(x * self._scale, y * self._scale, 0.0) for x, y in corners]

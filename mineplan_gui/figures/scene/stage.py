@@ -8,6 +8,7 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor, vtkCellPicker, vtkPolyDataMapper
 
+from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.palette import MARKER, Ink, rgb
 from mineplan_gui.figures.scene.annotations import Annotator
 from mineplan_gui.figures.scene.building import Mesh, Scene
@@ -37,8 +38,9 @@ class _Viewport:
         for name, mesh in meshes.items():
             actor, before = self._actors.get(name) or (self._new_actor(), None)
             if before is None or before.colours is not mesh.colours:
-                quads = np.arange(len(mesh.points)).reshape(-1, 4)
-                surface = pv.PolyData.from_regular_faces(mesh.points, quads)
+                points: AnyArray = mesh.points
+                quads: AnyArray = np.arange(len(points)).reshape(-1, 4)
+                surface = pv.PolyData.from_regular_faces(points, quads)
                 surface.cell_data["colours"] = mesh.colours
                 actor.GetMapper().SetInputData(surface)
             actor.SetOrientation(0, 0, -scene.grid.rotation if scene else 0)

@@ -1,0 +1,105 @@
+"""Questions and messages that wait for the planner. Their text is always plain."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+
+from mineplan_gui.app.preferences import Preferences
+
+_Role = QMessageBox.ButtonRole
+_Icon = QMessageBox.Icon
+
+
+def file_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: str) -> Path | None:
+    name, _ = QFileDialog.getOpenFileName(parent, title, _last_folder(preferences), kinds)
+    return _remembered(name, preferences)
+
+
+def file_to_save(
+    parent: QWidget, title: str, preferences: Preferences, name: str, kind: str, suffix: str
+) -> Path | None:
+    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[:100] or "Untitled"
+    suggested = str(Path(_last_folder(preferences)) / f"{name}{suffix}")
+    chosen, _ = QFileDialog.getSaveFileName(parent, title, suggested, f"{kind} (*{suffix})")
+    path = _remembered(chosen, preferences)
+    if path is None or path.suffix.lower() == suffix:
+        return path
+    # The file dialog has asked about replacing only the name as it was typed.
+    path = path.with_name(path.name + suffix)
+    return path if may_replace(parent, path) else None
+
+
+def may_replace(parent: QWidget, path: Path) -> bool:
+    buttons = {"replace": ("Replace", _Role.DestructiveRole), "": ("Cancel", _Role.RejectRole)}
+    return not path.exists() or bool(ask(parent, f"{path} exists already.", "Replace it?", buttons))
+
+
+def folder_to_fill(parent: QWidget, title: str, preferences: Preferences) -> Path | None:
+    name = QFileDialog.getExistingDirectory(parent, title, _last_folder(preferences))
+    return Path(name) if name else None
+
+
+def ask_for_name(parent: QWidget, title: str, suggested: str) -> str:
+    name, accepted = QInputDialog.getText(parent, title, "Name:", text=suggested)
+    return " ".join(name.split()) if accepted else ""
+
+
+def ask_to_save(parent: QWidget, title: str) -> str:
+    buttons = {
+        "save": ("&Save", _Role.AcceptRole),
+        "discard": ("Do&n't save", _Role.DestructiveRole),
+        "": ("Cancel", _Role.RejectRole),
+    }
+    return ask(parent, f'Save the changes to "{title}"?', "Otherwise they are lost.", buttons)
+
+
+def ask_to_recover(parent: QWidget, title: str) -> str:
+    buttons = {
+        "recover": ("&Recover", _Role.AcceptRole),
+        "discard": ("&Discard", _Role.DestructiveRole),
+        "": ("Ask me next time", _Role.RejectRole),
+    }
+    text = f'Mineplan closed before "{title}" was saved.'
+    return ask(parent, text, "A copy of the work was kept.", buttons)
+
+
+def ask(parent: QWidget, text: str, more: str, buttons: Mapping[str, tuple[str, _Role]]) -> str:
+    """The key of the button pressed. The first button is the default."""
+    box = message_box(parent, _Icon.Question, f"{text}\n\n{more}")
+    keys = {box.addButton(label, role): key for key, (label, role) in buttons.items()}
+    box.setDefaultButton(next(iter(keys)))
+    box.exec()
+    answer = next((key for button, key in keys.items() if button is box.clickedButton()), "")
+    box.deleteLater()
+    return answer
+
+
+def tell(
+    parent: QWidget | None, title: str, text: str, icon: _Icon, details: str = ""
+) -> QMessageBox:
+    box = message_box(parent, icon, text)
+    box.setWindowTitle(title)
+    box.setDetailedText(details)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()
+    return box
+
+
+def message_box(parent: QWidget | None, icon: _Icon, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Mineplan", "", parent=parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(text)
+    return box
+
+
+def _last_folder(preferences: Preferences) -> str:
+    return preferences.text("folder", str(Path.home()))
+
+
+def _remembered(name: str, preferences: Preferences) -> Path | None:
+    if name:
+        preferences.set("folder", str(Path(name).parent))
+    return Path(name) if name else None

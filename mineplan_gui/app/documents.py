@@ -1,0 +1,108 @@
+"""Opening and saving: studies, bare models and projects."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QWidget
+
+from mineplan_gui.app import dialogs
+from mineplan_gui.app.context import Context
+from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.formats.opening import project_for
+from mineplan_gui.formats.project import SUFFIX
+from mineplan_gui.formats.project.scenario_export import export_scenario
+from mineplan_gui.formats.project.writing import write_project
+from mineplan_gui.planning.project import Project
+
+_OPENABLE = (
+    f"Projects, studies and block models (*{SUFFIX} *.toml *.csv *.txt *.tsv *.dat *.gz);;"
+    f"Projects (*{SUFFIX});;Studies (*.toml);;All files (*)"
+)
+
+
+class Documents:
+    def __init__(self, context: Context, window: QWidget) -> None:
+        self._context, self._window = context, window
+
+    def choose_and_open(self) -> None:
+        if path := dialogs.file_to_open(self._window, "Open", self._context.preferences, _OPENABLE):
+            self.open(path)
+
+    def open_example(self) -> None:
+        self.open(EXAMPLE_STUDY)
+
+    def open(self, path: Path) -> None:
+        """What is open stays open until the new file has been read whole."""
+        self.after_saving(partial(self._read, path.absolute()))
+
+    def after_saving(self, then: Callable[[], object]) -> None:
+        """Go on once unsaved work has been saved or given up."""
+        workspace = self._context.workspace
+        answer = (
+            dialogs.ask_to_save(self._window, workspace.title)
+            if workspace.is_modified
+            else "discard"
+        )
+        if answer == "save":
+            self.save(then)
+        elif answer == "discard":
+            then()
+
+    def save(self, then: Callable[[], object] | None = None) -> None:
+        if path := self._context.workspace.path:
+            self._write(path, then)
+        else:
+            self.save_as(then)
+
+    def save_as(self, then: Callable[[], object] | None = None) -> None:
+        name = self._context.workspace.title
+        if path := self.choose_destination("Save project", name, "Projects", SUFFIX):
+            self._write(path, then)
+
+    def export_study(self) -> None:
+        project = self._context.project
+        assert project is not None
+        if path := self.choose_destination(
+            "Export study", project.current.name, "Studies", ".toml"
+        ):
+            work = partial(export_scenario, project, project.current, path)
+            self._context.files.submit(path, work, self._exported, stage="Exporting")
+
+    def choose_destination(self, title: str, name: str, kind: str, suffix: str) -> Path | None:
+        return dialogs.file_to_save(
+            self._window, title, self._context.preferences, name, kind, suffix
+        )
+
+    def _exported(self, paths: tuple[Path, ...]) -> None:
+        self._context.said.emit(f"Wrote {' and '.join(map(str, paths))}")
+
+    def _read(self, path: Path) -> None:
+        self._context.solver.cancel()
+        work, done = partial(project_for, path), partial(self._opened, path)
+        self._context.solver.submit("open", work, done, stage=f"Opening {path.name}")
+
+    def _opened(self, path: Path, project: Project) -> None:
+        is_project = path.suffix.lower() == SUFFIX
+        self._context.solver.cancel()
+        title = path.stem if is_project else project.current.name
+        self._context.workspace.open(project, title, path if is_project else None)
+        if path != EXAMPLE_STUDY:
+            self._context.preferences.note_recent(path)
+
+    def _write(self, path: Path, then: Callable[[], object] | None) -> None:
+        workspace = self._context.workspace
+        project, generation = workspace.project, workspace.generation
+        assert project is not None
+
+        def saved(_: None) -> None:
+            self._context.preferences.note_recent(path)
+            self._context.said.emit(f"Saved {path}")
+            if workspace.generation == generation:
+                workspace.mark_saved(project, path)
+            if then:
+                then()
+
+        self._context.files.cancel("autosave")
+        work = partial(write_project, project, path)
+        self._context.files.submit(path, work, saved, stage=f"Saving {path.name}")

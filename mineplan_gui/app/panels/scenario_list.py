@@ -1,0 +1,99 @@
+"""The list of scenarios."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QHeaderView,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+)
+
+from mineplan_gui.app.context import Context, Follower
+from mineplan_gui.app.runner import Runner
+from mineplan_gui.app.widgets.controls import action_button, plain_tip, row
+from mineplan_gui.app.widgets.icons import swatch
+from mineplan_gui.figures.findings import money_unit
+from mineplan_gui.planning.project import Project, Scenario
+
+_ID = Qt.ItemDataRole.UserRole
+_COLOURS = {"current": "#009E73", "stale": "#E69F00", "not run": "#9AA3AD"}
+_ROWS_SHOWN = (3, 7)
+
+
+class ScenarioList(Follower):
+    """`may_leave` applies what is being typed, and says whether all of it was valid."""
+
+    def __init__(self, context: Context, runner: Runner, may_leave: Callable[[], bool]) -> None:
+        super().__init__(context)
+        self._runner, self._may_leave = runner, may_leave
+        self.tree = tree = QTreeWidget(columnCount=2)
+        tree.setHeaderHidden(True)
+        tree.setRootIsDecorated(False)
+        tree.setAccessibleName("Scenarios")
+        tree.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        tree.header().setStretchLastSection(False)
+        tree.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        tree.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        tree.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        tree.currentItemChanged.connect(self._select)
+        tree.itemDoubleClicked.connect(self.rename)
+        tree.itemChanged.connect(self._renamed)
+        self._layout = QVBoxLayout(self)
+        self._layout.setContentsMargins(4, 0, 4, 0)
+        self._layout.setSpacing(0)
+        self._layout.addWidget(tree)
+        context.solver.changed.connect(self.schedule_refresh)
+
+    def offer(self, actions: Sequence[QAction]) -> None:
+        self.tree.addActions(actions)
+        self._layout.addLayout(row(*map(action_button, actions), None, margins=(0, 1, 0, 1)))
+
+    def rename(self) -> None:
+        if item := self.tree.currentItem():
+            self.tree.editItem(item, 0)
+
+    def refresh(self) -> None:
+        project, tree = self.context.project, self.tree
+        scenarios = project.scenarios if project else ()
+        with QSignalBlocker(tree):
+            while tree.topLevelItemCount() > len(scenarios):
+                tree.takeTopLevelItem(len(scenarios))
+            for place, scenario in enumerate(scenarios):
+                assert project is not None
+                item = tree.topLevelItem(place) or QTreeWidgetItem(tree)
+                self._fill(item, project, scenario)
+                if scenario.id == project.current_id:
+                    tree.setCurrentItem(item)
+        rows = min(max(len(scenarios), _ROWS_SHOWN[0]), _ROWS_SHOWN[1])
+        tree.setFixedHeight(rows * max(tree.sizeHintForRow(0), 18) + 2 * tree.frameWidth() + 2)
+        self.setFixedHeight(self._layout.sizeHint().height())
+
+    def _fill(self, item: QTreeWidgetItem, project: Project, scenario: Scenario) -> None:
+        status, result = project.status(scenario), project.results.get(scenario.id)
+        text, tip = {"stale": "out of date"}.get(status, status), ""
+        if status == "current" and result:
+            design = result.stochastic
+            worth = design.npv or design.phases.cash.total()
+            text = money_unit(result).with_name(float(worth.mean[0]))
+            tip = f"The stochastic design's {'mean NPV' if design.npv else 'expected value'}"
+        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        item.setData(0, _ID, scenario.id)
+        item.setText(0, scenario.name)
+        item.setToolTip(0, plain_tip(scenario.name))
+        item.setIcon(0, swatch(_COLOURS[status]))
+        item.setText(1, self._runner.state_of(scenario) or text)
+        item.setToolTip(1, tip)
+        item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+
+    def _select(self, item: QTreeWidgetItem | None) -> None:
+        if item and self._may_leave():
+            self.context.workspace.select(item.data(0, _ID))
+        self.schedule_refresh()
+
+    def _renamed(self, item: QTreeWidgetItem) -> None:
+        self.context.workspace.rename_scenario(item.data(0, _ID), item.text(0))
+        self.schedule_refresh()

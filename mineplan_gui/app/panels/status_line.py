@@ -1,0 +1,58 @@
+"""The status bar: what is being done, and how far it has come."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
+
+from mineplan_gui.app.context import Context
+from mineplan_gui.app.widgets.controls import plain_label
+
+_POLL_MS = 60
+
+
+class StatusLine(QStatusBar):
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.label, self._model = plain_label(), plain_label(faint=True)
+        self.label.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar = QProgressBar(maximum=1000, textVisible=False)
+        self.bar.setFixedSize(200, 12)
+        self.bar.hide()
+        self.addWidget(self.bar)
+        self.addWidget(self.label, 1)
+        self.addPermanentWidget(self._model)
+        self._said = ""
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._show_work)
+        context.solver.changed.connect(self._show_work)
+        context.files.changed.connect(self._show_work)
+        context.said.connect(self._say)
+        context.refused.connect(lambda _: self._say(""))
+        context.changed.connect(self._show_model)
+
+    def _say(self, text: str) -> None:
+        self._said = text
+        self._show_work()
+
+    def _show_work(self) -> None:
+        status = self._context.solver.status or self._context.files.status
+        self.bar.setVisible(status is not None)
+        self.label.setText(f"{status[0]}…" if status else self._said)
+        if status is None:
+            self._timer.stop()
+            return
+        self.bar.setValue(round(1000 * status[1]))
+        self._timer.start()
+
+    def _show_model(self) -> None:
+        model = self._context.model
+        if model is None:
+            self._model.clear()
+            return
+        count, size = (
+            " × ".join(f"{n:g}" for n in triple) for triple in (model.grid.count, model.grid.size)
+        )
+        realizations = model.realizations
+        self._model.setText(
+            f"{count} blocks of {size} m, {realizations:,} realization{'s' * (realizations > 1)}"
+        )

@@ -1,0 +1,106 @@
+"""Starting the window."""
+
+import gc
+import os
+import signal
+import sys
+import tempfile
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
+from mineplan_gui.errors import InputError
+
+if TYPE_CHECKING:
+    from mineplan_gui.app.window import Window
+
+_SCREENSHOT_SIZE = (1600, 960)
+
+
+def start(file: Path | None, screenshot: Path | None) -> int:
+    _require_display(may_do_without=screenshot is not None)
+    if file and not file.exists():
+        raise InputError("There is no such file.", "Check its name and folder.", file=file)
+    probe = Probe()
+    # Imported only now, while the probe runs.
+    from PySide6.QtCore import QTimer
+    from PySide6.QtWidgets import QApplication
+
+    from mineplan_gui.app.crashes import CrashGuard
+    from mineplan_gui.app.preferences import Preferences, data_folder
+    from mineplan_gui.app.window import Window
+    from mineplan_gui.bundled import EXAMPLE_STUDY
+
+    if not (problem := probe.problem()):
+        ask_for_modern_opengl()
+    application = QApplication(sys.argv[:1])
+    application.setApplicationName("Mineplan")
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    # A worker that is busy in Python gives the window its turn sooner.
+    sys.setswitchinterval(0.0005)
+    if screenshot:
+        with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the preferences
+            _photograph(
+                Window(Preferences(Path(folder)), problem), file or EXAMPLE_STUDY, screenshot
+            )
+        return 0
+
+    window = Window(Preferences(data_folder()), problem)
+    guard = CrashGuard(window, data_folder(), window.autosave.save_now)
+    gc.freeze()  # what is loaded by now stays, and need not be searched for garbage
+    window.show()
+
+    def open_first() -> None:
+        if not window.autosave.offer_recovery(window):
+            window.documents.open(file or EXAMPLE_STUDY)
+
+    QTimer.singleShot(0, window, open_first)
+    status = application.exec()
+    window.shut_down()
+    guard.close()
+    return status
+
+
+def _require_display(may_do_without: bool) -> None:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform in ("win32", "darwin") or any(map(os.environ.get, names)):
+        return
+    if not may_do_without:
+        raise InputError(
+            "There is no display for the window.", "Use: mineplan run STUDY.toml --out DIR"
+        )
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    print("There is no display, so the picture shows sections in place of 3D.", file=sys.stderr)
+
+
+def _photograph(window: "Window", file: Path, picture: Path) -> None:
+    from PySide6.QtCore import QEventLoop, QTimer
+
+    from mineplan_gui.app.tools import write_png
+
+    errors: list[BaseException] = []
+    window.context.refused.connect(errors.append)
+    sys.excepthook = lambda _kind, error, _trace: errors.append(error)
+
+    def wait_until_idle() -> None:
+        loop, timer = QEventLoop(), QTimer(interval=100)
+        timer.timeout.connect(lambda: loop.quit() if errors or window.is_idle else None)
+        timer.start()
+        loop.exec()
+        if errors:
+            raise errors[0]
+
+    try:
+        window.resize(*_SCREENSHOT_SIZE)
+        window.show()
+        window.reset_layout()
+        window.documents.open(file)
+        wait_until_idle()
+        if (project := window.context.project) and project.status(project.current) != "current":
+            window.runner.run_current()
+            wait_until_idle()
+        write_png(window.grab().toImage(), picture)
+    finally:
+        sys.excepthook = sys.__excepthook__
+        window.shut_down()
+        window.close()

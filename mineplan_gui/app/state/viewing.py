@@ -1,0 +1,133 @@
+"""What the planner is looking at. All pictures and tables follow this one selection."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+from mineplan_gui.app.state.event import Event
+from mineplan_gui.app.state.workspace import Workspace
+from mineplan_gui.figures.attributes import colourings, grade_colouring
+from mineplan_gui.figures.look import STEPPINGS, Colouring, Cut, Dig, Layer, Look, Subject
+from mineplan_gui.planning.project import Project
+from mineplan_gui.planning.result import DesignName
+
+Mode = Literal["single", "pair", "difference"]
+Preset = Literal["grades", "phases", "pit"]
+
+
+@dataclass(frozen=True)
+class Side:
+    """One of the two things compared. With no scenario, it follows the current one."""
+
+    design: DesignName
+    scenario_id: int | None = None
+
+
+@dataclass(frozen=True)
+class View:
+    look: Look = Look()
+    mode: Mode = "pair"
+    sides: tuple[Side, Side] = (Side("stochastic"), Side("conventional"))
+    block: int | None = None
+
+
+class Viewing:
+    def __init__(self, workspace: Workspace) -> None:
+        self.changed = Event()
+        self.view = View()
+        self._workspace = workspace
+        self._generation = workspace.generation
+        self._look_for_results: Look | None = None
+        workspace.changed.connect(self._settle)
+
+    @property
+    def look(self) -> Look:
+        return self.view.look
+
+    def change(self, **parts: Any) -> None:
+        self.view = replace(self.view, **parts)
+        self._settle()
+
+    def change_look(self, **parts: Any) -> None:
+        self.change(look=replace(self.look, **parts))
+
+    def select(self, dig: Dig) -> None:
+        """Select a phase, shell or period. Colours that were by one of those follow."""
+        look = replace(self.look, dig=dig)
+        if look.colouring.kind in STEPPINGS and look.colouring.kind != dig.by:
+            look = replace(look, colouring=Colouring(dig.by), limits=None)
+        self.change(look=look)
+
+    def apply(self, preset: Preset) -> None:
+        if subjects := self.subjects():
+            self.change(look=_preset_look(preset, subjects[0]))
+
+    def shows(self, preset: Preset) -> bool:
+        return any(self.look == _preset_look(preset, subject) for subject in self.subjects()[:1])
+
+    def subjects(self) -> list[Subject]:
+        """One or two; one until there is a result to compare."""
+        project = self._workspace.project
+        if project is None:
+            return []
+        sides = self.view.sides[: 1 if self.view.mode == "single" else 2]
+        subjects = [subject for side in sides if (subject := _subject(project, side))]
+        return subjects if any(subject.result for subject in subjects) else subjects[:1]
+
+    def _settle(self) -> None:
+        """Keep the view meaningful as projects, scenarios and results come and go."""
+        project = self._workspace.project
+        if self._generation != self._workspace.generation:
+            self._generation, self._look_for_results = self._workspace.generation, None
+            self.view = View(mode=self.view.mode)
+        if project:
+            first, second = (
+                s if project.find(s.scenario_id) else Side(s.design) for s in self.view.sides
+            )
+            self.view = replace(self.view, sides=(first, second))
+        if subjects := self.subjects():
+            block = self.view.block
+            if block is not None and block >= subjects[0].model.grid.cell_count:
+                block = None
+            self.view = replace(self.view, look=self._fitting_look(subjects), block=block)
+        self.changed.emit()
+
+    def _fitting_look(self, subjects: list[Subject]) -> Look:
+        look, model = self.look, subjects[0].model
+        has_result = any(subject.result for subject in subjects)
+        if not has_result and self._look_for_results is None:
+            look, self._look_for_results = _preset_look("grades", subjects[0]), look
+        elif has_result and self._look_for_results is not None:
+            look, self._look_for_results = self._look_for_results, None
+        steps = max(subject.steps(look.dig.by) for subject in subjects)
+        if has_result and not steps:
+            look = replace(look, dig=Dig())
+        elif has_result and (look.dig.step or 0) > steps:
+            look = replace(look, dig=Dig(look.dig.by, steps))
+        if not any(look.colouring in colourings(subject) for subject in subjects):
+            has_phases = any(subject.steps("phase") for subject in subjects)
+            stepped = look.colouring.kind in STEPPINGS and has_phases
+            if not has_result or stepped or look.colouring != Colouring("phase"):
+                colouring = Colouring("phase") if stepped else grade_colouring(model)
+                look = replace(look, colouring=colouring, limits=None)
+        if look.cut and look.cut.blocks > model.grid.count[look.cut.axis]:
+            look = replace(look, cut=None)
+        return look
+
+
+def _subject(project: Project, side: Side) -> Subject | None:
+    scenario = project.find(side.scenario_id) or project.current
+    if result := project.results.get(scenario.id):
+        title = side.design.capitalize()
+        title += f" · {scenario.name}" if len(project.scenarios) > 1 else ""
+        return Subject(title, result.model, result.study, result, side.design)
+    source = project.source_for(scenario.study)
+    return Subject(scenario.name, source.model, scenario.study) if source else None
+
+
+def _preset_look(preset: Preset, subject: Subject) -> Look:
+    if preset == "grades":
+        colouring = grade_colouring(subject.model)
+        return Look(Dig("phase", 0), colouring, ground=Layer(opacity=0.25), blocks=Layer())
+    if preset == "phases":
+        return Look(phases=(Layer(),), cut=Cut(1, subject.middle[1]))
+    return Look()

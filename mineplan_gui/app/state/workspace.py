@@ -1,0 +1,212 @@
+"""The open project, its file, and the history of its edits."""
+
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from mineplan_gui.app.settings.edits import remove_element, rename_element
+from mineplan_gui.app.state.event import Event
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.camera import Camera
+from mineplan_gui.model.study import Study
+from mineplan_gui.model.validation import as_data, validated
+from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.planning.result import Result
+
+_UNDO_DEPTH = 500
+_SPARE_SOURCES = 1
+
+
+@dataclass(frozen=True)
+class _Step:
+    """What an edit replaced. Results are not edits: they stay, and are stale or not."""
+
+    description: str
+    scenarios: tuple[Scenario, ...]
+    viewpoints: tuple[Viewpoint, ...]
+    current_id: int
+
+
+class Workspace:
+    def __init__(self) -> None:
+        self.changed = Event()
+        self.project: Project | None = None
+        self.path: Path | None = None
+        self.title = ""
+        # Counts the projects opened, so that work begun on an earlier one can be dropped.
+        self.generation = 0
+        self._undo: list[_Step] = []
+        self._redo: list[_Step] = []
+        self._saved: Project | None = None
+        self._ids = count(1)
+
+    def open(
+        self, project: Project, title: str, path: Path | None, *, is_saved: bool = True
+    ) -> None:
+        self.project, self.title, self.path = project, title, path
+        self.generation += 1
+        self._undo, self._redo = [], []
+        self._saved = project if is_saved else None
+        self._ids = count(max(scenario.id for scenario in project.scenarios) + 1)
+        self.changed.emit()
+
+    @property
+    def is_modified(self) -> bool:
+        """Just running a study file is no work to lose: the file still gives the same result."""
+        now, saved = self.project, self._saved
+        if now is None or saved is None:
+            return now is not None
+        edited = (now.scenarios, now.viewpoints) != (saved.scenarios, saved.viewpoints)
+        rerun = any(now.results.get(s.id) is not saved.results.get(s.id) for s in now.scenarios)
+        return edited or (rerun and self.path is not None)
+
+    def mark_saved(self, project: Project, path: Path) -> None:
+        self._saved, self.path, self.title = project, path, path.stem
+        self.changed.emit()
+
+    @property
+    def undo_text(self) -> str:
+        return self._undo[-1].description if self._undo else ""
+
+    @property
+    def redo_text(self) -> str:
+        return self._redo[-1].description if self._redo else ""
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def select(self, scenario_id: int) -> None:
+        if scenario_id != self._open.current_id:
+            self._set(replace(self._open, current_id=scenario_id))
+
+    def edit(self, study: Study, description: str) -> None:
+        """Give the current scenario these settings. The model's go to all scenarios."""
+        current = self._open.current
+        scenarios = tuple(
+            Scenario(
+                each.id,
+                renamed(study, each.name) if each is current else _on_model_of(study, each.study),
+            )
+            for each in self._open.scenarios
+        )
+        self._record(description, replace(self._open, scenarios=scenarios))
+
+    def add_scenario(self, study: Study, name: str, description: str) -> None:
+        scenario = Scenario(next(self._ids), renamed(study, self._unused(name)))
+        results = dict(self._open.results)
+        if (result := results.get(self._open.current_id)) and study == self._open.current.study:
+            results[scenario.id] = result
+        scenarios = (*self._open.scenarios, scenario)
+        self._record(
+            description,
+            replace(self._open, scenarios=scenarios, current_id=scenario.id, results=results),
+        )
+
+    def new_scenario(self) -> None:
+        """One with the first scenario's settings, which are the base case."""
+        name = f"Scenario {len(self._open.scenarios) + 1}"
+        self.add_scenario(self._open.scenarios[0].study, name, "New scenario")
+
+    def duplicate_scenario(self) -> None:
+        current = self._open.current
+        self.add_scenario(current.study, f"{current.name} copy", "Duplicate scenario")
+
+    def rename_scenario(self, scenario_id: int, name: str) -> None:
+        name, scenario = " ".join(name.split()), self._open.find(scenario_id)
+        if scenario and name and name != scenario.name:
+            named = Scenario(scenario_id, renamed(scenario.study, self._unused(name, scenario)))
+            scenarios = tuple(named if each is scenario else each for each in self._open.scenarios)
+            self._record("Rename scenario", replace(self._open, scenarios=scenarios))
+
+    def delete_scenario(self) -> None:
+        place = self._open.scenarios.index(self._open.current)
+        if rest := self._open.scenarios[:place] + self._open.scenarios[place + 1 :]:
+            current_id = rest[min(place, len(rest) - 1)].id
+            self._record(
+                "Delete scenario", replace(self._open, scenarios=rest, current_id=current_id)
+            )
+
+    def set_viewpoint(self, name: str, camera: Camera | None) -> None:
+        """Save a viewpoint under a name, or with no camera forget it."""
+        others = tuple(each for each in self._open.viewpoints if each.name != name)
+        viewpoints = (*others, Viewpoint(name, camera)) if camera else others
+        self._record(
+            f"{'Save' if camera else 'Delete'} viewpoint",
+            replace(self._open, viewpoints=viewpoints),
+        )
+
+    def add_source(self, source: Source) -> None:
+        """Models are large, so of those that no scenario needs only the latest is kept."""
+        sources = (*self._open.sources, source)
+        project = replace(self._open, sources=sources)
+        needed = [project.source_for(scenario.study) for scenario in project.scenarios]
+        # Models read from files that have changed since must not come back with an undo.
+        spare = [
+            each for each in sources if each not in needed and each.checksum == source.checksum
+        ]
+        kept = (*needed, *spare[-_SPARE_SOURCES:])
+        self._set(replace(project, sources=tuple(each for each in sources if each in kept)))
+
+    def set_result(self, scenario_id: int, result: Result) -> None:
+        self._set(replace(self._open, results={**self._open.results, scenario_id: result}))
+
+    @property
+    def _open(self) -> Project:
+        assert self.project is not None
+        return self.project
+
+    def _unused(self, name: str, renaming: Scenario | None = None) -> str:
+        taken = {each.name for each in self._open.scenarios if each is not renaming}
+        numbered = (f"{name} {number}" for number in count(2))
+        return name if name not in taken else next(n for n in numbered if n not in taken)
+
+    def _step(self, description: str) -> _Step:
+        return _Step(
+            description, self._open.scenarios, self._open.viewpoints, self._open.current_id
+        )
+
+    def _record(self, description: str, project: Project) -> None:
+        if (project.scenarios, project.viewpoints) != (self._open.scenarios, self._open.viewpoints):
+            self._undo = [*self._undo[-_UNDO_DEPTH:], self._step(description)]
+            self._redo = []
+            self._set(project)
+
+    def _travel(self, source: list[_Step], destination: list[_Step]) -> None:
+        if source:
+            step = source.pop()
+            back = self._step(step.description)
+            # Either way, show the scenario that the edit was made in.
+            same_list = [s.id for s in step.scenarios] == [s.id for s in back.scenarios]
+            destination.append(replace(back, current_id=step.current_id) if same_list else back)
+            self._set(
+                replace(
+                    self._open,
+                    scenarios=step.scenarios,
+                    viewpoints=step.viewpoints,
+                    current_id=step.current_id,
+                )
+            )
+
+    def _set(self, project: Project) -> None:
+        self.project = project
+        self.changed.emit()
+
+
+def _on_model_of(edited: Study, other: Study) -> Study:
+    """`other` on the edited model. Its own economics are kept wherever they still fit."""
+    if other.model == edited.model:
+        return other
+    gone = [name for name in other.model.grades if name not in edited.model.grades]
+    new = [name for name in edited.model.grades if name not in other.model.grades]
+    try:
+        if len(gone) == len(new) == 1:
+            other = rename_element(other, gone[0], new[0])
+        else:
+            for name in gone:
+                other = remove_element(other, name)
+        return validated(Study, as_data(other) | {"model": as_data(edited.model)})
+    except InputError:
+        return other.model_copy(update={"model": edited.model, "economics": edited.economics})

@@ -1,0 +1,32 @@
+"""A strip that tells of a problem without stopping the planner."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame
+
+from mineplan_gui.app.widgets.controls import IconButton, plain_label, row
+
+_TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
+
+
+class Banner(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._label = plain_label(wrap=True)
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        layout = row(self._label, IconButton("close", "Dismiss", self.hide), margins=(10, 4, 4, 4))
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.is_error = False
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._label.text()
+
+    def tell(self, text: str, *, is_error: bool) -> None:
+        self.is_error, tint = is_error, _TINTS[is_error]
+        style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
+        self.setStyleSheet(f"#banner {{ {style} }}")
+        self._label.setText(text)
+        self.show()

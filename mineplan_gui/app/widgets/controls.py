@@ -1,0 +1,141 @@
+"""Small controls, set from the state and reporting only what the planner does."""
+
+import html
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QAction, QPalette, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QSlider, QToolButton, QWidget
+
+from mineplan_gui.app.widgets.icons import icon
+
+
+class Choice(QComboBox):
+    """A drop-down over Python values."""
+
+    chosen = Signal(object)
+
+    def __init__(
+        self, name: str, choices: Mapping[Any, str] | None = None, letters: int = 0
+    ) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        policies = QComboBox.SizeAdjustPolicy
+        self.setSizeAdjustPolicy(
+            policies.AdjustToMinimumContentsLengthWithIcon if letters else policies.AdjustToContents
+        )
+        self.setMinimumContentsLength(letters)
+        self._choices: dict[Any, str] = {}
+        self.offer(choices or {})
+        self.currentIndexChanged.connect(self._announce)
+
+    @property
+    def value(self) -> Any:
+        return list(self._choices)[self.currentIndex()] if self._choices else None
+
+    def offer(self, choices: Mapping[Any, str]) -> None:
+        if list(choices.items()) != list(self._choices.items()):
+            before, self._choices = self.value, dict(choices)
+            with QSignalBlocker(self):
+                self.clear()
+                self.addItems(list(choices.values()))
+            self.show_value(before)
+            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
+
+    def show_value(self, value: Any) -> None:
+        if value in self._choices:
+            with QSignalBlocker(self):
+                self.setCurrentIndex(list(self._choices).index(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+    def _announce(self) -> None:
+        self.chosen.emit(self.value)
+
+
+class Slider(QSlider):
+    def __init__(self, name: str, moved: Callable[[int], object]) -> None:
+        super().__init__(Qt.Orientation.Horizontal)
+        self.setAccessibleName(name)
+        self.setToolTip(name)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.valueChanged.connect(moved)
+
+    def show_value(self, value: int, low: int, high: int) -> None:
+        with QSignalBlocker(self):
+            self.setRange(low, high)
+            self.setPageStep(max(1, (high - low) // 10))
+            self.setValue(value)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class IconButton(QToolButton):
+    def __init__(self, name: str, tip: str, clicked: Callable[[], object]) -> None:
+        super().__init__()
+        self.setAutoRaise(True)
+        self.setToolTip(tip)
+        self.setAccessibleName(tip)
+        self.show_icon(name)
+        self.clicked.connect(lambda: clicked())
+
+    def show_icon(self, name: str) -> None:
+        self._name = name
+        self.setIcon(icon(name))
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.show_icon(self._name)
+        super().changeEvent(event)
+
+
+def action_button(action: QAction, with_text: bool = False) -> QToolButton:
+    button = QToolButton()
+    button.setDefaultAction(action)
+    button.setAutoRaise(True)
+    if with_text:
+        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    return button
+
+
+def plain_label(text: str = "", *, faint: bool = False, wrap: bool = False) -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setText(text)
+    label.setWordWrap(wrap)
+    if faint:
+        label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return label
+
+
+def plain_tip(text: str) -> str:
+    return f"<qt>{html.escape(text)}</qt>" if text else ""
+
+
+def plain_entry(text: str) -> str:
+    """For a menu, a tab or a check box, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (6, 3, 6, 3)) -> QHBoxLayout:
+    """None is a stretch; sliders stretch too."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(*margins)
+    layout.setSpacing(6)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        else:
+            layout.addWidget(part, 3 * isinstance(part, QSlider))
+    return layout

@@ -1,0 +1,131 @@
+"""The 3D widget. It turns the mouse into camera moves itself, so that up always stays up."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
+from pyvistaqt import QtInteractor
+
+from mineplan_gui.figures.palette import LIGHT, Ink
+from mineplan_gui.figures.scene.building import Scene
+from mineplan_gui.figures.scene.stage import Stage
+from mineplan_gui.model.camera import Camera
+
+_DEGREES_PER_POINT = 0.4
+_ZOOM_PER_NOTCH = 1.2
+_TURNS = {
+    Qt.Key.Key_Left: (10, 0),
+    Qt.Key.Key_Right: (-10, 0),
+    Qt.Key.Key_Up: (0, 5),
+    Qt.Key.Key_Down: (0, -5),
+}
+_ZOOMS = {
+    Qt.Key.Key_Plus: _ZOOM_PER_NOTCH,
+    Qt.Key.Key_Equal: _ZOOM_PER_NOTCH,
+    Qt.Key.Key_Minus: 1 / _ZOOM_PER_NOTCH,
+}
+
+
+class SceneView(QtInteractor):  # type: ignore[misc]
+    """Until the planner zooms or pans, the camera keeps the whole model in view."""
+
+    picked = Signal(object)  # a cell, or None
+
+    def __init__(self) -> None:
+        super().__init__(
+            shape=(1, 2), border=False, auto_update=False, multi_samples=0, lighting="none"
+        )
+        self.setAcceptDrops(False)  # files go to the window
+        self.setMinimumSize(160, 120)
+        self.stage = Stage(self)
+        self.viewpoint = Camera()
+        self.shows_axes = True
+        self._ink = LIGHT
+        self._keeps_framed = True
+        self._pressed_at = self._dragged_to = QPointF()
+        self._is_dragging = False
+
+    def show_scenes(self, scenes: Sequence[Scene]) -> None:
+        self.stage.show(scenes)
+        self.update()
+
+    def decorate(self, ink: Ink, block: int | None) -> None:
+        self._ink = ink
+        self.stage.mark(block)
+        self.update()
+
+    def look_through(self, camera: Camera, *, framed: bool = False) -> None:
+        self.viewpoint, self._keeps_framed = camera, framed
+        self.update()
+
+    def toggle_orthographic(self) -> None:
+        flipped = replace(self.viewpoint, orthographic=not self.viewpoint.orthographic)
+        self.look_through(flipped, framed=self._keeps_framed)
+
+    def paintGL(self) -> None:
+        if self._keeps_framed and self.stage.scenes:
+            grid = self.stage.scenes[0].grid
+            self.viewpoint = self.viewpoint.framing(grid, self._view_width, self.height())
+        size = (self.width(), self.height())
+        self.stage.compose(
+            self.viewpoint, self._ink, size, self.devicePixelRatioF(), self.shows_axes
+        )
+        super().paintGL()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = self._dragged_to = event.position()
+        self._is_dragging = False
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._is_dragging |= (event.position() - self._pressed_at).manhattanLength() > 3
+        if not event.buttons() or not self._is_dragging:
+            return
+        moved, self._dragged_to = event.position() - self._dragged_to, event.position()
+        if event.buttons() == Qt.MouseButton.LeftButton and not event.modifiers():
+            turn = moved * _DEGREES_PER_POINT
+            self.look_through(self.viewpoint.turned(turn.x(), turn.y()))
+        else:
+            self.look_through(
+                self.viewpoint.panned(-moved.x() / self._span, moved.y() / self._span)
+            )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if event.button() == Qt.MouseButton.LeftButton and not self._is_dragging:
+            at, ratio = event.position(), self.devicePixelRatioF()
+            place = min(max(int(at.x() // self._view_width), 0), max(len(self.stage.scenes) - 1, 0))
+            self.picked.emit(
+                self.stage.cell_at(place, at.x() * ratio, (self.height() - at.y()) * ratio)
+            )
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        at, width = event.position(), self._view_width
+        right, up = (
+            (at.x() % width - width / 2) / self._span,
+            (self.height() / 2 - at.y()) / self._span,
+        )
+        self.look_through(
+            self.viewpoint.zoomed(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), right, up)
+        )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """VTK's own keys are left out: some of them quit, or turn on stereo."""
+        key: Any = event.key()
+        if key in _TURNS:
+            self.look_through(self.viewpoint.turned(*_TURNS[key]))
+        elif key in _ZOOMS:
+            self.look_through(self.viewpoint.zoomed(_ZOOMS[key]))
+        else:
+            event.ignore()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        event.ignore()
+
+    @property
+    def _view_width(self) -> float:
+        return float(self.width() / max(len(self.stage.scenes), 1))
+
+    @property
+    def _span(self) -> float:
+        return float(min(self._view_width, self.height()))

@@ -1,0 +1,199 @@
+"""A sortable table that copies into a spreadsheet."""
+
+import math
+from collections.abc import Hashable
+from typing import Any
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QLocale,
+    QModelIndex,
+    QPersistentModelIndex,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QAction, QFont, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QTableView
+
+from mineplan_gui.app.widgets.controls import plain_tip
+from mineplan_gui.app.widgets.icons import swatch
+from mineplan_gui.figures.table import Table
+
+_Index = QModelIndex | QPersistentModelIndex
+_Role = Qt.ItemDataRole
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_ROOT = QModelIndex()
+_PADDING = 22
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, parent: QTableView) -> None:
+        super().__init__(parent)
+        self.table = Table("", [])
+        self.order: list[int] = []
+        self._alignments: list[Qt.AlignmentFlag] = []
+
+    def show(self, table: Table, column: int, descending: bool) -> None:
+        self.beginResetModel()
+        self.table = table
+        self._alignments = [
+            _LEFT if c.is_text and not c.row_units else _RIGHT for c in table.columns
+        ]
+        self.order = list(range(table.row_count - table.has_total))
+        if 0 <= column < len(table.columns):
+            cells = table.columns[column].cells
+            self.order.sort(key=lambda row: _sort_key(cells[row]), reverse=descending)
+        self.order += [table.row_count - 1] * table.has_total
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.order)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.table.columns)
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        table, row = self.table, self.order[index.row()]
+        if role == _Role.DisplayRole:
+            return table.columns[index.column()].text(row)
+        if role == _Role.TextAlignmentRole:
+            return self._alignments[index.column()]
+        if role == _Role.DecorationRole and index.column() == 0 and table.colours:
+            return swatch(colour) if (colour := table.colours[row]) else None
+        if role == _Role.FontRole and table.has_total and row == table.row_count - 1:
+            font = QFont()
+            font.setBold(True)
+            return font
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.table.columns):
+            return None
+        column = self.table.columns[section]
+        roles: dict[int, Any] = {
+            _Role.DisplayRole: column.heading,
+            _Role.ToolTipRole: plain_tip(column.help),
+            _Role.TextAlignmentRole: self._alignments[section],
+        }
+        return roles.get(role)
+
+
+def _sort_key(cell: float | str | None) -> tuple[int, float, str]:
+    if isinstance(cell, str):
+        digits = cell.partition("–")[0]
+        return (1, float(digits), "") if digits.isdecimal() else (2, 0.0, cell.casefold())
+    return (0, 0.0, "") if cell is None or math.isnan(cell) else (1, cell, "")
+
+
+class TableView(QTableView):
+    """A click on a heading sorts, a second reverses, and a third gives the table's own order."""
+
+    picked = Signal(object)  # a row's key
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self._is_following = False
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.setAlternatingRowColors(True)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(12)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        header = self.horizontalHeader()
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        header.setHighlightSections(False)
+        header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        header.setSortIndicatorShown(True)
+        header.setSortIndicatorClearable(True)
+        header.sortIndicatorChanged.connect(self._arrange)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for text, keys, slot in (
+            ("Copy", QKeySequence.StandardKey.Copy, self.copy),
+            ("Copy whole table", None, self.copy_all),
+        ):
+            action = QAction(text, self)
+            if keys:
+                action.setShortcut(keys)
+                action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+            action.triggered.connect(slot)
+            self.addAction(action)
+        self.selectionModel().selectionChanged.connect(self._announce)
+
+    @property
+    def table(self) -> Table:
+        return self._model.table
+
+    def show_table(self, table: Table) -> None:
+        same_kind = [c.title for c in table.columns] == [c.title for c in self.table.columns]
+        position = self.verticalScrollBar().value()
+        self._model.table = table
+        if not same_kind:
+            self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self._arrange()
+        metrics = self.fontMetrics()
+        for place, column in enumerate(table.columns):
+            longest = max(map(column.text, range(table.row_count)), key=len, default="")
+            width = max(
+                metrics.horizontalAdvance(column.heading), metrics.horizontalAdvance(longest)
+            )
+            self.setColumnWidth(place, min(width + _PADDING + 12 * (place == 0), 420))
+        is_prose = len(table.columns) == 1
+        self.horizontalHeader().setStretchLastSection(is_prose)
+        self.horizontalHeader().setVisible(not is_prose)
+        self.setWordWrap(is_prose)
+        modes = QHeaderView.ResizeMode
+        self.verticalHeader().setSectionResizeMode(
+            modes.ResizeToContents if is_prose else modes.Fixed
+        )
+        if same_kind:
+            self.verticalScrollBar().setValue(position)
+
+    def select_key(self, key: Hashable) -> None:
+        """Follow a selection that was made elsewhere."""
+        keys = [self.table.keys[row] for row in self._model.order] if self.table.keys else []
+        if not keys or key in [keys[row] for row in self._rows()]:
+            return
+        self._is_following = True
+        self.clearSelection()
+        if key in keys:
+            index = self._model.index(keys.index(key), 0)
+            flags = QItemSelectionModel.SelectionFlag
+            self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)
+        self._is_following = False
+
+    def copy(self) -> None:
+        self._copy([self._model.order[row] for row in self._rows()] or self._model.order)
+
+    def copy_all(self) -> None:
+        self._copy(self._model.order)
+
+    def _rows(self) -> list[int]:
+        return sorted(index.row() for index in self.selectionModel().selectedRows())
+
+    def _copy(self, rows: list[int]) -> None:
+        columns, decimal = range(len(self.table.columns)), QLocale.system().decimalPoint()
+        QApplication.clipboard().setText(self.table.for_spreadsheet(rows, columns, decimal))
+
+    def _arrange(self) -> None:
+        header = self.horizontalHeader()
+        descending = header.sortIndicatorOrder() == Qt.SortOrder.DescendingOrder
+        selected = (
+            [self._model.order[row] for row in self._rows()] if self.sender() is header else []
+        )
+        self._model.show(self.table, header.sortIndicatorSection(), descending)
+        if len(selected) == 1 and selected[0] < len(self.table.keys):
+            self.select_key(self.table.keys[selected[0]])
+
+    def _announce(self) -> None:
+        if not self._is_following and self.table.keys and len(rows := self._rows()) == 1:
+            self.picked.emit(self.table.keys[self._model.order[rows[0]]])

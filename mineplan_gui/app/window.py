@@ -1,0 +1,321 @@
+"""The main window. It only assembles: state is in the context, and behaviour in the parts."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QFrame,
+    QMainWindow,
+    QMenu,
+    QScrollArea,
+    QTabWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mineplan_gui.app import menus
+from mineplan_gui.app.autosave import Autosave
+from mineplan_gui.app.commands import Actions
+from mineplan_gui.app.context import Context, Follower
+from mineplan_gui.app.documents import Documents
+from mineplan_gui.app.garbage import GarbageCollector
+from mineplan_gui.app.pages.grade_tonnage_page import GradeTonnagePage
+from mineplan_gui.app.pages.pit_by_pit_page import PitByPitPage
+from mineplan_gui.app.pages.risk_page import RiskPage
+from mineplan_gui.app.pages.scene_page import ScenePage
+from mineplan_gui.app.pages.section_page import SectionPage
+from mineplan_gui.app.panels.block_panel import BlockPanel
+from mineplan_gui.app.panels.dig_bar import DigBar
+from mineplan_gui.app.panels.look_panel import LookPanel
+from mineplan_gui.app.panels.scenario_list import ScenarioList
+from mineplan_gui.app.panels.status_line import StatusLine
+from mineplan_gui.app.panels.subject_bar import SubjectBar
+from mineplan_gui.app.panels.tables_panel import TablesPanel
+from mineplan_gui.app.preferences import Preferences
+from mineplan_gui.app.runner import Runner
+from mineplan_gui.app.settings.panel import SettingsPanel
+from mineplan_gui.app.state.viewing import Preset
+from mineplan_gui.app.theme import apply_theme
+from mineplan_gui.app.tools import Tools
+from mineplan_gui.app.widgets.banner import Banner
+from mineplan_gui.app.widgets.controls import IconButton, action_button, row
+from mineplan_gui.app.widgets.picture_view import PictureView
+from mineplan_gui.bundled import RESOURCES
+from mineplan_gui.errors import InputError
+
+_Area = Qt.DockWidgetArea
+_LAYOUT_VERSION = 1
+
+
+class Window(QMainWindow):
+    """`problem_with_3d` is empty where OpenGL works."""
+
+    def __init__(self, preferences: Preferences, problem_with_3d: str = "") -> None:
+        super().__init__()
+        self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+        self.setAcceptDrops(True)
+        self._garbage = GarbageCollector(self)
+        self.context = context = Context(preferences, self)
+        self.theme = preferences.text("theme", "system")
+        context.ink = apply_theme(self.theme)
+        self.runner = Runner(context)
+        self.documents = Documents(context, self)
+        self.autosave = Autosave(context)
+        self.tools = Tools(self)
+        self.commands = Actions(self)
+        self._shown_block: int | None = None
+        self._shown_generation = 0
+        self._may_close = False
+
+        self._add_pages(problem_with_3d)
+        self._add_docks()
+        self.commands.register(menus.commands(self))
+        self._add_menus_and_bars()
+        self.commands.paint_icons()
+
+        self.settings.edited.connect(context.workspace.edit)
+        context.refused.connect(self._show_error)
+        context.changed.connect(self._follow)
+        context.solver.changed.connect(self.commands.refresh)
+        context.solver.changed.connect(self.scene.schedule_refresh)
+        context.scenes.changed.connect(self.commands.refresh)
+        context.charts.changed.connect(self.commands.refresh)
+        self._restore_layout()
+        self._follow()
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether all work is done and all that is in sight is up to date."""
+        return not (
+            any(worker.is_busy for worker in self.context.workers)
+            or any(part.is_refresh_due for part in self.findChildren(Follower))
+            or any(view.is_redraw_due for view in self.findChildren(PictureView))
+            or self.runner.is_waiting
+        )
+
+    def settled(self, run: Callable[[], object]) -> Callable[[], None]:
+        """`run`, once what is being typed in the settings has been applied and found valid."""
+
+        def when_valid() -> None:
+            if self._settle():
+                self.banner.hide()
+                run()
+
+        return when_valid
+
+    def show_preset(self, preset: Preset) -> None:
+        self.pages.setCurrentWidget(self.scene)
+        if self.context.viewing.view.mode == "difference":
+            self.context.viewing.change(mode="pair")
+        self.context.viewing.apply(preset)
+
+    def rename_scenario(self) -> None:
+        self._reveal("scenarios")
+        self.scenarios.rename()
+
+    def use_theme(self, name: str) -> None:
+        self.theme, self.context.ink = name, apply_theme(name)
+        self.context.preferences.set("theme", name)
+        self.commands.paint_icons()
+        self.context.changed.emit()
+
+    def reset_layout(self) -> None:
+        self.restoreState(self._first_layout, _LAYOUT_VERSION)
+        self._size_docks()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := [
+            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
+        ]:
+            event.acceptProposedAction()
+            # A question asked during the drop would hold up the program that it came from.
+            QTimer.singleShot(0, self, lambda: self.documents.open(paths[0]))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close:
+            self.settings.commit()
+            self.documents.after_saving(self._allow_closing)
+        if self._may_close:
+            self.shut_down()
+        event.setAccepted(self._may_close)
+
+    def shut_down(self) -> None:
+        """In order: stop the threads, save the preferences, then let go of VTK."""
+        if self.context.is_closed:
+            return
+        self._may_close = True
+        self.runner.close()
+        self.context.close()
+        self.autosave.close()
+        self.context.preferences.set("geometry", self.saveGeometry())
+        self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
+        self.scene.close_view()
+        for timer in self.findChildren(QTimer):
+            timer.stop()
+        self._garbage.close()
+
+    def _allow_closing(self) -> None:
+        self._may_close = True
+        QTimer.singleShot(0, self, self.close)
+
+    def _add_pages(self, problem_with_3d: str) -> None:
+        context = self.context
+        self.scene, self.sections = ScenePage(context, problem_with_3d), SectionPage(context)
+        self.risk, self.grade_tonnage = RiskPage(context), GradeTonnagePage(context)
+        self.pit_by_pit = PitByPitPage(context, self.runner.run_current)
+        self.pages = QTabWidget(documentMode=True)
+        titles = ("3D", "Sections", "Risk profiles", "Pit by pit", "Grade-tonnage")
+        pages = (self.scene, self.sections, self.risk, self.pit_by_pit, self.grade_tonnage)
+        for title, page in zip(titles, pages, strict=True):
+            self.pages.addTab(page, title)
+        self.banner, self.dig_bar = Banner(), DigBar(context)
+        self.pages.currentChanged.connect(self._turn_page)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.banner)
+        layout.addWidget(self.pages, 1)
+        layout.addWidget(self.dig_bar)
+        self.setCentralWidget(centre)
+
+    def _add_docks(self) -> None:
+        context = self.context
+        self.settings = SettingsPanel()
+        self.scenarios = ScenarioList(context, self.runner, self._settle)
+        self.tables, self.look, self.block = (
+            TablesPanel(context),
+            LookPanel(context),
+            BlockPanel(context),
+        )
+        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
+        self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self.docks: dict[str, QDockWidget] = {}
+        for name, widget, area in (
+            ("scenarios", self.scenarios, _Area.LeftDockWidgetArea),
+            ("settings", self.settings, _Area.LeftDockWidgetArea),
+            ("tables", self.tables, _Area.BottomDockWidgetArea),
+            ("view", _scrolling(self.look), _Area.RightDockWidgetArea),
+            ("block", _scrolling(self.block), _Area.RightDockWidgetArea),
+        ):
+            self.docks[name] = dock = QDockWidget(name.capitalize(), self)
+            dock.setObjectName(name)
+            dock.setWidget(widget)
+            self.addDockWidget(area, dock)
+        self.docks["tables"].setTitleBarWidget(QWidget())  # its tabs are its title
+        self.tabifyDockWidget(self.docks["view"], self.docks["block"])
+        self.docks["view"].raise_()
+
+    def _add_menus_and_bars(self) -> None:
+        commands = self.commands
+        for title, entries in menus.menus(self).items():
+            menu = QMenu(title, self)
+            self.menuBar().addMenu(menu)
+            commands.fill(menu, entries)
+        self.scenarios.offer([commands[name] for name in menus.SCENARIO_EDITS])
+        self.subject_bar = SubjectBar(self.context, [commands[name] for name in menus.MODES])
+        bar = self.addToolBar("Toolbar")
+        bar.setObjectName("toolbar")
+        bar.setMovable(False)
+        bar.setIconSize(QSize(20, 20))
+        bar.toggleViewAction().setVisible(False)
+        for name in (*menus.TOOLBAR, *menus.PRESETS, None):
+            if name is None:
+                bar.addSeparator()
+                continue
+            bar.addAction(commands[name])
+            if name in menus.WITH_TEXT and isinstance(
+                button := bar.widgetForAction(commands[name]), QToolButton
+            ):
+                button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        bar.addWidget(self.subject_bar)
+
+        camera = IconButton("views", "Standard views and saved viewpoints", lambda: None)
+        camera.setText("Camera")
+        camera.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        camera.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        camera.setMenu(menu := QMenu(camera))
+        commands.fill(menu, menus.camera_menu(self))
+        corner = QWidget()
+        corner.setLayout(row(action_button(commands["fit"]), camera, margins=(0, 0, 2, 0)))
+        self.pages.setCornerWidget(corner)
+        self.status = StatusLine(self.context)
+        self.setStatusBar(self.status)
+
+    def _restore_layout(self) -> None:
+        preferences = self.context.preferences
+        self._first_layout = self.saveState(_LAYOUT_VERSION)
+        if not self.restoreGeometry(preferences.blob("geometry")):
+            room = QGuiApplication.primaryScreen().availableSize()
+            self.resize(room.boundedTo(QSize(1600, 960)))
+        if not self.restoreState(preferences.blob("layout"), _LAYOUT_VERSION):
+            self._size_docks()
+        if self.scene.view is None:
+            self.pages.setCurrentWidget(self.sections)
+
+    def _size_docks(self) -> None:
+        docks, letter = self.docks, self.fontMetrics().averageCharWidth()
+        widths = [max(300, 42 * letter), max(220, 31 * letter)]
+        self.resizeDocks([docks["settings"], docks["view"]], widths, Qt.Orientation.Horizontal)
+        self.resizeDocks([docks["tables"]], [int(0.34 * self.height())], Qt.Orientation.Vertical)
+
+    def _settle(self) -> bool:
+        is_valid = self.settings.commit()
+        if not is_valid:
+            self._reveal("settings")
+            self.context.said.emit(
+                "Mend the flagged setting first, or press Esc in it to drop the entry."
+            )
+        return is_valid
+
+    def _reveal(self, name: str) -> None:
+        self.docks[name].show()
+        self.docks[name].raise_()
+
+    def _turn_page(self) -> None:
+        page = self.pages.currentWidget()
+        self.dig_bar.setVisible(page in (self.scene, self.sections))
+        self.pages.cornerWidget().setVisible(page is self.scene and self.scene.view is not None)
+        if page is self.sections:
+            page.setFocus()
+        self.commands.refresh()
+
+    def _follow(self) -> None:
+        workspace, project = self.context.workspace, self.context.project
+        self.setWindowTitle(
+            f"{workspace.title.replace('[*]', '')}[*] – Mineplan" if project else "Mineplan[*]"
+        )
+        self.setWindowModified(workspace.is_modified)
+        self.settings.setEnabled(project is not None)
+        if project:
+            self.settings.show_study(project.current.study, project.folder, self.context.model)
+        if project and self._shown_generation != workspace.generation:
+            self._shown_generation = workspace.generation
+            self.banner.hide()
+            if project.notes and not project.results:
+                self.banner.tell(" ".join(project.notes), is_error=False)
+        block, self._shown_block = self._shown_block, self.context.viewing.view.block
+        if block != self._shown_block:
+            self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
+        self.commands.refresh()
+
+    def _show_error(self, error: InputError) -> None:
+        self.banner.tell(str(error), is_error=True)
+        if self.context.project and error.line is None:
+            self.settings.flag(error)
+
+
+def _scrolling(widget: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(widget)
+    return area
