@@ -37,4 +37,7 @@ def apply_theme(name: str) -> Ink:
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    for widget in QApplication.allWidgets():
+        if sheet := widget.styleSheet():  # such a widget keeps the colours that it began with
+            widget.setStyleSheet(sheet)
     return ink

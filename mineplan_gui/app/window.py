@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import (
     QDockWidget,
@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QMainWindow,
     QMenu,
     QScrollArea,
+    QTabBar,
     QTabWidget,
     QToolButton,
     QVBoxLayout,
@@ -124,7 +125,7 @@ class Window(QMainWindow):
         self.context.changed.emit()
 
     def reset_layout(self) -> None:
-        self.restoreState(self._first_layout, _LAYOUT_VERSION)
+        self._arrange(self._first_layout)
         self._size_docks()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
@@ -211,7 +212,8 @@ class Window(QMainWindow):
             dock.setObjectName(name)
             dock.setWidget(widget)
             self.addDockWidget(area, dock)
-        self.docks["tables"].setTitleBarWidget(QWidget())  # its tabs are its title
+        for name in ("tables", "view", "block"):
+            self.docks[name].setTitleBarWidget(QWidget())  # tabs are their titles
         self.tabifyDockWidget(self.docks["view"], self.docks["block"])
         self.docks["view"].raise_()
 
@@ -257,16 +259,25 @@ class Window(QMainWindow):
         if not self.restoreGeometry(preferences.blob("geometry")):
             room = QGuiApplication.primaryScreen().availableSize()
             self.resize(room.boundedTo(QSize(1600, 960)))
-        if not self.restoreState(preferences.blob("layout"), _LAYOUT_VERSION):
+        if not self._arrange(preferences.blob("layout")):
             self._size_docks()
         if self.scene.view is None:
             self.pages.setCurrentWidget(self.sections)
 
+    def _arrange(self, layout: QByteArray) -> bool:
+        is_restored = self.restoreState(layout, _LAYOUT_VERSION)
+        if is_restored:
+            # Qt makes new tabs for stacked docks, and leaves the old ones where they were.
+            direct = Qt.FindChildOption.FindDirectChildrenOnly
+            for tabs in self.findChildren(QTabBar, options=direct):
+                tabs.hide()
+        return is_restored
+
     def _size_docks(self) -> None:
         docks, letter = self.docks, self.fontMetrics().averageCharWidth()
-        widths = [max(300, 42 * letter), max(220, 31 * letter)]
+        widths = [max(300, 42 * letter), max(236, 33 * letter)]
         self.resizeDocks([docks["settings"], docks["view"]], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["tables"]], [int(0.34 * self.height())], Qt.Orientation.Vertical)
+        self.resizeDocks([docks["tables"]], [int(0.32 * self.height())], Qt.Orientation.Vertical)
 
     def _settle(self) -> bool:
         is_valid = self.settings.commit()

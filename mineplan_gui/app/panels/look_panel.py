@@ -15,7 +15,7 @@ from mineplan_gui.figures.look import Colouring, Cut, Subject
 from mineplan_gui.figures.slicing import SLICE_NAMES, Slice
 
 _FLUSH = (0, 0, 0, 0)
-_WITHIN = {"model": "All that pass the filter", "pit": "Inside the pit", "unmined": "Not yet dug"}
+_WITHIN = {"model": "Everywhere", "pit": "In the pit", "unmined": "Not yet dug"}
 
 
 class LookPanel(Follower):

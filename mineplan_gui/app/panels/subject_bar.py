@@ -15,8 +15,8 @@ class SubjectBar(Follower):
     def __init__(self, context: Context, modes: Sequence[QAction]) -> None:
         super().__init__(context)
         self.sides = (
-            Choice("What the left view shows", letters=13),
-            Choice("What the right view shows", letters=13),
+            Choice("What the left view shows", letters=16),
+            Choice("What the right view shows", letters=16),
         )
         for place, choice in enumerate(self.sides):
             choice.chosen.connect(partial(self._choose, place))

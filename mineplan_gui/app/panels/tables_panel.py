@@ -25,6 +25,7 @@ from mineplan_gui.progress import Progress
 
 TABS = ("Comparison", "Phases", "Periods", "Shells", "Benches", "Scenarios", "Notes")
 _OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
+_STATISTICS = STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
 
 
@@ -35,7 +36,7 @@ class TablesPanel(Follower):
         for name in TABS:
             self.tabs.addTab(name)
         self.design = Choice("Design", {name: name.capitalize() for name in DESIGNS})
-        self.statistic = Choice("Which figures", STATISTICS, 9)
+        self.statistic = Choice("Which figures", _STATISTICS)
         self.scenario_menu = QMenu(self)
         self.scenario_menu.aboutToShow.connect(self._list_scenarios)
         self._scenario_button = QPushButton("Compare")

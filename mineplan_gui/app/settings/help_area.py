@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings.inputs import Caption, Paragraph
 
-_LINES = 6
+_LINES = 4
 
 
 class HelpArea(QWidget):

@@ -25,7 +25,7 @@ _Role = Qt.ItemDataRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROOT = QModelIndex()
-_PADDING = 22
+_PADDING = 18
 
 
 class _Model(QAbstractTableModel):
@@ -155,8 +155,9 @@ class TableView(QTableView):
         self.verticalHeader().setSectionResizeMode(
             modes.ResizeToContents if is_prose else modes.Fixed
         )
-        if same_kind:
-            self.verticalScrollBar().setValue(position)
+        self.verticalScrollBar().setValue(position if same_kind else 0)
+        if not same_kind:
+            self.horizontalScrollBar().setValue(0)
 
     def select_key(self, key: Hashable) -> None:
         """Follow a selection that was made elsewhere."""
@@ -165,7 +166,7 @@ class TableView(QTableView):
             return
         self._is_following = True
         self.clearSelection()
-        if key in keys:
+        if key in keys[: len(keys) - self.table.has_total]:
             index = self._model.index(keys.index(key), 0)
             flags = QItemSelectionModel.SelectionFlag
             self.selectionModel().setCurrentIndex(index, flags.ClearAndSelect | flags.Rows)

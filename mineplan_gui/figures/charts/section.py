@@ -22,6 +22,7 @@ from mineplan_gui.figures.palette import MARKER, Ink, phase_colour, ramp_colours
 from mineplan_gui.figures.slicing import Slice
 
 _TINT = 0.22
+_KEY_INCHES = 1.0
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ class Sections:
             plain_numbers(axes)
             axes.label_outer()
         figure.set_layout_engine("compressed")
-        self._keys(figure, list(plots), ink)
+        room = size / shape[::-1] / span
+        self._keys(figure, list(plots), ink, beside=(room[0] - room[1]) * span[0] > _KEY_INCHES)
 
     def _panel(self, axes: Axes, subject: Subject, attribute: Attribute, ink: Ink) -> None:
         cells = self.cut.cells
@@ -100,7 +102,7 @@ class Sections:
         colours[graded] = attribute.colours(cells[graded], self.limits, ink.rock)
         return np.dstack([colours, 255 * rock]).astype(np.uint8)
 
-    def _keys(self, figure: Figure, plots: list[Axes], ink: Ink) -> None:
+    def _keys(self, figure: Figure, plots: list[Axes], ink: Ink, beside: bool) -> None:
         phases = range(1, max(subject.steps("phase") for subject, _ in self.panels) + 1)
         keys: list[Line2D | Patch] = [
             Line2D([], [], color=phase_colour(n), linewidth=2.5, label=f"Phase {n}")
@@ -120,7 +122,8 @@ class Sections:
             bar = figure.colorbar(ramp, ax=plots, label=attribute.title, fraction=0.03, pad=0.02)
             bar.ax.yaxis.set_major_formatter("{x:,.8g}")
         if keys:
-            figure.legend(handles=keys, loc="outside lower center", ncols=9, handlelength=1.2)
+            place, columns = ("right center", 1) if beside else ("lower center", 9)
+            figure.legend(handles=keys, loc=f"outside {place}", ncols=columns, handlelength=1.2)
 
 
 def _boundary(inside: Mask, outside: Mask) -> Floats:

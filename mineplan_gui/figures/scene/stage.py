@@ -54,7 +54,8 @@ class _Viewport:
         self._marker.VisibilityOff()
         if grid and cell is not None and cell < grid.cell_count:
             x, y, z = 1.1 * np.array(grid.size)
-            box = pv.Cube(grid.local_centres(np.array([cell]))[0], x, y, z)
+            centre = grid.local_centres(np.array([cell]))[0]
+            box = pv.Cube(center=centre, x_length=x, y_length=y, z_length=z)
             self._marker.GetMapper().SetInputData(box)
             self._marker.SetOrientation(0, 0, -grid.rotation)
             self._marker.VisibilityOn()
