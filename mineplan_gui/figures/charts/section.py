@@ -121,9 +121,10 @@ class Sections:
             ramp = ScalarMappable(scale, ListedColormap(ramp_colours() / 255))
             bar = figure.colorbar(ramp, ax=plots, label=attribute.title, fraction=0.03, pad=0.02)
             bar.ax.yaxis.set_major_formatter("{x:,.8g}")
-        if keys:
-            place, columns = ("right center", 1) if beside else ("lower center", 9)
-            figure.legend(handles=keys, loc=f"outside {place}", ncols=columns, handlelength=1.2)
+        if keys and beside:
+            figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
+        elif keys:
+            figure.legend(handles=keys, loc="outside lower center", ncols=9, handlelength=1.2)
 
 
 def _boundary(inside: Mask, outside: Mask) -> Floats:
