@@ -11,6 +11,21 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask, freeze
 from mineplan_gui.model.grid import Grid
 
 
+@dataclass(frozen=True)
+class Tally:
+    """An element, or the values or weights, as the files have it: for checking against them.
+
+    Counts are of numbers, over all realizations. The range and plain mean leave the missing out.
+    """
+
+    name: str
+    known: int
+    missing: int
+    low: float
+    mean: float
+    high: float
+
+
 @dataclass(frozen=True, eq=False)
 class BlockModel:
     """Rock on a grid, with either grades or block values in every realization.
@@ -19,7 +34,8 @@ class BlockModel:
     `listed` (cell numbers, ascending) carry data, and the rest of the rock is barren waste.
     `grades[element]` and `values` are [realization, listed block], finite, and grades are never
     negative. `columns` holds the file's other columns per listed block, as numbers (NaN where
-    missing) or as text.
+    missing) or as text. `arcs`, where the file brings its own precedence, has rows of a cell and
+    a cell that it needs; they stand in place of the slopes.
     """
 
     grid: Grid
@@ -31,9 +47,11 @@ class BlockModel:
     columns: Mapping[str, AnyArray] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     has_filled_values: bool = False  # absent blocks were valued as waste, at the mining cost
+    tallies: tuple[Tally, ...] = ()
+    arcs: Ints | None = None
 
     def __post_init__(self) -> None:
-        freeze(self.rock, self.tonnes, self.listed, self.values)
+        freeze(self.rock, self.tonnes, self.listed, self.values, self.arcs)
         freeze(*self.grades.values(), *self.columns.values())
 
     @property
@@ -72,4 +90,5 @@ class BlockModel:
             "size": list(self.grid.size),
             "count": list(self.grid.count),
             "rotation": self.grid.rotation,
+            "length_unit": self.grid.unit,
         }

@@ -75,8 +75,17 @@ class Camera:
         x, y, z = corners.mean(axis=0).tolist()
         camera = replace(self, focus=(x, y, z), span=float(np.linalg.norm(grid.extent)))
         room = np.array([0.86 * width, 0.78 * height]) / max(min(width, height), 1)
-        for _ in range(6):  # perspective makes the size depend on the distance
+        for _ in range(6):  # perspective moves the outline's middle as the distance changes
             seen = camera.project(corners)
             camera = camera.panned(*(seen.max(axis=0) + seen.min(axis=0)) / 2)
-            camera = camera.zoomed(1 / float((np.ptp(seen, axis=0) / room).max()))
+            camera = replace(camera, span=camera._span_holding(corners, np.maximum(room, 0.01)))
         return camera
+
+    def _span_holding(self, world: Floats, room: Floats) -> float:
+        """The least span that shows these points within `room` spans, none too near the eye."""
+        seen = (world - self.focus) @ self.axes.T
+        spans = (2 * np.abs(seen[:, :2]) / room).max(axis=1)
+        if self.orthographic:
+            return float(spans.max())
+        nearness = -seen[:, 2] * self.span / self.distance
+        return float(np.maximum(spans + nearness, 1.05 * nearness).max())

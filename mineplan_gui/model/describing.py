@@ -108,6 +108,16 @@ _WHEN_EMPTY = {
     "origin": "inferred",
     "size": "inferred",
     "count": "inferred",
+    "first_index": "inferred",
+    "centres": "by their names",
+    "indices": "by their names",
+    "sizes": "by their names",
+    "realization": "by its name",
+    "topography": "none",
+    "reblock": "1",
+    "part": "the only one",
+    "encoding": "detected",
+    "missing": "-99; -999",
 }
 
 
@@ -231,11 +241,15 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, when_empty="by limits" if by_limits else str(DEFAULT_PHASES))
         case ("model", "density"):
             weighed = study.model.tonnage is not None
-            return replace(
-                spec, when_empty="by tonnage" if weighed else f"{DEFAULT_DENSITY} assumed"
-            )
+            when_empty = "by tonnage" if weighed else f"{DEFAULT_DENSITY} assumed"
+            unit = study.model.units.density.replace("3", "³")
+            return replace(spec, when_empty=when_empty, unit=unit)
         case ("model", "tonnage"):
-            return replace(spec, when_empty="by density")
+            return replace(spec, when_empty="by density", unit=study.model.units.tonnage)
+        case ("model", "grid", "origin" | "size"):
+            return replace(spec, unit=study.model.units.length)
+        case ("model", "grades_as"):
+            return spec if graded else None
     return spec
 
 
@@ -252,7 +266,7 @@ def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -
 
 def choice_text(spec: Spec, choice: Any) -> str:
     text = str(choice)
-    is_unit = spec.key[-1].endswith("unit")
+    is_unit = spec.key[-1].endswith("unit") or "units" in spec.key
     return text if is_unit else _CHOICE_WORDS.get(text, text.replace("_", " ").capitalize())
 
 

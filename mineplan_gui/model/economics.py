@@ -12,7 +12,10 @@ _MOST_MONEY = 1e12
 
 class Element(Section):
     grade_unit: GradeUnit = setting(
-        "Grade unit", "", "The unit of the grades in the file. oz/t is troy ounces per tonne."
+        "Grade unit",
+        "",
+        "The unit of the grades in the file. oz/t is troy ounces per tonne, and oz/ton per "
+        "short ton.",
     )
     price: Number = setting(
         "Price", "$/{price_unit}", "What the metal sells for.", ge=0, le=_MOST_MONEY

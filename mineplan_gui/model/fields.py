@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidat
 Number = Annotated[float, Strict()]
 Positive = Annotated[float, Strict(), Field(gt=0)]
 Whole = Annotated[int, Strict()]
+Switch = Annotated[bool, Strict()]
 Counting = Annotated[int, Strict(), Field(ge=1)]
 
 

@@ -6,20 +6,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.model.units import METRES, LengthUnit
 
 
 @dataclass(frozen=True)
 class Grid:
     """Triples are (x, y, z). A cell's number runs x fastest, then y, then z upward.
 
-    Local coordinates are metres from the origin (the low corner) along the grid's own axes.
-    `rotation` is the bearing of the y axis, in degrees clockwise from north.
+    Local coordinates are lengths from the origin (the low corner) along the grid's own axes.
+    `rotation` is the bearing of the y axis, in degrees clockwise from north. All lengths are in
+    `unit`, that of the planner's own coordinates.
     """
 
     origin: tuple[float, float, float]
     size: tuple[float, float, float]
     count: tuple[int, int, int]
     rotation: float = 0.0
+    unit: LengthUnit = "m"
 
     @property
     def shape(self) -> tuple[int, int, int]:
@@ -32,7 +35,8 @@ class Grid:
 
     @property
     def cell_volume(self) -> float:
-        return math.prod(self.size)
+        """In m³."""
+        return math.prod(self.size) * METRES[self.unit] ** 3
 
     @property
     def extent(self) -> Floats:

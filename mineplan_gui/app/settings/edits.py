@@ -16,6 +16,8 @@ _DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "ore_tonnes"): ("count",),
     ("model", "density"): ("tonnage",),
     ("model", "tonnage"): ("density",),
+    ("model", "centres"): ("indices",),
+    ("model", "indices"): ("centres",),
 }
 
 

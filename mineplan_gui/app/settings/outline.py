@@ -103,7 +103,9 @@ def _element_heading(study: Study, name: str) -> Heading:
 
 
 def _model(study: Study, fields: list[Spec], facts: str) -> list[Item]:
-    grid = _under(("model", "grid"), fields)
+    groups: list[Item] = []
+    for name in ("grid", "units", "reading"):
+        groups += [Heading(("model", name), name.capitalize()), *_under(("model", name), fields)]
     data = [spec for spec in fields if spec.key[1] in ("path", "grades", "value")]
     switch = (
         ("Use block values instead…", commands.use_values())
@@ -115,7 +117,6 @@ def _model(study: Study, fields: list[Spec], facts: str) -> list[Item]:
         Note(MODEL_FACTS, facts),
         *data,
         Buttons(("model", "(switch)"), (switch,)),
-        *(spec for spec in fields if spec not in grid and spec not in data),
-        Heading(("model", "grid"), "Grid"),
-        *grid,
+        *(spec for spec in fields if spec not in groups and spec not in data),
+        *groups,
     ]

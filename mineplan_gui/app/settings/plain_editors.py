@@ -79,7 +79,9 @@ class PathEditor(TextEditor):
         self.below = side_by_side([self.line, browse])
 
     def _browse(self) -> None:
-        title = "Choose the block model, or a file for each realization"
+        title = f"Choose: {self.spec.title.lower()}"
+        if self.spec.key[-1] == "path":
+            title = "Choose the block model, or a file for each realization"
         files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
         if files:
             paths = tuple(self._portable(Path(file)) for file in files)
@@ -165,6 +167,8 @@ class TripleEditor(Editor):
             line.setPlaceholderText(inferred or self.spec.when_empty)
 
     def _inferred(self) -> Texts:
+        if self.spec.key[-1] == "reblock":
+            return ("1", "1", "1")
         # While the setting is given, the loaded grid only repeats it.
         known = self.spec.key[:2] == ("model", "grid") and self.spec.value is None
         return self._shown(getattr(self.context.grid, self.spec.key[-1], None) if known else None)

@@ -74,6 +74,9 @@ def _check_model(model: BlockModel) -> None:
         _check_numbers(grades, "the model's grades", shape, low=0)
     if model.values is not None:
         _check_numbers(model.values, "the model's values", shape)
+    if model.arcs is not None:
+        pairs = (model.arcs.size // 2, 2)
+        _check_numbers(model.arcs, "the model's precedence", pairs, "i", 0, cells - 1)
     for column in model.columns.values():
         _require(column.shape == listed.shape and column.dtype.kind in "fiuU", "a model's column")
         _require(column.dtype.kind != "f" or not np.isinf(column).any(), "a model's column")

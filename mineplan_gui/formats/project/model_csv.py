@@ -58,6 +58,7 @@ def write_model_csv(
         "count": grid.count,
         "rotation": grid.rotation,
     }
+    settings["units"] = {"length": grid.unit}
     if model.grades:
         settings["grades"] = dict(zip(model.grades, groups, strict=True))
     else:

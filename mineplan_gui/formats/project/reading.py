@@ -13,7 +13,7 @@ from mineplan_gui.formats.project.archive import Archive, NotAProject
 from mineplan_gui.formats.project.checks import check_project
 from mineplan_gui.formats.project.folders import found_folder
 from mineplan_gui.formats.project.migrations import migrated
-from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.camera import Camera
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.source import ModelSettings
@@ -123,7 +123,7 @@ class _Builder:
     def _model(self, record: schema.ModelRecord) -> BlockModel:
         grid = record.grid
         return BlockModel(
-            grid=Grid(grid.origin, grid.size, grid.count, grid.rotation),
+            grid=Grid(grid.origin, grid.size, grid.count, grid.rotation, grid.unit),
             rock=self._array(record.rock),
             tonnes=self._array(record.tonnes),
             listed=self._array(record.listed),
@@ -132,6 +132,8 @@ class _Builder:
             columns=self._arrays(record.columns),
             warnings=record.warnings,
             has_filled_values=record.has_filled_values,
+            tallies=tuple(Tally(**tally.model_dump()) for tally in record.tallies),
+            arcs=None if record.arcs is None else self._array(record.arcs),
         )
 
     def _source(self, record: schema.SourceRecord) -> Source:

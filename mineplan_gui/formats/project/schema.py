@@ -1,6 +1,6 @@
 """What project.json holds. It changes only with `FORMAT`, and with a migration."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
 
@@ -29,6 +29,16 @@ class GridRecord(Record):
     size: tuple[Length, Length, Length]
     count: tuple[Count, Count, Count]
     rotation: Number
+    unit: Literal["m", "ft"] = "m"
+
+
+class TallyRecord(Record):
+    name: StrictStr
+    known: Annotated[int, Field(strict=True, ge=0)]
+    missing: Annotated[int, Field(strict=True, ge=0)]
+    low: float
+    mean: float
+    high: float
 
 
 class ModelRecord(Record):
@@ -41,6 +51,8 @@ class ModelRecord(Record):
     columns: dict[str, Member]
     warnings: tuple[StrictStr, ...]
     has_filled_values: StrictBool
+    tallies: tuple[TallyRecord, ...] = ()
+    arcs: Member | None = None
 
 
 class SourceRecord(Record):

@@ -1,7 +1,7 @@
 """Saving a project."""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
 
@@ -123,7 +123,11 @@ class _Recorder:
         grid = model.grid
         return schema.ModelRecord(
             grid=schema.GridRecord(
-                origin=grid.origin, size=grid.size, count=grid.count, rotation=grid.rotation
+                origin=grid.origin,
+                size=grid.size,
+                count=grid.count,
+                rotation=grid.rotation,
+                unit=grid.unit,
             ),
             rock=self._member(model.rock),
             tonnes=self._member(model.tonnes),
@@ -133,6 +137,8 @@ class _Recorder:
             columns=self._members(model.columns),
             warnings=model.warnings,
             has_filled_values=model.has_filled_values,
+            tallies=tuple(schema.TallyRecord(**asdict(tally)) for tally in model.tallies),
+            arcs=None if model.arcs is None else self._member(model.arcs),
         )
 
     def _source(self, source: Source) -> schema.SourceRecord:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.source import GridSettings
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +16,10 @@ class Table:
     A column is float64 (NaN where a field is empty or says so) or text; `faults` says for each
     text column which row first keeps it from being numbers, and why. `lines` has each row's line
     in the file. A column without a name has "" in `names`.
+
+    `grid` is what the file itself states of its grid, which the study's own settings override.
+    `arcs` has rows of a row and a row that it needs, where the file brings its precedence.
+    `warnings` tell what was assumed in reading it.
     """
 
     file: Path
@@ -22,6 +27,9 @@ class Table:
     columns: tuple[AnyArray, ...]
     lines: Ints
     faults: Mapping[int, tuple[int, str]] = field(default_factory=dict)
+    grid: GridSettings = field(default_factory=GridSettings)
+    arcs: Ints | None = None
+    warnings: tuple[str, ...] = ()
 
     @property
     def row_count(self) -> int:
