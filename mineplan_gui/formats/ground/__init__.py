@@ -1,0 +1,1 @@
+"""What is done to a block model once it is read: topography, reblocking and padding."""
