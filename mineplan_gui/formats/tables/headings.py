@@ -23,12 +23,20 @@ CENTRES = tuple(
     for axis, words in zip(AXES, _COMPASS, strict=True)
 )
 INDICES = tuple(
-    (f"i{axis}", f"{axis}index", f"index{axis}", f"{axis}i", letter)
+    (f"i{axis}", f"{axis}index", f"index{axis}", f"{axis}i", f"{axis}idx", f"{axis}ind", letter)
     for axis, letter in zip(AXES, "ijk", strict=True)
 )
 SIZES = tuple(
     (f"{axis}inc", f"dim{axis}", f"d{axis}", f"{axis}size", f"size{axis}", f"{axis}dim")
     for axis in AXES
+)
+REALIZATIONS = tuple(
+    f"{word}{ending}"
+    for word in (
+        *("realization", "realisation", "realizacion", "realizacao", "real", "ireal", "nreal"),
+        *("simulation", "simulacion", "simulacao", "sim", "isim", "nsim", "scenario", "escenario"),
+    )
+    for ending in ("", "no", "nr", "num", "number", "id", "index")
 )
 
 
