@@ -1,5 +1,6 @@
 """Best closures, alone and nested, by either algorithm."""
 
+import math
 import os
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -26,6 +27,14 @@ def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     """Lerchs-Grossmann, unless nested pits among this many candidate cells would take long."""
     arc_count = cell_count * len(precedence.pattern)
     return "lg" if cell_count <= _MOST_LG_CELLS and arc_count <= _MOST_LG_ARCS else "pseudoflow"
+
+
+def _check_ring(ring: Ints, value_count: int, cell_count: int) -> None:
+    """The kernels check no bounds, so a wrong ring would take the whole process down."""
+    if len(ring) != value_count:
+        raise ValueError(f"There are {value_count} values for {len(ring)} cells.")
+    if len(ring) and (ring[0] < 0 or ring[-1] >= cell_count or (ring[1:] <= ring[:-1]).any()):
+        raise ValueError("The cells must be ascending, distinct and within the grid.")
 
 
 class _Part(NamedTuple):
@@ -55,6 +64,7 @@ class Solver:
     def best(self, ring: Ints, values: AnyArray) -> Mask:
         """Which of the ring's cells are in its smallest closure of greatest value."""
         self.progress.check()
+        _check_ring(ring, len(values), math.prod(self.precedence.shape))
         if not (values > 0).any():
             return np.zeros(len(ring), dtype=bool)
         lattice = lay_out(self.precedence, ring)

@@ -11,6 +11,8 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.closures import Solver, quick_engine
 from mineplan_gui.solver.lattice import lay_out
+from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.reference import reference_pit
 from tests.solver.small_models import (
     ENGINES,
@@ -127,3 +129,12 @@ def test_lerchs_grossmann_is_kept_for_small_models():
     precedence = precedence_of((26, 62, 78), Slope((15.0, 15.0, 10.0)))
     assert quick_engine(precedence, 40_000) == "lg"
     assert quick_engine(precedence, 400_000) == "pseudoflow"
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize("ring", [[20, 3, 9], [3, 3, 9], [-1, 3, 9], [3, 9, 27], [3, 9]])
+def test_a_wrong_ring_is_refused_before_a_kernel_sees_it(engine, ring):
+    pattern = slope_pattern((3, 3, 3), (1.0, 1.0, 1.0), ((0.0, 45.0),), None, 0.0)
+    solver = Solver(Precedence((3, 3, 3), pattern), engine, Progress())
+    with pytest.raises(ValueError, match="cells"):
+        solver.best(np.array(ring), np.ones(3))
