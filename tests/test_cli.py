@@ -11,8 +11,11 @@ import pytest
 
 from mineplan_gui import api, run_study
 from mineplan_gui.cli import main
+from mineplan_gui.formats.opening import project_for
+from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.formats.results import RESULT_FILES
 from mineplan_gui.planning import jumps
+from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of
 from tests.planning.on_disk import run, saved
 
@@ -162,6 +165,18 @@ def test_example_then_inspect_then_run(tmp_path, capsys):
     study.write_text("edited")
     assert "is there already" in refusal(capsys, "example", study.parent)
     assert study.read_text() == "edited"
+
+
+def test_inspect_gives_a_projects_model_without_its_files(tmp_path, capsys):
+    study, path = saved(tmp_path, deposit()), tmp_path / "Mine.MINEPLAN"
+    assert main(["inspect", str(study)]) == 0
+    of_study = json.loads(capsys.readouterr().out)
+    write_project(project_for(study, Progress()), path, Progress())
+    (tmp_path / "model.csv").unlink()
+    assert main(["inspect", str(path)]) == 0
+    assert json.loads(capsys.readouterr().out) == of_study | {"scenarios": ["Synthetic"]}
+    path.write_bytes(path.read_bytes()[:200])
+    assert path.name in refusal(capsys, "inspect", path)
 
 
 @pytest.mark.parametrize("reaction", [KeyboardInterrupt, SystemError, None])
