@@ -1,7 +1,9 @@
 """Checking a result by means other than those that made it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,12 +11,14 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.planning.conventional import ENGINE_NAMES, solve_shells
 from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
-from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.result import DESIGNS, DesignName, Result
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.audit import slope_breaches
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.reference import is_small, reference_pit
+
+_TICK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
@@ -27,31 +31,60 @@ class Check:
 def check_result(result: Result, progress: Progress) -> list[Check]:
     return [
         *_slopes(result, progress.part(0.0, 0.25)),
-        _shells(result, progress.part(0.25, 0.7)),
-        _stochastic_pit(result, progress.part(0.7, 0.9)),
+        _with_clock(_shells, result, progress.part(0.25, 0.7)),
+        _with_clock(_stochastic_pit, result, progress.part(0.7, 0.9)),
         _reference(result, progress.part(0.9, 1.0)),
     ]
+
+
+def _with_clock(
+    check: Callable[[Result, Progress], Check], result: Result, progress: Progress
+) -> Check:
+    """One solve by Lerchs-Grossmann can take minutes on a deep, narrow orebody, and cannot tell
+    how far it has come. So the check runs aside, while this thread reports the time taken.
+    """
+    latest, began = ("Checking", 0.0), time.monotonic()
+
+    def note(stage: str, fraction: float) -> None:
+        nonlocal latest
+        latest = stage, max(fraction, latest[1])
+
+    with ThreadPoolExecutor(1, "mineplan-check") as pool:
+        running = pool.submit(check, result, replace(progress, listener=note, start=0.0, end=1.0))
+        try:
+            while not wait([running], _TICK_SECONDS).done:
+                (stage, fraction), seconds = latest, int(time.monotonic() - began)
+                clock = f" ({seconds // 60}:{seconds % 60:02} so far)" if seconds else ""
+                progress.report(stage + clock, fraction)
+        except BaseException:
+            progress.cancel()
+            raise
+    found = running.result()
+    progress.report(latest[0], 1.0)
+    return found
 
 
 def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
     grid, slopes = result.model.grid, result.study.slopes
     rock = result.model.rock.reshape(grid.shape)
 
-    def breaches(phase: AnyArray, last: int, benches: int | None) -> int:
+    def breaches(name: DesignName, last: int, benches: int | None) -> int:
+        phase, count = result.designs[name].phase, max(len(result.designs[name].phases), 1)
+        done = (DESIGNS.index(name) + last / count) / len(DESIGNS)
+        part = progress.part(max(done - 1 / count / len(DESIGNS), 0.0), done)
         mined = ((phase > 0) & (phase <= last)).reshape(grid.shape)
         return slope_breaches(
-            mined, rock, grid.size, slopes.by_azimuth, benches, grid.rotation, progress
+            mined, rock, grid.size, slopes.by_azimuth, benches, grid.rotation, part
         )
 
-    for place, (name, design) in enumerate(result.designs.items()):
-        progress.report(f"Auditing the {name} design's slopes", place / 2)
+    for name, design in result.designs.items():
         count, title = len(design.phases), f"Slopes of the {name} design"
-        broken = [n for n in range(1, count + 1) if breaches(design.phase, n, slopes.benches)]
+        broken = [n for n in range(1, count + 1) if breaches(name, n, slopes.benches)]
         if broken:
             yield Check(title, "failed", f"Too steep at the end of phase {broken[0]}.")
         else:
             yield Check(title, "passed", "No wall is too steep at the end of any phase.")
-        if slopes.benches and (steep := breaches(design.phase, count, None)):
+        if slopes.benches and (steep := breaches(name, count, None)):
             yield Check(
                 f"{title}, over the full height",
                 "note",
