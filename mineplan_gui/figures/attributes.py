@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.figures.cut_off import CutOff
 from mineplan_gui.figures.look import STEPPINGS, Colouring, Look, Subject
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import phase_colour, ramp_colours, rgb
@@ -54,7 +55,8 @@ class Attribute:
         if self.categories:
             slots = values.astype(np.intp) - 1
         else:
-            shares = (np.nan_to_num(values) - self.low) / (self.high - self.low)
+            above = np.nan_to_num(values).astype(float) - self.low
+            shares = above / (self.high - self.low)
             slots = (np.clip(shares, 0, 1) * (len(self._table) - 1)).astype(np.intp)
         table = np.vstack([self._table, rgb(otherwise)])
         return table.take(np.where(self.passing(limits, values), slots, -1), axis=0)
@@ -144,11 +146,9 @@ def _of_model(
 
 
 def _cut_off(subject: Subject, element: str) -> float:
-    economics = subject.study.economics
-    if element not in economics.elements:
-        return 0.0
-    cut_offs = [economics.cut_off(process, element) for process in economics.processes]
-    return min((cut_off for cut_off in cut_offs if cut_off is not None), default=0.0)
+    """Where other elements earn too, much of the ore is below one element's own cut-off."""
+    cut_off = CutOff.of(subject.study.economics, element)
+    return cut_off.grade if cut_off and cut_off.is_decisive else 0.0
 
 
 def _ramp(title: str, model: BlockModel, values: Floats, ranged: Floats, floor: float) -> Attribute:
@@ -158,7 +158,7 @@ def _ramp(title: str, model: BlockModel, values: Floats, ranged: Floats, floor: 
             break
     else:
         return Attribute(title, _on_grid(model, values), 0.0, 1.0)
-    low = _rounded(low) if low > 0 else _rounded(float(above.min()), down=True)
+    low = _rounded(low, down=True) if low > 0 else _rounded(float(above.min()), down=True)
     high = max(_rounded(float(np.percentile(above, 98))), low + max(abs(low), 1e-9) / 100)
     start = 0.0 if 0 < low < high / 50 else low
     return Attribute(title, _on_grid(model, values), start, high, (low, None))

@@ -1,6 +1,7 @@
 """All about one block: its facts, and its grade over the realizations."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -8,9 +9,10 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.cut_off import CutOff
 from mineplan_gui.figures.look import Subject
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.table import readable
+from mineplan_gui.figures.table import dollars, readable
 from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 
@@ -33,21 +35,26 @@ def block_facts(subject: Subject, cell: int) -> dict[str, str]:
         facts["First shell"] = (
             f"{shell} (factor {shells.factors[shell - 1]:g})" if shell else "none"
         )
+    several = model.realizations > 1
     for name in model.grades:
         unit = economics.elements[name].grade_unit if name in economics.elements else ""
-        facts[f"Mean {name}"] = f"{readable(float(block.grades(name, ETYPE)[0]))} {unit}"
+        grade = readable(float(block.grades(name, ETYPE)[0]))
+        facts[f"Mean {name}" if several else f"Grade of {name}"] = f"{grade} {unit}".strip()
     expected = block.expectation(Progress())
-    facts["Expected value"] = f"{readable(float(expected.values[0]))} $"
-    if model.realizations > 1 and model.grades:
-        facts["E-type value"] = f"{readable(float(block.appraise(ETYPE).values[0]))} $"
-    if model.realizations > 1 and block.tonnes[0]:
+    facts["Expected value" if several else "Value"] = dollars(float(expected.values[0]))
+    if several and model.grades:
+        facts["E-type value"] = dollars(float(block.appraise(ETYPE).values[0]))
+    if several and block.tonnes[0]:
         facts["Chance of ore"] = f"{100 * expected.ore.sum() / block.tonnes[0]:.0f} %"
     if (row := int(model.rows(cells)[0])) >= 0:
         for name, column in model.columns.items():
-            value = column[row]
-            text = str(value) if isinstance(value, str) else f"{value:,.8g}".replace("nan", "")
-            facts.setdefault(name, text)
+            facts[f"Column {name}" if name in facts else name] = _as_given(column[row])
     return facts
+
+
+def _as_given(value: Any) -> str:
+    """Every digit, since a column may hold a block's number."""
+    return str(value) if isinstance(value, str) else f"{float(str(value)):,.15g}".replace("nan", "")
 
 
 @dataclass(frozen=True)
@@ -77,9 +84,9 @@ class BlockHistogram:
         label = self.element or "Value ($)"
         if element := economics.elements.get(self.element):
             label += f" ({element.grade_unit})"
-            cut_offs = [economics.cut_off(process, self.element) for process in economics.processes]
-            if known := [cut_off for cut_off in cut_offs if cut_off is not None]:
-                axes.axvline(min(known), color=DESIGN_COLOURS["conventional"], label="Cut-off")
+        if cut_off := CutOff.of(economics, self.element):
+            name = "Cut-off" + cut_off.caveat
+            axes.axvline(cut_off.grade, color=DESIGN_COLOURS["conventional"], label=name)
         axes.set(xlabel=label, ylabel="Realizations")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))

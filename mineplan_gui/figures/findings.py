@@ -36,7 +36,10 @@ def comparison_table(result: Result, note: str = "") -> Table:
     rows: list[tuple[str, str, Unit, Pair]] = []
 
     def both_readings(figure: str, unit: Unit, contest: Contest) -> None:
-        rows.extend((figure, READINGS[r], unit, contest.read(r)) for r in ("same", "forecast"))
+        if result.model.realizations == 1:  # the readings are then the same
+            rows.append((figure, "", unit, contest.read("same")))
+        else:
+            rows.extend((figure, READINGS[r], unit, contest.read(r)) for r in ("same", "forecast"))
 
     both_readings("Undiscounted value", money, value_contest(result))
     if npv := npv_contest(result):
@@ -59,7 +62,7 @@ def comparison_table(result: Result, note: str = "") -> Table:
             Column.of(
                 "Figure", PLAIN, (f"{f} ({u.name})" for f, u in zip(figures, units, strict=True))
             ),
-            Column.of("Reading", PLAIN, readings),
+            *([Column.of("Reading", PLAIN, readings)] if any(readings) else []),
             Column("Conventional", PLAIN, [pair.conventional for pair in pairs], row_units=units),
             Column("Stochastic", PLAIN, [pair.stochastic for pair in pairs], row_units=units),
             Column.of(
@@ -87,16 +90,34 @@ def findings(result: Result) -> list[str]:
         if forecast.gain is not None and forecast.gain - (same.gain or 0) > _NOTICEABLE:
             sentences.append(
                 f"The methods' own forecasts differ by {GAIN.with_name(forecast.gain)}, but the "
-                "rest of that is valuation, not design: averaged grades undervalue any pit."
+                f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
+                "averaged grades undervalue any pit."
             )
     if npv := npv_contest(result):
         verdict = _verdict(npv.read("same"), money)
         sentences.append(f"In {'mean ' if count > 1 else ''}NPV, {verdict}.")
         if count > 1:
-            sentences.append(f"The stochastic NPV is higher in {npv.stochastic_wins} of {count}.")
+            wins = f"{npv.stochastic_wins:,} of {count:,} realizations"
+            sentences.append(f"The stochastic NPV is higher in {wins}.")
+        if (npv.read("same").gain or 0) < 0 and (reason := _why_conventional_can_win(result)):
+            sentences.append(reason)
     else:
         sentences.append("There is no NPV until a mining or process capacity is given.")
     return [*sentences, GRADE_CONTROL] if count > 1 else sentences
+
+
+def _why_conventional_can_win(result: Result) -> str:
+    """Only what holds for this study's phases."""
+    phases = result.study.phases
+    if phases.shells or not result.study.economics.discount_rate or len(result.phase_shells) < 2:
+        return ""
+    if len(result.stochastic.phases) < 2:
+        return ""
+    sized = "filled to the limits per phase" if phases.has_limits else "of equal tonnage"
+    return (
+        "The conventional design can win on NPV because its shells are grouped into phases for "
+        f"the best NPV, while the stochastic phases are {sized}."
+    )
 
 
 def _verdict(pair: Pair, money: Unit) -> str:
@@ -104,6 +125,11 @@ def _verdict(pair: Pair, money: Unit) -> str:
         return f"both designs are worth {money.with_name(pair.stochastic)}"
     winner = "stochastic" if pair.stochastic > pair.conventional else "conventional"
     low, high = sorted((pair.stochastic, pair.conventional))
+    if money.text(high) == money.text(low) or money.text(high - low) == money.text(0.0):
+        return (
+            f"both designs are worth about {money.with_name(high)}, "
+            f"the {winner} one {unit_for('$', high - low).with_name(high - low)} more"
+        )
     return (
         f"the {winner} design is worth {money.with_name(high - low)} more "
         f"({money.with_name(high)} against {money.with_name(low)})"

@@ -95,6 +95,11 @@ class Subject:
     def design(self) -> Design | None:
         return self.result.designs[self.design_name] if self.result else None
 
+    @property
+    def scenario_name(self) -> str:
+        """As the title gives it, after the design; empty where there is only one scenario."""
+        return self.title.partition(" · ")[2] if self.result else self.title
+
     def numbers(self, by: Stepping) -> Ints | None:
         """Each cell's phase, shell or period."""
         if self.result is None:

@@ -42,6 +42,10 @@ def phase_colour(number: int) -> str:
     return "#" + bytes(colour.astype(np.uint8)).hex().upper()
 
 
+def text_colour_on(colour: str) -> str:
+    return "#000000" if rgb(colour) @ [0.3, 0.59, 0.11] > 125 else "#FFFFFF"
+
+
 def rgb(colour: str) -> AnyArray:
     return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
 

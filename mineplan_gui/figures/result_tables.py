@@ -122,10 +122,16 @@ def shell_table(result: Result) -> Table:
     tonnes, money = unit_for("t", shells.tonnes), unit_for("$", shells.expected_value)
     decimals = max(len(f"{factor:g}".partition(".")[2]) for factor in shells.factors)
     cases = {
-        "best": "Mined shell by shell",
-        "specified": "Mined by the conventional phases",
-        "worst": "Mined bench by bench",
+        "best": ("Best", "Best-case NPV: mined shell by shell"),
+        "specified": ("Specified", "Specified-case NPV: mined by the conventional phases"),
+        "worst": ("Worst", "Worst-case NPV: mined bench by bench"),
     }
+    values = [("Value", shells.etype_value, "Undiscounted, on the e-type model")]
+    if result.model.realizations > 1 and result.model.grades:
+        values.append(("Mean", shells.expected_value, "Undiscounted mean of the realizations"))
+    values += [(cases[case][0], npvs, cases[case][1]) for case, npvs in shells.npvs.items()]
+    about_npvs = "Best, specified and worst are NPVs. " if shells.npvs else ""
+    strip = strip_ratio(shells.tonnes, shells.ore)
     return Table(
         "Shells",
         [
@@ -134,15 +140,10 @@ def shell_table(result: Result) -> Table:
             Column.of("Phase", PLAIN, phases, "The conventional phase that mines this shell"),
             Column.of("Rock", tonnes, shells.tonnes),
             Column.of("Ore", tonnes, shells.ore),
-            Column.of("Strip ratio", RATIO, strip_ratio(shells.tonnes, shells.ore)),
-            Column.of("E-type value", money, shells.etype_value, "Undiscounted"),
-            Column.of("Expected value", money, shells.expected_value, "Mean of the realizations"),
-            *(
-                Column.of(f"{case.capitalize()} NPV", money, npvs, cases[case])
-                for case, npvs in shells.npvs.items()
-            ),
+            Column.of("Strip", Unit("", 2), strip, "Tonnes of waste per tonne of ore"),
+            *(Column.of(title, money, amounts, about) for title, amounts, about in values),
         ],
-        "Whole pits at the study's prices, on the e-type model. "
+        f"Whole pits at the study's prices, on the e-type model. {about_npvs}"
         f"Solved by {ENGINE_NAMES[shells.engine]}.",
         keys=[Dig("shell", number) for number in numbers],
         colours=[phase_colour(phase) if phase else None for phase in phases],

@@ -154,4 +154,15 @@ def readable(number: float) -> str:
     >>> readable(1234567.8), readable(0.123456), readable(25.0)
     ('1,234,568', '0.1235', '25')
     """
-    return f"{number:,.0f}" if abs(number) >= 1000 else f"{number + 0.0:.4g}"
+    if abs(number) >= 999.95:
+        return f"{number:,.0f}"
+    return np.format_float_positional(number + 0.0, 4, fractional=False, trim="-")
+
+
+def dollars(amount: float) -> str:
+    """Whole dollars, or with cents when there are few.
+
+    >>> dollars(-6615.2), dollars(12.5), dollars(-0.001)
+    ('-$6,615', '$12.50', '$0.00')
+    """
+    return Unit("$", 2 if abs(amount) < 100 else 0).with_name(amount)

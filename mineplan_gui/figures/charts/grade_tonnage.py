@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.cut_off import CutOff
 from mineplan_gui.figures.look import Dig, Subject
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.table import unit_for
@@ -29,7 +30,7 @@ class GradeTonnage:
     cut_offs: Floats
     tonnes: Spread
     grades: Spread
-    break_even: float | None
+    break_even: CutOff | None
 
     @classmethod
     def of(cls, subject: Subject, element: str, in_pit: bool, progress: Progress) -> "GradeTonnage":
@@ -48,12 +49,13 @@ class GradeTonnage:
 
         etype = grades_in(ETYPE)
         top = float(np.percentile(etype[etype > 0], 99)) if (etype > 0).any() else 1.0
+        cut_offs = np.linspace(0, top, _STEPS + 1)
         tonnes: list[Floats] = []
         metal: list[Floats] = []
         for realization in (ETYPE, *range(model.realizations)):
             grades = grades_in(realization)
             weights, grades = blocks.tonnes[grades > 0], grades[grades > 0]
-            bins = np.minimum(grades / top * _STEPS, _STEPS).astype(np.intp)
+            bins = np.searchsorted(cut_offs, grades, side="right") - 1
             for curves, amounts in ((tonnes, weights), (metal, weights * grades)):
                 curves.append(
                     np.bincount(bins, amounts, _STEPS + 1)[::-1].cumsum(dtype=float)[::-1]
@@ -61,21 +63,20 @@ class GradeTonnage:
         above = np.array(tonnes)
         means = np.divide(metal, above, out=np.full(above.shape, np.nan), where=above > 0)
         priced = economics.elements.get(element)
-        cut_offs = [economics.cut_off(name, element) for name in economics.processes if priced]
         return cls(
             f"the {subject.design_name} pit" if in_pit else "the whole model",
             f"{element} ({priced.grade_unit})" if priced else element or "value ($/t)",
-            np.linspace(0, top, _STEPS + 1),
+            cut_offs,
             Spread(above),
             Spread(means),
-            min((cut_off for cut_off in cut_offs if cut_off is not None), default=None),
+            CutOff.of(economics, element),
         )
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         unit, colour = unit_for("t", self.tonnes.mean), DESIGN_COLOURS["stochastic"]
         curves = (
-            (f"Rock above cut-off in {self.title} ({unit.name})", self.tonnes, unit.divisor),
-            (f"Its mean {self.grade_name}", self.grades, 1.0),
+            (f"Above cut-off in {self.title} ({unit.name})", self.tonnes, unit.divisor),
+            (f"Mean {self.grade_name} above cut-off", self.grades, 1.0),
         )
         for axes, (title, spread, divisor) in zip(figure.subplots(1, 2), curves, strict=True):
             shown = {name: values / divisor for name, values in spread.statistics().items()}
@@ -89,9 +90,8 @@ class GradeTonnage:
             else:
                 axes.plot(self.cut_offs, shown["p50"], color=colour, label="The model")
             if self.break_even is not None:
-                axes.axvline(
-                    self.break_even, color=ink.faint, linestyle=":", label="Break-even cut-off"
-                )
+                label = "Break-even cut-off" + self.break_even.caveat
+                axes.axvline(self.break_even.grade, color=ink.faint, linestyle=":", label=label)
             axes.set(title=title, xlabel=f"Cut-off, {self.grade_name}", xlim=(0, self.cut_offs[-1]))
             axes.set_ylim(bottom=0)
             axes.grid()

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.look import Dig
-from mineplan_gui.figures.palette import Ink, phase_colour
+from mineplan_gui.figures.palette import Ink, phase_colour, text_colour_on
 from mineplan_gui.figures.table import unit_for
 from mineplan_gui.planning.result import Result
 
@@ -48,25 +49,8 @@ class PitByPit:
             values = shells.etype_value / money.divisor
             lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
         lines.set_ylabel(f"E-type {'NPV' if shells.npvs else 'value'} ({money.name})")
-        low, high = lines.get_ylim()
-        lines.set_ylim(min(low, 0), high + 0.14 * (high - min(low, 0)))
-
-        for phase, shell in enumerate(self.picked, 1):
-            colour = phase_colour(phase)
-            lines.axvline(shell, color=colour, linewidth=1.2, ymax=0.95)
-            box = {"boxstyle": "circle,pad=0.2", "color": colour}
-            where = lines.get_xaxis_transform()
-            lines.text(
-                shell,
-                0.95,
-                str(phase),
-                transform=where,
-                bbox=box,
-                color="black",
-                ha="center",
-                va="center",
-                size=7,
-            )
+        _share_zero(bars, lines)
+        self._mark_phases(lines)
         if self.selected.by == "shell" and (step := self.selected.step):
             lines.axvspan(step - 0.5, step + 0.5, color=ink.text, alpha=0.18, linewidth=0)
         plain_numbers(bars)
@@ -80,3 +64,33 @@ class PitByPit:
         factors.set_xticks(ticks, [f"{shells.factors[tick - 1]:g}" for tick in ticks])
         factors.set_xlabel("Revenue factor")
         figure.legend(loc="outside lower center", ncols=5)
+
+    def _mark_phases(self, axes: Axes) -> None:
+        """A numbered flag at each phase's last shell, stepped down where it would hide another."""
+        crowded_within = len(self.result.shells) / 35
+        previous, row = -np.inf, 0
+        for phase, shell in enumerate(self.picked, 1):
+            row = 1 - row if shell - previous < crowded_within else 0
+            previous, height, colour = shell, 0.96 - 0.065 * row, phase_colour(phase)
+            axes.axvline(shell, color=colour, linewidth=1.2, ymax=height)
+            axes.text(
+                shell,
+                height,
+                str(phase),
+                transform=axes.get_xaxis_transform(),
+                bbox={"boxstyle": "circle,pad=0.2", "color": colour},
+                color=text_colour_on(colour),
+                ha="center",
+                va="center",
+                size=7,
+            )
+
+
+def _share_zero(bars: Axes, lines: Axes) -> None:
+    """Put no tonnes level with no money, and leave room above for the phases' flags."""
+    low, high = min(lines.dataLim.ymin, 0.0), max(lines.dataLim.ymax, 0.0)
+    top = 1.2 * max(high, -low / 2) or 1.0
+    lines.set_ylim(1.05 * low, top)
+    most = bars.get_ylim()[1]
+    bars.set_yticks([tick for tick in bars.get_yticks().tolist() if 0 <= tick <= most])
+    bars.set_ylim(1.05 * low / top * most, most)

@@ -119,7 +119,8 @@ def _tame_strip_ratios(axes: Axes) -> None:
         [np.asarray(line.get_ydata()) for line in axes.lines if line.get_gid()]
     )
     medians = medians[np.isfinite(medians) & (medians > 0)]
-    if len(medians) and medians.max() > 20 * np.median(medians):
-        axes.set_yscale("symlog", linthresh=1)
+    if len(medians) and medians.max() > 10 * max(np.median(medians), 1):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.set_ylabel("Logarithmic above 1")
         plain_numbers(axes)
     axes.set_ylim(bottom=0)

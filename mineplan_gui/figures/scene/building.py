@@ -20,6 +20,7 @@ from mineplan_gui.figures.palette import (
 from mineplan_gui.figures.scene.faces import Faces, outer_faces
 from mineplan_gui.figures.table import unit_for
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning.result import DESIGNS
 from mineplan_gui.progress import Progress
 
 _LIFT = 0.01  # of a block
@@ -95,9 +96,11 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
         return Scene("Difference", "The two results are on different grids: run both again.", grid)
     kinds = first.dug(look.dig).astype(np.uint8) + 2 * second.dug(look.dig).astype(np.uint8)
     totals = np.bincount(kinds, tonnes, 4)
+    totals[2] = second.model.tonnes[kinds == 2].sum()
     unit = unit_for("t", totals[1:])
-    labels = (f"Only {first.title}", f"Only {second.title}", "In both pits")
-    colours = (*DESIGN_COLOURS.values(), SHARED_COLOUR)
+    labels = (_only_in(first, second), _only_in(second, first), "In both pits")
+    designs = DESIGNS[::-1] if first.design_name == "conventional" else DESIGNS
+    colours = (*(DESIGN_COLOURS[name] for name in designs), SHARED_COLOUR)
     swatches = tuple(
         (f"{label}: {unit.with_name(total)}", colour)
         for label, colour, total in zip(labels, colours, totals[1:], strict=True)
@@ -111,6 +114,14 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     )
     caption = "Whole pits" if look.dig.step is None else f"To {look.dig.by} {look.dig.step}"
     return Scene("Difference", caption, grid, meshes, [_legend(attribute)])
+
+
+def _only_in(subject: Subject, other: Subject) -> str:
+    """Names a pit by what sets it apart from the other."""
+    if subject.scenario_name == other.scenario_name:
+        return f"Only in the {subject.design_name} pit"
+    design = f" ({subject.design_name})" if subject.design_name != other.design_name else ""
+    return f"Only in {subject.scenario_name}{design}"
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,43 @@
+"""The words and marks over a 3D view. Nothing is rendered, so no OpenGL is needed."""
+
+import pytest
+from vtkmodules import vtkRenderingFreeType  # noqa: F401  (a plotter would have loaded it)
+from vtkmodules.vtkRenderingCore import vtkRenderer
+
+from mineplan_gui.figures.look import Layer, Look
+from mineplan_gui.figures.memo import Memo
+from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.figures.scene.annotations import Annotator
+from mineplan_gui.figures.scene.building import build_scene
+from mineplan_gui.figures.scene.overlay import Overlay
+from mineplan_gui.model.camera import STANDARD_VIEWS, Camera
+from mineplan_gui.progress import Progress
+from tests.figures.subjects import AWKWARD_NAME, EDGE_CASES, subject_of
+
+SIZE = (800, 600)
+
+
+def written(subject, view, zoom=1.0):
+    scene = build_scene(subject, Look(blocks=Layer()), Memo(), Progress())
+    camera = Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]).framing(scene.grid, *SIZE)
+    overlay = Overlay(vtkRenderer())
+    Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *SIZE).draw(with_axes=True)
+    overlay.finish()
+    return overlay.texts
+
+
+@pytest.mark.parametrize("case", EDGE_CASES)
+def test_every_view_of_an_edge_model_has_its_title_and_north(case):
+    subject = subject_of(case, scenario=AWKWARD_NAME)
+    for view in STANDARD_VIEWS:
+        for zoom in (1e-4, 1.0, 1e4):
+            assert {subject.title, "N"} <= set(written(subject, view, zoom))
+
+
+def test_a_rotated_plan_is_labelled_in_world_coordinates():
+    texts = written(subject_of("rotated"), "Plan")
+    # The grid is 140 m by 144 m, turned 30 degrees clockwise about (500,000, 7,000,000).
+    for suffix, low, high in ((" E", 500_000, 500_193.3), (" N", 6_999_930, 7_000_124.8)):
+        ticks = [float(text[:-2].replace(",", "")) for text in texts if text.endswith(suffix)]
+        assert len(ticks) >= 2
+        assert all(low <= tick <= high for tick in ticks)
