@@ -19,8 +19,8 @@ from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.planning.project import Project
 from mineplan_gui.progress import Progress
 
+AUTOSAVE = "autosave"  # the job's key
 _DELAY_MS = 20_000
-_KEY = "autosave"
 
 
 class Autosave(QObject):
@@ -36,13 +36,13 @@ class Autosave(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.save_now)
         context.workspace.changed.connect(self._notice_change)
+        context.files.changed.connect(self._notice_change)  # an autosave may fail or be cancelled
 
     def save_now(self) -> None:
         workspace = self._context.workspace
         project = workspace.project
         if project is None or not workspace.is_modified or project is self._copied:
             return
-        self._copied = project
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
         if not self._lock.isLocked():
@@ -53,9 +53,10 @@ class Autosave(QObject):
             write_bytes(self._copy.with_suffix(".json"), label.encode())
             write_project(project, self._copy, progress)
 
-        self._context.files.submit(
-            _KEY, work, lambda _: self._notice_change(), stage="Autosaving", failed=self._failed
-        )
+        def done(_: None) -> None:
+            self._copied = project
+
+        self._context.files.submit(AUTOSAVE, work, done, stage="Autosaving", failed=self._failed)
 
     def offer_recovery(self, window: QWidget) -> bool:
         """Whether something is being recovered."""
@@ -67,9 +68,8 @@ class Autosave(QObject):
             answer = dialogs.ask_to_recover(window, title)
             if answer == "recover":
                 done = partial(self._recovered, copy, lock, title, path)
-                self._context.solver.submit(
-                    "open", partial(read_project, copy), done, stage="Recovering"
-                )
+                work, failed = partial(read_project, copy), partial(self._not_recovered, lock)
+                self._context.solver.submit("open", work, done, stage="Recovering", failed=failed)
                 return True
             if answer == "discard":
                 _remove(copy)
@@ -90,8 +90,14 @@ class Autosave(QObject):
         self._copy, self._lock, self._copied = copy, lock, project
         self._context.workspace.open(project, title, path, is_saved=False)
 
+    def _not_recovered(self, lock: QLockFile, error: Exception) -> None:
+        lock.unlock()
+        self._context.report(error)
+
     def _notice_change(self) -> None:
         workspace = self._context.workspace
+        if self._context.is_closed:
+            return
         if not workspace.is_modified:
             self._timer.stop()
             self._copied = None

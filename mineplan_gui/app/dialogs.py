@@ -1,5 +1,6 @@
 """Questions and messages that wait for the planner. Their text is always plain."""
 
+import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -32,9 +33,13 @@ def file_to_save(
     return path if may_replace(parent, path) else None
 
 
-def may_replace(parent: QWidget, path: Path) -> bool:
+def may_replace(parent: QWidget, *paths: Path) -> bool:
+    """`paths` are in one folder."""
+    if not (names := [path.name for path in paths if os.path.lexists(path)]):
+        return True
     buttons = {"replace": ("Replace", _Role.DestructiveRole), "": ("Cancel", _Role.RejectRole)}
-    return not path.exists() or bool(ask(parent, f"{path} exists already.", "Replace it?", buttons))
+    text = f"{paths[0].parent} already holds {', '.join(names)}."
+    return bool(ask(parent, text, "Replace them?" if names[1:] else "Replace it?", buttons))
 
 
 def folder_to_fill(parent: QWidget, title: str, preferences: Preferences) -> Path | None:

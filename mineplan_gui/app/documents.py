@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-
-from PySide6.QtWidgets import QWidget
+from typing import TYPE_CHECKING
 
 from mineplan_gui.app import dialogs
+from mineplan_gui.app.autosave import AUTOSAVE
 from mineplan_gui.app.context import Context
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.formats.opening import project_for
@@ -15,6 +15,10 @@ from mineplan_gui.formats.project.scenario_export import export_scenario
 from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.planning.project import Project
 
+if TYPE_CHECKING:
+    from mineplan_gui.app.window import Window
+
+_AFTER_WRITING = "after writing"
 _OPENABLE = (
     f"Projects, studies and block models (*{SUFFIX} *.toml *.csv *.txt *.tsv *.dat *.gz);;"
     f"Projects (*{SUFFIX});;Studies (*.toml);;All files (*)"
@@ -22,8 +26,10 @@ _OPENABLE = (
 
 
 class Documents:
-    def __init__(self, context: Context, window: QWidget) -> None:
+    def __init__(self, context: Context, window: "Window") -> None:
         self._context, self._window = context, window
+        # A file that could not be written is a reason to stay.
+        context.refused.connect(lambda _: context.files.cancel(_AFTER_WRITING))
 
     def choose_and_open(self) -> None:
         if path := dialogs.file_to_open(self._window, "Open", self._context.preferences, _OPENABLE):
@@ -37,8 +43,14 @@ class Documents:
         self.after_saving(partial(self._read, path.absolute()))
 
     def after_saving(self, then: Callable[[], object]) -> None:
-        """Go on once unsaved work has been saved or given up."""
-        workspace = self._context.workspace
+        """Go on once files are written, and unsaved work has been saved or given up."""
+        workspace, files = self._context.workspace, self._context.files
+        self._window.settings.commit()
+        if set(files.keys) - {AUTOSAVE}:
+            files.submit(
+                _AFTER_WRITING, lambda _: None, lambda _: self.after_saving(then), stage="Writing"
+            )
+            return
         answer = (
             dialogs.ask_to_save(self._window, workspace.title)
             if workspace.is_modified
@@ -79,10 +91,18 @@ class Documents:
 
     def _read(self, path: Path) -> None:
         self._context.solver.cancel()
-        work, done = partial(project_for, path), partial(self._opened, path)
+        work, done = partial(project_for, path), partial(self._opened, path, self._edits())
         self._context.solver.submit("open", work, done, stage=f"Opening {path.name}")
 
-    def _opened(self, path: Path, project: Project) -> None:
+    def _edits(self) -> object:
+        project = self._context.project
+        return project and (project.scenarios, project.viewpoints)
+
+    def _opened(self, path: Path, given_up: object, project: Project) -> None:
+        self._window.settings.commit()
+        if self._edits() != given_up:  # the planner worked on while the file was read
+            self.open(path)
+            return
         is_project = path.suffix.lower() == SUFFIX
         self._context.solver.cancel()
         title = path.stem if is_project else project.current.name
@@ -101,8 +121,8 @@ class Documents:
             if workspace.generation == generation:
                 workspace.mark_saved(project, path)
             if then:
-                then()
+                self.after_saving(then)  # the planner may have worked on meanwhile
 
-        self._context.files.cancel("autosave")
+        self._context.files.cancel(AUTOSAVE)
         work = partial(write_project, project, path)
         self._context.files.submit(path, work, saved, stage=f"Saving {path.name}")

@@ -36,8 +36,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Mineplan")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # A worker that is busy in Python gives the window its turn sooner.
-    sys.setswitchinterval(0.0005)
+    share_the_interpreter()
     if screenshot:
         with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the preferences
             _photograph(
@@ -59,6 +58,11 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     window.shut_down()
     guard.close()
     return status
+
+
+def share_the_interpreter() -> None:
+    """A worker that is busy in Python gives the window its turn sooner."""
+    sys.setswitchinterval(0.0005)
 
 
 def _require_display(may_do_without: bool) -> None:

@@ -1,6 +1,7 @@
 """Commands that act on what is shown: pictures, viewpoints, result files and checks."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,8 +12,10 @@ from PySide6.QtWidgets import QMessageBox
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.pages.chart_page import ChartPage
+from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.formats.results import write_results
+from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.results import RESULT_FILES, check_destination, write_results
 from mineplan_gui.planning.checks import Check, check_result
 from mineplan_gui.progress import Progress
 
@@ -54,11 +57,21 @@ class Tools:
             self._write(path, lambda _: write_png(image, path))
 
     def export_results(self) -> None:
-        result = self._context.result
+        result, project = self._context.result, self._context.project
         folder = dialogs.folder_to_fill(
             self._window, "Folder for the result files", self._context.preferences
         )
-        if result and folder and dialogs.may_replace(self._window, folder / "summary.json"):
+        if not (result and project and folder):
+            return
+        model_files: list[Path] = []
+        with suppress(InputError):  # a project does not need them
+            model_files = select_files(result.study.model.path, project.folder)
+        try:
+            check_destination(folder, model_files)
+        except InputError as error:
+            self._context.report(error)
+            return
+        if dialogs.may_replace(self._window, *(folder / name for name in RESULT_FILES)):
             self._write(folder, partial(write_results, result, folder))
 
     def check_result(self) -> None:
