@@ -72,7 +72,9 @@ def _parser() -> argparse.ArgumentParser:
     run.set_defaults(command=_run)
 
     inspect = commands.add_parser("inspect", help="print what is understood of a model, as JSON")
-    inspect.add_argument("file", type=Path, metavar="FILE", help="a block model or a study")
+    inspect.add_argument(
+        "file", type=Path, metavar="FILE", help="a block model, a study or a project"
+    )
     inspect.set_defaults(command=_inspect)
 
     example = commands.add_parser("example", help="write the example study and its model")

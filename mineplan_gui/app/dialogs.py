@@ -14,9 +14,9 @@ _Role = QMessageBox.ButtonRole
 _Icon = QMessageBox.Icon
 
 
-def file_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: str) -> Path | None:
-    name, _ = QFileDialog.getOpenFileName(parent, title, _last_folder(preferences), kinds)
-    return _remembered(name, preferences)
+def files_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: str) -> list[Path]:
+    names, _ = QFileDialog.getOpenFileNames(parent, title, _last_folder(preferences), kinds)
+    return [path for name in names if (path := _remembered(name, preferences))]
 
 
 def file_to_save(

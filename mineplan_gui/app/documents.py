@@ -1,5 +1,6 @@
 """Opening and saving: studies, bare models and projects."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,7 +10,8 @@ from mineplan_gui.app import dialogs
 from mineplan_gui.app.autosave import AUTOSAVE
 from mineplan_gui.app.context import Context
 from mineplan_gui.bundled import EXAMPLE_STUDY
-from mineplan_gui.formats.opening import project_for
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.opening import is_bare_model, project_for
 from mineplan_gui.formats.project import SUFFIX
 from mineplan_gui.formats.project.scenario_export import export_scenario
 from mineplan_gui.formats.project.writing import write_project
@@ -19,9 +21,17 @@ if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
 
 _AFTER_WRITING = "after writing"
+_MODELS = " ".join(
+    f"*.{ending}"
+    for endings in (
+        "csv txt tsv dat prn asc gz zip",
+        "xlsx xlsm xlsb xls ods parquet out gsl gslib omf upit",
+    )
+    for ending in endings.split()
+)
 _OPENABLE = (
-    f"Projects, studies and block models (*{SUFFIX} *.toml *.csv *.txt *.tsv *.dat *.gz);;"
-    f"Projects (*{SUFFIX});;Studies (*.toml);;All files (*)"
+    f"Projects, studies and block models (*{SUFFIX} *.toml {_MODELS});;"
+    f"Projects (*{SUFFIX});;Studies (*.toml);;Block models ({_MODELS});;All files (*)"
 )
 
 
@@ -32,14 +42,27 @@ class Documents:
         context.refused.connect(lambda _: context.files.cancel(_AFTER_WRITING))
 
     def choose_and_open(self) -> None:
-        if path := dialogs.file_to_open(self._window, "Open", self._context.preferences, _OPENABLE):
-            self.open(path)
+        preferences = self._context.preferences
+        if paths := dialogs.files_to_open(self._window, "Open", preferences, _OPENABLE):
+            self.open(*paths)
 
     def open_example(self) -> None:
         self.open(EXAMPLE_STUDY)
 
-    def open(self, path: Path) -> None:
-        """What is open stays open until the new file has been read whole."""
+    def open(self, path: Path, *others: Path) -> None:
+        """What is open stays open until the new file has been read whole.
+
+        Several block models are one model's realizations; a project or study among them wins.
+        """
+        paths = [each.absolute() for each in (path, *others)]
+        documents = [each for each in paths if not is_bare_model(each)]
+        if documents or not os.path.exists(path):  # noqa: PTH110 (never raises)
+            self.open_unasked((documents or paths)[0])
+        else:
+            self.after_saving(partial(self._import, paths))
+
+    def open_unasked(self, path: Path) -> None:
+        """A bare block model is read as guessed, without the import dialog."""
         self.after_saving(partial(self._read, path.absolute()))
 
     def after_saving(self, then: Callable[[], object]) -> None:
@@ -93,6 +116,22 @@ class Documents:
         self._context.solver.cancel()
         work, done = partial(project_for, path), partial(self._opened, path, self._edits())
         self._context.solver.submit("open", work, done, stage=f"Opening {path.name}")
+
+    def _import(self, paths: list[Path]) -> None:
+        from mineplan_gui.app.importing.dialog import ImportDialog
+
+        self._context.solver.cancel()
+        try:
+            dialog = ImportDialog(paths, self._context.solver, self._window)
+        except InputError as error:
+            self._context.report(error)
+            return
+        dialog.imported.connect(partial(self._imported, paths[0]))
+        dialog.open()
+
+    def _imported(self, path: Path, project: Project, took_work: bool) -> None:
+        self._context.workspace.open(project, project.current.name, None, is_saved=not took_work)
+        self._context.preferences.note_recent(path)
 
     def _edits(self) -> object:
         project = self._context.project

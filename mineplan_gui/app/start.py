@@ -98,7 +98,7 @@ def _photograph(window: "Window", file: Path, picture: Path) -> None:
         window.resize(*_SCREENSHOT_SIZE)
         window.show()
         window.reset_layout()
-        window.documents.open(file)
+        window.documents.open_unasked(file)
         wait_until_idle()
         if (project := window.context.project) and project.status(project.current) != "current":
             window.runner.run_current()

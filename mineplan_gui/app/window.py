@@ -138,7 +138,7 @@ class Window(QMainWindow):
         ]:
             event.acceptProposedAction()
             # A question asked during the drop would hold up the program that it came from.
-            QTimer.singleShot(0, self, lambda: self.documents.open(paths[0]))
+            QTimer.singleShot(0, self, lambda: self.documents.open(*paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self._may_close:

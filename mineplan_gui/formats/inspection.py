@@ -1,35 +1,40 @@
 """What is understood of a block model, for checking against its source."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.opening import study_for
+from mineplan_gui.formats.opening import guessed_project, is_bare_model, project_for
 from mineplan_gui.formats.project import SUFFIX
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.study_file import blaming
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.study import Study
+from mineplan_gui.model.doubts import unit_doubts
+from mineplan_gui.planning.project import Project
 from mineplan_gui.progress import Progress
 
 
 def inspect_file(path: Path, progress: Progress) -> dict[str, Any]:
     """`path` is a project, a study or a bare block model."""
+    if is_bare_model(path):
+        project, tried = guessed_project(path, progress)
+        assert tried.table is not None
+        roles = zip(tried.table.names, tried.draft.roles, strict=True)
+        columns = [{"name": name, "role": role.title.lower()} for name, role in roles]
+        return _facts(project, progress) | {"columns": columns}
+    project = project_for(path, progress)
     if path.suffix.lower() == SUFFIX:
-        project = read_project(path, progress)
-        source = project.source_for(project.current.study)
-        # A project whose model settings were changed and not yet run holds no model for them.
-        model = source.model if source else _read(project.current.study, project.folder, progress)
-        names = [scenario.name for scenario in project.scenarios]
-        return _facts(model, project.notes) | {"scenarios": names}
-    study, guesses = study_for(path, progress)
-    with blaming(path):
-        return _facts(_read(study, path.parent, progress), guesses)
+        return _facts(project, progress) | {"scenarios": [s.name for s in project.scenarios]}
+    return _facts(project, progress)
 
 
-def _read(study: Study, folder: Path, progress: Progress) -> BlockModel:
-    return read_model(study.model, folder, progress, study.economics.mining_cost)
-
-
-def _facts(model: BlockModel, guesses: tuple[str, ...]) -> dict[str, Any]:
-    return model.summary() | {"guesses": list(guesses), "warnings": list(model.warnings)}
+def _facts(project: Project, progress: Progress) -> dict[str, Any]:
+    study = project.current.study
+    if source := project.source_for(study):
+        model = source.model
+    else:  # the project's model settings were changed, and not yet run
+        model = read_model(study.model, project.folder, progress, study.economics.mining_cost)
+    return model.summary() | {
+        "blocks_with_data": len(model.listed),
+        "totals": [asdict(tally) for tally in model.tallies],
+        "guesses": list(project.notes),
+        "warnings": [*model.warnings, *unit_doubts(model, study)],
+    }

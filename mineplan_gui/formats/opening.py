@@ -2,30 +2,41 @@
 
 from pathlib import Path
 
-from mineplan_gui.formats.guess import guess_study
+from mineplan_gui.formats.importing.files import first_draft
+from mineplan_gui.formats.importing.preview import Preview, preview
 from mineplan_gui.formats.project import SUFFIX
 from mineplan_gui.formats.project.reading import read_project
 from mineplan_gui.formats.source import read_source
 from mineplan_gui.formats.study_file import blaming, read_study
-from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario, renamed
 from mineplan_gui.progress import Progress
 
 
-def study_for(path: Path, progress: Progress) -> tuple[Study, tuple[str, ...]]:
-    """A study file's study, or a first one for a bare block model with notes on its guesses."""
+def is_bare_model(path: Path) -> bool:
     # Notepad adds .txt to a name unless it is told not to.
-    if path.name.lower().endswith((".toml", ".toml.txt")):
-        return read_study(path), ()
-    return guess_study(path, progress)
+    return not path.name.lower().endswith((SUFFIX, ".toml", ".toml.txt"))
 
 
 def project_for(path: Path, progress: Progress) -> Project:
     """A saved project, or a new one around a study or a bare block model."""
+    if is_bare_model(path):
+        return guessed_project(path, progress)[0]
     if path.suffix.lower() == SUFFIX:
         return read_project(path, progress)
-    study, notes = study_for(path, progress.part(0.0, 0.1))
+    study = read_study(path)
     with blaming(path):
-        source = read_source(study, path.parent, progress.part(0.1, 1.0))
+        source = read_source(study, path.parent, progress)
     scenario = Scenario(1, renamed(study, " ".join(study.name.split()) or path.stem))
-    return Project(path.parent, (scenario,), scenario.id, (source,), notes=notes)
+    return Project(path.parent, (scenario,), scenario.id, (source,))
+
+
+def guessed_project(path: Path, progress: Progress) -> tuple[Project, Preview]:
+    """What the import dialog would give if nothing in it were changed."""
+    tried = preview(*first_draft([path]), None, progress)
+    if error := tried.error:
+        error.file = error.file or path
+        if error.setting:
+            error.remedy += " Set this in the window's import dialog, or in a study file."
+        raise error
+    assert tried.project is not None
+    return tried.project, tried

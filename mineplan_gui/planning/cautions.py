@@ -1,9 +1,11 @@
 """What a planner should know about a result before trusting it."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.study import DEFAULT_PHASES
 from mineplan_gui.planning.result import Design, Result
@@ -11,6 +13,7 @@ from mineplan_gui.planning.result import Design, Result
 
 def cautions(result: Result) -> Iterator[str]:
     yield from result.model.warnings
+    yield from unit_doubts(result.model, result.study)
     for element in result.model.grades:
         processes = result.study.economics.processes.values()
         if not any(process.recovery.get(element) for process in processes):
@@ -33,7 +36,7 @@ def cautions(result: Result) -> Iterator[str]:
         elif edges := _edges_touched(design, result.model.grid):
             yield (
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
-                "paid for, so the true pit may differ: extend the model."
+                "paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
     yield from _about_phases(result)
 
@@ -42,6 +45,36 @@ def _edges_touched(design: Design, grid: Grid) -> str:
     mined = design.phase.reshape(grid.shape)
     side = mined[:, [0, -1]].any() or mined[:, :, [0, -1]].any()
     return " and ".join(["side"] * bool(side) + ["floor"] * bool(mined[0].any()))
+
+
+def _edge_remedy(result: Result, edges: str) -> str:
+    if "side" not in edges or result.model.arcs is not None:
+        return "Extend the model."
+    blocks = result.study.model.padding + _padding_needed(result)
+    downward = ", and extend the model downward" if "floor" in edges else ""
+    return f"Set model.padding = {blocks} to add enough waste around the model{downward}."
+
+
+def _padding_needed(result: Result) -> int:
+    """Blocks that clear both pits' walls, were they to rise at the flattest slope to the ground.
+
+    Padding only adds to what a pit must pay for, so no pit grows at depth because of it.
+    """
+    grid = result.model.grid
+    mined = np.any([design.phase for design in result.designs.values()], 0).reshape(grid.shape)
+    rock = result.model.rock.reshape(grid.shape)
+    at_edge = rock[:, [0, -1]].any(axis=(1, 2)) | rock[:, :, [0, -1]].any(axis=(1, 2))
+    # A topography may rise beyond the edge.
+    top = len(rock) - 1 if result.study.model.topography else np.flatnonzero(at_edge)[-1]
+    flattest = min(angle for _, angle in result.study.slopes.by_azimuth)
+    run = grid.size[2] / math.tan(math.radians(flattest))
+    needed = 1
+    for axis, seen in enumerate((mined.any(axis=1), mined.any(axis=2))):
+        levels, places = np.nonzero(seen)
+        reach = np.floor((top - levels) * run / grid.size[axis] + 1e-6)
+        room = np.minimum(places, grid.count[axis] - 1 - places)
+        needed = max(needed, int((reach - room).max()) + 1)
+    return needed
 
 
 def _about_phases(result: Result) -> Iterator[str]:

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.guess import guess_study
+from mineplan_gui.formats.opening import project_for
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
 from tests.formats.reading import SAMPLES, read
@@ -70,7 +70,7 @@ def test_models_with_centres(tmp_path_factory, content, settings):
     with clear_errors_only():
         check_sound(read(folder, content, **settings))
     with clear_errors_only():
-        guess_study(folder / "model.csv", Progress())
+        project_for(folder / "model.csv", Progress())
 
 
 @given(damaged(b"-1.5\n20\n0\n" * 4, b"value\n" + b"-1,5\n20\n0\n" * 4))

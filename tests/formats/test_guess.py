@@ -1,11 +1,16 @@
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.guess import guess_study
 from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.formats.opening import project_for
 from mineplan_gui.progress import Progress
 from tests.formats.reading import SAMPLES, as_csv, box
 from tests.shared_data import shared_file
+
+
+def guess_study(path, progress):
+    project = project_for(path, progress)
+    return project.current.study, project.notes
 
 
 def guessed(folder, names, field=1.5):
@@ -63,8 +68,10 @@ def test_block_values(tmp_path):
 
 
 def test_what_cannot_be_guessed(tmp_path):
-    with pytest.raises(InputError, match="No column is named like a grade"):
-        guessed(tmp_path, "zone,hardness")
+    guessed(tmp_path, "zone,hardness")
+    assert "only a guess" in guess_study(tmp_path / "model [1].csv", Progress())[1][0]
+    with pytest.raises(InputError, match="No column is a grade"):
+        guessed(tmp_path, "zone,hardness", field="soft")
     (tmp_path / "values.txt").write_text("1\n2\n3\n")
     with pytest.raises(InputError, match=r"model\.grid"):
         guess_study(tmp_path / "values.txt", Progress())

@@ -9,12 +9,13 @@ _TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 
 
 class Banner(QFrame):
-    def __init__(self) -> None:
+    def __init__(self, *, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
         self._label = plain_label(wrap=True)
         self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        layout = row(self._label, IconButton("close", "Dismiss", self.hide), margins=(10, 4, 4, 4))
+        buttons = [IconButton("close", "Dismiss", self.hide)] if dismissable else []
+        layout = row(self._label, *buttons, margins=(10, 4, 4, 4))
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self.is_error = False

@@ -7,6 +7,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 import pyvista as pv
+import vtkmodules.vtkRenderingFreeType  # noqa: F401 (without it VTK has no text renderer)
 from vtkmodules.vtkCommonCore import VTK_FONT_FILE
 from vtkmodules.vtkRenderingCore import (
     vtkActor2D,

@@ -30,6 +30,7 @@ class Table:
     grid: GridSettings = field(default_factory=GridSettings)
     arcs: Ints | None = None
     warnings: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()
 
     @property
     def row_count(self) -> int:

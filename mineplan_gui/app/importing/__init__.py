@@ -1,0 +1,1 @@
+"""The dialog in which a block model is checked before it is opened."""

@@ -1,0 +1,195 @@
+"""The import dialog. Each change is tried on the whole model, in the worker."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QHBoxLayout,
+    QProgressBar,
+    QPushButton,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mineplan_gui.app.importing.column_list import ColumnList, field_text
+from mineplan_gui.app.importing.findings_pane import FindingsPane
+from mineplan_gui.app.importing.option_list import OptionList
+from mineplan_gui.app.settings.editor import Context
+from mineplan_gui.app.settings.inputs import Caption
+from mineplan_gui.app.widgets.controls import Choice, plain_entry, row
+from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.app.worker import Worker
+from mineplan_gui.errors import InputError
+from mineplan_gui.figures.table import PLAIN, Column, Table
+from mineplan_gui.formats.importing.draft import Draft
+from mineplan_gui.formats.importing.files import first_draft, namesakes
+from mineplan_gui.formats.importing.preview import Preview, preview
+
+_PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
+
+
+class ImportDialog(QDialog):
+    imported = Signal(object, bool)  # the new project, and whether the planner changed anything
+
+    def __init__(self, paths: Sequence[Path], worker: Worker, parent: QWidget) -> None:
+        self._folder, self.draft = first_draft(paths)
+        super().__init__(parent)
+        self.setWindowTitle("Import a block model")
+        self._worker, self._first = worker, paths[0]
+        self.preview: Preview | None = None
+        self._is_waiting_to_import = self._is_edited = False
+        self._fields = Context("," if self.locale().decimalPoint() == "," else ".", self._folder)
+
+        self._file_label = Caption(bold=True)
+        self._namesakes = namesakes(paths[0]) if len(paths) == 1 else []
+        self.all_files = QCheckBox(
+            plain_entry(f"Read all {len(self._namesakes)} files so named, as realizations")
+        )
+        self.all_files.setVisible(len(self._namesakes) > 1)
+        self.all_files.toggled.connect(self._choose_files)
+        self.part = Choice("Sheet or part")
+        self.part.chosen.connect(partial(self._set, ("reading", "part")))
+        self.columns, self.rows = ColumnList(), TableView()
+        self.one_by_one = QCheckBox("List grouped columns one by one")
+        self.one_by_one.toggled.connect(self._show_draft)
+        self.options, self.findings = OptionList(self.draft, self._fields), FindingsPane()
+        self.findings.drop.clicked.connect(lambda: self._set(("reading", "stray_rows"), "drop"))
+        self.columns.edited.connect(self._edit)
+        self.options.edited.connect(self._edit)
+        self._bar, self._stage = QProgressBar(maximum=1000, textVisible=False), Caption(muted=True)
+        self._bar.setFixedSize(160, 12)
+        self.import_button, cancel = QPushButton("&Import"), QPushButton("Cancel")
+        self.import_button.clicked.connect(self._import_when_read)
+        cancel.clicked.connect(self.reject)
+        self._lay_out(cancel)
+        for button in self.findChildren(QPushButton):
+            button.setAutoDefault(False)  # Enter applies a field, and must not close the dialog
+        self._timer = QTimer(self, interval=60)
+        self._timer.timeout.connect(self._show_progress)
+        self.finished.connect(self._stop)
+        self._try()
+
+    def _lay_out(self, cancel: QPushButton) -> None:
+        tabs = QTabWidget()
+        tabs.addTab(self.columns, "Columns")
+        tabs.addTab(self.rows, "First rows")
+        tabs.setCornerWidget(self.one_by_one)
+        left = QVBoxLayout()
+        left.addWidget(tabs, 5)
+        left.addWidget(self.findings, 4)
+        middle = QHBoxLayout()
+        middle.addLayout(left, 1)
+        middle.addWidget(self.options)
+        flush = (0, 0, 0, 0)
+        top = row(self._file_label, self.all_files, self.part, margins=flush)
+        bottom = row(self._bar, self._stage, self.import_button, cancel, margins=flush)
+        top.setStretch(0, 1)
+        bottom.setStretch(1, 1)
+        layout = QVBoxLayout(self)
+        for part, stretch in ((top, 0), (middle, 1), (bottom, 0)):
+            layout.addLayout(part, stretch)
+        room = QGuiApplication.primaryScreen().availableSize() - QSize(60, 60)
+        self.resize(room.boundedTo(QSize(1140, 700)))
+
+    def _choose_files(self, together: bool) -> None:
+        _, chosen = first_draft(self._namesakes if together else [self._first])
+        self._edit(
+            lambda d: replace(d.with_option(("path",), chosen.options.path), name=chosen.name)
+        )
+
+    def _set(self, key: tuple[str, ...], value: object) -> None:
+        self._edit(lambda draft: draft.with_option(key, value))
+
+    def _edit(self, change: Callable[[Draft], Draft]) -> None:
+        if (draft := change(self.draft)) != self.draft and self.isVisible():
+            self.draft, self._is_edited = draft, True
+            self._try()
+
+    def _try(self) -> None:
+        work = partial(preview, self._folder, self.draft, self.preview)
+        self._worker.submit(self, work, self._show, stage="Reading", failed=self._fail)
+        self._timer.start()
+        self._show_progress()
+        self._show_draft()
+
+    def _fail(self, error: Exception) -> None:
+        is_memory = isinstance(error, MemoryError)
+        cause = "Out of memory." if is_memory else "The file could not be read."
+        remedy = "Close other programs, or use larger blocks." * is_memory
+        self._show(Preview(self._folder, self.draft, error=InputError(cause, remedy)))
+        if not is_memory:
+            raise error
+
+    def _show(self, tried: Preview) -> None:
+        self.preview, self.draft = tried, tried.draft
+        self._timer.stop()
+        self._show_progress()
+        grid = tried.project.sources[0].model.grid if tried.project else None
+        is_reshaped = self.draft.options.reblock or self.draft.options.padding
+        self._fields = replace(self._fields, grid=None if is_reshaped else grid)
+        self._show_draft()
+        self._show_parts(tried)
+        self.rows.show_table(_first_rows(tried))
+        self.findings.show_preview(tried)
+        self.options.point_at(tried.error.setting if tried.error else None)
+        if self._is_waiting_to_import:
+            self._import_when_read()
+
+    def _show_draft(self, *_: object) -> None:
+        paths = self.draft.options.path
+        several = f"{paths[0]} … {paths[-1]} ({len(paths)} files)"
+        self._file_label.setText(paths if isinstance(paths, str) else several)
+        table = self.preview.table if self.preview else None
+        self.columns.show_columns(table, self.draft, one_by_one=self.one_by_one.isChecked())
+        self.options.show_options(self.draft, self._fields)
+        self.part.setVisible(self.part.count() > 1)
+
+    def _show_parts(self, tried: Preview) -> None:
+        chosen = self.draft.options.reading.part
+        parts = tried.table.parts if tried.table else tried.error.choices if tried.error else ()
+        if parts and not self.part.count():
+            unchosen = "The likeliest sheet or part" if tried.table else "Choose a sheet or part"
+            self.part.offer({None: unchosen} | {name: name for name in parts})
+        self.part.show_value(chosen)
+        self.part.setVisible(self.part.count() > 1)
+
+    def _show_progress(self) -> None:
+        is_reading = self._timer.isActive()
+        stage, fraction = self._worker.status or ("Reading", 0.0)
+        self._bar.setVisible(is_reading)
+        self._bar.setValue(round(1000 * fraction))
+        self._stage.setText(f"{stage}…" * is_reading)
+        self.findings.setEnabled(not is_reading)
+        self.import_button.setEnabled(is_reading or bool(self.preview and self.preview.project))
+
+    def _import_when_read(self) -> None:
+        self.options.commit()
+        self._is_waiting_to_import = self._timer.isActive() and not self.options.wrong
+        if self._timer.isActive() or self.options.wrong:
+            return
+        if self.preview and self.preview.project:
+            self.accept()
+            self.imported.emit(self.preview.project, self._is_edited)
+
+    def _stop(self) -> None:
+        self._timer.stop()
+        self._worker.cancel(self)
+        self.deleteLater()
+
+
+def _first_rows(tried: Preview) -> Table:
+    if (table := tried.table) is None:
+        return Table("First rows", [])
+    rows = range(min(table.row_count, _PREVIEW_ROWS))
+    columns = [
+        Column(name or f"Column {c + 1}", PLAIN, [field_text(table, c, row) for row in rows])
+        for c, name in enumerate(table.names[:_PREVIEW_COLUMNS])
+    ]
+    return Table("First rows", [Column.of("Line", PLAIN, table.lines[: len(rows)]), *columns])

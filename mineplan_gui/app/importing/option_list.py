@@ -1,0 +1,92 @@
+"""The import's settings that name no column, with the same controls as in the settings panel."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from mineplan_gui.app.settings.editor import Context
+from mineplan_gui.app.settings.outline import Heading
+from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.importing.draft import Draft
+from mineplan_gui.model.describing import Kind, Spec, specs
+from mineplan_gui.model.study import Study
+
+_GROUPS = {
+    "Grid": "grid.size grid.count grid.origin grid.rotation grid.first_index grid.z_down",
+    "Units": "units.length density units.density units.tonnage grades_as",
+    "Ground": "topography absent reblock padding",
+    "Reading": "reading.stray_rows reading.missing reading.decimal reading.encoding",
+}
+
+
+class OptionList(QScrollArea):
+    edited = Signal(object)  # a function from the draft to the edited draft
+
+    def __init__(self, draft: Draft, context: Context) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFixedWidth(max(310, 46 * self.fontMetrics().averageCharWidth()))
+        self.rows: dict[str, FieldRow] = {}
+        self.wrong: set[str] = set()
+        self._draft = draft
+        self.setWidget(content := QWidget())
+        layout, described = QVBoxLayout(content), _specs(draft)
+        layout.setContentsMargins(6, 0, 6, 0)
+        layout.setSpacing(3)
+        for title, keys in _GROUPS.items():
+            layout.addWidget(HeadingRow(Heading((), title)))
+            for key in keys.split():
+                self.rows[key] = row = FieldRow(described[key], context)
+                row.editor.entered.connect(partial(self._apply, key))
+                row.editor.reverted.connect(partial(self._apply, key))
+                layout.addWidget(row)
+        layout.addStretch(1)
+
+    def show_options(self, draft: Draft, context: Context) -> None:
+        self._draft, described = draft, _specs(draft)
+        for key, row in self.rows.items():
+            row.load(described[key], context, keep_entry=True)
+        has_tonnage = bool(draft.columns("tonnage"))
+        has_density = bool(draft.columns("density") or draft.options.density)
+        self.rows["density"].setVisible(not (has_tonnage or draft.columns("density")))
+        self.rows["units.density"].setVisible(has_density and not has_tonnage)
+        self.rows["units.tonnage"].setVisible(has_tonnage)
+        self.rows["grades_as"].setVisible(bool(draft.elements))
+
+    def point_at(self, setting: str | None) -> None:
+        """Outline the setting that an error asks for."""
+        for key, row in self.rows.items():
+            is_asked = setting == f"model.{key}"
+            row.editor.outline(is_asked or key in self.wrong)
+            if is_asked:
+                self.ensureWidgetVisible(row)
+
+    def commit(self) -> None:
+        for key in self.rows:
+            self._apply(key)
+
+    def _apply(self, key: str) -> None:
+        row, place = self.rows[key], tuple(key.split("."))
+        self.wrong.discard(key)
+        row.flag("")
+        if not row.editor.pending:
+            return
+        try:
+            value = row.editor.value()
+            edited = self._draft.with_option(place, value)
+        except InputError as error:
+            self.wrong.add(key)
+            row.flag(error.advice)
+            return
+        row.load(_specs(edited)[key], row.editor.context, keep_entry=False)
+        self.edited.emit(lambda draft: draft.with_option(place, value))
+
+
+def _specs(draft: Draft) -> dict[str, Spec]:
+    found = specs(Study.model_construct(model=draft.options))
+    described = {".".join(spec.key[1:]): spec for spec in found if spec.key[0] == "model"}
+    return described | {"density": replace(described["density"], kind=Kind.NUMBER)}

@@ -1,0 +1,1 @@
+"""From a bare block model to a study: guessed first, then corrected by the planner."""
