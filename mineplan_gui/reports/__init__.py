@@ -1,0 +1,1 @@
+"""What a planner sends on: the PDF, the workbook and pictures."""
