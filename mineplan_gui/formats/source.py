@@ -5,6 +5,7 @@ from pathlib import Path
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.ground.survey import topography_file
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import Study
@@ -20,10 +21,28 @@ def read_source(study: Study, folder: Path, progress: Progress) -> Source:
     return Source(study.model, mining_cost, checksum(study.model, folder, progress), model)
 
 
+def source_files(settings: ModelSettings, folder: Path) -> list[Path]:
+    """Every file that the model is read from: its own, MineLib's beside them, the topography."""
+    files = select_files(settings.path, folder)
+    beside = [other for file in files for other in _minelib_companions(file)]
+    topography = topography_file(settings, folder)
+    return [*files, *beside, *([topography] if topography else [])]
+
+
+def _minelib_companions(file: Path) -> list[Path]:
+    if file.suffix.lower() != ".upit":
+        return []
+    endings = (".blocks", ".BLOCKS", ".prec", ".PREC")
+    found = {
+        end.lower(): file.with_suffix(end) for end in endings if file.with_suffix(end).is_file()
+    }
+    return list(found.values())
+
+
 def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:
-    """The SHA-256 of the model's files, end to end."""
+    """The SHA-256 of the source files, end to end."""
     digest = hashlib.sha256()
-    for path in select_files(settings.path, folder):
+    for path in source_files(settings, folder):
         try:
             with path.open("rb") as stream:
                 while chunk := stream.read(_BYTES_AT_ONCE):

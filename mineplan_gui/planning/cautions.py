@@ -13,6 +13,8 @@ from mineplan_gui.planning.result import Design, Result
 
 def cautions(result: Result) -> Iterator[str]:
     yield from result.model.warnings
+    if result.model.arcs is not None:
+        yield "The model lists which blocks need which, so the slope settings are not used."
     yield from unit_doubts(result.model, result.study)
     for element in result.model.grades:
         processes = result.study.economics.processes.values()
@@ -33,10 +35,10 @@ def cautions(result: Result) -> Iterator[str]:
                 else "nothing pays on the values that it is designed on"
             )
             yield f"The {name} pit is empty: {reason}."
-        elif edges := _edges_touched(design, result.model.grid):
+        elif result.model.arcs is None and (edges := _edges_touched(design, result.model.grid)):
             yield (
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
-                "paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
+                f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
     yield from _about_phases(result)
 

@@ -35,15 +35,18 @@ def found_folder(record: FolderRecord, project_file: Path, settings: ModelSettin
     relative = [] if record.relative is None else [_absolute(beside / record.relative)]
     # Another system's absolute path is not absolute here.
     absolute = [Path(record.absolute)] if Path(record.absolute).is_absolute() else []
+    without_topography = []
     for folder in dict.fromkeys([*relative, *absolute, beside]):
-        if _has_files(folder, settings):
-            return folder
-    return [*absolute, *relative, beside][0]
+        if _has(settings.path, folder):
+            if settings.topography is None or _has(settings.topography, folder):
+                return folder
+            without_topography.append(folder)
+    return [*without_topography, *absolute, *relative, beside][0]
 
 
-def _has_files(folder: Path, settings: ModelSettings) -> bool:
+def _has(paths: str | tuple[str, ...], folder: Path) -> bool:
     try:
-        select_files(settings.path, folder)
+        select_files(paths, folder)
     except (OSError, ValueError, RuntimeError):
         return False
     return True

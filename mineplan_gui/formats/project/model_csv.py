@@ -25,7 +25,10 @@ _FIELDS_AT_ONCE = 500_000
 def write_model_csv(
     model: BlockModel, mining_cost: float, path: Path, progress: Progress
 ) -> ModelSettings:
-    """The settings' path is the file's bare name. `mining_cost` values rock that has no value."""
+    """The settings' path is the file's bare name. `mining_cost` values rock that has no value.
+
+    The blocks are written as cut, padded and reblocked, so the settings ask for none of these.
+    """
     taken = {name.casefold() for name in model.columns}
     tonnage = _unused("tonnes", taken)
     stems = [name if name.isidentifier() else "grade" for name in model.grades] or ["value"]

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.ground.survey import topography_file
 from mineplan_gui.formats.project.folders import relative_path
 from mineplan_gui.formats.project.model_csv import write_model_csv
 from mineplan_gui.formats.source import checksum
@@ -26,24 +27,23 @@ def export_scenario(
     """The files written: the study, and then the model if its own files will no longer do."""
     progress.report("Exporting the scenario")
     study, source = scenario.study, project.source_for(scenario.study)
-    files: list[Path] = []
-    with suppress(InputError):
-        files = select_files(study.model.path, project.folder)
-    if any(os.path.realpath(file) == os.path.realpath(path) for file in files):
-        raise InputError("This is the block model's file.", "Choose another name.", file=path)
-
-    # Each file is named, since a pattern may match others by the time that the study is run.
-    names = tuple(_seen_from(path.parent, file) for file in files)
-    can_point = names and not _NOT_IN_A_STUDY.search("".join(names))
-    if can_point and (source is None or _is_unchanged(source, project.folder, progress)):
-        paths = names if len(names) > 1 else names[0]
-        _write(study, study.model.model_copy(update={"path": paths}), path)
+    _check_not_a_source(path, study.model, project.folder)
+    pointing = _pointing_from(path.parent, study.model, project.folder)
+    if pointing and (source is None or _is_unchanged(source, project.folder, progress)):
+        _write(study, pointing, path)
         return (path,)
     if source is None:
         raise InputError(
             "The project holds no block model for this scenario's settings, and the model's "
             "files cannot be found or named in a study.",
             "Give the model's file in the scenario's settings, run it, and export again.",
+            file=path,
+        )
+    if source.model.arcs is not None:
+        raise InputError(
+            "The model's files have changed or cannot be found, and a CSV copy cannot hold the "
+            "precedence that they bring.",
+            "Put the files back, or share the project, which holds the model whole.",
             file=path,
         )
     model_file = _unused_model_file(path)
@@ -56,6 +56,29 @@ def export_scenario(
             model_file.unlink()
         raise
     return path, model_file
+
+
+def _check_not_a_source(path: Path, settings: ModelSettings, folder: Path) -> None:
+    for name, paths in (("block model", settings.path), ("topography", settings.topography)):
+        files: list[Path] = []
+        with suppress(InputError):
+            files = select_files(paths, folder) if paths else []
+        if any(os.path.realpath(file) == os.path.realpath(path) for file in files):
+            raise InputError(f"This is the {name}'s file.", "Choose another name.", file=path)
+
+
+def _pointing_from(place: Path, settings: ModelSettings, folder: Path) -> ModelSettings | None:
+    """Each file is named, since a pattern may match others by the time that the study is run."""
+    try:
+        names = tuple(_seen_from(place, file) for file in select_files(settings.path, folder))
+        file = topography_file(settings, folder)
+    except InputError:
+        return None
+    topography = _seen_from(place, file) if file else None
+    if _NOT_IN_A_STUDY.search("".join([*names, topography or ""])):
+        return None
+    paths = names if len(names) > 1 else names[0]
+    return settings.model_copy(update={"path": paths, "topography": topography})
 
 
 def _seen_from(folder: Path, file: Path) -> str:
