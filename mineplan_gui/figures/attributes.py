@@ -121,7 +121,8 @@ def _of_model(
         grid = model.grid
         benches = np.array([grid.elevation(level) for level in range(grid.count[2])], np.float32)
         per_cell = np.where(model.rock, np.repeat(benches, grid.count[0] * grid.count[1]), np.nan)
-        return Attribute("Bench (m)", per_cell, grid.elevation(0), grid.elevation(grid.count[2]))
+        title = f"Bench ({grid.unit})"
+        return Attribute(title, per_cell, grid.elevation(0), grid.elevation(grid.count[2]))
     if colouring.kind == "ore_chance":
         ore = blocks.expectation(progress).ore.sum(axis=0)
         chance = np.divide(100 * ore, blocks.tonnes, out=np.zeros_like(ore), where=ore > 0)

@@ -19,8 +19,8 @@ from mineplan_gui.progress import Progress
 
 def block_facts(subject: Subject, cell: int) -> dict[str, str]:
     model, economics, cells = subject.model, subject.study.economics, np.array([cell])
-    x, y, z = model.grid.centres(cells)[0]
-    facts = {"Easting": f"{x:,.2f} m", "Northing": f"{y:,.2f} m", "Elevation": f"{z:,.2f} m"}
+    place = zip(("Easting", "Northing", "Elevation"), model.grid.centres(cells)[0], strict=True)
+    facts = {name: f"{length:,.2f} {model.grid.unit}" for name, length in place}
     if not model.rock[cell]:
         return facts | {"Material": "air"}
     block = Valuation(model, economics, cells)

@@ -195,7 +195,10 @@ def bench_table(
         f"Benches of {subject}",
         [
             Column.of(
-                "Bench", Unit("m", decimals), [*elevations, "Total"], "Elevation of its floor"
+                "Bench",
+                Unit(model.grid.unit, decimals),
+                [*elevations, "Total"],
+                "Elevation of its floor",
             ),
             Column.of("Blocks", PLAIN, by_bench(np.ones(len(bench)))),
             Column.of("Rock", tonnes, rock),

@@ -52,13 +52,13 @@ class Slice:
     @property
     def axis_titles(self) -> tuple[str, str]:
         if self.axis == 2:
-            return "Easting (m)", "Northing (m)"
-        if self.grid.rotation:
-            return (
-                f"Along bearing {(self.grid.rotation + 90 * self.axis) % 360:g}° (m)",
-                "Elevation (m)",
-            )
-        return ("Northing (m)", "Easting (m)")[self.axis], "Elevation (m)"
+            across, up = "Easting", "Northing"
+        elif self.grid.rotation:
+            bearing = (self.grid.rotation + 90 * self.axis) % 360
+            across, up = f"Along bearing {bearing:g}°", "Elevation"
+        else:
+            across, up = ("Northing", "Easting")[self.axis], "Elevation"
+        return f"{across} ({self.grid.unit})", f"{up} ({self.grid.unit})"
 
     @property
     def position(self) -> str:
@@ -68,10 +68,10 @@ class Slice:
         """
         grid = self.grid
         if self.axis == 2:
-            return f"bench {grid.elevation(self.index):,.10g} m"
+            return f"bench {grid.elevation(self.index):,.10g} {grid.unit}"
         distance = (self.index + 0.5) * grid.size[self.axis]
         if grid.rotation:
-            return f"{'xy'[self.axis]} = {distance:,.10g} m"
+            return f"{'xy'[self.axis]} = {distance:,.10g} {grid.unit}"
         return f"{round(grid.origin[self.axis] + distance, 2):,.10g} {'EN'[self.axis]}"
 
     def cell_at(self, x: float, y: float) -> int | None:

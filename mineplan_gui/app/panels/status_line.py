@@ -26,6 +26,7 @@ class StatusLine(QStatusBar):
         self._timer.timeout.connect(self._show_work)
         context.solver.changed.connect(self._show_work)
         context.files.changed.connect(self._show_work)
+        context.exports.changed.connect(self._show_work)
         context.said.connect(self._say)
         context.refused.connect(lambda _: self._say(""))
         context.changed.connect(self._show_model)
@@ -35,7 +36,8 @@ class StatusLine(QStatusBar):
         self._show_work()
 
     def _show_work(self) -> None:
-        status = self._context.solver.status or self._context.files.status
+        context = self._context
+        status = context.solver.status or context.exports.status or context.files.status
         self.bar.setVisible(status is not None)
         self.label.setText(f"{status[0]}…" if status else self._said)
         if status is None:
@@ -54,5 +56,6 @@ class StatusLine(QStatusBar):
         )
         realizations = model.realizations
         self._model.setText(
-            f"{count} blocks of {size} m, {realizations:,} realization{'s' * (realizations > 1)}"
+            f"{count} blocks of {size} {model.grid.unit}, "
+            f"{realizations:,} realization{'s' * (realizations > 1)}"
         )

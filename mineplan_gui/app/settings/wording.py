@@ -45,7 +45,7 @@ def model_facts(model: BlockModel | None, blocks: int, mark: DecimalMark) -> str
     size = " × ".join(number_text(round(side, 3), mark) for side in model.grid.size)
     realizations = f"{model.realizations} realization{'s' * (model.realizations != 1)}"
     counted = f"{number_text(blocks, mark)} block{'s' * (blocks != 1)}"
-    return f"{counted}, {realizations}\nGrid: {count} cells\nBlock: {size} m"
+    return f"{counted}, {realizations}\nGrid: {count} cells\nBlock: {size} {model.grid.unit}"
 
 
 def cut_off_text(economics: Economics | None, process: str, element: str, mark: DecimalMark) -> str:

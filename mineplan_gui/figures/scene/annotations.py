@@ -16,7 +16,6 @@ from mineplan_gui.model.camera import Camera
 _MARGIN = 10
 _ROW = 16
 _RAMP_WIDTH = 150
-_AXIS_SUFFIXES = (" E", " N", " m")
 
 
 @dataclass(frozen=True)
@@ -97,14 +96,14 @@ class Annotator:
 
     def _scale_and_north(self) -> Floats:
         """In perspective, the scale holds at the view's centre."""
-        metres_per_point = self.camera.span / min(self.width, self.height)
-        metres = _round_step(80 * metres_per_point, down=True)
-        length, right = metres / metres_per_point, self.width - _MARGIN - 44
+        units_per_point = self.camera.span / min(self.width, self.height)
+        distance = _round_step(80 * units_per_point, down=True)
+        length, right = distance / units_per_point, self.width - _MARGIN - 44
         panel = self._panel(right - 80, _MARGIN, 124, 38)
         self.overlay.box(right - length, _MARGIN + 4, length, 2, self.ink.text)
         for x in (right - length, right - 1):
             self.overlay.box(x, _MARGIN + 4, 1, 7, self.ink.text)
-        label = f"{readable(metres)} m"
+        label = f"{readable(distance)} {self.scene.grid.unit}"
         self.overlay.text(label, (right - length / 2, _MARGIN + 18), self.ink.text, 10, "centre")
 
         bearing = math.radians(self.camera.bearing)
@@ -131,7 +130,7 @@ class Annotator:
         low, high = corners.min(axis=0), corners.max(axis=0)
         box = np.array(list(product(*zip(low, high, strict=True))))
         middle = self._on_screen(box.mean(axis=0, keepdims=True))[0]
-        for axis in range(3):
+        for axis, suffix in enumerate(("E", "N", grid.unit)):
             starts = box[box[:, axis] == low[axis]]
             ends = starts + np.eye(3)[axis] * (high - low)
             first, last = self._on_screen(starts), self._on_screen(ends)
@@ -150,7 +149,7 @@ class Annotator:
             step = _round_step((high - low)[axis] * spacing / lengths[edge])
             for tick in np.arange(math.ceil(low[axis] / step), high[axis] // step + 1) * step:
                 at = np.where(np.arange(3) == axis, tick, starts[edge])
-                label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f}{_AXIS_SUFFIXES[axis]}"
+                label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f} {suffix}"
                 self._tick(label, self._on_screen(at[None])[0], outward[edge], taken)
 
     def _tick(self, label: str, at: Floats, outward: Floats, taken: list[Floats]) -> None:

@@ -68,7 +68,7 @@ class Faces:
         return on_plane
 
     def points(self, lift: float = 0.0) -> Floats:
-        """Four corners a face, in local metres. Of two faces in one place, the lifted one shows."""
+        """Four corners a face, in local units. Of two faces in one place, the lifted one shows."""
         size = np.array(self.grid.size, np.float32)
         corners = ((_CORNERS + lift * _NORMALS[:, None]) * size).astype(np.float32)
         points: Floats = corners.take(self.sides, axis=0)
