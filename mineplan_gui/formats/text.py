@@ -1,45 +1,44 @@
 """Text files as people save them: packed or not, in any usual encoding, with any line ends."""
 
 import codecs
-import gzip
 import locale
 import re
-import zlib
 from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.formats.memory import require_memory
+from mineplan_gui.formats.packing import is_gzip, no_such_file, opened, read_all, unpack_gzip
 from mineplan_gui.progress import Progress
 
-_CHUNK_BYTES = 1 << 24
-_MEMORY_PER_TEXT_BYTE = 3
+__all__ = ["decoded", "no_such_file", "read_utf8"]
+
+_SAMPLE_BYTES = 1 << 24
+_ENCODING = "model.reading.encoding"
 _MARKS = (  # UTF-32 first: its mark begins with that of UTF-16.
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "an Excel workbook or a zip archive",
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
-    b"PAR1": "a Parquet file",
-    b"\x84\x83\x82\x81": "an OMF file",
-}
 _CODE_PAGES = ["cp1251", "cp1252", "cp1253", "cp1256", "cp932", "cp949", "gb18030"]
 _SAVE_AS_TEXT = "Save or export it again as plain text (CSV for a block model), in UTF-8."
 
 
 def read_utf8(path: Path, progress: Progress) -> bytes:
     """The file's text in UTF-8, without a byte-order mark and with line feeds for line ends."""
-    content = _unpacked(path, progress)
-    for signature, kind in _OTHER_FORMATS.items():
-        if content.startswith(signature):
-            raise InputError(
-                f"This is {kind}, which this version does not read.", _SAVE_AS_TEXT, file=path
-            )
+    with opened(path) as stream:
+        read = unpack_gzip if is_gzip(stream) else read_all
+        return decoded(read(stream, path, progress), path)[0]
+
+
+def decoded(content: bytes, path: Path, encoding: str | None = None) -> tuple[bytes, str | None]:
+    """The text as `read_utf8` gives it, and the code page if one had to be guessed."""
+    marks = (codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))
     try:
-        text = _as_utf8(content)
+        if encoding and not content.startswith(marks):
+            text, guess = _from_encoding(content, encoding, path), None
+        else:
+            text, guess = _as_utf8(content)
     except UnicodeError:
         raise InputError("The text is damaged or cut short.", _SAVE_AS_TEXT, file=path) from None
     if b"\r" in text:
@@ -48,58 +47,37 @@ def read_utf8(path: Path, progress: Progress) -> bytes:
         line = text.count(b"\n", 0, position) + 1
         raise InputError("This is not text, or it is damaged.", _SAVE_AS_TEXT, file=path, line=line)
     # Old DOS programs end a file with Ctrl-Z.
-    return text.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a")
+    return text.removeprefix(codecs.BOM_UTF8).removesuffix(b"\x1a"), guess
 
 
-def no_such_file(path: Path, setting: str | None = None) -> InputError:
-    remedy = "Check the name and the folder."
-    with suppress(OSError, ValueError):
-        near = suggest(path.name, sorted(entry.name for entry in path.parent.iterdir()))
-        remedy = near if near.endswith("?") else remedy
-    return InputError("There is no such file.", remedy, file=path, setting=setting)
-
-
-def _unpacked(path: Path, progress: Progress) -> bytes:
-    chunks: list[bytes] = []
+def _from_encoding(content: bytes, encoding: str, path: Path) -> bytes:
     try:
-        with path.open("rb") as raw:
-            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
-            while chunk := stream.read(_CHUNK_BYTES):
-                progress.check()
-                chunks.append(chunk)
-                require_memory(
-                    _MEMORY_PER_TEXT_BYTE * sum(map(len, chunks)),
-                    "Reading the file",
-                    "Close other programs, or export fewer columns or blocks.",
-                    file=path,
-                )
-    except InputError:
-        raise
-    except (FileNotFoundError, NotADirectoryError, ValueError):
-        raise no_such_file(path) from None
-    except (gzip.BadGzipFile, EOFError, zlib.error):
-        raise InputError(
-            "The packed file is damaged or cut short.", "Copy or pack it again.", file=path
-        ) from None
-    except OSError as error:
-        raise InputError(
-            f"The file could not be read ({error.strerror or error}).",
-            "Give a file that you may read, not a folder, and close it in any other program.",
-            file=path,
-        ) from error
-    return b"".join(chunks)
-
-
-def _as_utf8(content: bytes) -> bytes:
-    if encoding := _wide_encoding(content):
         return content.decode(encoding).encode()
+    except UnicodeDecodeError as error:
+        raise InputError(
+            f"The text is not in {encoding}.",
+            "Give the file's own encoding, or leave the setting out to have it detected.",
+            file=path,
+            line=content.count(b"\n", 0, error.start) + 1,
+            setting=_ENCODING,
+        ) from None
+    except (LookupError, ValueError):
+        remedy = suggest(encoding, ["utf-8", "utf-16", "cp1250", *_CODE_PAGES])
+        cause = f'"{encoding}" is not a known encoding.'
+        raise InputError(cause, remedy, file=path, setting=_ENCODING) from None
+
+
+def _as_utf8(content: bytes) -> tuple[bytes, str | None]:
+    if encoding := _wide_encoding(content):
+        return content.decode(encoding).encode(), None
     if not content.isascii():
         try:
             content.decode()
         except UnicodeDecodeError:
             content = content.removeprefix(codecs.BOM_UTF8)
-            return content.decode(_likely_encoding(content), errors="replace").encode()
-    return content
+            guess = _likely_encoding(content)
+            return content.decode(guess, errors="replace").encode(), guess
+    return content, None
 
 
 def _wide_encoding(content: bytes) -> str | None:
@@ -117,7 +95,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 def _likely_encoding(content: bytes) -> str:
     """Numbers are the same in every code page, so a wrong guess can only garble a name."""
-    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:_CHUNK_BYTES])[:1000]
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content[:_SAMPLE_BYTES])[:1000]
     sample = b" ".join(words)
     letters = re.sub(r"[\x00-\x7f]", "", sample.decode(errors="replace"))
     if letters.count("\ufffd") < len(letters) / 4:

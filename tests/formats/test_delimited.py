@@ -127,7 +127,7 @@ def test_a_bad_row_is_named_by_line(tmp_path, monkeypatch, chunk_bytes, position
         (b"x,y,z,au_1\n", "no rows"),
         (FORMS["gzip"][:-30], "cut short"),
         (FORMS["utf-16"][:-1], "cut short"),
-        (b"PK\x03\x04\x14\x00", "Excel"),
+        (b"PK\x03\x04\x14\x00", "workbook is damaged"),
         (b"\x89PNG\r\n\x1a\n\x00\x00", "not text"),
     ],
     ids=["empty", "header only", "cut gzip", "cut utf-16", "workbook", "picture"],

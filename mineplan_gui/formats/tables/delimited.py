@@ -13,9 +13,8 @@ from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.memory import require_memory
 from mineplan_gui.formats.tables import numbers
-from mineplan_gui.formats.tables.layout import INNER_BREAK, NO_ROW, Layout, find_layout, split
+from mineplan_gui.formats.tables.layout import INNER_BREAK, NO_ROW, Layout, split
 from mineplan_gui.formats.tables.table import Table
-from mineplan_gui.formats.text import read_utf8
 from mineplan_gui.progress import Progress
 
 _CHUNK_BYTES = 1 << 22
@@ -27,44 +26,38 @@ _MAY_BE_NO_ROW = np.isin(np.arange(256), list(b' \t,;|"#%!/'))
 _QUOTED_FIELD = re.compile(rb'(?<![^,;\t\n])"(?:[^"]|""){0,1000}+"(?![^,;\t\n])')
 
 
-def read_delimited(path: Path, progress: Progress) -> Table:
-    stage = f"Reading {path.name}"
-    progress.report(stage)
-    text = _with_rows_on_one_line(read_utf8(path, progress))
-    layout = find_layout(text, path)
+def parse_rows(
+    text: bytes, layout: Layout, path: Path, mark: str | None, progress: Progress
+) -> Table:
+    """Any rows, however untidy, from text that has each on one line."""
     require_memory(
         _MEMORY_PER_FIELD * len(layout.names) * text.count(b"\n"),
         "Reading the file",
         "Close other programs, or export fewer columns or blocks.",
         file=path,
     )
-    parsing = progress.part(0.2, 0.9)
+    parsing = progress.part(0.0, 0.9)
+    typed = bool(mark) or not commas_in_doubt(text, layout)
     try:
-        parsed, lines = _parse(text, layout, path, parsing, typed=True)
+        parsed, lines = _parse(text, layout, path, parsing, typed=typed)
     except pa.ArrowInvalid:
         # Some field is not a plain number: take them all as text, and look closer.
         parsed, lines = _parse(text, layout, path, parsing, typed=False)
-    del text
     if not len(lines):
         raise InputError("The file has no rows.", "Export it again.", file=path)
-
-    texts = [column.slice(0, 2000) for column in parsed.columns if column.type == pa.string()]
-    mark = numbers.decimal_mark(texts)
-    if mark is None and layout.decimal_comma and layout.delimiter == ";":
-        mark = ","  # Spreadsheets write semicolons where the comma is the decimal mark.
-    columns: list[AnyArray] = []
-    faults: dict[int, tuple[int, str]] = {}
-    for position, column in enumerate(parsed.columns):
-        progress.report(stage, 0.9 + 0.1 * position / parsed.num_columns)
-        is_text = column.type == pa.string()
-        values = numbers.parse_numbers(column, mark) if is_text else numbers.as_floats(column)
-        if isinstance(values, tuple):
-            faults[position] = values
-        columns.append(numbers.as_text(column) if isinstance(values, tuple) else values)
-    return Table(path, layout.names, tuple(columns), lines, faults)
+    return as_table(parsed.columns, lines, layout, path, mark, progress)
 
 
-def _with_rows_on_one_line(text: bytes) -> bytes:
+def as_table(
+    parsed: list[Any], lines: Ints, layout: Layout, path: Path, mark: str | None, progress: Progress
+) -> Table:
+    # Spreadsheets write semicolons where the comma is the decimal mark.
+    usual = "," if layout.decimal_comma and layout.delimiter == ";" else None
+    columns, faults = numbers.typed_columns(parsed, mark, usual, progress)
+    return Table(path, layout.names, columns, lines, faults, units=layout.units)
+
+
+def with_rows_on_one_line(text: bytes) -> bytes:
     text = text.replace(_BREAK, b" ")
     if b'"' not in text:
         return text
@@ -77,17 +70,12 @@ def _with_rows_on_one_line(text: bytes) -> bytes:
     return _QUOTED_FIELD.sub(lambda field: field[0].replace(b"\n", _BREAK), text)
 
 
-def _parse(
-    text: bytes, layout: Layout, path: Path, progress: Progress, *, typed: bool
-) -> tuple[Any, Ints]:
-    """An Arrow table, and each row's line."""
-    # Without other evidence 1,500 is in doubt, which only the closer look can tell.
-    typed = typed and not (layout.decimal_comma and _commas_in_doubt(text, layout))
+def arrow_options(layout: Layout, *, typed: bool) -> dict[str, Any]:
     types = {
         str(position): pa.float64() if numeric and typed else pa.string()
         for position, numeric in enumerate(layout.numeric)
     }
-    options = {
+    return {
         "read_options": pyarrow.csv.ReadOptions(column_names=list(types)),
         "parse_options": pyarrow.csv.ParseOptions(delimiter=layout.delimiter),
         "convert_options": pyarrow.csv.ConvertOptions(
@@ -96,6 +84,13 @@ def _parse(
             decimal_point="," if layout.decimal_comma else ".",
         ),
     }
+
+
+def _parse(
+    text: bytes, layout: Layout, path: Path, progress: Progress, *, typed: bool
+) -> tuple[Any, Ints]:
+    """An Arrow table, and each row's line."""
+    options = arrow_options(layout, typed=typed)
     tables = []
     lines: list[Ints] = [np.empty(0, np.int64)]
     for chunk, row_lines, end in _chunks(text, layout):
@@ -115,8 +110,9 @@ def _parse(
     return pa.concat_tables(tables) if tables else None, np.concatenate(lines)
 
 
-def _commas_in_doubt(text: bytes, layout: Layout) -> bool:
-    if layout.delimiter == ";":
+def commas_in_doubt(text: bytes, layout: Layout) -> bool:
+    """Without other evidence 1,500 is in doubt, which only a closer look can tell."""
+    if layout.delimiter == ";" or not layout.decimal_comma:
         return False
     lines = text[layout.start : layout.start + 20_000].decode(errors="ignore").split("\n")[:-1]
     fields = (field for line in lines for field in split(line, layout.delimiter))
@@ -131,7 +127,7 @@ def _chunks(text: bytes, layout: Layout) -> Iterator[tuple[bytes, Ints, int]]:
         end = text.find(b"\n", start + _CHUNK_BYTES) + 1 or len(text)
         chunk = text[start:end] if text[end - 1] == _LINE_FEED else text[start:end] + b"\n"
         if layout.delimiter == " ":
-            chunk = _single_spaced(chunk)
+            chunk = single_spaced(chunk)
         elif b' "' in chunk:
             # Arrow knows a quote only at the very start of a field.
             chunk = re.sub(f'(?<![^{layout.delimiter}\n]) +"'.encode(), b'"', chunk)
@@ -156,7 +152,7 @@ def _line_starts(chunk: bytes) -> tuple[Ints, AnyArray]:
     return starts, codes[starts]
 
 
-def _single_spaced(chunk: bytes) -> bytes:
+def single_spaced(chunk: bytes) -> bytes:
     if b" " not in chunk and b"\t" not in chunk:
         return chunk
     codes = np.frombuffer(chunk.replace(b"\t", b" "), np.uint8)

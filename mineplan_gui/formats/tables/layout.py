@@ -1,6 +1,7 @@
 """How a file of delimited text is laid out, judged from its first lines."""
 
 import csv
+import dataclasses
 import io
 import re
 from collections import Counter
@@ -10,6 +11,7 @@ from pathlib import Path
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.headings import CENTRES, find_axes
 from mineplan_gui.formats.tables.numbers import is_missing, is_number
+from mineplan_gui.formats.tables.table import SET_DECIMAL
 
 # An empty row or a comment; but #N/A and #DIV/0! are a spreadsheet's values.
 NO_ROW = r"""[ \t,;|"]*|[ \t"]*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//).*"""
@@ -17,8 +19,11 @@ NO_ROW = r"""[ \t,;|"]*|[ \t"]*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//).*"""
 INNER_BREAK = "\v"
 
 _DELIMITERS = "\t;|, "
-_SAMPLE_ROWS = 120
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|m|ft|t|%|pct|pp[mb]|usd|\$|\S+/\S+|-?")
+SAMPLE_ROWS = 120
+_DESCRIBING = re.compile(r"(?i)(variable )?(description|type|default)s?\b")
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|m|ft|t|%|pct|pp[mb]|usd|gpt|opt|oz|g|kg|lb|tons?|tonnes|met(er|re)s|feet|percent|m3|m³|\$|\S+/\S+|-?"
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +35,7 @@ class Layout:
     numeric: tuple[bool, ...]
     decimal_comma: bool
     start: int
+    units: dict[int, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -49,16 +55,19 @@ def split(line: str, delimiter: str) -> list[str]:
     return [field.replace(INNER_BREAK, " ").strip() for field in fields]
 
 
-def find_layout(text: bytes, file: Path) -> Layout:
+def find_layout(
+    text: bytes, file: Path, mark: str | None = None, delimiter: str | None = None
+) -> Layout:
+    """`mark` is the decimal mark and `delimiter` the delimiter, where they are known."""
     lines = _first_lines(text)
     rows = [line for line in lines if line.is_row]
-    delimiter = _delimiter(rows, file)
+    delimiter = delimiter or _delimiter(rows, file, mark)
     fields = [split(row.text, delimiter) for row in rows]
     numeric = _numeric_columns(fields)
     if not any(numeric):
         raise InputError(
             "The file has no rows of numbers.",
-            "Give a block model as text, with a row for each block.",
+            "Give a block model, with a row for each block.",
             file=file,
         )
     header, first = _header_and_first_row(fields, numeric)
@@ -72,7 +81,18 @@ def find_layout(text: bytes, file: Path) -> Layout:
         names.append("")
     decimal_comma = any("," in field and is_number(field) for r in fields[first:] for field in r)
     numeric = (numeric + [False] * len(names))[: len(names)]
-    return Layout(delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start)
+    units = {} if header is None else _units(fields[header + 1 : first], len(names))
+    decimal_comma = mark == "," if mark else decimal_comma
+    return Layout(delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start, units)
+
+
+def _units(under_header: list[list[str]], width: int) -> dict[int, str]:
+    for row in under_header:
+        given = {n: field for n, field in enumerate(row[:width]) if not is_missing(field)}
+        known = sum(bool(_UNIT.fullmatch(field)) for field in given.values())
+        if 2 * known > len(given) and not any(row[width:]) and len(row) >= width:
+            return {n: field.strip("()[] ") for n, field in given.items()}
+    return {}
 
 
 def _first_lines(text: bytes) -> list[_Line]:
@@ -83,12 +103,12 @@ def _first_lines(text: bytes) -> list[_Line]:
         if line:
             lines.append(_Line(line, start, is_row))
         start, rows = start + len(raw), rows + is_row
-        if rows == _SAMPLE_ROWS:
+        if rows == SAMPLE_ROWS:
             break
     return lines
 
 
-def _delimiter(rows: list[_Line], file: Path) -> str:
+def _delimiter(rows: list[_Line], file: Path, mark: str | None) -> str:
     """The delimiter that leaves the most numbers and the least else."""
     tail = [row.text for row in rows[-20:] if re.search(r"\d", row.text)]
 
@@ -105,7 +125,7 @@ def _delimiter(rows: list[_Line], file: Path) -> str:
         # Spaces also group thousands, so they only count where nothing else parts the numbers.
         parting = (d for d in "\t;|" if merit(d)[1] and merit(d)[0] >= len(tail))
         best = next((d for d in parting if d != "\t" or _tabs_align(tail)), best)
-    if best == "," and _is_one_column(rows, file):
+    if best == "," and mark != "." and _is_one_column(rows, file, mark):
         return " "
     return best
 
@@ -115,7 +135,7 @@ def _tabs_align(lines: list[str]) -> bool:
     return not any(re.search(r"\.\d* +[-+]?\d|\d +[-+]?(\d{1,2}|\d{4,})\b", f) for f in fields)
 
 
-def _is_one_column(rows: list[_Line], file: Path) -> bool:
+def _is_one_column(rows: list[_Line], file: Path, mark: str | None) -> bool:
     """Whether lines such as 12,5 are one number each rather than two."""
     texts = [row.text.strip() for row in rows]
     first = next((n for n, text in enumerate(texts) if re.match(r"[-+]?\d", text)), len(texts))
@@ -124,12 +144,13 @@ def _is_one_column(rows: list[_Line], file: Path) -> bool:
         return False
     if first:
         return "," not in texts[first - 1]
-    if any("," not in text or re.search(r",0\d|^-0,", text) for text in body):
+    if mark or any("," not in text or re.search(r",0\d|^-0,", text) for text in body):
         return True
     raise InputError(
         f'"{body[0]:.40}" may be one number with a decimal comma, or two columns.',
-        "Add a first line that names the column or the columns.",
+        f"{SET_DECIMAL} Or add a first line that names the column or the columns.",
         file=file,
+        setting="model.reading.decimal",
     )
 
 
@@ -175,8 +196,19 @@ def _header_and_first_row(rows: list[list[str]], numeric: list[bool]) -> tuple[i
         return None, first
     if not names_axes(rows[header]) and 2 * sum(map(bool, rows[header])) <= sum(numeric):
         return None, first  # Only a title.
-    # Units and descriptions may follow the header, but a row with a number is never passed over.
-    return header, next((n for n in range(header + 1, first) if kinds(rows[n])[0]), first)
+    # Units and descriptions may follow the header, but a row with a number is never passed over,
+    first = next((n for n in range(header + 1, first) if kinds(rows[n])[0]), first)
+    # unless it is Vulcan's row of default values.
+    axes = [axis for axis in find_axes(rows[header], CENTRES) if axis is not None]
+    while len(axes) == 3 and first < len(rows) - 1:
+        place = [rows[first][axis] for axis in axes if axis < len(rows[first])]
+        is_labelled = bool(rows[first]) and bool(_DESCRIBING.match(rows[first][0]))
+        if any(map(is_number, place)) and not (is_labelled and numeric[0]):
+            break
+        if not is_labelled and first == header + 1:
+            break
+        first += 1
+    return header, first
 
 
 def _header_names(line: str, names: list[str], delimiter: str, width: int) -> list[str]:

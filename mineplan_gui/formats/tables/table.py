@@ -8,6 +8,9 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.source import GridSettings
 
+MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
+SET_DECIMAL = 'Set model.reading.decimal to "comma" or "point".'
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -19,7 +22,9 @@ class Table:
 
     `grid` is what the file itself states of its grid, which the study's own settings override.
     `arcs` has rows of a row and a row that it needs, where the file brings its precedence.
-    `warnings` tell what was assumed in reading it.
+    `warnings` tell what was assumed in reading it. `units` has, by column, what a row of units
+    under the header says. Of a file with several sheets, members or elements, `part` is the one
+    that was read and `parts` are the others that could be.
     """
 
     file: Path
@@ -30,6 +35,8 @@ class Table:
     grid: GridSettings = field(default_factory=GridSettings)
     arcs: Ints | None = None
     warnings: tuple[str, ...] = ()
+    units: Mapping[int, str] = field(default_factory=dict)
+    part: str | None = None
     parts: tuple[str, ...] = ()
 
     @property
@@ -43,11 +50,14 @@ class Table:
     def numbers(self, column: int, setting: str | None = None) -> Floats:
         if column in self.faults:
             row, why = self.faults[column]
+            remedy = (
+                "Write a plain number, leave the field empty if it is missing, or delete the row."
+            )
             raise self.error(
                 row,
                 f'In {self.label(column)}, "{self.columns[column][row]:.40}" {why}.',
-                "Write a plain number, leave the field empty if it is missing, or delete the row.",
-                setting,
+                SET_DECIMAL if why == MARK_IN_DOUBT else remedy,
+                "model.reading.decimal" if why == MARK_IN_DOUBT else setting,
             )
         return self.columns[column]
 

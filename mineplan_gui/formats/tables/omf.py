@@ -1,0 +1,231 @@
+"""The volumes of an OMF 1 file: a header, packed arrays, and a JSON index of objects by id.
+
+The omf package unpacks without a limit and loads every array of an element at once, and the
+format is small, so it is read here directly.
+"""
+
+import json
+import math
+import struct
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+from uuid import UUID
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.memory import require_memory
+from mineplan_gui.formats.packing import size_of
+from mineplan_gui.formats.tables.numbers import LONGEST_TEXT, NO_NUMBER
+from mineplan_gui.formats.tables.parts import choose_part
+from mineplan_gui.formats.tables.stated_grid import stated_grid, tilted
+from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.model.source import Reading
+from mineplan_gui.progress import Progress
+
+OMF_MARK = b"\x84\x83\x82\x81"
+
+_HEADER = struct.Struct("<4s32s16sQ")
+_SLACK = 1e-5
+_FEWEST_CELLS_TO_JUDGE = 500
+_CLEARLY_SMOOTHER = 0.7
+_DAMAGE = (
+    *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError),
+    *(struct.error, zlib.error),
+)
+
+
+@dataclass(frozen=True)
+class _Geometry:
+    """Cell widths along x, y, z from the low corner; `reversed` lists axes stored backwards."""
+
+    corner: Floats
+    axes: Floats
+    widths: list[Floats]
+    reversed: tuple[int, ...]
+
+    @property
+    def count(self) -> tuple[int, ...]:
+        return tuple(map(len, self.widths))
+
+
+def read_omf(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            return _read(stream, path, reading.part, progress)
+    except InputError:
+        raise
+    except _DAMAGE:
+        raise InputError(
+            "The OMF file is damaged or cut short.", "Copy or export it again.", file=path
+        ) from None
+
+
+def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -> Table:
+    size = size_of(stream)
+    _, version, project_id, index_start = _HEADER.unpack(stream.read(_HEADER.size))
+    if not version.startswith(b"OMF-v0.9"):
+        cause = "This is a version of OMF that Mineplan does not read."
+        raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)
+    stream.seek(min(index_start, size))
+    objects = json.loads(stream.read())
+    project = objects[str(UUID(bytes=project_id))]
+    volumes: dict[str, Any] = {}
+    for element in (objects[key] for key in project["elements"]):
+        if element["__class__"] == "VolumeElement":
+            name = str(element.get("name") or "volume")
+            volumes[f"{name} ({len(volumes) + 1})" if name in volumes else name] = element
+    if not volumes:
+        raise InputError(
+            "The OMF file has no block model.",
+            "Export it with a regular block model; OMF 1 cannot hold sub-blocks.",
+            file=path,
+        )
+    part = choose_part(list(volumes), list(volumes), part, "volume", path)
+    geometry = _geometry(objects[volumes[part]["geometry"]], project, path)
+    cells = math.prod(geometry.count)
+    data = [objects[key] for key in volumes[part].get("data", ())]
+    remedy = "Close other programs, or export fewer columns or blocks."
+    require_memory(8 * cells * (len(data) + 9), "Reading the file", remedy, file=path)
+
+    found: list[tuple[str, AnyArray]] = []
+    warnings = []
+    for position, datum in enumerate(data):
+        progress.report(f"Reading {path.name}", position / len(data))
+        name = str(datum.get("name", "")).strip()
+        if (values := _cell_values(stream, objects, datum, cells, size)) is None:
+            warnings.append(f'"{name}" in {path.name} is no value for each block, so is left out.')
+        else:
+            found.append((name, values))
+    if not found:
+        cause = f'The volume "{part}" has no values for its blocks.'
+        raise InputError(cause, "Export it again with its grades.", file=path)
+
+    x_fastest = _runs_x_fastest([values for _, values in found], geometry.count)
+    if x_fastest:
+        warnings.append(
+            f"The blocks of {path.name} were read x fastest, because the usual order, z fastest, "
+            "scatters their values. Check the orebody's shape."
+        )
+    for position, (name, values) in enumerate(found):
+        cube = values.reshape(geometry.count, order="F" if x_fastest else "C")
+        found[position] = name, np.flip(cube, geometry.reversed).T.ravel()
+
+    facts: dict[str, object] = {}
+    bearing = round(math.degrees(math.atan2(*geometry.axes[1, :2])), 9) % 360
+    if bearing:
+        facts["rotation"] = bearing
+    facts["origin"] = tuple(geometry.corner.tolist())
+    if all(np.allclose(widths, widths[0], rtol=_SLACK, atol=0) for widths in geometry.widths):
+        facts |= {"size": tuple(float(w[0]) for w in geometry.widths), "count": geometry.count}
+    else:
+        found = _centres_and_sizes(geometry) + found
+    names, columns = zip(*found, strict=True)
+    faults = {
+        n: (int((c != "").argmax()), NO_NUMBER)
+        for n, c in enumerate(columns)
+        if c.dtype.kind == "U"
+    }
+    return Table(
+        *(path, names, columns, np.arange(1, cells + 1), faults, stated_grid(path, None, **facts)),
+        warnings=tuple(warnings),
+        part=part,
+        parts=tuple(name for name in volumes if name != part),
+    )
+
+
+def _geometry(stored: dict[str, Any], project: dict[str, Any], path: Path) -> _Geometry:
+    corner = np.zeros(3)
+    for holder in (project, stored):
+        corner += np.array(holder.get("origin", corner * 0), float).reshape(3)
+    axes = np.array([stored.get(f"axis_{a}", np.eye(3)[n]) for n, a in enumerate("uvw")], float)
+    axes = axes.reshape(3, 3) / np.linalg.norm(axes, axis=1, keepdims=True)
+    widths = [np.array(stored[f"tensor_{axis}"], float).ravel() for axis in "uvw"]
+    are_square = np.allclose(axes @ axes.T, np.eye(3), atol=100 * _SLACK)
+    if not are_square or not all(0 < abs(w).min() <= abs(w).max() < np.inf for w in widths):
+        raise ValueError("not a grid")
+    if math.hypot(*axes[2, :2]) > _SLACK:
+        raise tilted(path, f"by {math.degrees(math.acos(min(abs(axes[2, 2]), 1))):.3g}°")
+    for axis in range(3):
+        if (widths[axis] < 0).all():
+            axes[axis], widths[axis] = -axes[axis], -widths[axis]
+        if (widths[axis] < 0).any():
+            raise ValueError("widths of both signs")
+    # Mineplan's grids are right-handed, with z up.
+    backwards = {1: np.cross(axes[0], axes[1])[2] < 0, 2: axes[2, 2] < 0}
+    reverse = tuple(axis for axis, is_so in backwards.items() if is_so)
+    for axis in reverse:
+        corner += axes[axis] * widths[axis].sum()
+        axes[axis], widths[axis] = -axes[axis], widths[axis][::-1]
+    return _Geometry(corner, axes, widths, reverse)
+
+
+def _cell_values(
+    stream: IO[bytes], objects: dict[str, Any], datum: dict[str, Any], cells: int, size: int
+) -> AnyArray | None:
+    kind = datum["__class__"]
+    if datum["location"] != "cells" or kind not in ("ScalarData", "MappedData", "StringData"):
+        return None
+    stored = objects[datum["array"]]["array"]
+    if kind == "StringData":
+        return _texts(stored)
+    values = _array(stream, stored, cells, size)
+    if kind == "ScalarData":
+        return values.astype(float)
+    legends = [objects[objects[key]["values"]] for key in datum.get("legends", ())]
+    by_kind = {legend["__class__"]: legend["array"] for legend in reversed(legends)}
+    if "StringArray" in by_kind:
+        meanings = _texts([*by_kind["StringArray"], ""])
+    elif "ScalarArray" in by_kind:
+        numbers = _array(stream, by_kind["ScalarArray"], max(cells, 1 << 20), size)
+        meanings = np.append(numbers, np.nan)
+    else:
+        return np.where(values < 0, np.nan, values)
+    # An index of -1 means no category.
+    return np.asarray(meanings[np.maximum(values, -1)])
+
+
+def _array(stream: IO[bytes], stored: dict[str, Any], longest: int, size: int) -> AnyArray:
+    if stored["dtype"] not in ("<f8", "<i8") or not 0 <= stored["start"] <= size - stored["length"]:
+        raise ValueError("not an array")
+    stream.seek(stored["start"])
+    unpacker = zlib.decompressobj()
+    raw = unpacker.decompress(stream.read(stored["length"]), 8 * longest + 1)
+    if not unpacker.eof:
+        raise ValueError("an array of another length")
+    return np.frombuffer(raw, stored["dtype"])
+
+
+def _runs_x_fastest(columns: list[AnyArray], count: tuple[int, ...]) -> bool:
+    """OMF 1 files do not state their cells' order. It is z fastest for omfvista and discretize,
+    but a file in the other order would be scrambled, which shows between neighbouring blocks.
+    """
+
+    def roughness(cube: AnyArray) -> float:
+        return sum(float(abs(np.diff(cube, axis=n)).mean()) for n in range(3) if count[n] > 1)
+
+    ratios = []
+    for values in [column for column in columns if column.dtype.kind == "f"][:3]:
+        values = np.where(abs(values) < 1e20, np.maximum(values, 0), 0)
+        if len(values) >= _FEWEST_CELLS_TO_JUDGE and (usual := roughness(values.reshape(count))):
+            ratios.append(roughness(values.reshape(count, order="F")) / usual)
+    return bool(ratios) and float(np.median(ratios)) < _CLEARLY_SMOOTHER
+
+
+def _texts(words: list[Any]) -> AnyArray:
+    short = [str(word or "").strip()[:LONGEST_TEXT] for word in words]
+    return np.array([word.encode(errors="replace").decode() for word in short], str)
+
+
+def _centres_and_sizes(geometry: _Geometry) -> list[tuple[str, AnyArray]]:
+    def per_cell(along_axes: list[Floats]) -> Floats:
+        spread = np.meshgrid(*along_axes[::-1], indexing="ij")[::-1]
+        return np.stack([values.ravel() for values in spread])
+
+    local = per_cell([widths.cumsum() - widths / 2 for widths in geometry.widths])
+    world = geometry.axes.T @ local + geometry.corner[:, None]
+    names = ("xc", "yc", "zc", "xinc", "yinc", "zinc")
+    return list(zip(names, (*world, *per_cell(geometry.widths)), strict=True))

@@ -1,0 +1,75 @@
+"""Parquet files."""
+
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.memory import require_memory
+from mineplan_gui.formats.tables.numbers import MARKS, as_floats, typed_columns
+from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.model.source import Reading
+from mineplan_gui.progress import Progress
+
+
+def read_parquet(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+    try:
+        return _read(stream, path, reading, progress)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError):
+        raise InputError(
+            "The Parquet file is damaged or cut short.", "Copy or export it again.", file=path
+        ) from None
+
+
+def _read(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+    file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
+    count = file.metadata.num_rows
+    # The second kind is pandas's row number.
+    fields = [field for field in file.schema_arrow if not field.name.startswith("__index_level_")]
+    nested = [field.name for field in fields if pa.types.is_nested(field.type)]
+    names = list(dict.fromkeys(field.name for field in fields if field.name not in nested))
+    if count <= 0 or not names:
+        raise InputError("The file has no rows.", "Export it again.", file=path)
+    remedy = "Close other programs, or export fewer columns or blocks."
+    require_memory(8 * count * (len(fields) + 3), "Reading the file", remedy, file=path)
+
+    found: list[tuple[str, Any]] = []
+    for position, name in enumerate(names):
+        progress.report(f"Reading {path.name}", position / len(names))
+        read = file.read([name], use_threads=False)
+        read.validate(full=True)
+        if read.num_rows != count:
+            raise ValueError("a column of another length")
+        pairs = zip(read.column_names, read.columns, strict=True)
+        found += [(name.strip(), _plain(column)) for own, column in pairs if own == name]
+    columns, faults = typed_columns([c for _, c in found], MARKS[reading.decimal], None, progress)
+    warnings = tuple(
+        f'The column "{name}" of {path.name} holds lists or records, and was left out.'
+        for name in nested
+    )
+    lines = np.arange(1, count + 1)
+    return Table(path, tuple(name for name, _ in found), columns, lines, faults, warnings=warnings)
+
+
+def _plain(column: Any) -> Any:
+    """An array of floats, or Arrow text without nulls."""
+    if pa.types.is_dictionary(column.type):
+        column = column.cast(column.type.value_type)
+    kind = column.type
+    if pa.types.is_decimal(kind):
+        # By way of text, 0.1 becomes the float nearest to 0.1.
+        return as_floats(column.cast(pa.string()).cast(pa.float64()))
+    tests = (pa.types.is_integer, pa.types.is_floating, pa.types.is_boolean, pa.types.is_null)
+    if any(test(kind) for test in tests):
+        return as_floats(column.cast(pa.float64(), safe=False))
+    try:
+        return pc.fill_null(column.cast(pa.string()), "")
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        # Such as a geometry or an identifier, in bytes.
+        return pa.chunked_array([pa.repeat("(binary)", len(column))])
