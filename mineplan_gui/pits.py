@@ -14,8 +14,8 @@ from mineplan_gui.model.slopes import Slopes
 from mineplan_gui.model.validation import validated
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.cones import Cones
 from mineplan_gui.solver.pattern import slope_pattern
-from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.scaling import LARGEST_TOTAL, total_gain
 
 
@@ -41,7 +41,7 @@ def ultimate_pit(
     mined = Solver(precedence, "pseudoflow", Progress()).best(ring, ring_values)
     # The smallest pit is just the cones of its paying cells, which brings back the air.
     floor = precedence.deepened(precedence.untouched(), ring[mined & (ring_values > 0)])
-    return np.arange(len(grid))[:, None, None] >= floor
+    return precedence.inside(floor)
 
 
 def nested_pits(
@@ -149,7 +149,7 @@ def _factors(factors: ArrayLike) -> Floats:
 
 def _precedence(
     grid: AnyArray, block_size: ArrayLike, slope: ArrayLike, benches: int | None
-) -> Precedence:
+) -> Cones:
     remedy = "Give three lengths above 0: (x, y, z)."
     size = _numbers(block_size, "block_size", remedy)
     if size.shape != (3,) or size.min() <= 0:
@@ -162,7 +162,7 @@ def _precedence(
     levels, rows, columns = grid.shape
     x, y, z = map(float, size)
     shape = levels, rows, columns
-    return Precedence(shape, slope_pattern(shape, (x, y, z), slopes.by_azimuth, slopes.benches))
+    return Cones(shape, slope_pattern(shape, (x, y, z), slopes.by_azimuth, slopes.benches))
 
 
 def _plain(given: Any) -> Any:

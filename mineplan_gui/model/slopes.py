@@ -1,8 +1,8 @@
-"""Pit wall angles."""
+"""Pit wall angles, and the ground that may not be mined."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator
+from pydantic import PlainValidator, model_validator
 
 from mineplan_gui.model.fields import AS_GIVEN, Counting, Section, is_list, is_number, setting
 
@@ -32,6 +32,55 @@ def _angle(value: Any) -> Angle:
     return tuple(sorted(by_azimuth.items()))
 
 
+def _code(value: Any) -> str | int:
+    if is_number(value):
+        return int(value) if value == int(value) else str(value)
+    if isinstance(value, str) and value.strip():
+        return value
+    raise ValueError('Give a number, text in quotes, or a list such as ["oxide", "clay"].')
+
+
+def _codes(value: Any) -> str | int | tuple[str | int, ...]:
+    return tuple(map(_code, value)) if is_list(value) else _code(value)
+
+
+Codes = Annotated[str | int | tuple[str | int, ...], PlainValidator(_codes), AS_GIVEN]
+_ABOUT_CODES = (
+    "What the column holds in these blocks: a number, a name or a list of them, in any letter "
+    "case. Left out, it is any number but 0, or yes."
+)
+
+
+class ByColumn(Section):
+    """Blocks picked by what one of the model's columns holds."""
+
+    column: str | None
+    values: Codes | None
+
+    @model_validator(mode="after")
+    def _values_have_a_column(self) -> Self:
+        if self.values is not None and self.column is None:
+            raise ValueError("There are values but no column. Name the column that holds them.")
+        return self
+
+
+class NoMining(ByColumn):
+    column: str | None = setting(
+        "No-mining column",
+        "",
+        "The model's column that marks blocks that may not be mined. All that lies under their "
+        "slopes stays too.",
+        default=None,
+    )
+    values: Codes | None = setting("No-mining values", "", _ABOUT_CODES, default=None)
+    polygons: str | None = setting(
+        "No-mining polygons",
+        "",
+        "A DXF file of closed outlines in plan. No block under them is mined.",
+        default=None,
+    )
+
+
 class Slopes(Section):
     angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
         "Slope angle",
@@ -47,6 +96,9 @@ class Slopes(Section):
         "Left out, the slope holds over the model's full height. A shorter pattern is quicker "
         "and matches published benchmarks, but lets high walls stand a little too steep.",
         default=None,
+    )
+    no_mining: NoMining = setting(
+        "No mining", "", "The ground that may not be mined.", default=NoMining()
     )
 
     @property

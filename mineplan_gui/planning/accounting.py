@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.pit_solving import mining_depths
 from mineplan_gui.planning.result import Accounts, Design, DesignName, Spread
 from mineplan_gui.planning.routing import route
 from mineplan_gui.planning.schedule import Calendar, Slices
@@ -59,8 +60,8 @@ def design_from_phases(
 ) -> Design:
     """`phase` numbers each cell's phase from 1, with no number left out."""
     cells = np.flatnonzero(phase)
-    depths = model.grid.count[2] - 1 - model.grid.levels(cells)
-    keys = phase[cells].astype(np.int64) * model.grid.count[2] + depths
+    depths = mining_depths(model, cells)
+    keys = phase[cells].astype(np.int64) * (depths.max(initial=0) + 1) + depths
     order = np.argsort(keys, kind="stable")
     blocks = Valuation(model, study.economics, cells[order])
     unit = np.unique(keys[order], return_inverse=True)[1]

@@ -9,12 +9,14 @@ from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.study import DEFAULT_PHASES
 from mineplan_gui.planning.result import Design, Result
+from mineplan_gui.planning.zoning import zoning_cautions
 
 
 def cautions(result: Result) -> Iterator[str]:
     yield from result.model.warnings
     if result.model.arcs is not None:
         yield "The model lists which blocks need which, so the slope settings are not used."
+    yield from zoning_cautions(result.model, result.study.slopes)
     yield from unit_doubts(result.model, result.study)
     for element in result.model.grades:
         processes = result.study.economics.processes.values()

@@ -8,15 +8,15 @@ from typing import Literal
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray
+from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.planning.conventional import ENGINE_NAMES, solve_shells
-from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
+from mineplan_gui.planning.pit_solving import candidate_cells, forbidden_cells, precedence_of
 from mineplan_gui.planning.result import DESIGNS, DesignName, Result
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.audit import slope_breaches
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.reference import is_small, reference_pit
+from mineplan_gui.solver.reference import cone_arcs, is_small, reference_closure
 
 _TICK_SECONDS = 0.1
 
@@ -29,8 +29,10 @@ class Check:
 
 
 def check_result(result: Result, progress: Progress) -> list[Check]:
+    arcs = result.model.arcs
     return [
-        *_slopes(result, progress.part(0.0, 0.25)),
+        *(_slopes(result, progress.part(0.0, 0.25)) if arcs is None else _arcs(result, arcs)),
+        *_no_mining(result),
         _with_clock(_shells, result, progress.part(0.25, 0.7)),
         _with_clock(_stochastic_pit, result, progress.part(0.7, 0.9)),
         _reference(result, progress.part(0.9, 1.0)),
@@ -93,6 +95,29 @@ def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
             )
 
 
+def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
+    rock = result.model.rock
+    for name, design in result.designs.items():
+        title = f"The model's own precedence in the {name} design"
+        phase, needed = design.phase[arcs[:, 0]], design.phase[arcs[:, 1]]
+        early = phase[(phase > 0) & rock[arcs[:, 1]] & ((needed == 0) | (needed > phase))]
+        if len(early):
+            yield Check(title, "failed", f"Phase {early.min()} lacks a block that it needs.")
+        else:
+            yield Check(title, "passed", "No phase comes before a block that it needs.")
+
+
+def _no_mining(result: Result) -> Iterator[Check]:
+    if (forbidden := forbidden_cells(result.model, result.study)) is None:
+        return
+    pits = [result.shells.shell, *(design.phase for design in result.designs.values())]
+    title = "The ground that may not be mined"
+    if mined := np.count_nonzero(np.any([pit[forbidden] for pit in pits], axis=0)):
+        yield Check(title, "failed", f"Blocks of it in a design or a shell: {mined:,}.")
+    else:
+        yield Check(title, "passed", "No design or shell takes a block of it.")
+
+
 def _shells(result: Result, progress: Progress) -> Check:
     other = "pseudoflow" if result.shells.engine == "lg" else "lg"
     shells = result.study.shells.model_copy(update={"engine": other})
@@ -108,7 +133,7 @@ def _stochastic_pit(result: Result, progress: Progress) -> Check:
     model, economics = result.model, result.study.economics
     precedence = precedence_of(model, result.study.slopes)
     listed = Valuation(model, economics, model.listed).expected_values(progress)
-    ring = candidate_cells(model, precedence, listed)
+    ring = candidate_cells(model, result.study, precedence, listed)
     values = Valuation(model, economics, ring).expected_values(progress)
     pit = np.zeros(model.grid.cell_count, bool)
     pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
@@ -119,16 +144,19 @@ def _stochastic_pit(result: Result, progress: Progress) -> Check:
 def _reference(result: Result, progress: Progress) -> Check:
     model, slopes, grid = result.model, result.study.slopes, result.model.grid
     title = "The paper's graph, a node per block and realization, in NetworkX"
-    if not is_small(grid.shape, model.realizations):
+    if not is_small(
+        grid.shape, model.realizations, None if model.arcs is None else len(model.arcs)
+    ):
         nodes = grid.cell_count * model.realizations
         return Check(title, "skipped", f"With {nodes:,} nodes, the model is too large for it.")
     progress.report("Cutting the paper's graph with NetworkX")
     blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
     values = np.array([blocks.appraise(case).values for case in range(model.realizations)])
+    if (forbidden := forbidden_cells(model, result.study)) is not None:
+        values[:, forbidden] = -2 * np.abs(values).sum() - 1
     values = values.reshape(-1, *grid.shape)
-    pit = reference_pit(
-        values, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation, progress
-    )
+    cones = cone_arcs(grid.shape, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation)
+    pit = reference_closure(values, cones if model.arcs is None else [model.arcs], progress)
     return _compared(title, pit.ravel() & model.rock, result.stochastic.phase > 0)
 
 

@@ -8,7 +8,12 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning.pit_solving import candidate_cells, numbered_cells, precedence_of
+from mineplan_gui.planning.pit_solving import (
+    candidate_cells,
+    mining_depths,
+    numbered_cells,
+    precedence_of,
+)
 from mineplan_gui.planning.result import ShellSet
 from mineplan_gui.planning.schedule import Calendar
 from mineplan_gui.planning.valuation import ETYPE, Valuation
@@ -23,7 +28,7 @@ def solve_shells(model: BlockModel, study: Study, progress: Progress) -> tuple[I
     factors = study.shells.revenue_factors
     precedence = precedence_of(model, study.slopes)
     richest = Valuation(model, study.economics, model.listed).appraise(ETYPE, factors[-1]).values
-    ring = Valuation(model, study.economics, candidate_cells(model, precedence, richest))
+    ring = Valuation(model, study.economics, candidate_cells(model, study, precedence, richest))
     engine = study.shells.engine
     if engine == "auto":
         engine = quick_engine(precedence, len(ring.cells))
@@ -107,11 +112,18 @@ class ShellBenches:
         return Valuation(self.model, self.study.economics, np.flatnonzero(self.shell))
 
     @cached_property
+    def _depths(self) -> Ints:
+        return mining_depths(self.model, self._blocks.cells)
+
+    @cached_property
+    def _bench_count(self) -> int:
+        return max(self.model.grid.count[2], int(self._depths.max(initial=0)) + 1)
+
+    @cached_property
     def _entries(self) -> Ints:
-        grid, cells = self.model.grid, self._blocks.cells
-        return (self.shell[cells].astype(np.intp) + 1) * grid.count[2] - 1 - grid.levels(cells)
+        return self.shell[self._blocks.cells].astype(np.intp) * self._bench_count + self._depths
 
     def _summed(self, amounts: Floats) -> Floats:
-        shape = len(self.study.shells.revenue_factors) + 1, self.model.grid.count[2]
+        shape = len(self.study.shells.revenue_factors) + 1, self._bench_count
         totals = np.bincount(self._entries, amounts, shape[0] * shape[1])
         return totals.reshape(shape).cumsum(axis=0, dtype=float)

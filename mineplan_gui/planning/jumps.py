@@ -66,6 +66,6 @@ def _grown(
             break
     # Any order that goes down bench by bench keeps the slope, wherever it stops.
     distances = np.hypot(*(pit.positions[jump, :2] - centre).T)
-    jump = jump[np.lexsort((distances, -pit.positions[jump, 2]))]
+    jump = jump[np.lexsort((distances, pit.solver.precedence.depths(pit.cells[jump])))]
     fits = (pit.usage[:, jump].cumsum(axis=1) <= room[:, None]).all(axis=0)
     return np.sort(np.concatenate([*parts, jump[fits]]))

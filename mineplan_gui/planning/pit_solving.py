@@ -1,23 +1,60 @@
 """Setting the solver up for a model."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.slopes import Slopes
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.zoning import marked_cells
+from mineplan_gui.solver.cones import Cones
+from mineplan_gui.solver.listed import Listed
 from mineplan_gui.solver.pattern import slope_pattern
 from mineplan_gui.solver.precedence import Precedence
 
+# Sorting a file's arcs takes as long as a solve, and every step of a study asks for them.
+_LISTED: WeakKeyDictionary[BlockModel, Listed] = WeakKeyDictionary()
+
 
 def precedence_of(model: BlockModel, slopes: Slopes) -> Precedence:
+    """The model's own arcs, where it has them, or else the slopes."""
     grid = model.grid
+    if model.arcs is not None:
+        if model not in _LISTED:
+            _LISTED[model] = Listed(grid.shape, model.arcs)
+        return _LISTED[model]
     pattern = slope_pattern(grid.shape, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation)
-    return Precedence(grid.shape, pattern)
+    return Cones(grid.shape, pattern)
 
 
-def candidate_cells(model: BlockModel, precedence: Precedence, listed_values: Floats) -> Ints:
+def mining_depths(model: BlockModel, cells: Ints) -> Ints:
+    """Benches from the top, from 0. Mining in this order keeps the model's own arcs too."""
+    if model.arcs is not None:
+        return precedence_of(model, Slopes()).depths(cells)
+    return model.grid.count[2] - 1 - model.grid.levels(cells)
+
+
+def forbidden_cells(model: BlockModel, study: Study) -> Mask | None:
+    """A flag per cell for the rock that may not be mined; None where all may be."""
+    area = study.slopes.no_mining
+    if area.polygons is not None:
+        raise InputError(
+            "This version does not read polygons.",
+            "Mark the blocks in a column of the model, and name it in slopes.no_mining.column.",
+            setting="slopes.no_mining.polygons",
+        )
+    return None if area.column is None else marked_cells(model, area, "slopes.no_mining")
+
+
+def candidate_cells(
+    model: BlockModel, study: Study, precedence: Precedence, listed_values: Floats
+) -> Ints:
     """The cells, air among them, that a pit for these values or any lower ones may hold."""
-    return precedence.candidates(model.on_grid(listed_values > 0, False), model.rock)
+    paying = model.on_grid(listed_values > 0, False)
+    return precedence.candidates(paying, model.rock, forbidden_cells(model, study))
 
 
 def numbered_cells(model: BlockModel, cells: Ints, numbers: Ints) -> Ints:

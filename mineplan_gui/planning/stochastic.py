@@ -26,7 +26,7 @@ def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
     listed = Valuation(model, study.economics, model.listed).expected_values(progress)
     progress.report("Finding the stochastic pit by maximum flow", 0.3)
     precedence = precedence_of(model, study.slopes)
-    ring = candidate_cells(model, precedence, listed)
+    ring = candidate_cells(model, study, precedence, listed)
     rows = model.rows(ring)
     barren = -(study.economics.mining_cost or 0.0) * model.tonnes[ring]
     values = np.where(rows >= 0, listed[rows], barren)

@@ -12,7 +12,6 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
-from mineplan_gui.solver.lattice import lay_out
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.scaling import to_weights
 
@@ -25,7 +24,7 @@ _THREADS = min(os.cpu_count() or 1, 8)
 
 def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     """Lerchs-Grossmann, unless nested pits among this many candidate cells would take long."""
-    arc_count = cell_count * len(precedence.pattern)
+    arc_count = cell_count * precedence.arcs_per_cell
     return "lg" if cell_count <= _MOST_LG_CELLS and arc_count <= _MOST_LG_ARCS else "pseudoflow"
 
 
@@ -67,7 +66,7 @@ class Solver:
         _check_ring(ring, len(values), math.prod(self.precedence.shape))
         if not (values > 0).any():
             return np.zeros(len(ring), dtype=bool)
-        lattice = lay_out(self.precedence, ring)
+        lattice = self.precedence.lay_out(ring)
         return _KERNELS[self.engine](lattice, to_weights(values), self.progress.check)
 
     def nested(

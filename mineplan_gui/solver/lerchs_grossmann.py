@@ -23,7 +23,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.solver.compiling import in_place_kernel, inlined, kernel
-from mineplan_gui.solver.lattice import Lattice
+from mineplan_gui.solver.lattice import Lattice, arcs_of
 
 _NONE = -1  # as a parent: the dummy root
 # A weak node's mark is its depth in its branch when the sweep began.
@@ -52,7 +52,7 @@ class _Tree(NamedTuple):
     nodes: AnyArray
     marks: Ints  # by position
     node_at: Ints
-    offsets: Ints
+    lattice: Lattice
     queue: Ints  # circular: the strong branches that wait to be searched
     sweep: AnyArray
 
@@ -64,7 +64,7 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
         np.zeros(count, dtype=_NODE),
         np.full(lattice.size, _NO_NODE, dtype=np.int32),
         np.empty(lattice.size, dtype=np.int32),
-        lattice.offsets,
+        lattice,
         np.empty(count, dtype=np.int32),
         np.zeros(1, dtype=_SWEEP),
     )
@@ -72,7 +72,8 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     while True:
         check()
         _mark(tree)
-        _spare_the_sheltered(tree, lattice.level_step)
+        if lattice.level_step:
+            _spare_the_sheltered(tree, lattice.level_step)
         while tree.sweep["waiting"][0]:
             check()
             _advance(tree)
@@ -104,6 +105,7 @@ def _mark(tree: _Tree) -> None:
         index, depth = top, 0
         while index != _NONE:
             tree.marks[nodes[index].position] = _STRONG if strong else depth
+            nodes[index].search = _UNSEARCHED
             index, depth = _following(nodes, index, depth)
 
 
@@ -130,7 +132,7 @@ def _spare_the_sheltered(tree: _Tree, level_step: int) -> None:
             highest_weak[node.position - start] = level
             highest_weak[node.position - start + level_step] = level - 1
     highest_exposed = np.full(level_step, -1, dtype=np.int32)
-    for offset in tree.offsets:
+    for offset in tree.lattice.offsets:
         rise, needed = np.int32(offset // level_step), highest_weak[offset % level_step :]
         for column in range(level_step):
             highest_exposed[column] = max(highest_exposed[column], np.int32(needed[column] - rise))
@@ -169,7 +171,7 @@ def _find_arc(tree: _Tree, top: int) -> tuple[int, int, int]:
         node = nodes[index]
         steps += 1
         if node.search == _UNSEARCHED:
-            weak = _shallowest_weak_needed(tree, node)
+            weak = _shallowest_weak_needed(tree, index)
             if weak != _NONE:
                 if _top_of(nodes, weak) != top:
                     break
@@ -182,17 +184,18 @@ def _find_arc(tree: _Tree, top: int) -> tuple[int, int, int]:
 
 
 @inlined
-def _shallowest_weak_needed(tree: _Tree, node: Any) -> int:
-    """The least deep of the weak nodes that `node` needs.
+def _shallowest_weak_needed(tree: _Tree, index: int) -> int:
+    """The least deep of the weak nodes that this one needs.
 
     A node that has turned strong in this sweep leaves any deeper than itself to the next sweep,
     or its mass would wander to and fro.
     """
-    marks = tree.marks
+    marks, node = tree.marks, tree.nodes[index]
     limit = min(marks[node.position] + 1, _STRONG)
     least, found = limit, np.uint64(0)
-    for offset in tree.offsets:
-        target = np.uint64(node.position + offset)
+    first, end = arcs_of(tree.lattice, index)
+    for arc in range(first, end):
+        target = np.uint64(node.position + tree.lattice.offsets[arc])
         if target >= np.uint64(len(marks)):
             break
         if marks[target] < least:

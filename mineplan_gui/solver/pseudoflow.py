@@ -12,13 +12,12 @@ smallest optimum.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.solver.compiling import in_place_kernel, inlined
-from mineplan_gui.solver.lattice import Lattice
+from mineplan_gui.solver.lattice import Lattice, arcs_of
 
 _NONE = -1
 _NO_NODE_LABEL = -2
@@ -49,7 +48,7 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     highest = 1
     while highest >= 0:
         check()
-        highest = _advance(nodes, levels, labels, node_at, lattice.offsets, highest)
+        highest = _advance(nodes, levels, labels, node_at, lattice, highest)
     mined: Mask = labels[lattice.positions] == _MINED
     return mined
 
@@ -78,7 +77,7 @@ def _plant(
 
 @in_place_kernel
 def _advance(
-    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, offsets: Ints, highest: int
+    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, lattice: Lattice, highest: int
 ) -> int:
     """Work on strong roots for a while. Gives the highest label that one may have, or -1."""
     work = 0
@@ -91,7 +90,7 @@ def _advance(
         if highest > 0 and levels[highest - 1].count == 0:
             work += _mine(nodes, levels, labels, root)
             continue
-        strong, weak, steps = _find_merger(nodes, levels, labels, node_at, offsets, root, highest)
+        strong, weak, steps = _find_merger(nodes, levels, labels, node_at, lattice, root, highest)
         work += steps
         if weak == _NONE:
             highest += 1
@@ -125,7 +124,7 @@ def _find_merger(
     levels: AnyArray,
     labels: Ints,
     node_at: Ints,
-    offsets: Ints,
+    lattice: Lattice,
     root: int,
     label: int,
 ) -> tuple[int, int, int]:
@@ -135,7 +134,7 @@ def _find_merger(
     """
     index, steps = root, 1
     nodes[index].next_child = nodes[index].child
-    weak = _needed_below(nodes[index], labels, node_at, offsets, label)
+    weak = _needed_below(nodes, index, labels, node_at, lattice, label)
     while weak == _NONE:
         steps += 1
         node = nodes[index]
@@ -146,7 +145,7 @@ def _find_merger(
             node.next_child = nodes[child].sibling
             index = child
             nodes[index].next_child = nodes[index].child
-            weak = _needed_below(nodes[index], labels, node_at, offsets, label)
+            weak = _needed_below(nodes, index, labels, node_at, lattice, label)
             continue
         labels[node.position] = label + 1
         levels[label].count -= 1
@@ -159,12 +158,15 @@ def _find_merger(
 
 
 @inlined
-def _needed_below(node: Any, labels: Ints, node_at: Ints, offsets: Ints, label: int) -> int:
-    """The next node that `node` needs and whose label is one below `label`."""
-    found = _NONE
-    arc, arcs = np.uint64(node.next_arc), np.uint64(len(offsets) if label > 0 else 0)
-    while arc < arcs:
-        target = np.uint64(node.position + offsets[arc])
+def _needed_below(
+    nodes: AnyArray, index: int, labels: Ints, node_at: Ints, lattice: Lattice, label: int
+) -> int:
+    """The next node that this one needs and whose label is one below `label`."""
+    node, found = nodes[index], _NONE
+    first, end = arcs_of(lattice, index)
+    arc = max(first, np.uint64(node.next_arc)) if label > 0 else end
+    while arc < end:
+        target = np.uint64(node.position + lattice.offsets[arc])
         if target >= np.uint64(len(labels)):
             break
         if labels[target] == label - 1:

@@ -4,14 +4,14 @@ It shares no code with them: the cone is listed cell by cell, and values add as 
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Mask
+from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
 
@@ -19,19 +19,21 @@ if TYPE_CHECKING:
     import networkx as nx
 
 SOURCE, SINK = -1, -2
-_MOST_ARCS = 100_000
+_MOST_ARCS, _ARCS_A_NODE_COSTS = 150_000, 10
 
 
-def is_small(shape: tuple[int, int, int], realizations: int) -> bool:
+def is_small(shape: tuple[int, int, int], realizations: int, arcs: int | None = None) -> bool:
     """Whether `reference_pit` takes at most a few seconds on a grid [z, y, x], whatever the slope.
+
+    `arcs` is their number, where they are listed.
 
     >>> is_small((4, 7, 7), 5), is_small((26, 62, 78), 20)
     (True, False)
     """
     levels, columns = shape[0], shape[1] * shape[2]
-    # At the flattest, a cell needs every cell of every higher bench. A node costs about ten arcs.
-    arcs = columns**2 * levels * (levels - 1) // 2 + 10 * levels * columns
-    return realizations * arcs <= _MOST_ARCS
+    if arcs is None:  # At the flattest, a cell needs every cell of every higher bench.
+        arcs = columns**2 * levels * (levels - 1) // 2
+    return realizations * (arcs + _ARCS_A_NODE_COSTS * levels * columns) <= _MOST_ARCS
 
 
 def reference_pit(
@@ -48,13 +50,19 @@ def reference_pit(
     >>> reference_pit(values, (10, 10, 10), [(0, 45)]).ravel().tolist()
     [True, True]
     """
+    arcs = cone_arcs(values.shape[1:], block_size, angles_by_azimuth, benches, rotation)
+    return reference_closure(values, arcs, progress)
+
+
+def reference_closure(
+    values: AnyArray, arcs: Iterable[Ints], progress: Progress | None = None
+) -> Mask:
+    """The same under any precedence, given as batches of rows (cell, needed cell)."""
     import networkx as nx
     from networkx.algorithms.flow import build_residual_network, preflow_push
 
     progress = progress or Progress()
-    graph = paper_graph(
-        values, block_size, angles_by_azimuth, benches, rotation, progress.part(0, 0.3)
-    )
+    graph = paper_graph(values, arcs, progress.part(0, 0.3))
     progress.report("Cutting the reference graph", 0.3)
     # NetworkX gives the cut nearest the sink. Backwards, that is the cut nearest the source.
     backwards = graph.reverse(copy=False)
@@ -69,12 +77,7 @@ def reference_pit(
 
 
 def paper_graph(
-    values: AnyArray,
-    block_size: Sequence[float],
-    angles_by_azimuth: Sequence[Sequence[float]],
-    benches: int | None = None,
-    rotation: float = 0.0,
-    progress: Progress | None = None,
+    values: AnyArray, arcs: Iterable[Ints], progress: Progress | None = None
 ) -> "nx.DiGraph[int]":
     """Source, sink and a node for each entry of `values`, numbered as in `values.ravel()`.
 
@@ -97,17 +100,29 @@ def paper_graph(
         elif value < 0:
             graph.add_edge(node, SINK, capacity=-value)
 
-    nodes = np.arange(values.size).reshape(values.shape)
-    cone = list(_cone(values.shape[1:], block_size, angles_by_azimuth, benches, rotation))
-    for done, step in enumerate(cone):
-        progress.report("Building the reference graph", done / len(cone))
-        spans = list(zip(step, values.shape[1:], strict=True))
-        lower = nodes[:, *(slice(max(-by, 0), count - max(by, 0)) for by, count in spans)]
-        upper = nodes[:, *(slice(max(by, 0), count + min(by, 0)) for by, count in spans)]
-        graph.add_edges_from(_pairs(lower, upper))
+    nodes, batches = np.arange(values.size).reshape(len(values), -1), list(arcs)
+    for done, batch in enumerate(batches):
+        progress.report("Building the reference graph", done / len(batches))
+        graph.add_edges_from(_pairs(nodes[:, batch[:, 0]], nodes[:, batch[:, 1]]))
     if len(values) > 1:
         graph.add_edges_from(_pairs(nodes, np.roll(nodes, -1, axis=0)))
     return graph
+
+
+def cone_arcs(
+    shape: Sequence[int],
+    block_size: Sequence[float],
+    angles_by_azimuth: Sequence[Sequence[float]],
+    benches: int | None = None,
+    rotation: float = 0.0,
+) -> Iterator[Ints]:
+    """Every cell with every cell of its cone, in a batch for each step between them."""
+    cells = np.arange(math.prod(shape)).reshape(shape)
+    for step in _cone(shape, block_size, angles_by_azimuth, benches, rotation):
+        spans = list(zip(step, shape, strict=True))
+        lower = cells[*(slice(max(-by, 0), count - max(by, 0)) for by, count in spans)]
+        upper = cells[*(slice(max(by, 0), count + min(by, 0)) for by, count in spans)]
+        yield np.column_stack([lower.ravel(), upper.ravel()])
 
 
 def _pairs(tails: AnyArray, heads: AnyArray) -> Iterator[tuple[int, int]]:

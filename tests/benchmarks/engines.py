@@ -10,8 +10,8 @@ from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver, quick_engine
+from mineplan_gui.solver.cones import Cones
 from mineplan_gui.solver.pattern import slope_pattern
-from mineplan_gui.solver.precedence import Precedence
 
 THINNED = [("copper-pipe", 3), ("mclaughlin", 2), ("copper", 1)]
 
@@ -41,7 +41,7 @@ def thinned(name, stride):
 
 
 def compare(name, shape, size, values):
-    precedence = Precedence(shape, slope_pattern(shape, size, ((0, SLOPE),)))
+    precedence = Cones(shape, slope_pattern(shape, size, ((0, SLOPE),)))
     richest = values(PERCENTAGES[-1], slice(None))
     ring = precedence.candidates(richest > 0, richest != 0)
 

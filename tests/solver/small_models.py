@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.cones import Cones
 from mineplan_gui.solver.pattern import slope_pattern
-from mineplan_gui.solver.precedence import Precedence
 
 ENGINES = ("pseudoflow", "lg")
 
@@ -85,7 +85,7 @@ def brute_force_pit(values, slope):
 
 
 def precedence_of(shape, slope):
-    return Precedence(shape, slope_pattern(shape, *slope))
+    return Cones(shape, slope_pattern(shape, *slope))
 
 
 def solved_pit(values, slope, engine, rock=None):
@@ -95,3 +95,10 @@ def solved_pit(values, slope, engine, rock=None):
     pit = np.zeros(values.size, dtype=bool)
     pit[ring] = Solver(precedence, engine, Progress()).best(ring, values.ravel()[ring])
     return pit.reshape(values.shape)
+
+
+def random_arcs(cell_count, seed):
+    """Rows of (cell, needed cell) that go up, down and sideways, with repeats and no cycle."""
+    random = np.random.default_rng(seed)
+    pairs = np.sort(random.integers(0, cell_count, (random.integers(3 * cell_count), 2)))
+    return random.permutation(cell_count)[pairs[pairs[:, 0] < pairs[:, 1]]]

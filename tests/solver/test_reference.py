@@ -6,12 +6,12 @@ import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.reference import SINK, SOURCE, paper_graph, reference_pit
+from mineplan_gui.solver.reference import SINK, SOURCE, cone_arcs, paper_graph, reference_pit
 from tests.solver.small_models import Slope
 
 
 def test_the_graph_has_the_papers_five_elements():
-    graph = paper_graph(np.reshape([5, -2, -1, 0], (2, 2, 1, 1)), *Slope())
+    graph = paper_graph(np.reshape([5, -2, -1, 0], (2, 2, 1, 1)), cone_arcs((2, 1, 1), *Slope()))
     assert set(graph) == {SOURCE, SINK, 0, 1, 2, 3}
     assert {(tail, head): data for tail, head, data in graph.edges(data=True)} == {
         (SOURCE, 0): {"capacity": 5},

@@ -192,7 +192,7 @@ def _blocks(
     faults = {}
     for position, parts in enumerate(zip(*others, strict=True), 4):
         column = pa.chunked_array(parts).take(order)
-        parsed = numbers.parse_numbers(column, ".")
+        parsed = numbers.parse_numbers(column, ".", mark_is_given=True)
         if isinstance(parsed, tuple):
             faults[position] = parsed
         fields.append(numbers.as_text(column) if isinstance(parsed, tuple) else parsed)
