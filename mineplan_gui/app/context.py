@@ -1,5 +1,8 @@
 """What the parts of one window share."""
 
+from collections.abc import Callable
+from pathlib import Path
+
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -14,6 +17,7 @@ from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning.project import Project
 from mineplan_gui.planning.result import Result
+from mineplan_gui.progress import Progress
 
 
 class Context(QObject):
@@ -29,8 +33,8 @@ class Context(QObject):
         self.workspace = Workspace()
         self.viewing = Viewing(self.workspace)
         self.ink: Ink = LIGHT
-        self.solver, self.files, self.scenes, self.charts = (
-            Worker(self.report, self) for _ in range(4)
+        self.solver, self.files, self.exports, self.scenes, self.charts = (
+            Worker(self.report, self) for _ in range(5)
         )
         self.scene_memo, self.chart_memo = Memo(), Memo()
         self.is_closed = False
@@ -54,7 +58,10 @@ class Context(QObject):
 
     @property
     def workers(self) -> tuple[Worker, ...]:
-        return self.solver, self.files, self.scenes, self.charts
+        return self.solver, self.files, self.exports, self.scenes, self.charts
+
+    def export(self, path: Path, work: Callable[[Progress], None], stage: str = "Writing") -> None:
+        self.exports.submit(path, work, lambda _: self.said.emit(f"Wrote {path}"), stage=stage)
 
     def report(self, error: Exception) -> None:
         """Show a problem with the input. Anything else is a fault, and goes to the crash dialog."""

@@ -19,17 +19,25 @@ def files_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: 
     return [path for name in names if (path := _remembered(name, preferences))]
 
 
+def file_name(name: str, suffix: str) -> str:
+    """Without the signs that Windows forbids."""
+    return (re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[:100] or "Untitled") + suffix
+
+
 def file_to_save(
-    parent: QWidget, title: str, preferences: Preferences, name: str, kind: str, suffix: str
+    parent: QWidget, title: str, preferences: Preferences, name: str, kinds: Mapping[str, str]
 ) -> Path | None:
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[:100] or "Untitled"
-    suggested = str(Path(_last_folder(preferences)) / f"{name}{suffix}")
-    chosen, _ = QFileDialog.getSaveFileName(parent, title, suggested, f"{kind} (*{suffix})")
-    path = _remembered(chosen, preferences)
-    if path is None or path.suffix.lower() == suffix:
+    """`kinds` has a title for each suffix. A suffix that is typed goes before the kind chosen."""
+    filters = {f"{kind} (*{suffix})": suffix for suffix, kind in kinds.items()}
+    first = next(iter(kinds))
+    suggested = str(Path(_last_folder(preferences)) / file_name(name, first))
+    chosen, kind = QFileDialog.getSaveFileName(parent, title, suggested, ";;".join(filters))
+    path, suffix = _remembered(chosen, preferences), filters.get(kind, first)
+    if path is None or path.suffix.lower() in {suffix, *list(kinds)[1:]}:
         return path
     # The file dialog has asked about replacing only the name as it was typed.
-    path = path.with_name(path.name + suffix)
+    is_suggested = path.suffix.lower() == first
+    path = path.with_suffix(suffix) if is_suggested else path.with_name(path.name + suffix)
     return path if may_replace(parent, path) else None
 
 

@@ -1,7 +1,7 @@
 """Opening and saving: studies, bare models and projects."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -40,6 +40,7 @@ class Documents:
         self._context, self._window = context, window
         # A file that could not be written is a reason to stay.
         context.refused.connect(lambda _: context.files.cancel(_AFTER_WRITING))
+        context.refused.connect(lambda _: context.exports.cancel(_AFTER_WRITING))
 
     def choose_and_open(self) -> None:
         preferences = self._context.preferences
@@ -69,11 +70,15 @@ class Documents:
         """Go on once files are written, and unsaved work has been saved or given up."""
         workspace, files = self._context.workspace, self._context.files
         self._window.settings.commit()
-        if set(files.keys) - {AUTOSAVE}:
-            files.submit(
-                _AFTER_WRITING, lambda _: None, lambda _: self.after_saving(then), stage="Writing"
-            )
-            return
+        for writer in (files, self._context.exports):
+            if set(writer.keys) - {AUTOSAVE}:
+                writer.submit(
+                    _AFTER_WRITING,
+                    lambda _: None,
+                    lambda _: self.after_saving(then),
+                    stage="Writing",
+                )
+                return
         answer = (
             dialogs.ask_to_save(self._window, workspace.title)
             if workspace.is_modified
@@ -92,22 +97,20 @@ class Documents:
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         name = self._context.workspace.title
-        if path := self.choose_destination("Save project", name, "Projects", SUFFIX):
+        if path := self.choose_destination("Save project", name, {SUFFIX: "Projects"}):
             self._write(path, then)
 
     def export_study(self) -> None:
         project = self._context.project
         assert project is not None
         if path := self.choose_destination(
-            "Export study", project.current.name, "Studies", ".toml"
+            "Export study", project.current.name, {".toml": "Studies"}
         ):
             work = partial(export_scenario, project, project.current, path)
             self._context.files.submit(path, work, self._exported, stage="Exporting")
 
-    def choose_destination(self, title: str, name: str, kind: str, suffix: str) -> Path | None:
-        return dialogs.file_to_save(
-            self._window, title, self._context.preferences, name, kind, suffix
-        )
+    def choose_destination(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
+        return dialogs.file_to_save(self._window, title, self._context.preferences, name, kinds)
 
     def _exported(self, paths: tuple[Path, ...]) -> None:
         self._context.said.emit(f"Wrote {' and '.join(map(str, paths))}")

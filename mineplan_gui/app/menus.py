@@ -12,6 +12,7 @@ from mineplan_gui.app.state.viewing import Mode, Preset
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.model.camera import STANDARD_VIEWS
+from mineplan_gui.planning.result import DESIGNS
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
@@ -29,6 +30,7 @@ TOOLBAR = [
     "open",
     "save",
     "screenshot",
+    "report",
     None,
     "undo",
     "redo",
@@ -40,29 +42,26 @@ TOOLBAR = [
     "check",
     None,
 ]
+_EXPORTS = [
+    *("export_workbook", "export_blocks", *(f"export_{design}" for design in DESIGNS)),
+    *(None, "export_results", "export_study"),
+]
 WITH_TEXT = ("run", "cancel", *PRESETS)
 
 
 def commands(window: "Window") -> dict[str, Command]:
-    return _file(window) | _scenarios(window) | _view(window) | _camera(window) | _help(window)
+    groups = (_file, _exports, _scenarios, _view, _camera, _help)
+    return {name: command for group in groups for name, command in group(window).items()}
 
 
 def menus(window: "Window") -> dict[str, Sequence[Entry]]:
     return {
         "&File": [
             *("open", ("Open &recent", partial(_fill_recent, window)), "example", "reload", None),
-            *(
-                "save",
-                "save_as",
-                None,
-                "export_study",
-                "export_results",
-                "screenshot",
-                None,
-                "quit",
-            ),
+            *("save", "save_as", None, "report", ("&Export", _EXPORTS), None),
+            *("screenshot", "save_viewpoints", "save_dig", None, "quit"),
         ],
-        "&Edit": ["undo", "redo", None, "copy_table"],
+        "&Edit": ["undo", "redo", None, "copy_table", "copy_picture"],
         "&Scenario": [*SCENARIO_EDITS, None, "run", "run_all", "cancel", "rerun", None, "check"],
         "&View": [
             *(*PRESETS, None, *MODES, None),
@@ -86,12 +85,7 @@ def camera_menu(window: "Window") -> list[Entry]:
 
 
 def _file(window: "Window") -> dict[str, Command]:
-    context, documents, tools, workspace = (
-        window.context,
-        window.documents,
-        window.tools,
-        window.context.workspace,
-    )
+    context, documents, workspace = window.context, window.documents, window.context.workspace
     settled = window.settled
 
     def has_project() -> object:
@@ -115,20 +109,6 @@ def _file(window: "Window") -> dict[str, Command]:
         "save_as": Command(
             "Save project &as…", settled(documents.save_as), "Ctrl+Shift+S", enabled=has_project
         ),
-        "export_study": Command(
-            "Export scenario as a s&tudy…", settled(documents.export_study), enabled=has_project
-        ),
-        "export_results": Command(
-            "&Export result files…", tools.export_results, enabled=lambda: context.result
-        ),
-        "screenshot": Command(
-            "Save s&creenshot…",
-            tools.save_screenshot,
-            "F12",
-            "camera",
-            "Save the picture as PNG",
-            tools.has_picture,
-        ),
         "quit": Command("&Quit", window.close, "Ctrl+Q"),
         "undo": Command(
             lambda: plain_entry(f"Undo {workspace.undo_text}").replace("Undo", "&Undo", 1).strip(),
@@ -151,6 +131,62 @@ def _file(window: "Window") -> dict[str, Command]:
             window.tables.view.copy_all,
             "Ctrl+Shift+C",
             enabled=lambda: window.tables.view.table.row_count,
+        ),
+    }
+
+
+def _exports(window: "Window") -> dict[str, Command]:
+    context, exports, pictures = window.context, window.exports, window.pictures
+
+    def of_result(text: str, run: Callable[[], None]) -> Command:
+        return Command(text, run, enabled=lambda: context.result)
+
+    return {
+        "report": Command(
+            "Export re&port…",
+            exports.report,
+            "Ctrl+P",
+            "report",
+            "Export a PDF report",
+            exports.solved,
+        ),
+        "export_workbook": Command("Excel &workbook…", exports.workbook, enabled=exports.solved),
+        "export_blocks": of_result("&Block model with phases…", exports.blocks),
+        **{
+            f"export_{design}": of_result(
+                f"&{design.capitalize()} surfaces…", partial(exports.surfaces, design)
+            )
+            for design in DESIGNS
+        },
+        "export_results": of_result("&Result files…", exports.results),
+        "export_study": Command(
+            "Scenario as a s&tudy…",
+            window.settled(window.documents.export_study),
+            enabled=lambda: context.project,
+        ),
+        "screenshot": Command(
+            "Save pi&cture…",
+            pictures.save,
+            "F12",
+            "camera",
+            "Save or copy the picture",
+            pictures.has_picture,
+        ),
+        "copy_picture": Command(
+            "Copy &picture", pictures.copy, "Shift+F12", enabled=pictures.has_picture
+        ),
+        "save_viewpoints": Command(
+            "Save all &viewpoints…",
+            pictures.save_viewpoints,
+            enabled=lambda: pictures.has_scene() and context.project and context.project.viewpoints,
+        ),
+        "save_dig": Command(
+            "Save the &dig as an animation…",
+            pictures.save_dig,
+            enabled=lambda: (
+                pictures.has_scene()
+                and any(each.steps("phase") for each in context.viewing.subjects())
+            ),
         ),
     }
 
@@ -211,7 +247,7 @@ def _scenarios(window: "Window") -> dict[str, Command]:
             "Shift+F5",
             "cancel",
             "Stop the work in hand",
-            lambda: context.solver.keys,
+            lambda: context.solver.keys or context.exports.keys,
         ),
         "rerun": Command(
             "Rerun &on every change",

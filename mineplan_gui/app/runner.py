@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterable
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.context import Context
 from mineplan_gui.errors import InputError
@@ -20,10 +20,16 @@ _READ = "read"
 
 
 class Runner(QObject):
+    """`problem` is why a run or a reading failed, until it succeeds or its settings change."""
+
+    mended = Signal()
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._context = context
         self.reruns_on_change = context.preferences.flag("rerun")
+        self.problem: InputError | None = None
+        self._troubled_id: int | None = None
         self._seen: dict[int, Study] = {}
         self._generation = 0
         self._edited: set[int] = set()
@@ -46,12 +52,18 @@ class Runner(QObject):
         self._timer.stop()
         self._edited.clear()
         self._context.solver.cancel()
+        self._context.exports.cancel()
         self._context.said.emit("Cancelled.")
 
     def state_of(self, scenario: Scenario) -> str:
         """Running, waiting, or neither."""
         keys = self._context.solver.keys
         return "" if scenario.id not in keys else "running" if keys[0] == scenario.id else "waiting"
+
+    def will_run(self, scenario: Scenario) -> bool:
+        return scenario.id in self._context.solver.keys or (
+            self.is_waiting and scenario.id in self._edited
+        )
 
     def toggle_rerun(self) -> None:
         self.reruns_on_change = not self.reruns_on_change
@@ -64,7 +76,10 @@ class Runner(QObject):
         """Read the model's files again, for when they or their settings have changed."""
         if project := self._context.project:
             work = partial(read_source, project.current.study, project.folder)
-            self._context.solver.submit(_READ, work, self._adopt, stage="Reading the model")
+            failed = partial(self._fail, project.current_id)
+            self._context.solver.submit(
+                _READ, work, self._adopt, stage="Reading the model", failed=failed
+            )
 
     @property
     def is_waiting(self) -> bool:
@@ -75,6 +90,7 @@ class Runner(QObject):
 
     def _adopt(self, source: Source) -> None:
         project = self._context.project
+        self._mend()
         known = project and project.source_for(project.current.study)
         if known and known.checksum == source.checksum:
             self._context.said.emit("The model's files have not changed.")
@@ -109,13 +125,25 @@ class Runner(QObject):
         if workspace.project and source not in workspace.project.sources:
             workspace.add_source(source)
         workspace.set_result(scenario.id, result)
+        if scenario.id == self._troubled_id:
+            self._mend()
         self._context.said.emit(f"{scenario.name}: finished in {seconds:.1f} s.")
 
     def _failed(self, scenario: Scenario, error: Exception) -> None:
         project = self._context.project
         if isinstance(error, InputError) and project and scenario.id != project.current_id:
             error = InputError(f'"{scenario.name}" could not be run: {error}')
+        self._fail(scenario.id, error)
+
+    def _fail(self, scenario_id: int, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self.problem, self._troubled_id = error, scenario_id
         self._context.report(error)
+
+    def _mend(self) -> None:
+        if self.problem:
+            self.problem = self._troubled_id = None
+            self.mended.emit()
 
     def _notice_edits(self) -> None:
         workspace = self._context.workspace
@@ -125,7 +153,12 @@ class Runner(QObject):
         if self._generation != workspace.generation or project is None:
             self._generation = workspace.generation
             self._edited.clear()
+            self._mend()
+            if project and project.source_for(project.current.study) is None:
+                self.read_model()  # it was saved without one: get it, or say why not
             return
+        if (troubled := self._troubled_id) is not None and before.get(troubled) != studies.get(troubled):
+            self._mend()
         for gone in before.keys() - studies.keys():
             self._context.solver.cancel(gone)
         current = project.current

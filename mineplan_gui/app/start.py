@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 
 from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.atomic import write_bytes
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
@@ -78,9 +79,7 @@ def _require_display(may_do_without: bool) -> None:
 
 
 def _photograph(window: "Window", file: Path, picture: Path) -> None:
-    from PySide6.QtCore import QEventLoop, QTimer
-
-    from mineplan_gui.app.tools import write_png
+    from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 
     errors: list[BaseException] = []
     window.context.refused.connect(errors.append)
@@ -103,7 +102,8 @@ def _photograph(window: "Window", file: Path, picture: Path) -> None:
         if (project := window.context.project) and project.status(project.current) != "current":
             window.runner.run_current()
             wait_until_idle()
-        write_png(window.grab().toImage(), picture)
+        window.grab().save(png := QBuffer(), "PNG")
+        write_bytes(picture, bytes(png.data().data()))
     finally:
         sys.excepthook = sys.__excepthook__
         window.shut_down()

@@ -23,6 +23,8 @@ from mineplan_gui.app.autosave import Autosave
 from mineplan_gui.app.commands import Actions
 from mineplan_gui.app.context import Context, Follower
 from mineplan_gui.app.documents import Documents
+from mineplan_gui.app.exporting.files import Exports
+from mineplan_gui.app.exporting.pictures import Pictures
 from mineplan_gui.app.garbage import GarbageCollector
 from mineplan_gui.app.pages.grade_tonnage_page import GradeTonnagePage
 from mineplan_gui.app.pages.pit_by_pit_page import PitByPitPage
@@ -47,9 +49,12 @@ from mineplan_gui.app.widgets.controls import IconButton, action_button, row
 from mineplan_gui.app.widgets.picture_view import PictureView
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.economics import Economics
 
 _Area = Qt.DockWidgetArea
 _LAYOUT_VERSION = 1
+_FIRST_SIZE = QSize(1600, 960)
+_FRAME = QSize(20, 50)  # room for the borders and title bar, which are not known before showing
 
 
 class Window(QMainWindow):
@@ -66,11 +71,13 @@ class Window(QMainWindow):
         self.runner = Runner(context)
         self.documents = Documents(context, self)
         self.autosave = Autosave(context)
-        self.tools = Tools(self)
+        self.tools, self.pictures, self.exports = Tools(self), Pictures(self), Exports(self)
         self.commands = Actions(self)
         self._shown_block: int | None = None
         self._shown_generation = 0
         self._may_close = False
+        self._shown_error: InputError | None = None
+        self._first_economics: list[Economics] = []
 
         self._add_pages(problem_with_3d)
         self._add_docks()
@@ -80,9 +87,12 @@ class Window(QMainWindow):
 
         self.settings.edited.connect(context.workspace.edit)
         context.refused.connect(self._show_error)
+        self.runner.mended.connect(self.settings.forgive)
+        self.runner.mended.connect(self._drop_passing_error)
         context.changed.connect(self._follow)
         context.solver.changed.connect(self.commands.refresh)
         context.solver.changed.connect(self.scene.schedule_refresh)
+        context.exports.changed.connect(self.commands.refresh)
         context.scenes.changed.connect(self.commands.refresh)
         context.charts.changed.connect(self.commands.refresh)
         self._restore_layout()
@@ -103,7 +113,7 @@ class Window(QMainWindow):
 
         def when_valid() -> None:
             if self._settle():
-                self.banner.hide()
+                self._drop_passing_error()
                 run()
 
         return when_valid
@@ -177,13 +187,14 @@ class Window(QMainWindow):
         pages = (self.scene, self.sections, self.risk, self.pit_by_pit, self.grade_tonnage)
         for title, page in zip(titles, pages, strict=True):
             self.pages.addTab(page, title)
-        self.banner, self.dig_bar = Banner(), DigBar(context)
+        self.banner, self.assumptions, self.dig_bar = Banner(), Banner(), DigBar(context)
         self.pages.currentChanged.connect(self._turn_page)
         centre = QWidget()
         layout = QVBoxLayout(centre)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addWidget(self.banner)
+        layout.addWidget(self.assumptions)
         layout.addWidget(self.pages, 1)
         layout.addWidget(self.dig_bar)
         self.setCentralWidget(centre)
@@ -224,7 +235,7 @@ class Window(QMainWindow):
             self.menuBar().addMenu(menu)
             commands.fill(menu, entries)
         self.scenarios.offer([commands[name] for name in menus.SCENARIO_EDITS])
-        self.subject_bar = SubjectBar(self.context, [commands[name] for name in menus.MODES])
+        self.subject_bar = SubjectBar(self.context, self.runner, [commands[name] for name in menus.MODES])
         bar = self.addToolBar("Toolbar")
         bar.setObjectName("toolbar")
         bar.setMovable(False)
@@ -258,7 +269,9 @@ class Window(QMainWindow):
         self._first_layout = self.saveState(_LAYOUT_VERSION)
         if not self.restoreGeometry(preferences.blob("geometry")):
             room = QGuiApplication.primaryScreen().availableSize()
-            self.resize(room.boundedTo(QSize(1600, 960)))
+            self.resize((room - _FRAME).boundedTo(_FIRST_SIZE))
+            if self.size() != _FIRST_SIZE:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         if not self._arrange(preferences.blob("layout")):
             self._size_docks()
         if self.scene.view is None:
@@ -296,6 +309,7 @@ class Window(QMainWindow):
         page = self.pages.currentWidget()
         self.dig_bar.setVisible(page in (self.scene, self.sections))
         self.pages.cornerWidget().setVisible(page is self.scene and self.scene.view is not None)
+        self.look.serve(scene=page is self.scene, sections=page is self.sections)
         if page is self.sections:
             page.setFocus()
         self.commands.refresh()
@@ -312,14 +326,27 @@ class Window(QMainWindow):
         if project and self._shown_generation != workspace.generation:
             self._shown_generation = workspace.generation
             self.banner.hide()
+            self.assumptions.hide()
+            self.settings.reset_help()
+            self._first_economics = [each.study.economics for each in project.scenarios]
             if project.notes and not project.results:
-                self.banner.tell(" ".join(project.notes), is_error=False)
+                self.assumptions.tell(" ".join(project.notes), is_error=False)
+        if project and project.current.study.economics not in self._first_economics:
+            self.assumptions.hide()
         block, self._shown_block = self._shown_block, self.context.viewing.view.block
         if block != self._shown_block:
             self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
         self.commands.refresh()
 
+    def _drop_passing_error(self) -> None:
+        """What is wrong with the study stays in sight until it is mended or dismissed."""
+        if self.runner.problem is None:
+            self.banner.hide()
+        elif self.runner.problem is not self._shown_error:
+            self._show_error(self.runner.problem)
+
     def _show_error(self, error: InputError) -> None:
+        self._shown_error = error
         self.banner.tell(str(error), is_error=True)
         if self.context.project and error.line is None:
             self.settings.flag(error)

@@ -12,8 +12,11 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QMenu,
     QMessageBox,
+    QPushButton,
     QToolButton,
 )
+
+from mineplan_gui.app.importing.dialog import ImportDialog
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -36,7 +39,7 @@ def wait_until(condition, seconds=120):
 
 
 class Dialogs:
-    """Answers a window's questions in turn: with a button's text, a path or a name.
+    """Answers a window's questions in turn: with a button's text, a path, a name or a function.
 
     A question that nobody expected is dismissed, and fails the test.
     """
@@ -44,6 +47,7 @@ class Dialogs:
     def __init__(self, window):
         self._window, self._surprises = window, []
         self.answers, self.asked = [], []
+        self._answered = None  # it may stay open to finish its work
         self._timer = QTimer(interval=5)
         self._timer.timeout.connect(self._answer)
         self._timer.start()
@@ -54,17 +58,22 @@ class Dialogs:
 
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if dialog is None or dialog.parent() is not self._window:
+        if dialog in (None, self._answered) or dialog.parent() is not self._window:
             return
+        if isinstance(dialog, ImportDialog):
+            return  # it holds nothing up
         is_box = isinstance(dialog, QMessageBox)
         if is_box and dialog.testAttribute(Qt.WidgetAttribute.WA_DeleteOnClose):
             return  # a message, which holds nothing up
+        self._answered = dialog
         self.asked.append(dialog.text() if is_box else dialog.windowTitle())
         if not self.answers:
             self._surprises.append(self.asked[-1])
             dialog.reject()
         elif (answer := self.answers.pop(0)) is None:
             dialog.reject()
+        elif callable(answer):
+            answer(dialog)
         elif isinstance(dialog, QFileDialog):
             dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
             dialog.findChild(QLineEdit, "fileNameEdit").setText(str(answer))
@@ -73,7 +82,12 @@ class Dialogs:
             dialog.setTextValue(answer)
             dialog.accept()
         else:
-            {button.text().replace("&", ""): button for button in dialog.buttons()}[answer].click()
+            press_in(dialog, answer)
+
+
+def press_in(dialog, text):
+    buttons = dialog.findChildren(QPushButton)
+    {button.text().replace("&", ""): button for button in buttons}[text].click()
 
 
 class Driver:
@@ -122,6 +136,16 @@ class Driver:
     def open(self, path):
         self.window.documents.open(path)
         self.settle()
+
+    @property
+    def importer(self):
+        """The import dialog, if it is open."""
+        return next(
+            (each for each in self.window.findChildren(ImportDialog) if each.isVisible()), None
+        )
+
+    def finish_import(self):
+        self.click(self.importer.import_button)
 
     def press(self, command, wait=True):
         """Click the command's button if one is in sight, or else choose it as its menu does."""

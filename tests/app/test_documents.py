@@ -142,9 +142,12 @@ def test_recent_files(opened, launch, study, tmp_path):
 def test_dropping_a_study_a_model_and_a_project(launch, study):
     driver = launch()
     assert not driver.drop(QUrl("mailto:nobody"))
+    driver.answer("Import")
     for path, title in ((study, "Synthetic"), (study.with_name("model.csv"), "model")):
         assert driver.drop(path)
-        assert title in driver.window.windowTitle()
+        if driver.importer:
+            driver.finish_import()
+        wait_until(lambda title=title: title in driver.window.windowTitle(), 20)
         assert driver.context.model.realizations == 4
     assert driver.drop(SAMPLE)
     assert driver.context.workspace.path == SAMPLE

@@ -210,7 +210,7 @@ def test_exports(solved, tmp_path):
     solved.type(PRICE, "13")
     solved.press("run")
     solved.turn_to(solved.window.sections)
-    solved.answer(out / "high", out, out / "section")
+    solved.answer(out / "high", out, "Save…", out / "section")
     for command in ("export_study", "export_results", "screenshot"):
         solved.press(command)
     assert run_study(out / "high.toml").summary() == solved.result.summary()
@@ -251,7 +251,8 @@ def test_every_command_can_be_chosen(request, launch, stage):
     assert len(shortcuts) == len(set(shortcuts))
 
     # Those that have tests of their own, and would change the stage.
-    elsewhere = {"example", "quit", "cancel"} | ({"run", "run_all"} if stage == "opened" else set())
+    elsewhere = {"example", "quit", "cancel", "save_viewpoints", "copy_picture"}
+    elsewhere |= ({"run", "run_all"} if stage == "opened" else set())
     for _ in range(2):  # some commands are enabled by later ones
         for name, action in window.commands.items():
             if action.isEnabled() and name not in used | elsewhere:

@@ -9,11 +9,8 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from mineplan_gui.app.context import Context, Follower
 from mineplan_gui.app.widgets.controls import plain_label
-from mineplan_gui.figures.look import Look, Subject
-from mineplan_gui.figures.memo import Memo
-from mineplan_gui.figures.scene.building import Scene, build_difference, build_scene
+from mineplan_gui.figures.scene.building import Scene, build_scenes
 from mineplan_gui.model.camera import STANDARD_VIEWS, Camera
-from mineplan_gui.progress import Progress
 
 if TYPE_CHECKING:
     from mineplan_gui.app.widgets.scene_view import SceneView
@@ -58,7 +55,7 @@ class ScenePage(Follower):
         as_difference = view.mode == "difference" and len(subjects) == 2
         if (inputs := (subjects, view.look, as_difference)) != self._inputs:
             self._inputs = inputs
-            work = partial(_scenes, subjects, view.look, as_difference, context.scene_memo)
+            work = partial(build_scenes, subjects, view.look, as_difference, context.scene_memo)
             done = partial(self._show, context.workspace.generation)
             context.scenes.submit(self, work, done, interrupt=False)
 
@@ -81,11 +78,3 @@ class ScenePage(Follower):
                 self.view.look_through(Camera(), framed=True)
             self.view.show_scenes(scenes)
             self.view.decorate(self.context.ink, self.context.viewing.view.block)
-
-
-def _scenes(
-    subjects: list[Subject], look: Look, as_difference: bool, memo: Memo, progress: Progress
-) -> list[Scene]:
-    if as_difference:
-        return [build_difference(subjects[0], subjects[1], look)]
-    return [build_scene(subject, look, memo, progress) for subject in subjects]

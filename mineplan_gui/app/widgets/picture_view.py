@@ -55,6 +55,10 @@ class PictureView(QWidget):
         return self.picture.locate(*shares) if self.picture else None
 
     @property
+    def chart_maker(self) -> ChartMaker | None:
+        return self._make
+
+    @property
     def is_redraw_due(self) -> bool:
         return self._resized.isActive()
 

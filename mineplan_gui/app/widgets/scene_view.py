@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from pyvistaqt import QtInteractor
 
 from mineplan_gui.figures.palette import LIGHT, Ink
+from mineplan_gui.figures.scene.annotations import framed
 from mineplan_gui.figures.scene.building import Scene
 from mineplan_gui.figures.scene.stage import Stage
 from mineplan_gui.model.camera import Camera
@@ -64,10 +65,14 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         flipped = replace(self.viewpoint, orthographic=not self.viewpoint.orthographic)
         self.look_through(flipped, framed=self._keeps_framed)
 
-    def paintGL(self) -> None:
+    def viewpoint_for(self, width: float, height: float) -> Camera:
+        """The camera that a view of this size would have."""
         if self._keeps_framed and self.stage.scenes:
-            grid = self.stage.scenes[0].grid
-            self.viewpoint = self.viewpoint.framing(grid, self._view_width, self.height())
+            return self.viewpoint.framing(self.stage.scenes[0].grid, width, height)
+        return self.viewpoint
+
+    def paintGL(self) -> None:
+        self.viewpoint = self.viewpoint_for(self._view_width, self.height())
         size = (self.width(), self.height())
         self.stage.compose(
             self.viewpoint, self._ink, size, self.devicePixelRatioF(), self.shows_axes

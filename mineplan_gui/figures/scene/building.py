@@ -1,13 +1,13 @@
 """From a subject and a look to coloured faces. Only arrays are made, so any thread may do it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
-from mineplan_gui.figures.attributes import Attribute, attribute_of
-from mineplan_gui.figures.look import STEPPINGS, Dig, Layer, Look, Subject
+from mineplan_gui.figures.attributes import Attribute, attributes_of
+from mineplan_gui.figures.look import STEPPINGS, Cut, Dig, Layer, Look, Subject, showing
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import (
     DESIGN_COLOURS,
@@ -17,7 +17,7 @@ from mineplan_gui.figures.palette import (
     phase_colour,
     rgb,
 )
-from mineplan_gui.figures.scene.faces import Faces, outer_faces
+from mineplan_gui.figures.scene.faces import Faces, floor_faces, outer_faces
 from mineplan_gui.figures.table import unit_for
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.result import DESIGNS
@@ -57,12 +57,38 @@ class Scene:
     meshes: list[Mesh] = field(default_factory=list)
     legends: list[Legend] = field(default_factory=list)
     attribute: Attribute | None = None
+    cut: Cut | None = None
+
+
+def build_scenes(
+    subjects: Sequence[Subject], look: Look, as_difference: bool, memo: Memo, progress: Progress
+) -> list[Scene]:
+    if as_difference:
+        return [build_difference(subjects[0], subjects[1], look)]
+    return [build_scene(subject, look, memo, progress) for subject in subjects]
 
 
 def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
-    attribute = attribute_of(subject, look, memo, progress)
+    return build_scenes([subject], look, memo, progress)[0]
+
+
+def build_scenes(
+    subjects: Sequence[Subject], look: Look, memo: Memo, progress: Progress
+) -> list[Scene]:
+    """To be seen side by side: a colour means the same in all."""
+    subjects = showing(look.dig, subjects)
+    attributes = attributes_of(subjects, look, memo, progress)
+    return [
+        _scene(subject, attribute, look, memo, progress)
+        for subject, attribute in zip(subjects, attributes, strict=True)
+    ]
+
+
+def _scene(
+    subject: Subject, attribute: Attribute, look: Look, memo: Memo, progress: Progress
+) -> Scene:
     dug = subject.dug(look.dig)
-    key = (subject.model, subject.design, look.dig, look.cut)
+    key = (subject.model, subject.design, subject.follows(look.dig) and look.dig, look.cut)
     earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
     of_design = subject.result is not None and look.colouring.kind in STEPPINGS
     meshes = list(earth.meshes(look, attribute, of_design))
@@ -86,11 +112,12 @@ def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) ->
         swatches = [(f"Phase {n}", phase_colour(n)) for n in numbers if look.phase_layer(n).visible]
         legends.append(Legend("Phase", tuple(swatches)))
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
-    return Scene(subject.title, caption, subject.model.grid, meshes + phases, legends, attribute)
+    return Scene(subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut)
 
 
 def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
+    first, second = showing(look.dig, (first, second))
     grid, tonnes = first.model.grid, first.model.tonnes
     if second.model.grid != grid:
         return Scene("Difference", "The two results are on different grids: run both again.", grid)
@@ -113,7 +140,9 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
         _mesh("only", faces, attribute.colours(faces.cells, None, PIT_WALL), Layer(), _LIFT)
     )
     caption = "Whole pits" if look.dig.step is None else f"To {look.dig.by} {look.dig.step}"
-    return Scene("Difference", caption, grid, meshes, [_legend(attribute)])
+    if look.dig.step is not None and not (first.follows(look.dig) and second.follows(look.dig)):
+        caption = f"Conventional shell {look.dig.step} against the whole stochastic pit"
+    return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
 
 
 def _only_in(subject: Subject, other: Subject) -> str:
@@ -141,7 +170,7 @@ class _Earth:
         ground = faces.where(~is_wall & ~is_cut)
         return cls(
             _mesh("ground", ground, rgb(GROUND), Layer()),
-            faces.where(is_wall & ~is_cut),
+            faces.where(is_wall & ~is_cut).joined(floor_faces(dug, subject.model.grid, look.cut)),
             faces.where(is_cut),
         )
 
@@ -207,5 +236,10 @@ def _caption(subject: Subject, dig: Dig, tonnes: float) -> str:
     if not tonnes:
         return "Nothing dug" if subject.steps("phase") else "No pit pays"
     steps = subject.steps(dig.by)
-    stage = "Ultimate pit" if dig.step is None else f"To {dig.by} {min(dig.step, steps)} of {steps}"
+    if dig.step is None:
+        stage = "Ultimate pit"
+    elif subject.follows(dig):
+        stage = f"To {dig.by} {min(dig.step, steps)} of {steps}"
+    else:
+        stage = "Whole pit, for comparison"
     return f"{stage}: {unit_for('t', tonnes).with_name(tonnes)}"

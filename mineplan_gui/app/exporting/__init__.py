@@ -1,0 +1,1 @@
+"""Sending pictures, reports and data out of the window."""

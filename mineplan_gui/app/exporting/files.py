@@ -1,0 +1,103 @@
+"""Commands that write reports and data. Their writers are slow to import, so they wait for use."""
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mineplan_gui.app import dialogs
+from mineplan_gui.app.exporting.scenario_dialog import ScenarioDialog
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.blocks.selection import select_files
+from mineplan_gui.formats.results import RESULT_FILES, check_destination, write_results
+from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.planning.result import DesignName
+from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    from mineplan_gui.app.window import Window
+
+_Writer = Callable[[Project, Sequence[Scenario], Path, Progress], None]
+
+
+class Exports:
+    def __init__(self, window: "Window") -> None:
+        self._window, self._context = window, window.context
+
+    def solved(self) -> list[Scenario]:
+        project = self._context.project
+        return [each for each in project.scenarios if each.id in project.results] if project else []
+
+    def report(self) -> None:
+        from mineplan_gui.reports.pdf import write_report
+
+        self._of_scenarios("Export report", {".pdf": "PDF report"}, write_report)
+
+    def workbook(self) -> None:
+        from mineplan_gui.reports.workbook import write_workbook
+
+        self._of_scenarios("Export workbook", {".xlsx": "Excel workbook"}, write_workbook)
+
+    def blocks(self) -> None:
+        from mineplan_gui.formats.exports.blocks import KINDS, write_blocks
+
+        result = self._context.result
+        if result and (path := self._destination("Export block model", "blocks", KINDS)):
+            self._context.export(path, partial(write_blocks, result, path))
+
+    def surfaces(self, design: DesignName) -> None:
+        from mineplan_gui.formats.exports.dxf import write_dxf
+        from mineplan_gui.formats.exports.surfaces import KINDS, write_surfaces
+
+        result, kinds = self._context.result, {".dxf": "DXF surfaces and bench outlines", **KINDS}
+        if result and (path := self._destination(f"Export {design} surfaces", design, kinds)):
+            write = write_dxf if path.suffix.lower() == ".dxf" else write_surfaces
+            self._context.export(path, partial(write, result, design, path))
+
+    def results(self) -> None:
+        result, title = self._context.result, "Folder for the result files"
+        folder = dialogs.folder_to_fill(self._window, title, self._context.preferences)
+        if not (result and folder):
+            return
+        try:
+            check_destination(folder, self._model_files())
+        except InputError as error:
+            self._context.report(error)
+            return
+        if dialogs.may_replace(self._window, *(folder / name for name in RESULT_FILES)):
+            self._context.export(folder, partial(write_results, result, folder))
+
+    def _of_scenarios(self, title: str, kinds: Mapping[str, str], write: _Writer) -> None:
+        project, scenarios = self._context.project, self.solved()
+        assert project is not None
+        if len(scenarios) > 1:
+            dialog = ScenarioDialog(self._window, title, project, scenarios)
+            scenarios = dialog.chosen if dialog.exec() else []
+            dialog.deleteLater()
+        if scenarios:
+            name = scenarios[0].name if len(scenarios) == 1 else self._context.workspace.title
+            if path := self._safe(self._window.documents.choose_destination(title, name, kinds)):
+                self._context.export(path, partial(write, project, scenarios, path))
+
+    def _destination(self, title: str, what: str, kinds: Mapping[str, str]) -> Path | None:
+        assert self._context.project is not None
+        name = f"{self._context.project.current.name}, {what}"
+        return self._safe(self._window.documents.choose_destination(title, name, kinds))
+
+    def _safe(self, path: Path | None) -> Path | None:
+        if path and os.path.realpath(path) in map(os.path.realpath, self._model_files()):
+            cause = "This is one of the block model's own files."
+            self._context.report(InputError(cause, "Choose another name.", file=path))
+            return None
+        return path
+
+    def _model_files(self) -> list[Path]:
+        project, files = self._context.project, []
+        assert project is not None
+        model = project.current.study.model
+        for names in filter(None, (model.path, model.topography)):
+            with suppress(InputError):  # a project does not need them
+                files += select_files(names, project.folder)
+        return files

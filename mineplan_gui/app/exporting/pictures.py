@@ -1,0 +1,161 @@
+"""Commands that make pictures. They are drawn anew in the worker, not copied from the screen."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtGui import QGuiApplication, QImage
+
+from mineplan_gui.app import dialogs
+from mineplan_gui.app.exporting.size_dialog import Size, SizeDialog
+from mineplan_gui.app.pages.chart_page import ChartPage
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    from mineplan_gui.app.window import Window
+    from mineplan_gui.reports.pictures import ChartPicture, ScenePicture
+
+_SLIDE, _SMALL = (1920, 1080), (1280, 720)
+_PNG, _SVG = {".png": "PNG picture"}, {".svg": "SVG drawing"}
+
+
+class Pictures:
+    def __init__(self, window: "Window") -> None:
+        self._window, self._context = window, window.context
+
+    def has_picture(self) -> bool:
+        page = self._window.pages.currentWidget()
+        return page.view.picture is not None if isinstance(page, ChartPage) else self.has_scene()
+
+    def has_scene(self) -> bool:
+        view = self._window.scene.view
+        return view is not None and bool(view.stage.scenes)
+
+    def save(self) -> None:
+        from mineplan_gui.reports.pictures import write_png, write_svg
+
+        is_chart = isinstance(self._window.pages.currentWidget(), ChartPage)
+        buttons = {"save": "&Save…", "copy": "Cop&y"}
+        answer, size = self._ask("Save picture", buttons, "picture", _SLIDE)
+        if answer == "copy":
+            self._copy(size)
+        kinds = _PNG | _SVG if is_chart else _PNG
+        if answer != "save" or not (path := self._destination("Save picture", self._page, kinds)):
+            return
+        if path.suffix.lower() == ".svg":
+            chart = self._chart()
+            self._write(path, lambda progress: write_svg(chart(progress), size, path))
+        else:
+            draw = self._drawing(size)
+            self._write(path, lambda progress: write_png(draw(progress), path))
+
+    def copy(self) -> None:
+        """At the size last chosen."""
+        dialog = self._dialog("", {}, "picture", _SLIDE)
+        self._copy(dialog.pixels)
+        dialog.deleteLater()
+
+    def save_viewpoints(self) -> None:
+        from mineplan_gui.reports.pictures import write_png
+
+        project, preferences = self._context.project, self._context.preferences
+        assert project is not None
+        answer, size = self._ask("Save all viewpoints", {"save": "&Save…"}, "picture", _SLIDE)
+        folder = answer and dialogs.folder_to_fill(self._window, "Folder for them", preferences)
+        if not folder:
+            return
+        paths = [
+            folder / dialogs.file_name(f"{number} {project.current.name}, {each.name}", ".png")
+            for number, each in enumerate(project.viewpoints, 1)
+        ]
+        picture, cameras = self._scene(size), [each.camera for each in project.viewpoints]
+
+        def work(progress: Progress) -> None:
+            for place, pixels in enumerate(picture.seen_from(cameras, size, progress)):
+                write_png(pixels, paths[place])
+                progress.report("Drawing the viewpoints", (place + 1) / len(paths))
+
+        if dialogs.may_replace(self._window, *paths):
+            self._write(folder, work)
+
+    def save_dig(self) -> None:
+        from mineplan_gui.reports.pictures import write_animation
+
+        by, kinds = self._context.viewing.look.dig.by, {".gif": "Animation"}
+        title = f"Save the dig by {by}"
+        answer, size = self._ask(title, {"save": "&Save…"}, "animation", _SMALL)
+        if answer and (path := self._destination(title, f"dig by {by}", kinds)):
+            picture = self._scene(size)
+            self._write(path, lambda progress: write_animation(picture.dig(size, progress), path))
+
+    @property
+    def _page(self) -> str:
+        return self._window.pages.tabText(self._window.pages.currentIndex())
+
+    @property
+    def _scenario(self) -> str:
+        return self._context.project.current.name if self._context.project else ""
+
+    def _dialog(
+        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Size
+    ) -> SizeDialog:
+        return SizeDialog(self._window, title, buttons, self._context.preferences, purpose, usual)
+
+    def _ask(
+        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Size
+    ) -> tuple[str, Size]:
+        dialog = self._dialog(title, buttons, purpose, usual)
+        dialog.exec()
+        dialog.deleteLater()
+        return dialog.answer, dialog.pixels
+
+    def _destination(self, title: str, what: str, kinds: Mapping[str, str]) -> Path | None:
+        return self._window.documents.choose_destination(title, f"{self._scenario}, {what}", kinds)
+
+    def _chart(self) -> Callable[[Progress], "ChartPicture"]:
+        from mineplan_gui.reports.pictures import ChartPicture
+
+        page = self._window.pages.currentWidget()
+        assert isinstance(page, ChartPage)
+        make, title = page.view.chart_maker, f"{self._scenario}: {self._page}"
+        assert make is not None
+        return lambda progress: ChartPicture(make(progress), title)
+
+    def _scene(self, size: Size) -> "ScenePicture":
+        from mineplan_gui.reports.pictures import ScenePicture
+
+        viewing, view = self._context.viewing, self._window.scene.view
+        assert view is not None
+        subjects = [
+            replace(each, title=f"{each.title} · {self._scenario}")
+            if each.result and " · " not in each.title
+            else each
+            for each in viewing.subjects()
+        ]
+        as_difference = viewing.view.mode == "difference" and len(subjects) == 2
+        camera = view.viewpoint_for(size[0] / (1 if as_difference else len(subjects)), size[1])
+        block = viewing.view.block
+        return ScenePicture(subjects, viewing.look, as_difference, camera, view.shows_axes, block)
+
+    def _drawing(self, size: Size) -> Callable[[Progress], AnyArray]:
+        if not isinstance(self._window.pages.currentWidget(), ChartPage):
+            return partial(self._scene(size).pixels, size)
+        chart = self._chart()
+        return lambda progress: chart(progress).pixels(size)
+
+    def _copy(self, size: Size) -> None:
+        def done(pixels: AnyArray) -> None:
+            rows = np.ascontiguousarray(pixels)
+            height, width, _ = rows.shape
+            image = QImage(rows.data, width, height, 3 * width, QImage.Format.Format_RGB888)
+            QGuiApplication.clipboard().setImage(image.copy())
+            self._context.said.emit(f"Copied a picture of {width} × {height} pixels.")
+
+        self._context.exports.submit("clipboard", self._drawing(size), done, stage="Drawing")
+
+    def _write(self, path: Path, work: Callable[[Progress], None]) -> None:
+        self._context.export(path, work, "Drawing")
