@@ -13,7 +13,7 @@ from mineplan_gui.progress import Progress
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 
 
-def read(folder, content=None, mining_cost=None, **settings):
+def read(folder, content=None, mining_cost=None, grade_units=None, **settings):
     if content is not None:
         raw = content if isinstance(content, bytes) else content.encode()
         (folder / "model.csv").write_bytes(raw)
@@ -23,7 +23,7 @@ def read(folder, content=None, mining_cost=None, **settings):
     if "tonnage" not in settings:
         defaults["density"] = 2.0
     model_settings = validated(ModelSettings, defaults | settings)
-    return read_model(model_settings, folder, Progress(), mining_cost)
+    return read_model(model_settings, folder, Progress(), mining_cost, grade_units=grade_units)
 
 
 def refusal(folder, content=None, **settings):

@@ -93,7 +93,7 @@ def test_a_duplicate_names_both_lines(tmp_path):
         ({"size": [7, 10, 10]}, "off the grid"),
         ({"count": [3, 3, 2]}, "outside the grid"),
         ({"origin": [10, 0, 0]}, "outside the grid"),
-        ({"count": [100_000, 100_000, 1000]}, "GB of memory"),
+        ({"count": [100_000, 100_000, 1000]}, "500,000,000 cells"),
     ],
 )
 def test_a_grid_that_does_not_fit(tmp_path, grid, says):
@@ -102,17 +102,10 @@ def test_a_grid_that_does_not_fit(tmp_path, grid, says):
     assert says in error.advice
 
 
-def test_a_rotation_left_out(tmp_path):
-    grid = Grid((1000, 2000, 0), (10, 10, 10), (12, 12, 3), 25)
-    assert "rotation" in refusal(tmp_path, listing(grid, decimals=2)).remedy
-
-
-def test_what_is_not_a_table_of_centres(tmp_path):
-    flat = {"size": [10, 10, 10], "count": [4, 3, 2]}
-    assert "indices" in refusal(tmp_path, as_csv("ix,iy,iz,au", box()), grid=flat).cause
-    assert "none for z" in refusal(tmp_path, as_csv("x,y,height,au", box()), grid=flat).cause
-    sub_blocks = "x,y,z,dx,dy,dz,au\n5,5,5,10,10,10,1\n12.5,5,5,5,10,10,1\n"
-    assert "sub-blocks" in refusal(tmp_path, sub_blocks).cause
+def test_a_column_of_centres_lacks(tmp_path):
+    error = refusal(tmp_path, as_csv("x,y,height,au", box()))
+    assert ("none for z" in error.cause, error.setting) == (True, "model.centres")
+    assert read(tmp_path, centres=["x", "y", "height"]).grid.count == (4, 3, 2)
 
 
 def test_centres_without_a_header(tmp_path):

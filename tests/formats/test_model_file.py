@@ -187,7 +187,8 @@ def test_files_that_disagree(simulations):
     (simulations / "sims" / "sim2.csv").write_text(as_csv("x,y,z,au", box()[:-1]))
     error = refusal(simulations, path="sims/*.csv")
     assert error.file.name == "sim2.csv"
-    assert "lacks 1 of the blocks in sim1.csv" in error.cause
+    assert error.line == 24
+    assert "lacks 1 block that sim1.csv has on line 25" in error.cause
     assert refusal(simulations, path=["sims/sim2.csv", "sims/sim1.csv"]).line == 25
 
 

@@ -1,110 +1,122 @@
 """From the blocks that the files list to a whole model: air, waste, tonnes and missing data."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.ground import at_or_below, below_ground
-from mineplan_gui.formats.blocks.rows import VALUE, Rows, grade_setting
+from mineplan_gui.formats.blocks.columns import VALUE, grade_setting
+from mineplan_gui.formats.blocks.ground import at_or_below, below_ground, seems_upside_down
+from mineplan_gui.formats.blocks.listed import Blocks, per_tonne, regularised
+from mineplan_gui.formats.blocks.rows import Rows
+from mineplan_gui.formats.blocks.waste import Waste
+from mineplan_gui.formats.blocks.weights import row_tonnes
+from mineplan_gui.formats.blocks.wording import counted
 from mineplan_gui.formats.memory import require_memory
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.source import DEFAULT_DENSITY, ModelSettings
+from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.model.units import TONNES, GradeUnit
 
-_DENSEST = 25.0
+# The grade of a tonne that holds one gram, ounce or tonne of metal, where that is not 1.
+_GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {"%": 100.0, "oz/ton": TONNES["short ton"]}
+_WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
+_NORMAL_SCORES_SHARE = 0.2
 
 
 def assemble(
-    rows: Rows, settings: ModelSettings, mining_cost: float | None, warnings: list[str]
+    rows: Rows,
+    settings: ModelSettings,
+    mining_cost: float | None,
+    grade_units: Mapping[str, GradeUnit],
+    warnings: list[str],
 ) -> BlockModel:
-    row_tonnes, usual_tonnes = _tonnes(rows, settings, warnings)
-    solid, rock = _rock(rows, row_tonnes, settings)
-    cells = rows.cells[solid]
-    tonnes = np.where(rock, usual_tonnes, 0.0)
-    if unweighed := np.count_nonzero(np.isnan(row_tonnes[solid])):
+    weighed, usual_tonnes = row_tonnes(rows, settings, warnings)
+    solid, air = _solid_and_air(rows, weighed, settings, warnings)
+    blocks = Blocks(rows.cells, weighed, rows.data, rows.columns).only(solid)
+    if (unweighed := np.isnan(blocks.tonnes)).any():
         warnings.append(
-            f"The density or tonnage is missing for {_counted(unweighed, 'block')}; the median "
-            f"of {usual_tonnes:,.0f} t a block was used."
+            f"The density or tonnage is missing for {counted(unweighed.sum(), 'block')}; the "
+            f"median of {usual_tonnes:,.0f} t a block was used."
         )
-    tonnes[cells] = np.nan_to_num(row_tonnes[solid], nan=usual_tonnes)
+        usual = usual_tonnes * (rows.sub_blocks.volumes[solid] if rows.sub_blocks else 1.0)
+        blocks = replace(blocks, tonnes=np.where(unweighed, usual, blocks.tonnes))
+    waste = None
+    if VALUE in blocks.data:
+        waste = Waste(mining_cost, blocks.data[VALUE], blocks.tonnes, warnings)
+        waste.fill_missing()
+    for element, tally in zip(settings.grades, rows.tallies, strict=False):
+        if tally.missing or tally.low < 0:
+            _make_priceable(blocks.data[grade_setting(element)], element, warnings)
 
-    data = {
-        key: array if solid.all() else array.compress(solid, axis=1)
-        for key, array in rows.data.items()
-    }
-    grades = {
-        element: _priceable(data[grade_setting(element)], element, warnings)
-        for element in settings.grades
-    }
-    columns = {name: column[solid] for name, column in rows.columns.items()}
-    listed, values, filled = cells, data.get(VALUE), False
-    if values is not None:
-        listed = np.flatnonzero(rock)
-        if filled := len(listed) > len(cells) or bool(np.isnan(values).any()):
-            require_memory(
-                10 * len(listed) * (len(values) + len(columns)),
-                f"The values of {len(listed):,} blocks",
-                'Use a smaller grid, or absent = "air" if the absent cells are not rock.',
-                file=rows.file,
-            )
-            places = np.searchsorted(listed, cells)
-            values = _with_waste(values, places, tonnes[listed], mining_cost, warnings)
-            columns = {name: _spread(c, places, len(listed)) for name, c in columns.items()}
-    said = tuple(dict.fromkeys(warnings))
-    return BlockModel(rows.grid, rock, tonnes, listed, grades, values, columns, said, filled)
-
-
-def _counted(count: int | np.integer, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * int(count != 1)}"
-
-
-def _tonnes(rows: Rows, settings: ModelSettings, warnings: list[str]) -> tuple[Floats, float]:
-    """Each row's tonnes (NaN where missing), and those of a block that the file does not weigh."""
-    key, given, scale = "model.density", settings.density, rows.grid.cell_volume
-    if settings.tonnage is not None:
-        key, given, scale = "model.tonnage", settings.tonnage, 1.0
-    if given is None:
-        given = DEFAULT_DENSITY
-        warnings.append(
-            f"Neither model.density nor model.tonnage is given: {given} t/m³ was assumed."
-        )
-    if rows.weights is None:
-        usual = float(given) * scale
-        tonnes = np.full(len(rows.cells), usual)
+    is_metal = settings.grades_as == "metal" and waste is None
+    if rows.sub_blocks:
+        blocks = regularised(blocks, rows.sub_blocks, solid, summed=is_metal or waste is not None)
+        with_air = rows.sub_blocks.parents[rows.sub_blocks.shares @ air.astype(float) > 0]
+        air_cells = np.setdiff1d(with_air, blocks.cells, assume_unique=True)
     else:
-        tonnes = _one_weight(rows.weights, key, warnings) * scale
-        if not (tonnes > 0).any():
-            cause = f'No block weighs anything by column "{given}".'
-            raise InputError(cause, "Give another column or a number.", file=rows.file, setting=key)
-        usual = float(np.median(tonnes[tonnes > 0]))
-    density = usual / rows.grid.cell_volume
-    if density > 1e9:
-        raise InputError("No rock is as heavy.", "Check the number.", file=rows.file, setting=key)
-    if density > _DENSEST:
-        warnings.append(
-            f"The blocks weigh {density:,.0f} t/m³, more than any rock. Check {key} and the "
-            "block size."
+        air_cells = rows.cells[air]
+    if is_metal:
+        _turn_into_grades(blocks, settings, grade_units, warnings)
+    rock = _rock(rows, blocks.cells, air_cells, settings)
+    if rows.sub_blocks:
+        blocks = _with_parents_filled(blocks, rows, rock, usual_tonnes, settings, waste, warnings)
+    tonnes = np.where(rock, usual_tonnes, 0.0)
+    tonnes[blocks.cells] = blocks.tonnes
+
+    if waste and (count := np.count_nonzero(rock)) > len(blocks.cells):
+        require_memory(
+            10 * count * (len(waste.values) + len(blocks.columns)),
+            f"The values of {count:,} blocks",
+            'Use a smaller grid, or absent = "air" if the absent cells are not rock.',
+            file=rows.file,
         )
-    return tonnes, usual
+        blocks = waste.with_absent(blocks, np.flatnonzero(rock), tonnes[rock])
+    return BlockModel(
+        rows.grid,
+        rock,
+        tonnes,
+        blocks.cells,
+        {element: blocks.data[grade_setting(element)] for element in settings.grades},
+        blocks.data.get(VALUE),
+        blocks.columns,
+        tuple(dict.fromkeys(warnings)),
+        has_filled_values=waste is not None and waste.is_used,
+        tallies=rows.tallies,
+        arcs=rows.arcs,
+    )
 
 
-def _one_weight(weights: Floats, key: str, warnings: list[str]) -> Floats:
-    highest: Floats = np.fmax.reduce(weights)
-    if np.array_equal(highest, np.fmin.reduce(weights), equal_nan=True):
-        return highest
-    warnings.append(f"{key} differs between realizations: each block's mean was used.")
-    known = np.maximum(np.isfinite(weights).sum(axis=0), 1)
-    return np.where(np.isnan(highest), np.nan, np.nansum(weights, axis=0) / known)
-
-
-def _rock(rows: Rows, tonnes: Floats, settings: ModelSettings) -> tuple[Mask, Mask]:
-    """Which rows are rock, and which cells."""
-    has_data = np.zeros(len(rows.cells), bool)
+def _has_data(rows: Rows) -> Mask:
+    """Per row: a grade that is known, or a value other than zero, in some realization."""
+    found = np.zeros(len(rows.cells), bool)
     for array in rows.data.values():
-        has_data |= ((array > 0) | (array < 0) if VALUE in rows.data else array == array).any(0)
-    air = (tonnes == 0) & ~(has_data & (VALUE in rows.data))
-    if not rows.has_coordinates and (VALUE in rows.data or settings.absent != "waste"):
+        for numbers in array:
+            found |= np.abs(numbers) > 0 if VALUE in rows.data else numbers == numbers
+            if found.all():
+                return found
+    return found
+
+
+def _solid_and_air(
+    rows: Rows, tonnes: Floats, settings: ModelSettings, warnings: list[str]
+) -> tuple[Mask, Mask]:
+    """Which rows are rock, and which are air; the others say no more than an absent row."""
+    if rows.arcs is not None:
+        return np.ones(len(tonnes), bool), np.zeros(len(tonnes), bool)
+    has_data, has_values = _has_data(rows), VALUE in rows.data
+    air = (tonnes == 0) & ~(has_data & has_values)
+    # Elevations speak for themselves, unless they start from zero as depths do.
+    may_count_down = not rows.places.centres or abs(rows.grid.origin[2]) <= rows.grid.size[2]
+    is_in_doubt = may_count_down and not (rows.z_down or rows.sub_blocks)
+    if is_in_doubt and seems_upside_down(rows.cells[has_data & ~air], rows.grid):
+        warnings.append(
+            "The model is flat on top and ragged underneath, as if upside down. If its z counts "
+            "down from the top, set model.grid.z_down."
+        )
+    if rows.is_flat and (has_values or settings.absent != "waste"):
         air |= ~at_or_below(has_data, rows.grid)
-    # A row with neither weight nor data says no more than an absent one.
     solid = ~air & (has_data | ~np.isnan(tonnes))
     if not solid.any():
         raise InputError(
@@ -113,56 +125,89 @@ def _rock(rows: Rows, tonnes: Floats, settings: ModelSettings) -> tuple[Mask, Ma
             file=rows.file,
             setting=next(iter(rows.data)),
         )
-    rock, known_air = np.zeros((2, rows.grid.cell_count), bool)
-    rock[rows.cells], known_air[rows.cells] = solid, air
+    return solid, air
+
+
+def _rock(rows: Rows, solid_cells: Ints, air_cells: Ints, settings: ModelSettings) -> Mask:
+    rock, air = np.zeros(rows.grid.cell_count, bool), np.zeros(rows.grid.cell_count, bool)
+    rock[solid_cells], air[air_cells] = True, True
+    is_all_told = len(solid_cells) + len(air_cells) == rows.grid.cell_count
+    if settings.absent == "air" or is_all_told or rows.arcs is not None:
+        return rock
     if settings.absent == "waste":
-        return solid, ~known_air
-    if settings.absent == "air" or (rock | known_air).all():
-        return solid, rock.copy()
-    return solid, below_ground(rock, known_air, rows.grid) & ~known_air
+        return ~air
+    return below_ground(rock, air, rows.grid) & ~air
 
 
-def _priceable(grades: Floats, element: str, warnings: list[str]) -> Floats:
-    if grades.min() >= 0:
-        return grades
-    for kind, mask in (("missing", np.isnan(grades)), ("negative", grades < 0)):
-        if count := np.count_nonzero(mask):
-            warnings.append(
-                f"{_counted(count, f'{kind} {element} grade')}, in "
-                f"{_counted(np.count_nonzero(mask.any(axis=0)), 'block')}, counted as zero."
-            )
-            grades[mask] = 0.0
-    return grades
-
-
-def _with_waste(
-    values: Floats, places: Ints, tonnes: Floats, mining_cost: float | None, warnings: list[str]
-) -> Floats:
-    """Values for all rock, where the absent and the missing cost what waste does."""
-    if mining_cost is not None:
-        basis = f"the mining cost of {mining_cost:g} $/t"
-    else:
-        weights = np.broadcast_to(tonnes[places], values.shape)
-        losing = (values < 0) & (weights > 1e-9)
-        mining_cost = -float(np.median(values[losing] / weights[losing])) if losing.any() else 0.0
-        basis = (
-            f"the file's median negative value, {-mining_cost:.4g} $/t"
-            if losing.any()
-            else "no cost, as the file has no negative value to go by"
+def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
+    for kind in ("missing", "negative"):
+        count, blocks = 0, np.zeros(grades.shape[1], bool)
+        for numbers in grades:
+            faulty = np.isnan(numbers) if kind == "missing" else numbers < 0
+            numbers[faulty] = 0.0
+            count += int(np.count_nonzero(faulty))
+            blocks |= faulty
+        if not count:
+            continue
+        warnings.append(
+            f"{counted(count, f'{kind} {element} grade')}, in {counted(blocks.sum(), 'block')}, "
+            "counted as zero."
         )
-        basis += "; give economics.mining_cost to set it"
-    if absent := len(tonnes) - len(places):
-        warnings.append(f"{_counted(absent, 'absent block')} valued as waste, at {basis}.")
-    waste = -mining_cost * tonnes
-    missing = np.isnan(values)
-    if count := np.count_nonzero(missing):
-        warnings.append(f"{_counted(count, 'missing block value')} counted as waste, at {basis}.")
-    whole = np.tile(waste, (len(values), 1))
-    whole[:, places] = np.where(missing, waste[places], values)
-    return whole
+        if kind == "negative" and count > _NORMAL_SCORES_SHARE * grades.size:
+            warnings[-1] += (
+                " So many suggest normal scores, which must be turned back into grades, or a code "
+                "to add to model.reading.missing."
+            )
 
 
-def _spread(column: AnyArray, places: Ints, count: int) -> AnyArray:
-    whole = np.full(count, "" if column.dtype.kind == "U" else np.nan, column.dtype)
-    whole[places] = column
-    return whole
+def _turn_into_grades(
+    blocks: Blocks,
+    settings: ModelSettings,
+    grade_units: Mapping[str, GradeUnit],
+    warnings: list[str],
+) -> None:
+    for element in settings.grades:
+        unit = grade_units.get(element)
+        if unit is None:
+            warnings.append(f"With no grade unit for {element}, its grades are metal per tonne.")
+        scale = _GRADE_OF_UNIT_METAL.get(unit or "g/t", 1.0)
+        blocks.data[grade_setting(element)] *= per_tonne(np.array(scale), blocks.tonnes)
+
+
+def _with_parents_filled(
+    blocks: Blocks,
+    rows: Rows,
+    rock: Mask,
+    usual_tonnes: float,
+    settings: ModelSettings,
+    waste: Waste | None,
+    warnings: list[str],
+) -> Blocks:
+    """What sub-blocks leave of a parent is like an absent cell: air on top, waste below ground."""
+    assert rows.sub_blocks
+    covered = rows.sub_blocks.shares @ rows.sub_blocks.volumes
+    covered = covered[np.searchsorted(rows.sub_blocks.parents, blocks.cells)]
+    partial = covered < _WHOLE_PARENT
+    filled = partial & (settings.absent == "waste")
+    if settings.absent == "auto":
+        above = blocks.cells + rows.grid.count[0] * rows.grid.count[1]
+        filled = partial & (above < len(rock)) & rock.take(above, mode="clip")
+    if settings.topography and (partial & ~filled).any():
+        warnings.append(
+            "Sub-blocks already cut some parents at the surface, and the topography cuts them "
+            "again. Leave model.topography out if the sub-blocks follow the ground."
+        )
+    if not filled.any():
+        return blocks
+    added = np.where(filled, (1 - covered) * usual_tonnes, 0.0)
+    what = (
+        f"Sub-blocks leave {added.sum():,.0f} t of {counted(filled.sum(), 'parent block')} "
+        "unlisted: that was counted"
+    )
+    if waste:
+        blocks.data[VALUE] += waste.value(added, what)
+    else:
+        warnings.append(f"{what} as waste.")
+        for grades in blocks.data.values():
+            grades *= per_tonne(blocks.tonnes, blocks.tonnes + added)
+    return replace(blocks, tonnes=blocks.tonnes + added)

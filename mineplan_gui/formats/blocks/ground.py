@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mineplan_gui.arrays import Mask
+from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.model.grid import Grid
 
 
@@ -31,3 +31,11 @@ def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
         benches = np.where(bare, np.minimum(benches[nearest[0], nearest[1]], lowest_air), benches)
     below: Mask = (levels < benches).ravel()
     return below
+
+
+def seems_upside_down(cells: Ints, grid: Grid) -> bool:
+    """Whether these cells fill the grid's top bench, and little of its lowest: ground does not."""
+    plan = grid.count[0] * grid.count[1]
+    lowest, below_top = np.searchsorted(cells, [plan, grid.cell_count - plan])
+    is_large = plan >= 9 and grid.count[2] >= 3
+    return is_large and bool(len(cells) - below_top >= 0.9 * plan and lowest <= 0.5 * plan)

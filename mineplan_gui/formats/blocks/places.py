@@ -48,9 +48,7 @@ def find_places(table: Table) -> Places:
     is_bare = centres and all(plain(table.names[column]) in ("", *AXES) for column in centres)
     if centres and is_bare and not indices and _are_indices(table, centres):
         centres, indices = None, centres
-    sizes = _named(table, SIZES) if centres else None
-    if sizes and not all(_are_sizes(table, column) for column in sizes):
-        sizes = None
+    sizes = _sizes(table) if centres else None
     return Places(centres, indices, sizes, _realization(table, centres or indices))
 
 
@@ -60,16 +58,16 @@ def chosen_places(
     """As the settings say, and else as found; `taken` are the columns of grades and weights."""
     found, has_header = find_places(table), any(table.names)
     if settings.centres is not None:
-        found = replace(found, centres=_given(table, settings.centres, "model.centres"))
+        found = Places(_given(table, settings.centres, "model.centres"), sizes=_sizes(table))
     elif settings.indices is not None:
         found = Places(indices=_given(table, settings.indices, "model.indices"))
     elif not has_header and found.columns & set(taken):
         found = Places()
     elif not has_header and found.columns:
-        kind = "" if found.centres else "the indices along "
-        warnings.append(
-            f"The file has no header: its first three columns were taken as {kind}x, y, z."
-        )
+        kind = "x, y, z" if found.centres else "block indices along x, y, z"
+        if found.indices and not settings.grid.z_down:
+            kind += ", with z counting up (set model.grid.z_down if it counts down)"
+        warnings.append(f"The file has no header: its first three columns were taken as {kind}.")
     elif not found.columns:
         _check_no_axis_lacks(table, taken)
     if settings.sizes is not None:
@@ -133,8 +131,9 @@ def _are_indices(table: Table, columns: Triple) -> bool:
         return False
     steps = []
     for axis in axes:
-        planes = np.unique(axis[:: len(axis) // 100_003 + 1].tolist() + axis[:100].tolist())
-        if not 0 <= np.median(planes) < _HIGHEST_LIKELY_INDEX:
+        planes = np.unique(axis[np.random.default_rng(0).integers(0, len(axis), _SAMPLE_ROWS)])
+        planes = planes[np.isfinite(planes)]
+        if not len(planes) or not 0 <= np.median(planes) < _HIGHEST_LIKELY_INDEX:
             return False
         if len(planes) > 1:
             steps.append(np.mean(np.diff(planes) == 1) >= 0.5)
@@ -144,12 +143,16 @@ def _are_indices(table: Table, columns: Triple) -> bool:
 
 
 def _are_whole(values: Floats) -> bool:
-    return bool((values == values.round()).all())
+    """But for a few that are mistyped."""
+    return bool(np.mean(values == values.round()) > 0.9)
 
 
-def _are_sizes(table: Table, column: int) -> bool:
-    """DX may as well be a displacement."""
-    return column not in table.faults and 2 * np.sum(table.columns[column] > 0) > table.row_count
+def _sizes(table: Table) -> Triple | None:
+    columns = _named(table, SIZES)
+    if columns is None or set(columns) & set(table.faults):
+        return None
+    # DX may as well be a displacement.
+    return columns if all(np.mean(table.columns[c] > 0) > 0.9 for c in columns) else None
 
 
 def _realization(table: Table, axes: Triple | None) -> int | None:

@@ -1,193 +1,235 @@
 """The blocks that a model's files list, before the rest of the grid is filled in."""
 
-import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
-from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks import placement
-from mineplan_gui.formats.blocks.selection import select_columns
+from mineplan_gui.formats.blocks import limits, listings, placement
+from mineplan_gui.formats.blocks.columns import (
+    VALUE,
+    check_not_places,
+    data_columns,
+    grade_setting,
+    weight_columns,
+    weight_setting,
+)
+from mineplan_gui.formats.blocks.listings import Reference, RowOrder
+from mineplan_gui.formats.blocks.measures import BEYOND_REAL, Mean, Measure, is_code
+from mineplan_gui.formats.blocks.placement import Frame
+from mineplan_gui.formats.blocks.places import Places, chosen_places
+from mineplan_gui.formats.blocks.strays import Strays
+from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, shared_out
 from mineplan_gui.formats.memory import require_memory
+from mineplan_gui.formats.tables.headings import DEPTHS, plain
 from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.model.block_model import Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.source import ModelSettings
+from mineplan_gui.progress import Progress
 
-VALUE = "model.value"
-MISSING_CODES = (-99.0, -999.0)
-# Programs write -1e30 or -1e21 for missing, and nothing real comes near.
-_BEYOND_REAL = 1e20
+MISSING_CODES = (-99.0, -999.0, -9999.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Rows:
     """Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
 
-    `data` is [realization, block] for each setting that names grades or values. `weights` holds
-    the density or tonnage column, if there is one, in the same way.
+    `data` is [realization, block] for each setting that names grades or values, and is not shared
+    with any table. `weights` holds the density or tonnage column, if there is one. With
+    `sub_blocks`, the arrays run over those, and `cells` are not cells.
     """
 
     file: Path
     grid: Grid
-    has_coordinates: bool
+    places: Places
+    z_down: bool
     cells: Ints
-    data: dict[str, Floats]
-    weights: Floats | None
     columns: dict[str, AnyArray]
+    sub_blocks: SubBlocks | None
+    arcs: Ints | None
+    data: dict[str, Floats]
+    weights: Floats | None = None
+    tallies: tuple[Tally, ...] = ()
+
+    @property
+    def is_flat(self) -> bool:
+        return not (self.places.centres or self.places.indices)
 
 
-def grade_setting(element: str) -> str:
-    return f"model.grades.{element}"
+class Gathering:
+    """Takes in one file's table after another, and keeps none of them."""
+
+    def __init__(self, settings: ModelSettings, file_count: int, warnings: list[str]) -> None:
+        self._settings, self._files_left, self._warnings = settings, file_count, warnings
+        self._frame: Frame | None = None
+        self._first: tuple[Rows, Reference] | None = None
+        self._data: dict[str, Floats] = {}
+        self._filled = 0
+        self._weights: Mean | None = None
+        self._measures = _measures(settings)
+
+    def add(self, table: Table, progress: Progress) -> None:
+        self._warnings += table.warnings
+        chosen = data_columns(table, self._settings, self._warnings)
+        weighing = weight_columns(table, self._settings)
+        weight_key = weight_setting(self._settings)[0]
+        taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
+        places = chosen_places(table, self._settings, taken, self._warnings)
+        check_not_places(table, chosen | {weight_key: weighing}, places)
+        progress.report("Placing the blocks")
+        orders, block_count = self._orders(table, places, taken)
+
+        width = max(map(len, chosen.values()))
+        self._make_room(table, list(chosen), len(orders) * width, block_count)
+        for done, rows in enumerate(orders):
+            for position in range(width):
+                progress.report("Placing the blocks", (done + position / width) / len(orders))
+                for key, columns in chosen.items():
+                    into = self._data[key][self._filled]
+                    if position < len(columns):
+                        self._measures[key].take(table, columns[position], rows, into)
+                    else:
+                        into[:] = self._data[key][self._filled - 1]
+                self._filled += 1
+            for column in weighing:
+                weights = np.empty(block_count)
+                self._measures[weight_key].take(table, column, rows, weights)
+                if self._weights is None:
+                    self._weights = Mean(weights)
+                else:
+                    self._weights.add(weights)
+        self._files_left -= 1
+
+    def rows(self) -> Rows:
+        assert self._first
+        if self._weights and self._weights.differs:
+            key = weight_setting(self._settings)[0]
+            self._warnings.append(
+                f"{key} differs between realizations: each block's mean was used."
+            )
+        return replace(
+            self._first[0],
+            data={key: array[: self._filled] for key, array in self._data.items()},
+            weights=self._weights.result() if self._weights else None,
+            tallies=tuple(measure.tally() for measure in self._measures.values()),
+        )
+
+    def _orders(self, table: Table, places: Places, taken: set[int]) -> tuple[list[RowOrder], int]:
+        """For each listing of the blocks in the table, its rows; and the number of blocks."""
+        settings, warnings = self._settings, self._warnings
+        axes = places.centres or places.indices
+        strays = Strays(table, axes or (0, 0, 0), settings.reading.stray_rows == "drop")
+        keys = None
+        if axes:
+            frame, keys = placement.place_rows(strays, places, settings, self._frame, warnings)
+            found = listings.placed_listings(strays, keys, places.realization, warnings)
+            strays.settle(warnings)
+        else:
+            frame = placement.flat_frame(table, settings)
+            z_down = frame.given.z_down
+            found = listings.flat_listings(table, frame.grid, places.realization, z_down=z_down)
+        if self._first is None:
+            self._frame, start = frame, found[0]
+            rows = _first_rows(table, places, frame, start, keys, taken, settings)
+            self._first = rows, Reference(start.name, start.keys, table.lines[start.rows])
+            if axes and plain(table.names[axes[2]]) in DEPTHS and not frame.given.z_down:
+                warnings.append(
+                    f"The {table.label(axes[2])} was taken as an elevation. If it grows downward, "
+                    "set model.grid.z_down."
+                )
+        first, reference = self._first
+        if frame.grid != first.grid or bool(axes) == first.is_flat:
+            cause = f"The file's grid or columns are not those of {first.file.name}."
+            raise table.error(None, cause, "Export all realizations in the same way.", "model.path")
+        orders = [listings.matched(listing, reference, strays, warnings) for listing in found]
+        return orders, len(reference.keys)
+
+    def _make_room(self, table: Table, keys: list[str], count: int, block_count: int) -> None:
+        """For this file's realizations, and as many again from each file to come."""
+        if self._data and self._filled + count <= len(self._data[keys[0]]):
+            return
+        total = self._filled + count * self._files_left
+        limits.check_realizations(table, total, "model.path" if self._files_left > 1 else keys[0])
+        require_memory(
+            8 * total * block_count * len(keys),
+            f"{total:,} realizations of {block_count:,} blocks",
+            "Close other programs, or use fewer realizations.",
+            file=table.file,
+        )
+        for key in keys:
+            larger = np.empty((total, block_count))
+            if self._filled:
+                larger[: self._filled] = self._data[key][: self._filled]
+            self._data[key] = larger
 
 
-def rows_of(table: Table, settings: ModelSettings, first: Rows | None, warnings: list[str]) -> Rows:
-    """One file's blocks, which must be those of the `first` file if this is a later one."""
-    wanted = {grade_setting(element): names for element, names in settings.grades.items()}
+def _measures(settings: ModelSettings) -> dict[str, Measure]:
+    given = settings.reading.missing
+    codes = MISSING_CODES if given is None else given
+    found = [Measure(name, grade_setting(name), codes, is_signed=True) for name in settings.grades]
     if settings.value is not None:
-        wanted[VALUE] = settings.value
-    chosen = {key: select_columns(table, names, key) for key, names in wanted.items()}
-    realizations = _realization_count(table, chosen, warnings)
-    weight_key, weight_name = "model.density", settings.density
-    if settings.tonnage is not None:
-        weight_key, weight_name = "model.tonnage", settings.tonnage
-    if isinstance(weight_name, str):
-        chosen[weight_key] = select_columns(table, weight_name, weight_key)
-    taken = {column for columns in chosen.values() for column in columns}
-    centres = placement.centre_columns(table, taken, warnings)
-    _check_not_coordinates(table, chosen, centres or [])
-
-    order: Ints | slice
-    if centres:
-        grid = first.grid if first else placement.fit_grid(table, centres, settings.grid, warnings)
-        cells = placement.locate(table, centres, grid, settings.grid)
-        order = placement.rows_by_cell(table, cells, grid)
-        cells = cells[order]
-    else:
-        grid = placement.flat_grid(table, settings.grid)
-        cells, order = np.arange(grid.cell_count), slice(None)
-    if first:
-        _check_same_blocks(table, cells, table.lines[order], first)
-    require_memory(
-        8 * table.row_count * realizations * len(wanted),
-        f"{realizations:,} realizations",
-        "Close other programs, or use fewer realizations.",
-        file=table.file,
-    )
-
-    def gathered(key: str, count: int) -> Floats:
-        stacks = np.empty((table.row_count // len(cells), count, len(cells)))
-        for position, column in enumerate(chosen[key]):
-            values = _measured(table, column, key, signed=key != weight_key)[order]
-            places = slice(None) if len(chosen[key]) == 1 else slice(position, position + 1)
-            stacks[:, places] = values.reshape(-1, 1, len(cells))
-        return stacks.reshape(-1, len(cells))
-
-    data = {key: gathered(key, realizations) for key in wanted}
-    weights = gathered(weight_key, len(chosen[weight_key])) if weight_key in chosen else None
-    others = {} if first else _other_columns(table, taken | set(centres or ()))
-    columns = {name: column[order][: len(cells)] for name, column in others.items()}
-    return Rows(table.file, grid, bool(centres), cells, data, weights, columns)
+        # -99 is as good a sum of money as any.
+        found.append(Measure("value", VALUE, given or (), is_signed=True))
+    key, weight = weight_setting(settings)
+    if isinstance(weight, str):
+        found.append(Measure(key.removeprefix("model."), key, codes, is_signed=False))
+    return {measure.setting: measure for measure in found}
 
 
-def joined(files: list[Rows]) -> Rows:
-    """The realizations of several files, in the files' order."""
-    first = files[0]
-    if len(files) == 1:
-        return first
-    require_memory(
-        sum(array.nbytes for rows in files for array in rows.data.values()),
-        f"The realizations of {len(files):,} files",
-        "Close other programs, or use fewer realizations.",
-        file=first.file,
-    )
-    weights = [rows.weights for rows in files if rows.weights is not None]
-    return replace(
-        first,
-        data={key: np.concatenate([rows.data[key] for rows in files]) for key in first.data},
-        weights=np.concatenate(weights) if weights else None,
-    )
+def _first_rows(
+    table: Table,
+    places: Places,
+    frame: Frame,
+    listing: listings.Listing,
+    keys: Ints | None,
+    taken: set[int],
+    settings: ModelSettings,
+) -> Rows:
+    """All but the numbers that differ between realizations."""
+    rows, z_down = listing.rows, frame.given.z_down
+    if not len(listing.keys):
+        cause = f"No row of {listing.name} is on the grid."
+        raise table.error(None, cause, "Correct or delete its rows.", "model.realization")
+    sub_blocks = arcs = None
+    if frame.has_sub_blocks and places.centres and places.sizes:
+        centres = [a[rows] for a in placement.signed_axes(table, places.centres, z_down=z_down)]
+        sizes = [table.columns[column][rows] for column in places.sizes]
+        sub_blocks = shared_out(table, np.arange(table.row_count)[rows], centres, sizes, frame.grid)
+    if table.arcs is not None and keys is not None:
+        arcs = keys[table.arcs]
+        if keys.min() < 0:
+            arcs = arcs[(arcs >= 0).all(axis=1)]
+    columns = _other_columns(table, taken | places.columns, rows, settings.reading.missing)
+    return Rows(table.file, frame.grid, places, z_down, listing.keys, columns, sub_blocks, arcs, {})
 
 
-def _realization_count(table: Table, chosen: dict[str, list[int]], warnings: list[str]) -> int:
-    most = max(chosen, key=lambda key: len(chosen[key]))
-    for key, columns in chosen.items():
-        if len(columns) not in (1, len(chosen[most])):
-            raise table.error(
-                None,
-                f"This gives {len(columns)} columns, but {most} gives {len(chosen[most])}.",
-                "Give every element a column for each realization, or one column for all of them.",
-                key,
-            )
-        odd = [c for c in columns if table.names[c] and not re.search(r"\d", table.names[c])]
-        if 0 < len(odd) < len(columns) - 1:
-            warnings.append(
-                f"The {table.label(odd[0])} counts as a realization beside numbered ones. "
-                f"If it is not one, narrow {key}."
-            )
-    return len(chosen[most])
-
-
-def _check_not_coordinates(table: Table, chosen: dict[str, list[int]], centres: list[int]) -> None:
-    for key, columns in chosen.items():
-        for column in sorted(set(columns) & set(centres)):
-            cause = f"The {table.label(column)} is a coordinate."
-            raise table.error(None, cause, "Give another column.", key)
-
-
-def _check_same_blocks(table: Table, cells: Ints, lines: Ints, first: Rows) -> None:
-    if np.array_equal(cells, first.cells):
-        return
-    remedy = "Every realization's file must list the same blocks."
-    extra = np.flatnonzero(~np.isin(cells, first.cells))
-    if len(extra):
-        centre = placement.centre_text(first.grid, int(cells[extra[0]]))
-        cause = f"The block at ({centre}) is not in {first.file.name}."
-        raise InputError(cause, remedy, file=table.file, line=int(lines[extra[0]]))
-    lacking = np.setdiff1d(first.cells, cells)
-    raise table.error(
-        None,
-        f"The file lacks {len(lacking):,} of the blocks in {first.file.name}, such as the one at "
-        f"({placement.centre_text(first.grid, int(lacking[0]))}).",
-        f"{remedy} If this one was cut short, export it again.",
-    )
-
-
-def _measured(table: Table, column: int, setting: str, *, signed: bool) -> Floats:
-    """A column of grades, values or weights, with NaN for the codes that mean missing."""
-    values = table.numbers(column, setting)
-    if values.min() >= 0 and values.max() < _BEYOND_REAL:
-        return values
-    missing = values <= -_BEYOND_REAL
-    if setting != VALUE:
-        missing |= np.isin(values, MISSING_CODES)
-    impossible = np.isinf(values) | (values >= _BEYOND_REAL)
-    if not signed:
-        impossible |= (values < 0) & ~missing
-    if impossible.any():
-        row = int(impossible.argmax())
-        cause = f"In {table.label(column)}, {values[row]:g} is not possible."
-        raise table.error(row, cause, "Correct it, or leave it empty if it is missing.", setting)
-    return np.where(missing, np.nan, values) if missing.any() else values
-
-
-def _other_columns(table: Table, used: set[int]) -> dict[str, AnyArray]:
+def _other_columns(
+    table: Table, used: set[int], rows: RowOrder, codes: tuple[float, ...] | None
+) -> dict[str, AnyArray]:
     others: dict[str, AnyArray] = {}
-    for position, (name, column) in enumerate(zip(table.names, table.columns, strict=True)):
+    for position, name in enumerate(table.names):
         if position in used:
             continue
+        column = table.columns[position][rows]
         if position not in table.faults:
-            column = without_missing_codes(column)
+            column = without_missing_codes(column, codes)
             if not name and np.isnan(column).all():
                 continue
+        if isinstance(rows, slice) and len(column) < table.row_count:
+            column = column.copy()  # A view would keep every realization's rows in memory.
         unique = name if name and name not in others else f"{name or 'column'} {position + 1}"
         others[unique] = column
     return others
 
 
-def without_missing_codes(values: Floats) -> Floats:
+def without_missing_codes(values: Floats, codes: tuple[float, ...] | None = None) -> Floats:
     """For a column of unknown meaning, where -99 is real if other numbers are negative too."""
-    values = np.where(np.abs(values) < _BEYOND_REAL, values, np.nan)
-    coded = np.isin(values, MISSING_CODES)
-    return values if (values[~coded] < 0).any() else np.where(coded, np.nan, values)
+    if codes is None and values.min(initial=0) >= 0 and values.max(initial=0) < BEYOND_REAL:
+        return values
+    values = np.where(np.abs(values) < BEYOND_REAL, values, np.nan)
+    coded = is_code(values, MISSING_CODES if codes is None else codes)
+    if codes is None and (values[~coded] < 0).any():
+        return values
+    return np.where(coded, np.nan, values)

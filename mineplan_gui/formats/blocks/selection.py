@@ -92,9 +92,12 @@ def _columns(table: Table, entry: str | int, setting: str) -> list[int]:
     pattern = _folded(entry)
     found = [column for column, name in enumerate(names) if name == pattern]
     found = found or [n for n, name in enumerate(names) if name and fnmatchcase(name, pattern)]
+    if not found and (numbered := re.fullmatch(r"column ([1-9][0-9]{0,5})", pattern)):
+        # Where a bare number is an amount, as for the tonnage, this still names a column.
+        return _columns(table, int(numbered[1]), setting)
     if not found:
         remedy = suggest(entry, filter(None, table.names)) or (
-            "The file has no header: add one, or give the column's number from 1, without quotes."
+            'The file has no header: add one, or name the column by its place, as "column 4".'
         )
         raise table.error(None, f'There is no column "{entry}".', remedy, setting)
     name, times = Counter(names[column] for column in found).most_common(1)[0]

@@ -8,7 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 
 # Centres closer than this are one plane of blocks, told apart only by rounding.
-_SAME_PLANE_M = 0.15
+SAME_PLANE = 0.15
 _TOLERANCE = 0.03
 _WIDEST_TOLERANCE = 0.15
 # A finer spacing has to explain a row for every nine or so that it spreads over twice the cells.
@@ -23,11 +23,16 @@ class Planes:
     positions: Floats
     rows: Ints
     rounding_m: float
+    least_gap: float = 0.0  # between neighbours, where the planes are no guide to that
 
     @classmethod
-    def of(cls, coordinates: Floats, rounding_m: float, size: float | None) -> "Planes":
+    def of(
+        cls, coordinates: Floats, rounding_m: float, size: float | None, *, slanted: bool = False
+    ) -> "Planes":
         values, counts = np.unique(coordinates, return_counts=True)
-        same = min(_SAME_PLANE_M, size / 10) if size else _SAME_PLANE_M
+        # On a slant, rounding scatters the centres of one plane.
+        same = max(SAME_PLANE, rounding_m) if slanted else SAME_PLANE
+        same = min(same, size / 10) if size else same
         starts = np.flatnonzero(np.diff(values, prepend=-np.inf) > same)
         rows = np.add.reduceat(counts, starts)
         middles = np.searchsorted(np.cumsum(counts), np.cumsum(rows) - rows / 2)
@@ -73,7 +78,8 @@ class Planes:
         if total < 6 or high <= low:
             return None
         gaps = np.diff(self.positions)
-        reach = max(self.positions[high] - self.positions[low], 10 * np.median(gaps[low:high]))
+        usual_gap = max(float(np.median(gaps[low:high])), self.least_gap)
+        reach = max(self.positions[high] - self.positions[low], 10 * usual_gap)
         breaks = np.flatnonzero(gaps > reach)
         if not len(breaks):
             return None

@@ -13,10 +13,24 @@ _CENTRE_FORMS = (
     *("{}world", "world{}", "{}coord", "coord{}", "{}coordinate", "{}loc", "loc{}", "{}utm"),
     *("utm{}", "{}", "{}m", "{}pos", "pos{}", "{}pt", "block{}"),
 )
+DEPTHS = ("depth", "profundidad", "profundidade")
 _COMPASS = (
-    ("east", "easting", "este", "leste", "est", "mideast"),
-    ("north", "northing", "norte", "nord", "midnorth"),
-    ("rl", "elev", "elevation", "cota", "elevacion", "elevacao", "altitude", "midrl", "level"),
+    ("east", "easting", "este", "leste", "est", "mideast", "xeast", "eastx"),
+    ("north", "northing", "norte", "nord", "midnorth", "ynorth", "northy"),
+    (
+        "rl",
+        "elev",
+        "elevation",
+        "cota",
+        "elevacion",
+        "elevacao",
+        "altitude",
+        "midrl",
+        "zelev",
+        "zrl",
+        "level",
+        *DEPTHS,
+    ),
 )
 CENTRES = tuple(
     (*(form.format(axis) for form in _CENTRE_FORMS), *words, *(f"{word}m" for word in words))
@@ -27,7 +41,16 @@ INDICES = tuple(
     for axis, letter in zip(AXES, "ijk", strict=True)
 )
 SIZES = tuple(
-    (f"{axis}inc", f"dim{axis}", f"d{axis}", f"{axis}size", f"size{axis}", f"{axis}dim")
+    (
+        f"{axis}inc",
+        f"dim{axis}",
+        f"d{axis}",
+        f"{axis}size",
+        f"size{axis}",
+        f"{axis}dim",
+        f"{axis}length",
+        f"{axis}len",
+    )
     for axis in AXES
 )
 REALIZATIONS = tuple(

@@ -1,0 +1,139 @@
+"""The grid that block centres lie on: as given, with what is left out inferred."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.formats.blocks.limits import SMALLEST_BLOCK
+from mineplan_gui.formats.blocks.rotation import plan_rounding
+from mineplan_gui.formats.blocks.spacing import Planes, roundest, rounding_of
+from mineplan_gui.formats.tables.headings import AXES
+from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.source import GridSettings
+
+Axes = Sequence[Floats]  # x, y and z, each for all rows
+_SAMPLE_BLOCKS = 3000
+_REACH_CELLS = 16
+
+
+def turned(world: Axes, grid: Grid) -> Axes:
+    """Along the grid's axes, but from the world's zero, so that most need no copy."""
+    if not grid.rotation:
+        return world
+    (cos, minus_sin, _), (sin, _, _), _ = grid.axes
+    return [cos * world[0] + minus_sin * world[1], sin * world[0] + cos * world[1], world[2]]
+
+
+def turned_origin(grid: Grid) -> Floats:
+    origin: Floats = grid.axes @ np.array(grid.origin)
+    return origin
+
+
+def roundings(world: Axes, grid: Grid) -> list[float]:
+    return [*plan_rounding(world[0], world[1], grid.rotation), rounding_of(world[2])]
+
+
+def planes_of(world: Axes, frame: Grid, size: Sequence[float] | None) -> list[Planes]:
+    """Positions are from the frame's origin."""
+    found = []
+    origin, rounding = turned_origin(frame), roundings(world, frame)
+    for axis, positions in enumerate(turned(world, frame)):
+        slanted = axis < 2 and bool(frame.rotation % 90)
+        planes = Planes.of(positions, rounding[axis], size[axis] if size else None, slanted=slanted)
+        found.append(replace(planes, positions=planes.positions - origin[axis]))
+    return found
+
+
+def far_off(world: Axes, frame: Grid, planes: list[Planes]) -> Mask:
+    """The few rows that lie further from the model than it is long."""
+    far = np.zeros(len(world[0]), bool)
+    for axis, along in enumerate(planes):
+        if bounds := along.far_off():
+            positions = turned(world, frame)[axis] - turned_origin(frame)[axis]
+            far |= (positions < bounds[0]) | (positions > bounds[1])
+    return far
+
+
+def fitted_grid(
+    table: Table, planes: list[Planes], frame: Grid, given: GridSettings, warnings: list[str]
+) -> Grid:
+    size = given.size or _inferred_size(table, planes, given, frame.unit, warnings)
+    corner, count, noise = [], [], []
+    for axis, along in enumerate(planes):
+        centre = size[axis] / 2 if given.origin else along.centre(size[axis])
+        steps = np.round((along.positions - centre) / size[axis])
+        misfits = np.abs(along.positions - centre - steps * size[axis])
+        fitting = along.fitting(size[axis], centre)
+        low = 0 if given.origin else steps.min()
+        corner.append(0.0 if given.origin else centre + (low - 0.5) * size[axis])
+        count.append(max(1, int(steps.max() - low) + 1))
+        noise.append(float(misfits[fitting].max(initial=0)))
+        if given.size and fitting.all() and len(steps) > 3 and np.diff(steps).min() > 1:
+            warnings.append(
+                f"No two blocks touch along {AXES[axis]} at a block size of {size[axis]:g} "
+                f"{frame.unit}. Check model.grid.size."
+            )
+    if frame.rotation:
+        noise[0] = noise[1] = max(*noise[:2], min(planes[0].rounding_m, 0.01))
+    x, y, z = map(roundest, frame.to_world(np.array(corner)).tolist(), noise)
+    grid = replace(frame, origin=given.origin or (x, y, z), size=size)
+    return replace(grid, count=given.count or (count[0], count[1], count[2]))
+
+
+def hides_larger_blocks(cells: Ints, grid: Grid) -> bool:
+    """Whether many blocks stand evenly apart, as parents do on the grid of their sub-blocks."""
+    occupied = np.zeros(grid.cell_count, bool)
+    occupied[cells] = True
+    sample = np.unique(cells[np.random.default_rng(0).integers(0, len(cells), _SAMPLE_BLOCKS)])
+    reach = np.arange(1, _REACH_CELLS + 1)
+    stride = 1
+    for count in grid.count:
+        gaps = []
+        for steps in (reach, -reach):
+            index = (sample // stride % count)[:, None] + steps
+            found = occupied.take(sample[:, None] + steps * stride, mode="clip")
+            found &= (index >= 0) & (index < count)
+            gaps.append(np.where(found.any(axis=1), found.argmax(axis=1) + 1, 0))
+        even = np.bincount(gaps[0][gaps[0] == gaps[1]], minlength=_REACH_CELLS + 1)
+        # In a model that is merely sparse, a wider gap is never much commoner than a narrower.
+        if (even[2:] > 3 * even[1:-1] + max(12, 0.005 * len(sample))).any():
+            return True
+        stride *= count
+    return False
+
+
+def _inferred_size(
+    table: Table, planes: list[Planes], given: GridSettings, unit: str, warnings: list[str]
+) -> tuple[float, float, float]:
+    sizes = [along.size() for along in planes]
+    for axis, along in enumerate(planes):
+        size = sizes[axis]
+        if given.origin and size and len(along.positions) <= 3:
+            # So few planes need not be neighbours, and the origin can tell.
+            parts = (size / n for n in range(1, 6) if along.fitting(size / n, size / n / 2).all())
+            sizes[axis] = next(parts, size)
+    known = [size for size in sizes if size]
+    for axis, along in enumerate(planes):
+        if sizes[axis] is not None:
+            continue
+        if given.origin and along.positions[0] > SMALLEST_BLOCK:
+            sizes[axis] = roundest(2 * float(along.positions[0]), 0)
+        elif known:
+            sizes[axis] = known[0]
+        else:
+            raise table.error(
+                None, "The centres do not show the block size.", "Give it.", "model.grid.size"
+            )
+        warnings.append(
+            f"All blocks have the same {AXES[axis]}, so their size along it is unknown: "
+            f"{sizes[axis]:g} {unit} was assumed. Give model.grid.size."
+        )
+    if known and set(known) == {1.0}:
+        warnings.append(
+            f"The blocks are 1 {unit} apart. If x, y and z are indices, give them as model.indices."
+        )
+    x, y, z = (size for size in sizes if size)
+    return x, y, z

@@ -1,0 +1,102 @@
+"""Taking grades, values and weights from their columns: missing codes, and the tally."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Mask
+from mineplan_gui.formats.blocks.listings import RowOrder
+from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.model.block_model import Tally
+
+# Programs write -1e30 or -1e21 for missing, and nothing real comes near.
+BEYOND_REAL = 1e20
+_ROWS_AT_ONCE = 1 << 16  # A stretch is tallied while it is still in the processor's cache.
+
+
+@dataclass
+class Measure:
+    """Takes one setting's columns from tables, with NaN for what is missing, and counts them."""
+
+    name: str
+    setting: str
+    codes: tuple[float, ...]
+    is_signed: bool
+    known: int = 0
+    missing: int = 0
+    low: float = math.inf
+    high: float = -math.inf
+    total: float = 0.0
+
+    def take(self, table: Table, column: int, rows: RowOrder, into: Floats) -> None:
+        values = table.numbers(column, self.setting)
+        has_holes = not isinstance(rows, slice) and rows.min() < 0
+        for start in range(0, len(into), _ROWS_AT_ONCE):
+            stretch = slice(start, start + _ROWS_AT_ONCE)
+            part = into[stretch]
+            if isinstance(rows, slice):
+                part[:] = values[rows][stretch]
+            else:
+                part[:] = values[rows[stretch]]
+                if has_holes:
+                    part[rows[stretch] < 0] = np.nan
+            if (place := self._count(part)) is not None:
+                row = int(np.arange(table.row_count)[rows][start + place])
+                cause = f"In {table.label(column)}, {values[row]:g} is not possible."
+                remedy = "Correct it or, if it means missing, add it to model.reading.missing."
+                raise table.error(row, cause, remedy, self.setting)
+
+    def tally(self) -> Tally:
+        if not self.known:
+            return Tally(self.name, 0, self.missing, 0.0, 0.0, 0.0)
+        mean = self.total / self.known
+        return Tally(self.name, self.known, self.missing, self.low, mean, self.high)
+
+    def _count(self, part: Floats) -> int | None:
+        """Blank the missing and tally the rest; or else give the place of an impossible number."""
+        low, high, known = float(part.min()), float(part.max()), part
+        is_possible = low > -BEYOND_REAL and high < BEYOND_REAL and (self.is_signed or low >= 0)
+        if not is_possible or any(low <= code <= high for code in self.codes):
+            missing = np.isnan(part) | ((part <= -BEYOND_REAL) & np.isfinite(part))
+            missing |= is_code(part, self.codes)
+            part[missing] = np.nan
+            impossible = np.abs(part) >= BEYOND_REAL
+            if not self.is_signed:
+                impossible |= part < 0
+            if impossible.any():
+                return int(impossible.argmax())
+            known = part[~missing]
+            low, high = float(known.min(initial=math.inf)), float(known.max(initial=-math.inf))
+        self.known += len(known)
+        self.missing += len(part) - len(known)
+        self.low, self.high = min(self.low, low), max(self.high, high)
+        self.total += float(known.sum())
+        return None
+
+
+def is_code(values: Floats, codes: tuple[float, ...]) -> Mask:
+    """A code such as -99.9 may have been stored in single precision."""
+    stored = [float(np.float32(code)) for code in codes if abs(code) < 1e38]
+    return np.isin(values, sorted({*codes, *stored}))
+
+
+class Mean:
+    """Each block's mean over the realizations that know it, without keeping them all."""
+
+    def __init__(self, first: Floats) -> None:
+        self.differs = False
+        self._some = first
+        self._total = np.nan_to_num(first)
+        self._count = np.isfinite(first).astype(np.int32)
+
+    def add(self, values: Floats) -> None:
+        self.differs |= bool(((values < self._some) | (values > self._some)).any())
+        self._some = np.fmax(self._some, values)
+        self._total += np.nan_to_num(values)
+        self._count += np.isfinite(values)
+
+    def result(self) -> Floats:
+        if not self.differs:
+            return self._some
+        return np.where(self._count > 0, self._total / np.maximum(self._count, 1), np.nan)
