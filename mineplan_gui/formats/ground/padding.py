@@ -6,7 +6,6 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.ground import at_or_below
-from mineplan_gui.formats.ground.waste import Waste
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 
@@ -25,14 +24,14 @@ def within(margin: tuple[int, int]) -> tuple[slice, slice, slice]:
 
 
 def padded(
-    model: BlockModel, margin: tuple[int, int], waste: Waste, shares: Floats | None
+    model: BlockModel, margin: tuple[int, int], waste_tonnes: float, shares: Floats | None
 ) -> BlockModel:
     """Up to the ground that `shares` gives over the padded grid, or else to that of the edge."""
     old, grid = model.grid, padded_grid(model.grid, margin)
     if shares is None:
         widths = ((0, 0), (margin[1],) * 2, (margin[0],) * 2)
         shares = np.pad(at_or_below(model.rock, old).reshape(old.shape), widths, "edge") * 1.0
-    rock, tonnes = shares > 0, shares * waste.block_tonnes
+    rock, tonnes = shares > 0, shares * waste_tonnes
     rock[within(margin)] = model.rock.reshape(old.shape)
     tonnes[within(margin)] = model.tonnes.reshape(old.shape)
     x, y, z = (old.indices(model.listed) + np.array((*margin, 0))).T

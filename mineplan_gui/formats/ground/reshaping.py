@@ -9,7 +9,7 @@ from mineplan_gui.formats.ground.cutting import cut
 from mineplan_gui.formats.ground.padding import padded, padded_grid, within
 from mineplan_gui.formats.ground.reblocking import reblocked
 from mineplan_gui.formats.ground.survey import read_survey, topography_file
-from mineplan_gui.formats.ground.waste import waste_of, with_waste_valued
+from mineplan_gui.formats.ground.waste import waste_block_tonnes, with_waste_valued
 from mineplan_gui.formats.memory import require_memory
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
@@ -42,12 +42,14 @@ def reshaped(
     _check(model, factors, asked[0])
     _check_memory(model, grid, asked[-1], folder)
 
-    waste, shares = waste_of(model, mining_cost), None
+    as_read, waste_tonnes, shares = model, waste_block_tonnes(model), None
     if path := topography_file(settings, folder):
         warnings = list(model.warnings)
         shares = _shares(path, grid, progress.part(0.0, 0.9), warnings)
         model = replace(model, warnings=tuple(warnings))
-        model = cut(model, shares[within(margin)].ravel(), waste, fills=settings.absent == "auto")
+        model = cut(
+            model, shares[within(margin)].ravel(), waste_tonnes, fills=settings.absent == "auto"
+        )
         if not len(model.listed):
             raise InputError(
                 "Every block of the file is above the topography.",
@@ -57,8 +59,8 @@ def reshaped(
             )
     if settings.padding:
         progress.report("Padding the model", 0.9)
-        model = padded(model, margin, waste, shares)
-    model = with_waste_valued(model, waste)
+        model = padded(model, margin, waste_tonnes, shares)
+    model = with_waste_valued(model, as_read, mining_cost)
     return reblocked(model, factors, progress.part(0.9, 1.0)) if max(factors) > 1 else model
 
 

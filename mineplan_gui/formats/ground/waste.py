@@ -1,54 +1,40 @@
 """The waste that reshaping adds to a model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
+from mineplan_gui.formats.blocks.waste import Waste
+from mineplan_gui.formats.blocks.wording import counted
 from mineplan_gui.model.block_model import BlockModel
 
 
-@dataclass(frozen=True)
-class Waste:
-    """A whole block's tonnes and, in a model of values, its cost a tonne and the reason for it."""
-
-    block_tonnes: float
-    cost: float = 0.0
-    basis: str = ""
-
-
-def waste_of(model: BlockModel, mining_cost: float | None) -> Waste:
-    """What the reader makes of an absent block."""
-    barren = model.rock & (model.rows(np.arange(model.grid.cell_count)) < 0)
+def waste_block_tonnes(model: BlockModel) -> float:
+    """What the reader makes a whole absent block weigh."""
+    barren = model.rock & ~model.on_grid(np.ones(len(model.listed), bool), False)
     weights = model.tonnes[barren if barren.any() else model.listed]
-    tonnes = float(np.median(weights[weights > 0])) if weights.any() else 0.0
-    if model.values is None:
-        return Waste(tonnes)
-    if mining_cost is not None:
-        return Waste(tonnes, mining_cost, f"the mining cost of {mining_cost:g} $/t")
-    weights = np.broadcast_to(model.tonnes[model.listed], model.values.shape)
-    losing = (model.values < 0) & (weights > 1e-9)
-    cost, basis = 0.0, "no cost, as the file has no negative value to go by"
-    if losing.any():
-        cost = -float(np.median(model.values[losing] / weights[losing]))
-        basis = f"the file's median negative value, {-cost:.4g} $/t"
-    return Waste(tonnes, cost, f"{basis}; give economics.mining_cost to set it")
+    return float(np.median(weights[weights > 0])) if weights.any() else 0.0
 
 
-def with_waste_valued(model: BlockModel, waste: Waste) -> BlockModel:
+def with_waste_valued(
+    model: BlockModel, as_read: BlockModel, mining_cost: float | None
+) -> BlockModel:
     """In a model of values, every rock block has one."""
-    if model.values is None or np.count_nonzero(model.rock) == len(model.listed):
+    added = int(np.count_nonzero(model.rock)) - len(model.listed)
+    if model.values is None or as_read.values is None or not added:
         return model
-    listed = np.flatnonzero(model.rock)
+    listed, warnings = np.flatnonzero(model.rock), list(model.warnings)
     places = np.searchsorted(listed, model.listed)
-    values = np.tile(-waste.cost * model.tonnes[listed], (model.realizations, 1))
+    waste = Waste(mining_cost, as_read.values, as_read.tonnes[as_read.listed], warnings)
+    costs = waste.value(model.tonnes[listed], f"{counted(added, 'added block')} valued")
+    values = np.tile(costs, (model.realizations, 1))
     values[:, places] = model.values
     columns = {}
     for name, column in model.columns.items():
-        columns[name] = np.full(
-            len(listed), "" if column.dtype.kind == "U" else np.nan, column.dtype
-        )
+        blank = "" if column.dtype.kind == "U" else np.nan
+        columns[name] = np.full(len(listed), blank, column.dtype)
         columns[name][places] = column
-    said = (*model.warnings, f"The waste that was added is valued at {waste.basis}.")
+    said = tuple(warnings)
     return replace(
         model, listed=listed, values=values, columns=columns, warnings=said, has_filled_values=True
     )

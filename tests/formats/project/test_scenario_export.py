@@ -6,9 +6,11 @@ import pytest
 
 from mineplan_gui import run_study
 from mineplan_gui.errors import Cancelled, InputError
+from mineplan_gui.formats.project.folders import folder_record, found_folder
 from mineplan_gui.formats.project.scenario_export import export_scenario
-from mineplan_gui.formats.source import read_source
+from mineplan_gui.formats.source import checksum, read_source
 from mineplan_gui.formats.study_file import read_study
+from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.planning.project import Project, Scenario, renamed
 from mineplan_gui.planning.run import plan
 from mineplan_gui.progress import Progress
@@ -20,7 +22,7 @@ SECTIONS = {"schedule": {"mining_capacity": 50_000.0}, "shells": {"factors": [0.
 kinds = pytest.mark.parametrize("kind", ["grades", "values"])
 
 
-def solved_project(folder, kind, paths="sim_*.csv"):
+def solved_project(folder, kind, paths="sim_*.csv", **reshaping):
     """A file for each realization, on a rotated grid, with air, absent rock and uneven weights."""
     model = deposit(3, (5, 8, 9), 3, origin=ORIGIN, rotation=33.3, size=(7.62, 10.0, 6.096))
     random = np.random.default_rng(0)
@@ -37,7 +39,10 @@ def solved_project(folder, kind, paths="sim_*.csv"):
         text = "\n".join(["x,y,z,sg,au,rock type,Tonnes", *rows])
         (folder / f"sim_{number}.csv").write_text(text, encoding="utf-8")
     grid = {"origin": ORIGIN, "size": model.grid.size, "rotation": 33.3}
-    settings = {"path": paths, "density": "sg", "grid": grid}
+    settings = {"path": paths, "density": "sg", "grid": grid, **reshaping}
+    if "topography" in reshaping:
+        corners = [[-90, -90, 12], [200, -90, 35], [-90, 200, 25], [200, 200, 36]]
+        np.savetxt(folder / "ground.xyz", model.grid.to_world(np.array(corners, float)))
     if kind == "grades":
         study = study_of(model, model={**settings, "grades": {"au": "au"}}, **SECTIONS)
     else:
@@ -61,7 +66,7 @@ def reproduced(project, path):
 
 
 def assert_same_model(found, wanted):
-    assert_same(found, replace(wanted, warnings=(), has_filled_values=False))
+    assert_same(found, replace(wanted, warnings=(), has_filled_values=False, tallies=found.tallies))
 
 
 @kinds
@@ -73,6 +78,58 @@ def test_the_study_points_at_unchanged_files_and_moves_with_them(tmp_path, kind,
     shutil.copy(project.folder / "sim_1.csv", project.folder / "sim_3.csv")
     moved = (tmp_path / "mine").rename(tmp_path / "moved")
     reproduced(project, moved / "out [1]" / "deep" / "case.toml")
+
+
+@kinds
+@pytest.mark.parametrize(
+    "reshaping",
+    [{}, {"units": {"length": "ft"}, "padding": 2}, {"reblock": [2, 1, 1], "padding": 1}],
+)
+def test_a_reshaped_model_comes_back_with_its_topography_or_without(tmp_path, kind, reshaping):
+    project = solved_project(tmp_path / "data", kind, topography="gr*.xyz", **reshaping)
+    project = reopened(project, tmp_path / "a.mineplan")
+    model, path = project.sources[0].model, tmp_path / "case.toml"
+    assert "The topography takes off" in " ".join(model.warnings)
+    assert exported(project, path) == (path,)
+    assert read_study(path).model.topography == "data/ground.xyz"
+    reproduced(project, path)
+    with pytest.raises(InputError, match="topography's file"):
+        exported(project, project.folder / "ground.xyz")
+
+    with (project.folder / "ground.xyz").open("a") as stream:
+        stream.write("431020 5846950 -10\n")
+    assert exported(project, path) == (path, tmp_path / "case-model.csv")
+    found = reproduced(project, path)
+    assert_same((found.grid, found.rock, found.tonnes), (model.grid, model.rock, model.tonnes))
+
+
+def test_a_moved_project_finds_the_folder_that_has_the_topography_too(tmp_path):
+    project = solved_project(tmp_path / "data", "grades", topography="ground.xyz")
+    record = folder_record(project.folder, tmp_path / "a.mineplan")
+    copy = shutil.copytree(project.folder, tmp_path / "moved" / "data")
+    place = (record, tmp_path / "moved" / "a.mineplan", project.current.study.model)
+    assert found_folder(*place) == copy
+    (copy / "ground.xyz").unlink()
+    assert found_folder(*place) == project.folder
+
+
+@pytest.mark.parametrize("name", ["a.upit", "a.blocks", "a.prec"])
+def test_the_checksum_covers_minelib_s_three_files(tmp_path, name):
+    for ending in ("upit", "blocks", "prec"):
+        (tmp_path / f"a.{ending}").write_text("1")
+    settings = ModelSettings(path="a.upit")
+    before = checksum(settings, tmp_path, Progress())
+    (tmp_path / name).write_text("2")
+    assert checksum(settings, tmp_path, Progress()) != before
+
+
+def test_a_model_s_own_precedence_is_not_lost_in_a_copy(tmp_path):
+    project = solved_project(tmp_path / "data", "values")
+    source = project.sources[0]
+    source = replace(source, model=replace(source.model, arcs=np.array([[0, 72]])))
+    shutil.rmtree(project.folder)
+    with pytest.raises(InputError, match="precedence"):
+        exported(replace(project, sources=(source,)), tmp_path / "case.toml")
 
 
 def test_a_study_saved_through_a_link(tmp_path):
