@@ -1,8 +1,9 @@
-"""Making a chart into pixels. Matplotlib's settings are global, so use one thread at a time."""
+"""Making a chart into pixels. Matplotlib's settings are global, so threads take turns."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import RLock
 from typing import Any
 
 import matplotlib
@@ -17,6 +18,7 @@ from mineplan_gui.figures.palette import Ink
 
 Chart = Callable[[Figure, Ink], None]
 _POINTS_PER_INCH = 96
+_DRAWING = RLock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def drawn(
     chart: Chart, ink: Ink, size: tuple[float, float], scale: float = 1.0
 ) -> Iterator[Figure]:
     """`size` is in screen points, and `scale` in pixels to the point. Save within the block."""
-    with matplotlib.rc_context(_style(ink)):
+    with _DRAWING, matplotlib.rc_context(_style(ink)):
         inches = size[0] / _POINTS_PER_INCH, size[1] / _POINTS_PER_INCH
         figure = Figure(inches, _POINTS_PER_INCH * scale, layout="constrained")
         FigureCanvasAgg(figure)

@@ -1,0 +1,78 @@
+"""The process that draws shots for `rendering`. It ends when its input does."""
+
+import os
+import signal
+from typing import Any
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.model.camera import Camera
+from mineplan_gui.reports.shots import Shot, unpacked
+
+_LONGEST_OVERSAMPLED_PIXELS = 8192  # what any OpenGL 3.2 card can hold
+
+
+class _Studio:
+    """A window that is never shown."""
+
+    def __init__(self) -> None:
+        import pyvista as pv
+        from vtkmodules.vtkCommonCore import vtkOutputWindow
+
+        from mineplan_gui.figures.scene.stage import Stage
+
+        vtkOutputWindow.SetInstance(vtkOutputWindow())  # on Windows, warnings open a window
+        self._plotter: Any = pv.Plotter(
+            off_screen=True, shape=(1, 2), border=False, lighting="none", window_size=[64, 64]
+        )
+        self._window = self._plotter.render_window
+        self._window.SetMultiSamples(0)
+        self._window.SetShowWindow(False)
+        self._stage = Stage(self._plotter)
+
+    def draw(self, shot: Shot) -> AnyArray:
+        """Drawn at twice the size and averaged, for smooth edges."""
+        from vtkmodules.util.numpy_support import vtk_to_numpy
+        from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
+
+        width, height = shot.size
+        times = 2 if 2 * max(shot.size) <= _LONGEST_OVERSAMPLED_PIXELS else 1
+        points = width / shot.scale, height / shot.scale
+        camera = shot.camera or Camera()
+        if shot.camera is None and shot.scenes:
+            camera = camera.framing(shot.scenes[0].grid, points[0] / len(shot.scenes), points[1])
+        self._window.SetSize(times * width, times * height)
+        self._stage.show(shot.scenes)
+        self._stage.mark(shot.block)
+        self._stage.compose(camera, LIGHT, points, times * shot.scale, shot.with_axes)
+        self._window.Render()
+
+        found = vtkUnsignedCharArray()
+        if not self._window.GetPixelData(0, 0, times * width - 1, times * height - 1, 1, found, 0):
+            raise RuntimeError("the graphics driver gave no picture")
+        large = vtk_to_numpy(found).reshape(times * height, times * width, 3)[::-1]
+        total = np.full((height, width, 3), times**2 // 2, np.uint16)
+        for row, column in np.ndindex(times, times):
+            total += large[row::times, column::times]
+        return (total // times**2).astype(np.uint8)
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to answer
+    requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a library prints must not land among the pixels
+    try:
+        studio = _Studio()
+        while length := int.from_bytes(requests.read(8)):
+            answers.write(studio.draw(unpacked(requests.read(length))).tobytes())
+            answers.flush()
+    except Exception as error:
+        os.write(2, f"FAILED: {str(error) or type(error).__name__}".encode(errors="replace"))
+        os._exit(1)
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main()
