@@ -1,0 +1,1 @@
+"""A result's blocks, surfaces and outlines, in files for other programs."""

@@ -1,0 +1,97 @@
+"""What an exported block model says of each block."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.formats.tables.headings import AXES, CENTRES, SIZES, plain
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.progress import Progress
+
+# Per name, what gives the column for some rock cells: whole numbers, floats or text.
+BlockColumns = dict[str, Callable[[Ints], AnyArray]]
+
+PLACING = ("x", "y", "z", "dx", "dy", "dz")
+STAGE = "Writing the blocks"
+_CELLS_AT_ONCE = 200_000
+# Left from the model's own file, these would be taken to place the exported blocks.
+_MISLEADING = {
+    *(word for axis, own in zip(AXES, CENTRES, strict=True) for word in own[: own.index(axis) + 1]),
+    *(word for words in SIZES for word in words),
+    *(f"{axis}morig" for axis in AXES),
+}
+
+
+def block_columns(result: Result, progress: Progress) -> BlockColumns:
+    model, grid = result.model, result.model.grid
+    blocks = partial(Valuation, model, result.study.economics)
+    columns: BlockColumns = {name: partial(_centres, grid, n) for n, name in enumerate(AXES)}
+    columns |= {f"d{name}": partial(_sizes, grid, n) for n, name in enumerate(AXES)}
+    columns["tonnes"] = lambda cells: np.round(model.tonnes[cells], 9)
+    for name, design in result.designs.items():
+        columns[f"{name}_phase"] = design.phase.take
+        if design.period is not None:
+            columns[f"{name}_period"] = design.period.take
+    columns["shell"] = result.shells.shell.take
+    for element, grades in model.etype_grades.items():
+        columns[unused(f"{element}_etype", columns)] = partial(_of_listed, model, grades, 0.0)
+    columns["etype_value"] = lambda cells: blocks(cells).appraise(ETYPE).values
+    columns["expected_value"] = lambda cells: blocks(cells).expected_values(progress)
+    for title, column in model.columns.items():
+        own = f"model_{title}" if plain(title) in _MISLEADING else title
+        blank = "" if is_text(column) else np.nan
+        columns[unused(own, columns)] = partial(_of_listed, model, column, blank)
+    return columns
+
+
+def unused(name: str, columns: BlockColumns) -> str:
+    """On one line, and unlike the names so far even to a program that ignores letter case."""
+    name = " ".join("".join(c if c.isprintable() else " " for c in name).split()) or "column"
+    taken = {each.casefold() for each in columns}
+    while name.casefold() in taken:
+        name = f"model_{name}"
+    return name
+
+
+def rock_batches(model: BlockModel) -> list[Ints]:
+    """The rock cells, few enough at a time to keep memory low and cancelling quick."""
+    cells = np.flatnonzero(model.rock)
+    return np.array_split(cells, len(cells) // _CELLS_AT_ONCE + 1)
+
+
+def is_text(column: AnyArray) -> bool:
+    return column.dtype.kind == "U"
+
+
+def coded(texts: AnyArray) -> tuple[list[str], Ints]:
+    """The distinct texts in order, and each entry's place among them, or -1 for an empty one.
+
+    >>> coded(np.array(["oxide", "", "fresh"]))
+    (['fresh', 'oxide'], array([ 1, -1,  0]))
+    """
+    labels, places = np.unique(texts, return_inverse=True)
+    blanks = int((labels[:1] == "").sum())
+    return labels[blanks:].tolist(), places - blanks
+
+
+def rounded(coordinates: Floats) -> Floats:
+    """To a millionth of the unit, which sheds the noise of the arithmetic and nothing else."""
+    return np.round(coordinates, 6) + 0.0
+
+
+def _centres(grid: Grid, axis: int, cells: Ints) -> Floats:
+    return rounded(grid.centres(cells)[:, axis])
+
+
+def _sizes(grid: Grid, axis: int, cells: Ints) -> Floats:
+    return np.full(len(cells), float(grid.size[axis]))
+
+
+def _of_listed(model: BlockModel, column: AnyArray, blank: float | str, cells: Ints) -> AnyArray:
+    rows = model.rows(cells)
+    return np.where(rows >= 0, column[rows], blank)

@@ -1,0 +1,20 @@
+"""Choosing a kind of file by its name."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+
+
+def suffix_among(suffixes: Collection[str], path: Path) -> str:
+    """
+    >>> suffix_among([".obj", ".stl"], Path("Pit.STL"))
+    '.stl'
+    """
+    if (suffix := path.suffix.lower()) not in suffixes:
+        raise InputError(
+            "The name does not say which kind of file to write.",
+            f"End it with one of: {', '.join(suffixes)}.",
+            file=path,
+        )
+    return suffix

@@ -1,0 +1,173 @@
+"""Every table of some scenarios as an Excel workbook."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mineplan_gui import __version__
+from mineplan_gui.figures.findings import (
+    comparison_table,
+    findings,
+    metal_unit,
+    money_unit,
+    tonnes_unit,
+)
+from mineplan_gui.figures.look import Dig
+from mineplan_gui.figures.model_facts import model_sentences, tally_table
+from mineplan_gui.figures.result_tables import (
+    STATISTICS,
+    Statistic,
+    bench_table,
+    period_table,
+    phase_table,
+    shell_table,
+)
+from mineplan_gui.figures.scenario_table import scenario_table
+from mineplan_gui.figures.table import PLAIN, Column, Table, Unit
+from mineplan_gui.formats.atomic import write_bytes
+from mineplan_gui.model.describing import described, specs
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.planning.result import DESIGNS, DesignName, Result
+from mineplan_gui.progress import Progress
+from mineplan_gui.reports.workbook_sheets import Sheet, workbook_bytes
+
+_STAGE = "Writing the workbook"
+_CAUTIONS = {
+    "current": "",
+    "stale": " (out of date: the settings or the model changed after this run)",
+    "not run": " (not run)",
+}
+
+
+def write_workbook(
+    project: Project, scenarios: Sequence[Scenario], path: Path, progress: Progress
+) -> None:
+    """With several scenarios, the names of each one's sheets begin with its number."""
+    sheets = [Sheet("Scenarios", "", [_scenario_table(project, scenarios)])]
+    for place, scenario in enumerate(scenarios):
+        part = progress.part(0.0, 0.7).part(place / len(scenarios), (place + 1) / len(scenarios))
+        part.report(_STAGE)
+        prefix = f"{place + 1} " * (len(scenarios) > 1)
+        subject = scenario.name + _CAUTIONS[project.status(scenario)]
+        for tables in _scenario_tables(project, scenario, part):
+            sheets.append(Sheet(prefix + tables[0].title, subject, tables))
+    content = workbook_bytes(sheets, f"Written by Mineplan {__version__}.", progress.part(0.7, 1))
+    progress.check()
+    write_bytes(path, content)
+
+
+def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
+    """A list for each sheet. The tables of a list have the same columns, and are stacked."""
+    yield [comparison_table(result, " ".join(findings(result)))]
+    for make in (phase_table, period_table):
+        for name in DESIGNS:
+            yield [_of_statistic(result, s, make(result, name, s)) for s in _statistics(result)]
+    for place, name in enumerate(DESIGNS):
+        yield list(_bench_tables(result, name, progress.part(place / 2, (place + 1) / 2)))
+    if result.model.realizations > 1:
+        yield [_realization_table(result, name) for name in DESIGNS]
+    yield [shell_table(result)]
+
+
+def _scenario_tables(
+    project: Project, scenario: Scenario, progress: Progress
+) -> Iterator[list[Table]]:
+    """An out-of-date result comes with the settings and the model that gave it."""
+    result, source = project.results.get(scenario.id), project.source_for(scenario.study)
+    study = result.study if result else scenario.study
+    model = result.model if result else source.model if source else None
+    if result:
+        yield from _result_tables(result, progress)
+    yield [_settings_table(study)]
+    if model:
+        facts = model_sentences(model)
+        facts += [f"SHA-256: {each.checksum}" for each in project.sources if each.model is model]
+        yield [replace(tally_table(model, study), title="Model totals", note="\n".join(facts))]
+    notes = (*(result.warnings if result else model.warnings if model else ()), *project.notes)
+    yield [Table.of_text("Notes", notes, "" if notes else "There is nothing to warn of.")]
+
+
+def _statistics(result: Result) -> list[Statistic]:
+    return list(STATISTICS) if result.model.realizations > 1 else ["mean"]
+
+
+def _of_statistic(result: Result, statistic: Statistic, table: Table) -> Table:
+    is_one_of_several = len(_statistics(result)) > 1
+    return _labelled(table, "Statistic", STATISTICS[statistic]) if is_one_of_several else table
+
+
+def _labelled(table: Table, title: str, label: str | int) -> Table:
+    """With a first column that tells its rows from those of the tables stacked with it."""
+    first = Column.of(title, PLAIN, [label] * table.row_count)
+    return replace(table, columns=[first, *table.columns]) if table.columns else table
+
+
+def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Iterator[Table]:
+    phases = [None, *range(1, len(result.designs[name].phases) + 1)]
+    wanted = [(statistic, phase) for statistic in _statistics(result) for phase in phases]
+    for done, (statistic, phase) in enumerate(wanted):
+        progress.report(_STAGE, done / len(wanted))
+        table = bench_table(result, name, statistic, Dig("phase", phase), progress)
+        note = table.note.removeprefix(f"{table.title}.").strip()
+        table = replace(table, title=f"{name.capitalize()} benches", note=note)
+        yield _of_statistic(result, statistic, _labelled(table, "Phase", phase or "Whole pit"))
+
+
+def _realization_table(result: Result, name: DesignName) -> Table:
+    total, count = result.designs[name].phases.total(), result.model.realizations
+    tonnes, money = tonnes_unit(result), money_unit(result)
+    figures = [
+        ("Ore", tonnes, total.ore),
+        ("Waste", tonnes, total.waste),
+        *((f"Recovered {e}", metal_unit(result, e), metal) for e, metal in total.metal.items()),
+        ("Undiscounted value", money, total.cash),
+        ("NPV", money, total.discounted),
+    ]
+    columns = [
+        Column.of("Realization", PLAIN, range(1, count + 1)),
+        Column.of("Rock", tonnes, np.repeat(total.tonnes, count)),
+        *(Column.of(title, unit, s.realizations[:, 0]) for title, unit, s in figures if s),
+    ]
+    table = Table("Realizations", columns, "Each whole pit, valued in each realization.")
+    return _labelled(table, "Design", name.capitalize())
+
+
+def _settings_table(study: Study) -> Table:
+    settings = described(study)
+    values = Column("Value", PLAIN, [setting.text for setting in settings])
+    return Table(
+        "Settings",
+        [
+            Column("Section", PLAIN, [setting.section for setting in settings]),
+            Column("Setting", PLAIN, [setting.label for setting in settings]),
+            _with_real_numbers(values, study),
+            Column("Unit", PLAIN, [setting.unit for setting in settings]),
+            Column("Key in the study file", PLAIN, [setting.key for setting in settings]),
+        ],
+    )
+
+
+def _scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
+    table = scenario_table(project, scenarios)
+    pairs = zip(table.columns[1:], scenarios, strict=True)
+    columns = [_with_real_numbers(column, scenario.study) for column, scenario in pairs]
+    return replace(table, columns=[*table.columns[:1], *columns], note="")
+
+
+def _with_real_numbers(column: Column, study: Study) -> Column:
+    """The window has settings as text. Those that are one number become that number."""
+    numbers = {
+        setting.text
+        for setting, spec in zip(described(study), specs(study), strict=True)
+        if type(spec.value) in (int, float)
+    }
+    cells, units = list(column.cells), [column.unit_at(n) for n in range(len(column.cells))]
+    for row, cell in enumerate(cells):
+        if isinstance(cell, str) and cell in numbers:
+            cells[row] = float(cell.replace(",", ""))
+            decimals = np.format_float_positional(float(cell.replace(",", ""))).partition(".")[2]
+            units[row] = Unit(decimals=min(len(decimals), 15))
+    return replace(column, cells=cells, row_units=units)
