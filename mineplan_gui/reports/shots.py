@@ -10,20 +10,22 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.figures.look import Cut
 from mineplan_gui.figures.scene.building import Legend, Mesh, Scene
 from mineplan_gui.model.camera import Camera
 from mineplan_gui.model.grid import Grid
 
 _SCREEN_AREA_POINTS = 1024 * 576
-_KINDS = {kind.__name__: kind for kind in (Camera, Grid, Legend, Mesh, Scene)}
+_KINDS = {kind.__name__: kind for kind in (Camera, Cut, Grid, Legend, Mesh, Scene)}
 
 
 @dataclass(frozen=True)
 class Shot:
     """One or two scenes, side by side on white, in a picture of `size` pixels.
 
-    With no camera, the model is framed from the usual direction. `block` is marked. Text and
-    legends grow with the picture, as if it were a screen, unless `pixels_per_point` is given.
+    With no camera, the model is framed from the usual direction; if `framed`, from the camera's.
+    `block` is marked. Text and legends grow with the picture, as if it were a screen, unless
+    `pixels_per_point` is given.
     """
 
     scenes: Sequence[Scene]
@@ -32,6 +34,7 @@ class Shot:
     with_axes: bool = True
     block: int | None = None
     pixels_per_point: float | None = None
+    framed: bool = False
 
     @property
     def scale(self) -> float:
@@ -52,7 +55,7 @@ def packed(shot: Shot) -> bytes:
             return value.item()
         kind = type(value).__name__
         if isinstance(value, Scene | Mesh):  # a scene's attribute is as large as the whole grid
-            return {"kind": kind, "fields": {**vars(value)} | _undrawn(value)}
+            return {"kind": kind, "fields": vars(value) | _undrawn(value)}
         return {"kind": kind, "fields": asdict(value)}
 
     text = json.dumps(vars(shot) | {"scenes": list(shot.scenes)}, default=plain)
