@@ -143,7 +143,7 @@ def _settings_table(study: Study) -> Table:
         [
             Column("Section", PLAIN, [setting.section for setting in settings]),
             Column("Setting", PLAIN, [setting.label for setting in settings]),
-            _with_real_numbers(values, study),
+            _with_real_numbers(values, [study]),
             Column("Unit", PLAIN, [setting.unit for setting in settings]),
             Column("Key in the study file", PLAIN, [setting.key for setting in settings]),
         ],
@@ -152,22 +152,23 @@ def _settings_table(study: Study) -> Table:
 
 def _scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
     table = scenario_table(project, scenarios)
-    pairs = zip(table.columns[1:], scenarios, strict=True)
-    columns = [_with_real_numbers(column, scenario.study) for column, scenario in pairs]
-    return replace(table, columns=[*table.columns[:1], *columns], note="")
+    studies = [scenario.study for scenario in scenarios]
+    columns = [_with_real_numbers(column, studies) for column in table.columns]
+    return replace(table, columns=columns, note="")
 
 
-def _with_real_numbers(column: Column, study: Study) -> Column:
+def _with_real_numbers(column: Column, studies: Sequence[Study]) -> Column:
     """The window has settings as text. Those that are one number become that number."""
     numbers = {
         setting.text
+        for study in studies
         for setting, spec in zip(described(study), specs(study), strict=True)
         if type(spec.value) in (int, float)
     }
     cells, units = list(column.cells), [column.unit_at(n) for n in range(len(column.cells))]
     for row, cell in enumerate(cells):
         if isinstance(cell, str) and cell in numbers:
-            cells[row] = float(cell.replace(",", ""))
-            decimals = np.format_float_positional(float(cell.replace(",", ""))).partition(".")[2]
+            cells[row] = number = float(cell.replace(",", ""))
+            decimals = np.format_float_positional(number).partition(".")[2]
             units[row] = Unit(decimals=min(len(decimals), 15))
     return replace(column, cells=cells, row_units=units)

@@ -1,0 +1,88 @@
+from pathlib import Path
+
+import pytest
+
+from mineplan_gui.errors import Cancelled, InputError
+from mineplan_gui.formats.exports import blocks, surfaces
+from mineplan_gui.formats.exports.dxf import write_dxf
+from mineplan_gui.progress import Progress
+from mineplan_gui.reports.workbook import write_workbook
+from tests.formats.exports.results import far_result
+from tests.formats.project.making import project_of
+
+SUFFIXES = [*blocks.KINDS, *surfaces.KINDS, ".dxf", ".xlsx"]
+
+
+def export(path, progress):
+    result = far_result()
+    if path.suffix == ".xlsx":
+        project = project_of(result)
+        write_workbook(project, project.scenarios, path, progress)
+    elif path.suffix in blocks.KINDS:
+        blocks.write_blocks(result, path, progress)
+    else:
+        write = write_dxf if path.suffix == ".dxf" else surfaces.write_surfaces
+        write(result, "stochastic", path, progress)
+
+
+@pytest.fixture(params=SUFFIXES)
+def old_file(tmp_path, request):
+    far_result()
+    path = tmp_path / f"pit{request.param}"
+    path.write_text("old")
+    return path
+
+
+def assert_untouched(path):
+    assert list(path.parent.iterdir()) == [path]
+    assert path.read_text() == "old"
+
+
+def test_a_disk_that_fills_up(old_file):
+    resource = pytest.importorskip("resource")
+    export(old_file, Progress())
+    half = old_file.stat().st_size // 2
+    old_file.write_text("old")
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (half, limits[1]))
+    try:
+        with pytest.raises(InputError, match="free space") as caught:
+            export(old_file, Progress())
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert caught.value.file == old_file
+    assert_untouched(old_file)
+
+
+def test_a_file_that_another_program_holds(old_file, monkeypatch):
+    def refuse(*_):
+        raise PermissionError(13, "Access is denied")
+
+    monkeypatch.setattr(Path, "replace", refuse)
+    with pytest.raises(InputError, match="Close it in any other program"):
+        export(old_file, Progress())
+    assert_untouched(old_file)
+
+
+def test_cancelling_at_the_last_report(old_file):
+    fractions = []
+    export(old_file, Progress(lambda _, fraction: fractions.append(fraction)))
+    assert fractions == sorted(fractions)
+    assert 0 <= fractions[0] <= fractions[-1] <= 1
+    old_file.write_text("old")
+    progress = Progress(lambda _, fraction: fraction == fractions[-1] and progress.cancel())
+    with pytest.raises(Cancelled):
+        export(old_file, progress)
+    assert_untouched(old_file)
+
+
+def test_a_folder_that_cannot_be_made(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="another folder"):
+        export(tmp_path / "file" / "pit.csv", Progress())
+
+
+def test_an_unknown_suffix_lists_the_known_ones(tmp_path):
+    with pytest.raises(InputError, match=r"\.csv, \.parquet"):
+        blocks.write_blocks(far_result(), tmp_path / "pit.doc", Progress())
+    assert not list(tmp_path.iterdir())
