@@ -1,6 +1,7 @@
 """What blocks can be coloured and filtered by."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,13 +10,14 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.cut_off import CutOff
 from mineplan_gui.figures.look import STEPPINGS, Colouring, Look, Subject
 from mineplan_gui.figures.memo import Memo
-from mineplan_gui.figures.palette import phase_colour, ramp_colours, rgb
+from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colours, rgb
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 
 Limits = tuple[float | None, float | None]
 _MOST_CATEGORIES = 24
+_MOST_PERIOD_SWATCHES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +94,30 @@ def grade_colouring(model: BlockModel) -> Colouring:
     return Colouring("etype", next(iter(model.grades))) if model.grades else Colouring("value")
 
 
+def behind_outlines(look: Look, model: BlockModel) -> Look:
+    """For sections: their outlines show the design already, so its colours give way to grades."""
+    if look.colouring.kind in STEPPINGS:
+        return replace(look, colouring=grade_colouring(model), limits=None)
+    return look
+
+
+def attributes_of(
+    subjects: Sequence[Subject], look: Look, memo: Memo, progress: Progress
+) -> list[Attribute]:
+    """One for each subject. Those that are of one kind share one scale."""
+    own = [attribute_of(subject, look, memo, progress) for subject in subjects]
+    shared = []
+    for attribute in own:
+        alike = [other for other in own if other.title == attribute.title]
+        low, high = min(other.low for other in alike), max(other.high for other in alike)
+        categories = attribute.categories
+        if look.colouring.kind == "period" and attribute.is_whole and high <= _MOST_PERIOD_SWATCHES:
+            colours = period_colours(max(subject.steps("period") for subject in subjects))
+            categories = tuple((f"Period {n}", colour) for n, colour in enumerate(colours, 1))
+        shared.append(replace(attribute, low=low, high=high, categories=categories))
+    return shared
+
+
 def attribute_of(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Attribute:
     """The look's colouring, or the grade where the subject has no such thing."""
     colouring = look.colouring
@@ -101,7 +127,8 @@ def attribute_of(subject: Subject, look: Look, memo: Memo, progress: Progress) -
         if colouring.kind == by and (numbers := subject.numbers(by)) is not None:
             count = subject.steps(by)
             phases = [(f"Phase {n}", phase_colour(n)) for n in range(1, count + 1) if by == "phase"]
-            return Attribute(by.capitalize(), numbers, 1, max(count, 2), categories=tuple(phases))
+            title = "Conventional shell" if by == "shell" else by.capitalize()
+            return Attribute(title, numbers, 1, max(count, 2), categories=tuple(phases))
     realization = min(look.realization, subject.model.realizations - 1)
     key = (subject.model, subject.study.economics.model_dump_json(), colouring)
     return memo.get(

@@ -93,6 +93,8 @@ def findings(result: Result) -> list[str]:
                 f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
                 "averaged grades undervalue any pit."
             )
+    if result.study.phases.shells:
+        sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
     if npv := npv_contest(result):
         verdict = _verdict(npv.read("same"), money)
         sentences.append(f"In {'mean ' if count > 1 else ''}NPV, {verdict}.")
@@ -104,6 +106,15 @@ def findings(result: Result) -> list[str]:
     else:
         sentences.append("There is no NPV until a mining or process capacity is given.")
     return [*sentences, GRADE_CONTROL] if count > 1 else sentences
+
+
+def _picked_by_hand(result: Result, shell: int) -> str:
+    factor = result.shells.factors[shell - 1]
+    caveat = "" if factor == 1 else ", while the stochastic pit is for factor 1"
+    return (
+        "The conventional pit and its phases were picked by hand: it is "
+        f"shell {shell}, at revenue factor {factor:g}{caveat}."
+    )
 
 
 def _why_conventional_can_win(result: Result) -> str:

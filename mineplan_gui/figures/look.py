@@ -1,6 +1,7 @@
 """What to show of a result, and how. The 3D view and the sections both follow this."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
@@ -128,11 +129,32 @@ class Subject:
         columns, rows, levels = self.model.grid.count
         return columns // 2, rows // 2, levels // 2
 
+    def follows(self, dig: Dig) -> bool:
+        """Shells are conventional pits. Beside one, the stochastic pit stays whole."""
+        return dig.by != "shell" or self.design_name == "conventional"
+
     def dug(self, dig: Dig) -> Mask:
+        dig = dig if self.follows(dig) else Dig()
         numbers = self.numbers("phase" if dig.step is None else dig.by)
         if numbers is None:
             return np.zeros(self.model.grid.cell_count, bool)
         return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)
+
+
+def showing(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
+    """The subjects; or where none would show the chosen shell, their conventional designs."""
+    if dig.step is None or any(each.result and each.follows(dig) for each in subjects):
+        return list(subjects)
+    return [
+        replace(
+            each,
+            title=each.title.replace("Stochastic", "Conventional", 1),
+            design_name="conventional",
+        )
+        if each.result
+        else each
+        for each in subjects
+    ]
 
 
 def _middle_of(inside: Mask, grid: Grid) -> tuple[int, int, int]:

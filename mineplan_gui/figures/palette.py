@@ -15,7 +15,7 @@ DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
 GROUND = "#D9CFB8"
 PIT_WALL = "#CFCCC8"
-MARKER = "#FF2D95"
+MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
 
 
@@ -40,6 +40,13 @@ def phase_colour(number: int) -> str:
     colour = rgb(_DISTINCT[place]).astype(float)
     colour = (colour, colour * 0.65, colour + (255 - colour) * 0.5)[lap % 3]
     return "#" + bytes(colour.astype(np.uint8)).hex().upper()
+
+
+def period_colours(count: int) -> list[str]:
+    """Along the ramp, with every second one paler so that neighbours differ."""
+    colours = ramp_colours(count).astype(float)
+    colours[1::2] += 0.5 * (255 - colours[1::2])
+    return ["#" + bytes(colour).hex().upper() for colour in colours.astype(np.uint8)]
 
 
 def text_colour_on(colour: str) -> str:

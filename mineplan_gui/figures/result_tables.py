@@ -1,12 +1,13 @@
 """A result's tables: phases (the paper's Tables I and II), periods, shells and benches."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.findings import metal_unit, money_unit, tonnes_unit
+from mineplan_gui.figures.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.look import Dig
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.table import PLAIN, RATIO, Column, Table, Unit, unit_for
@@ -40,7 +41,7 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
     return Table(
         f"{name.capitalize()} phases",
         columns,
-        _about_percentiles(statistic),
+        _notes(design.periods, statistic),
         has_total=True,
         keys=[*(Dig("phase", number) for number in numbers), Dig()],
         colours=[*map(phase_colour, numbers), None],
@@ -52,10 +53,11 @@ def period_table(result: Result, name: DesignName, statistic: Statistic) -> Tabl
     if periods is None:
         return Table(title, [], NO_SCHEDULE)
     numbers = range(1, len(periods) + 1)
+    turned_away = _with_total(periods, statistic, lambda accounts: accounts.overflow)
     overflow = Column.of(
         "Overflow",
-        tonnes_unit(result),
-        _with_total(periods, statistic, lambda accounts: accounts.overflow),
+        unit_for("t", turned_away),
+        turned_away,
         "Ore that a full process turned away, to its next best destination",
     )
     return Table(
@@ -65,10 +67,21 @@ def period_table(result: Result, name: DesignName, statistic: Statistic) -> Tabl
             *_account_columns(result, periods, statistic, "Cash flow"),
             overflow,
         ],
-        _about_percentiles(statistic),
+        _notes(periods, statistic),
         has_total=True,
         keys=[*(Dig("period", number) for number in numbers), Dig()],
     )
+
+
+def _notes(periods: Accounts | None, statistic: Statistic) -> str:
+    notes = [_about_percentiles(statistic)]
+    overflow = float(periods.overflow.total().statistics()[statistic][0]) if periods else 0.0
+    if overflow >= 0.5:
+        notes.append(
+            f"A full process turns away {unit_for('t', overflow).with_name(overflow)} of ore. "
+            "Periods bear this overflow and phases do not, so their totals differ."
+        )
+    return " ".join(notes).strip()
 
 
 def _about_percentiles(statistic: Statistic) -> str:
@@ -90,8 +103,10 @@ def _account_columns(
     def read(figure: Callable[[Accounts], Spread | None]) -> Floats:
         return _with_total(accounts, statistic, figure)
 
-    def metal_of(element: str) -> Floats:
-        return read(lambda part: part.metal[element])
+    def metal_column(element: str) -> Column:
+        metal = read(lambda part: part.metal[element])
+        unit = unit_for(result.study.economics.elements[element].price_unit, metal[:-1])
+        return Column.of(element, unit, metal, "Recovered metal")
 
     tonnes, money = tonnes_unit(result), money_unit(result)
     rock, ore = np.append(accounts.tonnes, accounts.tonnes.sum()), read(lambda part: part.ore)
@@ -102,10 +117,7 @@ def _account_columns(
         Column.of("Ore", tonnes, ore),
         Column.of("Waste", tonnes, read(lambda part: part.waste)),
         Column.of("Strip ratio", RATIO, strip, "Tonnes of waste per tonne of ore"),
-        *(
-            Column.of(element, metal_unit(result, element), metal_of(element), "Recovered metal")
-            for element in accounts.metal
-        ),
+        *map(metal_column, accounts.metal),
         Column.of(cash_title, money, read(lambda part: part.cash), "Undiscounted"),
     ]
     if accounts.discounted:
@@ -140,7 +152,7 @@ def shell_table(result: Result) -> Table:
             Column.of("Phase", PLAIN, phases, "The conventional phase that mines this shell"),
             Column.of("Rock", tonnes, shells.tonnes),
             Column.of("Ore", tonnes, shells.ore),
-            Column.of("Strip", Unit("", 2), strip, "Tonnes of waste per tonne of ore"),
+            Column.of("Strip", replace(RATIO, name=""), strip, "Tonnes of waste per tonne of ore"),
             *(Column.of(title, money, amounts, about) for title, amounts, about in values),
         ],
         f"Whole pits at the study's prices, on the e-type model. {about_npvs}"

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from mineplan_gui.figures.table import PLAIN, RATIO, Cell, Column, Table, Unit, unit_for
+from mineplan_gui.figures.table import GAIN, PLAIN, RATIO, Cell, Column, Table, Unit, unit_for
 from mineplan_gui.model.describing import described
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import DESIGNS, Design, strip_ratio
@@ -31,14 +31,23 @@ def scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
         *_results(project, scenarios),
     ]
     titles, units, cells = zip(*rows, strict=True)
-    columns = [
-        Column(scenario.name, PLAIN, [row[place] for row in cells], row_units=units)
-        for place, scenario in enumerate(scenarios)
-    ]
+    columns = []
+    for place, scenario in enumerate(scenarios):
+        columns.append(Column(scenario.name, PLAIN, [row[place] for row in cells], row_units=units))
+        if place:
+            changes = [_change(row[0], row[place]) for row in cells]
+            about = f"{scenario.name} less {scenarios[0].name}, as a share of the latter"
+            columns.append(Column("Against first", GAIN, changes, about))
     note = "Duplicate the scenario and change a setting, to see what moves." * (
         len(project.scenarios) == 1
     )
     return Table("Scenarios", [Column.of("Setting or result", PLAIN, titles), *columns], note)
+
+
+def _change(first: Cell, other: Cell) -> float | None:
+    if isinstance(first, str) or isinstance(other, str) or not first or other is None:
+        return None
+    return (other - first) / abs(first)
 
 
 def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:

@@ -18,6 +18,7 @@ class Unit:
     decimals: int = 0
     divisor: float = 1.0
     signed: bool = False
+    ceiling: float = math.inf  # above it, the digits tell nothing
 
     @classmethod
     def fitting(cls, base: str, largest: float) -> "Unit":
@@ -37,6 +38,8 @@ class Unit:
             return value
         if value is None or not math.isfinite(value):
             return "" if value is None else "–"
+        if value > self.ceiling:
+            return f"> {self.ceiling:,.0f}"
         shown = round(value / self.divisor, self.decimals) + 0.0
         return f"{shown:{'+' if self.signed and shown else ''},.{self.decimals}f}"
 
@@ -54,7 +57,7 @@ class Unit:
 
 _MULTIPLES = {"g": ("g", "kg", "t"), "kg": ("kg", "t", "kt")}
 PLAIN = Unit()
-RATIO = Unit("t/t", 2)
+RATIO = Unit("t/t", 2, ceiling=100)
 GAIN = Unit("%", 1, 0.01, signed=True)
 
 

@@ -21,10 +21,11 @@ def test_a_planners_day(solved_in_3d, launch, tmp_path):
     driver.press("run")
     compared = rows_of(driver.table("Scenarios"))
     assert [cells for title, cells in compared.items() if "price" in title.lower()] == [
-        ["10", "14"]
+        ["10", "14", None]
     ]
-    base, high = next(cells for title, cells in compared.items() if "Mean NPV" in title)
+    base, high, change = next(cells for title, cells in compared.items() if "Mean NPV" in title)
     assert high > base
+    assert change == pytest.approx(high / base - 1)
 
     driver.press("mode.single")
     driver.press("look.Plan")

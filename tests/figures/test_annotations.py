@@ -1,13 +1,12 @@
 """The words and marks over a 3D view. Nothing is rendered, so no OpenGL is needed."""
 
 import pytest
-from vtkmodules import vtkRenderingFreeType  # noqa: F401  (a plotter would have loaded it)
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from mineplan_gui.figures.look import Layer, Look
+from mineplan_gui.figures.look import Cut, Layer, Look
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.scene.annotations import Annotator
+from mineplan_gui.figures.scene.annotations import Annotator, framed
 from mineplan_gui.figures.scene.building import build_scene
 from mineplan_gui.figures.scene.overlay import Overlay
 from mineplan_gui.model.camera import STANDARD_VIEWS, Camera
@@ -17,11 +16,11 @@ from tests.figures.subjects import AWKWARD_NAME, EDGE_CASES, subject_of
 SIZE = (800, 600)
 
 
-def written(subject, view, zoom=1.0):
-    scene = build_scene(subject, Look(blocks=Layer()), Memo(), Progress())
-    camera = Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]).framing(scene.grid, *SIZE)
+def written(subject, view, zoom=1.0, size=SIZE, cut=None):
+    scene = build_scene(subject, Look(blocks=Layer(), cut=cut), Memo(), Progress())
+    camera = framed(Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]), scene.grid, *size)
     overlay = Overlay(vtkRenderer())
-    Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *SIZE).draw(with_axes=True)
+    Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *size).draw(with_axes=True)
     overlay.finish()
     return overlay.texts
 
@@ -41,3 +40,21 @@ def test_a_rotated_plan_is_labelled_in_world_coordinates():
         ticks = [float(text[:-2].replace(",", "")) for text in texts if text.endswith(suffix)]
         assert len(ticks) >= 2
         assert all(low <= tick <= high for tick in ticks)
+
+
+def ticks_of(texts, suffix):
+    return [float(text[:-2].replace(",", "")) for text in texts if text.endswith(f" {suffix}")]
+
+
+@pytest.mark.parametrize(("view", "suffixes"), [("Plan", "EN"), ("Looking north", "Em")])
+def test_half_of_a_small_window_has_room_for_both_axes(view, suffixes):
+    texts = written(subject_of("rotated"), view, size=(410, 385))
+    for suffix in suffixes:
+        assert len([tick for tick in ticks_of(texts, suffix) if tick >= 300]) >= 2
+
+
+def test_the_axes_hug_what_a_cut_leaves():
+    subject = subject_of("usual")
+    middle = subject.model.grid.origin[0] + 70
+    assert min(ticks_of(written(subject, "Plan", cut=Cut(0, 7)), "E")) >= middle
+    assert max(ticks_of(written(subject, "Plan", cut=Cut(0, 7, True)), "E")) <= middle

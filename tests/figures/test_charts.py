@@ -127,3 +127,25 @@ def test_a_rotated_section_paints_each_block_where_a_click_finds_it(axis):
         colour = attribute.colours(np.array([cell]), None, "#000000")[0]
         assert picture.pixels[int(SIZE[1] - y), int(x), :3].tolist() == colour.tolist()
         assert chart.cut.cell_at(*picture.locate(x / SIZE[0], 1 - y / SIZE[1])[1:]) == cell
+
+
+@pytest.mark.parametrize("axis", [1, 2])
+def test_sections_hold_the_whole_pits_under_titles_that_fit(axis):
+    subjects = [subject_of("rotated", name, "High price and steep walls " * 4) for name in DESIGNS]
+    chart = sections(subjects, axis)
+    figure = render(chart, LIGHT, (820, 375)).figure
+    titles = [t for t in figure.findobj(Text) if chart.cut.position in t.get_text()]
+    first, second = (title.get_window_extent() for title in titles)
+    assert not first.overlaps(second)
+    assert second.x1 < 820
+    rows, columns = np.nonzero(subjects[0].design.phase[chart.cut.cells])
+    for x, y, _ in (chart.cut.matrix @ [columns + 0.5, rows + 0.5, np.ones(len(rows))]).T:
+        assert figure.axes[0].viewLim.contains(x, y)
+
+
+def test_grade_tonnage_says_what_it_leaves_out():
+    model = model_of({"au": np.array([0, 0, 1.0, 2.0]).reshape(1, 1, 1, 4)})
+    curves = GradeTonnage.of(Subject("", model, study_of(model)), "au", False, Progress())
+    with drawn(curves, LIGHT, SIZE) as figure:
+        said = figure.legends[0].get_title().get_text()
+    assert said == "Leaves out 2,000.0 t of rock with zero grade"

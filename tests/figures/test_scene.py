@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -7,14 +8,15 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
 from mineplan_gui.figures.attributes import colourings
-from mineplan_gui.figures.look import Cut, Dig, Layer, Look, Subject
+from mineplan_gui.figures.look import Colouring, Cut, Dig, Layer, Look, Subject
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import DESIGN_COLOURS
-from mineplan_gui.figures.scene.building import build_difference, build_scene
+from mineplan_gui.figures.scene.building import build_difference, build_scene, build_scenes
 from mineplan_gui.figures.scene.faces import OUTSIDE, outer_faces
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import EDGE_CASES, subject_of
+from tests.planning.building import study_of
 
 STEPS = [(-1, 0, 0), (1, 0, 0), (0, -1, 0), (0, 1, 0), (0, 0, -1), (0, 0, 1)]
 LABELS = arrays(
@@ -65,7 +67,7 @@ def test_outer_faces_are_those_found_one_by_one(labels, cut):
 @pytest.mark.parametrize("cut", [None, Cut(0, 7), Cut(1, 5, True), Cut(2, 3, True)])
 @pytest.mark.parametrize("dig", [Dig(), Dig("phase", 1), Dig("shell", 3), Dig("period", 2)])
 def test_the_ground_and_the_walls_enclose_the_rock_that_is_left(dig, cut):
-    subject = subject_of("rotated")
+    subject = subject_of("rotated", "conventional")
     design, grid = subject.design, subject.model.grid
     order = {"phase": design.phase, "shell": subject.result.shells.shell, "period": design.period}
     left = subject.model.rock & ~np.isin(order[dig.by], range(1, (dig.step or 99) + 1))
@@ -117,3 +119,43 @@ def test_the_difference_names_what_sets_the_pits_apart(design, scenario, expecte
     pair = subject_of("usual", scenario="Base"), subject_of("usual", design, scenario)
     labels = [label for label, _ in build_difference(*pair, Look()).legends[0].swatches]
     assert [label.partition(":")[0] for label in labels[:2]] == [f"Only in {e}" for e in expected]
+
+
+def side_by_side(subjects, as_difference=False, **look):
+    return build_scenes(subjects, Look(**look), as_difference, Memo(), Progress())
+
+
+def test_a_shell_is_never_shown_as_the_stochastic_pit():
+    pair, dig = [subject_of("usual"), subject_of("usual", "conventional")], Dig("shell", 3)
+    whole, shell = side_by_side(pair, dig=dig)
+    assert whole.caption.startswith("Whole pit, for comparison")
+    assert volume(*whole.meshes) == volume(*scene_of(pair[0]).meshes) < volume(*shell.meshes)
+    (alone,) = side_by_side(pair[:1], dig=dig)
+    assert (alone.title, alone.caption) == ("Conventional", shell.caption)
+    assert "whole stochastic pit" in side_by_side(pair, True, dig=dig)[0].caption
+
+
+@pytest.mark.parametrize("cut", [None, Cut(0, 7)])
+def test_a_pit_through_the_grids_floor_leaves_no_hole(cut):
+    subject = subject_of("one bench")
+    assert subject.dug(Dig()).any()
+    quads = np.concatenate([m.points for m in scene_of(subject, cut=cut).meshes]).reshape(-1, 4, 3)
+    upward = np.cross(quads[:, 1] - quads[:, 0], quads[:, 3] - quads[:, 0])[:, 2]
+    assert upward[upward > 0].sum() == (70 if cut else 140) * 120
+
+
+def test_two_views_share_their_colours():
+    usual, small = subject_of("usual"), subject_of("one bench")
+    assert usual.steps("period") > small.steps("period")
+    left, right = side_by_side([small, usual], colouring=Colouring("period"))
+    assert left.legends == right.legends
+    first, second = (bytes.fromhex(colour[1:]) for _, colour in left.legends[0].swatches[:2])
+    assert sum(second) - sum(first) > 150
+
+    dear = replace(
+        usual, study=study_of(usual.model, economics={"elements": {"au": {"price": 30}}})
+    )
+    value = Colouring("value")
+    own = [scene_of(each, colouring=value).legends[0].high for each in (usual, dear)]
+    shared = [scene.legends[0].high for scene in side_by_side([usual, dear], colouring=value)]
+    assert own[0] < own[1] == shared[0] == shared[1]

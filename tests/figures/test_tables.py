@@ -18,12 +18,12 @@ from mineplan_gui.figures.result_tables import (
     shell_table,
 )
 from mineplan_gui.figures.scenario_table import scenario_table
-from mineplan_gui.figures.table import PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.figures.table import PLAIN, RATIO, Column, Table, Unit, readable, unit_for
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import DESIGNS, Spread
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, grades_of, result_of, values_of
-from tests.planning.building import merged, study_of
+from tests.planning.building import merged, planned, study_of
 
 OVER_REALIZATIONS = {
     "mean": np.mean,
@@ -189,7 +189,8 @@ def test_scenarios_show_only_the_settings_that_differ():
     steep = study_of(result.model, **SCHEDULED, name="=1+1", slopes={"angle": 50})
     project = Project(Path(), (Scenario(1, result.study), Scenario(2, steep)), 1, (), {1: result})
     table = scenario_table(project, project.scenarios)
-    titles, first, second = cells_of(table).values()
+    titles, first, second, changes = cells_of(table).values()
+    assert not any(changes)
     assert (titles[1], first[0], second[0], second[1]) == ("Result", "45", "50", "not run")
     row = next(row for row, title in enumerate(titles) if title.startswith("Rock, stochastic"))
     assert first[row] == pytest.approx(1000 * np.count_nonzero(result.stochastic.phase))
@@ -225,3 +226,25 @@ def test_a_shown_number_reads_back_to_three_digits(size, sign):
 
 def test_readable_numbers_have_no_exponent():
     assert [readable(n) for n in (0.00001234, 999.99, -0.0)] == ["0.00001234", "1,000", "0"]
+
+
+def test_the_findings_say_that_the_pit_was_picked_by_hand():
+    assert "by hand" not in " ".join(findings(result_of("usual")))
+    said = findings(with_npvs(3e5, 2e5, phases={"shells": [2, 4]}))[0]
+    assert "by hand: it is shell 4, at revenue factor 0.8" in said
+
+
+def test_the_overflow_that_parts_phases_from_periods_is_readable_and_explained():
+    mill = {"economics": {"processes": {"mill": {"capacity": 15e3}}}}
+    result = planned(result_of("usual").model, **merged(SCHEDULED, mill))
+    phases, periods = (each(result, "stochastic", "mean") for each in (phase_table, period_table))
+    lost, column = cells_of(phases)["Ore"][-1] - cells_of(periods)["Ore"][-1], periods.columns[-1]
+    shown = float(column.text(-1).replace(",", "")) * column.unit.divisor
+    assert 0 < shown == pytest.approx(lost, rel=5e-3)
+    assert phases.note == periods.note
+    assert column.unit.with_name(lost) in phases.note
+    assert not phase_table(result_of("usual"), "stochastic", "mean").note
+
+
+def test_a_strip_ratio_of_next_to_no_ore_has_no_digits():
+    assert [RATIO.text(ratio) for ratio in (18.579, 18_579.0)] == ["18.58", "> 100"]

@@ -10,9 +10,8 @@ from mineplan_gui.app.pages.chart_page import NO_MODEL, ChartPage
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label
 from mineplan_gui.app.widgets.picture_view import PictureView
 from mineplan_gui.app.worker import Worker
-from mineplan_gui.figures.attributes import attribute_of, grade_colouring
-from mineplan_gui.figures.charts.section import Sections, Zoom
-from mineplan_gui.figures.look import STEPPINGS
+from mineplan_gui.figures.attributes import attributes_of, behind_outlines
+from mineplan_gui.figures.charts.section import LEAST_ZOOM, Sections, Zoom
 from mineplan_gui.figures.slicing import SLICE_NAMES, Slice
 from mineplan_gui.progress import Progress
 
@@ -35,18 +34,18 @@ class _ZoomingView(PictureView):
         super().__init__(worker)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.zoom = Zoom()
-        self.home = (0.0, 0.0)
         self._grabbed = QPointF()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        if place := self.locate(event.position()):
+        if self.picture and (place := self.locate(event.position())):
             factor = min(
-                max(self.zoom.factor * 1.3 ** (event.angleDelta().y() / 120), 1.0), _MOST_ZOOM
+                max(self.zoom.factor * 1.3 ** (event.angleDelta().y() / 120), LEAST_ZOOM),
+                _MOST_ZOOM,
             )
-            x, y = self.zoom.centre or self.home
+            x, y = self.zoom.centre or self.picture.figure.axes[0].viewLim.get_points().mean(axis=0)
             kept = self.zoom.factor / factor
             centre = place[1] + (x - place[1]) * kept, place[2] + (y - place[2]) * kept
-            self.zoom = Zoom(factor, centre) if factor > 1 else Zoom()
+            self.zoom = Zoom(factor, centre)
             self.zoomed.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -83,7 +82,7 @@ class SectionPage(ChartPage):
             self.direction,
             self.position,
             hint,
-            IconButton("fit", "Show the whole section", self._turn),
+            IconButton("fit", "Frame the pits", self._turn),
         )
 
     def refresh(self) -> None:
@@ -104,18 +103,16 @@ class SectionPage(ChartPage):
         index = min(self._indices.get(axis, subjects[0].middle[axis]), grid.count[axis] - 1)
         self.position.show_value(index, 0, grid.count[axis] - 1)
         self.slice = cut = Slice(grid, axis, index)
-        self.view.home = tuple(cut.corners.mean(axis=0))
         look, block, zoom, memo = (
             context.viewing.look,
             context.viewing.view.block,
             self.view.zoom,
             context.chart_memo,
         )
-        if look.colouring.kind in STEPPINGS:  # the outlines show the design already
-            look = replace(look, colouring=grade_colouring(subjects[0].model), limits=None)
+        look = behind_outlines(look, subjects[0].model)
 
         def make(progress: Progress) -> Sections:
-            panels = [(each, attribute_of(each, look, memo, progress)) for each in subjects]
+            panels = list(zip(subjects, attributes_of(subjects, look, memo, progress), strict=True))
             return Sections(panels, cut, look.limits, look.dig, block, zoom)
 
         self.view.show_chart((subjects, cut, look, block, zoom), make, context.ink)

@@ -68,7 +68,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
     def viewpoint_for(self, width: float, height: float) -> Camera:
         """The camera that a view of this size would have."""
         if self._keeps_framed and self.stage.scenes:
-            return self.viewpoint.framing(self.stage.scenes[0].grid, width, height)
+            return framed(self.viewpoint, self.stage.scenes[0].grid, width, height)
         return self.viewpoint
 
     def paintGL(self) -> None:

@@ -31,6 +31,7 @@ class GradeTonnage:
     tonnes: Spread
     grades: Spread
     break_even: CutOff | None
+    left_out: str = ""
 
     @classmethod
     def of(cls, subject: Subject, element: str, in_pit: bool, progress: Progress) -> "GradeTonnage":
@@ -62,6 +63,13 @@ class GradeTonnage:
                 )
         above = np.array(tonnes)
         means = np.divide(metal, above, out=np.full(above.shape, np.nan), where=above > 0)
+        rock = (blocks if in_pit else model).tonnes.sum()  # with the waste that no file lists
+        barren = rock - above[1:, 0].mean()
+        left_out = (
+            f"Leaves out {unit_for('t', barren).with_name(barren)} of rock with "
+            + ("zero grade" if model.grades else "no positive value")
+            + " (mean of the realizations)" * (model.realizations > 1)
+        )
         priced = economics.elements.get(element)
         return cls(
             f"the {subject.design_name} pit" if in_pit else "the whole model",
@@ -70,6 +78,7 @@ class GradeTonnage:
             Spread(above),
             Spread(means),
             CutOff.of(economics, element),
+            left_out if barren > 1e-6 * rock else "",
         )
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
@@ -97,5 +106,8 @@ class GradeTonnage:
             axes.grid()
             plain_numbers(axes)
         figure.legend(
-            *figure.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=4
+            *figure.axes[0].get_legend_handles_labels(),
+            loc="outside lower center",
+            ncols=4,
+            title=self.left_out or None,
         )

@@ -18,16 +18,19 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.attributes import Attribute, Limits
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.look import Dig, Subject
-from mineplan_gui.figures.palette import MARKER, Ink, phase_colour, ramp_colours, rgb
+from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
 from mineplan_gui.figures.slicing import Slice
 
 _TINT = 0.22
 _KEY_INCHES = 1.0
+_LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
+_MARGIN = 0.04  # of the pits' size
+LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
 
 
 @dataclass(frozen=True)
 class Zoom:
-    """How much a section is magnified, and about which of its points."""
+    """How much a section is magnified from framing the pits, and about which of its points."""
 
     factor: float = 1.0
     centre: tuple[float, float] | None = None
@@ -45,27 +48,58 @@ class Sections:
     zoom: Zoom = Zoom()
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
-        corners = self.cut.corners
-        span = np.ptp(corners, axis=0)
-        size = figure.get_size_inches() - [1.4, 0.7]
-        count = len(self.panels)
-        stacked = ((size / [1, count] - [0, 0.3]) / span).min() > (size / [count, 1] / span).min()
-        shape = (count, 1) if stacked else (1, count)
+        centre, span = self._frame()
+        count, page = len(self.panels), figure.get_size_inches()
+        # Inches for each plot, less labels, titles, the colour bar and a key below or beside.
+        rooms = {
+            (rows, beside): np.maximum(
+                (page - [1.4, 0.5] - ([_KEY_INCHES, 0] if beside else [0, 0.25]))
+                / [count // rows, rows]
+                - [0.05, 0.24],
+                0.1,
+            )
+            for rows in (1, count)
+            for beside in (False, True)
+        }
+        rows, beside = max(rooms, key=lambda layout: (rooms[layout] / span).min())
+        room, stacked, shape = rooms[rows, beside], rows > 1, (rows, count // rows)
+        # What room is left over shows more of the grid.
+        least, most = self.cut.corners.min(axis=0), self.cut.corners.max(axis=0)
+        span = np.minimum(room / (room / span).min(), most - least)
+        centre = np.array(self.zoom.centre or np.clip(centre, least + span / 2, most - span / 2))
+        letters = int(span[0] * (room / span).min() / _LETTER_INCHES)
         plots = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
-        centre = np.array(self.zoom.centre or corners.mean(axis=0))
         for axes, (subject, attribute) in zip(plots, self.panels, strict=True):
             self._panel(axes, subject, attribute, ink)
             low, high = centre - span / 2 / self.zoom.factor, centre + span / 2 / self.zoom.factor
             axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", gid="section")
             axes.set(xlabel=self.cut.axis_titles[0], ylabel=self.cut.axis_titles[1])
-            axes.set_title(f"{subject.title}, {self.cut.position}")
+            axes.set_title(_title(subject.title, self.cut.position, letters))
             axes.xaxis.set_major_locator(MaxNLocator(6 if stacked else 3, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             plain_numbers(axes)
             axes.label_outer()
         figure.set_layout_engine("compressed")
-        room = size / shape[::-1] / span
-        self._keys(figure, list(plots), ink, beside=(room[0] - room[1]) * span[0] > _KEY_INCHES)
+        self._keys(figure, list(plots), ink, beside)
+
+    def _frame(self) -> tuple[Floats, Floats]:
+        """The centre and size of the whole pits on the page: the same at every position."""
+        corners, grid = self.cut.corners, self.cut.grid
+        whole = np.ptp(corners, axis=0)
+        seen = np.zeros(self.cut.cells.shape, bool)
+        for subject, _ in self.panels:
+            shells = subject.numbers("shell") if self.selected.by == "shell" else None
+            for numbers in (subject.numbers("phase"), shells):
+                if numbers is not None:
+                    seen |= numbers.reshape(grid.shape).any(axis=2 - self.cut.axis)
+        if not seen.any():
+            return corners.mean(axis=0), whole
+        rows, columns = np.nonzero(seen)
+        on_page = self.cut.matrix[:2] @ [columns + 0.5, rows + 0.5, np.ones(len(rows))]
+        block = np.abs(self.cut.matrix[:2, :2]).sum(axis=1)
+        span = (1 + 2 * _MARGIN) * np.ptp(on_page, axis=1) + 2 * block
+        centre = (on_page.min(axis=1) + on_page.max(axis=1)) / 2
+        return centre, np.clip(span, LEAST_ZOOM * whole, whole)
 
     def _panel(self, axes: Axes, subject: Subject, attribute: Attribute, ink: Ink) -> None:
         cells = self.cut.cells
@@ -91,7 +125,8 @@ class Sections:
             dug = (chosen[cells] > 0) & (chosen[cells] <= self.selected.step)
             outline(dug, rock & ~dug, ink.text, 1.5)
         if self.block is not None:
-            outline(cells == self.block, cells != self.block, MARKER, 2.0)
+            for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
+                outline(cells == self.block, cells != self.block, colour, width)
 
     def _image(self, attribute: Attribute, rock: Mask, phase: Ints, ink: Ink) -> AnyArray:
         """Grades where they pass the filter; elsewhere the rock, tinted by its phase."""
@@ -109,7 +144,9 @@ class Sections:
             for n in phases[:16]
         ]
         if self.selected.step and phases:
-            label = f"To {self.selected.by} {self.selected.step}"
+            by, step = self.selected.by, self.selected.step
+            gap = "\n" if beside else " "
+            label = f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
             keys.append(Line2D([], [], color=ink.text, linewidth=2, label=label))
         attribute = self.panels[0][1]
         if attribute.categories:
@@ -125,6 +162,17 @@ class Sections:
             figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
         elif keys:
             figure.legend(handles=keys, loc="outside lower center", ncols=9, handlelength=1.2)
+
+
+def _title(name: str, position: str, letters: int) -> str:
+    """The name loses its middle where the title would be longer than its plot."""
+    room = max(letters - len(position) - 2, 14)
+    if len(name) > room:
+        kept = max(room // 2, min(len(name.partition(" ")[0]), room - 1))
+        name = f"{name[:kept]}…{name[len(name) - (room - kept - 1) :]}"
+    return (
+        f"{name}, {position}" if len(name) + len(position) + 2 <= letters else f"{name}\n{position}"
+    )
 
 
 def _boundary(inside: Mask, outside: Mask) -> Floats:

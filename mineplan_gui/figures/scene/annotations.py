@@ -2,20 +2,44 @@
 
 import math
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.palette import Ink, ramp_colours
+from mineplan_gui.figures.look import Cut
+from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, ramp_colours
 from mineplan_gui.figures.scene.building import Legend, Scene
 from mineplan_gui.figures.scene.overlay import Overlay, text_width
 from mineplan_gui.figures.table import readable
 from mineplan_gui.model.camera import Camera
+from mineplan_gui.model.grid import Grid
 
 _MARGIN = 10
 _ROW = 16
 _RAMP_WIDTH = 150
+# Kept clear around a framed model, for the title, the legends and the axes' labels.
+_ABOVE, _BELOW, _BESIDE = 46, 74, 42
+_RING_RADIUS = 11
+
+
+def framed(camera: Camera, grid: Grid, width: float, height: float) -> Camera:
+    """The same direction, with all of the grid and its labels in a picture of this shape."""
+    camera, side = camera.framing(grid, width, height), max(min(width, height), 1)
+    size = np.maximum([width, height], 1)
+    room = np.maximum(size - [2 * _BESIDE, _ABOVE + _BELOW], size / 2)
+    filled = np.ptp(camera.project(_world_box(grid, None)), axis=0) * side
+    camera = camera.zoomed(float(np.nanmin([1.0, *room / np.maximum(filled, 1)])))
+    return camera.panned(0, (_ABOVE - _BELOW) / 2 / side)
+
+
+def _world_box(grid: Grid, cut: Cut | None) -> Floats:
+    """The corners of the box, square to the world's axes, around what a cut leaves of a grid."""
+    ends = [[0.0, float(length)] for length in grid.extent]
+    if cut:
+        ends[cut.axis][cut.flipped] = cut.blocks * grid.size[cut.axis]
+    corners = grid.to_world(np.array(list(product(*ends))))
+    return np.array(list(product(*zip(corners.min(axis=0), corners.max(axis=0), strict=True))))
 
 
 @dataclass(frozen=True)
@@ -27,10 +51,22 @@ class Annotator:
     width: float
     height: float
 
-    def draw(self, with_axes: bool) -> None:
+    def draw(self, with_axes: bool, marked: Floats | None = None) -> None:
+        if marked is not None:
+            self._ring(self._on_screen(marked[None])[0])
         taken = [self._title(), self._scale_and_north(), *self._legends()]
         if with_axes:
             self._axes(taken)
+
+    def _ring(self, centre: Floats) -> None:
+        """A block may be a few pixels wide, or hidden."""
+        if not np.isfinite(centre).all():
+            return
+        turns = np.linspace(0, 2 * np.pi, 25)
+        points = (centre + _RING_RADIUS * np.column_stack([np.cos(turns), np.sin(turns)])).tolist()
+        for colour, width in ((MARKER_EDGE, 4.5), (MARKER, 2.0)):
+            for start, end in pairwise(points):
+                self.overlay.line(start, end, colour, width)
 
     def _panel(self, x: float, y: float, width: float, height: float) -> Floats:
         """A veil that keeps text readable over the model. Gives its two corners."""
@@ -124,11 +160,10 @@ class Annotator:
         return on_screen
 
     def _axes(self, taken: list[Floats]) -> None:
-        """Eastings, northings and elevations, along the outline of the box around the grid."""
+        """Eastings, northings and elevations, along the outline of the box around the model."""
         grid = self.scene.grid
-        corners = grid.to_world(np.array(list(product((0, 1), repeat=3))) * grid.extent)
-        low, high = corners.min(axis=0), corners.max(axis=0)
-        box = np.array(list(product(*zip(low, high, strict=True))))
+        box = _world_box(grid, self.scene.cut)
+        low, high = box[0], box[-1]
         middle = self._on_screen(box.mean(axis=0, keepdims=True))[0]
         for axis, suffix in enumerate(("E", "N", grid.unit)):
             starts = box[box[:, axis] == low[axis]]
@@ -145,22 +180,28 @@ class Annotator:
             outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]
             edge = int(np.argmax(((first - middle) * outward).sum(axis=1)))
             self.overlay.line(first[edge].tolist(), last[edge].tolist(), self.ink.faint)
-            spacing = 30 + 65 * abs(outward[edge, 1]) ** 2
+            # Level labels beside an upright edge need more room than a narrow view has.
+            longest = max(text_width(f"{end[axis]:,.0f} {suffix}", 9) for end in (low, high))
+            is_upright = abs(outward[edge, 0]) > 0.9
+            turned = is_upright and min(first[edge, 0], last[edge, 0]) < longest + 8
+            spacing = longest + 12 if turned else 22 + (longest - 10) * outward[edge, 1] ** 2
             step = _round_step((high - low)[axis] * spacing / lengths[edge])
             for tick in np.arange(math.ceil(low[axis] / step), high[axis] // step + 1) * step:
                 at = np.where(np.arange(3) == axis, tick, starts[edge])
                 label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f} {suffix}"
-                self._tick(label, self._on_screen(at[None])[0], outward[edge], taken)
+                self._tick(label, self._on_screen(at[None])[0], outward[edge], taken, turned)
 
-    def _tick(self, label: str, at: Floats, outward: Floats, taken: list[Floats]) -> None:
-        half = np.array([text_width(label, 9) / 2, 6])
+    def _tick(
+        self, label: str, at: Floats, outward: Floats, taken: list[Floats], turned: bool
+    ) -> None:
+        half = np.array([text_width(label, 9) / 2, 6])[:: -1 if turned else 1]
         centre = at + outward * 6 + half * np.clip(2 * outward, -1, 1)
         area = np.array([centre - half, centre + half])
         is_inside = (area[0] > 0).all() and (area[1] < [self.width, self.height]).all()
         if is_inside and not any(((area[0] < o[1]) & (o[0] < area[1])).all() for o in taken):
             taken.append(area)
             self.overlay.line(at.tolist(), (at + 5 * outward).tolist(), self.ink.faint)
-            self.overlay.text(label, centre.tolist(), self.ink.faint, 9, "centre")
+            self.overlay.text(label, centre.tolist(), self.ink.faint, 9, "centre", turned=turned)
 
 
 def _round_step(size: float, down: bool = False) -> float:

@@ -1,6 +1,6 @@
 """From a subject and a look to coloured faces. Only arrays are made, so any thread may do it."""
 
-from collections.abc import Iterator, Sequence, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -63,25 +63,19 @@ class Scene:
 def build_scenes(
     subjects: Sequence[Subject], look: Look, as_difference: bool, memo: Memo, progress: Progress
 ) -> list[Scene]:
+    """To be seen side by side: a colour means the same in all."""
     if as_difference:
         return [build_difference(subjects[0], subjects[1], look)]
-    return [build_scene(subject, look, memo, progress) for subject in subjects]
-
-
-def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
-    return build_scenes([subject], look, memo, progress)[0]
-
-
-def build_scenes(
-    subjects: Sequence[Subject], look: Look, memo: Memo, progress: Progress
-) -> list[Scene]:
-    """To be seen side by side: a colour means the same in all."""
     subjects = showing(look.dig, subjects)
     attributes = attributes_of(subjects, look, memo, progress)
     return [
         _scene(subject, attribute, look, memo, progress)
         for subject, attribute in zip(subjects, attributes, strict=True)
     ]
+
+
+def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
+    return build_scenes([subject], look, False, memo, progress)[0]
 
 
 def _scene(
@@ -112,7 +106,9 @@ def _scene(
         swatches = [(f"Phase {n}", phase_colour(n)) for n in numbers if look.phase_layer(n).visible]
         legends.append(Legend("Phase", tuple(swatches)))
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
-    return Scene(subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut)
+    return Scene(
+        subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut
+    )
 
 
 def build_difference(first: Subject, second: Subject, look: Look) -> Scene:

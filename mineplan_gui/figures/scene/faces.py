@@ -11,7 +11,7 @@ from mineplan_gui.model.grid import Grid
 
 # Sides, numbered: west, east, south, north, down, up.
 _NORMALS = np.array([[-1, 0, 0], [1, 0, 0], [0, -1, 0], [0, 1, 0], [0, 0, -1], [0, 0, 1]])
-_UP = 5
+_DOWN, _UP = 4, 5
 _BRIGHTNESS = np.array([0.84, 0.70, 0.78, 0.72, 0.55, 1.0], np.float32)
 OUTSIDE = -1
 
@@ -54,6 +54,11 @@ class Faces:
             self.brightness,
         )
         return Faces(self.grid, *(array.take(places, axis=0) for array in arrays))
+
+    def joined(self, other: "Faces") -> "Faces":
+        names = ("cells", "indices", "sides", "beyond", "brightness")
+        arrays = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in names)
+        return Faces(self.grid, *arrays)
 
     def beyond_is(self, per_cell: Mask) -> Mask:
         flags: Mask = (self.beyond != OUTSIDE) & per_cell[self.beyond]
@@ -112,6 +117,18 @@ def outer_faces(labels: AnyArray, grid: Grid, cut: Cut | None = None) -> Faces:
     relief = _relief(grid, indices[sides == _UP]).take(cells % (columns * rows))
     brightness = _BRIGHTNESS.take(sides) * np.where(is_flat, np.float32(0.95), relief)
     return Faces(grid, cells, indices, sides, beyond, brightness)
+
+
+def floor_faces(dug: Mask, grid: Grid, cut: Cut | None) -> Faces:
+    """Both sides of the grid's floor where it is dug bare. Each face belongs to the cell above."""
+    cells = np.flatnonzero(dug[: grid.count[0] * grid.count[1]])
+    if cut:
+        cells = cells[(grid.indices(cells)[:, cut.axis] < cut.blocks) == cut.flipped]
+    sides = np.repeat(np.array([_DOWN, _UP], np.uint8), len(cells))
+    cells = np.tile(cells, 2)
+    indices = grid.indices(cells).astype(np.int32)
+    indices[:, 2] -= sides == _UP
+    return Faces(grid, cells, indices, sides, cells, np.full(len(cells), 0.8, np.float32))
 
 
 def _relief(grid: Grid, tops: Ints) -> Floats:

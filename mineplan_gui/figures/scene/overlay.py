@@ -20,6 +20,7 @@ from mineplan_gui.figures.palette import rgb
 
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
+_DPI = 72  # at which a point of type is a pixel
 Point = Sequence[float]
 
 
@@ -41,6 +42,8 @@ class Overlay:
 
     def begin(self, pixels_per_point: float) -> None:
         self._scale = pixels_per_point
+        if window := self._renderer.GetRenderWindow():
+            window.SetDPI(round(_DPI * pixels_per_point))  # VTK scales all text by this
         self._polygons: list[Sequence[Point]] = []
         self._colours: list[tuple[int, ...]] = []
         self.texts: list[str] = []
@@ -75,8 +78,9 @@ class Overlay:
         size: int = 11,
         align: str = "left",
         bold: bool = False,
+        turned: bool = False,
     ) -> None:
-        """`at` is level with the middle of the text."""
+        """`at` is level with the middle of the text. Turned text reads upward."""
         if len(self.texts) == len(self._labels):
             self._labels.append(self._new_label())
         label = self._labels[len(self.texts)]
@@ -86,8 +90,9 @@ class Overlay:
         label.VisibilityOn()
         style = label.GetTextProperty()
         style.SetFontFile(str(_FONTS / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")))
-        style.SetFontSize(round(size * self._scale))
+        style.SetFontSize(size)
         style.SetColor(*(rgb(colour) / 255))
+        style.SetOrientation(90 * turned)
         style.SetJustification(_ALIGNMENTS[align])
 
     def finish(self) -> None:

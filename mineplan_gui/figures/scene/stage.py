@@ -8,8 +8,8 @@ import numpy as np
 import pyvista as pv
 from vtkmodules.vtkRenderingCore import vtkActor, vtkCellPicker, vtkPolyDataMapper
 
-from mineplan_gui.arrays import AnyArray
-from mineplan_gui.figures.palette import MARKER, Ink, rgb
+from mineplan_gui.arrays import AnyArray, Floats
+from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, rgb
 from mineplan_gui.figures.scene.annotations import Annotator
 from mineplan_gui.figures.scene.building import Mesh, Scene
 from mineplan_gui.figures.scene.overlay import Overlay
@@ -26,9 +26,12 @@ class _Viewport:
         self.scene: Scene | None = None
         self.overlay = Overlay(renderer)
         self._actors: dict[str, tuple[Any, Mesh]] = {}
+        self.marked: Floats | None = None  # the picked block's centre, in the world
         self._marker = self._new_actor()
         self._marker.PickableOff()
         self._marker.GetProperty().SetColor(*(rgb(MARKER) / 255))
+        self._marker.GetProperty().SetEdgeColor(*(rgb(MARKER_EDGE) / 255))
+        self._marker.GetProperty().EdgeVisibilityOn()
 
     def show(self, scene: Scene | None) -> None:
         self.scene = scene
@@ -52,9 +55,11 @@ class _Viewport:
     def mark(self, cell: int | None) -> None:
         grid = self.scene.grid if self.scene else None
         self._marker.VisibilityOff()
+        self.marked = None
         if grid and cell is not None and cell < grid.cell_count:
             x, y, z = 1.1 * np.array(grid.size)
             centre = grid.local_centres(np.array([cell]))[0]
+            self.marked = grid.to_world(centre[None])[0]
             box = pv.Cube(center=centre, x_length=x, y_length=y, z_length=z)
             self._marker.GetMapper().SetInputData(box)
             self._marker.SetOrientation(0, 0, -grid.rotation)
@@ -132,7 +137,8 @@ class Stage:
             overlay = viewport.overlay
             overlay.begin(pixels_per_point)
             if viewport.scene:
-                Annotator(overlay, viewport.scene, camera, ink, width, height).draw(with_axes)
+                annotator = Annotator(overlay, viewport.scene, camera, ink, width, height)
+                annotator.draw(with_axes, viewport.marked)
             if place:
                 overlay.box(0, 0, 1, height, ink.grid)
             overlay.finish()

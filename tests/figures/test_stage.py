@@ -1,0 +1,61 @@
+"""Picking and text size on a stage. Nothing is rendered, so no OpenGL is needed."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from vtkmodules.vtkRenderingCore import vtkRenderer, vtkTextActor
+from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
+
+from mineplan_gui.figures.look import Dig, Look
+from mineplan_gui.figures.memo import Memo
+from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.figures.scene.annotations import framed
+from mineplan_gui.figures.scene.building import build_scenes
+from mineplan_gui.figures.scene.stage import Stage
+from mineplan_gui.model.camera import Camera
+from mineplan_gui.progress import Progress
+from tests.figures.subjects import subject_of
+
+SIDE = 400
+
+
+def staged(subject, scale, dpi=72):
+    """Two views of the undug ground, from above."""
+    window, renderers = vtkGenericOpenGLRenderWindow(), [vtkRenderer(), vtkRenderer()]
+    window.SetSize(round(2 * SIDE * scale), round(SIDE * scale))
+    window.SetDPI(dpi)
+    for renderer in renderers:
+        window.AddRenderer(renderer)
+    stage = Stage(SimpleNamespace(renderers=renderers))
+    stage.show(build_scenes([subject] * 2, Look(Dig("phase", 0)), False, Memo(), Progress()))
+    camera = framed(Camera(bearing=70, dip=90, orthographic=True), subject.model.grid, SIDE, SIDE)
+    stage.compose(camera, LIGHT, (2 * SIDE, SIDE), scale)
+    return stage, camera, window
+
+
+@pytest.mark.parametrize(("place", "scale"), [(0, 1), (1, 2)])
+def test_a_click_on_a_rotated_grid_finds_the_top_block_under_it(place, scale):
+    subject = subject_of("rotated")
+    stage, camera, _window = staged(subject, scale)
+    rock = subject.model.rock.reshape(-1, 12, 14)
+    cosine, sine = np.cos(np.radians(30)), np.sin(np.radians(30))
+    for row, column in [(0, 0), (0, 13), (11, 0), (11, 13), (4, 9)]:
+        x, y = 10 * (column + 0.5), 12 * (row + 0.5)
+        world = np.array([[5e5 + x * cosine + y * sine, 7e6 - x * sine + y * cosine, 300]])
+        at = (camera.project(world)[0] + [place + 0.5, 0.5]) * SIDE * scale
+        top = np.flatnonzero(rock[:, row, column])[-1]
+        assert stage.cell_at(place, *at) == (top * 12 + row) * 14 + column
+    assert stage.cell_at(place, place * SIDE * scale + 2, 2) is None
+
+
+@pytest.mark.parametrize(("scale", "dpi"), [(2, 144), (2, 72), (1.5, 108), (3, 300)])
+def test_text_grows_with_the_picture_whatever_the_windows_dpi(scale, dpi):
+    def title_width(scale, dpi):
+        _stage, _camera, window = staged(subject_of("rotated"), scale, dpi)
+        renderer, size = window.GetRenderers().GetFirstRenderer(), [0.0, 0.0]
+        title = next(each for each in renderer.GetViewProps() if isinstance(each, vtkTextActor))
+        title.GetSize(renderer, size)
+        return size[0]
+
+    assert title_width(scale, dpi) == pytest.approx(scale * title_width(1, 72), rel=0.08)
