@@ -157,7 +157,8 @@ class Runner(QObject):
             if project and project.source_for(project.current.study) is None:
                 self.read_model()  # it was saved without one: get it, or say why not
             return
-        if (troubled := self._troubled_id) is not None and before.get(troubled) != studies.get(troubled):
+        troubled = self._troubled_id
+        if troubled is not None and before.get(troubled) != studies.get(troubled):
             self._mend()
         for gone in before.keys() - studies.keys():
             self._context.solver.cancel(gone)

@@ -11,6 +11,11 @@ ACCENT = "#1F6FB5"
 _Role = QPalette.ColorRole
 # Window, button and alternate rows.
 _SURFACES = {LIGHT: ("#F3F4F6", "#FAFBFC", "#F7F8FA"), DARK: ("#282C33", "#343942", "#23272D")}
+# Fusion outlines a box in a darker shade of the window, and fills a handle as it does a button.
+_LIGHTER_IN_THE_DARK = {
+    "QCheckBox": {_Role.Window: "#C4CBD4", _Role.Base: "#3A4049"},
+    "QSlider": {_Role.Button: "#B4BCC6", _Role.Highlight: "#4C9FE6", _Role.Accent: "#4C9FE6"},
+}
 
 
 def apply_theme(name: str) -> Ink:
@@ -34,9 +39,17 @@ def apply_theme(name: str) -> Ink:
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, disabled)
     palette.setColor(QPalette.ColorGroup.Disabled, _Role.Base, QColor(window))
+    for role in (_Role.Highlight, _Role.Accent):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor(ink.grid))
     if QApplication.style().name() != "fusion":
         QApplication.setStyle("Fusion")
     QApplication.setPalette(palette)
+    for kind, lighter in _LIGHTER_IN_THE_DARK.items():
+        own = QPalette(palette)
+        for role, colour in lighter.items() if ink is DARK else ():
+            for group in (QPalette.ColorGroup.Active, QPalette.ColorGroup.Inactive):
+                own.setColor(group, role, QColor(colour))
+        QApplication.setPalette(own, kind)  # type: ignore[arg-type]  # the stub wants bytes
     for widget in QApplication.allWidgets():
         if sheet := widget.styleSheet():  # such a widget keeps the colours that it began with
             widget.setStyleSheet(sheet)

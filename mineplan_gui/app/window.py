@@ -235,7 +235,9 @@ class Window(QMainWindow):
             self.menuBar().addMenu(menu)
             commands.fill(menu, entries)
         self.scenarios.offer([commands[name] for name in menus.SCENARIO_EDITS])
-        self.subject_bar = SubjectBar(self.context, self.runner, [commands[name] for name in menus.MODES])
+        self.subject_bar = SubjectBar(
+            self.context, self.runner, [commands[name] for name in menus.MODES]
+        )
         bar = self.addToolBar("Toolbar")
         bar.setObjectName("toolbar")
         bar.setMovable(False)

@@ -10,8 +10,8 @@ from mineplan_gui.app.context import Context, Follower
 from mineplan_gui.app.panels.layer_list import LayerList
 from mineplan_gui.app.settings.numbers import parse_number
 from mineplan_gui.app.widgets.controls import Choice, Slider, plain_label, row
-from mineplan_gui.figures.attributes import Limits, attribute_of, colourings
-from mineplan_gui.figures.look import Colouring, Cut, Subject
+from mineplan_gui.figures.attributes import Limits, attribute_of, behind_outlines, colourings
+from mineplan_gui.figures.look import STEPPINGS, Colouring, Cut, Look, Subject
 from mineplan_gui.figures.slicing import SLICE_NAMES, Slice
 
 _FLUSH = (0, 0, 0, 0)
@@ -52,14 +52,22 @@ class LookPanel(Follower):
         self._cut_label = plain_label(faint=True)
         self._shown_limits: Limits = (None, None)
         self._filtered: object = None
+        self._serves_scene, self._serves_sections = True, False
         self._lay_out()
+
+    def serve(self, *, scene: bool, sections: bool) -> None:
+        """Only the controls that act on the page in sight are enabled."""
+        self._serves_scene, self._serves_sections = scene, sections
+        self.schedule_refresh()
 
     def refresh(self) -> None:
         subjects, view = self.context.viewing.subjects(), self.context.viewing.view
-        self.setEnabled(bool(subjects))
-        look = view.look
+        self.setEnabled(bool(subjects) and (self._serves_scene or self._serves_sections))
+        for widget in (self.layers, self.cut_direction, self.cut_position, self._cut_details):
+            widget.setEnabled(self._serves_scene)
+        look = self._look()
         has_phases = any(subject.steps("phase") for subject in subjects)
-        is_plain = view.mode != "difference" or not has_phases
+        is_plain = self._serves_scene and (view.mode != "difference" or not has_phases)
         self.phase_style.show_value(look.phase_style)
         self.phase_style.setEnabled(is_plain and any(layer.visible for layer in look.phases))
         self._form.setRowVisible(self.phase_style, has_phases)
@@ -67,7 +75,12 @@ class LookPanel(Follower):
         self.within.setEnabled(is_plain and look.blocks.visible)
         self._form.setRowVisible(self.within, has_phases)
         self.colouring.offer(
-            {key: title for each in subjects for key, title in colourings(each).items()}
+            {
+                key: title
+                for each in subjects
+                for key, title in colourings(each).items()
+                if not (self._serves_sections and key.kind in STEPPINGS)
+            }
         )
         self.colouring.show_value(look.colouring)
         self._form.setRowVisible(self.realization, look.colouring.kind == "realization")
@@ -77,6 +90,12 @@ class LookPanel(Follower):
             self.realization.show_value(look.realization + 1, 1, count)
             self._realization_label.setText(f"No. {min(look.realization + 1, count)}")
             self._ask_for_limits(subjects[0])
+
+    def _look(self) -> Look:
+        look, subjects = self.context.viewing.look, self.context.viewing.subjects()
+        return (
+            behind_outlines(look, subjects[0].model) if self._serves_sections and subjects else look
+        )
 
     def _lay_out(self) -> None:
         self._form = form = QFormLayout(self)
@@ -104,7 +123,7 @@ class LookPanel(Follower):
         self.context.viewing.change_look(colouring=colouring, limits=None)
 
     def _ask_for_limits(self, subject: Subject) -> None:
-        look, memo = self.context.viewing.look, self.context.scene_memo
+        look, memo = self._look(), self.context.scene_memo
         if (filtered := (subject, look.colouring, look.limits)) != self._filtered:
             self._filtered = filtered
             self.context.scenes.submit(
@@ -129,7 +148,7 @@ class LookPanel(Follower):
             is_valid = False
         self._form.setRowVisible(self.filter_problem, not is_valid)
         if is_valid and (low, high) != self._shown_limits:
-            self.context.viewing.change_look(limits=(low, high))
+            self.context.viewing.change_look(colouring=self._look().colouring, limits=(low, high))
 
     def _show_cut(self, subjects: list[Subject]) -> None:
         cut = self.context.viewing.look.cut if subjects else None

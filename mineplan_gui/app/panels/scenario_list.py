@@ -21,7 +21,7 @@ from mineplan_gui.planning.project import Project, Scenario
 
 _ID = Qt.ItemDataRole.UserRole
 _COLOURS = {"current": "#009E73", "stale": "#E69F00", "not run": "#9AA3AD"}
-_ROWS_SHOWN = (3, 7)
+_ROWS_SHOWN = (2, 7)
 
 
 class ScenarioList(Follower):
@@ -31,7 +31,8 @@ class ScenarioList(Follower):
         super().__init__(context)
         self._runner, self._may_leave = runner, may_leave
         self.tree = tree = QTreeWidget(columnCount=2)
-        tree.setHeaderHidden(True)
+        tree.header().setSectionsMovable(False)
+        tree.itemDelegate().closeEditor.connect(self.schedule_refresh)
         tree.setRootIsDecorated(False)
         tree.setAccessibleName("Scenarios")
         tree.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -68,9 +69,19 @@ class ScenarioList(Follower):
                 self._fill(item, project, scenario)
                 if scenario.id == project.current_id:
                     tree.setCurrentItem(item)
+        self._label_columns(project)
         rows = min(max(len(scenarios), _ROWS_SHOWN[0]), _ROWS_SHOWN[1])
-        tree.setFixedHeight(rows * max(tree.sizeHintForRow(0), 18) + 2 * tree.frameWidth() + 2)
+        around = tree.header().sizeHint().height() + 2 * tree.frameWidth() + 2
+        tree.setFixedHeight(rows * max(tree.sizeHintForRow(0), 18) + around)
         self.setFixedHeight(self._layout.sizeHint().height())
+
+    def _label_columns(self, project: Project | None) -> None:
+        results = [project.results.get(each.id) for each in project.scenarios] if project else []
+        has_npv = {result.stochastic.npv is not None for result in results if result}
+        titles = {True: "Mean NPV", False: "Expected value"}
+        title = "NPV or value" if len(has_npv) > 1 else titles[has_npv.pop()] if has_npv else ""
+        self.tree.setHeaderLabels(["Name", title])
+        self.tree.headerItem().setToolTip(1, "Of the stochastic design")
 
     def _fill(self, item: QTreeWidgetItem, project: Project, scenario: Scenario) -> None:
         status, result = project.status(scenario), project.results.get(scenario.id)
@@ -80,11 +91,14 @@ class ScenarioList(Follower):
             worth = design.npv or design.phases.cash.total()
             text = money_unit(result).with_name(float(worth.mean[0]))
             tip = f"The stochastic design's {'mean NPV' if design.npv else 'expected value'}"
-        item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
-        item.setData(0, _ID, scenario.id)
-        item.setText(0, scenario.name)
-        item.setToolTip(0, plain_tip(scenario.name))
-        item.setIcon(0, swatch(_COLOURS[status]))
+        # Any change to a cell resets what is being typed in it.
+        is_editing = self.tree.state() == QAbstractItemView.State.EditingState
+        if not (is_editing and item.data(0, _ID) == scenario.id == project.current_id):
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+            item.setData(0, _ID, scenario.id)
+            item.setText(0, scenario.name)
+            item.setToolTip(0, plain_tip(scenario.name))
+            item.setIcon(0, swatch(_COLOURS[status]))
         item.setText(1, self._runner.state_of(scenario) or text)
         item.setToolTip(1, tip)
         item.setTextAlignment(1, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)

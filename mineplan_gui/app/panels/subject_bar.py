@@ -6,14 +6,17 @@ from functools import partial
 from PySide6.QtGui import QAction
 
 from mineplan_gui.app.context import Context, Follower
+from mineplan_gui.app.runner import Runner
 from mineplan_gui.app.state.viewing import Side
 from mineplan_gui.app.widgets.controls import Choice, action_button, plain_label, row
 from mineplan_gui.planning.result import DESIGNS
 
 
 class SubjectBar(Follower):
-    def __init__(self, context: Context, modes: Sequence[QAction]) -> None:
+    def __init__(self, context: Context, runner: Runner, modes: Sequence[QAction]) -> None:
         super().__init__(context)
+        self._runner = runner
+        context.solver.changed.connect(self.schedule_refresh)
         self.sides = (
             Choice("What the left view shows", letters=16),
             Choice("What the right view shows", letters=16),
@@ -50,13 +53,12 @@ class SubjectBar(Follower):
         for widget in (self._joint, self.sides[1]):
             widget.setVisible(view.mode != "single")
         shown = view.sides[: 1 if view.mode == "single" else 2]
-        is_stale = project is not None and any(
-            project.status(project.find(side.scenario_id) or project.current) == "stale"
-            for side in shown
-        )
-        self.warning.setText("Out of date: press Run")
+        seen = [project.find(s.scenario_id) or project.current for s in shown] if project else []
+        stale = [each for each in seen if project and project.status(each) == "stale"]
+        is_coming = all(map(self._runner.will_run, stale))
+        self.warning.setText("Updating…" if is_coming else "Out of date: press Run")
         self.warning.setToolTip("The settings have changed since this result was made.")
-        self.warning.setVisible(is_stale)
+        self.warning.setVisible(bool(stale))
 
     def _choose(self, place: int, side: Side) -> None:
         left, right = self.context.viewing.view.sides

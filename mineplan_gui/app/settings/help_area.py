@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 from mineplan_gui.app.settings.inputs import Caption, Paragraph
 
 _LINES = 4
+_OPENING = ("Help", "Click a setting to read about it. Enter applies; Esc goes back.")
 
 
 class HelpArea(QWidget):
@@ -13,8 +14,8 @@ class HelpArea(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.title = Caption("Help", bold=True)
-        self.text = Paragraph("Click a setting to read about it. Enter applies; Esc goes back.")
+        self.title = Caption(_OPENING[0], bold=True)
+        self.text = Paragraph(_OPENING[1])
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         scroll = QScrollArea()
         scroll.setWidget(self.text)
@@ -36,3 +37,6 @@ class HelpArea(QWidget):
     def explain(self, title: str, text: str) -> None:
         self.title.setText(title)
         self.text.setText(text)
+
+    def reset(self) -> None:
+        self.explain(*_OPENING)
