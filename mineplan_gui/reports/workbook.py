@@ -95,14 +95,17 @@ def _statistics(result: Result) -> list[Statistic]:
 
 
 def _of_statistic(result: Result, statistic: Statistic, table: Table) -> Table:
-    is_one_of_several = len(_statistics(result)) > 1
-    return _labelled(table, "Statistic", STATISTICS[statistic]) if is_one_of_several else table
+    if len(_statistics(result)) == 1 or not table.columns:
+        return table
+    if table.note and statistic.startswith("p"):  # It will stand under the means too.
+        table = replace(table, note=f"In the rows of P10, P50 and P90: {table.note}")
+    return _labelled(table, "Statistic", STATISTICS[statistic])
 
 
 def _labelled(table: Table, title: str, label: str | int) -> Table:
     """With a first column that tells its rows from those of the tables stacked with it."""
     first = Column.of(title, PLAIN, [label] * table.row_count)
-    return replace(table, columns=[first, *table.columns]) if table.columns else table
+    return replace(table, columns=[first, *table.columns])
 
 
 def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Iterator[Table]:
