@@ -32,7 +32,8 @@ class GridSettings(Section):
     size: tuple[Positive, Positive, Positive] | None = setting(
         "Block size",
         "m",
-        "A block's size along x, y, z. Inferred from the coordinates when left out.",
+        "A block's size along x, y, z; for sub-blocks, their parents'. Inferred from the "
+        "coordinates when left out.",
         default=None,
     )
     count: tuple[Counting, Counting, Counting] | None = setting(
@@ -44,7 +45,8 @@ class GridSettings(Section):
     rotation: Number = setting(
         "Rotation",
         "°",
-        "The bearing of the grid's y axis, clockwise from north, about the origin.",
+        "The bearing of the grid's y axis, clockwise from north, about the origin. At 0, it is "
+        "what the file states or its centres show.",
         default=0.0,
         ge=-360,
         le=360,
@@ -61,7 +63,8 @@ class GridSettings(Section):
     z_down: Switch = setting(
         "z counts down",
         "",
-        "The file's z is a depth, or its z index or its rows begin at the top bench.",
+        "The file's z is a depth, or its z index or its rows begin at the top bench. The origin "
+        "is still the low corner, as an elevation.",
         default=False,
     )
 
@@ -104,8 +107,8 @@ class Reading(Section):
     missing: tuple[Number, ...] | None = setting(
         "Missing codes",
         "",
-        "The numbers that stand for a missing value. Left out: −99 and −999, except among block "
-        "values. An empty field, a dash, NA and −1e30 are always missing.",
+        "The numbers that stand for a missing value. Left out: −99, −999 and −9999, except among "
+        "block values. An empty field, a dash, NA and −1e30 are always missing.",
         default=None,
     )
     stray_rows: Literal["refuse", "drop"] = setting(
@@ -145,7 +148,11 @@ class ModelSettings(Section):
         default=None,
     )
     tonnage: AmountOrColumn | None = setting(
-        "Block tonnage", "t", "A number or a column, in place of the density.", default=None
+        "Block tonnage",
+        "t",
+        "A number or a column, in place of the density. Without a header, name the column by its "
+        'place: "column 4".',
+        default=None,
     )
     absent: Literal["auto", "air", "waste"] = setting(
         "Absent cells",

@@ -17,6 +17,7 @@ from mineplan_gui.model.source import GridSettings
 Axes = Sequence[Floats]  # x, y and z, each for all rows
 _SAMPLE_BLOCKS = 3000
 _REACH_CELLS = 16
+_CLOSE_CELLS = 5
 
 
 def turned(world: Axes, grid: Grid) -> Axes:
@@ -85,24 +86,39 @@ def fitted_grid(
 
 def hides_larger_blocks(cells: Ints, grid: Grid) -> bool:
     """Whether many blocks stand evenly apart, as parents do on the grid of their sub-blocks."""
+    gaps = _gaps_around(cells, grid)
+    by_chance = max(12, 0.005 * gaps.shape[-1])
+    # In a model that is merely sparse, a wider gap is never much commoner than a narrower,
+    for ahead, behind in gaps:
+        even = np.bincount(ahead[ahead == behind], minlength=_REACH_CELLS + 1)
+        common = 2 + np.flatnonzero(even[2:] > 3 * even[1:-1] + by_chance)
+        if np.count_nonzero(ahead == 1) > by_chance:
+            # Where sub-blocks fill the cells, a parent centred on one is an odd number wide.
+            common = common[common % 2 == 1]
+        if len(common):
+            return True
+    # and of blocks with others close all round, some touch just one of them.
+    in_plan = gaps[:2].reshape(4, -1)
+    is_ringed = ((in_plan > 0) & (in_plan <= _CLOSE_CELLS)).all(axis=0)
+    touching = np.bincount((in_plan[:, is_ringed] == 1).sum(axis=0), minlength=2)
+    return bool(touching[0] > 10 * touching[1] + by_chance)
+
+
+def _gaps_around(cells: Ints, grid: Grid) -> Ints:
+    """[axis, direction, block], for a sample: the cells to the next block, or 0 if none is near."""
     occupied = np.zeros(grid.cell_count, bool)
     occupied[cells] = True
     sample = np.unique(cells[np.random.default_rng(0).integers(0, len(cells), _SAMPLE_BLOCKS)])
     reach = np.arange(1, _REACH_CELLS + 1)
-    stride = 1
-    for count in grid.count:
-        gaps = []
-        for steps in (reach, -reach):
+    gaps, stride = np.empty((3, 2, len(sample)), np.int64), 1
+    for axis, count in enumerate(grid.count):
+        for direction, steps in enumerate((reach, -reach)):
             index = (sample // stride % count)[:, None] + steps
             found = occupied.take(sample[:, None] + steps * stride, mode="clip")
             found &= (index >= 0) & (index < count)
-            gaps.append(np.where(found.any(axis=1), found.argmax(axis=1) + 1, 0))
-        even = np.bincount(gaps[0][gaps[0] == gaps[1]], minlength=_REACH_CELLS + 1)
-        # In a model that is merely sparse, a wider gap is never much commoner than a narrower.
-        if (even[2:] > 3 * even[1:-1] + max(12, 0.005 * len(sample))).any():
-            return True
+            gaps[axis, direction] = np.where(found.any(axis=1), found.argmax(axis=1) + 1, 0)
         stride *= count
-    return False
+    return gaps
 
 
 def _inferred_size(

@@ -10,7 +10,7 @@ from mineplan_gui.formats.blocks.sub_blocks import SubBlocks
 
 @dataclass(frozen=True, eq=False)
 class Blocks:
-    """Arrays run over `cells`. Each of `data` is [realization, block], and may be written to."""
+    """Arrays run over `cells`. Each of `data` is [realization, block]."""
 
     cells: Ints
     tonnes: Floats

@@ -47,17 +47,33 @@ class Measure:
                 remedy = "Correct it or, if it means missing, add it to model.reading.missing."
                 raise table.error(row, cause, remedy, self.setting)
 
+    def take_whole(self, array: Floats, lowest: float) -> bool:
+        """Tally an array that can be used as it is: nothing missing, nothing below `lowest`."""
+        low, high, total = math.inf, -math.inf, 0.0
+        for numbers in array:
+            for start in range(0, len(numbers), _ROWS_AT_ONCE):
+                part = numbers[start : start + _ROWS_AT_ONCE]
+                least, most = float(part.min()), float(part.max())
+                if least < lowest or not self._is_plain(least, most):
+                    return False
+                low, high, total = min(low, least), max(high, most), total + float(part.sum())
+        self.known, self.low, self.high, self.total = array.size, low, high, total
+        return True
+
     def tally(self) -> Tally:
         if not self.known:
             return Tally(self.name, 0, self.missing, 0.0, 0.0, 0.0)
         mean = self.total / self.known
         return Tally(self.name, self.known, self.missing, self.low, mean, self.high)
 
+    def _is_plain(self, low: float, high: float) -> bool:
+        is_possible = low > -BEYOND_REAL and high < BEYOND_REAL and (self.is_signed or low >= 0)
+        return is_possible and not any(low <= code <= high for code in _as_stored(self.codes))
+
     def _count(self, part: Floats) -> int | None:
         """Blank the missing and tally the rest; or else give the place of an impossible number."""
         low, high, known = float(part.min()), float(part.max()), part
-        is_possible = low > -BEYOND_REAL and high < BEYOND_REAL and (self.is_signed or low >= 0)
-        if not is_possible or any(low <= code <= high for code in self.codes):
+        if not self._is_plain(low, high):
             missing = np.isnan(part) | ((part <= -BEYOND_REAL) & np.isfinite(part))
             missing |= is_code(part, self.codes)
             part[missing] = np.nan
@@ -76,9 +92,27 @@ class Measure:
 
 
 def is_code(values: Floats, codes: tuple[float, ...]) -> Mask:
-    """A code such as -99.9 may have been stored in single precision."""
-    stored = [float(np.float32(code)) for code in codes if abs(code) < 1e38]
-    return np.isin(values, sorted({*codes, *stored}))
+    return np.isin(values, _as_stored(codes))
+
+
+def _as_stored(codes: tuple[float, ...]) -> list[float]:
+    """A code such as -99.9 may have been kept in single precision."""
+    return sorted({*codes, *(float(np.float32(code)) for code in codes if abs(code) < 1e38)})
+
+
+def in_place(columns: list[Floats], orders: list[RowOrder]) -> Floats | None:
+    """[realization, block] without a copy, if the table's memory happens to lie that way."""
+    slices = [rows for rows in orders if isinstance(rows, slice)]
+    if len(slices) < len(orders):
+        return None
+    parts = [column[rows] for rows in slices for column in columns]
+    first, steps = parts[0], set(np.diff([part.ctypes.data for part in parts]).tolist())
+    if len(steps) > 1 or min(steps, default=1) <= 0:
+        return None
+    if any(part.base is not first.base or part.strides != (8,) for part in parts):
+        return None
+    shape, strides = (len(parts), len(first)), (min(steps, default=first.nbytes), 8)
+    return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
 
 
 class Mean:

@@ -16,7 +16,7 @@ from mineplan_gui.formats.blocks.columns import (
     weight_setting,
 )
 from mineplan_gui.formats.blocks.listings import Reference, RowOrder
-from mineplan_gui.formats.blocks.measures import BEYOND_REAL, Mean, Measure, is_code
+from mineplan_gui.formats.blocks.measures import BEYOND_REAL, Mean, Measure, in_place, is_code
 from mineplan_gui.formats.blocks.placement import Frame
 from mineplan_gui.formats.blocks.places import Places, chosen_places
 from mineplan_gui.formats.blocks.strays import Strays
@@ -36,9 +36,10 @@ MISSING_CODES = (-99.0, -999.0, -9999.0)
 class Rows:
     """Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
 
-    `data` is [realization, block] for each setting that names grades or values, and is not shared
-    with any table. `weights` holds the density or tonnage column, if there is one. With
-    `sub_blocks`, the arrays run over those, and `cells` are not cells.
+    `data` is [realization, block] for each setting that names grades or values; it may be the
+    table's own memory if nothing in it needs mending. `weights` holds the density or tonnage
+    column, if there is one. With `sub_blocks`, the arrays run over those, and `cells` only tell
+    them apart.
     """
 
     file: Path
@@ -82,7 +83,15 @@ class Gathering:
         orders, block_count = self._orders(table, places, taken)
 
         width = max(map(len, chosen.values()))
-        self._make_room(table, list(chosen), len(orders) * width, block_count)
+        if self._files_left == 1 and not self._filled and self._settings.grades_as == "grades":
+            limits.check_realizations(table, len(orders) * width, next(iter(chosen)))
+            chosen = {
+                key: columns
+                for key, columns in chosen.items()
+                if len(columns) < width or not self._borrow(table, key, columns, orders)
+            }
+        if chosen:
+            self._make_room(table, list(chosen), len(orders) * width, block_count)
         for done, rows in enumerate(orders):
             for position in range(width):
                 progress.report("Placing the blocks", (done + position / width) / len(orders))
@@ -146,9 +155,17 @@ class Gathering:
         orders = [listings.matched(listing, reference, strays, warnings) for listing in found]
         return orders, len(reference.keys)
 
+    def _borrow(self, table: Table, key: str, columns: list[int], orders: list[RowOrder]) -> bool:
+        array = in_place([table.numbers(column, key) for column in columns], orders)
+        lowest = -np.inf if key == VALUE else 0.0
+        if array is None or not self._measures[key].take_whole(array, lowest):
+            return False
+        self._data[key] = array
+        return True
+
     def _make_room(self, table: Table, keys: list[str], count: int, block_count: int) -> None:
         """For this file's realizations, and as many again from each file to come."""
-        if self._data and self._filled + count <= len(self._data[keys[0]]):
+        if keys[0] in self._data and self._filled + count <= len(self._data[keys[0]]):
             return
         total = self._filled + count * self._files_left
         limits.check_realizations(table, total, "model.path" if self._files_left > 1 else keys[0])
