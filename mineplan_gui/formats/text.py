@@ -109,6 +109,11 @@ def _likely_encoding(content: bytes) -> str:
     if re.search(rb"[\x80-\xff]{3}", sample):
         from charset_normalizer import from_bytes  # Slow to import, and seldom needed.
 
+        # Hangul shares the first half of Chinese's codes, to which Chinese would not keep for long.
+        if re.fullmatch(rb"(?:[\x20-\x7f]*+[\xb0-\xc8][\xa1-\xfe])++[\x20-\x7f]*", sample) and (
+            len(set(sample.decode("cp949"))) > 12
+        ):
+            return "cp949"
         if _is_common_chinese(words):
             return "gb18030"
         if match := from_bytes(sample, cp_isolation=_CODE_PAGES).best():

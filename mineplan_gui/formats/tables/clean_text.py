@@ -34,7 +34,8 @@ from mineplan_gui.formats.tables.layout import NO_ROW, SAMPLE_ROWS, Layout, find
 from mineplan_gui.formats.tables.table import Table
 from mineplan_gui.progress import Progress
 
-_HEAD_BYTES = 1 << 21
+_HEAD_BYTES = 1 << 18
+_WIDE_HEAD_BYTES = 1 << 23
 _CHUNK_BYTES = 1 << 21
 _MOST_THREADS = 8
 _SPARE_ROWS = 1.25
@@ -50,7 +51,9 @@ def read_clean(
 ) -> tuple[Table, bytes] | None:
     """The table and the text above its rows; None if the file needs the careful reader."""
     raw = first_bytes(stream, _HEAD_BYTES)
-    is_whole = len(raw) < _HEAD_BYTES
+    if raw.count(b"\n") < 2 * SAMPLE_ROWS:  # A row may hold a thousand realizations.
+        raw = first_bytes(stream, _WIDE_HEAD_BYTES)
+    is_whole = len(raw) == size_of(stream)
     raw = raw if is_whole else raw[: raw.rfind(b"\n") + 1]
     head = raw.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
     if any(code in head for code in b"\0\r\v\x1a") or find_header(head):

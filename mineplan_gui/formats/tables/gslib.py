@@ -48,12 +48,11 @@ def find_header(text: bytes) -> Header | None:
         name = next_line()
         words = re.split(r"[\s,;|]+", name)
         is_row = 2 * sum(is_number(word) or is_missing(word) for word in words) > len(words)
-        if is_row or (is_number(words[0]) and len(counts) > 1 and len(words) == len(counts)):
+        if is_row or (is_number(words[0]) and len(counts) > 1):
             return None
         names.append(name)
-    if len(names) == 1 and (
-        names[0].startswith(("#", "%", "!", "//")) or re.search(r"\S[,;|]\S", names[0])
-    ):
+    start = lines.tell()
+    if len(counts) == len(names) == 1 and _is_no_name(names[0], next_line()):
         return None
     grid = []
     for word in counts[1:]:
@@ -61,7 +60,15 @@ def find_header(text: bytes) -> Header | None:
             grid.append(float(word.lower().replace("d", "e").replace(",", ".")))
         except ValueError:
             break
-    return Header(title, tuple(grid), tuple(names), lines.tell())
+    return Header(title, tuple(grid), tuple(names), start)
+
+
+def _is_no_name(line: str, next_line: str) -> bool:
+    """Whether a line that follows a lone 1 is a comment, or the header of several columns."""
+    width, next_width = (len(re.split(r"[\s,;|]+", text)) for text in (line, next_line))
+    return line.startswith(("#", "%", "!", "//")) or (
+        width == next_width > 1 and not is_number(next_line)
+    )
 
 
 def read_gslib(

@@ -61,3 +61,9 @@ def test_public_files(tmp_path):
     assert (table.names, table.row_count, table.columns[0][0]) == (("value",), 237 * 1340, 1.7089)
     table = table_of(tmp_path, shared_file("files/gslib-grid-header.out").read_bytes())
     assert (table.grid.count, table.grid.origin, table.row_count) == ((40,) * 3, (0,) * 3, 64000)
+
+
+@pytest.mark.parametrize("delimiter", " ,;")
+def test_a_title_that_is_a_number_is_not_gslib(tmp_path, delimiter):
+    text = "Version\n1\nx y z au\n5 5 5 1\n15 5 5 2\n".replace(" ", delimiter)
+    assert rows_in(table_of(tmp_path, text)) == [[5, 5, 5, 1], [15, 5, 5, 2]]

@@ -134,3 +134,20 @@ def test_datamine(tmp_path):
 def test_vulcan(tmp_path, under):
     table = table_of(tmp_path, f"{HEADER}\n{under}\n{BODY}")
     assert (table.names, rows_in(table), table.units) == (NAMES, ROWS, {})
+
+
+@pytest.mark.parametrize(
+    ("encoding", "rock"),
+    [
+        ("cp949", "화강암 석회암 편마암 산화대 풍화토"),
+        ("gbk", "花岗岩 石灰岩 氧化带 原生矿"),
+        ("cp1251", "окисленная руда"),
+    ],
+)
+def test_guessed_code_pages(tmp_path, encoding, rock):
+    assert table_of(tmp_path, CSV.replace("oxide", rock).encode(encoding)).columns[4][1] == rock
+
+
+def test_a_first_row_that_starts_with_a_small_number_is_not_gslib(tmp_path):
+    text = "i au rock zone\n1 2.5 oxide a\n2 3.5 fresh b\n3 4.5 fresh c\n"
+    assert table_of(tmp_path, text).columns[1].tolist() == [2.5, 3.5, 4.5]
