@@ -4,11 +4,12 @@ import os
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.results import check_destination
+from mineplan_gui.formats.source import read_source, source_files
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import plan
 from mineplan_gui.progress import Progress
@@ -32,10 +33,25 @@ def run_study_file(path: Path, progress: Progress, destination: Path | None = No
     study = _read(path)
     with blaming(path):
         if destination is not None:
-            check_destination(destination, [path, *select_files(study.model.path, path.parent)])
+            check_destination(destination, [path, *source_files(study.model, path.parent)])
         mining_cost = study.economics.mining_cost
         model = read_model(study.model, path.parent, progress.part(0.0, 0.2), mining_cost)
         return plan(model, study, progress.part(0.2, 1.0))
+
+
+def run_for_report(path: Path, progress: Progress, destination: Path) -> Project:
+    """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
+    from mineplan_gui.reports.deliverables import check_deliverables  # slow to import
+
+    study = _read(path)
+    with blaming(path):
+        inputs = [path, *source_files(study.model, path.parent)]
+        check_destination(destination, inputs)
+        check_deliverables(destination, inputs)
+        source = read_source(study, path.parent, progress.part(0.0, 0.2))
+        result = plan(source.model, study, progress.part(0.2, 1.0))
+    scenario = Scenario(1, study)
+    return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
 
 
 def _read(path: Path) -> Study:

@@ -69,6 +69,11 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--out", type=Path, metavar="DIR", required=True, help="folder for the results"
     )
+    run.add_argument(
+        "--report",
+        action="store_true",
+        help="add report.pdf, report.xlsx, stochastic.dxf and conventional.dxf",
+    )
     run.set_defaults(command=_run)
 
     inspect = commands.add_parser("inspect", help="print what is understood of a model, as JSON")
@@ -93,7 +98,7 @@ def _gui(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from mineplan_gui.api import run_study_file
+    from mineplan_gui.api import run_for_report, run_study_file
     from mineplan_gui.figures.findings import comparison_text
     from mineplan_gui.formats.results import write_results
 
@@ -106,10 +111,19 @@ def _run(options: argparse.Namespace) -> int:
             print(stage, file=sys.stderr, flush=True)
 
     progress = Progress(say_once)
+    left_out: list[str] = []
     with _cancelling_on_interrupt(progress):
-        result = run_study_file(options.study, progress, options.out)
-        write_results(result, options.out, progress)
-    for warning in result.warnings:
+        if options.report:
+            from mineplan_gui.reports.deliverables import write_deliverables
+
+            project = run_for_report(options.study, progress, options.out)
+            result = project.results[project.current_id]
+            write_results(result, options.out, progress)
+            left_out = write_deliverables(project, options.out, progress)
+        else:
+            result = run_study_file(options.study, progress, options.out)
+            write_results(result, options.out, progress)
+    for warning in (*result.warnings, *left_out):
         print(f"Warning: {warning}", file=sys.stderr)
     print(f"\n{comparison_text(result)}\n\nThe results are in {options.out}")
     return 0

@@ -5,7 +5,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Generator, Iterable, Sized
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import ExitStack, closing, suppress
 
@@ -32,7 +32,7 @@ class NoOpenGL(InputError):
     """3D cannot be drawn on this computer."""
 
 
-def render_shots(shots: Iterable[Shot], progress: Progress) -> Iterator[AnyArray]:
+def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArray, None, None]:
     """Each shot as RGB bytes, [row from the top, column, 3]. Any thread may call this.
 
     Shots are taken one at a time, so they may be made on demand; a list of them also moves the
@@ -119,9 +119,9 @@ class _Child:
 
     def _failure(self) -> NoOpenGL:
         self._log.seek(0)
-        _, marked, reason = self._log.read().decode(errors="replace").rpartition("FAILED: ")
-        if marked:
-            return NoOpenGL(f"The 3D view could not be drawn ({reason.strip():.200}).", _REMEDY)
+        log = self._log.read().decode(errors="replace").strip()
+        if "Traceback (most recent call last)" in log:
+            return NoOpenGL(f"The 3D renderer failed ({log.splitlines()[-1]:.200}).", _REMEDY)
         if self._has_drawn:
             return NoOpenGL("The graphics driver stopped.", "Try a smaller picture.")
         return NoOpenGL("This computer does not offer OpenGL 3.2.", _REMEDY)

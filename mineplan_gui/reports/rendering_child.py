@@ -2,6 +2,7 @@
 
 import os
 import signal
+import traceback
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ class _Studio:
         self._plotter: Any = pv.Plotter(
             off_screen=True, shape=(1, 2), border=False, lighting="none", window_size=[64, 64]
         )
-        self._window = self._plotter.render_window
+        self._window: Any = self._plotter.render_window
         self._window.SetMultiSamples(0)
         self._window.SetShowWindow(False)
         self._stage = Stage(self._plotter)
@@ -37,12 +38,14 @@ class _Studio:
         from vtkmodules.util.numpy_support import vtk_to_numpy
         from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
+        from mineplan_gui.figures.scene.annotations import framed
+
         width, height = shot.size
         times = 2 if 2 * max(shot.size) <= _LONGEST_OVERSAMPLED_PIXELS else 1
         points = width / shot.scale, height / shot.scale
         camera = shot.camera or Camera()
-        if shot.camera is None and shot.scenes:
-            camera = camera.framing(shot.scenes[0].grid, points[0] / len(shot.scenes), points[1])
+        if shot.scenes and (shot.camera is None or shot.framed):
+            camera = framed(camera, shot.scenes[0].grid, points[0] / len(shot.scenes), points[1])
         self._window.SetSize(times * width, times * height)
         self._stage.show(shot.scenes)
         self._stage.mark(shot.block)
@@ -68,8 +71,8 @@ def main() -> None:
         while length := int.from_bytes(requests.read(8)):
             answers.write(studio.draw(unpacked(requests.read(length))).tobytes())
             answers.flush()
-    except Exception as error:
-        os.write(2, f"FAILED: {str(error) or type(error).__name__}".encode(errors="replace"))
+    except Exception:  # a windowed bundle would show it in a dialog
+        os.write(2, traceback.format_exc().encode(errors="replace"))
         os._exit(1)
     os._exit(0)
 

@@ -1,0 +1,46 @@
+"""The files that `mineplan run --report` adds to a run's results."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.exports.dxf import write_dxf
+from mineplan_gui.planning.project import Project
+from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.progress import Progress
+from mineplan_gui.reports.pdf import write_report
+from mineplan_gui.reports.workbook import write_workbook
+
+_REPORT, _WORKBOOK = "report.pdf", "report.xlsx"
+_DRAWINGS = {design: f"{design}.dxf" for design in DESIGNS}
+
+
+def check_deliverables(folder: Path, inputs: Iterable[Path]) -> None:
+    """Refuse to replace an input, such as a model in report.xlsx, or a file that is in use."""
+    sources = [path for path in inputs if path.exists()]
+    paths = (folder / name for name in (_REPORT, _WORKBOOK, *_DRAWINGS.values()))
+    for path in filter(Path.exists, paths):
+        if any(map(path.samefile, sources)):
+            raise InputError(
+                "The report would replace this file, which the study reads.",
+                "Choose another folder for the results.",
+                file=path,
+            )
+        try:
+            path.open("ab").close()  # on Windows, this fails while a viewer has it open
+        except OSError as error:
+            raise InputError(
+                f"The report cannot be written here ({error.strerror or error}).",
+                "Close it in any other program, or choose another folder.",
+                file=path,
+            ) from error
+
+
+def write_deliverables(project: Project, folder: Path, progress: Progress) -> list[str]:
+    """For the current scenario. Gives a sentence on whatever the report had to leave out."""
+    scenario = project.current
+    for place, (design, name) in enumerate(_DRAWINGS.items()):
+        part = progress.part(0.1 * place, 0.1 * (place + 1))
+        write_dxf(project.results[scenario.id], design, folder / name, part)
+    write_workbook(project, [scenario], folder / _WORKBOOK, progress.part(0.2, 0.3))
+    return write_report(project, [scenario], folder / _REPORT, progress.part(0.3, 1.0))

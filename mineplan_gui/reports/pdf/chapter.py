@@ -1,0 +1,55 @@
+"""What the sections about one scenario draw on."""
+
+from dataclasses import dataclass, field
+
+from mineplan_gui.figures.look import Subject
+from mineplan_gui.figures.memo import Memo
+from mineplan_gui.planning.project import Project, Scenario, renamed
+from mineplan_gui.planning.result import DesignName, Result
+from mineplan_gui.progress import Progress
+
+# In the order of the comparison's columns.
+SIDE_BY_SIDE: tuple[DesignName, ...] = ("conventional", "stochastic")
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """Sections take their settings from `result.study`: the scenario's may have moved on."""
+
+    project: Project
+    scenario: Scenario
+    result: Result
+    progress: Progress
+    memo: Memo = field(default_factory=Memo)
+
+    @property
+    def name(self) -> str:
+        return self.scenario.name.strip() or "Unnamed study"
+
+    @property
+    def as_run(self) -> Scenario:
+        return Scenario(self.scenario.id, renamed(self.result.study, self.scenario.name))
+
+    @property
+    def is_stale(self) -> bool:
+        return self.project.status(self.scenario) == "stale"
+
+    @property
+    def has_pit(self) -> bool:
+        return any(len(design.phases) for design in self.result.designs.values())
+
+    @property
+    def has_risk(self) -> bool:
+        return self.result.model.realizations > 1
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(dict.fromkeys(self.result.warnings))
+
+    @property
+    def subjects(self) -> list[Subject]:
+        result = self.result
+        return [
+            Subject(name.capitalize(), result.model, result.study, result, name)
+            for name in SIDE_BY_SIDE
+        ]

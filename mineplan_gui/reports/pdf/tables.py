@@ -1,0 +1,118 @@
+"""A table of results, set to the page's width."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from reportlab import platypus
+from reportlab.lib.colors import HexColor
+from reportlab.pdfbase.pdfmetrics import stringWidth
+
+from mineplan_gui.figures.table import Column, Table
+from mineplan_gui.reports.pdf import styles
+from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
+
+_PADDING = 4
+_LONGEST_HEADING = 80
+_WIDEST_WORD = 100
+_WRAPPED_WIDTH = 70
+
+
+@dataclass(frozen=True)
+class _Measured:
+    """A column's texts, the width that it cannot do without, and that at which nothing wraps."""
+
+    heading: str
+    texts: list[str]
+    is_left: bool
+    least: float
+    unwrapped: float
+
+    @classmethod
+    def of(cls, column: Column, is_first: bool) -> "_Measured":
+        def widest(texts: Sequence[str], font: str) -> float:
+            return max((stringWidth(text, font, styles.CELL.fontSize) for text in texts), default=0)
+
+        title = printable(column.title, _LONGEST_HEADING)
+        heading = f"{title}\n({column.unit.name})" if column.unit.name else title
+        texts = [printable(column.text(row)) for row in range(len(column.cells))]
+        cells = max(widest(texts, styles.REGULAR), widest(texts[-1:], styles.BOLD))
+        words = widest([*heading.split(), *" ".join(texts).split()], styles.BOLD)
+        unwrapped = max(cells, widest(heading.split("\n"), styles.BOLD))
+        least = max(min(words, _WIDEST_WORD), min(unwrapped, 2 * _WRAPPED_WIDTH) * is_first)
+        least = max(least, min(unwrapped / 4, _WRAPPED_WIDTH))
+        is_left = is_first or (column.is_text and any(map(str.isalpha, "".join(texts))))
+        is_left &= not column.row_units
+        room = 2 * _PADDING + 1
+        return cls(heading, texts, is_left, least + room, max(least, unwrapped) + room)
+
+
+def table_parts(table: Table) -> Iterator[platypus.Table]:
+    """Columns that do not fit go in a further part, which repeats the first column."""
+    first, *others = (_Measured.of(each, not n) for n, each in enumerate(table.columns))
+    part = [first]
+    for column in others:
+        if len(part) > 1 and sum(each.least for each in part) + column.least > WIDTH:
+            yield _part(table, part)
+            part = [first]
+        part.append(column)
+    yield _part(table, part)
+
+
+def _widths(columns: Sequence[_Measured]) -> list[float]:
+    least = np.array([column.least for column in columns])
+    wanted = np.minimum([column.unwrapped for column in columns], WIDTH) - least
+    spare = WIDTH - least.sum()
+    if wanted.sum() > spare:
+        return [float(width) for width in least + wanted * spare / wanted.sum()]
+    return [float(width) for width in least + wanted + (spare - wanted.sum()) / len(columns)]
+
+
+def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
+    widths = _widths(columns)
+    cells: list[list[Any]] = []
+    for column, width in zip(columns, widths, strict=True):
+        style = styles.CELL if column.is_left else styles.CELL_RIGHT
+        heading = paragraph(
+            column.heading, styles.COLUMN if column.is_left else styles.COLUMN_RIGHT
+        )
+        wraps = column.unwrapped > width + 0.01  # a plain string is quicker, and is never markup
+        room = width - 2 * _PADDING
+        cells.append(
+            [heading]
+            + [
+                paragraph(text, style)
+                if wraps and stringWidth(text, styles.BOLD, style.fontSize) > room
+                else text
+                for text in column.texts
+            ]
+        )
+    return platypus.Table(
+        [list(row) for row in zip(*cells, strict=True)],
+        widths,
+        style=list(_rules(table, columns)),
+        repeatRows=1,
+        splitInRow=1 if any(len(text) > 400 for each in columns for text in each.texts) else 0,
+        rowSplitRange=(3, -2) if table.row_count > 6 else None,
+    )
+
+
+def _rules(table: Table, columns: Sequence[_Measured]) -> Iterator[Any]:
+    everywhere = (0, 0), (-1, -1)
+    yield "FONT", *everywhere, styles.REGULAR, styles.CELL.fontSize, styles.CELL.leading
+    yield "TEXTCOLOR", *everywhere, styles.INK
+    yield "VALIGN", *everywhere, "TOP"
+    for side in ("LEFT", "RIGHT", "TOP", "BOTTOM"):
+        yield f"{side}PADDING", *everywhere, _PADDING if side in ("LEFT", "RIGHT") else 2.3
+    yield "BACKGROUND", (0, 0), (-1, 0), styles.NAVY
+    yield "LINEBELOW", (0, 1), (-1, -1), 0.4, styles.RULE
+    for place, column in enumerate(columns):
+        yield "ALIGN", (place, 0), (place, -1), "LEFT" if column.is_left else "RIGHT"
+    for row, colour in enumerate(table.colours, 1):
+        if colour:
+            yield "LINEBEFORE", (0, row), (0, row), 3, HexColor(colour), "butt"
+    if table.has_total:
+        last = (0, table.row_count), (-1, table.row_count)
+        yield "FONTNAME", *last, styles.BOLD
+        yield "BACKGROUND", *last, styles.WASH
