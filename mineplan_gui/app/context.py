@@ -60,7 +60,9 @@ class Context(QObject):
     def workers(self) -> tuple[Worker, ...]:
         return self.solver, self.files, self.exports, self.scenes, self.charts
 
-    def export(self, path: Path, work: Callable[[Progress], None], stage: str = "Writing") -> None:
+    def export(
+        self, path: Path, work: Callable[[Progress], object], stage: str = "Writing"
+    ) -> None:
         self.exports.submit(path, work, lambda _: self.said.emit(f"Wrote {path}"), stage=stage)
 
     def report(self, error: Exception) -> None:

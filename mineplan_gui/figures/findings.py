@@ -14,6 +14,7 @@ from mineplan_gui.planning.result import Result
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
 _NOTICEABLE = 0.0005
+_RETURNS = {"irr": ("IRR", Unit("%", 1, 0.01)), "payback": ("Payback", Unit("periods", 1))}
 
 
 def money_unit(result: Result) -> Unit:
@@ -48,6 +49,12 @@ def comparison_table(result: Result, note: str = "") -> Table:
     if result.model.realizations > 1:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
             rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
+    returns = [result.returns(name) for name in ("conventional", "stochastic")]
+    for key, (title, unit) in (
+        _RETURNS.items() if all(returns) and result.stochastic.capital else ()
+    ):
+        median = Contest(returns[0][key], returns[1][key]).percentile(50)
+        rows.append((title, "P50, the median" * (result.model.realizations > 1), unit, median))
     for element, metal in conventional.metal.items():
         contest = Contest(metal, stochastic.metal[element])
         both_readings(f"Recovered {element}", metal_unit(result, element), contest)

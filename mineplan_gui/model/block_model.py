@@ -68,6 +68,11 @@ class BlockModel:
         return None if self.values is None else self.values.mean(axis=0, dtype=float)
 
     @cached_property
+    def top_level(self) -> int:
+        """The highest bench with rock."""
+        return int(np.flatnonzero(self.rock.reshape(self.grid.count[2], -1).any(axis=1))[-1])
+
+    @cached_property
     def _row_of_cell(self) -> Ints:
         return self.on_grid(np.arange(len(self.listed), dtype=np.int32), -1)
 

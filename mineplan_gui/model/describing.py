@@ -11,10 +11,12 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic.fields import FieldInfo
 
+from mineplan_gui.model.economics import ONLY_FOR_GRADES, Rock, Treatment
 from mineplan_gui.model.fields import AmountOrColumn, Columns, Limits, Paths, Section
+from mineplan_gui.model.phases import DEFAULT_PHASES
 from mineplan_gui.model.slopes import FLATTEST_DEGREES, Angle
 from mineplan_gui.model.source import DEFAULT_DENSITY
-from mineplan_gui.model.study import DEFAULT_PHASES, MOST_FACTORS, Factors, Study
+from mineplan_gui.model.study import MOST_FACTORS, Factors, Study
 from mineplan_gui.model.validation import subsection
 
 # A key is kept in parts, because a user's name for an element or a process may hold a dot.
@@ -30,6 +32,7 @@ class Kind(Enum):
     CHOICE = auto()
     SWITCH = auto()
     TEXT = auto()
+    COLUMN = auto()
     COLUMNS = auto()
     AMOUNT_OR_COLUMN = auto()
     PATHS = auto()
@@ -88,6 +91,8 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (str, Kind.TEXT, {}),
 ]
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+FURTHER_ECONOMICS = "Further economics"
+_MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _ONLY_A_GUARD = 1e12
 _CHOICE_WORDS = {
     "auto": "Automatic",
@@ -136,14 +141,17 @@ def described(study: Study, mark: DecimalMark = ".") -> list[Setting]:
 
 
 def section_title(key: Key) -> str:
+    if key[0] == "economics" and key[1:2] and key[1] not in _MAIN_ECONOMICS:
+        return FURTHER_ECONOMICS
     field = _fields(Study)[key[0]]
     return str(field.title) if subsection(field.annotation) else "General"
 
 
 def specs(study: Study) -> list[Spec]:
     """The settings that apply to this study, the model's last."""
+    last = {FURTHER_ECONOMICS: 1, "Model": 2}
     found = (_in_context(spec, study) for spec in _walk(study, (), (), study))
-    return sorted(filter(None, found), key=lambda spec: spec.key[0] == "model")
+    return sorted(filter(None, found), key=lambda spec: last.get(section_title(spec.key), 0))
 
 
 @cache
@@ -208,6 +216,8 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
         if isinstance(value, Section):
             yield from _walk(value, key, owners, study)
         elif subsection(field.annotation):
+            if isinstance(section, Rock):
+                value = {each: value.get(each, Treatment()) for each in study.economics.processes}
             for owner, entry in value.items():
                 yield from _walk(entry, (*key, owner), (*owners, owner), study)
         elif get_origin(field.annotation) is dict:
@@ -234,6 +244,18 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return None if graded else needed
         case ("economics", "processes", _, "cost"):
             return needed if graded else None
+        case ("economics", name, *_) if name in ONLY_FOR_GRADES and not graded:
+            return None
+        case ("economics", "rocks", *_):
+            return replace(spec, when_empty="as usual")
+        case ("economics", "depth_from"):
+            return replace(
+                spec, unit=study.model.units.length, when_empty="highest ground", bounds=()
+            )
+        case ("economics", "mining_cost_column" | "rock_column"):
+            return replace(spec, kind=Kind.COLUMN, when_empty="none")
+        case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
+            return replace(spec, bounds=(("ge", 0),))
         case ("economics", "mining_cost"):
             return needed if graded else replace(spec, when_empty="from the values")
         case ("phases", "count"):
@@ -286,7 +308,7 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return choice_text(spec, choice)
         case Kind.SWITCH, on:
             return "yes" if on else "no"
-        case Kind.TEXT, text:
+        case Kind.TEXT | Kind.COLUMN, text:
             return str(text)
         case Kind.ANGLE, tuple(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)

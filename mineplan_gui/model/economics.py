@@ -4,9 +4,13 @@ from typing import Annotated
 
 from pydantic import Field
 
-from mineplan_gui.model.fields import Number, Section, setting
+from mineplan_gui.model.fields import Capacities, Number, Section, setting
 from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
 
+ONLY_FOR_GRADES = (
+    *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
+    *("rock_column", "rocks"),
+)
 _MOST_MONEY = 1e12
 
 
@@ -36,9 +40,9 @@ class Element(Section):
     def metal_per_tonne(self) -> float:
         return metal_per_tonne(self.grade_unit, self.price_unit)
 
-    def revenue_per_tonne(self, factor: float = 1.0) -> float:
+    def revenue_per_tonne(self, factor: float = 1.0, royalty: float = 0.0) -> float:
         """Net revenue from a tonne of rock at a grade of one, all of it recovered."""
-        return (factor * self.price - self.selling_cost) * self.metal_per_tonne
+        return (factor * self.price * (1 - royalty) - self.selling_cost) * self.metal_per_tonne
 
 
 class Process(Section):
@@ -57,12 +61,43 @@ class Process(Section):
         "left out is not recovered.",
         default={},
     )
-    capacity: Number | None = setting(
+    capacity: Capacities | None = setting(
         "Capacity",
         "t/period",
-        "The most ore that the process takes in a period. No limit when left out.",
+        "The most ore that the process takes in a period. A list gives each period its own, and "
+        "its last one repeats. No limit when left out.",
         default=None,
-        gt=0,
+    )
+
+
+class Treatment(Section):
+    cost: Number | None = setting(
+        "Cost",
+        "$/t",
+        "The process's cost for this rock type.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    recovery: dict[str, Annotated[Number, Field(ge=0, le=1)]] = setting(
+        "Recovery",
+        "fraction",
+        "The process's recovery of each element from this rock type, from 0 to 1.",
+        default={},
+    )
+
+
+class Rock(Section):
+    mining_cost: Number | None = setting(
+        "Mining cost",
+        "$/t",
+        "The cost of mining a tonne of this rock type.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    processes: dict[str, Treatment] = setting(
+        "Processes", "", "What differs in each process for this rock type.", default={}
     )
 
 
@@ -89,9 +124,103 @@ class Economics(Section):
     processes: dict[str, Process] = setting(
         "Processes", "", "Where ore can go. Each block goes where it pays best.", default={}
     )
+    initial_capital: Number = setting(
+        "Initial capital",
+        "$",
+        "Spent before the first period. It counts in NPV, payback and IRR, not in block values.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    fixed_cost: Number = setting(
+        "Fixed cost",
+        "$/period",
+        "Paid in full for each period of the schedule. It counts in cash flow and NPV, not in "
+        "block values.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    royalty: Number = setting(
+        "Royalty",
+        "fraction",
+        "The share of the metal's price that goes in royalties, as a fraction: 0.03 is 3 %.",
+        default=0.0,
+        ge=0,
+        lt=1,
+    )
+    dilution: Number = setting(
+        "Dilution",
+        "fraction",
+        "Barren rock that is processed with each tonne of ore, as a fraction: 0.05 is 5 %.",
+        default=0.0,
+        ge=0,
+        le=1,
+    )
+    ore_loss: Number = setting(
+        "Ore loss",
+        "fraction",
+        "The share of the ore that ends in the waste, as a fraction: 0.05 is 5 %.",
+        default=0.0,
+        ge=0,
+        lt=1,
+    )
+    depth_cost: Number = setting(
+        "Cost of depth",
+        "$/t/bench",
+        "What each bench below the reference elevation adds to the mining cost.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    depth_from: Number | None = setting(
+        "Depth from",
+        "m",
+        "The reference elevation: benches whose top is below it cost more. Left out, it is the "
+        "model's highest ground.",
+        default=None,
+        gt=-1e9,
+        lt=1e9,
+    )
+    mining_cost_column: str | None = setting(
+        "Mining cost column",
+        "",
+        "The model's column with each block's own mining cost, in $/t. It goes before the usual "
+        "cost and the rock type's, which hold where it is missing.",
+        default=None,
+    )
+    bench_discount: Number = setting(
+        "Bench discount",
+        "fraction",
+        "In designing the pits, discount each bench's values by this much against the bench "
+        "above, as a fraction: 0.02 is 2 %. About the discount rate over the benches sunk in a "
+        "period. Reported values are not discounted by it.",
+        default=0.0,
+        ge=0,
+        le=0.5,
+    )
+    rock_column: str | None = setting(
+        "Rock type column",
+        "",
+        "The model's column that gives each block's rock type, as a name or a number.",
+        default=None,
+    )
+    rocks: dict[str, Rock] = setting(
+        "Rock types",
+        "",
+        "Costs and recoveries that differ from the usual ones, under the names or numbers that "
+        "the rock type column holds.",
+        default={},
+    )
+
+    @property
+    def feed_per_tonne(self) -> float:
+        """The tonnes that reach a process for each tonne of ore in the ground."""
+        return (1 - self.ore_loss) * (1 + self.dilution)
 
     def cut_off(self, process: str, element: str) -> float | None:
-        """The grade at which an element alone pays for the process; None if it never does."""
+        """The grade in the ground at which an element alone pays for the process, if any does."""
         route = self.processes[process]
-        revenue = self.elements[element].revenue_per_tonne() * route.recovery.get(element, 0.0)
+        revenue = self.elements[element].revenue_per_tonne(royalty=self.royalty)
+        revenue *= route.recovery.get(element, 0.0) / (1 + self.dilution)
         return (route.cost or 0.0) / revenue if revenue > 0 else None

@@ -73,7 +73,18 @@ def _limits(value: Any) -> float | tuple[float, ...]:
     raise ValueError("Give tonnes above 0: one number, or a list with one for each phase.")
 
 
+def _capacities(value: Any) -> float | tuple[float, ...]:
+    items = value if is_list(value) else [value]
+    if all(is_number(item) and item >= 0 for item in items) and items[-1] > 0:
+        return tuple(map(float, value)) if is_list(value) else float(value)
+    raise ValueError(
+        "Give tonnes above 0, without quotes or a unit: one number, or a list with one for each "
+        "period, in which only the last must be above 0."
+    )
+
+
 Paths = Annotated[str | tuple[str, ...], PlainValidator(_paths), AS_GIVEN]
 Columns = Annotated[str | int | tuple[str | int, ...], PlainValidator(_columns), AS_GIVEN]
 AmountOrColumn = Annotated[float | str, PlainValidator(_amount_or_column), AS_GIVEN]
 Limits = Annotated[float | tuple[float, ...], PlainValidator(_limits), AS_GIVEN]
+Capacities = Annotated[float | tuple[float, ...], PlainValidator(_capacities), AS_GIVEN]

@@ -1,31 +1,26 @@
 """A study: every setting that decides a result."""
 
 import math
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import PlainValidator, model_validator
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.model.economics import Economics
+from mineplan_gui.model.economics import ONLY_FOR_GRADES, Economics
 from mineplan_gui.model.fields import (
     AS_GIVEN,
-    Counting,
-    Limits,
-    Number,
     Section,
-    Whole,
     is_list,
     is_number,
     setting,
 )
+from mineplan_gui.model.phases import Phases
+from mineplan_gui.model.schedule import ScheduleSettings
 from mineplan_gui.model.slopes import Slopes
 from mineplan_gui.model.source import ModelSettings
 
 STUDY_FORMAT = 1
 MOST_FACTORS = 1000
-MOST_PHASES = 100
-DEFAULT_PHASES = 5
 _LARGEST_FACTOR = 1000
 
 Factors = tuple[float, ...] | dict[str, float]
@@ -77,94 +72,6 @@ class Shells(Section):
         return tuple(sorted({1.0, *(round(factor, 10) for factor in _expand(self.factors))}))
 
 
-class Phases(Section):
-    count: Whole | None = setting(
-        "Number of phases",
-        "phases",
-        "The stochastic pit is cut into this many phases of equal tonnage, and the shells are "
-        f"grouped into as many. {DEFAULT_PHASES} when neither this nor a limit is given.",
-        default=None,
-        ge=1,
-        le=MOST_PHASES,
-    )
-    tonnes: Limits | None = setting(
-        "Rock per phase",
-        "t",
-        "In place of a number of phases: the most rock in a phase. A list gives each phase its "
-        "own limit, and its last one repeats.",
-        default=None,
-    )
-    ore_tonnes: Limits | None = setting(
-        "Ore per phase",
-        "t",
-        "In place of a number of phases: the most ore in a phase. A list gives each phase its "
-        "own limit, and its last one repeats.",
-        default=None,
-    )
-    shells: tuple[Counting, ...] | None = setting(
-        "Shells by hand",
-        "shell numbers",
-        "The shell that ends each conventional phase, ascending; the last is the final pit. "
-        "Left out, the grouping with the best e-type NPV is chosen, up to revenue factor 1.",
-        default=None,
-        min_length=1,
-        max_length=MOST_PHASES,
-    )
-
-    @property
-    def has_limits(self) -> bool:
-        return self.tonnes is not None or self.ore_tonnes is not None
-
-    def limits(self, index: int) -> tuple[float, float]:
-        """The most rock and the most ore in a phase (from 0); infinite where there is none."""
-
-        def of_phase(limit: float | tuple[float, ...] | None) -> float:
-            if isinstance(limit, tuple):
-                return limit[min(index, len(limit) - 1)]
-            return math.inf if limit is None else limit
-
-        return of_phase(self.tonnes), of_phase(self.ore_tonnes)
-
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.count is not None and self.has_limits:
-            raise InputError(
-                "Both a number of phases and limits per phase are given.",
-                "Keep one or the other.",
-                setting="phases.count",
-            )
-        if any(later <= earlier for earlier, later in pairwise(self.shells or ())):
-            raise InputError(
-                "The shells are not in ascending order.",
-                "List each once, smallest first.",
-                setting="phases.shells",
-            )
-        return self
-
-
-class ScheduleSettings(Section):
-    mining_capacity: Number | None = setting(
-        "Mining capacity",
-        "t/period",
-        "The most rock, ore and waste together, mined in a period. With no capacity here or on "
-        "a process there is no schedule and no NPV.",
-        default=None,
-        gt=0,
-    )
-    discounting: Literal["end", "middle", "start"] = setting(
-        "Discount from",
-        "",
-        "When in a period its cash counts: at the end, the middle or the start.",
-        default="end",
-    )
-    method: Literal["sequential"] = setting(
-        "Method",
-        "",
-        "sequential: phases in order, benches from the top.",
-        default="sequential",
-    )
-
-
 class Study(Section):
     format: Literal[1] = setting("Format", "", "The version of the study format.", default=1)
     name: str = setting("Name", "", "The study's name.", default="")
@@ -183,6 +90,7 @@ class Study(Section):
     def _consistent(self) -> Self:
         if self.model.grades:
             _check_grades_are_priced(self.model, self.economics)
+            _check_rock_types(self.economics)
         else:
             _check_values_are_not_priced(self.economics)
         shell_count = len(self.shells.revenue_factors)
@@ -226,7 +134,32 @@ def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None
                 )
 
 
+def _check_rock_types(economics: Economics) -> None:
+    if economics.rocks and not economics.rock_column:
+        cause, remedy = "Rock types are given, but not their column.", "Name it."
+        raise InputError(cause, remedy, setting="economics.rock_column")
+    for name, rock in economics.rocks.items():
+        for process, treatment in rock.processes.items():
+            key = f"economics.rocks.{name}.processes.{process}"
+            if process not in economics.processes:
+                remedy = suggest(process, economics.processes)
+                raise InputError(f'There is no process "{process}".', remedy, setting=key)
+            for element in treatment.recovery.keys() - economics.elements.keys():
+                raise InputError(
+                    f'"{element}" is not among the priced elements.',
+                    suggest(element, economics.elements),
+                    setting=f"{key}.recovery.{element}",
+                )
+
+
 def _check_values_are_not_priced(economics: Economics) -> None:
+    for name in ONLY_FOR_GRADES:
+        if getattr(economics, name):
+            raise InputError(
+                "Block values already hold their costs and revenues, so this cannot be applied.",
+                "Remove it, or give model.grades in place of model.value.",
+                setting=f"economics.{name}",
+            )
     if economics.elements:
         raise InputError(
             "A model of block values has no grades to price.",

@@ -7,7 +7,8 @@ import numpy as np
 
 from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.study import DEFAULT_PHASES
+from mineplan_gui.model.phases import DEFAULT_PHASES
+from mineplan_gui.planning.rates import rock_cautions
 from mineplan_gui.planning.result import Design, Result
 from mineplan_gui.planning.zoning import zoning_cautions
 
@@ -18,9 +19,13 @@ def cautions(result: Result) -> Iterator[str]:
         yield "The model lists which blocks need which, so the slope settings are not used."
     yield from zoning_cautions(result.model, result.study.slopes)
     yield from unit_doubts(result.model, result.study)
+    economics = result.study.economics
+    yield from rock_cautions(result.model, economics)
+    treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]
+    recoveries = [each.recovery for each in economics.processes.values()]
+    recoveries += [each.recovery for each in treatments]
     for element in result.model.grades:
-        processes = result.study.economics.processes.values()
-        if not any(process.recovery.get(element) for process in processes):
+        if not any(recovery.get(element) for recovery in recoveries):
             yield f'No process recovers and sells "{element}", so it adds no value.'
     if not any(len(design.phases) for design in result.designs.values()):
         yield (

@@ -134,7 +134,8 @@ def _stochastic_pit(result: Result, progress: Progress) -> Check:
     precedence = precedence_of(model, result.study.slopes)
     listed = Valuation(model, economics, model.listed).expected_values(progress)
     ring = candidate_cells(model, result.study, precedence, listed)
-    values = Valuation(model, economics, ring).expected_values(progress)
+    blocks = Valuation(model, economics, ring)
+    values = blocks.for_design(blocks.expected_values(progress))
     pit = np.zeros(model.grid.cell_count, bool)
     pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
     title = "The stochastic pit again, by Lerchs-Grossmann"
@@ -152,6 +153,7 @@ def _reference(result: Result, progress: Progress) -> Check:
     progress.report("Cutting the paper's graph with NetworkX")
     blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
     values = np.array([blocks.appraise(case).values for case in range(model.realizations)])
+    values = blocks.for_design(values)
     if (forbidden := forbidden_cells(model, result.study)) is not None:
         values[:, forbidden] = -2 * np.abs(values).sum() - 1
     values = values.reshape(-1, *grid.shape)

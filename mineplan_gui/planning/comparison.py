@@ -22,7 +22,7 @@ class Pair:
     @property
     def gain(self) -> float | None:
         """What the stochastic design adds, as a share of the conventional one's size."""
-        if self.conventional == 0:
+        if self.conventional == 0 or not np.isfinite([self.conventional, self.stochastic]).all():
             return None
         gain = (self.stochastic - self.conventional) / abs(self.conventional)
         return gain if abs(gain) > 1e-9 else 0.0

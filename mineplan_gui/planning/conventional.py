@@ -32,10 +32,15 @@ def solve_shells(model: BlockModel, study: Study, progress: Progress) -> tuple[I
     engine = study.shells.engine
     if engine == "auto":
         engine = quick_engine(precedence, len(ring.cells))
+
+    def values_at(step: int, places: Ints) -> Floats:
+        part = ring.part(places)
+        return part.for_design(part.appraise(ETYPE, factors[step - 1]).values)
+
     shell = Solver(precedence, engine, progress).nested(
         ring.cells,
         len(factors),
-        lambda step, places: ring.part(places).appraise(ETYPE, factors[step - 1]).values,
+        values_at,
         f"Finding {len(factors)} nested shells by {ENGINE_NAMES[engine]}",
     )
     return numbered_cells(model, ring.cells, shell), engine
@@ -51,7 +56,7 @@ class ShellBenches:
 
     @cached_property
     def calendar(self) -> Calendar | None:
-        return Calendar.of(self.study, self._blocks.capacities)
+        return Calendar.of(self.study)
 
     @cached_property
     def loads(self) -> Floats:

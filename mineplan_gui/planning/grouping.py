@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.model.study import DEFAULT_PHASES, MOST_PHASES, Phases
+from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 from mineplan_gui.planning.conventional import ShellBenches
 from mineplan_gui.progress import Progress
 

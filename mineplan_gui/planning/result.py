@@ -1,6 +1,6 @@
 """What a study gives. Nothing here changes once it is made."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.returns import payback, rate_of_return
+from mineplan_gui.planning.schedule import Calendar
 
 SUMMARY_FORMAT = 1
 DesignName = Literal["stochastic", "conventional"]
@@ -72,6 +74,8 @@ class Accounts:
 
     A period's ore, metal and cash are what is left after the overflow. A phase's are what its
     blocks hold, so they add up to the pit's; only its `discounted` cash bears the overflow.
+    Only periods bear the fixed cost. `feeds` part the ore by process, and `grade_tonnes` are the
+    ore's tonnes times its grade.
     """
 
     tonnes: Floats
@@ -80,6 +84,8 @@ class Accounts:
     cash: Spread
     overflow: Spread
     discounted: Spread | None
+    feeds: dict[str, Spread] = field(default_factory=dict)
+    grade_tonnes: dict[str, Spread] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.tonnes)
@@ -92,6 +98,13 @@ class Accounts:
     def strip_ratio(self) -> Spread:
         return Spread(strip_ratio(self.tonnes, self.ore.cases))
 
+    def feed_grade(self, element: str) -> Spread:
+        """NaN where there is no ore."""
+        ore, grades = self.ore.cases, np.full(self.ore.cases.shape, np.nan)
+        return Spread(
+            np.divide(self.grade_tonnes[element].cases, ore, out=grades, where=ore > 1e-6)
+        )
+
     def total(self) -> "Accounts":
         return Accounts(
             self.tonnes.sum(keepdims=True),
@@ -100,7 +113,39 @@ class Accounts:
             self.cash.total(),
             self.overflow.total(),
             self.discounted and self.discounted.total(),
+            {name: feed.total() for name, feed in self.feeds.items()},
+            {name: amounts.total() for name, amounts in self.grade_tonnes.items()},
         )
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """An entry for each share of a phase's bench that a period mines; phases and periods from 1.
+
+    `gap` is how much better a schedule of these phases might be, as a share; None if unknown.
+    """
+
+    phase: Ints
+    level: Ints
+    period: Ints
+    share: Floats
+    tonnes: Floats
+    gap: float | None
+    cautions: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """How good and how mineable each phase is.
+
+    `bound` is the most expected value that any pit within the final one could have with the
+    tonnes mined by the phase's end. `narrow` is the phase's tonnes that lack the width asked for.
+    """
+
+    bound: Floats
+    narrow: Floats
+    pieces: Ints
+    npv_without_width: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,13 +159,17 @@ class Design:
     phases: Accounts
     period: Ints | None
     periods: Accounts | None
+    capital: float = 0.0
+    timetable: Timetable | None = None
+    shapes: Shapes | None = None
 
     def __post_init__(self) -> None:
         freeze(self.phase, self.phase_blocks, self.period)
 
     @property
     def npv(self) -> Spread | None:
-        return self.phases.discounted and self.phases.discounted.total()
+        discounted = self.periods.discounted if self.periods is not None else None
+        return discounted and Spread(discounted.total().cases - self.capital)
 
     def summary(self) -> dict[str, Any]:
         phases, npv = self.phases, self.npv
@@ -185,6 +234,17 @@ class Result:
     def designs(self) -> dict[DesignName, Design]:
         return {"stochastic": self.stochastic, "conventional": self.conventional}
 
+    def returns(self, name: DesignName) -> dict[str, Spread]:
+        """The "payback" in periods and the "irr"; neither, where nothing is scheduled."""
+        design, calendar = self.designs[name], Calendar.of(self.study)
+        if not design.periods or calendar is None:
+            return {}
+        cash, capital = design.periods.cash.cases, design.capital
+        return {
+            "payback": Spread(payback(cash, capital)[:, None]),
+            "irr": Spread(rate_of_return(cash, capital, calendar.times)[:, None]),
+        }
+
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         return {
@@ -193,5 +253,12 @@ class Result:
             "warnings": list(self.warnings),
             "model": self.model.summary(),
             "shells": {"engine": self.shells.engine, "count": len(self.shells)},
-            "designs": {name: design.summary() for name, design in self.designs.items()},
+            "designs": {name: self._design_summary(name) for name in DESIGNS},
         }
+
+    def _design_summary(self, name: DesignName) -> dict[str, Any]:
+        summary = self.designs[name].summary() | {"payback": None, "irr": None}
+        for figure, spread in self.returns(name).items():
+            values = {key: float(value[0]) for key, value in spread.statistics().items()}
+            summary[figure] = {k: v if np.isfinite(v) else None for k, v in values.items()}
+        return summary

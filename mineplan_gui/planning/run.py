@@ -1,7 +1,6 @@
 """Running a study on a model: the one path that the window, command line and Python share."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from mineplan_gui.planning.cautions import cautions
 from mineplan_gui.planning.conventional import ShellBenches, solve_shells
 from mineplan_gui.planning.grouping import phase_shells
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.valuation import value_settings
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.compiling import on_compile
 
@@ -55,13 +55,8 @@ def plan(
 
 def shares_pits(one: Study, other: Study) -> bool:
     """Whether two studies of one model have the same block values and slopes."""
-    return bool(_pit_inputs(one) == _pit_inputs(other))
-
-
-def _pit_inputs(study: Study) -> Any:
-    """All that block values and slopes depend on."""
-    unused: Any = {"discount_rate": True, "processes": {"__all__": {"capacity"}}}
-    return study.economics.model_dump(exclude=unused), study.slopes
+    same_values = value_settings(one.economics) == value_settings(other.economics)
+    return same_values and one.slopes == other.slopes
 
 
 def _stochastic_phases(

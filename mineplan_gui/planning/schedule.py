@@ -28,33 +28,57 @@ class Slices(NamedTuple):
     share: Floats
 
 
+class Units(NamedTuple):
+    """What is scheduled: each bench of each phase, in the plain schedule's order.
+
+    Loads [unit, capacity] and values are those that the design's own planner would believe.
+    """
+
+    phase: Ints  # from 0
+    depth: Ints  # benches from the top
+    loads: Floats
+    values: Floats
+    cells: Ints  # unit after unit
+    starts: Ints  # where each unit's cells begin, and then their end
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """`capacities` are tonnes a period: of the mine, then of each process."""
+    """`capacities` is [period, capacity], in tonnes: of the mine, then of each process.
+
+    `overheads[n]` is the present cost of the capital and of n periods' fixed costs.
+    """
 
     capacities: Floats
+    times: Floats  # when each period's cash counts
     discounts: Floats
+    overheads: Floats
     settings: tuple[str, ...]  # the one that gives each capacity
 
     @classmethod
-    def of(cls, study: Study, process_capacities: Floats) -> "Calendar | None":
+    def of(cls, study: Study) -> "Calendar | None":
         """None where nothing limits a period."""
-        capacities = np.array([study.schedule.mining_capacity or math.inf, *process_capacities])
-        if np.isinf(capacities).all():
+        economics = study.economics
+        of_processes = [process.capacity for process in economics.processes.values()] or [None]
+        limits = [study.schedule.mining_capacity, *of_processes]
+        if not any(limits):
             return None
+        capacities = np.column_stack([_by_period(limit) for limit in limits])
         times = np.arange(MOST_PERIODS) + _DELAY[study.schedule.discounting]
-        processes = (f"economics.processes.{name}.capacity" for name in study.economics.processes)
-        discounts = (1 + study.economics.discount_rate) ** -times
-        return cls(capacities, discounts, ("schedule.mining_capacity", *processes))
+        discounts = (1 + economics.discount_rate) ** -times
+        spent = economics.initial_capital + economics.fixed_cost * discounts.cumsum()
+        processes = (f"economics.processes.{name}.capacity" for name in economics.processes)
+        settings = ("schedule.mining_capacity", *processes)
+        return cls(capacities, times, discounts, np.append(0.0, spent), settings)
 
     def slices(self, loads: Floats) -> Slices:
         """Schedule units in their order. `loads` is [unit, capacity], in tonnes."""
         slices = _empty_slices(len(loads))
         count = _walk(np.ascontiguousarray(loads), self.capacities, *slices)
         if count < 0:
-            slowest = int(np.argmin(self.capacities / np.maximum(loads.sum(axis=0), 1.0)))
+            slowest = int(np.argmin(self.capacities[-1] / np.maximum(loads.sum(axis=0), 1.0)))
             raise InputError(
-                f"At {self.capacities[slowest]:,.10g} t a period, the pit takes more than "
+                f"At {self.capacities[-1, slowest]:,.10g} t a period, the pit takes more than "
                 f"{MOST_PERIODS:,} periods.",
                 "Capacities are in tonnes: write 16 Mt as 16e6.",
                 setting=self.settings[slowest],
@@ -68,7 +92,13 @@ class Calendar:
         the top, and pit 0 is empty. A row of `groupings` names the pit that ends each phase.
         """
         slices = _empty_slices(groupings.shape[1] * values.shape[1])
-        return _npvs(loads, values, groupings, self.capacities, self.discounts, *slices)
+        timing = self.capacities, self.discounts, self.overheads
+        return _npvs(loads, values, groupings, *timing, *slices)
+
+
+def _by_period(limit: float | tuple[float, ...] | None) -> Floats:
+    given = np.atleast_1d(math.inf if limit is None else limit).astype(float)
+    return given[np.minimum(np.arange(MOST_PERIODS), len(given) - 1)]
 
 
 def _empty_slices(units: int) -> Slices:
@@ -79,21 +109,22 @@ def _empty_slices(units: int) -> Slices:
 @kernel
 def _walk(loads: Floats, capacities: Floats, unit: Ints, period: Ints, share: Floats) -> int:
     """Fill in the slices and count them; -1 if they run past the last period."""
-    room = capacities.copy()
+    room = capacities[0].copy()
     count = now = 0
     for index in range(len(loads)):
         left = 1.0
         while left > 0:
-            if loads[index, 0] > 0 and _is_full(room, capacities):  # no tonnes take no time
-                now += 1
+            while loads[index, 0] > 0 and _must_wait(room, capacities, now, loads, index):
+                now += 1  # no tonnes take no time
                 if now == MOST_PERIODS:
                     return -1
                 for limit in range(len(room)):
-                    room[limit] = capacities[limit]
+                    room[limit] = capacities[now, limit]
             taken = left
             for limit in range(len(room)):
-                if taken * loads[index, limit] > room[limit] + _SLACK * capacities[limit]:
-                    taken = room[limit] / loads[index, limit]
+                load = loads[index, limit]
+                if load > 0 and taken * load > room[limit] + _SLACK * capacities[now, limit]:
+                    taken = room[limit] / load
             for limit in range(len(room)):
                 room[limit] -= taken * loads[index, limit]
             unit[count], period[count], share[count] = index, now, taken
@@ -103,11 +134,13 @@ def _walk(loads: Floats, capacities: Floats, unit: Ints, period: Ints, share: Fl
 
 
 @inlined
-def _is_full(room: Floats, capacities: Floats) -> bool:
-    full = False
+def _must_wait(room: Floats, capacities: Floats, now: int, loads: Floats, index: int) -> bool:
+    """A capacity that is used up ends the period. One of zero stops only what needs it."""
+    waits = False
     for limit in range(len(room)):
-        full |= room[limit] < _SLACK * capacities[limit]
-    return full
+        capacity = capacities[now, limit]
+        waits |= room[limit] < _SLACK * capacity if capacity else loads[index, limit] > 0
+    return waits
 
 
 @kernel
@@ -117,18 +150,19 @@ def _npvs(
     groupings: Ints,
     capacities: Floats,
     discounts: Floats,
+    overheads: Floats,
     unit: Ints,
     period: Ints,
     share: Floats,
 ) -> Floats:
     npvs = np.empty(len(groupings))
-    unit_loads = np.empty((groupings.shape[1] * values.shape[1], len(capacities)))
+    unit_loads = np.empty((groupings.shape[1] * values.shape[1], capacities.shape[1]))
     unit_values = np.empty(len(unit_loads))
     for row in range(len(groupings)):
         units = inner = 0
         for outer in groupings[row]:
             for bench in range(values.shape[1] if outer > inner else 0):
-                for limit in range(len(capacities)):
+                for limit in range(capacities.shape[1]):
                     unit_loads[units, limit] = (
                         loads[outer, bench, limit] - loads[inner, bench, limit]
                     )
@@ -137,7 +171,9 @@ def _npvs(
                     units += 1
             inner = outer
         count = _walk(unit_loads[:units], capacities, unit, period, share)
-        npvs[row] = 0.0 if count >= 0 else np.nan
+        npvs[row] = (
+            -overheads[period[count - 1] + 1] if count > 0 else 0.0 if count == 0 else np.nan
+        )
         for piece in range(count):
             npvs[row] += share[piece] * unit_values[unit[piece]] * discounts[period[piece]]
     return npvs

@@ -7,7 +7,8 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.study import DEFAULT_PHASES, MOST_PHASES, Phases, Study
+from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
+from mineplan_gui.model.study import Study
 from mineplan_gui.planning.jumps import part_of_jump
 from mineplan_gui.planning.pit_solving import candidate_cells, numbered_cells, precedence_of
 from mineplan_gui.planning.relaxation import Chain, Pit
@@ -27,9 +28,8 @@ def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
     progress.report("Finding the stochastic pit by maximum flow", 0.3)
     precedence = precedence_of(model, study.slopes)
     ring = candidate_cells(model, study, precedence, listed)
-    rows = model.rows(ring)
-    barren = -(study.economics.mining_cost or 0.0) * model.tonnes[ring]
-    values = np.where(rows >= 0, listed[rows], barren)
+    blocks = Valuation(model, study.economics, ring)
+    values = blocks.for_design(blocks.expected_values(progress))
     return ring[Solver(precedence, "pseudoflow", progress).best(ring, values)]
 
 
@@ -46,7 +46,7 @@ def solve_phases(model: BlockModel, study: Study, cells: Ints, progress: Progres
     pit = Pit(
         Solver(precedence_of(model, study.slopes), "pseudoflow", progress),
         cells,
-        expected.values,
+        blocks.for_design(expected.values),
         np.stack([blocks.tonnes, expected.ore.sum(axis=0)]),
         model.grid.local_centres(cells),
     )

@@ -1,34 +1,42 @@
 """What blocks are worth, in the e-type model and in each realization."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.economics import Economics
+from mineplan_gui.planning.rates import Rates
 from mineplan_gui.progress import Progress
 
 ETYPE = None  # in place of a realization's number: the model of mean grades
+# All realizations of so many blocks are valued before the next, while their sums are in the cache.
+_BLOCKS_AT_ONCE = 30_000
 
 
 class Appraisal(NamedTuple):
-    """Some blocks in one realization. `margins` is [process, block], in $ per tonne."""
+    """Some blocks in one realization. `margins` is [process, block], in $ per tonne of feed.
+
+    Ore loses and gains rock on its way: a tonne in the ground makes `feed_per_tonne` of feed,
+    which has these `grades`.
+    """
 
     values: Floats
     margins: Floats
     grades: dict[str, Floats]
+    feed_per_tonne: float = 1.0
 
     def ore(self, tonnes: Floats) -> Floats:
-        """[process, block]: the tonnes that go to each process when none is full."""
-        if len(self.margins) == 1:
-            return np.where(self.margins > 0, tonnes, 0.0)
-        chosen = self.margins.argmax(axis=0) == np.arange(len(self.margins))[:, None]
-        return np.where(chosen & (self.margins > 0), tonnes, 0.0)
+        """[process, block]: the feed that goes to each process when none is full."""
+        chosen = self.margins > 0
+        if len(self.margins) > 1:
+            chosen &= self.margins.argmax(axis=0) == np.arange(len(self.margins))[:, None]
+        return chosen * (tonnes if self.feed_per_tonne == 1 else tonnes * self.feed_per_tonne)
 
 
 class Expectation(NamedTuple):
@@ -36,6 +44,17 @@ class Expectation(NamedTuple):
 
     values: Floats
     ore: Floats
+
+
+# Every step of a study needs the same means, so each model keeps its latest.
+_EXPECTED: WeakKeyDictionary[BlockModel, tuple[Any, Expectation]] = WeakKeyDictionary()
+
+
+def value_settings(economics: Economics) -> dict[str, Any]:
+    """All of the economics that the pits' block values depend on."""
+    unused: Any = dict.fromkeys(("discount_rate", "initial_capital", "fixed_cost"), True)
+    data = economics.model_dump(exclude=unused | {"processes": {"__all__": {"capacity"}}})
+    return data | {"order": list(economics.processes)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +69,30 @@ class Valuation:
     def tonnes(self) -> Floats:
         return self.model.tonnes[self.cells]
 
-    @property
-    def capacities(self) -> Floats:
-        """Tonnes a period for each process; a model of values always has one process."""
-        limits = [process.capacity or math.inf for process in self.economics.processes.values()]
-        return np.array(limits or [math.inf])
+    @cached_property
+    def rates(self) -> Rates:
+        return Rates(self.model, self.economics, self.cells, self._rows)
 
-    def part(self, places: Ints) -> "Valuation":
+    @property
+    def process_count(self) -> int:
+        """A model of values always has one process."""
+        return max(len(self.economics.processes), 1)
+
+    @cached_property
+    def waste_values(self) -> Floats:
+        """What the blocks would be worth if they were barren."""
+        return -self.rates.mining_cost * self.tonnes
+
+    @property
+    def has_data(self) -> Mask:
+        return self._rows >= 0
+
+    def part(self, places: Ints | Mask | slice) -> "Valuation":
         return Valuation(self.model, self.economics, self.cells[places])
+
+    def for_design(self, values: Floats) -> Floats:
+        """The blocks' values as the pit's design counts them: discounted by bench, if at all."""
+        return values * self.rates.bench_weights if self.economics.bench_discount else values
 
     def cases(self, progress: Progress) -> Iterator[Appraisal]:
         """The e-type model, then each realization."""
@@ -68,25 +103,36 @@ class Valuation:
     def appraise(self, realization: int | None, factor: float = 1.0) -> Appraisal:
         if self.model.values is not None:
             return self._from_values(self.given_values(realization), factor)
-        grades = {name: self.grades(name, realization) for name in self.economics.elements}
-        margins = np.empty((len(self.economics.processes), len(self.cells)))
-        for margin, process in zip(margins, self.economics.processes.values(), strict=True):
-            margin[:] = -(process.cost or 0.0)
-            for name, recovery in process.recovery.items():
-                revenue = self.economics.elements[name].revenue_per_tonne(factor)
+        economics, rates = self.economics, self.rates
+        grades = {name: self.grades(name, realization) for name in economics.elements}
+        if economics.dilution:
+            grades = {name: grade / (1 + economics.dilution) for name, grade in grades.items()}
+        margins = np.empty((len(economics.processes), len(self.cells)))
+        for margin, cost, recoveries in zip(
+            margins, rates.process_costs, rates.recoveries, strict=True
+        ):
+            margin[:] = -cost
+            for name, recovery in recoveries.items():
+                revenue = economics.elements[name].revenue_per_tonne(factor, economics.royalty)
                 margin += revenue * recovery * grades[name]
-        values = self.tonnes * (margins.max(axis=0, initial=0.0) - self._mining_cost)
-        return Appraisal(values, margins, grades)
+        values = np.maximum(margins[0] if len(margins) == 1 else margins.max(axis=0), 0.0)
+        if economics.feed_per_tonne != 1:
+            values *= economics.feed_per_tonne
+        values -= rates.mining_cost
+        values *= self.tonnes
+        return Appraisal(values, margins, grades, economics.feed_per_tonne)
 
     def expectation(self, progress: Progress) -> Expectation:
-        values = np.zeros(len(self.cells))
-        ore = np.zeros((len(self.capacities), len(self.cells)))
-        for realization in range(self.model.realizations):
-            progress.check()
-            appraisal = self.appraise(realization)
-            values += appraisal.values
-            ore += appraisal.ore(self.tonnes)
-        return Expectation(values / self.model.realizations, ore / self.model.realizations)
+        settings, known = value_settings(self.economics), _EXPECTED.get(self.model)
+        if known is None or known[0] != settings:
+            if len(self.cells) < min(_BLOCKS_AT_ONCE, len(self.model.listed)) / 10:
+                return self._averaged(progress)
+            listed = Valuation(self.model, self.economics, self.model.listed)
+            known = _EXPECTED[self.model] = settings, listed._averaged(progress)
+        values, ore = known[1].values[self._rows], known[1].ore[:, self._rows]
+        if len(barren := self._unlisted):
+            values[barren], ore[:, barren] = self.waste_values[barren], 0.0
+        return Expectation(values, ore)
 
     def expected_values(self, progress: Progress) -> Floats:
         if self.model.values is not None:
@@ -94,6 +140,7 @@ class Valuation:
         return self.expectation(progress).values
 
     def grades(self, element: str, realization: int | None) -> Floats:
+        """In the ground."""
         if realization is None:
             return self._taken_from(self.model.etype_grades[element])
         return self._taken_from(self.model.grades[element][realization])
@@ -104,41 +151,65 @@ class Valuation:
         assert values is not None
         assert means is not None
         given = self._taken_from(means if realization is None else values[realization])
-        barren = self._rows[1]
-        given[barren] -= self._mining_cost * self.tonnes[barren]
+        if len(barren := self._unlisted):
+            given[barren] += self.waste_values[barren]
         return given
 
     def metal(self, appraisal: Appraisal, ore: Floats) -> dict[str, Floats]:
         """What `ore` [process, block] yields of each element, in its price's unit."""
         recovered = {}
         for name, element in self.economics.elements.items():
-            recoveries = [p.recovery.get(name, 0.0) for p in self.economics.processes.values()]
-            yields = np.einsum("p,pb->b", np.array(recoveries) * element.metal_per_tonne, ore)
-            recovered[name] = yields * appraisal.grades[name]
+            recoveries = (
+                each.get(name, 0.0) * element.metal_per_tonne for each in self.rates.recoveries
+            )
+            first, *others = map(np.multiply, recoveries, ore)
+            recovered[name] = sum(others, first) * appraisal.grades[name]
         return recovered
 
-    @property
-    def _mining_cost(self) -> float:
-        return self.economics.mining_cost or 0.0
+    @cached_property
+    def _rows(self) -> Ints:
+        """Each cell's row in the model's data, or -1."""
+        return self.model.rows(self.cells).astype(np.intp)
 
     @cached_property
-    def _rows(self) -> tuple[Ints, Ints]:
-        """Each cell's row in the model's data, and the places of the cells that have none."""
-        rows = self.model.rows(self.cells).astype(np.intp)
-        return rows, np.flatnonzero(rows < 0)
+    def _unlisted(self) -> Ints:
+        return np.flatnonzero(self._rows < 0)
 
     def _taken_from(self, per_listed: Floats) -> Floats:
-        rows, unlisted = self._rows
-        taken = per_listed[rows].astype(float, copy=False)
-        taken[unlisted] = 0.0
+        taken = per_listed.take(self._rows).astype(float, copy=False)
+        taken[self._unlisted] = 0.0
         return taken
+
+    def _averaged(self, progress: Progress) -> Expectation:
+        count = self.model.realizations
+        values, ore = np.zeros(len(self.cells)), np.zeros((self.process_count, len(self.cells)))
+        if self.model.values is not None and self.cells is self.model.listed:
+            times = np.zeros(len(self.cells), np.uint16)
+            for given in self.model.values:
+                progress.check()
+                times += given > 0
+            return Expectation(self.given_values(ETYPE), (self.tonnes * times / count)[None])
+        for start in range(0, len(self.cells), _BLOCKS_AT_ONCE):
+            part = self.part(some := slice(start, start + _BLOCKS_AT_ONCE))
+            for realization in range(count):
+                progress.check()
+                appraisal = part.appraise(realization)
+                values[some] += appraisal.values
+                ore[:, some] += appraisal.ore(part.tonnes)
+        return Expectation(values / count, ore / count)
 
     def _from_values(self, values: Floats, factor: float) -> Appraisal:
         """A block of positive value is ore; turned away by a full process, it is mere waste."""
-        pays = (values > 0) & (self.tonnes > 0)
+        pays = (values > 0) & self._has_weight
         if factor != 1:
             values = np.where(values > 0, values * factor, values)
-        margins = np.divide(values, self.tonnes, out=np.zeros_like(values), where=pays)
-        if self._mining_cost:
-            margins[pays] += self._mining_cost
+        margins = (values / self._divisors + (self.economics.mining_cost or 0.0)) * pays
         return Appraisal(values, margins[None], {})
+
+    @cached_property
+    def _has_weight(self) -> Mask:
+        return self.tonnes > 0
+
+    @cached_property
+    def _divisors(self) -> Floats:
+        return np.where(self._has_weight, self.tonnes, 1.0)

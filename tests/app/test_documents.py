@@ -142,7 +142,6 @@ def test_recent_files(opened, launch, study, tmp_path):
 def test_dropping_a_study_a_model_and_a_project(launch, study):
     driver = launch()
     assert not driver.drop(QUrl("mailto:nobody"))
-    driver.answer("Import")
     for path, title in ((study, "Synthetic"), (study.with_name("model.csv"), "model")):
         assert driver.drop(path)
         if driver.importer:

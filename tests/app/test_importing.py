@@ -44,7 +44,9 @@ def test_guesses_totals_and_a_pit(importing):
     driver, dialog = importing("my model.csv", as_csv("XC,YC,ZC,SG,Rock,AU1,AU2", rows))
     assert roles(dialog) == {
         **{f"{axis.upper()}C": f"Centre {axis}" for axis in "xyz"},
-        "SG": "Density", "Rock": "Other", "AU1 … AU2 (2)": "Grade",
+        "SG": "Density",
+        "Rock": "Other",
+        "AU1 … AU2 (2)": "Grade",
     }
     assert "4 × 3 × 2 blocks of 10 × 10 × 10 m" in dialog.findings.facts.text()
     assert "24 blocks, 60,000 t, 2 realizations" in dialog.findings.facts.text()
@@ -58,7 +60,7 @@ def test_guesses_totals_and_a_pit(importing):
     assert driver.names == ["my model"]
     assert not driver.window.isWindowModified()
     driver.press("run")
-    assert driver.result.stochastic.phase_blocks.sum() == 24
+    assert driver.result.stochastic.phase_blocks.sum() == 23  # all but the barren one
 
 
 def test_roles_and_units_can_be_changed(importing):

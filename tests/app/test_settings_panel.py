@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 from pytestqt.qtbot import QtBot
 
+from mineplan_gui.app.settings import edits
 from mineplan_gui.app.settings.dialog import CommandDialog
 from mineplan_gui.app.settings.edits import with_values
 from mineplan_gui.app.settings.help_area import HelpArea
@@ -35,8 +36,9 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.describing import DecimalMark, field_spec, number_text, value_text
 from mineplan_gui.model.fields import Number, Section, setting
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phases import Phases
 from mineplan_gui.model.source import ModelSettings
-from mineplan_gui.model.study import Phases, ScheduleSettings, Shells, Study
+from mineplan_gui.model.study import ScheduleSettings, Shells, Study
 from mineplan_gui.model.validation import subsection, validated
 
 EXAMPLE = read_study(EXAMPLE_STUDY)
@@ -205,7 +207,7 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
 
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     for key in set(_keys(Study)) - {"format", "name"}:
-        desk.show(VALUES if key == "model.value" else EXAMPLE)
+        desk.show(VALUES if key == "model.value" else edits.add_rock(EXAMPLE, "rock", "au"))
         assert desk.panel.editor(key).isEnabled()
         assert "<br>" in desk.panel.editor(key).toolTip()
     assert desk.descriptions == []
@@ -294,6 +296,8 @@ def test_an_error_from_a_run_shows_at_the_nearest_field(desk: Desk) -> None:
         assert desk.problem(key) == "Cause. Remedy."
         assert not desk.panel.row(key).problem.visibleRegion().isEmpty()
     assert desk.panel.commit()
+    assert desk.problem("model.path") == "Cause. Remedy."
+    desk.panel.forgive()
     assert desk.problem("model.path") == desk.problem("model.grid") == ""
 
 
@@ -374,7 +378,7 @@ def test_factors_as_a_range_or_a_list(desk: Desk) -> None:
     assert desk.text("shells.factors") == "1; 3; 3.5; 4"
     desk.type("phases.shells", "2, 4")
     desk.type("shells.factors", "0.5 1.5")
-    assert "Shells by hand" in desk.problem("shells.factors")
+    assert desk.text("phases.shells") == "3"  # factors 3 and 4 are both nearest to 1.5
     desk.type("phases.shells", "")
     assert desk.panel.commit()
     QTest.keyClick(form, Key.Key_Up)

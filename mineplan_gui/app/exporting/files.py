@@ -19,7 +19,7 @@ from mineplan_gui.progress import Progress
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
 
-_Writer = Callable[[Project, Sequence[Scenario], Path, Progress], None]
+_Writer = Callable[[Project, Sequence[Scenario], Path, Progress], object]
 
 
 class Exports:

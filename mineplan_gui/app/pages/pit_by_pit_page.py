@@ -9,7 +9,7 @@ from mineplan_gui.app.pages.chart_page import PRESS_RUN, ChartPage
 from mineplan_gui.app.widgets.controls import plain_label
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.look import Dig
-from mineplan_gui.model.study import MOST_PHASES
+from mineplan_gui.model.phases import MOST_PHASES
 
 
 class PitByPitPage(ChartPage):

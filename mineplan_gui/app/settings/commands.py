@@ -89,6 +89,23 @@ def remove_process(name: str) -> Command:
     return Command(f"Remove process {name}", lambda study, _: edits.remove_process(study, name))
 
 
+def add_rock(study: Study) -> Command:
+    column = study.economics.rock_column
+    questions = (
+        replace(_needed(Economics, "rock_column", value=column), kind=Kind.COLUMN),
+        replace(_name(), help="The name or number that the column holds for this rock type."),
+    )
+    return Command(
+        "Add rock type",
+        lambda study, answers: edits.add_rock(study, answers["rock_column",], answers[_NAME]),
+        questions,
+    )
+
+
+def remove_entry(key: Key, kind: str) -> Command:
+    return Command(f"Remove {kind} {key[-1]}", lambda study, _: edits.without(study, key))
+
+
 def use_values() -> Command:
     return Command(
         "Use block values",

@@ -5,7 +5,9 @@ from typing import Any
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.describing import Key
+from mineplan_gui.model.economics import ONLY_FOR_GRADES
 from mineplan_gui.model.study import Study
+from mineplan_gui.model.units import GRAMS
 from mineplan_gui.model.validation import as_data, validated
 
 Data = dict[str, Any]
@@ -22,8 +24,14 @@ _DISPLACES: dict[Key, tuple[str, ...]] = {
 
 
 def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
-    """Set each key, or clear it with None, and clear the settings that it stands in place of."""
+    """Set each key, or clear it with None, and clear the settings that it stands in place of.
+
+    Prices keep their worth in a new price unit, and shells picked by hand keep their factors.
+    """
     data = as_data(study)
+    for key, value in values.items():
+        if key[:2] == ("economics", "elements") and key[3:] == ("price_unit",):
+            _convert_prices(data["economics"]["elements"][key[2]], value)
     for key, value in values.items():
         table = data
         for part in key[:-1]:
@@ -34,11 +42,32 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
                 table.pop(rival, None)
         elif key[-2:-1] == ("recovery",):
             table.pop(key[-1], None)
-            if not table:
+            if not table and key[1] == "processes":
                 raise InputError("A process must recover something.", "Give a recovery, even 0.")
         else:
             table[key[-1]] = None
+    if (
+        study.phases.shells
+        and ("shells", "factors") in values
+        and ("phases", "shells") not in values
+    ):
+        data["phases"]["shells"] = None
+        data["phases"]["shells"] = _nearest_shells(study, validated(Study, data))
     return validated(Study, data)
+
+
+def _convert_prices(element: Data, unit: Any) -> None:
+    if unit in GRAMS:
+        ratio = GRAMS[unit] / GRAMS[element["price_unit"]]
+        for name in element.keys() & {"price", "selling_cost"}:
+            element[name] = float(f"{element[name] * ratio:.9g}")
+
+
+def _nearest_shells(before: Study, after: Study) -> list[int]:
+    """Picks that come to the same shell become one."""
+    old, new = before.shells.revenue_factors, after.shells.revenue_factors
+    picked = [old[shell - 1] for shell in before.phases.shells or ()]
+    return sorted({new.index(min(new, key=lambda f: abs(f - factor))) + 1 for factor in picked})
 
 
 def add_element(
@@ -61,7 +90,7 @@ def rename_element(study: Study, old: str, new: str) -> Study:
     data = as_data(study)
     _rename(data["model"], "grades", old, new)
     _rename(data["economics"], "elements", old, new)
-    for process in data["economics"]["processes"].values():
+    for process in (*data["economics"]["processes"].values(), *_treatments(data)):
         _rename(process, "recovery", old, new)
     return validated(Study, data)
 
@@ -77,6 +106,8 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
     for process in data["economics"]["processes"].values():
         process["recovery"].pop(name, None)
         process["recovery"] = process["recovery"] or {next(iter(elements)): 0.0}
+    for treatment in _treatments(data):
+        treatment["recovery"].pop(name, None)
     return validated(Study, data)
 
 
@@ -90,13 +121,31 @@ def add_process(study: Study, name: str, process: Data) -> Study:
 def rename_process(study: Study, old: str, new: str) -> Study:
     _check_new(new, {name: 0 for name in study.economics.processes if name != old})
     data = as_data(study)
-    _rename(data["economics"], "processes", old, new)
+    for parent in (data["economics"], *data["economics"]["rocks"].values()):
+        _rename(parent, "processes", old, new)
     return validated(Study, data)
 
 
 def remove_process(study: Study, name: str) -> Study:
     data = as_data(study)
-    del data["economics"]["processes"][name]
+    for parent in (data["economics"], *data["economics"]["rocks"].values()):
+        parent["processes"].pop(name, None)
+    return validated(Study, data)
+
+
+def add_rock(study: Study, column: str, name: str) -> Study:
+    _check_new(name, study.economics.rocks)
+    return with_values(
+        study, {("economics", "rock_column"): column, ("economics", "rocks", name): {}}
+    )
+
+
+def without(study: Study, key: Key) -> Study:
+    """Less one entry of a named table."""
+    table = data = as_data(study)
+    for part in key[:-1]:
+        table = table[part]
+    del table[key[-1]]
     return validated(Study, data)
 
 
@@ -104,7 +153,9 @@ def use_values(study: Study, columns: Any) -> Study:
     """Block values hold the prices and the choice of process, so only one capacity is kept."""
     data = as_data(study)
     first = list(study.economics.processes.items())[:1]
-    data["model"] |= {"grades": {}, "value": columns}
+    data["model"] |= {"grades": {}, "value": columns, "grades_as": "grades"}
+    for name in ONLY_FOR_GRADES:
+        data["economics"].pop(name, None)
     data["economics"] |= {
         "elements": {},
         "processes": {name: {"capacity": process.capacity} for name, process in first},
@@ -133,6 +184,11 @@ def use_grades(
         "processes": processes,
     }
     return validated(Study, data)
+
+
+def _treatments(data: Data) -> list[Data]:
+    rocks = data["economics"]["rocks"].values()
+    return [treatment for rock in rocks for treatment in rock["processes"].values()]
 
 
 def _check_new(name: str, taken: Mapping[str, object]) -> None:

@@ -5,11 +5,12 @@ from itertools import groupby
 
 from mineplan_gui.app.settings import commands
 from mineplan_gui.app.settings.commands import Command
-from mineplan_gui.model.describing import Key, Spec, section_title, specs
+from mineplan_gui.model.describing import FURTHER_ECONOMICS, Key, Spec, section_title, specs
 from mineplan_gui.model.study import Study
 
 ELEMENTS = ("economics", "elements")
 PROCESSES = ("economics", "processes")
+ROCKS = ("economics", "rocks")
 MODEL_FACTS = ("model", "(facts)")
 # An action without a command is shown greyed.
 Actions = tuple[tuple[str, Command | None], ...]
@@ -50,7 +51,9 @@ def outline(study: Study, model_facts: str) -> dict[str, list[Item]]:
     sections: dict[str, list[Item]] = {}
     for title, found in groupby(specs(study), lambda spec: section_title(spec.key)):
         fields = list(found)
-        if fields[0].key[0] == "economics":
+        if title == FURTHER_ECONOMICS:
+            sections[title] = _further_economics(study, fields)
+        elif fields[0].key[0] == "economics":
             sections[title] = _economics(study, fields)
         elif fields[0].key[0] == "model":
             sections[title] = _model(study, fields, model_facts)
@@ -84,6 +87,19 @@ def _economics(study: Study, fields: list[Spec]) -> list[Item]:
     if graded or not economics.processes:
         adders += (("Add process…", commands.add_process(study)),)
     return [*items, Buttons(("economics", "(add)"), adders)] if adders else items
+
+
+def _further_economics(study: Study, fields: list[Spec]) -> list[Item]:
+    items: list[Item] = [spec for spec in fields if spec.key[:2] != ROCKS]
+    for name in study.economics.rocks:
+        key, actions = (
+            (*ROCKS, name),
+            (("Remove", commands.remove_entry((*ROCKS, name), "rock type")),),
+        )
+        items += [Heading(key, name, "rock type", actions), *_under(key, fields)]
+    if study.model.grades:
+        items.append(Buttons((*ROCKS, "(add)"), (("Add rock type…", commands.add_rock(study)),)))
+    return items
 
 
 def _element_heading(study: Study, name: str) -> Heading:

@@ -36,10 +36,11 @@ from mineplan_gui.app.settings.rows import (
 from mineplan_gui.app.settings.section import Section
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import DecimalMark, Key, Spec, section_title
+from mineplan_gui.model.describing import FURTHER_ECONOMICS, DecimalMark, Key, Spec, section_title
 from mineplan_gui.model.study import Study
 
 _LAYOUT_DEPTH = 4
+_FOLDED = (FURTHER_ECONOMICS, section_title(("model",)))
 
 
 class SettingsPanel(QWidget):
@@ -109,7 +110,6 @@ class SettingsPanel(QWidget):
 
     def commit(self) -> bool:
         """Apply what is being typed. False if an entry is wrong; it is then shown and focused."""
-        self._forgive()
         for key in list(self._rows):
             self._apply(key)
         if wrong := [key for key in self._rows if key in self._wrong]:
@@ -117,8 +117,8 @@ class SettingsPanel(QWidget):
         return self.is_valid
 
     def flag(self, error: InputError) -> bool:
-        """Show a run's error at its setting until the next edit or commit; False if none."""
-        self._forgive()
+        """Show a run's error at its setting until an edit or `forgive`; False if none."""
+        self.forgive()
         key = self._nearest(error.setting or "")
         if key is None:
             return False
@@ -127,6 +127,10 @@ class SettingsPanel(QWidget):
             self._blamed.flag(error.advice)
         self._reveal(key, focus=False)
         return True
+
+    def reset_help(self) -> None:
+        self._explained = None
+        self._help.reset()
 
     def editor(self, key: str) -> QWidget:
         """The control for a dotted key; the first, where a setting has several."""
@@ -173,7 +177,7 @@ class SettingsPanel(QWidget):
 
     def _section(self, title: str) -> Section:
         if title not in self._sections:
-            self._sections[title] = Section(title, expanded=title != section_title(("model",)))
+            self._sections[title] = Section(title, expanded=title not in _FOLDED)
             self._column.insertWidget(self._column.count() - 1, self._sections[title])
         return self._sections[title]
 
@@ -275,10 +279,11 @@ class SettingsPanel(QWidget):
         if self.is_valid != was_valid:
             self.validity_changed.emit(self.is_valid)
         if study != before:
-            self._forgive()
+            self.forgive()
             self.edited.emit(study, description)
 
-    def _forgive(self) -> None:
+    def forgive(self) -> None:
+        """Take away the flag of a run's error."""
         if self._blamed is not None:
             self._blamed.flag("")
             self._blamed = None

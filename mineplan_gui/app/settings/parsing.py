@@ -16,7 +16,7 @@ def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:
     text = text.strip()
     if not text and spec.optional:
         return None
-    if spec.kind is Kind.TEXT:
+    if spec.kind in (Kind.TEXT, Kind.COLUMN):
         return text
     if spec.kind in (Kind.NUMBERS, Kind.FACTORS):
         return _numbers(spec, text, mark)

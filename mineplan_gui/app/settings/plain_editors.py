@@ -65,7 +65,10 @@ class ColumnEditor(TextEditor):
         if self._offered != self.context.columns:
             self._offered, text = self.context.columns, self.line.text()
             self._list.clear()
-            self._list.addItems([name_text(name, self.spec.kind) for name in self._offered])
+            kind = self.spec.kind
+            self._list.addItems(
+                [name if kind is Kind.COLUMN else name_text(name, kind) for name in self._offered]
+            )
             self._list.setCurrentIndex(-1)
             self.line.put(text)
 

@@ -27,6 +27,7 @@ from mineplan_gui.model.describing import Kind, Spec
 _EDITORS: dict[Kind, type[Editor]] = {
     Kind.CHOICE: plain_editors.ChoiceEditor,
     Kind.SWITCH: plain_editors.SwitchEditor,
+    Kind.COLUMN: plain_editors.ColumnEditor,
     Kind.COLUMNS: plain_editors.ColumnEditor,
     Kind.AMOUNT_OR_COLUMN: plain_editors.ColumnEditor,
     Kind.PATHS: plain_editors.PathEditor,

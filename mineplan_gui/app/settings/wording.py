@@ -9,6 +9,15 @@ from mineplan_gui.model.economics import Economics
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
 _LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.PATHS)
+_BESIDE_PICKED_SHELLS = " With shells picked by hand, it governs only the stochastic design."
+# By a key's first and last parts.
+_REMARKS = {
+    ("phases", "count"): _BESIDE_PICKED_SHELLS,
+    ("phases", "tonnes"): _BESIDE_PICKED_SHELLS,
+    ("phases", "ore_tonnes"): _BESIDE_PICKED_SHELLS,
+    ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
+    ("economics", "price_unit"): " Changing it converts the price and the selling cost.",
+}
 
 
 def row_title(spec: Spec) -> str:
@@ -18,7 +27,7 @@ def row_title(spec: Spec) -> str:
         return f"{spec.title}: x, y, z" + f" ({spec.unit})" * (not spec.whole)
     if spec.key[0] == "model" and spec.owners:
         return f"Grades ({spec.owners[0]})"
-    return f"{spec.title} ({spec.owners[1]})" if len(spec.owners) > 1 else spec.title
+    return f"{spec.title} ({', '.join(spec.owners[1:])})" if len(spec.owners) > 1 else spec.title
 
 
 def help_title(spec: Spec) -> str:
@@ -30,6 +39,7 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     text = _AS_FRACTION.sub("", spec.help) if spec.percent else spec.help
     text = text.replace("left out", "left empty") if spec.optional else text
     text = text.replace("Left out", "Left empty")
+    text += _REMARKS.get((spec.key[0], spec.key[-1]), "")
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.

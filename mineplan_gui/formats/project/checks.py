@@ -129,6 +129,18 @@ def _check_design(design: Design, result: Result, what: str) -> None:
     blocks = np.bincount(design.phase[mined], minlength=count + 1)[1:]
     _require(np.array_equal(blocks, design.phase_blocks), f"{what}'s phases")
     _require((design.period is not None) == (is_scheduled and count > 0), f"{what}'s periods")
+    _require((design.timetable is not None) == (design.period is not None), f"{what}'s periods")
+    if timetable := design.timetable:
+        entries, levels = timetable.phase.size, result.model.grid.count[2]
+        _check_numbers(timetable.phase, what, (entries,), "iu", 1, count)
+        _check_numbers(timetable.period, what, (entries,), "iu", 1, len(design.periods or ()))
+        _check_whole(timetable.level, what, entries, levels - 1)
+        for amounts in (timetable.share, timetable.tonnes):
+            _check_numbers(amounts, what, (entries,), low=0)
+    if shapes := design.shapes:
+        _check_whole(shapes.pieces, what, count, result.model.grid.cell_count)
+        for amounts in (shapes.bound, shapes.narrow):
+            _check_numbers(amounts, what, (count,))
     if design.periods is not None:
         _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
         if design.period is not None:
@@ -141,5 +153,8 @@ def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled:
     _require(set(accounts.metal) == set(result.study.economics.elements), what)
     _require((accounts.discounted is not None) == is_scheduled, what)
     spreads = (accounts.ore, accounts.cash, accounts.overflow, accounts.discounted)
-    for spread in filter(None, (*spreads, *accounts.metal.values())):
+    _require(set(accounts.grade_tonnes) == set(accounts.metal), what)
+    _require(set(accounts.feeds) == set(result.study.economics.processes), what)
+    named = (*accounts.metal.values(), *accounts.feeds.values(), *accounts.grade_tonnes.values())
+    for spread in filter(None, (*spreads, *named)):
         _check_numbers(spread.cases, what, (result.model.realizations + 1, len(accounts)))

@@ -10,6 +10,7 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.project import SUFFIX, schema
 from mineplan_gui.formats.project.archive import Archive, NotAProject
+from mineplan_gui.formats.project.bundles import unbundled
 from mineplan_gui.formats.project.checks import check_project
 from mineplan_gui.formats.project.folders import found_folder
 from mineplan_gui.formats.project.migrations import migrated
@@ -20,7 +21,15 @@ from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import Study
 from mineplan_gui.model.validation import S, validated
 from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint
-from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet, Spread
+from mineplan_gui.planning.result import (
+    Accounts,
+    Design,
+    Result,
+    Shapes,
+    ShellSet,
+    Spread,
+    Timetable,
+)
 from mineplan_gui.progress import Progress
 
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
@@ -115,6 +124,9 @@ class _Builder:
     def _arrays(self, members: Mapping[str, str]) -> dict[str, AnyArray]:
         return {key: self._array(member) for key, member in members.items()}
 
+    def _spreads(self, members: Mapping[str, str]) -> dict[str, Spread]:
+        return {key: Spread(cases) for key, cases in self._arrays(members).items()}
+
     def _model_at(self, index: int) -> BlockModel:
         if index >= len(self._models):
             raise schema.Fault("a block model is missing")
@@ -176,6 +188,9 @@ class _Builder:
             phases=self._accounts(record.phases),
             period=None if record.period is None else self._array(record.period),
             periods=None if record.periods is None else self._accounts(record.periods),
+            capital=record.capital,
+            timetable=unbundled(Timetable, record.timetable, self._array),
+            shapes=unbundled(Shapes, record.shapes, self._array),
         )
 
     def _accounts(self, record: schema.AccountsRecord) -> Accounts:
@@ -183,7 +198,9 @@ class _Builder:
         return Accounts(
             tonnes=self._array(record.tonnes),
             ore=Spread(self._array(record.ore)),
-            metal={name: Spread(cases) for name, cases in self._arrays(record.metal).items()},
+            metal=self._spreads(record.metal),
+            feeds=self._spreads(record.feeds),
+            grade_tonnes=self._spreads(record.grade_tonnes),
             cash=Spread(self._array(record.cash)),
             overflow=Spread(self._array(record.overflow)),
             discounted=None if discounted is None else Spread(self._array(discounted)),

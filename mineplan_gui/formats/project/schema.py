@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictStr
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr
 
 KIND = "Mineplan project"
 FORMAT = 1
@@ -14,6 +14,8 @@ Count = Annotated[int, Field(strict=True, ge=1, lt=2**31)]
 Whole = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
 Member = StrictStr  # The name of an array in the zip.
 Settings = dict[str, Any]  # In the study file's keys.
+
+Bundle = dict[str, Member | StrictInt | StrictFloat | tuple[StrictStr, ...] | None]
 
 
 class Fault(Exception):
@@ -69,6 +71,8 @@ class AccountsRecord(Record):
     cash: Member
     overflow: Member
     discounted: Member | None
+    feeds: dict[str, Member]
+    grade_tonnes: dict[str, Member]
 
 
 class DesignRecord(Record):
@@ -77,6 +81,9 @@ class DesignRecord(Record):
     phases: AccountsRecord
     period: Member | None
     periods: AccountsRecord | None
+    capital: Number
+    timetable: Bundle | None
+    shapes: Bundle | None
 
 
 class ShellsRecord(Record):

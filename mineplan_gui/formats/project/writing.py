@@ -12,6 +12,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import replacing
 from mineplan_gui.formats.project import schema
 from mineplan_gui.formats.project.archive import write_archive
+from mineplan_gui.formats.project.bundles import bundled
 from mineplan_gui.formats.project.checks import check_project, models_of
 from mineplan_gui.formats.project.drafts import clearing_drafts
 from mineplan_gui.formats.project.folders import folder_record
@@ -19,7 +20,7 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.fields import Section
 from mineplan_gui.model.validation import validated
 from mineplan_gui.planning.project import Project, Source, Viewpoint
-from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet
+from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet, Spread
 from mineplan_gui.progress import Progress
 
 
@@ -119,6 +120,9 @@ class _Recorder:
     def _members(self, arrays: Mapping[str, AnyArray]) -> dict[str, str]:
         return {key: self._member(array) for key, array in arrays.items()}
 
+    def _spreads(self, spreads: Mapping[str, Spread]) -> dict[str, str]:
+        return {key: self._member(spread.cases) for key, spread in spreads.items()}
+
     def _model(self, model: BlockModel) -> schema.ModelRecord:
         grid = model.grid
         return schema.ModelRecord(
@@ -183,6 +187,9 @@ class _Recorder:
             phases=self._accounts(design.phases),
             period=None if design.period is None else self._member(design.period),
             periods=None if design.periods is None else self._accounts(design.periods),
+            capital=design.capital,
+            timetable=bundled(design.timetable, self._member),
+            shapes=bundled(design.shapes, self._member),
         )
 
     def _accounts(self, accounts: Accounts) -> schema.AccountsRecord:
@@ -190,7 +197,9 @@ class _Recorder:
         return schema.AccountsRecord(
             tonnes=self._member(accounts.tonnes),
             ore=self._member(accounts.ore.cases),
-            metal={name: self._member(metal.cases) for name, metal in accounts.metal.items()},
+            metal=self._spreads(accounts.metal),
+            feeds=self._spreads(accounts.feeds),
+            grade_tonnes=self._spreads(accounts.grade_tonnes),
             cash=self._member(accounts.cash.cases),
             overflow=self._member(accounts.overflow.cases),
             discounted=None if discounted is None else self._member(discounted.cases),

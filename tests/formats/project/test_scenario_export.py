@@ -61,7 +61,10 @@ def exported(project, path):
 
 def reproduced(project, path):
     result = run_study(path)
-    assert result.summary()["designs"] == project.results[1].summary()["designs"]
+    for name, design in result.designs.items():  # sums may be taken in another order
+        wanted = project.results[1].designs[name]
+        assert_same((design.phase, design.period), (wanted.phase, wanted.period))
+        np.testing.assert_allclose(design.phases.cash.cases, wanted.phases.cash.cases, rtol=1e-9)
     return result.model
 
 
