@@ -111,7 +111,7 @@ def _likely_encoding(content: bytes) -> str:
 
         # Hangul shares the first half of Chinese's codes, to which Chinese would not keep for long.
         if re.fullmatch(rb"(?:[\x20-\x7f]*+[\xb0-\xc8][\xa1-\xfe])++[\x20-\x7f]*", sample) and (
-            len(set(sample.decode("cp949"))) > 12
+            len(set(sample.decode("cp949"))) > 10
         ):
             return "cp949"
         if _is_common_chinese(words):
