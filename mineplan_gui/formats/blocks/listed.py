@@ -55,7 +55,7 @@ def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: b
 
 
 def per_tonne(amounts: Floats, tonnes: Floats) -> Floats:
-    return amounts / np.where(tonnes > 0, tonnes, np.inf)
+    return amounts / np.where(tonnes > 1e-9, tonnes, np.inf)
 
 
 def _heaviest(texts: AnyArray, parents: Ints, tonnes: Floats, count: int) -> AnyArray:

@@ -56,4 +56,4 @@ def _density(numbers: Floats, unit: DensityUnit) -> Floats:
     if unit in _TONNES_PER_M3:
         return numbers * _TONNES_PER_M3[unit]
     # A tonnage factor is a volume for each ton; files give air a factor of 0.
-    return _SHORT_TON_PER_FT3 / np.where(numbers == 0, np.inf, numbers)
+    return _SHORT_TON_PER_FT3 / np.where(numbers < 1e-9, np.inf, numbers)

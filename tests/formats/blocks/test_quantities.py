@@ -60,3 +60,10 @@ def test_an_impossible_number_names_its_line(tmp_path):
     rows[3][3] = 1e30
     assert refusal(tmp_path, as_csv("x,y,z,au", rows)).line == 5
     assert read(tmp_path, reading={"missing": [1e30]}).tallies[0].missing == 1
+
+
+def test_a_vanishing_weight_gives_no_infinite_grade(tmp_path):
+    text = TWO_BLOCKS.format(20, 1e-320, 20, 500)
+    assert read(tmp_path, text, tonnage="w", grades_as="metal").grades["au"].tolist() == [[0, 0.04]]
+    model = read(tmp_path, density="w", units={"density": "ft3/short ton"}, absent="air")
+    assert model.rock.tolist() == [False, True]
