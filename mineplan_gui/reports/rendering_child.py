@@ -3,13 +3,16 @@
 import os
 import signal
 import traceback
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.figures.scene.building import Scene
 from mineplan_gui.model.camera import Camera
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.reports.shots import Shot, unpacked
 
 _LONGEST_OVERSAMPLED_PIXELS = 8192  # what any OpenGL 3.2 card can hold
@@ -25,10 +28,10 @@ class _Studio:
         from mineplan_gui.figures.scene.stage import Stage
 
         vtkOutputWindow.SetInstance(vtkOutputWindow())  # on Windows, warnings open a window
-        self._plotter: Any = pv.Plotter(
+        self._plotter = pv.Plotter(
             off_screen=True, shape=(1, 2), border=False, lighting="none", window_size=[64, 64]
         )
-        self._window: Any = self._plotter.render_window
+        self._window = cast(Any, self._plotter.render_window)
         self._window.SetMultiSamples(0)
         self._window.SetShowWindow(False)
         self._stage = Stage(self._plotter)
@@ -45,7 +48,8 @@ class _Studio:
         points = width / shot.scale, height / shot.scale
         camera = shot.camera or Camera()
         if shot.scenes and (shot.camera is None or shot.framed):
-            camera = framed(camera, shot.scenes[0].grid, points[0] / len(shot.scenes), points[1])
+            grid = _left_by_cut(shot.scenes[0]) if shot.framed else shot.scenes[0].grid
+            camera = framed(camera, grid, points[0] / len(shot.scenes), points[1])
         self._window.SetSize(times * width, times * height)
         self._stage.show(shot.scenes)
         self._stage.mark(shot.block)
@@ -60,6 +64,17 @@ class _Studio:
         for row, column in np.ndindex(times, times):
             total += large[row::times, column::times]
         return (total // times**2).astype(np.uint8)
+
+
+def _left_by_cut(scene: Scene) -> Grid:
+    grid, cut = scene.grid, scene.cut
+    if cut is None or not 0 < cut.blocks < grid.count[cut.axis]:
+        return grid
+    count, start = list(grid.count), np.zeros(3)
+    count[cut.axis] = cut.blocks if cut.flipped else count[cut.axis] - cut.blocks
+    start[cut.axis] = 0 if cut.flipped else cut.blocks * grid.size[cut.axis]
+    x, y, z = grid.to_world(start).tolist()
+    return replace(grid, origin=(x, y, z), count=(count[0], count[1], count[2]))
 
 
 def main() -> None:

@@ -23,9 +23,9 @@ _KINDS = {kind.__name__: kind for kind in (Camera, Cut, Grid, Legend, Mesh, Scen
 class Shot:
     """One or two scenes, side by side on white, in a picture of `size` pixels.
 
-    With no camera, the model is framed from the usual direction; if `framed`, from the camera's.
-    `block` is marked. Text and legends grow with the picture, as if it were a screen, unless
-    `pixels_per_point` is given.
+    With no camera, the model is framed from the usual direction; if `framed`, what any cut
+    leaves of it is framed from the camera's. `block` is marked. Text and legends grow with the
+    picture, as if it were a screen, unless `pixels_per_point` is given.
     """
 
     scenes: Sequence[Scene]

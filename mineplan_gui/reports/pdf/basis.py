@@ -14,7 +14,7 @@ from mineplan_gui.figures.table import PLAIN, Column, Table, readable
 from mineplan_gui.model.describing import described, specs
 from mineplan_gui.model.study import Study
 from mineplan_gui.model.validation import as_data
-from mineplan_gui.planning.conventional import ENGINE_NAMES
+from mineplan_gui.planning.result import ENGINE_NAMES
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.story import CODE_LETTERS, Story
 
@@ -44,10 +44,10 @@ _METHOD = {
     "Schedule": "Periods are filled to the capacities, on the tonnes that each design's own "
     "planner would believe: e-type ore for the conventional design, expected ore for the "
     "stochastic one. The plan is then fixed and valued in every realization. "
-    "NPV is its discounted cash flow.",
+    "NPV is its discounted cash flow, less any initial capital.",
     "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain: prices, costs and slopes are taken "
     "as known. The pits are made of whole blocks, without ramps or berms, and the cash flows "
-    "hold no capital or tax.",
+    "hold only the costs that the assumptions list.",
 }
 
 
@@ -81,6 +81,8 @@ def _settings(study: Study) -> Table:
             continue
         if spec.value is None and spec.key[-1] not in _TELLING_WHEN_EMPTY:
             continue
+        if spec.key[-1] == "price_unit":  # the price shows it
+            continue
         groups.append("" if setting.section in groups else setting.section)
         labels.append(setting.label)
         is_amount = setting.text[:1].isdigit() and setting.unit not in ("", "phases")
@@ -105,14 +107,15 @@ def reproduction(story: Story, chapter: Chapter) -> None:
     )
     source = next((each for each in chapter.project.sources if each.model is result.model), None)
     if source and source.checksum:
-        story.text(f"{made_by} The SHA-256 checksum of the model's files, end to end, is:")
-        story.code([source.checksum])
+        lead = f"{made_by} The SHA-256 checksum of the model's files, end to end, is:"
+        story.code(lead, [source.checksum])
     else:
         story.text(f"{made_by} The project no longer holds the checksum of this result's model.")
-    story.text("Save these settings as study.toml, in the folder that their paths start from:")
-    story.code(_study_lines(chapter.as_run.study))
-    story.text("Then run:")
-    story.code(["mineplan run study.toml --out results --report"])
+    story.code(
+        "Save these settings as study.toml, in the folder that their paths start from:",
+        _study_lines(chapter.as_run.study),
+    )
+    story.code("Then run:", ["mineplan run study.toml --out results --report"])
 
 
 def _study_lines(study: Study) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -28,12 +29,18 @@ def pits(story: Story, chapter: Chapter) -> None:
         return
     conventional, stochastic = chapter.subjects
     story.heading("The two designs")
-    story.text("Both designs are shown from the same place, and at the same scale.")
-    story.view(
-        both_designs(chapter, Look(phases=(Layer(),), cut=Cut(1, stochastic.middle[1]))),
-        0.42,
-        "The phases as solids, cut open through the first stochastic phase.",
+    story.text(
+        "Both designs are shown at the same scale, and cut through the first stochastic phase."
     )
+    cut_open = Look(phases=(Layer(),), cut=Cut(1, stochastic.middle[1]))
+    facing_the_cut = Camera(bearing=(chapter.result.model.grid.rotation + 15) % 360, dip=24.0)
+    for subject in chapter.subjects:
+        story.view(
+            partial(build_scenes, [subject], cut_open, False, Memo(0), chapter.progress),
+            0.46,
+            f"The {subject.design_name} phases as solids, cut open.",
+            facing_the_cut,
+        )
     if not np.array_equal(
         chapter.result.conventional.phase > 0, chapter.result.stochastic.phase > 0
     ):
@@ -53,7 +60,7 @@ def _section(story: Story, chapter: Chapter, cut: Slice) -> None:
     attribute = attribute_of(subjects[0], look, chapter.memo, chapter.progress)
     across, up = np.ptp(cut.corners, axis=0)
     shape = float(up / across)
-    aspect = 0.19 + 1.6 * shape if shape < 0.32 else 0.17 + 0.39 * shape  # stacked, or abreast
+    aspect = 0.19 + 1.6 * shape if shape < 0.4 else 0.17 + 0.39 * shape  # stacked, or abreast
     what = "Plan" if cut.axis == 2 else f"{SLICE_NAMES[cut.axis]} section"
     if cut.axis != 2 and cut.grid.rotation:
         what = "Section"

@@ -25,7 +25,6 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     results.schedule,
     results.pit_by_pit,
     results.risk_profiles,
-    basis.reproduction,
 ]
 
 
@@ -64,6 +63,7 @@ def _one_scenario(story: Story, chapter: Chapter, progress: Progress) -> None:
     _sections(story, chapter, progress)
     story.heading("Method")
     basis.method(story)
+    basis.reproduction(story, chapter)
 
 
 def _several_scenarios(
@@ -77,6 +77,7 @@ def _several_scenarios(
         story.chapter(chapter.name)
         summary.summary(story, chapter)
         _sections(story, chapter, progress.part(place / len(chapters), (place + 1) / len(chapters)))
+        basis.reproduction(story, chapter)
     story.chapter("Method")
     basis.method(story)
 

@@ -47,10 +47,7 @@ def phases(story: Story, chapter: Chapter) -> None:
         return
     result = chapter.result
     story.heading("Phases")
-    story.text(
-        f"Each row is one phase alone. {_about_figures(chapter)}Value is undiscounted."
-        + " The discounted cash flow adds up to the NPV." * bool(result.stochastic.npv)
-    )
+    story.text(f"Each row is one phase alone. {_about_figures(chapter)}Value is undiscounted.")
     for name in SIDE_BY_SIDE:
         if len(result.designs[name].phases):
             story.table(phase_table(result, name, "mean"))
@@ -68,7 +65,7 @@ def schedule(story: Story, chapter: Chapter) -> None:
         return
     story.text(
         f"{_about_figures(chapter)}Overflow is ore that a full process turns away, to its next "
-        "best destination. The discounted cash flow adds up to the NPV."
+        "best destination. NPV is the discounted total, less any initial capital."
     )
     for name in scheduled:
         story.table(period_table(chapter.result, name, "mean"))

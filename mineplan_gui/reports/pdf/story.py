@@ -33,6 +33,7 @@ _PIXELS_PER_POINT = 2.25  # about 250 to the inch on paper
 _LEAST_SCALE = 0.8
 _LONGEST_TITLE = 120
 _MOST_ROWS_UNSPLIT = 20
+_MOST_CONTENTS_LINES = 26  # past this, only chapters are listed
 _CONTENTS = object()
 
 
@@ -118,7 +119,7 @@ class Story:
         """Something that the reader must not miss."""
         self._items.append(_notice(text))
 
-    def code(self, lines: Iterable[str]) -> None:
+    def code(self, lead: str, lines: Iterable[str]) -> None:
         most = CODE_LETTERS
         rows = [[line[at : at + most]] for line in lines for at in range(0, len(line), most)]
         rules: list[Any] = [
@@ -128,7 +129,7 @@ class Story:
             ("BOTTOMPADDING", (0, 0), (-1, -2), 0),
         ]
         block = platypus.Table(rows, [WIDTH], style=rules, spaceAfter=6)
-        self._items.append([block] if len(rows) <= _MOST_ROWS_UNSPLIT else block)
+        self._items.append([paragraph(lead), block])
 
     def tiles(self, tiles: Sequence[tuple[str, str, str]]) -> None:
         """Key figures in a row, each a label, the figure and a colour."""
@@ -231,7 +232,7 @@ class Story:
         figures = count(1)
         for item in self._items:
             if item is _CONTENTS:
-                is_long = len(self._places) > 45
+                is_long = len(self._places) > _MOST_CONTENTS_LINES
                 yield from (ContentsLine(p) for p in self._places if not (is_long and p.level))
             elif not isinstance(item, _Figure):
                 yield item

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mineplan_gui.figures.findings import findings, money_unit, tonnes_unit
-from mineplan_gui.figures.look import Look
+from mineplan_gui.figures.look import Colouring, Look
 from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
 from mineplan_gui.figures.scenario_table import scenario_table
 from mineplan_gui.figures.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
@@ -43,8 +43,13 @@ def summary(story: Story, chapter: Chapter) -> None:
         story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
     if chapter.has_pit:
         story.table(_key_figures(chapter))
-        caption = "The final pits. Each wall has the colour of the phase that digs it."
-        story.view(both_designs(chapter, Look()), 0.46, caption, INTO_THE_PIT)
+        caption = "The final pits, coloured by bench elevation."
+        story.view(
+            both_designs(chapter, Look(colouring=Colouring("elevation"))),
+            0.46,
+            caption,
+            INTO_THE_PIT,
+        )
 
 
 def headline(chapter: Chapter) -> str:

@@ -1,7 +1,9 @@
 """A table of results, set to the page's width."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,8 @@ from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
 
 _PADDING = 4
 _LONGEST_HEADING = 80
+_LONGEST_CELL = 400
+_MOST_LINES = 20  # a row cannot run over a page
 _WIDEST_WORD = 100
 _WRAPPED_WIDTH = 70
 
@@ -36,12 +40,12 @@ class _Measured:
 
         title = printable(column.title, _LONGEST_HEADING)
         heading = f"{title}\n({column.unit.name})" if column.unit.name else title
-        texts = [printable(column.text(row)) for row in range(len(column.cells))]
+        texts = [printable(column.text(row), _LONGEST_CELL) for row in range(len(column.cells))]
         cells = max(widest(texts, styles.REGULAR), widest(texts[-1:], styles.BOLD))
         words = widest([*heading.split(), *" ".join(texts).split()], styles.BOLD)
         unwrapped = max(cells, widest(heading.split("\n"), styles.BOLD))
         least = max(min(words, _WIDEST_WORD), min(unwrapped, 2 * _WRAPPED_WIDTH) * is_first)
-        least = max(least, min(unwrapped / 4, _WRAPPED_WIDTH))
+        least = max(least, min(unwrapped / 4, _WRAPPED_WIDTH), unwrapped / _MOST_LINES)
         is_left = is_first or (column.is_text and any(map(str.isalpha, "".join(texts))))
         is_left &= not column.row_units
         room = 2 * _PADDING + 1
@@ -49,15 +53,31 @@ class _Measured:
 
 
 def table_parts(table: Table) -> Iterator[platypus.Table]:
-    """Columns that do not fit go in a further part, which repeats the first column."""
+    """Columns that do not fit go in a further part, which repeats the first column.
+
+    A heading that recurs, such as a change in percent, belongs with the column before it.
+    """
     first, *others = (_Measured.of(each, not n) for n, each in enumerate(table.columns))
-    part = [first]
-    for column in others:
-        if len(part) > 1 and sum(each.least for each in part) + column.least > WIDTH:
-            yield _part(table, part)
-            part = [first]
-        part.append(column)
-    yield _part(table, part)
+    headings = Counter(column.heading for column in others)
+    groups: list[list[_Measured]] = []
+    for before, column in pairwise([first, *others]):
+        if groups and headings[column.heading] > 1 and headings[before.heading] == 1:
+            groups[-1].append(column)
+        else:
+            groups.append([column])
+    # The least room that needs no more parts shares the columns out evenly.
+    ways = (_dealt(first, groups, room) for room in np.linspace(WIDTH / 2, WIDTH, 16))
+    for part in min(ways, key=len):
+        yield _part(table, part)
+
+
+def _dealt(first: _Measured, groups: list[list[_Measured]], room: float) -> list[list[_Measured]]:
+    parts = [[first]]
+    for group in groups:
+        if len(parts[-1]) > 1 and sum(each.least for each in parts[-1] + group) > room:
+            parts.append([first])
+        parts[-1] += group
+    return parts
 
 
 def _widths(columns: Sequence[_Measured]) -> list[float]:
@@ -93,7 +113,6 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
         widths,
         style=list(_rules(table, columns)),
         repeatRows=1,
-        splitInRow=1 if any(len(text) > 400 for each in columns for text in each.texts) else 0,
         rowSplitRange=(3, -2) if table.row_count > 6 else None,
     )
 

@@ -1,0 +1,201 @@
+"""Reports are read back with pypdf. Most leave out 3D and draw blank charts, to be quick."""
+
+import hashlib
+import io
+import json
+import re
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pypdf import PdfReader
+
+from mineplan_gui import __version__, api
+from mineplan_gui.cli import main
+from mineplan_gui.errors import Cancelled, InputError
+from mineplan_gui.figures.table import PLAIN, Column, Table
+from mineplan_gui.model.camera import Camera
+from mineplan_gui.model.study import Study
+from mineplan_gui.model.validation import validated
+from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.progress import Progress
+from mineplan_gui.reports.pdf import story, write_report
+from mineplan_gui.reports.pdf.document import Document
+from mineplan_gui.reports.pdf.styles import WIDTH
+from mineplan_gui.reports.pdf.tables import table_parts
+from tests.figures.subjects import EDGE_CASES, SCHEDULED, result_of
+from tests.planning.building import deposit, planned
+from tests.planning.on_disk import saved
+
+NAMES = ["Tajo Ñandú, año 2", "Expansão São João", "Карьер «Северный»", "<b>R&D</b> &amp; =1+1"]
+
+
+@pytest.fixture
+def quick(monkeypatch):
+    monkeypatch.setenv("MINEPLAN_NO_3D", "1")
+    blank = SimpleNamespace(pixels=np.zeros((2, 2, 4), np.uint8))
+    monkeypatch.setattr(story, "render", lambda *_: blank)
+
+
+def project_of(result, names=("Synthetic",)):
+    study = result.study
+    source = Source(study.model, study.economics.mining_cost, "5a" * 32, result.model)
+    scenarios = tuple(Scenario(n, renamed(study, name)) for n, name in enumerate(names))
+    return Project(Path(), scenarios, 0, (source,), dict.fromkeys(range(len(names)), result))
+
+
+def reported(project, folder):
+    write_report(project, project.scenarios, folder / "report.pdf", Progress())
+    return PdfReader(folder / "report.pdf")
+
+
+def words(*pages):
+    return " ".join(" ".join(page.extract_text() for page in pages).split())
+
+
+def settings_in(reader):
+    lines = []
+
+    def keep(text, _matrix, _text_matrix, font, _size):
+        if font and "Mono" in font["/BaseFont"] and text.strip():
+            lines.append(text.rstrip("\n"))
+
+    for page in reader.pages:
+        page.extract_text(visitor_text=keep)
+    return validated(Study, tomllib.loads("\n".join(lines[1:-1])))  # less checksum and command
+
+
+def test_a_run_with_a_report_needs_no_display(tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    monkeypatch.delenv("MINEPLAN_NO_3D", raising=False)
+    study, out = saved(tmp_path, deposit(), **SCHEDULED), tmp_path / "out"
+    assert main(["run", str(study), "--out", str(out), "--report"]) == 0
+    added = {"report.pdf", "report.xlsx", "stochastic.dxf", "conventional.dxf"}
+    assert added < {path.name for path in out.iterdir() if path.stat().st_size}
+
+    reader = PdfReader(out / "report.pdf")
+    first, whole = words(reader.pages[0]), words(*reader.pages)
+    for design in json.loads((out / "summary.json").read_text())["designs"].values():
+        assert f"${design['npv']['mean'] / 1000:.1f} k" in first
+        assert f"Total {design['blocks']} {design['tonnes'] / 1000:.1f}" in whole
+    assert hashlib.sha256((tmp_path / "model.csv").read_bytes()).hexdigest() in whole
+    assert f"Mineplan {__version__}" in whole
+    assert "left out" not in whole + capsys.readouterr().err
+    assert sum(len(page.images) for page in reader.pages) == whole.count("Figure ") - 1 == 10
+    assert np.asarray(reader.pages[0].images[0].image).std() > 20
+
+
+@pytest.mark.parametrize("name", ["report.pdf", "conventional.dxf", "blocks.csv"])
+def test_a_report_never_replaces_an_input(tmp_path, capsys, monkeypatch, name):
+    monkeypatch.delattr(api, "plan")
+    study = saved(tmp_path, deposit(), name)
+    before = (tmp_path / name).read_bytes()
+    assert main(["run", str(study), "--out", str(tmp_path), "--report"]) == 2
+    assert "which the study reads" in capsys.readouterr().err
+    assert (tmp_path / name).read_bytes() == before
+
+
+def test_names_print_as_typed_and_the_contents_lead_to_them(tmp_path, quick):
+    reader = reported(project_of(result_of("usual"), NAMES), tmp_path)
+    opening = words(*reader.pages[:2])
+    chapters = [entry for entry in reader.outline if not isinstance(entry, list)]
+    titles = ["Scenarios side by side", *NAMES, "Method"]
+    assert [each.title for each in chapters] == [f"{n} {t}" for n, t in enumerate(titles, 1)]
+    for chapter in chapters:
+        number = reader.get_destination_page_number(chapter) + 1
+        page = words(reader.pages[number - 1])
+        assert chapter.title in page
+        assert f"Page {number} of {len(reader.pages)}" in page
+        assert f"{chapter.title} {number} " in opening
+
+
+def test_without_opengl_it_says_so_once_and_carries_on(tmp_path, quick):
+    project = project_of(result_of("usual"))
+    left_out = write_report(project, project.scenarios, tmp_path / "report.pdf", Progress())
+    whole = words(*PdfReader(tmp_path / "report.pdf").pages)
+    assert "MINEPLAN_NO_3D" in left_out[0]
+    assert whole.count(left_out[0]) == 1
+    assert re.findall(r"Figure (\d+)\.", whole) == list("123456")
+
+
+def test_saved_viewpoints_are_drawn(tmp_path, quick, monkeypatch):
+    bearings = []
+
+    def render_shots(shots, _progress):
+        for shot in shots:
+            bearings.append(shot.camera and shot.camera.bearing)
+            yield np.zeros((2, 2, 3), np.uint8)
+
+    monkeypatch.setattr(story, "render_shots", render_shots)
+    viewpoints = (Viewpoint("<i>Юг", Camera(bearing=181.0)),)
+    reader = reported(replace(project_of(result_of("usual")), viewpoints=viewpoints), tmp_path)
+    assert "viewpoint “<i>Юг”" in words(*reader.pages)
+    assert bearings[-1] == 181.0
+
+
+def test_a_stale_result_keeps_the_settings_that_it_was_made_with(tmp_path, quick):
+    project = project_of(result_of("usual"), ["Old", "Base", "Later"])
+    study = project.scenarios[0].study
+    changed = study.model_copy(update={"slopes": study.slopes.model_copy(update={"angle": 37.25})})
+    project = replace(
+        project,
+        scenarios=(Scenario(0, changed), *project.scenarios[1:]),
+        results={n: project.results[n] for n in (0, 1)},
+    )
+    whole = words(*reported(project, tmp_path).pages)
+    assert "37.25" not in whole
+    assert "Result out of date up to date not run" in whole
+    assert whole.count("reported with the settings that it was made with") == 1
+
+
+def test_the_printed_settings_are_the_study(tmp_path, quick):
+    factors = {"factors": [round(0.5 + n / 100, 2) for n in range(60)]}
+    result = planned(deposit(elements=("au", 'Cu "т.1"')), shells=factors, name=NAMES[3])
+    assert settings_in(reported(project_of(result, NAMES[3:]), tmp_path)) == result.study
+
+
+@pytest.mark.parametrize("case", [*EDGE_CASES, "awkward name"])
+def test_odd_models_give_a_sensible_report(tmp_path, quick, case):
+    reader = reported(project_of(result_of(case)), tmp_path)
+    first, whole = words(reader.pages[0]), words(*reader.pages)
+    assert ("No pit pays" in first) == (case == "no ore")
+    assert ("P10" in first) == (case not in ("no ore", "one realization"))
+    assert ("There is no schedule" in whole) == (case == "no capacity")
+    assert not re.search(r"\b(nan|inf|None)\b", whole)
+
+
+def test_a_failed_or_cancelled_report_leaves_the_old_one(tmp_path, quick):
+    project, path = project_of(result_of("usual")), tmp_path / "report.pdf"
+    path.write_bytes(b"old")
+    progress = Progress(lambda stage, _: stage.startswith("Laying") and progress.cancel())
+    with pytest.raises(Cancelled):
+        write_report(project, project.scenarios, path, progress)
+    with pytest.raises(InputError, match="could not be written"):
+        write_report(project, project.scenarios, path / "report.pdf", Progress())
+    with pytest.raises(InputError, match="Run a scenario first"):
+        write_report(replace(project, results={}), project.scenarios, path, Progress())
+    assert [each.read_bytes() for each in tmp_path.iterdir()] == [b"old"]
+
+
+@settings(max_examples=8)
+@given(
+    st.integers(1, 25),
+    st.sampled_from([1, 7, 70]),
+    st.text("Жã<&> W\n", max_size=8),
+    st.sampled_from([1, 40, 600]),
+)
+def test_any_table_fits_and_loses_no_number(width, length, text, repeats):
+    numbers = 1e6 + np.arange(width * length).reshape(width, length)
+    labels = Column.of("Name", PLAIN, [text * repeats] + ["row"] * (length - 1))
+    table = Table("Any", [labels, *(Column.of(text * repeats, PLAIN, row) for row in numbers)])
+    assert all(part.wrap(WIDTH, 1e6)[0] == pytest.approx(WIDTH) for part in table_parts(table))
+    told, stream = story.Story(Progress()), io.BytesIO()
+    told.table(table)
+    Document(stream, "Any", Progress()).write(list(told.flowables()))
+    found = re.findall(r"1,0\d\d,\d\d\d", words(*PdfReader(stream).pages))
+    assert sorted(found) == [f"{number:,.0f}" for number in numbers.ravel()]
