@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.results import check_destination
-from mineplan_gui.formats.source import read_source, source_files
+from mineplan_gui.formats.source import model_of, read_source, source_files
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario
@@ -34,8 +33,7 @@ def run_study_file(path: Path, progress: Progress, destination: Path | None = No
     with blaming(path):
         if destination is not None:
             check_destination(destination, [path, *source_files(study.model, path.parent)])
-        mining_cost = study.economics.mining_cost
-        model = read_model(study.model, path.parent, progress.part(0.0, 0.2), mining_cost)
+        model = model_of(study, path.parent, progress.part(0.0, 0.2))
         return plan(model, study, progress.part(0.2, 1.0))
 
 

@@ -16,7 +16,6 @@ class InputError(ValueError):
         file: Path | str | None = None,
         line: int | None = None,
         setting: str | None = None,
-        choices: tuple[str, ...] = (),
     ) -> None:
         super().__init__(cause)
         self.cause = cause
@@ -24,7 +23,6 @@ class InputError(ValueError):
         self.file = file
         self.line = line
         self.setting = setting
-        self.choices = choices  # the values of the setting that would do
 
     @property
     def advice(self) -> str:

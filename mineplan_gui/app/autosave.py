@@ -12,10 +12,9 @@ from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.context import Context
+from mineplan_gui.app.deferred import read_project, write_project
 from mineplan_gui.formats.atomic import write_bytes
 from mineplan_gui.formats.project import SUFFIX
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.planning.project import Project
 from mineplan_gui.progress import Progress
 

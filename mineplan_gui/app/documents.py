@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.autosave import AUTOSAVE
 from mineplan_gui.app.context import Context
+from mineplan_gui.app.deferred import export_scenario, project_for, write_project
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.opening import is_bare_model, project_for
+from mineplan_gui.formats.kinds import is_bare_model
 from mineplan_gui.formats.project import SUFFIX
-from mineplan_gui.formats.project.scenario_export import export_scenario
-from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.planning.project import Project
 
 if TYPE_CHECKING:

@@ -7,12 +7,11 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.context import Context
+from mineplan_gui.app.deferred import plan, read_source, shares_pits
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.source import read_source
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario, Source, renamed
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.run import plan, shares_pits
 from mineplan_gui.progress import Progress
 
 _RERUN_DELAY_MS = 250

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMessageBox
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.planning.checks import Check, check_result
+from mineplan_gui.app.deferred import check_result
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
+    from mineplan_gui.planning.checks import Check
 
 _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note": "Note"}
 
@@ -54,7 +55,7 @@ class Tools:
     def delete_viewpoint(self, name: str) -> None:
         self._context.workspace.set_viewpoint(name, None)
 
-    def _show_checks(self, name: str, checks: list[Check]) -> None:
+    def _show_checks(self, name: str, checks: list["Check"]) -> None:
         failed = any(check.outcome == "failed" for check in checks)
         verdict = (
             "a check failed. Do not rely on this result." if failed else "no check found a fault."

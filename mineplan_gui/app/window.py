@@ -159,15 +159,16 @@ class Window(QMainWindow):
         event.setAccepted(self._may_close)
 
     def shut_down(self) -> None:
-        """In order: stop the threads, save the preferences, then let go of VTK."""
+        """In order: save the preferences, stop the threads, then let go of VTK."""
         if self.context.is_closed:
             return
         self._may_close = True
+        self.context.preferences.set("geometry", self.saveGeometry())
+        self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
+        self.hide()  # a solver that is being compiled cannot be stopped at once
         self.runner.close()
         self.context.close()
         self.autosave.close()
-        self.context.preferences.set("geometry", self.saveGeometry())
-        self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
         self.scene.close_view()
         for timer in self.findChildren(QTimer):
             timer.stop()

@@ -11,8 +11,14 @@ from mineplan_gui.figures.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.look import Dig
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.table import PLAIN, RATIO, Column, Table, Unit, unit_for
-from mineplan_gui.planning.conventional import ENGINE_NAMES
-from mineplan_gui.planning.result import Accounts, DesignName, Result, Spread, strip_ratio
+from mineplan_gui.planning.result import (
+    ENGINE_NAMES,
+    Accounts,
+    DesignName,
+    Result,
+    Spread,
+    strip_ratio,
+)
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 

@@ -4,9 +4,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.opening import guessed_project, is_bare_model, project_for
+from mineplan_gui.formats.kinds import is_bare_model
+from mineplan_gui.formats.opening import guessed_project, project_for
 from mineplan_gui.formats.project import SUFFIX
+from mineplan_gui.formats.source import model_of
 from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.planning.project import Project
 from mineplan_gui.progress import Progress
@@ -31,7 +32,7 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
     if source := project.source_for(study):
         model = source.model
     else:  # the project's model settings were changed, and not yet run
-        model = read_model(study.model, project.folder, progress, study.economics.mining_cost)
+        model = model_of(study, project.folder, progress)
     return model.summary() | {
         "blocks_with_data": len(model.listed),
         "totals": [asdict(tally) for tally in model.tallies],

@@ -33,11 +33,12 @@ def read_model(
     metal quantities, what each element's are to be turned into.
     """
     warnings: list[str] = []
-    rows = _listed_blocks(settings, folder, progress.part(0.0, 0.85), read, warnings)
-    progress.report("Building the block model", 0.85)
+    share = 0.4 if settings.topography else 0.85
+    rows = _listed_blocks(settings, folder, progress.part(0.0, share), read, warnings)
+    progress.report("Building the block model", share)
     model = assemble(rows, settings, mining_cost, grade_units or {}, warnings)
     del rows
-    model = reshaped(model, settings, folder, mining_cost, progress.part(0.9, 1.0))
+    model = reshaped(model, settings, folder, mining_cost, progress.part(share + 0.05, 1.0))
     progress.report("Building the block model", 1.0)
     return model
 

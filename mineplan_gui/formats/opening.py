@@ -1,20 +1,16 @@
-"""Telling what kind of file a planner has handed over."""
+"""Opening any file as a project."""
 
 from pathlib import Path
 
 from mineplan_gui.formats.importing.files import first_draft
 from mineplan_gui.formats.importing.preview import Preview, preview
+from mineplan_gui.formats.kinds import is_bare_model
 from mineplan_gui.formats.project import SUFFIX
 from mineplan_gui.formats.project.reading import read_project
 from mineplan_gui.formats.source import read_source
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.planning.project import Project, Scenario, renamed
 from mineplan_gui.progress import Progress
-
-
-def is_bare_model(path: Path) -> bool:
-    # Notepad adds .txt to a name unless it is told not to.
-    return not path.name.lower().endswith((SUFFIX, ".toml", ".toml.txt"))
 
 
 def project_for(path: Path, progress: Progress) -> Project:

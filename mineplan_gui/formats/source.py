@@ -6,19 +6,29 @@ from pathlib import Path
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.formats.ground.survey import topography_file
-from mineplan_gui.formats.model_file import read_model
+from mineplan_gui.formats.model_file import TableReader, read_model
+from mineplan_gui.formats.tables.reading import read_table
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning.project import Source
+from mineplan_gui.planning.project import Source, metal_units
 from mineplan_gui.progress import Progress
 
 _BYTES_AT_ONCE = 1 << 22
 
 
-def read_source(study: Study, folder: Path, progress: Progress) -> Source:
-    mining_cost = study.economics.mining_cost
-    model = read_model(study.model, folder, progress, mining_cost)
-    return Source(study.model, mining_cost, checksum(study.model, folder, progress), model)
+def read_source(
+    study: Study, folder: Path, progress: Progress, read: TableReader = read_table
+) -> Source:
+    model, digest = model_of(study, folder, progress, read), checksum(study.model, folder, progress)
+    return Source(study.model, study.economics.mining_cost, digest, model, metal_units(study))
+
+
+def model_of(
+    study: Study, folder: Path, progress: Progress, read: TableReader = read_table
+) -> BlockModel:
+    cost = study.economics.mining_cost
+    return read_model(study.model, folder, progress, cost, read, metal_units(study))
 
 
 def source_files(settings: ModelSettings, folder: Path) -> list[Path]:

@@ -39,7 +39,8 @@ def read_study(path: Path) -> Study:
         _check_version_has(data)
         data.setdefault("name", _default_name(path))
         study = validated(Study, data)
-        _check_no_escapes_in(study.model.path)
+        _check_no_escapes_in(study.model.path, "model.path")
+        _check_no_escapes_in(study.model.topography or "", "model.topography")
     except InputError as error:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
@@ -132,10 +133,10 @@ def _absent_features(data: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
         yield "risk", "the [risk] settings", "Remove the section."
 
 
-def _check_no_escapes_in(paths: str | tuple[str, ...]) -> None:
+def _check_no_escapes_in(paths: str | tuple[str, ...], setting: str) -> None:
     """A path such as "data\\new.csv" is valid TOML, with a line break in it."""
     if re.search(r"[\x00-\x1f]", "".join(paths)):
-        raise InputError("The path has a special character.", _BACKSLASHES, setting="model.path")
+        raise InputError("The path has a special character.", _BACKSLASHES, setting=setting)
 
 
 def _line_of(setting: str, text: str) -> int | None:

@@ -122,7 +122,7 @@ _WHEN_EMPTY = {
     "reblock": "1",
     "part": "the only one",
     "encoding": "detected",
-    "missing": "-99; -999",
+    "missing": "-99; -999; -9999",
 }
 
 

@@ -14,13 +14,11 @@ from mineplan_gui.planning.pit_solving import (
     numbered_cells,
     precedence_of,
 )
-from mineplan_gui.planning.result import ShellSet
+from mineplan_gui.planning.result import ENGINE_NAMES, ShellSet
 from mineplan_gui.planning.schedule import Calendar
 from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver, quick_engine
-
-ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
 
 
 def solve_shells(model: BlockModel, study: Study, progress: Progress) -> tuple[Ints, str]:

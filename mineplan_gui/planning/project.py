@@ -9,6 +9,7 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.camera import Camera
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import Study
+from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.planning.result import Result
 
 Status = Literal["not run", "stale", "current"]
@@ -22,12 +23,14 @@ class Source:
     mining_cost: float | None
     checksum: str
     model: BlockModel
+    metal_units: Mapping[str, GradeUnit] = field(default_factory=dict)
 
     def serves(self, study: Study) -> bool:
         """Whether reading the same files for `study` would give this model again."""
         cost_matters = self.model.has_filled_values
         same_cost = self.mining_cost == study.economics.mining_cost
-        return self.settings == study.model and (same_cost or not cost_matters)
+        same_reading = (self.settings, self.metal_units) == (study.model, metal_units(study))
+        return same_reading and (same_cost or not cost_matters)
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,12 @@ class Project:
             return "not run"
         same_settings = renamed(result.study, scenario.name) == scenario.study
         return "current" if same_settings and source and source.model is result.model else "stale"
+
+
+def metal_units(study: Study) -> dict[str, GradeUnit]:
+    """The grade units, where reading the model needs them to turn metal into grades."""
+    elements = study.economics.elements if study.model.grades_as == "metal" else {}
+    return {name: element.grade_unit for name, element in elements.items()}
 
 
 def renamed(study: Study, name: str) -> Study:

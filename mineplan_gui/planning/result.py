@@ -9,9 +9,9 @@ from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.returns import payback, rate_of_return
-from mineplan_gui.planning.schedule import Calendar
 
 SUMMARY_FORMAT = 1
+ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
 DesignName = Literal["stochastic", "conventional"]
 DESIGNS: tuple[DesignName, ...] = ("stochastic", "conventional")
 
@@ -236,6 +236,8 @@ class Result:
 
     def returns(self, name: DesignName) -> dict[str, Spread]:
         """The "payback" in periods and the "irr"; neither, where nothing is scheduled."""
+        from mineplan_gui.planning.schedule import Calendar  # brings Numba, which is slow to load
+
         design, calendar = self.designs[name], Calendar.of(self.study)
         if not design.periods or calendar is None:
             return {}

@@ -4,13 +4,48 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Mask
+from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.slopes import ByColumn, Slopes
+from mineplan_gui.model.slopes import Angles, ByColumn, Slopes, Zone
 from mineplan_gui.planning.columns import column_named, folded, holds_code
 
 _YES, _NO = {"1", "yes", "y", "true", "t"}, {"0", "no", "n", "false", "f", "", "-", "na"}
+
+
+def slope_zones(model: BlockModel, slopes: Slopes) -> tuple[Ints, tuple[Angles, ...]]:
+    """Each cell's zone [z, y, x], and the angles of each. Zones of the same angles are one."""
+    if not slopes.zones:
+        return np.broadcast_to(np.uint8(0), model.grid.shape), (slopes.by_azimuth,)
+    numbers, zone_of_cell = {slopes.by_azimuth: 0}, np.zeros(model.grid.shape, np.uint8)
+    for name, zone in sorted(slopes.zones.items(), key=_steepness, reverse=True):
+        number = numbers.setdefault(zone.by_azimuth, len(numbers))
+        np.copyto(zone_of_cell, np.uint8(number), where=_zone_cells(model, zone, name))
+    used = np.array([(zone_of_cell == number).any() for number in numbers.values()])
+    renumbered = (used.cumsum() - used).astype(np.uint8)
+    return renumbered[zone_of_cell], tuple(angles for angles, n in numbers.items() if used[n])
+
+
+def _steepness(named: tuple[str, Zone]) -> tuple[list[float], Angles]:
+    angles = named[1].by_azimuth
+    return sorted(angle for _, angle in angles), angles
+
+
+def _zone_cells(model: BlockModel, zone: Zone, name: str) -> Mask:
+    grid = model.grid
+    inside = np.ones(grid.shape, bool)
+    if zone.column is not None:
+        inside = marked_cells(model, zone, f"slopes.zones.{name}").reshape(grid.shape)
+        # Air goes with the rock under it, or a wall would change its angle as it nears the ground.
+        air = ~model.rock.reshape(grid.shape)
+        for level in range(1, len(inside)):
+            inside[level] |= air[level] & inside[level - 1]
+    centres = np.round(grid.origin[2] + (np.arange(len(inside)) + 0.5) * grid.size[2], 6)
+    if zone.above is not None:
+        inside[centres < zone.above] = False
+    if zone.below is not None:
+        inside[centres >= zone.below] = False
+    return inside
 
 
 def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
@@ -31,15 +66,18 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
 
 def zoning_cautions(model: BlockModel, slopes: Slopes) -> Iterator[str]:
     """A mistyped name would otherwise leave a zone out unseen."""
-    for key, rule in {"slopes.no_mining": slopes.no_mining}.items():
-        if rule.column is None:
-            continue
-        column = _column(model, rule, key)
+    zones = slopes.zones if model.arcs is None else {}
+    rules: dict[str, ByColumn] = {f"slopes.zones.{name}": zone for name, zone in zones.items()}
+    for key, rule in (rules | {"slopes.no_mining": slopes.no_mining}).items():
         for code in _codes(rule):
-            if not holds_code(column, code).any():
+            if not holds_code(_column(model, rule, key), code).any():
                 yield f'No block has "{code}" in the column "{rule.column}". Check {key}.values.'
-        if rule.values is None and not marked_cells(model, rule, key).any():
-            yield f'The column "{rule.column}" marks no block. Check {key}.column.'
+    for name, zone in zones.items():
+        if not (_zone_cells(model, zone, name).ravel() & model.rock).any():
+            yield f'The slope zone "{name}" has no block, so its angle is not used.'
+    area = slopes.no_mining
+    if area.column is not None and not marked_cells(model, area, "slopes.no_mining").any():
+        yield f'The column "{area.column}" keeps no block from being mined.'
 
 
 def _column(model: BlockModel, rule: ByColumn, key: str) -> AnyArray:

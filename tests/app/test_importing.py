@@ -155,3 +155,9 @@ def test_headerless_files_of_metal(importing):
     model = driver.context.model
     assert (model.realizations, len(model.listed)) == (10, 1531)
     assert model.grades["au"].max() < 1
+
+    # In %, the same columns are tonnes of metal: the model is read again.
+    driver.choose(driver.window.settings.editor("economics.elements.au.grade_unit"), "%")
+    driver.window.settings.commit()
+    driver.settle()
+    assert driver.context.model.grades["au"] == pytest.approx(100 * model.grades["au"])

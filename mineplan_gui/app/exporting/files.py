@@ -10,8 +10,6 @@ from typing import TYPE_CHECKING
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.exporting.scenario_dialog import ScenarioDialog
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.selection import select_files
-from mineplan_gui.formats.results import RESULT_FILES, check_destination, write_results
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import DesignName
 from mineplan_gui.progress import Progress
@@ -57,6 +55,8 @@ class Exports:
             self._context.export(path, partial(write, result, design, path))
 
     def results(self) -> None:
+        from mineplan_gui.formats.results import RESULT_FILES, check_destination, write_results
+
         result, title = self._context.result, "Folder for the result files"
         folder = dialogs.folder_to_fill(self._window, title, self._context.preferences)
         if not (result and folder):
@@ -94,10 +94,10 @@ class Exports:
         return path
 
     def _model_files(self) -> list[Path]:
-        project, files = self._context.project, []
+        from mineplan_gui.formats.source import source_files
+
+        project = self._context.project
         assert project is not None
-        model = project.current.study.model
-        for names in filter(None, (model.path, model.topography)):
-            with suppress(InputError):  # a project does not need them
-                files += select_files(names, project.folder)
-        return files
+        with suppress(InputError):  # a project does not need them
+            return source_files(project.current.study.model, project.folder)
+        return []

@@ -31,6 +31,7 @@ from mineplan_gui.figures.table import PLAIN, Column, Table
 from mineplan_gui.formats.importing.draft import Draft
 from mineplan_gui.formats.importing.files import first_draft, namesakes
 from mineplan_gui.formats.importing.preview import Preview, preview
+from mineplan_gui.formats.tables.parts import PartNeeded
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 
@@ -152,12 +153,12 @@ class ImportDialog(QDialog):
         self.part.setVisible(self.part.count() > 1)
 
     def _show_parts(self, tried: Preview) -> None:
-        chosen = self.draft.options.reading.part
-        parts = tried.table.parts if tried.table else tried.error.choices if tried.error else ()
-        if parts and not self.part.count():
-            unchosen = "The likeliest sheet or part" if tried.table else "Choose a sheet or part"
-            self.part.offer({None: unchosen} | {name: name for name in parts})
-        self.part.show_value(chosen)
+        read = tried.table.part if tried.table else None
+        if not self.part.count() and isinstance(tried.error, PartNeeded):
+            self.part.offer({None: "Choose a sheet or part"} | {p: p for p in tried.error.parts})
+        elif not self.part.count() and tried.table and read:
+            self.part.offer({part: part for part in (read, *tried.table.parts)})
+        self.part.show_value(self.draft.options.reading.part or read)
         self.part.setVisible(self.part.count() > 1)
 
     def _show_progress(self) -> None:

@@ -44,6 +44,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         self.viewpoint = Camera()
         self.shows_axes = True
         self._ink = LIGHT
+        self._block: int | None = None
         self._keeps_framed = True
         self._pressed_at = self._dragged_to = QPointF()
         self._is_dragging = False
@@ -53,9 +54,10 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         self.update()
 
     def decorate(self, ink: Ink, block: int | None) -> None:
-        self._ink = ink
         self.stage.mark(block)
-        self.update()
+        if (ink, block) != (self._ink, self._block):
+            self._ink, self._block = ink, block
+            self.update()
 
     def look_through(self, camera: Camera, *, framed: bool = False) -> None:
         self.viewpoint, self._keeps_framed = camera, framed

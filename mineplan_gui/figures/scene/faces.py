@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import uniform_filter
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.look import Cut
@@ -76,8 +75,8 @@ class Faces:
         """Four corners a face, in local units. Of two faces in one place, the lifted one shows."""
         size = np.array(self.grid.size, np.float32)
         corners = ((_CORNERS + lift * _NORMALS[:, None]) * size).astype(np.float32)
-        points: Floats = corners.take(self.sides, axis=0)
-        points += (self.indices.astype(np.float32) * size)[:, None]
+        points: Floats = corners.reshape(6, 12).take(self.sides, axis=0)
+        points += self.indices.astype(np.float32) @ np.tile(np.diag(size), 4)  # beats broadcasting
         return points.reshape(-1, 3)
 
     def shaded(self, colours: AnyArray) -> AnyArray:
@@ -136,6 +135,8 @@ def _relief(grid: Grid, tops: Ints) -> Floats:
 
     Blocks' faces point in six directions only, so by those alone a pit looks like a flat patch.
     """
+    from scipy.ndimage import uniform_filter  # slow to import, so not while the window opens
+
     heights, known = np.zeros((2, *grid.shape[1:]), np.float32)
     heights[tops[:, 1], tops[:, 0]] = tops[:, 2] * grid.size[2]
     known[tops[:, 1], tops[:, 0]] = 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.formats.blocks.codes import heaviest, holds_codes
 from mineplan_gui.formats.blocks.sub_blocks import SubBlocks
 
 
@@ -44,25 +45,15 @@ def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: b
     pieces = weights.tocoo()
     columns = {}
     for name, column in blocks.columns.items():
-        if column.dtype.kind == "f":
+        if not holds_codes(column):
             known = weights @ np.isfinite(column).astype(float)
             mean = per_tonne(weights @ np.nan_to_num(column), known)
             columns[name] = np.where(known > 0, mean, np.nan)
         else:
-            columns[name] = _heaviest(column[pieces.col], pieces.row, pieces.data, len(tonnes))
+            columns[name] = heaviest(column[pieces.col], pieces.data, pieces.row, len(tonnes))
     cells = sub_blocks.parents[has_rock]
     return replace(blocks, cells=cells, tonnes=tonnes, data=data, columns=columns)
 
 
 def per_tonne(amounts: Floats, tonnes: Floats) -> Floats:
     return amounts / np.where(tonnes > 1e-9, tonnes, np.inf)
-
-
-def _heaviest(texts: AnyArray, parents: Ints, tonnes: Floats, count: int) -> AnyArray:
-    words, word = np.unique(texts, return_inverse=True)
-    pairs, pair = np.unique(parents.astype(np.int64) * len(words) + word, return_inverse=True)
-    ranked = pairs[np.lexsort((-np.bincount(pair, tonnes), pairs // len(words)))]
-    found, first = np.unique(ranked // len(words), return_index=True)
-    heaviest = np.full(count, "", texts.dtype)
-    heaviest[found] = words[ranked[first] % len(words)]
-    return heaviest

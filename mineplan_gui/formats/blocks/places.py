@@ -68,7 +68,7 @@ def chosen_places(
         if found.indices and not settings.grid.z_down:
             kind += ", with z counting up (set model.grid.z_down if it counts down)"
         warnings.append(f"The file has no header: its first three columns were taken as {kind}.")
-    elif not found.columns:
+    elif not found.columns and table.grid.count is None:
         _check_no_axis_lacks(table, taken)
     if settings.sizes is not None:
         if not found.centres:

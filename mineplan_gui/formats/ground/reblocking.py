@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.formats.blocks.codes import heaviest, holds_codes
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
@@ -31,7 +32,7 @@ def reblocked(model: BlockModel, factors: tuple[int, int, int], progress: Progre
     columns = {}
     for name, column in model.columns.items():
         progress.check()
-        merge = _heaviest if column.dtype.kind == "U" else _mean
+        merge = heaviest if holds_codes(column) else _mean
         columns[name] = merge(column, weights, owners, len(listed))
     return replace(
         model,
@@ -58,18 +59,6 @@ def _mean(numbers: Floats, weights: Floats, owners: Ints, count: int) -> Floats:
     sums = np.bincount(owners[known], numbers[known] * weights[known], count)
     means: Floats = np.divide(sums, totals, out=np.full(count, np.nan), where=totals > 0)
     return means
-
-
-def _heaviest(texts: AnyArray, weights: Floats, owners: Ints, count: int) -> AnyArray:
-    """Of equal tonnages, the first in the alphabet. An empty text is missing, and never wins."""
-    merged, known = np.full(count, "", texts.dtype), texts != ""
-    if known.any():
-        names, codes = np.unique(texts[known], return_inverse=True)
-        pairs, places = np.unique(owners[known] * len(names) + codes, return_inverse=True)
-        ranked = pairs[np.argsort(-np.bincount(places, weights[known]), kind="stable")]
-        blocks, first = np.unique(ranked // len(names), return_index=True)
-        merged[blocks] = names[ranked[first] % len(names)]
-    return merged
 
 
 def _remainders(grid: Grid, factors: tuple[int, int, int]) -> list[str]:

@@ -7,13 +7,12 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.formats.importing.draft import Draft
 from mineplan_gui.formats.importing.roles import guessed
-from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.source import checksum
+from mineplan_gui.formats.source import read_source
 from mineplan_gui.formats.tables.reading import read_table
 from mineplan_gui.formats.tables.table import Table
 from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.source import Reading
-from mineplan_gui.planning.project import Project, Scenario, Source
+from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.progress import Progress
 
 
@@ -61,7 +60,5 @@ def _project(folder: Path, draft: Draft, table: Table, progress: Progress) -> Pr
     def read(path: Path, reading: Reading, share: Progress) -> Table:
         return table if path == first else read_table(path, reading, share)
 
-    cost = study.economics.mining_cost
-    model = read_model(study.model, folder, progress, cost, read)
-    source = Source(study.model, cost, checksum(study.model, folder, progress), model)
+    source = read_source(study, folder, progress, read)
     return Project(folder, (Scenario(1, study),), 1, (source,), notes=draft.notes(table))

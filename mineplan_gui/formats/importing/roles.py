@@ -180,7 +180,8 @@ def _with_grades(draft: Draft, table: Table, grades: dict[str, list[int]]) -> Dr
 
 
 def _grade_unit(table: Table, group: list[int], usual: GradeUnit) -> GradeUnit:
-    name = re.sub(r"[_\d]", " ", table.names[group[0]].casefold())
+    heading = f"{table.names[group[0]]} {table.units.get(group[0], '')}"
+    name = re.sub(r"[_\d]", " ", heading.casefold())
     for form, unit in _UNITS.items():
         if re.search(form, name):
             return unit

@@ -153,6 +153,7 @@ class _Builder:
             settings=_settings(ModelSettings, record.settings, self._path),
             mining_cost=record.mining_cost,
             checksum=record.checksum,
+            metal_units=record.metal_units,
             model=self._model_at(record.model),
         )
 

@@ -61,6 +61,7 @@ class SourceRecord(Record):
     settings: Settings
     mining_cost: Number | None
     checksum: StrictStr
+    metal_units: dict[str, Literal["g/t", "ppm", "%", "oz/t", "oz/ton"]]
     model: Whole
 
 

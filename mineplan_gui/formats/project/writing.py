@@ -150,6 +150,7 @@ class _Recorder:
             settings=_settings(source.settings),
             mining_cost=source.mining_cost,
             checksum=source.checksum,
+            metal_units=dict(source.metal_units),
             model=self._models.index(source.model),
         )
 

@@ -156,9 +156,12 @@ def _columns(
             remedy = "Close other programs, or export fewer columns or blocks."
             needed = (8 * len(floats) + 40 * len(texts)) * (stop / share - count)
             require_memory(needed, "Reading the file", remedy, file=path)
-            for position, old in floats.items():
-                floats[position] = np.empty(room)
-                floats[position][:count] = old[:count]
+            # As rows of one array, realizations side by side need no copy to make the model.
+            for (position, old), row in zip(
+                floats.items(), np.empty((len(floats), room)), strict=True
+            ):
+                row[:count] = old[:count]
+                floats[position] = row
         for position, column in enumerate(table.columns):
             if position in floats:
                 numbers.as_floats(column, floats[position][count:stop])

@@ -14,8 +14,8 @@ class PartNeeded(InputError):
     def __init__(self, cause: str, parts: Sequence[str], file: Path) -> None:
         listed = ", ".join(f'"{part}"' for part in parts[:_LISTED])
         remedy = f"Set model.reading.part to one of: {listed}{', …' * (len(parts) > _LISTED)}."
-        super().__init__(cause, remedy, file=file, setting="model.reading.part")
         self.parts = tuple(parts)
+        super().__init__(cause, remedy, file=file, setting="model.reading.part")
 
 
 def find_part(parts: Sequence[str], wanted: str) -> str | None:
