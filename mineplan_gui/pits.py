@@ -162,7 +162,7 @@ def _precedence(
     levels, rows, columns = grid.shape
     x, y, z = map(float, size)
     shape = levels, rows, columns
-    return Cones(shape, slope_pattern(shape, (x, y, z), slopes.by_azimuth, slopes.benches))
+    return Cones(shape, slope_pattern(shape, (x, y, z), (slopes.by_azimuth,), slopes.benches))
 
 
 def _plain(given: Any) -> Any:

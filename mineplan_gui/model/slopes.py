@@ -2,12 +2,22 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, field_validator, model_validator
 
-from mineplan_gui.model.fields import AS_GIVEN, Counting, Section, is_list, is_number, setting
+from mineplan_gui.model.fields import (
+    AS_GIVEN,
+    Counting,
+    Number,
+    Section,
+    is_list,
+    is_number,
+    setting,
+)
 
-Angle = float | tuple[tuple[float, float], ...]
+Angles = tuple[tuple[float, float], ...]
+Angle = float | Angles
 FLATTEST_DEGREES = 5.0
+MOST_ZONES = 30
 
 
 def _degrees(value: Any) -> float:
@@ -30,6 +40,10 @@ def _angle(value: Any) -> Angle:
         if by_azimuth.setdefault(azimuth % 360, degrees) != degrees:
             raise ValueError(f"Azimuth {azimuth % 360:g} has two angles. Keep one.")
     return tuple(sorted(by_azimuth.items()))
+
+
+def _by_azimuth(angle: Angle) -> Angles:
+    return angle if isinstance(angle, tuple) else ((0.0, angle),)
 
 
 def _code(value: Any) -> str | int:
@@ -81,6 +95,47 @@ class NoMining(ByColumn):
     )
 
 
+class Zone(ByColumn):
+    """Blocks with a slope of their own: those that meet all of the conditions given."""
+
+    column: str | None = setting(
+        "Column", "", "The model's column that marks the zone's blocks.", default=None
+    )
+    values: Codes | None = setting("Column's values", "", _ABOUT_CODES, default=None)
+    above: Number | None = setting(
+        "Above elevation",
+        "",
+        "The zone has only blocks whose centre is at this z or above it.",
+        default=None,
+    )
+    below: Number | None = setting(
+        "Below elevation",
+        "",
+        "The zone has only blocks whose centre is below this z.",
+        default=None,
+    )
+    angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
+        "Slope angle",
+        "°",
+        f"The wall angle in this zone, {FLATTEST_DEGREES:g} to 90: one number, or pairs of azimuth "
+        "and angle. A block in several zones takes the one with the flattest angle.",
+    )
+
+    @model_validator(mode="after")
+    def _has_blocks(self) -> Self:
+        if self.column is None and self.above is None and self.below is None:
+            raise ValueError("Say where the zone is: give a column, or above or below.")
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError(
+                f"No block is both above {self.above:g} and below {self.below:g}. Swap the two."
+            )
+        return self
+
+    @property
+    def by_azimuth(self) -> Angles:
+        return _by_azimuth(self.angle)
+
+
 class Slopes(Section):
     angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
         "Slope angle",
@@ -97,10 +152,26 @@ class Slopes(Section):
         "and matches published benchmarks, but lets high walls stand a little too steep.",
         default=None,
     )
+    zones: dict[str, Zone] = setting(
+        "Zones", "", "Parts of the model with slopes of their own.", default={}
+    )
     no_mining: NoMining = setting(
         "No mining", "", "The ground that may not be mined.", default=NoMining()
     )
 
+    @field_validator("zones")
+    @classmethod
+    def _not_too_many(cls, zones: dict[str, Zone]) -> dict[str, Zone]:
+        if len(zones) > MOST_ZONES:
+            raise ValueError(f"The limit is {MOST_ZONES} zones. Join those with like angles.")
+        return zones
+
     @property
-    def by_azimuth(self) -> tuple[tuple[float, float], ...]:
-        return self.angle if isinstance(self.angle, tuple) else ((0.0, self.angle),)
+    def by_azimuth(self) -> Angles:
+        """Outside every zone."""
+        return _by_azimuth(self.angle)
+
+    @property
+    def flattest(self) -> float:
+        walls = (self.by_azimuth, *(zone.by_azimuth for zone in self.zones.values()))
+        return min(angle for angles in walls for _, angle in angles)

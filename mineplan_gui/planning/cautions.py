@@ -75,7 +75,7 @@ def _padding_needed(result: Result) -> int:
     at_edge = rock[:, [0, -1]].any(axis=(1, 2)) | rock[:, :, [0, -1]].any(axis=(1, 2))
     # A topography may rise beyond the edge.
     top = len(rock) - 1 if result.study.model.topography else np.flatnonzero(at_edge)[-1]
-    flattest = min(angle for _, angle in result.study.slopes.by_azimuth)
+    flattest = result.study.slopes.flattest
     run = grid.size[2] / math.tan(math.radians(flattest))
     needed = 1
     for axis, seen in enumerate((mined.any(axis=1), mined.any(axis=2))):

@@ -9,12 +9,13 @@ from typing import Literal
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints
-from mineplan_gui.planning.conventional import ENGINE_NAMES, solve_shells
+from mineplan_gui.planning.conventional import solve_shells
 from mineplan_gui.planning.pit_solving import candidate_cells, forbidden_cells, precedence_of
-from mineplan_gui.planning.result import DESIGNS, DesignName, Result
+from mineplan_gui.planning.result import DESIGNS, ENGINE_NAMES, DesignName, Result
 from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.planning.zoning import slope_zones
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.audit import slope_breaches, zoned_slope_breaches
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.reference import cone_arcs, is_small, reference_closure
 
@@ -69,14 +70,17 @@ def _with_clock(
 def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
     grid, slopes = result.model.grid, result.study.slopes
     rock = result.model.rock.reshape(grid.shape)
+    zone_of_cell, angles = slope_zones(result.model, slopes)
 
     def breaches(name: DesignName, last: int, benches: int | None) -> int:
         phase, count = result.designs[name].phase, max(len(result.designs[name].phases), 1)
         done = (DESIGNS.index(name) + last / count) / len(DESIGNS)
         part = progress.part(max(done - 1 / count / len(DESIGNS), 0.0), done)
         mined = ((phase > 0) & (phase <= last)).reshape(grid.shape)
-        return slope_breaches(
-            mined, rock, grid.size, slopes.by_azimuth, benches, grid.rotation, part
+        if len(angles) == 1:
+            return slope_breaches(mined, rock, grid.size, angles[0], benches, grid.rotation, part)
+        return zoned_slope_breaches(
+            mined, rock, grid.size, angles, zone_of_cell, benches, grid.rotation, part
         )
 
     for name, design in result.designs.items():
@@ -157,8 +161,12 @@ def _reference(result: Result, progress: Progress) -> Check:
     if (forbidden := forbidden_cells(model, result.study)) is not None:
         values[:, forbidden] = -2 * np.abs(values).sum() - 1
     values = values.reshape(-1, *grid.shape)
-    cones = cone_arcs(grid.shape, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation)
-    pit = reference_closure(values, cones if model.arcs is None else [model.arcs], progress)
+    if model.arcs is None:
+        zone_of_cell, angles = slope_zones(model, slopes)
+        arcs = list(cone_arcs(zone_of_cell, grid.size, angles, slopes.benches, grid.rotation))
+    else:
+        arcs = [model.arcs]
+    pit = reference_closure(values, arcs, progress)
     return _compared(title, pit.ravel() & model.rock, result.stochastic.phase > 0)
 
 

@@ -9,7 +9,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.slopes import Slopes
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning.zoning import marked_cells
+from mineplan_gui.planning.zoning import marked_cells, slope_zones
 from mineplan_gui.solver.cones import Cones
 from mineplan_gui.solver.listed import Listed
 from mineplan_gui.solver.pattern import slope_pattern
@@ -26,8 +26,9 @@ def precedence_of(model: BlockModel, slopes: Slopes) -> Precedence:
         if model not in _LISTED:
             _LISTED[model] = Listed(grid.shape, model.arcs)
         return _LISTED[model]
-    pattern = slope_pattern(grid.shape, grid.size, slopes.by_azimuth, slopes.benches, grid.rotation)
-    return Cones(grid.shape, pattern)
+    zone_of_cell, angles = slope_zones(model, slopes)
+    pattern = slope_pattern(grid.shape, grid.size, angles, slopes.benches, grid.rotation)
+    return Cones(grid.shape, pattern, zone_of_cell)
 
 
 def mining_depths(model: BlockModel, cells: Ints) -> Ints:

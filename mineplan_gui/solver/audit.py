@@ -6,6 +6,11 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.progress import Progress
+from mineplan_gui.solver.compiling import inlined, kernel
+
+_Cell = tuple[int, int, int]
+# The dug cells, each cell's zone, each zone's cells counted from the origin, and the wall heights.
+_Ground = tuple[Mask, Ints, Ints, Ints]
 
 
 def slope_breaches(
@@ -37,9 +42,90 @@ def slope_breaches(
         undermined = _in_short_cones(dug, walls, reach, progress)
     else:
         # The lowest dug cell of a column has the cones of all the others in its own.
-        floor = np.where(dug.any(axis=0), dug.argmax(axis=0), levels).astype(np.int32)
-        undermined = _above_lowest_cones(floor, walls, levels, progress)
+        undermined = _above_lowest_cones(_lowest(dug), walls, levels, progress)
     return int(np.count_nonzero(undermined & standing))
+
+
+def zoned_slope_breaches(
+    mined: Mask,
+    rock: Mask,
+    block_size: Sequence[float],
+    zones: Sequence[Sequence[Sequence[float]]],
+    zone_of_cell: Ints,
+    benches: int | None = None,
+    rotation: float = 0.0,
+    progress: Progress | None = None,
+) -> int:
+    """The same with angles by azimuth for each zone. Between two cells, the steepest holds of
+    the zones that have a cell in the box spanned by the two.
+    """
+    progress = progress or Progress()
+    dug, zone = np.logical_and(mined, rock), zone_of_cell.astype(np.uint8).reshape(rock.shape)
+    standing, (levels, rows, _) = np.logical_and(rock, ~dug), rock.shape
+    walls = np.stack([_wall_heights(dug.shape, block_size, one, rotation) for one in zones], -1)
+    counts = np.zeros((len(zones), *np.add(dug.shape, 1)), np.int32)
+    for number, count in enumerate(counts):
+        count[1:, 1:, 1:] = zone == number
+        for axis in range(3):
+            np.cumsum(count, axis, out=count)
+    floors = np.stack([_lowest(dug & (zone == number)) for number in range(len(zones))], -1)
+    tops = levels - 1 - _lowest(standing[::-1])
+    ground, left = (dug, zone, counts, walls), standing.copy()
+    for y in range(rows):
+        progress.report("Checking the slopes", y / rows)
+        _strike_undermined(left, tops, ground, walls.min(axis=-1), floors[y], y, benches or levels)
+    return int(np.count_nonzero(standing & ~left))
+
+
+def _lowest(marked: Mask) -> Ints:
+    """Per column, the lowest marked level, or the number of levels."""
+    return np.where(marked.any(axis=0), marked.argmax(axis=0), len(marked)).astype(np.int32)
+
+
+@kernel
+def _strike_undermined(
+    standing: Mask, tops: Ints, ground: _Ground, flattest: Ints, floors: Ints, y: int, reach: int
+) -> None:
+    """Unmark the cells that a dug cell of row `y` needs. `floors` is [x, zone] for that row."""
+    walls, (levels, rows, columns) = ground[3], standing.shape
+    for x in range(columns):
+        floor = floors[x].min()
+        for row in range(rows if floor < levels else 0):
+            dy = row - y + rows - 1
+            for column in range(columns):
+                dx = column - x + columns - 1
+                if floor + flattest[dy, dx] > tops[row, column]:
+                    continue
+                lowest = levels  # no dug cell needs more than the cone of its own zone
+                for zone in range(floors.shape[1]):
+                    lowest = min(lowest, floors[x, zone] + walls[dy, dx, zone])
+                for z in range(lowest, tops[row, column] + 1):
+                    if standing[z, row, column] and _is_needed(
+                        ground, (z, row, column), (max(floor, z - reach), y, x), dy, dx
+                    ):
+                        standing[z, row, column] = False
+
+
+@inlined
+def _is_needed(ground: _Ground, cell: _Cell, deepest: _Cell, dy: int, dx: int) -> bool:
+    """Whether `deepest`, or a dug cell straight above it, needs `cell`."""
+    dug, zone_of_cell, counts, walls = ground
+    (z, row, column), (floor, y, x) = cell, deepest
+    y0, y1, x0, x1 = min(y, row), max(y, row) + 1, min(x, column), max(x, column) + 1
+    level = z - walls[dy, dx, zone_of_cell[z, row, column]]
+    while level >= floor:
+        steepest = 0
+        for zone in range(len(counts)):
+            if walls[dy, dx, zone] > z - level:
+                held = 0
+                for face, sign in ((z + 1, 1), (level, -1)):
+                    held += sign * (counts[zone, face, y1, x1] + counts[zone, face, y0, x0])
+                    held -= sign * (counts[zone, face, y0, x1] + counts[zone, face, y1, x0])
+                steepest = max(steepest, walls[dy, dx, zone] if held else 0)
+        if not steepest and dug[level, y, x]:
+            return True
+        level = z - steepest if steepest else level - 1  # a lower cell's box holds this one's
+    return False
 
 
 def _wall_heights(

@@ -43,6 +43,12 @@ class _Part(NamedTuple):
     low: int
     high: int
 
+    def next_step(self, steps: int) -> int:
+        """The two ends go first: most cells are in every pit or in none, and then drop out."""
+        if self.high <= steps:
+            return (self.low + self.high) // 2
+        return 1 if self.low == 1 else steps
+
     def divided(self, step: int, mined: Mask) -> list["_Part"]:
         later = _Part(self.places[~mined], step + 1, self.high)
         return [later, _Part(self.places[mined], self.low, step)]
@@ -93,8 +99,7 @@ class Solver:
                         settled += len(part.places)
                         self.progress.report(stage, settled / max(len(ring), 1))
                         continue
-                    # The last step goes first, as it discards the most cells.
-                    step = steps if part.high == never else (part.low + part.high) // 2
+                    step = part.next_step(steps)
                     values = values_at(step, part.places)
                     running[pool.submit(self.best, ring[part.places], values)] = part, step
                     continue

@@ -1,25 +1,39 @@
 """Precedence by slopes. Every cell needs the one above it, so a floor has a level per column."""
 
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.errors import InputError
-from mineplan_gui.solver.compiling import kernel
+from mineplan_gui.solver.compiling import in_place_kernel, inlined, kernel
 from mineplan_gui.solver.lattice import Lattice
+from mineplan_gui.solver.pattern import Pattern
 from mineplan_gui.solver.precedence import Precedence
+from mineplan_gui.solver.zones import NO_GATES, Gates, corners_of, gates_of, is_barred
+
+
+class _Arcs(NamedTuple):
+    """A cell of zone k has `offsets[starts[k]:starts[k + 1]]`. No `zones` means one for all."""
+
+    offsets: Ints
+    starts: Ints
+    zones: Ints
+    gates: Gates
 
 
 @dataclass(frozen=True, eq=False)
 class Cones(Precedence):
-    """`pattern` has the (dz, dy, dx) offsets that each cell needs."""
+    """`zone_of_cell` is needed where the pattern is for several zones."""
 
-    pattern: Ints
+    pattern: Pattern
+    zone_of_cell: Ints | None = None
 
     @property
     def arcs_per_cell(self) -> float:
-        return len(self.pattern)
+        return len(self.pattern.offsets)
 
     def untouched(self) -> Ints:
         return np.full(self.shape[1:], self.shape[0], dtype=np.int64)
@@ -28,14 +42,14 @@ class Cones(Precedence):
         lowered = floor.copy()
         levels, columns = np.divmod(cells, floor.size)
         np.minimum.at(lowered.reshape(-1), columns, levels)
-        _close(lowered, floor, self.pattern, self.shape[0])
+        _close(lowered, floor, self._arcs, self.shape[0], False)
         return lowered
 
     def clear_of(self, marked: Mask) -> Ints:
         # Turned upside down and end for end, "needs something marked" is a closure too.
         levels = self.shape[0]
         turned = np.ascontiguousarray(levels - _heights(marked.reshape(self.shape))[::-1, ::-1])
-        _close(turned, self.untouched(), self.pattern, levels)
+        _close(turned, self.untouched(), self._arcs, levels, True)
         return np.ascontiguousarray(levels - turned[::-1, ::-1])
 
     def cells_between(self, upper: Ints, lower: Ints) -> Ints:
@@ -45,66 +59,125 @@ class Cones(Precedence):
         return np.arange(self.shape[0])[:, None, None] >= floor
 
     def lay_out(self, cells: Ints) -> Lattice:
-        positions, offsets, level_step, size = _lay_out(cells, *self.shape[1:], self.pattern)
+        """In the box around the cells, padded so that no offset wraps onto another of them."""
+        arcs, (_, rows, columns) = self._arcs, self.shape
+        bottom, top = int(cells[0]) // (rows * columns), int(cells[-1]) // (rows * columns)
+        south, north, west, east = _bounds(cells, rows, columns)
+        spans = np.abs(arcs.offsets)
+        usable = np.flatnonzero((spans <= (top - bottom, north - south, east - west)).all(axis=1))
+        _, reach_y, reach_x = spans[usable].max(axis=0, initial=0).tolist()
+        row_step = east - west + 1 + reach_x
+        level_step = (north - south + 1 + reach_y) * row_step
+        # With the padding ahead of each level, no step south or west falls into the level below.
+        margin = reach_y * row_step + reach_x
+        size = (top - bottom + 1) * level_step + margin
         if size >= 2**31:
             raise InputError(
                 "The slope's cones span more cells than the solver can number.",
                 "Use larger blocks, or shorten the pattern with slopes.benches.",
             )
-        starts = np.array([0, len(offsets)], np.uint32)
-        return Lattice(positions, offsets, starts, np.empty(0, np.uint32), level_step, size)
+        shift = margin - bottom * level_step - south * row_step - west
+        lattice = Lattice(
+            _positions(cells, rows, columns, level_step, row_step, shift),
+            size,
+            (arcs.offsets[usable] @ np.array([level_step, row_step, 1])).astype(np.int32),
+            np.searchsorted(usable, arcs.starts).astype(np.uint32),
+        )
+        if not len(arcs.zones):
+            return lattice
+        return lattice._replace(
+            kinds=arcs.zones[cells].astype(np.uint32),
+            corners=corners_of(cells, rows, columns),
+            gates=arcs.gates._replace(boxes=arcs.gates.boxes[usable]),
+        )
+
+    @cached_property
+    def _arcs(self) -> _Arcs:
+        offsets, barring = self.pattern
+        if self.zone_of_cell is None or not barring.any():
+            starts = np.array([0, len(offsets)])
+            return _Arcs(offsets.copy(), starts, np.empty(0, np.uint8), NO_GATES)
+        zones = self.zone_of_cell.astype(np.uint8).reshape(self.shape)
+        lists = [np.flatnonzero(barring >> zone & 1 == 0) for zone in range(zones.max() + 1)]
+        order, starts = np.concatenate(lists), np.cumsum([0, *map(len, lists)])
+        gates = gates_of(zones, offsets, barring)
+        return _Arcs(
+            offsets[order], starts, zones.ravel(), gates._replace(boxes=gates.boxes[order])
+        )
 
 
-def _heights(solid: Mask) -> Ints:
-    """Per column, the level just above its highest solid cell."""
-    heights = np.zeros(solid.shape[1:], dtype=np.int64)
-    for level in range(len(solid), 0, -1):
-        np.copyto(heights, level, where=solid[level - 1] & (heights == 0))
+def _heights(marked: Mask) -> Ints:
+    """Per column, the level just above its highest marked cell."""
+    heights = np.zeros(marked.shape[1:], dtype=np.int64)
+    for level in range(len(marked), 0, -1):
+        np.copyto(heights, level, where=marked[level - 1] & (heights == 0))
         if heights.all():
             break
     return heights
 
 
 @kernel
-def _close(floor: Ints, closed: Ints, pattern: Ints, levels: int) -> None:
-    """Lower `floor` until it is closed. Only columns below `closed` can need anything new."""
+def _close(floor: Ints, closed: Ints, arcs: _Arcs, levels: int, turned: bool) -> None:
+    """Lower `floor` until it is closed. Only cells below `closed` can need anything new.
+
+    Nor can a cell above one of its own zone that had no arc barred. Under a single slope, that
+    leaves only the lowest cell of each column.
+    """
     rows, columns = floor.shape
+    served_zone = np.full((rows, columns), -1, dtype=np.int8)
     for level in range(levels - 1):
         for y in range(rows):
             for x in range(columns):
-                if floor[y, x] != level or closed[y, x] <= level:
+                if not floor[y, x] <= level < closed[y, x]:
                     continue
-                for arc in range(len(pattern)):
-                    z, row, column = (
-                        level + pattern[arc, 0],
-                        y + pattern[arc, 1],
-                        x + pattern[arc, 2],
-                    )
-                    if z >= levels:
-                        break
-                    if 0 <= row < rows and 0 <= column < columns and floor[row, column] > z:
-                        floor[row, column] = z
+                cell = (level * rows + y) * columns + x
+                zone = arcs.zones[-1 - cell if turned else cell] if len(arcs.zones) else 0
+                if zone != served_zone[y, x]:
+                    all_held = _lower(floor, arcs, zone, (level, y, x), levels, turned)
+                    served_zone[y, x] = zone if all_held else -1
+
+
+@inlined
+def _lower(
+    floor: Ints, arcs: _Arcs, zone: int, cell: tuple[int, int, int], levels: int, turned: bool
+) -> bool:
+    """Take in what one cell needs directly. Tells whether no arc that mattered was barred."""
+    (rows, columns), all_held = floor.shape, True
+    for arc in range(arcs.starts[zone], arcs.starts[zone + 1]):
+        z = cell[0] + arcs.offsets[arc, 0]
+        y, x = cell[1] + arcs.offsets[arc, 1], cell[2] + arcs.offsets[arc, 2]
+        if z >= levels:
+            break
+        if 0 <= y < rows and 0 <= x < columns and floor[y, x] > z:
+            tail = (levels - 1 - z, rows - 1 - y, columns - 1 - x) if turned else cell
+            corner = (tail[0] * (rows + 1) + tail[1]) * (columns + 1) + tail[2]
+            if len(arcs.zones) and is_barred(arcs.gates, arc, corner):
+                all_held = False
+            else:
+                floor[y, x] = z
+    return all_held
 
 
 @kernel
 def _cells_between(upper: Ints, lower: Ints, levels: int) -> Ints:
     tops, bottoms = upper.ravel(), lower.ravel()
-    total = 0
+    next_place = np.zeros(levels + 1, dtype=np.int64)  # for the cells of each level
     for column in range(len(tops)):
-        total += max(tops[column] - bottoms[column], 0)
-    cells = np.empty(total, dtype=np.int64)
-    count = 0
+        for level in range(bottoms[column], tops[column]):
+            next_place[level + 1] += 1
     for level in range(levels):
-        for column in range(len(tops)):
-            if bottoms[column] <= level < tops[column]:
-                cells[count] = level * len(tops) + column
-                count += 1
+        next_place[level + 1] += next_place[level]
+    cells = np.empty(next_place[levels], dtype=np.int64)
+    for column in range(len(tops)):
+        for level in range(bottoms[column], tops[column]):
+            cells[next_place[level]] = level * len(tops) + column
+            next_place[level] += 1
     return cells
 
 
-@kernel
-def _lay_out(cells: Ints, rows: int, columns: int, pattern: Ints) -> tuple[Ints, Ints, int, int]:
-    west, east, south, north = columns, 0, rows, 0
+@in_place_kernel
+def _bounds(cells: Ints, rows: int, columns: int) -> tuple[int, int, int, int]:
+    south, north, west, east = rows, 0, columns, 0
     row_start = -columns
     for cell in cells:
         if cell >= row_start + columns:  # dividing once a row is much quicker than once a cell
@@ -112,33 +185,19 @@ def _lay_out(cells: Ints, rows: int, columns: int, pattern: Ints) -> tuple[Ints,
             row_start = row * columns
             south, north = min(south, row % rows), max(north, row % rows)
         west, east = min(west, cell - row_start), max(east, cell - row_start)
-    bottom = cells[0] // (rows * columns)
-    levels = cells[-1] // (rows * columns) - bottom + 1
+    return south, north, west, east
 
-    usable = np.empty(len(pattern), dtype=np.int64)
-    count = reach_y = reach_x = 0
-    for arc in range(len(pattern)):
-        across, along = abs(pattern[arc, 1]), abs(pattern[arc, 2])
-        if pattern[arc, 0] < levels and across <= north - south and along <= east - west:
-            reach_y, reach_x = max(reach_y, across), max(reach_x, along)
-            usable[count] = arc
-            count += 1
-    row_step = east - west + 1 + reach_x
-    level_step = (north - south + 1 + reach_y) * row_step
-    offsets = np.empty(count, dtype=np.int32)
-    for slot in range(count):
-        arc = usable[slot]
-        offsets[slot] = pattern[arc, 0] * level_step + pattern[arc, 1] * row_step + pattern[arc, 2]
 
-    # With the padding ahead of each level, no step south or west falls back into the level below.
-    margin = reach_y * row_step + reach_x
+@kernel
+def _positions(
+    cells: Ints, rows: int, columns: int, level_step: int, row_step: int, shift: int
+) -> Ints:
     positions = np.empty(len(cells), dtype=np.uint32)
-    row_start, shift = -columns, 0
+    row_start, row_position = -columns, 0
     for node, cell in enumerate(cells):
         if cell >= row_start + columns:
             row = cell // columns
             row_start = row * columns
-            shift = (row // rows - bottom) * level_step + (row % rows - south) * row_step
-            shift += margin - west - row_start
-        positions[node] = cell + shift
-    return positions, offsets, level_step, levels * level_step + margin
+            row_position = row // rows * level_step + row % rows * row_step + shift
+        positions[node] = row_position + cell - row_start
+    return positions

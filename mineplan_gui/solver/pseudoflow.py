@@ -17,37 +17,38 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.solver.compiling import in_place_kernel, inlined
-from mineplan_gui.solver.lattice import Lattice, arcs_of
+from mineplan_gui.solver.lattice import NO_NODE, NONE, Lattice, needed_with_label
 
-_NONE = -1
-_NO_NODE_LABEL = -2
 _MINED = 2**31 - 1
 _STEPS_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(
     [
         ("flow", np.int64),
-        ("parent", np.int32),
-        ("child", np.int32),
-        ("sibling", np.int32),  # for a strong root: the next in its label's queue
-        ("next_child", np.int32),  # children before this one are past the node's label
+        ("parent", np.uint32),
+        ("child", np.uint32),
+        ("sibling", np.uint32),  # for a strong root: the next in its label's stack
+        ("next_child", np.uint32),  # children before this one are past the node's label
         ("next_arc", np.uint32),  # arcs before this one lead to no lower label
         ("position", np.uint32),
     ],
     align=True,
 )
-_LEVEL = np.dtype([("first", np.int32), ("last", np.int32), ("count", np.int32)], align=True)
+_LEVEL = np.dtype([("root", np.uint32), ("count", np.int32)], align=True)
+_SPARE_LEVELS = np.array([(NONE, 0)] * 64, dtype=_LEVEL)
 
 
 def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     """The smallest closure of greatest weight. `check` is called often, and may raise."""
     nodes = np.empty(len(weights), dtype=_NODE)
-    levels = np.empty(len(weights) + 3, dtype=_LEVEL)
-    labels = np.full(lattice.size, _NO_NODE_LABEL, dtype=np.int32)
-    node_at = np.empty(lattice.size, dtype=np.int32)
+    levels = _SPARE_LEVELS.copy()
+    labels = np.full(lattice.size, NO_NODE, dtype=np.int32)
+    node_at = np.empty(lattice.size, dtype=np.uint32)
     _plant(nodes, levels, labels, node_at, lattice.positions, weights)
     highest = 1
     while highest >= 0:
         check()
+        if highest == len(levels) - 1:
+            levels = np.concatenate([levels, _SPARE_LEVELS])
         highest = _advance(nodes, levels, labels, node_at, lattice, highest)
     mined: Mask = labels[lattice.positions] == _MINED
     return mined
@@ -58,13 +59,10 @@ def _plant(
     nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, positions: Ints, weights: Ints
 ) -> None:
     """Start every node as a tree of its own, the strong ones at label 1."""
-    for level in levels:
-        level.first = level.last = _NONE
-        level.count = 0
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
         node.flow = weights[index]
-        node.parent = node.child = node.sibling = node.next_child = _NONE
+        node.parent = node.child = node.sibling = node.next_child = NONE
         node.next_arc = 0
         node.position = positions[index]
         label = 1 if node.flow > 0 else 0
@@ -72,7 +70,7 @@ def _plant(
         node_at[node.position] = index
         levels[label].count += 1
         if label:
-            _enqueue(nodes, levels, index, label)
+            _stack(nodes, levels, index, label)
 
 
 @in_place_kernel
@@ -81,20 +79,20 @@ def _advance(
 ) -> int:
     """Work on strong roots for a while. Gives the highest label that one may have, or -1."""
     work = 0
-    while highest >= 0 and work < _STEPS_BETWEEN_CHECKS:
-        root = levels[highest].first
-        if root == _NONE:
+    while 0 <= highest < len(levels) - 1 and work < _STEPS_BETWEEN_CHECKS:
+        root = levels[highest].root
+        if root == NONE:
             highest -= 1
             continue
-        levels[highest].first = nodes[root].sibling
+        levels[highest].root = nodes[root].sibling
         if highest > 0 and levels[highest - 1].count == 0:
             work += _mine(nodes, levels, labels, root)
             continue
         strong, weak, steps = _find_merger(nodes, levels, labels, node_at, lattice, root, highest)
         work += steps
-        if weak == _NONE:
+        if weak == NONE:
             highest += 1
-            _enqueue(nodes, levels, root, highest)
+            _stack(nodes, levels, root, highest)
         else:
             excess = nodes[root].flow
             _hang(nodes, strong, weak)
@@ -106,13 +104,13 @@ def _advance(
 def _mine(nodes: AnyArray, levels: AnyArray, labels: Ints, root: int) -> int:
     """Take a tree out of play. Gives its size."""
     index, size = root, 0
-    while index != _NONE:
+    while index != NONE:
         node = nodes[index]
         levels[labels[node.position]].count -= 1
         labels[node.position] = _MINED
         size += 1
         following = node.child
-        while following == _NONE and index != root:
+        while following == NONE and index != root:
             following, index = nodes[index].sibling, nodes[index].parent
         index = following
     return size
@@ -134,57 +132,40 @@ def _find_merger(
     """
     index, steps = root, 1
     nodes[index].next_child = nodes[index].child
-    weak = _needed_below(nodes, index, labels, node_at, lattice, label)
-    while weak == _NONE:
+    is_new = label > 0
+    while True:
         steps += 1
         node = nodes[index]
+        if is_new:
+            position = needed_with_label(lattice, labels, index, node, label - 1)
+            if position != NONE:
+                return index, node_at[position], steps
         child = node.next_child
-        while child != _NONE and labels[nodes[child].position] != label:
+        while child != NONE and labels[nodes[child].position] != label:
             child = nodes[child].sibling
-        if child != _NONE:
+        if child != NONE:
             node.next_child = nodes[child].sibling
             index = child
             nodes[index].next_child = nodes[index].child
-            weak = _needed_below(nodes, index, labels, node_at, lattice, label)
+            is_new = label > 0
             continue
         labels[node.position] = label + 1
         levels[label].count -= 1
         levels[label + 1].count += 1
         node.next_arc = 0
         if index == root:
-            break
-        index = node.parent
-    return index, weak, steps
-
-
-@inlined
-def _needed_below(
-    nodes: AnyArray, index: int, labels: Ints, node_at: Ints, lattice: Lattice, label: int
-) -> int:
-    """The next node that this one needs and whose label is one below `label`."""
-    node, found = nodes[index], _NONE
-    first, end = arcs_of(lattice, index)
-    arc = max(first, np.uint64(node.next_arc)) if label > 0 else end
-    while arc < end:
-        target = np.uint64(node.position + lattice.offsets[arc])
-        if target >= np.uint64(len(labels)):
-            break
-        if labels[target] == label - 1:
-            found = node_at[target]
-            break
-        arc += np.uint64(1)
-    node.next_arc = arc
-    return found
+            return index, NONE, steps
+        index, is_new = node.parent, False
 
 
 @inlined
 def _hang(nodes: AnyArray, strong: int, weak: int) -> None:
     """Make `strong` its tree's root, and a child of `weak`."""
     index, parent, flow = strong, weak, 0
-    while index != _NONE:
+    while index != NONE:
         node = nodes[index]
         old_parent, old_flow = node.parent, node.flow
-        if old_parent != _NONE:
+        if old_parent != NONE:
             _detach(nodes, index)
         node.parent, node.flow = parent, flow
         node.sibling = nodes[parent].child
@@ -200,17 +181,17 @@ def _push(
     steps = 0
     # On the path that was just turned round, no flow means a needed parent, which takes any amount.
     limited_up_to = -1
-    while excess > 0 and index != _NONE:
+    while excess > 0 and index != NONE:
         if index == weak:
             limited_up_to = 0
         node = nodes[index]
         parent, before = node.parent, node.flow
         node.flow += excess
         if before <= limited_up_to and node.flow > 0:
-            if parent != _NONE:
+            if parent != NONE:
                 _detach(nodes, index)
             excess = -before
-            _enqueue(nodes, levels, index, labels[node.position])
+            _stack(nodes, levels, index, labels[node.position])
         index = parent
         steps += 1
     return steps
@@ -227,15 +208,11 @@ def _detach(nodes: AnyArray, index: int) -> None:
         while elder.sibling != index:
             elder = nodes[elder.sibling]
         elder.sibling = node.sibling
-    node.parent = _NONE
+    node.parent = NONE
 
 
 @inlined
-def _enqueue(nodes: AnyArray, levels: AnyArray, root: int, label: int) -> None:
-    level = levels[label]
-    nodes[root].sibling = _NONE
-    if level.first == _NONE:
-        level.first = root
-    else:
-        nodes[level.last].sibling = root
-    level.last = root
+def _stack(nodes: AnyArray, levels: AnyArray, root: int, label: int) -> None:
+    """The latest root goes first: its part of the forest is still in the processor's cache."""
+    nodes[root].sibling = levels[label].root
+    levels[label].root = root

@@ -10,6 +10,7 @@ from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.errors import InputError
@@ -50,7 +51,8 @@ def reference_pit(
     >>> reference_pit(values, (10, 10, 10), [(0, 45)]).ravel().tolist()
     [True, True]
     """
-    arcs = cone_arcs(values.shape[1:], block_size, angles_by_azimuth, benches, rotation)
+    one_zone = np.zeros(values.shape[1:], np.uint8)
+    arcs = cone_arcs(one_zone, block_size, [angles_by_azimuth], benches, rotation)
     return reference_closure(values, arcs, progress)
 
 
@@ -110,19 +112,27 @@ def paper_graph(
 
 
 def cone_arcs(
-    shape: Sequence[int],
+    zone_of_cell: Ints,
     block_size: Sequence[float],
-    angles_by_azimuth: Sequence[Sequence[float]],
+    zones: Sequence[Sequence[Sequence[float]]],
     benches: int | None = None,
     rotation: float = 0.0,
 ) -> Iterator[Ints]:
-    """Every cell with every cell of its cone, in a batch for each step between them."""
+    """Every cell with every cell of its cone, in a batch for each step between them.
+
+    `zones` has each zone's angles by azimuth. A step must be in the cone of every zone that has
+    a cell in the box between its ends.
+    """
+    shape = zone_of_cell.shape
     cells = np.arange(math.prod(shape)).reshape(shape)
-    for step in _cone(shape, block_size, angles_by_azimuth, benches, rotation):
+    cones = [set(_cone(shape, block_size, angles, benches, rotation)) for angles in zones]
+    for step in sorted(set().union(*cones)):
         spans = list(zip(step, shape, strict=True))
         lower = cells[*(slice(max(-by, 0), count - max(by, 0)) for by, count in spans)]
         upper = cells[*(slice(max(by, 0), count + min(by, 0)) for by, count in spans)]
-        yield np.column_stack([lower.ravel(), upper.ravel()])
+        in_cone = np.array([step in cone for cone in cones])[zone_of_cell]
+        holds = sliding_window_view(in_cone, [abs(by) + 1 for by in step]).all(axis=(3, 4, 5))
+        yield np.column_stack([lower[holds], upper[holds]])
 
 
 def _pairs(tails: AnyArray, heads: AnyArray) -> Iterator[tuple[int, int]]:

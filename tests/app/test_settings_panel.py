@@ -37,6 +37,7 @@ from mineplan_gui.model.describing import DecimalMark, field_spec, number_text, 
 from mineplan_gui.model.fields import Number, Section, setting
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import Phases
+from mineplan_gui.model.slopes import Slopes, Zone
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import ScheduleSettings, Shells, Study
 from mineplan_gui.model.validation import subsection, validated
@@ -206,8 +207,9 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
 
 
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
+    zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
     for key in set(_keys(Study)) - {"format", "name"}:
-        desk.show(VALUES if key == "model.value" else edits.add_rock(EXAMPLE, "rock", "au"))
+        desk.show(VALUES if key == "model.value" else edits.add_rock(zoned, "rock", "au"))
         assert desk.panel.editor(key).isEnabled()
         assert "<br>" in desk.panel.editor(key).toolTip()
     assert desk.descriptions == []

@@ -1,35 +1,26 @@
 """Time `ultimate_pit` and `nested_pits` against PyMineFlow, from arrays in memory to the pit.
 
-    python tests/benchmarks/pits.py [--runs 3] [--nested] [CASE ...]
+    python tests/benchmarks/pits.py [--runs 3] [--nested | --memory] [MODEL ...]
 
 Both sides get the same int64 values and take turns. Set-up is timed and compilation is not.
 """
 
 import argparse
+import multiprocessing
+import re
 import statistics
-import time
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pymineflow
+from models import PERCENTAGES, REAL, SLOPE, load, race
 
-from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.pits import nested_pits, ultimate_pit
-from mineplan_gui.progress import Progress
-from mineplan_gui.solver.pattern import slope_pattern
 
-CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
-SLOPE = 45
-PERCENTAGES = np.arange(30, 201, 2)
-
-
-def read_case(folder):
-    """Values in thousandths, and the block size."""
-    model = read_model(read_study(folder / "study.toml").model, folder, Progress())
-    values = model.on_grid(model.values.mean(axis=0)).reshape(model.grid.shape)
-    return np.rint(values * 1000).astype(np.int64), model.grid.size
+TINY = np.array([[[5]], [[-1]]]), (1.0, 1.0, 1.0), None
 
 
 def our_pit(values, size, benches):
@@ -66,43 +57,57 @@ def peer_shells(values, size, benches, indices):
     return model.nested_pit_numbers(scenario, len(PERCENTAGES))[0]
 
 
-def race(ours, peer, arguments, runs):
-    """The median seconds of each side, whose answers must agree in every cell."""
-    seconds = {ours: [], peer: []}
-    for _ in range(runs):
-        slope_pattern.cache_clear()
-        answers = []
-        for side, times in seconds.items():
-            start = time.perf_counter()
-            answers.append(side(*arguments))
-            times.append(time.perf_counter() - start)
-        if differing := np.count_nonzero(answers[0] != answers[1]):
-            raise SystemExit(f"The answers differ in {differing:,} cells.")
-    return [statistics.median(times) for times in seconds.values()]
+def megabytes(side, values, size, benches):
+    """How far one pit raises the resident memory of a fresh process. Linux only."""
+    with tempfile.TemporaryDirectory() as folder:
+        np.save(file := Path(folder) / "values.npy", values)
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            return process.submit(_growth, side, file, size, benches).result()
+
+
+def _growth(side, file, size, benches):
+    def status(name):
+        return int(re.search(rf"{name}:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+
+    side(*TINY)
+    values = np.load(file)
+    Path("/proc/self/clear_refs").write_text("5")  # forgets the peak so far
+    before = status("VmRSS")
+    side(values, size, benches)
+    return (status("VmHWM") - before) * 1024 / 1e6
+
+
+def compare(values, size, benches, options):
+    if options.memory:
+        return [megabytes(side, values, size, benches) for side in (our_pit, peer_pit)]
+    sides = our_pit, peer_pit
+    if options.nested:
+        sides = our_shells, partial(peer_shells, indices=np.indices(values.shape).reshape(3, -1))
+    return race([partial(side, values, size, benches) for side in sides], options.runs)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("names", nargs="*", default=["copper", "copper-pipe", "mclaughlin"])
-    parser.add_argument("--cases", type=Path, default=CASES, help="the folder of the cases")
+    parser.add_argument("names", nargs="*", default=[*REAL, "synthetic"])
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--nested", action="store_true", help="86 shells instead of one pit")
+    parser.add_argument("--memory", action="store_true", help="the peak memory of one pit")
     options = parser.parse_args()
-    if not options.cases.is_dir():
-        parser.error(f"{options.cases} is missing. Name the folder of the cases with --cases.")
 
-    our_shells(np.array([[[5]], [[-1]]]), (1, 1, 1), None)
-    print("| Model | Pattern | Mineplan, s | PyMineFlow, s | Ratio |\n|---|---|--:|--:|--:|")
+    our_shells(*TINY)
+    unit, digits = ("MB", 0) if options.memory else ("s", 2)
+    print(f"| Model | Pattern | Mineplan, {unit} | PyMineFlow, {unit} | Ratio |")
+    print("|---|---|--:|--:|--:|")
+    ratios = {"8 benches": [], "full height": []}
     for name in options.names:
-        values, size = read_case(options.cases / name)
-        sides = our_pit, peer_pit
-        if options.nested:
-            indices = np.indices(values.shape).reshape(3, -1)
-            sides = our_shells, partial(peer_shells, indices=indices)
-        for pattern, benches in [("8 benches", 8), ("full height", None)]:
-            ours, peer = race(*sides, (values, size, benches), options.runs)
-            row = f"| {name} | {pattern} | {ours:.2f} | {peer:.2f} | {peer / ours:.1f} |"
-            print(row, flush=True)
+        values, size = load(name)
+        for pattern, benches in zip(ratios, (8, None), strict=True):
+            ours, peer = compare(values, size, benches, options)
+            ratios[pattern].append(peer / ours)
+            figures = f"{ours:.{digits}f} | {peer:.{digits}f} | {peer / ours:.1f}"
+            print(f"| {name} | {pattern} | {figures} |", flush=True)
+    for pattern, found in ratios.items():
+        print(f"| geometric mean | {pattern} | | | {statistics.geometric_mean(found):.1f} |")
 
 
 if __name__ == "__main__":

@@ -75,6 +75,14 @@ def cone_matrix(shape, slope):
     return inside[tuple(cells[:, None, :] - cells[:, :, None])]
 
 
+def chained(needs):
+    """[a, b]: whether b is a, or is reached from it."""
+    reached = (needs | np.eye(len(needs), dtype=bool)).astype(np.float32)
+    for _ in range(3):
+        reached = np.sign(reached @ reached)
+    return reached > 0
+
+
 def brute_force_pit(values, slope):
     """Try every set of cells."""
     sets = (np.arange(2**values.size)[:, None] >> np.arange(values.size)) & 1
@@ -85,7 +93,9 @@ def brute_force_pit(values, slope):
 
 
 def precedence_of(shape, slope):
-    return Cones(shape, slope_pattern(shape, *slope))
+    return Cones(
+        shape, slope_pattern(shape, slope.block_size, (slope.angles_by_azimuth,), *slope[2:])
+    )
 
 
 def solved_pit(values, slope, engine, rock=None):

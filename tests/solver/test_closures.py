@@ -10,8 +10,6 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.closures import Solver, quick_engine
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.pattern import slope_pattern
 from mineplan_gui.solver.reference import reference_pit
 from tests.solver.small_models import (
     ENGINES,
@@ -133,7 +131,6 @@ def test_lerchs_grossmann_is_kept_for_small_models():
 @pytest.mark.parametrize("engine", ENGINES)
 @pytest.mark.parametrize("ring", [[20, 3, 9], [3, 3, 9], [-1, 3, 9], [3, 9, 27], [3, 9]])
 def test_a_wrong_ring_is_refused_before_a_kernel_sees_it(engine, ring):
-    pattern = slope_pattern((3, 3, 3), (1.0, 1.0, 1.0), ((0.0, 45.0),), None, 0.0)
-    solver = Solver(Cones((3, 3, 3), pattern), engine, Progress())
+    solver = Solver(precedence_of((3, 3, 3), Slope()), engine, Progress())
     with pytest.raises(ValueError, match="cells"):
         solver.best(np.array(ring), np.ones(3))

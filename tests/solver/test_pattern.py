@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from mineplan_gui.errors import InputError
 from mineplan_gui.solver.pattern import slope_pattern
-from tests.solver.small_models import Slope, cone_matrix, models, precedence_of, shapes, slopes
-
-
-def chained(needs):
-    """[a, b]: whether b is a, or is reached from it."""
-    reached = (needs | np.eye(len(needs), dtype=bool)).astype(np.float32)
-    for _ in range(3):
-        reached = np.sign(reached @ reached)
-    return reached > 0
+from tests.solver.small_models import (
+    chained,
+    cone_matrix,
+    models,
+    precedence_of,
+    shapes,
+    slopes,
+)
 
 
 @settings(max_examples=150)
@@ -36,5 +36,14 @@ def test_candidates_are_the_paying_cones_without_the_open_air(model, slope):
 @pytest.mark.parametrize(("rotation", "flat_side"), [(0, [1, 0, 2]), (90, [1, 2, 0])])
 def test_azimuths_are_clockwise_from_north_whatever_the_grids_bearing(rotation, flat_side):
     flat_to_the_east = ((0, 80), (80, 80), (90, 25), (100, 80))
-    pattern = slope_pattern((2, 5, 5), *Slope(angles_by_azimuth=flat_to_the_east)[:3], rotation)
-    assert pattern[-1].tolist() == flat_side
+    pattern = slope_pattern((2, 5, 5), (10, 10, 10), (flat_to_the_east,), None, rotation)
+    assert pattern.offsets[-1].tolist() == flat_side
+
+
+@pytest.mark.parametrize(
+    ("shape", "size", "cause"),
+    [((500, 10**5, 10**5), (1, 1, 1), "reaches"), ((3, 400, 400), (1, 1, 30), "arcs or more")],
+)
+def test_too_large_a_pattern_is_refused(shape, size, cause):
+    with pytest.raises(InputError, match=f"{cause}.*slopes.benches"):
+        slope_pattern(shape, size, (((0, 5),),))

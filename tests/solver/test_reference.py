@@ -11,7 +11,8 @@ from tests.solver.small_models import Slope
 
 
 def test_the_graph_has_the_papers_five_elements():
-    graph = paper_graph(np.reshape([5, -2, -1, 0], (2, 2, 1, 1)), cone_arcs((2, 1, 1), *Slope()))
+    arcs = cone_arcs(np.zeros((2, 1, 1), int), (10, 10, 10), [[(0, 45)]])
+    graph = paper_graph(np.reshape([5, -2, -1, 0], (2, 2, 1, 1)), arcs)
     assert set(graph) == {SOURCE, SINK, 0, 1, 2, 3}
     assert {(tail, head): data for tail, head, data in graph.edges(data=True)} == {
         (SOURCE, 0): {"capacity": 5},
