@@ -64,7 +64,7 @@ def test_air_goes_with_the_rock_under_it():
 def test_zones_and_forbidden_ground_pass_every_check():
     z, y, x = np.indices((4, 6, 7))
     model = deposit(shape=z.shape, realizations=2, hills=False, size=(10.0, 10.0, 6.0))
-    model = with_columns(model, rock=(x + z) // 4 * 1.0, road=np.where(x == 1, "Yes", "no"))
+    model = with_columns(model, rock=(x + z) // 4 * 1.0, road=np.where(x == 5, "Yes", "no"))
     slopes = {
         "angle": 55,
         "zones": {
