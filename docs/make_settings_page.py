@@ -15,7 +15,7 @@ _INTRODUCTION = """\
 # Settings
 
 Every key of a study file. `python docs/make_settings_page.py` writes this page from the fields in
-`mineplan_gui/model/`. `<name>` is a name of your own for an element or a process.
+`mineplan_gui/model/`. `<name>` is a name of your own for an element, process, rock type or zone.
 
 ## In the window
 
@@ -36,6 +36,7 @@ _FORMS = {
     Kind.TEXT: "text",
     Kind.PATHS: "paths",
     Kind.COLUMNS: "columns",
+    Kind.OUTLINES: "path or outlines",
     Kind.TRIPLE: "three numbers",
     Kind.NUMBERS: "list of numbers",
     Kind.AMOUNT_OR_COLUMN: "column or number",

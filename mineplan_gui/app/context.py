@@ -63,7 +63,14 @@ class Context(QObject):
     def export(
         self, path: Path, work: Callable[[Progress], object], stage: str = "Writing"
     ) -> None:
-        self.exports.submit(path, work, lambda _: self.said.emit(f"Wrote {path}"), stage=stage)
+        """The work may give a list of sentences on what it had to leave out."""
+
+        def done(left_out: object) -> None:
+            self.said.emit(
+                " ".join([f"Wrote {path}", *(left_out if isinstance(left_out, list) else ())])
+            )
+
+        self.exports.submit(path, work, done, stage=stage)
 
     def report(self, error: Exception) -> None:
         """Show a problem with the input. Anything else is a fault, and goes to the crash dialog."""

@@ -14,6 +14,7 @@ __all__ = [
     "read_project",
     "read_source",
     "shares_pits",
+    "with_outlines",
     "write_project",
 ]
 
@@ -27,6 +28,7 @@ def _deferred(module: str, name: str) -> Any:
 
 if TYPE_CHECKING:
     from mineplan_gui.formats.opening import project_for
+    from mineplan_gui.formats.outlines import with_outlines
     from mineplan_gui.formats.project.reading import read_project
     from mineplan_gui.formats.project.scenario_export import export_scenario
     from mineplan_gui.formats.project.writing import write_project
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
     from mineplan_gui.planning.run import plan, shares_pits
 else:
     project_for = _deferred("formats.opening", "project_for")
+    with_outlines = _deferred("formats.outlines", "with_outlines")
     read_project = _deferred("formats.project.reading", "read_project")
     export_scenario = _deferred("formats.project.scenario_export", "export_scenario")
     write_project = _deferred("formats.project.writing", "write_project")

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.context import Context
-from mineplan_gui.app.deferred import plan, read_source, shares_pits
+from mineplan_gui.app.deferred import plan, read_source, shares_pits, with_outlines
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario, Source, renamed
@@ -115,7 +115,8 @@ class Runner(QObject):
         if source is None:
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
-        result = plan(source.model, scenario.study, progress, _nearest(project, scenario))
+        study = with_outlines(scenario.study, project.folder, progress)
+        result = plan(source.model, study, progress, _nearest(project, scenario))
         return source, result, time.monotonic() - started
 
     def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
@@ -123,6 +124,7 @@ class Runner(QObject):
         workspace = self._context.workspace
         if workspace.project and source not in workspace.project.sources:
             workspace.add_source(source)
+        workspace.amend(scenario.study, result.study)
         workspace.set_result(scenario.id, result)
         if scenario.id == self._troubled_id:
             self._mend()
@@ -170,6 +172,10 @@ class Runner(QObject):
             self._timer.start()
         elif project.source_for(current.study) is None:
             self.read_model()
+        elif isinstance(current.study.slopes.no_mining.polygons, str):
+            work = partial(with_outlines, current.study, project.folder)
+            done = partial(workspace.amend, current.study)
+            self._context.solver.submit("outlines", work, done, stage="Reading the outlines")
 
     def _rerun(self) -> None:
         if project := self._context.project:

@@ -11,6 +11,7 @@ import tomli_w
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import write_bytes
+from mineplan_gui.formats.outlines import with_outlines
 from mineplan_gui.formats.text import read_utf8
 from mineplan_gui.model.study import STUDY_FORMAT, Study
 from mineplan_gui.model.validation import as_data, validated
@@ -45,7 +46,7 @@ def read_study(path: Path) -> Study:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
         raise
-    return study
+    return with_outlines(study, path.parent, Progress())
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from pydantic.fields import FieldInfo
 from mineplan_gui.model.economics import ONLY_FOR_GRADES, Rock, Treatment
 from mineplan_gui.model.fields import AmountOrColumn, Columns, Limits, Paths, Section
 from mineplan_gui.model.phases import DEFAULT_PHASES
-from mineplan_gui.model.slopes import FLATTEST_DEGREES, Angle
+from mineplan_gui.model.slopes import FLATTEST_DEGREES, Angle, Outlines
 from mineplan_gui.model.source import DEFAULT_DENSITY
 from mineplan_gui.model.study import MOST_FACTORS, Factors, Study
 from mineplan_gui.model.validation import subsection
@@ -38,6 +38,7 @@ class Kind(Enum):
     PATHS = auto()
     ANGLE = auto()
     FACTORS = auto()
+    OUTLINES = auto()
 
 
 class Setting(NamedTuple):
@@ -83,6 +84,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (get_args(Columns)[0], Kind.COLUMNS, {}),
     (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
     (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
+    (str | Outlines, Kind.OUTLINES, {}),
     (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
     (Factors, Kind.FACTORS, {"gt": 0}),
     (float, Kind.NUMBER, {}),
@@ -91,7 +93,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (str, Kind.TEXT, {}),
 ]
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
-FURTHER_ECONOMICS = "Further economics"
+FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _ONLY_A_GUARD = 1e12
 _CHOICE_WORDS = {
@@ -119,6 +121,7 @@ _WHEN_EMPTY = {
     "sizes": "by their names",
     "realization": "by its name",
     "topography": "none",
+    "polygons": "none",
     "reblock": "1",
     "part": "the only one",
     "encoding": "detected",
@@ -141,6 +144,8 @@ def described(study: Study, mark: DecimalMark = ".") -> list[Setting]:
 
 
 def section_title(key: Key) -> str:
+    if key[0] == "slopes" and key[1:2] in (("zones",), ("no_mining",)):
+        return ZONES
     if key[0] == "economics" and key[1:2] and key[1] not in _MAIN_ECONOMICS:
         return FURTHER_ECONOMICS
     field = _fields(Study)[key[0]]
@@ -149,7 +154,7 @@ def section_title(key: Key) -> str:
 
 def specs(study: Study) -> list[Spec]:
     """The settings that apply to this study, the model's last."""
-    last = {FURTHER_ECONOMICS: 1, "Model": 2}
+    last = {FURTHER_ECONOMICS: 1, ZONES: 2, "Model": 3}
     found = (_in_context(spec, study) for spec in _walk(study, (), (), study))
     return sorted(filter(None, found), key=lambda spec: last.get(section_title(spec.key), 0))
 
@@ -252,7 +257,11 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(
                 spec, unit=study.model.units.length, when_empty="highest ground", bounds=()
             )
-        case ("economics", "mining_cost_column" | "rock_column"):
+        case ("slopes", "zones", _, "above" | "below"):
+            return replace(spec, unit=study.model.units.length, when_empty="no limit")
+        case ("slopes", *_, "values"):
+            return replace(spec, when_empty="not 0")
+        case ("economics", "mining_cost_column" | "rock_column") | ("slopes", *_, "column"):
             return replace(spec, kind=Kind.COLUMN, when_empty="none")
         case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
             return replace(spec, bounds=(("ge", 0),))
@@ -310,6 +319,11 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return "yes" if on else "no"
         case Kind.TEXT | Kind.COLUMN, text:
             return str(text)
+        case Kind.OUTLINES, tuple(outlines):
+            vertices = sum(map(len, outlines))
+            return f"{len(outlines)} outline{'s' * (len(outlines) > 1)}, {vertices} vertices"
+        case Kind.OUTLINES, name:
+            return str(name)
         case Kind.ANGLE, tuple(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
         case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:

@@ -16,6 +16,8 @@ from mineplan_gui.model.fields import (
 
 Angles = tuple[tuple[float, float], ...]
 Angle = float | Angles
+Outlines = tuple[tuple[tuple[float, float], ...], ...]
+MOST_VERTICES = 20_000
 FLATTEST_DEGREES = 5.0
 MOST_ZONES = 30
 
@@ -65,6 +67,20 @@ _ABOUT_CODES = (
 )
 
 
+def _polygons(value: Any) -> str | Outlines:
+    def is_vertex(pair: Any) -> bool:
+        return is_list(pair) and len(pair) == 2 and all(is_number(n) and abs(n) < 1e9 for n in pair)
+
+    if isinstance(value, str) and value.strip():
+        return value
+    outlines: Any = value if is_list(value) else [None]
+    if not all(is_list(each) and len(each) > 2 and all(map(is_vertex, each)) for each in outlines):
+        raise ValueError("Give a DXF file, or outlines such as [[[0, 0], [90, 0], [90, 60]]].")
+    if sum(map(len, outlines)) > MOST_VERTICES:
+        raise ValueError(f"The limit is {MOST_VERTICES:,} vertices. Simplify the outlines.")
+    return tuple(tuple((float(x), float(y)) for x, y in each) for each in outlines)
+
+
 class ByColumn(Section):
     """Blocks picked by what one of the model's columns holds."""
 
@@ -87,10 +103,11 @@ class NoMining(ByColumn):
         default=None,
     )
     values: Codes | None = setting("No-mining values", "", _ABOUT_CODES, default=None)
-    polygons: str | None = setting(
+    polygons: Annotated[str | Outlines, PlainValidator(_polygons), AS_GIVEN] | None = setting(
         "No-mining polygons",
         "",
-        "A DXF file of closed outlines in plan. No block under them is mined.",
+        "A DXF file of closed outlines in plan, or the outlines themselves as lists of [x, y]. No "
+        "block that lies even partly under one is mined.",
         default=None,
     )
 

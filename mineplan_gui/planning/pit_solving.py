@@ -5,10 +5,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.slopes import Slopes
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.footprints import covered_columns
 from mineplan_gui.planning.zoning import marked_cells, slope_zones
 from mineplan_gui.solver.cones import Cones
 from mineplan_gui.solver.listed import Listed
@@ -41,13 +41,12 @@ def mining_depths(model: BlockModel, cells: Ints) -> Ints:
 def forbidden_cells(model: BlockModel, study: Study) -> Mask | None:
     """A flag per cell for the rock that may not be mined; None where all may be."""
     area = study.slopes.no_mining
-    if area.polygons is not None:
-        raise InputError(
-            "This version does not read polygons.",
-            "Mark the blocks in a column of the model, and name it in slopes.no_mining.column.",
-            setting="slopes.no_mining.polygons",
-        )
-    return None if area.column is None else marked_cells(model, area, "slopes.no_mining")
+    marked = None if area.column is None else marked_cells(model, area, "slopes.no_mining")
+    if area.polygons is None:
+        return marked
+    assert not isinstance(area.polygons, str), "formats.outlines reads the file first"
+    under = np.tile(covered_columns(model.grid, area.polygons).ravel(), model.grid.count[2])
+    return under & model.rock if marked is None else under & model.rock | marked
 
 
 def candidate_cells(

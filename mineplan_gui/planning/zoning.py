@@ -9,6 +9,7 @@ from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.slopes import Angles, ByColumn, Slopes, Zone
 from mineplan_gui.planning.columns import column_named, folded, holds_code
+from mineplan_gui.planning.footprints import covered_columns
 
 _YES, _NO = {"1", "yes", "y", "true", "t"}, {"0", "no", "n", "false", "f", "", "-", "na"}
 
@@ -78,6 +79,8 @@ def zoning_cautions(model: BlockModel, slopes: Slopes) -> Iterator[str]:
     area = slopes.no_mining
     if area.column is not None and not marked_cells(model, area, "slopes.no_mining").any():
         yield f'The column "{area.column}" keeps no block from being mined.'
+    if isinstance(area.polygons, tuple) and not covered_columns(model.grid, area.polygons).any():
+        yield "The no-mining polygons lie wholly outside the model. Check their coordinates."
 
 
 def _column(model: BlockModel, rule: ByColumn, key: str) -> AnyArray:

@@ -27,7 +27,7 @@ def sized(width, height, button="Save…"):
 
 def test_a_chart_is_white_at_the_size_asked_even_in_the_dark_theme(solved, tmp_path):
     solved.press("theme.dark")
-    solved.rename("=1+1 <b>Año")
+    solved.context.workspace.rename_scenario(1, "=1+1 <b>Año")
     solved.turn_to(solved.window.pit_by_pit)
     solved.answer(sized(1001, 777), tmp_path / "a", "Save…", tmp_path / "a.svg")
     solved.press("screenshot")

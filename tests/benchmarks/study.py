@@ -97,9 +97,8 @@ def compare(name, few, many, runs):
             figures.append(json.loads(subprocess.check_output(command)))
     medians = {n: list(map(statistics.median, zip(*f, strict=True))) for n, f in found.items()}
     for realizations, (seconds, peak_gb, blocks) in medians.items():
-        print(
-            f"{name}, {realizations} realizations: {seconds:.1f} s, {peak_gb:.2f} GB, pit of {blocks:,.0f} blocks"
-        )
+        figures = f"{seconds:.1f} s, {peak_gb:.2f} GB, pit of {blocks:,.0f} blocks"
+        print(f"{name}, {realizations} realizations: {figures}")
     print(f"  ratio of times: {medians[many][0] / medians[few][0]:.2f}", flush=True)
 
 

@@ -9,6 +9,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.model.describing import Key, Kind, Spec, field_spec
 from mineplan_gui.model.economics import Economics, Element, Process
 from mineplan_gui.model.fields import Section
+from mineplan_gui.model.slopes import Zone
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import Study
 
@@ -100,6 +101,23 @@ def add_rock(study: Study) -> Command:
         lambda study, answers: edits.add_rock(study, answers["rock_column",], answers[_NAME]),
         questions,
     )
+
+
+def add_zone(study: Study) -> Command:
+    def apply(study: Study, answers: Answers) -> Study:
+        zone = {key[0]: answer for key, answer in answers.items() if key != _NAME}
+        return edits.add_zone(study, answers[_NAME], zone)
+
+    length = study.model.units.length
+    questions = (
+        _name(f"Zone {len(study.slopes.zones) + 1}"),
+        _needed(Zone, "angle", value=study.slopes.angle),
+        *(replace(field_spec(Zone, side), unit=length) for side in ("above", "below")),
+        replace(field_spec(Zone, "column"), kind=Kind.COLUMN),
+        field_spec(Zone, "values"),
+    )
+    note = "Give a range of elevations, a column of the model, or both."
+    return Command("Add slope zone", apply, questions, note)
 
 
 def remove_entry(key: Key, kind: str) -> Command:

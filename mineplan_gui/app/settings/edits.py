@@ -140,6 +140,11 @@ def add_rock(study: Study, column: str, name: str) -> Study:
     )
 
 
+def add_zone(study: Study, name: str, zone: Data) -> Study:
+    _check_new(name, study.slopes.zones)
+    return with_values(study, {("slopes", "zones", name): zone})
+
+
 def without(study: Study, key: Key) -> Study:
     """Less one entry of a named table."""
     table = data = as_data(study)

@@ -1,11 +1,12 @@
 """What the panel lists for a study, section by section, without the widgets."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
 from mineplan_gui.app.settings import commands
 from mineplan_gui.app.settings.commands import Command
-from mineplan_gui.model.describing import FURTHER_ECONOMICS, Key, Spec, section_title, specs
+from mineplan_gui.model.describing import FURTHER_ECONOMICS, ZONES, Key, Spec, section_title, specs
 from mineplan_gui.model.study import Study
 
 ELEMENTS = ("economics", "elements")
@@ -53,6 +54,8 @@ def outline(study: Study, model_facts: str) -> dict[str, list[Item]]:
         fields = list(found)
         if title == FURTHER_ECONOMICS:
             sections[title] = _further_economics(study, fields)
+        elif title == ZONES:
+            sections[title] = _zones(study, fields)
         elif fields[0].key[0] == "economics":
             sections[title] = _economics(study, fields)
         elif fields[0].key[0] == "model":
@@ -91,14 +94,28 @@ def _economics(study: Study, fields: list[Spec]) -> list[Item]:
 
 def _further_economics(study: Study, fields: list[Spec]) -> list[Item]:
     items: list[Item] = [spec for spec in fields if spec.key[:2] != ROCKS]
-    for name in study.economics.rocks:
-        key, actions = (
-            (*ROCKS, name),
-            (("Remove", commands.remove_entry((*ROCKS, name), "rock type")),),
-        )
-        items += [Heading(key, name, "rock type", actions), *_under(key, fields)]
+    items += _entries(ROCKS, study.economics.rocks, "rock type", fields)
     if study.model.grades:
         items.append(Buttons((*ROCKS, "(add)"), (("Add rock type…", commands.add_rock(study)),)))
+    return items
+
+
+def _zones(study: Study, fields: list[Spec]) -> list[Item]:
+    zones, area = ("slopes", "zones"), ("slopes", "no_mining")
+    return [
+        *_entries(zones, study.slopes.zones, "slope zone", fields),
+        Buttons((*zones, "(add)"), (("Add slope zone…", commands.add_zone(study)),)),
+        Heading(area, "No mining"),
+        *_under(area, fields),
+    ]
+
+
+def _entries(table: Key, names: Iterable[str], kind: str, fields: list[Spec]) -> list[Item]:
+    items: list[Item] = []
+    for name in names:
+        key = (*table, name)
+        removal = ("Remove", commands.remove_entry(key, kind))
+        items += [Heading(key, name, kind, (removal,)), *_under(key, fields)]
     return items
 
 

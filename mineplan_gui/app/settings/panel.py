@@ -36,11 +36,18 @@ from mineplan_gui.app.settings.rows import (
 from mineplan_gui.app.settings.section import Section
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import FURTHER_ECONOMICS, DecimalMark, Key, Spec, section_title
+from mineplan_gui.model.describing import (
+    FURTHER_ECONOMICS,
+    ZONES,
+    DecimalMark,
+    Key,
+    Spec,
+    section_title,
+)
 from mineplan_gui.model.study import Study
 
 _LAYOUT_DEPTH = 4
-_FOLDED = (FURTHER_ECONOMICS, section_title(("model",)))
+_FOLDED = (FURTHER_ECONOMICS, ZONES, section_title(("model",)))
 
 
 class SettingsPanel(QWidget):

@@ -88,13 +88,20 @@ class PathEditor(TextEditor):
         files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
         if files:
             paths = tuple(self._portable(Path(file)) for file in files)
-            self.line.put(value_text(replace(self.spec, value=paths)))
+            self.line.put(value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
             self.entered.emit()
 
     def _portable(self, file: Path) -> str:
         """Relative inside the study's folder, so that the two can be moved together."""
         folder = Path(os.path.abspath(self.context.folder))  # noqa: PTH100 (keeps links)
         return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+
+
+class OutlinesEditor(PathEditor):
+    """It takes a file's name, which the window then swaps for the outlines in it."""
+
+    def parsed(self) -> Any:
+        return self.line.text().strip().strip('"') or None
 
 
 class ChoiceEditor(Editor):

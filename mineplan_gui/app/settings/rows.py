@@ -31,6 +31,7 @@ _EDITORS: dict[Kind, type[Editor]] = {
     Kind.COLUMNS: plain_editors.ColumnEditor,
     Kind.AMOUNT_OR_COLUMN: plain_editors.ColumnEditor,
     Kind.PATHS: plain_editors.PathEditor,
+    Kind.OUTLINES: plain_editors.OutlinesEditor,
     Kind.TRIPLE: plain_editors.TripleEditor,
     Kind.ANGLE: SlopeEditor,
     Kind.FACTORS: FactorEditor,

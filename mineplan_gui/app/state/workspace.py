@@ -94,6 +94,15 @@ class Workspace:
         )
         self._record(description, replace(self._open, scenarios=scenarios))
 
+    def amend(self, study: Study, completed: Study) -> None:
+        """Put in what has been read from a file that `study` names. Undo sees no step in it."""
+        scenarios = tuple(
+            Scenario(each.id, completed) if each.study is study else each
+            for each in self._open.scenarios
+        )
+        if completed is not study:
+            self._set(replace(self._open, scenarios=scenarios))
+
     def add_scenario(self, study: Study, name: str, description: str) -> None:
         scenario = Scenario(next(self._ids), renamed(study, self._unused(name)))
         results = dict(self._open.results)

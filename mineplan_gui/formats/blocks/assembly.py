@@ -65,7 +65,7 @@ def assemble(
     tonnes = np.where(rock, usual_tonnes, 0.0)
     tonnes[blocks.cells] = blocks.tonnes
 
-    if waste and (count := np.count_nonzero(rock)) > len(blocks.cells):
+    if waste and (count := int(np.count_nonzero(rock))) > len(blocks.cells):
         require_memory(
             10 * count * (len(waste.values) + len(blocks.columns)),
             f"The values of {count:,} blocks",

@@ -37,7 +37,7 @@ def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: b
     shares = shares[np.flatnonzero(has_rock)]
     weights = shares.multiply(blocks.tonnes).tocsr()
     tonnes = shares @ blocks.tonnes
-    data = {}
+    data: dict[str, Floats] = {}
     for key, array in blocks.data.items():
         data[key] = np.empty((len(array), len(tonnes)))
         for parents, own in zip(data[key], array, strict=True):

@@ -176,4 +176,4 @@ def _without_repeats(strays: Strays, keys: Ints, rows: Ints) -> Ints:
             )
             raise strays.error(rows[repeats], fault, remedy, "model.realization")
         strays.add(rows[repeats], fault)
-    return order[~is_repeat]
+    return np.asarray(order[~is_repeat])

@@ -64,7 +64,7 @@ def _outward(points: AnyArray) -> AnyArray:
     distinct = np.unique((points / SAME_PLANE).round(), return_index=True)[1]
     # A mistyped coordinate would have great leverage.
     distinct = distinct[distances[distinct] <= 3 * np.quantile(distances[distinct], 0.9)]
-    return points[distinct[np.argsort(distances[distinct])]]
+    return np.asarray(points[distinct[np.argsort(distances[distinct])]])
 
 
 def _neighbours_bearing(points: AnyArray) -> tuple[float, float]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks import fitting
 from mineplan_gui.formats.blocks.points import Points
 from mineplan_gui.formats.blocks.spacing import roundest
@@ -86,6 +86,9 @@ def shared_out(
         setting="model.sizes",
     )
     # Cut each piece where it crosses a boundary, along one axis after another.
+    source: AnyArray
+    cells: AnyArray
+    shares: AnyArray
     source, cells, shares = np.arange(len(rows)), np.zeros(len(rows), np.int64), np.ones(len(rows))
     for axis in (2, 1, 0):
         span = spans[axis].astype(np.int64)[source]
@@ -99,7 +102,7 @@ def shared_out(
     parents, parent = np.unique(cells, return_inverse=True)
     matrix = csr_array((shares, (parent, source)), shape=(len(parents), len(rows)))
     volumes = sizes[0] * sizes[1] * sizes[2] / math.prod(grid.size)
-    covered = matrix @ volumes
+    covered: Any = matrix @ volumes
     if covered.max() > _OVERFULL:
         worst = int(covered.argmax())
         inside = np.sort(rows[source[parent == worst]])
