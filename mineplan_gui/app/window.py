@@ -26,10 +26,12 @@ from mineplan_gui.app.documents import Documents
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
 from mineplan_gui.app.garbage import GarbageCollector
+from mineplan_gui.app.pages.analysis_page import AnalysisPage
 from mineplan_gui.app.pages.grade_tonnage_page import GradeTonnagePage
 from mineplan_gui.app.pages.pit_by_pit_page import PitByPitPage
 from mineplan_gui.app.pages.risk_page import RiskPage
 from mineplan_gui.app.pages.scene_page import ScenePage
+from mineplan_gui.app.pages.schedule_page import SchedulePage
 from mineplan_gui.app.pages.section_page import SectionPage
 from mineplan_gui.app.panels.block_panel import BlockPanel
 from mineplan_gui.app.panels.dig_bar import DigBar
@@ -86,6 +88,7 @@ class Window(QMainWindow):
         self.commands.paint_icons()
 
         self.settings.edited.connect(context.workspace.edit)
+        self.analysis.answered.connect(self.tables.show_answer)
         context.refused.connect(self._show_error)
         self.runner.mended.connect(self.settings.forgive)
         self.runner.mended.connect(self._drop_passing_error)
@@ -188,6 +191,10 @@ class Window(QMainWindow):
         pages = (self.scene, self.sections, self.risk, self.pit_by_pit, self.grade_tonnage)
         for title, page in zip(titles, pages, strict=True):
             self.pages.addTab(page, title)
+        self.schedule = SchedulePage(context)
+        self.pages.insertTab(self.pages.indexOf(self.risk), self.schedule, "Schedule")
+        self.analysis = AnalysisPage(context, self.settled(self.runner.run_current))
+        self.pages.addTab(self.analysis, "Risk analysis")
         self.banner, self.assumptions, self.dig_bar = Banner(), Banner(), DigBar(context)
         self.pages.currentChanged.connect(self._turn_page)
         centre = QWidget()

@@ -128,8 +128,6 @@ def _absent_features(data: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
         yield "phases.min_width", "a minimum mining width", "Remove the setting."
     if "sizing" in table("phases"):
         yield "phases.sizing", "phases sized by NPV", "Remove the setting for equal tonnages."
-    if (method := table("schedule").get("method")) in ("npv", "balanced"):
-        yield "schedule.method", f'the "{method}" schedule', 'Use "sequential".'
     if "risk" in data:
         yield "risk", "the [risk] settings", "Remove the section."
 

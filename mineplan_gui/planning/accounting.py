@@ -8,8 +8,8 @@ from mineplan_gui.model.study import Study
 from mineplan_gui.planning.ledger import Ledger
 from mineplan_gui.planning.pit_solving import mining_depths
 from mineplan_gui.planning.result import Design, DesignName, Timetable
-from mineplan_gui.planning.schedule import Calendar, Slices, Units
-from mineplan_gui.planning.sequencing import Sequenced, sequenced
+from mineplan_gui.planning.schedule import Calendar, Sequenced, Slices, Units
+from mineplan_gui.planning.sequencing import sequenced
 from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 
@@ -24,7 +24,7 @@ def design_from_phases(
     if calendar is None or not count:
         slices = Slices(np.arange(count), np.zeros(count, np.int64), np.ones(count))
     else:
-        plan = sequenced(model, study, units, calendar, progress.part(0.0, 0.9))
+        plan = sequenced(model, study, units, calendar, name, progress.part(0.0, 0.9))
         slices, timetable = plan.slices, _timetable(model, units, plan)
         period = np.zeros(len(phase), np.uint16)
         period[units.cells] = _whole_block_periods(units, slices) + 1

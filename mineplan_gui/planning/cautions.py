@@ -47,6 +47,7 @@ def cautions(result: Result) -> Iterator[str]:
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
                 f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
+        yield from design.timetable.cautions if design.timetable else ()
     yield from _about_phases(result)
 
 

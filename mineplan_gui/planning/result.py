@@ -1,7 +1,8 @@
 """What a study gives. Nothing here changes once it is made."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.returns import payback, rate_of_return
 
+if TYPE_CHECKING:
+    from mineplan_gui.planning.risk.analysis import Analysis
+
+A = TypeVar("A", bound="Analysis")
 SUMMARY_FORMAT = 1
 ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
 DesignName = Literal["stochastic", "conventional"]
@@ -179,6 +184,7 @@ class Design:
             "etype_value": float(phases.cash.etype.sum()),
             "expected_value": float(phases.cash.mean.sum()),
             "npv": npv and {name: float(value[0]) for name, value in npv.statistics().items()},
+            "schedule_gap": self.timetable and self.timetable.gap,
             "phases": [
                 {
                     "blocks": int(self.phase_blocks[index]),
@@ -229,6 +235,10 @@ class Result:
     stochastic: Design
     conventional: Design
     warnings: tuple[str, ...]
+    analyses: Mapping[str, "Analysis"] = field(default_factory=dict)
+
+    def analysis(self, kind: type[A]) -> A | None:
+        return next((each for each in self.analyses.values() if isinstance(each, kind)), None)
 
     @property
     def designs(self) -> dict[DesignName, Design]:
@@ -256,6 +266,7 @@ class Result:
             "model": self.model.summary(),
             "shells": {"engine": self.shells.engine, "count": len(self.shells)},
             "designs": {name: self._design_summary(name) for name in DESIGNS},
+            "risk": {name: each.summary(self) for name, each in self.analyses.items()},
         }
 
     def _design_summary(self, name: DesignName) -> dict[str, Any]:

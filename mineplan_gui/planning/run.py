@@ -26,6 +26,9 @@ def plan(
     """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
     if earlier and (earlier.model is not model or not shares_pits(earlier.study, study)):
         earlier = None
+    # A search for schedules takes most of the time.
+    designed = 0.9 if study.schedule.method == "sequential" else 0.4
+    progress, scheduling = progress.part(0.0, designed / 0.9), progress.part(designed, 1.0)
     with on_compile(lambda: progress.announce(COMPILING)):
         if earlier and earlier.study.shells == study.shells:
             shell, engine = earlier.shells.shell, earlier.shells.engine
@@ -43,9 +46,13 @@ def plan(
             model,
             shells,
             ends,
-            design_from_phases(model, study, phase, "stochastic", progress),
+            design_from_phases(model, study, phase, "stochastic", scheduling.part(0.0, 0.5)),
             design_from_phases(
-                model, study, _grouped(shells.shell, ends), "conventional", progress
+                model,
+                study,
+                _grouped(shells.shell, ends),
+                "conventional",
+                scheduling.part(0.5, 1.0),
             ),
             warnings=(),
         )

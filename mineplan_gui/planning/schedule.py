@@ -28,6 +28,14 @@ class Slices(NamedTuple):
     share: Floats
 
 
+class Sequenced(NamedTuple):
+    """`gap` is how much better a schedule of these units might be, as a share; None if unknown."""
+
+    slices: Slices
+    gap: float | None = None
+    cautions: tuple[str, ...] = ()
+
+
 class Units(NamedTuple):
     """What is scheduled: each bench of each phase, in the plain schedule's order.
 

@@ -1,22 +1,30 @@
 """Scheduling a design's units by the method that the study asks for."""
 
-from typing import NamedTuple
-
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning.schedule import Calendar, Slices, Units
+from mineplan_gui.planning.result import DesignName
+from mineplan_gui.planning.schedule import Calendar, Sequenced, Units
+from mineplan_gui.planning.scheduling.shortfalls import broken_limits
 from mineplan_gui.progress import Progress
 
 
-class Sequenced(NamedTuple):
-    """`gap` is how much better a schedule of these units might be, as a share; None if unknown."""
-
-    slices: Slices
-    gap: float | None = None
-    cautions: tuple[str, ...] = ()
-
-
 def sequenced(
-    model: BlockModel, study: Study, units: Units, calendar: Calendar, progress: Progress
+    model: BlockModel,
+    study: Study,
+    units: Units,
+    calendar: Calendar,
+    name: DesignName,
+    progress: Progress,
 ) -> Sequenced:
-    return Sequenced(calendar.slices(units.loads))
+    if study.schedule.method != "sequential":
+        # Only these methods need SciPy's sparse matrices, which are slow to import.
+        from mineplan_gui.planning.scheduling.optimising import optimised
+
+        return optimised(model, study, units, calendar, name, progress)
+    slices = calendar.slices(units.loads)
+    cautions = tuple(
+        f"The {name} design's schedule breaks {setting} in {periods}: the sequential method "
+        'does not heed it. Set schedule.method to "npv" or "balanced" to keep it.'
+        for setting, periods in broken_limits(units, slices, study.schedule).items()
+    )
+    return Sequenced(slices, None, cautions)

@@ -24,7 +24,9 @@ from mineplan_gui.figures.result_tables import (
     phase_table,
     shell_table,
 )
+from mineplan_gui.figures.risk.topics import answers
 from mineplan_gui.figures.scenario_table import scenario_table
+from mineplan_gui.figures.schedule_tables import feed_table, movement_table, timetable_table
 from mineplan_gui.figures.table import PLAIN, Column, Table, Unit
 from mineplan_gui.formats.atomic import write_bytes
 from mineplan_gui.model.describing import described, specs
@@ -65,11 +67,18 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
     for make in (phase_table, period_table):
         for name in DESIGNS:
             yield [_of_statistic(result, s, make(result, name, s)) for s in _statistics(result)]
+    for name in filter(lambda name: result.designs[name].timetable, DESIGNS):
+        yield [movement_table(result, name)]
+        yield [_of_statistic(result, s, feed_table(result, name, s)) for s in _statistics(result)]
+        yield [timetable_table(result, name)]
     for place, name in enumerate(DESIGNS):
         yield list(_bench_tables(result, name, progress.part(place / 2, (place + 1) / 2)))
     if result.model.realizations > 1:
         yield [_realization_table(result, name) for name in DESIGNS]
     yield [shell_table(result)]
+    for _, answer in answers(result):
+        for table in answer.tables:
+            yield [replace(table, note=" ".join([*answer.sentences, table.note]).strip())]
 
 
 def _scenario_tables(

@@ -62,7 +62,7 @@ def test_name_defaults_to_the_file_or_its_folder(tmp_path):
         ("format = 1", "format = 2\nnovelty = 1", "format", "A newer Mineplan is needed"),
         ("tonnes = [2e4, 3e4]", "min_width = 40", "phases.min_width", "does not have"),
         ("tonnes = [2e4, 3e4]", 'sizing = "npv"', "phases.sizing", "does not have"),
-        ('method = "sequential"', 'method = "npv"', "schedule.method", "does not have"),
+        ('method = "sequential"', 'min_lead = 4\nmax_lead = 2', "schedule.max_lead", "Raise"),
         ('method = "sequential"', "[risk]\nprobability_pit = true", "risk", "does not have"),
         ('"blocks.csv"', r'"C:\Users\me\blocks.csv"', None, "single quotes"),
         ('"blocks.csv"', r'"data\new.csv"', "model.path", "single quotes"),

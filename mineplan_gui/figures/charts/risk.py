@@ -41,7 +41,7 @@ class RiskProfiles:
             figure.subplots(1, 3), self._profiles(accounts, by), strict=True
         ):
             for spread, colour in zip(spreads, colours, strict=True):
-                _draw_spread(axes, spread, unit, colour)
+                draw_spread(axes, spread, unit, colour)
             if self.selected.by == by and self.selected.step:
                 step = self.selected.step
                 axes.axvspan(step - 0.5, step + 0.5, color=ink.grid, zorder=0, linewidth=0)
@@ -100,7 +100,7 @@ class RiskProfiles:
         )
 
 
-def _draw_spread(axes: Axes, spread: Spread, unit: Unit, colour: str) -> None:
+def draw_spread(axes: Axes, spread: Spread, unit: Unit, colour: str) -> None:
     shown = {
         name: np.where(np.isfinite(values), values / unit.divisor, np.nan)
         for name, values in spread.statistics().items()

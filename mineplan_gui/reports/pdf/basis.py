@@ -41,7 +41,7 @@ _METHOD = {
     "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
     "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
     "Institute of Mining and Metallurgy 112(7).",
-    "Schedule": "Periods are filled to the capacities, on the tonnes that each design's own "
+    "Schedule": "Periods keep within the capacities, on the tonnes that each design's own "
     "planner would believe: e-type ore for the conventional design, expected ore for the "
     "stochastic one. The plan is then fixed and valued in every realization. "
     "NPV is its discounted cash flow, less any initial capital.",

@@ -8,7 +8,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import replacing
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.pdf import basis, drawings, results, summary
+from mineplan_gui.reports.pdf import analyses, basis, drawings, results, schedule, summary
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.document import Document
 from mineplan_gui.reports.pdf.story import Story
@@ -23,8 +23,10 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     drawings.viewpoints,
     results.phases,
     results.schedule,
+    schedule.sequence,
     results.pit_by_pit,
     results.risk_profiles,
+    analyses.analyses,
 ]
 
 

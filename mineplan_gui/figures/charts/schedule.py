@@ -1,0 +1,186 @@
+"""Charts of a schedule: tonnes by phase, the feed and its grade, and benches by period."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.risk import draw_spread
+from mineplan_gui.figures.look import Dig, Subject
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
+from mineplan_gui.figures.schedule_tables import tonnes_by_phase
+from mineplan_gui.figures.table import Unit, unit_for
+from mineplan_gui.planning.result import Accounts, Timetable
+
+_MOST_PHASES_KEYED = 24
+_KEY_INCHES = 1.15
+_Key = tuple[Artist, str]
+
+
+@dataclass(frozen=True)
+class _ScheduleChart:
+    """Every subject has a schedule."""
+
+    subjects: Sequence[Subject]
+    selected: Dig
+
+    def _schedules(self) -> Iterator[tuple[Subject, Timetable, Accounts]]:
+        for subject in self.subjects:
+            if (design := subject.design) and design.timetable and design.periods:
+                yield subject, design.timetable, design.periods
+
+    def _side_by_side(self, figure: Figure) -> list[Axes]:
+        return list(figure.subplots(1, len(self.subjects), sharey=True, squeeze=False)[0])
+
+    def _finish(self, axes: Axes, title: str, ink: Ink) -> None:
+        if self.selected.by == "period" and (step := self.selected.step):
+            axes.axvspan(step - 0.5, step + 0.5, color=ink.faint, alpha=0.25, zorder=0, linewidth=0)
+        periods = max(subject.steps("period") for subject in self.subjects)
+        axes.set(title=title, xlabel="Period", gid="period", xlim=(0.5, periods + 0.5))
+        axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+        axes.grid(axis="y")
+        plain_numbers(axes)
+
+    def _phase_keys(self) -> list[_Key]:
+        count = max(subject.steps("phase") for subject in self.subjects)
+        numbers = range(1, count + 1) if count <= _MOST_PHASES_KEYED else ()
+        return [(Patch(color=phase_colour(n)), f"Phase {n}") for n in numbers]
+
+
+@dataclass(frozen=True)
+class Movement(_ScheduleChart):
+    """Rock by phase, and the ore among it that the design's own planner would believe."""
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        unit = unit_for("t", *(periods.tonnes for *_, periods in self._schedules()))
+        keys: dict[str, Artist] = {}
+        plots = self._side_by_side(figure)
+        for axes, (subject, timetable, periods) in zip(plots, self._schedules(), strict=True):
+            steps, below = np.arange(1, len(periods) + 1), np.zeros(len(periods))
+            for number, tonnes in enumerate(tonnes_by_phase(timetable) / unit.divisor, 1):
+                has = tonnes > 0
+                axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
+                below += tonnes
+            is_etype = subject.design_name == "conventional"
+            ore = (periods.ore.etype if is_etype else periods.ore.mean) / unit.divisor
+            keys["Ore fed"] = axes.plot(steps, ore, "o", color=ink.text, mec=ink.paper, ms=4.5)[0]
+            mills = [each.capacity for each in subject.study.economics.processes.values()]
+            for label, limits, style in (
+                ("Mining capacity", [subject.study.schedule.mining_capacity], "-"),
+                ("Process capacity", mills, "--"),
+            ):
+                if limits and all(limits):
+                    total = np.sum([_by_period(limit, len(periods)) for limit in limits], axis=0)
+                    keys[label] = _draw_capacity(axes, total / unit.divisor, ink.text, style)
+            self._finish(axes, subject.title, ink)
+        plots[0].set_ylabel(f"Rock mined ({unit.name})")
+        _leave_out_far_capacities(plots[0], unit, [p.tonnes for *_, p in self._schedules()])
+        _legend(figure, [*self._phase_keys(), *((line, label) for label, line in keys.items())])
+
+
+@dataclass(frozen=True)
+class Feed(_ScheduleChart):
+    """What a process takes in each realization; and, with an `element`, the grade of all feed."""
+
+    process: str = ""
+    element: str = ""
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        schedules = list(self._schedules())
+        has_grade = all(self.element in periods.grade_tonnes for *_, periods in schedules)
+        plots = figure.subplots(1, 1 + has_grade, squeeze=False)[0]
+        has_process = all(self.process in periods.feeds for *_, periods in schedules)
+        feeds = [p.feeds[self.process] if has_process else p.ore for *_, p in schedules]
+        unit = unit_for("t", *(feed.cases for feed in feeds))
+        colours = [DESIGN_COLOURS[subject.design_name] for subject in self.subjects]
+        colours = colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
+        keys: list[_Key] = []
+        capacity: list[_Key] = []
+        for (subject, _, periods), feed, colour in zip(schedules, feeds, colours, strict=True):
+            keys.append((Line2D([], [], color=colour, linewidth=2.5), subject.title))
+            draw_spread(plots[0], feed, unit, colour)
+            if has_process and (limit := subject.study.economics.processes[self.process].capacity):
+                limits = _by_period(limit, len(periods)) / unit.divisor
+                capacity = [(_draw_capacity(plots[0], limits, ink.text, ":"), "Capacity")]
+            if has_grade:
+                draw_spread(plots[1], periods.feed_grade(self.element), Unit(), colour)
+        title = f"Feed to {self.process}" if has_process else "Ore fed"
+        self._finish(plots[0], f"{title} ({unit.name})", ink)
+        _leave_out_far_capacities(plots[0], unit, [feed.cases for feed in feeds])
+        if has_grade:
+            economics = self.subjects[0].study.economics
+            feed_name = "all feed" if len(economics.processes) > 1 else "the feed"
+            grade_unit = economics.elements[self.element].grade_unit
+            self._finish(plots[1], f"Grade of {self.element} in {feed_name} ({grade_unit})", ink)
+            plots[1].set_ylim(bottom=0)
+        if any(subject.model.realizations > 1 for subject in self.subjects):
+            keys += [
+                (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
+                (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
+                (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), "E-type"),
+            ]
+        _legend(figure, keys + capacity)
+
+
+@dataclass(frozen=True)
+class BenchesByPeriod(_ScheduleChart):
+    """The phases at work in a period stand side by side in its column."""
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        plots = self._side_by_side(figure)
+        for axes, (subject, timetable, periods) in zip(plots, self._schedules(), strict=True):
+            grid, phase, period = subject.model.grid, timetable.phase - 1, timetable.period - 1
+            at_work = np.zeros((phase.max() + 1, len(periods)), int)
+            at_work[phase, period] = 1
+            width = 0.9 / at_work.sum(axis=0)[period]
+            left = period + 0.55 + width * (at_work.cumsum(axis=0)[phase, period] - 1)
+            floor = grid.origin[2] + grid.size[2] * timetable.level
+            xs = np.column_stack([left, left + width, left + width, left])
+            ys = floor[:, None] + grid.size[2] * np.array([0, 0, 1, 1])
+            colours = [phase_colour(number) for number in timetable.phase.tolist()]
+            outline = 0.4 if len(periods) <= 40 and np.ptp(timetable.level) <= 60 else 0.0
+            cells = list(np.stack([xs, ys], axis=-1))
+            axes.add_collection(PolyCollection(cells, fc=colours, ec=ink.paper, lw=outline))
+            axes.autoscale_view()
+            self._finish(axes, subject.title, ink)
+        plots[0].set_ylabel(f"Elevation ({self.subjects[0].model.grid.unit})")
+        _legend(figure, self._phase_keys())
+
+
+def _by_period(limit: float | tuple[float, ...] | None, count: int) -> Floats:
+    given = np.array(limit, float, ndmin=1)
+    return given[np.minimum(np.arange(count), len(given) - 1)]
+
+
+def _draw_capacity(axes: Axes, limits: Floats, colour: str, style: str) -> Artist:
+    edges = np.arange(len(limits) + 1) + 0.5
+    heights = np.append(limits, limits[-1])
+    return axes.step(edges, heights, style, where="post", color=colour, lw=1, gid="capacity")[0]
+
+
+def _leave_out_far_capacities(axes: Axes, unit: Unit, tonnes: Sequence[Floats]) -> None:
+    """A capacity set huge, to mean no limit, would flatten all else."""
+    most = max(float(each.max()) for each in tonnes) / unit.divisor or 1.0
+    top = axes.get_ylim()[1]
+    axes.set_ylim(0, 1.03 * top if top < 3 * most else 1.1 * most)
+
+
+def _legend(figure: Figure, keys: Sequence[_Key]) -> None:
+    if keys:
+        rows = -(-len(keys) // max(int(figure.get_figwidth() / _KEY_INCHES), 1))
+        figure.legend(
+            *zip(*keys, strict=True),
+            loc="outside lower center",
+            ncols=-(-len(keys) // rows),
+            columnspacing=1.2,
+            handlelength=1.6,
+        )

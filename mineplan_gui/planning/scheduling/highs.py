@@ -1,0 +1,113 @@
+"""Running HiGHS so that Cancel and the time limit are obeyed at once."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from mineplan_gui.arrays import Floats, Mask
+
+_GLANCE_SECONDS = 0.1
+_GRACE_SECONDS = 0.3
+
+
+class Linear(NamedTuple):
+    """Maximise `gains @ x + offset`, with `matrix @ x <= limits` and x between its bounds."""
+
+    gains: Floats
+    offset: float
+    matrix: csr_array
+    limits: Floats
+    lower: Floats
+    upper: Floats
+    is_whole: Mask
+
+    def relaxed(self) -> "Linear":
+        return self._replace(is_whole=np.zeros_like(self.is_whole))
+
+
+@dataclass
+class Answer:
+    """The best x found, if any, and a score that no x can pass."""
+
+    x: Floats | None = None
+    bound: float = math.inf
+
+
+def solve(
+    linear: Linear,
+    start: Floats | None,
+    options: dict[str, Any],
+    seconds: float,
+    glance: Callable[[], None],
+) -> Answer:
+    """`glance` is called often, and may raise.
+
+    HiGHS can go for seconds without asking whether to stop, so it has a thread of its own, which
+    is told to stop and then left to do so.
+    """
+    answer, stop = Answer(), Event()
+    deadline = time.monotonic() + seconds + _GRACE_SECONDS
+    pool = ThreadPoolExecutor(1, "HiGHS")
+    try:
+        run = pool.submit(_run, linear, start, options | {"time_limit": seconds}, answer, stop)
+        while not wait([run], _GLANCE_SECONDS).done:
+            glance()
+            if time.monotonic() > deadline:
+                return Answer(answer.x, answer.bound)
+        run.result()
+        pool.shutdown()
+        return answer
+    finally:
+        stop.set()
+        pool.shutdown(wait=False)
+
+
+def _run(
+    linear: Linear, start: Floats | None, options: dict[str, Any], answer: Answer, stop: Event
+) -> None:
+    import highspy
+
+    def on_question(event: Any) -> None:
+        if stop.is_set():
+            event.interrupt()
+
+    def on_bound(event: Any) -> None:
+        answer.bound = min(answer.bound, -event.data_out.mip_dual_bound)
+        on_question(event)
+
+    def on_solution(event: Any) -> None:
+        answer.x = np.array(event.data_out.mip_solution)
+
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    # One thread gives the same answer on every run.
+    for name, value in {"output_flag": False, "threads": 1, **options}.items():
+        highs.setOptionValue(name, value)
+    rows, columns = linear.matrix.shape
+    highs.passModel(
+        *(columns, rows, linear.matrix.nnz),
+        *(highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize, -linear.offset),
+        *(-linear.gains, linear.lower, linear.upper, np.full(rows, -np.inf), linear.limits),
+        *(linear.matrix.indptr, linear.matrix.indices, linear.matrix.data),
+        linear.is_whole.astype(np.int32),
+    )
+    if start is not None:
+        highs.setSolution(columns, np.arange(columns, dtype=np.int32), start)
+    highs.cbSimplexInterrupt.subscribe(on_question)
+    highs.cbMipInterrupt.subscribe(on_bound)
+    highs.cbMipImprovingSolution.subscribe(on_solution)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+        answer.x = np.array(highs.getSolution().col_value)
+        if linear.is_whole.any():
+            answer.bound = -info.mip_dual_bound
+        elif status == highspy.HighsModelStatus.kOptimal:
+            answer.bound = -info.objective_function_value
+    highspy.Highs.resetGlobalScheduler(False)  # or the thread may hang as it ends, on Windows
