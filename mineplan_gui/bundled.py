@@ -1,8 +1,11 @@
 """Where the shipped resources are."""
 
+import sys
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 # The wheel holds them inside the package; a checkout holds them beside it.
 RESOURCES = (_PACKAGE if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent) / "resources"
 EXAMPLE_STUDY = RESOURCES / "example" / "study.toml"
+# Only the frozen bundle carries other people's libraries, and so their licences.
+NOTICES = Path(sys.executable).with_name("licences") if getattr(sys, "frozen", False) else None

@@ -26,7 +26,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a name's letters
-    options = _parser().parse_args(arguments)
+    options = _parser().parse_args(_with_command(sys.argv[1:] if arguments is None else arguments))
     try:
         status: int = options.command(options)
         print(end="", flush=True)  # a closed pipe shows here, and not as Python exits
@@ -47,12 +47,20 @@ def main(arguments: Sequence[str] | None = None) -> int:
     return status
 
 
+def _with_command(arguments: Sequence[str]) -> Sequence[str]:
+    """A file manager passes a double-clicked or dropped file alone, which means `gui FILE`."""
+    first = arguments[0] if arguments else ""
+    # A plain word is a command, mistyped perhaps, even where a file has that name.
+    is_path = not first.startswith("-") and any(mark in first for mark in "./\\")
+    return ["gui", *arguments] if is_path else arguments
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="mineplan",
         allow_abbrev=False,
         description="Open pit and phase design over all realizations of an orebody. "
-        "With no command, the window opens on the example.",
+        "With no command, the window opens on the example, or on a file that is named.",
     )
     parser.add_argument("--version", action="version", version=f"Mineplan {__version__}")
     parser.set_defaults(command=_gui, file=None, screenshot=None)
@@ -125,7 +133,12 @@ def _run(options: argparse.Namespace) -> int:
             write_results(result, options.out, progress)
     for warning in (*result.warnings, *left_out):
         print(f"Warning: {warning}", file=sys.stderr)
-    print(f"\n{comparison_text(result)}\n\nThe results are in {options.out}")
+    print(f"\n{comparison_text(result)}")
+    if result.analyses:
+        from mineplan_gui.figures.risk.topics import answers_text  # brings Matplotlib
+
+        print(answers_text(result))
+    print(f"\nThe results are in {options.out}")
     return 0
 
 

@@ -2,7 +2,8 @@
 
 import os
 import subprocess
-import sys
+
+from mineplan_gui.children import start_child
 
 _SECONDS_TO_ANSWER = 30
 _REMEDY = "Update the graphics driver; over a remote desktop, turn on its graphics acceleration."
@@ -14,13 +15,7 @@ class Probe:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         if not os.environ.get("MINEPLAN_NO_3D"):
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            self._process = start_child(__name__)
 
     def problem(self) -> str:
         """Why 3D cannot be used; empty if it can."""

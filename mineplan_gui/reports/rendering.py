@@ -12,6 +12,7 @@ from contextlib import ExitStack, closing, suppress
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.children import start_child
 from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports import rendering_child
@@ -62,12 +63,11 @@ class _Child:
         with ExitStack() as opened:
             try:
                 self._log = opened.enter_context(tempfile.TemporaryFile())
-                self._process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", rendering_child.__name__],
+                self._process = start_child(
+                    rendering_child.__name__,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.PIPE,
                     stderr=self._log,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
             except OSError as error:
                 raise NoOpenGL(

@@ -1,4 +1,4 @@
-"""A workbook's sheets as tab-separated text. Run as a script: workbook in, JSON out.
+"""A workbook's sheets as tab-separated text. Run as a program: workbook in, JSON out.
 
 It imports nothing of Mineplan, so that it starts quickly as a process of its own.
 """

@@ -2,7 +2,6 @@
 
 import json
 import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -10,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from mineplan_gui.children import start_child
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import sheet_text
 from mineplan_gui.formats.tables.delimited import parse_rows
@@ -70,22 +70,9 @@ def _sheets(content: bytes, wanted: str, path: Path, progress: Progress) -> dict
     Calamine allocates the whole rectangle around a sheet's cells and aborts if it cannot, so it
     runs in a process of its own, which a cancel can also end.
     """
-    if getattr(sys, "frozen", False):  # A bundle has no interpreter to start.
-        try:
-            return sheet_text.sheets_of(content, wanted)
-        except KeyboardInterrupt:
-            raise
-        except BaseException:  # Rust's panics are not Exceptions.
-            return {}
     deadline = time.monotonic() + _PATIENCE_SECONDS + _PATIENCE_SECONDS_PER_BYTE * len(content)
     with (
-        subprocess.Popen(
-            [sys.executable, "-P", sheet_text.__file__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        ) as process,
+        start_child(sheet_text.__name__, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process,
         ThreadPoolExecutor(1) as pool,
     ):
         try:
