@@ -10,7 +10,7 @@ from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.risk.running import run_scenario
 from mineplan_gui.progress import Progress
 
 
@@ -34,7 +34,7 @@ def run_study_file(path: Path, progress: Progress, destination: Path | None = No
         if destination is not None:
             check_destination(destination, [path, *source_files(study.model, path.parent)])
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
-        return plan(model, study, progress.part(0.2, 1.0))
+        return run_scenario(model, study, progress.part(0.2, 1.0))
 
 
 def run_for_report(path: Path, progress: Progress, destination: Path) -> Project:
@@ -47,7 +47,7 @@ def run_for_report(path: Path, progress: Progress, destination: Path) -> Project
         check_destination(destination, inputs)
         check_deliverables(destination, inputs)
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
-        result = plan(source.model, study, progress.part(0.2, 1.0))
+        result = run_scenario(source.model, study, progress.part(0.2, 1.0))
     scenario = Scenario(1, study)
     return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
 

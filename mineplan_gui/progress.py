@@ -15,6 +15,7 @@ class Progress:
     start: float = 0.0
     end: float = 1.0
     _cancelled: Event = field(default_factory=Event)
+    _parent: "Progress | None" = None
 
     def cancel(self) -> None:
         """Ask the work to stop; any thread may call this."""
@@ -24,6 +25,8 @@ class Progress:
         """Raise `Cancelled` if the work should stop."""
         if self._cancelled.is_set():
             raise Cancelled
+        if self._parent:
+            self._parent.check()
 
     def report(self, stage: str, fraction: float = 0.0) -> None:
         self.check()
@@ -37,6 +40,10 @@ class Progress:
 
     def part(self, start: float, end: float) -> "Progress":
         return replace(self, start=self._position(start), end=self._position(end))
+
+    def silent(self) -> "Progress":
+        """For a task among others: it stops when this does, or can be stopped alone."""
+        return Progress(_parent=self)
 
     def _position(self, fraction: float) -> float:
         return self.start + (self.end - self.start) * fraction

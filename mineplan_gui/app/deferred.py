@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 __all__ = [
     "check_result",
     "export_scenario",
-    "plan",
     "project_for",
     "read_project",
     "read_source",
+    "run_scenario",
     "shares_pits",
     "with_outlines",
     "write_project",
@@ -34,7 +34,8 @@ if TYPE_CHECKING:
     from mineplan_gui.formats.project.writing import write_project
     from mineplan_gui.formats.source import read_source
     from mineplan_gui.planning.checks import check_result
-    from mineplan_gui.planning.run import plan, shares_pits
+    from mineplan_gui.planning.risk.running import run_scenario
+    from mineplan_gui.planning.run import shares_pits
 else:
     project_for = _deferred("formats.opening", "project_for")
     with_outlines = _deferred("formats.outlines", "with_outlines")
@@ -43,5 +44,5 @@ else:
     write_project = _deferred("formats.project.writing", "write_project")
     read_source = _deferred("formats.source", "read_source")
     check_result = _deferred("planning.checks", "check_result")
-    plan = _deferred("planning.run", "plan")
+    run_scenario = _deferred("planning.risk.running", "run_scenario")
     shares_pits = _deferred("planning.run", "shares_pits")

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.context import Context
-from mineplan_gui.app.deferred import plan, read_source, shares_pits, with_outlines
+from mineplan_gui.app.deferred import read_source, run_scenario, shares_pits, with_outlines
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.project import Project, Scenario, Source, renamed
@@ -116,7 +116,7 @@ class Runner(QObject):
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
         study = with_outlines(scenario.study, project.folder, progress)
-        result = plan(source.model, study, progress, _nearest(project, scenario))
+        result = run_scenario(source.model, study, progress, _nearest(project, scenario))
         return source, result, time.monotonic() - started
 
     def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
@@ -188,6 +188,12 @@ def _nearest(project: Project, scenario: Scenario) -> Result | None:
 
     def likeness(result: Result) -> tuple[bool, ...]:
         ours, theirs = scenario.study, result.study
-        return shares_pits(ours, theirs), ours.shells == theirs.shells, ours.phases == theirs.phases
+        is_own = result is project.results.get(scenario.id)
+        return (
+            shares_pits(ours, theirs),
+            ours.shells == theirs.shells,
+            ours.phases == theirs.phases,
+            is_own,
+        )
 
     return max(project.results.values(), key=likeness, default=None)

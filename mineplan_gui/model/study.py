@@ -15,6 +15,7 @@ from mineplan_gui.model.fields import (
     setting,
 )
 from mineplan_gui.model.phases import Phases
+from mineplan_gui.model.risk import RiskSettings
 from mineplan_gui.model.schedule import ScheduleSettings
 from mineplan_gui.model.slopes import Slopes
 from mineplan_gui.model.source import ModelSettings
@@ -85,6 +86,14 @@ class Study(Section):
     schedule: ScheduleSettings = setting(
         "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
     )
+    risk: RiskSettings = setting("Risk", "", "Further analyses of risk.", default=RiskSettings())
+
+    @property
+    def design_settings(self) -> object:
+        """All that the designs and their schedules depend on."""
+        risk = self.risk
+        appetite = risk.cvar_weight and (risk.cvar_weight, risk.cvar_tail)
+        return self.economics, self.slopes, self.shells, self.phases, self.schedule, appetite
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -143,14 +143,24 @@ class Timetable:
 class Shapes:
     """How good and how mineable each phase is.
 
-    `bound` is the most expected value that any pit within the final one could have with the
-    tonnes mined by the phase's end. `narrow` is the phase's tonnes that lack the width asked for.
+    No pit of the tonnes mined by a phase's end has more expected value than `bound`, which is read
+    from the frontier's line. `narrow` is the phase's tonnes that lack the width asked for.
+    `npv_without_width` is the mean NPV before the phases were widened; None if they were not.
     """
 
     bound: Floats
     narrow: Floats
     pieces: Ints
     npv_without_width: float | None
+    frontier_tonnes: Floats
+    frontier_values: Floats
+
+    def summary(self, index: int) -> dict[str, Any]:
+        return {
+            "cumulative_bound": float(self.bound[index]),
+            "narrow_tonnes": float(self.narrow[index]),
+            "pieces": int(self.pieces[index]),
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,12 +195,14 @@ class Design:
             "expected_value": float(phases.cash.mean.sum()),
             "npv": npv and {name: float(value[0]) for name, value in npv.statistics().items()},
             "schedule_gap": self.timetable and self.timetable.gap,
+            "npv_without_width": self.shapes and self.shapes.npv_without_width,
             "phases": [
                 {
                     "blocks": int(self.phase_blocks[index]),
                     "tonnes": float(phases.tonnes[index]),
                     "ore_tonnes": float(phases.ore.mean[index]),
                     "expected_value": float(phases.cash.mean[index]),
+                    **(self.shapes.summary(index) if self.shapes else {}),
                 }
                 for index in range(len(phases))
             ],
@@ -243,6 +255,15 @@ class Result:
     @property
     def designs(self) -> dict[DesignName, Design]:
         return {"stochastic": self.stochastic, "conventional": self.conventional}
+
+    @property
+    def phases_are_shells(self) -> bool:
+        """Whether the conventional phases are still the groups of shells that they began as."""
+        if not self.study.phases.moves_walls:
+            return True
+        numbers = np.searchsorted([0, *self.phase_shells], np.arange(len(self.shells) + 1))
+        numbers[numbers > len(self.phase_shells)] = 0
+        return np.array_equal(numbers[self.shells.shell], self.conventional.phase)
 
     def returns(self, name: DesignName) -> dict[str, Spread]:
         """The "payback" in periods and the "irr"; neither, where nothing is scheduled."""

@@ -115,7 +115,7 @@ class Gate:
 
 @pytest.fixture
 def hold(monkeypatch):
-    def held(module=runner, name="plan"):
+    def held(module=runner, name="run_scenario"):
         monkeypatch.setattr(module, name, gate := Gate(getattr(module, name)))
         return gate
 

@@ -10,7 +10,7 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.study import Study
 from mineplan_gui.model.validation import validated
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.risk.running import run_scenario
 from mineplan_gui.progress import Progress
 
 
@@ -74,7 +74,7 @@ def study_of(model, /, **sections):
 
 
 def planned(model, /, **sections):
-    return plan(model, study_of(model, **sections), Progress())
+    return run_scenario(model, study_of(model, **sections), Progress())
 
 
 def merged(base, changes):

@@ -1,7 +1,9 @@
 """The dock of tables."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QPushButton, QTabBar, QVBoxLayout
@@ -23,7 +25,10 @@ from mineplan_gui.figures.table import Table
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.progress import Progress
 
-TABS = ("Comparison", "Phases", "Periods", "Shells", "Benches", "Scenarios", "Notes")
+if TYPE_CHECKING:
+    from mineplan_gui.figures.risk.topic import Answer
+
+TABS = ("Comparison", "Phases", "Periods", "Shells", "Benches", "Scenarios", "Notes", "Answer")
 _OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
 _STATISTICS = STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
@@ -35,6 +40,10 @@ class TablesPanel(Follower):
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
         for name in TABS:
             self.tabs.addTab(name)
+        self.tabs.setTabVisible(TABS.index("Answer"), False)
+        self._answer: Answer | None = None
+        self._tab_before = 0
+        self.answer_table = Choice("Which table")
         self.design = Choice("Design", {name: name.capitalize() for name in DESIGNS})
         self.statistic = Choice("Which figures", _STATISTICS)
         self.scenario_menu = QMenu(self)
@@ -48,14 +57,14 @@ class TablesPanel(Follower):
         self.view = TableView()
         self.view.picked.connect(context.viewing.select)
         self._inputs: object = None
-        for signal in (self.tabs.currentChanged, self.design.chosen, self.statistic.chosen):
-            signal.connect(self.schedule_refresh)
+        self.tabs.currentChanged.connect(self.schedule_refresh)
+        choices = (self.design, self.statistic, self.answer_table)
+        for choice in choices:
+            choice.chosen.connect(self.schedule_refresh)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        bar = row(
-            self.tabs, self.design, self.statistic, self._scenario_button, margins=(0, 0, 4, 1)
-        )
+        bar = row(self.tabs, *choices, self._scenario_button, margins=(0, 0, 4, 1))
         bar.setStretch(0, 1)
         layout.addLayout(bar)
         layout.addWidget(self.note)
@@ -64,6 +73,22 @@ class TablesPanel(Follower):
     def show_tab(self, name: str) -> None:
         self.tabs.setCurrentIndex(TABS.index(name))
 
+    def show_answer(self, answer: "Answer | None") -> None:
+        """An answer about risk has a tab for as long as it is in sight."""
+        place, is_new = TABS.index("Answer"), answer is not self._answer
+        self._answer = answer
+        if answer and is_new:
+            if self.tabs.currentIndex() != place:
+                self._tab_before = self.tabs.currentIndex()
+            self.answer_table.offer({n: table.title for n, table in enumerate(answer.tables)})
+            self.tabs.setTabVisible(place, True)
+            self.tabs.setCurrentIndex(place)
+        elif answer is None:
+            if self.tabs.currentIndex() == place:
+                self.tabs.setCurrentIndex(self._tab_before)
+            self.tabs.setTabVisible(place, False)
+        self.schedule_refresh()
+
     def refresh(self) -> None:
         tab, result, notes = TABS[self.tabs.currentIndex()], self.context.result, self._notes()
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
@@ -71,6 +96,7 @@ class TablesPanel(Follower):
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
         self._scenario_button.setVisible(tab == "Scenarios")
+        self.answer_table.setVisible(tab == "Answer" and self.answer_table.count() > 1)
         inputs, make = self._request(tab, result, notes)
         if (tab, inputs) != self._inputs:
             self._inputs = tab, inputs
@@ -86,6 +112,13 @@ class TablesPanel(Follower):
             return notes, lambda _: Table.of_text(
                 "Notes", notes, "" if notes else "There is nothing to warn of."
             )
+        if tab == "Answer":
+            words, place = self._answer.sentences if self._answer else (), self.answer_table.value
+            table = (
+                self._answer.tables[place] if self._answer and place is not None else Table(tab, [])
+            )
+            note = " ".join([*words, table.note])
+            return (id(self._answer), place, note), lambda _: replace(table, note=note)
         if tab == "Scenarios" and project:
             chosen = [
                 each for each in project.scenarios if (generation, each.id) not in self._left_out

@@ -47,7 +47,7 @@ from mineplan_gui.model.describing import (
 from mineplan_gui.model.study import Study
 
 _LAYOUT_DEPTH = 4
-_FOLDED = (FURTHER_ECONOMICS, ZONES, section_title(("model",)))
+_FOLDED = (FURTHER_ECONOMICS, ZONES, "Risk", "Model")
 
 
 class SettingsPanel(QWidget):

@@ -92,9 +92,12 @@ def _check_result(result: Result) -> None:
     ends = result.phase_shells
     _require(list(ends) == sorted(set(ends)), "the phases' shells")
     _require(all(1 <= end <= len(result.shells) for end in ends), "the phases' shells")
-    _require(len(ends) == len(result.conventional.phases), "the phases' shells")
+    is_one_each = len(ends) == len(result.conventional.phases)
+    _require(is_one_each or result.study.phases.moves_walls, "the phases' shells")
     for name, design in result.designs.items():
         _check_design(design, result, f"the {name} design")
+    for key, analysis in result.analyses.items():
+        _require(analysis.fits(result), f"the analysis {key!r}")
 
 
 def _check_numbering(numbers: AnyArray, what: str, model: BlockModel, count: int) -> None:
@@ -141,6 +144,8 @@ def _check_design(design: Design, result: Result, what: str) -> None:
         _check_whole(shapes.pieces, what, count, result.model.grid.cell_count)
         for amounts in (shapes.bound, shapes.narrow):
             _check_numbers(amounts, what, (count,))
+        for amounts in (shapes.frontier_tonnes, shapes.frontier_values):
+            _check_numbers(amounts, what, (max(shapes.frontier_tonnes.size, 1),))
     if design.periods is not None:
         _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
         if design.period is not None:

@@ -30,6 +30,8 @@ from mineplan_gui.planning.result import (
     Spread,
     Timetable,
 )
+from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning.risk.kinds import ANALYSES
 from mineplan_gui.progress import Progress
 
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
@@ -165,8 +167,15 @@ class _Builder:
             phase_shells=record.phase_shells,
             stochastic=self._design(record.stochastic),
             conventional=self._design(record.conventional),
+            analyses={name: self._analysis(name, each) for name, each in record.analyses.items()},
             warnings=record.warnings,
         )
+
+    def _analysis(self, name: str, bundle: schema.Bundle) -> Analysis:
+        analysis = unbundled(ANALYSES[name], bundle, self._array) if name in ANALYSES else None
+        if analysis is None:
+            raise schema.Fault(f"the analysis {name!r:.60} is not known")
+        return analysis
 
     def _shells(self, record: schema.ShellsRecord) -> ShellSet:
         return ShellSet(

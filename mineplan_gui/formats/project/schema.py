@@ -107,6 +107,7 @@ class ResultRecord(Record):
     phase_shells: tuple[Whole, ...]
     stochastic: DesignRecord
     conventional: DesignRecord
+    analyses: dict[str, Bundle]
     warnings: tuple[StrictStr, ...]
 
 

@@ -165,6 +165,9 @@ class _Recorder:
             stochastic=self._design(result.stochastic),
             conventional=self._design(result.conventional),
             warnings=result.warnings,
+            analyses={
+                name: bundled(each, self._member) or {} for name, each in result.analyses.items()
+            },
         )
 
     def _shells(self, shells: ShellSet) -> schema.ShellsRecord:

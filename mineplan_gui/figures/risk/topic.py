@@ -1,0 +1,36 @@
+"""One question about risk, and how its answer is shown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from mineplan_gui.figures.charts.canvas import Chart
+from mineplan_gui.figures.table import Table
+from mineplan_gui.model.describing import Key
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """The first sentence is the finding. `caption` says how to read the chart."""
+
+    sentences: Sequence[str]
+    chart: Chart | None = None
+    caption: str = ""
+    tables: Sequence[Table] = ()
+
+
+@dataclass(frozen=True)
+class Topic:
+    """The title is a question. `answer` gives None until the analysis has been run.
+
+    Each of `ways` is a button's text, with the settings that ask for the analysis. `adopt` turns
+    a click on the chart (the plot's name, x and y) into a new scenario's name and settings.
+    """
+
+    title: str
+    about: str
+    answer: Callable[[Result], Answer | None]
+    ways: Mapping[str, Mapping[Key, Any]] = field(default_factory=dict)
+    adopt: Callable[[Result, str, float, float], tuple[str, Study] | None] | None = None

@@ -1,0 +1,25 @@
+"""Every topic, in the order in which the window and the reports list them."""
+
+import textwrap
+from collections.abc import Iterator
+
+from mineplan_gui.figures.risk.difference import DIFFERENCE
+from mineplan_gui.figures.risk.outcomes import OUTCOMES
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.planning.result import Result
+
+TOPICS: list[Topic] = [
+    DIFFERENCE,
+    OUTCOMES,
+]
+
+
+def answers(result: Result) -> Iterator[tuple[Topic, Answer]]:
+    for topic in TOPICS:
+        if answer := topic.answer(result):
+            yield topic, answer
+
+
+def answers_text(result: Result) -> str:
+    said = (f"{topic.title} {' '.join(answer.sentences)}" for topic, answer in answers(result))
+    return "\n".join(f"\n{textwrap.fill(words, 100)}" for words in said)

@@ -1,0 +1,39 @@
+"""A whole scenario: the designs, and then the analyses that it asks for."""
+
+from dataclasses import replace
+
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning.risk.kinds import ANALYSES
+from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.tasks import Threads, Workers
+from mineplan_gui.progress import Progress
+
+
+def run_scenario(
+    model: BlockModel,
+    study: Study,
+    progress: Progress,
+    earlier: Result | None = None,
+    workers: Workers | None = None,
+) -> Result:
+    """The one path that the window, the command line and Python share."""
+    earlier = earlier if earlier and earlier.model is model else None
+    asked = {name: kind for name, kind in ANALYSES.items() if kind.inputs(study) is not None}
+    kept: dict[str, Analysis] = {
+        name: analysis
+        for name, analysis in (earlier.analyses.items() if earlier else ())
+        if earlier and name in asked and analysis.inputs(earlier.study) == analysis.inputs(study)
+    }
+    due = [name for name in asked if name not in kept]
+    share = 1 / (len(due) + 1)
+    if earlier and earlier.study.design_settings == study.design_settings:
+        result = replace(earlier, study=study, analyses={})
+    else:
+        result = plan(model, study, progress.part(0.0, share), earlier)
+    for place, name in enumerate(due, 1):
+        part = progress.part(place * share, (place + 1) * share)
+        kept[name] = asked[name].of(result, workers or Threads(), part)
+    return replace(result, analyses={name: kept[name] for name in asked})
