@@ -31,7 +31,7 @@ class GridRecord(Record):
     size: tuple[Length, Length, Length]
     count: tuple[Count, Count, Count]
     rotation: Number
-    unit: Literal["m", "ft"] = "m"
+    unit: Literal["m", "ft"]
 
 
 class TallyRecord(Record):
@@ -53,8 +53,8 @@ class ModelRecord(Record):
     columns: dict[str, Member]
     warnings: tuple[StrictStr, ...]
     has_filled_values: StrictBool
-    tallies: tuple[TallyRecord, ...] = ()
-    arcs: Member | None = None
+    tallies: tuple[TallyRecord, ...]
+    arcs: Member | None
 
 
 class SourceRecord(Record):
