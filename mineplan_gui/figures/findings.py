@@ -10,7 +10,7 @@ from mineplan_gui.planning.comparison import (
     npv_contest,
     value_contest,
 )
-from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.result import DesignName, Result
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
 _NOTICEABLE = 0.0005
@@ -110,14 +110,31 @@ def findings(result: Result) -> list[str]:
             sentences.append(f"The stochastic NPV is higher in {wins}.")
         if (npv.read("same").gain or 0) < 0 and (reason := _why_conventional_can_win(result)):
             sentences.append(reason)
+        costs = {name: width_cost(result, name) for name in result.designs}
+        sentences += [f"In the {name} design the width {c}." for name, c in costs.items() if c]
     else:
         sentences.append("There is no NPV until a mining or process capacity is given.")
     return [*sentences, GRADE_CONTROL] if count > 1 else sentences
 
 
+def width_cost(result: Result, name: DesignName) -> str:
+    """The end of a sentence on what the mining width did to the mean NPV, if it did anything."""
+    design = result.designs[name]
+    before = design.shapes.npv_without_width if design.shapes else None
+    if before is None or design.npv is None or not (change := float(design.npv.mean[0]) - before):
+        return ""
+    share = f" ({abs(change) / before:.1%})".replace("%", " %") if before > 0 else ""
+    amount = f"{unit_for('$', change).with_name(abs(change))} of NPV{share}"
+    if change < 0:
+        return f"cost {amount}"
+    return f"cost nothing: moving the walls gained {amount}"
+
+
 def _picked_by_hand(result: Result, shell: int) -> str:
     factor = result.shells.factors[shell - 1]
     caveat = "" if factor == 1 else ", while the stochastic pit is for factor 1"
+    if result.study.phases.final_pit == "npv" and result.stochastic.npv:
+        caveat = ", while the stochastic pit was chosen for NPV"
     return (
         "The conventional pit and its phases were picked by hand: it is "
         f"shell {shell}, at revenue factor {factor:g}{caveat}."
@@ -131,6 +148,11 @@ def _why_conventional_can_win(result: Result) -> str:
         return ""
     if len(result.stochastic.phases) < 2:
         return ""
+    if phases.sizing == "npv" or not result.phases_are_shells:
+        return (
+            "The conventional design can win on NPV because the walls of both designs' phases "
+            "come from a search, which finds good ones and not the best."
+        )
     sized = "filled to the limits per phase" if phases.has_limits else "of equal tonnage"
     return (
         "The conventional design can win on NPV because its shells are grouped into phases for "

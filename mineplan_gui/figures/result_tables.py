@@ -37,7 +37,7 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
     design = result.designs[name]
     numbers = range(1, len(design.phases) + 1)
     columns = [Column.of("Phase", PLAIN, [*numbers, "Total"])]
-    if name == "conventional":
+    if name == "conventional" and result.phases_are_shells:
         ends = result.phase_shells
         starts = [1, *(end + 1 for end in ends)]
         spans = [f"{a}–{b}" if a < b else str(b) for a, b in zip(starts, ends, strict=False)]
@@ -148,6 +148,7 @@ def shell_table(result: Result) -> Table:
     if result.model.realizations > 1 and result.model.grades:
         values.append(("Mean", shells.expected_value, "Undiscounted mean of the realizations"))
     values += [(cases[case][0], npvs, cases[case][1]) for case, npvs in shells.npvs.items()]
+    about_phases = "The conventional phases began as these groups of shells, and were reshaped. "
     about_npvs = "Best, specified and worst are NPVs. " if shells.npvs else ""
     strip = strip_ratio(shells.tonnes, shells.ore)
     return Table(
@@ -162,6 +163,7 @@ def shell_table(result: Result) -> Table:
             *(Column.of(title, money, amounts, about) for title, amounts, about in values),
         ],
         f"Whole pits at the study's prices, on the e-type model. {about_npvs}"
+        f"{'' if result.phases_are_shells else about_phases}"
         f"Solved by {ENGINE_NAMES[shells.engine]}.",
         keys=[Dig("shell", number) for number in numbers],
         colours=[phase_colour(phase) if phase else None for phase in phases],

@@ -2,12 +2,14 @@
 
 import math
 from itertools import pairwise
-from typing import Self
+from typing import Literal, Self
 
+import numpy as np
 from pydantic import model_validator
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.fields import Counting, Limits, Section, Whole, setting
+from mineplan_gui.model.fields import Counting, Limits, Number, Section, Whole, setting
 
 MOST_PHASES = 100
 DEFAULT_PHASES = 5
@@ -46,6 +48,38 @@ class Phases(Section):
         min_length=1,
         max_length=MOST_PHASES,
     )
+    sizing: Literal["equal", "npv"] = setting(
+        "Phase sizes",
+        "",
+        "equal: as the number of phases or their limits say. npv: the walls between the phases of "
+        "both designs are then moved for the best NPV, which needs a capacity and takes longer.",
+        default="equal",
+    )
+    min_width: Number | None = setting(
+        "Mining width",
+        "m",
+        "The least width of a pushback or a pit floor on each bench, in metres whatever the "
+        "grid's unit, and rounded up to whole blocks. Both designs are reshaped to give it, "
+        "and what is still too narrow is reported.",
+        default=None,
+        ge=0,
+    )
+    final_pit: Literal["value", "npv"] = setting(
+        "Final pit",
+        "",
+        "value: the pit of greatest undiscounted value. npv: the pit within that one whose "
+        "phases have the best NPV, which needs a capacity.",
+        default="value",
+    )
+
+    @property
+    def moves_walls(self) -> bool:
+        """Whether the conventional phases may be other than groups of whole shells."""
+        return self.sizing == "npv" or bool(self.min_width)
+
+    @property
+    def depends_on_schedule(self) -> bool:
+        return self.moves_walls or self.final_pit == "npv"
 
     @property
     def has_limits(self) -> bool:
@@ -60,6 +94,11 @@ class Phases(Section):
             return math.inf if limit is None else limit
 
         return of_phase(self.tonnes), of_phase(self.ore_tonnes)
+
+    def allows(self, usage: Floats) -> bool:
+        """Whether phases of these tonnes, [phase, (rock, ore)], keep their limits."""
+        limits = np.array([self.limits(index) for index in range(len(usage))])
+        return bool((usage <= limits * (1 + 1e-9)).all())
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

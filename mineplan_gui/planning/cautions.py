@@ -10,7 +10,10 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import DEFAULT_PHASES
 from mineplan_gui.planning.rates import rock_cautions
 from mineplan_gui.planning.result import Design, Result
+from mineplan_gui.planning.widths import NO_WIDTH, square_of
 from mineplan_gui.planning.zoning import zoning_cautions
+
+_NARROW_SHARE = 0.05
 
 
 def cautions(result: Result) -> Iterator[str]:
@@ -49,6 +52,7 @@ def cautions(result: Result) -> Iterator[str]:
             )
         yield from design.timetable.cautions if design.timetable else ()
     yield from _about_phases(result)
+    yield from _about_reshaping(result)
 
 
 def _edges_touched(design: Design, grid: Grid) -> str:
@@ -92,6 +96,11 @@ def _about_phases(result: Result) -> Iterator[str]:
     wanted = phases.count or DEFAULT_PHASES
     if not phases.has_limits and 0 < (made := len(result.stochastic.phases)) < wanted:
         yield f"The stochastic pit has too few blocks for {wanted} phases, and has {made}."
+    if not result.phases_are_shells:
+        wanted = len(result.phase_shells) if phases.shells else 0 if phases.has_limits else wanted
+        if 0 < (made := len(conventional)) < wanted:
+            yield f"The conventional pit has too few blocks for {wanted} phases, and has {made}."
+        return
     if phases.shells:
         if 0 < len(result.phase_shells) < len(phases.shells):
             yield "Some of the shells picked by hand add no rock, so they make no phase."
@@ -108,3 +117,19 @@ def _about_phases(result: Result) -> Iterator[str]:
             f"The conventional design has {len(conventional)} of the {wanted} phases asked for: "
             "the shells grow in too few steps to make more without a tiny one."
         )
+
+
+def _about_reshaping(result: Result) -> Iterator[str]:
+    phases = result.study.phases
+    for key in ("sizing", "final_pit"):
+        if getattr(phases, key) == "npv" and result.stochastic.periods is None:
+            yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
+    if phases.min_width and square_of(result.model.grid, phases.min_width) == NO_WIDTH:
+        yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
+    for name, design in result.designs.items():
+        narrow, tonnes = design.shapes.narrow.sum() if design.shapes else 0, design.phases.tonnes
+        if narrow > _NARROW_SHARE * tonnes.sum():
+            yield (
+                f"In the {name} design, {100 * narrow / tonnes.sum():.0f} % of the rock is still "
+                f"narrower than {phases.min_width:g} m. Try fewer phases or a smaller width."
+            )

@@ -7,6 +7,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 from mineplan_gui.planning.conventional import ShellBenches
+from mineplan_gui.planning.schedule import Calendar
 from mineplan_gui.progress import Progress
 
 TINY_SHARE = 0.25  # of an equal share of the pit's tonnes
@@ -16,37 +17,63 @@ _BATCH = 5_000
 _ROUNDING = 1 + 1e-9
 
 
-def phase_shells(benches: ShellBenches, progress: Progress) -> tuple[int, ...]:
-    """The shell that ends each phase; no phase is empty."""
+def phase_shells(benches: ShellBenches, progress: Progress, final: int = 0) -> tuple[int, ...]:
+    """The shell that ends each phase, up to `final` or else factor 1; no phase is empty."""
     phases = benches.study.phases
     if phases.shells:
         sizes = np.diff(benches.blocks[[0, *phases.shells]])
         return tuple(shell for shell, size in zip(phases.shells, sizes, strict=True) if size)
-    ultimate = benches.study.shells.revenue_factors.index(1.0) + 1
-    if not benches.blocks[ultimate]:
+    final = final or benches.study.shells.revenue_factors.index(1.0) + 1
+    blocks = benches.blocks[: final + 1]
+    if not blocks[-1]:
         return ()
-    choices = _choices(benches, ultimate)
-    allowed = _allowed_phases(benches.tonnes[choices], benches.ore[choices], phases)
+    return grouping_of(benches.loads, benches.values, blocks, benches.calendar, phases, progress)
+
+
+def grouping_of(
+    loads: Floats,
+    values: Floats,
+    blocks: Ints,
+    calendar: Calendar | None,
+    phases: Phases,
+    progress: Progress,
+) -> tuple[int, ...]:
+    """The best ends among any nested pits, given as for `Calendar.npvs`, as far as `blocks` go."""
+    choices = _choices(blocks)
+    tonnes, ore = loads[..., 0].sum(axis=1), loads[..., 1:].sum(axis=(1, 2))
+    allowed = _allowed_phases(tonnes[choices], ore[choices], phases)
 
     def score(groupings: Ints) -> Floats:
         progress.check()
         shells = choices[groupings]
-        if benches.calendar is None:
-            unevenness: Floats = (np.diff(benches.tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
+        if calendar is None:
+            unevenness: Floats = (np.diff(tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
             return -unevenness
-        return benches.calendar.npvs(benches.loads, benches.values, shells)
+        return calendar.npvs(loads, values, shells)
 
     return tuple(choices[_best_grouping(allowed, score)].tolist())
 
 
-def _choices(benches: ShellBenches, ultimate: int) -> Ints:
+def grouped(shell: Ints, ends: tuple[int, ...]) -> Ints:
+    """Each cell's phase, given its shell."""
+    phase_of_shell = np.zeros(int(shell.max()) + 1, np.uint8)
+    for number, end in reversed(list(enumerate(ends, 1))):
+        phase_of_shell[1 : end + 1] = number
+    return phase_of_shell[shell]
+
+
+def smaller_pits(blocks: Ints) -> Ints:
+    """The distinct nested pits short of the last, given their blocks from the empty one on."""
+    return np.flatnonzero((np.diff(blocks, prepend=0) > 0) & (blocks < blocks[-1]))
+
+
+def _choices(blocks: Ints) -> Ints:
     """The shells that may end a phase, after 0 for the start: each is larger than the last."""
-    blocks = benches.blocks
-    distinct = np.flatnonzero((np.diff(blocks, prepend=0) > 0) & (blocks < blocks[ultimate]))
+    distinct = smaller_pits(blocks)
     if len(distinct) > _MOST_CHOICES:
-        steps = (blocks[distinct] * _MOST_CHOICES) // blocks[ultimate]
+        steps = (blocks[distinct] * _MOST_CHOICES) // blocks[-1]
         distinct = distinct[np.unique(steps, return_index=True)[1]]
-    return np.array([0, *distinct, ultimate])
+    return np.array([0, *distinct, len(blocks) - 1])
 
 
 def _allowed_phases(tonnes: Floats, ore: Floats, phases: Phases) -> list[Mask]:

@@ -1,11 +1,22 @@
 """Lagrangian relaxation of capacity: the nested pits that a charge per tonne gives."""
 
+import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.solver.closures import Solver
+
+_BOUND_TOLERANCE = 1e-3  # of the whole pit's value
+
+
+class Frontier(NamedTuple):
+    """The corners of a line that no pit's value passes, at its own tonnes or at any more."""
+
+    tonnes: Floats
+    values: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +42,22 @@ class _Ring:
     values: Floats
     charged: Floats
     used: Floats
+    multipliers: tuple[float, float] = (0.0, math.inf)  # those that mine all of it, and none
     is_jump: bool = False
+
+    def peak(self) -> tuple[float, float]:
+        """The load and value at which the bounds from the ring's two ends meet."""
+        load, value = float(self.charged.sum()), float(self.values.sum())
+        low, high = self.multipliers
+        if self.is_jump or high <= low:
+            return load, value
+        at = min(max((value - low * load) / (high - low), 0.0), load)
+        return at, value - low * (load - at)
+
+    def doubt(self) -> float:
+        """How far the peak stands above the straight line between the ends."""
+        (at, value), load = self.peak(), float(self.charged.sum())
+        return value - float(self.values.sum()) * (at / load if load else 1.0)
 
 
 @dataclass(eq=False)
@@ -64,6 +90,24 @@ class Chain:
                 self._rings[index : index + 1] = self._divided(ring)
         return self._places(0, index), self._places(index, index + 1)
 
+    def frontier(self) -> Frontier:
+        """The Lagrangian bound, for a chain over an ultimate pit.
+
+        The best closure at λ has value V and load T, so no pit of load t is worth more than
+        V + λ·(t − T). The line is exact wherever `bracket` has been, and close elsewhere.
+        """
+        tolerance = _BOUND_TOLERANCE * abs(sum(ring.values.sum() for ring in self._rings))
+        index, corners = 0, [np.zeros(2)]
+        while index < len(self._rings):
+            ring, start = self._rings[index], corners[-1]
+            if not ring.is_jump and ring.doubt() > tolerance:
+                self._rings[index : index + 1] = self._divided(ring)
+            else:
+                end = np.array([ring.charged.sum(), ring.values.sum()])
+                corners += [start + ring.peak(), start + end]
+                index += 1
+        return Frontier(*np.array(corners).T.copy())
+
     def _divided(self, ring: _Ring) -> list[_Ring]:
         multiplier = ring.values.sum() / (ring.charged.sum() or 1.0)
         cells = self.pit.cells[ring.places]
@@ -71,9 +115,10 @@ class Chain:
         if richer.all() or not richer.any():
             ring.is_jump = True
             return [ring]
+        low, high = ring.multipliers
         return [
-            _Ring(places, ring.values[part], ring.charged[part], self.pit.used(places))
-            for part in (richer, ~richer)
+            _Ring(places, ring.values[part], ring.charged[part], self.pit.used(places), between)
+            for part, between in ((richer, (multiplier, high)), (~richer, (low, multiplier)))
             for places in [ring.places[part]]
         ]
 

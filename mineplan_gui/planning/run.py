@@ -1,19 +1,22 @@
 """Running a study on a model: the one path that the window, command line and Python share."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from mineplan_gui.arrays import Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning import stochastic
-from mineplan_gui.planning.accounting import design_from_phases
+from mineplan_gui.planning import final_pit, stochastic
 from mineplan_gui.planning.cautions import cautions
 from mineplan_gui.planning.conventional import ShellBenches, solve_shells
-from mineplan_gui.planning.grouping import phase_shells
+from mineplan_gui.planning.grouping import grouped, phase_shells
+from mineplan_gui.planning.outlook import Outlook
+from mineplan_gui.planning.phasing import Phasing, finished, reshaped
+from mineplan_gui.planning.relaxation import Frontier
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.valuation import value_settings
+from mineplan_gui.planning.widths import square_of
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.compiling import on_compile
 
@@ -26,34 +29,30 @@ def plan(
     """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
     if earlier and (earlier.model is not model or not shares_pits(earlier.study, study)):
         earlier = None
-    # A search for schedules takes most of the time.
-    designed = 0.9 if study.schedule.method == "sequential" else 0.4
-    progress, scheduling = progress.part(0.0, designed / 0.9), progress.part(designed, 1.0)
+    square_of(model.grid, study.phases.min_width)  # a width that cannot be used wastes no solve
+    for_shells, for_stochastic, for_conventional, scheduling = _stretches(study, progress)
     with on_compile(lambda: progress.announce(COMPILING)):
         if earlier and earlier.study.shells == study.shells:
             shell, engine = earlier.shells.shell, earlier.shells.engine
         else:
-            shell, engine = solve_shells(model, study, progress.part(0.0, 0.45))
-        phase = _stochastic_phases(model, study, earlier, progress.part(0.45, 0.85))
+            shell, engine = solve_shells(model, study, for_shells)
+        ours, frontier = _stochastic_phases(model, study, earlier, for_stochastic)
 
-        progress.report("Grouping the shells into phases", 0.85)
+        for_conventional.report("Grouping the shells into phases")
         benches = ShellBenches(model, study, shell)
         ends = phase_shells(benches, progress)
+        if study.phases.final_pit == "npv" and not study.phases.shells:
+            ends = final_pit.best_shells(benches, ends, progress)
         shells = benches.shell_set(engine, ends, progress)
-        progress.report("Scheduling and valuing both designs", 0.9)
+        theirs = reshaped(model, study, "conventional", grouped(shell, ends), for_conventional)
+        scheduling.report("Scheduling and valuing both designs")
         result = Result(
             study,
             model,
             shells,
             ends,
-            design_from_phases(model, study, phase, "stochastic", scheduling.part(0.0, 0.5)),
-            design_from_phases(
-                model,
-                study,
-                _grouped(shells.shell, ends),
-                "conventional",
-                scheduling.part(0.5, 1.0),
-            ),
+            finished(model, study, "stochastic", ours, frontier, scheduling.part(0.0, 0.5)),
+            finished(model, study, "conventional", theirs, frontier, scheduling.part(0.5, 1.0)),
             warnings=(),
         )
     progress.check()
@@ -66,20 +65,37 @@ def shares_pits(one: Study, other: Study) -> bool:
     return same_values and one.slopes == other.slopes
 
 
+def _stretches(study: Study, progress: Progress) -> list[Progress]:
+    """Of the progress bar. Where walls or schedules are searched for, that takes most time."""
+    walls = 1.5 * study.phases.moves_walls
+    scheduling = 0.1 if study.schedule.method == "sequential" else 1.4
+    marks = np.cumsum([0.0, 0.45, 0.4 + walls, 0.05 + walls, scheduling])
+    return [progress.part(*ends) for ends in pairwise((marks / marks[-1]).tolist())]
+
+
 def _stochastic_phases(
     model: BlockModel, study: Study, earlier: Result | None, progress: Progress
-) -> Ints:
-    if earlier is None:
-        cells = stochastic.solve_pit(model, study, progress.part(0.0, 0.4))
-    elif earlier.study.phases.model_copy(update={"shells": study.phases.shells}) == study.phases:
-        return earlier.stochastic.phase
-    else:
+) -> tuple[Phasing, Frontier]:
+    if earlier and (shapes := earlier.stochastic.shapes) and _shares_phases(earlier.study, study):
+        frontier = Frontier(shapes.frontier_tonnes, shapes.frontier_values)
+        return Phasing(earlier.stochastic.phase, shapes.npv_without_width), frontier
+    middle = 0.2 if study.phases.moves_walls else 1.0
+    first, rest = progress.part(0.0, middle), progress.part(middle, 1.0)
+    if earlier and not earlier.study.phases.min_width and earlier.study.phases.final_pit == "value":
         cells = stochastic.pit_with_air(model, study, earlier.stochastic.phase)
-    return stochastic.solve_phases(model, study, cells, progress.part(0.4, 1.0))
+    else:
+        cells = stochastic.solve_pit(model, study, first.part(0.0, 0.4))
+    pit = Outlook.of(model, study, "stochastic", cells, progress)
+    divided = 0.6 if study.phases.final_pit == "npv" else 1.0
+    phase, frontier = stochastic.solve_phases(pit, first.part(0.4, divided))
+    if study.phases.final_pit == "npv":
+        phase = final_pit.best_stochastic_phases(pit, phase, first.part(divided, 1.0))
+    return reshaped(model, study, "stochastic", phase, rest), frontier
 
 
-def _grouped(shell: Ints, ends: tuple[int, ...]) -> Ints:
-    phase_of_shell = np.zeros(int(shell.max()) + 1, np.uint8)
-    for number, end in reversed(list(enumerate(ends, 1))):
-        phase_of_shell[1 : end + 1] = number
-    return phase_of_shell[shell]
+def _shares_phases(one: Study, other: Study) -> bool:
+    """Whether two studies that share their pits have the same stochastic phases too."""
+    if one.phases.model_copy(update={"shells": other.phases.shells}) != other.phases:
+        return False
+    same_timing = one.economics == other.economics and one.schedule == other.schedule
+    return same_timing or not one.phases.depends_on_schedule

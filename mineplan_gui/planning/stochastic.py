@@ -10,8 +10,10 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.jumps import part_of_jump
-from mineplan_gui.planning.pit_solving import candidate_cells, numbered_cells, precedence_of
-from mineplan_gui.planning.relaxation import Chain, Pit
+from mineplan_gui.planning.outlook import Outlook
+from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
+from mineplan_gui.planning.relaxation import Chain, Frontier, Pit
+from mineplan_gui.planning.result import DesignName
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
@@ -21,15 +23,16 @@ _BLEND_STEPS = 4
 _ROUNDING = 1 + 1e-12
 
 
-def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
-    """The ultimate pit's cells, with the air that lies between them."""
+def solve_pit(model: BlockModel, study: Study, progress: Progress, by_bench: bool = True) -> Ints:
+    """The ultimate pit's cells, with the air between them; `by_bench` heeds the bench discount."""
     progress.report("Valuing the blocks in every realization")
     listed = Valuation(model, study.economics, model.listed).expected_values(progress)
     progress.report("Finding the stochastic pit by maximum flow", 0.3)
     precedence = precedence_of(model, study.slopes)
     ring = candidate_cells(model, study, precedence, listed)
     blocks = Valuation(model, study.economics, ring)
-    values = blocks.for_design(blocks.expected_values(progress))
+    values = blocks.expected_values(progress)
+    values = blocks.for_design(values) if by_bench else values
     return ring[Solver(precedence, "pseudoflow", progress).best(ring, values)]
 
 
@@ -38,31 +41,53 @@ def pit_with_air(model: BlockModel, study: Study, phase: Ints) -> Ints:
     return precedence_of(model, study.slopes).candidates(phase > 0, model.rock)
 
 
-def solve_phases(model: BlockModel, study: Study, cells: Ints, progress: Progress) -> Ints:
-    """Each cell's phase, for the pit of these cells."""
+def solve_phases(outlook: Outlook, progress: Progress) -> tuple[Ints, Frontier]:
+    """Each cell's phase in the ultimate pit, and the bound on any pit's expected value."""
     progress.report("Dividing the stochastic pit into phases")
-    blocks = Valuation(model, study.economics, cells)
-    expected = blocks.expectation(progress)
+    model, study = outlook.model, outlook.study
+    chain = _chain(outlook, outlook.design_values, progress)
+    phase = _divided(outlook, chain, progress.part(0.0, 0.9), "stochastic")
+    if study.economics.bench_discount:
+        cells = solve_pit(model, study, progress.part(0.9, 0.95), by_bench=False)
+        outlook = Outlook.of(model, study, "stochastic", cells, progress)
+        chain = _chain(outlook, outlook.values, progress)
+    progress.report("Bounding the phases' values", 0.95)
+    return phase, chain.frontier()
+
+
+def divided(outlook: Outlook, progress: Progress, name: DesignName) -> Ints:
+    """Each cell's phase, by relaxation, in any pit and on either design's values."""
+    return _divided(outlook, _chain(outlook, outlook.design_values, progress), progress, name)
+
+
+def _chain(outlook: Outlook, values: Floats, progress: Progress) -> Chain:
     pit = Pit(
-        Solver(precedence_of(model, study.slopes), "pseudoflow", progress),
-        cells,
-        blocks.for_design(expected.values),
-        np.stack([blocks.tonnes, expected.ore.sum(axis=0)]),
-        model.grid.local_centres(cells),
+        Solver(outlook.precedence, "pseudoflow", progress),
+        outlook.cells,
+        values,
+        np.stack([outlook.tonnes, outlook.loads[:, 1:].sum(axis=1)]),
+        outlook.model.grid.local_centres(outlook.cells),
     )
-    divide = _within_limits if study.phases.has_limits else _of_equal_tonnage
-    phase = divide(pit, study.phases, progress) if len(cells) else np.zeros(0, np.int64)
-    # A pit of few blocks leaves some phases with no rock.
-    with_rock = np.unique(phase[model.rock[cells]])
-    return numbered_cells(model, cells, np.searchsorted(with_rock, phase) + 1)
+    return Chain.over(pit, np.arange(len(values)), values, pit.usage[_ROCK])
 
 
-def _of_equal_tonnage(pit: Pit, phases: Phases, progress: Progress) -> Ints:
+def _divided(outlook: Outlook, chain: Chain, progress: Progress, name: DesignName) -> Ints:
+    phases = outlook.study.phases
+    if not len(outlook.cells):
+        phase: Ints = np.zeros(0, np.int64)
+    elif phases.has_limits:
+        phase = _within_limits(chain.pit, phases, progress, name)
+    else:
+        phase = _of_equal_tonnage(chain, phases, progress, name)
+    return outlook.phase(phase, MOST_PHASES)
+
+
+def _of_equal_tonnage(chain: Chain, phases: Phases, progress: Progress, name: DesignName) -> Ints:
+    pit = chain.pit
     count, tonnes = phases.count or DEFAULT_PHASES, pit.usage[_ROCK]
     phase = np.full(len(tonnes), count)
-    chain = Chain.over(pit, np.arange(len(tonnes)), pit.values, tonnes)
     for number in range(1, count):
-        progress.report(f"Designing stochastic phase {number} of {count}", number / count)
+        progress.report(f"Designing {name} phase {number} of {count}", number / count)
         # Half a block of leeway lands on the nearest whole block.
         room = np.array([tonnes.sum() * number / count + tonnes.max() / 2, math.inf])
         inside, jump = chain.bracket(room)
@@ -72,14 +97,14 @@ def _of_equal_tonnage(pit: Pit, phases: Phases, progress: Progress) -> Ints:
     return phase
 
 
-def _within_limits(pit: Pit, phases: Phases, progress: Progress) -> Ints:
+def _within_limits(pit: Pit, phases: Phases, progress: Progress, name: DesignName) -> Ints:
     _check_limits_are_usable(pit, phases)
     phase = np.zeros(len(pit.cells), np.int64)
     for index in range(MOST_PHASES):
         rest = np.flatnonzero(phase == 0)
         if not len(rest):
             break
-        progress.report(f"Designing stochastic phase {index + 1}", 1 - len(rest) / len(phase))
+        progress.report(f"Designing {name} phase {index + 1}", 1 - len(rest) / len(phase))
         room = np.array(phases.limits(index)) * _ROUNDING
         phase[_best_within(pit, rest, room)] = index + 1
     if not phase.all():

@@ -27,6 +27,7 @@ from mineplan_gui.figures.result_tables import (
 from mineplan_gui.figures.risk.topics import answers
 from mineplan_gui.figures.scenario_table import scenario_table
 from mineplan_gui.figures.schedule_tables import feed_table, movement_table, timetable_table
+from mineplan_gui.figures.shape_table import shape_table
 from mineplan_gui.figures.table import PLAIN, Column, Table, Unit
 from mineplan_gui.formats.atomic import write_bytes
 from mineplan_gui.model.describing import described, specs
@@ -71,6 +72,8 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
         yield [movement_table(result, name)]
         yield [_of_statistic(result, s, feed_table(result, name, s)) for s in _statistics(result)]
         yield [timetable_table(result, name)]
+    for name in DESIGNS:
+        yield [shape_table(result, name)]
     for place, name in enumerate(DESIGNS):
         yield list(_bench_tables(result, name, progress.part(place / 2, (place + 1) / 2)))
     if result.model.realizations > 1:

@@ -127,9 +127,9 @@ def test_one_realization_has_one_reading():
 
 def with_npvs(conventional, stochastic, **settings):
     def worth(design, npv):
-        cases = np.zeros_like(design.phases.cash.cases)
+        cases = np.zeros_like(design.periods.cash.cases)
         cases[:, 0] = npv
-        return replace(design, phases=replace(design.phases, discounted=Spread(cases)))
+        return replace(design, periods=replace(design.periods, discounted=Spread(cases)))
 
     result = result_of("usual")
     return replace(

@@ -21,6 +21,7 @@ from mineplan_gui.figures.result_tables import (
     shell_table,
 )
 from mineplan_gui.figures.scenario_table import scenario_table
+from mineplan_gui.figures.shape_table import shape_table
 from mineplan_gui.figures.table import Table
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.progress import Progress
@@ -28,7 +29,17 @@ from mineplan_gui.progress import Progress
 if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer
 
-TABS = ("Comparison", "Phases", "Periods", "Shells", "Benches", "Scenarios", "Notes", "Answer")
+TABS = (
+    "Comparison",
+    "Phases",
+    "Quality",
+    "Periods",
+    "Shells",
+    "Benches",
+    "Scenarios",
+    "Notes",
+    "Answer",
+)
 _OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
 _STATISTICS = STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
@@ -92,7 +103,7 @@ class TablesPanel(Follower):
     def refresh(self) -> None:
         tab, result, notes = TABS[self.tabs.currentIndex()], self.context.result, self._notes()
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
-        self.design.setVisible(tab in _OF_ONE_DESIGN and result is not None)
+        self.design.setVisible(tab in (*_OF_ONE_DESIGN, "Quality") and result is not None)
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
         self._scenario_button.setVisible(tab == "Scenarios")
@@ -133,6 +144,7 @@ class TablesPanel(Follower):
         makers: dict[str, _Maker] = {
             "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
             "Phases": lambda _: phase_table(*inputs),
+            "Quality": lambda _: shape_table(*inputs[:2]),
             "Periods": lambda _: period_table(*inputs),
             "Shells": lambda _: shell_table(result),
         }

@@ -7,6 +7,7 @@ from mineplan_gui.figures.charts.risk import RiskProfiles
 from mineplan_gui.figures.findings import comparison_table
 from mineplan_gui.figures.look import Dig
 from mineplan_gui.figures.result_tables import NO_SCHEDULE, period_table, phase_table
+from mineplan_gui.figures.shape_table import shape_table
 from mineplan_gui.planning.comparison import READINGS
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
 from mineplan_gui.reports.pdf.story import Story
@@ -51,6 +52,7 @@ def phases(story: Story, chapter: Chapter) -> None:
     for name in SIDE_BY_SIDE:
         if len(result.designs[name].phases):
             story.table(phase_table(result, name, "mean"))
+            story.table(shape_table(result, name))
         else:
             story.text(f"The {name} design finds no pit that pays.")
 
