@@ -3,7 +3,6 @@ import os
 import signal
 import subprocess
 import sys
-import tempfile
 import threading
 
 import numpy as np
@@ -108,7 +107,7 @@ def test_a_bad_or_missing_file_is_named(tmp_path, capsys, monkeypatch, command):
 
 @pytest.mark.parametrize("out", ["file", "file/results", "taken"])
 def test_an_unusable_destination_is_refused_before_the_solve(tmp_path, capsys, monkeypatch, out):
-    monkeypatch.delattr(api, "plan")
+    monkeypatch.delattr(api, "run_scenario")
     (tmp_path / "file").touch()
     (tmp_path / "taken" / "phases.csv").mkdir(parents=True)
     message = refusal(capsys, "run", saved(tmp_path, deposit()), "--out", tmp_path / out)
@@ -116,11 +115,11 @@ def test_an_unusable_destination_is_refused_before_the_solve(tmp_path, capsys, m
 
 
 def test_a_read_only_folder_is_refused_before_the_solve(tmp_path, capsys, monkeypatch):
-    def deny(**_):  # a folder's mode stops neither an administrator nor Windows
+    def deny(*_, **__):  # a folder's mode stops neither an administrator nor Windows
         raise PermissionError(13, "Permission denied")
 
-    monkeypatch.delattr(api, "plan")
-    monkeypatch.setattr(tempfile, "TemporaryFile", deny)
+    monkeypatch.delattr(api, "run_scenario")
+    monkeypatch.setattr("pathlib.Path.touch", deny)
     message = refusal(capsys, "run", saved(tmp_path, deposit()), "--out", tmp_path / "out")
     assert "Permission denied" in message
 
@@ -189,8 +188,8 @@ def test_ctrl_c_stops_a_run_whatever_numba_makes_of_it(tmp_path, capsys, monkeyp
                 raise reaction from None
         return plan(*arguments)
 
-    plan, handler = api.plan, signal.getsignal(signal.SIGINT)
-    monkeypatch.setattr(api, "plan", interrupted)
+    plan, handler = api.run_scenario, signal.getsignal(signal.SIGINT)
+    monkeypatch.setattr(api, "run_scenario", interrupted)
     assert main(["run", str(saved(tmp_path, deposit())), "--out", str(tmp_path / "out")]) == 130
     assert "Stopped" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()

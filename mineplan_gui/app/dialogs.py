@@ -20,8 +20,13 @@ def files_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: 
 
 
 def file_name(name: str, suffix: str) -> str:
-    """Without the signs that Windows forbids."""
-    return (re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[:100] or "Untitled") + suffix
+    """Without the signs that Windows forbids, or the names that it keeps for devices.
+
+    >>> file_name("Aux", ".png"), file_name("Aux pit: 2", ".png")
+    ('Aux_.png', 'Aux pit_ 2.png')
+    """
+    stem = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")[:100] or "Untitled"
+    return re.sub(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?= *(\.|$))", r"\1_", stem) + suffix
 
 
 def file_to_save(

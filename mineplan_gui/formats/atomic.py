@@ -2,12 +2,17 @@
 
 import os
 import secrets
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 from mineplan_gui.errors import InputError
+
+# On Windows a virus scanner or an indexer holds a new file for a moment.
+_WAITS_SECONDS = (0.05, 0.1, 0.2, 0.4) if sys.platform == "win32" else ()
 
 
 @contextmanager
@@ -20,7 +25,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        draft.replace(path)
+        _put_in_place(draft, path)
     except OSError as error:
         raise InputError(
             f"The file could not be written ({error.strerror or error}).",
@@ -30,6 +35,23 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _put_in_place(draft: Path, path: Path) -> None:
+    for seconds in _WAITS_SECONDS:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(seconds)
+    draft.replace(path)
+
+
+def try_writing_in(folder: Path) -> None:
+    """Raises OSError. On Windows, `tempfile` would try name after name in a forbidden folder."""
+    trial = folder / f".{secrets.token_hex(4)}.part"
+    trial.touch(exist_ok=False)
+    with suppress(OSError):
+        trial.unlink()
 
 
 def write_bytes(path: Path, content: bytes) -> None:

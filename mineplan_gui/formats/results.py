@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,7 @@ import pyarrow.csv
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.atomic import replacing, write_bytes
+from mineplan_gui.formats.atomic import replacing, try_writing_in, write_bytes
 from mineplan_gui.planning.result import Accounts, Result, Spread, strip_ratio
 from mineplan_gui.progress import Progress
 
@@ -32,7 +31,7 @@ def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
         if not nearest.is_dir():
             raise InputError("This is a file.", "Choose a folder for the results.", file=nearest)
-        tempfile.TemporaryFile(dir=nearest).close()
+        try_writing_in(nearest)
         sources = [path for path in inputs if path.exists()]
         for at_fault in filter(Path.exists, (folder / name for name in RESULT_FILES)):
             if any(map(at_fault.samefile, sources)):

@@ -92,7 +92,7 @@ def test_a_run_with_a_report_needs_no_display(tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("name", ["report.pdf", "conventional.dxf", "blocks.csv"])
 def test_a_report_never_replaces_an_input(tmp_path, capsys, monkeypatch, name):
-    monkeypatch.delattr(api, "plan")
+    monkeypatch.delattr(api, "run_scenario")
     study = saved(tmp_path, deposit(), name)
     before = (tmp_path / name).read_bytes()
     assert main(["run", str(study), "--out", str(tmp_path), "--report"]) == 2
