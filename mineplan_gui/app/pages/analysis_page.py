@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QPushButton, QVBoxLayout
 
 from mineplan_gui.app.context import Context
 from mineplan_gui.app.pages.chart_page import PRESS_RUN, ChartPage
-from mineplan_gui.app.settings.edits import with_values
 from mineplan_gui.app.widgets.controls import Choice, plain_label, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.describing import Key
+from mineplan_gui.model.editing import with_values
 from mineplan_gui.planning.result import Result
 
 if TYPE_CHECKING:

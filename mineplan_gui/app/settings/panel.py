@@ -12,7 +12,6 @@ from mineplan_gui.app.settings import wording
 from mineplan_gui.app.settings.commands import Command
 from mineplan_gui.app.settings.dialog import CommandDialog
 from mineplan_gui.app.settings.editor import Context
-from mineplan_gui.app.settings.edits import with_values
 from mineplan_gui.app.settings.help_area import HelpArea
 from mineplan_gui.app.settings.outline import (
     ELEMENTS,
@@ -44,6 +43,7 @@ from mineplan_gui.model.describing import (
     Spec,
     section_title,
 )
+from mineplan_gui.model.editing import with_values
 from mineplan_gui.model.study import Study
 
 _LAYOUT_DEPTH = 4
