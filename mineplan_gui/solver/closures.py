@@ -18,7 +18,7 @@ from mineplan_gui.solver.scaling import to_weights
 Engine = Literal["pseudoflow", "lg"]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
 # Within these, 86 shells of the models measured take about a second; see docs/performance.md.
-_MOST_LG_CELLS, _MOST_LG_ARCS = 60_000, 20_000_000
+_MOST_LG_CELLS, _MOST_LG_ARCS = 150_000, 50_000_000
 _THREADS = min(os.cpu_count() or 1, 8)
 
 

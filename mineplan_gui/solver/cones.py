@@ -14,6 +14,8 @@ from mineplan_gui.solver.pattern import Pattern
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.zones import NO_GATES, Gates, corners_of, gates_of, is_barred
 
+_Cell = tuple[int, int, int]
+
 
 class _Arcs(NamedTuple):
     """A cell of zone k has `offsets[starts[k]:starts[k + 1]]`. No `zones` means one for all."""
@@ -70,7 +72,8 @@ class Cones(Precedence):
         level_step = (north - south + 1 + reach_y) * row_step
         # With the padding ahead of each level, no step south or west falls into the level below.
         margin = reach_y * row_step + reach_x
-        size = (top - bottom + 1) * level_step + margin
+        past_top = (top - bottom + 1) * level_step + margin
+        size = past_top + 2 * margin  # two offsets of one bench differ by no more
         if size >= 2**31:
             raise InputError(
                 "The slope's cones span more cells than the solver can number.",
@@ -79,6 +82,7 @@ class Cones(Precedence):
         shift = margin - bottom * level_step - south * row_step - west
         lattice = Lattice(
             _positions(cells, rows, columns, level_step, row_step, shift),
+            past_top,
             size,
             (arcs.offsets[usable] @ np.array([level_step, row_step, 1])).astype(np.int32),
             np.searchsorted(usable, arcs.starts).astype(np.uint32),
@@ -120,42 +124,50 @@ def _heights(marked: Mask) -> Ints:
 def _close(floor: Ints, closed: Ints, arcs: _Arcs, levels: int, turned: bool) -> None:
     """Lower `floor` until it is closed. Only cells below `closed` can need anything new.
 
-    Nor can a cell above one of its own zone that had no arc barred. Under a single slope, that
-    leaves only the lowest cell of each column.
+    A cell needs no more than a lower one of its zone, but for the arcs that were barred there.
+    Under a single slope, that leaves only the lowest cell of each column.
     """
-    rows, columns = floor.shape
-    served_zone = np.full((rows, columns), -1, dtype=np.int8)
-    for level in range(levels - 1):
+    (rows, columns), highest = floor.shape, 0
+    served_from = np.full((len(arcs.starts) - 1, rows, columns), levels, dtype=np.int32)
+    for y in range(rows):
+        for x in range(columns):
+            highest = max(highest, floor[y, x])
+    for level in range(highest - 1):
         for y in range(rows):
             for x in range(columns):
                 if not floor[y, x] <= level < closed[y, x]:
                     continue
-                cell = (level * rows + y) * columns + x
-                zone = arcs.zones[-1 - cell if turned else cell] if len(arcs.zones) else 0
-                if zone != served_zone[y, x]:
-                    all_held = _lower(floor, arcs, zone, (level, y, x), levels, turned)
-                    served_zone[y, x] = zone if all_held else -1
+                place = (level * rows + y) * columns + x
+                zone = arcs.zones[-1 - place if turned else place] if len(arcs.zones) else 0
+                if level < served_from[zone, y, x]:
+                    cell = level, y, x
+                    served_from[zone, y, x] = _lower(
+                        floor, arcs, zone, cell, highest, levels, turned
+                    )
 
 
 @inlined
 def _lower(
-    floor: Ints, arcs: _Arcs, zone: int, cell: tuple[int, int, int], levels: int, turned: bool
-) -> bool:
-    """Take in what one cell needs directly. Tells whether no arc that mattered was barred."""
-    (rows, columns), all_held = floor.shape, True
+    floor: Ints, arcs: _Arcs, zone: int, cell: _Cell, highest: int, levels: int, turned: bool
+) -> int:
+    """Take in what one cell needs directly. No column of the floor is above `highest`.
+
+    Gives the level from which even the barred arcs lead inside the floor.
+    """
+    (rows, columns), served_from = floor.shape, 0
     for arc in range(arcs.starts[zone], arcs.starts[zone + 1]):
         z = cell[0] + arcs.offsets[arc, 0]
         y, x = cell[1] + arcs.offsets[arc, 1], cell[2] + arcs.offsets[arc, 2]
-        if z >= levels:
+        if z >= highest:
             break
         if 0 <= y < rows and 0 <= x < columns and floor[y, x] > z:
             tail = (levels - 1 - z, rows - 1 - y, columns - 1 - x) if turned else cell
             corner = (tail[0] * (rows + 1) + tail[1]) * (columns + 1) + tail[2]
             if len(arcs.zones) and is_barred(arcs.gates, arc, corner):
-                all_held = False
+                served_from = max(served_from, floor[y, x] - arcs.offsets[arc, 0])
             else:
                 floor[y, x] = z
-    return all_held
+    return served_from
 
 
 @kernel

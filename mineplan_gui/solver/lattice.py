@@ -10,6 +10,7 @@ from mineplan_gui.solver.zones import NO_GATES, Gates, is_barred
 
 NO_NODE = -2  # as a label
 NONE = 2**32 - 1  # as a node; unsigned, which spares Numba the test for an index from the end
+_BATCH = 4
 _EMPTY = np.empty(0, np.uint32)
 
 
@@ -17,11 +18,12 @@ class Lattice(NamedTuple):
     """Node n is at `positions[n]`, and needs whichever nodes lie at its offsets from there.
 
     Nodes of kind k share `offsets[starts[k]:starts[k + 1]]`; with no `kinds`, all are of kind 0.
-    Once an offset leads to `size` or beyond, so do the rest of its kind. Where slopes are zoned,
-    an arc holds only if its gate lets it pass from the node's corner.
+    If an offset leads to `top` or beyond, those after it lead to no node; if not, those before it
+    stay below `size`. With slope zones, an arc holds only if its gate is open from the corner.
     """
 
     positions: Ints
+    top: int
     size: int
     offsets: Ints
     starts: Ints
@@ -37,17 +39,37 @@ def needed_with_label(lattice: Lattice, labels: Ints, index: int, node: Any, lab
     `labels` are by position. The search begins at `node.next_arc`, and leaves it where it ends.
     """
     kind = lattice.kinds[index] if len(lattice.kinds) else np.uint32(0)
-    arc, end = np.uint64(max(lattice.starts[kind], node.next_arc)), lattice.starts[kind + 1]
+    arc, end = max(lattice.starts[kind], node.next_arc), lattice.starts[kind + 1]
     while arc < end:
-        target = np.uint64(node.position + lattice.offsets[arc])
-        if target >= np.uint64(len(labels)):
-            break
-        if labels[target] == label and not (
-            len(lattice.corners)
-            and is_barred(lattice.gates, np.int64(arc), np.int64(lattice.corners[index]))
-        ):
-            node.next_arc = arc
-            return int(np.uint32(target))
-        arc += np.uint64(1)
-    node.next_arc = arc
+        while arc + _BATCH <= end and _batch_lacks(lattice, labels, node.position, arc, label):
+            arc += _BATCH
+        for near in range(arc, min(arc + _BATCH, end)):
+            target = _target(lattice, node.position, near)
+            if target >= np.uint64(lattice.top):
+                node.next_arc = end
+                return NONE
+            if labels[target] == label and not (
+                len(lattice.corners)
+                and is_barred(lattice.gates, near, np.int64(lattice.corners[index]))
+            ):
+                node.next_arc = near
+                return int(np.uint32(target))
+        arc += _BATCH
+    node.next_arc = end
     return NONE
+
+
+@inlined
+def _batch_lacks(lattice: Lattice, labels: Ints, position: int, first: int, label: int) -> bool:
+    """Most arcs lead to another label, and several are ruled out as quickly as one."""
+    if _target(lattice, position, first + _BATCH - 1) >= np.uint64(lattice.top):
+        return False
+    found = False
+    for arc in range(_BATCH):
+        found |= labels[_target(lattice, position, first + arc)] == label
+    return not found
+
+
+@inlined
+def _target(lattice: Lattice, position: int, arc: int) -> np.uint64:
+    return np.uint64(position + lattice.offsets[np.uint64(arc)])

@@ -12,9 +12,10 @@ that could be left out of a strong branch hangs from m-edges, whose masses are p
 
 Any arc from strong to weak would serve, but a poor choice turns vast branches to and fro. Ranks
 choose it here. A rank never falls, is 0 at the top of a weak branch, rises by 0 or 1 from parent
-to child, and falls by at most 1 from a node to one it needs. The strong branch whose top ranks
-lowest goes first, so any node ranked below it is weak. When no node is ranked just below it, no
-strong node needs a weak one.
+to child, and falls by at most 1 from a node to one it needs. A sweep takes the strong branches
+whose tops rank lowest, so every node ranked below them is weak as it begins. A branch that turns
+strong during the sweep may still be grafted onto, which leaves the tree normalised. When no node
+ranks just below the lowest strong top, no strong node needs a weak one.
 """
 
 from collections.abc import Callable
@@ -64,7 +65,7 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
     lowest = 1
     while lowest == 0 or tree.ranks["count"][lowest - 1]:
         check()
-        if lowest == len(tree.ranks) - 1:
+        if lowest >= len(tree.ranks) - 3:
             tree = tree._replace(ranks=np.concatenate([tree.ranks, _SPARE_RANKS]))
         lowest = _advance(tree, lattice, lowest)
     strong: Mask = tree.rank_at[lattice.positions] >= lowest
@@ -86,25 +87,27 @@ def _plant(tree: _Tree, positions: Ints, weights: Ints) -> None:
 
 @in_place_kernel
 def _advance(tree: _Tree, lattice: Lattice, lowest: int) -> int:
-    """Graft for a while. No strong top ranks below `lowest`, nor below what is given back."""
+    """Go on with the sweep at rank `lowest`, and those after it, for a while. Gives the rank."""
     nodes, ranks, work = tree.nodes, tree.ranks, 0
-    while work < _WORK_BETWEEN_CHECKS and lowest < len(ranks) - 1:
+    # A sweep adds one rank at most, and the search for the next looks two past the last.
+    while work < _WORK_BETWEEN_CHECKS and lowest < len(ranks) - 3:
         if lowest > 0 and ranks[lowest - 1].count == 0:
             break
         top = ranks[lowest].top
         if top == NONE:
-            lowest += 1
+            lowest = 0
+            while ranks[lowest].top == NONE and (lowest == 0 or ranks[lowest - 1].count):
+                lowest += 1
             continue
         ranks[lowest].top = nodes[top].younger
         strong, weak, steps = _find_arc(tree, lattice, top, lowest)
+        work += steps
         if weak == NONE:
             _wait(tree, top)
         else:
             mass = nodes[top].mass
             _graft(nodes, strong, weak, mass)
-            lowest, length = _normalise(tree, top, weak, mass, lowest)
-            steps += length
-        work += steps
+            work += _normalise(tree, top, weak, mass)
     return lowest
 
 
@@ -156,14 +159,12 @@ def _graft(nodes: AnyArray, strong: int, weak: int, branch_mass: int) -> None:
 
 
 @inlined
-def _normalise(
-    tree: _Tree, index: int, weak: int, branch_mass: int, lowest: int
-) -> tuple[int, int]:
+def _normalise(tree: _Tree, index: int, weak: int, branch_mass: int) -> int:
     """Carry the grafted mass rootward, moving each strong edge on the way to the dummy root.
 
     Taken from the far end, no mass on the way falls below its old value, so only p-edges can be
     strong. No mass exceeds the sum of all gains or falls below minus that or the greatest loss.
-    Gives the lowest rank at which a strong top may now wait, and the steps taken.
+    Gives the steps taken.
     """
     change = steps = 0
     while index != NONE:
@@ -171,15 +172,16 @@ def _normalise(
         parent = node.parent
         if index == weak:
             change += branch_mass
+        is_waiting = parent == NONE and node.mass > 0
         node.mass += change
-        if node.mass > 0 and (node.p_edge or parent == NONE):
+        if node.mass > 0 and (node.p_edge or parent == NONE) and not is_waiting:
             change -= node.mass
             if parent != NONE:
                 _cut(tree.nodes, node)
-            lowest = min(lowest, _wait(tree, index))
+            _wait(tree, index)
         index = parent
         steps += 1
-    return lowest, steps
+    return steps
 
 
 @inlined
@@ -194,9 +196,8 @@ def _cut(nodes: AnyArray, node: Any) -> None:
 
 
 @inlined
-def _wait(tree: _Tree, top: int) -> int:
-    """Put a strong top first in line at its rank, and give that rank."""
-    rank: int = tree.rank_at[tree.nodes[top].position]
+def _wait(tree: _Tree, top: int) -> None:
+    """Put a strong top first in line at its rank."""
+    rank = tree.rank_at[tree.nodes[top].position]
     tree.nodes[top].younger = tree.ranks[rank].top
     tree.ranks[rank].top = top
-    return rank

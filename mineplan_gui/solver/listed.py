@@ -56,7 +56,7 @@ class Listed(Precedence):
     def lay_out(self, cells: Ints) -> Lattice:
         """Every node is a kind of its own."""
         nodes = np.arange(len(cells), dtype=np.uint32)
-        return Lattice(nodes, len(cells), *_among(self._needs, cells), kinds=nodes)
+        return Lattice(nodes, len(cells), len(cells), *_among(self._needs, cells), kinds=nodes)
 
     def depths(self, cells: Ints) -> Ints:
         """A cell that needs one on its own bench, or below, counts as deeper than that one."""

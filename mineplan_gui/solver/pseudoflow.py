@@ -58,7 +58,7 @@ def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
 def _plant(
     nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, positions: Ints, weights: Ints
 ) -> None:
-    """Start every node as a tree of its own, the strong ones at label 1."""
+    """Start every node as a tree of its own, the strong ones at label 1 and the deepest on top."""
     for index in range(len(nodes) - 1, -1, -1):
         node = nodes[index]
         node.flow = weights[index]

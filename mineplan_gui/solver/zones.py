@@ -7,8 +7,10 @@ totals stand at the corners of cells, on a grid one larger along each axis.
 from typing import NamedTuple
 
 import numpy as np
+import psutil
 
 from mineplan_gui.arrays import AnyArray, Ints
+from mineplan_gui.errors import InputError
 from mineplan_gui.solver.compiling import in_place_kernel
 
 _BOX = np.dtype([(name, np.int64) for name in ("barring", "low", "up", "across", "along")])
@@ -30,6 +32,14 @@ def gates_of(zone_of_cell: Ints, offsets: Ints, barring: Ints) -> Gates:
     """`zone_of_cell` is [z, y, x]; `barring` has for each offset a bit per zone that bars it."""
     zones = [zone for zone in range(int(barring.max()).bit_length()) if (barring >> zone & 1).any()]
     levels, rows, columns = (count + 1 for count in zone_of_cell.shape)
+    needed, free = 4 * levels * rows * columns * len(zones), psutil.virtual_memory().available
+    if needed > free:
+        raise InputError(
+            f"The slope zones would need {needed / 1e9:,.1f} GB of memory, "
+            f"and {free / 1e9:,.1f} GB is free.",
+            "Give like zones the same angles, or use larger blocks.",
+            setting="slopes.zones",
+        )
     totals = np.zeros((levels, rows, columns, len(zones)), np.uint32)
     for level, bench in enumerate(zone_of_cell):
         on_bench = (bench[..., None] == np.array(zones, bench.dtype)).cumsum(0, dtype=np.uint32)

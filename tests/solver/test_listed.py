@@ -2,6 +2,7 @@ import math
 
 import networkx as nx
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -40,3 +41,11 @@ def test_candidates_and_depths_follow_the_arcs(model, seed):
     assert precedence.candidates(values > 0, rock, forbidden).tolist() == sorted(expected)
     depths = precedence.depths(np.arange(math.prod(rock.shape)))
     assert (depths[arcs[:, 0]] > depths[arcs[:, 1]]).all()
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(("last_loss", "mined"), [(-1, 300), (-2, 0)])
+def test_a_long_chain_outgrows_the_first_labels(engine, last_loss, mined):
+    values = np.r_[300, np.full(298, -1), last_loss]
+    chain = Listed((1, 1, 300), np.c_[np.arange(299), np.arange(1, 300)])
+    assert Solver(chain, engine, Progress()).best(np.arange(300), values).sum() == mined

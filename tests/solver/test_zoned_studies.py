@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -62,7 +63,7 @@ def test_air_goes_with_the_rock_under_it():
 
 
 def test_zones_and_forbidden_ground_pass_every_check():
-    z, y, x = np.indices((4, 6, 7))
+    z, _, x = np.indices((4, 6, 7))
     model = deposit(shape=z.shape, realizations=2, hills=False, size=(10.0, 10.0, 6.0))
     model = with_columns(model, rock=(x + z) // 4 * 1.0, road=np.where(x == 5, "Yes", "no"))
     slopes = {
@@ -91,6 +92,12 @@ def test_ore_under_the_slope_of_forbidden_ground_stays():
         result = planned(model, slopes={"no_mining": {"column": "lease"}})
         assert np.count_nonzero(result.stochastic.phase) == blocks
         assert np.count_nonzero(result.shells.shell) == blocks
+
+
+def test_zones_too_large_for_the_memory_are_refused(monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1000))
+    with pytest.raises(InputError, match=r"slopes\.zones: The slope zones would need"):
+        walls(top={"angle": 26.5, "above": 125})
 
 
 def test_a_zone_that_finds_no_block_is_warned_of():
