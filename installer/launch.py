@@ -1,4 +1,4 @@
-"""Set Mineplan up, then start it (`run [arguments]`) or check it (`test [pytest arguments]`).
+"""Set Mineplan up, then start it (`run`), check it (`test`) or freeze it (`bundle`).
 
 The scripts beside this file call it before anything is installed, so it uses only the standard
 library. Set-up talks on standard error, which leaves standard output to the program.
@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import tomllib
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -46,6 +47,7 @@ WINDOW_PACKAGES = (
     "libxkbcommon-x11-0",
 )
 TEST_PACKAGES = ("xauth", "xvfb")
+BUNDLE_PACKAGES = ("binutils",)
 STATIC_CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
 # Without -noreset the server restarts when its last client leaves, and refuses the next one.
 XVFB = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24 -noreset")
@@ -194,7 +196,7 @@ def ensure_environment(*, with_tests: bool) -> None:
     write_record(VENV, wanted)
 
 
-# The two commands
+# The commands
 
 
 def has_display(platform: str, environment: Mapping[str, str]) -> bool:
@@ -254,10 +256,50 @@ def test(arguments: Sequence[str]) -> int:
     return run_checks(checks(arguments, sys.platform))
 
 
+def bundle_extras(root: Path) -> str:
+    """A planner cannot add to a bundle, so it takes every optional feature."""
+    project = tomllib.loads((root / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    return ",".join(sorted(set(project["optional-dependencies"]) - {"test"}))
+
+
+def ensure_bundle_environment(venv: Path) -> None:
+    """Apart from `.venv`, so that no test tool is frozen, and from the wheel, as a user has it."""
+    wanted = Record(str(venv.resolve()), fingerprint(ROOT))
+    if read_record(venv) != wanted or not is_usable(venv):
+        create_environment(venv)
+    say("Installing Mineplan, its libraries and PyInstaller.")
+    pip = [program("python", venv), "-m", "pip", "install", "-q", "--disable-pip-version-check"]
+    if subprocess.call([*pip, f".[{bundle_extras(ROOT)}]"], cwd=ROOT, stdout=sys.stderr):
+        raise SetupError("The install failed; pip's reason is above.")
+    write_record(venv, wanted)
+
+
+def bundle(arguments: Sequence[str]) -> int:
+    if list(arguments) not in ([], ["--check"]):
+        say("Usage: bundle [--check]")
+        return 2
+    ensure_system_packages(WINDOW_PACKAGES + BUNDLE_PACKAGES + (TEST_PACKAGES if arguments else ()))
+    build, recipe, result = ROOT / "build", ROOT / "installer/frozen", ROOT / "dist/mineplan"
+    ensure_bundle_environment(build / "venv")
+    python = [program("python", build / "venv"), "-P"]
+    say("Freezing. This takes a few minutes.")
+    options = ["--noconfirm", "--clean", "--log-level=WARN", f"--workpath={build / 'work'}"]
+    freeze = [*python, "-m", "PyInstaller", *options, f"--distpath={result.parent}"]
+    if subprocess.call([*freeze, recipe / "mineplan.spec"], cwd=build, stdout=sys.stderr):
+        raise SetupError("The bundle could not be built; PyInstaller's reason is above.")
+    size = sum(path.lstat().st_size for path in result.rglob("*") if not path.is_dir())
+    say(f"The bundle is in {result} ({size / 1e6:,.0f} MB).")
+    if not arguments:
+        return 0
+    shutil.rmtree(build / "check", ignore_errors=True)
+    screen = XVFB if sys.platform == "linux" else ()
+    return subprocess.call([*screen, *python, recipe / "trial.py", result, build / "check"])
+
+
 def main(arguments: Sequence[str]) -> int:
-    commands = {"run": run, "test": test}
+    commands = {"run": run, "test": test, "bundle": bundle}
     if not arguments or arguments[0] not in commands:
-        say("Usage: launch.py run|test [arguments]")
+        say("Usage: launch.py run|test|bundle [arguments]")
         return 2
     try:
         return commands[arguments[0]](arguments[1:])

@@ -1,4 +1,4 @@
-# Sourced by run and test: finds a Python and hands over to launch.py, which does the rest.
+# Sourced by run, test and bundle: finds a Python and hands over to launch.py, which does the rest.
 
 launch() {
     local folder check python

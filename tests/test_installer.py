@@ -109,7 +109,7 @@ def test_every_check_runs_though_one_fails(tmp_path, capfd):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="the bash scripts are not for Windows")
-@pytest.mark.parametrize("script", ["run", "test"])
+@pytest.mark.parametrize("script", ["run", "test", "bundle"])
 def test_no_python_is_explained(script, tmp_path):
     for tool in ("bash", "dirname", "readlink"):
         (tmp_path / tool).symlink_to(shutil.which(tool))
