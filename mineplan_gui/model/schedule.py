@@ -65,7 +65,7 @@ class ScheduleSettings(Section):
         "s",
         "How long the npv and balanced methods may search, for each of the two designs. The "
         "best schedule found by then is kept.",
-        default=15.0,
+        default=10.0,
         gt=0,
         le=86_400,
     )

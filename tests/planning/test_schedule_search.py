@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.planning.accounting import design_from_phases
 from mineplan_gui.planning.run import plan
-from mineplan_gui.planning.scheduling import highs, needs
+from mineplan_gui.planning.scheduling import highs, needs, search
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of, planned, study_of
 from tests.planning.strategies import studies
@@ -20,6 +20,10 @@ from tests.planning.timetables import Audit
 @st.composite
 def limited_studies(draw):
     model, sections = draw(studies())
+    if draw(st.integers(0, 3)) == 3:
+        random, bench = np.random.default_rng(0), np.prod(model.grid.count[:2])
+        arcs = random.integers(0, model.grid.cell_count, (3 * model.grid.cell_count, 2))
+        model = replace(model, arcs=arcs[arcs[:, 0] // bench < arcs[:, 1] // bench])
     least = draw(st.sampled_from([None, 0, 1, 2]))
     more = draw(st.sampled_from([None, 0, 1]))
     schedule = {
@@ -96,6 +100,18 @@ def test_npv_and_its_gap_agree_with_another_programme(seed, limits, fixed_cost):
     assert gap <= 0.002
 
 
+@pytest.mark.parametrize("method", ["npv", "balanced"])
+def test_the_bound_for_large_schedules_is_true_and_no_tighter_than_the_whole(
+    plain, monkeypatch, method
+):
+    whole = with_method(plain, method, max_benches=3).stochastic.timetable.gap
+    monkeypatch.setattr(search, "_MANY_SHARES", 0)
+    monkeypatch.setattr(search._Improver, "relax", lambda _: None)
+    monkeypatch.setattr(search._Improver, "solve_whole", lambda _: None)
+    gap = with_method(plain, method, max_benches=3).stochastic.timetable.gap
+    assert whole < gap < (0.1 if method == "npv" else np.inf)
+
+
 def design_of(values, phase, arcs=None, mill=None, **schedule):
     """Of one section, given from the top down, in blocks of 1,000 t."""
     model = replace(model_of(values=np.array(values)[None, ::-1, None]), arcs=arcs)
@@ -128,6 +144,19 @@ def test_a_grid_too_large_to_trace_keeps_the_phases_level_at_most(monkeypatch):
     monkeypatch.setattr(needs, "_MOST_CELLS_TRACED", 0)
     design = design_of(*TWO_COLUMNS, mining_capacity=1000)
     assert design.periods.cash.mean == pytest.approx([100, 10, 200, 20])
+
+
+def test_a_gain_that_overflow_would_undo_is_left():
+    """Bringing the second column forward promises 2,600 for 2,000, but its two blocks are ore in
+    the same realization, and the mill takes only one.
+    """
+    values = np.reshape([[2000, 2600, 2600], [2000, 0, 0]], (2, 1, 1, 3))
+    model = model_of(values=values)
+    economics = {"discount_rate": 0.25, "processes": {"mill": {"capacity": 1000}}}
+    study = study_of(model, economics=economics, schedule={"method": "npv"})
+    design = design_from_phases(model, study, np.array([1, 2, 2]), "stochastic", Progress())
+    assert design.npv.mean == pytest.approx([2000 * 0.8 + 1300 * 0.64])
+    assert design.timetable.gap == pytest.approx((2600 + 1600) / (2000 + 2080) - 1)
 
 
 def test_the_mine_never_stands_idle_to_put_off_a_loss():

@@ -49,7 +49,8 @@ class Audit:
 
     def rules(self):
         """(why, a bench, one that must be gone by the end of any period that touches the first)"""
-        lower, upper = needs(self.model.grid, self.study.slopes).T
+        arcs = self.model.arcs
+        lower, upper = (needs(self.model.grid, self.study.slopes) if arcs is None else arcs).T
         matters = (self.design.phase[lower] > 0) & self.model.rock[upper]
         pairs = zip(lower[matters].tolist(), upper[matters].tolist(), strict=True)
         rules = {("slope", self.bench_of(a), self.bench_of(b)) for a, b in pairs}

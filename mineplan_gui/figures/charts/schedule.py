@@ -151,7 +151,11 @@ class BenchesByPeriod(_ScheduleChart):
             cells = list(np.stack([xs, ys], axis=-1))
             axes.add_collection(PolyCollection(cells, fc=colours, ec=ink.paper, lw=outline))
             axes.autoscale_view()
+            if outline:
+                edges = np.arange(len(periods)) + 1.5
+                axes.vlines(edges, 0, 1, ink.grid, transform=axes.get_xaxis_transform(), lw=0.8)
             self._finish(axes, subject.title, ink)
+            axes.grid(False)
         plots[0].set_ylabel(f"Elevation ({self.subjects[0].model.grid.unit})")
         _legend(figure, self._phase_keys())
 

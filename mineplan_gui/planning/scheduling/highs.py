@@ -31,6 +31,20 @@ class Linear(NamedTuple):
     def relaxed(self) -> "Linear":
         return self._replace(is_whole=np.zeros_like(self.is_whole))
 
+    def over(self, free: Mask) -> "Linear":
+        """With the other columns at their lower bounds. Rows on those alone are not checked."""
+        fixed, matrix = self.lower * ~free, self.matrix[:, np.flatnonzero(free)]
+        rows = np.flatnonzero(np.diff(matrix.indptr))
+        return Linear(
+            self.gains[free],
+            self.offset + float(self.gains @ fixed),
+            matrix[rows],
+            (self.limits - self.matrix @ fixed)[rows],
+            self.lower[free],
+            self.upper[free],
+            self.is_whole[free],
+        )
+
 
 @dataclass
 class Answer:
@@ -49,8 +63,27 @@ def solve(
 ) -> Answer:
     """`glance` is called often, and may raise.
 
-    HiGHS can go for seconds without asking whether to stop, so it has a thread of its own, which
-    is told to stop and then left to do so.
+    Most columns are often fixed, and HiGHS is slow to drop those itself.
+    """
+    free = linear.lower < linear.upper
+    start = None if start is None else start[free]
+    answer = _attended(linear.over(free), start, options, seconds, glance)
+    if answer.x is None:
+        return answer
+    x = linear.lower.copy()
+    x[free] = answer.x
+    return Answer(x, answer.bound)
+
+
+def _attended(
+    linear: Linear,
+    start: Floats | None,
+    options: dict[str, Any],
+    seconds: float,
+    glance: Callable[[], None],
+) -> Answer:
+    """HiGHS can go for seconds without asking whether to stop, so it has a thread of its own,
+    which is told to stop and then left to do so.
     """
     answer, stop = Answer(), Event()
     deadline = time.monotonic() + seconds + _GRACE_SECONDS

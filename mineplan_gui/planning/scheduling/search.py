@@ -13,14 +13,17 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.schedule import MOST_PERIODS
 from mineplan_gui.planning.scheduling import highs
+from mineplan_gui.planning.scheduling.bounding import bound_by_periods
 from mineplan_gui.planning.scheduling.problem import ROUNDING, Aim, Problem, life, padded
 from mineplan_gui.planning.scheduling.programme import SCALE, Programme
 from mineplan_gui.planning.scheduling.starts import by_rank, rankings, relaxed_rankings
 from mineplan_gui.progress import Progress
 
 _MOST_SHARES = 200_000  # units times periods: HiGHS needs minutes just to start on more
+_MANY_SHARES = 5_000  # beyond this, the whole programme may not give a bound in seconds
+_STRETCH = 20  # periods in which benches are shifted at once
 _WINDOWS = (2, 3)  # how many periods' ends move at once
-_WORTH_ANOTHER_ROUND = 1e-5
+_WORTH_ANOTHER_ROUND = 0.02  # of the small gap
 _EXACTLY = {"primal_feasibility_tolerance": 1e-10}
 # Effort is limited in nodes, not seconds, so that a slower machine finds the same schedule.
 _BRIEFLY = {
@@ -94,6 +97,9 @@ def search(
         return Found([best], aim, math.inf)
     improver = _Improver(problem, aim, best, clock)
     with suppress(_TimeUp):
+        if aim.gains.size > _MANY_SHARES:
+            improver.bound_quickly()
+            improver.mend_parts()
         improver.relax()
         improver.mend_parts()
         improver.solve_whole()
@@ -118,26 +124,32 @@ class _Improver:
         self.schedules = [padded(start, aim.periods)]
         self._score, self.bound = aim.score(start), math.inf
 
+    def bound_quickly(self) -> None:
+        def maximum(linear: highs.Linear) -> float:
+            self._clock.check()
+            return self._solve(linear, None, {}, self._clock.left).bound
+
+        self.bound = bound_by_periods(self._problem, self._aim, maximum)
+
     def relax(self) -> None:
-        """Without whole numbers there is a quick bound, and more orders to try."""
+        """Without whole numbers there is a bound, and more orders to try."""
+        self._clock.check()
         linear = self._programme.between().relaxed()
         answer = self._solve(linear, None, {}, self._clock.left / 2)
-        self.bound = answer.bound / SCALE
+        self.bound = min(self.bound, answer.bound / SCALE)
         if answer.x is not None:
             for ranks in relaxed_rankings(self._programme.shares(answer.x)):
                 self._offer(by_rank(self._problem, ranks, self._clock.check))
 
     def mend_parts(self) -> None:
         """Let every bench move by a period; when that gains nothing, free a few periods wholly."""
-        while not self._is_within(_WORTH_ANOTHER_ROUND):
+        while not self._is_within(_WORTH_ANOTHER_ROUND * self._aim.small_gap):
             before = self._score
-            best = np.pad(self.schedules[-1], ((0, 0), (1, 1)), constant_values=((0, 0), (0, 1)))
-            self._improve(np.floor(best[:, :-2]), np.ceil(best[:, 2:]), _BRIEFLY)
+            for first in range(0, max(self._aim.periods - _STRETCH // 2, 1), _STRETCH // 2):
+                self._shift(slice(first, first + _STRETCH))
             for width in _WINDOWS:
-                if self._has_gained(before):
-                    break
-                for first in range(life(self.schedules[-1]) - 1):
-                    self._free(first, min(first + width, self._aim.periods - 1))
+                if not self._has_gained(before):
+                    self._sweep(width)
             if not self._has_gained(before):
                 return
 
@@ -150,7 +162,19 @@ class _Improver:
         return self.bound - self._score <= gap * abs(self._score)
 
     def _has_gained(self, before: float) -> bool:
-        return self._score - before > _WORTH_ANOTHER_ROUND * abs(before)
+        return self._score - before > _WORTH_ANOTHER_ROUND * self._aim.small_gap * abs(before)
+
+    def _shift(self, periods: slice) -> None:
+        """Let each bench that these periods work start a period sooner, or end a period later."""
+        least, most = self.schedules[-1].copy(), self.schedules[-1].copy()
+        around = np.pad(least, ((0, 0), (1, 1)), constant_values=((0, 0), (0, 1)))
+        least[:, periods] = np.floor(around[:, :-2])[:, periods]
+        most[:, periods] = np.ceil(around[:, 2:])[:, periods]
+        self._improve(least, most, _BRIEFLY)
+
+    def _sweep(self, width: int) -> None:
+        for first in range(life(self.schedules[-1]) - 1):
+            self._free(first, min(first + width, self._aim.periods - 1))
 
     def _free(self, first: int, end: int) -> None:
         """Choose anew what is mined by the ends of the periods from `first` to before `end`."""

@@ -1,0 +1,41 @@
+from mineplan_gui.app.pages.chart_page import PRESS_RUN
+from mineplan_gui.figures.look import Dig
+from mineplan_gui.figures.result_tables import NO_SCHEDULE
+from mineplan_gui.figures.schedule_tables import gap_sentence
+from tests.app.driving import SETTINGS
+from tests.planning.building import deposit, merged
+from tests.planning.on_disk import saved
+
+
+def titles(page):
+    return [axes.get_title("left") for axes in page.view.picture.figure.axes]
+
+
+def test_the_charts_tell_the_gap_and_select_a_period(launch, tmp_path):
+    driver, settings = launch(), merged(SETTINGS, {"schedule": {"method": "npv", "time_limit": 1}})
+    driver.open(saved(tmp_path, deposit(elements=("au", "cu")), **settings))
+    page = driver.window.schedule
+    driver.turn_to(page)
+    assert page.view.message == PRESS_RUN
+    driver.press("run")
+    assert titles(page) == ["Stochastic", "Conventional"]
+    assert f"Stochastic: {gap_sentence(driver.result, 'stochastic')}" in page.gap.text()
+    driver.click_chart(page, 2, 10, plot=1)
+    assert driver.look.dig == Dig("period", 2)
+    assert not page.element.isVisible()
+
+    driver.choose(page.chart, "Feed and grade")
+    driver.choose(page.element, "cu")
+    assert titles(page) == ["Feed to mill (kt)", "Grade of cu in the feed (g/t)"]
+    driver.choose(page.chart, "Benches by period")
+    driver.click_chart(page, 3, 30)
+    driver.turn_to(driver.window.scene)
+    assert driver.window.dig_bar.label.text().startswith("Period 3 of")
+
+
+def test_with_no_capacity_the_page_says_so(launch, tmp_path):
+    driver = launch()
+    driver.open(saved(tmp_path, deposit()))
+    driver.turn_to(page := driver.window.schedule)
+    driver.press("run")
+    assert (page.view.message, page.gap.text()) == (NO_SCHEDULE, "")
