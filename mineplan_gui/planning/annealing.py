@@ -17,6 +17,8 @@ from mineplan_gui.solver.zones import Gates, is_barred
 
 WORD = 64
 NPV, NARROW, EXCESS, MOVED, WORK = range(5)
+_LEAST_SCALE = 0.9  # or else the cure for a narrow pit would be no pit
+_EMPTY_PHASE = 100.0  # times its least size: it has no wall left from which to grow again
 _ONE, _NONE = np.uint64(1), np.uint64(0)
 
 
@@ -46,12 +48,16 @@ class Ground(NamedTuple):
 
 
 class Aims(NamedTuple):
-    """What the score is made of. `sizes` is [phase, (least rock, most rock, most ore)]."""
+    """What the score is made of. `sizes` is [phase, (least rock, most rock, most ore)].
+
+    Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes.
+    """
 
     capacities: Floats
     discounts: Floats
     overheads: Floats
     sizes: Floats
+    pit_tonnes: float
     first_labels: Ints
     moving_costs: Floats  # per tonne, [first label, label]
 
@@ -121,15 +127,20 @@ def _npv(units: Floats, aims: Aims, room: Floats) -> float:
 
 
 @inlined
-def _excess(totals: Floats, sizes: Floats) -> float:
+def _excess(totals: Floats, aims: Aims) -> float:
     """The tonnes by which phases are too large or too small."""
-    excess = 0.0
+    sizes, excess, mined = aims.sizes, 0.0, 0.0
+    for phase in range(len(sizes)):
+        mined += totals[phase + 1, 1]
+    scale = max(mined / aims.pit_tonnes, _LEAST_SCALE) if aims.pit_tonnes else 1.0
     for phase in range(len(sizes)):
         rock, ore = totals[phase + 1, 1], 0.0
         for process in range(2, totals.shape[1]):
             ore += totals[phase + 1, process]
-        excess += max(sizes[phase, 0] - rock, rock - sizes[phase, 1], 0.0)
+        excess += max(scale * sizes[phase, 0] - rock, rock - scale * sizes[phase, 1], 0.0)
         excess += max(ore - sizes[phase, 2], 0.0)
+        if rock < 1e-3:
+            excess += _EMPTY_PHASE * sizes[phase, 0]
     return excess
 
 
@@ -289,7 +300,7 @@ def paint(
             cost = aims.moving_costs[first, label] - aims.moving_costs[first, old]
             moved += cost * ground.amounts[cell, 1]
             at_stake += abs(ground.amounts[cell, 0])
-        excess = _excess(layout.totals, aims.sizes)
+        excess = _excess(layout.totals, aims)
         touched = _relabel(ground, layout, notes, count, label)
         narrow = _narrow_change(ground, layout, notes, touched)
         allowance -= moved + charges[0] * narrow + charges[1] * (excess - figures[EXCESS])
@@ -385,4 +396,4 @@ def take_up(ground: Ground, aims: Aims, layout: Layout, notes: Notes, labels: In
     layout.figures[NARROW] = _narrow_change(ground, layout, notes, touched)
     _close_notes(ground, layout, notes, touched, True)
     layout.figures[NPV] = _npv(layout.units, aims, notes.room)
-    layout.figures[EXCESS] = _excess(layout.totals, aims.sizes)
+    layout.figures[EXCESS] = _excess(layout.totals, aims)

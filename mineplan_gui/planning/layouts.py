@@ -72,13 +72,15 @@ def _reversed(arcs: Arcs, positions: Ints, cell_at: Ints) -> tuple[Ints, Ints, I
     counts = np.zeros(len(positions), np.int64)
     for cell in range(len(positions)):
         for arc in range(arcs.first[cell], arcs.last[cell]):
-            if (needed := cell_at[positions[cell] + arcs.offsets[arc]]) >= 0:
+            needed = cell_at[positions[cell] + arcs.offsets[arc]]
+            if needed >= 0:
                 counts[needed] += 1
     first = np.cumsum(counts) - counts
     last, offsets = first.copy(), np.empty(counts.sum(), np.int32)
     for cell in range(len(positions)):
         for arc in range(arcs.first[cell], arcs.last[cell]):
-            if (needed := cell_at[positions[cell] + arcs.offsets[arc]]) >= 0:
+            needed = cell_at[positions[cell] + arcs.offsets[arc]]
+            if needed >= 0:
                 offsets[last[needed]] = -arcs.offsets[arc]
                 last[needed] += 1
     return offsets, first, last

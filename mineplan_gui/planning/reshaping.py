@@ -20,7 +20,7 @@ from mineplan_gui.planning.stochastic import divided, pit_with_air
 from mineplan_gui.planning.widths import NO_WIDTH
 from mineplan_gui.progress import Progress
 
-LEEWAY = 0.18  # how far a width may take a phase from its target tonnage
+LEEWAY = 0.2  # how far a width may take a phase from its target tonnage
 _USUAL_PERIODS, _USUAL_RATE = 10, 0.1
 # Charges for a tonne that changes its phase, as `Effort` counts them.
 _FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
@@ -150,11 +150,13 @@ def _aims(
     phases, rock = outlook.study.phases, _usage(outlook, labels, count)[:, 0]
     sizes, costs = np.full((count, 3), np.inf), np.zeros((count + 2, count + 2))
     costs[-1, :-1] = costs[:-1, -1] = wall
+    pit_tonnes = float(rock.sum())
     if _by_hand(outlook.study, name):
         sizes[:, :2] = rock[:, None] * (1 - LEEWAY, 1 + LEEWAY)
         costs = _BY_HAND * (1 - np.eye(count + 2))
         costs[-1, :-1] = costs[:-1, -1] = 2 * _BY_HAND
     elif phases.has_limits:
+        pit_tonnes = 0.0
         sizes[:, 0] = np.minimum(TINY_SHARE * rock.mean(), rock)
         sizes[:, 1:] = [phases.limits(index) for index in range(count)]
     elif phases.sizing == "npv" and Calendar.of(outlook.study):
@@ -162,4 +164,5 @@ def _aims(
     else:
         sizes[:, :2] = rock.mean() * np.array([1 - LEEWAY, 1 + LEEWAY])
     costs *= _rate(outlook, calendar, labels, count)
-    return Aims(calendar.capacities, calendar.discounts, calendar.overheads, sizes, labels, costs)
+    timing = calendar.capacities, calendar.discounts, calendar.overheads
+    return Aims(*timing, sizes, pit_tonnes, labels, costs)

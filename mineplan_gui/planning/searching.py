@@ -15,6 +15,7 @@ from mineplan_gui.planning.widths import lesser_pieces
 from mineplan_gui.progress import Progress
 
 _ROUNDS = 200
+_MARKS = (0.0, 0.75, 1.0)  # where in the search each of the narrow charges holds
 _EXCESS_CHARGE = 2.0  # as a multiple of the charge for a narrow tonne
 # While sizes stray, their charge rises by a step each round. At the end it is at its firmest.
 _STRAY_SHARE, _FIRMING_STEP, _FIRMING_ROUNDS, _FIRM = 0.002, 1.25, 20, 20.0
@@ -22,23 +23,23 @@ _CRUMB_SHARE = 0.02  # of an equal share of the pit's blocks
 
 
 class Effort(NamedTuple):
-    """Pairs are for the start and the end. Charges and temperatures are in mean worths: of a
+    """Tuples run from the start to the end. Charges and temperatures are in mean worths: of a
     tonne of the pit, and of a block. Work is counted, not timed, so every machine ends alike.
     """
 
     work_per_cell: float
     most_work: float
-    narrow_charges: tuple[float, float]
+    narrow_charges: tuple[float, float, float]
     temperatures: tuple[float, float]
     crumb_charge: float  # per block of a crumb
 
     @classmethod
     def for_npv(cls) -> "Effort":
-        return cls(2e5, 2.5e9, (1.0, 1.0), (0.06, 0.001), 0.01)
+        return cls(2e5, 2.5e9, (1.0, 1.0, 1.0), (0.06, 0.001), 0.01)
 
     @classmethod
     def for_width(cls, square: tuple[int, int]) -> "Effort":
-        return cls(1.2e5, 1.5e10, (0.5, 3.0), (0.5 * max(square), 0.15), 30.0)
+        return cls(1.2e5, 1.5e10, (0.5, 3.0, 10.0), (0.5 * max(square), 0.15), 30.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,8 @@ class Search:
         """The best labels that were met; None if all of them passed a limit."""
         board, layout = self.board, self.board.layout(labels)
         work = min(effort.work_per_cell * len(labels), effort.most_work) / _ROUNDS
-        charges = np.geomspace(*effort.narrow_charges, _ROUNDS) * self.rate
+        along = np.interp(np.linspace(0, 1, _ROUNDS), _MARKS, np.log(effort.narrow_charges))
+        charges = np.exp(along) * self.rate
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
         final = charges[-1], charges[-1] * _EXCESS_CHARGE * _FIRM
         best, best_score, firmness = None, -np.inf, 1.0

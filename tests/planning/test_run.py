@@ -70,6 +70,24 @@ def test_an_earlier_result_saves_solves_and_changes_nothing(earlier, change, sol
     assert {work for work, sign in signs.items() if sign in " ".join(stages)} == solved
 
 
+@pytest.mark.parametrize("searched", [{"min_width": 20}, {"sizing": "npv"}, {"final_pit": "npv"}])
+def test_phases_that_follow_the_schedule_are_reused_only_with_it(searched, monkeypatch):
+    model, base = deposit(shape=(4, 8, 9)), merged(BASE, {"phases": searched})
+    base["schedule"] = {"mining_capacity": 1e4}
+    first = planned(model, **base)
+    for change in (
+        {"economics": {"discount_rate": 0.6}},
+        {"schedule": {"mining_capacity": 4e3}},
+        {"phases": dict.fromkeys(searched)},
+    ):
+        study = study_of(model, **merged(base, change))
+        fresh = plan(model, study, Progress())
+        assert contents(plan(model, study, Progress(), first)) == contents(fresh)
+    assert contents(plan(model, first.study, Progress(), fresh)) == contents(first)
+    monkeypatch.delattr("mineplan_gui.planning.stochastic.solve_phases")
+    assert contents(plan(model, first.study, Progress(), first)) == contents(first)
+
+
 def test_a_result_for_another_model_is_not_reused(earlier):
     model = deposit(1)
     again = plan(model, earlier.study, Progress(), earlier)
@@ -84,9 +102,11 @@ def test_the_number_of_processors_changes_nothing(monkeypatch):
     assert results[0] == results[1] == results[2]
 
 
-def test_progress_only_advances_and_every_stage_can_be_cancelled(earlier):
-    reports = []
-    plan(earlier.model, earlier.study, Progress(lambda *report: reports.append(report)))
+@pytest.mark.parametrize("phases", [{}, {"min_width": 20, "sizing": "npv", "final_pit": "npv"}])
+def test_progress_only_advances_and_every_stage_can_be_cancelled(phases):
+    model, reports = deposit(shape=(4, 8, 9)), []
+    study = study_of(model, **merged(BASE, {"phases": phases}))
+    plan(model, study, Progress(lambda *report: reports.append(report)))
     stages, fractions = zip(*(report for report in reports if report[0] != COMPILING), strict=True)
     assert (np.diff([0, *fractions, 1]) > -1e-12).all()
     for last in set(stages):
@@ -99,7 +119,7 @@ def test_progress_only_advances_and_every_stage_can_be_cancelled(earlier):
 
         progress = Progress(listen)
         with pytest.raises(Cancelled):
-            plan(earlier.model, earlier.study, progress)
+            plan(model, study, progress)
         assert seen.index(last) == len(seen) - 1
 
 
