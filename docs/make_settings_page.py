@@ -37,6 +37,7 @@ _FORMS = {
     Kind.PATHS: "paths",
     Kind.COLUMNS: "columns",
     Kind.OUTLINES: "path or outlines",
+    Kind.SERIES: "path or lists of numbers",
     Kind.TRIPLE: "three numbers",
     Kind.NUMBERS: "list of numbers",
     Kind.AMOUNT_OR_COLUMN: "column or number",

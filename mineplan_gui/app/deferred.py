@@ -14,7 +14,7 @@ __all__ = [
     "read_source",
     "run_scenario",
     "shares_pits",
-    "with_outlines",
+    "with_files_read",
     "write_project",
 ]
 
@@ -27,8 +27,8 @@ def _deferred(module: str, name: str) -> Any:
 
 
 if TYPE_CHECKING:
+    from mineplan_gui.formats.named_files import with_files_read
     from mineplan_gui.formats.opening import project_for
-    from mineplan_gui.formats.outlines import with_outlines
     from mineplan_gui.formats.project.reading import read_project
     from mineplan_gui.formats.project.scenario_export import export_scenario
     from mineplan_gui.formats.project.writing import write_project
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from mineplan_gui.planning.run import shares_pits
 else:
     project_for = _deferred("formats.opening", "project_for")
-    with_outlines = _deferred("formats.outlines", "with_outlines")
+    with_files_read = _deferred("formats.named_files", "with_files_read")
     read_project = _deferred("formats.project.reading", "read_project")
     export_scenario = _deferred("formats.project.scenario_export", "export_scenario")
     write_project = _deferred("formats.project.writing", "write_project")

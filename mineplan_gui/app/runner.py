@@ -7,9 +7,11 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.context import Context
-from mineplan_gui.app.deferred import read_source, run_scenario, shares_pits, with_outlines
+from mineplan_gui.app.deferred import read_source, run_scenario, shares_pits, with_files_read
+from mineplan_gui.app.sweeping.scheduler import scheduler_of
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.cluster import workers_at
 from mineplan_gui.planning.project import Project, Scenario, Source, renamed
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
@@ -101,13 +103,15 @@ class Runner(QObject):
             self._edited.discard(scenario.id)
             self._context.solver.submit(
                 scenario.id,
-                partial(self._solve, scenario),
+                partial(self._solve, scenario, scheduler_of(self._context.preferences)),
                 partial(self._solved, scenario),
                 stage="Starting",
                 failed=partial(self._failed, scenario),
             )
 
-    def _solve(self, scenario: Scenario, progress: Progress) -> tuple[Source, Result, float]:
+    def _solve(
+        self, scenario: Scenario, scheduler: str | None, progress: Progress
+    ) -> tuple[Source, Result, float]:
         # Looked up as the job starts, to gain from the jobs before it. A project never changes.
         project, started = self._context.project, time.monotonic()
         assert project is not None
@@ -115,8 +119,10 @@ class Runner(QObject):
         if source is None:
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
-        study = with_outlines(scenario.study, project.folder, progress)
-        result = run_scenario(source.model, study, progress, _nearest(project, scenario))
+        study = with_files_read(scenario.study, project.folder, progress)
+        with workers_at(scheduler) as workers:
+            earlier = _nearest(project, scenario)
+            result = run_scenario(source.model, study, progress, earlier, workers)
         return source, result, time.monotonic() - started
 
     def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
@@ -172,10 +178,10 @@ class Runner(QObject):
             self._timer.start()
         elif project.source_for(current.study) is None:
             self.read_model()
-        elif isinstance(current.study.slopes.no_mining.polygons, str):
-            work = partial(with_outlines, current.study, project.folder)
+        elif current.study.unread_files:
+            work = partial(with_files_read, current.study, project.folder)
             done = partial(workspace.amend, current.study)
-            self._context.solver.submit("outlines", work, done, stage="Reading the outlines")
+            self._context.solver.submit("files", work, done, stage="Reading the file")
 
     def _rerun(self) -> None:
         if project := self._context.project:

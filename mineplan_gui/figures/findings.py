@@ -2,6 +2,7 @@
 
 import textwrap
 
+from mineplan_gui.figures.risk.aims import aims
 from mineplan_gui.figures.table import GAIN, PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.planning.comparison import (
     READINGS,
@@ -100,6 +101,7 @@ def findings(result: Result) -> list[str]:
                 f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
                 "averaged grades undervalue any pit."
             )
+    sentences = [*aims(result, money), *sentences]
     if result.study.phases.shells:
         sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
     if npv := npv_contest(result):
@@ -133,6 +135,8 @@ def width_cost(result: Result, name: DesignName) -> str:
 def _picked_by_hand(result: Result, shell: int) -> str:
     factor = result.shells.factors[shell - 1]
     caveat = "" if factor == 1 else ", while the stochastic pit is for factor 1"
+    if result.study.economics.price_factors:
+        caveat = ""
     if result.study.phases.final_pit == "npv" and result.stochastic.npv:
         caveat = ", while the stochastic pit was chosen for NPV"
     return (
@@ -144,6 +148,8 @@ def _picked_by_hand(result: Result, shell: int) -> str:
 def _why_conventional_can_win(result: Result) -> str:
     """Only what holds for this study's phases."""
     phases = result.study.phases
+    if result.study.risk.appetite or result.study.economics.price_factors:
+        return ""
     if phases.shells or not result.study.economics.discount_rate or len(result.phase_shells) < 2:
         return ""
     if len(result.stochastic.phases) < 2:

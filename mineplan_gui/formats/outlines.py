@@ -5,31 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.selection import select_files
 from mineplan_gui.model.slopes import MOST_VERTICES, Outlines
-from mineplan_gui.model.study import Study
 from mineplan_gui.progress import Progress
 
-_SETTING = "slopes.no_mining.polygons"
 
-
-def with_outlines(study: Study, folder: Path, progress: Progress) -> Study:
-    """A study that names a DXF file gets its outlines instead, so that it needs it no more."""
-    area = study.slopes.no_mining
-    if not isinstance(area.polygons, str):
-        return study
-    try:
-        outlines = _outlines(select_files(area.polygons, folder)[0], progress)
-    except InputError as error:
-        error.setting = _SETTING
-        raise
-    slopes = study.slopes.model_copy(
-        update={"no_mining": area.model_copy(update={"polygons": outlines})}
-    )
-    return study.model_copy(update={"slopes": slopes})
-
-
-def _outlines(path: Path, progress: Progress) -> Outlines:
+def read_outlines(path: Path, progress: Progress) -> Outlines:
     from mineplan_gui.formats.dxf_reading import read_drawing  # ezdxf is slow to import
 
     lines = [line.vertices[:, :2] for line in read_drawing(path, progress).lines]

@@ -11,7 +11,7 @@ import tomli_w
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.formats.outlines import with_outlines
+from mineplan_gui.formats.named_files import with_files_read
 from mineplan_gui.formats.text import read_utf8
 from mineplan_gui.model.study import STUDY_FORMAT, Study
 from mineplan_gui.model.validation import as_data, validated
@@ -46,7 +46,7 @@ def read_study(path: Path) -> Study:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
         raise
-    return with_outlines(study, path.parent, Progress())
+    return with_files_read(study, path.parent, Progress())
 
 
 @contextmanager
@@ -116,20 +116,6 @@ def _check_version_has(data: dict[str, Any]) -> None:
             "A newer Mineplan is needed to open it.",
             setting="format",
         )
-    for setting, what, remedy in _absent_features(data):
-        raise InputError(f"This version of Mineplan does not have {what}.", remedy, setting=setting)
-
-
-def _absent_features(data: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
-    def table(name: str) -> dict[str, Any]:
-        return found if isinstance(found := data.get(name), dict) else {}
-
-    if "min_width" in table("phases"):
-        yield "phases.min_width", "a minimum mining width", "Remove the setting."
-    if "sizing" in table("phases"):
-        yield "phases.sizing", "phases sized by NPV", "Remove the setting for equal tonnages."
-    if "risk" in data:
-        yield "risk", "the [risk] settings", "Remove the section."
 
 
 def _check_no_escapes_in(paths: str | tuple[str, ...], setting: str) -> None:

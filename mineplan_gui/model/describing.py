@@ -14,6 +14,7 @@ from pydantic.fields import FieldInfo
 from mineplan_gui.model.economics import ONLY_FOR_GRADES, Rock, Treatment
 from mineplan_gui.model.fields import AmountOrColumn, Columns, Limits, Paths, Section
 from mineplan_gui.model.phases import DEFAULT_PHASES
+from mineplan_gui.model.price_paths import FOR_READING, FOR_SIMULATING, Series
 from mineplan_gui.model.slopes import FLATTEST_DEGREES, Angle, Outlines
 from mineplan_gui.model.source import DEFAULT_DENSITY
 from mineplan_gui.model.study import MOST_FACTORS, Factors, Study
@@ -39,6 +40,7 @@ class Kind(Enum):
     ANGLE = auto()
     FACTORS = auto()
     OUTLINES = auto()
+    SERIES = auto()
 
 
 class Setting(NamedTuple):
@@ -85,6 +87,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
     (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
     (str | Outlines, Kind.OUTLINES, {}),
+    (str | Series, Kind.SERIES, {}),
     (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
     (Factors, Kind.FACTORS, {"gt": 0}),
     (float, Kind.NUMBER, {}),
@@ -122,6 +125,11 @@ _WHEN_EMPTY = {
     "realization": "by its name",
     "topography": "none",
     "polygons": "none",
+    "price_factors": "none",
+    "price_weights": "equal",
+    "table": "none",
+    "element": "all",
+    "sheet": "the only one",
     "reblock": "1",
     "part": "the only one",
     "encoding": "detected",
@@ -251,6 +259,13 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return needed if graded else None
         case ("economics", name, *_) if name in ONLY_FOR_GRADES and not graded:
             return None
+        case ("economics", "elements", _, "price_factors"):
+            is_offered = spec.value or (
+                study.economics.price_factors and len(study.economics.elements) > 1
+            )
+            return replace(spec, when_empty="as for all") if is_offered else None
+        case ("risk", "price_paths", name):
+            return spec if graded and _applies_to_paths(name, study) else None
         case ("economics", "rocks", *_):
             return replace(spec, when_empty="as usual")
         case ("economics", "depth_from"):
@@ -282,6 +297,17 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("model", "grades_as"):
             return spec if graded else None
     return spec
+
+
+def _applies_to_paths(name: str, study: Study) -> bool:
+    paths = study.risk.price_paths
+    if name in FOR_READING:
+        return isinstance(paths.table, str)
+    if name in FOR_SIMULATING:
+        return paths.table is None and (paths.simulate or name == "simulate")
+    if name == "element":
+        return len(study.economics.elements) > 1 or paths.element is not None
+    return name == "table" or paths.table is not None
 
 
 def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -> str:
@@ -322,7 +348,12 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
         case Kind.OUTLINES, tuple(outlines):
             vertices = sum(map(len, outlines))
             return f"{len(outlines)} outline{'s' * (len(outlines) > 1)}, {vertices} vertices"
-        case Kind.OUTLINES, name:
+        case Kind.SERIES, tuple(paths):
+            periods = max(map(len, paths))
+            return (
+                f"{len(paths)} path{'s' * (len(paths) > 1)}, {periods} period{'s' * (periods > 1)}"
+            )
+        case Kind.OUTLINES | Kind.SERIES, name:
             return str(name)
         case Kind.ANGLE, tuple(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)

@@ -1,17 +1,20 @@
 """Prices, costs and recoveries."""
 
-from typing import Annotated
+from typing import Annotated, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from mineplan_gui.errors import InputError
 from mineplan_gui.model.fields import Capacities, Number, Section, setting
 from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
 
 ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
-    *("rock_column", "rocks"),
+    *("rock_column", "rocks", "price_factors", "price_weights"),
 )
 _MOST_MONEY = 1e12
+_MOST_SCENARIOS = 20
+_Factor = Annotated[Number, Field(gt=0, le=20)]
 
 
 class Element(Section):
@@ -34,6 +37,12 @@ class Element(Section):
         default=0.0,
         ge=0,
         le=_MOST_MONEY,
+    )
+    price_factors: tuple[_Factor, ...] | None = setting(
+        "Price scenarios",
+        "× price",
+        "This element's own factor in each of the price scenarios, in place of the common one.",
+        default=None,
     )
 
     @property
@@ -99,6 +108,13 @@ class Rock(Section):
     processes: dict[str, Treatment] = setting(
         "Processes", "", "What differs in each process for this rock type.", default={}
     )
+
+
+class PriceScenario(NamedTuple):
+    """`economics` has the scenario's prices, and no scenarios of its own."""
+
+    chance: float
+    economics: "Economics"
 
 
 class Economics(Section):
@@ -212,6 +228,51 @@ class Economics(Section):
         "the rock type column holds.",
         default={},
     )
+    price_factors: tuple[_Factor, ...] | None = setting(
+        "Price scenarios",
+        "× price",
+        "Each factor scales the prices for the whole life of the mine. The stochastic pit and its "
+        "phases are designed for all of them, crossed with the realizations. Figures stay at the "
+        "study's own prices unless they say otherwise.",
+        default=None,
+    )
+    price_weights: tuple[Annotated[Number, Field(gt=0, le=1e6)], ...] | None = setting(
+        "Weights of the scenarios",
+        "",
+        "How likely each price scenario is, in any proportion: 1, 2, 1 is 25, 50 and 25 %.",
+        default=None,
+    )
+
+    @model_validator(mode="after")
+    def _scenarios_match(self) -> Self:
+        count = len(self.price_factors or ())
+        if count > _MOST_SCENARIOS:
+            cause, remedy = f"There are {count} scenarios.", f"Give at most {_MOST_SCENARIOS}."
+            raise InputError(cause, remedy, setting="economics.price_factors")
+        lists = {f"elements.{n}.price_factors": e.price_factors for n, e in self.elements.items()}
+        for key, numbers in (lists | {"price_weights": self.price_weights}).items():
+            if numbers and len(numbers) != count:
+                raise InputError(
+                    f"economics.price_factors has {count} numbers, and {key} has {len(numbers)}.",
+                    f"Give each of them one number for each scenario, or clear {key} first.",
+                    setting=f"economics.{key}",
+                )
+        return self
+
+    @property
+    def price_scenarios(self) -> list[PriceScenario]:
+        """Without any, the study's own prices are the only one."""
+        if not self.price_factors:
+            return [PriceScenario(1.0, self)]
+        weights, scenarios = self.price_weights or (1.0,) * len(self.price_factors), []
+        for place, weight in enumerate(weights):
+            elements = {}
+            for name, element in self.elements.items():
+                price = element.price * (element.price_factors or self.price_factors)[place]
+                elements[name] = element.model_copy(update={"price": price, "price_factors": None})
+            alone = {"elements": elements, "price_factors": None, "price_weights": None}
+            scenarios.append(PriceScenario(weight / sum(weights), self.model_copy(update=alone)))
+        return scenarios
 
     @property
     def feed_per_tonne(self) -> float:

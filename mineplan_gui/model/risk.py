@@ -3,6 +3,7 @@
 from typing import Literal
 
 from mineplan_gui.model.fields import Number, Section, Switch, Whole, setting
+from mineplan_gui.model.price_paths import PricePaths
 
 
 class RiskSettings(Section):
@@ -66,3 +67,11 @@ class RiskSettings(Section):
         gt=0,
         le=0.9,
     )
+    price_paths: PricePaths = setting(
+        "Price paths", "", "Prices that move from period to period.", default=PricePaths()
+    )
+
+    @property
+    def appetite(self) -> tuple[float, float] | None:
+        """The weight and tail of CVaR, where the pit is chosen for them."""
+        return (self.cvar_weight, self.cvar_tail) if self.cvar_weight else None

@@ -15,6 +15,7 @@ from mineplan_gui.model.fields import (
     setting,
 )
 from mineplan_gui.model.phases import Phases
+from mineplan_gui.model.price_paths import PricePaths
 from mineplan_gui.model.risk import RiskSettings
 from mineplan_gui.model.schedule import ScheduleSettings
 from mineplan_gui.model.slopes import Slopes
@@ -91,15 +92,24 @@ class Study(Section):
     @property
     def design_settings(self) -> object:
         """All that the designs and their schedules depend on."""
-        risk = self.risk
-        appetite = risk.cvar_weight and (risk.cvar_weight, risk.cvar_tail)
+        appetite = self.risk.appetite
         return self.economics, self.slopes, self.shells, self.phases, self.schedule, appetite
+
+    @property
+    def unread_files(self) -> dict[tuple[str, ...], str]:
+        """The settings that still name a file, whose numbers are to take the name's place."""
+        values: dict[tuple[str, ...], object] = {
+            ("slopes", "no_mining", "polygons"): self.slopes.no_mining.polygons,
+            ("risk", "price_paths", "table"): self.risk.price_paths.table,
+        }
+        return {key: value for key, value in values.items() if isinstance(value, str)}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.model.grades:
             _check_grades_are_priced(self.model, self.economics)
             _check_rock_types(self.economics)
+            _check_paths_have_an_element(self.risk.price_paths, self.economics)
         else:
             _check_values_are_not_priced(self.economics)
         shell_count = len(self.shells.revenue_factors)
@@ -159,6 +169,13 @@ def _check_rock_types(economics: Economics) -> None:
                     suggest(element, economics.elements),
                     setting=f"{key}.recovery.{element}",
                 )
+
+
+def _check_paths_have_an_element(paths: PricePaths, economics: Economics) -> None:
+    key, elements = "risk.price_paths.element", economics.elements
+    if paths.element is not None and paths.element not in elements:
+        cause = f'"{paths.element}" is not among the priced elements.'
+        raise InputError(cause, suggest(paths.element, elements), setting=key)
 
 
 def _check_values_are_not_priced(economics: Economics) -> None:

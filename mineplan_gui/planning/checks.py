@@ -9,10 +9,13 @@ from typing import Literal
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints
+from mineplan_gui.planning.appetite.pit import blend_of, pit_outcomes, weighted_by
 from mineplan_gui.planning.conventional import solve_shells
 from mineplan_gui.planning.pit_solving import candidate_cells, forbidden_cells, precedence_of
 from mineplan_gui.planning.result import DESIGNS, ENGINE_NAMES, DesignName, Result
-from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.planning.risk.appetite import Appetite
+from mineplan_gui.planning.stochastic import solve_pit
+from mineplan_gui.planning.valuation import Valuation, outcome_chances
 from mineplan_gui.planning.zoning import slope_zones
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.audit import slope_breaches, zoned_slope_breaches
@@ -136,28 +139,55 @@ def _stochastic_pit(result: Result, progress: Progress) -> Check:
     progress.report("Finding the stochastic pit by Lerchs-Grossmann")
     model, economics = result.model, result.study.economics
     precedence = precedence_of(model, result.study.slopes)
-    listed = Valuation(model, economics, model.listed).expected_values(progress)
-    ring = candidate_cells(model, result.study, precedence, listed)
+    listed = Valuation(model, economics, model.listed)
+    if appetite := result.analysis(Appetite):
+        per_listed = weighted_by(listed, appetite.weights, progress)
+    else:
+        per_listed = listed.weighted_values(progress)
+    ring = candidate_cells(model, result.study, precedence, per_listed)
     blocks = Valuation(model, economics, ring)
-    values = blocks.for_design(blocks.expected_values(progress))
+    values = blocks.for_design(blocks.with_barren(per_listed))
     pit = np.zeros(model.grid.cell_count, bool)
     pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
+    if appetite:
+        title = "The bound on the pit chosen for risk, by Lerchs-Grossmann"
+        return _bounded(title, float(values[pit[ring]].sum()), appetite, result, progress)
     title = "The stochastic pit again, by Lerchs-Grossmann"
-    return _compared(title, pit & model.rock, result.stochastic.phase > 0)
+    return _compared(title, pit & model.rock, _ultimate_pit(result, progress))
+
+
+def _bounded(
+    title: str, closure: float, appetite: Appetite, result: Result, progress: Progress
+) -> Check:
+    """`closure` is the best at the stored weights. If they are allowed, no blend passes it."""
+    model, study, weights = result.model, result.study, appetite.weights
+    blend = blend_of(model, study)
+    pit = Valuation(model, study.economics, np.flatnonzero(_ultimate_pit(result, progress)))
+    reached = float(blend.of(pit_outcomes(pit, progress, for_design=True)))
+    allowed = np.clip(weights, blend.floors, blend.ceilings)
+    figures = f"The pit's blend of mean and CVaR is ${reached:,.0f}; none passes ${closure:,.0f}."
+    agrees = (
+        np.allclose([*allowed, weights.sum()], [*weights, 1.0], 0, 1e-7)
+        and np.allclose([reached, closure], [appetite.blend, appetite.closure_bound], 1e-6, 1e-6)
+        and reached <= closure + 1e-6 * (abs(closure) + 1)
+    )
+    if agrees:
+        return Check(title, "passed", figures)
+    stated = f"The result has ${appetite.blend:,.0f} and ${appetite.closure_bound:,.0f}."
+    return Check(title, "failed", f"{figures} {stated}")
 
 
 def _reference(result: Result, progress: Progress) -> Check:
     model, slopes, grid = result.model, result.study.slopes, result.model.grid
     title = "The paper's graph, a node per block and realization, in NetworkX"
-    if not is_small(
-        grid.shape, model.realizations, None if model.arcs is None else len(model.arcs)
-    ):
-        nodes = grid.cell_count * model.realizations
+    appetite = result.analysis(Appetite)
+    weights = appetite.weights if appetite else outcome_chances(model, result.study.economics)
+    if not is_small(grid.shape, len(weights), None if model.arcs is None else len(model.arcs)):
+        nodes = grid.cell_count * len(weights)
         return Check(title, "skipped", f"With {nodes:,} nodes, the model is too large for it.")
     progress.report("Cutting the paper's graph with NetworkX")
     blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
-    values = np.array([blocks.appraise(case).values for case in range(model.realizations)])
-    values = blocks.for_design(values)
+    values = blocks.for_design(blocks.outcomes(progress)) * (weights / weights.max())[:, None]
     if (forbidden := forbidden_cells(model, result.study)) is not None:
         values[:, forbidden] = -2 * np.abs(values).sum() - 1
     values = values.reshape(-1, *grid.shape)
@@ -167,7 +197,18 @@ def _reference(result: Result, progress: Progress) -> Check:
     else:
         arcs = [model.arcs]
     pit = reference_closure(values, arcs, progress)
-    return _compared(title, pit.ravel() & model.rock, result.stochastic.phase > 0)
+    if appetite:
+        return _bounded(title, values[:, pit].sum() * weights.max(), appetite, result, progress)
+    return _compared(title, pit.ravel() & model.rock, _ultimate_pit(result, progress))
+
+
+def _ultimate_pit(result: Result, progress: Progress) -> AnyArray:
+    """A design whose final wall may have been moved no longer shows the pit that it began as."""
+    if not result.study.phases.depends_on_schedule:
+        return result.stochastic.phase > 0
+    pit = np.zeros(result.model.grid.cell_count, bool)
+    pit[solve_pit(result.model, result.study, progress.part(1.0, 1.0))] = True
+    return pit & result.model.rock
 
 
 def _compared(title: str, found: AnyArray, expected: AnyArray) -> Check:

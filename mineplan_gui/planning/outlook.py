@@ -22,13 +22,17 @@ SHELL_COUNT = 40
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """`cells` are closed under the slope, air included. `loads` is [cell, capacity]."""
+    """`cells` are closed under the slope, air included. `loads` is [cell, capacity].
+
+    `weighted` are the values over the price scenarios, for the design that heeds them.
+    """
 
     model: BlockModel
     study: Study
     cells: Ints
     values: Floats
     loads: Floats
+    weighted: Floats | None = None
 
     @classmethod
     def of(
@@ -40,7 +44,9 @@ class Outlook:
             values, ore = etype.values, etype.ore(blocks.tonnes)
         else:
             values, ore = blocks.expectation(progress)
-        return cls(model, study, cells, values, np.column_stack([blocks.tonnes, *ore]))
+        is_weighted = name == "stochastic" and study.economics.price_factors
+        weighted = blocks.weighted_values(progress) if is_weighted else None
+        return cls(model, study, cells, values, np.column_stack([blocks.tonnes, *ore]), weighted)
 
     @cached_property
     def precedence(self) -> Precedence:
@@ -57,7 +63,8 @@ class Outlook:
 
     @property
     def design_values(self) -> Floats:
-        return Valuation(self.model, self.study.economics, self.cells).for_design(self.values)
+        values = self.values if self.weighted is None else self.weighted
+        return Valuation(self.model, self.study.economics, self.cells).for_design(values)
 
     def labels(self, phase: Ints) -> Ints:
         """Each cell's phase, or one past the last. Air goes with the first phase that needs it."""
@@ -77,9 +84,9 @@ class Outlook:
         return numbered_cells(self.model, self.cells[mined], numbers)
 
     def part(self, closed: Mask) -> "Outlook":
-        return Outlook(
-            self.model, self.study, self.cells[closed], self.values[closed], self.loads[closed]
-        )
+        cells, values, loads = self.cells[closed], self.values[closed], self.loads[closed]
+        weighted = None if self.weighted is None else self.weighted[closed]
+        return Outlook(self.model, self.study, cells, values, loads, weighted)
 
     def shells(self, progress: Progress) -> Ints:
         """Nested pits, from 1, as the gains are scaled up to their full size; the last is all."""

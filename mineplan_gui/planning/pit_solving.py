@@ -44,7 +44,7 @@ def forbidden_cells(model: BlockModel, study: Study) -> Mask | None:
     marked = None if area.column is None else marked_cells(model, area, "slopes.no_mining")
     if area.polygons is None:
         return marked
-    assert not isinstance(area.polygons, str), "formats.outlines reads the file first"
+    assert not isinstance(area.polygons, str), "formats.named_files reads the file first"
     under = np.tile(covered_columns(model.grid, area.polygons).ravel(), model.grid.count[2])
     return under & model.rock if marked is None else under & model.rock | marked
 

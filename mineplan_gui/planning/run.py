@@ -60,9 +60,9 @@ def plan(
 
 
 def shares_pits(one: Study, other: Study) -> bool:
-    """Whether two studies of one model have the same block values and slopes."""
+    """Whether two studies of one model have the same block values, slopes and appetite."""
     same_values = value_settings(one.economics) == value_settings(other.economics)
-    return same_values and one.slopes == other.slopes
+    return same_values and one.slopes == other.slopes and one.risk.appetite == other.risk.appetite
 
 
 def _stretches(study: Study, progress: Progress) -> list[Progress]:
@@ -81,7 +81,7 @@ def _stochastic_phases(
         return Phasing(earlier.stochastic.phase, shapes.npv_without_width), frontier
     middle = 0.2 if study.phases.moves_walls else 1.0
     first, rest = progress.part(0.0, middle), progress.part(middle, 1.0)
-    if earlier and not earlier.study.phases.min_width and earlier.study.phases.final_pit == "value":
+    if earlier and not earlier.study.phases.depends_on_schedule:
         cells = stochastic.pit_with_air(model, study, earlier.stochastic.phase)
     else:
         cells = stochastic.solve_pit(model, study, first.part(0.0, 0.4))

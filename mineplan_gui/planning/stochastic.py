@@ -8,7 +8,9 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
+from mineplan_gui.model.risk import RiskSettings
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.appetite.pit import cautious_pit
 from mineplan_gui.planning.jumps import part_of_jump
 from mineplan_gui.planning.outlook import Outlook
 from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
@@ -23,16 +25,17 @@ _BLEND_STEPS = 4
 _ROUNDING = 1 + 1e-12
 
 
-def solve_pit(model: BlockModel, study: Study, progress: Progress, by_bench: bool = True) -> Ints:
-    """The ultimate pit's cells, with the air between them; `by_bench` heeds the bench discount."""
+def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
+    """The ultimate pit's cells, with the air between them."""
+    if study.risk.cvar_weight:
+        return cautious_pit(model, study, progress).cells
     progress.report("Valuing the blocks in every realization")
-    listed = Valuation(model, study.economics, model.listed).expected_values(progress)
+    listed = Valuation(model, study.economics, model.listed).weighted_values(progress)
     progress.report("Finding the stochastic pit by maximum flow", 0.3)
     precedence = precedence_of(model, study.slopes)
     ring = candidate_cells(model, study, precedence, listed)
     blocks = Valuation(model, study.economics, ring)
-    values = blocks.expected_values(progress)
-    values = blocks.for_design(values) if by_bench else values
+    values = blocks.for_design(blocks.with_barren(listed))
     return ring[Solver(precedence, "pseudoflow", progress).best(ring, values)]
 
 
@@ -47,12 +50,20 @@ def solve_phases(outlook: Outlook, progress: Progress) -> tuple[Ints, Frontier]:
     model, study = outlook.model, outlook.study
     chain = _chain(outlook, outlook.design_values, progress)
     phase = _divided(outlook, chain, progress.part(0.0, 0.9), "stochastic")
-    if study.economics.bench_discount:
-        cells = solve_pit(model, study, progress.part(0.9, 0.95), by_bench=False)
-        outlook = Outlook.of(model, study, "stochastic", cells, progress)
+    if (plain := _for_expected_value(study)) is not study:
+        cells = solve_pit(model, plain, progress.part(0.9, 0.95))
+        outlook = Outlook.of(model, plain, "stochastic", cells, progress)
         chain = _chain(outlook, outlook.values, progress)
     progress.report("Bounding the phases' values", 0.95)
     return phase, chain.frontier()
+
+
+def _for_expected_value(study: Study) -> Study:
+    """Without the settings that lead a design away from the greatest reported value."""
+    if not (study.economics.bench_discount or study.economics.price_factors or study.risk.appetite):
+        return study
+    economics = study.economics.model_copy(update={"bench_discount": 0.0, "price_factors": None})
+    return study.model_copy(update={"economics": economics, "risk": RiskSettings()})
 
 
 def divided(outlook: Outlook, progress: Progress, name: DesignName) -> Ints:

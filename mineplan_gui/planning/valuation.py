@@ -57,6 +57,12 @@ def value_settings(economics: Economics) -> dict[str, Any]:
     return data | {"order": list(economics.processes)}
 
 
+def outcome_chances(model: BlockModel, economics: Economics) -> Floats:
+    """An outcome is a realization under a price scenario; they run scenario after scenario."""
+    chances = np.array([scenario.chance for scenario in economics.price_scenarios])
+    return np.repeat(chances / model.realizations, model.realizations)
+
+
 @dataclass(frozen=True, eq=False)
 class Valuation:
     """Some cells of a model under one set of economics. Air and barren rock may be among them."""
@@ -138,6 +144,31 @@ class Valuation:
         if self.model.values is not None:
             return self.given_values(ETYPE)
         return self.expectation(progress).values
+
+    def weighted_values(self, progress: Progress) -> Floats:
+        """Expected over the price scenarios too. All else here is at the study's own prices."""
+        if not self.economics.price_factors:
+            return self.expected_values(progress)
+        values, places = self.waste_values.copy(), self.has_data
+        values[places] = sum(
+            chance * Valuation(self.model, economics, self.cells[places])._averaged(progress).values
+            for chance, economics in self.economics.price_scenarios
+        )
+        return values
+
+    def outcomes(self, progress: Progress) -> Floats:
+        """Values as [outcome, block], in the order of `outcome_chances`."""
+        values = []
+        for scenario in self.economics.price_scenarios:
+            blocks = Valuation(self.model, scenario.economics, self.cells)
+            for realization in range(self.model.realizations):
+                progress.check()
+                values.append(blocks.appraise(realization).values)
+        return np.array(values)
+
+    def with_barren(self, per_listed: Floats) -> Floats:
+        """These cells' values, given those of all the model's listed blocks."""
+        return np.where(self.has_data, self._taken_from(per_listed), self.waste_values)
 
     def grades(self, element: str, realization: int | None) -> Floats:
         """In the ground."""

@@ -97,8 +97,8 @@ class PathEditor(TextEditor):
         return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
 
 
-class OutlinesEditor(PathEditor):
-    """It takes a file's name, which the window then swaps for the outlines in it."""
+class CopiedFileEditor(PathEditor):
+    """It takes a file's name, which the window then swaps for the numbers in it."""
 
     def parsed(self) -> Any:
         return self.line.text().strip().strip('"') or None

@@ -3,14 +3,26 @@
 import textwrap
 from collections.abc import Iterator
 
+from mineplan_gui.figures.risk.confidence import CONFIDENCE
 from mineplan_gui.figures.risk.difference import DIFFERENCE
+from mineplan_gui.figures.risk.frontier import FRONTIER
+from mineplan_gui.figures.risk.holding import HOLDING
 from mineplan_gui.figures.risk.outcomes import OUTCOMES
+from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
+from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
+from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.planning.result import Result
 
 TOPICS: list[Topic] = [
     DIFFERENCE,
     OUTCOMES,
+    CONFIDENCE,
+    HOLDING,
+    FRONTIER,
+    PRICE_SCENARIOS,
+    PRICE_PATHS,
+    SENSITIVITY,
 ]
 
 

@@ -1,0 +1,145 @@
+"""Both schedules along prices that move from period to period."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.table import PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning.risk.prices import PathValues, moving_elements
+
+_PERCENT = Unit("%", 1, 0.01)
+_DOUBTFUL = 3  # times the study's price, or its inverse
+_PATHS_DRAWN = 12
+
+
+def _price(result: Result) -> tuple[float, str, str]:
+    """What the factors multiply, its title and its unit."""
+    name, *others = moving_elements(result.study)
+    element = result.study.economics.elements[name]
+    if others:
+        return 100.0, "All prices", "% of the study's"
+    return element.price, f"Price of {name}", f"$/{element.price_unit}"
+
+
+def _answer(result: Result) -> Answer | None:
+    if (found := result.analysis(PathValues)) is None:
+        return None
+    if not result.model.grades:
+        return Answer(["Block values already hold their prices, so no price path can be applied."])
+    if not any(len(design.phases) for design in result.designs.values()):
+        return Answer(["No pit pays, so there is no schedule to value."])
+    if not len(found.factors):
+        return Answer(["Price paths need a schedule. Give a mining or process capacity."])
+    risk, count, realizations = result.study.risk, len(found.factors), result.model.realizations
+    figures = found.statistics(risk.cvar_tail)
+    money = unit_for("$", figures["p10"], figures["p90"])
+
+    def both(key: str, unit: Unit = money) -> str:
+        return " against ".join(map(unit.with_name, figures[key]))
+
+    kind = "imported" if risk.price_paths.table else "simulated"
+    crossed = f", each with all {realizations:,} realizations" * (realizations > 1)
+    ours, theirs = found.npvs
+    wins = np.mean(ours - theirs > 1e-9 * np.abs(theirs))
+    sentences = [
+        *_doubts(result, found),
+        f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, the stochastic design's "
+        f"mean NPV is {both('mean')} for the conventional one.",
+        f"It is higher in {_PERCENT.with_name(wins)} of the outcomes. Its chance of a loss is "
+        f"{both('chance_of_loss', _PERCENT)}, and its CVaR (the worst {100 * risk.cvar_tail:g} %) "
+        f"is {both('cvar')}.",
+        "The schedules stay fixed and mining never stops; only the cut-off follows the price.",
+    ]
+    if result.study.economics.price_factors:
+        sentences.append("The paths take the place of the price scenarios.")
+    titles = {"mean": "Mean NPV", "p10": "P10", "p50": "P50", "p90": "P90", "cvar": "CVaR"}
+    columns = [
+        Column.of("Design", PLAIN, map(str.capitalize, DESIGNS)),
+        *(Column.of(title, money, figures[key]) for key, title in titles.items()),
+        Column.of("Chance of loss", _PERCENT, figures["chance_of_loss"]),
+    ]
+    tables = [Table("NPV along price paths", columns), _price_table(result, found)]
+    caption = (
+        "Left: the mean price, P10 to P90, and some of the paths. Right: NPV over the paths and "
+        "realizations, with ▼ for CVaR."
+    )
+    return Answer(sentences, partial(_chart, result, found, money), caption, tables)
+
+
+def _doubts(result: Result, found: PathValues) -> Iterator[str]:
+    table, periods = result.study.risk.price_paths.table, found.factors.shape[1]
+    if not table:
+        return
+    if not 1 / _DOUBTFUL < (usual := float(np.median(found.factors))) < _DOUBTFUL:
+        yield (
+            f"Check the paths: they are about {readable(usual)} times the study's price. Are they "
+            "in its unit, and are they prices or factors?"
+        )
+    if (shortest := min(map(len, table))) < periods:
+        yield (
+            f"The schedules take {periods} periods and the shortest path has {shortest}, so its "
+            "last price repeats."
+        )
+
+
+def _price_table(result: Result, found: PathValues) -> Table:
+    scale, title, name = _price(result)
+    prices = found.factors * scale
+    unit = Unit(name, 0 if prices.mean() >= 1000 else 2 if prices.mean() >= 1 else 4)
+    columns = [
+        Column.of("Period", PLAIN, range(1, prices.shape[1] + 1)),
+        Column.of("Mean", unit, prices.mean(axis=0)),
+        *(Column.of(f"P{p}", unit, np.percentile(prices, p, axis=0)) for p in (10, 50, 90)),
+    ]
+    return Table(f"{title} by period", columns)
+
+
+def _chart(result: Result, found: PathValues, money: Unit, figure: Figure, ink: Ink) -> None:
+    fan, spread = figure.subplots(1, 2)
+    scale, title, unit = _price(result)
+    prices = found.factors * scale
+    periods = np.arange(1.0, prices.shape[1] + 1)
+    if len(periods) == 1:  # a line needs two ends
+        periods, prices = np.array([0.75, 1.25]), prices.repeat(2, axis=1)
+    low, high = np.percentile(prices, (10, 90), axis=0)
+    fan.fill_between(periods, low, high, color=ink.faint, alpha=0.25, linewidth=0)
+    fan.plot(periods, prices[:_PATHS_DRAWN].T, color=ink.faint, linewidth=0.5, alpha=0.7)
+    fan.plot(periods, prices.mean(axis=0), color=ink.text, linewidth=1.8)
+    fan.set(xlabel="Period", ylabel=unit)
+    fan.set_title(title)
+    fan.locator_params(axis="x", integer=True, min_n_ticks=1)
+
+    cvars = found.statistics(result.study.risk.cvar_tail)["cvar"] / money.divisor
+    for name, npvs, cvar in zip(DESIGNS, found.npvs / money.divisor, cvars, strict=True):
+        shares, colour = np.linspace(0, 1, min(npvs.size, 500) + 1), DESIGN_COLOURS[name]
+        steps = np.quantile(npvs, np.maximum(shares - 1e-9, 0), method="inverted_cdf")
+        spread.step(steps, 100 * shares, where="post", color=colour, label=name.capitalize())
+        spread.plot(cvar, 3, "v", color=colour, markersize=5)
+    if found.npvs.min() < 0:
+        spread.axvline(0, color=ink.faint, linewidth=0.8)
+    spread.set(xlabel=f"NPV ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
+    spread.set_title("NPV")
+    spread.legend(loc="lower right")
+    for axes in (fan, spread):
+        axes.grid(axis="y")
+        plain_numbers(axes)
+
+
+PRICE_PATHS = Topic(
+    "What if the price keeps moving?",
+    "Value both schedules along many paths of the price, simulated or from your own file (under "
+    "Risk in the settings), for the spread of NPV and the chance of a loss.",
+    _answer,
+    {
+        "Simulate price paths": {
+            ("risk", "price_paths", "simulate"): True,
+            ("risk", "price_paths", "table"): None,
+        }
+    },
+)

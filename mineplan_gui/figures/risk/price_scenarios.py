@@ -1,0 +1,120 @@
+"""Both designs under each lasting price, and weighted."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.risk.aims import outcomes_named
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.model.economics import Economics
+from mineplan_gui.planning.comparison import Pair
+from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning.risk.appetite import mean_and_cvar
+from mineplan_gui.planning.risk.prices import PriceScenarios
+
+_PERCENT = Unit("%", 0, 0.01)
+
+
+def _prices(economics: Economics) -> str:
+    elements = economics.elements
+    return ", ".join(
+        f"{name} " * (len(elements) > 1) + f"${readable(each.price)}/{each.price_unit}"
+        for name, each in elements.items()
+    )
+
+
+def _answer(result: Result) -> Answer | None:
+    if (found := result.analysis(PriceScenarios)) is None:
+        return None
+    if not any(len(design.phases) for design in result.designs.values()):
+        return Answer(["No pit pays, at the study's prices or over the price scenarios."])
+    scenarios = result.study.economics.price_scenarios
+    labels = [_prices(scenario.economics) for scenario in scenarios]
+    chances = [scenario.chance for scenario in scenarios]
+    figures = {"Undiscounted value": found.values} | (
+        {"NPV": found.npvs} if len(found.npvs) else {}
+    )
+    means = {
+        title: np.column_stack([each.mean(axis=2), found.weighted(result, each)])
+        for title, each in figures.items()
+    }
+    money, title = unit_for("$", *means.values()), list(figures)[-1]
+    tail = 100 * result.study.risk.cvar_tail
+    cvars = mean_and_cvar(result, figures[title].reshape(len(DESIGNS), -1))[1]
+
+    def both(amounts: Floats) -> str:
+        ours, theirs = map(money.with_name, amounts)
+        return f"{ours} for the stochastic design and {theirs} for the conventional one"
+
+    named, worst = title if title == "NPV" else title.lower(), means[title][0, :-1].argmin()
+    sentences = [
+        f"Weighted over {outcomes_named(result)}, the {named} is {both(means[title][:, -1])}.",
+        f"At {labels[worst]} it is {both(means[title][:, worst])}.",
+        f"In the worst {tail:g} % of the outcomes (CVaR) it is {both(cvars)}.",
+        "The stochastic pit and its phases are designed for all the scenarios; the conventional "
+        f"ones, and any schedule, for {_prices(result.study.economics)}. The plans stay fixed, and "
+        "the cut-off follows the price.",
+    ]
+    tables = [
+        _table(f"{name} by price", labels, chances, amounts, money)
+        for name, amounts in reversed(means.items())
+    ]
+    ticks = [f"{text}\n{_PERCENT.with_name(n)}" for text, n in zip(labels, chances, strict=True)]
+    if len(labels) > 5:
+        ticks = [str(number + 1) for number in range(len(labels))]
+    chart = partial(_chart, means, [tick.replace(", ", "\n") for tick in ticks], money)
+    caption = "Means of the realizations, under each scenario's prices and weighted by its chance."
+    return Answer(sentences, chart, caption, tables)
+
+
+def _table(
+    title: str, labels: list[str], chances: list[float], means: Floats, money: Unit
+) -> Table:
+    columns = [
+        Column.of("Scenario", PLAIN, [*range(1, len(labels) + 1), "Weighted"]),
+        Column.of("Prices", PLAIN, [*labels, None]),
+        Column.of("Chance", _PERCENT, [*chances, 1.0]),
+        Column.of("Conventional", money, means[1]),
+        Column.of("Stochastic", money, means[0]),
+        Column.of("Difference", GAIN, (Pair(theirs, ours).gain for ours, theirs in means.T)),
+    ]
+    return Table(title, columns, has_total=True)
+
+
+def _chart(
+    means: dict[str, Floats], ticks: list[str], money: Unit, figure: Figure, ink: Ink
+) -> None:
+    places = np.append(np.arange(len(ticks)), len(ticks) + 0.4)
+    plots = figure.subplots(1, len(means), squeeze=False)[0]
+    for axes, (title, amounts) in zip(plots, means.items(), strict=True):
+        for shift, name, row in zip((0.2, -0.2), DESIGNS, amounts, strict=True):
+            colour, label = DESIGN_COLOURS[name], name.capitalize()
+            bars = axes.bar(places + shift, row / money.divisor, 0.38, color=colour, label=label)
+            if len(ticks) <= 4:
+                axes.bar_label(bars, [money.text(amount) for amount in row], padding=2, fontsize=7)
+        axes.axhline(0, color=ink.faint, linewidth=0.8)
+        axes.set_title(f"{title} ({money.name})")
+        axes.margins(y=0.12)
+        axes.grid(axis="y")
+        plain_numbers(axes)
+        axes.set_xticks(places, [*ticks, "Weighted" if len(ticks) <= 5 else "All"])
+    figure.legend(*plots[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
+
+
+PRICE_SCENARIOS = Topic(
+    "What if the price moves?",
+    "Design the stochastic pit for several prices at once, and value both designs under each. "
+    "Your own factors and weights go under Further economics. It needs a model of grades.",
+    _answer,
+    {
+        "Design for prices of ±20 %": {
+            ("economics", "price_factors"): (0.8, 1.0, 1.2),
+            ("economics", "price_weights"): (1.0, 2.0, 1.0),
+        }
+    },
+)
