@@ -1,16 +1,24 @@
 """Running a study file from Python."""
 
 import os
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_csv
+from mineplan_gui.formats.atomic import write_bytes
 from mineplan_gui.formats.results import check_destination
 from mineplan_gui.formats.source import model_of, read_source, source_files
 from mineplan_gui.formats.study_file import blaming, read_study
+from mineplan_gui.formats.sweep_record import RECORD_FILE
+from mineplan_gui.formats.sweeping import Row, Sweep, run_sweep
+from mineplan_gui.formats.vary_option import read_variation
 from mineplan_gui.model.study import Study
+from mineplan_gui.model.variations import case_count
 from mineplan_gui.planning.project import Project, Scenario
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.planning.tasks import Workers
 from mineplan_gui.progress import Progress
 
 
@@ -27,17 +35,21 @@ def run_study(path: str | os.PathLike[str]) -> Result:
     return run_study_file(Path(path), Progress())
 
 
-def run_study_file(path: Path, progress: Progress, destination: Path | None = None) -> Result:
+def run_study_file(
+    path: Path, progress: Progress, destination: Path | None = None, workers: Workers | None = None
+) -> Result:
     """A `destination` for the results is checked first, so that no solve is wasted on it."""
     study = _read(path)
     with blaming(path):
         if destination is not None:
             check_destination(destination, [path, *source_files(study.model, path.parent)])
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
-        return run_scenario(model, study, progress.part(0.2, 1.0))
+        return run_scenario(model, study, progress.part(0.2, 1.0), workers=workers)
 
 
-def run_for_report(path: Path, progress: Progress, destination: Path) -> Project:
+def run_for_report(
+    path: Path, progress: Progress, destination: Path, workers: Workers | None = None
+) -> Project:
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
     from mineplan_gui.reports.deliverables import check_deliverables  # slow to import
 
@@ -47,9 +59,39 @@ def run_for_report(path: Path, progress: Progress, destination: Path) -> Project
         check_destination(destination, inputs)
         check_deliverables(destination, inputs)
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
-        result = run_scenario(source.model, study, progress.part(0.2, 1.0))
+        result = run_scenario(source.model, study, progress.part(0.2, 1.0), workers=workers)
     scenario = Scenario(1, study)
     return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
+
+
+def sweep_study_file(
+    path: Path,
+    varied: Sequence[str],
+    destination: Path,
+    workers: Workers,
+    tell: Callable[[Row, int], None],
+    progress: Progress,
+) -> Sweep:
+    """`varied` are the texts of `--vary`. `tell` gets each row, and the number of cases."""
+    study = _read(path)
+    variations = [read_variation(text, study) for text in varied]
+    count, rows = case_count(variations), []
+    with blaming(path):
+        inputs = [path, *source_files(study.model, path.parent)]
+        check_destination(destination, inputs, (SWEEP_FILE, RECORD_FILE))
+        sweep = Sweep(study, variations, read_source(study, path.parent, progress), path.parent)
+
+    def deliver(row: Row) -> None:
+        rows.append(row)
+        tell(row, count)
+
+    # First without figures, so that a process that is killed leaves no other sweep's table.
+    write_bytes(destination / SWEEP_FILE, sweep_csv(variations, rows))
+    try:
+        run_sweep(sweep, destination / RECORD_FILE, workers, deliver, progress)
+    finally:
+        write_bytes(destination / SWEEP_FILE, sweep_csv(variations, rows))
+    return sweep
 
 
 def _read(path: Path) -> Study:

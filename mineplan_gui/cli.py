@@ -1,17 +1,12 @@
 """The `mineplan` command. Each subcommand imports only what it needs, to start quickly."""
 
 import argparse
-import atexit
-import gc
 import io
 import json
 import os
-import signal
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
-from threading import current_thread, main_thread
 
 from mineplan_gui import __version__
 from mineplan_gui.errors import InputError
@@ -73,16 +68,30 @@ def _parser() -> argparse.ArgumentParser:
     )
 
     run = commands.add_parser("run", help="run a study without a display")
-    run.add_argument("study", type=Path, metavar="STUDY.toml")
-    run.add_argument(
-        "--out", type=Path, metavar="DIR", required=True, help="folder for the results"
-    )
+    _add_solving_arguments(run)
     run.add_argument(
         "--report",
         action="store_true",
         help="add report.pdf, report.xlsx, stochastic.dxf and conventional.dxf",
     )
     run.set_defaults(command=_run)
+
+    sweep = commands.add_parser(
+        "sweep",
+        help="run a study for every combination of some settings",
+        description="Write sweep.csv, with a row for each combination. "
+        "An interrupted sweep resumes when it is given the same folder.",
+    )
+    _add_solving_arguments(sweep)
+    sweep.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="KEY=VALUES",
+        help="a setting and its values, as slopes.angle=40,45,50 or slopes.angle=40:50:5 "
+        "(start, stop, step); give it once for each setting",
+    )
+    sweep.set_defaults(command=_sweep)
 
     inspect = commands.add_parser("inspect", help="print what is understood of a model, as JSON")
     inspect.add_argument(
@@ -93,9 +102,21 @@ def _parser() -> argparse.ArgumentParser:
     example = commands.add_parser("example", help="write the example study and its model")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
-    for command in (gui, run, inspect, example):
+    for command in (gui, run, sweep, inspect, example):
         command.allow_abbrev = False
     return parser
+
+
+def _add_solving_arguments(command: argparse.ArgumentParser) -> None:
+    command.add_argument("study", type=Path, metavar="STUDY.toml")
+    command.add_argument(
+        "--out", type=Path, metavar="DIR", required=True, help="folder for the results"
+    )
+    command.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run sweeps and analyses of risk on the Dask cluster at tcp://HOST:PORT",
+    )
 
 
 def _gui(options: argparse.Namespace) -> int:
@@ -106,65 +127,17 @@ def _gui(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    from mineplan_gui.api import run_for_report, run_study_file
-    from mineplan_gui.figures.findings import comparison_text
-    from mineplan_gui.formats.results import write_results
+    from mineplan_gui import console
 
-    atexit.register(gc.freeze)  # collecting Numba's many objects would only delay the exit
-    stages: set[str] = set()
-
-    def say_once(stage: str, _fraction: float) -> None:
-        if stage not in stages:
-            stages.add(stage)
-            print(stage, file=sys.stderr, flush=True)
-
-    progress = Progress(say_once)
-    left_out: list[str] = []
-    with _cancelling_on_interrupt(progress):
-        if options.report:
-            from mineplan_gui.reports.deliverables import write_deliverables
-
-            project = run_for_report(options.study, progress, options.out)
-            result = project.results[project.current_id]
-            write_results(result, options.out, progress)
-            left_out = write_deliverables(project, options.out, progress)
-        else:
-            result = run_study_file(options.study, progress, options.out)
-            write_results(result, options.out, progress)
-    for warning in (*result.warnings, *left_out):
-        print(f"Warning: {warning}", file=sys.stderr)
-    print(f"\n{comparison_text(result)}")
-    if result.analyses:
-        from mineplan_gui.figures.risk.topics import answers_text  # brings Matplotlib
-
-        print(answers_text(result))
-    print(f"\nThe results are in {options.out}")
+    console.run(options.study, options.out, options.report, options.scheduler)
     return 0
 
 
-@contextmanager
-def _cancelling_on_interrupt(progress: Progress) -> Iterator[None]:
-    """Numba may swallow a KeyboardInterrupt or turn it into another error, so cancel as well."""
-    if current_thread() is not main_thread():
-        yield
-        return
-    interrupted = False
+def _sweep(options: argparse.Namespace) -> int:
+    from mineplan_gui import console
 
-    def interrupt(_signal: int, _frame: object) -> None:
-        nonlocal interrupted
-        interrupted = True
-        progress.cancel()
-        raise KeyboardInterrupt
-
-    usual = signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    except Exception:
-        if interrupted:
-            raise KeyboardInterrupt from None
-        raise
-    finally:
-        signal.signal(signal.SIGINT, usual)
+    console.sweep(options.study, options.vary, options.out, options.scheduler)
+    return 0
 
 
 def _inspect(options: argparse.Namespace) -> int:

@@ -33,8 +33,8 @@ class Context(QObject):
         self.workspace = Workspace()
         self.viewing = Viewing(self.workspace)
         self.ink: Ink = LIGHT
-        self.solver, self.files, self.exports, self.scenes, self.charts = (
-            Worker(self.report, self) for _ in range(5)
+        self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = (
+            Worker(self.report, self) for _ in range(6)
         )
         self.scene_memo, self.chart_memo = Memo(), Memo()
         self.is_closed = False
@@ -58,7 +58,7 @@ class Context(QObject):
 
     @property
     def workers(self) -> tuple[Worker, ...]:
-        return self.solver, self.files, self.exports, self.scenes, self.charts
+        return self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps
 
     def export(
         self, path: Path, work: Callable[[Progress], object], stage: str = "Writing"

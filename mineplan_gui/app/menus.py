@@ -62,7 +62,10 @@ def menus(window: "Window") -> dict[str, Sequence[Entry]]:
             *("screenshot", "save_viewpoints", "save_dig", None, "quit"),
         ],
         "&Edit": ["undo", "redo", None, "copy_table", "copy_picture"],
-        "&Scenario": [*SCENARIO_EDITS, None, "run", "run_all", "cancel", "rerun", None, "check"],
+        "&Scenario": [
+            *(*SCENARIO_EDITS, None, "run", "run_all", "cancel", "rerun", None),
+            *("sweep", "cluster", None, "check"),
+        ],
         "&View": [
             *(*PRESETS, None, *MODES, None),
             ("&Camera", camera_menu(window)),
@@ -256,6 +259,8 @@ def _scenarios(window: "Window") -> dict[str, Command]:
             "rerun",
             checked=lambda: runner.reruns_on_change,
         ),
+        "sweep": Command("&Sweep…", settled(window.tools.sweep), enabled=count),
+        "cluster": Command("Cl&uster…", window.tools.choose_cluster),
         "check": Command(
             "C&heck this result",
             window.tools.check_result,

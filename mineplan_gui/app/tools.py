@@ -1,4 +1,4 @@
-"""Commands that act on what is shown: viewpoints and checks."""
+"""Commands that act on what is shown: viewpoints, checks and sweeps."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QMessageBox
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.deferred import check_result
+from mineplan_gui.app.sweeping.scheduler import choose_scheduler
 
 if TYPE_CHECKING:
+    from mineplan_gui.app.sweeping.dialog import SweepDialog
     from mineplan_gui.app.window import Window
     from mineplan_gui.planning.checks import Check
 
@@ -18,6 +20,23 @@ _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note
 class Tools:
     def __init__(self, window: "Window") -> None:
         self._window, self._context = window, window.context
+        self.sweep_dialog: SweepDialog | None = None
+
+    def sweep(self) -> None:
+        if self.sweep_dialog is None:
+            from mineplan_gui.app.sweeping.dialog import SweepDialog  # not needed at the start
+
+            run = self._window.runner.run_current
+            self.sweep_dialog = SweepDialog(self._context, run, self._window)
+        self.sweep_dialog.present()
+
+    def choose_cluster(self) -> None:
+        choose_scheduler(self._window, self._context.preferences)
+        self._context.changed.emit()
+
+    def close(self) -> None:
+        if self.sweep_dialog:
+            self.sweep_dialog.close()
 
     def check_result(self) -> None:
         if result := self._context.result:

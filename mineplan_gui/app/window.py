@@ -169,6 +169,7 @@ class Window(QMainWindow):
         self.context.preferences.set("geometry", self.saveGeometry())
         self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
         self.hide()  # a solver that is being compiled cannot be stopped at once
+        self.tools.close()
         self.runner.close()
         self.context.close()
         self.autosave.close()

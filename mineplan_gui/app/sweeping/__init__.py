@@ -1,0 +1,1 @@
+"""The sweep dialog, and the choice of a cluster."""

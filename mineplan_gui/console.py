@@ -1,0 +1,109 @@
+"""The commands that solve without a display, and what they print as they go."""
+
+import atexit
+import gc
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from threading import current_thread, main_thread
+
+from mineplan_gui.api import run_for_report, run_study_file, sweep_study_file
+from mineplan_gui.errors import InputError
+from mineplan_gui.figures.findings import comparison_text
+from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_text
+from mineplan_gui.formats.results import write_results
+from mineplan_gui.formats.sweeping import Row
+from mineplan_gui.planning.cluster import Cluster, workers_at
+from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.progress import Progress
+
+
+def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> None:
+    left_out: list[str] = []
+    with _working(scheduler) as (workers, progress):
+        if with_report:
+            from mineplan_gui.reports.deliverables import write_deliverables  # slow to import
+
+            project = run_for_report(study, progress, folder, workers)
+            result = project.results[project.current_id]
+            write_results(result, folder, progress)
+            left_out = write_deliverables(project, folder, progress)
+        else:
+            result = run_study_file(study, progress, folder, workers)
+            write_results(result, folder, progress)
+    for warning in (*result.warnings, *left_out):
+        _say(f"Warning: {warning}")
+    print(f"\n{comparison_text(result)}")
+    if result.analyses:
+        from mineplan_gui.figures.risk.topics import answers_text  # brings Matplotlib
+
+        print(answers_text(result))
+    print(f"\nThe results are in {folder}")
+
+
+def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | None) -> None:
+    rows: list[Row] = []
+
+    def tell(row: Row, count: int) -> None:
+        rows.append(row)
+        if not row.is_resumed:
+            how = "done." if row.outcome.designs else f"failed: {row.outcome.message}"
+            _say(f"[{len(rows)}/{count}] Case {row.case} {how}")
+
+    with _working(scheduler) as (workers, progress):
+        swept = sweep_study_file(study, varied, folder, workers, tell, progress)
+    failed = sum(not row.outcome.designs for row in rows)
+    if failed == len(rows):
+        raise InputError("No case could be run.", "Each row says why.", file=folder / SWEEP_FILE)
+    for warning in swept.source.model.warnings:
+        _say(f"Warning: {warning}")
+    print(f"\n{sweep_text(swept.variations, rows)}\n\nThe table is in {folder / SWEEP_FILE}")
+
+
+def _say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def _working(scheduler: str | None) -> Iterator[tuple[Workers, Progress]]:
+    """A cluster is tried first, so that no solve is wasted on a wrong address."""
+    atexit.register(gc.freeze)  # collecting Numba's many objects would only delay the exit
+    stages: set[str] = set()
+
+    def say_once(stage: str, _fraction: float) -> None:
+        if stage not in stages:
+            stages.add(stage)
+            _say(stage)
+
+    progress = Progress(say_once)
+    with workers_at(scheduler) as workers, _cancelling_on_interrupt(progress):
+        if isinstance(workers, Cluster):
+            workers.connect(progress)
+        yield workers, progress
+
+
+@contextmanager
+def _cancelling_on_interrupt(progress: Progress) -> Iterator[None]:
+    """Numba may swallow a KeyboardInterrupt or turn it into another error, so cancel as well."""
+    if current_thread() is not main_thread():
+        yield
+        return
+    interrupted = False
+
+    def interrupt(_signal: int, _frame: object) -> None:
+        nonlocal interrupted
+        interrupted = True
+        progress.cancel()
+        raise KeyboardInterrupt
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    except Exception:
+        if interrupted:
+            raise KeyboardInterrupt from None
+        raise
+    finally:
+        signal.signal(signal.SIGINT, usual)

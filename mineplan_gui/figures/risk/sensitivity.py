@@ -1,0 +1,143 @@
+"""Which input the designs' worth hangs on most: a tornado and a spider."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
+
+_PITS = {"fixed": "the pits and phases fixed", "redesign": "the pits designed again"}
+# Blue and orange are the designs'.
+_COLOURS = ("#009E73", "#CC79A7", "#999933", "#6655BB", "#AA3355", "#888888", "#A6761D")
+_MARKERS = "osD^vP"
+
+
+def _answer(result: Result) -> Answer | None:
+    found = result.analysis(Sensitivity)
+    if found is None:
+        return None
+    if not any(len(design.phases) for design in result.designs.values()) and not found.names:
+        return Answer(["No pit pays, so there is none to hold fixed. Design the pits again."])
+    if not found.names or np.isnan(found.worths[:, BASE_STEP]).any():
+        return Answer(["No input of this study can be moved.", *found.notes])
+    spans = np.nanmax(found.worths, axis=1) - np.nanmin(found.worths, axis=1)
+    order = np.argsort(-spans[:, 0], kind="stable")
+    names, worths = [found.names[row] for row in order], found.worths[order]
+    money = unit_for("$", worths)
+    figure = "Mean NPV" if result.stochastic.npv else "Expected value"
+    swing = f"{100 * found.changes[-1]:g} %"
+    how = f"{swing} either way, with {_PITS.get(result.study.risk.sensitivity)}"
+    if not spans.any():
+        return Answer([f"Nothing changes as each input moves by {how}.", *found.notes])
+
+    def reach(row: int, design: int) -> str:
+        ends = np.nanmin(worths[row, :, design]), np.nanmax(worths[row, :, design])
+        return " to ".join(money.with_name(float(end)) for end in ends)
+
+    sentences = [
+        f"{names[0]} matters most. Moved by {how}, it takes the stochastic design's "
+        f"{figure[0].lower()}{figure[1:]} from {reach(0, 0)}, and the conventional one's from "
+        f"{reach(0, 1)}."
+    ]
+    losing = [name for name, each in zip(names, worths, strict=True) if (each < 0).any()]
+    if losing and (worths[:, BASE_STEP] >= 0).all():
+        sentences.append(f"Within that swing, a loss can come from: {', '.join(losing)}.")
+    tables = [
+        Table(
+            f"Sensitivity, {design}",
+            [
+                Column.of("Input", PLAIN, names),
+                *(
+                    Column.of(_change_text(100 * change), money, worths[:, step, place], figure)
+                    for step, change in enumerate(found.changes)
+                ),
+                Column.of("Range", money, spans[order, place], "The highest less the lowest"),
+            ],
+        )
+        for place, design in enumerate(DESIGNS)
+    ]
+    title = f"{figure} ({money.name})"
+    chart = partial(_chart, names, 100 * found.changes, worths, money, title)
+    caption = (
+        f"Pale bars: the input {swing} lower; full bars: {swing} higher. "
+        "Solid lines are stochastic, dotted ones conventional."
+    )
+    return Answer([*sentences, *found.notes], chart, caption, tables)
+
+
+def _change_text(percent: float) -> str:
+    return f"{percent:+g} %".replace("-", "−") if percent else "Base"
+
+
+def _chart(
+    names: list[str],
+    changes: Floats,
+    worths: Floats,
+    money: Unit,
+    title: str,
+    figure: Figure,
+    ink: Ink,
+) -> None:
+    tornado, spider = figure.subplots(1, 2)
+    names = [name if len(name) < 25 else f"{name[:23]}…" for name in names]
+    _tornado(tornado, names, worths / money.divisor, ink)
+    tornado.set_xlabel(title)
+    _spider(spider, names, changes, worths / money.divisor)
+    spider.set_ylabel(title)
+
+
+def _tornado(axes: Axes, names: list[str], worths: Floats, ink: Ink) -> None:
+    rows = np.arange(len(names))
+    for place, (design, shift) in enumerate(zip(DESIGNS, (-0.19, 0.19), strict=True)):
+        base, colour = worths[0, BASE_STEP, place], DESIGN_COLOURS[design]
+        lower, higher = (np.nan_to_num(worths[:, step, place] - base) for step in (0, -1))
+        axes.barh(rows + shift, lower, 0.36, base, color=colour, alpha=0.4)
+        # Where both go the same way, the full bar is thinner, so as not to hide the pale one.
+        heights = np.where(lower * higher > 0, 0.16, 0.36)
+        axes.barh(rows + shift, higher, heights, base, color=colour, label=design.capitalize())
+        axes.vlines(
+            np.full(len(rows), base), rows + shift - 0.19, rows + shift + 0.19, ink.text, lw=0.8
+        )
+    axes.use_sticky_edges = False
+    plain_numbers(axes)
+    axes.set_yticks(rows, names)
+    axes.invert_yaxis()
+    axes.locator_params(axis="x", nbins=5)
+    axes.grid(axis="x")
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handlelength=1)
+
+
+def _spider(axes: Axes, names: list[str], changes: Floats, worths: Floats) -> None:
+    for row, name in enumerate(names):
+        colour, marker = _COLOURS[row % len(_COLOURS)], _MARKERS[row % len(_MARKERS)]
+        ours, theirs = worths[row].T
+        axes.plot(changes, ours, color=colour, marker=marker, markersize=3, lw=1.3, label=name)
+        axes.plot(changes, theirs, ":", color=colour, lw=1.1)
+    plain_numbers(axes)
+    axes.set_xticks(changes)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:+g}" if x else "0"))
+    axes.set_xlabel("Change in the input (%)")
+    axes.grid(axis="y")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), borderaxespad=0, handlelength=1.4)
+
+
+SENSITIVITY = Topic(
+    "Which input matters most?",
+    "Prices, costs, recovery, slope and discount rate are moved one at a time, either way. The "
+    "pits and phases can stay as they are, or be designed again for each case, which takes about "
+    "two dozen runs.",
+    _answer,
+    {
+        "With the pits fixed": {("risk", "sensitivity"): "fixed"},
+        "With the pits designed again": {("risk", "sensitivity"): "redesign"},
+    },
+)

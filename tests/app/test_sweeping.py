@@ -1,0 +1,129 @@
+import csv
+import socket
+import time
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from mineplan_gui.app import dialogs
+from mineplan_gui.app.sweeping.variation_list import typed_values
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.variations import setting_named
+from mineplan_gui.planning import cluster
+from mineplan_gui.planning import run as running
+from tests.app.driving import PRICE, rows_of, wait_until
+from tests.planning.building import deposit, study_of
+
+
+def sweeping(driver, prices=None):
+    driver.press("sweep")
+    dialog = driver.window.tools.sweep_dialog
+    if prices:
+        dialog.fields.lines[0].values.setText(prices)
+    return dialog
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "mark", "values"),
+    [
+        ("economics.discount_rate", "5 to 10 by 2,5; 12", ",", [0.05, 0.075, 0.1, 0.12]),
+        ("schedule.mining_capacity", "16 Mt, 20,000,000; no limit", ".", [16e6, 20e6, None]),
+        ("schedule.method", "sequential; best npv", ".", ["sequential", "npv"]),
+        ("phases.count", "3 to 5 by 1", ".", [3, 4, 5]),
+    ],
+)
+def test_values_are_typed_as_in_the_settings(name, text, mark, values):
+    assert typed_values(setting_named(study_of(deposit()), name), text, mark) == values
+
+
+def test_a_wrong_choice_suggests_the_near_one():
+    with pytest.raises(InputError, match='Did you mean "Balanced"'):
+        typed_values(setting_named(study_of(deposit()), "schedule.method"), "balance", ".")
+
+
+def test_a_row_becomes_a_scenario_with_the_rows_figures(opened, tmp_path, monkeypatch):
+    dialog = sweeping(opened, "nine")
+    assert not dialog.run_button.isEnabled()
+    assert "not a number" in dialog.plan.text()
+    dialog.fields.lines[0].values.setText("9; 12")
+    dialog.fields.add("economics.discount_rate", "5; 10")
+    opened.click(dialog.run_button)
+    assert dialog.status.text() == "4 of 4 cases done."
+
+    dialog.view.sortByColumn(3, Qt.SortOrder.DescendingOrder)
+    dialog.copy_button.click()
+    assert QApplication.clipboard().text().split("\n")[1].startswith("3\t12\t5\t")
+    dialog.view.selectRow(0)
+    opened.click(dialog.adopt_button)
+    assert opened.names[1] == "Price (au) 12 $/g, Discount rate 5 %"
+    npvs = [design.npv.mean[0] for design in opened.result.designs.values()]
+    assert rows_of(dialog.view.table)["3"][2:4] == pytest.approx(npvs)
+
+    monkeypatch.setattr(dialogs, "file_to_save", lambda *_: tmp_path / "sweep.csv")
+    opened.click(dialog.save_button)
+    saved = list(csv.DictReader((tmp_path / "sweep.csv").read_text().splitlines()))
+    assert (saved[2][PRICE], float(saved[2]["stochastic_npv_mean"])) == (
+        "12",
+        pytest.approx(npvs[0]),
+    )
+
+
+def test_a_cancelled_sweep_keeps_its_rows_and_resumes_in_the_next_window(
+    opened, launch, study, monkeypatch
+):
+    plan = running.plan
+
+    def stalling(model, study, progress, earlier):
+        while study.economics.elements["au"].price == 11:
+            progress.check()
+            time.sleep(0.005)
+        return plan(model, study, progress, earlier)
+
+    dialog = sweeping(opened, "9 to 11 by 1")
+    with monkeypatch.context() as patch:
+        patch.setattr(running, "plan", stalling)
+        dialog.run_button.click()
+        wait_until(lambda: dialog.view.table.row_count == 2)
+        assert dialog.bar.isVisible()
+        opened.click(dialog.cancel_button)
+    assert dialog.status.text() == "2 of 3 cases done. Run the sweep again to go on."
+    opened.window.shut_down()
+    assert not dialog.isVisible()
+
+    later = launch()
+    later.open(study)
+    dialog = sweeping(later)
+    later.click(dialog.run_button)
+    assert dialog.status.text() == "3 of 3 cases done (2 from an earlier run)."
+    later.open(study)
+    assert dialog.view.table.row_count == 0
+
+
+def test_the_cluster_is_a_preference_that_sweeps_and_analyses_use(opened, monkeypatch):
+    asked = []
+
+    def unreachable(address):
+        asked.append(address)
+        raise InputError("No scheduler answers.")
+
+    monkeypatch.setattr(cluster, "_client_for", unreachable)
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
+    opened.answer("no address", address)
+    opened.press("cluster")
+    opened.press("run")
+    assert opened.result
+    assert not asked
+    assert not opened.context.workspace.is_modified
+
+    opened.turn_to(page := opened.window.analysis)
+    opened.choose(page.question, "Which input matters most?")
+    opened.click(page.ways[0])
+    assert opened.window.banner.text == "No scheduler answers."
+    dialog = sweeping(opened, "9")
+    assert address in dialog.plan.text()
+    opened.click(dialog.run_button)
+    assert dialog.banner.text == "No scheduler answers."
+    assert asked == [address, address]
