@@ -44,7 +44,7 @@ def run_study_file(
         if destination is not None:
             check_destination(destination, [path, *source_files(study.model, path.parent)])
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
-        return run_scenario(model, study, progress.part(0.2, 1.0), workers=workers)
+        return run_scenario(model, study, progress.part(0.2, 1.0), None, workers)
 
 
 def run_for_report(
@@ -59,7 +59,7 @@ def run_for_report(
         check_destination(destination, inputs)
         check_deliverables(destination, inputs)
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
-        result = run_scenario(source.model, study, progress.part(0.2, 1.0), workers=workers)
+        result = run_scenario(source.model, study, progress.part(0.2, 1.0), None, workers)
     scenario = Scenario(1, study)
     return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
 

@@ -16,6 +16,7 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic import replacing, try_writing_in, write_bytes
 from mineplan_gui.planning.result import Accounts, Result, Spread, strip_ratio
+from mineplan_gui.planning.risk.probability import ProbabilityPit
 from mineplan_gui.progress import Progress
 
 RESULT_FILES = ("blocks.csv", "phases.csv", "periods.csv", "shells.csv", "summary.json")
@@ -24,7 +25,9 @@ _STATISTICS = ("etype", "mean", "p10", "p50", "p90")
 Columns = dict[str, Iterable[Any]]
 
 
-def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
+def check_destination(
+    folder: Path, inputs: Iterable[Path], names: Iterable[str] = RESULT_FILES
+) -> None:
     """Refuse a folder that cannot take the results, or where they would replace an input."""
     at_fault = folder
     try:
@@ -33,7 +36,7 @@ def check_destination(folder: Path, inputs: Iterable[Path]) -> None:
             raise InputError("This is a file.", "Choose a folder for the results.", file=nearest)
         try_writing_in(nearest)
         sources = [path for path in inputs if path.exists()]
-        for at_fault in filter(Path.exists, (folder / name for name in RESULT_FILES)):
+        for at_fault in filter(Path.exists, (folder / name for name in names)):
             if any(map(at_fault.samefile, sources)):
                 raise InputError(
                     "The results would replace this file, which the study reads.",
@@ -150,7 +153,7 @@ def _as_text(numbers: AnyArray) -> Any:
 
 
 def _block_columns(result: Result, progress: Progress) -> Iterator[dict[str, AnyArray]]:
-    model = result.model
+    model, pit = result.model, result.analysis(ProbabilityPit)
     for start in range(0, model.grid.cell_count, _CELLS_AT_ONCE):
         progress.report("Writing the results", start / model.grid.cell_count)
         cells = start + np.flatnonzero(model.rock[start : start + _CELLS_AT_ONCE])
@@ -163,4 +166,5 @@ def _block_columns(result: Result, progress: Progress) -> Iterator[dict[str, Any
             "stochastic_phase": result.stochastic.phase[cells],
             "conventional_phase": result.conventional.phase[cells],
             "shell": result.shells.shell[cells],
+            **({"probability": pit.shares(cells)} if pit else {}),
         }
