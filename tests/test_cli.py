@@ -85,7 +85,7 @@ def refusal(capsys, *arguments):
 )
 def test_a_bad_setting_is_named_with_its_line_and_remedy(tmp_path, capsys, old, new, expected):
     study = saved(tmp_path, deposit(), **SCHEDULED, phases={"count": 5})
-    lines = study.read_text().replace(old, new).splitlines()
+    lines = study.read_text().replace(f"{old}\n", f"{new}\n", 1).splitlines()
     study.write_text("\n".join(lines))
     message = refusal(capsys, "run", study, "--out", tmp_path / "out")
     assert all(part in message for part in [f"{study}, line {lines.index(new) + 1}", *expected])

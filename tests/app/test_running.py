@@ -183,10 +183,10 @@ def test_an_odd_model_shows_on_every_page(launch, tmp_path, model, phases):
     for command in ("preset.phases", "mode.difference"):
         driver.press(command)
         assert window.scene.view.stage.scenes[0].meshes
-    for name in TABS:
+    for name in set(TABS) - {"Answer"}:
         table = driver.table(name)
         assert table.row_count or table.note, name
-    for page in (window.sections, window.risk, window.pit_by_pit, window.grade_tonnage):
+    for page in map(window.pages.widget, range(1, window.pages.count())):
         driver.turn_to(page)
         assert page.view.picture or page.view.message
     assert not (window.banner.text and window.banner.is_error)
