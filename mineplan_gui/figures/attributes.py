@@ -12,6 +12,7 @@ from mineplan_gui.figures.look import STEPPINGS, Colouring, Look, Subject
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colours, rgb
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning.risk.probability import ProbabilityPit
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 
@@ -74,6 +75,8 @@ def colourings(subject: Subject) -> dict[Colouring, str]:
     """The choices for a subject, with their titles."""
     model = subject.model
     choices = {Colouring(by): by.capitalize() for by in STEPPINGS if subject.steps(by)}
+    if subject.probability:
+        choices[Colouring("confidence")] = "Confidence"
     several = model.realizations > 1
     for element in model.grades:
         choices[Colouring("etype", element)] = f"{element} grade" + ", e-type" * several
@@ -129,12 +132,19 @@ def attribute_of(subject: Subject, look: Look, memo: Memo, progress: Progress) -
             phases = [(f"Phase {n}", phase_colour(n)) for n in range(1, count + 1) if by == "phase"]
             title = "Conventional shell" if by == "shell" else by.capitalize()
             return Attribute(title, numbers, 1, max(count, 2), categories=tuple(phases))
+    if colouring.kind == "confidence" and (pit := subject.probability):
+        return memo.get(("confidence", pit), lambda: _of_confidence(pit))
     realization = min(look.realization, subject.model.realizations - 1)
     key = (subject.model, subject.study.economics.model_dump_json(), colouring)
     return memo.get(
         (*key, realization if colouring.kind == "realization" else None),
         lambda: _of_model(subject, colouring, realization, progress),
     )
+
+
+def _of_confidence(pit: ProbabilityPit) -> Attribute:
+    percents = np.array([np.nan, *(100 * np.arange(1, len(pit) + 1) / len(pit))], np.float32)
+    return Attribute("Confidence (%)", percents[pit.counts], 0, 100)
 
 
 def _of_model(

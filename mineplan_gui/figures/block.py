@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.cut_off import CutOff
-from mineplan_gui.figures.look import Subject
+from mineplan_gui.figures.look import Subject, share_of_pits
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.table import dollars, readable
 from mineplan_gui.planning.valuation import ETYPE, Valuation
@@ -35,6 +35,8 @@ def block_facts(subject: Subject, cell: int) -> dict[str, str]:
         facts["First shell"] = (
             f"{shell} (factor {shells.factors[shell - 1]:g})" if shell else "none"
         )
+    if pit := subject.probability:
+        facts["Confidence"] = share_of_pits(pit, int(pit.counts[cell]))
     several = model.realizations > 1
     for name in model.grades:
         unit = economics.elements[name].grade_unit if name in economics.elements else ""

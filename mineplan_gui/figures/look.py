@@ -12,12 +12,14 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.result import Design, DesignName, Result
+from mineplan_gui.planning.risk.probability import ProbabilityPit
 
-Stepping = Literal["phase", "shell", "period"]
+Stepping = Literal["phase", "shell", "period", "confidence"]
 ColourKind = Literal[
     "phase",
     "shell",
     "period",
+    "confidence",
     "etype",
     "realization",
     "spread",
@@ -26,7 +28,9 @@ ColourKind = Literal[
     "elevation",
     "column",
 ]
+# Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
+WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
 _MIDDLES: WeakKeyDictionary[Design, tuple[int, int, int]] = WeakKeyDictionary()
 
 
@@ -84,13 +88,25 @@ class Look:
 
 @dataclass(frozen=True)
 class Subject:
-    """One design of one scenario, or just its model until there is a result."""
+    """One design of one scenario, or just its model until there is a result.
+
+    While the dig is by confidence, the scenario's probability pit may stand in for the design.
+    """
 
     title: str
     model: BlockModel
     study: Study
     result: Result | None = None
     design_name: DesignName = "stochastic"
+    is_probability_pit: bool = False
+
+    @property
+    def probability(self) -> ProbabilityPit | None:
+        return self.result.analysis(ProbabilityPit) if self.result else None
+
+    @property
+    def pit_name(self) -> str:
+        return "probability" if self.is_probability_pit else self.design_name
 
     @property
     def design(self) -> Design | None:
@@ -102,9 +118,11 @@ class Subject:
         return self.title.partition(" · ")[2] if self.result else self.title
 
     def numbers(self, by: Stepping) -> Ints | None:
-        """Each cell's phase, shell or period."""
+        """Each cell's phase, shell, period or step of the probability pit."""
         if self.result is None:
             return None
+        if by == "confidence":
+            return self.probability.steps if self.probability else None
         design = self.result.designs[self.design_name]
         return {"phase": design.phase, "shell": self.result.shells.shell, "period": design.period}[
             by
@@ -114,6 +132,8 @@ class Subject:
         if self.result is None:
             return 0
         design = self.result.designs[self.design_name]
+        if by == "confidence":
+            return len(self.probability or ())
         if by == "shell":
             return len(self.result.shells)
         return len(design.phases if by == "phase" else design.periods or ())
@@ -130,7 +150,9 @@ class Subject:
         return columns // 2, rows // 2, levels // 2
 
     def follows(self, dig: Dig) -> bool:
-        """Shells are conventional pits. Beside one, the stochastic pit stays whole."""
+        """A design stays whole beside a probability pit, as the stochastic does beside a shell."""
+        if dig.by == "confidence":
+            return self.is_probability_pit
         return dig.by != "shell" or self.design_name == "conventional"
 
     def dug(self, dig: Dig) -> Mask:
@@ -143,6 +165,8 @@ class Subject:
 
 def showing(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
     """The subjects; or where none would show the chosen shell, their conventional designs."""
+    if dig.by == "confidence" and dig.step is not None:
+        return _with_probability_pits(subjects)
     if dig.step is None or any(each.result and each.follows(dig) for each in subjects):
         return list(subjects)
     return [
@@ -155,6 +179,24 @@ def showing(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
         else each
         for each in subjects
     ]
+
+
+def _with_probability_pits(subjects: Sequence[Subject]) -> list[Subject]:
+    """Each scenario's takes the place of its last design, so that a first one stays beside it."""
+    shown = list(subjects)
+    for place, each in enumerate(subjects):
+        if each.probability and all(each.result is not o.result for o in subjects[place + 1 :]):
+            title = " · ".join(filter(None, ("Probability pit", each.scenario_name)))
+            shown[place] = replace(each, title=title, is_probability_pit=True)
+    return shown
+
+
+def share_of_pits(pit: ProbabilityPit, holders: int) -> str:
+    return f"{100 * holders / len(pit):.3g} % ({holders:,} of {len(pit):,} pits)"
+
+
+def confidence_at(pit: ProbabilityPit, step: int) -> str:
+    return f"{100 * pit.holders(step) / len(pit):.3g} % confidence"
 
 
 def _middle_of(inside: Mask, grid: Grid) -> tuple[int, int, int]:

@@ -1,4 +1,4 @@
-"""The slider that digs the pit, by phase, shell or period."""
+"""The slider that digs the pit, by phase, shell, period or confidence."""
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QPushButton
 
 from mineplan_gui.app.context import Context, Follower
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label, row
-from mineplan_gui.figures.look import STEPPINGS, Dig, Stepping
+from mineplan_gui.figures.look import WAYS_TO_DIG, Dig, Stepping, Subject, share_of_pits
+from mineplan_gui.planning.risk.probability import EVEN, ProbabilityPit
 
 _PLAY_MS = 6000
 _STEP_MS = (80, 700)
@@ -16,12 +17,12 @@ class DigBar(Follower):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.by = Choice("What the slider steps through")
-        self.by.chosen.connect(lambda by: context.viewing.select(Dig(by)))
+        self.by.chosen.connect(self._dig_by)
         self.play = IconButton("run", "Play the dig", self.toggle_play)
         self.slider = Slider("How far the pit is dug", self._dig_to)
         self.label = plain_label()
         self.label.setMinimumWidth(
-            self.fontMetrics().horizontalAdvance("Shell 888 of 888, factor 8.88")
+            self.fontMetrics().horizontalAdvance("At least 88.8 % (88 of 88 pits)")
         )
         self.whole = QPushButton("Whole pit")
         self.whole.clicked.connect(lambda: self._dig_to(None))
@@ -34,9 +35,12 @@ class DigBar(Follower):
     def refresh(self) -> None:
         dig, subjects = self.context.viewing.look.dig, self.context.viewing.subjects()
         steps = self._steps(dig.by)
-        self.by.offer({by: by.capitalize() for by in STEPPINGS if by == "phase" or self._steps(by)})
+        ways = [by for by in WAYS_TO_DIG if by == "phase" or self._steps(by)]
+        self.by.offer({by: by.capitalize() for by in ways})
         self.by.show_value(dig.by)
-        self.setEnabled(steps > 0)
+        self.setEnabled(any(map(self._steps, ways)))
+        self.slider.setEnabled(steps > 0)
+        self.play.setEnabled(steps > 0)
         result = next((subject.result for subject in subjects if subject.result), None)
         whole = (
             result.phase_shells[-1]
@@ -47,6 +51,8 @@ class DigBar(Follower):
         text = f"{dig.by.capitalize()} {dig.step} of {steps}"
         if dig.by == "shell" and result and dig.step and dig.step <= len(result.shells):
             text += f", factor {result.shells.factors[dig.step - 1]:g}"
+        if dig.by == "confidence" and dig.step and (pit := _finest_probability(subjects)):
+            text = f"At least {share_of_pits(pit, pit.holders(dig.step))}"
         self.label.setText(
             "" if not steps else {None: "Ultimate pit", 0: "Nothing dug"}.get(dig.step, text)
         )
@@ -75,6 +81,11 @@ class DigBar(Follower):
     def _steps(self, by: Stepping) -> int:
         return max((subject.steps(by) for subject in self.context.viewing.subjects()), default=0)
 
+    def _dig_by(self, by: Stepping) -> None:
+        """No step of confidence is a design, so that dig starts half way."""
+        pit = _finest_probability(self.context.viewing.subjects()) if by == "confidence" else None
+        self.context.viewing.select(Dig(by, pit.step_at(EVEN) if pit else None))
+
     def _dig_to(self, step: int | None) -> None:
         self.context.viewing.select(Dig(self.context.viewing.look.dig.by, step))
 
@@ -88,3 +99,7 @@ class DigBar(Follower):
     def _stop(self) -> None:
         self._player.stop()
         self.play.show_icon("run")
+
+
+def _finest_probability(subjects: list[Subject]) -> ProbabilityPit | None:
+    return max((each.probability for each in subjects if each.probability), key=len, default=None)

@@ -6,7 +6,16 @@ from typing import Any, Literal
 from mineplan_gui.app.state.event import Event
 from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.figures.attributes import colourings, grade_colouring
-from mineplan_gui.figures.look import STEPPINGS, Colouring, Cut, Dig, Layer, Look, Subject
+from mineplan_gui.figures.look import (
+    STEPPINGS,
+    WAYS_TO_DIG,
+    Colouring,
+    Cut,
+    Dig,
+    Layer,
+    Look,
+    Subject,
+)
 from mineplan_gui.planning.project import Project
 from mineplan_gui.planning.result import DesignName
 
@@ -51,9 +60,9 @@ class Viewing:
         self.change(look=replace(self.look, **parts))
 
     def select(self, dig: Dig) -> None:
-        """Select a phase, shell or period. Colours that were by one of those follow."""
-        look = replace(self.look, dig=dig)
-        if look.colouring.kind in STEPPINGS and look.colouring.kind != dig.by:
+        """Select a phase, shell, period or confidence. Colours that went with the last follow."""
+        look, kind = replace(self.look, dig=dig), self.look.colouring.kind
+        if kind in (*STEPPINGS, self.look.dig.by) and kind != dig.by:
             look = replace(look, colouring=Colouring(dig.by), limits=None)
         self.change(look=look)
 
@@ -105,7 +114,7 @@ class Viewing:
             look = replace(look, dig=Dig(look.dig.by, steps))
         if not any(look.colouring in colourings(subject) for subject in subjects):
             has_phases = any(subject.steps("phase") for subject in subjects)
-            stepped = look.colouring.kind in STEPPINGS and has_phases
+            stepped = look.colouring.kind in WAYS_TO_DIG and has_phases
             if not has_result or stepped or look.colouring != Colouring("phase"):
                 colouring = Colouring("phase") if stepped else grade_colouring(model)
                 look = replace(look, colouring=colouring, limits=None)

@@ -17,7 +17,7 @@ from matplotlib.transforms import Affine2D
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.attributes import Attribute, Limits
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.look import Dig, Subject
+from mineplan_gui.figures.look import Dig, Subject, confidence_at
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
 from mineplan_gui.figures.slicing import Slice
 
@@ -88,8 +88,9 @@ class Sections:
         whole = np.ptp(corners, axis=0)
         seen = np.zeros(self.cut.cells.shape, bool)
         for subject, _ in self.panels:
-            shells = subject.numbers("shell") if self.selected.by == "shell" else None
-            for numbers in (subject.numbers("phase"), shells):
+            may_be_wider = self.selected.by in ("shell", "confidence")
+            others = subject.numbers(self.selected.by) if may_be_wider else None
+            for numbers in (subject.numbers("phase"), others):
                 if numbers is not None:
                     seen |= numbers.reshape(grid.shape).any(axis=2 - self.cut.axis)
         if not seen.any():
@@ -143,10 +144,7 @@ class Sections:
             Line2D([], [], color=phase_colour(n), linewidth=2.5, label=f"Phase {n}")
             for n in phases[:16]
         ]
-        if self.selected.step and phases:
-            by, step = self.selected.by, self.selected.step
-            gap = "\n" if beside else " "
-            label = f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
+        if label := self._selection("\n" if beside else " "):
             keys.append(Line2D([], [], color=ink.text, linewidth=2, label=label))
         attribute = self.panels[0][1]
         if attribute.categories:
@@ -162,6 +160,17 @@ class Sections:
             figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
         elif keys:
             figure.legend(handles=keys, loc="outside lower center", ncols=9, handlelength=1.2)
+
+    def _selection(self, gap: str) -> str:
+        """What the outline in ink is, if there is one."""
+        by, step = self.selected.by, self.selected.step
+        subjects = [subject for subject, _ in self.panels if subject.steps(by)]
+        if not step or not subjects:
+            return ""
+        if by == "confidence":
+            shares = (confidence_at(s.probability, step) for s in subjects if s.probability)
+            return " and ".join(dict.fromkeys(shares)).replace("% ", f"%{gap}")
+        return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
 
 
 def _title(name: str, position: str, letters: int) -> str:

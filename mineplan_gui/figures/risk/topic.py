@@ -2,13 +2,22 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from mineplan_gui.figures.charts.canvas import Chart
+from mineplan_gui.figures.scene.building import Scene
 from mineplan_gui.figures.table import Table
 from mineplan_gui.model.describing import Key
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.result import Result
+from mineplan_gui.progress import Progress
+
+
+class View(NamedTuple):
+    """A 3D picture for the report; in the window, the planner has the 3D page."""
+
+    scenes: Callable[[Progress], list[Scene]]
+    caption: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +28,7 @@ class Answer:
     chart: Chart | None = None
     caption: str = ""
     tables: Sequence[Table] = ()
+    views: Sequence[View] = ()
 
 
 @dataclass(frozen=True)

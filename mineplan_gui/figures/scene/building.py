@@ -7,7 +7,16 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.figures.attributes import Attribute, attributes_of
-from mineplan_gui.figures.look import STEPPINGS, Cut, Dig, Layer, Look, Subject, showing
+from mineplan_gui.figures.look import (
+    WAYS_TO_DIG,
+    Cut,
+    Dig,
+    Layer,
+    Look,
+    Subject,
+    confidence_at,
+    showing,
+)
 from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import (
     DESIGN_COLOURS,
@@ -82,9 +91,10 @@ def _scene(
     subject: Subject, attribute: Attribute, look: Look, memo: Memo, progress: Progress
 ) -> Scene:
     dug = subject.dug(look.dig)
-    key = (subject.model, subject.design, subject.follows(look.dig) and look.dig, look.cut)
+    pit = subject.probability if subject.is_probability_pit else subject.design
+    key = (subject.model, pit, subject.follows(look.dig) and look.dig, look.cut)
     earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
-    of_design = subject.result is not None and look.colouring.kind in STEPPINGS
+    of_design = subject.result is not None and look.colouring.kind in WAYS_TO_DIG
     meshes = list(earth.meshes(look, attribute, of_design))
     is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
 
@@ -92,14 +102,15 @@ def _scene(
     if look.blocks.visible:
         shown = attribute.passing(look.limits)
         if look.blocks_within != "model":
-            shown &= subject.dug(Dig()) if look.blocks_within == "pit" else ~dug
+            whole = dug if subject.is_probability_pit else subject.dug(Dig())
+            shown &= whole if look.blocks_within == "pit" else ~dug
         faces = outer_faces(shown, subject.model.grid, look.cut)
         colours = attribute.colours(faces.cells, look.limits, PIT_WALL)
         meshes.append(_mesh("blocks", faces, colours, look.blocks, lift=3 * _LIFT))
         is_coloured = True
 
     progress.check()
-    phases = list(_phase_meshes(subject, look, memo))
+    phases = [] if subject.is_probability_pit else list(_phase_meshes(subject, look, memo))
     legends = [_legend(attribute)] * is_coloured
     if phases and not (is_coloured and of_design and look.colouring.kind == "phase"):
         numbers = range(1, subject.steps("phase") + 1)
@@ -135,17 +146,26 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     meshes.append(
         _mesh("only", faces, attribute.colours(faces.cells, None, PIT_WALL), Layer(), _LIFT)
     )
-    caption = "Whole pits" if look.dig.step is None else f"To {look.dig.by} {look.dig.step}"
-    if look.dig.step is not None and not (first.follows(look.dig) and second.follows(look.dig)):
-        caption = f"Conventional shell {look.dig.step} against the whole stochastic pit"
+    caption = _difference_caption(first, second, look.dig)
     return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
+
+
+def _difference_caption(first: Subject, second: Subject, dig: Dig) -> str:
+    if dig.step is None:
+        return "Whole pits"
+    if dig.by == "confidence":
+        pits = [_stage(each, dig) for each in (first, second) if each.is_probability_pit]
+        return f"Probability pit: {' and '.join(dict.fromkeys(pits)).lower()}"
+    if first.follows(dig) and second.follows(dig):
+        return f"To {dig.by} {dig.step}"
+    return f"Conventional shell {dig.step} against the whole stochastic pit"
 
 
 def _only_in(subject: Subject, other: Subject) -> str:
     """Names a pit by what sets it apart from the other."""
     if subject.scenario_name == other.scenario_name:
-        return f"Only in the {subject.design_name} pit"
-    design = f" ({subject.design_name})" if subject.design_name != other.design_name else ""
+        return f"Only in the {subject.pit_name} pit"
+    design = f" ({subject.pit_name})" if subject.pit_name != other.pit_name else ""
     return f"Only in {subject.scenario_name}{design}"
 
 
@@ -231,11 +251,15 @@ def _caption(subject: Subject, dig: Dig, tonnes: float) -> str:
         return "Not run yet"
     if not tonnes:
         return "Nothing dug" if subject.steps("phase") else "No pit pays"
-    steps = subject.steps(dig.by)
+    return f"{_stage(subject, dig)}: {unit_for('t', tonnes).with_name(tonnes)}"
+
+
+def _stage(subject: Subject, dig: Dig) -> str:
     if dig.step is None:
-        stage = "Ultimate pit"
-    elif subject.follows(dig):
-        stage = f"To {dig.by} {min(dig.step, steps)} of {steps}"
-    else:
-        stage = "Whole pit, for comparison"
-    return f"{stage}: {unit_for('t', tonnes).with_name(tonnes)}"
+        return "Ultimate pit"
+    if not subject.follows(dig):
+        return "Whole pit, for comparison"
+    if dig.by == "confidence" and subject.probability:
+        return f"At {confidence_at(subject.probability, dig.step)}" if dig.step else "Nothing dug"
+    steps = subject.steps(dig.by)
+    return f"To {dig.by} {min(dig.step, steps)} of {steps}"

@@ -10,6 +10,7 @@ from mineplan_gui.formats.tables.headings import AXES, CENTRES, SIZES, plain
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.probability import ProbabilityPit
 from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 
@@ -38,6 +39,8 @@ def block_columns(result: Result, progress: Progress) -> BlockColumns:
         if design.period is not None:
             columns[f"{name}_period"] = design.period.take
     columns["shell"] = result.shells.shell.take
+    if pit := result.analysis(ProbabilityPit):
+        columns["probability"] = pit.shares
     for element, grades in model.etype_grades.items():
         columns[unused(f"{element}_etype", columns)] = partial(_of_listed, model, grades, 0.0)
     columns["etype_value"] = lambda cells: blocks(cells).appraise(ETYPE).values

@@ -1,7 +1,10 @@
 """The report's sections on risk: one for each question that has an answer."""
 
+from functools import partial
+
 from mineplan_gui.figures.risk.topics import answers
 from mineplan_gui.reports.pdf.chapter import Chapter
+from mineplan_gui.reports.pdf.drawings import INTO_THE_PIT
 from mineplan_gui.reports.pdf.story import Story
 
 _ASPECT = 0.48
@@ -15,3 +18,5 @@ def analyses(story: Story, chapter: Chapter) -> None:
             story.chart(answer.chart, _ASPECT, answer.caption)
         for table in answer.tables:
             story.table(table)
+        for view in answer.views:
+            story.view(partial(view.scenes, chapter.progress), 0.42, view.caption, INTO_THE_PIT)

@@ -1,0 +1,188 @@
+"""Whether the stochastic design's gain holds on realizations that it was not made for."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Self
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.study import Study
+from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.progress import Progress
+
+FIGURES = ("value", "npv")
+ENOUGH_REALIZATIONS = 10
+CONFIDENCE = 0.95
+_SEED = 2012
+_HALVINGS = (8, 4, 2)  # the smaller training sets are these fractions of the full one
+_MOST_FOLDS_FOR_SMALLER = 5
+Verdict = Literal["same", "too few", "gain", "loss", "unclear"]
+
+
+class Gain(NamedTuple):
+    """What the stochastic design adds, in each realization and as a mean with its interval."""
+
+    each: Floats
+    mean: float
+    low: float
+    high: float
+
+    @classmethod
+    def of(cls, outcomes: Floats, folds: int) -> "Gain":
+        """`outcomes` is [design, realization], each from the fold that left it out.
+
+        The folds' designs share realizations, so the gains are not independent and the usual
+        interval is too narrow. As in Nadeau and Bengio's corrected t-test, the variance of the
+        mean grows by 1 + folds * (left out / designed on).
+        """
+        from scipy.special import stdtrit  # slow to import
+
+        ours, theirs = outcomes
+        each = np.where(np.abs(ours - theirs) > 1e-9 * np.abs(theirs), ours - theirs, 0.0)
+        variance = each.var(ddof=1) / len(each) * (1 + folds / (folds - 1))
+        reach = float(stdtrit(len(each) - 1, (1 + CONFIDENCE) / 2)) * math.sqrt(variance)
+        mean = float(each.mean())
+        return cls(each, mean, mean - reach, mean + reach)
+
+    @property
+    def wins(self) -> tuple[int, int]:
+        """In how many realizations the stochastic design is ahead, and the conventional."""
+        return int((self.each > 0).sum()), int((self.each < 0).sum())
+
+    @property
+    def verdict(self) -> Verdict:
+        if not self.each.any():
+            return "same"
+        if len(self.each) < ENOUGH_REALIZATIONS:
+            return "too few"
+        return "gain" if self.low > 0 else "loss" if self.high < 0 else "unclear"
+
+
+@dataclass(frozen=True, eq=False)
+class CrossValidation(Analysis):
+    """`held_out` is [size, figure, design, realization]: what each realization earns under plans
+    made on `sizes[size]` others. The last size is all but its own `fold`. `in_sample` is
+    [figure, design, realization], under plans made on all. Figures are those of `FIGURES`, less
+    the NPV where there is no schedule. With a `problem`, the arrays are empty.
+    """
+
+    fold: Ints
+    sizes: Ints
+    held_out: Floats
+    in_sample: Floats
+    problem: tuple[str, ...] = ()
+
+    @staticmethod
+    def inputs(study: Study) -> object:
+        asked = study.risk.cross_validation
+        return (repeatable(study).design_settings, study.risk.folds) if asked else None
+
+    @classmethod
+    def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
+        from mineplan_gui.planning.risk.folds import run_trials  # brings Numba
+
+        count, everyone = result.model.realizations, np.arange(result.model.realizations)
+        if count == 1:
+            return cls._failed("The model has one realization, so none can be left out.")
+        fold, sizes, trials = deal(count, result.study.risk.folds)
+        splits = [(everyone, everyone), *(trial[1:] for trial in trials)]
+        try:
+            in_sample, *outcomes = run_trials(
+                result.model, repeatable(result.study), splits, workers, progress
+            )
+        except InputError as error:
+            if not str(error.setting).startswith(("phases.", "schedule.", "economics.")):
+                raise
+            # Fewer realizations give other pits, which may not fit the phases or the capacities.
+            return cls._failed(f"The pits could not be designed on fewer realizations. {error}")
+        held_out = np.empty((len(sizes), *in_sample.shape))
+        for (place, _, left_out), outcome in zip(trials, outcomes, strict=True):
+            held_out[place][..., left_out] = outcome
+        return cls(fold, sizes, held_out, in_sample)
+
+    @classmethod
+    def _failed(cls, problem: str) -> Self:
+        none = np.zeros(0, np.int64)
+        return cls(none, none, np.zeros(0), np.zeros(0), (problem,))
+
+    @property
+    def folds(self) -> int:
+        return int(self.fold.max()) + 1
+
+    def gains(self, figure: int) -> list[Gain]:
+        """For each size. The last is the finding."""
+        *smaller, full = self.held_out[:, figure]
+        fewer_folds = min(self.folds, _MOST_FOLDS_FOR_SMALLER)
+        return [*(Gain.of(each, fewer_folds) for each in smaller), Gain.of(full, self.folds)]
+
+    def gain_in_sample(self, figure: int) -> float:
+        return Gain.of(self.in_sample[figure], self.folds).mean
+
+    def fits(self, result: Result) -> bool:
+        if self.problem:
+            return True
+        count = result.model.realizations
+        return (
+            self.fold.shape == (count,)
+            and self.fold.dtype.kind in "iu"
+            and 1 < self.folds <= count
+            and self.in_sample.shape in [(figures, len(DESIGNS), count) for figures in (1, 2)]
+            and self.sizes.ndim == 1
+            and len(self.sizes) > 0
+            and self.held_out.shape == (len(self.sizes), *self.in_sample.shape)
+            and all(np.isfinite(each).all() for each in (self.sizes, self.held_out, self.in_sample))
+        )
+
+    def summary(self, result: Result) -> dict[str, Any]:
+        if self.problem:
+            return {"problem": " ".join(self.problem), **dict.fromkeys(FIGURES)}
+        found = {FIGURES[n]: self._figure_summary(n) for n in range(len(self.in_sample))}
+        return {"problem": None, "folds": self.folds, **dict.fromkeys(FIGURES), **found}
+
+    def _figure_summary(self, figure: int) -> dict[str, Any]:
+        gains = self.gains(figure)
+        steps = [{"gain": each.mean, "low": each.low, "high": each.high} for each in gains]
+        shares = [wins / len(self.fold) for wins in gains[-1].wins]
+        return {
+            **dict(zip(DESIGNS, self.held_out[-1, figure].mean(axis=1).tolist(), strict=True)),
+            **steps[-1],
+            "verdict": gains[-1].verdict,
+            "gain_in_sample": self.gain_in_sample(figure),
+            "wins": dict(zip(DESIGNS, shares, strict=True)),
+            "settling": [
+                {"designed_on": int(size), **step}
+                for size, step in zip(self.sizes, steps, strict=True)
+            ],
+        }
+
+
+def repeatable(study: Study) -> Study:
+    """Without the searches, which are slow and may stop on a time limit."""
+    phases = study.phases.model_copy(update={"sizing": "equal", "min_width": None})
+    schedule = study.schedule.model_copy(update={"method": "sequential"})
+    return study.model_copy(update={"phases": phases, "schedule": schedule})
+
+
+def deal(count: int, folds: int) -> tuple[Ints, Ints, list[tuple[int, Ints, Ints]]]:
+    """Each realization's fold; the sizes of training set, ascending; and the trials.
+
+    A trial is a size's place, the realizations to design on, and those to value on. Each size
+    values every realization once. Where folds are uneven, some of the last size have one more.
+    """
+    random, folds = np.random.default_rng(_SEED), min(folds, count)
+    fold, full = random.permutation(count) % folds, count - math.ceil(count / folds)
+    smaller = sorted({full // parts for parts in _HALVINGS} - {0, 1})
+    trials: list[tuple[int, Ints, Ints]] = [
+        (len(smaller), np.flatnonzero(fold != number), np.flatnonzero(fold == number))
+        for number in range(folds)
+    ]
+    group = fold % _MOST_FOLDS_FOR_SMALLER
+    for number in range(int(group.max()) + 1):
+        others, left_out = np.flatnonzero(group != number), np.flatnonzero(group == number)
+        order = random.permutation(others)
+        trials += [(place, np.sort(order[:size]), left_out) for place, size in enumerate(smaller)]
+    return fold, np.array([*smaller, full]), trials
