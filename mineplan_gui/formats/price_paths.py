@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.headings import plain
 from mineplan_gui.formats.tables.numbers import is_missing, is_number
@@ -25,6 +25,7 @@ _PATH = re.compile(
     r"realisation|low|base|high)(s|no|id|number|name|case|price)?\d*"
 )
 _CHANCE = re.compile(r"(weight|prob|probability|chance|likelihood)s?")
+_SUM = re.compile(r"(grand)?(total|sum|mean|average|avg)e?s?")
 _AS_OURS = {
     "model.reading.decimal": "risk.price_paths.decimal",
     "model.reading.part": "risk.price_paths.sheet",
@@ -44,53 +45,80 @@ def read_price_paths(path: Path, settings: PricePaths, progress: Progress) -> Se
         raise InputError(error.cause, remedy, file=path, line=error.line, setting=setting) from None
 
 
+class _Sheet(NamedTuple):
+    """Which of a table's rows and columns hold prices, and the labels around them."""
+
+    rows: list[int]
+    columns: list[int]
+    corner: str
+    across: list[str]
+    down: list[str]
+
+
 def _paths(table: Table, layout: str) -> Series:
     if table.row_count * len(table.columns) > 2 * MOST_PRICES:
         raise _too_many(table)
-    # A heading of years or of path numbers looks like data to the reader of tables.
-    top = [_text(column[0]) for column in table.columns] if table.row_count else []
-    skipped = int(not any(table.names) and table.row_count > 1 and _is_heading(top))
-    names = top if skipped else list(table.names)
-    side = [_text(cell) for cell in table.columns[0][skipped:]]
-    has_labels = len(names) > 1 and _are_labels(names[0], side)
-    columns = range(has_labels, len(names))
-    for name in (*names, *side[: has_labels * len(side)]):
-        if _CHANCE.fullmatch(plain(name)):
-            cause = f'"{name:.40}" cannot be used: all paths count as equally likely.'
-            raise table.error(None, cause, "Remove it, and repeat a path to give it more weight.")
-    prices = np.column_stack([table.numbers(column)[skipped:] for column in columns])
-    rows, places = np.meshgrid(*map(np.arange, prices.shape), indexing="ij")
-    if layout == "auto":
-        layout = _layout(table, names[has_labels:], [names[0], *side] * has_labels, prices)
-    if layout == "columns":
-        _check_in_order(table, side * has_labels, skipped)
-        prices, rows, places = prices.T, rows.T, places.T
+    sheet = _sheet(table)
+    prices = np.column_stack([table.numbers(column)[sheet.rows] for column in sheet.columns])
+    rows, columns = np.meshgrid(sheet.rows, sheet.columns, indexing="ij")
+    if (_layout(table, sheet) if layout == "auto" else layout) == "columns":
+        _check_in_order(table, sheet.down, sheet.rows)
+        prices, rows, columns = prices.T, rows.T, columns.T
     else:
-        _check_in_order(table, names[has_labels:], None)
+        _check_in_order(table, sheet.across, None)
     is_given = ~np.isnan(prices)
     is_inside = is_given[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
     if len(faults := np.argwhere(is_inside & ~((prices > 0) & (prices <= DEAREST)))):
         at = tuple(faults[0])
         what = f"{prices[at]:g} is no price" if is_given[at] else "a price is missing"
-        cause = f"In {table.label(columns[places[at]])}, {what}."
         remedy = "Give a number above 0. Only a path's end may be left empty."
-        raise table.error(rows[at] + skipped, cause, remedy)
+        raise table.error(rows[at], f"In {table.label(columns[at])}, {what}.", remedy)
     paths = tuple(tuple(path[path > 0].tolist()) for path in prices[is_given.any(axis=1)])
     if not paths:
-        raise table.error(None, "The file has no prices.", _SHAPE)
+        raise _no_prices(table)
     if len(paths) > MOST_PATHS or is_given.sum() > MOST_PRICES:
         raise _too_many(table)
     return paths
 
 
-def _check_in_order(table: Table, periods: list[str], first_row: int | None) -> None:
+def _sheet(table: Table) -> _Sheet:
+    if not table.row_count:
+        raise _no_prices(table)
+    cells = [[_text(cell) for cell in column] for column in table.columns]
+    top = [column[0] for column in cells]
+    first = int(_is_heading(top, any(table.names)))
+    names = top if first else list(table.names)
+    labelled = [n for n, each in enumerate(cells) if _are_labels(names[n], each[first:], n == 0)]
+    if len(cells) == 1:
+        labelled = []
+    side = cells[labelled[0]] if labelled else [""] * table.row_count
+    for name in (*names, *side):
+        if _CHANCE.fullmatch(plain(name)):
+            cause = f'"{name:.40}" cannot be used: all paths count as equally likely.'
+            raise table.error(None, cause, "Remove it, and repeat a path to give it more weight.")
+    rows = _without_sums(range(first, table.row_count), side)
+    columns = _without_sums([n for n in range(len(cells)) if n not in labelled], names)
+    if not rows or not columns:
+        raise _no_prices(table)
+    corner = names[labelled[0]] if labelled else ""
+    return _Sheet(rows, columns, corner, [names[n] for n in columns], [side[n] for n in rows])
+
+
+def _without_sums(places: Sequence[int], labels: list[str]) -> list[int]:
+    return [n for n in places if not _SUM.fullmatch(plain(labels[n]))] or list(places)
+
+
+def _check_in_order(table: Table, periods: list[str], rows: list[int] | None) -> None:
     """Prices are taken period after period, so a gap or a shuffle would shift them unseen."""
     if all(map(str.isdecimal, periods)):
         for place, (before, period) in enumerate(pairwise(periods), 1):
             if int(period) != int(before) + 1:
-                row = None if first_row is None else first_row + place
-                remedy = "Give every period once, in order."
+                row, remedy = rows[place] if rows else None, "Give every period once, in order."
                 raise table.error(row, f"Period {period} follows {before}.", remedy)
+
+
+def _no_prices(table: Table) -> InputError:
+    return table.error(None, "The file has no prices.", _SHAPE)
 
 
 def _too_many(table: Table) -> InputError:
@@ -112,33 +140,33 @@ def _count_start(cells: Sequence[str]) -> int | None:
     return start if counts and (start <= 1 or 1990 <= start <= 2100) else None
 
 
-def _is_heading(row: list[str]) -> bool:
-    if is_number(row[0]):
-        return _count_start(row) is not None
-    return _count_start(row[1:]) is not None or bool(
-        _PERIOD.fullmatch(plain(row[0])) and not re.search(r"\d", row[0])
-    )
+def _is_heading(row: list[str], is_under_names: bool) -> bool:
+    """A heading of years or of path numbers looks like data to the reader of tables."""
+    start = _count_start([cell for cell in row if is_number(cell)])
+    if is_under_names:
+        return (start or 0) > 1
+    return start is not None or _names_labels(row[0])
 
 
-def _are_labels(heading: str, cells: list[str]) -> bool:
-    """Whether the first column names the rows, rather than holding prices."""
-    words = sum(not is_number(cell) and not is_missing(cell) for cell in cells)
-    if 2 * words > len(cells):
+def _names_labels(heading: str) -> bool:
+    word = plain(heading)
+    is_period = word.isalpha() and _PERIOD.fullmatch(word)
+    return bool(is_period) or word in ("path", "scenario", "simulation")
+
+
+def _are_labels(heading: str, cells: list[str], is_first: bool) -> bool:
+    """Whether a column names the rows or remarks on them, rather than holding prices."""
+    words = [cell for cell in cells if not is_number(cell) and not is_missing(cell)]
+    if _names_labels(heading):
         return True
-    if re.search(r"\d", heading):
-        return False
-    return (
-        bool(_PERIOD.fullmatch(plain(heading)))
-        or _count_start(cells) is not None
-        or (plain(heading) in ("path", "scenario", "simulation"))
-    )
+    if not is_first:
+        return bool(words) and not any(re.search(r"\d", cell) for cell in cells)
+    if 2 * sum(word[0].isalnum() for word in words) > len(cells):  # "$10" is a faulty price
+        return True
+    return not re.search(r"\d", heading) and _count_start(cells) is not None
 
 
-def _layout(table: Table, across: list[str], down: list[str], prices: Floats) -> str:
-    """`down` is the column of labels with its heading, or empty."""
-
-    corner, down = down[:1], down[1:]
-
+def _layout(table: Table, sheet: _Sheet) -> str:
     def leaning(labels: list[str]) -> int:
         """1 where they name periods, -1 where they name paths, and 0 where they do not tell."""
         words = [plain(label) for label in labels]
@@ -146,10 +174,10 @@ def _layout(table: Table, across: list[str], down: list[str], prices: Floats) ->
         return periods - any(map(_PATH.fullmatch, words))
 
     # The corner may head the row as well as the column, so it has the last word only.
-    if votes := leaning(across) - leaning(down) or -leaning(corner):
+    if votes := leaning(sheet.across) - leaning(sheet.down) or -leaning([sheet.corner]):
         return "rows" if votes > 0 else "columns"
-    if 1 in prices.shape:
-        return "rows" if len(prices) == 1 else "columns"
+    if 1 in (len(sheet.rows), len(sheet.columns)):
+        return "rows" if len(sheet.rows) == 1 else "columns"
     raise table.error(
         None,
         "Nothing tells whether the rows or the columns are the paths.",

@@ -28,7 +28,7 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     data = as_data(study)
     for key, value in values.items():
         if key[:2] == ("economics", "elements") and key[3:] == ("price_unit",):
-            _convert_prices(data["economics"]["elements"][key[2]], value)
+            _convert_prices(data, key[2], value)
     for key, value in values.items():
         table = data
         for part in key[:-1]:
@@ -53,11 +53,15 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     return validated(Study, data)
 
 
-def _convert_prices(element: dict[str, Any], unit: Any) -> None:
+def _convert_prices(data: dict[str, Any], sold: str, unit: Any) -> None:
+    element, paths = data["economics"]["elements"][sold], data["risk"]["price_paths"]
     if unit in GRAMS:
         ratio = GRAMS[unit] / GRAMS[element["price_unit"]]
         for name in element.keys() & {"price", "selling_cost"}:
             element[name] = float(f"{element[name] * ratio:.9g}")
+        are_its_prices = paths["given_as"] == "prices" and paths.get("element", sold) == sold
+        if are_its_prices and isinstance(table := paths.get("table"), list):
+            paths["table"] = [[float(f"{p * ratio:.9g}") for p in path] for path in table]
 
 
 def _nearest_shells(before: Study, after: Study) -> list[int]:

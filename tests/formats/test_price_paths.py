@@ -22,6 +22,9 @@ def read(folder, text, **settings):
     [
         "period,a,b\n1,10,9\n2,11.5,8\n3,12,7.5\n",
         "Jahr;Hoch;Tief\n2027;10;9\n2028;11,5;8\n2029;12;7,5\n",
+        "a,b,year\n10,9,1\n11.5,8,2\n12,7.5,3\n",
+        "year,a,b,Avg,Note\n1,10,9,9.5,x\n2,11.5,8,9.75,\n3,12,7.5,9.75,x\nSum,33.5,24.5,29,\n",
+        "Case,Price,Price,Price\npath,2027,2028,2029\nours,10,11.5,12\nbank,9,8,7.5\n",
         "High,Low\n10,9\n11.5,8\n12,7.5\n",
         ",bank,ours\nFY27,10,9\nFY28,11.5,8\nFY29,12,7.5\n",
         "year,1,2\n2027,10,9\n2028,11.5,8\n2029,12,7.5\n",
@@ -77,6 +80,7 @@ def test_a_workbook(tmp_path):
         ("year,a,b\n2027,10,9\n2029,11,8\n2030,12,7\n", 3, "2029 follows 2027"),
         ("year,a,b\n2029,10,9\n2028,11,8\n", 3, "2028 follows 2029"),
         ("path,weight,y1,y2\nx,0.3,10,9\ny,0.7,11,8\n", None, "equally likely"),
+        ("path,2027,2028,2029\n", None, "no prices"),
         ("no prices here\n", None, "a path in each row"),
     ],
 )

@@ -82,8 +82,8 @@ def _answer(result: Result) -> Answer | None:
         sentences.append("The mining width may still move the wall of a pit that is adopted.")
     sentences += filter(None, [risk_aim(result, money)])
     caption = (
-        "Each dot is the best pit for that weight of CVaR; right is safer. In the window, click "
-        "a dot to adopt its pit as a scenario."
+        "Each dot is the best pit found for that weight of CVaR; right is safer. Click "
+        "one in the window to adopt it as a scenario."
     )
     chart = partial(_chart, frontier, pits, designs, money, study.risk.cvar_tail)
     return Answer(sentences, chart, caption, [_table(result, frontier, pits, designs, money)])

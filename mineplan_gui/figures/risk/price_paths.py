@@ -55,9 +55,8 @@ def _answer(result: Result) -> Answer | None:
         f"{both('chance_of_loss', _PERCENT)}, and its CVaR (the worst {100 * risk.cvar_tail:g} %) "
         f"is {both('cvar')}.",
         "The schedules stay fixed and mining never stops; only the cut-off follows the price.",
+        *_cautions(result, found),
     ]
-    if result.study.economics.price_factors:
-        sentences.append("The paths take the place of the price scenarios.")
     titles = {"mean": "Mean NPV", "p10": "P10", "p50": "P50", "p90": "P90", "cvar": "CVaR"}
     columns = [
         Column.of("Design", PLAIN, map(str.capitalize, DESIGNS)),
@@ -72,19 +71,23 @@ def _answer(result: Result) -> Answer | None:
     return Answer(sentences, partial(_chart, result, found, money), caption, tables)
 
 
-def _doubts(result: Result, found: PathValues) -> Iterator[str]:
+def _cautions(result: Result, found: PathValues) -> Iterator[str]:
     table, periods = result.study.risk.price_paths.table, found.factors.shape[1]
-    if not table:
-        return
-    if not 1 / _DOUBTFUL < (usual := float(np.median(found.factors))) < _DOUBTFUL:
-        yield (
-            f"Check the paths: they are about {readable(usual)} times the study's price. Are they "
-            "in its unit, and are they prices or factors?"
-        )
-    if (shortest := min(map(len, table))) < periods:
+    if table and (shortest := min(map(len, table))) < periods:
         yield (
             f"The schedules take {periods} periods and the shortest path has {shortest}, so its "
             "last price repeats."
+        )
+    if result.study.economics.price_factors:
+        yield "The paths take the place of the price scenarios."
+
+
+def _doubts(result: Result, found: PathValues) -> Iterator[str]:
+    usual = float(np.median(found.factors))
+    if result.study.risk.price_paths.table and not 1 / _DOUBTFUL < usual < _DOUBTFUL:
+        yield (
+            f"Check the paths: they are about {readable(usual)} times the study's price. Are they "
+            "in its unit, and are they prices or factors?"
         )
 
 

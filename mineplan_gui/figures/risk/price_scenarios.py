@@ -48,14 +48,14 @@ def _answer(result: Result) -> Answer | None:
     cvars = mean_and_cvar(result, figures[title].reshape(len(DESIGNS), -1))[1]
 
     def both(amounts: Floats) -> str:
-        ours, theirs = map(money.with_name, amounts)
-        return f"{ours} for the stochastic design and {theirs} for the conventional one"
+        return " against ".join(map(money.with_name, amounts))
 
     named, worst = title if title == "NPV" else title.lower(), means[title][0, :-1].argmin()
     sentences = [
-        f"Weighted over {outcomes_named(result)}, the {named} is {both(means[title][:, -1])}.",
-        f"At {labels[worst]} it is {both(means[title][:, worst])}.",
-        f"In the worst {tail:g} % of the outcomes (CVaR) it is {both(cvars)}.",
+        f"Weighted over {outcomes_named(result)}, the stochastic design's {named} is "
+        f"{both(means[title][:, -1])} for the conventional one.",
+        f"At {labels[worst]} it is {both(means[title][:, worst])}, and in the worst {tail:g} % of "
+        f"the outcomes (CVaR) {both(cvars)}.",
         "The stochastic pit and its phases are designed for all the scenarios; the conventional "
         f"ones, and any schedule, for {_prices(result.study.economics)}. The plans stay fixed, and "
         "the cut-off follows the price.",
@@ -76,7 +76,7 @@ def _table(
     title: str, labels: list[str], chances: list[float], means: Floats, money: Unit
 ) -> Table:
     columns = [
-        Column.of("Scenario", PLAIN, [*range(1, len(labels) + 1), "Weighted"]),
+        Column.of("Scenario", PLAIN, [*map(str, range(1, len(labels) + 1)), "Weighted"]),
         Column.of("Prices", PLAIN, [*labels, None]),
         Column.of("Chance", _PERCENT, [*chances, 1.0]),
         Column.of("Conventional", money, means[1]),
@@ -92,7 +92,7 @@ def _chart(
     places = np.append(np.arange(len(ticks)), len(ticks) + 0.4)
     plots = figure.subplots(1, len(means), squeeze=False)[0]
     for axes, (title, amounts) in zip(plots, means.items(), strict=True):
-        for shift, name, row in zip((0.2, -0.2), DESIGNS, amounts, strict=True):
+        for shift, name, row in zip((-0.2, 0.2), DESIGNS[::-1], amounts[::-1], strict=True):
             colour, label = DESIGN_COLOURS[name], name.capitalize()
             bars = axes.bar(places + shift, row / money.divisor, 0.38, color=colour, label=label)
             if len(ticks) <= 4:

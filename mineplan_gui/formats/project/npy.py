@@ -16,7 +16,7 @@ _ALIGNMENT = 64
 # NumPy's own reader evaluates the header, and allocates whatever that declares.
 _HEADER = re.compile(
     r"\{'descr': '(\|[biu]1|<[iu][248]|<f[48]|<U[1-9]\d{0,5})', 'fortran_order': (True|False), "
-    r"'shape': \((\d{1,12},|\d{1,12}(?:, \d{1,12}){1,2})\), \} *\n"
+    r"'shape': \((\d{1,12},|\d{1,12}(?:, \d{1,12}){1,3})\), \} *\n"
 )
 
 

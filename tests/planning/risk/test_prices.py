@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.editing import with_values
 from mineplan_gui.model.price_paths import PricePaths
 from mineplan_gui.planning.checks import check_result
 from mineplan_gui.planning.risk.price_response import processing_margins
@@ -90,8 +91,8 @@ def test_by_hand_the_cut_off_follows_the_price_within_the_mill():
     assert result.analysis(PathValues).npvs[0, :, 0] == pytest.approx(wanted)
 
 
-@pytest.mark.parametrize("element", [None, "cu"])
-def test_a_level_path_gives_what_the_ledger_gives_at_that_price(element):
+@pytest.mark.parametrize(("element", "method"), [(None, "sequential"), ("cu", "npv")])
+def test_a_level_path_gives_what_the_ledger_gives_at_that_price(element, method):
     factors = [0.6, 1.0, 1.7]
     economics = {
         "price_factors": factors,
@@ -100,12 +101,17 @@ def test_a_level_path_gives_what_the_ledger_gives_at_that_price(element):
             "mill": {"capacity": 2e4},
             "heap": {"cost": 3.0, "recovery": {"au": 0.5}, "capacity": 1.5e4},
         },
-        "royalty": 0.03, "dilution": 0.1, "ore_loss": 0.05, "depth_cost": 0.1,
-        "initial_capital": 1e4, "fixed_cost": 500.0,
+        "royalty": 0.03,
+        "dilution": 0.1,
+        "ore_loss": 0.05,
+        "depth_cost": 0.1,
+        "initial_capital": 1e4,
+        "fixed_cost": 500.0,
     }
     paths = {"table": [[f] for f in factors], "given_as": "factors", "element": element}
     model = deposit(elements=("au", "cu"), shape=(5, 9, 9))
-    result = planned(model, economics=economics, risk={"price_paths": paths})
+    sections = {"schedule": {"method": method, "time_limit": 1}, "phases": {"count": 2}}
+    result = planned(model, economics=economics, risk={"price_paths": paths}, **sections)
     npvs = result.analysis(PathValues).npvs
     assert npvs == pytest.approx(result.analysis(PriceScenarios).npvs)
     assert npvs[1, 1] == pytest.approx(result.conventional.npv.realizations[:, 0])
@@ -134,6 +140,12 @@ def test_simulated_paths_have_the_stated_mean_volatility_and_reversion():
     assert (logs[:, -1] - 0.7 * logs[:, -2]).std() == pytest.approx(0.2, abs=0.01)
     assert np.array_equal(simulated(paths, 5), factors[:, :5])
     assert not np.array_equal(simulated(paths.model_copy(update={"seed": 2}), 12), factors)
+
+
+def test_paths_keep_their_worth_in_another_price_unit():
+    study = study_of(row_of([1.0]), risk={"price_paths": {"table": [[10, 12]]}})
+    changed = with_values(study, {("economics", "elements", "au", "price_unit"): "kg"})
+    assert changed.risk.price_paths.table == ((10_000, 12_000),)
 
 
 def test_paths_of_prices_must_say_whose_they_are():
