@@ -33,10 +33,9 @@ def _answer(result: Result) -> Answer | None:
     money, mass = unit_for("$", pit.own_values.mean()), unit_for("t", pit.tonnes)
     money = money_unit(result) if 2 * pit.single_value > pit.own_values.mean() else money
     sentences = [*_findings(result, pit, mass), _information(result, pit, money)]
-    caption = (
-        "Each point is the pit of the blocks that at least this share of the realizations' own "
-        "pits holds. Dashed: the two designs. The band is P10 to P90."
-    )
+    if result.study.economics.price_factors:
+        sentences.append("These pits are at the study's own prices, without the price scenarios.")
+    caption = "A point is the blocks that at least this share of the pits holds. Band: P10 to P90."
     tables = [_by_confidence(pit, money, mass), _of_designs(result, pit, mass)]
     views = [
         View(
@@ -68,8 +67,8 @@ def _findings(result: Result, pit: ProbabilityPit, mass: Unit) -> list[str]:
 def _information(result: Result, pit: ProbabilityPit, money: Unit) -> str:
     basis = "discounted by bench" if result.study.economics.bench_discount else "undiscounted"
     return (
-        f"Perfect information is worth {money.with_name(pit.information_value)}, {basis}: they "
-        f"average {money.with_name(pit.own_values.mean())}, and the best single pit "
+        f"Perfect information is worth {money.with_name(pit.information_value)}, {basis}: own "
+        f"pits average {money.with_name(pit.own_values.mean())}, and the best single pit "
         f"{money.with_name(pit.single_value)}."
     )
 
@@ -85,7 +84,7 @@ def _by_confidence(pit: ProbabilityPit, money: Unit, mass: Unit) -> Table:
     holders = [pit.holders(step) for step in steps]
     columns = [
         Column.of("Confidence", _PERCENT, np.array(holders) / len(pit)),
-        Column.of("Held by at least", PLAIN, [f"{n:,} of {len(pit):,} pits" for n in holders]),
+        Column.of("Pits", PLAIN, holders, "At least so many of the pits hold each block"),
         Column.of("Blocks", PLAIN, pit.blocks[places]),
         Column.of("Rock", mass, pit.tonnes[places]),
         Column.of("Mean value", money, values.mean[places], "Undiscounted, on all realizations"),

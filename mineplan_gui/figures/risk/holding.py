@@ -44,12 +44,11 @@ def _answer(result: Result) -> Answer | None:
             f"{ENOUGH_REALIZATIONS}.",
         )
     sentences += _left_out(result)
+    if result.study.economics.price_factors:
+        sentences.append("Both are valued at the study's own prices, without the price scenarios.")
     tables = [_totals(test, money_unit(result), money), _settling(test, gains, money)]
     shown = {figure: each for figure, each in gains.items() if any(g.each.any() for g in each)}
-    caption = (
-        f"Each of {test.folds} folds was valued under plans made without it. Above zero, the "
-        "stochastic design wins. Bands are 95 % intervals."
-    )
+    caption = "Above zero, the stochastic design wins. Bands: 95 % intervals. Dashed: in sample."
     chart = partial(_chart, test, shown, size) if shown else None
     return Answer(sentences, chart, caption if shown else "", tables)
 
@@ -89,20 +88,20 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
     wins = np.array([gain.wins for gain in gains]) / len(test.fold)
     columns = [
         Column.of("Figure", PLAIN, [_TITLES[figure] for figure in figures]),
-        Column.of("Conventional", money, theirs, "The mean on unseen realizations"),
-        Column.of("Stochastic", money, ours, "The mean on unseen realizations"),
         Column.of("Gain", signed, [gain.mean for gain in gains]),
         Column.of("Gain", GAIN, [Pair(*pair).gain for pair in zip(theirs, ours, strict=True)]),
         Column.of("From", signed, [gain.low for gain in gains], "The 95 % interval's low end"),
         Column.of("To", signed, [gain.high for gain in gains], "The 95 % interval's high end"),
+        Column.of("Stochastic wins", _PERCENT, wins[:, 0]),
+        Column.of("Conventional wins", _PERCENT, wins[:, 1]),
         Column.of(
             "In sample",
             signed,
             map(test.gain_in_sample, figures),
             "The gain when all realizations both design and value the plans",
         ),
-        Column.of("Stochastic wins", _PERCENT, wins[:, 0]),
-        Column.of("Conventional wins", _PERCENT, wins[:, 1]),
+        Column.of("Conventional", money, theirs, "The mean on unseen realizations"),
+        Column.of("Stochastic", money, ours, "The mean on unseen realizations"),
     ]
     return Table("On unseen realizations", columns)
 
@@ -131,10 +130,9 @@ def _chart(
         axes.fill_between(test.sizes, low, high, color=colour, alpha=0.2, linewidth=0)
         axes.errorbar(test.sizes, mean, (high - low) / 2, lw=1, fmt="-o", color=colour, ms=4)
         seen = test.gain_in_sample(place) / money.divisor
-        axes.axhline(seen, color=ink.faint, linestyle="--", linewidth=1, label="In sample")
+        axes.axhline(seen, color=ink.faint, linestyle="--", linewidth=1)
         axes.set(title=_TITLES[place], xlabel="Realizations designed on", xticks=test.sizes)
         axes.set_ylabel(f"Gain on unseen ones ({money.name})")
-        axes.legend(loc="best")
     for axes in plots:
         axes.axhline(0, color=ink.text, linewidth=0.8)
         axes.grid(axis="y")
