@@ -135,8 +135,10 @@ def _count_start(cells: Sequence[str]) -> int | None:
     cells = [cell for cell in cells if cell]
     if len(cells) < 2 or not all(cell.isdecimal() for cell in cells):
         return None
-    start = int(cells[0])
-    counts = [int(cell) for cell in cells] == list(range(start, start + len(cells)))
+    numbers = [int(cell) for cell in cells]
+    start = min(numbers)
+    # Years out of order are still years, and are refused later.
+    counts = (sorted(numbers) if start > 1 else numbers) == list(range(start, start + len(cells)))
     return start if counts and (start <= 1 or 1990 <= start <= 2100) else None
 
 

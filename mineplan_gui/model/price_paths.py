@@ -95,7 +95,7 @@ class PricePaths(Section):
         "Sheet of the paths", "", "The workbook's sheet, where it has several.", default=None
     )
     decimal: Literal["auto", "point", "comma"] = setting(
-        "Decimal mark of the paths", "", "What 1,500 and 1.500 mean in the file.", default="auto"
+        "Paths' decimals", "", "What 1,500 and 1.500 mean in the file.", default="auto"
     )
 
     @property

@@ -81,6 +81,7 @@ def test_a_workbook(tmp_path):
         ("year,a,b\n2029,10,9\n2028,11,8\n", 3, "2028 follows 2029"),
         ("path,weight,y1,y2\nx,0.3,10,9\ny,0.7,11,8\n", None, "equally likely"),
         ("path,2027,2028,2029\n", None, "no prices"),
+        ("2029,2028,2027,path\n12,11,10,x\n7,8,9,y\n", None, "2028 follows 2029"),
         ("no prices here\n", None, "a path in each row"),
     ],
 )

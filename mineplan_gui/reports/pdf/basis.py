@@ -37,7 +37,9 @@ _METHOD = {
     "model brings block values in place of grades, the two are the same.",
     "Conventional design": "The most valuable pit that the slopes allow is found on e-type values, "
     "once for each revenue factor. These nested shells are grouped into phases.",
-    "Stochastic design": "The pit is the one of the highest expected value over all realizations. "
+    "Stochastic design": "The pit is the one of the highest expected value over all realizations, "
+    "and over the price scenarios if there are any; with a weight on CVaR, it is chosen for that "
+    "blend of mean and CVaR. "
     "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
     "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
     "Institute of Mining and Metallurgy 112(7).",
@@ -45,8 +47,9 @@ _METHOD = {
     "planner would believe: e-type ore for the conventional design, expected ore for the "
     "stochastic one. The plan is then fixed and valued in every realization. "
     "NPV is its discounted cash flow, less any initial capital.",
-    "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain: prices, costs and slopes are taken "
-    "as known. The pits are made of whole blocks, without ramps or berms, and the cash flows "
+    "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain, outside any price scenarios or "
+    "paths: costs and slopes are taken as known. "
+    "The pits are made of whole blocks, without ramps or berms, and the cash flows "
     "hold only the costs that the assumptions list.",
 }
 
