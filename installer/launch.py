@@ -196,6 +196,15 @@ def ensure_environment(*, with_tests: bool) -> None:
     write_record(VENV, wanted)
 
 
+def drop_stale_kernels(package: Path) -> None:
+    """Numba misses a change in a helper from another file, as after a `git pull`."""
+    helpers = [path for path in package.rglob("*.py") if b"@inlined" in path.read_bytes()]
+    changed = max((path.stat().st_mtime for path in helpers), default=0.0)
+    for index in package.rglob("*.nbi"):
+        if index.stat().st_mtime < changed:
+            index.unlink()
+
+
 # The commands
 
 
@@ -218,6 +227,7 @@ def run_example() -> int:
 def run(arguments: Sequence[str]) -> int:
     ensure_system_packages(WINDOW_PACKAGES)
     ensure_environment(with_tests=False)
+    drop_stale_kernels(ROOT / "mineplan_gui")
     if not arguments and not has_display(sys.platform, os.environ):
         return run_example()
     command = [program("mineplan"), *arguments]
@@ -251,6 +261,7 @@ def run_checks(commands: Mapping[str, Sequence[str]]) -> int:
 def test(arguments: Sequence[str]) -> int:
     ensure_system_packages(WINDOW_PACKAGES + TEST_PACKAGES)
     ensure_environment(with_tests=True)
+    drop_stale_kernels(ROOT / "mineplan_gui")
     # As if activated, so that a test which starts `mineplan` finds this one.
     os.environ["PATH"] = os.pathsep.join([str(Path(program("python")).parent), *os.get_exec_path()])
     return run_checks(checks(arguments, sys.platform))

@@ -122,3 +122,11 @@ def test_no_python_is_explained(script, tmp_path):
     )
     assert done.returncode == 1
     assert "needs Python 3.11 or newer" in done.stderr
+
+
+def test_kernels_older_than_a_helper_are_compiled_again(tmp_path):
+    for age, name in enumerate(["new.nbi", "helper.py", "old.nbi"]):
+        (tmp_path / name).write_text("@inlined")
+        os.utime(tmp_path / name, (1000 - age, 1000 - age))
+    launch.drop_stale_kernels(tmp_path)
+    assert [path.name for path in tmp_path.glob("*.nbi")] == ["new.nbi"]

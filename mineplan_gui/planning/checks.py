@@ -46,7 +46,7 @@ def check_result(result: Result, progress: Progress) -> list[Check]:
 def _with_clock(
     check: Callable[[Result, Progress], Check], result: Result, progress: Progress
 ) -> Check:
-    """One solve by Lerchs-Grossmann can take minutes on a deep, narrow orebody, and cannot tell
+    """One solve by Lerchs-Grossmann can take long on a large model, and cannot tell
     how far it has come. So the check runs aside, while this thread reports the time taken.
     """
     latest, began = ("Checking", 0.0), time.monotonic()

@@ -14,8 +14,8 @@ def kernel(function: F) -> F:
     """Compile on first use, keep the machine code on disk, and run without the GIL.
 
     Numba renews the cache when the kernel's own file changes, and not for a change in a helper
-    from another file: after editing such a helper, delete `__pycache__`. Both engines
-    take helpers from `lattice` and `zones`.
+    from another file: after editing such a helper, start by `installer/run` or `installer/test`,
+    which see to that.
     """
     return cast(F, numba.njit(cache=True, nogil=True)(function))
 
