@@ -13,7 +13,7 @@ from mineplan_gui.cli import main
 from mineplan_gui.formats.opening import project_for
 from mineplan_gui.formats.project.writing import write_project
 from mineplan_gui.formats.results import RESULT_FILES
-from mineplan_gui.planning import jumps
+from mineplan_gui.planning.phases import jumps
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of
 from tests.planning.on_disk import run, saved

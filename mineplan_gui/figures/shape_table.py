@@ -7,8 +7,8 @@ from mineplan_gui.figures.findings import money_unit, width_cost
 from mineplan_gui.figures.look import Dig
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.table import PLAIN, Column, Table, Unit
+from mineplan_gui.planning.phases.widths import square_of
 from mineplan_gui.planning.result import DesignName, Result
-from mineplan_gui.planning.widths import square_of
 
 _SHARE = Unit("%", 1, 0.01)
 

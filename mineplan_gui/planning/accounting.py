@@ -9,7 +9,7 @@ from mineplan_gui.planning.ledger import Ledger
 from mineplan_gui.planning.pit_solving import mining_depths
 from mineplan_gui.planning.result import Design, DesignName, Timetable
 from mineplan_gui.planning.schedule import Calendar, Sequenced, Slices, Units
-from mineplan_gui.planning.sequencing import sequenced
+from mineplan_gui.planning.scheduling.sequencing import sequenced
 from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 

@@ -8,9 +8,9 @@ import numpy as np
 from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import DEFAULT_PHASES
+from mineplan_gui.planning.phases.widths import NO_WIDTH, square_of
 from mineplan_gui.planning.rates import rock_cautions
 from mineplan_gui.planning.result import Design, Result
-from mineplan_gui.planning.widths import NO_WIDTH, square_of
 from mineplan_gui.planning.zoning import zoning_cautions
 
 _NARROW_SHARE = 0.05

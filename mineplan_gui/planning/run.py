@@ -7,16 +7,17 @@ import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning import final_pit, stochastic
+from mineplan_gui.planning import stochastic
 from mineplan_gui.planning.cautions import cautions
 from mineplan_gui.planning.conventional import ShellBenches, solve_shells
-from mineplan_gui.planning.grouping import grouped, phase_shells
-from mineplan_gui.planning.outlook import Outlook
-from mineplan_gui.planning.phasing import Phasing, finished, reshaped
-from mineplan_gui.planning.relaxation import Frontier
+from mineplan_gui.planning.phases import final_pit
+from mineplan_gui.planning.phases.grouping import grouped, phase_shells
+from mineplan_gui.planning.phases.outlook import Outlook
+from mineplan_gui.planning.phases.phasing import Phasing, finished, reshaped
+from mineplan_gui.planning.phases.relaxation import Frontier
+from mineplan_gui.planning.phases.widths import square_of
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.valuation import value_settings
-from mineplan_gui.planning.widths import square_of
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.compiling import on_compile
 

@@ -11,10 +11,10 @@ from mineplan_gui.model.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 from mineplan_gui.model.risk import RiskSettings
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.appetite.pit import cautious_pit
-from mineplan_gui.planning.jumps import part_of_jump
-from mineplan_gui.planning.outlook import Outlook
+from mineplan_gui.planning.phases.jumps import part_of_jump
+from mineplan_gui.planning.phases.outlook import Outlook
+from mineplan_gui.planning.phases.relaxation import Chain, Frontier, Pit
 from mineplan_gui.planning.pit_solving import candidate_cells, precedence_of
-from mineplan_gui.planning.relaxation import Chain, Frontier, Pit
 from mineplan_gui.planning.result import DesignName
 from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress

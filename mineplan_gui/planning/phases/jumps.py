@@ -11,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.relaxation import Chain, Pit
+from mineplan_gui.planning.phases.relaxation import Chain, Pit
 
 # The charge at the jump's far side, as a share of the mean size of its values.
 _STRENGTHS = (2.0, 8.0, 0.5)

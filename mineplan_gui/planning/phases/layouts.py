@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
-from mineplan_gui.planning import annealing
-from mineplan_gui.planning.annealing import WORD, Aims, Arcs, Ground, Layout, Notes
-from mineplan_gui.planning.outlook import Outlook
+from mineplan_gui.planning.phases import annealing
+from mineplan_gui.planning.phases.annealing import WORD, Aims, Arcs, Ground, Layout, Notes
+from mineplan_gui.planning.phases.outlook import Outlook
 from mineplan_gui.solver.compiling import kernel
 from mineplan_gui.solver.lattice import Lattice
 

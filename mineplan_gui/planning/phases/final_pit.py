@@ -8,8 +8,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning.conventional import ShellBenches
-from mineplan_gui.planning.grouping import phase_shells, smaller_pits
-from mineplan_gui.planning.outlook import Outlook, plain_npv
+from mineplan_gui.planning.phases.grouping import phase_shells, smaller_pits
+from mineplan_gui.planning.phases.outlook import Outlook, plain_npv
 from mineplan_gui.planning.schedule import Calendar
 from mineplan_gui.planning.stochastic import divided
 from mineplan_gui.progress import Progress

@@ -13,12 +13,12 @@ from mineplan_gui.figures.result_tables import phase_table
 from mineplan_gui.figures.shape_table import shape_table
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning import searching
-from mineplan_gui.planning.annealing import NARROW, NPV
 from mineplan_gui.planning.checks import check_result
+from mineplan_gui.planning.phases import searching
+from mineplan_gui.planning.phases.annealing import NARROW, NPV
+from mineplan_gui.planning.phases.widths import square_of
 from mineplan_gui.planning.run import plan
 from mineplan_gui.planning.schedule import Calendar
-from mineplan_gui.planning.widths import square_of
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.audit import slope_breaches
 from tests.planning.building import deposit, merged, model_of, planned

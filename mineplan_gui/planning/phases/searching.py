@@ -8,10 +8,10 @@ import numpy as np
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.model.phases import Phases
-from mineplan_gui.planning.annealing import EXCESS, MOVED, NARROW, NPV, Layout, anneal, paint
-from mineplan_gui.planning.layouts import Board
-from mineplan_gui.planning.outlook import Outlook
-from mineplan_gui.planning.widths import lesser_pieces
+from mineplan_gui.planning.phases.annealing import EXCESS, MOVED, NARROW, NPV, Layout, anneal, paint
+from mineplan_gui.planning.phases.layouts import Board
+from mineplan_gui.planning.phases.outlook import Outlook
+from mineplan_gui.planning.phases.widths import lesser_pieces
 from mineplan_gui.progress import Progress
 
 _ROUNDS = 200

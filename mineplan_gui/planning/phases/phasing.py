@@ -9,10 +9,10 @@ from mineplan_gui.arrays import Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
 from mineplan_gui.planning.accounting import design_from_phases
-from mineplan_gui.planning.relaxation import Frontier
-from mineplan_gui.planning.reshaping import sized_for_npv, widened
+from mineplan_gui.planning.phases.relaxation import Frontier
+from mineplan_gui.planning.phases.reshaping import sized_for_npv, widened
+from mineplan_gui.planning.phases.widths import NO_WIDTH, narrow_tonnes, piece_counts, square_of
 from mineplan_gui.planning.result import Design, DesignName, Shapes
-from mineplan_gui.planning.widths import NO_WIDTH, narrow_tonnes, piece_counts, square_of
 from mineplan_gui.progress import Progress
 
 

@@ -8,16 +8,16 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.phases import DEFAULT_PHASES
 from mineplan_gui.model.study import Study
-from mineplan_gui.planning.annealing import Aims
-from mineplan_gui.planning.grouping import TINY_SHARE, grouped, grouping_of
-from mineplan_gui.planning.layouts import Board, ground_of
-from mineplan_gui.planning.outlook import SHELL_COUNT, Outlook, plain_npv
+from mineplan_gui.planning.phases.annealing import Aims
+from mineplan_gui.planning.phases.grouping import TINY_SHARE, grouped, grouping_of
+from mineplan_gui.planning.phases.layouts import Board, ground_of
+from mineplan_gui.planning.phases.outlook import SHELL_COUNT, Outlook, plain_npv
+from mineplan_gui.planning.phases.searching import Effort, Search
+from mineplan_gui.planning.phases.widths import NO_WIDTH
 from mineplan_gui.planning.pit_solving import forbidden_cells, precedence_of
 from mineplan_gui.planning.result import DesignName
 from mineplan_gui.planning.schedule import Calendar
-from mineplan_gui.planning.searching import Effort, Search
 from mineplan_gui.planning.stochastic import divided, pit_with_air
-from mineplan_gui.planning.widths import NO_WIDTH
 from mineplan_gui.progress import Progress
 
 LEEWAY = 0.2  # how far a width may take a phase from its target tonnage
