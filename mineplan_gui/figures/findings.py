@@ -86,8 +86,8 @@ def comparison_table(result: Result, note: str = "") -> Table:
 
 def findings(result: Result) -> list[str]:
     """A few sentences that say what the comparison means."""
-    if not any(len(design.phases) for design in result.designs.values()):
-        return ["No pit pays at these prices and costs, so there is nothing to compare."]
+    if not result.has_pit:
+        return ["No pit pays with these settings, so there is nothing to compare."]
     money, value, count = money_unit(result), value_contest(result), result.model.realizations
     same, forecast = value.read("same"), value.read("forecast")
     if count == 1:
@@ -139,8 +139,9 @@ def _picked_by_hand(result: Result, shell: int) -> str:
         caveat = ""
     if result.study.phases.final_pit == "npv" and result.stochastic.npv:
         caveat = ", while the stochastic pit was chosen for NPV"
+    verb = "is" if result.phases_are_shells else "began as"
     return (
-        "The conventional pit and its phases were picked by hand: it is "
+        f"The conventional pit and its phases were picked by hand: it {verb} "
         f"shell {shell}, at revenue factor {factor:g}{caveat}."
     )
 
@@ -148,13 +149,14 @@ def _picked_by_hand(result: Result, shell: int) -> str:
 def _why_conventional_can_win(result: Result) -> str:
     """Only what holds for this study's phases."""
     phases = result.study.phases
-    if result.study.risk.appetite or result.study.economics.price_factors:
+    economics = result.study.economics
+    if result.study.risk.appetite or economics.price_factors or economics.bench_discount:
         return ""
-    if phases.shells or not result.study.economics.discount_rate or len(result.phase_shells) < 2:
+    if phases.shells or not economics.discount_rate or len(result.phase_shells) < 2:
         return ""
     if len(result.stochastic.phases) < 2:
         return ""
-    if phases.sizing == "npv" or not result.phases_are_shells:
+    if phases.sizing == "npv" or result.is_widened:
         return (
             "The conventional design can win on NPV because the walls of both designs' phases "
             "come from a search, which finds good ones and not the best."

@@ -10,7 +10,7 @@ from mineplan_gui.planning.pit_solving import mining_depths
 from mineplan_gui.planning.result import Design, DesignName, Timetable
 from mineplan_gui.planning.schedule import Calendar, Sequenced, Slices, Units
 from mineplan_gui.planning.scheduling.sequencing import sequenced
-from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 
 
@@ -22,7 +22,7 @@ def design_from_phases(
     count = len(units.phase)
     period = timetable = None
     if calendar is None or not count:
-        slices = Slices(np.arange(count), np.zeros(count, np.int64), np.ones(count))
+        slices = Slices.all_at_once(count)
     else:
         plan = sequenced(model, study, units, calendar, name, progress.part(0.0, 0.9))
         slices, timetable = plan.slices, _timetable(model, units, plan)
@@ -44,11 +44,7 @@ def units_of(
     order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
     starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
     blocks = Valuation(model, study.economics, cells[order])
-    if name == "conventional":
-        etype = blocks.appraise(ETYPE)
-        values, ore = etype.values, etype.ore(blocks.tonnes)
-    else:
-        values, ore = blocks.expectation(progress)
+    values, ore = blocks.believed(name, progress)
 
     def by_unit(amounts: Floats) -> Floats:
         return np.add.reduceat(amounts, starts)

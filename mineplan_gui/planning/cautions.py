@@ -8,7 +8,7 @@ import numpy as np
 from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import DEFAULT_PHASES
-from mineplan_gui.planning.phases.widths import NO_WIDTH, square_of
+from mineplan_gui.model.study import Study
 from mineplan_gui.planning.rates import rock_cautions
 from mineplan_gui.planning.result import Design, Result
 from mineplan_gui.planning.zoning import zoning_cautions
@@ -30,11 +30,8 @@ def cautions(result: Result) -> Iterator[str]:
     for element in result.model.grades:
         if not any(recovery.get(element) for recovery in recoveries):
             yield f'No process recovers and sells "{element}", so it adds no value.'
-    if not any(len(design.phases) for design in result.designs.values()):
-        yield (
-            "No pit pays: no block's value covers its own mining and that of the rock above it. "
-            "Check the prices, the costs and the units of grade."
-        )
+    if not result.has_pit:
+        yield _why_no_pit(result.study)
         return
     for name, design in result.designs.items():
         if not len(design.phases):
@@ -53,6 +50,21 @@ def cautions(result: Result) -> Iterator[str]:
         yield from design.timetable.cautions if design.timetable else ()
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+
+
+def _why_no_pit(study: Study) -> str:
+    area, economics = study.slopes.no_mining, study.economics
+    restraints = {
+        "slopes.no_mining": area.column or area.polygons,
+        "economics.bench_discount": economics.bench_discount,
+        "economics.price_factors": economics.price_factors,
+        "risk.cvar_weight": study.risk.cvar_weight,
+    }
+    remedy = "Check the prices, the costs and the units of grade."
+    if names := ", ".join(name for name, is_set in restraints.items() if is_set):
+        return f"No pit pays with these settings. {remedy} A pit is also held back by: {names}."
+    cause = "no block's value covers its own mining and that of the rock above it"
+    return f"No pit pays: {cause}. {remedy}"
 
 
 def _edges_touched(design: Design, grid: Grid) -> str:
@@ -124,7 +136,7 @@ def _about_reshaping(result: Result) -> Iterator[str]:
     for key in ("sizing", "final_pit"):
         if getattr(phases, key) == "npv" and result.stochastic.periods is None:
             yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
-    if phases.min_width and square_of(result.model.grid, phases.min_width) == NO_WIDTH:
+    if phases.min_width and not result.is_widened:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():
         narrow, tonnes = design.shapes.narrow.sum() if design.shapes else 0, design.phases.tonnes

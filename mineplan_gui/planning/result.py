@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.study import Study
+from mineplan_gui.planning.phases.widths import NO_WIDTH, square_of
 from mineplan_gui.planning.returns import payback, rate_of_return
 
 if TYPE_CHECKING:
@@ -255,6 +256,16 @@ class Result:
     @property
     def designs(self) -> dict[DesignName, Design]:
         return {"stochastic": self.stochastic, "conventional": self.conventional}
+
+    @property
+    def has_pit(self) -> bool:
+        """Whether either design mines anything."""
+        return any(len(design.phases) for design in self.designs.values())
+
+    @property
+    def is_widened(self) -> bool:
+        """Whether the mining width spans more than a block, and so may have moved walls."""
+        return square_of(self.model.grid, self.study.phases.min_width) != NO_WIDTH
 
     @property
     def phases_are_shells(self) -> bool:

@@ -27,6 +27,11 @@ class Slices(NamedTuple):
     period: Ints
     share: Floats
 
+    @classmethod
+    def all_at_once(cls, units: int) -> "Slices":
+        """For a design with no schedule."""
+        return cls(np.arange(units), np.zeros(units, np.int64), np.ones(units))
+
 
 class Sequenced(NamedTuple):
     """`gap` is how much better a schedule of these units might be, as a share; None if unknown."""

@@ -12,6 +12,7 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.economics import Economics
 from mineplan_gui.planning.rates import Rates
+from mineplan_gui.planning.result import DesignName
 from mineplan_gui.progress import Progress
 
 ETYPE = None  # in place of a realization's number: the model of mean grades
@@ -139,6 +140,13 @@ class Valuation:
         if len(barren := self._unlisted):
             values[barren], ore[:, barren] = self.waste_values[barren], 0.0
         return Expectation(values, ore)
+
+    def believed(self, name: DesignName, progress: Progress) -> Expectation:
+        """What a design's own planner takes the blocks to hold."""
+        if name == "stochastic":
+            return self.expectation(progress)
+        etype = self.appraise(ETYPE)
+        return Expectation(etype.values, etype.ore(self.tonnes))
 
     def expected_values(self, progress: Progress) -> Floats:
         if self.model.values is not None:

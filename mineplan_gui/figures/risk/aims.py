@@ -26,6 +26,7 @@ def risk_aim(result: Result, money: Unit) -> str:
         return ""
     if len(found.weights) == 1 or risk.cvar_tail == 1:
         return "The weight of CVaR changes nothing here, since CVaR is the same as the mean."
+    moved = _moved_for(result, result.study.phases.final_pit == "npv")
     share = gap(found.blend, found.bound)
     proof = (
         "no pit does better"
@@ -37,7 +38,7 @@ def risk_aim(result: Result, money: Unit) -> str:
         f"{100 * risk.cvar_tail:g} % of {outcomes_named(result)}) and the rest on the mean. That "
         f"blend is {money.with_name(found.blend)}"
         f"{', discounted by bench' * bool(economics.bench_discount)}, and {proof}."
-    )
+    ) + (f" Its wall may since have moved for {moved}." if moved else "")
 
 
 def _price_aim(result: Result, money: Unit) -> str:
@@ -45,8 +46,17 @@ def _price_aim(result: Result, money: Unit) -> str:
         return ""
     ours, theirs = found.weighted(result, found.values)
     gain = f" ({GAIN.with_name((ours - theirs) / abs(theirs))})" if theirs else ""
+    phases = result.study.phases
+    moved = _moved_for(result, "npv" in (phases.final_pit, phases.sizing))
+    then = f" Its walls were then placed for {moved}, at the study's own prices." if moved else ""
     return (
         "The stochastic pit and its phases were designed for the price scenarios, over which it "
-        f"is worth {money.with_name(ours)} against {money.with_name(theirs)}{gain}, undiscounted. "
-        "The other figures here are at the study's own prices."
+        f"is worth {money.with_name(ours)} against {money.with_name(theirs)}{gain}, undiscounted."
+        f"{then} The other figures here are at the study's own prices."
     )
+
+
+def _moved_for(result: Result, seeks_npv: bool) -> str:
+    """What may have changed the stochastic design after it was chosen."""
+    reasons = {"NPV": seeks_npv and result.stochastic.npv, "the mining width": result.is_widened}
+    return " and ".join(reason for reason, holds in reasons.items() if holds)

@@ -24,7 +24,7 @@ _WON, _LOST = "#009E73", "#CC79A7"
 
 
 def _answer(result: Result) -> Answer:
-    if not any(len(design.phases) for design in result.designs.values()):
+    if not result.has_pit:
         return Answer(["No pit pays, so there is no difference."])
     parts, money = bridge(result), money_unit(result)
     figure = "NPV" if result.stochastic.npv else "Undiscounted value"

@@ -78,7 +78,7 @@ def _answer(result: Result) -> Answer | None:
     sentences.append("Values are undiscounted, and the pits need not lie inside one another.")
     if study.economics.bench_discount:
         sentences.append("The pits, their blends and their bounds are for the bench discount.")
-    if study.phases.min_width:
+    if result.is_widened:
         sentences.append("The mining width may still move the wall of a pit that is adopted.")
     sentences += filter(None, [risk_aim(result, money)])
     caption = (

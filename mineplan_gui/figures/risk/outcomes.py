@@ -25,7 +25,7 @@ def _outcomes(design: Design) -> Spread:
 
 def _answer(result: Result) -> Answer:
     count, tail, money = result.model.realizations, result.study.risk.cvar_tail, money_unit(result)
-    if count == 1 or not any(len(design.phases) for design in result.designs.values()):
+    if count == 1 or not result.has_pit:
         cause = "The model has one realization" if count == 1 else "No pit pays"
         return Answer([f"{cause}, so there is no spread of outcomes."])
     figure = "NPV" if result.stochastic.npv else "Value"

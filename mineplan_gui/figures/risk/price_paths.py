@@ -32,7 +32,7 @@ def _answer(result: Result) -> Answer | None:
         return None
     if not result.model.grades:
         return Answer(["Block values already hold their prices, so no price path can be applied."])
-    if not any(len(design.phases) for design in result.designs.values()):
+    if not result.has_pit:
         return Answer(["No pit pays, so there is no schedule to value."])
     if not len(found.factors):
         return Answer(["Price paths need a schedule. Give a mining or process capacity."])

@@ -31,7 +31,7 @@ def _prices(economics: Economics) -> str:
 def _answer(result: Result) -> Answer | None:
     if (found := result.analysis(PriceScenarios)) is None:
         return None
-    if not any(len(design.phases) for design in result.designs.values()):
+    if not result.has_pit:
         return Answer(["No pit pays, at the study's prices or over the price scenarios."])
     scenarios = result.study.economics.price_scenarios
     labels = [_prices(scenario.economics) for scenario in scenarios]

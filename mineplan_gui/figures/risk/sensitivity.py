@@ -25,7 +25,7 @@ def _answer(result: Result) -> Answer | None:
     found = result.analysis(Sensitivity)
     if found is None:
         return None
-    if not any(len(design.phases) for design in result.designs.values()) and not found.names:
+    if not result.has_pit and not found.names:
         return Answer(["No pit pays, so there is none to hold fixed. Design the pits again."])
     if not found.names or np.isnan(found.worths[:, BASE_STEP]).any():
         return Answer(["No input of this study can be moved.", *found.notes])

@@ -12,7 +12,7 @@ from mineplan_gui.planning.accounting import design_from_phases
 from mineplan_gui.planning.pit_solving import mining_depths, numbered_cells, precedence_of
 from mineplan_gui.planning.result import DesignName
 from mineplan_gui.planning.schedule import Calendar
-from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.planning.valuation import Valuation
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.precedence import Precedence
@@ -39,11 +39,7 @@ class Outlook:
         cls, model: BlockModel, study: Study, name: DesignName, cells: Ints, progress: Progress
     ) -> "Outlook":
         blocks = Valuation(model, study.economics, cells)
-        if name == "conventional":
-            etype = blocks.appraise(ETYPE)
-            values, ore = etype.values, etype.ore(blocks.tonnes)
-        else:
-            values, ore = blocks.expectation(progress)
+        values, ore = blocks.believed(name, progress)
         is_weighted = name == "stochastic" and study.economics.price_factors
         weighted = blocks.weighted_values(progress) if is_weighted else None
         return cls(model, study, cells, values, np.column_stack([blocks.tonnes, *ore]), weighted)

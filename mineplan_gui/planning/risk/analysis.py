@@ -22,6 +22,10 @@ class Analysis(ABC):
         An earlier one of the same model is kept while they are equal.
         """
 
+    @staticmethod  # noqa: B027
+    def check(study: Study) -> None:
+        """Refuse settings that it cannot use, before any time is spent on the designs."""
+
     @classmethod
     @abstractmethod
     def of(cls, result: "Result", workers: Workers, progress: Progress) -> Self: ...

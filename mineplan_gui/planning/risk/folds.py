@@ -60,11 +60,7 @@ def _outcomes(designed: Result, name: DesignName, unseen: BlockModel, progress: 
     if not len(design.phases):
         return np.zeros((2 if calendar else 1, unseen.realizations))
     units = units_of(designed.model, study, design.phase, name, progress)
-    count = len(units.phase)
-    if calendar:
-        slices = calendar.slices(units.loads)
-    else:
-        slices = Slices(np.arange(count), np.zeros(count, np.int64), np.ones(count))
+    slices = calendar.slices(units.loads) if calendar else Slices.all_at_once(len(units.phase))
     phases, periods = Ledger(unseen, study.economics, units, slices, calendar).accounts(progress)
     npv = replace(design, phases=phases, periods=periods).npv
     return np.array([total.realizations[:, 0] for total in (phases.cash.total(), npv) if total])

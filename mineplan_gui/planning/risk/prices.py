@@ -91,6 +91,11 @@ class PathValues(Analysis):
         paths = study.risk.price_paths
         return (study.design_settings, paths) if paths.are_wanted else None
 
+    @staticmethod
+    def check(study: Study) -> None:
+        if study.model.grades and study.risk.price_paths.table:
+            _imported(study, 1)
+
     @classmethod
     def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
         from mineplan_gui.planning.risk.repricing import Plan  # brings Numba

@@ -28,9 +28,7 @@ class Plan:
         design = result.designs[name]
         units = units_of(result.model, result.study, design.phase, name, progress)
         if (timetable := design.timetable) is None:
-            count = len(units.phase)
-            whole = Slices(np.arange(count), np.zeros(count, np.int64), np.ones(count))
-            return cls(result, name, units, whole, None)
+            return cls(result, name, units, Slices.all_at_once(len(units.phase)), None)
         # The entries are in the order of the units, and each unit's shares add up to one.
         unit = (timetable.share.cumsum() - timetable.share / 2).astype(np.int64)
         period = timetable.period.astype(np.int64) - 1

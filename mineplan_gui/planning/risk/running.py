@@ -28,6 +28,8 @@ def run_scenario(
         if earlier and name in asked and analysis.inputs(earlier.study) == analysis.inputs(study)
     }
     due = [name for name in asked if name not in kept]
+    for name in due:
+        asked[name].check(study)
     share = 1 / (len(due) + 1)
     if earlier and earlier.study.design_settings == study.design_settings:
         result = replace(earlier, study=study, analyses={})

@@ -56,10 +56,8 @@ class Sensitivity(Analysis):
         is_fixed = result.study.risk.sensitivity == "fixed"
         study, changes = _without_searches(result.study), np.array(STEPS) * result.study.risk.swing
         reasons = dict(_left_out(result))
-        has_pit = any(len(design.phases) for design in result.designs.values())
-        varied = [
-            e for e in inputs_of(study) if e.name not in reasons and (has_pit or not is_fixed)
-        ]
+        can_vary = result.has_pit or not is_fixed
+        varied = [each for each in inputs_of(study) if can_vary and each.name not in reasons]
         phases = tuple(_packed(result.designs[name].phase) for name in DESIGNS if is_fixed)
         worths = np.empty((len(varied), len(STEPS), len(DESIGNS)))
         worths[:] = [Headline.of(result.designs[name]).worth for name in DESIGNS]
