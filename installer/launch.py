@@ -49,6 +49,7 @@ WINDOW_PACKAGES = (
 TEST_PACKAGES = ("xauth", "xvfb")
 BUNDLE_PACKAGES = ("binutils",)
 STATIC_CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
+TWO_AT_ONCE = ("--numprocesses=2", "--dist=loadgroup")
 # Without -noreset the server restarts when its last client leaves, and refuses the next one.
 XVFB = ("xvfb-run", "--auto-servernum", "--server-args=-screen 0 1920x1080x24 -noreset")
 
@@ -239,7 +240,7 @@ def run(arguments: Sequence[str]) -> int:
 def checks(pytest_arguments: Sequence[str], platform: str) -> dict[str, list[str]]:
     commands = {name: [program(name.split()[0]), *name.split()[1:]] for name in STATIC_CHECKS}
     screen = [*XVFB, "env", "-u", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM=xcb"]
-    pytest = [program("python"), "-m", "pytest", *pytest_arguments]
+    pytest = [program("python"), "-m", "pytest", *TWO_AT_ONCE, *pytest_arguments]
     return commands | {"pytest": screen + pytest if platform == "linux" else pytest}
 
 

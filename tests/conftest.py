@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -8,3 +9,11 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests share costly fixtures, and windows would take each other's keyboard."""
+    for item in items:
+        is_window = item.path.parent.name == "app" and item.path.name.startswith("test_")
+        item.add_marker(pytest.mark.xdist_group("app" if is_window else item.path.stem))

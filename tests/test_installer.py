@@ -93,7 +93,7 @@ def test_has_display(platform, environment, expected):
 
 def test_pytest_gets_the_arguments_and_on_linux_its_own_screen():
     linux, windows = (launch.checks(["-k", "a b"], name)["pytest"] for name in ("linux", "win32"))
-    assert windows[1:] == ["-m", "pytest", "-k", "a b"]
+    assert windows[1:] == ["-m", "pytest", *launch.TWO_AT_ONCE, "-k", "a b"]
     assert linux[0] == "xvfb-run"
     assert linux[-len(windows) :] == windows
 

@@ -213,7 +213,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(edited, m
     guard = CrashGuard(window, folder, window.autosave.save_now)
     try:
         with monkeypatch.context() as patch:
-            patch.setattr(runner, "plan", fault)
+            patch.setattr(runner, "run_scenario", fault)
             for _ in range(2):  # one dialog at a time
                 window.runner.run_current() if place == "worker" else QTimer.singleShot(0, fault)
                 edited.settle()

@@ -34,9 +34,11 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.describing import DecimalMark, field_spec, number_text, value_text
+from mineplan_gui.model.editing import with_values
 from mineplan_gui.model.fields import Number, Section, setting
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import Phases
+from mineplan_gui.model.price_paths import FOR_READING
 from mineplan_gui.model.slopes import Slopes, Zone
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import ScheduleSettings, Shells, Study
@@ -208,8 +210,14 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
 
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
+    whole, paths = edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
     for key in set(_keys(Study)) - {"format", "name"}:
-        desk.show(VALUES if key == "model.value" else edits.add_rock(zoned, "rock", "au"))
+        study = VALUES if key == "model.value" else whole
+        if key.startswith("risk.price_paths"):  # each way to get paths shows its own settings
+            is_read = key.split(".")[2] in (*FOR_READING, "table")
+            way = {(*paths, "table"): "prices.csv"} if is_read else {(*paths, "simulate"): True}
+            study = with_values(whole, way)
+        desk.show(study)
         assert desk.panel.editor(key).isEnabled()
         assert "<br>" in desk.panel.editor(key).toolTip()
     assert desk.descriptions == []
@@ -287,7 +295,7 @@ def test_commit_applies_typing_and_reveals_a_wrong_entry(desk: Desk) -> None:
 
 def test_an_error_from_a_run_shows_at_the_nearest_field(desk: Desk) -> None:
     assert not desk.panel.flag(InputError("No setting."))
-    assert not desk.panel.flag(InputError("Unknown.", setting="risk.level"))
+    assert not desk.panel.flag(InputError("Unknown.", setting="ramps.width"))
     for named, key in [
         ("model.grid.size.x", "model.grid.size"),
         ("model.grid", "model.grid"),

@@ -60,7 +60,7 @@ def test_name_defaults_to_the_file_or_its_folder(tmp_path):
         ("price = 4.0", "price = -4.0", "economics.elements.cu.price", "at least 0"),
         ("au = 0.9,", "au = 90,", "economics.processes.mill.recovery.au", "fraction"),
         ("format = 1", "format = 2\nnovelty = 1", "format", "A newer Mineplan is needed"),
-        ('method = "sequential"', "min_lead = 4\nmax_lead = 2", "schedule.max_lead", "Raise"),
+        ('method = "sequential"', "max_lead = 2\nmin_lead = 4", "schedule.max_lead", "Raise"),
         ('"blocks.csv"', r'"C:\Users\me\blocks.csv"', None, "single quotes"),
         ('"blocks.csv"', r'"data\new.csv"', "model.path", "single quotes"),
         ('"blocks.csv"', "blocks.csv", None, "in quotes"),

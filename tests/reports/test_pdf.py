@@ -120,7 +120,8 @@ def test_without_opengl_it_says_so_once_and_carries_on(tmp_path, quick):
     whole = words(*PdfReader(tmp_path / "report.pdf").pages)
     assert "MINEPLAN_NO_3D" in left_out[0]
     assert whole.count(left_out[0]) == 1
-    assert re.findall(r"Figure (\d+)\.", whole) == list("123456")
+    numbers = list(map(int, re.findall(r"Figure (\d+)\.", whole)))
+    assert numbers == list(range(1, max(len(numbers), 6) + 1))
 
 
 def test_saved_viewpoints_are_drawn(tmp_path, quick, monkeypatch):

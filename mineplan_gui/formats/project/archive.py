@@ -84,6 +84,7 @@ class Archive:
         if info.file_size > _LARGEST_MANIFEST:
             raise Fault(f"{MANIFEST} is far too long")
         self._require(_MEMORY_PER_MANIFEST_BYTE * info.file_size)
+        self._done += info.file_size
         with _blaming(MANIFEST), self._zip.open(info) as member:
             return json.loads(member.read(info.file_size))
 

@@ -48,7 +48,7 @@ def find_header(text: bytes) -> Header | None:
         name = next_line()
         words = re.split(r"[\s,;|]+", name)
         is_row = 2 * sum(is_number(word) or is_missing(word) for word in words) > len(words)
-        is_row &= name.casefold() != "na"  # sodium
+        is_row &= name != "Na"  # sodium
         if is_row or (is_number(words[0]) and len(counts) > 1):
             return None
         names.append(name)

@@ -56,7 +56,7 @@ def test_each_merged_block_holds_what_its_parts_did(seed, factors, of_values):
 
 def test_other_columns_go_by_tonnage():
     columns = {
-        "hardness": np.array([1, 2, np.nan, 4, np.nan]),
+        "hardness": np.array([0.5, 2.5, np.nan, 4, np.nan]),
         "rock": np.array(["ox", "ox", "", "fresh", ""]),
     }
     model = replace(box((1, 1, 5), tonnes=np.array([1.0, 1, 9, 3, 1])), columns=columns)
