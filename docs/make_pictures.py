@@ -39,7 +39,7 @@ def photograph(widget, name):
 def first_study(driver, folder):
     window = driver.window
     write_example(folder)
-    driver.open(folder / "gold-synthetic.csv.gz")
+    driver.open(folder / "gold-synthetic.csv")
     driver.type(driver.importer.options.rows["density"].editor.control, "2.94")
     photograph(driver.importer, "import")
     driver.finish_import()
@@ -78,7 +78,6 @@ def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
     driver.table("Comparison")
-    driver.press("preset.phases")
     photograph(driver.window, "window")
 
 

@@ -23,7 +23,6 @@ from pytestqt.qtbot import QtBot
 
 from mineplan_gui.app.settings import edits
 from mineplan_gui.app.settings.dialog import CommandDialog
-from mineplan_gui.app.settings.edits import with_values
 from mineplan_gui.app.settings.help_area import HelpArea
 from mineplan_gui.app.settings.numbers import parse_number
 from mineplan_gui.app.settings.panel import SettingsPanel
@@ -38,7 +37,7 @@ from mineplan_gui.model.editing import with_values
 from mineplan_gui.model.fields import Number, Section, setting
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phases import Phases
-from mineplan_gui.model.price_paths import FOR_READING
+from mineplan_gui.model.price_paths import FOR_SIMULATING
 from mineplan_gui.model.slopes import Slopes, Zone
 from mineplan_gui.model.source import ModelSettings
 from mineplan_gui.model.study import ScheduleSettings, Shells, Study
@@ -211,11 +210,15 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
     whole, paths = edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
+    sold = {"grade_unit": "%", "price": 1.0, "price_unit": "t"}
+    whole = edits.add_element(whole, "cu", "cu", sold, {})
+    whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key == "model.value" else whole
         if key.startswith("risk.price_paths"):  # each way to get paths shows its own settings
-            is_read = key.split(".")[2] in (*FOR_READING, "table")
-            way = {(*paths, "table"): "prices.csv"} if is_read else {(*paths, "simulate"): True}
+            way = {(*paths, "table"): "prices.csv", (*paths, "element"): "au"}
+            if key.split(".")[2] in FOR_SIMULATING:
+                way = {(*paths, "simulate"): True}
             study = with_values(whole, way)
         desk.show(study)
         assert desk.panel.editor(key).isEnabled()

@@ -35,7 +35,7 @@ def test_the_sample():
     assert study.model.grades == {"au": "au_*", "cu": "cu"}
     assert units(study) == {"au": "g/t", "cu": "%"}
     assert any("as 3 realizations" in note for note in notes)
-    assert any("Prices, costs and recoveries are placeholders" in note for note in notes)
+    assert any("Prices, costs and recoveries began as placeholders" in note for note in notes)
 
 
 @pytest.mark.parametrize(

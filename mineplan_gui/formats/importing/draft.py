@@ -149,7 +149,7 @@ class Draft:
             notes += [f"The {kind} was taken from {table.label(c)}." for c in self.columns(kind)]
         if not (self.columns("density") or self.columns("tonnage") or self.options.density):
             notes.append(
-                f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ is a placeholder."
+                f"No column gives density or tonnage, so {DEFAULT_DENSITY} t/m³ was put in as a placeholder."
             )
         for element in self.elements:
             source = _described(table, self.columns("grade", element))
@@ -159,11 +159,11 @@ class Draft:
             notes.append(f"Block values were taken from {_described(table, values)}.")
         if self.elements:
             notes.append(
-                "Prices, costs and recoveries are placeholders: enter your own before trusting "
-                "any result."
+                "Prices, costs and recoveries began as placeholders: check that each is your own "
+                "before trusting any result."
             )
         if table.arcs is None:
-            notes.append("The slope angle is a placeholder: enter your own.")
+            notes.append("The slope angle began as a placeholder: check that it is your own.")
         return tuple(notes)
 
     def _places(self, table: Table) -> dict[str, Any]:
