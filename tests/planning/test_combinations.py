@@ -13,8 +13,8 @@ from tests.planning.building import deposit, planned
 IN_FULL = int(os.environ.get("MINEPLAN_COMBINATIONS", 0))
 SLOW = (*combinations.SEARCHES, "sensitivity")
 CASES = [(seed, ()) for seed in range(IN_FULL)] or [
-    *((seed, SLOW) for seed in range(10)),
-    *((seed, ("sensitivity", "folds")) for seed in range(10, 13)),
+    *((seed, SLOW) for seed in range(18)),
+    *((seed, ("sensitivity", "folds")) for seed in range(18, 23)),
 ]
 SMALL = {"shape": (4, 7, 8)}
 
