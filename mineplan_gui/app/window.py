@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mineplan_gui.app import menus
+from mineplan_gui.app import command_list, menus
 from mineplan_gui.app.autosave import Autosave
 from mineplan_gui.app.commands import Actions
 from mineplan_gui.app.context import Context, Follower
@@ -83,7 +83,7 @@ class Window(QMainWindow):
 
         self._add_pages(problem_with_3d)
         self._add_docks()
-        self.commands.register(menus.commands(self))
+        self.commands.register(command_list.commands(self))
         self._add_menus_and_bars()
         self.commands.paint_icons()
 

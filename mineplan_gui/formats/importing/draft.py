@@ -149,7 +149,7 @@ class Draft:
             notes += [f"The {kind} was taken from {table.label(c)}." for c in self.columns(kind)]
         if not (self.columns("density") or self.columns("tonnage") or self.options.density):
             notes.append(
-                f"No column gives density or tonnage, so {DEFAULT_DENSITY} t/m³ was put in as a placeholder."
+                f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed."
             )
         for element in self.elements:
             source = _described(table, self.columns("grade", element))
