@@ -90,3 +90,9 @@ def test_real_files(file, grades, size, listed):
     study, _ = guess_study(path, Progress())
     model = read_model(study.model, path.parent, Progress())
     assert (study.model.grades, model.grid.size, len(model.listed)) == (grades, size, listed)
+
+
+def test_a_drawing_is_not_taken_for_a_model(tmp_path):
+    (tmp_path / "ground.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nENDSEC\n0\nEOF\n")
+    with pytest.raises(InputError, match="give this as its topography"):
+        guess_study(tmp_path / "ground.dxf", Progress())

@@ -86,6 +86,9 @@ def _read(
 def _check_supported(head: bytes, name: str, path: Path) -> None:
     found = next((why for mark, why in _UNSUPPORTED_MARKS.items() if head.startswith(mark)), None)
     suffix = PurePosixPath(name).suffix.lower()
+    if suffix in (".dxf", ".dwg"):
+        remedy = "Open the block model first, and then give this as its topography."
+        raise InputError("This is a drawing, not a block model.", remedy, file=path)
     if suffix in _UNSUPPORTED_NAMES and b"\0" in head:
         found = _UNSUPPORTED_NAMES[suffix], _EXPORT
     elif head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head:
