@@ -2,6 +2,7 @@
 
 import os
 import re
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -114,7 +115,8 @@ def message_box(parent: QWidget | None, icon: _Icon, text: str) -> QMessageBox:
 
 
 def _last_folder(preferences: Preferences) -> str:
-    return preferences.text("folder", str(Path.home()))
+    is_from_terminal = bool(sys.stdin and sys.stdin.isatty())
+    return preferences.text("folder", str(Path.cwd() if is_from_terminal else Path.home()))
 
 
 def _remembered(name: str, preferences: Preferences) -> Path | None:

@@ -164,7 +164,8 @@ def _why_conventional_can_win(result: Result) -> str:
     sized = "filled to the limits per phase" if phases.has_limits else "of equal tonnage"
     return (
         "The conventional design can win on NPV because its shells are grouped into phases for "
-        f"the best NPV, while the stochastic phases are {sized}."
+        f"the best NPV, while the stochastic phases are {sized}. Phase sizes can be set to "
+        "Best NPV for both."
     )
 
 

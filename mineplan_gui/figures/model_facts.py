@@ -28,7 +28,14 @@ def tally_table(model: BlockModel, study: Study) -> Table:
         "value": "Value ($)",
         "density": f"Density ({units.density})",
         "tonnage": f"Tonnage ({units.tonnage})",
-    } | {name: f"{name} ({each.grade_unit})" for name, each in study.economics.elements.items()}
+    }
+    for name, element in study.economics.elements.items():
+        unit = element.grade_unit
+        if study.model.grades_as == "metal":
+            unit_of_metal = "t" if unit == "%" else "oz" if "oz" in unit else "g"
+            names[name] = f"{name} ({unit_of_metal} a block)"
+        else:
+            names[name] = f"{name} ({unit})"
 
     def figures(title: str, values: Iterable[float]) -> Column:
         numbers = list(values)

@@ -54,7 +54,8 @@ def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:
     studies = [{setting.key: setting for setting in described(each.study)} for each in scenarios]
     for key, setting in {key: s for study in studies for key, s in study.items()}.items():
         found = [study.get(key) for study in studies]
-        if key == "name" or len({each and (each.text, each.unit) for each in found}) == 1:
+        is_analysis = key.startswith("risk.") and not key.startswith("risk.cvar_")
+        if is_analysis or len({each and (each.text, each.unit) for each in found}) == 1:
             continue
         if len({each.unit for each in found if each}) == 1:
             title = f"{setting.label}, {setting.unit}" if setting.unit else setting.label

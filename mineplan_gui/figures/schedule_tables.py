@@ -32,6 +32,21 @@ def gap_sentence(result: Result, name: DesignName) -> str:
     return f"{aim} is within {percent:,g} % of the best possible for these phases."
 
 
+def about_aims(result: Result) -> str:
+    """What a planner would otherwise take for a fault of the optimised schedules."""
+    method = result.study.schedule.method
+    if method == "balanced" and any(
+        d.timetable and d.timetable.cautions for d in result.designs.values()
+    ):
+        return "The Notes say what limits the balance."
+    if method != "npv":
+        return ""
+    words = "An idle mill is allowed where it pays."
+    if result.model.realizations > 1:
+        words += " The conventional plan is made on mean grades, so its mean NPV need not rise."
+    return words
+
+
 def tonnes_by_phase(timetable: Timetable) -> Floats:
     """[phase, period]"""
     tonnes = np.zeros((timetable.phase.max(), timetable.period.max()))

@@ -38,8 +38,8 @@ def shape_table(result: Result, name: DesignName) -> Table:
     ]
     mean = " means of the realizations, and" * (result.model.realizations > 1)
     notes = [
-        f"Values are{mean} undiscounted. No pit of the same tonnes can pass the Lagrangian "
-        "bound, and often none can reach it."
+        f"Values are{mean} undiscounted. No pit of the same tonnes can be worth more than "
+        "the (Lagrangian) bound, and often none can reach it."
     ]
     if width := result.study.phases.min_width:
         along_y, along_x = square_of(result.model.grid, width)

@@ -45,15 +45,15 @@ def unit_doubts(model: BlockModel, study: Study) -> Iterator[str]:
 
 def _of_grades(name: str, element: Element, mean: float, highest: float) -> Iterator[str]:
     unit, metal = element.grade_unit, metal_named(name)
-    ppm = GRAMS_PER_TONNE[unit]
+    ppm, rough = GRAMS_PER_TONNE[unit], float(f"{mean:.1g}")
     low, high = metal.usual_ppm if metal else (0.0, _WHOLE_ROCK_PPM)
     if highest * ppm > _WHOLE_ROCK_PPM:
         cause = f"The {name} grade reaches {highest:,.6g} {unit}, more than the whole rock."
     elif mean * ppm > high:
-        cause = f"The {name} grade averages {mean:,.4g} {unit}, far above that of any mine."
+        cause = f"The {name} grade is about {rough:,.10g} {unit}, far above that of any mine."
     elif mean * ppm < low:
         yield (
-            f"The {name} grade averages {mean:.3g} {unit}, far below that of any mine. Check the "
+            f"The {name} grade is about {rough:g} {unit}, far below that of any mine. Check the "
             "grade unit."
         )
         return

@@ -14,6 +14,7 @@ from mineplan_gui.planning.result import Design, Result
 from mineplan_gui.planning.zoning import zoning_cautions
 
 _NARROW_SHARE = 0.05
+_FILLED_SHARE = 0.05
 
 
 def cautions(result: Result) -> Iterator[str]:
@@ -48,8 +49,22 @@ def cautions(result: Result) -> Iterator[str]:
                 f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
         yield from design.timetable.cautions if design.timetable else ()
+    yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+
+
+def _about_filled_waste(result: Result) -> Iterator[str]:
+    """A planner who zones by rock type would think that all walls follow it."""
+    model, zones = result.model, result.study.slopes.zones
+    if model.arcs is None and any(zone.column for zone in zones.values()):
+        mined = np.flatnonzero((result.stochastic.phase > 0) | (result.conventional.phase > 0))
+        if (share := np.mean(model.rows(mined) < 0)) > _FILLED_SHARE:
+            yield (
+                f"{100 * share:.0f} % of the pits' blocks are waste that the file leaves out. They "
+                "have no column, so no slope zone of a column holds them, and walls there keep the "
+                "usual angle. Export the waste too, or give the zone by elevation."
+            )
 
 
 def _why_no_pit(study: Study) -> str:

@@ -57,7 +57,6 @@ class ScenePicture:
     as_difference: bool
     camera: Camera | None
     with_axes: bool = True
-    block: int | None = None
 
     def pixels(self, size: Size, progress: Progress) -> AnyArray:
         (pixels,) = self.seen_from([self.camera], size, progress)
@@ -67,7 +66,7 @@ class ScenePicture:
         self, cameras: Sequence[Camera | None], size: Size, progress: Progress
     ) -> Iterator[AnyArray]:
         scenes = self._scenes(self.look, Memo(), progress)
-        shots = (Shot(scenes, camera, size, self.with_axes, self.block) for camera in cameras)
+        shots = (Shot(scenes, camera, size, self.with_axes) for camera in cameras)
         return render_shots(shots, progress)
 
     def dig(self, size: Size, progress: Progress) -> Iterator[AnyArray]:

@@ -26,3 +26,13 @@ def test_a_planner_asks_how_sure_the_wall_is_and_digs_by_it(solved):
     solved.press("undo")
     solved.press("run")
     assert (solved.look.dig, solved.look.colouring) == (Dig(), Colouring("phase"))
+
+
+def test_a_question_that_changes_the_design_leaves_the_scenario_as_it_was(solved):
+    page, before = solved.window.analysis, solved.result
+    solved.turn_to(page)
+    solved.choose(page.question, "What if the price moves?")
+    solved.click(page.ways[0])
+    assert solved.project.results[1] is before
+    assert solved.project.status(solved.project.scenarios[0]) == "current"
+    assert solved.result.study.economics.price_factors

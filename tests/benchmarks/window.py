@@ -52,7 +52,7 @@ def timed(owner, name):
 
 
 PAINTS = timed(SceneView, "paintGL")
-BUILDS, HANDOVERS = timed(scene_page, "_scenes"), timed(SceneView, "show_scenes")
+BUILDS, HANDOVERS = timed(scene_page, "build_scenes"), timed(SceneView, "show_scenes")
 
 
 def watch(action, is_done):

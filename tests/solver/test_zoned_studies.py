@@ -120,3 +120,11 @@ def test_a_zone_that_finds_no_block_is_warned_of():
 def test_a_zone_that_cannot_be_placed_is_refused(zone, message):
     with pytest.raises(InputError, match=message):
         walls(a={"angle": 30, **zone})
+
+
+def test_a_column_zone_warns_of_the_waste_that_it_cannot_hold():
+    grades = np.zeros((1, 3, 5, 5))
+    grades[0, 0, 2, 2] = 9.0
+    model = replace(model_of({"au": grades}, listed=grades[0] > 0), columns={"soft": np.ones(1)})
+    result = planned(model, slopes={"zones": {"soft": {"column": "soft", "angle": 30.0}}})
+    assert any("95 % of the pits' blocks are waste" in warning for warning in result.warnings)

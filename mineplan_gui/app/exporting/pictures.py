@@ -138,8 +138,7 @@ class Pictures:
         ]
         as_difference = viewing.view.mode == "difference" and len(subjects) == 2
         camera = view.viewpoint_for(size[0] / (1 if as_difference else len(subjects)), size[1])
-        block = viewing.view.block
-        return ScenePicture(subjects, viewing.look, as_difference, camera, view.shows_axes, block)
+        return ScenePicture(subjects, viewing.look, as_difference, camera, view.shows_axes)
 
     def _drawing(self, size: Size) -> Callable[[Progress], AnyArray]:
         if not isinstance(self._window.pages.currentWidget(), ChartPage):

@@ -40,7 +40,7 @@ class ColumnList(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 12)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for column, letters in enumerate((28, 21, 10, 10)):
+        for column, letters in enumerate((28, 24, 12, 13)):
             self.setColumnWidth(column, letters * self.fontMetrics().averageCharWidth())
         self.groups: list[list[int]] = []
         self._table: Table | None = None
@@ -71,7 +71,7 @@ class ColumnList(QTableWidget):
             self.setItem(place, column, item := QTableWidgetItem(text))
             item.setToolTip(plain_tip(text))
         kinds: tuple[Kind, ...] = ("other", "grade", "value") if group[1:] else tuple(ROLE_TITLES)
-        role = Choice(f"Role of {name}", {kind: ROLE_TITLES[kind] for kind in kinds})
+        role = Choice(f"Role of {name}", {kind: ROLE_TITLES[kind] for kind in kinds}, 4)
         role.chosen.connect(partial(self._choose_kind, group, element_in(first)))
         self.setCellWidget(place, _ROLE, role)
 
@@ -92,7 +92,7 @@ class ColumnList(QTableWidget):
         unit.show_value(draft.grade_unit(role.element))
 
     def _add_grade_boxes(self, place: int, group: list[int]) -> None:
-        element = Choice("Element", {symbol: symbol for symbol in METALS})
+        element = Choice("Element", {symbol: symbol for symbol in METALS}, 2)
         element.setEditable(True)
         element.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         line = element.lineEdit()
@@ -104,7 +104,7 @@ class ColumnList(QTableWidget):
 
         element.activated.connect(name_element)
         line.editingFinished.connect(name_element)
-        unit = Choice("Grade unit", {name: name for name in get_args(GradeUnit)})
+        unit = Choice("Grade unit", {name: name for name in get_args(GradeUnit)}, 2)
         unit.chosen.connect(
             lambda name: self._edit(lambda d: d.with_grade_unit(d.roles[group[0]].element, name))
         )

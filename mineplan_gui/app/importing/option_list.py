@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings.editor import Context
 from mineplan_gui.app.settings.outline import Heading
@@ -50,6 +50,7 @@ class OptionList(QScrollArea):
         self._draft, described = draft, _specs(draft)
         for key, row in self.rows.items():
             row.load(described[key], context, keep_entry=True)
+            row.editor.decorate()
         has_tonnage = bool(draft.columns("tonnage"))
         has_density = bool(draft.columns("density") or draft.options.density)
         self.rows["density"].setVisible(not (has_tonnage or draft.columns("density")))
@@ -63,6 +64,8 @@ class OptionList(QScrollArea):
             is_asked = setting == f"model.{key}"
             row.editor.outline(is_asked or key in self.wrong)
             if is_asked:
+                for line in row.findChildren(QLineEdit):
+                    line.setPlaceholderText("needed")
                 self.ensureWidgetVisible(row)
 
     def commit(self) -> None:

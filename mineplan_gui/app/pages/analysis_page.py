@@ -14,12 +14,14 @@ from mineplan_gui.app.widgets.controls import Choice, plain_label, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.describing import Key
 from mineplan_gui.model.editing import with_values
+from mineplan_gui.model.study import Study
 from mineplan_gui.planning.result import Result
 
 if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer, Topic
 
 _MOST_WAYS = 2
+_NOT_SLOW: dict[Key, Any] = {("risk", "cross_validation"): False, ("risk", "sensitivity"): "off"}
 
 
 class AnalysisPage(ChartPage):
@@ -93,14 +95,20 @@ class AnalysisPage(ChartPage):
         except InputError as error:
             self.context.report(error)
             return
-        self.context.workspace.edit(study, f"Ask: {self.topic.title}")
+        if study.design_settings == project.current.study.design_settings:
+            self.context.workspace.edit(study, f"Ask: {self.topic.title}")
+        else:  # the answer is another design, and the present one is kept to compare
+            self._add(f"{project.current.name}, redesigned", study)
         self._run()
 
     def _adopt(self, plot: str, x: float, y: float) -> None:
         adopt, result = self.topic.adopt, self.context.result
         if adopt and result and (adopted := adopt(result, plot, x, y)):
-            self.context.workspace.add_scenario(adopted[1], adopted[0], "Adopt as a scenario")
+            self._add(*adopted)
             self._run()
+
+    def _add(self, name: str, study: Study) -> None:
+        self.context.workspace.add_scenario(with_values(study, _NOT_SLOW), name, "Add a scenario")
 
 
 def _has(result: Result, settings: Mapping[Key, Any]) -> bool:

@@ -7,7 +7,7 @@ from mineplan_gui.app.widgets.controls import Choice, row
 from mineplan_gui.app.widgets.picture_view import PictureView
 from mineplan_gui.figures.look import Subject
 
-PRESS_RUN = "Press Run (F5) to design the pits."
+PRESS_RUN = "The pits appear here when a run (F5) has finished."
 NO_MODEL = "There is no block model to show yet."
 
 

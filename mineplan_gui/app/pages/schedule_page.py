@@ -7,7 +7,7 @@ from mineplan_gui.figures.charts.canvas import Chart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
 from mineplan_gui.figures.look import Dig, Subject
 from mineplan_gui.figures.result_tables import NO_SCHEDULE
-from mineplan_gui.figures.schedule_tables import METHODS, gap_sentence
+from mineplan_gui.figures.schedule_tables import METHODS, about_aims, gap_sentence
 
 _CHARTS = {"tonnes": "Tonnes by phase", "feed": "Feed and grade", "benches": "Benches by period"}
 
@@ -31,7 +31,8 @@ class SchedulePage(ChartPage):
     def refresh(self) -> None:
         designed = [subject for subject in self.context.viewing.subjects() if subject.result]
         subjects = [subject for subject in designed if subject.steps("period")]
-        self.gap.setText(_about_gaps(subjects))
+        aims = [about_aims(subject.result) for subject in subjects[:1] if subject.result]
+        self.gap.setText(" ".join([_about_gaps(subjects), *aims]).strip())
         self.chart.setEnabled(bool(subjects))
         if not subjects or self.chart.value != "feed":
             self.process.hide()

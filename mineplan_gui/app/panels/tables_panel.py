@@ -23,6 +23,7 @@ from mineplan_gui.figures.result_tables import (
 from mineplan_gui.figures.scenario_table import scenario_table
 from mineplan_gui.figures.shape_table import shape_table
 from mineplan_gui.figures.table import Table
+from mineplan_gui.model.labels import with_labels
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.progress import Progress
 
@@ -155,10 +156,8 @@ class TablesPanel(Follower):
         if project is None:
             return ()
         source = project.source_for(project.current.study)
-        return (
-            *(result.warnings if result else source.model.warnings if source else ()),
-            *project.notes,
-        )
+        warnings = result.warnings if result else source.model.warnings if source else ()
+        return tuple(map(with_labels, (*warnings, *project.notes)))
 
     def _show(self, table: Table) -> None:
         self.note.setText(table.note)

@@ -6,6 +6,8 @@ from PySide6.QtCore import QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QSizePolicy, QWidget
 
+from mineplan_gui.model.labels import with_labels
+
 RED = QColor("#e5484d")
 MUTED = QPalette.ColorRole.PlaceholderText
 _UNIT_GAP = 5
@@ -102,7 +104,7 @@ class Problem(Paragraph):
         self.hide()
 
     def tell(self, advice: str) -> None:
-        self.setText(advice)
+        self.setText(with_labels(advice))
         self.setVisible(bool(advice))
 
 

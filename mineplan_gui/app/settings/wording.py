@@ -3,7 +3,14 @@
 import re
 
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import DecimalMark, Kind, Spec, number_text, range_text
+from mineplan_gui.model.describing import (
+    DecimalMark,
+    Kind,
+    Spec,
+    choice_text,
+    number_text,
+    range_text,
+)
 from mineplan_gui.model.economics import Economics
 
 # The fields' help is written for the study file, where these are fractions.
@@ -40,6 +47,8 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     text = text.replace("left out", "left empty") if spec.optional else text
     text = text.replace("Left out", "Left empty")
     text += _REMARKS.get((spec.key[0], spec.key[-1]), "")
+    for choice in spec.choices:  # the help is written with the study file's words
+        text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", f"{choice_text(spec, choice)}:", text)
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.

@@ -107,6 +107,8 @@ class Viewing:
             look, self._look_for_results = _preset_look("grades", subjects[0]), look
         elif has_result and self._look_for_results is not None:
             look, self._look_for_results = self._look_for_results, None
+            if model.arcs is not None and look == Look():  # such a model may hold only its pit
+                look = Look(phases=(Layer(),))
         steps = max(subject.steps(look.dig.by) for subject in subjects)
         if has_result and not steps:
             look = replace(look, dig=Dig())

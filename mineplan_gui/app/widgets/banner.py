@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame
 
 from mineplan_gui.app.widgets.controls import IconButton, plain_label, row
+from mineplan_gui.model.labels import with_labels
 
 _TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 
@@ -29,5 +30,5 @@ class Banner(QFrame):
         self.is_error, tint = is_error, _TINTS[is_error]
         style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
         self.setStyleSheet(f"#banner {{ {style} }}")
-        self._label.setText(text)
+        self._label.setText(with_labels(text))
         self.show()

@@ -108,7 +108,8 @@ def _chart(
 
 PRICE_SCENARIOS = Topic(
     "What if the price moves?",
-    "Design the stochastic pit for several prices at once, and value both designs under each. "
+    "Design the stochastic pit for several prices at once, as a new scenario, and value both "
+    "designs under each. "
     "Your own factors and weights go under Further economics. It needs a model of grades.",
     _answer,
     {

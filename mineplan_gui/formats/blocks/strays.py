@@ -48,7 +48,7 @@ class Strays:
         self._found.clear()
         if not self.may_drop:
             them = "the row" if len(rows) == 1 else "the rows"
-            remedy = f'Correct {them}, or drop {them} with stray_rows = "drop". {hint}'.strip()
+            remedy = f"Correct {them}, or set {SETTING} to drop {them}. {hint}".strip()
             raise self.error(rows, fault, remedy, SETTING)
         self.dropped += len(rows)
         warnings.append(

@@ -148,9 +148,7 @@ class Draft:
         for kind in ("density", "tonnage"):
             notes += [f"The {kind} was taken from {table.label(c)}." for c in self.columns(kind)]
         if not (self.columns("density") or self.columns("tonnage") or self.options.density):
-            notes.append(
-                f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed."
-            )
+            notes.append(f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed.")
         for element in self.elements:
             source = _described(table, self.columns("grade", element))
             unit = self.grade_unit(element)

@@ -17,6 +17,8 @@ def first_draft(paths: Sequence[Path]) -> tuple[Path, Draft]:
     folder = files[0].parent
     stem = Path(re.sub(r"\.(gz|zip)$", "", files[0].name, flags=re.IGNORECASE)).stem
     name = stem.rstrip("0123456789_- .") if len(files) > 1 else stem
+    if len(files) > 1 and re.fullmatch(r"(?i)scenario|real(i[sz]ation)?|simulation", name):
+        name = folder.name
     names = [file.name if file.parent == folder else file.as_posix() for file in files]
     return folder, Draft.of(" ".join(name.split()) or folder.name, names)
 

@@ -1,0 +1,33 @@
+"""Messages name settings by their keys. In the window, the planner knows them by their labels."""
+
+import re
+from functools import cache
+
+from mineplan_gui.model.fields import Section
+from mineplan_gui.model.study import Study
+from mineplan_gui.model.validation import subsection
+
+_KEY = re.compile(r"(?<![\w./\\])[a-z]+(\.[a-z_]+)+(?![\w/\\])( = (?=\d))?")
+
+
+def with_labels(text: str) -> str:
+    """
+    >>> with_labels("Set model.padding = 15, or check model.units.length in model.csv.")
+    'Set "Padding" to 15, or check "Length unit" in model.csv.'
+    """
+
+    def label(found: re.Match[str]) -> str:
+        title = _titles(Study).get(found[0].removesuffix(" = "))
+        return found[0] if title is None else f'"{title}"' + " to " * bool(found[2])
+
+    return _KEY.sub(label, text)
+
+
+@cache
+def _titles(kind: type[Section]) -> dict[str, str]:
+    titles = {}
+    for name, field in kind.model_fields.items():
+        titles[name] = field.title or name
+        if (inner := subsection(field.annotation)) and inner is field.annotation:
+            titles |= {f"{name}.{key}": title for key, title in _titles(inner).items()}
+    return titles
