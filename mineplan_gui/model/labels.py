@@ -1,7 +1,7 @@
 """Messages name settings by their keys. In the window, the planner knows them by their labels."""
 
 import re
-from functools import cache
+from typing import get_origin
 
 from mineplan_gui.model.fields import Section
 from mineplan_gui.model.study import Study
@@ -17,17 +17,20 @@ def with_labels(text: str) -> str:
     """
 
     def label(found: re.Match[str]) -> str:
-        title = _titles(Study).get(found[0].removesuffix(" = "))
+        title = _TITLES.get(found[0].removesuffix(" = "))
         return found[0] if title is None else f'"{title}"' + " to " * bool(found[2])
 
     return _KEY.sub(label, text)
 
 
-@cache
 def _titles(kind: type[Section]) -> dict[str, str]:
     titles = {}
     for name, field in kind.model_fields.items():
         titles[name] = field.title or name
-        if (inner := subsection(field.annotation)) and inner is field.annotation:
+        inner = subsection(field.annotation)
+        if inner is not None and get_origin(field.annotation) is not dict:
             titles |= {f"{name}.{key}": title for key, title in _titles(inner).items()}
     return titles
+
+
+_TITLES = _titles(Study)

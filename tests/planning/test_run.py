@@ -54,7 +54,7 @@ def earlier():
         ({"economics": {"processes": {"mill": {"cost": 7.0}}}}, ALL),
         ({"economics": {"processes": {"mill": {"recovery": {"au": 0.8}}}}}, ALL),
     ],
-    ids=str,
+    ids=lambda value: str(sorted(value) if isinstance(value, set) else value),
 )
 def test_an_earlier_result_saves_solves_and_changes_nothing(earlier, change, solved, monkeypatch):
     study = study_of(earlier.model, **merged(BASE, change))
