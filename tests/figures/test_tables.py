@@ -32,6 +32,8 @@ OVER_REALIZATIONS = {
     "p90": lambda figures: np.percentile(figures, 90),
 }
 
+REMEDY = "Phase sizes can be set to Best NPV for both."
+
 
 def cells_of(table):
     return {column.title: list(column.cells) for column in table.columns}
@@ -143,8 +145,12 @@ def with_npvs(conventional, stochastic, **settings):
 @pytest.mark.parametrize(
     ("conventional", "settings", "reason"),
     [
-        (3e5, {}, "of equal tonnage."),
-        (3e5, {"phases": {"count": None, "tonnes": 9e4}}, "filled to the limits per phase."),
+        (3e5, {}, f"of equal tonnage. {REMEDY}"),
+        (
+            3e5,
+            {"phases": {"count": None, "tonnes": 9e4}},
+            f"filled to the limits per phase. {REMEDY}",
+        ),
         (3e5, {"phases": {"shells": [2, 5]}}, None),
         (3e5, {"economics": {"discount_rate": 0.0}}, None),
         (2e5, {}, None),
