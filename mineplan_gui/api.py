@@ -7,9 +7,10 @@ from pathlib import Path
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_csv
 from mineplan_gui.formats.atomic import write_bytes
+from mineplan_gui.formats.named_files import with_files_read
 from mineplan_gui.formats.results import check_destination
-from mineplan_gui.formats.source import model_of, read_source, source_files
-from mineplan_gui.formats.study_file import blaming, read_study
+from mineplan_gui.formats.source import input_files, model_of, read_source
+from mineplan_gui.formats.study_file import blaming, read_study_as_typed
 from mineplan_gui.formats.sweep_record import RECORD_FILE
 from mineplan_gui.formats.sweeping import Row, Sweep, run_sweep
 from mineplan_gui.formats.vary_option import read_variation
@@ -39,10 +40,10 @@ def run_study_file(
     path: Path, progress: Progress, destination: Path | None = None, workers: Workers | None = None
 ) -> Result:
     """A `destination` for the results is checked first, so that no solve is wasted on it."""
-    study = _read(path)
+    study, inputs = _read(path)
     with blaming(path):
         if destination is not None:
-            check_destination(destination, [path, *source_files(study.model, path.parent)])
+            check_destination(destination, inputs)
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
         return run_scenario(model, study, progress.part(0.2, 1.0), None, workers)
 
@@ -53,9 +54,8 @@ def run_for_report(
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
     from mineplan_gui.reports.deliverables import check_deliverables  # slow to import
 
-    study = _read(path)
+    study, inputs = _read(path)
     with blaming(path):
-        inputs = [path, *source_files(study.model, path.parent)]
         check_destination(destination, inputs)
         check_deliverables(destination, inputs)
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
@@ -73,11 +73,10 @@ def sweep_study_file(
     progress: Progress,
 ) -> Sweep:
     """`varied` are the texts of `--vary`. `tell` gets each row, and the number of cases."""
-    study = _read(path)
+    study, inputs = _read(path)
     variations = [read_variation(text, study) for text in varied]
     count, rows = case_count(variations), []
     with blaming(path):
-        inputs = [path, *source_files(study.model, path.parent)]
         check_destination(destination, inputs, (SWEEP_FILE, RECORD_FILE))
         sweep = Sweep(study, variations, read_source(study, path.parent, progress), path.parent)
 
@@ -94,9 +93,10 @@ def sweep_study_file(
     return sweep
 
 
-def _read(path: Path) -> Study:
+def _read(path: Path) -> tuple[Study, list[Path]]:
+    """The study, and the files that its results must not replace."""
     try:
-        return read_study(path)
+        typed = read_study_as_typed(path)
     except InputError as error:
         if error.line and not error.setting and ".toml" not in path.name.lower():
             raise InputError(
@@ -106,3 +106,4 @@ def _read(path: Path) -> Study:
                 file=path,
             ) from error
         raise
+    return with_files_read(typed, path.parent, Progress()), [path, *input_files(typed, path.parent)]

@@ -4,9 +4,12 @@ import signal
 import subprocess
 import sys
 import threading
+import tomllib
 
+import ezdxf
 import numpy as np
 import pytest
+import tomli_w
 
 from mineplan_gui import api, run_study
 from mineplan_gui.cli import main
@@ -134,6 +137,31 @@ def test_results_never_replace_the_model(tmp_path, capsys):
     before = (tmp_path / "blocks.csv").read_bytes()
     assert "would replace" in refusal(capsys, "run", study, "--out", tmp_path)
     assert (tmp_path / "blocks.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "command"),
+    [
+        ("periods.csv", ["run"]),
+        ("stochastic.dxf", ["run", "--report"]),
+        ("sweep.csv", ["sweep", "--vary", "slopes.angle=40"]),
+    ],
+)
+def test_results_never_replace_price_paths_or_outlines(tmp_path, capsys, name, command):
+    study = saved(tmp_path, deposit(), **SCHEDULED)
+    data, file = tomllib.loads(study.read_text()), tmp_path / name
+    if file.suffix == ".dxf":
+        data["slopes"]["no_mining"]["polygons"] = name
+        drawing = ezdxf.new()
+        drawing.modelspace().add_lwpolyline([(0, 0), (20, 0), (20, 20)], close=True)
+        drawing.saveas(file)
+    else:
+        data["risk"]["price_paths"] |= {"table": name, "layout": "rows"}
+        file.write_text("10,11,12\n10,9,8\n")
+    study.write_text(tomli_w.dumps(data))
+    before = file.read_bytes()
+    assert "would replace" in refusal(capsys, *command, study, "--out", tmp_path)
+    assert file.read_bytes() == before
 
 
 def test_a_second_run_gives_the_same_bytes(tmp_path):

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from mineplan_gui.app.exporting.inputs import check_not_an_input
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.state.viewing import Viewing
 from mineplan_gui.app.state.workspace import Workspace
@@ -64,13 +65,19 @@ class Context(QObject):
         self, path: Path, work: Callable[[Progress], object], stage: str = "Writing"
     ) -> None:
         """The work may give a list of sentences on what it had to leave out."""
+        project = self.project
+
+        def write(progress: Progress) -> object:
+            if project:
+                check_not_an_input(path, project)
+            return work(progress)
 
         def done(left_out: object) -> None:
             self.said.emit(
                 " ".join([f"Wrote {path}", *(left_out if isinstance(left_out, list) else ())])
             )
 
-        self.exports.submit(path, work, done, stage=stage)
+        self.exports.submit(path, write, done, stage=stage)
 
     def report(self, error: Exception) -> None:
         """Show a problem with the input. Anything else is a fault, and goes to the crash dialog."""

@@ -1,6 +1,7 @@
 """Reading a study's model, with a record of where it came from."""
 
 import hashlib
+from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
@@ -37,6 +38,20 @@ def source_files(settings: ModelSettings, folder: Path) -> list[Path]:
     beside = [other for file in files for other in _minelib_companions(file)]
     topography = topography_file(settings, folder)
     return [*files, *beside, *([topography] if topography else [])]
+
+
+def input_files(study: Study, folder: Path) -> list[Path]:
+    """What no output may replace: the model's files, outlines and price paths.
+
+    Those that cannot be found are left to whatever reads them, which says why.
+    """
+    files: list[Path] = []
+    with suppress(InputError):
+        files += source_files(study.model, folder)
+    for name in study.unread_files.values():
+        with suppress(InputError):
+            files += select_files(name, folder)
+    return files
 
 
 def _minelib_companions(file: Path) -> list[Path]:

@@ -34,6 +34,11 @@ _KEY = rf"{_PART}(?:\s*\.\s*{_PART})*"
 
 
 def read_study(path: Path) -> Study:
+    return with_files_read(read_study_as_typed(path), path.parent, Progress())
+
+
+def read_study_as_typed(path: Path) -> Study:
+    """Outlines and price paths are still the names of their files."""
     text = read_utf8(path, Progress()).decode()
     try:
         data = _parsed(text)
@@ -46,7 +51,7 @@ def read_study(path: Path) -> Study:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
         raise
-    return with_files_read(study, path.parent, Progress())
+    return study
 
 
 @contextmanager

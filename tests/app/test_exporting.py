@@ -104,5 +104,5 @@ def test_an_export_can_be_cancelled_and_never_replaces_the_model(solved, study, 
     assert not (tmp_path / "book.xlsx").exists()
 
     solved.press("export_blocks")
-    assert "model's own files" in solved.window.banner.text
+    assert "A scenario reads this file" in solved.window.banner.text
     assert study.with_name("model.csv").read_bytes() == model

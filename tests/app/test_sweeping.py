@@ -68,6 +68,13 @@ def test_a_row_becomes_a_scenario_with_the_rows_figures(opened, tmp_path, monkey
         pytest.approx(npvs[0]),
     )
 
+    model = opened.context.project.folder / "model.csv"
+    before = model.read_bytes()
+    monkeypatch.setattr(dialogs, "file_to_save", lambda *_: model)
+    opened.click(dialog.save_button)
+    assert "A scenario reads this file" in opened.window.banner.text
+    assert model.read_bytes() == before
+
 
 def test_a_cancelled_sweep_keeps_its_rows_and_resumes_in_the_next_window(
     opened, launch, study, monkeypatch

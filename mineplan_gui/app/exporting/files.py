@@ -1,13 +1,12 @@
 """Commands that write reports and data. Their writers are slow to import, so they wait for use."""
 
-import os
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from mineplan_gui.app import dialogs
+from mineplan_gui.app.exporting.inputs import inputs_of
 from mineplan_gui.app.exporting.scenario_dialog import ScenarioDialog
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.project import Project, Scenario
@@ -59,10 +58,11 @@ class Exports:
 
         result, title = self._context.result, "Folder for the result files"
         folder = dialogs.folder_to_fill(self._window, title, self._context.preferences)
-        if not (result and folder):
+        project = self._context.project
+        if not (project and result and folder):
             return
         try:
-            check_destination(folder, self._model_files())
+            check_destination(folder, inputs_of(project))
         except InputError as error:
             self._context.report(error)
             return
@@ -78,26 +78,10 @@ class Exports:
             dialog.deleteLater()
         if scenarios:
             name = scenarios[0].name if len(scenarios) == 1 else self._context.workspace.title
-            if path := self._safe(self._window.documents.choose_destination(title, name, kinds)):
+            if path := self._window.documents.choose_destination(title, name, kinds):
                 self._context.export(path, partial(write, project, scenarios, path))
 
     def _destination(self, title: str, what: str, kinds: Mapping[str, str]) -> Path | None:
         assert self._context.project is not None
         name = f"{self._context.project.current.name}, {what}"
-        return self._safe(self._window.documents.choose_destination(title, name, kinds))
-
-    def _safe(self, path: Path | None) -> Path | None:
-        if path and os.path.realpath(path) in map(os.path.realpath, self._model_files()):
-            cause = "This is one of the block model's own files."
-            self._context.report(InputError(cause, "Choose another name.", file=path))
-            return None
-        return path
-
-    def _model_files(self) -> list[Path]:
-        from mineplan_gui.formats.source import source_files
-
-        project = self._context.project
-        assert project is not None
-        with suppress(InputError):  # a project does not need them
-            return source_files(project.current.study.model, project.folder)
-        return []
+        return self._window.documents.choose_destination(title, name, kinds)
