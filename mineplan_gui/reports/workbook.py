@@ -109,8 +109,8 @@ def _statistics(result: Result) -> list[Statistic]:
 def _of_statistic(result: Result, statistic: Statistic, table: Table) -> Table:
     if len(_statistics(result)) == 1 or not table.columns:
         return table
-    if table.note and statistic.startswith("p"):  # It will stand under the means too.
-        table = replace(table, note=f"In the rows of P10, P50 and P90: {table.note}")
+    if table.note:  # It will stand under the rows of every statistic.
+        table = replace(table, note=f"{STATISTICS[statistic]}: {table.note}")
     return _labelled(table, "Statistic", STATISTICS[statistic])
 
 

@@ -11,6 +11,7 @@ from mineplan_gui.reports.workbook import write_workbook
 from mineplan_gui.reports.workbook_sheets import sheet_names
 from tests.figures.subjects import EDGE_CASES, result_of
 from tests.formats.project.making import full_project, project_of
+from tests.planning.building import deposit, planned
 
 SCALES = {"k": 1e3, "M": 1e6}
 
@@ -63,6 +64,15 @@ def test_it_has_the_tables_of_the_window(book):
             for make in (phase_table, period_table):
                 table = make(result, name, statistic)
                 assert_shows(rows_of(book[table.title], Statistic=title), table)
+
+
+def test_a_note_under_stacked_rows_names_its_statistic(tmp_path):
+    small_mill = {"economics": {"processes": {"mill": {"capacity": 1e4}}}}
+    result = planned(deposit(), **small_mill)
+    words = " ".join(texts_of(written(project_of(result), tmp_path)["Stochastic schedule"]))
+    notes = {s: period_table(result, "stochastic", s).note for s in STATISTICS}
+    assert "turns away" in notes["mean"]
+    assert all(f"{STATISTICS[s]}: {note}" in words for s, note in notes.items() if note)
 
 
 def test_benches_and_realizations_add_up_to_the_summary(book):
