@@ -5,16 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.formats.exports.colours import layer_colour
 
-# Okabe and Ito's set, then four of Paul Tol's.
-_DISTINCT = (
-    *("#E69F00", "#56B4E9", "#009E73", "#F0E442", "#CC79A7", "#0072B2", "#D55E00"),
-    *("#882255", "#999933", "#44AA99", "#6655BB"),
-)
 DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
 GROUND = "#D9CFB8"
-PIT_WALL = "#CFCCC8"
+PIT_WALL = "#" + bytes(layer_colour(None)).hex().upper()
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
 
@@ -35,11 +31,8 @@ DARK = Ink(paper="#1E2126", text="#E4E7EB", faint="#9AA3AD", grid="#363B43", roc
 
 
 def phase_colour(number: int) -> str:
-    """Phases count from 1. When the colours run out they repeat, darker and then lighter."""
-    lap, place = divmod(number - 1, len(_DISTINCT))
-    colour = rgb(_DISTINCT[place]).astype(float)
-    colour = (colour, colour * 0.65, colour + (255 - colour) * 0.5)[lap % 3]
-    return "#" + bytes(colour.astype(np.uint8)).hex().upper()
+    """Phases count from 1."""
+    return "#" + bytes(layer_colour(number)).hex().upper()
 
 
 def period_colours(count: int) -> list[str]:
