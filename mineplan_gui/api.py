@@ -8,7 +8,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_csv
 from mineplan_gui.formats.atomic import write_bytes
 from mineplan_gui.formats.named_files import with_files_read
-from mineplan_gui.formats.results import check_destination
+from mineplan_gui.formats.results import RESULT_FILES, check_destination
 from mineplan_gui.formats.source import input_files, model_of, read_source
 from mineplan_gui.formats.study_file import blaming, read_study_as_typed
 from mineplan_gui.formats.sweep_record import RECORD_FILE
@@ -52,12 +52,11 @@ def run_for_report(
     path: Path, progress: Progress, destination: Path, workers: Workers | None = None
 ) -> Project:
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
-    from mineplan_gui.reports.deliverables import check_deliverables  # slow to import
+    from mineplan_gui.reports.deliverables import REPORT_FILES  # slow to import
 
     study, inputs = _read(path)
     with blaming(path):
-        check_destination(destination, inputs)
-        check_deliverables(destination, inputs)
+        check_destination(destination, inputs, (*RESULT_FILES, *REPORT_FILES))
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
         result = run_scenario(source.model, study, progress.part(0.2, 1.0), None, workers)
     scenario = Scenario(1, study)

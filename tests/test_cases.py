@@ -11,28 +11,14 @@ import tomli_w
 from mineplan_gui.solver.audit import slope_breaches
 from tests.planning.building import merged
 from tests.planning.on_disk import read_table, run
-from tests.shared_data import case_study
+from tests.shared_data import OPTIMA, case_study
 
 
 def optimum(value):
     return pytest.approx(value, rel=1e-6)
 
 
-@pytest.mark.parametrize(
-    ("case", "benches", "value", "blocks"),
-    [
-        ("marvin", 8, 1_415_655_436, 8516),
-        ("marvin", None, 1_413_969_365, 8662),
-        ("mclaughlin", 8, 1_219_441_599, None),
-        ("mclaughlin", None, 1_210_337_158, None),
-        ("copper", 8, 19_184_903.74, None),
-        ("copper", None, 19_156_788.34, None),
-        ("copper-pipe", 8, 1_022_358_844.45, None),
-        ("copper-pipe", None, 983_323_703.93, None),
-        ("bauxite-six", 8, 371.26, 92),
-        ("bauxite-six", None, 371.26, 92),
-    ],
-)
+@pytest.mark.parametrize(("case", "benches", "value", "blocks"), OPTIMA)
 def test_ultimate_pits(tmp_path, case, benches, value, blocks):
     source, study = case_study(case), tmp_path / "study.toml"
     data = tomllib.loads(source.read_text())

@@ -11,7 +11,7 @@ from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.pits import nested_pits, ultimate_pit
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.audit import slope_breaches
-from tests.shared_data import case_study
+from tests.shared_data import OPTIMA, case_study
 from tests.solver.small_models import Slope, models, shapes, slopes, solved_pit
 
 CUBE = (10, 10, 10)
@@ -115,20 +115,7 @@ def case_values(name):
 
 
 @pytest.mark.parametrize(
-    ("name", "benches", "optimum", "blocks"),
-    [
-        ("marvin", 8, 1_415_655_436, 8_516),
-        ("marvin", None, 1_413_969_365, 8_662),
-        ("gold", None, 146_473_945, 18_137),
-        ("bauxite-six", 8, 371.26, 92),
-        ("bauxite-six", None, 371.26, 92),
-        ("mclaughlin", 8, 1_219_441_599, None),
-        ("mclaughlin", None, 1_210_337_158, None),
-        ("copper", 8, 19_184_903.74, None),
-        ("copper", None, 19_156_788.34, None),
-        ("copper-pipe", 8, 1_022_358_844.45, None),
-        ("copper-pipe", None, 983_323_703.93, None),
-    ],
+    ("name", "benches", "optimum", "blocks"), [*OPTIMA, ("gold", None, 146_473_945, 18_137)]
 )
 def test_known_optima(name, benches, optimum, blocks):
     values, rock, size = case_values(name)

@@ -100,10 +100,9 @@ class Ledger:
         self, case: Appraisal, ore: Floats, pieces: Ints, capacities: Floats
     ) -> Floats:
         """[figure, piece]: the change that full processes make to one period's slices."""
-        unit, is_ore = self._slices.unit[pieces], ore[0] if len(ore) == 1 else None
+        unit = self._slices.unit[pieces]
         runs = [
-            start
-            + np.flatnonzero(ore[:, start:end].any(axis=0) if is_ore is None else is_ore[start:end])
+            start + np.flatnonzero(ore[:, start:end].any(axis=0))
             for start, end in zip(self._starts[unit], self._starts[unit + 1], strict=True)
         ]
         places, piece = np.concatenate(runs), np.repeat(np.arange(len(runs)), list(map(len, runs)))

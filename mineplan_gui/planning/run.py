@@ -1,4 +1,4 @@
-"""Running a study on a model: the one path that the window, command line and Python share."""
+"""Both designs of a study on a model, with their phases and schedules."""
 
 from dataclasses import replace
 from itertools import pairwise

@@ -1,9 +1,7 @@
 """The files that `mineplan run --report` adds to a run's results."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
-from mineplan_gui.errors import InputError
 from mineplan_gui.formats.exports.dxf import write_dxf
 from mineplan_gui.planning.project import Project
 from mineplan_gui.planning.result import DESIGNS
@@ -13,27 +11,7 @@ from mineplan_gui.reports.workbook import write_workbook
 
 _REPORT, _WORKBOOK = "report.pdf", "report.xlsx"
 _DRAWINGS = {design: f"{design}.dxf" for design in DESIGNS}
-
-
-def check_deliverables(folder: Path, inputs: Iterable[Path]) -> None:
-    """Refuse to replace an input, such as a model in report.xlsx, or a file that is in use."""
-    sources = [path for path in inputs if path.exists()]
-    paths = (folder / name for name in (_REPORT, _WORKBOOK, *_DRAWINGS.values()))
-    for path in filter(Path.exists, paths):
-        if any(map(path.samefile, sources)):
-            raise InputError(
-                "The report would replace this file, which the study reads.",
-                "Choose another folder for the results.",
-                file=path,
-            )
-        try:
-            path.open("ab").close()  # on Windows, this fails while a viewer has it open
-        except OSError as error:
-            raise InputError(
-                f"The report cannot be written here ({error.strerror or error}).",
-                "Close it in any other program, or choose another folder.",
-                file=path,
-            ) from error
+REPORT_FILES = (_REPORT, _WORKBOOK, *_DRAWINGS.values())
 
 
 def write_deliverables(project: Project, folder: Path, progress: Progress) -> list[str]:

@@ -56,6 +56,7 @@ class ImportDialog(QDialog):
         self.all_files.setVisible(len(self._namesakes) > 1)
         self.all_files.toggled.connect(self._choose_files)
         self.part = Choice("Sheet or part")
+        self.part.hide()
         self.part.chosen.connect(partial(self._set, ("reading", "part")))
         self.columns, self.rows = ColumnList(), TableView()
         self.one_by_one = QCheckBox("List grouped columns one by one")
@@ -150,7 +151,6 @@ class ImportDialog(QDialog):
         table = self.preview.table if self.preview else None
         self.columns.show_columns(table, self.draft, one_by_one=self.one_by_one.isChecked())
         self.options.show_options(self.draft, self._fields)
-        self.part.setVisible(self.part.count() > 1)
 
     def _show_parts(self, tried: Preview) -> None:
         read = tried.table.part if tried.table else None

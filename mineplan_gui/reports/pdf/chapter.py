@@ -36,7 +36,7 @@ class Chapter:
 
     @property
     def has_pit(self) -> bool:
-        return any(len(design.phases) for design in self.result.designs.values())
+        return self.result.has_pit
 
     @property
     def has_risk(self) -> bool:
