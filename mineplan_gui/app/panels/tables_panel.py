@@ -55,7 +55,7 @@ class TablesPanel(Follower):
         self.tabs.setTabVisible(TABS.index("Answer"), False)
         self._answer: Answer | None = None
         self._tab_before = 0
-        self.answer_table = Choice("Which table")
+        self.answer_table = Choice("Which table", letters=9)
         self.design = Choice("Design", {name: name.capitalize() for name in DESIGNS})
         self.statistic = Choice("Which figures", _STATISTICS)
         self.scenario_menu = QMenu(self)
