@@ -5,22 +5,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_csv
-from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.formats.named_files import with_files_read
-from mineplan_gui.formats.results import RESULT_FILES, check_destination
-from mineplan_gui.formats.source import input_files, model_of, read_source
-from mineplan_gui.formats.study_file import blaming, read_study_as_typed
-from mineplan_gui.formats.sweep_record import RECORD_FILE
-from mineplan_gui.formats.sweeping import Row, Sweep, run_sweep
-from mineplan_gui.formats.vary_option import read_variation
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.variations import case_count
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_csv
+from mineplan_gui.formats.atomic_write import write_bytes
+from mineplan_gui.formats.model_file import input_files, model_of
+from mineplan_gui.formats.result_files import RESULT_FILES, check_destination
+from mineplan_gui.formats.study_file import blaming, read_study_as_typed, with_files_read
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.running import run_scenario
-from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.input_files import read_source
+from mineplan_gui.project.scenarios import Project, Scenario
+from mineplan_gui.project.sweeps.batches import Row
+from mineplan_gui.project.sweeps.resume_record import RECORD_FILE
+from mineplan_gui.project.sweeps.running import Sweep, run_sweep
+from mineplan_gui.project.sweeps.variations import case_count, read_variation
+from mineplan_gui.settings.study import Study
 
 
 def run_study(path: str | os.PathLike[str]) -> Result:
@@ -52,7 +52,7 @@ def run_for_report(
     path: Path, progress: Progress, destination: Path, workers: Workers | None = None
 ) -> Project:
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
-    from mineplan_gui.reports.deliverables import REPORT_FILES  # slow to import
+    from mineplan_gui.reports.report_files import REPORT_FILES  # slow to import
 
     study, inputs = _read(path)
     with blaming(path):

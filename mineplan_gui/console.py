@@ -12,19 +12,19 @@ from threading import current_thread, main_thread
 from mineplan_gui.api import run_for_report, run_study_file, sweep_study_file
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import comparison_text
-from mineplan_gui.figures.sweep_table import SWEEP_FILE, sweep_text
-from mineplan_gui.formats.results import write_results
-from mineplan_gui.formats.sweeping import Row
-from mineplan_gui.planning.cluster import Cluster, workers_at
-from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
+from mineplan_gui.formats.result_files import write_results
+from mineplan_gui.parallel.dask_cluster import Cluster, workers_at
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.sweeps.batches import Row
 
 
 def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> None:
     left_out: list[str] = []
     with _working(scheduler) as (workers, progress):
         if with_report:
-            from mineplan_gui.reports.deliverables import write_deliverables  # slow to import
+            from mineplan_gui.reports.report_files import write_deliverables  # slow to import
 
             project = run_for_report(study, progress, folder, workers)
             result = project.results[project.current_id]
@@ -37,7 +37,7 @@ def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> 
         _say(f"Warning: {warning}")
     print(f"\n{comparison_text(result)}")
     if result.analyses:
-        from mineplan_gui.figures.risk.topics import answers_text  # brings Matplotlib
+        from mineplan_gui.figures.risk.all_topics import answers_text  # brings Matplotlib
 
         print(answers_text(result))
     print(f"\nThe results are in {folder}")

@@ -10,13 +10,13 @@ from numpy.typing import ArrayLike
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.slopes import Slopes
-from mineplan_gui.model.validation import validated
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.slopes import Slopes
+from mineplan_gui.settings.validation import validated
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.pattern import slope_pattern
-from mineplan_gui.solver.scaling import LARGEST_TOTAL, total_gain
+from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL, total_gain
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
 
 
 def ultimate_pit(

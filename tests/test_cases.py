@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 import tomli_w
 
-from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.slope_audit import slope_breaches
 from tests.planning.building import merged
 from tests.planning.on_disk import read_table, run
 from tests.shared_data import OPTIMA, case_study

@@ -5,11 +5,11 @@ import sys
 import pytest
 import xlsxwriter
 
-from mineplan_gui import children
+from mineplan_gui.parallel import child_processes
 
 STAND_IN = """#!{python} -P
 import sys
-from mineplan_gui.children import act_as_child
+from mineplan_gui.parallel.child_processes import act_as_child
 sys.exit(0 if act_as_child(sys.argv[1:]) else 2)
 """
 
@@ -32,8 +32,10 @@ def test_a_child_keeps_its_pipes_and_ignores_scripts_in_the_folder(tmp_path, mon
     (tmp_path / "csv.py").write_text("raise SystemExit(9)")
     with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
         book.add_worksheet("Añil").write_row(0, 0, ["x", 1.5])
-    child = children.start_child(
-        "mineplan_gui.formats.tables.sheet_text", stdin=subprocess.PIPE, stdout=subprocess.PIPE
+    child = child_processes.start_child(
+        "mineplan_gui.formats.tables.excel_child_process",
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
     )
     output, _ = child.communicate(b'""\n' + (tmp_path / "book.xlsx").read_bytes(), timeout=60)
     assert json.loads(output)["texts"] == {"Añil": "x\t1.5\n"}
@@ -41,4 +43,4 @@ def test_a_child_keeps_its_pipes_and_ignores_scripts_in_the_folder(tmp_path, mon
 
 @pytest.mark.parametrize("arguments", [[], ["gui", "a.csv"], ["--child"], ["--child", "this"]])
 def test_other_arguments_are_left_to_the_command(arguments):
-    assert not children.act_as_child(arguments)
+    assert not child_processes.act_as_child(arguments)

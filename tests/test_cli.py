@@ -13,11 +13,11 @@ import tomli_w
 
 from mineplan_gui import api, run_study
 from mineplan_gui.cli import main
-from mineplan_gui.formats.opening import project_for
-from mineplan_gui.formats.project.writing import write_project
-from mineplan_gui.formats.results import RESULT_FILES
-from mineplan_gui.planning.phases import jumps
+from mineplan_gui.formats.result_files import RESULT_FILES
+from mineplan_gui.planning.phases import gap_problem
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.writing import write_project
+from mineplan_gui.project.opening import project_for
 from tests.planning.building import deposit, merged, model_of
 from tests.planning.on_disk import run, saved
 
@@ -232,7 +232,7 @@ def test_ctrl_c_in_python_stops_the_threads_that_split_a_jump(tmp_path, monkeypa
             raise KeyboardInterrupt
         stopped.append(pit.solver.progress._cancelled.wait(20))
 
-    monkeypatch.setattr(jumps, "_grown", trial)
+    monkeypatch.setattr(gap_problem, "_grown", trial)
     monkeypatch.setattr(os, "cpu_count", lambda: 1)
     with pytest.raises(KeyboardInterrupt):
         run_study(saved(tmp_path, deposit()))

@@ -10,7 +10,7 @@ import pytest
 from scipy.spatial import KDTree
 
 from mineplan_gui.bundled import EXAMPLE_STUDY
-from mineplan_gui.model.study import Study
+from mineplan_gui.settings.study import Study
 
 MODEL = EXAMPLE_STUDY.with_name("gold-synthetic.csv.gz")
 

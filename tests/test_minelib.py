@@ -11,7 +11,7 @@ from mineplan_gui.cli import main
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import minelib
 from mineplan_gui.formats.tables.minelib import read_minelib
-from mineplan_gui.planning.checks import check_result
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from tests.planning.building import model_of, planned
 from tests.shared_data import shared_file

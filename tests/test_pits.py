@@ -10,7 +10,7 @@ from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.pits import nested_pits, ultimate_pit
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.slope_audit import slope_breaches
 from tests.shared_data import OPTIMA, case_study
 from tests.solver.small_models import Slope, models, shapes, slopes, solved_pit
 

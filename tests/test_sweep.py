@@ -9,10 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mineplan_gui.cli import main
-from mineplan_gui.formats.sweep_record import RECORD_FILE, read_record
-from mineplan_gui.formats.vary_option import read_variation
-from mineplan_gui.model.variations import stepped
-from mineplan_gui.planning import run as running
+from mineplan_gui.planning import both_designs as running
+from mineplan_gui.project.sweeps.resume_record import RECORD_FILE, read_record
+from mineplan_gui.project.sweeps.variations import read_variation, stepped
 from tests.figures.subjects import SCHEDULED
 from tests.planning.building import deposit, merged, planned, study_of
 from tests.planning.on_disk import saved

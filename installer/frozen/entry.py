@@ -12,7 +12,7 @@ from pathlib import Path
 import platformdirs
 
 import mineplan_gui
-from mineplan_gui.children import act_as_child
+from mineplan_gui.parallel.child_processes import act_as_child
 
 # The Start menu's shortcut has the same one, so that the taskbar pins it and not the console.
 _TASKBAR_ID = "Mineplan.Mineplan"

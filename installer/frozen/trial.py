@@ -17,7 +17,7 @@ import xlsxwriter  # type: ignore[import-untyped]
 from PIL import Image
 
 import mineplan_gui
-from mineplan_gui.planning.run import COMPILING
+from mineplan_gui.planning.both_designs import COMPILING
 
 _SECONDS_FOR_A_COMMAND = 900
 _PASSED_ON = (

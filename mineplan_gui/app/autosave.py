@@ -11,12 +11,12 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.context import Context
-from mineplan_gui.app.deferred import read_project, write_project
-from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.formats.project import SUFFIX
-from mineplan_gui.planning.project import Project
+from mineplan_gui.app.lazy_imports import read_project, write_project
+from mineplan_gui.app.state.context import Context
+from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.progress import Progress
+from mineplan_gui.project import SUFFIX
+from mineplan_gui.project.scenarios import Project
 
 AUTOSAVE = "autosave"  # the job's key
 _DELAY_MS = 20_000

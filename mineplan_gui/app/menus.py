@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QMenu
 
-from mineplan_gui.app.command_list import MODE_TEXTS, PRESET_TEXTS
-from mineplan_gui.app.commands import Entry
+from mineplan_gui.app.actions import Entry
+from mineplan_gui.app.commands import MODE_TEXTS, PRESET_TEXTS
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
-from mineplan_gui.model.camera import STANDARD_VIEWS
 from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.project.camera import STANDARD_VIEWS
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window

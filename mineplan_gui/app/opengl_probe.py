@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from mineplan_gui.children import start_child
+from mineplan_gui.parallel.child_processes import start_child
 
 _SECONDS_TO_ANSWER = 30
 _REMEDY = "Update the graphics driver; over a remote desktop, turn on its graphics acceleration."

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.atomic import write_bytes
+from mineplan_gui.formats.atomic_write import write_bytes
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
@@ -27,7 +27,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from mineplan_gui.app.crashes import CrashGuard
+    from mineplan_gui.app.crash_handler import CrashGuard
     from mineplan_gui.app.preferences import Preferences, data_folder
     from mineplan_gui.app.window import Window
     from mineplan_gui.bundled import EXAMPLE_STUDY

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMessageBox
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.deferred import check_result
-from mineplan_gui.app.sweeping.scheduler import choose_scheduler
+from mineplan_gui.app.lazy_imports import check_result
+from mineplan_gui.app.sweeps.cluster_address import choose_scheduler
 
 if TYPE_CHECKING:
-    from mineplan_gui.app.sweeping.dialog import SweepDialog
+    from mineplan_gui.app.sweeps.dialog import SweepDialog
     from mineplan_gui.app.window import Window
-    from mineplan_gui.planning.checks import Check
+    from mineplan_gui.planning.verification import Check
 
 _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note": "Note"}
 
@@ -24,7 +24,7 @@ class Tools:
 
     def sweep(self) -> None:
         if self.sweep_dialog is None:
-            from mineplan_gui.app.sweeping.dialog import SweepDialog  # not needed at the start
+            from mineplan_gui.app.sweeps.dialog import SweepDialog  # not needed at the start
 
             run = self._window.runner.run_current
             self.sweep_dialog = SweepDialog(self._context, run, self._window)

@@ -18,40 +18,39 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mineplan_gui.app import command_list, menus
+from mineplan_gui.app import commands, menus
+from mineplan_gui.app.actions import Actions
 from mineplan_gui.app.autosave import Autosave
-from mineplan_gui.app.commands import Actions
-from mineplan_gui.app.context import Context, Follower
-from mineplan_gui.app.documents import Documents
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
-from mineplan_gui.app.garbage import GarbageCollector
-from mineplan_gui.app.pages.analysis_page import AnalysisPage
-from mineplan_gui.app.pages.grade_tonnage_page import GradeTonnagePage
-from mineplan_gui.app.pages.pit_by_pit_page import PitByPitPage
-from mineplan_gui.app.pages.risk_page import RiskPage
-from mineplan_gui.app.pages.scene_page import ScenePage
-from mineplan_gui.app.pages.schedule_page import SchedulePage
-from mineplan_gui.app.pages.section_page import SectionPage
-from mineplan_gui.app.panels.block_panel import BlockPanel
-from mineplan_gui.app.panels.dig_bar import DigBar
-from mineplan_gui.app.panels.look_panel import LookPanel
+from mineplan_gui.app.garbage_collection import GarbageCollector
+from mineplan_gui.app.open_and_save import Documents
+from mineplan_gui.app.pages.grade_tonnage import GradeTonnagePage
+from mineplan_gui.app.pages.pit_by_pit import PitByPitPage
+from mineplan_gui.app.pages.risk_analysis import AnalysisPage
+from mineplan_gui.app.pages.risk_profiles import RiskPage
+from mineplan_gui.app.pages.schedule import SchedulePage
+from mineplan_gui.app.pages.sections import SectionPage
+from mineplan_gui.app.pages.view_3d import ScenePage
+from mineplan_gui.app.panels.block_details import BlockPanel
+from mineplan_gui.app.panels.comparison_picker import SubjectBar
+from mineplan_gui.app.panels.dig_slider import DigBar
 from mineplan_gui.app.panels.scenario_list import ScenarioList
 from mineplan_gui.app.panels.status_line import StatusLine
-from mineplan_gui.app.panels.subject_bar import SubjectBar
-from mineplan_gui.app.panels.tables_panel import TablesPanel
+from mineplan_gui.app.panels.tables import TablesPanel
+from mineplan_gui.app.panels.view_settings import LookPanel
 from mineplan_gui.app.preferences import Preferences
-from mineplan_gui.app.runner import Runner
+from mineplan_gui.app.scenario_runner import Runner
 from mineplan_gui.app.settings.panel import SettingsPanel
+from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Preset
 from mineplan_gui.app.theme import apply_theme
 from mineplan_gui.app.tools import Tools
-from mineplan_gui.app.widgets.banner import Banner
-from mineplan_gui.app.widgets.controls import IconButton, action_button, row
-from mineplan_gui.app.widgets.picture_view import PictureView
+from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.controls import Banner, IconButton, action_button, row
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.economics import Economics
+from mineplan_gui.settings.economics import Economics
 
 _Area = Qt.DockWidgetArea
 _LAYOUT_VERSION = 1
@@ -83,7 +82,7 @@ class Window(QMainWindow):
 
         self._add_pages(problem_with_3d)
         self._add_docks()
-        self.commands.register(command_list.commands(self))
+        self.commands.register(commands.commands(self))
         self._add_menus_and_bars()
         self.commands.paint_icons()
 

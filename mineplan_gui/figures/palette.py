@@ -5,14 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
-from mineplan_gui.formats.exports.colours import layer_colour
 
 DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
 GROUND = "#D9CFB8"
-PIT_WALL = "#" + bytes(layer_colour(None)).hex().upper()
+PIT_WALL = "#CFCCC8"
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
+# Okabe and Ito's set, then four of Paul Tol's.
+_PHASES = (
+    *("E69F00", "56B4E9", "009E73", "F0E442", "CC79A7", "0072B2", "D55E00"),
+    *("882255", "999933", "44AA99", "6655BB"),
+)
 
 
 @dataclass(frozen=True)
@@ -55,3 +59,15 @@ def ramp_colours(count: int = 256) -> AnyArray:
     from matplotlib import colormaps
 
     return colormaps[RAMP](np.linspace(0.14, 1, count), bytes=True)[:, :3]
+
+
+def layer_colour(phase: int | None) -> tuple[int, ...]:
+    """Red, green and blue of a phase, or of the ultimate pit."""
+    if phase is None:
+        return tuple(bytes.fromhex(PIT_WALL[1:]))
+    # When the colours run out they repeat, darker and then lighter.
+    lap, place = divmod(phase - 1, len(_PHASES))
+    return tuple(
+        int((part, part * 0.65, (part + 255) / 2)[lap % 3])
+        for part in bytes.fromhex(_PHASES[place])
+    )

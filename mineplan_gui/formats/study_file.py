@@ -2,20 +2,24 @@
 
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import tomli_w
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.formats.named_files import with_files_read
-from mineplan_gui.formats.text import read_utf8
-from mineplan_gui.model.study import STUDY_FORMAT, Study
-from mineplan_gui.model.validation import as_data, validated
+from mineplan_gui.formats.atomic_write import write_bytes
+from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.no_mining_outlines import read_outlines
+from mineplan_gui.formats.text_encoding import read_utf8
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.fields import Section
+from mineplan_gui.settings.price_paths import FOR_READING, PricePaths
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.study import STUDY_FORMAT, Study
+from mineplan_gui.settings.validation import as_data, validated
 
 _BACKSLASHES = (
     "In double quotes a backslash starts a special character. Write the path with forward "
@@ -31,6 +35,7 @@ _REMEDY_BY_LINE = {
 }
 _PART = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _KEY = rf"{_PART}(?:\s*\.\s*{_PART})*"
+S = TypeVar("S", bound=Section)
 
 
 def read_study(path: Path) -> Study:
@@ -149,3 +154,39 @@ def _line_of(setting: str, text: str) -> int | None:
 
 def _dotted(key: str) -> str:
     return ".".join(part.strip("\"'") for part in re.findall(_PART, key))
+
+
+def _outlines(path: Path, _: Study, progress: Progress) -> dict[str, Any]:
+    return {"polygons": read_outlines(path, progress)}
+
+
+def _price_paths(path: Path, study: Study, progress: Progress) -> dict[str, Any]:
+    from mineplan_gui.formats.price_path_file import read_price_paths  # Arrow is slow to import
+
+    # How this file was read must not govern the next one unseen.
+    spent = {name: getattr(PricePaths(), name) for name in FOR_READING}
+    return {"table": read_price_paths(path, study.risk.price_paths, progress), **spent}
+
+
+_READERS: dict[Key, Callable[[Path, Study, Progress], dict[str, Any]]] = {
+    ("slopes", "no_mining", "polygons"): _outlines,
+    ("risk", "price_paths", "table"): _price_paths,
+}
+
+
+def with_files_read(study: Study, folder: Path, progress: Progress) -> Study:
+    for key, name in study.unread_files.items():
+        try:
+            changes = _READERS[key](select_files(name, folder)[0], study, progress)
+        except InputError as error:
+            if not (error.setting or "").startswith(key[0]):
+                error.setting = ".".join(key)
+            raise
+        study = _changed(study, key[:-1], changes)
+    return study
+
+
+def _changed(section: S, at: Key, changes: dict[str, Any]) -> S:
+    if at:
+        changes = {at[0]: _changed(getattr(section, at[0]), at[1:], changes)}
+    return section.model_copy(update=changes)

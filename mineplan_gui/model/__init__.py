@@ -1,1 +1,1 @@
-"""Grid, block model, economics and study settings: plain data and its rules."""
+"""The grid, the block model and their units: plain data."""

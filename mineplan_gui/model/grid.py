@@ -76,3 +76,8 @@ class Grid:
     def elevation(self, level: int) -> float:
         """The height of a bench's floor."""
         return self.origin[2] + level * self.size[2]
+
+
+def round_coordinates(coordinates: Floats) -> Floats:
+    """To a millionth of the unit, which sheds the noise of the arithmetic and nothing else."""
+    return np.round(coordinates, 6) + 0.0

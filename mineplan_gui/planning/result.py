@@ -8,9 +8,9 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.phases.widths import NO_WIDTH, square_of
-from mineplan_gui.planning.returns import payback, rate_of_return
+from mineplan_gui.planning.economics.payback_and_irr import payback, rate_of_return
+from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
+from mineplan_gui.settings.study import Study
 
 if TYPE_CHECKING:
     from mineplan_gui.planning.risk.analysis import Analysis
@@ -278,7 +278,9 @@ class Result:
 
     def returns(self, name: DesignName) -> dict[str, Spread]:
         """The "payback" in periods and the "irr"; neither, where nothing is scheduled."""
-        from mineplan_gui.planning.schedule import Calendar  # brings Numba, which is slow to load
+        from mineplan_gui.planning.schedule.sequential import (
+            Calendar,
+        )  # brings Numba, which is slow to load
 
         design, calendar = self.designs[name], Calendar.of(self.study)
         if not design.periods or calendar is None:

@@ -11,14 +11,14 @@ from PIL import Image
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.charts.canvas import Chart, drawn, render
-from mineplan_gui.figures.look import STEPPINGS, Colouring, Dig, Layer, Look, Subject
-from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import LIGHT, Ink
-from mineplan_gui.figures.scene.building import Scene, build_scenes
-from mineplan_gui.formats.atomic import replacing, write_bytes
-from mineplan_gui.model.camera import Camera
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.scene.meshes import Scene, build_scenes
+from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Dig, Layer, Look, Subject
+from mineplan_gui.formats.atomic_write import replacing, write_bytes
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.rendering import Shot, render_shots
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.reports.offscreen_3d import Shot, render_shots
 
 Size = tuple[int, int]
 # A chart is laid out on this many square points whatever its pixels, so text keeps its share.

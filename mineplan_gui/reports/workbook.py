@@ -14,9 +14,10 @@ from mineplan_gui.figures.findings import (
     money_unit,
     tonnes_unit,
 )
-from mineplan_gui.figures.look import Dig
-from mineplan_gui.figures.model_facts import model_sentences, tally_table
-from mineplan_gui.figures.result_tables import (
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
+from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.results import (
     STATISTICS,
     Statistic,
     bench_table,
@@ -24,18 +25,17 @@ from mineplan_gui.figures.result_tables import (
     phase_table,
     shell_table,
 )
-from mineplan_gui.figures.risk.topics import answers
-from mineplan_gui.figures.scenario_table import scenario_table
-from mineplan_gui.figures.schedule_tables import feed_table, movement_table, timetable_table
-from mineplan_gui.figures.shape_table import shape_table
-from mineplan_gui.figures.table import PLAIN, Column, Table, Unit
-from mineplan_gui.formats.atomic import write_bytes
-from mineplan_gui.model.describing import described, specs
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.figures.tables.scenarios import scenario_table
+from mineplan_gui.figures.tables.schedule import feed_table, movement_table, timetable_table
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning.result import DESIGNS, DesignName, Result
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.workbook_sheets import Sheet, workbook_bytes
+from mineplan_gui.project.scenarios import Project, Scenario
+from mineplan_gui.reports.workbook_layout import Sheet, workbook_bytes
+from mineplan_gui.settings.schema import described, specs
+from mineplan_gui.settings.study import Study
 
 _STAGE = "Writing the workbook"
 _CAUTIONS = {

@@ -12,8 +12,8 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
+from mineplan_gui.solver.integer_scaling import to_weights
 from mineplan_gui.solver.precedence import Precedence
-from mineplan_gui.solver.scaling import to_weights
 
 Engine = Literal["pseudoflow", "lg"]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}

@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtCore import QEvent, QThread, QTimer
 from PySide6.QtWidgets import QApplication
 
-from mineplan_gui.app import runner
+from mineplan_gui.app import scenario_runner
 from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
@@ -115,7 +115,7 @@ class Gate:
 
 @pytest.fixture
 def hold(monkeypatch):
-    def held(module=runner, name="run_scenario"):
+    def held(module=scenario_runner, name="run_scenario"):
         monkeypatch.setattr(module, name, gate := Gate(getattr(module, name)))
         return gate
 

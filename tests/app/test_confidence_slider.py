@@ -1,7 +1,7 @@
 import numpy as np
 
-from mineplan_gui.figures.look import Colouring, Dig, showing
-from mineplan_gui.planning.risk.probability import ProbabilityPit
+from mineplan_gui.figures.view_settings import Colouring, Dig, showing
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 
 
 def test_a_planner_asks_how_sure_the_wall_is_and_digs_by_it(solved):

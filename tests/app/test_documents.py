@@ -5,11 +5,11 @@ import shutil
 import pytest
 from PySide6.QtCore import QTimer, QUrl
 
-from mineplan_gui.app import autosave, documents, runner
-from mineplan_gui.app.crashes import LOG_NAME, CrashGuard
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.schema import FORMAT
+from mineplan_gui.app import autosave, open_and_save, scenario_runner
+from mineplan_gui.app.crash_handler import LOG_NAME, CrashGuard
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.schema import FORMAT
 from tests.app.driving import PRICE, wait_until
 from tests.formats.project.making import SAMPLE, pack, unpacked
 
@@ -67,7 +67,7 @@ def test_an_entry_that_is_still_being_typed_is_unsaved_work(opened, study):
 
 
 def test_an_edit_made_while_a_file_opens_is_asked_about(opened, study, hold):
-    gate = hold(documents, "project_for")
+    gate = hold(open_and_save, "project_for")
     opened.window.documents.open(study)
     gate.wait_for()
     opened.type(PRICE, "12", wait=False)
@@ -78,7 +78,7 @@ def test_an_edit_made_while_a_file_opens_is_asked_about(opened, study, hold):
 
 
 def test_an_edit_made_during_the_last_save_is_asked_about(edited, tmp_path, hold):
-    gate = hold(documents, "write_project")
+    gate = hold(open_and_save, "write_project")
     edited.answer("Save", tmp_path / "a.mineplan", "Save")
     edited.window.close()
     gate.wait_for()
@@ -90,7 +90,7 @@ def test_an_edit_made_during_the_last_save_is_asked_about(edited, tmp_path, hold
 
 @pytest.mark.parametrize("can_write", [True, False])
 def test_closing_waits_for_a_file_that_is_being_written(opened, tmp_path, hold, can_write):
-    gate, path = hold(documents, "write_project"), tmp_path / "a.mineplan"
+    gate, path = hold(open_and_save, "write_project"), tmp_path / "a.mineplan"
     opened.answer(path)
     opened.press("save", wait=False)
     gate.wait_for()
@@ -213,7 +213,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(edited, m
     guard = CrashGuard(window, folder, window.autosave.save_now)
     try:
         with monkeypatch.context() as patch:
-            patch.setattr(runner, "run_scenario", fault)
+            patch.setattr(scenario_runner, "run_scenario", fault)
             for _ in range(2):  # one dialog at a time
                 window.runner.run_current() if place == "worker" else QTimer.singleShot(0, fault)
                 edited.settle()

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QApplication, QLineEdit
 
 from mineplan_gui.app import window as window_module
 from mineplan_gui.app.preferences import Preferences
-from mineplan_gui.app.settings.help_area import HelpArea
-from mineplan_gui.figures.look import Dig
-from mineplan_gui.model.editing import with_values
+from mineplan_gui.app.settings.widgets import HelpArea
+from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.settings.editing import with_values
 from tests.app.driving import NO_3D, PRICE, wait_until
 from tests.planning.building import deposit, study_of
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from mineplan_gui import run_study
-from mineplan_gui.app import runner
-from mineplan_gui.app.panels.tables_panel import TABS
-from mineplan_gui.planning import run
+from mineplan_gui.app import scenario_runner
+from mineplan_gui.app.panels.tables import TABS
+from mineplan_gui.planning import both_designs
 from tests.app.driving import PRICE, SETTINGS, wait_until
 from tests.planning.building import deposit, model_of
 from tests.planning.on_disk import saved
@@ -92,8 +92,8 @@ def test_rerun_on_change_cancels_the_superseded_run(solved, hold):
 
 def test_a_rerun_solves_only_what_the_change_affects(solved, monkeypatch):
     earlier = solved.result
-    monkeypatch.delattr(run, "solve_shells")
-    monkeypatch.delattr(runner, "read_source")
+    monkeypatch.delattr(both_designs, "solve_shells")
+    monkeypatch.delattr(scenario_runner, "read_source")
     solved.type("economics.discount_rate", "0")
     solved.press("run")
     design = solved.result.stochastic

@@ -1,7 +1,7 @@
 from mineplan_gui.app.pages.chart_page import PRESS_RUN
-from mineplan_gui.figures.look import Dig
-from mineplan_gui.figures.result_tables import NO_SCHEDULE
-from mineplan_gui.figures.schedule_tables import gap_sentence
+from mineplan_gui.figures.tables.results import NO_SCHEDULE
+from mineplan_gui.figures.tables.schedule import gap_sentence
+from mineplan_gui.figures.view_settings import Dig
 from tests.app.driving import SETTINGS
 from tests.planning.building import deposit, merged
 from tests.planning.on_disk import saved

@@ -21,27 +21,26 @@ from PySide6.QtWidgets import (
 )
 from pytestqt.qtbot import QtBot
 
-from mineplan_gui.app.settings import edits
-from mineplan_gui.app.settings.dialog import CommandDialog
-from mineplan_gui.app.settings.help_area import HelpArea
-from mineplan_gui.app.settings.numbers import parse_number
+from mineplan_gui.app.settings import study_edits
+from mineplan_gui.app.settings.command_dialog import CommandDialog
+from mineplan_gui.app.settings.entry_parsing import parse, parse_number
 from mineplan_gui.app.settings.panel import SettingsPanel
-from mineplan_gui.app.settings.parsing import parse
 from mineplan_gui.app.settings.rows import CutOffRow, HeadingRow
+from mineplan_gui.app.settings.widgets import HelpArea
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import DecimalMark, field_spec, number_text, value_text
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.model.fields import Number, Section, setting
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.phases import Phases
-from mineplan_gui.model.price_paths import FOR_SIMULATING
-from mineplan_gui.model.slopes import Slopes, Zone
-from mineplan_gui.model.source import ModelSettings
-from mineplan_gui.model.study import ScheduleSettings, Shells, Study
-from mineplan_gui.model.validation import subsection, validated
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.fields import Number, Section, setting
+from mineplan_gui.settings.phases import Phases
+from mineplan_gui.settings.price_paths import FOR_SIMULATING
+from mineplan_gui.settings.schema import DecimalMark, field_spec, number_text, value_text
+from mineplan_gui.settings.slopes import Slopes, Zone
+from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
+from mineplan_gui.settings.validation import subsection, validated
 
 EXAMPLE = read_study(EXAMPLE_STUDY)
 VALUES = validated(Study, {"model": {"path": "values.txt", "value": 1}})
@@ -209,9 +208,9 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
 
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
-    whole, paths = edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
+    whole, paths = study_edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
     sold = {"grade_unit": "%", "price": 1.0, "price_unit": "t"}
-    whole = edits.add_element(whole, "cu", "cu", sold, {})
+    whole = study_edits.add_element(whole, "cu", "cu", sold, {})
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key == "model.value" else whole

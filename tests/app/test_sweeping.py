@@ -7,11 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.sweeping.variation_list import typed_values
+from mineplan_gui.app.sweeps.variation_list import typed_values
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.variations import setting_named
-from mineplan_gui.planning import cluster
-from mineplan_gui.planning import run as running
+from mineplan_gui.parallel import dask_cluster
+from mineplan_gui.planning import both_designs as running
+from mineplan_gui.project.sweeps.variations import setting_named
 from tests.app.driving import PRICE, rows_of, wait_until
 from tests.planning.building import deposit, study_of
 
@@ -114,7 +114,7 @@ def test_the_cluster_is_a_preference_that_sweeps_and_analyses_use(opened, monkey
         asked.append(address)
         raise InputError("No scheduler answers.")
 
-    monkeypatch.setattr(cluster, "_client_for", unreachable)
+    monkeypatch.setattr(dask_cluster, "_client_for", unreachable)
     with socket.socket() as unheard:
         unheard.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"

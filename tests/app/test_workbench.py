@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QDialog
 
 from mineplan_gui import run_study
-from mineplan_gui.figures.look import Dig
+from mineplan_gui.figures.view_settings import Dig
 from tests.app.driving import LEFT, NO_3D, PRICE, SETTINGS, rows_of
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved

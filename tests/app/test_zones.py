@@ -4,7 +4,7 @@ import ezdxf
 import pytest
 
 from mineplan_gui import run_study
-from mineplan_gui.app.settings.dialog import CommandDialog
+from mineplan_gui.app.settings.command_dialog import CommandDialog
 
 POLYGONS = "slopes.no_mining.polygons"
 

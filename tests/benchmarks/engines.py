@@ -10,8 +10,8 @@ from models import PERCENTAGES, REAL, SLOPE, load, race
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver, quick_engine
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
 
 
 def compare(grid, size, runs):

@@ -15,9 +15,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning.risk.cross_validation import FIGURES, Gain, deal
 from mineplan_gui.planning.risk.folds import run_trials
-from mineplan_gui.planning.tasks import Threads
 from mineplan_gui.progress import Progress
 from tests.planning.building import model_of, study_of
 

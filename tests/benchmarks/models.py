@@ -10,7 +10,7 @@ from scipy import ndimage
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.slope_pattern import slope_pattern
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 REAL = ["copper", "copper-pipe", "mclaughlin"]

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning.phases.widths import narrow_tonnes, square_of
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.phases.mining_width import narrow_tonnes, square_of
 from mineplan_gui.progress import Progress
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"

@@ -15,10 +15,10 @@ from dataclasses import replace
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
-from mineplan_gui.formats.opening import project_for
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning.risk.own_pits import own_pits
-from mineplan_gui.planning.tasks import Threads
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.opening import project_for
 from tests.benchmarks.study import MCLAUGHLIN, MODELS
 from tests.planning.building import study_of
 from tests.shared_data import SHARED

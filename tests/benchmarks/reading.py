@@ -35,9 +35,9 @@ def write_model(path, count):
 def measure(reader, path):
     """In a fresh process, so that no reader inherits another's memory."""
     from mineplan_gui.formats.model_file import read_model
-    from mineplan_gui.formats.tables.reading import read_table
-    from mineplan_gui.model.source import ModelSettings
+    from mineplan_gui.formats.tables.format_detection import read_table
     from mineplan_gui.progress import Progress
+    from mineplan_gui.settings.block_model import ModelSettings
 
     settings = ModelSettings(path=path.name, grades={"au": "au_*"}, density=2.7)
     read = {

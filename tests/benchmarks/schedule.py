@@ -14,7 +14,7 @@ import numpy as np
 
 from mineplan_gui import run_study
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.planning.accounting import design_from_phases
+from mineplan_gui.planning.phases.design import design_from_phases
 from mineplan_gui.progress import Progress
 
 

@@ -18,7 +18,7 @@ from scipy.ndimage import zoom
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.both_designs import plan
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, planned, study_of
 from tests.shared_data import SHARED
@@ -57,7 +57,7 @@ def mclaughlin(realizations):
     """Its paying blocks' values, scattered."""
     from dataclasses import replace
 
-    from mineplan_gui.formats.opening import project_for
+    from mineplan_gui.project.opening import project_for
 
     model = project_for(MCLAUGHLIN, Progress()).sources[0].model
     pays = np.flatnonzero(model.values[0] > 0)

@@ -20,13 +20,13 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
 from mineplan_gui.app.opengl_probe import ask_for_modern_opengl
-from mineplan_gui.app.pages import scene_page
+from mineplan_gui.app.pages import view_3d
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.start import share_the_interpreter
 from mineplan_gui.app.widgets.scene_view import SceneView
 from mineplan_gui.app.window import Window
-from mineplan_gui.figures.look import Dig
-from mineplan_gui.model.editing import with_values
+from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.settings.editing import with_values
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 CANCEL_AT = (0.05, 0.2, 0.35, 0.5, 0.65, 0.8)
@@ -52,7 +52,7 @@ def timed(owner, name):
 
 
 PAINTS = timed(SceneView, "paintGL")
-BUILDS, HANDOVERS = timed(scene_page, "build_scenes"), timed(SceneView, "show_scenes")
+BUILDS, HANDOVERS = timed(view_3d, "build_scenes"), timed(SceneView, "show_scenes")
 
 
 def watch(action, is_done):

@@ -10,10 +10,10 @@ import numpy as np
 from models import SLOPE, load, race, smooth_field
 
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import zoned_slope_breaches
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.slope_audit import zoned_slope_breaches
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
 
 
 def layouts(shape):

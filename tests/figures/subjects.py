@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from mineplan_gui.figures.look import Subject
+from mineplan_gui.figures.view_settings import Subject
 from tests.planning.building import deposit, merged, model_of, planned
 
 SCHEDULED = {

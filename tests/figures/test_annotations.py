@@ -3,14 +3,14 @@
 import pytest
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
-from mineplan_gui.figures.look import Cut, Layer, Look
-from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.figures.picture_cache import Memo
 from mineplan_gui.figures.scene.annotations import Annotator, framed
-from mineplan_gui.figures.scene.building import build_scene
+from mineplan_gui.figures.scene.meshes import build_scene
 from mineplan_gui.figures.scene.overlay import Overlay
-from mineplan_gui.model.camera import STANDARD_VIEWS, Camera
+from mineplan_gui.figures.view_settings import Cut, Layer, Look
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import STANDARD_VIEWS, Camera
 from tests.figures.subjects import AWKWARD_NAME, EDGE_CASES, subject_of
 
 SIZE = (800, 600)

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mineplan_gui.figures.attributes import attribute_of
-from mineplan_gui.figures.block import block_facts
-from mineplan_gui.figures.look import Colouring, Look, Subject
-from mineplan_gui.figures.memo import Memo
+from mineplan_gui.figures.block_colouring import attribute_of
+from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.palette import ramp_colours
-from mineplan_gui.figures.slicing import Slice
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.section_slices import Slice
+from mineplan_gui.figures.view_settings import Colouring, Look, Subject
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import grades_of, subject_of, values_of

@@ -2,17 +2,17 @@ import numpy as np
 import pytest
 from matplotlib.text import Text
 
-from mineplan_gui.figures.attributes import attribute_of, grade_colouring
-from mineplan_gui.figures.block import BlockHistogram
+from mineplan_gui.figures.block_colouring import attribute_of, grade_colouring
+from mineplan_gui.figures.block_details import BlockHistogram
 from mineplan_gui.figures.charts.canvas import drawn, render
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
-from mineplan_gui.figures.charts.risk import RiskProfiles
+from mineplan_gui.figures.charts.risk_profiles import RiskProfiles
 from mineplan_gui.figures.charts.section import Sections
-from mineplan_gui.figures.look import Dig, Look, Subject
-from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import DARK, LIGHT
-from mineplan_gui.figures.slicing import Slice
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.section_slices import Slice
+from mineplan_gui.figures.view_settings import Dig, Look, Subject
 from mineplan_gui.planning.result import DESIGNS
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import AWKWARD_NAME, EDGE_CASES, grades_of, subject_of, values_of

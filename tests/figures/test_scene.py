@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
-from mineplan_gui.figures.attributes import colourings
-from mineplan_gui.figures.look import Colouring, Cut, Dig, Layer, Look, Subject
-from mineplan_gui.figures.memo import Memo
+from mineplan_gui.figures.block_colouring import colourings
 from mineplan_gui.figures.palette import DESIGN_COLOURS
-from mineplan_gui.figures.scene.building import build_difference, build_scene, build_scenes
-from mineplan_gui.figures.scene.faces import OUTSIDE, outer_faces
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.scene.block_faces import OUTSIDE, outer_faces
+from mineplan_gui.figures.scene.meshes import build_difference, build_scene, build_scenes
+from mineplan_gui.figures.view_settings import Colouring, Cut, Dig, Layer, Look, Subject
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import EDGE_CASES, subject_of

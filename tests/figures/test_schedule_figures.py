@@ -6,14 +6,14 @@ from matplotlib.colors import to_hex
 
 from mineplan_gui.figures.charts.canvas import drawn, render
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
-from mineplan_gui.figures.look import Dig, Subject
 from mineplan_gui.figures.palette import LIGHT, phase_colour
-from mineplan_gui.figures.schedule_tables import (
+from mineplan_gui.figures.tables.schedule import (
     feed_table,
     gap_sentence,
     movement_table,
     timetable_table,
 )
+from mineplan_gui.figures.view_settings import Dig, Subject
 from tests.figures.subjects import subject_of
 from tests.planning.building import deposit, planned
 

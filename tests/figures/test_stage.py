@@ -7,14 +7,14 @@ import pytest
 from vtkmodules.vtkRenderingCore import vtkRenderer, vtkTextActor
 from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
 
-from mineplan_gui.figures.look import Dig, Look
-from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import LIGHT
+from mineplan_gui.figures.picture_cache import Memo
 from mineplan_gui.figures.scene.annotations import framed
-from mineplan_gui.figures.scene.building import build_scenes
-from mineplan_gui.figures.scene.stage import Stage
-from mineplan_gui.model.camera import Camera
+from mineplan_gui.figures.scene.meshes import build_scenes
+from mineplan_gui.figures.scene.vtk_display import Stage
+from mineplan_gui.figures.view_settings import Dig, Look
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import Camera
 from tests.figures.subjects import subject_of
 
 SIDE = 400

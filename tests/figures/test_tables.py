@@ -9,19 +9,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mineplan_gui.figures.findings import comparison_table, comparison_text, findings
-from mineplan_gui.figures.look import Dig
-from mineplan_gui.figures.result_tables import (
+from mineplan_gui.figures.tables.results import (
     STATISTICS,
     bench_table,
     period_table,
     phase_table,
     shell_table,
 )
-from mineplan_gui.figures.scenario_table import scenario_table
-from mineplan_gui.figures.table import PLAIN, RATIO, Column, Table, Unit, readable, unit_for
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.figures.tables.scenarios import scenario_table
+from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, readable, unit_for
+from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning.result import DESIGNS, Spread
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Scenario
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, grades_of, result_of, values_of
 from tests.planning.building import merged, planned, study_of
 

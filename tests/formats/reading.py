@@ -6,9 +6,9 @@ import pytest
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.model.source import ModelSettings
-from mineplan_gui.model.validation import validated
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.validation import validated
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 

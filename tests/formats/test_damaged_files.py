@@ -11,9 +11,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.opening import project_for
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.opening import project_for
 from tests.formats.reading import SAMPLES, read
 from tests.formats.tables import writing
 

@@ -4,7 +4,7 @@ import re
 import numpy as np
 import pytest
 
-from mineplan_gui.formats.tables import delimited
+from mineplan_gui.formats.tables import delimited_parser
 from tests.formats.reading import SAMPLES, as_csv, box, read, refusal
 
 TEXT = (SAMPLES / "blocks.csv").read_text()
@@ -109,7 +109,7 @@ def test_a_column_that_turns_to_text_far_down(tmp_path):
     ],
 )
 def test_a_bad_row_is_named_by_line(tmp_path, monkeypatch, chunk_bytes, position, ending, says):
-    monkeypatch.setattr(delimited, "_CHUNK_BYTES", chunk_bytes)
+    monkeypatch.setattr(delimited_parser, "_CHUNK_BYTES", chunk_bytes)
     rows = [
         f'{x},{y},{z},{au},"two\nlines"' if au == 5 else f"{x},{y},{z},1,a" for x, y, z, au in box()
     ]

@@ -2,8 +2,8 @@ import pytest
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.opening import project_for
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.opening import project_for
 from tests.formats.reading import SAMPLES, as_csv, box
 from tests.shared_data import shared_file
 

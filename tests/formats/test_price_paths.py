@@ -2,10 +2,10 @@ import pytest
 import xlsxwriter
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.price_paths import read_price_paths
+from mineplan_gui.formats.price_path_file import read_price_paths
 from mineplan_gui.formats.study_file import read_study, write_study
-from mineplan_gui.model.price_paths import PricePaths
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.price_paths import PricePaths
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mineplan_gui
-from mineplan_gui.formats import results
+from mineplan_gui.formats import result_files
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, planned
 from tests.planning.on_disk import read_table, run, saved
@@ -93,8 +93,8 @@ def test_the_manual_names_every_column(out, summary):
 
 
 def test_without_a_schedule_the_headings_stay(out, summary, tmp_path):
-    results.write_results(planned(MODEL), tmp_path, Progress())
-    assert {path.name for path in tmp_path.iterdir()} == set(results.RESULT_FILES)
+    result_files.write_results(planned(MODEL), tmp_path, Progress())
+    assert {path.name for path in tmp_path.iterdir()} == set(result_files.RESULT_FILES)
     heading = (out / "periods.csv").read_text().splitlines()[0]
     assert (tmp_path / "periods.csv").read_text().splitlines() == [heading]
     phases = read_table(tmp_path / "phases.csv", "stochastic")
@@ -103,13 +103,13 @@ def test_without_a_schedule_the_headings_stay(out, summary, tmp_path):
 
 def test_blocks_written_in_pieces_are_the_same(tmp_path, monkeypatch):
     result = planned(MODEL)
-    results.write_results(result, tmp_path / "whole", Progress())
-    monkeypatch.setattr(results, "_CELLS_AT_ONCE", 7)
-    results.write_results(result, tmp_path / "pieces", Progress())
+    result_files.write_results(result, tmp_path / "whole", Progress())
+    monkeypatch.setattr(result_files, "_CELLS_AT_ONCE", 7)
+    result_files.write_results(result, tmp_path / "pieces", Progress())
     whole, pieces = ((tmp_path / name / "blocks.csv").read_bytes() for name in ("whole", "pieces"))
     assert whole == pieces
 
 
 def test_an_element_in_another_alphabet_keeps_its_name(tmp_path):
-    results.write_results(planned(deposit(elements=["золото"])), tmp_path, Progress())
+    result_files.write_results(planned(deposit(elements=["золото"])), tmp_path, Progress())
     assert "metal_золото_mean" in read_table(tmp_path / "phases.csv")

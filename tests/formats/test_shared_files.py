@@ -8,9 +8,9 @@ import omf
 import pandas as pd
 import pytest
 
-from mineplan_gui.formats.inspection import inspect_file
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.inspection import inspect_file
 from tests.formats.reading import read, refusal
 from tests.shared_data import shared_file
 

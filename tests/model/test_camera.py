@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from vtkmodules.vtkRenderingCore import vtkCamera
 
-from mineplan_gui.model.camera import FIELD_OF_VIEW_DEGREES, STANDARD_VIEWS, Camera
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.project.camera import FIELD_OF_VIEW_DEGREES, STANDARD_VIEWS, Camera
 
 FOCUS = (5e5, 7e6, 300.0)
 cameras = st.builds(

@@ -3,9 +3,9 @@ from pathlib import Path
 
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.model.describing import Setting, described
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.validation import validated
+from mineplan_gui.settings.schema import Setting, described
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import validated
 
 DOCS = Path(__file__).parents[2] / "docs"
 

@@ -1,8 +1,8 @@
 import pytest
 
-from mineplan_gui.formats.inspection import inspect_file
-from mineplan_gui.model.doubts import unit_doubts
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.inspection import inspect_file
+from mineplan_gui.settings.unit_checks import unit_doubts
 from tests.formats.reading import as_csv, box
 from tests.planning.building import deposit, study_of
 

@@ -8,10 +8,10 @@ import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.validation import validated
-from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import validated
 
 
 def model_of(

@@ -9,15 +9,15 @@ import numpy as np
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import comparison_text, findings
-from mineplan_gui.figures.risk.topics import answers
-from mineplan_gui.planning.checks import check_result
-from mineplan_gui.planning.risk.bridge import bridge
-from mineplan_gui.planning.risk.running import run_scenario
-from mineplan_gui.planning.schedule import Calendar
-from mineplan_gui.planning.stochastic import solve_pit
-from mineplan_gui.planning.zoning import slope_zones
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.planning.phases.tonnage_targets import solve_pit
+from mineplan_gui.planning.pit.constraints import slope_zones
+from mineplan_gui.planning.risk.waterfall import bridge
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.reference import cone_arcs
+from mineplan_gui.solver.networkx_reference import cone_arcs
 from tests.formats.project.making import assert_same, project_of, reopened
 from tests.planning import plainly
 from tests.planning.building import deposit, merged, study_of

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.planning.checks import check_result
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import closures
 from tests.planning.building import deposit, model_of, planned

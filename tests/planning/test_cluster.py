@@ -16,9 +16,9 @@ from distributed import Client
 from mineplan_gui.api import run_study_file, sweep_study_file
 from mineplan_gui.cli import main
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.planning import cluster as clustering
-from mineplan_gui.planning.cluster import Cluster
-from mineplan_gui.planning.tasks import Threads
+from mineplan_gui.parallel import dask_cluster as clustering
+from mineplan_gui.parallel.dask_cluster import Cluster
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import SCHEDULED
 from tests.planning import remote_tasks

@@ -137,7 +137,7 @@ def test_block_values_take_no_costs_but_do_take_capital():
 
 
 def test_all_of_them_together_pass_the_check():
-    from mineplan_gui.planning.checks import check_result
+    from mineplan_gui.planning.verification import check_result
     from mineplan_gui.progress import Progress
 
     economics = {"royalty": 0.05, "dilution": 0.1, "depth_cost": 0.2, "bench_discount": 0.03}

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 from matplotlib.path import Path
 from matplotlib.transforms import Bbox
 
+from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.footprints import covered_columns
 
 GRID = Grid((500.0, 5846925.0, 0.0), (10.0, 20.0, 5.0), (7, 5, 1), 30.0)
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import Cancelled
+from mineplan_gui.planning.both_designs import COMPILING, plan
 from mineplan_gui.planning.comparison import Pair, npv_contest, value_contest
-from mineplan_gui.planning.run import COMPILING, plan
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from tests.planning.building import deposit, merged, model_of, planned, study_of
@@ -84,7 +84,7 @@ def test_phases_that_follow_the_schedule_are_reused_only_with_it(searched, monke
         fresh = plan(model, study, Progress())
         assert contents(plan(model, study, Progress(), first)) == contents(fresh)
     assert contents(plan(model, first.study, Progress(), fresh)) == contents(first)
-    monkeypatch.delattr("mineplan_gui.planning.stochastic.solve_phases")
+    monkeypatch.delattr("mineplan_gui.planning.phases.tonnage_targets.solve_phases")
     assert contents(plan(model, first.study, Progress(), first)) == contents(first)
 
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.planning.accounting import design_from_phases
-from mineplan_gui.planning.run import plan
-from mineplan_gui.planning.scheduling import highs, needs, search
+from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.phases.design import design_from_phases
+from mineplan_gui.planning.schedule.optimiser import bench_precedence, highs_solver, search
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of, planned, study_of
 from tests.planning.strategies import studies
@@ -141,7 +141,7 @@ def test_a_richer_later_phase_goes_first_as_far_as_it_may(limits, cash):
 
 
 def test_a_grid_too_large_to_trace_keeps_the_phases_level_at_most(monkeypatch):
-    monkeypatch.setattr(needs, "_MOST_CELLS_TRACED", 0)
+    monkeypatch.setattr(bench_precedence, "_MOST_CELLS_TRACED", 0)
     design = design_of(*TWO_COLUMNS, mining_capacity=1000)
     assert design.periods.cash.mean == pytest.approx([100, 10, 200, 20])
 
@@ -226,7 +226,7 @@ def test_a_solver_that_does_not_answer_is_left_behind(plain, monkeypatch, by_can
             progress.cancel()
         release.wait(60)
 
-    monkeypatch.setattr(highs, "_run", deaf)
+    monkeypatch.setattr(highs_solver, "_run", deaf)
     schedule = plain.study.schedule.model_copy(update={"method": "npv", "time_limit": 0.2})
     study, began = plain.study.model_copy(update={"schedule": schedule}), time.monotonic()
     try:

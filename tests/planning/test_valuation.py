@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
 from mineplan_gui.progress import Progress
 from tests.planning.building import model_of, study_of
 

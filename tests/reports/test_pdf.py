@@ -18,16 +18,16 @@ from pypdf import PdfReader
 from mineplan_gui import __version__, api
 from mineplan_gui.cli import main
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.figures.table import PLAIN, Column, Table
-from mineplan_gui.model.camera import Camera
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.validation import validated
-from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.pdf import story, write_report
-from mineplan_gui.reports.pdf.document import Document
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.reports.pdf import content_builder, write_report
+from mineplan_gui.reports.pdf.page_layout import Document
 from mineplan_gui.reports.pdf.styles import WIDTH
 from mineplan_gui.reports.pdf.tables import table_parts
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import validated
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, result_of
 from tests.planning.building import deposit, planned
 from tests.planning.on_disk import saved
@@ -39,7 +39,7 @@ NAMES = ["Tajo Ñandú, año 2", "Expansão São João", "Карьер «Сев�
 def quick(monkeypatch):
     monkeypatch.setenv("MINEPLAN_NO_3D", "1")
     blank = SimpleNamespace(pixels=np.zeros((2, 2, 4), np.uint8))
-    monkeypatch.setattr(story, "render", lambda *_: blank)
+    monkeypatch.setattr(content_builder, "render", lambda *_: blank)
 
 
 def project_of(result, names=("Synthetic",)):
@@ -132,7 +132,7 @@ def test_saved_viewpoints_are_drawn(tmp_path, quick, monkeypatch):
             bearings.append(shot.camera and shot.camera.bearing)
             yield np.zeros((2, 2, 3), np.uint8)
 
-    monkeypatch.setattr(story, "render_shots", render_shots)
+    monkeypatch.setattr(content_builder, "render_shots", render_shots)
     viewpoints = (Viewpoint("<i>Юг", Camera(bearing=181.0)),)
     reader = reported(replace(project_of(result_of("usual")), viewpoints=viewpoints), tmp_path)
     assert "viewpoint “<i>Юг”" in words(*reader.pages)
@@ -195,7 +195,7 @@ def test_any_table_fits_and_loses_no_number(width, length, text, repeats):
     labels = Column.of("Name", PLAIN, [text * repeats] + ["row"] * (length - 1))
     table = Table("Any", [labels, *(Column.of(text * repeats, PLAIN, row) for row in numbers)])
     assert all(part.wrap(WIDTH, 1e6)[0] == pytest.approx(WIDTH) for part in table_parts(table))
-    told, stream = story.Story(Progress()), io.BytesIO()
+    told, stream = content_builder.Story(Progress()), io.BytesIO()
     told.table(table)
     Document(stream, "Any", Progress()).write(list(told.flowables()))
     found = re.findall(r"1,0\d\d,\d\d\d", words(*PdfReader(stream).pages))

@@ -9,13 +9,13 @@ import psutil
 import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.figures.look import Cut, Look, Subject
-from mineplan_gui.figures.memo import Memo
-from mineplan_gui.figures.scene.building import build_scene
-from mineplan_gui.model.camera import Camera
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.scene.meshes import build_scene
+from mineplan_gui.figures.view_settings import Cut, Look, Subject
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.rendering import NoOpenGL, Shot, render_shots
-from mineplan_gui.reports.shots import packed, unpacked
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
+from mineplan_gui.reports.offscreen_3d_child import packed, unpacked
 from tests.planning.building import model_of, study_of
 
 # 40 m east by 20 m north, far from the origin.

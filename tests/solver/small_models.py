@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
 
 ENGINES = ("pseudoflow", "lg")
 

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 
 from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.slope_audit import slope_breaches
 from tests.solver.small_models import Slope, cone_matrix, models, shapes, slopes, solved_pit
 
 

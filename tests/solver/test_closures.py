@@ -10,7 +10,7 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.closures import Solver, quick_engine
-from mineplan_gui.solver.reference import reference_pit
+from mineplan_gui.solver.networkx_reference import reference_pit
 from tests.solver.small_models import (
     ENGINES,
     Slope,

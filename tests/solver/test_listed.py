@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.listed import Listed
-from mineplan_gui.solver.reference import reference_closure
+from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.networkx_reference import reference_closure
 from tests.solver.small_models import ENGINES, models, random_arcs, shapes
 
 

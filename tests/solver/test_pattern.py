@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given, settings
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.solver.pattern import slope_pattern
+from mineplan_gui.solver.slope_pattern import slope_pattern
 from tests.solver.small_models import (
     chained,
     cone_matrix,

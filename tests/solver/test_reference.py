@@ -6,7 +6,13 @@ import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.reference import SINK, SOURCE, cone_arcs, paper_graph, reference_pit
+from mineplan_gui.solver.networkx_reference import (
+    SINK,
+    SOURCE,
+    cone_arcs,
+    paper_graph,
+    reference_pit,
+)
 from tests.solver.small_models import Slope
 
 
@@ -46,5 +52,5 @@ def test_the_cut_itself_can_be_cancelled():
 
 
 def test_networkx_is_loaded_only_when_used():
-    code = "import sys, mineplan_gui.solver.reference; sys.exit('networkx' in sys.modules)"
+    code = "import sys, mineplan_gui.solver.networkx_reference; sys.exit('networkx' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

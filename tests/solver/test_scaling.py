@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.solver.scaling import to_weights
+from mineplan_gui.solver.integer_scaling import to_weights
 from tests.solver.small_models import ENGINES, Slope, solved_pit
 
 TOP = 2**63 - 1

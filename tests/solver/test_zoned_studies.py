@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.checks import check_result
-from mineplan_gui.planning.pit_solving import forbidden_cells
-from mineplan_gui.planning.zoning import slope_zones
+from mineplan_gui.planning.pit.constraints import forbidden_cells, slope_zones
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, model_of, planned, study_of
 

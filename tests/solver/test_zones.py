@@ -6,12 +6,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import zoned_slope_breaches
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.cones import Cones
-from mineplan_gui.solver.listed import Listed
-from mineplan_gui.solver.pattern import slope_pattern
-from mineplan_gui.solver.reference import cone_arcs
+from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.networkx_reference import cone_arcs
+from mineplan_gui.solver.slope_audit import zoned_slope_breaches
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
 from tests.solver.small_models import ENGINES, Slope, chained, cone_matrix, models, slopes
 
 

@@ -5,17 +5,19 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QVBoxLayout, QWidget
+
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.exporting.inputs import inputs_of
-from mineplan_gui.app.exporting.scenario_dialog import ScenarioDialog
+from mineplan_gui.app.widgets.controls import plain_label
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.figures.palette import layer_colour
 from mineplan_gui.planning.result import DesignName
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Scenario
 
 if TYPE_CHECKING:
     from mineplan_gui.app.window import Window
-
 _Writer = Callable[[Project, Sequence[Scenario], Path, Progress], object]
 
 
@@ -38,7 +40,7 @@ class Exports:
         self._of_scenarios("Export workbook", {".xlsx": "Excel workbook"}, write_workbook)
 
     def blocks(self) -> None:
-        from mineplan_gui.formats.exports.blocks import KINDS, write_blocks
+        from mineplan_gui.formats.exports.block_model import KINDS, write_blocks
 
         result = self._context.result
         if result and (path := self._destination("Export block model", "blocks", KINDS)):
@@ -46,15 +48,17 @@ class Exports:
 
     def surfaces(self, design: DesignName) -> None:
         from mineplan_gui.formats.exports.dxf import write_dxf
-        from mineplan_gui.formats.exports.surfaces import KINDS, write_surfaces
+        from mineplan_gui.formats.exports.obj_stl import KINDS, write_surfaces
 
         result, kinds = self._context.result, {".dxf": "DXF surfaces and bench outlines", **KINDS}
         if result and (path := self._destination(f"Export {design} surfaces", design, kinds)):
-            write = write_dxf if path.suffix.lower() == ".dxf" else write_surfaces
+            is_dxf = path.suffix.lower() == ".dxf"
+            write = partial(write_dxf, layer_colour) if is_dxf else write_surfaces
             self._context.export(path, partial(write, result, design, path))
 
     def results(self) -> None:
-        from mineplan_gui.formats.results import RESULT_FILES, check_destination, write_results
+        from mineplan_gui.formats.result_files import RESULT_FILES, check_destination, write_results
+        from mineplan_gui.project.input_files import inputs_of
 
         result, title = self._context.result, "Folder for the result files"
         folder = dialogs.folder_to_fill(self._window, title, self._context.preferences)
@@ -85,3 +89,36 @@ class Exports:
         assert self._context.project is not None
         name = f"{self._context.project.current.name}, {what}"
         return self._window.documents.choose_destination(title, name, kinds)
+
+
+class ScenarioDialog(QDialog):
+    def __init__(
+        self, parent: QWidget, title: str, project: Project, scenarios: Sequence[Scenario]
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self._scenarios, self.list = scenarios, QListWidget()
+        for place, scenario in enumerate(scenarios):
+            is_stale = project.status(scenario) == "stale"
+            self.list.addItem(scenario.name + " (out of date)" * is_stale)
+            is_wanted = not is_stale or scenario.id == project.current_id
+            state = Qt.CheckState.Checked if is_wanted else Qt.CheckState.Unchecked
+            self.list.item(place).setCheckState(state)
+        standard = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.list.itemChanged.connect(
+            lambda: self.buttons.button(standard.Ok).setEnabled(bool(self.chosen))
+        )
+        layout = QVBoxLayout(self)
+        for widget in (plain_label("Include these scenarios:"), self.list, self.buttons):
+            layout.addWidget(widget)
+
+    @property
+    def chosen(self) -> list[Scenario]:
+        return [
+            scenario
+            for place, scenario in enumerate(self._scenarios)
+            if self.list.item(place).checkState() == Qt.CheckState.Checked
+        ]

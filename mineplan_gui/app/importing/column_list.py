@@ -8,11 +8,11 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableWidget, QTableWidgetItem
 
 from mineplan_gui.app.widgets.controls import Choice, plain_tip
-from mineplan_gui.formats.importing.draft import ROLE_TITLES, Draft, Kind, Role
-from mineplan_gui.formats.importing.roles import element_in, realization_groups
-from mineplan_gui.formats.tables.table import Table
-from mineplan_gui.model.metals import METALS
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.model.typical_metals import METALS
 from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.project.importing.column_guesses import element_in, realization_groups
+from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Kind, Role
 
 _HEADINGS = ("Column", "Role", "Element", "Unit", "First values")
 _ROLE, _ELEMENT, _UNIT, _VALUES = 1, 2, 3, 4

@@ -5,35 +5,83 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, QTimer, Signal
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
+    QFrame,
     QHBoxLayout,
     QProgressBar,
     QPushButton,
+    QScrollArea,
     QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
+from mineplan_gui.app.background_worker import Worker
 from mineplan_gui.app.importing.column_list import ColumnList, field_text
-from mineplan_gui.app.importing.findings_pane import FindingsPane
 from mineplan_gui.app.importing.option_list import OptionList
-from mineplan_gui.app.settings.editor import Context
-from mineplan_gui.app.settings.inputs import Caption
-from mineplan_gui.app.widgets.controls import Choice, plain_entry, row
+from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.widgets import Caption
+from mineplan_gui.app.widgets.controls import Banner, Choice, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
-from mineplan_gui.app.worker import Worker
 from mineplan_gui.errors import InputError
-from mineplan_gui.figures.table import PLAIN, Column, Table
-from mineplan_gui.formats.importing.draft import Draft
-from mineplan_gui.formats.importing.files import first_draft, namesakes
-from mineplan_gui.formats.importing.preview import Preview, preview
-from mineplan_gui.formats.tables.parts import PartNeeded
+from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table
+from mineplan_gui.formats.tables.raw_table import PartNeeded
+from mineplan_gui.project.importing.draft_settings import Draft
+from mineplan_gui.project.importing.model_files import first_draft, namesakes
+from mineplan_gui.project.importing.preview import Preview, preview
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
+
+
+class FindingsPane(QScrollArea):
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.banner, self.facts = Banner(dismissable=False), plain_label(wrap=True)
+        self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.drop = QPushButton("Drop these rows")
+        self.totals = TableView()
+        self.totals.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setWidget(content := QWidget())
+        layout = QVBoxLayout(content)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.facts, self.banner):
+            layout.addWidget(widget)
+        layout.addWidget(self.drop, 0, Qt.AlignmentFlag.AlignLeft)
+        layout.addWidget(self.totals)
+        layout.addStretch(1)
+        self.drop.hide()
+        self.totals.hide()
+
+    def show_preview(self, tried: Preview) -> None:
+        error, project = tried.error, tried.project
+        self.drop.setVisible(bool(error and error.setting == "model.reading.stray_rows"))
+        self.facts.setVisible(project is not None)
+        totals = Table("Totals", [])
+        if error:
+            self.banner.tell(_located(error), is_error=True)
+        elif project:
+            model = project.sources[0].model
+            self.facts.setText("\n".join(model_sentences(model)))
+            totals = tally_table(model, project.current.study)
+            warnings = (*tried.draft.remarks, *tried.doubts, *model.warnings)
+            self.banner.tell("\n".join(warnings), is_error=False)
+            self.banner.setVisible(bool(warnings))
+        self.totals.show_table(totals)
+        self.totals.setVisible(totals.row_count > 0)
+        heading = self.totals.horizontalHeader().sizeHint().height()
+        self.totals.setFixedHeight(heading + self.totals.verticalHeader().length() + 2)
+
+
+def _located(error: InputError) -> str:
+    """Without the folder and the setting's key: the dialog shows both better."""
+    name = str(error.file or "").replace("\\", "/").rpartition("/")[2]
+    return str(InputError(error.cause, error.remedy, file=name, line=error.line))
 
 
 class ImportDialog(QDialog):
@@ -46,7 +94,9 @@ class ImportDialog(QDialog):
         self._worker, self._first = worker, paths[0]
         self.preview: Preview | None = None
         self._is_waiting_to_import = self._is_edited = False
-        self._fields = Context("," if self.locale().decimalPoint() == "," else ".", self._folder)
+        self._fields = EditorContext(
+            "," if self.locale().decimalPoint() == "," else ".", self._folder
+        )
 
         self._file_label = Caption(bold=True)
         self._namesakes = namesakes(paths[0]) if len(paths) == 1 else []

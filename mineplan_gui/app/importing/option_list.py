@@ -6,13 +6,13 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
-from mineplan_gui.app.settings.editor import Context
-from mineplan_gui.app.settings.outline import Heading
+from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.panel_contents import Heading
 from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.importing.draft import Draft
-from mineplan_gui.model.describing import Kind, Spec, specs
-from mineplan_gui.model.study import Study
+from mineplan_gui.project.importing.draft_settings import Draft
+from mineplan_gui.settings.schema import Kind, Spec, specs
+from mineplan_gui.settings.study import Study
 
 _GROUPS = {
     "Grid": "grid.size grid.count grid.origin grid.rotation grid.first_index grid.z_down",
@@ -25,7 +25,7 @@ _GROUPS = {
 class OptionList(QScrollArea):
     edited = Signal(object)  # a function from the draft to the edited draft
 
-    def __init__(self, draft: Draft, context: Context) -> None:
+    def __init__(self, draft: Draft, context: EditorContext) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -46,7 +46,7 @@ class OptionList(QScrollArea):
                 layout.addWidget(row)
         layout.addStretch(1)
 
-    def show_options(self, draft: Draft, context: Context) -> None:
+    def show_options(self, draft: Draft, context: EditorContext) -> None:
         self._draft, described = draft, _specs(draft)
         for key, row in self.rows.items():
             row.load(described[key], context, keep_entry=True)

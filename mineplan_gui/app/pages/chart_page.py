@@ -2,10 +2,10 @@
 
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from mineplan_gui.app.context import Context, Follower
+from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.widgets.chart_view import PictureView
 from mineplan_gui.app.widgets.controls import Choice, row
-from mineplan_gui.app.widgets.picture_view import PictureView
-from mineplan_gui.figures.look import Subject
+from mineplan_gui.figures.view_settings import Subject
 
 PRESS_RUN = "The pits appear here when a run (F5) has finished."
 NO_MODEL = "There is no block model to show yet."

@@ -12,12 +12,12 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from mineplan_gui.app.context import Context, Follower
-from mineplan_gui.app.runner import Runner
+from mineplan_gui.app.scenario_runner import Runner
+from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import action_button, plain_tip, row
 from mineplan_gui.app.widgets.icons import swatch
 from mineplan_gui.figures.findings import money_unit
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.project.scenarios import Project, Scenario
 
 _ID = Qt.ItemDataRole.UserRole
 _COLOURS = {"current": "#009E73", "stale": "#E69F00", "not run": "#9AA3AD"}

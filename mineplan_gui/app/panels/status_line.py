@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
-from mineplan_gui.app.context import Context
+from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import plain_label
 
 _POLL_MS = 60

@@ -9,18 +9,17 @@ from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings import wording
-from mineplan_gui.app.settings.commands import Command
-from mineplan_gui.app.settings.dialog import CommandDialog
-from mineplan_gui.app.settings.editor import Context
-from mineplan_gui.app.settings.help_area import HelpArea
-from mineplan_gui.app.settings.outline import (
+from mineplan_gui.app.settings.add_remove_commands import StudyCommand
+from mineplan_gui.app.settings.command_dialog import CommandDialog
+from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.panel_contents import (
     ELEMENTS,
     PROCESSES,
     Buttons,
-    CutOff,
+    CutOffItem,
     Heading,
-    Item,
     Note,
+    PanelItem,
     outline,
 )
 from mineplan_gui.app.settings.rows import (
@@ -30,12 +29,13 @@ from mineplan_gui.app.settings.rows import (
     FieldRow,
     HeadingRow,
     NoteRow,
-    Row,
+    PanelRow,
 )
-from mineplan_gui.app.settings.section import Section
+from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import (
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.schema import (
     FURTHER_ECONOMICS,
     ZONES,
     DecimalMark,
@@ -43,8 +43,7 @@ from mineplan_gui.model.describing import (
     Spec,
     section_title,
 )
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.model.study import Study
+from mineplan_gui.settings.study import Study
 
 _LAYOUT_DEPTH = 4
 _FOLDED = (FURTHER_ECONOMICS, ZONES, "Risk", "Model")
@@ -63,12 +62,12 @@ class SettingsPanel(QWidget):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._study: Study | None = None
-        self._context = Context()
+        self._context = EditorContext()
         self._facts = ""
-        self._rows: dict[Key, Row] = {}
-        self._sections: dict[str, Section] = {}
+        self._rows: dict[Key, PanelRow] = {}
+        self._sections: dict[str, FoldingSection] = {}
         self._wrong: set[Key] = set()
-        self._blamed: Row | None = None
+        self._blamed: PanelRow | None = None
         self._explained: Key | None = None
         self._loading = False
 
@@ -102,9 +101,9 @@ class SettingsPanel(QWidget):
         """Emits nothing. A study other than the one shown discards entries and flags."""
         mark: DecimalMark = "," if self.locale().decimalPoint() == "," else "."
         if model is None:
-            self._context, blocks = Context(mark, folder), 0
+            self._context, blocks = EditorContext(mark, folder), 0
         else:
-            self._context = Context(mark, folder, tuple(model.columns), model.grid)
+            self._context = EditorContext(mark, folder, tuple(model.columns), model.grid)
             blocks = int(np.count_nonzero(model.rock))
         self._facts = wording.model_facts(model, blocks, mark)
         is_echo = study == self._study
@@ -146,7 +145,7 @@ class SettingsPanel(QWidget):
             raise KeyError(key)
         return row.editor.control
 
-    def row(self, key: str) -> Row:
+    def row(self, key: str) -> PanelRow:
         return {".".join(parts): row for parts, row in self._rows.items()}[key]
 
     def _load(self, study: Study, *, keep_entries: bool, applied: Key | None = None) -> None:
@@ -182,13 +181,13 @@ class SettingsPanel(QWidget):
             return False
         return row is not None
 
-    def _section(self, title: str) -> Section:
+    def _section(self, title: str) -> FoldingSection:
         if title not in self._sections:
-            self._sections[title] = Section(title, expanded=title not in _FOLDED)
+            self._sections[title] = FoldingSection(title, expanded=title not in _FOLDED)
             self._column.insertWidget(self._column.count() - 1, self._sections[title])
         return self._sections[title]
 
-    def _make(self, item: Item) -> Row:
+    def _make(self, item: PanelItem) -> PanelRow:
         if isinstance(item, Spec):
             field = FieldRow(item, self._context)
             field.editor.entered.connect(partial(self._apply, item.key))
@@ -197,7 +196,7 @@ class SettingsPanel(QWidget):
             field.editor.typed.connect(self._show_cut_offs)
             field.editor.reverted.connect(self._show_cut_offs)
             return field
-        if isinstance(item, CutOff):
+        if isinstance(item, CutOffItem):
             return CutOffRow(item)
         if isinstance(item, Note):
             return NoteRow()
@@ -205,7 +204,7 @@ class SettingsPanel(QWidget):
         row.chosen.connect(self._run)
         return row
 
-    def _update(self, row: Row, item: Item, keep_entry: bool) -> None:
+    def _update(self, row: PanelRow, item: PanelItem, keep_entry: bool) -> None:
         match row, item:
             case FieldRow() as field, Spec() as spec:
                 field.load(spec, self._context, keep_entry=keep_entry)
@@ -266,7 +265,7 @@ class SettingsPanel(QWidget):
             return f"{error.advice} Change {other.editor.spec.label} first."
         return error.advice
 
-    def _run(self, command: Command) -> None:
+    def _run(self, command: StudyCommand) -> None:
         assert self._study is not None
         if command.questions:
             dialog = CommandDialog(command, self._study, self._context, self)

@@ -8,10 +8,10 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
 
-from mineplan_gui.app.settings.editor import Editor, Texts
-from mineplan_gui.app.settings.inputs import Caption, Choice, Line
-from mineplan_gui.app.settings.parsing import bounded, parse
-from mineplan_gui.model.describing import Kind, choice_text, name_text, number_text, value_text
+from mineplan_gui.app.settings.editor_base import Editor, Texts
+from mineplan_gui.app.settings.entry_parsing import bounded, parse
+from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField
+from mineplan_gui.settings.schema import Kind, choice_text, name_text, number_text, value_text
 
 
 def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
@@ -26,7 +26,7 @@ def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
 
 class TextEditor(Editor):
     def build(self) -> None:
-        self.line = self.watch(Line())
+        self.line = self.watch(UnitField())
         if self.spec.kind is Kind.NUMBERS:
             self.below = self.line
         else:
@@ -51,11 +51,11 @@ class TextEditor(Editor):
 
 class ColumnEditor(TextEditor):
     def build(self) -> None:
-        self.line = Line()
-        self.beside = self._list = self.watch(Choice())
+        self.line = UnitField()
+        self.beside = self._list = self.watch(DropDown())
         self._offered: tuple[str, ...] = ()
         self._list.setLineEdit(self.line)
-        self._list.setInsertPolicy(Choice.InsertPolicy.NoInsert)
+        self._list.setInsertPolicy(DropDown.InsertPolicy.NoInsert)
         # Completion would turn the column "au" into "au_ppm" unasked.
         self._list.setCompleter(None)  # type: ignore[arg-type]
         self._list.activated.connect(self.entered)
@@ -75,7 +75,7 @@ class ColumnEditor(TextEditor):
 
 class PathEditor(TextEditor):
     def build(self) -> None:
-        self.line = self.watch(Line())
+        self.line = self.watch(UnitField())
         browse = self.watch(QToolButton())
         browse.setText("Browse…")
         browse.clicked.connect(self._browse)
@@ -106,7 +106,7 @@ class CopiedFileEditor(PathEditor):
 
 class ChoiceEditor(Editor):
     def build(self) -> None:
-        self.beside = self._list = self.watch(Choice())
+        self.beside = self._list = self.watch(DropDown())
         self._values = (*[None] * self.spec.optional, *self.spec.choices)
         self._list.addItems([self._text(value) for value in self._values])
         self._list.activated.connect(self.entered)
@@ -149,7 +149,7 @@ class TripleEditor(Editor):
     """An empty box beside a filled one takes the loaded grid's number, which it shows in grey."""
 
     def build(self) -> None:
-        self.lines = [self.watch(Line()) for _ in "xyz"]
+        self.lines = [self.watch(UnitField()) for _ in "xyz"]
         self.below = side_by_side(self.lines)
 
     def texts(self) -> Texts:

@@ -16,13 +16,19 @@ from PySide6.QtWidgets import (
 )
 
 from mineplan_gui.app.settings import plain_editors
-from mineplan_gui.app.settings.editor import Context, Editor
-from mineplan_gui.app.settings.factor_editor import FactorEditor
-from mineplan_gui.app.settings.inputs import Caption, Paragraph, Problem, tooltip
-from mineplan_gui.app.settings.outline import Actions, Buttons, CutOff, Heading, Note
+from mineplan_gui.app.settings.editor_base import Editor, EditorContext
+from mineplan_gui.app.settings.panel_contents import (
+    Buttons,
+    CutOffItem,
+    Heading,
+    Note,
+    OfferedCommands,
+)
+from mineplan_gui.app.settings.revenue_factor_editor import FactorEditor
 from mineplan_gui.app.settings.slope_editor import SlopeEditor
+from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, tooltip
 from mineplan_gui.app.settings.wording import help_text, help_title, row_title
-from mineplan_gui.model.describing import Kind, Spec
+from mineplan_gui.settings.schema import Kind, Spec
 
 _EDITORS: dict[Kind, type[Editor]] = {
     Kind.CHOICE: plain_editors.ChoiceEditor,
@@ -40,12 +46,12 @@ _EDITORS: dict[Kind, type[Editor]] = {
 _CUT_OFF_HELP = "The grade at which this element alone pays for the process. Mining cost is sunk."
 
 
-class Row(QWidget):
+class PanelRow(QWidget):
     """A line of widgets, with room under it for a problem."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.problem = Problem()
+        self.problem = ProblemLabel()
         self.line = QHBoxLayout()
         self.line.setSpacing(4)
         self.column = QVBoxLayout(self)
@@ -69,8 +75,8 @@ class Row(QWidget):
         return list(self.findChildren(QAbstractButton))
 
 
-class FieldRow(Row):
-    def __init__(self, spec: Spec, context: Context) -> None:
+class FieldRow(PanelRow):
+    def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
         self.editor = _EDITORS.get(spec.kind, plain_editors.TextEditor)(spec, context)
         self.editor.setParent(self)
@@ -82,7 +88,7 @@ class FieldRow(Row):
             self.label.setContentsMargins(0, 3, 0, 0)
         self._describe()
 
-    def load(self, spec: Spec, context: Context, *, keep_entry: bool) -> None:
+    def load(self, spec: Spec, context: EditorContext, *, keep_entry: bool) -> None:
         editor = self.editor
         if (spec, context) != (editor.spec, editor.context) or (editor.pending and not keep_entry):
             editor.load(spec, context, keep_entry=keep_entry)
@@ -103,8 +109,8 @@ class FieldRow(Row):
         self.editor.control.setAccessibleName(help_title(spec))
 
 
-class CutOffRow(Row):
-    def __init__(self, item: CutOff) -> None:
+class CutOffRow(PanelRow):
+    def __init__(self, item: CutOffItem) -> None:
         super().__init__()
         self.item = item
         self.value = Caption(bold=True)
@@ -114,7 +120,7 @@ class CutOffRow(Row):
         self.setToolTip(tooltip(title, _CUT_OFF_HELP))
 
 
-class NoteRow(Row):
+class NoteRow(PanelRow):
     def __init__(self) -> None:
         super().__init__()
         self._text = Paragraph()
@@ -124,14 +130,14 @@ class NoteRow(Row):
         self._text.setText(item.text)
 
 
-class ActionRow(Row):
+class ActionRow(PanelRow):
     """A row that offers commands."""
 
     chosen = Signal(object)
 
     def __init__(self) -> None:
         super().__init__()
-        self.offered: Actions = ()
+        self.offered: OfferedCommands = ()
 
     def choose(self, index: int) -> None:
         self.chosen.emit(self.offered[index][1])

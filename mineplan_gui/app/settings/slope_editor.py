@@ -6,12 +6,12 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QToolButton, QVBoxLayout, QWidget
 
-from mineplan_gui.app.settings.editor import Editor, Texts
-from mineplan_gui.app.settings.inputs import Line, Paragraph
-from mineplan_gui.app.settings.parsing import bounded
+from mineplan_gui.app.settings.editor_base import Editor, Texts
+from mineplan_gui.app.settings.entry_parsing import bounded
 from mineplan_gui.app.settings.plain_editors import side_by_side
+from mineplan_gui.app.settings.widgets import Paragraph, UnitField
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.describing import Kind, Spec, number_text
+from mineplan_gui.settings.schema import Kind, Spec, number_text
 
 _AZIMUTH = Spec(("azimuth",), "Azimuth", Kind.NUMBER, unit="°", bounds=(("ge", 0), ("le", 360)))
 _BUTTON_WIDTH = 24
@@ -21,11 +21,11 @@ class SlopeEditor(Editor):
     """Its texts are one angle, or each row's azimuth and angle in turn."""
 
     def build(self) -> None:
-        self.beside = self._single = self.watch(Line())
+        self.beside = self._single = self.watch(UnitField())
         self._single.set_unit("°")
         self._varies = self.watch(QCheckBox("Vary by azimuth"))
         self._varies.clicked.connect(self._switch)
-        self._rows: list[tuple[Line, Line, QToolButton, QWidget]] = []
+        self._rows: list[tuple[UnitField, UnitField, QToolButton, QWidget]] = []
         self._row_count = 0
         self._add = self._button("+", "Add an azimuth")
         self._add.clicked.connect(self._add_row)
@@ -65,7 +65,7 @@ class SlopeEditor(Editor):
         self._single.put("" if count else texts[0])
 
     def parsed(self) -> Any:
-        def number(line: Line, spec: Spec) -> Any:
+        def number(line: UnitField, spec: Spec) -> Any:
             return self.read(line, bounded, spec, line.text(), self.context.mark)
 
         rows = self._rows[: self._row_count]
@@ -82,7 +82,7 @@ class SlopeEditor(Editor):
         return button
 
     def _make_row(self) -> None:
-        azimuth, angle = self.watch(Line()), self.watch(Line())
+        azimuth, angle = self.watch(UnitField()), self.watch(UnitField())
         remove = self._button("×", "Remove this azimuth")
         remove.clicked.connect(partial(self._remove_row, len(self._rows)))
         row = side_by_side([azimuth, angle, remove])

@@ -3,10 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
-from mineplan_gui.app.state.event import Event
-from mineplan_gui.app.state.workspace import Workspace
-from mineplan_gui.figures.attributes import colourings, grade_colouring
-from mineplan_gui.figures.look import (
+from mineplan_gui.app.state.workspace import Event, Workspace
+from mineplan_gui.figures.block_colouring import colourings, grade_colouring
+from mineplan_gui.figures.view_settings import (
     STEPPINGS,
     WAYS_TO_DIG,
     Colouring,
@@ -16,8 +15,8 @@ from mineplan_gui.figures.look import (
     Look,
     Subject,
 )
-from mineplan_gui.planning.project import Project
 from mineplan_gui.planning.result import DesignName
+from mineplan_gui.project.scenarios import Project
 
 Mode = Literal["single", "pair", "difference"]
 Preset = Literal["grades", "phases", "pit"]

@@ -1,20 +1,35 @@
 """The open project, its file, and the history of its edits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
-from mineplan_gui.app.settings.edits import remove_element, rename_element
-from mineplan_gui.app.state.event import Event
+from mineplan_gui.app.settings.study_edits import remove_element, rename_element
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.camera import Camera
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.validation import as_data, validated
-from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint, renamed
 from mineplan_gui.planning.result import Result
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import as_data, validated
 
 _UNDO_DEPTH = 500
 _SPARE_SOURCES = 1
+
+
+class Event:
+    def __init__(self) -> None:
+        self._listeners: list[Callable[[], object]] = []
+
+    def connect(self, listener: Callable[[], object]) -> None:
+        self._listeners.append(listener)
+
+    def disconnect_all(self) -> None:
+        self._listeners.clear()
+
+    def emit(self) -> None:
+        for listener in tuple(self._listeners):
+            listener()
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QFrame,
     QHBoxLayout,
     QLabel,
     QSlider,
@@ -18,7 +19,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mineplan_gui.app.settings.wording import with_labels
 from mineplan_gui.app.widgets.icons import icon
+
+_TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 
 
 class Choice(QComboBox):
@@ -162,3 +166,28 @@ def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (6, 3, 6, 3
         else:
             layout.addWidget(part, 3 * isinstance(part, QSlider))
     return layout
+
+
+class Banner(QFrame):
+    def __init__(self, *, dismissable: bool = True) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._label = plain_label(wrap=True)
+        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        buttons = [IconButton("close", "Dismiss", self.hide)] if dismissable else []
+        layout = row(self._label, *buttons, margins=(10, 4, 4, 4))
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.is_error = False
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._label.text()
+
+    def tell(self, text: str, *, is_error: bool) -> None:
+        self.is_error, tint = is_error, _TINTS[is_error]
+        style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
+        self.setStyleSheet(f"#banner {{ {style} }}")
+        self._label.setText(with_labels(text))
+        self.show()

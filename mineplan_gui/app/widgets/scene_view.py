@@ -10,9 +10,9 @@ from pyvistaqt import QtInteractor
 
 from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.figures.scene.annotations import framed
-from mineplan_gui.figures.scene.building import Scene
-from mineplan_gui.figures.scene.stage import Stage
-from mineplan_gui.model.camera import Camera
+from mineplan_gui.figures.scene.meshes import Scene
+from mineplan_gui.figures.scene.vtk_display import Stage
+from mineplan_gui.project.camera import Camera
 
 _DEGREES_PER_POINT = 0.4
 _ZOOM_PER_NOTCH = 1.2

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderVi
 
 from mineplan_gui.app.widgets.controls import plain_tip
 from mineplan_gui.app.widgets.icons import swatch
-from mineplan_gui.figures.table import Table
+from mineplan_gui.figures.tables.table import Table
 
 _Index = QModelIndex | QPersistentModelIndex
 _Role = Qt.ItemDataRole

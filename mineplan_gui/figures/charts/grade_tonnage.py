@@ -7,13 +7,13 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.cut_off import CutOff
-from mineplan_gui.figures.look import Dig, Subject
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.table import unit_for
+from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.figures.view_settings import Dig, Subject
+from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
 from mineplan_gui.planning.result import Spread
-from mineplan_gui.planning.valuation import ETYPE, Valuation
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.economics import CutOff
 
 _STEPS = 60
 

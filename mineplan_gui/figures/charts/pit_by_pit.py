@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.look import Dig
 from mineplan_gui.figures.palette import Ink, phase_colour, text_colour_on
-from mineplan_gui.figures.table import unit_for
+from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning.result import Result
 
 _ORE, _WASTE = "#C9A45C", "#9AA0A8"

@@ -14,11 +14,11 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.charts.risk import draw_spread
-from mineplan_gui.figures.look import Dig, Subject
+from mineplan_gui.figures.charts.risk_profiles import draw_spread
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
-from mineplan_gui.figures.schedule_tables import tonnes_by_phase
-from mineplan_gui.figures.table import Unit, unit_for
+from mineplan_gui.figures.tables.schedule import tonnes_by_phase
+from mineplan_gui.figures.tables.table import Unit, unit_for
+from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.planning.result import Accounts, Timetable
 
 _MOST_PHASES_KEYED = 24

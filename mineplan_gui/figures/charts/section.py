@@ -15,11 +15,11 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
-from mineplan_gui.figures.attributes import Attribute, Limits
+from mineplan_gui.figures.block_colouring import Attribute, Limits
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.look import Dig, Subject, confidence_at
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
-from mineplan_gui.figures.slicing import Slice
+from mineplan_gui.figures.section_slices import Slice
+from mineplan_gui.figures.view_settings import Dig, Subject, confidence_at
 
 _TINT = 0.22
 _KEY_INCHES = 1.0

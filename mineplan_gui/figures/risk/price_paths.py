@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.table import PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable, unit_for
 from mineplan_gui.planning.result import DESIGNS, Result
-from mineplan_gui.planning.risk.prices import PathValues, moving_elements
+from mineplan_gui.planning.risk.price_paths import PathValues, moving_elements
 
 _PERCENT = Unit("%", 1, 0.01)
 _DOUBTFUL = 3  # times the study's price, or its inverse

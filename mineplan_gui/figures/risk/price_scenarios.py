@@ -7,15 +7,15 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.findings import outcomes_named
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.risk.aims import outcomes_named
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
-from mineplan_gui.model.economics import Economics
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import DESIGNS, Result
-from mineplan_gui.planning.risk.appetite import mean_and_cvar
-from mineplan_gui.planning.risk.prices import PriceScenarios
+from mineplan_gui.planning.risk.mean_cvar_frontier import mean_and_cvar
+from mineplan_gui.planning.risk.price_paths import PriceScenarios
+from mineplan_gui.settings.economics import Economics
 
 _PERCENT = Unit("%", 0, 0.01)
 

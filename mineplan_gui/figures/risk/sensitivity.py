@@ -11,7 +11,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
 

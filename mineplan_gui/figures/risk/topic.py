@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mineplan_gui.figures.charts.canvas import Chart
-from mineplan_gui.figures.scene.building import Scene
-from mineplan_gui.figures.table import Table
-from mineplan_gui.model.describing import Key
-from mineplan_gui.model.study import Study
+from mineplan_gui.figures.scene.meshes import Scene
+from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.study import Study
 
 
 class View(NamedTuple):

@@ -7,13 +7,13 @@ from itertools import pairwise, product
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.look import Cut
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, ramp_colours
-from mineplan_gui.figures.scene.building import Legend, Scene
+from mineplan_gui.figures.scene.meshes import Legend, Scene
 from mineplan_gui.figures.scene.overlay import Overlay, text_width
-from mineplan_gui.figures.table import readable
-from mineplan_gui.model.camera import Camera
+from mineplan_gui.figures.tables.table import readable
+from mineplan_gui.figures.view_settings import Cut
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.project.camera import Camera
 
 _MARGIN = 10
 _ROW = 16

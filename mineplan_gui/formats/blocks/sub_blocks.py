@@ -1,4 +1,4 @@
-"""The parent grid of blocks that differ in size, and how each is shared among its parents."""
+"""Sub-blocks: their parent grid, and regularising them onto it."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats, Ints
-from mineplan_gui.formats.blocks import fitting
-from mineplan_gui.formats.blocks.points import Points
-from mineplan_gui.formats.blocks.spacing import roundest
-from mineplan_gui.formats.blocks.wording import listed, named_lines
-from mineplan_gui.formats.memory import require_memory
-from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.formats.blocks import grid_fitting
+from mineplan_gui.formats.blocks.block_spacing import roundest
+from mineplan_gui.formats.blocks.stray_rows import Points
+from mineplan_gui.formats.number_phrases import listed, named_lines
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.model.coded_columns import heaviest, holds_codes
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.source import GridSettings
+from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.settings.block_model import GridSettings
 
 # As shares of a parent: an edge this near a parent's is on it, and only rounding overfills so far.
 _EDGE_TOLERANCE = 0.005
@@ -39,15 +40,15 @@ class SubBlocks:
 def parent_grid(points: Points, frame: Grid, given: GridSettings) -> Grid:
     """For a `frame` that has the parents' size."""
     if not (given.origin and given.count):
-        planes = fitting.planes_of(points.axes, frame, frame.size)
+        planes = grid_fitting.planes_of(points.axes, frame, frame.size)
         # Thin sub-blocks put planes close together, which must not make a parent seem far.
         reach = [replace(along, least_gap=s) for along, s in zip(planes, frame.size, strict=True)]
-        points.drop_far(fitting.far_off(points.axes, frame, reach))
+        points.drop_far(grid_fitting.far_off(points.axes, frame, reach))
     grid = frame
     if not given.origin:
         lows, highs = _edges(points.axes, points.sizes, frame, snap=False)
         corner = np.array(list(map(_first_boundary, lows, highs))) * frame.size
-        noise = [min(r, 0.01) for r in fitting.roundings(points.axes, frame)]
+        noise = [min(r, 0.01) for r in grid_fitting.roundings(points.axes, frame)]
         x, y, z = map(roundest, frame.to_world(corner).tolist(), noise)
         grid = replace(frame, origin=(x, y, z))
     highs = _edges(points.axes, points.sizes, grid)[1]
@@ -122,8 +123,8 @@ def _edges(
     """Each row's low and high faces along each axis, in parents from the origin."""
     lows: list[Floats] = []
     highs: list[Floats] = []
-    origin, rounding = fitting.turned_origin(grid), fitting.roundings(centres, grid)
-    for axis, positions in enumerate(fitting.turned(centres, grid)):
+    origin, rounding = grid_fitting.turned_origin(grid), grid_fitting.roundings(centres, grid)
+    for axis, positions in enumerate(grid_fitting.turned(centres, grid)):
         middle = (positions - origin[axis]) / grid.size[axis]
         half = sizes[axis] / (2 * grid.size[axis])
         leeway = max(_EDGE_TOLERANCE, min(rounding[axis], 0.15) / grid.size[axis])
@@ -150,3 +151,53 @@ def _first_boundary(lows: Floats, highs: Floats) -> float:
 
     best = min(boundaries, key=cuts)
     return best - math.ceil(best - start - 2 * _EDGE_TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """Arrays run over `cells`. Each of `data` is [realization, block]."""
+
+    cells: Ints
+    tonnes: Floats
+    data: dict[str, Floats]
+    columns: dict[str, AnyArray]
+
+    def only(self, kept: Mask) -> "Blocks":
+        if kept.all():
+            return self
+        data = {key: array.compress(kept, axis=1) for key, array in self.data.items()}
+        columns = {name: column[kept] for name, column in self.columns.items()}
+        return Blocks(self.cells[kept], self.tonnes[kept], data, columns)
+
+
+def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bool) -> Blocks:
+    """The parents of the `solid` sub-blocks, which `blocks` are.
+
+    Data are `summed` (values, metal) or else, like the other columns of numbers, averaged by
+    tonnes. Text is that of the most tonnes.
+    """
+    shares = sub_blocks.shares[:, np.flatnonzero(solid)].tocsr()
+    has_rock = np.diff(shares.indptr) > 0
+    shares = shares[np.flatnonzero(has_rock)]
+    weights = shares.multiply(blocks.tonnes).tocsr()
+    tonnes = shares @ blocks.tonnes
+    data: dict[str, Floats] = {}
+    for key, array in blocks.data.items():
+        data[key] = np.empty((len(array), len(tonnes)))
+        for parents, own in zip(data[key], array, strict=True):
+            parents[:] = shares @ own if summed else per_tonne(weights @ own, tonnes)
+    pieces = weights.tocoo()
+    columns = {}
+    for name, column in blocks.columns.items():
+        if not holds_codes(column):
+            known = weights @ np.isfinite(column).astype(float)
+            mean = per_tonne(weights @ np.nan_to_num(column), known)
+            columns[name] = np.where(known > 0, mean, np.nan)
+        else:
+            columns[name] = heaviest(column[pieces.col], pieces.data, pieces.row, len(tonnes))
+    cells = sub_blocks.parents[has_rock]
+    return replace(blocks, cells=cells, tonnes=tonnes, data=data, columns=columns)
+
+
+def per_tonne(amounts: Floats, tonnes: Floats) -> Floats:
+    return amounts / np.where(tonnes > 1e-9, tonnes, np.inf)

@@ -1,22 +1,21 @@
 """What an exported block model says of each block."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
-from mineplan_gui.formats.tables.headings import AXES, CENTRES, SIZES, plain
+from mineplan_gui.formats.tables.known_headings import AXES, CENTRES, SIZES, plain
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.grid import Grid, round_coordinates
+from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.probability import ProbabilityPit
-from mineplan_gui.planning.valuation import ETYPE, Valuation
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
 
 # Per name, what gives the column for some rock cells: whole numbers, floats or text.
 BlockColumns = dict[str, Callable[[Ints], AnyArray]]
-
 PLACING = ("x", "y", "z", "dx", "dy", "dz")
 STAGE = "Writing the blocks"
 _CELLS_AT_ONCE = 200_000
@@ -26,6 +25,7 @@ _MISLEADING = {
     *(word for words in SIZES for word in words),
     *(f"{axis}morig" for axis in AXES),
 }
+_IN_AIR = {"f": np.nan, "U": ""}
 
 
 def block_columns(result: Result, progress: Progress) -> BlockColumns:
@@ -82,13 +82,8 @@ def coded(texts: AnyArray) -> tuple[list[str], Ints]:
     return labels[blanks:].tolist(), places - blanks
 
 
-def rounded(coordinates: Floats) -> Floats:
-    """To a millionth of the unit, which sheds the noise of the arithmetic and nothing else."""
-    return np.round(coordinates, 6) + 0.0
-
-
 def _centres(grid: Grid, axis: int, cells: Ints) -> Floats:
-    return rounded(grid.centres(cells)[:, axis])
+    return round_coordinates(grid.centres(cells)[:, axis])
 
 
 def _sizes(grid: Grid, axis: int, cells: Ints) -> Floats:
@@ -98,3 +93,21 @@ def _sizes(grid: Grid, axis: int, cells: Ints) -> Floats:
 def _of_listed(model: BlockModel, column: AnyArray, blank: float | str, cells: Ints) -> AnyArray:
     rows = model.rows(cells)
     return np.where(rows >= 0, column[rows], blank)
+
+
+def grid_columns(result: Result, progress: Progress) -> Iterator[tuple[str, AnyArray]]:
+    """One at a time, with an entry per cell. Air weighs nothing and has no other figures."""
+    model, columns = result.model, block_columns(result, progress)
+    batches = rock_batches(model)
+    names = [name for name in columns if name not in PLACING]
+    yield unused("is_rock", columns), model.rock.astype(np.uint8)
+    for place, name in enumerate(names):
+        parts = []
+        for done, cells in enumerate(batches):
+            progress.report(STAGE, (place + done / len(batches)) / len(names))
+            parts.append(columns[name](cells))
+        in_rock = np.concatenate(parts)
+        in_air = 0 if name == "tonnes" else _IN_AIR.get(in_rock.dtype.kind, 0)
+        per_cell = np.full(model.grid.cell_count, in_air, in_rock.dtype)
+        per_cell[model.rock] = in_rock
+        yield name, per_cell

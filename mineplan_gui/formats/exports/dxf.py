@@ -5,7 +5,7 @@ many to hold as objects, and ezdxf streams only R12, which has neither units nor
 """
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -13,14 +13,15 @@ from pathlib import Path
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.formats.atomic import replacing
-from mineplan_gui.formats.exports.colours import Colour, layer_colour
-from mineplan_gui.formats.exports.outlines import bench_outlines
-from mineplan_gui.formats.exports.pit_surface import Surface, design_surfaces
+from mineplan_gui.formats.atomic_write import replacing
+from mineplan_gui.geometry.bench_outlines import bench_outlines
+from mineplan_gui.geometry.pit_surface import Surface, design_surfaces
 from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.planning.result import DesignName, Result
 from mineplan_gui.progress import Progress
 
+# Red, green and blue for a phase, or with None for the ultimate pit.
+LayerColours = Callable[[int | None], tuple[int, ...]]
 _UNIT_CODES: dict[LengthUnit, int] = {"m": 6, "ft": 2}
 _ENTITIES = "  2\nENTITIES\n"
 
@@ -32,10 +33,12 @@ class _Outlines:
     rings: list[Floats]
 
 
-def write_dxf(result: Result, design_name: DesignName, path: Path, progress: Progress) -> None:
+def write_dxf(
+    colours: LayerColours, result: Result, design_name: DesignName, path: Path, progress: Progress
+) -> None:
     """A design that mines nothing gives an empty drawing."""
     grid, phase = result.model.grid, result.designs[design_name].phase
-    surfaces = design_surfaces(result, design_name, progress.part(0.0, 0.4))
+    surfaces = design_surfaces(result.model, phase, design_name, progress.part(0.0, 0.4))
     outlines = []
     for name, number, *_ in surfaces:
         if number:
@@ -43,7 +46,7 @@ def write_dxf(result: Result, design_name: DesignName, path: Path, progress: Pro
             rings = list(bench_outlines(phase == number, grid, progress))
             outlines.append(_Outlines(f"{name}_benches", number, rings))
     layers: list[Surface | _Outlines] = [*surfaces, *outlines]
-    before, after, first_handle = _frame(surfaces, outlines, grid.unit)
+    before, after, first_handle = _frame(surfaces, outlines, grid.unit, colours)
     handles = count(first_handle)
     with replacing(path) as stream:
         stream.write(before.encode())
@@ -57,7 +60,7 @@ def write_dxf(result: Result, design_name: DesignName, path: Path, progress: Pro
 
 
 def _frame(
-    surfaces: list[Surface], outlines: list[_Outlines], unit: LengthUnit
+    surfaces: list[Surface], outlines: list[_Outlines], unit: LengthUnit, colours: LayerColours
 ) -> tuple[str, str, int]:
     """The text before and after the entities, and the first of the handles kept for them."""
     from ezdxf.filemanagement import new  # Slow to import.
@@ -66,7 +69,7 @@ def _frame(
     drawing.header["$MEASUREMENT"] = int(unit == "m")
     layers: list[Surface | _Outlines] = [*surfaces, *outlines]
     for layer in layers:
-        red, green, blue = colour = layer_colour(layer.phase)
+        red, green, blue = colour = colours(layer.phase)
         drawing.layers.add(layer.name.upper(), color=_nearest_index(colour)).rgb = red, green, blue
     if surfaces:  # The drawing opens on the pit, however far that is from the origin.
         points = np.concatenate([surface.points for surface in surfaces])
@@ -83,7 +86,7 @@ def _frame(
     return before + _ENTITIES, after, first
 
 
-def _nearest_index(colour: Colour) -> int:
+def _nearest_index(colour: tuple[int, ...]) -> int:
     """For programs that know only AutoCAD's numbered colours."""
     from ezdxf.colors import aci2rgb
 

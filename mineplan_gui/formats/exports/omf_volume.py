@@ -8,8 +8,7 @@ from datetime import UTC, datetime
 from typing import Any, BinaryIO
 
 from mineplan_gui.arrays import AnyArray
-from mineplan_gui.formats.exports.block_columns import coded, is_text
-from mineplan_gui.formats.exports.block_grids import grid_columns
+from mineplan_gui.formats.exports.block_columns import coded, grid_columns, is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.tables.delimited import parse_rows, single_spaced
-from mineplan_gui.formats.tables.headings import CENTRES, find_axes
-from mineplan_gui.formats.tables.layout import Layout, split
-from mineplan_gui.formats.tables.numbers import is_missing, is_number
-from mineplan_gui.formats.tables.stated_grid import stated_grid
-from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.formats.tables.delimited_parser import parse_rows, single_spaced
+from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
+from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.text_layout import Layout, split
+from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid
 from mineplan_gui.progress import Progress
 
 _LINE_FEED, _SPACE = b"\n "

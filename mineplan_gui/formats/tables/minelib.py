@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.memory import require_memory
-from mineplan_gui.formats.tables import numbers
-from mineplan_gui.formats.tables.table import Table
-from mineplan_gui.formats.text import read_utf8
-from mineplan_gui.model.source import GridSettings
+from mineplan_gui.formats.tables import number_parsing
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.text_encoding import read_utf8
+from mineplan_gui.parallel.memory_check import require_memory
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import GridSettings
 
 _ASSUMED_SIZE = 10.0
 _CHUNK_BYTES = 1 << 22
@@ -88,7 +88,7 @@ class _Rows(NamedTuple):
     def numbers(self, fields: Any, widths: Ints | int = 1) -> Floats:
         """`fields` are `widths` from each row."""
         try:
-            found = numbers.as_floats(fields.cast(pa.float64()))
+            found = number_parsing.as_floats(fields.cast(pa.float64()))
             faults = np.flatnonzero(~np.isfinite(found)).tolist()
         except pa.ArrowInvalid:
             plain = pc.match_substring_regex(fields, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
@@ -192,10 +192,10 @@ def _blocks(
     faults = {}
     for position, parts in enumerate(zip(*others, strict=True), 4):
         column = pa.chunked_array(parts).take(order)
-        parsed = numbers.parse_numbers(column, ".", mark_is_given=True)
+        parsed = number_parsing.parse_numbers(column, ".", mark_is_given=True)
         if isinstance(parsed, tuple):
             faults[position] = parsed
-        fields.append(numbers.as_text(column) if isinstance(parsed, tuple) else parsed)
+        fields.append(number_parsing.as_text(column) if isinstance(parsed, tuple) else parsed)
     return line, fields, faults
 
 

@@ -17,14 +17,13 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.memory import require_memory
-from mineplan_gui.formats.packing import size_of
-from mineplan_gui.formats.tables.numbers import LONGEST_TEXT, NO_NUMBER
-from mineplan_gui.formats.tables.parts import choose_part
-from mineplan_gui.formats.tables.stated_grid import stated_grid, tilted
-from mineplan_gui.formats.tables.table import Table
-from mineplan_gui.model.source import Reading
+from mineplan_gui.formats.compression import size_of
+from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
+from mineplan_gui.formats.tables.raw_table import Table, choose_part
+from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilted
+from mineplan_gui.parallel.memory_check import require_memory
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import Reading
 
 OMF_MARK = b"\x84\x83\x82\x81"
 

@@ -9,11 +9,11 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.memory import require_memory
-from mineplan_gui.formats.tables.numbers import MARKS, as_floats, typed_columns
-from mineplan_gui.formats.tables.table import Table
-from mineplan_gui.model.source import Reading
+from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, typed_columns
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.parallel.memory_check import require_memory
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import Reading
 
 
 def read_parquet(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:

@@ -3,9 +3,9 @@
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING, Any, Self
 
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 if TYPE_CHECKING:
     from mineplan_gui.planning.result import Result

@@ -8,11 +8,11 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.study import Study
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.planning.risk.analysis import Analysis
-from mineplan_gui.planning.tasks import Workers
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 FIGURES = ("value", "npv")
 ENOUGH_REALIZATIONS = 10

@@ -7,14 +7,14 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.accounting import units_of
-from mineplan_gui.planning.ledger import Ledger
+from mineplan_gui.parallel.workers import Workers
+from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.phases.design import units_of
 from mineplan_gui.planning.result import DESIGNS, DesignName, Result
-from mineplan_gui.planning.run import plan
-from mineplan_gui.planning.schedule import Calendar, Slices
-from mineplan_gui.planning.tasks import Workers
+from mineplan_gui.planning.schedule.cash_flow import Ledger
+from mineplan_gui.planning.schedule.sequential import Calendar, Slices
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 Trial = tuple[Ints, Ints]  # the realizations to design on, and those to value on
 _MOST_COPIED_BYTES = 2e9

@@ -8,12 +8,12 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.slopes import Slopes
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.pit_solving import forbidden_cells, precedence_of
-from mineplan_gui.planning.tasks import Workers
-from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.parallel.workers import Workers
+from mineplan_gui.planning.economics.block_values import Valuation
+from mineplan_gui.planning.pit.constraints import forbidden_cells, precedence_of
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.slopes import Slopes
+from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.precedence import Precedence
 

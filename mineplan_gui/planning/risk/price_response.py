@@ -4,7 +4,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.compiling import in_place_kernel, inlined
+from mineplan_gui.solver.numba_kernels import in_place_kernel, inlined
 
 _OFFERS_AT_ONCE = 10_000_000
 _MOST_MOVES = 16  # for each offer; beyond that, sorting afresh is quicker

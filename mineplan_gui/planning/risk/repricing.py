@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.model.economics import Economics
-from mineplan_gui.planning.accounting import units_of
-from mineplan_gui.planning.ledger import Ledger
+from mineplan_gui.planning.economics.block_values import Valuation
+from mineplan_gui.planning.phases.design import units_of
 from mineplan_gui.planning.result import DesignName, Result
 from mineplan_gui.planning.risk.price_response import processing_margins
-from mineplan_gui.planning.schedule import Calendar, Slices, Units
-from mineplan_gui.planning.valuation import Valuation
+from mineplan_gui.planning.schedule.cash_flow import Ledger
+from mineplan_gui.planning.schedule.sequential import Calendar, Slices, Units
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.economics import Economics
 
 
 @dataclass(frozen=True, eq=False)

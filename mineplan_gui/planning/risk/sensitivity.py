@@ -11,14 +11,14 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.cases import Headline
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.result import DESIGNS, Result
 from mineplan_gui.planning.risk.analysis import Analysis
 from mineplan_gui.planning.risk.swings import DISCOUNT_RATE, SLOPE, Input, inputs_of
-from mineplan_gui.planning.tasks import Workers
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.sweeps.batches import Headline
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.study import Study
 
 STEPS = (-1.0, -0.5, 0.0, 0.5, 1.0)  # as shares of the swing
 BASE_STEP = STEPS.index(0.0)
@@ -105,8 +105,8 @@ class Sensitivity(Analysis):
 
 def _worths(model: BlockModel, trial: _Trial, progress: Progress) -> list[float] | str:
     """A task: each design's worth, or why there is none."""
-    from mineplan_gui.planning.accounting import design_from_phases  # these bring Numba
-    from mineplan_gui.planning.run import plan
+    from mineplan_gui.planning.both_designs import plan
+    from mineplan_gui.planning.phases.design import design_from_phases  # these bring Numba
 
     try:
         study = trial.input.moved(trial.study, trial.factor)

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.describing import Key, specs
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.model.slopes import FLATTEST_DEGREES
-from mineplan_gui.model.study import Study
-from mineplan_gui.planning.columns import column_named
+from mineplan_gui.model.coded_columns import column_named
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.schema import Key, specs
+from mineplan_gui.settings.slopes import FLATTEST_DEGREES
+from mineplan_gui.settings.study import Study
 
 MINING_COST, SLOPE, DISCOUNT_RATE = "Mining cost", "Slope angle", "Discount rate"
 _RANGES = {"Recovery": (0.0, 1.0), SLOPE: (FLATTEST_DEGREES, 90.0), DISCOUNT_RATE: (0.0, 0.99)}

@@ -1,5 +1,5 @@
 """The PDF report."""
 
-from mineplan_gui.reports.pdf.report import write_report
+from mineplan_gui.reports.pdf.outline import write_report
 
 __all__ = ["write_report"]

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
-from mineplan_gui.figures.look import Subject
-from mineplan_gui.figures.memo import Memo
-from mineplan_gui.planning.project import Project, Scenario, renamed
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.view_settings import Subject
 from mineplan_gui.planning.result import DesignName, Result
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Scenario, renamed
 
 # In the order of the comparison's columns.
 SIDE_BY_SIDE: tuple[DesignName, ...] = ("conventional", "stochastic")

@@ -11,7 +11,7 @@ from reportlab import platypus
 from reportlab.lib.colors import HexColor
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
-from mineplan_gui.figures.table import Column, Table
+from mineplan_gui.figures.tables.table import Column, Table
 from mineplan_gui.reports.pdf import styles
 from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
 

@@ -6,11 +6,11 @@ import pytest
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.findings import findings, money_unit
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.risk.frontier import FRONTIER
+from mineplan_gui.figures.risk.mean_cvar_frontier import FRONTIER
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
-from mineplan_gui.planning.risk.appetite import RiskFrontier
-from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.planning.risk.mean_cvar_frontier import RiskFrontier
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from tests.formats.project.making import project_of, reopened
 from tests.planning.building import deposit, model_of, planned

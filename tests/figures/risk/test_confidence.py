@@ -4,19 +4,19 @@ from functools import cache
 import numpy as np
 import pytest
 
-from mineplan_gui.figures.attributes import attribute_of
-from mineplan_gui.figures.block import block_facts
+from mineplan_gui.figures.block_colouring import attribute_of
+from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.charts.canvas import render
-from mineplan_gui.figures.look import Colouring, Dig, Look, Subject, showing
-from mineplan_gui.figures.memo import Memo
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.risk.confidence import CONFIDENCE
-from mineplan_gui.figures.risk.holding import HOLDING
-from mineplan_gui.figures.scene.building import build_scenes
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.risk.cross_validation import HOLDING
+from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
+from mineplan_gui.figures.scene.meshes import build_scenes
+from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, showing
 from mineplan_gui.planning.result import DESIGNS
 from mineplan_gui.planning.risk.cross_validation import CrossValidation
-from mineplan_gui.planning.risk.probability import ProbabilityPit
-from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import result_of
 

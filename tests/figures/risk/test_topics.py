@@ -2,8 +2,8 @@ import pytest
 
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.risk.difference import DIFFERENCE
-from mineplan_gui.figures.risk.outcomes import OUTCOMES
+from mineplan_gui.figures.risk.npv_distribution import OUTCOMES
+from mineplan_gui.figures.risk.waterfall import DIFFERENCE
 from tests.figures.subjects import EDGE_CASES, result_of
 
 

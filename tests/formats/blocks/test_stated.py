@@ -7,10 +7,10 @@ import pytest
 
 from mineplan_gui.arrays import freeze
 from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.tables.table import Table
+from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.source import GridSettings, ModelSettings
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 
 
 def model_of(columns, settings, **stated):

@@ -8,8 +8,8 @@ import pytest
 import pyvista
 
 from mineplan_gui.formats.exports import block_columns, vtk_image
-from mineplan_gui.formats.exports.blocks import write_blocks
-from mineplan_gui.formats.results import write_results
+from mineplan_gui.formats.exports.block_model import write_blocks
+from mineplan_gui.formats.result_files import write_results
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import SCHEDULED, result_of
 from tests.formats.exports.results import NORTHING, centres_by_hand, far_result

@@ -1,16 +1,18 @@
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.exports import blocks, surfaces
+from mineplan_gui.figures.palette import layer_colour
+from mineplan_gui.formats.exports import block_model, obj_stl
 from mineplan_gui.formats.exports.dxf import write_dxf
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from tests.formats.exports.results import far_result
 from tests.formats.project.making import project_of
 
-SUFFIXES = [*blocks.KINDS, *surfaces.KINDS, ".dxf", ".xlsx"]
+SUFFIXES = [*block_model.KINDS, *obj_stl.KINDS, ".dxf", ".xlsx"]
 
 
 def export(path, progress):
@@ -18,10 +20,12 @@ def export(path, progress):
     if path.suffix == ".xlsx":
         project = project_of(result)
         write_workbook(project, project.scenarios, path, progress)
-    elif path.suffix in blocks.KINDS:
-        blocks.write_blocks(result, path, progress)
+    elif path.suffix in block_model.KINDS:
+        block_model.write_blocks(result, path, progress)
     else:
-        write = write_dxf if path.suffix == ".dxf" else surfaces.write_surfaces
+        write = (
+            partial(write_dxf, layer_colour) if path.suffix == ".dxf" else obj_stl.write_surfaces
+        )
         write(result, "stochastic", path, progress)
 
 
@@ -84,5 +88,5 @@ def test_a_folder_that_cannot_be_made(tmp_path):
 
 def test_an_unknown_suffix_lists_the_known_ones(tmp_path):
     with pytest.raises(InputError, match=r"\.csv, \.parquet"):
-        blocks.write_blocks(far_result(), tmp_path / "pit.doc", Progress())
+        block_model.write_blocks(far_result(), tmp_path / "pit.doc", Progress())
     assert not list(tmp_path.iterdir())

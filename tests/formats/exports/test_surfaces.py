@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import ezdxf
 import numpy as np
@@ -9,12 +10,11 @@ from hypothesis.extra.numpy import arrays
 from hypothesis.strategies import integers
 from matplotlib.path import Path as Polygon
 
-from mineplan_gui.figures.palette import PIT_WALL, phase_colour, rgb
-from mineplan_gui.formats.exports.colours import layer_colour
+from mineplan_gui.figures.palette import PIT_WALL, layer_colour, phase_colour, rgb
 from mineplan_gui.formats.exports.dxf import write_dxf
-from mineplan_gui.formats.exports.outlines import rings
-from mineplan_gui.formats.exports.pit_surface import stepped_surface
-from mineplan_gui.formats.exports.surfaces import write_surfaces
+from mineplan_gui.formats.exports.obj_stl import write_surfaces
+from mineplan_gui.geometry.bench_outlines import rings
+from mineplan_gui.geometry.pit_surface import stepped_surface
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import result_of
 from tests.formats.exports.results import NORTHING, centres_by_hand, far_result
@@ -66,7 +66,9 @@ def volume_under_ground(triangles, model, mined):
 @pytest.mark.parametrize("suffix", [".dxf", ".obj", ".stl"])
 def test_the_volume_between_surfaces_is_the_phase(tmp_path, suffix, design, rotation):
     result, path = far_result(rotation), tmp_path / f"pit{suffix}"
-    (write_dxf if suffix == ".dxf" else write_surfaces)(result, design, path, Progress())
+    (partial(write_dxf, layer_colour) if suffix == ".dxf" else write_surfaces)(
+        result, design, path, Progress()
+    )
     found = (from_dxf if suffix == ".dxf" else from_text)(path)
     grid, phase = result.model.grid, result.designs[design].phase
     blocks = result.designs[design].phase_blocks
@@ -90,7 +92,7 @@ def test_the_volume_between_surfaces_is_the_phase(tmp_path, suffix, design, rota
 @pytest.mark.parametrize(("unit", "code"), [("m", 6), ("ft", 2)])
 def test_the_drawing_has_units_colours_and_bench_outlines(tmp_path, unit, code):
     result = far_result(30.0, unit)
-    write_dxf(result, "stochastic", tmp_path / "pit.dxf", Progress())
+    write_dxf(layer_colour, result, "stochastic", tmp_path / "pit.dxf", Progress())
     drawing, grid = ezdxf.readfile(tmp_path / "pit.dxf"), result.model.grid
     audit = drawing.audit()
     assert not audit.has_errors
@@ -121,7 +123,7 @@ def test_layers_have_the_colours_of_the_window():
 
 
 def test_no_pit_gives_files_with_nothing_in_them(tmp_path):
-    write_dxf(result_of("no ore"), "stochastic", tmp_path / "pit.dxf", Progress())
+    write_dxf(layer_colour, result_of("no ore"), "stochastic", tmp_path / "pit.dxf", Progress())
     write_surfaces(result_of("no ore"), "stochastic", tmp_path / "pit.stl", Progress())
     assert from_dxf(tmp_path / "pit.dxf") == {}
     assert (tmp_path / "pit.stl").read_text().split()[::2] == ["solid", "endsolid"]

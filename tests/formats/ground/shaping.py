@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mineplan_gui.formats.ground.reshaping import reshaped
-from mineplan_gui.model.source import ModelSettings
-from mineplan_gui.model.validation import validated
+from mineplan_gui.formats.blocks.cut_pad_reblock import reshaped
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.validation import validated
 from tests.planning.building import model_of
 
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.dxf_reading import read_drawing
+from mineplan_gui.formats.dxf_reader import read_drawing
 from mineplan_gui.progress import Progress
 
 SQUARE = [(0, 0, 5), (10, 0, 5), (10, 10, 7), (0, 10, 7)]

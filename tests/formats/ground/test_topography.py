@@ -6,8 +6,8 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.dxf_reading import read_drawing
-from mineplan_gui.formats.ground import triangulation
+from mineplan_gui.formats.dxf_reader import read_drawing
+from mineplan_gui.geometry import triangulation
 from mineplan_gui.progress import Progress
 from tests.formats.ground.shaping import box, plane, said, shaped, tonnes_of, write_points
 from tests.planning.building import model_of

@@ -10,12 +10,12 @@ from pathlib import Path
 
 import numpy as np
 
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
-from mineplan_gui.model.camera import Camera
-from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.both_designs import plan
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.writing import write_project
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from tests.planning.building import deposit, study_of
 
 SAMPLE = Path(__file__).parents[1] / "samples" / "project-1" / "synthetic.mineplan"

@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import comparison_text
-from mineplan_gui.figures.result_tables import period_table, phase_table, shell_table
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.schema import FORMAT
+from mineplan_gui.figures.tables.results import period_table, phase_table, shell_table
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.schema import FORMAT
 from tests.formats.project.making import SAMPLE, as_npy, assert_same, pack, statuses, unpacked
 
 CONTENT = SAMPLE.read_bytes()

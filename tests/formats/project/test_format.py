@@ -5,16 +5,16 @@ import dataclasses
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.project import migrations, schema
-from mineplan_gui.formats.project.reading import read_project
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.camera import Camera
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.study import Study
-from mineplan_gui.model.validation import subsection
-from mineplan_gui.planning.project import Project, Scenario, Source, Viewpoint
 from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet, Spread
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.file import migrations, schema
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import subsection
 from tests.formats.project.making import SAMPLE, full_project, pack, reopened, statuses, unpacked
 
 STORED = {

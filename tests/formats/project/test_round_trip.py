@@ -9,10 +9,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.model.camera import Camera
-from mineplan_gui.planning.project import Scenario, Viewpoint, renamed
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.scenarios import Scenario, Viewpoint, renamed
 from tests.formats.project.making import (
     assert_same,
     full_project,

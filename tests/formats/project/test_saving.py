@@ -7,18 +7,18 @@ from pathlib import Path
 import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.project.drafts import clearing_drafts
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
-from mineplan_gui.planning.project import Project, Scenario
+from mineplan_gui.formats.atomic_write import clearing_drafts
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.writing import write_project
+from mineplan_gui.project.scenarios import Project, Scenario
 from tests.formats.project.making import SAMPLE, assert_same, full_project, reopened, source_of
 from tests.planning.building import deposit, study_of
 
 SAVE_AND_STALL = """
 import dataclasses, pathlib, sys
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.writing import write_project
 from mineplan_gui.progress import Progress
 
 def stall(stage, fraction):

@@ -6,14 +6,15 @@ import pytest
 
 from mineplan_gui import run_study
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.project.folders import folder_record, found_folder
-from mineplan_gui.formats.project.scenario_export import export_scenario
-from mineplan_gui.formats.source import checksum, read_source
+from mineplan_gui.formats.model_file import checksum
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.model.source import ModelSettings
-from mineplan_gui.planning.project import Project, Scenario, renamed
-from mineplan_gui.planning.run import plan
+from mineplan_gui.planning.both_designs import plan
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.model_folder import folder_record, found_folder
+from mineplan_gui.project.input_files import read_source
+from mineplan_gui.project.scenario_export import export_scenario
+from mineplan_gui.project.scenarios import Project, Scenario, renamed
+from mineplan_gui.settings.block_model import ModelSettings
 from tests.formats.project.making import assert_same, project_of, reopened
 from tests.planning.building import deposit, model_of, planned, study_of
 

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pytest
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.formats import packing
-from mineplan_gui.formats.tables.reading import read_table
-from mineplan_gui.model.source import Reading
+from mineplan_gui.formats import compression
+from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import Reading
 from tests.formats.tables.writing import (
     CSV,
     NAMES,
@@ -90,12 +90,12 @@ def test_a_sheet_inside_an_archive(tmp_path):
     ids=["gzip", "zip", "workbook"],
 )
 def test_the_limit_on_unpacked_size(tmp_path, monkeypatch, content):
-    monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", len(CSV) - 1)
+    monkeypatch.setattr(compression, "MAX_UNPACKED_BYTES", len(CSV) - 1)
     assert "limit" in refused(tmp_path, content).cause
 
 
 def test_a_gzip_just_within_the_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(packing, "MAX_UNPACKED_BYTES", len(CSV))
+    monkeypatch.setattr(compression, "MAX_UNPACKED_BYTES", len(CSV))
     assert rows_in(table_of(tmp_path, gzip.compress(CSV.encode()))) == ROWS
 
 

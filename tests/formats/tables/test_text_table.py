@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.tables import clean_text, text_table
+from mineplan_gui.formats.tables import fast_csv, text_file
 from tests.formats.reading import as_csv
 from tests.formats.tables.writing import CSV, NAMES, ROWS, refused, rows_in, table_of
 from tests.formats.test_damaged_files import damaged
@@ -39,16 +39,16 @@ def outcome(folder, content):
 )
 def test_the_quick_reader_agrees_with_the_careful_one(tmp_path_factory, content):
     folder = tmp_path_factory.getbasetemp()
-    with patch.object(clean_text, "_CHUNK_BYTES", 150):
+    with patch.object(fast_csv, "_CHUNK_BYTES", 150):
         quick = outcome(folder, content)
-    with patch.object(text_table, "read_clean", return_value=None):
+    with patch.object(text_file, "read_clean", return_value=None):
         assert quick == outcome(folder, content)
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_clean_files_take_the_quick_way(tmp_path, monkeypatch, end):
-    monkeypatch.setattr(text_table, "decoded", None)
-    monkeypatch.setattr(clean_text, "_CHUNK_BYTES", 400)
+    monkeypatch.setattr(text_file, "decoded", None)
+    monkeypatch.setattr(fast_csv, "_CHUNK_BYTES", 400)
     # Rows that shorten outgrow the room first made for them.
     rows = [[*row[:4], row[4] * 9] for row in ROWS] + ROWS * 9
     text = f"\ufeff# note\n{as_csv(HEADER, rows)}\n".replace("\n", end)

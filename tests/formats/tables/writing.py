@@ -11,9 +11,9 @@ import pyarrow.parquet
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.tables.reading import read_table
-from mineplan_gui.model.source import Reading
+from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import Reading
 from tests.formats.reading import as_csv, box
 
 NAMES = ("x", "y", "z", "au", "rock")

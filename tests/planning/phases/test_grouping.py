@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from mineplan_gui.planning.phases.grouping import TINY_SHARE
+from mineplan_gui.planning.phases.shell_grouping import TINY_SHARE
 from tests.planning.building import deposit, model_of, planned
 from tests.planning.plainly import Blocks
 from tests.planning.strategies import studies

@@ -9,18 +9,18 @@ from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import findings
-from mineplan_gui.figures.result_tables import phase_table
-from mineplan_gui.figures.shape_table import shape_table
+from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.results import phase_table
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning.checks import check_result
-from mineplan_gui.planning.phases import searching
-from mineplan_gui.planning.phases.annealing import NARROW, NPV
-from mineplan_gui.planning.phases.widths import square_of
-from mineplan_gui.planning.run import plan
-from mineplan_gui.planning.schedule import Calendar
+from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.phases import annealing
+from mineplan_gui.planning.phases.annealing_kernels import NARROW, NPV
+from mineplan_gui.planning.phases.mining_width import square_of
+from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.audit import slope_breaches
+from mineplan_gui.solver.slope_audit import slope_breaches
 from tests.planning.building import deposit, merged, model_of, planned
 from tests.planning.plainly import breaches, needs
 from tests.planning.strategies import studies
@@ -150,19 +150,19 @@ def test_a_final_pit_for_npv_leaves_ore_that_pays_too_late():
 
 def test_the_searchs_running_figures_stay_true_across_words_of_bits(monkeypatch):
     model, runs = deposit(3, (3, 9, 330), size=(4.0, 10.0, 10.0)), []
-    run = searching.Search._without_crumbs
+    run = annealing.Search._without_crumbs
 
     def noted(search, labels, *others):
         layout = search.board.layout(labels)
         state = search.board.ground, search.board.aims, layout, search.board.notes
-        searching.anneal(*state, 1e7, 200, (0.0, 0.0), 1e4)
+        annealing.anneal(*state, 1e7, 200, (0.0, 0.0), 1e4)
         runs.append((search, layout))
         return run(search, labels, *others)
 
-    monkeypatch.setattr(searching.Search, "_without_crumbs", noted)
-    monkeypatch.setattr(searching, "_ROUNDS", 2)
+    monkeypatch.setattr(annealing.Search, "_without_crumbs", noted)
+    monkeypatch.setattr(annealing, "_ROUNDS", 2)
     monkeypatch.setattr(
-        searching.Effort, "for_width", lambda _: searching.Effort(1, 1, (1, 1, 1), (1, 1), 0)
+        annealing.Effort, "for_width", lambda _: annealing.Effort(1, 1, (1, 1, 1), (1, 1), 0)
     )
     result = planned(model, **merged(SCHEDULED, {"phases": {"min_width": 20}}))
     calendar = Calendar.of(result.study)

@@ -8,13 +8,12 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.planning.appetite import search
-from mineplan_gui.planning.appetite.blend import Blend
-from mineplan_gui.planning.appetite.pit import cautious_pit
-from mineplan_gui.planning.checks import check_result
-from mineplan_gui.planning.risk.appetite import Appetite, RiskFrontier
-from mineplan_gui.planning.risk.measures import cvar
-from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.planning.economics.risk_measures import Blend, cvar
+from mineplan_gui.planning.pit import mean_cvar_search
+from mineplan_gui.planning.pit.mean_cvar import cautious_pit
+from mineplan_gui.planning.risk.mean_cvar_frontier import Appetite, RiskFrontier
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, model_of, planned, study_of
 from tests.planning.plainly import breaches, needs
@@ -77,7 +76,7 @@ def test_the_pit_and_its_bounds_are_those_of_an_exact_programme(seed, weight, ta
 
 
 def test_a_search_cut_short_states_its_gap(monkeypatch):
-    monkeypatch.setattr(search, "_MOST_BRANCHING_CUTS", 0)
+    monkeypatch.setattr(mean_cvar_search, "_MOST_BRANCHING_CUTS", 0)
     gaps = []
     for seed in range(6):
         model = model_of(values=rough_values(seed))

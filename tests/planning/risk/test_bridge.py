@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
 
-from mineplan_gui.planning.risk.bridge import bridge
-from mineplan_gui.planning.risk.measures import cvar
+from mineplan_gui.planning.economics.risk_measures import cvar
+from mineplan_gui.planning.risk.waterfall import bridge
 from tests.planning.building import model_of, planned
 from tests.planning.strategies import studies
 

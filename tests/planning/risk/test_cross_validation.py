@@ -6,13 +6,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning.result import DESIGNS
 from mineplan_gui.planning.risk import folds
 from mineplan_gui.planning.risk.cross_validation import CrossValidation, Gain, deal
-from mineplan_gui.planning.tasks import Threads
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.writing import write_project
 from tests.figures.subjects import SCHEDULED
 from tests.formats.project.making import project_of
 from tests.planning import plainly

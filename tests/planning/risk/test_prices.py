@@ -4,14 +4,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.model.price_paths import PricePaths
-from mineplan_gui.planning.checks import check_result
+from mineplan_gui.planning.risk.price_paths import PathValues, PriceScenarios, simulated
 from mineplan_gui.planning.risk.price_response import processing_margins
-from mineplan_gui.planning.risk.prices import PathValues, PriceScenarios, simulated
-from mineplan_gui.planning.risk.running import run_scenario
-from mineplan_gui.planning.routing import route
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.planning.schedule.destinations import route
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.price_paths import PricePaths
 from tests.planning.building import deposit, model_of, planned, study_of
 
 

@@ -10,12 +10,12 @@ import tomli_w
 from hypothesis import given, settings
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.formats.exports.blocks import write_blocks
-from mineplan_gui.formats.project.reading import read_project
-from mineplan_gui.formats.project.writing import write_project
-from mineplan_gui.planning.risk.probability import ProbabilityPit
-from mineplan_gui.planning.risk.running import run_scenario
+from mineplan_gui.formats.exports.block_model import write_blocks
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.file.writing import write_project
 from tests.formats.project.making import project_of
 from tests.planning import plainly
 from tests.planning.building import deposit, merged, model_of, planned, study_of

@@ -9,13 +9,13 @@ from hypothesis import strategies as st
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.formats.opening import project_for
-from mineplan_gui.formats.project.writing import write_project
-from mineplan_gui.model.editing import with_values
-from mineplan_gui.planning.risk.running import run_scenario
 from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.planning.risk.swings import inputs_of
+from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.writing import write_project
+from mineplan_gui.project.opening import project_for
+from mineplan_gui.settings.editing import with_values
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, result_of
 from tests.planning.building import deposit, merged, model_of, planned, study_of
 from tests.planning.on_disk import run, saved

@@ -1,0 +1,50 @@
+"""Functions whose modules are imported at the first call, mostly in a worker.
+
+They bring Arrow and all the readers, which would lengthen the wait for the window.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__all__ = [
+    "check_not_an_input",
+    "check_result",
+    "export_scenario",
+    "project_for",
+    "read_project",
+    "read_source",
+    "run_scenario",
+    "shares_pits",
+    "with_files_read",
+    "write_project",
+]
+
+
+def _lazy(module: str, name: str) -> Any:
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        return getattr(import_module(f"mineplan_gui.{module}"), name)(*arguments, **keywords)
+
+    return call
+
+
+if TYPE_CHECKING:
+    from mineplan_gui.formats.study_file import with_files_read
+    from mineplan_gui.planning.both_designs import shares_pits
+    from mineplan_gui.planning.run import run_scenario
+    from mineplan_gui.planning.verification import check_result
+    from mineplan_gui.project.file.reading import read_project
+    from mineplan_gui.project.file.writing import write_project
+    from mineplan_gui.project.input_files import check_not_an_input, read_source
+    from mineplan_gui.project.opening import project_for
+    from mineplan_gui.project.scenario_export import export_scenario
+else:
+    with_files_read = _lazy("formats.study_file", "with_files_read")
+    shares_pits = _lazy("planning.both_designs", "shares_pits")
+    run_scenario = _lazy("planning.run", "run_scenario")
+    check_result = _lazy("planning.verification", "check_result")
+    read_project = _lazy("project.file.reading", "read_project")
+    write_project = _lazy("project.file.writing", "write_project")
+    check_not_an_input = _lazy("project.input_files", "check_not_an_input")
+    project_for = _lazy("project.opening", "project_for")
+    read_source = _lazy("project.input_files", "read_source")
+    export_scenario = _lazy("project.scenario_export", "export_scenario")

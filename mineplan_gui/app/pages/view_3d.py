@@ -1,0 +1,80 @@
+"""The 3D page."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout
+
+from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.widgets.controls import plain_label
+from mineplan_gui.figures.scene.meshes import Scene, build_scenes
+from mineplan_gui.project.camera import STANDARD_VIEWS, Camera
+
+if TYPE_CHECKING:
+    from mineplan_gui.app.widgets.scene_view import SceneView
+
+NOTHING_OPEN = "Open a project, a study or a block model (Ctrl+O), or drop one on this window."
+
+
+class ScenePage(Follower):
+    """`problem` says why there is no 3D; then VTK is never loaded."""
+
+    def __init__(self, context: Context, problem: str) -> None:
+        super().__init__(context)
+        self._problem = (
+            problem and f"3D is off. {problem}\n\nSections, charts and tables all work without it."
+        )
+        self.notice = plain_label(faint=True, wrap=True)
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.notice)
+        self.view: SceneView | None = None
+        if not problem:
+            from mineplan_gui.app.widgets import scene_view
+
+            self.view = scene_view.SceneView()
+            self.view.picked.connect(lambda cell: context.viewing.change(block=cell))
+            layout.addWidget(self.view)
+            self.notice.hide()
+        self._inputs: object = None
+        self._generation = 0
+
+    def refresh(self) -> None:
+        context, view = self.context, self.context.viewing.view
+        subjects = context.viewing.subjects()
+        is_empty = context.project is None and not context.solver.is_busy
+        self.notice.setText(self._problem or NOTHING_OPEN)
+        self.notice.setVisible(self.view is None or is_empty)
+        if self.view is None:
+            return
+        self.view.setVisible(not is_empty)
+        self.view.decorate(context.ink, view.block)
+        as_difference = view.mode == "difference" and len(subjects) == 2
+        if (inputs := (subjects, view.look, as_difference)) != self._inputs:
+            self._inputs = inputs
+            work = partial(build_scenes, subjects, view.look, as_difference, context.scene_memo)
+            done = partial(self._show, context.workspace.generation)
+            context.scenes.submit(self, work, done, interrupt=False)
+
+    def show_standard_view(self, name: str | None) -> None:
+        """Frame the whole model, from a named direction or the present one."""
+        if self.view:
+            camera = self.view.viewpoint
+            bearing, dip = STANDARD_VIEWS[name] if name else (camera.bearing, camera.dip)
+            self.view.look_through(replace(camera, bearing=bearing, dip=dip), framed=True)
+
+    def close_view(self) -> None:
+        if self.view:
+            self.view.close()
+            self.view = None
+
+    def _show(self, generation: int, scenes: list[Scene]) -> None:
+        if self.view:
+            if generation != self._generation:
+                self._generation = generation
+                self.view.look_through(Camera(), framed=True)
+            self.view.show_scenes(scenes)
+            self.view.decorate(self.context.ink, self.context.viewing.view.block)

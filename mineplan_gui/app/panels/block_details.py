@@ -1,0 +1,56 @@
+"""The dock that tells about the block that was clicked."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QVBoxLayout
+
+from mineplan_gui.app.pages.chart_page import chosen_element
+from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.controls import Choice, plain_label
+from mineplan_gui.figures.block_details import BlockHistogram, block_facts
+
+
+class BlockPanel(Follower):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.facts: dict[str, str] = {}
+        self._hint = plain_label(
+            "Click a block in the 3D view or on a section.", faint=True, wrap=True
+        )
+        self._form = QFormLayout()
+        self._form.setVerticalSpacing(2)
+        self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
+        self.element = Choice("Element")
+        self.element.chosen.connect(self.schedule_refresh)
+        self.histogram = PictureView(context.charts)
+        self.histogram.setFixedHeight(190)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 4, 4)
+        layout.addWidget(self._hint)
+        layout.addLayout(self._form)
+        layout.addWidget(self.element)
+        layout.addWidget(self.histogram)
+        layout.addStretch(1)
+
+    def refresh(self) -> None:
+        subjects, cell = self.context.viewing.subjects(), self.context.viewing.view.block
+        facts = block_facts(subjects[0], cell) if subjects and cell is not None else {}
+        self._hint.setVisible(not facts)
+        if facts != self.facts:
+            self._show(facts)
+        has_spread = cell is not None and "Tonnes" in facts and subjects[0].model.realizations > 1
+        self.histogram.setVisible(has_spread)
+        if has_spread and cell is not None:
+            chart = BlockHistogram(subjects[0], cell, chosen_element(self.element, subjects[0]))
+            self.histogram.show_chart(chart, lambda _: chart, self.context.ink)
+        else:
+            self.element.hide()
+
+    def _show(self, facts: dict[str, str]) -> None:
+        self.facts = facts
+        while self._form.rowCount():
+            self._form.removeRow(0)
+        for name, text in facts.items():
+            value = plain_label(text)
+            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+            self._form.addRow(plain_label(name, faint=True), value)

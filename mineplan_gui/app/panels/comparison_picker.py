@@ -1,0 +1,65 @@
+"""The bar that says what the pictures compare."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtGui import QAction
+
+from mineplan_gui.app.scenario_runner import Runner
+from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.viewing import Side
+from mineplan_gui.app.widgets.controls import Choice, action_button, plain_label, row
+from mineplan_gui.planning.result import DESIGNS
+
+
+class SubjectBar(Follower):
+    def __init__(self, context: Context, runner: Runner, modes: Sequence[QAction]) -> None:
+        super().__init__(context)
+        self._runner = runner
+        context.solver.changed.connect(self.schedule_refresh)
+        self.sides = (
+            Choice("What the left view shows", letters=16),
+            Choice("What the right view shows", letters=16),
+        )
+        for place, choice in enumerate(self.sides):
+            choice.chosen.connect(partial(self._choose, place))
+        self._joint = plain_label("and", faint=True)
+        self.warning = plain_label()
+        self.warning.setStyleSheet(
+            "background: rgba(230, 159, 0, 70); border-radius: 3px; padding: 2px 6px"
+        )
+        parts = (
+            *map(action_button, modes),
+            self.sides[0],
+            self._joint,
+            self.sides[1],
+            self.warning,
+            None,
+        )
+        self.setLayout(row(*parts, margins=(0, 0, 0, 0)))
+
+    def refresh(self) -> None:
+        project, view = self.context.project, self.context.viewing.view
+        scenarios = project.scenarios if project else ()
+        choices = {Side(design): design.capitalize() for design in DESIGNS}
+        if len(scenarios) > 1 or any(side.scenario_id for side in view.sides):
+            choices |= {
+                Side(d, each.id): f"{each.name}: {d}" for each in scenarios for d in DESIGNS
+            }
+        for choice, side in zip(self.sides, view.sides, strict=True):
+            choice.offer(choices)
+            choice.show_value(side)
+            choice.setEnabled(bool(project and project.results))
+        for widget in (self._joint, self.sides[1]):
+            widget.setVisible(view.mode != "single")
+        shown = view.sides[: 1 if view.mode == "single" else 2]
+        seen = [project.find(s.scenario_id) or project.current for s in shown] if project else []
+        stale = [each for each in seen if project and project.status(each) == "stale"]
+        is_coming = all(map(self._runner.will_run, stale))
+        self.warning.setText("Updating…" if is_coming else "Out of date: press Run")
+        self.warning.setToolTip("The settings have changed since this result was made.")
+        self.warning.setVisible(bool(stale))
+
+    def _choose(self, place: int, side: Side) -> None:
+        left, right = self.context.viewing.view.sides
+        self.context.viewing.change(sides=(left, side) if place else (side, right))

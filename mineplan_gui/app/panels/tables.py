@@ -1,0 +1,179 @@
+"""The dock of tables."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QPushButton, QTabBar, QVBoxLayout
+
+from mineplan_gui.app.pages.chart_page import PRESS_RUN
+from mineplan_gui.app.settings.wording import with_labels
+from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.widgets.controls import Choice, plain_entry, plain_label, row
+from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.figures.findings import comparison_table, findings
+from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.results import (
+    STATISTICS,
+    bench_table,
+    period_table,
+    phase_table,
+    shell_table,
+)
+from mineplan_gui.figures.tables.scenarios import scenario_table
+from mineplan_gui.figures.tables.table import Table
+from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    from mineplan_gui.figures.risk.topic import Answer
+
+TABS = (
+    "Comparison",
+    "Phases",
+    "Quality",
+    "Periods",
+    "Shells",
+    "Benches",
+    "Scenarios",
+    "Notes",
+    "Answer",
+)
+_OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
+_STATISTICS = STATISTICS | {"mean": "Mean"}
+_Maker = Callable[[Progress], Table]
+
+
+class TablesPanel(Follower):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
+        for name in TABS:
+            self.tabs.addTab(name)
+        self.tabs.setTabVisible(TABS.index("Answer"), False)
+        self._answer: Answer | None = None
+        self._tab_before = 0
+        self.answer_table = Choice("Which table", letters=9)
+        self.design = Choice("Design", {name: name.capitalize() for name in DESIGNS})
+        self.statistic = Choice("Which figures", _STATISTICS)
+        self.scenario_menu = QMenu(self)
+        self.scenario_menu.aboutToShow.connect(self._list_scenarios)
+        self._scenario_button = QPushButton("Compare")
+        self._scenario_button.setMenu(self.scenario_menu)
+        self._left_out: set[tuple[int, int]] = set()
+        self.note = plain_label(wrap=True)
+        self.note.setContentsMargins(8, 5, 8, 5)
+        self.note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.view = TableView()
+        self.view.picked.connect(context.viewing.select)
+        self._inputs: object = None
+        self.tabs.currentChanged.connect(self.schedule_refresh)
+        choices = (self.design, self.statistic, self.answer_table)
+        for choice in choices:
+            choice.chosen.connect(self.schedule_refresh)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        bar = row(self.tabs, *choices, self._scenario_button, margins=(0, 0, 4, 1))
+        bar.setStretch(0, 1)
+        layout.addLayout(bar)
+        layout.addWidget(self.note)
+        layout.addWidget(self.view, 1)
+
+    def show_tab(self, name: str) -> None:
+        self.tabs.setCurrentIndex(TABS.index(name))
+
+    def show_answer(self, answer: "Answer | None") -> None:
+        """An answer about risk has a tab for as long as it is in sight."""
+        place, is_new = TABS.index("Answer"), answer is not self._answer
+        self._answer = answer
+        if answer and is_new:
+            if self.tabs.currentIndex() != place:
+                self._tab_before = self.tabs.currentIndex()
+            self.answer_table.offer({n: table.title for n, table in enumerate(answer.tables)})
+            self.tabs.setTabVisible(place, True)
+            self.tabs.setCurrentIndex(place)
+        elif answer is None:
+            if self.tabs.currentIndex() == place:
+                self.tabs.setCurrentIndex(self._tab_before)
+            self.tabs.setTabVisible(place, False)
+        self.schedule_refresh()
+
+    def refresh(self) -> None:
+        tab, result, notes = TABS[self.tabs.currentIndex()], self.context.result, self._notes()
+        self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
+        self.design.setVisible(tab in (*_OF_ONE_DESIGN, "Quality") and result is not None)
+        is_uncertain = result is not None and result.model.realizations > 1
+        self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
+        self._scenario_button.setVisible(tab == "Scenarios")
+        self.answer_table.setVisible(tab == "Answer" and self.answer_table.count() > 1)
+        inputs, make = self._request(tab, result, notes)
+        if (tab, inputs) != self._inputs:
+            self._inputs = tab, inputs
+            self.context.charts.submit(self, make, self._show)
+        self.view.select_key(self.context.viewing.look.dig)
+
+    def _request(
+        self, tab: str, result: Result | None, notes: tuple[str, ...]
+    ) -> tuple[object, _Maker]:
+        """What the table depends on, and how a worker makes it."""
+        project, generation = self.context.project, self.context.workspace.generation
+        if tab == "Notes":
+            return notes, lambda _: Table.of_text(
+                "Notes", notes, "" if notes else "There is nothing to warn of."
+            )
+        if tab == "Answer":
+            words, place = self._answer.sentences if self._answer else (), self.answer_table.value
+            table = (
+                self._answer.tables[place] if self._answer and place is not None else Table(tab, [])
+            )
+            note = " ".join([*words, table.note])
+            return (id(self._answer), place, note), lambda _: replace(table, note=note)
+        if tab == "Scenarios" and project:
+            chosen = [
+                each for each in project.scenarios if (generation, each.id) not in self._left_out
+            ]
+            return (project, chosen), lambda _: scenario_table(project, chosen)
+        if result is None:
+            return bool(project), lambda _: Table(tab, [], PRESS_RUN if project else "")
+        inputs = result, self.design.value, self.statistic.value
+        if tab == "Benches":
+            dig = self.context.viewing.look.dig
+            return (inputs, dig), partial(bench_table, *inputs, dig)
+        makers: dict[str, _Maker] = {
+            "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
+            "Phases": lambda _: phase_table(*inputs),
+            "Quality": lambda _: shape_table(*inputs[:2]),
+            "Periods": lambda _: period_table(*inputs),
+            "Shells": lambda _: shell_table(result),
+        }
+        return inputs, makers[tab]
+
+    def _notes(self) -> tuple[str, ...]:
+        project, result = self.context.project, self.context.result
+        if project is None:
+            return ()
+        source = project.source_for(project.current.study)
+        warnings = result.warnings if result else source.model.warnings if source else ()
+        return tuple(map(with_labels, (*warnings, *project.notes)))
+
+    def _show(self, table: Table) -> None:
+        self.note.setText(table.note)
+        self.note.setVisible(bool(table.note))
+        self.view.show_table(table)
+        self.view.select_key(self.context.viewing.look.dig)
+
+    def _list_scenarios(self) -> None:
+        self.scenario_menu.clear()
+        for scenario in self.context.project.scenarios if self.context.project else ():
+            key = self.context.workspace.generation, scenario.id
+            action = self.scenario_menu.addAction(plain_entry(scenario.name))
+            action.setCheckable(True)
+            action.setChecked(key not in self._left_out)
+            action.triggered.connect(partial(self._toggle_scenario, key))
+
+    def _toggle_scenario(self, key: tuple[int, int], *_: object) -> None:
+        self._left_out ^= {key}
+        self.schedule_refresh()

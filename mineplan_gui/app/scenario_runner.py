@@ -1,0 +1,205 @@
+"""Running scenarios and reading their models, in the solver's worker."""
+
+import time
+from collections.abc import Iterable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from mineplan_gui.app.lazy_imports import read_source, run_scenario, shares_pits, with_files_read
+from mineplan_gui.app.state.context import Context
+from mineplan_gui.app.sweeps.cluster_address import scheduler_of
+from mineplan_gui.errors import InputError
+from mineplan_gui.parallel.dask_cluster import workers_at
+from mineplan_gui.planning.result import Result
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Scenario, Source, renamed
+from mineplan_gui.settings.study import Study
+
+_RERUN_DELAY_MS = 250
+_READ = "read"
+
+
+class Runner(QObject):
+    """`problem` is why a run or a reading failed, until it succeeds or its settings change."""
+
+    mended = Signal()
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self._context = context
+        self.reruns_on_change = context.preferences.flag("rerun")
+        self.problem: InputError | None = None
+        self._troubled_id: int | None = None
+        self._seen: dict[int, Study] = {}
+        self._generation = 0
+        self._edited: set[int] = set()
+        self._timer = QTimer(self, singleShot=True, interval=_RERUN_DELAY_MS)
+        self._timer.timeout.connect(self._rerun)
+        context.workspace.changed.connect(self._notice_edits)
+
+    def run_current(self) -> None:
+        if project := self._context.project:
+            self._run([project.current])
+
+    def run_all(self) -> None:
+        if project := self._context.project:
+            due = [each for each in project.scenarios if project.status(each) != "current"]
+            self._run(due)
+            if not due:
+                self._context.said.emit("All scenarios are up to date.")
+
+    def cancel(self) -> None:
+        self._timer.stop()
+        self._edited.clear()
+        self._context.solver.cancel()
+        self._context.exports.cancel()
+        self._context.said.emit("Cancelled.")
+
+    def state_of(self, scenario: Scenario) -> str:
+        """Running, waiting, or neither."""
+        keys = self._context.solver.keys
+        return "" if scenario.id not in keys else "running" if keys[0] == scenario.id else "waiting"
+
+    def will_run(self, scenario: Scenario) -> bool:
+        return scenario.id in self._context.solver.keys or (
+            self.is_waiting and scenario.id in self._edited
+        )
+
+    def toggle_rerun(self) -> None:
+        self.reruns_on_change = not self.reruns_on_change
+        self._context.preferences.set("rerun", self.reruns_on_change)
+        project = self._context.project
+        if self.reruns_on_change and project and project.status(project.current) == "stale":
+            self.run_current()
+
+    def read_model(self) -> None:
+        """Read the model's files again, for when they or their settings have changed."""
+        if project := self._context.project:
+            work = partial(read_source, project.current.study, project.folder)
+            failed = partial(self._fail, project.current_id)
+            self._context.solver.submit(
+                _READ, work, self._adopt, stage="Reading the model", failed=failed
+            )
+
+    @property
+    def is_waiting(self) -> bool:
+        return self._timer.isActive()
+
+    def close(self) -> None:
+        self._timer.stop()
+
+    def _adopt(self, source: Source) -> None:
+        project = self._context.project
+        self._mend()
+        known = project and project.source_for(project.current.study)
+        if known and known.checksum == source.checksum:
+            self._context.said.emit("The model's files have not changed.")
+        else:
+            self._context.workspace.add_source(source)
+
+    def _run(self, scenarios: Iterable[Scenario]) -> None:
+        for scenario in scenarios:
+            self._edited.discard(scenario.id)
+            self._context.solver.submit(
+                scenario.id,
+                partial(self._solve, scenario, scheduler_of(self._context.preferences)),
+                partial(self._solved, scenario),
+                stage="Starting",
+                failed=partial(self._failed, scenario),
+            )
+
+    def _solve(
+        self, scenario: Scenario, scheduler: str | None, progress: Progress
+    ) -> tuple[Source, Result, float]:
+        # Looked up as the job starts, to gain from the jobs before it. A project never changes.
+        project, started = self._context.project, time.monotonic()
+        assert project is not None
+        source = project.source_for(scenario.study)
+        if source is None:
+            source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
+            progress = progress.part(0.2, 1.0)
+        study = with_files_read(scenario.study, project.folder, progress)
+        with workers_at(scheduler) as workers:
+            earlier = _nearest(project, scenario)
+            result = run_scenario(source.model, study, progress, earlier, workers)
+        return source, result, time.monotonic() - started
+
+    def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
+        source, result, seconds = outcome
+        workspace = self._context.workspace
+        if workspace.project and source not in workspace.project.sources:
+            workspace.add_source(source)
+        workspace.amend(scenario.study, result.study)
+        workspace.set_result(scenario.id, result)
+        if scenario.id == self._troubled_id:
+            self._mend()
+        self._context.said.emit(f"{scenario.name}: finished in {seconds:.1f} s.")
+
+    def _failed(self, scenario: Scenario, error: Exception) -> None:
+        project = self._context.project
+        if isinstance(error, InputError) and project and scenario.id != project.current_id:
+            error = InputError(f'"{scenario.name}" could not be run: {error}')
+        self._fail(scenario.id, error)
+
+    def _fail(self, scenario_id: int, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self.problem, self._troubled_id = error, scenario_id
+        self._context.report(error)
+
+    def _mend(self) -> None:
+        if self.problem:
+            self.problem = self._troubled_id = None
+            self.mended.emit()
+
+    def _notice_edits(self) -> None:
+        workspace = self._context.workspace
+        project = workspace.project
+        studies = {s.id: renamed(s.study, "") for s in project.scenarios} if project else {}
+        before, self._seen = self._seen, studies
+        if self._generation != workspace.generation or project is None:
+            self._generation = workspace.generation
+            self._edited.clear()
+            self._mend()
+            if project and project.source_for(project.current.study) is None:
+                self.read_model()  # it was saved without one: get it, or say why not
+            return
+        troubled = self._troubled_id
+        if troubled is not None and before.get(troubled) != studies.get(troubled):
+            self._mend()
+        for gone in before.keys() - studies.keys():
+            self._context.solver.cancel(gone)
+        current = project.current
+        if before.get(current.id, studies[current.id]) == studies[current.id]:
+            return
+        if self.reruns_on_change:
+            self._context.solver.cancel(current.id)
+            self._edited.add(current.id)
+            self._timer.start()
+        elif project.source_for(current.study) is None:
+            self.read_model()
+        elif current.study.unread_files:
+            work = partial(with_files_read, current.study, project.folder)
+            done = partial(workspace.amend, current.study)
+            self._context.solver.submit("files", work, done, stage="Reading the file")
+
+    def _rerun(self) -> None:
+        if project := self._context.project:
+            edited = [each for each in project.scenarios if each.id in self._edited]
+            self._run(each for each in edited if project.status(each) != "current")
+
+
+def _nearest(project: Project, scenario: Scenario) -> Result | None:
+    """The result that has most to lend: one for the same block values and slopes, if any."""
+
+    def likeness(result: Result) -> tuple[bool, ...]:
+        ours, theirs = scenario.study, result.study
+        is_own = result is project.results.get(scenario.id)
+        return (
+            shares_pits(ours, theirs),
+            ours.shells == theirs.shells,
+            ours.phases == theirs.phases,
+            is_own,
+        )
+
+    return max(project.results.values(), key=likeness, default=None)

@@ -1,0 +1,162 @@
+"""What the panel lists for a study, section by section, without the widgets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import groupby
+
+from mineplan_gui.app.settings import add_remove_commands
+from mineplan_gui.app.settings.add_remove_commands import StudyCommand
+from mineplan_gui.settings.schema import FURTHER_ECONOMICS, ZONES, Key, Spec, section_title, specs
+from mineplan_gui.settings.study import Study
+
+ELEMENTS = ("economics", "elements")
+PROCESSES = ("economics", "processes")
+ROCKS = ("economics", "rocks")
+MODEL_FACTS = ("model", "(facts)")
+# An action without a command is shown greyed.
+OfferedCommands = tuple[tuple[str, StudyCommand | None], ...]
+
+
+@dataclass(frozen=True)
+class Heading:
+    key: Key
+    text: str
+    remark: str = ""
+    actions: OfferedCommands = ()
+
+
+@dataclass(frozen=True)
+class Buttons:
+    key: Key
+    actions: OfferedCommands
+
+
+@dataclass(frozen=True)
+class CutOffItem:
+    key: Key
+    process: str
+    element: str
+
+
+@dataclass(frozen=True)
+class Note:
+    key: Key
+    text: str
+
+
+PanelItem = Spec | Heading | Buttons | CutOffItem | Note
+
+
+def outline(study: Study, model_facts: str) -> dict[str, list[PanelItem]]:
+    """Each section's items, under its title. An item's key is unique."""
+    sections: dict[str, list[PanelItem]] = {}
+    for title, found in groupby(specs(study), lambda spec: section_title(spec.key)):
+        fields = list(found)
+        if title == FURTHER_ECONOMICS:
+            sections[title] = _further_economics(study, fields)
+        elif title == ZONES:
+            sections[title] = _zones(study, fields)
+        elif fields[0].key[0] == "economics":
+            sections[title] = _economics(study, fields)
+        elif fields[0].key[0] == "model":
+            sections[title] = _model(study, fields, model_facts)
+        else:
+            sections.setdefault(title, []).extend(fields)
+    return sections
+
+
+def _under(key: Key, fields: list[Spec]) -> list[Spec]:
+    return [spec for spec in fields if spec.key[: len(key)] == key]
+
+
+def _economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
+    graded, economics = bool(study.model.grades), study.economics
+    items: list[PanelItem] = [spec for spec in fields if spec.key[:2] not in (ELEMENTS, PROCESSES)]
+    if not graded:
+        text = "The model's block values already hold prices, costs and recoveries."
+        items.insert(0, Note(("economics", "(values)"), text))
+    for name in {**economics.elements, **study.model.grades}:
+        items += [_element_heading(study, name), *_under((*ELEMENTS, name), fields)]
+    for name in economics.processes:
+        key = (*PROCESSES, name)
+        removable = len(economics.processes) > 1 or not graded
+        actions = (
+            ("Rename…", add_remove_commands.rename_process(name)),
+            ("Remove", add_remove_commands.remove_process(name) if removable else None),
+        )
+        items += [Heading(key, name, "process", actions), *_under(key, fields)]
+        items += [CutOffItem((*key, "cut_off", e), name, e) for e in economics.elements]
+    adders: OfferedCommands = (
+        (("Add element…", add_remove_commands.add_element(study)),) if graded else ()
+    )
+    if graded or not economics.processes:
+        adders += (("Add process…", add_remove_commands.add_process(study)),)
+    return [*items, Buttons(("economics", "(add)"), adders)] if adders else items
+
+
+def _further_economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
+    items: list[PanelItem] = [spec for spec in fields if spec.key[:2] != ROCKS]
+    items += _entries(ROCKS, study.economics.rocks, "rock type", fields)
+    if study.model.grades:
+        items.append(
+            Buttons((*ROCKS, "(add)"), (("Add rock type…", add_remove_commands.add_rock(study)),))
+        )
+    return items
+
+
+def _zones(study: Study, fields: list[Spec]) -> list[PanelItem]:
+    zones, area = ("slopes", "zones"), ("slopes", "no_mining")
+    return [
+        *_entries(zones, study.slopes.zones, "slope zone", fields),
+        Buttons((*zones, "(add)"), (("Add slope zone…", add_remove_commands.add_zone(study)),)),
+        Heading(area, "No mining"),
+        *_under(area, fields),
+    ]
+
+
+def _entries(table: Key, names: Iterable[str], kind: str, fields: list[Spec]) -> list[PanelItem]:
+    items: list[PanelItem] = []
+    for name in names:
+        key = (*table, name)
+        removal = ("Remove", add_remove_commands.remove_entry(key, kind))
+        items += [Heading(key, name, kind, (removal,)), *_under(key, fields)]
+    return items
+
+
+def _element_heading(study: Study, name: str) -> Heading:
+    priced = name in study.economics.elements
+    spare = not priced or len(study.economics.elements) > 1
+    pricing = (
+        (
+            "Stop pricing",
+            add_remove_commands.remove_element(name, keep_grades=True) if spare else None,
+        )
+        if priced
+        else ("Give a price…", add_remove_commands.add_element(study, name))
+    )
+    actions = (
+        ("Rename…", add_remove_commands.rename_element(name)),
+        pricing,
+        ("Remove", add_remove_commands.remove_element(name) if spare else None),
+    )
+    return Heading((*ELEMENTS, name), name, "element" if priced else "not priced", actions)
+
+
+def _model(study: Study, fields: list[Spec], facts: str) -> list[PanelItem]:
+    groups: list[PanelItem] = []
+    for name in ("grid", "units", "reading"):
+        groups += [Heading(("model", name), name.capitalize()), *_under(("model", name), fields)]
+    data = [spec for spec in fields if spec.key[1] in ("path", "grades", "value")]
+    switch = (
+        ("Use block values instead…", add_remove_commands.use_values())
+        if study.model.grades
+        else ("Use grades instead…", add_remove_commands.use_grades(study))
+    )
+    return [
+        Note(("model", "(shared)"), "The model is shared by all scenarios."),
+        Note(MODEL_FACTS, facts),
+        *data,
+        Buttons(("model", "(switch)"), (switch,)),
+        *(spec for spec in fields if spec not in groups and spec not in data),
+        *groups,
+    ]

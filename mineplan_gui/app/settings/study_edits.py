@@ -1,0 +1,150 @@
+"""Changes to a study. Each gives a valid study or raises `InputError`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.settings.economics import ONLY_FOR_GRADES
+from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import as_data, validated
+
+Data = dict[str, Any]
+
+
+def add_element(
+    study: Study, name: str, columns: Any, element: Data, recoveries: Mapping[str, float | None]
+) -> Study:
+    """Also prices an element whose grades the model already reads."""
+    data = as_data(study)
+    others = study.economics.elements if name in study.model.grades else study.model.grades
+    _check_new(name, others)
+    data["model"]["grades"][name] = columns
+    data["economics"]["elements"][name] = element
+    for process, recovery in recoveries.items():
+        if recovery is not None:
+            data["economics"]["processes"][process]["recovery"][name] = recovery
+    return validated(Study, data)
+
+
+def rename_element(study: Study, old: str, new: str) -> Study:
+    _check_new(new, {name: 0 for name in study.model.grades if name != old})
+    data = as_data(study)
+    _rename(data["model"], "grades", old, new)
+    _rename(data["economics"], "elements", old, new)
+    for process in (*data["economics"]["processes"].values(), *_treatments(data)):
+        _rename(process, "recovery", old, new)
+    return validated(Study, data)
+
+
+def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Study:
+    data = as_data(study)
+    elements = data["economics"]["elements"]
+    elements.pop(name, None)
+    if not elements:
+        raise InputError("A model of grades needs a priced element.", "Add another first.")
+    if not keep_grades:
+        del data["model"]["grades"][name]
+    for process in data["economics"]["processes"].values():
+        process["recovery"].pop(name, None)
+        process["recovery"] = process["recovery"] or {next(iter(elements)): 0.0}
+    for treatment in _treatments(data):
+        treatment["recovery"].pop(name, None)
+    return validated(Study, data)
+
+
+def add_process(study: Study, name: str, process: Data) -> Study:
+    _check_new(name, study.economics.processes)
+    if study.model.grades and not process.get("recovery"):
+        raise InputError("A process must recover something.", "Give a recovery.")
+    return with_values(study, {("economics", "processes", name): process})
+
+
+def rename_process(study: Study, old: str, new: str) -> Study:
+    _check_new(new, {name: 0 for name in study.economics.processes if name != old})
+    data = as_data(study)
+    for parent in (data["economics"], *data["economics"]["rocks"].values()):
+        _rename(parent, "processes", old, new)
+    return validated(Study, data)
+
+
+def remove_process(study: Study, name: str) -> Study:
+    data = as_data(study)
+    for parent in (data["economics"], *data["economics"]["rocks"].values()):
+        parent["processes"].pop(name, None)
+    return validated(Study, data)
+
+
+def add_rock(study: Study, column: str, name: str) -> Study:
+    _check_new(name, study.economics.rocks)
+    return with_values(
+        study, {("economics", "rock_column"): column, ("economics", "rocks", name): {}}
+    )
+
+
+def add_zone(study: Study, name: str, zone: Data) -> Study:
+    _check_new(name, study.slopes.zones)
+    return with_values(study, {("slopes", "zones", name): zone})
+
+
+def without(study: Study, key: Key) -> Study:
+    """Less one entry of a named table."""
+    table = data = as_data(study)
+    for part in key[:-1]:
+        table = table[part]
+    del table[key[-1]]
+    return validated(Study, data)
+
+
+def use_values(study: Study, columns: Any) -> Study:
+    """Block values hold the prices and the choice of process, so only one capacity is kept."""
+    data = as_data(study)
+    first = list(study.economics.processes.items())[:1]
+    data["model"] |= {"grades": {}, "value": columns, "grades_as": "grades"}
+    for name in ONLY_FOR_GRADES:
+        data["economics"].pop(name, None)
+    data["economics"] |= {
+        "elements": {},
+        "processes": {name: {"capacity": process.capacity} for name, process in first},
+    }
+    return validated(Study, data)
+
+
+def use_grades(
+    study: Study,
+    name: str,
+    columns: Any,
+    element: Data,
+    costs: tuple[float, float],
+    recovery: float,
+) -> Study:
+    """`costs` are those of mining and of processing a tonne."""
+    _check_new(name, {})
+    data = as_data(study)
+    data["model"] |= {"grades": {name: columns}, "value": None}
+    processes = data["economics"]["processes"] or {"mill": {}}
+    for process in processes.values():
+        process |= {"cost": costs[1], "recovery": {name: recovery}}
+    data["economics"] |= {
+        "mining_cost": costs[0],
+        "elements": {name: element},
+        "processes": processes,
+    }
+    return validated(Study, data)
+
+
+def _treatments(data: Data) -> list[Data]:
+    rocks = data["economics"]["rocks"].values()
+    return [treatment for rock in rocks for treatment in rock["processes"].values()]
+
+
+def _check_new(name: str, taken: Mapping[str, object]) -> None:
+    if not name.strip():
+        raise InputError("A name is needed.", "Type one.", setting="name")
+    if name.casefold() in map(str.casefold, taken):
+        raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
+
+
+def _rename(parent: Data, table: str, old: str, new: str) -> None:
+    parent[table] = {new if name == old else name: entry for name, entry in parent[table].items()}

@@ -1,0 +1,238 @@
+"""The small widgets that the panel is made of."""
+
+import html
+from collections.abc import Sequence
+
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QFrame,
+    QLabel,
+    QLineEdit,
+    QScrollArea,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from mineplan_gui.app.settings.wording import with_labels
+
+RED = QColor("#e5484d")
+MUTED = QPalette.ColorRole.PlaceholderText
+_UNIT_GAP = 5
+_LINES = 4
+_OPENING = ("Help", "Click a setting to read about it. Enter applies; Esc goes back.")
+
+
+class UnitField(QLineEdit):
+    """A text box with its unit at the right."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.unit = ""
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setMaxLength(1_000_000)
+
+    def set_unit(self, unit: str) -> None:
+        if unit != self.unit:
+            self.unit = unit
+            width = self.fontMetrics().horizontalAdvance(unit)
+            self.setTextMargins(0, 0, width + _UNIT_GAP if unit else 0, 0)
+
+    def put(self, text: str) -> None:
+        """Show the text without moving the cursor of someone who is in the box."""
+        if text != self.text():
+            at_end, position = self.cursorPosition() == len(self.text()), self.cursorPosition()
+            self.setText(text)
+            if not (at_end and self.hasFocus()):
+                self.setCursorPosition(position if self.hasFocus() else 0)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(MUTED))
+            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), right, self.unit)
+        _outline_if_flagged(self)
+
+
+class DropDown(QComboBox):
+    """A drop-down list that leaves the wheel to the panel."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        _outline_if_flagged(self)
+
+
+class Caption(QLabel):
+    """One line of plain text, cut short where it does not fit."""
+
+    def __init__(self, text: str = "", *, muted: bool = False, bold: bool = False) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        if muted:
+            self.setForegroundRole(MUTED)
+        if bold:
+            embolden(self)
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area = self.contentsRect()
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, area.width())
+        with QPainter(self) as painter:
+            painter.setPen(self.palette().color(self.foregroundRole()))
+            painter.drawText(area, self.alignment(), text)
+
+
+class Paragraph(QLabel):
+    """Wrapped plain text that never widens the panel."""
+
+    def __init__(self, text: str = "") -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setMinimumWidth(1)
+
+
+class ProblemLabel(Paragraph):
+    """A cause and a remedy, in red; it takes no room while there is none."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        palette = QPalette()
+        palette.setColor(QPalette.ColorRole.WindowText, RED)
+        self.setPalette(palette)
+        self.hide()
+
+    def tell(self, advice: str) -> None:
+        self.setText(with_labels(advice))
+        self.setVisible(bool(advice))
+
+
+def embolden(widget: QWidget) -> None:
+    font = widget.font()
+    font.setBold(True)
+    widget.setFont(font)
+
+
+def tooltip(title: str, text: str = "") -> str:
+    """Qt guesses whether a tooltip is markup, so a user's name is always escaped."""
+    return f"<qt><b>{html.escape(title)}</b>{'<br>' * bool(text)}{html.escape(text)}</qt>"
+
+
+def set_flagged(widget: QWidget, flagged: bool) -> None:
+    if bool(widget.property("flagged")) != flagged:
+        widget.setProperty("flagged", flagged)
+        widget.update()
+
+
+def _outline_if_flagged(widget: QWidget) -> None:
+    # Painted, because a style sheet would change the box's size and detach it from the theme.
+    if widget.property("flagged"):
+        with QPainter(widget) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            pen = painter.pen()
+            pen.setColor(RED)
+            pen.setWidth(2)
+            painter.setPen(pen)
+            painter.drawRoundedRect(QRectF(widget.rect()).adjusted(1, 1, -1, -1), 2, 2)
+
+
+class SectionHeader(QAbstractButton):
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.setText(title)
+        self.setCheckable(True)
+        self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        embolden(self)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height() + 10)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        ink = self.palette().windowText().color()
+        # A wash of the text's colour stands out from the window in either theme.
+        wash = self.palette().windowText().color()
+        wash.setAlpha(40 if self.underMouse() or self.hasFocus() else 22)
+        corners = ((-4, -2), (0, 2), (4, -2)) if self.isChecked() else ((-2, -4), (2, 0), (-2, 4))
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), wash)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(ink, 1.5))
+            painter.drawPolyline([QPointF(12 + x, self.height() / 2 + y) for x, y in corners])
+            area = self.rect().adjusted(24, 0, 0, 0)
+            painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.text())
+
+
+class FoldingSection(QWidget):
+    def __init__(self, title: str, *, expanded: bool) -> None:
+        super().__init__()
+        self.header = SectionHeader(title)
+        self.body = QWidget()
+        self._rows = QVBoxLayout(self.body)
+        self._rows.setContentsMargins(8, 6, 8, 8)
+        self._rows.setSpacing(3)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(self.header)
+        layout.addWidget(self.body)
+        self.header.setChecked(expanded)
+        self.body.setVisible(expanded)
+        self.header.toggled.connect(self.body.setVisible)
+
+    def arrange(self, rows: Sequence[QWidget]) -> bool:
+        """Put the rows in this order; True if any had to be placed."""
+        moved = False
+        for index, row in enumerate(rows):
+            if self._rows.indexOf(row) != index:
+                self._rows.removeWidget(row)
+                self._rows.insertWidget(index, row)
+                row.show()
+                moved = True
+        return moved
+
+
+class HelpArea(QWidget):
+    """Its height is fixed, so that the fields do not move as the focus does."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.title = Caption(_OPENING[0], bold=True)
+        self.text = Paragraph(_OPENING[1])
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        scroll = QScrollArea()
+        scroll.setWidget(self.text)
+        scroll.setWidgetResizable(True)
+        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 2)
+        rule = QFrame()
+        rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
+        self.title.setContentsMargins(8, 2, 8, 0)
+        self.text.setContentsMargins(8, 0, 8, 0)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 4)
+        layout.setSpacing(2)
+        for widget in (rule, self.title, scroll):
+            layout.addWidget(widget)
+
+    def explain(self, title: str, text: str) -> None:
+        self.title.setText(title)
+        self.text.setText(text)
+
+    def reset(self) -> None:
+        self.explain(*_OPENING)

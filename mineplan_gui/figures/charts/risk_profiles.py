@@ -1,0 +1,126 @@
+"""Risk profiles of cash flow, metal and strip ratio (the paper's Figures 4 to 6)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.tables.table import RATIO, Unit, unit_for
+from mineplan_gui.figures.view_settings import Dig, Subject
+from mineplan_gui.planning.result import Accounts, Spread, strip_ratio
+
+
+@dataclass(frozen=True)
+class RiskProfiles:
+    """By period where all subjects have a schedule and `by_phase` is off. With no `element`,
+    the middle chart shows ore.
+    """
+
+    subjects: Sequence[Subject]
+    selected: Dig
+    element: str = ""
+    by_phase: bool = False
+    cumulative: bool = False
+
+    def __call__(self, figure: Figure, ink: Ink) -> None:
+        designs = [subject.design for subject in self.subjects if subject.design]
+        periods = [design.periods for design in designs if design.periods]
+        by = "phase" if self.by_phase or len(periods) < len(designs) else "period"
+        accounts = [design.phases for design in designs] if by == "phase" else periods
+        colours = self._colours()
+        for axes, (title, unit, spreads) in zip(
+            figure.subplots(1, 3), self._profiles(accounts, by), strict=True
+        ):
+            for spread, colour in zip(spreads, colours, strict=True):
+                draw_spread(axes, spread, unit, colour)
+            if self.selected.by == by and self.selected.step:
+                step = self.selected.step
+                axes.axvspan(step - 0.5, step + 0.5, color=ink.grid, zorder=0, linewidth=0)
+            axes.set(title=f"{title} ({unit.name})", xlabel=by.capitalize(), gid=by)
+            axes.set_xlim(0.5, max(1, *map(len, accounts)) + 0.5)
+            axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
+            axes.axhline(0, color=ink.faint, linewidth=0.6)
+            axes.grid(axis="y")
+            plain_numbers(axes)
+        _tame_strip_ratios(figure.axes[2])
+        self._legend(figure, ink, colours)
+
+    def _colours(self) -> list[str]:
+        colours = [
+            DESIGN_COLOURS[subject.design_name] for subject in self.subjects if subject.design
+        ]
+        return colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
+
+    def _profiles(
+        self, accounts: Sequence[Accounts], by: str
+    ) -> list[tuple[str, Unit, list[Spread]]]:
+        def profile(title: str, base: str, spreads: list[Spread]) -> tuple[str, Unit, list[Spread]]:
+            spreads = [spread.cumulative() if self.cumulative else spread for spread in spreads]
+            return title, unit_for(base, *(spread.mean for spread in spreads)), spreads
+
+        def running(amounts: Floats) -> Floats:
+            return amounts.cumsum(axis=-1) if self.cumulative else amounts
+
+        studies = [subject.result.study for subject in self.subjects if subject.result]
+        units = {getattr(s.economics.elements.get(self.element), "price_unit", "") for s in studies}
+        if len(units) == 1 and (unit := units.pop()):
+            middle = profile(
+                f"Recovered {self.element}", unit, [a.metal[self.element] for a in accounts]
+            )
+        else:
+            middle = profile("Ore", "t", [part.ore for part in accounts])
+        strips = [Spread(strip_ratio(running(a.tonnes), running(a.ore.cases))) for a in accounts]
+        cash = profile("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
+        return [cash, middle, ("Strip ratio", RATIO, strips)]
+
+    def _legend(self, figure: Figure, ink: Ink, colours: list[str]) -> None:
+        subjects = [subject for subject in self.subjects if subject.design]
+        keys: list[tuple[Artist, str]] = [
+            (Line2D([], [], color=colour, linewidth=2.5), subject.title)
+            for subject, colour in zip(subjects, colours, strict=True)
+        ]
+        if any(subject.model.realizations > 1 for subject in subjects):
+            keys += [
+                (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
+                (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
+                (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), "E-type forecast"),
+            ]
+        title = "Running totals" if self.cumulative else None
+        figure.legend(
+            *zip(*keys, strict=True), loc="outside lower center", ncols=len(keys), title=title
+        )
+
+
+def draw_spread(axes: Axes, spread: Spread, unit: Unit, colour: str) -> None:
+    shown = {
+        name: np.where(np.isfinite(values), values / unit.divisor, np.nan)
+        for name, values in spread.statistics().items()
+    }
+    steps = np.arange(1, len(spread.etype) + 1)
+    if len(spread.realizations) > 1:
+        axes.fill_between(steps, shown["p10"], shown["p90"], color=colour, alpha=0.2, linewidth=0)
+        axes.vlines(steps, shown["p10"], shown["p90"], color=colour, alpha=0.3, linewidth=1)
+        axes.plot(steps, shown["etype"], color=colour, linestyle="--", linewidth=1)
+    axes.plot(steps, shown["p50"], color=colour, marker="o", markersize=3, linewidth=1.6, gid="p50")
+
+
+def _tame_strip_ratios(axes: Axes) -> None:
+    """A period of stripping alone would flatten all the others."""
+    medians = np.concatenate(
+        [np.asarray(line.get_ydata()) for line in axes.lines if line.get_gid()]
+    )
+    medians = medians[np.isfinite(medians) & (medians > 0)]
+    if len(medians) and medians.max() > 10 * max(np.median(medians), 1):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.4)
+        axes.set_ylabel("Logarithmic above 1")
+        plain_numbers(axes)
+    axes.set_ylim(bottom=0)

@@ -1,0 +1,37 @@
+"""Every topic, in the order in which the window and the reports list them."""
+
+import textwrap
+from collections.abc import Iterator
+
+from mineplan_gui.figures.risk.cross_validation import HOLDING
+from mineplan_gui.figures.risk.mean_cvar_frontier import FRONTIER
+from mineplan_gui.figures.risk.npv_distribution import OUTCOMES
+from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
+from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
+from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
+from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.risk.waterfall import DIFFERENCE
+from mineplan_gui.planning.result import Result
+
+TOPICS: list[Topic] = [
+    DIFFERENCE,
+    OUTCOMES,
+    CONFIDENCE,
+    HOLDING,
+    FRONTIER,
+    PRICE_SCENARIOS,
+    PRICE_PATHS,
+    SENSITIVITY,
+]
+
+
+def answers(result: Result) -> Iterator[tuple[Topic, Answer]]:
+    for topic in TOPICS:
+        if answer := topic.answer(result):
+            yield topic, answer
+
+
+def answers_text(result: Result) -> str:
+    said = (f"{topic.title} {' '.join(answer.sentences)}" for topic, answer in answers(result))
+    return "\n".join(f"\n{textwrap.fill(words, 100)}" for words in said)

@@ -1,0 +1,104 @@
+"""The spread of each design's outcomes, and its poor end."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.findings import money_unit
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
+from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
+from mineplan_gui.planning.result import Design, DesignName, Result, Spread
+
+_PERCENT = Unit("%", 0, 0.01)
+
+
+def _outcomes(design: Design) -> Spread:
+    """Each phase, then the whole design."""
+    phases = design.phases.discounted or design.phases.cash
+    return Spread(np.column_stack([phases.cases, (design.npv or phases.total()).cases]))
+
+
+def _answer(result: Result) -> Answer:
+    count, tail, money = result.model.realizations, result.study.risk.cvar_tail, money_unit(result)
+    if count == 1 or not result.has_pit:
+        cause = "The model has one realization" if count == 1 else "No pit pays"
+        return Answer([f"{cause}, so there is no spread of outcomes."])
+    figure = "NPV" if result.stochastic.npv else "Value"
+    spreads = {name: _outcomes(design) for name, design in result.designs.items()}
+    worst = {name: money.with_name(cvar(s.realizations, tail)[-1]) for name, s in spreads.items()}
+    sentences = [
+        f"In the worst {100 * tail:g} % of the {count:,} realizations, the stochastic design "
+        f"averages {worst['stochastic']} and the conventional one {worst['conventional']} (CVaR)."
+    ]
+    for name, spread in spreads.items():
+        *phases, whole = (spread.realizations < 0).sum(axis=0)
+        words = f"The {name} design loses money in {f'{whole:,}' if whole else 'none'} of them"
+        if any(phases):
+            words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
+        sentences.append(f"{words}.")
+    tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in spreads.items()]
+    chart = partial(_chart, spreads, figure, money, tail)
+    caption = "Each step is a realization. In the boxes: P10 to P90, the median, and ▼ for CVaR."
+    return Answer(sentences, chart, caption, tables)
+
+
+def _table(title: str, figure: str, spread: Spread, money: Unit, tail: float) -> Table:
+    numbers = range(1, len(spread.mean))
+    columns = [
+        Column.of("Phase", PLAIN, [*numbers, "Whole"]),
+        Column.of(f"Mean {figure if figure == 'NPV' else 'value'}", money, spread.mean),
+        Column.of("P10", money, spread.percentile(10)),
+        Column.of("P90", money, spread.percentile(90)),
+        Column.of(
+            "CVaR", money, cvar(spread.realizations, tail), f"The mean of the worst {tail:.0%}"
+        ),
+        Column.of("Chance of loss", _PERCENT, chance_of_loss(spread.realizations)),
+    ]
+    return Table(title, columns, has_total=True, colours=[*map(phase_colour, numbers), None])
+
+
+def _chart(
+    spreads: dict[DesignName, Spread],
+    title: str,
+    money: Unit,
+    tail: float,
+    figure: Figure,
+    ink: Ink,
+) -> None:
+    whole, by_phase = figure.subplots(1, 2)
+    for shift, (name, spread) in zip((-0.18, 0.18), spreads.items(), strict=True):
+        colour, outcomes = DESIGN_COLOURS[name], spread.realizations / money.divisor
+        ordered: Floats = np.sort(outcomes[:, -1])
+        shares = np.linspace(0, 100, len(ordered) + 1)
+        whole.step(
+            [ordered[0], *ordered], shares, where="post", color=colour, label=name.capitalize()
+        )
+        places = np.arange(1, outcomes.shape[1]) + shift
+        low, middle, high = (spread.percentile(p)[:-1] / money.divisor for p in (10, 50, 90))
+        by_phase.bar(places, high - low, 0.32, low, color=colour, alpha=0.5)
+        by_phase.hlines(middle, places - 0.16, places + 0.16, colour, linewidth=2)
+        by_phase.plot(places, cvar(outcomes, tail)[:-1], "v", color=colour, markersize=4)
+    whole.set(xlabel=f"{title} ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
+    whole.set_title("The whole design")
+    whole.legend(loc="lower right")
+    by_phase.axhline(0, color=ink.faint, linewidth=0.8)
+    by_phase.set(xlabel="Phase", ylabel=f"{title} ({money.name})")
+    by_phase.set_title("Each phase")
+    by_phase.locator_params(axis="x", integer=True, min_n_ticks=1)
+    by_phase.use_sticky_edges = False
+    for axes in (whole, by_phase):
+        axes.grid(axis="y")
+        plain_numbers(axes)
+
+
+OUTCOMES = Topic(
+    "How bad could it be?",
+    "The spread of each design's NPV over the realizations, the chance of a loss, and the mean of "
+    "the worst outcomes, for each phase too.",
+    _answer,
+)

@@ -1,0 +1,265 @@
+"""From a subject and a look to coloured faces. Only arrays are made, so any thread may do it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.figures.block_colouring import Attribute, attributes_of
+from mineplan_gui.figures.palette import (
+    DESIGN_COLOURS,
+    GROUND,
+    PIT_WALL,
+    SHARED_COLOUR,
+    phase_colour,
+    rgb,
+)
+from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
+from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.figures.view_settings import (
+    WAYS_TO_DIG,
+    Cut,
+    Dig,
+    Layer,
+    Look,
+    Subject,
+    confidence_at,
+    showing,
+)
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.progress import Progress
+
+_LIFT = 0.01  # of a block
+_UNSELECTED_OPACITY = 0.15
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Quads, each with a colour and the cell that a click on it picks."""
+
+    name: str
+    points: Floats
+    colours: AnyArray
+    cells: Ints
+    opacity: float = 1.0
+    two_sided: bool = False
+
+
+@dataclass(frozen=True)
+class Legend:
+    """Swatches (label and colour), or else a ramp from `low` to `high`."""
+
+    title: str
+    swatches: tuple[tuple[str, str], ...] = ()
+    low: float = 0.0
+    high: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    title: str
+    caption: str
+    grid: Grid
+    meshes: list[Mesh] = field(default_factory=list)
+    legends: list[Legend] = field(default_factory=list)
+    attribute: Attribute | None = None
+    cut: Cut | None = None
+
+
+def build_scenes(
+    subjects: Sequence[Subject], look: Look, as_difference: bool, memo: Memo, progress: Progress
+) -> list[Scene]:
+    """To be seen side by side: a colour means the same in all."""
+    if as_difference:
+        return [build_difference(subjects[0], subjects[1], look)]
+    subjects = showing(look.dig, subjects)
+    attributes = attributes_of(subjects, look, memo, progress)
+    return [
+        _scene(subject, attribute, look, memo, progress)
+        for subject, attribute in zip(subjects, attributes, strict=True)
+    ]
+
+
+def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
+    return build_scenes([subject], look, False, memo, progress)[0]
+
+
+def _scene(
+    subject: Subject, attribute: Attribute, look: Look, memo: Memo, progress: Progress
+) -> Scene:
+    dug = subject.dug(look.dig)
+    pit = subject.probability if subject.is_probability_pit else subject.design
+    key = (subject.model, pit, subject.follows(look.dig) and look.dig, look.cut)
+    earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
+    of_design = subject.result is not None and look.colouring.kind in WAYS_TO_DIG
+    meshes = list(earth.meshes(look, attribute, of_design))
+    is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
+
+    progress.check()
+    if look.blocks.visible:
+        shown = attribute.passing(look.limits)
+        if look.blocks_within != "model":
+            whole = dug if subject.is_probability_pit else subject.dug(Dig())
+            shown &= whole if look.blocks_within == "pit" else ~dug
+        faces = outer_faces(shown, subject.model.grid, look.cut)
+        colours = attribute.colours(faces.cells, look.limits, PIT_WALL)
+        meshes.append(_mesh("blocks", faces, colours, look.blocks, lift=3 * _LIFT))
+        is_coloured = True
+
+    progress.check()
+    phases = [] if subject.is_probability_pit else list(_phase_meshes(subject, look, memo))
+    legends = [_legend(attribute)] * is_coloured
+    if phases and not (is_coloured and of_design and look.colouring.kind == "phase"):
+        numbers = range(1, subject.steps("phase") + 1)
+        swatches = [(f"Phase {n}", phase_colour(n)) for n in numbers if look.phase_layer(n).visible]
+        legends.append(Legend("Phase", tuple(swatches)))
+    caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
+    return Scene(
+        subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut
+    )
+
+
+def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
+    """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
+    first, second = showing(look.dig, (first, second))
+    grid, tonnes = first.model.grid, first.model.tonnes
+    if second.model.grid != grid:
+        return Scene("Difference", "The two results are on different grids: run both again.", grid)
+    kinds = first.dug(look.dig).astype(np.uint8) + 2 * second.dug(look.dig).astype(np.uint8)
+    totals = np.bincount(kinds, tonnes, 4)
+    totals[2] = second.model.tonnes[kinds == 2].sum()
+    unit = unit_for("t", totals[1:])
+    labels = (_only_in(first, second), _only_in(second, first), "In both pits")
+    designs = DESIGNS[::-1] if first.design_name == "conventional" else DESIGNS
+    colours = (*(DESIGN_COLOURS[name] for name in designs), SHARED_COLOUR)
+    swatches = tuple(
+        (f"{label}: {unit.with_name(total)}", colour)
+        for label, colour, total in zip(labels, colours, totals[1:], strict=True)
+    )
+    attribute = Attribute("Difference", kinds, 1, 3, categories=swatches)
+    plain = replace(look, limits=None)
+    meshes = list(_Earth.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True))
+    faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
+    meshes.append(
+        _mesh("only", faces, attribute.colours(faces.cells, None, PIT_WALL), Layer(), _LIFT)
+    )
+    caption = _difference_caption(first, second, look.dig)
+    return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
+
+
+def _difference_caption(first: Subject, second: Subject, dig: Dig) -> str:
+    if dig.step is None:
+        return "Whole pits"
+    if dig.by == "confidence":
+        pits = [_stage(each, dig) for each in (first, second) if each.is_probability_pit]
+        return f"Probability pit: {' and '.join(dict.fromkeys(pits)).lower()}"
+    if first.follows(dig) and second.follows(dig):
+        return f"To {dig.by} {dig.step}"
+    return f"Conventional shell {dig.step} against the whole stochastic pit"
+
+
+def _only_in(subject: Subject, other: Subject) -> str:
+    """Names a pit by what sets it apart from the other."""
+    if subject.scenario_name == other.scenario_name:
+        return f"Only in the {subject.pit_name} pit"
+    design = f" ({subject.pit_name})" if subject.pit_name != other.pit_name else ""
+    return f"Only in {subject.scenario_name}{design}"
+
+
+@dataclass(frozen=True, eq=False)
+class _Earth:
+    """The rock that is left: its natural surface, the pit's walls, and the cutting plane's face."""
+
+    ground: Mesh
+    walls: Faces
+    cut: Faces
+
+    @classmethod
+    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> "_Earth":
+        rock = subject.model.rock
+        faces = outer_faces(rock & ~dug, subject.model.grid, look.cut)
+        is_wall = faces.beyond_is(dug)
+        is_cut = faces.on_cut(look.cut)
+        ground = faces.where(~is_wall & ~is_cut)
+        return cls(
+            _mesh("ground", ground, rgb(GROUND), Layer()),
+            faces.where(is_wall & ~is_cut).joined(floor_faces(dug, subject.model.grid, look.cut)),
+            faces.where(is_cut),
+        )
+
+    def meshes(self, look: Look, attribute: Attribute, of_design: bool) -> Iterator[Mesh]:
+        if look.ground.visible:
+            yield replace(self.ground, opacity=look.ground.opacity)
+            if len(self.cut):
+                colours = attribute.colours(self.cut.cells, look.limits, GROUND)
+                yield _mesh("cut", self.cut, colours, look.ground)
+        if look.pit.visible and len(self.walls):
+            # A wall has the grade of the rock behind it, and the phase of the rock that has gone.
+            cells = self.walls.beyond if of_design else self.walls.cells
+            colours = attribute.colours(cells, look.limits, PIT_WALL)
+            mesh = _mesh("pit", self.walls, colours, look.pit)
+            yield replace(
+                mesh, cells=cells, two_sided=not look.ground.visible or look.ground.opacity < 1
+            )
+
+
+def _phase_meshes(subject: Subject, look: Look, memo: Memo) -> Iterator[Mesh]:
+    numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
+    if not numbers:
+        return
+    key = ("phases", subject.design, look.cut, look.phase_style)
+    meshes = memo.get(key, lambda: list(_all_phase_meshes(subject, look)))
+    selected = look.dig.step if look.dig.by == "phase" else None
+    for number in numbers:
+        opacity = look.phase_layer(number).opacity
+        if selected in numbers and number != selected:
+            opacity = min(opacity, _UNSELECTED_OPACITY)
+        yield replace(meshes[number - 1], opacity=opacity)
+
+
+def _all_phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
+    phase = subject.numbers("phase")
+    assert phase is not None
+    faces = outer_faces(phase, subject.model.grid, look.cut)
+    is_shell = look.phase_style == "shell"
+    if is_shell:
+        beyond = phase[faces.beyond]
+        is_later = (beyond == 0) | (beyond > phase[faces.cells])
+        faces = faces.where(
+            faces.beyond_is(subject.model.rock) & is_later & ~faces.on_cut(look.cut)
+        )
+    own = phase[faces.cells]
+    for number in range(1, subject.steps("phase") + 1):
+        colour, lift = rgb(phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
+        mesh = _mesh(f"phase {number}", faces.where(own == number), colour, Layer(), lift)
+        yield replace(mesh, two_sided=is_shell)
+
+
+def _mesh(name: str, faces: Faces, colours: AnyArray, layer: Layer, lift: float = 0.0) -> Mesh:
+    return Mesh(name, faces.points(lift), faces.shaded(colours), faces.cells, layer.opacity)
+
+
+def _legend(attribute: Attribute) -> Legend:
+    return Legend(attribute.title, attribute.categories, attribute.low, attribute.high)
+
+
+def _caption(subject: Subject, dig: Dig, tonnes: float) -> str:
+    if subject.result is None:
+        return "Not run yet"
+    if not tonnes:
+        return "Nothing dug" if subject.steps("phase") else "No pit pays"
+    return f"{_stage(subject, dig)}: {unit_for('t', tonnes).with_name(tonnes)}"
+
+
+def _stage(subject: Subject, dig: Dig) -> str:
+    if dig.step is None:
+        return "Ultimate pit"
+    if not subject.follows(dig):
+        return "Whole pit, for comparison"
+    if dig.by == "confidence" and subject.probability:
+        return f"At {confidence_at(subject.probability, dig.step)}" if dig.step else "Nothing dug"
+    steps = subject.steps(dig.by)
+    return f"To {dig.by} {min(dig.step, steps)} of {steps}"

@@ -1,0 +1,108 @@
+"""A design's schedule in words and tables."""
+
+import math
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.findings import tonnes_unit
+from mineplan_gui.figures.tables.results import NO_SCHEDULE, Statistic
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.planning.result import DesignName, Result, Timetable
+
+METHODS = {
+    "sequential": "Phases are mined one after another, with no search for a better order.",
+    "npv": "Several phases may be open at once, for the greatest NPV.",
+    "balanced": "Several phases may be open at once, to keep the mill full and movement level.",
+}
+
+
+def gap_sentence(result: Result, name: DesignName) -> str:
+    """How much better a schedule of the same phases might be. Empty where nothing was sought."""
+    timetable, method = result.designs[name].timetable, result.study.schedule.method
+    if timetable is None or method == "sequential":
+        return ""
+    if timetable.gap is None:
+        return "The search ended before it could tell how much better a schedule might be."
+    npv = "NPV before overflow" if name == "stochastic" else "E-type NPV"
+    aim = "Balance" if method == "balanced" else npv if result.model.realizations > 1 else "NPV"
+    if timetable.gap < 1e-6:
+        return f"{aim} is the best possible for these phases."
+    percent = math.ceil(min(timetable.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
+    return f"{aim} is within {percent:,g} % of the best possible for these phases."
+
+
+def about_aims(result: Result) -> str:
+    """What a planner would otherwise take for a fault of the optimised schedules."""
+    method = result.study.schedule.method
+    if method == "balanced" and any(
+        d.timetable and d.timetable.cautions for d in result.designs.values()
+    ):
+        return "The Notes say what limits the balance."
+    if method != "npv":
+        return ""
+    words = "An idle mill is allowed where it pays."
+    if result.model.realizations > 1:
+        words += " The conventional plan is made on mean grades, so its mean NPV need not rise."
+    return words
+
+
+def tonnes_by_phase(timetable: Timetable) -> Floats:
+    """[phase, period]"""
+    tonnes = np.zeros((timetable.phase.max(), timetable.period.max()))
+    np.add.at(tonnes, (timetable.phase - 1, timetable.period - 1), timetable.tonnes)
+    return tonnes
+
+
+def movement_table(result: Result, name: DesignName) -> Table:
+    title, timetable = f"{name.capitalize()} tonnes by phase", result.designs[name].timetable
+    if timetable is None:
+        return _unscheduled(title, result, name)
+    tonnes, unit = tonnes_by_phase(timetable), tonnes_unit(result)
+    tonnes = np.column_stack([tonnes, tonnes.sum(axis=1)])
+    columns = [
+        Column.of("Period", PLAIN, [*range(1, tonnes.shape[1]), "Total"]),
+        *(Column.of(f"Phase {number}", unit, row) for number, row in enumerate(tonnes, 1)),
+        Column.of("All phases", unit, tonnes.sum(axis=0)),
+    ]
+    note = f"{METHODS[result.study.schedule.method]} {gap_sentence(result, name)}".strip()
+    return Table(title, columns, note, has_total=True)
+
+
+def feed_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
+    title, periods = f"{name.capitalize()} feed", result.designs[name].periods
+    if not periods:
+        return _unscheduled(title, result, name)
+    unit, elements = tonnes_unit(result), result.study.economics.elements
+    columns = [Column.of("Period", PLAIN, range(1, len(periods) + 1))]
+    for process, feed in (periods.feeds or {"the mill": periods.ore}).items():
+        columns.append(Column.of(f"Feed to {process}", unit, feed.statistics()[statistic]))
+    for element in periods.grade_tonnes:
+        grades = periods.feed_grade(element).statistics()[statistic]
+        if statistic == "mean":  # by tonnes, so that a realization with no ore leaves no hole
+            ore, metal = periods.ore.mean, periods.grade_tonnes[element].mean
+            grades = np.divide(metal, ore, out=np.full(len(ore), np.nan), where=ore > 1e-6)
+        columns.append(
+            Column.of(f"Grade of {element}", Unit(elements[element].grade_unit, 3), grades)
+        )
+    return Table(title, columns)
+
+
+def timetable_table(result: Result, name: DesignName) -> Table:
+    title, timetable = f"{name.capitalize()} timetable", result.designs[name].timetable
+    if timetable is None:
+        return _unscheduled(title, result, name)
+    grid, order = result.model.grid, np.argsort(timetable.period, kind="stable")
+    floors = map(grid.elevation, timetable.level[order].tolist())
+    columns = [
+        Column.of("Period", PLAIN, timetable.period[order]),
+        Column.of("Phase", PLAIN, timetable.phase[order]),
+        Column.of("Bench floor", Unit(grid.unit, 1), floors),
+        Column.of("Share of the bench", Unit("%", 1, 0.01), timetable.share[order]),
+        Column.of("Rock", Unit("t"), timetable.tonnes[order]),
+    ]
+    return Table(title, columns)
+
+
+def _unscheduled(title: str, result: Result, name: DesignName) -> Table:
+    return Table(title, [], NO_SCHEDULE if len(result.designs[name].phases) else "No pit pays.")

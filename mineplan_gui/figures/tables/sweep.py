@@ -1,0 +1,136 @@
+"""The rows of a sweep, for the window and the console, and as sweep.csv."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, inert, unit_for
+from mineplan_gui.planning.comparison import Pair
+from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.project.sweeps.batches import Headline
+from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
+from mineplan_gui.settings.fields import is_number
+from mineplan_gui.settings.schema import Spec, number_text, value_text
+
+if TYPE_CHECKING:
+    from mineplan_gui.project.sweeps.batches import Row
+
+SWEEP_FILE = "sweep.csv"
+_MOST_PRINTED = 40
+_WORTHS = {"npv_mean": "NPV", "expected_value": "Value"}
+_FURTHER = [
+    ("npv_p10", "P10", "$", "The low NPV"),
+    ("npv_p90", "P90", "$", "The high NPV"),
+    ("tonnes", "Rock", "t", "All that is mined"),
+    ("ore_tonnes", "Ore", "t", "The expected ore"),
+    ("periods", "Periods", "", "The length of the schedule"),
+]
+
+
+def sweep_table(variations: Sequence[Variation], rows: Iterable["Row"]) -> Table:
+    """Each row's key is its case's number."""
+    ordered = sorted(rows, key=lambda row: row.case)
+    has_npv = any(d.npv_mean is not None for row in ordered for d in row.outcome.designs.values())
+    worth = "npv_mean" if has_npv else "expected_value"
+    about = "Mean NPV" if has_npv else "Undiscounted value, averaged"
+    columns = [
+        Column.of("Case", PLAIN, (row.case for row in ordered)),
+        *(_setting_column(variation.spec, ordered) for variation in variations),
+        *_figure_columns(ordered, worth, _WORTHS[worth], "$", f"{about} over the realizations"),
+        Column.of(
+            "Gain",
+            GAIN,
+            map(_gain, ordered),
+            "What the stochastic design adds, both valued on the same realizations",
+        ),
+        *(column for figure in _FURTHER for column in _figure_columns(ordered, *figure)),
+    ]
+    messages = Column.of("Message", PLAIN, (row.outcome.message for row in ordered))
+    has_failures = not all(row.outcome.designs for row in ordered)
+    in_sight = 1 + len(variations) + 3 * any(row.outcome.designs for row in ordered)
+    columns.insert(in_sight if has_failures else len(columns), messages)
+    return Table("Sweep", columns, keys=[row.case for row in ordered])
+
+
+def sweep_text(variations: Sequence[Variation], rows: Sequence["Row"]) -> str:
+    """What fits a console: the settings, both designs' worth and the gain, for a short sweep."""
+    columns = [each for each in sweep_table(variations, rows).columns if each.title != "Message"]
+    table = Table("Sweep", columns[: len(variations) + 4])
+    return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
+
+
+def counts_text(rows: Sequence["Row"], count: int) -> str:
+    failed = sum(not row.outcome.designs for row in rows)
+    resumed = sum(row.is_resumed for row in rows)
+    words = f"{len(rows) - failed:,} of {count:,} case{'s' * (count > 1)} done"
+    words += f" ({resumed:,} from an earlier run)" * bool(resumed)
+    return words + f", {failed:,} failed" * bool(failed) + "."
+
+
+def case_name(variations: Sequence[Variation], values: Values) -> str:
+    def words(spec: Spec) -> str:
+        value = values[spec.key]
+        return f"{spec.label} {_text(spec, value)} {spec.shown_unit * is_number(value)}".strip()
+
+    return ", ".join(words(variation.spec) for variation in variations)
+
+
+def _text(spec: Spec, value: Any) -> str:
+    return value_text(replace(spec, value=value)) or spec.when_empty
+
+
+def _setting_column(spec: Spec, rows: Sequence["Row"]) -> Column:
+    values = [row.values[spec.key] for row in rows]
+    texts = {number_text(value, percent=spec.percent) for value in values if is_number(value)}
+    decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
+    unit = Unit(spec.shown_unit, decimals, 0.01 if spec.percent else 1.0)
+    cells = (value if is_number(value) else _text(spec, value) for value in values)
+    return Column.of(spec.label, unit, cells, ".".join(spec.key))
+
+
+def _figure_columns(
+    rows: Sequence["Row"], field: str, title: str, base: str, about: str
+) -> Iterator[Column]:
+    cells = {
+        name: [getattr(row.outcome.designs.get(name), field, None) for row in rows]
+        for name in DESIGNS
+    }
+    if known := [cell for each in cells.values() for cell in each if cell is not None]:
+        unit = unit_for(base, known) if base else PLAIN
+        for name in DESIGNS:
+            yield Column.of(f"{title}, {name}", unit, cells[name], about)
+
+
+def _gain(row: "Row") -> float | None:
+    designs = row.outcome.designs
+    return (
+        Pair(designs["conventional"].worth, designs["stochastic"].worth).gain if designs else None
+    )
+
+
+def sweep_csv(variations: Sequence[Variation], rows: Iterable["Row"]) -> bytes:
+    """Every case in order, with those that have no row yet, in the study file's units."""
+    outcomes, text = {row.case: row.outcome for row in rows}, io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    figures = [(name, field) for name in DESIGNS for field in Headline._fields]
+    settings = [variation.name for variation in variations]
+    writer.writerow(["case", *settings, "status", *map("_".join, figures), "message"])
+    for case, values in enumerate(combinations(variations), 1):
+        designs, message = outcomes.get(case, ({}, ""))
+        status = "done" if designs else "failed" if case in outcomes else "not run"
+        numbers = (getattr(designs.get(name), field, None) for name, field in figures)
+        writer.writerow(map(_field, [case, *values.values(), status, *numbers, message]))
+    # Excel reads other alphabets rightly only after a byte order mark.
+    encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
+    return text.getvalue().encode(encoding, errors="replace")
+
+
+def _field(value: Any) -> str:
+    if is_number(value):
+        return f"{value + 0.0:.12g}"
+    if value is None or isinstance(value, str):
+        return inert(value or "")
+    return inert(json.dumps(value, default=str))

@@ -1,0 +1,206 @@
+"""What to show of a result, and how. The 3D view and the sections both follow this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mineplan_gui.arrays import Ints, Mask
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning.result import Design, DesignName, Result
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
+from mineplan_gui.settings.study import Study
+
+Stepping = Literal["phase", "shell", "period", "confidence"]
+ColourKind = Literal[
+    "phase",
+    "shell",
+    "period",
+    "confidence",
+    "etype",
+    "realization",
+    "spread",
+    "ore_chance",
+    "value",
+    "elevation",
+    "column",
+]
+# Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
+STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
+WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
+_MIDDLES: WeakKeyDictionary[Design, tuple[int, int, int]] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Dig:
+    """How far the pit is dug, which is also what is selected. No step is the whole design."""
+
+    by: Stepping = "phase"
+    step: int | None = None
+
+
+@dataclass(frozen=True)
+class Colouring:
+    """`name` is an element or a column; for the block values of a model of values it is empty."""
+
+    kind: ColourKind
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Layer:
+    visible: bool = True
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True)
+class Cut:
+    """A plane across the grid's axis (0 is x), `blocks` from its low side, which is cut away."""
+
+    axis: int
+    blocks: int
+    flipped: bool = False
+
+
+@dataclass(frozen=True)
+class Look:
+    """A limit of None leaves blocks unfiltered on that side; no `limits` are the usual ones."""
+
+    dig: Dig = Dig()
+    colouring: Colouring = Colouring("phase")
+    realization: int = 0
+    limits: tuple[float | None, float | None] | None = None
+    ground: Layer = Layer()
+    pit: Layer = Layer()
+    blocks: Layer = Layer(visible=False)
+    blocks_within: Literal["model", "pit", "unmined"] = "model"
+    phases: tuple[Layer, ...] = ()
+    phase_style: Literal["solid", "shell"] = "solid"
+    cut: Cut | None = None
+
+    def phase_layer(self, number: int) -> Layer:
+        """The last layer given stands for all later phases too."""
+        return self.phases[min(number, len(self.phases)) - 1] if self.phases else Layer(False)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One design of one scenario, or just its model until there is a result.
+
+    While the dig is by confidence, the scenario's probability pit may stand in for the design.
+    """
+
+    title: str
+    model: BlockModel
+    study: Study
+    result: Result | None = None
+    design_name: DesignName = "stochastic"
+    is_probability_pit: bool = False
+
+    @property
+    def probability(self) -> ProbabilityPit | None:
+        return self.result.analysis(ProbabilityPit) if self.result else None
+
+    @property
+    def pit_name(self) -> str:
+        return "probability" if self.is_probability_pit else self.design_name
+
+    @property
+    def design(self) -> Design | None:
+        return self.result.designs[self.design_name] if self.result else None
+
+    @property
+    def scenario_name(self) -> str:
+        """As the title gives it, after the design; empty where there is only one scenario."""
+        return self.title.partition(" · ")[2] if self.result else self.title
+
+    def numbers(self, by: Stepping) -> Ints | None:
+        """Each cell's phase, shell, period or step of the probability pit."""
+        if self.result is None:
+            return None
+        if by == "confidence":
+            return self.probability.steps if self.probability else None
+        design = self.result.designs[self.design_name]
+        return {"phase": design.phase, "shell": self.result.shells.shell, "period": design.period}[
+            by
+        ]
+
+    def steps(self, by: Stepping) -> int:
+        if self.result is None:
+            return 0
+        design = self.result.designs[self.design_name]
+        if by == "confidence":
+            return len(self.probability or ())
+        if by == "shell":
+            return len(self.result.shells)
+        return len(design.phases if by == "phase" else design.periods or ())
+
+    @property
+    def middle(self) -> tuple[int, int, int]:
+        """The (ix, iy, iz) of a telling place to cut: amid the first phase, or else the grid."""
+        if self.result and len(self.result.stochastic.phases):
+            design = self.result.stochastic
+            if design not in _MIDDLES:
+                _MIDDLES[design] = _middle_of(design.phase == 1, self.model.grid)
+            return _MIDDLES[design]
+        columns, rows, levels = self.model.grid.count
+        return columns // 2, rows // 2, levels // 2
+
+    def follows(self, dig: Dig) -> bool:
+        """A design stays whole beside a probability pit, as the stochastic does beside a shell."""
+        if dig.by == "confidence":
+            return self.is_probability_pit
+        return dig.by != "shell" or self.design_name == "conventional"
+
+    def dug(self, dig: Dig) -> Mask:
+        dig = dig if self.follows(dig) else Dig()
+        numbers = self.numbers("phase" if dig.step is None else dig.by)
+        if numbers is None:
+            return np.zeros(self.model.grid.cell_count, bool)
+        return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)
+
+
+def showing(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
+    """The subjects; or where none would show the chosen shell, their conventional designs."""
+    if dig.by == "confidence" and dig.step is not None:
+        return _with_probability_pits(subjects)
+    if dig.step is None or any(each.result and each.follows(dig) for each in subjects):
+        return list(subjects)
+    return [
+        replace(
+            each,
+            title=each.title.replace("Stochastic", "Conventional", 1),
+            design_name="conventional",
+        )
+        if each.result
+        else each
+        for each in subjects
+    ]
+
+
+def _with_probability_pits(subjects: Sequence[Subject]) -> list[Subject]:
+    """Each scenario's takes the place of its last design, so that a first one stays beside it."""
+    shown = list(subjects)
+    for place, each in enumerate(subjects):
+        if each.probability and all(each.result is not o.result for o in subjects[place + 1 :]):
+            title = " · ".join(filter(None, ("Probability pit", each.scenario_name)))
+            shown[place] = replace(each, title=title, is_probability_pit=True)
+    return shown
+
+
+def share_of_pits(pit: ProbabilityPit, holders: int) -> str:
+    return f"{100 * holders / len(pit):.3g} % ({holders:,} of {len(pit):,} pits)"
+
+
+def confidence_at(pit: ProbabilityPit, step: int) -> str:
+    return f"{100 * pit.holders(step) / len(pit):.3g} % confidence"
+
+
+def _middle_of(inside: Mask, grid: Grid) -> tuple[int, int, int]:
+    """The widest layer across each upright axis, and the middle bench."""
+    inside = inside.reshape(grid.shape)
+    plan, levels = inside.sum(axis=0, dtype=np.int32), np.flatnonzero(inside.any(axis=(1, 2)))
+    return int(plan.sum(axis=0).argmax()), int(plan.sum(axis=1).argmax()), int(np.median(levels))

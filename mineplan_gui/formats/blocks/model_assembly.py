@@ -1,0 +1,260 @@
+"""From the blocks that the files list to a whole model: air, waste, tonnes and missing data."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
+from mineplan_gui.formats.blocks.listed_blocks import Rows
+from mineplan_gui.formats.blocks.sub_blocks import Blocks, per_tonne, regularised
+from mineplan_gui.formats.blocks.waste_values import Waste
+from mineplan_gui.formats.number_phrases import counted
+from mineplan_gui.geometry.air_and_rock import at_or_below, below_ground, seems_upside_down
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.units import METRES, TONNES, DensityUnit, GradeUnit
+from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
+
+# The grade of a tonne that holds one gram, ounce or tonne of metal, where that is not 1.
+_GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {"%": 100.0, "oz/ton": TONNES["short ton"]}
+_WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
+_NORMAL_SCORES_SHARE = 0.2
+_DENSEST = 25.0
+_SHORT_TON_PER_FT3 = TONNES["short ton"] / METRES["ft"] ** 3
+_TONNES_PER_M3: dict[DensityUnit, float] = {
+    "t/m3": 1.0,
+    "kg/m3": 1e-3,
+    "short ton/ft3": _SHORT_TON_PER_FT3,
+    "lb/ft3": _SHORT_TON_PER_FT3 / 2000,
+}
+
+
+def assemble(
+    rows: Rows,
+    settings: ModelSettings,
+    mining_cost: float | None,
+    grade_units: Mapping[str, GradeUnit],
+    warnings: list[str],
+) -> BlockModel:
+    weighed, usual_tonnes = row_tonnes(rows, settings, warnings)
+    solid, air = _solid_and_air(rows, weighed, settings, warnings)
+    blocks = Blocks(rows.cells, weighed, rows.data, rows.columns).only(solid)
+    if (unweighed := np.isnan(blocks.tonnes)).any():
+        warnings.append(
+            f"The density or tonnage is missing for {counted(unweighed.sum(), 'block')}; the "
+            f"median of {usual_tonnes:,.0f} t a block was used."
+        )
+        usual = usual_tonnes * (rows.sub_blocks.volumes[solid] if rows.sub_blocks else 1.0)
+        blocks = replace(blocks, tonnes=np.where(unweighed, usual, blocks.tonnes))
+    waste = None
+    if VALUE in blocks.data:
+        waste = Waste(mining_cost, blocks.data[VALUE], blocks.tonnes, warnings)
+        waste.fill_missing()
+    for element, tally in zip(settings.grades, rows.tallies, strict=False):
+        if tally.missing or tally.low < 0:
+            _make_priceable(blocks.data[grade_setting(element)], element, warnings)
+
+    is_metal = settings.grades_as == "metal" and waste is None
+    if rows.sub_blocks:
+        blocks = regularised(blocks, rows.sub_blocks, solid, summed=is_metal or waste is not None)
+        with_air = rows.sub_blocks.parents[rows.sub_blocks.shares @ air.astype(float) > 0]
+        air_cells = np.setdiff1d(with_air, blocks.cells, assume_unique=True)
+    else:
+        air_cells = rows.cells[air]
+    if is_metal:
+        _turn_into_grades(blocks, settings, grade_units, warnings)
+    rock = _rock(rows, blocks.cells, air_cells, settings)
+    if rows.sub_blocks:
+        blocks = _with_parents_filled(blocks, rows, rock, usual_tonnes, settings, waste, warnings)
+    tonnes = np.where(rock, usual_tonnes, 0.0)
+    tonnes[blocks.cells] = blocks.tonnes
+
+    if waste and (count := int(np.count_nonzero(rock))) > len(blocks.cells):
+        require_memory(
+            10 * count * (len(waste.values) + len(blocks.columns)),
+            f"The values of {count:,} blocks",
+            'Use a smaller grid, or absent = "air" if the absent cells are not rock.',
+            file=rows.file,
+        )
+        blocks = waste.with_absent(blocks, np.flatnonzero(rock), tonnes[rock])
+    return BlockModel(
+        rows.grid,
+        rock,
+        tonnes,
+        blocks.cells,
+        {element: blocks.data[grade_setting(element)] for element in settings.grades},
+        blocks.data.get(VALUE),
+        blocks.columns,
+        tuple(dict.fromkeys(warnings)),
+        has_filled_values=waste is not None and waste.is_used,
+        tallies=rows.tallies,
+        arcs=rows.arcs,
+    )
+
+
+def _has_data(rows: Rows) -> Mask:
+    """Per row: a grade that is known, or a value other than zero, in some realization."""
+    found = np.zeros(len(rows.cells), bool)
+    for array in rows.data.values():
+        for numbers in array:
+            found |= np.abs(numbers) > 0 if VALUE in rows.data else numbers == numbers
+            if found.all():
+                return found
+    return found
+
+
+def _solid_and_air(
+    rows: Rows, tonnes: Floats, settings: ModelSettings, warnings: list[str]
+) -> tuple[Mask, Mask]:
+    """Which rows are rock, and which are air; the others say no more than an absent row."""
+    if rows.arcs is not None:
+        return np.ones(len(tonnes), bool), np.zeros(len(tonnes), bool)
+    has_data, has_values = _has_data(rows), VALUE in rows.data
+    air = (tonnes == 0) & ~(has_data & has_values)
+    # Elevations speak for themselves, unless they start from zero as depths do.
+    may_count_down = not rows.places.centres or abs(rows.grid.origin[2]) <= rows.grid.size[2]
+    is_in_doubt = may_count_down and not (rows.z_down or rows.sub_blocks)
+    if is_in_doubt and seems_upside_down(rows.cells[has_data & ~air], rows.grid):
+        warnings.append(
+            "The model is flat on top and ragged underneath, as if upside down. If its z counts "
+            "down from the top, set model.grid.z_down."
+        )
+    if rows.is_flat and (has_values or settings.absent != "waste"):
+        air |= ~at_or_below(has_data, rows.grid)
+    solid = ~air & (has_data | ~np.isnan(tonnes))
+    if not solid.any():
+        raise InputError(
+            "The model has no rock: every block is empty or weighs nothing.",
+            "Check that the right columns are given.",
+            file=rows.file,
+            setting=next(iter(rows.data)),
+        )
+    return solid, air
+
+
+def _rock(rows: Rows, solid_cells: Ints, air_cells: Ints, settings: ModelSettings) -> Mask:
+    rock, air = np.zeros(rows.grid.cell_count, bool), np.zeros(rows.grid.cell_count, bool)
+    rock[solid_cells], air[air_cells] = True, True
+    is_all_told = len(solid_cells) + len(air_cells) == rows.grid.cell_count
+    if settings.absent == "air" or is_all_told or rows.arcs is not None:
+        return rock
+    if settings.absent == "waste":
+        return ~air
+    return below_ground(rock, air, rows.grid) & ~air
+
+
+def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
+    for kind in ("missing", "negative"):
+        count, blocks = 0, np.zeros(grades.shape[1], bool)
+        for numbers in grades:
+            faulty = np.isnan(numbers) if kind == "missing" else numbers < 0
+            numbers[faulty] = 0.0
+            count += int(np.count_nonzero(faulty))
+            blocks |= faulty
+        if not count:
+            continue
+        warnings.append(
+            f"{counted(count, f'{kind} {element} grade')}, in {counted(blocks.sum(), 'block')}, "
+            "counted as zero."
+        )
+        if kind == "negative" and count > _NORMAL_SCORES_SHARE * grades.size:
+            warnings[-1] += (
+                " So many suggest normal scores, which must be turned back into grades, or a code "
+                "to add to model.reading.missing."
+            )
+
+
+def _turn_into_grades(
+    blocks: Blocks,
+    settings: ModelSettings,
+    grade_units: Mapping[str, GradeUnit],
+    warnings: list[str],
+) -> None:
+    for element in settings.grades:
+        unit = grade_units.get(element)
+        if unit is None:
+            warnings.append(f"With no grade unit for {element}, its grades are metal per tonne.")
+        scale = _GRADE_OF_UNIT_METAL.get(unit or "g/t", 1.0)
+        blocks.data[grade_setting(element)] *= per_tonne(np.array(scale), blocks.tonnes)
+
+
+def _with_parents_filled(
+    blocks: Blocks,
+    rows: Rows,
+    rock: Mask,
+    usual_tonnes: float,
+    settings: ModelSettings,
+    waste: Waste | None,
+    warnings: list[str],
+) -> Blocks:
+    """What sub-blocks leave of a parent is like an absent cell: air on top, waste below ground."""
+    assert rows.sub_blocks
+    covered = rows.sub_blocks.shares @ rows.sub_blocks.volumes
+    covered = covered[np.searchsorted(rows.sub_blocks.parents, blocks.cells)]
+    partial = covered < _WHOLE_PARENT
+    filled = partial & (settings.absent == "waste")
+    if settings.absent == "auto":
+        above = blocks.cells + rows.grid.count[0] * rows.grid.count[1]
+        filled = partial & (above < len(rock)) & rock.take(above, mode="clip")
+    if settings.topography and (partial & ~filled).any():
+        warnings.append(
+            "Sub-blocks already cut some parents at the surface, and the topography cuts them "
+            "again. Leave model.topography out if the sub-blocks follow the ground."
+        )
+    if not filled.any():
+        return blocks
+    added = np.where(filled, (1 - covered) * usual_tonnes, 0.0)
+    what = (
+        f"Sub-blocks leave {added.sum():,.0f} t of {counted(filled.sum(), 'parent block')} "
+        "unlisted: that was counted"
+    )
+    if waste:
+        blocks.data[VALUE] += waste.value(added, what)
+    else:
+        warnings.append(f"{what} as waste.")
+        for grades in blocks.data.values():
+            grades *= per_tonne(blocks.tonnes, blocks.tonnes + added)
+    return replace(blocks, tonnes=blocks.tonnes + added)
+
+
+def row_tonnes(rows: Rows, settings: ModelSettings, warnings: list[str]) -> tuple[Floats, float]:
+    """Each row's tonnes (NaN where missing), and those of a cell that the file does not weigh."""
+    key, given = weight_setting(settings)
+    volume = rows.grid.cell_volume
+    numbers = np.array([given or 0.0], float) if rows.weights is None else rows.weights
+    if given is None:
+        per_cell = np.array([DEFAULT_DENSITY * volume])
+        warnings.append(
+            f"Neither model.density nor model.tonnage is given: {DEFAULT_DENSITY} t/m³ was assumed."
+        )
+    elif settings.tonnage is None:
+        per_cell = _density(numbers, settings.units.density) * volume
+    else:
+        per_cell = numbers * TONNES[settings.units.tonnage]
+        if rows.sub_blocks and rows.weights is not None:
+            per_cell = per_cell / rows.sub_blocks.volumes
+    if not (per_cell > 0).any():
+        cause = f'No block weighs anything by "{given}".'
+        raise InputError(cause, "Give another column or a number.", file=rows.file, setting=key)
+    usual = float(np.median(per_cell[per_cell > 0]))
+    if not usual / volume < 1e9:
+        raise InputError("No rock is as heavy.", "Check the number.", file=rows.file, setting=key)
+    if usual / volume > _DENSEST:
+        warnings.append(
+            f"The blocks weigh {usual / volume:,.0f} t/m³, more than any rock. Check {key}, its "
+            "unit and the block size."
+        )
+    if rows.sub_blocks:
+        return per_cell * rows.sub_blocks.volumes, usual
+    return np.broadcast_to(per_cell, len(rows.cells)), usual
+
+
+def _density(numbers: Floats, unit: DensityUnit) -> Floats:
+    """In t/m³."""
+    if unit in _TONNES_PER_M3:
+        return numbers * _TONNES_PER_M3[unit]
+    # A tonnage factor is a volume for each ton; files give air a factor of 0.
+    return _SHORT_TON_PER_FT3 / np.where(numbers < 1e-9, np.inf, numbers)

@@ -1,0 +1,93 @@
+"""In a model of block values, what the rock costs that has none."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.formats.blocks.data_columns import VALUE
+from mineplan_gui.formats.blocks.sub_blocks import Blocks
+from mineplan_gui.formats.number_phrases import counted
+from mineplan_gui.model.block_model import BlockModel
+
+
+@dataclass
+class Waste:
+    """`values` and `tonnes` are the file's own, to go by where no `mining_cost` ($/t) is given."""
+
+    mining_cost: float | None
+    values: Floats
+    tonnes: Floats
+    warnings: list[str]
+    is_used: bool = False
+
+    def value(self, tonnes: Floats, what: str) -> Floats:
+        cost, basis = self._cost
+        self.warnings.append(f"{what} as waste, at {basis}.")
+        self.is_used = True
+        return -cost * tonnes
+
+    def fill_missing(self) -> None:
+        missing = np.isnan(self.values)
+        if count := np.count_nonzero(missing):
+            waste = self.value(self.tonnes, f"{counted(count, 'missing block value')} counted")
+            np.copyto(self.values, waste, where=missing)
+
+    def with_absent(self, blocks: Blocks, cells: Ints, tonnes: Floats) -> Blocks:
+        """Over all of `cells`, which weigh `tonnes`."""
+        places = np.searchsorted(cells, blocks.cells)
+        waste = self.value(tonnes, f"{counted(len(cells) - len(places), 'absent block')} valued")
+        values = np.tile(waste, (len(self.values), 1))
+        values[:, places] = blocks.data[VALUE]
+        columns = {name: _spread(c, places, len(cells)) for name, c in blocks.columns.items()}
+        return replace(blocks, cells=cells, tonnes=tonnes, data={VALUE: values}, columns=columns)
+
+    @cached_property
+    def _cost(self) -> tuple[float, str]:
+        if self.mining_cost is not None:
+            return self.mining_cost, f"the mining cost of {self.mining_cost:g} $/t"
+        weights = np.broadcast_to(self.tonnes, self.values.shape)
+        losing = (self.values < 0) & (weights > 1e-9)
+        remedy = "give economics.mining_cost to set it"
+        if not losing.any():
+            return 0.0, f"no cost, as the file has no negative value to go by; {remedy}"
+        value = float(np.median(self.values[losing] / weights[losing]))
+        return -value, f"the file's median negative value, {value:.4g} $/t; {remedy}"
+
+
+def _spread(column: AnyArray, places: Ints, count: int) -> AnyArray:
+    whole = np.full(count, np.nan if column.dtype.kind == "f" else "", column.dtype)
+    whole[places] = column
+    return whole
+
+
+def waste_block_tonnes(model: BlockModel) -> float:
+    """What the reader makes a whole absent block weigh."""
+    barren = model.rock & ~model.on_grid(np.ones(len(model.listed), bool), False)
+    weights = model.tonnes[barren if barren.any() else model.listed]
+    return float(np.median(weights[weights > 0])) if weights.any() else 0.0
+
+
+def with_waste_valued(
+    model: BlockModel, as_read: BlockModel, mining_cost: float | None
+) -> BlockModel:
+    """In a model of values, every rock block has one."""
+    added = int(np.count_nonzero(model.rock)) - len(model.listed)
+    if model.values is None or as_read.values is None or not added:
+        return model
+    listed, warnings = np.flatnonzero(model.rock), list(model.warnings)
+    places = np.searchsorted(listed, model.listed)
+    waste = Waste(mining_cost, as_read.values, as_read.tonnes[as_read.listed], warnings)
+    costs = waste.value(model.tonnes[listed], f"{counted(added, 'added block')} valued")
+    values = np.tile(costs, (model.realizations, 1))
+    values[:, places] = model.values
+    columns = {}
+    for name, column in model.columns.items():
+        blank = "" if column.dtype.kind == "U" else np.nan
+        columns[name] = np.full(len(listed), blank, column.dtype)
+        columns[name][places] = column
+    said = tuple(warnings)
+    return replace(
+        model, listed=listed, values=values, columns=columns, warnings=said, has_filled_values=True
+    )

@@ -1,0 +1,350 @@
+"""The points, lines and faces of a DXF drawing's model space, in world coordinates.
+
+Entities are read one at a time rather than as an ezdxf document, so that a large surface can be
+cancelled, a fault has a line number, and flaws in parts that hold no geometry do no harm.
+"""
+
+import io
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from struct import error as unpacking_error
+from typing import Any, NamedTuple
+
+import numpy as np
+from ezdxf.entities import factory
+from ezdxf.lldxf.const import DXFError
+from ezdxf.lldxf.extendedtags import ExtendedTags
+from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader, tag_compiler
+from ezdxf.lldxf.types import DXFTag
+from ezdxf.math import OCS, Vec2
+from ezdxf.math.triangulation import mapbox_earcut_3d
+from ezdxf.path import Path as Curve
+from ezdxf.path import add_2d_polyline, make_path
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.errors import InputError
+from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.progress import Progress
+
+_BINARY_MARK = b"AutoCAD Binary DXF"
+_EXPORT_AGAIN = "Export it again as DXF."
+_CURVES = {"SPLINE", "ARC", "CIRCLE", "ELLIPSE"}
+_CHORDS_PER_CURVE = 16
+_DEEPEST_BLOCK = 50
+_FURTHEST = 1e12
+_BYTES_PER_VERTEX = 400
+# POLYLINE flags, then VERTEX flags.
+_CLOSED, _IN_3D, _POLYGON_MESH, _CLOSED_ACROSS, _POLYFACE = 1, 8, 16, 32, 64
+_SPLINE_FRAME, _MESH_VERTEX = 16, 64
+# ezdxf has no one error for an entity that makes no sense.
+_NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
+
+
+class Line(NamedTuple):
+    """Rows of (x, y, z). A closed line ends with its first vertex again."""
+
+    vertices: Floats
+
+    @property
+    def is_closed(self) -> bool:
+        return len(self.vertices) > 3 and bool((self.vertices[0] == self.vertices[-1]).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`triangles` is [triangle, corner, xyz]. `skipped` counts the other entities by type."""
+
+    points: Floats
+    lines: tuple[Line, ...]
+    triangles: Floats
+    skipped: dict[str, int]
+
+
+class _Entity(NamedTuple):
+    kind: str
+    tags: list[DXFTag]
+    line: int | None
+
+
+@dataclass
+class _Block:
+    """A block's own entities; the model space is one too."""
+
+    base: tuple[float, ...] = (0.0, 0.0, 0.0)
+    points: list[Any] = field(default_factory=list)
+    lines: list[Floats] = field(default_factory=list)
+    triangles: list[Any] = field(default_factory=list)
+    inserts: list[Any] = field(default_factory=list)
+    skipped: Counter[str] = field(default_factory=Counter)
+
+
+def read_drawing(path: Path, progress: Progress) -> Drawing:
+    try:
+        require_memory(
+            6 * path.stat().st_size, "Reading the drawing", "Export less of it.", file=path
+        )
+        content = path.read_bytes()
+    except OSError as error:
+        cause = f"The file could not be read ({error.strerror or error})."
+        raise InputError(cause, "Check that it is a file you may open.", file=path) from error
+    if content.startswith(b"AC10"):
+        raise InputError("This is a DWG drawing.", "Save it as DXF.", file=path)
+    space, blocks = _blocks(_entities(content, path, progress), path)
+    drawing = _Exploder(blocks, path, progress).drawing(space)
+    parts = (drawing.points, drawing.triangles, *(line.vertices for line in drawing.lines))
+    if not all((np.abs(part) < _FURTHEST).all() for part in parts):
+        raise InputError("A coordinate is huge or is not a number.", _EXPORT_AGAIN, file=path)
+    return drawing
+
+
+def _entities(content: bytes, path: Path, progress: Progress) -> Iterator[_Entity]:
+    """Those of the BLOCKS and ENTITIES sections."""
+    stream, is_binary = io.BytesIO(content), content.startswith(_BINARY_MARK)
+    text = io.TextIOWrapper(stream, "utf-8-sig", "surrogateescape")
+    source = binary_tags_loader(content) if is_binary else ascii_tags_loader(text, False)
+    entity, section, count = _Entity("", [], None), "", 0
+    try:
+        for count, tag in enumerate(source, 1):
+            if not count % 20_000:
+                done = min(10 * count, len(content)) if is_binary else stream.tell()
+                progress.report(f"Reading {path.name}", done / len(content))
+            if tag.code:
+                entity.tags.append(tag)
+                continue
+            if entity.kind == "SECTION":
+                section = next((t.value for t in entity.tags if t.code == 2), "?").strip().upper()
+            elif section in ("BLOCKS", "ENTITIES"):
+                yield entity
+            kind = tag.value.strip().upper()
+            if section == "ENTITIES" and kind in ("ENDSEC", "EOF"):
+                yield _Entity("ENDSEC", [], None)
+                return
+            if kind == "EOF":
+                return
+            entity = _Entity(kind, [], None if is_binary else 2 * count - 1)
+    except (*_NONSENSE, unpacking_error) as error:
+        cause = "The drawing is damaged here." if section else "This is not a DXF drawing."
+        line = None if is_binary else 2 * count + 1
+        raise InputError(cause, _EXPORT_AGAIN, file=path, line=line) from error
+    cause = "The drawing is cut short." if section else "This is not a DXF drawing."
+    raise InputError(cause, _EXPORT_AGAIN, file=path, line=entity.line)
+
+
+def _blocks(entities: Iterator[_Entity], path: Path) -> tuple[_Block, dict[str, _Block]]:
+    blocks: dict[str, _Block] = {}
+    block = space = _Block()
+    polyline: list[dict[int, Any]] = []  # its own fields, then each vertex's
+    for entity in entities:
+        fields = {tag.code: tag.value for tag in entity.tags}
+        try:
+            if entity.kind == "VERTEX":
+                _point(fields)  # Fail on the vertex's own line.
+                polyline += [fields] if polyline else []
+                continue
+            if polyline:
+                _add_polyline(block, polyline[0], polyline[1:])
+                polyline = []
+            if entity.kind == "BLOCK":
+                block = blocks[fields[2].strip().upper()] = _Block(_point(fields))
+            elif entity.kind in ("ENDBLK", "ENDSEC"):
+                block = space
+            elif entity.kind == "SEQEND" or int(fields.get(67, 0)):  # 67: on a paper layout
+                pass
+            elif entity.kind == "POLYLINE":
+                polyline = [fields]
+            else:
+                _add(block, entity, fields)
+        except (*_NONSENSE, AssertionError, StopIteration) as error:
+            cause = f"A {'POLYLINE' if polyline else entity.kind} of the drawing is damaged."
+            raise InputError(cause, _EXPORT_AGAIN, file=path, line=entity.line) from error
+    return space, blocks
+
+
+def _point(fields: dict[int, Any], code: int = 10) -> tuple[float, float, float]:
+    get = fields.get
+    return float(get(code, 0)), float(get(code + 10, 0)), float(get(code + 20, 0))
+
+
+def _add(block: _Block, entity: _Entity, fields: dict[int, Any]) -> None:
+    if entity.kind == "3DFACE":
+        codes = (10, 11, 12, 13) if 13 in fields else (10, 11, 12)
+        _add_face(block, [_point(fields, code) for code in codes])
+    elif entity.kind == "POINT":
+        block.points.append(_point(fields))
+    elif entity.kind == "LINE":
+        block.lines.append(np.array([_point(fields), _point(fields, 11)]))
+    elif entity.kind == "LWPOLYLINE":
+        _add_flat_line(block, fields, _flat_vertices(entity), float(fields.get(38, 0)))
+    elif entity.kind == "MESH":
+        mesh = _loaded(entity)
+        vertices = [tuple(vertex) for vertex in mesh.vertices]
+        for face in mesh.faces:
+            _add_face(block, [vertices[index] for index in face])
+    elif entity.kind == "INSERT":
+        block.inserts.append(_loaded(entity))
+    elif entity.kind in _CURVES:
+        _add_curve(block, make_path(_loaded(entity)))
+    else:
+        block.skipped[entity.kind] += 1
+
+
+def _loaded(entity: _Entity) -> Any:
+    # The compiler needs a tag after the last point.
+    tags = [DXFTag(0, entity.kind), *(t for t in entity.tags if t.code != 999), DXFTag(0, "EOF")]
+    return factory.load(ExtendedTags(list(tag_compiler(iter(tags)))[:-1]))
+
+
+def _flat_vertices(entity: _Entity) -> list[list[float]]:
+    """x, y and bulge."""
+    vertices: list[list[float]] = []
+    for tag in entity.tags:
+        if tag.code == 10:
+            vertices.append([float(tag.value), np.nan, 0.0])
+        elif tag.code in (20, 42):
+            vertices[-1][1 if tag.code == 20 else 2] = float(tag.value)
+    return vertices
+
+
+def _add_polyline(block: _Block, fields: dict[int, Any], vertices: list[dict[int, Any]]) -> None:
+    flags = int(fields.get(70, 0))
+    vertices = [vertex for vertex in vertices if not int(vertex.get(70, 0)) & _SPLINE_FRAME]
+    if flags & _POLYFACE:
+        _add_polyface(block, vertices)
+        return
+    points = [_point(vertex) for vertex in vertices]
+    elevation = _point(fields)[2]
+    if flags & _POLYGON_MESH:
+        _add_polygon_mesh(block, fields, points)
+    # Mining programs often write a string's elevations without marking it as 3D.
+    elif flags & _IN_3D or (not elevation and any(z for _, _, z in points)):
+        _add_line(block, np.array(points), bool(flags & _CLOSED))
+    else:
+        flat = [[*p[:2], float(v.get(42, 0))] for p, v in zip(points, vertices, strict=True)]
+        _add_flat_line(block, fields, flat, elevation)
+
+
+def _add_polyface(block: _Block, vertices: list[dict[int, Any]]) -> None:
+    faces = [v for v in vertices if int(v.get(71, 0)) and not int(v.get(70, 0)) & _MESH_VERTEX]
+    face_records = set(map(id, faces))
+    points = [_point(vertex) for vertex in vertices if id(vertex) not in face_records]
+    for face in faces:
+        numbers = [abs(int(face.get(code, 0))) for code in (71, 72, 73, 74)]
+        _add_face(block, [points[number - 1] for number in numbers if number])
+
+
+def _add_polygon_mesh(block: _Block, fields: dict[int, Any], points: list[Any]) -> None:
+    flags, rows, columns = (int(fields.get(code, 0)) for code in (70, 71, 72))
+    if rows * columns != len(points):  # A smoothed mesh has counts of its own.
+        rows, columns = int(fields[73]), int(fields[74])
+    net = np.arange(len(points)).reshape(rows, columns)
+    wraps = (0, int(bool(flags & _CLOSED))), (0, int(bool(flags & _CLOSED_ACROSS)))
+    net = np.pad(net, wraps, "wrap")
+    quads = np.stack([net[:-1, :-1], net[1:, :-1], net[1:, 1:], net[:-1, 1:]], axis=-1)
+    for quad in quads.reshape(-1, 4).tolist():
+        _add_face(block, [points[index] for index in quad])
+
+
+def _add_face(block: _Block, corners: list[Any]) -> None:
+    corners = list(dict.fromkeys(corners))
+    if len(corners) == 3:
+        block.triangles.append(corners)
+    elif len(corners) == 4:
+        a, b, c, d = corners
+        if _turn(a, b, c) * _turn(a, c, d) < 0:  # Hollow at b or d: cut from there.
+            a, b, c, d = b, c, d, a
+        block.triangles += [(a, b, c), (a, c, d)]
+    elif len(corners) > 4:
+        block.triangles += [[p.xyz for p in triangle] for triangle in mapbox_earcut_3d(corners)]
+
+
+def _turn(a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...]) -> float:
+    return (b[0] - a[0]) * (c[1] - a[1]) - (b[1] - a[1]) * (c[0] - a[0])
+
+
+def _add_flat_line(
+    block: _Block, fields: dict[int, Any], vertices: list[list[float]], elevation: float
+) -> None:
+    """Vertices of x, y and bulge, in the plane that the entity's extrusion gives."""
+    plane = OCS(_point(fields, 210)) if any(_point(fields, 210)) else OCS()
+    is_closed = bool(int(fields.get(70, 0)) & _CLOSED)
+    if len(vertices) > 1 and any(bulge for _, _, bulge in vertices):
+        curve = Curve(Vec2(vertices[0][:2]))
+        add_2d_polyline(curve, vertices, is_closed, plane, elevation)
+        _add_curve(block, curve)
+    else:
+        points = np.array(vertices).reshape(-1, 3)
+        points[:, 2] = elevation
+        if plane.transform:
+            points = np.array([point.xyz for point in plane.points_to_wcs(points.tolist())])
+        _add_line(block, points, is_closed)
+
+
+def _add_curve(block: _Block, curve: Curve) -> None:
+    points = np.array([point.xyz for point in curve.approximate(_CHORDS_PER_CURVE)])
+    if len(points) and curve.is_closed:
+        points[-1] = points[0]
+    _add_line(block, points, False)
+
+
+def _add_line(block: _Block, points: Floats, is_closed: bool) -> None:
+    if len(points) == 1:
+        block.points.append(points[0])
+    elif len(points):
+        is_open = (points[0] != points[-1]).any()
+        block.lines.append(np.vstack([points, points[:1]]) if is_closed and is_open else points)
+
+
+@dataclass
+class _Exploder:
+    """Puts each inserted block's entities where the drawing shows them."""
+
+    blocks: dict[str, _Block]
+    path: Path
+    progress: Progress
+    _done: dict[str, Drawing] = field(default_factory=dict)
+
+    def drawing(self, block: _Block, depth: int = 0) -> Drawing:
+        points = [np.array(block.points, float).reshape(-1, 3)]
+        triangles = [np.array(block.triangles, float).reshape(-1, 3, 3)]
+        lines, skipped = list(map(Line, block.lines)), block.skipped.copy()
+        for inner, matrix in self._placed(block, depth):
+            turn, shift = matrix[:3, :3], matrix[3, :3]
+            points.append(inner.points @ turn + shift)
+            triangles.append(inner.triangles @ turn + shift)
+            lines += [Line(line.vertices @ turn + shift) for line in inner.lines]
+            skipped.update(inner.skipped)
+        return Drawing(np.concatenate(points), tuple(lines), np.concatenate(triangles), skipped)
+
+    def _placed(self, block: _Block, depth: int) -> Iterator[tuple[Drawing, Floats]]:
+        vertices = 0
+        for insert in block.inserts:
+            name = str(insert.dxf.name).strip().upper()
+            inner = self._named(name, depth)
+            size = len(inner.points) + 3 * len(inner.triangles)
+            size += sum(len(line.vertices) for line in inner.lines)
+            vertices += (size + 1) * insert.mcount
+            if vertices > 1e6:
+                need, remedy = _BYTES_PER_VERTEX * vertices, "Export the ground alone."
+                require_memory(need, "The drawing's inserted blocks", remedy, file=self.path)
+            try:
+                for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+                    self.progress.check()
+                    matrix = np.array(list(copy.matrix44().rows()))
+                    if not (np.abs(matrix) < _FURTHEST).all():
+                        raise ValueError
+                    matrix[3, :3] -= self.blocks[name].base @ matrix[:3, :3]
+                    yield inner, matrix
+            except _NONSENSE as error:
+                cause = "An INSERT of the drawing is damaged."
+                raise InputError(cause, _EXPORT_AGAIN, file=self.path) from error
+
+    def _named(self, name: str, depth: int) -> Drawing:
+        if name not in self.blocks or depth > _DEEPEST_BLOCK:
+            fault = "holds itself" if name in self.blocks else "is inserted but not defined"
+            cause = f"The drawing's block {name[:40]!r} {fault}."
+            raise InputError(cause, "Explode the blocks and export it again.", file=self.path)
+        if name not in self._done:
+            self._done[name] = self.drawing(self.blocks[name], depth + 1)
+        return self._done[name]

@@ -1,0 +1,118 @@
+"""A block model as a CSV file, with the settings that read it back as it is."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from mineplan_gui.arrays import AnyArray, Ints, Mask
+from mineplan_gui.formats.atomic_write import replacing
+from mineplan_gui.geometry.air_and_rock import below_ground
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.validation import validated
+
+# The reader prefers these to any other heading, so no column of the model's can pass for them.
+_CENTRES = ("xc", "yc", "zc")
+_FIELDS_AT_ONCE = 500_000
+
+
+def write_model_csv(
+    model: BlockModel, mining_cost: float, path: Path, progress: Progress
+) -> ModelSettings:
+    """The settings' path is the file's bare name. `mining_cost` values rock that has no value.
+
+    The blocks are written as cut, padded and reblocked, so the settings ask for none of these.
+    """
+    taken = {name.casefold() for name in model.columns}
+    tonnage = _unused("tonnes", taken)
+    stems = [name if name.isidentifier() else "grade" for name in model.grades] or ["value"]
+    groups = [
+        [_unused(f"{stem}_{number + 1}", taken) for number in range(model.realizations)]
+        for stem in stems
+    ]
+    names = [*_CENTRES, tonnage, *(name for group in groups for name in group), *model.columns]
+    cells, absent = _cells_to_list(model)
+
+    heading = io.StringIO()
+    csv.writer(heading, lineterminator="\n").writerow(names)
+    options = pyarrow.csv.WriteOptions(include_header=False)
+    step = max(1, _FIELDS_AT_ONCE // len(names))
+    with replacing(path) as stream:
+        stream.write(heading.getvalue().encode(errors="replace"))
+        for start in range(0, len(cells), step):
+            progress.report("Writing the block model", start / len(cells))
+            columns = _columns(model, cells[start : start + step], mining_cost)
+            batch = pa.RecordBatch.from_arrays(list(map(_as_arrow, columns)), names=names)
+            text = pa.BufferOutputStream()
+            pyarrow.csv.write_csv(batch, text, options)
+            stream.write(text.getvalue())
+
+    grid = model.grid
+    settings: dict[str, Any] = {"path": path.name, "tonnage": tonnage, "absent": absent}
+    settings["grid"] = {
+        "origin": grid.origin,
+        "size": grid.size,
+        "count": grid.count,
+        "rotation": grid.rotation,
+    }
+    settings["units"] = {"length": grid.unit}
+    if model.grades:
+        settings["grades"] = dict(zip(model.grades, groups, strict=True))
+    else:
+        settings["value"] = groups[0]
+    return validated(ModelSettings, settings)
+
+
+def _unused(name: str, taken: set[str]) -> str:
+    while name.casefold() in taken:
+        name += "_"
+    taken.add(name.casefold())
+    return name
+
+
+def _cells_to_list(model: BlockModel) -> tuple[Ints, str]:
+    """The fewest rows that give the same rock and tonnes, and what the other cells then are."""
+    listed = model.on_grid(np.ones(len(model.listed), bool), False)
+    barren = model.rock & ~listed
+    if model.values is not None or not barren.any() or not _weigh_the_median(barren, model):
+        return np.flatnonzero(model.rock), "air"
+    if np.array_equal(below_ground(listed, np.zeros_like(listed), model.grid), model.rock):
+        return model.listed, "auto"
+    return np.flatnonzero(~barren), "waste"  # Air is then a row that weighs nothing.
+
+
+def _weigh_the_median(barren: Mask, model: BlockModel) -> bool:
+    """The reader gives absent rock the median tonnes of the rest."""
+    weights = model.tonnes[model.listed]
+    return bool(weights.any() and (model.tonnes[barren] == np.median(weights[weights > 0])).all())
+
+
+def _columns(model: BlockModel, cells: Ints, mining_cost: float) -> list[AnyArray]:
+    rows, tonnes = model.rows(cells), model.tonnes[cells].astype(float)
+    columns = [*model.grid.centres(cells).T, tonnes]
+    barren = 0.0 if model.values is None else -mining_cost * tonnes
+    for data in model.grades.values() if model.values is None else [model.values]:
+        columns.extend(np.where(rows >= 0, data[:, rows], barren))
+    for column in model.columns.values():
+        columns.append(
+            np.where(rows >= 0, column[rows], "" if column.dtype.kind == "U" else np.nan)
+        )
+    return columns
+
+
+def _as_arrow(column: AnyArray) -> Any:
+    # From buffers, because Arrow's own conversions import pandas wherever it is installed.
+    if column.dtype.kind != "U":
+        numbers = pa.py_buffer(np.ascontiguousarray(column, float))
+        return pa.Array.from_buffers(pa.float64(), len(column), [None, numbers])
+    texts = [text.encode(errors="replace") for text in column.tolist()]
+    ends = pa.py_buffer(np.cumsum([0, *map(len, texts)], dtype=np.int32))
+    return pa.Array.from_buffers(
+        pa.string(), len(texts), [None, ends, pa.py_buffer(b"".join(texts))]
+    )

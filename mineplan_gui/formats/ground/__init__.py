@@ -1,1 +1,0 @@
-"""What is done to a block model once it is read: topography, reblocking and padding."""

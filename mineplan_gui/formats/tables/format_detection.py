@@ -1,0 +1,137 @@
+"""Reading a table from a file of any format, which its content shows better than its name."""
+
+import io
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import IO
+from zipfile import ZipFile
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats import compression
+from mineplan_gui.formats.tables.minelib import read_minelib
+from mineplan_gui.formats.tables.omf import OMF_MARK, read_omf
+from mineplan_gui.formats.tables.raw_table import PartNeeded, Table, choose_part, find_part
+from mineplan_gui.formats.tables.text_file import read_text
+from mineplan_gui.formats.tables.vendor_grid_headers import with_datamine_grid
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import Reading
+
+_MINELIB = (".upit", ".blocks", ".prec", ".cpit", ".pcpsp")
+_DATA = (
+    *(".csv", ".tsv", ".txt", ".dat", ".out", ".gsl", ".gslib", ".asc", ".prn", ".xyz", ".gz"),
+    *(".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet", ".omf"),
+)
+_NOTES = ("readme", "read me", "read_me", "leeme", "licen", "notes")
+_DEEPEST_PACKING = 2
+_EXPORT = "Export the block model as CSV, with each block's centre and size."
+_UNPACK = "Unpack it, or pack it as zip or gzip."
+_UNSUPPORTED_NAMES = {
+    ".dm": "a Datamine binary file",
+    ".dmx": "a Datamine binary file",
+    ".bmf": "a Vulcan block model",
+    ".mdl": "a Surpac block model",
+}
+_UNSUPPORTED_MARKS = {
+    b"7z\xbc\xaf\x27\x1c": ("a 7z archive", _UNPACK),
+    b"Rar!\x1a\x07": ("a RAR archive", _UNPACK),
+    b"\xfd7zXZ\x00": ("an xz archive", _UNPACK),
+    b"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
+    b"%PDF-": ("a PDF document", _EXPORT),
+}
+
+
+def read_table(path: Path, reading: Reading, progress: Progress) -> Table:
+    """Raises `PartNeeded`, which lists them, where several of the file's parts could be meant."""
+    progress.report(f"Reading {path.name}")
+    if path.suffix.lower() in _MINELIB:
+        return read_minelib(path, progress)
+    with compression.opened(path) as stream:
+        return with_datamine_grid(_read(stream, path.name, path, reading, progress, 0))
+
+
+def _read(
+    stream: IO[bytes], name: str, path: Path, reading: Reading, progress: Progress, depth: int
+) -> Table:
+    """`name` is that of the content, which may be packed `depth` times inside the file."""
+    head = compression.first_bytes(stream, 4096)
+    _check_supported(head, name, path)
+    is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+    if (is_zip or compression.is_gzip(stream)) and depth > _DEEPEST_PACKING:
+        raise InputError("The file is packed several times over.", "Unpack it first.", file=path)
+    if compression.is_gzip(stream):
+        stream = io.BytesIO(compression.unpack_gzip(stream, path, progress.part(0, 0.4)))
+        name = PurePosixPath(name).stem
+        return _read(stream, name, path, reading, progress.part(0.4, 1), depth + 1)
+    if is_zip:
+        with compression.open_zip(stream, path) as archive:
+            if not _is_workbook(archive):
+                return _read_member(archive, path, reading, progress, depth)
+            compression.check_unpacked_size(sum(m.file_size for m in archive.infolist()), path)
+    # The libraries for these two are slow to import.
+    if is_zip or head.startswith(b"\xd0\xcf\x11\xe0"):
+        from mineplan_gui.formats.tables.excel import read_workbook
+
+        content = compression.read_all(stream, path, progress.part(0, 0))
+        return read_workbook(content, path, reading, progress)
+    if head.startswith(b"PAR1") and not head[4:6].decode("latin-1").isprintable():
+        from mineplan_gui.formats.tables.parquet import read_parquet
+
+        return read_parquet(stream, path, reading, progress)
+    if head.startswith(OMF_MARK):
+        return read_omf(stream, path, reading, progress)
+    return read_text(stream, path, reading, progress)
+
+
+def _check_supported(head: bytes, name: str, path: Path) -> None:
+    found = next((why for mark, why in _UNSUPPORTED_MARKS.items() if head.startswith(mark)), None)
+    suffix = PurePosixPath(name).suffix.lower()
+    if suffix in (".dxf", ".dwg"):
+        remedy = "Open the block model first, and then give this as its topography."
+        raise InputError("This is a drawing, not a block model.", remedy, file=path)
+    if suffix in _UNSUPPORTED_NAMES and b"\0" in head:
+        found = _UNSUPPORTED_NAMES[suffix], _EXPORT
+    elif head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head:
+        found = "a tar archive", _UNPACK
+    elif suffix in _MINELIB:
+        found = "a packed MineLib file", "Unpack it, with the files that belong to it."
+    if found:
+        raise InputError(f"This is {found[0]}, which Mineplan does not read.", found[1], file=path)
+
+
+def _is_workbook(archive: ZipFile) -> bool:
+    names = {name.lower().replace("\\", "/") for name in archive.namelist()}
+    return bool(names & {"xl/workbook.xml", "xl/workbook.bin"}) or (
+        {"mimetype", "content.xml"} <= names
+    )
+
+
+def _read_member(
+    archive: ZipFile, path: Path, reading: Reading, progress: Progress, depth: int
+) -> Table:
+    if archive.comment.startswith(b"Open Mining Format") or "index.json.gz" in archive.namelist():
+        cause = "This is an OMF 2 file, which Mineplan does not read."
+        raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)
+    files = [
+        name
+        for name in dict.fromkeys(archive.namelist())
+        if not name.endswith("/") and not PurePosixPath(name).name.startswith((".", "~$"))
+    ]
+    if not files:
+        raise InputError("The archive is empty.", "Pack the block model again.", file=path)
+    data = [name for name in files if name.lower().endswith(_DATA)] or files
+    likely = [n for n in data if not PurePosixPath(n).name.lower().startswith(_NOTES)] or data
+    # "book.xlsx/Blocks" names a part of a member.
+    wanted, inner = reading.part, None
+    if wanted and not find_part(files, wanted):
+        member, _, rest = wanted.rpartition("/")
+        if find_part(files, member):
+            wanted, inner = member, rest
+    name = choose_part(files, likely, wanted, "packed file", path)
+    stream = io.BytesIO(compression.unpack_member(archive, name, path, progress.part(0, 0.4)))
+    reading = reading.model_copy(update={"part": inner})
+    try:
+        table = _read(stream, name, path, reading, progress.part(0.4, 1), depth + 1)
+    except PartNeeded as error:
+        raise PartNeeded(error.cause, [f"{name}/{part}" for part in error.parts], path) from None
+    parts = (*(f"{name}/{part}" for part in table.parts), *(n for n in data if n != name))
+    return replace(table, part=f"{name}/{table.part}" if table.part else name, parts=parts)

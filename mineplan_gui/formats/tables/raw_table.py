@@ -1,0 +1,101 @@
+"""Columns as a file gives them, and the choice among a file's sheets, members or volumes."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.errors import InputError
+from mineplan_gui.settings.block_model import GridSettings
+
+MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
+SET_DECIMAL = 'Set model.reading.decimal to "comma" or "point".'
+_LISTED = 20
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """What the reader of any format hands on.
+
+    A column is float64 (NaN where a field is empty or says so) or text; `faults` says for each
+    text column which row first keeps it from being numbers, and why. `lines` has each row's line
+    in the file. A column without a name has "" in `names`.
+
+    `grid` is what the file itself states of its grid, which the study's own settings override.
+    `arcs` has rows of a row and a row that it needs, where the file brings its precedence.
+    `warnings` tell what was assumed in reading it. `units` has, by column, what a row of units
+    under the header says. Of a file with several sheets, members or elements, `part` is the one
+    that was read and `parts` are the others that could be.
+    """
+
+    file: Path
+    names: tuple[str, ...]
+    columns: tuple[AnyArray, ...]
+    lines: Ints
+    faults: Mapping[int, tuple[int, str]] = field(default_factory=dict)
+    grid: GridSettings = field(default_factory=GridSettings)
+    arcs: Ints | None = None
+    warnings: tuple[str, ...] = ()
+    units: Mapping[int, str] = field(default_factory=dict)
+    part: str | None = None
+    parts: tuple[str, ...] = ()
+
+    @property
+    def row_count(self) -> int:
+        return len(self.lines)
+
+    def label(self, column: int) -> str:
+        """How a message names the column."""
+        return f'column "{self.names[column]}"' if self.names[column] else f"column {column + 1}"
+
+    def numbers(self, column: int, setting: str | None = None) -> Floats:
+        if column in self.faults:
+            row, why = self.faults[column]
+            remedy = (
+                "Write a plain number, leave the field empty if it is missing, or delete the row."
+            )
+            raise self.error(
+                row,
+                f'In {self.label(column)}, "{self.columns[column][row]:.40}" {why}.',
+                SET_DECIMAL if why == MARK_IN_DOUBT else remedy,
+                "model.reading.decimal" if why == MARK_IN_DOUBT else setting,
+            )
+        return self.columns[column]
+
+    def error(
+        self, row: int | None, cause: str, remedy: str, setting: str | None = None
+    ) -> InputError:
+        line = None if row is None else int(self.lines[row])
+        return InputError(cause, remedy, file=self.file, line=line, setting=setting)
+
+
+class PartNeeded(InputError):
+    """`model.reading.part` must name one of `parts`."""
+
+    def __init__(self, cause: str, parts: Sequence[str], file: Path) -> None:
+        listed = ", ".join(f'"{part}"' for part in parts[:_LISTED])
+        remedy = f"Set model.reading.part to one of: {listed}{', …' * (len(parts) > _LISTED)}."
+        self.parts = tuple(parts)
+        super().__init__(cause, remedy, file=file, setting="model.reading.part")
+
+
+def find_part(parts: Sequence[str], wanted: str) -> str | None:
+    """The part of that name; letter case and an archive's folders count only to break a tie."""
+    if wanted in parts:
+        return wanted
+    folded = wanted.strip().replace("\\", "/").casefold()
+    found = [part for part in parts if f"/{part.strip().casefold()}".endswith(f"/{folded}")]
+    return found[0] if len(found) == 1 else None
+
+
+def choose_part(
+    parts: Sequence[str], likely: Sequence[str], wanted: str | None, kind: str, file: Path
+) -> str:
+    """The wanted part, or else the only likely one."""
+    if wanted:
+        if (found := find_part(parts, wanted)) is None:
+            raise PartNeeded(f'There is no {kind} "{wanted}".', parts, file)
+        return found
+    if len(likely) != 1:
+        raise PartNeeded(f"{len(likely)} {kind}s could be the block model.", likely, file)
+    return likely[0]

@@ -1,0 +1,232 @@
+"""How a file of delimited text is laid out, judged from its first lines."""
+
+import csv
+import dataclasses
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
+from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
+from mineplan_gui.formats.tables.raw_table import SET_DECIMAL
+
+# An empty row or a comment; but #N/A and #DIV/0! are a spreadsheet's values.
+NO_ROW = r"""[ \t,;|"]*|[ \t"]*(?:#(?!N/A|[A-Z/0]+[!?])|%|!|//).*"""
+# Stands for a line break inside quotes, so that a row is always one line.
+INNER_BREAK = "\v"
+
+_DELIMITERS = "\t;|, "
+SAMPLE_ROWS = 120
+_DESCRIBING = re.compile(r"(?i)(variable )?(description|type|default)s?\b")
+_UNIT = re.compile(
+    r"(?i)[(\[].*[)\]]|m|ft|t|%|pct|pp[mb]|usd|gpt|opt|oz|g|kg|lb|tons?|tonnes|met(er|re)s|feet|percent|m3|m³|\$|\S+/\S+|-?"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A space for `delimiter` means any run of spaces and tabs. `start` is the first row's byte."""
+
+    delimiter: str
+    names: tuple[str, ...]
+    numeric: tuple[bool, ...]
+    decimal_comma: bool
+    start: int
+    units: dict[int, str] = dataclasses.field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class _Line:
+    text: str
+    start: int
+    is_row: bool
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    try:
+        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        fields = line.split(delimiter)
+    return [field.replace(INNER_BREAK, " ").strip() for field in fields]
+
+
+def find_layout(
+    text: bytes, file: Path, mark: str | None = None, delimiter: str | None = None
+) -> Layout:
+    """`mark` is the decimal mark and `delimiter` the delimiter, where they are known."""
+    lines = _first_lines(text)
+    rows = [line for line in lines if line.is_row]
+    delimiter = delimiter or _delimiter(rows, file, mark)
+    fields = [split(row.text, delimiter) for row in rows]
+    numeric = _numeric_columns(fields)
+    if not any(numeric):
+        raise InputError(
+            "The file has no rows of numbers.",
+            "Give a block model, with a row for each block.",
+            file=file,
+        )
+    header, first = _header_and_first_row(fields, numeric)
+    if header is None:
+        above = [line for line in lines if line.start < rows[first].start]
+        names = _commented_header(above, delimiter, len(numeric))
+    else:
+        names = _header_names(rows[header].text, fields[header], delimiter, len(numeric))
+    # Rows that end in a delimiter have one more field than their header.
+    while len(names) < len(numeric) and not any(f for r in fields[first:] for f in r[len(names) :]):
+        names.append("")
+    decimal_comma = any("," in field and is_number(field) for r in fields[first:] for field in r)
+    numeric = (numeric + [False] * len(names))[: len(names)]
+    units = {} if header is None else _units(fields[header + 1 : first], len(names))
+    decimal_comma = mark == "," if mark else decimal_comma
+    return Layout(delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start, units)
+
+
+def _units(under_header: list[list[str]], width: int) -> dict[int, str]:
+    for row in under_header:
+        given = {n: field for n, field in enumerate(row[:width]) if not is_missing(field)}
+        known = sum(bool(_UNIT.fullmatch(field)) for field in given.values())
+        if 2 * known > len(given) and not any(row[width:]) and len(row) >= width:
+            return {n: field.strip("()[] ") for n, field in given.items()}
+    return {}
+
+
+def _first_lines(text: bytes) -> list[_Line]:
+    lines, start, rows = [], 0, 0
+    for raw in io.BytesIO(text):
+        line = raw.decode().removesuffix("\n")
+        is_row = not re.fullmatch(NO_ROW, line) and not re.fullmatch(r'"?sep=.\W*', line)
+        if line:
+            lines.append(_Line(line, start, is_row))
+        start, rows = start + len(raw), rows + is_row
+        if rows == SAMPLE_ROWS:
+            break
+    return lines
+
+
+def _delimiter(rows: list[_Line], file: Path, mark: str | None) -> str:
+    """The delimiter that leaves the most numbers and the least else."""
+    tail = [row.text for row in rows[-20:] if re.search(r"\d", row.text)]
+
+    def merit(delimiter: str) -> tuple[float, bool]:
+        fields = [field for line in tail for field in split(line, delimiter)]
+        numbers = sum(map(is_number, fields))
+        joined = sum(not is_number(f) and bool(re.search(r"\d[;|\t]|[;|\t]\d", f)) for f in fields)
+        return numbers - joined, len(fields) > len(tail)
+
+    best = max(_DELIMITERS, key=merit)
+    if not merit(best)[1]:
+        return " "
+    if best == " ":
+        # Spaces also group thousands, so they only count where nothing else parts the numbers.
+        parting = (d for d in "\t;|" if merit(d)[1] and merit(d)[0] >= len(tail))
+        best = next((d for d in parting if d != "\t" or _tabs_align(tail)), best)
+    if best == "," and mark != "." and _is_one_column(rows, file, mark):
+        return " "
+    return best
+
+
+def _tabs_align(lines: list[str]) -> bool:
+    fields = [field for line in lines for field in split(line, "\t")]
+    return not any(re.search(r"\.\d* +[-+]?\d|\d +[-+]?(\d{1,2}|\d{4,})\b", f) for f in fields)
+
+
+def _is_one_column(rows: list[_Line], file: Path, mark: str | None) -> bool:
+    """Whether lines such as 12,5 are one number each rather than two."""
+    texts = [row.text.strip() for row in rows]
+    first = next((n for n, text in enumerate(texts) if re.match(r"[-+]?\d", text)), len(texts))
+    body = texts[first:]
+    if not body or not all(is_number(text) or is_missing(text) for text in body):
+        return False
+    if first:
+        return "," not in texts[first - 1]
+    if mark or any("," not in text or re.search(r",0\d|^-0,", text) for text in body):
+        return True
+    raise InputError(
+        f'"{body[0]:.40}" may be one number with a decimal comma, or two columns.',
+        f"{SET_DECIMAL} Or add a first line that names the column or the columns.",
+        file=file,
+        setting="model.reading.decimal",
+    )
+
+
+def _numeric_columns(rows: list[list[str]]) -> list[bool]:
+    with_numbers = [row for row in rows if any(map(is_number, row))]
+    if not with_numbers:
+        return []
+    typical = with_numbers[len(with_numbers) // 3 :]
+    width = Counter(map(len, typical)).most_common(1)[0][0]
+    columns = zip(*(row for row in typical if len(row) == width), strict=True)
+    return [
+        2 * sum(is_number(field) or is_missing(field) for field in column) >= len(column)
+        for column in columns
+    ]
+
+
+def _header_and_first_row(rows: list[list[str]], numeric: list[bool]) -> tuple[int | None, int]:
+    def kinds(row: list[str]) -> tuple[int, int]:
+        fields = [field for field, wanted in zip(row, numeric, strict=False) if wanted]
+        numbers = sum(map(is_number, fields))
+        return numbers, sum(not is_missing(field) for field in fields) - numbers
+
+    def is_data(row: list[str]) -> bool:
+        numbers, words = kinds(row)
+        if sum(numeric) == 1 and len(row) == len(numeric) and any(row):
+            return not words
+        return numbers > words and (numbers >= 3 or 2 * numbers >= sum(numeric))
+
+    def names_axes(row: list[str]) -> bool:
+        return None not in find_axes(row, CENTRES)
+
+    first = next(
+        (n for n, row in enumerate(rows) if is_data(row) and not names_axes(row)), len(rows) - 1
+    )
+
+    def fitness(n: int) -> tuple[bool, bool, int, bool, int]:
+        row, fits = rows[n], len(rows[n]) == len(numeric)
+        is_units = all(_UNIT.fullmatch(field) for field in row)
+        return names_axes(row), not is_units, min(len(set(row) - {""}), len(numeric)), fits, n
+
+    header = max(range(first), key=fitness, default=None)
+    if header is None:
+        return None, first
+    if not names_axes(rows[header]) and 2 * sum(map(bool, rows[header])) <= sum(numeric):
+        return None, first  # Only a title.
+    # Units and descriptions may follow the header, but a row with a number is never passed over,
+    first = next((n for n in range(header + 1, first) if kinds(rows[n])[0]), first)
+    # unless it is Vulcan's row of default values.
+    axes = [axis for axis in find_axes(rows[header], CENTRES) if axis is not None]
+    while len(axes) == 3 and first < len(rows) - 1:
+        place = [rows[first][axis] for axis in axes if axis < len(rows[first])]
+        is_labelled = bool(rows[first]) and bool(_DESCRIBING.match(rows[first][0]))
+        if any(map(is_number, place)) and not (is_labelled and numeric[0]):
+            break
+        if not is_labelled and first == header + 1:
+            break
+        first += 1
+    return header, first
+
+
+def _header_names(line: str, names: list[str], delimiter: str, width: int) -> list[str]:
+    if delimiter == " " and len(names) > width:
+        # Names may hold spaces of their own: "X (m)  Au grade".
+        for gap in (r"\s+(?![\s(\[{])", r"\s{2,}|\t"):
+            if len(parts := re.split(gap, line.strip())) == width:
+                return parts
+        if width == 1:
+            return [line.strip()]
+    while len(names) > width and not names[-1]:
+        names = names[:-1]
+    return list(names)
+
+
+def _commented_header(above: list[_Line], delimiter: str, width: int) -> list[str]:
+    for line in reversed(above):
+        names = split(line.text.lstrip("#%!/ \t"), delimiter)
+        if not line.is_row and len(names) == width and all(names):
+            return names
+    return [""] * width

@@ -1,0 +1,1 @@
+"""Topography, reblocking, surfaces and outlines. It reads no file and knows no money."""

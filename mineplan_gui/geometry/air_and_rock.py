@@ -1,0 +1,87 @@
+"""Telling air from rock, and cutting blocks at the ground."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
+
+
+def at_or_below(marked: Mask, grid: Grid) -> Mask:
+    """Per cell: whether it or a cell above it is marked."""
+    from_top = marked.reshape(grid.shape)[::-1]
+    return np.logical_or.accumulate(from_top, axis=0)[::-1].ravel()
+
+
+def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
+    """Per cell, from those known to be rock or air.
+
+    The ground is each column's highest rock, or else that of the nearest column with rock; but
+    a borrowed ground never buries known air.
+    """
+    benches = at_or_below(rock, grid).reshape(grid.shape).sum(axis=0)
+    levels = np.arange(grid.count[2])[:, None, None]
+    bare = benches == 0
+    if bare.any():
+        from scipy.ndimage import distance_transform_edt  # Slow to import.
+
+        spacing = [grid.size[1], grid.size[0]]
+        nearest = distance_transform_edt(bare, spacing, return_distances=False, return_indices=True)
+        known_air = air.reshape(grid.shape)
+        lowest_air = np.where(known_air.any(axis=0), known_air.argmax(axis=0), grid.count[2])
+        benches = np.where(bare, np.minimum(benches[nearest[0], nearest[1]], lowest_air), benches)
+    below: Mask = (levels < benches).ravel()
+    return below
+
+
+def seems_upside_down(cells: Ints, grid: Grid) -> bool:
+    """Whether these cells fill the grid's top bench, and little of its lowest: ground does not."""
+    plan = grid.count[0] * grid.count[1]
+    lowest, below_top = np.searchsorted(cells, [plan, grid.cell_count - plan])
+    is_large = plan >= 9 and grid.count[2] >= 3
+    return is_large and bool(len(cells) - below_top >= 0.9 * plan and lowest <= 0.5 * plan)
+
+
+def cut(model: BlockModel, shares: Floats, waste_tonnes: float, *, fills: bool) -> BlockModel:
+    """Each cell keeps its share. With `fills`, waste makes up each column to the ground."""
+    below = shares > 0
+    # Air beneath rock is a void that the file states, not a cell that it left out.
+    added = below & ~at_or_below(model.rock, model.grid) & fills
+    tonnes = np.where(added, waste_tonnes, model.tonnes) * shares
+    kept = below[model.listed]
+    listed = model.listed[kept]
+    return replace(
+        model,
+        rock=(model.rock & below) | added,
+        tonnes=tonnes,
+        listed=listed,
+        grades={name: grades.compress(kept, axis=1) for name, grades in model.grades.items()},
+        values=None if model.values is None else model.values.compress(kept, 1) * shares[listed],
+        columns={name: column[kept] for name, column in model.columns.items()},
+        warnings=(*model.warnings, *_account(model, shares, added, waste_tonnes)),
+    )
+
+
+def _account(model: BlockModel, shares: Floats, added: Mask, waste_tonnes: float) -> list[str]:
+    partial = model.rock & (shares > 0) & (shares < 1)
+    said = []
+    if removed := float(model.tonnes @ (1 - shares)):
+        said.append(
+            f"The topography takes off {removed:,.0f} t. Blocks cut: "
+            f"{np.count_nonzero(partial):,}; wholly above the ground, and now air: "
+            f"{np.count_nonzero(model.rock & (shares == 0)):,}."
+        )
+    if added.any():
+        said.append(
+            f"{waste_tonnes * shares[added].sum():,.0f} t of waste was added between the "
+            'top of the file\'s rock and the topography. With model.absent = "air" none is.'
+        )
+    halves = partial & (shares < 0.5)
+    if halves.any() and np.median(model.tonnes[halves]) < 0.6 * waste_tonnes:
+        said.append(
+            "The blocks at the ground were light before the topography cut them. If the file's "
+            "tonnes already allow for the ground, clear model.topography, or they are cut twice."
+        )
+    return said

@@ -1,0 +1,203 @@
+"""The ground's height on a fine lattice over a grid."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.ndimage import distance_transform_edt
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.errors import InputError
+from mineplan_gui.geometry.triangulation import triangle_layers
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.progress import Progress
+from mineplan_gui.solver.numba_kernels import kernel
+
+SETTING = "model.topography"
+_SAMPLES_WANTED = 4_000_000
+_FEWEST_A_SIDE, _MOST_A_SIDE = 4, 16
+_MOST_POINTS_ADDED = 200_000
+_TRIANGLES_AT_ONCE = 20_000
+_ON_THE_EDGE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """World coordinates, each as [piece, vertex, xyz], with one, two or three vertices a piece."""
+
+    file: Path
+    points: Floats
+    segments: Floats
+    triangles: Floats
+
+    @property
+    def vertices(self) -> Floats:
+        pieces = (self.points, self.segments, self.triangles)
+        return np.concatenate([piece.reshape(-1, 3) for piece in pieces])
+
+    def error(self, cause: str, remedy: str) -> InputError:
+        return InputError(cause, remedy, file=self.file, setting=SETTING)
+
+
+def ground_heights(survey: Survey, grid: Grid, progress: Progress, warnings: list[str]) -> Floats:
+    """[y, sample along y, x, sample along x], in benches above the grid's floor."""
+    columns, rows, benches = grid.count
+    a_side = min(max(math.isqrt(_SAMPLES_WANTED // (rows * columns)), _FEWEST_A_SIDE), _MOST_A_SIDE)
+    shape = (rows * a_side, columns * a_side)
+    require_memory(50 * math.prod(shape), "The ground", "Use a smaller grid.", file=survey.file)
+    spacing = np.divide(grid.size, (a_side, a_side, 1))
+    heights = _sampled(survey, grid, spacing, shape, progress, warnings)
+    if np.isnan(heights).all():
+        raise survey.error(
+            f"The topography covers none of the model. {_extents(survey, grid)}",
+            "Check that both have the same coordinates and length unit, that x and y are not "
+            "swapped, and that the points are not all in one line.",
+        )
+    progress.report("Laying the topography on the grid", 0.95)
+    # Rounded, so that ground on a bench's floor leaves no sliver of the bench.
+    heights = _extended(heights, spacing, grid, warnings).round(6)
+    if heights.max() <= 0:
+        raise survey.error(
+            f"The topography lies wholly below the model. {_extents(survey, grid)}",
+            "Check that the file has elevations, on the model's datum and in its length unit.",
+        )
+    if (over := heights > benches + 1e-3).any():
+        warnings.append(
+            f"The ground is above the model's top over {_percent(over.mean())} of its area, by up "
+            f"to {(heights.max() - benches) * grid.size[2]:,.1f} {grid.unit}. The waste up there "
+            "is not counted: extend the grid upward (model.grid.count)."
+        )
+    return heights.reshape(rows, a_side, columns, a_side)
+
+
+def _sampled(
+    survey: Survey,
+    grid: Grid,
+    spacing: Floats,
+    shape: tuple[int, int],
+    progress: Progress,
+    warnings: list[str],
+) -> Floats:
+    """NaN where the survey does not reach."""
+    heights = np.full(shape, np.nan)
+
+    def lay(triangles: Floats, *, highest_holds: bool) -> None:
+        for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
+            progress.check()
+            local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
+            on_lattice = local / spacing - (0.5, 0.5, 0)
+            _lay(np.ascontiguousarray(on_lattice), heights, highest_holds)
+
+    progress.report("Laying the topography on the grid")
+    lay(survey.triangles, highest_holds=True)
+    has_faces, open_samples = not np.isnan(heights).all(), np.count_nonzero(np.isnan(heights))
+    along_lines = _along(survey.segments, min(grid.size[:2]) / 2)
+    points = np.concatenate([survey.points[:, 0], along_lines])
+    if open_samples and len(points):
+        for triangles in triangle_layers(points, progress.part(0.0, 0.9)):
+            lay(triangles, highest_holds=False)
+    if has_faces and len(points):
+        filled = open_samples - np.count_nonzero(np.isnan(heights))
+        use = f"only beyond them, for {_percent(filled / heights.size)} of the model's area"
+        warnings.append(
+            f"The ground follows the faces of {survey.file.name}; its lines and points were "
+            f"{f'used {use}' if filled else 'not used'}."
+        )
+    return heights
+
+
+def _along(segments: Floats, spacing: float) -> Floats:
+    """Points close enough together that triangles follow a contour rather than cross it."""
+    steps = segments[:, 1] - segments[:, 0]
+    lengths = np.hypot(steps[:, 0], steps[:, 1])
+    spacing = max(spacing, lengths.sum() / _MOST_POINTS_ADDED)
+    parts = np.ceil(lengths / spacing).astype(int)
+    owner = np.repeat(np.arange(len(segments)), parts)
+    shares = (np.arange(len(owner)) - (parts.cumsum() - parts)[owner]) / parts[owner]
+    return np.concatenate([segments[owner, 0] + shares[:, None] * steps[owner], segments[:, 1]])
+
+
+@kernel
+def _lay(triangles: Floats, heights: Floats, highest_holds: bool) -> None:
+    # Sample [row, column] is at y = row, x = column. Each row is cut by the triangle's edges.
+    rows, columns = heights.shape
+    for corners in triangles:
+        low = max(corners[:, 1].min() - _ON_THE_EDGE, 0.0)
+        high = min(corners[:, 1].max() + _ON_THE_EDGE, rows - 1.0)
+        for row in range(math.ceil(min(low, rows)), math.floor(max(high, -1.0)) + 1):
+            west, west_z, east, east_z = _crossing(corners, row)
+            first = math.ceil(min(max(west - _ON_THE_EDGE, 0.0), columns))
+            last = math.floor(max(min(east + _ON_THE_EDGE, columns - 1.0), -1.0))
+            for column in range(first, last + 1):
+                share = (column - west) / (east - west) if east > west else 0.0
+                z = west_z + min(max(share, 0.0), 1.0) * (east_z - west_z)
+                known = heights[row, column]
+                if math.isnan(known) or (highest_holds and z > known):
+                    heights[row, column] = z
+
+
+@kernel
+def _crossing(corners: Floats, row: int) -> tuple[float, float, float, float]:
+    """x and z where the row enters the triangle, and where it leaves."""
+    west, west_z, east, east_z = math.inf, 0.0, -math.inf, 0.0
+    for edge in range(3):
+        a, b = corners[edge], corners[(edge + 1) % 3]
+        if min(a[1], b[1]) - _ON_THE_EDGE <= row <= max(a[1], b[1]) + _ON_THE_EDGE:
+            share = min(max((row - a[1]) / (b[1] - a[1]), 0.0), 1.0) if a[1] != b[1] else 0.0
+            x, z = a[0] + share * (b[0] - a[0]), a[2] + share * (b[2] - a[2])
+            if x < west:
+                west, west_z = x, z
+            if x > east:
+                east, east_z = x, z
+    return west, west_z, east, east_z
+
+
+def _extended(heights: Floats, spacing: Floats, grid: Grid, warnings: list[str]) -> Floats:
+    bare = np.isnan(heights)
+    if not bare.any():
+        return heights
+    distances, nearest = distance_transform_edt(bare, spacing[1::-1], return_indices=True)
+    # Points at the columns' centres leave half a block bare all round, which is no fault.
+    if distances.max() > 0.75 * max(grid.size[:2]):
+        warnings.append(
+            f"The topography does not cover {_percent(bare.mean())} of the model's area, and "
+            f"stops up to {distances.max():,.0f} {grid.unit} short. The ground there was taken "
+            "to be level with the nearest that it covers."
+        )
+    extended: Floats = heights[nearest[0], nearest[1]]
+    return extended
+
+
+def _percent(share: float | np.floating) -> str:
+    return "less than 0.1 %" if share < 0.001 else f"{100 * share:.3g} %"
+
+
+def _extents(survey: Survey, grid: Grid) -> str:
+    corners = grid.to_world(np.array(list(np.ndindex(2, 2, 2))) * grid.extent)
+    spans = [
+        ", ".join(
+            f"{name} {axis.min():,.0f} to {axis.max():,.0f}"
+            for name, axis in zip("xyz", points.T, strict=True)
+        )
+        for points in (survey.vertices, corners)
+    ]
+    return f"It spans {spans[0]}; the model spans {spans[1]}."
+
+
+def shares_below(heights: Floats, benches: int, progress: Progress) -> Floats:
+    """[z, y, x]: the share of each cell's volume that is below the ground."""
+    rows, _, columns, _ = heights.shape
+    shares = np.empty((benches, rows, columns))
+    for row in range(rows):
+        progress.report("Cutting the blocks at the ground", row / rows)
+        samples = heights[row].transpose(1, 0, 2).reshape(columns, -1).clip(0, benches)
+        levels = samples.astype(int)
+        places = (levels * columns + np.arange(columns)[:, None]).ravel()
+        size = (benches + 1) * columns
+        ending = np.bincount(places, minlength=size).reshape(-1, columns)
+        within = np.bincount(places, (samples - levels).ravel(), size).reshape(-1, columns)
+        passing = samples.shape[1] - ending.cumsum(axis=0)
+        shares[:, row] = (passing + within)[:-1] / samples.shape[1]
+    return shares

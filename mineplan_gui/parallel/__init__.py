@@ -1,0 +1,1 @@
+"""Work on several cores, machines or processes."""

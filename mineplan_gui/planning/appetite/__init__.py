@@ -1,1 +1,0 @@
-"""The pit that is best for a blend of mean value and CVaR."""

@@ -1,0 +1,1 @@
+"""What blocks cost and earn, and measures of cash flows and of risk."""

@@ -1,0 +1,254 @@
+"""What blocks are worth, in the e-type model and in each realization."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning.economics.block_costs import Rates
+from mineplan_gui.planning.result import DesignName
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.economics import Economics
+
+ETYPE = None  # in place of a realization's number: the model of mean grades
+# All realizations of so many blocks are valued before the next, while their sums are in the cache.
+_BLOCKS_AT_ONCE = 30_000
+
+
+class Appraisal(NamedTuple):
+    """Some blocks in one realization. `margins` is [process, block], in $ per tonne of feed.
+
+    Ore loses and gains rock on its way: a tonne in the ground makes `feed_per_tonne` of feed,
+    which has these `grades`.
+    """
+
+    values: Floats
+    margins: Floats
+    grades: dict[str, Floats]
+    feed_per_tonne: float = 1.0
+
+    def ore(self, tonnes: Floats) -> Floats:
+        """[process, block]: the feed that goes to each process when none is full."""
+        chosen = self.margins > 0
+        if len(self.margins) > 1:
+            chosen &= self.margins.argmax(axis=0) == np.arange(len(self.margins))[:, None]
+        return chosen * (tonnes if self.feed_per_tonne == 1 else tonnes * self.feed_per_tonne)
+
+
+class Expectation(NamedTuple):
+    """Means over the realizations: value per block, and ore tonnes [process, block]."""
+
+    values: Floats
+    ore: Floats
+
+
+# Every step of a study needs the same means, so each model keeps its latest.
+_EXPECTED: WeakKeyDictionary[BlockModel, tuple[Any, Expectation]] = WeakKeyDictionary()
+
+
+def value_settings(economics: Economics) -> dict[str, Any]:
+    """All of the economics that the pits' block values depend on."""
+    unused: Any = dict.fromkeys(("discount_rate", "initial_capital", "fixed_cost"), True)
+    data = economics.model_dump(exclude=unused | {"processes": {"__all__": {"capacity"}}})
+    return data | {"order": list(economics.processes)}
+
+
+def outcome_chances(model: BlockModel, economics: Economics) -> Floats:
+    """An outcome is a realization under a price scenario; they run scenario after scenario."""
+    chances = np.array([scenario.chance for scenario in economics.price_scenarios])
+    return np.repeat(chances / model.realizations, model.realizations)
+
+
+@dataclass(frozen=True, eq=False)
+class Valuation:
+    """Some cells of a model under one set of economics. Air and barren rock may be among them."""
+
+    model: BlockModel
+    economics: Economics
+    cells: Ints
+
+    @cached_property
+    def tonnes(self) -> Floats:
+        return self.model.tonnes[self.cells]
+
+    @cached_property
+    def rates(self) -> Rates:
+        return Rates(self.model, self.economics, self.cells, self._rows)
+
+    @property
+    def process_count(self) -> int:
+        """A model of values always has one process."""
+        return max(len(self.economics.processes), 1)
+
+    @cached_property
+    def waste_values(self) -> Floats:
+        """What the blocks would be worth if they were barren."""
+        return -self.rates.mining_cost * self.tonnes
+
+    @property
+    def has_data(self) -> Mask:
+        return self._rows >= 0
+
+    def part(self, places: Ints | Mask | slice) -> "Valuation":
+        return Valuation(self.model, self.economics, self.cells[places])
+
+    def for_design(self, values: Floats) -> Floats:
+        """The blocks' values as the pit's design counts them: discounted by bench, if at all."""
+        return values * self.rates.bench_weights if self.economics.bench_discount else values
+
+    def cases(self, progress: Progress) -> Iterator[Appraisal]:
+        """The e-type model, then each realization."""
+        for realization in (ETYPE, *range(self.model.realizations)):
+            progress.check()
+            yield self.appraise(realization)
+
+    def appraise(self, realization: int | None, factor: float = 1.0) -> Appraisal:
+        if self.model.values is not None:
+            return self._from_values(self.given_values(realization), factor)
+        economics, rates = self.economics, self.rates
+        grades = {name: self.grades(name, realization) for name in economics.elements}
+        if economics.dilution:
+            grades = {name: grade / (1 + economics.dilution) for name, grade in grades.items()}
+        margins = np.empty((len(economics.processes), len(self.cells)))
+        for margin, cost, recoveries in zip(
+            margins, rates.process_costs, rates.recoveries, strict=True
+        ):
+            margin[:] = -cost
+            for name, recovery in recoveries.items():
+                revenue = economics.elements[name].revenue_per_tonne(factor, economics.royalty)
+                margin += revenue * recovery * grades[name]
+        values = np.maximum(margins[0] if len(margins) == 1 else margins.max(axis=0), 0.0)
+        if economics.feed_per_tonne != 1:
+            values *= economics.feed_per_tonne
+        values -= rates.mining_cost
+        values *= self.tonnes
+        return Appraisal(values, margins, grades, economics.feed_per_tonne)
+
+    def expectation(self, progress: Progress) -> Expectation:
+        settings, known = value_settings(self.economics), _EXPECTED.get(self.model)
+        if known is None or known[0] != settings:
+            if len(self.cells) < min(_BLOCKS_AT_ONCE, len(self.model.listed)) / 10:
+                return self._averaged(progress)
+            listed = Valuation(self.model, self.economics, self.model.listed)
+            known = _EXPECTED[self.model] = settings, listed._averaged(progress)
+        values, ore = known[1].values[self._rows], known[1].ore[:, self._rows]
+        if len(barren := self._unlisted):
+            values[barren], ore[:, barren] = self.waste_values[barren], 0.0
+        return Expectation(values, ore)
+
+    def believed(self, name: DesignName, progress: Progress) -> Expectation:
+        """What a design's own planner takes the blocks to hold."""
+        if name == "stochastic":
+            return self.expectation(progress)
+        etype = self.appraise(ETYPE)
+        return Expectation(etype.values, etype.ore(self.tonnes))
+
+    def expected_values(self, progress: Progress) -> Floats:
+        if self.model.values is not None:
+            return self.given_values(ETYPE)
+        return self.expectation(progress).values
+
+    def weighted_values(self, progress: Progress) -> Floats:
+        """Expected over the price scenarios too. All else here is at the study's own prices."""
+        if not self.economics.price_factors:
+            return self.expected_values(progress)
+        values, places = self.waste_values.copy(), self.has_data
+        values[places] = sum(
+            chance * Valuation(self.model, economics, self.cells[places])._averaged(progress).values
+            for chance, economics in self.economics.price_scenarios
+        )
+        return values
+
+    def outcomes(self, progress: Progress) -> Floats:
+        """Values as [outcome, block], in the order of `outcome_chances`."""
+        values = []
+        for scenario in self.economics.price_scenarios:
+            blocks = Valuation(self.model, scenario.economics, self.cells)
+            for realization in range(self.model.realizations):
+                progress.check()
+                values.append(blocks.appraise(realization).values)
+        return np.array(values)
+
+    def with_barren(self, per_listed: Floats) -> Floats:
+        """These cells' values, given those of all the model's listed blocks."""
+        return np.where(self.has_data, self._taken_from(per_listed), self.waste_values)
+
+    def grades(self, element: str, realization: int | None) -> Floats:
+        """In the ground."""
+        if realization is None:
+            return self._taken_from(self.model.etype_grades[element])
+        return self._taken_from(self.model.grades[element][realization])
+
+    def given_values(self, realization: int | None) -> Floats:
+        """For a model of values."""
+        values, means = self.model.values, self.model.mean_values
+        assert values is not None
+        assert means is not None
+        given = self._taken_from(means if realization is None else values[realization])
+        if len(barren := self._unlisted):
+            given[barren] += self.waste_values[barren]
+        return given
+
+    def metal(self, appraisal: Appraisal, ore: Floats) -> dict[str, Floats]:
+        """What `ore` [process, block] yields of each element, in its price's unit."""
+        recovered = {}
+        for name, element in self.economics.elements.items():
+            recoveries = (
+                each.get(name, 0.0) * element.metal_per_tonne for each in self.rates.recoveries
+            )
+            first, *others = map(np.multiply, recoveries, ore)
+            recovered[name] = sum(others, first) * appraisal.grades[name]
+        return recovered
+
+    @cached_property
+    def _rows(self) -> Ints:
+        """Each cell's row in the model's data, or -1."""
+        return self.model.rows(self.cells).astype(np.intp)
+
+    @cached_property
+    def _unlisted(self) -> Ints:
+        return np.flatnonzero(self._rows < 0)
+
+    def _taken_from(self, per_listed: Floats) -> Floats:
+        taken = per_listed.take(self._rows).astype(float, copy=False)
+        taken[self._unlisted] = 0.0
+        return taken
+
+    def _averaged(self, progress: Progress) -> Expectation:
+        count = self.model.realizations
+        values, ore = np.zeros(len(self.cells)), np.zeros((self.process_count, len(self.cells)))
+        if self.model.values is not None and self.cells is self.model.listed:
+            times = np.zeros(len(self.cells), np.uint16)
+            for given in self.model.values:
+                progress.check()
+                times += given > 0
+            return Expectation(self.given_values(ETYPE), (self.tonnes * times / count)[None])
+        for start in range(0, len(self.cells), _BLOCKS_AT_ONCE):
+            part = self.part(some := slice(start, start + _BLOCKS_AT_ONCE))
+            for realization in range(count):
+                progress.check()
+                appraisal = part.appraise(realization)
+                values[some] += appraisal.values
+                ore[:, some] += appraisal.ore(part.tonnes)
+        return Expectation(values / count, ore / count)
+
+    def _from_values(self, values: Floats, factor: float) -> Appraisal:
+        """A block of positive value is ore; turned away by a full process, it is mere waste."""
+        pays = (values > 0) & self._has_weight
+        if factor != 1:
+            values = np.where(values > 0, values * factor, values)
+        margins = (values / self._divisors + (self.economics.mining_cost or 0.0)) * pays
+        return Appraisal(values, margins[None], {})
+
+    @cached_property
+    def _has_weight(self) -> Mask:
+        return self.tonnes > 0
+
+    @cached_property
+    def _divisors(self) -> Floats:
+        return np.where(self._has_weight, self.tonnes, 1.0)

@@ -1,0 +1,1 @@
+"""Pit limits: what may be mined, and the pits that pay best."""

@@ -1,0 +1,146 @@
+"""Which cells the settings put in a slope zone, or keep from being mined."""
+
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.errors import InputError, suggest
+from mineplan_gui.geometry.polygons import covered_columns
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.coded_columns import column_named, folded, holds_code
+from mineplan_gui.settings.slopes import Angles, ByColumn, Slopes, Zone
+from mineplan_gui.settings.study import Study
+from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.precedence import Precedence
+from mineplan_gui.solver.slope_pattern import slope_pattern
+from mineplan_gui.solver.slope_precedence import Cones
+
+_YES, _NO = {"1", "yes", "y", "true", "t"}, {"0", "no", "n", "false", "f", "", "-", "na"}
+# Sorting a file's arcs takes as long as a solve, and every step of a study asks for them.
+_LISTED: WeakKeyDictionary[BlockModel, Listed] = WeakKeyDictionary()
+
+
+def slope_zones(model: BlockModel, slopes: Slopes) -> tuple[Ints, tuple[Angles, ...]]:
+    """Each cell's zone [z, y, x], and the angles of each. Zones of the same angles are one."""
+    if not slopes.zones:
+        return np.broadcast_to(np.uint8(0), model.grid.shape), (slopes.by_azimuth,)
+    numbers, zone_of_cell = {slopes.by_azimuth: 0}, np.zeros(model.grid.shape, np.uint8)
+    for name, zone in sorted(slopes.zones.items(), key=_steepness, reverse=True):
+        number = numbers.setdefault(zone.by_azimuth, len(numbers))
+        np.copyto(zone_of_cell, np.uint8(number), where=_zone_cells(model, zone, name))
+    used = np.array([(zone_of_cell == number).any() for number in numbers.values()])
+    renumbered = (used.cumsum() - used).astype(np.uint8)
+    return renumbered[zone_of_cell], tuple(angles for angles, n in numbers.items() if used[n])
+
+
+def _steepness(named: tuple[str, Zone]) -> tuple[list[float], Angles]:
+    angles = named[1].by_azimuth
+    return sorted(angle for _, angle in angles), angles
+
+
+def _zone_cells(model: BlockModel, zone: Zone, name: str) -> Mask:
+    grid = model.grid
+    inside = np.ones(grid.shape, bool)
+    if zone.column is not None:
+        inside = marked_cells(model, zone, f"slopes.zones.{name}").reshape(grid.shape)
+        # Air goes with the rock under it, or a wall would change its angle as it nears the ground.
+        air = ~model.rock.reshape(grid.shape)
+        for level in range(1, len(inside)):
+            inside[level] |= air[level] & inside[level - 1]
+    centres = np.round(grid.origin[2] + (np.arange(len(inside)) + 0.5) * grid.size[2], 6)
+    if zone.above is not None:
+        inside[centres < zone.above] = False
+    if zone.below is not None:
+        inside[centres >= zone.below] = False
+    return inside
+
+
+def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
+    """A flag per cell for the blocks that the rule's column marks. `key` names the rule."""
+    column = _column(model, rule, key)
+    if rule.values is not None:
+        marked = np.any([holds_code(column, code) for code in _codes(rule)], axis=0)
+    elif column.dtype.kind != "U":
+        marked = np.nan_to_num(column) != 0
+    else:
+        words, word_of_block = np.unique(column, return_inverse=True)
+        if not {folded(word) for word in words} <= _YES | _NO:
+            cause = f'The column "{rule.column}" holds names, so say which of them are meant.'
+            raise InputError(cause, suggest("", words.tolist()), setting=f"{key}.values")
+        marked = np.array([folded(word) in _YES for word in words], bool)[word_of_block]
+    return model.on_grid(marked, False)
+
+
+def zoning_cautions(model: BlockModel, slopes: Slopes) -> Iterator[str]:
+    """A mistyped name would otherwise leave a zone out unseen."""
+    zones = slopes.zones if model.arcs is None else {}
+    rules: dict[str, ByColumn] = {f"slopes.zones.{name}": zone for name, zone in zones.items()}
+    for key, rule in (rules | {"slopes.no_mining": slopes.no_mining}).items():
+        for code in _codes(rule):
+            if not holds_code(_column(model, rule, key), code).any():
+                yield f'No block has "{code}" in the column "{rule.column}". Check {key}.values.'
+    for name, zone in zones.items():
+        if not (_zone_cells(model, zone, name).ravel() & model.rock).any():
+            yield f'The slope zone "{name}" has no block, so its angle is not used.'
+    area = slopes.no_mining
+    if area.column is not None and not marked_cells(model, area, "slopes.no_mining").any():
+        yield f'The column "{area.column}" keeps no block from being mined.'
+    if isinstance(area.polygons, tuple) and not covered_columns(model.grid, area.polygons).any():
+        yield "The no-mining polygons lie wholly outside the model. Check their coordinates."
+
+
+def _column(model: BlockModel, rule: ByColumn, key: str) -> AnyArray:
+    return column_named(model, str(rule.column), f"{key}.column")
+
+
+def _codes(rule: ByColumn) -> tuple[str | int, ...]:
+    if isinstance(rule.values, tuple):
+        return rule.values
+    return () if rule.values is None else (rule.values,)
+
+
+def precedence_of(model: BlockModel, slopes: Slopes) -> Precedence:
+    """The model's own arcs, where it has them, or else the slopes."""
+    grid = model.grid
+    if model.arcs is not None:
+        if model not in _LISTED:
+            _LISTED[model] = Listed(grid.shape, model.arcs)
+        return _LISTED[model]
+    zone_of_cell, angles = slope_zones(model, slopes)
+    pattern = slope_pattern(grid.shape, grid.size, angles, slopes.benches, grid.rotation)
+    return Cones(grid.shape, pattern, zone_of_cell)
+
+
+def mining_depths(model: BlockModel, cells: Ints) -> Ints:
+    """Benches from the top, from 0. Mining in this order keeps the model's own arcs too."""
+    if model.arcs is not None:
+        return precedence_of(model, Slopes()).depths(cells)
+    return model.grid.count[2] - 1 - model.grid.levels(cells)
+
+
+def forbidden_cells(model: BlockModel, study: Study) -> Mask | None:
+    """A flag per cell for the rock that may not be mined; None where all may be."""
+    area = study.slopes.no_mining
+    marked = None if area.column is None else marked_cells(model, area, "slopes.no_mining")
+    if area.polygons is None:
+        return marked
+    assert not isinstance(area.polygons, str), "formats.named_files reads the file first"
+    under = np.tile(covered_columns(model.grid, area.polygons).ravel(), model.grid.count[2])
+    return under & model.rock if marked is None else under & model.rock | marked
+
+
+def candidate_cells(
+    model: BlockModel, study: Study, precedence: Precedence, listed_values: Floats
+) -> Ints:
+    """The cells, air among them, that a pit for these values or any lower ones may hold."""
+    paying = model.on_grid(listed_values > 0, False)
+    return precedence.candidates(paying, model.rock, forbidden_cells(model, study))
+
+
+def numbered_cells(model: BlockModel, cells: Ints, numbers: Ints) -> Ints:
+    """A number per cell of the grid: `numbers` at the rock among `cells`, and 0 elsewhere."""
+    per_cell = np.zeros(model.grid.cell_count, np.min_scalar_type(numbers.max(initial=0)))
+    per_cell[cells] = numbers * model.rock[cells]
+    return per_cell

@@ -1,0 +1,221 @@
+"""Checking a result by means other than those that made it."""
+
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray, Ints
+from mineplan_gui.planning.economics.block_values import Valuation, outcome_chances
+from mineplan_gui.planning.phases.pit_by_pit import solve_shells
+from mineplan_gui.planning.phases.tonnage_targets import solve_pit
+from mineplan_gui.planning.pit.constraints import (
+    candidate_cells,
+    forbidden_cells,
+    precedence_of,
+    slope_zones,
+)
+from mineplan_gui.planning.pit.mean_cvar import blend_of, pit_outcomes, weighted_by
+from mineplan_gui.planning.result import DESIGNS, ENGINE_NAMES, DesignName, Result
+from mineplan_gui.planning.risk.mean_cvar_frontier import Appetite
+from mineplan_gui.progress import Progress
+from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.networkx_reference import cone_arcs, is_small, reference_closure
+from mineplan_gui.solver.slope_audit import slope_breaches, zoned_slope_breaches
+
+_TICK_SECONDS = 0.1
+
+
+@dataclass(frozen=True)
+class Check:
+    title: str
+    outcome: Literal["passed", "failed", "skipped", "note"]
+    detail: str
+
+
+def check_result(result: Result, progress: Progress) -> list[Check]:
+    arcs = result.model.arcs
+    return [
+        *(_slopes(result, progress.part(0.0, 0.25)) if arcs is None else _arcs(result, arcs)),
+        *_no_mining(result),
+        _with_clock(_shells, result, progress.part(0.25, 0.7)),
+        _with_clock(_stochastic_pit, result, progress.part(0.7, 0.9)),
+        _reference(result, progress.part(0.9, 1.0)),
+    ]
+
+
+def _with_clock(
+    check: Callable[[Result, Progress], Check], result: Result, progress: Progress
+) -> Check:
+    """One solve by Lerchs-Grossmann can take long on a large model, and cannot tell
+    how far it has come. So the check runs aside, while this thread reports the time taken.
+    """
+    latest, began = ("Checking", 0.0), time.monotonic()
+
+    def note(stage: str, fraction: float) -> None:
+        nonlocal latest
+        latest = stage, max(fraction, latest[1])
+
+    with ThreadPoolExecutor(1, "mineplan-check") as pool:
+        running = pool.submit(check, result, replace(progress, listener=note, start=0.0, end=1.0))
+        try:
+            while not wait([running], _TICK_SECONDS).done:
+                (stage, fraction), seconds = latest, int(time.monotonic() - began)
+                clock = f" ({seconds // 60}:{seconds % 60:02} so far)" if seconds else ""
+                progress.report(stage + clock, fraction)
+        except BaseException:
+            progress.cancel()
+            raise
+    found = running.result()
+    progress.report(latest[0], 1.0)
+    return found
+
+
+def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
+    grid, slopes = result.model.grid, result.study.slopes
+    rock = result.model.rock.reshape(grid.shape)
+    zone_of_cell, angles = slope_zones(result.model, slopes)
+
+    def breaches(name: DesignName, last: int, benches: int | None) -> int:
+        phase, count = result.designs[name].phase, max(len(result.designs[name].phases), 1)
+        done = (DESIGNS.index(name) + last / count) / len(DESIGNS)
+        part = progress.part(max(done - 1 / count / len(DESIGNS), 0.0), done)
+        mined = ((phase > 0) & (phase <= last)).reshape(grid.shape)
+        if len(angles) == 1:
+            return slope_breaches(mined, rock, grid.size, angles[0], benches, grid.rotation, part)
+        return zoned_slope_breaches(
+            mined, rock, grid.size, angles, zone_of_cell, benches, grid.rotation, part
+        )
+
+    for name, design in result.designs.items():
+        count, title = len(design.phases), f"Slopes of the {name} design"
+        broken = [n for n in range(1, count + 1) if breaches(name, n, slopes.benches)]
+        if broken:
+            yield Check(title, "failed", f"Too steep at the end of phase {broken[0]}.")
+        else:
+            yield Check(title, "passed", "No wall is too steep at the end of any phase.")
+        if slopes.benches and (steep := breaches(name, count, None)):
+            yield Check(
+                f"{title}, over the full height",
+                "note",
+                f"The pattern is {slopes.benches} benches high, which leaves {steep:,} blocks "
+                "standing inside the full slope. Clear the pattern height to mine them.",
+            )
+
+
+def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
+    rock = result.model.rock
+    for name, design in result.designs.items():
+        title = f"The model's own precedence in the {name} design"
+        phase, needed = design.phase[arcs[:, 0]], design.phase[arcs[:, 1]]
+        early = phase[(phase > 0) & rock[arcs[:, 1]] & ((needed == 0) | (needed > phase))]
+        if len(early):
+            yield Check(title, "failed", f"Phase {early.min()} lacks a block that it needs.")
+        else:
+            yield Check(title, "passed", "No phase comes before a block that it needs.")
+
+
+def _no_mining(result: Result) -> Iterator[Check]:
+    if (forbidden := forbidden_cells(result.model, result.study)) is None:
+        return
+    pits = [result.shells.shell, *(design.phase for design in result.designs.values())]
+    title = "The ground that may not be mined"
+    if mined := np.count_nonzero(np.any([pit[forbidden] for pit in pits], axis=0)):
+        yield Check(title, "failed", f"Blocks of it in a design or a shell: {mined:,}.")
+    else:
+        yield Check(title, "passed", "No design or shell takes a block of it.")
+
+
+def _shells(result: Result, progress: Progress) -> Check:
+    other = "pseudoflow" if result.shells.engine == "lg" else "lg"
+    shells = result.study.shells.model_copy(update={"engine": other})
+    shell, _ = solve_shells(
+        result.model, result.study.model_copy(update={"shells": shells}), progress
+    )
+    title = f"All {len(result.shells)} shells again, by {ENGINE_NAMES[other]}"
+    return _compared(title, shell, result.shells.shell)
+
+
+def _stochastic_pit(result: Result, progress: Progress) -> Check:
+    progress.report("Finding the stochastic pit by Lerchs-Grossmann")
+    model, economics = result.model, result.study.economics
+    precedence = precedence_of(model, result.study.slopes)
+    listed = Valuation(model, economics, model.listed)
+    if appetite := result.analysis(Appetite):
+        per_listed = weighted_by(listed, appetite.weights, progress)
+    else:
+        per_listed = listed.weighted_values(progress)
+    ring = candidate_cells(model, result.study, precedence, per_listed)
+    blocks = Valuation(model, economics, ring)
+    values = blocks.for_design(blocks.with_barren(per_listed))
+    pit = np.zeros(model.grid.cell_count, bool)
+    pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
+    if appetite:
+        title = "The bound on the pit chosen for risk, by Lerchs-Grossmann"
+        return _bounded(title, float(values[pit[ring]].sum()), appetite, result, progress)
+    title = "The stochastic pit again, by Lerchs-Grossmann"
+    return _compared(title, pit & model.rock, _ultimate_pit(result, progress))
+
+
+def _bounded(
+    title: str, closure: float, appetite: Appetite, result: Result, progress: Progress
+) -> Check:
+    """`closure` is the best at the stored weights. If they are allowed, no blend passes it."""
+    model, study, weights = result.model, result.study, appetite.weights
+    blend = blend_of(model, study)
+    pit = Valuation(model, study.economics, np.flatnonzero(_ultimate_pit(result, progress)))
+    reached = float(blend.of(pit_outcomes(pit, progress, for_design=True)))
+    allowed = np.clip(weights, blend.floors, blend.ceilings)
+    figures = f"The pit's blend of mean and CVaR is ${reached:,.0f}; none passes ${closure:,.0f}."
+    agrees = (
+        np.allclose([*allowed, weights.sum()], [*weights, 1.0], 0, 1e-7)
+        and np.allclose([reached, closure], [appetite.blend, appetite.closure_bound], 1e-6, 1e-6)
+        and reached <= closure + 1e-6 * (abs(closure) + 1)
+    )
+    if agrees:
+        return Check(title, "passed", figures)
+    stated = f"The result has ${appetite.blend:,.0f} and ${appetite.closure_bound:,.0f}."
+    return Check(title, "failed", f"{figures} {stated}")
+
+
+def _reference(result: Result, progress: Progress) -> Check:
+    model, slopes, grid = result.model, result.study.slopes, result.model.grid
+    title = "The paper's graph, a node per block and realization, in NetworkX"
+    appetite = result.analysis(Appetite)
+    weights = appetite.weights if appetite else outcome_chances(model, result.study.economics)
+    if not is_small(grid.shape, len(weights), None if model.arcs is None else len(model.arcs)):
+        nodes = grid.cell_count * len(weights)
+        return Check(title, "skipped", f"With {nodes:,} nodes, the model is too large for it.")
+    progress.report("Cutting the paper's graph with NetworkX")
+    blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
+    values = blocks.for_design(blocks.outcomes(progress)) * (weights / weights.max())[:, None]
+    if (forbidden := forbidden_cells(model, result.study)) is not None:
+        values[:, forbidden] = -2 * np.abs(values).sum() - 1
+    values = values.reshape(-1, *grid.shape)
+    if model.arcs is None:
+        zone_of_cell, angles = slope_zones(model, slopes)
+        arcs = list(cone_arcs(zone_of_cell, grid.size, angles, slopes.benches, grid.rotation))
+    else:
+        arcs = [model.arcs]
+    pit = reference_closure(values, arcs, progress)
+    if appetite:
+        return _bounded(title, values[:, pit].sum() * weights.max(), appetite, result, progress)
+    return _compared(title, pit.ravel() & model.rock, _ultimate_pit(result, progress))
+
+
+def _ultimate_pit(result: Result, progress: Progress) -> AnyArray:
+    """A design whose final wall may have been moved no longer shows the pit that it began as."""
+    if not result.study.phases.depends_on_schedule:
+        return result.stochastic.phase > 0
+    pit = np.zeros(result.model.grid.cell_count, bool)
+    pit[solve_pit(result.model, result.study, progress.part(1.0, 1.0))] = True
+    return pit & result.model.rock
+
+
+def _compared(title: str, found: AnyArray, expected: AnyArray) -> Check:
+    if differing := np.count_nonzero(found != expected):
+        return Check(title, "failed", f"Blocks that differ: {differing:,}.")
+    return Check(title, "passed", "The same, block for block.")

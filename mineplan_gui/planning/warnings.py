@@ -1,0 +1,162 @@
+"""What a planner should know about a result before trusting it."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning.economics.block_costs import rock_cautions
+from mineplan_gui.planning.pit.constraints import zoning_cautions
+from mineplan_gui.planning.result import Design, Result
+from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.unit_checks import unit_doubts
+
+_NARROW_SHARE = 0.05
+_FILLED_SHARE = 0.05
+
+
+def cautions(result: Result) -> Iterator[str]:
+    yield from result.model.warnings
+    if result.model.arcs is not None:
+        yield "The model lists which blocks need which, so the slope settings are not used."
+    yield from zoning_cautions(result.model, result.study.slopes)
+    yield from unit_doubts(result.model, result.study)
+    economics = result.study.economics
+    yield from rock_cautions(result.model, economics)
+    treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]
+    recoveries = [each.recovery for each in economics.processes.values()]
+    recoveries += [each.recovery for each in treatments]
+    for element in result.model.grades:
+        if not any(recovery.get(element) for recovery in recoveries):
+            yield f'No process recovers and sells "{element}", so it adds no value.'
+    if not result.has_pit:
+        yield _why_no_pit(result.study)
+        return
+    for name, design in result.designs.items():
+        if not len(design.phases):
+            by_hand = name == "conventional" and result.study.phases.shells
+            reason = (
+                "the shells picked by hand hold no rock"
+                if by_hand
+                else "nothing pays on the values that it is designed on"
+            )
+            yield f"The {name} pit is empty: {reason}."
+        elif result.model.arcs is None and (edges := _edges_touched(design, result.model.grid)):
+            yield (
+                f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
+                f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
+            )
+        yield from design.timetable.cautions if design.timetable else ()
+    yield from _about_filled_waste(result)
+    yield from _about_phases(result)
+    yield from _about_reshaping(result)
+
+
+def _about_filled_waste(result: Result) -> Iterator[str]:
+    """A planner who zones by rock type would think that all walls follow it."""
+    model, zones = result.model, result.study.slopes.zones
+    if model.arcs is None and any(zone.column for zone in zones.values()):
+        mined = np.flatnonzero((result.stochastic.phase > 0) | (result.conventional.phase > 0))
+        if (share := np.mean(model.rows(mined) < 0)) > _FILLED_SHARE:
+            yield (
+                f"{100 * share:.0f} % of the pits' blocks are waste that the file leaves out. They "
+                "have no column, so no slope zone of a column holds them, and walls there keep the "
+                "usual angle. Export the waste too, or give the zone by elevation."
+            )
+
+
+def _why_no_pit(study: Study) -> str:
+    area, economics = study.slopes.no_mining, study.economics
+    restraints = {
+        "slopes.no_mining": area.column or area.polygons,
+        "economics.bench_discount": economics.bench_discount,
+        "economics.price_factors": economics.price_factors,
+        "risk.cvar_weight": study.risk.cvar_weight,
+    }
+    remedy = "Check the prices, the costs and the units of grade."
+    if names := ", ".join(name for name, is_set in restraints.items() if is_set):
+        return f"No pit pays with these settings. {remedy} A pit is also held back by: {names}."
+    cause = "no block's value covers its own mining and that of the rock above it"
+    return f"No pit pays: {cause}. {remedy}"
+
+
+def _edges_touched(design: Design, grid: Grid) -> str:
+    mined = design.phase.reshape(grid.shape)
+    side = mined[:, [0, -1]].any() or mined[:, :, [0, -1]].any()
+    return " and ".join(["side"] * bool(side) + ["floor"] * bool(mined[0].any()))
+
+
+def _edge_remedy(result: Result, edges: str) -> str:
+    if "side" not in edges or result.model.arcs is not None:
+        return "Extend the model."
+    blocks = result.study.model.padding + _padding_needed(result)
+    downward = ", and extend the model downward" if "floor" in edges else ""
+    return f"Set model.padding = {blocks} to add enough waste around the model{downward}."
+
+
+def _padding_needed(result: Result) -> int:
+    """Blocks that clear both pits' walls, were they to rise at the flattest slope to the ground.
+
+    Padding only adds to what a pit must pay for, so no pit grows at depth because of it.
+    """
+    grid = result.model.grid
+    mined = np.any([design.phase for design in result.designs.values()], 0).reshape(grid.shape)
+    rock = result.model.rock.reshape(grid.shape)
+    at_edge = rock[:, [0, -1]].any(axis=(1, 2)) | rock[:, :, [0, -1]].any(axis=(1, 2))
+    # A topography may rise beyond the edge.
+    top = len(rock) - 1 if result.study.model.topography else np.flatnonzero(at_edge)[-1]
+    flattest = result.study.slopes.flattest
+    run = grid.size[2] / math.tan(math.radians(flattest))
+    needed = 1
+    for axis, seen in enumerate((mined.any(axis=1), mined.any(axis=2))):
+        levels, places = np.nonzero(seen)
+        reach = np.floor((top - levels) * run / grid.size[axis] + 1e-6)
+        room = np.minimum(places, grid.count[axis] - 1 - places)
+        needed = max(needed, int((reach - room).max()) + 1)
+    return needed
+
+
+def _about_phases(result: Result) -> Iterator[str]:
+    phases, conventional = result.study.phases, result.conventional.phases
+    wanted = phases.count or DEFAULT_PHASES
+    if not phases.has_limits and 0 < (made := len(result.stochastic.phases)) < wanted:
+        yield f"The stochastic pit has too few blocks for {wanted} phases, and has {made}."
+    if not result.phases_are_shells:
+        wanted = len(result.phase_shells) if phases.shells else 0 if phases.has_limits else wanted
+        if 0 < (made := len(conventional)) < wanted:
+            yield f"The conventional pit has too few blocks for {wanted} phases, and has {made}."
+        return
+    if phases.shells:
+        if 0 < len(result.phase_shells) < len(phases.shells):
+            yield "Some of the shells picked by hand add no rock, so they make no phase."
+    elif phases.has_limits:
+        limits = np.array([phases.limits(index) for index in range(len(conventional))])
+        sizes = np.column_stack([conventional.tonnes, conventional.ore.etype])
+        if over := np.count_nonzero((sizes > limits.reshape(-1, 2) * (1 + 1e-9)).any(axis=1)):
+            yield (
+                f"The limit per phase is passed by {over} of the conventional phases: the pit "
+                "grows by more than that from one shell to the next."
+            )
+    elif 0 < len(conventional) < wanted:
+        yield (
+            f"The conventional design has {len(conventional)} of the {wanted} phases asked for: "
+            "the shells grow in too few steps to make more without a tiny one."
+        )
+
+
+def _about_reshaping(result: Result) -> Iterator[str]:
+    phases = result.study.phases
+    for key in ("sizing", "final_pit"):
+        if getattr(phases, key) == "npv" and result.stochastic.periods is None:
+            yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
+    if phases.min_width and not result.is_widened:
+        yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
+    for name, design in result.designs.items():
+        narrow, tonnes = design.shapes.narrow.sum() if design.shapes else 0, design.phases.tonnes
+        if narrow > _NARROW_SHARE * tonnes.sum():
+            yield (
+                f"In the {name} design, {100 * narrow / tonnes.sum():.0f} % of the rock is still "
+                f"narrower than {phases.min_width:g} m. Try fewer phases or a smaller width."
+            )

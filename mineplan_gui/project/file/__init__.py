@@ -1,0 +1,1 @@
+"""The .mineplan file: models, scenarios, results and viewpoints in one zip."""

@@ -1,0 +1,165 @@
+"""Whether a project's parts fit each other, as everything that draws them takes for granted."""
+
+import numpy as np
+
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning.result import Accounts, Design, Result
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.schema import Fault
+from mineplan_gui.project.scenarios import Project
+from mineplan_gui.settings.block_model import ModelSettings
+
+_HUGE = 1e100  # Sums and squares of anything less are still finite.
+_ENGINES = ("lg", "pseudoflow")
+_NPV_CASES = {"best", "specified", "worst"}
+
+
+def check_project(project: Project, progress: Progress) -> None:
+    """Raise `Fault` for the first thing that does not fit."""
+    ids = {scenario.id for scenario in project.scenarios}
+    _require(len(ids) == len(project.scenarios), "the scenarios' numbers")
+    _require(project.current_id in ids, "the current scenario")
+    for model in models_of(project):
+        progress.check()
+        _check_model(model)
+    for source in project.sources:
+        _check_read_by(source.model, source.settings)
+    for result in project.results.values():
+        progress.check()
+        _check_result(result)
+
+
+def models_of(project: Project) -> list[BlockModel]:
+    """Each model once. Models are told apart by identity, as `Project.status` tells them."""
+    of_sources = [source.model for source in project.sources]
+    return list(dict.fromkeys(of_sources + [result.model for result in project.results.values()]))
+
+
+def _require(holds: object, what: str) -> None:
+    if not holds:
+        raise Fault(f"there is a fault in {what}")
+
+
+def _check_numbers(
+    array: AnyArray,
+    what: str,
+    shape: tuple[int, ...],
+    kinds: str = "f",
+    low: float = -_HUGE,
+    high: float = _HUGE,
+) -> None:
+    _require(array.shape == shape and array.dtype.kind in kinds, what)
+    # A NaN fails both comparisons.
+    _require(not array.size or low <= float(array.min()) <= float(array.max()) <= high, what)
+
+
+def _check_whole(array: AnyArray, what: str, length: int, high: int) -> None:
+    _check_numbers(array, what, (length,), "iu", 0, high)
+    _require(np.can_cast(array.dtype, np.int64), what)
+
+
+def _check_model(model: BlockModel) -> None:
+    cells, listed = model.grid.cell_count, model.listed
+    _check_numbers(model.rock, "the model's rock", (cells,), "b")
+    _check_numbers(model.tonnes, "the model's tonnes", (cells,), low=0)
+    _require(not ((model.tonnes > 0) & ~model.rock).any(), "the model's air")
+    _check_whole(listed, "the model's blocks", listed.size, cells - 1)
+    ascending = (listed[1:] > listed[:-1]).all()
+    _require(listed.size and ascending and model.rock[listed].all(), "the model's blocks")
+    _require(bool(model.grades) == (model.values is None), "the model's grades or values")
+    _require(model.realizations, "the model's realizations")
+    shape = model.realizations, len(listed)
+    for grades in model.grades.values():
+        _check_numbers(grades, "the model's grades", shape, low=0)
+    if model.values is not None:
+        _check_numbers(model.values, "the model's values", shape)
+    if model.arcs is not None:
+        pairs = (model.arcs.size // 2, 2)
+        _check_numbers(model.arcs, "the model's precedence", pairs, "i", 0, cells - 1)
+    for column in model.columns.values():
+        _require(column.shape == listed.shape and column.dtype.kind in "fiuU", "a model's column")
+        _require(column.dtype.kind != "f" or not np.isinf(column).any(), "a model's column")
+
+
+def _check_read_by(model: BlockModel, settings: ModelSettings) -> None:
+    _require(set(model.grades) == set(settings.grades), "the model's elements")
+
+
+def _check_result(result: Result) -> None:
+    _check_read_by(result.model, result.study.model)
+    _check_shells(result)
+    ends = result.phase_shells
+    _require(list(ends) == sorted(set(ends)), "the phases' shells")
+    _require(all(1 <= end <= len(result.shells) for end in ends), "the phases' shells")
+    is_one_each = len(ends) == len(result.conventional.phases)
+    _require(is_one_each or result.study.phases.moves_walls, "the phases' shells")
+    for name, design in result.designs.items():
+        _check_design(design, result, f"the {name} design")
+    for key, analysis in result.analyses.items():
+        _require(analysis.fits(result), f"the analysis {key!r}")
+
+
+def _check_numbering(numbers: AnyArray, what: str, model: BlockModel, count: int) -> None:
+    _check_whole(numbers, what, model.grid.cell_count, count)
+    _require(not ((numbers > 0) & ~model.rock).any(), what)
+
+
+def _check_shells(result: Result) -> None:
+    shells, what = result.shells, "the shells"
+    count = len(result.study.shells.revenue_factors)
+    _check_numbers(shells.factors, what, (count,), low=0)
+    _require(np.allclose(shells.factors, result.study.shells.revenue_factors), what)
+    _require(shells.engine in _ENGINES, what)
+    _check_numbering(shells.shell, what, result.model, count)
+    _check_whole(shells.blocks, what, count, result.model.grid.cell_count)
+    _require(set(shells.metal) == set(result.study.economics.elements), what)
+    _require(set(shells.npvs) == (_NPV_CASES if result.conventional.npv else set()), what)
+    for amounts in (shells.tonnes, shells.ore, *shells.metal.values()):
+        _check_numbers(amounts, what, (count,), low=0)
+    for money in (shells.etype_value, shells.expected_value, *shells.npvs.values()):
+        _check_numbers(money, what, (count,))
+
+
+def _check_design(design: Design, result: Result, what: str) -> None:
+    is_scheduled = result.conventional.periods is not None
+    _require((design.periods is not None) == is_scheduled, what)
+    _check_accounts(design.phases, result, f"{what}'s phases", is_scheduled)
+    count = len(design.phases)
+    _check_numbering(design.phase, f"{what}'s phases", result.model, count)
+    _check_whole(design.phase_blocks, f"{what}'s phases", count, result.model.grid.cell_count)
+    mined = design.phase > 0
+    blocks = np.bincount(design.phase[mined], minlength=count + 1)[1:]
+    _require(np.array_equal(blocks, design.phase_blocks), f"{what}'s phases")
+    _require((design.period is not None) == (is_scheduled and count > 0), f"{what}'s periods")
+    _require((design.timetable is not None) == (design.period is not None), f"{what}'s periods")
+    if timetable := design.timetable:
+        entries, levels = timetable.phase.size, result.model.grid.count[2]
+        _check_numbers(timetable.phase, what, (entries,), "iu", 1, count)
+        _check_numbers(timetable.period, what, (entries,), "iu", 1, len(design.periods or ()))
+        _check_whole(timetable.level, what, entries, levels - 1)
+        for amounts in (timetable.share, timetable.tonnes):
+            _check_numbers(amounts, what, (entries,), low=0)
+    if shapes := design.shapes:
+        _check_whole(shapes.pieces, what, count, result.model.grid.cell_count)
+        for amounts in (shapes.bound, shapes.narrow):
+            _check_numbers(amounts, what, (count,))
+        for amounts in (shapes.frontier_tonnes, shapes.frontier_values):
+            _check_numbers(amounts, what, (max(shapes.frontier_tonnes.size, 1),))
+    if design.periods is not None:
+        _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
+        if design.period is not None:
+            _check_whole(design.period, f"{what}'s periods", len(mined), len(design.periods))
+            _require(np.array_equal(design.period > 0, mined), f"{what}'s periods")
+
+
+def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled: bool) -> None:
+    _check_numbers(accounts.tonnes, what, (accounts.tonnes.size,), low=0)
+    _require(set(accounts.metal) == set(result.study.economics.elements), what)
+    _require((accounts.discounted is not None) == is_scheduled, what)
+    spreads = (accounts.ore, accounts.cash, accounts.overflow, accounts.discounted)
+    _require(set(accounts.grade_tonnes) == set(accounts.metal), what)
+    _require(set(accounts.feeds) == set(result.study.economics.processes), what)
+    named = (*accounts.metal.values(), *accounts.feeds.values(), *accounts.grade_tonnes.values())
+    for spread in filter(None, (*spreads, *named)):
+        _check_numbers(spread.cases, what, (result.model.realizations + 1, len(accounts)))

@@ -1,0 +1,233 @@
+"""A reading of a block model in the making: what each column is, and the other settings."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from typing import Any, Literal, NamedTuple
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.blocks.coordinate_columns import find_places
+from mineplan_gui.formats.file_patterns import natural_key
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.model.typical_metals import METALS, metal_named
+from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import as_data, validated
+
+Kind = Literal[
+    "other", "grade", "value", "density", "tonnage", "realization",
+    "x", "y", "z", "ix", "iy", "iz", "dx", "dy", "dz",
+]  # fmt: skip
+PLACES: dict[str, tuple[Kind, Kind, Kind]] = {
+    "centres": ("x", "y", "z"),
+    "indices": ("ix", "iy", "iz"),
+    "sizes": ("dx", "dy", "dz"),
+}
+ROLE_TITLES: dict[Kind, str] = {
+    "other": "Other",
+    "grade": "Grade",
+    "value": "Block value",
+    "density": "Density",
+    "tonnage": "Tonnage",
+    "realization": "Realization number",
+    **{
+        kind: f"{title} {axis}"
+        for title, kinds in zip(("Centre", "Index", "Block size"), PLACES.values(), strict=True)
+        for kind, axis in zip(kinds, "xyz", strict=True)
+    },
+}
+# What a column can no longer be once another has taken a role.
+_RIVALS: dict[Kind, tuple[Kind, ...]] = {
+    "grade": ("value",),
+    "value": ("grade",),
+    "density": ("density", "tonnage"),
+    "tonnage": ("density", "tonnage"),
+    **dict.fromkeys(PLACES["centres"], PLACES["indices"]),
+    **dict.fromkeys(PLACES["indices"], PLACES["centres"]),
+}
+_MINING_COST, _PROCESS_COST, _RECOVERY = 3.0, 15.0, 0.9
+
+
+class Role(NamedTuple):
+    kind: Kind = "other"
+    element: str = ""
+
+    @property
+    def title(self) -> str:
+        return f"{ROLE_TITLES[self.kind]} {self.element}".strip()
+
+
+@dataclass(frozen=True)
+class Draft:
+    """`roles` has an entry for each column. `options` hold all settings that name no column."""
+
+    name: str
+    options: ModelSettings
+    roles: tuple[Role, ...] = ()
+    grade_units: Mapping[str, GradeUnit] = field(default_factory=dict)
+    remarks: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, name: str, paths: Iterable[str]) -> "Draft":
+        first, *others = paths
+        # Settings are valid only with a grade column; the roles replace this one.
+        data = {"path": [first, *others] if others else first, "grades": {"": 1}}
+        return cls(name, validated(ModelSettings, data))
+
+    @property
+    def elements(self) -> list[str]:
+        return list(dict.fromkeys(role.element for role in self.roles if role.kind == "grade"))
+
+    def columns(self, kind: Kind, element: str = "") -> list[int]:
+        return [column for column, role in enumerate(self.roles) if role == (kind, element)]
+
+    def grade_unit(self, element: str) -> GradeUnit:
+        metal = metal_named(element)
+        return self.grade_units.get(element, metal.grade_unit if metal else "%")
+
+    def with_role(self, columns: Iterable[int], role: Role) -> "Draft":
+        """Other columns lose the roles that cannot stand beside this one."""
+        chosen = set(columns)
+        lost = set(_RIVALS.get(role.kind, ()))
+        if role.kind not in ("other", "grade", "value"):
+            lost.add(role.kind)
+        roles = tuple(
+            role if column in chosen else Role() if old.kind in lost else old
+            for column, old in enumerate(self.roles)
+        )
+        return replace(self, roles=roles, remarks=())
+
+    def with_element(self, columns: list[int], element: str) -> "Draft":
+        """An element that is not a known metal keeps the unit that the columns had."""
+        before = self.roles[columns[0]]
+        if before == ("grade", element):
+            return self
+        draft = self.with_role(columns, Role("grade", element))
+        if element in self.grade_units or metal_named(element):
+            return draft
+        return draft.with_grade_unit(element, self.grade_unit(before.element))
+
+    def with_grade_unit(self, element: str, unit: GradeUnit) -> "Draft":
+        return replace(self, grade_units={**self.grade_units, element: unit})
+
+    def with_option(self, key: Key, value: Any) -> "Draft":
+        """`key` is the setting's place under [model]."""
+        table = data = as_data(self.options)
+        for part in key[:-1]:
+            table = table[part]
+        table[key[-1]] = value
+        return replace(self, options=validated(ModelSettings, data))
+
+    def study(self, table: Table) -> Study:
+        """With placeholders for all that a model's file cannot say."""
+        model: dict[str, Any] = as_data(self.options) | self._places(table) | {"grades": {}}
+        for kind in ("density", "tonnage"):
+            if columns := self.columns(kind):
+                model.pop("density", None)
+                model[kind] = _setting_for(table, columns, by_name=True)
+        if "tonnage" not in model:
+            model.setdefault("density", DEFAULT_DENSITY)
+            if not self.columns("density") and self.options.density is None:
+                model["units"]["density"] = "t/m3"
+        for element in self.elements:
+            model["grades"][element] = _setting_for(table, self.columns("grade", element))
+        if values := self.columns("value"):
+            model |= {"value": _setting_for(table, values), "grades_as": "grades"}
+        if not (values or self.elements):
+            raise InputError(
+                "No column is a grade or a block value.", "Choose one.", file=table.file
+            )
+        return validated(Study, {"name": self.name, "model": model, "economics": self._economics()})
+
+    def notes(self, table: Table) -> tuple[str, ...]:
+        """What was taken from where, and what is only a placeholder."""
+        notes = list(self.remarks)
+        for kind in ("density", "tonnage"):
+            notes += [f"The {kind} was taken from {table.label(c)}." for c in self.columns(kind)]
+        if not (self.columns("density") or self.columns("tonnage") or self.options.density):
+            notes.append(f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed.")
+        for element in self.elements:
+            source = _described(table, self.columns("grade", element))
+            unit = self.grade_unit(element)
+            notes.append(f"{element.capitalize()} grades were taken from {source}, in {unit}.")
+        if values := self.columns("value"):
+            notes.append(f"Block values were taken from {_described(table, values)}.")
+        if self.elements:
+            notes.append(
+                "Prices, costs and recoveries began as placeholders: check that each is your own "
+                "before trusting any result."
+            )
+        if table.arcs is None:
+            notes.append("The slope angle began as a placeholder: check that it is your own.")
+        return tuple(notes)
+
+    def _places(self, table: Table) -> dict[str, Any]:
+        """Only the columns that the reader would not find by itself."""
+        unaided, settings = replace(self, roles=placing_roles(table)), {}
+        for key, kinds in {**PLACES, "realization": ("realization",)}.items():
+            chosen = [self.columns(kind) for kind in kinds]
+            if chosen == [unaided.columns(kind) for kind in kinds]:
+                continue
+            if all(chosen):
+                names = [_setting_for(table, columns) for columns in chosen]
+                settings[key] = names if len(names) > 1 else names[0]
+            elif any(chosen) or not any(map(self.columns, _RIVALS.get(kinds[0], ()))):
+                lacking = ROLE_TITLES[kinds[chosen.index([])]].lower()
+                raise InputError(f"No column is the {lacking}.", "Choose one.", file=table.file)
+        return settings
+
+    def _economics(self) -> dict[str, Any]:
+        if not self.elements:
+            return {}
+        elements = {}
+        for name in self.elements:
+            unit = self.grade_unit(name)
+            metal = metal_named(name) or METALS["cu" if unit in ("%", "ppm") else "au"]
+            elements[name] = {
+                "grade_unit": unit,
+                "price": metal.price,
+                "price_unit": metal.price_unit,
+            }
+        mill = {"cost": _PROCESS_COST, "recovery": dict.fromkeys(elements, _RECOVERY)}
+        return {"mining_cost": _MINING_COST, "elements": elements, "processes": {"mill": mill}}
+
+
+def placing_roles(table: Table) -> tuple[Role, ...]:
+    """The roles that the reader gives to columns unasked."""
+    places, roles = find_places(table), [Role()] * len(table.columns)
+    found = (places.centres, None if places.centres else places.indices, places.sizes)
+    for kinds, columns in zip(PLACES.values(), found, strict=True):
+        for kind, column in zip(kinds, columns or (), strict=False):
+            roles[column] = Role(kind)
+    if places.realization is not None:
+        roles[places.realization] = Role("realization")
+    return tuple(roles)
+
+
+def in_natural_order(table: Table, columns: Iterable[int]) -> list[int]:
+    return sorted(columns, key=lambda column: natural_key(table.names[column]))
+
+
+def _setting_for(table: Table, columns: list[int], *, by_name: bool = False) -> Any:
+    """A name or number, or a pattern if one matches just these columns, or else the list."""
+    names = [table.names[column] for column in in_natural_order(table, columns)]
+    if not all(name and table.names.count(name) == 1 for name in names):
+        if by_name:  # a bare number would be the density itself
+            return f"column {columns[0] + 1}"
+        return columns[0] + 1 if len(columns) == 1 else [column + 1 for column in columns]
+    if len(names) == 1:
+        return names[0]
+    pattern = re.sub(r"\d+", "*", names[0])
+    matches = {name for name in table.names if fnmatchcase(name.casefold(), pattern.casefold())}
+    return pattern if matches == set(names) else names
+
+
+def _described(table: Table, columns: list[int]) -> str:
+    if len(columns) == 1:
+        return table.label(columns[0])
+    first, *_, last = in_natural_order(table, columns)
+    ends = f"{table.label(first)} to {table.label(last)}".replace("column ", "")
+    return f"columns {ends}, as {len(columns)} realizations"

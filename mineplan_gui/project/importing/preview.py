@@ -1,0 +1,64 @@
+"""Trying a draft on its files: the model that it gives, or why it gives none."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.tables.format_detection import read_table
+from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.importing.column_guesses import guessed
+from mineplan_gui.project.importing.draft_settings import Draft
+from mineplan_gui.project.input_files import read_source
+from mineplan_gui.project.scenarios import Project, Scenario
+from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.unit_checks import unit_doubts
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    """`table` is the first file's. There is either a project or an error."""
+
+    folder: Path
+    draft: Draft
+    table: Table | None = None
+    project: Project | None = None
+    error: InputError | None = None
+    doubts: tuple[str, ...] = ()
+
+
+def preview(folder: Path, draft: Draft, earlier: Preview | None, progress: Progress) -> Preview:
+    """Roles are guessed for a draft that has none, or whose file now shows other columns."""
+    tried = Preview(folder, draft)
+    try:
+        table = _first_table(folder, draft, earlier, progress.part(0.0, 0.5))
+        known = earlier and earlier.table and earlier.table.names
+        if len(draft.roles) != len(table.columns) or known not in (None, table.names):
+            draft = guessed(draft, table)
+        tried = Preview(folder, draft, table)
+        project = _project(folder, draft, table, progress.part(0.5, 1.0))
+    except InputError as error:
+        return replace(tried, error=error.with_traceback(None))
+    doubts = unit_doubts(project.sources[0].model, project.current.study)
+    return replace(tried, project=project, doubts=tuple(doubts))
+
+
+def _first_table(folder: Path, draft: Draft, earlier: Preview | None, progress: Progress) -> Table:
+    path, reading = select_files(draft.options.path, folder)[0], draft.options.reading
+    if earlier and earlier.table and earlier.table.file == path:
+        before = earlier.draft.options.reading
+        if all(getattr(before, k) == getattr(reading, k) for k in ("part", "encoding", "decimal")):
+            return earlier.table
+    return read_table(path, reading, progress)
+
+
+def _project(folder: Path, draft: Draft, table: Table, progress: Progress) -> Project:
+    study = draft.study(table)
+    first = select_files(study.model.path, folder)[0]
+
+    def read(path: Path, reading: Reading, share: Progress) -> Table:
+        return table if path == first else read_table(path, reading, share)
+
+    source = read_source(study, folder, progress, read)
+    return Project(folder, (Scenario(1, study),), 1, (source,), notes=draft.notes(table))

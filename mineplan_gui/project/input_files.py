@@ -1,0 +1,29 @@
+"""The files that a project reads: reading its model, and keeping outputs off them."""
+
+import os
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.model_file import TableReader, checksum, input_files, model_of
+from mineplan_gui.formats.tables.format_detection import read_table
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Source, metal_units
+from mineplan_gui.settings.study import Study
+
+
+def read_source(
+    study: Study, folder: Path, progress: Progress, read: TableReader = read_table
+) -> Source:
+    model, digest = model_of(study, folder, progress, read), checksum(study.model, folder, progress)
+    return Source(study.model, study.economics.mining_cost, digest, model, metal_units(study))
+
+
+def inputs_of(project: Project) -> list[Path]:
+    return [file for each in project.scenarios for file in input_files(each.study, project.folder)]
+
+
+def check_not_an_input(path: Path, project: Project) -> None:
+    if os.path.lexists(path) and os.path.realpath(path) in map(
+        os.path.realpath, inputs_of(project)
+    ):
+        raise InputError("A scenario reads this file.", "Choose another name.", file=path)

@@ -1,0 +1,95 @@
+"""Scenarios over one block model, with their results. Every change makes a new project."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.planning.result import Result
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.study import Study
+
+Status = Literal["not run", "stale", "current"]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A model, how it was read, and the SHA-256 of its files at the time."""
+
+    settings: ModelSettings
+    mining_cost: float | None
+    checksum: str
+    model: BlockModel
+    metal_units: Mapping[str, GradeUnit] = field(default_factory=dict)
+
+    def serves(self, study: Study) -> bool:
+        """Whether reading the same files for `study` would give this model again."""
+        cost_matters = self.model.has_filled_values
+        same_cost = self.mining_cost == study.economics.mining_cost
+        same_reading = (self.settings, self.metal_units) == (study.model, metal_units(study))
+        return same_reading and (same_cost or not cost_matters)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Its name is its study's. The `id` never changes."""
+
+    id: int
+    study: Study
+
+    @property
+    def name(self) -> str:
+        return self.study.name
+
+
+@dataclass(frozen=True)
+class Viewpoint:
+    name: str
+    camera: Camera
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    """All scenarios have the same model settings, whose paths are relative to `folder`.
+
+    `sources` run from oldest to newest. A stale result may be of a model that is not among them.
+    `notes` say what was guessed when the project began from a bare block model.
+    """
+
+    folder: Path
+    scenarios: tuple[Scenario, ...]
+    current_id: int
+    sources: tuple[Source, ...] = ()
+    results: Mapping[int, Result] = field(default_factory=dict)
+    viewpoints: tuple[Viewpoint, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def current(self) -> Scenario:
+        return self.find(self.current_id) or self.scenarios[0]
+
+    def find(self, scenario_id: int | None) -> Scenario | None:
+        return next((each for each in self.scenarios if each.id == scenario_id), None)
+
+    def source_for(self, study: Study) -> Source | None:
+        return next((source for source in reversed(self.sources) if source.serves(study)), None)
+
+    def status(self, scenario: Scenario) -> Status:
+        result, source = self.results.get(scenario.id), self.source_for(scenario.study)
+        if result is None:
+            return "not run"
+        same_settings = renamed(result.study, scenario.name) == scenario.study
+        return "current" if same_settings and source and source.model is result.model else "stale"
+
+
+def metal_units(study: Study) -> dict[str, GradeUnit]:
+    """The grade units, where reading the model needs them to turn metal into grades."""
+    elements = study.economics.elements if study.model.grades_as == "metal" else {}
+    return {name: element.grade_unit for name, element in elements.items()}
+
+
+def renamed(study: Study, name: str) -> Study:
+    return study.model_copy(update={"name": name})

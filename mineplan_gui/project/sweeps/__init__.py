@@ -1,0 +1,1 @@
+"""Running a study for every combination of some settings."""

@@ -1,0 +1,116 @@
+"""Planning one model under many settings, and keeping only the headline figures of each."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from typing import NamedTuple
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning.economics.block_values import value_settings
+from mineplan_gui.planning.result import Design, DesignName, Result
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.sweeps.variations import Values
+from mineplan_gui.settings.study import Study
+
+_MOST_IN_A_BATCH = 4
+
+
+class Headline(NamedTuple):
+    """Of one design. Without a schedule it has no periods and no NPV."""
+
+    npv_mean: float | None
+    npv_p10: float | None
+    npv_p90: float | None
+    npv_etype: float | None
+    expected_value: float
+    etype_value: float
+    tonnes: float
+    ore_tonnes: float
+    phases: int
+    periods: int | None
+
+    @classmethod
+    def of(cls, design: Design) -> "Headline":
+        phases, npv = design.phases, design.npv
+        npvs = {name: float(value[0]) for name, value in npv.statistics().items()} if npv else {}
+        return cls(
+            npvs.get("mean"),
+            npvs.get("p10"),
+            npvs.get("p90"),
+            npvs.get("etype"),
+            float(phases.cash.mean.sum()),
+            float(phases.cash.etype.sum()),
+            float(phases.tonnes.sum()),
+            float(phases.ore.mean.sum()),
+            len(phases),
+            None if design.periods is None else len(design.periods),
+        )
+
+    @property
+    def worth(self) -> float:
+        """Mean NPV, or else expected value."""
+        return self.expected_value if self.npv_mean is None else self.npv_mean
+
+
+class Outcome(NamedTuple):
+    """`message` holds the warnings or, where there are no designs, the reason why."""
+
+    designs: dict[DesignName, Headline]
+    message: str = ""
+
+    @classmethod
+    def of(cls, result: Result) -> "Outcome":
+        designs = {name: Headline.of(design) for name, design in result.designs.items()}
+        own = (warning for warning in result.warnings if warning not in result.model.warnings)
+        return cls(designs, " ".join(own))
+
+    @classmethod
+    def failure(cls, error: Exception) -> "Outcome":
+        if isinstance(error, InputError):
+            return cls({}, str(error))
+        if isinstance(error, MemoryError):
+            return cls({}, "Out of memory. Close other programs, or use larger blocks.")
+        return cls({}, f"Mineplan failed on this case ({type(error).__name__}: {error}).")
+
+
+def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
+    """The studies' places, with those that share pits together.
+
+    A batch is reported only as a whole, so it is short, and a study that searches goes alone.
+    """
+    alike: dict[str, list[int]] = {}
+    for place, study in enumerate(studies):
+        if study.schedule.method != "sequential" or study.phases.moves_walls:
+            yield [place]
+        else:
+            alike.setdefault(repr((value_settings(study.economics), study.slopes)), []).append(
+                place
+            )
+    for places in alike.values():
+        for start in range(0, len(places), _MOST_IN_A_BATCH):
+            yield places[start : start + _MOST_IN_A_BATCH]
+
+
+def plan_batch(model: BlockModel, studies: Sequence[Study], progress: Progress) -> list[Outcome]:
+    """A task. Each study takes over what the last one solved; one that fails stops no other."""
+    from mineplan_gui.planning.both_designs import plan  # brings Numba, which is slow to load
+
+    model = copy(model)  # a model keeps one set of block values, which other tasks would displace
+    outcomes, earlier = [], None
+    for study in studies:
+        try:
+            earlier = plan(model, study, progress, earlier)
+            outcomes.append(Outcome.of(earlier))
+        except Exception as error:
+            progress.check()
+            outcomes.append(Outcome.failure(error))
+    return outcomes
+
+
+class Row(NamedTuple):
+    """Cases count from 1. `is_resumed` says that the outcome came from the record."""
+
+    case: int
+    values: Values
+    outcome: Outcome
+    is_resumed: bool = False

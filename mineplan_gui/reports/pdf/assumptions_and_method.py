@@ -1,0 +1,163 @@
+"""What a result rests on: its assumptions, the method, and what reproduces it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import tomli_w
+
+from mineplan_gui import __version__
+from mineplan_gui.figures.findings import GRADE_CONTROL
+from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
+from mineplan_gui.planning.result import ENGINE_NAMES
+from mineplan_gui.reports.pdf.chapter import Chapter
+from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
+from mineplan_gui.settings.schema import described, specs
+from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import as_data
+
+# The model's other settings only say how to read its file.
+_ASSUMED_OF_MODEL = (
+    "path",
+    "grades",
+    "value",
+    "density",
+    "tonnage",
+    "absent",
+    "topography",
+    "reblock",
+)
+_TELLING_WHEN_EMPTY = ("capacity", "mining_capacity", "mining_cost", "count", "density")
+_METHOD = {
+    "Block value": "A block goes to the process that pays best, and is ore if that pays at all. "
+    "So it can be ore in one realization and waste in the next. Its e-type value is the value of "
+    "its mean grade; its expected value is the mean of its values, which is never less. Where a "
+    "model brings block values in place of grades, the two are the same.",
+    "Conventional design": "The most valuable pit that the slopes allow is found on e-type values, "
+    "once for each revenue factor. These nested shells are grouped into phases.",
+    "Stochastic design": "The pit is the one of the highest expected value over all realizations, "
+    "and over the price scenarios if there are any; with a weight on CVaR, it is chosen for that "
+    "blend of mean and CVaR. "
+    "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
+    "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
+    "Institute of Mining and Metallurgy 112(7).",
+    "Schedule": "Periods keep within the capacities, on the tonnes that each design's own "
+    "planner would believe: e-type ore for the conventional design, expected ore for the "
+    "stochastic one. The plan is then fixed and valued in every realization. "
+    "NPV is its discounted cash flow, less any initial capital.",
+    "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain, outside any price scenarios or "
+    "paths: costs and slopes are taken as known. "
+    "The pits are made of whole blocks, without ramps or berms, and the cash flows "
+    "hold only the costs that the assumptions list.",
+}
+
+
+def assumptions(story: Story, chapter: Chapter) -> None:
+    study, model = chapter.result.study, chapter.result.model
+    story.heading("Assumptions")
+    guesses = (f"Guessed when the model was imported: {note}" for note in chapter.project.notes)
+    story.bullets([*model_sentences(model), *_cut_offs(study), *guesses])
+    story.table(_settings(study))
+    story.table(replace(tally_table(model, study), title="The model's data, as read"))
+
+
+def _cut_offs(study: Study) -> Iterator[str]:
+    economics = study.economics
+    alone = ", each element alone" * (len(economics.elements) > 1)
+    for process in economics.processes:
+        grades = [
+            f"{readable(grade)} {element.grade_unit} {name}"
+            for name, element in economics.elements.items()
+            if (grade := economics.cut_off(process, name)) is not None
+        ]
+        if grades:
+            yield f"Break-even cut-off ({process}{alone}): {'; '.join(grades)}."
+
+
+def _settings(study: Study) -> Table:
+    groups: list[str] = []
+    labels, values = [], []
+    for spec, setting in zip(specs(study), described(study), strict=True):
+        if spec.key[0] == "model" and spec.key[1] not in _ASSUMED_OF_MODEL:
+            continue
+        if spec.value is None and spec.key[-1] not in _TELLING_WHEN_EMPTY:
+            continue
+        if spec.key[-1] == "price_unit":  # the price shows it
+            continue
+        groups.append("" if setting.section in groups else setting.section)
+        labels.append(setting.label)
+        is_amount = setting.text[:1].isdigit() and setting.unit not in ("", "phases")
+        space = " " * (setting.unit != "°")
+        unit = f" ({setting.unit})" if re.search(r"[a-z;]", setting.text) else space + setting.unit
+        values.append(setting.text + unit * is_amount)
+    columns = {"Group": groups, "Setting": labels, "Value": values}
+    return Table("Settings", [Column.of(title, PLAIN, cells) for title, cells in columns.items()])
+
+
+def method(story: Story) -> None:
+    for term, text in _METHOD.items():
+        story.term(term, text)
+
+
+def reproduction(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    story.heading("Reproducing this result")
+    made_by = (
+        f"This report was written by Mineplan {__version__}. "
+        f"The shells were solved by {ENGINE_NAMES[result.shells.engine]}."
+    )
+    source = next((each for each in chapter.project.sources if each.model is result.model), None)
+    if source and source.checksum:
+        lead = f"{made_by} The SHA-256 checksum of the model's files, end to end, is:"
+        story.code(lead, [source.checksum])
+    else:
+        story.text(f"{made_by} The project no longer holds the checksum of this result's model.")
+    story.code(
+        "Save these settings as study.toml, in the folder that their paths start from:",
+        _study_lines(chapter.as_run.study),
+    )
+    story.code("Then run:", ["mineplan run study.toml --out results --report"])
+
+
+def _study_lines(study: Study) -> Iterator[str]:
+    """TOML, set more tightly than a study file."""
+    data = as_data(study)
+    sections = {key: value for key, value in data.items() if isinstance(value, dict)}
+    yield from _assignments({key: data[key] for key in data if key not in sections}, "")
+    for name, section in sections.items():
+        yield f"[{name}]"
+        yield from _assignments(section, "")
+
+
+def _assignments(table: dict[str, Any], prefix: str) -> Iterator[str]:
+    """A table goes on one line if it fits, and a list on as few as hold it."""
+    for key, value in table.items():
+        name = prefix + _key_text(key)
+        line = f"{name} = {_value_text(value)}"
+        if len(line) <= CODE_LETTERS or not isinstance(value, dict | list | tuple):
+            yield line
+        elif isinstance(value, dict):
+            yield from _assignments(value, f"{name}.")
+        else:
+            line = f"{name} = ["
+            for item in map(_value_text, value):
+                if len(line) + len(item) + 3 > CODE_LETTERS:
+                    yield line
+                    line = ""
+                line += f" {item},"
+            yield f"{line}]"
+
+
+def _key_text(key: str) -> str:
+    return tomli_w.dumps({key: 0}).rpartition(" = ")[0]
+
+
+def _value_text(value: Any) -> str:
+    if isinstance(value, dict):
+        pairs = ", ".join(f"{_key_text(key)} = {_value_text(each)}" for key, each in value.items())
+        return f"{{{pairs}}}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value_text, value))}]"
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").removesuffix("\n")

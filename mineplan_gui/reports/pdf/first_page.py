@@ -1,0 +1,181 @@
+"""The first page: the finding in plain words, and the key figures."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from mineplan_gui.figures.findings import findings, money_unit, tonnes_unit
+from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
+from mineplan_gui.figures.tables.scenarios import scenario_table
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
+from mineplan_gui.figures.view_settings import Colouring, Look
+from mineplan_gui.planning.comparison import Pair, npv_contest, value_contest
+from mineplan_gui.planning.result import Design, strip_ratio
+from mineplan_gui.project.scenarios import Project, Scenario
+from mineplan_gui.reports.pdf import styles
+from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
+from mineplan_gui.reports.pdf.content_builder import Story
+from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, both_designs
+from mineplan_gui.reports.pdf.styles import printable
+
+_STALE = (
+    "This result is out of date: the settings or the model have changed since it was run. "
+    "It is reported with the settings that it was made with."
+)
+_TWO_DESIGNS = (
+    "The conventional design is made from one model of averaged grades. The stochastic design is "
+    "made from all the realizations, which are equally likely simulations of the orebody."
+)
+
+
+def summary(story: Story, chapter: Chapter) -> None:
+    if chapter.is_stale:
+        story.notice(_STALE)
+    story.text(headline(chapter), styles.LEAD)
+    if chapter.has_pit:
+        _tiles(story, chapter)
+        if chapter.has_risk and chapter.result.model.grades:
+            story.text(_TWO_DESIGNS)
+        story.bullets(findings(chapter.result))
+    else:
+        story.text("Check the prices, costs, recoveries and grade units under Assumptions.")
+    if count := len(chapter.warnings):
+        are = "is 1 warning" if count == 1 else f"are {count} warnings"
+        story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
+    if chapter.has_pit:
+        story.table(_key_figures(chapter))
+        caption = "The final pits, coloured by bench elevation."
+        story.view(
+            both_designs(chapter, Look(colouring=Colouring("elevation"))),
+            0.46,
+            caption,
+            INTO_THE_PIT,
+        )
+
+
+def headline(chapter: Chapter) -> str:
+    if not chapter.has_pit:
+        return "No pit pays at these prices and costs."
+    measure, pair = _deciding(chapter)
+    if pair.gain == 0 or pair.stochastic == pair.conventional:
+        return f"The two designs have the same {measure}."
+    lead = abs(pair.stochastic - pair.conventional)
+    winner = "stochastic" if pair.stochastic > pair.conventional else "conventional"
+    amount = _money(chapter, lead).with_name(lead)
+    return f"The {winner} design is ahead by {amount} in {measure}."
+
+
+def _deciding(chapter: Chapter) -> tuple[str, Pair]:
+    """NPV where there is one, with both designs valued on the same realizations."""
+    npv = npv_contest(chapter.result)
+    measure = "mean " * chapter.has_risk + ("NPV" if npv else "undiscounted value")
+    return measure, (npv or value_contest(chapter.result)).read("same")
+
+
+def _money(chapter: Chapter, amount: float) -> Unit:
+    """The result's unit, unless the amount would vanish in it."""
+    money = money_unit(chapter.result)
+    return unit_for("$", amount) if amount and money.text(abs(amount)) == money.text(0.0) else money
+
+
+def _tiles(story: Story, chapter: Chapter) -> None:
+    (measure, pair), money = _deciding(chapter), money_unit(chapter.result)
+    tiles = [
+        (f"{name.capitalize()}, {measure}", money.with_name(value), DESIGN_COLOURS[name])
+        for name, value in zip(SIDE_BY_SIDE, (pair.conventional, pair.stochastic), strict=True)
+    ]
+    if pair.gain is not None:
+        tiles.append(("Stochastic against conventional", GAIN.with_name(pair.gain), LIGHT.faint))
+    story.tiles(tiles)
+
+
+def _key_figures(chapter: Chapter) -> Table:
+    result = chapter.result
+    designs = [result.designs[name] for name in SIDE_BY_SIDE]
+    money, tonnes = money_unit(result), tonnes_unit(result)
+
+    def column(title: str, unit: Unit, figure: Callable[[Design], float]) -> Column:
+        return Column.of(title, unit, map(figure, designs))
+
+    def strip(design: Design) -> float:
+        total = design.phases.total()
+        return float(strip_ratio(total.tonnes, total.ore.mean)[0])
+
+    columns = [
+        Column.of("Design", PLAIN, (name.capitalize() for name in SIDE_BY_SIDE)),
+        column("Rock", tonnes, lambda design: design.phases.tonnes.sum()),
+        column("Ore", tonnes, lambda design: design.phases.ore.mean.sum()),
+        column("Strip ratio", RATIO, strip),
+        column("Phases", PLAIN, lambda design: len(design.phases)),
+    ]
+    if npv := npv_contest(result):
+        columns.append(column("Periods", PLAIN, lambda design: len(design.periods or ())))
+    columns.append(column("Value", money, lambda design: design.phases.cash.mean.sum()))
+    note = "Value is undiscounted."
+    if chapter.has_risk:
+        for percent in (10, 90):
+            pair = (npv or value_contest(result)).percentile(percent)
+            title = f"P{percent} {'NPV' if npv else 'value'}"
+            columns.append(Column.of(title, money, (pair.conventional, pair.stochastic)))
+        note = (
+            "Ore and undiscounted value are means. "
+            "One realization in ten falls below P10, and one in ten above P90."
+        )
+    return Table("Key figures", columns, note, colours=[DESIGN_COLOURS[n] for n in SIDE_BY_SIDE])
+
+
+def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Chapter]) -> None:
+    """The first page of a report on several scenarios."""
+    deciding = [_deciding(chapter) for chapter in chapters]
+    measures, pairs = zip(*deciding, strict=True)
+    names = [printable(chapter.name, 120) for chapter in chapters]
+    money = unit_for("$", [(pair.conventional, pair.stochastic) for pair in pairs])
+    worth = [max(pair.conventional, pair.stochastic) for pair in pairs]
+    if len(chapters) > 1 and len(set(measures)) == 1 and worth.count(max(worth)) == 1:
+        best = worth.index(max(worth))
+        design = "conventional" if pairs[best].stochastic < worth[best] else "stochastic"
+        story.text(
+            f"The highest {measures[0]} is {money.with_name(worth[best])}, "
+            f"from the {design} design of “{names[best]}”.",
+            styles.LEAD,
+        )
+    if any(chapter.has_risk and chapter.result.model.grades for chapter in chapters):
+        story.text(f"Each scenario has two designs. {_TWO_DESIGNS}")
+    story.bullets(
+        f"{name}: {headline(chapter)}{_cautions(chapter)}"
+        for name, chapter in zip(names, chapters, strict=True)
+    )
+    run = {chapter.scenario.id for chapter in chapters}
+    if waiting := [printable(each.name, 60) for each in scenarios if each.id not in run]:
+        story.notice(printable(f"Not run, and so without figures: {'; '.join(waiting)}.", 1000))
+    columns = [
+        Column.of("Scenario", PLAIN, names),
+        Column.of("Measure", PLAIN, (measure[0].upper() + measure[1:] for measure in measures)),
+        Column.of("Conventional", money, (pair.conventional for pair in pairs)),
+        Column.of("Stochastic", money, (pair.stochastic for pair in pairs)),
+        Column.of("Difference", GAIN, (pair.gain for pair in pairs)),
+    ]
+    story.table(Table("Key figures", columns, "Both designs are valued on the same realizations."))
+
+
+def _cautions(chapter: Chapter) -> str:
+    count = len(chapter.warnings)
+    return (
+        " This result is out of date." * chapter.is_stale
+        + f" It has {count} warning{'s' * (count > 1)}." * bool(count)
+    )
+
+
+def scenarios_compared(
+    story: Story, project: Project, scenarios: Sequence[Scenario], chapters: Sequence[Chapter]
+) -> None:
+    """The window's table, but with the settings that each result was made with."""
+    as_run = {chapter.scenario.id: chapter.as_run for chapter in chapters}
+    table = scenario_table(project, [as_run.get(each.id, each) for each in scenarios])
+    today = scenario_table(project, scenarios)
+    row, row_today = (list(each.columns[0].cells).index("Result") for each in (table, today))
+    columns = [
+        replace(column, cells=[*column.cells[:row], now.cells[row_today], *column.cells[row + 1 :]])
+        for column, now in zip(table.columns, today.columns, strict=True)
+    ]
+    note = "Only settings that differ are listed, as they were when each scenario was run."
+    story.table(Table("Scenarios side by side", columns, note))

@@ -1,0 +1,167 @@
+"""The sections of a chapter that give its figures: the comparison, the schedules and the risks."""
+
+from dataclasses import replace
+from functools import partial
+
+from mineplan_gui.figures.charts.pit_by_pit import PitByPit
+from mineplan_gui.figures.charts.risk_profiles import RiskProfiles
+from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
+from mineplan_gui.figures.findings import comparison_table
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.results import NO_SCHEDULE, period_table, phase_table
+from mineplan_gui.figures.tables.schedule import METHODS, gap_sentence
+from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.planning.comparison import READINGS
+from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
+from mineplan_gui.reports.pdf.content_builder import Story
+from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT
+
+_ASPECT = 0.48
+
+
+def warnings(story: Story, chapter: Chapter) -> None:
+    story.heading("Warnings")
+    if chapter.warnings:
+        story.bullets(chapter.warnings)
+    else:
+        story.text("The run gave no warnings.")
+
+
+def comparison(story: Story, chapter: Chapter) -> None:
+    if not chapter.has_pit:
+        return
+    story.heading("Comparison")
+    if chapter.has_risk:
+        story.text(
+            f"There are two readings. “{READINGS['same']}” is what the choice of design gains or "
+            f"loses, and is the one to decide on. “{READINGS['forecast']}” sets the conventional "
+            "design's forecast from the e-type model (each block's average) against the "
+            "stochastic design's mean, so it mixes the effects of design and of valuation."
+        )
+    table = replace(comparison_table(chapter.result), title="The two designs compared")
+    story.table(
+        table, "The difference is stochastic less conventional, as a share of conventional."
+    )
+
+
+def _about_figures(chapter: Chapter) -> str:
+    means = "Figures are means of the realizations. " * chapter.has_risk
+    return means + "Metal is what is recovered. " * bool(chapter.result.model.grades)
+
+
+def phases(story: Story, chapter: Chapter) -> None:
+    if not chapter.has_pit:
+        return
+    result = chapter.result
+    story.heading("Phases")
+    story.text(f"Each row is one phase alone. {_about_figures(chapter)}Value is undiscounted.")
+    for name in SIDE_BY_SIDE:
+        if len(result.designs[name].phases):
+            story.table(phase_table(result, name, "mean"))
+            story.table(shape_table(result, name))
+        else:
+            story.text(f"The {name} design finds no pit that pays.")
+
+
+def schedule(story: Story, chapter: Chapter) -> None:
+    if not chapter.has_pit:
+        return
+    story.heading("Schedule")
+    scheduled = [name for name in SIDE_BY_SIDE if chapter.result.designs[name].periods]
+    if not scheduled:
+        story.text(NO_SCHEDULE)
+        return
+    story.text(
+        f"{_about_figures(chapter)}Overflow is ore that a full process turns away, to its next "
+        "best destination. NPV is the discounted total, less any initial capital."
+    )
+    for name in scheduled:
+        story.table(period_table(chapter.result, name, "mean"))
+
+
+def pit_by_pit(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    if not result.shells.tonnes.any():
+        return
+    story.heading("Pit by pit")
+    story.text(
+        "Each revenue factor scales the revenue and gives one shell, a pit that holds all the "
+        "smaller ones. The conventional phases are groups of these shells."
+    )
+    cases = (
+        " The best case mines shell by shell, the worst bench by bench, and the specified case by "
+        "the conventional phases."
+    )
+    story.chart(
+        PitByPit(result, Dig(), result.phase_shells),
+        0.5,
+        "Tonnes and value of each whole pit, at the study's prices. Numbered flags mark where the "
+        "conventional phases end." + cases * bool(result.shells.npvs),
+    )
+
+
+def risk_profiles(story: Story, chapter: Chapter) -> None:
+    if not chapter.has_pit:
+        return
+    result = chapter.result
+    subjects = [each for each in chapter.subjects if each.steps("phase")]
+    by = "period" if all(subject.steps("period") for subject in subjects) else "phase"
+    story.heading("Risk profiles" if chapter.has_risk else "Profiles")
+    story.text(
+        "Each plan is fixed, and then valued in every realization. Eight realizations in ten lie "
+        "within a band: the wider it is, the less certain the outcome."
+        if chapter.has_risk
+        else "With one realization there is no spread to show."
+    )
+    elements = list(result.stochastic.phases.metal) or [""]
+    for element in elements:
+        caption = f"Both designs, {by} by {by}" + f", with {element}" * (len(elements) > 1)
+        story.chart(RiskProfiles(subjects, Dig(), element), 0.36, f"{caption}.")
+    totals = RiskProfiles(subjects, Dig(), elements[0], cumulative=True)
+    story.chart(totals, 0.38, f"Both designs, as running totals by {by}.")
+
+
+def sequence(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    subjects = [subject for subject in chapter.subjects if subject.steps("period")]
+    if not subjects:
+        return
+    story.heading("Mining sequence")
+    story.text(METHODS[result.study.schedule.method])
+    for subject in subjects:
+        if sentence := gap_sentence(result, subject.design_name):
+            story.term(subject.title, sentence)
+    believed = (
+        " Ore is the e-type model's for the conventional design, and the mean of the "
+        "realizations for the stochastic one."
+    )
+    story.chart(
+        Movement(subjects, Dig()),
+        0.42,
+        "Rock mined in each period, by phase, and the ore fed." + believed * chapter.has_risk,
+    )
+    story.chart(
+        BenchesByPeriod(subjects, Dig()),
+        0.42,
+        "The benches worked in each period. Phases that share a period stand side by side.",
+    )
+    processes = list(result.study.economics.processes) or [""]
+    elements = list(result.stochastic.phases.grade_tonnes) or [""]
+    for place in range(max(len(processes), len(elements))):
+        process, element = (names[min(place, len(names) - 1)] for names in (processes, elements))
+        caption = "Feed in each period, after any overflow"
+        caption += f", and its grade of {element}" * bool(element)
+        story.chart(Feed(subjects, Dig(), process, element), 0.36, f"{caption}.")
+
+
+def analyses(story: Story, chapter: Chapter) -> None:
+    for topic, answer in answers(chapter.result) if chapter.has_pit else ():
+        story.heading(topic.title)
+        story.text(" ".join(answer.sentences))
+        if answer.chart:
+            story.chart(answer.chart, _ASPECT, answer.caption)
+        for table in answer.tables:
+            story.table(table)
+        for view in answer.views:
+            story.view(partial(view.scenes, chapter.progress), 0.42, view.caption, INTO_THE_PIT)

@@ -1,0 +1,256 @@
+"""Settings that say where a block model is and how to read it."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.units import DensityUnit, LengthUnit, TonnageUnit
+from mineplan_gui.settings.fields import (
+    AmountOrColumn,
+    Columns,
+    Counting,
+    Number,
+    Paths,
+    Positive,
+    Section,
+    Switch,
+    Whole,
+    setting,
+)
+
+DEFAULT_DENSITY = 2.7
+
+
+class GridSettings(Section):
+    origin: tuple[Number, Number, Number] | None = setting(
+        "Origin",
+        "m",
+        "The grid's low corner (not a block's centre): x, y, z. Inferred when left out.",
+        default=None,
+    )
+    size: tuple[Positive, Positive, Positive] | None = setting(
+        "Block size",
+        "m",
+        "A block's size along x, y, z; for sub-blocks, their parents'. Inferred from the "
+        "coordinates when left out.",
+        default=None,
+    )
+    count: tuple[Counting, Counting, Counting] | None = setting(
+        "Block count",
+        "blocks",
+        "The number of blocks along x, y, z. Inferred from the coordinates when left out.",
+        default=None,
+    )
+    rotation: Number = setting(
+        "Rotation",
+        "°",
+        "The bearing of the grid's y axis, clockwise from north, about the origin. At 0, it is "
+        "what the file states or its centres show.",
+        default=0.0,
+        ge=-360,
+        le=360,
+    )
+    first_index: Whole | None = setting(
+        "First index",
+        "",
+        "For a file of block indices: the index of the first block, 0 or 1. Left out, it is 0 if "
+        "any index is 0, and otherwise 1.",
+        default=None,
+        ge=0,
+        le=1,
+    )
+    z_down: Switch = setting(
+        "z counts down",
+        "",
+        "The file's z is a depth, or its z index or its rows begin at the top bench. The origin "
+        "is still the low corner, as an elevation.",
+        default=False,
+    )
+
+
+class Units(Section):
+    length: LengthUnit = setting(
+        "Length unit",
+        "",
+        "The unit of the coordinates, the grid and the topography. Views and exports keep it.",
+        default="m",
+    )
+    tonnage: TonnageUnit = setting(
+        "Tonnage unit",
+        "",
+        "The unit of the block tonnage. Costs, capacities and results are always in tonnes.",
+        default="t",
+    )
+    density: DensityUnit = setting(
+        "Density unit", "", "The unit of the density, or of a tonnage factor.", default="t/m3"
+    )
+
+
+class Reading(Section):
+    part: str | None = setting(
+        "Sheet or part",
+        "",
+        "The workbook's sheet, the archive's file or the OMF element to read, by name. Needed "
+        "only where several could be the model.",
+        default=None,
+    )
+    encoding: str | None = setting(
+        "Encoding",
+        "",
+        "The text's encoding, such as utf-8, cp1252 or cp1251. Detected when left out.",
+        default=None,
+    )
+    decimal: Literal["auto", "point", "comma"] = setting(
+        "Decimal mark", "", "What 1,500 and 1.500 mean in a text file.", default="auto"
+    )
+    missing: tuple[Number, ...] | None = setting(
+        "Missing codes",
+        "",
+        "The numbers that stand for a missing value. Left out: −99, −999 and −9999, except among "
+        "block values. An empty field, a dash, NA and −1e30 are always missing.",
+        default=None,
+    )
+    stray_rows: Literal["refuse", "drop"] = setting(
+        "Stray rows",
+        "",
+        "What to do with rows that are off the grid or repeat a block. Dropped rows are named "
+        "in a warning.",
+        default="refuse",
+    )
+
+
+class ModelSettings(Section):
+    path: Paths = setting(
+        "File",
+        "",
+        "The block model file, or a list or pattern of files that each hold a realization. "
+        "Relative to the study file.",
+    )
+    grades: dict[str, Columns] = setting(
+        "Grade columns",
+        "",
+        "For each element, the columns with its grades, one for each realization: a name, a "
+        "pattern such as au_*, a list, or a column's number from 1.",
+        default={},
+    )
+    value: Columns | None = setting(
+        "Value columns",
+        "",
+        "For a model of block values rather than grades: the columns with the values, one for "
+        "each realization.",
+        default=None,
+    )
+    density: AmountOrColumn | None = setting(
+        "Density",
+        "t/m³",
+        f"A number or a column. With neither density nor tonnage, {DEFAULT_DENSITY} is assumed.",
+        default=None,
+    )
+    tonnage: AmountOrColumn | None = setting(
+        "Block tonnage",
+        "t",
+        "A number or a column, in place of the density. Without a header, name the column by its "
+        'place: "column 4".',
+        default=None,
+    )
+    absent: Literal["auto", "air", "waste"] = setting(
+        "Absent cells",
+        "",
+        "What the cells that the file leaves out are. auto: air above the ground and waste below "
+        "it, the ground being each column's highest block, or the nearest such column's.",
+        default="auto",
+    )
+    grades_as: Literal["grades", "metal"] = setting(
+        "Columns hold",
+        "",
+        "metal: the grade columns hold each block's metal (grams for g/t and ppm, ounces for "
+        "oz/t and oz/ton, tonnes for %), which is divided by its tonnes.",
+        default="grades",
+    )
+    centres: Columns | None = setting(
+        "Centre columns",
+        "",
+        "The three columns of the block centres: x, y, z. Found by their names when left out.",
+        default=None,
+    )
+    indices: Columns | None = setting(
+        "Index columns",
+        "",
+        "In place of centres: the three columns of the block indices, x, y, z. They need the "
+        "grid's block size.",
+        default=None,
+    )
+    sizes: Columns | None = setting(
+        "Size columns",
+        "",
+        "For sub-blocks: the three columns of each row's size, x, y, z. Found by their names "
+        "when left out.",
+        default=None,
+    )
+    realization: Columns | None = setting(
+        "Realization column",
+        "",
+        "For a file with a row for each block and realization: the column that numbers the "
+        "realizations. Found by its name when left out.",
+        default=None,
+    )
+    topography: Paths | None = setting(
+        "Topography",
+        "",
+        "A DXF surface or contours, or a text file of x, y, z points. Each block keeps the share "
+        "of its tonnes that is below this ground.",
+        default=None,
+    )
+    reblock: tuple[Counting, Counting, Counting] | None = setting(
+        "Reblock by",
+        "blocks",
+        "Merge this many blocks along x, y, z into one. Tonnes and metal are kept.",
+        default=None,
+    )
+    padding: Whole = setting(
+        "Padding",
+        "blocks",
+        "Waste blocks added on each of the grid's four sides, for a pit that touches its edge.",
+        default=0,
+        ge=0,
+        le=1000,
+    )
+    grid: GridSettings = setting("Grid", "", "The grid of blocks.", default=GridSettings())
+    units: Units = setting("Units", "", "The units of the model's files.", default=Units())
+    reading: Reading = setting("Reading", "", "How the files are read.", default=Reading())
+
+    @model_validator(mode="before")
+    @classmethod
+    def _minelib_brings_values(cls, data: Any) -> Any:
+        is_minelib = isinstance(data, dict) and str(data.get("path")).lower().endswith(".upit")
+        if is_minelib and not data.get("grades") and data.get("value") is None:
+            return data | {"value": "value"}
+        return data
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        if bool(self.grades) == (self.value is not None):
+            raise InputError(
+                "The model needs either grades or block values, and not both.",
+                'Give grades (such as { au = "au_*" }) or value (a column).',
+                setting="model.grades" if self.grades else "model.value",
+            )
+        if self.density is not None and self.tonnage is not None:
+            raise InputError(
+                "Both density and tonnage are given.", "Keep one.", setting="model.tonnage"
+            )
+        if self.centres is not None and self.indices is not None:
+            raise InputError(
+                "Both centres and indices are given.", "Keep one.", setting="model.indices"
+            )
+        for name in ("centres", "indices", "sizes"):
+            columns = getattr(self, name)
+            if columns is not None and not (isinstance(columns, tuple) and len(columns) == 3):
+                raise InputError(
+                    "Three columns are needed.", "List x, y and z.", setting=f"model.{name}"
+                )
+        for name in ("realization", "topography"):
+            if isinstance(getattr(self, name), tuple):
+                raise InputError("That is a list.", "Give one.", setting=f"model.{name}")
+        return self

@@ -1,0 +1,315 @@
+"""Prices, costs and recoveries."""
+
+from dataclasses import dataclass
+from typing import Annotated, NamedTuple, Self
+
+from pydantic import Field, model_validator
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
+from mineplan_gui.settings.fields import Capacities, Number, Section, setting
+
+ONLY_FOR_GRADES = (
+    *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
+    *("rock_column", "rocks", "price_factors", "price_weights"),
+)
+_MOST_MONEY = 1e12
+_MOST_SCENARIOS = 20
+_Factor = Annotated[Number, Field(gt=0, le=20)]
+
+
+class Element(Section):
+    grade_unit: GradeUnit = setting(
+        "Grade unit",
+        "",
+        "The unit of the grades in the file. oz/t is troy ounces per tonne, and oz/ton per "
+        "short ton.",
+    )
+    price: Number = setting(
+        "Price", "$/{price_unit}", "What the metal sells for.", ge=0, le=_MOST_MONEY
+    )
+    price_unit: PriceUnit = setting(
+        "Price unit", "", "The amount of metal that the price is for. oz is the troy ounce."
+    )
+    selling_cost: Number = setting(
+        "Selling cost",
+        "$/{price_unit}",
+        "Refining, freight and marketing, per unit of metal sold.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    price_factors: tuple[_Factor, ...] | None = setting(
+        "Price scenarios",
+        "× price",
+        "This element's own factor in each of the price scenarios, in place of the common one.",
+        default=None,
+    )
+
+    @property
+    def metal_per_tonne(self) -> float:
+        return metal_per_tonne(self.grade_unit, self.price_unit)
+
+    def revenue_per_tonne(self, factor: float = 1.0, royalty: float = 0.0) -> float:
+        """Net revenue from a tonne of rock at a grade of one, all of it recovered."""
+        return (factor * self.price * (1 - royalty) - self.selling_cost) * self.metal_per_tonne
+
+
+class Process(Section):
+    cost: Number | None = setting(
+        "Cost",
+        "$/t",
+        "The cost of processing a tonne of ore. Needed for a model of grades.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    recovery: dict[str, Annotated[Number, Field(ge=0, le=1)]] = setting(
+        "Recovery",
+        "fraction",
+        "The share of each element that the process recovers, from 0 to 1. An element that is "
+        "left out is not recovered.",
+        default={},
+    )
+    capacity: Capacities | None = setting(
+        "Capacity",
+        "t/period",
+        "The most ore that the process takes in a period. A list gives each period its own, and "
+        "its last one repeats. No limit when left out.",
+        default=None,
+    )
+
+
+class Treatment(Section):
+    cost: Number | None = setting(
+        "Cost",
+        "$/t",
+        "The process's cost for this rock type.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    recovery: dict[str, Annotated[Number, Field(ge=0, le=1)]] = setting(
+        "Recovery",
+        "fraction",
+        "The process's recovery of each element from this rock type, from 0 to 1.",
+        default={},
+    )
+
+
+class Rock(Section):
+    mining_cost: Number | None = setting(
+        "Mining cost",
+        "$/t",
+        "The cost of mining a tonne of this rock type.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    processes: dict[str, Treatment] = setting(
+        "Processes", "", "What differs in each process for this rock type.", default={}
+    )
+
+
+class PriceScenario(NamedTuple):
+    """`economics` has the scenario's prices, and no scenarios of its own."""
+
+    chance: float
+    economics: "Economics"
+
+
+class Economics(Section):
+    mining_cost: Number | None = setting(
+        "Mining cost",
+        "$/t",
+        "The cost of mining a tonne, ore or waste. Needed for a model of grades.",
+        default=None,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    discount_rate: Number = setting(
+        "Discount rate",
+        "fraction",
+        "The discount rate per period, as a fraction: 0.10 is 10 %.",
+        default=0.10,
+        ge=0,
+        lt=1,
+    )
+    elements: dict[str, Element] = setting(
+        "Elements", "", "What is sold, under the names used in the model's grades.", default={}
+    )
+    processes: dict[str, Process] = setting(
+        "Processes", "", "Where ore can go. Each block goes where it pays best.", default={}
+    )
+    initial_capital: Number = setting(
+        "Initial capital",
+        "$",
+        "Spent before the first period. It counts in NPV, payback and IRR, not in block values.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    fixed_cost: Number = setting(
+        "Fixed cost",
+        "$/period",
+        "Paid in full for each period of the schedule. It counts in cash flow and NPV, not in "
+        "block values.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    royalty: Number = setting(
+        "Royalty",
+        "fraction",
+        "The share of the metal's price that goes in royalties, as a fraction: 0.03 is 3 %.",
+        default=0.0,
+        ge=0,
+        lt=1,
+    )
+    dilution: Number = setting(
+        "Dilution",
+        "fraction",
+        "Barren rock that is processed with each tonne of ore, as a fraction: 0.05 is 5 %.",
+        default=0.0,
+        ge=0,
+        le=1,
+    )
+    ore_loss: Number = setting(
+        "Ore loss",
+        "fraction",
+        "The share of the ore that ends in the waste, as a fraction: 0.05 is 5 %.",
+        default=0.0,
+        ge=0,
+        lt=1,
+    )
+    depth_cost: Number = setting(
+        "Cost of depth",
+        "$/t/bench",
+        "What each bench below the reference elevation adds to the mining cost.",
+        default=0.0,
+        ge=0,
+        le=_MOST_MONEY,
+    )
+    depth_from: Number | None = setting(
+        "Depth from",
+        "m",
+        "The reference elevation: benches whose top is below it cost more. Left out, it is the "
+        "model's highest ground.",
+        default=None,
+        gt=-1e9,
+        lt=1e9,
+    )
+    mining_cost_column: str | None = setting(
+        "Mining cost column",
+        "",
+        "The model's column with each block's own mining cost, in $/t. It goes before the usual "
+        "cost and the rock type's, which hold where it is missing.",
+        default=None,
+    )
+    bench_discount: Number = setting(
+        "Bench discount",
+        "fraction",
+        "In designing the pits, discount each bench's values by this much against the bench "
+        "above, as a fraction: 0.02 is 2 %. About the discount rate over the benches sunk in a "
+        "period. Reported values are not discounted by it.",
+        default=0.0,
+        ge=0,
+        le=0.5,
+    )
+    rock_column: str | None = setting(
+        "Rock type column",
+        "",
+        "The model's column that gives each block's rock type, as a name or a number.",
+        default=None,
+    )
+    rocks: dict[str, Rock] = setting(
+        "Rock types",
+        "",
+        "Costs and recoveries that differ from the usual ones, under the names or numbers that "
+        "the rock type column holds.",
+        default={},
+    )
+    price_factors: tuple[_Factor, ...] | None = setting(
+        "Price scenarios",
+        "× price",
+        "Each factor scales the prices for the whole life of the mine. The stochastic pit and its "
+        "phases are designed for all of them, crossed with the realizations. Figures stay at the "
+        "study's own prices unless they say otherwise.",
+        default=None,
+    )
+    price_weights: tuple[Annotated[Number, Field(gt=0, le=1e6)], ...] | None = setting(
+        "Weights of the scenarios",
+        "",
+        "How likely each price scenario is, in any proportion: 1, 2, 1 is 25, 50 and 25 %.",
+        default=None,
+    )
+
+    @model_validator(mode="after")
+    def _scenarios_match(self) -> Self:
+        count = len(self.price_factors or ())
+        if count > _MOST_SCENARIOS:
+            cause, remedy = f"There are {count} scenarios.", f"Give at most {_MOST_SCENARIOS}."
+            raise InputError(cause, remedy, setting="economics.price_factors")
+        lists = {f"elements.{n}.price_factors": e.price_factors for n, e in self.elements.items()}
+        for key, numbers in (lists | {"price_weights": self.price_weights}).items():
+            if numbers and len(numbers) != count:
+                raise InputError(
+                    f"economics.price_factors has {count} numbers, and {key} has {len(numbers)}.",
+                    f"Give each of them one number for each scenario, or clear {key} first.",
+                    setting=f"economics.{key}",
+                )
+        return self
+
+    @property
+    def price_scenarios(self) -> list[PriceScenario]:
+        """Without any, the study's own prices are the only one."""
+        if not self.price_factors:
+            return [PriceScenario(1.0, self)]
+        weights, scenarios = self.price_weights or (1.0,) * len(self.price_factors), []
+        for place, weight in enumerate(weights):
+            elements = {}
+            for name, element in self.elements.items():
+                price = element.price * (element.price_factors or self.price_factors)[place]
+                elements[name] = element.model_copy(update={"price": price, "price_factors": None})
+            alone = {"elements": elements, "price_factors": None, "price_weights": None}
+            scenarios.append(PriceScenario(weight / sum(weights), self.model_copy(update=alone)))
+        return scenarios
+
+    @property
+    def feed_per_tonne(self) -> float:
+        """The tonnes that reach a process for each tonne of ore in the ground."""
+        return (1 - self.ore_loss) * (1 + self.dilution)
+
+    def cut_off(self, process: str, element: str) -> float | None:
+        """The grade in the ground at which an element alone pays for the process, if any does."""
+        route = self.processes[process]
+        revenue = self.elements[element].revenue_per_tonne(royalty=self.royalty)
+        revenue *= route.recovery.get(element, 0.0) / (1 + self.dilution)
+        return (route.cost or 0.0) / revenue if revenue > 0 else None
+
+
+@dataclass(frozen=True)
+class CutOff:
+    """The lowest grade at which an element pays for some process with no help from another.
+
+    It parts ore from waste only when `is_decisive`: that is, when no other element earns.
+    """
+
+    element: str
+    grade: float
+    is_decisive: bool
+
+    @classmethod
+    def of(cls, economics: Economics, element: str) -> "CutOff | None":
+        earning: dict[str, list[float]] = {}
+        for name in economics.elements:
+            for process in economics.processes:
+                if (grade := economics.cut_off(process, name)) is not None:
+                    earning.setdefault(name, []).append(grade)
+        if element not in earning:
+            return None
+        return cls(element, min(earning[element]), len(earning) == 1)
+
+    @property
+    def caveat(self) -> str:
+        return "" if self.is_decisive else f", on {self.element} alone"

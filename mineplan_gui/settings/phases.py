@@ -1,0 +1,117 @@
+"""Settings that say how a pit is divided into phases."""
+
+import math
+from itertools import pairwise
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.errors import InputError
+from mineplan_gui.settings.fields import Counting, Limits, Number, Section, Whole, setting
+
+MOST_PHASES = 100
+DEFAULT_PHASES = 5
+
+
+class Phases(Section):
+    count: Whole | None = setting(
+        "Number of phases",
+        "phases",
+        "The stochastic pit is cut into this many phases of equal tonnage, and the shells are "
+        f"grouped into as many. {DEFAULT_PHASES} when neither this nor a limit is given.",
+        default=None,
+        ge=1,
+        le=MOST_PHASES,
+    )
+    tonnes: Limits | None = setting(
+        "Rock per phase",
+        "t",
+        "In place of a number of phases: the most rock in a phase. A list gives each phase its "
+        "own limit, and its last one repeats.",
+        default=None,
+    )
+    ore_tonnes: Limits | None = setting(
+        "Ore per phase",
+        "t",
+        "In place of a number of phases: the most ore in a phase. A list gives each phase its "
+        "own limit, and its last one repeats.",
+        default=None,
+    )
+    shells: tuple[Counting, ...] | None = setting(
+        "Shells by hand",
+        "shell numbers",
+        "The shell that ends each conventional phase, ascending; the last is the final pit. "
+        "Left out, the grouping with the best e-type NPV is chosen, up to revenue factor 1.",
+        default=None,
+        min_length=1,
+        max_length=MOST_PHASES,
+    )
+    sizing: Literal["equal", "npv"] = setting(
+        "Phase sizes",
+        "",
+        "equal: as the number of phases or their limits say. npv: the walls between the phases of "
+        "both designs are then moved for the best NPV, which needs a capacity and takes longer.",
+        default="equal",
+    )
+    min_width: Number | None = setting(
+        "Mining width",
+        "m",
+        "The least width of a pushback or a pit floor on each bench, in metres whatever the "
+        "grid's unit, and rounded up to whole blocks. Both designs are reshaped to give it, "
+        "and what is still too narrow is reported.",
+        default=None,
+        ge=0,
+    )
+    final_pit: Literal["value", "npv"] = setting(
+        "Final pit",
+        "",
+        "value: the pit of greatest undiscounted value. npv: the pit within that one whose "
+        "phases have the best NPV, which needs a capacity.",
+        default="value",
+    )
+
+    @property
+    def moves_walls(self) -> bool:
+        """Whether the conventional phases may be other than groups of whole shells."""
+        return self.sizing == "npv" or bool(self.min_width)
+
+    @property
+    def depends_on_schedule(self) -> bool:
+        return self.moves_walls or self.final_pit == "npv"
+
+    @property
+    def has_limits(self) -> bool:
+        return self.tonnes is not None or self.ore_tonnes is not None
+
+    def limits(self, index: int) -> tuple[float, float]:
+        """The most rock and the most ore in a phase (from 0); infinite where there is none."""
+
+        def of_phase(limit: float | tuple[float, ...] | None) -> float:
+            if isinstance(limit, tuple):
+                return limit[min(index, len(limit) - 1)]
+            return math.inf if limit is None else limit
+
+        return of_phase(self.tonnes), of_phase(self.ore_tonnes)
+
+    def allows(self, usage: Floats) -> bool:
+        """Whether phases of these tonnes, [phase, (rock, ore)], keep their limits."""
+        limits = np.array([self.limits(index) for index in range(len(usage))])
+        return bool((usage <= limits * (1 + 1e-9)).all())
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.count is not None and self.has_limits:
+            raise InputError(
+                "Both a number of phases and limits per phase are given.",
+                "Keep one or the other.",
+                setting="phases.count",
+            )
+        if any(later <= earlier for earlier, later in pairwise(self.shells or ())):
+            raise InputError(
+                "The shells are not in ascending order.",
+                "List each once, smallest first.",
+                setting="phases.shells",
+            )
+        return self

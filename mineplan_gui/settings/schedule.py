@@ -1,0 +1,82 @@
+"""Settings that say how fast, and in what order, the phases are mined."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.settings.fields import Capacities, Number, Section, Whole, setting
+
+_MOST_BENCHES = 10_000
+
+
+class ScheduleSettings(Section):
+    mining_capacity: Capacities | None = setting(
+        "Mining capacity",
+        "t/period",
+        "The most rock, ore and waste together, mined in a period. A list gives each period "
+        "its own, and its last one repeats. With no capacity here or on a process "
+        "there is no schedule and no NPV.",
+        default=None,
+    )
+    discounting: Literal["end", "middle", "start"] = setting(
+        "Discount from",
+        "",
+        "When in a period its cash counts: at the end, the middle or the start.",
+        default="end",
+    )
+    method: Literal["sequential", "npv", "balanced"] = setting(
+        "Method",
+        "",
+        "sequential: one phase after another, benches from the top. npv: several phases at once, "
+        "for the greatest NPV. balanced: several at once, to keep the mill full and total "
+        "movement level.",
+        default="sequential",
+    )
+    min_lead: Whole | None = setting(
+        "Minimum lead",
+        "benches",
+        "An unfinished phase stays at least this many benches below every later phase. Left "
+        "out, only the slopes hold a later phase back.",
+        default=None,
+        ge=0,
+        le=_MOST_BENCHES,
+    )
+    max_lead: Whole | None = setting(
+        "Maximum lead",
+        "benches",
+        "A phase is mined at most this many benches below the next phase. The sequential "
+        "method only warns when it passes this.",
+        default=None,
+        ge=0,
+        le=_MOST_BENCHES,
+    )
+    max_benches: Whole | None = setting(
+        "Benches per period",
+        "benches",
+        "The most benches of one phase that are worked in a period, in whole or in part. The "
+        "sequential method only warns when it passes this.",
+        default=None,
+        ge=1,
+        le=_MOST_BENCHES,
+    )
+    time_limit: Number = setting(
+        "Time limit",
+        "s",
+        "How long the npv and balanced methods may search, for each of the two designs. The "
+        "best schedule found by then is kept.",
+        default=10.0,
+        gt=0,
+        le=86_400,
+    )
+
+    @model_validator(mode="after")
+    def _leads_agree(self) -> Self:
+        if self.max_lead is not None and self.max_lead < (self.min_lead or 0):
+            raise InputError(
+                f"No schedule can keep a lead of at least {self.min_lead} benches "
+                f"(schedule.min_lead) and at most {self.max_lead}.",
+                "Raise the maximum lead, or lower the minimum.",
+                setting="schedule.max_lead",
+            )
+        return self

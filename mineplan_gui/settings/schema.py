@@ -1,0 +1,383 @@
+"""A study's settings as a flat list, in the words and numbers that a planner reads."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from enum import Enum, auto
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY
+from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Rock, Treatment
+from mineplan_gui.settings.fields import AmountOrColumn, Columns, Limits, Paths, Section
+from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.price_paths import FOR_READING, FOR_SIMULATING, Series
+from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
+from mineplan_gui.settings.study import MOST_FACTORS, Factors, Study
+from mineplan_gui.settings.validation import subsection
+
+# A key is kept in parts, because a user's name for an element or a process may hold a dot.
+Key = tuple[str, ...]
+DecimalMark = Literal[".", ","]
+
+
+class Kind(Enum):
+    NUMBER = auto()
+    NUMBERS = auto()
+    TRIPLE = auto()
+    LIMITS = auto()
+    CHOICE = auto()
+    SWITCH = auto()
+    TEXT = auto()
+    COLUMN = auto()
+    COLUMNS = auto()
+    AMOUNT_OR_COLUMN = auto()
+    PATHS = auto()
+    ANGLE = auto()
+    FACTORS = auto()
+    OUTLINES = auto()
+    SERIES = auto()
+
+
+class Setting(NamedTuple):
+    key: str
+    section: str
+    label: str
+    unit: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Spec:
+    """One setting: its value and all that is said about it. Bounds hold for each number in it."""
+
+    key: Key
+    title: str
+    kind: Kind
+    value: Any = None
+    unit: str = ""
+    help: str = ""
+    owners: tuple[str, ...] = ()
+    optional: bool = False
+    when_empty: str = ""
+    whole: bool = False
+    bounds: tuple[tuple[str, float], ...] = ()
+    choices: tuple[Any, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return f"{self.title} ({', '.join(self.owners)})" if self.owners else self.title
+
+    @property
+    def percent(self) -> bool:
+        return self.unit == "fraction"
+
+    @property
+    def shown_unit(self) -> str:
+        return "%" if self.percent else self.unit
+
+
+_FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
+    (get_args(Paths)[0], Kind.PATHS, {}),
+    (get_args(Columns)[0], Kind.COLUMNS, {}),
+    (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
+    (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
+    (str | Outlines, Kind.OUTLINES, {}),
+    (str | Series, Kind.SERIES, {}),
+    (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
+    (Factors, Kind.FACTORS, {"gt": 0}),
+    (float, Kind.NUMBER, {}),
+    (int, Kind.NUMBER, {}),
+    (bool, Kind.SWITCH, {}),
+    (str, Kind.TEXT, {}),
+]
+_BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
+_MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
+_ONLY_A_GUARD = 1e12
+_CHOICE_WORDS = {
+    "auto": "Automatic",
+    "lg": "Lerchs-Grossmann",
+    "end": "Period's end",
+    "middle": "Period's middle",
+    "start": "Period's start",
+    "npv": "Best NPV",
+}
+_WHEN_EMPTY = {
+    "benches": "full height",
+    "capacity": "no limit",
+    "mining_capacity": "no limit",
+    "tonnes": "no limit",
+    "ore_tonnes": "no limit",
+    "shells": "chosen for the best NPV",
+    "recovery": "not recovered",
+    "origin": "inferred",
+    "size": "inferred",
+    "count": "inferred",
+    "first_index": "inferred",
+    "centres": "by their names",
+    "indices": "by their names",
+    "sizes": "by their names",
+    "realization": "by its name",
+    "topography": "none",
+    "polygons": "none",
+    "price_factors": "none",
+    "price_weights": "equal",
+    "table": "none",
+    "element": "all",
+    "sheet": "the only one",
+    "reblock": "1",
+    "part": "the only one",
+    "encoding": "detected",
+    "missing": "-99; -999; -9999",
+}
+
+
+def described(study: Study, mark: DecimalMark = ".") -> list[Setting]:
+    """Every setting that applies, in the panel's order. An empty one reads as what it means."""
+    return [
+        Setting(
+            ".".join(spec.key),
+            section_title(spec.key),
+            spec.label,
+            spec.shown_unit,
+            value_text(spec, mark) or spec.when_empty,
+        )
+        for spec in specs(study)
+    ]
+
+
+def section_title(key: Key) -> str:
+    if key[0] == "slopes" and key[1:2] in (("zones",), ("no_mining",)):
+        return ZONES
+    if key[0] == "economics" and key[1:2] and key[1] not in _MAIN_ECONOMICS:
+        return FURTHER_ECONOMICS
+    field = _fields(Study)[key[0]]
+    return str(field.title) if subsection(field.annotation) else "General"
+
+
+def specs(study: Study) -> list[Spec]:
+    """The settings that apply to this study, the model's last."""
+    last = {FURTHER_ECONOMICS: 1, ZONES: 2, "Model": 3}
+    found = (_in_context(spec, study) for spec in _walk(study, (), (), study))
+    return sorted(filter(None, found), key=lambda spec: last.get(section_title(spec.key), 0))
+
+
+@cache
+def _fields(kind: type[Section]) -> dict[str, FieldInfo]:
+    return dict(kind.model_fields)
+
+
+@cache
+def field_spec(kind: type[Section], name: str) -> Spec:
+    """A field without a value. For a table of named values, this describes one entry."""
+    field = _fields(kind)[name]
+    form, optional, rules = _unwrapped(field.annotation)
+    if get_origin(form) is dict:
+        form, optional, rules = _unwrapped(get_args(form)[1])
+    rules += field.metadata
+    bounds: dict[str, float] = {}
+    choices: tuple[Any, ...] = ()
+    if get_origin(form) is Literal:
+        shape, choices = Kind.CHOICE, get_args(form)
+    elif known := [entry for entry in _FORMS if entry[0] == form]:
+        shape, bounds = known[0][1], dict(known[0][2])
+    elif get_origin(form) is tuple and (get_args(form)[-1] is ... or len(get_args(form)) == 3):
+        shape = Kind.NUMBERS if get_args(form)[-1] is ... else Kind.TRIPLE
+        form, _, rules = _unwrapped(get_args(form)[0])
+    else:
+        raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
+    for sign in _BOUND_WORDS:
+        for rule in rules:
+            if hasattr(rule, sign):
+                bounds[sign] = getattr(rule, sign)
+    extra = field.json_schema_extra
+    return Spec(
+        (name,),
+        field.title or name,
+        shape,
+        unit=str(extra.get("unit", "")) if isinstance(extra, dict) else "",
+        help=field.description or "",
+        optional=optional,
+        when_empty=_WHEN_EMPTY.get(name, "not set") if optional else "",
+        whole=form is int,
+        bounds=tuple((sign, bounds[sign]) for sign in _BOUND_WORDS if sign in bounds),
+        choices=choices,
+    )
+
+
+def _unwrapped(form: Any) -> tuple[Any, bool, list[Any]]:
+    """The bare type, whether it may be None, and its constraints."""
+    optional = get_origin(form) in (Union, UnionType) and NoneType in get_args(form)
+    if optional:
+        form = next(arg for arg in get_args(form) if arg is not NoneType)
+    rules = []
+    if get_origin(form) is Annotated:
+        form, *notes = get_args(form)
+        for note in notes:
+            rules += note.metadata if isinstance(note, FieldInfo) else [note]
+    return form, optional, rules
+
+
+def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> Iterator[Spec]:
+    for name, field in _fields(type(section)).items():
+        key, value = (*at, name), getattr(section, name)
+        if isinstance(value, Section):
+            yield from _walk(value, key, owners, study)
+        elif subsection(field.annotation):
+            if isinstance(section, Rock):
+                value = {each: value.get(each, Treatment()) for each in study.economics.processes}
+            for owner, entry in value.items():
+                yield from _walk(entry, (*key, owner), (*owners, owner), study)
+        elif get_origin(field.annotation) is dict:
+            spec = field_spec(type(section), name)
+            if name == "recovery":
+                spec = replace(spec, optional=True, when_empty=_WHEN_EMPTY[name])
+                value = {element: value.get(element) for element in study.economics.elements}
+            for owner, entry in value.items():
+                yield replace(spec, key=(*key, owner), value=entry, owners=(*owners, owner))
+        else:
+            spec = field_spec(type(section), name)
+            unit = spec.unit.format_map(vars(section))
+            yield replace(spec, key=key, value=value, owners=owners, unit=unit)
+
+
+def _in_context(spec: Spec, study: Study) -> Spec | None:
+    """What the rest of the study makes of a setting; None where it does not apply."""
+    graded = bool(study.model.grades)
+    needed = replace(spec, optional=False, when_empty="") if spec.optional else spec
+    match spec.key:
+        case ("format" | "name",):
+            return None
+        case ("model", "value"):
+            return None if graded else needed
+        case ("economics", "processes", _, "cost"):
+            return needed if graded else None
+        case ("economics", name, *_) if name in ONLY_FOR_GRADES and not graded:
+            return None
+        case ("economics", "elements", _, "price_factors"):
+            is_offered = spec.value or (
+                study.economics.price_factors and len(study.economics.elements) > 1
+            )
+            return replace(spec, when_empty="as for all") if is_offered else None
+        case ("risk", "price_paths", name):
+            return spec if graded and _applies_to_paths(name, study) else None
+        case ("economics", "rocks", *_):
+            return replace(spec, when_empty="as usual")
+        case ("economics", "depth_from"):
+            return replace(
+                spec, unit=study.model.units.length, when_empty="highest ground", bounds=()
+            )
+        case ("slopes", "zones", _, "above" | "below"):
+            return replace(spec, unit=study.model.units.length, when_empty="no limit")
+        case ("slopes", *_, "values"):
+            return replace(spec, when_empty="not 0")
+        case ("economics", "mining_cost_column" | "rock_column") | ("slopes", *_, "column"):
+            return replace(spec, kind=Kind.COLUMN, when_empty="none")
+        case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
+            return replace(spec, bounds=(("ge", 0),))
+        case ("economics", "mining_cost"):
+            return needed if graded else replace(spec, when_empty="from the values")
+        case ("phases", "count"):
+            by_limits = study.phases.has_limits
+            return replace(spec, when_empty="by limits" if by_limits else str(DEFAULT_PHASES))
+        case ("model", "density"):
+            weighed = study.model.tonnage is not None
+            when_empty = "by tonnage" if weighed else f"{DEFAULT_DENSITY} assumed"
+            unit = study.model.units.density.replace("3", "³")
+            return replace(spec, when_empty=when_empty, unit=unit)
+        case ("model", "tonnage"):
+            return replace(spec, when_empty="by density", unit=study.model.units.tonnage)
+        case ("model", "grid", "origin" | "size"):
+            return replace(spec, unit=study.model.units.length)
+        case ("model", "grades_as"):
+            return spec if graded else None
+    return spec
+
+
+def _applies_to_paths(name: str, study: Study) -> bool:
+    paths = study.risk.price_paths
+    if name in FOR_READING:
+        return isinstance(paths.table, str)
+    if name in FOR_SIMULATING:
+        return paths.table is None and (paths.simulate or name == "simulate")
+    if name == "element":
+        return len(study.economics.elements) > 1 or paths.element is not None
+    return name == "table" or paths.table is not None
+
+
+def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -> str:
+    """Every digit, in groups of three.
+
+    >>> number_text(16e6), number_text(1234.5, ","), number_text(0.07, percent=True)
+    ('16,000,000', '1 234,5', '7')
+    """
+    exact = Decimal(str(number)).scaleb(2 * percent).normalize()
+    text = f"{exact:,f}" if -7 < exact.adjusted() < 15 else f"{exact:e}".replace("+", "")
+    return text if mark == "." else text.replace(",", " ").replace(".", ",")
+
+
+def choice_text(spec: Spec, choice: Any) -> str:
+    text = str(choice)
+    is_unit = spec.key[-1].endswith("unit") or "units" in spec.key
+    return text if is_unit else _CHOICE_WORDS.get(text, text.replace("_", " ").capitalize())
+
+
+def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
+    def number(value: float) -> str:
+        return number_text(value, mark, spec.percent)
+
+    def item(value: str | float) -> str:
+        if isinstance(value, str):
+            return name_text(value, spec.kind)
+        return str(value) if spec.kind is Kind.COLUMNS else number(value)
+
+    match spec.kind, spec.value:
+        case _, None:
+            return ""
+        case Kind.CHOICE, choice:
+            return choice_text(spec, choice)
+        case Kind.SWITCH, on:
+            return "yes" if on else "no"
+        case Kind.TEXT | Kind.COLUMN, text:
+            return str(text)
+        case Kind.OUTLINES, tuple(outlines):
+            vertices = sum(map(len, outlines))
+            return f"{len(outlines)} outline{'s' * (len(outlines) > 1)}, {vertices} vertices"
+        case Kind.SERIES, tuple(paths):
+            periods = max(map(len, paths))
+            return (
+                f"{len(paths)} path{'s' * (len(paths) > 1)}, {periods} period{'s' * (periods > 1)}"
+            )
+        case Kind.OUTLINES | Kind.SERIES, name:
+            return str(name)
+        case Kind.ANGLE, tuple(pairs):
+            return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
+        case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:
+            return f"{number(start)} to {number(stop)} by {number(step)}"
+        case _, tuple(items):
+            return "; ".join(map(item, items))
+    return item(spec.value)
+
+
+def name_text(name: str, kind: Kind) -> str:
+    """A file's or column's name, in quotes where it would be read as a list or a number."""
+    misread = r'[;"]|^\s|\s$' if kind is Kind.PATHS else r'[;,"]|^[\s\d.+−-]|\s$'
+    return '"{}"'.format(name.replace('"', '""')) if re.search(misread, name) else name
+
+
+def range_text(spec: Spec, mark: DecimalMark = ".", *, in_file: bool = False) -> str:
+    """The numbers allowed, such as "from 0 to 100"; as the study file has them, or the panel."""
+    limits = {
+        sign: number_text(bound, mark, spec.percent and not in_file)
+        for sign, bound in spec.bounds
+        if in_file or bound < _ONLY_A_GUARD
+    }
+    if set(limits) == {"ge", "le"}:
+        return f"from {limits['ge']} to {limits['le']}"
+    text = " and ".join(f"{_BOUND_WORDS[sign]} {limit}" for sign, limit in limits.items())
+    return f"{text}, up to {MOST_FACTORS} of them" if spec.kind is Kind.FACTORS else text

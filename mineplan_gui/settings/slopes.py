@@ -1,0 +1,194 @@
+"""Pit wall angles, and the ground that may not be mined."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import PlainValidator, field_validator, model_validator
+
+from mineplan_gui.settings.fields import (
+    AS_GIVEN,
+    Counting,
+    Number,
+    Section,
+    is_list,
+    is_number,
+    setting,
+)
+
+Angles = tuple[tuple[float, float], ...]
+Angle = float | Angles
+Outlines = tuple[tuple[tuple[float, float], ...], ...]
+MOST_VERTICES = 20_000
+FLATTEST_DEGREES = 5.0
+MOST_ZONES = 30
+
+
+def _degrees(value: Any) -> float:
+    if not is_number(value) or not FLATTEST_DEGREES <= value <= 90:
+        raise ValueError(
+            f"{value!r} is no slope angle. Give degrees from the horizontal, "
+            f"from {FLATTEST_DEGREES:g} to 90."
+        )
+    return float(value)
+
+
+def _angle(value: Any) -> Angle:
+    if not is_list(value):
+        return _degrees(value)
+    by_azimuth: dict[float, float] = {}
+    for pair in value:
+        if not (is_list(pair) and len(pair) == 2 and is_number(pair[0])):
+            raise ValueError("Give one angle, or pairs such as [[0, 45], [180, 40]].")
+        azimuth, degrees = float(pair[0]), _degrees(pair[1])
+        if by_azimuth.setdefault(azimuth % 360, degrees) != degrees:
+            raise ValueError(f"Azimuth {azimuth % 360:g} has two angles. Keep one.")
+    return tuple(sorted(by_azimuth.items()))
+
+
+def _by_azimuth(angle: Angle) -> Angles:
+    return angle if isinstance(angle, tuple) else ((0.0, angle),)
+
+
+def _code(value: Any) -> str | int:
+    if is_number(value):
+        return int(value) if value == int(value) else str(value)
+    if isinstance(value, str) and value.strip():
+        return value
+    raise ValueError('Give a number, text in quotes, or a list such as ["oxide", "clay"].')
+
+
+def _codes(value: Any) -> str | int | tuple[str | int, ...]:
+    return tuple(map(_code, value)) if is_list(value) else _code(value)
+
+
+Codes = Annotated[str | int | tuple[str | int, ...], PlainValidator(_codes), AS_GIVEN]
+_ABOUT_CODES = (
+    "What the column holds in these blocks: a number, a name or a list of them, in any letter "
+    "case. Left out, it is any number but 0, or yes."
+)
+
+
+def _polygons(value: Any) -> str | Outlines:
+    def is_vertex(pair: Any) -> bool:
+        return is_list(pair) and len(pair) == 2 and all(is_number(n) and abs(n) < 1e9 for n in pair)
+
+    if isinstance(value, str) and value.strip():
+        return value
+    outlines: Any = value if is_list(value) else [None]
+    if not all(is_list(each) and len(each) > 2 and all(map(is_vertex, each)) for each in outlines):
+        raise ValueError("Give a DXF file, or outlines such as [[[0, 0], [90, 0], [90, 60]]].")
+    if sum(map(len, outlines)) > MOST_VERTICES:
+        raise ValueError(f"The limit is {MOST_VERTICES:,} vertices. Simplify the outlines.")
+    return tuple(tuple((float(x), float(y)) for x, y in each) for each in outlines)
+
+
+class ByColumn(Section):
+    """Blocks picked by what one of the model's columns holds."""
+
+    column: str | None
+    values: Codes | None
+
+    @model_validator(mode="after")
+    def _values_have_a_column(self) -> Self:
+        if self.values is not None and self.column is None:
+            raise ValueError("There are values but no column. Name the column that holds them.")
+        return self
+
+
+class NoMining(ByColumn):
+    column: str | None = setting(
+        "No-mining column",
+        "",
+        "The model's column that marks blocks that may not be mined. All that lies under their "
+        "slopes stays too.",
+        default=None,
+    )
+    values: Codes | None = setting("No-mining values", "", _ABOUT_CODES, default=None)
+    polygons: Annotated[str | Outlines, PlainValidator(_polygons), AS_GIVEN] | None = setting(
+        "No-mining polygons",
+        "",
+        "A DXF file of closed outlines in plan, or the outlines themselves as lists of [x, y]. No "
+        "block that lies even partly under one is mined.",
+        default=None,
+    )
+
+
+class Zone(ByColumn):
+    """Blocks with a slope of their own: those that meet all of the conditions given."""
+
+    column: str | None = setting(
+        "Column", "", "The model's column that marks the zone's blocks.", default=None
+    )
+    values: Codes | None = setting("Column's values", "", _ABOUT_CODES, default=None)
+    above: Number | None = setting(
+        "Above elevation",
+        "",
+        "The zone has only blocks whose centre is at this z or above it.",
+        default=None,
+    )
+    below: Number | None = setting(
+        "Below elevation",
+        "",
+        "The zone has only blocks whose centre is below this z.",
+        default=None,
+    )
+    angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
+        "Slope angle",
+        "°",
+        f"The wall angle in this zone, {FLATTEST_DEGREES:g} to 90: one number, or pairs of azimuth "
+        "and angle. A block in several zones takes the one with the flattest angle.",
+    )
+
+    @model_validator(mode="after")
+    def _has_blocks(self) -> Self:
+        if self.column is None and self.above is None and self.below is None:
+            raise ValueError("Say where the zone is: give a column, or above or below.")
+        if self.above is not None and self.below is not None and self.above >= self.below:
+            raise ValueError(
+                f"No block is both above {self.above:g} and below {self.below:g}. Swap the two."
+            )
+        return self
+
+    @property
+    def by_azimuth(self) -> Angles:
+        return _by_azimuth(self.angle)
+
+
+class Slopes(Section):
+    angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
+        "Slope angle",
+        "°",
+        f"The overall wall angle from the horizontal, {FLATTEST_DEGREES:g} to 90: one number, or "
+        "pairs of azimuth and angle. The azimuth points from the pit's floor to the wall, "
+        "clockwise from north; angles between azimuths are interpolated linearly.",
+        default=45.0,
+    )
+    benches: Counting | None = setting(
+        "Pattern height",
+        "benches",
+        "Left out, the slope holds over the model's full height. A shorter pattern is quicker "
+        "and matches published benchmarks, but lets high walls stand a little too steep.",
+        default=None,
+    )
+    zones: dict[str, Zone] = setting(
+        "Zones", "", "Parts of the model with slopes of their own.", default={}
+    )
+    no_mining: NoMining = setting(
+        "No mining", "", "The ground that may not be mined.", default=NoMining()
+    )
+
+    @field_validator("zones")
+    @classmethod
+    def _not_too_many(cls, zones: dict[str, Zone]) -> dict[str, Zone]:
+        if len(zones) > MOST_ZONES:
+            raise ValueError(f"The limit is {MOST_ZONES} zones. Join those with like angles.")
+        return zones
+
+    @property
+    def by_azimuth(self) -> Angles:
+        """Outside every zone."""
+        return _by_azimuth(self.angle)
+
+    @property
+    def flattest(self) -> float:
+        walls = (self.by_azimuth, *(zone.by_azimuth for zone in self.zones.values()))
+        return min(angle for angles in walls for _, angle in angles)

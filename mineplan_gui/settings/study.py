@@ -1,0 +1,195 @@
+"""A study: every setting that decides a result."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import PlainValidator, model_validator
+
+from mineplan_gui.errors import InputError, suggest
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Economics
+from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
+from mineplan_gui.settings.phases import Phases
+from mineplan_gui.settings.price_paths import PricePaths
+from mineplan_gui.settings.risk import RiskSettings
+from mineplan_gui.settings.schedule import ScheduleSettings
+from mineplan_gui.settings.slopes import Slopes
+
+STUDY_FORMAT = 1
+MOST_FACTORS = 1000
+_LARGEST_FACTOR = 1000
+
+Factors = tuple[float, ...] | dict[str, float]
+
+
+def _expand(factors: Factors) -> list[float]:
+    if isinstance(factors, tuple):
+        return list(factors)
+    start, stop, step = factors["start"], factors["stop"], factors["step"]
+    return [start + step * n for n in range(math.floor((stop - start) / step + 1e-9) + 1)]
+
+
+def _factors(value: Any) -> Factors:
+    is_range = isinstance(value, dict) and set(value) == {"start", "stop", "step"}
+    numbers = list(value.values()) if is_range else value
+    if not is_list(numbers) or not all(map(is_number, numbers)):
+        raise ValueError("Give a list of numbers, or { start = 0.3, stop = 2.0, step = 0.02 }.")
+    if not all(0 < number <= _LARGEST_FACTOR for number in numbers):
+        raise ValueError(f"Use factors and a step above 0 and at most {_LARGEST_FACTOR}.")
+    if is_range and value["stop"] < value["start"]:
+        raise ValueError("The factors stop below their start. Swap the two.")
+    count = (value["stop"] - value["start"]) / value["step"] + 1 if is_range else len(numbers)
+    if count > MOST_FACTORS + 0.5:
+        raise ValueError(f"That is more than {MOST_FACTORS:,} factors. Use a larger step.")
+    if is_range:
+        return {key: float(value[key]) for key in ("start", "stop", "step")}
+    return tuple(map(float, numbers))
+
+
+class Shells(Section):
+    factors: Annotated[Factors, PlainValidator(_factors), AS_GIVEN] = setting(
+        "Revenue factors",
+        "× price",
+        "Each factor scales the prices and gives one nested shell: a list, or a start, stop and "
+        "step. 1.0 is always among them.",
+        default={"start": 0.1, "stop": 1.5, "step": 0.02},
+    )
+    engine: Literal["auto", "lg", "pseudoflow"] = setting(
+        "Algorithm",
+        "",
+        "What solves the shells. auto: Lerchs-Grossmann (lg), unless the model is too large for "
+        "it to be quick. The pits are the same.",
+        default="auto",
+    )
+
+    @property
+    def revenue_factors(self) -> tuple[float, ...]:
+        """Ascending and distinct, 1.0 among them. Shell n is the pit of the nth."""
+        return tuple(sorted({1.0, *(round(factor, 10) for factor in _expand(self.factors))}))
+
+
+class Study(Section):
+    format: Literal[1] = setting("Format", "", "The version of the study format.", default=1)
+    name: str = setting("Name", "", "The study's name.", default="")
+    model: ModelSettings = setting("Model", "", "The block model and how to read it.")
+    economics: Economics = setting(
+        "Economics", "", "Prices, costs and recoveries.", default=Economics()
+    )
+    slopes: Slopes = setting("Slopes", "", "Pit wall angles.", default=Slopes())
+    shells: Shells = setting("Shells", "", "The conventional nested pits.", default=Shells())
+    phases: Phases = setting("Phases", "", "How each pit is divided.", default=Phases())
+    schedule: ScheduleSettings = setting(
+        "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
+    )
+    risk: RiskSettings = setting("Risk", "", "Further analyses of risk.", default=RiskSettings())
+
+    @property
+    def design_settings(self) -> object:
+        """All that the designs and their schedules depend on."""
+        appetite = self.risk.appetite
+        return self.economics, self.slopes, self.shells, self.phases, self.schedule, appetite
+
+    @property
+    def unread_files(self) -> dict[tuple[str, ...], str]:
+        """The settings that still name a file, whose numbers are to take the name's place."""
+        values: dict[tuple[str, ...], object] = {
+            ("slopes", "no_mining", "polygons"): self.slopes.no_mining.polygons,
+            ("risk", "price_paths", "table"): self.risk.price_paths.table,
+        }
+        return {key: value for key, value in values.items() if isinstance(value, str)}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.model.grades:
+            _check_grades_are_priced(self.model, self.economics)
+            _check_rock_types(self.economics)
+            _check_paths_have_an_element(self.risk.price_paths, self.economics)
+        else:
+            _check_values_are_not_priced(self.economics)
+        shell_count = len(self.shells.revenue_factors)
+        if self.phases.shells and self.phases.shells[-1] > shell_count:
+            raise InputError(
+                f"There is no shell {self.phases.shells[-1]}.",
+                f"The revenue factors give shells 1 to {shell_count}.",
+                setting="phases.shells",
+            )
+        return self
+
+
+def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None:
+    needed: dict[str, object] = {
+        "economics.mining_cost": economics.mining_cost,
+        "economics.elements": economics.elements or None,
+        "economics.processes": economics.processes or None,
+    }
+    for name, process in economics.processes.items():
+        needed[f"economics.processes.{name}.cost"] = process.cost
+        needed[f"economics.processes.{name}.recovery"] = process.recovery or None
+    for key, value in needed.items():
+        if value is None:
+            raise InputError(
+                "A model of grades cannot be valued without this.", "Give it.", setting=key
+            )
+    for element in economics.elements:
+        if element not in model.grades:
+            raise InputError(
+                f'The model has no grades for "{element}".',
+                suggest(element, model.grades),
+                setting=f"economics.elements.{element}",
+            )
+    for name, process in economics.processes.items():
+        for element in process.recovery:
+            if element not in economics.elements:
+                raise InputError(
+                    f'"{element}" is not among the priced elements.',
+                    suggest(element, economics.elements),
+                    setting=f"economics.processes.{name}.recovery.{element}",
+                )
+
+
+def _check_rock_types(economics: Economics) -> None:
+    if economics.rocks and not economics.rock_column:
+        cause, remedy = "Rock types are given, but not their column.", "Name it."
+        raise InputError(cause, remedy, setting="economics.rock_column")
+    for name, rock in economics.rocks.items():
+        for process, treatment in rock.processes.items():
+            key = f"economics.rocks.{name}.processes.{process}"
+            if process not in economics.processes:
+                remedy = suggest(process, economics.processes)
+                raise InputError(f'There is no process "{process}".', remedy, setting=key)
+            for element in treatment.recovery.keys() - economics.elements.keys():
+                raise InputError(
+                    f'"{element}" is not among the priced elements.',
+                    suggest(element, economics.elements),
+                    setting=f"{key}.recovery.{element}",
+                )
+
+
+def _check_paths_have_an_element(paths: PricePaths, economics: Economics) -> None:
+    key, elements = "risk.price_paths.element", economics.elements
+    if paths.element is not None and paths.element not in elements:
+        cause = f'"{paths.element}" is not among the priced elements.'
+        raise InputError(cause, suggest(paths.element, elements), setting=key)
+
+
+def _check_values_are_not_priced(economics: Economics) -> None:
+    for name in ONLY_FOR_GRADES:
+        if getattr(economics, name):
+            raise InputError(
+                "Block values already hold their costs and revenues, so this cannot be applied.",
+                "Remove it, or give model.grades in place of model.value.",
+                setting=f"economics.{name}",
+            )
+    if economics.elements:
+        raise InputError(
+            "A model of block values has no grades to price.",
+            "Remove the elements, or give model.grades in place of model.value.",
+            setting="economics.elements",
+        )
+    for position, (name, process) in enumerate(economics.processes.items()):
+        if position or process.cost is not None or process.recovery:
+            raise InputError(
+                "Block values already hold the choice of process, its cost and its recovery.",
+                "Give at most one process, with a capacity only.",
+                setting=f"economics.processes.{name}",
+            )
