@@ -16,7 +16,7 @@ from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.project.sweeps.batches import Row
+from mineplan_gui.project.sweeps.batches import SweepRow
 from mineplan_gui.project.sweeps.resume_record import RECORD_FILE
 from mineplan_gui.project.sweeps.running import Sweep, run_sweep
 from mineplan_gui.project.sweeps.variations import case_count, read_variation
@@ -68,7 +68,7 @@ def sweep_study_file(
     varied: Sequence[str],
     destination: Path,
     workers: Workers,
-    tell: Callable[[Row, int], None],
+    tell: Callable[[SweepRow, int], None],
     progress: Progress,
 ) -> Sweep:
     """`varied` are the texts of `--vary`. `tell` gets each row, and the number of cases."""
@@ -79,7 +79,7 @@ def sweep_study_file(
         check_destination(destination, inputs, (SWEEP_FILE, RECORD_FILE))
         sweep = Sweep(study, variations, read_source(study, path.parent, progress), path.parent)
 
-    def deliver(row: Row) -> None:
+    def deliver(row: SweepRow) -> None:
         rows.append(row)
         tell(row, count)
 

@@ -17,7 +17,7 @@ from mineplan_gui.formats.result_files import write_results
 from mineplan_gui.parallel.dask_cluster import Cluster, workers_at
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.sweeps.batches import Row
+from mineplan_gui.project.sweeps.batches import SweepRow
 
 
 def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> None:
@@ -44,9 +44,9 @@ def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> 
 
 
 def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | None) -> None:
-    rows: list[Row] = []
+    rows: list[SweepRow] = []
 
-    def tell(row: Row, count: int) -> None:
+    def tell(row: SweepRow, count: int) -> None:
         rows.append(row)
         if not row.is_resumed:
             how = "done." if row.outcome.designs else f"failed: {row.outcome.message}"

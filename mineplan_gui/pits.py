@@ -16,7 +16,7 @@ from mineplan_gui.settings.validation import validated
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL, total_gain
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
 
 def ultimate_pit(
@@ -149,7 +149,7 @@ def _factors(factors: ArrayLike) -> Floats:
 
 def _precedence(
     grid: AnyArray, block_size: ArrayLike, slope: ArrayLike, benches: int | None
-) -> Cones:
+) -> SlopePrecedence:
     remedy = "Give three lengths above 0: (x, y, z)."
     size = _numbers(block_size, "block_size", remedy)
     if size.shape != (3,) or size.min() <= 0:
@@ -162,7 +162,9 @@ def _precedence(
     levels, rows, columns = grid.shape
     x, y, z = map(float, size)
     shape = levels, rows, columns
-    return Cones(shape, slope_pattern(shape, (x, y, z), (slopes.by_azimuth,), slopes.benches))
+    return SlopePrecedence(
+        shape, slope_pattern(shape, (x, y, z), (slopes.by_azimuth,), slopes.benches)
+    )
 
 
 def _plain(given: Any) -> Any:

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from mineplan_gui.cli import main
 from mineplan_gui.planning import both_designs as running
+from mineplan_gui.project.sweeps import batches
 from mineplan_gui.project.sweeps.resume_record import RECORD_FILE, read_record
 from mineplan_gui.project.sweeps.variations import read_variation, stepped
 from tests.figures.subjects import SCHEDULED
@@ -27,8 +28,10 @@ def study(tmp_path):
 @pytest.fixture
 def plans(monkeypatch):
     """The studies that have been planned."""
-    studies, plan = [], running.plan
-    monkeypatch.setattr(running, "plan", lambda *given: studies.append(given[1]) or plan(*given))
+    studies, plan = [], batches.design_both
+    monkeypatch.setattr(
+        batches, "design_both", lambda *given: studies.append(given[0].study) or plan(*given)
+    )
     return studies
 
 
@@ -76,9 +79,11 @@ def test_a_bad_case_is_a_row_with_its_message(study, capsys):
 
 
 def test_a_fault_in_one_case_stops_no_other_and_is_tried_again(study, monkeypatch):
-    plan = running.plan
+    plan = batches.design_both
     with monkeypatch.context() as patch:
-        patch.setattr(running, "plan", lambda m, s, *r: 1 / (s.phases.count - 2) and plan(m, s, *r))
+        patch.setattr(
+            batches, "design_both", lambda m, *r: 1 / (m.study.phases.count - 2) and plan(m, *r)
+        )
         first, second = swept(study, "phases.count=2,3")
     assert "ZeroDivisionError" in first["message"]
     assert second["status"] == "done"

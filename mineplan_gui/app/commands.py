@@ -9,7 +9,7 @@ from mineplan_gui.app.actions import Command
 from mineplan_gui.app.state.viewing import Mode, Preset
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
 if TYPE_CHECKING:

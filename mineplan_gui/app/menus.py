@@ -10,7 +10,7 @@ from mineplan_gui.app.actions import Entry
 from mineplan_gui.app.commands import MODE_TEXTS, PRESET_TEXTS
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
 if TYPE_CHECKING:

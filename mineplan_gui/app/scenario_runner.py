@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.lazy_imports import read_source, run_scenario, shares_pits, with_files_read
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.sweeps.cluster_address import scheduler_of
+from mineplan_gui.app.sweeps.cluster_address import cluster_address_in
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.planning.result import Result
@@ -103,14 +103,14 @@ class Runner(QObject):
             self._edited.discard(scenario.id)
             self._context.solver.submit(
                 scenario.id,
-                partial(self._solve, scenario, scheduler_of(self._context.preferences)),
+                partial(self._solve, scenario, cluster_address_in(self._context.preferences)),
                 partial(self._solved, scenario),
                 stage="Starting",
                 failed=partial(self._failed, scenario),
             )
 
     def _solve(
-        self, scenario: Scenario, scheduler: str | None, progress: Progress
+        self, scenario: Scenario, cluster_address: str | None, progress: Progress
     ) -> tuple[Source, Result, float]:
         # Looked up as the job starts, to gain from the jobs before it. A project never changes.
         project, started = self._context.project, time.monotonic()
@@ -120,7 +120,7 @@ class Runner(QObject):
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
         study = with_files_read(scenario.study, project.folder, progress)
-        with workers_at(scheduler) as workers:
+        with workers_at(cluster_address) as workers:
             earlier = _nearest(project, scenario)
             result = run_scenario(source.model, study, progress, earlier, workers)
         return source, result, time.monotonic() - started
@@ -193,12 +193,12 @@ def _nearest(project: Project, scenario: Scenario) -> Result | None:
     """The result that has most to lend: one for the same block values and slopes, if any."""
 
     def likeness(result: Result) -> tuple[bool, ...]:
-        ours, theirs = scenario.study, result.study
+        wanted, solved = scenario.study, result.study
         is_own = result is project.results.get(scenario.id)
         return (
-            shares_pits(ours, theirs),
-            ours.shells == theirs.shells,
-            ours.phases == theirs.phases,
+            shares_pits(wanted, solved),
+            wanted.shells == solved.shells,
+            wanted.phases == solved.phases,
             is_own,
         )
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.lazy_imports import check_result
-from mineplan_gui.app.sweeps.cluster_address import choose_scheduler
+from mineplan_gui.app.sweeps.cluster_address import choose_cluster_address
 
 if TYPE_CHECKING:
     from mineplan_gui.app.sweeps.dialog import SweepDialog
@@ -31,7 +31,7 @@ class Tools:
         self.sweep_dialog.present()
 
     def choose_cluster(self) -> None:
-        choose_scheduler(self._window, self._context.preferences)
+        choose_cluster_address(self._window, self._context.preferences)
         self._context.changed.emit()
 
     def close(self) -> None:

@@ -11,7 +11,7 @@ from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colo
 from mineplan_gui.figures.picture_cache import Memo
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Look, Subject
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import Valuation
+from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import CutOff
@@ -151,7 +151,7 @@ def _of_model(
     subject: Subject, colouring: Colouring, realization: int, progress: Progress
 ) -> Attribute:
     model, title = subject.model, colourings(subject)[colouring]
-    blocks = Valuation(model, subject.study.economics, model.listed)
+    blocks = EconomicModel(model, subject.study.economics).blocks(model.listed)
     if colouring.kind == "column":
         return _of_column(model, colouring.name)
     if colouring.kind == "elevation":

@@ -12,7 +12,7 @@ from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import dollars, readable
 from mineplan_gui.figures.view_settings import Subject, share_of_pits
-from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
+from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import CutOff
 
@@ -23,7 +23,7 @@ def block_facts(subject: Subject, cell: int) -> dict[str, str]:
     facts = {name: f"{length:,.2f} {model.grid.unit}" for name, length in place}
     if not model.rock[cell]:
         return facts | {"Material": "air"}
-    block = Valuation(model, economics, cells)
+    block = EconomicModel(model, economics).blocks(cells)
     facts["Tonnes"] = f"{readable(float(block.tonnes[0]))} t"
     if subject.result:
         for design_name, design in subject.result.designs.items():

@@ -3,16 +3,17 @@
 import textwrap
 
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import (
     READINGS,
-    Contest,
+    Comparison,
     Pair,
-    npv_contest,
-    value_contest,
+    compare_npvs,
+    compare_values,
 )
-from mineplan_gui.planning.result import DesignName, Result
-from mineplan_gui.planning.risk.mean_cvar_frontier import Appetite, gap
-from mineplan_gui.planning.risk.price_paths import PriceScenarios
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound, gap
+from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
 _NOTICEABLE = 0.0005
@@ -39,16 +40,18 @@ def comparison_table(result: Result, note: str = "") -> Table:
     money, tonnes = money_unit(result), tonnes_unit(result)
     rows: list[tuple[str, str, Unit, Pair]] = []
 
-    def both_readings(figure: str, unit: Unit, contest: Contest) -> None:
+    def both_readings(figure: str, unit: Unit, comparison: Comparison) -> None:
         if result.model.realizations == 1:  # the readings are then the same
-            rows.append((figure, "", unit, contest.read("same")))
+            rows.append((figure, "", unit, comparison.read("same")))
         else:
-            rows.extend((figure, READINGS[r], unit, contest.read(r)) for r in ("same", "forecast"))
+            rows.extend(
+                (figure, READINGS[r], unit, comparison.read(r)) for r in ("same", "forecast")
+            )
 
-    both_readings("Undiscounted value", money, value_contest(result))
-    if npv := npv_contest(result):
+    both_readings("Undiscounted value", money, compare_values(result))
+    if npv := compare_npvs(result):
         both_readings("NPV", money, npv)
-    figure, risk = ("NPV", npv) if npv else ("Undiscounted value", value_contest(result))
+    figure, risk = ("NPV", npv) if npv else ("Undiscounted value", compare_values(result))
     if result.model.realizations > 1:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
             rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
@@ -56,12 +59,12 @@ def comparison_table(result: Result, note: str = "") -> Table:
     for key, (title, unit) in (
         _RETURNS.items() if all(returns) and result.stochastic.capital else ()
     ):
-        median = Contest(returns[0][key], returns[1][key]).percentile(50)
+        median = Comparison(returns[0][key], returns[1][key]).percentile(50)
         rows.append((title, "P50, the median" * (result.model.realizations > 1), unit, median))
     for element, metal in conventional.metal.items():
-        contest = Contest(metal, stochastic.metal[element])
-        both_readings(f"Recovered {element}", metal_unit(result, element), contest)
-    both_readings("Ore", tonnes, Contest(conventional.ore, stochastic.ore))
+        comparison = Comparison(metal, stochastic.metal[element])
+        both_readings(f"Recovered {element}", metal_unit(result, element), comparison)
+    both_readings("Ore", tonnes, Comparison(conventional.ore, stochastic.ore))
     rock = Pair(float(conventional.tonnes[0]), float(stochastic.tonnes[0]))
     rows.append(("Rock mined", "", tonnes, rock))
 
@@ -90,7 +93,7 @@ def findings(result: Result) -> list[str]:
     """A few sentences that say what the comparison means."""
     if not result.has_pit:
         return ["No pit pays with these settings, so there is nothing to compare."]
-    money, value, count = money_unit(result), value_contest(result), result.model.realizations
+    money, value, count = money_unit(result), compare_values(result), result.model.realizations
     same, forecast = value.read("same"), value.read("forecast")
     if count == 1:
         sentences = ["The model has one realization, so there is no grade risk to weigh."]
@@ -106,7 +109,7 @@ def findings(result: Result) -> list[str]:
     sentences = [*aims(result, money), *sentences]
     if result.study.phases.shells:
         sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
-    if npv := npv_contest(result):
+    if npv := compare_npvs(result):
         verdict = _verdict(npv.read("same"), money)
         sentences.append(f"In {'mean ' if count > 1 else ''}NPV, {verdict}.")
         if count > 1:
@@ -124,7 +127,7 @@ def findings(result: Result) -> list[str]:
 def width_cost(result: Result, name: DesignName) -> str:
     """The end of a sentence on what the mining width did to the mean NPV, if it did anything."""
     design = result.designs[name]
-    before = design.shapes.npv_without_width if design.shapes else None
+    before = design.quality.npv_without_width if design.quality else None
     if before is None or design.npv is None or not (change := float(design.npv.mean[0]) - before):
         return ""
     share = f" ({abs(change) / before:.1%})".replace("%", " %") if before > 0 else ""
@@ -205,13 +208,17 @@ def outcomes_named(result: Result) -> str:
 
 
 def risk_aim(result: Result, money: Unit) -> str:
-    risk, economics, found = result.study.risk, result.study.economics, result.analysis(Appetite)
+    risk, economics, found = (
+        result.study.risk,
+        result.study.economics,
+        result.analysis(MeanCvarBound),
+    )
     if found is None:
         return ""
     if len(found.weights) == 1 or risk.cvar_tail == 1:
         return "The weight of CVaR changes nothing here, since CVaR is the same as the mean."
     moved = _moved_for(result, result.study.phases.final_pit == "npv")
-    share = gap(found.blend, found.bound)
+    share = gap(found.score, found.bound)
     proof = (
         "no pit does better"
         if share < _PROVEN
@@ -220,7 +227,7 @@ def risk_aim(result: Result, money: Unit) -> str:
     return (
         f"The stochastic pit was chosen for risk: {100 * risk.cvar_weight:g} % on CVaR (the worst "
         f"{100 * risk.cvar_tail:g} % of {outcomes_named(result)}) and the rest on the mean. That "
-        f"blend is {money.with_name(found.blend)}"
+        f"blend is {money.with_name(found.score)}"
         f"{', discounted by bench' * bool(economics.bench_discount)}, and {proof}."
     ) + (f" Its wall may since have moved for {moved}." if moved else "")
 
@@ -228,15 +235,19 @@ def risk_aim(result: Result, money: Unit) -> str:
 def _price_aim(result: Result, money: Unit) -> str:
     if (found := result.analysis(PriceScenarios)) is None:
         return ""
-    ours, theirs = found.weighted(result, found.values)
-    gain = f" ({GAIN.with_name((ours - theirs) / abs(theirs))})" if theirs else ""
+    stochastic, conventional = found.weighted(result, found.values)
+    gain = (
+        f" ({GAIN.with_name((stochastic - conventional) / abs(conventional))})"
+        if conventional
+        else ""
+    )
     phases = result.study.phases
     moved = _moved_for(result, "npv" in (phases.final_pit, phases.sizing))
     then = f" Its walls were then placed for {moved}, at the study's own prices." if moved else ""
     return (
         "The stochastic pit and its phases were designed for the price scenarios, over which it "
-        f"is worth {money.with_name(ours)} against {money.with_name(theirs)}{gain}, undiscounted."
-        f"{then} The other figures here are at the study's own prices."
+        f"is worth {money.with_name(stochastic)} against {money.with_name(conventional)}{gain}, "
+        f"undiscounted.{then} The other figures here are at the study's own prices."
     )
 
 

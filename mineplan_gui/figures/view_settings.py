@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.result import Design, DesignName, Result
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.settings.study import Study
 
@@ -31,7 +31,6 @@ ColourKind = Literal[
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
 WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
-_MIDDLES: WeakKeyDictionary[Design, tuple[int, int, int]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -142,10 +141,7 @@ class Subject:
     def middle(self) -> tuple[int, int, int]:
         """The (ix, iy, iz) of a telling place to cut: amid the first phase, or else the grid."""
         if self.result and len(self.result.stochastic.phases):
-            design = self.result.stochastic
-            if design not in _MIDDLES:
-                _MIDDLES[design] = _middle_of(design.phase == 1, self.model.grid)
-            return _MIDDLES[design]
+            return self.result.middle
         columns, rows, levels = self.model.grid.count
         return columns // 2, rows // 2, levels // 2
 
@@ -197,10 +193,3 @@ def share_of_pits(pit: ProbabilityPit, holders: int) -> str:
 
 def confidence_at(pit: ProbabilityPit, step: int) -> str:
     return f"{100 * pit.holders(step) / len(pit):.3g} % confidence"
-
-
-def _middle_of(inside: Mask, grid: Grid) -> tuple[int, int, int]:
-    """The widest layer across each upright axis, and the middle bench."""
-    inside = inside.reshape(grid.shape)
-    plan, levels = inside.sum(axis=0, dtype=np.int32), np.flatnonzero(inside.any(axis=(1, 2)))
-    return int(plan.sum(axis=0).argmax()), int(plan.sum(axis=1).argmax()), int(np.median(levels))

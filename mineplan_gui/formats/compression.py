@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 MAX_UNPACKED_BYTES = 32 * 10**9

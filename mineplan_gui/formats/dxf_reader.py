@@ -25,7 +25,7 @@ from ezdxf.path import add_2d_polyline, make_path
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _BINARY_MARK = b"AutoCAD Binary DXF"

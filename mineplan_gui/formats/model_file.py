@@ -17,9 +17,8 @@ from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.scenarios import metal_units
 from mineplan_gui.settings.block_model import ModelSettings, Reading
-from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study import Study, metal_units
 
 TableReader = Callable[[Path, Reading, Progress], Table]
 _BYTES_AT_ONCE = 1 << 22

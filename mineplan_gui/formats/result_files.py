@@ -15,8 +15,9 @@ import pyarrow.csv
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import replacing, try_writing_in, write_bytes
-from mineplan_gui.planning.result import Accounts, Result, Spread, strip_ratio
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 from mineplan_gui.progress import Progress
 
 RESULT_FILES = ("blocks.csv", "phases.csv", "periods.csv", "shells.csv", "summary.json")
@@ -77,7 +78,7 @@ def _numbered(design: str, entry: str, count: int) -> Columns:
 
 def _account_columns(accounts: Accounts, cash_name: str) -> Columns:
     # The fixed first word keeps an element's name from being read as a spreadsheet formula.
-    spreads: dict[str, Spread | None] = {
+    spreads: dict[str, RiskProfile | None] = {
         "ore_tonnes": accounts.ore,
         "waste_tonnes": accounts.waste,
         "strip_ratio": accounts.strip_ratio,

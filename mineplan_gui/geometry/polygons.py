@@ -1,18 +1,16 @@
 """The columns of a grid that outlines in plan cover."""
 
-from functools import lru_cache
+from collections.abc import Sequence
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Mask, freeze
+from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.settings.slopes import Outlines
 
 _HAIR = 1e-4  # of a block: an outline along a block's side does not cover it
 
 
-@lru_cache(maxsize=4)
-def covered_columns(grid: Grid, outlines: Outlines) -> Mask:
+def covered_columns(grid: Grid, outlines: Sequence[Sequence[Sequence[float]]]) -> Mask:
     """[y, x]: those of which any part is inside an outline."""
     covered = np.zeros(grid.shape[1:], bool)
     for outline in outlines:
@@ -22,7 +20,6 @@ def covered_columns(grid: Grid, outlines: Outlines) -> Mask:
         covered |= _centres_inside(starts, ends, covered.shape)
         for start, end in zip(starts, ends, strict=True):
             _mark_crossed(covered, start, end)
-    freeze(covered)
     return covered
 
 

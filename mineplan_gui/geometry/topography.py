@@ -11,7 +11,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.geometry.triangulation import triangle_layers
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.numba_kernels import kernel
 

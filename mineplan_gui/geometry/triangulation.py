@@ -4,19 +4,17 @@ A tile's triangle whose circumcircle stays inside the tile is a triangle of the 
 triangle of the whole joins corners of those that failed this test, or points on a tile's hull.
 """
 
-import os
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
 from scipy.spatial import Delaunay, QhullError
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 
 _POINTS_PER_TILE = 20_000
-_MOST_THREADS = 8
 # Four corners on one circle, as on any lattice, slow Qhull down; a slight skew leaves none.
 _SKEW = np.array([[1 + 3e-7, 0, 0], [1e-6, 1, 0], [0, 0, 1]])
 
@@ -52,14 +50,11 @@ def _by_tiles(points: Floats, progress: Progress) -> Iterator[Floats]:
     seams = points
     if len(tiles) > 1:
         unsettled = []
-        pool = ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS))
-        try:
+        with ThreadPool() as pool:
             for done, (triangles, rest) in enumerate(pool.map(_settled, tiles)):
                 progress.report("Triangulating the topography", done / len(tiles))
                 unsettled.append(rest)
                 yield triangles
-        finally:
-            pool.shutdown(cancel_futures=True)
         seams = np.concatenate(unsettled)
     yield seams[_delaunay(seams)[0]]
 

@@ -1,7 +1,7 @@
 """A block model in memory."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -54,6 +54,10 @@ class BlockModel:
         freeze(self.rock, self.tonnes, self.listed, self.values, self.arcs)
         freeze(*self.grades.values(), *self.columns.values())
 
+    def __getstate__(self) -> dict[str, Any]:
+        """What is derived is not sent to a cluster."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     @property
     def realizations(self) -> int:
         return len(self.values if self.values is not None else next(iter(self.grades.values())))
@@ -84,6 +88,12 @@ class BlockModel:
         """Spread a quantity of the listed blocks over all cells."""
         per_cell = np.full(self.grid.cell_count, elsewhere, dtype=per_listed.dtype)
         per_cell[self.listed] = per_listed
+        return per_cell
+
+    def numbered(self, cells: Ints, numbers: Ints) -> Ints:
+        """A number per cell of the grid: `numbers` at the rock among `cells`, and 0 elsewhere."""
+        per_cell = np.zeros(self.grid.cell_count, np.min_scalar_type(numbers.max(initial=0)))
+        per_cell[cells] = numbers * self.rock[cells]
         return per_cell
 
     def summary(self) -> dict[str, Any]:

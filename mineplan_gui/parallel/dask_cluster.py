@@ -8,15 +8,15 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import closing, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from threading import Thread
 from typing import Any, TypeVar
 
 from mineplan_gui import __version__
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.parallel.workers import Item, Outcome, Task, Threads, Workers
+from mineplan_gui.parallel.threads import fulfil
+from mineplan_gui.parallel.workers import Item, Outcome, Shared, Task, Threads, Workers
 from mineplan_gui.progress import Progress
 
 T = TypeVar("T")
@@ -29,12 +29,12 @@ _WATCH_SECONDS = 2.0
 
 
 @contextmanager
-def workers_at(scheduler: str | None) -> Iterator[Workers]:
+def workers_at(address: str | None) -> Iterator[Workers]:
     """The cluster with this address, or with none this computer's threads."""
-    if scheduler is None:
+    if address is None:
         yield Threads()
         return
-    with closing(Cluster(scheduler)) as cluster:
+    with closing(Cluster(address)) as cluster:
         yield cluster
 
 
@@ -50,12 +50,12 @@ def checked_address(text: str) -> str:
 
 
 class Cluster:
-    """Connects when first needed. The model that it sent stays on the cluster until `close`."""
+    """Workers on a Dask cluster, reached at first need. What it sent stays there until `close`."""
 
     def __init__(self, address: str) -> None:
         self._address = checked_address(address)
         self._connection: Future[Any] | None = None
-        self._sent: tuple[BlockModel, Any] | None = None
+        self._sent: tuple[object, Any] | None = None
         self._watched_at = self._manned_at = 0.0
 
     def connect(self, progress: Progress) -> None:
@@ -73,8 +73,8 @@ class Cluster:
 
     def each(
         self,
-        task: Task[Item, Outcome],
-        model: BlockModel,
+        task: Task[Shared, Item, Outcome],
+        shared: Shared,
         items: Sequence[Item],
         stage: str,
         progress: Progress,
@@ -85,7 +85,9 @@ class Cluster:
         assert self._connection is not None
         client = self._connection.result()
         progress.report(stage)
-        pending = dict(enumerate(self._called(partial(self._submit, task, model, items), progress)))
+        pending = dict(
+            enumerate(self._called(partial(self._submit, task, shared, items), progress))
+        )
         self._manned_at = time.monotonic()
         watch = partial(self._watch, client, progress)
         try:
@@ -107,16 +109,18 @@ class Cluster:
         if connection is not None:
             wait([_started(lambda: connection.result().close())], 0.5)
 
-    def _submit(self, task: Task[Item, Outcome], model: BlockModel, items: Sequence[Item]) -> Any:
+    def _submit(
+        self, task: Task[Shared, Item, Outcome], shared: Shared, items: Sequence[Item]
+    ) -> Any:
         assert self._connection is not None
         client = self._connection.result()
-        if self._sent is None or self._sent[0] is not model:
+        if self._sent is None or self._sent[0] is not shared:
             # Scattered data would die with its worker. The scheduler keeps a task's arguments.
-            packed = pickle.dumps(replace(model), pickle.HIGHEST_PROTOCOL)
-            self._sent = model, client.submit(_load_model, packed, pure=False)
+            packed = pickle.dumps(shared, pickle.HIGHEST_PROTOCOL)
+            self._sent = shared, client.submit(_unpack, packed, pure=False)
         # Packed, because Dask looks into lists and tuples, and takes some of them for tasks.
         calls = [pickle.dumps((task, item)) for item in items]
-        return client.map(_run_task, calls, model=self._sent[1], version=__version__, pure=False)
+        return client.map(_run_task, calls, shared=self._sent[1], version=__version__, pure=False)
 
     def _watch(self, client: Any, progress: Progress) -> None:
         """Dask itself would wait for ever for a worker."""
@@ -178,14 +182,7 @@ class Cluster:
 def _started(call: Callable[[], T]) -> Future[T]:
     """Dask's calls block, so each is made on a thread that a cancelled run can leave behind."""
     future: Future[T] = Future()
-
-    def run() -> None:
-        try:
-            future.set_result(call())
-        except BaseException as error:
-            future.set_exception(error)
-
-    Thread(target=run, name="mineplan-cluster", daemon=True).start()
+    Thread(target=fulfil, args=(future, call), name="mineplan-cluster", daemon=True).start()
     return future
 
 
@@ -234,16 +231,15 @@ class _RemoteProgress(Progress):
         super().check()
 
 
-def _load_model(packed: bytes) -> BlockModel:
-    model: BlockModel = pickle.loads(packed)
-    return model
+def _unpack(packed: bytes) -> Any:
+    return pickle.loads(packed)
 
 
-def _run_task(call: bytes, model: BlockModel, version: str) -> Any:
+def _run_task(call: bytes, shared: Any, version: str) -> Any:
     from distributed import get_worker
 
     worker = get_worker()
     _check_version(f"the worker at {worker.address}", __version__, version)  # it may be a newcomer
     state = worker.state.tasks[worker.get_current_task()]
     task, item = pickle.loads(call)
-    return task(model, item, _RemoteProgress(is_unwanted=lambda: state.state == "cancelled"))
+    return task(shared, item, _RemoteProgress(is_unwanted=lambda: state.state == "cancelled"))

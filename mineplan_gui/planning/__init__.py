@@ -1,1 +1,9 @@
-"""The two designs, their schedules and their risk: a model in, a result out."""
+"""From a block model and a study to a result. `run.run_scenario` is the way in.
+
+Each package uses only those before it: economics, pit, schedule, phases, risk.
+"""
+
+from typing import Literal
+
+DesignName = Literal["stochastic", "conventional"]
+DESIGNS: tuple[DesignName, ...] = ("stochastic", "conventional")

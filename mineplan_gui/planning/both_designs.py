@@ -5,17 +5,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import value_settings
-from mineplan_gui.planning.phases import final_pit_for_npv, tonnage_targets
-from mineplan_gui.planning.phases.lagrangian_relaxation import Frontier
-from mineplan_gui.planning.phases.mining_width import square_of
-from mineplan_gui.planning.phases.moving_walls import Phasing, finished, reshaped
-from mineplan_gui.planning.phases.pit_blocks import Outlook
-from mineplan_gui.planning.phases.pit_by_pit import ShellBenches, solve_shells
-from mineplan_gui.planning.phases.shell_grouping import grouped, phase_shells
+from mineplan_gui.planning.phases.design import Design, PhaseQuality, design_from_phases
+from mineplan_gui.planning.phases.final_pit_for_npv import best_shells, best_stochastic_phases
+from mineplan_gui.planning.phases.lagrangian_relaxation import ValueBound
+from mineplan_gui.planning.phases.mining_width import narrow_tonnes, piece_counts, square_of
+from mineplan_gui.planning.phases.moving_walls import Phasing, move_walls
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
+from mineplan_gui.planning.phases.pit_by_pit import ShellBenches, phase_of_shells
+from mineplan_gui.planning.phases.shell_grouping import phase_shells
+from mineplan_gui.planning.phases.tonnage_targets import stochastic_phases
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_shells, solve_stochastic_pit
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.warnings import cautions
+from mineplan_gui.planning.warnings import warnings_about
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.numba_kernels import on_compile
@@ -23,40 +27,39 @@ from mineplan_gui.solver.numba_kernels import on_compile
 COMPILING = "Compiling the solver (first run only)"
 
 
-def plan(
-    model: BlockModel, study: Study, progress: Progress, earlier: Result | None = None
-) -> Result:
+def design_both(mine: Mine, progress: Progress, earlier: Result | None = None) -> Result:
     """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
-    if earlier and (earlier.model is not model or not shares_pits(earlier.study, study)):
+    study = mine.study
+    if earlier and (earlier.model is not mine.model or not shares_pits(earlier.study, study)):
         earlier = None
-    square_of(model.grid, study.phases.min_width)  # a width that cannot be used wastes no solve
+    square_of(mine.grid, study.phases.min_width)  # a width that cannot be used wastes no solve
     for_shells, for_stochastic, for_conventional, scheduling = _stretches(study, progress)
     with on_compile(lambda: progress.announce(COMPILING)):
         if earlier and earlier.study.shells == study.shells:
             shell, engine = earlier.shells.shell, earlier.shells.engine
         else:
-            shell, engine = solve_shells(model, study, for_shells)
-        ours, frontier = _stochastic_phases(model, study, earlier, for_stochastic)
+            shell, engine = solve_shells(mine, for_shells)
+        stochastic, bound = _stochastic_phases(mine, earlier, for_stochastic)
 
         for_conventional.report("Grouping the shells into phases")
-        benches = ShellBenches(model, study, shell)
+        benches = ShellBenches(mine, shell)
         ends = phase_shells(benches, progress)
         if study.phases.final_pit == "npv" and not study.phases.shells:
-            ends = final_pit_for_npv.best_shells(benches, ends, progress)
-        shells = benches.shell_set(engine, ends, progress)
-        theirs = reshaped(model, study, "conventional", grouped(shell, ends), for_conventional)
+            ends = best_shells(benches, ends, progress)
+        shells, phase = benches.shell_set(engine, ends, progress), phase_of_shells(shell, ends)
+        conventional = move_walls(mine, "conventional", phase, for_conventional)
         scheduling.report("Scheduling and valuing both designs")
         result = Result(
             study,
-            model,
+            mine.model,
             shells,
             ends,
-            finished(model, study, "stochastic", ours, frontier, scheduling.part(0.0, 0.5)),
-            finished(model, study, "conventional", theirs, frontier, scheduling.part(0.5, 1.0)),
+            _finish(mine, "stochastic", stochastic, bound, scheduling.part(0.0, 0.5)),
+            _finish(mine, "conventional", conventional, bound, scheduling.part(0.5, 1.0)),
             warnings=(),
         )
     progress.check()
-    return replace(result, warnings=tuple(cautions(result)))
+    return replace(result, warnings=tuple(warnings_about(result, mine)))
 
 
 def shares_pits(one: Study, other: Study) -> bool:
@@ -67,30 +70,47 @@ def shares_pits(one: Study, other: Study) -> bool:
 
 def _stretches(study: Study, progress: Progress) -> list[Progress]:
     """Of the progress bar. Where walls or schedules are searched for, that takes most time."""
-    walls = 1.5 * study.phases.moves_walls
+    walls = 1.5 if study.phases.moves_walls else 0.0
     scheduling = 0.1 if study.schedule.method == "sequential" else 1.4
     marks = np.cumsum([0.0, 0.45, 0.4 + walls, 0.05 + walls, scheduling])
     return [progress.part(*ends) for ends in pairwise((marks / marks[-1]).tolist())]
 
 
 def _stochastic_phases(
-    model: BlockModel, study: Study, earlier: Result | None, progress: Progress
-) -> tuple[Phasing, Frontier]:
-    if earlier and (shapes := earlier.stochastic.shapes) and _shares_phases(earlier.study, study):
-        frontier = Frontier(shapes.frontier_tonnes, shapes.frontier_values)
-        return Phasing(earlier.stochastic.phase, shapes.npv_without_width), frontier
+    mine: Mine, earlier: Result | None, progress: Progress
+) -> tuple[Phasing, ValueBound]:
+    study = mine.study
+    if earlier and (quality := earlier.stochastic.quality) and _shares_phases(earlier.study, study):
+        bound = ValueBound(quality.bound_tonnes, quality.bound_values)
+        return Phasing(earlier.stochastic.phase, quality.npv_without_width), bound
     middle = 0.2 if study.phases.moves_walls else 1.0
     first, rest = progress.part(0.0, middle), progress.part(middle, 1.0)
     if earlier and not earlier.study.phases.depends_on_schedule:
-        cells = tonnage_targets.pit_with_air(model, study, earlier.stochastic.phase)
+        cells = mine.constraints.with_air(earlier.stochastic.phase)
     else:
-        cells = tonnage_targets.solve_pit(model, study, first.part(0.0, 0.4))
-    pit = Outlook.of(model, study, "stochastic", cells, progress)
+        cells = solve_stochastic_pit(mine, first.part(0.0, 0.4))
+    pit = PitBlocks.of(mine, "stochastic", cells, progress)
     divided = 0.6 if study.phases.final_pit == "npv" else 1.0
-    phase, frontier = tonnage_targets.solve_phases(pit, first.part(0.4, divided))
+    phase, bound = stochastic_phases(pit, first.part(0.4, divided))
     if study.phases.final_pit == "npv":
-        phase = final_pit_for_npv.best_stochastic_phases(pit, phase, first.part(divided, 1.0))
-    return reshaped(model, study, "stochastic", phase, rest), frontier
+        phase = best_stochastic_phases(pit, phase, first.part(divided, 1.0))
+    return move_walls(mine, "stochastic", phase, rest), bound
+
+
+def _finish(
+    mine: Mine, name: DesignName, phasing: Phasing, bound: ValueBound, progress: Progress
+) -> Design:
+    """Schedule, value and measure the phases."""
+    design = design_from_phases(mine, phasing.phase, name, progress)
+    square = square_of(mine.grid, mine.study.phases.min_width)
+    quality = PhaseQuality(
+        np.interp(design.phases.tonnes.cumsum(), *bound),
+        narrow_tonnes(mine.model, design.phase, square),
+        piece_counts(mine.grid, design.phase),
+        phasing.npv_without_width,
+        *bound,
+    )
+    return replace(design, quality=quality)
 
 
 def _shares_phases(one: Study, other: Study) -> bool:

@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from mineplan_gui.planning.result import Result, Spread
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 
 Reading = Literal["forecast", "same"]
 READINGS: dict[Reading, str] = {
@@ -29,11 +30,11 @@ class Pair:
 
 
 @dataclass(frozen=True)
-class Contest:
-    """One total of both designs, in every case."""
+class Comparison:
+    """One total of both designs, in the e-type model and in every realization."""
 
-    conventional: Spread
-    stochastic: Spread
+    conventional: RiskProfile
+    stochastic: RiskProfile
 
     def read(self, reading: Reading) -> Pair:
         """A conventional planner forecasts from the e-type model, which undervalues any pit."""
@@ -49,15 +50,17 @@ class Contest:
     @property
     def stochastic_wins(self) -> int:
         """In how many realizations."""
-        ours, theirs = self.stochastic.realizations, self.conventional.realizations
-        return int(np.count_nonzero(ours - theirs > 1e-9 * np.abs(theirs)))
+        stochastic, conventional = self.stochastic.realizations, self.conventional.realizations
+        return int(np.count_nonzero(stochastic - conventional > 1e-9 * np.abs(conventional)))
 
 
-def value_contest(result: Result) -> Contest:
+def compare_values(result: Result) -> Comparison:
     """Undiscounted value."""
-    return Contest(result.conventional.phases.cash.total(), result.stochastic.phases.cash.total())
+    return Comparison(
+        result.conventional.phases.cash.total(), result.stochastic.phases.cash.total()
+    )
 
 
-def npv_contest(result: Result) -> Contest | None:
+def compare_npvs(result: Result) -> Comparison | None:
     conventional, stochastic = result.conventional.npv, result.stochastic.npv
-    return Contest(conventional, stochastic) if conventional and stochastic else None
+    return Comparison(conventional, stochastic) if conventional and stochastic else None

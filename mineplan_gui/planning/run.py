@@ -1,15 +1,31 @@
-"""A whole scenario: the designs, and then the analyses that it asks for."""
+"""Running a study on a model: both designs, and then the analyses of risk that it asks for."""
 
 from dataclasses import replace
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.workers import Threads, Workers
-from mineplan_gui.planning.both_designs import plan
-from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.analysis import Analysis
-from mineplan_gui.planning.risk.kinds import ANALYSES
+from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Analysis, Result
+from mineplan_gui.planning.risk.cross_validation import CrossValidation
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound, MeanCvarFrontier
+from mineplan_gui.planning.risk.price_paths import PricePathValues
+from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
+from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
+from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
+
+# By the name under which a result, its summary and a project keep each.
+ANALYSES: dict[str, type[Analysis]] = {
+    "probability_pit": ProbabilityPit,
+    "cross_validation": CrossValidation,
+    "sensitivity": Sensitivity,
+    "appetite": MeanCvarBound,
+    "frontier": MeanCvarFrontier,
+    "price_scenarios": PriceScenarios,
+    "price_paths": PricePathValues,
+}
 
 
 def run_scenario(
@@ -30,12 +46,12 @@ def run_scenario(
     due = [name for name in asked if name not in kept]
     for name in due:
         asked[name].check(study)
-    share = 1 / (len(due) + 1)
+    mine, share = Mine.of(model, study), 1 / (len(due) + 1)
     if earlier and earlier.study.design_settings == study.design_settings:
         result = replace(earlier, study=study, analyses={})
     else:
-        result = plan(model, study, progress.part(0.0, share), earlier)
+        result = design_both(mine, progress.part(0.0, share), earlier)
     for place, name in enumerate(due, 1):
         part = progress.part(place * share, (place + 1) * share)
-        kept[name] = asked[name].of(result, workers or Threads(), part)
+        kept[name] = asked[name].of(result, mine, workers or Threads(), part)
     return replace(result, analyses={name: kept[name] for name in asked})

@@ -4,25 +4,24 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints
-from mineplan_gui.planning.economics.block_values import Valuation, outcome_chances
-from mineplan_gui.planning.phases.pit_by_pit import solve_shells
-from mineplan_gui.planning.phases.tonnage_targets import solve_pit
+from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.economics.block_values import outcome_chances
 from mineplan_gui.planning.pit.constraints import (
-    candidate_cells,
-    forbidden_cells,
-    precedence_of,
     slope_zones,
 )
-from mineplan_gui.planning.pit.mean_cvar import blend_of, pit_outcomes, weighted_by
-from mineplan_gui.planning.result import DESIGNS, ENGINE_NAMES, DesignName, Result
-from mineplan_gui.planning.risk.mean_cvar_frontier import Appetite
+from mineplan_gui.planning.pit.mean_cvar import objective_of, pit_outcomes, weigh_outcomes
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_pit, solve_shells, solve_stochastic_pit
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.closures import ENGINE_NAMES
 from mineplan_gui.solver.networkx_reference import cone_arcs, is_small, reference_closure
 from mineplan_gui.solver.slope_audit import slope_breaches, zoned_slope_breaches
 
@@ -37,19 +36,17 @@ class Check:
 
 
 def check_result(result: Result, progress: Progress) -> list[Check]:
-    arcs = result.model.arcs
+    arcs, mine = result.model.arcs, Mine.of(result.model, result.study)
     return [
         *(_slopes(result, progress.part(0.0, 0.25)) if arcs is None else _arcs(result, arcs)),
-        *_no_mining(result),
-        _with_clock(_shells, result, progress.part(0.25, 0.7)),
-        _with_clock(_stochastic_pit, result, progress.part(0.7, 0.9)),
-        _reference(result, progress.part(0.9, 1.0)),
+        *_no_mining(result, mine),
+        _with_clock(partial(_shells, result, mine), progress.part(0.25, 0.7)),
+        _with_clock(partial(_stochastic_pit, result, mine), progress.part(0.7, 0.9)),
+        _reference(result, mine, progress.part(0.9, 1.0)),
     ]
 
 
-def _with_clock(
-    check: Callable[[Result, Progress], Check], result: Result, progress: Progress
-) -> Check:
+def _with_clock(check: Callable[[Progress], Check], progress: Progress) -> Check:
     """One solve by Lerchs-Grossmann can take long on a large model, and cannot tell
     how far it has come. So the check runs aside, while this thread reports the time taken.
     """
@@ -60,7 +57,7 @@ def _with_clock(
         latest = stage, max(fraction, latest[1])
 
     with ThreadPoolExecutor(1, "mineplan-check") as pool:
-        running = pool.submit(check, result, replace(progress, listener=note, start=0.0, end=1.0))
+        running = pool.submit(check, replace(progress, listener=note, start=0.0, end=1.0))
         try:
             while not wait([running], _TICK_SECONDS).done:
                 (stage, fraction), seconds = latest, int(time.monotonic() - began)
@@ -118,8 +115,8 @@ def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
             yield Check(title, "passed", "No phase comes before a block that it needs.")
 
 
-def _no_mining(result: Result) -> Iterator[Check]:
-    if (forbidden := forbidden_cells(result.model, result.study)) is None:
+def _no_mining(result: Result, mine: Mine) -> Iterator[Check]:
+    if (forbidden := mine.constraints.forbidden) is None:
         return
     pits = [result.shells.shell, *(design.phase for design in result.designs.values())]
     title = "The ground that may not be mined"
@@ -129,70 +126,60 @@ def _no_mining(result: Result) -> Iterator[Check]:
         yield Check(title, "passed", "No design or shell takes a block of it.")
 
 
-def _shells(result: Result, progress: Progress) -> Check:
+def _shells(result: Result, mine: Mine, progress: Progress) -> Check:
     other = "pseudoflow" if result.shells.engine == "lg" else "lg"
     shells = result.study.shells.model_copy(update={"engine": other})
     shell, _ = solve_shells(
-        result.model, result.study.model_copy(update={"shells": shells}), progress
+        mine.under(result.study.model_copy(update={"shells": shells})), progress
     )
     title = f"All {len(result.shells)} shells again, by {ENGINE_NAMES[other]}"
     return _compared(title, shell, result.shells.shell)
 
 
-def _stochastic_pit(result: Result, progress: Progress) -> Check:
+def _stochastic_pit(result: Result, mine: Mine, progress: Progress) -> Check:
     progress.report("Finding the stochastic pit by Lerchs-Grossmann")
-    model, economics = result.model, result.study.economics
-    precedence = precedence_of(model, result.study.slopes)
-    listed = Valuation(model, economics, model.listed)
-    if appetite := result.analysis(Appetite):
-        per_listed = weighted_by(listed, appetite.weights, progress)
-    else:
-        per_listed = listed.weighted_values(progress)
-    ring = candidate_cells(model, result.study, precedence, per_listed)
-    blocks = Valuation(model, economics, ring)
-    values = blocks.for_design(blocks.with_barren(per_listed))
-    pit = np.zeros(model.grid.cell_count, bool)
-    pit[ring] = Solver(precedence, "lg", progress).best(ring, values)
-    if appetite:
+    listed = mine.orebody.listed_blocks()
+    if for_risk := result.analysis(MeanCvarBound):
+        values = weigh_outcomes(listed, for_risk.weights, progress)
         title = "The bound on the pit chosen for risk, by Lerchs-Grossmann"
-        return _bounded(title, float(values[pit[ring]].sum()), appetite, result, progress)
+        return _bounded(title, solve_pit(mine, values, progress, "lg")[1], result, mine, progress)
+    pit = _rock_of(solve_pit(mine, listed.weighted_values(progress), progress, "lg")[0], mine)
     title = "The stochastic pit again, by Lerchs-Grossmann"
-    return _compared(title, pit & model.rock, _ultimate_pit(result, progress))
+    return _compared(title, pit, _ultimate_pit(result, mine, progress))
 
 
-def _bounded(
-    title: str, closure: float, appetite: Appetite, result: Result, progress: Progress
-) -> Check:
-    """`closure` is the best at the stored weights. If they are allowed, no blend passes it."""
-    model, study, weights = result.model, result.study, appetite.weights
-    blend = blend_of(model, study)
-    pit = Valuation(model, study.economics, np.flatnonzero(_ultimate_pit(result, progress)))
-    reached = float(blend.of(pit_outcomes(pit, progress, for_design=True)))
-    allowed = np.clip(weights, blend.floors, blend.ceilings)
+def _bounded(title: str, closure: float, result: Result, mine: Mine, progress: Progress) -> Check:
+    """`closure` is the best at the stored weights. If they are allowed, no pit passes it."""
+    for_risk = result.analysis(MeanCvarBound)
+    assert for_risk is not None
+    objective, weights = objective_of(mine.orebody, result.study.risk), for_risk.weights
+    pit = mine.orebody.blocks(np.flatnonzero(_ultimate_pit(result, mine, progress)))
+    reached = float(objective.of(pit_outcomes(pit, progress, for_design=True)))
+    allowed = np.clip(weights, objective.floors, objective.ceilings)
     figures = f"The pit's blend of mean and CVaR is ${reached:,.0f}; none passes ${closure:,.0f}."
     agrees = (
         np.allclose([*allowed, weights.sum()], [*weights, 1.0], 0, 1e-7)
-        and np.allclose([reached, closure], [appetite.blend, appetite.closure_bound], 1e-6, 1e-6)
+        and np.allclose([reached, closure], [for_risk.score, for_risk.closure_bound], 1e-6, 1e-6)
         and reached <= closure + 1e-6 * (abs(closure) + 1)
     )
     if agrees:
         return Check(title, "passed", figures)
-    stated = f"The result has ${appetite.blend:,.0f} and ${appetite.closure_bound:,.0f}."
+    stated = f"The result has ${for_risk.score:,.0f} and ${for_risk.closure_bound:,.0f}."
     return Check(title, "failed", f"{figures} {stated}")
 
 
-def _reference(result: Result, progress: Progress) -> Check:
+def _reference(result: Result, mine: Mine, progress: Progress) -> Check:
     model, slopes, grid = result.model, result.study.slopes, result.model.grid
     title = "The paper's graph, a node per block and realization, in NetworkX"
-    appetite = result.analysis(Appetite)
-    weights = appetite.weights if appetite else outcome_chances(model, result.study.economics)
+    for_risk = result.analysis(MeanCvarBound)
+    weights = for_risk.weights if for_risk else outcome_chances(model, result.study.economics)
     if not is_small(grid.shape, len(weights), None if model.arcs is None else len(model.arcs)):
         nodes = grid.cell_count * len(weights)
         return Check(title, "skipped", f"With {nodes:,} nodes, the model is too large for it.")
     progress.report("Cutting the paper's graph with NetworkX")
-    blocks = Valuation(model, result.study.economics, np.arange(grid.cell_count))
+    blocks = mine.orebody.blocks(np.arange(grid.cell_count))
     values = blocks.for_design(blocks.outcomes(progress)) * (weights / weights.max())[:, None]
-    if (forbidden := forbidden_cells(model, result.study)) is not None:
+    if (forbidden := mine.constraints.forbidden) is not None:
         values[:, forbidden] = -2 * np.abs(values).sum() - 1
     values = values.reshape(-1, *grid.shape)
     if model.arcs is None:
@@ -201,18 +188,22 @@ def _reference(result: Result, progress: Progress) -> Check:
     else:
         arcs = [model.arcs]
     pit = reference_closure(values, arcs, progress)
-    if appetite:
-        return _bounded(title, values[:, pit].sum() * weights.max(), appetite, result, progress)
-    return _compared(title, pit.ravel() & model.rock, _ultimate_pit(result, progress))
+    if for_risk:
+        return _bounded(title, values[:, pit].sum() * weights.max(), result, mine, progress)
+    return _compared(title, pit.ravel() & model.rock, _ultimate_pit(result, mine, progress))
 
 
-def _ultimate_pit(result: Result, progress: Progress) -> AnyArray:
+def _ultimate_pit(result: Result, mine: Mine, progress: Progress) -> AnyArray:
     """A design whose final wall may have been moved no longer shows the pit that it began as."""
     if not result.study.phases.depends_on_schedule:
         return result.stochastic.phase > 0
-    pit = np.zeros(result.model.grid.cell_count, bool)
-    pit[solve_pit(result.model, result.study, progress.part(1.0, 1.0))] = True
-    return pit & result.model.rock
+    return _rock_of(solve_stochastic_pit(mine, progress.part(1.0, 1.0)), mine)
+
+
+def _rock_of(cells: Ints, mine: Mine) -> AnyArray:
+    pit = np.zeros(mine.grid.cell_count, bool)
+    pit[cells] = True
+    return pit & mine.model.rock
 
 
 def _compared(title: str, found: AnyArray, expected: AnyArray) -> Check:

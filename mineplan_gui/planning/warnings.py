@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.economics.block_costs import rock_cautions
-from mineplan_gui.planning.pit.constraints import zoning_cautions
-from mineplan_gui.planning.result import Design, Result
+from mineplan_gui.planning.economics.block_costs import rock_type_warnings
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.unit_checks import unit_doubts
@@ -17,14 +18,14 @@ _NARROW_SHARE = 0.05
 _FILLED_SHARE = 0.05
 
 
-def cautions(result: Result) -> Iterator[str]:
+def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from result.model.warnings
     if result.model.arcs is not None:
         yield "The model lists which blocks need which, so the slope settings are not used."
-    yield from zoning_cautions(result.model, result.study.slopes)
+    yield from mine.constraints.warnings()
     yield from unit_doubts(result.model, result.study)
     economics = result.study.economics
-    yield from rock_cautions(result.model, economics)
+    yield from rock_type_warnings(economics, mine.orebody.rock_types)
     treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]
     recoveries = [each.recovery for each in economics.processes.values()]
     recoveries += [each.recovery for each in treatments]
@@ -48,7 +49,7 @@ def cautions(result: Result) -> Iterator[str]:
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
                 f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
-        yield from design.timetable.cautions if design.timetable else ()
+        yield from design.schedule.warnings if design.schedule else ()
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
@@ -154,7 +155,7 @@ def _about_reshaping(result: Result) -> Iterator[str]:
     if phases.min_width and not result.is_widened:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():
-        narrow, tonnes = design.shapes.narrow.sum() if design.shapes else 0, design.phases.tonnes
+        narrow, tonnes = design.quality.narrow.sum() if design.quality else 0, design.phases.tonnes
         if narrow > _NARROW_SHARE * tonnes.sum():
             yield (
                 f"In the {name} design, {100 * narrow / tonnes.sum():.0f} % of the rock is still "

@@ -10,7 +10,7 @@ from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study import Study, metal_units
 
 Status = Literal["not run", "stale", "current"]
 
@@ -83,12 +83,6 @@ class Project:
             return "not run"
         same_settings = renamed(result.study, scenario.name) == scenario.study
         return "current" if same_settings and source and source.model is result.model else "stale"
-
-
-def metal_units(study: Study) -> dict[str, GradeUnit]:
-    """The grade units, where reading the model needs them to turn metal into grades."""
-    elements = study.economics.elements if study.model.grades_as == "metal" else {}
-    return {name: element.grade_unit for name, element in elements.items()}
 
 
 def renamed(study: Study, name: str) -> Study:

@@ -16,7 +16,7 @@ from mineplan_gui.figures.findings import (
 )
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
-from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.phase_quality import quality_table
 from mineplan_gui.figures.tables.results import (
     STATISTICS,
     Statistic,
@@ -30,7 +30,8 @@ from mineplan_gui.figures.tables.schedule import feed_table, movement_table, tim
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.formats.atomic_write import write_bytes
-from mineplan_gui.planning.result import DESIGNS, DesignName, Result
+from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.workbook_layout import Sheet, workbook_bytes
@@ -68,12 +69,12 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
     for make in (phase_table, period_table):
         for name in DESIGNS:
             yield [_of_statistic(result, s, make(result, name, s)) for s in _statistics(result)]
-    for name in filter(lambda name: result.designs[name].timetable, DESIGNS):
+    for name in filter(lambda name: result.designs[name].schedule, DESIGNS):
         yield [movement_table(result, name)]
         yield [_of_statistic(result, s, feed_table(result, name, s)) for s in _statistics(result)]
         yield [timetable_table(result, name)]
     for name in DESIGNS:
-        yield [shape_table(result, name)]
+        yield [quality_table(result, name)]
     for place, name in enumerate(DESIGNS):
         yield list(_bench_tables(result, name, progress.part(place / 2, (place + 1) / 2)))
     if result.model.realizations > 1:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import PlainValidator, model_validator
 
 from mineplan_gui.errors import InputError, suggest
+from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Economics
 from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
@@ -18,7 +19,6 @@ from mineplan_gui.settings.slopes import Slopes
 STUDY_FORMAT = 1
 MOST_FACTORS = 1000
 _LARGEST_FACTOR = 1000
-
 Factors = tuple[float, ...] | dict[str, float]
 
 
@@ -193,3 +193,9 @@ def _check_values_are_not_priced(economics: Economics) -> None:
                 "Give at most one process, with a capacity only.",
                 setting=f"economics.processes.{name}",
             )
+
+
+def metal_units(study: Study) -> dict[str, GradeUnit]:
+    """The grade units, where reading the model needs them to turn metal into grades."""
+    elements = study.economics.elements if study.model.grades_as == "metal" else {}
+    return {name: element.grade_unit for name, element in elements.items()}

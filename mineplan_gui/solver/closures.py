@@ -1,25 +1,25 @@
 """Best closures, alone and nested, by either algorithm."""
 
 import math
-import os
 from collections.abc import Callable
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
+from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.integer_scaling import to_weights
 from mineplan_gui.solver.precedence import Precedence
 
 Engine = Literal["pseudoflow", "lg"]
+ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
 # Within these, 86 shells of the models measured take about a second; see docs/performance.md.
 _MOST_LG_CELLS, _MOST_LG_ARCS = 150_000, 50_000_000
-_THREADS = min(os.cpu_count() or 1, 8)
 
 
 def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
@@ -90,9 +90,9 @@ class Solver:
         never = steps + 1
         ready, settled = [_Part(np.arange(len(ring)), 1, never)], 0
         running: dict[Future[Mask], tuple[_Part, int]] = {}
-        with ThreadPoolExecutor(_THREADS, "mineplan-solver") as pool:
+        with ThreadPool() as pool:
             while ready or running:
-                if ready and len(running) <= _THREADS:
+                if ready and len(running) <= pool.size:
                     part = ready.pop()
                     if part.low == part.high or not len(part.places):
                         first_step[part.places] = part.low % never

@@ -21,7 +21,7 @@ class _Lists(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Listed(Precedence):
+class ListedPrecedence(Precedence):
     """`arcs` has rows of a cell and a cell that it needs, on any bench, and no cycle."""
 
     arcs: Ints

@@ -2,12 +2,36 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from threading import RLock
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-
 F = TypeVar("F", bound=Callable[..., Any])
+_LOADING = RLock()
+
+
+class _Kernel:
+    """A function that goes to Numba at its first call, so that importing it costs nothing."""
+
+    def __init__(self, function: Callable[..., Any], **options: Any) -> None:
+        self._function, self._options = function, options
+        self._compiled: Any = None
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        with _LOADING:
+            compiled = self._load()
+        return compiled(*arguments, **keywords)
+
+    def _load(self) -> Any:
+        if self._compiled is None:
+            import numba
+
+            self._compiled = numba.njit(**self._options)(self._function)
+            # Numba looks a kernel's helpers up by name, and must find its own objects there.
+            names = self._function.__globals__
+            for name in self._function.__code__.co_names:
+                if isinstance(helper := names.get(name), _Kernel):
+                    names[name] = helper._load()
+        return self._compiled
 
 
 def kernel(function: F) -> F:
@@ -17,22 +41,23 @@ def kernel(function: F) -> F:
     from another file: after editing such a helper, start by `installer/run` or `installer/test`,
     which see to that.
     """
-    return cast(F, numba.njit(cache=True, nogil=True)(function))
+    return cast(F, _Kernel(function, cache=True, nogil=True))
 
 
 def in_place_kernel(function: F) -> F:
     """A kernel that makes no array, and so can do without Numba's costly reference counts."""
-    return cast(F, numba.njit(cache=True, nogil=True, _nrt=False)(function))
+    return cast(F, _Kernel(function, cache=True, nogil=True, _nrt=False))
 
 
 def inlined(function: F) -> F:
     """A part of a kernel. Inlining spares the reference counting of its array arguments."""
-    return cast(F, numba.njit(inline="always")(function))
+    return cast(F, _Kernel(function, inline="always"))
 
 
 @contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` whenever a kernel is compiled rather than found in the cache."""
+    from numba.core import event
 
     def started(_self: object, _event: object) -> None:
         notify()

@@ -1,6 +1,5 @@
 """The fewest offsets whose repeated use gives a slope's whole cone."""
 
-from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
@@ -26,7 +25,6 @@ class Pattern(NamedTuple):
     barring: Ints
 
 
-@lru_cache(maxsize=8)
 def slope_pattern(
     shape: tuple[int, int, int],
     block_size: tuple[float, float, float],

@@ -27,7 +27,7 @@ class _Arcs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Cones(Precedence):
+class SlopePrecedence(Precedence):
     """`zone_of_cell` is needed where the pattern is for several zones."""
 
     pattern: Pattern

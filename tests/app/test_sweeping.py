@@ -10,7 +10,7 @@ from mineplan_gui.app import dialogs
 from mineplan_gui.app.sweeps.variation_list import typed_values
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel import dask_cluster
-from mineplan_gui.planning import both_designs as running
+from mineplan_gui.project.sweeps import batches
 from mineplan_gui.project.sweeps.variations import setting_named
 from tests.app.driving import PRICE, rows_of, wait_until
 from tests.planning.building import deposit, study_of
@@ -79,17 +79,17 @@ def test_a_row_becomes_a_scenario_with_the_rows_figures(opened, tmp_path, monkey
 def test_a_cancelled_sweep_keeps_its_rows_and_resumes_in_the_next_window(
     opened, launch, study, monkeypatch
 ):
-    plan = running.plan
+    plan = batches.design_both
 
-    def stalling(model, study, progress, earlier):
-        while study.economics.elements["au"].price == 11:
+    def stalling(mine, progress, earlier):
+        while mine.study.economics.elements["au"].price == 11:
             progress.check()
             time.sleep(0.005)
-        return plan(model, study, progress, earlier)
+        return plan(mine, progress, earlier)
 
     dialog = sweeping(opened, "9 to 11 by 1")
     with monkeypatch.context() as patch:
-        patch.setattr(running, "plan", stalling)
+        patch.setattr(batches, "design_both", stalling)
         dialog.run_button.click()
         wait_until(lambda: dialog.view.table.row_count == 2)
         assert dialog.bar.isVisible()

@@ -11,11 +11,11 @@ from models import PERCENTAGES, REAL, SLOPE, load, race
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver, quick_engine
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
 
 def compare(grid, size, runs):
-    precedence = Cones(grid.shape, slope_pattern(grid.shape, size, (((0, SLOPE),),)))
+    precedence = SlopePrecedence(grid.shape, slope_pattern(grid.shape, size, (((0, SLOPE),),)))
     ring = precedence.candidates(grid > 0, grid != 0)
     values = grid.ravel()[ring]
 

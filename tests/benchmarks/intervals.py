@@ -16,8 +16,8 @@ from scipy.ndimage import gaussian_filter
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from mineplan_gui.parallel.workers import Threads
-from mineplan_gui.planning.risk.cross_validation import FIGURES, Gain, deal
-from mineplan_gui.planning.risk.folds import run_trials
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.risk.cross_validation import FIGURES, Gain, deal, run_trials
 from mineplan_gui.progress import Progress
 from tests.planning.building import model_of, study_of
 
@@ -44,7 +44,8 @@ def covered(seed, count):
     _, sizes, trials = deal(count, FOLDS)
     splits = [trial[1:] for trial in trials if trial[0] == len(sizes) - 1]
     splits.append((np.arange(count), count + np.arange(FRESH)))
-    *folds, fresh = run_trials(model, study_of(model, **SETTINGS), splits, Threads(1), Progress())
+    study = study_of(model, **SETTINGS)
+    *folds, fresh = run_trials(Mine.of(model, study), study, splits, Threads(1), Progress())
     for outcomes, truth in zip(np.concatenate(folds, axis=2), fresh, strict=True):
         gain = Gain.of(outcomes, FOLDS)
         error, reach = abs(gain.mean - (truth[0] - truth[1]).mean()), gain.high - gain.mean

@@ -10,7 +10,6 @@ from scipy import ndimage
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.slope_pattern import slope_pattern
 
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 REAL = ["copper", "copper-pipe", "mclaughlin"]
@@ -54,7 +53,6 @@ def race(sides, runs, same=True):
     for _ in range(runs):
         answers = []
         for side, times in zip(sides, seconds, strict=True):
-            slope_pattern.cache_clear()
             start = time.perf_counter()
             answers.append(side())
             times.append(time.perf_counter() - start)

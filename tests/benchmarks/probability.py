@@ -16,7 +16,8 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from mineplan_gui.parallel.workers import Threads
-from mineplan_gui.planning.risk.own_pits import own_pits
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.risk.probability_pit import own_pits
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.opening import project_for
 from tests.benchmarks.study import MCLAUGHLIN, MODELS
@@ -29,7 +30,7 @@ GOLD = SHARED / "cases" / "gold" / "study.toml"
 def seconds_for(model, study, threads):
     fresh = replace(model)  # so that nothing is remembered from the last run
     started = time.perf_counter()
-    own_pits(fresh, study, Threads(threads), Progress())
+    own_pits(Mine.of(fresh, study), Threads(threads), Progress())
     return time.perf_counter() - started
 
 

@@ -15,13 +15,16 @@ import numpy as np
 from mineplan_gui import run_study
 from mineplan_gui.errors import Cancelled
 from mineplan_gui.planning.phases.design import design_from_phases
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 
 
 def scheduled(result, name, settings, progress):
     schedule = result.study.schedule.model_copy(update=settings)
     study = result.study.model_copy(update={"schedule": schedule})
-    return design_from_phases(result.model, study, result.designs[name].phase, name, progress)
+    return design_from_phases(
+        Mine.of(result.model, study), result.designs[name].phase, name, progress
+    )
 
 
 def wait_after_cancel(result, settings, seconds):
@@ -45,13 +48,13 @@ def main(path, *changes):
         for method in ("sequential", "npv", "balanced"):
             began = time.monotonic()
             design = scheduled(result, name, settings | {"method": method}, Progress())
-            seconds, gap = time.monotonic() - began, design.timetable.gap
+            seconds, gap = time.monotonic() - began, design.schedule.gap
             npvs.append((design.npv.mean if name == "stochastic" else design.npv.etype)[0])
             print(
                 f"{name:<13} {method:<10} {npvs[-1] / 1e6:9.2f} {npvs[-1] / npvs[0]:8.4f} "
                 f"{np.nan if gap is None else gap:6.2%} {seconds:8.1f} {len(design.periods):8} "
                 f"{design.periods.tonnes.max() / 1e6:10.1f}",
-                *design.timetable.cautions,
+                *design.schedule.warnings,
                 sep="\n    ",
             )
     waits = [wait_after_cancel(result, settings | {"method": "balanced"}, s) for s in (0.3, 1, 4)]

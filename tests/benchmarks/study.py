@@ -18,7 +18,8 @@ from scipy.ndimage import zoom
 sys.path.insert(0, str(Path(__file__).parents[2]))
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, planned, study_of
 from tests.shared_data import SHARED
@@ -83,7 +84,7 @@ def measure(name, realizations):
         economics={"processes": {"mill": {"capacity": tonnes / 300}}},
     )
     started = time.perf_counter()
-    result = plan(model, study, Progress())
+    result = design_both(Mine.of(model, study), Progress())
     seconds = time.perf_counter() - started
     peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
     return seconds, peak_gb, int(result.stochastic.phase_blocks.sum())

@@ -13,7 +13,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.slope_audit import zoned_slope_breaches
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
 
 def layouts(shape):
@@ -33,7 +33,7 @@ def layouts(shape):
 
 
 def pit(values, size, zone_of_cell, angles):
-    cones = Cones(values.shape, slope_pattern(values.shape, size, angles), zone_of_cell)
+    cones = SlopePrecedence(values.shape, slope_pattern(values.shape, size, angles), zone_of_cell)
     ring = cones.candidates(values > 0, values != 0)
     mined = np.zeros(values.shape, bool)
     mined.flat[ring] = Solver(cones, "pseudoflow", Progress()).best(ring, values.ravel()[ring])

@@ -7,13 +7,13 @@ from mineplan_gui.figures.block_details import BlockHistogram
 from mineplan_gui.figures.charts.canvas import drawn, render
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
-from mineplan_gui.figures.charts.risk_profiles import RiskProfiles
+from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.section import Sections
 from mineplan_gui.figures.palette import DARK, LIGHT
 from mineplan_gui.figures.picture_cache import Memo
 from mineplan_gui.figures.section_slices import Slice
 from mineplan_gui.figures.view_settings import Dig, Look, Subject
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import AWKWARD_NAME, EDGE_CASES, grades_of, subject_of, values_of
 from tests.planning.building import model_of, study_of
@@ -33,7 +33,7 @@ def every_chart(case, scenario=""):
     first = subjects[0]
     element = next(iter(first.model.grades), "")
     return [
-        RiskProfiles(subjects, Dig("period", 1), element),
+        RiskProfileChart(subjects, Dig("period", 1), element),
         GradeTonnage.of(first, element, True, Progress()),
         sections(subjects, 1),
         BlockHistogram(first, 0, element),
@@ -65,7 +65,7 @@ def assert_curves_are_brute_force(curves, tonnes, grades):
         for step, cut_off in enumerate(curves.cut_offs):
             above = (row >= cut_off) & (row > 0)
             mean = np.average(row[above], weights=tonnes[above]) if above.any() else np.nan
-            found = curves.tonnes.cases[case, step], curves.grades.cases[case, step]
+            found = curves.tonnes.rows[case, step], curves.grades.rows[case, step]
             assert found == pytest.approx((tonnes[above].sum(), mean), nan_ok=True)
 
 
@@ -97,7 +97,7 @@ def test_risk_profiles_plot_the_median_of_sums_by_hand(cumulative):
     parts = [grades[:, np.isin(phase, range(1 if cumulative else n, n + 1))] for n in (1, 2, 3)]
     cash = [np.median(values_of(1000, part).sum(axis=1)) for part in parts]
     strip = [np.median((part <= 1).sum(axis=1) / (part > 1).sum(axis=1)) for part in parts]
-    with drawn(RiskProfiles([subject], Dig(), "au", True, cumulative), LIGHT, SIZE) as figure:
+    with drawn(RiskProfileChart([subject], Dig(), "au", True, cumulative), LIGHT, SIZE) as figure:
         shown = [next(n for n in axes.lines if n.get_gid()).get_ydata() for axes in figure.axes]
         scale = {"Value (k$)": 1e3, "Value (M$)": 1e6}[figure.axes[0].get_title("left")]
     assert shown[0] * scale == pytest.approx(cash)

@@ -82,7 +82,7 @@ def test_the_table_of_movement_adds_up(subject):
     [(0.00121, "within 0.13 %"), (0.0, "is the best possible"), (None, "before it could tell")],
 )
 def test_the_gap_is_never_understated(subject, gap, words):
-    design = replace(subject.design, timetable=replace(subject.design.timetable, gap=gap))
+    design = replace(subject.design, schedule=replace(subject.design.schedule, gap=gap))
     assert words in gap_sentence(replace(subject.result, stochastic=design), "stochastic")
 
 

@@ -19,7 +19,8 @@ from mineplan_gui.figures.tables.results import (
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, readable, unit_for
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.planning.result import DESIGNS, Spread
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, grades_of, result_of, values_of
@@ -129,9 +130,9 @@ def test_one_realization_has_one_reading():
 
 def with_npvs(conventional, stochastic, **settings):
     def worth(design, npv):
-        cases = np.zeros_like(design.periods.cash.cases)
+        cases = np.zeros_like(design.periods.cash.rows)
         cases[:, 0] = npv
-        return replace(design, periods=replace(design.periods, discounted=Spread(cases)))
+        return replace(design, periods=replace(design.periods, discounted=RiskProfile(cases)))
 
     result = result_of("usual")
     return replace(

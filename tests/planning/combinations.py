@@ -10,11 +10,12 @@ import numpy as np
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import comparison_text, findings
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.planning.phases.tonnage_targets import solve_pit
 from mineplan_gui.planning.pit.constraints import slope_zones
-from mineplan_gui.planning.risk.waterfall import bridge
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
+from mineplan_gui.planning.risk.waterfall import waterfall
 from mineplan_gui.planning.run import run_scenario
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.networkx_reference import cone_arcs
@@ -198,7 +199,7 @@ def _assert_mineable(result):
             limits = Calendar.of(study).capacities[: len(design.periods)] * (1 + 1e-6) + 1e-3
             assert (design.periods.tonnes <= limits[:, 0]).all()
             for place, feed in enumerate(design.periods.feeds.values(), 1):
-                assert (feed.cases <= limits[:, place]).all()
+                assert (feed.rows <= limits[:, place]).all()
     if study.phases.has_limits and len(phases := result.stochastic.phases):
         assert study.phases.allows(np.column_stack([phases.tonnes, phases.ore.mean]))
 
@@ -209,8 +210,8 @@ def _assert_adds_up(result):
         assert np.isclose(design.phases.tonnes.sum(), tonnes)
         assert design.periods is None or np.isclose(design.periods.tonnes.sum(), tonnes)
         assert (design.phase_blocks > 0).all()
-        assert (design.phases.cash.mean.cumsum() <= design.shapes.bound + 0.01).all()
-    parts = bridge(result)
+        assert (design.phases.cash.mean.cumsum() <= design.quality.bound + 0.01).all()
+    parts = waterfall(result)
     assert np.isclose(sum(parts[:-1]), parts.stochastic, atol=1e-3)
 
 
@@ -248,7 +249,7 @@ def _assert_truthful(result):
     if "stochastic phases are of equal tonnage" in text:
         assert np.ptp(result.stochastic.phases.tonnes) <= 2 * result.model.tonnes.max()
     if "That blend is" in text and "may since have moved" not in text:
-        chosen = solve_pit(result.model, result.study, Progress())
+        chosen = solve_stochastic_pit(Mine.of(result.model, result.study), Progress())
         assert set(np.flatnonzero(result.stochastic.phase)) == set(
             chosen[result.model.rock[chosen]]
         )

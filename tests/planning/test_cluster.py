@@ -53,6 +53,12 @@ class Machines:
             self.workers.append(self._start("worker", self.address, "--nthreads=1", "--no-nanny"))
         self.client.wait_for_workers(2, timeout=120)
 
+    def dismiss(self):
+        for worker in self.workers:
+            worker.kill()
+            worker.wait()
+        wait_until(lambda: not self.client.nthreads())
+
     def stop(self):
         if self.client:
             self.client.close()
@@ -131,8 +137,7 @@ class LosingAWorker:
 
 
 def test_a_scheduler_without_workers_is_refused(started):
-    if started.workers:
-        pytest.skip("The workers have been started for an earlier test.")
+    started.dismiss()
     with closing(Cluster(started.address)) as cluster, pytest.raises(InputError, match="no work"):
         cluster.connect(Progress())
 

@@ -6,7 +6,6 @@ import pytest
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import findings
-from mineplan_gui.planning import run
 from tests.planning import combinations
 from tests.planning.building import deposit, planned
 
@@ -56,6 +55,9 @@ def test_prices_are_not_blamed_alone_when_the_ore_may_not_be_mined():
 
 
 def test_price_paths_that_cannot_be_used_are_refused_before_the_pits_are_solved(monkeypatch):
-    monkeypatch.setattr(run, "plan", lambda *_: pytest.fail("The pits were solved first."))
+    monkeypatch.setattr(
+        "mineplan_gui.planning.run.design_both",
+        lambda *_: pytest.fail("The pits were solved first."),
+    )
     with pytest.raises(InputError, match="several elements"):
         planned(deposit(elements=("au", "cu"), **SMALL), risk={"price_paths": {"table": [[9]]}})

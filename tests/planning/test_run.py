@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.planning.both_designs import COMPILING, plan
-from mineplan_gui.planning.comparison import Pair, npv_contest, value_contest
+from mineplan_gui.parallel import threads
+from mineplan_gui.planning.both_designs import COMPILING, design_both
+from mineplan_gui.planning.comparison import Pair, compare_npvs, compare_values
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from tests.planning.building import deposit, merged, model_of, planned, study_of
@@ -58,13 +60,15 @@ def earlier():
 )
 def test_an_earlier_result_saves_solves_and_changes_nothing(earlier, change, solved, monkeypatch):
     study = study_of(earlier.model, **merged(BASE, change))
-    fresh = plan(earlier.model, study, Progress())
+    fresh = design_both(Mine.of(earlier.model, study), Progress())
     if not solved:
         monkeypatch.delattr(Solver, "best")
     if "shells" not in solved:
         monkeypatch.delattr(Solver, "nested")
     stages = []
-    again = plan(earlier.model, study, Progress(lambda stage, _: stages.append(stage)), earlier)
+    again = design_both(
+        Mine.of(earlier.model, study), Progress(lambda stage, _: stages.append(stage)), earlier
+    )
     assert contents(again) == contents(fresh)
     signs = {"shells": "nested shells", "pit": "maximum flow", "phases": "Dividing"}
     assert {work for work, sign in signs.items() if sign in " ".join(stages)} == solved
@@ -81,23 +85,23 @@ def test_phases_that_follow_the_schedule_are_reused_only_with_it(searched, monke
         {"phases": dict.fromkeys(searched)},
     ):
         study = study_of(model, **merged(base, change))
-        fresh = plan(model, study, Progress())
-        assert contents(plan(model, study, Progress(), first)) == contents(fresh)
-    assert contents(plan(model, first.study, Progress(), fresh)) == contents(first)
-    monkeypatch.delattr("mineplan_gui.planning.phases.tonnage_targets.solve_phases")
-    assert contents(plan(model, first.study, Progress(), first)) == contents(first)
+        fresh = design_both(Mine.of(model, study), Progress())
+        assert contents(design_both(Mine.of(model, study), Progress(), first)) == contents(fresh)
+    assert contents(design_both(Mine.of(model, first.study), Progress(), fresh)) == contents(first)
+    monkeypatch.delattr("mineplan_gui.planning.both_designs.stochastic_phases")
+    assert contents(design_both(Mine.of(model, first.study), Progress(), first)) == contents(first)
 
 
 def test_a_result_for_another_model_is_not_reused(earlier):
     model = deposit(1)
-    again = plan(model, earlier.study, Progress(), earlier)
+    again = design_both(Mine.of(model, earlier.study), Progress(), earlier)
     assert contents(again) == contents(planned(model, **BASE))
 
 
 def test_the_number_of_processors_changes_nothing(monkeypatch):
     model, results = deposit(2, (8, 16, 18)), []
     for processors in (1, 8, 8):
-        monkeypatch.setattr("os.cpu_count", lambda count=processors: count)
+        monkeypatch.setattr(threads, "BUDGET", threads.Budget(processors))
         results.append(contents(planned(model, **BASE)))
     assert results[0] == results[1] == results[2]
 
@@ -106,7 +110,7 @@ def test_the_number_of_processors_changes_nothing(monkeypatch):
 def test_progress_only_advances_and_every_stage_can_be_cancelled(phases):
     model, reports = deposit(shape=(4, 8, 9)), []
     study = study_of(model, **merged(BASE, {"phases": phases}))
-    plan(model, study, Progress(lambda *report: reports.append(report)))
+    design_both(Mine.of(model, study), Progress(lambda *report: reports.append(report)))
     stages, fractions = zip(*(report for report in reports if report[0] != COMPILING), strict=True)
     assert (np.diff([0, *fractions, 1]) > -1e-12).all()
     for last in set(stages):
@@ -119,7 +123,7 @@ def test_progress_only_advances_and_every_stage_can_be_cancelled(phases):
 
         progress = Progress(listen)
         with pytest.raises(Cancelled):
-            plan(model, study, progress)
+            design_both(Mine.of(model, study), progress)
         assert seen.index(last) == len(seen) - 1
 
 
@@ -127,10 +131,10 @@ def test_both_readings_by_hand():
     # The second block is waste on its mean grade, and pays on average.
     model = model_of({"au": np.reshape([[0.0, 0.0], [6.0, 2.0]], (2, 1, 1, 2))})
     result = planned(model)
-    contest = value_contest(result)
+    contest = compare_values(result)
     assert contest.read("forecast") == Pair(17_000, 25_000)
     assert contest.read("same") == Pair(21_500, 25_000)
     assert contest.read("same").gain == pytest.approx(3.5 / 21.5)
     assert contest.stochastic_wins == 1
     assert contest.percentile(10).gain < 0
-    assert npv_contest(result) is None
+    assert compare_npvs(result) is None

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.result import Spread
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 from tests.planning.building import deposit, model_of, planned
 from tests.planning.plainly import Blocks
 from tests.planning.strategies import studies
@@ -31,7 +31,7 @@ def test_periods_match_a_block_by_block_schedule(case):
         totals = [[blocks.period(mined, case) for mined in periods] for case in cases]
         spreads = {"cash": ours.cash, "ore": ours.ore, "overflow": ours.overflow, **ours.metal}
         for figure, spread in spreads.items():
-            assert spread.cases == close([[period[figure] for period in row] for row in totals])
+            assert spread.rows == close([[period[figure] for period in row] for row in totals])
         etype, *npvs = (blocks.npv(periods, case) for case in cases)
         expected = [etype, np.mean(npvs), *np.percentile(npvs, [10, 50, 90])]
         assert list(design.summary()["npv"].values()) == close(expected)
@@ -55,11 +55,11 @@ def test_phases_and_periods_add_up_within_the_capacities(case):
             ore = sum(sum(blocks.ore(cell, blocks.realizations)) for cell in cells)
             assert phases.ore.mean[index] == close(ore)
         assert periods.tonnes.sum() == close(phases.tonnes.sum())
-        assert periods.discounted.total().cases == close(design.npv.cases)
-        assert periods.overflow.total().cases == close(phases.overflow.total().cases)
-        assert (periods.cash.total().cases <= phases.cash.total().cases + 1e-6).all()
+        assert periods.discounted.total().rows == close(design.npv.rows)
+        assert periods.overflow.total().rows == close(phases.overflow.total().rows)
+        assert (periods.cash.total().rows <= phases.cash.total().rows + 1e-6).all()
         assert (periods.tonnes <= (result.study.schedule.mining_capacity or np.inf) + 1e-3).all()
-        assert (periods.ore.cases <= sum(blocks.capacities) + 1e-3).all()
+        assert (periods.ore.rows <= sum(blocks.capacities) + 1e-3).all()
     assert not result.conventional.periods.overflow.etype.any()
 
 
@@ -114,5 +114,5 @@ def test_a_thousand_periods_is_the_most():
 
 @given(st.lists(st.floats(-1e9, 1e9), min_size=1, max_size=40), st.sampled_from([0, 10, 90, 100]))
 def test_percentiles_match_numpy(values, percent):
-    spread = Spread(np.array([0.0, *values])[:, None])
+    spread = RiskProfile(np.array([0.0, *values])[:, None])
     assert spread.percentile(percent) == close([np.percentile(values, percent)])

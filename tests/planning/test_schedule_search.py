@@ -8,8 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.phases.design import design_from_phases
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.optimiser import bench_precedence, highs_solver, search
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of, planned, study_of
@@ -44,7 +45,7 @@ def with_method(result, method, **more):
     schedule = result.study.schedule.model_copy(update={"method": method, **more})
     study = result.study.model_copy(update={"schedule": schedule})
     designs = {
-        name: design_from_phases(result.model, study, design.phase, name, Progress())
+        name: design_from_phases(Mine.of(result.model, study), design.phase, name, Progress())
         for name, design in result.designs.items()
     }
     return replace(result, study=study, **designs)
@@ -56,7 +57,7 @@ def reported_npv(result, name):
 
 
 def scheduled(result):
-    return [name for name, design in result.designs.items() if design.timetable]
+    return [name for name, design in result.designs.items() if design.schedule]
 
 
 @settings(max_examples=30)
@@ -68,7 +69,7 @@ def test_every_schedule_keeps_its_limits_and_adds_up_from_its_blocks(case, metho
         audit = Audit(result, name)
         assert audit.faults() == set()
         npvs = [audit.npv(case) for case in (None, *range(result.model.realizations))]
-        assert result.designs[name].npv.cases[:, 0] == pytest.approx(npvs, rel=1e-7, abs=1e-3)
+        assert result.designs[name].npv.rows[:, 0] == pytest.approx(npvs, rel=1e-7, abs=1e-3)
         broken = Audit(plain, name).faults()
         warned = [text for text in plain.warnings if text.startswith(f"The {name} design's sch")]
         assert broken == {text.split("schedule.")[1].split()[0] for text in warned}
@@ -104,11 +105,11 @@ def test_npv_and_its_gap_agree_with_another_programme(seed, limits, fixed_cost):
 def test_the_bound_for_large_schedules_is_true_and_no_tighter_than_the_whole(
     plain, monkeypatch, method
 ):
-    whole = with_method(plain, method, max_benches=3).stochastic.timetable.gap
+    whole = with_method(plain, method, max_benches=3).stochastic.schedule.gap
     monkeypatch.setattr(search, "_MANY_SHARES", 0)
     monkeypatch.setattr(search._Improver, "relax", lambda _: None)
     monkeypatch.setattr(search._Improver, "solve_whole", lambda _: None)
-    gap = with_method(plain, method, max_benches=3).stochastic.timetable.gap
+    gap = with_method(plain, method, max_benches=3).stochastic.schedule.gap
     assert whole < gap < (0.1 if method == "npv" else np.inf)
 
 
@@ -118,7 +119,9 @@ def design_of(values, phase, arcs=None, mill=None, **schedule):
     economics = {"discount_rate": 0.25, "processes": {"mill": {"capacity": mill}}}
     schedule = {"method": "npv", "discounting": "start", **schedule}
     study = study_of(model, slopes={"angle": 90}, economics=economics, schedule=schedule)
-    return design_from_phases(model, study, np.ravel(phase[::-1]), "stochastic", Progress())
+    return design_from_phases(
+        Mine.of(model, study), np.ravel(phase[::-1]), "stochastic", Progress()
+    )
 
 
 TWO_COLUMNS = [[10, 100], [20, 200]], [[1, 2], [1, 2]]
@@ -154,9 +157,11 @@ def test_a_gain_that_overflow_would_undo_is_left():
     model = model_of(values=values)
     economics = {"discount_rate": 0.25, "processes": {"mill": {"capacity": 1000}}}
     study = study_of(model, economics=economics, schedule={"method": "npv"})
-    design = design_from_phases(model, study, np.array([1, 2, 2]), "stochastic", Progress())
+    design = design_from_phases(
+        Mine.of(model, study), np.array([1, 2, 2]), "stochastic", Progress()
+    )
     assert design.npv.mean == pytest.approx([2000 * 0.8 + 1300 * 0.64])
-    assert design.timetable.gap == pytest.approx((2600 + 1600) / (2000 + 2080) - 1)
+    assert design.schedule.gap == pytest.approx((2600 + 1600) / (2000 + 2080) - 1)
 
 
 def test_the_mine_never_stands_idle_to_put_off_a_loss():
@@ -174,7 +179,7 @@ def test_balanced_strips_ahead_to_keep_the_mill_full_and_movement_level():
     design = design_of(*WASTE_OVER_SECOND_PHASE, mill=1000, mining_capacity=3000, method="balanced")
     assert design.periods.ore.mean == pytest.approx([1000] * 6)
     assert design.periods.tonnes == pytest.approx([1800] * 5 + [1000], rel=0.02)
-    assert not design.timetable.cautions
+    assert not design.schedule.warnings
 
 
 @pytest.mark.parametrize(
@@ -186,7 +191,7 @@ def test_balanced_strips_ahead_to_keep_the_mill_full_and_movement_level():
 )
 def test_balanced_names_what_keeps_the_mill_from_being_full(limits, named):
     design = design_of(*WASTE_OVER_SECOND_PHASE, mill=1000, method="balanced", **limits)
-    (caution,) = design.timetable.cautions
+    (caution,) = design.schedule.warnings
     assert "short of economics.processes.mill.capacity in period" in caution
     assert named in caution
 
@@ -204,7 +209,7 @@ def plain():
 
 
 def test_the_same_study_gives_the_same_schedule(plain):
-    one, other = (with_method(plain, "balanced").stochastic.timetable for _ in range(2))
+    one, other = (with_method(plain, "balanced").stochastic.schedule for _ in range(2))
     assert one.share.tolist() == other.share.tolist()
     assert one.gap == other.gap <= 0.01
 
@@ -212,8 +217,8 @@ def test_the_same_study_gives_the_same_schedule(plain):
 def test_with_no_time_there_is_still_a_schedule_and_a_warning(plain):
     result = with_method(plain, "npv", time_limit=1e-9, max_benches=1)
     assert Audit(result, "stochastic").faults() == set()
-    assert result.stochastic.timetable.gap is None
-    assert "schedule.time_limit" in result.stochastic.timetable.cautions[0]
+    assert result.stochastic.schedule.gap is None
+    assert "schedule.time_limit" in result.stochastic.schedule.warnings[0]
 
 
 @pytest.mark.parametrize("by_cancel", [True, False])
@@ -232,9 +237,9 @@ def test_a_solver_that_does_not_answer_is_left_behind(plain, monkeypatch, by_can
     try:
         if by_cancel:
             with pytest.raises(Cancelled):
-                plan(plain.model, study, progress, plain)
+                design_both(Mine.of(plain.model, study), progress, plain)
         else:
-            result = plan(plain.model, study, progress, plain)
+            result = design_both(Mine.of(plain.model, study), progress, plain)
             assert reported_npv(result, "stochastic") >= reported_npv(plain, "stochastic") - 1e-6
         assert time.monotonic() - began < 30
         assert all(stop.is_set() for stop in stops)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
+from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.progress import Progress
 from tests.planning.building import model_of, study_of
 
@@ -12,7 +12,7 @@ def row(*realizations):
 
 def valuation(model, **economics):
     cells = np.arange(model.grid.cell_count)
-    return Valuation(model, study_of(model, economics=economics).economics, cells)
+    return EconomicModel(model, study_of(model, economics=economics).economics).blocks(cells)
 
 
 @pytest.mark.parametrize(

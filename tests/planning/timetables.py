@@ -20,7 +20,7 @@ class Audit:
         self.cells = defaultdict(list)
         for cell in np.flatnonzero(self.design.phase).tolist():
             self.cells[self.bench_of(cell)].append(cell)
-        table = self.design.timetable
+        table = self.design.schedule
         self.periods = [defaultdict(float) for _ in range(table.period.max())]
         for phase, level, period, share in zip(
             table.phase, table.level, table.period, table.share, strict=True

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
 ENGINES = ("pseudoflow", "lg")
 
@@ -93,7 +93,7 @@ def brute_force_pit(values, slope):
 
 
 def precedence_of(shape, slope):
-    return Cones(
+    return SlopePrecedence(
         shape, slope_pattern(shape, slope.block_size, (slope.angles_by_azimuth,), *slope[2:])
     )
 

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.networkx_reference import reference_closure
 from tests.solver.small_models import ENGINES, models, random_arcs, shapes
 
@@ -17,7 +17,7 @@ from tests.solver.small_models import ENGINES, models, random_arcs, shapes
 def test_both_engines_give_the_closure_of_networkx(model, seed):
     values, rock = model
     arcs = random_arcs(rock.size, seed)
-    precedence, pit = Listed(rock.shape, arcs), reference_closure(values, [arcs])
+    precedence, pit = ListedPrecedence(rock.shape, arcs), reference_closure(values, [arcs])
     ring = precedence.candidates(values[0] > 0, rock)
     for engine in ENGINES:
         mined = ring[Solver(precedence, engine, Progress()).best(ring, values.ravel()[ring])]
@@ -37,7 +37,7 @@ def test_candidates_and_depths_follow_the_arcs(model, seed):
         needs[cell] for cell in np.flatnonzero(values > 0) if not forbidden[needs[cell]].any()
     ]
     expected = {cell for cells in wanted for cell in cells if rock.ravel()[needs[cell]].any()}
-    precedence = Listed(rock.shape, arcs)
+    precedence = ListedPrecedence(rock.shape, arcs)
     assert precedence.candidates(values > 0, rock, forbidden).tolist() == sorted(expected)
     depths = precedence.depths(np.arange(math.prod(rock.shape)))
     assert (depths[arcs[:, 0]] > depths[arcs[:, 1]]).all()
@@ -47,5 +47,5 @@ def test_candidates_and_depths_follow_the_arcs(model, seed):
 @pytest.mark.parametrize(("last_loss", "mined"), [(-1, 300), (-2, 0)])
 def test_a_long_chain_outgrows_the_first_labels(engine, last_loss, mined):
     values = np.r_[300, np.full(298, -1), last_loss]
-    chain = Listed((1, 1, 300), np.c_[np.arange(299), np.arange(1, 300)])
+    chain = ListedPrecedence((1, 1, 300), np.c_[np.arange(299), np.arange(1, 300)])
     assert Solver(chain, engine, Progress()).best(np.arange(300), values).sum() == mined

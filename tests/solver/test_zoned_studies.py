@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.pit.constraints import forbidden_cells, slope_zones
+from mineplan_gui.planning.pit.constraints import slope_zones
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, model_of, planned, study_of
@@ -87,7 +88,7 @@ def test_ore_under_the_slope_of_forbidden_ground_stays():
     for column, blocks in ((14, 0), (15, 25)):
         model = with_columns(section(), lease=(np.arange(21) == column) * 1.0)
         study = study_of(model, slopes={"no_mining": {"column": "lease"}})
-        assert forbidden_cells(model, study).sum() == 5
+        assert Mine.of(model, study).constraints.forbidden.sum() == 5
         result = planned(model, slopes={"no_mining": {"column": "lease"}})
         assert np.count_nonzero(result.stochastic.phase) == blocks
         assert np.count_nonzero(result.shells.shell) == blocks

@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
-from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.networkx_reference import cone_arcs
 from mineplan_gui.solver.slope_audit import zoned_slope_breaches
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 from tests.solver.small_models import ENGINES, Slope, chained, cone_matrix, models, slopes
 
 
@@ -26,7 +26,7 @@ class Zoned(NamedTuple):
     def cones(self):
         size, _, benches, rotation = self.slope
         pattern = slope_pattern(self.zone.shape, size, self.angles, benches, rotation)
-        return Cones(self.zone.shape, pattern, self.zone)
+        return SlopePrecedence(self.zone.shape, pattern, self.zone)
 
     @property
     def needs(self):
@@ -76,7 +76,7 @@ def test_every_cell_needs_what_the_rule_says_up_to_the_grids_edges(case):
 @given(zoned(9, 9))
 def test_the_pit_is_that_of_the_explicit_full_cones(case):
     everything, values = np.arange(case.zone.size), case.values.ravel()
-    explicit = Listed(case.zone.shape, np.argwhere(case.needs))
+    explicit = ListedPrecedence(case.zone.shape, np.argwhere(case.needs))
     pit = Solver(explicit, "pseudoflow", Progress()).best(everything, values)
     ring = case.cones.candidates(case.values > 0, case.rock)
     for engine in ENGINES:

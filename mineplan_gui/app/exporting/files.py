@@ -12,7 +12,7 @@ from mineplan_gui.app import dialogs
 from mineplan_gui.app.widgets.controls import plain_label
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.palette import layer_colour
-from mineplan_gui.planning.result import DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox
 from mineplan_gui.app.pages.chart_page import PRESS_RUN, ChartPage, chosen_element
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import Choice
-from mineplan_gui.figures.charts.risk_profiles import RiskProfiles
+from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.view_settings import STEPPINGS, Dig
 
 
@@ -32,7 +32,7 @@ class RiskPage(ChartPage):
             self.view.show_message("No pit pays." if subjects else PRESS_RUN)
             return
         element, dig = chosen_element(self.element, subjects[0]), self.context.viewing.look.dig
-        chart = RiskProfiles(subjects, dig, element, self.by.value, self.cumulative.isChecked())
+        chart = RiskProfileChart(subjects, dig, element, self.by.value, self.cumulative.isChecked())
         self.view.show_chart(chart, lambda _: chart, self.context.ink)
 
     def _choose(self, by_phase: bool) -> None:

@@ -9,7 +9,7 @@ from mineplan_gui.app.scenario_runner import Runner
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Side
 from mineplan_gui.app.widgets.controls import Choice, action_button, plain_label, row
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 
 
 class SubjectBar(Follower):

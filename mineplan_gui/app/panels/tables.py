@@ -14,7 +14,7 @@ from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import Choice, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.findings import comparison_table, findings
-from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.phase_quality import quality_table
 from mineplan_gui.figures.tables.results import (
     STATISTICS,
     bench_table,
@@ -24,7 +24,8 @@ from mineplan_gui.figures.tables.results import (
 )
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import Table
-from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
 if TYPE_CHECKING:
@@ -145,7 +146,7 @@ class TablesPanel(Follower):
         makers: dict[str, _Maker] = {
             "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
             "Phases": lambda _: phase_table(*inputs),
-            "Quality": lambda _: shape_table(*inputs[:2]),
+            "Quality": lambda _: quality_table(*inputs[:2]),
             "Periods": lambda _: period_table(*inputs),
             "Shells": lambda _: shell_table(result),
         }

@@ -15,7 +15,7 @@ from mineplan_gui.figures.view_settings import (
     Look,
     Subject,
 )
-from mineplan_gui.planning.result import DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.project.scenarios import Project
 
 Mode = Literal["single", "pair", "difference"]

@@ -14,11 +14,11 @@ _ABOUT = (
 )
 
 
-def scheduler_of(preferences: Preferences) -> str | None:
+def cluster_address_in(preferences: Preferences) -> str | None:
     return preferences.text(_KEY) or None
 
 
-def choose_scheduler(parent: QWidget, preferences: Preferences) -> None:
+def choose_cluster_address(parent: QWidget, preferences: Preferences) -> None:
     text, label = preferences.text(_KEY), _ABOUT
     while True:
         text, accepted = QInputDialog.getText(parent, "Cluster", label, text=text)

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, Q
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.lazy_imports import read_source, with_files_read
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.sweeps.cluster_address import choose_scheduler, scheduler_of
+from mineplan_gui.app.sweeps.cluster_address import choose_cluster_address, cluster_address_in
 from mineplan_gui.app.sweeps.variation_list import VariationList
 from mineplan_gui.app.widgets.controls import Banner, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
@@ -30,7 +30,7 @@ from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.study import Study
 
 if TYPE_CHECKING:
-    from mineplan_gui.project.sweeps.batches import Row
+    from mineplan_gui.project.sweeps.batches import SweepRow
 
 _POLL_MS = 150
 _HOW = "Give values with semicolons between, as 8; 10; 12, or a range, as 8 to 12 by 1."
@@ -41,8 +41,8 @@ class _Run(NamedTuple):
 
     study: Study
     variations: list[Variation]
-    arrivals: "SimpleQueue[Row]"
-    rows: "dict[int, Row]"
+    arrivals: "SimpleQueue[SweepRow]"
+    rows: "dict[int, SweepRow]"
 
 
 class SweepDialog(QDialog):
@@ -134,7 +134,7 @@ class SweepDialog(QDialog):
             return []
 
     def _choose_cluster(self) -> None:
-        choose_scheduler(self, self._context.preferences)
+        choose_cluster_address(self, self._context.preferences)
         self._refresh()
 
     def _start(self) -> None:
@@ -144,7 +144,7 @@ class SweepDialog(QDialog):
         context.preferences.set("sweep", json.dumps(self.fields.entries))
         self._run = _Run(project.current.study, self.fields.variations(), SimpleQueue(), {})
         self._show_rows()
-        where = context.preferences.folder / "sweeps", scheduler_of(context.preferences)
+        where = context.preferences.folder / "sweeps", cluster_address_in(context.preferences)
         work = partial(_sweep, self._run, project, *where)
         context.sweeps.submit("sweep", work, lambda _: None, stage="Starting", failed=self._fail)
 
@@ -178,7 +178,7 @@ class SweepDialog(QDialog):
     def _refresh_plan(self, is_busy: bool) -> None:
         try:
             count = case_count(self.fields.variations())
-            place = scheduler_of(self._context.preferences) or "this computer"
+            place = cluster_address_in(self._context.preferences) or "this computer"
             name = self._study.name if self._study else ""
             self.plan.setText(f'{count:,} case{"s" * (count > 1)} of "{name}", on {place}.')
         except InputError as error:
@@ -211,7 +211,7 @@ class SweepDialog(QDialog):
         self._refresh_buttons()
 
     @property
-    def _chosen(self) -> "Row | None":
+    def _chosen(self) -> "SweepRow | None":
         is_one = len(self.view.selectionModel().selectedRows()) == 1
         return self._run.rows.get(self._picked) if self._run and is_one else None
 

@@ -10,8 +10,8 @@ from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
-from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
-from mineplan_gui.planning.result import Spread
+from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import CutOff
 
@@ -28,8 +28,8 @@ class GradeTonnage:
     title: str
     grade_name: str
     cut_offs: Floats
-    tonnes: Spread
-    grades: Spread
+    tonnes: RiskProfile
+    grades: RiskProfile
     break_even: CutOff | None
     left_out: str = ""
 
@@ -37,8 +37,8 @@ class GradeTonnage:
     def of(cls, subject: Subject, element: str, in_pit: bool, progress: Progress) -> "GradeTonnage":
         model, economics = subject.model, subject.study.economics
         in_pit = in_pit and subject.result is not None
-        blocks = Valuation(
-            model, economics, np.flatnonzero(subject.dug(Dig())) if in_pit else model.listed
+        blocks = EconomicModel(model, economics).blocks(
+            np.flatnonzero(subject.dug(Dig())) if in_pit else model.listed
         )
 
         def grades_in(realization: int | None) -> Floats:
@@ -75,8 +75,8 @@ class GradeTonnage:
             f"the {subject.design_name} pit" if in_pit else "the whole model",
             f"{element} ({priced.grade_unit})" if priced else element or "value ($/t)",
             cut_offs,
-            Spread(above),
-            Spread(means),
+            RiskProfile(above),
+            RiskProfile(means),
             CutOff.of(economics, element),
             left_out if barren > 1e-6 * rock else "",
         )

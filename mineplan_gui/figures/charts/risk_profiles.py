@@ -16,11 +16,11 @@ from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import RATIO, Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
-from mineplan_gui.planning.result import Accounts, Spread, strip_ratio
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 
 
 @dataclass(frozen=True)
-class RiskProfiles:
+class RiskProfileChart:
     """By period where all subjects have a schedule and `by_phase` is off. With no `element`,
     the middle chart shows ore.
     """
@@ -62,8 +62,10 @@ class RiskProfiles:
 
     def _profiles(
         self, accounts: Sequence[Accounts], by: str
-    ) -> list[tuple[str, Unit, list[Spread]]]:
-        def profile(title: str, base: str, spreads: list[Spread]) -> tuple[str, Unit, list[Spread]]:
+    ) -> list[tuple[str, Unit, list[RiskProfile]]]:
+        def profile(
+            title: str, base: str, spreads: list[RiskProfile]
+        ) -> tuple[str, Unit, list[RiskProfile]]:
             spreads = [spread.cumulative() if self.cumulative else spread for spread in spreads]
             return title, unit_for(base, *(spread.mean for spread in spreads)), spreads
 
@@ -78,7 +80,9 @@ class RiskProfiles:
             )
         else:
             middle = profile("Ore", "t", [part.ore for part in accounts])
-        strips = [Spread(strip_ratio(running(a.tonnes), running(a.ore.cases))) for a in accounts]
+        strips = [
+            RiskProfile(strip_ratio(running(a.tonnes), running(a.ore.rows))) for a in accounts
+        ]
         cash = profile("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
         return [cash, middle, ("Strip ratio", RATIO, strips)]
 
@@ -100,7 +104,7 @@ class RiskProfiles:
         )
 
 
-def draw_spread(axes: Axes, spread: Spread, unit: Unit, colour: str) -> None:
+def draw_spread(axes: Axes, spread: RiskProfile, unit: Unit, colour: str) -> None:
     shown = {
         name: np.where(np.isfinite(values), values / unit.divisor, np.nan)
         for name, values in spread.statistics().items()

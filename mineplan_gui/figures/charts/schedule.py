@@ -19,7 +19,8 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.tables.schedule import tonnes_by_phase
 from mineplan_gui.figures.tables.table import Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
-from mineplan_gui.planning.result import Accounts, Timetable
+from mineplan_gui.planning.schedule.accounts import Accounts
+from mineplan_gui.planning.schedule.plan import Schedule
 
 _MOST_PHASES_KEYED = 24
 _KEY_INCHES = 1.15
@@ -33,10 +34,10 @@ class _ScheduleChart:
     subjects: Sequence[Subject]
     selected: Dig
 
-    def _schedules(self) -> Iterator[tuple[Subject, Timetable, Accounts]]:
+    def _schedules(self) -> Iterator[tuple[Subject, Schedule, Accounts]]:
         for subject in self.subjects:
-            if (design := subject.design) and design.timetable and design.periods:
-                yield subject, design.timetable, design.periods
+            if (design := subject.design) and design.schedule and design.periods:
+                yield subject, design.schedule, design.periods
 
     def _side_by_side(self, figure: Figure) -> list[Axes]:
         return list(figure.subplots(1, len(self.subjects), sharey=True, squeeze=False)[0])
@@ -64,9 +65,9 @@ class Movement(_ScheduleChart):
         unit = unit_for("t", *(periods.tonnes for *_, periods in self._schedules()))
         keys: dict[str, Artist] = {}
         plots = self._side_by_side(figure)
-        for axes, (subject, timetable, periods) in zip(plots, self._schedules(), strict=True):
+        for axes, (subject, schedule, periods) in zip(plots, self._schedules(), strict=True):
             steps, below = np.arange(1, len(periods) + 1), np.zeros(len(periods))
-            for number, tonnes in enumerate(tonnes_by_phase(timetable) / unit.divisor, 1):
+            for number, tonnes in enumerate(tonnes_by_phase(schedule) / unit.divisor, 1):
                 has = tonnes > 0
                 axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
                 below += tonnes
@@ -100,7 +101,7 @@ class Feed(_ScheduleChart):
         plots = figure.subplots(1, 1 + has_grade, squeeze=False)[0]
         has_process = all(self.process in periods.feeds for *_, periods in schedules)
         feeds = [p.feeds[self.process] if has_process else p.ore for *_, p in schedules]
-        unit = unit_for("t", *(feed.cases for feed in feeds))
+        unit = unit_for("t", *(feed.rows for feed in feeds))
         colours = [DESIGN_COLOURS[subject.design_name] for subject in self.subjects]
         colours = colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
         keys: list[_Key] = []
@@ -115,7 +116,7 @@ class Feed(_ScheduleChart):
                 draw_spread(plots[1], periods.feed_grade(self.element), Unit(), colour)
         title = f"Feed to {self.process}" if has_process else "Ore fed"
         self._finish(plots[0], f"{title} ({unit.name})", ink)
-        _leave_out_far_capacities(plots[0], unit, [feed.cases for feed in feeds])
+        _leave_out_far_capacities(plots[0], unit, [feed.rows for feed in feeds])
         if has_grade:
             economics = self.subjects[0].study.economics
             feed_name = "all feed" if len(economics.processes) > 1 else "the feed"
@@ -137,17 +138,17 @@ class BenchesByPeriod(_ScheduleChart):
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         plots = self._side_by_side(figure)
-        for axes, (subject, timetable, periods) in zip(plots, self._schedules(), strict=True):
-            grid, phase, period = subject.model.grid, timetable.phase - 1, timetable.period - 1
+        for axes, (subject, schedule, periods) in zip(plots, self._schedules(), strict=True):
+            grid, phase, period = subject.model.grid, schedule.phase - 1, schedule.period - 1
             at_work = np.zeros((phase.max() + 1, len(periods)), int)
             at_work[phase, period] = 1
             width = 0.9 / at_work.sum(axis=0)[period]
             left = period + 0.55 + width * (at_work.cumsum(axis=0)[phase, period] - 1)
-            floor = grid.origin[2] + grid.size[2] * timetable.level
+            floor = grid.origin[2] + grid.size[2] * schedule.level
             xs = np.column_stack([left, left + width, left + width, left])
             ys = floor[:, None] + grid.size[2] * np.array([0, 0, 1, 1])
-            colours = [phase_colour(number) for number in timetable.phase.tolist()]
-            outline = 0.4 if len(periods) <= 40 and np.ptp(timetable.level) <= 60 else 0.0
+            colours = [phase_colour(number) for number in schedule.phase.tolist()]
+            outline = 0.4 if len(periods) <= 40 and np.ptp(schedule.level) <= 60 else 0.0
             cells = list(np.stack([xs, ys], axis=-1))
             axes.add_collection(PolyCollection(cells, fc=colours, ec=ink.paper, lw=outline))
             axes.autoscale_view()

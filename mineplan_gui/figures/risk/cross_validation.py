@@ -84,12 +84,14 @@ def _left_out(result: Result) -> list[str]:
 def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
     figures = range(len(test.in_sample))[::-1]
     gains = [test.gains(figure)[-1] for figure in figures]
-    ours, theirs = test.held_out[-1, ::-1].mean(axis=2).T
+    stochastic, conventional = test.held_out[-1, ::-1].mean(axis=2).T
     wins = np.array([gain.wins for gain in gains]) / len(test.fold)
     columns = [
         Column.of("Figure", PLAIN, [_TITLES[figure] for figure in figures]),
         Column.of("Gain", signed, [gain.mean for gain in gains]),
-        Column.of("Gain", GAIN, [Pair(*pair).gain for pair in zip(theirs, ours, strict=True)]),
+        Column.of(
+            "Gain", GAIN, [Pair(*pair).gain for pair in zip(conventional, stochastic, strict=True)]
+        ),
         Column.of("From", signed, [gain.low for gain in gains], "The 95 % interval's low end"),
         Column.of("To", signed, [gain.high for gain in gains], "The 95 % interval's high end"),
         Column.of("Stochastic wins", _PERCENT, wins[:, 0]),
@@ -100,8 +102,8 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
             map(test.gain_in_sample, figures),
             "The gain when all realizations both design and value the plans",
         ),
-        Column.of("Conventional", money, theirs, "The mean on unseen realizations"),
-        Column.of("Stochastic", money, ours, "The mean on unseen realizations"),
+        Column.of("Conventional", money, conventional, "The mean on unseen realizations"),
+        Column.of("Stochastic", money, stochastic, "The mean on unseen realizations"),
     ]
     return Table("On unseen realizations", columns)
 

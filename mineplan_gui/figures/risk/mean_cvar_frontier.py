@@ -11,14 +11,15 @@ from mineplan_gui.figures.findings import money_unit, outcomes_named, risk_aim, 
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
-from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import (
-    RiskFrontier,
+    MeanCvarFrontier,
     gap,
     mean_and_cvar,
     with_weight,
 )
-from mineplan_gui.planning.risk.price_paths import PriceScenarios
+from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.settings.study import Study
 
 _PLOT = "frontier"
@@ -26,7 +27,7 @@ _MARGIN = 0.12  # of the plot, around the points
 _REACH = np.array([0.04, 0.08])  # of the plot's width and height: how near a click must be
 
 
-def _points(result: Result, frontier: RiskFrontier) -> tuple[Floats, Floats]:
+def _points(result: Result, frontier: MeanCvarFrontier) -> tuple[Floats, Floats]:
     """Rows of CVaR and mean: for the frontier's pits, and for the two present designs."""
     if scenarios := result.analysis(PriceScenarios):
         present = scenarios.values.reshape(len(DESIGNS), -1)
@@ -44,7 +45,7 @@ def _limits(pits: Floats, designs: Floats) -> tuple[Floats, Floats]:
     return (points.min(axis=0) + points.max(axis=0) - size) / 2, size
 
 
-def _runs(frontier: RiskFrontier) -> list[tuple[int, str]]:
+def _runs(frontier: MeanCvarFrontier) -> list[tuple[int, str]]:
     """The first of each run of weights that give one pit, and the weights in words."""
     differs = (frontier.outcomes[1:] != frontier.outcomes[:-1]).any(axis=1)
     starts = [0, *(np.flatnonzero(differs | (np.diff(frontier.blocks) != 0)) + 1).tolist()]
@@ -56,7 +57,7 @@ def _runs(frontier: RiskFrontier) -> list[tuple[int, str]]:
 
 
 def _answer(result: Result) -> Answer | None:
-    frontier, money, study = result.analysis(RiskFrontier), money_unit(result), result.study
+    frontier, money, study = result.analysis(MeanCvarFrontier), money_unit(result), result.study
     if frontier is None:
         return None
     if len(frontier.weights) == 1:
@@ -94,21 +95,21 @@ def _answer(result: Result) -> Answer | None:
 
 
 def _table(
-    result: Result, frontier: RiskFrontier, pits: Floats, designs: Floats, money: Unit
+    result: Result, frontier: MeanCvarFrontier, pits: Floats, designs: Floats, money: Unit
 ) -> Table:
     money = Unit(money.name, max(money.decimals, 2), money.divisor)
     present, neither = result.designs.values(), [None] * len(DESIGNS)
     names = [f"{100 * weight:g} % on CVaR" for weight in frontier.weights]
     cvars, means = np.vstack([pits, designs]).T
     tonnes = [*frontier.tonnes, *(design.phases.tonnes.sum() for design in present)]
-    gaps = [*map(gap, frontier.blends, frontier.bounds), *neither]
+    gaps = [*map(gap, frontier.scores, frontier.bounds), *neither]
     columns = [
         Column.of("Pit", PLAIN, [*names, *(f"{name.capitalize()} design" for name in DESIGNS)]),
         Column.of("Blocks", PLAIN, [*frontier.blocks, *(d.phase_blocks.sum() for d in present)]),
         Column.of("Rock", tonnes_unit(result), tonnes),
         Column.of("Mean", money, means),
         Column.of("CVaR", money, cvars),
-        Column.of("Blend", money, [*frontier.blends, *neither], "Of mean and CVaR, by the weight"),
+        Column.of("Blend", money, [*frontier.scores, *neither], "Of mean and CVaR, by the weight"),
         Column.of("Bound", money, [*frontier.bounds, *neither], "No pit has a higher blend"),
         Column.of("Gap", Unit("%", 3, 0.01), gaps, "How much better a pit might be"),
     ]
@@ -116,7 +117,7 @@ def _table(
 
 
 def _chart(
-    frontier: RiskFrontier,
+    frontier: MeanCvarFrontier,
     pits: Floats,
     designs: Floats,
     money: Unit,
@@ -148,7 +149,7 @@ def _chart(
 
 
 def _adopt(result: Result, plot: str, x: float, y: float) -> tuple[str, Study] | None:
-    if plot != _PLOT or (frontier := result.analysis(RiskFrontier)) is None:
+    if plot != _PLOT or (frontier := result.analysis(MeanCvarFrontier)) is None:
         return None
     pits, designs = _points(result, frontier)
     places = [place for place, _ in _runs(frontier)]

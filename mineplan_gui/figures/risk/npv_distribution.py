@@ -11,16 +11,19 @@ from mineplan_gui.figures.findings import money_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
-from mineplan_gui.planning.result import Design, DesignName, Result, Spread
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 
 _PERCENT = Unit("%", 0, 0.01)
 
 
-def _outcomes(design: Design) -> Spread:
+def _outcomes(design: Design) -> RiskProfile:
     """Each phase, then the whole design."""
     phases = design.phases.discounted or design.phases.cash
-    return Spread(np.column_stack([phases.cases, (design.npv or phases.total()).cases]))
+    return RiskProfile(np.column_stack([phases.rows, (design.npv or phases.total()).rows]))
 
 
 def _answer(result: Result) -> Answer:
@@ -30,7 +33,7 @@ def _answer(result: Result) -> Answer:
         return Answer([f"{cause}, so there is no spread of outcomes."])
     figure = "NPV" if result.stochastic.npv else "Value"
     spreads = {name: _outcomes(design) for name, design in result.designs.items()}
-    worst = {name: money.with_name(cvar(s.realizations, tail)[-1]) for name, s in spreads.items()}
+    worst = {name: money.with_name(cvar(s.realizations.T, tail)[-1]) for name, s in spreads.items()}
     sentences = [
         f"In the worst {100 * tail:g} % of the {count:,} realizations, the stochastic design "
         f"averages {worst['stochastic']} and the conventional one {worst['conventional']} (CVaR)."
@@ -47,7 +50,7 @@ def _answer(result: Result) -> Answer:
     return Answer(sentences, chart, caption, tables)
 
 
-def _table(title: str, figure: str, spread: Spread, money: Unit, tail: float) -> Table:
+def _table(title: str, figure: str, spread: RiskProfile, money: Unit, tail: float) -> Table:
     numbers = range(1, len(spread.mean))
     columns = [
         Column.of("Phase", PLAIN, [*numbers, "Whole"]),
@@ -55,15 +58,15 @@ def _table(title: str, figure: str, spread: Spread, money: Unit, tail: float) ->
         Column.of("P10", money, spread.percentile(10)),
         Column.of("P90", money, spread.percentile(90)),
         Column.of(
-            "CVaR", money, cvar(spread.realizations, tail), f"The mean of the worst {tail:.0%}"
+            "CVaR", money, cvar(spread.realizations.T, tail), f"The mean of the worst {tail:.0%}"
         ),
-        Column.of("Chance of loss", _PERCENT, chance_of_loss(spread.realizations)),
+        Column.of("Chance of loss", _PERCENT, chance_of_loss(spread.realizations.T)),
     ]
     return Table(title, columns, has_total=True, colours=[*map(phase_colour, numbers), None])
 
 
 def _chart(
-    spreads: dict[DesignName, Spread],
+    spreads: dict[DesignName, RiskProfile],
     title: str,
     money: Unit,
     tail: float,
@@ -82,7 +85,7 @@ def _chart(
         low, middle, high = (spread.percentile(p)[:-1] / money.divisor for p in (10, 50, 90))
         by_phase.bar(places, high - low, 0.32, low, color=colour, alpha=0.5)
         by_phase.hlines(middle, places - 0.16, places + 0.16, colour, linewidth=2)
-        by_phase.plot(places, cvar(outcomes, tail)[:-1], "v", color=colour, markersize=4)
+        by_phase.plot(places, cvar(outcomes.T, tail)[:-1], "v", color=colour, markersize=4)
     whole.set(xlabel=f"{title} ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
     whole.set_title("The whole design")
     whole.legend(loc="lower right")

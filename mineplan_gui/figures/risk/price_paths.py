@@ -10,8 +10,9 @@ from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable, unit_for
-from mineplan_gui.planning.result import DESIGNS, Result
-from mineplan_gui.planning.risk.price_paths import PathValues, moving_elements
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.price_paths import PricePathValues, moving_elements
 
 _PERCENT = Unit("%", 1, 0.01)
 _DOUBTFUL = 3  # times the study's price, or its inverse
@@ -28,7 +29,7 @@ def _price(result: Result) -> tuple[float, str, str]:
 
 
 def _answer(result: Result) -> Answer | None:
-    if (found := result.analysis(PathValues)) is None:
+    if (found := result.analysis(PricePathValues)) is None:
         return None
     if not result.model.grades:
         return Answer(["Block values already hold their prices, so no price path can be applied."])
@@ -45,8 +46,8 @@ def _answer(result: Result) -> Answer | None:
 
     kind = "imported" if risk.price_paths.table else "simulated"
     crossed = f", each with all {realizations:,} realizations" * (realizations > 1)
-    ours, theirs = found.npvs
-    wins = np.mean(ours - theirs > 1e-9 * np.abs(theirs))
+    stochastic, conventional = found.npvs
+    wins = np.mean(stochastic - conventional > 1e-9 * np.abs(conventional))
     sentences = [
         *_doubts(result, found),
         f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, the stochastic design's "
@@ -71,7 +72,7 @@ def _answer(result: Result) -> Answer | None:
     return Answer(sentences, partial(_chart, result, found, money), caption, tables)
 
 
-def _cautions(result: Result, found: PathValues) -> Iterator[str]:
+def _cautions(result: Result, found: PricePathValues) -> Iterator[str]:
     table, periods = result.study.risk.price_paths.table, found.factors.shape[1]
     if table and (shortest := min(map(len, table))) < periods:
         yield (
@@ -82,7 +83,7 @@ def _cautions(result: Result, found: PathValues) -> Iterator[str]:
         yield "The paths take the place of the price scenarios."
 
 
-def _doubts(result: Result, found: PathValues) -> Iterator[str]:
+def _doubts(result: Result, found: PricePathValues) -> Iterator[str]:
     usual = float(np.median(found.factors))
     if result.study.risk.price_paths.table and not 1 / _DOUBTFUL < usual < _DOUBTFUL:
         yield (
@@ -91,7 +92,7 @@ def _doubts(result: Result, found: PathValues) -> Iterator[str]:
         )
 
 
-def _price_table(result: Result, found: PathValues) -> Table:
+def _price_table(result: Result, found: PricePathValues) -> Table:
     scale, title, name = _price(result)
     prices = found.factors * scale
     unit = Unit(name, 0 if prices.mean() >= 1000 else 2 if prices.mean() >= 1 else 4)
@@ -103,7 +104,7 @@ def _price_table(result: Result, found: PathValues) -> Table:
     return Table(f"{title} by period", columns)
 
 
-def _chart(result: Result, found: PathValues, money: Unit, figure: Figure, ink: Ink) -> None:
+def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, ink: Ink) -> None:
     fan, spread = figure.subplots(1, 2)
     scale, title, unit = _price(result)
     prices = found.factors * scale

@@ -11,10 +11,11 @@ from mineplan_gui.figures.findings import outcomes_named
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
-from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import mean_and_cvar
-from mineplan_gui.planning.risk.price_paths import PriceScenarios
+from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.settings.economics import Economics
 
 _PERCENT = Unit("%", 0, 0.01)
@@ -81,7 +82,11 @@ def _table(
         Column.of("Chance", _PERCENT, [*chances, 1.0]),
         Column.of("Conventional", money, means[1]),
         Column.of("Stochastic", money, means[0]),
-        Column.of("Difference", GAIN, (Pair(theirs, ours).gain for ours, theirs in means.T)),
+        Column.of(
+            "Difference",
+            GAIN,
+            (Pair(conventional, stochastic).gain for stochastic, conventional in means.T),
+        ),
     ]
     return Table(title, columns, has_total=True)
 

@@ -14,8 +14,10 @@ from mineplan_gui.figures.risk.topic import Answer, Topic, View
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject
-from mineplan_gui.planning.result import DESIGNS, Result, Spread
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import EVEN, PERCENTS, SURE, ProbabilityPit
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
 
 _PERCENT = Unit("%", 0, 0.01)
@@ -73,9 +75,9 @@ def _information(result: Result, pit: ProbabilityPit, money: Unit) -> str:
     )
 
 
-def _values(pit: ProbabilityPit) -> Spread:
+def _values(pit: ProbabilityPit) -> RiskProfile:
     """A spread's first row is the e-type's, which is not shown here."""
-    return Spread(np.vstack([np.zeros(len(pit)), pit.values]))
+    return RiskProfile(np.vstack([np.zeros(len(pit)), pit.values]))
 
 
 def _by_confidence(pit: ProbabilityPit, money: Unit, mass: Unit) -> Table:

@@ -12,7 +12,8 @@ from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
-from mineplan_gui.planning.result import DESIGNS, Result
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
 
 _PITS = {"fixed": "the pits and phases fixed", "redesign": "the pits designed again"}
@@ -119,9 +120,11 @@ def _tornado(axes: Axes, names: list[str], worths: Floats, ink: Ink) -> None:
 def _spider(axes: Axes, names: list[str], changes: Floats, worths: Floats) -> None:
     for row, name in enumerate(names):
         colour, marker = _COLOURS[row % len(_COLOURS)], _MARKERS[row % len(_MARKERS)]
-        ours, theirs = worths[row].T
-        axes.plot(changes, ours, color=colour, marker=marker, markersize=3, lw=1.3, label=name)
-        axes.plot(changes, theirs, ":", color=colour, lw=1.1)
+        stochastic, conventional = worths[row].T
+        axes.plot(
+            changes, stochastic, color=colour, marker=marker, markersize=3, lw=1.3, label=name
+        )
+        axes.plot(changes, conventional, ":", color=colour, lw=1.1)
     plain_numbers(axes)
     axes.set_xticks(changes)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:+g}" if x else "0"))

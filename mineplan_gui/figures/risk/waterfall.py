@@ -11,7 +11,7 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.waterfall import Bridge, bridge
+from mineplan_gui.planning.risk.waterfall import Waterfall, waterfall
 
 _STEPS = {
     "Conventional forecast": "The conventional plan, on mean grades",
@@ -26,7 +26,7 @@ _WON, _LOST = "#009E73", "#CC79A7"
 def _answer(result: Result) -> Answer:
     if not result.has_pit:
         return Answer(["No pit pays, so there is no difference."])
-    parts, money = bridge(result), money_unit(result)
+    parts, money = waterfall(result), money_unit(result)
     figure = "NPV" if result.stochastic.npv else "Undiscounted value"
     total, design = parts.stochastic - parts.conventional, parts.pit_limit + parts.timing
 
@@ -49,7 +49,7 @@ def _answer(result: Result) -> Answer:
     return Answer(sentences, chart, caption, [Table("Waterfall", columns)])
 
 
-def _waterfall(parts: Bridge, money: Unit, title: str, figure: Figure, ink: Ink) -> None:
+def _waterfall(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: Ink) -> None:
     axes, heights = figure.subplots(), np.array(parts) / money.divisor
     levels = heights[:-1].cumsum()
     bottoms = np.array([0.0, *levels[:-1], 0.0])

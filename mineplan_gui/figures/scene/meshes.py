@@ -29,7 +29,7 @@ from mineplan_gui.figures.view_settings import (
     showing,
 )
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 
 _LIFT = 0.01  # of a block

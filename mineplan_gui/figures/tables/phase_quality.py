@@ -7,32 +7,33 @@ from mineplan_gui.figures.findings import money_unit, width_cost
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.mining_width import square_of
-from mineplan_gui.planning.result import DesignName, Result
+from mineplan_gui.planning.result import Result
 
 _SHARE = Unit("%", 1, 0.01)
 
 
-def shape_table(result: Result, name: DesignName) -> Table:
+def quality_table(result: Result, name: DesignName) -> Table:
     design, title = result.designs[name], f"{name.capitalize()} phase quality"
-    shapes, count = design.shapes, len(design.phases)
+    quality, count = design.quality, len(design.phases)
     if not count:
         return Table(title, [], "This design has no pit.")
-    if shapes is None:
+    if quality is None:
         return Table(title, [], "Run the study again to measure its phases.")
     money, tonnes, numbers = money_unit(result), design.phases.tonnes, range(1, count + 1)
     values = design.phases.cash.mean.cumsum()
-    left = np.maximum(shapes.bound - values, 0.0)
+    left = np.maximum(quality.bound - values, 0.0)
     columns = [
         Column.of("Phase", PLAIN, [*numbers, "Total"]),
         Column.of("Value so far", money, [*values, None], "Of this phase and all before it"),
-        Column.of("Bound", money, [*shapes.bound, None], "No pit of these tonnes is worth more"),
+        Column.of("Bound", money, [*quality.bound, None], "No pit of these tonnes is worth more"),
         Column.of("Shortfall", money, [*left, None], "The most that could have been left behind"),
-        Column.of("Reached", _SHARE, [*_shares(values, shapes.bound), None], "Of the bound"),
+        Column.of("Reached", _SHARE, [*_shares(values, quality.bound), None], "Of the bound"),
         Column.of(
             "Pieces",
             PLAIN,
-            [*shapes.pieces, shapes.pieces.sum()],
+            [*quality.pieces, quality.pieces.sum()],
             "Parts of the phase that do not touch, even at a corner",
         ),
     ]
@@ -43,7 +44,7 @@ def shape_table(result: Result, name: DesignName) -> Table:
     ]
     if width := result.study.phases.min_width:
         along_y, along_x = square_of(result.model.grid, width)
-        narrow = _shares(*(np.append(each, each.sum()) for each in (shapes.narrow, tonnes)))
+        narrow = _shares(*(np.append(each, each.sum()) for each in (quality.narrow, tonnes)))
         columns.append(Column.of("Too narrow", _SHARE, narrow, "Of the phase's tonnes"))
         notes.append(
             f"For a width of {width:g} m, rock is too narrow where no square of {along_x} × "

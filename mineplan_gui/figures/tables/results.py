@@ -11,16 +11,12 @@ from mineplan_gui.figures.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.planning.economics.block_values import Valuation
-from mineplan_gui.planning.result import (
-    ENGINE_NAMES,
-    Accounts,
-    DesignName,
-    Result,
-    Spread,
-    strip_ratio,
-)
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.economics.block_values import EconomicModel
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 from mineplan_gui.progress import Progress
+from mineplan_gui.solver.closures import ENGINE_NAMES
 
 Statistic = Literal["mean", "etype", "p10", "p50", "p90"]
 STATISTICS: dict[Statistic, str] = {
@@ -97,7 +93,7 @@ def _about_percentiles(statistic: Statistic) -> str:
 
 
 def _with_total(
-    accounts: Accounts, statistic: Statistic, figure: Callable[[Accounts], Spread | None]
+    accounts: Accounts, statistic: Statistic, figure: Callable[[Accounts], RiskProfile | None]
 ) -> Floats:
     spreads = [figure(accounts), figure(accounts.total())]
     return np.concatenate([spread.statistics()[statistic] for spread in spreads if spread])
@@ -106,7 +102,7 @@ def _with_total(
 def _account_columns(
     result: Result, accounts: Accounts, statistic: Statistic, cash_title: str
 ) -> list[Column]:
-    def read(figure: Callable[[Accounts], Spread | None]) -> Floats:
+    def read(figure: Callable[[Accounts], RiskProfile | None]) -> Floats:
         return _with_total(accounts, statistic, figure)
 
     def metal_column(element: str) -> Column:
@@ -182,18 +178,18 @@ def bench_table(
         subject, mined = f"{name} phase {dig.step}", design.phase == dig.step
     else:
         subject, mined = f"the whole {name} pit", design.phase > 0
-    blocks = Valuation(model, result.study.economics, np.flatnonzero(mined))
+    blocks = EconomicModel(model, result.study.economics).blocks(np.flatnonzero(mined))
     levels, bench = np.unique(-model.grid.levels(blocks.cells), return_inverse=True)
 
     def by_bench(amounts: Floats) -> Floats:
         return np.append(np.bincount(bench, amounts, len(levels)), amounts.sum())
 
     def read(cases: Iterable[Any]) -> Floats:
-        return Spread(np.array(cases)).statistics()[statistic]
+        return RiskProfile(np.array(cases)).statistics()[statistic]
 
     ore, value = [], []
     contained: dict[str, list[Floats]] = {element: [] for element in blocks.economics.elements}
-    for case in blocks.cases(progress):
+    for case in blocks.appraisals(progress):
         case_ore = case.ore(blocks.tonnes).sum(axis=0)
         ore.append(by_bench(case_ore))
         value.append(by_bench(case.values))

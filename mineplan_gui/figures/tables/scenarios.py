@@ -12,7 +12,9 @@ from mineplan_gui.figures.tables.table import (
     Unit,
     unit_for,
 )
-from mineplan_gui.planning.result import DESIGNS, Design, strip_ratio
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.settings.schema import described
 

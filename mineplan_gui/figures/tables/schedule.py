@@ -8,7 +8,9 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE, Statistic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
-from mineplan_gui.planning.result import DesignName, Result, Timetable
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.plan import Schedule
 
 METHODS = {
     "sequential": "Phases are mined one after another, with no search for a better order.",
@@ -19,16 +21,16 @@ METHODS = {
 
 def gap_sentence(result: Result, name: DesignName) -> str:
     """How much better a schedule of the same phases might be. Empty where nothing was sought."""
-    timetable, method = result.designs[name].timetable, result.study.schedule.method
-    if timetable is None or method == "sequential":
+    schedule, method = result.designs[name].schedule, result.study.schedule.method
+    if schedule is None or method == "sequential":
         return ""
-    if timetable.gap is None:
+    if schedule.gap is None:
         return "The search ended before it could tell how much better a schedule might be."
     npv = "NPV before overflow" if name == "stochastic" else "E-type NPV"
     aim = "Balance" if method == "balanced" else npv if result.model.realizations > 1 else "NPV"
-    if timetable.gap < 1e-6:
+    if schedule.gap < 1e-6:
         return f"{aim} is the best possible for these phases."
-    percent = math.ceil(min(timetable.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
+    percent = math.ceil(min(schedule.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
     return f"{aim} is within {percent:,g} % of the best possible for these phases."
 
 
@@ -36,7 +38,7 @@ def about_aims(result: Result) -> str:
     """What a planner would otherwise take for a fault of the optimised schedules."""
     method = result.study.schedule.method
     if method == "balanced" and any(
-        d.timetable and d.timetable.cautions for d in result.designs.values()
+        d.schedule and d.schedule.warnings for d in result.designs.values()
     ):
         return "The Notes say what limits the balance."
     if method != "npv":
@@ -47,18 +49,18 @@ def about_aims(result: Result) -> str:
     return words
 
 
-def tonnes_by_phase(timetable: Timetable) -> Floats:
+def tonnes_by_phase(schedule: Schedule) -> Floats:
     """[phase, period]"""
-    tonnes = np.zeros((timetable.phase.max(), timetable.period.max()))
-    np.add.at(tonnes, (timetable.phase - 1, timetable.period - 1), timetable.tonnes)
+    tonnes = np.zeros((schedule.phase.max(), schedule.period.max()))
+    np.add.at(tonnes, (schedule.phase - 1, schedule.period - 1), schedule.tonnes)
     return tonnes
 
 
 def movement_table(result: Result, name: DesignName) -> Table:
-    title, timetable = f"{name.capitalize()} tonnes by phase", result.designs[name].timetable
-    if timetable is None:
+    title, schedule = f"{name.capitalize()} tonnes by phase", result.designs[name].schedule
+    if schedule is None:
         return _unscheduled(title, result, name)
-    tonnes, unit = tonnes_by_phase(timetable), tonnes_unit(result)
+    tonnes, unit = tonnes_by_phase(schedule), tonnes_unit(result)
     tonnes = np.column_stack([tonnes, tonnes.sum(axis=1)])
     columns = [
         Column.of("Period", PLAIN, [*range(1, tonnes.shape[1]), "Total"]),
@@ -89,17 +91,17 @@ def feed_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
 
 
 def timetable_table(result: Result, name: DesignName) -> Table:
-    title, timetable = f"{name.capitalize()} timetable", result.designs[name].timetable
-    if timetable is None:
+    title, schedule = f"{name.capitalize()} timetable", result.designs[name].schedule
+    if schedule is None:
         return _unscheduled(title, result, name)
-    grid, order = result.model.grid, np.argsort(timetable.period, kind="stable")
-    floors = map(grid.elevation, timetable.level[order].tolist())
+    grid, order = result.model.grid, np.argsort(schedule.period, kind="stable")
+    floors = map(grid.elevation, schedule.level[order].tolist())
     columns = [
-        Column.of("Period", PLAIN, timetable.period[order]),
-        Column.of("Phase", PLAIN, timetable.phase[order]),
+        Column.of("Period", PLAIN, schedule.period[order]),
+        Column.of("Phase", PLAIN, schedule.phase[order]),
         Column.of("Bench floor", Unit(grid.unit, 1), floors),
-        Column.of("Share of the bench", Unit("%", 1, 0.01), timetable.share[order]),
-        Column.of("Rock", Unit("t"), timetable.tonnes[order]),
+        Column.of("Share of the bench", Unit("%", 1, 0.01), schedule.share[order]),
+        Column.of("Rock", Unit("t"), schedule.tonnes[order]),
     ]
     return Table(title, columns)
 

@@ -8,15 +8,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, inert, unit_for
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
-from mineplan_gui.planning.result import DESIGNS
 from mineplan_gui.project.sweeps.batches import Headline
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.fields import is_number
 from mineplan_gui.settings.schema import Spec, number_text, value_text
 
 if TYPE_CHECKING:
-    from mineplan_gui.project.sweeps.batches import Row
+    from mineplan_gui.project.sweeps.batches import SweepRow
 
 SWEEP_FILE = "sweep.csv"
 _MOST_PRINTED = 40
@@ -30,7 +30,7 @@ _FURTHER = [
 ]
 
 
-def sweep_table(variations: Sequence[Variation], rows: Iterable["Row"]) -> Table:
+def sweep_table(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> Table:
     """Each row's key is its case's number."""
     ordered = sorted(rows, key=lambda row: row.case)
     has_npv = any(d.npv_mean is not None for row in ordered for d in row.outcome.designs.values())
@@ -55,14 +55,14 @@ def sweep_table(variations: Sequence[Variation], rows: Iterable["Row"]) -> Table
     return Table("Sweep", columns, keys=[row.case for row in ordered])
 
 
-def sweep_text(variations: Sequence[Variation], rows: Sequence["Row"]) -> str:
+def sweep_text(variations: Sequence[Variation], rows: Sequence["SweepRow"]) -> str:
     """What fits a console: the settings, both designs' worth and the gain, for a short sweep."""
     columns = [each for each in sweep_table(variations, rows).columns if each.title != "Message"]
     table = Table("Sweep", columns[: len(variations) + 4])
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
 
 
-def counts_text(rows: Sequence["Row"], count: int) -> str:
+def counts_text(rows: Sequence["SweepRow"], count: int) -> str:
     failed = sum(not row.outcome.designs for row in rows)
     resumed = sum(row.is_resumed for row in rows)
     words = f"{len(rows) - failed:,} of {count:,} case{'s' * (count > 1)} done"
@@ -82,7 +82,7 @@ def _text(spec: Spec, value: Any) -> str:
     return value_text(replace(spec, value=value)) or spec.when_empty
 
 
-def _setting_column(spec: Spec, rows: Sequence["Row"]) -> Column:
+def _setting_column(spec: Spec, rows: Sequence["SweepRow"]) -> Column:
     values = [row.values[spec.key] for row in rows]
     texts = {number_text(value, percent=spec.percent) for value in values if is_number(value)}
     decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
@@ -92,7 +92,7 @@ def _setting_column(spec: Spec, rows: Sequence["Row"]) -> Column:
 
 
 def _figure_columns(
-    rows: Sequence["Row"], field: str, title: str, base: str, about: str
+    rows: Sequence["SweepRow"], field: str, title: str, base: str, about: str
 ) -> Iterator[Column]:
     cells = {
         name: [getattr(row.outcome.designs.get(name), field, None) for row in rows]
@@ -104,14 +104,14 @@ def _figure_columns(
             yield Column.of(f"{title}, {name}", unit, cells[name], about)
 
 
-def _gain(row: "Row") -> float | None:
+def _gain(row: "SweepRow") -> float | None:
     designs = row.outcome.designs
     return (
         Pair(designs["conventional"].worth, designs["stochastic"].worth).gain if designs else None
     )
 
 
-def sweep_csv(variations: Sequence[Variation], rows: Iterable["Row"]) -> bytes:
+def sweep_csv(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> bytes:
     """Every case in order, with those that have no row yet, in the study file's units."""
     outcomes, text = {row.case: row.outcome for row in rows}, io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -12,7 +12,7 @@ from mineplan_gui.geometry.padding import padded, padded_grid, within
 from mineplan_gui.geometry.reblocking import reblocked
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
 

@@ -30,7 +30,7 @@ from mineplan_gui.formats.tables.known_headings import DEPTHS, plain
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.model.block_model import Tally
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
 

@@ -15,7 +15,7 @@ from mineplan_gui.formats.number_phrases import counted
 from mineplan_gui.geometry.air_and_rock import at_or_below, below_ground, seems_upside_down
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import METRES, TONNES, DensityUnit, GradeUnit
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
 
 # The grade of a tonne that holds one gram, ounce or tonne of metal, where that is not 1.

@@ -3,7 +3,7 @@
 from mineplan_gui.formats.number_phrases import by
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
 
 MOST_CELLS = 500_000_000

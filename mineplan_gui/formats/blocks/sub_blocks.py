@@ -14,7 +14,7 @@ from mineplan_gui.formats.number_phrases import listed, named_lines
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.model.coded_columns import heaviest, holds_codes
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
 
 # As shares of a parent: an edge this near a parent's is on it, and only rounding overfills so far.

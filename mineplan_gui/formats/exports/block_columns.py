@@ -9,7 +9,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.tables.known_headings import AXES, CENTRES, SIZES, plain
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid, round_coordinates
-from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
+from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
@@ -30,7 +30,7 @@ _IN_AIR = {"f": np.nan, "U": ""}
 
 def block_columns(result: Result, progress: Progress) -> BlockColumns:
     model, grid = result.model, result.model.grid
-    blocks = partial(Valuation, model, result.study.economics)
+    blocks = EconomicModel(model, result.study.economics).blocks
     columns: BlockColumns = {name: partial(_centres, grid, n) for n, name in enumerate(AXES)}
     columns |= {f"d{name}": partial(_sizes, grid, n) for n, name in enumerate(AXES)}
     columns["tonnes"] = lambda cells: np.round(model.tonnes[cells], 9)

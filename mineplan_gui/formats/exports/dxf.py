@@ -17,7 +17,8 @@ from mineplan_gui.formats.atomic_write import replacing
 from mineplan_gui.geometry.bench_outlines import bench_outlines
 from mineplan_gui.geometry.pit_surface import Surface, design_surfaces
 from mineplan_gui.model.units import LengthUnit
-from mineplan_gui.planning.result import DesignName, Result
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
 # Red, green and blue for a phase, or with None for the ultimate pit.

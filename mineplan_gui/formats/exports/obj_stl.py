@@ -8,7 +8,8 @@ import numpy as np
 from mineplan_gui.formats.atomic_write import replacing
 from mineplan_gui.formats.exports import suffix_among
 from mineplan_gui.geometry.pit_surface import Surface, design_surfaces
-from mineplan_gui.planning.result import DesignName, Result
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
 KINDS = {".obj": "Wavefront OBJ", ".stl": "STL"}

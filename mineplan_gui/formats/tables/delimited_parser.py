@@ -14,7 +14,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import number_parsing
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.formats.tables.text_layout import INNER_BREAK, NO_ROW, Layout, split
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _CHUNK_BYTES = 1 << 22

@@ -9,7 +9,7 @@ import codecs
 import re
 from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -31,13 +31,13 @@ from mineplan_gui.formats.tables.delimited_parser import (
 from mineplan_gui.formats.tables.gslib import find_header
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.formats.tables.text_layout import NO_ROW, SAMPLE_ROWS, Layout, find_layout
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
+from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 
 _HEAD_BYTES = 1 << 18
 _WIDE_HEAD_BYTES = 1 << 23
 _CHUNK_BYTES = 1 << 21
-_MOST_THREADS = 8
 _SPARE_ROWS = 1.25
 _UNTIDY_FIELD = re.compile(r'[\x00\n\r\v\x1a]|^\s*"')
 
@@ -105,9 +105,8 @@ def _parsed_chunks(
         _check_rows(table)
         return table, share
 
-    threads = min(pa.cpu_count(), _MOST_THREADS)
     waiting: deque[Future[tuple[Any, float]]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
+    with ThreadPool() as pool:
         position = start
         while position < end:
             stream.seek(position)
@@ -117,7 +116,7 @@ def _parsed_chunks(
                 raise _Untidy
             position += length
             waiting.append(pool.submit(parse, chunk, length, (position - start) / (end - start)))
-            if len(waiting) > 2 * threads:
+            if len(waiting) > 2 * pool.size:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()

@@ -14,7 +14,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import number_parsing
 from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.formats.text_encoding import read_utf8
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import GridSettings
 

@@ -21,7 +21,7 @@ from mineplan_gui.formats.compression import size_of
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
 from mineplan_gui.formats.tables.raw_table import Table, choose_part
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilted
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import Reading
 

@@ -11,7 +11,7 @@ import pyarrow.parquet
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, typed_columns
 from mineplan_gui.formats.tables.raw_table import Table
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import Reading
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,21 +12,21 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import column_named, holds_code
 from mineplan_gui.settings.economics import Economics, Treatment
 
-Rate = float | Floats  # one for all blocks, or one for each
-_KINDS: WeakKeyDictionary[BlockModel, tuple[object, Ints]] = WeakKeyDictionary()
+PerBlock = float | Floats  # one for all blocks, or one for each
 
 
 @dataclass(frozen=True, eq=False)
-class Rates:
-    """For some cells of a model. `rows` are their rows in its data, or -1."""
+class BlockCosts:
+    """The costs and recoveries of some cells. `rows` are their rows in the model's data, or -1."""
 
     model: BlockModel
     economics: Economics
     cells: Ints
     rows: Ints
+    rock_types: Ints | None  # of all listed blocks
 
     @cached_property
-    def mining_cost(self) -> Rate:
+    def mining_cost(self) -> PerBlock:
         economics, usual = self.economics, self.economics.mining_cost or 0.0
         cost = self._by_rock([rock.mining_cost for rock in economics.rocks.values()], usual)
         if economics.mining_cost_column:
@@ -44,14 +43,14 @@ class Rates:
         return cost
 
     @cached_property
-    def process_costs(self) -> list[Rate]:
+    def process_costs(self) -> list[PerBlock]:
         return [
             self._by_rock([each.cost for each in self._treatments(name)], process.cost or 0.0)
             for name, process in self.economics.processes.items()
         ]
 
     @cached_property
-    def recoveries(self) -> list[dict[str, Rate]]:
+    def recoveries(self) -> list[dict[str, PerBlock]]:
         """For each process, of the elements that it recovers from any rock."""
         recoveries = []
         for name, process in self.economics.processes.items():
@@ -69,7 +68,7 @@ class Rates:
         return recoveries
 
     @cached_property
-    def bench_weights(self) -> Rate:
+    def bench_weights(self) -> PerBlock:
         """What a dollar in each block counts for in designing the pit."""
         rate = self.economics.bench_discount
         return (1 + rate) ** -self._benches_below(None) if rate else 1.0
@@ -77,15 +76,15 @@ class Rates:
     def _treatments(self, process: str) -> list[Treatment]:
         return [rock.processes.get(process, Treatment()) for rock in self.economics.rocks.values()]
 
-    def _by_rock(self, given: list[float | None], usual: float) -> Rate:
-        if all(rate is None for rate in given):
+    def _by_rock(self, given: list[float | None], usual: float) -> PerBlock:
+        if all(each is None for each in given):
             return usual
-        rates = np.array([usual, *(usual if rate is None else rate for rate in given)])
-        return rates[self._kinds]
+        return np.array([usual, *(usual if each is None else each for each in given)])[self._types]
 
     @cached_property
-    def _kinds(self) -> Ints:
-        return np.where(self.rows < 0, 0, _rock_kinds(self.model, self.economics)[self.rows])
+    def _types(self) -> Ints:
+        assert self.rock_types is not None
+        return np.where(self.rows < 0, 0, self.rock_types[self.rows])
 
     def _benches_below(self, elevation: float | None) -> Floats:
         """From an elevation, or else the highest ground, down to each block's top."""
@@ -96,26 +95,24 @@ class Rates:
         return np.asarray(np.maximum(benches, 0.0))
 
 
-def rock_cautions(model: BlockModel, economics: Economics) -> Iterator[str]:
-    if economics.rocks:
-        counts = np.bincount(_rock_kinds(model, economics), minlength=len(economics.rocks) + 1)
+def rock_type_warnings(economics: Economics, rock_types: Ints | None) -> Iterator[str]:
+    if rock_types is not None:
+        counts = np.bincount(rock_types, minlength=len(economics.rocks) + 1)
         for name, count in zip(economics.rocks, counts[1:], strict=True):
             if not count:
                 yield f'No block is "{name}" in the rock type column "{economics.rock_column}".'
 
 
-def _rock_kinds(model: BlockModel, economics: Economics) -> Ints:
-    """Each listed block's rock type, from 1; 0 where the usual rates hold."""
-    key = economics.rock_column, tuple(economics.rocks)
-    known = _KINDS.get(model)
-    if known is None or known[0] != key:
-        column = column_named(model, str(economics.rock_column), "economics.rock_column")
-        codes, code_of_block = np.unique(column, return_inverse=True)
-        kinds = np.zeros(len(codes), np.int32)
-        for number, name in enumerate(economics.rocks, 1):
-            kinds[holds_code(codes, name)] = number
-        known = _KINDS[model] = key, kinds[code_of_block]
-    return known[1]
+def rock_types_of(model: BlockModel, economics: Economics) -> Ints | None:
+    """Each listed block's rock type, from 1; 0 where the usual costs hold. None without types."""
+    if not economics.rocks:
+        return None
+    column = column_named(model, str(economics.rock_column), "economics.rock_column")
+    codes, code_of_block = np.unique(column, return_inverse=True)
+    types = np.zeros(len(codes), np.int32)
+    for number, name in enumerate(economics.rocks, 1):
+        types[holds_code(codes, name)] = number
+    return types[code_of_block]
 
 
 def _cost_column(model: BlockModel, economics: Economics) -> Floats:

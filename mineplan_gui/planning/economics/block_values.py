@@ -1,17 +1,16 @@
 """What blocks are worth, in the e-type model and in each realization."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_costs import Rates
-from mineplan_gui.planning.result import DesignName
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.economics.block_costs import BlockCosts, rock_types_of
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import Economics
 
@@ -40,15 +39,11 @@ class Appraisal(NamedTuple):
         return chosen * (tonnes if self.feed_per_tonne == 1 else tonnes * self.feed_per_tonne)
 
 
-class Expectation(NamedTuple):
-    """Means over the realizations: value per block, and ore tonnes [process, block]."""
+class Forecast(NamedTuple):
+    """What a planner takes blocks to hold: value per block, and ore tonnes [process, block]."""
 
     values: Floats
     ore: Floats
-
-
-# Every step of a study needs the same means, so each model keeps its latest.
-_EXPECTED: WeakKeyDictionary[BlockModel, tuple[Any, Expectation]] = WeakKeyDictionary()
 
 
 def value_settings(economics: Economics) -> dict[str, Any]:
@@ -64,21 +59,57 @@ def outcome_chances(model: BlockModel, economics: Economics) -> Floats:
     return np.repeat(chances / model.realizations, model.realizations)
 
 
-@dataclass(frozen=True, eq=False)
-class Valuation:
-    """Some cells of a model under one set of economics. Air and barren rock may be among them."""
+class EconomicModel:
+    """A block model under one set of economics. It keeps what all steps of a study ask of it."""
 
-    model: BlockModel
-    economics: Economics
+    def __init__(self, model: BlockModel, economics: Economics) -> None:
+        self.model, self.economics = model, economics
+        self.listed_means: Forecast | None = None
+
+    @cached_property
+    def rock_types(self) -> Ints | None:
+        return rock_types_of(self.model, self.economics)
+
+    def blocks(self, cells: Ints) -> "ValuedBlocks":
+        return ValuedBlocks(self, cells)
+
+    def listed_blocks(self) -> "ValuedBlocks":
+        return self.blocks(self.model.listed)
+
+    def under(self, economics: Economics) -> "EconomicModel":
+        """The same model under other economics, with whatever still holds."""
+        other, own = EconomicModel(self.model, economics), self.economics
+        if (own.rock_column, *own.rocks) == (economics.rock_column, *economics.rocks):
+            other.rock_types = self.rock_types
+        if value_settings(own) == value_settings(economics):
+            other.listed_means = self.listed_means
+        return other
+
+
+@dataclass(frozen=True, eq=False)
+class ValuedBlocks:
+    """Some cells of an economic model. Air and barren rock may be among them."""
+
+    orebody: EconomicModel
     cells: Ints
+
+    @property
+    def model(self) -> BlockModel:
+        return self.orebody.model
+
+    @property
+    def economics(self) -> Economics:
+        return self.orebody.economics
 
     @cached_property
     def tonnes(self) -> Floats:
         return self.model.tonnes[self.cells]
 
     @cached_property
-    def rates(self) -> Rates:
-        return Rates(self.model, self.economics, self.cells, self._rows)
+    def costs(self) -> BlockCosts:
+        return BlockCosts(
+            self.model, self.economics, self.cells, self._rows, self.orebody.rock_types
+        )
 
     @property
     def process_count(self) -> int:
@@ -88,20 +119,20 @@ class Valuation:
     @cached_property
     def waste_values(self) -> Floats:
         """What the blocks would be worth if they were barren."""
-        return -self.rates.mining_cost * self.tonnes
+        return -self.costs.mining_cost * self.tonnes
 
     @property
     def has_data(self) -> Mask:
         return self._rows >= 0
 
-    def part(self, places: Ints | Mask | slice) -> "Valuation":
-        return Valuation(self.model, self.economics, self.cells[places])
+    def part(self, places: Ints | Mask | slice) -> "ValuedBlocks":
+        return self.orebody.blocks(self.cells[places])
 
     def for_design(self, values: Floats) -> Floats:
         """The blocks' values as the pit's design counts them: discounted by bench, if at all."""
-        return values * self.rates.bench_weights if self.economics.bench_discount else values
+        return values * self.costs.bench_weights if self.economics.bench_discount else values
 
-    def cases(self, progress: Progress) -> Iterator[Appraisal]:
+    def appraisals(self, progress: Progress) -> Iterator[Appraisal]:
         """The e-type model, then each realization."""
         for realization in (ETYPE, *range(self.model.realizations)):
             progress.check()
@@ -110,13 +141,13 @@ class Valuation:
     def appraise(self, realization: int | None, factor: float = 1.0) -> Appraisal:
         if self.model.values is not None:
             return self._from_values(self.given_values(realization), factor)
-        economics, rates = self.economics, self.rates
+        economics, costs = self.economics, self.costs
         grades = {name: self.grades(name, realization) for name in economics.elements}
         if economics.dilution:
             grades = {name: grade / (1 + economics.dilution) for name, grade in grades.items()}
         margins = np.empty((len(economics.processes), len(self.cells)))
         for margin, cost, recoveries in zip(
-            margins, rates.process_costs, rates.recoveries, strict=True
+            margins, costs.process_costs, costs.recoveries, strict=True
         ):
             margin[:] = -cost
             for name, recovery in recoveries.items():
@@ -125,28 +156,27 @@ class Valuation:
         values = np.maximum(margins[0] if len(margins) == 1 else margins.max(axis=0), 0.0)
         if economics.feed_per_tonne != 1:
             values *= economics.feed_per_tonne
-        values -= rates.mining_cost
+        values -= costs.mining_cost
         values *= self.tonnes
         return Appraisal(values, margins, grades, economics.feed_per_tonne)
 
-    def expectation(self, progress: Progress) -> Expectation:
-        settings, known = value_settings(self.economics), _EXPECTED.get(self.model)
-        if known is None or known[0] != settings:
+    def expectation(self, progress: Progress) -> Forecast:
+        """The means over the realizations."""
+        if (means := self.orebody.listed_means) is None:
             if len(self.cells) < min(_BLOCKS_AT_ONCE, len(self.model.listed)) / 10:
-                return self._averaged(progress)
-            listed = Valuation(self.model, self.economics, self.model.listed)
-            known = _EXPECTED[self.model] = settings, listed._averaged(progress)
-        values, ore = known[1].values[self._rows], known[1].ore[:, self._rows]
+                return self._average(progress)
+            means = self.orebody.listed_means = self.orebody.listed_blocks()._average(progress)
+        values, ore = means.values[self._rows], means.ore[:, self._rows]
         if len(barren := self._unlisted):
             values[barren], ore[:, barren] = self.waste_values[barren], 0.0
-        return Expectation(values, ore)
+        return Forecast(values, ore)
 
-    def believed(self, name: DesignName, progress: Progress) -> Expectation:
-        """What a design's own planner takes the blocks to hold."""
+    def forecast(self, name: DesignName, progress: Progress) -> Forecast:
+        """A design's own planner's: the means of the realizations, or the e-type model."""
         if name == "stochastic":
             return self.expectation(progress)
         etype = self.appraise(ETYPE)
-        return Expectation(etype.values, etype.ore(self.tonnes))
+        return Forecast(etype.values, etype.ore(self.tonnes))
 
     def expected_values(self, progress: Progress) -> Floats:
         if self.model.values is not None:
@@ -159,7 +189,8 @@ class Valuation:
             return self.expected_values(progress)
         values, places = self.waste_values.copy(), self.has_data
         values[places] = sum(
-            chance * Valuation(self.model, economics, self.cells[places])._averaged(progress).values
+            chance
+            * self.orebody.under(economics).blocks(self.cells[places])._average(progress).values
             for chance, economics in self.economics.price_scenarios
         )
         return values
@@ -168,7 +199,7 @@ class Valuation:
         """Values as [outcome, block], in the order of `outcome_chances`."""
         values = []
         for scenario in self.economics.price_scenarios:
-            blocks = Valuation(self.model, scenario.economics, self.cells)
+            blocks = self.orebody.under(scenario.economics).blocks(self.cells)
             for realization in range(self.model.realizations):
                 progress.check()
                 values.append(blocks.appraise(realization).values)
@@ -197,13 +228,30 @@ class Valuation:
     def metal(self, appraisal: Appraisal, ore: Floats) -> dict[str, Floats]:
         """What `ore` [process, block] yields of each element, in its price's unit."""
         recovered = {}
-        for name, element in self.economics.elements.items():
-            recoveries = (
-                each.get(name, 0.0) * element.metal_per_tonne for each in self.rates.recoveries
-            )
-            first, *others = map(np.multiply, recoveries, ore)
+        for name, yields in self.metal_yields.items():
+            first, *others = map(np.multiply, yields, ore)
             recovered[name] = sum(others, first) * appraisal.grades[name]
         return recovered
+
+    def revenues(self, appraisal: Appraisal, elements: Iterable[str]) -> Floats:
+        """[process, block]: the part of each margin that moves with these elements' prices."""
+        revenues = np.zeros(appraisal.margins.shape)
+        for name in elements:
+            price = self.economics.elements[name].price * (1 - self.economics.royalty)
+            for revenue, each in zip(revenues, self.metal_yields[name], strict=True):
+                revenue += price * each * appraisal.grades[name]
+        return revenues
+
+    @cached_property
+    def metal_yields(self) -> dict[str, list[Floats]]:
+        """By element and process: the metal from a tonne of each block, at a grade of one."""
+        return {
+            name: [
+                np.broadcast_to(each.get(name, 0.0) * element.metal_per_tonne, len(self.cells))
+                for each in self.costs.recoveries
+            ]
+            for name, element in self.economics.elements.items()
+        }
 
     @cached_property
     def _rows(self) -> Ints:
@@ -219,7 +267,7 @@ class Valuation:
         taken[self._unlisted] = 0.0
         return taken
 
-    def _averaged(self, progress: Progress) -> Expectation:
+    def _average(self, progress: Progress) -> Forecast:
         count = self.model.realizations
         values, ore = np.zeros(len(self.cells)), np.zeros((self.process_count, len(self.cells)))
         if self.model.values is not None and self.cells is self.model.listed:
@@ -227,7 +275,7 @@ class Valuation:
             for given in self.model.values:
                 progress.check()
                 times += given > 0
-            return Expectation(self.given_values(ETYPE), (self.tonnes * times / count)[None])
+            return Forecast(self.given_values(ETYPE), (self.tonnes * times / count)[None])
         for start in range(0, len(self.cells), _BLOCKS_AT_ONCE):
             part = self.part(some := slice(start, start + _BLOCKS_AT_ONCE))
             for realization in range(count):
@@ -235,7 +283,7 @@ class Valuation:
                 appraisal = part.appraise(realization)
                 values[some] += appraisal.values
                 ore[:, some] += appraisal.ore(part.tonnes)
-        return Expectation(values / count, ore / count)
+        return Forecast(values / count, ore / count)
 
     def _from_values(self, values: Floats, factor: float) -> Appraisal:
         """A block of positive value is ore; turned away by a full process, it is mere waste."""

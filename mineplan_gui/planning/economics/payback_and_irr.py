@@ -1,4 +1,4 @@
-"""Payback and the internal rate of return of a schedule, in every case. Cash is [case, period]."""
+"""Payback and the internal rate of return of a schedule, from cash as [realization, period]."""
 
 import math
 
@@ -18,10 +18,10 @@ def payback(cash: Floats, capital: float) -> Floats:
     """
     balance = np.column_stack([np.zeros(len(cash)), cash.cumsum(axis=1)]) - capital
     periods = np.zeros(len(cash))
-    for case, row in enumerate(balance):
+    for index, row in enumerate(balance):
         if len(owing := np.flatnonzero(row < 0)):
             last = owing[-1]
-            periods[case] = math.inf if row[-1] < 0 else last - row[last] / cash[case, last]
+            periods[index] = math.inf if row[-1] < 0 else last - row[last] / cash[index, last]
     return periods
 
 

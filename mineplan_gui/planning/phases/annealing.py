@@ -1,4 +1,4 @@
-"""Setting the kernels of `annealing` up for a pit."""
+"""A search for better phase walls by simulated annealing. The same input gives the same phases."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,23 +7,26 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
-from mineplan_gui.planning.phases import annealing_kernels
 from mineplan_gui.planning.phases.annealing_kernels import (
     EXCESS,
+    FIRST_ORE,
     MOVED,
     NARROW,
     NPV,
+    ROCK,
     WORD,
-    Aims,
+    WORK,
     Arcs,
-    Ground,
-    Layout,
-    Notes,
+    Assignment,
+    ScoreTerms,
+    SearchSpace,
+    UndoLog,
     anneal,
+    fill_assignment,
     paint,
 )
-from mineplan_gui.planning.phases.mining_width import lesser_pieces
-from mineplan_gui.planning.phases.pit_blocks import Outlook
+from mineplan_gui.planning.phases.mining_width import NO_WIDTH, lesser_pieces
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.solver.lattice import Lattice
@@ -38,9 +41,9 @@ _STRAY_SHARE, _FIRMING_STEP, _FIRMING_ROUNDS, _FIRM = 0.002, 1.25, 20, 20.0
 _CRUMB_SHARE = 0.02  # of an equal share of the pit's blocks
 
 
-def ground_of(outlook: Outlook, square: tuple[int, int]) -> Ground:
-    lattice = outlook.precedence.lay_out(outlook.cells)
-    count = len(outlook.cells)
+def search_space(blocks: PitBlocks, square: tuple[int, int]) -> SearchSpace:
+    lattice = blocks.precedence.lay_out(blocks.cells)
+    count = len(blocks.cells)
     # With a margin of the longest arc, no step needs a test of its bounds.
     margin = int(np.abs(lattice.offsets).max(initial=0))
     positions = lattice.positions.astype(np.int64) + margin
@@ -48,17 +51,17 @@ def ground_of(outlook: Outlook, square: tuple[int, int]) -> Ground:
     cell_at[positions] = np.arange(count)
     needs, needed_by = _arcs(lattice, positions, cell_at)
 
-    grid = outlook.model.grid
-    places = grid.indices(outlook.cells)[:, ::-1]
+    grid = blocks.mine.model.grid
+    places = grid.indices(blocks.cells)[:, ::-1]
     border = np.array([1, 2 * square[0], 2 * square[1]])
     low, high = places.min(axis=0) - border, places.max(axis=0) + border + 1
     places = np.ascontiguousarray(places - low, np.int32)
     in_box = np.full(high - low, -1, np.int32)
     in_box[tuple(places.T)] = np.arange(count)
-    air = np.pad(~outlook.model.rock.reshape(grid.shape), border[:, None])
+    air = np.pad(~blocks.mine.model.rock.reshape(grid.shape), border[:, None])
     air = air[tuple(map(slice, low + border, high + border))]
-    amounts = np.column_stack([outlook.values, outlook.loads])
-    return Ground(
+    amounts = np.column_stack([blocks.values, blocks.loads])
+    return SearchSpace(
         positions,
         cell_at,
         needs,
@@ -67,7 +70,7 @@ def ground_of(outlook: Outlook, square: tuple[int, int]) -> Ground:
         lattice.gates,
         places,
         in_box,
-        outlook.depths,
+        blocks.depths,
         amounts,
         square,
         _tiled(air, square[1] - 1),
@@ -118,57 +121,59 @@ def _tiled(flags: Mask, overlap: int) -> Ints:
 
 
 @dataclass(frozen=True, eq=False)
-class Board:
-    """Some ground and the aims for it, on which layouts are made and changed."""
+class Annealer:
+    """A search space with its score, in which assignments of cells to phases are made."""
 
-    ground: Ground
-    aims: Aims
+    space: SearchSpace
+    terms: ScoreTerms
 
     @property
     def count(self) -> int:
-        return len(self.aims.sizes)
+        return len(self.terms.sizes)
 
-    def layout(self, labels: Ints) -> Layout:
-        ground, amounts = self.ground, self.ground.amounts.shape[1]
-        layout = Layout(
-            np.zeros(len(ground.cell_at), np.uint8),
-            np.zeros((self.count + 2, int(ground.depths.max()) + 1, amounts)),
+    def assign(self, labels: Ints) -> Assignment:
+        space, amounts = self.space, self.space.amounts.shape[1]
+        state = Assignment(
+            np.zeros(len(space.cell_at), np.uint8),
+            np.zeros((self.count + 2, int(space.depths.max()) + 1, amounts)),
             np.zeros((self.count + 2, amounts)),
             np.zeros(self._rows_shape, np.uint64),
             np.zeros(self._rows_shape, np.uint64),
-            np.zeros(5),
+            np.zeros(len((NPV, NARROW, EXCESS, MOVED, WORK))),
         )
-        annealing_kernels.take_up(ground, self.aims, layout, self.notes, labels.astype(np.uint8))
-        return layout
+        fill_assignment(space, self.terms, state, self.log, labels.astype(np.uint8))
+        return state
 
-    def labels(self, layout: Layout) -> Ints:
-        return layout.labels[self.ground.positions].astype(np.int64)
+    def labels(self, state: Assignment) -> Ints:
+        return state.labels[self.space.positions].astype(np.int64)
 
     @cached_property
-    def notes(self) -> Notes:
-        cells, shape = len(self.ground.positions), self._rows_shape
+    def log(self) -> UndoLog:
+        cells, shape = len(self.space.positions), self._rows_shape
         spans = np.zeros((*shape[:3], 2), np.int32)
         spans[..., 0] = 1
-        return Notes(
+        return UndoLog(
             np.zeros(cells, np.int32),
             np.zeros(cells, np.uint8),
             spans,
             np.zeros((spans.size // 2, 3), np.int32),
             np.zeros(shape[3], np.uint64),
             np.zeros(np.prod(shape), np.uint64),
-            np.zeros(self.aims.capacities.shape[1]),
+            np.zeros(self.terms.capacities.shape[1]),
             np.array([_SEED], np.uint64),
         )
 
     @property
     def _rows_shape(self) -> tuple[int, ...]:
         """With no width to keep, there are no rows."""
-        return (self.count + 1) * (self.ground.square != (1, 1)), *self.ground.air.shape
+        return 0 if self.space.square == NO_WIDTH else self.count + 1, *self.space.air.shape
 
 
 class Effort(NamedTuple):
-    """Tuples run from the start to the end. Charges and temperatures are in mean worths: of a
-    tonne of the pit, and of a block. Work is counted, not timed, so every machine ends alike.
+    """How long and how hot a search is. Work is counted, not timed, so every machine ends alike.
+
+    Tuples run from the start to the end. Charges and temperatures are in mean worths: of a tonne
+    of the pit, and of a block.
     """
 
     work_per_cell: float
@@ -187,17 +192,20 @@ class Effort(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
-    """`rate` is the mean worth of a tonne. No result passes the limits that `phases` has."""
+class WallSearch:
+    """One run of annealing after another over the same blocks. `rate` is a tonne's mean worth.
 
-    outlook: Outlook
-    board: Board
+    No result passes the limits that `phases` has.
+    """
+
+    blocks: PitBlocks
+    annealer: Annealer
     rate: float
     phases: Phases | None
 
     def run(self, labels: Ints, effort: Effort, stage: str, progress: Progress) -> Ints | None:
         """The best labels that were met; None if all of them passed a limit."""
-        board, layout = self.board, self.board.layout(labels)
+        annealer, state = self.annealer, self.annealer.assign(labels)
         work = min(effort.work_per_cell * len(labels), effort.most_work) / _ROUNDS
         along = np.interp(np.linspace(0, 1, _ROUNDS), _MARKS, np.log(effort.narrow_charges))
         charges = np.exp(along) * self.rate
@@ -205,63 +213,72 @@ class Search:
         final = charges[-1], charges[-1] * _EXCESS_CHARGE * _FIRM
         best, best_score, firmness = None, -np.inf, 1.0
         for index in range(_ROUNDS + 1):
-            if (score := self._score(layout, final)) > best_score:
-                best, best_score = board.labels(layout), score
+            if (score := self._score(state, final)) > best_score:
+                best, best_score = annealer.labels(state), score
             if index < _ROUNDS:
                 progress.report(stage, index / _ROUNDS)
-                strays = layout.figures[EXCESS] > _STRAY_SHARE * layout.totals[1:-1, 1].sum()
+                strays = state.figures[EXCESS] > _STRAY_SHARE * state.totals[1:-1, ROCK].sum()
                 firmness *= _FIRMING_STEP if strays else 1 / _FIRMING_STEP
                 least = _FIRM if index >= _ROUNDS - _FIRMING_ROUNDS else 1.0
                 firmness = min(max(firmness, least), _FIRM)
                 now = charges[index], charges[index] * _EXCESS_CHARGE * firmness
-                state = board.ground, board.aims, layout, board.notes
-                anneal(*state, work, self._largest_move, now, temperatures[index])
+                arrays = annealer.space, annealer.terms, state, annealer.log
+                anneal(*arrays, work, self._largest_move, now, temperatures[index])
         return None if best is None else self._without_crumbs(best, effort, final, progress)
 
     @cached_property
     def _block_worth(self) -> float:
-        tonnes = self.outlook.tonnes
+        tonnes = self.blocks.tonnes
         return self.rate * float(tonnes[tonnes > 0].mean() if tonnes.any() else 1.0)
 
     @cached_property
     def _largest_move(self) -> int:
         """A few blocks on every bench: a move on the floor may shift a wall up to the ground."""
-        ground = self.board.ground
-        return max(200, 3 * max(ground.square) * len(ground.in_box))
+        space = self.annealer.space
+        return max(200, 3 * max(space.square) * len(space.in_box))
 
-    def _score(self, layout: Layout, charges: tuple[float, float]) -> float:
-        figures = layout.figures
+    def _score(self, state: Assignment, charges: tuple[float, float]) -> float:
+        figures = state.figures
         score = figures[NPV] - figures[MOVED] - np.dot(charges, figures[[NARROW, EXCESS]])
-        totals = layout.totals[1:-1]
-        usage = np.column_stack([totals[:, 1], totals[:, 2:].sum(axis=1)])
+        totals = state.totals[1:-1]
+        usage = np.column_stack([totals[:, ROCK], totals[:, FIRST_ORE:].sum(axis=1)])
         return float(score) if self.phases is None or self.phases.allows(usage) else -np.inf
 
     def _without_crumbs(
         self, labels: Ints, effort: Effort, charges: tuple[float, float], progress: Progress
     ) -> Ints:
         """Hand each small piece to whichever phase takes it at least cost, if that is small."""
-        board, outlook, layout = self.board, self.outlook, self.board.layout(labels)
-        phase = outlook.phase(labels, board.count)
-        largest = max(_CRUMB_SHARE * np.count_nonzero(phase) / board.count, 1)
-        crumbs = [each for each in lesser_pieces(outlook.model.grid, phase) if len(each) <= largest]
+        annealer, blocks, state = self.annealer, self.blocks, self.annealer.assign(labels)
+        phase = blocks.phase(labels, annealer.count)
+        largest = max(_CRUMB_SHARE * np.count_nonzero(phase) / annealer.count, 1)
+        crumbs = [
+            each for each in lesser_pieces(blocks.mine.model.grid, phase) if len(each) <= largest
+        ]
         for crumb in crumbs:
             progress.check()
-            cells = np.searchsorted(outlook.cells, crumb)
+            cells = np.searchsorted(blocks.cells, crumb)
             allowance = effort.crumb_charge * len(cells) ** 0.5 * self._block_worth
-            self._hand_over(layout, cells, labels[cells[0]], charges, allowance)
-        return board.labels(layout) if np.isfinite(self._score(layout, charges)) else labels
+            self._hand_over(state, cells, labels[cells[0]], charges, allowance)
+        return annealer.labels(state) if np.isfinite(self._score(state, charges)) else labels
 
     def _hand_over(
-        self, layout: Layout, cells: Ints, own: int, charges: tuple[float, float], allowance: float
+        self,
+        state: Assignment,
+        cells: Ints,
+        own: int,
+        charges: tuple[float, float],
+        allowance: float,
     ) -> None:
-        board, ground = self.board, self.board.ground
-        cells = cells[layout.labels[ground.positions[cells]] == own]
+        annealer, space = self.annealer, self.annealer.space
+        cells = cells[state.labels[space.positions[cells]] == own]
         steps = np.concatenate([np.eye(3, dtype=int), -np.eye(3, dtype=int)])
-        beside = ground.in_box[tuple((ground.places[cells, None] + steps).T)].ravel()
-        others = np.where(beside < 0, board.count + 1, layout.labels[ground.positions[beside]])
+        beside = space.in_box[tuple((space.places[cells, None] + steps).T)].ravel()
+        others = np.where(beside < 0, annealer.count + 1, state.labels[space.positions[beside]])
         for share in (0.0, 0.1, 0.3, 1.0):
             for label in np.unique(others[others != own]).tolist():
-                board.notes.cells[: len(cells)] = cells
+                annealer.log.cells[: len(cells)] = cells
                 move = len(cells), label, len(cells) + self._largest_move
-                if paint(ground, board.aims, layout, board.notes, move, charges, share * allowance):
+                if paint(
+                    space, annealer.terms, state, annealer.log, move, charges, share * allowance
+                ):
                     return

@@ -17,20 +17,33 @@ from mineplan_gui.solver.zones import Gates, is_barred
 
 WORD = 64
 NPV, NARROW, EXCESS, MOVED, WORK = range(5)
+VALUE, ROCK, FIRST_ORE = range(3)  # the amounts
+LEAST_ROCK, MOST_ROCK, MOST_ORE = range(3)  # the sizes
+_Z, _Y, _X = range(3)
+_FIRST, _LAST = range(2)  # of a span
+_NO_TONNES = 1e-3  # what adding and taking away leaves of an empty bench
+_HIGHEST_LABEL = 255
+# Work is counted in arcs followed. These are what other steps cost, in about that time.
+_WORK_PER_CELL, _WORK_PER_MOVE, _WORK_PER_AMOUNT, _WORK_PER_SHIFT = 40, 300, 4, 2
+# Of the moves tried, one kind in four gives a narrow block its square and one paints a patch.
+_MOVE_KINDS, _SQUARE, _PATCH = 4, 0, 1
+_WIDE_WALL_ODDS = 3  # with a width to keep, a wall that has it is tried once in so many times
+_LARGE_MOVE_ODDS, _SMALL_MOVE_PARTS = 8, 6  # most moves may reach only this part of the largest
+_RANDOM_STEPS = 1 << 24
 _LEAST_SCALE = 0.9  # or else the cure for a narrow pit would be no pit
 _EMPTY_PHASE = 100.0  # times its least size: it has no wall left from which to grow again
 _ONE, _NONE = np.uint64(1), np.uint64(0)
 
 
 class Arcs(NamedTuple):
-    """Cell n's arcs lead to `offsets[first[n]:last[n]]` from its position."""
+    """Precedence one way: cell n's arcs lead to `offsets[first[n]:last[n]]` from its position."""
 
     offsets: Ints
     first: Ints
     last: Ints
 
 
-class Ground(NamedTuple):
+class SearchSpace(NamedTuple):
     """The cells that may be mined, numbered from 0, in a box of the grid."""
 
     positions: Ints
@@ -44,10 +57,10 @@ class Ground(NamedTuple):
     depths: Ints
     amounts: Floats  # [cell, amount]: value, rock, then each process's ore
     square: tuple[int, int]  # the width in blocks, along y and x
-    air: Ints  # as one phase of `Layout.rows`
+    air: Ints  # as one phase of `Assignment.rows`
 
 
-class Aims(NamedTuple):
+class ScoreTerms(NamedTuple):
     """What the score is made of. `sizes` is [phase, (least rock, most rock, most ore)].
 
     Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes.
@@ -62,7 +75,7 @@ class Aims(NamedTuple):
     moving_costs: Floats  # per tonne, [first label, label]
 
 
-class Layout(NamedTuple):
+class Assignment(NamedTuple):
     """The labels, and the sums that follow from them.
 
     `rows` [label, z, tile, y] has a bit per block along x. Tiles overlap by the width less one
@@ -70,14 +83,14 @@ class Layout(NamedTuple):
     """
 
     labels: Ints  # by position; 0 where there is no cell
-    units: Floats  # [label, depth, amount]
+    benches: Floats  # [label, depth, amount]
     totals: Floats  # [label, amount]
     rows: Ints
     narrow: Ints  # as `rows`
     figures: Floats  # by NPV, NARROW, EXCESS, MOVED and WORK
 
 
-class Notes(NamedTuple):
+class UndoLog(NamedTuple):
     """Room to note a move, so that it can be undone."""
 
     cells: Ints
@@ -102,182 +115,198 @@ def _below(random: Ints, count: int) -> int:
 
 
 @in_place_kernel
-def _npv(units: Floats, aims: Aims, room: Floats) -> float:
-    """By the plain schedule. The last period takes whatever is left."""
-    capacities, limits = aims.capacities, len(room)
+def _npv(benches: Floats, terms: ScoreTerms, room: Floats) -> float:
+    """An estimate, as `estimate_npvs` makes it. The last period takes whatever is left."""
+    capacities, limits = terms.capacities, len(room)
     for limit in range(limits):
         room[limit] = capacities[0, limit]
     now, npv = 0, 0.0
-    for label in range(1, len(units) - 1):
-        for depth in range(units.shape[1]):
+    for label in range(1, len(benches) - 1):
+        for depth in range(benches.shape[1]):
             left = 1.0
             while left > 0:
                 taken = left
                 for limit in range(limits):
-                    load = units[label, depth, limit + 1]
-                    if load > 1e-3 and taken * load > room[limit] and now < len(capacities) - 1:
+                    load = benches[label, depth, ROCK + limit]
+                    if (
+                        load > _NO_TONNES
+                        and taken * load > room[limit]
+                        and now < len(capacities) - 1
+                    ):
                         taken = max(room[limit], 0.0) / load
-                npv += taken * units[label, depth, 0] * aims.discounts[now]
+                npv += taken * benches[label, depth, VALUE] * terms.discounts[now]
                 left -= taken
-                now += left > 0
+                if left > 0:
+                    now += 1
                 for limit in range(limits):
-                    used = taken * units[label, depth, limit + 1]
+                    used = taken * benches[label, depth, ROCK + limit]
                     room[limit] = capacities[now, limit] if left > 0 else room[limit] - used
-    return float(npv - aims.overheads[now + 1])
+    return float(npv - terms.overheads[now + 1])
 
 
 @inlined
-def _excess(totals: Floats, aims: Aims) -> float:
+def _excess(totals: Floats, terms: ScoreTerms) -> float:
     """The tonnes by which phases are too large or too small."""
-    sizes, excess, mined = aims.sizes, 0.0, 0.0
+    sizes, excess, mined = terms.sizes, 0.0, 0.0
     for phase in range(len(sizes)):
-        mined += totals[phase + 1, 1]
-    scale = max(mined / aims.pit_tonnes, _LEAST_SCALE) if aims.pit_tonnes else 1.0
+        mined += totals[phase + 1, ROCK]
+    scale = max(mined / terms.pit_tonnes, _LEAST_SCALE) if terms.pit_tonnes else 1.0
     for phase in range(len(sizes)):
-        rock, ore = totals[phase + 1, 1], 0.0
-        for process in range(2, totals.shape[1]):
+        rock, ore = totals[phase + 1, ROCK], 0.0
+        for process in range(FIRST_ORE, totals.shape[1]):
             ore += totals[phase + 1, process]
-        excess += max(scale * sizes[phase, 0] - rock, rock - scale * sizes[phase, 1], 0.0)
-        excess += max(ore - sizes[phase, 2], 0.0)
-        if rock < 1e-3:
-            excess += _EMPTY_PHASE * sizes[phase, 0]
+        excess += max(
+            scale * sizes[phase, LEAST_ROCK] - rock, rock - scale * sizes[phase, MOST_ROCK], 0.0
+        )
+        excess += max(ore - sizes[phase, MOST_ORE], 0.0)
+        if rock < _NO_TONNES:
+            excess += _EMPTY_PHASE * sizes[phase, LEAST_ROCK]
     return excess
 
 
 @inlined
-def _count_in(ground: Ground, layout: Layout, cell: int, label: int, sign: float) -> None:
-    for amount in range(ground.amounts.shape[1]):
-        change = sign * ground.amounts[cell, amount]
-        layout.units[label, ground.depths[cell], amount] += change
-        layout.totals[label, amount] += change
+def _count_in(space: SearchSpace, state: Assignment, cell: int, label: int, sign: float) -> None:
+    for amount in range(space.amounts.shape[1]):
+        change = sign * space.amounts[cell, amount]
+        state.benches[label, space.depths[cell], amount] += change
+        state.totals[label, amount] += change
 
 
 @inlined
-def _flip(ground: Ground, layout: Layout, notes: Notes, cell: int, label: int, count: int) -> int:
+def _flip(
+    space: SearchSpace, state: Assignment, log: UndoLog, cell: int, label: int, count: int
+) -> int:
     """Put a cell in a phase's rows or take it out, and note them; `count` is of `touched`."""
-    z, y, x = ground.places[cell, 0], ground.places[cell, 1], ground.places[cell, 2]
-    overlap = ground.square[1] - 1
+    z, y, x = space.places[cell, _Z], space.places[cell, _Y], space.places[cell, _X]
+    overlap = space.square[1] - 1
     step = WORD - 2 * overlap
     tile = 0
-    while label < len(layout.rows) and tile < layout.rows.shape[2]:
+    while label < len(state.rows) and tile < state.rows.shape[2]:
         bit = x + overlap - tile * step
         if 0 <= bit < WORD:
-            layout.rows[label, z, tile, y] ^= _ONE << np.uint64(bit)
-            if notes.spans[label, z, tile, 0] > notes.spans[label, z, tile, 1]:
-                notes.touched[count, 0], notes.touched[count, 1] = label, z
-                notes.touched[count, 2] = tile
-                notes.spans[label, z, tile, 0] = notes.spans[label, z, tile, 1] = y
+            state.rows[label, z, tile, y] ^= _ONE << np.uint64(bit)
+            if log.spans[label, z, tile, _FIRST] > log.spans[label, z, tile, _LAST]:
+                log.touched[count, 0], log.touched[count, 1] = label, z
+                log.touched[count, 2] = tile
+                log.spans[label, z, tile, _FIRST] = log.spans[label, z, tile, _LAST] = y
                 count += 1
-            notes.spans[label, z, tile, 0] = min(notes.spans[label, z, tile, 0], y)
-            notes.spans[label, z, tile, 1] = max(notes.spans[label, z, tile, 1], y)
+            log.spans[label, z, tile, _FIRST] = min(log.spans[label, z, tile, _FIRST], y)
+            log.spans[label, z, tile, _LAST] = max(log.spans[label, z, tile, _LAST], y)
         tile += 1
     return count
 
 
 @in_place_kernel
-def _narrow_change(ground: Ground, layout: Layout, notes: Notes, touched: int) -> float:
-    """The change in narrow tonnes; the touched rows' narrow bits are left in the notes."""
-    along_y, along_x = ground.square
+def _narrow_change(space: SearchSpace, state: Assignment, log: UndoLog, touched: int) -> float:
+    """The change in narrow tonnes; the touched rows' narrow bits are left in the log."""
+    along_y, along_x = space.square
     step = WORD - 2 * (along_x - 1)
     middle = (~_NONE >> np.uint64(WORD - step)) << np.uint64(along_x - 1)
     change, noted = 0.0, 0
     for index in range(touched):
-        label, z, tile = notes.touched[index, 0], notes.touched[index, 1], notes.touched[index, 2]
-        first = notes.spans[label, z, tile, 0] - along_y + 1
-        end = notes.spans[label, z, tile, 1] + along_y
+        label, z, tile = log.touched[index, 0], log.touched[index, 1], log.touched[index, 2]
+        first = log.spans[label, z, tile, _FIRST] - along_y + 1
+        end = log.spans[label, z, tile, _LAST] + along_y
         for y in range(first, end):
-            notes.covered[y] = _NONE
+            log.covered[y] = _NONE
         for south in range(first - along_y + 1, end):
             fits = ~_NONE
             for y in range(south, south + along_y):
-                fits &= layout.rows[label, z, tile, y] | ground.air[z, tile, y]
+                fits &= state.rows[label, z, tile, y] | space.air[z, tile, y]
             if fits:
                 for _ in range(along_x - 1):
                     fits &= fits >> _ONE
                 for _ in range(along_x - 1):
                     fits |= fits << _ONE
                 for y in range(south, south + along_y):
-                    notes.covered[y] |= fits
+                    log.covered[y] |= fits
         for y in range(first, end):
-            narrow = layout.rows[label, z, tile, y] & ~notes.covered[y] & middle
-            notes.narrow[noted] = narrow
+            narrow = state.rows[label, z, tile, y] & ~log.covered[y] & middle
+            log.narrow[noted] = narrow
             noted += 1
-            differing = narrow ^ layout.narrow[label, z, tile, y]
+            differing = narrow ^ state.narrow[label, z, tile, y]
             while differing:
                 lowest = differing & (~differing + _ONE)
                 x = tile * step + math.frexp(float(lowest))[1] - along_x
-                tonnes = ground.amounts[ground.in_box[z, y, x], 1]
+                tonnes = space.amounts[space.in_box[z, y, x], ROCK]
                 change += tonnes if narrow & lowest else -tonnes
                 differing ^= lowest
-    layout.figures[WORK] += noted * (along_x + along_y) * 2
+    state.figures[WORK] += noted * (along_x + along_y) * _WORK_PER_SHIFT
     return change
 
 
 @inlined
-def _close_notes(ground: Ground, layout: Layout, notes: Notes, touched: int, kept: bool) -> None:
+def _close_log(
+    space: SearchSpace, state: Assignment, log: UndoLog, touched: int, kept: bool
+) -> None:
     noted = 0
     for index in range(touched):
-        label, z, tile = notes.touched[index, 0], notes.touched[index, 1], notes.touched[index, 2]
-        first = notes.spans[label, z, tile, 0] - ground.square[0] + 1
-        for y in range(first, notes.spans[label, z, tile, 1] + ground.square[0] if kept else 0):
-            layout.narrow[label, z, tile, y] = notes.narrow[noted]
-            noted += 1
-        notes.spans[label, z, tile, 0], notes.spans[label, z, tile, 1] = 1, 0
+        label, z, tile = log.touched[index, 0], log.touched[index, 1], log.touched[index, 2]
+        if kept:
+            first = log.spans[label, z, tile, _FIRST] - space.square[0] + 1
+            for y in range(first, log.spans[label, z, tile, _LAST] + space.square[0]):
+                state.narrow[label, z, tile, y] = log.narrow[noted]
+                noted += 1
+        log.spans[label, z, tile, _FIRST], log.spans[label, z, tile, _LAST] = 1, 0
 
 
 @inlined
-def _holds(ground: Ground, arc: np.int64, lower: int) -> bool:
+def _holds(space: SearchSpace, arc: np.int64, lower: int) -> bool:
     """Whether an arc from the lower cell counts: under zoned slopes, not all do."""
     holds = True
-    if len(ground.corners):
-        holds = ground.needs.first[lower] <= arc and arc < ground.needs.last[lower]
+    if len(space.corners):
+        holds = space.needs.first[lower] <= arc and arc < space.needs.last[lower]
         if holds:
-            holds = not is_barred(ground.gates, arc, np.int64(ground.corners[lower]))
+            holds = not is_barred(space.gates, arc, np.int64(space.corners[lower]))
     return holds
 
 
 @in_place_kernel
-def _spread(ground: Ground, layout: Layout, notes: Notes, count: int, label: int, most: int) -> int:
+def _spread(
+    space: SearchSpace, state: Assignment, log: UndoLog, count: int, label: int, most: int
+) -> int:
     """Paint the noted cells and all that must follow; count them, or stop soon after `most`."""
-    labels, done, work = layout.labels, 0, 0
+    labels, done, work = state.labels, 0, 0
     for index in range(count):
-        position = ground.positions[notes.cells[index]]
-        notes.labels[index], labels[position] = labels[position], label
+        position = space.positions[log.cells[index]]
+        log.labels[index], labels[position] = labels[position], label
     while done < count and count <= most:
-        cell, is_earlier = notes.cells[done], label < notes.labels[done]
-        arcs = ground.needs if is_earlier else ground.needed_by
-        low, span = (label + 1, 255) if is_earlier else (1, label - 1)
-        start = ground.positions[cell]
+        cell, is_earlier = log.cells[done], label < log.labels[done]
+        arcs = space.needs if is_earlier else space.needed_by
+        low, span = (label + 1, _HIGHEST_LABEL) if is_earlier else (1, label - 1)
+        start = space.positions[cell]
         for arc in range(np.uint64(arcs.first[cell]), np.uint64(arcs.last[cell])):
             position = np.uint64(start + arcs.offsets[arc])
             if np.uint64(labels[position] - low) < np.uint64(span):
-                other = ground.cell_at[position]
-                if _holds(ground, np.int64(arc), cell if is_earlier else other):
-                    notes.cells[count], notes.labels[count] = other, labels[position]
+                other = space.cell_at[position]
+                if _holds(space, np.int64(arc), cell if is_earlier else other):
+                    log.cells[count], log.labels[count] = other, labels[position]
                     labels[position] = label
                     count += 1
-        work += arcs.last[cell] - arcs.first[cell] + 40
+        work += arcs.last[cell] - arcs.first[cell] + _WORK_PER_CELL
         done += 1
-    layout.figures[WORK] += work
+    state.figures[WORK] += work
     return count
 
 
 @in_place_kernel
-def _relabel(ground: Ground, layout: Layout, notes: Notes, count: int, label: int) -> int:
+def _relabel(space: SearchSpace, state: Assignment, log: UndoLog, count: int, label: int) -> int:
     """Flip the noted cells between their old phases' rows and the label's."""
     touched = 0
-    for index in range(count if len(layout.rows) else 0):
-        touched = _flip(ground, layout, notes, notes.cells[index], notes.labels[index], touched)
-        touched = _flip(ground, layout, notes, notes.cells[index], label, touched)
+    if not len(state.rows):
+        return touched
+    for index in range(count):
+        touched = _flip(space, state, log, log.cells[index], log.labels[index], touched)
+        touched = _flip(space, state, log, log.cells[index], label, touched)
     return touched
 
 
 @in_place_kernel
 def paint(
-    ground: Ground,
-    aims: Aims,
-    layout: Layout,
-    notes: Notes,
+    space: SearchSpace,
+    terms: ScoreTerms,
+    state: Assignment,
+    log: UndoLog,
     move: tuple[int, int, int],
     charges: tuple[float, float],
     allowance: float,
@@ -287,113 +316,121 @@ def paint(
     It is (how many cells are noted, their new label, the most cells that may change); none has
     that label yet. The charges are per tonne that is narrow, and per tonne of excess.
     """
-    seeds, label, most = move
-    count, figures = _spread(ground, layout, notes, seeds, label, most), layout.figures
+    (seeds, label, most), (narrow_charge, excess_charge) = move, charges
+    count, figures = _spread(space, state, log, seeds, label, most), state.figures
     kept = False
     if count <= most:
         moved = at_stake = 0.0
         for index in range(count):
-            cell, old = notes.cells[index], notes.labels[index]
-            _count_in(ground, layout, cell, old, -1.0)
-            _count_in(ground, layout, cell, label, 1.0)
-            first = aims.first_labels[cell]
-            cost = aims.moving_costs[first, label] - aims.moving_costs[first, old]
-            moved += cost * ground.amounts[cell, 1]
-            at_stake += abs(ground.amounts[cell, 0])
-        excess = _excess(layout.totals, aims)
-        touched = _relabel(ground, layout, notes, count, label)
-        narrow = _narrow_change(ground, layout, notes, touched)
-        allowance -= moved + charges[0] * narrow + charges[1] * (excess - figures[EXCESS])
+            cell, old = log.cells[index], log.labels[index]
+            _count_in(space, state, cell, old, -1.0)
+            _count_in(space, state, cell, label, 1.0)
+            first = terms.first_labels[cell]
+            cost = terms.moving_costs[first, label] - terms.moving_costs[first, old]
+            moved += cost * space.amounts[cell, ROCK]
+            at_stake += abs(space.amounts[cell, VALUE])
+        excess = _excess(state.totals, terms)
+        touched = _relabel(space, state, log, count, label)
+        narrow = _narrow_change(space, state, log, touched)
+        allowance -= moved + narrow_charge * narrow + excess_charge * (excess - figures[EXCESS])
         if allowance + at_stake >= 0:  # or else scheduling is all but sure to be in vain
-            npv = _npv(layout.units, aims, notes.room)
-            figures[WORK] += 4 * layout.units.size
+            npv = _npv(state.benches, terms, log.room)
+            figures[WORK] += _WORK_PER_AMOUNT * state.benches.size
             kept = npv - figures[NPV] + allowance >= 0
             if kept:
                 figures[NPV], figures[EXCESS] = npv, excess
                 figures[NARROW] += narrow
                 figures[MOVED] += moved
         if not kept:
-            _relabel(ground, layout, notes, count, label)
+            _relabel(space, state, log, count, label)
             for index in range(count):
-                _count_in(ground, layout, notes.cells[index], label, -1.0)
-                _count_in(ground, layout, notes.cells[index], notes.labels[index], 1.0)
-        _close_notes(ground, layout, notes, touched, kept)
-    for index in range(0 if kept else count):
-        layout.labels[ground.positions[notes.cells[index]]] = notes.labels[index]
+                _count_in(space, state, log.cells[index], label, -1.0)
+                _count_in(space, state, log.cells[index], log.labels[index], 1.0)
+        _close_log(space, state, log, touched, kept)
+    if not kept:
+        for index in range(count):
+            state.labels[space.positions[log.cells[index]]] = log.labels[index]
     return kept
 
 
 @inlined
-def _label_of(ground: Ground, layout: Layout, cell: int) -> int:
-    return int(np.int64(layout.labels[ground.positions[cell]]))
+def _label_of(space: SearchSpace, state: Assignment, cell: int) -> int:
+    return int(np.int64(state.labels[space.positions[cell]]))
 
 
 @inlined
-def _is_narrow(ground: Ground, layout: Layout, cell: int, label: int) -> bool:
-    if label >= len(layout.rows):
+def _is_narrow(space: SearchSpace, state: Assignment, cell: int, label: int) -> bool:
+    if label >= len(state.rows):
         return False
-    overlap = ground.square[1] - 1
-    tile, bit = divmod(ground.places[cell, 2], WORD - 2 * overlap)
-    row = layout.narrow[label, ground.places[cell, 0], tile, ground.places[cell, 1]]
+    overlap = space.square[1] - 1
+    tile, bit = divmod(space.places[cell, _X], WORD - 2 * overlap)
+    row = state.narrow[label, space.places[cell, _Z], tile, space.places[cell, _Y]]
     return bool(row >> np.uint64(bit + overlap) & _ONE)
 
 
 @in_place_kernel
 def anneal(
-    ground: Ground,
-    aims: Aims,
-    layout: Layout,
-    notes: Notes,
+    space: SearchSpace,
+    terms: ScoreTerms,
+    state: Assignment,
+    log: UndoLog,
     work: float,
     most: int,
     charges: tuple[float, float],
     temperature: float,
 ) -> None:
     """Try moves at the phases' walls, most of all where they are narrow, until the work is done."""
-    random, in_box, unmined = notes.random, ground.in_box, len(layout.units) - 1
-    end = layout.figures[WORK] + work
-    while layout.figures[WORK] < end:
-        layout.figures[WORK] += 40
-        cell = _below(random, len(ground.positions))
-        z, y, x = ground.places[cell, 0], ground.places[cell, 1], ground.places[cell, 2]
-        own = _label_of(ground, layout, cell)
-        is_narrow = _is_narrow(ground, layout, cell, own)
+    random, in_box, unmined = log.random, space.in_box, len(state.benches) - 1
+    end = state.figures[WORK] + work
+    while state.figures[WORK] < end:
+        state.figures[WORK] += _WORK_PER_CELL
+        cell = _below(random, len(space.positions))
+        z, y, x = space.places[cell, _Z], space.places[cell, _Y], space.places[cell, _X]
+        own = _label_of(space, state, cell)
+        is_narrow = _is_narrow(space, state, cell, own)
         side, axis = 2 * _below(random, 2) - 1, _below(random, 3)
-        beside = in_box[z + side * (axis == 0), y + side * (axis == 1), x + side * (axis == 2)]
-        label = _label_of(ground, layout, beside) if beside >= 0 else unmined
-        if label == own or (len(layout.rows) and not is_narrow and _below(random, 3)):
+        if axis == _Z:
+            beside = in_box[z + side, y, x]
+        elif axis == _Y:
+            beside = in_box[z, y + side, x]
+        else:
+            beside = in_box[z, y, x + side]
+        label = _label_of(space, state, beside) if beside >= 0 else unmined
+        if label == own or (len(state.rows) and not is_narrow and _below(random, _WIDE_WALL_ODDS)):
             continue
         rows = columns = 1
-        kind = _below(random, 4)
-        if kind == 0 and is_narrow:
-            rows, columns, label = ground.square[0], ground.square[1], own
-        elif kind <= 1:
-            rows = 1 + _below(random, ground.square[0] + 1)
-            columns = 1 + _below(random, ground.square[1] + 1)
+        kind = _below(random, _MOVE_KINDS)
+        if kind == _SQUARE and is_narrow:
+            rows, columns, label = space.square[0], space.square[1], own
+        elif kind <= _PATCH:
+            rows = 1 + _below(random, space.square[0] + 1)
+            columns = 1 + _below(random, space.square[1] + 1)
         south, west, seeds = y - _below(random, rows), x - _below(random, columns), 0
         for row in range(south, south + rows):
             for column in range(west, west + columns):
                 seed = in_box[z, row, column]
-                if seed >= 0 and layout.labels[ground.positions[seed]] != label:
-                    notes.cells[seeds] = seed
+                if seed >= 0 and state.labels[space.positions[seed]] != label:
+                    log.cells[seeds] = seed
                     seeds += 1
-        allowance = -temperature * math.log((_below(random, 1 << 24) + 1) / (1 << 24))
-        reach = most if _below(random, 8) == 0 else most // 6
-        layout.figures[WORK] += 300
-        paint(ground, aims, layout, notes, (seeds, label, reach), charges, allowance)
+        allowance = -temperature * math.log((_below(random, _RANDOM_STEPS) + 1) / _RANDOM_STEPS)
+        reach = most if _below(random, _LARGE_MOVE_ODDS) == 0 else most // _SMALL_MOVE_PARTS
+        state.figures[WORK] += _WORK_PER_MOVE
+        paint(space, terms, state, log, (seeds, label, reach), charges, allowance)
 
 
 @in_place_kernel
-def take_up(ground: Ground, aims: Aims, layout: Layout, notes: Notes, labels: Ints) -> None:
-    """Fill in a layout of zeros."""
+def fill_assignment(
+    space: SearchSpace, terms: ScoreTerms, state: Assignment, log: UndoLog, labels: Ints
+) -> None:
+    """Fill in an assignment of zeros."""
     touched = 0
     for cell in range(len(labels)):
-        label = layout.labels[ground.positions[cell]] = labels[cell]
-        _count_in(ground, layout, cell, label, 1.0)
-        touched = _flip(ground, layout, notes, cell, label, touched)
-        cost = aims.moving_costs[aims.first_labels[cell], label]
-        layout.figures[MOVED] += cost * ground.amounts[cell, 1]
-    layout.figures[NARROW] = _narrow_change(ground, layout, notes, touched)
-    _close_notes(ground, layout, notes, touched, True)
-    layout.figures[NPV] = _npv(layout.units, aims, notes.room)
-    layout.figures[EXCESS] = _excess(layout.totals, aims)
+        label = state.labels[space.positions[cell]] = labels[cell]
+        _count_in(space, state, cell, label, 1.0)
+        touched = _flip(space, state, log, cell, label, touched)
+        cost = terms.moving_costs[terms.first_labels[cell], label]
+        state.figures[MOVED] += cost * space.amounts[cell, ROCK]
+    state.figures[NARROW] = _narrow_change(space, state, log, touched)
+    _close_log(space, state, log, touched, True)
+    state.figures[NPV] = _npv(state.benches, terms, log.room)
+    state.figures[EXCESS] = _excess(state.totals, terms)

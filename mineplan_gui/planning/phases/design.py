@@ -1,73 +1,123 @@
-"""From phases to a design: schedule them once, then value that plan in every realization."""
+"""A design: a pit in phases, scheduled once and then valued in every realization."""
+
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import Valuation
-from mineplan_gui.planning.pit.constraints import mining_depths
-from mineplan_gui.planning.result import Design, DesignName, Timetable
-from mineplan_gui.planning.schedule.cash_flow import Ledger
-from mineplan_gui.planning.schedule.methods import sequenced
-from mineplan_gui.planning.schedule.sequential import Calendar, Sequenced, Slices, Units
+from mineplan_gui.arrays import Floats, Ints, freeze
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, net_present_value
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.cash_flow import plan_accounts
+from mineplan_gui.planning.schedule.methods import schedule_benches
+from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.study import Study
 
 
-def design_from_phases(
-    model: BlockModel, study: Study, phase: Ints, name: DesignName, progress: Progress
-) -> Design:
-    """`phase` numbers each cell's phase from 1, with no number left out."""
-    units, calendar = units_of(model, study, phase, name, progress), Calendar.of(study)
-    count = len(units.phase)
-    period = timetable = None
-    if calendar is None or not count:
-        slices = Slices.all_at_once(count)
-    else:
-        plan = sequenced(model, study, units, calendar, name, progress.part(0.0, 0.9))
-        slices, timetable = plan.slices, _timetable(model, units, plan)
-        period = np.zeros(len(phase), np.uint16)
-        period[units.cells] = _whole_block_periods(units, slices) + 1
-    phases, periods = Ledger(model, study.economics, units, slices, calendar).accounts(progress)
-    blocks = np.bincount(units.phase, np.diff(units.starts)).astype(np.int64)
-    capital = study.economics.initial_capital if timetable else 0.0
-    return Design(phase, blocks, phases, period, periods, capital, timetable)
+@dataclass(frozen=True, eq=False)
+class PhaseQuality:
+    """How good and how mineable each phase is.
+
+    No pit of the tonnes mined by a phase's end has more expected value than `bound`, which is read
+    from the line through `bound_tonnes` and `bound_values`.
+    `narrow` is the phase's tonnes that lack the width asked for.
+    `npv_without_width` is the mean NPV before the phases were widened; None if they were not.
+    """
+
+    bound: Floats
+    narrow: Floats
+    pieces: Ints
+    npv_without_width: float | None
+    bound_tonnes: Floats
+    bound_values: Floats
+
+    def summary(self, index: int) -> dict[str, Any]:
+        return {
+            "cumulative_bound": float(self.bound[index]),
+            "narrow_tonnes": float(self.narrow[index]),
+            "pieces": int(self.pieces[index]),
+        }
 
 
-def units_of(
-    model: BlockModel, study: Study, phase: Ints, name: DesignName, progress: Progress
-) -> Units:
-    cells = np.flatnonzero(phase)
-    depths = mining_depths(model, cells)
-    benches = int(depths.max(initial=0)) + 1
-    keys = (phase[cells].astype(np.int64) - 1) * benches + depths
-    order = np.argsort(keys.astype(np.min_scalar_type(keys.max(initial=0))), kind="stable")
-    starts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-    blocks = Valuation(model, study.economics, cells[order])
-    values, ore = blocks.believed(name, progress)
+@dataclass(frozen=True, eq=False)
+class Design:
+    """A pit in phases, with its schedule and its accounts.
 
-    def by_unit(amounts: Floats) -> Floats:
-        return np.add.reduceat(amounts, starts)
+    `phase` has an entry per cell, from 1; air and the unmined have 0. Without a capacity there is
+    no schedule and there are no `periods`; an empty pit has no schedule either.
+    """
 
-    loads = np.column_stack([by_unit(load) for load in (blocks.tonnes, *ore)])
-    numbers, depth = np.divmod(keys[order[starts]], benches)
-    return Units(
-        numbers, depth, loads, by_unit(values), blocks.cells, np.append(starts, len(cells))
-    )
+    phase: Ints
+    phase_blocks: Ints
+    phases: Accounts
+    periods: Accounts | None
+    capital: float = 0.0
+    schedule: Schedule | None = None
+    quality: PhaseQuality | None = None
+
+    def __post_init__(self) -> None:
+        freeze(self.phase, self.phase_blocks)
+
+    @property
+    def period(self) -> Ints | None:
+        """Each cell's, for drawing."""
+        return self.schedule.cell_period if self.schedule else None
+
+    @property
+    def npv(self) -> RiskProfile | None:
+        discounted = self.periods.discounted if self.periods is not None else None
+        return discounted and RiskProfile(net_present_value(discounted.rows, self.capital)[:, None])
+
+    @property
+    def worth(self) -> float:
+        """Mean NPV, or else expected value."""
+        npv = self.npv
+        return float(npv.mean[0] if npv else self.phases.cash.mean.sum())
+
+    def plan(self, mine: Mine) -> Plan:
+        """Its fixed plan, to be valued in this mine: under other prices, or other realizations."""
+        benches = Benches.of(mine, self.phase)
+        return Plan(mine.orebody, benches, self.schedule, Calendar.of(mine.study))
+
+    def summary(self) -> dict[str, Any]:
+        phases, npv = self.phases, self.npv
+        return {
+            "blocks": int(self.phase_blocks.sum()),
+            "tonnes": float(phases.tonnes.sum()),
+            "etype_value": float(phases.cash.etype.sum()),
+            "expected_value": float(phases.cash.mean.sum()),
+            "npv": npv and {name: float(value[0]) for name, value in npv.statistics().items()},
+            "schedule_gap": self.schedule and self.schedule.gap,
+            "npv_without_width": self.quality and self.quality.npv_without_width,
+            "phases": [
+                {
+                    "blocks": int(self.phase_blocks[index]),
+                    "tonnes": float(phases.tonnes[index]),
+                    "ore_tonnes": float(phases.ore.mean[index]),
+                    "expected_value": float(phases.cash.mean[index]),
+                    **(self.quality.summary(index) if self.quality else {}),
+                }
+                for index in range(len(phases))
+            ],
+        }
 
 
-def _timetable(model: BlockModel, units: Units, plan: Sequenced) -> Timetable:
-    unit, period, share = plan.slices
-    levels = model.grid.levels(units.cells[units.starts[:-1]])
-    tonnes = units.loads[unit, 0] * share
-    return Timetable(
-        units.phase[unit] + 1, levels[unit], period + 1, share, tonnes, plan.gap, plan.cautions
-    )
+def design_from_phases(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> Design:
+    """Schedule and value them. `phase` numbers each cell's from 1, with no number left out."""
+    benches, calendar, schedule = Benches.of(mine, phase), Calendar.of(mine.study), None
+    if calendar and len(benches):
+        schedule = schedule_benches(mine, benches, calendar, name, progress.part(0.0, 0.9))
+    plan = Plan(mine.orebody, benches, schedule, calendar)
+    phases, periods = plan_accounts(plan, progress)
+    blocks = np.bincount(benches.phase, np.diff(benches.starts)).astype(np.int64)
+    return Design(phase, blocks, phases, periods, plan.capital, schedule)
 
 
-def _whole_block_periods(units: Units, slices: Slices) -> Ints:
-    """Each unit's blocks, dealt to its periods from south to north."""
-    sizes = np.diff(units.starts)
-    unit = np.repeat(np.arange(len(sizes)), sizes)
-    position = unit + (np.arange(len(unit)) - units.starts[unit] + 0.5) / sizes[unit]
-    return slices.period[np.searchsorted(np.cumsum(slices.share), position)]
+def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> float:
+    """What the design's own planner would read from the plain schedule, overflow and all."""
+    schedule = mine.study.schedule.model_copy(update={"method": "sequential"})
+    plain = mine.under(mine.study.model_copy(update={"schedule": schedule}))
+    npv = design_from_phases(plain, phase, name, progress).npv
+    return float((npv.etype if name == "conventional" else npv.mean)[0]) if npv else 0.0

@@ -7,11 +7,13 @@ few are then given phases of their own.
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.phases.pit_blocks import Outlook, plain_npv
+from mineplan_gui.planning.phases.design import sequential_npv
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.phases.pit_by_pit import ShellBenches
 from mineplan_gui.planning.phases.shell_grouping import phase_shells, smaller_pits
-from mineplan_gui.planning.phases.tonnage_targets import divided
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.phases.tonnage_targets import divide_pit
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
 
 _TRIED_IN_FULL = 3
@@ -26,7 +28,7 @@ def best_shells(
         return ends
 
     def npvs(groupings: Ints) -> Floats:
-        return calendar.npvs(benches.loads, benches.values, np.ascontiguousarray(groupings))
+        return estimate_npvs(calendar, benches.loads, benches.values, groupings)
 
     finals = smaller_pits(benches.blocks[: ends[-1] + 1])
     tried = _most_promising(finals, npvs(np.minimum(ends, finals[:, None])))
@@ -34,23 +36,23 @@ def best_shells(
     return max(groupings, key=lambda grouping: npvs(np.array([grouping]))[0])
 
 
-def best_stochastic_phases(pit: Outlook, phase: Ints, progress: Progress) -> Ints:
+def best_stochastic_phases(pit: PitBlocks, phase: Ints, progress: Progress) -> Ints:
     """Each cell's phase, given that in the ultimate pit."""
-    model, study, calendar = pit.model, pit.study, Calendar.of(pit.study)
+    mine, calendar = pit.mine, Calendar.of(pit.mine.study)
     if calendar is None or not phase.any():
         return phase
-    found = [(plain_npv(model, study, "stochastic", phase, progress), phase)]
+    found = [(sequential_npv(mine, phase, "stochastic", progress), phase)]
     shell = pit.shells(progress.part(0.0, 0.2))
     labels, count = pit.labels(phase), int(phase.max())
-    finals = smaller_pits(np.bincount(shell[model.rock[pit.cells]]).cumsum())
+    finals = smaller_pits(np.bincount(shell[mine.model.rock[pit.cells]]).cumsum())
     npvs = []
     for final in finals:
         progress.check()
-        npvs.append(pit.npv(calendar, np.where(shell <= final, labels, count + 1), count))
+        npvs.append(pit.estimate_npv(calendar, np.where(shell <= final, labels, count + 1), count))
     for index, final in enumerate(tried := _most_promising(finals, np.array(npvs))):
         part = progress.part(0.2, 1.0).part(index / len(tried), (index + 1) / len(tried))
-        smaller = divided(pit.part(shell <= final), part, "stochastic")
-        found.append((plain_npv(model, study, "stochastic", smaller, progress), smaller))
+        smaller = divide_pit(pit.part(shell <= final), part, "stochastic")
+        found.append((sequential_npv(mine, smaller, "stochastic", progress), smaller))
     return max(found, key=lambda each: each[0])[1]
 
 

@@ -4,14 +4,13 @@ No charge per tonne divides a jump, but one that also grows with distance from a
 Several spots and strengths are tried, and the part of greatest true value wins.
 """
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.phases.lagrangian_relaxation import Chain, Pit
+from mineplan_gui.parallel.threads import ThreadPool
+from mineplan_gui.planning.phases.lagrangian_relaxation import NestedClosures, PitToDivide
 
 # The charge at the jump's far side, as a share of the mean size of its values.
 _STRENGTHS = (2.0, 8.0, 0.5)
@@ -23,14 +22,14 @@ _FEWEST_TRIALS = 2
 _CELLS_IN_ALL_TRIALS = 45_000
 
 
-def part_of_jump(pit: Pit, jump: Ints, charged: Floats, room: Floats) -> Ints:
+def part_of_jump(pit: PitToDivide, jump: Ints, charged: Floats, room: Floats) -> Ints:
     """A closed part of `jump` that fills the room; `charged` is given for the whole pit."""
     if not len(jump) or (pit.used(jump) <= room).all():
         return jump
     trial_count = max(_FEWEST_TRIALS, _CELLS_IN_ALL_TRIALS // len(jump))
     centres = _rich_spots(pit, jump, min(_MOST_CENTRES, trial_count))
     trials = list(product(_STRENGTHS, centres))[:trial_count]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
+    with ThreadPool() as pool:
         try:
             parts = list(pool.map(lambda trial: _grown(pit, jump, charged, room, *trial), trials))
         except KeyboardInterrupt:
@@ -39,7 +38,7 @@ def part_of_jump(pit: Pit, jump: Ints, charged: Floats, room: Floats) -> Ints:
     return max(parts, key=lambda part: float(pit.values[part].sum()))
 
 
-def _rich_spots(pit: Pit, jump: Ints, count: int) -> list[Floats]:
+def _rich_spots(pit: PitToDivide, jump: Ints, count: int) -> list[Floats]:
     """Points in plan: the centre of the jump's gains, then gains far from the points so far."""
     plan, gains = pit.positions[jump, :2], np.maximum(pit.values[jump], 0.0)
     spots = [np.average(plan, axis=0, weights=gains if gains.any() else None)]
@@ -51,7 +50,7 @@ def _rich_spots(pit: Pit, jump: Ints, count: int) -> list[Floats]:
 
 
 def _grown(
-    pit: Pit, jump: Ints, charged: Floats, room: Floats, strength: float, centre: Floats
+    pit: PitToDivide, jump: Ints, charged: Floats, room: Floats, strength: float, centre: Floats
 ) -> Ints:
     """Take what fits, and split the smaller jump that is left with a steeper charge."""
     parts = []
@@ -59,7 +58,9 @@ def _grown(
         distances = np.hypot(*(pit.positions[jump, :2] - centre).T)
         values, load = pit.values[jump], charged[jump]
         rate = strength * np.abs(values).sum() / (load.sum() * np.ptp(distances) or 1.0)
-        inside, jump = Chain.over(pit, jump, values - rate * distances * load, load).bracket(room)
+        inside, jump = NestedClosures.over(
+            pit, jump, values - rate * distances * load, load
+        ).bracket(room)
         parts.append(inside)
         room, strength = room - pit.used(inside), strength * _STEEPER
         if len(jump) <= _FEW_CELLS:

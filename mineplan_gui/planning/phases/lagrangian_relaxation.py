@@ -12,7 +12,7 @@ from mineplan_gui.solver.closures import Solver
 _BOUND_TOLERANCE = 1e-3  # of the whole pit's value
 
 
-class Frontier(NamedTuple):
+class ValueBound(NamedTuple):
     """The corners of a line that no pit's value passes, at its own tonnes or at any more."""
 
     tonnes: Floats
@@ -20,7 +20,7 @@ class Frontier(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Pit:
+class PitToDivide:
     """The cells to divide, ascending. `usage` is [limit, cell]: tonnes of rock, then of ore.
 
     Parts of the pit are passed around as places: ascending indices into these arrays.
@@ -61,18 +61,20 @@ class _Ring:
 
 
 @dataclass(eq=False)
-class Chain:
+class NestedClosures:
     """The best closures of `values − λ·charged` as λ falls, found only where they are asked for.
 
     Between two known closures, try the λ at which they are worth the same. Either a better one
     lies between them, or none does: then the pit jumps from one to the other (the gap problem).
     """
 
-    pit: Pit
+    pit: PitToDivide
     _rings: list[_Ring] = field(default_factory=list)
 
     @classmethod
-    def over(cls, pit: Pit, places: Ints, values: Floats, charged: Floats) -> "Chain":
+    def over(
+        cls, pit: PitToDivide, places: Ints, values: Floats, charged: Floats
+    ) -> "NestedClosures":
         """`values` and `charged` (the amount that λ is paid on) are given for `places`."""
         return cls(pit, [_Ring(places, values, charged, pit.used(places))])
 
@@ -90,7 +92,7 @@ class Chain:
                 self._rings[index : index + 1] = self._divided(ring)
         return self._places(0, index), self._places(index, index + 1)
 
-    def frontier(self) -> Frontier:
+    def value_bound(self) -> ValueBound:
         """The Lagrangian bound, for a chain over an ultimate pit.
 
         The best closure at λ has value V and load T, so no pit of load t is worth more than
@@ -106,7 +108,7 @@ class Chain:
                 end = np.array([ring.charged.sum(), ring.values.sum()])
                 corners += [start + ring.peak(), start + end]
                 index += 1
-        return Frontier(*np.array(corners).T.copy())
+        return ValueBound(*np.array(corners).T.copy())
 
     def _divided(self, ring: _Ring) -> list[_Ring]:
         multiplier = ring.values.sum() / (ring.charged.sum() or 1.0)

@@ -6,14 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import Valuation
-from mineplan_gui.planning.phases.design import design_from_phases
-from mineplan_gui.planning.pit.constraints import mining_depths, numbered_cells, precedence_of
-from mineplan_gui.planning.result import DesignName
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.precedence import Precedence
 
@@ -21,36 +18,34 @@ SHELL_COUNT = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
-    """`cells` are closed under the slope, air included. `loads` is [cell, capacity].
+class PitBlocks:
+    """A pit's cells, air included, with the values and loads that one design's planner expects.
 
-    `weighted` are the values over the price scenarios, for the design that heeds them.
+    `loads` is [cell, capacity]. `weighted` are the values over the price scenarios, for the design
+    that heeds them.
     """
 
-    model: BlockModel
-    study: Study
+    mine: Mine
     cells: Ints
     values: Floats
     loads: Floats
     weighted: Floats | None = None
 
     @classmethod
-    def of(
-        cls, model: BlockModel, study: Study, name: DesignName, cells: Ints, progress: Progress
-    ) -> "Outlook":
-        blocks = Valuation(model, study.economics, cells)
-        values, ore = blocks.believed(name, progress)
-        is_weighted = name == "stochastic" and study.economics.price_factors
+    def of(cls, mine: Mine, name: DesignName, cells: Ints, progress: Progress) -> "PitBlocks":
+        blocks = mine.orebody.blocks(cells)
+        values, ore = blocks.forecast(name, progress)
+        is_weighted = name == "stochastic" and mine.study.economics.price_factors
         weighted = blocks.weighted_values(progress) if is_weighted else None
-        return cls(model, study, cells, values, np.column_stack([blocks.tonnes, *ore]), weighted)
+        return cls(mine, cells, values, np.column_stack([blocks.tonnes, *ore]), weighted)
 
-    @cached_property
+    @property
     def precedence(self) -> Precedence:
-        return precedence_of(self.model, self.study.slopes)
+        return self.mine.constraints.precedence
 
     @cached_property
     def depths(self) -> Ints:
-        depths = mining_depths(self.model, self.cells)
+        depths = self.mine.constraints.depths(self.cells)
         return np.asarray(depths - depths.min(), np.int64)
 
     @property
@@ -60,7 +55,7 @@ class Outlook:
     @property
     def design_values(self) -> Floats:
         values = self.values if self.weighted is None else self.weighted
-        return Valuation(self.model, self.study.economics, self.cells).for_design(values)
+        return self.mine.orebody.blocks(self.cells).for_design(values)
 
     def labels(self, phase: Ints) -> Ints:
         """Each cell's phase, or one past the last. Air goes with the first phase that needs it."""
@@ -75,14 +70,14 @@ class Outlook:
 
     def phase(self, labels: Ints, count: int) -> Ints:
         """The reverse of `labels`, for `count` phases, of which those with no rock are dropped."""
-        mined = (labels <= count) & self.model.rock[self.cells]
+        mined = (labels <= count) & self.mine.model.rock[self.cells]
         numbers = np.cumsum(np.bincount(labels[mined]) > 0, dtype=np.int64)[labels[mined]]
-        return numbered_cells(self.model, self.cells[mined], numbers)
+        return self.mine.model.numbered(self.cells[mined], numbers)
 
-    def part(self, closed: Mask) -> "Outlook":
+    def part(self, closed: Mask) -> "PitBlocks":
         cells, values, loads = self.cells[closed], self.values[closed], self.loads[closed]
         weighted = None if self.weighted is None else self.weighted[closed]
-        return Outlook(self.model, self.study, cells, values, loads, weighted)
+        return PitBlocks(self.mine, cells, values, loads, weighted)
 
     def shells(self, progress: Progress) -> Ints:
         """Nested pits, from 1, as the gains are scaled up to their full size; the last is all."""
@@ -96,23 +91,13 @@ class Outlook:
         return np.where(shell == 0, SHELL_COUNT, shell)
 
     def by_bench(self, labels: Ints, count: int) -> tuple[Floats, Floats]:
-        """The loads and values of nested pits, as `Calendar.npvs` takes them."""
+        """The loads and values of nested pits, as `estimate_npvs` takes them."""
         benches = int(self.depths.max()) + 1
         entries, size = np.minimum(labels, count + 1) * benches + self.depths, (count + 2) * benches
         sums = [np.bincount(entries, each, size) for each in (self.values, *self.loads.T)]
         whole = np.stack(sums, axis=-1).reshape(count + 2, benches, -1)[:-1].cumsum(axis=0)
         return np.ascontiguousarray(whole[..., 1:]), np.ascontiguousarray(whole[..., 0])
 
-    def npv(self, calendar: Calendar, labels: Ints, count: int) -> float:
+    def estimate_npv(self, calendar: Calendar, labels: Ints, count: int) -> float:
         in_order = np.arange(1, count + 1)[None]
-        return float(calendar.npvs(*self.by_bench(labels, count), in_order)[0])
-
-
-def plain_npv(
-    model: BlockModel, study: Study, name: DesignName, phase: Ints, progress: Progress
-) -> float:
-    """What the design's own planner would read from the plain schedule, overflow and all."""
-    schedule = study.schedule.model_copy(update={"method": "sequential"})
-    plain = study.model_copy(update={"schedule": schedule})
-    npv = design_from_phases(model, plain, phase, name, progress).npv
-    return float((npv.etype if name == "conventional" else npv.mean)[0]) if npv else 0.0
+        return float(estimate_npvs(calendar, *self.by_bench(labels, count), in_order)[0])

@@ -1,60 +1,55 @@
-"""The conventional design's nested shells, on the e-type model."""
+"""The pit-by-pit analysis: what each nested shell holds and would earn, on the e-type model."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import ETYPE, Valuation
-from mineplan_gui.planning.pit.constraints import (
-    candidate_cells,
-    mining_depths,
-    numbered_cells,
-    precedence_of,
-)
-from mineplan_gui.planning.result import ENGINE_NAMES, ShellSet
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.arrays import Floats, Ints, freeze
+from mineplan_gui.planning.economics.block_values import ETYPE, ValuedBlocks
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.study import Study
-from mineplan_gui.solver.closures import Solver, quick_engine
 
 
-def solve_shells(model: BlockModel, study: Study, progress: Progress) -> tuple[Ints, str]:
-    """Each cell's shell, and the engine that found them."""
-    factors = study.shells.revenue_factors
-    precedence = precedence_of(model, study.slopes)
-    richest = Valuation(model, study.economics, model.listed).appraise(ETYPE, factors[-1]).values
-    ring = Valuation(model, study.economics, candidate_cells(model, study, precedence, richest))
-    engine = study.shells.engine
-    if engine == "auto":
-        engine = quick_engine(precedence, len(ring.cells))
+@dataclass(frozen=True, eq=False)
+class ShellSet:
+    """The nested pits. `shell` has an entry per cell; the totals are of each whole pit, valued at
+    the study's own prices, and on the e-type model unless they say otherwise.
 
-    def values_at(step: int, places: Ints) -> Floats:
-        part = ring.part(places)
-        return part.for_design(part.appraise(ETYPE, factors[step - 1]).values)
+    `npvs` has the "best" case (shell by shell), the "worst" (bench by bench) and the "specified"
+    (by the conventional phases); it is empty without a schedule.
+    """
 
-    shell = Solver(precedence, engine, progress).nested(
-        ring.cells,
-        len(factors),
-        values_at,
-        f"Finding {len(factors)} nested shells by {ENGINE_NAMES[engine]}",
-    )
-    return numbered_cells(model, ring.cells, shell), engine
+    shell: Ints
+    factors: Floats
+    engine: str
+    blocks: Ints
+    tonnes: Floats
+    ore: Floats
+    metal: dict[str, Floats]
+    etype_value: Floats
+    expected_value: Floats
+    npvs: dict[str, Floats]
+
+    def __post_init__(self) -> None:
+        freeze(self.shell)
+
+    def __len__(self) -> int:
+        return len(self.factors)
 
 
 @dataclass(frozen=True, eq=False)
 class ShellBenches:
     """What each whole shell holds on each bench. Row 0 is the empty pit; benches run downward."""
 
-    model: BlockModel
-    study: Study
+    mine: Mine
     shell: Ints
 
     @cached_property
     def calendar(self) -> Calendar | None:
-        return Calendar.of(self.study)
+        return Calendar.of(self.mine.study)
 
     @cached_property
     def loads(self) -> Floats:
@@ -84,7 +79,7 @@ class ShellBenches:
         metal = blocks.metal(etype, etype.ore(blocks.tonnes))
         return ShellSet(
             shell=self.shell,
-            factors=np.array(self.study.shells.revenue_factors),
+            factors=np.array(self.mine.study.shells.revenue_factors),
             engine=engine,
             blocks=self.blocks[1:],
             tonnes=self.tonnes[1:],
@@ -106,27 +101,38 @@ class ShellBenches:
             "worst": final,
         }
         return {
-            case: self.calendar.npvs(self.loads, self.values, np.ascontiguousarray(grouping))
+            case: estimate_npvs(self.calendar, self.loads, self.values, grouping)
             for case, grouping in groupings.items()
         }
 
     @cached_property
-    def _blocks(self) -> Valuation:
-        return Valuation(self.model, self.study.economics, np.flatnonzero(self.shell))
+    def _blocks(self) -> ValuedBlocks:
+        return self.mine.orebody.blocks(np.flatnonzero(self.shell))
 
     @cached_property
     def _depths(self) -> Ints:
-        return mining_depths(self.model, self._blocks.cells)
+        return self.mine.constraints.depths(self._blocks.cells)
 
     @cached_property
     def _bench_count(self) -> int:
-        return max(self.model.grid.count[2], int(self._depths.max(initial=0)) + 1)
+        return max(self.mine.grid.count[2], int(self._depths.max(initial=0)) + 1)
 
     @cached_property
     def _entries(self) -> Ints:
         return self.shell[self._blocks.cells].astype(np.intp) * self._bench_count + self._depths
 
     def _summed(self, amounts: Floats) -> Floats:
-        shape = len(self.study.shells.revenue_factors) + 1, self._bench_count
+        shape = len(self.mine.study.shells.revenue_factors) + 1, self._bench_count
         totals = np.bincount(self._entries, amounts, shape[0] * shape[1])
         return totals.reshape(shape).cumsum(axis=0, dtype=float)
+
+
+def phase_of_shells(shell: Ints, ends: tuple[int, ...]) -> Ints:
+    """The phase of each of these shells, given those that end the phases; 0 where there is none.
+
+    >>> phase_of_shells(np.arange(6), (2, 4)).tolist()
+    [0, 1, 1, 2, 2, 0]
+    """
+    phase = np.searchsorted([0, *ends], np.arange(int(shell.max(initial=0)) + 1)).astype(np.uint8)
+    phase[phase > len(ends)] = 0
+    return phase[shell]

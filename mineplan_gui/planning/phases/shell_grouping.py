@@ -6,7 +6,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.phases.pit_by_pit import ShellBenches
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 
@@ -19,18 +20,18 @@ _ROUNDING = 1 + 1e-9
 
 def phase_shells(benches: ShellBenches, progress: Progress, final: int = 0) -> tuple[int, ...]:
     """The shell that ends each phase, up to `final` or else factor 1; no phase is empty."""
-    phases = benches.study.phases
+    phases = benches.mine.study.phases
     if phases.shells:
         sizes = np.diff(benches.blocks[[0, *phases.shells]])
         return tuple(shell for shell, size in zip(phases.shells, sizes, strict=True) if size)
-    final = final or benches.study.shells.revenue_factors.index(1.0) + 1
+    final = final or benches.mine.study.shells.revenue_factors.index(1.0) + 1
     blocks = benches.blocks[: final + 1]
     if not blocks[-1]:
         return ()
-    return grouping_of(benches.loads, benches.values, blocks, benches.calendar, phases, progress)
+    return best_grouping(benches.loads, benches.values, blocks, benches.calendar, phases, progress)
 
 
-def grouping_of(
+def best_grouping(
     loads: Floats,
     values: Floats,
     blocks: Ints,
@@ -38,7 +39,7 @@ def grouping_of(
     phases: Phases,
     progress: Progress,
 ) -> tuple[int, ...]:
-    """The best ends among any nested pits, given as for `Calendar.npvs`, as far as `blocks` go."""
+    """The best ends among any nested pits, given as for `estimate_npvs`, as far as `blocks` go."""
     choices = _choices(blocks)
     tonnes, ore = loads[..., 0].sum(axis=1), loads[..., 1:].sum(axis=(1, 2))
     allowed = _allowed_phases(tonnes[choices], ore[choices], phases)
@@ -49,17 +50,9 @@ def grouping_of(
         if calendar is None:
             unevenness: Floats = (np.diff(tonnes[shells], prepend=0.0) ** 2).sum(axis=1)
             return -unevenness
-        return calendar.npvs(loads, values, shells)
+        return estimate_npvs(calendar, loads, values, shells)
 
-    return tuple(choices[_best_grouping(allowed, score)].tolist())
-
-
-def grouped(shell: Ints, ends: tuple[int, ...]) -> Ints:
-    """Each cell's phase, given its shell."""
-    phase_of_shell = np.zeros(int(shell.max()) + 1, np.uint8)
-    for number, end in reversed(list(enumerate(ends, 1))):
-        phase_of_shell[1 : end + 1] = number
-    return phase_of_shell[shell]
+    return tuple(choices[_grow_grouping(allowed, score)].tolist())
 
 
 def smaller_pits(blocks: Ints) -> Ints:
@@ -119,7 +112,7 @@ def _can_finish(allowed: list[Mask]) -> list[Mask]:
     return reach
 
 
-def _best_grouping(allowed: list[Mask], score: Callable[[Ints], Floats]) -> Ints:
+def _grow_grouping(allowed: list[Mask], score: Callable[[Ints], Floats]) -> Ints:
     """Grow groupings a phase at a time, scoring each with the rest of the pit as one phase.
 
     Two that end on the same shell leave the same rock, so the worse seldom catches up. Where

@@ -1,4 +1,4 @@
-"""The stochastic design: one minimum cut over all realizations, then phases within it."""
+"""Dividing a pit into phases of equal tonnage, or within limits, by Lagrangian relaxation."""
 
 import math
 
@@ -6,14 +6,15 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import Valuation
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.gap_problem import part_of_jump
-from mineplan_gui.planning.phases.lagrangian_relaxation import Chain, Frontier, Pit
-from mineplan_gui.planning.phases.pit_blocks import Outlook
-from mineplan_gui.planning.pit.constraints import candidate_cells, precedence_of
-from mineplan_gui.planning.pit.mean_cvar import cautious_pit
-from mineplan_gui.planning.result import DesignName
+from mineplan_gui.planning.phases.lagrangian_relaxation import (
+    NestedClosures,
+    PitToDivide,
+    ValueBound,
+)
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
+from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES, MOST_PHASES, Phases
 from mineplan_gui.settings.risk import RiskSettings
@@ -21,41 +22,23 @@ from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import Solver
 
 _ROCK, _ORE = 0, 1
-_BLEND_STEPS = 4
+_RATIO_STEPS = 4
 _ROUNDING = 1 + 1e-12
 
 
-def solve_pit(model: BlockModel, study: Study, progress: Progress) -> Ints:
-    """The ultimate pit's cells, with the air between them."""
-    if study.risk.cvar_weight:
-        return cautious_pit(model, study, progress).cells
-    progress.report("Valuing the blocks in every realization")
-    listed = Valuation(model, study.economics, model.listed).weighted_values(progress)
-    progress.report("Finding the stochastic pit by maximum flow", 0.3)
-    precedence = precedence_of(model, study.slopes)
-    ring = candidate_cells(model, study, precedence, listed)
-    blocks = Valuation(model, study.economics, ring)
-    values = blocks.for_design(blocks.with_barren(listed))
-    return ring[Solver(precedence, "pseudoflow", progress).best(ring, values)]
-
-
-def pit_with_air(model: BlockModel, study: Study, phase: Ints) -> Ints:
-    """The cells that `solve_pit` gave for a design, which itself lists no air."""
-    return precedence_of(model, study.slopes).candidates(phase > 0, model.rock)
-
-
-def solve_phases(outlook: Outlook, progress: Progress) -> tuple[Ints, Frontier]:
+def stochastic_phases(blocks: PitBlocks, progress: Progress) -> tuple[Ints, ValueBound]:
     """Each cell's phase in the ultimate pit, and the bound on any pit's expected value."""
     progress.report("Dividing the stochastic pit into phases")
-    model, study = outlook.model, outlook.study
-    chain = _chain(outlook, outlook.design_values, progress)
-    phase = _divided(outlook, chain, progress.part(0.0, 0.9), "stochastic")
+    study = blocks.mine.study
+    chain = _chain(blocks, blocks.design_values, progress)
+    phase = _divide(blocks, chain, progress.part(0.0, 0.9), "stochastic")
     if (plain := _for_expected_value(study)) is not study:
-        cells = solve_pit(model, plain, progress.part(0.9, 0.95))
-        outlook = Outlook.of(model, plain, "stochastic", cells, progress)
-        chain = _chain(outlook, outlook.values, progress)
+        mine = blocks.mine.under(plain)
+        cells = solve_stochastic_pit(mine, progress.part(0.9, 0.95))
+        blocks = PitBlocks.of(mine, "stochastic", cells, progress)
+        chain = _chain(blocks, blocks.values, progress)
     progress.report("Bounding the phases' values", 0.95)
-    return phase, chain.frontier()
+    return phase, chain.value_bound()
 
 
 def _for_expected_value(study: Study) -> Study:
@@ -66,34 +49,36 @@ def _for_expected_value(study: Study) -> Study:
     return study.model_copy(update={"economics": economics, "risk": RiskSettings()})
 
 
-def divided(outlook: Outlook, progress: Progress, name: DesignName) -> Ints:
+def divide_pit(blocks: PitBlocks, progress: Progress, name: DesignName) -> Ints:
     """Each cell's phase, by relaxation, in any pit and on either design's values."""
-    return _divided(outlook, _chain(outlook, outlook.design_values, progress), progress, name)
+    return _divide(blocks, _chain(blocks, blocks.design_values, progress), progress, name)
 
 
-def _chain(outlook: Outlook, values: Floats, progress: Progress) -> Chain:
-    pit = Pit(
-        Solver(outlook.precedence, "pseudoflow", progress),
-        outlook.cells,
+def _chain(blocks: PitBlocks, values: Floats, progress: Progress) -> NestedClosures:
+    pit = PitToDivide(
+        Solver(blocks.precedence, "pseudoflow", progress),
+        blocks.cells,
         values,
-        np.stack([outlook.tonnes, outlook.loads[:, 1:].sum(axis=1)]),
-        outlook.model.grid.local_centres(outlook.cells),
+        np.stack([blocks.tonnes, blocks.loads[:, 1:].sum(axis=1)]),
+        blocks.mine.grid.local_centres(blocks.cells),
     )
-    return Chain.over(pit, np.arange(len(values)), values, pit.usage[_ROCK])
+    return NestedClosures.over(pit, np.arange(len(values)), values, pit.usage[_ROCK])
 
 
-def _divided(outlook: Outlook, chain: Chain, progress: Progress, name: DesignName) -> Ints:
-    phases = outlook.study.phases
-    if not len(outlook.cells):
+def _divide(blocks: PitBlocks, chain: NestedClosures, progress: Progress, name: DesignName) -> Ints:
+    phases = blocks.mine.study.phases
+    if not len(blocks.cells):
         phase: Ints = np.zeros(0, np.int64)
     elif phases.has_limits:
         phase = _within_limits(chain.pit, phases, progress, name)
     else:
         phase = _of_equal_tonnage(chain, phases, progress, name)
-    return outlook.phase(phase, MOST_PHASES)
+    return blocks.phase(phase, MOST_PHASES)
 
 
-def _of_equal_tonnage(chain: Chain, phases: Phases, progress: Progress, name: DesignName) -> Ints:
+def _of_equal_tonnage(
+    chain: NestedClosures, phases: Phases, progress: Progress, name: DesignName
+) -> Ints:
     pit = chain.pit
     count, tonnes = phases.count or DEFAULT_PHASES, pit.usage[_ROCK]
     phase = np.full(len(tonnes), count)
@@ -108,7 +93,7 @@ def _of_equal_tonnage(chain: Chain, phases: Phases, progress: Progress, name: De
     return phase
 
 
-def _within_limits(pit: Pit, phases: Phases, progress: Progress, name: DesignName) -> Ints:
+def _within_limits(pit: PitToDivide, phases: Phases, progress: Progress, name: DesignName) -> Ints:
     _check_limits_are_usable(pit, phases)
     phase = np.zeros(len(pit.cells), np.int64)
     for index in range(MOST_PHASES):
@@ -123,7 +108,7 @@ def _within_limits(pit: Pit, phases: Phases, progress: Progress, name: DesignNam
     return phase
 
 
-def _check_limits_are_usable(pit: Pit, phases: Phases) -> None:
+def _check_limits_are_usable(pit: PitToDivide, phases: Phases) -> None:
     limits = np.array([phases.limits(index) for index in range(MOST_PHASES)])
     for usage, limit, key in zip(pit.usage, limits.T, ("tonnes", "ore_tonnes"), strict=True):
         if limit.sum() < usage.sum():
@@ -144,7 +129,7 @@ def _too_many_phases(key: str) -> InputError:
     )
 
 
-def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
+def _best_within(pit: PitToDivide, rest: Ints, room: Floats) -> Ints:
     """The next phase. Only the ratio of λ (on rock) to μ (on ore) is searched for here: a chain
     finds their common size. The charge moves toward whichever limit stops the phase.
     """
@@ -155,7 +140,7 @@ def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
 
     def carve(ore_weight: float) -> Ints:
         charged = (1 - ore_weight) * shares[_ROCK] + ore_weight * shares[_ORE]
-        inside, jump = Chain.over(pit, rest, pit.values[rest], charged[rest]).bracket(room)
+        inside, jump = NestedClosures.over(pit, rest, pit.values[rest], charged[rest]).bracket(room)
         return np.union1d(inside, part_of_jump(pit, jump, charged, room - pit.used(inside)))
 
     def ore_stops(part: Ints) -> bool:
@@ -164,7 +149,7 @@ def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
     parts = [carve(0.0 if binding[_ROCK] else 1.0)]
     if binding.all() and ore_stops(parts[0]):
         low, high, weight = 0.0, 1.0, 1.0
-        for _ in range(_BLEND_STEPS + 1):
+        for _ in range(_RATIO_STEPS + 1):
             parts.append(carve(weight))
             low, high = (weight, high) if ore_stops(parts[-1]) else (low, weight)
             if low == high:
@@ -174,7 +159,7 @@ def _best_within(pit: Pit, rest: Ints, room: Floats) -> Ints:
     return max(parts, key=lambda part: float(pit.values[part].sum()))
 
 
-def _without_spare_waste(pit: Pit, part: Ints) -> Ints:
+def _without_spare_waste(pit: PitToDivide, part: Ints) -> Ints:
     """Waste uses none of a limit on ore, so a phase would go on to strip for the next one."""
     wanted = (pit.usage[_ORE, part] > 0) | (pit.values[part] > 0)
     return part[pit.solver.best(pit.cells[part], np.where(wanted, float(len(part)), -1.0))]

@@ -1,7 +1,8 @@
-"""Which cells the settings put in a slope zone, or keep from being mined."""
+"""What a pit must keep to: slopes by zone, a file's own precedence, and ground not to be mined."""
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,15 +12,83 @@ from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import column_named, folded, holds_code
 from mineplan_gui.settings.slopes import Angles, ByColumn, Slopes, Zone
-from mineplan_gui.settings.study import Study
-from mineplan_gui.solver.listed_precedence import Listed
+from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.slope_pattern import slope_pattern
-from mineplan_gui.solver.slope_precedence import Cones
+from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
 _YES, _NO = {"1", "yes", "y", "true", "t"}, {"0", "no", "n", "false", "f", "", "-", "na"}
-# Sorting a file's arcs takes as long as a solve, and every step of a study asks for them.
-_LISTED: WeakKeyDictionary[BlockModel, Listed] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, eq=False)
+class PitConstraints:
+    """What every pit in a model must keep to: the slopes, and the ground that may not be mined."""
+
+    model: BlockModel
+    slopes: Slopes
+
+    @cached_property
+    def precedence(self) -> Precedence:
+        """The model's own arcs, where it has them, or else the slopes."""
+        grid, benches = self.model.grid, self.slopes.benches
+        if self.model.arcs is not None:
+            return ListedPrecedence(grid.shape, self.model.arcs)
+        zone_of_cell, angles = slope_zones(self.model, self.slopes)
+        pattern = slope_pattern(grid.shape, grid.size, angles, benches, grid.rotation)
+        return SlopePrecedence(grid.shape, pattern, zone_of_cell)
+
+    @cached_property
+    def forbidden(self) -> Mask | None:
+        """A flag per cell for the rock that may not be mined; None where all may be."""
+        model, area = self.model, self.slopes.no_mining
+        marked = None if area.column is None else marked_cells(model, area, "slopes.no_mining")
+        if self._covered is None:
+            return marked
+        under = np.tile(self._covered.ravel(), model.grid.count[2]) & model.rock
+        return under if marked is None else under | marked
+
+    def candidates(self, wanted: Mask) -> Ints:
+        """The cells, air among them, that a pit for the `wanted` cells may hold."""
+        return self.precedence.candidates(wanted, self.model.rock, self.forbidden)
+
+    def paying_candidates(self, listed_values: Floats) -> Ints:
+        """Those of a pit for these values of the listed blocks, or for any lower ones."""
+        return self.candidates(self.model.on_grid(listed_values > 0, False))
+
+    def with_air(self, phase: Ints) -> Ints:
+        """A design's cells, which list no air, and the air between them."""
+        return self.precedence.candidates(phase > 0, self.model.rock)
+
+    def depths(self, cells: Ints) -> Ints:
+        """Benches from the top, from 0. Mining in this order keeps the model's own arcs too."""
+        if self.model.arcs is not None:
+            return self.precedence.depths(cells)
+        return self.model.grid.count[2] - 1 - self.model.grid.levels(cells)
+
+    def warnings(self) -> Iterator[str]:
+        """A mistyped name would otherwise leave a zone out unseen."""
+        model, area = self.model, self.slopes.no_mining
+        zones = self.slopes.zones if model.arcs is None else {}
+        rules: dict[str, ByColumn] = {f"slopes.zones.{name}": zone for name, zone in zones.items()}
+        for key, rule in (rules | {"slopes.no_mining": area}).items():
+            for code in _codes(rule):
+                if not holds_code(_column(model, rule, key), code).any():
+                    yield (
+                        f'No block has "{code}" in the column "{rule.column}". Check {key}.values.'
+                    )
+        for name, zone in zones.items():
+            if not (_zone_cells(model, zone, name).ravel() & model.rock).any():
+                yield f'The slope zone "{name}" has no block, so its angle is not used.'
+        if area.column is not None and not marked_cells(model, area, "slopes.no_mining").any():
+            yield f'The column "{area.column}" keeps no block from being mined.'
+        if self._covered is not None and not self._covered.any():
+            yield "The no-mining polygons lie wholly outside the model. Check their coordinates."
+
+    @cached_property
+    def _covered(self) -> Mask | None:
+        polygons = self.slopes.no_mining.polygons
+        assert not isinstance(polygons, str), "formats.study_file reads the file first"
+        return None if polygons is None else covered_columns(self.model.grid, polygons)
 
 
 def slope_zones(model: BlockModel, slopes: Slopes) -> tuple[Ints, tuple[Angles, ...]]:
@@ -73,24 +142,6 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
     return model.on_grid(marked, False)
 
 
-def zoning_cautions(model: BlockModel, slopes: Slopes) -> Iterator[str]:
-    """A mistyped name would otherwise leave a zone out unseen."""
-    zones = slopes.zones if model.arcs is None else {}
-    rules: dict[str, ByColumn] = {f"slopes.zones.{name}": zone for name, zone in zones.items()}
-    for key, rule in (rules | {"slopes.no_mining": slopes.no_mining}).items():
-        for code in _codes(rule):
-            if not holds_code(_column(model, rule, key), code).any():
-                yield f'No block has "{code}" in the column "{rule.column}". Check {key}.values.'
-    for name, zone in zones.items():
-        if not (_zone_cells(model, zone, name).ravel() & model.rock).any():
-            yield f'The slope zone "{name}" has no block, so its angle is not used.'
-    area = slopes.no_mining
-    if area.column is not None and not marked_cells(model, area, "slopes.no_mining").any():
-        yield f'The column "{area.column}" keeps no block from being mined.'
-    if isinstance(area.polygons, tuple) and not covered_columns(model.grid, area.polygons).any():
-        yield "The no-mining polygons lie wholly outside the model. Check their coordinates."
-
-
 def _column(model: BlockModel, rule: ByColumn, key: str) -> AnyArray:
     return column_named(model, str(rule.column), f"{key}.column")
 
@@ -99,48 +150,3 @@ def _codes(rule: ByColumn) -> tuple[str | int, ...]:
     if isinstance(rule.values, tuple):
         return rule.values
     return () if rule.values is None else (rule.values,)
-
-
-def precedence_of(model: BlockModel, slopes: Slopes) -> Precedence:
-    """The model's own arcs, where it has them, or else the slopes."""
-    grid = model.grid
-    if model.arcs is not None:
-        if model not in _LISTED:
-            _LISTED[model] = Listed(grid.shape, model.arcs)
-        return _LISTED[model]
-    zone_of_cell, angles = slope_zones(model, slopes)
-    pattern = slope_pattern(grid.shape, grid.size, angles, slopes.benches, grid.rotation)
-    return Cones(grid.shape, pattern, zone_of_cell)
-
-
-def mining_depths(model: BlockModel, cells: Ints) -> Ints:
-    """Benches from the top, from 0. Mining in this order keeps the model's own arcs too."""
-    if model.arcs is not None:
-        return precedence_of(model, Slopes()).depths(cells)
-    return model.grid.count[2] - 1 - model.grid.levels(cells)
-
-
-def forbidden_cells(model: BlockModel, study: Study) -> Mask | None:
-    """A flag per cell for the rock that may not be mined; None where all may be."""
-    area = study.slopes.no_mining
-    marked = None if area.column is None else marked_cells(model, area, "slopes.no_mining")
-    if area.polygons is None:
-        return marked
-    assert not isinstance(area.polygons, str), "formats.named_files reads the file first"
-    under = np.tile(covered_columns(model.grid, area.polygons).ravel(), model.grid.count[2])
-    return under & model.rock if marked is None else under & model.rock | marked
-
-
-def candidate_cells(
-    model: BlockModel, study: Study, precedence: Precedence, listed_values: Floats
-) -> Ints:
-    """The cells, air among them, that a pit for these values or any lower ones may hold."""
-    paying = model.on_grid(listed_values > 0, False)
-    return precedence.candidates(paying, model.rock, forbidden_cells(model, study))
-
-
-def numbered_cells(model: BlockModel, cells: Ints, numbers: Ints) -> Ints:
-    """A number per cell of the grid: `numbers` at the rock among `cells`, and 0 elsewhere."""
-    per_cell = np.zeros(model.grid.cell_count, np.min_scalar_type(numbers.max(initial=0)))
-    per_cell[cells] = numbers * model.rock[cells]
-    return per_cell

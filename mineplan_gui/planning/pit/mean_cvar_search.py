@@ -1,7 +1,7 @@
-"""The best closure for a blend, by cutting planes over the outcomes' weights.
+"""The best closure for the mean-CVaR objective, by cutting planes over the outcomes' weights.
 
-A pit's blend is the least of its weighted means, so for any allowed weights the best closure of
-the weighted block values bounds every pit's blend from above. A small linear programme finds the
+A pit's score is the least of its weighted means, so for any allowed weights the best closure of
+the weighted block values bounds every pit's score from above. A small linear programme finds the
 weights that hold down the pits seen so far, and their closure is the next pit. Where the two meet,
 the bound is that of a mixture of pits. What gap that leaves is narrowed by branching on a block
 that the mixture holds only in part.
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
-from mineplan_gui.planning.economics.risk_measures import Blend
+from mineplan_gui.planning.economics.risk_measures import MeanCvar
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 
@@ -49,11 +49,11 @@ class Undecided:
         return np.asarray(self.decided + self.sure @ mined + self.varying @ mined[self.places])
 
 
-class Found(NamedTuple):
-    """No pit's blend passes `bound`. Before any branching, `weights` gave `closure_bound`."""
+class CvarSolution(NamedTuple):
+    """No pit's score passes `bound`. Before any branching, `weights` gave `closure_bound`."""
 
     mined: Mask
-    blend: float
+    score: float
     bound: float
     weights: Floats
     closure_bound: float
@@ -75,16 +75,23 @@ class _Branch(NamedTuple):
     cuts: list[_Cut]
 
 
-class Search:
-    def __init__(self, ring: Undecided, blend: Blend, solver: Solver, progress: Progress) -> None:
-        self._ring, self._blend, self._solver, self._progress = ring, blend, solver, progress
+class CvarSearch:
+    def __init__(
+        self, ring: Undecided, objective: MeanCvar, solver: Solver, progress: Progress
+    ) -> None:
+        self._ring, self._objective, self._solver, self._progress = (
+            ring,
+            objective,
+            solver,
+            progress,
+        )
         self._best = np.zeros(len(ring.cells), bool)
-        self._best_blend = float(blend.of(ring.decided))
+        self._best_score = float(objective.of(ring.decided))
         self._closures, self._allowed = 0, _MOST_CUTS
 
-    def run(self) -> Found:
+    def run(self) -> CvarSolution:
         nothing = self._best
-        root = self._bounded(_Branch(nothing, ~nothing, np.inf, self._blend.chances, []))
+        root = self._bounded(_Branch(nothing, ~nothing, np.inf, self._objective.chances, []))
         extra = min(_MOST_BRANCHING_CUTS, _BRANCHING_CELLS // max(len(nothing), 1))
         self._allowed = self._closures + extra
         order = count()
@@ -93,11 +100,13 @@ class Search:
             for half in self._halves(heapq.heappop(waiting)[2]):
                 branch = self._bounded(half)
                 heapq.heappush(waiting, (-branch.bound, next(order), branch))
-        bound = max(-waiting[0][0] if waiting else -np.inf, self._best_blend)
-        return Found(self._best, self._best_blend, bound, root.weights, root.bound, self._closures)
+        bound = max(-waiting[0][0] if waiting else -np.inf, self._best_score)
+        return CvarSolution(
+            self._best, self._best_score, bound, root.weights, root.bound, self._closures
+        )
 
     def _is_promising(self, bound: float) -> bool:
-        return bound - self._best_blend > _CLOSE_ENOUGH * abs(bound)
+        return bound - self._best_score > _CLOSE_ENOUGH * abs(bound)
 
     def _bounded(self, branch: _Branch) -> _Branch:
         free, weights = np.flatnonzero(branch.most & ~branch.least), branch.weights
@@ -116,28 +125,28 @@ class Search:
             has_met = branch.bound - reached <= _CLOSE_ENOUGH * abs(branch.bound)
             if has_met or self._closures >= self._allowed:
                 # The blocks that a mixture of closures holds to any given degree are a closure.
-                held = self._mixed(branch.cuts, shares)
-                for degree in np.unique(held[held > 0]):
-                    self._tried(held >= degree)
+                mixture = self._mixed(branch.cuts, shares)
+                for degree in np.unique(mixture[mixture > 0]):
+                    self._tried(mixture >= degree)
                 return branch
 
     def _tried(self, mined: Mask) -> Floats:
         self._progress.check()
         outcomes = self._ring.outcomes(mined)
-        blend = float(self._blend.of(outcomes))
-        if (blend, -int(mined.sum())) > (self._best_blend, -int(self._best.sum())):
-            self._best, self._best_blend = mined, blend
+        score = float(self._objective.of(outcomes))
+        if (score, -int(mined.sum())) > (self._best_score, -int(self._best.sum())):
+            self._best, self._best_score = mined, score
         return outcomes
 
     def _harshest(self, cuts: list[_Cut]) -> tuple[Floats, float, Floats]:
         """The weights at which the best of these pits is worth least, what it is then worth, and
-        each pit's share in the mixture that has that blend.
+        each pit's share in the mixture that has that score.
         """
         from scipy.optimize import linprog  # slow to import
 
         outcomes = np.array([cut.outcomes for cut in cuts])
         scale, size = np.abs(outcomes).max() or 1.0, outcomes.shape[1]
-        floors, ceilings = self._blend.floors, self._blend.ceilings
+        floors, ceilings = self._objective.floors, self._objective.ceilings
         solved = linprog(
             np.append(np.zeros(size), 1.0),
             np.column_stack([outcomes / scale, -np.ones(len(cuts))]),
@@ -157,20 +166,20 @@ class Search:
         return np.unpackbits(cut.bits, count=len(self._best)).view(bool)
 
     def _mixed(self, cuts: list[_Cut], shares: Floats) -> Floats:
-        held = np.zeros(len(self._best))
+        mixture = np.zeros(len(self._best))
         for place in np.flatnonzero(shares > 0):
-            held += shares[place] * self._unpacked(cuts[place])
-        return held
+            mixture += shares[place] * self._unpacked(cuts[place])
+        return mixture
 
     def _halves(self, branch: _Branch) -> list[_Branch]:
         """The pits with the most doubtful block, and those without it."""
         ring, free = self._ring, np.flatnonzero(branch.most & ~branch.least)
         if not len(free):
             return []
-        held = self._mixed(branch.cuts, self._harshest(branch.cuts)[2])
-        stakes = np.full(len(held), 1e-9)
+        mixture = self._mixed(branch.cuts, self._harshest(branch.cuts)[2])
+        stakes = np.full(len(mixture), 1e-9)
         stakes[ring.places] += np.ptp(ring.varying, axis=0)
-        is_it = np.arange(len(free)) == np.argmax((held * (1 - held) * stakes)[free])
+        is_it = np.arange(len(free)) == np.argmax((mixture * (1 - mixture) * stakes)[free])
         toward = np.where(is_it, len(free) + 1.0, -1.0)
         least, most = branch.least.copy(), branch.most.copy()
         least[free] = self._solver.best(ring.cells[free], toward)

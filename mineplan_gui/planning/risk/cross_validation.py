@@ -1,7 +1,8 @@
 """Whether the stochastic design's gain holds on realizations that it was not made for."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -9,8 +10,13 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.workers import Workers
-from mineplan_gui.planning.result import DESIGNS, Result
-from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.economics.block_values import EconomicModel
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Analysis, Result
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.cash_flow import value_in_realizations
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 
@@ -21,6 +27,8 @@ _SEED = 2012
 _HALVINGS = (8, 4, 2)  # the smaller training sets are these fractions of the full one
 _MOST_FOLDS_FOR_SMALLER = 5
 Verdict = Literal["same", "too few", "gain", "loss", "unclear"]
+Trial = tuple[Ints, Ints]  # the realizations to design on, and those to value on
+_MOST_COPIED_BYTES = 2e9
 
 
 class Gain(NamedTuple):
@@ -41,8 +49,12 @@ class Gain(NamedTuple):
         """
         from scipy.special import stdtrit  # slow to import
 
-        ours, theirs = outcomes
-        each = np.where(np.abs(ours - theirs) > 1e-9 * np.abs(theirs), ours - theirs, 0.0)
+        stochastic, conventional = outcomes
+        each = np.where(
+            np.abs(stochastic - conventional) > 1e-9 * np.abs(conventional),
+            stochastic - conventional,
+            0.0,
+        )
         variance = each.var(ddof=1) / len(each) * (1 + folds / (folds - 1))
         reach = float(stdtrit(len(each) - 1, (1 + CONFIDENCE) / 2)) * math.sqrt(variance)
         mean = float(each.mean())
@@ -64,10 +76,12 @@ class Gain(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation(Analysis):
-    """`held_out` is [size, figure, design, realization]: what each realization earns under plans
-    made on `sizes[size]` others. The last size is all but its own `fold`. `in_sample` is
-    [figure, design, realization], under plans made on all. Figures are those of `FIGURES`, less
-    the NPV where there is no schedule. With a `problem`, the arrays are empty.
+    """What each realization earns under plans that were made without it.
+
+    `held_out` is [size, figure, design, realization], under plans made on `sizes[size]` others.
+    The last size is all but its own `fold`. `in_sample` is [figure, design, realization], under
+    plans made on all. Figures are those of `FIGURES`, less the NPV where there is no schedule.
+    With a `problem`, the arrays are empty.
     """
 
     fold: Ints
@@ -82,8 +96,7 @@ class CrossValidation(Analysis):
         return (repeatable(study).design_settings, study.risk.folds) if asked else None
 
     @classmethod
-    def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
-        from mineplan_gui.planning.risk.folds import run_trials  # brings Numba
+    def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
 
         count, everyone = result.model.realizations, np.arange(result.model.realizations)
         if count == 1:
@@ -92,7 +105,7 @@ class CrossValidation(Analysis):
         splits = [(everyone, everyone), *(trial[1:] for trial in trials)]
         try:
             in_sample, *outcomes = run_trials(
-                result.model, repeatable(result.study), splits, workers, progress
+                mine, repeatable(result.study), splits, workers, progress
             )
         except InputError as error:
             if not str(error.setting).startswith(("phases.", "schedule.", "economics.")):
@@ -186,3 +199,44 @@ def deal(count: int, folds: int) -> tuple[Ints, Ints, list[tuple[int, Ints, Ints
         order = random.permutation(others)
         trials += [(place, np.sort(order[:size]), left_out) for place, size in enumerate(smaller)]
     return fold, np.array([*smaller, full]), trials
+
+
+def run_trials(
+    mine: Mine, study: Study, trials: Sequence[Trial], workers: Workers, progress: Progress
+) -> list[Floats]:
+    """For each, [figure, design, realization valued]: the value, then the NPV if there is one."""
+    # Each trial copies the realizations that it uses, so on a large model few run at once.
+    model = mine.model
+    data = model.grades.values() if model.values is None else [model.values]
+    at_once = max(int(_MOST_COPIED_BYTES / max(sum(each.nbytes for each in data), 1)), 1)
+    stage, found = "Designing on some realizations and valuing on the rest", {}
+    for start in range(0, len(trials), at_once):
+        items = [(study, trial) for trial in trials[start : start + at_once]]
+        part = progress.part(start / len(trials), (start + len(items)) / len(trials))
+        for place, outcomes in workers.each(_trial, mine, items, stage, part):
+            found[start + place] = outcomes
+    return [found[place] for place in range(len(trials))]
+
+
+def _trial(mine: Mine, item: tuple[Study, Trial], progress: Progress) -> Floats:
+    """Pit, phases and schedule all come from what the designer saw."""
+    study, (training, held_out) = item
+    mine = mine.under(study)
+    designs = design_both(_with_only(mine, training), progress).designs.values()
+    unseen = _with_only(mine, held_out)
+    found = [value_in_realizations(design.plan(unseen), progress) for design in designs]
+    values = [[each.phases.cash.sum() for each in of_design] for of_design in found]
+    npvs = [[each.npv[0] for each in of_design] for of_design in found]
+    return np.array([values, npvs] if Calendar.of(study) else [values])
+
+
+def _with_only(mine: Mine, realizations: Ints) -> Mine:
+    model = mine.model
+    if len(realizations) == model.realizations:
+        return mine
+    model = replace(
+        model,
+        grades={name: grades[realizations] for name, grades in model.grades.items()},
+        values=None if model.values is None else model.values[realizations],
+    )
+    return Mine(mine.study, EconomicModel(model, mine.study.economics), mine.constraints)

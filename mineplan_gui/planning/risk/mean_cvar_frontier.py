@@ -6,27 +6,31 @@ from typing import Any, Self
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.workers import Workers
-from mineplan_gui.planning.economics.block_values import Valuation, outcome_chances, value_settings
-from mineplan_gui.planning.economics.risk_measures import Blend
-from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning.economics.block_values import (
+    outcome_chances,
+    value_settings,
+)
+from mineplan_gui.planning.economics.risk_measures import cvar
+from mineplan_gui.planning.pit.mean_cvar import pit_outcomes
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
+from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 
 FRONTIER_WEIGHTS = (0.0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
-def gap(blend: float, bound: float) -> float:
+def gap(score: float, bound: float) -> float:
     """How much better a pit might be, as a share of the bound."""
-    return max(bound - blend, 0.0) / abs(bound) if bound else 0.0
+    return max(bound - score, 0.0) / abs(bound) if bound else 0.0
 
 
 def mean_and_cvar(result: Result, outcomes: Floats) -> tuple[Floats, Floats]:
     """Along the last axis, which has the realizations under each price scenario in turn."""
     chances = outcome_chances(result.model, result.study.economics)
-    return outcomes @ chances, Blend(chances, 1.0, result.study.risk.cvar_tail).of(outcomes)
+    return outcomes @ chances, cvar(outcomes, result.study.risk.cvar_tail, chances)
 
 
 def with_weight(study: Study, weight: float) -> Study:
@@ -34,12 +38,14 @@ def with_weight(study: Study, weight: float) -> Study:
 
 
 @dataclass(frozen=True, eq=False)
-class Appetite(Analysis):
-    """No pit's blend passes `bound`. The best closure with the outcomes weighted by `weights` is
-    worth `closure_bound`, which is the bound before any branching.
+class MeanCvarBound(Analysis):
+    """The mean-CVaR `score` of the pit chosen for risk, and a `bound` that no pit's passes.
+
+    The best closure with the outcomes weighted by `weights` is worth `closure_bound`, which is the
+    bound before any branching.
     """
 
-    blend: float
+    score: float
     bound: float
     weights: Floats
     closure_bound: float
@@ -51,10 +57,8 @@ class Appetite(Analysis):
         return appetite and (value_settings(study.economics), study.slopes, appetite)
 
     @classmethod
-    def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
-        from mineplan_gui.planning.pit.mean_cvar import cautious_pit  # brings Numba
-
-        return cls(*cautious_pit(result.model, result.study, progress).found[1:])
+    def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
+        return cls(*mine.mean_cvar_pit(progress).solution[1:])
 
     def fits(self, result: Result) -> bool:
         shape = outcome_chances(result.model, result.study.economics).shape
@@ -65,21 +69,21 @@ class Appetite(Analysis):
         return {
             "cvar_weight": risk.cvar_weight,
             "cvar_tail": risk.cvar_tail,
-            "blend": self.blend,
+            "blend": self.score,
             "bound": self.bound,
-            "gap": gap(self.blend, self.bound),
+            "gap": gap(self.score, self.bound),
             "reweighting_bound": self.closure_bound,
             "closures": self.closures,
         }
 
 
 @dataclass(frozen=True, eq=False)
-class RiskFrontier(Analysis):
+class MeanCvarFrontier(Analysis):
     """A pit for each weight of CVaR. `outcomes` is [pit, outcome], undiscounted."""
 
     weights: Floats
     outcomes: Floats
-    blends: Floats
+    scores: Floats
     bounds: Floats
     blocks: Ints
     tonnes: Floats
@@ -90,19 +94,18 @@ class RiskFrontier(Analysis):
         return settings if study.risk.frontier else None
 
     @classmethod
-    def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
+    def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
         """Each pit is found alone, as a scenario with that weight would find it."""
         model, study = result.model, result.study
         has_risk = len(outcome_chances(model, study.economics)) > 1 and study.risk.cvar_tail < 1
         weights = FRONTIER_WEIGHTS if has_risk else FRONTIER_WEIGHTS[:1]
-        studies = [with_weight(study, weight) for weight in weights]
-        found = dict(workers.each(_point, model, studies, "Finding the safer pits", progress))
+        found = dict(workers.each(_point, mine, weights, "Finding the safer pits", progress))
         columns = zip(*(found[place] for place in range(len(weights))), strict=True)
         return cls(np.array(weights), *map(np.array, columns))
 
     def fits(self, result: Result) -> bool:
         count, outcomes = self.weights.size, outcome_chances(result.model, result.study.economics)
-        each = (self.weights, self.blends, self.bounds, self.blocks, self.tonnes)
+        each = (self.weights, self.scores, self.bounds, self.blocks, self.tonnes)
         return (
             count > 0
             and self.outcomes.shape == (count, len(outcomes))
@@ -123,7 +126,7 @@ class RiskFrontier(Analysis):
                     "mean": float(means[place]),
                     "cvar": float(cvars[place]),
                     "bound": float(self.bounds[place]),
-                    "gap": float(gap(self.blends[place], self.bounds[place])),
+                    "gap": float(gap(self.scores[place], self.bounds[place])),
                 }
                 for place, weight in enumerate(self.weights)
             ],
@@ -131,19 +134,14 @@ class RiskFrontier(Analysis):
 
 
 def _point(
-    model: BlockModel, study: Study, progress: Progress
+    mine: Mine, weight: float, progress: Progress
 ) -> tuple[Floats, float, float, int, float]:
-    from mineplan_gui.planning.phases.tonnage_targets import solve_pit
-    from mineplan_gui.planning.pit.mean_cvar import (
-        cautious_pit,  # brings Numba
-        pit_outcomes,
-    )
-
-    if study.risk.cvar_weight:
-        cells, found = cautious_pit(model, study, progress)
-        blocks, blend, bound = Valuation(model, study.economics, cells), found.blend, found.bound
+    mine = mine.under(with_weight(mine.study, weight))
+    blocks = mine.orebody.blocks(solve_stochastic_pit(mine, progress))
+    if weight:
+        solution = mine.mean_cvar_pit(progress).solution
+        score, bound = solution.score, solution.bound
     else:
-        blocks = Valuation(model, study.economics, solve_pit(model, study, progress))
-        blend = bound = float(blocks.for_design(blocks.weighted_values(progress)).sum())
-    count = int(model.rock[blocks.cells].sum())
-    return pit_outcomes(blocks, progress), blend, bound, count, float(blocks.tonnes.sum())
+        score = bound = float(blocks.for_design(blocks.weighted_values(progress)).sum())
+    count = int(mine.model.rock[blocks.cells].sum())
+    return pit_outcomes(blocks, progress), score, bound, count, float(blocks.tonnes.sum())

@@ -3,15 +3,16 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints, freeze
+from mineplan_gui.arrays import AnyArray, Floats, Ints, freeze
 from mineplan_gui.parallel.workers import Workers
-from mineplan_gui.planning.economics.block_values import Valuation, value_settings
-from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.analysis import Analysis
+from mineplan_gui.planning.economics.block_values import value_settings
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_pit
+from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 
@@ -22,7 +23,7 @@ PERCENTS = (100, SURE, 75, EVEN, 25, 10, 5)
 
 @dataclass(frozen=True, eq=False)
 class ProbabilityPit(Analysis):
-    """`counts` says how many of the pits hold each cell.
+    """The realizations' own pits, stacked: `counts` says how many of them hold each cell.
 
     The blocks that at least so many hold keep the slopes, since every one of the pits does. These
     nested pits go by steps: step 1 is what all hold, and the last step what any does. `blocks`,
@@ -52,13 +53,12 @@ class ProbabilityPit(Analysis):
         return (value_settings(study.economics), study.slopes) if asked else None
 
     @classmethod
-    def of(cls, result: Result, workers: Workers, progress: Progress) -> Self:
-        from mineplan_gui.planning.risk.own_pits import best_mean_value, own_pits  # brings Numba
+    def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
 
-        model, study, count = result.model, result.study, result.model.realizations
-        pits = own_pits(model, study, workers, progress.part(0.0, 0.85))
-        blocks = Valuation(model, study.economics, np.flatnonzero(pits.counts))
-        steps = count - pits.counts[blocks.cells].astype(np.intp)
+        count = result.model.realizations
+        counts, own_values, own_tonnes = own_pits(mine, workers, progress.part(0.0, 0.85))
+        blocks = mine.orebody.blocks(np.flatnonzero(counts))
+        steps = count - counts[blocks.cells].astype(np.intp)
 
         def by_step(amounts: Floats) -> Floats:
             return np.bincount(steps, amounts, count).cumsum(dtype=float)
@@ -68,13 +68,13 @@ class ProbabilityPit(Analysis):
             progress.report("Valuing the probability pit", 0.85 + 0.1 * realization / count)
             values[realization] = by_step(blocks.appraise(realization).values)
         return cls(
-            pits.counts,
+            counts,
             np.bincount(steps, minlength=count).cumsum(),
             by_step(blocks.tonnes),
             values,
-            pits.values,
-            pits.tonnes,
-            best_mean_value(model, study, progress),
+            own_values,
+            own_tonnes,
+            solve_pit(mine, mine.orebody.listed_blocks().expected_values(progress), progress)[1],
         )
 
     @property
@@ -144,3 +144,32 @@ class ProbabilityPit(Analysis):
             ],
             "designs": {name: dict(zip(kinds, each, strict=True)) for name, each in parts.items()},
         }
+
+
+class _OwnPit(NamedTuple):
+    """One realization's best pit, small enough to send."""
+
+    bits: AnyArray  # one for each cell of the grid
+    value: float
+    tonnes: float
+
+
+def own_pits(mine: Mine, workers: Workers, progress: Progress) -> tuple[Ints, Floats, Floats]:
+    """How many of the realizations' own pits hold each cell; and each one's value and tonnes."""
+    count, cells = mine.model.realizations, mine.grid.cell_count
+    counts, values, tonnes = np.zeros(cells, np.min_scalar_type(count)), *np.zeros((2, count))
+    stage = "Finding each realization's own pit"
+    for place, pit in workers.each(_own_pit, mine, range(count), stage, progress):
+        counts += np.unpackbits(pit.bits, count=cells)
+        values[place], tonnes[place] = pit.value, pit.tonnes
+    return counts, values, tonnes
+
+
+def _own_pit(mine: Mine, realization: int, progress: Progress) -> _OwnPit:
+    progress.check()
+    values = mine.orebody.listed_blocks().appraise(realization).values
+    cells, value = solve_pit(mine, values, progress)
+    in_pit = np.zeros(mine.grid.cell_count, bool)
+    in_pit[cells] = True
+    tonnes = float(mine.model.tonnes[cells].sum())
+    return _OwnPit(np.packbits(in_pit & mine.model.rock), value, tonnes)

@@ -1,17 +1,22 @@
 """From the conventional forecast to the stochastic one, in three parts that add up."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.planning.comparison import npv_contest, value_contest
-from mineplan_gui.planning.economics.block_values import Valuation
-from mineplan_gui.planning.result import Design, Result
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.comparison import compare_npvs, compare_values
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.cash_flow import value_in_realizations
+from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
+from mineplan_gui.progress import Progress
 
 
-class Bridge(NamedTuple):
-    """In NPV where there is a schedule, and otherwise undiscounted.
+class Waterfall(NamedTuple):
+    """The steps between the two forecasts: in NPV where there is a schedule, or else undiscounted.
 
     `valuation` is the conventional plan on the realizations, less the same plan on mean grades.
     `pit_limit` is the rock that only the stochastic pit takes, less what only the conventional
@@ -25,12 +30,12 @@ class Bridge(NamedTuple):
     stochastic: float
 
 
-def bridge(result: Result) -> Bridge:
-    contest = npv_contest(result) or value_contest(result)
-    forecast, same = contest.read("forecast"), contest.read("same")
-    ours, theirs = result.stochastic, result.conventional
-    pit_limit = _worth_of_extra(result, ours, theirs) - _worth_of_extra(result, theirs, ours)
-    return Bridge(
+def waterfall(result: Result) -> Waterfall:
+    comparison = compare_npvs(result) or compare_values(result)
+    forecast, same = comparison.read("forecast"), comparison.read("same")
+    mine, designs = Mine.of(result.model, result.study), (result.stochastic, result.conventional)
+    pit_limit = _worth_of_extra(mine, *designs) - _worth_of_extra(mine, *designs[::-1])
+    return Waterfall(
         forecast.conventional,
         same.conventional - forecast.conventional,
         pit_limit,
@@ -39,12 +44,18 @@ def bridge(result: Result) -> Bridge:
     )
 
 
-def _worth_of_extra(result: Result, design: Design, other: Design) -> float:
-    model, calendar = result.model, Calendar.of(result.study)
-    cells = np.flatnonzero((design.phase > 0) & (other.phase == 0))
-    blocks = Valuation(model, result.study.economics, cells)
-    discounts = np.ones(len(cells))
-    if calendar and design.period is not None:
-        discounts = calendar.discounts[design.period[cells] - 1].astype(float)
-    cases = range(model.realizations)
-    return float(np.mean([blocks.appraise(case).values @ discounts for case in cases]))
+def _worth_of_extra(mine: Mine, design: Design, other: Design) -> float:
+    """The rock that only this design takes, as a plan of its own: mined when the design mines it,
+    with no capacity to share and no overheads, which `timing` bears.
+    """
+    when = design.phase if design.period is None else design.period
+    benches = Benches.of(mine, np.where(other.phase == 0, when, 0))
+    plan, count = Plan(mine.orebody, benches, None, None), len(benches)
+    if count and (calendar := Calendar.of(mine.study)):
+        free = replace(calendar.without_overheads(), capacities=calendar.capacities + np.inf)
+        schedule = Schedule.of(benches, np.arange(count), benches.phase + 1, np.ones(count))
+        plan = Plan(mine.orebody, benches, schedule, free)
+    values = value_in_realizations(plan, Progress())
+    return float(
+        np.mean([each.npv if plan.calendar else each.phases.cash.sum() for each in values])
+    )

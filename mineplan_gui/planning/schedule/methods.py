@@ -1,30 +1,32 @@
-"""Scheduling a design's units by the method that the study asks for."""
+"""Scheduling a design's benches by the method that the study asks for."""
 
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.result import DesignName
+from dataclasses import replace
+
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.optimiser.violations import broken_limits
-from mineplan_gui.planning.schedule.sequential import Calendar, Sequenced, Units
+from mineplan_gui.planning.schedule.plan import Benches, Schedule
+from mineplan_gui.planning.schedule.sequential import schedule_in_sequence
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.study import Study
 
 
-def sequenced(
-    model: BlockModel,
-    study: Study,
-    units: Units,
-    calendar: Calendar,
-    name: DesignName,
-    progress: Progress,
-) -> Sequenced:
-    if study.schedule.method != "sequential":
+def schedule_benches(
+    mine: Mine, benches: Benches, calendar: Calendar, name: DesignName, progress: Progress
+) -> Schedule:
+    """On the tonnes and values that the design's own planner would expect."""
+    benches, settings = benches.forecast(mine, name, progress), mine.study.schedule
+    schedule = schedule_in_sequence(benches, calendar)
+    broken = broken_limits(benches, schedule, settings)
+    if settings.method != "sequential":
         # Only these methods need SciPy's sparse matrices, which are slow to import.
-        from mineplan_gui.planning.schedule.optimiser.driver import optimised
+        from mineplan_gui.planning.schedule.optimiser.driver import optimise_schedule
 
-        return optimised(model, study, units, calendar, name, progress)
-    slices = calendar.slices(units.loads)
-    cautions = tuple(
+        start = None if broken else schedule
+        return optimise_schedule(mine, benches, calendar, start, name, progress)
+    warnings = tuple(
         f"The {name} design's schedule breaks {setting} in {periods}: the sequential method "
         'does not heed it. Set schedule.method to "npv" or "balanced" to keep it.'
-        for setting, periods in broken_limits(units, slices, study.schedule).items()
+        for setting, periods in broken.items()
     )
-    return Sequenced(slices, None, cautions)
+    return replace(schedule, warnings=warnings)

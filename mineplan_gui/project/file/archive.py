@@ -9,12 +9,14 @@ import zlib
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from tokenize import TokenError
 from typing import IO, Any, BinaryIO
 
 import numpy as np
+from numpy.lib import format as npy_format
 
 from mineplan_gui.arrays import AnyArray
-from mineplan_gui.parallel.memory_check import require_memory
+from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.schema import MANIFEST, Fault
 
@@ -27,13 +29,8 @@ _ZIP_FAILURES = (
     *(EOFError, OverflowError, RuntimeError, ValueError),
 )
 _BYTES_AT_ONCE = 1 << 20
-_MAGIC = b"\x93NUMPY\x01\x00"
-_ALIGNMENT = 64
-# NumPy's own reader evaluates the header, and allocates whatever that declares.
-_HEADER = re.compile(
-    r"\{'descr': '(\|[biu]1|<[iu][248]|<f[48]|<U[1-9]\d{0,5})', 'fortran_order': (True|False), "
-    r"'shape': \((\d{1,12},|\d{1,12}(?:, \d{1,12}){1,3})\), \} *\n"
-)
+_STORABLE = re.compile(r"\|[biu]1|<[iu][248]|<f[48]|<U[1-9]\d{0,5}")
+_MOST_DIMENSIONS = 4
 
 
 class NotAProject(Exception):
@@ -54,7 +51,7 @@ def write_archive(
         for name, array in arrays.items():
             archive.compression = zipfile.ZIP_DEFLATED if _packs_well(array) else zipfile.ZIP_STORED
             with archive.open(name, "w", force_zip64=array.nbytes > 1 << 30) as member:
-                member.write(_npy_header(array))
+                _write_npy_header(member, array)
                 for piece in _npy_pieces(array):
                     member.write(piece)
                     done += len(piece)
@@ -146,13 +143,17 @@ def _is_by_column(array: AnyArray) -> bool:
     return array.flags.f_contiguous and not array.flags.c_contiguous
 
 
-def _npy_header(array: AnyArray) -> bytes:
-    kind, order = array.dtype.newbyteorder("<").str, _is_by_column(array)
-    text = f"{{'descr': '{kind}', 'fortran_order': {order}, 'shape': {array.shape}, }}"
-    text += " " * (-(len(_MAGIC) + len(text) + 3) % _ALIGNMENT) + "\n"
-    if not _HEADER.fullmatch(text):
+def _is_storable(kind: np.dtype[Any], shape: tuple[int, ...]) -> bool:
+    has_shape = 0 < len(shape) <= _MOST_DIMENSIONS and all(0 <= side < 10**12 for side in shape)
+    return has_shape and bool(_STORABLE.fullmatch(kind.str))
+
+
+def _write_npy_header(stream: IO[bytes], array: AnyArray) -> None:
+    kind = array.dtype.newbyteorder("<")
+    if not _is_storable(kind, array.shape):
         raise Fault(f"an array of {array.dtype} in {array.ndim} dimensions cannot be stored")
-    return _MAGIC + len(text).to_bytes(2, "little") + text.encode()
+    header = {"descr": kind.str, "fortran_order": _is_by_column(array), "shape": array.shape}
+    npy_format.write_array_header_1_0(stream, header)
 
 
 def _npy_pieces(array: AnyArray) -> Iterator[bytes]:
@@ -165,17 +166,22 @@ def _npy_pieces(array: AnyArray) -> Iterator[bytes]:
 
 
 def _read_npy(stream: IO[bytes], name: str, size: int, advance: Callable[[int], None]) -> AnyArray:
-    """The array in a stream of `size` bytes. `advance` is told the length of each piece."""
-    lead = stream.read(len(_MAGIC) + 2)
-    text = stream.read(int.from_bytes(lead[-2:], "little"))
-    found = _HEADER.fullmatch(text.decode("latin-1"))
-    if not lead.startswith(_MAGIC) or not found:
-        raise Fault(f"{name} is not an array of numbers or text")
-    kind, shape = np.dtype(found[1]), tuple(map(int, re.findall(r"\d+", found[3])))
-    if math.prod(shape) * kind.itemsize != size - len(lead) - len(text):
+    """The array in a stream of `size` bytes. `advance` is told the length of each piece.
+
+    NumPy reads only the header: its reader of the rest allocates whatever that declares.
+    """
+    fault = Fault(f"{name} is not an array of numbers or text")
+    try:
+        version = npy_format.read_magic(stream)
+        shape, is_by_column, kind = npy_format.read_array_header_1_0(stream)
+    except (ValueError, TypeError, SyntaxError, TokenError, MemoryError, IndexError) as error:
+        raise fault from error
+    if version != (1, 0) or not _is_storable(kind, shape):
+        raise fault
+    if math.prod(shape) * kind.itemsize != size - stream.tell():
         raise Fault(f"{name} is not of the size that it declares")
 
-    array = np.empty(shape, kind, "F" if found[2] == "True" else "C")
+    array = np.empty(shape, kind, "F" if is_by_column else "C")
     content = array.ravel("K").view(np.uint8)
     for start in range(0, len(content), _BYTES_AT_ONCE):
         room = content[start : start + _BYTES_AT_ONCE]

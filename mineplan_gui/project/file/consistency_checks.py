@@ -4,7 +4,9 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.result import Accounts, Design, Result
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.accounts import Accounts
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.schema import Fault
 from mineplan_gui.project.scenarios import Project
@@ -132,20 +134,19 @@ def _check_design(design: Design, result: Result, what: str) -> None:
     blocks = np.bincount(design.phase[mined], minlength=count + 1)[1:]
     _require(np.array_equal(blocks, design.phase_blocks), f"{what}'s phases")
     _require((design.period is not None) == (is_scheduled and count > 0), f"{what}'s periods")
-    _require((design.timetable is not None) == (design.period is not None), f"{what}'s periods")
-    if timetable := design.timetable:
-        entries, levels = timetable.phase.size, result.model.grid.count[2]
-        _check_numbers(timetable.phase, what, (entries,), "iu", 1, count)
-        _check_numbers(timetable.period, what, (entries,), "iu", 1, len(design.periods or ()))
-        _check_whole(timetable.level, what, entries, levels - 1)
-        for amounts in (timetable.share, timetable.tonnes):
+    if schedule := design.schedule:
+        entries, levels = schedule.phase.size, result.model.grid.count[2]
+        _check_numbers(schedule.phase, what, (entries,), "iu", 1, count)
+        _check_numbers(schedule.period, what, (entries,), "iu", 1, len(design.periods or ()))
+        _check_whole(schedule.level, what, entries, levels - 1)
+        for amounts in (schedule.share, schedule.tonnes):
             _check_numbers(amounts, what, (entries,), low=0)
-    if shapes := design.shapes:
-        _check_whole(shapes.pieces, what, count, result.model.grid.cell_count)
-        for amounts in (shapes.bound, shapes.narrow):
+    if quality := design.quality:
+        _check_whole(quality.pieces, what, count, result.model.grid.cell_count)
+        for amounts in (quality.bound, quality.narrow):
             _check_numbers(amounts, what, (count,))
-        for amounts in (shapes.frontier_tonnes, shapes.frontier_values):
-            _check_numbers(amounts, what, (max(shapes.frontier_tonnes.size, 1),))
+        for amounts in (quality.bound_tonnes, quality.bound_values):
+            _check_numbers(amounts, what, (max(quality.bound_tonnes.size, 1),))
     if design.periods is not None:
         _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
         if design.period is not None:
@@ -157,9 +158,9 @@ def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled:
     _check_numbers(accounts.tonnes, what, (accounts.tonnes.size,), low=0)
     _require(set(accounts.metal) == set(result.study.economics.elements), what)
     _require((accounts.discounted is not None) == is_scheduled, what)
-    spreads = (accounts.ore, accounts.cash, accounts.overflow, accounts.discounted)
+    profiles = (accounts.ore, accounts.cash, accounts.overflow, accounts.discounted)
     _require(set(accounts.grade_tonnes) == set(accounts.metal), what)
     _require(set(accounts.feeds) == set(result.study.economics.processes), what)
     named = (*accounts.metal.values(), *accounts.feeds.values(), *accounts.grade_tonnes.values())
-    for spread in filter(None, (*spreads, *named)):
-        _check_numbers(spread.cases, what, (result.model.realizations + 1, len(accounts)))
+    for profile in filter(None, (*profiles, *named)):
+        _check_numbers(profile.rows, what, (result.model.realizations + 1, len(accounts)))

@@ -11,7 +11,7 @@ Manifest = dict[str, Any]
 STEPS: dict[int, Callable[[Manifest], Manifest]] = {}
 
 
-def migrated(manifest: Manifest) -> Manifest:
+def migrate(manifest: Manifest) -> Manifest:
     for number in range(manifest["format"], FORMAT):
         try:
             manifest = {**STEPS[number](manifest), "format": number + 1}

@@ -2,39 +2,35 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 from pydantic import ValidationError
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.result import (
-    Accounts,
-    Design,
-    Result,
-    Shapes,
-    ShellSet,
-    Spread,
-    Timetable,
-)
-from mineplan_gui.planning.risk.analysis import Analysis
-from mineplan_gui.planning.risk.kinds import ANALYSES
+from mineplan_gui.planning.phases.design import Design, PhaseQuality
+from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.result import Analysis, Result
+from mineplan_gui.planning.run import ANALYSES
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
+from mineplan_gui.planning.schedule.plan import Schedule
 from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file import schema
 from mineplan_gui.project.file.archive import Archive, NotAProject
-from mineplan_gui.project.file.bundles import unbundled
 from mineplan_gui.project.file.consistency_checks import check_project
-from mineplan_gui.project.file.migrations import migrated
+from mineplan_gui.project.file.migrations import migrate
 from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.validation import S, validated
 
+R = TypeVar("R", bound=schema.Record)
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
 
 
@@ -79,14 +75,18 @@ def _record(manifest: Any, path: Path) -> schema.ProjectRecord:
             "A newer Mineplan is needed to open it.",
             file=path,
         )
+    return _validate(schema.ProjectRecord, migrate(manifest))
+
+
+def _validate(kind: type[R], data: Any) -> R:
     try:
-        return schema.ProjectRecord.model_validate(migrated(manifest))
+        return kind.model_validate(data)
     except ValidationError as error:
         key = ".".join(map(str, error.errors()[0]["loc"]))
         raise schema.Fault(f"{key!r:.100} in {schema.MANIFEST} cannot be used") from None
 
 
-def _settings(kind: type[S], data: schema.Settings, path: Path) -> S:
+def _settings(kind: type[S], data: schema.StudyKeys, path: Path) -> S:
     try:
         return validated(kind, data)
     except InputError as error:
@@ -127,8 +127,8 @@ class _Builder:
     def _arrays(self, members: Mapping[str, str]) -> dict[str, AnyArray]:
         return {key: self._array(member) for key, member in members.items()}
 
-    def _spreads(self, members: Mapping[str, str]) -> dict[str, Spread]:
-        return {key: Spread(cases) for key, cases in self._arrays(members).items()}
+    def _profiles(self, members: Mapping[str, str]) -> dict[str, RiskProfile]:
+        return {key: RiskProfile(rows) for key, rows in self._arrays(members).items()}
 
     def _model_at(self, index: int) -> BlockModel:
         if index >= len(self._models):
@@ -172,11 +172,31 @@ class _Builder:
             warnings=record.warnings,
         )
 
-    def _analysis(self, name: str, bundle: schema.Bundle) -> Analysis:
-        analysis = unbundled(ANALYSES[name], bundle, self._array) if name in ANALYSES else None
-        if analysis is None:
+    def _flat(self, record: schema.Flat) -> dict[str, Any]:
+        """By attribute. How the arrays fit each other is checked later."""
+        values = dict(record)
+        for name, field in type(record).model_fields.items():
+            if kinds := schema.array_kinds(field):
+                values[name] = self._array(values[name])
+                if values[name].dtype.kind not in kinds:
+                    raise schema.Fault(f"{getattr(record, name)!a:.60} is not of the right kind")
+        return values
+
+    def _analysis(self, name: str, stored: dict[str, Any]) -> Analysis:
+        if name not in schema.ANALYSIS_RECORDS:
             raise schema.Fault(f"the analysis {name!r:.60} is not known")
-        return analysis
+        return ANALYSES[name](**self._flat(_validate(schema.ANALYSIS_RECORDS[name], stored)))
+
+    def _schedule(self, design: schema.DesignRecord) -> Schedule | None:
+        if design.schedule is None and design.period is None:
+            return None
+        if design.schedule is None or design.period is None:
+            raise schema.Fault("half of a schedule is missing")
+        values = self._flat(design.schedule)
+        # Format 1 lists the entries bench after bench, and each bench's shares add up to one.
+        share = np.nan_to_num(values["share"].ravel()).clip(0.0, 1.0)
+        bench = (share.cumsum() - share / 2).astype(np.int64)
+        return Schedule(bench=bench, cell_period=self._array(design.period), **values)
 
     def _shells(self, record: schema.ShellsRecord) -> ShellSet:
         return ShellSet(
@@ -197,22 +217,21 @@ class _Builder:
             phase=self._array(record.phase),
             phase_blocks=self._array(record.phase_blocks),
             phases=self._accounts(record.phases),
-            period=None if record.period is None else self._array(record.period),
             periods=None if record.periods is None else self._accounts(record.periods),
             capital=record.capital,
-            timetable=unbundled(Timetable, record.timetable, self._array),
-            shapes=unbundled(Shapes, record.shapes, self._array),
+            schedule=self._schedule(record),
+            quality=PhaseQuality(**self._flat(record.quality)) if record.quality else None,
         )
 
     def _accounts(self, record: schema.AccountsRecord) -> Accounts:
         discounted = record.discounted
         return Accounts(
             tonnes=self._array(record.tonnes),
-            ore=Spread(self._array(record.ore)),
-            metal=self._spreads(record.metal),
-            feeds=self._spreads(record.feeds),
-            grade_tonnes=self._spreads(record.grade_tonnes),
-            cash=Spread(self._array(record.cash)),
-            overflow=Spread(self._array(record.overflow)),
-            discounted=None if discounted is None else Spread(self._array(discounted)),
+            ore=RiskProfile(self._array(record.ore)),
+            metal=self._profiles(record.metal),
+            feeds=self._profiles(record.feeds),
+            grade_tonnes=self._profiles(record.grade_tonnes),
+            cash=RiskProfile(self._array(record.cash)),
+            overflow=RiskProfile(self._array(record.overflow)),
+            discounted=None if discounted is None else RiskProfile(self._array(discounted)),
         )

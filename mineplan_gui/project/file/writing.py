@@ -4,23 +4,29 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from importlib import metadata
 from pathlib import Path
+from typing import TypeVar
 
+import numpy as np
 from pydantic import ValidationError
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import clearing_drafts, replacing
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet, Spread
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file import schema
 from mineplan_gui.project.file.archive import write_archive
-from mineplan_gui.project.file.bundles import bundled
 from mineplan_gui.project.file.consistency_checks import check_project, models_of
 from mineplan_gui.project.file.model_folder import folder_record
 from mineplan_gui.project.scenarios import Project, Source, Viewpoint
 from mineplan_gui.settings.fields import Section
 from mineplan_gui.settings.validation import validated
+
+F = TypeVar("F", bound=schema.Flat)
 
 
 def write_project(project: Project, path: Path, progress: Progress) -> None:
@@ -31,7 +37,7 @@ def write_project(project: Project, path: Path, progress: Progress) -> None:
         # A file that would not open must never take the place of one that does.
         check_project(project, progress)
         recorder = _Recorder(project)
-        manifest = recorder.record(path).model_dump()
+        manifest = recorder.record(path).model_dump(by_alias=True)
         with clearing_drafts(path), replacing(path) as stream:
             write_archive(stream, manifest, recorder.arrays, progress.part(0.05, 1.0))
     except (schema.Fault, ValidationError) as error:
@@ -59,7 +65,7 @@ def _version() -> str:
         return ""
 
 
-def _settings(section: Section) -> schema.Settings:
+def _settings(section: Section) -> schema.StudyKeys:
     # Defaults are stored too, so that a later change of default leaves the project as it was.
     data = section.model_dump()
     validated(type(section), data)
@@ -119,8 +125,18 @@ class _Recorder:
     def _members(self, arrays: Mapping[str, AnyArray]) -> dict[str, str]:
         return {key: self._member(array) for key, array in arrays.items()}
 
-    def _spreads(self, spreads: Mapping[str, Spread]) -> dict[str, str]:
-        return {key: self._member(spread.cases) for key, spread in spreads.items()}
+    def _profiles(self, profiles: Mapping[str, RiskProfile]) -> dict[str, str]:
+        return {key: self._member(profile.rows) for key, profile in profiles.items()}
+
+    def _flat(self, kind: type[F], thing: object) -> F:
+        stored = {}
+        for name, field in kind.model_fields.items():
+            value = getattr(thing, name)
+            plain = value.item() if isinstance(value, np.generic) else value
+            stored[field.alias or name] = (
+                self._member(value) if schema.array_kinds(field) else plain
+            )
+        return kind.model_validate(stored)
 
     def _model(self, model: BlockModel) -> schema.ModelRecord:
         grid = model.grid
@@ -165,7 +181,8 @@ class _Recorder:
             conventional=self._design(result.conventional),
             warnings=result.warnings,
             analyses={
-                name: bundled(each, self._member) or {} for name, each in result.analyses.items()
+                name: self._flat(schema.ANALYSIS_RECORDS[name], each).model_dump(by_alias=True)
+                for name, each in result.analyses.items()
             },
         )
 
@@ -191,19 +208,21 @@ class _Recorder:
             period=None if design.period is None else self._member(design.period),
             periods=None if design.periods is None else self._accounts(design.periods),
             capital=design.capital,
-            timetable=bundled(design.timetable, self._member),
-            shapes=bundled(design.shapes, self._member),
+            timetable=self._flat(schema.ScheduleRecord, design.schedule)
+            if design.schedule
+            else None,
+            shapes=self._flat(schema.QualityRecord, design.quality) if design.quality else None,
         )
 
     def _accounts(self, accounts: Accounts) -> schema.AccountsRecord:
         discounted = accounts.discounted
         return schema.AccountsRecord(
             tonnes=self._member(accounts.tonnes),
-            ore=self._member(accounts.ore.cases),
-            metal=self._spreads(accounts.metal),
-            feeds=self._spreads(accounts.feeds),
-            grade_tonnes=self._spreads(accounts.grade_tonnes),
-            cash=self._member(accounts.cash.cases),
-            overflow=self._member(accounts.overflow.cases),
-            discounted=None if discounted is None else self._member(discounted.cases),
+            ore=self._member(accounts.ore.rows),
+            metal=self._profiles(accounts.metal),
+            feeds=self._profiles(accounts.feeds),
+            grade_tonnes=self._profiles(accounts.grade_tonnes),
+            cash=self._member(accounts.cash.rows),
+            overflow=self._member(accounts.overflow.rows),
+            discounted=None if discounted is None else self._member(discounted.rows),
         )

@@ -1,13 +1,16 @@
 """Planning one model under many settings, and keeping only the headline figures of each."""
 
 from collections.abc import Iterator, Sequence
-from copy import copy
 from typing import NamedTuple
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.economics.block_values import value_settings
-from mineplan_gui.planning.result import Design, DesignName, Result
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.sweeps.variations import Values
 from mineplan_gui.settings.study import Study
@@ -52,20 +55,20 @@ class Headline(NamedTuple):
         return self.expected_value if self.npv_mean is None else self.npv_mean
 
 
-class Outcome(NamedTuple):
+class CaseResult(NamedTuple):
     """`message` holds the warnings or, where there are no designs, the reason why."""
 
     designs: dict[DesignName, Headline]
     message: str = ""
 
     @classmethod
-    def of(cls, result: Result) -> "Outcome":
+    def of(cls, result: Result) -> "CaseResult":
         designs = {name: Headline.of(design) for name, design in result.designs.items()}
         own = (warning for warning in result.warnings if warning not in result.model.warnings)
         return cls(designs, " ".join(own))
 
     @classmethod
-    def failure(cls, error: Exception) -> "Outcome":
+    def failure(cls, error: Exception) -> "CaseResult":
         if isinstance(error, InputError):
             return cls({}, str(error))
         if isinstance(error, MemoryError):
@@ -91,26 +94,24 @@ def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
             yield places[start : start + _MOST_IN_A_BATCH]
 
 
-def plan_batch(model: BlockModel, studies: Sequence[Study], progress: Progress) -> list[Outcome]:
+def plan_batch(model: BlockModel, studies: Sequence[Study], progress: Progress) -> list[CaseResult]:
     """A task. Each study takes over what the last one solved; one that fails stops no other."""
-    from mineplan_gui.planning.both_designs import plan  # brings Numba, which is slow to load
-
-    model = copy(model)  # a model keeps one set of block values, which other tasks would displace
-    outcomes, earlier = [], None
+    outcomes, earlier, mine = [], None, Mine.of(model, studies[0])
     for study in studies:
         try:
-            earlier = plan(model, study, progress, earlier)
-            outcomes.append(Outcome.of(earlier))
+            mine = mine.under(study)
+            earlier = design_both(mine, progress, earlier)
+            outcomes.append(CaseResult.of(earlier))
         except Exception as error:
             progress.check()
-            outcomes.append(Outcome.failure(error))
+            outcomes.append(CaseResult.failure(error))
     return outcomes
 
 
-class Row(NamedTuple):
+class SweepRow(NamedTuple):
     """Cases count from 1. `is_resumed` says that the outcome came from the record."""
 
     case: int
     values: Values
-    outcome: Outcome
+    outcome: CaseResult
     is_resumed: bool = False

@@ -14,12 +14,12 @@ from pydantic import TypeAdapter, ValidationError
 
 from mineplan_gui import __version__
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.result import DESIGNS
-from mineplan_gui.project.sweeps.batches import Outcome
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.project.sweeps.batches import CaseResult
 from mineplan_gui.settings.study import Study
 
 RECORD_FILE = "sweep-record.jsonl"
-_LINE = TypeAdapter(tuple[str, Outcome])
+_LINE = TypeAdapter(tuple[str, CaseResult])
 
 
 def case_key(checksum: str, study: Study) -> str:
@@ -28,7 +28,7 @@ def case_key(checksum: str, study: Study) -> str:
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 
 
-def read_record(path: Path) -> dict[str, Outcome]:
+def read_record(path: Path) -> dict[str, CaseResult]:
     with _keeping(path):
         lines = path.read_bytes().splitlines() if path.exists() else []
     outcomes = {}
@@ -40,7 +40,7 @@ def read_record(path: Path) -> dict[str, Outcome]:
     return outcomes
 
 
-def add_to_record(path: Path, outcomes: Mapping[str, Outcome]) -> None:
+def add_to_record(path: Path, outcomes: Mapping[str, CaseResult]) -> None:
     # The line break comes first, to end whatever a crash has left.
     lines = "".join(f"\n{json.dumps(entry)}" for entry in outcomes.items())
     with _keeping(path):

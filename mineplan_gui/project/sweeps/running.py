@@ -10,12 +10,12 @@ from mineplan_gui.formats.study_file import with_files_read
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
-from mineplan_gui.project.scenarios import Source, metal_units
-from mineplan_gui.project.sweeps.batches import Outcome, Row, batches, plan_batch
+from mineplan_gui.project.scenarios import Source
+from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, plan_batch
 from mineplan_gui.project.sweeps.resume_record import add_to_record, case_key, read_record
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study import Study, metal_units
 
 
 class Sweep(NamedTuple):
@@ -34,7 +34,11 @@ class _Case(NamedTuple):
 
 
 def run_sweep(
-    sweep: Sweep, record: Path, workers: Workers, deliver: Callable[[Row], None], progress: Progress
+    sweep: Sweep,
+    record: Path,
+    workers: Workers,
+    deliver: Callable[[SweepRow], None],
+    progress: Progress,
 ) -> None:
     """Deliver each row as it is known. Failures stay out of the record, and so are tried again."""
     progress.report("Listing the cases")
@@ -44,10 +48,10 @@ def run_sweep(
         try:
             study = with_files_read(with_values(sweep.study, values), sweep.folder, progress)
         except InputError as error:
-            deliver(Row(number, values, Outcome.failure(error)))
+            deliver(SweepRow(number, values, CaseResult.failure(error)))
             continue
         if outcome := known.get(case_key(checksum, study)):
-            deliver(Row(number, values, outcome, is_resumed=True))
+            deliver(SweepRow(number, values, outcome, is_resumed=True))
         else:
             due.append(_Case(number, values, study))
 
@@ -59,7 +63,7 @@ def run_sweep(
             model = _source_for(sweep, cases[0].study, part.part(0.0, 0.0)).model
         except InputError as error:
             for case in cases:
-                deliver(Row(case.number, case.values, Outcome.failure(error)))
+                deliver(SweepRow(case.number, case.values, CaseResult.failure(error)))
             continue
         groups = [[cases[n] for n in batch] for batch in batches([case.study for case in cases])]
         items = [[case.study for case in group] for group in groups]
@@ -69,7 +73,7 @@ def run_sweep(
                 solved = {case_key(checksum, c.study): each for c, each in pairs if each.designs}
                 add_to_record(record, solved)
                 for case, outcome in pairs:
-                    deliver(Row(case.number, case.values, outcome))
+                    deliver(SweepRow(case.number, case.values, outcome))
 
 
 def _by_model(source: Source, cases: list[_Case]) -> Iterator[list[_Case]]:

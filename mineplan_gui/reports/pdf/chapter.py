@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 from mineplan_gui.figures.picture_cache import Memo
 from mineplan_gui.figures.view_settings import Subject
-from mineplan_gui.planning.result import DesignName, Result
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, renamed
 

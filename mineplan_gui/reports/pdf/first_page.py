@@ -8,8 +8,9 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Look
-from mineplan_gui.planning.comparison import Pair, npv_contest, value_contest
-from mineplan_gui.planning.result import Design, strip_ratio
+from mineplan_gui.planning.comparison import Pair, compare_npvs, compare_values
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.pdf import styles
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
@@ -66,9 +67,9 @@ def headline(chapter: Chapter) -> str:
 
 def _deciding(chapter: Chapter) -> tuple[str, Pair]:
     """NPV where there is one, with both designs valued on the same realizations."""
-    npv = npv_contest(chapter.result)
+    npv = compare_npvs(chapter.result)
     measure = "mean " * chapter.has_risk + ("NPV" if npv else "undiscounted value")
-    return measure, (npv or value_contest(chapter.result)).read("same")
+    return measure, (npv or compare_values(chapter.result)).read("same")
 
 
 def _money(chapter: Chapter, amount: float) -> Unit:
@@ -107,13 +108,13 @@ def _key_figures(chapter: Chapter) -> Table:
         column("Strip ratio", RATIO, strip),
         column("Phases", PLAIN, lambda design: len(design.phases)),
     ]
-    if npv := npv_contest(result):
+    if npv := compare_npvs(result):
         columns.append(column("Periods", PLAIN, lambda design: len(design.periods or ())))
     columns.append(column("Value", money, lambda design: design.phases.cash.mean.sum()))
     note = "Value is undiscounted."
     if chapter.has_risk:
         for percent in (10, 90):
-            pair = (npv or value_contest(result)).percentile(percent)
+            pair = (npv or compare_values(result)).percentile(percent)
             title = f"P{percent} {'NPV' if npv else 'value'}"
             columns.append(Column.of(title, money, (pair.conventional, pair.stochastic)))
         note = (

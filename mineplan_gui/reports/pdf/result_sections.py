@@ -4,11 +4,11 @@ from dataclasses import replace
 from functools import partial
 
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
-from mineplan_gui.figures.charts.risk_profiles import RiskProfiles
+from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
 from mineplan_gui.figures.findings import comparison_table
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.phase_quality import quality_table
 from mineplan_gui.figures.tables.results import NO_SCHEDULE, period_table, phase_table
 from mineplan_gui.figures.tables.schedule import METHODS, gap_sentence
 from mineplan_gui.figures.view_settings import Dig
@@ -59,7 +59,7 @@ def phases(story: Story, chapter: Chapter) -> None:
     for name in SIDE_BY_SIDE:
         if len(result.designs[name].phases):
             story.table(phase_table(result, name, "mean"))
-            story.table(shape_table(result, name))
+            story.table(quality_table(result, name))
         else:
             story.text(f"The {name} design finds no pit that pays.")
 
@@ -117,8 +117,8 @@ def risk_profiles(story: Story, chapter: Chapter) -> None:
     elements = list(result.stochastic.phases.metal) or [""]
     for element in elements:
         caption = f"Both designs, {by} by {by}" + f", with {element}" * (len(elements) > 1)
-        story.chart(RiskProfiles(subjects, Dig(), element), 0.36, f"{caption}.")
-    totals = RiskProfiles(subjects, Dig(), elements[0], cumulative=True)
+        story.chart(RiskProfileChart(subjects, Dig(), element), 0.36, f"{caption}.")
+    totals = RiskProfileChart(subjects, Dig(), elements[0], cumulative=True)
     story.chart(totals, 0.38, f"Both designs, as running totals by {by}.")
 
 

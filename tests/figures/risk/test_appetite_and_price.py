@@ -9,7 +9,7 @@ from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.risk.mean_cvar_frontier import FRONTIER
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
-from mineplan_gui.planning.risk.mean_cvar_frontier import RiskFrontier
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarFrontier
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from tests.formats.project.making import project_of, reopened
@@ -33,7 +33,7 @@ def everything():
 
 def test_a_click_on_a_point_gives_exactly_that_pit():
     result = everything()
-    frontier, divisor = result.analysis(RiskFrontier), money_unit(result).divisor
+    frontier, divisor = result.analysis(MeanCvarFrontier), money_unit(result).divisor
     pits = result.summary()["risk"]["frontier"]["pits"]
     assert pits[0]["blocks"] != pits[-1]["blocks"]
     for place in (0, 5, 10):

@@ -13,7 +13,7 @@ from mineplan_gui.figures.risk.cross_validation import HOLDING
 from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
 from mineplan_gui.figures.scene.meshes import build_scenes
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, showing
-from mineplan_gui.planning.result import DESIGNS
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.risk.cross_validation import CrossValidation
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.planning.run import run_scenario

@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file.reading import read_project
@@ -44,12 +45,12 @@ def _full():
     base = study_of(model, name="Base", schedule={"mining_capacity": 40_000.0}, **common)
     plain = study_of(model, name="Без графика", **common)
     steep = study_of(model, name="Steep", slopes={"angle": [[0, 50], [180, 55]]}, **common)
-    first = plan(model, base, Progress())
+    first = design_both(Mine.of(model, base), Progress())
     results = {
         1: first,
-        2: plan(model, plain, Progress(), first),
+        2: design_both(Mine.of(model, plain), Progress(), first),
         4: first,
-        5: plan(deposit(2, shape, 2, ("au", "cu")), base, Progress()),
+        5: design_both(Mine.of(deposit(2, shape, 2, ("au", "cu")), base), Progress()),
     }
     studies = {1: base, 2: plain, 4: steep, 5: base, 7: steep}
     return Project(

@@ -7,7 +7,12 @@ import pytest
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.result import Accounts, Design, Result, ShellSet, Spread
+from mineplan_gui.planning.phases.design import Design, PhaseQuality
+from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.run import ANALYSES
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
+from mineplan_gui.planning.schedule.plan import Schedule
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file import migrations, schema
@@ -28,9 +33,12 @@ STORED = {
     Grid: schema.GridRecord.model_fields,
     Result: schema.ResultRecord.model_fields,
     ShellSet: schema.ShellsRecord.model_fields,
-    Design: schema.DesignRecord.model_fields,
+    Design: set(schema.DesignRecord.model_fields) - {"period"},
+    Schedule: {*schema.ScheduleRecord.model_fields, "bench", "cell_period"},
+    PhaseQuality: schema.QualityRecord.model_fields,
+    **{kind: schema.ANALYSIS_RECORDS[name].model_fields for name, kind in ANALYSES.items()},
     Accounts: schema.AccountsRecord.model_fields,
-    Spread: {"cases"},
+    RiskProfile: {"rows"},
 }
 
 

@@ -8,7 +8,8 @@ from mineplan_gui import run_study
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.formats.model_file import checksum
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.model_folder import folder_record, found_folder
 from mineplan_gui.project.input_files import read_source
@@ -51,7 +52,7 @@ def solved_project(folder, kind, paths="sim_*.csv", **reshaping):
         valued = model_of(values=np.ones((1, 1, 1, 1)))
         study = study_of(valued, model=settings, economics=economics, **SECTIONS)
     source = read_source(study, folder, Progress())
-    result = plan(source.model, study, Progress())
+    result = design_both(Mine.of(source.model, study), Progress())
     assert len(result.stochastic.phases) > 1
     return Project(folder, (Scenario(1, study),), 1, (source,), {1: result})
 
@@ -65,7 +66,7 @@ def reproduced(project, path):
     for name, design in result.designs.items():  # sums may be taken in another order
         wanted = project.results[1].designs[name]
         assert_same((design.phase, design.period), (wanted.phase, wanted.period))
-        np.testing.assert_allclose(design.phases.cash.cases, wanted.phases.cash.cases, rtol=1e-9)
+        np.testing.assert_allclose(design.phases.cash.rows, wanted.phases.cash.rows, rtol=1e-9)
     return result.model
 
 

@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mineplan_gui import run_study
-from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.phase_quality import quality_table
 from tests.planning.building import merged, model_of, planned
 from tests.planning.plainly import Blocks, needs
 from tests.planning.strategies import studies
@@ -30,16 +30,16 @@ def test_the_bound_is_the_linear_programmes(case, bench_discount):
     result = planned(model, **merged(sections, {"economics": {"bench_discount": bench_discount}}))
     whole = relaxed_optimum(model, result.study, model.tonnes.sum())
     for design in result.designs.values():
-        for tonnes, bound in zip(design.phases.tonnes.cumsum(), design.shapes.bound, strict=True):
+        for tonnes, bound in zip(design.phases.tonnes.cumsum(), design.quality.bound, strict=True):
             exact = relaxed_optimum(model, result.study, tonnes)
             assert exact - 1e-3 <= bound <= exact + 1.001e-3 * whole + 1e-3
-        assert (design.phases.cash.mean.cumsum() <= design.shapes.bound + 1e-3).all()
+        assert (design.phases.cash.mean.cumsum() <= design.quality.bound + 1e-3).all()
 
 
 def test_a_shortfall_by_hand():
     # The only ore lies under one block of waste, so half of the pit's tonnes earn nothing.
     model = model_of(values=np.reshape([900.0, -100.0], (1, 2, 1, 1)))
-    table = shape_table(planned(model, phases={"count": 2}), "stochastic")
+    table = quality_table(planned(model, phases={"count": 2}), "stochastic")
     assert {column.title: column.cells for column in table.columns[1:]} == {
         "Value so far": [-100, 800, None],
         "Bound": [400, 800, None],
@@ -58,6 +58,6 @@ def test_gold_phases_meet_their_targets_floors_and_bounds():
     # These are for exact fifths, and a phase ends on a whole block.
     bounds = [110_872_216, 152_582_711, 165_757_351, 177_366_838, 186_895_542]
     fifths = tonnes.mean() * np.arange(1, 6)
-    frontier = design.shapes.frontier_tonnes, design.shapes.frontier_values
+    frontier = design.quality.bound_tonnes, design.quality.bound_values
     assert np.interp(fifths, *frontier) == pytest.approx(bounds, rel=1e-6)
-    assert design.shapes.bound == pytest.approx(bounds, rel=1e-4)
+    assert design.quality.bound == pytest.approx(bounds, rel=1e-4)

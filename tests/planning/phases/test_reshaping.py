@@ -9,15 +9,16 @@ from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.findings import findings
-from mineplan_gui.figures.tables.phase_quality import shape_table
+from mineplan_gui.figures.tables.phase_quality import quality_table
 from mineplan_gui.figures.tables.results import phase_table
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning.both_designs import plan
+from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.phases import annealing
 from mineplan_gui.planning.phases.annealing_kernels import NARROW, NPV
 from mineplan_gui.planning.phases.mining_width import square_of
-from mineplan_gui.planning.schedule.sequential import Calendar
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.slope_audit import slope_breaches
@@ -59,7 +60,9 @@ def case(name, **phases):
     study = read_study(path)
     model = read_model(study.model, path.parent, Progress(), study.economics.mining_cost)
     changed = study.model_copy(update={"phases": study.phases.model_copy(update=phases)})
-    return plan(model, study, Progress()), plan(model, changed, Progress())
+    return design_both(Mine.of(model, study), Progress()), design_both(
+        Mine.of(model, changed), Progress()
+    )
 
 
 def assert_checks_pass(result):
@@ -75,11 +78,11 @@ def test_gold_at_45_m_is_wide_even_and_valuable():
         tonnes = np.bincount(design.phase, model.tonnes)[1:]
         narrow = narrow_tonnes(model, design.phase, 3, 3)
         assert narrow.sum() < 0.05 * tonnes.sum()
-        assert design.shapes.narrow == pytest.approx(narrow)
+        assert design.quality.narrow == pytest.approx(narrow)
         assert tonnes == pytest.approx(np.full(5, tonnes.mean()), rel=0.25)
-        assert design.shapes.npv_without_width == before.designs[name].npv.mean[0]
-        assert design.npv.mean[0] >= 0.9 * design.shapes.npv_without_width
-        assert design.shapes.pieces.max() <= 2
+        assert design.quality.npv_without_width == before.designs[name].npv.mean[0]
+        assert design.npv.mean[0] >= 0.9 * design.quality.npv_without_width
+        assert design.quality.pieces.max() <= 2
         for number in range(1, 6):
             mined = ((design.phase > 0) & (design.phase <= number)).reshape(grid.shape)
             assert not slope_breaches(mined, np.ones_like(mined), grid.size, [(0, 45)])
@@ -111,10 +114,10 @@ def test_any_widened_design_keeps_slope_and_limits_and_is_measured_right(case, w
     square = square_of(model.grid, width)
     for name, design in result.designs.items():
         assert not breaches(model, result.study.slopes, design.phase)
-        assert design.shapes.narrow == pytest.approx(narrow_tonnes(model, design.phase, *square))
+        assert design.quality.narrow == pytest.approx(narrow_tonnes(model, design.phase, *square))
         numbers = range(1, len(design.phases) + 1)
-        assert design.shapes.pieces.tolist() == [pieces(model, design.phase, n) for n in numbers]
-        assert len(shape_table(result, name).keys) == (len(numbers) + 1) * bool(numbers)
+        assert design.quality.pieces.tolist() == [pieces(model, design.phase, n) for n in numbers]
+        assert len(quality_table(result, name).keys) == (len(numbers) + 1) * bool(numbers)
         ore = design.phases.ore.mean if name == "stochastic" else design.phases.ore.etype
         for index in range(len(numbers) if square != (1, 1) else 0):
             most_rock, most_ore = result.study.phases.limits(index)
@@ -150,16 +153,16 @@ def test_a_final_pit_for_npv_leaves_ore_that_pays_too_late():
 
 def test_the_searchs_running_figures_stay_true_across_words_of_bits(monkeypatch):
     model, runs = deposit(3, (3, 9, 330), size=(4.0, 10.0, 10.0)), []
-    run = annealing.Search._without_crumbs
+    run = annealing.WallSearch._without_crumbs
 
     def noted(search, labels, *others):
-        layout = search.board.layout(labels)
-        state = search.board.ground, search.board.aims, layout, search.board.notes
+        layout = search.annealer.assign(labels)
+        state = search.annealer.space, search.annealer.terms, layout, search.annealer.log
         annealing.anneal(*state, 1e7, 200, (0.0, 0.0), 1e4)
         runs.append((search, layout))
         return run(search, labels, *others)
 
-    monkeypatch.setattr(annealing.Search, "_without_crumbs", noted)
+    monkeypatch.setattr(annealing.WallSearch, "_without_crumbs", noted)
     monkeypatch.setattr(annealing, "_ROUNDS", 2)
     monkeypatch.setattr(
         annealing.Effort, "for_width", lambda _: annealing.Effort(1, 1, (1, 1, 1), (1, 1), 0)
@@ -168,11 +171,11 @@ def test_the_searchs_running_figures_stay_true_across_words_of_bits(monkeypatch)
     calendar = Calendar.of(result.study)
     assert len(runs) == 2
     for search, layout in runs:
-        labels = search.board.labels(layout)
+        labels = search.annealer.labels(layout)
         assert layout.rows.shape[2] > 2
-        narrow = narrow_tonnes(model, search.outlook.phase(labels, 3), 2, 5)
+        narrow = narrow_tonnes(model, search.blocks.phase(labels, 3), 2, 5)
         assert layout.figures[NARROW] == pytest.approx(narrow.sum())
-        assert layout.figures[NPV] == pytest.approx(search.outlook.npv(calendar, labels, 3))
+        assert layout.figures[NPV] == pytest.approx(search.blocks.estimate_npv(calendar, labels, 3))
 
 
 @pytest.mark.parametrize("kind", ["zones", "arcs", "forbidden"])
@@ -195,7 +198,7 @@ def test_a_pit_floor_is_widened_without_any_schedule():
     values[0, 0, 4, 4] = 1000.0
     result = planned(model_of(values=values), phases={"count": 1, "min_width": 30})
     for design in result.designs.values():
-        assert (design.phase_blocks.tolist(), design.shapes.narrow.tolist()) == ([9], [0])
+        assert (design.phase_blocks.tolist(), design.quality.narrow.tolist()) == ([9], [0])
         assert design.phases.cash.mean.tolist() == [920]
 
 
@@ -227,7 +230,7 @@ def test_the_cost_of_the_width_is_told_and_shells_are_not_claimed():
     for name, design in after.designs.items():
         share = 1 - design.npv.mean[0] / before.designs[name].npv.mean[0]
         told = f"of NPV ({100 * abs(share):.1f} %)."
-        assert shape_table(after, name).note.endswith(told)
+        assert quality_table(after, name).note.endswith(told)
         assert any(name in each and each.endswith(told) for each in findings(after))
     titles = [
         [c.title for c in phase_table(r, "conventional", "mean").columns] for r in (before, after)

@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from mineplan_gui.errors import Cancelled
-from mineplan_gui.planning.economics.risk_measures import Blend, cvar
+from mineplan_gui.planning.economics.risk_measures import MeanCvar, cvar
 from mineplan_gui.planning.pit import mean_cvar_search
-from mineplan_gui.planning.pit.mean_cvar import cautious_pit
-from mineplan_gui.planning.risk.mean_cvar_frontier import Appetite, RiskFrontier
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound, MeanCvarFrontier
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
@@ -66,11 +66,11 @@ def test_by_hand_the_pits_do_not_nest(weight, mined, blend):
 def test_the_pit_and_its_bounds_are_those_of_an_exact_programme(seed, weight, tail):
     model = model_of(values=rough_values(seed))
     study = study_of(model, risk={"cvar_weight": weight, "cvar_tail": tail})
-    cells, found = cautious_pit(model, study, Progress())
+    cells, found = Mine.of(model, study).mean_cvar_pit(Progress())
     problem = model.values, np.full(5, 0.2), needs(model.grid, study.slopes), weight, tail
     totals = model.values[:, cells].sum(axis=1)
-    assert (1 - weight) * totals.mean() + weight * cvar(totals, tail) == pytest.approx(found.blend)
-    assert [found.blend, found.bound] == pytest.approx([exact_blend(*problem)] * 2, abs=1e-4)
+    assert (1 - weight) * totals.mean() + weight * cvar(totals, tail) == pytest.approx(found.score)
+    assert [found.score, found.bound] == pytest.approx([exact_blend(*problem)] * 2, abs=1e-4)
     assert found.closure_bound == pytest.approx(exact_blend(*problem, whole=False), abs=1e-4)
     assert breaches(model, study.slopes, np.bincount(cells, minlength=24)) == 0
 
@@ -81,10 +81,10 @@ def test_a_search_cut_short_states_its_gap(monkeypatch):
     for seed in range(6):
         model = model_of(values=rough_values(seed))
         study = study_of(model, risk={"cvar_weight": 1.0})
-        found = cautious_pit(model, study, Progress()).found
+        found = Mine.of(model, study).mean_cvar_pit(Progress()).solution
         best = exact_blend(model.values, np.full(5, 0.2), needs(model.grid, study.slopes), 1.0, 0.2)
-        assert found.blend - 1e-4 <= best <= found.bound + 1e-4
-        gaps.append(found.bound - found.blend)
+        assert found.score - 1e-4 <= best <= found.bound + 1e-4
+        gaps.append(found.bound - found.score)
     assert max(gaps) > 0.1
 
 
@@ -97,11 +97,11 @@ def test_price_scenarios_are_among_the_outcomes():
     chances = np.repeat([0.25, 0.75], 3) / 3
     best = exact_blend(values, chances, needs(model.grid, study.slopes), 0.6, 0.3)
     assert best > 0
-    assert cautious_pit(model, study, Progress()).found.blend == pytest.approx(best)
+    assert Mine.of(model, study).mean_cvar_pit(Progress()).solution.score == pytest.approx(best)
 
 
 def test_an_unlikely_outcome_fills_only_its_part_of_the_tail():
-    blend = Blend(np.array([0.1, 0.6, 0.3]), 1.0, 0.2)
+    blend = MeanCvar(np.array([0.1, 0.6, 0.3]), 1.0, 0.2)
     assert blend.of(np.array([-10.0, 50.0, 20.0])) == pytest.approx(5.0)
 
 
@@ -119,12 +119,12 @@ def test_a_cautious_design_passes_its_checks_and_keeps_its_bound(sections):
     assert result.stochastic.phase.any()
     assert {check.outcome for check in check_result(result, Progress())} == {"passed"}
     design = result.stochastic
-    assert (design.phases.cash.mean.cumsum() <= design.shapes.bound * (1 + 1e-9)).all()
+    assert (design.phases.cash.mean.cumsum() <= design.quality.bound * (1 + 1e-9)).all()
 
 
 def test_the_check_notices_a_false_bound_or_another_pit():
     result = hedged(risk={"cvar_weight": 0.4, "cvar_tail": 0.5})
-    false = replace(result.analysis(Appetite), closure_bound=4.0)
+    false = replace(result.analysis(MeanCvarBound), closure_bound=4.0)
     for forged in (
         replace(result, analyses={"appetite": false}),
         replace(result, stochastic=hedged().stochastic),
@@ -141,7 +141,7 @@ def test_an_earlier_pit_is_not_kept_for_another_appetite():
 
 
 def test_the_frontier_by_hand():
-    frontier = hedged(risk={"frontier": True, "cvar_tail": 0.5}).analysis(RiskFrontier)
+    frontier = hedged(risk={"frontier": True, "cvar_tail": 0.5}).analysis(MeanCvarFrontier)
     assert frontier.outcomes[[0, 4, 10]].tolist() == [[32, -8], [25, -3], [2, 2]]
 
 
@@ -149,4 +149,4 @@ def test_the_search_can_be_cancelled():
     model = model_of(values=rough_values(1))
     progress = Progress(lambda stage, _: stage.startswith("Weighing") and progress.cancel())
     with pytest.raises(Cancelled):
-        cautious_pit(model, study_of(model, risk={"cvar_weight": 1.0}), progress)
+        Mine.of(model, study_of(model, risk={"cvar_weight": 1.0})).mean_cvar_pit(progress)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 from mineplan_gui.planning.economics.risk_measures import cvar
-from mineplan_gui.planning.risk.waterfall import bridge
+from mineplan_gui.planning.risk.waterfall import waterfall
 from tests.planning.building import model_of, planned
 from tests.planning.strategies import studies
 
@@ -20,7 +20,7 @@ def test_by_hand():
     )
     west_etype, west_mean, east_mean = 14_750, (35_000 - 1000) / 2, (8000 - 1000) / 2
     parts = west_etype, west_mean - west_etype, east_mean / 1.25, 0, west_mean + east_mean / 1.25
-    assert bridge(result) == pytest.approx(parts)
+    assert waterfall(result) == pytest.approx(parts)
 
 
 @settings(max_examples=25)
@@ -29,7 +29,7 @@ def test_the_parts_join_the_two_forecasts(case):
     model, sections = case
     result = planned(model, **sections)
     npv = {name: design["npv"] for name, design in result.summary()["designs"].items()}
-    start, valuation, *design, _ = bridge(result)
+    start, valuation, *design, _ = waterfall(result)
     assert start + valuation == pytest.approx(npv["conventional"]["mean"], abs=1e-3)
     assert start + valuation + sum(design) == pytest.approx(npv["stochastic"]["mean"], abs=1e-3)
 

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from mineplan_gui.parallel.workers import Threads
-from mineplan_gui.planning.result import DESIGNS
-from mineplan_gui.planning.risk import folds
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.risk import cross_validation
 from mineplan_gui.planning.risk.cross_validation import CrossValidation, Gain, deal
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.reading import read_project
@@ -95,8 +96,10 @@ def test_it_repeats_whatever_the_threads_and_searches(tmp_path, monkeypatch):
             "phases": study.phases.model_copy(update={"min_width": 30.0}),
         }
     )
-    monkeypatch.setattr(folds, "_MOST_COPIED_BYTES", 1)
-    again = CrossValidation.of(replace(result, study=searching), Threads(1), Progress())
+    monkeypatch.setattr(cross_validation, "_MOST_COPIED_BYTES", 1)
+    again = CrossValidation.of(
+        replace(result, study=searching), Mine.of(result.model, searching), Threads(1), Progress()
+    )
     assert np.array_equal(again.held_out, test.held_out)
     write_project(project_of(result), tmp_path / "p.mineplan", Progress())
     reopened = read_project(tmp_path / "p.mineplan", Progress()).results[1]

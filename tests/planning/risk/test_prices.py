@@ -1,13 +1,10 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.planning.risk.price_paths import PathValues, PriceScenarios, simulated
-from mineplan_gui.planning.risk.price_response import processing_margins
+from mineplan_gui.planning.risk.price_paths import PricePathValues, simulate_paths
+from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.planning.run import run_scenario
-from mineplan_gui.planning.schedule.destinations import route
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values
@@ -33,7 +30,7 @@ def test_by_hand_a_block_pays_over_the_scenarios_and_not_at_the_study_price():
     assert scenarios["stochastic"]["value"]["weighted"] == pytest.approx(8687.5)
     assert scenarios["conventional"]["value"]["weighted"] == pytest.approx(7437.5)
     assert [each["expected_value"] for each in stated["designs"].values()] == [7000, 8000]
-    assert result.stochastic.shapes.bound[-1] == pytest.approx(8000)
+    assert result.stochastic.quality.bound[-1] == pytest.approx(8000)
     assert {check.outcome for check in check_result(result, Progress())} == {"passed"}
 
 
@@ -88,7 +85,7 @@ def test_by_hand_the_cut_off_follows_the_price_within_the_mill():
     # At $20 the top bench gives 1,000 t at 27 $/t and 500 t at 5.4; at $5 it gives nothing.
     # At $5 the lower bench gives 1,000 t at 9 $/t. Each period costs 2,100.
     wanted = [27_600 / 1.1 + 6900 / 1.21, -2100 / 1.1 + 6900 / 1.21]
-    assert result.analysis(PathValues).npvs[0, :, 0] == pytest.approx(wanted)
+    assert result.analysis(PricePathValues).npvs[0, :, 0] == pytest.approx(wanted)
 
 
 @pytest.mark.parametrize(("element", "method"), [(None, "sequential"), ("cu", "npv")])
@@ -112,34 +109,21 @@ def test_a_level_path_gives_what_the_ledger_gives_at_that_price(element, method)
     model = deposit(elements=("au", "cu"), shape=(5, 9, 9))
     sections = {"schedule": {"method": method, "time_limit": 1}, "phases": {"count": 2}}
     result = planned(model, economics=economics, risk={"price_paths": paths}, **sections)
-    npvs = result.analysis(PathValues).npvs
+    npvs = result.analysis(PricePathValues).npvs
     assert npvs == pytest.approx(result.analysis(PriceScenarios).npvs)
     assert npvs[1, 1] == pytest.approx(result.conventional.npv.realizations[:, 0])
 
 
-@settings(max_examples=20, deadline=None, derandomize=True)
-@given(st.integers(0, 999), st.integers(1, 3), st.sampled_from([1, 7, 300]))
-def test_many_prices_at_once_are_routed_as_each_alone(seed, processes, blocks):
-    random = np.random.default_rng(seed)
-    base = random.normal(-5, 5, (processes, blocks))
-    rise, feed = random.uniform(0, 9, base.shape), random.uniform(0, 2, blocks)
-    capacities = random.choice([0.0, blocks / 5, blocks / 2, np.inf], processes)
-    factors = random.lognormal(0, 0.7, 8).round(1)
-    wanted = [(route(feed, m, capacities) * m).sum() for m in (base + f * rise for f in factors)]
-    found = processing_margins(factors, base, rise, feed, capacities, Progress())
-    assert found == pytest.approx(wanted)
-
-
 def test_simulated_paths_have_the_stated_mean_volatility_and_reversion():
     paths = PricePaths(count=5000, volatility=0.2, reversion=0.3)
-    factors = simulated(paths, 12)
+    factors = simulate_paths(paths, 12)
     logs = np.log(factors)
     slope = np.polyfit(logs[:, -2], logs[:, -1], 1)[0]
     assert factors.mean(axis=0) == pytest.approx(1, abs=0.005)
     assert slope == pytest.approx(0.7, abs=0.04)
     assert (logs[:, -1] - 0.7 * logs[:, -2]).std() == pytest.approx(0.2, abs=0.01)
-    assert np.array_equal(simulated(paths, 5), factors[:, :5])
-    assert not np.array_equal(simulated(paths.model_copy(update={"seed": 2}), 12), factors)
+    assert np.array_equal(simulate_paths(paths, 5), factors[:, :5])
+    assert not np.array_equal(simulate_paths(paths.model_copy(update={"seed": 2}), 12), factors)
 
 
 def test_paths_keep_their_worth_in_another_price_unit():

@@ -9,8 +9,7 @@ from hypothesis import strategies as st
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.planning.risk.sensitivity import Sensitivity
-from mineplan_gui.planning.risk.swings import inputs_of
+from mineplan_gui.planning.risk.sensitivity import Sensitivity, inputs_of
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.writing import write_project
@@ -91,7 +90,7 @@ def test_rock_types_zones_and_azimuths_move_with_the_usual_settings():
         slopes={"angle": [[0, 40], [180, 80]], "zones": {"top": {"above": 30, "angle": 30}}},
     )
     for each in inputs_of(study):
-        study = each.moved(study, 1.5)
+        study = each.move(study, 1.5)
     oxide = study.economics.rocks["oxide"]
     assert (oxide.mining_cost, study.economics.depth_cost) == pytest.approx((3, 0.15))
     assert (oxide.processes["mill"].cost, oxide.processes["mill"].recovery) == (7.5, {"au": 0.75})

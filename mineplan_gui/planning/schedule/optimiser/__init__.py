@@ -1,5 +1,5 @@
-"""Schedules with several phases open at once.
+"""The search for schedules with several phases open at once.
 
-Here a schedule is an array `mined` [unit, period]: the share of each unit that is gone by the end
-of each period.
+Its variables are `mined` [bench, period]: the share of each phase's bench that is gone by the end
+of each period. `Schedule.mined` and `Schedule.of_mined` lead to them and back.
 """

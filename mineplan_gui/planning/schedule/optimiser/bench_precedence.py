@@ -7,106 +7,108 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.schedule.sequential import Units
+from mineplan_gui.planning.schedule.plan import Benches
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.schedule import ScheduleSettings
 from mineplan_gui.solver.precedence import Precedence
 
-# Tracing a unit's cone costs a pass over the grid. This many cells take a second or two.
+# Tracing a bench's cone costs a pass over the grid. This many cells take a second or two.
 _MOST_CELLS_TRACED = 2e9
 
 
 @dataclass(frozen=True, eq=False)
-class Needs:
-    """A phase is mined from the top down, so one number says how much of it a unit needs.
+class BenchPrecedence:
+    """A phase is mined from the top down, so one number says how much of it a bench needs.
 
-    `benches[unit, phase]` counts the phase's units that must be finished by the end of any period
-    that touches the unit. `firsts` has each phase's first unit, and then the number of units.
+    `counts[bench, phase]` counts the phase's benches that must be finished by the end of any period
+    that touches the bench. `firsts` has each phase's first bench, and then the number of benches.
     """
 
-    benches: Ints
+    counts: Ints
     firsts: Ints
 
     @classmethod
-    def of(cls, units: Units, slopes: Ints, settings: ScheduleSettings) -> "Needs":
+    def of(cls, benches: Benches, slopes: Ints, settings: ScheduleSettings) -> "BenchPrecedence":
         """With a maximum lead of no less than the minimum, these never run in a circle."""
-        benches = slopes
+        counts = slopes
         if settings.min_lead is not None:
-            benches = np.maximum(benches, min_lead_needs(units, settings.min_lead))
+            counts = np.maximum(counts, min_lead_needs(benches, settings.min_lead))
         if settings.max_lead is not None:
-            benches = np.maximum(benches, max_lead_needs(units, settings.max_lead))
-        return cls(benches, phase_firsts(units))
+            counts = np.maximum(counts, max_lead_needs(benches, settings.max_lead))
+        return cls(counts, phase_firsts(benches))
 
     @cached_property
     def order(self) -> Ints:
-        """The units, each after all that it needs."""
-        graph = {unit: self._last(row).tolist() for unit, row in enumerate(self.benches)}
+        """The benches, each after all that it needs."""
+        graph = {bench: self._last(row).tolist() for bench, row in enumerate(self.counts)}
         return np.array(list(TopologicalSorter(graph).static_order()))
 
     @cached_property
     def cones(self) -> Ints:
-        """Like `benches`, with all that the needed units need in turn."""
-        cones = self.benches.copy()
-        for unit in self.order:
-            cones[unit] = cones[[unit, *self._last(self.benches[unit])]].max(axis=0)
+        """Like `counts`, with all that the needed benches need in turn."""
+        cones = self.counts.copy()
+        for bench in self.order:
+            cones[bench] = cones[[bench, *self._last(self.counts[bench])]].max(axis=0)
         return cones
 
     @cached_property
     def arcs(self) -> Ints:
-        """Rows of a unit and one that it needs, without those that others imply."""
+        """Rows of a bench and one that it needs, without those that others imply."""
         arcs = []
-        for unit, row in enumerate(self.benches):
+        for bench, row in enumerate(self.counts):
             implied = self.cones[self._last(row)].max(axis=0, initial=0)
-            arcs += [(unit, needed) for needed in self._last(row * (row > implied))]
+            arcs += [(bench, needed) for needed in self._last(row * (row > implied))]
         return np.array(arcs, np.int64).reshape(-1, 2)
 
-    def totals(self, amounts: Floats, benches: Ints) -> Floats:
-        """The sum of `amounts` [unit, …] over the first `benches` […, phase] of each phase."""
+    def totals(self, amounts: Floats, counts: Ints) -> Floats:
+        """The sum of `amounts` [bench, …] over the first `counts` […, phase] of each phase."""
         running = np.concatenate([np.zeros_like(amounts[:1]), amounts.cumsum(axis=0)])
         firsts = self.firsts[:-1]
-        return np.asarray((running[firsts + benches] - running[firsts]).sum(axis=benches.ndim - 1))
+        return np.asarray((running[firsts + counts] - running[firsts]).sum(axis=counts.ndim - 1))
 
-    def _last(self, benches: Ints) -> Ints:
-        return np.asarray(self.firsts[:-1] + benches - 1)[benches > 0]
-
-
-def phase_firsts(units: Units) -> Ints:
-    return np.searchsorted(units.phase, np.arange(units.phase[-1] + 2))
+    def _last(self, counts: Ints) -> Ints:
+        return np.asarray(self.firsts[:-1] + counts - 1)[counts > 0]
 
 
-def slope_needs(units: Units, precedence: Precedence, progress: Progress) -> Ints:
+def phase_firsts(benches: Benches) -> Ints:
+    return np.searchsorted(benches.phase, np.arange(benches.phase[-1] + 2))
+
+
+def slope_needs(benches: Benches, precedence: Precedence, progress: Progress) -> Ints:
     """What the blocks truly need: a phase on one side of the pit may pass one on the other."""
-    firsts, cell_count = phase_firsts(units), int(np.prod(precedence.shape))
-    if cell_count * len(units.phase) > _MOST_CELLS_TRACED:
-        benches = min_lead_needs(units, 0)  # a block needs only blocks of lesser depth
+    firsts, cell_count = phase_firsts(benches), int(np.prod(precedence.shape))
+    if cell_count * len(benches) > _MOST_CELLS_TRACED:
+        counts = min_lead_needs(benches, 0)  # a block needs only blocks of lesser depth
     else:
-        benches = np.zeros((len(units.phase), len(firsts) - 1), np.int64)
-        unit_at = np.full(cell_count, -1, np.int32)
-        unit_at[units.cells] = np.repeat(np.arange(len(benches)), np.diff(units.starts))
+        counts = np.zeros((len(benches), len(firsts) - 1), np.int64)
+        bench_at = np.full(cell_count, -1, np.int32)
+        bench_at[benches.cells] = benches.bench_of_cells()
         for phase in range(1, len(firsts) - 1):
             floor = precedence.untouched()
-            for unit in range(firsts[phase], firsts[phase + 1]):
+            for bench in range(firsts[phase], firsts[phase + 1]):
                 progress.check()
-                cells = units.cells[units.starts[unit] : units.starts[unit + 1]]
+                cells = benches.cells[benches.starts[bench] : benches.starts[bench + 1]]
                 above, floor = floor, precedence.deepened(floor, cells)
-                met = np.unique(unit_at[precedence.cells_between(above, floor)])
+                met = np.unique(bench_at[precedence.cells_between(above, floor)])
                 met = met[(met >= 0) & (met < firsts[phase])]
-                np.maximum.at(benches[unit], units.phase[met], met - firsts[units.phase[met]] + 1)
-    every = np.arange(len(benches))
-    benches[every, units.phase] = every - firsts[units.phase]
-    return benches
+                np.maximum.at(
+                    counts[bench], benches.phase[met], met - firsts[benches.phase[met]] + 1
+                )
+    every = np.arange(len(counts))
+    counts[every, benches.phase] = every - firsts[benches.phase]
+    return counts
 
 
-def min_lead_needs(units: Units, lead: int) -> Ints:
-    above = _benches_above(units, units.depth + lead)
-    return above * (np.arange(above.shape[1]) < units.phase[:, None])
+def min_lead_needs(benches: Benches, lead: int) -> Ints:
+    above = _benches_above(benches, benches.depth + lead)
+    return above * (np.arange(above.shape[1]) < benches.phase[:, None])
 
 
-def max_lead_needs(units: Units, lead: int) -> Ints:
-    above = _benches_above(units, units.depth - lead)
-    return above * np.equal(np.arange(above.shape[1]), units.phase[:, None] + 1)
+def max_lead_needs(benches: Benches, lead: int) -> Ints:
+    above = _benches_above(benches, benches.depth - lead)
+    return above * np.equal(np.arange(above.shape[1]), benches.phase[:, None] + 1)
 
 
-def _benches_above(units: Units, depths: Ints) -> Ints:
-    by_phase = np.split(units.depth, phase_firsts(units)[1:-1])
+def _benches_above(benches: Benches, depths: Ints) -> Ints:
+    by_phase = np.split(benches.depth, phase_firsts(benches)[1:-1])
     return np.column_stack([np.searchsorted(own, depths) for own in by_phase])

@@ -17,7 +17,7 @@ _GLANCE_SECONDS = 0.1
 _GRACE_SECONDS = 0.3
 
 
-class Linear(NamedTuple):
+class LinearProgramme(NamedTuple):
     """Maximise `gains @ x + offset`, with `matrix @ x <= limits` and x between its bounds."""
 
     gains: Floats
@@ -28,14 +28,14 @@ class Linear(NamedTuple):
     upper: Floats
     is_whole: Mask
 
-    def relaxed(self) -> "Linear":
+    def relaxed(self) -> "LinearProgramme":
         return self._replace(is_whole=np.zeros_like(self.is_whole))
 
-    def over(self, free: Mask) -> "Linear":
+    def over(self, free: Mask) -> "LinearProgramme":
         """With the other columns at their lower bounds. Rows on those alone are not checked."""
         fixed, matrix = self.lower * ~free, self.matrix[:, np.flatnonzero(free)]
         rows = np.flatnonzero(np.diff(matrix.indptr))
-        return Linear(
+        return LinearProgramme(
             self.gains[free],
             self.offset + float(self.gains @ fixed),
             matrix[rows],
@@ -47,7 +47,7 @@ class Linear(NamedTuple):
 
 
 @dataclass
-class Answer:
+class Solution:
     """The best x found, if any, and a score that no x can pass."""
 
     x: Floats | None = None
@@ -55,55 +55,59 @@ class Answer:
 
 
 def solve(
-    linear: Linear,
+    linear: LinearProgramme,
     start: Floats | None,
     options: dict[str, Any],
     seconds: float,
     glance: Callable[[], None],
-) -> Answer:
+) -> Solution:
     """`glance` is called often, and may raise.
 
     Most columns are often fixed, and HiGHS is slow to drop those itself.
     """
     free = linear.lower < linear.upper
     start = None if start is None else start[free]
-    answer = _attended(linear.over(free), start, options, seconds, glance)
-    if answer.x is None:
-        return answer
+    solution = _attended(linear.over(free), start, options, seconds, glance)
+    if solution.x is None:
+        return solution
     x = linear.lower.copy()
-    x[free] = answer.x
-    return Answer(x, answer.bound)
+    x[free] = solution.x
+    return Solution(x, solution.bound)
 
 
 def _attended(
-    linear: Linear,
+    linear: LinearProgramme,
     start: Floats | None,
     options: dict[str, Any],
     seconds: float,
     glance: Callable[[], None],
-) -> Answer:
+) -> Solution:
     """HiGHS can go for seconds without asking whether to stop, so it has a thread of its own,
     which is told to stop and then left to do so.
     """
-    answer, stop = Answer(), Event()
+    solution, stop = Solution(), Event()
     deadline = time.monotonic() + seconds + _GRACE_SECONDS
     pool = ThreadPoolExecutor(1, "HiGHS")
     try:
-        run = pool.submit(_run, linear, start, options | {"time_limit": seconds}, answer, stop)
+        run = pool.submit(_run, linear, start, options | {"time_limit": seconds}, solution, stop)
         while not wait([run], _GLANCE_SECONDS).done:
             glance()
             if time.monotonic() > deadline:
-                return Answer(answer.x, answer.bound)
+                return Solution(solution.x, solution.bound)
         run.result()
         pool.shutdown()
-        return answer
+        return solution
     finally:
         stop.set()
         pool.shutdown(wait=False)
 
 
 def _run(
-    linear: Linear, start: Floats | None, options: dict[str, Any], answer: Answer, stop: Event
+    linear: LinearProgramme,
+    start: Floats | None,
+    options: dict[str, Any],
+    solution: Solution,
+    stop: Event,
 ) -> None:
     import highspy
 
@@ -112,11 +116,11 @@ def _run(
             event.interrupt()
 
     def on_bound(event: Any) -> None:
-        answer.bound = min(answer.bound, -event.data_out.mip_dual_bound)
+        solution.bound = min(solution.bound, -event.data_out.mip_dual_bound)
         on_question(event)
 
     def on_solution(event: Any) -> None:
-        answer.x = np.array(event.data_out.mip_solution)
+        solution.x = np.array(event.data_out.mip_solution)
 
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     # One thread gives the same answer on every run.
@@ -138,9 +142,9 @@ def _run(
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        answer.x = np.array(highs.getSolution().col_value)
+        solution.x = np.array(highs.getSolution().col_value)
         if linear.is_whole.any():
-            answer.bound = -info.mip_dual_bound
+            solution.bound = -info.mip_dual_bound
         elif status == highspy.HighsModelStatus.kOptimal:
-            answer.bound = -info.objective_function_value
+            solution.bound = -info.objective_function_value
     highspy.Highs.resetGlobalScheduler(False)  # or the thread may hang as it ends, on Windows

@@ -1,7 +1,7 @@
-"""A schedule as a mixed-integer programme.
+"""A schedule as a mixed-integer programme, and a quick bound where that is too large.
 
-Its columns are `mined` [unit, period]; a whole number for each of those, which is 1 only if the
-unit is finished; one a period that is 1 only if the pit is; and then the aim's unevenness.
+Its columns are `mined` [bench, period]; a whole number for each of those, which is 1 only if the
+bench is finished; one a period that is 1 only if the pit is; and then the objective's unevenness.
 """
 
 from collections.abc import Callable
@@ -10,28 +10,34 @@ import numpy as np
 from scipy import sparse
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.schedule.optimiser.highs_solver import Linear
-from mineplan_gui.planning.schedule.optimiser.objective import ROUNDING, Aim, Problem
+from mineplan_gui.planning.schedule.optimiser.highs_solver import LinearProgramme
+from mineplan_gui.planning.schedule.optimiser.objective import (
+    ROUNDING,
+    Objective,
+    SchedulingProblem,
+)
 
 # HiGHS takes costs below 1e-7 for nothing, and a small bench's are that small in a score near 1.
 SCALE = 1e4
 
 
-class Programme:
-    def __init__(self, problem: Problem, aim: Aim) -> None:
-        self._problem, self._aim = problem, aim
-        size, periods = aim.gains.size, aim.periods
-        self._mined = np.arange(size).reshape(aim.gains.shape)
+class ScheduleMilp:
+    def __init__(self, problem: SchedulingProblem, objective: Objective) -> None:
+        self._problem, self._objective = problem, objective
+        size, periods = objective.gains.size, objective.periods
+        self._mined = np.arange(size).reshape(objective.gains.shape)
         self._finished = self._mined + size
         self._done = np.arange(periods) + 2 * size
-        uneven = np.full(2 * periods * (aim.level is not None), -1.0)
-        self._gains = SCALE * np.concatenate([*aim.gains, np.zeros(size), aim.savings, uneven])
+        uneven = np.full(2 * periods * (objective.level is not None), -1.0)
+        self._gains = SCALE * np.concatenate(
+            [*objective.gains, np.zeros(size), objective.savings, uneven]
+        )
         matrices, limits = zip(*self._order_rows(), *self._tonnage_rows(), strict=True)
         self._matrix = sparse.csr_array(sparse.vstack(matrices))
         self._limits = np.concatenate(limits)
         self._least, self._most = self._reach()
 
-    def between(self, least: Floats | float = 0.0, most: Floats | float = 1.0) -> Linear:
+    def between(self, least: Floats | float = 0.0, most: Floats | float = 1.0) -> LinearProgramme:
         """The programme, with `mined` kept between two bounds."""
         least, most = np.maximum(self._least, least), np.minimum(self._most, most)
         most = np.maximum(least, most)
@@ -40,12 +46,19 @@ class Programme:
         upper[self._mined], upper[self._finished], upper[self._done] = most, most == 1, 1.0
         is_whole = np.zeros(len(lower), bool)
         is_whole[self._finished] = True
-        offset = SCALE * self._aim.offset
-        return Linear(self._gains, offset, self._matrix, self._limits, lower, upper, is_whole)
+        offset = SCALE * self._objective.offset
+        return LinearProgramme(
+            self._gains, offset, self._matrix, self._limits, lower, upper, is_whole
+        )
 
     def columns(self, mined: Floats) -> Floats:
         finished = mined == 1
-        parts = mined.ravel(), finished.ravel(), finished.all(axis=0), *self._aim.unevenness(mined)
+        parts = (
+            mined.ravel(),
+            finished.ravel(),
+            finished.all(axis=0),
+            *self._objective.unevenness(mined),
+        )
         return np.concatenate(parts)
 
     def shares(self, columns: Floats) -> Floats:
@@ -93,7 +106,7 @@ class Programme:
         return sparse.csr_array(entries, shape=(count, len(self._gains)))
 
     def _tonnage_rows(self) -> list[tuple[sparse.csr_array, Floats]]:
-        periods, level = len(self._done), self._aim.level
+        periods, level = len(self._done), self._objective.level
         change = sparse.csr_array(np.eye(periods) - np.eye(periods, k=-1))
 
         def by_period(loads: Floats) -> sparse.csr_array:
@@ -102,19 +115,19 @@ class Programme:
 
         rows = []
         capacities = self._problem.calendar.capacities[:periods]
-        for loads, limits in zip(self._problem.units.loads.T, capacities.T, strict=True):
+        for loads, limits in zip(self._problem.benches.loads.T, capacities.T, strict=True):
             if np.isfinite(limits).all() and loads.any():
                 rows.append((by_period(loads / loads.max()), limits / loads.max()))
         if level is not None:
-            moved, rises = by_period(self._aim.tonnes / level), self._done + periods
+            moved, rises = by_period(self._objective.tonnes / level), self._done + periods
             rows.append((change @ moved - self._picking(rises), np.zeros(periods)))
             rows.append((moved - self._picking(rises + periods), np.ones(periods)))
         return rows
 
     def _reach(self) -> tuple[Floats, Floats]:
-        """The least and the most of each unit that any schedule has mined by each period's end."""
+        """The least and the most of each bench that any schedule has mined by each period's end."""
         problem, periods = self._problem, len(self._done)
-        loads, needs = problem.units.loads, problem.needs
+        loads, needs = problem.benches.loads, problem.needs
         so_far = problem.calendar.capacities[:periods].cumsum(axis=0)
         room = so_far - needs.totals(loads, needs.cones)[:, None]
         fits = np.divide(room, loads[:, None], out=np.ones(room.shape), where=loads[:, None] > 0)
@@ -126,19 +139,25 @@ class Programme:
         return least, most
 
 
-def bound_by_periods(problem: Problem, aim: Aim, maximum: Callable[[Linear], float]) -> float:
+def bound_by_periods(
+    problem: SchedulingProblem, objective: Objective, maximum: Callable[[LinearProgramme], float]
+) -> float:
     """Each period ends on the best pit that all capacity so far could dig, nested or not."""
-    loads, arcs = problem.units.loads, problem.needs.arcs
+    loads, arcs = problem.benches.loads, problem.needs.arcs
     count, totals = len(loads), loads.sum(axis=0)
-    units = sparse.csr_array(sparse.identity(count))
+    benches = sparse.csr_array(sparse.identity(count))
     sizes = np.maximum(loads.max(axis=0), ROUNDING)
-    rows = units[arcs[:, 0]] - units[arcs[:, 1]], sparse.csr_array((loads / sizes).T)
+    rows = benches[arcs[:, 0]] - benches[arcs[:, 1]], sparse.csr_array((loads / sizes).T)
     matrix, is_whole = sparse.csr_array(sparse.vstack(rows)), np.zeros(count, bool)
-    so_far = problem.calendar.capacities[: aim.periods].cumsum(axis=0)
-    bound = aim.offset + float(aim.gains[:, -1].sum())
-    for gains, room, saving in zip(aim.gains.T[:-1], so_far, aim.savings, strict=False):
+    so_far = problem.calendar.capacities[: objective.periods].cumsum(axis=0)
+    bound = objective.offset + float(objective.gains[:, -1].sum())
+    for gains, room, saving in zip(objective.gains.T[:-1], so_far, objective.savings, strict=False):
         limits = np.append(np.zeros(len(arcs)), room / sizes)
-        linear = Linear(SCALE * gains, 0, matrix, limits, np.zeros(count), np.ones(count), is_whole)
+        linear = LinearProgramme(
+            SCALE * gains, 0, matrix, limits, np.zeros(count), np.ones(count), is_whole
+        )
         bound += maximum(linear) / SCALE + saving * (room * (1 + 2 * ROUNDING) >= totals).all()
     # Movement must rise at least to its mean.
-    return bound - (float(totals[0]) / aim.periods / aim.level if aim.level else 0.0)
+    return bound - (
+        float(totals[0]) / objective.periods / objective.level if objective.level else 0.0
+    )

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.schedule.optimiser.bench_precedence import Needs
-from mineplan_gui.planning.schedule.sequential import Calendar, Slices, Units
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.optimiser.bench_precedence import BenchPrecedence
+from mineplan_gui.planning.schedule.plan import ForecastBenches
 
 ROUNDING = 1e-9
 # Against these, the unevenness of movement weighs 1.
@@ -15,23 +16,23 @@ _MILL_WEIGHT, _BALANCED_NPV_WEIGHT = 10.0, 0.2
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    units: Units
-    needs: Needs
+class SchedulingProblem:
+    benches: ForecastBenches
+    needs: BenchPrecedence
     calendar: Calendar
     max_benches: int | None
 
     @cached_property
     def bench_arcs(self) -> Ints:
-        """Rows of a unit, and one that must be finished in a period before it is touched."""
-        phase = self.units.phase
+        """Rows of a bench, and one that must be finished in a period before it is touched."""
+        phase = self.benches.phase
         step = self.max_benches or len(phase)
         upper = np.flatnonzero(phase[step:] == phase[: max(len(phase) - step, 0)])
         return np.column_stack([upper + step, upper])
 
     def used(self, mined: Floats) -> Floats:
         """[period, capacity], in tonnes."""
-        return np.diff(mined, prepend=0.0).T @ self.units.loads
+        return np.diff(mined, prepend=0.0).T @ self.benches.loads
 
     def allows(self, mined: Floats) -> bool:
         capacities = self.calendar.capacities[: mined.shape[1]]
@@ -46,10 +47,10 @@ class Problem:
 
 
 @dataclass(frozen=True, eq=False)
-class Aim:
+class Objective:
     """A score to raise, in a form that a linear programme can hold too.
 
-    `gains` [unit, period] is earned on `mined`, and `savings` [period] by having finished the pit.
+    `gains` [bench, period] is earned on `mined`, and `savings` [period] by having finished the pit.
     With a `level`, in tonnes a period, movement that rises or lies above it is charged for.
     """
 
@@ -60,19 +61,19 @@ class Aim:
     level: float | None
 
     @classmethod
-    def npv(cls, problem: Problem, periods: int) -> "Aim":
+    def npv(cls, problem: SchedulingProblem, periods: int) -> "Objective":
         """The NPV, as a share of all the money in the pit: solvers want numbers near 1."""
-        units, calendar = problem.units, problem.calendar
-        money = float(np.abs(units.values).sum() + calendar.overheads[periods]) or 1.0
+        benches, calendar = problem.benches, problem.calendar
+        money = float(np.abs(benches.values).sum() + calendar.overheads[periods]) or 1.0
         by_waiting = -np.diff(calendar.discounts[:periods], append=0.0)
         savings = np.append(np.diff(calendar.overheads[1 : periods + 1]), 0.0)
-        gains, offset = np.outer(units.values, by_waiting), -calendar.overheads[periods]
-        return cls(gains / money, savings / money, offset / money, units.loads[:, 0], None)
+        gains, offset = np.outer(benches.values, by_waiting), -calendar.overheads[periods]
+        return cls(gains / money, savings / money, offset / money, benches.loads[:, 0], None)
 
     @classmethod
-    def balance(cls, problem: Problem, periods: int) -> "Aim":
+    def balance(cls, problem: SchedulingProblem, periods: int) -> "Objective":
         """Less the imbalance: feed that comes late, uneven movement, and a little for lost NPV."""
-        loads, capacities = problem.units.loads, problem.calendar.capacities[:periods]
+        loads, capacities = problem.benches.loads, problem.calendar.capacities[:periods]
         filled = kept_full(problem)
         soonest = np.minimum(capacities.cumsum(axis=0), loads.sum(axis=0))[:, filled]
         per_tonne = _MILL_WEIGHT / (np.diff(soonest.sum(axis=1), prepend=0.0).max() or 1.0)
@@ -95,7 +96,7 @@ class Aim:
         return 0.002 if self.level is None else 0.01
 
     def score(self, mined: Floats) -> float:
-        mined = padded(mined, self.periods)
+        mined = pad_periods(mined, self.periods)
         score = self.offset + (self.gains * mined).sum() + self.savings @ (mined == 1).all(axis=0)
         return float(score - sum(part.sum() for part in self.unevenness(mined)))
 
@@ -107,16 +108,16 @@ class Aim:
         return np.maximum(np.diff(moved, prepend=0.0), 0.0), np.maximum(moved - 1, 0.0)
 
 
-def kept_full(problem: Problem) -> Ints:
+def kept_full(problem: SchedulingProblem) -> Ints:
     """The processes that have both a capacity and ore; failing those, the mine."""
-    is_limited = np.isfinite(problem.calendar.capacities[-1]) & problem.units.loads.any(axis=0)
+    is_limited = np.isfinite(problem.calendar.capacities[-1]) & problem.benches.loads.any(axis=0)
     processes = np.flatnonzero(is_limited[1:]) + 1
     return processes if len(processes) else np.zeros(1, np.int64)
 
 
-def level_movement(problem: Problem) -> float:
+def level_movement(problem: SchedulingProblem) -> float:
     """The pit's tonnes, spread over the shortest life that the capacities allow."""
-    totals, periods = problem.units.loads.sum(axis=0), 1.0
+    totals, periods = problem.benches.loads.sum(axis=0), 1.0
     for total, capacities in zip(totals, problem.calendar.capacities.T, strict=True):
         if total and np.isfinite(capacities[-1]):
             running = np.append(0.0, capacities.cumsum())
@@ -129,19 +130,6 @@ def life(mined: Floats) -> int:
     return int((mined == 1).all(axis=0).argmax()) + 1
 
 
-def padded(mined: Floats, periods: int) -> Floats:
+def pad_periods(mined: Floats, periods: int) -> Floats:
     mined = mined[:, :periods]
     return np.pad(mined, ((0, 0), (0, periods - mined.shape[1])), constant_values=1.0)
-
-
-def mined_by(slices: Slices) -> Floats:
-    shares = np.zeros((slices.unit[-1] + 1, slices.period.max() + 1))
-    shares[slices.unit, slices.period] = slices.share
-    mined = shares.cumsum(axis=1)
-    return np.asarray(mined / mined[:, -1:])
-
-
-def slices_of(mined: Floats) -> Slices:
-    shares = np.diff(mined, prepend=0.0)
-    unit, period = np.nonzero(shares)
-    return Slices(unit, period, shares[unit, period])

@@ -11,14 +11,20 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
+from mineplan_gui.planning.schedule.calendar import MOST_PERIODS
 from mineplan_gui.planning.schedule.optimiser import highs_solver
 from mineplan_gui.planning.schedule.optimiser.heuristics import by_rank, rankings, relaxed_rankings
-from mineplan_gui.planning.schedule.optimiser.milp import SCALE, Programme, bound_by_periods
-from mineplan_gui.planning.schedule.optimiser.objective import ROUNDING, Aim, Problem, life, padded
-from mineplan_gui.planning.schedule.sequential import MOST_PERIODS
+from mineplan_gui.planning.schedule.optimiser.milp import SCALE, ScheduleMilp, bound_by_periods
+from mineplan_gui.planning.schedule.optimiser.objective import (
+    ROUNDING,
+    Objective,
+    SchedulingProblem,
+    life,
+    pad_periods,
+)
 from mineplan_gui.progress import Progress
 
-_MOST_SHARES = 200_000  # units times periods: HiGHS needs minutes just to start on more
+_MOST_SHARES = 200_000  # benches times periods: HiGHS needs minutes just to start on more
 _MANY_SHARES = 5_000  # beyond this, the whole programme may not give a bound in seconds
 _STRETCH = 20  # periods in which benches are shifted at once
 _WINDOWS = (2, 3)  # how many periods' ends move at once
@@ -59,27 +65,30 @@ class Clock:
             raise _TimeUp
 
 
-class Found(NamedTuple):
+class SearchOutcome(NamedTuple):
     """The best start, then any better schedule that came of it; and a score that none passes."""
 
     schedules: list[Floats]
-    aim: Aim
+    objective: Objective
     bound: float
 
     def gap(self, mined: Floats) -> float | None:
-        score = self.aim.score(mined)
+        score = self.objective.score(mined)
         if self.bound - score < ROUNDING:
             return 0.0
         return (self.bound - score) / abs(score) if score and self.bound < math.inf else None
 
 
 def search(
-    problem: Problem, aim_over: Callable[[Problem, int], Aim], plain: Floats | None, clock: Clock
-) -> Found:
+    problem: SchedulingProblem,
+    objective_over: Callable[[SchedulingProblem, int], Objective],
+    plain: Floats | None,
+    clock: Clock,
+) -> SearchOutcome:
     """`plain` is the plain schedule, if it keeps the limits."""
     starts = [] if plain is None else [plain]
     with suppress(_TimeUp):
-        for mined in _starts(problem, aim_over(problem, 1).level, clock):
+        for mined in _starts(problem, objective_over(problem, 1).level, clock):
             starts.append(mined)
     if not starts:
         raise InputError(
@@ -88,24 +97,24 @@ def search(
             "Loosen those limits, or raise the capacities.",
             setting="schedule.max_benches" if problem.max_benches else "schedule.max_lead",
         )
-    best = max(starts, key=aim_over(problem, max(map(life, starts))).score)
+    best = max(starts, key=objective_over(problem, max(map(life, starts))).score)
     periods = max(life(best), life(starts[0]))
     periods = min(periods + 1 + periods // 20, MOST_PERIODS)
-    aim = aim_over(problem, periods)
-    if aim.gains.size > _MOST_SHARES or not clock.left:
-        return Found([best], aim, math.inf)
-    improver = _Improver(problem, aim, best, clock)
+    objective = objective_over(problem, periods)
+    if objective.gains.size > _MOST_SHARES or not clock.left:
+        return SearchOutcome([best], objective, math.inf)
+    improver = _Improver(problem, objective, best, clock)
     with suppress(_TimeUp):
-        if aim.gains.size > _MANY_SHARES:
+        if objective.gains.size > _MANY_SHARES:
             improver.bound_quickly()
             improver.mend_parts()
         improver.relax()
         improver.mend_parts()
         improver.solve_whole()
-    return Found(improver.schedules, aim, improver.bound)
+    return SearchOutcome(improver.schedules, objective, improver.bound)
 
 
-def _starts(problem: Problem, level: float | None, clock: Clock) -> Iterator[Floats]:
+def _starts(problem: SchedulingProblem, level: float | None, clock: Clock) -> Iterator[Floats]:
     movements = [math.inf, *(level * more for more in (1.0, 1.1, 1.25, 1.5) if level)]
     check = clock.progress.check  # there must be one schedule, however short the time
     for ranks in rankings(problem, clock.check):
@@ -117,34 +126,36 @@ def _starts(problem: Problem, level: float | None, clock: Clock) -> Iterator[Flo
 
 
 class _Improver:
-    def __init__(self, problem: Problem, aim: Aim, start: Floats, clock: Clock) -> None:
-        self._problem, self._aim, self._clock = problem, aim, clock
-        self._programme = Programme(problem, aim)
-        self.schedules = [padded(start, aim.periods)]
-        self._score, self.bound = aim.score(start), math.inf
+    def __init__(
+        self, problem: SchedulingProblem, objective: Objective, start: Floats, clock: Clock
+    ) -> None:
+        self._problem, self._objective, self._clock = problem, objective, clock
+        self._programme = ScheduleMilp(problem, objective)
+        self.schedules = [pad_periods(start, objective.periods)]
+        self._score, self.bound = objective.score(start), math.inf
 
     def bound_quickly(self) -> None:
-        def maximum(linear: highs_solver.Linear) -> float:
+        def maximum(linear: highs_solver.LinearProgramme) -> float:
             self._clock.check()
             return self._solve(linear, None, {}, self._clock.left).bound
 
-        self.bound = bound_by_periods(self._problem, self._aim, maximum)
+        self.bound = bound_by_periods(self._problem, self._objective, maximum)
 
     def relax(self) -> None:
         """Without whole numbers there is a bound, and more orders to try."""
         self._clock.check()
         linear = self._programme.between().relaxed()
-        answer = self._solve(linear, None, {}, self._clock.left / 2)
-        self.bound = min(self.bound, answer.bound / SCALE)
-        if answer.x is not None:
-            for ranks in relaxed_rankings(self._programme.shares(answer.x)):
+        solution = self._solve(linear, None, {}, self._clock.left / 2)
+        self.bound = min(self.bound, solution.bound / SCALE)
+        if solution.x is not None:
+            for ranks in relaxed_rankings(self._programme.shares(solution.x)):
                 self._offer(by_rank(self._problem, ranks, self._clock.check))
 
     def mend_parts(self) -> None:
         """Let every bench move by a period; when that gains nothing, free a few periods wholly."""
-        while not self._is_within(_WORTH_ANOTHER_ROUND * self._aim.small_gap):
+        while not self._is_within(_WORTH_ANOTHER_ROUND * self._objective.small_gap):
             before = self._score
-            for first in range(0, max(self._aim.periods - _STRETCH // 2, 1), _STRETCH // 2):
+            for first in range(0, max(self._objective.periods - _STRETCH // 2, 1), _STRETCH // 2):
                 self._shift(slice(first, first + _STRETCH))
             for width in _WINDOWS:
                 if not self._has_gained(before):
@@ -153,15 +164,15 @@ class _Improver:
                 return
 
     def solve_whole(self) -> None:
-        if not self._is_within(self._aim.small_gap):
-            bound = self._improve(0.0, 1.0, {"mip_rel_gap": self._aim.small_gap})
+        if not self._is_within(self._objective.small_gap):
+            bound = self._improve(0.0, 1.0, {"mip_rel_gap": self._objective.small_gap})
             self.bound = min(self.bound, bound)
 
     def _is_within(self, gap: float) -> bool:
         return self.bound - self._score <= gap * abs(self._score)
 
     def _has_gained(self, before: float) -> bool:
-        return self._score - before > _WORTH_ANOTHER_ROUND * self._aim.small_gap * abs(before)
+        return self._score - before > _WORTH_ANOTHER_ROUND * self._objective.small_gap * abs(before)
 
     def _shift(self, periods: slice) -> None:
         """Let each bench that these periods work start a period sooner, or end a period later."""
@@ -173,7 +184,7 @@ class _Improver:
 
     def _sweep(self, width: int) -> None:
         for first in range(life(self.schedules[-1]) - 1):
-            self._free(first, min(first + width, self._aim.periods - 1))
+            self._free(first, min(first + width, self._objective.periods - 1))
 
     def _free(self, first: int, end: int) -> None:
         """Choose anew what is mined by the ends of the periods from `first` to before `end`."""
@@ -190,12 +201,12 @@ class _Improver:
         self._clock.check()
         programme = self._programme
         start = programme.columns(self.schedules[-1])
-        answer = self._solve(programme.between(least, most), start, options, self._clock.left)
-        if answer.x is not None:
-            mined = programme.schedule(answer.x)
-            if self._aim.score(mined) > self._score + ROUNDING:
-                self._offer(mined if self._problem.allows(mined) else self._exact(answer.x))
-        return answer.bound / SCALE
+        solution = self._solve(programme.between(least, most), start, options, self._clock.left)
+        if solution.x is not None:
+            mined = programme.schedule(solution.x)
+            if self._objective.score(mined) > self._score + ROUNDING:
+                self._offer(mined if self._problem.allows(mined) else self._exact(solution.x))
+        return solution.bound / SCALE
 
     def _exact(self, columns: Floats) -> Floats | None:
         """HiGHS may pass a limit by a millionth. With the whole numbers fixed, it need not."""
@@ -204,21 +215,25 @@ class _Improver:
         return None if exact is None else self._programme.schedule(exact)
 
     def _offer(self, mined: Floats | None) -> None:
-        if mined is None or life(mined) > self._aim.periods or not self._problem.allows(mined):
+        if (
+            mined is None
+            or life(mined) > self._objective.periods
+            or not self._problem.allows(mined)
+        ):
             return
         # Standing idle to put off a loss may raise the NPV, but is no plan.
         busy = mined[:, np.diff(mined, prepend=0.0).any(axis=0)]
         mined = busy if self._problem.allows(busy) else mined
-        if (score := self._aim.score(mined)) > self._score + ROUNDING:
-            self.schedules = [*self.schedules[:1], padded(mined, self._aim.periods)]
+        if (score := self._objective.score(mined)) > self._score + ROUNDING:
+            self.schedules = [*self.schedules[:1], pad_periods(mined, self._objective.periods)]
             self._score = score
 
     def _solve(
         self,
-        linear: highs_solver.Linear,
+        linear: highs_solver.LinearProgramme,
         start: Floats | None,
         options: dict[str, Any],
         seconds: float,
-    ) -> highs_solver.Answer:
+    ) -> highs_solver.Solution:
         self._clock.report()
         return highs_solver.solve(linear, start, options, seconds, self._clock.report)

@@ -10,38 +10,40 @@ from mineplan_gui.planning.schedule.optimiser.bench_precedence import (
     min_lead_needs,
     phase_firsts,
 )
-from mineplan_gui.planning.schedule.optimiser.objective import Problem, kept_full, mined_by
-from mineplan_gui.planning.schedule.sequential import Slices, Units
+from mineplan_gui.planning.schedule.optimiser.objective import SchedulingProblem, kept_full
+from mineplan_gui.planning.schedule.plan import Benches, Schedule
 from mineplan_gui.settings.schedule import ScheduleSettings
 
 _FULL = 0.99
 _MOST_RUNS_NAMED = 6
 
 
-def broken_limits(units: Units, slices: Slices, settings: ScheduleSettings) -> dict[str, str]:
+def broken_limits(
+    benches: Benches, schedule: Schedule, settings: ScheduleSettings
+) -> dict[str, str]:
     """The settings that the plain schedule breaks, and in which periods. It keeps any min_lead."""
     if settings.max_lead is None and settings.max_benches is None:
         return {}
-    mined = mined_by(slices)
+    mined = schedule.mined()
     periods: dict[str, Mask] = {}
     if settings.max_lead is not None:
-        is_held = _is_held(units, mined, max_lead_needs(units, settings.max_lead))
+        is_held = _is_held(benches, mined, max_lead_needs(benches, settings.max_lead))
         is_worked = np.diff(mined, prepend=0.0) > 0
         periods["schedule.max_lead"] = np.asarray((is_held & is_worked).any(axis=0))
     if settings.max_benches is not None:
-        periods["schedule.max_benches"] = _most_benches(units, mined) > settings.max_benches
+        periods["schedule.max_benches"] = _most_benches(benches, mined) > settings.max_benches
     return {key: named_periods(flags) for key, flags in periods.items() if flags.any()}
 
 
-def unfilled(
-    problem: Problem, mined: Floats, slopes: Ints, settings: ScheduleSettings
+def describe_shortfalls(
+    problem: SchedulingProblem, mined: Floats, slopes: Ints, settings: ScheduleSettings
 ) -> Iterator[str]:
     """For each capacity that should be full and is not: when, and which limits are reached then."""
     calendar, used = problem.calendar, problem.used(mined)
     capacities = calendar.capacities[: len(used)]
     is_full = used >= _FULL * capacities
     reached = dict(zip(calendar.settings, is_full.T, strict=False))
-    reached |= _order_limits_reached(problem.units, mined, slopes, settings)
+    reached |= _order_limits_reached(problem.benches, mined, slopes, settings)
     for index in kept_full(problem):
         has_more = used[:, index].cumsum() < used[:, index].sum() - 1e-6 * used[:, index].max()
         is_short = has_more & ~is_full[:, index] & np.isfinite(capacities[:, index])
@@ -67,27 +69,29 @@ def named_periods(flags: Mask) -> str:
 
 
 def _order_limits_reached(
-    units: Units, mined: Floats, slopes: Ints, settings: ScheduleSettings
+    benches: Benches, mined: Floats, slopes: Ints, settings: ScheduleSettings
 ) -> dict[str, Mask]:
-    reached, is_open = {}, ~_is_held(units, mined, slopes)
+    reached, is_open = {}, ~_is_held(benches, mined, slopes)
     for key, lead, needs in (
         ("schedule.min_lead", settings.min_lead, min_lead_needs),
         ("schedule.max_lead", settings.max_lead, max_lead_needs),
     ):
         if lead is not None:
-            reached[key] = np.any(is_open & _is_held(units, mined, needs(units, lead)), axis=0)
+            reached[key] = np.any(is_open & _is_held(benches, mined, needs(benches, lead)), axis=0)
     if settings.max_benches is not None:
-        reached["schedule.max_benches"] = _most_benches(units, mined) >= settings.max_benches
+        reached["schedule.max_benches"] = _most_benches(benches, mined) >= settings.max_benches
     return reached
 
 
-def _is_held(units: Units, mined: Floats, benches: Ints) -> Mask:
-    """[unit, period]: whether some bench that the unit needs is unfinished at the period's end."""
-    finishes = (mined == 1).argmax(axis=1)[phase_firsts(units)[:-1] + benches - 1]
-    opens: Ints = (finishes * (benches > 0)).max(axis=1)
+def _is_held(benches: Benches, mined: Floats, counts: Ints) -> Mask:
+    """[bench, period]: whether a bench that it needs is unfinished at the period's end."""
+    finishes = (mined == 1).argmax(axis=1)[phase_firsts(benches)[:-1] + counts - 1]
+    opens: Ints = (finishes * (counts > 0)).max(axis=1)
     return np.arange(mined.shape[1]) < opens[:, None]
 
 
-def _most_benches(units: Units, mined: Floats) -> Ints:
+def _most_benches(benches: Benches, mined: Floats) -> Ints:
     is_worked = np.diff(mined, prepend=0.0) > 0
-    return np.asarray(np.add.reduceat(is_worked.astype(int), phase_firsts(units)[:-1]).max(axis=0))
+    return np.asarray(
+        np.add.reduceat(is_worked.astype(int), phase_firsts(benches)[:-1]).max(axis=0)
+    )
