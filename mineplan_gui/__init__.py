@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 from mineplan_gui.errors import InputError
 
 if TYPE_CHECKING:
-    from mineplan_gui.api import run_study
+    from mineplan_gui.api import open_project, run_study
     from mineplan_gui.pits import nested_pits, ultimate_pit
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "nested_pits", "run_study", "ultimate_pit"]
+__all__ = ["InputError", "nested_pits", "open_project", "run_study", "ultimate_pit"]
 
-# Loaded on first use, so that the window and `mineplan --help` do not wait for Numba.
-_HOMES = {"run_study": "api", "nested_pits": "pits", "ultimate_pit": "pits"}
+# Loaded on first use, so that the window and `mineplan --help` do not wait for the readers.
+_HOMES = {"run_study": "api", "open_project": "api", "nested_pits": "pits", "ultimate_pit": "pits"}
 
 
 def __getattr__(name: str) -> Any:

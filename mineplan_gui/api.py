@@ -1,19 +1,27 @@
-"""Running a study file from Python."""
+"""Running studies and opening projects from Python."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_csv
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.model_file import input_files, model_of
 from mineplan_gui.formats.result_files import RESULT_FILES, check_destination
-from mineplan_gui.formats.study_file import blaming, read_study_as_typed, with_files_read
+from mineplan_gui.formats.study_file import (
+    blaming,
+    read_study_as_typed,
+    study_from,
+    with_files_read,
+)
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.project.sweeps.batches import SweepRow
@@ -21,19 +29,60 @@ from mineplan_gui.project.sweeps.resume_record import RECORD_FILE
 from mineplan_gui.project.sweeps.running import Sweep, run_sweep
 from mineplan_gui.project.sweeps.variations import case_count, read_variation
 from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.validation import as_plain
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+_FRAME = "blocks"  # what messages call a DataFrame, in place of a file's name
 
 
-def run_study(path: str | os.PathLike[str]) -> Result:
-    """Run the study in a TOML file. Bad input raises `InputError`.
+def run_study(
+    study: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    blocks: "DataFrame | None" = None,
+    *,
+    path: str | os.PathLike[str] | None = None,
+) -> Result:
+    """Run a study: a TOML file, or a dict of the same keys. Bad input raises `InputError`.
 
-    The result's `summary()` is the content of summary.json; its other attributes may change.
+    `blocks` is a DataFrame with a row for each block, in place of `model.path`. A dict's paths are
+    relative to the working folder. `path` is another name for `study`. The result's `summary()`
+    and `table(name)` are the content of the result files; its other attributes may change.
 
     >>> from mineplan_gui.bundled import EXAMPLE_STUDY
-    >>> designs = run_study(EXAMPLE_STUDY).summary()["designs"]
-    >>> designs["stochastic"]["expected_value"] > designs["conventional"]["expected_value"]
+    >>> phases = run_study(EXAMPLE_STUDY).table("phases")
+    >>> values = phases.groupby("design")["value_mean"].sum()
+    >>> bool(values["stochastic"] > values["conventional"])
     True
     """
-    return run_study_file(Path(path), Progress())
+    given = path if study is None else study
+    if given is None or (study is not None and path is not None):
+        raise TypeError("run_study() takes one study")
+    model_path = None if blocks is None else _FRAME
+    if isinstance(given, Mapping):
+        typed = study_from(as_plain(given), model_path)
+        return _run(with_files_read(typed, Path(), Progress()), Path(), blocks)
+    file = Path(given)
+    settings = _read(file, model_path)[0]
+    with blaming(file):
+        return _run(settings, file.parent, blocks)
+
+
+def open_project(path: str | os.PathLike[str]) -> dict[str, Result | None]:
+    """Each scenario's stored result by its name, or None if it has not been run. Nothing is solved.
+
+    A name that an earlier scenario has too gets a number, as "Base (2)".
+    """
+    project = read_project(Path(path), Progress())
+    names = {scenario.name for scenario in project.scenarios}
+    results: dict[str, Result | None] = {}
+    for scenario in project.scenarios:
+        name, copy = scenario.name, 1
+        while name in results or (copy > 1 and name in names):
+            copy += 1
+            name = f"{scenario.name} ({copy})"
+        results[name] = project.results.get(scenario.id)
+    return results
 
 
 def run_study_file(
@@ -92,10 +141,24 @@ def sweep_study_file(
     return sweep
 
 
-def _read(path: Path) -> tuple[Study, list[Path]]:
+def _run(study: Study, folder: Path, blocks: "DataFrame | None") -> Result:
+    if blocks is None:
+        return run_scenario(model_of(study, folder, Progress()), study, Progress())
+    from pandas import DataFrame
+
+    from mineplan_gui.formats.tables.parquet_and_dataframe import read_frame  # slow to import
+
+    if not isinstance(blocks, DataFrame):
+        remedy = "Give one with a row for each block, or name a file in model.path."
+        raise InputError("This is not a pandas DataFrame.", remedy, setting=_FRAME)
+    model = model_of(study, folder, Progress(), partial(read_frame, blocks), [Path(_FRAME)])
+    return run_scenario(model, study, Progress())
+
+
+def _read(path: Path, model_path: str | None = None) -> tuple[Study, list[Path]]:
     """The study, and the files that its results must not replace."""
     try:
-        typed = read_study_as_typed(path)
+        typed = read_study_as_typed(path, model_path)
     except InputError as error:
         if error.line and not error.setting and ".toml" not in path.name.lower():
             raise InputError(

@@ -1,9 +1,8 @@
 """Optimal pits straight from an array of block values."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,7 +11,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.slopes import Slopes
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import as_plain, validated
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL, total_gain
 from mineplan_gui.solver.slope_pattern import slope_pattern
@@ -155,7 +154,7 @@ def _precedence(
     if size.shape != (3,) or size.min() <= 0:
         raise InputError(f"{size.tolist()!r:.60} cannot be used.", remedy, setting="block_size")
     try:
-        slopes = validated(Slopes, {"angle": _plain(slope), "benches": _plain(benches)})
+        slopes = validated(Slopes, {"angle": as_plain(slope), "benches": as_plain(benches)})
     except InputError as error:
         name = "benches" if error.setting == "benches" else "slope"
         raise InputError(error.cause, error.remedy, setting=name) from None
@@ -165,12 +164,3 @@ def _precedence(
     return SlopePrecedence(
         shape, slope_pattern(shape, (x, y, z), (slopes.by_azimuth,), slopes.benches)
     )
-
-
-def _plain(given: Any) -> Any:
-    """NumPy's arrays and scalars as Python's own, which is what the settings take."""
-    if isinstance(given, np.ndarray | np.generic):
-        return given.tolist()
-    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
-        return [_plain(item) for item in given]
-    return given

@@ -34,7 +34,7 @@ VTK_MODULES = (
     "vtkViewsContext2D",
 )
 UNUSED_MODULES = (
-    *("IPython", "_pytest", "hypothesis", "mypy", "pandas", "pip", "pytest", "setuptools"),
+    *("IPython", "_pytest", "hypothesis", "mypy", "pip", "pytest", "setuptools"),
     "readline",  # under the GPL
     "tkinter",
     *("vtk", "vtkmodules.all", "pyvista.examples", "pyvista.ext", "pyvista.trame"),

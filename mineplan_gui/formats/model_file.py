@@ -1,7 +1,7 @@
 """Reading the block model that a study names, and the checksum of its files."""
 
 import hashlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -31,15 +31,18 @@ def read_model(
     mining_cost: float | None = None,
     read: TableReader = read_table,
     grade_units: Mapping[str, GradeUnit] | None = None,
+    paths: Sequence[Path] = (),
 ) -> BlockModel:
     """Paths are relative to `folder`, and no table that `read` gives is changed.
 
     `mining_cost` ($/t) values the waste in a model of values. `grade_units` says, for a model of
-    metal quantities, what each element's are to be turned into.
+    metal quantities, what each element's are to be turned into. Any `paths` are read in place of
+    the files that the settings name.
     """
     warnings: list[str] = []
     share = 0.4 if settings.topography else 0.85
-    rows = _listed_blocks(settings, folder, progress.part(0.0, share), read, warnings)
+    paths = paths or select_files(settings.path, folder)
+    rows = _listed_blocks(settings, paths, folder, progress.part(0.0, share), read, warnings)
     progress.report("Building the block model", share)
     model = assemble(rows, settings, mining_cost, grade_units or {}, warnings)
     del rows
@@ -50,12 +53,12 @@ def read_model(
 
 def _listed_blocks(
     settings: ModelSettings,
+    paths: Sequence[Path],
     folder: Path,
     progress: Progress,
     read: TableReader,
     warnings: list[str],
 ) -> Rows:
-    paths = select_files(settings.path, folder)
     if len(paths) > MOST_REALIZATIONS:
         raise InputError(
             f"That is {len(paths):,} files, and at most {MOST_REALIZATIONS:,} realizations can be "
@@ -72,10 +75,14 @@ def _listed_blocks(
 
 
 def model_of(
-    study: Study, folder: Path, progress: Progress, read: TableReader = read_table
+    study: Study,
+    folder: Path,
+    progress: Progress,
+    read: TableReader = read_table,
+    paths: Sequence[Path] = (),
 ) -> BlockModel:
     cost = study.economics.mining_cost
-    return read_model(study.model, folder, progress, cost, read, metal_units(study))
+    return read_model(study.model, folder, progress, cost, read, metal_units(study), paths)
 
 
 def source_files(settings: ModelSettings, folder: Path) -> list[Path]:

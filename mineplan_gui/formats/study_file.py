@@ -42,20 +42,25 @@ def read_study(path: Path) -> Study:
     return with_files_read(read_study_as_typed(path), path.parent, Progress())
 
 
-def read_study_as_typed(path: Path) -> Study:
+def read_study_as_typed(path: Path, model_path: str | None = None) -> Study:
     """Outlines and price paths are still the names of their files."""
     text = read_utf8(path, Progress()).decode()
     try:
-        data = _parsed(text)
-        _check_version_has(data)
-        data.setdefault("name", _default_name(path))
-        study = validated(Study, data)
-        _check_no_escapes_in(study.model.path, "model.path")
-        _check_no_escapes_in(study.model.topography or "", "model.topography")
+        return study_from({"name": _default_name(path), **_parsed(text)}, model_path)
     except InputError as error:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
         raise
+
+
+def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
+    """From a study file's tables. A `model_path` takes the place of their own, if they have one."""
+    _check_version_has(data)
+    if model_path and isinstance(data.get("model"), dict):
+        data = data | {"model": data["model"] | {"path": model_path}}
+    study = validated(Study, data)
+    _check_no_escapes_in(study.model.path, "model.path")
+    _check_no_escapes_in(study.model.topography or "", "model.topography")
     return study
 
 

@@ -64,3 +64,18 @@ def heaviest(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyA
         blocks, first = np.unique(ranked // len(codes), return_index=True)
         merged[blocks] = codes[ranked[first] % len(codes)]
     return merged
+
+
+def is_text(column: AnyArray) -> bool:
+    return column.dtype.kind == "U"
+
+
+def encode_texts(texts: AnyArray) -> tuple[list[str], Ints]:
+    """The distinct texts in order, and each entry's place among them, or -1 for an empty one.
+
+    >>> encode_texts(np.array(["oxide", "", "fresh"]))
+    (['fresh', 'oxide'], array([ 1, -1,  0]))
+    """
+    labels, places = np.unique(texts, return_inverse=True)
+    blanks = int((labels[:1] == "").sum())
+    return labels[blanks:].tolist(), places - blanks

@@ -4,11 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import round_coordinates
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.payback_and_irr import payback, rate_of_return
@@ -18,14 +21,18 @@ from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.tables import as_frame, period_frame, phase_frame, shell_frame
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 A = TypeVar("A", bound="Analysis")
 SUMMARY_FORMAT = 1
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Result:
     """All that one run of a study gives. `phase_shells` holds the shells that end the phases."""
 
@@ -37,6 +44,9 @@ class Result:
     conventional: Design
     warnings: tuple[str, ...]
     analyses: Mapping[str, "Analysis"] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.study.name!r}: see its summary() and table(name)>"
 
     def analysis(self, kind: type[A]) -> A | None:
         return next((each for each in self.analyses.values() if isinstance(each, kind)), None)
@@ -87,6 +97,32 @@ class Result:
             "irr": RiskProfile(rate_of_return(cash, capital, calendar.times)[:, None]),
         }
 
+    def table(self, name: str) -> "DataFrame":
+        """The DataFrame behind "blocks", "phases", "periods" or "shells".csv; a new one each time.
+
+        A field that is blank in the file is NaN.
+        """
+        makers = {
+            "blocks": lambda: self.block_frame(np.flatnonzero(self.model.rock)),
+            "phases": lambda: phase_frame(self.designs),
+            "periods": lambda: period_frame(self.designs),
+            "shells": lambda: shell_frame(self.shells, self.phase_shells),
+        }
+        if name not in makers:
+            raise InputError(f'There is no table "{name}".', suggest(str(name), makers))
+        return makers[name]().replace(np.inf, np.nan)
+
+    def block_frame(self, cells: Ints) -> "DataFrame":
+        """Some of the rock's rows of the table "blocks"."""
+        numbers = {f"{name}_phase": design.phase for name, design in self.designs.items()}
+        numbers["shell"] = self.shells.shell
+        x, y, z = round_coordinates(self.model.grid.centres(cells)).T
+        columns = {"x": x, "y": y, "z": z, "tonnes": np.round(self.model.tonnes[cells], 9)}
+        columns |= {name: each[cells].astype(np.int64) for name, each in numbers.items()}
+        for analysis in self.analyses.values():
+            columns |= analysis.block_columns(cells)
+        return as_frame(columns)
+
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         return {
@@ -125,6 +161,10 @@ class Analysis(ABC):
     @classmethod
     @abstractmethod
     def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self: ...
+
+    def block_columns(self, cells: Ints) -> dict[str, Floats]:
+        """What it adds to the table of blocks."""
+        return {}
 
     @abstractmethod
     def fits(self, result: Result) -> bool:

@@ -32,6 +32,7 @@ from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.tables import realization_frame
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.workbook_layout import Sheet, workbook_bytes
@@ -133,20 +134,18 @@ def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Itera
 
 
 def _realization_table(result: Result, name: DesignName) -> Table:
-    total, count = result.designs[name].phases.total(), result.model.realizations
-    tonnes, money = tonnes_unit(result), money_unit(result)
-    figures = [
-        ("Ore", tonnes, total.ore),
-        ("Waste", tonnes, total.waste),
-        *((f"Recovered {e}", metal_unit(result, e), metal) for e, metal in total.metal.items()),
-        ("Undiscounted value", money, total.cash),
-        ("NPV", money, total.discounted),
-    ]
-    columns = [
-        Column.of("Realization", PLAIN, range(1, count + 1)),
-        Column.of("Rock", tonnes, np.repeat(total.tonnes, count)),
-        *(Column.of(title, unit, s.realizations[:, 0]) for title, unit, s in figures if s),
-    ]
+    frame, tonnes = realization_frame(result.designs[name]), tonnes_unit(result)
+    elements = result.study.economics.elements
+    figures = {
+        "tonnes": ("Rock", tonnes),
+        "ore_tonnes": ("Ore", tonnes),
+        "waste_tonnes": ("Waste", tonnes),
+        **{f"metal_{each}": (f"Recovered {each}", metal_unit(result, each)) for each in elements},
+        "value": ("Undiscounted value", money_unit(result)),
+        "npv": ("NPV", money_unit(result)),
+    }
+    columns = [Column.of("Realization", PLAIN, frame.index + 1)]
+    columns += [Column.of(*figures[key], frame[key]) for key in figures if key in frame]
     table = Table("Realizations", columns, "Each whole pit, valued in each realization.")
     return _labelled(table, "Design", name.capitalize())
 

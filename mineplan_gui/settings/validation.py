@@ -1,6 +1,7 @@
 """From plain data to checked settings, with errors that a planner can act on."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
@@ -42,6 +43,17 @@ def validated(kind: type[S], data: Mapping[str, Any]) -> S:
 def as_data(settings: Section) -> dict[str, Any]:
     """The settings as tables, lists and scalars; what is left out stays out."""
     return settings.model_dump(mode="json", exclude_none=True)
+
+
+def as_plain(given: Any) -> Any:
+    """NumPy's arrays and scalars, tuples and paths as a study file would give them."""
+    if hasattr(given, "tolist"):
+        return given.tolist()
+    if isinstance(given, Mapping):
+        return {str(key): as_plain(value) for key, value in given.items()}
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
+        return [as_plain(item) for item in given]
+    return os.fspath(given) if isinstance(given, os.PathLike) else given
 
 
 def subsection(annotation: Any) -> type[Section] | None:

@@ -1,12 +1,10 @@
 """A result's tables: phases (the paper's Tables I and II), periods, shells and benches."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, unit_for
@@ -14,9 +12,13 @@ from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
+from mineplan_gui.planning.schedule.accounts import strip_ratio
+from mineplan_gui.planning.tables import accounts_frame, bench_frame, shell_frame
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import ENGINE_NAMES
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Statistic = Literal["mean", "etype", "p10", "p50", "p90"]
 STATISTICS: dict[Statistic, str] = {
@@ -39,11 +41,11 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
         spans = [f"{a}–{b}" if a < b else str(b) for a, b in zip(starts, ends, strict=False)]
         columns.append(Column.of("Shells", PLAIN, [*spans, None]))
     columns.append(Column.of("Blocks", PLAIN, [*design.phase_blocks, design.phase_blocks.sum()]))
-    columns += _account_columns(result, design.phases, statistic, "Value")
+    columns += _account_columns(result, name, statistic, by_period=False)
     return Table(
         f"{name.capitalize()} phases",
         columns,
-        _notes(design.periods, statistic),
+        _notes(result, name, statistic, by_period=False),
         has_total=True,
         keys=[*(Dig("phase", number) for number in numbers), Dig()],
         colours=[*map(phase_colour, numbers), None],
@@ -55,35 +57,37 @@ def period_table(result: Result, name: DesignName, statistic: Statistic) -> Tabl
     if periods is None:
         return Table(title, [], NO_SCHEDULE)
     numbers = range(1, len(periods) + 1)
-    turned_away = _with_total(periods, statistic, lambda accounts: accounts.overflow)
-    overflow = Column.of(
-        "Overflow",
-        unit_for("t", turned_away),
-        turned_away,
-        "Ore that a full process turned away, to its next best destination",
-    )
+    columns = _account_columns(result, name, statistic, by_period=True)
     return Table(
         title,
-        [
-            Column.of("Period", PLAIN, [*numbers, "Total"]),
-            *_account_columns(result, periods, statistic, "Cash flow"),
-            overflow,
-        ],
-        _notes(periods, statistic),
+        [Column.of("Period", PLAIN, [*numbers, "Total"]), *columns],
+        _notes(result, name, statistic, by_period=True),
         has_total=True,
         keys=[*(Dig("period", number) for number in numbers), Dig()],
     )
 
 
-def _notes(periods: Accounts | None, statistic: Statistic) -> str:
-    notes = [_about_percentiles(statistic)]
+def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bool) -> str:
+    design, notes = result.designs[name], [_about_percentiles(statistic)]
+    periods, npv = design.periods, design.npv
     overflow = float(periods.overflow.total().statistics()[statistic][0]) if periods else 0.0
     if overflow >= 0.5:
         notes.append(
             f"A full process turns away {unit_for('t', overflow).with_name(overflow)} of ore. "
             "Periods bear this overflow and phases do not, so their totals differ."
         )
+    if npv and (left_out := _left_out_of_total(result, name, by_period)):
+        amount = money_unit(result).with_name(float(npv.statistics()[statistic][0]))
+        notes.append(f"The discounted total is before {left_out}: the NPV is {amount}.")
     return " ".join(notes).strip()
+
+
+def _left_out_of_total(result: Result, name: DesignName, by_period: bool) -> str:
+    """What stands between a table's discounted total and the NPV."""
+    design = result.designs[name]
+    has_fixed = design.schedule and result.study.economics.fixed_cost and not by_period
+    costs = {"initial capital": design.capital, "fixed costs": has_fixed}
+    return " and ".join(cost for cost, is_paid in costs.items() if is_paid)
 
 
 def _about_percentiles(statistic: Statistic) -> str:
@@ -92,76 +96,78 @@ def _about_percentiles(statistic: Statistic) -> str:
     return "Each figure is its own percentile over the realizations, so they do not add up."
 
 
-def _with_total(
-    accounts: Accounts, statistic: Statistic, figure: Callable[[Accounts], RiskProfile | None]
-) -> Floats:
-    spreads = [figure(accounts), figure(accounts.total())]
-    return np.concatenate([spread.statistics()[statistic] for spread in spreads if spread])
+def _rock_columns(frame: "DataFrame", statistic: Statistic, tonnes: Unit) -> list[Column]:
+    rock, ore = frame["tonnes"], frame[f"ore_tonnes_{statistic}"]
+    # The ratio of the means agrees with its row; the mean of the ratios would not.
+    of_means = strip_ratio(rock.to_numpy(), ore.to_numpy())
+    strip = of_means if statistic == "mean" else frame[f"strip_ratio_{statistic}"]
+    return [
+        Column.of("Rock", tonnes, rock, "Ore and waste"),
+        Column.of("Ore", tonnes, ore),
+        Column.of("Waste", tonnes, frame[f"waste_tonnes_{statistic}"]),
+        Column.of("Strip ratio", RATIO, strip, "Tonnes of waste per tonne of ore"),
+    ]
 
 
 def _account_columns(
-    result: Result, accounts: Accounts, statistic: Statistic, cash_title: str
+    result: Result, name: DesignName, statistic: Statistic, by_period: bool
 ) -> list[Column]:
-    def read(figure: Callable[[Accounts], RiskProfile | None]) -> Floats:
-        return _with_total(accounts, statistic, figure)
-
-    def metal_column(element: str) -> Column:
-        metal = read(lambda part: part.metal[element])
-        unit = unit_for(result.study.economics.elements[element].price_unit, metal[:-1])
-        return Column.of(element, unit, metal, "Recovered metal")
-
-    tonnes, money = tonnes_unit(result), money_unit(result)
-    rock, ore = np.append(accounts.tonnes, accounts.tonnes.sum()), read(lambda part: part.ore)
-    # The ratio of the means agrees with its row; the mean of the ratios would not.
-    strip = strip_ratio(rock, ore) if statistic == "mean" else read(lambda part: part.strip_ratio)
-    columns = [
-        Column.of("Rock", tonnes, rock, "Ore and waste"),
-        Column.of("Ore", tonnes, ore),
-        Column.of("Waste", tonnes, read(lambda part: part.waste)),
-        Column.of("Strip ratio", RATIO, strip, "Tonnes of waste per tonne of ore"),
-        *map(metal_column, accounts.metal),
-        Column.of(cash_title, money, read(lambda part: part.cash), "Undiscounted"),
-    ]
+    design, money = result.designs[name], money_unit(result)
+    accounts = design.periods if by_period and design.periods is not None else design.phases
+    frame = accounts_frame(accounts)
+    columns = _rock_columns(frame, statistic, tonnes_unit(result))
+    for element, sold in result.study.economics.elements.items():
+        metal = frame[f"metal_{element}_{statistic}"]
+        unit = unit_for(sold.price_unit, metal.iloc[:-1])
+        columns.append(Column.of(element, unit, metal, "Recovered metal"))
+    title = "Cash flow" if by_period else "Value"
+    columns.append(Column.of(title, money, frame[f"cash_{statistic}"], "Undiscounted"))
     if accounts.discounted:
-        discounted = read(lambda part: part.discounted)
-        help_text = "Cash flow as scheduled, less any overflow. The total is the NPV."
-        columns.append(Column.of("Discounted", money, discounted, help_text))
+        left_out = _left_out_of_total(result, name, by_period)
+        total = f"before {left_out}" if left_out else "the NPV"
+        about = f"Cash flow as scheduled, less any overflow. The total is {total}."
+        columns.append(
+            Column.of("Discounted", money, frame[f"discounted_cash_flow_{statistic}"], about)
+        )
+    if by_period:
+        overflow = frame[f"overflow_tonnes_{statistic}"]
+        about = "Ore that a full process turned away, to its next best destination"
+        columns.append(Column.of("Overflow", unit_for("t", overflow), overflow, about))
     return columns
 
 
 def shell_table(result: Result) -> Table:
-    shells, ends = result.shells, result.phase_shells
-    numbers = range(1, len(shells) + 1)
-    phases = [int(p) + 1 if p < len(ends) else None for p in np.searchsorted(ends, numbers)]
-    tonnes, money = unit_for("t", shells.tonnes), unit_for("$", shells.expected_value)
-    decimals = max(len(f"{factor:g}".partition(".")[2]) for factor in shells.factors)
-    cases = {
-        "best": ("Best", "Best-case NPV: mined shell by shell"),
-        "specified": ("Specified", "Specified-case NPV: mined by the conventional phases"),
-        "worst": ("Worst", "Worst-case NPV: mined bench by bench"),
-    }
-    values = [("Value", shells.etype_value, "Undiscounted, on the e-type model")]
+    shells, frame = result.shells, shell_frame(result.shells, result.phase_shells)
+    phases = [phase or None for phase in frame["phase"]]
+    tonnes, money = unit_for("t", frame["tonnes"]), unit_for("$", frame["expected_value"])
+    decimals = max(len(f"{factor:g}".partition(".")[2]) for factor in frame["factor"])
+    values = [("Value", "etype_value", "Undiscounted, on the e-type model")]
     if result.model.realizations > 1 and result.model.grades:
-        values.append(("Mean", shells.expected_value, "Undiscounted mean of the realizations"))
-    values += [(cases[case][0], npvs, cases[case][1]) for case, npvs in shells.npvs.items()]
+        values.append(("Mean", "expected_value", "Undiscounted mean of the realizations"))
+    if shells.npvs:
+        values += [
+            ("Best", "npv_best", "Best-case NPV: mined shell by shell"),
+            ("Specified", "npv_specified", "Specified-case NPV: mined by the conventional phases"),
+            ("Worst", "npv_worst", "Worst-case NPV: mined bench by bench"),
+        ]
     about_phases = "The conventional phases began as these groups of shells, and were reshaped. "
     about_npvs = "Best, specified and worst are NPVs. " if shells.npvs else ""
-    strip = strip_ratio(shells.tonnes, shells.ore)
+    strip = frame["strip_ratio"]
     return Table(
         "Shells",
         [
-            Column.of("Shell", PLAIN, numbers),
-            Column.of("Factor", Unit("", max(decimals, 2)), shells.factors, "Revenue factor"),
+            Column.of("Shell", PLAIN, frame["shell"]),
+            Column.of("Factor", Unit("", max(decimals, 2)), frame["factor"], "Revenue factor"),
             Column.of("Phase", PLAIN, phases, "The conventional phase that mines this shell"),
-            Column.of("Rock", tonnes, shells.tonnes),
-            Column.of("Ore", tonnes, shells.ore),
+            Column.of("Rock", tonnes, frame["tonnes"]),
+            Column.of("Ore", tonnes, frame["ore_tonnes"]),
             Column.of("Strip", replace(RATIO, name=""), strip, "Tonnes of waste per tonne of ore"),
-            *(Column.of(title, money, amounts, about) for title, amounts, about in values),
+            *(Column.of(title, money, frame[key], about) for title, key, about in values),
         ],
         f"Whole pits at the study's prices, on the e-type model. {about_npvs}"
         f"{'' if result.phases_are_shells else about_phases}"
         f"Solved by {ENGINE_NAMES[shells.engine]}.",
-        keys=[Dig("shell", number) for number in numbers],
+        keys=[Dig("shell", number) for number in frame["shell"]],
         colours=[phase_colour(phase) if phase else None for phase in phases],
     )
 
@@ -179,59 +185,17 @@ def bench_table(
     else:
         subject, mined = f"the whole {name} pit", design.phase > 0
     blocks = EconomicModel(model, result.study.economics).blocks(np.flatnonzero(mined))
-    levels, bench = np.unique(-model.grid.levels(blocks.cells), return_inverse=True)
-
-    def by_bench(amounts: Floats) -> Floats:
-        return np.append(np.bincount(bench, amounts, len(levels)), amounts.sum())
-
-    def read(cases: Iterable[Any]) -> Floats:
-        return RiskProfile(np.array(cases)).statistics()[statistic]
-
-    ore, value = [], []
-    contained: dict[str, list[Floats]] = {element: [] for element in blocks.economics.elements}
-    for case in blocks.appraisals(progress):
-        case_ore = case.ore(blocks.tonnes).sum(axis=0)
-        ore.append(by_bench(case_ore))
-        value.append(by_bench(case.values))
-        for element, amounts in contained.items():
-            amounts.append(by_bench(case_ore * case.grades[element]))
-    rock, ores = by_bench(blocks.tonnes), np.array(ore)
-    tonnes = unit_for("t", rock[:-1])
-    with np.errstate(invalid="ignore"):
-        grades = {
-            element: read(amounts) / read(ores)
-            if statistic == "mean"
-            else read(np.array(amounts) / ores)
-            for element, amounts in contained.items()
-        }
-    strip = strip_ratio(rock, read(ores)) if statistic == "mean" else read(strip_ratio(rock, ores))
-    elevations = [model.grid.elevation(-level) for level in levels]
-    decimals = 0 if all(round(height, 6) % 1 == 0 for height in elevations) else 2
-    return Table(
-        f"Benches of {subject}",
-        [
-            Column.of(
-                "Bench",
-                Unit(model.grid.unit, decimals),
-                [*elevations, "Total"],
-                "Elevation of its floor",
-            ),
-            Column.of("Blocks", PLAIN, by_bench(np.ones(len(bench)))),
-            Column.of("Rock", tonnes, rock),
-            Column.of("Ore", tonnes, read(ores)),
-            Column.of("Waste", tonnes, read(np.maximum(rock - ores, 0.0))),
-            Column.of("Strip ratio", RATIO, strip),
-            *(
-                Column.of(
-                    element,
-                    Unit(blocks.economics.elements[element].grade_unit, 3),
-                    grade,
-                    "Grade of the ore",
-                )
-                for element, grade in grades.items()
-            ),
-            Column.of("Value", unit_for("$", read(value)[:-1]), read(value), "Undiscounted"),
-        ],
-        f"Benches of {subject}. {_about_percentiles(statistic)}".strip(),
-        has_total=True,
-    )
+    frame = bench_frame(blocks, progress)
+    floors, values = frame["floor"].iloc[:-1], frame[f"cash_{statistic}"]
+    height = Unit(model.grid.unit, 0 if (floors.round(6) % 1 == 0).all() else 2)
+    columns = [
+        Column.of("Bench", height, [*floors, "Total"], "Elevation of its floor"),
+        Column.of("Blocks", PLAIN, frame["blocks"]),
+        *_rock_columns(frame, statistic, unit_for("t", frame["tonnes"].iloc[:-1])),
+    ]
+    for element, sold in result.study.economics.elements.items():
+        grades = frame[f"grade_{element}_{statistic}"]
+        columns.append(Column.of(element, Unit(sold.grade_unit, 3), grades, "Grade of the ore"))
+    columns.append(Column.of("Value", unit_for("$", values.iloc[:-1]), values, "Undiscounted"))
+    note = f"Benches of {subject}. {_about_percentiles(statistic)}".strip()
+    return Table(f"Benches of {subject}", columns, note, has_total=True)

@@ -8,9 +8,11 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE, Statistic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.planning.tables import accounts_frame, schedule_frame
 
 METHODS = {
     "sequential": "Phases are mined one after another, with no search for a better order.",
@@ -49,18 +51,18 @@ def about_aims(result: Result) -> str:
     return words
 
 
-def tonnes_by_phase(schedule: Schedule) -> Floats:
-    """[phase, period]"""
-    tonnes = np.zeros((schedule.phase.max(), schedule.period.max()))
-    np.add.at(tonnes, (schedule.phase - 1, schedule.period - 1), schedule.tonnes)
-    return tonnes
+def tonnes_by_phase(schedule: Schedule, grid: Grid) -> Floats:
+    """[phase, period], idle periods among them."""
+    tonnes = schedule_frame(schedule, grid).groupby(["phase", "period"])["tonnes"].sum()
+    periods = range(1, int(schedule.period.max()) + 1)
+    return tonnes.unstack(fill_value=0).reindex(columns=periods, fill_value=0).to_numpy()
 
 
 def movement_table(result: Result, name: DesignName) -> Table:
     title, schedule = f"{name.capitalize()} tonnes by phase", result.designs[name].schedule
     if schedule is None:
         return _unscheduled(title, result, name)
-    tonnes, unit = tonnes_by_phase(schedule), tonnes_unit(result)
+    tonnes, unit = tonnes_by_phase(schedule, result.model.grid), tonnes_unit(result)
     tonnes = np.column_stack([tonnes, tonnes.sum(axis=1)])
     columns = [
         Column.of("Period", PLAIN, [*range(1, tonnes.shape[1]), "Total"]),
@@ -76,17 +78,14 @@ def feed_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
     if not periods:
         return _unscheduled(title, result, name)
     unit, elements = tonnes_unit(result), result.study.economics.elements
-    columns = [Column.of("Period", PLAIN, range(1, len(periods) + 1))]
-    for process, feed in (periods.feeds or {"the mill": periods.ore}).items():
-        columns.append(Column.of(f"Feed to {process}", unit, feed.statistics()[statistic]))
-    for element in periods.grade_tonnes:
-        grades = periods.feed_grade(element).statistics()[statistic]
-        if statistic == "mean":  # by tonnes, so that a realization with no ore leaves no hole
-            ore, metal = periods.ore.mean, periods.grade_tonnes[element].mean
-            grades = np.divide(metal, ore, out=np.full(len(ore), np.nan), where=ore > 1e-6)
-        columns.append(
-            Column.of(f"Grade of {element}", Unit(elements[element].grade_unit, 3), grades)
-        )
+    frame = accounts_frame(periods).iloc[:-1]
+    columns = [Column.of("Period", PLAIN, frame.index + 1)]
+    feeds = {process: f"feed_{process}" for process in periods.feeds} or {"the mill": "ore_tonnes"}
+    for process, key in feeds.items():
+        columns.append(Column.of(f"Feed to {process}", unit, frame[f"{key}_{statistic}"]))
+    for element, sold in elements.items():
+        grades = frame[f"grade_{element}_{statistic}"]
+        columns.append(Column.of(f"Grade of {element}", Unit(sold.grade_unit, 3), grades))
     return Table(title, columns)
 
 
@@ -94,14 +93,13 @@ def timetable_table(result: Result, name: DesignName) -> Table:
     title, schedule = f"{name.capitalize()} timetable", result.designs[name].schedule
     if schedule is None:
         return _unscheduled(title, result, name)
-    grid, order = result.model.grid, np.argsort(schedule.period, kind="stable")
-    floors = map(grid.elevation, schedule.level[order].tolist())
+    grid, frame = result.model.grid, schedule_frame(schedule, result.model.grid)
     columns = [
-        Column.of("Period", PLAIN, schedule.period[order]),
-        Column.of("Phase", PLAIN, schedule.phase[order]),
-        Column.of("Bench floor", Unit(grid.unit, 1), floors),
-        Column.of("Share of the bench", Unit("%", 1, 0.01), schedule.share[order]),
-        Column.of("Rock", Unit("t"), schedule.tonnes[order]),
+        Column.of("Period", PLAIN, frame["period"]),
+        Column.of("Phase", PLAIN, frame["phase"]),
+        Column.of("Bench floor", Unit(grid.unit, 1), frame["floor"]),
+        Column.of("Share of the bench", Unit("%", 1, 0.01), frame["share"]),
+        Column.of("Rock", Unit("t"), frame["tonnes"]),
     ]
     return Table(title, columns)
 

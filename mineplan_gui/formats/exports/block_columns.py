@@ -8,6 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.tables.known_headings import AXES, CENTRES, SIZES, plain
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.model.grid import Grid, round_coordinates
 from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.planning.result import Result
@@ -42,17 +43,17 @@ def block_columns(result: Result, progress: Progress) -> BlockColumns:
     if pit := result.analysis(ProbabilityPit):
         columns["probability"] = pit.shares
     for element, grades in model.etype_grades.items():
-        columns[unused(f"{element}_etype", columns)] = partial(_of_listed, model, grades, 0.0)
+        columns[unused_name(f"{element}_etype", columns)] = partial(_of_listed, model, grades, 0.0)
     columns["etype_value"] = lambda cells: blocks(cells).appraise(ETYPE).values
     columns["expected_value"] = lambda cells: blocks(cells).expected_values(progress)
     for title, column in model.columns.items():
         own = f"model_{title}" if plain(title) in _MISLEADING else title
         blank = "" if is_text(column) else np.nan
-        columns[unused(own, columns)] = partial(_of_listed, model, column, blank)
+        columns[unused_name(own, columns)] = partial(_of_listed, model, column, blank)
     return columns
 
 
-def unused(name: str, columns: BlockColumns) -> str:
+def unused_name(name: str, columns: BlockColumns) -> str:
     """On one line, and unlike the names so far even to a program that ignores letter case."""
     name = " ".join("".join(c if c.isprintable() else " " for c in name).split()) or "column"
     taken = {each.casefold() for each in columns}
@@ -65,21 +66,6 @@ def rock_batches(model: BlockModel) -> list[Ints]:
     """The rock cells, few enough at a time to keep memory low and cancelling quick."""
     cells = np.flatnonzero(model.rock)
     return np.array_split(cells, len(cells) // _CELLS_AT_ONCE + 1)
-
-
-def is_text(column: AnyArray) -> bool:
-    return column.dtype.kind == "U"
-
-
-def coded(texts: AnyArray) -> tuple[list[str], Ints]:
-    """The distinct texts in order, and each entry's place among them, or -1 for an empty one.
-
-    >>> coded(np.array(["oxide", "", "fresh"]))
-    (['fresh', 'oxide'], array([ 1, -1,  0]))
-    """
-    labels, places = np.unique(texts, return_inverse=True)
-    blanks = int((labels[:1] == "").sum())
-    return labels[blanks:].tolist(), places - blanks
 
 
 def _centres(grid: Grid, axis: int, cells: Ints) -> Floats:
@@ -100,7 +86,7 @@ def grid_columns(result: Result, progress: Progress) -> Iterator[tuple[str, AnyA
     model, columns = result.model, block_columns(result, progress)
     batches = rock_batches(model)
     names = [name for name in columns if name not in PLACING]
-    yield unused("is_rock", columns), model.rock.astype(np.uint8)
+    yield unused_name("is_rock", columns), model.rock.astype(np.uint8)
     for place, name in enumerate(names):
         parts = []
         for done, cells in enumerate(batches):

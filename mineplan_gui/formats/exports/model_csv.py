@@ -1,16 +1,13 @@
 """A block model as a CSV file, with the settings that read it back as it is."""
 
-import csv
-import io
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.csv
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.formats.atomic_write import replacing
+from mineplan_gui.formats.csv_writer import heading_line, write_rows
 from mineplan_gui.geometry.air_and_rock import below_ground
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.progress import Progress
@@ -39,19 +36,12 @@ def write_model_csv(
     names = [*_CENTRES, tonnage, *(name for group in groups for name in group), *model.columns]
     cells, absent = _cells_to_list(model)
 
-    heading = io.StringIO()
-    csv.writer(heading, lineterminator="\n").writerow(names)
-    options = pyarrow.csv.WriteOptions(include_header=False)
     step = max(1, _FIELDS_AT_ONCE // len(names))
     with replacing(path) as stream:
-        stream.write(heading.getvalue().encode(errors="replace"))
+        stream.write(heading_line(names).encode(errors="replace"))
         for start in range(0, len(cells), step):
             progress.report("Writing the block model", start / len(cells))
-            columns = _columns(model, cells[start : start + step], mining_cost)
-            batch = pa.RecordBatch.from_arrays(list(map(_as_arrow, columns)), names=names)
-            text = pa.BufferOutputStream()
-            pyarrow.csv.write_csv(batch, text, options)
-            stream.write(text.getvalue())
+            write_rows(stream, _columns(model, cells[start : start + step], mining_cost))
 
     grid = model.grid
     settings: dict[str, Any] = {"path": path.name, "tonnage": tonnage, "absent": absent}
@@ -104,15 +94,3 @@ def _columns(model: BlockModel, cells: Ints, mining_cost: float) -> list[AnyArra
             np.where(rows >= 0, column[rows], "" if column.dtype.kind == "U" else np.nan)
         )
     return columns
-
-
-def _as_arrow(column: AnyArray) -> Any:
-    # From buffers, because Arrow's own conversions import pandas wherever it is installed.
-    if column.dtype.kind != "U":
-        numbers = pa.py_buffer(np.ascontiguousarray(column, float))
-        return pa.Array.from_buffers(pa.float64(), len(column), [None, numbers])
-    texts = [text.encode(errors="replace") for text in column.tolist()]
-    ends = pa.py_buffer(np.cumsum([0, *map(len, texts)], dtype=np.int32))
-    return pa.Array.from_buffers(
-        pa.string(), len(texts), [None, ends, pa.py_buffer(b"".join(texts))]
-    )

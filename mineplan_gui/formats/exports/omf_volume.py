@@ -8,7 +8,8 @@ from datetime import UTC, datetime
 from typing import Any, BinaryIO
 
 from mineplan_gui.arrays import AnyArray
-from mineplan_gui.formats.exports.block_columns import coded, grid_columns, is_text
+from mineplan_gui.formats.exports.block_columns import grid_columns
+from mineplan_gui.model.coded_columns import encode_texts, is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
@@ -61,7 +62,7 @@ class _File:
         about = {"name": name, "description": ""}
         if not is_text(column):
             return self.add("ScalarData", location="cells", array=self._array(column), **about)
-        labels, places = coded(column)
+        labels, places = encode_texts(column)
         legend = self.add("Legend", values=self.add("StringArray", array=labels or [""]), **about)
         array = self._array(places)
         return self.add("MappedData", location="cells", array=array, legends=[legend], **about)

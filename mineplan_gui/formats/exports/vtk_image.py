@@ -12,7 +12,8 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
-from mineplan_gui.formats.exports.block_columns import grid_columns, is_text
+from mineplan_gui.formats.exports.block_columns import grid_columns
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 

@@ -74,7 +74,7 @@ def _read(
         content = compression.read_all(stream, path, progress.part(0, 0))
         return read_workbook(content, path, reading, progress)
     if head.startswith(b"PAR1") and not head[4:6].decode("latin-1").isprintable():
-        from mineplan_gui.formats.tables.parquet import read_parquet
+        from mineplan_gui.formats.tables.parquet_and_dataframe import read_parquet
 
         return read_parquet(stream, path, reading, progress)
     if head.startswith(OMF_MARK):

@@ -62,7 +62,7 @@ def typed_columns(
 
 def as_floats(column: Any, out: Floats | None = None) -> Floats:
     """An Arrow column of float64 as an array, NaN where it is null."""
-    # From the buffers, because Arrow's own conversions import pandas wherever it is installed.
+    # From the buffers: Arrow's own conversions load pandas, which would delay the first picture.
     pieces = [np.empty(0)]
     for chunk in filter(len, column.chunks):
         valid, data = chunk.buffers()

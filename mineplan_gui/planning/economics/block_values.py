@@ -1,6 +1,6 @@
 """What blocks are worth, in the e-type model and in each realization."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -138,7 +138,10 @@ class ValuedBlocks:
             progress.check()
             yield self.appraise(realization)
 
-    def appraise(self, realization: int | None, factor: float = 1.0) -> Appraisal:
+    def appraise(
+        self, realization: int | None, factor: float = 1.0, elements: Collection[str] = ()
+    ) -> Appraisal:
+        """`factor` scales the prices of these elements, or else of all."""
         if self.model.values is not None:
             return self._from_values(self.given_values(realization), factor)
         economics, costs = self.economics, self.costs
@@ -151,7 +154,8 @@ class ValuedBlocks:
         ):
             margin[:] = -cost
             for name, recovery in recoveries.items():
-                revenue = economics.elements[name].revenue_per_tonne(factor, economics.royalty)
+                scale = factor if name in elements or not elements else 1.0
+                revenue = economics.elements[name].revenue_per_tonne(scale, economics.royalty)
                 margin += revenue * recovery * grades[name]
         values = np.maximum(margins[0] if len(margins) == 1 else margins.max(axis=0), 0.0)
         if economics.feed_per_tonne != 1:
@@ -232,15 +236,6 @@ class ValuedBlocks:
             first, *others = map(np.multiply, yields, ore)
             recovered[name] = sum(others, first) * appraisal.grades[name]
         return recovered
-
-    def revenues(self, appraisal: Appraisal, elements: Iterable[str]) -> Floats:
-        """[process, block]: the part of each margin that moves with these elements' prices."""
-        revenues = np.zeros(appraisal.margins.shape)
-        for name in elements:
-            price = self.economics.elements[name].price * (1 - self.economics.royalty)
-            for revenue, each in zip(revenues, self.metal_yields[name], strict=True):
-                revenue += price * each * appraisal.grades[name]
-        return revenues
 
     @cached_property
     def metal_yields(self) -> dict[str, list[Floats]]:

@@ -100,6 +100,9 @@ class ProbabilityPit(Analysis):
     def shares(self, cells: Ints) -> Floats:
         return self.counts[cells] / len(self)
 
+    def block_columns(self, cells: Ints) -> dict[str, Floats]:
+        return {"probability": self.shares(cells)}
+
     def tonnes_by_certainty(self, result: Result, cells: Ints) -> Floats:
         """Of these cells: the sure, the likely and the doubtful."""
         least = [self.holders(self.step_at(percent)) for percent in (SURE, EVEN)]

@@ -63,7 +63,9 @@ def value_plan(
     blocks, calendar, count = plan.rock[0], plan.calendar, len(plan.entries_by_period)
     prices = prices or MovingPrices(np.ones((1, count)), ())
     appraisal = blocks.appraise(realization)
-    ore, revenues = appraisal.ore(blocks.tonnes), blocks.revenues(appraisal, prices.elements)
+    ore, unpriced = appraisal.ore(blocks.tonnes), appraisal.margins
+    if prices.elements:
+        unpriced = blocks.appraise(realization, 0.0, prices.elements).margins
     break_even = _at_break_even(plan, appraisal, ore)
     paths, feeds = len(prices.factors), slice(FIRST_FEED, FIRST_FEED + len(ore))
     periods, discounted = np.zeros((count, paths, break_even.shape[2])), np.zeros((count, paths))
@@ -75,7 +77,7 @@ def value_plan(
         flows, factors = break_even[entries], prices.factors[:, period]
         totals = flows.sum(axis=0)
         if prices.elements or (totals[0, feeds] > capacities * (1 + _ROUNDING)).any():
-            mined = _ore_in(plan, entries, appraisal, ore, revenues, factors.max())
+            mined = _ore_in(plan, entries, appraisal, ore, unpriced, factors.max())
             flows = flows + route_ore(mined, capacities, factors, progress)
             totals, entry_overflow[entries] = flows.sum(axis=0), flows[..., OVERFLOW]
         entry_discounted[entries] = present = flows[..., CASH] * discount
@@ -131,7 +133,7 @@ def _at_break_even(plan: Plan, appraisal: Appraisal, ore: Floats) -> Floats:
 
 
 def _ore_in(
-    plan: Plan, entries: Ints, appraisal: Appraisal, ore: Floats, revenues: Floats, top: float
+    plan: Plan, entries: Ints, appraisal: Appraisal, ore: Floats, unpriced: Floats, top: float
 ) -> MinedOre:
     """Of these entries' blocks, those that pay at the study's prices or at `top` times them."""
     (blocks, starts, _), (bench, share) = plan.rock, plan.entries
@@ -139,16 +141,18 @@ def _ore_in(
     for start, end in zip(starts[bench[entries]], starts[bench[entries] + 1], strict=True):
         margins = appraisal.margins[:, start:end]
         if top > 1:
-            margins = margins + (top - 1) * revenues[:, start:end]
+            margins = margins + (top - 1) * (margins - unpriced[:, start:end])
         runs.append(start + np.flatnonzero((margins > 0).any(axis=0)))
     places, sizes = np.concatenate(runs), [len(run) for run in runs]
     shares, elements = np.repeat(share[entries], sizes[1:]), len(appraisal.grades)
     yields = [each[places] for of_element in blocks.metal_yields.values() for each in of_element]
+    margins, unpriced = appraisal.margins.take(places, axis=1), unpriced.take(places, axis=1)
     return MinedOre(
         np.cumsum(sizes),
         blocks.tonnes[places] * appraisal.feed_per_tonne * shares,
-        appraisal.margins.take(places, axis=1),
-        revenues.take(places, axis=1),
+        margins,
+        unpriced,
+        margins - unpriced,
         ore.take(places, axis=1) * shares,
         np.reshape(yields, (elements, len(ore), len(places))),
         np.reshape([each[places] for each in appraisal.grades.values()], (elements, len(places))),

@@ -26,7 +26,8 @@ class MinedOre(NamedTuple):
     starts: Ints  # where the blocks of each of the period's entries begin, and then their end
     feed: Floats  # tonnes
     margins: Floats  # [process, block], in $/t at the study's prices
-    revenues: Floats  # the part of those margins that moves with the price
+    unpriced: Floats  # at a factor on the price, a margin is `unpriced + factor * revenues`
+    revenues: Floats
     break_even: Floats  # [process, block]: the tonnes sent at those prices if none were full
     yields: Floats  # [element, process, block]: metal from a tonne at a grade of one
     grades: Floats  # [element, block]
@@ -62,18 +63,18 @@ def route_ore(ore: MinedOre, capacities: Floats, factors: Floats, progress: Prog
     """
     (processes, blocks), elements = ore.margins.shape, len(ore.grades)
     changes = np.zeros((len(ore.starts) - 1, len(factors), FIRST_FEED + processes + 2 * elements))
-    paths, swings = np.argsort(factors, kind="stable"), factors - 1
-    may_pay = ore.margins + swings.max() * ore.revenues > 0
+    paths, factors = np.argsort(factors, kind="stable"), factors.copy()
+    may_pay = ore.unpriced + factors.max() * ore.revenues > 0
     block, process = (each.astype(np.uint32) for each in np.nonzero(may_pay.T))
-    margins, revenues = ore.margins[process, block], ore.revenues[process, block]
+    unpriced, revenues = ore.unpriced[process, block], ore.revenues[process, block]
     sent, moved = np.empty((processes, blocks)), np.empty(blocks, np.uint32)
     routing = _Routing(sent, moved, *np.empty((2, processes)), *np.empty((5, blocks)))
     while len(paths):
         progress.check()
-        order = np.argsort(-(margins + swings[paths[0]] * revenues), kind="stable")
+        order = np.argsort(-(unpriced + factors[paths[0]] * revenues), kind="stable")
         queue = _Queue(block[order], process[order], np.empty(len(order)))
         some = paths[: 1 + _OFFERS_AT_ONCE // (ore.margins.size + 1)]
-        paths = paths[_route(ore, queue, routing, capacities.copy(), swings, some, changes) :]
+        paths = paths[_route(ore, queue, routing, capacities.copy(), factors, some, changes) :]
     return changes
 
 
@@ -83,28 +84,28 @@ def _route(
     queue: _Queue,
     routing: _Routing,
     capacities: Floats,
-    swings: Floats,
+    factors: Floats,
     paths: Ints,
     changes: Floats,
 ) -> int:
     """Go through the paths until the order needs too much mending, and count those done."""
     for done, path in enumerate(paths):
-        if not _mend_order(ore, queue, swings[path]) and done:
+        if not _mend_order(ore, queue, factors[path]) and done:
             return done
         _take_offers(ore, queue, routing, capacities)
-        _compare_blocks(ore, routing, swings[path])
+        _compare_blocks(ore, routing, factors[path])
         for entry in range(len(changes)):
             _add_up(ore, routing, ore.starts[entry], ore.starts[entry + 1], changes[entry, path])
     return len(paths)
 
 
 @in_place_kernel
-def _mend_order(ore: MinedOre, queue: _Queue, swing: float) -> bool:
+def _mend_order(ore: MinedOre, queue: _Queue, factor: float) -> bool:
     """An insertion sort that gives up when it has moved too much."""
     moves, last = 0, np.inf
     for start in range(len(queue.margins)):
         block, process, place = queue.block[start], queue.process[start], start
-        margin = ore.margins[process, block] + swing * ore.revenues[process, block]
+        margin = ore.unpriced[process, block] + factor * ore.revenues[process, block]
         if margin <= last:
             queue.margins[start] = last = margin
             continue
@@ -148,23 +149,22 @@ def _take_offers(ore: MinedOre, queue: _Queue, routing: _Routing, capacities: Fl
 
 
 @in_place_kernel
-def _compare_blocks(ore: MinedOre, routing: _Routing, swing: float) -> None:
+def _compare_blocks(ore: MinedOre, routing: _Routing, factor: float) -> None:
     """Each block against break-even, in loops plain enough for the processor's vector units."""
     cash, best, overflow = routing.cash, routing.best_margin, routing.overflow
     for block in range(len(cash)):
         cash[block] = best[block] = overflow[block] = routing.tonnes_moved[block] = 0.0
     for process in range(len(routing.sent)):
-        sent, usual = routing.sent[process], ore.break_even[process]
-        margins, revenues = ore.margins[process], ore.revenues[process]
+        sent, usual, margins = routing.sent[process], ore.break_even[process], ore.margins[process]
+        unpriced, revenues = ore.unpriced[process], ore.revenues[process]
         for block in range(len(cash)):
             change = sent[block] - usual[block]
-            cash[block] += change * margins[block] + sent[block] * swing * revenues[block]
+            rise = unpriced[block] + factor * revenues[block] - margins[block]
+            cash[block] += change * margins[block] + sent[block] * rise
             routing.tonnes_moved[block] += abs(change)
         for block in range(len(cash)):
-            margin, turned_away = (
-                margins[block] + swing * revenues[block],
-                ore.feed[block] - sent[block],
-            )
+            margin = unpriced[block] + factor * revenues[block]
+            turned_away = ore.feed[block] - sent[block]
             overflow[block] = turned_away if margin > best[block] else overflow[block]
             best[block] = max(best[block], margin)
 

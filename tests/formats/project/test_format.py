@@ -1,14 +1,23 @@
 """What has been stored must open for ever, and what is added must be stored."""
 
 import dataclasses
+import io
+import json
 
+import numpy as np
 import pytest
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.phase_quality import quality_table
+from mineplan_gui.figures.tables.results import period_table, phase_table
+from mineplan_gui.figures.tables.schedule import feed_table, timetable_table
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
@@ -119,3 +128,53 @@ def test_the_sample_of_format_1_opens_whole():
         "best case": 805307.64,
     }
     assert figures == pytest.approx(wanted, abs=0.01)
+
+
+def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
+    """Both files were written by the release; the project has a searched schedule and a width."""
+    path = SAMPLE.with_name("every-analysis.mineplan")
+    wanted = json.loads(path.with_suffix(".json").read_bytes())
+    result = read_project(path, Progress()).results[1]
+    assert set(result.analyses) == set(ANALYSES)
+    assert figures_in(result.summary()) == {
+        key: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+        for key, value in figures_in(wanted["summary"]).items()
+    }
+    tables = [table for _, answer in answers(result) for table in answer.tables]
+    for name in result.designs:
+        tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
+        tables += [timetable_table(result, name), feed_table(result, name, "mean")]
+        tables.append(quality_table(result, name))
+    assert {table.title: table.as_text().splitlines() for table in tables} == wanted["tables"]
+
+
+def test_a_stored_plan_is_valued_again_as_it_was():
+    result = read_project(SAMPLE.with_name("every-analysis.mineplan"), Progress()).results[1]
+    mine = Mine.of(result.model, result.study)
+    for name in ("price_scenarios", "price_paths"):
+        again = ANALYSES[name].of(result, mine, Threads(), Progress())
+        assert again.npvs == pytest.approx(result.analyses[name].npvs, rel=1e-12)
+
+
+def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
+    path = SAMPLE.with_name("every-analysis.mineplan")
+    reopened(read_project(path, Progress()), tmp_path / "a.mineplan")
+    (found, found_arrays), (wanted, arrays) = unpacked(tmp_path / "a.mineplan"), unpacked(path)
+
+    def contents(result, members):
+        figures = figures_in({key: value for key, value in result.items() if key != "study"})
+        return {
+            key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
+            for key, value in figures.items()
+        }
+
+    assert contents(found["scenarios"][0]["result"], found_arrays) == contents(
+        wanted["scenarios"][0]["result"], arrays
+    )
+
+
+def figures_in(data, at=()):
+    if not isinstance(data, dict | list):
+        return {at: data}
+    parts = data.items() if isinstance(data, dict) else enumerate(data)
+    return {k: v for key, part in parts for k, v in figures_in(part, (*at, key)).items()}

@@ -17,7 +17,7 @@ def routed(factors, base, rise, feed, capacities):
     """[block, path, column]. Margins are `base + factor * rise`, as [process, block]."""
     count, nothing = len(feed), np.zeros(base.shape)
     no_metal = np.zeros((0, *base.shape)), np.zeros((0, count))
-    ore = MinedOre(np.arange(count + 1), feed, base + rise, rise, nothing, *no_metal)
+    ore = MinedOre(np.arange(count + 1), feed, base + rise, base, rise, nothing, *no_metal)
     return route_ore(ore, capacities, factors, Progress())
 
 

@@ -1,7 +1,7 @@
-"""Parquet files."""
+"""Tables whose columns have types already: Parquet files, and pandas DataFrames."""
 
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,9 @@ from mineplan_gui.formats.tables.raw_table import Table
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import Reading
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 def read_parquet(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
@@ -48,12 +51,43 @@ def _read(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -
             raise ValueError("a column of another length")
         pairs = zip(read.column_names, read.columns, strict=True)
         found += [(name.strip(), _plain(column)) for own, column in pairs if own == name]
+    return _as_table(found, nested, path, reading, progress)
+
+
+def read_frame(frame: "DataFrame", path: Path, reading: Reading, progress: Progress) -> Table:
+    """`path` stands for the frame in messages, where a line is a row, from 1. Nothing is shared."""
+    named = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    has_header = not np.array_equal(frame.columns, range(frame.shape[1]))
+    found, nested = [], []
+    for label, series in frame.items():
+        name = "_".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
+        try:
+            column = pa.table([pa.array(series, from_pandas=True)], [name]).column(0)
+        except (pa.ArrowException, OverflowError):  # numbers among words
+            column = pa.chunked_array([series.map(str).where(series.notna(), "").tolist()])
+        if pa.types.is_nested(column.type):
+            nested.append(name)
+        else:
+            found.append((name.strip() if has_header else "", _plain(column)))
+    if not found or not len(frame):
+        raise InputError("The DataFrame is empty.", "Give a row for each block.", file=path)
+    return _as_table(found, nested, path, reading, progress)
+
+
+def _as_table(
+    found: list[tuple[str, Any]],
+    nested: list[str],
+    path: Path,
+    reading: Reading,
+    progress: Progress,
+) -> Table:
     columns, faults = typed_columns([c for _, c in found], MARKS[reading.decimal], None, progress)
     warnings = tuple(
         f'The column "{name}" of {path.name} holds lists or records, and was left out.'
         for name in nested
     )
-    lines = np.arange(1, count + 1)
+    lines = np.arange(1, len(columns[0]) + 1)
     return Table(path, tuple(name for name, _ in found), columns, lines, faults, warnings=warnings)
 
 

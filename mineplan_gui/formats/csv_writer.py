@@ -1,0 +1,63 @@
+"""Writing rows of blocks as delimited text, quickly, and headings that a spreadsheet reads."""
+
+import csv
+import io
+from collections.abc import Callable, Iterable
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mineplan_gui.arrays import AnyArray
+from mineplan_gui.model.coded_columns import encode_texts, is_text
+
+
+def heading_line(names: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(names)
+    return line.getvalue()
+
+
+def for_excel(text: str, is_rest_ascii: bool = True) -> bytes:
+    """A file's first text. Excel reads other alphabets rightly only after a byte order mark."""
+    return text.encode("utf-8" if is_rest_ascii and text.isascii() else "utf-8-sig", "replace")
+
+
+def write_rows(
+    stream: BinaryIO,
+    columns: Iterable[AnyArray],
+    delimiter: str = ",",
+    missing: str = "",
+    guard: Callable[[str], str] = str,
+) -> None:
+    """Numbers keep every digit. Text is passed through `guard`, and quoted."""
+    *first, last = (_fields(column, missing, guard) for column in columns)
+    ended = pc.binary_join_element_wise(last, "", "\n")
+    lines = pc.binary_join_element_wise(*first, ended, delimiter)
+    if len(lines):
+        _, ends, text = lines.buffers()
+        stream.write(memoryview(text)[: np.frombuffer(ends, np.int32)[len(lines)]])
+
+
+def as_arrow(column: AnyArray) -> Any:
+    """Null where a number is NaN or a text is empty."""
+    if is_text(column):
+        labels, places = encode_texts(column)
+        texts = pa.array([label.encode(errors="replace") for label in labels], pa.string())
+        return texts.take(pa.array(places, mask=places < 0))
+    is_whole = column.dtype.kind != "f"
+    return pa.array(
+        column.astype(np.int32) if is_whole else column.astype(float) + 0.0, from_pandas=True
+    )
+
+
+def _fields(column: AnyArray, missing: str, guard: Callable[[str], str]) -> Any:
+    """Blocks share most of their entries, so each distinct one is formatted only once."""
+    distinct = as_arrow(column).dictionary_encode()
+    if is_text(column):
+        quoted = [guard(text).replace('"', '""') for text in distinct.dictionary.to_pylist()]
+        texts = pa.array([f'"{text}"' for text in quoted], pa.string())
+    else:
+        texts = distinct.dictionary.cast(pa.string())
+    return texts.take(distinct.indices).fill_null(missing)

@@ -1,0 +1,171 @@
+"""A result's figures as pandas DataFrames, from which its files and tables are all made.
+
+A figure that differs between realizations has a column for each statistic, as `ore_tonnes_p10`.
+"""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.economics.block_values import ValuedBlocks
+from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
+from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+def as_frame(columns: Mapping[str, Any]) -> "DataFrame":
+    import pandas  # not before the window has opened
+
+    return pandas.DataFrame(dict(columns))
+
+
+def phase_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
+    parts = {
+        name: {"blocks": design.phase_blocks} | _account_columns(design.phases, "value")
+        for name, design in designs.items()
+    }
+    return _stacked(parts, "phase")
+
+
+def period_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
+    """Without a schedule it has the same columns, and no rows."""
+    parts = {
+        name: _account_columns(design.periods or design.phases, "cash_flow")
+        for name, design in designs.items()
+    }
+    frame = _stacked(parts, "period")
+    return frame if any(design.periods for design in designs.values()) else frame.iloc[:0]
+
+
+def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> "DataFrame":
+    numbers = np.arange(1, len(shells) + 1)
+    npvs = dict.fromkeys(("best", "specified", "worst"), np.nan) | shells.npvs
+    return as_frame(
+        {
+            "shell": numbers,
+            "factor": shells.factors,
+            "phase": phase_of_shells(numbers, phase_shells).astype(np.int64),
+            "blocks": shells.blocks,
+            "tonnes": shells.tonnes,
+            "ore_tonnes": shells.ore,
+            "waste_tonnes": np.maximum(shells.tonnes - shells.ore, 0.0),
+            "strip_ratio": strip_ratio(shells.tonnes, shells.ore),
+            **{f"metal_{element}": metal for element, metal in shells.metal.items()},
+            "etype_value": shells.etype_value,
+            "expected_value": shells.expected_value,
+            **{f"npv_{case}": amounts for case, amounts in npvs.items()},
+        }
+    )
+
+
+def accounts_frame(accounts: Accounts) -> "DataFrame":
+    """One design's rows of the phases or periods and then their total, with the feed and its grade.
+
+    The mean grade goes by tonnes, so that a realization with no ore leaves no hole.
+    """
+    parts = []
+    for each in (accounts, accounts.total()):
+        profiles = {f"feed_{process}": feed for process, feed in each.feeds.items()}
+        profiles |= {f"grade_{element}": each.feed_grade(element) for element in each.grade_tonnes}
+        columns = _account_columns(each, "cash") | _by_statistic(profiles)
+        for element, amounts in each.grade_tonnes.items():
+            ore = np.where(each.ore.mean > 1e-6, each.ore.mean, np.nan)
+            columns[f"grade_{element}_mean"] = amounts.mean / ore
+        parts.append(columns)
+    return as_frame({name: np.append(parts[0][name], parts[1][name]) for name in parts[0]})
+
+
+def bench_frame(blocks: ValuedBlocks, progress: Progress) -> "DataFrame":
+    """As `accounts_frame`, by bench from the top, with each one's `floor` and `blocks`."""
+    grid = blocks.model.grid
+    levels, bench = np.unique(-grid.levels(blocks.cells), return_inverse=True)
+    rows = []
+    for appraisal in blocks.appraisals(progress):
+        ore = appraisal.ore(blocks.tonnes).sum(axis=0)
+        amounts = ore, appraisal.values, *(ore * grades for grades in appraisal.grades.values())
+        rows.append([np.bincount(bench, each, len(levels)) for each in amounts])
+    ores, cash, *contained = map(RiskProfile, np.array(rows, float).transpose(1, 0, 2))
+    grade_tonnes = dict(zip(blocks.economics.elements, contained, strict=True))
+    tonnes = np.bincount(bench, blocks.tonnes, len(levels)).astype(float)
+    accounts = Accounts(tonnes, ores, {}, cash, RiskProfile(0 * ores.rows), None, {}, grade_tonnes)
+    return accounts_frame(accounts).assign(
+        floor=[*(grid.elevation(-level) for level in levels), np.nan],
+        blocks=[*np.bincount(bench), len(bench)],
+    )
+
+
+def schedule_frame(schedule: Schedule, grid: Grid) -> "DataFrame":
+    """The share and the tonnes of each phase's bench that each period mines, by period."""
+    columns = {name: getattr(schedule, name) for name in ("period", "phase", "share", "tonnes")}
+    frame = as_frame(columns).assign(floor=list(map(grid.elevation, schedule.level.tolist())))
+    return frame.sort_values("period", kind="stable")
+
+
+def quality_frame(design: Design) -> "DataFrame":
+    """By phase: how near its cumulative value comes to the bound, and how mineable it is."""
+    assert design.quality is not None
+    quality, values = design.quality, design.phases.cash.mean.cumsum()
+    return as_frame(
+        {
+            "tonnes": design.phases.tonnes,
+            "cumulative_value": values,
+            "cumulative_bound": quality.bound,
+            "shortfall": np.maximum(quality.bound - values, 0.0),
+            "pieces": quality.pieces,
+            "narrow_tonnes": quality.narrow,
+        }
+    )
+
+
+def realization_frame(design: Design) -> "DataFrame":
+    """The whole pit in each realization; `npv` is there if the design has one."""
+    total = design.phases.total()
+    profiles = {"ore_tonnes": total.ore, "waste_tonnes": total.waste, "value": total.cash}
+    profiles |= {f"metal_{element}": metal for element, metal in total.metal.items()}
+    profiles |= {"npv": npv} if (npv := design.npv) else {}
+    columns = {name: profile.realizations[:, 0] for name, profile in profiles.items()}
+    return as_frame({"tonnes": total.tonnes[0], **columns})
+
+
+def _account_columns(accounts: Accounts, cash_name: str) -> dict[str, Any]:
+    blank = RiskProfile(np.full(accounts.cash.rows.shape, np.nan))
+    # The fixed first word keeps an element's name from being read as a spreadsheet formula.
+    profiles = {
+        "ore_tonnes": accounts.ore,
+        "waste_tonnes": accounts.waste,
+        "strip_ratio": accounts.strip_ratio,
+        **{f"metal_{element}": metal for element, metal in accounts.metal.items()},
+        cash_name: accounts.cash,
+        "discounted_cash_flow": accounts.discounted or blank,
+        "overflow_tonnes": accounts.overflow if accounts.discounted else blank,
+    }
+    return {"tonnes": accounts.tonnes} | _by_statistic(profiles)
+
+
+def _by_statistic(profiles: Mapping[str, RiskProfile]) -> dict[str, Floats]:
+    return {
+        f"{name}_{statistic}": values
+        for name, profile in profiles.items()
+        for statistic, values in profile.statistics().items()
+    }
+
+
+def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> "DataFrame":
+    """One design's rows after the other's, each numbered from 1."""
+    counts, columns = [len(part["tonnes"]) for part in parts.values()], parts["stochastic"]
+    return as_frame(
+        {
+            "design": np.repeat(list(parts), counts),
+            numbering: np.concatenate([np.arange(1, count + 1) for count in counts]),
+            **{name: np.concatenate([part[name] for part in parts.values()]) for name in columns},
+        }
+    )
