@@ -9,6 +9,7 @@ Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 AnyArray = NDArray[Any]
+Pixels = tuple[int, int]  # a picture's width and height
 
 
 def freeze(*arrays: AnyArray | None) -> None:

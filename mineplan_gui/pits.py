@@ -11,7 +11,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.slopes import Slopes
-from mineplan_gui.settings.validation import as_plain, validated
+from mineplan_gui.settings.validation import as_plain, validate
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL, total_gain
 from mineplan_gui.solver.slope_pattern import slope_pattern
@@ -154,7 +154,7 @@ def _precedence(
     if size.shape != (3,) or size.min() <= 0:
         raise InputError(f"{size.tolist()!r:.60} cannot be used.", remedy, setting="block_size")
     try:
-        slopes = validated(Slopes, {"angle": as_plain(slope), "benches": as_plain(benches)})
+        slopes = validate(Slopes, {"angle": as_plain(slope), "benches": as_plain(benches)})
     except InputError as error:
         name = "benches" if error.setting == "benches" else "slope"
         raise InputError(error.cause, error.remedy, setting=name) from None

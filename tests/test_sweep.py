@@ -12,7 +12,7 @@ from mineplan_gui.cli import main
 from mineplan_gui.planning import both_designs as running
 from mineplan_gui.project.sweeps import batches
 from mineplan_gui.project.sweeps.resume_record import RECORD_FILE, read_record
-from mineplan_gui.project.sweeps.variations import read_variation, stepped
+from mineplan_gui.project.sweeps.variations import read_variation, value_range
 from tests.figures.subjects import SCHEDULED
 from tests.planning.building import deposit, merged, planned, study_of
 from tests.planning.on_disk import saved
@@ -142,7 +142,7 @@ def test_forms_of_values(text, values):
 @given(st.integers(-500, 500), st.integers(0, 50), st.integers(1, 99))
 def test_a_range_in_hundredths_is_exact(start, steps, step):
     expected = [(start + n * step) / 100 for n in range(steps + 1)]
-    assert stepped(expected[0], expected[-1], step / 100) == expected
+    assert value_range(expected[0], expected[-1], step / 100) == expected
 
 
 def test_a_mining_cost_that_went_into_the_model_is_read_again(tmp_path):

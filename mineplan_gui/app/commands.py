@@ -1,20 +1,31 @@
 """Every command of the window: its text, its keys, what it does and when it can."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QDockWidget, QWidget
 
 from mineplan_gui.app import help_dialogs
 from mineplan_gui.app.actions import Command
+from mineplan_gui.app.camera_controls import CameraControls
+from mineplan_gui.app.exporting.files import Exports
+from mineplan_gui.app.exporting.pictures import Pictures
+from mineplan_gui.app.open_and_save import Documents
+from mineplan_gui.app.pages.view_3d import ScenePage
+from mineplan_gui.app.panels.dig_slider import DigBar
+from mineplan_gui.app.scenario_runner import ScenarioRunner
+from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.state.viewing import Mode, Preset
+from mineplan_gui.app.state.workspace import Workspace
+from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
+from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
-if TYPE_CHECKING:
-    from mineplan_gui.app.window import Window
-
+# Wraps a command so that it runs only once what is being typed has been applied and found valid.
+Settled = Callable[[Callable[[], object]], Callable[[], None]]
 MODE_TEXTS: dict[Mode, str] = {
     "single": "&One view",
     "pair": "&Two views",
@@ -27,14 +38,13 @@ PRESET_TEXTS: dict[Preset, tuple[str, str]] = {
 }
 
 
-def commands(window: "Window") -> dict[str, Command]:
-    groups = (_file, _exports, _scenarios, _view, _camera, _help)
-    return {name: command for group in groups for name, command in group(window).items()}
-
-
-def _file(window: "Window") -> dict[str, Command]:
-    context, documents, workspace = window.context, window.documents, window.context.workspace
-    settled = window.settled
+def file_commands(
+    context: Context,
+    documents: Documents,
+    runner: ScenarioRunner,
+    settled: Settled,
+    close: Callable[[], object],
+) -> dict[str, Command]:
 
     def has_project() -> object:
         return context.project
@@ -48,16 +58,22 @@ def _file(window: "Window") -> dict[str, Command]:
             "Open a project, a study or a block model",
         ),
         "example": Command("Open the e&xample", documents.open_example),
-        "reload": Command(
-            "Read the &model again", settled(window.runner.read_model), enabled=has_project
-        ),
+        "reload": Command("Read the &model again", settled(runner.read_model), enabled=has_project),
         "save": Command(
             "&Save project", settled(documents.save), "Ctrl+S", "save", enabled=has_project
         ),
         "save_as": Command(
             "Save project &as…", settled(documents.save_as), "Ctrl+Shift+S", enabled=has_project
         ),
-        "quit": Command("&Quit", window.close, "Ctrl+Q"),
+        "quit": Command("&Quit", close, "Ctrl+Q"),
+        "export_study": Command(
+            "Scenario as a s&tudy…", settled(documents.export_study), enabled=has_project
+        ),
+    }
+
+
+def edit_commands(workspace: Workspace, table: TableView) -> dict[str, Command]:
+    return {
         "undo": Command(
             lambda: plain_entry(f"Undo {workspace.undo_text}").replace("Undo", "&Undo", 1).strip(),
             workspace.undo,
@@ -76,16 +92,14 @@ def _file(window: "Window") -> dict[str, Command]:
         ),
         "copy_table": Command(
             "&Copy table",
-            window.tables.view.copy_all,
+            table.copy_all,
             "Ctrl+Shift+C",
-            enabled=lambda: window.tables.view.table.row_count,
+            enabled=lambda: table.table.row_count,
         ),
     }
 
 
-def _exports(window: "Window") -> dict[str, Command]:
-    context, exports, pictures = window.context, window.exports, window.pictures
-
+def export_commands(context: Context, exports: Exports, pictures: Pictures) -> dict[str, Command]:
     def of_result(text: str, run: Callable[[], None]) -> Command:
         return Command(text, run, enabled=lambda: context.result)
 
@@ -107,11 +121,6 @@ def _exports(window: "Window") -> dict[str, Command]:
             for design in DESIGNS
         },
         "export_results": of_result("&Result files…", exports.results),
-        "export_study": Command(
-            "Scenario as a s&tudy…",
-            window.settled(window.documents.export_study),
-            enabled=lambda: context.project,
-        ),
         "screenshot": Command(
             "Save pi&cture…",
             pictures.save,
@@ -139,13 +148,14 @@ def _exports(window: "Window") -> dict[str, Command]:
     }
 
 
-def _scenarios(window: "Window") -> dict[str, Command]:
-    context, runner, workspace, settled = (
-        window.context,
-        window.runner,
-        window.context.workspace,
-        window.settled,
-    )
+def scenario_commands(
+    context: Context,
+    runner: ScenarioRunner,
+    tools: ScenarioTools,
+    settled: Settled,
+    rename: Callable[[], None],
+) -> dict[str, Command]:
+    workspace = context.workspace
 
     def count() -> int:
         return len(context.project.scenarios) if context.project else 0
@@ -166,9 +176,7 @@ def _scenarios(window: "Window") -> dict[str, Command]:
             "duplicate",
             enabled=count,
         ),
-        "rename": Command(
-            "Rena&me scenario", window.rename_scenario, "F2", "rename", enabled=count
-        ),
+        "rename": Command("Rena&me scenario", rename, "F2", "rename", enabled=count),
         "delete": Command(
             "De&lete scenario", workspace.delete_scenario, "", "delete", enabled=lambda: count() > 1
         ),
@@ -204,11 +212,11 @@ def _scenarios(window: "Window") -> dict[str, Command]:
             "rerun",
             checked=lambda: runner.reruns_on_change,
         ),
-        "sweep": Command("&Sweep…", settled(window.tools.sweep), enabled=count),
-        "cluster": Command("Cl&uster…", window.tools.choose_cluster),
+        "sweep": Command("&Sweep…", settled(tools.sweep), enabled=count),
+        "cluster": Command("Cl&uster…", tools.choose_cluster),
         "check": Command(
             "C&heck this result",
-            window.tools.check_result,
+            tools.check_result,
             "",
             "check",
             "Check this result by other methods",
@@ -217,8 +225,10 @@ def _scenarios(window: "Window") -> dict[str, Command]:
     }
 
 
-def _view(window: "Window") -> dict[str, Command]:
-    context, viewing, dig = window.context, window.context.viewing, window.dig_bar
+def view_commands(
+    context: Context, scene: ScenePage, dig: DigBar, show_preset: Callable[[Preset], None]
+) -> dict[str, Command]:
+    viewing = context.viewing
 
     def has_results() -> bool:
         return any(subject.result for subject in viewing.subjects())
@@ -237,26 +247,15 @@ def _view(window: "Window") -> dict[str, Command]:
     def preset_command(preset: Preset, key: int) -> Command:
         text, tip = PRESET_TEXTS[preset]
         enabled = viewing.subjects if preset == "grades" else has_results
-        run = partial(window.show_preset, preset)
+        run = partial(show_preset, preset)
         return Command(
             text,
             run,
             f"F{key}",
             preset,
             tip,
-            lambda: window.scene.view and enabled(),
+            lambda: scene.view and enabled(),
             partial(viewing.shows, preset),
-        )
-
-    def theme_command(name: str) -> Command:
-        return Command(
-            THEMES[name], partial(window.use_theme, name), checked=lambda: window.theme == name
-        )
-
-    def dock_command(name: str) -> Command:
-        dock = window.docks[name]
-        return Command(
-            dock.windowTitle(), dock.toggleViewAction().trigger, checked=lambda: not dock.isHidden()
         )
 
     def can_dig() -> bool:
@@ -268,9 +267,6 @@ def _view(window: "Window") -> dict[str, Command]:
             f"preset.{preset}": preset_command(preset, key)
             for key, preset in enumerate(PRESET_TEXTS, 6)
         },
-        **{f"theme.{name}": theme_command(name) for name in THEMES},
-        **{f"dock.{name}": dock_command(name) for name in window.docks},
-        "reset_layout": Command("&Reset the layout", window.reset_layout),
         "dig.next": Command("&Next step", partial(dig.step, 1), "Alt+Right", enabled=can_dig),
         "dig.back": Command("Step &back", partial(dig.step, -1), "Alt+Left", enabled=can_dig),
         "dig.play": Command(
@@ -279,42 +275,63 @@ def _view(window: "Window") -> dict[str, Command]:
     }
 
 
-def _camera(window: "Window") -> dict[str, Command]:
-    scene, tools = window.scene, window.tools
+def layout_commands(
+    context: Context,
+    docks: Mapping[str, QDockWidget],
+    reset: Callable[[], None],
+    use_theme: Callable[[str], None],
+) -> dict[str, Command]:
+    def theme_command(name: str) -> Command:
+        run = partial(use_theme, name)
+        return Command(THEMES[name], run, checked=lambda: context.theme == name)
+
+    def dock_command(dock: QDockWidget) -> Command:
+        toggle = dock.toggleViewAction().trigger
+        return Command(dock.windowTitle(), toggle, checked=lambda: not dock.isHidden())
+
+    return {
+        **{f"theme.{name}": theme_command(name) for name in THEMES},
+        **{f"dock.{name}": dock_command(dock) for name, dock in docks.items()},
+        "reset_layout": Command("&Reset the layout", reset),
+    }
+
+
+def camera_commands(context: Context, camera: CameraControls) -> dict[str, Command]:
+    scene = camera.scene
 
     def has_3d() -> object:
-        return scene.view and window.context.project
+        return scene.view and context.project
 
     def standard(name: str, key: int) -> Command:
-        return Command(name, partial(tools.look_from, name), f"Alt+{key}", enabled=has_3d)
+        return Command(name, partial(camera.look_from, name), f"Alt+{key}", enabled=has_3d)
 
     return {
         **{f"look.{name}": standard(name, key) for key, name in enumerate(STANDARD_VIEWS, 1)},
         "fit": Command(
-            "&Fit the model", partial(tools.look_from, None), "Ctrl+0", "fit", enabled=has_3d
+            "&Fit the model", partial(camera.look_from, None), "Ctrl+0", "fit", enabled=has_3d
         ),
         "orthographic": Command(
             "&Orthographic",
-            tools.toggle_orthographic,
+            camera.toggle_orthographic,
             "Alt+0",
             enabled=has_3d,
             checked=lambda: scene.view and scene.view.viewpoint.orthographic,
         ),
         "axes": Command(
             "&Axes",
-            tools.toggle_axes,
+            camera.toggle_axes,
             enabled=has_3d,
             checked=lambda: scene.view and scene.view.shows_axes,
         ),
-        "save_viewpoint": Command("&Save viewpoint…", tools.save_viewpoint, enabled=has_3d),
+        "save_viewpoint": Command("&Save viewpoint…", camera.save_viewpoint, enabled=has_3d),
     }
 
 
-def _help(window: "Window") -> dict[str, Command]:
+def help_commands(context: Context, parent: QWidget) -> dict[str, Command]:
     return {
-        "guide": Command("&Quick guide", partial(help_dialogs.show_guide, window), "F1"),
+        "guide": Command("&Quick guide", partial(help_dialogs.show_guide, parent), "F1"),
         "about": Command(
             "&About Mineplan",
-            partial(help_dialogs.show_about, window, window.context.preferences.folder),
+            partial(help_dialogs.show_about, parent, context.preferences.folder),
         ),
     }

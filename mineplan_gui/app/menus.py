@@ -1,20 +1,19 @@
 """Where each command is in the menus and the toolbar."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from pathlib import Path
 
 from PySide6.QtWidgets import QMenu
 
 from mineplan_gui.app.actions import Entry
+from mineplan_gui.app.camera_controls import CameraControls
 from mineplan_gui.app.commands import MODE_TEXTS, PRESET_TEXTS
+from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
-
-if TYPE_CHECKING:
-    from mineplan_gui.app.window import Window
 
 MODES = [f"mode.{mode}" for mode in MODE_TEXTS]
 PRESETS = [f"preset.{preset}" for preset in PRESET_TEXTS]
@@ -42,10 +41,16 @@ _EXPORTS = [
 WITH_TEXT = ("run", "cancel", *PRESETS)
 
 
-def menus(window: "Window") -> dict[str, Sequence[Entry]]:
+def menus(
+    preferences: Preferences,
+    open_file: Callable[[Path], None],
+    camera: CameraControls,
+    docks: Iterable[str],
+) -> dict[str, Sequence[Entry]]:
+    recent = partial(_fill_recent, preferences, open_file)
     return {
         "&File": [
-            *("open", ("Open &recent", partial(_fill_recent, window)), "example", "reload", None),
+            *("open", ("Open &recent", recent), "example", "reload", None),
             *("save", "save_as", None, "report", ("&Export", _EXPORTS), None),
             *("screenshot", "save_viewpoints", "save_dig", None, "quit"),
         ],
@@ -56,38 +61,31 @@ def menus(window: "Window") -> dict[str, Sequence[Entry]]:
         ],
         "&View": [
             *(*PRESETS, None, *MODES, None),
-            ("&Camera", camera_menu(window)),
+            ("&Camera", camera_menu(camera)),
             ("D&ig", ["dig.next", "dig.back", "dig.play"]),
             None,
-            ("P&anels", [*(f"dock.{name}" for name in window.docks), None, "reset_layout"]),
+            ("P&anels", [*(f"dock.{name}" for name in docks), None, "reset_layout"]),
             ("Th&eme", [f"theme.{name}" for name in THEMES]),
         ],
         "&Help": ["guide", "about"],
     }
 
 
-def camera_menu(window: "Window") -> list[Entry]:
+def camera_menu(camera: CameraControls) -> list[Entry]:
     return [
         *(f"look.{name}" for name in STANDARD_VIEWS),
         *(None, "fit", "orthographic", "axes", None, "save_viewpoint"),
-        ("&Go to viewpoint", partial(_fill_viewpoints, window, window.tools.go_to_viewpoint)),
-        ("&Delete viewpoint", partial(_fill_viewpoints, window, window.tools.delete_viewpoint)),
+        ("&Go to viewpoint", partial(_fill_viewpoints, camera, camera.go_to_viewpoint)),
+        ("&Delete viewpoint", partial(_fill_viewpoints, camera, camera.delete_viewpoint)),
     ]
 
 
-def _fill_recent(window: "Window", menu: QMenu) -> None:
-    paths = window.context.preferences.recent_files
-    _fill_with(menu, {str(path): partial(window.documents.open, path) for path in paths})
+def _fill_recent(preferences: Preferences, open_file: Callable[[Path], None], menu: QMenu) -> None:
+    _fill_with(menu, {str(path): partial(open_file, path) for path in preferences.recent_files})
 
 
-def _fill_viewpoints(window: "Window", use: Callable[[str], None], menu: QMenu) -> None:
-    project = window.context.project
-    names = (
-        [viewpoint.name for viewpoint in project.viewpoints]
-        if project and window.scene.view
-        else []
-    )
-    _fill_with(menu, {name: partial(use, name) for name in names})
+def _fill_viewpoints(camera: CameraControls, use: Callable[[str], None], menu: QMenu) -> None:
+    _fill_with(menu, {name: partial(use, name) for name in camera.viewpoint_names})
 
 
 def _fill_with(menu: QMenu, entries: dict[str, Callable[[], None]]) -> None:

@@ -4,7 +4,8 @@ import os
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.autosave import AUTOSAVE
@@ -14,9 +15,6 @@ from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.scenarios import Project
-
-if TYPE_CHECKING:
-    from mineplan_gui.app.window import Window
 
 _AFTER_WRITING = "after writing"
 _MODELS = " ".join(
@@ -34,15 +32,17 @@ _OPENABLE = (
 
 
 class Documents:
-    def __init__(self, context: Context, window: "Window") -> None:
-        self._context, self._window = context, window
+    """Opens and saves the project. `commit` applies whatever is being typed in the settings."""
+
+    def __init__(self, context: Context, parent: QWidget, commit: Callable[[], object]) -> None:
+        self._context, self._parent, self._commit = context, parent, commit
         # A file that could not be written is a reason to stay.
         context.refused.connect(lambda _: context.files.cancel(_AFTER_WRITING))
         context.refused.connect(lambda _: context.exports.cancel(_AFTER_WRITING))
 
     def choose_and_open(self) -> None:
         preferences = self._context.preferences
-        if paths := dialogs.files_to_open(self._window, "Open", preferences, _OPENABLE):
+        if paths := dialogs.files_to_open(self._parent, "Open", preferences, _OPENABLE):
             self.open(*paths)
 
     def open_example(self) -> None:
@@ -67,7 +67,7 @@ class Documents:
     def after_saving(self, then: Callable[[], object]) -> None:
         """Go on once files are written, and unsaved work has been saved or given up."""
         workspace, files = self._context.workspace, self._context.files
-        self._window.settings.commit()
+        self._commit()
         for writer in (files, self._context.exports):
             if set(writer.keys) - {AUTOSAVE}:
                 writer.submit(
@@ -78,7 +78,7 @@ class Documents:
                 )
                 return
         answer = (
-            dialogs.ask_to_save(self._window, workspace.title)
+            dialogs.ask_to_save(self._parent, workspace.title)
             if workspace.is_modified
             else "discard"
         )
@@ -95,20 +95,18 @@ class Documents:
 
     def save_as(self, then: Callable[[], object] | None = None) -> None:
         name = self._context.workspace.title
-        if path := self.choose_destination("Save project", name, {SUFFIX: "Projects"}):
+        if path := self._destination("Save project", name, {SUFFIX: "Projects"}):
             self._write(path, then)
 
     def export_study(self) -> None:
         project = self._context.project
         assert project is not None
-        if path := self.choose_destination(
-            "Export study", project.current.name, {".toml": "Studies"}
-        ):
+        if path := self._destination("Export study", project.current.name, {".toml": "Studies"}):
             work = partial(export_scenario, project, project.current, path)
             self._context.files.submit(path, work, self._exported, stage="Exporting")
 
-    def choose_destination(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
-        return dialogs.file_to_save(self._window, title, self._context.preferences, name, kinds)
+    def _destination(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
+        return dialogs.file_to_save(self._parent, title, self._context.preferences, name, kinds)
 
     def _exported(self, paths: tuple[Path, ...]) -> None:
         self._context.said.emit(f"Wrote {' and '.join(map(str, paths))}")
@@ -123,7 +121,7 @@ class Documents:
 
         self._context.solver.cancel()
         try:
-            dialog = ImportDialog(paths, self._context.solver, self._window)
+            dialog = ImportDialog(paths, self._context.solver, self._parent)
         except InputError as error:
             self._context.report(error)
             return
@@ -139,7 +137,7 @@ class Documents:
         return project and (project.scenarios, project.viewpoints)
 
     def _opened(self, path: Path, given_up: object, project: Project) -> None:
-        self._window.settings.commit()
+        self._commit()
         if self._edits() != given_up:  # the planner worked on while the file was read
             self.open(path)
             return

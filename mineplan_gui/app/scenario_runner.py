@@ -13,14 +13,14 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.scenarios import Project, Scenario, Source, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, Source, with_name
 from mineplan_gui.settings.study import Study
 
 _RERUN_DELAY_MS = 250
 _READ = "read"
 
 
-class Runner(QObject):
+class ScenarioRunner(QObject):
     """`problem` is why a run or a reading failed, until it succeeds or its settings change."""
 
     mended = Signal()
@@ -155,7 +155,7 @@ class Runner(QObject):
     def _notice_edits(self) -> None:
         workspace = self._context.workspace
         project = workspace.project
-        studies = {s.id: renamed(s.study, "") for s in project.scenarios} if project else {}
+        studies = {s.id: with_name(s.study, "") for s in project.scenarios} if project else {}
         before, self._seen = self._seen, studies
         if self._generation != workspace.generation or project is None:
             self._generation = workspace.generation

@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 from mineplan_gui.app import commands, menus
 from mineplan_gui.app.actions import Actions
 from mineplan_gui.app.autosave import Autosave
+from mineplan_gui.app.camera_controls import CameraControls
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
 from mineplan_gui.app.garbage_collection import GarbageCollector
@@ -40,13 +41,13 @@ from mineplan_gui.app.panels.status_line import StatusLine
 from mineplan_gui.app.panels.tables import TablesPanel
 from mineplan_gui.app.panels.view_settings import LookPanel
 from mineplan_gui.app.preferences import Preferences
-from mineplan_gui.app.scenario_runner import Runner
+from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.settings.panel import SettingsPanel
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Preset
+from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
 from mineplan_gui.app.theme import apply_theme
-from mineplan_gui.app.tools import Tools
-from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Banner, IconButton, action_button, row
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
@@ -67,12 +68,11 @@ class Window(QMainWindow):
         self.setAcceptDrops(True)
         self._garbage = GarbageCollector(self)
         self.context = context = Context(preferences, self)
-        self.theme = preferences.text("theme", "system")
-        context.ink = apply_theme(self.theme)
-        self.runner = Runner(context)
-        self.documents = Documents(context, self)
+        context.ink = apply_theme(context.theme)
+        self.runner = ScenarioRunner(context)
+        self.documents = Documents(context, self, lambda: self.settings.commit())
         self.autosave = Autosave(context)
-        self.tools, self.pictures, self.exports = Tools(self), Pictures(self), Exports(self)
+        self.tools = ScenarioTools(context, self, self.runner.run_current)
         self.commands = Actions(self)
         self._shown_block: int | None = None
         self._shown_generation = 0
@@ -82,7 +82,7 @@ class Window(QMainWindow):
 
         self._add_pages(problem_with_3d)
         self._add_docks()
-        self.commands.register(commands.commands(self))
+        self._add_commands()
         self._add_menus_and_bars()
         self.commands.paint_icons()
 
@@ -106,7 +106,7 @@ class Window(QMainWindow):
         return not (
             any(worker.is_busy for worker in self.context.workers)
             or any(part.is_refresh_due for part in self.findChildren(Follower))
-            or any(view.is_redraw_due for view in self.findChildren(PictureView))
+            or any(view.is_redraw_due for view in self.findChildren(ChartView))
             or self.runner.is_waiting
         )
 
@@ -131,7 +131,7 @@ class Window(QMainWindow):
         self.scenarios.rename()
 
     def use_theme(self, name: str) -> None:
-        self.theme, self.context.ink = name, apply_theme(name)
+        self.context.theme, self.context.ink = name, apply_theme(name)
         self.context.preferences.set("theme", name)
         self.commands.paint_icons()
         self.context.changed.emit()
@@ -236,15 +236,32 @@ class Window(QMainWindow):
         self.tabifyDockWidget(self.docks["view"], self.docks["block"])
         self.docks["view"].raise_()
 
+    def _add_commands(self) -> None:
+        context, runner, settled = self.context, self.runner, self.settled
+        self.camera = CameraControls(context, self.pages, self.scene)
+        exports, pictures = Exports(context, self), Pictures(context, self.pages, self.scene)
+        for group in (
+            commands.file_commands(context, self.documents, runner, settled, self.close),
+            commands.edit_commands(context.workspace, self.tables.view),
+            commands.export_commands(context, exports, pictures),
+            commands.scenario_commands(context, runner, self.tools, settled, self.rename_scenario),
+            commands.view_commands(context, self.scene, self.dig_bar, self.show_preset),
+            commands.layout_commands(context, self.docks, self.reset_layout, self.use_theme),
+            commands.camera_commands(context, self.camera),
+            commands.help_commands(context, self),
+        ):
+            self.commands.register(group)
+
     def _add_menus_and_bars(self) -> None:
-        commands = self.commands
-        for title, entries in menus.menus(self).items():
+        actions = self.commands
+        listed = menus.menus(self.context.preferences, self.documents.open, self.camera, self.docks)
+        for title, entries in listed.items():
             menu = QMenu(title, self)
             self.menuBar().addMenu(menu)
-            commands.fill(menu, entries)
-        self.scenarios.offer([commands[name] for name in menus.SCENARIO_EDITS])
+            actions.fill(menu, entries)
+        self.scenarios.offer([actions[name] for name in menus.SCENARIO_EDITS])
         self.subject_bar = SubjectBar(
-            self.context, self.runner, [commands[name] for name in menus.MODES]
+            self.context, self.runner, [actions[name] for name in menus.MODES]
         )
         bar = self.addToolBar("Toolbar")
         bar.setObjectName("toolbar")
@@ -255,9 +272,9 @@ class Window(QMainWindow):
             if name is None:
                 bar.addSeparator()
                 continue
-            bar.addAction(commands[name])
+            bar.addAction(actions[name])
             if name in menus.WITH_TEXT and isinstance(
-                button := bar.widgetForAction(commands[name]), QToolButton
+                button := bar.widgetForAction(actions[name]), QToolButton
             ):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.addWidget(self.subject_bar)
@@ -267,9 +284,9 @@ class Window(QMainWindow):
         camera.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         camera.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         camera.setMenu(menu := QMenu(camera))
-        commands.fill(menu, menus.camera_menu(self))
+        actions.fill(menu, menus.camera_menu(self.camera))
         corner = QWidget()
-        corner.setLayout(row(action_button(commands["fit"]), camera, margins=(0, 0, 2, 0)))
+        corner.setLayout(row(action_button(actions["fit"]), camera, margins=(0, 0, 2, 0)))
         self.pages.setCornerWidget(corner)
         self.status = StatusLine(self.context)
         self.setStatusBar(self.status)

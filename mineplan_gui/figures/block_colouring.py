@@ -8,7 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colours, rgb
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Look, Subject
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning.economics.block_values import EconomicModel
@@ -16,7 +16,7 @@ from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import CutOff
 
-Limits = tuple[float | None, float | None]
+FilterLimits = tuple[float | None, float | None]
 _MOST_CATEGORIES = 24
 _MOST_PERIOD_SWATCHES = 40
 
@@ -33,14 +33,14 @@ class Attribute:
     per_cell: AnyArray
     low: float
     high: float
-    usual_limits: Limits = (None, None)
+    usual_limits: FilterLimits = (None, None)
     categories: tuple[tuple[str, str], ...] = ()
 
     @property
     def is_whole(self) -> bool:
         return self.per_cell.dtype.kind != "f"
 
-    def passing(self, limits: Limits | None, values: AnyArray | None = None) -> Mask:
+    def passing(self, limits: FilterLimits | None, values: AnyArray | None = None) -> Mask:
         """Which of `values`, or of all cells, are present and within the limits."""
         values = self.per_cell if values is None else values
         low, high = limits or self.usual_limits
@@ -52,7 +52,7 @@ class Attribute:
                 passes &= values <= high
         return passes
 
-    def colours(self, cells: Ints, limits: Limits | None, otherwise: str) -> AnyArray:
+    def colours(self, cells: Ints, limits: FilterLimits | None, otherwise: str) -> AnyArray:
         """Rows of RGB bytes."""
         values = self.per_cell[cells]
         if self.categories:
@@ -105,7 +105,7 @@ def behind_outlines(look: Look, model: BlockModel) -> Look:
 
 
 def attributes_of(
-    subjects: Sequence[Subject], look: Look, memo: Memo, progress: Progress
+    subjects: Sequence[Subject], look: Look, memo: PictureCache, progress: Progress
 ) -> list[Attribute]:
     """One for each subject. Those that are of one kind share one scale."""
     own = [attribute_of(subject, look, memo, progress) for subject in subjects]
@@ -121,7 +121,7 @@ def attributes_of(
     return shared
 
 
-def attribute_of(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Attribute:
+def attribute_of(subject: Subject, look: Look, memo: PictureCache, progress: Progress) -> Attribute:
     """The look's colouring, or the grade where the subject has no such thing."""
     colouring = look.colouring
     if colouring not in colourings(subject):

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Memo:
+class PictureCache:
     """Keeps the latest few values. It belongs to one thread at a time."""
 
     def __init__(self, size: int = 24) -> None:

@@ -159,7 +159,7 @@ class Subject:
         return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)
 
 
-def showing(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
+def subjects_to_show(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:
     """The subjects; or where none would show the chosen shell, their conventional designs."""
     if dig.by == "confidence" and dig.step is not None:
         return _with_probability_pits(subjects)

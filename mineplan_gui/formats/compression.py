@@ -27,7 +27,7 @@ _UNPACKING_FAULTS = (
 
 
 @contextmanager
-def opened(path: Path) -> Iterator[IO[bytes]]:
+def open_input(path: Path) -> Iterator[IO[bytes]]:
     """The file as a stream that can seek; a failure to read it becomes a clear error."""
     try:
         try:

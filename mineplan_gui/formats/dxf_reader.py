@@ -42,7 +42,7 @@ _SPLINE_FRAME, _MESH_VERTEX = 16, 64
 _NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
 
 
-class Line(NamedTuple):
+class Polyline(NamedTuple):
     """Rows of (x, y, z). A closed line ends with its first vertex again."""
 
     vertices: Floats
@@ -57,7 +57,7 @@ class Drawing:
     """`triangles` is [triangle, corner, xyz]. `skipped` counts the other entities by type."""
 
     points: Floats
-    lines: tuple[Line, ...]
+    lines: tuple[Polyline, ...]
     triangles: Floats
     skipped: dict[str, int]
 
@@ -308,12 +308,12 @@ class _Exploder:
     def drawing(self, block: _Block, depth: int = 0) -> Drawing:
         points = [np.array(block.points, float).reshape(-1, 3)]
         triangles = [np.array(block.triangles, float).reshape(-1, 3, 3)]
-        lines, skipped = list(map(Line, block.lines)), block.skipped.copy()
+        lines, skipped = list(map(Polyline, block.lines)), block.skipped.copy()
         for inner, matrix in self._placed(block, depth):
             turn, shift = matrix[:3, :3], matrix[3, :3]
             points.append(inner.points @ turn + shift)
             triangles.append(inner.triangles @ turn + shift)
-            lines += [Line(line.vertices @ turn + shift) for line in inner.lines]
+            lines += [Polyline(line.vertices @ turn + shift) for line in inner.lines]
             skipped.update(inner.skipped)
         return Drawing(np.concatenate(points), tuple(lines), np.concatenate(triangles), skipped)
 

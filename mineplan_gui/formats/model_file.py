@@ -6,21 +6,21 @@ from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.cut_pad_reblock import reshaped
-from mineplan_gui.formats.blocks.listed_blocks import Gathering, Rows
+from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
+from mineplan_gui.formats.blocks.listed_blocks import BlockCollector, ListedBlocks
 from mineplan_gui.formats.blocks.model_assembly import assemble
 from mineplan_gui.formats.blocks.size_limits import MOST_REALIZATIONS
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.tables.format_detection import read_table
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import ModelSettings, Reading
+from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 from mineplan_gui.settings.study import Study, metal_units
 
-TableReader = Callable[[Path, Reading, Progress], Table]
+TableReader = Callable[[Path, ReadingSettings, Progress], RawTable]
 _BYTES_AT_ONCE = 1 << 22
 
 
@@ -46,7 +46,7 @@ def read_model(
     progress.report("Building the block model", share)
     model = assemble(rows, settings, mining_cost, grade_units or {}, warnings)
     del rows
-    model = reshaped(model, settings, folder, mining_cost, progress.part(share + 0.05, 1.0))
+    model = cut_pad_reblock(model, settings, folder, mining_cost, progress.part(share + 0.05, 1.0))
     progress.report("Building the block model", 1.0)
     return model
 
@@ -58,7 +58,7 @@ def _listed_blocks(
     progress: Progress,
     read: TableReader,
     warnings: list[str],
-) -> Rows:
+) -> ListedBlocks:
     if len(paths) > MOST_REALIZATIONS:
         raise InputError(
             f"That is {len(paths):,} files, and at most {MOST_REALIZATIONS:,} realizations can be "
@@ -67,7 +67,7 @@ def _listed_blocks(
             file=folder,
             setting="model.path",
         )
-    gathering = Gathering(settings, len(paths), warnings)
+    gathering = BlockCollector(settings, len(paths), warnings)
     for position, path in enumerate(paths):
         share = progress.part(position / len(paths), (position + 1) / len(paths))
         gathering.add(read(path, settings.reading, share.part(0.0, 0.8)), share.part(0.8, 1.0))

@@ -13,11 +13,11 @@ def by(numbers: Iterable[float]) -> str:
     return " × ".join(f"{number:,.10g}" for number in numbers)
 
 
-def listed(numbers: Iterable[float]) -> str:
+def number_list(numbers: Iterable[float]) -> str:
     return ", ".join(f"{number:.12g}" for number in numbers)
 
 
-def counted(count: int | np.integer, noun: str) -> str:
+def count_of(count: int | np.integer, noun: str) -> str:
     return f"{count:,} {noun}{'s' * int(count != 1)}"
 
 

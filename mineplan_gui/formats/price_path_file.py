@@ -12,9 +12,9 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.known_headings import plain
 from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 from mineplan_gui.settings.price_paths import DEAREST, MOST_PATHS, MOST_PRICES, PricePaths, Series
 
 _PERIOD = re.compile(
@@ -35,7 +35,9 @@ _SHAPE = "Give a price for each period, with a path in each row or in each colum
 
 def read_price_paths(path: Path, settings: PricePaths, progress: Progress) -> Series:
     try:
-        table = read_table(path, Reading(part=settings.sheet, decimal=settings.decimal), progress)
+        table = read_table(
+            path, ReadingSettings(part=settings.sheet, decimal=settings.decimal), progress
+        )
         return _paths(table, settings.layout)
     except InputError as error:  # the reader words its remedies for block models
         remedy = _SHAPE if "block" in error.remedy else error.remedy
@@ -55,7 +57,7 @@ class _Sheet(NamedTuple):
     down: list[str]
 
 
-def _paths(table: Table, layout: str) -> Series:
+def _paths(table: RawTable, layout: str) -> Series:
     if table.row_count * len(table.columns) > 2 * MOST_PRICES:
         raise _too_many(table)
     sheet = _sheet(table)
@@ -81,7 +83,7 @@ def _paths(table: Table, layout: str) -> Series:
     return paths
 
 
-def _sheet(table: Table) -> _Sheet:
+def _sheet(table: RawTable) -> _Sheet:
     if not table.row_count:
         raise _no_prices(table)
     cells = [[_text(cell) for cell in column] for column in table.columns]
@@ -108,7 +110,7 @@ def _without_sums(places: Sequence[int], labels: list[str]) -> list[int]:
     return [n for n in places if not _SUM.fullmatch(plain(labels[n]))] or list(places)
 
 
-def _check_in_order(table: Table, periods: list[str], rows: list[int] | None) -> None:
+def _check_in_order(table: RawTable, periods: list[str], rows: list[int] | None) -> None:
     """Prices are taken period after period, so a gap or a shuffle would shift them unseen."""
     if all(map(str.isdecimal, periods)):
         for place, (before, period) in enumerate(pairwise(periods), 1):
@@ -117,11 +119,11 @@ def _check_in_order(table: Table, periods: list[str], rows: list[int] | None) ->
                 raise table.error(row, f"Period {period} follows {before}.", remedy)
 
 
-def _no_prices(table: Table) -> InputError:
+def _no_prices(table: RawTable) -> InputError:
     return table.error(None, "The file has no prices.", _SHAPE)
 
 
-def _too_many(table: Table) -> InputError:
+def _too_many(table: RawTable) -> InputError:
     cause = f"The file has more than {MOST_PATHS:,} paths or {MOST_PRICES:,} prices."
     return table.error(None, cause, "Keep fewer.")
 
@@ -168,7 +170,7 @@ def _are_labels(heading: str, cells: list[str], is_first: bool) -> bool:
     return not re.search(r"\d", heading) and _count_start(cells) is not None
 
 
-def _layout(table: Table, sheet: _Sheet) -> str:
+def _layout(table: RawTable, sheet: _Sheet) -> str:
     def leaning(labels: list[str]) -> int:
         """1 where they name periods, -1 where they name paths, and 0 where they do not tell."""
         words = [plain(label) for label in labels]

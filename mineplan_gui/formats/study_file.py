@@ -19,7 +19,7 @@ from mineplan_gui.settings.fields import Section
 from mineplan_gui.settings.price_paths import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
-from mineplan_gui.settings.validation import as_data, validated
+from mineplan_gui.settings.validation import as_data, validate
 
 _BACKSLASHES = (
     "In double quotes a backslash starts a special character. Write the path with forward "
@@ -58,7 +58,7 @@ def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
     _check_version_has(data)
     if model_path and isinstance(data.get("model"), dict):
         data = data | {"model": data["model"] | {"path": model_path}}
-    study = validated(Study, data)
+    study = validate(Study, data)
     _check_no_escapes_in(study.model.path, "model.path")
     _check_no_escapes_in(study.model.topography or "", "model.topography")
     return study

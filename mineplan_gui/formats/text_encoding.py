@@ -7,10 +7,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.formats.compression import is_gzip, no_such_file, opened, read_all, unpack_gzip
+from mineplan_gui.formats.compression import (
+    is_gzip,
+    no_such_file,
+    open_input,
+    read_all,
+    unpack_gzip,
+)
 from mineplan_gui.progress import Progress
 
-__all__ = ["decoded", "no_such_file", "read_utf8"]
+__all__ = ["decode_text", "no_such_file", "read_utf8"]
 
 _SAMPLE_BYTES = 1 << 24
 _ENCODING = "model.reading.encoding"
@@ -26,12 +32,14 @@ _SAVE_AS_TEXT = "Save or export it again as plain text (CSV for a block model), 
 
 def read_utf8(path: Path, progress: Progress) -> bytes:
     """The file's text in UTF-8, without a byte-order mark and with line feeds for line ends."""
-    with opened(path) as stream:
+    with open_input(path) as stream:
         read = unpack_gzip if is_gzip(stream) else read_all
-        return decoded(read(stream, path, progress), path)[0]
+        return decode_text(read(stream, path, progress), path)[0]
 
 
-def decoded(content: bytes, path: Path, encoding: str | None = None) -> tuple[bytes, str | None]:
+def decode_text(
+    content: bytes, path: Path, encoding: str | None = None
+) -> tuple[bytes, str | None]:
     """The text as `read_utf8` gives it, and the code page if one had to be guessed."""
     marks = (codecs.BOM_UTF8, *(mark for mark, _ in _MARKS))
     try:

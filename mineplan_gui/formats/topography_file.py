@@ -9,10 +9,10 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.geometry.topography import SETTING, Survey
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import ModelSettings, Reading
+from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 
 _NO_ELEVATION = (-99999.0, -32768.0, -32767.0, -9999.0, -999.0, -99.0, 0.0)
 _LEAST_GAP = 10.0
@@ -45,7 +45,7 @@ def read_survey(path: Path, progress: Progress, warnings: list[str]) -> Survey:
             survey = _from_drawing(path, progress, warnings)
         else:
             # The model's sheet, encoding and decimal mark say nothing of this file's.
-            survey = _from_table(read_table(path, Reading(), progress), warnings)
+            survey = _from_table(read_table(path, ReadingSettings(), progress), warnings)
     except InputError as error:
         error.setting = SETTING
         raise
@@ -84,7 +84,7 @@ def _from_drawing(path: Path, progress: Progress, warnings: list[str]) -> Survey
     return survey
 
 
-def _from_table(table: Table, warnings: list[str]) -> Survey:
+def _from_table(table: RawTable, warnings: list[str]) -> Survey:
     warnings += table.warnings
     points = np.column_stack([table.numbers(c, SETTING) for c in _axis_columns(table, warnings)])
     is_known = (np.abs(points) < _FURTHEST).all(axis=1)
@@ -98,7 +98,7 @@ def _from_table(table: Table, warnings: list[str]) -> Survey:
     return Survey(table.file, points[is_known, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
 
 
-def _axis_columns(table: Table, warnings: list[str]) -> list[int]:
+def _axis_columns(table: RawTable, warnings: list[str]) -> list[int]:
     found = find_axes(table.names, _HEADINGS)
     named = [column for column in found if column is not None]
     if len(named) == 3:
@@ -117,7 +117,7 @@ def _axis_columns(table: Table, warnings: list[str]) -> list[int]:
     return [rest.pop(0) if column is None else column for column in found]
 
 
-def _numbers_the_rows(table: Table, column: int) -> bool:
+def _numbers_the_rows(table: RawTable, column: int) -> bool:
     numbers = table.numbers(column, SETTING)
     return bool((numbers == numbers.round()).all() and (numbers[1:] > numbers[:-1]).all())
 

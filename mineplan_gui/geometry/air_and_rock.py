@@ -44,7 +44,9 @@ def seems_upside_down(cells: Ints, grid: Grid) -> bool:
     return is_large and bool(len(cells) - below_top >= 0.9 * plan and lowest <= 0.5 * plan)
 
 
-def cut(model: BlockModel, shares: Floats, waste_tonnes: float, *, fills: bool) -> BlockModel:
+def cut_at_ground(
+    model: BlockModel, shares: Floats, waste_tonnes: float, *, fills: bool
+) -> BlockModel:
     """Each cell keeps its share. With `fills`, waste makes up each column to the ground."""
     below = shares > 0
     # Air beneath rock is a void that the file states, not a cell that it left out.

@@ -23,7 +23,7 @@ def within(margin: tuple[int, int]) -> tuple[slice, slice, slice]:
     return slice(None), slice(y, -y or None), slice(x, -x or None)
 
 
-def padded(
+def pad(
     model: BlockModel, margin: tuple[int, int], waste_tonnes: float, shares: Floats | None
 ) -> BlockModel:
     """Up to the ground that `shares` gives over the padded grid, or else to that of the edge."""

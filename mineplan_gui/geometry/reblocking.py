@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import heaviest, holds_codes
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 
+_MOST_CODES = 100
 
-def reblocked(model: BlockModel, factors: tuple[int, int, int], progress: Progress) -> BlockModel:
+
+def reblock(model: BlockModel, factors: tuple[int, int, int], progress: Progress) -> BlockModel:
     """The origin stays. In a model of values, every rock block must be listed."""
     grid = _coarser(model.grid, factors)
     x, y, z = (np.arange(n) // factor for n, factor in zip(model.grid.count, factors, strict=True))
@@ -32,8 +33,7 @@ def reblocked(model: BlockModel, factors: tuple[int, int, int], progress: Progre
     columns = {}
     for name, column in model.columns.items():
         progress.check()
-        merge = heaviest if holds_codes(column) else _mean
-        columns[name] = merge(column, weights, owners, len(listed))
+        columns[name] = merge_column(column, weights, owners, len(listed))
     return replace(
         model,
         grid=grid,
@@ -47,18 +47,15 @@ def reblocked(model: BlockModel, factors: tuple[int, int, int], progress: Progre
     )
 
 
+def merge_column(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyArray:
+    """For each of `count` owners of the blocks: the code of most tonnes, or the mean by tonnes."""
+    return (_heaviest if _holds_codes(column) else _mean)(column, tonnes, owners, count)
+
+
 def _coarser(grid: Grid, factors: tuple[int, int, int]) -> Grid:
     dx, dy, dz = (size * factor for size, factor in zip(grid.size, factors, strict=True))
     nx, ny, nz = (-(-count // factor) for count, factor in zip(grid.count, factors, strict=True))
     return replace(grid, size=(dx, dy, dz), count=(nx, ny, nz))
-
-
-def _mean(numbers: Floats, weights: Floats, owners: Ints, count: int) -> Floats:
-    known = np.isfinite(numbers)
-    totals = np.bincount(owners[known], weights[known], count)
-    sums = np.bincount(owners[known], numbers[known] * weights[known], count)
-    means: Floats = np.divide(sums, totals, out=np.full(count, np.nan), where=totals > 0)
-    return means
 
 
 def _remainders(grid: Grid, factors: tuple[int, int, int]) -> list[str]:
@@ -72,3 +69,34 @@ def _remainders(grid: Grid, factors: tuple[int, int, int]) -> list[str]:
         f"fewer: {', '.join(uneven)}."
     )
     return [said] if uneven else []
+
+
+def _holds_codes(column: AnyArray) -> bool:
+    """Text, or a few whole numbers, as rock types and zones are."""
+    if column.dtype.kind == "U":
+        return True
+    known = column[np.isfinite(column)]
+    return bool((known == known.round()).all()) and len(np.unique(known)) <= _MOST_CODES
+
+
+def _heaviest(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyArray:
+    """For each owner the code of most tonnes, or of equals the first. A missing one never wins."""
+    is_text = column.dtype.kind == "U"
+    merged = np.full(count, "", column.dtype) if is_text else np.full(count, np.nan)
+    known = column != "" if is_text else np.isfinite(column)
+    if known.any():
+        codes, code = np.unique(column[known], return_inverse=True)
+        keys = owners[known].astype(np.int64) * len(codes) + code
+        pairs, places = np.unique(keys, return_inverse=True)
+        ranked = pairs[np.argsort(-np.bincount(places, tonnes[known]), kind="stable")]
+        blocks, first = np.unique(ranked // len(codes), return_index=True)
+        merged[blocks] = codes[ranked[first] % len(codes)]
+    return merged
+
+
+def _mean(numbers: Floats, weights: Floats, owners: Ints, count: int) -> Floats:
+    known = np.isfinite(numbers)
+    totals = np.bincount(owners[known], weights[known], count)
+    sums = np.bincount(owners[known], numbers[known] * weights[known], count)
+    means: Floats = np.divide(sums, totals, out=np.full(count, np.nan), where=totals > 0)
+    return means

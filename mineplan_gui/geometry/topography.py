@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
@@ -158,6 +157,8 @@ def _extended(heights: Floats, spacing: Floats, grid: Grid, warnings: list[str])
     bare = np.isnan(heights)
     if not bare.any():
         return heights
+    from scipy.ndimage import distance_transform_edt  # slow to import
+
     distances, nearest = distance_transform_edt(bare, spacing[1::-1], return_indices=True)
     # Points at the columns' centres leave half a block bare all round, which is no fault.
     if distances.max() > 0.75 * max(grid.size[:2]):

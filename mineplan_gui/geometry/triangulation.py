@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import Delaunay, QhullError
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.threads import ThreadPool
@@ -78,6 +77,8 @@ def _tiles(points: Floats) -> Iterator[Floats]:
 
 def _delaunay(points: Floats) -> tuple[Ints, Ints]:
     """Rows of corners, and the points on the hull. Points in a line have no triangles."""
+    from scipy.spatial import Delaunay, QhullError  # slow to import
+
     try:
         mesh = Delaunay(points[:, :2] - points[:, :2].mean(axis=0))
     except QhullError:

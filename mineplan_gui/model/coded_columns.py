@@ -1,19 +1,17 @@
-"""Columns of codes, such as rock types: finding one, matching a code, and merging blocks."""
+"""Columns of codes, such as rock types: finding one by name, and the blocks with a code."""
 
 import math
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
-
-_MOST_CODES = 100
 
 
 def column_named(model: BlockModel, wanted: str, setting: str) -> AnyArray:
     for name in sorted(model.columns, key=lambda name: name != wanted):
-        if folded(name) == folded(wanted):
+        if fold_name(name) == fold_name(wanted):
             return model.columns[name]
     raise InputError(
         f'The model has no column "{wanted}" beside its coordinates, grades and weights.',
@@ -28,12 +26,12 @@ def holds_code(column: AnyArray, code: str | int) -> Mask:
     return np.isclose(column, _number(code), rtol=1e-7 * bool(_number(code) % 1), atol=0)
 
 
-def folded(name: object) -> str:
+def fold_name(name: object) -> str:
     return str(name).strip().casefold()
 
 
 def _same(word: str, code: str | int) -> bool:
-    return folded(word) == folded(code) or _number(word) == _number(code)
+    return fold_name(word) == fold_name(code) or _number(word) == _number(code)
 
 
 def _number(code: str | int) -> float:
@@ -41,29 +39,6 @@ def _number(code: str | int) -> float:
         return float(code)
     except ValueError:
         return math.nan
-
-
-def holds_codes(column: AnyArray) -> bool:
-    """Text, or a few whole numbers, as rock types and zones are."""
-    if column.dtype.kind == "U":
-        return True
-    known = column[np.isfinite(column)]
-    return bool((known == known.round()).all()) and len(np.unique(known)) <= _MOST_CODES
-
-
-def heaviest(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyArray:
-    """For each owner the code of most tonnes, or of equals the first. A missing one never wins."""
-    is_text = column.dtype.kind == "U"
-    merged = np.full(count, "", column.dtype) if is_text else np.full(count, np.nan)
-    known = column != "" if is_text else np.isfinite(column)
-    if known.any():
-        codes, code = np.unique(column[known], return_inverse=True)
-        keys = owners[known].astype(np.int64) * len(codes) + code
-        pairs, places = np.unique(keys, return_inverse=True)
-        ranked = pairs[np.argsort(-np.bincount(places, tonnes[known]), kind="stable")]
-        blocks, first = np.unique(ranked // len(codes), return_index=True)
-        merged[blocks] = codes[ranked[first] % len(codes)]
-    return merged
 
 
 def is_text(column: AnyArray) -> bool:

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+Angles = tuple[tuple[float, float], ...]  # a slope, as pairs of azimuth and degrees
 GradeUnit = Literal["g/t", "ppm", "%", "oz/t", "oz/ton"]
 PriceUnit = Literal["g", "oz", "lb", "kg", "t"]
 

@@ -12,7 +12,7 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.unit_checks import unit_doubts
+from mineplan_gui.settings.unit_checks import unit_warnings
 
 _NARROW_SHARE = 0.05
 _FILLED_SHARE = 0.05
@@ -23,7 +23,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     if result.model.arcs is not None:
         yield "The model lists which blocks need which, so the slope settings are not used."
     yield from mine.constraints.warnings()
-    yield from unit_doubts(result.model, result.study)
+    yield from unit_warnings(result.model, result.study)
     economics = result.study.economics
     yield from rock_type_warnings(economics, mine.orebody.rock_types)
     treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]

@@ -9,7 +9,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.opening import guessed_project, project_for
 from mineplan_gui.project.scenarios import Project
-from mineplan_gui.settings.unit_checks import unit_doubts
+from mineplan_gui.settings.unit_checks import unit_warnings
 
 
 def inspect_file(path: Path, progress: Progress) -> dict[str, Any]:
@@ -36,5 +36,5 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
         "blocks_with_data": len(model.listed),
         "totals": [asdict(tally) for tally in model.tallies],
         "guesses": list(project.notes),
-        "warnings": [*model.warnings, *unit_doubts(model, study)],
+        "warnings": [*model.warnings, *unit_warnings(model, study)],
     }

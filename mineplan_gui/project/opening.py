@@ -9,7 +9,7 @@ from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.importing.model_files import first_draft
 from mineplan_gui.project.importing.preview import Preview, preview
 from mineplan_gui.project.input_files import read_source
-from mineplan_gui.project.scenarios import Project, Scenario, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, with_name
 
 
 def project_for(path: Path, progress: Progress) -> Project:
@@ -21,7 +21,7 @@ def project_for(path: Path, progress: Progress) -> Project:
     study = read_study(path)
     with blaming(path):
         source = read_source(study, path.parent, progress)
-    scenario = Scenario(1, renamed(study, " ".join(study.name.split()) or path.stem))
+    scenario = Scenario(1, with_name(study, " ".join(study.name.split()) or path.stem))
     return Project(path.parent, (scenario,), scenario.id, (source,))
 
 

@@ -81,9 +81,9 @@ class Project:
         result, source = self.results.get(scenario.id), self.source_for(scenario.study)
         if result is None:
             return "not run"
-        same_settings = renamed(result.study, scenario.name) == scenario.study
+        same_settings = with_name(result.study, scenario.name) == scenario.study
         return "current" if same_settings and source and source.model is result.model else "stale"
 
 
-def renamed(study: Study, name: str) -> Study:
+def with_name(study: Study, name: str) -> Study:
     return study.model_copy(update={"name": name})

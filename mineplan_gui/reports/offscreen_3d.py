@@ -16,7 +16,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.child_processes import start_child
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports import offscreen_3d_child
-from mineplan_gui.reports.offscreen_3d_child import Shot, packed
+from mineplan_gui.reports.offscreen_3d_child import Shot, pack_shot
 
 __all__ = ["NoOpenGL", "Shot", "render_shots"]
 
@@ -81,7 +81,7 @@ class _Child:
         progress.check()
         width, height = shot.size
         pixels = np.empty((height, width, 3), np.uint8)
-        talk = self._talker.submit(self._exchange, packed(shot), pixels)
+        talk = self._talker.submit(self._exchange, pack_shot(shot), pixels)
         deadline = time.monotonic() + _SECONDS_TO_ANSWER
         while not wait([talk], timeout=0.05).done:
             progress.check()

@@ -47,7 +47,7 @@ class Shot:
         return self.pixels_per_point or math.sqrt(math.prod(self.size) / _SCREEN_AREA_POINTS)
 
 
-def packed(shot: Shot) -> bytes:
+def pack_shot(shot: Shot) -> bytes:
     """An .npz of the arrays, with all else as JSON."""
     arrays: dict[str, Any] = {}
 
@@ -73,7 +73,7 @@ def _undrawn(value: Scene | Mesh) -> dict[str, None]:
     return {"attribute": None} if isinstance(value, Scene) else {}
 
 
-def unpacked(content: bytes) -> Shot:
+def unpack_shot(content: bytes) -> Shot:
     arrays: dict[str, AnyArray] = dict(np.load(io.BytesIO(content), allow_pickle=False))
 
     def built(entry: dict[str, Any]) -> Any:
@@ -109,7 +109,7 @@ class _Studio:
         from vtkmodules.util.numpy_support import vtk_to_numpy
         from vtkmodules.vtkCommonCore import vtkUnsignedCharArray
 
-        from mineplan_gui.figures.scene.annotations import framed
+        from mineplan_gui.figures.scene.annotations import frame_camera
 
         width, height = shot.size
         times = 2 if 2 * max(shot.size) <= _LONGEST_OVERSAMPLED_PIXELS else 1
@@ -117,7 +117,7 @@ class _Studio:
         camera = shot.camera or Camera()
         if shot.scenes and (shot.camera is None or shot.framed):
             grid = _left_by_cut(shot.scenes[0]) if shot.framed else shot.scenes[0].grid
-            camera = framed(camera, grid, points[0] / len(shot.scenes), points[1])
+            camera = frame_camera(camera, grid, points[0] / len(shot.scenes), points[1])
         self._window.SetSize(times * width, times * height)
         self._stage.show(shot.scenes)
         self._stage.mark(shot.block)
@@ -152,7 +152,7 @@ def main() -> None:
     try:
         studio = _Studio()
         while length := int.from_bytes(requests.read(8)):
-            answers.write(studio.draw(unpacked(requests.read(length))).tobytes())
+            answers.write(studio.draw(unpack_shot(requests.read(length))).tobytes())
             answers.flush()
     except Exception:  # a windowed bundle would show it in a dialog
         os.write(2, traceback.format_exc().encode(errors="replace"))

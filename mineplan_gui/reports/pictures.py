@@ -9,10 +9,10 @@ import matplotlib
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mineplan_gui.arrays import AnyArray
+from mineplan_gui.arrays import AnyArray, Pixels
 from mineplan_gui.figures.charts.canvas import Chart, drawn, render
 from mineplan_gui.figures.palette import LIGHT, Ink
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_scenes
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Dig, Layer, Look, Subject
 from mineplan_gui.formats.atomic_write import replacing, write_bytes
@@ -20,7 +20,6 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import Shot, render_shots
 
-Size = tuple[int, int]
 # A chart is laid out on this many square points whatever its pixels, so text keeps its share.
 _CHART_AREA = 1040 * 585
 _ANIMATION_MS, _FRAME_MS, _LAST_FRAME_MS = 8000, (120, 900), 2500
@@ -31,13 +30,13 @@ class ChartPicture:
     chart: Chart
     title: str
 
-    def pixels(self, size: Size) -> AnyArray:
+    def pixels(self, size: Pixels) -> AnyArray:
         points, scale = _laid_out(size)
         # Matplotlib rounds a picture's size down.
         roomy = points[0] + 0.01 / scale, points[1] + 0.01 / scale
         return render(self._titled, LIGHT, roomy, scale).pixels[..., :3]
 
-    def svg(self, size: Size) -> bytes:
+    def svg(self, size: Pixels) -> bytes:
         """Its text stays text, so that it can be searched and edited."""
         drawing = io.BytesIO()
         with drawn(self._titled, LIGHT, _laid_out(size)[0], 3) as figure:
@@ -58,20 +57,20 @@ class ScenePicture:
     camera: Camera | None
     with_axes: bool = True
 
-    def pixels(self, size: Size, progress: Progress) -> AnyArray:
+    def pixels(self, size: Pixels, progress: Progress) -> AnyArray:
         (pixels,) = self.seen_from([self.camera], size, progress)
         return pixels
 
     def seen_from(
-        self, cameras: Sequence[Camera | None], size: Size, progress: Progress
+        self, cameras: Sequence[Camera | None], size: Pixels, progress: Progress
     ) -> Iterator[AnyArray]:
-        scenes = self._scenes(self.look, Memo(), progress)
+        scenes = self._scenes(self.look, PictureCache(), progress)
         shots = (Shot(scenes, camera, size, self.with_axes) for camera in cameras)
         return render_shots(shots, progress)
 
-    def dig(self, size: Size, progress: Progress) -> Iterator[AnyArray]:
+    def dig(self, size: Pixels, progress: Progress) -> Iterator[AnyArray]:
         """A frame for each step of the dig, from the untouched ground on."""
-        by, memo = self.look.dig.by, Memo()
+        by, memo = self.look.dig.by, PictureCache()
         steps = max(subject.steps(by) for subject in self.subjects)
         # Phases drawn as solids would fill the hole that is being dug.
         look = replace(self.look, phases=(), pit=Layer(opacity=self.look.pit.opacity))
@@ -86,7 +85,7 @@ class ScenePicture:
 
         return render_shots(shots(), progress)
 
-    def _scenes(self, look: Look, memo: Memo, progress: Progress) -> list[Scene]:
+    def _scenes(self, look: Look, memo: PictureCache, progress: Progress) -> list[Scene]:
         return build_scenes(self.subjects, look, self.as_difference, memo, progress)
 
 
@@ -95,7 +94,7 @@ def write_png(pixels: AnyArray, path: Path) -> None:
         Image.fromarray(pixels).save(stream, "PNG")
 
 
-def write_svg(picture: ChartPicture, size: Size, path: Path) -> None:
+def write_svg(picture: ChartPicture, size: Pixels, path: Path) -> None:
     write_bytes(path, picture.svg(size))
 
 
@@ -109,7 +108,7 @@ def write_animation(frames: Iterator[AnyArray], path: Path) -> None:
         first.save(stream, "GIF", save_all=True, append_images=rest, duration=durations, loop=0)
 
 
-def _laid_out(size: Size) -> tuple[tuple[float, float], float]:
+def _laid_out(size: Pixels) -> tuple[tuple[float, float], float]:
     """The size in points, and the pixels to a point."""
     scale = (size[0] * size[1] / _CHART_AREA) ** 0.5
     return (size[0] / scale, size[1] / scale), scale

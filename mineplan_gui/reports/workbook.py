@@ -36,7 +36,7 @@ from mineplan_gui.planning.tables import realization_frame
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.workbook_layout import Sheet, workbook_bytes
-from mineplan_gui.settings.schema import described, specs
+from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
 
 _STAGE = "Writing the workbook"
@@ -151,7 +151,7 @@ def _realization_table(result: Result, name: DesignName) -> Table:
 
 
 def _settings_table(study: Study) -> Table:
-    settings = described(study)
+    settings = describe_settings(study)
     values = Column("Value", PLAIN, [setting.text for setting in settings])
     return Table(
         "Settings",
@@ -177,7 +177,7 @@ def _with_real_numbers(column: Column, studies: Sequence[Study]) -> Column:
     numbers = {
         setting.text
         for study in studies
-        for setting, spec in zip(described(study), specs(study), strict=True)
+        for setting, spec in zip(describe_settings(study), specs(study), strict=True)
         if type(spec.value) in (int, float)
     }
     cells, units = list(column.cells), [column.unit_at(n) for n in range(len(column.cells))]

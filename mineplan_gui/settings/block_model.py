@@ -69,7 +69,7 @@ class GridSettings(Section):
     )
 
 
-class Units(Section):
+class UnitSettings(Section):
     length: LengthUnit = setting(
         "Length unit",
         "",
@@ -87,7 +87,7 @@ class Units(Section):
     )
 
 
-class Reading(Section):
+class ReadingSettings(Section):
     part: str | None = setting(
         "Sheet or part",
         "",
@@ -217,8 +217,12 @@ class ModelSettings(Section):
         le=1000,
     )
     grid: GridSettings = setting("Grid", "", "The grid of blocks.", default=GridSettings())
-    units: Units = setting("Units", "", "The units of the model's files.", default=Units())
-    reading: Reading = setting("Reading", "", "How the files are read.", default=Reading())
+    units: UnitSettings = setting(
+        "Units", "", "The units of the model's files.", default=UnitSettings()
+    )
+    reading: ReadingSettings = setting(
+        "Reading", "", "How the files are read.", default=ReadingSettings()
+    )
 
     @model_validator(mode="before")
     @classmethod

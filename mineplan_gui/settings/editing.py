@@ -7,7 +7,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import GRAMS
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validated
+from mineplan_gui.settings.validation import as_data, validate
 
 DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "count"): ("tonnes", "ore_tonnes"),
@@ -49,8 +49,8 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
         and ("phases", "shells") not in values
     ):
         data["phases"]["shells"] = None
-        data["phases"]["shells"] = _nearest_shells(study, validated(Study, data))
-    return validated(Study, data)
+        data["phases"]["shells"] = _nearest_shells(study, validate(Study, data))
+    return validate(Study, data)
 
 
 def _convert_prices(data: dict[str, Any], sold: str, unit: Any) -> None:

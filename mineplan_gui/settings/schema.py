@@ -137,7 +137,7 @@ _WHEN_EMPTY = {
 }
 
 
-def described(study: Study, mark: DecimalMark = ".") -> list[Setting]:
+def describe_settings(study: Study, mark: DecimalMark = ".") -> list[Setting]:
     """Every setting that applies, in the panel's order. An empty one reads as what it means."""
     return [
         Setting(

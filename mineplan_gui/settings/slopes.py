@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import PlainValidator, field_validator, model_validator
 
+from mineplan_gui.model.units import Angles
 from mineplan_gui.settings.fields import (
     AS_GIVEN,
     Counting,
@@ -14,7 +15,6 @@ from mineplan_gui.settings.fields import (
     setting,
 )
 
-Angles = tuple[tuple[float, float], ...]
 Angle = float | Angles
 Outlines = tuple[tuple[tuple[float, float], ...], ...]
 MOST_VERTICES = 20_000

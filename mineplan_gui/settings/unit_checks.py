@@ -19,7 +19,7 @@ _LIGHTEST, _HEAVIEST, _IMPOSSIBLE = 0.5, 7.0, 25.0
 _HIGHEST_MINE_M = 6000
 
 
-def unit_doubts(model: BlockModel, study: Study) -> Iterator[str]:
+def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
     step = len(model.listed) // _SAMPLE + 1
     for name, element in study.economics.elements.items():
         grades = model.grades[name][0, ::step]

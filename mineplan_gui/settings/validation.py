@@ -30,7 +30,7 @@ _REMEDIES = {
 }
 
 
-def validated(kind: type[S], data: Mapping[str, Any]) -> S:
+def validate(kind: type[S], data: Mapping[str, Any]) -> S:
     """Check `data`, raising `InputError` for the first setting at fault."""
     try:
         return kind.model_validate(data)

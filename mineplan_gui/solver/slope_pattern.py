@@ -7,8 +7,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.units import Angles
 
-Angles = tuple[tuple[float, float], ...]  # pairs of azimuth and degrees
 MOST_OFFSETS = 20_000
 MOST_COLUMNS = 1_000_000  # under a quarter of the cone
 # A centre on the cone's boundary is inside it, whichever way the tangent was rounded.

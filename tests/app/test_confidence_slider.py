@@ -1,6 +1,6 @@
 import numpy as np
 
-from mineplan_gui.figures.view_settings import Colouring, Dig, showing
+from mineplan_gui.figures.view_settings import Colouring, Dig, subjects_to_show
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 
 
@@ -17,7 +17,7 @@ def test_a_planner_asks_how_sure_the_wall_is_and_digs_by_it(solved):
     assert bar.label.text() == "At least 50 % (2 of 4 pits)"
     assert solved.look.colouring == Colouring("confidence")
     solved.press("dig.back")
-    pit = showing(solved.look.dig, solved.context.viewing.subjects())[1]
+    pit = subjects_to_show(solved.look.dig, solved.context.viewing.subjects())[1]
     counts = solved.result.analysis(ProbabilityPit).counts
     assert np.array_equal(pit.dug(solved.look.dig), counts >= 3)
     (key,) = window.sections.view.picture.figure.legends

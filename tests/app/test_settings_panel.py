@@ -40,10 +40,10 @@ from mineplan_gui.settings.price_paths import FOR_SIMULATING
 from mineplan_gui.settings.schema import DecimalMark, field_spec, number_text, value_text
 from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
-from mineplan_gui.settings.validation import subsection, validated
+from mineplan_gui.settings.validation import subsection, validate
 
 EXAMPLE = read_study(EXAMPLE_STUDY)
-VALUES = validated(Study, {"model": {"path": "values.txt", "value": 1}})
+VALUES = validate(Study, {"model": {"path": "values.txt", "value": 1}})
 MODEL = BlockModel(
     Grid((100.0, 200.0, 0.0), (10.0, 10.0, 5.0), (2, 1, 1)),
     np.ones(2, bool),

@@ -4,8 +4,8 @@ import pytest
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.picture_cache import Memo
-from mineplan_gui.figures.scene.annotations import Annotator, framed
+from mineplan_gui.figures.picture_cache import PictureCache
+from mineplan_gui.figures.scene.annotations import Annotator, frame_camera
 from mineplan_gui.figures.scene.meshes import build_scene
 from mineplan_gui.figures.scene.overlay import Overlay
 from mineplan_gui.figures.view_settings import Cut, Layer, Look
@@ -17,8 +17,8 @@ SIZE = (800, 600)
 
 
 def written(subject, view, zoom=1.0, size=SIZE, cut=None):
-    scene = build_scene(subject, Look(blocks=Layer(), cut=cut), Memo(), Progress())
-    camera = framed(Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]), scene.grid, *size)
+    scene = build_scene(subject, Look(blocks=Layer(), cut=cut), PictureCache(), Progress())
+    camera = frame_camera(Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]), scene.grid, *size)
     overlay = Overlay(vtkRenderer())
     Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *size).draw(with_axes=True)
     overlay.finish()

@@ -8,7 +8,7 @@ import pytest
 from mineplan_gui.figures.block_colouring import attribute_of
 from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.palette import ramp_colours
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.section_slices import Slice
 from mineplan_gui.figures.view_settings import Colouring, Look, Subject
 from mineplan_gui.model.grid import Grid
@@ -19,7 +19,7 @@ from tests.planning.building import model_of, study_of
 
 def attribute(subject, kind, name="", memo=None, realization=0):
     look = Look(colouring=Colouring(kind, name), realization=realization)
-    return attribute_of(subject, look, memo or Memo(), Progress())
+    return attribute_of(subject, look, memo or PictureCache(), Progress())
 
 
 def unrun(model, **settings):
@@ -31,7 +31,7 @@ def with_column(name, column):
 
 
 def test_attributes_are_the_plain_statistics():
-    subject, memo = subject_of("usual"), Memo()
+    subject, memo = subject_of("usual"), PictureCache()
     grades, rock = grades_of(subject.model), subject.model.rock
     for asked, expected in [
         (("etype", "au", memo), grades.mean(axis=0)),
@@ -47,7 +47,7 @@ def test_attributes_are_the_plain_statistics():
 
 
 def test_a_new_price_is_not_answered_from_memory():
-    model, memo = model_of({"au": np.full((1, 1, 1, 1), 2)}), Memo()
+    model, memo = model_of({"au": np.full((1, 1, 1, 1), 2)}), PictureCache()
     subjects = [unrun(model, economics={"elements": {"au": {"price": p}}}) for p in (10.0, 20.0)]
     assert [attribute(each, "value", memo=memo).per_cell[0] for each in subjects] == [8e3, 26e3]
 

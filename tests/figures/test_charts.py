@@ -10,7 +10,7 @@ from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.section import Sections
 from mineplan_gui.figures.palette import DARK, LIGHT
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.section_slices import Slice
 from mineplan_gui.figures.view_settings import Dig, Look, Subject
 from mineplan_gui.planning import DESIGNS
@@ -24,7 +24,7 @@ SIZE = (700, 360)
 def sections(subjects, axis):
     model = subjects[0].model
     look = Look(colouring=grade_colouring(model))
-    panels = [(each, attribute_of(each, look, Memo(), Progress())) for each in subjects]
+    panels = [(each, attribute_of(each, look, PictureCache(), Progress())) for each in subjects]
     return Sections(panels, Slice(model.grid, axis, subjects[0].middle[axis]))
 
 

@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from mineplan_gui.figures.block_colouring import colourings
 from mineplan_gui.figures.palette import DESIGN_COLOURS
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.block_faces import OUTSIDE, outer_faces
 from mineplan_gui.figures.scene.meshes import build_difference, build_scene, build_scenes
 from mineplan_gui.figures.view_settings import Colouring, Cut, Dig, Layer, Look, Subject
@@ -45,7 +45,7 @@ def volume(*meshes):
 
 
 def scene_of(subject, **look):
-    return build_scene(subject, Look(**look), Memo(), Progress())
+    return build_scene(subject, Look(**look), PictureCache(), Progress())
 
 
 @settings(max_examples=150)
@@ -122,7 +122,7 @@ def test_the_difference_names_what_sets_the_pits_apart(design, scenario, expecte
 
 
 def side_by_side(subjects, as_difference=False, **look):
-    return build_scenes(subjects, Look(**look), as_difference, Memo(), Progress())
+    return build_scenes(subjects, Look(**look), as_difference, PictureCache(), Progress())
 
 
 def test_a_shell_is_never_shown_as_the_stochastic_pit():

@@ -8,8 +8,8 @@ from vtkmodules.vtkRenderingCore import vtkRenderer, vtkTextActor
 from vtkmodules.vtkRenderingOpenGL2 import vtkGenericOpenGLRenderWindow
 
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.picture_cache import Memo
-from mineplan_gui.figures.scene.annotations import framed
+from mineplan_gui.figures.picture_cache import PictureCache
+from mineplan_gui.figures.scene.annotations import frame_camera
 from mineplan_gui.figures.scene.meshes import build_scenes
 from mineplan_gui.figures.scene.vtk_display import Stage
 from mineplan_gui.figures.view_settings import Dig, Look
@@ -28,8 +28,12 @@ def staged(subject, scale, dpi=72):
     for renderer in renderers:
         window.AddRenderer(renderer)
     stage = Stage(SimpleNamespace(renderers=renderers))
-    stage.show(build_scenes([subject] * 2, Look(Dig("phase", 0)), False, Memo(), Progress()))
-    camera = framed(Camera(bearing=70, dip=90, orthographic=True), subject.model.grid, SIDE, SIDE)
+    stage.show(
+        build_scenes([subject] * 2, Look(Dig("phase", 0)), False, PictureCache(), Progress())
+    )
+    camera = frame_camera(
+        Camera(bearing=70, dip=90, orthographic=True), subject.model.grid, SIDE, SIDE
+    )
     stage.compose(camera, LIGHT, (2 * SIDE, SIDE), scale)
     return stage, camera, window
 

@@ -8,7 +8,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 
@@ -22,7 +22,7 @@ def read(folder, content=None, mining_cost=None, grade_units=None, **settings):
         defaults["grades"] = {"au": "au*"}
     if "tonnage" not in settings:
         defaults["density"] = 2.0
-    model_settings = validated(ModelSettings, defaults | settings)
+    model_settings = validate(ModelSettings, defaults | settings)
     return read_model(model_settings, folder, Progress(), mining_cost, grade_units=grade_units)
 
 

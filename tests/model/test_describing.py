@@ -3,15 +3,15 @@ from pathlib import Path
 
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.settings.schema import Setting, described
+from mineplan_gui.settings.schema import Setting, describe_settings
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_settings_read_as_the_panel_shows_them() -> None:
-    settings = described(read_study(EXAMPLE_STUDY))
+    settings = describe_settings(read_study(EXAMPLE_STUDY))
     by_key = {setting.key: setting for setting in settings}
     assert len(by_key) == len(settings)
     price = "economics.elements.au.price"
@@ -30,7 +30,7 @@ def test_a_model_of_values_lists_only_what_applies() -> None:
         "economics": {"processes": {"mill": {"capacity": 1234.5}}},
         "slopes": {"angle": [[180, 40], [0, 45.5]]},
     }
-    texts = {setting.key: setting.text for setting in described(validated(Study, data), ",")}
+    texts = {setting.key: setting.text for setting in describe_settings(validate(Study, data), ",")}
     assert [key for key in texts if "mill" in key] == ["economics.processes.mill.capacity"]
     assert texts["economics.processes.mill.capacity"] == "1 234,5"
     assert texts["slopes.angle"] == "45,5 at 0; 40 at 180"

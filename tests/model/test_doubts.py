@@ -2,7 +2,7 @@ import pytest
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.inspection import inspect_file
-from mineplan_gui.settings.unit_checks import unit_doubts
+from mineplan_gui.settings.unit_checks import unit_warnings
 from tests.formats.reading import as_csv, box
 from tests.planning.building import deposit, study_of
 
@@ -35,4 +35,4 @@ def test_inspect_tells_of_likely_unit_mistakes(tmp_path, header, fields, doubt):
 def test_a_price_in_the_wrong_unit(price, unit, is_doubted):
     model = deposit()
     study = study_of(model, economics={"elements": {"au": {"price": price, "price_unit": unit}}})
-    assert any("price unit" in doubt for doubt in unit_doubts(model, study)) == is_doubted
+    assert any("price unit" in doubt for doubt in unit_warnings(model, study)) == is_doubted

@@ -11,7 +11,7 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 
 def model_of(
@@ -70,7 +70,7 @@ def study_of(model, /, **sections):
             "elements": dict.fromkeys(model.grades, sold),
             "processes": {"mill": {"cost": 9.0, "recovery": dict.fromkeys(model.grades, 0.9)}},
         }
-    return validated(Study, merged(data, sections))
+    return validate(Study, merged(data, sections))
 
 
 def planned(model, /, **sections):

@@ -21,13 +21,13 @@ from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
-from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
 from mineplan_gui.reports.pdf import content_builder, write_report
 from mineplan_gui.reports.pdf.page_layout import Document
 from mineplan_gui.reports.pdf.styles import WIDTH
 from mineplan_gui.reports.pdf.tables import table_parts
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, result_of
 from tests.planning.building import deposit, planned
 from tests.planning.on_disk import saved
@@ -45,7 +45,7 @@ def quick(monkeypatch):
 def project_of(result, names=("Synthetic",)):
     study = result.study
     source = Source(study.model, study.economics.mining_cost, "5a" * 32, result.model)
-    scenarios = tuple(Scenario(n, renamed(study, name)) for n, name in enumerate(names))
+    scenarios = tuple(Scenario(n, with_name(study, name)) for n, name in enumerate(names))
     return Project(Path(), scenarios, 0, (source,), dict.fromkeys(range(len(names)), result))
 
 
@@ -67,7 +67,7 @@ def settings_in(reader):
 
     for page in reader.pages:
         page.extract_text(visitor_text=keep)
-    return validated(Study, tomllib.loads("\n".join(lines[1:-1])))  # less checksum and command
+    return validate(Study, tomllib.loads("\n".join(lines[1:-1])))  # less checksum and command
 
 
 def test_a_run_with_a_report_needs_no_display(tmp_path, monkeypatch, capsys):

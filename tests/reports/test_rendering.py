@@ -9,13 +9,13 @@ import psutil
 import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import build_scene
 from mineplan_gui.figures.view_settings import Cut, Look, Subject
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
-from mineplan_gui.reports.offscreen_3d_child import packed, unpacked
+from mineplan_gui.reports.offscreen_3d_child import pack_shot, unpack_shot
 from tests.planning.building import model_of, study_of
 
 # 40 m east by 20 m north, far from the origin.
@@ -24,7 +24,7 @@ FROM_ABOVE = Camera((615870.0, 5846935.0, 760.0), 100.0, 0.0, 90.0, orthographic
 
 
 def scene(look=Look()):
-    return build_scene(Subject("Карьер", MODEL, study_of(MODEL)), look, Memo(), Progress())
+    return build_scene(Subject("Карьер", MODEL, study_of(MODEL)), look, PictureCache(), Progress())
 
 
 @pytest.fixture(autouse=True)
@@ -44,7 +44,7 @@ def stand_in_for_the_child(monkeypatch, code):
 
 def test_a_shot_crosses_to_the_child_unchanged():
     sent = Shot([scene(Look(cut=Cut(0, 1)))], FROM_ABOVE, (30, 20), False, np.int64(3))
-    got = unpacked(packed(sent))
+    got = unpack_shot(pack_shot(sent))
     assert (got.size, got.with_axes) == ((30, 20), False)
     assert (got.camera, got.block) == (FROM_ABOVE, 3)
     for before, after in zip(sent.scenes, got.scenes, strict=True):

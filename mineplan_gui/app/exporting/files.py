@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QVBoxLayout, QWidget
 
 from mineplan_gui.app import dialogs
+from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import plain_label
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.palette import layer_colour
@@ -16,14 +16,14 @@ from mineplan_gui.planning import DesignName
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 
-if TYPE_CHECKING:
-    from mineplan_gui.app.window import Window
 _Writer = Callable[[Project, Sequence[Scenario], Path, Progress], object]
 
 
 class Exports:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._context = window, window.context
+    """The commands that write reports and data from the project's results."""
+
+    def __init__(self, context: Context, parent: QWidget) -> None:
+        self._context, self._parent = context, parent
 
     def solved(self) -> list[Scenario]:
         project = self._context.project
@@ -61,7 +61,7 @@ class Exports:
         from mineplan_gui.project.input_files import inputs_of
 
         result, title = self._context.result, "Folder for the result files"
-        folder = dialogs.folder_to_fill(self._window, title, self._context.preferences)
+        folder = dialogs.folder_to_fill(self._parent, title, self._context.preferences)
         project = self._context.project
         if not (project and result and folder):
             return
@@ -70,25 +70,27 @@ class Exports:
         except InputError as error:
             self._context.report(error)
             return
-        if dialogs.may_replace(self._window, *(folder / name for name in RESULT_FILES)):
+        if dialogs.may_replace(self._parent, *(folder / name for name in RESULT_FILES)):
             self._context.export(folder, partial(write_results, result, folder))
 
     def _of_scenarios(self, title: str, kinds: Mapping[str, str], write: _Writer) -> None:
         project, scenarios = self._context.project, self.solved()
         assert project is not None
         if len(scenarios) > 1:
-            dialog = ScenarioDialog(self._window, title, project, scenarios)
+            dialog = ScenarioDialog(self._parent, title, project, scenarios)
             scenarios = dialog.chosen if dialog.exec() else []
             dialog.deleteLater()
         if scenarios:
             name = scenarios[0].name if len(scenarios) == 1 else self._context.workspace.title
-            if path := self._window.documents.choose_destination(title, name, kinds):
+            if path := dialogs.file_to_save(
+                self._parent, title, self._context.preferences, name, kinds
+            ):
                 self._context.export(path, partial(write, project, scenarios, path))
 
     def _destination(self, title: str, what: str, kinds: Mapping[str, str]) -> Path | None:
         assert self._context.project is not None
         name = f"{self._context.project.current.name}, {what}"
-        return self._window.documents.choose_destination(title, name, kinds)
+        return dialogs.file_to_save(self._parent, title, self._context.preferences, name, kinds)
 
 
 class ScenarioDialog(QDialog):

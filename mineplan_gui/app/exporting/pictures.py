@@ -8,17 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtGui import QGuiApplication, QImage
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QTabWidget, QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.pages.chart_page import ChartPage
+from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.preferences import Preferences
+from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import Choice, plain_label, row
-from mineplan_gui.arrays import AnyArray
+from mineplan_gui.arrays import AnyArray, Pixels
 from mineplan_gui.progress import Progress
 
-Size = tuple[int, int]
-_SIZES: dict[Size | None, str] = {
+_SIZES: dict[Pixels | None, str] = {
     (1280, 720): "Small (1280 × 720)",
     (1920, 1080): "Slide (1920 × 1080)",
     (3840, 2160): "4K (3840 × 2160)",
@@ -27,7 +28,6 @@ _SIZES: dict[Size | None, str] = {
 }
 _SMALLEST, _LARGEST = 320, 8000
 if TYPE_CHECKING:
-    from mineplan_gui.app.window import Window
     from mineplan_gui.reports.pictures import ChartPicture, ScenePicture
 _SLIDE, _SMALL = (1920, 1080), (1280, 720)
 _PNG, _SVG = {".png": "PNG picture"}, {".svg": "SVG drawing"}
@@ -43,7 +43,7 @@ class SizeDialog(QDialog):
         buttons: Mapping[str, str],
         preferences: Preferences,
         purpose: str,
-        usual: Size,
+        usual: Pixels,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
@@ -73,10 +73,10 @@ class SizeDialog(QDialog):
             side.valueChanged.connect(self._name_size)
 
     @property
-    def pixels(self) -> Size:
+    def pixels(self) -> Pixels:
         return self.sides[0].value(), self.sides[1].value()
 
-    def _fill(self, size: Size | None) -> None:
+    def _fill(self, size: Pixels | None) -> None:
         for side, pixels in zip(self.sides, size or self.pixels, strict=True):
             side.setValue(min(pixels, _LARGEST))
         if size:
@@ -92,21 +92,24 @@ class SizeDialog(QDialog):
 
 
 class Pictures:
-    def __init__(self, window: "Window") -> None:
-        self._window, self._context = window, window.context
+    """The commands that save or copy the page in sight, or the 3D page, as a picture."""
+
+    def __init__(self, context: Context, pages: QTabWidget, scene: ScenePage) -> None:
+        self._context, self._pages, self._scene_page = context, pages, scene
+        self._parent = pages.window()
 
     def has_picture(self) -> bool:
-        page = self._window.pages.currentWidget()
+        page = self._pages.currentWidget()
         return page.view.picture is not None if isinstance(page, ChartPage) else self.has_scene()
 
     def has_scene(self) -> bool:
-        view = self._window.scene.view
+        view = self._scene_page.view
         return view is not None and bool(view.stage.scenes)
 
     def save(self) -> None:
         from mineplan_gui.reports.pictures import write_png, write_svg
 
-        is_chart = isinstance(self._window.pages.currentWidget(), ChartPage)
+        is_chart = isinstance(self._pages.currentWidget(), ChartPage)
         buttons = {"save": "&Save…", "copy": "Cop&y"}
         answer, size = self._ask("Save picture", buttons, "picture", _SLIDE)
         if answer == "copy":
@@ -133,7 +136,7 @@ class Pictures:
         project, preferences = self._context.project, self._context.preferences
         assert project is not None
         answer, size = self._ask("Save all viewpoints", {"save": "&Save…"}, "picture", _SLIDE)
-        folder = answer and dialogs.folder_to_fill(self._window, "Folder for them", preferences)
+        folder = answer and dialogs.folder_to_fill(self._parent, "Folder for them", preferences)
         if not folder:
             return
         paths = [
@@ -147,7 +150,7 @@ class Pictures:
                 write_png(pixels, paths[place])
                 progress.report("Drawing the viewpoints", (place + 1) / len(paths))
 
-        if dialogs.may_replace(self._window, *paths):
+        if dialogs.may_replace(self._parent, *paths):
             self._write(folder, work)
 
     def save_dig(self) -> None:
@@ -162,41 +165,43 @@ class Pictures:
 
     @property
     def _page(self) -> str:
-        return self._window.pages.tabText(self._window.pages.currentIndex())
+        return self._pages.tabText(self._pages.currentIndex())
 
     @property
     def _scenario(self) -> str:
         return self._context.project.current.name if self._context.project else ""
 
     def _dialog(
-        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Size
+        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Pixels
     ) -> SizeDialog:
-        return SizeDialog(self._window, title, buttons, self._context.preferences, purpose, usual)
+        return SizeDialog(self._parent, title, buttons, self._context.preferences, purpose, usual)
 
     def _ask(
-        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Size
-    ) -> tuple[str, Size]:
+        self, title: str, buttons: Mapping[str, str], purpose: str, usual: Pixels
+    ) -> tuple[str, Pixels]:
         dialog = self._dialog(title, buttons, purpose, usual)
         dialog.exec()
         dialog.deleteLater()
         return dialog.answer, dialog.pixels
 
     def _destination(self, title: str, what: str, kinds: Mapping[str, str]) -> Path | None:
-        return self._window.documents.choose_destination(title, f"{self._scenario}, {what}", kinds)
+        return dialogs.file_to_save(
+            self._parent, title, self._context.preferences, f"{self._scenario}, {what}", kinds
+        )
 
     def _chart(self) -> Callable[[Progress], "ChartPicture"]:
         from mineplan_gui.reports.pictures import ChartPicture
 
-        page = self._window.pages.currentWidget()
+        page = self._pages.currentWidget()
         assert isinstance(page, ChartPage)
         make, title = page.view.chart_maker, f"{self._scenario}: {self._page}"
         assert make is not None
         return lambda progress: ChartPicture(make(progress), title)
 
-    def _scene(self, size: Size) -> "ScenePicture":
+    def _scene(self, size: Pixels) -> "ScenePicture":
         from mineplan_gui.reports.pictures import ScenePicture
 
-        viewing, view = self._context.viewing, self._window.scene.view
+        viewing, view = self._context.viewing, self._scene_page.view
         assert view is not None
         subjects = [
             replace(each, title=f"{each.title} · {self._scenario}")
@@ -208,13 +213,13 @@ class Pictures:
         camera = view.viewpoint_for(size[0] / (1 if as_difference else len(subjects)), size[1])
         return ScenePicture(subjects, viewing.look, as_difference, camera, view.shows_axes)
 
-    def _drawing(self, size: Size) -> Callable[[Progress], AnyArray]:
-        if not isinstance(self._window.pages.currentWidget(), ChartPage):
+    def _drawing(self, size: Pixels) -> Callable[[Progress], AnyArray]:
+        if not isinstance(self._pages.currentWidget(), ChartPage):
             return partial(self._scene(size).pixels, size)
         chart = self._chart()
         return lambda progress: chart(progress).pixels(size)
 
-    def _copy(self, size: Size) -> None:
+    def _copy(self, size: Pixels) -> None:
         def done(pixels: AnyArray) -> None:
             rows = np.ascontiguousarray(pixels)
             height, width, _ = rows.shape

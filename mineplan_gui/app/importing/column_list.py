@@ -8,18 +8,18 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableWidget, QTableWidgetItem
 
 from mineplan_gui.app.widgets.controls import Choice, plain_tip
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.typical_metals import METALS
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.project.importing.column_guesses import element_in, realization_groups
-from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Kind, Role
+from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Role, RoleKind
 
 _HEADINGS = ("Column", "Role", "Element", "Unit", "First values")
 _ROLE, _ELEMENT, _UNIT, _VALUES = 1, 2, 3, 4
 _MOST_ROWS = 400  # each has a drop-down, and they are slow to make
 
 
-def field_text(table: Table, column: int, row: int) -> str:
+def field_text(table: RawTable, column: int, row: int) -> str:
     field = table.columns[column][row]
     return str(field) if isinstance(field, str) else "" if field != field else f"{field:.10g}"
 
@@ -43,9 +43,9 @@ class ColumnList(QTableWidget):
         for column, letters in enumerate((28, 24, 12, 13)):
             self.setColumnWidth(column, letters * self.fontMetrics().averageCharWidth())
         self.groups: list[list[int]] = []
-        self._table: Table | None = None
+        self._table: RawTable | None = None
 
-    def show_columns(self, table: Table | None, draft: Draft, *, one_by_one: bool) -> None:
+    def show_columns(self, table: RawTable | None, draft: Draft, *, one_by_one: bool) -> None:
         groups = _rows(table, draft, one_by_one) if table else []
         if table is not self._table or groups != self.groups:
             self._table, self.groups = table, groups
@@ -70,7 +70,9 @@ class ColumnList(QTableWidget):
         for column, text in ((0, name), (_VALUES, "   ".join(value or "–" for value in values))):
             self.setItem(place, column, item := QTableWidgetItem(text))
             item.setToolTip(plain_tip(text))
-        kinds: tuple[Kind, ...] = ("other", "grade", "value") if group[1:] else tuple(ROLE_TITLES)
+        kinds: tuple[RoleKind, ...] = (
+            ("other", "grade", "value") if group[1:] else tuple(ROLE_TITLES)
+        )
         role = Choice(f"Role of {name}", {kind: ROLE_TITLES[kind] for kind in kinds}, 4)
         role.chosen.connect(partial(self._choose_kind, group, element_in(first)))
         self.setCellWidget(place, _ROLE, role)
@@ -111,14 +113,14 @@ class ColumnList(QTableWidget):
         self.setCellWidget(place, _ELEMENT, element)
         self.setCellWidget(place, _UNIT, unit)
 
-    def _choose_kind(self, group: list[int], element: str, kind: Kind) -> None:
+    def _choose_kind(self, group: list[int], element: str, kind: RoleKind) -> None:
         self._edit(lambda draft: draft.with_role(group, Role(kind, element * (kind == "grade"))))
 
     def _edit(self, change: Callable[[Draft], Draft]) -> None:
         self.edited.emit(change)
 
 
-def _rows(table: Table, draft: Draft, one_by_one: bool) -> list[list[int]]:
+def _rows(table: RawTable, draft: Draft, one_by_one: bool) -> list[list[int]]:
     columns = range(len(draft.roles))
     if one_by_one and len(columns) <= _MOST_ROWS:
         return [[column] for column in columns]

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, row
 from mineplan_gui.figures.view_settings import Subject
 
@@ -14,7 +14,7 @@ NO_MODEL = "There is no block model to show yet."
 class ChartPage(Follower):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.view = PictureView(context.charts)
+        self.view = ChartView(context.charts)
 
     def lay_out(self, *controls: QWidget | None) -> None:
         layout = QVBoxLayout(self)

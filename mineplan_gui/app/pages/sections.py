@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from mineplan_gui.app.background_worker import Worker
 from mineplan_gui.app.pages.chart_page import NO_MODEL, ChartPage
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label
 from mineplan_gui.figures.block_colouring import attributes_of, behind_outlines
 from mineplan_gui.figures.charts.section import LEAST_ZOOM, Sections, Zoom
@@ -27,7 +27,7 @@ _STEPS: dict[int, int] = {
 _MOST_ZOOM = 50.0
 
 
-class _ZoomingView(PictureView):
+class _ZoomingView(ChartView):
     zoomed = Signal()
 
     def __init__(self, worker: Worker) -> None:

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QFormLayout, QVBoxLayout
 
 from mineplan_gui.app.pages.chart_page import chosen_element
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.chart_view import PictureView
+from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, plain_label
 from mineplan_gui.figures.block_details import BlockHistogram, block_facts
 
@@ -22,7 +22,7 @@ class BlockPanel(Follower):
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         self.element = Choice("Element")
         self.element.chosen.connect(self.schedule_refresh)
-        self.histogram = PictureView(context.charts)
+        self.histogram = ChartView(context.charts)
         self.histogram.setFixedHeight(190)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(6, 6, 4, 4)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtGui import QAction
 
-from mineplan_gui.app.scenario_runner import Runner
+from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Side
 from mineplan_gui.app.widgets.controls import Choice, action_button, plain_label, row
@@ -13,7 +13,7 @@ from mineplan_gui.planning import DESIGNS
 
 
 class SubjectBar(Follower):
-    def __init__(self, context: Context, runner: Runner, modes: Sequence[QAction]) -> None:
+    def __init__(self, context: Context, runner: ScenarioRunner, modes: Sequence[QAction]) -> None:
         super().__init__(context)
         self._runner = runner
         context.solver.changed.connect(self.schedule_refresh)

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
-from mineplan_gui.app.scenario_runner import Runner
+from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import action_button, plain_tip, row
 from mineplan_gui.app.widgets.icons import swatch
@@ -27,7 +27,9 @@ _ROWS_SHOWN = (2, 7)
 class ScenarioList(Follower):
     """`may_leave` applies what is being typed, and says whether all of it was valid."""
 
-    def __init__(self, context: Context, runner: Runner, may_leave: Callable[[], bool]) -> None:
+    def __init__(
+        self, context: Context, runner: ScenarioRunner, may_leave: Callable[[], bool]
+    ) -> None:
         super().__init__(context)
         self._runner, self._may_leave = runner, may_leave
         self.tree = tree = QTreeWidget(columnCount=2)

@@ -11,7 +11,12 @@ from mineplan_gui.app.settings.entry_parsing import parse_number
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import Choice, Slider, plain_label, row
 from mineplan_gui.app.widgets.icons import swatch
-from mineplan_gui.figures.block_colouring import Limits, attribute_of, behind_outlines, colourings
+from mineplan_gui.figures.block_colouring import (
+    FilterLimits,
+    attribute_of,
+    behind_outlines,
+    colourings,
+)
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.section_slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Cut, Layer, Look, Subject
@@ -120,7 +125,7 @@ class LookPanel(Follower):
         self.cut_flipped = QCheckBox("Other side")
         self.cut_flipped.clicked.connect(lambda checked: self._move_cut(flipped=checked))
         self._cut_label = plain_label(faint=True)
-        self._shown_limits: Limits = (None, None)
+        self._shown_limits: FilterLimits = (None, None)
         self._filtered: object = None
         self._serves_scene, self._serves_sections = True, False
         self._lay_out()
@@ -202,7 +207,7 @@ class LookPanel(Follower):
                 lambda attribute: self._show_limits(look.limits or attribute.usual_limits),
             )
 
-    def _show_limits(self, limits: Limits) -> None:
+    def _show_limits(self, limits: FilterLimits) -> None:
         self._shown_limits = limits
         self._form.setRowVisible(self.filter_problem, False)
         for field, limit in zip((self.low, self.high), limits, strict=True):

@@ -38,10 +38,10 @@ def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:
         if others:
             raise InputError("That is a list.", "Give one number or one column.")
         return name[0]
-    return bounded(spec, text, mark)
+    return check_bounds(spec, text, mark)
 
 
-def bounded(spec: Spec, text: str, mark: DecimalMark) -> float:
+def check_bounds(spec: Spec, text: str, mark: DecimalMark) -> float:
     """One number of a setting. The range is checked here so that it is told in the shown unit."""
     text = text.strip()
     if not text:
@@ -67,7 +67,7 @@ def _numbers(spec: Spec, text: str, mark: DecimalMark) -> list[float]:
     else:
         separator = r"[;\s]|,\s"
     items = [item for item in re.split(separator, text) if item.strip()] or [""]
-    return [bounded(spec, item, mark) for item in items]
+    return [check_bounds(spec, item, mark) for item in items]
 
 
 def _names(text: str, separators: str) -> list[tuple[str, bool]]:

@@ -9,7 +9,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QFileDialog, QHBoxLayout, QToolButton, QWidget
 
 from mineplan_gui.app.settings.editor_base import Editor, Texts
-from mineplan_gui.app.settings.entry_parsing import bounded, parse
+from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField
 from mineplan_gui.settings.schema import Kind, choice_text, name_text, number_text, value_text
 
@@ -167,7 +167,7 @@ class TripleEditor(Editor):
         if self.spec.optional and not any(texts):
             return None
         return [
-            self.read(line, bounded, self.spec, text or inferred, self.context.mark)
+            self.read(line, check_bounds, self.spec, text or inferred, self.context.mark)
             for line, text, inferred in zip(self.lines, texts, self._inferred(), strict=True)
         ]
 

@@ -7,13 +7,13 @@ from typing import Any
 from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app.settings.editor_base import Editor, Texts
-from mineplan_gui.app.settings.entry_parsing import bounded, parse
+from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.plain_editors import side_by_side
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.schema import number_text, value_text
 from mineplan_gui.settings.study import Shells
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 _PARTS = {"start": "From", "stop": "to", "step": "step"}
 
@@ -59,7 +59,7 @@ class FactorEditor(Editor):
         if self._lines is not self._range:
             return self.read(self._list, parse, self.spec, self._list.text(), mark)
         return {
-            part: self.read(line, bounded, self.spec, line.text(), mark)
+            part: self.read(line, check_bounds, self.spec, line.text(), mark)
             for part, line in zip(_PARTS, self._range, strict=True)
         }
 
@@ -80,7 +80,7 @@ class FactorEditor(Editor):
             return
         shells = Shells(factors=self.spec.value)
         with suppress(InputError):
-            shells = validated(Shells, {"factors": self.value()})
+            shells = validate(Shells, {"factors": self.value()})
         factors = shells.revenue_factors
         self.fill(self._shown(factors if to_list else _as_range(factors)))
         self.entered.emit()

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QToolButton, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings.editor_base import Editor, Texts
-from mineplan_gui.app.settings.entry_parsing import bounded
+from mineplan_gui.app.settings.entry_parsing import check_bounds
 from mineplan_gui.app.settings.plain_editors import side_by_side
 from mineplan_gui.app.settings.widgets import Paragraph, UnitField
 from mineplan_gui.errors import InputError
@@ -66,7 +66,7 @@ class SlopeEditor(Editor):
 
     def parsed(self) -> Any:
         def number(line: UnitField, spec: Spec) -> Any:
-            return self.read(line, bounded, spec, line.text(), self.context.mark)
+            return self.read(line, check_bounds, spec, line.text(), self.context.mark)
 
         rows = self._rows[: self._row_count]
         pairs = [[number(row[0], _AZIMUTH), number(row[1], self.spec)] for row in rows]

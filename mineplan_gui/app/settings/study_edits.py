@@ -8,7 +8,7 @@ from mineplan_gui.settings.economics import ONLY_FOR_GRADES
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validated
+from mineplan_gui.settings.validation import as_data, validate
 
 Data = dict[str, Any]
 
@@ -25,7 +25,7 @@ def add_element(
     for process, recovery in recoveries.items():
         if recovery is not None:
             data["economics"]["processes"][process]["recovery"][name] = recovery
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def rename_element(study: Study, old: str, new: str) -> Study:
@@ -35,7 +35,7 @@ def rename_element(study: Study, old: str, new: str) -> Study:
     _rename(data["economics"], "elements", old, new)
     for process in (*data["economics"]["processes"].values(), *_treatments(data)):
         _rename(process, "recovery", old, new)
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Study:
@@ -51,7 +51,7 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
         process["recovery"] = process["recovery"] or {next(iter(elements)): 0.0}
     for treatment in _treatments(data):
         treatment["recovery"].pop(name, None)
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def add_process(study: Study, name: str, process: Data) -> Study:
@@ -66,14 +66,14 @@ def rename_process(study: Study, old: str, new: str) -> Study:
     data = as_data(study)
     for parent in (data["economics"], *data["economics"]["rocks"].values()):
         _rename(parent, "processes", old, new)
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def remove_process(study: Study, name: str) -> Study:
     data = as_data(study)
     for parent in (data["economics"], *data["economics"]["rocks"].values()):
         parent["processes"].pop(name, None)
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def add_rock(study: Study, column: str, name: str) -> Study:
@@ -94,7 +94,7 @@ def without(study: Study, key: Key) -> Study:
     for part in key[:-1]:
         table = table[part]
     del table[key[-1]]
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def use_values(study: Study, columns: Any) -> Study:
@@ -108,7 +108,7 @@ def use_values(study: Study, columns: Any) -> Study:
         "elements": {},
         "processes": {name: {"capacity": process.capacity} for name, process in first},
     }
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def use_grades(
@@ -131,7 +131,7 @@ def use_grades(
         "elements": {name: element},
         "processes": processes,
     }
-    return validated(Study, data)
+    return validate(Study, data)
 
 
 def _treatments(data: Data) -> list[Data]:

@@ -14,7 +14,7 @@ from mineplan_gui.app.state.viewing import Viewing
 from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.palette import LIGHT, Ink
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
@@ -33,11 +33,12 @@ class Context(QObject):
         self.preferences = preferences
         self.workspace = Workspace()
         self.viewing = Viewing(self.workspace)
+        self.theme = preferences.text("theme", "system")
         self.ink: Ink = LIGHT
         self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = (
             Worker(self.report, self) for _ in range(6)
         )
-        self.scene_memo, self.chart_memo = Memo(), Memo()
+        self.scene_memo, self.chart_memo = PictureCache(), PictureCache()
         self.is_closed = False
         self._generation = 0
         self.viewing.changed.connect(self._announce)
@@ -99,7 +100,7 @@ class Context(QObject):
     def _announce(self) -> None:
         if self._generation != self.workspace.generation:
             self._generation = self.workspace.generation
-            self.scene_memo, self.chart_memo = Memo(), Memo()
+            self.scene_memo, self.chart_memo = PictureCache(), PictureCache()
         self.changed.emit()
 
 

@@ -31,7 +31,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class View:
+class ViewState:
     look: Look = Look()
     mode: Mode = "pair"
     sides: tuple[Side, Side] = (Side("stochastic"), Side("conventional"))
@@ -41,7 +41,7 @@ class View:
 class Viewing:
     def __init__(self, workspace: Workspace) -> None:
         self.changed = Event()
-        self.view = View()
+        self.view = ViewState()
         self._workspace = workspace
         self._generation = workspace.generation
         self._look_for_results: Look | None = None
@@ -86,7 +86,7 @@ class Viewing:
         project = self._workspace.project
         if self._generation != self._workspace.generation:
             self._generation, self._look_for_results = self._workspace.generation, None
-            self.view = View(mode=self.view.mode)
+            self.view = ViewState(mode=self.view.mode)
         if project:
             first, second = (
                 s if project.find(s.scenario_id) else Side(s.design) for s in self.view.sides

@@ -9,9 +9,9 @@ from mineplan_gui.app.settings.study_edits import remove_element, rename_element
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
-from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validated
+from mineplan_gui.settings.validation import as_data, validate
 
 _UNDO_DEPTH = 500
 _SPARE_SOURCES = 1
@@ -103,7 +103,7 @@ class Workspace:
         scenarios = tuple(
             Scenario(
                 each.id,
-                renamed(study, each.name) if each is current else _on_model_of(study, each.study),
+                with_name(study, each.name) if each is current else _on_model_of(study, each.study),
             )
             for each in self._open.scenarios
         )
@@ -119,7 +119,7 @@ class Workspace:
             self._set(replace(self._open, scenarios=scenarios))
 
     def add_scenario(self, study: Study, name: str, description: str) -> None:
-        scenario = Scenario(next(self._ids), renamed(study, self._unused(name)))
+        scenario = Scenario(next(self._ids), with_name(study, self._unused(name)))
         results = dict(self._open.results)
         if (result := results.get(self._open.current_id)) and study == self._open.current.study:
             results[scenario.id] = result
@@ -141,7 +141,7 @@ class Workspace:
     def rename_scenario(self, scenario_id: int, name: str) -> None:
         name, scenario = " ".join(name.split()), self._open.find(scenario_id)
         if scenario and name and name != scenario.name:
-            named = Scenario(scenario_id, renamed(scenario.study, self._unused(name, scenario)))
+            named = Scenario(scenario_id, with_name(scenario.study, self._unused(name, scenario)))
             scenarios = tuple(named if each is scenario else each for each in self._open.scenarios)
             self._record("Rename scenario", replace(self._open, scenarios=scenarios))
 
@@ -231,6 +231,6 @@ def _on_model_of(edited: Study, other: Study) -> Study:
         else:
             for name in gone:
                 other = remove_element(other, name)
-        return validated(Study, as_data(other) | {"model": as_data(edited.model)})
+        return validate(Study, as_data(other) | {"model": as_data(edited.model)})
     except InputError:
         return other.model_copy(update={"model": edited.model, "economics": edited.economics})

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
 from mineplan_gui.app.widgets.controls import Choice, IconButton, plain_tip, row
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.project.sweeps.variations import Variation, stepped, variable_settings
+from mineplan_gui.project.sweeps.variations import Variation, value_range, variable_settings
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, choice_text, value_text
 from mineplan_gui.settings.study import Study
 
@@ -39,7 +39,7 @@ def _values(spec: Spec, item: str, mark: DecimalMark) -> list[Any]:
     if spec.kind in _OF_NUMBERS and (found := _RANGE.fullmatch(item)):
         start, stop = (parse(spec, end, mark) for end in found.group(1, 2))
         step = parse_number(found[3], mark, spec.shown_unit)
-        numbers = stepped(start, stop, step)
+        numbers = value_range(start, stop, step)
         if spec.whole and not step.is_integer():
             raise InputError("The step is not whole.", "Give a whole number.")
         return [int(number) if spec.whole else number for number in numbers]

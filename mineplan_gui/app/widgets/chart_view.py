@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from mineplan_gui.figures.charts.canvas import Chart, Picture
 
 ChartMaker = Callable[[Progress], "Chart"]
-Place = tuple[str, float, float]
+ChartPoint = tuple[str, float, float]
 _SMALLEST = 60
 
 
-class PictureView(QWidget):
+class ChartView(QWidget):
     clicked = Signal(str, float, float)  # the plot's name, and x and y on its axes
     double_clicked = Signal(str, float, float)
 
@@ -50,7 +50,7 @@ class PictureView(QWidget):
         self.message, self._image = text, QImage()
         self.update()
 
-    def locate(self, point: QPointF) -> Place | None:
+    def locate(self, point: QPointF) -> ChartPoint | None:
         shares = point.x() / self.width(), point.y() / self.height()
         return self.picture.locate(*shares) if self.picture else None
 

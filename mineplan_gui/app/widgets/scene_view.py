@@ -9,7 +9,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from pyvistaqt import QtInteractor
 
 from mineplan_gui.figures.palette import LIGHT, Ink
-from mineplan_gui.figures.scene.annotations import framed
+from mineplan_gui.figures.scene.annotations import frame_camera
 from mineplan_gui.figures.scene.meshes import Scene
 from mineplan_gui.figures.scene.vtk_display import Stage
 from mineplan_gui.project.camera import Camera
@@ -70,7 +70,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
     def viewpoint_for(self, width: float, height: float) -> Camera:
         """The camera that a view of this size would have."""
         if self._keeps_framed and self.stage.scenes:
-            return framed(self.viewpoint, self.stage.scenes[0].grid, width, height)
+            return frame_camera(self.viewpoint, self.stage.scenes[0].grid, width, height)
         return self.viewpoint
 
     def paintGL(self) -> None:

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
-from mineplan_gui.figures.block_colouring import Attribute, Limits
+from mineplan_gui.figures.block_colouring import Attribute, FilterLimits
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
 from mineplan_gui.figures.section_slices import Slice
@@ -42,7 +42,7 @@ class Sections:
 
     panels: Sequence[tuple[Subject, Attribute]]
     cut: Slice
-    limits: Limits | None = None
+    limits: FilterLimits | None = None
     selected: Dig = Dig()
     block: int | None = None
     zoom: Zoom = Zoom()

@@ -32,41 +32,47 @@ def _answer(result: Result) -> Answer:
         cause = "The model has one realization" if count == 1 else "No pit pays"
         return Answer([f"{cause}, so there is no spread of outcomes."])
     figure = "NPV" if result.stochastic.npv else "Value"
-    spreads = {name: _outcomes(design) for name, design in result.designs.items()}
-    worst = {name: money.with_name(cvar(s.realizations.T, tail)[-1]) for name, s in spreads.items()}
+    profiles = {name: _outcomes(design) for name, design in result.designs.items()}
+    worst = {
+        name: money.with_name(cvar(s.realizations.T, tail)[-1]) for name, s in profiles.items()
+    }
     sentences = [
         f"In the worst {100 * tail:g} % of the {count:,} realizations, the stochastic design "
         f"averages {worst['stochastic']} and the conventional one {worst['conventional']} (CVaR)."
     ]
-    for name, spread in spreads.items():
-        *phases, whole = (spread.realizations < 0).sum(axis=0)
+    for name, profile in profiles.items():
+        *phases, whole = (profile.realizations < 0).sum(axis=0)
         words = f"The {name} design loses money in {f'{whole:,}' if whole else 'none'} of them"
         if any(phases):
             words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
         sentences.append(f"{words}.")
-    tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in spreads.items()]
-    chart = partial(_chart, spreads, figure, money, tail)
+    tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in profiles.items()]
+    if result.has_schedule and (
+        result.study.economics.initial_capital or result.study.economics.fixed_cost
+    ):
+        sentences.append("Only the whole design bears the initial capital and the fixed costs.")
+    chart = partial(_chart, profiles, figure, money, tail)
     caption = "Each step is a realization. In the boxes: P10 to P90, the median, and ▼ for CVaR."
     return Answer(sentences, chart, caption, tables)
 
 
-def _table(title: str, figure: str, spread: RiskProfile, money: Unit, tail: float) -> Table:
-    numbers = range(1, len(spread.mean))
+def _table(title: str, figure: str, profile: RiskProfile, money: Unit, tail: float) -> Table:
+    numbers = range(1, len(profile.mean))
     columns = [
         Column.of("Phase", PLAIN, [*numbers, "Whole"]),
-        Column.of(f"Mean {figure if figure == 'NPV' else 'value'}", money, spread.mean),
-        Column.of("P10", money, spread.percentile(10)),
-        Column.of("P90", money, spread.percentile(90)),
+        Column.of(f"Mean {figure if figure == 'NPV' else 'value'}", money, profile.mean),
+        Column.of("P10", money, profile.percentile(10)),
+        Column.of("P90", money, profile.percentile(90)),
         Column.of(
-            "CVaR", money, cvar(spread.realizations.T, tail), f"The mean of the worst {tail:.0%}"
+            "CVaR", money, cvar(profile.realizations.T, tail), f"The mean of the worst {tail:.0%}"
         ),
-        Column.of("Chance of loss", _PERCENT, chance_of_loss(spread.realizations.T)),
+        Column.of("Chance of loss", _PERCENT, chance_of_loss(profile.realizations.T)),
     ]
     return Table(title, columns, has_total=True, colours=[*map(phase_colour, numbers), None])
 
 
 def _chart(
-    spreads: dict[DesignName, RiskProfile],
+    profiles: dict[DesignName, RiskProfile],
     title: str,
     money: Unit,
     tail: float,
@@ -74,15 +80,15 @@ def _chart(
     ink: Ink,
 ) -> None:
     whole, by_phase = figure.subplots(1, 2)
-    for shift, (name, spread) in zip((-0.18, 0.18), spreads.items(), strict=True):
-        colour, outcomes = DESIGN_COLOURS[name], spread.realizations / money.divisor
+    for shift, (name, profile) in zip((-0.18, 0.18), profiles.items(), strict=True):
+        colour, outcomes = DESIGN_COLOURS[name], profile.realizations / money.divisor
         ordered: Floats = np.sort(outcomes[:, -1])
         shares = np.linspace(0, 100, len(ordered) + 1)
         whole.step(
             [ordered[0], *ordered], shares, where="post", color=colour, label=name.capitalize()
         )
         places = np.arange(1, outcomes.shape[1]) + shift
-        low, middle, high = (spread.percentile(p)[:-1] / money.divisor for p in (10, 50, 90))
+        low, middle, high = (profile.percentile(p)[:-1] / money.divisor for p in (10, 50, 90))
         by_phase.bar(places, high - low, 0.32, low, color=colour, alpha=0.5)
         by_phase.hlines(middle, places - 0.16, places + 0.16, colour, linewidth=2)
         by_phase.plot(places, cvar(outcomes.T, tail)[:-1], "v", color=colour, markersize=4)

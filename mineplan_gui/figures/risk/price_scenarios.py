@@ -61,6 +61,10 @@ def _answer(result: Result) -> Answer | None:
         f"ones, and any schedule, for {_prices(result.study.economics)}. The plans stay fixed, and "
         "the cut-off follows the price.",
     ]
+    if len(found.npvs) and result.study.risk.sensitivity != "off":
+        sentences.append(
+            "Sensitivity schedules again, so the same price can give another NPV there."
+        )
     tables = [
         _table(f"{name} by price", labels, chances, amounts, money)
         for name, amounts in reversed(means.items())

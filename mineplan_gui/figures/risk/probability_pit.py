@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.findings import money_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.picture_cache import Memo
-from mineplan_gui.figures.risk.topic import Answer, Topic, View
+from mineplan_gui.figures.picture_cache import PictureCache
+from mineplan_gui.figures.risk.topic import Answer, ReportView, Topic
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject
@@ -40,12 +40,14 @@ def _answer(result: Result) -> Answer | None:
     caption = "A point is the blocks that at least this share of the pits holds. Band: P10 to P90."
     tables = [_by_confidence(pit, money, mass), _of_designs(result, pit, mass)]
     views = [
-        View(
+        ReportView(
             partial(_walls, result),
             "The designs' final walls, by the confidence in the last block mined. Grey rock is in "
             "no realization's pit.",
         ),
-        View(partial(_pits, result, pit), f"The probability pit at {SURE} % and at {EVEN} %."),
+        ReportView(
+            partial(_pits, result, pit), f"The probability pit at {SURE} % and at {EVEN} %."
+        ),
     ]
     return Answer(sentences, partial(_chart, result, pit, money, mass), caption, tables, views)
 
@@ -148,13 +150,13 @@ def _designs(result: Result) -> list[Subject]:
 
 
 def _walls(result: Result, progress: Progress) -> list[Scene]:
-    return build_scenes(_designs(result), _BY_CONFIDENCE, False, Memo(), progress)
+    return build_scenes(_designs(result), _BY_CONFIDENCE, False, PictureCache(), progress)
 
 
 def _pits(result: Result, pit: ProbabilityPit, progress: Progress) -> list[Scene]:
     digs = (Dig("confidence", pit.step_at(percent)) for percent in (SURE, EVEN))
     looks = (replace(_BY_CONFIDENCE, dig=dig) for dig in digs)
-    return [build_scene(_designs(result)[0], look, Memo(), progress) for look in looks]
+    return [build_scene(_designs(result)[0], look, PictureCache(), progress) for look in looks]
 
 
 CONFIDENCE = Topic(

@@ -52,6 +52,11 @@ def _answer(result: Result) -> Answer | None:
     losing = [name for name, each in zip(names, worths, strict=True) if (each < 0).any()]
     if losing and (worths[:, BASE_STEP] >= 0).all():
         sentences.append(f"Within that swing, a loss can come from: {', '.join(losing)}.")
+    if result.has_schedule and result.study.risk.sensitivity == "fixed":
+        sentences.append(
+            "The phases are scheduled again for each change. Price scenarios keep the schedule "
+            "too, so the same price can give another NPV there."
+        )
     tables = [
         Table(
             f"Sensitivity, {design}",

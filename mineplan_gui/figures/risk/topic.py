@@ -13,7 +13,7 @@ from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
 
-class View(NamedTuple):
+class ReportView(NamedTuple):
     """A 3D picture for the report; in the window, the planner has the 3D page."""
 
     scenes: Callable[[Progress], list[Scene]]
@@ -28,7 +28,7 @@ class Answer:
     chart: Chart | None = None
     caption: str = ""
     tables: Sequence[Table] = ()
-    views: Sequence[View] = ()
+    views: Sequence[ReportView] = ()
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ _ABOVE, _BELOW, _BESIDE = 46, 74, 42
 _RING_RADIUS = 11
 
 
-def framed(camera: Camera, grid: Grid, width: float, height: float) -> Camera:
+def frame_camera(camera: Camera, grid: Grid, width: float, height: float) -> Camera:
     """The same direction, with all of the grid and its labels in a picture of this shape."""
     camera, side = camera.framing(grid, width, height), max(min(width, height), 1)
     size = np.maximum([width, height], 1)

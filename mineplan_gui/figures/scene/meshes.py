@@ -15,7 +15,7 @@ from mineplan_gui.figures.palette import (
     phase_colour,
     rgb,
 )
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import (
@@ -26,7 +26,7 @@ from mineplan_gui.figures.view_settings import (
     Look,
     Subject,
     confidence_at,
-    showing,
+    subjects_to_show,
 )
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DESIGNS
@@ -70,12 +70,16 @@ class Scene:
 
 
 def build_scenes(
-    subjects: Sequence[Subject], look: Look, as_difference: bool, memo: Memo, progress: Progress
+    subjects: Sequence[Subject],
+    look: Look,
+    as_difference: bool,
+    memo: PictureCache,
+    progress: Progress,
 ) -> list[Scene]:
     """To be seen side by side: a colour means the same in all."""
     if as_difference:
         return [build_difference(subjects[0], subjects[1], look)]
-    subjects = showing(look.dig, subjects)
+    subjects = subjects_to_show(look.dig, subjects)
     attributes = attributes_of(subjects, look, memo, progress)
     return [
         _scene(subject, attribute, look, memo, progress)
@@ -83,12 +87,12 @@ def build_scenes(
     ]
 
 
-def build_scene(subject: Subject, look: Look, memo: Memo, progress: Progress) -> Scene:
+def build_scene(subject: Subject, look: Look, memo: PictureCache, progress: Progress) -> Scene:
     return build_scenes([subject], look, False, memo, progress)[0]
 
 
 def _scene(
-    subject: Subject, attribute: Attribute, look: Look, memo: Memo, progress: Progress
+    subject: Subject, attribute: Attribute, look: Look, memo: PictureCache, progress: Progress
 ) -> Scene:
     dug = subject.dug(look.dig)
     pit = subject.probability if subject.is_probability_pit else subject.design
@@ -124,7 +128,7 @@ def _scene(
 
 def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
-    first, second = showing(look.dig, (first, second))
+    first, second = subjects_to_show(look.dig, (first, second))
     grid, tonnes = first.model.grid, first.model.tonnes
     if second.model.grid != grid:
         return Scene("Difference", "The two results are on different grids: run both again.", grid)
@@ -206,7 +210,7 @@ class _Earth:
             )
 
 
-def _phase_meshes(subject: Subject, look: Look, memo: Memo) -> Iterator[Mesh]:
+def _phase_meshes(subject: Subject, look: Look, memo: PictureCache) -> Iterator[Mesh]:
     numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
     if not numbers:
         return

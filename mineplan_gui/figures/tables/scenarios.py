@@ -16,7 +16,7 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.settings.schema import described
+from mineplan_gui.settings.schema import describe_settings
 
 _Row = tuple[str, Unit, Sequence[Cell]]
 _STATUS = {"current": "up to date", "stale": "out of date", "not run": "not run"}
@@ -62,7 +62,9 @@ def _change(first: Cell, other: Cell) -> float | None:
 
 
 def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:
-    studies = [{setting.key: setting for setting in described(each.study)} for each in scenarios]
+    studies = [
+        {setting.key: setting for setting in describe_settings(each.study)} for each in scenarios
+    ]
     for key, setting in {key: s for study in studies for key, s in study.items()}.items():
         found = [study.get(key) for study in studies]
         is_analysis = key.startswith("risk.") and not key.startswith("risk.cvar_")

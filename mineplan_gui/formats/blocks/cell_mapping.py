@@ -8,11 +8,11 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks import grid_fitting, size_limits, sub_blocks
 from mineplan_gui.formats.blocks.block_spacing import tolerance_m
-from mineplan_gui.formats.blocks.coordinate_columns import Places, Triple
+from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, Triple
 from mineplan_gui.formats.blocks.grid_fitting import Axes, inferred_rotation
-from mineplan_gui.formats.blocks.stray_rows import Points, Strays
-from mineplan_gui.formats.number_phrases import by, counted
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.blocks.stray_rows import Points, StrayRows
+from mineplan_gui.formats.number_phrases import by, count_of
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 
@@ -34,7 +34,7 @@ class Frame:
     has_sub_blocks: bool = False
 
 
-def given_grid(table: Table, settings: ModelSettings) -> GridSettings:
+def given_grid(table: RawTable, settings: ModelSettings) -> GridSettings:
     """The study's grid, with what the file states for whatever the study leaves out."""
     own, stated = settings.grid, table.grid
     given = stated.model_copy(update=own.model_dump(exclude_defaults=True))
@@ -42,7 +42,7 @@ def given_grid(table: Table, settings: ModelSettings) -> GridSettings:
     return given
 
 
-def flat_frame(table: Table, settings: ModelSettings) -> Frame:
+def flat_frame(table: RawTable, settings: ModelSettings) -> Frame:
     """For a file without coordinates."""
     given = given_grid(table, settings)
     if given.count is None or given.size is None:
@@ -67,8 +67,8 @@ def flat_frame(table: Table, settings: ModelSettings) -> Frame:
 
 
 def place_rows(
-    strays: Strays,
-    places: Places,
+    strays: StrayRows,
+    places: CoordinateColumns,
     settings: ModelSettings,
     first: Frame | None,
     warnings: list[str],
@@ -98,7 +98,7 @@ def place_rows(
     return frame, of_all_rows
 
 
-def signed_axes(table: Table, columns: Triple, *, z_down: bool) -> list[Floats]:
+def signed_axes(table: RawTable, columns: Triple, *, z_down: bool) -> list[Floats]:
     x, y, z = (table.numbers(column) for column in columns)
     return [x, y, -z if z_down else z]
 
@@ -136,7 +136,7 @@ def _by_centres(
         return Frame(grid, given), cells
     grid = sub_blocks.parent_grid(points, replace(frame, size=given.size), given)
     warnings.append(
-        f"{counted(len(points), 'row')} of sub-blocks were regularised to parents of "
+        f"{count_of(len(points), 'row')} of sub-blocks were regularised to parents of "
         f"{by(grid.size)} {grid.unit}"
         + (", the largest size in the file (model.grid.size)." if is_largest else ".")
     )
@@ -211,7 +211,7 @@ def _located(world: Axes, grid: Grid) -> tuple[Ints, Mask, Mask]:
     tolerances = list(map(tolerance_m, grid.size, grid_fitting.roundings(world, grid)))
     for start in range(0, count, _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
-        local = grid_fitting.turned([axis[part] for axis in world], grid)
+        local = grid_fitting.along_grid([axis[part] for axis in world], grid)
         numbers = np.zeros(len(local[0]))
         for axis in (2, 1, 0):
             steps = (local[axis] - first_centre[axis]) / grid.size[axis]

@@ -17,7 +17,7 @@ from mineplan_gui.formats.tables.known_headings import (
     find_axes,
     plain,
 )
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
 Triple = tuple[int, int, int]
@@ -26,7 +26,7 @@ _HIGHEST_LIKELY_INDEX = 5000
 
 
 @dataclass(frozen=True)
-class Places:
+class CoordinateColumns:
     """Positions of columns, x then y then z. Where both are there, centres go before indices."""
 
     centres: Triple | None = None
@@ -40,7 +40,7 @@ class Places:
         return axes if self.realization is None else axes | {self.realization}
 
 
-def find_places(table: Table) -> Places:
+def find_coordinates(table: RawTable) -> CoordinateColumns:
     """What the headings say or, without a header, what the first three columns look like."""
     centres, indices = _named(table, CENTRES), _named(table, INDICES)
     if _begins_with_places(table):
@@ -49,20 +49,22 @@ def find_places(table: Table) -> Places:
     if centres and is_bare and not indices and _are_indices(table, centres):
         centres, indices = None, centres
     sizes = _sizes(table) if centres else None
-    return Places(centres, indices, sizes, _realization(table, centres or indices))
+    return CoordinateColumns(centres, indices, sizes, _realization(table, centres or indices))
 
 
-def chosen_places(
-    table: Table, settings: ModelSettings, taken: Collection[int], warnings: list[str]
-) -> Places:
+def choose_coordinates(
+    table: RawTable, settings: ModelSettings, taken: Collection[int], warnings: list[str]
+) -> CoordinateColumns:
     """As the settings say, and else as found; `taken` are the columns of grades and weights."""
-    found, has_header = find_places(table), any(table.names)
+    found, has_header = find_coordinates(table), any(table.names)
     if settings.centres is not None:
-        found = Places(_given(table, settings.centres, "model.centres"), sizes=_sizes(table))
+        found = CoordinateColumns(
+            _given(table, settings.centres, "model.centres"), sizes=_sizes(table)
+        )
     elif settings.indices is not None:
-        found = Places(indices=_given(table, settings.indices, "model.indices"))
+        found = CoordinateColumns(indices=_given(table, settings.indices, "model.indices"))
     elif not has_header and found.columns & set(taken):
-        found = Places()
+        found = CoordinateColumns()
     elif not has_header and found.columns:
         kind = "x, y, z" if found.centres else "block indices along x, y, z"
         if found.indices and not settings.grid.z_down:
@@ -84,19 +86,19 @@ def chosen_places(
     return replace(found, realization=None if realization in taken else realization)
 
 
-def _named(table: Table, headings: Sequence[Sequence[str]]) -> Triple | None:
+def _named(table: RawTable, headings: Sequence[Sequence[str]]) -> Triple | None:
     x, y, z = find_axes(table.names, headings)
     return None if x is None or y is None or z is None else (x, y, z)
 
 
-def _given(table: Table, wanted: str | int | tuple[str | int, ...], setting: str) -> Triple:
+def _given(table: RawTable, wanted: str | int | tuple[str | int, ...], setting: str) -> Triple:
     columns = select_columns(table, wanted, setting)
     if len(columns) != 3:
         raise table.error(None, f"That is {len(columns)} columns.", "List x, y and z.", setting)
     return columns[0], columns[1], columns[2]
 
 
-def _check_no_axis_lacks(table: Table, taken: Collection[int]) -> None:
+def _check_no_axis_lacks(table: RawTable, taken: Collection[int]) -> None:
     found = find_axes(table.names, CENTRES)
     columns = [column for column in found if column is not None]
     if set(columns) - set(taken):
@@ -109,7 +111,7 @@ def _check_no_axis_lacks(table: Table, taken: Collection[int]) -> None:
         )
 
 
-def _begins_with_places(table: Table) -> bool:
+def _begins_with_places(table: RawTable) -> bool:
     if any(table.names) or len(table.columns) < 4 or {0, 1, 2} & set(table.faults):
         return False
     places = np.stack([column[:_SAMPLE_ROWS] for column in table.columns[:3]], axis=1)
@@ -123,7 +125,7 @@ def _begins_with_places(table: Table) -> bool:
     return bool(as_often or len(times) > 0.9 * len(places))
 
 
-def _are_indices(table: Table, columns: Triple) -> bool:
+def _are_indices(table: RawTable, columns: Triple) -> bool:
     if set(columns) & set(table.faults):
         return False
     axes = [table.columns[column] for column in columns]
@@ -147,7 +149,7 @@ def _are_whole(values: Floats) -> bool:
     return bool(np.mean(values == values.round()) > 0.9)
 
 
-def _sizes(table: Table) -> Triple | None:
+def _sizes(table: RawTable) -> Triple | None:
     columns = _named(table, SIZES)
     if columns is None or set(columns) & set(table.faults):
         return None
@@ -155,7 +157,7 @@ def _sizes(table: Table) -> Triple | None:
     return columns if all(np.mean(table.columns[c] > 0) > 0.9 for c in columns) else None
 
 
-def _realization(table: Table, axes: Triple | None) -> int | None:
+def _realization(table: RawTable, axes: Triple | None) -> int | None:
     (column,) = find_axes(table.names, [REALIZATIONS])
     if column is None or axes is None:
         return None
@@ -170,7 +172,9 @@ def _realization(table: Table, axes: Triple | None) -> int | None:
     return None
 
 
-def check_not_places(table: Table, chosen: dict[str, list[int]], places: Places) -> None:
+def check_not_coordinates(
+    table: RawTable, chosen: dict[str, list[int]], places: CoordinateColumns
+) -> None:
     placing = {*(places.centres or places.indices or ())}
     for key, columns in chosen.items():
         for column in columns:

@@ -7,9 +7,10 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.waste_values import waste_block_tonnes, with_waste_valued
 from mineplan_gui.formats.topography_file import read_survey, topography_file
-from mineplan_gui.geometry.air_and_rock import cut
-from mineplan_gui.geometry.padding import padded, padded_grid, within
-from mineplan_gui.geometry.reblocking import reblocked
+from mineplan_gui.geometry.air_and_rock import cut_at_ground
+from mineplan_gui.geometry.padding import pad, padded_grid, within
+from mineplan_gui.geometry.reblocking import reblock
+from mineplan_gui.geometry.topography import ground_heights, shares_below
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
@@ -19,7 +20,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 _BYTES_PER_CELL = 50
 
 
-def reshaped(
+def cut_pad_reblock(
     model: BlockModel,
     settings: ModelSettings,
     folder: Path,
@@ -47,7 +48,7 @@ def reshaped(
         warnings = list(model.warnings)
         shares = _shares(path, grid, progress.part(0.0, 0.9), warnings)
         model = replace(model, warnings=tuple(warnings))
-        model = cut(
+        model = cut_at_ground(
             model, shares[within(margin)].ravel(), waste_tonnes, fills=settings.absent == "auto"
         )
         if not len(model.listed):
@@ -59,15 +60,12 @@ def reshaped(
             )
     if settings.padding:
         progress.report("Padding the model", 0.9)
-        model = padded(model, margin, waste_tonnes, shares)
+        model = pad(model, margin, waste_tonnes, shares)
     model = with_waste_valued(model, as_read, mining_cost)
-    return reblocked(model, factors, progress.part(0.9, 1.0)) if max(factors) > 1 else model
+    return reblock(model, factors, progress.part(0.9, 1.0)) if max(factors) > 1 else model
 
 
 def _shares(path: Path, grid: Grid, progress: Progress, warnings: list[str]) -> Floats:
-    # SciPy and Numba are slow to import.
-    from mineplan_gui.geometry.topography import ground_heights, shares_below
-
     survey = read_survey(path, progress.part(0.0, 0.4), warnings)
     heights = ground_heights(survey, grid, progress.part(0.4, 0.95), warnings)
     return shares_below(heights, grid.count[2], progress.part(0.95, 1.0))

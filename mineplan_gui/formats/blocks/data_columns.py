@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 
 from mineplan_gui.errors import suggest
 from mineplan_gui.formats.file_patterns import natural_key
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
 VALUE = "model.value"
@@ -23,7 +23,7 @@ def weight_setting(settings: ModelSettings) -> tuple[str, float | str | None]:
 
 
 def data_columns(
-    table: Table, settings: ModelSettings, warnings: list[str]
+    table: RawTable, settings: ModelSettings, warnings: list[str]
 ) -> dict[str, list[int]]:
     """By setting: a column for each realization, or one for all of them."""
     wanted = {grade_setting(element): names for element, names in settings.grades.items()}
@@ -48,13 +48,13 @@ def data_columns(
     return chosen
 
 
-def weight_columns(table: Table, settings: ModelSettings) -> list[int]:
+def weight_columns(table: RawTable, settings: ModelSettings) -> list[int]:
     key, given = weight_setting(settings)
     return select_columns(table, given, key) if isinstance(given, str) else []
 
 
 def select_columns(
-    table: Table, wanted: str | int | tuple[str | int, ...], setting: str
+    table: RawTable, wanted: str | int | tuple[str | int, ...], setting: str
 ) -> list[int]:
     """A list keeps its own order, and a pattern's matches are in natural order."""
     entries = wanted if isinstance(wanted, tuple) else (wanted,)
@@ -71,7 +71,7 @@ def _folded(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def _columns(table: Table, entry: str | int, setting: str) -> list[int]:
+def _columns(table: RawTable, entry: str | int, setting: str) -> list[int]:
     names = [_folded(name) for name in table.names]
     if isinstance(entry, int):
         if entry > len(names):

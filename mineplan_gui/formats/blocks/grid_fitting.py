@@ -10,7 +10,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.formats.blocks.block_spacing import SAME_PLANE, Planes, roundest, rounding_of
 from mineplan_gui.formats.blocks.size_limits import SMALLEST_BLOCK
 from mineplan_gui.formats.tables.known_headings import AXES
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings
 
@@ -26,7 +26,7 @@ _SAMPLE_ROWS = 100_000
 _FITTING_SHARE = 0.9
 
 
-def turned(world: Axes, grid: Grid) -> Axes:
+def along_grid(world: Axes, grid: Grid) -> Axes:
     """Along the grid's axes, but from the world's zero, so that most need no copy."""
     if not grid.rotation:
         return world
@@ -47,7 +47,7 @@ def planes_of(world: Axes, frame: Grid, size: Sequence[float] | None) -> list[Pl
     """Positions are from the frame's origin."""
     found = []
     origin, rounding = turned_origin(frame), roundings(world, frame)
-    for axis, positions in enumerate(turned(world, frame)):
+    for axis, positions in enumerate(along_grid(world, frame)):
         slanted = axis < 2 and bool(frame.rotation % 90)
         planes = Planes.of(positions, rounding[axis], size[axis] if size else None, slanted=slanted)
         found.append(replace(planes, positions=planes.positions - origin[axis]))
@@ -59,13 +59,13 @@ def far_off(world: Axes, frame: Grid, planes: list[Planes]) -> Mask:
     far = np.zeros(len(world[0]), bool)
     for axis, along in enumerate(planes):
         if bounds := along.far_off():
-            positions = turned(world, frame)[axis] - turned_origin(frame)[axis]
+            positions = along_grid(world, frame)[axis] - turned_origin(frame)[axis]
             far |= (positions < bounds[0]) | (positions > bounds[1])
     return far
 
 
 def fitted_grid(
-    table: Table, planes: list[Planes], frame: Grid, given: GridSettings, warnings: list[str]
+    table: RawTable, planes: list[Planes], frame: Grid, given: GridSettings, warnings: list[str]
 ) -> Grid:
     size = given.size or _inferred_size(table, planes, given, frame.unit, warnings)
     corner, count, noise = [], [], []
@@ -128,7 +128,7 @@ def _gaps_around(cells: Ints, grid: Grid) -> Ints:
 
 
 def _inferred_size(
-    table: Table, planes: list[Planes], given: GridSettings, unit: str, warnings: list[str]
+    table: RawTable, planes: list[Planes], given: GridSettings, unit: str, warnings: list[str]
 ) -> tuple[float, float, float]:
     sizes = [along.size() for along in planes]
     for axis, along in enumerate(planes):

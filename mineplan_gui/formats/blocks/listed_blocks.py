@@ -8,7 +8,11 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks import cell_mapping, realizations, size_limits
 from mineplan_gui.formats.blocks.cell_mapping import Frame
-from mineplan_gui.formats.blocks.coordinate_columns import Places, check_not_places, chosen_places
+from mineplan_gui.formats.blocks.coordinate_columns import (
+    CoordinateColumns,
+    check_not_coordinates,
+    choose_coordinates,
+)
 from mineplan_gui.formats.blocks.data_columns import (
     VALUE,
     data_columns,
@@ -18,16 +22,16 @@ from mineplan_gui.formats.blocks.data_columns import (
 )
 from mineplan_gui.formats.blocks.missing_values import (
     MISSING_CODES,
+    ColumnReader,
     Mean,
-    Measure,
     in_place,
     without_missing_codes,
 )
 from mineplan_gui.formats.blocks.realizations import Reference, RowOrder
-from mineplan_gui.formats.blocks.stray_rows import Strays
-from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, shared_out
+from mineplan_gui.formats.blocks.stray_rows import StrayRows
+from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, share_among_parents
 from mineplan_gui.formats.tables.known_headings import DEPTHS, plain
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.block_model import Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
@@ -36,7 +40,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class ListedBlocks:
     """Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
 
     `data` is [realization, block] for each setting that names grades or values; it may be the
@@ -47,7 +51,7 @@ class Rows:
 
     file: Path
     grid: Grid
-    places: Places
+    places: CoordinateColumns
     z_down: bool
     cells: Ints
     columns: dict[str, AnyArray]
@@ -62,26 +66,26 @@ class Rows:
         return not (self.places.centres or self.places.indices)
 
 
-class Gathering:
+class BlockCollector:
     """Takes in one file's table after another, and keeps none of them."""
 
     def __init__(self, settings: ModelSettings, file_count: int, warnings: list[str]) -> None:
         self._settings, self._files_left, self._warnings = settings, file_count, warnings
         self._frame: Frame | None = None
-        self._first: tuple[Rows, Reference] | None = None
+        self._first: tuple[ListedBlocks, Reference] | None = None
         self._data: dict[str, Floats] = {}
         self._filled = 0
         self._weights: Mean | None = None
         self._measures = _measures(settings)
 
-    def add(self, table: Table, progress: Progress) -> None:
+    def add(self, table: RawTable, progress: Progress) -> None:
         self._warnings += table.warnings
         chosen = data_columns(table, self._settings, self._warnings)
         weighing = weight_columns(table, self._settings)
         weight_key = weight_setting(self._settings)[0]
         taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
-        places = chosen_places(table, self._settings, taken, self._warnings)
-        check_not_places(table, chosen | {weight_key: weighing}, places)
+        places = choose_coordinates(table, self._settings, taken, self._warnings)
+        check_not_coordinates(table, chosen | {weight_key: weighing}, places)
         progress.report("Placing the blocks")
         orders, block_count = self._orders(table, places, taken)
 
@@ -114,7 +118,7 @@ class Gathering:
                     self._weights.add(weights)
         self._files_left -= 1
 
-    def rows(self) -> Rows:
+    def rows(self) -> ListedBlocks:
         assert self._first
         if self._weights and self._weights.differs:
             key = weight_setting(self._settings)[0]
@@ -128,11 +132,13 @@ class Gathering:
             tallies=tuple(measure.tally() for measure in self._measures.values()),
         )
 
-    def _orders(self, table: Table, places: Places, taken: set[int]) -> tuple[list[RowOrder], int]:
+    def _orders(
+        self, table: RawTable, places: CoordinateColumns, taken: set[int]
+    ) -> tuple[list[RowOrder], int]:
         """For each listing of the blocks in the table, its rows; and the number of blocks."""
         settings, warnings = self._settings, self._warnings
         axes = places.centres or places.indices
-        strays = Strays(table, axes or (0, 0, 0), settings.reading.stray_rows == "drop")
+        strays = StrayRows(table, axes or (0, 0, 0), settings.reading.stray_rows == "drop")
         keys = None
         if axes:
             frame, keys = cell_mapping.place_rows(strays, places, settings, self._frame, warnings)
@@ -155,10 +161,14 @@ class Gathering:
         if frame.grid != first.grid or bool(axes) == first.is_flat:
             cause = f"The file's grid or columns are not those of {first.file.name}."
             raise table.error(None, cause, "Export all realizations in the same way.", "model.path")
-        orders = [realizations.matched(listing, reference, strays, warnings) for listing in found]
+        orders = [
+            realizations.match_rows(listing, reference, strays, warnings) for listing in found
+        ]
         return orders, len(reference.keys)
 
-    def _borrow(self, table: Table, key: str, columns: list[int], orders: list[RowOrder]) -> bool:
+    def _borrow(
+        self, table: RawTable, key: str, columns: list[int], orders: list[RowOrder]
+    ) -> bool:
         array = in_place([table.numbers(column, key) for column in columns], orders)
         lowest = -np.inf if key == VALUE else 0.0
         if array is None or not self._measures[key].take_whole(array, lowest):
@@ -166,7 +176,7 @@ class Gathering:
         self._data[key] = array
         return True
 
-    def _make_room(self, table: Table, keys: list[str], count: int, block_count: int) -> None:
+    def _make_room(self, table: RawTable, keys: list[str], count: int, block_count: int) -> None:
         """For this file's realizations, and as many again from each file to come."""
         if keys[0] in self._data and self._filled + count <= len(self._data[keys[0]]):
             return
@@ -187,28 +197,30 @@ class Gathering:
             self._data[key] = larger
 
 
-def _measures(settings: ModelSettings) -> dict[str, Measure]:
+def _measures(settings: ModelSettings) -> dict[str, ColumnReader]:
     given = settings.reading.missing
     codes = MISSING_CODES if given is None else given
-    found = [Measure(name, grade_setting(name), codes, is_signed=True) for name in settings.grades]
+    found = [
+        ColumnReader(name, grade_setting(name), codes, is_signed=True) for name in settings.grades
+    ]
     if settings.value is not None:
         # -99 is as good a sum of money as any.
-        found.append(Measure("value", VALUE, given or (), is_signed=True))
+        found.append(ColumnReader("value", VALUE, given or (), is_signed=True))
     key, weight = weight_setting(settings)
     if isinstance(weight, str):
-        found.append(Measure(key.removeprefix("model."), key, codes, is_signed=False))
+        found.append(ColumnReader(key.removeprefix("model."), key, codes, is_signed=False))
     return {measure.setting: measure for measure in found}
 
 
 def _first_rows(
-    table: Table,
-    places: Places,
+    table: RawTable,
+    places: CoordinateColumns,
     frame: Frame,
     listing: realizations.Listing,
     keys: Ints | None,
     taken: set[int],
     settings: ModelSettings,
-) -> Rows:
+) -> ListedBlocks:
     """All but the numbers that differ between realizations."""
     rows, z_down = listing.rows, frame.given.z_down
     if not len(listing.keys):
@@ -218,17 +230,21 @@ def _first_rows(
     if frame.has_sub_blocks and places.centres and places.sizes:
         centres = [a[rows] for a in cell_mapping.signed_axes(table, places.centres, z_down=z_down)]
         sizes = [table.columns[column][rows] for column in places.sizes]
-        sub_blocks = shared_out(table, np.arange(table.row_count)[rows], centres, sizes, frame.grid)
+        sub_blocks = share_among_parents(
+            table, np.arange(table.row_count)[rows], centres, sizes, frame.grid
+        )
     if table.arcs is not None and keys is not None:
         arcs = keys[table.arcs]
         if keys.min() < 0:
             arcs = arcs[(arcs >= 0).all(axis=1)]
     columns = _other_columns(table, taken | places.columns, rows, settings.reading.missing)
-    return Rows(table.file, frame.grid, places, z_down, listing.keys, columns, sub_blocks, arcs, {})
+    return ListedBlocks(
+        table.file, frame.grid, places, z_down, listing.keys, columns, sub_blocks, arcs, {}
+    )
 
 
 def _other_columns(
-    table: Table, used: set[int], rows: RowOrder, codes: tuple[float, ...] | None
+    table: RawTable, used: set[int], rows: RowOrder, codes: tuple[float, ...] | None
 ) -> dict[str, AnyArray]:
     others: dict[str, AnyArray] = {}
     for position, name in enumerate(table.names):

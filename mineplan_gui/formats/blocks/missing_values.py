@@ -7,7 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.formats.blocks.realizations import RowOrder
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.block_model import Tally
 
 # Programs write -1e30 or -1e21 for missing, and nothing real comes near.
@@ -17,7 +17,7 @@ MISSING_CODES = (-99.0, -999.0, -9999.0)
 
 
 @dataclass
-class Measure:
+class ColumnReader:
     """Takes one setting's columns from tables, with NaN for what is missing, and counts them."""
 
     name: str
@@ -30,7 +30,7 @@ class Measure:
     high: float = -math.inf
     total: float = 0.0
 
-    def take(self, table: Table, column: int, rows: RowOrder, into: Floats) -> None:
+    def take(self, table: RawTable, column: int, rows: RowOrder, into: Floats) -> None:
         values = table.numbers(column, self.setting)
         has_holes = not isinstance(rows, slice) and rows.min() < 0
         for start in range(0, len(into), _ROWS_AT_ONCE):

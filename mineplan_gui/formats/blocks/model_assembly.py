@@ -8,10 +8,10 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
-from mineplan_gui.formats.blocks.listed_blocks import Rows
-from mineplan_gui.formats.blocks.sub_blocks import Blocks, per_tonne, regularised
+from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
+from mineplan_gui.formats.blocks.sub_blocks import Blocks, per_tonne, regularise
 from mineplan_gui.formats.blocks.waste_values import Waste
-from mineplan_gui.formats.number_phrases import counted
+from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.geometry.air_and_rock import at_or_below, below_ground, seems_upside_down
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import METRES, TONNES, DensityUnit, GradeUnit
@@ -33,7 +33,7 @@ _TONNES_PER_M3: dict[DensityUnit, float] = {
 
 
 def assemble(
-    rows: Rows,
+    rows: ListedBlocks,
     settings: ModelSettings,
     mining_cost: float | None,
     grade_units: Mapping[str, GradeUnit],
@@ -44,7 +44,7 @@ def assemble(
     blocks = Blocks(rows.cells, weighed, rows.data, rows.columns).only(solid)
     if (unweighed := np.isnan(blocks.tonnes)).any():
         warnings.append(
-            f"The density or tonnage is missing for {counted(unweighed.sum(), 'block')}; the "
+            f"The density or tonnage is missing for {count_of(unweighed.sum(), 'block')}; the "
             f"median of {usual_tonnes:,.0f} t a block was used."
         )
         usual = usual_tonnes * (rows.sub_blocks.volumes[solid] if rows.sub_blocks else 1.0)
@@ -59,7 +59,7 @@ def assemble(
 
     is_metal = settings.grades_as == "metal" and waste is None
     if rows.sub_blocks:
-        blocks = regularised(blocks, rows.sub_blocks, solid, summed=is_metal or waste is not None)
+        blocks = regularise(blocks, rows.sub_blocks, solid, summed=is_metal or waste is not None)
         with_air = rows.sub_blocks.parents[rows.sub_blocks.shares @ air.astype(float) > 0]
         air_cells = np.setdiff1d(with_air, blocks.cells, assume_unique=True)
     else:
@@ -95,7 +95,7 @@ def assemble(
     )
 
 
-def _has_data(rows: Rows) -> Mask:
+def _has_data(rows: ListedBlocks) -> Mask:
     """Per row: a grade that is known, or a value other than zero, in some realization."""
     found = np.zeros(len(rows.cells), bool)
     for array in rows.data.values():
@@ -107,7 +107,7 @@ def _has_data(rows: Rows) -> Mask:
 
 
 def _solid_and_air(
-    rows: Rows, tonnes: Floats, settings: ModelSettings, warnings: list[str]
+    rows: ListedBlocks, tonnes: Floats, settings: ModelSettings, warnings: list[str]
 ) -> tuple[Mask, Mask]:
     """Which rows are rock, and which are air; the others say no more than an absent row."""
     if rows.arcs is not None:
@@ -135,7 +135,7 @@ def _solid_and_air(
     return solid, air
 
 
-def _rock(rows: Rows, solid_cells: Ints, air_cells: Ints, settings: ModelSettings) -> Mask:
+def _rock(rows: ListedBlocks, solid_cells: Ints, air_cells: Ints, settings: ModelSettings) -> Mask:
     rock, air = np.zeros(rows.grid.cell_count, bool), np.zeros(rows.grid.cell_count, bool)
     rock[solid_cells], air[air_cells] = True, True
     is_all_told = len(solid_cells) + len(air_cells) == rows.grid.cell_count
@@ -157,7 +157,7 @@ def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
         if not count:
             continue
         warnings.append(
-            f"{counted(count, f'{kind} {element} grade')}, in {counted(blocks.sum(), 'block')}, "
+            f"{count_of(count, f'{kind} {element} grade')}, in {count_of(blocks.sum(), 'block')}, "
             "counted as zero."
         )
         if kind == "negative" and count > _NORMAL_SCORES_SHARE * grades.size:
@@ -183,7 +183,7 @@ def _turn_into_grades(
 
 def _with_parents_filled(
     blocks: Blocks,
-    rows: Rows,
+    rows: ListedBlocks,
     rock: Mask,
     usual_tonnes: float,
     settings: ModelSettings,
@@ -208,7 +208,7 @@ def _with_parents_filled(
         return blocks
     added = np.where(filled, (1 - covered) * usual_tonnes, 0.0)
     what = (
-        f"Sub-blocks leave {added.sum():,.0f} t of {counted(filled.sum(), 'parent block')} "
+        f"Sub-blocks leave {added.sum():,.0f} t of {count_of(filled.sum(), 'parent block')} "
         "unlisted: that was counted"
     )
     if waste:
@@ -220,7 +220,9 @@ def _with_parents_filled(
     return replace(blocks, tonnes=blocks.tonnes + added)
 
 
-def row_tonnes(rows: Rows, settings: ModelSettings, warnings: list[str]) -> tuple[Floats, float]:
+def row_tonnes(
+    rows: ListedBlocks, settings: ModelSettings, warnings: list[str]
+) -> tuple[Floats, float]:
     """Each row's tonnes (NaN where missing), and those of a cell that the file does not weigh."""
     key, given = weight_setting(settings)
     volume = rows.grid.cell_volume

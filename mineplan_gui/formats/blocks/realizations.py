@@ -6,10 +6,10 @@ import numpy as np
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.formats.blocks import size_limits
-from mineplan_gui.formats.blocks.stray_rows import Strays
+from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.file_patterns import natural_key
-from mineplan_gui.formats.number_phrases import counted, named_lines
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.number_phrases import count_of, named_lines
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 
 # Rows already in order are a slice, which takes them without a copy.
@@ -36,7 +36,7 @@ class Reference:
 
 
 def flat_listings(
-    table: Table, grid: Grid, realization: int | None, *, z_down: bool
+    table: RawTable, grid: Grid, realization: int | None, *, z_down: bool
 ) -> list[Listing]:
     count = grid.cell_count
     size_limits.check_realizations(table, table.row_count // count, "model.grid.count")
@@ -52,7 +52,7 @@ def flat_listings(
 
 
 def placed_listings(
-    strays: Strays, keys: Ints, realization: int | None, warnings: list[str]
+    strays: StrayRows, keys: Ints, realization: int | None, warnings: list[str]
 ) -> list[Listing]:
     """`keys` has each row's block, or -1."""
     table = strays.table
@@ -82,7 +82,9 @@ def placed_listings(
     return listings
 
 
-def matched(listing: Listing, first: Reference, strays: Strays, warnings: list[str]) -> RowOrder:
+def match_rows(
+    listing: Listing, first: Reference, strays: StrayRows, warnings: list[str]
+) -> RowOrder:
     """The listing's row for each block of the first; -1 where that row was dropped as a stray."""
     if listing.keys is first.keys or np.array_equal(listing.keys, first.keys):
         return listing.rows
@@ -101,7 +103,7 @@ def matched(listing: Listing, first: Reference, strays: Strays, warnings: list[s
         subject = "The file" if listing.name == table.file.name else f"Here {listing.name}"
         raise table.error(
             int(rows.max()) if len(rows) else None,
-            f"{subject} ends, and lacks {counted(len(lacking), 'block')} that {first.name} has on "
+            f"{subject} ends, and lacks {count_of(len(lacking), 'block')} that {first.name} has on "
             f"{named_lines(lacking)}.",
             f"{_SAME_BLOCKS} If this one was cut short, export it again.",
         )
@@ -116,7 +118,7 @@ def _ascend(keys: Ints) -> bool:
     return bool(keys[0] >= 0 and (keys[1:] > keys[:-1]).all())
 
 
-def _stacked(table: Table, count: int) -> list[tuple[str, RowOrder]]:
+def _stacked(table: RawTable, count: int) -> list[tuple[str, RowOrder]]:
     if count == table.row_count:
         return [(table.file.name, slice(0, count))]
     return [
@@ -138,7 +140,7 @@ def _stack_height(keys: Ints) -> int | None:
     return height if height > 1 and height >= 0.95 * count else None
 
 
-def _numbered(table: Table, column: int) -> list[tuple[str, RowOrder]]:
+def _numbered(table: RawTable, column: int) -> list[tuple[str, RowOrder]]:
     labels = table.columns[column]
     is_text = column in table.faults
     if (unnumbered := labels == "" if is_text else ~np.isfinite(labels)).any():
@@ -156,7 +158,7 @@ def _numbered(table: Table, column: int) -> list[tuple[str, RowOrder]]:
     return sorted(parts, key=lambda part: natural_key(part[0])) if is_text else parts
 
 
-def _without_repeats(strays: Strays, keys: Ints, rows: Ints) -> Ints:
+def _without_repeats(strays: StrayRows, keys: Ints, rows: Ints) -> Ints:
     """The order that sorts the keys, less the strays and all but the first row of a block."""
     order = np.argsort(keys)
     ordered = keys[order]

@@ -1,7 +1,7 @@
 """How large a model may be. Each check comes before the memory that it guards is asked for."""
 
 from mineplan_gui.formats.number_phrases import by
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
@@ -13,7 +13,7 @@ SMALLEST_BLOCK = 1e-3
 _BYTES_PER_CELL = 40
 
 
-def check_given(table: Table, given: GridSettings) -> None:
+def check_given(table: RawTable, given: GridSettings) -> None:
     checks = {
         "origin": all(abs(number) < FARTHEST for number in given.origin or ()),
         "size": all(SMALLEST_BLOCK <= number < FARTHEST for number in given.size or ()),
@@ -25,7 +25,7 @@ def check_given(table: Table, given: GridSettings) -> None:
             raise table.error(None, cause, "Check the three numbers.", f"model.grid.{name}")
 
 
-def check_grid(table: Table, grid: Grid, remark: str = "") -> None:
+def check_grid(table: RawTable, grid: Grid, remark: str = "") -> None:
     what = f"A grid of {by(grid.count)} blocks of {by(grid.size)} {grid.unit}"
     remedy = f"Check the grid and the coordinates, or use larger blocks. {remark}".strip()
     if grid.cell_count > MOST_CELLS:
@@ -35,7 +35,7 @@ def check_grid(table: Table, grid: Grid, remark: str = "") -> None:
     require_memory(needed, what, remedy, file=table.file, setting="model.grid")
 
 
-def check_realizations(table: Table, count: int, setting: str) -> None:
+def check_realizations(table: RawTable, count: int, setting: str) -> None:
     if count > MOST_REALIZATIONS:
         raise table.error(
             None,

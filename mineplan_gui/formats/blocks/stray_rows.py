@@ -8,8 +8,8 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks import size_limits
 from mineplan_gui.formats.blocks.coordinate_columns import Triple
-from mineplan_gui.formats.number_phrases import by, counted, listed, named_lines
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.number_phrases import by, count_of, named_lines, number_list
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings
 
@@ -19,8 +19,8 @@ _MOST_SHARE = 0.05
 
 
 @dataclass
-class Strays:
-    table: Table
+class StrayRows:
+    table: RawTable
     axes: Triple
     may_drop: bool
     dropped: int = 0
@@ -36,7 +36,7 @@ class Strays:
             self._found.append((rows, fault, hint))
 
     def error(self, rows: Ints, fault: str, remedy: str, setting: str | None) -> InputError:
-        place = listed(self.table.columns[axis][rows[0]] for axis in self.axes)
+        place = number_list(self.table.columns[axis][rows[0]] for axis in self.axes)
         cause = f"The block at ({place.replace('nan', '?')}) {fault}."
         if len(rows) > 1:
             cause += f" See also {named_lines(self.table.lines[rows[1:]])}."
@@ -55,7 +55,7 @@ class Strays:
             raise self.error(rows, fault, remedy, SETTING)
         self.dropped += len(rows)
         warnings.append(
-            f"Dropped {counted(len(rows), 'stray row')} of {self.table.file.name}: "
+            f"Dropped {count_of(len(rows), 'stray row')} of {self.table.file.name}: "
             f"{named_lines(self.table.lines[rows])}."
         )
 
@@ -64,7 +64,7 @@ class Strays:
 class Points:
     """`axes` (x, y, z) and `sizes` run over the `kept` rows, which are all if that is None."""
 
-    strays: Strays
+    strays: StrayRows
     axes: list[Floats]
     sizes: list[Floats]
     kept: Ints | None = None
@@ -105,7 +105,7 @@ class Points:
 
     def drop_outside(self, outside: Mask, grid: Grid) -> bool:
         rows = self.rows(outside)
-        fault = f"is outside the grid of {by(grid.count)} blocks from ({listed(grid.origin)})"
+        fault = f"is outside the grid of {by(grid.count)} blocks from ({number_list(grid.origin)})"
         hint = "Check the grid's origin and count."
         if outside.all() or not (self.strays.are_few(rows) or self.strays.may_drop):
             raise self.strays.error(rows, fault, hint, "model.grid")

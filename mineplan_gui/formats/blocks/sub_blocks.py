@@ -10,9 +10,9 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.formats.blocks import grid_fitting
 from mineplan_gui.formats.blocks.block_spacing import roundest
 from mineplan_gui.formats.blocks.stray_rows import Points
-from mineplan_gui.formats.number_phrases import listed, named_lines
-from mineplan_gui.formats.tables.raw_table import Table
-from mineplan_gui.model.coded_columns import heaviest, holds_codes
+from mineplan_gui.formats.number_phrases import named_lines, number_list
+from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.geometry.reblocking import merge_column
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
@@ -70,8 +70,8 @@ def centre_keys(points: Points, grid: Grid, given: GridSettings) -> Ints:
     return keys
 
 
-def shared_out(
-    table: Table, rows: Ints, centres: list[Floats], sizes: list[Floats], grid: Grid
+def share_among_parents(
+    table: RawTable, rows: Ints, centres: list[Floats], sizes: list[Floats], grid: Grid
 ) -> SubBlocks:
     """The table's `rows`, which have these centres and sizes, among the parents."""
     from scipy.sparse import csr_array  # Slow to import.
@@ -110,7 +110,7 @@ def shared_out(
         raise table.error(
             int(inside[0]),
             f"Blocks overlap: those on {named_lines(table.lines[inside])} fill {covered[worst]:.0%}"
-            f" of the parent at ({listed(grid.centres(parents[[worst]])[0].round(3))}).",
+            f" of the parent at ({number_list(grid.centres(parents[[worst]])[0].round(3))}).",
             "Check their centres and sizes, and the grid's rotation.",
             "model.sizes",
         )
@@ -124,7 +124,7 @@ def _edges(
     lows: list[Floats] = []
     highs: list[Floats] = []
     origin, rounding = grid_fitting.turned_origin(grid), grid_fitting.roundings(centres, grid)
-    for axis, positions in enumerate(grid_fitting.turned(centres, grid)):
+    for axis, positions in enumerate(grid_fitting.along_grid(centres, grid)):
         middle = (positions - origin[axis]) / grid.size[axis]
         half = sizes[axis] / (2 * grid.size[axis])
         leeway = max(_EDGE_TOLERANCE, min(rounding[axis], 0.15) / grid.size[axis])
@@ -170,7 +170,7 @@ class Blocks:
         return Blocks(self.cells[kept], self.tonnes[kept], data, columns)
 
 
-def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bool) -> Blocks:
+def regularise(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bool) -> Blocks:
     """The parents of the `solid` sub-blocks, which `blocks` are.
 
     Data are `summed` (values, metal) or else, like the other columns of numbers, averaged by
@@ -187,14 +187,10 @@ def regularised(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: b
         for parents, own in zip(data[key], array, strict=True):
             parents[:] = shares @ own if summed else per_tonne(weights @ own, tonnes)
     pieces = weights.tocoo()
-    columns = {}
-    for name, column in blocks.columns.items():
-        if not holds_codes(column):
-            known = weights @ np.isfinite(column).astype(float)
-            mean = per_tonne(weights @ np.nan_to_num(column), known)
-            columns[name] = np.where(known > 0, mean, np.nan)
-        else:
-            columns[name] = heaviest(column[pieces.col], pieces.data, pieces.row, len(tonnes))
+    columns = {
+        name: merge_column(column[pieces.col], pieces.data, pieces.row, len(tonnes))
+        for name, column in blocks.columns.items()
+    }
     cells = sub_blocks.parents[has_rock]
     return replace(blocks, cells=cells, tonnes=tonnes, data=data, columns=columns)
 

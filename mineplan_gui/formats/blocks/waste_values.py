@@ -8,7 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.sub_blocks import Blocks
-from mineplan_gui.formats.number_phrases import counted
+from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.model.block_model import BlockModel
 
 
@@ -31,13 +31,15 @@ class Waste:
     def fill_missing(self) -> None:
         missing = np.isnan(self.values)
         if count := np.count_nonzero(missing):
-            waste = self.value(self.tonnes, f"{counted(count, 'missing block value')} counted")
+            waste = self.value(self.tonnes, f"{count_of(count, 'missing block value')} counted")
             np.copyto(self.values, waste, where=missing)
 
-    def with_absent(self, blocks: Blocks, cells: Ints, tonnes: Floats) -> Blocks:
+    def with_absent(
+        self, blocks: Blocks, cells: Ints, tonnes: Floats, noun: str = "absent block"
+    ) -> Blocks:
         """Over all of `cells`, which weigh `tonnes`."""
         places = np.searchsorted(cells, blocks.cells)
-        waste = self.value(tonnes, f"{counted(len(cells) - len(places), 'absent block')} valued")
+        waste = self.value(tonnes, f"{count_of(len(cells) - len(places), noun)} valued")
         values = np.tile(waste, (len(self.values), 1))
         values[:, places] = blocks.data[VALUE]
         columns = {name: _spread(c, places, len(cells)) for name, c in blocks.columns.items()}
@@ -73,21 +75,13 @@ def with_waste_valued(
     model: BlockModel, as_read: BlockModel, mining_cost: float | None
 ) -> BlockModel:
     """In a model of values, every rock block has one."""
-    added = int(np.count_nonzero(model.rock)) - len(model.listed)
-    if model.values is None or as_read.values is None or not added:
+    cells, warnings = np.flatnonzero(model.rock), list(model.warnings)
+    if model.values is None or as_read.values is None or len(cells) == len(model.listed):
         return model
-    listed, warnings = np.flatnonzero(model.rock), list(model.warnings)
-    places = np.searchsorted(listed, model.listed)
     waste = Waste(mining_cost, as_read.values, as_read.tonnes[as_read.listed], warnings)
-    costs = waste.value(model.tonnes[listed], f"{counted(added, 'added block')} valued")
-    values = np.tile(costs, (model.realizations, 1))
-    values[:, places] = model.values
-    columns = {}
-    for name, column in model.columns.items():
-        blank = "" if column.dtype.kind == "U" else np.nan
-        columns[name] = np.full(len(listed), blank, column.dtype)
-        columns[name][places] = column
-    said = tuple(warnings)
-    return replace(
-        model, listed=listed, values=values, columns=columns, warnings=said, has_filled_values=True
+    own = Blocks(
+        model.listed, model.tonnes[model.listed], {VALUE: model.values}, dict(model.columns)
     )
+    whole = waste.with_absent(own, cells, model.tonnes[cells], "added block")
+    model = replace(model, listed=cells, values=whole.data[VALUE], columns=whole.columns)
+    return replace(model, warnings=tuple(warnings), has_filled_values=True)

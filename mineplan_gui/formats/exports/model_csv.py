@@ -12,7 +12,7 @@ from mineplan_gui.geometry.air_and_rock import below_ground
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 # The reader prefers these to any other heading, so no column of the model's can pass for them.
 _CENTRES = ("xc", "yc", "zc")
@@ -56,7 +56,7 @@ def write_model_csv(
         settings["grades"] = dict(zip(model.grades, groups, strict=True))
     else:
         settings["value"] = groups[0]
-    return validated(ModelSettings, settings)
+    return validate(ModelSettings, settings)
 
 
 def _unused(name: str, taken: set[str]) -> str:

@@ -12,8 +12,8 @@ import pyarrow.csv
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import number_parsing
-from mineplan_gui.formats.tables.raw_table import Table
-from mineplan_gui.formats.tables.text_layout import INNER_BREAK, NO_ROW, Layout, split
+from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.text_layout import INNER_BREAK, NO_ROW, TextLayout, split
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
@@ -27,8 +27,8 @@ _QUOTED_FIELD = re.compile(rb'(?<![^,;\t\n])"(?:[^"]|""){0,1000}+"(?![^,;\t\n])'
 
 
 def parse_rows(
-    text: bytes, layout: Layout, path: Path, mark: str | None, progress: Progress
-) -> Table:
+    text: bytes, layout: TextLayout, path: Path, mark: str | None, progress: Progress
+) -> RawTable:
     """Any rows, however untidy, from text that has each on one line."""
     require_memory(
         _MEMORY_PER_FIELD * len(layout.names) * text.count(b"\n"),
@@ -49,12 +49,17 @@ def parse_rows(
 
 
 def as_table(
-    parsed: list[Any], lines: Ints, layout: Layout, path: Path, mark: str | None, progress: Progress
-) -> Table:
+    parsed: list[Any],
+    lines: Ints,
+    layout: TextLayout,
+    path: Path,
+    mark: str | None,
+    progress: Progress,
+) -> RawTable:
     # Spreadsheets write semicolons where the comma is the decimal mark.
     usual = "," if layout.decimal_comma and layout.delimiter == ";" else None
     columns, faults = number_parsing.typed_columns(parsed, mark, usual, progress)
-    return Table(path, layout.names, columns, lines, faults, units=layout.units)
+    return RawTable(path, layout.names, columns, lines, faults, units=layout.units)
 
 
 def with_rows_on_one_line(text: bytes) -> bytes:
@@ -70,7 +75,7 @@ def with_rows_on_one_line(text: bytes) -> bytes:
     return _QUOTED_FIELD.sub(lambda field: field[0].replace(b"\n", _BREAK), text)
 
 
-def arrow_options(layout: Layout, *, typed: bool) -> dict[str, Any]:
+def arrow_options(layout: TextLayout, *, typed: bool) -> dict[str, Any]:
     types = {
         str(position): pa.float64() if numeric and typed else pa.string()
         for position, numeric in enumerate(layout.numeric)
@@ -87,7 +92,7 @@ def arrow_options(layout: Layout, *, typed: bool) -> dict[str, Any]:
 
 
 def _parse(
-    text: bytes, layout: Layout, path: Path, progress: Progress, *, typed: bool
+    text: bytes, layout: TextLayout, path: Path, progress: Progress, *, typed: bool
 ) -> tuple[Any, Ints]:
     """An Arrow table, and each row's line."""
     options = arrow_options(layout, typed=typed)
@@ -110,7 +115,7 @@ def _parse(
     return pa.concat_tables(tables) if tables else None, np.concatenate(lines)
 
 
-def commas_in_doubt(text: bytes, layout: Layout) -> bool:
+def commas_in_doubt(text: bytes, layout: TextLayout) -> bool:
     """Without other evidence 1,500 is in doubt, which only a closer look can tell."""
     if layout.delimiter == ";" or not layout.decimal_comma:
         return False
@@ -119,7 +124,7 @@ def commas_in_doubt(text: bytes, layout: Layout) -> bool:
     return not any(re.fullmatch(r"[-+]?(0,\d+|\d+,(\d{1,2}|\d{4,}))", field) for field in fields)
 
 
-def _chunks(text: bytes, layout: Layout) -> Iterator[tuple[bytes, Ints, int]]:
+def _chunks(text: bytes, layout: TextLayout) -> Iterator[tuple[bytes, Ints, int]]:
     """Stretches with only rows and empty lines in them; each row's line; where the stretch ends."""
     start = layout.start
     line = 1 + text.count(b"\n", 0, start) + text.count(_BREAK, 0, start)
@@ -160,7 +165,7 @@ def single_spaced(chunk: bytes) -> bytes:
     return bytes(codes[~(follows_gap & (codes == _SPACE))].data).replace(b" \n", b"\n")
 
 
-def _ragged_row(chunk: bytes, lines: Ints, layout: Layout, path: Path) -> InputError:
+def _ragged_row(chunk: bytes, lines: Ints, layout: TextLayout, path: Path) -> InputError:
     width = len(layout.names)
     rows = [row for row in chunk.decode().split("\n") if row]
     for row, line in zip(rows, lines.tolist(), strict=True):

@@ -14,18 +14,20 @@ from mineplan_gui.formats.tables import excel_child_process
 from mineplan_gui.formats.tables.delimited_parser import parse_rows
 from mineplan_gui.formats.tables.known_headings import CENTRES, INDICES, find_axes
 from mineplan_gui.formats.tables.number_parsing import MARKS
-from mineplan_gui.formats.tables.raw_table import PartNeeded, Table, choose_part
-from mineplan_gui.formats.tables.text_layout import Layout, find_layout
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, choose_part
+from mineplan_gui.formats.tables.text_layout import TextLayout, find_layout
 from mineplan_gui.formats.tables.vendor_grid_headers import with_leapfrog_grid
 from mineplan_gui.parallel.child_processes import start_child
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 
 _PATIENCE_SECONDS = 30
 _PATIENCE_SECONDS_PER_BYTE = 2e-5
 
 
-def read_workbook(content: bytes, path: Path, reading: Reading, progress: Progress) -> Table:
+def read_workbook(
+    content: bytes, path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
     book = _sheets(content, reading.part or "", path, progress)
     if book.get("password"):
         raise InputError("The workbook has a password.", "Save a copy without one.", file=path)
@@ -37,7 +39,7 @@ def read_workbook(content: bytes, path: Path, reading: Reading, progress: Progre
         )
     mark = MARKS[reading.decimal]
     texts = {name: text.encode(errors="replace") for name, text in book["texts"].items()}
-    layouts: dict[str, Layout] = {}
+    layouts: dict[str, TextLayout] = {}
     for name, text in texts.items():
         with suppress(InputError):
             layouts[name] = find_layout(text, path, mark, "\t")
@@ -59,7 +61,7 @@ def read_workbook(content: bytes, path: Path, reading: Reading, progress: Progre
     return replace(table, part=name, parts=tuple(other for other in usable if other != name))
 
 
-def _places_blocks(layout: Layout) -> bool:
+def _places_blocks(layout: TextLayout) -> bool:
     return any(None not in find_axes(layout.names, headings) for headings in (CENTRES, INDICES))
 
 

@@ -29,8 +29,8 @@ from mineplan_gui.formats.tables.delimited_parser import (
     with_rows_on_one_line,
 )
 from mineplan_gui.formats.tables.gslib import find_header
-from mineplan_gui.formats.tables.raw_table import Table
-from mineplan_gui.formats.tables.text_layout import NO_ROW, SAMPLE_ROWS, Layout, find_layout
+from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.text_layout import NO_ROW, SAMPLE_ROWS, TextLayout, find_layout
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
@@ -48,7 +48,7 @@ class _Untidy(Exception):
 
 def read_clean(
     stream: IO[bytes], path: Path, mark: str | None, progress: Progress
-) -> tuple[Table, bytes] | None:
+) -> tuple[RawTable, bytes] | None:
     """The table and the text above its rows; None if the file needs the careful reader."""
     raw = first_bytes(stream, _HEAD_BYTES)
     if raw.count(b"\n") < 2 * SAMPLE_ROWS:  # A row may hold a thousand realizations.
@@ -87,7 +87,7 @@ def read_clean(
 
 
 def _parsed_chunks(
-    stream: IO[bytes], start: int, end: int, layout: Layout
+    stream: IO[bytes], start: int, end: int, layout: TextLayout
 ) -> Iterator[tuple[Any, float]]:
     """Arrow tables in the file's order, each with the share of the rows' text read so far."""
     options = arrow_options(layout, typed=True)
@@ -140,7 +140,7 @@ def _check_rows(table: Any) -> None:
 
 
 def _columns(
-    chunks: Iterator[tuple[Any, float]], layout: Layout, path: Path, progress: Progress
+    chunks: Iterator[tuple[Any, float]], layout: TextLayout, path: Path, progress: Progress
 ) -> list[Any]:
     """An array for each column of numbers, and an Arrow column for each of text."""
     floats: dict[int, Floats] = {n: np.empty(0) for n, is_so in enumerate(layout.numeric) if is_so}

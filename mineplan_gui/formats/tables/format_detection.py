@@ -10,11 +10,11 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats import compression
 from mineplan_gui.formats.tables.minelib import read_minelib
 from mineplan_gui.formats.tables.omf import OMF_MARK, read_omf
-from mineplan_gui.formats.tables.raw_table import PartNeeded, Table, choose_part, find_part
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, choose_part, find_part
 from mineplan_gui.formats.tables.text_file import read_text
 from mineplan_gui.formats.tables.vendor_grid_headers import with_datamine_grid
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 
 _MINELIB = (".upit", ".blocks", ".prec", ".cpit", ".pcpsp")
 _DATA = (
@@ -40,18 +40,23 @@ _UNSUPPORTED_MARKS = {
 }
 
 
-def read_table(path: Path, reading: Reading, progress: Progress) -> Table:
+def read_table(path: Path, reading: ReadingSettings, progress: Progress) -> RawTable:
     """Raises `PartNeeded`, which lists them, where several of the file's parts could be meant."""
     progress.report(f"Reading {path.name}")
     if path.suffix.lower() in _MINELIB:
         return read_minelib(path, progress)
-    with compression.opened(path) as stream:
+    with compression.open_input(path) as stream:
         return with_datamine_grid(_read(stream, path.name, path, reading, progress, 0))
 
 
 def _read(
-    stream: IO[bytes], name: str, path: Path, reading: Reading, progress: Progress, depth: int
-) -> Table:
+    stream: IO[bytes],
+    name: str,
+    path: Path,
+    reading: ReadingSettings,
+    progress: Progress,
+    depth: int,
+) -> RawTable:
     """`name` is that of the content, which may be packed `depth` times inside the file."""
     head = compression.first_bytes(stream, 4096)
     _check_supported(head, name, path)
@@ -106,8 +111,8 @@ def _is_workbook(archive: ZipFile) -> bool:
 
 
 def _read_member(
-    archive: ZipFile, path: Path, reading: Reading, progress: Progress, depth: int
-) -> Table:
+    archive: ZipFile, path: Path, reading: ReadingSettings, progress: Progress, depth: int
+) -> RawTable:
     if archive.comment.startswith(b"Open Mining Format") or "index.json.gz" in archive.namelist():
         cause = "This is an OMF 2 file, which Mineplan does not read."
         raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)

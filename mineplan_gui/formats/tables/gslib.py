@@ -13,8 +13,8 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.delimited_parser import parse_rows, single_spaced
 from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
 from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
-from mineplan_gui.formats.tables.raw_table import Table
-from mineplan_gui.formats.tables.text_layout import Layout, split
+from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.text_layout import TextLayout, split
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid
 from mineplan_gui.progress import Progress
 
@@ -74,7 +74,7 @@ def _is_no_name(line: str, next_line: str) -> bool:
 
 def read_gslib(
     text: bytes, header: Header, path: Path, mark: str | None, progress: Progress
-) -> Table:
+) -> RawTable:
     width = len(header.names)
     sample = text[header.start : header.start + _SAMPLE_BYTES].decode(errors="ignore")
     rows = [row for row in sample.split("\n", 50)[:50] if row.strip()]
@@ -92,7 +92,7 @@ def read_gslib(
     has_commas = delimiter != "," and re.search(r"\d,\d", sample) is not None
     names, units = _names_and_units(header.names)
     comma = mark == "," if mark else has_commas
-    layout = Layout(delimiter, names, tuple(numeric[:width]), comma, header.start, units)
+    layout = TextLayout(delimiter, names, tuple(numeric[:width]), comma, header.start, units)
     table = parse_rows(text, layout, path, mark, progress)
     if lines is not None and len(lines) == table.row_count:
         table = replace(table, lines=lines)
@@ -129,7 +129,7 @@ def _a_row_to_a_line(text: bytes, header: Header, path: Path) -> tuple[bytes, In
     return text[: header.start] + codes.tobytes(), lines
 
 
-def _with_grid(table: Table, header: Header) -> Table:
+def _with_grid(table: RawTable, header: Header) -> RawTable:
     numbers = header.grid
     if len(numbers) < 3 and (counts := _SGEMS_COUNT.search(header.title)):
         numbers = tuple(map(float, counts.groups()))
@@ -154,7 +154,7 @@ def _with_grid(table: Table, header: Header) -> Table:
     return replace(table, grid=stated_grid(table.file, 2, **facts))
 
 
-def _centres_fit(table: Table, axes: list[int], numbers: tuple[float, ...]) -> bool:
+def _centres_fit(table: RawTable, axes: list[int], numbers: tuple[float, ...]) -> bool:
     for axis, column in enumerate(axes):
         if column in table.faults:
             return False
@@ -166,7 +166,7 @@ def _centres_fit(table: Table, axes: list[int], numbers: tuple[float, ...]) -> b
     return True
 
 
-def _with_realizations_counted(table: Table, cells: float, stated: float) -> Table:
+def _with_realizations_counted(table: RawTable, cells: float, stated: float) -> RawTable:
     found = table.row_count / cells
     if not found.is_integer() or found >= stated:
         return table

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import number_parsing
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.text_encoding import read_utf8
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
@@ -25,7 +25,7 @@ _MOST_INDEX = 2**31 - 1
 _COPY_AGAIN = "Mend the line, or copy the file again if it was cut short."
 
 
-def read_minelib(path: Path, progress: Progress) -> Table:
+def read_minelib(path: Path, progress: Progress) -> RawTable:
     """`path` is any of the three files. The table has a row per block, in the order of numbers."""
     upit, blocks, prec = (_beside(path, suffix) for suffix in (".upit", ".blocks", ".prec"))
     values = _values(upit, progress.part(0.0, 0.1))
@@ -42,7 +42,7 @@ def read_minelib(path: Path, progress: Progress) -> Table:
     if upward < 0:
         iz = iz.max() - iz
         warnings.append(f"By the precedence, z counts down in {blocks.name}. It is turned to rise.")
-    return Table(
+    return RawTable(
         blocks,
         ("ix", "iy", "iz", "value", *(f"field {n}" for n in range(5, len(fields) + 2))),
         (ix, iy, iz, values, *fields[3:]),

@@ -19,11 +19,11 @@ from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import size_of
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
-from mineplan_gui.formats.tables.raw_table import Table, choose_part
-from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilted
+from mineplan_gui.formats.tables.raw_table import RawTable, choose_part
+from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilt_error
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 
 OMF_MARK = b"\x84\x83\x82\x81"
 
@@ -51,7 +51,9 @@ class _Geometry:
         return tuple(map(len, self.widths))
 
 
-def read_omf(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+def read_omf(
+    stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
     try:
         with np.errstate(all="raise", under="ignore"):
             return _read(stream, path, reading.part, progress)
@@ -63,7 +65,7 @@ def read_omf(stream: IO[bytes], path: Path, reading: Reading, progress: Progress
         ) from None
 
 
-def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -> Table:
+def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -> RawTable:
     size = size_of(stream)
     _, version, project_id, index_start = _HEADER.unpack(stream.read(_HEADER.size))
     if not version.startswith(b"OMF-v0.9"):
@@ -128,7 +130,7 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
         for n, c in enumerate(columns)
         if c.dtype.kind == "U"
     }
-    return Table(
+    return RawTable(
         *(path, names, columns, np.arange(1, cells + 1), faults, stated_grid(path, None, **facts)),
         warnings=tuple(warnings),
         part=part,
@@ -147,7 +149,7 @@ def _geometry(stored: dict[str, Any], project: dict[str, Any], path: Path) -> _G
     if not are_square or not all(0 < abs(w).min() <= abs(w).max() < np.inf for w in widths):
         raise ValueError("not a grid")
     if math.hypot(*axes[2, :2]) > _SLACK:
-        raise tilted(path, f"by {math.degrees(math.acos(min(abs(axes[2, 2]), 1))):.3g}°")
+        raise tilt_error(path, f"by {math.degrees(math.acos(min(abs(axes[2, 2]), 1))):.3g}°")
     for axis in range(3):
         if (widths[axis] < 0).all():
             axes[axis], widths[axis] = -axes[axis], -widths[axis]

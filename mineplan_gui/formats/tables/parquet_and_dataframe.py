@@ -10,16 +10,18 @@ import pyarrow.parquet
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, typed_columns
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def read_parquet(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+def read_parquet(
+    stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
     try:
         return _read(stream, path, reading, progress)
     except InputError:
@@ -30,7 +32,7 @@ def read_parquet(stream: IO[bytes], path: Path, reading: Reading, progress: Prog
         ) from None
 
 
-def _read(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+def _read(stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress) -> RawTable:
     file = pyarrow.parquet.ParquetFile(stream, page_checksum_verification=True, pre_buffer=False)
     count = file.metadata.num_rows
     # The second kind is pandas's row number.
@@ -54,7 +56,9 @@ def _read(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -
     return _as_table(found, nested, path, reading, progress)
 
 
-def read_frame(frame: "DataFrame", path: Path, reading: Reading, progress: Progress) -> Table:
+def read_frame(
+    frame: "DataFrame", path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
     """`path` stands for the frame in messages, where a line is a row, from 1. Nothing is shared."""
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
     frame = frame.reset_index(named) if named else frame
@@ -79,16 +83,18 @@ def _as_table(
     found: list[tuple[str, Any]],
     nested: list[str],
     path: Path,
-    reading: Reading,
+    reading: ReadingSettings,
     progress: Progress,
-) -> Table:
+) -> RawTable:
     columns, faults = typed_columns([c for _, c in found], MARKS[reading.decimal], None, progress)
     warnings = tuple(
         f'The column "{name}" of {path.name} holds lists or records, and was left out.'
         for name in nested
     )
     lines = np.arange(1, len(columns[0]) + 1)
-    return Table(path, tuple(name for name, _ in found), columns, lines, faults, warnings=warnings)
+    return RawTable(
+        path, tuple(name for name, _ in found), columns, lines, faults, warnings=warnings
+    )
 
 
 def _plain(column: Any) -> Any:

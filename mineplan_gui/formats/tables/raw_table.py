@@ -14,7 +14,7 @@ _LISTED = 20
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class RawTable:
     """What the reader of any format hands on.
 
     A column is float64 (NaN where a field is empty or says so) or text; `faults` says for each

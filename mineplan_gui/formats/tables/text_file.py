@@ -12,25 +12,27 @@ from mineplan_gui.formats.tables.delimited_parser import parse_rows, with_rows_o
 from mineplan_gui.formats.tables.fast_csv import read_clean
 from mineplan_gui.formats.tables.gslib import find_header, read_gslib
 from mineplan_gui.formats.tables.number_parsing import MARKS, is_number
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.tables.text_layout import find_layout
 from mineplan_gui.formats.tables.vendor_grid_headers import with_leapfrog_grid
-from mineplan_gui.formats.text_encoding import decoded
+from mineplan_gui.formats.text_encoding import decode_text
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 
 _TAIL_BYTES = 1 << 17
 _FEWEST_ROWS_TO_JUDGE = 10
 
 
-def read_text(stream: IO[bytes], path: Path, reading: Reading, progress: Progress) -> Table:
+def read_text(
+    stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
     mark = MARKS[reading.decimal]
     is_utf8 = re.sub(r"\W|_", "", reading.encoding or "utf8").lower() == "utf8"
     if is_utf8 and (clean := read_clean(stream, path, mark, progress)):
         table, tail = with_leapfrog_grid(*clean), last_bytes(stream, _TAIL_BYTES)
         return _with_warning(table, _cut_short(table, tail))
 
-    text, guess = decoded(read_all(stream, path, progress.part(0, 0.2)), path, reading.encoding)
+    text, guess = decode_text(read_all(stream, path, progress.part(0, 0.2)), path, reading.encoding)
     if header := find_header(text):
         table = read_gslib(text, header, path, mark, progress.part(0.2, 1))
     else:
@@ -42,11 +44,11 @@ def read_text(stream: IO[bytes], path: Path, reading: Reading, progress: Progres
     return _with_warning(table, guess and _guessed_code_page(table, guess))
 
 
-def _with_warning(table: Table, warning: str | None) -> Table:
+def _with_warning(table: RawTable, warning: str | None) -> RawTable:
     return replace(table, warnings=(*table.warnings, warning)) if warning else table
 
 
-def _guessed_code_page(table: Table, guess: str) -> str | None:
+def _guessed_code_page(table: RawTable, guess: str) -> str | None:
     words = [*table.names, *table.units.values()]
     for position in table.faults:
         column = table.columns[position]
@@ -59,7 +61,7 @@ def _guessed_code_page(table: Table, guess: str) -> str | None:
     )
 
 
-def _cut_short(table: Table, tail: bytes) -> str | None:
+def _cut_short(table: RawTable, tail: bytes) -> str | None:
     """A row that lacks whole fields is refused; this is for one that ends inside its last."""
     if tail.endswith((b"\n", b"\r")):
         return None

@@ -27,7 +27,7 @@ _UNIT = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class TextLayout:
     """A space for `delimiter` means any run of spaces and tabs. `start` is the first row's byte."""
 
     delimiter: str
@@ -57,7 +57,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def find_layout(
     text: bytes, file: Path, mark: str | None = None, delimiter: str | None = None
-) -> Layout:
+) -> TextLayout:
     """`mark` is the decimal mark and `delimiter` the delimiter, where they are known."""
     lines = _first_lines(text)
     rows = [line for line in lines if line.is_row]
@@ -83,7 +83,9 @@ def find_layout(
     numeric = (numeric + [False] * len(names))[: len(names)]
     units = {} if header is None else _units(fields[header + 1 : first], len(names))
     decimal_comma = mark == "," if mark else decimal_comma
-    return Layout(delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start, units)
+    return TextLayout(
+        delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start, units
+    )
 
 
 def _units(under_header: list[list[str]], width: int) -> dict[int, str]:

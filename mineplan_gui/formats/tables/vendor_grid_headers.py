@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings
 
@@ -34,7 +34,7 @@ def stated_grid(file: Path, line: int | None, **facts: object) -> GridSettings:
         ) from None
 
 
-def tilted(file: Path, how: str, line: int | None = None) -> InputError:
+def tilt_error(file: Path, how: str, line: int | None = None) -> InputError:
     return InputError(
         f"The grid is tilted off the vertical ({how}), so it has no level benches.",
         "Export the model on a grid that is rotated about the vertical only.",
@@ -43,7 +43,7 @@ def tilted(file: Path, how: str, line: int | None = None) -> InputError:
     )
 
 
-def with_leapfrog_grid(table: Table, above_rows: bytes) -> Table:
+def with_leapfrog_grid(table: RawTable, above_rows: bytes) -> RawTable:
     facts: dict[str, object] = {}
     angles: dict[str, tuple[float, int]] = {}
     for line, text in enumerate(above_rows.decode(errors="replace").lower().split("\n"), 1):
@@ -68,14 +68,14 @@ def with_leapfrog_grid(table: Table, above_rows: bytes) -> Table:
         return table
     dip, line = angles.get("dip", (0.0, 0))
     if dip:
-        raise tilted(table.file, f"its dip is {dip:g}°", line)
+        raise tilt_error(table.file, f"its dip is {dip:g}°", line)
     # With no dip, the pitch is one more turn about the vertical.
     if turn := sum(angle for angle, _ in angles.values()) % 360:
         facts["rotation"] = turn
     return replace(table, grid=stated_grid(table.file, None, **facts))
 
 
-def with_datamine_grid(table: Table) -> Table:
+def with_datamine_grid(table: RawTable) -> RawTable:
     columns = {name.upper(): n for n, name in enumerate(table.names) if n not in table.faults}
 
     def constants(*names: str) -> tuple[float, ...]:
@@ -95,7 +95,7 @@ def with_datamine_grid(table: Table) -> Table:
     turns = [turn for n in "123" if (turn := constants(f"ANGLE{n}", f"ROTAXIS{n}")) and turn[1]]
     for angle, axis in turns:
         if angle % 360 and axis != _VERTICAL_AXIS:
-            raise tilted(table.file, f"by {angle:g}° about its axis {axis:g}")
+            raise tilt_error(table.file, f"by {angle:g}° about its axis {axis:g}")
     rotation = sum(angle for angle, _ in turns) % 360
     world = constants("X0", "Y0", "Z0")
     if world and (rotation or world != corner) and turns and {"XC", "YC", "ZC"} <= set(columns):
@@ -105,12 +105,12 @@ def with_datamine_grid(table: Table) -> Table:
 
 
 def _in_world(
-    table: Table,
+    table: RawTable,
     axes: list[int],
     corner: tuple[float, ...],
     world: tuple[float, ...],
     rotation: float,
-) -> Table:
+) -> RawTable:
     """A rotated model's centres run along its own axes, unless the export has converted them."""
     centres = np.stack([table.columns[axis] for axis in axes], axis=1)
     grid = Grid((world[0], world[1], world[2]), (1, 1, 1), (1, 1, 1), rotation)

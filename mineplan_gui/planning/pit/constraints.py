@@ -10,8 +10,9 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import column_named, folded, holds_code
-from mineplan_gui.settings.slopes import Angles, ByColumn, Slopes, Zone
+from mineplan_gui.model.coded_columns import column_named, fold_name, holds_code
+from mineplan_gui.model.units import Angles
+from mineplan_gui.settings.slopes import ByColumn, Slopes, Zone
 from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.slope_pattern import slope_pattern
@@ -135,10 +136,10 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
         marked = np.nan_to_num(column) != 0
     else:
         words, word_of_block = np.unique(column, return_inverse=True)
-        if not {folded(word) for word in words} <= _YES | _NO:
+        if not {fold_name(word) for word in words} <= _YES | _NO:
             cause = f'The column "{rule.column}" holds names, so say which of them are meant.'
             raise InputError(cause, suggest("", words.tolist()), setting=f"{key}.values")
-        marked = np.array([folded(word) in _YES for word in words], bool)[word_of_block]
+        marked = np.array([fold_name(word) in _YES for word in words], bool)[word_of_block]
     return model.on_grid(marked, False)
 
 

@@ -28,7 +28,7 @@ from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import S, validated
+from mineplan_gui.settings.validation import S, validate
 
 R = TypeVar("R", bound=schema.Record)
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
@@ -88,7 +88,7 @@ def _validate(kind: type[R], data: Any) -> R:
 
 def _settings(kind: type[S], data: schema.StudyKeys, path: Path) -> S:
     try:
-        return validated(kind, data)
+        return validate(kind, data)
     except InputError as error:
         raise InputError(
             f"This version cannot use the project's setting {error.setting!r:.100}.",

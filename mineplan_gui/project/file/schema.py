@@ -20,7 +20,7 @@ StudyKeys = dict[str, Any]  # In the study file's keys.
 FloatArray = Annotated[Member, "f"]
 IntArray = Annotated[Member, "iu"]
 Real = StrictInt | StrictFloat
-Texts = tuple[StrictStr, ...]
+Sentences = tuple[StrictStr, ...]
 
 
 class Fault(Exception):
@@ -102,7 +102,7 @@ class ScheduleRecord(Flat):
     share: FloatArray
     tonnes: FloatArray
     gap: Real | None
-    warnings: Texts = Field(alias="cautions")
+    warnings: Sentences = Field(alias="cautions")
 
 
 class QualityRecord(Flat):
@@ -135,16 +135,16 @@ class CrossValidationRecord(Flat):
     sizes: IntArray
     held_out: FloatArray
     in_sample: FloatArray
-    problem: Texts
+    problem: Sentences
 
 
 class SensitivityRecord(Flat):
     """A `Sensitivity`."""
 
-    names: Texts
+    names: Sentences
     changes: FloatArray
     worths: FloatArray
-    notes: Texts
+    notes: Sentences
 
 
 class MeanCvarBoundRecord(Flat):

@@ -24,7 +24,7 @@ from mineplan_gui.project.file.consistency_checks import check_project, models_o
 from mineplan_gui.project.file.model_folder import folder_record
 from mineplan_gui.project.scenarios import Project, Source, Viewpoint
 from mineplan_gui.settings.fields import Section
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 
 F = TypeVar("F", bound=schema.Flat)
 
@@ -68,7 +68,7 @@ def _version() -> str:
 def _settings(section: Section) -> schema.StudyKeys:
     # Defaults are stored too, so that a later change of default leaves the project as it was.
     data = section.model_dump()
-    validated(type(section), data)
+    validate(type(section), data)
     return data
 
 

@@ -9,13 +9,13 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
 from mineplan_gui.formats.tables.known_headings import CENTRES, INDICES, SIZES, plain
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.typical_metals import METALS
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.project.importing.draft_settings import (
     Draft,
-    Kind,
     Role,
+    RoleKind,
     in_natural_order,
     placing_roles,
 )
@@ -53,7 +53,7 @@ _SAMPLE_ROWS = 200_000
 _LEAST_MONEY = 100
 
 
-def guessed(draft: Draft, table: Table) -> Draft:
+def guess_roles(draft: Draft, table: RawTable) -> Draft:
     """The draft with a role for each column, and a unit for each element."""
     draft = replace(draft, roles=placing_roles(table), grade_units={})
     free = [
@@ -81,7 +81,7 @@ def guessed(draft: Draft, table: Table) -> Draft:
     return replace(_with_grades(draft, table, {"au": unknown}), remarks=(remark,))
 
 
-def realization_groups(table: Table, columns: list[int]) -> list[list[int]]:
+def realization_groups(table: RawTable, columns: list[int]) -> list[list[int]]:
     """Columns whose names differ only in a number, as realizations do; largest group first."""
     by_form = defaultdict(list)
     for column in columns:
@@ -101,7 +101,7 @@ def element_in(heading: str) -> str:
     return next(known, words[0] if words else "grade")
 
 
-def _are_alike(table: Table, columns: list[int]) -> bool:
+def _are_alike(table: RawTable, columns: list[int]) -> bool:
     """With no names to go by, several columns of much the same mean are realizations."""
     samples = (_known(table, [column]) for column in columns)
     means = [float(np.abs(sample).sum()) / max(len(sample), 1) for sample in samples]
@@ -112,7 +112,7 @@ def _words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
 
 
-def _is_mostly_numbers(table: Table, column: int) -> bool:
+def _is_mostly_numbers(table: RawTable, column: int) -> bool:
     """A stray word must not hide a grade column: reading the model will name its line."""
     if column not in table.faults:
         return bool(np.isfinite(table.columns[column]).any())
@@ -120,15 +120,15 @@ def _is_mostly_numbers(table: Table, column: int) -> bool:
     return 2 * sum(bool(re.match(r"[-+]?[.,]?\d", field)) for field in sample) > len(sample)
 
 
-def _known(table: Table, group: list[int]) -> Floats:
+def _known(table: RawTable, group: list[int]) -> Floats:
     if group[0] in table.faults:
         return np.empty(0)
     values = without_missing_codes(table.columns[group[0]][:: table.row_count // _SAMPLE_ROWS + 1])
     return values[np.isfinite(values)]
 
 
-def _weight(table: Table, free: list[int]) -> tuple[Kind, int] | None:
-    forms: dict[Kind, re.Pattern[str]] = {"tonnage": _TONNAGE, "density": _DENSITY}
+def _weight(table: RawTable, free: list[int]) -> tuple[RoleKind, int] | None:
+    forms: dict[RoleKind, re.Pattern[str]] = {"tonnage": _TONNAGE, "density": _DENSITY}
     for kind, form in forms.items():
         for column in free:
             if form.fullmatch(plain(table.names[column])):
@@ -143,7 +143,7 @@ def _weight(table: Table, free: list[int]) -> tuple[Kind, int] | None:
     return None
 
 
-def _grade_groups(table: Table, groups: list[list[int]]) -> dict[str, list[int]]:
+def _grade_groups(table: RawTable, groups: list[list[int]]) -> dict[str, list[int]]:
     found: dict[str, list[int]] = {}
     for group in groups:
         words = _words(table.names[group[0]])
@@ -159,33 +159,33 @@ def _grade_groups(table: Table, groups: list[list[int]]) -> dict[str, list[int]]
     return {symbol: group for symbol, group in found.items() if len(group) in (1, most)}
 
 
-def _value_group(table: Table, groups: list[list[int]]) -> list[int] | None:
+def _value_group(table: RawTable, groups: list[list[int]]) -> list[int] | None:
     named = [group for group in groups if _VALUE_WORDS & set(_words(table.names[group[0]]))]
     likely = [group for group in groups if len(group) > 1 or len(groups) == 1]
     found = named or [g for g in likely if (_known(table, g) < 0).any()]
     return next((group for group in found if not _is_simulated(table, group)), None)
 
 
-def _is_simulated(table: Table, group: list[int]) -> bool:
+def _is_simulated(table: RawTable, group: list[int]) -> bool:
     """GSLIB calls whatever it simulates "value", but money comes in larger numbers."""
     known = _known(table, group)
     is_small = 0 < np.abs(known).max(initial=0) < _LEAST_MONEY and (known != known.round()).any()
     return bool(table.names == ("value",) and is_small)
 
 
-def _unnamed_grade_group(table: Table, groups: list[list[int]]) -> list[int] | None:
+def _unnamed_grade_group(table: RawTable, groups: list[list[int]]) -> list[int] | None:
     words = _GRADE_WORDS | {"value"}
     return next((g for g in groups if words & set(_words(table.names[g[0]]))), None)
 
 
-def _with_grades(draft: Draft, table: Table, grades: dict[str, list[int]]) -> Draft:
+def _with_grades(draft: Draft, table: RawTable, grades: dict[str, list[int]]) -> Draft:
     for symbol, group in grades.items():
         draft = draft.with_role(group, Role("grade", symbol))
         draft = draft.with_grade_unit(symbol, _grade_unit(table, group, METALS[symbol].grade_unit))
     return draft
 
 
-def _grade_unit(table: Table, group: list[int], usual: GradeUnit) -> GradeUnit:
+def _grade_unit(table: RawTable, group: list[int], usual: GradeUnit) -> GradeUnit:
     heading = f"{table.names[group[0]]} {table.units.get(group[0], '')}"
     name = re.sub(r"[_\d]", " ", heading.casefold())
     for form, unit in _UNITS.items():

@@ -7,26 +7,26 @@ from fnmatch import fnmatchcase
 from typing import Any, Literal, NamedTuple
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.coordinate_columns import find_places
+from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
 from mineplan_gui.formats.file_patterns import natural_key
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.typical_metals import METALS, metal_named
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validated
+from mineplan_gui.settings.validation import as_data, validate
 
-Kind = Literal[
+RoleKind = Literal[
     "other", "grade", "value", "density", "tonnage", "realization",
     "x", "y", "z", "ix", "iy", "iz", "dx", "dy", "dz",
 ]  # fmt: skip
-PLACES: dict[str, tuple[Kind, Kind, Kind]] = {
+PLACES: dict[str, tuple[RoleKind, RoleKind, RoleKind]] = {
     "centres": ("x", "y", "z"),
     "indices": ("ix", "iy", "iz"),
     "sizes": ("dx", "dy", "dz"),
 }
-ROLE_TITLES: dict[Kind, str] = {
+ROLE_TITLES: dict[RoleKind, str] = {
     "other": "Other",
     "grade": "Grade",
     "value": "Block value",
@@ -40,7 +40,7 @@ ROLE_TITLES: dict[Kind, str] = {
     },
 }
 # What a column can no longer be once another has taken a role.
-_RIVALS: dict[Kind, tuple[Kind, ...]] = {
+_RIVALS: dict[RoleKind, tuple[RoleKind, ...]] = {
     "grade": ("value",),
     "value": ("grade",),
     "density": ("density", "tonnage"),
@@ -52,7 +52,7 @@ _MINING_COST, _PROCESS_COST, _RECOVERY = 3.0, 15.0, 0.9
 
 
 class Role(NamedTuple):
-    kind: Kind = "other"
+    kind: RoleKind = "other"
     element: str = ""
 
     @property
@@ -75,13 +75,13 @@ class Draft:
         first, *others = paths
         # Settings are valid only with a grade column; the roles replace this one.
         data = {"path": [first, *others] if others else first, "grades": {"": 1}}
-        return cls(name, validated(ModelSettings, data))
+        return cls(name, validate(ModelSettings, data))
 
     @property
     def elements(self) -> list[str]:
         return list(dict.fromkeys(role.element for role in self.roles if role.kind == "grade"))
 
-    def columns(self, kind: Kind, element: str = "") -> list[int]:
+    def columns(self, kind: RoleKind, element: str = "") -> list[int]:
         return [column for column, role in enumerate(self.roles) if role == (kind, element)]
 
     def grade_unit(self, element: str) -> GradeUnit:
@@ -119,9 +119,9 @@ class Draft:
         for part in key[:-1]:
             table = table[part]
         table[key[-1]] = value
-        return replace(self, options=validated(ModelSettings, data))
+        return replace(self, options=validate(ModelSettings, data))
 
-    def study(self, table: Table) -> Study:
+    def study(self, table: RawTable) -> Study:
         """With placeholders for all that a model's file cannot say."""
         model: dict[str, Any] = as_data(self.options) | self._places(table) | {"grades": {}}
         for kind in ("density", "tonnage"):
@@ -140,9 +140,9 @@ class Draft:
             raise InputError(
                 "No column is a grade or a block value.", "Choose one.", file=table.file
             )
-        return validated(Study, {"name": self.name, "model": model, "economics": self._economics()})
+        return validate(Study, {"name": self.name, "model": model, "economics": self._economics()})
 
-    def notes(self, table: Table) -> tuple[str, ...]:
+    def notes(self, table: RawTable) -> tuple[str, ...]:
         """What was taken from where, and what is only a placeholder."""
         notes = list(self.remarks)
         for kind in ("density", "tonnage"):
@@ -164,7 +164,7 @@ class Draft:
             notes.append("The slope angle began as a placeholder: check that it is your own.")
         return tuple(notes)
 
-    def _places(self, table: Table) -> dict[str, Any]:
+    def _places(self, table: RawTable) -> dict[str, Any]:
         """Only the columns that the reader would not find by itself."""
         unaided, settings = replace(self, roles=placing_roles(table)), {}
         for key, kinds in {**PLACES, "realization": ("realization",)}.items():
@@ -195,9 +195,9 @@ class Draft:
         return {"mining_cost": _MINING_COST, "elements": elements, "processes": {"mill": mill}}
 
 
-def placing_roles(table: Table) -> tuple[Role, ...]:
+def placing_roles(table: RawTable) -> tuple[Role, ...]:
     """The roles that the reader gives to columns unasked."""
-    places, roles = find_places(table), [Role()] * len(table.columns)
+    places, roles = find_coordinates(table), [Role()] * len(table.columns)
     found = (places.centres, None if places.centres else places.indices, places.sizes)
     for kinds, columns in zip(PLACES.values(), found, strict=True):
         for kind, column in zip(kinds, columns or (), strict=False):
@@ -207,11 +207,11 @@ def placing_roles(table: Table) -> tuple[Role, ...]:
     return tuple(roles)
 
 
-def in_natural_order(table: Table, columns: Iterable[int]) -> list[int]:
+def in_natural_order(table: RawTable, columns: Iterable[int]) -> list[int]:
     return sorted(columns, key=lambda column: natural_key(table.names[column]))
 
 
-def _setting_for(table: Table, columns: list[int], *, by_name: bool = False) -> Any:
+def _setting_for(table: RawTable, columns: list[int], *, by_name: bool = False) -> Any:
     """A name or number, or a pattern if one matches just these columns, or else the list."""
     names = [table.names[column] for column in in_natural_order(table, columns)]
     if not all(name and table.names.count(name) == 1 for name in names):
@@ -225,7 +225,7 @@ def _setting_for(table: Table, columns: list[int], *, by_name: bool = False) -> 
     return pattern if matches == set(names) else names
 
 
-def _described(table: Table, columns: list[int]) -> str:
+def _described(table: RawTable, columns: list[int]) -> str:
     if len(columns) == 1:
         return table.label(columns[0])
     first, *_, last = in_natural_order(table, columns)

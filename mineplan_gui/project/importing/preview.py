@@ -6,14 +6,14 @@ from pathlib import Path
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.tables.format_detection import read_table
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.importing.column_guesses import guessed
+from mineplan_gui.project.importing.column_guesses import guess_roles
 from mineplan_gui.project.importing.draft_settings import Draft
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.settings.block_model import Reading
-from mineplan_gui.settings.unit_checks import unit_doubts
+from mineplan_gui.settings.block_model import ReadingSettings
+from mineplan_gui.settings.unit_checks import unit_warnings
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +22,7 @@ class Preview:
 
     folder: Path
     draft: Draft
-    table: Table | None = None
+    table: RawTable | None = None
     project: Project | None = None
     error: InputError | None = None
     doubts: tuple[str, ...] = ()
@@ -35,16 +35,18 @@ def preview(folder: Path, draft: Draft, earlier: Preview | None, progress: Progr
         table = _first_table(folder, draft, earlier, progress.part(0.0, 0.5))
         known = earlier and earlier.table and earlier.table.names
         if len(draft.roles) != len(table.columns) or known not in (None, table.names):
-            draft = guessed(draft, table)
+            draft = guess_roles(draft, table)
         tried = Preview(folder, draft, table)
         project = _project(folder, draft, table, progress.part(0.5, 1.0))
     except InputError as error:
         return replace(tried, error=error.with_traceback(None))
-    doubts = unit_doubts(project.sources[0].model, project.current.study)
+    doubts = unit_warnings(project.sources[0].model, project.current.study)
     return replace(tried, project=project, doubts=tuple(doubts))
 
 
-def _first_table(folder: Path, draft: Draft, earlier: Preview | None, progress: Progress) -> Table:
+def _first_table(
+    folder: Path, draft: Draft, earlier: Preview | None, progress: Progress
+) -> RawTable:
     path, reading = select_files(draft.options.path, folder)[0], draft.options.reading
     if earlier and earlier.table and earlier.table.file == path:
         before = earlier.draft.options.reading
@@ -53,11 +55,11 @@ def _first_table(folder: Path, draft: Draft, earlier: Preview | None, progress: 
     return read_table(path, reading, progress)
 
 
-def _project(folder: Path, draft: Draft, table: Table, progress: Progress) -> Project:
+def _project(folder: Path, draft: Draft, table: RawTable, progress: Progress) -> Project:
     study = draft.study(table)
     first = select_files(study.model.path, folder)[0]
 
-    def read(path: Path, reading: Reading, share: Progress) -> Table:
+    def read(path: Path, reading: ReadingSettings, share: Progress) -> RawTable:
         return table if path == first else read_table(path, reading, share)
 
     source = read_source(study, folder, progress, read)

@@ -63,10 +63,10 @@ def _refusal(key: Key) -> tuple[str, str] | None:
     return None
 
 
-def stepped(start: float, stop: float, step: float) -> list[float]:
+def value_range(start: float, stop: float, step: float) -> list[float]:
     """Up or down, with the stop where a step lands on it.
 
-    >>> stepped(0.1, 0.3, 0.1), stepped(50, 39, 5)
+    >>> value_range(0.1, 0.3, 0.1), value_range(50, 39, 5)
     ([0.1, 0.2, 0.3], [50.0, 45.0, 40.0])
     """
     if not step:
@@ -149,7 +149,7 @@ def _values(spec: Spec, item: str) -> list[Any]:
     numbers = [_number(part.strip()) for part in item.split(":")]
     if len(numbers) not in (1, 3):
         raise InputError(f"{item:.60} is not a range.", _FORMS)
-    numbers = stepped(*numbers) if numbers[1:] else numbers
+    numbers = value_range(*numbers) if numbers[1:] else numbers
     return [int(number) if spec.whole and number.is_integer() else number for number in numbers]
 
 

@@ -13,7 +13,7 @@ from mineplan_gui.figures.tables.model_totals import model_sentences, tally_tabl
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
-from mineplan_gui.settings.schema import described, specs
+from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.validation import as_data
 from mineplan_gui.solver.closures import ENGINE_NAMES
@@ -79,7 +79,7 @@ def _cut_offs(study: Study) -> Iterator[str]:
 def _settings(study: Study) -> Table:
     groups: list[str] = []
     labels, values = [], []
-    for spec, setting in zip(specs(study), described(study), strict=True):
+    for spec, setting in zip(specs(study), describe_settings(study), strict=True):
         if spec.key[0] == "model" and spec.key[1] not in _ASSUMED_OF_MODEL:
             continue
         if spec.value is None and spec.key[-1] not in _TELLING_WHEN_EMPTY:

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import Subject
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.scenarios import Project, Scenario, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, with_name
 
 # In the order of the comparison's columns.
 SIDE_BY_SIDE: tuple[DesignName, ...] = ("conventional", "stochastic")
@@ -21,7 +21,7 @@ class Chapter:
     scenario: Scenario
     result: Result
     progress: Progress
-    memo: Memo = field(default_factory=Memo)
+    memo: PictureCache = field(default_factory=PictureCache)
 
     @property
     def name(self) -> str:
@@ -29,7 +29,7 @@ class Chapter:
 
     @property
     def as_run(self) -> Scenario:
-        return Scenario(self.scenario.id, renamed(self.result.study, self.scenario.name))
+        return Scenario(self.scenario.id, with_name(self.result.study, self.scenario.name))
 
     @property
     def is_stale(self) -> bool:

@@ -23,7 +23,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
 from mineplan_gui.reports.pdf import styles
-from mineplan_gui.reports.pdf.page_layout import ContentsLine, Place
+from mineplan_gui.reports.pdf.page_layout import ContentsEntry, ContentsLine
 from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
 from mineplan_gui.reports.pdf.tables import table_parts
 
@@ -77,7 +77,7 @@ class Story:
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self._items: list[Any] = []
-        self._places: list[Place] = []
+        self._places: list[ContentsEntry] = []
         self._numbers = [0, 0]
         self._level = 0
         self._tables = count(1)
@@ -243,7 +243,9 @@ class Story:
         level = self._level
         self._numbers[level:] = [self._numbers[level] + 1, 0][: 2 - level]
         number = ".".join(map(str, self._numbers[: level + 1]))
-        place = Place(f"place{len(self._places)}", number, printable(title, _LONGEST_TITLE), level)
+        place = ContentsEntry(
+            f"place{len(self._places)}", number, printable(title, _LONGEST_TITLE), level
+        )
         self._places.append(place)
         self._items.append(place.heading(style))
 

@@ -25,7 +25,7 @@ _SMALL, _ENTRY = 7.5, 9
 
 
 @dataclass(frozen=True, eq=False)
-class Place:
+class ContentsEntry:
     """A heading, as the contents and the bookmarks list it. `level` is 0 or 1."""
 
     key: str
@@ -40,7 +40,7 @@ class Place:
 
 
 class ContentsLine(Flowable):
-    def __init__(self, place: Place) -> None:
+    def __init__(self, place: ContentsEntry) -> None:
         super().__init__()
         self._place = place
         self.width, self.height = WIDTH, 15

@@ -8,7 +8,7 @@ import numpy as np
 
 from mineplan_gui.figures.block_colouring import attribute_of, grade_colouring
 from mineplan_gui.figures.charts.section import Sections
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_difference, build_scenes
 from mineplan_gui.figures.section_slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.view_settings import Cut, Layer, Look
@@ -21,7 +21,7 @@ INTO_THE_PIT = Camera(dip=55.0)
 
 
 def both_designs(chapter: Chapter, look: Look) -> Callable[[], list[Scene]]:
-    return lambda: build_scenes(chapter.subjects, look, False, Memo(), chapter.progress)
+    return lambda: build_scenes(chapter.subjects, look, False, PictureCache(), chapter.progress)
 
 
 def pits(story: Story, chapter: Chapter) -> None:
@@ -36,7 +36,7 @@ def pits(story: Story, chapter: Chapter) -> None:
     facing_the_cut = Camera(bearing=(chapter.result.model.grid.rotation + 15) % 360, dip=24.0)
     for subject in chapter.subjects:
         story.view(
-            partial(build_scenes, [subject], cut_open, False, Memo(0), chapter.progress),
+            partial(build_scenes, [subject], cut_open, False, PictureCache(0), chapter.progress),
             0.46,
             f"The {subject.design_name} phases as solids, cut open.",
             facing_the_cut,

@@ -8,11 +8,11 @@ from mineplan_gui.figures.block_colouring import attribute_of
 from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.picture_cache import Memo
+from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.risk.cross_validation import HOLDING
 from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
 from mineplan_gui.figures.scene.meshes import build_scenes
-from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, showing
+from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, subjects_to_show
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.risk.cross_validation import CrossValidation
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
@@ -81,13 +81,13 @@ def test_each_designs_rock_is_parted_by_confidence():
 def test_the_probability_pit_is_dug_beside_a_whole_design():
     result, look = analysed("usual"), Look(Dig("confidence", 2), Colouring("confidence"))
     counts, subjects = result.analysis(ProbabilityPit).counts, subjects_of(result)
-    design, pit = showing(look.dig, subjects)
+    design, pit = subjects_to_show(look.dig, subjects)
     assert np.array_equal(design.dug(look.dig), result.stochastic.phase > 0)
     assert np.array_equal(pit.dug(look.dig), counts >= 3)
-    scene = build_scenes(subjects, look, False, Memo(), Progress())[1]
+    scene = build_scenes(subjects, look, False, PictureCache(), Progress())[1]
     assert (scene.title, scene.caption.split(":")[0]) == ("Probability pit", "At 75 % confidence")
-    (difference,) = build_scenes(subjects, look, True, Memo(), Progress())
+    (difference,) = build_scenes(subjects, look, True, PictureCache(), Progress())
     assert difference.legends[0].swatches[1][0].startswith("Only in the probability pit")
-    shares = attribute_of(design, look, Memo(), Progress()).per_cell
+    shares = attribute_of(design, look, PictureCache(), Progress()).per_cell
     assert np.array_equal(np.nan_to_num(shares), 25 * counts)
     assert block_facts(design, int(np.argmax(counts == 3)))["Confidence"] == "75 % (3 of 4 pits)"

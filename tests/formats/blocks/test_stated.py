@@ -7,7 +7,7 @@ import pytest
 
 from mineplan_gui.arrays import freeze
 from mineplan_gui.formats.model_file import read_model
-from mineplan_gui.formats.tables.raw_table import Table
+from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import GridSettings, ModelSettings
@@ -16,7 +16,9 @@ from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 def model_of(columns, settings, **stated):
     arrays = tuple(np.asarray(column, float) for column in columns.values())
     freeze(*arrays)
-    table = Table(Path(__file__), tuple(columns), arrays, np.arange(len(arrays[0])) + 2, **stated)
+    table = RawTable(
+        Path(__file__), tuple(columns), arrays, np.arange(len(arrays[0])) + 2, **stated
+    )
     model_settings = ModelSettings(path=__file__, density=2.0, **settings)
     return read_model(model_settings, Path(), Progress(), read=lambda *_: table)
 

@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from mineplan_gui.formats.blocks.cut_pad_reblock import reshaped
+from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.validation import validated
+from mineplan_gui.settings.validation import validate
 from tests.planning.building import model_of
 
 
 def shaped(model, folder, mining_cost=None, progress=None, **asked):
-    settings = validated(ModelSettings, {"path": "blocks.csv", "value": "v", **asked})
-    return reshaped(model, settings, folder, mining_cost, progress or Progress())
+    settings = validate(ModelSettings, {"path": "blocks.csv", "value": "v", **asked})
+    return cut_pad_reblock(model, settings, folder, mining_cost, progress or Progress())
 
 
 def box(shape=(4, 3, 5), **layout):

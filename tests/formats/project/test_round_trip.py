@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file.reading import read_project
-from mineplan_gui.project.scenarios import Scenario, Viewpoint, renamed
+from mineplan_gui.project.scenarios import Scenario, Viewpoint, with_name
 from tests.formats.project.making import (
     assert_same,
     full_project,
@@ -108,7 +108,7 @@ def test_large_arrays_of_any_layout_come_back_and_numpy_reads_them(tmp_path, arr
 def test_any_name_survives(tmp_path_factory, text, surrogate):
     name, folder = text + surrogate, tmp_path_factory.getbasetemp()
     project = full_project(folder / f"模型 é{surrogate}")
-    study = renamed(project.scenarios[0].study, name)
+    study = with_name(project.scenarios[0].study, name)
     model = study.model.model_copy(update={"path": f"данные{surrogate}.csv"})
     project = replace(
         project,

@@ -14,7 +14,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.model_folder import folder_record, found_folder
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenario_export import export_scenario
-from mineplan_gui.project.scenarios import Project, Scenario, renamed
+from mineplan_gui.project.scenarios import Project, Scenario, with_name
 from mineplan_gui.settings.block_model import ModelSettings
 from tests.formats.project.making import assert_same, project_of, reopened
 from tests.planning.building import deposit, model_of, planned, study_of
@@ -193,7 +193,7 @@ def test_names_that_a_study_file_cannot_hold(tmp_path):
         project = solved_project(tmp_path / "caf\udce9", "grades")
     except OSError:
         pytest.skip("This file system has no such names.")
-    scenario = Scenario(1, renamed(project.current.study, "Карьер \udce9"))
+    scenario = Scenario(1, with_name(project.current.study, "Карьер \udce9"))
     path, _ = exported(replace(project, scenarios=(scenario,)), tmp_path / "\udce9.toml")
     assert read_study(path).name == "Карьер ?"
     reproduced(project, path)

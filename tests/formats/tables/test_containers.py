@@ -10,7 +10,7 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.formats import compression
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 from tests.formats.tables.writing import (
     CSV,
     NAMES,
@@ -155,7 +155,7 @@ def test_reading_can_be_cancelled(tmp_path, kind):
     table_of(tmp_path, FORMATS[kind])
     progress = Progress(lambda stage, fraction: progress.cancel())
     with pytest.raises(Cancelled):
-        read_table(tmp_path / "model.bin", Reading(), progress)
+        read_table(tmp_path / "model.bin", ReadingSettings(), progress)
 
 
 def test_the_types_of_parquet(tmp_path):

@@ -47,7 +47,7 @@ def test_the_quick_reader_agrees_with_the_careful_one(tmp_path_factory, content)
 
 @pytest.mark.parametrize("end", ["\n", "\r\n"])
 def test_clean_files_take_the_quick_way(tmp_path, monkeypatch, end):
-    monkeypatch.setattr(text_file, "decoded", None)
+    monkeypatch.setattr(text_file, "decode_text", None)
     monkeypatch.setattr(fast_csv, "_CHUNK_BYTES", 400)
     # Rows that shorten outgrow the room first made for them.
     rows = [[*row[:4], row[4] * 9] for row in ROWS] + ROWS * 9

@@ -13,7 +13,7 @@ import pytest
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import Reading
+from mineplan_gui.settings.block_model import ReadingSettings
 from tests.formats.reading import as_csv, box
 
 NAMES = ("x", "y", "z", "au", "rock")
@@ -23,7 +23,7 @@ CSV = as_csv(",".join(NAMES), ROWS)
 
 def table_of(folder, content, name="model.bin", **reading):
     (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_table(folder / name, Reading(**reading), Progress())
+    return read_table(folder / name, ReadingSettings(**reading), Progress())
 
 
 def refused(folder, content, name="model.bin", **reading):
