@@ -15,7 +15,7 @@ from mineplan_gui.app.opengl_probe import ask_for_modern_opengl
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
 from mineplan_gui.bundled import EXAMPLE_STUDY
-from mineplan_gui.formats.example_study import write_example
+from mineplan_gui.formats.study_file import write_example
 from tests.app.driving import PRICE, Driver
 
 PICTURES = Path(__file__).with_name("pictures")

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, get_origin
 
-from mineplan_gui.settings.fields import Section
+from mineplan_gui.settings.fields import Section, subsection
 from mineplan_gui.settings.schema import Kind, Spec, field_spec, range_text
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import subsection
 
 PAGE = Path(__file__).with_name("settings.md")
 _INTRODUCTION = """\

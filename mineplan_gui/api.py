@@ -25,11 +25,10 @@ from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.project.sweeps.batches import SweepRow
-from mineplan_gui.project.sweeps.resume_record import RECORD_FILE
-from mineplan_gui.project.sweeps.running import Sweep, run_sweep
+from mineplan_gui.project.sweeps.running import RECORD_FILE, Sweep, run_sweep
 from mineplan_gui.project.sweeps.variations import case_count, read_variation
+from mineplan_gui.settings.fields import as_plain
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_plain
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -141,14 +141,14 @@ def _sweep(options: argparse.Namespace) -> int:
 
 
 def _inspect(options: argparse.Namespace) -> int:
-    from mineplan_gui.project.inspection import inspect_file
+    from mineplan_gui.project.opening import inspect_file
 
     print(json.dumps(inspect_file(options.file, Progress()), indent=2))
     return 0
 
 
 def _example(options: argparse.Namespace) -> int:
-    from mineplan_gui.formats.example_study import write_example
+    from mineplan_gui.formats.study_file import write_example
 
     print(write_example(options.folder))
     return 0

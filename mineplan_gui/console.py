@@ -11,7 +11,7 @@ from threading import current_thread, main_thread
 
 from mineplan_gui.api import run_for_report, run_study_file, sweep_study_file
 from mineplan_gui.errors import InputError
-from mineplan_gui.figures.findings import comparison_text
+from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
 from mineplan_gui.formats.result_files import write_results
 from mineplan_gui.parallel.dask_cluster import Cluster, workers_at

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.fields import as_plain, validate
 from mineplan_gui.settings.slopes import Slopes
-from mineplan_gui.settings.validation import as_plain, validate
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL, total_gain
 from mineplan_gui.solver.slope_pattern import slope_pattern

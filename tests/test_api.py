@@ -12,9 +12,9 @@ import pytest
 
 from mineplan_gui import InputError, open_project, run_study
 from mineplan_gui.solver.closures import Solver
-from tests.formats.project.making import SAMPLE
 from tests.planning.building import deposit
 from tests.planning.on_disk import run, saved
+from tests.project.making import SAMPLE
 
 SETTINGS = {"schedule": {"mining_capacity": 6e4}, "risk": {"probability_pit": True}}
 

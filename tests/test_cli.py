@@ -15,7 +15,7 @@ from mineplan_gui import api, run_study
 from mineplan_gui.cli import main
 from mineplan_gui.formats.result_files import RESULT_FILES
 from mineplan_gui.parallel import threads
-from mineplan_gui.planning.phases import gap_problem
+from mineplan_gui.planning.phases import lagrangian_relaxation
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.writing import write_project
 from mineplan_gui.project.opening import project_for
@@ -233,7 +233,7 @@ def test_ctrl_c_in_python_stops_the_threads_that_split_a_jump(tmp_path, monkeypa
             raise KeyboardInterrupt
         stopped.append(pit.solver.progress._cancelled.wait(20))
 
-    monkeypatch.setattr(gap_problem, "_grown", trial)
+    monkeypatch.setattr(lagrangian_relaxation, "_grown", trial)
     monkeypatch.setattr(threads, "BUDGET", threads.Budget(1))
     with pytest.raises(KeyboardInterrupt):
         run_study(saved(tmp_path, deposit()))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
-from mineplan_gui.app.widgets.icons import icon
+from mineplan_gui.app.widgets.theme_and_icons import icon
 
 # A command's id, None for a separator, or a submenu: its title with its entries or what fills it.
 Filler = Callable[[QMenu], None]

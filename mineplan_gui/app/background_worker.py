@@ -1,15 +1,22 @@
-"""The one way in which long work runs: computed off the GUI thread, and applied on it."""
+"""The one way in which long work runs: computed off the GUI thread, and applied on it.
 
+Python collects garbage in whichever thread happens to allocate, and a Qt or VTK object that is
+freed in a worker takes the process down. So that, too, is kept to the GUI thread.
+"""
+
+import gc
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 
 T = TypeVar("T")
+_EVERY_MS = 500
+_TICKS_PER_FULL_PASS = 20
 
 
 @dataclass(eq=False)
@@ -128,3 +135,21 @@ class Worker(QObject):
             if job:
                 job.value = job.error = None
             self._advance()
+
+
+class GarbageCollector(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        gc.disable()
+        self._ticks = 0
+        self._timer = QTimer(self, interval=_EVERY_MS)
+        self._timer.timeout.connect(self._collect)
+        self._timer.start()
+
+    def close(self) -> None:
+        self._timer.stop()
+        gc.enable()
+
+    def _collect(self) -> None:
+        self._ticks += 1
+        gc.collect(1 if self._ticks % _TICKS_PER_FULL_PASS else 2)

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QDockWidget, QWidget
 
-from mineplan_gui.app import help_dialogs
+from mineplan_gui.app import dialogs
 from mineplan_gui.app.actions import Command
 from mineplan_gui.app.camera_controls import CameraControls
 from mineplan_gui.app.exporting.files import Exports
@@ -18,9 +18,9 @@ from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.state.viewing import Mode, Preset
 from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
-from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
@@ -329,9 +329,9 @@ def camera_commands(context: Context, camera: CameraControls) -> dict[str, Comma
 
 def help_commands(context: Context, parent: QWidget) -> dict[str, Command]:
     return {
-        "guide": Command("&Quick guide", partial(help_dialogs.show_guide, parent), "F1"),
+        "guide": Command("&Quick guide", partial(dialogs.show_guide, parent), "F1"),
         "about": Command(
             "&About Mineplan",
-            partial(help_dialogs.show_about, parent, context.preferences.folder),
+            partial(dialogs.show_about, parent, context.preferences.folder),
         ),
     }

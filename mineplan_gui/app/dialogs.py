@@ -1,4 +1,4 @@
-"""Questions and messages that wait for the planner. Their text is always plain."""
+"""Questions, messages and the Help menu's pages. A user's text in them is always plain."""
 
 import os
 import re
@@ -7,12 +7,29 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QInputDialog,
+    QMessageBox,
+    QTextBrowser,
+    QVBoxLayout,
+    QWidget,
+)
 
-from mineplan_gui.app.preferences import Preferences
+from mineplan_gui import __version__
+from mineplan_gui.app.preferences import CLUSTER_KEY, Preferences
+from mineplan_gui.bundled import NOTICES, RESOURCES
+from mineplan_gui.errors import InputError
+from mineplan_gui.parallel.dask_cluster import checked_address
 
 _Role = QMessageBox.ButtonRole
 _Icon = QMessageBox.Icon
+_ABOUT_CLUSTERS = (
+    "Sweeps and analyses of risk can run on a Dask cluster.\n"
+    "It gets your block model, so it must be on a trusted network.\n\n"
+    "The scheduler's address, as tcp://HOST:PORT. Leave it empty for this computer."
+)
 
 
 def files_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: str) -> list[Path]:
@@ -123,3 +140,45 @@ def _remembered(name: str, preferences: Preferences) -> Path | None:
     if name:
         preferences.set("folder", str(Path(name).parent))
     return Path(name) if name else None
+
+
+def show_guide(parent: QWidget) -> None:
+    dialog = QDialog(parent)
+    dialog.setWindowTitle("Quick guide")
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    text = QTextBrowser()
+    text.document().setDocumentMargin(14)
+    text.setMarkdown((RESOURCES / "guide.md").read_text(encoding="utf-8"))
+    QVBoxLayout(dialog).addWidget(text)
+    dialog.resize(640, 600)
+    dialog.show()
+
+
+def show_about(parent: QWidget, data_folder: Path) -> None:
+    licences = (
+        f"Their licences, and how to get Qt's source or replace it, are in {NOTICES}"
+        if NOTICES
+        else "Each is installed as a Python package of its own."
+    )
+    text = (
+        f"Mineplan {__version__}\n\n"
+        "Open pit and phase design over all simulated realizations of an orebody, after Asad and "
+        "Dimitrakopoulos (2012), beside the conventional Lerchs-Grossmann design.\n\n"
+        "MIT licence. Unrelated to Hexagon's MinePlan.\n\n"
+        "It uses Qt and PySide6, © The Qt Company Ltd. and others, under the GNU LGPL version 3, "
+        f"and other open-source libraries. {licences}\n\n"
+        f"Preferences, autosaves and the log are in {data_folder}"
+    )
+    tell(parent, "About Mineplan", text, QMessageBox.Icon.Information)
+
+
+def choose_cluster_address(parent: QWidget, preferences: Preferences) -> None:
+    text, label = preferences.cluster_address or "", _ABOUT_CLUSTERS
+    while True:
+        text, accepted = QInputDialog.getText(parent, "Cluster", label, text=text)
+        try:
+            if accepted:
+                preferences.set(CLUSTER_KEY, text.strip() and checked_address(text))
+            return
+        except InputError as error:
+            label = f"{_ABOUT_CLUSTERS}\n\nThat is not such an address. {error.remedy}"

@@ -10,8 +10,8 @@ from mineplan_gui.app.actions import Entry
 from mineplan_gui.app.camera_controls import CameraControls
 from mineplan_gui.app.commands import MODE_TEXTS, PRESET_TEXTS
 from mineplan_gui.app.preferences import Preferences
-from mineplan_gui.app.theme import THEMES
 from mineplan_gui.app.widgets.controls import plain_entry
+from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 

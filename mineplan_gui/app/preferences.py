@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QStandardPaths
 
+CLUSTER_KEY = "scheduler"
 _MOST_RECENT = 10
 
 
@@ -35,6 +36,11 @@ class Preferences:
     def set(self, key: str, value: str | bool | QByteArray) -> None:
         self._settings.setValue(key, ("no", "yes")[value] if isinstance(value, bool) else value)
         self._settings.sync()
+
+    @property
+    def cluster_address(self) -> str | None:
+        """A preference and no setting, so that opening a file connects nowhere."""
+        return self.text(CLUSTER_KEY) or None
 
     @property
     def recent_files(self) -> list[Path]:

@@ -8,7 +8,6 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from mineplan_gui.app.lazy_imports import read_source, run_scenario, shares_pits, with_files_read
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.sweeps.cluster_address import cluster_address_in
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.planning.result import Result
@@ -103,7 +102,7 @@ class ScenarioRunner(QObject):
             self._edited.discard(scenario.id)
             self._context.solver.submit(
                 scenario.id,
-                partial(self._solve, scenario, cluster_address_in(self._context.preferences)),
+                partial(self._solve, scenario, self._context.preferences.cluster_address),
                 partial(self._solved, scenario),
                 stage="Starting",
                 failed=partial(self._failed, scenario),

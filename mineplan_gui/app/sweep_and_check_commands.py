@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from mineplan_gui.app import dialogs
+from mineplan_gui.app.dialogs import choose_cluster_address
 from mineplan_gui.app.lazy_imports import check_result
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.sweeps.cluster_address import choose_cluster_address
 
 if TYPE_CHECKING:
     from mineplan_gui.app.sweeps.dialog import SweepDialog
     from mineplan_gui.planning.verification import Check
-
 _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note": "Note"}
 
 

@@ -21,16 +21,14 @@ from PySide6.QtWidgets import (
 from mineplan_gui.app import commands, menus
 from mineplan_gui.app.actions import Actions
 from mineplan_gui.app.autosave import Autosave
+from mineplan_gui.app.background_worker import GarbageCollector
 from mineplan_gui.app.camera_controls import CameraControls
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
-from mineplan_gui.app.garbage_collection import GarbageCollector
 from mineplan_gui.app.open_and_save import Documents
-from mineplan_gui.app.pages.grade_tonnage import GradeTonnagePage
+from mineplan_gui.app.pages.charts import GradeTonnagePage, RiskPage, SchedulePage
 from mineplan_gui.app.pages.pit_by_pit import PitByPitPage
 from mineplan_gui.app.pages.risk_analysis import AnalysisPage
-from mineplan_gui.app.pages.risk_profiles import RiskPage
-from mineplan_gui.app.pages.schedule import SchedulePage
 from mineplan_gui.app.pages.sections import SectionPage
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.panels.block_details import BlockPanel
@@ -46,9 +44,9 @@ from mineplan_gui.app.settings.panel import SettingsPanel
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Preset
 from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
-from mineplan_gui.app.theme import apply_theme
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Banner, IconButton, action_button, row
+from mineplan_gui.app.widgets.theme_and_icons import apply_theme
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.economics import Economics

@@ -15,7 +15,7 @@ from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
-from mineplan_gui.settings.price_paths import DEAREST, MOST_PATHS, MOST_PRICES, PricePaths, Series
+from mineplan_gui.settings.risk import DEAREST, MOST_PATHS, MOST_PRICES, PricePaths, Series
 
 _PERIOD = re.compile(
     r"(year|yr|y|fy|cy|period[oe]?|t|time|date|quarter|month|ano|annee|jahr|fecha)s?\d*|\d{4}[aef]"

@@ -1,5 +1,6 @@
 """The study file: TOML, as typed in any editor."""
 
+import gzip
 import re
 import tomllib
 from collections.abc import Callable, Iterator
@@ -9,17 +10,17 @@ from typing import Any, TypeVar
 
 import tomli_w
 
+from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.no_mining_outlines import read_outlines
 from mineplan_gui.formats.text_encoding import read_utf8
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.fields import Section
-from mineplan_gui.settings.price_paths import FOR_READING, PricePaths
+from mineplan_gui.settings.fields import Section, as_data, validate
+from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
-from mineplan_gui.settings.validation import as_data, validate
 
 _BACKSLASHES = (
     "In double quotes a backslash starts a special character. Write the path with forward "
@@ -195,3 +196,23 @@ def _changed(section: S, at: Key, changes: dict[str, Any]) -> S:
     if at:
         changes = {at[0]: _changed(getattr(section, at[0]), at[1:], changes)}
     return section.model_copy(update=changes)
+
+
+def write_example(folder: Path) -> Path:
+    """The model is unpacked, so that a spreadsheet opens it. Gives the study's path."""
+    packed = next(EXAMPLE_STUDY.parent.glob("*.csv.gz"))
+    study = EXAMPLE_STUDY.read_bytes().replace(packed.name.encode(), packed.stem.encode())
+    files = {
+        folder / packed.stem: gzip.decompress(packed.read_bytes()),
+        folder / EXAMPLE_STUDY.name: study,
+    }
+    for path, content in files.items():
+        if path.is_file() and path.read_bytes() != content:
+            raise InputError(
+                "A different file of this name is there already.",
+                "Choose another folder, or move the file away.",
+                file=path,
+            )
+    for path, content in files.items():
+        write_bytes(path, content)
+    return folder / EXAMPLE_STUDY.name

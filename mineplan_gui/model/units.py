@@ -1,15 +1,14 @@
-"""Units of grade, metal, length and mass."""
+"""Units of grade, metal, length and mass, and those that are usual for the common metals."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 Angles = tuple[tuple[float, float], ...]  # a slope, as pairs of azimuth and degrees
 GradeUnit = Literal["g/t", "ppm", "%", "oz/t", "oz/ton"]
 PriceUnit = Literal["g", "oz", "lb", "kg", "t"]
-
 LengthUnit = Literal["m", "ft"]
 TonnageUnit = Literal["t", "short ton"]
 DensityUnit = Literal["t/m3", "kg/m3", "short ton/ft3", "lb/ft3", "ft3/short ton"]
-
 METRES: dict[LengthUnit, float] = {"m": 1.0, "ft": 0.3048}
 TONNES: dict[TonnageUnit, float] = {"t": 1.0, "short ton": 0.90718474}
 _TROY_OUNCE_G = 31.1034768
@@ -36,3 +35,35 @@ def metal_per_tonne(grade_unit: GradeUnit, price_unit: PriceUnit) -> float:
     10.0
     """
     return GRAMS_PER_TONNE[grade_unit] / GRAMS[price_unit]
+
+
+@dataclass(frozen=True)
+class Metal:
+    """`price` is a round placeholder. `usual_ppm` spans the mean grades of real deposits."""
+
+    words: str
+    grade_unit: GradeUnit
+    price: float
+    price_unit: PriceUnit
+    usual_ppm: tuple[float, float]
+
+
+METALS = {
+    "au": Metal("gold oro ouro", "g/t", 2000, "oz", (0.04, 60)),
+    "ag": Metal("silver plata", "g/t", 25, "oz", (0.3, 3000)),
+    "pt": Metal("platinum", "g/t", 1000, "oz", (0.02, 50)),
+    "pd": Metal("palladium", "g/t", 1000, "oz", (0.02, 50)),
+    "cu": Metal("copper cobre cut tcu", "%", 9000, "t", (200, 150_000)),
+    "mo": Metal("molybdenum moly", "%", 40_000, "t", (5, 20_000)),
+    "ni": Metal("nickel", "%", 15_000, "t", (300, 100_000)),
+    "co": Metal("cobalt", "%", 30_000, "t", (20, 30_000)),
+    "zn": Metal("zinc", "%", 2500, "t", (300, 400_000)),
+    "pb": Metal("lead", "%", 2000, "t", (200, 300_000)),
+    "sn": Metal("tin", "%", 30_000, "t", (100, 100_000)),
+    "fe": Metal("iron fet", "%", 150, "t", (20_000, 730_000)),
+}
+
+
+def metal_named(name: str) -> Metal | None:
+    word = name.casefold()
+    return next((m for symbol, m in METALS.items() if word in (symbol, *m.words.split())), None)

@@ -1,15 +1,19 @@
-"""Opening any file as a project."""
+"""Opening any file as a project, and telling what was understood of its block model."""
 
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
+from mineplan_gui.formats.model_file import model_of
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.file.reading import read_project
-from mineplan_gui.project.importing.model_files import first_draft
+from mineplan_gui.project.importing.draft_settings import first_draft
 from mineplan_gui.project.importing.preview import Preview, preview
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario, with_name
+from mineplan_gui.settings.unit_checks import unit_warnings
 
 
 def project_for(path: Path, progress: Progress) -> Project:
@@ -35,3 +39,31 @@ def guessed_project(path: Path, progress: Progress) -> tuple[Project, Preview]:
         raise error
     assert tried.project is not None
     return tried.project, tried
+
+
+def inspect_file(path: Path, progress: Progress) -> dict[str, Any]:
+    """`path` is a project, a study or a bare block model."""
+    if is_bare_model(path):
+        project, tried = guessed_project(path, progress)
+        assert tried.table is not None
+        roles = zip(tried.table.names, tried.draft.roles, strict=True)
+        columns = [{"name": name, "role": role.title.lower()} for name, role in roles]
+        return _facts(project, progress) | {"columns": columns}
+    project = project_for(path, progress)
+    if path.suffix.lower() == SUFFIX:
+        return _facts(project, progress) | {"scenarios": [s.name for s in project.scenarios]}
+    return _facts(project, progress)
+
+
+def _facts(project: Project, progress: Progress) -> dict[str, Any]:
+    study = project.current.study
+    if source := project.source_for(study):
+        model = source.model
+    else:  # the project's model settings were changed, and not yet run
+        model = model_of(study, project.folder, progress)
+    return model.summary() | {
+        "blocks_with_data": len(model.listed),
+        "totals": [asdict(tally) for tally in model.tallies],
+        "guesses": list(project.notes),
+        "warnings": [*model.warnings, *unit_warnings(model, study)],
+    }

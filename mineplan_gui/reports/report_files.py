@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from mineplan_gui.figures.palette import layer_colour
-from mineplan_gui.formats.exports.dxf import write_dxf
+from mineplan_gui.formats.exports.pit_surfaces import write_dxf
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project

@@ -7,22 +7,22 @@ from pathlib import Path
 import numpy as np
 
 from mineplan_gui import __version__
-from mineplan_gui.figures.findings import (
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.findings import (
     comparison_table,
     findings,
     metal_unit,
     money_unit,
     tonnes_unit,
 )
-from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
-from mineplan_gui.figures.tables.phase_quality import quality_table
 from mineplan_gui.figures.tables.results import (
     STATISTICS,
     Statistic,
     bench_table,
     period_table,
     phase_table,
+    quality_table,
     shell_table,
 )
 from mineplan_gui.figures.tables.scenarios import scenario_table

@@ -5,9 +5,9 @@ from typing import Any
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import GRAMS
+from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validate
 
 DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "count"): ("tonnes", "ore_tonnes"),

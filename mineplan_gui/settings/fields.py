@@ -1,15 +1,45 @@
-"""Building blocks of the study settings: sections, described fields and their value types."""
+"""What settings are made of, and checking plain data against them with errors a planner can use."""
 
 import math
-from typing import Annotated, Any
+import os
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, TypeVar, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, PlainSerializer, PlainValidator, Strict
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    Strict,
+    ValidationError,
+)
+from pydantic_core import ErrorDetails
+
+from mineplan_gui.errors import InputError, suggest
 
 Number = Annotated[float, Strict()]
 Positive = Annotated[float, Strict(), Field(gt=0)]
 Whole = Annotated[int, Strict()]
 Switch = Annotated[bool, Strict()]
 Counting = Annotated[int, Strict(), Field(ge=1)]
+S = TypeVar("S", bound="Section")
+_REMEDIES = {
+    "greater_than": "Give a number above {gt:g}.",
+    "greater_than_equal": "Give a number of at least {ge:g}.",
+    "less_than": "Give a number below {lt:g}.",
+    "less_than_equal": "Give a number of at most {le:g}.",
+    "float_type": "Give a number, without quotes or a unit.",
+    "finite_number": "Give a finite number.",
+    "int_type": "Give a whole number.",
+    "string_type": "Give text in quotes.",
+    "literal_error": "Use {expected}.",
+    "tuple_type": "Give a list of numbers.",
+    "too_long": "Give at most {max_length} numbers.",
+    "too_short": "Give at least {min_length}.",
+    "dict_type": "Give a table of names and values.",
+    "model_type": "Give a table of settings.",
+}
 
 
 class Section(BaseModel):
@@ -88,3 +118,69 @@ Columns = Annotated[str | int | tuple[str | int, ...], PlainValidator(_columns),
 AmountOrColumn = Annotated[float | str, PlainValidator(_amount_or_column), AS_GIVEN]
 Limits = Annotated[float | tuple[float, ...], PlainValidator(_limits), AS_GIVEN]
 Capacities = Annotated[float | tuple[float, ...], PlainValidator(_capacities), AS_GIVEN]
+
+
+def validate(kind: type[S], data: Mapping[str, Any]) -> S:
+    """Check `data`, raising `InputError` for the first setting at fault."""
+    try:
+        return kind.model_validate(data)
+    except ValidationError as failure:
+        # A mistyped key also shows as a missing one; the typo is the better thing to report.
+        first = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        raise _explain(kind, first) from None
+
+
+def as_data(settings: Section) -> dict[str, Any]:
+    """The settings as tables, lists and scalars; what is left out stays out."""
+    return settings.model_dump(mode="json", exclude_none=True)
+
+
+def as_plain(given: Any) -> Any:
+    """NumPy's arrays and scalars, tuples and paths as a study file would give them."""
+    if hasattr(given, "tolist"):
+        return given.tolist()
+    if isinstance(given, Mapping):
+        return {str(key): as_plain(value) for key, value in given.items()}
+    if isinstance(given, Sequence) and not isinstance(given, str | bytes):
+        return [as_plain(item) for item in given]
+    return os.fspath(given) if isinstance(given, os.PathLike) else given
+
+
+def subsection(annotation: Any) -> type[Section] | None:
+    """The section that a field holds, directly or as the entries of a named table."""
+    for candidate in (annotation, *get_args(annotation)):
+        if isinstance(candidate, type) and issubclass(candidate, Section):
+            return candidate
+    return None
+
+
+def _section_at(kind: type[Section], keys: list[str]) -> type[Section]:
+    while keys:
+        annotation = kind.model_fields[keys[0]].annotation
+        inner = subsection(annotation)
+        if inner is None:
+            break
+        kind, keys = inner, keys[1 if inner is annotation else 2 :]
+    return kind
+
+
+def _explain(kind: type[Section], error: ErrorDetails) -> InputError:
+    keys = [key for key in error["loc"] if isinstance(key, str)]
+    setting, context = ".".join(keys), error.get("ctx", {})
+    if isinstance(context.get("error"), InputError):
+        raised: InputError = context["error"]
+        return raised
+    if error["type"] == "value_error":
+        return InputError(str(context["error"]), setting=setting)
+    if error["type"] == "extra_forbidden":
+        known = _section_at(kind, keys[:-1]).model_fields
+        return InputError("There is no such setting.", suggest(keys[-1], known), setting=setting)
+    if error["type"] == "missing":
+        if len(keys) < len(error["loc"]):
+            return InputError("Too few numbers.", "Give three: x, y, z.", setting=setting)
+        field = _section_at(kind, keys[:-1]).model_fields[keys[-1]]
+        return InputError("This is needed.", f"Give it: {field.description}", setting=setting)
+    remedy = _REMEDIES.get(error["type"], "").format(**context) or f"{error['msg']}."
+    if 1 in (context.get("lt"), context.get("le")):
+        remedy += " It is a fraction: write 10 % as 0.10."
+    return InputError(f"{error['input']!r:.60} cannot be used.", remedy, setting=setting)

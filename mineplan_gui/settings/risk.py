@@ -1,9 +1,106 @@
 """Settings for the analyses of risk. All are off until asked for."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from mineplan_gui.settings.fields import Number, Section, Switch, Whole, setting
-from mineplan_gui.settings.price_paths import PricePaths
+from pydantic import PlainValidator
+
+from mineplan_gui.settings.fields import (
+    AS_GIVEN,
+    Number,
+    Section,
+    Switch,
+    Whole,
+    is_list,
+    is_number,
+    setting,
+)
+
+Series = tuple[tuple[float, ...], ...]
+MOST_PATHS = 5_000
+MOST_PRICES = 100_000
+DEAREST = 1e12
+FOR_READING = ("layout", "sheet", "decimal")
+FOR_SIMULATING = ("simulate", "count", "volatility", "reversion", "seed")
+
+
+def _table(value: Any) -> str | Series:
+    if isinstance(value, str) and value.strip():
+        return value
+    paths: Any = value if is_list(value) else [None]
+    if not all(is_list(p) and all(is_number(n) and 0 < n <= DEAREST for n in p) for p in paths):
+        raise ValueError("Give a file, or paths of numbers above 0, such as [[10, 11], [10, 8]].")
+    if len(paths) > MOST_PATHS or sum(map(len, paths)) > MOST_PRICES:
+        raise ValueError(f"The limits are {MOST_PATHS:,} paths and {MOST_PRICES:,} prices.")
+    return tuple(tuple(map(float, path)) for path in paths)
+
+
+class PricePaths(Section):
+    simulate: Switch = setting(
+        "Simulate price paths",
+        "",
+        "Value both schedules along random paths, on which the price is drawn back toward the "
+        "study's own.",
+        default=False,
+    )
+    count: Whole = setting(
+        "Paths", "", "How many paths to simulate.", default=500, ge=1, le=MOST_PATHS
+    )
+    volatility: Number = setting(
+        "Volatility",
+        "fraction",
+        "The standard deviation of one period's surprise in the logarithm of the price, as a "
+        "fraction: 0.15 is 15 %.",
+        default=0.15,
+        ge=0,
+        le=1,
+    )
+    reversion: Number = setting(
+        "Reversion",
+        "fraction",
+        "The share of its distance from the usual level that the price gives back each period, "
+        "from 0 to 1. At 0 it is a random walk.",
+        default=0.2,
+        ge=0,
+        le=1,
+    )
+    seed: Whole = setting(
+        "Seed of the paths", "", "The same seed gives the same paths.", default=1, ge=0, lt=2**53
+    )
+    table: Annotated[str | Series, PlainValidator(_table), AS_GIVEN] | None = setting(
+        "Price paths file",
+        "",
+        "A text file or workbook with a path in each row or each column, used instead of "
+        "simulated ones. Its numbers are copied into the study. A path's last price repeats.",
+        default=None,
+    )
+    given_as: Literal["prices", "factors"] = setting(
+        "The paths hold",
+        "",
+        "prices: in the element's price unit. factors: multiples of the study's price.",
+        default="prices",
+    )
+    element: str | None = setting(
+        "Element that moves",
+        "",
+        "The element whose price follows the paths. Left out, all move together.",
+        default=None,
+    )
+    layout: Literal["auto", "rows", "columns"] = setting(
+        "Paths run along",
+        "",
+        "Whether each row or each column of the file is a path. auto: by its headings.",
+        default="auto",
+    )
+    sheet: str | None = setting(
+        "Sheet of the paths", "", "The workbook's sheet, where it has several.", default=None
+    )
+    decimal: Literal["auto", "point", "comma"] = setting(
+        "Paths' decimals", "", "What 1,500 and 1.500 mean in the file.", default="auto"
+    )
+
+    @property
+    def are_wanted(self) -> bool:
+        return self.simulate or self.table is not None
 
 
 class RiskSettings(Section):

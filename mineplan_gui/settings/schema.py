@@ -13,12 +13,11 @@ from pydantic.fields import FieldInfo
 
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Rock, Treatment
-from mineplan_gui.settings.fields import AmountOrColumn, Columns, Limits, Paths, Section
+from mineplan_gui.settings.fields import AmountOrColumn, Columns, Limits, Paths, Section, subsection
 from mineplan_gui.settings.phases import DEFAULT_PHASES
-from mineplan_gui.settings.price_paths import FOR_READING, FOR_SIMULATING, Series
+from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
 from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
 from mineplan_gui.settings.study import MOST_FACTORS, Factors, Study
-from mineplan_gui.settings.validation import subsection
 
 # A key is kept in parts, because a user's name for an element or a process may hold a dot.
 Key = tuple[str, ...]

@@ -11,8 +11,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Economics
 from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
 from mineplan_gui.settings.phases import Phases
-from mineplan_gui.settings.price_paths import PricePaths
-from mineplan_gui.settings.risk import RiskSettings
+from mineplan_gui.settings.risk import PricePaths, RiskSettings
 from mineplan_gui.settings.schedule import ScheduleSettings
 from mineplan_gui.settings.slopes import Slopes
 

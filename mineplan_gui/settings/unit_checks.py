@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.typical_metals import Metal, metal_named
-from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE
+from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE, Metal, metal_named
 from mineplan_gui.settings.economics import Element
 from mineplan_gui.settings.study import Study
 

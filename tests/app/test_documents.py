@@ -11,7 +11,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.file.schema import FORMAT
 from tests.app.driving import PRICE, wait_until
-from tests.formats.project.making import SAMPLE, pack, unpacked
+from tests.project.making import SAMPLE, pack, unpacked
 
 
 @pytest.fixture

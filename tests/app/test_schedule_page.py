@@ -1,4 +1,4 @@
-from mineplan_gui.app.pages.chart_page import PRESS_RUN
+from mineplan_gui.app.pages.charts import PRESS_RUN
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.tables.schedule import gap_sentence
 from mineplan_gui.figures.view_settings import Dig

@@ -34,13 +34,12 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.fields import Number, Section, setting
+from mineplan_gui.settings.fields import Number, Section, setting, subsection, validate
 from mineplan_gui.settings.phases import Phases
-from mineplan_gui.settings.price_paths import FOR_SIMULATING
+from mineplan_gui.settings.risk import FOR_SIMULATING
 from mineplan_gui.settings.schema import DecimalMark, field_spec, number_text, value_text
 from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
-from mineplan_gui.settings.validation import subsection, validate
 
 EXAMPLE = read_study(EXAMPLE_STUDY)
 VALUES = validate(Study, {"model": {"path": "values.txt", "value": 1}})

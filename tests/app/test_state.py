@@ -15,8 +15,8 @@ from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.figures.view_settings import Colouring, Dig
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.editing import with_values
-from tests.formats.project.making import project_of
 from tests.planning.building import deposit, planned
+from tests.project.making import project_of
 
 PRICE = ("economics", "elements", "au", "price")
 

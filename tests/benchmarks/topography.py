@@ -11,7 +11,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator
 
 from mineplan_gui.progress import Progress
-from tests.formats.ground.shaping import box, shaped, tonnes_of, write_points
+from tests.geometry.shaping import box, shaped, tonnes_of, write_points
 
 
 def timed_cut(plan, folder):

@@ -5,9 +5,8 @@ from vtkmodules.vtkRenderingCore import vtkRenderer
 
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.scene.annotations import Annotator, frame_camera
+from mineplan_gui.figures.scene.annotations import Annotator, Overlay, frame_camera
 from mineplan_gui.figures.scene.meshes import build_scene
-from mineplan_gui.figures.scene.overlay import Overlay
 from mineplan_gui.figures.view_settings import Cut, Layer, Look
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import STANDARD_VIEWS, Camera

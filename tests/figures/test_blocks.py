@@ -7,9 +7,9 @@ import pytest
 
 from mineplan_gui.figures.block_colouring import attribute_of
 from mineplan_gui.figures.block_details import block_facts
+from mineplan_gui.figures.charts.section import Slice
 from mineplan_gui.figures.palette import ramp_colours
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.section_slices import Slice
 from mineplan_gui.figures.view_settings import Colouring, Look, Subject
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress

@@ -8,10 +8,9 @@ from mineplan_gui.figures.charts.canvas import drawn, render
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
-from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.section import Sections, Slice
 from mineplan_gui.figures.palette import DARK, LIGHT
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.section_slices import Slice
 from mineplan_gui.figures.view_settings import Dig, Look, Subject
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress

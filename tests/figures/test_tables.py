@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mineplan_gui.figures.findings import comparison_table, comparison_text, findings
+from mineplan_gui.figures.tables.findings import comparison_table, comparison_text, findings
 from mineplan_gui.figures.tables.results import (
     STATISTICS,
     bench_table,

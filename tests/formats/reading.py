@@ -8,7 +8,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.validation import validate
+from mineplan_gui.settings.fields import validate
 
 SAMPLES = Path(__file__).parent / "samples" / "format-1"
 

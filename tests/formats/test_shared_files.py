@@ -10,7 +10,7 @@ import pytest
 
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.inspection import inspect_file
+from mineplan_gui.project.opening import inspect_file
 from tests.formats.reading import read, refusal
 from tests.shared_data import shared_file
 

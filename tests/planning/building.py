@@ -10,8 +10,8 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import validate
 
 
 def model_of(

@@ -8,8 +8,8 @@ import re
 import numpy as np
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.figures.findings import comparison_text, findings
 from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.findings import comparison_text, findings
 from mineplan_gui.planning.pit.constraints import slope_zones
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
@@ -19,9 +19,9 @@ from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.networkx_reference import cone_arcs
-from tests.formats.project.making import assert_same, project_of, reopened
 from tests.planning import plainly
 from tests.planning.building import deposit, merged, study_of
+from tests.project.making import assert_same, project_of, reopened
 
 AT_PAR = {"table": [[1.0]], "given_as": "factors"}
 SEARCHES = ("sizing", "width", "method")

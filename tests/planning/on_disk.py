@@ -7,7 +7,7 @@ import numpy as np
 import tomli_w
 
 from mineplan_gui.cli import main
-from mineplan_gui.settings.validation import as_data
+from mineplan_gui.settings.fields import as_data
 from tests.planning.building import merged, study_of
 
 

@@ -5,7 +5,7 @@ import os
 import pytest
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.figures.findings import findings
+from mineplan_gui.figures.tables.findings import findings
 from tests.planning import combinations
 from tests.planning.building import deposit, planned
 

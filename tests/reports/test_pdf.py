@@ -23,11 +23,10 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
 from mineplan_gui.reports.pdf import content_builder, write_report
-from mineplan_gui.reports.pdf.page_layout import Document
-from mineplan_gui.reports.pdf.styles import WIDTH
+from mineplan_gui.reports.pdf.page_layout import WIDTH, Document
 from mineplan_gui.reports.pdf.tables import table_parts
+from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import validate
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, result_of
 from tests.planning.building import deposit, planned
 from tests.planning.on_disk import saved

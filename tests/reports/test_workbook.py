@@ -4,14 +4,14 @@ import numpy as np
 import openpyxl
 import pytest
 
-from mineplan_gui.figures.findings import comparison_table, findings
+from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.results import STATISTICS, period_table, phase_table, shell_table
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from mineplan_gui.reports.workbook_layout import sheet_names
 from tests.figures.subjects import EDGE_CASES, result_of
-from tests.formats.project.making import full_project, project_of
 from tests.planning.building import deposit, planned
+from tests.project.making import full_project, project_of
 
 SCALES = {"k": 1e3, "M": 1e6}
 

@@ -47,8 +47,7 @@ class Exports:
             self._context.export(path, partial(write_blocks, result, path))
 
     def surfaces(self, design: DesignName) -> None:
-        from mineplan_gui.formats.exports.dxf import write_dxf
-        from mineplan_gui.formats.exports.obj_stl import KINDS, write_surfaces
+        from mineplan_gui.formats.exports.pit_surfaces import KINDS, write_dxf, write_surfaces
 
         result, kinds = self._context.result, {".dxf": "DXF surfaces and bench outlines", **KINDS}
         if result and (path := self._destination(f"Export {design} surfaces", design, kinds)):

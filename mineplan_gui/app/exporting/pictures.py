@@ -11,7 +11,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, QTabWidget, QWidget
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.pages.chart_page import ChartPage
+from mineplan_gui.app.pages.charts import ChartPage
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.state.context import Context

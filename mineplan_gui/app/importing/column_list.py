@@ -9,8 +9,7 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableWidget, QTable
 
 from mineplan_gui.app.widgets.controls import Choice, plain_tip
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.typical_metals import METALS
-from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.model.units import METALS, GradeUnit
 from mineplan_gui.project.importing.column_guesses import element_in, realization_groups
 from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Role, RoleKind
 

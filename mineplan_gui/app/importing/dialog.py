@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from mineplan_gui.app.background_worker import Worker
 from mineplan_gui.app.importing.column_list import ColumnList, field_text
 from mineplan_gui.app.importing.option_list import OptionList
-from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.widgets import Caption
 from mineplan_gui.app.widgets.controls import Banner, Choice, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
@@ -31,8 +31,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.formats.tables.raw_table import PartNeeded
-from mineplan_gui.project.importing.draft_settings import Draft
-from mineplan_gui.project.importing.model_files import first_draft, namesakes
+from mineplan_gui.project.importing.draft_settings import Draft, first_draft, namesakes
 from mineplan_gui.project.importing.preview import Preview, preview
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100

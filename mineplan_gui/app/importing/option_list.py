@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
 
-from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.panel_contents import Heading
 from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
 from mineplan_gui.errors import InputError

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from PySide6.QtWidgets import QPushButton
 
-from mineplan_gui.app.pages.chart_page import PRESS_RUN, ChartPage
+from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import plain_label
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit

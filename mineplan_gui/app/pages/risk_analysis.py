@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QPushButton, QVBoxLayout
 
-from mineplan_gui.app.pages.chart_page import PRESS_RUN, ChartPage
+from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import Choice, plain_label, row
 from mineplan_gui.errors import InputError

@@ -6,13 +6,12 @@ from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
 from mineplan_gui.app.background_worker import Worker
-from mineplan_gui.app.pages.chart_page import NO_MODEL, ChartPage
+from mineplan_gui.app.pages.charts import NO_MODEL, ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label
 from mineplan_gui.figures.block_colouring import attributes_of, behind_outlines
-from mineplan_gui.figures.charts.section import LEAST_ZOOM, Sections, Zoom
-from mineplan_gui.figures.section_slices import SLICE_NAMES, Slice
+from mineplan_gui.figures.charts.section import LEAST_ZOOM, SLICE_NAMES, Sections, Slice, Zoom
 from mineplan_gui.progress import Progress
 
 _Key = Qt.Key

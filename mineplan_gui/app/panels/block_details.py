@@ -3,7 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QVBoxLayout
 
-from mineplan_gui.app.pages.chart_page import chosen_element
+from mineplan_gui.app.pages.charts import chosen_element
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, plain_label

@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
 from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import action_button, plain_tip, row
-from mineplan_gui.app.widgets.icons import swatch
-from mineplan_gui.figures.findings import money_unit
+from mineplan_gui.app.widgets.theme_and_icons import swatch
+from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.project.scenarios import Project, Scenario
 
 _ID = Qt.ItemDataRole.UserRole

@@ -8,18 +8,18 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QPushButton, QTabBar, QVBoxLayout
 
-from mineplan_gui.app.pages.chart_page import PRESS_RUN
+from mineplan_gui.app.pages.charts import PRESS_RUN
 from mineplan_gui.app.settings.wording import with_labels
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import Choice, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
-from mineplan_gui.figures.findings import comparison_table, findings
-from mineplan_gui.figures.tables.phase_quality import quality_table
+from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.results import (
     STATISTICS,
     bench_table,
     period_table,
     phase_table,
+    quality_table,
     shell_table,
 )
 from mineplan_gui.figures.tables.scenarios import scenario_table

@@ -10,15 +10,15 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QLine
 from mineplan_gui.app.settings.entry_parsing import parse_number
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import Choice, Slider, plain_label, row
-from mineplan_gui.app.widgets.icons import swatch
+from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures.block_colouring import (
     FilterLimits,
     attribute_of,
     behind_outlines,
     colourings,
 )
+from mineplan_gui.figures.charts.section import SLICE_NAMES, Slice
 from mineplan_gui.figures.palette import phase_colour
-from mineplan_gui.figures.section_slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Cut, Layer, Look, Subject
 
 _FIXED = {"ground": "Topography", "pit": "Pit surface", "blocks": "Blocks", "phases": "All phases"}

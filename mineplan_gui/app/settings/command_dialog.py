@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QVBoxLayout, QWidget
 
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
-from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.rows import FieldRow
 from mineplan_gui.app.settings.widgets import Paragraph, ProblemLabel
 from mineplan_gui.errors import InputError

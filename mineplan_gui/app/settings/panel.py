@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout, QW
 from mineplan_gui.app.settings import wording
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.command_dialog import CommandDialog
-from mineplan_gui.app.settings.editor_base import EditorContext
+from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.panel_contents import (
     ELEMENTS,
     PROCESSES,

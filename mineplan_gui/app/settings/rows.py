@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mineplan_gui.app.settings import plain_editors
-from mineplan_gui.app.settings.editor_base import Editor, EditorContext
+from mineplan_gui.app.settings import editors
+from mineplan_gui.app.settings.editors import Editor, EditorContext
 from mineplan_gui.app.settings.panel_contents import (
     Buttons,
     CutOffItem,
@@ -24,22 +24,21 @@ from mineplan_gui.app.settings.panel_contents import (
     Note,
     OfferedCommands,
 )
-from mineplan_gui.app.settings.revenue_factor_editor import FactorEditor
-from mineplan_gui.app.settings.slope_editor import SlopeEditor
+from mineplan_gui.app.settings.slope_and_factor_editors import FactorEditor, SlopeEditor
 from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, tooltip
 from mineplan_gui.app.settings.wording import help_text, help_title, row_title
 from mineplan_gui.settings.schema import Kind, Spec
 
 _EDITORS: dict[Kind, type[Editor]] = {
-    Kind.CHOICE: plain_editors.ChoiceEditor,
-    Kind.SWITCH: plain_editors.SwitchEditor,
-    Kind.COLUMN: plain_editors.ColumnEditor,
-    Kind.COLUMNS: plain_editors.ColumnEditor,
-    Kind.AMOUNT_OR_COLUMN: plain_editors.ColumnEditor,
-    Kind.PATHS: plain_editors.PathEditor,
-    Kind.OUTLINES: plain_editors.CopiedFileEditor,
-    Kind.SERIES: plain_editors.CopiedFileEditor,
-    Kind.TRIPLE: plain_editors.TripleEditor,
+    Kind.CHOICE: editors.ChoiceEditor,
+    Kind.SWITCH: editors.SwitchEditor,
+    Kind.COLUMN: editors.ColumnEditor,
+    Kind.COLUMNS: editors.ColumnEditor,
+    Kind.AMOUNT_OR_COLUMN: editors.ColumnEditor,
+    Kind.PATHS: editors.PathEditor,
+    Kind.OUTLINES: editors.CopiedFileEditor,
+    Kind.SERIES: editors.CopiedFileEditor,
+    Kind.TRIPLE: editors.TripleEditor,
     Kind.ANGLE: SlopeEditor,
     Kind.FACTORS: FactorEditor,
 }
@@ -78,7 +77,7 @@ class PanelRow(QWidget):
 class FieldRow(PanelRow):
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
-        self.editor = _EDITORS.get(spec.kind, plain_editors.TextEditor)(spec, context)
+        self.editor = _EDITORS.get(spec.kind, editors.TextEditor)(spec, context)
         self.editor.setParent(self)
         self.label = Caption()
         self.add_pair(self.label, self.editor.beside)

@@ -6,9 +6,9 @@ from typing import Any
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES
 from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validate
 
 Data = dict[str, Any]
 

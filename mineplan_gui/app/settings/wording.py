@@ -5,7 +5,7 @@ from typing import get_origin
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.settings.economics import Economics
-from mineplan_gui.settings.fields import Section
+from mineplan_gui.settings.fields import Section, subsection
 from mineplan_gui.settings.schema import (
     DecimalMark,
     Kind,
@@ -15,7 +15,6 @@ from mineplan_gui.settings.schema import (
     range_text,
 )
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import subsection
 
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")

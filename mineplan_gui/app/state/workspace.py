@@ -10,8 +10,8 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
+from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validate
 
 _UNDO_DEPTH = 500
 _SPARE_SOURCES = 1

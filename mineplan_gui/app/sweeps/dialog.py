@@ -12,9 +12,9 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
 
 from mineplan_gui.app import dialogs
+from mineplan_gui.app.dialogs import choose_cluster_address
 from mineplan_gui.app.lazy_imports import read_source, with_files_read
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.sweeps.cluster_address import choose_cluster_address, cluster_address_in
 from mineplan_gui.app.sweeps.variation_list import VariationList
 from mineplan_gui.app.widgets.controls import Banner, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
@@ -144,7 +144,7 @@ class SweepDialog(QDialog):
         context.preferences.set("sweep", json.dumps(self.fields.entries))
         self._run = _Run(project.current.study, self.fields.variations(), SimpleQueue(), {})
         self._show_rows()
-        where = context.preferences.folder / "sweeps", cluster_address_in(context.preferences)
+        where = context.preferences.folder / "sweeps", context.preferences.cluster_address
         work = partial(_sweep, self._run, project, *where)
         context.sweeps.submit("sweep", work, lambda _: None, stage="Starting", failed=self._fail)
 
@@ -178,7 +178,7 @@ class SweepDialog(QDialog):
     def _refresh_plan(self, is_busy: bool) -> None:
         try:
             count = case_count(self.fields.variations())
-            place = cluster_address_in(self._context.preferences) or "this computer"
+            place = self._context.preferences.cluster_address or "this computer"
             name = self._study.name if self._study else ""
             self.plan.setText(f'{count:,} case{"s" * (count > 1)} of "{name}", on {place}.')
         except InputError as error:

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from mineplan_gui.app.settings.wording import with_labels
-from mineplan_gui.app.widgets.icons import icon
+from mineplan_gui.app.widgets.theme_and_icons import icon
 
 _TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 

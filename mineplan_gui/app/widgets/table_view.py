@@ -17,7 +17,7 @@ from PySide6.QtGui import QAction, QFont, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QTableView
 
 from mineplan_gui.app.widgets.controls import plain_tip
-from mineplan_gui.app.widgets.icons import swatch
+from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures.tables.table import Table
 
 _Index = QModelIndex | QPersistentModelIndex

@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.findings import money_unit, outcomes_named, risk_aim, tonnes_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.tables.findings import money_unit, outcomes_named, risk_aim, tonnes_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result

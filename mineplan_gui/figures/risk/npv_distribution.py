@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.findings import money_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar

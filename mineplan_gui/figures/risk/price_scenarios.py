@@ -7,9 +7,9 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.findings import outcomes_named
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.tables.findings import outcomes_named
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair

@@ -7,11 +7,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.findings import money_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.risk.topic import Answer, ReportView, Topic
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
+from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject
 from mineplan_gui.planning import DESIGNS

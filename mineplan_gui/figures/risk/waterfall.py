@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.findings import money_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.waterfall import Waterfall, waterfall

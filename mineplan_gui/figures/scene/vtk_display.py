@@ -10,9 +10,8 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkCellPicker, vtkPolyDataMapp
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, rgb
-from mineplan_gui.figures.scene.annotations import Annotator
+from mineplan_gui.figures.scene.annotations import Annotator, Overlay
 from mineplan_gui.figures.scene.meshes import Mesh, Scene
-from mineplan_gui.figures.scene.overlay import Overlay
 from mineplan_gui.project.camera import Camera
 
 _PICKABLE_OPACITY = 0.5

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.findings import tonnes_unit
+from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE, Statistic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.model.grid import Grid

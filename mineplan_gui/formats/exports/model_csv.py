@@ -12,7 +12,7 @@ from mineplan_gui.geometry.air_and_rock import below_ground
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.validation import validate
+from mineplan_gui.settings.fields import validate
 
 # The reader prefers these to any other heading, so no column of the model's can pass for them.
 _CENTRES = ("xc", "yc", "zc")

@@ -7,11 +7,11 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning import DesignName
-from mineplan_gui.planning.phases.gap_problem import part_of_jump
 from mineplan_gui.planning.phases.lagrangian_relaxation import (
     NestedClosures,
     PitToDivide,
     ValueBound,
+    part_of_jump,
 )
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit

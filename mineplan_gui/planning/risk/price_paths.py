@@ -16,7 +16,7 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.planning.schedule.cash_flow import MovingPrices, value_plan
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.price_paths import PricePaths
+from mineplan_gui.settings.risk import PricePaths
 from mineplan_gui.settings.study import Study
 
 

@@ -1,19 +1,20 @@
 """Opening a project."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
 
-from mineplan_gui.arrays import AnyArray
+from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
-from mineplan_gui.planning.result import Analysis, Result
+from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
 from mineplan_gui.planning.schedule.plan import Schedule
@@ -27,8 +28,8 @@ from mineplan_gui.project.file.migrations import migrate
 from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.fields import S, validate
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import S, validate
 
 R = TypeVar("R", bound=schema.Record)
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
@@ -97,19 +98,12 @@ def _settings(kind: type[S], data: schema.StudyKeys, path: Path) -> S:
         ) from error
 
 
-def _viewpoint(record: schema.ViewpointRecord) -> Viewpoint:
-    seen = record.camera
-    camera = Camera(seen.focus, seen.span, seen.bearing, seen.dip, seen.orthographic)
-    return Viewpoint(record.name, camera)
-
-
 class _Builder:
     """Makes a project of a manifest and its arrays, as yet unchecked."""
 
     def __init__(self, record: schema.ProjectRecord, archive: Archive, path: Path) -> None:
-        self._record, self._path = record, path
-        self._array = archive.array
-        self._models = [self._model(model) for model in record.models]
+        self._record, self._path, self._array = record, path, archive.array
+        self._models = [self._build(schema.ModelRecord, model) for model in record.models]
 
     def project(self) -> Project:
         record, path = self._record, self._path
@@ -120,118 +114,68 @@ class _Builder:
             current_id=record.current_id,
             sources=tuple(map(self._source, record.sources)),
             results={s.id: self._result(s.result) for s in record.scenarios if s.result},
-            viewpoints=tuple(map(_viewpoint, record.viewpoints)),
+            viewpoints=tuple(self._build(type(each), each) for each in record.viewpoints),
             notes=record.notes,
         )
 
-    def _arrays(self, members: Mapping[str, str]) -> dict[str, AnyArray]:
-        return {key: self._array(member) for key, member in members.items()}
-
-    def _profiles(self, members: Mapping[str, str]) -> dict[str, RiskProfile]:
-        return {key: RiskProfile(rows) for key, rows in self._arrays(members).items()}
-
-    def _model_at(self, index: int) -> BlockModel:
+    def _model_at(self, index: int) -> Any:
         if index >= len(self._models):
             raise schema.Fault("a block model is missing")
         return self._models[index]
 
-    def _model(self, record: schema.ModelRecord) -> BlockModel:
-        grid = record.grid
-        return BlockModel(
-            grid=Grid(grid.origin, grid.size, grid.count, grid.rotation, grid.unit),
-            rock=self._array(record.rock),
-            tonnes=self._array(record.tonnes),
-            listed=self._array(record.listed),
-            grades=self._arrays(record.grades),
-            values=None if record.values is None else self._array(record.values),
-            columns=self._arrays(record.columns),
-            warnings=record.warnings,
-            has_filled_values=record.has_filled_values,
-            tallies=tuple(Tally(**tally.model_dump()) for tally in record.tallies),
-            arcs=None if record.arcs is None else self._array(record.arcs),
-        )
-
     def _source(self, record: schema.SourceRecord) -> Source:
+        settings = _settings(ModelSettings, record.settings, self._path)
         return Source(
-            settings=_settings(ModelSettings, record.settings, self._path),
-            mining_cost=record.mining_cost,
-            checksum=record.checksum,
-            metal_units=record.metal_units,
-            model=self._model_at(record.model),
+            **self._attributes(record, settings=settings, model=self._model_at(record.model))
         )
 
     def _result(self, record: schema.ResultRecord) -> Result:
-        return Result(
-            study=_settings(Study, record.study, self._path),
-            model=self._model_at(record.model),
-            shells=self._shells(record.shells),
-            phase_shells=record.phase_shells,
-            stochastic=self._design(record.stochastic),
-            conventional=self._design(record.conventional),
-            analyses={name: self._analysis(name, each) for name, each in record.analyses.items()},
-            warnings=record.warnings,
-        )
+        study, model = _settings(Study, record.study, self._path), self._model_at(record.model)
+        analyses = {}
+        for name, stored in record.analyses.items():
+            if name not in schema.ANALYSIS_RECORDS:
+                raise schema.Fault(f"the analysis {name!r:.60} is not known")
+            analysis = _validate(schema.ANALYSIS_RECORDS[name], stored)
+            analyses[name] = ANALYSES[name](**self._attributes(analysis))
+        return Result(**self._attributes(record, study=study, model=model, analyses=analyses))
 
-    def _flat(self, record: schema.Flat) -> dict[str, Any]:
-        """By attribute. How the arrays fit each other is checked later."""
-        values = dict(record)
+    def _attributes(self, record: schema.Record, **given: Any) -> dict[str, Any]:
+        values = dict(record) | given
         for name, field in type(record).model_fields.items():
-            if kinds := schema.array_kinds(field):
-                values[name] = self._array(values[name])
-                if values[name].dtype.kind not in kinds:
-                    raise schema.Fault(f"{getattr(record, name)!a:.60} is not of the right kind")
+            if part := schema.part_of(field.rebuild_annotation()):
+                values[name] = schema.convert(values[name], partial(self._build, part))
         return values
 
-    def _analysis(self, name: str, stored: dict[str, Any]) -> Analysis:
-        if name not in schema.ANALYSIS_RECORDS:
-            raise schema.Fault(f"the analysis {name!r:.60} is not known")
-        return ANALYSES[name](**self._flat(_validate(schema.ANALYSIS_RECORDS[name], stored)))
+    def _build(self, part: Any, stored: Any) -> Any:
+        """An array from its member's name, or an object from its record."""
+        if not isinstance(part, str):
+            return _MAKERS[part](**self._attributes(stored))
+        array = self._array(stored)
+        if array.dtype.kind not in {"floats": "f", "integers": "iu"}.get(part, array.dtype.kind):
+            raise schema.Fault(f"{stored!a:.60} does not hold {part}")
+        return RiskProfile(array) if part == "profile" else array
 
-    def _schedule(self, design: schema.DesignRecord) -> Schedule | None:
-        if design.schedule is None and design.period is None:
-            return None
-        if design.schedule is None or design.period is None:
-            raise schema.Fault("half of a schedule is missing")
-        values = self._flat(design.schedule)
-        # Format 1 lists the entries bench after bench, and each bench's shares add up to one.
-        share = np.nan_to_num(values["share"].ravel()).clip(0.0, 1.0)
-        bench = (share.cumsum() - share / 2).astype(np.int64)
-        return Schedule(bench=bench, cell_period=self._array(design.period), **values)
 
-    def _shells(self, record: schema.ShellsRecord) -> ShellSet:
-        return ShellSet(
-            shell=self._array(record.shell),
-            factors=self._array(record.factors),
-            engine=record.engine,
-            blocks=self._array(record.blocks),
-            tonnes=self._array(record.tonnes),
-            ore=self._array(record.ore),
-            metal=self._arrays(record.metal),
-            etype_value=self._array(record.etype_value),
-            expected_value=self._array(record.expected_value),
-            npvs=self._arrays(record.npvs),
-        )
+def _design(period: Ints | None, schedule: dict[str, Any] | None, **others: Any) -> Design:
+    if schedule is None and period is None:
+        return Design(**others)
+    if schedule is None or period is None:
+        raise schema.Fault("half of a schedule is missing")
+    # Format 1 lists the entries bench after bench, and each bench's shares add up to one.
+    share = np.nan_to_num(schedule["share"].ravel()).clip(0.0, 1.0)
+    bench = (share.cumsum() - share / 2).astype(np.int64)
+    return Design(schedule=Schedule(bench=bench, cell_period=period, **schedule), **others)
 
-    def _design(self, record: schema.DesignRecord) -> Design:
-        return Design(
-            phase=self._array(record.phase),
-            phase_blocks=self._array(record.phase_blocks),
-            phases=self._accounts(record.phases),
-            periods=None if record.periods is None else self._accounts(record.periods),
-            capital=record.capital,
-            schedule=self._schedule(record),
-            quality=PhaseQuality(**self._flat(record.quality)) if record.quality else None,
-        )
 
-    def _accounts(self, record: schema.AccountsRecord) -> Accounts:
-        discounted = record.discounted
-        return Accounts(
-            tonnes=self._array(record.tonnes),
-            ore=RiskProfile(self._array(record.ore)),
-            metal=self._profiles(record.metal),
-            feeds=self._profiles(record.feeds),
-            grade_tonnes=self._profiles(record.grade_tonnes),
-            cash=RiskProfile(self._array(record.cash)),
-            overflow=RiskProfile(self._array(record.overflow)),
-            discounted=None if discounted is None else RiskProfile(self._array(discounted)),
-        )
+_MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
+    schema.GridRecord: Grid,
+    schema.TallyRecord: Tally,
+    schema.ModelRecord: BlockModel,
+    schema.AccountsRecord: Accounts,
+    schema.ScheduleRecord: dict,
+    schema.QualityRecord: PhaseQuality,
+    schema.DesignRecord: _design,
+    schema.ShellsRecord: ShellSet,
+    schema.CameraRecord: Camera,
+    schema.ViewpointRecord: Viewpoint,
+}

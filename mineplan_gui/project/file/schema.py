@@ -1,9 +1,9 @@
 """What project.json holds. It changes only with `FORMAT`, and with a migration."""
 
-from typing import Annotated, Any, Literal
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr
-from pydantic.fields import FieldInfo
 
 KIND = "Mineplan project"
 FORMAT = 1
@@ -13,12 +13,13 @@ BoundedReal = Annotated[float, Field(strict=True, gt=-1e15, lt=1e15)]
 Length = Annotated[float, Field(strict=True, gt=1e-9, lt=1e15)]
 Count = Annotated[int, Field(strict=True, ge=1, lt=2**31)]
 Index = Annotated[int, Field(strict=True, ge=0, lt=2**31)]
-Member = StrictStr  # The name of an array in the zip.
+# An array's name in the zip, with what it holds. A profile's array is its rows.
+FloatArray = Annotated[StrictStr, "floats"]
+IntArray = Annotated[StrictStr, "integers"]
+Member = Annotated[StrictStr, "any"]
+Profile = Annotated[StrictStr, "profile"]
 StudyKeys = dict[str, Any]  # In the study file's keys.
 
-# In a `Flat` record: a member, and the kinds of NumPy array that it may hold.
-FloatArray = Annotated[Member, "f"]
-IntArray = Annotated[Member, "iu"]
 Real = StrictInt | StrictFloat
 Sentences = tuple[StrictStr, ...]
 
@@ -28,6 +29,11 @@ class Fault(Exception):
 
 
 class Record(BaseModel):
+    """A part of the manifest. Its fields are named as the attributes that they store.
+
+    To rename an attribute, give its field the stored key as an alias, and the format stays.
+    """
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
@@ -72,28 +78,16 @@ class SourceRecord(Record):
 
 class AccountsRecord(Record):
     tonnes: Member
-    ore: Member
-    metal: dict[str, Member]
-    cash: Member
-    overflow: Member
-    discounted: Member | None
-    feeds: dict[str, Member]
-    grade_tonnes: dict[str, Member]
+    ore: Profile
+    metal: dict[str, Profile]
+    cash: Profile
+    overflow: Profile
+    discounted: Profile | None
+    feeds: dict[str, Profile]
+    grade_tonnes: dict[str, Profile]
 
 
-class Flat(Record):
-    """Arrays, numbers and texts, named as the attributes that they store.
-
-    To rename an attribute, give its field the stored key as an alias, and the format stays.
-    """
-
-
-def array_kinds(field: FieldInfo) -> str:
-    """Empty for a field that is no array."""
-    return "".join(each for each in field.metadata if isinstance(each, str))
-
-
-class ScheduleRecord(Flat):
+class ScheduleRecord(Record):
     """A `Schedule`, less what its design's record gives."""
 
     phase: IntArray
@@ -105,7 +99,7 @@ class ScheduleRecord(Flat):
     warnings: Sentences = Field(alias="cautions")
 
 
-class QualityRecord(Flat):
+class QualityRecord(Record):
     """A `PhaseQuality`."""
 
     bound: FloatArray
@@ -116,7 +110,7 @@ class QualityRecord(Flat):
     bound_values: FloatArray = Field(alias="frontier_values")
 
 
-class ProbabilityPitRecord(Flat):
+class ProbabilityPitRecord(Record):
     """A `ProbabilityPit`."""
 
     counts: IntArray
@@ -128,7 +122,7 @@ class ProbabilityPitRecord(Flat):
     single_value: Real
 
 
-class CrossValidationRecord(Flat):
+class CrossValidationRecord(Record):
     """A `CrossValidation`."""
 
     fold: IntArray
@@ -138,7 +132,7 @@ class CrossValidationRecord(Flat):
     problem: Sentences
 
 
-class SensitivityRecord(Flat):
+class SensitivityRecord(Record):
     """A `Sensitivity`."""
 
     names: Sentences
@@ -147,7 +141,7 @@ class SensitivityRecord(Flat):
     notes: Sentences
 
 
-class MeanCvarBoundRecord(Flat):
+class MeanCvarBoundRecord(Record):
     """A `MeanCvarBound`."""
 
     score: Real = Field(alias="blend")
@@ -157,7 +151,7 @@ class MeanCvarBoundRecord(Flat):
     closures: StrictInt
 
 
-class FrontierRecord(Flat):
+class FrontierRecord(Record):
     """A `MeanCvarFrontier`."""
 
     weights: FloatArray
@@ -168,21 +162,21 @@ class FrontierRecord(Flat):
     tonnes: FloatArray
 
 
-class PriceScenariosRecord(Flat):
+class PriceScenariosRecord(Record):
     """A `PriceScenarios`."""
 
     values: FloatArray
     npvs: FloatArray
 
 
-class PricePathsRecord(Flat):
+class PricePathsRecord(Record):
     """A `PricePathValues`."""
 
     factors: FloatArray
     npvs: FloatArray
 
 
-ANALYSIS_RECORDS: dict[str, type[Flat]] = {
+ANALYSIS_RECORDS: dict[str, type[Record]] = {
     "probability_pit": ProbabilityPitRecord,
     "cross_validation": CrossValidationRecord,
     "sensitivity": SensitivityRecord,
@@ -263,3 +257,25 @@ class ProjectRecord(Record):
     sources: tuple[SourceRecord, ...]
     viewpoints: tuple[ViewpointRecord, ...]
     notes: tuple[StrictStr, ...]
+
+
+def part_of(annotation: Any) -> Any:
+    """What a field holds, alone or in a dict or tuple: a kind of array, a record, or None."""
+    if isinstance(annotation, str) and annotation in ("floats", "integers", "any", "profile"):
+        return annotation
+    if isinstance(annotation, type) and issubclass(annotation, Record):
+        return annotation
+    return next(filter(None, map(part_of, get_args(annotation))), None)
+
+
+def convert(value: Any, change: Callable[[Any], Any]) -> Any:
+    """A field's value with each of its parts changed."""
+    if isinstance(value, Mapping):
+        return {key: change(each) for key, each in value.items()}
+    return (
+        tuple(map(change, value))
+        if isinstance(value, tuple)
+        else None
+        if value is None
+        else change(value)
+    )

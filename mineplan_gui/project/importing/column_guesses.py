@@ -10,8 +10,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
 from mineplan_gui.formats.tables.known_headings import CENTRES, INDICES, SIZES, plain
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.typical_metals import METALS
-from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.model.units import METALS, GradeUnit
 from mineplan_gui.project.importing.draft_settings import (
     Draft,
     Role,

@@ -1,21 +1,23 @@
 """A reading of a block model in the making: what each column is, and the other settings."""
 
+import os
 import re
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
 from mineplan_gui.formats.file_patterns import natural_key
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.typical_metals import METALS, metal_named
-from mineplan_gui.model.units import GradeUnit
+from mineplan_gui.model.units import METALS, GradeUnit, metal_named
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
+from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data, validate
 
 RoleKind = Literal[
     "other", "grade", "value", "density", "tonnage", "realization",
@@ -231,3 +233,47 @@ def _described(table: RawTable, columns: list[int]) -> str:
     first, *_, last = in_natural_order(table, columns)
     ends = f"{table.label(first)} to {table.label(last)}".replace("column ", "")
     return f"columns {ends}, as {len(columns)} realizations"
+
+
+def first_draft(paths: Sequence[Path]) -> tuple[Path, Draft]:
+    """The folder that the draft's paths start from. A folder stands for its numbered files."""
+    files = _numbered_files(paths[0]) if os.path.isdir(paths[0]) else _in_order(paths)  # noqa: PTH112
+    folder = files[0].parent
+    stem = Path(re.sub(r"\.(gz|zip)$", "", files[0].name, flags=re.IGNORECASE)).stem
+    name = stem.rstrip("0123456789_- .") if len(files) > 1 else stem
+    if len(files) > 1 and re.fullmatch(r"(?i)scenario|real(i[sz]ation)?|simulation", name):
+        name = folder.name
+    names = [file.name if file.parent == folder else file.as_posix() for file in files]
+    return folder, Draft.of(" ".join(name.split()) or folder.name, names)
+
+
+def namesakes(path: Path) -> list[Path]:
+    """The file and those beside it whose names differ only in a number, as realizations do."""
+    return _in_order([f for f in _files_in(path.parent) if _form(f) == _form(path)]) or [path]
+
+
+def _numbered_files(folder: Path) -> list[Path]:
+    files = _files_in(folder)
+    for form, count in Counter(map(_form, files)).most_common(1):
+        if count > 1:
+            return _in_order([file for file in files if _form(file) == form])
+    raise InputError(
+        "This is a folder, and it holds no numbered files that could be realizations.",
+        "Choose a file in it.",
+        file=folder,
+    )
+
+
+def _files_in(folder: Path) -> list[Path]:
+    try:
+        return [f for f in folder.iterdir() if f.is_file() and not f.name.startswith((".", "~$"))]
+    except OSError:
+        return []
+
+
+def _form(file: Path) -> str:
+    return re.sub(r"\d+", "#", file.name.casefold())
+
+
+def _in_order(files: Sequence[Path]) -> list[Path]:
+    return sorted(files, key=lambda file: natural_key(str(file)))

@@ -1,21 +1,34 @@
-"""Running a sweep from its files: the one path that the window and the command line share."""
+"""Running a sweep, for the window and the command line, with a record from which it can resume.
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
+The record has a line of JSON for each finished case. Lines are only ever added. One that a crash
+has cut short is passed over, and its case run again.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from pydantic import TypeAdapter, ValidationError
+
+from mineplan_gui import __version__
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import with_files_read
 from mineplan_gui.parallel.workers import Workers
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
 from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, plan_batch
-from mineplan_gui.project.sweeps.resume_record import add_to_record, case_key, read_record
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.study import Study, metal_units
+
+RECORD_FILE = "sweep-record.jsonl"
+_LINE = TypeAdapter(tuple[str, CaseResult])
 
 
 class Sweep(NamedTuple):
@@ -92,3 +105,44 @@ def _source_for(sweep: Sweep, study: Study, progress: Progress) -> Source:
     if source.checksum != sweep.source.checksum:
         raise InputError("The model's files have changed.", "Read them again, and sweep again.")
     return source
+
+
+def case_key(checksum: str, study: Study) -> str:
+    """Of all that a case's figures hang on: the program, the model's files and every setting."""
+    settings = study.model_dump(mode="json", exclude={"name"})
+    return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
+
+
+def read_record(path: Path) -> dict[str, CaseResult]:
+    with _keeping(path):
+        lines = path.read_bytes().splitlines() if path.exists() else []
+    outcomes = {}
+    for line in lines:
+        with suppress(ValidationError):
+            key, outcome = _LINE.validate_json(line)
+            if len(outcome.designs) == len(DESIGNS):
+                outcomes[key] = outcome
+    return outcomes
+
+
+def add_to_record(path: Path, outcomes: Mapping[str, CaseResult]) -> None:
+    # The line break comes first, to end whatever a crash has left.
+    lines = "".join(f"\n{json.dumps(entry)}" for entry in outcomes.items())
+    with _keeping(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("ab") as stream:
+            stream.write(lines.encode())
+            stream.flush()
+            os.fsync(stream.fileno())
+
+
+@contextmanager
+def _keeping(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(
+            f"The record of the sweep cannot be kept ({error.strerror or error}).",
+            "Close it in any other program, and check the disk's free space.",
+            file=path,
+        ) from error

@@ -8,14 +8,14 @@ from typing import Any
 import tomli_w
 
 from mineplan_gui import __version__
-from mineplan_gui.figures.findings import GRADE_CONTROL
+from mineplan_gui.figures.tables.findings import GRADE_CONTROL
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
+from mineplan_gui.settings.fields import as_data
 from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
-from mineplan_gui.settings.validation import as_data
 from mineplan_gui.solver.closures import ENGINE_NAMES
 
 # The model's other settings only say how to read its file.

@@ -22,9 +22,14 @@ from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
-from mineplan_gui.reports.pdf import styles
-from mineplan_gui.reports.pdf.page_layout import ContentsEntry, ContentsLine
-from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
+from mineplan_gui.reports.pdf import page_layout
+from mineplan_gui.reports.pdf.page_layout import (
+    WIDTH,
+    ContentsEntry,
+    ContentsLine,
+    paragraph,
+    printable,
+)
 from mineplan_gui.reports.pdf.tables import table_parts
 
 CODE_LETTERS = 110  # to a line
@@ -53,9 +58,9 @@ class _Picture(Flowable):
     def __init__(self, figure: _Figure, number: int) -> None:
         super().__init__()
         self._figure = figure
-        self._caption = paragraph(f"Figure {number}. {figure.caption}", styles.CAPTION)
-        self._foot = self._caption.wrap(WIDTH, 0)[1] + styles.CAPTION.spaceBefore
-        self.spaceAfter = styles.CAPTION.spaceAfter
+        self._caption = paragraph(f"Figure {number}. {figure.caption}", page_layout.CAPTION)
+        self._foot = self._caption.wrap(WIDTH, 0)[1] + page_layout.CAPTION.spaceBefore
+        self.spaceAfter = page_layout.CAPTION.spaceAfter
 
     def wrap(self, _width: float, room: float) -> tuple[float, float]:
         full = WIDTH * self._figure.aspect
@@ -83,37 +88,37 @@ class Story:
         self._tables = count(1)
 
     def title(self, title: str, subtitle: str) -> None:
-        self.text(printable(title, _LONGEST_TITLE), styles.TITLE)
-        self.text(subtitle, styles.SUBTITLE)
+        self.text(printable(title, _LONGEST_TITLE), page_layout.TITLE)
+        self.text(subtitle, page_layout.SUBTITLE)
 
     def chapter(self, title: str) -> None:
         """A new page. The headings that follow are numbered under this one."""
         self.new_page()
         self._level = 0
-        self._add_heading(title, styles.CHAPTER)
+        self._add_heading(title, page_layout.CHAPTER)
         self._items[-1].running_head = title
         self._level = 1
 
     def heading(self, title: str) -> None:
-        self._add_heading(title, styles.HEADING)
+        self._add_heading(title, page_layout.HEADING)
 
     def contents(self) -> None:
-        self.text("Contents", styles.HEADING)
+        self.text("Contents", page_layout.HEADING)
         self._items.append(_CONTENTS)
 
     def new_page(self) -> None:
         self._items.append(platypus.PageBreakIfNotEmpty())
 
-    def text(self, text: str, style: ParagraphStyle = styles.BODY) -> None:
+    def text(self, text: str, style: ParagraphStyle = page_layout.BODY) -> None:
         self._items.append(paragraph(text, style))
 
     def bullets(self, sentences: Iterable[str]) -> None:
-        self._items += [paragraph(sentence, styles.BULLET, "•") for sentence in sentences]
+        self._items += [paragraph(sentence, page_layout.BULLET, "•") for sentence in sentences]
         self._items.append(Spacer(0, 3))
 
     def term(self, term: str, text: str) -> None:
         """A paragraph under a small heading that the contents do not list."""
-        self._items.append([paragraph(term, styles.TERM), paragraph(text)])
+        self._items.append([paragraph(term, page_layout.TERM), paragraph(text)])
 
     def notice(self, text: str) -> None:
         """Something that the reader must not miss."""
@@ -123,8 +128,15 @@ class Story:
         most = CODE_LETTERS
         rows = [[line[at : at + most]] for line in lines for at in range(0, len(line), most)]
         rules: list[Any] = [
-            ("FONT", (0, 0), (-1, -1), styles.MONO, styles.CODE.fontSize, styles.CODE.leading),
-            ("BACKGROUND", (0, 0), (-1, -1), styles.WASH),
+            (
+                "FONT",
+                (0, 0),
+                (-1, -1),
+                page_layout.MONO,
+                page_layout.CODE.fontSize,
+                page_layout.CODE.leading,
+            ),
+            ("BACKGROUND", (0, 0), (-1, -1), page_layout.WASH),
             ("TOPPADDING", (0, 1), (-1, -1), 0),
             ("BOTTOMPADDING", (0, 0), (-1, -2), 0),
         ]
@@ -134,11 +146,11 @@ class Story:
     def tiles(self, tiles: Sequence[tuple[str, str, str]]) -> None:
         """Key figures in a row, each a label, the figure and a colour."""
         cells = [
-            [paragraph(figure, styles.TILE_FIGURE), paragraph(label, styles.TILE_LABEL)]
+            [paragraph(figure, page_layout.TILE_FIGURE), paragraph(label, page_layout.TILE_LABEL)]
             for label, figure, _ in tiles
         ]
         rules: list[Any] = [
-            ("BACKGROUND", (0, 0), (-1, -1), styles.WASH),
+            ("BACKGROUND", (0, 0), (-1, -1), page_layout.WASH),
             ("VALIGN", (0, 0), (-1, -1), "TOP"),
             ("LEFTPADDING", (0, 0), (-1, -1), 10),
             ("TOPPADDING", (0, 0), (-1, -1), 6),
@@ -158,8 +170,8 @@ class Story:
         for place, part in enumerate(parts, 1):
             more = f", part {place} of {len(parts)}" * (len(parts) > 1)
             words = f"{table.note} {note}".strip() if place == len(parts) else ""
-            after = paragraph(words, styles.CAPTION) if words else Spacer(0, 6)
-            whole = [paragraph(title + more, styles.TABLE_TITLE), part, after]
+            after = paragraph(words, page_layout.CAPTION) if words else Spacer(0, 6)
+            whole = [paragraph(title + more, page_layout.TABLE_TITLE), part, after]
             if table.row_count <= _MOST_ROWS_UNSPLIT:
                 self._items.append(whole)
             else:
@@ -217,7 +229,7 @@ class Story:
             elif hasattr(item, "place") and not opening:
                 opening = [item]
                 continue
-            elif len(opening) == 1 and getattr(item, "style", None) is styles.BODY:
+            elif len(opening) == 1 and getattr(item, "style", None) is page_layout.BODY:
                 opening.append(item)
                 continue
             elif opening and isinstance(item, CondPageBreak):
@@ -252,11 +264,11 @@ class Story:
 
 def _notice(text: str) -> Flowable:
     rules: list[Any] = [
-        ("BACKGROUND", (0, 0), (-1, -1), styles.AMBER_WASH),
-        ("LINEBEFORE", (0, 0), (0, 0), 3, styles.AMBER, "butt"),
+        ("BACKGROUND", (0, 0), (-1, -1), page_layout.AMBER_WASH),
+        ("LINEBEFORE", (0, 0), (0, 0), 3, page_layout.AMBER, "butt"),
         ("LEFTPADDING", (0, 0), (-1, -1), 10),
     ]
-    cells = [[paragraph(text, styles.NOTICE)]]
+    cells = [[paragraph(text, page_layout.NOTICE)]]
     return platypus.Table(cells, [WIDTH], style=rules, spaceBefore=4, spaceAfter=8)
 
 

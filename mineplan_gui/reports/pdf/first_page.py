@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from mineplan_gui.figures.findings import findings, money_unit, tonnes_unit
 from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
+from mineplan_gui.figures.tables.findings import findings, money_unit, tonnes_unit
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Look
@@ -12,11 +12,11 @@ from mineplan_gui.planning.comparison import Pair, compare_npvs, compare_values
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.reports.pdf import styles
+from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
+from mineplan_gui.reports.pdf.page_layout import printable
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, both_designs
-from mineplan_gui.reports.pdf.styles import printable
 
 _STALE = (
     "This result is out of date: the settings or the model have changed since it was run. "
@@ -31,7 +31,7 @@ _TWO_DESIGNS = (
 def summary(story: Story, chapter: Chapter) -> None:
     if chapter.is_stale:
         story.notice(_STALE)
-    story.text(headline(chapter), styles.LEAD)
+    story.text(headline(chapter), page_layout.LEAD)
     if chapter.has_pit:
         _tiles(story, chapter)
         if chapter.has_risk and chapter.result.model.grades:
@@ -137,7 +137,7 @@ def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Cha
         story.text(
             f"The highest {measures[0]} is {money.with_name(worth[best])}, "
             f"from the {design} design of “{names[best]}”.",
-            styles.LEAD,
+            page_layout.LEAD,
         )
     if any(chapter.has_risk and chapter.result.model.grades for chapter in chapters):
         story.text(f"Each scenario has two designs. {_TWO_DESIGNS}")

@@ -16,8 +16,7 @@ from mineplan_gui.reports.pdf import (
 )
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
-from mineplan_gui.reports.pdf.page_layout import Document
-from mineplan_gui.reports.pdf.styles import printable
+from mineplan_gui.reports.pdf.page_layout import Document, printable
 
 # What follows a scenario's summary. A section that does not apply writes nothing.
 SECTIONS: list[Callable[[Story, Chapter], None]] = [

@@ -1,27 +1,85 @@
-"""A4 pages with a running head, page numbers, bookmarks and contents.
+"""The report's A4 pages: measures (in PDF points), type, running head, bookmarks and contents."""
 
-Page numbers that are not known yet are drawn as references to small forms, which are filled in
-at the end. So the pictures are laid out and compressed only once.
-"""
-
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, BinaryIO
+from xml.sax.saxutils import escape
 
+import matplotlib
 from reportlab import rl_config
+from reportlab.lib.colors import HexColor
+from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import stringWidth
+from reportlab.lib.units import mm
+from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
+from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph
 
 from mineplan_gui import __version__
+from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.progress import Progress
-from mineplan_gui.reports.pdf import styles
-from mineplan_gui.reports.pdf.styles import MARGIN, WIDTH, paragraph, printable
 
+MARGIN = 20 * mm
+WIDTH = A4[0] - 2 * MARGIN
+INK, RULE = HexColor(LIGHT.text), HexColor(LIGHT.grid)
+FAINT, NAVY, WASH = HexColor("#59626B"), HexColor("#16395B"), HexColor("#F1F4F8")
+AMBER, AMBER_WASH = HexColor("#B86E00"), HexColor("#FDF5E4")
+# PDF's own fonts have no Cyrillic.
+REGULAR, BOLD, MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
+for _name in (REGULAR, BOLD, MONO):
+    registerFont(TTFont(_name, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{_name}.ttf")))
 rl_config.useA85 = 0  # it makes pictures a quarter larger, and slowly
 _SMALL, _ENTRY = 7.5, 9
+
+
+def _style(size: float, font: str = REGULAR, **more: Any) -> ParagraphStyle:
+    usual: dict[str, Any] = {"leading": 1.4 * size, "textColor": INK, "allowWidows": 0}
+    usual["bulletFontName"] = font
+    return ParagraphStyle("", fontName=font, fontSize=size, bulletFontSize=size, **usual | more)
+
+
+TITLE = _style(21, BOLD, textColor=NAVY, leading=25, spaceAfter=4)
+SUBTITLE = _style(9, textColor=FAINT, spaceAfter=6)
+CHAPTER = _style(16, BOLD, textColor=NAVY, leading=20, spaceAfter=8, keepWithNext=1)
+HEADING = _style(12.5, BOLD, textColor=NAVY, spaceBefore=16, spaceAfter=5, keepWithNext=1)
+LEAD = _style(11, BOLD, spaceBefore=14, spaceAfter=9)
+BODY = _style(9, spaceAfter=6)
+BULLET = _style(9, spaceAfter=3, leftIndent=12)
+CAPTION = _style(7.5, textColor=FAINT, spaceBefore=4, spaceAfter=10)
+TABLE_TITLE = _style(8.5, BOLD, textColor=NAVY, spaceBefore=8, spaceAfter=4)
+TERM = _style(9, BOLD, spaceBefore=2)
+CELL = _style(7.5, leading=9.5)
+CELL_RIGHT = _style(7.5, leading=9.5, alignment=TA_RIGHT)
+COLUMN = _style(7.5, BOLD, leading=9.5, textColor=HexColor("#FFFFFF"))
+COLUMN_RIGHT = ParagraphStyle("", COLUMN, alignment=TA_RIGHT)
+TILE_FIGURE = _style(16, BOLD, leading=21)
+TILE_LABEL = _style(7.5, textColor=FAINT)
+NOTICE = _style(8.5)
+CODE = _style(7, MONO, leading=9.5)
+
+
+def printable(text: str, most: int | None = None) -> str:
+    """One line, with accents joined to their letters, and cut in the middle if it is too long.
+
+    >>> printable("Tajo\\tNorte\\x00 2"), printable("abcdefghij", 7)
+    ('Tajo Norte 2', 'abc…hij')
+    """
+    text = re.sub(r"[\x00-\x20\x7f-\x9f\ud800-\udfff]+", " ", unicodedata.normalize("NFC", text))
+    if most is None or len(text) <= most:
+        return text.strip()
+    return f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
+
+
+def paragraph(text: str, style: ParagraphStyle = BODY, bullet: str | None = None) -> Paragraph:
+    """ReportLab reads markup in a paragraph, so all text goes through here. Lines are kept."""
+    lines = (escape(printable(line)) for line in text.split("\n"))
+    unbroken = re.sub(r"(?<=\d) (?=(%|[kM]?t|k|M)(\W|$))", "\u00a0", "<br/>".join(lines))
+    return Paragraph(unbroken, style, bullet)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +107,11 @@ class ContentsLine(Flowable):
         canvas, place = self.canv, self._place
         indent = 22 * place.level
         title = _fitted(place.title, _ENTRY, WIDTH - indent - 70)
-        canvas.setFont(styles.REGULAR, _ENTRY)
-        canvas.setFillColor(styles.INK)
+        canvas.setFont(REGULAR, _ENTRY)
+        canvas.setFillColor(INK)
         canvas.drawString(indent, 4, place.number)
         canvas.drawString(indent + 22 + 10 * place.level, 4, title)
-        canvas.setStrokeColor(styles.RULE)
+        canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.4)
         canvas.line(indent, 0, WIDTH, 0)
         canvas.linkRect("", place.key, (0, 0, WIDTH, self.height), relative=1)
@@ -72,7 +130,7 @@ class Document(BaseDocTemplate):
             author="",
             subject="Pit and phase design",
             creator=f"Mineplan {__version__}",
-            initialFontName=styles.REGULAR,
+            initialFontName=REGULAR,
             lang="en",
         )
         self._progress = progress
@@ -86,14 +144,14 @@ class Document(BaseDocTemplate):
         canvas = self.canv
         for key, page in self._pages.items():
             canvas.beginForm(key, -40, -5, 0, 15)
-            canvas.setFont(styles.REGULAR, _ENTRY)
-            canvas.setFillColor(styles.INK)
+            canvas.setFont(REGULAR, _ENTRY)
+            canvas.setFillColor(INK)
             canvas.drawRightString(0, 0, str(page))
             canvas.endForm()
         for page in range(1, self.page + 1):
             canvas.beginForm(f"footer{page}", 0, 0, *A4)
-            canvas.setFont(styles.REGULAR, _SMALL)
-            canvas.setFillColor(styles.FAINT)
+            canvas.setFont(REGULAR, _SMALL)
+            canvas.setFillColor(FAINT)
             canvas.drawString(MARGIN, MARGIN - 24, f"Mineplan {__version__}")
             canvas.drawRightString(MARGIN + WIDTH, MARGIN - 24, f"Page {page} of {self.page}")
             canvas.endForm()
@@ -112,16 +170,16 @@ class Document(BaseDocTemplate):
     def _decorate(self, canvas: Canvas, _document: BaseDocTemplate) -> None:
         top = A4[1] - MARGIN + 12
         canvas.saveState()
-        canvas.setStrokeColor(styles.RULE)
+        canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.6)
         canvas.line(MARGIN, MARGIN - 12, MARGIN + WIDTH, MARGIN - 12)
         if self.page == 1:
-            canvas.setFillColor(styles.NAVY)
+            canvas.setFillColor(NAVY)
             canvas.rect(0, A4[1] - 26, A4[0], 26, stroke=0, fill=1)
         else:
             canvas.line(MARGIN, top, MARGIN + WIDTH, top)
-            canvas.setFont(styles.REGULAR, _SMALL)
-            canvas.setFillColor(styles.FAINT)
+            canvas.setFont(REGULAR, _SMALL)
+            canvas.setFillColor(FAINT)
             canvas.drawString(MARGIN, top + 6, _fitted(self._running_head, _SMALL, WIDTH - 110))
             canvas.drawRightString(MARGIN + WIDTH, top + 6, "Pit and phase design")
         canvas.doForm(f"footer{self.page}")
@@ -130,4 +188,4 @@ class Document(BaseDocTemplate):
 
 def _fitted(text: str, size: float, room: float) -> str:
     shortened = (printable(text, most) for most in range(160, 0, -4))
-    return next(each for each in shortened if stringWidth(each, styles.REGULAR, size) <= room)
+    return next(each for each in shortened if stringWidth(each, REGULAR, size) <= room)

@@ -7,15 +7,14 @@ from functools import partial
 import numpy as np
 
 from mineplan_gui.figures.block_colouring import attribute_of, grade_colouring
-from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.section import SLICE_NAMES, Sections, Slice
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_difference, build_scenes
-from mineplan_gui.figures.section_slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.view_settings import Cut, Layer, Look
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
-from mineplan_gui.reports.pdf.styles import printable
+from mineplan_gui.reports.pdf.page_layout import printable
 
 INTO_THE_PIT = Camera(dip=55.0)
 

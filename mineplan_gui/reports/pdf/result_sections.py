@@ -6,10 +6,14 @@ from functools import partial
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
-from mineplan_gui.figures.findings import comparison_table
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.figures.tables.phase_quality import quality_table
-from mineplan_gui.figures.tables.results import NO_SCHEDULE, period_table, phase_table
+from mineplan_gui.figures.tables.findings import comparison_table
+from mineplan_gui.figures.tables.results import (
+    NO_SCHEDULE,
+    period_table,
+    phase_table,
+    quality_table,
+)
 from mineplan_gui.figures.tables.schedule import METHODS, gap_sentence
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning.comparison import READINGS

@@ -12,8 +12,8 @@ from reportlab.lib.colors import HexColor
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
 from mineplan_gui.figures.tables.table import Column, Table
-from mineplan_gui.reports.pdf import styles
-from mineplan_gui.reports.pdf.styles import WIDTH, paragraph, printable
+from mineplan_gui.reports.pdf import page_layout
+from mineplan_gui.reports.pdf.page_layout import WIDTH, paragraph, printable
 
 _PADDING = 4
 _LONGEST_HEADING = 80
@@ -36,14 +36,16 @@ class _Measured:
     @classmethod
     def of(cls, column: Column, is_first: bool) -> "_Measured":
         def widest(texts: Sequence[str], font: str) -> float:
-            return max((stringWidth(text, font, styles.CELL.fontSize) for text in texts), default=0)
+            return max(
+                (stringWidth(text, font, page_layout.CELL.fontSize) for text in texts), default=0
+            )
 
         title = printable(column.title, _LONGEST_HEADING)
         heading = f"{title}\n({column.unit.name})" if column.unit.name else title
         texts = [printable(column.text(row), _LONGEST_CELL) for row in range(len(column.cells))]
-        cells = max(widest(texts, styles.REGULAR), widest(texts[-1:], styles.BOLD))
-        words = widest([*heading.split(), *" ".join(texts).split()], styles.BOLD)
-        unwrapped = max(cells, widest(heading.split("\n"), styles.BOLD))
+        cells = max(widest(texts, page_layout.REGULAR), widest(texts[-1:], page_layout.BOLD))
+        words = widest([*heading.split(), *" ".join(texts).split()], page_layout.BOLD)
+        unwrapped = max(cells, widest(heading.split("\n"), page_layout.BOLD))
         least = max(min(words, _WIDEST_WORD), min(unwrapped, 2 * _WRAPPED_WIDTH) * is_first)
         least = max(least, min(unwrapped / 4, _WRAPPED_WIDTH), unwrapped / _MOST_LINES)
         is_left = is_first or (column.is_text and any(map(str.isalpha, "".join(texts))))
@@ -93,9 +95,9 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
     widths = _widths(columns)
     cells: list[list[Any]] = []
     for column, width in zip(columns, widths, strict=True):
-        style = styles.CELL if column.is_left else styles.CELL_RIGHT
+        style = page_layout.CELL if column.is_left else page_layout.CELL_RIGHT
         heading = paragraph(
-            column.heading, styles.COLUMN if column.is_left else styles.COLUMN_RIGHT
+            column.heading, page_layout.COLUMN if column.is_left else page_layout.COLUMN_RIGHT
         )
         wraps = column.unwrapped > width + 0.01  # a plain string is quicker, and is never markup
         room = width - 2 * _PADDING
@@ -103,7 +105,7 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
             [heading]
             + [
                 paragraph(text, style)
-                if wraps and stringWidth(text, styles.BOLD, style.fontSize) > room
+                if wraps and stringWidth(text, page_layout.BOLD, style.fontSize) > room
                 else text
                 for text in column.texts
             ]
@@ -119,13 +121,19 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
 
 def _rules(table: Table, columns: Sequence[_Measured]) -> Iterator[Any]:
     everywhere = (0, 0), (-1, -1)
-    yield "FONT", *everywhere, styles.REGULAR, styles.CELL.fontSize, styles.CELL.leading
-    yield "TEXTCOLOR", *everywhere, styles.INK
+    yield (
+        "FONT",
+        *everywhere,
+        page_layout.REGULAR,
+        page_layout.CELL.fontSize,
+        page_layout.CELL.leading,
+    )
+    yield "TEXTCOLOR", *everywhere, page_layout.INK
     yield "VALIGN", *everywhere, "TOP"
     for side in ("LEFT", "RIGHT", "TOP", "BOTTOM"):
         yield f"{side}PADDING", *everywhere, _PADDING if side in ("LEFT", "RIGHT") else 2.3
-    yield "BACKGROUND", (0, 0), (-1, 0), styles.NAVY
-    yield "LINEBELOW", (0, 1), (-1, -1), 0.4, styles.RULE
+    yield "BACKGROUND", (0, 0), (-1, 0), page_layout.NAVY
+    yield "LINEBELOW", (0, 1), (-1, -1), 0.4, page_layout.RULE
     for place, column in enumerate(columns):
         yield "ALIGN", (place, 0), (place, -1), "LEFT" if column.is_left else "RIGHT"
     for row, colour in enumerate(table.colours, 1):
@@ -133,5 +141,5 @@ def _rules(table: Table, columns: Sequence[_Measured]) -> Iterator[Any]:
             yield "LINEBEFORE", (0, row), (0, row), 3, HexColor(colour), "butt"
     if table.has_total:
         last = (0, table.row_count), (-1, table.row_count)
-        yield "FONTNAME", *last, styles.BOLD
-        yield "BACKGROUND", *last, styles.WASH
+        yield "FONTNAME", *last, page_layout.BOLD
+        yield "BACKGROUND", *last, page_layout.WASH

@@ -5,14 +5,14 @@ import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.figures.palette import layer_colour
-from mineplan_gui.formats.exports import block_model, obj_stl
-from mineplan_gui.formats.exports.dxf import write_dxf
+from mineplan_gui.formats.exports import block_model, pit_surfaces
+from mineplan_gui.formats.exports.pit_surfaces import write_dxf
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from tests.formats.exports.results import far_result
-from tests.formats.project.making import project_of
+from tests.project.making import project_of
 
-SUFFIXES = [*block_model.KINDS, *obj_stl.KINDS, ".dxf", ".xlsx"]
+SUFFIXES = [*block_model.KINDS, *pit_surfaces.KINDS, ".dxf", ".xlsx"]
 
 
 def export(path, progress):
@@ -24,7 +24,9 @@ def export(path, progress):
         block_model.write_blocks(result, path, progress)
     else:
         write = (
-            partial(write_dxf, layer_colour) if path.suffix == ".dxf" else obj_stl.write_surfaces
+            partial(write_dxf, layer_colour)
+            if path.suffix == ".dxf"
+            else pit_surfaces.write_surfaces
         )
         write(result, "stochastic", path, progress)
 

@@ -11,10 +11,8 @@ from hypothesis.strategies import integers
 from matplotlib.path import Path as Polygon
 
 from mineplan_gui.figures.palette import PIT_WALL, layer_colour, phase_colour, rgb
-from mineplan_gui.formats.exports.dxf import write_dxf
-from mineplan_gui.formats.exports.obj_stl import write_surfaces
-from mineplan_gui.geometry.bench_outlines import rings
-from mineplan_gui.geometry.pit_surface import stepped_surface
+from mineplan_gui.formats.exports.pit_surfaces import write_dxf, write_surfaces
+from mineplan_gui.geometry.pit_surface import rings, stepped_surface
 from mineplan_gui.progress import Progress
 from tests.figures.subjects import result_of
 from tests.formats.exports.results import NORTHING, centres_by_hand, far_result

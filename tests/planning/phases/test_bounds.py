@@ -6,7 +6,7 @@ from scipy import sparse
 from scipy.optimize import linprog
 
 from mineplan_gui import run_study
-from mineplan_gui.figures.tables.phase_quality import quality_table
+from mineplan_gui.figures.tables.results import quality_table
 from tests.planning.building import merged, model_of, planned
 from tests.planning.plainly import Blocks, needs
 from tests.planning.strategies import studies

@@ -15,11 +15,11 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.file.writing import write_project
 from tests.figures.subjects import SCHEDULED
-from tests.formats.project.making import project_of
 from tests.planning import plainly
 from tests.planning.building import deposit, merged, model_of, planned
 from tests.planning.on_disk import run, saved
 from tests.planning.strategies import studies
+from tests.project.making import project_of
 
 ASKED = {"risk": {"cross_validation": True, "folds": 3}}
 

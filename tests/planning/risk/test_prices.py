@@ -8,7 +8,7 @@ from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.price_paths import PricePaths
+from mineplan_gui.settings.risk import PricePaths
 from tests.planning.building import deposit, model_of, planned, study_of
 
 

@@ -1,0 +1,342 @@
+"""Editors for numbers, text, choices, columns and files, and when their entries apply."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import (
+    QApplication,
+    QCheckBox,
+    QFileDialog,
+    QHBoxLayout,
+    QLineEdit,
+    QToolButton,
+    QWidget,
+)
+
+from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
+from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField, set_flagged
+from mineplan_gui.errors import InputError
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.settings.schema import (
+    DecimalMark,
+    Kind,
+    Spec,
+    choice_text,
+    name_text,
+    number_text,
+    value_text,
+)
+
+W = TypeVar("W", bound=QWidget)
+Texts = tuple[str, ...]
+_NOT_LEAVING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+
+
+@dataclass(frozen=True)
+class EditorContext:
+    """What editors need besides their setting."""
+
+    mark: DecimalMark = "."
+    folder: Path = Path()
+    columns: tuple[str, ...] = ()
+    grid: Grid | None = None
+
+
+class Editor(QObject):
+    """The controls of one setting: `beside` its label, `below` it, or both.
+
+    An entry is pending while the controls' texts differ from those of the setting's value. One
+    of several boxes applies when the focus leaves them all, as it may be valid only as a whole.
+    """
+
+    entered = Signal()
+    typed = Signal()
+    reverted = Signal()
+    focused = Signal()
+
+    def __init__(self, spec: Spec, context: EditorContext) -> None:
+        super().__init__()
+        self.spec, self.context = spec, context
+        self.beside: QWidget | None = None
+        self.below: QWidget | None = None
+        self.inputs: list[QWidget] = []
+        self._culprit: QWidget | None = None
+        self._saved: Texts = ()
+        self.build()
+        self.load(spec, context)
+
+    def build(self) -> None:
+        raise NotImplementedError
+
+    def texts(self) -> Texts:
+        """What the controls hold now."""
+        raise NotImplementedError
+
+    def saved_texts(self) -> Texts:
+        """What they hold for the setting's value."""
+        raise NotImplementedError
+
+    def fill(self, texts: Texts) -> None:
+        raise NotImplementedError
+
+    def parsed(self) -> Any:
+        raise NotImplementedError
+
+    def decorate(self) -> None:
+        """Update all but the entry: units, placeholders, choices."""
+
+    @property
+    def control(self) -> QWidget:
+        return self.inputs[0]
+
+    @property
+    def culprit(self) -> QWidget:
+        """The control to mend."""
+        return self._culprit or self.control
+
+    @property
+    def pending(self) -> bool:
+        return self.texts() != self._saved
+
+    def value(self) -> Any:
+        self._culprit = None
+        return self.parsed()
+
+    def load(self, spec: Spec, context: EditorContext, *, keep_entry: bool = False) -> None:
+        keep_entry = keep_entry and self.pending
+        self.spec, self.context = spec, context
+        self._saved = self.saved_texts()
+        if not keep_entry:
+            self._culprit = None
+            self.fill(self._saved)
+        self.decorate()
+
+    def outline(self, flagged: bool) -> None:
+        for widget in self.inputs:
+            set_flagged(widget, flagged and self._culprit in (None, widget))
+
+    def watch(self, widget: W) -> W:
+        self.inputs.append(widget)
+        widget.installEventFilter(self)
+        if isinstance(widget, QLineEdit):
+            widget.textEdited.connect(self.typed)
+        return widget
+
+    def read(self, line: UnitField, parse: Any, *arguments: Any) -> Any:
+        """Parse one box of several, and note it if it is at fault."""
+        try:
+            return parse(*arguments)
+        except InputError:
+            self._culprit = line
+            raise
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent):
+            return self._on_key(event)
+        if isinstance(event, QFocusEvent):
+            if event.gotFocus():
+                self.focused.emit()
+            elif event.lostFocus() and event.reason() not in _NOT_LEAVING:
+                self._on_leaving()
+        return False
+
+    def _on_leaving(self) -> None:
+        if QApplication.focusWidget() not in self.inputs:
+            self.entered.emit()
+
+    def _on_key(self, event: QKeyEvent) -> bool:
+        escapes = event.key() == Qt.Key.Key_Escape and self.pending
+        if event.type() == QEvent.Type.ShortcutOverride:
+            if escapes:
+                event.accept()
+            # With nothing typed, Undo belongs to the window and not to the text box.
+            history = (QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo)
+            return escapes or (not self.pending and any(map(event.matches, history)))
+        if event.type() != QEvent.Type.KeyPress:
+            return False
+        if event.key() == Qt.Key.Key_Escape:
+            self.load(self.spec, self.context)
+            self.reverted.emit()
+        elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.entered.emit()
+        return escapes
+
+
+def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
+    holder = QWidget()
+    layout = QHBoxLayout(holder)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(4)
+    for widget in widgets:
+        layout.addWidget(widget, 0 if isinstance(widget, QToolButton | Caption) else 1)
+    return holder
+
+
+class TextEditor(Editor):
+    def build(self) -> None:
+        self.line = self.watch(UnitField())
+        if self.spec.kind is Kind.NUMBERS:
+            self.below = self.line
+        else:
+            self.beside = self.line
+
+    def texts(self) -> Texts:
+        return (self.line.text(),)
+
+    def saved_texts(self) -> Texts:
+        return (value_text(self.spec, self.context.mark),)
+
+    def fill(self, texts: Texts) -> None:
+        self.line.put(texts[0])
+
+    def parsed(self) -> Any:
+        return parse(self.spec, self.line.text(), self.context.mark)
+
+    def decorate(self) -> None:
+        self.line.set_unit(self.spec.shown_unit)
+        self.line.setPlaceholderText(self.spec.when_empty)
+
+
+class ColumnEditor(TextEditor):
+    def build(self) -> None:
+        self.line = UnitField()
+        self.beside = self._list = self.watch(DropDown())
+        self._offered: tuple[str, ...] = ()
+        self._list.setLineEdit(self.line)
+        self._list.setInsertPolicy(DropDown.InsertPolicy.NoInsert)
+        # Completion would turn the column "au" into "au_ppm" unasked.
+        self._list.setCompleter(None)  # type: ignore[arg-type]
+        self._list.activated.connect(self.entered)
+
+    def decorate(self) -> None:
+        super().decorate()
+        if self._offered != self.context.columns:
+            self._offered, text = self.context.columns, self.line.text()
+            self._list.clear()
+            kind = self.spec.kind
+            self._list.addItems(
+                [name if kind is Kind.COLUMN else name_text(name, kind) for name in self._offered]
+            )
+            self._list.setCurrentIndex(-1)
+            self.line.put(text)
+
+
+class PathEditor(TextEditor):
+    def build(self) -> None:
+        self.line = self.watch(UnitField())
+        browse = self.watch(QToolButton())
+        browse.setText("Browse…")
+        browse.clicked.connect(self._browse)
+        self.below = side_by_side([self.line, browse])
+
+    def _browse(self) -> None:
+        title = f"Choose: {self.spec.title.lower()}"
+        if self.spec.key[-1] == "path":
+            title = "Choose the block model, or a file for each realization"
+        files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
+        if files:
+            paths = tuple(self._portable(Path(file)) for file in files)
+            self.line.put(value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
+            self.entered.emit()
+
+    def _portable(self, file: Path) -> str:
+        """Relative inside the study's folder, so that the two can be moved together."""
+        folder = Path(os.path.abspath(self.context.folder))  # noqa: PTH100 (keeps links)
+        return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+
+
+class CopiedFileEditor(PathEditor):
+    """It takes a file's name, which the window then swaps for the numbers in it."""
+
+    def parsed(self) -> Any:
+        return self.line.text().strip().strip('"') or None
+
+
+class ChoiceEditor(Editor):
+    def build(self) -> None:
+        self.beside = self._list = self.watch(DropDown())
+        self._values = (*[None] * self.spec.optional, *self.spec.choices)
+        self._list.addItems([self._text(value) for value in self._values])
+        self._list.activated.connect(self.entered)
+
+    def _text(self, value: Any) -> str:
+        return self.spec.when_empty if value is None else choice_text(self.spec, value)
+
+    def texts(self) -> Texts:
+        return (self._list.currentText(),)
+
+    def saved_texts(self) -> Texts:
+        return (self._text(self.spec.value),)
+
+    def fill(self, texts: Texts) -> None:
+        self._list.setCurrentText(texts[0])
+
+    def parsed(self) -> Any:
+        return self._values[self._list.currentIndex()]
+
+
+class SwitchEditor(Editor):
+    def build(self) -> None:
+        self.beside = self._box = self.watch(QCheckBox())
+        self._box.clicked.connect(self.entered)
+
+    def texts(self) -> Texts:
+        return ("on",) * self._box.isChecked()
+
+    def saved_texts(self) -> Texts:
+        return ("on",) * bool(self.spec.value)
+
+    def fill(self, texts: Texts) -> None:
+        self._box.setChecked(bool(texts))
+
+    def parsed(self) -> Any:
+        return self._box.isChecked()
+
+
+class TripleEditor(Editor):
+    """An empty box beside a filled one takes the loaded grid's number, which it shows in grey."""
+
+    def build(self) -> None:
+        self.lines = [self.watch(UnitField()) for _ in "xyz"]
+        self.below = side_by_side(self.lines)
+
+    def texts(self) -> Texts:
+        return tuple(line.text() for line in self.lines)
+
+    def saved_texts(self) -> Texts:
+        return self._shown(self.spec.value)
+
+    def fill(self, texts: Texts) -> None:
+        for line, text in zip(self.lines, texts, strict=True):
+            line.put(text)
+
+    def parsed(self) -> Any:
+        texts = [text.strip() for text in self.texts()]
+        if self.spec.optional and not any(texts):
+            return None
+        return [
+            self.read(line, check_bounds, self.spec, text or inferred, self.context.mark)
+            for line, text, inferred in zip(self.lines, texts, self._inferred(), strict=True)
+        ]
+
+    def decorate(self) -> None:
+        for line, axis, inferred in zip(self.lines, "xyz", self._inferred(), strict=True):
+            line.setAccessibleName(f"{self.spec.label}, {axis}")
+            line.setPlaceholderText(inferred or self.spec.when_empty)
+
+    def _inferred(self) -> Texts:
+        if self.spec.key[-1] == "reblock":
+            return ("1", "1", "1")
+        # While the setting is given, the loaded grid only repeats it.
+        known = self.spec.key[:2] == ("model", "grid") and self.spec.value is None
+        return self._shown(getattr(self.context.grid, self.spec.key[-1], None) if known else None)
+
+    def _shown(self, numbers: Sequence[float] | None) -> Texts:
+        if numbers is None:
+            return ("", "", "")
+        return tuple(number_text(float(number), self.context.mark) for number in numbers)

@@ -1,0 +1,179 @@
+"""What has been stored must open for ever, and what is added must be stored."""
+
+import dataclasses
+import io
+import json
+
+import numpy as np
+import pytest
+
+from mineplan_gui.errors import InputError
+from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
+from mineplan_gui.figures.tables.schedule import feed_table, timetable_table
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.parallel.workers import Threads
+from mineplan_gui.planning.phases.design import Design, PhaseQuality
+from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.run import ANALYSES
+from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
+from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.camera import Camera
+from mineplan_gui.project.file import migrations, schema
+from mineplan_gui.project.file.reading import read_project
+from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
+from mineplan_gui.settings.fields import subsection
+from mineplan_gui.settings.study import Study
+from tests.project.making import SAMPLE, full_project, pack, reopened, statuses, unpacked
+
+STORED = {
+    Project: set(schema.ProjectRecord.model_fields) - {"kind", "format", "written_by", "models"}
+    | {"results"},
+    Scenario: set(schema.ScenarioRecord.model_fields) - {"result"},
+    Source: schema.SourceRecord.model_fields,
+    Viewpoint: schema.ViewpointRecord.model_fields,
+    Camera: schema.CameraRecord.model_fields,
+    BlockModel: schema.ModelRecord.model_fields,
+    Grid: schema.GridRecord.model_fields,
+    Result: schema.ResultRecord.model_fields,
+    ShellSet: schema.ShellsRecord.model_fields,
+    Design: set(schema.DesignRecord.model_fields) - {"period"},
+    Schedule: {*schema.ScheduleRecord.model_fields, "bench", "cell_period"},
+    PhaseQuality: schema.QualityRecord.model_fields,
+    **{kind: schema.ANALYSIS_RECORDS[name].model_fields for name, kind in ANALYSES.items()},
+    Accounts: schema.AccountsRecord.model_fields,
+    RiskProfile: {"rows"},
+}
+
+
+@pytest.mark.parametrize("kind", STORED)
+def test_every_field_is_stored(kind):
+    assert {field.name for field in dataclasses.fields(kind)} == set(STORED[kind]), (
+        "Store the field, raise FORMAT, add a migration, and add a sample of the new format."
+    )
+
+
+def test_every_setting_is_stored(tmp_path):
+    def check(kind, data):
+        assert set(data) == set(kind.model_fields)
+        for name, field in kind.model_fields.items():
+            if inner := subsection(field.annotation):
+                for table in [data[name]] if inner is field.annotation else data[name].values():
+                    check(inner, table)
+
+    reopened(full_project(tmp_path), tmp_path / "a.mineplan")
+    check(Study, unpacked(tmp_path / "a.mineplan")[0]["scenarios"][0]["study"])
+
+
+def test_every_format_has_a_sample_and_a_way_forward():
+    assert set(migrations.STEPS) == set(range(1, schema.FORMAT))
+    for number in range(1, schema.FORMAT + 1):
+        path = SAMPLE.parent.with_name(f"project-{number}") / SAMPLE.name
+        assert unpacked(path)[0]["format"] == number
+
+
+def test_an_earlier_format_goes_through_its_migration(tmp_path, monkeypatch):
+    def step(manifest):
+        return {**manifest, "notes": [*manifest["notes"], "Migrated."]}
+
+    monkeypatch.setitem(migrations.STEPS, schema.FORMAT, step)
+    monkeypatch.setattr(migrations, "FORMAT", schema.FORMAT + 1)
+    assert read_project(SAMPLE, Progress()).notes[-1] == "Migrated."
+    manifest, members = unpacked(SAMPLE)
+    del manifest["notes"]
+    with pytest.raises(InputError, match="damaged"):
+        read_project(pack(tmp_path / "a.mineplan", manifest, members), Progress())
+
+
+def test_the_sample_of_format_1_opens_whole():
+    project = read_project(SAMPLE, Progress())
+    assert [s.name for s in project.scenarios] == ["Base", "Без графика", "Steep", "Base", "Steep"]
+    assert statuses(project) == ["current", "current", "stale", "stale", "not run"]
+    assert (project.current_id, project.notes) == (2, ("Prices were guessed.",))
+    camera = Camera((540.0, 5846960.0, 120.0), 150.0, 200.0, 30.0, True)
+    assert project.viewpoints == (Viewpoint("北の壁", camera),)
+    assert project.find(4).study.slopes.angle == ((0.0, 50.0), (180.0, 55.0))
+
+    result = project.results[1]
+    model = result.model
+    assert model.grid == Grid((500.0, 5846925.0, 100.0), (10.0, 10.0, 10.0), (9, 8, 5), 20.0)
+    assert model.columns["岩石"][:3].tolist() == ["óxido", "свежая", ""]
+    assert model.warnings == ("A density was assumed.",)
+    designs = result.summary()["designs"]
+    figures = {
+        "rock": model.summary()["tonnes"],
+        "gold": model.grades["au"].sum(),
+        "stochastic blocks": designs["stochastic"]["blocks"],
+        "stochastic value": designs["stochastic"]["expected_value"],
+        "stochastic NPV": designs["stochastic"]["npv"]["mean"],
+        "conventional P10": designs["conventional"]["npv"]["p10"],
+        "periods": len(result.stochastic.periods),
+        "first metal": result.stochastic.periods.metal["cu"].mean[0],
+        "best case": result.shells.npvs["best"][-1],
+    }
+    wanted = {
+        "rock": 311000.0,
+        "gold": 369.36,
+        "stochastic blocks": 125,
+        "stochastic value": 986101.83,
+        "stochastic NPV": 818926.01,
+        "conventional P10": 738606.68,
+        "periods": 4,
+        "first metal": 20976.14,
+        "best case": 805307.64,
+    }
+    assert figures == pytest.approx(wanted, abs=0.01)
+
+
+def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
+    """Both files were written by the release; the project has a searched schedule and a width."""
+    path = SAMPLE.with_name("every-analysis.mineplan")
+    wanted = json.loads(path.with_suffix(".json").read_bytes())
+    result = read_project(path, Progress()).results[1]
+    assert set(result.analyses) == set(ANALYSES)
+    assert figures_in(result.summary()) == {
+        key: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
+        for key, value in figures_in(wanted["summary"]).items()
+    }
+    tables = [table for _, answer in answers(result) for table in answer.tables]
+    for name in result.designs:
+        tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
+        tables += [timetable_table(result, name), feed_table(result, name, "mean")]
+        tables.append(quality_table(result, name))
+    assert {table.title: table.as_text().splitlines() for table in tables} == wanted["tables"]
+
+
+def test_a_stored_plan_is_valued_again_as_it_was():
+    result = read_project(SAMPLE.with_name("every-analysis.mineplan"), Progress()).results[1]
+    mine = Mine.of(result.model, result.study)
+    for name in ("price_scenarios", "price_paths"):
+        again = ANALYSES[name].of(result, mine, Threads(), Progress())
+        assert again.npvs == pytest.approx(result.analyses[name].npvs, rel=1e-12)
+
+
+def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
+    path = SAMPLE.with_name("every-analysis.mineplan")
+    reopened(read_project(path, Progress()), tmp_path / "a.mineplan")
+    (found, found_arrays), (wanted, arrays) = unpacked(tmp_path / "a.mineplan"), unpacked(path)
+
+    def contents(result, members):
+        figures = figures_in({key: value for key, value in result.items() if key != "study"})
+        return {
+            key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
+            for key, value in figures.items()
+        }
+
+    assert contents(found["scenarios"][0]["result"], found_arrays) == contents(
+        wanted["scenarios"][0]["result"], arrays
+    )
+
+
+def figures_in(data, at=()):
+    if not isinstance(data, dict | list):
+        return {at: data}
+    parts = data.items() if isinstance(data, dict) else enumerate(data)
+    return {k: v for key, part in parts for k, v in figures_in(part, (*at, key)).items()}
