@@ -221,7 +221,7 @@ def _check_version(machine: str, theirs: str | None, ours: str) -> None:
 
 @dataclass(frozen=True)
 class _RemoteProgress(Progress):
-    """Dask cannot stop a task that is running, but marks it once no client wants it."""
+    """A task's progress on a worker. Dask cannot stop a task, but marks it when it is unwanted."""
 
     is_unwanted: Callable[[], bool] = bool
 

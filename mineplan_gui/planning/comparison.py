@@ -17,6 +17,8 @@ READINGS: dict[Reading, str] = {
 
 @dataclass(frozen=True)
 class Pair:
+    """One figure of each design."""
+
     conventional: float
     stochastic: float
 

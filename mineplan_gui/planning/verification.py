@@ -12,9 +12,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_values import outcome_chances
-from mineplan_gui.planning.pit.constraints import (
-    slope_zones,
-)
+from mineplan_gui.planning.pit.constraints import slope_zones
 from mineplan_gui.planning.pit.mean_cvar import objective_of, pit_outcomes, weigh_outcomes
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_pit, solve_shells, solve_stochastic_pit
@@ -30,6 +28,8 @@ _TICK_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Check:
+    """One check of a result, and what it found."""
+
     title: str
     outcome: Literal["passed", "failed", "skipped", "note"]
     detail: str

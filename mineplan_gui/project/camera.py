@@ -23,8 +23,10 @@ STANDARD_VIEWS = {
 
 @dataclass(frozen=True)
 class Camera:
-    """Looks along `bearing`, `dip` degrees down, at the world point `focus`, where the shorter
-    side of the picture spans `span` metres.
+    """Where the 3D view looks from.
+
+    Looks along `bearing`, `dip` degrees down, at the world point `focus`, where the shorter side of
+    the picture spans `span` metres.
     """
 
     focus: tuple[float, float, float] = (0.0, 0.0, 0.0)

@@ -35,7 +35,7 @@ class Source:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Its name is its study's. The `id` never changes."""
+    """A study in a project, under an `id` that never changes."""
 
     id: int
     study: Study
@@ -47,13 +47,15 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Viewpoint:
+    """A saved camera."""
+
     name: str
     camera: Camera
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    """All scenarios have the same model settings, whose paths are relative to `folder`.
+    """Scenarios with their results. All read one model, whose paths are relative to `folder`.
 
     `sources` run from oldest to newest. A stale result may be of a model that is not among them.
     `notes` say what was guessed when the project began from a bare block model.

@@ -56,7 +56,7 @@ class _Part(NamedTuple):
 
 @dataclass(frozen=True)
 class Solver:
-    """Works on a ring: the ascending cells of one closure that are not in a smaller one.
+    """The finder of best closures in a ring of cells, which must be ascending.
 
     What a ring's cells need outside it is taken as mined. No state is kept between calls, so
     threads may share a solver.

@@ -15,11 +15,11 @@ _EMPTY = np.empty(0, np.uint32)
 
 
 class Lattice(NamedTuple):
-    """Node n is at `positions[n]`, and needs whichever nodes lie at its offsets from there.
+    """A ring for the engines: node n is at `positions[n]`, and needs the nodes at its offsets.
 
-    Nodes of kind k share `offsets[starts[k]:starts[k + 1]]`; with no `kinds`, all are of kind 0.
-    If an offset leads to `top` or beyond, those after it lead to no node; if not, those before it
-    stay below `size`. With slope zones, an arc holds only if its gate is open from the corner.
+    Nodes of kind k share `offsets[starts[k]:starts[k + 1]]`; with no `kinds`, all are of kind 0. If
+    an offset leads to `top` or beyond, those after it lead to no node; if not, those before it stay
+    below `size`. With slope zones, an arc holds only if its gate is open from the corner.
     """
 
     positions: Ints

@@ -47,6 +47,8 @@ _SPARE_RANKS = np.array([(NONE, 0)] * 64, dtype=_RANK)
 
 
 class _Tree(NamedTuple):
+    """The forest of branches, and the order in which its nodes are ranked."""
+
     nodes: AnyArray
     ranks: AnyArray  # for each: a strong top that waits there, and the number of nodes
     rank_at: Ints  # by position

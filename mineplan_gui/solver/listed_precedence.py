@@ -14,7 +14,7 @@ from mineplan_gui.solver.precedence import Precedence
 
 
 class _Lists(NamedTuple):
-    """Cell c leads to `heads[starts[c]:starts[c + 1]]`."""
+    """Arcs by cell: cell c leads to `heads[starts[c]:starts[c + 1]]`."""
 
     starts: Ints
     heads: Ints
@@ -22,7 +22,7 @@ class _Lists(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ListedPrecedence(Precedence):
-    """`arcs` has rows of a cell and a cell that it needs, on any bench, and no cycle."""
+    """Precedence by `arcs`: rows of a cell and a cell that it needs, with no cycle."""
 
     arcs: Ints
 

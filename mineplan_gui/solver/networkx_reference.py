@@ -172,6 +172,8 @@ def _check_on_every_visit(graph: Any, check: Callable[[], None]) -> None:
     """NetworkX's flow takes no callback, but it looks up a node's arcs at every step."""
 
     class Checking(dict[int, Any]):
+        """A dict that looks for a cancel as NetworkX reads it."""
+
         def __getitem__(self, node: int) -> Any:
             check()
             return super().__getitem__(node)

@@ -11,10 +11,10 @@ from mineplan_gui.solver.lattice import Lattice
 
 @dataclass(frozen=True, eq=False)
 class Precedence(ABC):
-    """On a grid of `shape` [z, y, x].
+    """Which cells need which, on a grid of `shape` [z, y, x].
 
-    A set of cells that holds all it needs is closed, and is passed around as a floor: an array
-    that falls as the set grows. Under slopes it has each column's lowest level in the set.
+    A set of cells that holds all it needs is closed, and is passed around as a floor: an array that
+    falls as the set grows. Under slopes it has each column's lowest level in the set.
     """
 
     shape: tuple[int, int, int]

@@ -16,7 +16,7 @@ _BOUNDARY_TOLERANCE = 1e-9
 
 
 class Pattern(NamedTuple):
-    """`offsets` are rows of (dz, dy, dx), lowest first: the cells that a cell needs directly.
+    """The cells that a cell needs directly, as `offsets`: rows of (dz, dy, dx), lowest first.
 
     `barring` has for each a bit per zone whose cone it is not in.
     """

@@ -18,7 +18,7 @@ _Cell = tuple[int, int, int]
 
 
 class _Arcs(NamedTuple):
-    """A cell of zone k has `offsets[starts[k]:starts[k + 1]]`. No `zones` means one for all."""
+    """Arcs by zone: zone k has `offsets[starts[k]:starts[k + 1]]`. No `zones` means one for all."""
 
     offsets: Ints
     starts: Ints
@@ -28,7 +28,7 @@ class _Arcs(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SlopePrecedence(Precedence):
-    """`zone_of_cell` is needed where the pattern is for several zones."""
+    """Precedence by slope cones. `zone_of_cell` is needed for a pattern of several zones."""
 
     pattern: Pattern
     zone_of_cell: Ints | None = None

@@ -17,8 +17,10 @@ _BOX = np.dtype([(name, np.int64) for name in ("barring", "low", "up", "across",
 
 
 class Gates(NamedTuple):
-    """`totals` is [corner, zone]. Each arc's box has a bit for each of these zones that bars it,
-    the step from the low corner of the arc's tail to its own, and the steps along its sides.
+    """What tells whether a slope zone bars an arc.
+
+    `totals` is [corner, zone]. Each arc's box has a bit for each of these zones that bars it, the
+    step from the low corner of the arc's tail to its own, and the steps along its sides.
     """
 
     totals: Ints

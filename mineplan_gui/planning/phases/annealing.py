@@ -193,10 +193,7 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class WallSearch:
-    """One run of annealing after another over the same blocks. `rate` is a tonne's mean worth.
-
-    No result passes the limits that `phases` has.
-    """
+    """The search for a pit's walls, within the limits of `phases`. `rate` is a tonne's worth."""
 
     blocks: PitBlocks
     annealer: Annealer

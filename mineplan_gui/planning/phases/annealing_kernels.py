@@ -76,10 +76,10 @@ class ScoreTerms(NamedTuple):
 
 
 class Assignment(NamedTuple):
-    """The labels, and the sums that follow from them.
+    """Each cell's label, and the sums that follow from the labels.
 
-    `rows` [label, z, tile, y] has a bit per block along x. Tiles overlap by the width less one
-    on each side, so that a tile alone tells which of its middle blocks are narrow.
+    `rows` [label, z, tile, y] has a bit per block along x. Tiles overlap by the width less one on
+    each side, so that a tile alone tells which of its middle blocks are narrow.
     """
 
     labels: Ints  # by position; 0 where there is no cell

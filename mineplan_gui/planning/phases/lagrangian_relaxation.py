@@ -53,6 +53,8 @@ class PitToDivide:
 
 @dataclass(eq=False)
 class _Ring:
+    """The cells between two known closures."""
+
     places: Ints
     values: Floats
     charged: Floats

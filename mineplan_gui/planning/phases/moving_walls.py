@@ -14,10 +14,7 @@ from mineplan_gui.planning.phases.annealing_kernels import (
     ScoreTerms,
 )
 from mineplan_gui.planning.phases.design import design_from_phases, sequential_npv
-from mineplan_gui.planning.phases.mining_width import (
-    NO_WIDTH,
-    square_of,
-)
+from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
 from mineplan_gui.planning.phases.pit_blocks import SHELL_COUNT, PitBlocks
 from mineplan_gui.planning.phases.pit_by_pit import phase_of_shells
 from mineplan_gui.planning.phases.shell_grouping import TINY_SHARE, best_grouping
@@ -64,11 +61,7 @@ def size_for_npv(mine: Mine, name: DesignName, phase: Ints, progress: Progress) 
 
 
 def widen_phases(
-    mine: Mine,
-    name: DesignName,
-    phase: Ints,
-    square: tuple[int, int],
-    progress: Progress,
+    mine: Mine, name: DesignName, phase: Ints, square: tuple[int, int], progress: Progress
 ) -> Ints:
     """Phases near these, in which a square of so many blocks covers nearly every tonne."""
     if square == NO_WIDTH or not phase.any():

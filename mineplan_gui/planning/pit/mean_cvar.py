@@ -59,7 +59,7 @@ class Undecided:
 
 
 class CvarSolution(NamedTuple):
-    """No pit's score passes `bound`. Before any branching, `weights` gave `closure_bound`."""
+    """The best pit found, and a `bound` on any. Unbranched, `weights` gave `closure_bound`."""
 
     mined: Mask
     score: float
@@ -70,6 +70,8 @@ class CvarSolution(NamedTuple):
 
 
 class _Cut(NamedTuple):
+    """A pit that has been tried, as packed bits, and its value in each outcome."""
+
     bits: AnyArray
     outcomes: Floats
 
@@ -85,6 +87,8 @@ class _Branch(NamedTuple):
 
 
 class CvarSearch:
+    """The search: cutting planes over the weights, and branching on blocks."""
+
     def __init__(
         self, ring: Undecided, objective: MeanCvar, solver: Solver, progress: Progress
     ) -> None:

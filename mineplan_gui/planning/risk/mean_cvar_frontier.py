@@ -7,10 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.workers import Workers
-from mineplan_gui.planning.economics.block_values import (
-    outcome_chances,
-    value_settings,
-)
+from mineplan_gui.planning.economics.block_values import outcome_chances, value_settings
 from mineplan_gui.planning.economics.risk_measures import cvar
 from mineplan_gui.planning.pit.mean_cvar import pit_outcomes
 from mineplan_gui.planning.pit.mine import Mine

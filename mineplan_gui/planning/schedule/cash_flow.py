@@ -60,7 +60,7 @@ def value_plan(
     for their overflow and their discounted cash.
     """
     progress.check()
-    blocks, calendar, count = plan.rock[0], plan.calendar, len(plan.entries_by_period)
+    blocks, calendar, count = plan.rock.blocks, plan.calendar, len(plan.entries_by_period)
     prices = prices or MovingPrices(np.ones((1, count)), ())
     appraisal = blocks.appraise(realization)
     ore, unpriced = appraisal.ore(blocks.tonnes), appraisal.margins
@@ -99,7 +99,7 @@ def value_in_realizations(
     """In each of these, or else in every realization."""
     first, *rest = realizations or range(plan.orebody.model.realizations)
     values = [value_plan(plan, first, progress)]  # alone, as it fills the plan's own tables
-    if len(plan.rock[0].cells) < _BLOCKS_WORTH_THREADS:
+    if len(plan.rock.blocks.cells) < _BLOCKS_WORTH_THREADS:
         return values + [value_plan(plan, each, progress) for each in rest]
     with ThreadPool(_MOST_THREADS) as pool:
         return values + list(pool.map(lambda each: value_plan(plan, each, progress), rest))
@@ -168,7 +168,7 @@ def _totals(numbers: Ints, amounts: Floats) -> Floats:
 
 def _named(plan: Plan, totals: Floats, discounted: Floats) -> CashFlow:
     """From [phase or period, path, column] and [phase or period, path]."""
-    columns, blocks = totals.T.copy(), plan.rock[0]
+    columns, blocks = totals.T.copy(), plan.rock.blocks
     amounts = iter(np.maximum(columns[FIRST_FEED:], 0.0))  # a whole overflow leaves rounding
     feeds = [next(amounts) for _ in range(blocks.process_count)]
     metal, grade_tonnes = ({name: next(amounts) for name in blocks.metal_yields} for _ in range(2))

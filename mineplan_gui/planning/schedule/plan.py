@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -106,6 +107,14 @@ class Schedule:
         return np.asarray(mined / mined[:, -1:])
 
 
+class PlanRock(NamedTuple):
+    """A plan's rock. What is barren is the same in every realization, so it is valued once."""
+
+    blocks: ValuedBlocks  # those with data, bench after bench
+    starts: Ints  # where each bench's begin, and then their end
+    barren_values: Floats  # by bench
+
+
 @dataclass(frozen=True, eq=False)
 class Plan:
     """Benches and their schedule, with the economic model that they are to be valued in.
@@ -137,13 +146,9 @@ class Plan:
         return np.split(np.argsort(period, kind="stable"), np.bincount(period).cumsum()[1:-1])
 
     @cached_property
-    def rock(self) -> tuple[ValuedBlocks, Ints, Floats]:
-        """The blocks with data and where each bench's begin; and each bench's barren rock's value.
-
-        Barren rock is the same in every realization, so only the rest is valued in each.
-        """
+    def rock(self) -> PlanRock:
         blocks, bench = self.orebody.blocks(self.benches.cells), self.benches.bench_of_cells()
         barren, count = ~blocks.has_data, len(self.benches)
         starts = np.searchsorted(bench[~barren], np.arange(count + 1))
         barren_values = np.bincount(bench[barren], blocks.waste_values[barren], count)
-        return blocks.part(~barren), starts, barren_values.astype(float)
+        return PlanRock(blocks.part(~barren), starts, barren_values.astype(float))

@@ -34,7 +34,7 @@ _MOST_DIMENSIONS = 4
 
 
 class NotAProject(Exception):
-    """The file is something else altogether."""
+    """A file that is something else altogether."""
 
 
 def write_archive(

@@ -99,7 +99,7 @@ def _settings(kind: type[S], data: schema.StudyKeys, path: Path) -> S:
 
 
 class _Builder:
-    """Makes a project of a manifest and its arrays, as yet unchecked."""
+    """The maker of a project from a manifest and its arrays, as yet unchecked."""
 
     def __init__(self, record: schema.ProjectRecord, archive: Archive, path: Path) -> None:
         self._record, self._path, self._array = record, path, archive.array

@@ -38,6 +38,8 @@ class Record(BaseModel):
 
 
 class GridRecord(Record):
+    """A `Grid`."""
+
     origin: tuple[BoundedReal, BoundedReal, BoundedReal]
     size: tuple[Length, Length, Length]
     count: tuple[Count, Count, Count]
@@ -46,6 +48,8 @@ class GridRecord(Record):
 
 
 class TallyRecord(Record):
+    """A `Tally`."""
+
     name: StrictStr
     known: Annotated[int, Field(strict=True, ge=0)]
     missing: Annotated[int, Field(strict=True, ge=0)]
@@ -55,6 +59,8 @@ class TallyRecord(Record):
 
 
 class ModelRecord(Record):
+    """A `BlockModel`."""
+
     grid: GridRecord
     rock: Member
     tonnes: Member
@@ -69,6 +75,8 @@ class ModelRecord(Record):
 
 
 class SourceRecord(Record):
+    """A `Source`; `model` is a place among the models."""
+
     settings: StudyKeys
     mining_cost: BoundedReal | None
     checksum: StrictStr
@@ -77,6 +85,8 @@ class SourceRecord(Record):
 
 
 class AccountsRecord(Record):
+    """A design's `Accounts`."""
+
     tonnes: Member
     ore: Profile
     metal: dict[str, Profile]
@@ -188,6 +198,8 @@ ANALYSIS_RECORDS: dict[str, type[Record]] = {
 
 
 class DesignRecord(Record):
+    """A `Design`; `period` is its schedule's `cell_period`."""
+
     phase: Member
     phase_blocks: Member
     phases: AccountsRecord
@@ -199,6 +211,8 @@ class DesignRecord(Record):
 
 
 class ShellsRecord(Record):
+    """A `ShellSet`."""
+
     shell: Member
     factors: Member
     engine: StrictStr
@@ -212,6 +226,8 @@ class ShellsRecord(Record):
 
 
 class ResultRecord(Record):
+    """A `Result`."""
+
     study: StudyKeys
     model: Index
     shells: ShellsRecord
@@ -223,12 +239,16 @@ class ResultRecord(Record):
 
 
 class ScenarioRecord(Record):
+    """A `Scenario`, with its result."""
+
     id: Index
     study: StudyKeys
     result: ResultRecord | None
 
 
 class CameraRecord(Record):
+    """A `Camera`."""
+
     focus: tuple[BoundedReal, BoundedReal, BoundedReal]
     span: Length
     bearing: BoundedReal
@@ -237,16 +257,22 @@ class CameraRecord(Record):
 
 
 class ViewpointRecord(Record):
+    """A `Viewpoint`."""
+
     name: StrictStr
     camera: CameraRecord
 
 
 class FolderRecord(Record):
+    """The folder that the model's paths start from."""
+
     relative: StrictStr | None
     absolute: StrictStr
 
 
 class ProjectRecord(Record):
+    """The whole manifest."""
+
     kind: StrictStr
     format: Count
     written_by: StrictStr

@@ -65,7 +65,7 @@ def _settings(section: Section) -> schema.StudyKeys:
 
 
 class _Recorder:
-    """Makes the manifest, and gathers in `arrays` what it refers to."""
+    """The maker of the manifest. It gathers in `arrays` what that refers to."""
 
     def __init__(self, project: Project) -> None:
         self.arrays: dict[str, AnyArray] = {}

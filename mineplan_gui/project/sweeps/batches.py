@@ -19,7 +19,7 @@ _MOST_IN_A_BATCH = 4
 
 
 class Headline(NamedTuple):
-    """Of one design. Without a schedule it has no periods and no NPV."""
+    """One design's main figures. Without a schedule it has no periods and no NPV."""
 
     npv_mean: float | None
     npv_p10: float | None
@@ -56,7 +56,7 @@ class Headline(NamedTuple):
 
 
 class CaseResult(NamedTuple):
-    """`message` holds the warnings or, where there are no designs, the reason why."""
+    """A case's designs and warnings; or no designs, and a `message` that says why."""
 
     designs: dict[DesignName, Headline]
     message: str = ""
@@ -109,7 +109,7 @@ def plan_batch(model: BlockModel, studies: Sequence[Study], progress: Progress) 
 
 
 class SweepRow(NamedTuple):
-    """Cases count from 1. `is_resumed` says that the outcome came from the record."""
+    """One case of a sweep, counted from 1. `is_resumed` says that it came from the record."""
 
     case: int
     values: Values

@@ -32,7 +32,7 @@ _LINE = TypeAdapter(tuple[str, CaseResult])
 
 
 class Sweep(NamedTuple):
-    """`source` is the study's model, whose paths are relative to `folder`."""
+    """A study, what varies in it, and its model, whose paths are relative to `folder`."""
 
     study: Study
     variations: Sequence[Variation]
@@ -41,6 +41,8 @@ class Sweep(NamedTuple):
 
 
 class _Case(NamedTuple):
+    """One combination of the values, and the study that has them."""
+
     number: int
     values: Values
     study: Study

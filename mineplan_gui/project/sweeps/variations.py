@@ -24,7 +24,7 @@ _OF_LISTS = (Kind.NUMBERS, Kind.FACTORS)
 
 
 class Variation(NamedTuple):
-    """Values are as a study file holds them; None leaves the setting out."""
+    """A setting and its values, as a study file holds them; None leaves the setting out."""
 
     spec: Spec
     values: tuple[Any, ...]

@@ -18,7 +18,7 @@ _MOST_CELLS_TRACED = 2e9
 
 @dataclass(frozen=True, eq=False)
 class BenchPrecedence:
-    """A phase is mined from the top down, so one number says how much of it a bench needs.
+    """What each bench needs of each phase: one number, as phases are mined from the top down.
 
     `counts[bench, phase]` counts the phase's benches that must be finished by the end of any period
     that touches the bench. `firsts` has each phase's first bench, and then the number of benches.

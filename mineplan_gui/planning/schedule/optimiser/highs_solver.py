@@ -18,7 +18,7 @@ _GRACE_SECONDS = 0.3
 
 
 class LinearProgramme(NamedTuple):
-    """Maximise `gains @ x + offset`, with `matrix @ x <= limits` and x between its bounds."""
+    """A programme: maximise `gains @ x + offset`, with `matrix @ x <= limits` and x in bounds."""
 
     gains: Floats
     offset: float

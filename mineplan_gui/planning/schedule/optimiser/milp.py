@@ -22,6 +22,8 @@ SCALE = 1e4
 
 
 class ScheduleMilp:
+    """A scheduling problem's rows and columns, and the way from schedules to columns and back."""
+
     def __init__(self, problem: SchedulingProblem, objective: Objective) -> None:
         self._problem, self._objective = problem, objective
         size, periods = objective.gains.size, objective.periods

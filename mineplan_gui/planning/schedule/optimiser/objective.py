@@ -17,6 +17,8 @@ _MILL_WEIGHT, _BALANCED_NPV_WEIGHT = 10.0, 0.2
 
 @dataclass(frozen=True, eq=False)
 class SchedulingProblem:
+    """The benches to schedule, and all that limits when they are mined."""
+
     benches: ForecastBenches
     needs: BenchPrecedence
     calendar: Calendar

@@ -42,11 +42,13 @@ _BRIEFLY = {
 
 
 class _TimeUp(Exception):
-    pass
+    """The end of the search's time."""
 
 
 @dataclass(frozen=True)
 class Clock:
+    """A search's time limit, which is its progress bar too."""
+
     seconds: float
     progress: Progress
     stage: str
@@ -126,6 +128,8 @@ def _starts(problem: SchedulingProblem, level: float | None, clock: Clock) -> It
 
 
 class _Improver:
+    """The best schedule so far, its bound, and the ways in which HiGHS may better them."""
+
     def __init__(
         self, problem: SchedulingProblem, objective: Objective, start: Floats, clock: Clock
     ) -> None:
