@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtWidgets import QDockWidget, QWidget
 
@@ -21,6 +22,7 @@ from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
 from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.app.widgets.theme_and_icons import THEMES
+from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
@@ -45,7 +47,6 @@ def file_commands(
     settled: Settled,
     close: Callable[[], object],
 ) -> dict[str, Command]:
-
     def has_project() -> object:
         return context.project
 
@@ -57,7 +58,7 @@ def file_commands(
             "open",
             "Open a project, a study or a block model",
         ),
-        "example": Command("Open the e&xample", documents.open_example),
+        "example": Command("Open the e&xample", partial(documents.open, EXAMPLE_STUDY)),
         "reload": Command("Read the &model again", settled(runner.read_model), enabled=has_project),
         "save": Command(
             "&Save project", settled(documents.save), "Ctrl+S", "save", enabled=has_project
@@ -140,10 +141,7 @@ def export_commands(context: Context, exports: Exports, pictures: Pictures) -> d
         "save_dig": Command(
             "Save the &dig as an animation…",
             pictures.save_dig,
-            enabled=lambda: (
-                pictures.has_scene()
-                and any(each.steps("phase") for each in context.viewing.subjects())
-            ),
+            enabled=lambda: pictures.has_scene() and context.viewing.steps("phase"),
         ),
     }
 
@@ -327,11 +325,8 @@ def camera_commands(context: Context, camera: CameraControls) -> dict[str, Comma
     }
 
 
-def help_commands(context: Context, parent: QWidget) -> dict[str, Command]:
+def help_commands(parent: QWidget, data_folder: Path) -> dict[str, Command]:
     return {
         "guide": Command("&Quick guide", partial(dialogs.show_guide, parent), "F1"),
-        "about": Command(
-            "&About Mineplan",
-            partial(dialogs.show_about, parent, context.preferences.folder),
-        ),
+        "about": Command("&About Mineplan", partial(dialogs.show_about, parent, data_folder)),
     }

@@ -7,18 +7,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QDialog,
-    QFileDialog,
-    QInputDialog,
-    QMessageBox,
-    QTextBrowser,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QTextBrowser, QWidget
 
 from mineplan_gui import __version__
 from mineplan_gui.app.preferences import CLUSTER_KEY, Preferences
+from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column
 from mineplan_gui.bundled import NOTICES, RESOURCES
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.dask_cluster import checked_address
@@ -78,9 +71,32 @@ def folder_to_fill(parent: QWidget, title: str, preferences: Preferences) -> Pat
     return Path(name) if name else None
 
 
+def _last_folder(preferences: Preferences) -> str:
+    is_from_terminal = bool(sys.stdin and sys.stdin.isatty())
+    return preferences.text("folder", str(Path.cwd() if is_from_terminal else Path.home()))
+
+
+def _remembered(name: str, preferences: Preferences) -> Path | None:
+    if name:
+        preferences.set("folder", str(Path(name).parent))
+    return Path(name) if name else None
+
+
 def ask_for_name(parent: QWidget, title: str, suggested: str) -> str:
     name, accepted = QInputDialog.getText(parent, title, "Name:", text=suggested)
     return " ".join(name.split()) if accepted else ""
+
+
+def choose_cluster_address(parent: QWidget, preferences: Preferences) -> None:
+    text, label = preferences.cluster_address or "", _ABOUT_CLUSTERS
+    while True:
+        text, accepted = QInputDialog.getText(parent, "Cluster", label, text=text)
+        try:
+            if accepted:
+                preferences.set(CLUSTER_KEY, text.strip() and checked_address(text))
+            return
+        except InputError as error:
+            label = f"{_ABOUT_CLUSTERS}\n\nThat is not such an address. {error.remedy}"
 
 
 def ask_to_save(parent: QWidget, title: str) -> str:
@@ -104,7 +120,7 @@ def ask_to_recover(parent: QWidget, title: str) -> str:
 
 def ask(parent: QWidget, text: str, more: str, buttons: Mapping[str, tuple[str, _Role]]) -> str:
     """The key of the button pressed. The first button is the default."""
-    box = message_box(parent, _Icon.Question, f"{text}\n\n{more}")
+    box = _message_box(parent, _Icon.Question, f"{text}\n\n{more}")
     keys = {box.addButton(label, role): key for key, (label, role) in buttons.items()}
     box.setDefaultButton(next(iter(keys)))
     box.exec()
@@ -116,7 +132,7 @@ def ask(parent: QWidget, text: str, more: str, buttons: Mapping[str, tuple[str, 
 def tell(
     parent: QWidget | None, title: str, text: str, icon: _Icon, details: str = ""
 ) -> QMessageBox:
-    box = message_box(parent, icon, text)
+    box = _message_box(parent, icon, text)
     box.setWindowTitle(title)
     box.setDetailedText(details)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -124,22 +140,11 @@ def tell(
     return box
 
 
-def message_box(parent: QWidget | None, icon: _Icon, text: str) -> QMessageBox:
+def _message_box(parent: QWidget | None, icon: _Icon, text: str) -> QMessageBox:
     box = QMessageBox(icon, "Mineplan", "", parent=parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
     return box
-
-
-def _last_folder(preferences: Preferences) -> str:
-    is_from_terminal = bool(sys.stdin and sys.stdin.isatty())
-    return preferences.text("folder", str(Path.cwd() if is_from_terminal else Path.home()))
-
-
-def _remembered(name: str, preferences: Preferences) -> Path | None:
-    if name:
-        preferences.set("folder", str(Path(name).parent))
-    return Path(name) if name else None
 
 
 def show_guide(parent: QWidget) -> None:
@@ -149,7 +154,7 @@ def show_guide(parent: QWidget) -> None:
     text = QTextBrowser()
     text.document().setDocumentMargin(14)
     text.setMarkdown((RESOURCES / "guide.md").read_text(encoding="utf-8"))
-    QVBoxLayout(dialog).addWidget(text)
+    column(dialog, text, margins=STYLE_MARGINS)
     dialog.resize(640, 600)
     dialog.show()
 
@@ -169,16 +174,4 @@ def show_about(parent: QWidget, data_folder: Path) -> None:
         f"and other open-source libraries. {licences}\n\n"
         f"Preferences, autosaves and the log are in {data_folder}"
     )
-    tell(parent, "About Mineplan", text, QMessageBox.Icon.Information)
-
-
-def choose_cluster_address(parent: QWidget, preferences: Preferences) -> None:
-    text, label = preferences.cluster_address or "", _ABOUT_CLUSTERS
-    while True:
-        text, accepted = QInputDialog.getText(parent, "Cluster", label, text=text)
-        try:
-            if accepted:
-                preferences.set(CLUSTER_KEY, text.strip() and checked_address(text))
-            return
-        except InputError as error:
-            label = f"{_ABOUT_CLUSTERS}\n\nThat is not such an address. {error.remedy}"
+    tell(parent, "About Mineplan", text, _Icon.Information)

@@ -6,19 +6,6 @@ They bring Arrow and all the readers, which would lengthen the wait for the wind
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__all__ = [
-    "check_not_an_input",
-    "check_result",
-    "export_scenario",
-    "project_for",
-    "read_project",
-    "read_source",
-    "run_scenario",
-    "shares_pits",
-    "with_files_read",
-    "write_project",
-]
-
 
 def _lazy(module: str, name: str) -> Any:
     def call(*arguments: Any, **keywords: Any) -> Any:
@@ -28,15 +15,16 @@ def _lazy(module: str, name: str) -> Any:
 
 
 if TYPE_CHECKING:
-    from mineplan_gui.formats.study_file import with_files_read
-    from mineplan_gui.planning.both_designs import shares_pits
-    from mineplan_gui.planning.run import run_scenario
-    from mineplan_gui.planning.verification import check_result
-    from mineplan_gui.project.file.reading import read_project
-    from mineplan_gui.project.file.writing import write_project
-    from mineplan_gui.project.input_files import check_not_an_input, read_source
-    from mineplan_gui.project.opening import project_for
-    from mineplan_gui.project.scenario_export import export_scenario
+    from mineplan_gui.formats.study_file import with_files_read as with_files_read
+    from mineplan_gui.planning.both_designs import shares_pits as shares_pits
+    from mineplan_gui.planning.run import run_scenario as run_scenario
+    from mineplan_gui.planning.verification import check_result as check_result
+    from mineplan_gui.project.file.reading import read_project as read_project
+    from mineplan_gui.project.file.writing import write_project as write_project
+    from mineplan_gui.project.input_files import check_not_an_input as check_not_an_input
+    from mineplan_gui.project.input_files import read_source as read_source
+    from mineplan_gui.project.opening import project_for as project_for
+    from mineplan_gui.project.scenario_export import export_scenario as export_scenario
 else:
     with_files_read = _lazy("formats.study_file", "with_files_read")
     shares_pits = _lazy("planning.both_designs", "shares_pits")

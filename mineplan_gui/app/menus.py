@@ -18,21 +18,11 @@ from mineplan_gui.project.camera import STANDARD_VIEWS
 MODES = [f"mode.{mode}" for mode in MODE_TEXTS]
 PRESETS = [f"preset.{preset}" for preset in PRESET_TEXTS]
 SCENARIO_EDITS = ["new", "duplicate", "rename", "delete"]
-TOOLBAR = [
-    "open",
-    "save",
-    "screenshot",
-    "report",
-    None,
-    "undo",
-    "redo",
-    None,
-    "run",
-    "run_all",
-    "cancel",
-    "rerun",
-    "check",
-    None,
+TOOLBAR = [  # a separator follows each group
+    ["open", "save", "screenshot", "report"],
+    ["undo", "redo"],
+    ["run", "run_all", "cancel", "rerun", "check"],
+    PRESETS,
 ]
 _EXPORTS = [
     *("export_workbook", "export_blocks", *(f"export_{design}" for design in DESIGNS)),

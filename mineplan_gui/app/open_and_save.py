@@ -17,13 +17,9 @@ from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.scenarios import Project
 
 _AFTER_WRITING = "after writing"
-_MODELS = " ".join(
-    f"*.{ending}"
-    for endings in (
-        "csv txt tsv dat prn asc gz zip",
-        "xlsx xlsm xlsb xls ods parquet out gsl gslib omf upit",
-    )
-    for ending in endings.split()
+_MODELS = (
+    "*.csv *.txt *.tsv *.dat *.prn *.asc *.gz *.zip "
+    "*.xlsx *.xlsm *.xlsb *.xls *.ods *.parquet *.out *.gsl *.gslib *.omf *.upit"
 )
 _OPENABLE = (
     f"Projects, studies and block models (*{SUFFIX} *.toml {_MODELS});;"
@@ -44,9 +40,6 @@ class Documents:
         preferences = self._context.preferences
         if paths := dialogs.files_to_open(self._parent, "Open", preferences, _OPENABLE):
             self.open(*paths)
-
-    def open_example(self) -> None:
-        self.open(EXAMPLE_STUDY)
 
     def open(self, path: Path, *others: Path) -> None:
         """What is open stays open until the new file has been read whole.
@@ -77,11 +70,9 @@ class Documents:
                     stage="Writing",
                 )
                 return
-        answer = (
-            dialogs.ask_to_save(self._parent, workspace.title)
-            if workspace.is_modified
-            else "discard"
-        )
+        answer = "discard"
+        if workspace.is_modified:
+            answer = dialogs.ask_to_save(self._parent, workspace.title)
         if answer == "save":
             self.save(then)
         elif answer == "discard":

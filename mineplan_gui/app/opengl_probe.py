@@ -38,12 +38,9 @@ def ask_for_modern_opengl() -> None:
     surface.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
     surface.setVersion(3, 2)
     surface.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
-    for set_size in (
-        surface.setRedBufferSize,
-        surface.setGreenBufferSize,
-        surface.setBlueBufferSize,
-    ):
-        set_size(8)
+    surface.setRedBufferSize(8)
+    surface.setGreenBufferSize(8)
+    surface.setBlueBufferSize(8)
     surface.setDepthBufferSize(24)
     QSurfaceFormat.setDefaultFormat(surface)
 

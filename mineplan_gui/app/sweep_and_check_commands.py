@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.dialogs import choose_cluster_address
 from mineplan_gui.app.lazy_imports import check_result
 from mineplan_gui.app.state.context import Context
 
 if TYPE_CHECKING:
     from mineplan_gui.app.sweeps.dialog import SweepDialog
     from mineplan_gui.planning.verification import Check
+
 _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note": "Note"}
 
 
@@ -32,7 +32,7 @@ class ScenarioTools:
         self.sweep_dialog.present()
 
     def choose_cluster(self) -> None:
-        choose_cluster_address(self._parent, self._context.preferences)
+        dialogs.choose_cluster_address(self._parent, self._context.preferences)
         self._context.changed.emit()
 
     def close(self) -> None:

@@ -7,14 +7,11 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
 from PySide6.QtWidgets import (
     QDockWidget,
-    QFrame,
     QMainWindow,
     QMenu,
-    QScrollArea,
     QTabBar,
     QTabWidget,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -45,7 +42,14 @@ from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Preset
 from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
 from mineplan_gui.app.widgets.chart_view import ChartView
-from mineplan_gui.app.widgets.controls import Banner, IconButton, action_button, row
+from mineplan_gui.app.widgets.controls import (
+    Banner,
+    IconButton,
+    action_button,
+    column,
+    row,
+    scrolling,
+)
 from mineplan_gui.app.widgets.theme_and_icons import apply_theme
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
@@ -90,11 +94,9 @@ class Window(QMainWindow):
         self.runner.mended.connect(self.settings.forgive)
         self.runner.mended.connect(self._drop_passing_error)
         context.changed.connect(self._follow)
-        context.solver.changed.connect(self.commands.refresh)
+        for worker in (context.solver, context.exports, context.scenes, context.charts):
+            worker.changed.connect(self.commands.refresh)
         context.solver.changed.connect(self.scene.schedule_refresh)
-        context.exports.changed.connect(self.commands.refresh)
-        context.scenes.changed.connect(self.commands.refresh)
-        context.charts.changed.connect(self.commands.refresh)
         self._restore_layout()
         self._follow()
 
@@ -139,13 +141,11 @@ class Window(QMainWindow):
         self._size_docks()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if any(url.isLocalFile() for url in event.mimeData().urls()):
+        if _dropped_files(event):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if paths := [
-            Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()
-        ]:
+        if paths := _dropped_files(event):
             event.acceptProposedAction()
             # A question asked during the drop would hold up the program that it came from.
             QTimer.singleShot(0, self, lambda: self.documents.open(*paths))
@@ -184,36 +184,29 @@ class Window(QMainWindow):
         self.scene, self.sections = ScenePage(context, problem_with_3d), SectionPage(context)
         self.risk, self.grade_tonnage = RiskPage(context), GradeTonnagePage(context)
         self.pit_by_pit = PitByPitPage(context, self.runner.run_current)
-        self.pages = QTabWidget(documentMode=True)
-        titles = ("3D", "Sections", "Risk profiles", "Pit by pit", "Grade-tonnage")
-        pages = (self.scene, self.sections, self.risk, self.pit_by_pit, self.grade_tonnage)
-        for title, page in zip(titles, pages, strict=True):
-            self.pages.addTab(page, title)
         self.schedule = SchedulePage(context)
-        self.pages.insertTab(self.pages.indexOf(self.risk), self.schedule, "Schedule")
         self.analysis = AnalysisPage(context, self.settled(self.runner.run_current))
+        self.pages = QTabWidget(documentMode=True)
+        self.pages.addTab(self.scene, "3D")
+        self.pages.addTab(self.sections, "Sections")
+        self.pages.addTab(self.schedule, "Schedule")
+        self.pages.addTab(self.risk, "Risk profiles")
+        self.pages.addTab(self.pit_by_pit, "Pit by pit")
+        self.pages.addTab(self.grade_tonnage, "Grade-tonnage")
         self.pages.addTab(self.analysis, "Risk analysis")
         self.banner, self.assumptions, self.dig_bar = Banner(), Banner(), DigBar(context)
         self.pages.currentChanged.connect(self._turn_page)
-        centre = QWidget()
-        layout = QVBoxLayout(centre)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.banner)
-        layout.addWidget(self.assumptions)
-        layout.addWidget(self.pages, 1)
-        layout.addWidget(self.dig_bar)
+        centre, parts = QWidget(), (self.banner, self.assumptions, self.pages, self.dig_bar)
+        column(centre, *parts, spacing=0, stretch=self.pages)
         self.setCentralWidget(centre)
 
     def _add_docks(self) -> None:
         context = self.context
         self.settings = SettingsPanel()
         self.scenarios = ScenarioList(context, self.runner, self._settle)
-        self.tables, self.look, self.block = (
-            TablesPanel(context),
-            LookPanel(context),
-            BlockPanel(context),
-        )
+        self.tables = TablesPanel(context)
+        self.look = LookPanel(context)
+        self.block = BlockPanel(context)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
@@ -222,8 +215,8 @@ class Window(QMainWindow):
             ("scenarios", self.scenarios, _Area.LeftDockWidgetArea),
             ("settings", self.settings, _Area.LeftDockWidgetArea),
             ("tables", self.tables, _Area.BottomDockWidgetArea),
-            ("view", _scrolling(self.look), _Area.RightDockWidgetArea),
-            ("block", _scrolling(self.block), _Area.RightDockWidgetArea),
+            ("view", scrolling(self.look), _Area.RightDockWidgetArea),
+            ("block", scrolling(self.block), _Area.RightDockWidgetArea),
         ):
             self.docks[name] = dock = QDockWidget(name.capitalize(), self)
             dock.setObjectName(name)
@@ -246,7 +239,7 @@ class Window(QMainWindow):
             commands.view_commands(context, self.scene, self.dig_bar, self.show_preset),
             commands.layout_commands(context, self.docks, self.reset_layout, self.use_theme),
             commands.camera_commands(context, self.camera),
-            commands.help_commands(context, self),
+            commands.help_commands(self, context.preferences.folder),
         ):
             self.commands.register(group)
 
@@ -266,14 +259,11 @@ class Window(QMainWindow):
         bar.setMovable(False)
         bar.setIconSize(QSize(20, 20))
         bar.toggleViewAction().setVisible(False)
-        for name in (*menus.TOOLBAR, *menus.PRESETS, None):
-            if name is None:
-                bar.addSeparator()
-                continue
-            bar.addAction(actions[name])
-            if name in menus.WITH_TEXT and isinstance(
-                button := bar.widgetForAction(actions[name]), QToolButton
-            ):
+        for group in menus.TOOLBAR:
+            bar.addActions([actions[name] for name in group])
+            bar.addSeparator()
+        for name in menus.WITH_TEXT:
+            if isinstance(button := bar.widgetForAction(actions[name]), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         bar.addWidget(self.subject_bar)
 
@@ -377,8 +367,5 @@ class Window(QMainWindow):
             self.settings.flag(error)
 
 
-def _scrolling(widget: QWidget) -> QScrollArea:
-    area = QScrollArea(widgetResizable=True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setWidget(widget)
-    return area
+def _dropped_files(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

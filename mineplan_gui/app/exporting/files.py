@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QListWidget, QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.widgets.controls import plain_label
+from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column, plain_label
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.palette import layer_colour
 from mineplan_gui.planning import DesignName
@@ -112,9 +112,8 @@ class ScenarioDialog(QDialog):
         self.list.itemChanged.connect(
             lambda: self.buttons.button(standard.Ok).setEnabled(bool(self.chosen))
         )
-        layout = QVBoxLayout(self)
-        for widget in (plain_label("Include these scenarios:"), self.list, self.buttons):
-            layout.addWidget(widget)
+        prompt = plain_label("Include these scenarios:")
+        column(self, prompt, self.list, self.buttons, margins=STYLE_MARGINS)
 
     @property
     def chosen(self) -> list[Scenario]:

@@ -15,9 +15,12 @@ from mineplan_gui.app.pages.charts import ChartPage
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.widgets.controls import Choice, plain_label, row
+from mineplan_gui.app.widgets.controls import FLUSH, Choice, plain_label, row
 from mineplan_gui.arrays import AnyArray, Pixels
 from mineplan_gui.progress import Progress
+
+if TYPE_CHECKING:
+    from mineplan_gui.reports.pictures import ChartPicture, ScenePicture
 
 _SIZES: dict[Pixels | None, str] = {
     (1280, 720): "Small (1280 × 720)",
@@ -27,8 +30,6 @@ _SIZES: dict[Pixels | None, str] = {
     None: "Another size",
 }
 _SMALLEST, _LARGEST = 320, 8000
-if TYPE_CHECKING:
-    from mineplan_gui.reports.pictures import ChartPicture, ScenePicture
 _SLIDE, _SMALL = (1920, 1080), (1280, 720)
 _PNG, _SVG = {".png": "PNG picture"}, {".svg": "SVG drawing"}
 
@@ -48,7 +49,7 @@ class SizeDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle(title)
         self.answer = ""
-        self.sizes = Choice("Size", _SIZES)
+        self.sizes = Choice("Size", _SIZES, chosen=self._fill)
         self.sides = [QSpinBox(minimum=_SMALLEST, maximum=_LARGEST, suffix=" px") for _ in "wh"]
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.buttons.rejected.connect(self.reject)
@@ -57,18 +58,14 @@ class SizeDialog(QDialog):
             button.clicked.connect(lambda _checked=False, key=key: self._finish(key))
         form = QFormLayout(self)
         form.addRow("Size", self.sizes)
-        pixels = row(self.sides[0], plain_label("×"), self.sides[1], None, margins=(0, 0, 0, 0))
+        pixels = row(self.sides[0], plain_label("×"), self.sides[1], None, margins=FLUSH)
         form.addRow("Pixels", pixels)
         form.addRow(plain_label("On white, with the legend and the scenario's name.", faint=True))
         form.addRow(self.buttons)
         self._preferences, self._key = preferences, f"{purpose} size"
         width, _, height = preferences.text(self._key, "").partition("x")
-        self._fill(
-            (int(width), int(height))
-            if (width + height).isdecimal() and width and height
-            else usual
-        )
-        self.sizes.chosen.connect(self._fill)
+        is_remembered = width.isdecimal() and height.isdecimal()
+        self._fill((int(width), int(height)) if is_remembered else usual)
         for side in self.sides:
             side.valueChanged.connect(self._name_size)
 
@@ -97,6 +94,7 @@ class Pictures:
     def __init__(self, context: Context, pages: QTabWidget, scene: ScenePage) -> None:
         self._context, self._pages, self._scene_page = context, pages, scene
         self._parent = pages.window()
+        self._export = partial(context.export, stage="Drawing")
 
     def has_picture(self) -> bool:
         page = self._pages.currentWidget()
@@ -119,10 +117,10 @@ class Pictures:
             return
         if path.suffix.lower() == ".svg":
             chart = self._chart()
-            self._write(path, lambda progress: write_svg(chart(progress), size, path))
+            self._export(path, lambda progress: write_svg(chart(progress), size, path))
         else:
             draw = self._drawing(size)
-            self._write(path, lambda progress: write_png(draw(progress), path))
+            self._export(path, lambda progress: write_png(draw(progress), path))
 
     def copy(self) -> None:
         """At the size last chosen."""
@@ -151,7 +149,7 @@ class Pictures:
                 progress.report("Drawing the viewpoints", (place + 1) / len(paths))
 
         if dialogs.may_replace(self._parent, *paths):
-            self._write(folder, work)
+            self._export(folder, work)
 
     def save_dig(self) -> None:
         from mineplan_gui.reports.pictures import write_animation
@@ -161,7 +159,7 @@ class Pictures:
         answer, size = self._ask(title, {"save": "&Save…"}, "animation", _SMALL)
         if answer and (path := self._destination(title, f"dig by {by}", kinds)):
             picture = self._scene(size)
-            self._write(path, lambda progress: write_animation(picture.dig(size, progress), path))
+            self._export(path, lambda progress: write_animation(picture.dig(size, progress), path))
 
     @property
     def _page(self) -> str:
@@ -228,6 +226,3 @@ class Pictures:
             self._context.said.emit(f"Copied a picture of {width} × {height} pixels.")
 
         self._context.exports.submit("clipboard", self._drawing(size), done, stage="Drawing")
-
-    def _write(self, path: Path, work: Callable[[Progress], None]) -> None:
-        self._context.export(path, work, "Drawing")

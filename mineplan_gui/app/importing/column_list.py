@@ -1,6 +1,5 @@
 """The file's columns, each with its role. A group of realizations takes one row."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import get_args
 
@@ -101,22 +100,22 @@ class ColumnList(QTableWidget):
 
         def name_element(*_: object) -> None:
             if name := "_".join(element.currentText().split()):
-                self._edit(lambda draft: draft.with_element(group, name))
+                self.edited.emit(lambda draft: draft.with_element(group, name))
 
         element.activated.connect(name_element)
         line.editingFinished.connect(name_element)
         unit = Choice("Grade unit", {name: name for name in get_args(GradeUnit)}, 2)
-        unit.chosen.connect(
-            lambda name: self._edit(lambda d: d.with_grade_unit(d.roles[group[0]].element, name))
-        )
+        unit.chosen.connect(partial(self._choose_unit, group[0]))
         self.setCellWidget(place, _ELEMENT, element)
         self.setCellWidget(place, _UNIT, unit)
 
-    def _choose_kind(self, group: list[int], element: str, kind: RoleKind) -> None:
-        self._edit(lambda draft: draft.with_role(group, Role(kind, element * (kind == "grade"))))
+    def _choose_unit(self, column: int, unit: GradeUnit) -> None:
+        self.edited.emit(lambda draft: draft.with_grade_unit(draft.roles[column].element, unit))
 
-    def _edit(self, change: Callable[[Draft], Draft]) -> None:
-        self.edited.emit(change)
+    def _choose_kind(self, group: list[int], element: str, kind: RoleKind) -> None:
+        self.edited.emit(
+            lambda draft: draft.with_role(group, Role(kind, element * (kind == "grade")))
+        )
 
 
 def _rows(table: RawTable, draft: Draft, one_by_one: bool) -> list[list[int]]:

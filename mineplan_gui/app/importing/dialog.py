@@ -25,7 +25,17 @@ from mineplan_gui.app.importing.column_list import ColumnList, field_text
 from mineplan_gui.app.importing.option_list import OptionList
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.widgets import Caption
-from mineplan_gui.app.widgets.controls import Banner, Choice, plain_entry, plain_label, row
+from mineplan_gui.app.widgets.controls import (
+    FLUSH,
+    STYLE_MARGINS,
+    Banner,
+    Choice,
+    column,
+    plain_entry,
+    plain_label,
+    push_button,
+    row,
+)
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
@@ -41,19 +51,14 @@ class FindingsPane(QScrollArea):
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
-        self.banner, self.facts = Banner(dismissable=False), plain_label(wrap=True)
-        self.facts.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.banner = Banner(dismissable=False)
+        self.facts = plain_label(wrap=True, selectable=True)
         self.drop = QPushButton("Drop these rows")
         self.totals = TableView()
         self.totals.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setWidget(content := QWidget())
-        layout = QVBoxLayout(content)
-        layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.facts, self.banner):
-            layout.addWidget(widget)
-        layout.addWidget(self.drop, 0, Qt.AlignmentFlag.AlignLeft)
-        layout.addWidget(self.totals)
-        layout.addStretch(1)
+        layout = column(content, self.facts, self.banner, self.drop, self.totals, None)
+        layout.setAlignment(self.drop, Qt.AlignmentFlag.AlignLeft)
         self.drop.hide()
         self.totals.hide()
 
@@ -104,9 +109,8 @@ class ImportDialog(QDialog):
         )
         self.all_files.setVisible(len(self._namesakes) > 1)
         self.all_files.toggled.connect(self._choose_files)
-        self.part = Choice("Sheet or part")
+        self.part = Choice("Sheet or part", chosen=partial(self._set, ("reading", "part")))
         self.part.hide()
-        self.part.chosen.connect(partial(self._set, ("reading", "part")))
         self.columns, self.rows = ColumnList(), TableView()
         self.one_by_one = QCheckBox("List grouped columns one by one")
         self.one_by_one.toggled.connect(self._show_draft)
@@ -116,10 +120,8 @@ class ImportDialog(QDialog):
         self.options.edited.connect(self._edit)
         self._bar, self._stage = QProgressBar(maximum=1000, textVisible=False), Caption(muted=True)
         self._bar.setFixedSize(160, 12)
-        self.import_button, cancel = QPushButton("&Import"), QPushButton("Cancel")
-        self.import_button.clicked.connect(self._import_when_read)
-        cancel.clicked.connect(self.reject)
-        self._lay_out(cancel)
+        self.import_button = push_button("&Import", self._import_when_read)
+        self._lay_out(push_button("Cancel", self.reject))
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)  # Enter applies a field, and must not close the dialog
         self._timer = QTimer(self, interval=60)
@@ -138,14 +140,13 @@ class ImportDialog(QDialog):
         middle = QHBoxLayout()
         middle.addLayout(left, 1)
         middle.addWidget(self.options)
-        flush = (0, 0, 0, 0)
-        top = row(self._file_label, self.all_files, self.part, margins=flush)
-        bottom = row(self._bar, self._stage, self.import_button, cancel, margins=flush)
-        top.setStretch(0, 1)
-        bottom.setStretch(1, 1)
-        layout = QVBoxLayout(self)
-        for part, stretch in ((top, 0), (middle, 1), (bottom, 0)):
-            layout.addLayout(part, stretch)
+        top = row(
+            self._file_label, self.all_files, self.part, margins=FLUSH, stretch=self._file_label
+        )
+        bottom = row(
+            self._bar, self._stage, self.import_button, cancel, margins=FLUSH, stretch=self._stage
+        )
+        column(self, top, middle, bottom, margins=STYLE_MARGINS, stretch=middle)
         room = QGuiApplication.primaryScreen().availableSize() - QSize(60, 60)
         self.resize(room.boundedTo(QSize(1140, 700)))
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QWidget
 
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.panel_contents import Heading
 from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
+from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.errors import InputError
 from mineplan_gui.project.importing.draft_settings import Draft
 from mineplan_gui.settings.schema import Kind, Spec, specs
@@ -34,9 +35,7 @@ class OptionList(QScrollArea):
         self.wrong: set[str] = set()
         self._draft = draft
         self.setWidget(content := QWidget())
-        layout, described = QVBoxLayout(content), _specs(draft)
-        layout.setContentsMargins(6, 0, 6, 0)
-        layout.setSpacing(3)
+        layout, described = column(content, margins=(6, 0, 6, 0), spacing=3), _specs(draft)
         for title, keys in _GROUPS.items():
             layout.addWidget(HeadingRow(Heading((), title)))
             for key in keys.split():

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.chart_view import ChartView
-from mineplan_gui.app.widgets.controls import Choice, plain_label, row
+from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row
 from mineplan_gui.figures.charts.canvas import Chart
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
@@ -25,12 +25,8 @@ class ChartPage(Follower):
         super().__init__(context)
         self.view = ChartView(context.charts)
 
-    def lay_out(self, *controls: QWidget | None) -> None:
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(row(*controls))
-        layout.addWidget(self.view)
+    def lay_out(self, *controls: QWidget | None) -> QVBoxLayout:
+        return column(self, row(*controls), self.view, spacing=0)
 
 
 def chosen_element(choice: Choice, subject: Subject) -> str:
@@ -43,12 +39,10 @@ def chosen_element(choice: Choice, subject: Subject) -> str:
 class RiskPage(ChartPage):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.by = Choice("By period or by phase")
-        self.element = Choice("Element")
+        self.by = Choice("By period or by phase", chosen=self._choose)
+        self.element = Choice("Element", chosen=self.schedule_refresh)
         self.cumulative = QCheckBox("Running totals")
         self._wants_phases = False
-        self.by.chosen.connect(self._choose)
-        self.element.chosen.connect(self.schedule_refresh)
         self.cumulative.toggled.connect(self.schedule_refresh)
         self.view.clicked.connect(self._select)
         self.lay_out(self.by, self.element, self.cumulative, None)
@@ -79,9 +73,8 @@ class RiskPage(ChartPage):
 class GradeTonnagePage(ChartPage):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.scope, self.element = Choice("Which rock"), Choice("Element")
-        self.scope.chosen.connect(self.schedule_refresh)
-        self.element.chosen.connect(self.schedule_refresh)
+        self.scope = Choice("Which rock", chosen=self.schedule_refresh)
+        self.element = Choice("Element", chosen=self.schedule_refresh)
         self.lay_out(self.scope, self.element, None)
 
     def refresh(self) -> None:
@@ -103,18 +96,13 @@ class GradeTonnagePage(ChartPage):
 class SchedulePage(ChartPage):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.chart, self.process = Choice("What the chart shows"), Choice("Process")
-        self.element = Choice("Element")
-        self.chart.offer(_CHARTS)
-        self.gap = plain_label(faint=True)
-        self.gap.setWordWrap(True)
+        self.chart = Choice("What the chart shows", _CHARTS, chosen=self.schedule_refresh)
+        self.process = Choice("Process", chosen=self.schedule_refresh)
+        self.element = Choice("Element", chosen=self.schedule_refresh)
+        self.gap = plain_label(faint=True, wrap=True)
         self.gap.setContentsMargins(8, 0, 8, 2)
-        for choice in (self.chart, self.process, self.element):
-            choice.chosen.connect(self.schedule_refresh)
         self.view.clicked.connect(self._select)
-        self.lay_out(self.chart, self.process, self.element, None)
-        if layout := self.layout():
-            layout.addWidget(self.gap)
+        self.lay_out(self.chart, self.process, self.element, None).addWidget(self.gap)
 
     def refresh(self) -> None:
         designed = [subject for subject in self.context.viewing.subjects() if subject.result]

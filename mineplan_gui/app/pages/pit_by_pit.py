@@ -2,11 +2,9 @@
 
 from collections.abc import Callable, Iterable
 
-from PySide6.QtWidgets import QPushButton
-
 from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.widgets.controls import plain_label
+from mineplan_gui.app.widgets.controls import plain_label, push_button
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.settings.phases import MOST_PHASES
@@ -16,18 +14,12 @@ class PitByPitPage(ChartPage):
     def __init__(self, context: Context, run: Callable[[], None]) -> None:
         super().__init__(context)
         self._run = run
-        self.end_phase, self.make_final = (
-            QPushButton("End a phase here"),
-            QPushButton("Make it the final pit"),
-        )
-        self.automatic = QPushButton("Choose for me")
-        self.automatic.setToolTip(
-            "Group the shells for the best e-type NPV, up to revenue factor 1"
-        )
-        self.end_phase.clicked.connect(self._toggle_phase)
-        self.make_final.clicked.connect(self._make_final)
-        self.automatic.clicked.connect(
-            lambda: self._adopt((), "Choose the phase shells automatically")
+        self.end_phase = push_button("End a phase here", self._toggle_phase)
+        self.make_final = push_button("Make it the final pit", self._make_final)
+        self.automatic = push_button(
+            "Choose for me",
+            lambda: self._adopt((), "Choose the phase shells automatically"),
+            "Group the shells for the best e-type NPV, up to revenue factor 1",
         )
         self.view.clicked.connect(self._select)
         self.view.double_clicked.connect(self._toggle_phase)
@@ -51,12 +43,10 @@ class PitByPitPage(ChartPage):
             return
         if not self._has_same_shells():
             self.hint.setText("Run again before picking shells.")
+        elif shell:
+            self.hint.setText(f"Shell {shell}, factor {result.shells.factors[shell - 1]:g}")
         else:
-            self.hint.setText(
-                f"Shell {shell}, factor {result.shells.factors[shell - 1]:g}"
-                if shell
-                else "Click a shell."
-            )
+            self.hint.setText("Click a shell.")
         chart = PitByPit(result, self.context.viewing.look.dig, picked)
         self.view.show_chart(chart, lambda _: chart, self.context.ink)
 

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QPushButton, QVBoxLayout
+from PySide6.QtWidgets import QPushButton
 
 from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.app.widgets.controls import Choice, plain_label, row
+from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.editing import with_values
@@ -32,8 +32,7 @@ class AnalysisPage(ChartPage):
     def __init__(self, context: Context, run: Callable[[], None]) -> None:
         super().__init__(context)
         self._run = run
-        self.question = Choice("Question")
-        self.question.chosen.connect(self.schedule_refresh)
+        self.question = Choice("Question", chosen=self.schedule_refresh)
         self.ways = [QPushButton() for _ in range(_MOST_WAYS)]
         for place, button in enumerate(self.ways):
             button.clicked.connect(partial(self._ask, place))
@@ -43,12 +42,8 @@ class AnalysisPage(ChartPage):
         self.view.clicked.connect(self._adopt)
         self._topics: list[Topic] = []
         self._inputs: object = None
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(row(self.question, *self.ways, None))
-        layout.addWidget(self.view, 1)
-        layout.addWidget(self.caption)
+        controls = row(self.question, *self.ways, None)
+        column(self, controls, self.view, self.caption, spacing=0, stretch=self.view)
         context.solver.changed.connect(self.schedule_refresh)
 
     @property

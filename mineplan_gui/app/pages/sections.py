@@ -37,10 +37,8 @@ class _ZoomingView(ChartView):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.picture and (place := self.locate(event.position())):
-            factor = min(
-                max(self.zoom.factor * 1.3 ** (event.angleDelta().y() / 120), LEAST_ZOOM),
-                _MOST_ZOOM,
-            )
+            wanted = self.zoom.factor * 1.3 ** (event.angleDelta().y() / 120)
+            factor = min(max(wanted, LEAST_ZOOM), _MOST_ZOOM)
             x, y = self.zoom.centre or self.picture.figure.axes[0].viewLim.get_points().mean(axis=0)
             kept = self.zoom.factor / factor
             centre = place[1] + (x - place[1]) * kept, place[2] + (y - place[2]) * kept
@@ -69,29 +67,21 @@ class SectionPage(ChartPage):
         self.view.zoomed.connect(self.schedule_refresh)
         self.view.clicked.connect(self._pick)
         self.setFocusProxy(self.view)
-        self.direction = Choice("Direction of the section", SLICE_NAMES)
+        self.direction = Choice("Direction of the section", SLICE_NAMES, chosen=self._turn)
         self.direction.show_value(1)
-        self.direction.chosen.connect(self._turn)
         self.position = Slider("Position of the section", self._move)
         self.slice: Slice | None = None
         self._indices: dict[int, int] = {}
         self._generation = 0
         hint = plain_label("Arrow keys step; the wheel zooms", faint=True)
-        self.lay_out(
-            self.direction,
-            self.position,
-            hint,
-            IconButton("fit", "Frame the pits", self._turn),
-        )
+        fit = IconButton("fit", "Frame the pits", self._turn)
+        self.lay_out(self.direction, self.position, hint, fit)
 
     def refresh(self) -> None:
         context, axis = self.context, self.direction.value
         if self._generation != context.workspace.generation:
-            self._generation, self._indices, self.view.zoom = (
-                context.workspace.generation,
-                {},
-                Zoom(),
-            )
+            self._generation = context.workspace.generation
+            self._indices, self.view.zoom = {}, Zoom()
         subjects = context.viewing.subjects()
         if not subjects:
             self.slice = None
@@ -102,13 +92,8 @@ class SectionPage(ChartPage):
         index = min(self._indices.get(axis, subjects[0].middle[axis]), grid.count[axis] - 1)
         self.position.show_value(index, 0, grid.count[axis] - 1)
         self.slice = cut = Slice(grid, axis, index)
-        look, block, zoom, memo = (
-            context.viewing.look,
-            context.viewing.view.block,
-            self.view.zoom,
-            context.chart_memo,
-        )
-        look = behind_outlines(look, subjects[0].model)
+        look = behind_outlines(context.viewing.look, subjects[0].model)
+        block, zoom, memo = context.viewing.view.block, self.view.zoom, context.chart_memo
 
         def make(progress: Progress) -> Sections:
             panels = list(zip(subjects, attributes_of(subjects, look, memo, progress), strict=True))

@@ -5,10 +5,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QVBoxLayout
 
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import plain_label
+from mineplan_gui.app.widgets.controls import column, plain_label
 from mineplan_gui.figures.scene.meshes import Scene, build_scenes
 from mineplan_gui.project.camera import STANDARD_VIEWS, Camera
 
@@ -28,9 +27,7 @@ class ScenePage(Follower):
         )
         self.notice = plain_label(faint=True, wrap=True)
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.notice)
+        layout = column(self, self.notice)
         self.view: SceneView | None = None
         if not problem:
             from mineplan_gui.app.widgets import scene_view

@@ -1,12 +1,11 @@
 """The dock that tells about the block that was clicked."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QVBoxLayout
+from PySide6.QtWidgets import QFormLayout
 
 from mineplan_gui.app.pages.charts import chosen_element
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.chart_view import ChartView
-from mineplan_gui.app.widgets.controls import Choice, plain_label
+from mineplan_gui.app.widgets.controls import Choice, column, plain_label
 from mineplan_gui.figures.block_details import BlockHistogram, block_facts
 
 
@@ -20,17 +19,11 @@ class BlockPanel(Follower):
         self._form = QFormLayout()
         self._form.setVerticalSpacing(2)
         self._form.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
-        self.element = Choice("Element")
-        self.element.chosen.connect(self.schedule_refresh)
+        self.element = Choice("Element", chosen=self.schedule_refresh)
         self.histogram = ChartView(context.charts)
         self.histogram.setFixedHeight(190)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(6, 6, 4, 4)
-        layout.addWidget(self._hint)
-        layout.addLayout(self._form)
-        layout.addWidget(self.element)
-        layout.addWidget(self.histogram)
-        layout.addStretch(1)
+        parts = (self._hint, self._form, self.element, self.histogram)
+        column(self, *parts, None, margins=(6, 6, 4, 4))
 
     def refresh(self) -> None:
         subjects, cell = self.context.viewing.subjects(), self.context.viewing.view.block
@@ -51,6 +44,4 @@ class BlockPanel(Follower):
         while self._form.rowCount():
             self._form.removeRow(0)
         for name, text in facts.items():
-            value = plain_label(text)
-            value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-            self._form.addRow(plain_label(name, faint=True), value)
+            self._form.addRow(plain_label(name, faint=True), plain_label(text, selectable=True))

@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction
 from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Side
-from mineplan_gui.app.widgets.controls import Choice, action_button, plain_label, row
+from mineplan_gui.app.widgets.controls import FLUSH, Choice, action_button, plain_label, row
 from mineplan_gui.planning import DESIGNS
 
 
@@ -18,25 +18,16 @@ class SubjectBar(Follower):
         self._runner = runner
         context.solver.changed.connect(self.schedule_refresh)
         self.sides = (
-            Choice("What the left view shows", letters=16),
-            Choice("What the right view shows", letters=16),
+            Choice("What the left view shows", letters=16, chosen=partial(self._choose, 0)),
+            Choice("What the right view shows", letters=16, chosen=partial(self._choose, 1)),
         )
-        for place, choice in enumerate(self.sides):
-            choice.chosen.connect(partial(self._choose, place))
         self._joint = plain_label("and", faint=True)
         self.warning = plain_label()
         self.warning.setStyleSheet(
             "background: rgba(230, 159, 0, 70); border-radius: 3px; padding: 2px 6px"
         )
-        parts = (
-            *map(action_button, modes),
-            self.sides[0],
-            self._joint,
-            self.sides[1],
-            self.warning,
-            None,
-        )
-        self.setLayout(row(*parts, margins=(0, 0, 0, 0)))
+        choices = (self.sides[0], self._joint, self.sides[1])
+        self.setLayout(row(*map(action_button, modes), *choices, self.warning, None, margins=FLUSH))
 
     def refresh(self) -> None:
         project, view = self.context.project, self.context.viewing.view

@@ -2,10 +2,16 @@
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QPushButton
 
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label, row
+from mineplan_gui.app.widgets.controls import (
+    Choice,
+    IconButton,
+    Slider,
+    plain_label,
+    push_button,
+    row,
+)
 from mineplan_gui.figures.view_settings import WAYS_TO_DIG, Dig, Stepping, Subject, share_of_pits
 from mineplan_gui.planning.risk.probability_pit import EVEN, ProbabilityPit
 
@@ -16,16 +22,14 @@ _STEP_MS = (80, 700)
 class DigBar(Follower):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.by = Choice("What the slider steps through")
-        self.by.chosen.connect(self._dig_by)
+        self.by = Choice("What the slider steps through", chosen=self._dig_by)
         self.play = IconButton("run", "Play the dig", self.toggle_play)
         self.slider = Slider("How far the pit is dug", self._dig_to)
         self.label = plain_label()
         self.label.setMinimumWidth(
             self.fontMetrics().horizontalAdvance("At least 88.8 % (88 of 88 pits)")
         )
-        self.whole = QPushButton("Whole pit")
-        self.whole.clicked.connect(lambda: self._dig_to(None))
+        self.whole = push_button("Whole pit", lambda: self._dig_to(None))
         self._player = QTimer(self)
         self._player.timeout.connect(self._play_on)
         self.setLayout(
@@ -33,12 +37,13 @@ class DigBar(Follower):
         )
 
     def refresh(self) -> None:
-        dig, subjects = self.context.viewing.look.dig, self.context.viewing.subjects()
-        steps = self._steps(dig.by)
-        ways = [by for by in WAYS_TO_DIG if by == "phase" or self._steps(by)]
+        viewing = self.context.viewing
+        dig, subjects = viewing.look.dig, viewing.subjects()
+        steps = viewing.steps(dig.by)
+        ways = [by for by in WAYS_TO_DIG if by == "phase" or viewing.steps(by)]
         self.by.offer({by: by.capitalize() for by in ways})
         self.by.show_value(dig.by)
-        self.setEnabled(any(map(self._steps, ways)))
+        self.setEnabled(any(map(viewing.steps, ways)))
         self.slider.setEnabled(steps > 0)
         self.play.setEnabled(steps > 0)
         result = next((subject.result for subject in subjects if subject.result), None)
@@ -64,7 +69,7 @@ class DigBar(Follower):
 
     def toggle_play(self) -> None:
         dig = self.context.viewing.look.dig
-        if self.is_playing or not (steps := self._steps(dig.by)):
+        if self.is_playing or not (steps := self.context.viewing.steps(dig.by)):
             self._stop()
             return
         if dig.step in (None, steps):
@@ -78,9 +83,6 @@ class DigBar(Follower):
     def hideEvent(self, event: QHideEvent) -> None:
         self._stop()
 
-    def _steps(self, by: Stepping) -> int:
-        return max((subject.steps(by) for subject in self.context.viewing.subjects()), default=0)
-
     def _dig_by(self, by: Stepping) -> None:
         """No step of confidence is a design, so that dig starts half way."""
         pit = _finest_probability(self.context.viewing.subjects()) if by == "confidence" else None
@@ -91,7 +93,7 @@ class DigBar(Follower):
 
     def _play_on(self) -> None:
         dig = self.context.viewing.look.dig
-        if dig.step is None or dig.step >= self._steps(dig.by):
+        if dig.step is None or dig.step >= self.context.viewing.steps(dig.by):
             self._stop()
         elif not (self.context.scenes.is_busy or self.context.charts.is_busy):  # skip no step
             self._dig_to(dig.step + 1)

@@ -4,17 +4,11 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QVBoxLayout,
-)
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import action_button, plain_tip, row
+from mineplan_gui.app.widgets.controls import action_button, column, plain_tip, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.project.scenarios import Project, Scenario
@@ -45,10 +39,7 @@ class ScenarioList(Follower):
         tree.currentItemChanged.connect(self._select)
         tree.itemDoubleClicked.connect(self.rename)
         tree.itemChanged.connect(self._renamed)
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(4, 0, 4, 0)
-        self._layout.setSpacing(0)
-        self._layout.addWidget(tree)
+        self._layout = column(self, tree, margins=(4, 0, 4, 0), spacing=0)
         context.solver.changed.connect(self.schedule_refresh)
 
     def offer(self, actions: Sequence[QAction]) -> None:

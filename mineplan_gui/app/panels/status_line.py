@@ -24,9 +24,8 @@ class StatusLine(QStatusBar):
         self._said = ""
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._show_work)
-        context.solver.changed.connect(self._show_work)
-        context.files.changed.connect(self._show_work)
-        context.exports.changed.connect(self._show_work)
+        for worker in (context.solver, context.files, context.exports):
+            worker.changed.connect(self._show_work)
         context.said.connect(self._say)
         context.refused.connect(lambda _: self._say(""))
         context.changed.connect(self._show_model)

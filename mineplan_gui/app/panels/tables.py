@@ -5,23 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QPushButton, QTabBar, QVBoxLayout
+from PySide6.QtWidgets import QMenu, QPushButton, QTabBar
 
 from mineplan_gui.app.pages.charts import PRESS_RUN
-from mineplan_gui.app.settings.wording import with_labels
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import Choice, plain_entry, plain_label, row
+from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
+from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.figures.tables import results
 from mineplan_gui.figures.tables.findings import comparison_table, findings
-from mineplan_gui.figures.tables.results import (
-    STATISTICS,
-    bench_table,
-    period_table,
-    phase_table,
-    quality_table,
-    shell_table,
-)
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS
@@ -43,7 +35,7 @@ TABS = (
     "Answer",
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
-_STATISTICS = STATISTICS | {"mean": "Mean"}
+_STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
 
 
@@ -56,32 +48,28 @@ class TablesPanel(Follower):
         self.tabs.setTabVisible(TABS.index("Answer"), False)
         self._answer: Answer | None = None
         self._tab_before = 0
-        self.answer_table = Choice("Which table", letters=9)
-        self.design = Choice("Design", {name: name.capitalize() for name in DESIGNS})
-        self.statistic = Choice("Which figures", _STATISTICS)
+        refresh = self.schedule_refresh
+        self.answer_table = Choice("Which table", letters=9, chosen=refresh)
+        self.design = Choice(
+            "Design", {name: name.capitalize() for name in DESIGNS}, chosen=refresh
+        )
+        self.statistic = Choice("Which figures", _STATISTICS, chosen=refresh)
         self.scenario_menu = QMenu(self)
         self.scenario_menu.aboutToShow.connect(self._list_scenarios)
         self._scenario_button = QPushButton("Compare")
         self._scenario_button.setMenu(self.scenario_menu)
         self._left_out: set[tuple[int, int]] = set()
-        self.note = plain_label(wrap=True)
+        self.note = plain_label(wrap=True, selectable=True)
         self.note.setContentsMargins(8, 5, 8, 5)
-        self.note.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.view = TableView()
         self.view.picked.connect(context.viewing.select)
         self._inputs: object = None
-        self.tabs.currentChanged.connect(self.schedule_refresh)
+        self.tabs.currentChanged.connect(refresh)
         choices = (self.design, self.statistic, self.answer_table)
-        for choice in choices:
-            choice.chosen.connect(self.schedule_refresh)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        bar = row(self.tabs, *choices, self._scenario_button, margins=(0, 0, 4, 1))
-        bar.setStretch(0, 1)
-        layout.addLayout(bar)
-        layout.addWidget(self.note)
-        layout.addWidget(self.view, 1)
+        bar = row(
+            self.tabs, *choices, self._scenario_button, margins=(0, 0, 4, 1), stretch=self.tabs
+        )
+        column(self, bar, self.note, self.view, spacing=0, stretch=self.view)
 
     def show_tab(self, name: str) -> None:
         self.tabs.setCurrentIndex(TABS.index(name))
@@ -142,13 +130,13 @@ class TablesPanel(Follower):
         inputs = result, self.design.value, self.statistic.value
         if tab == "Benches":
             dig = self.context.viewing.look.dig
-            return (inputs, dig), partial(bench_table, *inputs, dig)
+            return (inputs, dig), partial(results.bench_table, *inputs, dig)
         makers: dict[str, _Maker] = {
             "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
-            "Phases": lambda _: phase_table(*inputs),
-            "Quality": lambda _: quality_table(*inputs[:2]),
-            "Periods": lambda _: period_table(*inputs),
-            "Shells": lambda _: shell_table(result),
+            "Phases": lambda _: results.phase_table(*inputs),
+            "Quality": lambda _: results.quality_table(*inputs[:2]),
+            "Periods": lambda _: results.period_table(*inputs),
+            "Shells": lambda _: results.shell_table(result),
         }
         return inputs, makers[tab]
 

@@ -9,21 +9,15 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QLine
 
 from mineplan_gui.app.settings.entry_parsing import parse_number
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import Choice, Slider, plain_label, row
+from mineplan_gui.app.widgets.controls import FLUSH, Choice, Slider, plain_label, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
-from mineplan_gui.figures.block_colouring import (
-    FilterLimits,
-    attribute_of,
-    behind_outlines,
-    colourings,
-)
+from mineplan_gui.figures import block_colouring
 from mineplan_gui.figures.charts.section import SLICE_NAMES, Slice
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Cut, Layer, Look, Subject
 
 _FIXED = {"ground": "Topography", "pit": "Pit surface", "blocks": "Blocks", "phases": "All phases"}
 _FAINTEST_PERCENT = 5
-_FLUSH = (0, 0, 0, 0)
 _WITHIN = {"model": "Everywhere", "pit": "In the pit", "unmined": "Not yet dug"}
 
 
@@ -59,7 +53,7 @@ class LayerList(Follower):
         }
 
     def refresh(self) -> None:
-        view, count = self.context.viewing.view, self._phase_count()
+        view, count = self.context.viewing.view, self.context.viewing.steps("phase")
         look, is_plain = view.look, view.mode != "difference" or not count
         for number in range(len(self.rows) - len(_FIXED) + 1, count + 1):
             self.rows[number] = LayerRow(self._grid, f"Phase {number}", partial(self._edit, number))
@@ -74,17 +68,12 @@ class LayerList(Follower):
         self.rows["pit"].show(look.pit, present=count > 0)
         self.rows["blocks"].show(look.blocks, usable=is_plain)
 
-    def _phase_count(self) -> int:
-        return max(
-            (subject.steps("phase") for subject in self.context.viewing.subjects()), default=0
-        )
-
     def _edit(self, key: str | int, **change: bool | float) -> None:
         viewing = self.context.viewing
         if isinstance(key, str) and key != "phases":
             viewing.change_look(**{key: replace(getattr(viewing.look, key), **change)})
             return
-        layers = [viewing.look.phase_layer(n) for n in range(1, self._phase_count() + 1)]
+        layers = [viewing.look.phase_layer(n) for n in range(1, viewing.steps("phase") + 1)]
         viewing.change_look(
             phases=tuple(
                 replace(layer, **change) if key in ("phases", number) else layer  # type: ignore[arg-type]
@@ -103,9 +92,10 @@ class LookPanel(Follower):
         self.within = Choice("Which blocks are drawn", _WITHIN, 8)
         self.within.chosen.connect(lambda within: change(blocks_within=within))
         self.colouring = Choice(
-            "What colours the blocks, the pit's walls and the sections", letters=8
+            "What colours the blocks, the pit's walls and the sections",
+            letters=8,
+            chosen=self._colour_by,
         )
-        self.colouring.chosen.connect(self._colour_by)
         self.realization = Slider("Realization", lambda number: change(realization=number - 1))
         self._realization_label = plain_label()
         self.low, self.high = QLineEdit(), QLineEdit()
@@ -116,16 +106,18 @@ class LookPanel(Follower):
         self.filter_problem = plain_label("Give numbers, the lower one first.", wrap=True)
         self.filter_problem.setStyleSheet("color: #D64541")
         self.cut_direction = Choice(
-            "Direction of the cutting plane", {None: "None", **SLICE_NAMES}, 8
+            "Direction of the cutting plane",
+            {None: "None", **SLICE_NAMES},
+            8,
+            chosen=self._turn_cut,
         )
-        self.cut_direction.chosen.connect(self._turn_cut)
         self.cut_position = Slider(
             "Position of the cutting plane", lambda n: self._move_cut(blocks=n)
         )
         self.cut_flipped = QCheckBox("Other side")
         self.cut_flipped.clicked.connect(lambda checked: self._move_cut(flipped=checked))
         self._cut_label = plain_label(faint=True)
-        self._shown_limits: FilterLimits = (None, None)
+        self._shown_limits: block_colouring.FilterLimits = (None, None)
         self._filtered: object = None
         self._serves_scene, self._serves_sections = True, False
         self._lay_out()
@@ -153,7 +145,7 @@ class LookPanel(Follower):
             {
                 key: title
                 for each in subjects
-                for key, title in colourings(each).items()
+                for key, title in block_colouring.colourings(each).items()
                 if not (self._serves_sections and key.kind in STEPPINGS)
             }
         )
@@ -168,9 +160,9 @@ class LookPanel(Follower):
 
     def _look(self) -> Look:
         look, subjects = self.context.viewing.look, self.context.viewing.subjects()
-        return (
-            behind_outlines(look, subjects[0].model) if self._serves_sections and subjects else look
-        )
+        if self._serves_sections and subjects:
+            return block_colouring.behind_outlines(look, subjects[0].model)
+        return look
 
     def _lay_out(self) -> None:
         self._form = form = QFormLayout(self)
@@ -180,7 +172,7 @@ class LookPanel(Follower):
         form.addRow(_heading("Colour"))
         form.addRow(self.colouring)
         form.addRow(self._realization_label, self.realization)
-        form.addRow("Filter", row(self.low, plain_label("to"), self.high, margins=_FLUSH))
+        form.addRow("Filter", row(self.low, plain_label("to"), self.high, margins=FLUSH))
         form.addRow(self.filter_problem)
         form.setRowVisible(self.filter_problem, False)
         form.addRow(_heading("Layers"))
@@ -190,7 +182,7 @@ class LookPanel(Follower):
         form.addRow(_heading("Cutting plane"))
         form.addRow(self.cut_direction)
         self._cut_details = QWidget()
-        self._cut_details.setLayout(row(self._cut_label, None, self.cut_flipped, margins=_FLUSH))
+        self._cut_details.setLayout(row(self._cut_label, None, self.cut_flipped, margins=FLUSH))
         form.addRow(self.cut_position)
         form.addRow(self._cut_details)
 
@@ -203,11 +195,11 @@ class LookPanel(Follower):
             self._filtered = filtered
             self.context.scenes.submit(
                 self,
-                partial(attribute_of, subject, look, memo),
+                partial(block_colouring.attribute_of, subject, look, memo),
                 lambda attribute: self._show_limits(look.limits or attribute.usual_limits),
             )
 
-    def _show_limits(self, limits: FilterLimits) -> None:
+    def _show_limits(self, limits: block_colouring.FilterLimits) -> None:
         self._shown_limits = limits
         self._form.setRowVisible(self.filter_problem, False)
         for field, limit in zip((self.low, self.high), limits, strict=True):

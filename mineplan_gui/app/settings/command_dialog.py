@@ -1,12 +1,13 @@
 """The questions that a command needs answered."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.rows import FieldRow
 from mineplan_gui.app.settings.widgets import Paragraph, ProblemLabel
+from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.study import Study
 
@@ -29,12 +30,10 @@ class CommandDialog(QDialog):
         buttons.setMinimumWidth(self.fontMetrics().averageCharWidth() * 52)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
-        layout = QVBoxLayout(self)
+        note = [Paragraph(command.note)] if command.note else []
+        parts = (*note, *self.rows.values(), self.problem, buttons)
+        layout = column(self, *parts, margins=STYLE_MARGINS)
         layout.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
-        if command.note:
-            layout.addWidget(Paragraph(command.note))
-        for widget in (*self.rows.values(), self.problem, buttons):
-            layout.addWidget(widget)
         self._focus(next(iter(self.rows.values())))
 
     def accept(self) -> None:

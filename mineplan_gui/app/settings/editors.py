@@ -8,29 +8,15 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import (
-    QApplication,
-    QCheckBox,
-    QFileDialog,
-    QHBoxLayout,
-    QLineEdit,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QToolButton, QWidget
 
 from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField, set_flagged
+from mineplan_gui.app.widgets.controls import FLUSH, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.settings.schema import (
-    DecimalMark,
-    Kind,
-    Spec,
-    choice_text,
-    name_text,
-    number_text,
-    value_text,
-)
+from mineplan_gui.settings import schema
+from mineplan_gui.settings.schema import DecimalMark, Kind, Spec
 
 W = TypeVar("W", bound=QWidget)
 Texts = tuple[str, ...]
@@ -169,9 +155,7 @@ class Editor(QObject):
 
 def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
     holder = QWidget()
-    layout = QHBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(4)
+    holder.setLayout(layout := row(margins=FLUSH, spacing=4))
     for widget in widgets:
         layout.addWidget(widget, 0 if isinstance(widget, QToolButton | Caption) else 1)
     return holder
@@ -189,7 +173,7 @@ class TextEditor(Editor):
         return (self.line.text(),)
 
     def saved_texts(self) -> Texts:
-        return (value_text(self.spec, self.context.mark),)
+        return (schema.value_text(self.spec, self.context.mark),)
 
     def fill(self, texts: Texts) -> None:
         self.line.put(texts[0])
@@ -220,7 +204,10 @@ class ColumnEditor(TextEditor):
             self._list.clear()
             kind = self.spec.kind
             self._list.addItems(
-                [name if kind is Kind.COLUMN else name_text(name, kind) for name in self._offered]
+                [
+                    name if kind is Kind.COLUMN else schema.name_text(name, kind)
+                    for name in self._offered
+                ]
             )
             self._list.setCurrentIndex(-1)
             self.line.put(text)
@@ -241,7 +228,7 @@ class PathEditor(TextEditor):
         files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
         if files:
             paths = tuple(self._portable(Path(file)) for file in files)
-            self.line.put(value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
+            self.line.put(schema.value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
             self.entered.emit()
 
     def _portable(self, file: Path) -> str:
@@ -265,7 +252,7 @@ class ChoiceEditor(Editor):
         self._list.activated.connect(self.entered)
 
     def _text(self, value: Any) -> str:
-        return self.spec.when_empty if value is None else choice_text(self.spec, value)
+        return self.spec.when_empty if value is None else schema.choice_text(self.spec, value)
 
     def texts(self) -> Texts:
         return (self._list.currentText(),)
@@ -339,4 +326,4 @@ class TripleEditor(Editor):
     def _shown(self, numbers: Sequence[float] | None) -> Texts:
         if numbers is None:
             return ("", "", "")
-        return tuple(number_text(float(number), self.context.mark) for number in numbers)
+        return tuple(schema.number_text(float(number), self.context.mark) for number in numbers)

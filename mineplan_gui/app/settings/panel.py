@@ -6,32 +6,16 @@ from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
-from PySide6.QtWidgets import QApplication, QFrame, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
-from mineplan_gui.app.settings import wording
+from mineplan_gui.app.settings import panel_contents as contents
+from mineplan_gui.app.settings import rows, wording
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.editors import EditorContext
-from mineplan_gui.app.settings.panel_contents import (
-    ELEMENTS,
-    PROCESSES,
-    Buttons,
-    CutOffItem,
-    Heading,
-    Note,
-    PanelItem,
-    outline,
-)
-from mineplan_gui.app.settings.rows import (
-    ActionRow,
-    ButtonRow,
-    CutOffRow,
-    FieldRow,
-    HeadingRow,
-    NoteRow,
-    PanelRow,
-)
+from mineplan_gui.app.settings.rows import FieldRow, PanelRow
 from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
+from mineplan_gui.app.widgets.controls import column, scrolling
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.settings.editing import with_values
@@ -72,22 +56,12 @@ class SettingsPanel(QWidget):
         self._loading = False
 
         content = QWidget()
-        self._column = QVBoxLayout(content)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(1)
+        self._column = column(content, spacing=1)
         self._column.addStretch()
-        self._scroll = QScrollArea()
-        self._scroll.setWidget(content)
-        self._scroll.setWidgetResizable(True)
-        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll = scrolling(content, sideways=False)
         self._scroll.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self._scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._help = HelpArea()
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self._scroll, 1)
-        layout.addWidget(self._help)
+        column(self, self._scroll, self._help, spacing=0, stretch=self._scroll)
         self.setMinimumWidth(260)
 
     def sizeHint(self) -> QSize:
@@ -134,6 +108,12 @@ class SettingsPanel(QWidget):
         self._reveal(key, focus=False)
         return True
 
+    def forgive(self) -> None:
+        """Take away the flag of a run's error."""
+        if self._blamed is not None:
+            self._blamed.flag("")
+            self._blamed = None
+
     def reset_help(self) -> None:
         self._explained = None
         self._help.reset()
@@ -151,7 +131,7 @@ class SettingsPanel(QWidget):
     def _load(self, study: Study, *, keep_entries: bool, applied: Key | None = None) -> None:
         """Rows that remain are kept, and with them the focus and the scroll position."""
         self._study = study
-        sections = outline(study, self._facts)
+        sections = contents.outline(study, self._facts)
         items = {item.key: item for section in sections.values() for item in section}
         # Hiding a focused control ends its entry, which must not count as an edit.
         self._loading = True
@@ -187,7 +167,7 @@ class SettingsPanel(QWidget):
             self._column.insertWidget(self._column.count() - 1, self._sections[title])
         return self._sections[title]
 
-    def _make(self, item: PanelItem) -> PanelRow:
+    def _make(self, item: contents.PanelItem) -> PanelRow:
         if isinstance(item, Spec):
             field = FieldRow(item, self._context)
             field.editor.entered.connect(partial(self._apply, item.key))
@@ -196,23 +176,23 @@ class SettingsPanel(QWidget):
             field.editor.typed.connect(self._show_cut_offs)
             field.editor.reverted.connect(self._show_cut_offs)
             return field
-        if isinstance(item, CutOffItem):
-            return CutOffRow(item)
-        if isinstance(item, Note):
-            return NoteRow()
-        row: ActionRow = HeadingRow(item) if isinstance(item, Heading) else ButtonRow()
+        if isinstance(item, contents.CutOffItem):
+            return rows.CutOffRow(item)
+        if isinstance(item, contents.Note):
+            return rows.NoteRow()
+        row = rows.HeadingRow(item) if isinstance(item, contents.Heading) else rows.ButtonRow()
         row.chosen.connect(self._run)
         return row
 
-    def _update(self, row: PanelRow, item: PanelItem, keep_entry: bool) -> None:
+    def _update(self, row: PanelRow, item: contents.PanelItem, keep_entry: bool) -> None:
         match row, item:
             case FieldRow() as field, Spec() as spec:
                 field.load(spec, self._context, keep_entry=keep_entry)
-            case HeadingRow() as heading_row, Heading() as heading:
+            case rows.HeadingRow() as heading_row, contents.Heading() as heading:
                 heading_row.load(heading)
-            case ButtonRow() as button_row, Buttons() as buttons:
+            case rows.ButtonRow() as button_row, contents.Buttons() as buttons:
                 button_row.load(buttons)
-            case NoteRow() as note_row, Note() as note:
+            case rows.NoteRow() as note_row, contents.Note() as note:
                 note_row.load(note)
 
     def _drop(self, key: Key) -> None:
@@ -288,22 +268,16 @@ class SettingsPanel(QWidget):
             self.forgive()
             self.edited.emit(study, description)
 
-    def forgive(self) -> None:
-        """Take away the flag of a run's error."""
-        if self._blamed is not None:
-            self._blamed.flag("")
-            self._blamed = None
-
     def _nearest(self, setting: str) -> Key | None:
         """The row of the setting, or else the first one under its nearest parent."""
-        rows = {
+        by_name = {
             ".".join(key) + ".": key
             for key, row in self._rows.items()
-            if isinstance(row, FieldRow | HeadingRow)
+            if isinstance(row, FieldRow | rows.HeadingRow)
         }
         while setting:
-            under = (key for name, key in rows.items() if name.startswith(f"{setting}."))
-            if found := rows.get(f"{setting}.") or next(under, None):
+            under = (key for name, key in by_name.items() if name.startswith(f"{setting}."))
+            if found := by_name.get(f"{setting}.") or next(under, None):
                 return found
             setting = setting.rpartition(".")[0]
         return None
@@ -333,14 +307,14 @@ class SettingsPanel(QWidget):
             typed = {
                 key: row.editor.value()
                 for key, row in self._rows.items()
-                if key[:2] in (ELEMENTS, PROCESSES) and key[-1] != "capacity"
+                if key[:2] in (contents.ELEMENTS, contents.PROCESSES) and key[-1] != "capacity"
                 if isinstance(row, FieldRow) and row.editor.pending
             }
             economics = (with_values(self._study, typed) if typed else self._study).economics
         except InputError:
             economics = None
         for row in self._rows.values():
-            if isinstance(row, CutOffRow):
+            if isinstance(row, rows.CutOffRow):
                 process, element = row.item.process, row.item.element
                 text = wording.cut_off_text(economics, process, element, self._context.mark)
                 row.value.setText(text)

@@ -12,7 +12,6 @@ from mineplan_gui.settings.study import Study
 ELEMENTS = ("economics", "elements")
 PROCESSES = ("economics", "processes")
 ROCKS = ("economics", "rocks")
-MODEL_FACTS = ("model", "(facts)")
 # An action without a command is shown greyed.
 OfferedCommands = tuple[tuple[str, StudyCommand | None], ...]
 
@@ -126,14 +125,11 @@ def _entries(table: Key, names: Iterable[str], kind: str, fields: list[Spec]) ->
 def _element_heading(study: Study, name: str) -> Heading:
     priced = name in study.economics.elements
     spare = not priced or len(study.economics.elements) > 1
-    pricing = (
-        (
-            "Stop pricing",
-            add_remove_commands.remove_element(name, keep_grades=True) if spare else None,
-        )
-        if priced
-        else ("Give a price…", add_remove_commands.add_element(study, name))
-    )
+    if priced:
+        stop = add_remove_commands.remove_element(name, keep_grades=True)
+        pricing = ("Stop pricing", stop if spare else None)
+    else:
+        pricing = ("Give a price…", add_remove_commands.add_element(study, name))
     actions = (
         ("Rename…", add_remove_commands.rename_element(name)),
         pricing,
@@ -154,7 +150,7 @@ def _model(study: Study, fields: list[Spec], facts: str) -> list[PanelItem]:
     )
     return [
         Note(("model", "(shared)"), "The model is shared by all scenarios."),
-        Note(MODEL_FACTS, facts),
+        Note(("model", "(facts)"), facts),
         *data,
         Buttons(("model", "(switch)"), (switch,)),
         *(spec for spec in fields if spec not in groups and spec not in data),

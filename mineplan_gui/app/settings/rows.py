@@ -5,28 +5,20 @@ from functools import partial
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QFrame,
     QHBoxLayout,
     QMenu,
     QPushButton,
     QSizePolicy,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
-from mineplan_gui.app.settings import editors
+from mineplan_gui.app.settings import editors, panel_contents
 from mineplan_gui.app.settings.editors import Editor, EditorContext
-from mineplan_gui.app.settings.panel_contents import (
-    Buttons,
-    CutOffItem,
-    Heading,
-    Note,
-    OfferedCommands,
-)
 from mineplan_gui.app.settings.slope_and_factor_editors import FactorEditor, SlopeEditor
-from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, tooltip
+from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, rule, tooltip
 from mineplan_gui.app.settings.wording import help_text, help_title, row_title
+from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.settings.schema import Kind, Spec
 
 _EDITORS: dict[Kind, type[Editor]] = {
@@ -53,11 +45,7 @@ class PanelRow(QWidget):
         self.problem = ProblemLabel()
         self.line = QHBoxLayout()
         self.line.setSpacing(4)
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(0, 0, 0, 0)
-        self.column.setSpacing(3)
-        self.column.addLayout(self.line)
-        self.column.addWidget(self.problem)
+        self.column = column(self, self.line, self.problem, spacing=3)
 
     def add_pair(self, label: QWidget, value: QWidget | None) -> None:
         """Shares of the width that ignore the contents, so that all rows line up."""
@@ -109,7 +97,7 @@ class FieldRow(PanelRow):
 
 
 class CutOffRow(PanelRow):
-    def __init__(self, item: CutOffItem) -> None:
+    def __init__(self, item: panel_contents.CutOffItem) -> None:
         super().__init__()
         self.item = item
         self.value = Caption(bold=True)
@@ -125,7 +113,7 @@ class NoteRow(PanelRow):
         self._text = Paragraph()
         self.line.addWidget(self._text)
 
-    def load(self, item: Note) -> None:
+    def load(self, item: panel_contents.Note) -> None:
         self._text.setText(item.text)
 
 
@@ -136,24 +124,22 @@ class ActionRow(PanelRow):
 
     def __init__(self) -> None:
         super().__init__()
-        self.offered: OfferedCommands = ()
+        self.offered: panel_contents.OfferedCommands = ()
 
     def choose(self, index: int) -> None:
         self.chosen.emit(self.offered[index][1])
 
 
 class HeadingRow(ActionRow):
-    def __init__(self, item: Heading) -> None:
+    def __init__(self, item: panel_contents.Heading) -> None:
         super().__init__()
         self.setContentsMargins(0, 4, 0, 0)
         self._remark = Caption(muted=True)
-        rule = QFrame()
-        rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
         name = Caption(item.text, bold=True)
         name.setToolTip(tooltip(item.text))
         self.line.addWidget(name)
         self.line.addWidget(self._remark)
-        self.line.addWidget(rule, 1)
+        self.line.addWidget(rule(), 1)
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)
         if item.actions:
@@ -166,7 +152,7 @@ class HeadingRow(ActionRow):
             button.setMenu(self.menu)
             self.line.addWidget(button)
 
-    def load(self, item: Heading) -> None:
+    def load(self, item: panel_contents.Heading) -> None:
         self.offered = item.actions
         self._remark.setText(item.remark)
 
@@ -184,7 +170,7 @@ class ButtonRow(ActionRow):
         self.setContentsMargins(0, 2, 0, 2)
         self._buttons: list[QPushButton] = []
 
-    def load(self, item: Buttons) -> None:
+    def load(self, item: panel_contents.Buttons) -> None:
         self.offered = item.actions
         while len(self._buttons) < len(item.actions):
             button = QPushButton()

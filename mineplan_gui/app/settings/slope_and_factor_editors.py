@@ -5,11 +5,12 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QToolButton, QWidget
 
 from mineplan_gui.app.settings.editors import Editor, Texts, side_by_side
 from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, Paragraph, UnitField
+from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.schema import Kind, Spec, number_text, value_text
@@ -34,9 +35,9 @@ class SlopeEditor(Editor):
         self._add.clicked.connect(self._add_row)
         titles = [Paragraph("Azimuth"), Paragraph("Angle")]
         self._table = QWidget()
-        self._table_layout = _column(self._table, side_by_side([*titles, self._add]))
+        self._table_layout = column(self._table, side_by_side([*titles, self._add]), spacing=2)
         self.below = QWidget()
-        _column(self.below, self._varies, self._table)
+        column(self.below, self._varies, self._table, spacing=2)
 
     @property
     def control(self) -> QWidget:
@@ -131,15 +132,6 @@ class SlopeEditor(Editor):
         texts = self.texts()
         self.fill(texts[: 2 * index] + texts[2 * index + 2 :])
         self.entered.emit()
-
-
-def _column(holder: QWidget, *widgets: QWidget) -> QVBoxLayout:
-    layout = QVBoxLayout(holder)
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(2)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return layout
 
 
 class FactorEditor(Editor):

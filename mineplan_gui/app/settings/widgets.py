@@ -11,13 +11,12 @@ from PySide6.QtWidgets import (
     QFrame,
     QLabel,
     QLineEdit,
-    QScrollArea,
     QSizePolicy,
-    QVBoxLayout,
     QWidget,
 )
 
-from mineplan_gui.app.settings.wording import with_labels
+from mineplan_gui.app.widgets.controls import column, scrolling
+from mineplan_gui.app.widgets.setting_labels import with_labels
 
 RED = QColor("#e5484d")
 MUTED = QPalette.ColorRole.PlaceholderText
@@ -121,35 +120,6 @@ class ProblemLabel(Paragraph):
         self.setVisible(bool(advice))
 
 
-def embolden(widget: QWidget) -> None:
-    font = widget.font()
-    font.setBold(True)
-    widget.setFont(font)
-
-
-def tooltip(title: str, text: str = "") -> str:
-    """Qt guesses whether a tooltip is markup, so a user's name is always escaped."""
-    return f"<qt><b>{html.escape(title)}</b>{'<br>' * bool(text)}{html.escape(text)}</qt>"
-
-
-def set_flagged(widget: QWidget, flagged: bool) -> None:
-    if bool(widget.property("flagged")) != flagged:
-        widget.setProperty("flagged", flagged)
-        widget.update()
-
-
-def _outline_if_flagged(widget: QWidget) -> None:
-    # Painted, because a style sheet would change the box's size and detach it from the theme.
-    if widget.property("flagged"):
-        with QPainter(widget) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            pen = painter.pen()
-            pen.setColor(RED)
-            pen.setWidth(2)
-            painter.setPen(pen)
-            painter.drawRoundedRect(QRectF(widget.rect()).adjusted(1, 1, -1, -1), 2, 2)
-
-
 class SectionHeader(QAbstractButton):
     def __init__(self, title: str) -> None:
         super().__init__()
@@ -181,14 +151,8 @@ class FoldingSection(QWidget):
         super().__init__()
         self.header = SectionHeader(title)
         self.body = QWidget()
-        self._rows = QVBoxLayout(self.body)
-        self._rows.setContentsMargins(8, 6, 8, 8)
-        self._rows.setSpacing(3)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.header)
-        layout.addWidget(self.body)
+        self._rows = column(self.body, margins=(8, 6, 8, 8), spacing=3)
+        column(self, self.header, self.body, spacing=0)
         self.header.setChecked(expanded)
         self.body.setVisible(expanded)
         self.header.toggled.connect(self.body.setVisible)
@@ -213,22 +177,12 @@ class HelpArea(QWidget):
         self.title = Caption(_OPENING[0], bold=True)
         self.text = Paragraph(_OPENING[1])
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        scroll = QScrollArea()
-        scroll.setWidget(self.text)
-        scroll.setWidgetResizable(True)
-        scroll.setFrameShape(QFrame.Shape.NoFrame)
+        scroll = scrolling(self.text, sideways=False)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroll.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 2)
-        rule = QFrame()
-        rule.setFrameStyle(QFrame.Shape.HLine | QFrame.Shadow.Sunken)
         self.title.setContentsMargins(8, 2, 8, 0)
         self.text.setContentsMargins(8, 0, 8, 0)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 4)
-        layout.setSpacing(2)
-        for widget in (rule, self.title, scroll):
-            layout.addWidget(widget)
+        column(self, rule(), self.title, scroll, margins=(0, 0, 0, 4), spacing=2)
 
     def explain(self, title: str, text: str) -> None:
         self.title.setText(title)
@@ -236,3 +190,33 @@ class HelpArea(QWidget):
 
     def reset(self) -> None:
         self.explain(*_OPENING)
+
+
+def rule() -> QFrame:
+    return QFrame(frameShape=QFrame.Shape.HLine, frameShadow=QFrame.Shadow.Sunken)
+
+
+def embolden(widget: QWidget) -> None:
+    font = widget.font()
+    font.setBold(True)
+    widget.setFont(font)
+
+
+def tooltip(title: str, text: str = "") -> str:
+    """Qt guesses whether a tooltip is markup, so a user's name is always escaped."""
+    return f"<qt><b>{html.escape(title)}</b>{'<br>' * bool(text)}{html.escape(text)}</qt>"
+
+
+def set_flagged(widget: QWidget, flagged: bool) -> None:
+    if bool(widget.property("flagged")) != flagged:
+        widget.setProperty("flagged", flagged)
+        widget.update()
+
+
+def _outline_if_flagged(widget: QWidget) -> None:
+    # Painted, because a style sheet would change the box's size and detach it from the theme.
+    if widget.property("flagged"):
+        with QPainter(widget) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(QPen(RED, 2))
+            painter.drawRoundedRect(QRectF(widget.rect()).adjusted(1, 1, -1, -1), 2, 2)

@@ -1,20 +1,11 @@
 """The panel's sentences: help on a setting, the model's facts, a cut-off."""
 
 import re
-from typing import get_origin
 
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.settings import schema
 from mineplan_gui.settings.economics import Economics
-from mineplan_gui.settings.fields import Section, subsection
-from mineplan_gui.settings.schema import (
-    DecimalMark,
-    Kind,
-    Spec,
-    choice_text,
-    number_text,
-    range_text,
-)
-from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, number_text
 
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
@@ -28,7 +19,6 @@ _REMARKS = {
     ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
     ("economics", "price_unit"): " Changing it converts the price and the selling cost.",
 }
-_KEY = re.compile(r"(?<![\w./\\])[a-z]+(\.[a-z_]+)+(?![\w/\\])( = (?=\d))?")
 
 
 def row_title(spec: Spec) -> str:
@@ -52,11 +42,12 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     text = text.replace("Left out", "Left empty")
     text += _REMARKS.get((spec.key[0], spec.key[-1]), "")
     for choice in spec.choices:  # the help is written with the study file's words
-        text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", f"{choice_text(spec, choice)}:", text)
+        shown = schema.choice_text(spec, choice)
+        text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", f"{shown}:", text)
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.
-    if spec.kind is not Kind.ANGLE and (allowed := range_text(spec, mark)):
+    if spec.kind is not Kind.ANGLE and (allowed := schema.range_text(spec, mark)):
         text += f" Allowed: {allowed}{' %' * spec.percent}."
     return text
 
@@ -79,29 +70,3 @@ def cut_off_text(economics: Economics | None, process: str, element: str, mark: 
     if grade is None:
         return "never pays"
     return f"{number_text(float(f'{grade:.3g}'), mark)} {economics.elements[element].grade_unit}"
-
-
-def with_labels(text: str) -> str:
-    """
-    >>> with_labels("Set model.padding = 15, or check model.units.length in model.csv.")
-    'Set "Padding" to 15, or check "Length unit" in model.csv.'
-    """
-
-    def label(found: re.Match[str]) -> str:
-        title = _TITLES.get(found[0].removesuffix(" = "))
-        return found[0] if title is None else f'"{title}"' + " to " * bool(found[2])
-
-    return _KEY.sub(label, text)
-
-
-def _titles(kind: type[Section]) -> dict[str, str]:
-    titles = {}
-    for name, field in kind.model_fields.items():
-        titles[name] = field.title or name
-        inner = subsection(field.annotation)
-        if inner is not None and get_origin(field.annotation) is not dict:
-            titles |= {f"{name}.{key}": title for key, title in _titles(inner).items()}
-    return titles
-
-
-_TITLES = _titles(Study)

@@ -13,6 +13,7 @@ from mineplan_gui.figures.view_settings import (
     Dig,
     Layer,
     Look,
+    Stepping,
     Subject,
 )
 from mineplan_gui.planning import DesignName
@@ -80,6 +81,10 @@ class Viewing:
         sides = self.view.sides[: 1 if self.view.mode == "single" else 2]
         subjects = [subject for side in sides if (subject := _subject(project, side))]
         return subjects if any(subject.result for subject in subjects) else subjects[:1]
+
+    def steps(self, by: Stepping) -> int:
+        """The most phases, shells, periods or confidences that any subject has."""
+        return max((subject.steps(by) for subject in self.subjects()), default=0)
 
     def _settle(self) -> None:
         """Keep the view meaningful as projects, scenarios and results come and go."""

@@ -9,14 +9,21 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.dialogs import choose_cluster_address
 from mineplan_gui.app.lazy_imports import read_source, with_files_read
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.sweeps.variation_list import VariationList
-from mineplan_gui.app.widgets.controls import Banner, plain_label, row
+from mineplan_gui.app.widgets.controls import (
+    FLUSH,
+    STYLE_MARGINS,
+    Banner,
+    column,
+    plain_label,
+    push_button,
+    row,
+)
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.sweep import case_name, counts_text, sweep_csv, sweep_table
@@ -57,13 +64,13 @@ class SweepDialog(QDialog):
         self._timer.timeout.connect(self._refresh)
 
         self.fields, self.view, self.banner = VariationList(), TableView(), Banner()
-        self.add_button = self._button("&Add a setting", self.fields.add)
-        self.cluster_button = self._button("C&luster…", self._choose_cluster)
-        self.run_button = self._button("&Run the sweep", self._start)
-        self.cancel_button = self._button("&Cancel", context.sweeps.cancel)
-        self.adopt_button = self._button("&Make a scenario", self._adopt)
-        self.copy_button = self._button("Copy &table", self.view.copy_all)
-        self.save_button = self._button("&Save as CSV…", self._save)
+        self.add_button = push_button("&Add a setting", self.fields.add)
+        self.cluster_button = push_button("C&luster…", self._choose_cluster)
+        self.run_button = push_button("&Run the sweep", self._start)
+        self.cancel_button = push_button("&Cancel", context.sweeps.cancel)
+        self.adopt_button = push_button("&Make a scenario", self._adopt)
+        self.copy_button = push_button("Copy &table", self.view.copy_all)
+        self.save_button = push_button("&Save as CSV…", self._save)
         self.run_button.setDefault(True)
         self.adopt_button.setToolTip("Add the selected row to the project, and run it")
         self.plan, self.status, self.message = (plain_label(wrap=True) for _ in range(3))
@@ -89,28 +96,15 @@ class SweepDialog(QDialog):
         if not event.spontaneous():  # closed, and not just minimised with the window
             self._context.sweeps.cancel()
 
-    def _button(self, text: str, pressed: Callable[[], object]) -> QPushButton:
-        button = QPushButton(text, autoDefault=False)
-        button.clicked.connect(lambda: pressed())
-        return button
-
     def _lay_out(self) -> None:
-        flush = partial(row, margins=(0, 0, 0, 0))
-        above = flush(
-            self.add_button, self.plan, self.cluster_button, self.run_button, self.cancel_button
-        )
-        below = flush(self.bar, self.status, self.adopt_button, self.copy_button, self.save_button)
-        below.addWidget(self._button("Close", self.close))
-        for line in (above, below):
-            line.setStretch(1, 1)
-        layout = QVBoxLayout(self)
-        layout.addWidget(plain_label(f"Every combination is run. {_HOW}", faint=True, wrap=True))
-        layout.addWidget(self.fields)
-        layout.addLayout(above)
-        layout.addWidget(self.banner)
-        layout.addWidget(self.view, 1)
-        layout.addWidget(self.message)
-        layout.addLayout(below)
+        how = plain_label(f"Every combination is run. {_HOW}", faint=True, wrap=True)
+        running = (self.cluster_button, self.run_button, self.cancel_button)
+        above = row(self.add_button, self.plan, *running, margins=FLUSH, stretch=self.plan)
+        saving = (self.adopt_button, self.copy_button, self.save_button)
+        below = row(self.bar, self.status, *saving, margins=FLUSH, stretch=self.status)
+        below.addWidget(push_button("Close", self.close))
+        parts = (how, self.fields, above, self.banner, self.view, self.message, below)
+        column(self, *parts, margins=STYLE_MARGINS, stretch=self.view)
         self.resize(1000, 560)
 
     def _follow(self) -> None:
@@ -134,7 +128,7 @@ class SweepDialog(QDialog):
             return []
 
     def _choose_cluster(self) -> None:
-        choose_cluster_address(self, self._context.preferences)
+        dialogs.choose_cluster_address(self, self._context.preferences)
         self._refresh()
 
     def _start(self) -> None:
@@ -222,10 +216,8 @@ class SweepDialog(QDialog):
         if run.study.model != project.current.study.model:
             self._fail(InputError("The model's settings have changed since.", "Sweep again."))
             return
-        name, study = (
-            case_name(run.variations, chosen.values),
-            with_values(run.study, chosen.values),
-        )
+        name = case_name(run.variations, chosen.values)
+        study = with_values(run.study, chosen.values)
         self._context.workspace.add_scenario(study, name, "Make a scenario from the sweep")
         self._run_current()
 
@@ -240,10 +232,7 @@ class SweepDialog(QDialog):
 def _sweep(
     run: _Run, project: Project, records: Path, scheduler: str | None, progress: Progress
 ) -> None:
-    from mineplan_gui.project.sweeps.running import (
-        Sweep,  # brings Arrow
-        run_sweep,
-    )
+    from mineplan_gui.project.sweeps.running import Sweep, run_sweep  # brings Arrow
 
     folder, reading = project.folder, progress.part(0.0, 0.0)
     source = project.source_for(run.study) or read_source(run.study, folder, reading)

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
-from mineplan_gui.app.widgets.controls import Choice, IconButton, plain_tip, row
+from mineplan_gui.app.widgets.controls import FLUSH, Choice, IconButton, column, plain_tip, row
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.project.sweeps.variations import Variation, value_range, variable_settings
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, choice_text, value_text
@@ -59,7 +59,7 @@ class VariationLine(QWidget):
         self.setting.setMaxVisibleItems(25)
         self.values.setAccessibleName("Values")
         self.remove = IconButton("delete", "Do not vary this", partial(owner.remove, self))
-        self.setLayout(row(self.setting, self.values, self.remove, margins=(0, 0, 0, 0)))
+        self.setLayout(row(self.setting, self.values, self.remove, margins=FLUSH))
         self.setting.chosen.connect(self.values.clear)
         self.setting.chosen.connect(owner.refresh)
         self.values.textChanged.connect(owner.refresh)
@@ -75,8 +75,7 @@ class VariationList(QWidget):
         self.lines: list[VariationLine] = []
         self._specs: dict[str, Spec] = {}
         self._mark: DecimalMark = "," if self.locale().decimalPoint() == "," else "."
-        self._layout = QVBoxLayout(self)
-        self._layout.setContentsMargins(0, 0, 0, 0)
+        self._layout = column(self)
 
     @property
     def entries(self) -> list[tuple[str, str]]:

@@ -1,20 +1,17 @@
 """A chart in the window. It is drawn in a worker, so a slow one never holds the window up."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from mineplan_gui.app.background_worker import Worker
+from mineplan_gui.figures.charts.canvas import Chart, Picture, render
 from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.progress import Progress
 
-if TYPE_CHECKING:
-    from mineplan_gui.figures.charts.canvas import Chart, Picture
-
-ChartMaker = Callable[[Progress], "Chart"]
+ChartMaker = Callable[[Progress], Chart]
 ChartPoint = tuple[str, float, float]
 _SMALLEST = 60
 
@@ -30,7 +27,7 @@ class ChartView(QWidget):
         self.picture: Picture | None = None
         self.message = ""
         self._worker = worker
-        self._make: ChartMaker | None = None
+        self.chart_maker: ChartMaker | None = None
         self._inputs: object = None
         self._ink = LIGHT
         self._image = QImage()
@@ -40,23 +37,19 @@ class ChartView(QWidget):
 
     def show_chart(self, inputs: object, make: ChartMaker, ink: Ink) -> None:
         """`make` runs in the worker, and only if `inputs` or the ink differ from last time."""
-        if self._make is None or (inputs, ink) != (self._inputs, self._ink):
-            self._make, self._inputs, self._ink = make, inputs, ink
+        if self.chart_maker is None or (inputs, ink) != (self._inputs, self._ink):
+            self.chart_maker, self._inputs, self._ink = make, inputs, ink
             self._draw()
 
     def show_message(self, text: str) -> None:
         self._worker.cancel(self)
-        self._make = self._inputs = self.picture = None
+        self.chart_maker = self._inputs = self.picture = None
         self.message, self._image = text, QImage()
         self.update()
 
     def locate(self, point: QPointF) -> ChartPoint | None:
         shares = point.x() / self.width(), point.y() / self.height()
         return self.picture.locate(*shares) if self.picture else None
-
-    @property
-    def chart_maker(self) -> ChartMaker | None:
-        return self._make
 
     @property
     def is_redraw_due(self) -> bool:
@@ -80,11 +73,8 @@ class ChartView(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         is_click = (event.position() - self._pressed_at).manhattanLength() < 4
-        if (
-            is_click
-            and event.button() == Qt.MouseButton.LeftButton
-            and (place := self.locate(event.position()))
-        ):
+        is_left = event.button() == Qt.MouseButton.LeftButton
+        if is_click and is_left and (place := self.locate(event.position())):
             self.clicked.emit(*place)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
@@ -93,19 +83,17 @@ class ChartView(QWidget):
 
     def _draw(self) -> None:
         self._resized.stop()
-        make, ink, scale = self._make, self._ink, self.devicePixelRatioF()
+        make, ink, scale = self.chart_maker, self._ink, self.devicePixelRatioF()
         size = (max(self.width(), _SMALLEST), max(self.height(), _SMALLEST))
         if make is None:
             return
 
-        def work(progress: Progress) -> "Picture":
-            from mineplan_gui.figures.charts.canvas import render
-
+        def work(progress: Progress) -> Picture:
             return render(make(progress), ink, size, scale)
 
         self._worker.submit(self, work, self._show, interrupt=False)
 
-    def _show(self, picture: "Picture") -> None:
+    def _show(self, picture: Picture) -> None:
         height, width, _ = picture.pixels.shape
         self._image = QImage(
             picture.pixels.data, width, height, QImage.Format.Format_RGBA8888

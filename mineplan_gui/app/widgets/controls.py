@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QPaintEvent, QPalette, QWheelEvent
@@ -11,17 +11,26 @@ from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
     QLabel,
+    QLayout,
+    QPushButton,
+    QScrollArea,
     QSlider,
     QStyle,
     QStyleOptionComboBox,
     QStylePainter,
     QToolButton,
+    QVBoxLayout,
     QWidget,
 )
 
-from mineplan_gui.app.settings.wording import with_labels
+from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.theme_and_icons import icon
 
+Margins = tuple[int, int, int, int]  # left, top, right, bottom
+FLUSH: Margins = (0, 0, 0, 0)
+STYLE_MARGINS: Margins = (-1, -1, -1, -1)  # Qt's sign for "as the style has them"
+_Part = QWidget | QLayout | None
+_Box = TypeVar("_Box", QHBoxLayout, QVBoxLayout)
 _TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 
 
@@ -31,7 +40,12 @@ class Choice(QComboBox):
     chosen = Signal(object)
 
     def __init__(
-        self, name: str, choices: Mapping[Any, str] | None = None, letters: int = 0
+        self,
+        name: str,
+        choices: Mapping[Any, str] | None = None,
+        letters: int = 0,
+        *,
+        chosen: Callable[[Any], object] | None = None,
     ) -> None:
         super().__init__()
         self.setAccessibleName(name)
@@ -45,6 +59,8 @@ class Choice(QComboBox):
         self._choices: dict[Any, str] = {}
         self.offer(choices or {})
         self.currentIndexChanged.connect(self._announce)
+        if chosen:
+            self.chosen.connect(chosen)
 
     @property
     def value(self) -> Any:
@@ -127,20 +143,49 @@ class IconButton(QToolButton):
         super().changeEvent(event)
 
 
-def action_button(action: QAction, with_text: bool = False) -> QToolButton:
+class Banner(QFrame):
+    def __init__(self, *, dismissable: bool = True) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._label = plain_label(wrap=True, selectable=True)
+        buttons = [IconButton("close", "Dismiss", self.hide)] if dismissable else []
+        self.setLayout(row(self._label, *buttons, margins=(10, 4, 4, 4), stretch=self._label))
+        self.is_error = False
+        self.hide()
+
+    @property
+    def text(self) -> str:
+        return "" if self.isHidden() else self._label.text()
+
+    def tell(self, text: str, *, is_error: bool) -> None:
+        self.is_error, tint = is_error, _TINTS[is_error]
+        style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
+        self.setStyleSheet(f"#banner {{ {style} }}")
+        self._label.setText(with_labels(text))
+        self.show()
+
+
+def action_button(action: QAction) -> QToolButton:
     button = QToolButton()
     button.setDefaultAction(action)
     button.setAutoRaise(True)
-    if with_text:
-        button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
     return button
 
 
-def plain_label(text: str = "", *, faint: bool = False, wrap: bool = False) -> QLabel:
-    label = QLabel()
-    label.setTextFormat(Qt.TextFormat.PlainText)
+def push_button(text: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
+    button = QPushButton(text, autoDefault=False)
+    button.setToolTip(tip)
+    button.clicked.connect(lambda: pressed())
+    return button
+
+
+def plain_label(
+    text: str = "", *, faint: bool = False, wrap: bool = False, selectable: bool = False
+) -> QLabel:
+    label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=wrap)
     label.setText(text)
-    label.setWordWrap(wrap)
+    if selectable:
+        label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     if faint:
         label.setForegroundRole(QPalette.ColorRole.PlaceholderText)
     return label
@@ -155,39 +200,43 @@ def plain_entry(text: str) -> str:
     return text.replace("&", "&&")
 
 
-def row(*parts: QWidget | None, margins: tuple[int, int, int, int] = (6, 3, 6, 3)) -> QHBoxLayout:
-    """None is a stretch; sliders stretch too."""
-    layout = QHBoxLayout()
+def row(
+    *parts: _Part, margins: Margins = (6, 3, 6, 3), spacing: int = 6, stretch: _Part = None
+) -> QHBoxLayout:
+    """The parts side by side. Spare width goes to `stretch`, to sliders and to a gap at None."""
+    return _fill(QHBoxLayout(), parts, margins, spacing, stretch)
+
+
+def column(
+    holder: QWidget,
+    *parts: _Part,
+    margins: Margins = FLUSH,
+    spacing: int = -1,
+    stretch: _Part = None,
+) -> QVBoxLayout:
+    """Lay the parts out down `holder`. Spare height goes to `stretch` and to a gap at None."""
+    return _fill(QVBoxLayout(holder), parts, margins, spacing, stretch)
+
+
+def _fill(
+    layout: _Box, parts: tuple[_Part, ...], margins: Margins, spacing: int, stretch: _Part
+) -> _Box:
     layout.setContentsMargins(*margins)
-    layout.setSpacing(6)
+    layout.setSpacing(spacing)
     for part in parts:
         if part is None:
             layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part, int(part is stretch))
         else:
-            layout.addWidget(part, 3 * isinstance(part, QSlider))
+            layout.addWidget(part, 3 if isinstance(part, QSlider) else int(part is stretch))
     return layout
 
 
-class Banner(QFrame):
-    def __init__(self, *, dismissable: bool = True) -> None:
-        super().__init__()
-        self.setObjectName("banner")
-        self._label = plain_label(wrap=True)
-        self._label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        buttons = [IconButton("close", "Dismiss", self.hide)] if dismissable else []
-        layout = row(self._label, *buttons, margins=(10, 4, 4, 4))
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.is_error = False
-        self.hide()
-
-    @property
-    def text(self) -> str:
-        return "" if self.isHidden() else self._label.text()
-
-    def tell(self, text: str, *, is_error: bool) -> None:
-        self.is_error, tint = is_error, _TINTS[is_error]
-        style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
-        self.setStyleSheet(f"#banner {{ {style} }}")
-        self._label.setText(with_labels(text))
-        self.show()
+def scrolling(content: QWidget, *, sideways: bool = True) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setWidget(content)
+    if not sideways:
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    return area

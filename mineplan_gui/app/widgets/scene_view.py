@@ -108,10 +108,8 @@ class SceneView(QtInteractor):  # type: ignore[misc]
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         at, width = event.position(), self._view_width
-        right, up = (
-            (at.x() % width - width / 2) / self._span,
-            (self.height() / 2 - at.y()) / self._span,
-        )
+        right = (at.x() % width - width / 2) / self._span
+        up = (self.height() / 2 - at.y()) / self._span
         self.look_through(
             self.viewpoint.zoomed(_ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120), right, up)
         )

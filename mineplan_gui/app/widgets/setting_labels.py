@@ -1,0 +1,36 @@
+"""Naming settings in a message as the window does, and not as the study file does."""
+
+import re
+from typing import get_origin
+
+from mineplan_gui.settings.fields import Section, subsection
+from mineplan_gui.settings.study import Study
+
+_KEY = re.compile(r"(?<![\w./\\])[a-z]+(\.[a-z_]+)+(?![\w/\\])( = (?=\d))?")
+
+
+def with_labels(text: str) -> str:
+    """The text with each setting's key replaced by its label in the settings panel.
+
+    >>> with_labels("Set model.padding = 15, or check model.units.length in model.csv.")
+    'Set "Padding" to 15, or check "Length unit" in model.csv.'
+    """
+
+    def label(found: re.Match[str]) -> str:
+        title = _TITLES.get(found[0].removesuffix(" = "))
+        return found[0] if title is None else f'"{title}"' + " to " * bool(found[2])
+
+    return _KEY.sub(label, text)
+
+
+def _titles(kind: type[Section]) -> dict[str, str]:
+    titles = {}
+    for name, field in kind.model_fields.items():
+        titles[name] = field.title or name
+        inner = subsection(field.annotation)
+        if inner is not None and get_origin(field.annotation) is not dict:
+            titles |= {f"{name}.{key}": title for key, title in _titles(inner).items()}
+    return titles
+
+
+_TITLES = _titles(Study)
