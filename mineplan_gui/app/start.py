@@ -40,9 +40,8 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     share_the_interpreter()
     if screenshot:
         with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the preferences
-            _photograph(
-                Window(Preferences(Path(folder)), problem), file or EXAMPLE_STUDY, screenshot
-            )
+            window = Window(Preferences(Path(folder)), problem)
+            _photograph(window, file or EXAMPLE_STUDY, screenshot)
         return 0
 
     window = Window(Preferences(data_folder()), problem)

@@ -41,15 +41,9 @@ from mineplan_gui.app.settings.panel import SettingsPanel
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.state.viewing import Preset
 from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
+from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.chart_view import ChartView
-from mineplan_gui.app.widgets.controls import (
-    Banner,
-    IconButton,
-    action_button,
-    column,
-    row,
-    scrolling,
-)
+from mineplan_gui.app.widgets.controls import Banner, IconButton
 from mineplan_gui.app.widgets.theme_and_icons import apply_theme
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
@@ -197,7 +191,7 @@ class Window(QMainWindow):
         self.banner, self.assumptions, self.dig_bar = Banner(), Banner(), DigBar(context)
         self.pages.currentChanged.connect(self._turn_page)
         centre, parts = QWidget(), (self.banner, self.assumptions, self.pages, self.dig_bar)
-        column(centre, *parts, spacing=0, stretch=self.pages)
+        controls.column(centre, *parts, spacing=0, stretch=self.pages)
         self.setCentralWidget(centre)
 
     def _add_docks(self) -> None:
@@ -215,8 +209,8 @@ class Window(QMainWindow):
             ("scenarios", self.scenarios, _Area.LeftDockWidgetArea),
             ("settings", self.settings, _Area.LeftDockWidgetArea),
             ("tables", self.tables, _Area.BottomDockWidgetArea),
-            ("view", scrolling(self.look), _Area.RightDockWidgetArea),
-            ("block", scrolling(self.block), _Area.RightDockWidgetArea),
+            ("view", controls.scrolling(self.look), _Area.RightDockWidgetArea),
+            ("block", controls.scrolling(self.block), _Area.RightDockWidgetArea),
         ):
             self.docks[name] = dock = QDockWidget(name.capitalize(), self)
             dock.setObjectName(name)
@@ -274,7 +268,9 @@ class Window(QMainWindow):
         camera.setMenu(menu := QMenu(camera))
         actions.fill(menu, menus.camera_menu(self.camera))
         corner = QWidget()
-        corner.setLayout(row(action_button(actions["fit"]), camera, margins=(0, 0, 2, 0)))
+        corner.setLayout(
+            controls.row(controls.action_button(actions["fit"]), camera, margins=(0, 0, 2, 0))
+        )
         self.pages.setCornerWidget(corner)
         self.status = StatusLine(self.context)
         self.setStatusBar(self.status)

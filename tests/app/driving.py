@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from mineplan_gui.app.importing.dialog import ImportDialog
+from mineplan_gui.app.panels.tables import TABS
 
 LEFT = Qt.MouseButton.LeftButton
 PLAIN = Qt.KeyboardModifier.NoModifier
@@ -212,7 +213,7 @@ class Driver:
         self.click(bar, bar.tabRect(self.window.pages.indexOf(page)).center())
 
     def table(self, name):
-        self.window.tables.show_tab(name)
+        self.window.tables.tabs.setCurrentIndex(TABS.index(name))
         self.settle()
         return self.window.tables.view.table
 

@@ -24,18 +24,10 @@ from mineplan_gui.app.background_worker import Worker
 from mineplan_gui.app.importing.column_list import ColumnList, field_text
 from mineplan_gui.app.importing.option_list import OptionList
 from mineplan_gui.app.settings.editors import EditorContext
+from mineplan_gui.app.settings.entry_parsing import decimal_mark
 from mineplan_gui.app.settings.widgets import Caption
-from mineplan_gui.app.widgets.controls import (
-    FLUSH,
-    STYLE_MARGINS,
-    Banner,
-    Choice,
-    column,
-    plain_entry,
-    plain_label,
-    push_button,
-    row,
-)
+from mineplan_gui.app.widgets import controls
+from mineplan_gui.app.widgets.controls import FLUSH, Banner, Choice, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
@@ -57,7 +49,7 @@ class FindingsPane(QScrollArea):
         self.totals = TableView()
         self.totals.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setWidget(content := QWidget())
-        layout = column(content, self.facts, self.banner, self.drop, self.totals, None)
+        layout = controls.column(content, self.facts, self.banner, self.drop, self.totals, None)
         layout.setAlignment(self.drop, Qt.AlignmentFlag.AlignLeft)
         self.drop.hide()
         self.totals.hide()
@@ -98,14 +90,12 @@ class ImportDialog(QDialog):
         self._worker, self._first = worker, paths[0]
         self.preview: Preview | None = None
         self._is_waiting_to_import = self._is_edited = False
-        self._fields = EditorContext(
-            "," if self.locale().decimalPoint() == "," else ".", self._folder
-        )
+        self._fields = EditorContext(decimal_mark(self.locale()), self._folder)
 
         self._file_label = Caption(bold=True)
         self._namesakes = namesakes(paths[0]) if len(paths) == 1 else []
         self.all_files = QCheckBox(
-            plain_entry(f"Read all {len(self._namesakes)} files so named, as realizations")
+            controls.plain_entry(f"Read all {len(self._namesakes)} files so named, as realizations")
         )
         self.all_files.setVisible(len(self._namesakes) > 1)
         self.all_files.toggled.connect(self._choose_files)
@@ -120,8 +110,8 @@ class ImportDialog(QDialog):
         self.options.edited.connect(self._edit)
         self._bar, self._stage = QProgressBar(maximum=1000, textVisible=False), Caption(muted=True)
         self._bar.setFixedSize(160, 12)
-        self.import_button = push_button("&Import", self._import_when_read)
-        self._lay_out(push_button("Cancel", self.reject))
+        self.import_button = controls.push_button("&Import", self._import_when_read)
+        self._lay_out(controls.push_button("Cancel", self.reject))
         for button in self.findChildren(QPushButton):
             button.setAutoDefault(False)  # Enter applies a field, and must not close the dialog
         self._timer = QTimer(self, interval=60)
@@ -146,7 +136,7 @@ class ImportDialog(QDialog):
         bottom = row(
             self._bar, self._stage, self.import_button, cancel, margins=FLUSH, stretch=self._stage
         )
-        column(self, top, middle, bottom, margins=STYLE_MARGINS, stretch=middle)
+        controls.column(self, top, middle, bottom, margins=controls.STYLE_MARGINS, stretch=middle)
         room = QGuiApplication.primaryScreen().availableSize() - QSize(60, 60)
         self.resize(room.boundedTo(QSize(1140, 700)))
 

@@ -4,14 +4,8 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 
 from mineplan_gui.app.state.context import Context, Follower
-from mineplan_gui.app.widgets.controls import (
-    Choice,
-    IconButton,
-    Slider,
-    plain_label,
-    push_button,
-    row,
-)
+from mineplan_gui.app.widgets import controls
+from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider
 from mineplan_gui.figures.view_settings import WAYS_TO_DIG, Dig, Stepping, Subject, share_of_pits
 from mineplan_gui.planning.risk.probability_pit import EVEN, ProbabilityPit
 
@@ -25,15 +19,22 @@ class DigBar(Follower):
         self.by = Choice("What the slider steps through", chosen=self._dig_by)
         self.play = IconButton("run", "Play the dig", self.toggle_play)
         self.slider = Slider("How far the pit is dug", self._dig_to)
-        self.label = plain_label()
+        self.label = controls.plain_label()
         self.label.setMinimumWidth(
             self.fontMetrics().horizontalAdvance("At least 88.8 % (88 of 88 pits)")
         )
-        self.whole = push_button("Whole pit", lambda: self._dig_to(None))
+        self.whole = controls.push_button("Whole pit", lambda: self._dig_to(None))
         self._player = QTimer(self)
         self._player.timeout.connect(self._play_on)
         self.setLayout(
-            row(plain_label("Dig by"), self.by, self.play, self.slider, self.label, self.whole)
+            controls.row(
+                controls.plain_label("Dig by"),
+                self.by,
+                self.play,
+                self.slider,
+                self.label,
+                self.whole,
+            )
         )
 
     def refresh(self) -> None:

@@ -71,9 +71,6 @@ class TablesPanel(Follower):
         )
         column(self, bar, self.note, self.view, spacing=0, stretch=self.view)
 
-    def show_tab(self, name: str) -> None:
-        self.tabs.setCurrentIndex(TABS.index(name))
-
     def show_answer(self, answer: "Answer | None") -> None:
         """An answer about risk has a tab for as long as it is in sight."""
         place, is_new = TABS.index("Answer"), answer is not self._answer

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QLineEdit, QWidget
 
-from mineplan_gui.app.settings.entry_parsing import parse_number
+from mineplan_gui.app.settings.entry_parsing import decimal_mark, parse_number
 from mineplan_gui.app.state.context import Context, Follower
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, Slider, plain_label, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
@@ -249,5 +249,4 @@ def _heading(text: str) -> QLabel:
 
 
 def _number(text: str) -> float | None:
-    mark = QLocale.system().decimalPoint()
-    return parse_number(text, "," if mark == "," else ".") if text.strip() else None
+    return parse_number(text, decimal_mark(QLocale.system())) if text.strip() else None

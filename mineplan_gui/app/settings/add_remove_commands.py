@@ -34,10 +34,8 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
         name = unpriced or answers[_NAME]
         if not unpriced and name in study.model.grades:
             raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
-        columns = answers["grades",]
-        return study_edits.add_element(
-            study, name, columns, _element(answers), _recoveries(answers)
-        )
+        element, recoveries = _element(answers), _recoveries(answers)
+        return study_edits.add_element(study, name, answers["grades",], element, recoveries)
 
     questions = (
         *([] if unpriced else [_name()]),

@@ -51,6 +51,7 @@ class Editor(QObject):
         self.beside: QWidget | None = None
         self.below: QWidget | None = None
         self.inputs: list[QWidget] = []
+        self.lines: list[UnitField] = []  # the text boxes that hold the entry
         self._culprit: QWidget | None = None
         self._saved: Texts = ()
         self.build()
@@ -61,14 +62,15 @@ class Editor(QObject):
 
     def texts(self) -> Texts:
         """What the controls hold now."""
-        raise NotImplementedError
+        return tuple(line.text() for line in self.lines)
 
     def saved_texts(self) -> Texts:
         """What they hold for the setting's value."""
         raise NotImplementedError
 
     def fill(self, texts: Texts) -> None:
-        raise NotImplementedError
+        for line, text in zip(self.lines, texts, strict=True):
+            line.put(text)
 
     def parsed(self) -> Any:
         raise NotImplementedError
@@ -163,20 +165,18 @@ def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
 
 class TextEditor(Editor):
     def build(self) -> None:
-        self.line = self.watch(UnitField())
+        self.lines = [self.watch(UnitField())]
         if self.spec.kind is Kind.NUMBERS:
             self.below = self.line
         else:
             self.beside = self.line
 
-    def texts(self) -> Texts:
-        return (self.line.text(),)
+    @property
+    def line(self) -> UnitField:
+        return self.lines[0]
 
     def saved_texts(self) -> Texts:
         return (schema.value_text(self.spec, self.context.mark),)
-
-    def fill(self, texts: Texts) -> None:
-        self.line.put(texts[0])
 
     def parsed(self) -> Any:
         return parse(self.spec, self.line.text(), self.context.mark)
@@ -188,7 +188,7 @@ class TextEditor(Editor):
 
 class ColumnEditor(TextEditor):
     def build(self) -> None:
-        self.line = UnitField()
+        self.lines = [UnitField()]
         self.beside = self._list = self.watch(DropDown())
         self._offered: tuple[str, ...] = ()
         self._list.setLineEdit(self.line)
@@ -215,7 +215,7 @@ class ColumnEditor(TextEditor):
 
 class PathEditor(TextEditor):
     def build(self) -> None:
-        self.line = self.watch(UnitField())
+        self.lines = [self.watch(UnitField())]
         browse = self.watch(QToolButton())
         browse.setText("Browse…")
         browse.clicked.connect(self._browse)
@@ -292,15 +292,8 @@ class TripleEditor(Editor):
         self.lines = [self.watch(UnitField()) for _ in "xyz"]
         self.below = side_by_side(self.lines)
 
-    def texts(self) -> Texts:
-        return tuple(line.text() for line in self.lines)
-
     def saved_texts(self) -> Texts:
         return self._shown(self.spec.value)
-
-    def fill(self, texts: Texts) -> None:
-        for line, text in zip(self.lines, texts, strict=True):
-            line.put(text)
 
     def parsed(self) -> Any:
         texts = [text.strip() for text in self.texts()]

@@ -6,6 +6,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from PySide6.QtCore import QLocale
+
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, number_text, range_text
 
@@ -16,6 +18,10 @@ _NUMBER = re.compile(
 )
 _POWERS = {"": 0, "k": 3, "K": 3, "M": 6, "G": 9}
 _GROUPED = r"[1-9][0-9]{{0,2}}(?:{0}[0-9]{{3}})+"
+
+
+def decimal_mark(locale: QLocale) -> DecimalMark:
+    return "," if locale.decimalPoint() == "," else "."
 
 
 def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:

@@ -13,20 +13,14 @@ from mineplan_gui.app.settings import rows, wording
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.editors import EditorContext
+from mineplan_gui.app.settings.entry_parsing import decimal_mark
 from mineplan_gui.app.settings.rows import FieldRow, PanelRow
 from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
 from mineplan_gui.app.widgets.controls import column, scrolling
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import (
-    FURTHER_ECONOMICS,
-    ZONES,
-    DecimalMark,
-    Key,
-    Spec,
-    section_title,
-)
+from mineplan_gui.settings.schema import FURTHER_ECONOMICS, ZONES, Key, Spec, section_title
 from mineplan_gui.settings.study import Study
 
 _LAYOUT_DEPTH = 4
@@ -73,7 +67,7 @@ class SettingsPanel(QWidget):
 
     def show_study(self, study: Study, folder: Path, model: BlockModel | None) -> None:
         """Emits nothing. A study other than the one shown discards entries and flags."""
-        mark: DecimalMark = "," if self.locale().decimalPoint() == "," else "."
+        mark = decimal_mark(self.locale())
         if model is None:
             self._context, blocks = EditorContext(mark, folder), 0
         else:

@@ -3,22 +3,14 @@
 from functools import partial
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import (
-    QAbstractButton,
-    QHBoxLayout,
-    QMenu,
-    QPushButton,
-    QSizePolicy,
-    QToolButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractButton, QMenu, QPushButton, QToolButton, QWidget
 
 from mineplan_gui.app.settings import editors, panel_contents
 from mineplan_gui.app.settings.editors import Editor, EditorContext
 from mineplan_gui.app.settings.slope_and_factor_editors import FactorEditor, SlopeEditor
 from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, rule, tooltip
 from mineplan_gui.app.settings.wording import help_text, help_title, row_title
-from mineplan_gui.app.widgets.controls import column
+from mineplan_gui.app.widgets.controls import FLUSH, column, row, take_any_width
 from mineplan_gui.settings.schema import Kind, Spec
 
 _EDITORS: dict[Kind, type[Editor]] = {
@@ -43,15 +35,14 @@ class PanelRow(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.problem = ProblemLabel()
-        self.line = QHBoxLayout()
-        self.line.setSpacing(4)
+        self.line = row(margins=FLUSH, spacing=4)
         self.column = column(self, self.line, self.problem, spacing=3)
 
     def add_pair(self, label: QWidget, value: QWidget | None) -> None:
         """Shares of the width that ignore the contents, so that all rows line up."""
         for widget, share in ((label, 44), (value, 56)):
             if widget is not None:
-                widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+                take_any_width(widget)
                 self.line.addWidget(widget, share)
 
     def flag(self, advice: str) -> None:
@@ -174,7 +165,7 @@ class ButtonRow(ActionRow):
         self.offered = item.actions
         while len(self._buttons) < len(item.actions):
             button = QPushButton()
-            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            take_any_width(button)
             button.clicked.connect(partial(self.choose, len(self._buttons)))
             self.line.addWidget(button)
             self._buttons.append(button)

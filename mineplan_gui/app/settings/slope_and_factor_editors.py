@@ -149,30 +149,25 @@ class FactorEditor(Editor):
             line.setAccessibleName(word)
         self._range_row = side_by_side(parts)
         self._list = self.watch(UnitField())
-        self._lines = self._range
         self.below = side_by_side([self._range_row, self._list])
 
     @property
     def control(self) -> QWidget:
-        return self._lines[0]
-
-    def texts(self) -> Texts:
-        return tuple(line.text() for line in self._lines)
+        return self.lines[0]
 
     def saved_texts(self) -> Texts:
         return self._shown(self.spec.value)
 
     def fill(self, texts: Texts) -> None:
-        self._lines = [self._list] if len(texts) == 1 else self._range
+        self.lines = [self._list] if len(texts) == 1 else self._range
         self._form.setCurrentIndex(len(texts) == 1)
-        for line, text in zip(self._lines, texts, strict=True):
-            line.put(text)
-        self._range_row.setVisible(self._lines is self._range)
-        self._list.setVisible(self._lines is not self._range)
+        super().fill(texts)
+        self._range_row.setVisible(self.lines is self._range)
+        self._list.setVisible(self.lines is not self._range)
 
     def parsed(self) -> Any:
         mark = self.context.mark
-        if self._lines is not self._range:
+        if self.lines is not self._range:
             return self.read(self._list, parse, self.spec, self._list.text(), mark)
         return {
             part: self.read(line, check_bounds, self.spec, line.text(), mark)
@@ -192,7 +187,7 @@ class FactorEditor(Editor):
         return (value_text(replace(self.spec, value=factors), self.context.mark),)
 
     def _switch(self, to_list: int) -> None:
-        if bool(to_list) == (self._lines is not self._range):
+        if bool(to_list) == (self.lines is not self._range):
             return
         shells = Shells(factors=self.spec.value)
         with suppress(InputError):

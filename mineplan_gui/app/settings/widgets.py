@@ -5,17 +5,9 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
-from PySide6.QtWidgets import (
-    QAbstractButton,
-    QComboBox,
-    QFrame,
-    QLabel,
-    QLineEdit,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QFrame, QLabel, QLineEdit, QWidget
 
-from mineplan_gui.app.widgets.controls import column, scrolling
+from mineplan_gui.app.widgets.controls import column, scrolling, take_any_width
 from mineplan_gui.app.widgets.setting_labels import with_labels
 
 RED = QColor("#e5484d")
@@ -31,7 +23,7 @@ class UnitField(QLineEdit):
     def __init__(self) -> None:
         super().__init__()
         self.unit = ""
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        take_any_width(self)
         self.setMaxLength(1_000_000)
 
     def set_unit(self, unit: str) -> None:
@@ -63,7 +55,7 @@ class DropDown(QComboBox):
     def __init__(self) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        take_any_width(self)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()

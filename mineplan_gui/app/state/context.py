@@ -35,9 +35,8 @@ class Context(QObject):
         self.viewing = Viewing(self.workspace)
         self.theme = preferences.text("theme", "system")
         self.ink: Ink = LIGHT
-        self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = (
-            Worker(self.report, self) for _ in range(6)
-        )
+        self.workers = [Worker(self.report, self) for _ in range(6)]
+        self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = self.workers
         self.scene_memo, self.chart_memo = PictureCache(), PictureCache()
         self.is_closed = False
         self._generation = 0
@@ -58,10 +57,6 @@ class Context(QObject):
         source = self.project.source_for(self.project.current.study) if self.project else None
         return source.model if source else None
 
-    @property
-    def workers(self) -> tuple[Worker, ...]:
-        return self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps
-
     def export(
         self, path: Path, work: Callable[[Progress], object], stage: str = "Writing"
     ) -> None:
@@ -74,9 +69,8 @@ class Context(QObject):
             return work(progress)
 
         def done(left_out: object) -> None:
-            self.said.emit(
-                " ".join([f"Wrote {path}", *(left_out if isinstance(left_out, list) else ())])
-            )
+            notes = left_out if isinstance(left_out, list) else []
+            self.said.emit(" ".join([f"Wrote {path}", *notes]))
 
         self.exports.submit(path, write, done, stage=stage)
 

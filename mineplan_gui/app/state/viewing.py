@@ -4,18 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from mineplan_gui.app.state.workspace import Event, Workspace
+from mineplan_gui.figures import view_settings
 from mineplan_gui.figures.block_colouring import colourings, grade_colouring
-from mineplan_gui.figures.view_settings import (
-    STEPPINGS,
-    WAYS_TO_DIG,
-    Colouring,
-    Cut,
-    Dig,
-    Layer,
-    Look,
-    Stepping,
-    Subject,
-)
+from mineplan_gui.figures.view_settings import Colouring, Cut, Dig, Layer, Look, Subject
 from mineplan_gui.planning import DesignName
 from mineplan_gui.project.scenarios import Project
 
@@ -62,7 +53,7 @@ class Viewing:
     def select(self, dig: Dig) -> None:
         """Select a phase, shell, period or confidence. Colours that went with the last follow."""
         look, kind = replace(self.look, dig=dig), self.look.colouring.kind
-        if kind in (*STEPPINGS, self.look.dig.by) and kind != dig.by:
+        if kind in (*view_settings.STEPPINGS, self.look.dig.by) and kind != dig.by:
             look = replace(look, colouring=Colouring(dig.by), limits=None)
         self.change(look=look)
 
@@ -82,7 +73,7 @@ class Viewing:
         subjects = [subject for side in sides if (subject := _subject(project, side))]
         return subjects if any(subject.result for subject in subjects) else subjects[:1]
 
-    def steps(self, by: Stepping) -> int:
+    def steps(self, by: view_settings.Stepping) -> int:
         """The most phases, shells, periods or confidences that any subject has."""
         return max((subject.steps(by) for subject in self.subjects()), default=0)
 
@@ -120,7 +111,7 @@ class Viewing:
             look = replace(look, dig=Dig(look.dig.by, steps))
         if not any(look.colouring in colourings(subject) for subject in subjects):
             has_phases = any(subject.steps("phase") for subject in subjects)
-            stepped = look.colouring.kind in WAYS_TO_DIG and has_phases
+            stepped = look.colouring.kind in view_settings.WAYS_TO_DIG and has_phases
             if not has_result or stepped or look.colouring != Colouring("phase"):
                 colouring = Colouring("phase") if stepped else grade_colouring(model)
                 look = replace(look, colouring=colouring, limits=None)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from mineplan_gui.app.settings.study_edits import remove_element, rename_element
 from mineplan_gui.errors import InputError
@@ -107,7 +108,7 @@ class Workspace:
             )
             for each in self._open.scenarios
         )
-        self._record(description, replace(self._open, scenarios=scenarios))
+        self._record(description, scenarios=scenarios)
 
     def amend(self, study: Study, completed: Study) -> None:
         """Put in what has been read from a file that `study` names. Undo sees no step in it."""
@@ -124,10 +125,7 @@ class Workspace:
         if (result := results.get(self._open.current_id)) and study == self._open.current.study:
             results[scenario.id] = result
         scenarios = (*self._open.scenarios, scenario)
-        self._record(
-            description,
-            replace(self._open, scenarios=scenarios, current_id=scenario.id, results=results),
-        )
+        self._record(description, scenarios=scenarios, current_id=scenario.id, results=results)
 
     def new_scenario(self) -> None:
         """One with the first scenario's settings, which are the base case."""
@@ -143,24 +141,19 @@ class Workspace:
         if scenario and name and name != scenario.name:
             named = Scenario(scenario_id, with_name(scenario.study, self._unused(name, scenario)))
             scenarios = tuple(named if each is scenario else each for each in self._open.scenarios)
-            self._record("Rename scenario", replace(self._open, scenarios=scenarios))
+            self._record("Rename scenario", scenarios=scenarios)
 
     def delete_scenario(self) -> None:
         place = self._open.scenarios.index(self._open.current)
         if rest := self._open.scenarios[:place] + self._open.scenarios[place + 1 :]:
             current_id = rest[min(place, len(rest) - 1)].id
-            self._record(
-                "Delete scenario", replace(self._open, scenarios=rest, current_id=current_id)
-            )
+            self._record("Delete scenario", scenarios=rest, current_id=current_id)
 
     def set_viewpoint(self, name: str, camera: Camera | None) -> None:
         """Save a viewpoint under a name, or with no camera forget it."""
         others = tuple(each for each in self._open.viewpoints if each.name != name)
         viewpoints = (*others, Viewpoint(name, camera)) if camera else others
-        self._record(
-            f"{'Save' if camera else 'Delete'} viewpoint",
-            replace(self._open, viewpoints=viewpoints),
-        )
+        self._record(f"{'Save' if camera else 'Delete'} viewpoint", viewpoints=viewpoints)
 
     def add_source(self, source: Source) -> None:
         """Models are large, so of those that no scenario needs only the latest is kept."""
@@ -192,7 +185,8 @@ class Workspace:
             description, self._open.scenarios, self._open.viewpoints, self._open.current_id
         )
 
-    def _record(self, description: str, project: Project) -> None:
+    def _record(self, description: str, **changes: Any) -> None:
+        project = replace(self._open, **changes)
         if (project.scenarios, project.viewpoints) != (self._open.scenarios, self._open.viewpoints):
             self._undo = [*self._undo[-_UNDO_DEPTH:], self._step(description)]
             self._redo = []

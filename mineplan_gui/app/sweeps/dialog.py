@@ -15,15 +15,8 @@ from mineplan_gui.app import dialogs
 from mineplan_gui.app.lazy_imports import read_source, with_files_read
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.sweeps.variation_list import VariationList
-from mineplan_gui.app.widgets.controls import (
-    FLUSH,
-    STYLE_MARGINS,
-    Banner,
-    column,
-    plain_label,
-    push_button,
-    row,
-)
+from mineplan_gui.app.widgets import controls
+from mineplan_gui.app.widgets.controls import FLUSH, Banner, plain_label, push_button, row
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.sweep import case_name, counts_text, sweep_csv, sweep_table
@@ -104,7 +97,7 @@ class SweepDialog(QDialog):
         below = row(self.bar, self.status, *saving, margins=FLUSH, stretch=self.status)
         below.addWidget(push_button("Close", self.close))
         parts = (how, self.fields, above, self.banner, self.view, self.message, below)
-        column(self, *parts, margins=STYLE_MARGINS, stretch=self.view)
+        controls.column(self, *parts, margins=controls.STYLE_MARGINS, stretch=self.view)
         self.resize(1000, 560)
 
     def _follow(self) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from mineplan_gui.app.settings.entry_parsing import parse, parse_number
+from mineplan_gui.app.settings.entry_parsing import decimal_mark, parse, parse_number
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, IconButton, column, plain_tip, row
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.project.sweeps.variations import Variation, value_range, variable_settings
@@ -74,7 +74,7 @@ class VariationList(QWidget):
         super().__init__()
         self.lines: list[VariationLine] = []
         self._specs: dict[str, Spec] = {}
-        self._mark: DecimalMark = "," if self.locale().decimalPoint() == "," else "."
+        self._mark = decimal_mark(self.locale())
         self._layout = column(self)
 
     @property

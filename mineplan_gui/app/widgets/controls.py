@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLayout,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QSlider,
     QStyle,
     QStyleOptionComboBox,
@@ -231,6 +232,11 @@ def _fill(
         else:
             layout.addWidget(part, 3 if isinstance(part, QSlider) else int(part is stretch))
     return layout
+
+
+def take_any_width(widget: QWidget) -> None:
+    """Leave the widget's width to its layout, whatever it holds."""
+    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
 
 def scrolling(content: QWidget, *, sideways: bool = True) -> QScrollArea:
