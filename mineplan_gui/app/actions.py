@@ -15,6 +15,8 @@ Entry = str | None | tuple[str, "Sequence[Entry] | Filler"]
 
 @dataclass(frozen=True)
 class Command:
+    """Something that the planner can ask for: its text, keys and icon, and when it is enabled."""
+
     text: str | Callable[[], str]
     run: Callable[[], object]
     keys: str = ""
@@ -26,6 +28,8 @@ class Command:
 
 
 class Actions(dict[str, QAction]):
+    """The window's Qt actions by command id, kept in step with their commands."""
+
     def __init__(self, window: QWidget) -> None:
         super().__init__()
         self._window = window

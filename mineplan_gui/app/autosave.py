@@ -23,7 +23,10 @@ _DELAY_MS = 20_000
 
 
 class Autosave(QObject):
-    """A live window holds its copy's lock, so a copy whose lock is free was left by a crash."""
+    """The timed saving of a recovery copy of the project.
+
+    A live window holds its copy's lock, so a copy whose lock is free was left by a crash.
+    """
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -106,7 +109,7 @@ class Autosave(QObject):
 
     def _failed(self, error: Exception) -> None:
         logging.getLogger(__name__).warning("Autosave failed", exc_info=error)
-        self._context.said.emit(f"Autosave failed, so save your work yourself. {error}")
+        self._context.message_posted.emit(f"Autosave failed, so save your work yourself. {error}")
 
 
 def _lock_of(copy: Path) -> QLockFile:

@@ -15,12 +15,14 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 
 T = TypeVar("T")
-_EVERY_MS = 500
+_COLLECT_EVERY_MS = 500
 _TICKS_PER_FULL_PASS = 20
 
 
 @dataclass(eq=False)
 class _Job:
+    """One piece of background work, with its callbacks, progress and outcome."""
+
     key: Hashable
     work: Callable[[Progress], Any]
     done: Callable[[Any], object]
@@ -44,6 +46,8 @@ class _Job:
 
 
 class _Thread(QThread):
+    """The thread that runs a job and stores its value or error."""
+
     job: _Job | None = None
 
     def run(self) -> None:
@@ -55,7 +59,10 @@ class _Thread(QThread):
 
 
 class Worker(QObject):
-    """Runs jobs one at a time. A job's work must touch no widget, and only what never changes."""
+    """A queue of jobs that run one at a time, off the GUI thread.
+
+    A job's work must touch no widget, and only what never changes.
+    """
 
     changed = Signal()
 
@@ -138,11 +145,13 @@ class Worker(QObject):
 
 
 class GarbageCollector(QObject):
+    """A timer that collects garbage on the GUI thread, in place of Python's own collection."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         gc.disable()
         self._ticks = 0
-        self._timer = QTimer(self, interval=_EVERY_MS)
+        self._timer = QTimer(self, interval=_COLLECT_EVERY_MS)
         self._timer.timeout.connect(self._collect)
         self._timer.start()
 

@@ -8,7 +8,7 @@ from mineplan_gui.app.state.context import Context
 
 
 class CameraControls:
-    """Moves the 3D page's camera, and brings that page to the front when it does."""
+    """The commands that move the 3D page's camera, and bring that page to the front."""
 
     def __init__(self, context: Context, pages: QTabWidget, scene: ScenePage) -> None:
         self._context, self._pages, self.scene = context, pages, scene

@@ -18,7 +18,7 @@ from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.state.viewing import Mode, Preset
 from mineplan_gui.app.state.workspace import Workspace
-from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
+from mineplan_gui.app.sweep_and_check_commands import SweepAndCheckCommands
 from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.app.widgets.theme_and_icons import THEMES
@@ -27,7 +27,7 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
 # Wraps a command so that it runs only once what is being typed has been applied and found valid.
-Settled = Callable[[Callable[[], object]], Callable[[], None]]
+AfterCommit = Callable[[Callable[[], object]], Callable[[], None]]
 MODE_TEXTS: dict[Mode, str] = {
     "single": "&One view",
     "pair": "&Two views",
@@ -44,7 +44,7 @@ def file_commands(
     context: Context,
     documents: Documents,
     runner: ScenarioRunner,
-    settled: Settled,
+    after_commit: AfterCommit,
     close: Callable[[], object],
 ) -> dict[str, Command]:
     def has_project() -> object:
@@ -59,16 +59,21 @@ def file_commands(
             "Open a project, a study or a block model",
         ),
         "example": Command("Open the e&xample", partial(documents.open, EXAMPLE_STUDY)),
-        "reload": Command("Read the &model again", settled(runner.read_model), enabled=has_project),
+        "reload": Command(
+            "Read the &model again", after_commit(runner.read_model), enabled=has_project
+        ),
         "save": Command(
-            "&Save project", settled(documents.save), "Ctrl+S", "save", enabled=has_project
+            "&Save project", after_commit(documents.save), "Ctrl+S", "save", enabled=has_project
         ),
         "save_as": Command(
-            "Save project &as…", settled(documents.save_as), "Ctrl+Shift+S", enabled=has_project
+            "Save project &as…",
+            after_commit(documents.save_as),
+            "Ctrl+Shift+S",
+            enabled=has_project,
         ),
         "quit": Command("&Quit", close, "Ctrl+Q"),
         "export_study": Command(
-            "Scenario as a s&tudy…", settled(documents.export_study), enabled=has_project
+            "Scenario as a s&tudy…", after_commit(documents.export_study), enabled=has_project
         ),
     }
 
@@ -149,8 +154,8 @@ def export_commands(context: Context, exports: Exports, pictures: Pictures) -> d
 def scenario_commands(
     context: Context,
     runner: ScenarioRunner,
-    tools: ScenarioTools,
-    settled: Settled,
+    sweep_and_check: SweepAndCheckCommands,
+    after_commit: AfterCommit,
     rename: Callable[[], None],
 ) -> dict[str, Command]:
     workspace = context.workspace
@@ -161,7 +166,7 @@ def scenario_commands(
     return {
         "new": Command(
             "&New scenario",
-            settled(workspace.new_scenario),
+            after_commit(workspace.new_scenario),
             "Ctrl+N",
             "add",
             "New scenario, from the first one's settings",
@@ -169,7 +174,7 @@ def scenario_commands(
         ),
         "duplicate": Command(
             "&Duplicate scenario",
-            settled(workspace.duplicate_scenario),
+            after_commit(workspace.duplicate_scenario),
             "Ctrl+D",
             "duplicate",
             enabled=count,
@@ -180,7 +185,7 @@ def scenario_commands(
         ),
         "run": Command(
             "&Run",
-            settled(runner.run_current),
+            after_commit(runner.run_current),
             "F5",
             "run",
             "Run this scenario",
@@ -189,7 +194,7 @@ def scenario_commands(
         ),
         "run_all": Command(
             "Run &all",
-            settled(runner.run_all),
+            after_commit(runner.run_all),
             "Ctrl+F5",
             "run_all",
             "Run all scenarios that are not up to date",
@@ -210,11 +215,11 @@ def scenario_commands(
             "rerun",
             checked=lambda: runner.reruns_on_change,
         ),
-        "sweep": Command("&Sweep…", settled(tools.sweep), enabled=count),
-        "cluster": Command("Cl&uster…", tools.choose_cluster),
+        "sweep": Command("&Sweep…", after_commit(sweep_and_check.sweep), enabled=count),
+        "cluster": Command("Cl&uster…", sweep_and_check.choose_cluster),
         "check": Command(
             "C&heck this result",
-            tools.check_result,
+            sweep_and_check.check_result,
             "",
             "check",
             "Check this result by other methods",

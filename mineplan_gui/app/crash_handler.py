@@ -17,7 +17,9 @@ from mineplan_gui.app import dialogs
 LOG_NAME = "mineplan.log"
 
 
-class CrashGuard:
+class CrashHandler:
+    """The hook for uncaught exceptions: it logs them, autosaves and tells the planner."""
+
     def __init__(self, window: QWidget, folder: Path, protect_work: Callable[[], None]) -> None:
         self._window, self._protect_work = window, protect_work
         self._log = folder / LOG_NAME

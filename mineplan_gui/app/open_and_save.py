@@ -28,13 +28,13 @@ _OPENABLE = (
 
 
 class Documents:
-    """Opens and saves the project. `commit` applies whatever is being typed in the settings."""
+    """The commands that open and save. `commit` applies what is being typed in the settings."""
 
     def __init__(self, context: Context, parent: QWidget, commit: Callable[[], object]) -> None:
         self._context, self._parent, self._commit = context, parent, commit
         # A file that could not be written is a reason to stay.
-        context.refused.connect(lambda _: context.files.cancel(_AFTER_WRITING))
-        context.refused.connect(lambda _: context.exports.cancel(_AFTER_WRITING))
+        context.error_reported.connect(lambda _: context.files.cancel(_AFTER_WRITING))
+        context.error_reported.connect(lambda _: context.exports.cancel(_AFTER_WRITING))
 
     def choose_and_open(self) -> None:
         preferences = self._context.preferences
@@ -49,11 +49,11 @@ class Documents:
         paths = [each.absolute() for each in (path, *others)]
         documents = [each for each in paths if not is_bare_model(each)]
         if documents or not os.path.exists(path):  # noqa: PTH110 (never raises)
-            self.open_unasked((documents or paths)[0])
+            self.open_without_dialog((documents or paths)[0])
         else:
             self.after_saving(partial(self._import, paths))
 
-    def open_unasked(self, path: Path) -> None:
+    def open_without_dialog(self, path: Path) -> None:
         """A bare block model is read as guessed, without the import dialog."""
         self.after_saving(partial(self._read, path.absolute()))
 
@@ -100,7 +100,7 @@ class Documents:
         return dialogs.file_to_save(self._parent, title, self._context.preferences, name, kinds)
 
     def _exported(self, paths: tuple[Path, ...]) -> None:
-        self._context.said.emit(f"Wrote {' and '.join(map(str, paths))}")
+        self._context.message_posted.emit(f"Wrote {' and '.join(map(str, paths))}")
 
     def _read(self, path: Path) -> None:
         self._context.solver.cancel()
@@ -146,7 +146,7 @@ class Documents:
 
         def saved(_: None) -> None:
             self._context.preferences.note_recent(path)
-            self._context.said.emit(f"Saved {path}")
+            self._context.message_posted.emit(f"Saved {path}")
             if workspace.generation == generation:
                 workspace.mark_saved(project, path)
             if then:

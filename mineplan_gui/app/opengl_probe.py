@@ -9,8 +9,8 @@ _SECONDS_TO_ANSWER = 30
 _REMEDY = "Update the graphics driver; over a remote desktop, turn on its graphics acceleration."
 
 
-class Probe:
-    """Starts at once, so that it runs while the window's libraries load."""
+class OpenGLProbe:
+    """A test of OpenGL in a child process, begun at once to run while the libraries load."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None

@@ -18,6 +18,8 @@ def data_folder() -> Path:
 
 
 class Preferences:
+    """The user's preferences, kept in an INI file in `folder`."""
+
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._settings = QSettings(str(folder / "preferences.ini"), QSettings.Format.IniFormat)

@@ -20,16 +20,19 @@ _READ = "read"
 
 
 class ScenarioRunner(QObject):
-    """`problem` is why a run or a reading failed, until it succeeds or its settings change."""
+    """The controller that runs scenarios and reads their models in the background.
 
-    mended = Signal()
+    `problem` is why a run or a reading failed, until it succeeds or its settings change.
+    """
+
+    problem_cleared = Signal()
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._context = context
         self.reruns_on_change = context.preferences.flag("rerun")
         self.problem: InputError | None = None
-        self._troubled_id: int | None = None
+        self._failed_id: int | None = None
         self._seen: dict[int, Study] = {}
         self._generation = 0
         self._edited: set[int] = set()
@@ -46,14 +49,14 @@ class ScenarioRunner(QObject):
             due = [each for each in project.scenarios if project.status(each) != "current"]
             self._run(due)
             if not due:
-                self._context.said.emit("All scenarios are up to date.")
+                self._context.message_posted.emit("All scenarios are up to date.")
 
     def cancel(self) -> None:
         self._timer.stop()
         self._edited.clear()
         self._context.solver.cancel()
         self._context.exports.cancel()
-        self._context.said.emit("Cancelled.")
+        self._context.message_posted.emit("Cancelled.")
 
     def state_of(self, scenario: Scenario) -> str:
         """Running, waiting, or neither."""
@@ -90,10 +93,10 @@ class ScenarioRunner(QObject):
 
     def _adopt(self, source: Source) -> None:
         project = self._context.project
-        self._mend()
+        self._clear_problem()
         known = project and project.source_for(project.current.study)
         if known and known.checksum == source.checksum:
-            self._context.said.emit("The model's files have not changed.")
+            self._context.message_posted.emit("The model's files have not changed.")
         else:
             self._context.workspace.add_source(source)
 
@@ -131,9 +134,9 @@ class ScenarioRunner(QObject):
             workspace.add_source(source)
         workspace.amend(scenario.study, result.study)
         workspace.set_result(scenario.id, result)
-        if scenario.id == self._troubled_id:
-            self._mend()
-        self._context.said.emit(f"{scenario.name}: finished in {seconds:.1f} s.")
+        if scenario.id == self._failed_id:
+            self._clear_problem()
+        self._context.message_posted.emit(f"{scenario.name}: finished in {seconds:.1f} s.")
 
     def _failed(self, scenario: Scenario, error: Exception) -> None:
         project = self._context.project
@@ -143,13 +146,13 @@ class ScenarioRunner(QObject):
 
     def _fail(self, scenario_id: int, error: Exception) -> None:
         if isinstance(error, InputError):
-            self.problem, self._troubled_id = error, scenario_id
+            self.problem, self._failed_id = error, scenario_id
         self._context.report(error)
 
-    def _mend(self) -> None:
+    def _clear_problem(self) -> None:
         if self.problem:
-            self.problem = self._troubled_id = None
-            self.mended.emit()
+            self.problem = self._failed_id = None
+            self.problem_cleared.emit()
 
     def _notice_edits(self) -> None:
         workspace = self._context.workspace
@@ -159,13 +162,13 @@ class ScenarioRunner(QObject):
         if self._generation != workspace.generation or project is None:
             self._generation = workspace.generation
             self._edited.clear()
-            self._mend()
+            self._clear_problem()
             if project and project.source_for(project.current.study) is None:
                 self.read_model()  # it was saved without one: get it, or say why not
             return
-        troubled = self._troubled_id
-        if troubled is not None and before.get(troubled) != studies.get(troubled):
-            self._mend()
+        failed = self._failed_id
+        if failed is not None and before.get(failed) != studies.get(failed):
+            self._clear_problem()
         for gone in before.keys() - studies.keys():
             self._context.solver.cancel(gone)
         current = project.current

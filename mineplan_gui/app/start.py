@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
+from mineplan_gui.app.opengl_probe import OpenGLProbe, ask_for_modern_opengl
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import write_bytes
 
@@ -22,12 +22,12 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     _require_display(may_do_without=screenshot is not None)
     if file and not file.exists():
         raise InputError("There is no such file.", "Check its name and folder.", file=file)
-    probe = Probe()
+    probe = OpenGLProbe()
     # Imported only now, while the probe runs.
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from mineplan_gui.app.crash_handler import CrashGuard
+    from mineplan_gui.app.crash_handler import CrashHandler
     from mineplan_gui.app.preferences import Preferences, data_folder
     from mineplan_gui.app.window import Window
     from mineplan_gui.bundled import EXAMPLE_STUDY
@@ -37,7 +37,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Mineplan")
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    share_the_interpreter()
+    shorten_thread_switch_interval()
     if screenshot:
         with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the preferences
             window = Window(Preferences(Path(folder)), problem)
@@ -45,7 +45,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
         return 0
 
     window = Window(Preferences(data_folder()), problem)
-    guard = CrashGuard(window, data_folder(), window.autosave.save_now)
+    guard = CrashHandler(window, data_folder(), window.autosave.save_now)
     gc.freeze()  # what is loaded by now stays, and need not be searched for garbage
     window.show()
 
@@ -60,7 +60,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     return status
 
 
-def share_the_interpreter() -> None:
+def shorten_thread_switch_interval() -> None:
     """A worker that is busy in Python gives the window its turn sooner."""
     sys.setswitchinterval(0.0005)
 
@@ -81,7 +81,7 @@ def _photograph(window: "Window", file: Path, picture: Path) -> None:
     from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 
     errors: list[BaseException] = []
-    window.context.refused.connect(errors.append)
+    window.context.error_reported.connect(errors.append)
     sys.excepthook = lambda _kind, error, _trace: errors.append(error)
 
     def wait_until_idle() -> None:
@@ -96,7 +96,7 @@ def _photograph(window: "Window", file: Path, picture: Path) -> None:
         window.resize(*_SCREENSHOT_SIZE)
         window.show()
         window.reset_layout()
-        window.documents.open_unasked(file)
+        window.documents.open_without_dialog(file)
         wait_until_idle()
         if (project := window.context.project) and project.status(project.current) != "current":
             window.runner.run_current()

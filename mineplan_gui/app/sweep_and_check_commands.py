@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 _OUTCOMES = {"passed": "Passed", "failed": "FAILED", "skipped": "Skipped", "note": "Note"}
 
 
-class ScenarioTools:
-    """Opens the dialogs of sweeps, clusters and checks. `run` runs the current scenario."""
+class SweepAndCheckCommands:
+    """The commands for sweeps, clusters and checks. `run` runs the current scenario."""
 
     def __init__(self, context: Context, parent: QWidget, run: Callable[[], None]) -> None:
         self._context, self._parent, self._run = context, parent, run

@@ -29,18 +29,18 @@ from mineplan_gui.app.pages.risk_analysis import AnalysisPage
 from mineplan_gui.app.pages.sections import SectionPage
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.panels.block_details import BlockPanel
-from mineplan_gui.app.panels.comparison_picker import SubjectBar
+from mineplan_gui.app.panels.comparison_picker import ComparisonPicker
 from mineplan_gui.app.panels.dig_slider import DigBar
 from mineplan_gui.app.panels.scenario_list import ScenarioList
 from mineplan_gui.app.panels.status_line import StatusLine
 from mineplan_gui.app.panels.tables import TablesPanel
-from mineplan_gui.app.panels.view_settings import LookPanel
+from mineplan_gui.app.panels.view_settings import ViewSettingsPanel
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.settings.panel import SettingsPanel
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.state.viewing import Preset
-from mineplan_gui.app.sweep_and_check_commands import ScenarioTools
+from mineplan_gui.app.sweep_and_check_commands import SweepAndCheckCommands
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Banner, IconButton
@@ -56,7 +56,7 @@ _FRAME = QSize(20, 50)  # room for the borders and title bar, which are not know
 
 
 class Window(QMainWindow):
-    """`problem_with_3d` is empty where OpenGL works."""
+    """The main window. `problem_with_3d` is empty where OpenGL works."""
 
     def __init__(self, preferences: Preferences, problem_with_3d: str = "") -> None:
         super().__init__()
@@ -68,7 +68,7 @@ class Window(QMainWindow):
         self.runner = ScenarioRunner(context)
         self.documents = Documents(context, self, lambda: self.settings.commit())
         self.autosave = Autosave(context)
-        self.tools = ScenarioTools(context, self, self.runner.run_current)
+        self.sweep_and_check = SweepAndCheckCommands(context, self, self.runner.run_current)
         self.commands = Actions(self)
         self._shown_block: int | None = None
         self._shown_generation = 0
@@ -84,9 +84,9 @@ class Window(QMainWindow):
 
         self.settings.edited.connect(context.workspace.edit)
         self.analysis.answered.connect(self.tables.show_answer)
-        context.refused.connect(self._show_error)
-        self.runner.mended.connect(self.settings.forgive)
-        self.runner.mended.connect(self._drop_passing_error)
+        context.error_reported.connect(self._show_error)
+        self.runner.problem_cleared.connect(self.settings.clear_run_error)
+        self.runner.problem_cleared.connect(self._drop_passing_error)
         context.changed.connect(self._follow)
         for worker in (context.solver, context.exports, context.scenes, context.charts):
             worker.changed.connect(self.commands.refresh)
@@ -99,16 +99,16 @@ class Window(QMainWindow):
         """Whether all work is done and all that is in sight is up to date."""
         return not (
             any(worker.is_busy for worker in self.context.workers)
-            or any(part.is_refresh_due for part in self.findChildren(Follower))
+            or any(part.is_refresh_due for part in self.findChildren(ContextWidget))
             or any(view.is_redraw_due for view in self.findChildren(ChartView))
             or self.runner.is_waiting
         )
 
-    def settled(self, run: Callable[[], object]) -> Callable[[], None]:
+    def after_commit(self, run: Callable[[], object]) -> Callable[[], None]:
         """`run`, once what is being typed in the settings has been applied and found valid."""
 
         def when_valid() -> None:
-            if self._settle():
+            if self._commit_settings():
                 self._drop_passing_error()
                 run()
 
@@ -160,7 +160,7 @@ class Window(QMainWindow):
         self.context.preferences.set("geometry", self.saveGeometry())
         self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
         self.hide()  # a solver that is being compiled cannot be stopped at once
-        self.tools.close()
+        self.sweep_and_check.close()
         self.runner.close()
         self.context.close()
         self.autosave.close()
@@ -179,7 +179,7 @@ class Window(QMainWindow):
         self.risk, self.grade_tonnage = RiskPage(context), GradeTonnagePage(context)
         self.pit_by_pit = PitByPitPage(context, self.runner.run_current)
         self.schedule = SchedulePage(context)
-        self.analysis = AnalysisPage(context, self.settled(self.runner.run_current))
+        self.analysis = AnalysisPage(context, self.after_commit(self.runner.run_current))
         self.pages = QTabWidget(documentMode=True)
         self.pages.addTab(self.scene, "3D")
         self.pages.addTab(self.sections, "Sections")
@@ -197,9 +197,9 @@ class Window(QMainWindow):
     def _add_docks(self) -> None:
         context = self.context
         self.settings = SettingsPanel()
-        self.scenarios = ScenarioList(context, self.runner, self._settle)
+        self.scenarios = ScenarioList(context, self.runner, self._commit_settings)
         self.tables = TablesPanel(context)
-        self.look = LookPanel(context)
+        self.view_settings = ViewSettingsPanel(context)
         self.block = BlockPanel(context)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
@@ -209,7 +209,7 @@ class Window(QMainWindow):
             ("scenarios", self.scenarios, _Area.LeftDockWidgetArea),
             ("settings", self.settings, _Area.LeftDockWidgetArea),
             ("tables", self.tables, _Area.BottomDockWidgetArea),
-            ("view", controls.scrolling(self.look), _Area.RightDockWidgetArea),
+            ("view", controls.scrolling(self.view_settings), _Area.RightDockWidgetArea),
             ("block", controls.scrolling(self.block), _Area.RightDockWidgetArea),
         ):
             self.docks[name] = dock = QDockWidget(name.capitalize(), self)
@@ -222,14 +222,16 @@ class Window(QMainWindow):
         self.docks["view"].raise_()
 
     def _add_commands(self) -> None:
-        context, runner, settled = self.context, self.runner, self.settled
+        context, runner, after_commit = self.context, self.runner, self.after_commit
         self.camera = CameraControls(context, self.pages, self.scene)
         exports, pictures = Exports(context, self), Pictures(context, self.pages, self.scene)
         for group in (
-            commands.file_commands(context, self.documents, runner, settled, self.close),
+            commands.file_commands(context, self.documents, runner, after_commit, self.close),
             commands.edit_commands(context.workspace, self.tables.view),
             commands.export_commands(context, exports, pictures),
-            commands.scenario_commands(context, runner, self.tools, settled, self.rename_scenario),
+            commands.scenario_commands(
+                context, runner, self.sweep_and_check, after_commit, self.rename_scenario
+            ),
             commands.view_commands(context, self.scene, self.dig_bar, self.show_preset),
             commands.layout_commands(context, self.docks, self.reset_layout, self.use_theme),
             commands.camera_commands(context, self.camera),
@@ -245,7 +247,7 @@ class Window(QMainWindow):
             self.menuBar().addMenu(menu)
             actions.fill(menu, entries)
         self.scenarios.offer([actions[name] for name in menus.SCENARIO_EDITS])
-        self.subject_bar = SubjectBar(
+        self.comparison_picker = ComparisonPicker(
             self.context, self.runner, [actions[name] for name in menus.MODES]
         )
         bar = self.addToolBar("Toolbar")
@@ -259,7 +261,7 @@ class Window(QMainWindow):
         for name in menus.WITH_TEXT:
             if isinstance(button := bar.widgetForAction(actions[name]), QToolButton):
                 button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-        bar.addWidget(self.subject_bar)
+        bar.addWidget(self.comparison_picker)
 
         camera = IconButton("views", "Standard views and saved viewpoints", lambda: None)
         camera.setText("Camera")
@@ -303,11 +305,11 @@ class Window(QMainWindow):
         self.resizeDocks([docks["settings"], docks["view"]], widths, Qt.Orientation.Horizontal)
         self.resizeDocks([docks["tables"]], [int(0.32 * self.height())], Qt.Orientation.Vertical)
 
-    def _settle(self) -> bool:
+    def _commit_settings(self) -> bool:
         is_valid = self.settings.commit()
         if not is_valid:
             self._reveal("settings")
-            self.context.said.emit(
+            self.context.message_posted.emit(
                 "Mend the flagged setting first, or press Esc in it to drop the entry."
             )
         return is_valid
@@ -320,7 +322,7 @@ class Window(QMainWindow):
         page = self.pages.currentWidget()
         self.dig_bar.setVisible(page in (self.scene, self.sections))
         self.pages.cornerWidget().setVisible(page is self.scene and self.scene.view is not None)
-        self.look.serve(scene=page is self.scene, sections=page is self.sections)
+        self.view_settings.serve(scene=page is self.scene, sections=page is self.sections)
         if page is self.sections:
             page.setFocus()
         self.commands.refresh()

@@ -10,7 +10,7 @@ from PySide6.QtCore import QEvent, QThread, QTimer
 from PySide6.QtWidgets import QApplication
 
 from mineplan_gui.app import scenario_runner
-from mineplan_gui.app.opengl_probe import Probe, ask_for_modern_opengl
+from mineplan_gui.app.opengl_probe import OpenGLProbe, ask_for_modern_opengl
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
 from tests.app.driving import NO_3D, SETTINGS, Driver, wait_until
@@ -22,7 +22,7 @@ ask_for_modern_opengl()  # before the first QApplication
 
 @cache
 def _problem_with_3d():
-    return Probe().problem()
+    return OpenGLProbe().problem()
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from PySide6.QtCore import QTimer, QUrl
 
 from mineplan_gui.app import autosave, open_and_save, scenario_runner
-from mineplan_gui.app.crash_handler import LOG_NAME, CrashGuard
+from mineplan_gui.app.crash_handler import LOG_NAME, CrashHandler
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.file.schema import FORMAT
@@ -210,7 +210,7 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(edited, m
         raise ZeroDivisionError("<b>planted</b>")
 
     window, folder = edited.window, edited.context.preferences.folder
-    guard = CrashGuard(window, folder, window.autosave.save_now)
+    guard = CrashHandler(window, folder, window.autosave.save_now)
     try:
         with monkeypatch.context() as patch:
             patch.setattr(scenario_runner, "run_scenario", fault)

@@ -46,7 +46,7 @@ def test_a_bad_model_path_stays_in_sight_until_it_is_mended(opened, tmp_path):
 
 
 def test_placeholders_are_pointed_out_until_the_economics_are_edited(opened, tmp_path):
-    opened.window.documents.open_unasked(next(tmp_path.glob("*.csv")))
+    opened.window.documents.open_without_dialog(next(tmp_path.glob("*.csv")))
     opened.settle()
     opened.press("run")
     assert opened.result
@@ -56,7 +56,7 @@ def test_placeholders_are_pointed_out_until_the_economics_are_edited(opened, tmp
 
 
 def test_run_is_not_asked_for_while_it_runs(solved, hold):
-    warning, gate = solved.window.subject_bar.warning, hold()
+    warning, gate = solved.window.comparison_picker.warning, hold()
     solved.type(PRICE, "12")
     solved.press("run", wait=False)
     gate.wait_for()
@@ -80,7 +80,7 @@ def test_a_name_being_typed_outlasts_a_refresh(solved):
 
 
 def test_the_view_panel_follows_the_page(solved):
-    window, panel = solved.window, solved.window.look
+    window, panel = solved.window, solved.window.view_settings
 
     def state():
         return panel.colouring.currentText(), panel.colouring.isEnabled(), panel.layers.isEnabled()
@@ -95,7 +95,7 @@ def test_the_view_panel_follows_the_page(solved):
 
 def test_an_unticked_box_shows_in_the_dark(opened):
     opened.press("theme.dark")
-    box = opened.window.look.layers.rows["blocks"].box
+    box = opened.window.view_settings.layers.rows["blocks"].box
     box.setChecked(False)
     image = opened.window.grab().toImage()
     left = box.mapTo(opened.window, box.rect().topLeft())

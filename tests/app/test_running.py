@@ -58,7 +58,7 @@ def test_closing_during_a_run(opened, hold):
 
 
 def test_a_result_is_stale_while_its_settings_differ(solved):
-    warning, (worth,) = solved.window.subject_bar.warning, solved.marks
+    warning, (worth,) = solved.window.comparison_picker.warning, solved.marks
     solved.type(PRICE, "12")
     assert solved.marks == ["out of date"]
     assert warning.isVisible()

@@ -308,7 +308,7 @@ def test_an_error_from_a_run_shows_at_the_nearest_field(desk: Desk) -> None:
         assert not desk.panel.row(key).problem.visibleRegion().isEmpty()
     assert desk.panel.commit()
     assert desk.problem("model.path") == "Cause. Remedy."
-    desk.panel.forgive()
+    desk.panel.clear_run_error()
     assert desk.problem("model.path") == desk.problem("model.grid") == ""
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
-from mineplan_gui.app.opengl_probe import Probe
+from mineplan_gui.app.opengl_probe import OpenGLProbe
 from mineplan_gui.figures.palette import phase_colour
 
 _MAIN = "import sys; from mineplan_gui.cli import main; sys.exit(main())"
@@ -49,6 +49,6 @@ def test_a_bad_study_gives_status_2_and_no_picture_even_without_a_display(study,
 def test_the_probe_says_why_3d_is_off(monkeypatch):
     monkeypatch.delenv("MINEPLAN_NO_3D", raising=False)
     monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
-    assert "does not offer OpenGL" in Probe().problem()
+    assert "does not offer OpenGL" in OpenGLProbe().problem()
     monkeypatch.setenv("MINEPLAN_NO_3D", "1")
-    assert "MINEPLAN_NO_3D" in Probe().problem()
+    assert "MINEPLAN_NO_3D" in OpenGLProbe().problem()

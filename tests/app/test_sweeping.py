@@ -18,7 +18,7 @@ from tests.planning.building import deposit, study_of
 
 def sweeping(driver, prices=None):
     driver.press("sweep")
-    dialog = driver.window.tools.sweep_dialog
+    dialog = driver.window.sweep_and_check.sweep_dialog
     if prices:
         dialog.fields.lines[0].values.setText(prices)
     return dialog

@@ -22,7 +22,7 @@ from PySide6.QtWidgets import QApplication
 from mineplan_gui.app.opengl_probe import ask_for_modern_opengl
 from mineplan_gui.app.pages import view_3d
 from mineplan_gui.app.preferences import Preferences
-from mineplan_gui.app.start import share_the_interpreter
+from mineplan_gui.app.start import shorten_thread_switch_interval
 from mineplan_gui.app.widgets.scene_view import SceneView
 from mineplan_gui.app.window import Window
 from mineplan_gui.figures.view_settings import Dig
@@ -138,7 +138,7 @@ def main():
     study = CASES / parser.parse_args().case / "study.toml"
     ask_for_modern_opengl()
     QApplication(sys.argv[:1])
-    share_the_interpreter()
+    shorten_thread_switch_interval()
     with tempfile.TemporaryDirectory() as folder:
         window = Window(Preferences(Path(folder)))
         gc.freeze()

@@ -93,6 +93,8 @@ class Exports:
 
 
 class ScenarioDialog(QDialog):
+    """A dialog that asks which scenarios an export includes."""
+
     def __init__(
         self, parent: QWidget, title: str, project: Project, scenarios: Sequence[Scenario]
     ) -> None:

@@ -35,7 +35,7 @@ _PNG, _SVG = {".png": "PNG picture"}, {".svg": "SVG drawing"}
 
 
 class SizeDialog(QDialog):
-    """`answer` is the key of the button pressed. The size is remembered under `purpose`."""
+    """A dialog that asks for a picture's size, which it remembers under `purpose`."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class SizeDialog(QDialog):
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
-        self.answer = ""
+        self.answer = ""  # the key of the button pressed
         self.sizes = Choice("Size", _SIZES, chosen=self._fill)
         self.sides = [QSpinBox(minimum=_SMALLEST, maximum=_LARGEST, suffix=" px") for _ in "wh"]
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -223,6 +223,6 @@ class Pictures:
             height, width, _ = rows.shape
             image = QImage(rows.data, width, height, 3 * width, QImage.Format.Format_RGB888)
             QGuiApplication.clipboard().setImage(image.copy())
-            self._context.said.emit(f"Copied a picture of {width} × {height} pixels.")
+            self._context.message_posted.emit(f"Copied a picture of {width} × {height} pixels.")
 
         self._context.exports.submit("clipboard", self._drawing(size), done, stage="Drawing")

@@ -23,6 +23,8 @@ def field_text(table: RawTable, column: int, row: int) -> str:
 
 
 class ColumnList(QTableWidget):
+    """The table in which each column of the file is given its role."""
+
     edited = Signal(object)  # a function from the draft to the edited draft
 
     def __init__(self) -> None:

@@ -40,6 +40,8 @@ _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 
 
 class FindingsPane(QScrollArea):
+    """The summary of a trial import: the model's facts, totals and warnings, or the error."""
+
     def __init__(self) -> None:
         super().__init__(widgetResizable=True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -81,6 +83,8 @@ def _located(error: InputError) -> str:
 
 
 class ImportDialog(QDialog):
+    """The dialog in which a block model's columns and settings are checked before it opens."""
+
     imported = Signal(object, bool)  # the new project, and whether the planner changed anything
 
     def __init__(self, paths: Sequence[Path], worker: Worker, parent: QWidget) -> None:

@@ -24,6 +24,8 @@ _GROUPS = {
 
 
 class OptionList(QScrollArea):
+    """The import dialog's settings for the grid, the units, the ground and the reading."""
+
     edited = Signal(object)  # a function from the draft to the edited draft
 
     def __init__(self, draft: Draft, context: EditorContext) -> None:

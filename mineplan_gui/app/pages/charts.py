@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox, QVBoxLayout, QWidget
 
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row
 from mineplan_gui.figures.charts.canvas import Chart
@@ -17,10 +17,16 @@ from mineplan_gui.figures.view_settings import STEPPINGS, Dig, Subject
 
 PRESS_RUN = "The pits appear here when a run (F5) has finished."
 NO_MODEL = "There is no block model to show yet."
-_CHARTS = {"tonnes": "Tonnes by phase", "feed": "Feed and grade", "benches": "Benches by period"}
+_SCHEDULE_CHARTS = {
+    "tonnes": "Tonnes by phase",
+    "feed": "Feed and grade",
+    "benches": "Benches by period",
+}
 
 
-class ChartPage(Follower):
+class ChartPage(ContextWidget):
+    """The base of pages that have a row of controls above a chart."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.view = ChartView(context.charts)
@@ -37,6 +43,8 @@ def chosen_element(choice: Choice, subject: Subject) -> str:
 
 
 class RiskPage(ChartPage):
+    """The page of risk profiles, by period or by phase."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.by = Choice("By period or by phase", chosen=self._choose)
@@ -71,6 +79,8 @@ class RiskPage(ChartPage):
 
 
 class GradeTonnagePage(ChartPage):
+    """The page of grade-tonnage curves, for the whole model or a pit."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.scope = Choice("Which rock", chosen=self.schedule_refresh)
@@ -94,9 +104,11 @@ class GradeTonnagePage(ChartPage):
 
 
 class SchedulePage(ChartPage):
+    """The page of schedule charts: tonnes moved, feed and grade, and benches by period."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.chart = Choice("What the chart shows", _CHARTS, chosen=self.schedule_refresh)
+        self.chart = Choice("What the chart shows", _SCHEDULE_CHARTS, chosen=self.schedule_refresh)
         self.process = Choice("Process", chosen=self.schedule_refresh)
         self.element = Choice("Element", chosen=self.schedule_refresh)
         self.gap = plain_label(faint=True, wrap=True)

@@ -11,6 +11,8 @@ from mineplan_gui.settings.phases import MOST_PHASES
 
 
 class PitByPitPage(ChartPage):
+    """The pit-by-pit graph, with buttons that pick the shells at which phases end."""
+
     def __init__(self, context: Context, run: Callable[[], None]) -> None:
         super().__init__(context)
         self._run = run

@@ -25,9 +25,9 @@ _NOT_SLOW: dict[Key, Any] = {("risk", "cross_validation"): False, ("risk", "sens
 
 
 class AnalysisPage(ChartPage):
-    """`answered` carries the answer in sight, or None, for the panel of tables."""
+    """The page of risk analyses, which shows the answer to one question at a time."""
 
-    answered = Signal(object)
+    answered = Signal(object)  # the answer in sight, or None, for the panel of tables
 
     def __init__(self, context: Context, run: Callable[[], None]) -> None:
         super().__init__(context)

@@ -27,6 +27,8 @@ _MOST_ZOOM = 50.0
 
 
 class _ZoomingView(ChartView):
+    """A chart view that zooms with the wheel and pans with a drag."""
+
     zoomed = Signal()
 
     def __init__(self, worker: Worker) -> None:
@@ -59,6 +61,8 @@ class _ZoomingView(ChartView):
 
 
 class SectionPage(ChartPage):
+    """The page that shows a plan or section through the model and the pits."""
+
     view: _ZoomingView
 
     def __init__(self, context: Context) -> None:
@@ -93,10 +97,12 @@ class SectionPage(ChartPage):
         self.position.show_value(index, 0, grid.count[axis] - 1)
         self.slice = cut = Slice(grid, axis, index)
         look = behind_outlines(context.viewing.look, subjects[0].model)
-        block, zoom, memo = context.viewing.view.block, self.view.zoom, context.chart_memo
+        block, zoom, cache = context.viewing.view.block, self.view.zoom, context.chart_cache
 
         def make(progress: Progress) -> Sections:
-            panels = list(zip(subjects, attributes_of(subjects, look, memo, progress), strict=True))
+            panels = list(
+                zip(subjects, attributes_of(subjects, look, cache, progress), strict=True)
+            )
             return Sections(panels, cut, look.limits, look.dig, block, zoom)
 
         self.view.show_chart((subjects, cut, look, block, zoom), make, context.ink)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import column, plain_label
 from mineplan_gui.figures.scene.meshes import Scene, build_scenes
 from mineplan_gui.project.camera import STANDARD_VIEWS, Camera
@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 NOTHING_OPEN = "Open a project, a study or a block model (Ctrl+O), or drop one on this window."
 
 
-class ScenePage(Follower):
-    """`problem` says why there is no 3D; then VTK is never loaded."""
+class ScenePage(ContextWidget):
+    """The page of the 3D view. `problem` says why there is no 3D; then VTK is never loaded."""
 
     def __init__(self, context: Context, problem: str) -> None:
         super().__init__(context)
@@ -52,7 +52,7 @@ class ScenePage(Follower):
         as_difference = view.mode == "difference" and len(subjects) == 2
         if (inputs := (subjects, view.look, as_difference)) != self._inputs:
             self._inputs = inputs
-            work = partial(build_scenes, subjects, view.look, as_difference, context.scene_memo)
+            work = partial(build_scenes, subjects, view.look, as_difference, context.scene_cache)
             done = partial(self._show, context.workspace.generation)
             context.scenes.submit(self, work, done, interrupt=False)
 

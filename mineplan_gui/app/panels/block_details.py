@@ -3,13 +3,15 @@
 from PySide6.QtWidgets import QFormLayout
 
 from mineplan_gui.app.pages.charts import chosen_element
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, column, plain_label
 from mineplan_gui.figures.block_details import BlockHistogram, block_facts
 
 
-class BlockPanel(Follower):
+class BlockPanel(ContextWidget):
+    """The panel of the selected block's values, with a histogram of its realizations."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.facts: dict[str, str] = {}

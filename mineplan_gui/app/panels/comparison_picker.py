@@ -6,13 +6,15 @@ from functools import partial
 from PySide6.QtGui import QAction
 
 from mineplan_gui.app.scenario_runner import ScenarioRunner
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.state.viewing import Side
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, action_button, plain_label, row
 from mineplan_gui.planning import DESIGNS
 
 
-class SubjectBar(Follower):
+class ComparisonPicker(ContextWidget):
+    """The toolbar's choice of the designs to compare, with a warning if one is out of date."""
+
     def __init__(self, context: Context, runner: ScenarioRunner, modes: Sequence[QAction]) -> None:
         super().__init__(context)
         self._runner = runner

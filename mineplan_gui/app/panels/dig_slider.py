@@ -3,7 +3,7 @@
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QHideEvent
 
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider
 from mineplan_gui.figures.view_settings import WAYS_TO_DIG, Dig, Stepping, Subject, share_of_pits
@@ -13,7 +13,9 @@ _PLAY_MS = 6000
 _STEP_MS = (80, 700)
 
 
-class DigBar(Follower):
+class DigBar(ContextWidget):
+    """The slider and play button that step through the mining of the pit."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.by = Choice("What the slider steps through", chosen=self._dig_by)

@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from mineplan_gui.app.scenario_runner import ScenarioRunner
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import action_button, column, plain_tip, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures.tables.findings import money_unit
@@ -18,8 +18,11 @@ _COLOURS = {"current": "#009E73", "stale": "#E69F00", "not run": "#9AA3AD"}
 _ROWS_SHOWN = (2, 7)
 
 
-class ScenarioList(Follower):
-    """`may_leave` applies what is being typed, and says whether all of it was valid."""
+class ScenarioList(ContextWidget):
+    """The list of scenarios, each with its status or its value.
+
+    `may_leave` applies what is being typed, and says whether all of it was valid.
+    """
 
     def __init__(
         self, context: Context, runner: ScenarioRunner, may_leave: Callable[[], bool]

@@ -10,6 +10,8 @@ _POLL_MS = 60
 
 
 class StatusLine(QStatusBar):
+    """The status bar: the progress of work, the last message and the model's size."""
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
@@ -26,8 +28,8 @@ class StatusLine(QStatusBar):
         self._timer.timeout.connect(self._show_work)
         for worker in (context.solver, context.files, context.exports):
             worker.changed.connect(self._show_work)
-        context.said.connect(self._say)
-        context.refused.connect(lambda _: self._say(""))
+        context.message_posted.connect(self._say)
+        context.error_reported.connect(lambda _: self._say(""))
         context.changed.connect(self._show_model)
 
     def _say(self, text: str) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QMenu, QPushButton, QTabBar
 
 from mineplan_gui.app.pages.charts import PRESS_RUN
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
@@ -39,7 +39,9 @@ _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
 
 
-class TablesPanel(Follower):
+class TablesPanel(ContextWidget):
+    """The panel of result tables, with a tab for each."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)

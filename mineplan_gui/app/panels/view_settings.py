@@ -8,7 +8,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QGridLayout, QLabel, QLineEdit, QWidget
 
 from mineplan_gui.app.settings.entry_parsing import decimal_mark, parse_number
-from mineplan_gui.app.state.context import Context, Follower
+from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, Slider, plain_label, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures import block_colouring
@@ -22,6 +22,8 @@ _WITHIN = {"model": "Everywhere", "pit": "In the pit", "unmined": "Not yet dug"}
 
 
 class LayerRow:
+    """One layer's check box and opacity slider."""
+
     def __init__(self, grid: QGridLayout, title: str, edit: Callable[..., None]) -> None:
         self.box = QCheckBox(title)
         self.box.clicked.connect(lambda checked: edit(visible=checked))
@@ -41,7 +43,9 @@ class LayerRow:
         self.slider.setVisible(present)
 
 
-class LayerList(Follower):
+class LayerList(ContextWidget):
+    """The 3D view's layers: topography, pit surface, blocks and each phase."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self._grid = QGridLayout(self)
@@ -82,7 +86,9 @@ class LayerList(Follower):
         )
 
 
-class LookPanel(Follower):
+class ViewSettingsPanel(ContextWidget):
+    """The panel of view settings: colours, filter, layers and cutting plane."""
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         change = context.viewing.change_look
@@ -190,12 +196,12 @@ class LookPanel(Follower):
         self.context.viewing.change_look(colouring=colouring, limits=None)
 
     def _ask_for_limits(self, subject: Subject) -> None:
-        look, memo = self._look(), self.context.scene_memo
+        look, cache = self._look(), self.context.scene_cache
         if (filtered := (subject, look.colouring, look.limits)) != self._filtered:
             self._filtered = filtered
             self.context.scenes.submit(
                 self,
-                partial(block_colouring.attribute_of, subject, look, memo),
+                partial(block_colouring.attribute_of, subject, look, cache),
                 lambda attribute: self._show_limits(look.limits or attribute.usual_limits),
             )
 

@@ -19,10 +19,10 @@ _NAME = ("name",)
 
 @dataclass(frozen=True)
 class StudyCommand:
-    """`description` is for Undo; `apply` takes the answers to `questions` by their keys."""
+    """An edit of a study, with the questions that it needs answered first."""
 
-    description: str
-    apply: Callable[[Study, Answers], Study]
+    description: str  # for Undo
+    apply: Callable[[Study, Answers], Study]  # takes the answers by their questions' keys
     questions: tuple[Spec, ...] = ()
     note: str = ""
 

@@ -13,7 +13,7 @@ from mineplan_gui.settings.study import Study
 
 
 class CommandDialog(QDialog):
-    """Stays open until the answers give a valid study."""
+    """A dialog of a command's questions. It stays open until the answers give a valid study."""
 
     answered = Signal(object, str)
 
@@ -62,4 +62,4 @@ class CommandDialog(QDialog):
         self.answered.emit(study, self._command.description)
 
     def _focus(self, row: FieldRow) -> None:
-        row.editor.culprit.setFocus(Qt.FocusReason.TabFocusReason)
+        row.editor.input_at_fault.setFocus(Qt.FocusReason.TabFocusReason)

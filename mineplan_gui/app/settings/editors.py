@@ -52,7 +52,7 @@ class Editor(QObject):
         self.below: QWidget | None = None
         self.inputs: list[QWidget] = []
         self.lines: list[UnitField] = []  # the text boxes that hold the entry
-        self._culprit: QWidget | None = None
+        self._at_fault: QWidget | None = None
         self._saved: Texts = ()
         self.build()
         self.load(spec, context)
@@ -83,16 +83,16 @@ class Editor(QObject):
         return self.inputs[0]
 
     @property
-    def culprit(self) -> QWidget:
+    def input_at_fault(self) -> QWidget:
         """The control to mend."""
-        return self._culprit or self.control
+        return self._at_fault or self.control
 
     @property
     def pending(self) -> bool:
         return self.texts() != self._saved
 
     def value(self) -> Any:
-        self._culprit = None
+        self._at_fault = None
         return self.parsed()
 
     def load(self, spec: Spec, context: EditorContext, *, keep_entry: bool = False) -> None:
@@ -100,13 +100,13 @@ class Editor(QObject):
         self.spec, self.context = spec, context
         self._saved = self.saved_texts()
         if not keep_entry:
-            self._culprit = None
+            self._at_fault = None
             self.fill(self._saved)
         self.decorate()
 
     def outline(self, flagged: bool) -> None:
         for widget in self.inputs:
-            set_flagged(widget, flagged and self._culprit in (None, widget))
+            set_flagged(widget, flagged and self._at_fault in (None, widget))
 
     def watch(self, widget: W) -> W:
         self.inputs.append(widget)
@@ -120,7 +120,7 @@ class Editor(QObject):
         try:
             return parse(*arguments)
         except InputError:
-            self._culprit = line
+            self._at_fault = line
             raise
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -164,6 +164,8 @@ def side_by_side(widgets: Sequence[QWidget]) -> QWidget:
 
 
 class TextEditor(Editor):
+    """An editor with one text box, for a number, a list or a name."""
+
     def build(self) -> None:
         self.lines = [self.watch(UnitField())]
         if self.spec.kind is Kind.NUMBERS:
@@ -187,6 +189,8 @@ class TextEditor(Editor):
 
 
 class ColumnEditor(TextEditor):
+    """A text editor with a drop-down list of the model's columns."""
+
     def build(self) -> None:
         self.lines = [UnitField()]
         self.beside = self._list = self.watch(DropDown())
@@ -214,6 +218,8 @@ class ColumnEditor(TextEditor):
 
 
 class PathEditor(TextEditor):
+    """A text editor for file paths, with a Browse button."""
+
     def build(self) -> None:
         self.lines = [self.watch(UnitField())]
         browse = self.watch(QToolButton())
@@ -238,13 +244,15 @@ class PathEditor(TextEditor):
 
 
 class CopiedFileEditor(PathEditor):
-    """It takes a file's name, which the window then swaps for the numbers in it."""
+    """An editor for a file's name, which the window then swaps for the numbers in the file."""
 
     def parsed(self) -> Any:
         return self.line.text().strip().strip('"') or None
 
 
 class ChoiceEditor(Editor):
+    """An editor that is a drop-down list of the setting's choices."""
+
     def build(self) -> None:
         self.beside = self._list = self.watch(DropDown())
         self._values = (*[None] * self.spec.optional, *self.spec.choices)
@@ -268,6 +276,8 @@ class ChoiceEditor(Editor):
 
 
 class SwitchEditor(Editor):
+    """An editor that is a check box."""
+
     def build(self) -> None:
         self.beside = self._box = self.watch(QCheckBox())
         self._box.clicked.connect(self.entered)
@@ -286,7 +296,7 @@ class SwitchEditor(Editor):
 
 
 class TripleEditor(Editor):
-    """An empty box beside a filled one takes the loaded grid's number, which it shows in grey."""
+    """An editor for x, y and z. An empty box beside a filled one takes a default."""
 
     def build(self) -> None:
         self.lines = [self.watch(UnitField()) for _ in "xyz"]
@@ -310,6 +320,7 @@ class TripleEditor(Editor):
             line.setPlaceholderText(inferred or self.spec.when_empty)
 
     def _inferred(self) -> Texts:
+        """What empty boxes stand for, and show in grey: mostly the loaded grid's numbers."""
         if self.spec.key[-1] == "reblock":
             return ("1", "1", "1")
         # While the setting is given, the loaded grid only repeats it.

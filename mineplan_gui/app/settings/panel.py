@@ -28,13 +28,13 @@ _FOLDED = (FURTHER_ECONOMICS, ZONES, "Risk", "Model")
 
 
 class SettingsPanel(QWidget):
-    """`edited` carries a valid study and a description for Undo.
+    """The panel in which a study's settings are edited.
 
     A wrong entry makes the panel invalid until it is mended or taken back. An error from a run
     does not, since its remedy may lie in another setting or in the model's file.
     """
 
-    edited = Signal(object, str)
+    edited = Signal(object, str)  # a valid study, and a description for Undo
     validity_changed = Signal(bool)
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -45,7 +45,7 @@ class SettingsPanel(QWidget):
         self._rows: dict[Key, PanelRow] = {}
         self._sections: dict[str, FoldingSection] = {}
         self._wrong: set[Key] = set()
-        self._blamed: PanelRow | None = None
+        self._run_error_row: PanelRow | None = None
         self._explained: Key | None = None
         self._loading = False
 
@@ -77,7 +77,7 @@ class SettingsPanel(QWidget):
         is_echo = study == self._study
         if not is_echo:
             self._wrong.clear()
-            self._blamed = None
+            self._run_error_row = None
             for row in self._rows.values():
                 row.flag("")
         self._load(study, keep_entries=is_echo)
@@ -91,22 +91,22 @@ class SettingsPanel(QWidget):
         return self.is_valid
 
     def flag(self, error: InputError) -> bool:
-        """Show a run's error at its setting until an edit or `forgive`; False if none."""
-        self.forgive()
+        """Show a run's error at its setting until an edit or `clear_run_error`; False if none."""
+        self.clear_run_error()
         key = self._nearest(error.setting or "")
         if key is None:
             return False
         if key not in self._wrong:
-            self._blamed = self._rows[key]
-            self._blamed.flag(error.advice)
+            self._run_error_row = self._rows[key]
+            self._run_error_row.flag(error.advice)
         self._reveal(key, focus=False)
         return True
 
-    def forgive(self) -> None:
+    def clear_run_error(self) -> None:
         """Take away the flag of a run's error."""
-        if self._blamed is not None:
-            self._blamed.flag("")
-            self._blamed = None
+        if self._run_error_row is not None:
+            self._run_error_row.flag("")
+            self._run_error_row = None
 
     def reset_help(self) -> None:
         self._explained = None
@@ -191,8 +191,8 @@ class SettingsPanel(QWidget):
 
     def _drop(self, key: Key) -> None:
         row = self._rows.pop(key)
-        if row is self._blamed:
-            self._blamed = None
+        if row is self._run_error_row:
+            self._run_error_row = None
         focused = QApplication.focusWidget()
         if focused is not None and row.isAncestorOf(focused):
             self._scroll.setFocus()
@@ -222,8 +222,8 @@ class SettingsPanel(QWidget):
         except InputError as error:
             self._wrong.add(key)
             row.flag(self._advice(error, key))
-            if row is self._blamed:
-                self._blamed = None
+            if row is self._run_error_row:
+                self._run_error_row = None
         else:
             if key in self._wrong:
                 self._wrong.remove(key)
@@ -259,7 +259,7 @@ class SettingsPanel(QWidget):
         if self.is_valid != was_valid:
             self.validity_changed.emit(self.is_valid)
         if study != before:
-            self.forgive()
+            self.clear_run_error()
             self.edited.emit(study, description)
 
     def _nearest(self, setting: str) -> Key | None:
@@ -280,7 +280,7 @@ class SettingsPanel(QWidget):
         row = self._rows[key]
         self._sections[section_title(key)].header.setChecked(True)
         if focus and isinstance(row, FieldRow):
-            row.editor.culprit.setFocus()
+            row.editor.input_at_fault.setFocus()
         # A row has no place to scroll to until each layout around it has seen the change.
         for _ in range(_LAYOUT_DEPTH):
             QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)

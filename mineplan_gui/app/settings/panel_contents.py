@@ -18,6 +18,8 @@ OfferedCommands = tuple[tuple[str, StudyCommand | None], ...]
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of a group of settings, such as a process, with its menu of commands."""
+
     key: Key
     text: str
     remark: str = ""
@@ -26,12 +28,16 @@ class Heading:
 
 @dataclass(frozen=True)
 class Buttons:
+    """A line of buttons, each for a command."""
+
     key: Key
     actions: OfferedCommands
 
 
 @dataclass(frozen=True)
 class CutOffItem:
+    """The place of the break-even cut-off of an element in a process."""
+
     key: Key
     process: str
     element: str
@@ -39,6 +45,8 @@ class CutOffItem:
 
 @dataclass(frozen=True)
 class Note:
+    """A paragraph of explanation among the settings."""
+
     key: Key
     text: str
 

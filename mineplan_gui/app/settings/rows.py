@@ -1,4 +1,4 @@
-"""A widget for each kind of item in the outline."""
+"""A widget for each kind of item that `panel_contents` lists."""
 
 from functools import partial
 
@@ -54,6 +54,8 @@ class PanelRow(QWidget):
 
 
 class FieldRow(PanelRow):
+    """The row of one setting: its label and its editor."""
+
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
         self.editor = _EDITORS.get(spec.kind, editors.TextEditor)(spec, context)
@@ -88,6 +90,8 @@ class FieldRow(PanelRow):
 
 
 class CutOffRow(PanelRow):
+    """The row that shows a break-even cut-off grade."""
+
     def __init__(self, item: panel_contents.CutOffItem) -> None:
         super().__init__()
         self.item = item
@@ -99,6 +103,8 @@ class CutOffRow(PanelRow):
 
 
 class NoteRow(PanelRow):
+    """The row that shows a note."""
+
     def __init__(self) -> None:
         super().__init__()
         self._text = Paragraph()
@@ -122,6 +128,8 @@ class ActionRow(PanelRow):
 
 
 class HeadingRow(ActionRow):
+    """The row that shows a heading, with an Edit menu if it has commands."""
+
     def __init__(self, item: panel_contents.Heading) -> None:
         super().__init__()
         self.setContentsMargins(0, 4, 0, 0)
@@ -156,6 +164,8 @@ class HeadingRow(ActionRow):
 
 
 class ButtonRow(ActionRow):
+    """The row that shows a line of buttons."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setContentsMargins(0, 2, 0, 2)

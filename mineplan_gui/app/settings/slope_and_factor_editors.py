@@ -22,7 +22,7 @@ _PARTS = {"start": "From", "stop": "to", "step": "step"}
 
 
 class SlopeEditor(Editor):
-    """Its texts are one angle, or each row's azimuth and angle in turn."""
+    """An editor of slopes. Its texts are one angle, or each row's azimuth and angle in turn."""
 
     def build(self) -> None:
         self.beside = self._single = self.watch(UnitField())
@@ -135,7 +135,7 @@ class SlopeEditor(Editor):
 
 
 class FactorEditor(Editor):
-    """Its texts are a start, a stop and a step, or one list."""
+    """An editor of revenue factors. Its texts are a start, a stop and a step, or one list."""
 
     def build(self) -> None:
         self.beside = self._form = self.watch(DropDown())

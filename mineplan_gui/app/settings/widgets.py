@@ -1,4 +1,4 @@
-"""The small widgets that the panel is made of."""
+"""The small widgets that the settings panel is made of."""
 
 import html
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ from mineplan_gui.app.widgets.setting_labels import with_labels
 RED = QColor("#e5484d")
 MUTED = QPalette.ColorRole.PlaceholderText
 _UNIT_GAP = 5
-_LINES = 4
-_OPENING = ("Help", "Click a setting to read about it. Enter applies; Esc goes back.")
+_HELP_LINES = 4
+_FIRST_HELP = ("Help", "Click a setting to read about it. Enter applies; Esc goes back.")
 
 
 class UnitField(QLineEdit):
@@ -113,6 +113,8 @@ class ProblemLabel(Paragraph):
 
 
 class SectionHeader(QAbstractButton):
+    """The title bar that folds and unfolds a section."""
+
     def __init__(self, title: str) -> None:
         super().__init__()
         self.setText(title)
@@ -139,6 +141,8 @@ class SectionHeader(QAbstractButton):
 
 
 class FoldingSection(QWidget):
+    """A collapsible group of rows under a title."""
+
     def __init__(self, title: str, *, expanded: bool) -> None:
         super().__init__()
         self.header = SectionHeader(title)
@@ -162,16 +166,16 @@ class FoldingSection(QWidget):
 
 
 class HelpArea(QWidget):
-    """Its height is fixed, so that the fields do not move as the focus does."""
+    """The help on the focused setting. Its height is fixed, so that the fields do not move."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.title = Caption(_OPENING[0], bold=True)
-        self.text = Paragraph(_OPENING[1])
+        self.title = Caption(_FIRST_HELP[0], bold=True)
+        self.text = Paragraph(_FIRST_HELP[1])
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         scroll = scrolling(self.text, sideways=False)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setFixedHeight(_LINES * self.fontMetrics().lineSpacing() + 2)
+        scroll.setFixedHeight(_HELP_LINES * self.fontMetrics().lineSpacing() + 2)
         self.title.setContentsMargins(8, 2, 8, 0)
         self.text.setContentsMargins(8, 0, 8, 0)
         column(self, rule(), self.title, scroll, margins=(0, 0, 0, 4), spacing=2)
@@ -181,7 +185,7 @@ class HelpArea(QWidget):
         self.text.setText(text)
 
     def reset(self) -> None:
-        self.explain(*_OPENING)
+        self.explain(*_FIRST_HELP)
 
 
 def rule() -> QFrame:

@@ -1,1 +1,1 @@
-"""What the window shows and edits, without Qt."""
+"""What the window shows and edits. Only `context` uses Qt."""

@@ -1,4 +1,4 @@
-"""What the parts of one window share."""
+"""What the parts of one window share, and the base of the widgets that show it."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -22,11 +22,14 @@ from mineplan_gui.project.scenarios import Project
 
 
 class Context(QObject):
-    """Each kind of work has a worker, so that a long run holds up neither a save nor a picture."""
+    """The state and the background workers that all parts of a window share.
+
+    Each kind of work has a worker, so that a long run holds up neither a save nor a picture.
+    """
 
     changed = Signal()
-    refused = Signal(object)  # an InputError to show
-    said = Signal(str)  # a passing message
+    error_reported = Signal(object)  # an InputError to show
+    message_posted = Signal(str)  # a passing message
 
     def __init__(self, preferences: Preferences, parent: QObject) -> None:
         super().__init__(parent)
@@ -37,7 +40,7 @@ class Context(QObject):
         self.ink: Ink = LIGHT
         self.workers = [Worker(self.report, self) for _ in range(6)]
         self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = self.workers
-        self.scene_memo, self.chart_memo = PictureCache(), PictureCache()
+        self.scene_cache, self.chart_cache = PictureCache(), PictureCache()
         self.is_closed = False
         self._generation = 0
         self.viewing.changed.connect(self._announce)
@@ -70,7 +73,7 @@ class Context(QObject):
 
         def done(left_out: object) -> None:
             notes = left_out if isinstance(left_out, list) else []
-            self.said.emit(" ".join([f"Wrote {path}", *notes]))
+            self.message_posted.emit(" ".join([f"Wrote {path}", *notes]))
 
         self.exports.submit(path, write, done, stage=stage)
 
@@ -80,7 +83,7 @@ class Context(QObject):
             error = InputError("Out of memory.", "Close other programs, or use larger blocks.")
         if not isinstance(error, InputError):
             raise error
-        self.refused.emit(error)
+        self.error_reported.emit(error)
 
     def close(self) -> None:
         self.is_closed = True
@@ -94,11 +97,11 @@ class Context(QObject):
     def _announce(self) -> None:
         if self._generation != self.workspace.generation:
             self._generation = self.workspace.generation
-            self.scene_memo, self.chart_memo = PictureCache(), PictureCache()
+            self.scene_cache, self.chart_cache = PictureCache(), PictureCache()
         self.changed.emit()
 
 
-class Follower(QWidget):
+class ContextWidget(QWidget):
     """A widget that shows the context. In sight, it refreshes once per burst of changes."""
 
     def __init__(self, context: Context) -> None:

@@ -24,6 +24,8 @@ class Side:
 
 @dataclass(frozen=True)
 class ViewState:
+    """The view settings, the two designs compared and the selected block."""
+
     look: Look = Look()
     mode: Mode = "pair"
     sides: tuple[Side, Side] = (Side("stochastic"), Side("conventional"))
@@ -31,6 +33,8 @@ class ViewState:
 
 
 class Viewing:
+    """The owner of the view state, which it keeps valid as the project changes."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.changed = Event()
         self.view = ViewState()

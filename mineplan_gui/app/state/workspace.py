@@ -19,6 +19,8 @@ _SPARE_SOURCES = 1
 
 
 class Event:
+    """A signal without Qt: listeners that are called in turn."""
+
     def __init__(self) -> None:
         self._listeners: list[Callable[[], object]] = []
 
@@ -35,7 +37,7 @@ class Event:
 
 @dataclass(frozen=True)
 class _Step:
-    """What an edit replaced. Results are not edits: they stay, and are stale or not."""
+    """An undo step: what an edit replaced. Results are not edits: they stay, stale or not."""
 
     description: str
     scenarios: tuple[Scenario, ...]
@@ -44,6 +46,8 @@ class _Step:
 
 
 class Workspace:
+    """The open project, with its file and its undo history."""
+
     def __init__(self) -> None:
         self.changed = Event()
         self.project: Project | None = None

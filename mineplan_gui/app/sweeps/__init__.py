@@ -1,1 +1,1 @@
-"""The sweep dialog, and the choice of a cluster."""
+"""The sweep dialog and its fields."""

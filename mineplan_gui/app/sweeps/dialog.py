@@ -37,7 +37,7 @@ _HOW = "Give values with semicolons between, as 8; 10; 12, or a range, as 8 to 1
 
 
 class _Run(NamedTuple):
-    """One press of the button. The worker puts rows in `arrivals`, and they end in `rows`."""
+    """One run of a sweep. The worker puts rows in `arrivals`, and they end in `rows`."""
 
     study: Study
     variations: list[Variation]
@@ -46,6 +46,8 @@ class _Run(NamedTuple):
 
 
 class SweepDialog(QDialog):
+    """The dialog that sets up a sweep, runs it and lists its results."""
+
     def __init__(self, context: Context, run_current: Callable[[], None], parent: QWidget) -> None:
         super().__init__(parent)
         self._context, self._run_current = context, run_current
@@ -223,13 +225,13 @@ class SweepDialog(QDialog):
 
 
 def _sweep(
-    run: _Run, project: Project, records: Path, scheduler: str | None, progress: Progress
+    run: _Run, project: Project, records: Path, cluster_address: str | None, progress: Progress
 ) -> None:
     from mineplan_gui.project.sweeps.running import Sweep, run_sweep  # brings Arrow
 
     folder, reading = project.folder, progress.part(0.0, 0.0)
     source = project.source_for(run.study) or read_source(run.study, folder, reading)
     sweep = Sweep(with_files_read(run.study, folder, reading), run.variations, source, folder)
-    with workers_at(scheduler) as workers:
+    with workers_at(cluster_address) as workers:
         record = records / f"{source.checksum[:16]}.jsonl"
         run_sweep(sweep, record, workers, run.arrivals.put, progress)

@@ -53,6 +53,8 @@ def _words(spec: Spec) -> dict[str, Any]:
 
 
 class VariationLine(QWidget):
+    """One setting that a sweep varies, with its values."""
+
     def __init__(self, owner: "VariationList") -> None:
         super().__init__()
         self.setting, self.values = Choice("Setting to vary", letters=34), QLineEdit()
@@ -66,7 +68,7 @@ class VariationLine(QWidget):
 
 
 class VariationList(QWidget):
-    """There is always a line. Settings are known by their names in a study file."""
+    """The settings that a sweep varies, one or more, known by their names in a study file."""
 
     changed = Signal()
 

@@ -17,6 +17,8 @@ _SMALLEST = 60
 
 
 class ChartView(QWidget):
+    """A widget that shows a chart as an image, or a message in its place."""
+
     clicked = Signal(str, float, float)  # the plot's name, and x and y on its axes
     double_clicked = Signal(str, float, float)
 

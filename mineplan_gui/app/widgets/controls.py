@@ -1,4 +1,4 @@
-"""Small controls, set from the state and reporting only what the planner does."""
+"""Small controls, which report only what the planner does, and helpers that lay them out."""
 
 import html
 from collections.abc import Callable, Mapping
@@ -105,6 +105,8 @@ class Choice(QComboBox):
 
 
 class Slider(QSlider):
+    """A horizontal slider that takes the wheel only while it has the focus."""
+
     def __init__(self, name: str, moved: Callable[[int], object]) -> None:
         super().__init__(Qt.Orientation.Horizontal)
         self.setAccessibleName(name)
@@ -126,6 +128,8 @@ class Slider(QSlider):
 
 
 class IconButton(QToolButton):
+    """A flat button whose icon follows the theme."""
+
     def __init__(self, name: str, tip: str, clicked: Callable[[], object]) -> None:
         super().__init__()
         self.setAutoRaise(True)
@@ -145,6 +149,8 @@ class IconButton(QToolButton):
 
 
 class Banner(QFrame):
+    """A tinted strip that shows an error or a warning."""
+
     def __init__(self, *, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")

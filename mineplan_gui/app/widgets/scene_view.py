@@ -30,7 +30,7 @@ _ZOOMS = {
 
 
 class SceneView(QtInteractor):  # type: ignore[misc]
-    """Until the planner zooms or pans, the camera keeps the whole model in view."""
+    """The 3D view. Until the planner zooms or pans, the camera keeps the whole model in it."""
 
     picked = Signal(object)  # a cell, or None
 

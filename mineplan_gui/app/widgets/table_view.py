@@ -29,6 +29,8 @@ _PADDING = 18
 
 
 class _Model(QAbstractTableModel):
+    """Qt's item model of a `Table`, sorted by a column, with any total kept last."""
+
     def __init__(self, parent: QTableView) -> None:
         super().__init__(parent)
         self.table = Table("", [])
@@ -90,7 +92,7 @@ def _sort_key(cell: float | str | None) -> tuple[int, float, str]:
 
 
 class TableView(QTableView):
-    """A click on a heading sorts, a second reverses, and a third gives the table's own order."""
+    """A sortable view of a `Table`. A third click on a heading gives the table's own order."""
 
     picked = Signal(object)  # a row's key
 
