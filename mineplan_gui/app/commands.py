@@ -47,8 +47,8 @@ def file_commands(
     after_commit: AfterCommit,
     close: Callable[[], object],
 ) -> dict[str, Command]:
-    def has_project() -> object:
-        return context.project
+    def of_project(text: str, run: Callable[[], object], keys: str = "", icon: str = "") -> Command:
+        return Command(text, after_commit(run), keys, icon, enabled=lambda: context.project)
 
     return {
         "open": Command(
@@ -59,48 +59,30 @@ def file_commands(
             "Open a project, a study or a block model",
         ),
         "example": Command("Open the e&xample", partial(documents.open, EXAMPLE_STUDY)),
-        "reload": Command(
-            "Read the &model again", after_commit(runner.read_model), enabled=has_project
-        ),
-        "save": Command(
-            "&Save project", after_commit(documents.save), "Ctrl+S", "save", enabled=has_project
-        ),
-        "save_as": Command(
-            "Save project &as…",
-            after_commit(documents.save_as),
-            "Ctrl+Shift+S",
-            enabled=has_project,
-        ),
+        "reload": of_project("Read the &model again", runner.read_model),
+        "save": of_project("&Save project", documents.save, "Ctrl+S", "save"),
+        "save_as": of_project("Save project &as…", documents.save_as, "Ctrl+Shift+S"),
         "quit": Command("&Quit", close, "Ctrl+Q"),
-        "export_study": Command(
-            "Scenario as a s&tudy…", after_commit(documents.export_study), enabled=has_project
-        ),
+        "export_study": of_project("Scenario as a s&tudy…", documents.export_study),
     }
 
 
 def edit_commands(workspace: Workspace, table: TableView) -> dict[str, Command]:
+    def of_history(
+        verb: str, run: Callable[[], None], keys: str, step: Callable[[], str]
+    ) -> Command:
+        def text() -> str:
+            return f"&{verb} {plain_entry(step())}".strip()
+
+        return Command(text, run, keys, verb.lower(), verb, enabled=step)
+
     return {
-        "undo": Command(
-            lambda: plain_entry(f"Undo {workspace.undo_text}").replace("Undo", "&Undo", 1).strip(),
-            workspace.undo,
-            "Ctrl+Z",
-            "undo",
-            "Undo",
-            lambda: workspace.undo_text,
-        ),
-        "redo": Command(
-            lambda: plain_entry(f"Redo {workspace.redo_text}").replace("Redo", "&Redo", 1).strip(),
-            workspace.redo,
-            "Ctrl+Y; Ctrl+Shift+Z",
-            "redo",
-            "Redo",
-            lambda: workspace.redo_text,
+        "undo": of_history("Undo", workspace.undo, "Ctrl+Z", lambda: workspace.undo_text),
+        "redo": of_history(
+            "Redo", workspace.redo, "Ctrl+Y; Ctrl+Shift+Z", lambda: workspace.redo_text
         ),
         "copy_table": Command(
-            "&Copy table",
-            table.copy_all,
-            "Ctrl+Shift+C",
-            enabled=lambda: table.table.row_count,
+            "&Copy table", table.copy_all, "Ctrl+Shift+C", enabled=lambda: table.table.row_count
         ),
     }
 

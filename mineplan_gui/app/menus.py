@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from PySide6.QtWidgets import QMenu
 
@@ -15,6 +16,7 @@ from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
+T = TypeVar("T")
 MODES = [f"mode.{mode}" for mode in MODE_TEXTS]
 PRESETS = [f"preset.{preset}" for preset in PRESET_TEXTS]
 SCENARIO_EDITS = ["new", "duplicate", "rename", "delete"]
@@ -37,7 +39,7 @@ def menus(
     camera: CameraControls,
     docks: Iterable[str],
 ) -> dict[str, Sequence[Entry]]:
-    recent = partial(_fill_recent, preferences, open_file)
+    recent = partial(_fill_list, lambda: preferences.recent_files, open_file)
     return {
         "&File": [
             *("open", ("Open &recent", recent), "example", "reload", None),
@@ -62,24 +64,18 @@ def menus(
 
 
 def camera_menu(camera: CameraControls) -> list[Entry]:
+    viewpoints = partial(_fill_list, lambda: camera.viewpoint_names)
     return [
         *(f"look.{name}" for name in STANDARD_VIEWS),
         *(None, "fit", "orthographic", "axes", None, "save_viewpoint"),
-        ("&Go to viewpoint", partial(_fill_viewpoints, camera, camera.go_to_viewpoint)),
-        ("&Delete viewpoint", partial(_fill_viewpoints, camera, camera.delete_viewpoint)),
+        ("&Go to viewpoint", partial(viewpoints, camera.go_to_viewpoint)),
+        ("&Delete viewpoint", partial(viewpoints, camera.delete_viewpoint)),
     ]
 
 
-def _fill_recent(preferences: Preferences, open_file: Callable[[Path], None], menu: QMenu) -> None:
-    _fill_with(menu, {str(path): partial(open_file, path) for path in preferences.recent_files})
-
-
-def _fill_viewpoints(camera: CameraControls, use: Callable[[str], None], menu: QMenu) -> None:
-    _fill_with(menu, {name: partial(use, name) for name in camera.viewpoint_names})
-
-
-def _fill_with(menu: QMenu, entries: dict[str, Callable[[], None]]) -> None:
-    for text, run in entries.items():
-        menu.addAction(plain_entry(text)).triggered.connect(lambda _checked=False, run=run: run())
+def _fill_list(items: Callable[[], Iterable[T]], use: Callable[[T], None], menu: QMenu) -> None:
+    entries = {plain_entry(str(item)): item for item in items()}
+    for text, item in entries.items():
+        menu.addAction(text).triggered.connect(lambda _checked=False, item=item: use(item))
     if not entries:
         menu.addAction("None yet").setEnabled(False)

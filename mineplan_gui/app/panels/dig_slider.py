@@ -50,14 +50,11 @@ class DigBar(ContextWidget):
         self.slider.setEnabled(steps > 0)
         self.play.setEnabled(steps > 0)
         result = next((subject.result for subject in subjects if subject.result), None)
-        whole = (
-            result.phase_shells[-1]
-            if dig.by == "shell" and result and result.phase_shells
-            else steps
-        )
+        is_by_shell = dig.by == "shell"
+        whole = result.phase_shells[-1] if is_by_shell and result and result.phase_shells else steps
         self.slider.show_value(whole if dig.step is None else dig.step, 0, steps)
         text = f"{dig.by.capitalize()} {dig.step} of {steps}"
-        if dig.by == "shell" and result and dig.step and dig.step <= len(result.shells):
+        if is_by_shell and result and dig.step and dig.step <= len(result.shells):
             text += f", factor {result.shells.factors[dig.step - 1]:g}"
         if dig.by == "confidence" and dig.step and (pit := _finest_probability(subjects)):
             text = f"At least {share_of_pits(pit, pit.holders(dig.step))}"

@@ -113,12 +113,11 @@ class TablesPanel(ContextWidget):
                 "Notes", notes, "" if notes else "There is nothing to warn of."
             )
         if tab == "Answer":
-            words, place = self._answer.sentences if self._answer else (), self.answer_table.value
-            table = (
-                self._answer.tables[place] if self._answer and place is not None else Table(tab, [])
-            )
+            answer, place = self._answer, self.answer_table.value
+            words = answer.sentences if answer else ()
+            table = answer.tables[place] if answer and place is not None else Table(tab, [])
             note = " ".join([*words, table.note])
-            return (id(self._answer), place, note), lambda _: replace(table, note=note)
+            return (id(answer), place, note), lambda _: replace(table, note=note)
         if tab == "Scenarios" and project:
             chosen = [
                 each for each in project.scenarios if (generation, each.id) not in self._left_out
