@@ -8,7 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning import DesignName
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
@@ -16,17 +16,7 @@ from mineplan_gui.settings.study import Study
 
 Stepping = Literal["phase", "shell", "period", "confidence"]
 ColourKind = Literal[
-    "phase",
-    "shell",
-    "period",
-    "confidence",
-    "etype",
-    "realization",
-    "spread",
-    "ore_chance",
-    "value",
-    "elevation",
-    "column",
+    Stepping, "etype", "realization", "spread", "ore_chance", "value", "elevation", "column"
 ]
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
@@ -122,10 +112,10 @@ class Subject:
             return None
         if by == "confidence":
             return self.probability.steps if self.probability else None
+        if by == "shell":
+            return self.result.shells.shell
         design = self.result.designs[self.design_name]
-        return {"phase": design.phase, "shell": self.result.shells.shell, "period": design.period}[
-            by
-        ]
+        return design.phase if by == "phase" else design.period
 
     def steps(self, by: Stepping) -> int:
         if self.result is None:
@@ -157,6 +147,11 @@ class Subject:
         if numbers is None:
             return np.zeros(self.model.grid.cell_count, bool)
         return numbers > 0 if dig.step is None else (numbers > 0) & (numbers <= dig.step)
+
+
+def design_subjects(result: Result) -> list[Subject]:
+    """The conventional design, then the stochastic one."""
+    return [Subject(n.capitalize(), result.model, result.study, result, n) for n in DESIGNS[::-1]]
 
 
 def subjects_to_show(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:

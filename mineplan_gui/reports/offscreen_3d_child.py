@@ -58,19 +58,15 @@ def pack_shot(shot: Shot) -> bytes:
             return {"array": name}
         if isinstance(value, np.generic):
             return value.item()
-        kind = type(value).__name__
-        if isinstance(value, Scene | Mesh):  # a scene's attribute is as large as the whole grid
-            return {"kind": kind, "fields": vars(value) | _undrawn(value)}
-        return {"kind": kind, "fields": asdict(value)}
+        if isinstance(value, Scene):  # its attribute is not drawn, and is as large as the grid
+            value = replace(value, attribute=None)
+        fields = vars(value) if isinstance(value, Scene | Mesh) else asdict(value)
+        return {"kind": type(value).__name__, "fields": fields}
 
     text = json.dumps(vars(shot) | {"scenes": list(shot.scenes)}, default=plain)
     stream = io.BytesIO()
     np.savez(stream, shot=np.frombuffer(text.encode(), np.uint8), **arrays)
     return stream.getvalue()
-
-
-def _undrawn(value: Scene | Mesh) -> dict[str, None]:
-    return {"attribute": None} if isinstance(value, Scene) else {}
 
 
 def unpack_shot(content: bytes) -> Shot:

@@ -8,23 +8,9 @@ import numpy as np
 
 from mineplan_gui import __version__
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.figures.tables.findings import (
-    comparison_table,
-    findings,
-    metal_unit,
-    money_unit,
-    tonnes_unit,
-)
+from mineplan_gui.figures.tables import findings, results
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
-from mineplan_gui.figures.tables.results import (
-    STATISTICS,
-    Statistic,
-    bench_table,
-    period_table,
-    phase_table,
-    quality_table,
-    shell_table,
-)
+from mineplan_gui.figures.tables.results import STATISTICS, Statistic
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.schedule import feed_table, movement_table, timetable_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
@@ -66,8 +52,8 @@ def write_workbook(
 
 def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
     """A list for each sheet. The tables of a list have the same columns, and are stacked."""
-    yield [comparison_table(result, " ".join(findings(result)))]
-    for make in (phase_table, period_table):
+    yield [findings.comparison_table(result, " ".join(findings.findings(result)))]
+    for make in (results.phase_table, results.period_table):
         for name in DESIGNS:
             yield [_of_statistic(result, s, make(result, name, s)) for s in _statistics(result)]
     for name in filter(lambda name: result.designs[name].schedule, DESIGNS):
@@ -75,12 +61,12 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
         yield [_of_statistic(result, s, feed_table(result, name, s)) for s in _statistics(result)]
         yield [timetable_table(result, name)]
     for name in DESIGNS:
-        yield [quality_table(result, name)]
+        yield [results.quality_table(result, name)]
     for place, name in enumerate(DESIGNS):
         yield list(_bench_tables(result, name, progress.part(place / 2, (place + 1) / 2)))
     if result.model.realizations > 1:
         yield [_realization_table(result, name) for name in DESIGNS]
-    yield [shell_table(result)]
+    yield [results.shell_table(result)]
     for _, answer in answers(result):
         for table in answer.tables:
             yield [replace(table, note=" ".join([*answer.sentences, table.note]).strip())]
@@ -127,22 +113,23 @@ def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Itera
     wanted = [(statistic, phase) for statistic in _statistics(result) for phase in phases]
     for done, (statistic, phase) in enumerate(wanted):
         progress.report(_STAGE, done / len(wanted))
-        table = bench_table(result, name, statistic, Dig("phase", phase), progress)
+        table = results.bench_table(result, name, statistic, Dig("phase", phase), progress)
         note = table.note.removeprefix(f"{table.title}.").strip()
         table = replace(table, title=f"{name.capitalize()} benches", note=note)
         yield _of_statistic(result, statistic, _labelled(table, "Phase", phase or "Whole pit"))
 
 
 def _realization_table(result: Result, name: DesignName) -> Table:
-    frame, tonnes = realization_frame(result.designs[name]), tonnes_unit(result)
+    frame, tonnes = realization_frame(result.designs[name]), findings.tonnes_unit(result)
     elements = result.study.economics.elements
+    metals = {f"metal_{e}": (f"Recovered {e}", findings.metal_unit(result, e)) for e in elements}
     figures = {
         "tonnes": ("Rock", tonnes),
         "ore_tonnes": ("Ore", tonnes),
         "waste_tonnes": ("Waste", tonnes),
-        **{f"metal_{each}": (f"Recovered {each}", metal_unit(result, each)) for each in elements},
-        "value": ("Undiscounted value", money_unit(result)),
-        "npv": ("NPV", money_unit(result)),
+        **metals,
+        "value": ("Undiscounted value", findings.money_unit(result)),
+        "npv": ("NPV", findings.money_unit(result)),
     }
     columns = [Column.of("Realization", PLAIN, frame.index + 1)]
     columns += [Column.of(*figures[key], frame[key]) for key in figures if key in frame]

@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from threading import RLock
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
@@ -17,6 +18,7 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.palette import Ink
 
 Chart = Callable[[Figure, Ink], None]
+LegendKey = tuple[Artist, str]
 _POINTS_PER_INCH = 96
 _DRAWING = RLock()
 
@@ -68,6 +70,12 @@ def plain_numbers(axes: Axes) -> None:
     """Thousands separated, and never an offset or an exponent."""
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 8) + 0.0:,.10g}"))
+
+
+def grid_and_numbers(*plots: Axes, grid: Literal["x", "y", "both"] = "y") -> None:
+    for axes in plots:
+        axes.grid(axis=grid)
+        plain_numbers(axes)
 
 
 def _style(ink: Ink) -> dict[Any, Any]:

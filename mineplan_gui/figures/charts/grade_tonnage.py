@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
@@ -103,8 +103,7 @@ class GradeTonnage:
                 axes.axvline(self.break_even.grade, color=ink.faint, linestyle=":", label=label)
             axes.set(title=title, xlabel=f"Cut-off, {self.grade_name}", xlim=(0, self.cut_offs[-1]))
             axes.set_ylim(bottom=0)
-            axes.grid()
-            plain_numbers(axes)
+            grid_and_numbers(axes, grid="both")
         figure.legend(
             *figure.axes[0].get_legend_handles_labels(),
             loc="outside lower center",

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -12,11 +11,13 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers, plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import RATIO, Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
+
+_Plot = tuple[str, Unit, list[RiskProfile]]  # its title, and a profile for each design
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,15 @@ class RiskProfileChart:
     cumulative: bool = False
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
-        designs = [subject.design for subject in self.subjects if subject.design]
+        subjects = [subject for subject in self.subjects if subject.design]
+        designs = [subject.design for subject in subjects if subject.design]
         periods = [design.periods for design in designs if design.periods]
         by = "phase" if self.by_phase or len(periods) < len(designs) else "period"
         accounts = [design.phases for design in designs] if by == "phase" else periods
-        colours = self._colours()
         for axes, (title, unit, spreads) in zip(
-            figure.subplots(1, 3), self._profiles(accounts, by), strict=True
+            figure.subplots(1, 3), self._plots(accounts, by), strict=True
         ):
-            for spread, colour in zip(spreads, colours, strict=True):
+            for spread, colour in zip(spreads, design_colours(subjects), strict=True):
                 draw_spread(axes, spread, unit, colour)
             if self.selected.by == by and self.selected.step:
                 step = self.selected.step
@@ -49,25 +50,18 @@ class RiskProfileChart:
             axes.set_xlim(0.5, max(1, *map(len, accounts)) + 0.5)
             axes.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1))
             axes.axhline(0, color=ink.faint, linewidth=0.6)
-            axes.grid(axis="y")
-            plain_numbers(axes)
+            grid_and_numbers(axes)
         _tame_strip_ratios(figure.axes[2])
-        self._legend(figure, ink, colours)
+        keys = profile_keys(subjects, ink, "E-type forecast")
+        heading = "Running totals" if self.cumulative else None
+        figure.legend(
+            *zip(*keys, strict=True), loc="outside lower center", ncols=len(keys), title=heading
+        )
 
-    def _colours(self) -> list[str]:
-        colours = [
-            DESIGN_COLOURS[subject.design_name] for subject in self.subjects if subject.design
-        ]
-        return colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
-
-    def _profiles(
-        self, accounts: Sequence[Accounts], by: str
-    ) -> list[tuple[str, Unit, list[RiskProfile]]]:
-        def profile(
-            title: str, base: str, spreads: list[RiskProfile]
-        ) -> tuple[str, Unit, list[RiskProfile]]:
-            spreads = [spread.cumulative() if self.cumulative else spread for spread in spreads]
-            return title, unit_for(base, *(spread.mean for spread in spreads)), spreads
+    def _plots(self, accounts: Sequence[Accounts], by: str) -> list[_Plot]:
+        def plot(title: str, base: str, profiles: list[RiskProfile]) -> _Plot:
+            profiles = [each.cumulative() if self.cumulative else each for each in profiles]
+            return title, unit_for(base, *(each.mean for each in profiles)), profiles
 
         def running(amounts: Floats) -> Floats:
             return amounts.cumsum(axis=-1) if self.cumulative else amounts
@@ -75,33 +69,36 @@ class RiskProfileChart:
         studies = [subject.result.study for subject in self.subjects if subject.result]
         units = {getattr(s.economics.elements.get(self.element), "price_unit", "") for s in studies}
         if len(units) == 1 and (unit := units.pop()):
-            middle = profile(
+            middle = plot(
                 f"Recovered {self.element}", unit, [a.metal[self.element] for a in accounts]
             )
         else:
-            middle = profile("Ore", "t", [part.ore for part in accounts])
+            middle = plot("Ore", "t", [part.ore for part in accounts])
         strips = [
             RiskProfile(strip_ratio(running(a.tonnes), running(a.ore.rows))) for a in accounts
         ]
-        cash = profile("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
+        cash = plot("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
         return [cash, middle, ("Strip ratio", RATIO, strips)]
 
-    def _legend(self, figure: Figure, ink: Ink, colours: list[str]) -> None:
-        subjects = [subject for subject in self.subjects if subject.design]
-        keys: list[tuple[Artist, str]] = [
-            (Line2D([], [], color=colour, linewidth=2.5), subject.title)
-            for subject, colour in zip(subjects, colours, strict=True)
+
+def design_colours(subjects: Sequence[Subject]) -> list[str]:
+    """The same design of two scenarios takes both colours, so that they can be told apart."""
+    colours = [DESIGN_COLOURS[subject.design_name] for subject in subjects]
+    return colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
+
+
+def profile_keys(subjects: Sequence[Subject], ink: Ink, etype_label: str) -> list[LegendKey]:
+    keys: list[LegendKey] = [
+        (Line2D([], [], color=colour, linewidth=2.5), subject.title)
+        for subject, colour in zip(subjects, design_colours(subjects), strict=True)
+    ]
+    if any(subject.model.realizations > 1 for subject in subjects):
+        keys += [
+            (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
+            (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
+            (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), etype_label),
         ]
-        if any(subject.model.realizations > 1 for subject in subjects):
-            keys += [
-                (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
-                (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
-                (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), "E-type forecast"),
-            ]
-        title = "Running totals" if self.cumulative else None
-        figure.legend(
-            *zip(*keys, strict=True), loc="outside lower center", ncols=len(keys), title=title
-        )
+    return keys
 
 
 def draw_spread(axes: Axes, spread: RiskProfile, unit: Unit, colour: str) -> None:

@@ -8,14 +8,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.charts.risk_profiles import draw_spread
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
+from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers
+from mineplan_gui.figures.charts.risk_profiles import design_colours, draw_spread, profile_keys
+from mineplan_gui.figures.palette import Ink, phase_colour
 from mineplan_gui.figures.tables.schedule import tonnes_by_phase
 from mineplan_gui.figures.tables.table import Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
@@ -24,7 +23,6 @@ from mineplan_gui.planning.schedule.plan import Schedule
 
 _MOST_PHASES_KEYED = 24
 _KEY_INCHES = 1.15
-_Key = tuple[Artist, str]
 
 
 @dataclass(frozen=True)
@@ -48,10 +46,9 @@ class _ScheduleChart:
         periods = max(subject.steps("period") for subject in self.subjects)
         axes.set(title=title, xlabel="Period", gid="period", xlim=(0.5, periods + 0.5))
         axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
-        axes.grid(axis="y")
-        plain_numbers(axes)
+        grid_and_numbers(axes)
 
-    def _phase_keys(self) -> list[_Key]:
+    def _phase_keys(self) -> list[LegendKey]:
         count = max(subject.steps("phase") for subject in self.subjects)
         numbers = range(1, count + 1) if count <= _MOST_PHASES_KEYED else ()
         return [(Patch(color=phase_colour(n)), f"Phase {n}") for n in numbers]
@@ -104,12 +101,9 @@ class Feed(_ScheduleChart):
         has_process = all(self.process in periods.feeds for *_, periods in schedules)
         feeds = [p.feeds[self.process] if has_process else p.ore for *_, p in schedules]
         unit = unit_for("t", *(feed.rows for feed in feeds))
-        colours = [DESIGN_COLOURS[subject.design_name] for subject in self.subjects]
-        colours = colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
-        keys: list[_Key] = []
-        capacity: list[_Key] = []
+        colours = design_colours(self.subjects)
+        capacity: list[LegendKey] = []
         for (subject, _, periods), feed, colour in zip(schedules, feeds, colours, strict=True):
-            keys.append((Line2D([], [], color=colour, linewidth=2.5), subject.title))
             draw_spread(plots[0], feed, unit, colour)
             if has_process and (limit := subject.study.economics.processes[self.process].capacity):
                 limits = _by_period(limit, len(periods)) / unit.divisor
@@ -125,13 +119,7 @@ class Feed(_ScheduleChart):
             grade_unit = economics.elements[self.element].grade_unit
             self._finish(plots[1], f"Grade of {self.element} in {feed_name} ({grade_unit})", ink)
             plots[1].set_ylim(bottom=0)
-        if any(subject.model.realizations > 1 for subject in self.subjects):
-            keys += [
-                (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
-                (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
-                (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), "E-type"),
-            ]
-        _legend(figure, keys + capacity)
+        _legend(figure, profile_keys(self.subjects, ink, "E-type") + capacity)
 
 
 @dataclass(frozen=True)
@@ -181,7 +169,7 @@ def _leave_out_far_capacities(axes: Axes, unit: Unit, tonnes: Sequence[Floats]) 
     axes.set_ylim(0, 1.03 * top if top < 3 * most else 1.1 * most)
 
 
-def _legend(figure: Figure, keys: Sequence[_Key]) -> None:
+def _legend(figure: Figure, keys: Sequence[LegendKey]) -> None:
     if keys:
         rows = -(-len(keys) // max(int(figure.get_figwidth() / _KEY_INCHES), 1))
         figure.legend(

@@ -6,22 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.cross_validation import (
-    ENOUGH_REALIZATIONS,
-    CrossValidation,
-    Gain,
-)
+from mineplan_gui.planning.risk.cross_validation import ENOUGH_REALIZATIONS, CrossValidation, Gain
 
 _TITLES = ("Undiscounted value", "NPV")
 _IN_WORDS = ("undiscounted value", "NPV")
-_PERCENT = Unit("%", 0, 0.01)
 
 
 def _answer(result: Result) -> Answer | None:
@@ -89,13 +84,11 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
     columns = [
         Column.of("Figure", PLAIN, [_TITLES[figure] for figure in figures]),
         Column.of("Gain", signed, [gain.mean for gain in gains]),
-        Column.of(
-            "Gain", GAIN, [Pair(*pair).gain for pair in zip(conventional, stochastic, strict=True)]
-        ),
+        Column.of("Gain", GAIN, (pair.gain for pair in map(Pair, conventional, stochastic))),
         Column.of("From", signed, [gain.low for gain in gains], "The 95 % interval's low end"),
         Column.of("To", signed, [gain.high for gain in gains], "The 95 % interval's high end"),
-        Column.of("Stochastic wins", _PERCENT, wins[:, 0]),
-        Column.of("Conventional wins", _PERCENT, wins[:, 1]),
+        Column.of("Stochastic wins", PERCENT, wins[:, 0]),
+        Column.of("Conventional wins", PERCENT, wins[:, 1]),
         Column.of(
             "In sample",
             signed,
@@ -137,8 +130,7 @@ def _chart(
         axes.set_ylabel(f"Gain on unseen ones ({money.name})")
     for axes in plots:
         axes.axhline(0, color=ink.text, linewidth=0.8)
-        axes.grid(axis="y")
-        plain_numbers(axes)
+        grid_and_numbers(axes)
 
 
 def _draw_each(axes: Axes, gain: Gain, figure: str, money: Unit) -> None:

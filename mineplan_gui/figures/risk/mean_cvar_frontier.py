@@ -6,19 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit, outcomes_named, risk_aim, tonnes_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.mean_cvar_frontier import (
-    MeanCvarFrontier,
-    gap,
-    mean_and_cvar,
-    with_weight,
-)
+from mineplan_gui.planning.risk import mean_cvar_frontier
+from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarFrontier, mean_and_cvar
 from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.settings.study import Study
 
@@ -67,7 +63,7 @@ def _answer(result: Result) -> Answer | None:
         return Answer([f"{cause}, so no pit is safer than another."])
     if not frontier.blocks.any():
         return Answer(["No pit pays, so there is no risk to trade."])
-    pits, designs = _points(result, frontier)
+    pits, _ = _points(result, frontier)
     tail = f"the worst {100 * study.risk.cvar_tail:g} % of {outcomes_named(result)}"
     safest = int(np.argmax(pits[:, 0]))
     won, lost = (pits[safest] - pits[0]) * (1, -1)
@@ -90,19 +86,17 @@ def _answer(result: Result) -> Answer | None:
         "Each dot is the best pit found for that weight of CVaR; right is safer. Click "
         "one in the window to adopt it as a scenario."
     )
-    chart = partial(_chart, frontier, pits, designs, money, study.risk.cvar_tail)
-    return Answer(sentences, chart, caption, [_table(result, frontier, pits, designs, money)])
+    return Answer(sentences, partial(_chart, result, frontier), caption, [_table(result, frontier)])
 
 
-def _table(
-    result: Result, frontier: MeanCvarFrontier, pits: Floats, designs: Floats, money: Unit
-) -> Table:
+def _table(result: Result, frontier: MeanCvarFrontier) -> Table:
+    money = money_unit(result)
     money = Unit(money.name, max(money.decimals, 2), money.divisor)
     present, neither = result.designs.values(), [None] * len(DESIGNS)
     names = [f"{100 * weight:g} % on CVaR" for weight in frontier.weights]
-    cvars, means = np.vstack([pits, designs]).T
+    cvars, means = np.vstack(_points(result, frontier)).T
     tonnes = [*frontier.tonnes, *(design.phases.tonnes.sum() for design in present)]
-    gaps = [*map(gap, frontier.scores, frontier.bounds), *neither]
+    gaps = [*map(mean_cvar_frontier.gap, frontier.scores, frontier.bounds), *neither]
     columns = [
         Column.of("Pit", PLAIN, [*names, *(f"{name.capitalize()} design" for name in DESIGNS)]),
         Column.of("Blocks", PLAIN, [*frontier.blocks, *(d.phase_blocks.sum() for d in present)]),
@@ -116,15 +110,9 @@ def _table(
     return Table("Frontier of risk", columns)
 
 
-def _chart(
-    frontier: MeanCvarFrontier,
-    pits: Floats,
-    designs: Floats,
-    money: Unit,
-    tail: float,
-    figure: Figure,
-    ink: Ink,
-) -> None:
+def _chart(result: Result, frontier: MeanCvarFrontier, figure: Figure, ink: Ink) -> None:
+    money, tail = money_unit(result), result.study.risk.cvar_tail
+    pits, designs = _points(result, frontier)
     axes, (low, size) = figure.subplots(), _limits(pits, designs)
     axes.set_gid(_PLOT)
     shown = pits / money.divisor
@@ -144,8 +132,7 @@ def _chart(
     axes.set(xlim=across, xlabel=f"CVaR: mean of the worst {100 * tail:g} % ({money.name})")
     axes.set(ylim=up, ylabel=f"Mean value ({money.name})")
     figure.legend(loc="outside upper center", ncols=3)
-    axes.grid()
-    plain_numbers(axes)
+    grid_and_numbers(axes, grid="both")
 
 
 def _adopt(result: Result, plot: str, x: float, y: float) -> tuple[str, Study] | None:
@@ -160,8 +147,8 @@ def _adopt(result: Result, plot: str, x: float, y: float) -> tuple[str, Study] |
     weight = float(frontier.weights[places[int(distances.argmin())]])
     # A final pit chosen for NPV would be another pit than the one that was clicked.
     phases = result.study.phases.model_copy(update={"final_pit": "value"})
-    study = with_weight(result.study, weight).model_copy(update={"phases": phases})
-    return f"{100 * weight:g} % on CVaR", study
+    study = mean_cvar_frontier.with_weight(result.study, weight)
+    return f"{100 * weight:g} % on CVaR", study.model_copy(update={"phases": phases})
 
 
 FRONTIER = Topic(

@@ -6,18 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
-from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
-from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import RiskProfile
-
-_PERCENT = Unit("%", 0, 0.01)
 
 
 def _outcomes(design: Design) -> RiskProfile:
@@ -51,7 +48,7 @@ def _answer(result: Result) -> Answer:
         result.study.economics.initial_capital or result.study.economics.fixed_cost
     ):
         sentences.append("Only the whole design bears the initial capital and the fixed costs.")
-    chart = partial(_chart, profiles, figure, money, tail)
+    chart = partial(_chart, result, figure)
     caption = "Each step is a realization. In the boxes: P10 to P90, the median, and ▼ for CVaR."
     return Answer(sentences, chart, caption, tables)
 
@@ -66,21 +63,16 @@ def _table(title: str, figure: str, profile: RiskProfile, money: Unit, tail: flo
         Column.of(
             "CVaR", money, cvar(profile.realizations.T, tail), f"The mean of the worst {tail:.0%}"
         ),
-        Column.of("Chance of loss", _PERCENT, chance_of_loss(profile.realizations.T)),
+        Column.of("Chance of loss", PERCENT, chance_of_loss(profile.realizations.T)),
     ]
     return Table(title, columns, has_total=True, colours=[*map(phase_colour, numbers), None])
 
 
-def _chart(
-    profiles: dict[DesignName, RiskProfile],
-    title: str,
-    money: Unit,
-    tail: float,
-    figure: Figure,
-    ink: Ink,
-) -> None:
+def _chart(result: Result, title: str, figure: Figure, ink: Ink) -> None:
+    money, tail = money_unit(result), result.study.risk.cvar_tail
     whole, by_phase = figure.subplots(1, 2)
-    for shift, (name, profile) in zip((-0.18, 0.18), profiles.items(), strict=True):
+    for shift, (name, design) in zip((-0.18, 0.18), result.designs.items(), strict=True):
+        profile = _outcomes(design)
         colour, outcomes = DESIGN_COLOURS[name], profile.realizations / money.divisor
         ordered: Floats = np.sort(outcomes[:, -1])
         shares = np.linspace(0, 100, len(ordered) + 1)
@@ -100,9 +92,7 @@ def _chart(
     by_phase.set_title("Each phase")
     by_phase.locator_params(axis="x", integer=True, min_n_ticks=1)
     by_phase.use_sticky_edges = False
-    for axes in (whole, by_phase):
-        axes.grid(axis="y")
-        plain_numbers(axes)
+    grid_and_numbers(whole, by_phase)
 
 
 OUTCOMES = Topic(

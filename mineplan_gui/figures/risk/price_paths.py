@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable, unit_for
@@ -130,9 +130,7 @@ def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, 
     spread.set(xlabel=f"NPV ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
     spread.set_title("NPV")
     spread.legend(loc="lower right")
-    for axes in (fan, spread):
-        axes.grid(axis="y")
-        plain_numbers(axes)
+    grid_and_numbers(fan, spread)
 
 
 PRICE_PATHS = Topic(

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import outcomes_named
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
 from mineplan_gui.planning import DESIGNS
@@ -17,8 +17,6 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import mean_and_cvar
 from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.settings.economics import Economics
-
-_PERCENT = Unit("%", 0, 0.01)
 
 
 def _prices(economics: Economics) -> str:
@@ -69,7 +67,7 @@ def _answer(result: Result) -> Answer | None:
         _table(f"{name} by price", labels, chances, amounts, money)
         for name, amounts in reversed(means.items())
     ]
-    ticks = [f"{text}\n{_PERCENT.with_name(n)}" for text, n in zip(labels, chances, strict=True)]
+    ticks = [f"{text}\n{PERCENT.with_name(n)}" for text, n in zip(labels, chances, strict=True)]
     if len(labels) > 5:
         ticks = [str(number + 1) for number in range(len(labels))]
     chart = partial(_chart, means, [tick.replace(", ", "\n") for tick in ticks], money)
@@ -80,17 +78,14 @@ def _answer(result: Result) -> Answer | None:
 def _table(
     title: str, labels: list[str], chances: list[float], means: Floats, money: Unit
 ) -> Table:
+    stochastic, conventional = means
     columns = [
         Column.of("Scenario", PLAIN, [*map(str, range(1, len(labels) + 1)), "Weighted"]),
         Column.of("Prices", PLAIN, [*labels, None]),
-        Column.of("Chance", _PERCENT, [*chances, 1.0]),
-        Column.of("Conventional", money, means[1]),
-        Column.of("Stochastic", money, means[0]),
-        Column.of(
-            "Difference",
-            GAIN,
-            (Pair(conventional, stochastic).gain for stochastic, conventional in means.T),
-        ),
+        Column.of("Chance", PERCENT, [*chances, 1.0]),
+        Column.of("Conventional", money, conventional),
+        Column.of("Stochastic", money, stochastic),
+        Column.of("Difference", GAIN, (pair.gain for pair in map(Pair, conventional, stochastic))),
     ]
     return Table(title, columns, has_total=True)
 
@@ -109,8 +104,7 @@ def _chart(
         axes.axhline(0, color=ink.faint, linewidth=0.8)
         axes.set_title(f"{title} ({money.name})")
         axes.margins(y=0.12)
-        axes.grid(axis="y")
-        plain_numbers(axes)
+        grid_and_numbers(axes)
         axes.set_xticks(places, [*ticks, "Weighted" if len(ticks) <= 5 else "All"])
     figure.legend(*plots[0].get_legend_handles_labels(), loc="outside upper center", ncols=2)
 

@@ -6,21 +6,20 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.risk.topic import Answer, ReportView, Topic
+from mineplan_gui.figures.risk.topic import PERCENT, Answer, ReportView, Topic
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
-from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject
+from mineplan_gui.figures.view_settings import Colouring, Dig, Look, design_subjects
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import EVEN, PERCENTS, SURE, ProbabilityPit
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
 
-_PERCENT = Unit("%", 0, 0.01)
 _BY_CONFIDENCE = Look(colouring=Colouring("confidence"))
 
 
@@ -56,7 +55,7 @@ def _findings(result: Result, pit: ProbabilityPit, mass: Unit) -> list[str]:
     sentences = []
     parts = pit.tonnes_by_certainty(result, np.flatnonzero(result.stochastic.phase))
     if parts.sum():
-        sure, _, doubtful = map(_PERCENT.with_name, parts / parts.sum())
+        sure, _, doubtful = map(PERCENT.with_name, parts / parts.sum())
         sentences.append(
             f"Of the stochastic pit's rock, {sure} is in at least {SURE} % of the {len(pit):,} "
             f"realizations' own pits, and {doubtful} in under half."
@@ -87,7 +86,7 @@ def _by_confidence(pit: ProbabilityPit, money: Unit, mass: Unit) -> Table:
     places, values = np.array(steps) - 1, _values(pit)
     holders = [pit.holders(step) for step in steps]
     columns = [
-        Column.of("Confidence", _PERCENT, np.array(holders) / len(pit)),
+        Column.of("Confidence", PERCENT, np.array(holders) / len(pit)),
         Column.of("Pits", PLAIN, holders, "At least so many of the pits hold each block"),
         Column.of("Blocks", PLAIN, pit.blocks[places]),
         Column.of("Rock", mass, pit.tonnes[places]),
@@ -113,7 +112,7 @@ def _of_designs(result: Result, pit: ProbabilityPit, mass: Unit) -> Table:
         Column.of(f"{SURE} % or more", mass, parts[:, 0], "Rock of this confidence"),
         Column.of(f"{EVEN} to {SURE} %", mass, parts[:, 1], "Rock of this confidence"),
         Column.of(f"Under {EVEN} %", mass, parts[:, 2], "Rock of this confidence"),
-        Column.of("Uncertain", _PERCENT, shares, f"The share of the rock that is under {SURE} %"),
+        Column.of("Uncertain", PERCENT, shares, f"The share of the rock that is under {SURE} %"),
         Column.of("Likely, not mined", mass, left, f"Rock of {EVEN} % or more outside the pit"),
     ]
     return Table("Confidence in each design", columns, colours=[DESIGN_COLOURS[n] for n in DESIGNS])
@@ -141,22 +140,18 @@ def _chart(
     worth.set(title="Mean value, undiscounted", ylabel=f"Value ({money.name})")
     for axes in (rock, worth):
         axes.set(xlabel="Confidence (%)", xlim=(103, 0))
-        axes.grid(axis="y")
-        plain_numbers(axes)
-
-
-def _designs(result: Result) -> list[Subject]:
-    return [Subject(n.capitalize(), result.model, result.study, result, n) for n in DESIGNS[::-1]]
+        grid_and_numbers(axes)
 
 
 def _walls(result: Result, progress: Progress) -> list[Scene]:
-    return build_scenes(_designs(result), _BY_CONFIDENCE, False, PictureCache(), progress)
+    return build_scenes(design_subjects(result), _BY_CONFIDENCE, False, PictureCache(), progress)
 
 
 def _pits(result: Result, pit: ProbabilityPit, progress: Progress) -> list[Scene]:
+    subject = design_subjects(result)[0]
     digs = (Dig("confidence", pit.step_at(percent)) for percent in (SURE, EVEN))
     looks = (replace(_BY_CONFIDENCE, dig=dig) for dig in digs)
-    return [build_scene(_designs(result)[0], look, PictureCache(), progress) for look in looks]
+    return [build_scene(subject, look, PictureCache(), progress) for look in looks]
 
 
 CONFIDENCE = Topic(

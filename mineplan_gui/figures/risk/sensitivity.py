@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, unit_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
@@ -72,7 +72,7 @@ def _answer(result: Result) -> Answer | None:
         for place, design in enumerate(DESIGNS)
     ]
     title = f"{figure} ({money.name})"
-    chart = partial(_chart, names, 100 * found.changes, worths, money, title)
+    chart = partial(_chart, names, 100 * found.changes, worths / money.divisor, title)
     caption = (
         f"Pale bars: the input {swing} lower; full bars: {swing} higher. "
         "Solid lines are stochastic, dotted ones conventional."
@@ -85,19 +85,13 @@ def _change_text(percent: float) -> str:
 
 
 def _chart(
-    names: list[str],
-    changes: Floats,
-    worths: Floats,
-    money: Unit,
-    title: str,
-    figure: Figure,
-    ink: Ink,
+    names: list[str], changes: Floats, worths: Floats, title: str, figure: Figure, ink: Ink
 ) -> None:
     tornado, spider = figure.subplots(1, 2)
     names = [name if len(name) < 25 else f"{name[:23]}…" for name in names]
-    _tornado(tornado, names, worths / money.divisor, ink)
+    _tornado(tornado, names, worths, ink)
     tornado.set_xlabel(title)
-    _spider(spider, names, changes, worths / money.divisor)
+    _spider(spider, names, changes, worths)
     spider.set_ylabel(title)
 
 
@@ -114,11 +108,10 @@ def _tornado(axes: Axes, names: list[str], worths: Floats, ink: Ink) -> None:
             np.full(len(rows), base), rows + shift - 0.19, rows + shift + 0.19, ink.text, lw=0.8
         )
     axes.use_sticky_edges = False
-    plain_numbers(axes)
+    grid_and_numbers(axes, grid="x")
     axes.set_yticks(rows, names)
     axes.invert_yaxis()
     axes.locator_params(axis="x", nbins=5)
-    axes.grid(axis="x")
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handlelength=1)
 
 
@@ -130,11 +123,10 @@ def _spider(axes: Axes, names: list[str], changes: Floats, worths: Floats) -> No
             changes, stochastic, color=colour, marker=marker, markersize=3, lw=1.3, label=name
         )
         axes.plot(changes, conventional, ":", color=colour, lw=1.1)
-    plain_numbers(axes)
+    grid_and_numbers(axes)
     axes.set_xticks(changes)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:+g}" if x else "0"))
     axes.set_xlabel("Change in the input (%)")
-    axes.grid(axis="y")
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), borderaxespad=0, handlelength=1.4)
 
 

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from matplotlib.figure import Figure
 
-from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
@@ -66,9 +66,8 @@ def _waterfall(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: I
     axes.margins(y=0.12)
     axes.set_ylim(bottom=0 if levels.min() >= 0 else None)
     axes.set_ylabel(f"{title} ({money.name})")
-    axes.grid(axis="y")
     labels = axes.xaxis.get_major_formatter()
-    plain_numbers(axes)
+    grid_and_numbers(axes)
     axes.xaxis.set_major_formatter(labels)
 
 

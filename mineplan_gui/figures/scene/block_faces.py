@@ -43,21 +43,16 @@ class Faces:
     def __len__(self) -> int:
         return len(self.cells)
 
+    @property
+    def _arrays(self) -> tuple[AnyArray, ...]:
+        return self.cells, self.indices, self.sides, self.beyond, self.brightness
+
     def where(self, chosen: Mask) -> "Faces":
         places = np.flatnonzero(chosen)
-        arrays: tuple[AnyArray, ...] = (
-            self.cells,
-            self.indices,
-            self.sides,
-            self.beyond,
-            self.brightness,
-        )
-        return Faces(self.grid, *(array.take(places, axis=0) for array in arrays))
+        return Faces(self.grid, *(array.take(places, axis=0) for array in self._arrays))
 
     def joined(self, other: "Faces") -> "Faces":
-        names = ("cells", "indices", "sides", "beyond", "brightness")
-        arrays = (np.concatenate([getattr(self, name), getattr(other, name)]) for name in names)
-        return Faces(self.grid, *arrays)
+        return Faces(self.grid, *map(np.concatenate, zip(self._arrays, other._arrays, strict=True)))
 
     def beyond_is(self, per_cell: Mask) -> Mask:
         flags: Mask = (self.beyond != OUTSIDE) & per_cell[self.beyond]

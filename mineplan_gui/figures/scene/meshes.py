@@ -6,28 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.figures import palette, view_settings
 from mineplan_gui.figures.block_colouring import Attribute, attributes_of
-from mineplan_gui.figures.palette import (
-    DESIGN_COLOURS,
-    GROUND,
-    PIT_WALL,
-    SHARED_COLOUR,
-    phase_colour,
-    rgb,
-)
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
 from mineplan_gui.figures.tables.table import unit_for
-from mineplan_gui.figures.view_settings import (
-    WAYS_TO_DIG,
-    Cut,
-    Dig,
-    Layer,
-    Look,
-    Subject,
-    confidence_at,
-    subjects_to_show,
-)
+from mineplan_gui.figures.view_settings import Cut, Dig, Layer, Look, Subject
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
@@ -79,7 +63,7 @@ def build_scenes(
     """To be seen side by side: a colour means the same in all."""
     if as_difference:
         return [build_difference(subjects[0], subjects[1], look)]
-    subjects = subjects_to_show(look.dig, subjects)
+    subjects = view_settings.subjects_to_show(look.dig, subjects)
     attributes = attributes_of(subjects, look, memo, progress)
     return [
         _scene(subject, attribute, look, memo, progress)
@@ -98,7 +82,7 @@ def _scene(
     pit = subject.probability if subject.is_probability_pit else subject.design
     key = (subject.model, pit, subject.follows(look.dig) and look.dig, look.cut)
     earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
-    of_design = subject.result is not None and look.colouring.kind in WAYS_TO_DIG
+    of_design = subject.result is not None and look.colouring.kind in view_settings.WAYS_TO_DIG
     meshes = list(earth.meshes(look, attribute, of_design))
     is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
 
@@ -109,7 +93,7 @@ def _scene(
             whole = dug if subject.is_probability_pit else subject.dug(Dig())
             shown &= whole if look.blocks_within == "pit" else ~dug
         faces = outer_faces(shown, subject.model.grid, look.cut)
-        colours = attribute.colours(faces.cells, look.limits, PIT_WALL)
+        colours = attribute.colours(faces.cells, look.limits, palette.PIT_WALL)
         meshes.append(_mesh("blocks", faces, colours, look.blocks, lift=3 * _LIFT))
         is_coloured = True
 
@@ -118,7 +102,9 @@ def _scene(
     legends = [_legend(attribute)] * is_coloured
     if phases and not (is_coloured and of_design and look.colouring.kind == "phase"):
         numbers = range(1, subject.steps("phase") + 1)
-        swatches = [(f"Phase {n}", phase_colour(n)) for n in numbers if look.phase_layer(n).visible]
+        swatches = [
+            (f"Phase {n}", palette.phase_colour(n)) for n in numbers if look.phase_layer(n).visible
+        ]
         legends.append(Legend("Phase", tuple(swatches)))
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
     return Scene(
@@ -128,7 +114,7 @@ def _scene(
 
 def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
-    first, second = subjects_to_show(look.dig, (first, second))
+    first, second = view_settings.subjects_to_show(look.dig, (first, second))
     grid, tonnes = first.model.grid, first.model.tonnes
     if second.model.grid != grid:
         return Scene("Difference", "The two results are on different grids: run both again.", grid)
@@ -138,7 +124,7 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     unit = unit_for("t", totals[1:])
     labels = (_only_in(first, second), _only_in(second, first), "In both pits")
     designs = DESIGNS[::-1] if first.design_name == "conventional" else DESIGNS
-    colours = (*(DESIGN_COLOURS[name] for name in designs), SHARED_COLOUR)
+    colours = (*(palette.DESIGN_COLOURS[name] for name in designs), palette.SHARED_COLOUR)
     swatches = tuple(
         (f"{label}: {unit.with_name(total)}", colour)
         for label, colour, total in zip(labels, colours, totals[1:], strict=True)
@@ -148,7 +134,7 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     meshes = list(_Earth.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True))
     faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
     meshes.append(
-        _mesh("only", faces, attribute.colours(faces.cells, None, PIT_WALL), Layer(), _LIFT)
+        _mesh("only", faces, attribute.colours(faces.cells, None, palette.PIT_WALL), Layer(), _LIFT)
     )
     caption = _difference_caption(first, second, look.dig)
     return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
@@ -189,7 +175,7 @@ class _Earth:
         is_cut = faces.on_cut(look.cut)
         ground = faces.where(~is_wall & ~is_cut)
         return cls(
-            _mesh("ground", ground, rgb(GROUND), Layer()),
+            _mesh("ground", ground, palette.rgb(palette.GROUND), Layer()),
             faces.where(is_wall & ~is_cut).joined(floor_faces(dug, subject.model.grid, look.cut)),
             faces.where(is_cut),
         )
@@ -198,12 +184,12 @@ class _Earth:
         if look.ground.visible:
             yield replace(self.ground, opacity=look.ground.opacity)
             if len(self.cut):
-                colours = attribute.colours(self.cut.cells, look.limits, GROUND)
+                colours = attribute.colours(self.cut.cells, look.limits, palette.GROUND)
                 yield _mesh("cut", self.cut, colours, look.ground)
         if look.pit.visible and len(self.walls):
             # A wall has the grade of the rock behind it, and the phase of the rock that has gone.
             cells = self.walls.beyond if of_design else self.walls.cells
-            colours = attribute.colours(cells, look.limits, PIT_WALL)
+            colours = attribute.colours(cells, look.limits, palette.PIT_WALL)
             mesh = _mesh("pit", self.walls, colours, look.pit)
             yield replace(
                 mesh, cells=cells, two_sided=not look.ground.visible or look.ground.opacity < 1
@@ -237,7 +223,7 @@ def _all_phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
         )
     own = phase[faces.cells]
     for number in range(1, subject.steps("phase") + 1):
-        colour, lift = rgb(phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
+        colour, lift = palette.rgb(palette.phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
         mesh = _mesh(f"phase {number}", faces.where(own == number), colour, Layer(), lift)
         yield replace(mesh, two_sided=is_shell)
 
@@ -264,6 +250,10 @@ def _stage(subject: Subject, dig: Dig) -> str:
     if not subject.follows(dig):
         return "Whole pit, for comparison"
     if dig.by == "confidence" and subject.probability:
-        return f"At {confidence_at(subject.probability, dig.step)}" if dig.step else "Nothing dug"
+        return (
+            f"At {view_settings.confidence_at(subject.probability, dig.step)}"
+            if dig.step
+            else "Nothing dug"
+        )
     steps = subject.steps(dig.by)
     return f"To {dig.by} {min(dig.step, steps)} of {steps}"

@@ -11,9 +11,11 @@ from mineplan_gui.planning.comparison import (
     compare_npvs,
     compare_values,
 )
+from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound, gap
 from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
+from mineplan_gui.planning.schedule.accounts import strip_ratio
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
 _NOTICEABLE = 0.0005
@@ -33,6 +35,11 @@ def tonnes_unit(result: Result) -> Unit:
 def metal_unit(result: Result, element: str) -> Unit:
     totals = (design.phases.metal[element].total().mean for design in result.designs.values())
     return unit_for(result.study.economics.elements[element].price_unit, *totals)
+
+
+def overall_strip_ratio(design: Design) -> float:
+    total = design.phases.total()
+    return float(strip_ratio(total.tonnes, total.ore.mean)[0])
 
 
 def comparison_table(result: Result, note: str = "") -> Table:
@@ -56,11 +63,11 @@ def comparison_table(result: Result, note: str = "") -> Table:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
             rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
     returns = [result.returns(name) for name in ("conventional", "stochastic")]
-    for key, (title, unit) in (
-        _RETURNS.items() if all(returns) and result.stochastic.capital else ()
-    ):
-        median = Comparison(returns[0][key], returns[1][key]).percentile(50)
-        rows.append((title, "P50, the median" * (result.model.realizations > 1), unit, median))
+    if all(returns) and result.stochastic.capital:
+        reading = "P50, the median" * (result.model.realizations > 1)
+        for key, (title, unit) in _RETURNS.items():
+            median = Comparison(returns[0][key], returns[1][key]).percentile(50)
+            rows.append((title, reading, unit, median))
     for element, metal in conventional.metal.items():
         comparison = Comparison(metal, stochastic.metal[element])
         both_readings(f"Recovered {element}", metal_unit(result, element), comparison)
@@ -106,7 +113,7 @@ def findings(result: Result) -> list[str]:
                 f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
                 "averaged grades undervalue any pit."
             )
-    sentences = [*aims(result, money), *sentences]
+    sentences = [*filter(None, (risk_aim(result, money), _price_aim(result, money))), *sentences]
     if result.study.phases.shells:
         sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
     if npv := compare_npvs(result):
@@ -195,10 +202,6 @@ def comparison_text(result: Result) -> str:
     return f"{result.study.name}\n\n{comparison_table(result).as_text()}\n\n{words}"
 
 
-def aims(result: Result, money: Unit) -> list[str]:
-    return [words for words in (risk_aim(result, money), _price_aim(result, money)) if words]
-
-
 def outcomes_named(result: Result) -> str:
     count, scenarios = result.model.realizations, len(result.study.economics.price_factors or ())
     if not scenarios:
@@ -208,12 +211,8 @@ def outcomes_named(result: Result) -> str:
 
 
 def risk_aim(result: Result, money: Unit) -> str:
-    risk, economics, found = (
-        result.study.risk,
-        result.study.economics,
-        result.analysis(MeanCvarBound),
-    )
-    if found is None:
+    risk, economics = result.study.risk, result.study.economics
+    if (found := result.analysis(MeanCvarBound)) is None:
         return ""
     if len(found.weights) == 1 or risk.cvar_tail == 1:
         return "The weight of CVaR changes nothing here, since CVaR is the same as the mean."
@@ -236,11 +235,8 @@ def _price_aim(result: Result, money: Unit) -> str:
     if (found := result.analysis(PriceScenarios)) is None:
         return ""
     stochastic, conventional = found.weighted(result, found.values)
-    gain = (
-        f" ({GAIN.with_name((stochastic - conventional) / abs(conventional))})"
-        if conventional
-        else ""
-    )
+    share = Pair(conventional, stochastic).gain
+    gain = "" if share is None else f" ({GAIN.with_name(share)})"
     phases = result.study.phases
     moved = _moved_for(result, "npv" in (phases.final_pit, phases.sizing))
     then = f" Its walls were then placed for {moved}, at the study's own prices." if moved else ""

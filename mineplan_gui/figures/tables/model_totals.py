@@ -39,7 +39,8 @@ def tally_table(model: BlockModel, study: Study) -> Table:
 
     def figures(title: str, values: Iterable[float]) -> Column:
         numbers = list(values)
-        return Column(title, PLAIN, numbers, row_units=[_fitting_digits(n) for n in numbers])
+        units = [Unit(decimals=len(readable(n).partition(".")[2])) for n in numbers]
+        return Column(title, PLAIN, numbers, row_units=units)
 
     return Table(
         "Totals",
@@ -52,10 +53,6 @@ def tally_table(model: BlockModel, study: Study) -> Table:
             Column.of("Missing", PLAIN, (tally.missing for tally in tallies)),
         ],
     )
-
-
-def _fitting_digits(number: float) -> Unit:
-    return Unit(decimals=len(readable(number).partition(".")[2]))
 
 
 def _by(numbers: Iterable[float]) -> str:

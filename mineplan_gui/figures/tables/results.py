@@ -8,7 +8,7 @@ import numpy as np
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, width_cost
 from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, unit_for
-from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.figures.view_settings import Dig, Stepping
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.phases.mining_width import square_of
@@ -20,6 +20,7 @@ from mineplan_gui.solver.closures import ENGINE_NAMES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
 Statistic = Literal["mean", "etype", "p10", "p50", "p90"]
 STATISTICS: dict[Statistic, str] = {
     "mean": "Mean of the realizations",
@@ -34,8 +35,7 @@ _SHARE = Unit("%", 1, 0.01)
 
 def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
     design = result.designs[name]
-    numbers = range(1, len(design.phases) + 1)
-    columns = [Column.of("Phase", PLAIN, [*numbers, "Total"])]
+    columns = []
     if name == "conventional" and result.phases_are_shells:
         ends = result.phase_shells
         starts = [1, *(end + 1 for end in ends)]
@@ -43,29 +43,27 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
         columns.append(Column.of("Shells", PLAIN, [*spans, None]))
     columns.append(Column.of("Blocks", PLAIN, [*design.phase_blocks, design.phase_blocks.sum()]))
     columns += _account_columns(result, name, statistic, by_period=False)
-    return Table(
-        f"{name.capitalize()} phases",
-        columns,
-        _notes(result, name, statistic, by_period=False),
-        has_total=True,
-        keys=[*(Dig("phase", number) for number in numbers), Dig()],
-        colours=[*map(phase_colour, numbers), None],
-    )
+    note = _notes(result, name, statistic, by_period=False)
+    return _numbered_table("phase", f"{name.capitalize()} phases", columns, note)
 
 
 def period_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
     periods, title = result.designs[name].periods, f"{name.capitalize()} schedule"
     if periods is None:
         return Table(title, [], NO_SCHEDULE)
-    numbers = range(1, len(periods) + 1)
     columns = _account_columns(result, name, statistic, by_period=True)
-    return Table(
-        title,
-        [Column.of("Period", PLAIN, [*numbers, "Total"]), *columns],
-        _notes(result, name, statistic, by_period=True),
-        has_total=True,
-        keys=[*(Dig("period", number) for number in numbers), Dig()],
+    return _numbered_table(
+        "period", title, columns, _notes(result, name, statistic, by_period=True)
     )
+
+
+def _numbered_table(by: Stepping, title: str, columns: list[Column], note: str) -> Table:
+    """The columns have a row for each phase or period, and then the total."""
+    numbers = range(1, len(columns[0].cells))
+    first = Column.of(by.capitalize(), PLAIN, [*numbers, "Total"])
+    keys = [*(Dig(by, number) for number in numbers), Dig()]
+    colours = [*map(phase_colour, numbers), None] if by == "phase" else ()
+    return Table(title, [first, *columns], note, has_total=True, keys=keys, colours=colours)
 
 
 def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bool) -> str:
@@ -209,12 +207,11 @@ def quality_table(result: Result, name: DesignName) -> Table:
         return Table(title, [], "This design has no pit.")
     if design.quality is None:
         return Table(title, [], "Run the study again to measure its phases.")
-    money, frame, numbers = money_unit(result), quality_frame(design), range(1, count + 1)
+    money, frame = money_unit(result), quality_frame(design)
     values, bound, left = (
         frame[key] for key in ("cumulative_value", "cumulative_bound", "shortfall")
     )
     columns = [
-        Column.of("Phase", PLAIN, [*numbers, "Total"]),
         Column.of("Value so far", money, [*values, None], "Of this phase and all before it"),
         Column.of("Bound", money, [*bound, None], "No pit of these tonnes is worth more"),
         Column.of("Shortfall", money, [*left, None], "The most that could have been left behind"),
@@ -242,11 +239,4 @@ def quality_table(result: Result, name: DesignName) -> Table:
         )
         if cost := width_cost(result, name):
             notes.append(f"The width {cost}.")
-    return Table(
-        title,
-        columns,
-        " ".join(notes),
-        has_total=True,
-        keys=[*(Dig("phase", number) for number in numbers), Dig()],
-        colours=[*map(phase_colour, numbers), None],
-    )
+    return _numbered_table("phase", title, columns, " ".join(notes))

@@ -2,19 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 
-from mineplan_gui.figures.tables.table import (
-    GAIN,
-    PLAIN,
-    RATIO,
-    Cell,
-    Column,
-    Table,
-    Unit,
-    unit_for,
-)
+from mineplan_gui.figures.tables.findings import overall_strip_ratio
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Cell, Column, Table, Unit, unit_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.phases.design import Design
-from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.settings.schema import describe_settings
 
@@ -27,7 +18,7 @@ _FIGURES: list[tuple[str, str, Callable[[Design], float | None]]] = [
     ("Expected value", "$", lambda design: float(design.phases.cash.mean.sum())),
     ("Rock", "t", lambda design: float(design.phases.tonnes.sum())),
     ("Expected ore", "t", lambda design: float(design.phases.ore.mean.sum())),
-    ("Strip ratio", "t/t", lambda design: _strip_ratio(design)),
+    ("Strip ratio", "t/t", overall_strip_ratio),
     ("Phases", "", lambda design: len(design.phases)),
     ("Periods", "", lambda design: None if design.periods is None else len(design.periods)),
 ]
@@ -72,13 +63,11 @@ def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:
             continue
         if len({each.unit for each in found if each}) == 1:
             title = f"{setting.label}, {setting.unit}" if setting.unit else setting.label
-            yield title, PLAIN, [each.text if each else "–" for each in found]
+            texts = [each.text if each else "–" for each in found]
         else:
-            yield (
-                setting.label,
-                PLAIN,
-                [f"{each.text} {each.unit}" if each else "–" for each in found],
-            )
+            title = setting.label
+            texts = [f"{each.text} {each.unit}" if each else "–" for each in found]
+        yield title, PLAIN, texts
 
 
 def _results(project: Project, scenarios: Sequence[Scenario]) -> Iterator[_Row]:
@@ -87,10 +76,5 @@ def _results(project: Project, scenarios: Sequence[Scenario]) -> Iterator[_Row]:
         for name in DESIGNS:
             cells = [figure(result.designs[name]) if result else None for result in results]
             if known := [cell for cell in cells if cell is not None]:
-                unit = {"": PLAIN, "t/t": RATIO}.get(base) or unit_for(base, known)
+                unit = unit_for(base, known)
                 yield f"{title}, {name}" + f" ({unit.name})" * bool(unit.name), unit, cells
-
-
-def _strip_ratio(design: Design) -> float:
-    total = design.phases.total()
-    return float(strip_ratio(total.tonnes, total.ore.mean)[0])

@@ -5,18 +5,16 @@ import io
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, inert, unit_for
+from mineplan_gui.formats.csv_writer import for_excel
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
-from mineplan_gui.project.sweeps.batches import Headline
+from mineplan_gui.project.sweeps.batches import Headline, SweepRow
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.fields import is_number
 from mineplan_gui.settings.schema import Spec, number_text, value_text
-
-if TYPE_CHECKING:
-    from mineplan_gui.project.sweeps.batches import SweepRow
 
 SWEEP_FILE = "sweep.csv"
 _MOST_PRINTED = 40
@@ -30,7 +28,7 @@ _FURTHER = [
 ]
 
 
-def sweep_table(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> Table:
+def sweep_table(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> Table:
     """Each row's key is its case's number."""
     ordered = sorted(rows, key=lambda row: row.case)
     has_npv = any(d.npv_mean is not None for row in ordered for d in row.outcome.designs.values())
@@ -55,14 +53,14 @@ def sweep_table(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> 
     return Table("Sweep", columns, keys=[row.case for row in ordered])
 
 
-def sweep_text(variations: Sequence[Variation], rows: Sequence["SweepRow"]) -> str:
+def sweep_text(variations: Sequence[Variation], rows: Sequence[SweepRow]) -> str:
     """What fits a console: the settings, both designs' worth and the gain, for a short sweep."""
     columns = [each for each in sweep_table(variations, rows).columns if each.title != "Message"]
     table = Table("Sweep", columns[: len(variations) + 4])
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
 
 
-def counts_text(rows: Sequence["SweepRow"], count: int) -> str:
+def counts_text(rows: Sequence[SweepRow], count: int) -> str:
     failed = sum(not row.outcome.designs for row in rows)
     resumed = sum(row.is_resumed for row in rows)
     words = f"{len(rows) - failed:,} of {count:,} case{'s' * (count > 1)} done"
@@ -82,7 +80,7 @@ def _text(spec: Spec, value: Any) -> str:
     return value_text(replace(spec, value=value)) or spec.when_empty
 
 
-def _setting_column(spec: Spec, rows: Sequence["SweepRow"]) -> Column:
+def _setting_column(spec: Spec, rows: Sequence[SweepRow]) -> Column:
     values = [row.values[spec.key] for row in rows]
     texts = {number_text(value, percent=spec.percent) for value in values if is_number(value)}
     decimals = max((len(text.partition(".")[2]) for text in texts), default=0)
@@ -92,26 +90,26 @@ def _setting_column(spec: Spec, rows: Sequence["SweepRow"]) -> Column:
 
 
 def _figure_columns(
-    rows: Sequence["SweepRow"], field: str, title: str, base: str, about: str
+    rows: Sequence[SweepRow], field: str, title: str, base: str, about: str
 ) -> Iterator[Column]:
     cells = {
         name: [getattr(row.outcome.designs.get(name), field, None) for row in rows]
         for name in DESIGNS
     }
     if known := [cell for each in cells.values() for cell in each if cell is not None]:
-        unit = unit_for(base, known) if base else PLAIN
+        unit = unit_for(base, known)
         for name in DESIGNS:
             yield Column.of(f"{title}, {name}", unit, cells[name], about)
 
 
-def _gain(row: "SweepRow") -> float | None:
+def _gain(row: SweepRow) -> float | None:
     designs = row.outcome.designs
     return (
         Pair(designs["conventional"].worth, designs["stochastic"].worth).gain if designs else None
     )
 
 
-def sweep_csv(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> bytes:
+def sweep_csv(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> bytes:
     """Every case in order, with those that have no row yet, in the study file's units."""
     outcomes, text = {row.case: row.outcome for row in rows}, io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
@@ -123,9 +121,7 @@ def sweep_csv(variations: Sequence[Variation], rows: Iterable["SweepRow"]) -> by
         status = "done" if designs else "failed" if case in outcomes else "not run"
         numbers = (getattr(designs.get(name), field, None) for name, field in figures)
         writer.writerow(map(_field, [case, *values.values(), status, *numbers, message]))
-    # Excel reads other alphabets rightly only after a byte order mark.
-    encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
-    return text.getvalue().encode(encoding, errors="replace")
+    return for_excel(text.getvalue())
 
 
 def _field(value: Any) -> str:

@@ -59,10 +59,13 @@ _MULTIPLES = {"g": ("g", "kg", "t"), "kg": ("kg", "t", "kt")}
 PLAIN = Unit()
 RATIO = Unit("t/t", 2, ceiling=100)
 GAIN = Unit("%", 1, 0.01, signed=True)
+_UNSCALED = {unit.name: unit for unit in (PLAIN, RATIO)}
 
 
 def unit_for(base: str, *amounts: Any) -> Unit:
     """The unit that suits the largest finite one among some numbers and arrays."""
+    if base in _UNSCALED:
+        return _UNSCALED[base]
     sizes = np.abs(np.concatenate([np.ravel(amount) for amount in (*amounts, 0.0)]))
     return Unit.fitting(base, float(sizes[np.isfinite(sizes)].max()))
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.view_settings import Subject
+from mineplan_gui.figures.view_settings import Subject, design_subjects
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
@@ -49,8 +49,4 @@ class Chapter:
 
     @property
     def subjects(self) -> list[Subject]:
-        result = self.result
-        return [
-            Subject(name.capitalize(), result.model, result.study, result, name)
-            for name in SIDE_BY_SIDE
-        ]
+        return design_subjects(self.result)

@@ -23,13 +23,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
 from mineplan_gui.reports.pdf import page_layout
-from mineplan_gui.reports.pdf.page_layout import (
-    WIDTH,
-    ContentsEntry,
-    ContentsLine,
-    paragraph,
-    printable,
-)
+from mineplan_gui.reports.pdf.page_layout import WIDTH, ContentsEntry, paragraph, printable
 from mineplan_gui.reports.pdf.tables import table_parts
 
 CODE_LETTERS = 110  # to a line
@@ -128,14 +122,7 @@ class Story:
         most = CODE_LETTERS
         rows = [[line[at : at + most]] for line in lines for at in range(0, len(line), most)]
         rules: list[Any] = [
-            (
-                "FONT",
-                (0, 0),
-                (-1, -1),
-                page_layout.MONO,
-                page_layout.CODE.fontSize,
-                page_layout.CODE.leading,
-            ),
+            page_layout.font_rule(page_layout.CODE),
             ("BACKGROUND", (0, 0), (-1, -1), page_layout.WASH),
             ("TOPPADDING", (0, 1), (-1, -1), 0),
             ("BOTTOMPADDING", (0, 0), (-1, -2), 0),
@@ -245,7 +232,8 @@ class Story:
         for item in self._items:
             if item is _CONTENTS:
                 is_long = len(self._places) > _MOST_CONTENTS_LINES
-                yield from (ContentsLine(p) for p in self._places if not (is_long and p.level))
+                listed = (each for each in self._places if not (is_long and each.level))
+                yield from map(page_layout.ContentsLine, listed)
             elif not isinstance(item, _Figure):
                 yield item
             elif item.png:

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
-from mineplan_gui.figures.tables.findings import findings, money_unit, tonnes_unit
+from mineplan_gui.figures.tables import findings
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Look
 from mineplan_gui.planning.comparison import Pair, compare_npvs, compare_values
 from mineplan_gui.planning.phases.design import Design
-from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
@@ -36,7 +35,7 @@ def summary(story: Story, chapter: Chapter) -> None:
         _tiles(story, chapter)
         if chapter.has_risk and chapter.result.model.grades:
             story.text(_TWO_DESIGNS)
-        story.bullets(findings(chapter.result))
+        story.bullets(findings.findings(chapter.result))
     else:
         story.text("Check the prices, costs, recoveries and grade units under Assumptions.")
     if count := len(chapter.warnings):
@@ -44,13 +43,8 @@ def summary(story: Story, chapter: Chapter) -> None:
         story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
     if chapter.has_pit:
         story.table(_key_figures(chapter))
-        caption = "The final pits, coloured by bench elevation."
-        story.view(
-            both_designs(chapter, Look(colouring=Colouring("elevation"))),
-            0.46,
-            caption,
-            INTO_THE_PIT,
-        )
+        by_elevation = both_designs(chapter, Look(colouring=Colouring("elevation")))
+        story.view(by_elevation, 0.46, "The final pits, coloured by bench elevation.", INTO_THE_PIT)
 
 
 def headline(chapter: Chapter) -> str:
@@ -74,12 +68,12 @@ def _deciding(chapter: Chapter) -> tuple[str, Pair]:
 
 def _money(chapter: Chapter, amount: float) -> Unit:
     """The result's unit, unless the amount would vanish in it."""
-    money = money_unit(chapter.result)
+    money = findings.money_unit(chapter.result)
     return unit_for("$", amount) if amount and money.text(abs(amount)) == money.text(0.0) else money
 
 
 def _tiles(story: Story, chapter: Chapter) -> None:
-    (measure, pair), money = _deciding(chapter), money_unit(chapter.result)
+    (measure, pair), money = _deciding(chapter), findings.money_unit(chapter.result)
     tiles = [
         (f"{name.capitalize()}, {measure}", money.with_name(value), DESIGN_COLOURS[name])
         for name, value in zip(SIDE_BY_SIDE, (pair.conventional, pair.stochastic), strict=True)
@@ -92,20 +86,16 @@ def _tiles(story: Story, chapter: Chapter) -> None:
 def _key_figures(chapter: Chapter) -> Table:
     result = chapter.result
     designs = [result.designs[name] for name in SIDE_BY_SIDE]
-    money, tonnes = money_unit(result), tonnes_unit(result)
+    money, tonnes = findings.money_unit(result), findings.tonnes_unit(result)
 
     def column(title: str, unit: Unit, figure: Callable[[Design], float]) -> Column:
         return Column.of(title, unit, map(figure, designs))
-
-    def strip(design: Design) -> float:
-        total = design.phases.total()
-        return float(strip_ratio(total.tonnes, total.ore.mean)[0])
 
     columns = [
         Column.of("Design", PLAIN, (name.capitalize() for name in SIDE_BY_SIDE)),
         column("Rock", tonnes, lambda design: design.phases.tonnes.sum()),
         column("Ore", tonnes, lambda design: design.phases.ore.mean.sum()),
-        column("Strip ratio", RATIO, strip),
+        column("Strip ratio", RATIO, findings.overall_strip_ratio),
         column("Phases", PLAIN, lambda design: len(design.phases)),
     ]
     if npv := compare_npvs(result):

@@ -32,6 +32,12 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     result_sections.risk_profiles,
     result_sections.analyses,
 ]
+# Where no pit pays, only these are written.
+_WITHOUT_A_PIT = (
+    result_sections.warnings,
+    assumptions_and_method.assumptions,
+    result_sections.pit_by_pit,
+)
 
 
 def write_report(
@@ -91,4 +97,5 @@ def _several_scenarios(
 def _sections(story: Story, chapter: Chapter, progress: Progress) -> None:
     for done, section in enumerate(SECTIONS):
         progress.report("Writing the report", done / len(SECTIONS))
-        section(story, chapter)
+        if chapter.has_pit or section in _WITHOUT_A_PIT:
+            section(story, chapter)

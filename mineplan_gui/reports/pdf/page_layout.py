@@ -63,6 +63,11 @@ NOTICE = _style(8.5)
 CODE = _style(7, MONO, leading=9.5)
 
 
+def font_rule(style: ParagraphStyle) -> tuple[Any, ...]:
+    """The table rule that sets plain cells in a style's type."""
+    return "FONT", (0, 0), (-1, -1), style.fontName, style.fontSize, style.leading
+
+
 def printable(text: str, most: int | None = None) -> str:
     """One line, with accents joined to their letters, and cut in the middle if it is too long.
 

@@ -24,8 +24,6 @@ def both_designs(chapter: Chapter, look: Look) -> Callable[[], list[Scene]]:
 
 
 def pits(story: Story, chapter: Chapter) -> None:
-    if not chapter.has_pit:
-        return
     conventional, stochastic = chapter.subjects
     story.heading("The two designs")
     story.text(
@@ -71,7 +69,7 @@ def _section(story: Story, chapter: Chapter, cut: Slice) -> None:
 
 
 def viewpoints(story: Story, chapter: Chapter) -> None:
-    if not chapter.project.viewpoints or not chapter.has_pit:
+    if not chapter.project.viewpoints:
         return
     story.heading("Saved viewpoints")
     story.text("These views were saved in the project.")

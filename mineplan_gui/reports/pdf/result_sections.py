@@ -7,13 +7,8 @@ from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
 from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables import results
 from mineplan_gui.figures.tables.findings import comparison_table
-from mineplan_gui.figures.tables.results import (
-    NO_SCHEDULE,
-    period_table,
-    phase_table,
-    quality_table,
-)
 from mineplan_gui.figures.tables.schedule import METHODS, gap_sentence
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning.comparison import READINGS
@@ -33,8 +28,6 @@ def warnings(story: Story, chapter: Chapter) -> None:
 
 
 def comparison(story: Story, chapter: Chapter) -> None:
-    if not chapter.has_pit:
-        return
     story.heading("Comparison")
     if chapter.has_risk:
         story.text(
@@ -55,33 +48,29 @@ def _about_figures(chapter: Chapter) -> str:
 
 
 def phases(story: Story, chapter: Chapter) -> None:
-    if not chapter.has_pit:
-        return
     result = chapter.result
     story.heading("Phases")
     story.text(f"Each row is one phase alone. {_about_figures(chapter)}Value is undiscounted.")
     for name in SIDE_BY_SIDE:
         if len(result.designs[name].phases):
-            story.table(phase_table(result, name, "mean"))
-            story.table(quality_table(result, name))
+            story.table(results.phase_table(result, name, "mean"))
+            story.table(results.quality_table(result, name))
         else:
             story.text(f"The {name} design finds no pit that pays.")
 
 
 def schedule(story: Story, chapter: Chapter) -> None:
-    if not chapter.has_pit:
-        return
     story.heading("Schedule")
     scheduled = [name for name in SIDE_BY_SIDE if chapter.result.designs[name].periods]
     if not scheduled:
-        story.text(NO_SCHEDULE)
+        story.text(results.NO_SCHEDULE)
         return
     story.text(
         f"{_about_figures(chapter)}Overflow is ore that a full process turns away, to its next "
         "best destination. NPV is the discounted total, less any initial capital."
     )
     for name in scheduled:
-        story.table(period_table(chapter.result, name, "mean"))
+        story.table(results.period_table(chapter.result, name, "mean"))
 
 
 def pit_by_pit(story: Story, chapter: Chapter) -> None:
@@ -106,8 +95,6 @@ def pit_by_pit(story: Story, chapter: Chapter) -> None:
 
 
 def risk_profiles(story: Story, chapter: Chapter) -> None:
-    if not chapter.has_pit:
-        return
     result = chapter.result
     subjects = [each for each in chapter.subjects if each.steps("phase")]
     by = "period" if all(subject.steps("period") for subject in subjects) else "phase"
@@ -160,7 +147,7 @@ def sequence(story: Story, chapter: Chapter) -> None:
 
 
 def analyses(story: Story, chapter: Chapter) -> None:
-    for topic, answer in answers(chapter.result) if chapter.has_pit else ():
+    for topic, answer in answers(chapter.result):
         story.heading(topic.title)
         story.text(" ".join(answer.sentences))
         if answer.chart:

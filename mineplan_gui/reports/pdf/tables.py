@@ -121,13 +121,7 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
 
 def _rules(table: Table, columns: Sequence[_Measured]) -> Iterator[Any]:
     everywhere = (0, 0), (-1, -1)
-    yield (
-        "FONT",
-        *everywhere,
-        page_layout.REGULAR,
-        page_layout.CELL.fontSize,
-        page_layout.CELL.leading,
-    )
+    yield page_layout.font_rule(page_layout.CELL)
     yield "TEXTCOLOR", *everywhere, page_layout.INK
     yield "VALIGN", *everywhere, "TOP"
     for side in ("LEFT", "RIGHT", "TOP", "BOTTOM"):
