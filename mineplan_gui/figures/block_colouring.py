@@ -82,11 +82,11 @@ def colourings(subject: Subject) -> dict[Colouring, str]:
         choices[Colouring("etype", element)] = f"{element} grade" + ", e-type" * several
         if several:
             choices[Colouring("realization", element)] = f"{element} grade, one realization"
-            choices[Colouring("spread", element)] = f"{element} grade, standard deviation"
+            choices[Colouring("std_dev", element)] = f"{element} grade, standard deviation"
     choices[Colouring("value")] = "Expected value" if several else "Value"
     if several and not model.grades:
         choices[Colouring("realization")] = "Value, one realization"
-        choices[Colouring("spread")] = "Value, standard deviation"
+        choices[Colouring("std_dev")] = "Value, standard deviation"
     if several:
         choices[Colouring("ore_chance")] = "Chance of being ore"
     choices[Colouring("elevation")] = "Elevation"
@@ -105,10 +105,10 @@ def behind_outlines(look: Look, model: BlockModel) -> Look:
 
 
 def attributes_of(
-    subjects: Sequence[Subject], look: Look, memo: PictureCache, progress: Progress
+    subjects: Sequence[Subject], look: Look, cache: PictureCache, progress: Progress
 ) -> list[Attribute]:
     """One for each subject. Those that are of one kind share one scale."""
-    own = [attribute_of(subject, look, memo, progress) for subject in subjects]
+    own = [attribute_of(subject, look, cache, progress) for subject in subjects]
     shared = []
     for attribute in own:
         alike = [other for other in own if other.title == attribute.title]
@@ -121,7 +121,9 @@ def attributes_of(
     return shared
 
 
-def attribute_of(subject: Subject, look: Look, memo: PictureCache, progress: Progress) -> Attribute:
+def attribute_of(
+    subject: Subject, look: Look, cache: PictureCache, progress: Progress
+) -> Attribute:
     """The look's colouring, or the grade where the subject has no such thing."""
     colouring = look.colouring
     if colouring not in colourings(subject):
@@ -133,10 +135,10 @@ def attribute_of(subject: Subject, look: Look, memo: PictureCache, progress: Pro
             title = "Conventional shell" if by == "shell" else by.capitalize()
             return Attribute(title, numbers, 1, max(count, 2), categories=tuple(phases))
     if colouring.kind == "confidence" and (pit := subject.probability):
-        return memo.get(("confidence", pit), lambda: _of_confidence(pit))
+        return cache.get(("confidence", pit), lambda: _of_confidence(pit))
     realization = min(look.realization, subject.model.realizations - 1)
     key = (subject.model, subject.study.economics.model_dump_json(), colouring)
-    return memo.get(
+    return cache.get(
         (*key, realization if colouring.kind == "realization" else None),
         lambda: _of_model(subject, colouring, realization, progress),
     )
@@ -170,16 +172,16 @@ def _of_model(
 
     element = subject.study.economics.elements.get(colouring.name)
     unit = f" ({element.grade_unit})" if element else "" if model.grades else " ($)"
-    cases = model.grades[colouring.name] if model.values is None else model.values
+    simulated = model.grades[colouring.name] if model.values is None else model.values
     means = model.etype_grades[colouring.name] if model.mean_values is None else model.mean_values
-    if colouring.kind == "spread":
-        spread = np.sqrt(sum((case - means) ** 2 for case in cases) / len(cases))
-        return _ramp(title + unit, model, spread, spread, 0.0)
+    if colouring.kind == "std_dev":
+        deviation = np.sqrt(sum((each - means) ** 2 for each in simulated) / len(simulated))
+        return _ramp(title + unit, model, deviation, deviation, 0.0)
     cut_off = _cut_off(subject, colouring.name)
     if colouring.kind == "realization":
         title = title.replace("one realization", f"realization {realization + 1}")
         # The e-type's range, so that the colours mean the same in every realization.
-        return _ramp(title + unit, model, cases[realization], means, cut_off)
+        return _ramp(title + unit, model, simulated[realization], means, cut_off)
     return _ramp(title + unit, model, means, means, cut_off)
 
 

@@ -67,9 +67,9 @@ class BlockHistogram:
 
     def samples(self) -> Floats:
         model = self.subject.model
-        cases = model.grades[self.element] if model.values is None else model.values
+        simulated = model.grades[self.element] if model.values is None else model.values
         row = int(model.rows(np.array([self.cell]))[0])
-        return cases[:, row].astype(float) if row >= 0 else np.zeros(len(cases))
+        return simulated[:, row].astype(float) if row >= 0 else np.zeros(len(simulated))
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         samples, economics = self.samples(), self.subject.study.economics

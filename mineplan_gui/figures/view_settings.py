@@ -16,7 +16,7 @@ from mineplan_gui.settings.study import Study
 
 Stepping = Literal["phase", "shell", "period", "confidence"]
 ColourKind = Literal[
-    Stepping, "etype", "realization", "spread", "ore_chance", "value", "elevation", "column"
+    Stepping, "etype", "realization", "std_dev", "ore_chance", "value", "elevation", "column"
 ]
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")

@@ -43,7 +43,7 @@ def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArra
         raise NoOpenGL(
             "The environment variable MINEPLAN_NO_3D is set.", "Remove it to turn 3D on."
         )
-    with closing(_Child()) as child:
+    with closing(_RenderProcess()) as child:
         for done, shot in enumerate(shots):
             if isinstance(shots, Sized):
                 progress.report("Drawing the 3D views", done / len(shots))
@@ -55,7 +55,7 @@ def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArra
             yield child.draw(shot, progress)
 
 
-class _Child:
+class _RenderProcess:
     """Takes a shot's length and the packed shot, and answers with its pixels."""
 
     def __init__(self) -> None:
@@ -75,20 +75,20 @@ class _Child:
                     "Close other programs, and check the disk's free space.",
                 ) from error
             opened.pop_all()
-        self._talker = ThreadPoolExecutor(1)  # a pipe cannot be read with a timeout on Windows
+        self._pipe_thread = ThreadPoolExecutor(1)  # a pipe cannot be read with a timeout on Windows
 
     def draw(self, shot: Shot, progress: Progress) -> AnyArray:
         progress.check()
         width, height = shot.size
         pixels = np.empty((height, width, 3), np.uint8)
-        talk = self._talker.submit(self._exchange, pack_shot(shot), pixels)
+        exchange = self._pipe_thread.submit(self._exchange, pack_shot(shot), pixels)
         deadline = time.monotonic() + _SECONDS_TO_ANSWER
-        while not wait([talk], timeout=0.05).done:
+        while not wait([exchange], timeout=0.05).done:
             progress.check()
             if time.monotonic() > deadline:
                 raise NoOpenGL("The graphics driver did not answer.", _REMEDY)
         progress.check()
-        if not talk.result():
+        if not exchange.result():
             raise self._failure()
         self._has_drawn = True
         return pixels
@@ -96,7 +96,7 @@ class _Child:
     def close(self) -> None:
         self._process.kill()
         self._process.wait()
-        self._talker.shutdown()
+        self._pipe_thread.shutdown()
         for stream in (self._process.stdin, self._process.stdout, self._log):
             with suppress(OSError):
                 assert stream is not None

@@ -82,7 +82,7 @@ def unpack_shot(content: bytes) -> Shot:
     return Shot(**json.loads(arrays["shot"].tobytes(), object_hook=built))
 
 
-class _Studio:
+class _Renderer:
     """A window that is never shown."""
 
     def __init__(self) -> None:
@@ -146,9 +146,9 @@ def main() -> None:
     requests, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a library prints must not land among the pixels
     try:
-        studio = _Studio()
+        renderer = _Renderer()
         while length := int.from_bytes(requests.read(8)):
-            answers.write(studio.draw(unpack_shot(requests.read(length))).tobytes())
+            answers.write(renderer.draw(unpack_shot(requests.read(length))).tobytes())
             answers.flush()
     except Exception:  # a windowed bundle would show it in a dialog
         os.write(2, traceback.format_exc().encode(errors="replace"))

@@ -70,7 +70,7 @@ class ScenePicture:
 
     def dig(self, size: Pixels, progress: Progress) -> Iterator[AnyArray]:
         """A frame for each step of the dig, from the untouched ground on."""
-        by, memo = self.look.dig.by, PictureCache()
+        by, cache = self.look.dig.by, PictureCache()
         steps = max(subject.steps(by) for subject in self.subjects)
         # Phases drawn as solids would fill the hole that is being dug.
         look = replace(self.look, phases=(), pit=Layer(opacity=self.look.pit.opacity))
@@ -80,13 +80,13 @@ class ScenePicture:
         def shots() -> Iterator[Shot]:
             for step in range(steps + 1):
                 progress.report("Drawing the dig", step / (steps + 1))
-                scenes = self._scenes(replace(look, dig=Dig(by, step)), memo, progress)
+                scenes = self._scenes(replace(look, dig=Dig(by, step)), cache, progress)
                 yield Shot(scenes, self.camera, size, self.with_axes)
 
         return render_shots(shots(), progress)
 
-    def _scenes(self, look: Look, memo: PictureCache, progress: Progress) -> list[Scene]:
-        return build_scenes(self.subjects, look, self.as_difference, memo, progress)
+    def _scenes(self, look: Look, cache: PictureCache, progress: Progress) -> list[Scene]:
+        return build_scenes(self.subjects, look, self.as_difference, cache, progress)
 
 
 def write_png(pixels: AnyArray, path: Path) -> None:

@@ -31,16 +31,16 @@ def workbook_bytes(sheets: Sequence[Sheet], credit: str, progress: Progress) -> 
     import xlsxwriter  # type: ignore[import-untyped]
 
     content = io.BytesIO()
-    book = _Book(xlsxwriter.Workbook(content, {"in_memory": True}))
+    writer = _SheetWriter(xlsxwriter.Workbook(content, {"in_memory": True}))
     first, *names = sheet_names(["Contents", *(sheet.name for sheet in sheets)])
     subjects = [sheet.subject for sheet in sheets]
     listing = [Column("Sheet", PLAIN, names), Column("Scenario", PLAIN, subjects)]
-    contents = book.add(first, Sheet(first, "", [Table("Contents", listing, credit)]), progress)
+    contents = writer.add(first, Sheet(first, "", [Table("Contents", listing, credit)]), progress)
     for done, (name, sheet) in enumerate(zip(names, sheets, strict=True)):
         progress.report("Writing the workbook", done / len(sheets))
-        book.add(name, sheet, progress)
+        writer.add(name, sheet, progress)
         contents.write_url(_HEADING_ROW + 1 + done, 0, f"internal:'{name}'!A1", string=name)
-    book.workbook.close()
+    writer.workbook.close()
     return content.getvalue()
 
 
@@ -61,7 +61,7 @@ def sheet_names(wishes: Sequence[str]) -> list[str]:
     return list(names.values())
 
 
-class _Book:
+class _SheetWriter:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._formats: dict[tuple[tuple[str, object], ...], Any] = {}
@@ -100,8 +100,8 @@ class _Book:
         align = "left" if is_text else "right"
         is_filtered = len(sheet.tables) > 1  # The filter's button takes the heading's right end.
         indent = 2 * (is_filtered and not is_text)
-        look = self._format(bold=True, bg_color="#E1E4E8", bottom=1, align=align, indent=indent)
-        _write_text(page, _HEADING_ROW, place, head.heading, look)
+        style = self._format(bold=True, bg_color="#E1E4E8", bottom=1, align=align, indent=indent)
+        _write_text(page, _HEADING_ROW, place, head.heading, style)
         if head.help:
             page.write_comment(_HEADING_ROW, place, head.help, {"x_scale": 1.6})
         row, width = _HEADING_ROW, len(head.heading) + 3 * is_filtered
@@ -126,11 +126,11 @@ class _Book:
             text = unit.text(cell)
             # The quote prefix keeps "=1+1" as it is even when somebody edits the cell.
             traits |= {"quote_prefix": text.startswith(("=", "+", "-", "@"))}
-            look = self._format(**traits, text_wrap=len(text) > _WIDEST_COLUMN)
-            _write_text(page, row, place, text, look)
+            style = self._format(**traits, text_wrap=len(text) > _WIDEST_COLUMN)
+            _write_text(page, row, place, text, style)
         else:
-            look = self._format(**traits, num_format=_number_format(unit))
-            page.write_number(row, place, cell / unit.divisor + 0.0, look)
+            style = self._format(**traits, num_format=_number_format(unit))
+            page.write_number(row, place, cell / unit.divisor + 0.0, style)
 
 
 def _number_format(unit: Unit) -> str:
@@ -138,11 +138,11 @@ def _number_format(unit: Unit) -> str:
     return f"+{digits};-{digits};{digits}" if unit.signed else digits
 
 
-def _write_text(page: Any, row: int, place: int, text: str, look: Any) -> None:
+def _write_text(page: Any, row: int, place: int, text: str, style: Any) -> None:
     text = text.encode(errors="replace").decode()
     if not text:
-        page.write_blank(row, place, None, look)
+        page.write_blank(row, place, None, style)
     elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter takes this for its own XML.
-        page.write_rich_string(row, place, text[:1], text[1:2], text[2:], look)
+        page.write_rich_string(row, place, text[:1], text[1:2], text[2:], style)
     else:
-        page.write_string(row, place, text, look)
+        page.write_string(row, place, text, style)

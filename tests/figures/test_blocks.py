@@ -35,7 +35,7 @@ def test_attributes_are_the_plain_statistics():
     grades, rock = grades_of(subject.model), subject.model.rock
     for asked, expected in [
         (("etype", "au", memo), grades.mean(axis=0)),
-        (("spread", "au", memo), grades.std(axis=0)),
+        (("std_dev", "au", memo), grades.std(axis=0)),
         (("realization", "au", memo, 1), grades[1]),
         (("realization", "au", memo, 99), grades[3]),
         (("ore_chance", "", memo), 100 * (grades > 1).mean(axis=0)),

@@ -87,9 +87,9 @@ class GradeTonnage:
             (f"Above cut-off in {self.title} ({unit.name})", self.tonnes, unit.divisor),
             (f"Mean {self.grade_name} above cut-off", self.grades, 1.0),
         )
-        for axes, (title, spread, divisor) in zip(figure.subplots(1, 2), curves, strict=True):
-            shown = {name: values / divisor for name, values in spread.statistics().items()}
-            if len(spread.realizations) > 1:
+        for axes, (title, profile, divisor) in zip(figure.subplots(1, 2), curves, strict=True):
+            shown = {name: values / divisor for name, values in profile.statistics().items()}
+            if len(profile.realizations) > 1:
                 band = (self.cut_offs, shown["p10"], shown["p90"])
                 axes.fill_between(*band, color=colour, alpha=0.2, linewidth=0, label="P10 to P90")
                 axes.plot(self.cut_offs, shown["p50"], color=colour, label="P50")

@@ -38,11 +38,11 @@ class RiskProfileChart:
         periods = [design.periods for design in designs if design.periods]
         by = "phase" if self.by_phase or len(periods) < len(designs) else "period"
         accounts = [design.phases for design in designs] if by == "phase" else periods
-        for axes, (title, unit, spreads) in zip(
+        for axes, (title, unit, profiles) in zip(
             figure.subplots(1, 3), self._plots(accounts, by), strict=True
         ):
-            for spread, colour in zip(spreads, design_colours(subjects), strict=True):
-                draw_spread(axes, spread, unit, colour)
+            for profile, colour in zip(profiles, design_colours(subjects), strict=True):
+                draw_profile(axes, profile, unit, colour)
             if self.selected.by == by and self.selected.step:
                 step = self.selected.step
                 axes.axvspan(step - 0.5, step + 0.5, color=ink.grid, zorder=0, linewidth=0)
@@ -101,13 +101,13 @@ def profile_keys(subjects: Sequence[Subject], ink: Ink, etype_label: str) -> lis
     return keys
 
 
-def draw_spread(axes: Axes, spread: RiskProfile, unit: Unit, colour: str) -> None:
+def draw_profile(axes: Axes, profile: RiskProfile, unit: Unit, colour: str) -> None:
     shown = {
         name: np.where(np.isfinite(values), values / unit.divisor, np.nan)
-        for name, values in spread.statistics().items()
+        for name, values in profile.statistics().items()
     }
-    steps = np.arange(1, len(spread.etype) + 1)
-    if len(spread.realizations) > 1:
+    steps = np.arange(1, len(profile.etype) + 1)
+    if len(profile.realizations) > 1:
         axes.fill_between(steps, shown["p10"], shown["p90"], color=colour, alpha=0.2, linewidth=0)
         axes.vlines(steps, shown["p10"], shown["p90"], color=colour, alpha=0.3, linewidth=1)
         axes.plot(steps, shown["etype"], color=colour, linestyle="--", linewidth=1)

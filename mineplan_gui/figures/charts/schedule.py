@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers
-from mineplan_gui.figures.charts.risk_profiles import design_colours, draw_spread, profile_keys
+from mineplan_gui.figures.charts.risk_profiles import design_colours, draw_profile, profile_keys
 from mineplan_gui.figures.palette import Ink, phase_colour
 from mineplan_gui.figures.tables.schedule import tonnes_by_phase
 from mineplan_gui.figures.tables.table import Unit, unit_for
@@ -104,12 +104,12 @@ class Feed(_ScheduleChart):
         colours = design_colours(self.subjects)
         capacity: list[LegendKey] = []
         for (subject, _, periods), feed, colour in zip(schedules, feeds, colours, strict=True):
-            draw_spread(plots[0], feed, unit, colour)
+            draw_profile(plots[0], feed, unit, colour)
             if has_process and (limit := subject.study.economics.processes[self.process].capacity):
                 limits = _by_period(limit, len(periods)) / unit.divisor
                 capacity = [(_draw_capacity(plots[0], limits, ink.text, ":"), "Capacity")]
             if has_grade:
-                draw_spread(plots[1], periods.feed_grade(self.element), Unit(), colour)
+                draw_profile(plots[1], periods.feed_grade(self.element), Unit(), colour)
         title = f"Feed to {self.process}" if has_process else "Ore fed"
         self._finish(plots[0], f"{title} ({unit.name})", ink)
         _leave_out_far_capacities(plots[0], unit, [feed.rows for feed in feeds])

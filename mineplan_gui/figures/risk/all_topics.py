@@ -3,23 +3,23 @@
 import textwrap
 from collections.abc import Iterator
 
-from mineplan_gui.figures.risk.cross_validation import HOLDING
-from mineplan_gui.figures.risk.mean_cvar_frontier import FRONTIER
-from mineplan_gui.figures.risk.npv_distribution import OUTCOMES
+from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
+from mineplan_gui.figures.risk.mean_cvar_frontier import MEAN_CVAR_FRONTIER
+from mineplan_gui.figures.risk.npv_distribution import NPV_DISTRIBUTION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
-from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
+from mineplan_gui.figures.risk.probability_pit import PROBABILITY_PIT
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.risk.waterfall import DIFFERENCE
+from mineplan_gui.figures.risk.waterfall import WATERFALL
 from mineplan_gui.planning.result import Result
 
 TOPICS: list[Topic] = [
-    DIFFERENCE,
-    OUTCOMES,
-    CONFIDENCE,
-    HOLDING,
-    FRONTIER,
+    WATERFALL,
+    NPV_DISTRIBUTION,
+    PROBABILITY_PIT,
+    CROSS_VALIDATION,
+    MEAN_CVAR_FRONTIER,
     PRICE_SCENARIOS,
     PRICE_PATHS,
     SENSITIVITY,

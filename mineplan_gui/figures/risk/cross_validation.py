@@ -41,7 +41,7 @@ def _answer(result: Result) -> Answer | None:
     sentences += _left_out(result)
     if result.study.economics.price_factors:
         sentences.append("Both are valued at the study's own prices, without the price scenarios.")
-    tables = [_totals(test, money_unit(result), money), _settling(test, gains, money)]
+    tables = [_totals(test, money_unit(result), money), _convergence(test, gains, money)]
     shown = {figure: each for figure, each in gains.items() if any(g.each.any() for g in each)}
     caption = "Above zero, the stochastic design wins. Bands: 95 % intervals. Dashed: in sample."
     chart = partial(_chart, test, shown, size) if shown else None
@@ -101,7 +101,7 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
     return Table("On unseen realizations", columns)
 
 
-def _settling(test: CrossValidation, gains: dict[int, list[Gain]], money: Unit) -> Table:
+def _convergence(test: CrossValidation, gains: dict[int, list[Gain]], money: Unit) -> Table:
     columns = [Column.of("Realizations designed on", PLAIN, test.sizes)]
     for figure, each in gains.items():
         name = ("Value", "NPV")[figure]
@@ -141,7 +141,7 @@ def _draw_each(axes: Axes, gain: Gain, figure: str, money: Unit) -> None:
     axes.set_ylabel(f"Gain in {figure} ({money.name})")
 
 
-HOLDING = Topic(
+CROSS_VALIDATION = Topic(
     "Does the gain hold?",
     "Makes both designs on some of the realizations and values them on the rest, in turn, to see "
     "whether the gain holds on orebodies that they were not made for. With five folds, this takes "

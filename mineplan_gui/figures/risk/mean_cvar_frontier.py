@@ -66,14 +66,14 @@ def _answer(result: Result) -> Answer | None:
     pits, _ = _points(result, frontier)
     tail = f"the worst {100 * study.risk.cvar_tail:g} % of {outcomes_named(result)}"
     safest = int(np.argmax(pits[:, 0]))
-    won, lost = (pits[safest] - pits[0]) * (1, -1)
-    if won <= 0:
+    gained, lost = (pits[safest] - pits[0]) * (1, -1)
+    if gained <= 0:
         sentences = [f"No pit was found that does better in {tail} than the pit of greatest mean."]
     else:
-        small = unit_for("$", won, lost)
+        small = unit_for("$", gained, lost)
         sentences = [
             f"{'The safest pit' if frontier.blocks[safest] else 'Mining nothing'} gains "
-            f"{small.with_name(won)} in {tail} (CVaR), and "
+            f"{small.with_name(gained)} in {tail} (CVaR), and "
             f"{'gives up' if lost >= 0 else 'gains'} {small.with_name(abs(lost))} of mean value."
         ]
     sentences.append("Values are undiscounted, and the pits need not lie inside one another.")
@@ -151,7 +151,7 @@ def _adopt(result: Result, plot: str, x: float, y: float) -> tuple[str, Study] |
     return f"{100 * weight:g} % on CVaR", study.model_copy(update={"phases": phases})
 
 
-FRONTIER = Topic(
+MEAN_CVAR_FRONTIER = Topic(
     "Is a safer pit worth it?",
     "The pits that give up mean value for a better result in the worst outcomes. Any of them can "
     "be adopted as a scenario.",

@@ -95,7 +95,7 @@ def _chart(result: Result, title: str, figure: Figure, ink: Ink) -> None:
     grid_and_numbers(whole, by_phase)
 
 
-OUTCOMES = Topic(
+NPV_DISTRIBUTION = Topic(
     "How bad could it be?",
     "The spread of each design's NPV over the realizations, the chance of a loss, and the mean of "
     "the worst outcomes, for each phase too.",

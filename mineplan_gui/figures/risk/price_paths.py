@@ -49,14 +49,14 @@ def _answer(result: Result) -> Answer | None:
     stochastic, conventional = found.npvs
     wins = np.mean(stochastic - conventional > 1e-9 * np.abs(conventional))
     sentences = [
-        *_doubts(result, found),
+        *_unit_warnings(result, found),
         f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, the stochastic design's "
         f"mean NPV is {both('mean')} for the conventional one.",
         f"It is higher in {_PERCENT.with_name(wins)} of the outcomes. Its chance of a loss is "
         f"{both('chance_of_loss', _PERCENT)}, and its CVaR (the worst {100 * risk.cvar_tail:g} %) "
         f"is {both('cvar')}.",
         "The schedules stay fixed and mining never stops; only the cut-off follows the price.",
-        *_cautions(result, found),
+        *_caveats(result, found),
     ]
     titles = {"mean": "Mean NPV", "p10": "P10", "p50": "P50", "p90": "P90", "cvar": "CVaR"}
     columns = [
@@ -72,7 +72,7 @@ def _answer(result: Result) -> Answer | None:
     return Answer(sentences, partial(_chart, result, found, money), caption, tables)
 
 
-def _cautions(result: Result, found: PricePathValues) -> Iterator[str]:
+def _caveats(result: Result, found: PricePathValues) -> Iterator[str]:
     table, periods = result.study.risk.price_paths.table, found.factors.shape[1]
     if table and (shortest := min(map(len, table))) < periods:
         yield (
@@ -83,7 +83,7 @@ def _cautions(result: Result, found: PricePathValues) -> Iterator[str]:
         yield "The paths take the place of the price scenarios."
 
 
-def _doubts(result: Result, found: PricePathValues) -> Iterator[str]:
+def _unit_warnings(result: Result, found: PricePathValues) -> Iterator[str]:
     usual = float(np.median(found.factors))
     if result.study.risk.price_paths.table and not 1 / _DOUBTFUL < usual < _DOUBTFUL:
         yield (
@@ -105,7 +105,7 @@ def _price_table(result: Result, found: PricePathValues) -> Table:
 
 
 def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, ink: Ink) -> None:
-    fan, spread = figure.subplots(1, 2)
+    fan, distribution = figure.subplots(1, 2)
     scale, title, unit = _price(result)
     prices = found.factors * scale
     periods = np.arange(1.0, prices.shape[1] + 1)
@@ -123,14 +123,14 @@ def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, 
     for name, npvs, cvar in zip(DESIGNS, found.npvs / money.divisor, cvars, strict=True):
         shares, colour = np.linspace(0, 1, min(npvs.size, 500) + 1), DESIGN_COLOURS[name]
         steps = np.quantile(npvs, np.maximum(shares - 1e-9, 0), method="inverted_cdf")
-        spread.step(steps, 100 * shares, where="post", color=colour, label=name.capitalize())
-        spread.plot(cvar, 3, "v", color=colour, markersize=5)
+        distribution.step(steps, 100 * shares, where="post", color=colour, label=name.capitalize())
+        distribution.plot(cvar, 3, "v", color=colour, markersize=5)
     if found.npvs.min() < 0:
-        spread.axvline(0, color=ink.faint, linewidth=0.8)
-    spread.set(xlabel=f"NPV ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
-    spread.set_title("NPV")
-    spread.legend(loc="lower right")
-    grid_and_numbers(fan, spread)
+        distribution.axvline(0, color=ink.faint, linewidth=0.8)
+    distribution.set(xlabel=f"NPV ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
+    distribution.set_title("NPV")
+    distribution.legend(loc="lower right")
+    grid_and_numbers(fan, distribution)
 
 
 PRICE_PATHS = Topic(

@@ -77,7 +77,7 @@ def _information(result: Result, pit: ProbabilityPit, money: Unit) -> str:
 
 
 def _values(pit: ProbabilityPit) -> RiskProfile:
-    """A spread's first row is the e-type's, which is not shown here."""
+    """A risk profile's first row is the e-type's, which is not shown here."""
     return RiskProfile(np.vstack([np.zeros(len(pit)), pit.values]))
 
 
@@ -154,7 +154,7 @@ def _pits(result: Result, pit: ProbabilityPit, progress: Progress) -> list[Scene
     return [build_scene(subject, look, PictureCache(), progress) for look in looks]
 
 
-CONFIDENCE = Topic(
+PROBABILITY_PIT = Topic(
     "How sure is this wall?",
     "Finds each realization's own best pit, and the share of them that holds each block. You can "
     "then dig and colour by confidence, in 3D and on sections, and see what knowing the orebody "

@@ -20,7 +20,7 @@ _STEPS = {
     "Phasing and schedule": "When the rest is mined, with overflow and fixed costs",
     "Stochastic forecast": "The stochastic plan, on the realizations",
 }
-_WON, _LOST = "#009E73", "#CC79A7"
+_GAIN_COLOUR, _LOSS_COLOUR = "#009E73", "#CC79A7"
 
 
 def _answer(result: Result) -> Answer:
@@ -45,16 +45,16 @@ def _answer(result: Result) -> Answer:
         Column.of("What it is", PLAIN, _STEPS.values()),
     ]
     caption = "Grey is a matter of valuation; only green is won by the design, and pink lost."
-    chart = partial(_waterfall, parts, money, figure)
+    chart = partial(_chart, parts, money, figure)
     return Answer(sentences, chart, caption, [Table("Waterfall", columns)])
 
 
-def _waterfall(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: Ink) -> None:
+def _chart(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: Ink) -> None:
     axes, heights = figure.subplots(), np.array(parts) / money.divisor
     levels = heights[:-1].cumsum()
     bottoms = np.array([0.0, *levels[:-1], 0.0])
-    ends = DESIGN_COLOURS["conventional"], DESIGN_COLOURS["stochastic"]
-    colours = [ends[0], ink.faint, *(_LOST if part < 0 else _WON for part in parts[2:4]), ends[1]]
+    changes = [_LOSS_COLOUR if part < 0 else _GAIN_COLOUR for part in parts[2:4]]
+    colours = [DESIGN_COLOURS["conventional"], ink.faint, *changes, DESIGN_COLOURS["stochastic"]]
     axes.bar(list(_STEPS), heights, 0.6, bottoms, color=colours)
     axes.hlines(levels, np.arange(4) - 0.3, np.arange(4) + 1.3, ink.faint, linewidth=0.8)
     signed = Unit(money.name, money.decimals, money.divisor, signed=True)
@@ -71,7 +71,7 @@ def _waterfall(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: I
     axes.xaxis.set_major_formatter(labels)
 
 
-DIFFERENCE = Topic(
+WATERFALL = Topic(
     "Where does the difference come from?",
     "The step from the conventional forecast to the stochastic one, split into valuation, pit "
     "limit, and phasing with schedule.",

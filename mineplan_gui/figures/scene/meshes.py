@@ -57,33 +57,33 @@ def build_scenes(
     subjects: Sequence[Subject],
     look: Look,
     as_difference: bool,
-    memo: PictureCache,
+    cache: PictureCache,
     progress: Progress,
 ) -> list[Scene]:
     """To be seen side by side: a colour means the same in all."""
     if as_difference:
         return [build_difference(subjects[0], subjects[1], look)]
     subjects = view_settings.subjects_to_show(look.dig, subjects)
-    attributes = attributes_of(subjects, look, memo, progress)
+    attributes = attributes_of(subjects, look, cache, progress)
     return [
-        _scene(subject, attribute, look, memo, progress)
+        _scene(subject, attribute, look, cache, progress)
         for subject, attribute in zip(subjects, attributes, strict=True)
     ]
 
 
-def build_scene(subject: Subject, look: Look, memo: PictureCache, progress: Progress) -> Scene:
-    return build_scenes([subject], look, False, memo, progress)[0]
+def build_scene(subject: Subject, look: Look, cache: PictureCache, progress: Progress) -> Scene:
+    return build_scenes([subject], look, False, cache, progress)[0]
 
 
 def _scene(
-    subject: Subject, attribute: Attribute, look: Look, memo: PictureCache, progress: Progress
+    subject: Subject, attribute: Attribute, look: Look, cache: PictureCache, progress: Progress
 ) -> Scene:
     dug = subject.dug(look.dig)
     pit = subject.probability if subject.is_probability_pit else subject.design
     key = (subject.model, pit, subject.follows(look.dig) and look.dig, look.cut)
-    earth = memo.get(("earth", *key), lambda: _Earth.of(subject, dug, look))
+    rock = cache.get(("rock", *key), lambda: _RemainingRock.of(subject, dug, look))
     of_design = subject.result is not None and look.colouring.kind in view_settings.WAYS_TO_DIG
-    meshes = list(earth.meshes(look, attribute, of_design))
+    meshes = list(rock.meshes(look, attribute, of_design))
     is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
 
     progress.check()
@@ -98,7 +98,7 @@ def _scene(
         is_coloured = True
 
     progress.check()
-    phases = [] if subject.is_probability_pit else list(_phase_meshes(subject, look, memo))
+    phases = [] if subject.is_probability_pit else list(_phase_meshes(subject, look, cache))
     legends = [_legend(attribute)] * is_coloured
     if phases and not (is_coloured and of_design and look.colouring.kind == "phase"):
         numbers = range(1, subject.steps("phase") + 1)
@@ -131,7 +131,9 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     )
     attribute = Attribute("Difference", kinds, 1, 3, categories=swatches)
     plain = replace(look, limits=None)
-    meshes = list(_Earth.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True))
+    meshes = list(
+        _RemainingRock.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True)
+    )
     faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
     meshes.append(
         _mesh("only", faces, attribute.colours(faces.cells, None, palette.PIT_WALL), Layer(), _LIFT)
@@ -160,7 +162,7 @@ def _only_in(subject: Subject, other: Subject) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class _Earth:
+class _RemainingRock:
     """The rock that is left: its natural surface, the pit's walls, and the cutting plane's face."""
 
     ground: Mesh
@@ -168,7 +170,7 @@ class _Earth:
     cut: Faces
 
     @classmethod
-    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> "_Earth":
+    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> "_RemainingRock":
         rock = subject.model.rock
         faces = outer_faces(rock & ~dug, subject.model.grid, look.cut)
         is_wall = faces.beyond_is(dug)
@@ -196,12 +198,12 @@ class _Earth:
             )
 
 
-def _phase_meshes(subject: Subject, look: Look, memo: PictureCache) -> Iterator[Mesh]:
+def _phase_meshes(subject: Subject, look: Look, cache: PictureCache) -> Iterator[Mesh]:
     numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
     if not numbers:
         return
     key = ("phases", subject.design, look.cut, look.phase_style)
-    meshes = memo.get(key, lambda: list(_all_phase_meshes(subject, look)))
+    meshes = cache.get(key, lambda: list(_all_phase_meshes(subject, look)))
     selected = look.dig.step if look.dig.by == "phase" else None
     for number in numbers:
         opacity = look.phase_layer(number).opacity

@@ -21,7 +21,7 @@ class Chapter:
     scenario: Scenario
     result: Result
     progress: Progress
-    memo: PictureCache = field(default_factory=PictureCache)
+    cache: PictureCache = field(default_factory=PictureCache)
 
     @property
     def name(self) -> str:

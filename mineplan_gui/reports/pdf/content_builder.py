@@ -76,7 +76,7 @@ class Story:
     def __init__(self, progress: Progress) -> None:
         self._progress = progress
         self._items: list[Any] = []
-        self._places: list[ContentsEntry] = []
+        self._entries: list[ContentsEntry] = []
         self._numbers = [0, 0]
         self._level = 0
         self._tables = count(1)
@@ -213,7 +213,7 @@ class Story:
                 yield KeepTogether([*opening, *item])
             elif opening and isinstance(item, _Picture):
                 yield KeepTogether([*opening, item])
-            elif hasattr(item, "place") and not opening:
+            elif hasattr(item, "entry") and not opening:
                 opening = [item]
                 continue
             elif len(opening) == 1 and getattr(item, "style", None) is page_layout.BODY:
@@ -231,8 +231,8 @@ class Story:
         figures = count(1)
         for item in self._items:
             if item is _CONTENTS:
-                is_long = len(self._places) > _MOST_CONTENTS_LINES
-                listed = (each for each in self._places if not (is_long and each.level))
+                is_long = len(self._entries) > _MOST_CONTENTS_LINES
+                listed = (each for each in self._entries if not (is_long and each.level))
                 yield from map(page_layout.ContentsLine, listed)
             elif not isinstance(item, _Figure):
                 yield item
@@ -243,11 +243,10 @@ class Story:
         level = self._level
         self._numbers[level:] = [self._numbers[level] + 1, 0][: 2 - level]
         number = ".".join(map(str, self._numbers[: level + 1]))
-        place = ContentsEntry(
-            f"place{len(self._places)}", number, printable(title, _LONGEST_TITLE), level
-        )
-        self._places.append(place)
-        self._items.append(place.heading(style))
+        key = f"place{len(self._entries)}"
+        entry = ContentsEntry(key, number, printable(title, _LONGEST_TITLE), level)
+        self._entries.append(entry)
+        self._items.append(entry.heading(style))
 
 
 def _notice(text: str) -> Flowable:

@@ -98,30 +98,30 @@ class ContentsEntry:
 
     def heading(self, style: ParagraphStyle) -> Flowable:
         heading: Any = paragraph(f"{self.number}\u00a0\u00a0{self.title}", style)
-        heading.place = self
+        heading.entry = self
         return heading  # type: ignore[no-any-return]
 
 
 class ContentsLine(Flowable):
-    def __init__(self, place: ContentsEntry) -> None:
+    def __init__(self, entry: ContentsEntry) -> None:
         super().__init__()
-        self._place = place
+        self._entry = entry
         self.width, self.height = WIDTH, 15
 
     def draw(self) -> None:
-        canvas, place = self.canv, self._place
-        indent = 22 * place.level
-        title = _fitted(place.title, _ENTRY, WIDTH - indent - 70)
+        canvas, entry = self.canv, self._entry
+        indent = 22 * entry.level
+        title = _fitted(entry.title, _ENTRY, WIDTH - indent - 70)
         canvas.setFont(REGULAR, _ENTRY)
         canvas.setFillColor(INK)
-        canvas.drawString(indent, 4, place.number)
-        canvas.drawString(indent + 22 + 10 * place.level, 4, title)
+        canvas.drawString(indent, 4, entry.number)
+        canvas.drawString(indent + 22 + 10 * entry.level, 4, title)
         canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.4)
         canvas.line(indent, 0, WIDTH, 0)
-        canvas.linkRect("", place.key, (0, 0, WIDTH, self.height), relative=1)
+        canvas.linkRect("", entry.key, (0, 0, WIDTH, self.height), relative=1)
         canvas.translate(WIDTH, 4)
-        canvas.doForm(place.key)
+        canvas.doForm(entry.key)
 
 
 class Document(BaseDocTemplate):
@@ -165,11 +165,11 @@ class Document(BaseDocTemplate):
 
     def afterFlowable(self, flowable: Flowable) -> None:
         self._progress.report("Laying out the report", max(1 - len(self._waiting) / self._count, 0))
-        if place := getattr(flowable, "place", None):
-            self._pages[place.key] = self.page
+        if entry := getattr(flowable, "entry", None):
+            self._pages[entry.key] = self.page
             top = self.frame._y + flowable.height + 20  # type: ignore[attr-defined]
-            self.canv.bookmarkPage(place.key, fit="XYZ", top=top)
-            self.canv.addOutlineEntry(f"{place.number} {place.title}", place.key, place.level)
+            self.canv.bookmarkPage(entry.key, fit="XYZ", top=top)
+            self.canv.addOutlineEntry(f"{entry.number} {entry.title}", entry.key, entry.level)
         self._running_head = getattr(flowable, "running_head", self._running_head)
 
     def _decorate(self, canvas: Canvas, _document: BaseDocTemplate) -> None:

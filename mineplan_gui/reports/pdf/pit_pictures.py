@@ -54,7 +54,7 @@ def pits(story: Story, chapter: Chapter) -> None:
 def _section(story: Story, chapter: Chapter, cut: Slice) -> None:
     subjects = chapter.subjects
     look = Look(colouring=grade_colouring(chapter.result.model))
-    attribute = attribute_of(subjects[0], look, chapter.memo, chapter.progress)
+    attribute = attribute_of(subjects[0], look, chapter.cache, chapter.progress)
     across, up = np.ptp(cut.corners, axis=0)
     shape = float(up / across)
     aspect = 0.19 + 1.6 * shape if shape < 0.4 else 0.17 + 0.39 * shape  # stacked, or abreast

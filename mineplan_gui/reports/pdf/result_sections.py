@@ -123,14 +123,14 @@ def sequence(story: Story, chapter: Chapter) -> None:
     for subject in subjects:
         if sentence := gap_sentence(result, subject.design_name):
             story.term(subject.title, sentence)
-    believed = (
+    about_ore = (
         " Ore is the e-type model's for the conventional design, and the mean of the "
         "realizations for the stochastic one."
     )
     story.chart(
         Movement(subjects, Dig()),
         0.42,
-        "Rock mined in each period, by phase, and the ore fed." + believed * chapter.has_risk,
+        "Rock mined in each period, by phase, and the ore fed." + about_ore * chapter.has_risk,
     )
     story.chart(
         BenchesByPeriod(subjects, Dig()),

@@ -24,7 +24,7 @@ _WRAPPED_WIDTH = 70
 
 
 @dataclass(frozen=True)
-class _Measured:
+class _SizedColumn:
     """A column's texts, the width that it cannot do without, and that at which nothing wraps."""
 
     heading: str
@@ -34,7 +34,7 @@ class _Measured:
     unwrapped: float
 
     @classmethod
-    def of(cls, column: Column, is_first: bool) -> "_Measured":
+    def of(cls, column: Column, is_first: bool) -> "_SizedColumn":
         def widest(texts: Sequence[str], font: str) -> float:
             return max(
                 (stringWidth(text, font, page_layout.CELL.fontSize) for text in texts), default=0
@@ -59,21 +59,23 @@ def table_parts(table: Table) -> Iterator[platypus.Table]:
 
     A heading that recurs, such as a change in percent, belongs with the column before it.
     """
-    first, *others = (_Measured.of(each, not n) for n, each in enumerate(table.columns))
+    first, *others = (_SizedColumn.of(each, not n) for n, each in enumerate(table.columns))
     headings = Counter(column.heading for column in others)
-    groups: list[list[_Measured]] = []
+    groups: list[list[_SizedColumn]] = []
     for before, column in pairwise([first, *others]):
         if groups and headings[column.heading] > 1 and headings[before.heading] == 1:
             groups[-1].append(column)
         else:
             groups.append([column])
     # The least room that needs no more parts shares the columns out evenly.
-    ways = (_dealt(first, groups, room) for room in np.linspace(WIDTH / 2, WIDTH, 16))
+    ways = (_split(first, groups, room) for room in np.linspace(WIDTH / 2, WIDTH, 16))
     for part in min(ways, key=len):
         yield _part(table, part)
 
 
-def _dealt(first: _Measured, groups: list[list[_Measured]], room: float) -> list[list[_Measured]]:
+def _split(
+    first: _SizedColumn, groups: list[list[_SizedColumn]], room: float
+) -> list[list[_SizedColumn]]:
     parts = [[first]]
     for group in groups:
         if len(parts[-1]) > 1 and sum(each.least for each in parts[-1] + group) > room:
@@ -82,7 +84,7 @@ def _dealt(first: _Measured, groups: list[list[_Measured]], room: float) -> list
     return parts
 
 
-def _widths(columns: Sequence[_Measured]) -> list[float]:
+def _widths(columns: Sequence[_SizedColumn]) -> list[float]:
     least = np.array([column.least for column in columns])
     wanted = np.minimum([column.unwrapped for column in columns], WIDTH) - least
     spare = WIDTH - least.sum()
@@ -91,7 +93,7 @@ def _widths(columns: Sequence[_Measured]) -> list[float]:
     return [float(width) for width in least + wanted + (spare - wanted.sum()) / len(columns)]
 
 
-def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
+def _part(table: Table, columns: Sequence[_SizedColumn]) -> platypus.Table:
     widths = _widths(columns)
     cells: list[list[Any]] = []
     for column, width in zip(columns, widths, strict=True):
@@ -119,7 +121,7 @@ def _part(table: Table, columns: Sequence[_Measured]) -> platypus.Table:
     )
 
 
-def _rules(table: Table, columns: Sequence[_Measured]) -> Iterator[Any]:
+def _rules(table: Table, columns: Sequence[_SizedColumn]) -> Iterator[Any]:
     everywhere = (0, 0), (-1, -1)
     yield page_layout.font_rule(page_layout.CELL)
     yield "TEXTCOLOR", *everywhere, page_layout.INK

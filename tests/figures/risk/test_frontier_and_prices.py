@@ -5,7 +5,7 @@ import pytest
 
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.risk.mean_cvar_frontier import FRONTIER
+from mineplan_gui.figures.risk.mean_cvar_frontier import MEAN_CVAR_FRONTIER
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.tables.findings import findings, money_unit
@@ -15,7 +15,7 @@ from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, model_of, planned
 from tests.project.making import project_of, reopened
 
-TOPICS = FRONTIER, PRICE_SCENARIOS, PRICE_PATHS
+TOPICS = MEAN_CVAR_FRONTIER, PRICE_SCENARIOS, PRICE_PATHS
 RISK = {"frontier": True, "cvar_weight": 0.35, "price_paths": {"simulate": True, "count": 9}}
 SMALL = {"shape": (4, 7, 8)}
 
@@ -38,12 +38,14 @@ def test_a_click_on_a_point_gives_exactly_that_pit():
     assert pits[0]["blocks"] != pits[-1]["blocks"]
     for place in (0, 5, 10):
         pit = pits[place]
-        _, study = FRONTIER.adopt(result, "frontier", pit["cvar"] / divisor, pit["mean"] / divisor)
+        _, study = MEAN_CVAR_FRONTIER.adopt(
+            result, "frontier", pit["cvar"] / divisor, pit["mean"] / divisor
+        )
         adopted = run_scenario(deposit(**SMALL), study, Progress())
         assert adopted.stochastic.phase_blocks.sum() == pit["blocks"]
         outcomes = adopted.analyses["price_scenarios"].values[0].ravel()
         assert outcomes == pytest.approx(frontier.outcomes[place])
-    assert FRONTIER.adopt(result, "frontier", -1e9, 0.0) is None
+    assert MEAN_CVAR_FRONTIER.adopt(result, "frontier", -1e9, 0.0) is None
 
 
 def test_the_findings_say_what_the_pit_was_chosen_for():
@@ -65,10 +67,14 @@ def test_the_answers_survive_saving(tmp_path):
 @pytest.mark.parametrize(
     ("model", "topic", "words"),
     [
-        (deposit(realizations=1, **SMALL), FRONTIER, "one realization"),
+        (deposit(realizations=1, **SMALL), MEAN_CVAR_FRONTIER, "one realization"),
         (deposit(**SMALL), PRICE_PATHS, "need a schedule"),
         (model_of(values=np.ones((2, 1, 1, 2))), PRICE_PATHS, "already hold their prices"),
-        (model_of(values=np.ones((2, 1, 1, 2))), FRONTIER, "No pit was found that does better"),
+        (
+            model_of(values=np.ones((2, 1, 1, 2))),
+            MEAN_CVAR_FRONTIER,
+            "No pit was found that does better",
+        ),
         *((model_of({"au": np.zeros((2, 1, 1, 2))}), topic, "No pit pays") for topic in TOPICS),
     ],
 )

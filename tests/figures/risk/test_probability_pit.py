@@ -9,8 +9,8 @@ from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.risk.cross_validation import HOLDING
-from mineplan_gui.figures.risk.probability_pit import CONFIDENCE
+from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
+from mineplan_gui.figures.risk.probability_pit import PROBABILITY_PIT
 from mineplan_gui.figures.scene.meshes import build_scenes
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, subjects_to_show
 from mineplan_gui.planning import DESIGNS
@@ -44,7 +44,7 @@ def subjects_of(result):
 
 @pytest.mark.parametrize("case", SAYS)
 def test_odd_models_get_plain_words(case):
-    for topic, words in zip((CONFIDENCE, HOLDING), SAYS[case], strict=True):
+    for topic, words in zip((PROBABILITY_PIT, CROSS_VALIDATION), SAYS[case], strict=True):
         assert topic.answer(result_of(case)) is None
         answer = topic.answer(analysed(case))
         assert words in " ".join(answer.sentences)
@@ -65,13 +65,13 @@ def test_the_verdict_comes_first(shift, words):
     outcomes = np.array([[100 + shift + np.linspace(-3, 3, 12), np.full(12, 100.0)]])
     test = CrossValidation(np.arange(12) % 3, np.array([8]), outcomes[None], outcomes)
     result = replace(result_of("no capacity"), analyses={"cross_validation": test})
-    assert words in HOLDING.answer(result).sentences[0]
+    assert words in CROSS_VALIDATION.answer(result).sentences[0]
 
 
 def test_each_designs_rock_is_parted_by_confidence():
     result = analysed("usual")
     counts, tonnes = result.analysis(ProbabilityPit).counts, result.model.tonnes
-    row = [column.cells[0] for column in CONFIDENCE.answer(result).tables[1].columns]
+    row = [column.cells[0] for column in PROBABILITY_PIT.answer(result).tables[1].columns]
     mined = result.stochastic.phase > 0
     kinds = counts >= 0, counts == 4, (counts == 2) | (counts == 3), counts < 2
     assert row[1:5] == [tonnes[mined & kind].sum() for kind in kinds]
