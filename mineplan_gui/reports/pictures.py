@@ -13,7 +13,7 @@ from mineplan_gui.arrays import AnyArray, Pixels
 from mineplan_gui.figures.charts.canvas import Chart, drawn, render
 from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.scene.meshes import Scene, build_scenes
+from mineplan_gui.figures.scene.meshes import build_scenes
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Dig, Layer, Look, Subject
 from mineplan_gui.formats.atomic_write import replacing, write_bytes
 from mineplan_gui.progress import Progress
@@ -34,17 +34,9 @@ class ChartPicture:
         points, scale = _laid_out(size)
         # Matplotlib rounds a picture's size down.
         roomy = points[0] + 0.01 / scale, points[1] + 0.01 / scale
-        return render(self._titled, LIGHT, roomy, scale).pixels[..., :3]
+        return render(self.titled, LIGHT, roomy, scale).pixels[..., :3]
 
-    def svg(self, size: Pixels) -> bytes:
-        """Its text stays text, so that it can be searched and edited."""
-        drawing = io.BytesIO()
-        with drawn(self._titled, LIGHT, _laid_out(size)[0], 3) as figure:
-            matplotlib.rcParams["svg.fonttype"] = "none"  # `drawn` puts it back
-            figure.savefig(drawing, format="svg", dpi="figure")
-        return drawing.getvalue()
-
-    def _titled(self, figure: Figure, ink: Ink) -> None:
+    def titled(self, figure: Figure, ink: Ink) -> None:
         self.chart(figure, ink)
         figure.suptitle(self.title, x=0.006, ha="left", fontsize=10, fontweight="bold")
 
@@ -64,7 +56,9 @@ class ScenePicture:
     def seen_from(
         self, cameras: Sequence[Camera | None], size: Pixels, progress: Progress
     ) -> Iterator[AnyArray]:
-        scenes = self._scenes(self.look, PictureCache(), progress)
+        scenes = build_scenes(
+            self.subjects, self.look, self.as_difference, PictureCache(), progress
+        )
         shots = (Shot(scenes, camera, size, self.with_axes) for camera in cameras)
         return render_shots(shots, progress)
 
@@ -80,13 +74,11 @@ class ScenePicture:
         def shots() -> Iterator[Shot]:
             for step in range(steps + 1):
                 progress.report("Drawing the dig", step / (steps + 1))
-                scenes = self._scenes(replace(look, dig=Dig(by, step)), cache, progress)
+                dug = replace(look, dig=Dig(by, step))
+                scenes = build_scenes(self.subjects, dug, self.as_difference, cache, progress)
                 yield Shot(scenes, self.camera, size, self.with_axes)
 
         return render_shots(shots(), progress)
-
-    def _scenes(self, look: Look, cache: PictureCache, progress: Progress) -> list[Scene]:
-        return build_scenes(self.subjects, look, self.as_difference, cache, progress)
 
 
 def write_png(pixels: AnyArray, path: Path) -> None:
@@ -95,7 +87,12 @@ def write_png(pixels: AnyArray, path: Path) -> None:
 
 
 def write_svg(picture: ChartPicture, size: Pixels, path: Path) -> None:
-    write_bytes(path, picture.svg(size))
+    """Its text stays text, so that it can be searched and edited."""
+    drawing = io.BytesIO()
+    with drawn(picture.titled, LIGHT, _laid_out(size)[0], 3) as figure:
+        matplotlib.rcParams["svg.fonttype"] = "none"  # `drawn` puts it back
+        figure.savefig(drawing, format="svg", dpi="figure")
+    write_bytes(path, drawing.getvalue())
 
 
 def write_animation(frames: Iterator[AnyArray], path: Path) -> None:

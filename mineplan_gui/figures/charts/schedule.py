@@ -64,9 +64,8 @@ class Movement(_ScheduleChart):
         plots = self._side_by_side(figure)
         for axes, (subject, schedule, periods) in zip(plots, self._schedules(), strict=True):
             steps, below = np.arange(1, len(periods) + 1), np.zeros(len(periods))
-            for number, tonnes in enumerate(
-                tonnes_by_phase(schedule, subject.model.grid) / unit.divisor, 1
-            ):
+            by_phase = tonnes_by_phase(schedule, subject.model.grid) / unit.divisor
+            for number, tonnes in enumerate(by_phase, 1):
                 has = tonnes > 0
                 axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
                 below += tonnes

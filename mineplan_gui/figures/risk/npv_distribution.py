@@ -44,9 +44,8 @@ def _answer(result: Result) -> Answer:
             words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
         sentences.append(f"{words}.")
     tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in profiles.items()]
-    if result.has_schedule and (
-        result.study.economics.initial_capital or result.study.economics.fixed_cost
-    ):
+    economics = result.study.economics
+    if result.has_schedule and (economics.initial_capital or economics.fixed_cost):
         sentences.append("Only the whole design bears the initial capital and the fixed costs.")
     chart = partial(_chart, result, figure)
     caption = "Each step is a realization. In the boxes: P10 to P90, the median, and ▼ for CVaR."

@@ -101,14 +101,11 @@ def _of_designs(result: Result, pit: ProbabilityPit, mass: Unit) -> Table:
     likely = (pit.steps > 0) & (pit.steps <= pit.step_at(EVEN))
     designs = result.designs.values()
     parts = np.array([pit.tonnes_by_certainty(result, np.flatnonzero(d.phase)) for d in designs])
-    totals = parts.sum(axis=1)
-    shares = [
-        1 - sure / all_ if all_ else None for sure, all_ in zip(parts[:, 0], totals, strict=True)
-    ]
+    shares = [1 - part[0] / part.sum() if part.any() else None for part in parts]
     left = [result.model.tonnes[likely & (design.phase == 0)].sum() for design in designs]
     columns = [
         Column.of("Design", PLAIN, [name.capitalize() for name in DESIGNS]),
-        Column.of("Rock", mass, totals),
+        Column.of("Rock", mass, parts.sum(axis=1)),
         Column.of(f"{SURE} % or more", mass, parts[:, 0], "Rock of this confidence"),
         Column.of(f"{EVEN} to {SURE} %", mass, parts[:, 1], "Rock of this confidence"),
         Column.of(f"Under {EVEN} %", mass, parts[:, 2], "Rock of this confidence"),

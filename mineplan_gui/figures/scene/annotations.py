@@ -286,11 +286,7 @@ class Annotator:
             ends = starts + np.eye(3)[axis] * (high - low)
             first, last = self._on_screen(starts), self._on_screen(ends)
             lengths = np.hypot(*(last - first).T)
-            if (
-                not np.isfinite(lengths).all()
-                or lengths.min() < 25
-                or not np.isfinite(middle).all()
-            ):
+            if not np.isfinite([*lengths, *middle]).all() or lengths.min() < 25:
                 continue
             outward = ((last - first) / lengths[:, None])[:, ::-1] * [1, -1]
             outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]

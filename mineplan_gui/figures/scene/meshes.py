@@ -130,14 +130,11 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
         for label, colour, total in zip(labels, colours, totals[1:], strict=True)
     )
     attribute = Attribute("Difference", kinds, 1, 3, categories=swatches)
-    plain = replace(look, limits=None)
-    meshes = list(
-        _RemainingRock.of(first, kinds > 0, look).meshes(plain, attribute, of_design=True)
-    )
+    rock = _RemainingRock.of(first, kinds > 0, look)
+    meshes = list(rock.meshes(replace(look, limits=None), attribute, of_design=True))
     faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
-    meshes.append(
-        _mesh("only", faces, attribute.colours(faces.cells, None, palette.PIT_WALL), Layer(), _LIFT)
-    )
+    face_colours = attribute.colours(faces.cells, None, palette.PIT_WALL)
+    meshes.append(_mesh("only", faces, face_colours, Layer(), _LIFT))
     caption = _difference_caption(first, second, look.dig)
     return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
 
@@ -251,11 +248,7 @@ def _stage(subject: Subject, dig: Dig) -> str:
         return "Ultimate pit"
     if not subject.follows(dig):
         return "Whole pit, for comparison"
-    if dig.by == "confidence" and subject.probability:
-        return (
-            f"At {view_settings.confidence_at(subject.probability, dig.step)}"
-            if dig.step
-            else "Nothing dug"
-        )
+    if dig.by == "confidence" and (pit := subject.probability):
+        return f"At {view_settings.confidence_at(pit, dig.step)}" if dig.step else "Nothing dug"
     steps = subject.steps(dig.by)
     return f"To {dig.by} {min(dig.step, steps)} of {steps}"

@@ -208,9 +208,7 @@ def quality_table(result: Result, name: DesignName) -> Table:
     if design.quality is None:
         return Table(title, [], "Run the study again to measure its phases.")
     money, frame = money_unit(result), quality_frame(design)
-    values, bound, left = (
-        frame[key] for key in ("cumulative_value", "cumulative_bound", "shortfall")
-    )
+    values, bound, left = frame["cumulative_value"], frame["cumulative_bound"], frame["shortfall"]
     columns = [
         Column.of("Value so far", money, [*values, None], "Of this phase and all before it"),
         Column.of("Bound", money, [*bound, None], "No pit of these tonnes is worth more"),

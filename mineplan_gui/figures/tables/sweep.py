@@ -103,10 +103,9 @@ def _figure_columns(
 
 
 def _gain(row: SweepRow) -> float | None:
-    designs = row.outcome.designs
-    return (
-        Pair(designs["conventional"].worth, designs["stochastic"].worth).gain if designs else None
-    )
+    if not (designs := row.outcome.designs):
+        return None
+    return Pair(designs["conventional"].worth, designs["stochastic"].worth).gain
 
 
 def sweep_csv(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> bytes:

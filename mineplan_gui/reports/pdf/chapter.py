@@ -1,8 +1,7 @@
 """What the sections about one scenario draw on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import Subject, design_subjects
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
@@ -21,7 +20,6 @@ class Chapter:
     scenario: Scenario
     result: Result
     progress: Progress
-    cache: PictureCache = field(default_factory=PictureCache)
 
     @property
     def name(self) -> str:
@@ -34,10 +32,6 @@ class Chapter:
     @property
     def is_stale(self) -> bool:
         return self.project.status(self.scenario) == "stale"
-
-    @property
-    def has_pit(self) -> bool:
-        return self.result.has_pit
 
     @property
     def has_risk(self) -> bool:

@@ -31,7 +31,7 @@ def summary(story: Story, chapter: Chapter) -> None:
     if chapter.is_stale:
         story.notice(_STALE)
     story.text(headline(chapter), page_layout.LEAD)
-    if chapter.has_pit:
+    if chapter.result.has_pit:
         _tiles(story, chapter)
         if chapter.has_risk and chapter.result.model.grades:
             story.text(_TWO_DESIGNS)
@@ -41,14 +41,14 @@ def summary(story: Story, chapter: Chapter) -> None:
     if count := len(chapter.warnings):
         are = "is 1 warning" if count == 1 else f"are {count} warnings"
         story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
-    if chapter.has_pit:
+    if chapter.result.has_pit:
         story.table(_key_figures(chapter))
         by_elevation = both_designs(chapter, Look(colouring=Colouring("elevation")))
         story.view(by_elevation, 0.46, "The final pits, coloured by bench elevation.", INTO_THE_PIT)
 
 
 def headline(chapter: Chapter) -> str:
-    if not chapter.has_pit:
+    if not chapter.result.has_pit:
         return "No pit pays at these prices and costs."
     measure, pair = _deciding(chapter)
     if pair.gain == 0 or pair.stochastic == pair.conventional:

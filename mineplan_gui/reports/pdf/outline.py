@@ -69,7 +69,7 @@ def write_report(
 
 def _one_scenario(story: Story, chapter: Chapter, progress: Progress) -> None:
     first_page.summary(story, chapter)
-    if chapter.has_pit:
+    if chapter.result.has_pit:
         story.new_page()
     story.contents()
     _sections(story, chapter, progress)
@@ -97,5 +97,5 @@ def _several_scenarios(
 def _sections(story: Story, chapter: Chapter, progress: Progress) -> None:
     for done, section in enumerate(SECTIONS):
         progress.report("Writing the report", done / len(SECTIONS))
-        if chapter.has_pit or section in _WITHOUT_A_PIT:
+        if chapter.result.has_pit or section in _WITHOUT_A_PIT:
             section(story, chapter)

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from mineplan_gui.figures.block_colouring import attribute_of, grade_colouring
+from mineplan_gui.figures.block_colouring import Attribute, attribute_of, grade_colouring
 from mineplan_gui.figures.charts.section import SLICE_NAMES, Sections, Slice
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_difference, build_scenes
@@ -24,13 +24,14 @@ def both_designs(chapter: Chapter, look: Look) -> Callable[[], list[Scene]]:
 
 
 def pits(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
     conventional, stochastic = chapter.subjects
     story.heading("The two designs")
     story.text(
         "Both designs are shown at the same scale, and cut through the first stochastic phase."
     )
     cut_open = Look(phases=(Layer(),), cut=Cut(1, stochastic.middle[1]))
-    facing_the_cut = Camera(bearing=(chapter.result.model.grid.rotation + 15) % 360, dip=24.0)
+    facing_the_cut = Camera(bearing=(result.model.grid.rotation + 15) % 360, dip=24.0)
     for subject in chapter.subjects:
         story.view(
             partial(build_scenes, [subject], cut_open, False, PictureCache(0), chapter.progress),
@@ -38,23 +39,20 @@ def pits(story: Story, chapter: Chapter) -> None:
             f"The {subject.design_name} phases as solids, cut open.",
             facing_the_cut,
         )
-    if not np.array_equal(
-        chapter.result.conventional.phase > 0, chapter.result.stochastic.phase > 0
-    ):
+    if not np.array_equal(result.conventional.phase > 0, result.stochastic.phase > 0):
         story.view(
             lambda: [replace(build_difference(stochastic, conventional, Look()), caption="")],
             0.56,
             "Where the final pits differ. Rock that only one design mines is left standing.",
             INTO_THE_PIT,
         )
+    by_grade = Look(colouring=grade_colouring(result.model))
+    grades = attribute_of(conventional, by_grade, PictureCache(), chapter.progress)
     for axis in (1, 0, 2):
-        _section(story, chapter, Slice(chapter.result.model.grid, axis, stochastic.middle[axis]))
+        _section(story, chapter, grades, Slice(result.model.grid, axis, stochastic.middle[axis]))
 
 
-def _section(story: Story, chapter: Chapter, cut: Slice) -> None:
-    subjects = chapter.subjects
-    look = Look(colouring=grade_colouring(chapter.result.model))
-    attribute = attribute_of(subjects[0], look, chapter.cache, chapter.progress)
+def _section(story: Story, chapter: Chapter, attribute: Attribute, cut: Slice) -> None:
     across, up = np.ptp(cut.corners, axis=0)
     shape = float(up / across)
     aspect = 0.19 + 1.6 * shape if shape < 0.4 else 0.17 + 0.39 * shape  # stacked, or abreast
@@ -62,7 +60,7 @@ def _section(story: Story, chapter: Chapter, cut: Slice) -> None:
     if cut.axis != 2 and cut.grid.rotation:
         what = "Section"
     story.chart(
-        Sections([(subject, attribute) for subject in subjects], cut),
+        Sections([(subject, attribute) for subject in chapter.subjects], cut),
         min(max(aspect, 0.36), 0.75),
         f"{what} at {cut.position}. Lines bound the phases. Colours: {attribute.title}.",
     )
