@@ -23,14 +23,14 @@ _MOST_PERIOD_SWATCHES = 40
 
 @dataclass(frozen=True, eq=False)
 class Attribute:
-    """A number per cell. Whole numbers count from 1 and have 0 for none; others have NaN.
+    """A number per cell, by which blocks are coloured and filtered.
 
     With `categories` (label and colour), each number has its own colour. Otherwise a ramp runs
     from `low` to `high`. `usual_limits` hide what is mostly of no interest, such as waste.
     """
 
     title: str
-    per_cell: AnyArray
+    per_cell: AnyArray  # whole numbers count from 1 and have 0 for none; others have NaN
     low: float
     high: float
     usual_limits: FilterLimits = (None, None)

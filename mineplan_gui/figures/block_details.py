@@ -61,6 +61,8 @@ def _as_given(value: Any) -> str:
 
 @dataclass(frozen=True)
 class BlockHistogram:
+    """A histogram of one block's grade, or value, over the realizations."""
+
     subject: Subject
     cell: int
     element: str

@@ -8,7 +8,7 @@ T = TypeVar("T")
 
 
 class PictureCache:
-    """Keeps the latest few values. It belongs to one thread at a time."""
+    """A cache of the few most recently used values. It belongs to one thread at a time."""
 
     def __init__(self, size: int = 24) -> None:
         self._size = size

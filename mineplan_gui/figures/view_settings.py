@@ -25,42 +25,45 @@ WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
 
 @dataclass(frozen=True)
 class Dig:
-    """How far the pit is dug, which is also what is selected. No step is the whole design."""
+    """How far the pit is dug, which is also the phase, shell or period that is selected."""
 
     by: Stepping = "phase"
-    step: int | None = None
+    step: int | None = None  # None is the whole design
 
 
 @dataclass(frozen=True)
 class Colouring:
-    """`name` is an element or a column; for the block values of a model of values it is empty."""
+    """The choice of what blocks are coloured by."""
 
     kind: ColourKind
-    name: str = ""
+    name: str = ""  # an element or a column; empty for the block values of a model of values
 
 
 @dataclass(frozen=True)
 class Layer:
+    """The visibility and opacity of one part of the 3D view."""
+
     visible: bool = True
     opacity: float = 1.0
 
 
 @dataclass(frozen=True)
 class Cut:
-    """A plane across the grid's axis (0 is x), `blocks` from its low side, which is cut away."""
+    """A cutting plane across one of the grid's axes."""
 
-    axis: int
-    blocks: int
+    axis: int  # 0 is x
+    blocks: int  # from the low side, which is cut away unless `flipped`
     flipped: bool = False
 
 
 @dataclass(frozen=True)
 class Look:
-    """A limit of None leaves blocks unfiltered on that side; no `limits` are the usual ones."""
+    """The display settings of the 3D view and the sections."""
 
     dig: Dig = Dig()
     colouring: Colouring = Colouring("phase")
     realization: int = 0
+    # A limit of None leaves blocks unfiltered on that side; no limits at all are the usual ones.
     limits: tuple[float | None, float | None] | None = None
     ground: Layer = Layer()
     pit: Layer = Layer()
@@ -77,7 +80,7 @@ class Look:
 
 @dataclass(frozen=True)
 class Subject:
-    """One design of one scenario, or just its model until there is a result.
+    """What a figure shows: one design of one scenario, or just its model until it has a result.
 
     While the dig is by confidence, the scenario's probability pit may stand in for the design.
     """

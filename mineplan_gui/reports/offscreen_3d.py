@@ -30,7 +30,7 @@ _REMEDY = (
 
 
 class NoOpenGL(InputError):
-    """3D cannot be drawn on this computer."""
+    """The error raised when 3D cannot be drawn on this computer."""
 
 
 def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArray, None, None]:
@@ -56,7 +56,7 @@ def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArra
 
 
 class _RenderProcess:
-    """Takes a shot's length and the packed shot, and answers with its pixels."""
+    """The child process that draws: sent a shot's length and the packed shot, it gives pixels."""
 
     def __init__(self) -> None:
         self._has_drawn = False

@@ -26,7 +26,7 @@ _LONGEST_OVERSAMPLED_PIXELS = 8192  # what any OpenGL 3.2 card can hold
 
 @dataclass(frozen=True)
 class Shot:
-    """One or two scenes, side by side on white, in a picture of `size` pixels.
+    """A request for a 3D picture of `size` pixels: one or two scenes, side by side on white.
 
     With no camera, the model is framed from the usual direction; if `framed`, what any cut
     leaves of it is framed from the camera's. `block` is marked. Text and legends grow with the
@@ -83,7 +83,7 @@ def unpack_shot(content: bytes) -> Shot:
 
 
 class _Renderer:
-    """A window that is never shown."""
+    """The off-screen VTK window in which shots are drawn."""
 
     def __init__(self) -> None:
         import pyvista as pv

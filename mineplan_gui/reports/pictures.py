@@ -1,4 +1,4 @@
-"""Pictures to send on: on white, at any size, each with its scenario's name."""
+"""Charts and 3D views as PNG, SVG or GIF: on white, at any size, with the scenario's name."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -27,6 +27,8 @@ _ANIMATION_MS, _FRAME_MS, _LAST_FRAME_MS = 8000, (120, 900), 2500
 
 @dataclass(frozen=True)
 class ChartPicture:
+    """A chart with a title, to be exported as pixels or SVG."""
+
     chart: Chart
     title: str
 
@@ -43,6 +45,8 @@ class ChartPicture:
 
 @dataclass(frozen=True)
 class ScenePicture:
+    """A 3D view to be exported, as still pictures or as the frames of an animation."""
+
     subjects: Sequence[Subject]
     look: Look
     as_difference: bool

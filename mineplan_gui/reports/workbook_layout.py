@@ -19,7 +19,7 @@ _NOTE_WIDTH = 100
 
 @dataclass(frozen=True)
 class Sheet:
-    """The tables have the same columns, and stand under the first one's headings and units."""
+    """One worksheet: tables of the same columns, under the first one's headings and units."""
 
     name: str
     subject: str
@@ -62,6 +62,8 @@ def sheet_names(wishes: Sequence[str]) -> list[str]:
 
 
 class _SheetWriter:
+    """The writer of sheets into an XlsxWriter workbook, which makes each cell format once."""
+
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._formats: dict[tuple[tuple[str, object], ...], Any] = {}

@@ -1,4 +1,4 @@
-"""Making a chart into pixels. Matplotlib's settings are global, so threads take turns."""
+"""Styling and rendering charts. Matplotlib's settings are global, so threads take turns."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -25,7 +25,7 @@ _DRAWING = RLock()
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """RGBA rows from the top, and the figure that they were drawn from."""
+    """A rendered chart: RGBA rows from the top, and the figure that they were drawn from."""
 
     pixels: AnyArray
     figure: Figure

@@ -20,9 +20,9 @@ _STEPS = 60
 
 @dataclass(frozen=True, eq=False)
 class GradeTonnage:
-    """Rock at or above each cut-off, and its mean grade. Blocks of no grade are left out.
+    """Grade-tonnage curves: the rock at or above each cut-off, and its mean grade.
 
-    For a model of values, the grade is the value per tonne.
+    Blocks of no grade are left out. For a model of values, the grade is the value per tonne.
     """
 
     title: str

@@ -19,11 +19,11 @@ _CASES = {"best": ("#2B83C6", "--"), "specified": (None, "-"), "worst": ("#D55E0
 
 @dataclass(frozen=True)
 class PitByPit:
-    """`picked` are the shells that end phases; they may be ahead of the result's own."""
+    """The pit-by-pit graph: each shell's ore, waste and value, with flags where phases end."""
 
     result: Result
     selected: Dig
-    picked: tuple[int, ...]
+    picked: tuple[int, ...]  # the shells that end phases; they may be ahead of the result's own
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         shells = self.result.shells

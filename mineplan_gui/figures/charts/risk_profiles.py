@@ -22,14 +22,12 @@ _Plot = tuple[str, Unit, list[RiskProfile]]  # its title, and a profile for each
 
 @dataclass(frozen=True)
 class RiskProfileChart:
-    """By period where all subjects have a schedule and `by_phase` is off. With no `element`,
-    the middle chart shows ore.
-    """
+    """A chart of the risk profiles of cash flow, metal and strip ratio."""
 
     subjects: Sequence[Subject]
     selected: Dig
-    element: str = ""
-    by_phase: bool = False
+    element: str = ""  # with none, the middle plot shows ore
+    by_phase: bool = False  # otherwise by period, where all subjects have a schedule
     cumulative: bool = False
 
     def __call__(self, figure: Figure, ink: Ink) -> None:

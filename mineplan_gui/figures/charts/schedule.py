@@ -27,7 +27,7 @@ _KEY_INCHES = 1.15
 
 @dataclass(frozen=True)
 class _ScheduleChart:
-    """Every subject has a schedule."""
+    """The base of the charts by period. Every subject must have a schedule."""
 
     subjects: Sequence[Subject]
     selected: Dig
@@ -56,7 +56,7 @@ class _ScheduleChart:
 
 @dataclass(frozen=True)
 class Movement(_ScheduleChart):
-    """Rock by phase, and the ore among it that the design's own planner would believe."""
+    """A bar chart of rock mined by period and phase, with the ore that each plan was made on."""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         unit = unit_for("t", *(periods.tonnes for *_, periods in self._schedules()))
@@ -88,7 +88,7 @@ class Movement(_ScheduleChart):
 
 @dataclass(frozen=True)
 class Feed(_ScheduleChart):
-    """What a process takes in each realization; and, with an `element`, the grade of all feed."""
+    """A chart of a process's feed by period; and, with an `element`, of the grade of all feed."""
 
     process: str = ""
     element: str = ""
@@ -123,7 +123,7 @@ class Feed(_ScheduleChart):
 
 @dataclass(frozen=True)
 class BenchesByPeriod(_ScheduleChart):
-    """The phases at work in a period stand side by side in its column."""
+    """A chart of the benches mined in each period, with the phases at work side by side."""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         plots = self._side_by_side(figure)

@@ -33,7 +33,7 @@ LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
 
 @dataclass(frozen=True)
 class Slice:
-    """The cells whose index along `axis` (0 is x) is `index`.
+    """A plan or section of the grid: the cells whose index along `axis` (0 is x) is `index`.
 
     Pages are in world coordinates, but a rotated grid's upright sections run along its own axes.
     """
@@ -105,7 +105,7 @@ class Slice:
 
 @dataclass(frozen=True)
 class Zoom:
-    """How much a section is magnified from framing the pits, and about which of its points."""
+    """A section's magnification, from 1 where it frames the pits, and the point at its centre."""
 
     factor: float = 1.0
     centre: tuple[float, float] | None = None
@@ -113,7 +113,7 @@ class Zoom:
 
 @dataclass(frozen=True)
 class Sections:
-    """Each subject with the attribute that is drawn behind its phases."""
+    """A chart of one plan or section for each subject, with its attribute behind its phases."""
 
     panels: Sequence[tuple[Subject, Attribute]]
     cut: Slice

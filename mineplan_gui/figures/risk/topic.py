@@ -24,25 +24,25 @@ class ReportView(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """The first sentence is the finding. `caption` says how to read the chart."""
+    """What an analysis of risk found, in words, a chart, tables and 3D views."""
 
-    sentences: Sequence[str]
+    sentences: Sequence[str]  # the first is the finding
     chart: Chart | None = None
-    caption: str = ""
+    caption: str = ""  # how to read the chart
     tables: Sequence[Table] = ()
     views: Sequence[ReportView] = ()
 
 
 @dataclass(frozen=True)
 class Topic:
-    """The title is a question. `answer` gives None until the analysis has been run.
+    """An analysis of risk as the planner meets it: a question, and the means to answer it.
 
     Each of `ways` is a button's text, with the settings that ask for the analysis. `adopt` turns
     a click on the chart (the plot's name, x and y) into a new scenario's name and settings.
     """
 
-    title: str
+    title: str  # the question
     about: str
-    answer: Callable[[Result], Answer | None]
+    answer: Callable[[Result], Answer | None]  # None until the analysis has been run
     ways: Mapping[str, Mapping[Key, Any]] = field(default_factory=dict)
     adopt: Callable[[Result, str, float, float], tuple[str, Study] | None] | None = None

@@ -40,7 +40,10 @@ _RING_RADIUS = 11
 
 
 class Overlay:
-    """Call `begin`, draw, then `finish`. Actors are kept from one drawing to the next."""
+    """The 2D shapes and text drawn over a 3D view.
+
+    Call `begin`, draw, then `finish`. Actors are kept from one drawing to the next.
+    """
 
     def __init__(self, renderer: Any) -> None:
         # Otherwise a name with $ or | in it would be typeset as mathematics.
@@ -160,6 +163,8 @@ def _world_box(grid: Grid, cut: Cut | None) -> Floats:
 
 @dataclass(frozen=True)
 class Annotator:
+    """The painter of a scene's title, legends, axes, north arrow and scale bar on an overlay."""
+
     overlay: Overlay
     scene: Scene
     camera: Camera

@@ -31,13 +31,13 @@ _CORNERS = _unit_corners()
 
 @dataclass(frozen=True, eq=False)
 class Faces:
-    """Per face: its cell, that cell's (ix, iy, iz), its side, and the cell beyond or OUTSIDE."""
+    """A set of block faces, as arrays with an entry for each face."""
 
     grid: Grid
     cells: Ints
-    indices: Ints
+    indices: Ints  # the cell's (ix, iy, iz)
     sides: Ints
-    beyond: Ints
+    beyond: Ints  # the cell on the other side, or OUTSIDE
     brightness: Floats
 
     def __len__(self) -> int:

@@ -22,7 +22,7 @@ _UNSELECTED_OPACITY = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Quads, each with a colour and the cell that a click on it picks."""
+    """A surface of quads, each with a colour and the cell that a click on it picks."""
 
     name: str
     points: Floats
@@ -34,7 +34,7 @@ class Mesh:
 
 @dataclass(frozen=True)
 class Legend:
-    """Swatches (label and colour), or else a ramp from `low` to `high`."""
+    """A scene's colour key: swatches (label and colour), or else a ramp from `low` to `high`."""
 
     title: str
     swatches: tuple[tuple[str, str], ...] = ()
@@ -44,6 +44,8 @@ class Legend:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """All that one 3D view shows: its meshes, legends, title and caption."""
+
     title: str
     caption: str
     grid: Grid

@@ -18,7 +18,10 @@ _PICKABLE_OPACITY = 0.5
 
 
 class _Viewport:
-    """VTK's coordinates are world ones less the grid's origin: float32 cannot hold a northing."""
+    """One VTK renderer, with the actors that show a scene in it.
+
+    VTK's coordinates are world ones less the grid's origin: float32 cannot hold a northing.
+    """
 
     def __init__(self, renderer: Any) -> None:
         self.renderer = renderer
@@ -101,7 +104,7 @@ class _Viewport:
 
 
 class Stage:
-    """`plotter` has two renderers, side by side."""
+    """The display of one or two scenes, side by side, in a plotter that has two renderers."""
 
     def __init__(self, plotter: Any) -> None:
         self._viewports = [_Viewport(renderer) for renderer in plotter.renderers]

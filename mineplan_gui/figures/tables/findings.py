@@ -1,4 +1,4 @@
-"""The comparison of the two designs, as a table and in plain words."""
+"""The comparison of the two designs, as a table and in plain words, and a result's units."""
 
 import textwrap
 

@@ -1,4 +1,4 @@
-"""A table of results, as the window, the clipboard and the console all show it."""
+"""Tables and units, as the window, the reports, the clipboard and the console all show them."""
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
@@ -12,7 +12,7 @@ Cell = float | str | None
 
 @dataclass(frozen=True)
 class Unit:
-    """How a kind of number is shown: divided by `divisor`, to so many decimals."""
+    """A unit of display: numbers are shown divided by `divisor`, to so many decimals."""
 
     name: str = ""
     decimals: int = 0
@@ -72,6 +72,8 @@ def unit_for(base: str, *amounts: Any) -> Unit:
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a table: its title, unit, cells and help text."""
+
     title: str
     unit: Unit
     cells: Sequence[Cell]
@@ -102,14 +104,14 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """`keys` say which phase or shell a row is; `colours` give its swatch. A total stays last."""
+    """A titled table of results, held by column."""
 
     title: str
     columns: Sequence[Column]
     note: str = ""
-    has_total: bool = False
-    keys: Sequence[Hashable] = ()
-    colours: Sequence[str | None] = ()
+    has_total: bool = False  # a total stays last
+    keys: Sequence[Hashable] = ()  # which phase or shell each row is
+    colours: Sequence[str | None] = ()  # each row's swatch
 
     @classmethod
     def of_text(cls, title: str, lines: Sequence[str], note: str = "") -> "Table":

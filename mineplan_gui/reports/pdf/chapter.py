@@ -14,11 +14,11 @@ SIDE_BY_SIDE: tuple[DesignName, ...] = ("conventional", "stochastic")
 
 @dataclass(frozen=True)
 class Chapter:
-    """Sections take their settings from `result.study`: the scenario's may have moved on."""
+    """One scenario's part of the report: its result, and what its sections need."""
 
     project: Project
     scenario: Scenario
-    result: Result
+    result: Result  # settings come from `result.study`: the scenario's may have moved on
     progress: Progress
 
     @property

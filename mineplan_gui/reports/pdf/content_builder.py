@@ -38,16 +38,16 @@ _CONTENTS = object()
 
 @dataclass
 class _Figure:
-    """`png` is empty until a 3D view is drawn."""
+    """A chart or 3D view of the report, with its caption."""
 
     caption: str
     aspect: float
-    png: bytes = b""
+    png: bytes = b""  # empty until a 3D view is drawn
     shot: Callable[[], Shot] | None = None
 
 
 class _Picture(Flowable):
-    """A figure over its caption. It shrinks a little, where that saves leaving a gap."""
+    """The flowable of a figure over its caption. It shrinks a little to avoid leaving a gap."""
 
     def __init__(self, figure: _Figure, number: int) -> None:
         super().__init__()
@@ -71,7 +71,10 @@ class _Picture(Flowable):
 
 
 class Story:
-    """All text is taken as it stands, never as markup. An `aspect` is height over width."""
+    """The report's content, built up in reading order.
+
+    All text is taken as it stands, never as markup. An `aspect` is height over width.
+    """
 
     def __init__(self, progress: Progress) -> None:
         self._progress = progress

@@ -1,4 +1,4 @@
-"""The first page: the finding in plain words, and the key figures."""
+"""The report's opening: the finding in plain words, key figures, and scenarios side by side."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The report's outline."""
+"""Writing the PDF report: which sections it has, and in what order."""
 
 from collections.abc import Callable, Sequence
 from datetime import date

@@ -103,6 +103,8 @@ class ContentsEntry:
 
 
 class ContentsLine(Flowable):
+    """The flowable of one line of the contents: a linked heading and its page number."""
+
     def __init__(self, entry: ContentsEntry) -> None:
         super().__init__()
         self._entry = entry
@@ -125,6 +127,8 @@ class ContentsLine(Flowable):
 
 
 class Document(BaseDocTemplate):
+    """The PDF document: A4 pages with a running head, page numbers and bookmarks."""
+
     def __init__(self, stream: BinaryIO, title: str, progress: Progress) -> None:
         frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN - 6, 0, 0, 0, 0)
         super().__init__(

@@ -1,4 +1,4 @@
-"""The sections of a chapter that give its figures: the comparison, the schedules and the risks."""
+"""The sections of a chapter on its results: warnings, comparison, phases, schedules and risk."""
 
 from dataclasses import replace
 from functools import partial
@@ -73,6 +73,39 @@ def schedule(story: Story, chapter: Chapter) -> None:
         story.table(results.period_table(chapter.result, name, "mean"))
 
 
+def sequence(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    subjects = [subject for subject in chapter.subjects if subject.steps("period")]
+    if not subjects:
+        return
+    story.heading("Mining sequence")
+    story.text(METHODS[result.study.schedule.method])
+    for subject in subjects:
+        if sentence := gap_sentence(result, subject.design_name):
+            story.term(subject.title, sentence)
+    about_ore = (
+        " Ore is the e-type model's for the conventional design, and the mean of the "
+        "realizations for the stochastic one."
+    )
+    story.chart(
+        Movement(subjects, Dig()),
+        0.42,
+        "Rock mined in each period, by phase, and the ore fed." + about_ore * chapter.has_risk,
+    )
+    story.chart(
+        BenchesByPeriod(subjects, Dig()),
+        0.42,
+        "The benches worked in each period. Phases that share a period stand side by side.",
+    )
+    processes = list(result.study.economics.processes) or [""]
+    elements = list(result.stochastic.phases.grade_tonnes) or [""]
+    for place in range(max(len(processes), len(elements))):
+        process, element = (names[min(place, len(names) - 1)] for names in (processes, elements))
+        caption = "Feed in each period, after any overflow"
+        caption += f", and its grade of {element}" * bool(element)
+        story.chart(Feed(subjects, Dig(), process, element), 0.36, f"{caption}.")
+
+
 def pit_by_pit(story: Story, chapter: Chapter) -> None:
     result = chapter.result
     if not result.shells.tonnes.any():
@@ -111,39 +144,6 @@ def risk_profiles(story: Story, chapter: Chapter) -> None:
         story.chart(RiskProfileChart(subjects, Dig(), element), 0.36, f"{caption}.")
     totals = RiskProfileChart(subjects, Dig(), elements[0], cumulative=True)
     story.chart(totals, 0.38, f"Both designs, as running totals by {by}.")
-
-
-def sequence(story: Story, chapter: Chapter) -> None:
-    result = chapter.result
-    subjects = [subject for subject in chapter.subjects if subject.steps("period")]
-    if not subjects:
-        return
-    story.heading("Mining sequence")
-    story.text(METHODS[result.study.schedule.method])
-    for subject in subjects:
-        if sentence := gap_sentence(result, subject.design_name):
-            story.term(subject.title, sentence)
-    about_ore = (
-        " Ore is the e-type model's for the conventional design, and the mean of the "
-        "realizations for the stochastic one."
-    )
-    story.chart(
-        Movement(subjects, Dig()),
-        0.42,
-        "Rock mined in each period, by phase, and the ore fed." + about_ore * chapter.has_risk,
-    )
-    story.chart(
-        BenchesByPeriod(subjects, Dig()),
-        0.42,
-        "The benches worked in each period. Phases that share a period stand side by side.",
-    )
-    processes = list(result.study.economics.processes) or [""]
-    elements = list(result.stochastic.phases.grade_tonnes) or [""]
-    for place in range(max(len(processes), len(elements))):
-        process, element = (names[min(place, len(names) - 1)] for names in (processes, elements))
-        caption = "Feed in each period, after any overflow"
-        caption += f", and its grade of {element}" * bool(element)
-        story.chart(Feed(subjects, Dig(), process, element), 0.36, f"{caption}.")
 
 
 def analyses(story: Story, chapter: Chapter) -> None:

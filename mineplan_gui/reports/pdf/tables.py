@@ -25,7 +25,7 @@ _WRAPPED_WIDTH = 70
 
 @dataclass(frozen=True)
 class _SizedColumn:
-    """A column's texts, the width that it cannot do without, and that at which nothing wraps."""
+    """A column's texts, with its least width and the width at which nothing wraps."""
 
     heading: str
     texts: list[str]
