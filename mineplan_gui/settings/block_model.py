@@ -16,6 +16,7 @@ from mineplan_gui.settings.fields import (
     Section,
     Switch,
     Whole,
+    optional,
     setting,
 )
 
@@ -23,24 +24,21 @@ DEFAULT_DENSITY = 2.7
 
 
 class GridSettings(Section):
-    origin: tuple[Number, Number, Number] | None = setting(
+    origin: tuple[Number, Number, Number] | None = optional(
         "Origin",
         "m",
         "The grid's low corner (not a block's centre): x, y, z. Inferred when left out.",
-        default=None,
     )
-    size: tuple[Positive, Positive, Positive] | None = setting(
+    size: tuple[Positive, Positive, Positive] | None = optional(
         "Block size",
         "m",
         "A block's size along x, y, z; for sub-blocks, their parents'. Inferred from the "
         "coordinates when left out.",
-        default=None,
     )
-    count: tuple[Counting, Counting, Counting] | None = setting(
+    count: tuple[Counting, Counting, Counting] | None = optional(
         "Block count",
         "blocks",
         "The number of blocks along x, y, z. Inferred from the coordinates when left out.",
-        default=None,
     )
     rotation: Number = setting(
         "Rotation",
@@ -51,12 +49,11 @@ class GridSettings(Section):
         ge=-360,
         le=360,
     )
-    first_index: Whole | None = setting(
+    first_index: Whole | None = optional(
         "First index",
         "",
         "For a file of block indices: the index of the first block, 0 or 1. Left out, it is 0 if "
         "any index is 0, and otherwise 1.",
-        default=None,
         ge=0,
         le=1,
     )
@@ -88,28 +85,25 @@ class UnitSettings(Section):
 
 
 class ReadingSettings(Section):
-    part: str | None = setting(
+    part: str | None = optional(
         "Sheet or part",
         "",
         "The workbook's sheet, the archive's file or the OMF element to read, by name. Needed "
         "only where several could be the model.",
-        default=None,
     )
-    encoding: str | None = setting(
+    encoding: str | None = optional(
         "Encoding",
         "",
         "The text's encoding, such as utf-8, cp1252 or cp1251. Detected when left out.",
-        default=None,
     )
     decimal: Literal["auto", "point", "comma"] = setting(
         "Decimal mark", "", "What 1,500 and 1.500 mean in a text file.", default="auto"
     )
-    missing: tuple[Number, ...] | None = setting(
+    missing: tuple[Number, ...] | None = optional(
         "Missing codes",
         "",
         "The numbers that stand for a missing value. Left out: −99, −999 and −9999, except among "
         "block values. An empty field, a dash, NA and −1e30 are always missing.",
-        default=None,
     )
     stray_rows: Literal["refuse", "drop"] = setting(
         "Stray rows",
@@ -134,25 +128,22 @@ class ModelSettings(Section):
         "pattern such as au_*, a list, or a column's number from 1.",
         default={},
     )
-    value: Columns | None = setting(
+    value: Columns | None = optional(
         "Value columns",
         "",
         "For a model of block values rather than grades: the columns with the values, one for "
         "each realization.",
-        default=None,
     )
-    density: AmountOrColumn | None = setting(
+    density: AmountOrColumn | None = optional(
         "Density",
         "t/m³",
         f"A number or a column. With neither density nor tonnage, {DEFAULT_DENSITY} is assumed.",
-        default=None,
     )
-    tonnage: AmountOrColumn | None = setting(
+    tonnage: AmountOrColumn | None = optional(
         "Block tonnage",
         "t",
         "A number or a column, in place of the density. Without a header, name the column by its "
         'place: "column 4".',
-        default=None,
     )
     absent: Literal["auto", "air", "waste"] = setting(
         "Absent cells",
@@ -168,45 +159,39 @@ class ModelSettings(Section):
         "oz/t and oz/ton, tonnes for %), which is divided by its tonnes.",
         default="grades",
     )
-    centres: Columns | None = setting(
+    centres: Columns | None = optional(
         "Centre columns",
         "",
         "The three columns of the block centres: x, y, z. Found by their names when left out.",
-        default=None,
     )
-    indices: Columns | None = setting(
+    indices: Columns | None = optional(
         "Index columns",
         "",
         "In place of centres: the three columns of the block indices, x, y, z. They need the "
         "grid's block size.",
-        default=None,
     )
-    sizes: Columns | None = setting(
+    sizes: Columns | None = optional(
         "Size columns",
         "",
         "For sub-blocks: the three columns of each row's size, x, y, z. Found by their names "
         "when left out.",
-        default=None,
     )
-    realization: Columns | None = setting(
+    realization: Columns | None = optional(
         "Realization column",
         "",
         "For a file with a row for each block and realization: the column that numbers the "
         "realizations. Found by its name when left out.",
-        default=None,
     )
-    topography: Paths | None = setting(
+    topography: Paths | None = optional(
         "Topography",
         "",
         "A DXF surface or contours, or a text file of x, y, z points. Each block keeps the share "
         "of its tonnes that is below this ground.",
-        default=None,
     )
-    reblock: tuple[Counting, Counting, Counting] | None = setting(
+    reblock: tuple[Counting, Counting, Counting] | None = optional(
         "Reblock by",
         "blocks",
         "Merge this many blocks along x, y, z into one. Tonnes and metal are kept.",
-        default=None,
     )
     padding: Whole = setting(
         "Padding",
@@ -240,14 +225,10 @@ class ModelSettings(Section):
                 'Give grades (such as { au = "au_*" }) or value (a column).',
                 setting="model.grades" if self.grades else "model.value",
             )
-        if self.density is not None and self.tonnage is not None:
-            raise InputError(
-                "Both density and tonnage are given.", "Keep one.", setting="model.tonnage"
-            )
-        if self.centres is not None and self.indices is not None:
-            raise InputError(
-                "Both centres and indices are given.", "Keep one.", setting="model.indices"
-            )
+        for one, other in (("density", "tonnage"), ("centres", "indices")):
+            if getattr(self, one) is not None and getattr(self, other) is not None:
+                cause = f"Both {one} and {other} are given."
+                raise InputError(cause, "Keep one.", setting=f"model.{other}")
         for name in ("centres", "indices", "sizes"):
             columns = getattr(self, name)
             if columns is not None and not (isinstance(columns, tuple) and len(columns) == 3):

@@ -1,13 +1,13 @@
 """Prices, costs and recoveries."""
 
 from dataclasses import dataclass
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
-from mineplan_gui.settings.fields import Capacities, Number, Section, setting
+from mineplan_gui.settings.fields import Capacities, Number, Section, fraction, optional, setting
 
 ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
@@ -16,6 +16,11 @@ ONLY_FOR_GRADES = (
 _MOST_MONEY = 1e12
 _MOST_SCENARIOS = 20
 _Factor = Annotated[Number, Field(gt=0, le=20)]
+_Recovery = Annotated[Number, Field(ge=0, le=1)]
+
+
+def _money(title: str, unit: str, help_text: str, **rules: Any) -> Any:
+    return setting(title, unit, help_text, ge=0, le=_MOST_MONEY, **rules)
 
 
 class Element(Section):
@@ -25,25 +30,20 @@ class Element(Section):
         "The unit of the grades in the file. oz/t is troy ounces per tonne, and oz/ton per "
         "short ton.",
     )
-    price: Number = setting(
-        "Price", "$/{price_unit}", "What the metal sells for.", ge=0, le=_MOST_MONEY
-    )
+    price: Number = _money("Price", "$/{price_unit}", "What the metal sells for.")
     price_unit: PriceUnit = setting(
         "Price unit", "", "The amount of metal that the price is for. oz is the troy ounce."
     )
-    selling_cost: Number = setting(
+    selling_cost: Number = _money(
         "Selling cost",
         "$/{price_unit}",
         "Refining, freight and marketing, per unit of metal sold.",
         default=0.0,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    price_factors: tuple[_Factor, ...] | None = setting(
+    price_factors: tuple[_Factor, ...] | None = optional(
         "Price scenarios",
         "× price",
         "This element's own factor in each of the price scenarios, in place of the common one.",
-        default=None,
     )
 
     @property
@@ -56,40 +56,32 @@ class Element(Section):
 
 
 class Process(Section):
-    cost: Number | None = setting(
+    cost: Number | None = _money(
         "Cost",
         "$/t",
         "The cost of processing a tonne of ore. Needed for a model of grades.",
         default=None,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    recovery: dict[str, Annotated[Number, Field(ge=0, le=1)]] = setting(
+    recovery: dict[str, _Recovery] = setting(
         "Recovery",
         "fraction",
         "The share of each element that the process recovers, from 0 to 1. An element that is "
         "left out is not recovered.",
         default={},
     )
-    capacity: Capacities | None = setting(
+    capacity: Capacities | None = optional(
         "Capacity",
         "t/period",
         "The most ore that the process takes in a period. A list gives each period its own, and "
         "its last one repeats. No limit when left out.",
-        default=None,
     )
 
 
 class Treatment(Section):
-    cost: Number | None = setting(
-        "Cost",
-        "$/t",
-        "The process's cost for this rock type.",
-        default=None,
-        ge=0,
-        le=_MOST_MONEY,
+    cost: Number | None = _money(
+        "Cost", "$/t", "The process's cost for this rock type.", default=None
     )
-    recovery: dict[str, Annotated[Number, Field(ge=0, le=1)]] = setting(
+    recovery: dict[str, _Recovery] = setting(
         "Recovery",
         "fraction",
         "The process's recovery of each element from this rock type, from 0 to 1.",
@@ -98,13 +90,8 @@ class Treatment(Section):
 
 
 class Rock(Section):
-    mining_cost: Number | None = setting(
-        "Mining cost",
-        "$/t",
-        "The cost of mining a tonne of this rock type.",
-        default=None,
-        ge=0,
-        le=_MOST_MONEY,
+    mining_cost: Number | None = _money(
+        "Mining cost", "$/t", "The cost of mining a tonne of this rock type.", default=None
     )
     processes: dict[str, Treatment] = setting(
         "Processes", "", "What differs in each process for this rock type.", default={}
@@ -119,20 +106,16 @@ class PriceScenario(NamedTuple):
 
 
 class Economics(Section):
-    mining_cost: Number | None = setting(
+    mining_cost: Number | None = _money(
         "Mining cost",
         "$/t",
         "The cost of mining a tonne, ore or waste. Needed for a model of grades.",
         default=None,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    discount_rate: Number = setting(
+    discount_rate: Number = fraction(
         "Discount rate",
-        "fraction",
         "The discount rate per period, as a fraction: 0.10 is 10 %.",
         default=0.10,
-        ge=0,
         lt=1,
     )
     elements: dict[str, Element] = setting(
@@ -141,86 +124,69 @@ class Economics(Section):
     processes: dict[str, Process] = setting(
         "Processes", "", "Where ore can go. Each block goes where it pays best.", default={}
     )
-    initial_capital: Number = setting(
+    initial_capital: Number = _money(
         "Initial capital",
         "$",
         "Spent before the first period. It counts in NPV, payback and IRR, not in block values.",
         default=0.0,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    fixed_cost: Number = setting(
+    fixed_cost: Number = _money(
         "Fixed cost",
         "$/period",
         "Paid in full for each period of the schedule. It counts in cash flow and NPV, not in "
         "block values.",
         default=0.0,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    royalty: Number = setting(
+    royalty: Number = fraction(
         "Royalty",
-        "fraction",
         "The share of the metal's price that goes in royalties, as a fraction: 0.03 is 3 %.",
         default=0.0,
-        ge=0,
         lt=1,
     )
-    dilution: Number = setting(
+    dilution: Number = fraction(
         "Dilution",
-        "fraction",
         "Barren rock that is processed with each tonne of ore, as a fraction: 0.05 is 5 %.",
         default=0.0,
-        ge=0,
         le=1,
     )
-    ore_loss: Number = setting(
+    ore_loss: Number = fraction(
         "Ore loss",
-        "fraction",
         "The share of the ore that ends in the waste, as a fraction: 0.05 is 5 %.",
         default=0.0,
-        ge=0,
         lt=1,
     )
-    depth_cost: Number = setting(
+    depth_cost: Number = _money(
         "Cost of depth",
         "$/t/bench",
         "What each bench below the reference elevation adds to the mining cost.",
         default=0.0,
-        ge=0,
-        le=_MOST_MONEY,
     )
-    depth_from: Number | None = setting(
+    depth_from: Number | None = optional(
         "Depth from",
         "m",
         "The reference elevation: benches whose top is below it cost more. Left out, it is the "
         "model's highest ground.",
-        default=None,
         gt=-1e9,
         lt=1e9,
     )
-    mining_cost_column: str | None = setting(
+    mining_cost_column: str | None = optional(
         "Mining cost column",
         "",
         "The model's column with each block's own mining cost, in $/t. It goes before the usual "
         "cost and the rock type's, which hold where it is missing.",
-        default=None,
     )
-    bench_discount: Number = setting(
+    bench_discount: Number = fraction(
         "Bench discount",
-        "fraction",
         "In designing the pits, discount each bench's values by this much against the bench "
         "above, as a fraction: 0.02 is 2 %. About the discount rate over the benches sunk in a "
         "period. Reported values are not discounted by it.",
         default=0.0,
-        ge=0,
         le=0.5,
     )
-    rock_column: str | None = setting(
+    rock_column: str | None = optional(
         "Rock type column",
         "",
         "The model's column that gives each block's rock type, as a name or a number.",
-        default=None,
     )
     rocks: dict[str, Rock] = setting(
         "Rock types",
@@ -229,19 +195,17 @@ class Economics(Section):
         "the rock type column holds.",
         default={},
     )
-    price_factors: tuple[_Factor, ...] | None = setting(
+    price_factors: tuple[_Factor, ...] | None = optional(
         "Price scenarios",
         "× price",
         "Each factor scales the prices for the whole life of the mine. The stochastic pit and its "
         "phases are designed for all of them, crossed with the realizations. Figures stay at the "
         "study's own prices unless they say otherwise.",
-        default=None,
     )
-    price_weights: tuple[Annotated[Number, Field(gt=0, le=1e6)], ...] | None = setting(
+    price_weights: tuple[Annotated[Number, Field(gt=0, le=1e6)], ...] | None = optional(
         "Weights of the scenarios",
         "",
         "How likely each price scenario is, in any proportion: 1, 2, 1 is 25, 50 and 25 %.",
-        default=None,
     )
 
     @model_validator(mode="after")

@@ -53,6 +53,16 @@ def setting(title: str, unit: str, help_text: str, **rules: Any) -> Any:
     return Field(title=title, description=help_text, json_schema_extra={"unit": unit}, **rules)
 
 
+def optional(title: str, unit: str, help_text: str, **rules: Any) -> Any:
+    """A setting that is None when left out."""
+    return setting(title, unit, help_text, default=None, **rules)
+
+
+def fraction(title: str, help_text: str, **rules: Any) -> Any:
+    """A setting from 0 up, which the file gives as a fraction and the panel as a percentage."""
+    return setting(title, "fraction", help_text, ge=0, **rules)
+
+
 # A field of several forms is checked by one function, so that it gives one message.
 AS_GIVEN = PlainSerializer(lambda value: value, return_type=Any)
 

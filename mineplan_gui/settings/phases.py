@@ -9,42 +9,38 @@ from pydantic import model_validator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.fields import Counting, Limits, Number, Section, Whole, setting
+from mineplan_gui.settings.fields import Counting, Limits, Number, Section, Whole, optional, setting
 
 MOST_PHASES = 100
 DEFAULT_PHASES = 5
 
 
 class Phases(Section):
-    count: Whole | None = setting(
+    count: Whole | None = optional(
         "Number of phases",
         "phases",
         "The stochastic pit is cut into this many phases of equal tonnage, and the shells are "
         f"grouped into as many. {DEFAULT_PHASES} when neither this nor a limit is given.",
-        default=None,
         ge=1,
         le=MOST_PHASES,
     )
-    tonnes: Limits | None = setting(
+    tonnes: Limits | None = optional(
         "Rock per phase",
         "t",
         "In place of a number of phases: the most rock in a phase. A list gives each phase its "
         "own limit, and its last one repeats.",
-        default=None,
     )
-    ore_tonnes: Limits | None = setting(
+    ore_tonnes: Limits | None = optional(
         "Ore per phase",
         "t",
         "In place of a number of phases: the most ore in a phase. A list gives each phase its "
         "own limit, and its last one repeats.",
-        default=None,
     )
-    shells: tuple[Counting, ...] | None = setting(
+    shells: tuple[Counting, ...] | None = optional(
         "Shells by hand",
         "shell numbers",
         "The shell that ends each conventional phase, ascending; the last is the final pit. "
         "Left out, the grouping with the best e-type NPV is chosen, up to revenue factor 1.",
-        default=None,
         min_length=1,
         max_length=MOST_PHASES,
     )
@@ -55,13 +51,12 @@ class Phases(Section):
         "both designs are then moved for the best NPV, which needs a capacity and takes longer.",
         default="equal",
     )
-    min_width: Number | None = setting(
+    min_width: Number | None = optional(
         "Mining width",
         "m",
         "The least width of a pushback or a pit floor on each bench, in metres whatever the "
         "grid's unit, and rounded up to whole blocks. Both designs are reshaped to give it, "
         "and what is still too narrow is reported.",
-        default=None,
         ge=0,
     )
     final_pit: Literal["value", "npv"] = setting(

@@ -10,8 +10,10 @@ from mineplan_gui.settings.fields import (
     Section,
     Switch,
     Whole,
+    fraction,
     is_list,
     is_number,
+    optional,
     setting,
 )
 
@@ -45,33 +47,28 @@ class PricePaths(Section):
     count: Whole = setting(
         "Paths", "", "How many paths to simulate.", default=500, ge=1, le=MOST_PATHS
     )
-    volatility: Number = setting(
+    volatility: Number = fraction(
         "Volatility",
-        "fraction",
         "The standard deviation of one period's surprise in the logarithm of the price, as a "
         "fraction: 0.15 is 15 %.",
         default=0.15,
-        ge=0,
         le=1,
     )
-    reversion: Number = setting(
+    reversion: Number = fraction(
         "Reversion",
-        "fraction",
         "The share of its distance from the usual level that the price gives back each period, "
         "from 0 to 1. At 0 it is a random walk.",
         default=0.2,
-        ge=0,
         le=1,
     )
     seed: Whole = setting(
         "Seed of the paths", "", "The same seed gives the same paths.", default=1, ge=0, lt=2**53
     )
-    table: Annotated[str | Series, PlainValidator(_table), AS_GIVEN] | None = setting(
+    table: Annotated[str | Series, PlainValidator(_table), AS_GIVEN] | None = optional(
         "Price paths file",
         "",
         "A text file or workbook with a path in each row or each column, used instead of "
         "simulated ones. Its numbers are copied into the study. A path's last price repeats.",
-        default=None,
     )
     given_as: Literal["prices", "factors"] = setting(
         "The paths hold",
@@ -79,11 +76,10 @@ class PricePaths(Section):
         "prices: in the element's price unit. factors: multiples of the study's price.",
         default="prices",
     )
-    element: str | None = setting(
+    element: str | None = optional(
         "Element that moves",
         "",
         "The element whose price follows the paths. Left out, all move together.",
-        default=None,
     )
     layout: Literal["auto", "rows", "columns"] = setting(
         "Paths run along",
@@ -91,8 +87,8 @@ class PricePaths(Section):
         "Whether each row or each column of the file is a path. auto: by its headings.",
         default="auto",
     )
-    sheet: str | None = setting(
-        "Sheet of the paths", "", "The workbook's sheet, where it has several.", default=None
+    sheet: str | None = optional(
+        "Sheet of the paths", "", "The workbook's sheet, where it has several."
     )
     decimal: Literal["auto", "point", "comma"] = setting(
         "Paths' decimals", "", "What 1,500 and 1.500 mean in the file.", default="auto"
@@ -132,13 +128,11 @@ class RiskSettings(Section):
         "Find the pits that trade mean value against the value of the worst outcomes.",
         default=False,
     )
-    cvar_weight: Number = setting(
+    cvar_weight: Number = fraction(
         "Weight of CVaR",
-        "fraction",
         "The stochastic pit is the best for this share of CVaR and the rest of mean value, from 0 "
         "to 1. At 0 it is the pit of greatest mean.",
         default=0.0,
-        ge=0,
         le=1,
     )
     cvar_tail: Number = setting(

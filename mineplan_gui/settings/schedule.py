@@ -5,19 +5,18 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.fields import Capacities, Number, Section, Whole, setting
+from mineplan_gui.settings.fields import Capacities, Number, Section, Whole, optional, setting
 
 _MOST_BENCHES = 10_000
 
 
 class ScheduleSettings(Section):
-    mining_capacity: Capacities | None = setting(
+    mining_capacity: Capacities | None = optional(
         "Mining capacity",
         "t/period",
         "The most rock, ore and waste together, mined in a period. A list gives each period "
         "its own, and its last one repeats. With no capacity here or on a process "
         "there is no schedule and no NPV.",
-        default=None,
     )
     discounting: Literal["end", "middle", "start"] = setting(
         "Discount from",
@@ -33,30 +32,27 @@ class ScheduleSettings(Section):
         "movement level.",
         default="sequential",
     )
-    min_lead: Whole | None = setting(
+    min_lead: Whole | None = optional(
         "Minimum lead",
         "benches",
         "An unfinished phase stays at least this many benches below every later phase. Left "
         "out, only the slopes hold a later phase back.",
-        default=None,
         ge=0,
         le=_MOST_BENCHES,
     )
-    max_lead: Whole | None = setting(
+    max_lead: Whole | None = optional(
         "Maximum lead",
         "benches",
         "A phase is mined at most this many benches below the next phase. The sequential "
         "method only warns when it passes this.",
-        default=None,
         ge=0,
         le=_MOST_BENCHES,
     )
-    max_benches: Whole | None = setting(
+    max_benches: Whole | None = optional(
         "Benches per period",
         "benches",
         "The most benches of one phase that are worked in a period, in whole or in part. The "
         "sequential method only warns when it passes this.",
-        default=None,
         ge=1,
         le=_MOST_BENCHES,
     )

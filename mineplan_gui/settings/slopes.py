@@ -12,6 +12,7 @@ from mineplan_gui.settings.fields import (
     Section,
     is_list,
     is_number,
+    optional,
     setting,
 )
 
@@ -95,41 +96,31 @@ class ByColumn(Section):
 
 
 class NoMining(ByColumn):
-    column: str | None = setting(
+    column: str | None = optional(
         "No-mining column",
         "",
         "The model's column that marks blocks that may not be mined. All that lies under their "
         "slopes stays too.",
-        default=None,
     )
-    values: Codes | None = setting("No-mining values", "", _ABOUT_CODES, default=None)
-    polygons: Annotated[str | Outlines, PlainValidator(_polygons), AS_GIVEN] | None = setting(
+    values: Codes | None = optional("No-mining values", "", _ABOUT_CODES)
+    polygons: Annotated[str | Outlines, PlainValidator(_polygons), AS_GIVEN] | None = optional(
         "No-mining polygons",
         "",
         "A DXF file of closed outlines in plan, or the outlines themselves as lists of [x, y]. No "
         "block that lies even partly under one is mined.",
-        default=None,
     )
 
 
 class Zone(ByColumn):
     """Blocks with a slope of their own: those that meet all of the conditions given."""
 
-    column: str | None = setting(
-        "Column", "", "The model's column that marks the zone's blocks.", default=None
+    column: str | None = optional("Column", "", "The model's column that marks the zone's blocks.")
+    values: Codes | None = optional("Column's values", "", _ABOUT_CODES)
+    above: Number | None = optional(
+        "Above elevation", "", "The zone has only blocks whose centre is at this z or above it."
     )
-    values: Codes | None = setting("Column's values", "", _ABOUT_CODES, default=None)
-    above: Number | None = setting(
-        "Above elevation",
-        "",
-        "The zone has only blocks whose centre is at this z or above it.",
-        default=None,
-    )
-    below: Number | None = setting(
-        "Below elevation",
-        "",
-        "The zone has only blocks whose centre is below this z.",
-        default=None,
+    below: Number | None = optional(
+        "Below elevation", "", "The zone has only blocks whose centre is below this z."
     )
     angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
         "Slope angle",
@@ -162,12 +153,11 @@ class Slopes(Section):
         "clockwise from north; angles between azimuths are interpolated linearly.",
         default=45.0,
     )
-    benches: Counting | None = setting(
+    benches: Counting | None = optional(
         "Pattern height",
         "benches",
         "Left out, the slope holds over the model's full height. A shorter pattern is quicker "
         "and matches published benchmarks, but lets high walls stand a little too steep.",
-        default=None,
     )
     zones: dict[str, Zone] = setting(
         "Zones", "", "Parts of the model with slopes of their own.", default={}

@@ -11,7 +11,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Economics
 from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
 from mineplan_gui.settings.phases import Phases
-from mineplan_gui.settings.risk import PricePaths, RiskSettings
+from mineplan_gui.settings.risk import RiskSettings
 from mineplan_gui.settings.schedule import ScheduleSettings
 from mineplan_gui.settings.slopes import Slopes
 
@@ -102,7 +102,8 @@ class Study(Section):
         if self.model.grades:
             _check_grades_are_priced(self.model, self.economics)
             _check_rock_types(self.economics)
-            _check_paths_have_an_element(self.risk.price_paths, self.economics)
+            if (element := self.risk.price_paths.element) is not None:
+                _check_is_priced(element, self.economics, "risk.price_paths.element")
         else:
             _check_values_are_not_priced(self.economics)
         shell_count = len(self.shells.revenue_factors)
@@ -138,12 +139,7 @@ def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None
             )
     for name, process in economics.processes.items():
         for element in process.recovery:
-            if element not in economics.elements:
-                raise InputError(
-                    f'"{element}" is not among the priced elements.',
-                    suggest(element, economics.elements),
-                    setting=f"economics.processes.{name}.recovery.{element}",
-                )
+            _check_is_priced(element, economics, f"economics.processes.{name}.recovery.{element}")
 
 
 def _check_rock_types(economics: Economics) -> None:
@@ -156,19 +152,14 @@ def _check_rock_types(economics: Economics) -> None:
             if process not in economics.processes:
                 remedy = suggest(process, economics.processes)
                 raise InputError(f'There is no process "{process}".', remedy, setting=key)
-            for element in treatment.recovery.keys() - economics.elements.keys():
-                raise InputError(
-                    f'"{element}" is not among the priced elements.',
-                    suggest(element, economics.elements),
-                    setting=f"{key}.recovery.{element}",
-                )
+            for element in treatment.recovery:
+                _check_is_priced(element, economics, f"{key}.recovery.{element}")
 
 
-def _check_paths_have_an_element(paths: PricePaths, economics: Economics) -> None:
-    key, elements = "risk.price_paths.element", economics.elements
-    if paths.element is not None and paths.element not in elements:
-        cause = f'"{paths.element}" is not among the priced elements.'
-        raise InputError(cause, suggest(paths.element, elements), setting=key)
+def _check_is_priced(element: str, economics: Economics, key: str) -> None:
+    if element not in economics.elements:
+        cause = f'"{element}" is not among the priced elements.'
+        raise InputError(cause, suggest(element, economics.elements), setting=key)
 
 
 def _check_values_are_not_priced(economics: Economics) -> None:

@@ -46,22 +46,17 @@ def _of_grades(name: str, element: Element, mean: float, highest: float) -> Iter
     unit, metal = element.grade_unit, metal_named(name)
     ppm, rough = GRAMS_PER_TONNE[unit], float(f"{mean:.1g}")
     low, high = metal.usual_ppm if metal else (0.0, _WHOLE_ROCK_PPM)
-    if highest * ppm > _WHOLE_ROCK_PPM:
-        cause = f"The {name} grade reaches {highest:,.6g} {unit}, more than the whole rock."
-    elif mean * ppm > high:
-        cause = f"The {name} grade is about {rough:,.10g} {unit}, far above that of any mine."
-    elif mean * ppm < low:
-        yield (
-            f"The {name} grade is about {rough:g} {unit}, far below that of any mine. Check the "
-            "grade unit."
-        )
-        return
-    else:
-        return
-    yield (
-        f"{cause} Check the grade unit, or whether the columns hold each block's metal "
-        "(model.grades_as)."
+    remedy = (
+        "Check the grade unit, or whether the columns hold each block's metal (model.grades_as)."
     )
+    grade = f"The {name} grade"
+    if highest * ppm > _WHOLE_ROCK_PPM:
+        yield f"{grade} reaches {highest:,.6g} {unit}, more than the whole rock. {remedy}"
+    elif mean * ppm > high:
+        yield f"{grade} is about {rough:,.10g} {unit}, far above that of any mine. {remedy}"
+    elif mean * ppm < low:
+        remedy = "Check the grade unit."
+        yield f"{grade} is about {rough:g} {unit}, far below that of any mine. {remedy}"
 
 
 def _of_price(name: str, element: Element, metal: Metal) -> Iterator[str]:
