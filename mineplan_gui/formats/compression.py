@@ -37,11 +37,12 @@ def open_input(path: Path) -> Iterator[IO[bytes]]:
         with stream:
             yield stream if stream.seekable() else io.BytesIO(stream.read())
     except OSError as error:
-        raise InputError(
-            f"The file could not be read ({error.strerror or error}).",
-            "Give a file that you may read, not a folder, and close it in any other program.",
-            file=path,
-        ) from error
+        remedy = "Give a file that you may read, not a folder, and close it in any other program."
+        raise unreadable_file(path, error, remedy) from error
+
+
+def unreadable_file(path: Path, error: OSError, remedy: str) -> InputError:
+    return InputError(f"The file could not be read ({error.strerror or error}).", remedy, file=path)
 
 
 def no_such_file(path: Path, setting: str | None = None) -> InputError:
@@ -74,7 +75,7 @@ def last_bytes(stream: IO[bytes], count: int) -> bytes:
 
 def read_all(stream: IO[bytes], path: Path, progress: Progress) -> bytes:
     size = size_of(stream)
-    _require_room(size, path)
+    require_memory_to_read(_MEMORY_PER_BYTE * size, path)
     return _gathered(stream, size, path, progress)
 
 
@@ -121,12 +122,12 @@ def check_unpacked_size(size: int, path: Path) -> None:
             "Export fewer columns or blocks, or a file for each realization.",
             file=path,
         )
-    _require_room(size, path)
+    require_memory_to_read(_MEMORY_PER_BYTE * size, path)
 
 
-def _require_room(size: int, path: Path) -> None:
+def require_memory_to_read(needed_bytes: float, path: Path) -> None:
     remedy = "Close other programs, or export fewer columns or blocks."
-    require_memory(_MEMORY_PER_BYTE * size, "Reading the file", remedy, file=path)
+    require_memory(needed_bytes, "Reading the file", remedy, file=path)
 
 
 def _gathered(

@@ -25,6 +25,7 @@ from ezdxf.path import add_2d_polyline, make_path
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
@@ -42,22 +43,12 @@ _SPLINE_FRAME, _MESH_VERTEX = 16, 64
 _NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
 
 
-class Polyline(NamedTuple):
-    """Rows of (x, y, z). A closed line ends with its first vertex again."""
-
-    vertices: Floats
-
-    @property
-    def is_closed(self) -> bool:
-        return len(self.vertices) > 3 and bool((self.vertices[0] == self.vertices[-1]).all())
-
-
 @dataclass(frozen=True, eq=False)
 class Drawing:
     """`triangles` is [triangle, corner, xyz]. `skipped` counts the other entities by type."""
 
     points: Floats
-    lines: tuple[Polyline, ...]
+    lines: tuple[Floats, ...]
     triangles: Floats
     skipped: dict[str, int]
 
@@ -87,13 +78,12 @@ def read_drawing(path: Path, progress: Progress) -> Drawing:
         )
         content = path.read_bytes()
     except OSError as error:
-        cause = f"The file could not be read ({error.strerror or error})."
-        raise InputError(cause, "Check that it is a file you may open.", file=path) from error
+        raise unreadable_file(path, error, "Check that it is a file you may open.") from error
     if content.startswith(b"AC10"):
         raise InputError("This is a DWG drawing.", "Save it as DXF.", file=path)
     space, blocks = _blocks(_entities(content, path, progress), path)
     drawing = _Exploder(blocks, path, progress).drawing(space)
-    parts = (drawing.points, drawing.triangles, *(line.vertices for line in drawing.lines))
+    parts = (drawing.points, drawing.triangles, *drawing.lines)
     if not all((np.abs(part) < _FURTHEST).all() for part in parts):
         raise InputError("A coordinate is huge or is not a number.", _EXPORT_AGAIN, file=path)
     return drawing
@@ -308,12 +298,12 @@ class _Exploder:
     def drawing(self, block: _Block, depth: int = 0) -> Drawing:
         points = [np.array(block.points, float).reshape(-1, 3)]
         triangles = [np.array(block.triangles, float).reshape(-1, 3, 3)]
-        lines, skipped = list(map(Polyline, block.lines)), block.skipped.copy()
+        lines, skipped = list(block.lines), block.skipped.copy()
         for inner, matrix in self._placed(block, depth):
             turn, shift = matrix[:3, :3], matrix[3, :3]
             points.append(inner.points @ turn + shift)
             triangles.append(inner.triangles @ turn + shift)
-            lines += [Polyline(line.vertices @ turn + shift) for line in inner.lines]
+            lines += [line @ turn + shift for line in inner.lines]
             skipped.update(inner.skipped)
         return Drawing(np.concatenate(points), tuple(lines), np.concatenate(triangles), skipped)
 
@@ -322,8 +312,7 @@ class _Exploder:
         for insert in block.inserts:
             name = str(insert.dxf.name).strip().upper()
             inner = self._named(name, depth)
-            size = len(inner.points) + 3 * len(inner.triangles)
-            size += sum(len(line.vertices) for line in inner.lines)
+            size = len(inner.points) + 3 * len(inner.triangles) + sum(map(len, inner.lines))
             vertices += (size + 1) * insert.mcount
             if vertices > 1e6:
                 need, remedy = _BYTES_PER_VERTEX * vertices, "Export the ground alone."

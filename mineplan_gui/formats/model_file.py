@@ -10,6 +10,7 @@ from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
 from mineplan_gui.formats.blocks.listed_blocks import BlockCollector, ListedBlocks
 from mineplan_gui.formats.blocks.model_assembly import assemble
 from mineplan_gui.formats.blocks.size_limits import MOST_REALIZATIONS
+from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.raw_table import RawTable
@@ -127,6 +128,5 @@ def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:
                     progress.check()
                     digest.update(chunk)
         except OSError as error:
-            cause = f"The file could not be read ({error.strerror or error})."
-            raise InputError(cause, "Check that it is still there.", file=path) from error
+            raise unreadable_file(path, error, "Check that it is still there.") from error
     return digest.hexdigest()

@@ -74,7 +74,7 @@ def _paths(table: RawTable, layout: str) -> Series:
         at = tuple(faults[0])
         what = f"{prices[at]:g} is no price" if is_given[at] else "a price is missing"
         remedy = "Give a number above 0. Only a path's end may be left empty."
-        raise table.error(rows[at], f"In {table.label(columns[at])}, {what}.", remedy)
+        raise table.error(f"In {table.label(columns[at])}, {what}.", remedy, row=rows[at])
     paths = tuple(tuple(path[path > 0].tolist()) for path in prices[is_given.any(axis=1)])
     if not paths:
         raise _no_prices(table)
@@ -97,7 +97,7 @@ def _sheet(table: RawTable) -> _Sheet:
     for name in (*names, *side):
         if _CHANCE.fullmatch(plain(name)):
             cause = f'"{name:.40}" cannot be used: all paths count as equally likely.'
-            raise table.error(None, cause, "Remove it, and repeat a path to give it more weight.")
+            raise table.error(cause, "Remove it, and repeat a path to give it more weight.")
     rows = _without_sums(range(first, table.row_count), side)
     columns = _without_sums([n for n in range(len(cells)) if n not in labelled], names)
     if not rows or not columns:
@@ -116,16 +116,16 @@ def _check_in_order(table: RawTable, periods: list[str], rows: list[int] | None)
         for place, (before, period) in enumerate(pairwise(periods), 1):
             if int(period) != int(before) + 1:
                 row, remedy = rows[place] if rows else None, "Give every period once, in order."
-                raise table.error(row, f"Period {period} follows {before}.", remedy)
+                raise table.error(f"Period {period} follows {before}.", remedy, row=row)
 
 
 def _no_prices(table: RawTable) -> InputError:
-    return table.error(None, "The file has no prices.", _SHAPE)
+    return table.error("The file has no prices.", _SHAPE)
 
 
 def _too_many(table: RawTable) -> InputError:
     cause = f"The file has more than {MOST_PATHS:,} paths or {MOST_PRICES:,} prices."
-    return table.error(None, cause, "Keep fewer.")
+    return table.error(cause, "Keep fewer.")
 
 
 def _text(cell: str | float) -> str:
@@ -183,7 +183,6 @@ def _layout(table: RawTable, sheet: _Sheet) -> str:
     if 1 in (len(sheet.rows), len(sheet.columns)):
         return "rows" if len(sheet.rows) == 1 else "columns"
     raise table.error(
-        None,
         "Nothing tells whether the rows or the columns are the paths.",
         'Set risk.price_paths.layout to "rows" or "columns", or head the first column "period" '
         'or "path".',

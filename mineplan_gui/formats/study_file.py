@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import tomli_w
 
@@ -17,7 +17,7 @@ from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.no_mining_outlines import read_outlines
 from mineplan_gui.formats.text_encoding import read_utf8
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.fields import Section, as_data, validate
+from mineplan_gui.settings.fields import S, as_data, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
@@ -36,7 +36,6 @@ _REMEDY_BY_LINE = {
 }
 _PART = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _KEY = rf"{_PART}(?:\s*\.\s*{_PART})*"
-S = TypeVar("S", bound=Section)
 
 
 def read_study(path: Path) -> Study:

@@ -7,16 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.formats.compression import (
-    is_gzip,
-    no_such_file,
-    open_input,
-    read_all,
-    unpack_gzip,
-)
+from mineplan_gui.formats.compression import is_gzip, open_input, read_all, unpack_gzip
 from mineplan_gui.progress import Progress
-
-__all__ = ["decode_text", "no_such_file", "read_utf8"]
 
 _SAMPLE_BYTES = 1 << 24
 _ENCODING = "model.reading.encoding"

@@ -65,7 +65,7 @@ def _from_drawing(path: Path, progress: Progress, warnings: list[str]) -> Survey
     from mineplan_gui.formats.dxf_reader import read_drawing  # Slow to import.
 
     drawing = read_drawing(path, progress)
-    pairs = [np.stack([line.vertices[:-1], line.vertices[1:]], axis=1) for line in drawing.lines]
+    pairs = [np.stack([line[:-1], line[1:]], axis=1) for line in drawing.lines]
     segments = np.concatenate([np.empty((0, 2, 3)), *pairs])
     survey = Survey(path, drawing.points[:, None], segments, drawing.triangles)
     skipped = ", ".join(f"{count:,} {kind[:30]}" for kind, count in sorted(drawing.skipped.items()))
@@ -89,7 +89,7 @@ def _from_table(table: RawTable, warnings: list[str]) -> Survey:
     points = np.column_stack([table.numbers(c, SETTING) for c in _axis_columns(table, warnings)])
     is_known = (np.abs(points) < _FURTHEST).all(axis=1)
     if not is_known.any():
-        raise table.error(None, "No row has all of x, y and z.", "Export the points again.")
+        raise table.error("No row has all of x, y and z.", "Export the points again.")
     if not is_known.all():
         warnings.append(
             f"Rows of {table.file.name} that lack a coordinate were left out: "
@@ -113,7 +113,7 @@ def _axis_columns(table: RawTable, warnings: list[str]) -> list[int]:
     rest = [column for column in columns if column not in named]
     if len(rest) != 3 - len(named):
         cause = f"Which columns are x, y and z cannot be told: {len(columns)} hold numbers."
-        raise table.error(None, cause, "Add a first row that names three of them X, Y and Z.")
+        raise table.error(cause, "Add a first row that names three of them X, Y and Z.")
     return [rest.pop(0) if column is None else column for column in found]
 
 

@@ -17,6 +17,10 @@ def read(document, folder, fmt="asc"):
     return read_drawing(folder / "a.dxf", Progress())
 
 
+def is_closed(line):
+    return len(line) > 3 and bool((line[0] == line[-1]).all())
+
+
 def plan_area(triangles):
     return abs(np.linalg.det(triangles[:, 1:, :2] - triangles[:, :1, :2])).sum() / 2
 
@@ -51,12 +55,12 @@ def test_every_kind_of_entity(tmp_path, fmt):
     assert plan_area(drawing.triangles) == pytest.approx(100 + 4 + 100 + 2 + 3)
     assert drawing.points.tolist() == [[7, 8, 9], [2, 3, 4]]
     ring, light, flat, line, spline = drawing.lines
-    assert [each.is_closed for each in drawing.lines] == [True] + [False] * 4
-    np.testing.assert_array_equal(ring.vertices, [*SQUARE, SQUARE[0]])
-    assert light.vertices.tolist() == [[1, 2, 40], [3, 4, 40]]
-    assert flat.vertices.tolist() == [[1, 2, 50], [3, 4, 50]]
-    assert line.vertices.tolist() == [[1, 2, 3], [4, 5, 6]]
-    assert np.linalg.norm(spline.vertices - (5, 3, 60), axis=1).min() < 0.3
+    assert [is_closed(each) for each in drawing.lines] == [True] + [False] * 4
+    np.testing.assert_array_equal(ring, [*SQUARE, SQUARE[0]])
+    assert light.tolist() == [[1, 2, 40], [3, 4, 40]]
+    assert flat.tolist() == [[1, 2, 50], [3, 4, 50]]
+    assert line.tolist() == [[1, 2, 3], [4, 5, 6]]
+    assert np.linalg.norm(spline - (5, 3, 60), axis=1).min() < 0.3
     assert drawing.skipped == {"TEXT": 1}
 
 
@@ -75,9 +79,9 @@ def test_arcs_and_a_mirrored_plane(tmp_path):
         [(0, 0, 1), (2, 0, 1)], "xyb", close=True, dxfattribs=mirrored
     )
     straight, circle = read(document, tmp_path).lines
-    assert straight.vertices.tolist() == [[-1, 2, 30], [-3, 4, 30]]
-    assert circle.is_closed
-    assert np.linalg.norm(circle.vertices - (-1, 0, 30), axis=1) == pytest.approx(1, abs=1e-3)
+    assert straight.tolist() == [[-1, 2, 30], [-3, 4, 30]]
+    assert is_closed(circle)
+    assert np.linalg.norm(circle - (-1, 0, 30), axis=1) == pytest.approx(1, abs=1e-3)
 
 
 def test_nested_and_repeated_inserts(tmp_path):

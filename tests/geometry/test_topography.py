@@ -183,7 +183,7 @@ def test_real_contours(tmp_path):
     found = shaped(model, tmp_path, topography=str(path))
     assert len(found.warnings) == 1
     ground = 4060 + 15 * tonnes_of(found).sum(axis=0) / 1000
-    points = np.concatenate([line.vertices for line in lines])
+    points = np.concatenate(lines)
     x, y = np.meshgrid(9505 + 10 * np.arange(300), 9605 + 10 * np.arange(150))
     wanted = LinearNDInterpolator(points[:, :2], points[:, 2])(x, y)
     assert abs(ground - wanted.reshape(30, 5, 60, 5).mean((1, 3))).mean() < 0.1

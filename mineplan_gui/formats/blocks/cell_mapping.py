@@ -48,7 +48,6 @@ def flat_frame(table: RawTable, settings: ModelSettings) -> Frame:
     if given.count is None or given.size is None:
         lacking = [name for name in ("count", "size") if getattr(given, name) is None]
         raise table.error(
-            None,
             "The file has no coordinates, so its grid must be given.",
             f"Give the block {' and '.join(lacking)}. {NAME_THE_AXES}",
             f"model.grid.{lacking[0]}",
@@ -56,11 +55,11 @@ def flat_frame(table: RawTable, settings: ModelSettings) -> Frame:
     grid = replace(_unsized(given, settings), size=given.size, count=given.count)
     if table.row_count % grid.cell_count:
         raise table.error(
-            table.row_count - 1,
             f"The file ends after {table.row_count:,} rows, but a grid of {by(grid.count)} needs "
             f"{grid.cell_count:,} for each realization.",
             f"Correct the count, or export the file again if it was cut short. {NAME_THE_AXES}",
             "model.grid.count",
+            row=table.row_count - 1,
         )
     size_limits.check_grid(table, grid)
     return Frame(grid, given)
@@ -90,7 +89,7 @@ def place_rows(
         frame, keys = first, sub_blocks.centre_keys(points, first.grid, given)
     else:
         cause = "The first file has the sizes of its sub-blocks, and this one has not."
-        raise table.error(None, cause, "Export all with the same columns.", "model.sizes")
+        raise table.error(cause, "Export all with the same columns.", "model.sizes")
     if points.kept is None:
         return frame, keys
     of_all_rows = np.full(table.row_count, -1)
@@ -178,7 +177,6 @@ def place_centres(
         cells = cells_on(points, grid, given)
     if not given.size and grid_fitting.hides_larger_blocks(cells, grid):
         raise table.error(
-            None,
             f"The blocks seem to differ in size: their centres need a grid of {by(grid.size)} "
             f"{grid.unit}, on which many stand evenly apart.",
             f"{_SUB_BLOCKS} If all have one size, give model.grid.size.",
@@ -240,7 +238,6 @@ def place_indices(points: Points, frame: Grid, given: GridSettings) -> tuple[Gri
     table = points.strays.table
     if given.size is None:
         raise table.error(
-            None,
             "The file has block indices and no coordinates, so it does not say how large a "
             "block is.",
             "Give the block size. If these columns are coordinates, give them as model.centres.",

@@ -8,15 +8,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.data_columns import select_columns
-from mineplan_gui.formats.tables.known_headings import (
-    AXES,
-    CENTRES,
-    INDICES,
-    REALIZATIONS,
-    SIZES,
-    find_axes,
-    plain,
-)
+from mineplan_gui.formats.tables import known_headings
+from mineplan_gui.formats.tables.known_headings import AXES, find_axes, plain
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
@@ -42,7 +35,7 @@ class CoordinateColumns:
 
 def find_coordinates(table: RawTable) -> CoordinateColumns:
     """What the headings say or, without a header, what the first three columns look like."""
-    centres, indices = _named(table, CENTRES), _named(table, INDICES)
+    centres, indices = _named(table, known_headings.CENTRES), _named(table, known_headings.INDICES)
     if _begins_with_places(table):
         centres = (0, 1, 2)
     is_bare = centres and all(plain(table.names[column]) in ("", *AXES) for column in centres)
@@ -75,12 +68,12 @@ def choose_coordinates(
     if settings.sizes is not None:
         if not found.centres:
             cause, remedy = "Block sizes need block centres.", "Give model.centres, or no sizes."
-            raise table.error(None, cause, remedy, "model.sizes")
+            raise table.error(cause, remedy, "model.sizes")
         found = replace(found, sizes=_given(table, settings.sizes, "model.sizes"))
     if settings.realization is not None:
         column, *others = select_columns(table, settings.realization, "model.realization")
         if others:
-            raise table.error(None, "That is several columns.", "Give one.", "model.realization")
+            raise table.error("That is several columns.", "Give one.", "model.realization")
         return replace(found, realization=column)
     realization = _realization(table, found.centres or found.indices)
     return replace(found, realization=None if realization in taken else realization)
@@ -94,17 +87,16 @@ def _named(table: RawTable, headings: Sequence[Sequence[str]]) -> Triple | None:
 def _given(table: RawTable, wanted: str | int | tuple[str | int, ...], setting: str) -> Triple:
     columns = select_columns(table, wanted, setting)
     if len(columns) != 3:
-        raise table.error(None, f"That is {len(columns)} columns.", "List x, y and z.", setting)
+        raise table.error(f"That is {len(columns)} columns.", "List x, y and z.", setting)
     return columns[0], columns[1], columns[2]
 
 
 def _check_no_axis_lacks(table: RawTable, taken: Collection[int]) -> None:
-    found = find_axes(table.names, CENTRES)
+    found = find_axes(table.names, known_headings.CENTRES)
     columns = [column for column in found if column is not None]
     if set(columns) - set(taken):
         lacking = " or ".join(axis for axis, c in zip(AXES, found, strict=True) if c is None)
         raise table.error(
-            None,
             f"The file has a {table.label(columns[0])}, but none for {lacking}.",
             "Give the three columns of the block centres.",
             "model.centres",
@@ -150,7 +142,7 @@ def _are_whole(values: Floats) -> bool:
 
 
 def _sizes(table: RawTable) -> Triple | None:
-    columns = _named(table, SIZES)
+    columns = _named(table, known_headings.SIZES)
     if columns is None or set(columns) & set(table.faults):
         return None
     # DX may as well be a displacement.
@@ -158,7 +150,7 @@ def _sizes(table: RawTable) -> Triple | None:
 
 
 def _realization(table: RawTable, axes: Triple | None) -> int | None:
-    (column,) = find_axes(table.names, [REALIZATIONS])
+    (column,) = find_axes(table.names, [known_headings.REALIZATIONS])
     if column is None or axes is None:
         return None
     labels = table.columns[column]
@@ -181,4 +173,4 @@ def check_not_coordinates(
             if column in placing or column == places.realization:
                 role = "is a coordinate" if column in placing else "numbers the realizations"
                 cause = f"The {table.label(column)} {role}."
-                raise table.error(None, cause, "Give another column.", key)
+                raise table.error(cause, "Give another column.", key)

@@ -22,7 +22,7 @@ def weight_setting(settings: ModelSettings) -> tuple[str, float | str | None]:
     return "model.density", settings.density
 
 
-def data_columns(
+def grade_or_value_columns(
     table: RawTable, settings: ModelSettings, warnings: list[str]
 ) -> dict[str, list[int]]:
     """By setting: a column for each realization, or one for all of them."""
@@ -34,7 +34,6 @@ def data_columns(
     for key, columns in chosen.items():
         if len(columns) not in (1, len(chosen[most])):
             raise table.error(
-                None,
                 f"This gives {len(columns)} columns, but {most} gives {len(chosen[most])}.",
                 "Give every element a column for each realization, or one column for all of them.",
                 key,
@@ -62,7 +61,7 @@ def select_columns(
     column, times = Counter(columns).most_common(1)[0]
     if times > 1:
         raise table.error(
-            None, f"The {table.label(column)} is given more than once.", "Give it once.", setting
+            f"The {table.label(column)} is given more than once.", "Give it once.", setting
         )
     return columns
 
@@ -76,7 +75,7 @@ def _columns(table: RawTable, entry: str | int, setting: str) -> list[int]:
     if isinstance(entry, int):
         if entry > len(names):
             remedy = f"Give a number from 1 to {len(names)}."
-            raise table.error(None, f"There is no column {entry}.", remedy, setting)
+            raise table.error(f"There is no column {entry}.", remedy, setting)
         return [entry - 1]
     if table.names.count(entry) == 1:
         return [table.names.index(entry)]
@@ -90,9 +89,9 @@ def _columns(table: RawTable, entry: str | int, setting: str) -> list[int]:
         remedy = suggest(entry, filter(None, table.names)) or (
             'The file has no header: add one, or name the column by its place, as "column 4".'
         )
-        raise table.error(None, f'There is no column "{entry}".', remedy, setting)
+        raise table.error(f'There is no column "{entry}".', remedy, setting)
     name, times = Counter(names[column] for column in found).most_common(1)[0]
     if times > 1:
         remedy = "Rename all but one of them, or give the column's number from 1."
-        raise table.error(None, f'{times} columns are named "{name}".', remedy, setting)
+        raise table.error(f'{times} columns are named "{name}".', remedy, setting)
     return sorted(found, key=lambda column: natural_key(names[column]))

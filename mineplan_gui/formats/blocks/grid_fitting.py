@@ -147,7 +147,7 @@ def _inferred_size(
             sizes[axis] = known[0]
         else:
             raise table.error(
-                None, "The centres do not show the block size.", "Give it.", "model.grid.size"
+                "The centres do not show the block size.", "Give it.", "model.grid.size"
             )
         warnings.append(
             f"All blocks have the same {AXES[axis]}, so their size along it is unknown: "

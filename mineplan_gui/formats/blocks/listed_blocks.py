@@ -6,27 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
-from mineplan_gui.formats.blocks import cell_mapping, realizations, size_limits
-from mineplan_gui.formats.blocks.cell_mapping import Frame
-from mineplan_gui.formats.blocks.coordinate_columns import (
-    CoordinateColumns,
-    check_not_coordinates,
-    choose_coordinates,
-)
-from mineplan_gui.formats.blocks.data_columns import (
-    VALUE,
+from mineplan_gui.formats.blocks import (
+    cell_mapping,
+    coordinate_columns,
     data_columns,
-    grade_setting,
-    weight_columns,
-    weight_setting,
+    missing_values,
+    realizations,
+    size_limits,
 )
-from mineplan_gui.formats.blocks.missing_values import (
-    MISSING_CODES,
-    ColumnReader,
-    Mean,
-    in_place,
-    without_missing_codes,
-)
+from mineplan_gui.formats.blocks.cell_mapping import Frame
+from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns
+from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
+from mineplan_gui.formats.blocks.missing_values import ColumnReader, Mean
 from mineplan_gui.formats.blocks.realizations import Reference, RowOrder
 from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, share_among_parents
@@ -80,12 +71,12 @@ class BlockCollector:
 
     def add(self, table: RawTable, progress: Progress) -> None:
         self._warnings += table.warnings
-        chosen = data_columns(table, self._settings, self._warnings)
-        weighing = weight_columns(table, self._settings)
+        chosen = data_columns.grade_or_value_columns(table, self._settings, self._warnings)
+        weighing = data_columns.weight_columns(table, self._settings)
         weight_key = weight_setting(self._settings)[0]
         taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
-        places = choose_coordinates(table, self._settings, taken, self._warnings)
-        check_not_coordinates(table, chosen | {weight_key: weighing}, places)
+        places = coordinate_columns.choose_coordinates(table, self._settings, taken, self._warnings)
+        coordinate_columns.check_not_coordinates(table, chosen | {weight_key: weighing}, places)
         progress.report("Placing the blocks")
         orders, block_count = self._orders(table, places, taken)
 
@@ -160,7 +151,7 @@ class BlockCollector:
         first, reference = self._first
         if frame.grid != first.grid or bool(axes) == first.is_flat:
             cause = f"The file's grid or columns are not those of {first.file.name}."
-            raise table.error(None, cause, "Export all realizations in the same way.", "model.path")
+            raise table.error(cause, "Export all realizations in the same way.", "model.path")
         orders = [
             realizations.match_rows(listing, reference, strays, warnings) for listing in found
         ]
@@ -169,7 +160,7 @@ class BlockCollector:
     def _borrow(
         self, table: RawTable, key: str, columns: list[int], orders: list[RowOrder]
     ) -> bool:
-        array = in_place([table.numbers(column, key) for column in columns], orders)
+        array = missing_values.in_place([table.numbers(column, key) for column in columns], orders)
         lowest = -np.inf if key == VALUE else 0.0
         if array is None or not self._measures[key].take_whole(array, lowest):
             return False
@@ -199,7 +190,7 @@ class BlockCollector:
 
 def _measures(settings: ModelSettings) -> dict[str, ColumnReader]:
     given = settings.reading.missing
-    codes = MISSING_CODES if given is None else given
+    codes = missing_values.MISSING_CODES if given is None else given
     found = [
         ColumnReader(name, grade_setting(name), codes, is_signed=True) for name in settings.grades
     ]
@@ -225,7 +216,7 @@ def _first_rows(
     rows, z_down = listing.rows, frame.given.z_down
     if not len(listing.keys):
         cause = f"No row of {listing.name} is on the grid."
-        raise table.error(None, cause, "Correct or delete its rows.", "model.realization")
+        raise table.error(cause, "Correct or delete its rows.", "model.realization")
     sub_blocks = arcs = None
     if frame.has_sub_blocks and places.centres and places.sizes:
         centres = [a[rows] for a in cell_mapping.signed_axes(table, places.centres, z_down=z_down)]
@@ -252,7 +243,7 @@ def _other_columns(
             continue
         column = table.columns[position][rows]
         if position not in table.faults:
-            column = without_missing_codes(column, codes)
+            column = missing_values.without_missing_codes(column, codes)
             if not name and np.isnan(column).all():
                 continue
         if isinstance(rows, slice) and len(column) < table.row_count:

@@ -46,7 +46,7 @@ class ColumnReader:
                 row = int(np.arange(table.row_count)[rows][start + place])
                 cause = f"In {table.label(column)}, {values[row]:g} is not possible."
                 remedy = "Correct it or, if it means missing, add it to model.reading.missing."
-                raise table.error(row, cause, remedy, self.setting)
+                raise table.error(cause, remedy, self.setting, row=row)
 
     def take_whole(self, array: Floats, lowest: float) -> bool:
         """Tally an array that can be used as it is: nothing missing, nothing below `lowest`."""

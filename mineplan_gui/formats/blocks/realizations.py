@@ -45,7 +45,7 @@ def flat_listings(
     for name, rows in parts:
         if (length := len(table.lines[rows])) != count:
             cause = f"There are {length:,} rows for {name}, but the grid needs {count:,}."
-            raise table.error(None, cause, "Correct the count or the file.", "model.grid.count")
+            raise table.error(cause, "Correct the count or the file.", "model.grid.count")
         order = _numbers(rows).reshape(grid.shape)[::-1].ravel() if z_down else rows
         listings.append(Listing(name, cells, order))
     return listings
@@ -102,10 +102,10 @@ def match_rows(
     if len(lacking) > strays.dropped:
         subject = "The file" if listing.name == table.file.name else f"Here {listing.name}"
         raise table.error(
-            int(rows.max()) if len(rows) else None,
             f"{subject} ends, and lacks {count_of(len(lacking), 'block')} that {first.name} has on "
             f"{named_lines(lacking)}.",
             f"{_SAME_BLOCKS} If this one was cut short, export it again.",
+            row=int(rows.max()) if len(rows) else None,
         )
     return order
 
@@ -146,7 +146,7 @@ def _numbered(table: RawTable, column: int) -> list[tuple[str, RowOrder]]:
     if (unnumbered := labels == "" if is_text else ~np.isfinite(labels)).any():
         cause = f"The realization's number is missing in {table.label(column)}."
         remedy = "Correct or delete the row."
-        raise table.error(int(unnumbered.argmax()), cause, remedy, "model.realization")
+        raise table.error(cause, remedy, "model.realization", row=int(unnumbered.argmax()))
     order = None if (labels[1:] >= labels[:-1]).all() else np.argsort(labels, kind="stable")
     ordered = labels if order is None else labels[order]
     starts = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist()]

@@ -22,7 +22,7 @@ def check_given(table: RawTable, given: GridSettings) -> None:
     for name, is_sound in checks.items():
         if not is_sound:
             cause = f"The grid's {name} is beyond that of any mine."
-            raise table.error(None, cause, "Check the three numbers.", f"model.grid.{name}")
+            raise table.error(cause, "Check the three numbers.", f"model.grid.{name}")
 
 
 def check_grid(table: RawTable, grid: Grid, remark: str = "") -> None:
@@ -30,7 +30,7 @@ def check_grid(table: RawTable, grid: Grid, remark: str = "") -> None:
     remedy = f"Check the grid and the coordinates, or use larger blocks. {remark}".strip()
     if grid.cell_count > MOST_CELLS:
         cause = f"{what} has more than the {MOST_CELLS:,} cells that can be read."
-        raise table.error(None, cause, remedy, "model.grid")
+        raise table.error(cause, remedy, "model.grid")
     needed = _BYTES_PER_CELL * grid.cell_count
     require_memory(needed, what, remedy, file=table.file, setting="model.grid")
 
@@ -38,7 +38,6 @@ def check_grid(table: RawTable, grid: Grid, remark: str = "") -> None:
 def check_realizations(table: RawTable, count: int, setting: str) -> None:
     if count > MOST_REALIZATIONS:
         raise table.error(
-            None,
             f"That makes {count:,} realizations, and at most {MOST_REALIZATIONS:,} can be read.",
             "Check the setting, or use fewer realizations.",
             setting,

@@ -40,7 +40,7 @@ class StrayRows:
         cause = f"The block at ({place.replace('nan', '?')}) {fault}."
         if len(rows) > 1:
             cause += f" See also {named_lines(self.table.lines[rows[1:]])}."
-        return self.table.error(int(rows[0]), cause, remedy, setting)
+        return self.table.error(cause, remedy, setting, row=int(rows[0]))
 
     def settle(self, warnings: list[str]) -> None:
         """Refuse the rows found so far, or say that they were dropped."""

@@ -108,11 +108,11 @@ def share_among_parents(
         worst = int(covered.argmax())
         inside = np.sort(rows[source[parent == worst]])
         raise table.error(
-            int(inside[0]),
             f"Blocks overlap: those on {named_lines(table.lines[inside])} fill {covered[worst]:.0%}"
             f" of the parent at ({number_list(grid.centres(parents[[worst]])[0].round(3))}).",
             "Check their centres and sizes, and the grid's rotation.",
             "model.sizes",
+            row=int(inside[0]),
         )
     return SubBlocks(parents, matrix, volumes)
 
@@ -191,8 +191,7 @@ def regularise(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bo
         name: merge_column(column[pieces.col], pieces.data, pieces.row, len(tonnes))
         for name, column in blocks.columns.items()
     }
-    cells = sub_blocks.parents[has_rock]
-    return replace(blocks, cells=cells, tonnes=tonnes, data=data, columns=columns)
+    return Blocks(sub_blocks.parents[has_rock], tonnes, data, columns)
 
 
 def per_tonne(amounts: Floats, tonnes: Floats) -> Floats:

@@ -43,7 +43,7 @@ class Waste:
         values = np.tile(waste, (len(self.values), 1))
         values[:, places] = blocks.data[VALUE]
         columns = {name: _spread(c, places, len(cells)) for name, c in blocks.columns.items()}
-        return replace(blocks, cells=cells, tonnes=tonnes, data={VALUE: values}, columns=columns)
+        return Blocks(cells, tonnes, {VALUE: values}, columns)
 
     @cached_property
     def _cost(self) -> tuple[float, str]:

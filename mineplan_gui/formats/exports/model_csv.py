@@ -10,6 +10,7 @@ from mineplan_gui.formats.atomic_write import replacing
 from mineplan_gui.formats.csv_writer import heading_line, write_rows
 from mineplan_gui.geometry.air_and_rock import below_ground
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.fields import validate
@@ -90,7 +91,5 @@ def _columns(model: BlockModel, cells: Ints, mining_cost: float) -> list[AnyArra
     for data in model.grades.values() if model.values is None else [model.values]:
         columns.extend(np.where(rows >= 0, data[:, rows], barren))
     for column in model.columns.values():
-        columns.append(
-            np.where(rows >= 0, column[rows], "" if column.dtype.kind == "U" else np.nan)
-        )
+        columns.append(np.where(rows >= 0, column[rows], "" if is_text(column) else np.nan))
     return columns

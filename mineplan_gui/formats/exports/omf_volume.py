@@ -1,7 +1,6 @@
 """A block model as an Open Mining Format 1 file: a header, compressed arrays, then JSON."""
 
 import json
-import struct
 import uuid
 import zlib
 from datetime import UTC, datetime
@@ -9,11 +8,11 @@ from typing import Any, BinaryIO
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.formats.exports.block_columns import grid_columns
+from mineplan_gui.formats.tables.omf import OMF_HEADER, OMF_MARK
 from mineplan_gui.model.coded_columns import encode_texts, is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
-_HEADER = struct.Struct("<4s32s16sQ")
 _NUMBERS_AT_ONCE = 1 << 18
 
 
@@ -50,7 +49,7 @@ class _File:
     def __init__(self, stream: BinaryIO, progress: Progress) -> None:
         self._stream, self._progress = stream, progress
         self._objects: dict[str, dict[str, Any]] = {}
-        stream.write(bytes(_HEADER.size))
+        stream.write(bytes(OMF_HEADER.size))
 
     def add(self, kind: str, **fields: Any) -> str:
         identifier, now = str(uuid.uuid4()), f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ}"
@@ -71,8 +70,8 @@ class _File:
         start = self._stream.tell()
         self._stream.write(json.dumps(self._objects).encode())
         self._stream.seek(0)
-        marks = b"\x84\x83\x82\x81", b"OMF-v0.9.0"
-        self._stream.write(_HEADER.pack(*marks, uuid.UUID(project).bytes, start))
+        header = OMF_HEADER.pack(OMF_MARK, b"OMF-v0.9.0", uuid.UUID(project).bytes, start)
+        self._stream.write(header)
 
     def _array(self, numbers: AnyArray) -> str:
         dtype = "<f8" if numbers.dtype.kind == "f" else "<i8"

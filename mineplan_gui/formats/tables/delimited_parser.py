@@ -11,10 +11,10 @@ import pyarrow.csv
 
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.compression import require_memory_to_read
 from mineplan_gui.formats.tables import number_parsing
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.tables.text_layout import INNER_BREAK, NO_ROW, TextLayout, split
-from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _CHUNK_BYTES = 1 << 22
@@ -30,12 +30,7 @@ def parse_rows(
     text: bytes, layout: TextLayout, path: Path, mark: str | None, progress: Progress
 ) -> RawTable:
     """Any rows, however untidy, from text that has each on one line."""
-    require_memory(
-        _MEMORY_PER_FIELD * len(layout.names) * text.count(b"\n"),
-        "Reading the file",
-        "Close other programs, or export fewer columns or blocks.",
-        file=path,
-    )
+    require_memory_to_read(_MEMORY_PER_FIELD * len(layout.names) * text.count(b"\n"), path)
     parsing = progress.part(0.0, 0.9)
     typed = bool(mark) or not commas_in_doubt(text, layout)
     try:

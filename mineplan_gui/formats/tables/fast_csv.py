@@ -20,18 +20,11 @@ import pyarrow.csv
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import first_bytes, last_bytes, size_of
-from mineplan_gui.formats.tables import number_parsing
-from mineplan_gui.formats.tables.delimited_parser import (
-    arrow_options,
-    as_table,
-    commas_in_doubt,
-    with_rows_on_one_line,
-)
+from mineplan_gui.formats import compression
+from mineplan_gui.formats.tables import delimited_parser, number_parsing
 from mineplan_gui.formats.tables.gslib import find_header
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.tables.text_layout import NO_ROW, SAMPLE_ROWS, TextLayout, find_layout
-from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 
@@ -50,10 +43,10 @@ def read_clean(
     stream: IO[bytes], path: Path, mark: str | None, progress: Progress
 ) -> tuple[RawTable, bytes] | None:
     """The table and the text above its rows; None if the file needs the careful reader."""
-    raw = first_bytes(stream, _HEAD_BYTES)
+    raw = compression.first_bytes(stream, _HEAD_BYTES)
     if raw.count(b"\n") < 2 * SAMPLE_ROWS:  # A row may hold a thousand realizations.
-        raw = first_bytes(stream, _WIDE_HEAD_BYTES)
-    is_whole = len(raw) == size_of(stream)
+        raw = compression.first_bytes(stream, _WIDE_HEAD_BYTES)
+    is_whole = len(raw) == compression.size_of(stream)
     raw = raw if is_whole else raw[: raw.rfind(b"\n") + 1]
     head = raw.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
     if any(code in head for code in b"\0\r\v\x1a") or find_header(head):
@@ -66,9 +59,9 @@ def read_clean(
         return None
     if layout.delimiter == " " and len(layout.names) == 1:
         layout = replace(layout, delimiter="\t")
-    if layout.delimiter == " " or with_rows_on_one_line(head) != head:
+    if layout.delimiter == " " or delimited_parser.with_rows_on_one_line(head) != head:
         return None
-    if not mark and commas_in_doubt(head, layout):
+    if not mark and delimited_parser.commas_in_doubt(head, layout):
         return None
 
     above = head[: layout.start]
@@ -76,21 +69,21 @@ def read_clean(
     start = len(raw) - len(
         raw.split(b"\n", skipped)[-1].removeprefix(codecs.BOM_UTF8 * (not skipped))
     )
-    tail = last_bytes(stream, 4096)
-    end = size_of(stream) - len(tail) + len(tail.rstrip(b"\r\n"))
+    tail = compression.last_bytes(stream, 4096)
+    end = compression.size_of(stream) - len(tail) + len(tail.rstrip(b"\r\n"))
     try:
         columns = _columns(_parsed_chunks(stream, start, end, layout), layout, path, progress)
     except (_Untidy, pa.ArrowInvalid):
         return None
     lines = np.arange(skipped + 1, skipped + 1 + len(columns[0]))
-    return as_table(columns, lines, layout, path, mark, progress), above
+    return delimited_parser.as_table(columns, lines, layout, path, mark, progress), above
 
 
 def _parsed_chunks(
     stream: IO[bytes], start: int, end: int, layout: TextLayout
 ) -> Iterator[tuple[Any, float]]:
     """Arrow tables in the file's order, each with the share of the rows' text read so far."""
-    options = arrow_options(layout, typed=True)
+    options = delimited_parser.arrow_options(layout, typed=True)
     options["read_options"].use_threads = False
     options["read_options"].block_size = 2 * _CHUNK_BYTES
     # An empty line then shows as a row of nothing, instead of shifting the line numbers.
@@ -152,9 +145,8 @@ def _columns(
         if stop > room:
             # Room that is never written to costs no memory.
             room = stop if share == 1 else int(_SPARE_ROWS * stop / share)
-            remedy = "Close other programs, or export fewer columns or blocks."
             needed = (8 * len(floats) + 40 * len(texts)) * (stop / share - count)
-            require_memory(needed, "Reading the file", remedy, file=path)
+            compression.require_memory_to_read(needed, path)
             # As rows of one array, realizations side by side need no copy to make the model.
             for (position, old), row in zip(
                 floats.items(), np.empty((len(floats), room)), strict=True

@@ -170,8 +170,7 @@ def _with_realizations_counted(table: RawTable, cells: float, stated: float) -> 
     found = table.row_count / cells
     if not found.is_integer() or found >= stated:
         return table
-    warning = (
+    return table.with_warning(
         f"{table.file.name} has {found:g} of the {stated:g} realizations that its line 2 counts. "
         "If it was cut short, export it again."
     )
-    return replace(table, warnings=(*table.warnings, warning))

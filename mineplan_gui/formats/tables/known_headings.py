@@ -40,19 +40,8 @@ INDICES = tuple(
     (f"i{axis}", f"{axis}index", f"index{axis}", f"{axis}i", f"{axis}idx", f"{axis}ind", letter)
     for axis, letter in zip(AXES, "ijk", strict=True)
 )
-SIZES = tuple(
-    (
-        f"{axis}inc",
-        f"dim{axis}",
-        f"d{axis}",
-        f"{axis}size",
-        f"size{axis}",
-        f"{axis}dim",
-        f"{axis}length",
-        f"{axis}len",
-    )
-    for axis in AXES
-)
+_SIZE_FORMS = ("{}inc", "dim{}", "d{}", "{}size", "size{}", "{}dim", "{}length", "{}len")
+SIZES = tuple(tuple(form.format(axis) for form in _SIZE_FORMS) for axis in AXES)
 REALIZATIONS = tuple(
     f"{word}{ending}"
     for word in (

@@ -91,7 +91,7 @@ class _Rows(NamedTuple):
             found = number_parsing.as_floats(fields.cast(pa.float64()))
             faults = np.flatnonzero(~np.isfinite(found)).tolist()
         except pa.ArrowInvalid:
-            plain = pc.match_substring_regex(fields, r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$")
+            plain = pc.match_substring_regex(fields, number_parsing.PLAIN_NUMBER)
             faults = [pc.index(plain, False).as_py()]
         if faults:
             cause = f'"{fields[faults[0]].as_py():.40}" is not a number.'
@@ -188,15 +188,10 @@ def _blocks(
         places.append([rows.numbers(column) for column in columns[1:4]])
         others.append([column.combine_chunks() for column in columns[4:]])
     order, line = _in_order(blocks, lines, count, path)
-    fields: list[AnyArray] = [np.concatenate(parts)[order] for parts in zip(*places, strict=True)]
-    faults = {}
-    for position, parts in enumerate(zip(*others, strict=True), 4):
-        column = pa.chunked_array(parts).take(order)
-        parsed = number_parsing.parse_numbers(column, ".", mark_is_given=True)
-        if isinstance(parsed, tuple):
-            faults[position] = parsed
-        fields.append(number_parsing.as_text(column) if isinstance(parsed, tuple) else parsed)
-    return line, fields, faults
+    axes = [np.concatenate(parts)[order] for parts in zip(*places, strict=True)]
+    texts = [pa.chunked_array(parts).take(order) for parts in zip(*others, strict=True)]
+    further, faults = number_parsing.typed_columns(texts, ".", None, progress)
+    return line, [*axes, *further], {4 + position: fault for position, fault in faults.items()}
 
 
 def _indices(places: Floats, lines: Ints, path: Path) -> Floats:

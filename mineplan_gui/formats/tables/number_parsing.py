@@ -21,7 +21,7 @@ NO_NUMBER = "is not a number"
 _MISSING = "(?i)^(" + "|".join(map(re.escape, MISSING_WORDS)) + ")$"
 _EXPONENT = r"([eEdD][-+]?\d+)?"
 _GAP = "[ '’\u00a0\u202f]"
-_PLAIN = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
+PLAIN_NUMBER = r"^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$"
 _ANY_NUMBER = re.compile(
     rf"[-+−]?(\d+|\d{{1,3}}((\.|,|{_GAP})\d{{3}})+|(?=[.,]\d))(\.\d*|,\d+)?{_EXPONENT}", re.ASCII
 )
@@ -116,7 +116,7 @@ def parse_numbers(
             if doubt is not None:
                 return doubt, MARK_IN_DOUBT
         fields = _with_decimal_point(fields, mark or ".")
-    numeric = pc.match_substring_regex(fields, _PLAIN)
+    numeric = pc.match_substring_regex(fields, PLAIN_NUMBER)
     fault = _first(pc.invert(pc.or_(numeric, pc.match_substring_regex(fields, _MISSING))))
     if fault is not None:
         return fault, NO_NUMBER

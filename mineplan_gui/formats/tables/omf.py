@@ -17,17 +17,16 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import size_of
+from mineplan_gui.formats.compression import require_memory_to_read, size_of
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
 from mineplan_gui.formats.tables.raw_table import RawTable, choose_part
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilt_error
-from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
 
 OMF_MARK = b"\x84\x83\x82\x81"
+OMF_HEADER = struct.Struct("<4s32s16sQ")
 
-_HEADER = struct.Struct("<4s32s16sQ")
 _SLACK = 1e-5
 _FEWEST_CELLS_TO_JUDGE = 500
 _CLEARLY_SMOOTHER = 0.7
@@ -67,7 +66,7 @@ def read_omf(
 
 def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -> RawTable:
     size = size_of(stream)
-    _, version, project_id, index_start = _HEADER.unpack(stream.read(_HEADER.size))
+    _, version, project_id, index_start = OMF_HEADER.unpack(stream.read(OMF_HEADER.size))
     if not version.startswith(b"OMF-v0.9"):
         cause = "This is a version of OMF that Mineplan does not read."
         raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)
@@ -89,8 +88,7 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
     geometry = _geometry(objects[volumes[part]["geometry"]], project, path)
     cells = math.prod(geometry.count)
     data = [objects[key] for key in volumes[part].get("data", ())]
-    remedy = "Close other programs, or export fewer columns or blocks."
-    require_memory(8 * cells * (len(data) + 9), "Reading the file", remedy, file=path)
+    require_memory_to_read(8 * cells * (len(data) + 9), path)
 
     found: list[tuple[str, AnyArray]] = []
     warnings = []

@@ -9,9 +9,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.compression import require_memory_to_read
 from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, typed_columns
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
 
@@ -41,8 +41,7 @@ def _read(stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Pro
     names = list(dict.fromkeys(field.name for field in fields if field.name not in nested))
     if count <= 0 or not names:
         raise InputError("The file has no rows.", "Export it again.", file=path)
-    remedy = "Close other programs, or export fewer columns or blocks."
-    require_memory(8 * count * (len(fields) + 3), "Reading the file", remedy, file=path)
+    require_memory_to_read(8 * count * (len(fields) + 3), path)
 
     found: list[tuple[str, Any]] = []
     for position, name in enumerate(names):

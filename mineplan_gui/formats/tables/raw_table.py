@@ -1,7 +1,7 @@
 """Columns as a file gives them, and the choice among a file's sheets, members or volumes."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
@@ -55,18 +55,21 @@ class RawTable:
                 "Write a plain number, leave the field empty if it is missing, or delete the row."
             )
             raise self.error(
-                row,
                 f'In {self.label(column)}, "{self.columns[column][row]:.40}" {why}.',
                 SET_DECIMAL if why == MARK_IN_DOUBT else remedy,
                 "model.reading.decimal" if why == MARK_IN_DOUBT else setting,
+                row=row,
             )
         return self.columns[column]
 
     def error(
-        self, row: int | None, cause: str, remedy: str, setting: str | None = None
+        self, cause: str, remedy: str, setting: str | None = None, *, row: int | None = None
     ) -> InputError:
         line = None if row is None else int(self.lines[row])
         return InputError(cause, remedy, file=self.file, line=line, setting=setting)
+
+    def with_warning(self, warning: str | None) -> "RawTable":
+        return replace(self, warnings=(*self.warnings, warning)) if warning else self
 
 
 class PartNeeded(InputError):

@@ -1,7 +1,6 @@
 """A table from text of any layout, with a word about what had to be assumed."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import IO
 
@@ -30,7 +29,7 @@ def read_text(
     is_utf8 = re.sub(r"\W|_", "", reading.encoding or "utf8").lower() == "utf8"
     if is_utf8 and (clean := read_clean(stream, path, mark, progress)):
         table, tail = with_leapfrog_grid(*clean), last_bytes(stream, _TAIL_BYTES)
-        return _with_warning(table, _cut_short(table, tail))
+        return table.with_warning(_cut_short(table, tail))
 
     text, guess = decode_text(read_all(stream, path, progress.part(0, 0.2)), path, reading.encoding)
     if header := find_header(text):
@@ -40,12 +39,8 @@ def read_text(
         layout = find_layout(text, path, mark)
         table = parse_rows(text, layout, path, mark, progress.part(0.2, 1))
         table = with_leapfrog_grid(table, text[: layout.start])
-    table = _with_warning(table, _cut_short(table, text[-_TAIL_BYTES:]))
-    return _with_warning(table, guess and _guessed_code_page(table, guess))
-
-
-def _with_warning(table: RawTable, warning: str | None) -> RawTable:
-    return replace(table, warnings=(*table.warnings, warning)) if warning else table
+    table = table.with_warning(_cut_short(table, text[-_TAIL_BYTES:]))
+    return table.with_warning(guess and _guessed_code_page(table, guess))
 
 
 def _guessed_code_page(table: RawTable, guess: str) -> str | None:

@@ -123,9 +123,8 @@ def _in_world(
         if misfit(as_world) < misfit(as_local):
             return table
         converted = dict(zip(axes, grid.to_world(as_local).T.copy(), strict=True))
-    warning = (
+    columns = tuple(converted.get(n, column) for n, column in enumerate(table.columns))
+    return replace(table, columns=columns).with_warning(
         f"XC, YC and ZC in {table.file.name} were taken along the model's own axes, turned "
         f"{rotation:g}° clockwise about X0, Y0, Z0. Check the model's position."
     )
-    columns = tuple(converted.get(n, column) for n, column in enumerate(table.columns))
-    return replace(table, columns=columns, warnings=(*table.warnings, warning))
