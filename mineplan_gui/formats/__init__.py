@@ -1,1 +1,1 @@
-"""Everything read from or written to a file."""
+"""Reading and writing block models, studies, results and exports."""

@@ -1,4 +1,4 @@
-"""A file's bytes: opening it, and unpacking gzip and zip within a limit."""
+"""A file's bytes: opening and reading it, and unpacking gzip and zip within a limit."""
 
 import gzip
 import io
@@ -76,7 +76,7 @@ def last_bytes(stream: IO[bytes], count: int) -> bytes:
 def read_all(stream: IO[bytes], path: Path, progress: Progress) -> bytes:
     size = size_of(stream)
     require_memory_to_read(_MEMORY_PER_BYTE * size, path)
-    return _gathered(stream, size, path, progress)
+    return _read_in_chunks(stream, size, path, progress)
 
 
 def is_gzip(stream: IO[bytes]) -> bool:
@@ -97,7 +97,7 @@ def unpack_gzip(stream: IO[bytes], path: Path, progress: Progress) -> bytes:
                 size += len(chunk)
                 check_unpacked_size(size, path)
             packed.seek(0)
-        return _gathered(packed, size, path, progress)
+        return _read_in_chunks(packed, size, path, progress)
 
 
 def open_zip(stream: IO[bytes], path: Path) -> zipfile.ZipFile:
@@ -112,7 +112,7 @@ def unpack_member(archive: zipfile.ZipFile, name: str, path: Path, progress: Pro
     if member.flag_bits & 1:
         raise InputError("The archive has a password.", "Unpack it first.", file=path)
     with _unpacking(path), archive.open(member) as packed:
-        return _gathered(packed, member.file_size, path, progress)
+        return _read_in_chunks(packed, member.file_size, path, progress)
 
 
 def check_unpacked_size(size: int, path: Path) -> None:
@@ -130,7 +130,7 @@ def require_memory_to_read(needed_bytes: float, path: Path) -> None:
     require_memory(needed_bytes, "Reading the file", remedy, file=path)
 
 
-def _gathered(
+def _read_in_chunks(
     stream: io.BufferedIOBase | IO[bytes], size: int, path: Path, progress: Progress
 ) -> bytes:
     content = io.BytesIO()

@@ -45,7 +45,11 @@ _NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, Attr
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """`triangles` is [triangle, corner, xyz]. `skipped` counts the other entities by type."""
+    """The geometry of a DXF drawing.
+
+    `lines` have rows of (x, y, z), and a closed one ends with its first vertex again. `triangles`
+    is [triangle, corner, xyz]. `skipped` counts the other entities by type.
+    """
 
     points: Floats
     lines: tuple[Floats, ...]
@@ -54,6 +58,8 @@ class Drawing:
 
 
 class _Entity(NamedTuple):
+    """A DXF entity as its raw tags, with its line if the file is text."""
+
     kind: str
     tags: list[DXFTag]
     line: int | None
@@ -61,7 +67,7 @@ class _Entity(NamedTuple):
 
 @dataclass
 class _Block:
-    """A block's own entities; the model space is one too."""
+    """A DXF block's own entities; the model space is one too."""
 
     base: tuple[float, ...] = (0.0, 0.0, 0.0)
     points: list[Any] = field(default_factory=list)
@@ -288,7 +294,7 @@ def _add_line(block: _Block, points: Floats, is_closed: bool) -> None:
 
 @dataclass
 class _Exploder:
-    """Puts each inserted block's entities where the drawing shows them."""
+    """An exploder of inserted blocks, which puts their entities where the drawing shows them."""
 
     blocks: dict[str, _Block]
     path: Path

@@ -43,10 +43,10 @@ def read_model(
     warnings: list[str] = []
     share = 0.4 if settings.topography else 0.85
     paths = paths or select_files(settings.path, folder)
-    rows = _listed_blocks(settings, paths, folder, progress.part(0.0, share), read, warnings)
+    listed = _listed_blocks(settings, paths, folder, progress.part(0.0, share), read, warnings)
     progress.report("Building the block model", share)
-    model = assemble(rows, settings, mining_cost, grade_units or {}, warnings)
-    del rows
+    model = assemble(listed, settings, mining_cost, grade_units or {}, warnings)
+    del listed
     model = cut_pad_reblock(model, settings, folder, mining_cost, progress.part(share + 0.05, 1.0))
     progress.report("Building the block model", 1.0)
     return model
@@ -68,11 +68,11 @@ def _listed_blocks(
             file=folder,
             setting="model.path",
         )
-    gathering = BlockCollector(settings, len(paths), warnings)
+    collector = BlockCollector(settings, len(paths), warnings)
     for position, path in enumerate(paths):
         share = progress.part(position / len(paths), (position + 1) / len(paths))
-        gathering.add(read(path, settings.reading, share.part(0.0, 0.8)), share.part(0.8, 1.0))
-    return gathering.rows()
+        collector.add(read(path, settings.reading, share.part(0.0, 0.8)), share.part(0.8, 1.0))
+    return collector.listed_blocks()
 
 
 def model_of(

@@ -26,7 +26,7 @@ _PATH = re.compile(
 )
 _CHANCE = re.compile(r"(weight|prob|probability|chance|likelihood)s?")
 _SUM = re.compile(r"(grand)?(total|sum|mean|average|avg)e?s?")
-_AS_OURS = {
+_PATH_SETTINGS = {
     "model.reading.decimal": "risk.price_paths.decimal",
     "model.reading.part": "risk.price_paths.sheet",
 }
@@ -41,14 +41,14 @@ def read_price_paths(path: Path, settings: PricePaths, progress: Progress) -> Se
         return _paths(table, settings.layout)
     except InputError as error:  # the reader words its remedies for block models
         remedy = _SHAPE if "block" in error.remedy else error.remedy
-        for theirs, ours in _AS_OURS.items():
-            remedy = remedy.replace(theirs, ours)
-        setting = _AS_OURS.get(error.setting or "")
+        for model_key, path_key in _PATH_SETTINGS.items():
+            remedy = remedy.replace(model_key, path_key)
+        setting = _PATH_SETTINGS.get(error.setting or "")
         raise InputError(error.cause, remedy, file=path, line=error.line, setting=setting) from None
 
 
 class _Sheet(NamedTuple):
-    """Which of a table's rows and columns hold prices, and the labels around them."""
+    """The rows and columns of a table that hold prices, and the labels around them."""
 
     rows: list[int]
     columns: list[int]

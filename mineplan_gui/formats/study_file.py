@@ -1,4 +1,4 @@
-"""The study file: TOML, as typed in any editor."""
+"""The study file: TOML as typed in any editor, the files that it names, and the example."""
 
 import gzip
 import re
@@ -55,7 +55,7 @@ def read_study_as_typed(path: Path, model_path: str | None = None) -> Study:
 
 def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
     """From a study file's tables. A `model_path` takes the place of their own, if they have one."""
-    _check_version_has(data)
+    _check_format_version(data)
     if model_path and isinstance(data.get("model"), dict):
         data = data | {"model": data["model"] | {"path": model_path}}
     study = validate(Study, data)
@@ -123,7 +123,7 @@ def _syntax_error(message: str, text: str) -> InputError:
     return InputError(f"This is not valid in a study file ({cause:.100}).", remedy, line=line)
 
 
-def _check_version_has(data: dict[str, Any]) -> None:
+def _check_format_version(data: dict[str, Any]) -> None:
     version = data.get("format")
     if type(version) is int and version > STUDY_FORMAT:
         raise InputError(

@@ -62,28 +62,28 @@ def cut_at_ground(
         grades={name: grades.compress(kept, axis=1) for name, grades in model.grades.items()},
         values=None if model.values is None else model.values.compress(kept, 1) * shares[listed],
         columns={name: column[kept] for name, column in model.columns.items()},
-        warnings=(*model.warnings, *_account(model, shares, added, waste_tonnes)),
+        warnings=(*model.warnings, *_cut_warnings(model, shares, added, waste_tonnes)),
     )
 
 
-def _account(model: BlockModel, shares: Floats, added: Mask, waste_tonnes: float) -> list[str]:
+def _cut_warnings(model: BlockModel, shares: Floats, added: Mask, waste_tonnes: float) -> list[str]:
     partial = model.rock & (shares > 0) & (shares < 1)
-    said = []
+    warnings = []
     if removed := float(model.tonnes @ (1 - shares)):
-        said.append(
+        warnings.append(
             f"The topography takes off {removed:,.0f} t. Blocks cut: "
             f"{np.count_nonzero(partial):,}; wholly above the ground, and now air: "
             f"{np.count_nonzero(model.rock & (shares == 0)):,}."
         )
     if added.any():
-        said.append(
+        warnings.append(
             f"{waste_tonnes * shares[added].sum():,.0f} t of waste was added between the "
             'top of the file\'s rock and the topography. With model.absent = "air" none is.'
         )
     halves = partial & (shares < 0.5)
     if halves.any() and np.median(model.tonnes[halves]) < 0.6 * waste_tonnes:
-        said.append(
+        warnings.append(
             "The blocks at the ground were light before the topography cut them. If the file's "
             "tonnes already allow for the ground, clear model.topography, or they are cut twice."
         )
-    return said
+    return warnings

@@ -21,7 +21,7 @@ _STARTS = ((0, 0), (1, 0), (1, 1), (0, 1))
 
 
 class Surface(NamedTuple):
-    """`points` are in world coordinates. `phase` is None for the ultimate pit."""
+    """A pit's triangulated surface, in world coordinates. `phase` is None for the ultimate pit."""
 
     name: str
     phase: int | None

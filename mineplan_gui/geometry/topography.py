@@ -1,4 +1,4 @@
-"""The ground's height on a fine lattice over a grid."""
+"""The ground's height on a fine lattice over a grid, and the share of each block below it."""
 
 import math
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ _ON_THE_EDGE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """World coordinates, each as [piece, vertex, xyz], with one, two or three vertices a piece."""
+    """A ground survey: points, segments and triangles, each as [piece, vertex, world xyz]."""
 
     file: Path
     points: Floats

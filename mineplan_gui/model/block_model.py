@@ -13,7 +13,7 @@ from mineplan_gui.model.grid import Grid
 
 @dataclass(frozen=True)
 class Tally:
-    """An element, or the values or weights, as the files have it: for checking against them.
+    """Statistics of an element, or the values or weights, as in the files: for checking them.
 
     Counts are of numbers, over all realizations. The range and plain mean leave the missing out.
     """

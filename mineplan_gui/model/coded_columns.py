@@ -1,4 +1,4 @@
-"""Columns of codes, such as rock types: finding one by name, and the blocks with a code."""
+"""Columns of codes, such as rock types: finding one by name, matching codes, numbering texts."""
 
 import math
 

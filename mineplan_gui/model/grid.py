@@ -11,8 +11,9 @@ from mineplan_gui.model.units import METRES, LengthUnit
 
 @dataclass(frozen=True)
 class Grid:
-    """Triples are (x, y, z). A cell's number runs x fastest, then y, then z upward.
+    """A regular grid of blocks, which may be rotated about the vertical.
 
+    Triples are (x, y, z). A cell's number runs x fastest, then y, then z upward.
     Local coordinates are lengths from the origin (the low corner) along the grid's own axes.
     `rotation` is the bearing of the y axis, in degrees clockwise from north. All lengths are in
     `unit`, that of the planner's own coordinates.

@@ -39,13 +39,13 @@ def metal_per_tonne(grade_unit: GradeUnit, price_unit: PriceUnit) -> float:
 
 @dataclass(frozen=True)
 class Metal:
-    """`price` is a round placeholder. `usual_ppm` spans the mean grades of real deposits."""
+    """A common metal's other names, usual units and usual grades."""
 
     words: str
     grade_unit: GradeUnit
-    price: float
+    price: float  # a round placeholder
     price_unit: PriceUnit
-    usual_ppm: tuple[float, float]
+    usual_ppm: tuple[float, float]  # spans the mean grades of real deposits
 
 
 METALS = {

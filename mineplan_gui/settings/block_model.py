@@ -24,6 +24,8 @@ DEFAULT_DENSITY = 2.7
 
 
 class GridSettings(Section):
+    """The grid, as far as a study or a file states it."""
+
     origin: tuple[Number, Number, Number] | None = optional(
         "Origin",
         "m",
@@ -67,6 +69,8 @@ class GridSettings(Section):
 
 
 class UnitSettings(Section):
+    """The units of the model's files."""
+
     length: LengthUnit = setting(
         "Length unit",
         "",
@@ -85,6 +89,8 @@ class UnitSettings(Section):
 
 
 class ReadingSettings(Section):
+    """Options for parsing the model's files."""
+
     part: str | None = optional(
         "Sheet or part",
         "",
@@ -115,6 +121,8 @@ class ReadingSettings(Section):
 
 
 class ModelSettings(Section):
+    """A block model's files, the meaning of their columns, and how it is cut and reblocked."""
+
     path: Paths = setting(
         "File",
         "",

@@ -1,4 +1,4 @@
-"""Prices, costs and recoveries."""
+"""Prices, costs and recoveries, and the cut-off grades that follow from them."""
 
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
@@ -24,6 +24,8 @@ def _money(title: str, unit: str, help_text: str, **rules: Any) -> Any:
 
 
 class Element(Section):
+    """A metal or other product that is sold: its grade unit, price and selling cost."""
+
     grade_unit: GradeUnit = setting(
         "Grade unit",
         "",
@@ -56,6 +58,8 @@ class Element(Section):
 
 
 class Process(Section):
+    """A destination for ore, such as a mill or a leach pad."""
+
     cost: Number | None = _money(
         "Cost",
         "$/t",
@@ -78,6 +82,8 @@ class Process(Section):
 
 
 class Treatment(Section):
+    """One process's cost and recoveries for one rock type."""
+
     cost: Number | None = _money(
         "Cost", "$/t", "The process's cost for this rock type.", default=None
     )
@@ -90,6 +96,8 @@ class Treatment(Section):
 
 
 class Rock(Section):
+    """A rock type's costs and recoveries, where they differ from the usual ones."""
+
     mining_cost: Number | None = _money(
         "Mining cost", "$/t", "The cost of mining a tonne of this rock type.", default=None
     )
@@ -99,13 +107,15 @@ class Rock(Section):
 
 
 class PriceScenario(NamedTuple):
-    """`economics` has the scenario's prices, and no scenarios of its own."""
+    """One set of prices and its probability. Its `economics` has no scenarios of its own."""
 
     chance: float
     economics: "Economics"
 
 
 class Economics(Section):
+    """The prices, costs and recoveries that value the blocks and the schedule."""
+
     mining_cost: Number | None = _money(
         "Mining cost",
         "$/t",

@@ -16,6 +16,8 @@ DEFAULT_PHASES = 5
 
 
 class Phases(Section):
+    """The number, sizes and mining width of the phases, and the choice of the final pit."""
+
     count: Whole | None = optional(
         "Number of phases",
         "phases",

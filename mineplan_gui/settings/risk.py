@@ -37,6 +37,8 @@ def _table(value: Any) -> str | Series:
 
 
 class PricePaths(Section):
+    """Prices that move from period to period, either simulated or from a table."""
+
     simulate: Switch = setting(
         "Simulate price paths",
         "",
@@ -100,6 +102,8 @@ class PricePaths(Section):
 
 
 class RiskSettings(Section):
+    """The choice of risk analyses, and the weight of CVaR in the stochastic pit."""
+
     probability_pit: Switch = setting(
         "Probability pit",
         "",

@@ -11,6 +11,8 @@ _MOST_BENCHES = 10_000
 
 
 class ScheduleSettings(Section):
+    """The mining capacity, method and bench limits of the schedule."""
+
     mining_capacity: Capacities | None = optional(
         "Mining capacity",
         "t/period",

@@ -25,6 +25,8 @@ DecimalMark = Literal[".", ","]
 
 
 class Kind(Enum):
+    """The form of a setting's value, which decides how it is shown and edited."""
+
     NUMBER = auto()
     NUMBERS = auto()
     TRIPLE = auto()
@@ -43,6 +45,8 @@ class Kind(Enum):
 
 
 class Setting(NamedTuple):
+    """A setting and its value as text, for a table or a report."""
+
     key: str
     section: str
     label: str

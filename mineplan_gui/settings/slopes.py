@@ -96,6 +96,8 @@ class ByColumn(Section):
 
 
 class NoMining(ByColumn):
+    """The ground that may not be mined, marked by a column or by outlines in plan."""
+
     column: str | None = optional(
         "No-mining column",
         "",
@@ -145,6 +147,8 @@ class Zone(ByColumn):
 
 
 class Slopes(Section):
+    """The pit's wall angles, overall and by zone, and the ground that may not be mined."""
+
     angle: Annotated[Angle, PlainValidator(_angle), AS_GIVEN] = setting(
         "Slope angle",
         "°",

@@ -46,6 +46,8 @@ def _factors(value: Any) -> Factors:
 
 
 class Shells(Section):
+    """The revenue factors of the nested pit shells, and the algorithm that solves them."""
+
     factors: Annotated[Factors, PlainValidator(_factors), AS_GIVEN] = setting(
         "Revenue factors",
         "× price",
@@ -68,6 +70,8 @@ class Shells(Section):
 
 
 class Study(Section):
+    """All the settings that decide a result, as a study file holds them."""
+
     format: Literal[1] = setting("Format", "", "The version of the study format.", default=1)
     name: str = setting("Name", "", "The study's name.", default="")
     model: ModelSettings = setting("Model", "", "The block model and how to read it.")

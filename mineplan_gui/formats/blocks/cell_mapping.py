@@ -26,8 +26,8 @@ _SUB_BLOCKS = (
 
 
 @dataclass(frozen=True)
-class Frame:
-    """What the first file settles for all: the grid, and how rows are put on it."""
+class GridMapping:
+    """The grid, and how rows are put on it, which the first file settles for all."""
 
     grid: Grid
     given: GridSettings
@@ -42,7 +42,7 @@ def given_grid(table: RawTable, settings: ModelSettings) -> GridSettings:
     return given
 
 
-def flat_frame(table: RawTable, settings: ModelSettings) -> Frame:
+def flat_mapping(table: RawTable, settings: ModelSettings) -> GridMapping:
     """For a file without coordinates."""
     given = given_grid(table, settings)
     if given.count is None or given.size is None:
@@ -62,39 +62,41 @@ def flat_frame(table: RawTable, settings: ModelSettings) -> Frame:
             row=table.row_count - 1,
         )
     size_limits.check_grid(table, grid)
-    return Frame(grid, given)
+    return GridMapping(grid, given)
 
 
 def place_rows(
     strays: StrayRows,
-    places: CoordinateColumns,
+    coordinates: CoordinateColumns,
     settings: ModelSettings,
-    first: Frame | None,
+    first: GridMapping | None,
     warnings: list[str],
-) -> tuple[Frame, Ints]:
+) -> tuple[GridMapping, Ints]:
     """Each row's key: its cell or, among sub-blocks, a number for its centre; -1 for a stray."""
     table = strays.table
     given = first.given if first else given_grid(table, settings)
-    centres = signed_axes(table, strays.axes, z_down=given.z_down and bool(places.centres))
-    points = Points(strays, centres, [table.numbers(c, "model.sizes") for c in places.sizes or ()])
+    centres = signed_axes(table, strays.axes, z_down=given.z_down and bool(coordinates.centres))
+    sizes = [table.numbers(column, "model.sizes") for column in coordinates.sizes or ()]
+    points = Points(strays, centres, sizes)
     points.drop_unusable()
-    if not places.centres:
+    if not coordinates.centres:
         grid, keys, start = place_indices(points, _unsized(given, settings), given)
-        frame = Frame(grid, given.model_copy(update={"first_index": start, "count": grid.count}))
+        settled = given.model_copy(update={"first_index": start, "count": grid.count})
+        mapping = GridMapping(grid, settled)
     elif first is None:
-        frame, keys = _by_centres(points, given, settings, warnings)
+        mapping, keys = _by_centres(points, given, settings, warnings)
     elif not first.has_sub_blocks:
-        frame, keys = first, cells_on(points, first.grid, given)
+        mapping, keys = first, cells_on(points, first.grid, given)
     elif points.sizes:
-        frame, keys = first, sub_blocks.centre_keys(points, first.grid, given)
+        mapping, keys = first, sub_blocks.centre_keys(points, first.grid, given)
     else:
         cause = "The first file has the sizes of its sub-blocks, and this one has not."
         raise table.error(cause, "Export all with the same columns.", "model.sizes")
     if points.kept is None:
-        return frame, keys
+        return mapping, keys
     of_all_rows = np.full(table.row_count, -1)
     of_all_rows[points.kept] = keys
-    return frame, of_all_rows
+    return mapping, of_all_rows
 
 
 def signed_axes(table: RawTable, columns: Triple, *, z_down: bool) -> list[Floats]:
@@ -109,7 +111,7 @@ def _unsized(given: GridSettings, settings: ModelSettings) -> Grid:
 
 def _by_centres(
     points: Points, given: GridSettings, settings: ModelSettings, warnings: list[str]
-) -> tuple[Frame, Ints]:
+) -> tuple[GridMapping, Ints]:
     own, stated = settings.grid, points.strays.table.grid
     if not own.count and any(
         getattr(own, part) not in (None, getattr(stated, part)) for part in ("origin", "size")
@@ -132,14 +134,15 @@ def _by_centres(
     frame = _unsized(given, settings)
     if not (has_sub_blocks and given.size):
         grid, cells = place_centres(points, frame, given, warnings)
-        return Frame(grid, given), cells
+        return GridMapping(grid, given), cells
     grid = sub_blocks.parent_grid(points, replace(frame, size=given.size), given)
     warnings.append(
         f"{count_of(len(points), 'row')} of sub-blocks were regularised to parents of "
         f"{by(grid.size)} {grid.unit}"
         + (", the largest size in the file (model.grid.size)." if is_largest else ".")
     )
-    return Frame(grid, given, has_sub_blocks=True), sub_blocks.centre_keys(points, grid, given)
+    keys = sub_blocks.centre_keys(points, grid, given)
+    return GridMapping(grid, given, has_sub_blocks=True), keys
 
 
 def _rotation(points: Points, given: GridSettings, has_sub_blocks: bool) -> float:

@@ -20,7 +20,7 @@ _HIGHEST_LIKELY_INDEX = 5000
 
 @dataclass(frozen=True)
 class CoordinateColumns:
-    """Positions of columns, x then y then z. Where both are there, centres go before indices."""
+    """The columns that locate a table's rows, as x, y, z. Centres are preferred to indices."""
 
     centres: Triple | None = None
     indices: Triple | None = None
@@ -28,15 +28,29 @@ class CoordinateColumns:
     realization: int | None = None
 
     @property
+    def axes(self) -> Triple | None:
+        return self.centres or self.indices
+
+    @property
     def columns(self) -> set[int]:
         axes = {*(self.centres or ()), *(self.indices or ()), *(self.sizes or ())}
         return axes if self.realization is None else axes | {self.realization}
+
+    def check_not_among(self, table: RawTable, chosen: dict[str, list[int]]) -> None:
+        """Refuse a column of grades, values or weights that also locates the rows."""
+        axes = self.axes or ()
+        for key, columns in chosen.items():
+            for column in columns:
+                if column in axes or column == self.realization:
+                    role = "is a coordinate" if column in axes else "numbers the realizations"
+                    cause = f"The {table.label(column)} {role}."
+                    raise table.error(cause, "Give another column.", key)
 
 
 def find_coordinates(table: RawTable) -> CoordinateColumns:
     """What the headings say or, without a header, what the first three columns look like."""
     centres, indices = _named(table, known_headings.CENTRES), _named(table, known_headings.INDICES)
-    if _begins_with_places(table):
+    if _begins_with_coordinates(table):
         centres = (0, 1, 2)
     is_bare = centres and all(plain(table.names[column]) in ("", *AXES) for column in centres)
     if centres and is_bare and not indices and _are_indices(table, centres):
@@ -75,7 +89,7 @@ def choose_coordinates(
         if others:
             raise table.error("That is several columns.", "Give one.", "model.realization")
         return replace(found, realization=column)
-    realization = _realization(table, found.centres or found.indices)
+    realization = _realization(table, found.axes)
     return replace(found, realization=None if realization in taken else realization)
 
 
@@ -103,18 +117,18 @@ def _check_no_axis_lacks(table: RawTable, taken: Collection[int]) -> None:
         )
 
 
-def _begins_with_places(table: RawTable) -> bool:
+def _begins_with_coordinates(table: RawTable) -> bool:
     if any(table.names) or len(table.columns) < 4 or {0, 1, 2} & set(table.faults):
         return False
-    places = np.stack([column[:_SAMPLE_ROWS] for column in table.columns[:3]], axis=1)
+    points = np.stack([column[:_SAMPLE_ROWS] for column in table.columns[:3]], axis=1)
     # Three columns of grades or values would span far more combinations than they use.
-    spanned = math.prod(len(np.unique(axis)) for axis in places.T)
-    if spanned > 100 * len(places):
+    spanned = math.prod(len(np.unique(axis)) for axis in points.T)
+    if spanned > 100 * len(points):
         return False
     # Each realization may list every block again, but then all blocks come about as often.
-    times = np.unique(places, axis=0, return_counts=True)[1]
+    times = np.unique(points, axis=0, return_counts=True)[1]
     as_often = np.ptp(times) <= 1 and len(times) >= 8
-    return bool(as_often or len(times) > 0.9 * len(places))
+    return bool(as_often or len(times) > 0.9 * len(points))
 
 
 def _are_indices(table: RawTable, columns: Triple) -> bool:
@@ -162,15 +176,3 @@ def _realization(table: RawTable, axes: Triple | None) -> int | None:
         if len(np.unique(labels[same[0] & same[1] & same[2]])) > 1:
             return column
     return None
-
-
-def check_not_coordinates(
-    table: RawTable, chosen: dict[str, list[int]], places: CoordinateColumns
-) -> None:
-    placing = {*(places.centres or places.indices or ())}
-    for key, columns in chosen.items():
-        for column in columns:
-            if column in placing or column == places.realization:
-                role = "is a coordinate" if column in placing else "numbers the realizations"
-                cause = f"The {table.label(column)} {role}."
-                raise table.error(cause, "Give another column.", key)

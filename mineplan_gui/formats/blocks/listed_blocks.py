@@ -8,17 +8,16 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks import (
     cell_mapping,
-    coordinate_columns,
     data_columns,
     missing_values,
     realizations,
     size_limits,
 )
-from mineplan_gui.formats.blocks.cell_mapping import Frame
-from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns
+from mineplan_gui.formats.blocks.cell_mapping import GridMapping
+from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, choose_coordinates
 from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
-from mineplan_gui.formats.blocks.missing_values import ColumnReader, Mean
-from mineplan_gui.formats.blocks.realizations import Reference, RowOrder
+from mineplan_gui.formats.blocks.missing_values import ColumnReader, RunningMean
+from mineplan_gui.formats.blocks.realizations import FirstListing, RowOrder
 from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, share_among_parents
 from mineplan_gui.formats.tables.known_headings import DEPTHS, plain
@@ -32,7 +31,9 @@ from mineplan_gui.settings.block_model import ModelSettings
 
 @dataclass(frozen=True, eq=False)
 class ListedBlocks:
-    """Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
+    """The blocks that a model's files list, with their grades or values.
+
+    Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
 
     `data` is [realization, block] for each setting that names grades or values; it may be the
     table's own memory if nothing in it needs mending. `weights` holds the density or tonnage
@@ -42,7 +43,7 @@ class ListedBlocks:
 
     file: Path
     grid: Grid
-    places: CoordinateColumns
+    coordinates: CoordinateColumns
     z_down: bool
     cells: Ints
     columns: dict[str, AnyArray]
@@ -54,34 +55,35 @@ class ListedBlocks:
 
     @property
     def is_flat(self) -> bool:
-        return not (self.places.centres or self.places.indices)
+        return not self.coordinates.axes
 
 
 class BlockCollector:
-    """Takes in one file's table after another, and keeps none of them."""
+    """A collector of blocks from one file's table after another, which keeps none of the tables."""
 
     def __init__(self, settings: ModelSettings, file_count: int, warnings: list[str]) -> None:
         self._settings, self._files_left, self._warnings = settings, file_count, warnings
-        self._frame: Frame | None = None
-        self._first: tuple[ListedBlocks, Reference] | None = None
+        self._mapping: GridMapping | None = None
+        self._first: tuple[ListedBlocks, FirstListing] | None = None
         self._data: dict[str, Floats] = {}
         self._filled = 0
-        self._weights: Mean | None = None
-        self._measures = _measures(settings)
+        self._weights: RunningMean | None = None
+        self._readers = _column_readers(settings)
 
     def add(self, table: RawTable, progress: Progress) -> None:
-        self._warnings += table.warnings
-        chosen = data_columns.grade_or_value_columns(table, self._settings, self._warnings)
-        weighing = data_columns.weight_columns(table, self._settings)
-        weight_key = weight_setting(self._settings)[0]
+        settings, warnings = self._settings, self._warnings
+        warnings += table.warnings
+        chosen = data_columns.grade_or_value_columns(table, settings, warnings)
+        weighing = data_columns.weight_columns(table, settings)
+        weight_key = weight_setting(settings)[0]
         taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
-        places = coordinate_columns.choose_coordinates(table, self._settings, taken, self._warnings)
-        coordinate_columns.check_not_coordinates(table, chosen | {weight_key: weighing}, places)
+        coordinates = choose_coordinates(table, settings, taken, warnings)
+        coordinates.check_not_among(table, chosen | {weight_key: weighing})
         progress.report("Placing the blocks")
-        orders, block_count = self._orders(table, places, taken)
+        orders, block_count = self._orders(table, coordinates, taken)
 
         width = max(map(len, chosen.values()))
-        if self._files_left == 1 and not self._filled and self._settings.grades_as == "grades":
+        if self._files_left == 1 and not self._filled and settings.grades_as == "grades":
             size_limits.check_realizations(table, len(orders) * width, next(iter(chosen)))
             chosen = {
                 key: columns
@@ -96,20 +98,20 @@ class BlockCollector:
                 for key, columns in chosen.items():
                     into = self._data[key][self._filled]
                     if position < len(columns):
-                        self._measures[key].take(table, columns[position], rows, into)
+                        self._readers[key].take(table, columns[position], rows, into)
                     else:
                         into[:] = self._data[key][self._filled - 1]
                 self._filled += 1
             for column in weighing:
                 weights = np.empty(block_count)
-                self._measures[weight_key].take(table, column, rows, weights)
+                self._readers[weight_key].take(table, column, rows, weights)
                 if self._weights is None:
-                    self._weights = Mean(weights)
+                    self._weights = RunningMean(weights)
                 else:
                     self._weights.add(weights)
         self._files_left -= 1
 
-    def rows(self) -> ListedBlocks:
+    def listed_blocks(self) -> ListedBlocks:
         assert self._first
         if self._weights and self._weights.differs:
             key = weight_setting(self._settings)[0]
@@ -120,36 +122,40 @@ class BlockCollector:
             self._first[0],
             data={key: array[: self._filled] for key, array in self._data.items()},
             weights=self._weights.result() if self._weights else None,
-            tallies=tuple(measure.tally() for measure in self._measures.values()),
+            tallies=tuple(reader.tally() for reader in self._readers.values()),
         )
 
     def _orders(
-        self, table: RawTable, places: CoordinateColumns, taken: set[int]
+        self, table: RawTable, coordinates: CoordinateColumns, taken: set[int]
     ) -> tuple[list[RowOrder], int]:
         """For each listing of the blocks in the table, its rows; and the number of blocks."""
         settings, warnings = self._settings, self._warnings
-        axes = places.centres or places.indices
+        axes = coordinates.axes
         strays = StrayRows(table, axes or (0, 0, 0), settings.reading.stray_rows == "drop")
         keys = None
         if axes:
-            frame, keys = cell_mapping.place_rows(strays, places, settings, self._frame, warnings)
-            found = realizations.placed_listings(strays, keys, places.realization, warnings)
+            mapping, keys = cell_mapping.place_rows(
+                strays, coordinates, settings, self._mapping, warnings
+            )
+            found = realizations.placed_listings(strays, keys, coordinates.realization, warnings)
             strays.settle(warnings)
         else:
-            frame = cell_mapping.flat_frame(table, settings)
-            z_down = frame.given.z_down
-            found = realizations.flat_listings(table, frame.grid, places.realization, z_down=z_down)
+            mapping = cell_mapping.flat_mapping(table, settings)
+            z_down = mapping.given.z_down
+            found = realizations.flat_listings(
+                table, mapping.grid, coordinates.realization, z_down=z_down
+            )
         if self._first is None:
-            self._frame, start = frame, found[0]
-            rows = _first_rows(table, places, frame, start, keys, taken, settings)
-            self._first = rows, Reference(start.name, start.keys, table.lines[start.rows])
-            if axes and plain(table.names[axes[2]]) in DEPTHS and not frame.given.z_down:
+            self._mapping, start = mapping, found[0]
+            blocks = _first_blocks(table, coordinates, mapping, start, keys, taken, settings)
+            self._first = blocks, FirstListing(start.name, start.keys, table.lines[start.rows])
+            if axes and plain(table.names[axes[2]]) in DEPTHS and not mapping.given.z_down:
                 warnings.append(
                     f"The {table.label(axes[2])} was taken as an elevation. If it grows downward, "
                     "set model.grid.z_down."
                 )
         first, reference = self._first
-        if frame.grid != first.grid or bool(axes) == first.is_flat:
+        if mapping.grid != first.grid or bool(axes) == first.is_flat:
             cause = f"The file's grid or columns are not those of {first.file.name}."
             raise table.error(cause, "Export all realizations in the same way.", "model.path")
         orders = [
@@ -162,7 +168,7 @@ class BlockCollector:
     ) -> bool:
         array = missing_values.in_place([table.numbers(column, key) for column in columns], orders)
         lowest = -np.inf if key == VALUE else 0.0
-        if array is None or not self._measures[key].take_whole(array, lowest):
+        if array is None or not self._readers[key].take_whole(array, lowest):
             return False
         self._data[key] = array
         return True
@@ -188,7 +194,7 @@ class BlockCollector:
             self._data[key] = larger
 
 
-def _measures(settings: ModelSettings) -> dict[str, ColumnReader]:
+def _column_readers(settings: ModelSettings) -> dict[str, ColumnReader]:
     given = settings.reading.missing
     codes = missing_values.MISSING_CODES if given is None else given
     found = [
@@ -200,37 +206,38 @@ def _measures(settings: ModelSettings) -> dict[str, ColumnReader]:
     key, weight = weight_setting(settings)
     if isinstance(weight, str):
         found.append(ColumnReader(key.removeprefix("model."), key, codes, is_signed=False))
-    return {measure.setting: measure for measure in found}
+    return {reader.setting: reader for reader in found}
 
 
-def _first_rows(
+def _first_blocks(
     table: RawTable,
-    places: CoordinateColumns,
-    frame: Frame,
+    coordinates: CoordinateColumns,
+    mapping: GridMapping,
     listing: realizations.Listing,
     keys: Ints | None,
     taken: set[int],
     settings: ModelSettings,
 ) -> ListedBlocks:
     """All but the numbers that differ between realizations."""
-    rows, z_down = listing.rows, frame.given.z_down
+    rows, z_down = listing.rows, mapping.given.z_down
     if not len(listing.keys):
         cause = f"No row of {listing.name} is on the grid."
         raise table.error(cause, "Correct or delete its rows.", "model.realization")
     sub_blocks = arcs = None
-    if frame.has_sub_blocks and places.centres and places.sizes:
-        centres = [a[rows] for a in cell_mapping.signed_axes(table, places.centres, z_down=z_down)]
-        sizes = [table.columns[column][rows] for column in places.sizes]
+    if mapping.has_sub_blocks and coordinates.centres and coordinates.sizes:
+        axes = cell_mapping.signed_axes(table, coordinates.centres, z_down=z_down)
+        centres = [axis[rows] for axis in axes]
+        sizes = [table.columns[column][rows] for column in coordinates.sizes]
         sub_blocks = share_among_parents(
-            table, np.arange(table.row_count)[rows], centres, sizes, frame.grid
+            table, np.arange(table.row_count)[rows], centres, sizes, mapping.grid
         )
     if table.arcs is not None and keys is not None:
         arcs = keys[table.arcs]
         if keys.min() < 0:
             arcs = arcs[(arcs >= 0).all(axis=1)]
-    columns = _other_columns(table, taken | places.columns, rows, settings.reading.missing)
+    columns = _other_columns(table, taken | coordinates.columns, rows, settings.reading.missing)
     return ListedBlocks(
-        table.file, frame.grid, places, z_down, listing.keys, columns, sub_blocks, arcs, {}
+        table.file, mapping.grid, coordinates, z_down, listing.keys, columns, sub_blocks, arcs, {}
     )
 
 

@@ -18,7 +18,7 @@ MISSING_CODES = (-99.0, -999.0, -9999.0)
 
 @dataclass
 class ColumnReader:
-    """Takes one setting's columns from tables, with NaN for what is missing, and counts them."""
+    """A reader of one setting's columns, which gives NaN for what is missing and keeps a tally."""
 
     name: str
     setting: str
@@ -116,7 +116,7 @@ def in_place(columns: list[Floats], orders: list[RowOrder]) -> Floats | None:
     return np.lib.stride_tricks.as_strided(first, shape, strides, writeable=False)
 
 
-class Mean:
+class RunningMean:
     """Each block's mean over the realizations that know it, without keeping them all."""
 
     def __init__(self, first: Floats) -> None:

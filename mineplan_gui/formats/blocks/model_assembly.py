@@ -9,8 +9,8 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
-from mineplan_gui.formats.blocks.sub_blocks import Blocks, per_tonne, regularise
-from mineplan_gui.formats.blocks.waste_values import Waste
+from mineplan_gui.formats.blocks.sub_blocks import BlockArrays, per_tonne, regularise
+from mineplan_gui.formats.blocks.waste_values import WasteValuer
 from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.geometry.air_and_rock import at_or_below, below_ground, seems_upside_down
 from mineplan_gui.model.block_model import BlockModel
@@ -33,42 +33,42 @@ _TONNES_PER_M3: dict[DensityUnit, float] = {
 
 
 def assemble(
-    rows: ListedBlocks,
+    listed: ListedBlocks,
     settings: ModelSettings,
     mining_cost: float | None,
     grade_units: Mapping[str, GradeUnit],
     warnings: list[str],
 ) -> BlockModel:
-    weighed, usual_tonnes = row_tonnes(rows, settings, warnings)
-    solid, air = _solid_and_air(rows, weighed, settings, warnings)
-    blocks = Blocks(rows.cells, weighed, rows.data, rows.columns).only(solid)
+    weighed, usual_tonnes = _row_tonnes(listed, settings, warnings)
+    solid, air = _solid_and_air(listed, weighed, settings, warnings)
+    blocks = BlockArrays(listed.cells, weighed, listed.data, listed.columns).only(solid)
     if (unweighed := np.isnan(blocks.tonnes)).any():
         warnings.append(
             f"The density or tonnage is missing for {count_of(unweighed.sum(), 'block')}; the "
             f"median of {usual_tonnes:,.0f} t a block was used."
         )
-        usual = usual_tonnes * (rows.sub_blocks.volumes[solid] if rows.sub_blocks else 1.0)
+        usual = usual_tonnes * (listed.sub_blocks.volumes[solid] if listed.sub_blocks else 1.0)
         blocks = replace(blocks, tonnes=np.where(unweighed, usual, blocks.tonnes))
     waste = None
     if VALUE in blocks.data:
-        waste = Waste(mining_cost, blocks.data[VALUE], blocks.tonnes, warnings)
+        waste = WasteValuer(mining_cost, blocks.data[VALUE], blocks.tonnes, warnings)
         waste.fill_missing()
-    for element, tally in zip(settings.grades, rows.tallies, strict=False):
+    for element, tally in zip(settings.grades, listed.tallies, strict=False):
         if tally.missing or tally.low < 0:
             _make_priceable(blocks.data[grade_setting(element)], element, warnings)
 
     is_metal = settings.grades_as == "metal" and waste is None
-    if rows.sub_blocks:
-        blocks = regularise(blocks, rows.sub_blocks, solid, summed=is_metal or waste is not None)
-        with_air = rows.sub_blocks.parents[rows.sub_blocks.shares @ air.astype(float) > 0]
+    if listed.sub_blocks:
+        blocks = regularise(blocks, listed.sub_blocks, solid, summed=is_metal or waste is not None)
+        with_air = listed.sub_blocks.parents[listed.sub_blocks.shares @ air.astype(float) > 0]
         air_cells = np.setdiff1d(with_air, blocks.cells, assume_unique=True)
     else:
-        air_cells = rows.cells[air]
+        air_cells = listed.cells[air]
     if is_metal:
         _turn_into_grades(blocks, settings, grade_units, warnings)
-    rock = _rock(rows, blocks.cells, air_cells, settings)
-    if rows.sub_blocks:
-        blocks = _with_parents_filled(blocks, rows, rock, usual_tonnes, settings, waste, warnings)
+    rock = _rock(listed, blocks.cells, air_cells, settings)
+    if listed.sub_blocks:
+        blocks = _with_parents_filled(blocks, listed, rock, usual_tonnes, settings, waste, warnings)
     tonnes = np.where(rock, usual_tonnes, 0.0)
     tonnes[blocks.cells] = blocks.tonnes
 
@@ -77,11 +77,11 @@ def assemble(
             10 * count * (len(waste.values) + len(blocks.columns)),
             f"The values of {count:,} blocks",
             'Use a smaller grid, or absent = "air" if the absent cells are not rock.',
-            file=rows.file,
+            file=listed.file,
         )
         blocks = waste.with_absent(blocks, np.flatnonzero(rock), tonnes[rock])
     return BlockModel(
-        rows.grid,
+        listed.grid,
         rock,
         tonnes,
         blocks.cells,
@@ -90,60 +90,63 @@ def assemble(
         blocks.columns,
         tuple(dict.fromkeys(warnings)),
         has_filled_values=waste is not None and waste.is_used,
-        tallies=rows.tallies,
-        arcs=rows.arcs,
+        tallies=listed.tallies,
+        arcs=listed.arcs,
     )
 
 
-def _has_data(rows: ListedBlocks) -> Mask:
+def _has_data(listed: ListedBlocks) -> Mask:
     """Per row: a grade that is known, or a value other than zero, in some realization."""
-    found = np.zeros(len(rows.cells), bool)
-    for array in rows.data.values():
+    found = np.zeros(len(listed.cells), bool)
+    for array in listed.data.values():
         for numbers in array:
-            found |= np.abs(numbers) > 0 if VALUE in rows.data else numbers == numbers
+            found |= np.abs(numbers) > 0 if VALUE in listed.data else numbers == numbers
             if found.all():
                 return found
     return found
 
 
 def _solid_and_air(
-    rows: ListedBlocks, tonnes: Floats, settings: ModelSettings, warnings: list[str]
+    listed: ListedBlocks, tonnes: Floats, settings: ModelSettings, warnings: list[str]
 ) -> tuple[Mask, Mask]:
     """Which rows are rock, and which are air; the others say no more than an absent row."""
-    if rows.arcs is not None:
+    if listed.arcs is not None:
         return np.ones(len(tonnes), bool), np.zeros(len(tonnes), bool)
-    has_data, has_values = _has_data(rows), VALUE in rows.data
+    grid = listed.grid
+    has_data, has_values = _has_data(listed), VALUE in listed.data
     air = (tonnes == 0) & ~(has_data & has_values)
     # Elevations speak for themselves, unless they start from zero as depths do.
-    may_count_down = not rows.places.centres or abs(rows.grid.origin[2]) <= rows.grid.size[2]
-    is_in_doubt = may_count_down and not (rows.z_down or rows.sub_blocks)
-    if is_in_doubt and seems_upside_down(rows.cells[has_data & ~air], rows.grid):
+    may_count_down = not listed.coordinates.centres or abs(grid.origin[2]) <= grid.size[2]
+    is_in_doubt = may_count_down and not (listed.z_down or listed.sub_blocks)
+    if is_in_doubt and seems_upside_down(listed.cells[has_data & ~air], grid):
         warnings.append(
             "The model is flat on top and ragged underneath, as if upside down. If its z counts "
             "down from the top, set model.grid.z_down."
         )
-    if rows.is_flat and (has_values or settings.absent != "waste"):
-        air |= ~at_or_below(has_data, rows.grid)
+    if listed.is_flat and (has_values or settings.absent != "waste"):
+        air |= ~at_or_below(has_data, grid)
     solid = ~air & (has_data | ~np.isnan(tonnes))
     if not solid.any():
         raise InputError(
             "The model has no rock: every block is empty or weighs nothing.",
             "Check that the right columns are given.",
-            file=rows.file,
-            setting=next(iter(rows.data)),
+            file=listed.file,
+            setting=next(iter(listed.data)),
         )
     return solid, air
 
 
-def _rock(rows: ListedBlocks, solid_cells: Ints, air_cells: Ints, settings: ModelSettings) -> Mask:
-    rock, air = np.zeros(rows.grid.cell_count, bool), np.zeros(rows.grid.cell_count, bool)
+def _rock(
+    listed: ListedBlocks, solid_cells: Ints, air_cells: Ints, settings: ModelSettings
+) -> Mask:
+    rock, air = np.zeros(listed.grid.cell_count, bool), np.zeros(listed.grid.cell_count, bool)
     rock[solid_cells], air[air_cells] = True, True
-    is_all_told = len(solid_cells) + len(air_cells) == rows.grid.cell_count
-    if settings.absent == "air" or is_all_told or rows.arcs is not None:
+    is_all_told = len(solid_cells) + len(air_cells) == listed.grid.cell_count
+    if settings.absent == "air" or is_all_told or listed.arcs is not None:
         return rock
     if settings.absent == "waste":
         return ~air
-    return below_ground(rock, air, rows.grid) & ~air
+    return below_ground(rock, air, listed.grid) & ~air
 
 
 def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
@@ -168,7 +171,7 @@ def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
 
 
 def _turn_into_grades(
-    blocks: Blocks,
+    blocks: BlockArrays,
     settings: ModelSettings,
     grade_units: Mapping[str, GradeUnit],
     warnings: list[str],
@@ -182,22 +185,22 @@ def _turn_into_grades(
 
 
 def _with_parents_filled(
-    blocks: Blocks,
-    rows: ListedBlocks,
+    blocks: BlockArrays,
+    listed: ListedBlocks,
     rock: Mask,
     usual_tonnes: float,
     settings: ModelSettings,
-    waste: Waste | None,
+    waste: WasteValuer | None,
     warnings: list[str],
-) -> Blocks:
+) -> BlockArrays:
     """What sub-blocks leave of a parent is like an absent cell: air on top, waste below ground."""
-    assert rows.sub_blocks
-    covered = rows.sub_blocks.shares @ rows.sub_blocks.volumes
-    covered = covered[np.searchsorted(rows.sub_blocks.parents, blocks.cells)]
+    assert listed.sub_blocks
+    covered = listed.sub_blocks.shares @ listed.sub_blocks.volumes
+    covered = covered[np.searchsorted(listed.sub_blocks.parents, blocks.cells)]
     partial = covered < _WHOLE_PARENT
     filled = partial & (settings.absent == "waste")
     if settings.absent == "auto":
-        above = blocks.cells + rows.grid.count[0] * rows.grid.count[1]
+        above = blocks.cells + listed.grid.count[0] * listed.grid.count[1]
         filled = partial & (above < len(rock)) & rock.take(above, mode="clip")
     if settings.topography and (partial & ~filled).any():
         warnings.append(
@@ -220,13 +223,13 @@ def _with_parents_filled(
     return replace(blocks, tonnes=blocks.tonnes + added)
 
 
-def row_tonnes(
-    rows: ListedBlocks, settings: ModelSettings, warnings: list[str]
+def _row_tonnes(
+    listed: ListedBlocks, settings: ModelSettings, warnings: list[str]
 ) -> tuple[Floats, float]:
     """Each row's tonnes (NaN where missing), and those of a cell that the file does not weigh."""
     key, given = weight_setting(settings)
-    volume = rows.grid.cell_volume
-    numbers = np.array([given or 0.0], float) if rows.weights is None else rows.weights
+    volume = listed.grid.cell_volume
+    numbers = np.array([given or 0.0], float) if listed.weights is None else listed.weights
     if given is None:
         per_cell = np.array([DEFAULT_DENSITY * volume])
         warnings.append(
@@ -236,22 +239,22 @@ def row_tonnes(
         per_cell = _density(numbers, settings.units.density) * volume
     else:
         per_cell = numbers * TONNES[settings.units.tonnage]
-        if rows.sub_blocks and rows.weights is not None:
-            per_cell = per_cell / rows.sub_blocks.volumes
+        if listed.sub_blocks and listed.weights is not None:
+            per_cell = per_cell / listed.sub_blocks.volumes
     if not (per_cell > 0).any():
         cause = f'No block weighs anything by "{given}".'
-        raise InputError(cause, "Give another column or a number.", file=rows.file, setting=key)
+        raise InputError(cause, "Give another column or a number.", file=listed.file, setting=key)
     usual = float(np.median(per_cell[per_cell > 0]))
     if not usual / volume < 1e9:
-        raise InputError("No rock is as heavy.", "Check the number.", file=rows.file, setting=key)
+        raise InputError("No rock is as heavy.", "Check the number.", file=listed.file, setting=key)
     if usual / volume > _DENSEST:
         warnings.append(
             f"The blocks weigh {usual / volume:,.0f} t/m³, more than any rock. Check {key}, its "
             "unit and the block size."
         )
-    if rows.sub_blocks:
-        return per_cell * rows.sub_blocks.volumes, usual
-    return np.broadcast_to(per_cell, len(rows.cells)), usual
+    if listed.sub_blocks:
+        return per_cell * listed.sub_blocks.volumes, usual
+    return np.broadcast_to(per_cell, len(listed.cells)), usual
 
 
 def _density(numbers: Floats, unit: DensityUnit) -> Floats:

@@ -27,7 +27,7 @@ class Listing:
 
 
 @dataclass(frozen=True, eq=False)
-class Reference:
+class FirstListing:
     """The first listing, which all others must match, with each block's line in its file."""
 
     name: str
@@ -83,7 +83,7 @@ def placed_listings(
 
 
 def match_rows(
-    listing: Listing, first: Reference, strays: StrayRows, warnings: list[str]
+    listing: Listing, first: FirstListing, strays: StrayRows, warnings: list[str]
 ) -> RowOrder:
     """The listing's row for each block of the first; -1 where that row was dropped as a stray."""
     if listing.keys is first.keys or np.array_equal(listing.keys, first.keys):

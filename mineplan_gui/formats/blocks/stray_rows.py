@@ -1,4 +1,4 @@
-"""Rows that fit no block: gathered, so that one message names them all."""
+"""The coordinates of a table's rows, and the rows that fit no block: one message names them all."""
 
 from dataclasses import dataclass, field
 
@@ -20,6 +20,8 @@ _MOST_SHARE = 0.05
 
 @dataclass
 class StrayRows:
+    """The rows of a table that fit no block, to be refused or dropped together."""
+
     table: RawTable
     axes: Triple
     may_drop: bool
@@ -62,7 +64,7 @@ class StrayRows:
 
 @dataclass
 class Points:
-    """`axes` (x, y, z) and `sizes` run over the `kept` rows, which are all if that is None."""
+    """The x, y, z (`axes`) and `sizes` of a table's `kept` rows, which are all if that is None."""
 
     strays: StrayRows
     axes: list[Floats]

@@ -27,9 +27,10 @@ _BYTES_PER_PIECE = 100
 
 @dataclass(frozen=True, eq=False)
 class SubBlocks:
-    """`shares` is a sparse [parent, row] matrix whose columns sum to 1.
+    """The sharing of sub-blocks among their parent blocks.
 
-    `parents` are cells, ascending, and `volumes` are the rows', in parents.
+    `shares` is a sparse [parent, row] matrix whose columns sum to 1. `parents` are cells,
+    ascending, and `volumes` are the rows', in parents.
     """
 
     parents: Ints
@@ -154,23 +155,25 @@ def _first_boundary(lows: Floats, highs: Floats) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class Blocks:
-    """Arrays run over `cells`. Each of `data` is [realization, block]."""
+class BlockArrays:
+    """The tonnes, data and other columns of `cells`. Each of `data` is [realization, block]."""
 
     cells: Ints
     tonnes: Floats
     data: dict[str, Floats]
     columns: dict[str, AnyArray]
 
-    def only(self, kept: Mask) -> "Blocks":
+    def only(self, kept: Mask) -> "BlockArrays":
         if kept.all():
             return self
         data = {key: array.compress(kept, axis=1) for key, array in self.data.items()}
         columns = {name: column[kept] for name, column in self.columns.items()}
-        return Blocks(self.cells[kept], self.tonnes[kept], data, columns)
+        return BlockArrays(self.cells[kept], self.tonnes[kept], data, columns)
 
 
-def regularise(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bool) -> Blocks:
+def regularise(
+    blocks: BlockArrays, sub_blocks: SubBlocks, solid: Mask, *, summed: bool
+) -> BlockArrays:
     """The parents of the `solid` sub-blocks, which `blocks` are.
 
     Data are `summed` (values, metal) or else, like the other columns of numbers, averaged by
@@ -191,7 +194,7 @@ def regularise(blocks: Blocks, sub_blocks: SubBlocks, solid: Mask, *, summed: bo
         name: merge_column(column[pieces.col], pieces.data, pieces.row, len(tonnes))
         for name, column in blocks.columns.items()
     }
-    return Blocks(sub_blocks.parents[has_rock], tonnes, data, columns)
+    return BlockArrays(sub_blocks.parents[has_rock], tonnes, data, columns)
 
 
 def per_tonne(amounts: Floats, tonnes: Floats) -> Floats:

@@ -7,14 +7,14 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks.data_columns import VALUE
-from mineplan_gui.formats.blocks.sub_blocks import Blocks
+from mineplan_gui.formats.blocks.sub_blocks import BlockArrays
 from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.model.block_model import BlockModel
 
 
 @dataclass
-class Waste:
-    """`values` and `tonnes` are the file's own, to go by where no `mining_cost` ($/t) is given."""
+class WasteValuer:
+    """A valuer of waste: at `mining_cost` ($/t), or else by the file's `values` and `tonnes`."""
 
     mining_cost: float | None
     values: Floats
@@ -35,15 +35,15 @@ class Waste:
             np.copyto(self.values, waste, where=missing)
 
     def with_absent(
-        self, blocks: Blocks, cells: Ints, tonnes: Floats, noun: str = "absent block"
-    ) -> Blocks:
+        self, blocks: BlockArrays, cells: Ints, tonnes: Floats, noun: str = "absent block"
+    ) -> BlockArrays:
         """Over all of `cells`, which weigh `tonnes`."""
-        places = np.searchsorted(cells, blocks.cells)
-        waste = self.value(tonnes, f"{count_of(len(cells) - len(places), noun)} valued")
+        positions = np.searchsorted(cells, blocks.cells)
+        waste = self.value(tonnes, f"{count_of(len(cells) - len(positions), noun)} valued")
         values = np.tile(waste, (len(self.values), 1))
-        values[:, places] = blocks.data[VALUE]
-        columns = {name: _spread(c, places, len(cells)) for name, c in blocks.columns.items()}
-        return Blocks(cells, tonnes, {VALUE: values}, columns)
+        values[:, positions] = blocks.data[VALUE]
+        columns = {name: _spread(c, positions, len(cells)) for name, c in blocks.columns.items()}
+        return BlockArrays(cells, tonnes, {VALUE: values}, columns)
 
     @cached_property
     def _cost(self) -> tuple[float, str]:
@@ -58,9 +58,9 @@ class Waste:
         return -value, f"the file's median negative value, {value:.4g} $/t; {remedy}"
 
 
-def _spread(column: AnyArray, places: Ints, count: int) -> AnyArray:
+def _spread(column: AnyArray, positions: Ints, count: int) -> AnyArray:
     whole = np.full(count, np.nan if column.dtype.kind == "f" else "", column.dtype)
-    whole[places] = column
+    whole[positions] = column
     return whole
 
 
@@ -78,8 +78,8 @@ def with_waste_valued(
     cells, warnings = np.flatnonzero(model.rock), list(model.warnings)
     if model.values is None or as_read.values is None or len(cells) == len(model.listed):
         return model
-    waste = Waste(mining_cost, as_read.values, as_read.tonnes[as_read.listed], warnings)
-    own = Blocks(
+    waste = WasteValuer(mining_cost, as_read.values, as_read.tonnes[as_read.listed], warnings)
+    own = BlockArrays(
         model.listed, model.tonnes[model.listed], {VALUE: model.values}, dict(model.columns)
     )
     whole = waste.with_absent(own, cells, model.tonnes[cells], "added block")

@@ -17,7 +17,7 @@ _NUMBERS_AT_ONCE = 1 << 18
 
 
 def write_omf(result: Result, stream: BinaryIO, progress: Progress) -> None:
-    grid, name, file = result.model.grid, result.study.name, _File(stream, progress)
+    grid, name, file = result.model.grid, result.study.name, _OmfWriter(stream, progress)
     data = [
         # The order of the cells is z fastest, then y, then x.
         file.add_column(title, column.reshape(grid.shape).ravel(order="F"))
@@ -43,8 +43,8 @@ def write_omf(result: Result, stream: BinaryIO, progress: Progress) -> None:
     )
 
 
-class _File:
-    """Objects refer to each other by the identifiers that `add` returns."""
+class _OmfWriter:
+    """An OMF file being written, whose objects refer to each other by the ids that `add` gives."""
 
     def __init__(self, stream: BinaryIO, progress: Progress) -> None:
         self._stream, self._progress = stream, progress

@@ -30,6 +30,8 @@ KINDS = {".obj": "Wavefront OBJ", ".stl": "STL"}
 
 @dataclass(frozen=True, eq=False)
 class _Outlines:
+    """A drawing's layer of one phase's bench outlines."""
+
     name: str
     phase: int
     rings: list[Floats]

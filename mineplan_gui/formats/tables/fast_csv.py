@@ -36,7 +36,7 @@ _UNTIDY_FIELD = re.compile(r'[\x00\n\r\v\x1a]|^\s*"')
 
 
 class _Untidy(Exception):
-    pass
+    """A sign that the text needs the careful reader."""
 
 
 def read_clean(

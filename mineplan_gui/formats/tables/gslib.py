@@ -24,16 +24,16 @@ _SAMPLE_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
-class Header:
-    """`grid` is the numbers that follow the count of variables; `start` the first row's byte."""
+class GslibHeader:
+    """The lines above a GSLIB file's rows."""
 
     title: str
-    grid: tuple[float, ...]
+    grid: tuple[float, ...]  # the numbers that follow the count of variables
     names: tuple[str, ...]
-    start: int
+    start: int  # the first row's byte
 
 
-def find_header(text: bytes) -> Header | None:
+def find_header(text: bytes) -> GslibHeader | None:
     lines = io.BytesIO(text)
 
     def next_line() -> str:
@@ -61,7 +61,7 @@ def find_header(text: bytes) -> Header | None:
             grid.append(float(word.lower().replace("d", "e").replace(",", ".")))
         except ValueError:
             break
-    return Header(title, tuple(grid), tuple(names), start)
+    return GslibHeader(title, tuple(grid), tuple(names), start)
 
 
 def _is_no_name(line: str, next_line: str) -> bool:
@@ -73,7 +73,7 @@ def _is_no_name(line: str, next_line: str) -> bool:
 
 
 def read_gslib(
-    text: bytes, header: Header, path: Path, mark: str | None, progress: Progress
+    text: bytes, header: GslibHeader, path: Path, mark: str | None, progress: Progress
 ) -> RawTable:
     width = len(header.names)
     sample = text[header.start : header.start + _SAMPLE_BYTES].decode(errors="ignore")
@@ -108,7 +108,7 @@ def _names_and_units(lines: tuple[str, ...]) -> tuple[tuple[str, ...], dict[int,
     return tuple(part[0] for part in parts), units
 
 
-def _a_row_to_a_line(text: bytes, header: Header, path: Path) -> tuple[bytes, Ints]:
+def _a_row_to_a_line(text: bytes, header: GslibHeader, path: Path) -> tuple[bytes, Ints]:
     """Rows that Fortran wrapped over lines, or one variable with many values to a line."""
     width = len(header.names)
     codes = np.frombuffer(single_spaced(text[header.start :] + b"\n"), np.uint8).copy()
@@ -129,7 +129,7 @@ def _a_row_to_a_line(text: bytes, header: Header, path: Path) -> tuple[bytes, In
     return text[: header.start] + codes.tobytes(), lines
 
 
-def _with_grid(table: RawTable, header: Header) -> RawTable:
+def _with_grid(table: RawTable, header: GslibHeader) -> RawTable:
     numbers = header.grid
     if len(numbers) < 3 and (counts := _SGEMS_COUNT.search(header.title)):
         numbers = tuple(map(float, counts.groups()))

@@ -1,4 +1,4 @@
-"""MineLib's ultimate pit problems: values in x.upit, places in x.blocks, precedence in x.prec."""
+"""MineLib's ultimate pit problems: values in x.upit, indices in x.blocks, precedence in x.prec."""
 
 import re
 from collections.abc import Iterator
@@ -179,35 +179,35 @@ def _blocks(
     path: Path, count: int, progress: Progress
 ) -> tuple[Ints, list[AnyArray], dict[int, tuple[int, str]]]:
     """Each block's line, its fields from x on, and the faults of those that are text."""
-    blocks, lines, places, others, width = [], [], [], [], 0
+    blocks, lines, coordinates, others, width = [], [], [], [], 0
     for rows in _rows(_text(path, progress), path, progress):
         width = width or max(int(np.bincount(rows.widths).argmax()), 4)
         columns = rows.columns(width)
         blocks.append(rows.blocks(rows.numbers(columns[0]), count))
         lines.append(rows.lines)
-        places.append([rows.numbers(column) for column in columns[1:4]])
+        coordinates.append([rows.numbers(column) for column in columns[1:4]])
         others.append([column.combine_chunks() for column in columns[4:]])
     order, line = _in_order(blocks, lines, count, path)
-    axes = [np.concatenate(parts)[order] for parts in zip(*places, strict=True)]
+    axes = [np.concatenate(parts)[order] for parts in zip(*coordinates, strict=True)]
     texts = [pa.chunked_array(parts).take(order) for parts in zip(*others, strict=True)]
     further, faults = number_parsing.typed_columns(texts, ".", None, progress)
     return line, [*axes, *further], {4 + position: fault for position, fault in faults.items()}
 
 
-def _indices(places: Floats, lines: Ints, path: Path) -> Floats:
-    """From 0. MineLib's own places are indices already, but other writers give centres."""
-    if (far := np.flatnonzero(np.abs(places) > _MOST_INDEX / 2)).size:
-        cause = f"{places[far[0]]:g} is too far away for a block's place."
+def _indices(coordinates: Floats, lines: Ints, path: Path) -> Floats:
+    """From 0. MineLib's own positions are indices already, but other writers give centres."""
+    if (far := np.flatnonzero(np.abs(coordinates) > _MOST_INDEX / 2)).size:
+        cause = f"{coordinates[far[0]]:g} is too far away for a block's place."
         raise InputError(cause, "Mend the line.", file=path, line=int(lines[far[0]]))
-    gaps = np.diff(np.unique(places))
+    gaps = np.diff(np.unique(coordinates))
     usual = np.quantile(gaps, 0.5, method="lower") if len(gaps) else 1.0
     for step in (max(usual, 1e-3), 1.0):
-        steps = (places - np.quantile(places, 0.5, method="lower")) / step
+        steps = (coordinates - np.quantile(coordinates, 0.5, method="lower")) / step
         off_grid = np.flatnonzero(np.abs(steps - np.rint(steps)) > 0.01)
         if not off_grid.size and np.ptp(steps) < _MOST_INDEX:
             return np.asarray(np.rint(steps) - np.rint(steps).min())
     row = off_grid[0]
-    cause = f"{places[row]:g} is off the grid of the other blocks."
+    cause = f"{coordinates[row]:g} is off the grid of the other blocks."
     raise InputError(cause, "Give x, y and z as whole indices.", file=path, line=int(lines[row]))
 
 

@@ -38,12 +38,12 @@ _DAMAGE = (
 
 @dataclass(frozen=True)
 class _Geometry:
-    """Cell widths along x, y, z from the low corner; `reversed` lists axes stored backwards."""
+    """A volume's grid: cell widths along x, y, z from the low corner."""
 
     corner: Floats
     axes: Floats
     widths: list[Floats]
-    reversed: tuple[int, ...]
+    reversed: tuple[int, ...]  # the axes that are stored backwards
 
     @property
     def count(self) -> tuple[int, ...]:

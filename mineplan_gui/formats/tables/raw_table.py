@@ -15,7 +15,7 @@ _LISTED = 20
 
 @dataclass(frozen=True, eq=False)
 class RawTable:
-    """What the reader of any format hands on.
+    """A table of named columns, as the reader of any format gives it.
 
     A column is float64 (NaN where a field is empty or says so) or text; `faults` says for each
     text column which row first keeps it from being numbers, and why. `lines` has each row's line
@@ -73,7 +73,7 @@ class RawTable:
 
 
 class PartNeeded(InputError):
-    """`model.reading.part` must name one of `parts`."""
+    """The error that asks for `model.reading.part` to name one of a file's `parts`."""
 
     def __init__(self, cause: str, parts: Sequence[str], file: Path) -> None:
         listed = ", ".join(f'"{part}"' for part in parts[:_LISTED])

@@ -28,18 +28,20 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class TextLayout:
-    """A space for `delimiter` means any run of spaces and tabs. `start` is the first row's byte."""
+    """The delimiter, columns and decimal mark of a text table, and where its rows begin."""
 
-    delimiter: str
+    delimiter: str  # a space means any run of spaces and tabs
     names: tuple[str, ...]
     numeric: tuple[bool, ...]
     decimal_comma: bool
-    start: int
+    start: int  # the first row's byte
     units: dict[int, str] = dataclasses.field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class _Line:
+    """A line of text and its first byte. Comments and empty rows are not rows."""
+
     text: str
     start: int
     is_row: bool

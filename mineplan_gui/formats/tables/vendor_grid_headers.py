@@ -1,4 +1,4 @@
-"""The grid that an export states: in Leapfrog's comment lines, or in Datamine's columns."""
+"""The grid that a file states: checking it, and finding it in Leapfrog's and Datamine's exports."""
 
 import re
 from dataclasses import replace

@@ -15,8 +15,8 @@ from mineplan_gui.project.importing.draft_settings import (
     Draft,
     Role,
     RoleKind,
+    coordinate_roles,
     in_natural_order,
-    placing_roles,
 )
 
 _UNITS: dict[str, GradeUnit] = {
@@ -47,18 +47,18 @@ _NOT_A_GRADE = {
     *("metal", "eq", "dist", "samples", "ns", "pass", "class", "domain", "flag", "prob", "ppb"),
     *_VALUE_WORDS,
 }
-_PLACES = {heading for kind in (CENTRES, INDICES, SIZES) for axis in kind for heading in axis}
+_COORDINATE_HEADINGS = {heading for axis in (*CENTRES, *INDICES, *SIZES) for heading in axis}
 _SAMPLE_ROWS = 200_000
 _LEAST_MONEY = 100
 
 
 def guess_roles(draft: Draft, table: RawTable) -> Draft:
     """The draft with a role for each column, and a unit for each element."""
-    draft = replace(draft, roles=placing_roles(table), grade_units={})
+    draft = replace(draft, roles=coordinate_roles(table), grade_units={})
     free = [
         column
         for column, role in enumerate(draft.roles)
-        if role == Role() and plain(table.names[column]) not in _PLACES
+        if role == Role() and plain(table.names[column]) not in _COORDINATE_HEADINGS
         if _is_mostly_numbers(table, column)
     ]
     if weight := _weight(table, free):

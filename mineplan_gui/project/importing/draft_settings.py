@@ -1,4 +1,4 @@
-"""A reading of a block model in the making: what each column is, and the other settings."""
+"""The draft of an import: its files, what each column is, and the study that it gives."""
 
 import os
 import re
@@ -23,7 +23,7 @@ RoleKind = Literal[
     "other", "grade", "value", "density", "tonnage", "realization",
     "x", "y", "z", "ix", "iy", "iz", "dx", "dy", "dz",
 ]  # fmt: skip
-PLACES: dict[str, tuple[RoleKind, RoleKind, RoleKind]] = {
+_AXIS_ROLES: dict[str, tuple[RoleKind, RoleKind, RoleKind]] = {
     "centres": ("x", "y", "z"),
     "indices": ("ix", "iy", "iz"),
     "sizes": ("dx", "dy", "dz"),
@@ -37,7 +37,9 @@ ROLE_TITLES: dict[RoleKind, str] = {
     "realization": "Realization number",
     **{
         kind: f"{title} {axis}"
-        for title, kinds in zip(("Centre", "Index", "Block size"), PLACES.values(), strict=True)
+        for title, kinds in zip(
+            ("Centre", "Index", "Block size"), _AXIS_ROLES.values(), strict=True
+        )
         for kind, axis in zip(kinds, "xyz", strict=True)
     },
 }
@@ -47,13 +49,15 @@ _RIVALS: dict[RoleKind, tuple[RoleKind, ...]] = {
     "value": ("grade",),
     "density": ("density", "tonnage"),
     "tonnage": ("density", "tonnage"),
-    **dict.fromkeys(PLACES["centres"], PLACES["indices"]),
-    **dict.fromkeys(PLACES["indices"], PLACES["centres"]),
+    **dict.fromkeys(_AXIS_ROLES["centres"], _AXIS_ROLES["indices"]),
+    **dict.fromkeys(_AXIS_ROLES["indices"], _AXIS_ROLES["centres"]),
 }
 _MINING_COST, _PROCESS_COST, _RECOVERY = 3.0, 15.0, 0.9
 
 
 class Role(NamedTuple):
+    """What a column is used for and, if it holds grades, their element."""
+
     kind: RoleKind = "other"
     element: str = ""
 
@@ -64,7 +68,7 @@ class Role(NamedTuple):
 
 @dataclass(frozen=True)
 class Draft:
-    """`roles` has an entry for each column. `options` hold all settings that name no column."""
+    """The settings of an import so far: a role for each column, and `options` that name none."""
 
     name: str
     options: ModelSettings
@@ -125,7 +129,7 @@ class Draft:
 
     def study(self, table: RawTable) -> Study:
         """With placeholders for all that a model's file cannot say."""
-        model: dict[str, Any] = as_data(self.options) | self._places(table) | {"grades": {}}
+        model: dict[str, Any] = as_data(self.options) | self._coordinates(table) | {"grades": {}}
         for kind in ("density", "tonnage"):
             if columns := self.columns(kind):
                 model.pop("density", None)
@@ -166,10 +170,10 @@ class Draft:
             notes.append("The slope angle began as a placeholder: check that it is your own.")
         return tuple(notes)
 
-    def _places(self, table: RawTable) -> dict[str, Any]:
+    def _coordinates(self, table: RawTable) -> dict[str, Any]:
         """Only the columns that the reader would not find by itself."""
-        unaided, settings = replace(self, roles=placing_roles(table)), {}
-        for key, kinds in {**PLACES, "realization": ("realization",)}.items():
+        unaided, settings = replace(self, roles=coordinate_roles(table)), {}
+        for key, kinds in {**_AXIS_ROLES, "realization": ("realization",)}.items():
             chosen = [self.columns(kind) for kind in kinds]
             if chosen == [unaided.columns(kind) for kind in kinds]:
                 continue
@@ -197,15 +201,15 @@ class Draft:
         return {"mining_cost": _MINING_COST, "elements": elements, "processes": {"mill": mill}}
 
 
-def placing_roles(table: RawTable) -> tuple[Role, ...]:
+def coordinate_roles(table: RawTable) -> tuple[Role, ...]:
     """The roles that the reader gives to columns unasked."""
-    places, roles = find_coordinates(table), [Role()] * len(table.columns)
-    found = (places.centres, None if places.centres else places.indices, places.sizes)
-    for kinds, columns in zip(PLACES.values(), found, strict=True):
+    found, roles = find_coordinates(table), [Role()] * len(table.columns)
+    triples = (found.centres, None if found.centres else found.indices, found.sizes)
+    for kinds, columns in zip(_AXIS_ROLES.values(), triples, strict=True):
         for kind, column in zip(kinds, columns or (), strict=False):
             roles[column] = Role(kind)
-    if places.realization is not None:
-        roles[places.realization] = Role("realization")
+    if found.realization is not None:
+        roles[found.realization] = Role("realization")
     return tuple(roles)
 
 

@@ -18,7 +18,7 @@ from mineplan_gui.settings.unit_checks import unit_warnings
 
 @dataclass(frozen=True, eq=False)
 class Preview:
-    """`table` is the first file's. There is either a project or an error."""
+    """The outcome of trying a draft: either a project or an error. `table` is the first file's."""
 
     folder: Path
     draft: Draft
