@@ -1,5 +1,6 @@
 """Follow first-study.md in the real window, and save its pictures and the README's.
 
+A picture is saved only if it shows what its page says that it does.
 On Linux without a display: xvfb-run -s "-screen 0 1920x1080x24" python docs/make_pictures.py
 """
 
@@ -7,7 +8,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
+import numpy as np
+from matplotlib.colors import rgb_to_hsv, to_rgb
+from PIL import ImageQt
 from PySide6.QtWidgets import QApplication
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -15,8 +18,9 @@ from mineplan_gui.app.opengl_probe import ask_for_modern_opengl
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
 from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.figures.palette import DESIGN_COLOURS, phase_colour
 from mineplan_gui.formats.study_file import write_example
-from tests.app.driving import PRICE, Driver
+from tests.app.driving import PRICE, Driver, rows_of
 
 PICTURES = Path(__file__).with_name("pictures")
 ECONOMICS = {
@@ -30,10 +34,41 @@ ECONOMICS = {
 }
 
 
-def photograph(widget, name):
-    path = PICTURES / f"{name}.png"
-    widget.grab().save(str(path))
-    Image.open(path).convert("RGB").save(path, optimize=True)
+def pixels_of(widget):
+    return ImageQt.fromqpixmap(widget.grab()).convert("RGB")
+
+
+def share_in(colour, pixels):
+    """The share of the pixels that have the colour's hue, however they are lit."""
+    hue, saturation, _ = rgb_to_hsv(np.asarray(pixels) / 255).T
+    wanted = rgb_to_hsv(to_rgb(colour))
+    return np.mean((abs(hue - wanted[0]) < 0.008) & (abs(saturation - wanted[1]) < 0.15))
+
+
+def check_both_pits(driver, phases):
+    """Each half of the 3D view is titled, and has far more of each phase than its legend does."""
+    assert {"Stochastic", "Conventional"} <= set(driver.scene_texts())
+    for half in np.array_split(np.asarray(pixels_of(driver.window.scene.view)), 2, axis=1):
+        for phase in phases:
+            assert share_in(phase_colour(phase), half) > 0.003, f"Phase {phase} is not in sight."
+
+
+def check_chart(page, colours):
+    assert page.view.picture, page.view.message
+    pixels = pixels_of(page.view)
+    for colour in colours:
+        assert share_in(colour, pixels) > 0.0002, f"The chart has nothing in {colour}."
+
+
+def save(widget, name):
+    pixels_of(widget).save(PICTURES / f"{name}.png", optimize=True)
+
+
+def photograph(driver, name, page, rows):
+    """Save the window, which must have `page` in front and `rows` in its table."""
+    assert page.isVisible(), f"{name} would show another page."
+    assert set(rows) <= set(rows_of(driver.window.tables.view.table)), f"{name} lacks {rows}."
+    save(driver.window, name)
 
 
 def first_study(driver, folder):
@@ -41,7 +76,9 @@ def first_study(driver, folder):
     write_example(folder)
     driver.open(folder / "gold-synthetic.csv")
     driver.type(driver.importer.options.rows["density"].editor.control, "2.94")
-    photograph(driver.importer, "import")
+    assert driver.importer.import_button.isEnabled()
+    assert "20 realizations" in driver.importer.findings.facts.text()
+    save(driver.importer, "import")
     driver.finish_import()
 
     driver.choose(window.settings.editor("economics.elements.au.price_unit"), "g")
@@ -49,11 +86,13 @@ def first_study(driver, folder):
     for key, text in ECONOMICS.items():
         driver.type(key, text)
     driver.press("run")
-    photograph(window, "designs")
+    check_both_pits(driver, [5])
+    photograph(driver, "designs", window.scene, ["NPV (M$)"])
 
     driver.turn_to(window.sections)
     driver.table("Phases")
-    photograph(window, "sections")
+    check_chart(window.sections, map(phase_colour, range(1, 6)))
+    photograph(driver, "sections", window.sections, ["1", "5", "Total"])
 
     driver.press("duplicate")
     driver.rename("High price")
@@ -61,12 +100,14 @@ def first_study(driver, folder):
     driver.press("run")
     driver.turn_to(window.pit_by_pit)
     driver.table("Scenarios")
-    photograph(window, "scenarios")
+    check_chart(window.pit_by_pit, map(phase_colour, range(1, 6)))
+    photograph(driver, "scenarios", window.pit_by_pit, ["Price (au), $/g", "Result"])
 
     driver.turn_to(window.analysis)
     driver.choose(window.analysis.question, "Does the gain hold?")
     driver.click(window.analysis.ways[0])
-    photograph(window, "risk")
+    check_chart(window.analysis, [DESIGN_COLOURS["stochastic"]])
+    photograph(driver, "risk", window.analysis, ["NPV", "Undiscounted value"])
 
     driver.save_as(folder / "first")
     driver.answer("OK", folder / "first.pdf")
@@ -77,8 +118,12 @@ def first_study(driver, folder):
 def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
+    driver.press("preset.phases")
+    scene = driver.window.scene
+    scene.view.look_through(scene.view.viewpoint.panned(-0.075, 0.13).zoomed(1.32))
     driver.table("Comparison")
-    photograph(driver.window, "window")
+    check_both_pits(driver, range(1, 6))
+    photograph(driver, "window", scene, ["Undiscounted value (M$)", "NPV (M$)"])
 
 
 if __name__ == "__main__":
