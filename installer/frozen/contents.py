@@ -64,7 +64,7 @@ _ONLY_LINKED = re.compile(r"(lib)?(Qt6|arrow|parquet)")
 
 def kernel_modules(package: Path) -> list[str]:
     """Numba files a kernel's machine code under its source's path, so these stay source files."""
-    uses_numba = re.compile(r"^\s*(from|import) .*\b(numba|numba_kernels)\b", re.MULTILINE)
+    uses_numba = re.compile(r"^\s*(from|import) .*\b(numba|numba_compilation)\b", re.MULTILINE)
     return [
         ".".join(source.relative_to(package.parent).with_suffix("").parts)
         for source in sorted(package.rglob("*.py"))

@@ -12,7 +12,7 @@ from mineplan_gui.geometry.triangulation import triangle_layers
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.numba_kernels import kernel
+from mineplan_gui.solver.numba_compilation import kernel
 
 SETTING = "model.topography"
 _SAMPLES_WANTED = 4_000_000

@@ -22,7 +22,7 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.warnings import warnings_about
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
-from mineplan_gui.solver.numba_kernels import on_compile
+from mineplan_gui.solver.numba_compilation import on_compile
 
 COMPILING = "Compiling the solver (first run only)"
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.solver.numba_kernels import kernel
+from mineplan_gui.solver.numba_compilation import kernel
 
 LARGEST_TOTAL = 2**63 - 1
 _LARGEST_SCALED_TOTAL = 2.0**62

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Ints
-from mineplan_gui.solver.numba_kernels import inlined
+from mineplan_gui.solver.numba_compilation import inlined
 from mineplan_gui.solver.zones import NO_GATES, Gates, is_barred
 
 NO_NODE = -2  # as a label

@@ -25,7 +25,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.solver.lattice import NO_NODE, NONE, Lattice, needed_with_label
-from mineplan_gui.solver.numba_kernels import in_place_kernel, inlined
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 
 _WORK_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(

@@ -9,7 +9,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.solver.lattice import Lattice
-from mineplan_gui.solver.numba_kernels import kernel
+from mineplan_gui.solver.numba_compilation import kernel
 from mineplan_gui.solver.precedence import Precedence
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.numba_kernels import inlined, kernel
+from mineplan_gui.solver.numba_compilation import inlined, kernel
 
 _Cell = tuple[int, int, int]
 # The dug cells, each cell's zone, each zone's cells counted from the origin, and the wall heights.

@@ -9,7 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.solver.lattice import Lattice
-from mineplan_gui.solver.numba_kernels import in_place_kernel, inlined, kernel
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.slope_pattern import Pattern
 from mineplan_gui.solver.zones import NO_GATES, Gates, corners_of, gates_of, is_barred

@@ -11,7 +11,7 @@ import psutil
 
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.solver.numba_kernels import in_place_kernel
+from mineplan_gui.solver.numba_compilation import in_place_kernel
 
 _BOX = np.dtype([(name, np.int64) for name in ("barring", "low", "up", "across", "along")])
 

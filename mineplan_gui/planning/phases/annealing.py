@@ -30,7 +30,7 @@ from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.solver.lattice import Lattice
-from mineplan_gui.solver.numba_kernels import kernel
+from mineplan_gui.solver.numba_compilation import kernel
 
 _SEED = 0x9E3779B97F4A7C15
 _ROUNDS = 200

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.solver.numba_kernels import in_place_kernel, inlined
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 from mineplan_gui.solver.zones import Gates, is_barred
 
 WORD = 64

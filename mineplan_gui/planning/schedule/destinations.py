@@ -11,7 +11,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.numba_kernels import in_place_kernel
+from mineplan_gui.solver.numba_compilation import in_place_kernel
 
 # The columns: these, each process's feed, each element's metal, then its grade times the feed.
 CASH, OVERFLOW, FIRST_FEED = range(3)

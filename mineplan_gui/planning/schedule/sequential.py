@@ -6,7 +6,7 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
 from mineplan_gui.planning.schedule.plan import ForecastBenches, Schedule
-from mineplan_gui.solver.numba_kernels import inlined, kernel
+from mineplan_gui.solver.numba_compilation import inlined, kernel
 
 # Sums of tonnes carry rounding, which must not spill a crumb into a period of its own.
 _SLACK = 1e-9

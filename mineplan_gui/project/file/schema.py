@@ -298,10 +298,6 @@ def convert(value: Any, change: Callable[[Any], Any]) -> Any:
     """A field's value with each of its parts changed."""
     if isinstance(value, Mapping):
         return {key: change(each) for key, each in value.items()}
-    return (
-        tuple(map(change, value))
-        if isinstance(value, tuple)
-        else None
-        if value is None
-        else change(value)
-    )
+    if isinstance(value, tuple):
+        return tuple(map(change, value))
+    return None if value is None else change(value)
