@@ -14,7 +14,7 @@ _INTRODUCTION = """\
 # Settings
 
 Every key of a study file. `python docs/make_settings_page.py` writes this page from the fields in
-`mineplan_gui/model/`. `<name>` is a name of your own for an element, process, rock type or zone.
+`mineplan_gui/settings/`. `<name>` is a name of your own for an element, process, rock type or zone.
 
 ## In the window
 
