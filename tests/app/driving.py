@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PySide6.QtCore import QMimeData, QPoint, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
@@ -181,7 +181,7 @@ class Driver:
         data = QMimeData()
         data.setUrls([url if isinstance(url, QUrl) else QUrl.fromLocalFile(url)])
         for kind in (QDragEnterEvent, QDropEvent):
-            event = kind(QPointF(600, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
+            event = kind(QPoint(600, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
             QApplication.sendEvent(self.window, event)
             if not event.isAccepted():
                 return False
@@ -226,10 +226,12 @@ class Driver:
         tree = self.window.scenarios.tree
         self.click(tree.viewport(), tree.visualItemRect(tree.topLevelItem(row)).center())
 
-    def click_chart(self, page, x, y, plot=0):
+    def click_chart(self, page, x, y=None, plot=0):
+        """With no `y`, half way up the plot."""
         picture = page.view.picture
         height, width, _ = picture.pixels.shape
-        across, up = picture.figure.axes[plot].transData.transform((x, y))
+        axes = picture.figure.axes[plot]
+        across, up = axes.transData.transform((x, sum(axes.get_ylim()) / 2 if y is None else y))
         at = QPoint(
             round(across / width * page.view.width()), round((1 - up / height) * page.view.height())
         )

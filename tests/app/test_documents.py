@@ -211,11 +211,13 @@ def test_an_unexpected_error_is_shown_and_logged_and_the_work_survives(edited, m
 
     window, folder = edited.window, edited.context.preferences.folder
     guard = CrashHandler(window, folder, window.autosave.save_now)
+    timer = QTimer(singleShot=True)
+    timer.timeout.connect(fault)
     try:
         with monkeypatch.context() as patch:
             patch.setattr(scenario_runner, "run_scenario", fault)
             for _ in range(2):  # one dialog at a time
-                window.runner.run_current() if place == "worker" else QTimer.singleShot(0, fault)
+                window.runner.run_current() if place == "worker" else timer.start()
                 edited.settle()
         assert "ZeroDivisionError: <b>planted</b>" in edited.message()
     finally:

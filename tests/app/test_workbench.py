@@ -62,7 +62,7 @@ def test_every_kind_of_edit_is_undone_and_redone(solved_in_3d):
 
     def pick_final_pit():
         driver.turn_to(window.pit_by_pit)
-        driver.click_chart(window.pit_by_pit, 5, 0.01)
+        driver.click_chart(window.pit_by_pit, 5)
         driver.click(window.pit_by_pit.make_final)
 
     def state():
@@ -99,12 +99,12 @@ def test_picking_the_final_pit_and_phases_on_the_graph(solved):
     page, shell = solved.window.pit_by_pit, solved.result.shells.shell
     automatic = solved.result.phase_shells
     solved.turn_to(page)
-    solved.click_chart(page, 10, 0.01)
+    solved.click_chart(page, 10)
     solved.click(page.make_final)
     assert solved.result.phase_shells == (*automatic[:-1], 10)
     assert np.array_equal(solved.result.conventional.phase > 0, (shell > 0) & (shell <= 10))
 
-    solved.click_chart(page, 7, 0.01)
+    solved.click_chart(page, 7)
     solved.click(page.end_phase)
     assert solved.result.phase_shells[-2:] == (7, 10)
     solved.click(page.end_phase)
@@ -129,7 +129,7 @@ def test_a_selection_is_shared_everywhere(solved_in_3d):
 
     driver.table("Shells")
     driver.turn_to(window.pit_by_pit)
-    driver.click_chart(window.pit_by_pit, 6, 0.01)
+    driver.click_chart(window.pit_by_pit, 6)
     driver.turn_to(window.scene)
     assert driver.look.dig == Dig("shell", 6)
     assert selected() == ([6], 6)
