@@ -1,6 +1,7 @@
 """The `mineplan` command. Each subcommand imports only what it needs, to start quickly."""
 
 import argparse
+import gc
 import io
 import json
 import os
@@ -22,6 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console's code page may lack a name's letters
     options = _parser().parse_args(_with_command(sys.argv[1:] if arguments is None else arguments))
+    if arguments is None and options.command is _run:
+        # A run leaves next to no cycles, and scanning what Numba and pandas load is slow.
+        gc.set_threshold(1_000_000)
     try:
         status: int = options.command(options)
         print(end="", flush=True)  # a closed pipe shows here, and not as Python exits

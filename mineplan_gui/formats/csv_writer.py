@@ -11,6 +11,9 @@ import pyarrow.compute as pc
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.model.coded_columns import encode_texts, is_text
+from mineplan_gui.parallel.threads import ThreadPool
+
+_ROWS_PER_TASK = 1 << 16
 
 
 def heading_line(names: Iterable[str]) -> str:
@@ -32,12 +35,17 @@ def write_rows(
     guard: Callable[[str], str] = str,
 ) -> None:
     """Numbers keep every digit. Text is passed through `guard`, and quoted."""
-    *first, last = (_fields(column, missing, guard) for column in columns)
-    ended = pc.binary_join_element_wise(last, "", "\n")
-    lines = pc.binary_join_element_wise(*first, ended, delimiter)
-    if len(lines):
+    *first, last = columns
+
+    def text_from(start: int) -> memoryview:
+        rows = slice(start, start + _ROWS_PER_TASK)
+        fields = [_fields(column[rows], missing, guard, delimiter) for column in first]
+        lines = pc.binary_join_element_wise(*fields, _fields(last[rows], missing, guard, "\n"), "")
         _, ends, text = lines.buffers()
-        stream.write(memoryview(text)[: np.frombuffer(ends, np.int32)[len(lines)]])
+        return memoryview(text)[: np.frombuffer(ends, np.int32)[len(lines)]]
+
+    with ThreadPool() as pool:
+        stream.writelines(pool.map(text_from, range(0, len(last), _ROWS_PER_TASK)))
 
 
 def as_arrow(column: AnyArray) -> Any:
@@ -52,7 +60,7 @@ def as_arrow(column: AnyArray) -> Any:
     )
 
 
-def _fields(column: AnyArray, missing: str, guard: Callable[[str], str]) -> Any:
+def _fields(column: AnyArray, missing: str, guard: Callable[[str], str], end: str) -> Any:
     """Blocks share most of their entries, so each distinct one is formatted only once."""
     distinct = as_arrow(column).dictionary_encode()
     if is_text(column):
@@ -60,4 +68,6 @@ def _fields(column: AnyArray, missing: str, guard: Callable[[str], str]) -> Any:
         texts = pa.array([f'"{text}"' for text in quoted], pa.string())
     else:
         texts = distinct.dictionary.cast(pa.string())
-    return texts.take(distinct.indices).fill_null(missing)
+    return (
+        pc.binary_join_element_wise(texts, end, "").take(distinct.indices).fill_null(missing + end)
+    )

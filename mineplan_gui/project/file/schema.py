@@ -34,7 +34,7 @@ class Record(BaseModel):
     To rename an attribute, give its field the stored key as an alias, and the format stays.
     """
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
 
 class GridRecord(Record):
