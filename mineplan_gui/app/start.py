@@ -23,6 +23,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     if file and not file.exists():
         raise InputError("There is no such file.", "Check its name and folder.", file=file)
     probe = OpenGLProbe()
+    gc.disable()  # what is imported stays, and need not be searched for garbage
     # Imported only now, while the probe runs.
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
@@ -32,6 +33,8 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     from mineplan_gui.app.window import Window
     from mineplan_gui.bundled import EXAMPLE_STUDY
 
+    gc.freeze()
+    gc.enable()
     if not (problem := probe.problem()):
         ask_for_modern_opengl()
     application = QApplication(sys.argv[:1])
@@ -46,7 +49,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
 
     window = Window(Preferences(data_folder()), problem)
     guard = CrashHandler(window, data_folder(), window.autosave.save_now)
-    gc.freeze()  # what is loaded by now stays, and need not be searched for garbage
+    gc.freeze()  # the window stays too
     window.show()
 
     def open_first() -> None:
