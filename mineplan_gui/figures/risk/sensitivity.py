@@ -55,7 +55,7 @@ def _answer(result: Result) -> Answer | None:
     if result.has_schedule and result.study.risk.sensitivity == "fixed":
         sentences.append(
             "The phases are scheduled again for each change. Price scenarios keep the schedule "
-            "too, so the same price can give another NPV there."
+            "as it is, so the same price can give another NPV there."
         )
     tables = [
         Table(
