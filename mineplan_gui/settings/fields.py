@@ -191,6 +191,6 @@ def _explain(kind: type[Section], error: ErrorDetails) -> InputError:
         field = _section_at(kind, keys[:-1]).model_fields[keys[-1]]
         return InputError("This is needed.", f"Give it: {field.description}", setting=setting)
     remedy = _REMEDIES.get(error["type"], "").format(**context) or f"{error['msg']}."
-    if 1 in (context.get("lt"), context.get("le")):
+    if (most := context.get("lt", context.get("le"))) == 1 and isinstance(most, float):
         remedy += " It is a fraction: write 10 % as 0.10."
     return InputError(f"{error['input']!r:.60} cannot be used.", remedy, setting=setting)

@@ -52,6 +52,11 @@ def test_name_defaults_to_the_file_or_its_folder(tmp_path):
     assert read_study(saved(tmp_path, SMALLEST)).name == tmp_path.name
 
 
+def test_an_index_is_not_called_a_fraction(tmp_path):
+    with pytest.raises(InputError, match=r"first_index: 2 cannot be used.* at most 1\.$"):
+        read_study(saved(tmp_path, SMALLEST + "\n[model.grid]\nfirst_index = 2\n"))
+
+
 @pytest.mark.parametrize(
     ("old", "new", "setting", "says"),
     [
