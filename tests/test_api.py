@@ -70,6 +70,7 @@ FORMS = {
     "shuffled": lambda frame: frame.sample(frac=1, random_state=0),
     "indexed": lambda frame: frame.set_index(["z", "y", "x"]),
     "indexed twice": lambda frame: frame.set_index(["x", "y", "z"], drop=False),
+    "blank rows": lambda frame: frame.assign(rock="ox").reindex([-1, *frame.index, -2]),
     "nullable": lambda frame: frame.convert_dtypes(),
     "objects": lambda frame: frame.astype(object),
     "text": lambda frame: frame.map(repr),
@@ -90,6 +91,17 @@ def test_a_dataframe_gives_what_its_file_gives(form, blocks, data, result):
     del data["model"]["path"]
     assert run_study(data, frame).summary() == result.summary()
     pd.testing.assert_frame_equal(frame, before)
+
+
+def test_blank_rows_are_no_blocks_and_still_count_as_lines(blocks, data, result):
+    grades = list(blocks.filter(like="au_"))
+    long = blocks.melt(["x", "y", "z", "t"], grades, "realization", "au")
+    data["model"]["grades"] = {"au": "au"}
+    spaced = long.reindex([-1, *long.index[:9], -2, *long.index[9:], -3])
+    assert run_study(data, spaced).table("phases").equals(result.table("phases"))
+    spaced["au"] = spaced.au.astype(object).mask(spaced.index == 9, "hi")
+    with pytest.raises(InputError, match=r'line 12, .*"hi" is not a number'):
+        run_study(data, spaced)
 
 
 def test_a_dataframe_takes_the_place_of_a_study_files_model(study, blocks, tmp_path):

@@ -79,6 +79,8 @@ class BlockCollector:
         taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
         coordinates = choose_coordinates(table, settings, taken, warnings)
         coordinates.check_not_among(table, chosen | {weight_key: weighing})
+        if coordinates.axes:  # without them, a blank row is a cell
+            table = table.without_blank_rows()
         progress.report("Placing the blocks")
         orders, block_count = self._orders(table, coordinates, taken)
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.block_model import GridSettings
@@ -67,6 +69,21 @@ class RawTable:
     ) -> InputError:
         line = None if row is None else int(self.lines[row])
         return InputError(cause, remedy, file=self.file, line=line, setting=setting)
+
+    def without_blank_rows(self) -> "RawTable":
+        """A DataFrame keeps the spare rows of the spreadsheet that it was read from."""
+        blank = np.ones(self.row_count, bool)
+        for column in self.columns:
+            blank &= np.isnan(column) if column.dtype.kind == "f" else column == ""
+            if not blank.any():
+                return self
+        if blank.all():
+            return self
+        faults = {
+            place: (row - int(blank[:row].sum()), why) for place, (row, why) in self.faults.items()
+        }
+        columns = tuple(column[~blank] for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[~blank], faults=faults)
 
     def with_warning(self, warning: str | None) -> "RawTable":
         return replace(self, warnings=(*self.warnings, warning)) if warning else self
