@@ -21,6 +21,7 @@ from mineplan_gui.formats.compression import require_memory_to_read, size_of
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
 from mineplan_gui.formats.tables.raw_table import RawTable, choose_part
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilt_error
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
 
@@ -123,11 +124,7 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
     else:
         found = _centres_and_sizes(geometry) + found
     names, columns = zip(*found, strict=True)
-    faults = {
-        n: (int((c != "").argmax()), NO_NUMBER)
-        for n, c in enumerate(columns)
-        if c.dtype.kind == "U"
-    }
+    faults = {n: (int((c != "").argmax()), NO_NUMBER) for n, c in enumerate(columns) if is_text(c)}
     return RawTable(
         *(path, names, columns, np.arange(1, cells + 1), faults, stated_grid(path, None, **facts)),
         warnings=tuple(warnings),

@@ -8,6 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.settings.block_model import GridSettings
 
 MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
@@ -74,7 +75,7 @@ class RawTable:
         """A DataFrame keeps the spare rows of the spreadsheet that it was read from."""
         blank = np.ones(self.row_count, bool)
         for column in self.columns:
-            blank &= np.isnan(column) if column.dtype.kind == "f" else column == ""
+            blank &= column == "" if is_text(column) else np.isnan(column)
             if not blank.any():
                 return self
         if blank.all():
