@@ -147,7 +147,8 @@ class TablesPanel(ContextWidget):
         return tuple(map(with_labels, (*warnings, *project.notes)))
 
     def _show(self, table: Table) -> None:
-        self.note.setText(table.note)
+        # A line that breaks after the sign makes a loss read as a gain.
+        self.note.setText(table.note.replace("-$", "-\N{WORD JOINER}$"))
         self.note.setVisible(bool(table.note))
         self.view.show_table(table)
         self.view.select_key(self.context.viewing.look.dig)
