@@ -10,9 +10,9 @@ from mineplan_gui.settings.slopes import MOST_VERTICES, Outlines
 
 
 def read_outlines(path: Path, progress: Progress) -> Outlines:
-    from mineplan_gui.formats.dxf_reader import read_drawing  # ezdxf is slow to import
+    from mineplan_gui.formats.surfaces.dxf import read_dxf  # ezdxf is slow to import
 
-    lines = [line[:, :2] for line in read_drawing(path, progress).lines]
+    lines = [line[:, :2] for line in read_dxf(path, progress).lines]
     closed = [
         line[:-1] for line in lines if len(line) > 3 and np.allclose(line[0], line[-1], 0, 0.01)
     ]

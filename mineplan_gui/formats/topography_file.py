@@ -62,9 +62,9 @@ def _is_drawing(path: Path) -> bool:
 
 
 def _from_drawing(path: Path, progress: Progress, warnings: list[str]) -> Survey:
-    from mineplan_gui.formats.dxf_reader import read_drawing  # Slow to import.
+    from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
 
-    drawing = read_drawing(path, progress)
+    drawing = read_dxf(path, progress)
     pairs = [np.stack([line[:-1], line[1:]], axis=1) for line in drawing.lines]
     segments = np.concatenate([np.empty((0, 2, 3)), *pairs])
     survey = Survey(path, drawing.points[:, None], segments, drawing.triangles)

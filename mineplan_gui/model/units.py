@@ -1,5 +1,6 @@
 """Units of grade, metal, length and mass, and those that are usual for the common metals."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +27,17 @@ GRAMS_PER_TONNE: dict[GradeUnit, float] = {
     "oz/t": _TROY_OUNCE_G,
     "oz/ton": _TROY_OUNCE_G / TONNES["short ton"],
 }
+
+
+def length_unit_named(words: str) -> LengthUnit | None:
+    """The unit that a file's own words mean.
+
+    >>> length_unit_named("US survey feet"), length_unit_named("Metres"), length_unit_named("km")
+    ('ft', 'm', None)
+    """
+    if re.search(r"(?i)(?<![a-z])(ftus|usft|ft|f[eo]{2}t|pies|pés)(?![a-z\d³])", words):
+        return "ft"
+    return "m" if re.fullmatch(r"(?i)m|m[eè]t(er|re|ro)s?|м|米", words.strip()) else None
 
 
 def metal_per_tonne(grade_unit: GradeUnit, price_unit: PriceUnit) -> float:

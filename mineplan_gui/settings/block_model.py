@@ -193,8 +193,14 @@ class ModelSettings(Section):
     topography: Paths | None = optional(
         "Topography",
         "",
-        "A DXF surface or contours, or a text file of x, y, z points. Each block keeps the share "
-        "of its tonnes that is below this ground.",
+        "A surface, contours or points: DXF, Surpac, Vulcan, ESRI grid, OBJ, STL, OMF, or a table "
+        "of x, y, z. Each block keeps the share of its tonnes that is below this ground.",
+    )
+    topography_part: str | None = optional(
+        "Topography's part",
+        "",
+        "The OMF element, sheet or packed file that is the ground, by name. Needed only where "
+        "several could be.",
     )
     reblock: tuple[Counting, Counting, Counting] | None = optional(
         "Reblock by",

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.formats.exports.block_columns import grid_columns
-from mineplan_gui.formats.tables.omf import OMF_HEADER, OMF_MARK
+from mineplan_gui.formats.omf_project import OMF_HEADER, OMF_MARK
 from mineplan_gui.model.coded_columns import encode_texts, is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress

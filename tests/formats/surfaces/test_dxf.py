@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.dxf_reader import read_drawing
+from mineplan_gui.formats.surfaces.dxf import read_dxf
 from mineplan_gui.progress import Progress
 
 SQUARE = [(0, 0, 5), (10, 0, 5), (10, 10, 7), (0, 10, 7)]
@@ -14,7 +14,7 @@ ELL = [(0, 0, 1), (2, 0, 1), (2, 1, 1), (1, 1, 1), (1, 2, 1), (0, 2, 1)]
 
 def read(document, folder, fmt="asc"):
     document.saveas(folder / "a.dxf", fmt=fmt)
-    return read_drawing(folder / "a.dxf", Progress())
+    return read_dxf(folder / "a.dxf", Progress())
 
 
 def is_closed(line):
@@ -115,7 +115,7 @@ FACE += "10\n0\n20\n0\n30\n1\n11\n5\n21\n0\n31\n1\n12\n0\n22\n4\n32\n1\n"
 def test_damage_is_named(tmp_path, text, said, line):
     (tmp_path / "a.dxf").write_text(text)
     with pytest.raises(InputError, match=said) as caught:
-        read_drawing(tmp_path / "a.dxf", Progress())
+        read_dxf(tmp_path / "a.dxf", Progress())
     assert line is ... or caught.value.line == line
 
 
@@ -123,7 +123,7 @@ def test_a_long_drawing_can_be_cancelled(tmp_path):
     (tmp_path / "a.dxf").write_text(FACE + "0\nPOINT\n10\n1\n20\n1\n" * 20_000 + "0\nENDSEC\n")
     progress = Progress(lambda stage, fraction: progress.cancel())
     with pytest.raises(Cancelled):
-        read_drawing(tmp_path / "a.dxf", progress)
+        read_dxf(tmp_path / "a.dxf", progress)
 
 
 @pytest.fixture(scope="module", params=["asc", "bin"])
@@ -143,7 +143,7 @@ def test_any_damage_gives_a_drawing_or_an_error(sound, place, length, patch):
     at = int(start + place * (end - start))
     path.write_bytes(content[:at] + patch + content[at + length :])
     try:
-        is_clear = np.isfinite(read_drawing(path, Progress()).triangles).all()
+        is_clear = np.isfinite(read_dxf(path, Progress()).triangles).all()
     except InputError as error:
         is_clear = error.file == path and error.remedy
     assert is_clear

@@ -26,6 +26,7 @@ from ezdxf.path import add_2d_polyline, make_path
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
@@ -41,20 +42,6 @@ _CLOSED, _IN_3D, _POLYGON_MESH, _CLOSED_ACROSS, _POLYFACE = 1, 8, 16, 32, 64
 _SPLINE_FRAME, _MESH_VERTEX = 16, 64
 # ezdxf has no one error for an entity that makes no sense.
 _NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
-
-
-@dataclass(frozen=True, eq=False)
-class Drawing:
-    """The geometry of a DXF drawing.
-
-    `lines` have rows of (x, y, z), and a closed one ends with its first vertex again. `triangles`
-    is [triangle, corner, xyz]. `skipped` counts the other entities by type.
-    """
-
-    points: Floats
-    lines: tuple[Floats, ...]
-    triangles: Floats
-    skipped: dict[str, int]
 
 
 class _Entity(NamedTuple):
@@ -77,7 +64,7 @@ class _Block:
     skipped: Counter[str] = field(default_factory=Counter)
 
 
-def read_drawing(path: Path, progress: Progress) -> Drawing:
+def read_dxf(path: Path, progress: Progress) -> Drawing:
     try:
         require_memory(
             6 * path.stat().st_size, "Reading the drawing", "Export less of it.", file=path

@@ -1,0 +1,1 @@
+"""Surfaces, strings and outlines, in the formats of CAD, GIS and mining programs."""

@@ -1,0 +1,26 @@
+"""The geometry that the reader of any surface format gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.model.units import LengthUnit
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """The points, lines and faces of a file, in world coordinates.
+
+    `points` and each of `lines` have rows of (x, y, z), and a closed line ends with its first
+    vertex again. `triangles` is [triangle, corner, xyz]. `skipped` counts, by kind, what else the
+    file holds. `unit` is the one that the file states, and `warnings` tell what was assumed.
+    """
+
+    points: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    lines: tuple[Floats, ...] = ()
+    triangles: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
+    skipped: Mapping[str, int] = field(default_factory=dict)
+    unit: LengthUnit | None = None
+    warnings: tuple[str, ...] = ()
