@@ -62,7 +62,7 @@ def run_study(
         typed = study_from(as_plain(given), model_path)
         return _run(with_files_read(typed, Path(), Progress()), Path(), blocks)
     file = Path(given)
-    settings = _read(file, model_path)[0]
+    settings = _read(file, Progress(), model_path)[0]
     with blaming(file):
         return _run(settings, file.parent, blocks)
 
@@ -88,7 +88,7 @@ def run_study_file(
     path: Path, progress: Progress, destination: Path | None = None, workers: Workers | None = None
 ) -> Result:
     """A `destination` for the results is checked first, so that no solve is wasted on it."""
-    study, inputs = _read(path)
+    study, inputs = _read(path, progress)
     with blaming(path):
         if destination is not None:
             check_destination(destination, inputs)
@@ -102,7 +102,7 @@ def run_for_report(
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
     from mineplan_gui.reports.report_files import REPORT_FILES  # slow to import
 
-    study, inputs = _read(path)
+    study, inputs = _read(path, progress)
     with blaming(path):
         check_destination(destination, inputs, (*RESULT_FILES, *REPORT_FILES))
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
@@ -120,7 +120,7 @@ def sweep_study_file(
     progress: Progress,
 ) -> Sweep:
     """`varied` are the texts of `--vary`. `tell` gets each row, and the number of cases."""
-    study, inputs = _read(path)
+    study, inputs = _read(path, progress)
     variations = [read_variation(text, study) for text in varied]
     count, rows = case_count(variations), []
     with blaming(path):
@@ -154,7 +154,9 @@ def _run(study: Study, folder: Path, blocks: "DataFrame | None") -> Result:
     return run_scenario(model, study, Progress())
 
 
-def _read(path: Path, model_path: str | None = None) -> tuple[Study, list[Path]]:
+def _read(
+    path: Path, progress: Progress, model_path: str | None = None
+) -> tuple[Study, list[Path]]:
     """The study, and the files that its results must not replace."""
     try:
         typed = read_study_as_typed(path, model_path)
@@ -167,4 +169,6 @@ def _read(path: Path, model_path: str | None = None) -> tuple[Study, list[Path]]
                 file=path,
             ) from error
         raise
-    return with_files_read(typed, path.parent, Progress()), [path, *input_files(typed, path.parent)]
+    with blaming(path):
+        study = with_files_read(typed, path.parent, progress.part(0.0, 0.0))
+    return study, [path, *input_files(typed, path.parent)]

@@ -57,7 +57,7 @@ def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | Non
     failed = sum(not row.outcome.designs for row in rows)
     if failed == len(rows):
         raise InputError("No case could be run.", "Each row says why.", file=folder / SWEEP_FILE)
-    for warning in swept.source.model.warnings:
+    for warning in (*swept.study.warnings, *swept.source.model.warnings):
         _say(f"Warning: {warning}")
     print(f"\n{sweep_text(swept.variations, rows)}\n\nThe table is in {folder / SWEEP_FILE}")
 

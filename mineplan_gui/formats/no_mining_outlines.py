@@ -1,28 +1,153 @@
-"""Reading the outlines of ground that may not be mined."""
+"""Reading the outlines of ground that may not be mined.
 
+One that is left out unseen would let the pit into ground that must be spared. So all that a file
+holds is used, or named in a warning if it cannot be an area, or else refused.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.surfaces.detection import read_drawing
+from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.geometry import footprints
+from mineplan_gui.geometry.footprints import GAP, Shape, merged
+from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.slopes import MOST_VERTICES, Outlines
+from mineplan_gui.settings.slopes import FURTHEST_VERTEX, MOST_VERTICES, Outlines
+
+_NO_AREAS = {
+    *("TEXT", "MTEXT", "RTEXT", "ARCALIGNEDTEXT", "ATTRIB", "ATTDEF", "ACAD_TABLE", "SHAPE"),
+    *("DIMENSION", "ARC_DIMENSION", "LARGE_RADIAL_DIMENSION", "TOLERANCE"),
+    *("LEADER", "MLEADER", "MULTILEADER", "RAY", "XLINE", "VIEWPORT", "LIGHT"),
+    *("IMAGE", "OLEFRAME", "OLE2FRAME", "POSITIONMARKER", "GEOPOSITIONMARKER"),
+}
+_MOST_DRAWN = 10 * MOST_VERTICES  # before outlines are joined, and repeated ones dropped
+_UNIT_NAMES = {"m": "metres", "ft": "feet"}
 
 
-def read_outlines(path: Path, progress: Progress) -> Outlines:
-    from mineplan_gui.formats.surfaces.dxf import read_dxf  # ezdxf is slow to import
+def read_outlines(
+    path: Path, unit: LengthUnit, progress: Progress, warnings: list[str]
+) -> Outlines:
+    """`unit` is the model's."""
+    if (drawing := read_drawing(path, progress)) is None:
+        remedy = "Export the outlines as DXF, Surpac strings, Vulcan .00t, OBJ, STL or OMF 1."
+        raise InputError("This is not a drawing or a surface.", remedy, file=path)
+    warnings += drawing.warnings
+    drawing = _without_dots(drawing)
+    left_out = _harmless(drawing, path)
+    ground = _ground(drawing, path, progress, warnings)
+    rings = list(footprints.plain_rings(ground, progress))
+    if not rings:
+        only = f", only {_listed(left_out)}" if left_out else ""
+        cause = f"The drawing has no outline{only}."
+        raise InputError(cause, "Draw closed polylines in the model space.", file=path)
+    _check_size(sum(map(len, rings)), MOST_VERTICES, path)
+    if left_out:
+        warnings.append(
+            f"Left out of the no-mining outlines in {path.name}: {_listed(left_out)}. If any of "
+            "these marks protected ground, draw a closed outline round it."
+        )
+    if drawing.unit not in (None, unit):
+        # CAD templates often state a unit that nobody chose, so it is not converted.
+        warnings.append(
+            f"{path.name} says that it is in {_UNIT_NAMES[drawing.unit or unit]}, but "
+            f"model.units.length is {_UNIT_NAMES[unit]}. Its outlines were taken to be in the "
+            "model's coordinates, unscaled. If they are not, the wrong ground is spared: scale "
+            "the drawing. If they are, correct its unit."
+        )
+    return tuple(tuple(map(tuple, ring.round(3).tolist())) for ring in rings)
 
-    lines = [line[:, :2] for line in read_dxf(path, progress).lines]
-    closed = [
-        line[:-1] for line in lines if len(line) > 3 and np.allclose(line[0], line[-1], 0, 0.01)
-    ]
-    if unclosed := len(lines) - len(closed):
-        # One that is left out unseen would let the pit into ground that must be spared.
-        cause = f"{unclosed:,} of the drawing's {len(lines):,} lines are not closed."
-        raise InputError(cause, "Close them, or export only the outlines.", file=path)
-    if not closed:
-        raise InputError("The drawing has no outline.", "Draw closed polylines.", file=path)
-    if sum(map(len, closed)) > MOST_VERTICES:
+
+def _without_dots(drawing: Drawing) -> Drawing:
+    """A slip of the mouse, or a vertical drillhole, is a point in plan and no open outline."""
+    lines = tuple(line for line in drawing.lines if np.ptp(line[:, :2], axis=0).max() > GAP)
+    dots = {"line of no length in plan": len(drawing.lines) - len(lines)}
+    return replace(drawing, lines=lines, aside={**drawing.aside, **dots})
+
+
+def _harmless(drawing: Drawing, path: Path) -> Counter[str]:
+    """What is left out, by kind, if none of it could be an area."""
+    unused = Counter(drawing.skipped) - Counter(area.kind for area in drawing.areas)
+    if unread := {kind: count for kind, count in unused.items() if kind not in _NO_AREAS}:
+        raise InputError(
+            f"The drawing holds what could be protected ground, and cannot be read: "
+            f"{_listed(unread)}.",
+            "Make closed polylines of them (explode them, and bind external references), or "
+            "export only the outlines.",
+            file=path,
+            # Of a kind that is read, the first need not be the damaged one.
+            line=next(
+                (drawing.first_lines.get(k) for k, n in unread.items() if n == drawing.skipped[k]),
+                None,
+            ),
+        )
+    return unused + Counter(drawing.aside) + Counter({"POINT": len(drawing.points)})
+
+
+def _ground(drawing: Drawing, path: Path, progress: Progress, warnings: list[str]) -> Shape:
+    loops = [loop for area in drawing.areas for loop in area.loops]
+    parts = (drawing.triangles, *drawing.lines, *loops)
+    if not all((np.abs(part) < FURTHEST_VERTEX).all() for part in parts):
+        raise InputError("A coordinate is huge.", "Export the outlines again.", file=path)
+    progress.report(f"Tracing the outlines in {path.name}", 1.0)
+    rim = footprints.rim_of(drawing.triangles)
+    _check_size(len(rim) + sum(map(len, parts[1:])), _MOST_DRAWN, path)
+
+    shapes, holes = [footprints.inside_sides(rim, progress)], []
+    # A boundary is often kept as a wall, which has no footprint but closes like any line.
+    lines = footprints.beyond(shapes[0], list(footprints.walls_of(drawing.triangles)))
+    _check_size(len(lines), _MOST_DRAWN, path)
+    for line in drawing.lines:
+        is_closed = len(line) > 3 and np.allclose(line[0, :2], line[-1, :2], 0, GAP)
+        shapes += [footprints.inside_ring(line[:-1], progress)] if is_closed else []
+        lines += [] if is_closed else [line]
+    for area in drawing.areas:
+        filled, bare = footprints.inside_loops(area.loops, progress)
+        shapes += [filled] if area.has_holes else [filled, bare]
+        holes += [bare] if area.has_holes else []
+    enclosed = footprints.inside_lines(lines) if lines else merged([])
+    ground = merged([*shapes, enclosed])
+
+    # What is closed and yet encloses nothing is found here too.
+    if stray := footprints.beyond(ground, [*lines, *drawing.lines, *loops]):
+        raise _not_closed(stray, path)
+    if inner := footprints.beyond(enclosed, lines):
+        warnings.append(
+            f"Lines of {path.name} that are not closed were left out, as they lie within its "
+            f"no-mining outlines: {len(inner):,}."
+        )
+    if any(hole.intersection(ground).area > GAP * hole.length for hole in holes):
+        warnings.append(
+            f"A hole in a hatch of {path.name} is spared too, as another outline covers it. To "
+            "let it be mined, export the hatch alone, without its boundary polylines."
+        )
+    return ground
+
+
+def _not_closed(lines: list[Floats], path: Path) -> InputError:
+    """It gives a loose end, for the planner to zoom to."""
+    lines = list({id(line): line for line in lines}.values())
+    ends = Counter((round(x, 2), round(y, 2)) for line in lines for x, y in line[[0, -1], :2])
+    x, y = min(ends, key=ends.__getitem__)
+    some = f"{len(lines):,} lines are" if lines[1:] else "A line is"
+    cause = f"{some} not closed round an area, as at x = {x:.2f}, y = {y:.2f}."
+    return InputError(cause, "Close them, or export only the outlines.", file=path)
+
+
+def _check_size(vertices: int, most: int, path: Path) -> None:
+    if vertices > most:
         cause = f"The outlines have more than {MOST_VERTICES:,} vertices."
         raise InputError(cause, "Simplify them.", file=path)
-    return tuple(tuple(map(tuple, line.round(3).tolist())) for line in closed)
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    names = (kind[:60].encode(errors="replace").decode() for kind in counts)
+    return ", ".join(
+        f"{count:,} {name}" for name, count in zip(names, counts.values(), strict=True)
+    )

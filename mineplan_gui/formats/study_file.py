@@ -14,8 +14,7 @@ from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
-from mineplan_gui.formats.no_mining_outlines import read_outlines
-from mineplan_gui.formats.text_encoding import read_utf8
+from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.fields import S, as_data, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
@@ -38,19 +37,58 @@ _PART = r"""(?:[\w-]+|"[^"]*"|'[^']*')"""
 _KEY = rf"{_PART}(?:\s*\.\s*{_PART})*"
 
 
-def read_study(path: Path) -> Study:
-    return with_files_read(read_study_as_typed(path), path.parent, Progress())
+def read_study(path: Path, progress: Progress | None = None) -> Study:
+    typed = read_study_as_typed(path)
+    with blaming(path):
+        return with_files_read(typed, path.parent, progress or Progress())
 
 
 def read_study_as_typed(path: Path, model_path: str | None = None) -> Study:
     """Outlines and price paths are still the names of their files."""
-    text = read_utf8(path, Progress()).decode()
+    content, code_page = read_text(path, Progress())
+    text = content.decode()
     try:
-        return study_from({"name": _default_name(path), **_parsed(text)}, model_path)
+        data = _parsed(text)
+        study = study_from({"name": _default_name(path), **data}, model_path)
     except InputError as error:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
+        _add_doubt(error, text, code_page, path)
         raise
+    return study.with_warnings((), _about_guess(list(_texts(data)), code_page, path))
+
+
+def _about_guess(texts: list[str], code_page: str | None, path: Path) -> list[str]:
+    """A wrong guess garbles a name, or keeps a rock type or a file from being found."""
+    at_risk = "\ufffd" if code_page == "utf-8" else r"[^\x00-\x7f]"  # UTF-8 with a stray byte
+    texts = [f'"{text:.60}"' for text in dict.fromkeys(texts) if re.search(at_risk, text)]
+    if not (code_page and texts):
+        return []
+    listed = ", ".join(texts[:10]) + (f" and {len(texts) - 10} more" if texts[10:] else "")
+    return [
+        f"{path.name} is not in UTF-8. Its encoding was guessed to be {code_page}, which gives "
+        f"{listed}. Check this text, and save the file as UTF-8."
+    ]
+
+
+def _texts(data: object) -> Iterator[str]:
+    """Every key and every text among the values."""
+    if isinstance(data, str):
+        yield data
+    elif isinstance(data, dict | list | tuple):
+        for part in data.items() if isinstance(data, dict) else data:
+            yield from _texts(part)
+
+
+def _add_doubt(error: InputError, text: str, code_page: str | None, path: Path) -> None:
+    """Tell of the guess, where garbled text may be what is wrong."""
+    try:
+        texts = [] if str(error).isascii() else list(_texts(_parsed(text)))
+    except InputError:
+        texts = []
+    if error.file == path and error.line:  # Half of a Japanese letter may read as a backslash.
+        texts = texts or text.split("\n")[error.line - 1 : error.line]
+    error.remedy = " ".join((error.remedy, *_about_guess(texts, code_page, path))).strip()
 
 
 def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
@@ -66,15 +104,17 @@ def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Point errors that name only a setting at that setting's line in a study file."""
+    """Point errors that name only a setting at its line in a study file, and at garbled text."""
     try:
         yield
     except InputError as error:
-        if error.file is None:
-            error.file = path
-            if path.suffix.lower() == ".toml":
-                with suppress(InputError):
-                    error.line = _line_of(error.setting or "", read_utf8(path, Progress()).decode())
+        is_unplaced, error.file = error.file is None, error.file or path
+        if path.suffix.lower() == ".toml":
+            with suppress(InputError):
+                content, code_page = read_text(path, Progress())
+                if is_unplaced:
+                    error.line = _line_of(error.setting or "", content.decode())
+                _add_doubt(error, content.decode(), code_page, path)
         raise
 
 
@@ -161,11 +201,13 @@ def _dotted(key: str) -> str:
     return ".".join(part.strip("\"'") for part in re.findall(_PART, key))
 
 
-def _outlines(path: Path, _: Study, progress: Progress) -> dict[str, Any]:
-    return {"polygons": read_outlines(path, progress)}
+def _outlines(path: Path, study: Study, progress: Progress, warnings: list[str]) -> dict[str, Any]:
+    from mineplan_gui.formats.no_mining_outlines import read_outlines  # Shapely is slow to import
+
+    return {"polygons": read_outlines(path, study.model.units.length, progress, warnings)}
 
 
-def _price_paths(path: Path, study: Study, progress: Progress) -> dict[str, Any]:
+def _price_paths(path: Path, study: Study, progress: Progress, _: list[str]) -> dict[str, Any]:
     from mineplan_gui.formats.price_path_file import read_price_paths  # Arrow is slow to import
 
     # How this file was read must not govern the next one unseen.
@@ -173,7 +215,7 @@ def _price_paths(path: Path, study: Study, progress: Progress) -> dict[str, Any]
     return {"table": read_price_paths(path, study.risk.price_paths, progress), **spent}
 
 
-_READERS: dict[Key, Callable[[Path, Study, Progress], dict[str, Any]]] = {
+_READERS: dict[Key, Callable[[Path, Study, Progress, list[str]], dict[str, Any]]] = {
     ("slopes", "no_mining", "polygons"): _outlines,
     ("risk", "price_paths", "table"): _price_paths,
 }
@@ -181,13 +223,17 @@ _READERS: dict[Key, Callable[[Path, Study, Progress], dict[str, Any]]] = {
 
 def with_files_read(study: Study, folder: Path, progress: Progress) -> Study:
     for key, name in study.unread_files.items():
+        warnings: list[str] = []
         try:
-            changes = _READERS[key](select_files(name, folder)[0], study, progress)
+            file, *others = select_files(name, folder)
+            if others:
+                raise InputError(f"{len(others) + 1} files match this pattern.", "Name one.")
+            changes = _READERS[key](file, study, progress, warnings)
         except InputError as error:
             if not (error.setting or "").startswith(key[0]):
                 error.setting = ".".join(key)
             raise
-        study = _changed(study, key[:-1], changes)
+        study = _changed(study, key[:-1], changes).with_warnings(key, warnings)
     return study
 
 

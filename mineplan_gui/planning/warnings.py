@@ -19,6 +19,7 @@ _FILLED_SHARE = 0.05
 
 
 def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
+    yield from result.study.warnings
     yield from result.model.warnings
     if result.model.arcs is not None:
         yield "The model lists which blocks need which, so the slope settings are not used."

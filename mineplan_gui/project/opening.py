@@ -22,7 +22,7 @@ def project_for(path: Path, progress: Progress) -> Project:
         return guessed_project(path, progress)[0]
     if path.suffix.lower() == SUFFIX:
         return read_project(path, progress)
-    study = read_study(path)
+    study = read_study(path, progress.part(0.0, 0.0))
     with blaming(path):
         source = read_source(study, path.parent, progress)
     scenario = Scenario(1, with_name(study, " ".join(study.name.split()) or path.stem))
@@ -65,5 +65,5 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
         "blocks_with_data": len(model.listed),
         "totals": [asdict(tally) for tally in model.tallies],
         "guesses": list(project.notes),
-        "warnings": [*model.warnings, *unit_warnings(model, study)],
+        "warnings": [*study.warnings, *model.warnings, *unit_warnings(model, study)],
     }

@@ -19,6 +19,7 @@ from mineplan_gui.settings.fields import (
 Angle = float | Angles
 Outlines = tuple[tuple[tuple[float, float], ...], ...]
 MOST_VERTICES = 20_000
+FURTHEST_VERTEX = 1e9
 FLATTEST_DEGREES = 5.0
 MOST_ZONES = 30
 
@@ -70,13 +71,14 @@ _ABOUT_CODES = (
 
 def _polygons(value: Any) -> str | Outlines:
     def is_vertex(pair: Any) -> bool:
-        return is_list(pair) and len(pair) == 2 and all(is_number(n) and abs(n) < 1e9 for n in pair)
+        is_pair = is_list(pair) and len(pair) == 2
+        return is_pair and all(is_number(n) and abs(n) < FURTHEST_VERTEX for n in pair)
 
     if isinstance(value, str) and value.strip():
         return value
     outlines: Any = value if is_list(value) else [None]
     if not all(is_list(each) and len(each) > 2 and all(map(is_vertex, each)) for each in outlines):
-        raise ValueError("Give a DXF file, or outlines such as [[[0, 0], [90, 0], [90, 60]]].")
+        raise ValueError("Give a file's name, or outlines such as [[[0, 0], [90, 0], [90, 60]]].")
     if sum(map(len, outlines)) > MOST_VERTICES:
         raise ValueError(f"The limit is {MOST_VERTICES:,} vertices. Simplify the outlines.")
     return tuple(tuple((float(x), float(y)) for x, y in each) for each in outlines)
@@ -108,8 +110,9 @@ class NoMining(ByColumn):
     polygons: Annotated[str | Outlines, PlainValidator(_polygons), AS_GIVEN] | None = optional(
         "No-mining polygons",
         "",
-        "A DXF file of closed outlines in plan, or the outlines themselves as lists of [x, y]. No "
-        "block that lies even partly under one is mined.",
+        "A file of closed outlines, hatches or surfaces (DXF, Surpac, Vulcan, ESRI grid, OBJ, STL "
+        "or OMF), or the outlines themselves as lists of [x, y]. No block that lies even partly "
+        "under one is mined.",
     )
 
 

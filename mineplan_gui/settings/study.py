@@ -1,9 +1,11 @@
 """A study: every setting that decides a result."""
 
 import math
+from collections.abc import Mapping, Sequence
+from functools import reduce
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, PrivateAttr, model_validator
 
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.units import GradeUnit
@@ -70,7 +72,11 @@ class Shells(Section):
 
 
 class Study(Section):
-    """All the settings that decide a result, as a study file holds them."""
+    """All the settings that decide a result, as a study file holds them.
+
+    It also carries the `warnings` from reading that file and those that it names. They are no
+    settings: only a result stores them, and studies that differ only in them are equal.
+    """
 
     format: Literal[1] = setting("Format", "", "The version of the study format.", default=1)
     name: str = setting("Name", "", "The study's name.", default="")
@@ -85,6 +91,30 @@ class Study(Section):
         "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
     )
     risk: RiskSettings = setting("Risk", "", "Further analyses of risk.", default=RiskSettings())
+    # By the key of the setting that was read from a file; () for the study file itself.
+    _warnings: Mapping[tuple[str, ...], Sequence[str]] = PrivateAttr(default={})
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Study) and vars(self) == vars(other)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(warning for each in self._warnings.values() for warning in each)
+
+    def with_warnings(self, key: tuple[str, ...], warnings: Sequence[str]) -> Self:
+        study = self.model_copy()
+        study._warnings = {**self._warnings, key: tuple(warnings)}
+        return study
+
+    def edited_from(self, earlier: "Study") -> Self:
+        """With the earlier study's warnings, but for those about settings that have changed."""
+        study = self.model_copy()
+        study._warnings = {
+            key: warnings
+            for key, warnings in earlier._warnings.items()
+            if not key or reduce(getattr, key, self) == reduce(getattr, key, earlier)
+        }
+        return study
 
     @property
     def design_settings(self) -> object:

@@ -10,6 +10,7 @@ def test_the_window_opens_without_the_slow_libraries():
         "scipy",
         "networkx",
         "ezdxf",
+        "shapely",
         "highspy",
         "reportlab",
         "distributed",

@@ -1,6 +1,9 @@
+import random
 from pathlib import Path
 
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study, write_study
@@ -35,10 +38,49 @@ def test_as_notepad_saves_it(tmp_path, encoding):
 
 @pytest.mark.parametrize(
     ("name", "encoding"),
-    [("Золотое месторождение", "cp1251"), ("露天金矿", "gbk"), ("Conceição", "cp1252")],
+    [
+        *((name, "cp1251") for name in ("Золотое месторождение", "Карьер", "ОЛИМПИАДА")),
+        *((name, "gbk") for name in ("露天金矿", "一期")),
+        *((name, "cp949") for name in ("금광", "1단계 설계")),
+        *((name, "cp932") for name in ("菱刈鉱山", "ソース表")),
+        *((name, "cp1252") for name in ("Conceição", "Bob’s “Álvaro”")),
+        ("Βόρειο ορυχείο", "cp1253"),
+    ],
 )
 def test_code_pages(tmp_path, name, encoding):
     assert read_study(saved(tmp_path, f'name = "{name}"\n{SMALLEST}', encoding)).name == name
+
+
+def test_a_korean_name():
+    study = read_study(Path(__file__).parents[1] / "faults/study-in-korean-code-page/study.toml")
+    assert study.name == "북쪽 노천광"
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6), st.sampled_from(["cp950", "cp932", "cp874", "cp1250", "koi8-r"]))
+def test_a_guessed_code_page_is_always_told(tmp_path_factory, seed, encoding):
+    signs = random.Random(seed).randbytes(20).decode(encoding, errors="ignore")
+    name = "Pit " + "".join(filter(str.isalpha, signs))
+    path = saved(tmp_path_factory.getbasetemp(), f'name = "{name}"\n{SMALLEST}', encoding)
+    assume(path.read_bytes().decode(errors="replace").count("\ufffd"))  # or it is UTF-8 as well
+    try:
+        (said,) = read_study(path).warnings
+    except InputError as error:  # The second byte of a letter may read as a backslash.
+        said = error.remedy
+    assert "save the file as UTF-8" in said
+
+
+def test_a_code_page_in_comments_alone_does_no_harm(tmp_path):
+    assert not read_study(saved(tmp_path, f"# 북쪽 노천광\n{SMALLEST}", "cp949")).warnings
+
+
+def test_an_error_about_garbled_text_tells_of_the_guess(tmp_path):
+    for line, encoding in (
+        ('name = "許功蓋"', "cp950"),
+        ('slopes.no_mining.polygons = "Złoże"', "cp1250"),
+    ):
+        with pytest.raises(InputError, match="save the file as UTF-8"):
+            read_study(saved(tmp_path, f"{line}\n{SMALLEST}", encoding))
 
 
 def test_a_stray_byte_does_not_garble_the_rest(tmp_path):

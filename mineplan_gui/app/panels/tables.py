@@ -144,7 +144,8 @@ class TablesPanel(ContextWidget):
             return ()
         source = project.source_for(project.current.study)
         warnings = result.warnings if result else source.model.warnings if source else ()
-        return tuple(map(with_labels, (*warnings, *project.notes)))
+        notes = dict.fromkeys((*project.current.study.warnings, *warnings, *project.notes))
+        return tuple(map(with_labels, notes))
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.

@@ -105,14 +105,14 @@ class Workspace:
     def edit(self, study: Study, description: str) -> None:
         """Give the current scenario these settings. The model's go to all scenarios."""
         current = self._open.current
-        scenarios = tuple(
-            Scenario(
-                each.id,
-                with_name(study, each.name) if each is current else _on_model_of(study, each.study),
+        scenarios = []
+        for each in self._open.scenarios:
+            new = (
+                with_name(study, each.name) if each is current else _on_model_of(study, each.study)
             )
-            for each in self._open.scenarios
-        )
-        self._record(description, scenarios=scenarios)
+            is_kept = new is each.study  # `amend` knows a study by its identity
+            scenarios.append(each if is_kept else Scenario(each.id, new.edited_from(each.study)))
+        self._record(description, scenarios=tuple(scenarios))
 
     def amend(self, study: Study, completed: Study) -> None:
         """Put in what has been read from a file that `study` names. Undo sees no step in it."""

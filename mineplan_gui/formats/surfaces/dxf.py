@@ -7,7 +7,9 @@ cancelled, a fault has a line number, and flaws in parts that hold no geometry d
 import io
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from struct import error as unpacking_error
 from typing import Any, NamedTuple
@@ -26,22 +28,37 @@ from ezdxf.path import add_2d_polyline, make_path
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
-from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.drawing import Area, Drawing
+from mineplan_gui.formats.surfaces.dxf_areas import AREAS, FURTHEST, area_of, vertices_of
+from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _BINARY_MARK = b"AutoCAD Binary DXF"
 _EXPORT_AGAIN = "Export it again as DXF."
 _CURVES = {"SPLINE", "ARC", "CIRCLE", "ELLIPSE"}
-_CHORDS_PER_CURVE = 16
+_UNITS: dict[str, LengthUnit] = {"2": "ft", "6": "m", "21": "ft"}  # by $INSUNITS; 21: survey feet
+_OTHER_UNITS = {
+    "1": "inches",
+    "3": "miles",
+    "4": "millimetres",
+    "5": "centimetres",
+    "7": "kilometres",
+    "10": "yards",
+    "14": "decimetres",
+}
+_EXTERNAL = 4 | 8  # BLOCK flags
+_WIDTHS = (40, 41, 43)  # group codes
 _DEEPEST_BLOCK = 50
-_FURTHEST = 1e12
 _BYTES_PER_VERTEX = 400
 # POLYLINE flags, then VERTEX flags.
 _CLOSED, _IN_3D, _POLYGON_MESH, _CLOSED_ACROSS, _POLYFACE = 1, 8, 16, 32, 64
 _SPLINE_FRAME, _MESH_VERTEX = 16, 64
 # ezdxf has no one error for an entity that makes no sense.
 _NONSENSE = (DXFError, ValueError, ArithmeticError, LookupError, TypeError, AttributeError)
+_DAMAGE = (*_NONSENSE, AssertionError, StopIteration)
+
+_Fields = dict[int, Any]  # an entity's values by their group codes
 
 
 class _Entity(NamedTuple):
@@ -61,7 +78,24 @@ class _Block:
     lines: list[Floats] = field(default_factory=list)
     triangles: list[Any] = field(default_factory=list)
     inserts: list[Any] = field(default_factory=list)
+    areas: list[Area] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
+    aside: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def size(self) -> int:
+        parts = self.points, self.lines, self.triangles, self.inserts
+        return sum(map(len, parts)) + self.skipped.total()
+
+
+@dataclass
+class _Contents:
+    """A drawing's model space and named blocks, and what it says of itself."""
+
+    space: _Block = field(default_factory=_Block)
+    blocks: dict[str, _Block] = field(default_factory=dict)
+    unit_code: str = "0"  # none
+    first_lines: dict[str, int | None] = field(default_factory=dict)
 
 
 def read_dxf(path: Path, progress: Progress) -> Drawing:
@@ -74,16 +108,28 @@ def read_dxf(path: Path, progress: Progress) -> Drawing:
         raise unreadable_file(path, error, "Check that it is a file you may open.") from error
     if content.startswith(b"AC10"):
         raise InputError("This is a DWG drawing.", "Save it as DXF.", file=path)
-    space, blocks = _blocks(_entities(content, path, progress), path)
-    drawing = _Exploder(blocks, path, progress).drawing(space)
+    found = _contents(_with_vertices(_entities(content, path, progress), path), path)
+    drawing = _Exploder(found.blocks, path, progress).drawing(found.space)
     parts = (drawing.points, drawing.triangles, *drawing.lines)
-    if not all((np.abs(part) < _FURTHEST).all() for part in parts):
+    if not all((np.abs(part) < FURTHEST).all() for part in parts):
         raise InputError("A coordinate is huge or is not a number.", _EXPORT_AGAIN, file=path)
-    return drawing
+    unit, warnings = _UNITS.get(found.unit_code), _about_unit(found.unit_code, path)
+    return replace(drawing, unit=unit, warnings=warnings, first_lines=found.first_lines)
+
+
+def _about_unit(code: str, path: Path) -> tuple[str, ...]:
+    """CAD templates state inches or millimetres whatever is drawn, so these are not converted."""
+    if code == "0" or code in _UNITS:
+        return ()
+    unit = _OTHER_UNITS.get(code, "a unit other than metres or feet")
+    return (
+        f"{path.name} says that it is in {unit} ($INSUNITS), but was taken to be in the model's "
+        "coordinates, unscaled. If it is not, scale the drawing. If it is, correct its unit.",
+    )
 
 
 def _entities(content: bytes, path: Path, progress: Progress) -> Iterator[_Entity]:
-    """Those of the BLOCKS and ENTITIES sections."""
+    """Those of the BLOCKS and ENTITIES sections, after the HEADER as one."""
     stream, is_binary = io.BytesIO(content), content.startswith(_BINARY_MARK)
     text = io.TextIOWrapper(stream, "utf-8-sig", "surrogateescape")
     source = binary_tags_loader(content) if is_binary else ascii_tags_loader(text, False)
@@ -98,6 +144,8 @@ def _entities(content: bytes, path: Path, progress: Progress) -> Iterator[_Entit
                 continue
             if entity.kind == "SECTION":
                 section = next((t.value for t in entity.tags if t.code == 2), "?").strip().upper()
+                if section == "HEADER":
+                    yield entity._replace(kind=section)
             elif section in ("BLOCKS", "ENTITIES"):
                 yield entity
             kind = tag.value.strip().upper()
@@ -115,43 +163,81 @@ def _entities(content: bytes, path: Path, progress: Progress) -> Iterator[_Entit
     raise InputError(cause, _EXPORT_AGAIN, file=path, line=entity.line)
 
 
-def _blocks(entities: Iterator[_Entity], path: Path) -> tuple[_Block, dict[str, _Block]]:
-    blocks: dict[str, _Block] = {}
-    block = space = _Block()
-    polyline: list[dict[int, Any]] = []  # its own fields, then each vertex's
+def _with_vertices(
+    entities: Iterator[_Entity], path: Path
+) -> Iterator[tuple[_Entity, list[_Fields]]]:
+    """A POLYLINE's vertices follow it as entities of their own."""
+    last: _Entity | None = None
+    vertices: list[_Fields] = []
     for entity in entities:
-        fields = {tag.code: tag.value for tag in entity.tags}
+        if entity.kind == "VERTEX" and last and last.kind == "POLYLINE":
+            vertices.append({tag.code: tag.value for tag in entity.tags})
+            try:
+                _point(vertices[-1])  # Fail on the vertex's own line.
+            except ValueError as error:
+                raise _damaged(last._replace(line=entity.line), path) from error
+            continue
+        if last:
+            yield last, vertices
+        last, vertices = None if entity.kind == "SEQEND" else entity, []
+    if last:
+        yield last, vertices
+
+
+def _contents(entities: Iterator[tuple[_Entity, list[_Fields]]], path: Path) -> _Contents:
+    found, paper = _Contents(), _Block()
+    block = space = found.space
+    for entity, vertices in entities:
+        kind, fields = entity.kind, {tag.code: tag.value for tag in entity.tags}
         try:
-            if entity.kind == "VERTEX":
-                _point(fields)  # Fail on the vertex's own line.
-                polyline += [fields] if polyline else []
-                continue
-            if polyline:
-                _add_polyline(block, polyline[0], polyline[1:])
-                polyline = []
-            if entity.kind == "BLOCK":
-                block = blocks[fields[2].strip().upper()] = _Block(_point(fields))
-            elif entity.kind in ("ENDBLK", "ENDSEC"):
+            if kind == "HEADER":
+                stated = {str(a.value).strip(): b.value for a, b in pairwise(entity.tags)}
+                found.unit_code = str(stated.get("$INSUNITS", 0)).strip()
+            elif kind == "BLOCK":
+                name = fields[2].strip().upper()
+                block = found.blocks[name] = _Block(_point(fields))
+                if int(fields.get(70, 0)) & _EXTERNAL:
+                    block.skipped[f"external reference {fields[2].strip()!r}"] += 1
+                elif name[1:].startswith(("MODEL_SPACE", "PAPER_SPACE")):
+                    block = space if name[1] == "M" else paper
+            elif kind in ("ENDBLK", "ENDSEC"):
                 block = space
-            elif entity.kind == "SEQEND" or int(fields.get(67, 0)):  # 67: on a paper layout
-                pass
-            elif entity.kind == "POLYLINE":
-                polyline = [fields]
+            elif block is paper or (block is space and int(fields.get(67, 0))):
+                if kind != "VIEWPORT":  # Every layout has these, and they only show the model.
+                    space.aside[f"{kind} on a paper layout"] += 1
             else:
-                _add(block, entity, fields)
-        except (*_NONSENSE, AssertionError, StopIteration) as error:
-            cause = f"A {'POLYLINE' if polyline else entity.kind} of the drawing is damaged."
-            raise InputError(cause, _EXPORT_AGAIN, file=path, line=entity.line) from error
-    return space, blocks
+                size = block.size
+                _add(block, entity, fields, vertices)
+                found.first_lines.setdefault(kind, entity.line)
+                if block.size == size:
+                    block.aside[f"empty {kind}"] += 1
+                elif kind.endswith("POLYLINE") and _has_width(entity, vertices):
+                    block.aside[f"width of a {kind}"] += 1
+        except _DAMAGE as error:
+            raise _damaged(entity, path) from error
+    return found
 
 
-def _point(fields: dict[int, Any], code: int = 10) -> tuple[float, float, float]:
+def _has_width(polyline: _Entity, vertices: list[_Fields]) -> bool:
+    widths = [tag.value for tag in polyline.tags if tag.code in _WIDTHS]
+    widths += [vertex[code] for vertex in vertices for code in _WIDTHS if code in vertex]
+    return any(map(float, widths))
+
+
+def _damaged(entity: _Entity, path: Path) -> InputError:
+    cause = f"A {entity.kind} of the drawing is damaged."
+    return InputError(cause, _EXPORT_AGAIN, file=path, line=entity.line)
+
+
+def _point(fields: _Fields, code: int = 10) -> tuple[float, float, float]:
     get = fields.get
     return float(get(code, 0)), float(get(code + 10, 0)), float(get(code + 20, 0))
 
 
-def _add(block: _Block, entity: _Entity, fields: dict[int, Any]) -> None:
-    if entity.kind == "3DFACE":
+def _add(block: _Block, entity: _Entity, fields: _Fields, vertices: list[_Fields]) -> None:
+    if entity.kind == "POLYLINE":
+        _add_polyline(block, fields, vertices)
+    elif entity.kind == "3DFACE":
         codes = (10, 11, 12, 13) if 13 in fields else (10, 11, 12)
         _add_face(block, [_point(fields, code) for code in codes])
     elif entity.kind == "POINT":
@@ -162,15 +248,20 @@ def _add(block: _Block, entity: _Entity, fields: dict[int, Any]) -> None:
         _add_flat_line(block, fields, _flat_vertices(entity), float(fields.get(38, 0)))
     elif entity.kind == "MESH":
         mesh = _loaded(entity)
-        vertices = [tuple(vertex) for vertex in mesh.vertices]
+        corners = [tuple(map(float, vertex)) for vertex in mesh.vertices]
         for face in mesh.faces:
-            _add_face(block, [vertices[index] for index in face])
+            _add_face(block, [corners[index] for index in face])
     elif entity.kind == "INSERT":
         block.inserts.append(_loaded(entity))
     elif entity.kind in _CURVES:
         _add_curve(block, make_path(_loaded(entity)))
     else:
         block.skipped[entity.kind] += 1
+        if entity.kind in AREAS:
+            # A damaged one is only counted: it spoils no topography, and outlines refuse it.
+            with suppress(*_DAMAGE):
+                loops = next((int(tag.value) for tag in entity.tags if tag.code == 91), 0)
+                block.areas.append(area_of(_loaded(entity), loops))
 
 
 def _loaded(entity: _Entity) -> Any:
@@ -190,7 +281,7 @@ def _flat_vertices(entity: _Entity) -> list[list[float]]:
     return vertices
 
 
-def _add_polyline(block: _Block, fields: dict[int, Any], vertices: list[dict[int, Any]]) -> None:
+def _add_polyline(block: _Block, fields: _Fields, vertices: list[_Fields]) -> None:
     flags = int(fields.get(70, 0))
     vertices = [vertex for vertex in vertices if not int(vertex.get(70, 0)) & _SPLINE_FRAME]
     if flags & _POLYFACE:
@@ -208,7 +299,7 @@ def _add_polyline(block: _Block, fields: dict[int, Any], vertices: list[dict[int
         _add_flat_line(block, fields, flat, elevation)
 
 
-def _add_polyface(block: _Block, vertices: list[dict[int, Any]]) -> None:
+def _add_polyface(block: _Block, vertices: list[_Fields]) -> None:
     faces = [v for v in vertices if int(v.get(71, 0)) and not int(v.get(70, 0)) & _MESH_VERTEX]
     face_records = set(map(id, faces))
     points = [_point(vertex) for vertex in vertices if id(vertex) not in face_records]
@@ -217,7 +308,7 @@ def _add_polyface(block: _Block, vertices: list[dict[int, Any]]) -> None:
         _add_face(block, [points[number - 1] for number in numbers if number])
 
 
-def _add_polygon_mesh(block: _Block, fields: dict[int, Any], points: list[Any]) -> None:
+def _add_polygon_mesh(block: _Block, fields: _Fields, points: list[Any]) -> None:
     flags, rows, columns = (int(fields.get(code, 0)) for code in (70, 71, 72))
     if rows * columns != len(points):  # A smoothed mesh has counts of its own.
         rows, columns = int(fields[73]), int(fields[74])
@@ -247,7 +338,7 @@ def _turn(a: tuple[float, ...], b: tuple[float, ...], c: tuple[float, ...]) -> f
 
 
 def _add_flat_line(
-    block: _Block, fields: dict[int, Any], vertices: list[list[float]], elevation: float
+    block: _Block, fields: _Fields, vertices: list[list[float]], elevation: float
 ) -> None:
     """Vertices of x, y and bulge, in the plane that the entity's extrusion gives."""
     plane = OCS(_point(fields, 210)) if any(_point(fields, 210)) else OCS()
@@ -265,10 +356,7 @@ def _add_flat_line(
 
 
 def _add_curve(block: _Block, curve: Curve) -> None:
-    points = np.array([point.xyz for point in curve.approximate(_CHORDS_PER_CURVE)])
-    if len(points) and curve.is_closed:
-        points[-1] = points[0]
-    _add_line(block, points, False)
+    _add_line(block, vertices_of(curve), False)
 
 
 def _add_line(block: _Block, points: Floats, is_closed: bool) -> None:
@@ -291,14 +379,19 @@ class _Exploder:
     def drawing(self, block: _Block, depth: int = 0) -> Drawing:
         points = [np.array(block.points, float).reshape(-1, 3)]
         triangles = [np.array(block.triangles, float).reshape(-1, 3, 3)]
-        lines, skipped = list(block.lines), block.skipped.copy()
+        lines, areas = list(block.lines), list(block.areas)
+        skipped, aside = block.skipped.copy(), block.aside.copy()
         for inner, matrix in self._placed(block, depth):
             turn, shift = matrix[:3, :3], matrix[3, :3]
             points.append(inner.points @ turn + shift)
             triangles.append(inner.triangles @ turn + shift)
             lines += [line @ turn + shift for line in inner.lines]
+            for area in inner.areas:
+                areas.append(area._replace(loops=tuple(loop @ turn + shift for loop in area.loops)))
             skipped.update(inner.skipped)
-        return Drawing(np.concatenate(points), tuple(lines), np.concatenate(triangles), skipped)
+            aside.update(inner.aside)
+        parts = np.concatenate(points), tuple(lines), np.concatenate(triangles)
+        return Drawing(*parts, skipped, areas=tuple(areas), aside=aside)
 
     def _placed(self, block: _Block, depth: int) -> Iterator[tuple[Drawing, Floats]]:
         vertices = 0
@@ -306,6 +399,7 @@ class _Exploder:
             name = str(insert.dxf.name).strip().upper()
             inner = self._named(name, depth)
             size = len(inner.points) + 3 * len(inner.triangles) + sum(map(len, inner.lines))
+            size += sum(len(loop) for area in inner.areas for loop in area.loops)
             vertices += (size + 1) * insert.mcount
             if vertices > 1e6:
                 need, remedy = _BYTES_PER_VERTEX * vertices, "Export the ground alone."
@@ -314,7 +408,7 @@ class _Exploder:
                 for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
                     self.progress.check()
                     matrix = np.array(list(copy.matrix44().rows()))
-                    if not (np.abs(matrix) < _FURTHEST).all():
+                    if not (np.abs(matrix) < FURTHEST).all():
                         raise ValueError
                     matrix[3, :3] -= self.blocks[name].base @ matrix[:3, :3]
                     yield inner, matrix

@@ -61,7 +61,8 @@ def run_sweep(
     for number, values in enumerate(combinations(sweep.variations), 1):
         progress.check()
         try:
-            study = with_files_read(with_values(sweep.study, values), sweep.folder, progress)
+            varied = with_values(sweep.study, values).edited_from(sweep.study)
+            study = with_files_read(varied, sweep.folder, progress)
         except InputError as error:
             deliver(SweepRow(number, values, CaseResult.failure(error)))
             continue

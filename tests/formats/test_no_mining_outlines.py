@@ -1,0 +1,287 @@
+"""Drawings of protected ground, written by ezdxf and checked against areas known by hand."""
+
+import random
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from matplotlib.path import Path as Polygon
+
+from mineplan_gui import run_study
+from mineplan_gui.cli import main
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.no_mining_outlines import read_outlines
+from mineplan_gui.progress import Progress
+
+FAULT = Path(__file__).parents[1] / "faults" / "dxf-hatch"
+MIRRORED = {"extrusion": (0, 0, -1)}
+DISC = np.pi * 50**2
+
+
+def square(x, y, side):
+    return [(x, y), (x + side, y), (x + side, y + side), (x, y + side)]
+
+
+SQUARE = square(100, 200, 100)
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Gives the outlines and the warnings of what a function draws."""
+
+    def read(draw, unit="m", stated=6, form="asc"):
+        drawing, warnings = ezdxf.new(units=stated), []
+        draw(drawing.modelspace())
+        drawing.saveas(tmp_path / "limits.dxf", fmt=form)
+        return read_outlines(tmp_path / "limits.dxf", unit, Progress(), warnings), warnings
+
+    return read
+
+
+def area(outlines):
+    rings = [np.subtract(ring, ring[0]).T for ring in outlines]
+    return sum(abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2 for x, y in rings)
+
+
+def covers(outlines, *points):
+    inside = [Polygon([*ring, ring[0]]).contains_points(points) for ring in outlines]
+    return np.any(inside, axis=0).tolist()
+
+
+def hatch(space, *loops, kind="hatch", **attributes):
+    entity = getattr(space, f"add_{kind}")(dxfattribs=attributes)
+    for loop in loops:
+        entity.paths.add_polyline_path(loop)
+    return entity
+
+
+def edges(space):
+    return space.add_hatch().paths.add_edge_path()
+
+
+def half_disc(space, ccw):
+    path = edges(space)
+    path.add_line(*[(100, 250), (200, 250)][:: 1 if ccw else -1])
+    path.add_arc((150, 250), 50, 0, 180, ccw)
+
+
+def spline_edged(space):
+    """The Bézier curve adds 3/5 of its control points' rectangle."""
+    path = edges(space)
+    path.add_line((100, 250), (200, 250))
+    controls = [(200, 250), (200, 300), (100, 300), (100, 250)]
+    path.add_spline(control_points=controls, knot_values=[0] * 4 + [1] * 4, periodic=0)
+
+
+def chained(space):
+    """Out of order, either way round, and with a gap of 5 mm."""
+    space.add_line((200, 200), (200, 300))
+    space.add_arc((150, 300), 50, 0, 180)
+    space.add_lwpolyline([(200, 200.005), (100, 200), (100, 300)])
+
+
+def wall(space):
+    for a, b in zip(SQUARE, [*SQUARE[1:], SQUARE[0]], strict=True):
+        space.add_3dface([(*a, 0), (*b, 0), (*b, 30), (*a, 30)])
+
+
+def mesh(space):
+    with space.add_mesh().edit_data() as data:
+        for z in (0, 40):
+            data.add_face([(x, y, z) for x, y in SQUARE])
+
+
+def in_blocks(space):
+    """Mirrored and doubled, then turned a quarter."""
+    hatch(space.doc.blocks.new("plot", base_point=(5, 5)), square(5, 5, 50))
+    space.doc.blocks.new("site").add_blockref("plot", (0, 0), {"xscale": -2, "yscale": 2})
+    space.add_blockref("site", (200, 300), {"rotation": 90})
+
+
+CROSSED = [SQUARE[n] for n in (0, 1, 3, 2)]  # the order of a SOLID's corners
+AREAS = {
+    "hatch": (lambda s: hatch(s, SQUARE), 1e4),
+    "bulges": (lambda s: hatch(s, [(100, 250, 1), (200, 250, 1)]), DISC),
+    "arc edge": (lambda s: half_disc(s, True), DISC / 2),
+    "clockwise arc edge": (lambda s: half_disc(s, False), DISC / 2),
+    "circle edge": (lambda s: edges(s).add_arc((150, 250), 50), DISC),
+    "ellipse edge": (lambda s: edges(s).add_ellipse((150, 250), (50, 0), 0.5), DISC / 2),
+    "spline edge": (spline_edged, 3000),
+    "mirrored hatch": (lambda s: hatch(s, square(-200, 200, 100), **MIRRORED), 1e4),
+    "hatch in blocks": (in_blocks, 1e4),
+    "loop given twice": (lambda s: hatch(s, SQUARE, SQUARE), 1e4),
+    "mpolygon": (lambda s: hatch(s, SQUARE, kind="mpolygon"), 1e4),
+    "offset mpolygon": (
+        lambda s: hatch(s, square(0, 0, 100), kind="mpolygon", offset_vector=(100, 200)),
+        1e4,
+    ),
+    "solid": (lambda s: s.add_solid(CROSSED), 1e4),
+    "three-cornered solid": (lambda s: s.add_solid(SQUARE[1:]), 5e3),
+    "mirrored trace": (lambda s: s.add_trace([(-x, y) for x, y in CROSSED], MIRRORED), 1e4),
+    "wipeout": (lambda s: s.add_wipeout(SQUARE), 1e4),
+    "face": (lambda s: s.add_3dface(SQUARE), 1e4),
+    "mesh": (mesh, 1e4),
+    "wall": (wall, 1e4),
+    "mirrored circle": (lambda s: s.add_circle((-150, 250), 50, MIRRORED), DISC),
+    "ellipse": (lambda s: s.add_ellipse((150, 250), (50, 0), 0.5), DISC / 2),
+    "spline": (lambda s: s.add_spline().apply_construction_tool(round_spline()), DISC),
+    "chained lines": (chained, 1e4 + DISC / 2),
+    "bow tie": (lambda s: s.add_lwpolyline(CROSSED, close=True), 5e3),
+}
+
+
+def round_spline():
+    return ezdxf.math.rational_bspline_from_arc((150, 250), 50)
+
+
+@pytest.mark.parametrize("kind", AREAS)
+def test_whatever_marks_an_area_is_spared(read, kind):
+    draw, expected = AREAS[kind]
+    outlines, warnings = read(draw, form="bin" if "edge" in kind else "asc")
+    assert area(outlines) == pytest.approx(expected, rel=0.003)
+    assert covers(outlines, (155, 265), (90, 265), (-155, 265)) == [True, False, False]
+    assert not warnings
+
+
+def test_a_large_circle_is_followed_closely(read):
+    (ring,), _ = read(lambda space: space.add_circle((5e5, 7e6), 2000))
+    middles = (np.array(ring) + np.roll(ring, 1, axis=0)) / 2
+    assert np.linalg.norm(middles - (5e5, 7e6), axis=1).min() > 1999.9
+
+
+@pytest.mark.parametrize("kind", ["hatch", "mpolygon"])
+def test_a_hole_may_be_mined_but_not_an_island_in_it(read, kind):
+    loops = square(140, 240, 20), SQUARE, square(120, 220, 60)
+    outlines, warnings = read(lambda space: hatch(space, *loops, kind=kind))
+    assert (area(outlines), warnings) == (100**2 - 60**2 + 20**2, [])
+    assert covers(outlines, (111, 251), (131, 251), (151, 251)) == [True, False, True]
+
+
+def test_a_hole_that_is_also_drawn_as_an_outline_is_spared_and_told(read):
+    def draw(space):
+        hatch(space, SQUARE, square(120, 220, 60))
+        space.add_lwpolyline(square(120, 220, 60), close=True)
+
+    outlines, (warning,) = read(draw)
+    assert area(outlines) == 1e4
+    assert "A hole in a hatch of limits.dxf is spared too" in warning
+
+
+def test_what_is_no_area_is_named(read):
+    def draw(space):
+        space.add_lwpolyline(SQUARE, close=True, dxfattribs={"const_width": 4})
+        space.add_text("Heritage site")
+        space.add_text("Keep out")
+        space.add_point((0, 0))
+        space.add_line((5, 5, 0), (5, 5, 90))
+        space.add_line((110, 210), (120, 220))
+        space.doc.paperspace().add_circle((0, 0), 9)
+
+    outlines, (inner, left_out) = read(draw)
+    assert area(outlines) == 1e4
+    assert "not closed were left out" in inner
+    for words in ("2 TEXT", "1 POINT", "1 line of no length", "1 CIRCLE on a paper", "1 width"):
+        assert words in left_out
+
+
+def external(space):
+    space.doc.add_xref_def("lease.dwg", "lease")
+    space.add_blockref("lease", (0, 0))
+
+
+@pytest.mark.parametrize(
+    ("draw", "words"),
+    [
+        (lambda s: s.add_hatch(), "cannot be read: 1 HATCH"),
+        (lambda s: s.add_mline(SQUARE), "cannot be read: 1 MLINE"),
+        (external, "external reference 'lease'"),
+        (lambda s: s.add_lwpolyline(square(0, 0, 9)), "not closed .* x = 0.00, y = 0.00"),
+    ],
+)
+def test_what_could_be_an_area_is_refused(read, draw, words):
+    with pytest.raises(InputError, match=words):
+        read(lambda space: (hatch(space, SQUARE), draw(space)))
+
+
+@pytest.mark.parametrize("kind", ["REGION", "3DSOLID", "ACAD_PROXY_ENTITY", "AECC_PARCEL"])
+def test_an_entity_that_cannot_be_read_is_refused_at_its_line(tmp_path, kind):
+    path, start = tmp_path / "limits.dxf", "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n40\n5\n"
+    path.write_text(f"{start}0\n{kind}\n8\nlease\n0\nENDSEC\n0\nEOF\n")
+    with pytest.raises(InputError, match=f"1 {kind}") as caught:
+        read_outlines(path, "m", Progress(), [])
+    assert (caught.value.file, caught.value.line) == (path, 9)
+
+
+def test_a_drawing_of_labels_alone_is_refused(read):
+    with pytest.raises(InputError, match="no outline, only 1 TEXT"):
+        read(lambda space: space.add_text("Lease"))
+
+
+@pytest.mark.parametrize(
+    ("stated", "unit", "said"),
+    [
+        (2, "m", "in feet"),
+        (6, "ft", "in metres"),
+        (4, "m", "millimetres"),
+        (2, "ft", ""),
+        (0, "m", ""),
+    ],
+)
+def test_another_unit_is_warned_of(read, stated, unit, said):
+    outlines, warnings = read(lambda space: hatch(space, SQUARE), unit, stated)
+    assert area(outlines) == 1e4
+    assert [said in warning for warning in warnings] == [True] * bool(said)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6))
+def test_overlapping_hatches_and_faces_cover_what_matplotlib_finds(tmp_path_factory, seed):
+    rng, drawing, corner = np.random.default_rng(seed), ezdxf.new(), np.array([5e5, 7e6])
+    points, expected = corner + rng.uniform(0, 300, (300, 2)), np.zeros(300, bool)
+    for _ in range(rng.integers(1, 5)):
+        turns = (np.arange(6) + rng.uniform(0, 1, 6)) * np.pi / 3
+        spokes = rng.uniform(30, 90, (6, 1)) * np.c_[np.cos(turns), np.sin(turns)]
+        centre, face = corner + rng.uniform(50, 250, 2), corner + rng.uniform(0, 300, (3, 2))
+        outer, hole = centre + spokes, centre + spokes / 2
+        hatch(drawing.modelspace(), hole.tolist(), outer.tolist())
+        drawing.modelspace().add_3dface(face.tolist())
+        within = [np.array(covers([ring], *points)) for ring in (outer, hole, face)]
+        expected |= within[0] & ~within[1] | within[2]
+    drawing.saveas(path := tmp_path_factory.getbasetemp() / "overlapping.dxf")
+    assert covers(read_outlines(path, "m", Progress(), []), *points) == expected.tolist()
+
+
+def test_a_damaged_drawing_gives_outlines_or_a_clear_error(read, tmp_path):
+    read(lambda space: [draw(space) for draw, _ in AREAS.values()])
+    text = (path := tmp_path / "limits.dxf").read_text()
+    lines = ["0", "SECTION", "2", *text[text.index("BLOCKS\n") :].split("OBJECTS")[0].split("\n")]
+    rng, refused = random.Random(1), 0
+    for _ in range(25):
+        damaged = list(lines)
+        for place in rng.sample(range(5, len(lines), 2), 3):
+            damaged[place] = rng.choice(["nan", "1e300", "1e8", "-1", "0", "7", "x"])
+        path.write_text("\n".join(damaged))
+        try:
+            assert area(read_outlines(path, "m", Progress(), [])) > 0
+        except InputError as error:
+            refused += bool(error.remedy)
+    assert 0 < refused < 25
+
+
+def test_the_hatch_of_a_gis_is_not_mined():
+    design = run_study(FAULT / "study.toml").summary()["designs"]["stochastic"]
+    assert (design["blocks"], design["expected_value"]) == (16, 1600)
+
+
+def test_what_is_left_out_reaches_the_commands(read, tmp_path, capsys):
+    read(lambda space: (hatch(space, square(0, 0, 5)), space.add_text("Lease")))
+    for name in ("study.toml", "blocks.csv"):
+        (tmp_path / name).write_bytes((FAULT / name).read_bytes())
+    study, out = str(tmp_path / "study.toml"), ["--out", str(tmp_path / "out")]
+    for command in (["inspect"], ["run", *out], ["sweep", *out, "--vary", "slopes.angle=40"]):
+        assert main([*command, study]) == 0
+        assert "limits.dxf: 1 TEXT" in "".join(capsys.readouterr())
+    assert "1 TEXT" in (tmp_path / "out" / "summary.json").read_text()
