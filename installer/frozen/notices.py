@@ -44,6 +44,9 @@ Others
 
 VTK contains other people's code, with its notices in the ThirdParty folder of VTK's source:
     https://vtk.org/download/
+Shapely contains GEOS, a shared library under the GNU Lesser General Public License version 2.1,
+which you may replace likewise. The licence is in Shapely's folder, and the source is at
+    https://libgeos.org/usage/download/
 This software is based in part on the work of the FreeType Team and of the Independent JPEG Group.
 PyInstaller's GPL has an exception for the start-up code that it adds to a program: see its folder.
 
