@@ -85,26 +85,34 @@ def open_project(path: str | os.PathLike[str]) -> dict[str, Result | None]:
 
 
 def run_study_file(
-    path: Path, progress: Progress, destination: Path | None = None, workers: Workers | None = None
+    path: Path,
+    progress: Progress,
+    destination: Path | None = None,
+    workers: Workers | None = None,
+    added: Sequence[str] = (),
 ) -> Result:
-    """A `destination` for the results is checked first, so that no solve is wasted on it."""
+    """The `destination` of the results and any `added` files is checked before the solve."""
     study, inputs = _read(path, progress)
     with blaming(path):
         if destination is not None:
-            check_destination(destination, inputs)
+            check_destination(destination, inputs, (*RESULT_FILES, *added))
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
         return run_scenario(model, study, progress.part(0.2, 1.0), None, workers)
 
 
 def run_for_report(
-    path: Path, progress: Progress, destination: Path, workers: Workers | None = None
+    path: Path,
+    progress: Progress,
+    destination: Path,
+    workers: Workers | None = None,
+    added: Sequence[str] = (),
 ) -> Project:
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
     from mineplan_gui.reports.report_files import REPORT_FILES  # slow to import
 
     study, inputs = _read(path, progress)
     with blaming(path):
-        check_destination(destination, inputs, (*RESULT_FILES, *REPORT_FILES))
+        check_destination(destination, inputs, (*RESULT_FILES, *REPORT_FILES, *added))
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
         result = run_scenario(source.model, study, progress.part(0.2, 1.0), None, workers)
     scenario = Scenario(1, study)

@@ -78,6 +78,9 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="add report.pdf, report.xlsx, stochastic.dxf and conventional.dxf",
     )
+    run.add_argument(
+        "--surpac", action="store_true", help="add each design's surfaces and outlines for Surpac"
+    )
     run.set_defaults(command=_run)
 
     sweep = commands.add_parser(
@@ -133,7 +136,7 @@ def _gui(options: argparse.Namespace) -> int:
 def _run(options: argparse.Namespace) -> int:
     from mineplan_gui import console
 
-    console.run(options.study, options.out, options.report, options.scheduler)
+    console.run(options.study, options.out, options.report, options.surpac, options.scheduler)
     return 0
 
 

@@ -13,6 +13,7 @@ from mineplan_gui.api import run_for_report, run_study_file, sweep_study_file
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
+from mineplan_gui.formats.exports.surpac import SURPAC_FILES, write_both_designs
 from mineplan_gui.formats.result_files import write_results
 from mineplan_gui.parallel.dask_cluster import Cluster, workers_at
 from mineplan_gui.parallel.workers import Workers
@@ -20,19 +21,24 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.sweeps.batches import SweepRow
 
 
-def run(study: Path, folder: Path, with_report: bool, scheduler: str | None) -> None:
+def run(
+    study: Path, folder: Path, with_report: bool, with_surpac: bool, scheduler: str | None
+) -> None:
     left_out: list[str] = []
+    added = SURPAC_FILES if with_surpac else ()
     with _working(scheduler) as (workers, progress):
         if with_report:
             from mineplan_gui.reports.report_files import write_deliverables  # slow to import
 
-            project = run_for_report(study, progress, folder, workers)
+            project = run_for_report(study, progress, folder, workers, added)
             result = project.results[project.current_id]
             write_results(result, folder, progress)
             left_out = write_deliverables(project, folder, progress)
         else:
-            result = run_study_file(study, progress, folder, workers)
+            result = run_study_file(study, progress, folder, workers, added)
             write_results(result, folder, progress)
+        if with_surpac:
+            write_both_designs(result, folder, progress)
     for warning in (*result.warnings, *left_out):
         _say(f"Warning: {warning}")
     print(f"\n{comparison_text(result)}")

@@ -71,6 +71,13 @@ def test_data_has_the_windows_totals(solved, tmp_path):
     assert len(ezdxf.readfile(tmp_path / "pit.dxf").modelspace()) > 0
     assert "\nv " in (tmp_path / "pit.obj").read_text()
 
+    (points := tmp_path / "Base_pit.str").write_text("old")
+    for answer, rows in (("Cancel", "old"), ("Replace", "Base_pit,")):
+        solved.answer(tmp_path / "Base, pit.dtm", answer)
+        solved.press("export_stochastic")
+        assert points.read_text().startswith(rows)
+    assert (tmp_path / "Base_pit.dtm").read_text().startswith("Base_pit.str,")
+
 
 def test_the_scenarios_of_a_report_are_chosen(solved, tmp_path):
     solved.press("duplicate")

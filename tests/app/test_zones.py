@@ -5,6 +5,7 @@ import pytest
 
 from mineplan_gui import run_study
 from mineplan_gui.app.settings.command_dialog import CommandDialog
+from tests.app.driving import PRICE
 
 POLYGONS = "slopes.no_mining.polygons"
 
@@ -14,6 +15,7 @@ def draw(path, close=True):
     drawing, (x, y) = ezdxf.new(), (615850, 5846925)
     corners = [(x, y), (x + 50, y), (x + 50, y + 500), (x, y + 500)]
     drawing.modelspace().add_lwpolyline(corners, close=close)
+    drawing.modelspace().add_text("Road")
     drawing.saveas(path)
 
 
@@ -26,6 +28,9 @@ def test_a_polygon_keeps_the_pit_out_and_its_file_is_needed_only_once(solved, st
     draw(tmp_path / "road.dxf")
     solved.type(POLYGONS, "road.dxf")
     assert solved.window.settings.editor(POLYGONS).text() == "1 outline, 4 vertices"
+    solved.type(PRICE, "11")
+    assert "road.dxf: 1 TEXT" in solved.project.current.study.warnings[0]
+    solved.press("undo")
     section = "[slopes.no_mining]"
     study.write_text(study.read_text().replace(section, f'{section}\npolygons = "road.dxf"'))
     from_file = run_study(study)
@@ -34,6 +39,7 @@ def test_a_polygon_keeps_the_pit_out_and_its_file_is_needed_only_once(solved, st
     solved.press("run")
     assert solved.project.status(solved.project.current) == "current"
     assert mined(solved.result).any()
+    assert "road.dxf: 1 TEXT" in solved.result.warnings[0]
     assert not mined(solved.result)[..., :5].any()
     assert (mined(from_file) == mined(solved.result)).all()
     solved.save_as(tmp_path / "a.mineplan")

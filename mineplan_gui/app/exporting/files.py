@@ -47,12 +47,18 @@ class Exports:
             self._context.export(path, partial(write_blocks, result, path))
 
     def surfaces(self, design: DesignName) -> None:
+        from mineplan_gui.formats.exports import surpac
         from mineplan_gui.formats.exports.pit_surfaces import KINDS, write_dxf, write_surfaces
 
-        result, kinds = self._context.result, {".dxf": "DXF surfaces and bench outlines", **KINDS}
-        if result and (path := self._destination(f"Export {design} surfaces", design, kinds)):
-            is_dxf = path.suffix.lower() == ".dxf"
-            write = partial(write_dxf, layer_colour) if is_dxf else write_surfaces
+        result = self._context.result
+        kinds = {".dxf": "DXF surfaces and bench outlines", **surpac.KINDS, **KINDS}
+        path = self._destination(f"Export {design} surfaces", design, kinds) if result else None
+        if path and path.suffix.lower() == ".dtm":
+            path = self._for_surpac(path)
+        if result and path:
+            suffix = path.suffix.lower()
+            write = partial(write_dxf, layer_colour) if suffix == ".dxf" else write_surfaces
+            write = surpac.write_surpac if suffix in surpac.KINDS else write
             self._context.export(path, partial(write, result, design, path))
 
     def results(self) -> None:
@@ -71,6 +77,21 @@ class Exports:
             return
         if dialogs.may_replace(self._parent, *(folder / name for name in RESULT_FILES)):
             self._context.export(folder, partial(write_results, result, folder))
+
+    def _for_surpac(self, chosen: Path) -> Path | None:
+        """The file dialog knows neither of a changed name nor of the file of points."""
+        from mineplan_gui.formats.exports.surpac import plain_name, points_file
+        from mineplan_gui.project.input_files import check_not_an_input
+
+        assert self._context.project is not None
+        path = chosen.with_name(plain_name(chosen.name))
+        try:
+            check_not_an_input(points_file(path), self._context.project)
+        except InputError as error:
+            self._context.report(error)
+            return None
+        unasked = [each for each in (path, points_file(path)) if each != chosen]
+        return path if dialogs.may_replace(self._parent, *unasked) else None
 
     def _of_scenarios(self, title: str, kinds: Mapping[str, str], write: _Writer) -> None:
         project, scenarios = self._context.project, self.solved()

@@ -14,6 +14,7 @@ from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField, set_flagged
 from mineplan_gui.app.widgets.controls import FLUSH, row
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.surfaces.drawing import SURFACE_SUFFIXES
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings import schema
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec
@@ -21,6 +22,11 @@ from mineplan_gui.settings.schema import DecimalMark, Kind, Spec
 W = TypeVar("W", bound=QWidget)
 Texts = tuple[str, ...]
 _NOT_LEAVING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
+_SURFACES = " ".join(f"*{suffix}" for suffix in SURFACE_SUFFIXES)
+_FILE_KINDS = {
+    "topography": f"Surfaces, contours and points ({_SURFACES} *.csv *.txt *.xyz);;All files (*)",
+    "polygons": f"Outlines and surfaces ({_SURFACES});;All files (*)",
+}
 
 
 @dataclass(frozen=True)
@@ -231,7 +237,8 @@ class PathEditor(TextEditor):
         title = f"Choose: {self.spec.title.lower()}"
         if self.spec.key[-1] == "path":
             title = "Choose the block model, or a file for each realization"
-        files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder))
+        kinds = _FILE_KINDS.get(self.spec.key[-1], "")
+        files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder), kinds)
         if files:
             paths = tuple(self._portable(Path(file)) for file in files)
             self.line.put(schema.value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))

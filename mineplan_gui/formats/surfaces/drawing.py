@@ -9,6 +9,9 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.model.units import LengthUnit
 
+# What file dialogs offer. A reader goes by a file's content.
+SURFACE_SUFFIXES = (".dxf", ".str", ".dtm", ".00t", ".asc", ".obj", ".stl", ".omf")
+
 
 class Area(NamedTuple):
     """A filled area, such as a hatch. With `has_holes`, a loop within another is left bare."""

@@ -5,14 +5,14 @@ import pytest
 
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.figures.palette import layer_colour
-from mineplan_gui.formats.exports import block_model, pit_surfaces
+from mineplan_gui.formats.exports import block_model, pit_surfaces, surpac
 from mineplan_gui.formats.exports.pit_surfaces import write_dxf
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from tests.formats.exports.results import far_result
 from tests.project.making import project_of
 
-SUFFIXES = [*block_model.KINDS, *pit_surfaces.KINDS, ".dxf", ".xlsx"]
+SUFFIXES = [*block_model.KINDS, *pit_surfaces.KINDS, *surpac.KINDS, ".dxf", ".xlsx"]
 
 
 def export(path, progress):
@@ -22,6 +22,8 @@ def export(path, progress):
         write_workbook(project, project.scenarios, path, progress)
     elif path.suffix in block_model.KINDS:
         block_model.write_blocks(result, path, progress)
+    elif path.suffix in surpac.KINDS:
+        surpac.write_surpac(result, "stochastic", path, progress)
     else:
         write = (
             partial(write_dxf, layer_colour)
@@ -39,6 +41,12 @@ def old_file(tmp_path, request):
     return path
 
 
+def remove_others(path):
+    """A .dtm comes with its points."""
+    for other in set(path.parent.iterdir()) - {path}:
+        other.unlink()
+
+
 def assert_untouched(path):
     assert list(path.parent.iterdir()) == [path]
     assert path.read_text() == "old"
@@ -48,6 +56,7 @@ def test_a_disk_that_fills_up(old_file):
     resource = pytest.importorskip("resource")
     export(old_file, Progress())
     half = old_file.stat().st_size // 2
+    remove_others(old_file)
     old_file.write_text("old")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (half, limits[1]))
@@ -56,7 +65,7 @@ def test_a_disk_that_fills_up(old_file):
             export(old_file, Progress())
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
-    assert caught.value.file == old_file
+    assert caught.value.file in (old_file, old_file.with_suffix(".str"))
     assert_untouched(old_file)
 
 
@@ -75,6 +84,7 @@ def test_cancelling_at_the_last_report(old_file):
     export(old_file, Progress(lambda _, fraction: fractions.append(fraction)))
     assert fractions == sorted(fractions)
     assert 0 <= fractions[0] <= fractions[-1] <= 1
+    remove_others(old_file)
     old_file.write_text("old")
     progress = Progress(lambda _, fraction: fraction == fractions[-1] and progress.cancel())
     with pytest.raises(Cancelled):
