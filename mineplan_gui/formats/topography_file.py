@@ -1,29 +1,54 @@
 """The ground as a topography file gives it."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
+from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.meshes import FURTHEST, ElementNeeded, Surface
+from mineplan_gui.formats.surfaces.no_data import stray_codes
 from mineplan_gui.formats.tables.format_detection import read_table
+from mineplan_gui.formats.tables.heading_units import LENGTH_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
-from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.geometry.topography import SETTING, Survey
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable
+from mineplan_gui.formats.unread_formats import UnreadFormat
+from mineplan_gui.geometry.topography import SETTING, Survey, bounds_of
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.units import METRES, LengthUnit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 
-_NO_ELEVATION = (-99999.0, -32768.0, -32767.0, -9999.0, -999.0, -99.0, 0.0)
-_LEAST_GAP = 10.0
-_FURTHEST = 1e12
-_DXF_START = re.compile(rb"AutoCAD Binary DXF|AC10\d\d|(\xef\xbb\xbf)?\s*(999\s.*\s+)*0\s+SECTION")
-_SURFACES_UNREAD = ("3DSOLID", "BODY", "REGION", "SURFACE", "ACAD_PROXY_ENTITY", "AECC")
+_PART = "model.topography_part"
+_PARTS_LISTED = 20
+_EXPORT = f"Export the ground as {READ_FORMATS}, or as a CSV file of x, y and z."
+_UNIT_NAMES = {"m": "metres", "ft": "feet"}
+_SURFACES_UNREAD = (
+    "3DSOLID",
+    "BODY",
+    "REGION",
+    "SURFACE",
+    "ACAD_PROXY_ENTITY",
+    "AECC",
+    "free-form",
+)
 _HEADINGS = (
     (*CENTRES[0], "e"),
     (*CENTRES[1], "n"),
     (*CENTRES[2], "height", "h", "alt", "topo", "altura"),
 )
+
+
+class _Units(NamedTuple):
+    """Those that a file states for x, y and z. A drawing's are often only its template's."""
+
+    of_axes: tuple[LengthUnit | None, ...]
+    are_firm: bool
 
 
 def topography_file(settings: ModelSettings, folder: Path) -> Path | None:
@@ -39,55 +64,74 @@ def topography_file(settings: ModelSettings, folder: Path) -> Path | None:
     return files[0]
 
 
-def read_survey(path: Path, progress: Progress, warnings: list[str]) -> Survey:
+def read_survey(
+    path: Path, part: str | None, grid: Grid, progress: Progress, warnings: list[str]
+) -> Survey:
+    """In the grid's length unit. `part` names an element, a sheet or a packed file."""
     try:
-        if _is_drawing(path):
-            survey = _from_drawing(path, progress, warnings)
+        if drawing := read_drawing(path, progress, part):
+            survey, units = _from_drawing(drawing, path, warnings)
         else:
-            # The model's sheet, encoding and decimal mark say nothing of this file's.
-            survey = _from_table(read_table(path, ReadingSettings(), progress), warnings)
+            survey, units = _from_table(_table(path, part, progress), warnings)
+    except (ElementNeeded, PartNeeded) as error:
+        listed = ", ".join(f'"{name}"' for name in error.parts[:_PARTS_LISTED])
+        remedy = f"Set {_PART} to one of: {listed}{', …' * (len(error.parts) > _PARTS_LISTED)}."
+        cause = error.cause.replace("the block model", "the ground")
+        raise InputError(cause, remedy, file=path, setting=_PART) from None
     except InputError as error:
+        if (error.setting or "").startswith("model.reading"):
+            error.remedy = "Save it as a CSV file in UTF-8, with decimal points and no separators "
+            error.remedy += "of thousands."
         error.setting = SETTING
         raise
-    return _without_placeholders(survey, warnings)
+    return _in_unit_of(grid, _without_placeholders(survey, warnings), units, warnings)
 
 
-def _is_drawing(path: Path) -> bool:
+def _table(path: Path, part: str | None, progress: Progress) -> RawTable:
+    """The table reader's advice is for a block model, so the ground's takes its place."""
     try:
-        with path.open("rb") as stream:
-            start = stream.read(1000)
-    except OSError:
-        start = b""
-    return path.suffix.lower() in (".dxf", ".dwg") or bool(_DXF_START.match(start))
+        # The model's sheet, encoding and decimal mark say nothing of this file's.
+        return read_table(path, ReadingSettings(part=part), progress)
+    except PartNeeded:
+        raise
+    except InputError as error:
+        if re.search("(not a|has no) block model", error.cause):
+            cause = "The archive holds a surface or a drawing, which is read only unpacked."
+            raise InputError(cause, "Unpack it first.", file=path) from None
+        is_unread = isinstance(error, UnreadFormat) and not error.is_archive
+        if is_unread or "block model" in error.remedy:
+            error.remedy = _EXPORT
+        raise
 
 
-def _from_drawing(path: Path, progress: Progress, warnings: list[str]) -> Survey:
-    from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
-
-    drawing = read_dxf(path, progress)
+def _from_drawing(drawing: Drawing, path: Path, warnings: list[str]) -> tuple[Survey, _Units]:
+    warnings += drawing.warnings
     pairs = [np.stack([line[:-1], line[1:]], axis=1) for line in drawing.lines]
     segments = np.concatenate([np.empty((0, 2, 3)), *pairs])
     survey = Survey(path, drawing.points[:, None], segments, drawing.triangles)
-    skipped = ", ".join(f"{count:,} {kind[:30]}" for kind, count in sorted(drawing.skipped.items()))
+    skipped = ", ".join(f"{count:,} {kind[:80]}" for kind, count in sorted(drawing.skipped.items()))
     remedy = "Export the ground as 3D faces, a mesh, contours or points."
-    if not len(survey.vertices):
+    if not any(map(len, survey.pieces.values())):
         only = f", only {skipped}" if skipped else ""
-        raise survey.error(
-            f"The drawing's model space has no faces, lines or points{only}.", remedy
-        )
+        paper = " outside its paper layouts" * any("paper" in kind for kind in drawing.aside)
+        raise survey.error(f"The file has no faces, lines or points{paper}{only}.", remedy)
     if skipped:
         may_be_ground = any(part in kind for kind in drawing.skipped for part in _SURFACES_UNREAD)
         advice = f" If the ground is among them: {remedy.lower()}" if may_be_ground else ""
         warnings.append(f"Left out of the topography {path.name}: {skipped}.{advice}")
-    if not survey.vertices[:, 2].any():
+    if not any(piece[..., 2].any() for piece in survey.pieces.values()):
         warnings.append(f"All of {path.name} is at elevation 0: it may be a 2D drawing.")
-    return survey
+    if not isinstance(drawing, Surface):
+        return survey, _Units((drawing.unit,) * 3, are_firm=False)
+    units = _Units((drawing.unit,) * 3, drawing.is_unit_firm)
+    return replace(survey, gap_rims=drawing.gap_rims[:, None]), units
 
 
-def _from_table(table: RawTable, warnings: list[str]) -> Survey:
+def _from_table(table: RawTable, warnings: list[str]) -> tuple[Survey, _Units]:
     warnings += table.warnings
-    points = np.column_stack([table.numbers(c, SETTING) for c in _axis_columns(table, warnings)])
-    is_known = (np.abs(points) < _FURTHEST).all(axis=1)
+    columns = _axis_columns(table, warnings)
+    points = np.column_stack([table.numbers(column, SETTING) for column in columns])
+    is_known = (np.abs(points) < FURTHEST).all(axis=1)
     if not is_known.any():
         raise table.error("No row has all of x, y and z.", "Export the points again.")
     if not is_known.all():
@@ -95,7 +139,10 @@ def _from_table(table: RawTable, warnings: list[str]) -> Survey:
             f"Rows of {table.file.name} that lack a coordinate were left out: "
             f"{np.count_nonzero(~is_known):,}, the first on line {table.lines[is_known.argmin()]}."
         )
-    return Survey(table.file, points[is_known, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
+    units = [unit_in(table.headings[c], LENGTH_UNITS) or table.length_unit for c in columns]
+    units[:2] = [units[0] or units[1]] * 2
+    survey = Survey(table.file, points[is_known, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
+    return survey, _Units(tuple(units), are_firm=True)
 
 
 def _axis_columns(table: RawTable, warnings: list[str]) -> list[int]:
@@ -108,13 +155,18 @@ def _axis_columns(table: RawTable, warnings: list[str]) -> list[int]:
         # A column that is text from its first row is a label; any other is numbers with a slip.
         columns = [c for c in columns if c not in table.faults or table.faults[c][0] > 0]
     if len(columns) == 4 and not named and _numbers_the_rows(table, columns[0]):
-        warnings.append(f"{table.file.name} was read as point number, x, y, z.")
-        return columns[1:]
+        columns = columns[1:]
     rest = [column for column in columns if column not in named]
     if len(rest) != 3 - len(named):
         cause = f"Which columns are x, y and z cannot be told: {len(columns)} hold numbers."
         raise table.error(cause, "Add a first row that names three of them X, Y and Z.")
-    return [rest.pop(0) if column is None else column for column in found]
+    axes = [rest.pop(0) if column is None else column for column in found]
+    taken = [f"{table.label(c)} as {a}" for a, c in zip("xyz", axes, strict=True) if c not in named]
+    warnings.append(
+        f"Columns of {table.file.name} were taken by position: {', '.join(taken)}. If that is "
+        "wrong, as where northings come first, name them X, Y and Z in its first row."
+    )
+    return axes
 
 
 def _numbers_the_rows(table: RawTable, column: int) -> bool:
@@ -123,30 +175,49 @@ def _numbers_the_rows(table: RawTable, column: int) -> bool:
 
 
 def _without_placeholders(survey: Survey, warnings: list[str]) -> Survey:
-    """Frames, grid lines and holes in a survey lie at zero or at a code, far from the ground."""
-    levels = np.unique(survey.vertices[:, 2])
-    real = levels[~np.isin(levels, _NO_ELEVATION)]
-    if not len(real):
-        real = levels[-1:]
-    step = float(np.median(np.diff(real))) if len(real) > 1 else 0.0
+    codes, others = stray_codes([piece[..., 2] for piece in survey.pieces.values()])
     # A few points may well be the corners of a plane that comes down to zero.
-    is_sketch = len(survey.vertices) < 10 and not len(survey.segments)
-    for code in np.intersect1d(levels, _NO_ELEVATION).tolist():
-        gap = max(real[0] - code, code - real[-1])
-        if gap <= max(1.5 * step, _LEAST_GAP) or (is_sketch and not code):
-            continue
-        pieces = {"points": survey.points, "segments": survey.segments}
-        pieces["triangles"] = survey.triangles
+    is_sketch = len(survey.points) + 3 * len(survey.triangles) < 10 and not len(survey.segments)
+    for code in codes:
+        pieces = survey.pieces
         kept = {name: each[(each[:, :, 2] != code).all(axis=1)] for name, each in pieces.items()}
-        if not any(map(len, kept.values())):
+        if (is_sketch and not code) or not any(map(len, kept.values())):
             continue
         dropped = {name: len(pieces[name]) - len(kept[name]) for name in pieces}
         listed = ", ".join(
             f"{n:,} {name[: -1 if n == 1 else None]}" for name, n in dropped.items() if n
         )
         warnings.append(
-            f"Left out of the topography {survey.file.name}: {listed} at elevation {code:g}, far "
-            f"from the rest ({real[0]:,.0f} to {real[-1]:,.0f}), such as a frame or missing data."
+            f"Left out of the topography {survey.file.name}: {listed} at elevation {code:.0f}, far "
+            f"from the rest ({others}), such as a frame or missing data."
         )
-        survey = Survey(survey.file, **kept)
+        rims = survey.gap_rims[survey.gap_rims[:, 0, 2] != code]
+        survey = Survey(survey.file, **kept, gap_rims=rims)
+    return survey
+
+
+def _in_unit_of(grid: Grid, survey: Survey, units: _Units, warnings: list[str]) -> Survey:
+    """A firm unit is obeyed and another is not, unless only the other way meets the model."""
+    scale = np.array([METRES[unit or grid.unit] / METRES[grid.unit] for unit in units.of_axes])
+    if (scale == 1).all():
+        return survey
+    bounds, model = survey.bounds, bounds_of(grid)
+    meets_as_is, meets_scaled = (
+        bool(((low <= model[1]) & (high >= model[0])).all())
+        for low, high in (bounds, bounds * scale)
+    )
+    other = next(unit for unit in units.of_axes if unit and unit != grid.unit)
+    what = "lengths" if (scale != 1).all() else "elevations" if scale[2] != 1 else "x and y"
+    stated = (
+        f"{survey.file.name} gives its {what} in {_UNIT_NAMES[other]}, and the model is in "
+        f"{_UNIT_NAMES[grid.unit]}."
+    )
+    if units.are_firm if meets_as_is == meets_scaled else meets_scaled:
+        warnings.append(f"{stated} They were converted. If they should not be, correct its unit.")
+        pieces = {name: piece * scale for name, piece in survey.pieces.items()}
+        return Survey(survey.file, **pieces, gap_rims=survey.gap_rims * scale)
+    why = "it would then miss the model" if meets_as_is > meets_scaled else "a template may say so"
+    warnings.append(
+        f"{stated} They were not converted, as {why}. Check its unit and model.units.length."
+    )
     return survey

@@ -1,7 +1,7 @@
 """The ground's height on a fine lattice over a grid, and the share of each block below it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -24,17 +24,28 @@ _ON_THE_EDGE = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Survey:
-    """A ground survey: points, segments and triangles, each as [piece, vertex, world xyz]."""
+    """A ground survey: points, segments and triangles, each as [piece, vertex, world xyz].
+
+    `gap_rims` are points beside the gaps of a grid of elevations, across which they are joined.
+    """
 
     file: Path
     points: Floats
     segments: Floats
     triangles: Floats
+    gap_rims: Floats = field(default_factory=lambda: np.empty((0, 1, 3)))
 
     @property
-    def vertices(self) -> Floats:
-        pieces = (self.points, self.segments, self.triangles)
-        return np.concatenate([piece.reshape(-1, 3) for piece in pieces])
+    def pieces(self) -> dict[str, Floats]:
+        return {"points": self.points, "segments": self.segments, "triangles": self.triangles}
+
+    @property
+    def bounds(self) -> Floats:
+        """The lowest x, y and z, and the highest."""
+        pieces = [piece for piece in self.pieces.values() if len(piece)]
+        return np.array(
+            [[end([end(p[..., n]) for p in pieces]) for n in range(3)] for end in (np.min, np.max)]
+        )
 
     def error(self, cause: str, remedy: str) -> InputError:
         return InputError(cause, remedy, file=self.file, setting=SETTING)
@@ -104,6 +115,14 @@ def _sampled(
             f"The ground follows the faces of {survey.file.name}; its lines and points were "
             f"{f'used {use}' if filled else 'not used'}."
         )
+    if len(survey.gap_rims) and (bare := np.count_nonzero(np.isnan(heights))):
+        for triangles in triangle_layers(survey.gap_rims[:, 0], progress.part(0.0, 0.9)):
+            lay(triangles, highest_holds=False)
+        if filled := bare - np.count_nonzero(np.isnan(heights)):
+            warnings.append(
+                f"{survey.file.name} has no data for {_percent(filled / heights.size)} of the "
+                "model's area. The ground there was interpolated from the cells around."
+            )
     return heights
 
 
@@ -175,14 +194,19 @@ def _percent(share: float | np.floating) -> str:
     return "less than 0.1 %" if share < 0.001 else f"{100 * share:.3g} %"
 
 
-def _extents(survey: Survey, grid: Grid) -> str:
+def bounds_of(grid: Grid) -> Floats:
+    """The lowest x, y and z in the world, and the highest."""
     corners = grid.to_world(np.array(list(np.ndindex(2, 2, 2))) * grid.extent)
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+def _extents(survey: Survey, grid: Grid) -> str:
     spans = [
         ", ".join(
             f"{name} {axis.min():,.0f} to {axis.max():,.0f}"
             for name, axis in zip("xyz", points.T, strict=True)
         )
-        for points in (survey.vertices, corners)
+        for points in (survey.bounds, bounds_of(grid))
     ]
     return f"It spans {spans[0]}; the model spans {spans[1]}."
 

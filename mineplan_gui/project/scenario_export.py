@@ -11,6 +11,7 @@ from mineplan_gui.formats.exports.model_csv import write_model_csv
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.model_file import checksum
 from mineplan_gui.formats.study_file import write_study
+from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.model_folder import relative_path
@@ -63,6 +64,8 @@ def _check_not_a_source(path: Path, settings: ModelSettings, folder: Path) -> No
         files: list[Path] = []
         with suppress(InputError):
             files = select_files(paths, folder) if paths else []
+        if name == "topography":
+            files = [each for file in files for each in with_companions(file)]
         if any(os.path.realpath(file) == os.path.realpath(path) for file in files):
             raise InputError(f"This is the {name}'s file.", "Choose another name.", file=path)
 

@@ -20,7 +20,7 @@ def box(shape=(4, 3, 5), **layout):
 
 
 def write_points(folder, points):
-    np.savetxt(folder / "ground.xyz", points, fmt="%.10f")
+    np.savetxt(folder / "ground.xyz", points, fmt="%.10f", header="x y z", comments="")
     return "ground.xyz"
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.interpolate import LinearNDInterpolator
 
 from mineplan_gui.errors import Cancelled, InputError
-from mineplan_gui.formats.dxf_reader import read_drawing
+from mineplan_gui.formats.surfaces.detection import read_drawing
 from mineplan_gui.geometry import triangulation
 from mineplan_gui.progress import Progress
 from tests.geometry.shaping import box, plane, said, shaped, tonnes_of, write_points
@@ -110,6 +110,7 @@ def test_tables_of_points(tmp_path, heading, row):
     found = shaped(box(origin=(0, 0, 100)), tmp_path, topography="ground.txt")
     assert tonnes_of(found).sum(axis=0)[0] == pytest.approx([750, 1250, 1750, 2250, 2750])
     assert "1 point at elevation -9999" in said(found)
+    assert ("taken by position" in said(found)) == (not heading or "ground" in heading)
 
 
 def test_unclear_columns_and_a_missing_file(tmp_path):
@@ -181,7 +182,8 @@ def test_real_contours(tmp_path):
     assert len(lines) == 35
     model = box((20, 30, 60), origin=(9500, 9600, 4060), size=(50, 50, 15))
     found = shaped(model, tmp_path, topography=str(path))
-    assert len(found.warnings) == 1
+    assert "Left out" not in said(found)
+    assert "does not cover" not in said(found)
     ground = 4060 + 15 * tonnes_of(found).sum(axis=0) / 1000
     points = np.concatenate(lines)
     x, y = np.meshgrid(9505 + 10 * np.arange(300), 9605 + 10 * np.arange(150))

@@ -46,7 +46,7 @@ def cut_pad_reblock(
     as_read, waste_tonnes, shares = model, waste_block_tonnes(model), None
     if path := topography_file(settings, folder):
         warnings = list(model.warnings)
-        shares = _shares(path, grid, progress.part(0.0, 0.9), warnings)
+        shares = _shares(path, settings.topography_part, grid, progress.part(0.0, 0.9), warnings)
         model = replace(model, warnings=tuple(warnings))
         model = cut_at_ground(
             model, shares[within(margin)].ravel(), waste_tonnes, fills=settings.absent == "auto"
@@ -65,8 +65,10 @@ def cut_pad_reblock(
     return reblock(model, factors, progress.part(0.9, 1.0)) if max(factors) > 1 else model
 
 
-def _shares(path: Path, grid: Grid, progress: Progress, warnings: list[str]) -> Floats:
-    survey = read_survey(path, progress.part(0.0, 0.4), warnings)
+def _shares(
+    path: Path, part: str | None, grid: Grid, progress: Progress, warnings: list[str]
+) -> Floats:
+    survey = read_survey(path, part, grid, progress.part(0.0, 0.4), warnings)
     heights = ground_heights(survey, grid, progress.part(0.4, 0.95), warnings)
     return shares_below(heights, grid.count[2], progress.part(0.95, 1.0))
 

@@ -1,22 +1,121 @@
 """Reading a surface or a drawing of any format, which its content shows better than its name."""
 
+import gzip
 import re
+import zlib
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
+from typing import IO, NamedTuple
 
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats import compression
+from mineplan_gui.formats.surfaces import signatures
 from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.esri_grid import read_esri_grid
+from mineplan_gui.formats.surfaces.obj import read_obj
+from mineplan_gui.formats.surfaces.omf_elements import read_omf_element
+from mineplan_gui.formats.surfaces.signatures import Start
+from mineplan_gui.formats.surfaces.stl import read_binary_stl, read_text_stl
+from mineplan_gui.formats.surfaces.surpac_dtm import read_dtm, string_files
+from mineplan_gui.formats.surfaces.surpac_strings import read_strings
+from mineplan_gui.formats.surfaces.vulcan import read_00t
 from mineplan_gui.progress import Progress
 
-_DXF_START = re.compile(rb"AutoCAD Binary DXF|AC10\d\d|(\xef\xbb\xbf)?\s*(999\s.*\s+)*0\s+SECTION")
+READ_FORMATS = "DXF, Surpac strings or DTM, Vulcan .00t, an ESRI ASCII grid, OBJ, STL or OMF 1"
+_HEAD_BYTES = 1 << 14
+_TABLES_TOO = (".asc", ".omf")
+
+
+class _Format(NamedTuple):
+    """A format of surfaces. Those without `read` need more than the file's content."""
+
+    name: str
+    suffixes: tuple[str, ...]
+    shows_in: Callable[[Start], bool]
+    read: Callable[[bytes, Path, Progress], Drawing] | None = None
+
+
+_DXF = _Format("a drawing", (".dxf", ".dwg"), signatures.is_dxf)
+_OMF = _Format("an OMF file", (".omf",), signatures.is_omf)
+_DTM = _Format("a Surpac DTM", (".dtm",), signatures.is_dtm, read_dtm)
+_FORMATS = (
+    _DXF,
+    _OMF,
+    _DTM,
+    _Format("a Surpac string file", (".str",), signatures.is_strings, read_strings),
+    _Format("an STL surface", (".stl",), signatures.is_binary_stl, read_binary_stl),
+    _Format("an STL surface", (), signatures.is_text_stl, read_text_stl),
+    _Format("a Vulcan triangulation", (".00t",), signatures.is_00t, read_00t),
+    _Format("an ESRI grid of elevations", (".asc",), signatures.is_esri_grid, read_esri_grid),
+    _Format("an OBJ surface", (".obj",), signatures.is_obj, read_obj),
+)
+_UNREAD = {
+    "a TIFF image": rb"II[*+]\0|MM\0[*+]",
+    "a shapefile": rb"\0\0\x27\x0a\0{20}",
+    "a LAS point cloud": rb"LASF.{0,20}\0",
+    "a PLY mesh": rb"ply\s+format ",
+    "a Surfer grid": rb"DSAA\s+\d|DS[BR]B.{0,20}\0",
+    "a LandXML file": rb".{0,3}<.*<LandXML\b",
+}
 
 
 def surface_format(head: bytes, size: int, name: str) -> str | None:
     """What a file of `size` bytes that begins so is called, if it holds only surfaces or lines."""
-    is_drawing = name.lower().endswith((".dxf", ".dwg")) or _DXF_START.match(head)
-    return "a drawing" if is_drawing else None
+    kind = _format_of(Start(head[:_HEAD_BYTES], size, name))
+    return kind.name if kind and kind is not _OMF else None
 
 
 def read_drawing(path: Path, progress: Progress, part: str | None = None) -> Drawing | None:
     """None if the file is in no format of surfaces. `part` names one element of several."""
-    from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
+    with compression.open_input(path) as stream:
+        start = _start(stream, path)
+        for name, mark in _UNREAD.items():
+            if re.match(mark, start.head, re.DOTALL):
+                cause = f"This is {name}, which Mineplan does not read."
+                raise InputError(cause, f"Export it as {READ_FORMATS}.", file=path)
+        if (kind := _format_of(start)) is None:
+            return None
+        is_packed = compression.is_gzip(stream)
+        if kind is _DXF and is_packed:
+            raise InputError("This is a packed drawing.", "Unpack it first.", file=path)
+        unpack = compression.unpack_gzip if is_packed else compression.read_all
+        content = b"" if kind is _DXF else unpack(stream, path, progress.part(0.0, 0.1))
+    if kind is _OMF:
+        return read_omf_element(content, path, progress.part(0.1, 1.0), part)
+    if kind.read:
+        drawing = kind.read(content, path, progress.part(0.1, 1.0))
+    else:
+        from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
 
-    return read_dxf(path, progress)
+        drawing = read_dxf(path, progress)
+    whole = f'All of {path.name} was read, not only "{part}": {kind.name} has no parts to choose.'
+    return replace(drawing, warnings=(*drawing.warnings, whole)) if part else drawing
+
+
+def with_companions(path: Path) -> list[Path]:
+    """The file, and any other that is read with it: a Surpac DTM's strings."""
+    with suppress(InputError), compression.open_input(path) as stream:
+        if _format_of(start := _start(stream, path)) is _DTM:
+            return [path, *string_files(start.head, path)[:1]]
+    return [path]
+
+
+def _start(stream: IO[bytes], path: Path) -> Start:
+    if compression.is_gzip(stream):
+        size = int.from_bytes(compression.last_bytes(stream, 4), "little")
+        with suppress(EOFError, OSError, zlib.error), gzip.GzipFile(fileobj=stream) as packed:
+            return Start(packed.read(_HEAD_BYTES), size, path.stem)
+    return Start(
+        compression.first_bytes(stream, _HEAD_BYTES), compression.size_of(stream), path.name
+    )
+
+
+def _format_of(start: Start) -> _Format | None:
+    if shown := next((kind for kind in _FORMATS if kind.shows_in(start)), None):
+        return shown
+    # The name counts only for what can be no table, so that its damage is told in the right words.
+    if start.suffix in _TABLES_TOO or start.has_rows_of_numbers:
+        return None
+    return next((kind for kind in _FORMATS if start.suffix in kind.suffixes), None)

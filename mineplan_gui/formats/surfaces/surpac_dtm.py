@@ -1,0 +1,113 @@
+"""A Surpac DTM, text or binary, as third parties describe it.
+
+A line names the string file that holds the points. Any strings of the DTM's own follow, up to an
+END, and then objects of triangles: a triangle's number, three points, and three neighbours.
+"""
+
+import re
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.compression import open_input, read_all
+from mineplan_gui.formats.surfaces import meshes, surpac_strings
+from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN
+from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
+from mineplan_gui.progress import Progress
+
+_BINARY = re.compile(rb"[^\n\0]*+\n(?=\0\0)")
+_FIRST_OBJECT = re.compile(rb"(?im)^[ \t]*+(OBJECT|TRISOLATION)\b")
+_KEYWORDS = ("object", "trisolation", "end")
+# A binary record is its kind, its numbers, and text that ends in a NUL.
+_HEADING = re.compile(rb"(?s)\0\0\0[\x01\x02].{4}[^\0]*+\0")
+_TRIANGLES = re.compile(rb"(?s)(?:\0\0\0\x03.{28}\0){1,100000}+|\0\0\0\x03.{28}[^\0]*+\0")
+_TRIANGLE = np.dtype([("labels", ">i4", 2), ("points", ">i4", 3), ("neighbours_and_text", "V13")])
+_LAST = b"\xff" * 4
+
+
+def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
+    if header := _BINARY.match(content):
+        corners = _binary_corners(content, header.end(), path, progress.part(0.0, 0.5))
+    else:
+        corners = _text_corners(text_of(content, path), path, progress.part(0.0, 0.5))
+    if not (files := string_files(content, path)):
+        raise InputError(
+            f"A DTM keeps its points in a string file, and {path.stem}.str is not beside it.",
+            "Copy the string file into the same folder.",
+            file=path,
+        )
+    with open_input(files[0]) as stream:
+        strings = read_all(stream, files[0], progress.part(0.5, 0.5))
+    numbers, points = surpac_strings.records(strings, files[0], progress.part(0.5, 1.0))
+    warnings = tuple(
+        f"The points of {path.name} were taken from {files[0].name}, though it names {other.name}."
+        for other in files[1:]
+    )
+    points = _numbered(points, numbers, corners, path, files[0])
+    return Drawing(triangles=meshes.corners_at(points, corners, path), warnings=warnings)
+
+
+def string_files(head: bytes, path: Path) -> list[Path]:
+    """Those that could be the DTM's: its namesake first, as a copied pair keeps the old title."""
+    title = head[:1000].partition(b"\n")[0].partition(b",")[0].decode("utf-8-sig", "replace")
+    beside: list[Path] = []
+    with suppress(OSError):
+        beside = sorted(path.parent.iterdir())
+    found = []
+    for name in (f"{path.stem}.str", PureWindowsPath(title.strip()).name):
+        alike = [file for file in beside if file.name.casefold() == name.casefold()]
+        found += [file for file in alike if file.name == name] or alike[:1]
+    return [file for file in dict.fromkeys(found) if file != path and file.is_file()]
+
+
+def _numbered(points: Floats, strings: Ints, corners: Ints, path: Path, other: Path) -> Floats:
+    """Surpac counts the records that end segments too. Some other programs count only points."""
+    if not corners.size or (
+        0 <= corners.min() <= corners.max() < len(points) and strings[corners].all()
+    ):
+        return points
+    if np.array_equal(np.unique(corners), np.arange(np.count_nonzero(strings))):
+        return np.asarray(points[strings != 0])
+    raise InputError(
+        f"The triangles use points that {other.name} does not have: one of the two is damaged, "
+        "or the strings were changed after the DTM was made.",
+        "Make the DTM again, and copy both files.",
+        file=path,
+    )
+
+
+def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> Ints:
+    """[triangle, corner], counted from 0."""
+    _, at = surpac_strings.binary_records(content, at, path, progress.part(0.0, 0.1))
+    records = bytearray()
+    while not content.startswith(_LAST, at):
+        progress.check()
+        if found := _TRIANGLES.match(content, at):
+            has_text = content[at + _TRIANGLE.itemsize - 1]
+            records += found[0][: _TRIANGLE.itemsize] if has_text else found[0]
+        elif not (found := _HEADING.match(content, at)):
+            done = len(records) // _TRIANGLE.itemsize
+            cause = f"The DTM is damaged or cut short, after {done:,} triangles."
+            raise InputError(cause, EXPORT_AGAIN, file=path)
+        at = found.end()
+    return np.asarray(np.frombuffer(records, _TRIANGLE)["points"].astype(int) - 1)
+
+
+def _text_corners(text: bytes, path: Path, progress: Progress) -> Ints:
+    first = _FIRST_OBJECT.search(text, text.find(b"\n") + 1)
+    corners, has_end = [np.empty((0, 3), int)], False
+    for rows in rows_of(text, path, progress, first.start() if first else len(text), commas=True):
+        kinds = rows.kinds(_KEYWORDS)
+        has_end = kinds[-1] == _KEYWORDS.index("end")
+        numbers = (rows := rows[kinds < 0]).columns(0, 4)
+        if (is_wrong := (numbers != numbers.round()).any(axis=1)).any():
+            raise rows[is_wrong].error("A triangle's points must be whole numbers.")
+        corners.append(numbers[:, 1:].astype(int) - 1)
+    if not has_end:
+        cause = "The DTM has no OBJECT of triangles followed by END, so it may be cut short."
+        raise InputError(cause, EXPORT_AGAIN, file=path)
+    return np.concatenate(corners)

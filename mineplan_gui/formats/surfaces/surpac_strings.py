@@ -1,0 +1,121 @@
+"""A Surpac string file, text or binary, as third parties describe it.
+
+Two lines of header are followed by records: a string's number, y, x, z and descriptions. A record
+numbered 0 ends a segment, and one that also says END ends the file.
+"""
+
+import re
+from pathlib import Path
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.errors import InputError
+from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, check_coordinates
+from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
+from mineplan_gui.progress import Progress
+
+END = re.compile(rb"(?im)^[ \t]*+0[ \t]*+,[ \t0.,]*+END\b[ \t,]*+$")
+_BINARY = re.compile(rb"[^\n\0]*+\n[^\n\0]*+\n(?=\0\0)")
+_HEADER = re.compile(rb"\s*+.*\n\s*+0[ \t]*,.*\n")
+_RECORD = np.dtype([("string", ">i4"), ("yxz", ">f8", 3)])
+_PADDING = 5
+_SHARP_TURN = -0.5  # the cosine of 120°
+_ZIGZAG_SHARE = 0.2
+
+
+def read_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
+    numbers, points = records(content, path, progress)
+    segment = np.cumsum(np.diff(numbers, prepend=0) != 0)[numbers != 0]
+    points = points[numbers != 0]
+    if not len(points):
+        return Drawing()
+    _, starts, counts = np.unique(segment, return_index=True, return_counts=True)
+    is_scattered = _are_spot_heights(points, starts, counts)
+    warning = (
+        f"Strings of {path.name} that zigzag were read as spot heights, not as lines: "
+        f"{np.count_nonzero(is_scattered):,}."
+    )
+    warnings = (warning,) if is_scattered.any() else ()
+    is_line = ~is_scattered & (counts > 1)
+    spans = zip(starts[is_line].tolist(), counts[is_line].tolist(), strict=True)
+    lines = tuple(points[start : start + count] for start, count in spans)
+    return Drawing(points[~np.repeat(is_line, counts)], lines, warnings=warnings)
+
+
+def records(content: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats]:
+    """Each record's string number, and its x, y and z."""
+    if header := _BINARY.match(content):
+        starts, _ = binary_records(content, header.end(), path, progress)
+        raw = sliding_window_view(np.frombuffer(content, np.uint8), _RECORD.itemsize)[starts]
+        found = raw.view(_RECORD)[:, 0]
+        numbers, points = found["string"].astype(int), found["yxz"][:, [1, 0, 2]].astype(float)
+        check_coordinates(points[numbers != 0], path)
+        return numbers, points
+    return _text_records(text_of(content, path), path, progress)
+
+
+def binary_records(content: bytes, at: int, path: Path, progress: Progress) -> tuple[Ints, int]:
+    """Where each record starts, and where the last, which says END, ends."""
+    # Surpac puts five zeros first. The first string's number begins with two or three more.
+    lead = content[at : at + 4096]
+    if 3 < (len(lead) - len(lead.lstrip(b"\0"))) % (_RECORD.itemsize + 1) < _RECORD.itemsize:
+        at += _PADDING
+    starts: list[int] = []
+    while (end := content.find(b"\0", at + _RECORD.itemsize)) >= 0 and not content[at]:
+        if content[at + _RECORD.itemsize : end].strip() == b"END" and not any(content[at : at + 4]):
+            return np.array(starts, int), end + 1
+        starts.append(at)
+        at = end + 1
+        if not len(starts) % 100_000:
+            progress.report(f"Reading {path.name}", at / len(content))
+    cause = f"The Surpac file is damaged or cut short, at its record {len(starts) + 1:,}."
+    raise InputError(cause, EXPORT_AGAIN, file=path)
+
+
+def _text_records(text: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats]:
+    if not (header := _HEADER.match(text)):
+        cause = "A Surpac string file has a title, and then a line that begins with 0."
+        raise InputError(f"The header is damaged. {cause}", EXPORT_AGAIN, file=path, line=2)
+    if not (end := END.search(text, header.end())):
+        raise InputError(
+            "The string file has no END record, so it may be cut short.",
+            'Export it again; if it is whole, add the last line "0, 0, 0, 0, END".',
+            file=path,
+        )
+    if more := re.compile(rb"(?m)^[ \t]*+[1-9]").search(text, end.end()):
+        line = text.count(b"\n", 0, more.start()) + 1
+        remedy = "If files were joined, delete the END and the header between them."
+        raise InputError("Points follow the END record.", remedy, file=path, line=line)
+    numbers, points = [np.empty(0, int)], [np.empty((0, 3))]
+    for rows in rows_of(text[: end.start()], path, progress, header.end(), commas=True):
+        strings = rows.columns(0, 1)[:, 0]
+        if (is_wrong := (strings != strings.round()) | (strings < 0)).any():
+            raise rows.word_error(rows.starts[is_wrong.argmax()], "is not a string's number")
+        numbers.append(strings.astype(int))
+        points.append(np.zeros((len(strings), 3)))
+        points[-1][strings != 0] = rows[strings != 0].columns(1, 3)[:, [1, 0, 2]]
+    return np.concatenate(numbers), np.concatenate(points)
+
+
+def _are_spot_heights(points: Floats, starts: Ints, counts: Ints) -> Mask:
+    """By segment. The file does not mark them, and lines between them would cut through hills.
+
+    Contours are level and outlines are closed. Of the rest, a crest or a toe seldom doubles back
+    at both ends of a step, which rows of points and scattered ones do all the time.
+    """
+    lasts = starts + counts - 1
+    steps = np.diff(points, axis=0, append=points[-1:])
+    steps[lasts] = 0
+    lengths = np.hypot(steps[:, 0], steps[:, 1])
+    is_sharp = (steps[:-1, :2] * steps[1:, :2]).sum(axis=1) < _SHARP_TURN * lengths[:-1] * lengths[
+        1:
+    ]
+    zigzag = np.add.reduceat(lengths * (np.r_[False, is_sharp] & np.r_[is_sharp, False]), starts)
+    is_open = (points[starts, :2] != points[lasts, :2]).any(axis=1)
+    slopes = np.logical_or.reduceat(steps[:, 2] != 0, starts)
+    return np.asarray(
+        is_open & slopes & (zigzag > _ZIGZAG_SHARE * np.add.reduceat(lengths, starts))
+    )
