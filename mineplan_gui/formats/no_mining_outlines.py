@@ -13,7 +13,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.surfaces.detection import read_drawing
+from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
 from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.geometry import footprints
 from mineplan_gui.geometry.footprints import GAP, Shape, merged
@@ -36,7 +36,7 @@ def read_outlines(
 ) -> Outlines:
     """`unit` is the model's."""
     if (drawing := read_drawing(path, progress)) is None:
-        remedy = "Export the outlines as DXF, Surpac strings, Vulcan .00t, OBJ, STL or OMF 1."
+        remedy = f"Export the outlines as {READ_FORMATS}."
         raise InputError("This is not a drawing or a surface.", remedy, file=path)
     warnings += drawing.warnings
     drawing = _without_dots(drawing)
@@ -46,7 +46,9 @@ def read_outlines(
     if not rings:
         only = f", only {_listed(left_out)}" if left_out else ""
         cause = f"The drawing has no outline{only}."
-        raise InputError(cause, "Draw closed polylines in the model space.", file=path)
+        raise InputError(
+            cause, "Give closed lines or a surface; in CAD, in the model space.", file=path
+        )
     _check_size(sum(map(len, rings)), MOST_VERTICES, path)
     if left_out:
         warnings.append(
@@ -74,12 +76,11 @@ def _without_dots(drawing: Drawing) -> Drawing:
 def _harmless(drawing: Drawing, path: Path) -> Counter[str]:
     """What is left out, by kind, if none of it could be an area."""
     unused = Counter(drawing.skipped) - Counter(area.kind for area in drawing.areas)
-    if unread := {kind: count for kind, count in unused.items() if kind not in _NO_AREAS}:
+    if unread := {kind: count for kind, count in unused.items() if _may_be_area(kind)}:
         raise InputError(
-            f"The drawing holds what could be protected ground, and cannot be read: "
-            f"{_listed(unread)}.",
-            "Make closed polylines of them (explode them, and bind external references), or "
-            "export only the outlines.",
+            f"The file holds what could be protected ground, and is not read: {_listed(unread)}.",
+            "Export only the outlines, as closed lines. In CAD, explode other objects first, and "
+            "bind external references.",
             file=path,
             # Of a kind that is read, the first need not be the damaged one.
             line=next(
@@ -88,6 +89,10 @@ def _harmless(drawing: Drawing, path: Path) -> Counter[str]:
             ),
         )
     return unused + Counter(drawing.aside) + Counter({"POINT": len(drawing.points)})
+
+
+def _may_be_area(kind: str) -> bool:
+    return kind not in _NO_AREAS and not kind.startswith("point set")
 
 
 def _ground(drawing: Drawing, path: Path, progress: Progress, warnings: list[str]) -> Shape:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import ezdxf
 import numpy as np
+import omf
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,7 +15,9 @@ from mineplan_gui import run_study
 from mineplan_gui.cli import main
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.no_mining_outlines import read_outlines
+from mineplan_gui.formats.surfaces.detection import read_drawing
 from mineplan_gui.progress import Progress
+from tests.shared_data import shared_file
 
 FAULT = Path(__file__).parents[1] / "faults" / "dxf-hatch"
 MIRRORED = {"extrusion": (0, 0, -1)}
@@ -195,8 +198,8 @@ def external(space):
 @pytest.mark.parametrize(
     ("draw", "words"),
     [
-        (lambda s: s.add_hatch(), "cannot be read: 1 HATCH"),
-        (lambda s: s.add_mline(SQUARE), "cannot be read: 1 MLINE"),
+        (lambda s: s.add_hatch(), "is not read: 1 HATCH"),
+        (lambda s: s.add_mline(SQUARE), "is not read: 1 MLINE"),
         (external, "external reference 'lease'"),
         (lambda s: s.add_lwpolyline(square(0, 0, 9)), "not closed .* x = 0.00, y = 0.00"),
     ],
@@ -269,6 +272,56 @@ def test_a_damaged_drawing_gives_outlines_or_a_clear_error(read, tmp_path):
         except InputError as error:
             refused += bool(error.remedy)
     assert 0 < refused < 25
+
+
+ROWS = "".join(f"7, {y}, {x}, 50,\n" for x, y in [*SQUARE, SQUARE[0]])
+CORNERS = [f"{x} {y} 50\n" for x, y in SQUARE]
+FACETS = [
+    f"outer loop\nvertex {'vertex '.join(CORNERS[n] for n in t)}endloop"
+    for t in ((0, 1, 2), (0, 2, 3))
+]
+OTHER_FORMATS = {
+    "a.str": f"a,01-Jan-26,,\n0, 0, 0, 0, 0, 0, 0\n{ROWS}0, 0, 0, 0,\n0, 0, 0, 0, END\n",
+    "a.obj": f"v {'v '.join(CORNERS)}f 1 2 3 4\n",
+    "line.obj": f"v {'v '.join(CORNERS)}l 1 2 3 4 1\n",
+    "a.stl": "solid a\n"
+    + "".join(f"facet normal 0 0 1\n{f}\nendfacet\n" for f in FACETS)
+    + "endsolid a\n",
+    "a.asc": "ncols 2\nnrows 2\nxllcorner 100\nyllcorner 200\ncellsize 50\n1 2\n3 4\n",
+}
+
+
+@pytest.mark.parametrize("name", OTHER_FORMATS)
+def test_other_formats(tmp_path, name):
+    (tmp_path / name).write_text(OTHER_FORMATS[name])
+    outlines = read_outlines(tmp_path / name, "m", Progress(), [])
+    assert [set(ring) for ring in outlines] == [set(SQUARE)]
+
+
+def test_no_element_of_an_omf_file_is_passed_over(tmp_path):
+    corners, path, warnings = np.c_[SQUARE, np.zeros(4)], tmp_path / "a.omf", []
+    ring = omf.LineSetGeometry(vertices=corners, segments=np.c_[:4, [1, 2, 3, 0]])
+    face = omf.SurfaceGeometry(vertices=corners, triangles=np.array([[0, 1, 2]]))
+    elements = [
+        omf.LineSetElement(name="Lease", geometry=ring),
+        omf.PointSetElement(name="Pegs", geometry=omf.PointSetGeometry(vertices=corners)),
+        omf.SurfaceElement(name="Dam", geometry=face),
+    ]
+    omf.OMFWriter(omf.Project(name="Site", elements=elements[1:]), str(path))
+    assert area(read_outlines(path, "m", Progress(), warnings)) == 5e3
+    assert "Pegs" in warnings[0]
+    omf.OMFWriter(omf.Project(name="Site", elements=elements), str(path))
+    with pytest.raises(InputError, match="Lease"):
+        read_outlines(path, "m", Progress(), [])
+
+
+@pytest.mark.parametrize("name", ["surpac/mka_pd_stg4_202406_v1.dtm", "vulcan/sda-converted.00t"])
+def test_a_real_surface_gives_its_footprint(name):
+    path = shared_file(f"files/{name}")
+    triangles = read_drawing(path, Progress()).triangles
+    upward = np.cross(triangles[:, 1] - triangles[:, 0], triangles[:, 2] - triangles[:, 0])[:, 2]
+    outlines = read_outlines(path, "m", Progress(), [])
+    assert area(outlines) == pytest.approx(np.abs(upward).sum() / 2, rel=1e-4)
 
 
 def test_the_hatch_of_a_gis_is_not_mined():

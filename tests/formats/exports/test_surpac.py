@@ -8,7 +8,10 @@ from hypothesis import strategies as st
 from mineplan_gui.cli import main
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.exports.surpac import SURPAC_FILES, plain_name, write_surpac
+from mineplan_gui.formats.no_mining_outlines import read_outlines
 from mineplan_gui.formats.result_files import RESULT_FILES
+from mineplan_gui.formats.surfaces.detection import read_drawing
+from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.progress import Progress
 from tests.formats.exports.results import far_result
 from tests.formats.exports.test_surfaces import signed_area, volume_under_ground
@@ -62,6 +65,18 @@ def test_each_string_goes_clockwise_round_its_phase(tmp_path):
         assert (segment[0] == segment[-2]).all()
         blocks[int(segment[0, 0])] -= signed_area(segment[:-2, 1:]) / (10 * 12)
     assert blocks[1:] == pytest.approx(np.bincount(result.stochastic.phase)[1:])
+
+
+def test_they_are_read_back_as_surfaces_and_outlines(tmp_path):
+    result, dtm = far_result(30.0), written(tmp_path / "a.dtm", 30.0)
+    triangles = np.concatenate(list(objects_of(dtm).values()))
+    assert np.array_equal(read_drawing(dtm, Progress()).triangles, triangles)
+    grid = result.model.grid
+    mined = (result.stochastic.phase > 0).reshape(grid.shape).any(axis=0)
+    for path in (dtm, written(tmp_path / "b.str", 30.0)):
+        assert np.array_equal(
+            covered_columns(grid, read_outlines(path, "m", Progress(), [])), mined
+        )
 
 
 def test_the_layout_is_that_of_a_file_from_surpac(tmp_path):
