@@ -1,5 +1,6 @@
 """Running tasks on a Dask cluster. Dask is an extra, and is imported only to connect."""
 
+import asyncio
 import logging
 import pickle
 import re
@@ -10,6 +11,7 @@ from concurrent.futures import CancelledError, Future, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from importlib import import_module
 from threading import Thread
 from typing import Any, TypeVar
 
@@ -70,6 +72,7 @@ class Cluster:
         machines = {f"the worker at {name}": each for name, each in versions["workers"].items()}
         for name, found in (machines | {"the scheduler": versions["scheduler"]}).items():
             _check_version(name, found.get("packages", {}).get(_PACKAGE), __version__)
+            _check_dask(name, found)
 
     def each(
         self,
@@ -192,19 +195,42 @@ def _client_for(address: str) -> Any:
     except ImportError as error:
         raise InputError(
             "A cluster needs Dask, which is not installed.",
-            'In Mineplan\'s folder and environment, run: python -m pip install -e ".[cluster]"',
+            "In Mineplan's environment, run: python -m pip install distributed",
         ) from error
     logging.getLogger("distributed").setLevel(logging.CRITICAL)  # failures are told in plain words
     warnings.filterwarnings("ignore", "Sending large graph")  # that is the model, sent once
     connect: Callable[..., Any] = Client
     try:
+        _check_dask(f"the scheduler at {address}", asyncio.run(_versions_at(address)))
         return connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except InputError:
+        raise
     except Exception as error:
         detail = "" if isinstance(error, OSError) else f" ({error})"
         raise InputError(
             f"No scheduler answers at {address}{detail}.",
             "Check the address, that `dask scheduler` runs there, and that no firewall is between.",
         ) from error
+
+
+async def _versions_at(address: str) -> Any:
+    """Asked without a client, which a scheduler of another version may not even let in."""
+    distributed: Any = import_module("distributed")
+    security = distributed.Security().get_connection_args("client")
+    async with distributed.rpc(address, timeout=_CONNECT_SECONDS, connection_args=security) as far:
+        return await asyncio.wait_for(far.versions(), _PATIENCE_SECONDS)
+
+
+def _check_dask(machine: str, versions: Any) -> None:
+    """Dask's messages change between versions, and one that is not understood drops the line."""
+    ours = import_module("distributed").__version__
+    theirs = versions.get("packages", {}).get("distributed")
+    if theirs and theirs != ours:
+        raise InputError(
+            f"This computer has Dask {ours}, but {machine} has Dask {theirs}.",
+            f"Run `python -m pip install distributed=={ours}` on the scheduler and every worker, "
+            "and start them again.",
+        )
 
 
 def _check_version(machine: str, theirs: str | None, ours: str) -> None:

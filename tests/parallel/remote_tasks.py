@@ -3,6 +3,8 @@
 import os
 import time
 
+from distributed.versions import get_versions
+
 from mineplan_gui.errors import InputError
 
 
@@ -34,3 +36,19 @@ def held(model, item, progress):
         progress.check()
         time.sleep(0.01)
     return task(model, inner, progress)
+
+
+def pose_as_dask(version, dask_scheduler=None, dask_worker=None):
+    """Answer as an old Dask does, whose scheduler lets no new client in. None ends the pose."""
+    server = dask_scheduler or dask_worker
+    real = vars(server).setdefault("real_handlers", dict(server.handlers))
+
+    def versions(packages=None):
+        found = get_versions(packages)
+        found["packages"]["distributed"] = version
+        return found
+
+    def identity():  # a new client passes it an argument
+        return real["identity"]()
+
+    server.handlers.update({"versions": versions, "identity": identity} if version else real)

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import pytest
 from distributed import Client
+from distributed import __version__ as dask_version
 
 from mineplan_gui.api import run_study_file, sweep_study_file
 from mineplan_gui.cli import main
@@ -201,6 +202,21 @@ def test_another_version_on_a_worker_is_refused(cluster, monkeypatch, joins_late
         each(cluster, remote_tasks.whereabouts, [1])
 
 
+@pytest.mark.parametrize("machine", ["scheduler", "worker"])
+def test_another_version_of_dask_is_named(machines, cluster, machine):
+    run_there = machines.client.run if machine == "worker" else machines.client.run_on_scheduler
+    run_there(remote_tasks.pose_as_dask, "2025.1.0.post1")
+    try:
+        with pytest.raises(InputError) as caught:
+            cluster.connect(Progress())
+    finally:
+        run_there(remote_tasks.pose_as_dask, None)
+    told = str(caught.value)
+    assert f"has Dask {dask_version}, but the {machine} at tcp://127.0.0.1:" in told
+    assert "has Dask 2025.1.0.post1." in told
+    assert f"pip install distributed=={dask_version}" in told
+
+
 def test_a_sweep_outlives_a_worker(machines, cluster, study, tmp_path):
     table = sweep(study, LosingAWorker(cluster, machines, tmp_path / "marker"), "far")
     assert table == sweep(study, Threads(), "near")
@@ -258,5 +274,5 @@ def test_what_is_no_address_is_refused(address):
 
 def test_without_dask_the_message_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with closing(Cluster("127.0.0.1:1")) as cluster, pytest.raises(InputError, match=r"\[cluster"):
+    with closing(Cluster("127.0.0.1:1")) as cluster, pytest.raises(InputError, match="pip inst"):
         cluster.connect(Progress())
