@@ -6,9 +6,9 @@ import signal
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
-from mineplan_gui.app.opengl_probe import OpenGLProbe, ask_for_modern_opengl
+from mineplan_gui.app.opengl_probe import TURNED_OFF, OpenGLProbe, ask_for_modern_opengl
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import write_bytes
 
@@ -33,9 +33,10 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     from mineplan_gui.app.window import Window
     from mineplan_gui.bundled import EXAMPLE_STUDY
 
+    problem = probe.problem()
     gc.freeze()
     gc.enable()
-    if not (problem := probe.problem()):
+    if not problem:
         ask_for_modern_opengl()
     application = QApplication(sys.argv[:1])
     application.setApplicationName("Mineplan")
@@ -44,10 +45,12 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     if screenshot:
         with tempfile.TemporaryDirectory() as folder:  # the same picture whatever the preferences
             window = Window(Preferences(Path(folder)), problem)
+            _tell_why_3d_is_off(window, problem)
             _photograph(window, file or EXAMPLE_STUDY, screenshot)
         return 0
 
     window = Window(Preferences(data_folder()), problem)
+    _tell_why_3d_is_off(window, problem)
     guard = CrashHandler(window, data_folder(), window.autosave.save_now)
     gc.freeze()  # the window stays too
     window.show()
@@ -66,6 +69,17 @@ def start(file: Path | None, screenshot: Path | None) -> int:
 def shorten_thread_switch_interval() -> None:
     """A worker that is busy in Python gives the window its turn sooner."""
     sys.setswitchinterval(0.0005)
+
+
+def _tell_why_3d_is_off(window: "Window", problem: str) -> None:
+    """The 3D page says so too, but the window then opens on another."""
+    from PySide6.QtWidgets import QBoxLayout
+
+    from mineplan_gui.app.widgets.controls import Banner
+
+    if problem and problem != TURNED_OFF and (centre := window.centralWidget()):
+        cast(QBoxLayout, centre.layout()).insertWidget(0, banner := Banner())
+        banner.tell(f"3D is off. {problem} Everything else works without it.", is_error=False)
 
 
 def _require_display(may_do_without: bool) -> None:
