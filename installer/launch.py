@@ -46,7 +46,7 @@ WINDOW_PACKAGES = (
     "libxcb-xinerama0",
     "libxkbcommon-x11-0",
 )
-TEST_PACKAGES = ("xauth", "xvfb")
+TEST_PACKAGES = ("locales", "xauth", "xvfb")
 BUNDLE_PACKAGES = ("binutils",)
 STATIC_CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
 TWO_AT_ONCE = ("--numprocesses=2", "--dist=loadgroup")
@@ -177,7 +177,20 @@ def create_environment(venv: Path) -> None:
         raise SetupError(f"Could not make {venv}. Check that you may write there.")
 
 
+def mend_path_file(venv: Path, root: Path) -> None:
+    """Put the file that points an environment to this checkout in ASCII.
+
+    The install writes it in UTF-8, but Python 3.11 and 3.12 read it in the system's code page:
+    then the package is not found under José, and Python does not start under Álvaro.
+    """
+    for libraries in (*venv.glob("Lib/site-packages"), *venv.glob("lib/python*/site-packages")):
+        for file in libraries.glob("*mineplan_gui.pth"):
+            if not file.read_bytes().isascii():
+                file.write_text(f"import sys; sys.path.append({str(root)!a})\n", encoding="ascii")
+
+
 def ensure_environment(*, with_tests: bool) -> None:
+    mend_path_file(VENV, ROOT)  # first, or an environment that lacks only this would be made anew
     wanted = Record(str(VENV.resolve()), fingerprint(ROOT), with_tests)
     has_program = Path(program("mineplan")).exists()
     step = next_step(read_record(VENV), wanted, usable=is_usable(VENV), has_program=has_program)
@@ -194,16 +207,8 @@ def ensure_environment(*, with_tests: bool) -> None:
             "The install failed; pip's reason is above. "
             "Check the network connection and the free disk space, then try again."
         )
+    mend_path_file(VENV, ROOT)
     write_record(VENV, wanted)
-
-
-def drop_stale_kernels(package: Path) -> None:
-    """Numba misses a change in a helper from another file, as after a `git pull`."""
-    helpers = [path for path in package.rglob("*.py") if b"@inlined" in path.read_bytes()]
-    changed = max((path.stat().st_mtime for path in helpers), default=0.0)
-    for index in package.rglob("*.nbi"):
-        if index.stat().st_mtime < changed:
-            index.unlink()
 
 
 # The commands
@@ -228,7 +233,6 @@ def run_example() -> int:
 def run(arguments: Sequence[str]) -> int:
     ensure_system_packages(WINDOW_PACKAGES)
     ensure_environment(with_tests=False)
-    drop_stale_kernels(ROOT / "mineplan_gui")
     if not arguments and not has_display(sys.platform, os.environ):
         return run_example()
     command = [program("mineplan"), *arguments]
@@ -262,7 +266,6 @@ def run_checks(commands: Mapping[str, Sequence[str]]) -> int:
 def test(arguments: Sequence[str]) -> int:
     ensure_system_packages(WINDOW_PACKAGES + TEST_PACKAGES)
     ensure_environment(with_tests=True)
-    drop_stale_kernels(ROOT / "mineplan_gui")
     # As if activated, so that a test which starts `mineplan` finds this one.
     os.environ["PATH"] = os.pathsep.join([str(Path(program("python")).parent), *os.get_exec_path()])
     return run_checks(checks(arguments, sys.platform))

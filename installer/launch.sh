@@ -3,12 +3,13 @@
 launch() {
     local folder check python
     folder=$(dirname -- "${BASH_SOURCE[0]}")
+    # With -S, the Python of an active environment starts even if launch.py has yet to mend it.
     # Prefer a Python that can make a virtual environment; launch.py explains one that cannot.
     for check in 'import venv, ensurepip' 'pass'; do
         for python in python3 python python3.{14,13,12,11}; do
-            if "$python" -c "import sys; $check; sys.exit(sys.version_info < (3, 11))" 2>/dev/null
+            if "$python" -Sc "import sys; $check; sys.exit(sys.version_info < (3, 11))" 2>/dev/null
             then
-                exec "$python" "$folder/launch.py" "$@"
+                exec "$python" -S "$folder/launch.py" "$@"
             fi
         done
     done

@@ -1,8 +1,9 @@
 @echo off
 rem Set Mineplan up if need be, and start it. Arguments go to mineplan.
 setlocal
-set "PYTHON=py -3"
-%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul || set "PYTHON=python"
+rem With -S, the Python of an active environment starts even if launch.py has yet to mend it.
+set "PYTHON=py -3 -S"
+%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul || set "PYTHON=python -S"
 %PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul || goto no_python
 %PYTHON% "%~dp0launch.py" run %*
 set "STATUS=%ERRORLEVEL%"

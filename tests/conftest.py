@@ -1,5 +1,12 @@
+import os
+
 import pytest
 from hypothesis import HealthCheck, settings
+
+from mineplan_gui.folders import cache_folder
+
+# A process that a test gives a home of its own would otherwise compile every kernel again.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(cache_folder() / "kernels"))
 
 settings.register_profile(
     "seeded",

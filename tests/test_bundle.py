@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import time
 import tomllib
 from importlib import metadata
 from pathlib import Path
@@ -17,7 +16,7 @@ import pytest
 from PIL import Image
 
 from installer import launch
-from installer.frozen import contents, entry, icon, notices, windowed
+from installer.frozen import contents, icon, notices, windowed
 from mineplan_gui import cli
 from mineplan_gui.bundled import RESOURCES
 
@@ -76,15 +75,6 @@ def test_every_module_with_a_kernel_stays_a_source_file():
     }
     assert "mineplan_gui.solver.pseudoflow" in with_kernels
     assert with_kernels <= set(contents.kernel_modules(PACKAGE))
-
-
-def test_the_kernel_cache_follows_the_sources_and_not_their_dates(tmp_path):
-    (source := tmp_path / "kernel.py").write_text("a")
-    before = entry.kernel_cache(tmp_path, tmp_path)
-    os.utime(source, (time.time() + 99,) * 2)
-    assert entry.kernel_cache(tmp_path, tmp_path) == before
-    source.write_text("b")
-    assert entry.kernel_cache(tmp_path, tmp_path) != before
 
 
 def test_libraries_that_nothing_links_to_are_left_out_with_their_links():

@@ -154,4 +154,5 @@ def main(bundle: Path, folder: Path) -> int:
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a log's code page may lack a folder's letters
     sys.exit(main(*(Path(argument).resolve() for argument in sys.argv[1:])))

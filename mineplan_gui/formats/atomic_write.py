@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.folders import try_writing_in as try_writing_in
 
 # On Windows a virus scanner or an indexer holds a new file for a moment.
 _WAITS_SECONDS = (0.05, 0.1, 0.2, 0.4) if sys.platform == "win32" else ()
@@ -45,14 +46,6 @@ def _put_in_place(draft: Path, path: Path) -> None:
             return
         time.sleep(seconds)
     draft.replace(path)
-
-
-def try_writing_in(folder: Path) -> None:
-    """Raises OSError. On Windows, `tempfile` would try name after name in a forbidden folder."""
-    trial = folder / f".{secrets.token_hex(4)}.part"
-    trial.touch(exist_ok=False)
-    with suppress(OSError):
-        trial.unlink()
 
 
 def write_bytes(path: Path, content: bytes) -> None:

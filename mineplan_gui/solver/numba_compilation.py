@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from threading import RLock
 from typing import Any, TypeVar, cast
 
+from mineplan_gui.solver.kernel_cache import kernel_folder
+
 F = TypeVar("F", bound=Callable[..., Any])
 _LOADING = RLock()
 
@@ -23,9 +25,7 @@ class _Kernel:
 
     def _load(self) -> Any:
         if self._compiled is None:
-            import numba
-
-            self._compiled = numba.njit(**self._options)(self._function)
+            self._compiled = _hand_to_numba(self._function, **self._options)
             # Numba looks a kernel's helpers up by name, and must find its own objects there.
             names = self._function.__globals__
             for name in self._function.__code__.co_names:
@@ -34,13 +34,25 @@ class _Kernel:
         return self._compiled
 
 
-def kernel(function: F) -> F:
-    """Compile on first use, keep the machine code on disk, and run without the GIL.
+def _hand_to_numba(function: Callable[..., Any], cache: bool = False, **options: Any) -> Any:
+    import numba
 
-    Numba renews the cache when the kernel's own file changes, and not for a change in a helper
-    from another file: after editing such a helper, start by `installer/run` or `installer/test`,
-    which see to that.
-    """
+    config: Any = numba.config
+    config.reload_config()  # NUMBA_CACHE_DIR may have been set since Numba was imported
+    chosen = config.CACHE_DIR
+    folder = kernel_folder(str(chosen)) if cache else None
+    if folder is None:
+        return numba.njit(**options)(function)
+    # Numba reads this only now, so the kernels of a script that uses Mineplan stay where they are.
+    config.CACHE_DIR = str(folder)
+    try:
+        return numba.njit(cache=True, **options)(function)
+    finally:
+        config.CACHE_DIR = chosen
+
+
+def kernel(function: F) -> F:
+    """Compile on first use, keep the machine code on disk, and run without the GIL."""
     return cast(F, _Kernel(function, cache=True, nogil=True))
 
 
