@@ -15,6 +15,7 @@ from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 MAX_UNPACKED_BYTES = 32 * 10**9
+LONGEST_LINE_BYTES = 64 * 10**6
 
 _CHUNK_BYTES = 1 << 24
 _MEMORY_PER_BYTE = 3
@@ -92,7 +93,7 @@ def unpack_gzip(stream: IO[bytes], path: Path, progress: Progress) -> bytes:
         except InputError:
             # Gzip's own note of its size wraps at 4 GB, so measure it, keeping nothing.
             size = 0
-            while chunk := packed.read(_CHUNK_BYTES):
+            for chunk in _chunks(packed, path):
                 progress.report(f"Unpacking {path.name}")
                 size += len(chunk)
                 check_unpacked_size(size, path)
@@ -134,10 +135,26 @@ def _read_in_chunks(
     stream: io.BufferedIOBase | IO[bytes], size: int, path: Path, progress: Progress
 ) -> bytes:
     content = io.BytesIO()
-    while chunk := stream.read(_CHUNK_BYTES):
+    for chunk in _chunks(stream, path):
         content.write(chunk)
         progress.report(f"Reading {path.name}", content.tell() / max(size, content.tell()))
     return content.getvalue()
+
+
+def _chunks(stream: io.BufferedIOBase | IO[bytes], path: Path) -> Iterator[bytes]:
+    """Any real file, binary or not, has a line end's byte now and then."""
+    unended = 0
+    while chunk := stream.read(_CHUNK_BYTES):
+        end = chunk.rfind(b"\n")
+        end = chunk.rfind(b"\r") if end < 0 else end
+        unended = unended + len(chunk) if end < 0 else len(chunk) - end
+        if unended > LONGEST_LINE_BYTES:
+            raise InputError(
+                f"The file has a line longer than the limit of {LONGEST_LINE_BYTES / 1e6:g} MB.",
+                "Export it again, with a line for each block or point.",
+                file=path,
+            )
+        yield chunk
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
@@ -12,7 +13,9 @@ from mineplan_gui.formats.blocks.model_assembly import assemble
 from mineplan_gui.formats.blocks.size_limits import MOST_REALIZATIONS
 from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.tables.format_detection import read_table
+from mineplan_gui.formats.tables.minelib import minelib_companions
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.model.block_model import BlockModel
@@ -89,9 +92,9 @@ def model_of(
 def source_files(settings: ModelSettings, folder: Path) -> list[Path]:
     """Every file that the model is read from: its own, MineLib's beside them, the topography."""
     files = select_files(settings.path, folder)
-    beside = [other for file in files for other in _minelib_companions(file)]
+    beside = [other for file in files for other in minelib_companions(file)]
     topography = topography_file(settings, folder)
-    return [*files, *beside, *([topography] if topography else [])]
+    return [*files, *beside, *(with_companions(topography) if topography else [])]
 
 
 def input_files(study: Study, folder: Path) -> list[Path]:
@@ -104,18 +107,8 @@ def input_files(study: Study, folder: Path) -> list[Path]:
         files += source_files(study.model, folder)
     for name in study.unread_files.values():
         with suppress(InputError):
-            files += select_files(name, folder)
+            files += chain(*map(with_companions, select_files(name, folder)))
     return files
-
-
-def _minelib_companions(file: Path) -> list[Path]:
-    if file.suffix.lower() != ".upit":
-        return []
-    endings = (".blocks", ".BLOCKS", ".prec", ".PREC")
-    found = {
-        end.lower(): file.with_suffix(end) for end in endings if file.with_suffix(end).is_file()
-    }
-    return list(found.values())
 
 
 def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:

@@ -8,6 +8,9 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 
+_CLIFF_SLOPE = 1.5
+_FEW = 0.01
+
 
 def at_or_below(marked: Mask, grid: Grid) -> Mask:
     """Per cell: whether it or a cell above it is marked."""
@@ -34,6 +37,23 @@ def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
         benches = np.where(bare, np.minimum(benches[nearest[0], nearest[1]], lowest_air), benches)
     below: Mask = (levels < benches).ravel()
     return below
+
+
+def ground_doubts(rock: Mask, air: Mask, grid: Grid) -> str | None:
+    """Why the highest rock is unlike a ground, as a clause. Listed air shows where that is."""
+    benches = at_or_below(rock, grid).reshape(grid.shape).sum(axis=0)
+    is_told = air.reshape(grid.shape).any(axis=0)
+    tops = np.where((benches > 0) & ~is_told, benches, np.nan)
+    steps = np.concatenate([np.abs(np.diff(tops, axis=axis)).ravel() for axis in (0, 1)])
+    steps = steps[np.isfinite(steps)] * grid.size[2]
+    cliffs = steps[steps > max(2 * grid.size[2], _CLIFF_SLOPE * max(grid.size[:2]))]
+    bare, doubts = float(np.mean((benches == 0) & ~is_told)), []
+    # A level top, at the top of the grid, is how a model with a flat ground is cut.
+    if bare > _FEW and (np.nanmin(tops, initial=np.inf) < grid.count[2] or bare > 0.5):
+        doubts.append(f"{bare:.0%} of the plan has no block")
+    if len(cliffs) > _FEW * len(steps):
+        doubts.append(f"it has cliffs of up to {cliffs.max():g} {grid.unit}")
+    return " and ".join(doubts) or None
 
 
 def seems_upside_down(cells: Ints, grid: Grid) -> bool:

@@ -16,6 +16,7 @@ class Tally:
     """Statistics of an element, or the values or weights, as in the files: for checking them.
 
     Counts are of numbers, over all realizations. The range and plain mean leave the missing out.
+    `unit` is a weight's as it was read, or the one that an element's heading states.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Tally:
     low: float
     mean: float
     high: float
+    unit: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Angles = tuple[tuple[float, float], ...]  # a slope, as pairs of azimuth and degrees
-GradeUnit = Literal["g/t", "ppm", "%", "oz/t", "oz/ton"]
+GradeUnit = Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton"]
 PriceUnit = Literal["g", "oz", "lb", "kg", "t"]
 LengthUnit = Literal["m", "ft"]
 TonnageUnit = Literal["t", "short ton"]
@@ -23,6 +23,7 @@ GRAMS: dict[PriceUnit, float] = {
 GRAMS_PER_TONNE: dict[GradeUnit, float] = {
     "g/t": 1.0,
     "ppm": 1.0,
+    "ppb": 1e-3,
     "%": 1e4,
     "oz/t": _TROY_OUNCE_G,
     "oz/ton": _TROY_OUNCE_G / TONNES["short ton"],

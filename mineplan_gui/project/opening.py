@@ -1,6 +1,6 @@
 """Opening any file as a project, and telling what was understood of its block model."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,11 @@ def project_for(path: Path, progress: Progress) -> Project:
     study = read_study(path, progress.part(0.0, 0.0))
     with blaming(path):
         source = read_source(study, path.parent, progress)
+    if (unit := source.model.grid.unit) != study.model.units.length:
+        # The file's own unit, by which the settings are then labelled.
+        units = study.model.units.model_copy(update={"length": unit})
+        source = replace(source, settings=study.model.model_copy(update={"units": units}))
+        study = study.model_copy(update={"model": source.settings})
     scenario = Scenario(1, with_name(study, " ".join(study.name.split()) or path.stem))
     return Project(path.parent, (scenario,), scenario.id, (source,))
 

@@ -1,5 +1,6 @@
 """Settings that say where a block model is and how to read it."""
 
+import re
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -86,6 +87,18 @@ class UnitSettings(Section):
     density: DensityUnit = setting(
         "Density unit", "", "The unit of the density, or of a tonnage factor.", default="t/m3"
     )
+    as_stated: Switch = setting(
+        "Obey the file's units",
+        "",
+        "A unit that the file or a heading states takes the place of m, t or t/m3. Left out, this "
+        "is on unless the study gives a unit itself.",
+        default=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _given_units_stand(cls, data: Any) -> Any:
+        return {"as_stated": False} | data if isinstance(data, dict) and data else data
 
 
 class ReadingSettings(Section):
@@ -109,7 +122,15 @@ class ReadingSettings(Section):
         "Missing codes",
         "",
         "The numbers that stand for a missing value. Left out: −99, −999 and −9999, except among "
-        "block values. An empty field, a dash, NA and −1e30 are always missing.",
+        "block values. An empty field, a dash, NA, −1e30, −9966699 and a code that the file states "
+        "are always missing.",
+    )
+    omf_order: Literal["auto", "z_fastest", "x_fastest"] = setting(
+        "OMF block order",
+        "",
+        "The order of the blocks in an OMF file. auto: z fastest, as the format says, unless the "
+        "values clearly show otherwise.",
+        default="auto",
     )
     stray_rows: Literal["refuse", "drop"] = setting(
         "Stray rows",
@@ -140,7 +161,14 @@ class ModelSettings(Section):
         "Value columns",
         "",
         "For a model of block values rather than grades: the columns with the values, one for "
-        "each realization.",
+        "each realization or destination.",
+    )
+    values_as: Literal["auto", "realizations", "destinations"] = setting(
+        "Values are of",
+        "",
+        "destinations: each block takes the best of its values, such as for the mill and the "
+        "waste dump. auto: so if the headings name destinations, and all of those are used.",
+        default="auto",
     )
     density: AmountOrColumn | None = optional(
         "Density",
@@ -153,6 +181,24 @@ class ModelSettings(Section):
         "A number or a column, in place of the density. Without a header, name the column by its "
         'place: "column 4".',
     )
+    volume: AmountOrColumn | None = optional(
+        "Block volume",
+        "m³",
+        "A column or a number: each row's volume of rock, by which the density is multiplied. "
+        "Left out, it is the whole block's.",
+    )
+    rock_share: AmountOrColumn | None = optional(
+        "Share of rock",
+        "",
+        "A column or a number: the share of each block that is below ground and not yet mined, "
+        "which scales its tonnes. It is in percent if it goes above 1.",
+    )
+    ore_share: AmountOrColumn | None = optional(
+        "Share of ore",
+        "",
+        "A column or a number: the share of each block that has its grades, which are diluted "
+        "over the rest. It is in percent if it goes above 1.",
+    )
     absent: Literal["auto", "air", "waste"] = setting(
         "Absent cells",
         "",
@@ -163,14 +209,15 @@ class ModelSettings(Section):
     grades_as: Literal["grades", "metal"] = setting(
         "Columns hold",
         "",
-        "metal: the grade columns hold each block's metal (grams for g/t and ppm, ounces for "
-        "oz/t and oz/ton, tonnes for %), which is divided by its tonnes.",
+        "metal: the grade columns hold each block's metal (grams for g/t, ppm and ppb, ounces "
+        "for oz/t and oz/ton, tonnes for %), which is divided by its tonnes.",
         default="grades",
     )
     centres: Columns | None = optional(
         "Centre columns",
         "",
-        "The three columns of the block centres: x, y, z. Found by their names when left out.",
+        "The three columns of the block centres: x, y, z. Found by their names or content when "
+        "left out.",
     )
     indices: Columns | None = optional(
         "Index columns",
@@ -181,8 +228,8 @@ class ModelSettings(Section):
     sizes: Columns | None = optional(
         "Size columns",
         "",
-        "For sub-blocks: the three columns of each row's size, x, y, z. Found by their names "
-        "when left out.",
+        "For sub-blocks: the three columns of each row's size, x, y, z; or one, of its height. "
+        "Found by their names when left out.",
     )
     realization: Columns | None = optional(
         "Realization column",
@@ -223,11 +270,20 @@ class ModelSettings(Section):
         "Reading", "", "How the files are read.", default=ReadingSettings()
     )
 
+    @property
+    def may_be_omf(self) -> bool:
+        is_named_so = re.search(r"(?i)\.omf\b", f"{self.path} {self.reading.part}")
+        return bool(is_named_so) or self.reading.omf_order != "auto"
+
     @model_validator(mode="before")
     @classmethod
     def _minelib_brings_values(cls, data: Any) -> Any:
-        is_minelib = isinstance(data, dict) and str(data.get("path")).lower().endswith(".upit")
-        if is_minelib and not data.get("grades") and data.get("value") is None:
+        path = str(data.get("path")).lower() if isinstance(data, dict) else ""
+        if (
+            path.endswith((".upit", ".upit.gz"))
+            and not data.get("grades")
+            and data.get("value") is None
+        ):
             return data | {"value": "value"}
         return data
 
@@ -239,16 +295,20 @@ class ModelSettings(Section):
                 'Give grades (such as { au = "au_*" }) or value (a column).',
                 setting="model.grades" if self.grades else "model.value",
             )
-        for one, other in (("density", "tonnage"), ("centres", "indices")):
+        for one, other in (("density", "tonnage"), ("tonnage", "volume"), ("centres", "indices")):
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 cause = f"Both {one} and {other} are given."
                 raise InputError(cause, "Keep one.", setting=f"model.{other}")
         for name in ("centres", "indices", "sizes"):
             columns = getattr(self, name)
-            if columns is not None and not (isinstance(columns, tuple) and len(columns) == 3):
+            count = len(columns) if isinstance(columns, tuple) else 1
+            if columns is not None and count not in ((1, 3) if name == "sizes" else (3,)):
                 raise InputError(
                     "Three columns are needed.", "List x, y and z.", setting=f"model.{name}"
                 )
+        if self.ore_share is not None and (self.value is not None or self.grades_as == "metal"):
+            cause = "Block values and quantities of metal already allow for the share of ore."
+            raise InputError(cause, "Clear it.", setting="model.ore_share")
         for name in ("realization", "topography"):
             if isinstance(getattr(self, name), tuple):
                 raise InputError("That is a list.", "Give one.", setting=f"model.{name}")

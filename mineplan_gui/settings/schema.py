@@ -116,6 +116,7 @@ _WHEN_EMPTY = {
     **dict.fromkeys(("centres", "indices", "sizes"), "by their names"),
     **dict.fromkeys(("topography", "polygons", "price_factors", "table"), "none"),
     **dict.fromkeys(("sheet", "part"), "the only one"),
+    **dict.fromkeys(("volume", "rock_share", "ore_share"), "whole block"),
     "benches": "full height",
     "shells": "chosen for the best NPV",
     "recovery": "not recovered",
@@ -285,8 +286,14 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, when_empty="by density", unit=study.model.units.tonnage)
         case ("model", "grid", "origin" | "size"):
             return replace(spec, unit=study.model.units.length)
-        case ("model", "grades_as"):
+        case ("model", "volume"):
+            return replace(spec, unit=f"{study.model.units.length}³")
+        case ("model", "grades_as" | "ore_share"):
             return spec if graded else None
+        case ("model", "values_as"):
+            return None if graded else spec
+        case ("model", "reading", "omf_order"):
+            return spec if study.model.may_be_omf else None
     return spec
 
 

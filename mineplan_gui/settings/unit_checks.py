@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE, Metal, metal_named
+from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE, GradeUnit, Metal, metal_named
 from mineplan_gui.settings.economics import Element
 from mineplan_gui.settings.study import Study
 
@@ -20,7 +20,10 @@ _HIGHEST_MINE_M = 6000
 
 def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
     step = len(model.listed) // _SAMPLE + 1
+    stated = {tally.name: tally.unit for tally in model.tallies}
     for name, element in study.economics.elements.items():
+        if study.model.grades_as == "grades":
+            yield from _of_heading(name, element.grade_unit, stated.get(name, ""))
         grades = model.grades[name][0, ::step]
         if (grades > 0).any():
             yield from _of_grades(name, element, float(grades[grades > 0].mean()), grades.max())
@@ -39,6 +42,16 @@ def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
         yield (
             f"The model reaches {top:,.0f} m, higher than any mine. Unless that is a mine grid's "
             "datum, the lengths may be in feet (model.units.length)."
+        )
+
+
+def _of_heading(name: str, unit: GradeUnit, stated: str) -> Iterator[str]:
+    sizes = {str(each): size for each, size in GRAMS_PER_TONNE.items()}
+    # Americans write oz/t for the short ton too.
+    if sizes.get(stated, sizes[unit]) != sizes[unit] and (stated, unit) != ("oz/t", "oz/ton"):
+        yield (
+            f"The file gives {name} in {stated}, but it is valued as {unit}. Check "
+            f"economics.elements.{name}.grade_unit."
         )
 
 

@@ -103,9 +103,11 @@ def test_a_grid_that_does_not_fit(tmp_path, grid, says):
 
 
 def test_a_column_of_centres_lacks(tmp_path):
-    error = refusal(tmp_path, as_csv("x,y,height,au", box()))
+    uneven = [[x, y, z + 0.4 * n, n] for x, y, z, n in box()]
+    error = refusal(tmp_path, as_csv("x,y,height,au", uneven))
     assert ("none for z" in error.cause, error.setting) == (True, "model.centres")
-    assert read(tmp_path, centres=["x", "y", "height"]).grid.count == (4, 3, 2)
+    even = as_csv("x,y,height,au", box())
+    assert read(tmp_path, even, centres=["x", "y", "height"]).grid.count == (4, 3, 2)
 
 
 def test_centres_without_a_header(tmp_path):

@@ -1,10 +1,11 @@
+import numpy as np
 import pytest
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.opening import project_for
-from tests.formats.reading import SAMPLES, as_csv, box
+from tests.formats.reading import SAMPLES, as_csv, box, read
 from tests.shared_data import shared_file
 
 
@@ -96,3 +97,40 @@ def test_a_drawing_is_not_taken_for_a_model(tmp_path):
     (tmp_path / "ground.dxf").write_text("0\nSECTION\n2\nENTITIES\n0\nENDSEC\n0\nEOF\n")
     with pytest.raises(InputError, match="give this as its topography"):
         guess_study(tmp_path / "ground.dxf", Progress())
+
+
+def guessed_from(folder, **columns):
+    """Each column is a multiple of one skewed grade, with as much noise as is asked for."""
+    random = np.random.default_rng(0)
+    rows, grade = box(6, 6, 4), random.lognormal(0, 0.5, 144)
+    numbers = [scale * grade * random.lognormal(0, noise, 144) for scale, noise in columns.values()]
+    rows = [[*row[:3], *own] for row, *own in zip(rows, *numbers, strict=True)]
+    (folder / "model.csv").write_text(as_csv(f"x,y,z,{','.join(columns)}", rows))
+    return guess_study(folder / "model.csv", Progress())
+
+
+@pytest.mark.parametrize(
+    ("columns", "wanted"),
+    [
+        ({"au_p10": (0.6, 0), "au_p50": (1, 0), "au_p90": (1.6, 0)}, "au_p50"),
+        ({"au_05": (1, 0), "au_10": (1.2, 0), "au_15": (1.5, 0)}, "au_05"),
+        ({"au_2019": (1, 0.2), "au_2023": (1, 0.2)}, "au_2019"),
+        ({"au_nn": (1, 0.3), "au_id2": (1, 0.1), "au_ok": (1, 0.1)}, "au_ok"),
+        ({"au_ok1": (1, 0.1), "au_ok2": (1, 0.1)}, "au_ok1"),
+        ({"au1": (1, 0.2), "au2": (30, 0.2)}, "au1"),
+        ({"FE2O3": (20, 0.2), "FE3O4": (20, 0.2)}, "FE2O3"),
+    ],
+)
+def test_what_only_looks_like_realizations(tmp_path, columns, wanted):
+    study, notes = guessed_from(tmp_path, **columns)
+    assert list(study.model.grades.values()) == [wanted]
+    assert "check the choice" in notes[0]
+    (warning,) = read(tmp_path, grades={"au": list(columns)}).warnings
+    assert "count as realizations, but" in warning
+
+
+@pytest.mark.parametrize("names", ["au_3 au_17 au_40", "oro1 oro2 oro3", "au_p1 au_p2 au_p3"])
+def test_realizations_with_odd_names(tmp_path, names):
+    study, _ = guessed_from(tmp_path, **dict.fromkeys(names.split(), (1, 0.4)))
+    model = read_model(study.model, tmp_path, Progress())
+    assert (model.realizations, model.warnings) == (3, ())

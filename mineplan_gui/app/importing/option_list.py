@@ -12,14 +12,16 @@ from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
 from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.errors import InputError
 from mineplan_gui.project.importing.draft_settings import Draft
-from mineplan_gui.settings.schema import Kind, Spec, specs
+from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
+from mineplan_gui.settings.schema import Kind, Spec, field_spec, specs
 from mineplan_gui.settings.study import Study
 
 _GROUPS = {
     "Grid": "grid.size grid.count grid.origin grid.rotation grid.first_index grid.z_down",
-    "Units": "units.length density units.density units.tonnage grades_as",
-    "Ground": "topography absent reblock padding",
-    "Reading": "reading.stray_rows reading.missing reading.decimal reading.encoding",
+    "Units": "units.length density units.density units.tonnage grades_as values_as",
+    "Ground": "topography topography_part absent reblock padding",
+    "Reading": "reading.stray_rows reading.missing reading.decimal reading.encoding "
+    "reading.omf_order",
 }
 
 
@@ -58,6 +60,9 @@ class OptionList(QScrollArea):
         self.rows["units.density"].setVisible(has_density and not has_tonnage)
         self.rows["units.tonnage"].setVisible(has_tonnage)
         self.rows["grades_as"].setVisible(bool(draft.elements))
+        self.rows["values_as"].setVisible(len(draft.columns("value")) > 1)
+        self.rows["topography_part"].setVisible(bool(draft.options.topography))
+        self.rows["reading.omf_order"].setVisible(draft.options.may_be_omf)
 
     def point_at(self, setting: str | None) -> None:
         """Outline the setting that an error asks for."""
@@ -93,4 +98,9 @@ class OptionList(QScrollArea):
 def _specs(draft: Draft) -> dict[str, Spec]:
     found = specs(Study.model_construct(model=draft.options))
     described = {".".join(spec.key[1:]): spec for spec in found if spec.key[0] == "model"}
-    return described | {"density": replace(described["density"], kind=Kind.NUMBER)}
+    # Whether these two apply can change with the draft.
+    hidden = {
+        "values_as": replace(field_spec(ModelSettings, "values_as"), value=draft.options.values_as),
+        "reading.omf_order": replace(field_spec(ReadingSettings, "omf_order"), value="auto"),
+    }
+    return hidden | described | {"density": replace(described["density"], kind=Kind.NUMBER)}

@@ -23,11 +23,15 @@ def model_sentences(model: BlockModel) -> list[str]:
 
 def tally_table(model: BlockModel, study: Study) -> Table:
     """The numbers as the files have them, over all realizations."""
-    tallies, units = model.tallies, study.model.units
+    tallies = model.tallies
+    units = study.model.units.model_dump() | {each.name: each.unit for each in tallies if each.unit}
     names = {
         "value": "Value ($)",
-        "density": f"Density ({units.density})",
-        "tonnage": f"Tonnage ({units.tonnage})",
+        "density": f"Density ({units['density']})",
+        "tonnage": f"Tonnage ({units['tonnage']})",
+        "volume": f"Volume ({model.grid.unit}³)",
+        "rock_share": "Share of rock",
+        "ore_share": "Share of ore",
     }
     for name, element in study.economics.elements.items():
         unit = element.grade_unit

@@ -14,6 +14,7 @@ _WIDEST_TOLERANCE = 0.15
 # A finer spacing has to explain a row for every nine or so that it spreads over twice the cells.
 _STRAY_ROW_COST = 6.0
 _MOST_STRAY_SHARE = 0.25
+_USUAL_PARTS = (1.0, 0.5, 0.25)
 
 
 @dataclass(frozen=True)
@@ -68,6 +69,12 @@ class Planes:
 
         return min(map(self._refined, self._likely_sizes()), key=cost)
 
+    def is_rounded_from(self, size: float) -> bool:
+        """Whether rounding alone explains the planes as neighbours at this spacing."""
+        steps = np.arange(len(self.positions))
+        is_uneven = np.ptp(np.diff(self.positions)) > 1e-6
+        return bool(is_uneven and np.ptp(self.positions - steps * size) <= self.rounding_m + 1e-6)
+
     def far_off(self) -> tuple[float, float] | None:
         """The range that holds the model, if a few rows lie further from it than it is long."""
         total = int(self.rows.sum())
@@ -120,6 +127,11 @@ class Planes:
         size = float((rows * steps * offsets).sum() / (rows * steps**2).sum())
         noise = np.abs(offsets - steps * size).max()
         leeway = max(3 * noise, self.rounding_m) if noise > 1e-6 else 0.0
+        # Blocks of 6.25 are commoner than those of 6.3, and 6 may be near yet not fit.
+        for part in _USUAL_PARTS:
+            usual = round(size / part) * part
+            if usual and np.ptp(offsets - steps * usual) <= min(leeway, self.rounding_m) + 1e-6:
+                return usual
         return roundest(size, float(leeway / np.ptp(steps))) or size
 
 
@@ -139,7 +151,16 @@ def roundest(value: float, leeway: float) -> float:
 
 
 def rounding_of(coordinates: Floats) -> float:
-    """The unit of the last decimal that the coordinates were written with."""
+    """The unit of the last decimal that the coordinates were written with; or, if it is more, the
+    step of the single precision in which they were kept.
+
+    >>> rounding_of(np.array([7000003.0, 7000009.5])), rounding_of(np.array([3.0, 9.5]))
+    (0.5, 0.1)
+    """
     sample = coordinates[:: len(coordinates) // 1000 + 1]
     fitting = (n for n in range(4) if np.abs(sample - sample.round(n)).max() < 1e-7)
-    return next((10.0**-decimals for decimals in fitting), 0.0)
+    written = next((10.0**-decimals for decimals in fitting), 0.0)
+    singles = sample.astype(np.float32)
+    step = float(np.spacing(np.abs(singles).max()))
+    is_single = np.abs(sample - singles).max() <= written / 2 + 1e-9
+    return step if is_single and max(written, 0.01) < step <= 1 else written

@@ -16,7 +16,7 @@ from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 
-NAME_THE_AXES = "If the file has block centres or indices, give their columns."
+NAME_THE_AXES = "If the file has block centres or indices, give their columns instead."
 _SAME_SIZE = 0.01
 _ENOUGH_PARENTS = 200
 _ROWS_AT_ONCE = 1 << 15  # The working arrays stay in the processor's cache.
@@ -76,7 +76,7 @@ def place_rows(
     table = strays.table
     given = first.given if first else given_grid(table, settings)
     centres = signed_axes(table, strays.axes, z_down=given.z_down and bool(coordinates.centres))
-    sizes = [table.numbers(column, "model.sizes") for column in coordinates.sizes or ()]
+    sizes = [table.numbers(column, "model.sizes") for column in coordinates.size_columns]
     points = Points(strays, centres, sizes)
     points.drop_unusable()
     if not coordinates.centres:
@@ -120,7 +120,9 @@ def _by_centres(
         given = given.model_copy(update={"count": None})
     is_largest = bool(points.sizes) and not given.size
     if is_largest:
-        given = given.model_copy(update={"size": tuple(float(s.max()) for s in points.sizes)})
+        size = sub_blocks.parent_size(points, _unsized(given, settings), given)
+        is_largest = size == tuple(float(sizes.max()) for sizes in points.sizes)
+        given = given.model_copy(update={"size": size})
     has_sub_blocks = any(
         np.abs(sizes / size - 1).max() > _SAME_SIZE
         for sizes, size in zip(points.sizes, given.size or (), strict=False)

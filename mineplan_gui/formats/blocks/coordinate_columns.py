@@ -1,6 +1,7 @@
 """Which columns of a table say where its rows are."""
 
 import math
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
@@ -8,8 +9,11 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.data_columns import select_columns
+from mineplan_gui.formats.blocks.lattice_columns import lattice_of, lattice_triple, runs_x_fastest
+from mineplan_gui.formats.blocks.size_columns import Sizes, find_sizes
 from mineplan_gui.formats.tables import known_headings
-from mineplan_gui.formats.tables.known_headings import AXES, find_axes, plain
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
+from mineplan_gui.formats.tables.known_headings import AXES, axis_hinted, find_axes, keys_of, plain
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
@@ -20,12 +24,18 @@ _HIGHEST_LIKELY_INDEX = 5000
 
 @dataclass(frozen=True)
 class CoordinateColumns:
-    """The columns that locate a table's rows, as x, y, z. Centres are preferred to indices."""
+    """The columns that locate a table's rows, as x, y, z. Centres are preferred to indices.
+
+    They may have been found `by_content`. Those that are `unclear` locate the rows, but nothing
+    says along which axes.
+    """
 
     centres: Triple | None = None
     indices: Triple | None = None
-    sizes: Triple | None = None
+    sizes: Sizes | None = None
     realization: int | None = None
+    by_content: bool = False
+    unclear: Triple | None = None
 
     @property
     def axes(self) -> Triple | None:
@@ -33,8 +43,12 @@ class CoordinateColumns:
 
     @property
     def columns(self) -> set[int]:
-        axes = {*(self.centres or ()), *(self.indices or ()), *(self.sizes or ())}
-        return axes if self.realization is None else axes | {self.realization}
+        axes = (*(self.centres or ()), *(self.indices or ()), *(self.sizes or ()))
+        return {column for column in (*axes, self.realization) if column is not None}
+
+    @property
+    def size_columns(self) -> list[int]:
+        return [column for column in self.sizes or () if column is not None]
 
     def check_not_among(self, table: RawTable, chosen: dict[str, list[int]]) -> None:
         """Refuse a column of grades, values or weights that also locates the rows."""
@@ -47,43 +61,42 @@ class CoordinateColumns:
                     raise table.error(cause, "Give another column.", key)
 
 
-def find_coordinates(table: RawTable) -> CoordinateColumns:
-    """What the headings say or, without a header, what the first three columns look like."""
+def find_coordinates(table: RawTable, taken: Collection[int] = ()) -> CoordinateColumns:
+    """What the headings say, or else the content. `taken` are the columns of grades and weights."""
     centres, indices = _named(table, known_headings.CENTRES), _named(table, known_headings.INDICES)
-    if _begins_with_coordinates(table):
-        centres = (0, 1, 2)
-    is_bare = centres and all(plain(table.names[column]) in ("", *AXES) for column in centres)
-    if centres and is_bare and not indices and _are_indices(table, centres):
+    by_content = not centres and not indices
+    if by_content:
+        centres, is_clear = _by_content(table, taken)
+        if not is_clear:
+            return CoordinateColumns(unclear=centres)
+    is_bare = centres and all(plain(table.names[column]) in tuple(AXES) for column in centres)
+    if centres and (is_bare or by_content) and not indices and _are_indices(table, centres):
         centres, indices = None, centres
-    sizes = _sizes(table) if centres else None
-    return CoordinateColumns(centres, indices, sizes, _realization(table, centres or indices))
+    sizes = centres and find_sizes(table, centres, taken)
+    realization = _realization(table, centres or indices)
+    return CoordinateColumns(centres, indices, sizes, realization, by_content)
 
 
 def choose_coordinates(
     table: RawTable, settings: ModelSettings, taken: Collection[int], warnings: list[str]
 ) -> CoordinateColumns:
-    """As the settings say, and else as found; `taken` are the columns of grades and weights."""
-    found, has_header = find_coordinates(table), any(table.names)
+    """As the settings say, and else as found."""
     if settings.centres is not None:
-        found = CoordinateColumns(
-            _given(table, settings.centres, "model.centres"), sizes=_sizes(table)
-        )
+        centres = _given(table, settings.centres, "model.centres")
+        found = CoordinateColumns(centres, sizes=find_sizes(table, centres, taken))
     elif settings.indices is not None:
         found = CoordinateColumns(indices=_given(table, settings.indices, "model.indices"))
-    elif not has_header and found.columns & set(taken):
-        found = CoordinateColumns()
-    elif not has_header and found.columns:
-        kind = "x, y, z" if found.centres else "block indices along x, y, z"
-        if found.indices and not settings.grid.z_down:
-            kind += ", with z counting up (set model.grid.z_down if it counts down)"
-        warnings.append(f"The file has no header: its first three columns were taken as {kind}.")
-    elif not found.columns and table.grid.count is None:
-        _check_no_axis_lacks(table, taken)
+    elif not (found := find_coordinates(table, taken)).axes:
+        _check_order_of_rows(table, found.unclear, settings, taken, warnings)
+    elif found.by_content:
+        warnings.append(_guess_warning(table, found, z_down=settings.grid.z_down))
     if settings.sizes is not None:
         if not found.centres:
             cause, remedy = "Block sizes need block centres.", "Give model.centres, or no sizes."
             raise table.error(cause, remedy, "model.sizes")
-        found = replace(found, sizes=_given(table, settings.sizes, "model.sizes"))
+        *plan, height = select_columns(table, settings.sizes, "model.sizes")
+        sizes = _given(table, settings.sizes, "model.sizes") if plan else (None, None, height)
+        found = replace(found, sizes=sizes)
     if settings.realization is not None:
         column, *others = select_columns(table, settings.realization, "model.realization")
         if others:
@@ -94,7 +107,7 @@ def choose_coordinates(
 
 
 def _named(table: RawTable, headings: Sequence[Sequence[str]]) -> Triple | None:
-    x, y, z = find_axes(table.names, headings)
+    x, y, z = find_axes(table.headings, headings)
     return None if x is None or y is None or z is None else (x, y, z)
 
 
@@ -105,8 +118,92 @@ def _given(table: RawTable, wanted: str | int | tuple[str | int, ...], setting: 
     return columns[0], columns[1], columns[2]
 
 
+def _by_content(table: RawTable, taken: Collection[int]) -> tuple[Triple | None, bool]:
+    """Three columns that locate the rows, and whether they are known to be x, y and z."""
+    if _begins_with_coordinates(table) and not {0, 1, 2} & set(taken):
+        return (0, 1, 2), True
+    free = _could_be_coordinates(table, taken)
+    hinted = [[c for c in free if axis_hinted(table.names[c]) == axis] for axis in range(3)]
+    if lattices := lattice_triple(table, free):
+        columns = [lattice.column for lattice in lattices]
+        hinted = [[column for column in own if column in columns] for own in hinted]
+        unhinted = [column for column in columns if not any(column in own for own in hinted)]
+        if len(unhinted) > 1 or any(len(own) > 1 for own in hinted):
+            return (columns[0], columns[1], columns[2]), not any(table.names)
+        hinted = [own or unhinted for own in hinted]
+    # The centres of a rotated grid, or of sub-blocks, show no lattice.
+    if any(len(own) != 1 for own in hinted):
+        return None, True
+    return (hinted[0][0], hinted[1][0], hinted[2][0]), True
+
+
+def _could_be_coordinates(table: RawTable, taken: Collection[int]) -> list[int]:
+    others = {heading for axis in known_headings.SIZES for heading in axis}
+    for role in ("realization", "density", "tonnage", "volume"):
+        others.update(known_headings.headings(role))
+    return [
+        column
+        for column, (key, name) in enumerate(zip(keys_of(table.names), table.headings, strict=True))
+        if column not in taken and column not in table.faults
+        if key not in others and not unit_in(name, GRADE_UNITS)
+    ]
+
+
+def _guess_warning(table: RawTable, found: CoordinateColumns, *, z_down: bool) -> str:
+    assert found.axes
+    kind = "x, y, z" if found.centres else "block indices along x, y, z"
+    if found.indices and not z_down:
+        kind += ", with z counting up (set model.grid.z_down if it counts down)"
+    if any(table.names):
+        setting = "model.centres" if found.centres else "model.indices"
+        return f"The {table.labels(found.axes)} were taken as {kind}. If not, give {setting}."
+    which = "first three columns" if found.axes == (0, 1, 2) else table.labels(found.axes)
+    return f"The file has no header: its {which} were taken as {kind}."
+
+
+def _check_order_of_rows(
+    table: RawTable,
+    unclear: Triple | None,
+    settings: ModelSettings,
+    taken: Collection[int],
+    warnings: list[str],
+) -> None:
+    """Rows without coordinates are placed by their order, which scrambles any that have some."""
+    count = settings.grid.count or table.grid.count
+    if unclear and not (count and runs_x_fastest(table, unclear, count)):
+        kind = "indices" if _are_indices(table, unclear) else "centres"
+        raise table.error(
+            f"The {table.labels(unclear)} place the blocks, but their headings do not say which "
+            "is x, y and z.",
+            f"Give them as the {kind}: east, north, then up.",
+            f"model.{kind}",
+        )
+    if table.grid.count is None:
+        _check_no_axis_lacks(table, taken)
+    unknown = unclear or [
+        column
+        for column in _could_be_coordinates(table, taken)
+        # Further realizations are numbered; and even a rotated grid has level benches.
+        if not re.search(r"\d", table.names[column]) or lattice_of(table, column)
+    ]
+    if len(unknown) < 3 or table.grid.count:
+        return
+    if not count:
+        raise table.error(
+            "No columns could be told to be the blocks' coordinates.",
+            "Give the three columns of the centres, or of the indices. Only if there are none, and "
+            "the rows list every cell (x fastest, then y, then z upward), give model.grid.count "
+            "and size.",
+            "model.centres",
+        )
+    warnings.append(
+        "The rows were placed by their order: x fastest, then y, then z. If any of the "
+        f"{table.labels(unknown)} are coordinates, give model.centres."
+    )
+
+
 def _check_no_axis_lacks(table: RawTable, taken: Collection[int]) -> None:
-    found = find_axes(table.names, known_headings.CENTRES)
+    found = find_axes(table.headings, known_headings.CENTRES)
     columns = [column for column in found if column is not None]
     if set(columns) - set(taken):
         lacking = " or ".join(axis for axis, c in zip(AXES, found, strict=True) if c is None)
@@ -121,6 +218,8 @@ def _begins_with_coordinates(table: RawTable) -> bool:
     if any(table.names) or len(table.columns) < 4 or {0, 1, 2} & set(table.faults):
         return False
     points = np.stack([column[:_SAMPLE_ROWS] for column in table.columns[:3]], axis=1)
+    if (np.diff(points[:, 0]) == 1).all() and lattice_triple(table, range(1, 4)):
+        return False  # The first column numbers the rows.
     # Three columns of grades or values would span far more combinations than they use.
     spanned = math.prod(len(np.unique(axis)) for axis in points.T)
     if spanned > 100 * len(points):
@@ -155,16 +254,8 @@ def _are_whole(values: Floats) -> bool:
     return bool(np.mean(values == values.round()) > 0.9)
 
 
-def _sizes(table: RawTable) -> Triple | None:
-    columns = _named(table, known_headings.SIZES)
-    if columns is None or set(columns) & set(table.faults):
-        return None
-    # DX may as well be a displacement.
-    return columns if all(np.mean(table.columns[c] > 0) > 0.9 for c in columns) else None
-
-
 def _realization(table: RawTable, axes: Triple | None) -> int | None:
-    (column,) = find_axes(table.names, [known_headings.REALIZATIONS])
+    (column,) = find_axes(table.names, [known_headings.headings("realization")])
     if column is None or axes is None:
         return None
     labels = table.columns[column]

@@ -22,9 +22,14 @@ def weight_setting(settings: ModelSettings) -> tuple[str, float | str | None]:
     return "model.density", settings.density
 
 
-def grade_or_value_columns(
-    table: RawTable, settings: ModelSettings, warnings: list[str]
-) -> dict[str, list[int]]:
+def amount_settings(settings: ModelSettings) -> dict[str, str]:
+    """Those of the density, tonnage, volume and shares that name a column."""
+    names = ("density", "tonnage", "volume", "rock_share", "ore_share")
+    given = {f"model.{name}": getattr(settings, name) for name in names}
+    return {key: column for key, column in given.items() if isinstance(column, str)}
+
+
+def grade_or_value_columns(table: RawTable, settings: ModelSettings) -> dict[str, list[int]]:
     """By setting: a column for each realization, or one for all of them."""
     wanted = {grade_setting(element): names for element, names in settings.grades.items()}
     if settings.value is not None:
@@ -38,18 +43,7 @@ def grade_or_value_columns(
                 "Give every element a column for each realization, or one column for all of them.",
                 key,
             )
-        odd = [c for c in columns if table.names[c] and not re.search(r"\d", table.names[c])]
-        if 0 < len(odd) < len(columns) - 1:
-            warnings.append(
-                f"The {table.label(odd[0])} counts as a realization beside numbered ones. "
-                f"If it is not one, narrow {key}."
-            )
     return chosen
-
-
-def weight_columns(table: RawTable, settings: ModelSettings) -> list[int]:
-    key, given = weight_setting(settings)
-    return select_columns(table, given, key) if isinstance(given, str) else []
 
 
 def select_columns(

@@ -131,6 +131,10 @@ def _inferred_size(
     table: RawTable, planes: list[Planes], given: GridSettings, unit: str, warnings: list[str]
 ) -> tuple[float, float, float]:
     sizes = [along.size() for along in planes]
+    # Northings lose more to single precision than eastings, and most blocks are square in plan.
+    fine, coarse = sorted((0, 1), key=lambda axis: planes[axis].rounding_m)
+    if (width := sizes[fine]) and sizes[coarse] and planes[coarse].is_rounded_from(width):
+        sizes[coarse] = width
     for axis, along in enumerate(planes):
         size = sizes[axis]
         if given.origin and size and len(along.positions) <= 3:

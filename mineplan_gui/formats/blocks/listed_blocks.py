@@ -1,6 +1,6 @@
 """The blocks that a model's files list, before the rest of the grid is filled in."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +15,25 @@ from mineplan_gui.formats.blocks import (
 )
 from mineplan_gui.formats.blocks.cell_mapping import GridMapping
 from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, choose_coordinates
-from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
+from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting
+from mineplan_gui.formats.blocks.destination_values import with_best_values
 from mineplan_gui.formats.blocks.missing_values import ColumnReader, RunningMean
+from mineplan_gui.formats.blocks.partial_geometry import with_elevations, with_every_size
+from mineplan_gui.formats.blocks.realization_likeness import likeness_warning
 from mineplan_gui.formats.blocks.realizations import FirstListing, RowOrder
+from mineplan_gui.formats.blocks.stated_units import units_to_read
 from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, share_among_parents
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import DEPTHS, plain
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.block_model import Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.block_model import ModelSettings, UnitSettings
+
+ColumnsByKey = dict[str, list[int]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +43,9 @@ class ListedBlocks:
     Arrays run over `cells`, which ascend, and have NaN where the file has nothing.
 
     `data` is [realization, block] for each setting that names grades or values; it may be the
-    table's own memory if nothing in it needs mending. `weights` holds the density or tonnage
-    column, if there is one. With `sub_blocks`, the arrays run over those, and `cells` only tell
-    them apart.
+    table's own memory if nothing in it needs mending. `amounts` has the columns of density,
+    tonnage, volume and shares, by setting, and `units` are those to read them in. With
+    `sub_blocks`, the arrays run over those, and `cells` only tell them apart.
     """
 
     file: Path
@@ -50,7 +57,8 @@ class ListedBlocks:
     sub_blocks: SubBlocks | None
     arcs: Ints | None
     data: dict[str, Floats]
-    weights: Floats | None = None
+    units: UnitSettings
+    amounts: dict[str, Floats] = field(default_factory=dict)
     tallies: tuple[Tally, ...] = ()
 
     @property
@@ -67,20 +75,13 @@ class BlockCollector:
         self._first: tuple[ListedBlocks, FirstListing] | None = None
         self._data: dict[str, Floats] = {}
         self._filled = 0
-        self._weights: RunningMean | None = None
+        self._amounts: dict[str, RunningMean] = {}
         self._readers = _column_readers(settings)
 
     def add(self, table: RawTable, progress: Progress) -> None:
-        settings, warnings = self._settings, self._warnings
-        warnings += table.warnings
-        chosen = data_columns.grade_or_value_columns(table, settings, warnings)
-        weighing = data_columns.weight_columns(table, settings)
-        weight_key = weight_setting(settings)[0]
-        taken = {*weighing, *(column for columns in chosen.values() for column in columns)}
-        coordinates = choose_coordinates(table, settings, taken, warnings)
-        coordinates.check_not_among(table, chosen | {weight_key: weighing})
-        if coordinates.axes:  # without them, a blank row is a cell
-            table = table.without_blank_rows()
+        self._warnings += table.warnings
+        table, coordinates, chosen, amounts, taken = self._understand(table)
+        settings = self._settings
         progress.report("Placing the blocks")
         orders, block_count = self._orders(table, coordinates, taken)
 
@@ -104,28 +105,68 @@ class BlockCollector:
                     else:
                         into[:] = self._data[key][self._filled - 1]
                 self._filled += 1
-            for column in weighing:
-                weights = np.empty(block_count)
-                self._readers[weight_key].take(table, column, rows, weights)
-                if self._weights is None:
-                    self._weights = RunningMean(weights)
-                else:
-                    self._weights.add(weights)
+            for key, columns in amounts.items():
+                for column in columns:
+                    self._readers[key].take(table, column, rows, numbers := np.empty(block_count))
+                    if key in self._amounts:
+                        self._amounts[key].add(numbers)
+                    else:
+                        self._amounts[key] = RunningMean(numbers)
         self._files_left -= 1
 
     def listed_blocks(self) -> ListedBlocks:
         assert self._first
-        if self._weights and self._weights.differs:
-            key = weight_setting(self._settings)[0]
-            self._warnings.append(
-                f"{key} differs between realizations: each block's mean was used."
-            )
+        self._warnings += [
+            f"{key} differs between realizations: each block's mean was used."
+            for key, mean in self._amounts.items()
+            if mean.differs
+        ]
         return replace(
             self._first[0],
             data={key: array[: self._filled] for key, array in self._data.items()},
-            weights=self._weights.result() if self._weights else None,
+            amounts={key: mean.result() for key, mean in self._amounts.items()},
             tallies=tuple(reader.tally() for reader in self._readers.values()),
         )
+
+    def _understand(
+        self, table: RawTable
+    ) -> tuple[RawTable, CoordinateColumns, ColumnsByKey, ColumnsByKey, set[int]]:
+        """The table, completed; its coordinates, grades or values, amounts; and all it has used."""
+        settings, warnings = self._settings, self._warnings
+        chosen = data_columns.grade_or_value_columns(table, settings)
+        amounts = {
+            key: data_columns.select_columns(table, column, key)
+            for key, column in data_columns.amount_settings(settings).items()
+        }
+        taken = {column for columns in (chosen | amounts).values() for column in columns}
+        coordinates = choose_coordinates(table, settings, taken, warnings)
+        coordinates.check_not_among(table, chosen | amounts)
+        if coordinates.axes:  # without them, a blank row is a cell
+            table = table.without_blank_rows()
+        if self._first is None:
+            self._note_units(table, coordinates, chosen | amounts)
+        if VALUE in chosen:
+            table, chosen[VALUE] = with_best_values(table, chosen[VALUE], settings, warnings)
+            taken.update(chosen[VALUE])
+        for key, columns in chosen.items():
+            warnings += filter(None, [likeness_warning(table, columns, key)])
+        given = cell_mapping.given_grid(table, settings)
+        table = with_elevations(table, coordinates, given, warnings)
+        table, coordinates = with_every_size(table, coordinates, given, warnings)
+        return table, coordinates, chosen, amounts, taken
+
+    def _note_units(
+        self, table: RawTable, coordinates: CoordinateColumns, columns: ColumnsByKey
+    ) -> None:
+        weights = {name: columns.get(f"model.{name}", []) for name in ("density", "tonnage")}
+        centres = coordinates.centres or ()
+        units = units_to_read(table, self._settings.units, centres, weights, self._warnings)
+        self._settings = self._settings.model_copy(update={"units": units})
+        for name, found in weights.items():
+            if found:
+                self._readers[f"model.{name}"].unit = getattr(units, name)
+        for key in map(grade_setting, self._settings.grades):
+            self._readers[key].unit = unit_in(table.headings[columns[key][0]], GRADE_UNITS) or ""
 
     def _orders(
         self, table: RawTable, coordinates: CoordinateColumns, taken: set[int]
@@ -205,8 +246,7 @@ def _column_readers(settings: ModelSettings) -> dict[str, ColumnReader]:
     if settings.value is not None:
         # -99 is as good a sum of money as any.
         found.append(ColumnReader("value", VALUE, given or (), is_signed=True))
-    key, weight = weight_setting(settings)
-    if isinstance(weight, str):
+    for key in data_columns.amount_settings(settings):
         found.append(ColumnReader(key.removeprefix("model."), key, codes, is_signed=False))
     return {reader.setting: reader for reader in found}
 
@@ -229,7 +269,7 @@ def _first_blocks(
     if mapping.has_sub_blocks and coordinates.centres and coordinates.sizes:
         axes = cell_mapping.signed_axes(table, coordinates.centres, z_down=z_down)
         centres = [axis[rows] for axis in axes]
-        sizes = [table.columns[column][rows] for column in coordinates.sizes]
+        sizes = [table.columns[column][rows] for column in coordinates.size_columns]
         sub_blocks = share_among_parents(
             table, np.arange(table.row_count)[rows], centres, sizes, mapping.grid
         )
@@ -239,7 +279,9 @@ def _first_blocks(
             arcs = arcs[(arcs >= 0).all(axis=1)]
     columns = _other_columns(table, taken | coordinates.columns, rows, settings.reading.missing)
     return ListedBlocks(
-        table.file, mapping.grid, coordinates, z_down, listing.keys, columns, sub_blocks, arcs, {}
+        *(table.file, mapping.grid, coordinates, z_down, listing.keys, columns, sub_blocks, arcs),
+        data={},
+        units=settings.units,
     )
 
 

@@ -14,6 +14,7 @@ from mineplan_gui.model.block_model import Tally
 BEYOND_REAL = 1e20
 _ROWS_AT_ONCE = 1 << 16  # A stretch is tallied while it is still in the processor's cache.
 MISSING_CODES = (-99.0, -999.0, -9999.0)
+_SGEMS_CODE = -9966699.0
 
 
 @dataclass
@@ -29,6 +30,7 @@ class ColumnReader:
     low: float = math.inf
     high: float = -math.inf
     total: float = 0.0
+    unit: str = ""
 
     def take(self, table: RawTable, column: int, rows: RowOrder, into: Floats) -> None:
         values = table.numbers(column, self.setting)
@@ -63,9 +65,9 @@ class ColumnReader:
 
     def tally(self) -> Tally:
         if not self.known:
-            return Tally(self.name, 0, self.missing, 0.0, 0.0, 0.0)
+            return Tally(self.name, 0, self.missing, 0.0, 0.0, 0.0, self.unit)
         mean = self.total / self.known
-        return Tally(self.name, self.known, self.missing, self.low, mean, self.high)
+        return Tally(self.name, self.known, self.missing, self.low, mean, self.high, self.unit)
 
     def _is_plain(self, low: float, high: float) -> bool:
         is_possible = low > -BEYOND_REAL and high < BEYOND_REAL and (self.is_signed or low >= 0)
@@ -75,8 +77,7 @@ class ColumnReader:
         """Blank the missing and tally the rest; or else give the place of an impossible number."""
         low, high, known = float(part.min()), float(part.max()), part
         if not self._is_plain(low, high):
-            missing = np.isnan(part) | ((part <= -BEYOND_REAL) & np.isfinite(part))
-            missing |= is_code(part, self.codes)
+            missing = np.isnan(part) | is_missing_code(part, self.codes)
             part[missing] = np.nan
             impossible = np.abs(part) >= BEYOND_REAL
             if not self.is_signed:
@@ -92,13 +93,15 @@ class ColumnReader:
         return None
 
 
-def is_code(values: Floats, codes: tuple[float, ...]) -> Mask:
-    return np.isin(values, _as_stored(codes))
+def is_missing_code(values: Floats, codes: tuple[float, ...]) -> Mask:
+    """One of these codes, or of those that always mean missing."""
+    return np.isin(values, _as_stored(codes)) | ((values <= -BEYOND_REAL) & np.isfinite(values))
 
 
 def _as_stored(codes: tuple[float, ...]) -> list[float]:
     """A code such as -99.9 may have been kept in single precision."""
-    return sorted({*codes, *(float(np.float32(code)) for code in codes if abs(code) < 1e38)})
+    singles = (float(np.float32(code)) for code in codes if abs(code) < 1e38)
+    return sorted({_SGEMS_CODE, *codes, *singles})
 
 
 def in_place(columns: list[Floats], orders: list[RowOrder]) -> Floats | None:
@@ -141,8 +144,8 @@ def without_missing_codes(values: Floats, codes: tuple[float, ...] | None = None
     """For a column of unknown meaning, where -99 is real if other numbers are negative too."""
     if codes is None and values.min(initial=0) >= 0 and values.max(initial=0) < BEYOND_REAL:
         return values
-    values = np.where(np.abs(values) < BEYOND_REAL, values, np.nan)
-    coded = is_code(values, MISSING_CODES if codes is None else codes)
+    values = np.where((np.abs(values) < BEYOND_REAL) & (values != _SGEMS_CODE), values, np.nan)
+    coded = is_missing_code(values, MISSING_CODES if codes is None else codes)
     if codes is None and (values[~coded] < 0).any():
         return values
     return np.where(coded, np.nan, values)

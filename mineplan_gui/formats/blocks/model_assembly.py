@@ -7,29 +7,32 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting, weight_setting
+from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
+from mineplan_gui.formats.blocks.row_weights import ore_shares, rock_shares, row_tonnes
 from mineplan_gui.formats.blocks.sub_blocks import BlockArrays, per_tonne, regularise
+from mineplan_gui.formats.blocks.unused_columns import unused_column_warnings
 from mineplan_gui.formats.blocks.waste_values import WasteValuer
 from mineplan_gui.formats.number_phrases import count_of
-from mineplan_gui.geometry.air_and_rock import at_or_below, below_ground, seems_upside_down
+from mineplan_gui.geometry.air_and_rock import (
+    at_or_below,
+    below_ground,
+    ground_doubts,
+    seems_upside_down,
+)
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.units import METRES, TONNES, DensityUnit, GradeUnit
+from mineplan_gui.model.units import TONNES, GradeUnit
 from mineplan_gui.parallel.memory import require_memory
-from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
+from mineplan_gui.settings.block_model import ModelSettings
 
 # The grade of a tonne that holds one gram, ounce or tonne of metal, where that is not 1.
-_GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {"%": 100.0, "oz/ton": TONNES["short ton"]}
+_GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {
+    "%": 100.0,
+    "ppb": 1e3,
+    "oz/ton": TONNES["short ton"],
+}
 _WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
 _NORMAL_SCORES_SHARE = 0.2
-_DENSEST = 25.0
-_SHORT_TON_PER_FT3 = TONNES["short ton"] / METRES["ft"] ** 3
-_TONNES_PER_M3: dict[DensityUnit, float] = {
-    "t/m3": 1.0,
-    "kg/m3": 1e-3,
-    "short ton/ft3": _SHORT_TON_PER_FT3,
-    "lb/ft3": _SHORT_TON_PER_FT3 / 2000,
-}
 
 
 def assemble(
@@ -39,15 +42,23 @@ def assemble(
     grade_units: Mapping[str, GradeUnit],
     warnings: list[str],
 ) -> BlockModel:
-    weighed, usual_tonnes = _row_tonnes(listed, settings, warnings)
+    weighed, usual_tonnes = row_tonnes(listed, settings, warnings)
+    shares = rock_shares(listed, settings, warnings)
+    if shares is not None:
+        weighed = np.where(shares > 0, weighed * shares, 0.0)
+    warnings += unused_column_warnings(listed, weighed, settings)
     solid, air = _solid_and_air(listed, weighed, settings, warnings)
-    blocks = BlockArrays(listed.cells, weighed, listed.data, listed.columns).only(solid)
+    data = listed.data
+    if (ore := ore_shares(listed, shares, settings, warnings)) is not None:
+        data = {key: grades * ore for key, grades in data.items()}
+    blocks = BlockArrays(listed.cells, weighed, data, listed.columns).only(solid)
     if (unweighed := np.isnan(blocks.tonnes)).any():
         warnings.append(
             f"The density or tonnage is missing for {count_of(unweighed.sum(), 'block')}; the "
-            f"median of {usual_tonnes:,.0f} t a block was used."
+            f"usual {usual_tonnes:,.0f} t a block was used."
         )
         usual = usual_tonnes * (listed.sub_blocks.volumes[solid] if listed.sub_blocks else 1.0)
+        usual = usual * (1.0 if shares is None else shares[solid])
         blocks = replace(blocks, tonnes=np.where(unweighed, usual, blocks.tonnes))
     waste = None
     if VALUE in blocks.data:
@@ -66,11 +77,17 @@ def assemble(
         air_cells = listed.cells[air]
     if is_metal:
         _turn_into_grades(blocks, settings, grade_units, warnings)
-    rock = _rock(listed, blocks.cells, air_cells, settings)
+    rock = _rock(listed, blocks.cells, air_cells, settings, warnings)
     if listed.sub_blocks:
         blocks = _with_parents_filled(blocks, listed, rock, usual_tonnes, settings, waste, warnings)
     tonnes = np.where(rock, usual_tonnes, 0.0)
     tonnes[blocks.cells] = blocks.tonnes
+    is_filled = np.count_nonzero(rock) > len(blocks.cells)
+    if is_filled and not listed.sub_blocks and np.median(blocks.tonnes) < 0.95 * usual_tonnes:
+        warnings.append(
+            "Most of the file's blocks are lighter than a whole one. The absent blocks that count "
+            f"as waste weigh {usual_tonnes:,.0f} t each, as its commonest whole block does."
+        )
 
     if waste and (count := int(np.count_nonzero(rock))) > len(blocks.cells):
         require_memory(
@@ -137,7 +154,11 @@ def _solid_and_air(
 
 
 def _rock(
-    listed: ListedBlocks, solid_cells: Ints, air_cells: Ints, settings: ModelSettings
+    listed: ListedBlocks,
+    solid_cells: Ints,
+    air_cells: Ints,
+    settings: ModelSettings,
+    warnings: list[str],
 ) -> Mask:
     rock, air = np.zeros(listed.grid.cell_count, bool), np.zeros(listed.grid.cell_count, bool)
     rock[solid_cells], air[air_cells] = True, True
@@ -146,6 +167,12 @@ def _rock(
         return rock
     if settings.absent == "waste":
         return ~air
+    if not settings.topography and (doubt := ground_doubts(rock, air, listed.grid)):
+        warnings.append(
+            f"The ground was inferred from the highest blocks, but {doubt}. If the file lists only "
+            "the orebody, the waste above it is left out and the pit is too rich: give "
+            "model.topography, or set model.absent."
+        )
     return below_ground(rock, air, listed.grid) & ~air
 
 
@@ -221,45 +248,3 @@ def _with_parents_filled(
         for grades in blocks.data.values():
             grades *= per_tonne(blocks.tonnes, blocks.tonnes + added)
     return replace(blocks, tonnes=blocks.tonnes + added)
-
-
-def _row_tonnes(
-    listed: ListedBlocks, settings: ModelSettings, warnings: list[str]
-) -> tuple[Floats, float]:
-    """Each row's tonnes (NaN where missing), and those of a cell that the file does not weigh."""
-    key, given = weight_setting(settings)
-    volume = listed.grid.cell_volume
-    numbers = np.array([given or 0.0], float) if listed.weights is None else listed.weights
-    if given is None:
-        per_cell = np.array([DEFAULT_DENSITY * volume])
-        warnings.append(
-            f"Neither model.density nor model.tonnage is given: {DEFAULT_DENSITY} t/m³ was assumed."
-        )
-    elif settings.tonnage is None:
-        per_cell = _density(numbers, settings.units.density) * volume
-    else:
-        per_cell = numbers * TONNES[settings.units.tonnage]
-        if listed.sub_blocks and listed.weights is not None:
-            per_cell = per_cell / listed.sub_blocks.volumes
-    if not (per_cell > 0).any():
-        cause = f'No block weighs anything by "{given}".'
-        raise InputError(cause, "Give another column or a number.", file=listed.file, setting=key)
-    usual = float(np.median(per_cell[per_cell > 0]))
-    if not usual / volume < 1e9:
-        raise InputError("No rock is as heavy.", "Check the number.", file=listed.file, setting=key)
-    if usual / volume > _DENSEST:
-        warnings.append(
-            f"The blocks weigh {usual / volume:,.0f} t/m³, more than any rock. Check {key}, its "
-            "unit and the block size."
-        )
-    if listed.sub_blocks:
-        return per_cell * listed.sub_blocks.volumes, usual
-    return np.broadcast_to(per_cell, len(listed.cells)), usual
-
-
-def _density(numbers: Floats, unit: DensityUnit) -> Floats:
-    """In t/m³."""
-    if unit in _TONNES_PER_M3:
-        return numbers * _TONNES_PER_M3[unit]
-    # A tonnage factor is a volume for each ton; files give air a factor of 0.
-    return _SHORT_TON_PER_FT3 / np.where(numbers < 1e-9, np.inf, numbers)

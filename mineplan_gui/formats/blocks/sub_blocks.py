@@ -38,6 +38,33 @@ class SubBlocks:
     volumes: Floats
 
 
+def parent_size(points: Points, frame: Grid, given: GridSettings) -> tuple[float, ...]:
+    """The largest of the rows, unless that many from the origin would not reach them all."""
+    largest = tuple(float(sizes.max()) for sizes in points.sizes)
+    if not (given.origin and given.count):
+        return largest
+    lows, highs = _edges(
+        points.axes, points.sizes, replace(frame, size=(1.0, 1.0, 1.0)), snap=False
+    )
+    return tuple(map(_uncut_size, lows, highs, largest, given.count))
+
+
+def _uncut_size(lows: Floats, highs: Floats, largest: float, count: int) -> float:
+    """The smallest parent, `count` of which hold these faces, whose boundaries cut no row."""
+    least = float(np.quantile(highs, 0.95, method="higher")) / count
+    if least <= largest * (1 + _EDGE_TOLERANCE):
+        return largest
+    some = slice(None, None, len(lows) // _SAMPLE_ROWS + 1)
+    lows, highs = lows[some], highs[some]
+    # The last face is a boundary; and the model need not fill its grid.
+    multiple = largest * math.ceil(least / largest - _EDGE_TOLERANCE)
+    ends = float(highs.max()) / np.arange(min(count, _STEPS), 0, -1)
+    for size in sorted({multiple, *ends[ends >= least * (1 - _EDGE_TOLERANCE)].tolist()}):
+        if (np.floor(lows / size + _EDGE_TOLERANCE) + 1 + _EDGE_TOLERANCE >= highs / size).all():
+            return roundest(size, size * 1e-4)
+    return largest
+
+
 def parent_grid(points: Points, frame: Grid, given: GridSettings) -> Grid:
     """For a `frame` that has the parents' size."""
     if not (given.origin and given.count):
@@ -128,11 +155,16 @@ def _edges(
     for axis, positions in enumerate(grid_fitting.along_grid(centres, grid)):
         middle = (positions - origin[axis]) / grid.size[axis]
         half = sizes[axis] / (2 * grid.size[axis])
-        leeway = max(_EDGE_TOLERANCE, min(rounding[axis], 0.15) / grid.size[axis])
+        leeway = max(_EDGE_TOLERANCE, _face_leeway(rounding[axis]) / grid.size[axis])
         tolerance = np.minimum(leeway, half / 2) if snap else 0.0
         for faces, face in ((lows, middle - half), (highs, middle + half)):
             faces.append(np.where(np.abs(face - np.rint(face)) <= tolerance, np.rint(face), face))
     return lows, highs
+
+
+def _face_leeway(rounding: float) -> float:
+    """Centres in whole units or tenths are exact more often than not; in single precision, not."""
+    return rounding / 2 + 0.01 if rounding in (0.25, 0.5) else min(rounding, 0.15)
 
 
 def _first_boundary(lows: Floats, highs: Floats) -> float:

@@ -1,4 +1,4 @@
-"""In a model of block values, what the rock costs that has none."""
+"""The rock that a file leaves out: what it weighs and, in a model of block values, costs."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,6 +10,12 @@ from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.sub_blocks import BlockArrays
 from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.model.block_model import BlockModel
+
+_SAMPLE_BLOCKS = 100_000
+_LIGHTEST_ROCK = 1.5  # t/m³
+_LIGHTEST_OF_HEAVIEST = 0.55
+_MANY = 0.05
+_ALIKE = 1.05
 
 
 @dataclass
@@ -68,7 +74,26 @@ def waste_block_tonnes(model: BlockModel) -> float:
     """What the reader makes a whole absent block weigh."""
     barren = model.rock & ~model.on_grid(np.ones(len(model.listed), bool), False)
     weights = model.tonnes[barren if barren.any() else model.listed]
-    return float(np.median(weights[weights > 0])) if weights.any() else 0.0
+    return whole_block_tonnes(weights, model.grid.cell_volume) if weights.any() else 0.0
+
+
+def whole_block_tonnes(tonnes: Floats, volume: float) -> float:
+    """The median; but where many of the blocks are part blocks, the commonest of the whole ones.
+
+    >>> whole_block_tonnes(np.array([800.0, 800, 800, 2700, 2700]), 1000)
+    2700.0
+    """
+    tonnes = tonnes[tonnes > 0]
+    median = float(np.median(tonnes))
+    sample = np.sort(tonnes[:: len(tonnes) // _SAMPLE_BLOCKS + 1])
+    heaviest = float(np.quantile(sample, 0.99, method="lower"))
+    whole = sample[sample >= min(_LIGHTEST_ROCK * volume, _LIGHTEST_OF_HEAVIEST * heaviest)]
+    if len(whole) > (1 - _MANY) * len(sample):
+        return median
+    ends = np.searchsorted(whole, whole * _ALIKE, side="right")
+    start = int(np.argmax(ends - np.arange(len(whole))))
+    commonest = float(np.median(whole[start : ends[start]]))
+    return commonest if commonest > _ALIKE * median else median
 
 
 def with_waste_valued(

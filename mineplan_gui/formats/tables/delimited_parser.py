@@ -13,8 +13,15 @@ from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import require_memory_to_read
 from mineplan_gui.formats.tables import number_parsing
+from mineplan_gui.formats.tables.preamble import with_preamble
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.formats.tables.text_layout import INNER_BREAK, NO_ROW, TextLayout, split
+from mineplan_gui.formats.tables.text_layout import (
+    INNER_BREAK,
+    NO_ROW,
+    TextLayout,
+    check_row_length,
+    split,
+)
 from mineplan_gui.progress import Progress
 
 _CHUNK_BYTES = 1 << 22
@@ -54,7 +61,8 @@ def as_table(
     # Spreadsheets write semicolons where the comma is the decimal mark.
     usual = "," if layout.decimal_comma and layout.delimiter == ";" else None
     columns, faults = number_parsing.typed_columns(parsed, mark, usual, progress)
-    return RawTable(path, layout.names, columns, lines, faults, units=layout.units)
+    table = RawTable(path, layout.names, columns, lines, faults, units=layout.units)
+    return with_preamble(table, layout)
 
 
 def with_rows_on_one_line(text: bytes) -> bytes:
@@ -164,6 +172,7 @@ def _ragged_row(chunk: bytes, lines: Ints, layout: TextLayout, path: Path) -> In
     width = len(layout.names)
     rows = [row for row in chunk.decode().split("\n") if row]
     for row, line in zip(rows, lines.tolist(), strict=True):
+        check_row_length(row.encode(), path, line)
         count = len(split(row, layout.delimiter))
         if row.count('"') % 2 and re.search(f'(^|[{layout.delimiter}])"', row):
             cause, remedy = "A quote is opened and not closed.", "Close it or remove it."

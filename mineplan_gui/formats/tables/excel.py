@@ -16,7 +16,6 @@ from mineplan_gui.formats.tables.known_headings import CENTRES, INDICES, find_ax
 from mineplan_gui.formats.tables.number_parsing import MARKS
 from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, choose_part
 from mineplan_gui.formats.tables.text_layout import TextLayout, find_layout
-from mineplan_gui.formats.tables.vendor_grid_headers import with_leapfrog_grid
 from mineplan_gui.parallel.child_processes import start_child
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -57,7 +56,6 @@ def read_workbook(
     if name not in layouts:
         raise PartNeeded(f'The sheet "{name}" has no rows of numbers.', usable, path)
     table = parse_rows(texts[name], layouts[name], path, mark, progress.part(0.8, 1))
-    table = with_leapfrog_grid(table, texts[name][: layouts[name].start])
     return replace(table, part=name, parts=tuple(other for other in usable if other != name))
 
 

@@ -41,8 +41,8 @@ class _Untidy(Exception):
 
 def read_clean(
     stream: IO[bytes], path: Path, mark: str | None, progress: Progress
-) -> tuple[RawTable, bytes] | None:
-    """The table and the text above its rows; None if the file needs the careful reader."""
+) -> RawTable | None:
+    """None if the file needs the careful reader."""
     raw = compression.first_bytes(stream, _HEAD_BYTES)
     if raw.count(b"\n") < 2 * SAMPLE_ROWS:  # A row may hold a thousand realizations.
         raw = compression.first_bytes(stream, _WIDE_HEAD_BYTES)
@@ -64,8 +64,7 @@ def read_clean(
     if not mark and delimited_parser.commas_in_doubt(head, layout):
         return None
 
-    above = head[: layout.start]
-    skipped = above.count(b"\n")
+    skipped = layout.preamble.count("\n")
     start = len(raw) - len(
         raw.split(b"\n", skipped)[-1].removeprefix(codecs.BOM_UTF8 * (not skipped))
     )
@@ -76,7 +75,7 @@ def read_clean(
     except (_Untidy, pa.ArrowInvalid):
         return None
     lines = np.arange(skipped + 1, skipped + 1 + len(columns[0]))
-    return delimited_parser.as_table(columns, lines, layout, path, mark, progress), above
+    return delimited_parser.as_table(columns, lines, layout, path, mark, progress)
 
 
 def _parsed_chunks(

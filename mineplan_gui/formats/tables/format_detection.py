@@ -7,43 +7,29 @@ from typing import IO
 from zipfile import ZipFile
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats import compression
-from mineplan_gui.formats.tables.minelib import read_minelib
-from mineplan_gui.formats.tables.omf import OMF_MARK, read_omf
+from mineplan_gui.formats import compression, unread_formats
+from mineplan_gui.formats.omf_project import OMF_MARK
+from mineplan_gui.formats.surfaces.detection import surface_format
+from mineplan_gui.formats.tables.minelib import is_minelib, read_minelib
+from mineplan_gui.formats.tables.omf import read_omf
 from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, choose_part, find_part
 from mineplan_gui.formats.tables.text_file import read_text
 from mineplan_gui.formats.tables.vendor_grid_headers import with_datamine_grid
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
 
-_MINELIB = (".upit", ".blocks", ".prec", ".cpit", ".pcpsp")
 _DATA = (
     *(".csv", ".tsv", ".txt", ".dat", ".out", ".gsl", ".gslib", ".asc", ".prn", ".xyz", ".gz"),
     *(".xlsx", ".xlsm", ".xls", ".xlsb", ".ods", ".parquet", ".omf"),
 )
 _NOTES = ("readme", "read me", "read_me", "leeme", "licen", "notes")
 _DEEPEST_PACKING = 2
-_EXPORT = "Export the block model as CSV, with each block's centre and size."
-_UNPACK = "Unpack it, or pack it as zip or gzip."
-_UNSUPPORTED_NAMES = {
-    ".dm": "a Datamine binary file",
-    ".dmx": "a Datamine binary file",
-    ".bmf": "a Vulcan block model",
-    ".mdl": "a Surpac block model",
-}
-_UNSUPPORTED_MARKS = {
-    b"7z\xbc\xaf\x27\x1c": ("a 7z archive", _UNPACK),
-    b"Rar!\x1a\x07": ("a RAR archive", _UNPACK),
-    b"\xfd7zXZ\x00": ("an xz archive", _UNPACK),
-    b"\x28\xb5\x2f\xfd": ("a Zstandard archive", _UNPACK),
-    b"%PDF-": ("a PDF document", _EXPORT),
-}
 
 
 def read_table(path: Path, reading: ReadingSettings, progress: Progress) -> RawTable:
     """Raises `PartNeeded`, which lists them, where several of the file's parts could be meant."""
     progress.report(f"Reading {path.name}")
-    if path.suffix.lower() in _MINELIB:
+    if is_minelib(path):
         return read_minelib(path, progress)
     with compression.open_input(path) as stream:
         return with_datamine_grid(_read(stream, path.name, path, reading, progress, 0))
@@ -59,7 +45,6 @@ def _read(
 ) -> RawTable:
     """`name` is that of the content, which may be packed `depth` times inside the file."""
     head = compression.first_bytes(stream, 4096)
-    _check_supported(head, name, path)
     is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if (is_zip or compression.is_gzip(stream)) and depth > _DEEPEST_PACKING:
         raise InputError("The file is packed several times over.", "Unpack it first.", file=path)
@@ -84,23 +69,21 @@ def _read(
         return read_parquet(stream, path, reading, progress)
     if head.startswith(OMF_MARK):
         return read_omf(stream, path, reading, progress)
+    _refuse_other_formats(stream, head, name, path)
     return read_text(stream, path, reading, progress)
 
 
-def _check_supported(head: bytes, name: str, path: Path) -> None:
-    found = next((why for mark, why in _UNSUPPORTED_MARKS.items() if head.startswith(mark)), None)
-    suffix = PurePosixPath(name).suffix.lower()
-    if suffix in (".dxf", ".dwg"):
+def _refuse_other_formats(stream: IO[bytes], head: bytes, name: str, path: Path) -> None:
+    unread_formats.refuse_unread(head, name, path)
+    if found := surface_format(head, compression.size_of(stream), name):
         remedy = "Open the block model first, and then give this as its topography."
-        raise InputError("This is a drawing, not a block model.", remedy, file=path)
-    if suffix in _UNSUPPORTED_NAMES and b"\0" in head:
-        found = _UNSUPPORTED_NAMES[suffix], _EXPORT
-    elif head[257:263] in (b"ustar\0", b"ustar ") and b"\0" in head:
-        found = "a tar archive", _UNPACK
-    elif suffix in _MINELIB:
-        found = "a packed MineLib file", "Unpack it, with the files that belong to it."
-    if found:
-        raise InputError(f"This is {found[0]}, which Mineplan does not read.", found[1], file=path)
+        raise InputError(f"This is {found}, not a block model.", remedy, file=path)
+    if unread_formats.may_be_whittle(head):
+        start = compression.first_bytes(stream, unread_formats.WHITTLE_BYTES)
+        unread_formats.refuse_whittle(start, path)
+    if PurePosixPath(name).suffix.lower() in (".upit", ".prec", ".cpit", ".pcpsp"):
+        cause = "This is a packed MineLib file, which Mineplan does not read."
+        raise InputError(cause, "Unpack it, with the files that belong to it.", file=path)
 
 
 def _is_workbook(archive: ZipFile) -> bool:
@@ -113,9 +96,7 @@ def _is_workbook(archive: ZipFile) -> bool:
 def _read_member(
     archive: ZipFile, path: Path, reading: ReadingSettings, progress: Progress, depth: int
 ) -> RawTable:
-    if archive.comment.startswith(b"Open Mining Format") or "index.json.gz" in archive.namelist():
-        cause = "This is an OMF 2 file, which Mineplan does not read."
-        raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)
+    unread_formats.refuse_omf_2(archive, path)
     files = [
         name
         for name in dict.fromkeys(archive.namelist())

@@ -14,7 +14,7 @@ from mineplan_gui.formats.tables.delimited_parser import parse_rows, single_spac
 from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
 from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.formats.tables.text_layout import TextLayout, split
+from mineplan_gui.formats.tables.text_layout import LONGEST_ROW_BYTES, TextLayout, split
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid
 from mineplan_gui.progress import Progress
 
@@ -38,7 +38,7 @@ def find_header(text: bytes) -> GslibHeader | None:
 
     def next_line() -> str:
         # A spreadsheet pads short lines with its delimiter.
-        return lines.readline().decode(errors="replace").strip().rstrip(",;")
+        return lines.readline(LONGEST_ROW_BYTES).decode(errors="replace").strip().rstrip(",;")
 
     title, counts = next_line(), next_line().split()
     if not counts or not re.fullmatch(r"[1-9][0-9]{0,4}", counts[0]) or is_number(title):
@@ -92,7 +92,9 @@ def read_gslib(
     has_commas = delimiter != "," and re.search(r"\d,\d", sample) is not None
     names, units = _names_and_units(header.names)
     comma = mark == "," if mark else has_commas
-    layout = TextLayout(delimiter, names, tuple(numeric[:width]), comma, header.start, units)
+    layout = TextLayout(
+        delimiter, names, tuple(numeric[:width]), comma, header.start, units, header.title
+    )
     table = parse_rows(text, layout, path, mark, progress)
     if lines is not None and len(lines) == table.row_count:
         table = replace(table, lines=lines)

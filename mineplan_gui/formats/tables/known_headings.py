@@ -1,55 +1,60 @@
-"""What mining programs call the columns that place a block."""
+"""What mining programs call their columns: the one table of known headings."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
+
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 
 AXES = "xyz"
 
-# Best first: beside XC, a column X is often an index or a corner.
-_CENTRE_FORMS = (
-    *("{}c", "{}centre", "{}center", "{}cen", "{}cent", "{}centroid", "{}centro", "{}mid"),
-    *("centroid{}", "centre{}", "center{}", "centro{}", "mid{}"),
-    *("{}world", "world{}", "{}coord", "coord{}", "{}coordinate", "{}loc", "loc{}", "{}utm"),
-    *("utm{}", "{}", "{}m", "{}pos", "pos{}", "{}pt", "block{}"),
-)
-DEPTHS = ("depth", "profundidad", "profundidade")
-_COMPASS = (
-    ("east", "easting", "este", "leste", "est", "mideast", "xeast", "eastx"),
-    ("north", "northing", "norte", "nord", "midnorth", "ynorth", "northy"),
-    (
-        "rl",
-        "elev",
-        "elevation",
-        "cota",
-        "elevacion",
-        "elevacao",
-        "altitude",
-        "midrl",
-        "zelev",
-        "zrl",
-        "level",
-        *DEPTHS,
-    ),
-)
-CENTRES = tuple(
-    (*(form.format(axis) for form in _CENTRE_FORMS), *words, *(f"{word}m" for word in words))
-    for axis, words in zip(AXES, _COMPASS, strict=True)
-)
-INDICES = tuple(
-    (f"i{axis}", f"{axis}index", f"index{axis}", f"{axis}i", f"{axis}idx", f"{axis}ind", letter)
-    for axis, letter in zip(AXES, "ijk", strict=True)
-)
-_SIZE_FORMS = ("{}inc", "dim{}", "d{}", "{}size", "size{}", "{}dim", "{}length", "{}len")
-SIZES = tuple(tuple(form.format(axis) for form in _SIZE_FORMS) for axis in AXES)
-REALIZATIONS = tuple(
-    f"{word}{ending}"
-    for word in (
-        *("realization", "realisation", "realizacion", "realizacao", "real", "ireal", "nreal"),
-        *("simulation", "simulacion", "simulacao", "sim", "isim", "nsim", "scenario", "escenario"),
-    )
-    for ending in ("", "no", "nr", "num", "number", "id", "index")
-)
+# Headings as `plain` leaves them. "(a|b)c" stands for ac and bc, @ for an axis's letter and & for
+# any of its words. The best come first: beside XC, a column X is often an index or a corner.
+_SHARE = "pct|pc|perc|percent|percentage|prop|proportion|frac|fraction|share|porc|porcentaje"
+_ROCK = "topo|topog|topography|topografia|rock|solid|ground|belowtopo|belowground|undertopo|insitu"
+_ORE = "ore|min|mineral|mineralised|mineralized|lode|vein|reef|zone|domain|wireframe|inside"
+_AIR = "air|void|voids|mined|minedout|depleted|depletion|abovetopo|aire"
+_TABLE = {
+    "x": "east easting este leste est ost rechtswert восток doğu 东 东坐标",
+    "y": "north northing norte nord hochwert север kuzey 北 北坐标",
+    "z": "rl elev elevation cota elevación elevação altitude höhe отметка высота kot 高程 标高",
+    "depth": "depth profundidad profundidade profondeur tiefe глубина 深度",
+    "bench": "(level|bench|banco|nivel|bancada|niveau|горизонт|уступ)(|no|nr|num|number|id)",
+    "centre": "@(c|centre|center|cen|cent|centroid|centro|mid) (centroid|centre|center|centro|mid)@"
+    " @world world@ @coord coord@ @coordinate @loc loc@ @utm utm@ @ @m @pos pos@ @pt block@"
+    " &(|m|ft|feet) (mid|@|centroid|centre|center|utm|coord)& &(@|centroid|centre|center|utm|coord)"
+    " @(ft|feet|cft|cm|gravitycenter|gravitycentre|coordenada|坐标|координата)"
+    " (coordinate|coordenada|координата|坐标)@",
+    "index": "i@ @index index@ @i @idx @ind",
+    "size": "@inc dim@ d@ @(size|dim|length|len) size@ (@|&)(inc|size|siz|dim|dimension|extent)"
+    " (size|dim|dimension|inc|length|len|delta|blocksize|tam|tamaño|размер)(@|&) @blocksize",
+    "height": "(|block|bench|cell)(height|thickness|thick|altura|espesor)",
+    "realization": "(realization|realisation|realización|realização|real|ireal|nreal|simulation"
+    "|simulación|simulação|sim|isim|nsim|scenario|escenario)(|no|nr|num|number|id|index)",
+    "density": "(|bulk|dry|insitu|rock)(dens|density|densidad|densidade|densité|sg|bd|rho)"
+    "(|tm3|kgm3|lbft3|gcm3|pcf) specificgravity dichte плотность yoğunluk 密度 体重",
+    "tonnage": "(|block|rock|total|short)(ton|tons|tonne|tonnes|tonnage|tonelaje|toneladas|mass"
+    "|weight)(|t|st) тоннаж 吨位",
+    "volume": "(|block|cell|rock|total|solid)(vol|volume|volumen)(|m3|ft3) bcm объём 体积",
+    "rock_share": f"({_ROCK})({_SHARE}) ({_SHARE})({_ROCK}) topo belowtopo",
+    "ore_share": f"({_ORE})({_SHARE}) ({_SHARE})({_ORE}) ore inside",
+    "air_share": f"({_AIR})(|{_SHARE}) ({_SHARE})({_AIR})",
+    "share": f"(|block|vol|volume|fill)({_SHARE}) ({_SHARE})(block|vol|volume) in fill fillvol"
+    " partial (vol|volume)factor",
+    # Single words of a heading.
+    "value": "value values val valor profit ebv bev econ blockvalue net upit",
+    "grade": "grade ley teor содержание 品位",
+    "process": "process proc mill plant planta leach heap hl cil flotation float stockpile ore"
+    " mineral dest destination",
+    "waste": "waste wst dump botadero estéril lastre",
+    "estimate": "ok krig kriged kriging mean etype avg average est estimate final",
+    "other estimate": "sk nn id idw ipd mik uc lik cok rbf median cap capped uncut raw min max",
+    "no grade": "var kvar kv variance sd std stdev cv err error lagrange ke slope sor rec recovery"
+    " price metal eq dist pass class domain flag prob n ns nsamp nsamples samp samples num numsam"
+    " count cnt holes nholes ndh comps",
+}
 
 
 def plain(name: str) -> str:
@@ -62,10 +67,72 @@ def plain(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", bare.casefold()))
 
 
-def find_axes(names: Sequence[str], headings: Sequence[Sequence[str]]) -> list[int | None]:
-    """For x, y and z, the column with the best of that axis's headings."""
-    plain_names = [plain(name) for name in names]
+def words(name: str) -> list[str]:
+    """A heading's words, each plain.
+
+    >>> words("BlockValue_2 (Au品位)")
+    ['block', 'value', 'au', '品位']
+    """
+    parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|([\u2e80-\ud7ff]+)", r" \1 ", name)
+    return [plain(word) for word in re.findall(r"[^\W\d_]+", parted)]
+
+
+@cache
+def headings(role: str, axis: str = "x") -> tuple[str, ...]:
+    """A row of the table, spelt out."""
+    row = re.sub(r"(?<!\|)&", "(&)", _TABLE[role]).replace("@", axis)
+    found = []
+    for entry in row.replace("&", _TABLE[axis].replace(" ", "|")).split():
+        choices = [part.split("|") for part in re.split(r"[()]", entry)]
+        found += [plain("".join(parts)) for parts in itertools.product(*choices)]
+    return tuple(dict.fromkeys(found))
+
+
+DEPTHS = headings("depth")
+_LEVELS = ("level", "levelm", *(depth + unit for depth in DEPTHS for unit in ("", "m", "ft")))
+CENTRES = tuple(headings("centre", axis) + _LEVELS * (axis == "z") for axis in AXES)
+INDICES = tuple(
+    (*headings("index", axis), letter) for axis, letter in zip(AXES, "ijk", strict=True)
+)
+SIZES = tuple(headings("size", axis) for axis in AXES)
+
+
+def keys_of(names: Sequence[str]) -> list[str]:
+    """The headings as the table has them. Beside EAST, _EAST is the size along it."""
+    keys = [plain(name) for name in names]
+    bare = {key for key, name in zip(keys, names, strict=True) if not name.startswith("_")}
     return [
-        next((plain_names.index(heading) for heading in choices if heading in plain_names), None)
-        for choices in headings
+        f"size{key}" if name.startswith("_") and key in bare else key
+        for key, name in zip(keys, names, strict=True)
     ]
+
+
+def find_axes(names: Sequence[str], choices: Sequence[Sequence[str]]) -> list[int | None]:
+    """For x, y and z, the column with the best of that axis's headings. Y (ppm) is yttrium."""
+    columns: dict[str, int] = {}
+    for column, key in enumerate(keys_of(names)):
+        if key not in columns and not (len(key) < 5 and unit_in(names[column], GRADE_UNITS)):
+            columns[key] = column
+    found = [[heading for heading in axis if heading in columns] for axis in choices]
+    # So is a lone Y, beside EAST and NORTH.
+    is_lone = "x" not in columns
+    return [
+        columns[own[is_lone and own[0] == "y" and len(own) > 1]] if own else None for own in found
+    ]
+
+
+def axis_hinted(name: str) -> int | None:
+    """The axis that one of an unknown heading's words stands for.
+
+    >>> axis_hinted("Mine grid Northing"), axis_hinted("Bench"), axis_hinted("Zn")
+    (1, 2, None)
+    """
+    own = set(words(name))
+    found = [n for n, hints in enumerate(_HINTS) if own & hints]
+    return found[0] if len(found) == 1 and not unit_in(name, GRADE_UNITS) else None
+
+
+_HINTS = [
+    {*CENTRES[n], *INDICES[n], *(headings("bench") if axis == "z" else ())} - {"est"}
+    for n, axis in enumerate(AXES)
+]

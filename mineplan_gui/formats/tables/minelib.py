@@ -18,6 +18,7 @@ from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import GridSettings
 
+_PARTS = (".upit", ".blocks", ".prec")
 _ASSUMED_SIZE = 10.0
 _CHUNK_BYTES = 1 << 22
 _MEMORY_PER_TEXT_BYTE = 6
@@ -25,9 +26,23 @@ _MOST_INDEX = 2**31 - 1
 _COPY_AGAIN = "Mend the line, or copy the file again if it was cut short."
 
 
+def is_minelib(path: Path) -> bool:
+    """By its name. Without its values, a .blocks file is a plain table."""
+    suffix = _unpacked(path).suffix.lower()
+    if suffix == ".blocks":
+        return _find(path, ".upit") is not None
+    return suffix in (*_PARTS, ".cpit", ".pcpsp")
+
+
+def minelib_companions(path: Path) -> list[Path]:
+    """The other files that are read with this one."""
+    found = (_find(path, suffix) for suffix in _PARTS if is_minelib(path))
+    return [file for file in found if file and file != path]
+
+
 def read_minelib(path: Path, progress: Progress) -> RawTable:
     """`path` is any of the three files. The table has a row per block, in the order of numbers."""
-    upit, blocks, prec = (_beside(path, suffix) for suffix in (".upit", ".blocks", ".prec"))
+    upit, blocks, prec = (_beside(path, suffix) for suffix in _PARTS)
     values = _values(upit, progress.part(0.0, 0.1))
     lines, fields, faults = _blocks(blocks, len(values), progress.part(0.1, 0.3))
     arcs, arc_lines = _arcs(prec, len(values), progress.part(0.3, 0.9))
@@ -54,16 +69,23 @@ def read_minelib(path: Path, progress: Progress) -> RawTable:
     )
 
 
-def _beside(path: Path, suffix: str) -> Path:
-    packed = path.suffix.lower() == ".gz"
-    plain = path.with_suffix("") if packed else path
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def _find(path: Path, suffix: str) -> Path | None:
+    plain = _unpacked(path)
     if plain.suffix.lower() == suffix or not path.exists():
         return path
-    for ending in (suffix, suffix.upper(), f"{suffix}.gz"):
-        if (found := plain.with_name(plain.stem + ending)).exists():
-            return found
+    names = (plain.stem + ending for ending in (suffix, suffix.upper(), f"{suffix}.gz"))
+    return next((found for found in map(plain.with_name, names) if found.exists()), None)
+
+
+def _beside(path: Path, suffix: str) -> Path:
+    if found := _find(path, suffix):
+        return found
     raise InputError(
-        f"{plain.stem}{suffix} is not beside this file.",
+        f"{_unpacked(path).stem}{suffix} is not beside this file.",
         "A MineLib model is three files of one name: put its .upit, .blocks and .prec together.",
         file=path,
     )
@@ -114,7 +136,8 @@ def _text(path: Path, progress: Progress) -> bytes:
     text = read_utf8(path, progress)
     needed = _MEMORY_PER_TEXT_BYTE * len(text)
     require_memory(needed, "Reading the file", "Close other programs.", file=path)
-    return re.sub(rb"%[^\n]*", b"", text)
+    # The format lets a colon part fields as a space does.
+    return re.sub(rb"%[^\n]*", b"", text).replace(b":", b" ")
 
 
 def _rows(text: bytes, path: Path, progress: Progress, start: int = 0) -> Iterator[_Rows]:
@@ -154,9 +177,9 @@ def _in_order(blocks: list[Ints], lines: list[Ints], count: int, path: Path) -> 
 
 def _values(path: Path, progress: Progress) -> Floats:
     text = re.sub(rb"(?im)^[ \t]*EOF\s*\Z", b"", _text(path, progress))
-    objective = re.search(rb"(?im)^[ \t]*OBJECTIVE[_ ]FUNCTION[ \t]*:?", text)
+    objective = re.search(rb"(?im)^[ \t]*OBJECTIVE[_ ]FUNCTION", text)
     head = text[: objective.start()] if objective else b""
-    stated = re.search(rb"(?im)^[ \t]*NBLOCKS[ \t]*:?[ \t]*([1-9]\d{0,8})[ \t]*$", head)
+    stated = re.search(rb"(?im)^[ \t]*NBLOCKS[ \t]*([1-9]\d{0,8})[ \t]*$", head)
     if not objective or not stated:
         raise InputError(
             f"The line {'NBLOCKS: with a count' if objective else 'OBJECTIVE_FUNCTION:'} "

@@ -1,40 +1,29 @@
-"""The volumes of an OMF 1 file: a header, packed arrays, and a JSON index of objects by id.
+"""The volumes of an OMF 1 file."""
 
-The omf package unpacks without a limit and loads every array of an element at once, and the
-format is small, so it is read here directly.
-"""
-
-import json
 import math
-import struct
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
-from uuid import UUID
 
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import require_memory_to_read, size_of
+from mineplan_gui.formats.compression import require_memory_to_read
+from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
 from mineplan_gui.formats.tables.raw_table import RawTable, choose_part
 from mineplan_gui.formats.tables.vendor_grid_headers import stated_grid, tilt_error
 from mineplan_gui.model.coded_columns import is_text
+from mineplan_gui.model.units import length_unit_named
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
-
-OMF_MARK = b"\x84\x83\x82\x81"
-OMF_HEADER = struct.Struct("<4s32s16sQ")
 
 _SLACK = 1e-5
 _FEWEST_CELLS_TO_JUDGE = 500
 _CLEARLY_SMOOTHER = 0.7
-_DAMAGE = (
-    *(ArithmeticError, AttributeError, LookupError, RecursionError, TypeError, ValueError),
-    *(struct.error, zlib.error),
-)
+_CLEARLY_ROUGHER = 1.15
+_COLUMNS_JUDGED = 3
 
 
 @dataclass(frozen=True)
@@ -54,38 +43,21 @@ class _Geometry:
 def read_omf(
     stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress
 ) -> RawTable:
-    try:
-        with np.errstate(all="raise", under="ignore"):
-            return _read(stream, path, reading.part, progress)
-    except InputError:
-        raise
-    except _DAMAGE:
-        raise InputError(
-            "The OMF file is damaged or cut short.", "Copy or export it again.", file=path
-        ) from None
+    with open_omf(stream, path) as project:
+        return _read(project, path, reading, progress)
 
 
-def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -> RawTable:
-    size = size_of(stream)
-    _, version, project_id, index_start = OMF_HEADER.unpack(stream.read(OMF_HEADER.size))
-    if not version.startswith(b"OMF-v0.9"):
-        cause = "This is a version of OMF that Mineplan does not read."
-        raise InputError(cause, "Export the block model as OMF 1 or as CSV.", file=path)
-    stream.seek(min(index_start, size))
-    objects = json.loads(stream.read())
-    project = objects[str(UUID(bytes=project_id))]
-    volumes: dict[str, Any] = {}
-    for element in (objects[key] for key in project["elements"]):
-        if element["__class__"] == "VolumeElement":
-            name = str(element.get("name") or "volume")
-            volumes[f"{name} ({len(volumes) + 1})" if name in volumes else name] = element
+def _read(
+    project: OmfProject, path: Path, reading: ReadingSettings, progress: Progress
+) -> RawTable:
+    objects, elements = project.objects, project.elements()
+    volumes = {name: e for name, e in elements.items() if e["__class__"] == "VolumeElement"}
     if not volumes:
-        raise InputError(
-            "The OMF file has no block model.",
-            "Export it with a regular block model; OMF 1 cannot hold sub-blocks.",
-            file=path,
-        )
-    part = choose_part(list(volumes), list(volumes), part, "volume", path)
+        remedy = "Export it with a regular block model; OMF 1 cannot hold sub-blocks."
+        if any(element["__class__"] == "SurfaceElement" for element in elements.values()):
+            remedy += " For its surface, open a block model and give this as its topography."
+        raise InputError("The OMF file has no block model.", remedy, file=path)
+    part = choose_part(list(volumes), list(volumes), reading.part, "volume", path)
     geometry = _geometry(objects[volumes[part]["geometry"]], project, path)
     cells = math.prod(geometry.count)
     data = [objects[key] for key in volumes[part].get("data", ())]
@@ -96,7 +68,7 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
     for position, datum in enumerate(data):
         progress.report(f"Reading {path.name}", position / len(data))
         name = str(datum.get("name", "")).strip()
-        if (values := _cell_values(stream, objects, datum, cells, size)) is None:
+        if (values := _cell_values(project, datum, cells)) is None:
             warnings.append(f'"{name}" in {path.name} is no value for each block, so is left out.')
         else:
             found.append((name, values))
@@ -104,11 +76,14 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
         cause = f'The volume "{part}" has no values for its blocks.'
         raise InputError(cause, "Export it again with its grades.", file=path)
 
-    x_fastest = _runs_x_fastest([values for _, values in found], geometry.count)
-    if x_fastest:
+    x_fastest = reading.omf_order == "x_fastest"
+    if reading.omf_order == "auto":
+        x_fastest = _runs_x_fastest([values for _, values in found], geometry.count, path, warnings)
+    unit = length_unit_named(project.units)
+    if project.units and not unit:
         warnings.append(
-            f"The blocks of {path.name} were read x fastest, because the usual order, z fastest, "
-            "scatters their values. Check the orebody's shape."
+            f'{path.name} gives its lengths in "{project.units}", which is neither metres nor '
+            "feet. They were taken to be in model.units.length."
         )
     for position, (name, values) in enumerate(found):
         cube = values.reshape(geometry.count, order="F" if x_fastest else "C")
@@ -130,13 +105,12 @@ def _read(stream: IO[bytes], path: Path, part: str | None, progress: Progress) -
         warnings=tuple(warnings),
         part=part,
         parts=tuple(name for name in volumes if name != part),
+        length_unit=unit,
     )
 
 
-def _geometry(stored: dict[str, Any], project: dict[str, Any], path: Path) -> _Geometry:
-    corner = np.zeros(3)
-    for holder in (project, stored):
-        corner += np.array(holder.get("origin", corner * 0), float).reshape(3)
+def _geometry(stored: dict[str, Any], project: OmfProject, path: Path) -> _Geometry:
+    corner = project.origin_of(stored)
     axes = np.array([stored.get(f"axis_{a}", np.eye(3)[n]) for n, a in enumerate("uvw")], float)
     axes = axes.reshape(3, 3) / np.linalg.norm(axes, axis=1, keepdims=True)
     widths = [np.array(stored[f"tensor_{axis}"], float).ravel() for axis in "uvw"]
@@ -159,16 +133,14 @@ def _geometry(stored: dict[str, Any], project: dict[str, Any], path: Path) -> _G
     return _Geometry(corner, axes, widths, reverse)
 
 
-def _cell_values(
-    stream: IO[bytes], objects: dict[str, Any], datum: dict[str, Any], cells: int, size: int
-) -> AnyArray | None:
-    kind = datum["__class__"]
+def _cell_values(project: OmfProject, datum: dict[str, Any], cells: int) -> AnyArray | None:
+    objects, kind = project.objects, datum["__class__"]
     if datum["location"] != "cells" or kind not in ("ScalarData", "MappedData", "StringData"):
         return None
     stored = objects[datum["array"]]["array"]
     if kind == "StringData":
         return _texts(stored)
-    values = _array(stream, stored, cells, size)
+    values = project.array(stored, cells)
     if kind == "ScalarData":
         return values.astype(float)
     legends = [objects[objects[key]["values"]] for key in datum.get("legends", ())]
@@ -176,7 +148,7 @@ def _cell_values(
     if "StringArray" in by_kind:
         meanings = _texts([*by_kind["StringArray"], ""])
     elif "ScalarArray" in by_kind:
-        numbers = _array(stream, by_kind["ScalarArray"], max(cells, 1 << 20), size)
+        numbers = project.array(by_kind["ScalarArray"], max(cells, 1 << 20))
         meanings = np.append(numbers, np.nan)
     else:
         return np.where(values < 0, np.nan, values)
@@ -184,31 +156,40 @@ def _cell_values(
     return np.asarray(meanings[np.maximum(values, -1)])
 
 
-def _array(stream: IO[bytes], stored: dict[str, Any], longest: int, size: int) -> AnyArray:
-    if stored["dtype"] not in ("<f8", "<i8") or not 0 <= stored["start"] <= size - stored["length"]:
-        raise ValueError("not an array")
-    stream.seek(stored["start"])
-    unpacker = zlib.decompressobj()
-    raw = unpacker.decompress(stream.read(stored["length"]), 8 * longest + 1)
-    if not unpacker.eof:
-        raise ValueError("an array of another length")
-    return np.frombuffer(raw, stored["dtype"])
-
-
-def _runs_x_fastest(columns: list[AnyArray], count: tuple[int, ...]) -> bool:
-    """OMF 1 files do not state their cells' order. It is z fastest for omfvista and discretize,
-    but a file in the other order would be scrambled, which shows between neighbouring blocks.
+def _runs_x_fastest(
+    columns: list[AnyArray], count: tuple[int, ...], path: Path, warnings: list[str]
+) -> bool:
+    """The format says z fastest, but some programs write x fastest. Read in the wrong order, a
+    model is scrambled, which shows between neighbouring blocks.
     """
 
     def roughness(cube: AnyArray) -> float:
         return sum(float(abs(np.diff(cube, axis=n)).mean()) for n in range(3) if count[n] > 1)
 
     ratios = []
-    for values in [column for column in columns if column.dtype.kind == "f"][:3]:
+    for values in (column for column in columns if column.dtype.kind == "f"):
         values = np.where(abs(values) < 1e20, np.maximum(values, 0), 0)
-        if len(values) >= _FEWEST_CELLS_TO_JUDGE and (usual := roughness(values.reshape(count))):
+        if usual := roughness(values.reshape(count)):
             ratios.append(roughness(values.reshape(count, order="F")) / usual)
-    return bool(ratios) and float(np.median(ratios)) < _CLEARLY_SMOOTHER
+        if len(ratios) == _COLUMNS_JUDGED:
+            break
+    if not ratios or sum(n > 1 for n in count) < 2:
+        return False
+    can_judge = math.prod(count) >= _FEWEST_CELLS_TO_JUDGE
+    if can_judge and np.median(ratios) < _CLEARLY_SMOOTHER:
+        warnings.append(
+            f"The blocks of {path.name} were read x fastest, because OMF's own order, z fastest, "
+            "scatters their values. Check the orebody's shape, and set model.reading.omf_order."
+        )
+        return True
+    if not can_judge or min(ratios) < _CLEARLY_ROUGHER:
+        doubt = "suggest that order" if min(ratios) < _CLEARLY_SMOOTHER else "do not rule that out"
+        warnings.append(
+            f"The blocks of {path.name} were read z fastest, as OMF says. Some programs write x "
+            f"fastest, and the values {doubt}. Check the orebody's shape, and set "
+            "model.reading.omf_order."
+        )
+    return False
 
 
 def _texts(words: list[Any]) -> AnyArray:

@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import is_text
+from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.settings.block_model import GridSettings
 
 MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
@@ -27,8 +28,9 @@ class RawTable:
     `grid` is what the file itself states of its grid, which the study's own settings override.
     `arcs` has rows of a row and a row that it needs, where the file brings its precedence.
     `warnings` tell what was assumed in reading it. `units` has, by column, what a row of units
-    under the header says. Of a file with several sheets, members or elements, `part` is the one
-    that was read and `parts` are the others that could be.
+    under the header says, and `length_unit` is one that the file states elsewhere. Of a file with
+    several sheets, members or elements, `part` is the one that was read and `parts` are the others
+    that could be.
     """
 
     file: Path
@@ -42,14 +44,30 @@ class RawTable:
     units: Mapping[int, str] = field(default_factory=dict)
     part: str | None = None
     parts: tuple[str, ...] = ()
+    length_unit: LengthUnit | None = None
 
     @property
     def row_count(self) -> int:
         return len(self.lines)
 
+    @property
+    def headings(self) -> tuple[str, ...]:
+        """The names, each with its unit from the row of units."""
+        return tuple(
+            f"{name} ({self.units[column]})" if column in self.units else name
+            for column, name in enumerate(self.names)
+        )
+
     def label(self, column: int) -> str:
         """How a message names the column."""
         return f'column "{self.names[column]}"' if self.names[column] else f"column {column + 1}"
+
+    def labels(self, columns: Sequence[int]) -> str:
+        """How a message names them: a few one by one, and more by the first and the last."""
+        *others, last = (self.label(column).removeprefix("column ") for column in columns)
+        if len(others) > 3:
+            return f"columns {others[0]} to {last}"
+        return f"columns {', '.join(others)} and {last}" if others else f"column {last}"
 
     def numbers(self, column: int, setting: str | None = None) -> Floats:
         if column in self.faults:
@@ -85,6 +103,11 @@ class RawTable:
         }
         columns = tuple(column[~blank] for column in self.columns)
         return replace(self, columns=columns, lines=self.lines[~blank], faults=faults)
+
+    def with_column(self, column: int, values: Floats, name: str = "") -> "RawTable":
+        """In place of that column; or, with a `name`, after the last."""
+        columns = (*self.columns[:column], values, *self.columns[column + 1 :])
+        return replace(self, columns=columns, names=(*self.names, name)[: len(columns)])
 
     def with_warning(self, warning: str | None) -> "RawTable":
         return replace(self, warnings=(*self.warnings, warning)) if warning else self

@@ -13,7 +13,6 @@ from mineplan_gui.formats.tables.gslib import find_header, read_gslib
 from mineplan_gui.formats.tables.number_parsing import MARKS, is_number
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.formats.tables.text_layout import find_layout
-from mineplan_gui.formats.tables.vendor_grid_headers import with_leapfrog_grid
 from mineplan_gui.formats.text_encoding import decode_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -27,9 +26,8 @@ def read_text(
 ) -> RawTable:
     mark = MARKS[reading.decimal]
     is_utf8 = re.sub(r"\W|_", "", reading.encoding or "utf8").lower() == "utf8"
-    if is_utf8 and (clean := read_clean(stream, path, mark, progress)):
-        table, tail = with_leapfrog_grid(*clean), last_bytes(stream, _TAIL_BYTES)
-        return table.with_warning(_cut_short(table, tail))
+    if is_utf8 and (table := read_clean(stream, path, mark, progress)):
+        return table.with_warning(_cut_short(table, last_bytes(stream, _TAIL_BYTES)))
 
     text, guess = decode_text(read_all(stream, path, progress.part(0, 0.2)), path, reading.encoding)
     if header := find_header(text):
@@ -38,7 +36,6 @@ def read_text(
         text = with_rows_on_one_line(text)
         layout = find_layout(text, path, mark)
         table = parse_rows(text, layout, path, mark, progress.part(0.2, 1))
-        table = with_leapfrog_grid(table, text[: layout.start])
     table = table.with_warning(_cut_short(table, text[-_TAIL_BYTES:]))
     return table.with_warning(guess and _guessed_code_page(table, guess))
 

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
@@ -20,6 +21,12 @@ INNER_BREAK = "\v"
 
 _DELIMITERS = "\t;|, "
 SAMPLE_ROWS = 120
+LONGEST_ROW_BYTES = 4_000_000
+_MOST_COLUMNS = 100_000
+_SAMPLE_BYTES = 1 << 23
+_SAMPLE_LINES = 100_000
+# Micromine's line of origins and sizes ends by saying which point of a block the origin is.
+GRID_LINE_END = re.compile(r"(?i)cent(re|er)|(bottom|lower)[ _-]?left|(top|upper)[ _-]?right")
 _DESCRIBING = re.compile(r"(?i)(variable )?(description|type|default)s?\b")
 _UNIT = re.compile(
     r"(?i)[(\[].*[)\]]|m|ft|t|%|pct|pp[mb]|usd|gpt|opt|oz|g|kg|lb|tons?|tonnes|met(er|re)s|feet|percent|m3|m³|\$|\S+/\S+|-?"
@@ -28,7 +35,10 @@ _UNIT = re.compile(
 
 @dataclass(frozen=True)
 class TextLayout:
-    """The delimiter, columns and decimal mark of a text table, and where its rows begin."""
+    """The delimiter, columns and decimal mark of a text table, and where its rows begin.
+
+    `preamble` is all the text above them, and `under_header` the rows of it that follow the header.
+    """
 
     delimiter: str  # a space means any run of spaces and tabs
     names: tuple[str, ...]
@@ -36,6 +46,8 @@ class TextLayout:
     decimal_comma: bool
     start: int  # the first row's byte
     units: dict[int, str] = dataclasses.field(default_factory=dict)
+    preamble: str = ""
+    under_header: tuple[list[str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -61,7 +73,7 @@ def find_layout(
     text: bytes, file: Path, mark: str | None = None, delimiter: str | None = None
 ) -> TextLayout:
     """`mark` is the decimal mark and `delimiter` the delimiter, where they are known."""
-    lines = _first_lines(text)
+    lines = _first_lines(text, file)
     rows = [line for line in lines if line.is_row]
     delimiter = delimiter or _delimiter(rows, file, mark)
     fields = [split(row.text, delimiter) for row in rows]
@@ -83,10 +95,14 @@ def find_layout(
         names.append("")
     decimal_comma = any("," in field and is_number(field) for r in fields[first:] for field in r)
     numeric = (numeric + [False] * len(names))[: len(names)]
-    units = {} if header is None else _units(fields[header + 1 : first], len(names))
+    under_header = [] if header is None else fields[header + 1 : first]
+    start = rows[first].start
     decimal_comma = mark == "," if mark else decimal_comma
     return TextLayout(
-        delimiter, tuple(names), tuple(numeric), decimal_comma, rows[first].start, units
+        *(delimiter, tuple(names), tuple(numeric), decimal_comma, start),
+        units=_units(under_header, len(names)),
+        preamble=text[:start].decode(),
+        under_header=tuple(under_header),
     )
 
 
@@ -99,15 +115,31 @@ def _units(under_header: list[list[str]], width: int) -> dict[int, str]:
     return {}
 
 
-def _first_lines(text: bytes) -> list[_Line]:
+def check_row_length(row: bytes, file: Path, line: int) -> None:
+    if len(row) > LONGEST_ROW_BYTES:
+        cause = f"The line is longer than the {LONGEST_ROW_BYTES / 1e6:g} MB that a row may be."
+    elif len(row) > _MOST_COLUMNS and _most_fields(row) > _MOST_COLUMNS:
+        cause = f"The line has more than the {_MOST_COLUMNS:,} columns that can be read."
+    else:
+        return
+    remedy = "Export the file with a line for each block, and a file for each realization."
+    raise InputError(cause, remedy, file=file, line=line)
+
+
+def _most_fields(row: bytes) -> int:
+    return max(len(row.split(None, _MOST_COLUMNS)), *(row.count(d) + 1 for d in b"\t;|,"))
+
+
+def _first_lines(text: bytes, file: Path) -> list[_Line]:
     lines, start, rows = [], 0, 0
-    for raw in io.BytesIO(text):
+    for number, raw in enumerate(islice(io.BytesIO(text), _SAMPLE_LINES), 1):
+        check_row_length(raw, file, number)
         line = raw.decode().removesuffix("\n")
         is_row = not re.fullmatch(NO_ROW, line) and not re.fullmatch(r'"?sep=.\W*', line)
         if line:
             lines.append(_Line(line, start, is_row))
         start, rows = start + len(raw), rows + is_row
-        if rows == SAMPLE_ROWS:
+        if rows == SAMPLE_ROWS or start > _SAMPLE_BYTES:
             break
     return lines
 
@@ -212,7 +244,28 @@ def _header_and_first_row(rows: list[list[str]], numeric: list[bool]) -> tuple[i
         if not is_labelled and first == header + 1:
             break
         first += 1
-    return header, first
+    # In a column of text, straight under the header, "centre" is a block's zone.
+    may_be_zone = first == header + 1 and not all(numeric[6:7])
+    first += 0 if may_be_zone else _grid_lines(rows[first : first + 2])
+    return header, min(first, len(rows) - 1)
+
+
+def _grid_lines(rows: list[list[str]]) -> int:
+    """How many of the first two rows state the grid: its origins and sizes, and its rotation."""
+
+    def six_numbers(row: list[str]) -> list[float]:
+        try:
+            return [float(field.replace(",", ".")) for field in row[:6] if len(row) >= 6]
+        except ValueError:
+            return []
+
+    grid, turn = six_numbers(rows[0]), six_numbers(rows[-1])
+    if not (grid and rows[0][6:] and GRID_LINE_END.fullmatch(rows[0][6])) or any(rows[0][7:]):
+        return 0
+    if len(rows) == 1 or not turn or any(rows[1][6:]):
+        return 1
+    is_block = all(0 < size <= parent for size, parent in zip(turn[3:], grid[1::2], strict=True))
+    return 1 if is_block else 2
 
 
 def _header_names(line: str, names: list[str], delimiter: str, width: int) -> list[str]:

@@ -1,6 +1,7 @@
-"""The grid that a file states: checking it, and finding it in Leapfrog's and Datamine's exports."""
+"""The grid that a file states: checking it, and finding it in the vendors' exports."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from pydantic import ValidationError
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.text_layout import GRID_LINE_END
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings
 
@@ -43,10 +45,10 @@ def tilt_error(file: Path, how: str, line: int | None = None) -> InputError:
     )
 
 
-def with_leapfrog_grid(table: RawTable, above_rows: bytes) -> RawTable:
+def with_leapfrog_grid(table: RawTable, preamble: str) -> RawTable:
     facts: dict[str, object] = {}
     angles: dict[str, tuple[float, int]] = {}
-    for line, text in enumerate(above_rows.decode(errors="replace").lower().split("\n"), 1):
+    for line, text in enumerate(preamble.lower().split("\n"), 1):
         if not (comment := _COMMENT.match(text)):
             continue
         key, words = comment[1], re.split(r"[=(]", comment[2])[0]
@@ -72,6 +74,34 @@ def with_leapfrog_grid(table: RawTable, above_rows: bytes) -> RawTable:
     # With no dip, the pitch is one more turn about the vertical.
     if turn := sum(angle for angle, _ in angles.values()) % 360:
         facts["rotation"] = turn
+    return replace(table, grid=stated_grid(table.file, None, **facts))
+
+
+def with_micromine_grid(table: RawTable, under_header: Sequence[list[str]]) -> RawTable:
+    """From a row of origin and size for each axis in turn, and perhaps a row of angles after it."""
+    stating = [
+        n for n, row in enumerate(under_header) if any(map(GRID_LINE_END.fullmatch, row[6:7]))
+    ]
+    if not stating:
+        return table
+    rows = under_header[stating[-1] :]
+    try:
+        grid, *turns = (np.array([float(f.replace(",", ".")) for f in row[:6]]) for row in rows)
+    except ValueError:
+        return table
+    starts, sizes = grid[::2], grid[1::2]
+    facts = {"size": tuple(sizes.tolist())}
+    bearing, *tilts = turns[0][:3] % 360 if turns else (0.0,)
+    if any(tilts):
+        raise tilt_error(table.file, f"by {max(tilts):g}°")
+    if bearing:
+        table = table.with_warning(
+            f"{table.file.name} states a rotation of {bearing:g}°. Its centres were taken as "
+            "world coordinates: check the model's position (model.grid.rotation)."
+        )
+    else:
+        within = {"c": 0.5, "t": 1.0, "u": 1.0}.get(rows[0][6][0].lower(), 0.0)
+        facts["origin"] = tuple((starts - within * sizes).tolist())
     return replace(table, grid=stated_grid(table.file, None, **facts))
 
 

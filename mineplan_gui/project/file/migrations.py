@@ -7,8 +7,17 @@ from mineplan_gui.project.file.schema import FORMAT, Fault
 
 Manifest = dict[str, Any]
 
+
+def _with_units_of_tallies(manifest: Manifest) -> Manifest:
+    models = [
+        {**model, "tallies": [{**tally, "unit": ""} for tally in model["tallies"]]}
+        for model in manifest["models"]
+    ]
+    return {**manifest, "models": models}
+
+
 # Step n turns a manifest of format n into one of format n + 1. A released step never changes.
-STEPS: dict[int, Callable[[Manifest], Manifest]] = {}
+STEPS: dict[int, Callable[[Manifest], Manifest]] = {1: _with_units_of_tallies}
 
 
 def migrate(manifest: Manifest) -> Manifest:

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr
 
 KIND = "Mineplan project"
-FORMAT = 1
+FORMAT = 2
 MANIFEST = "project.json"
 
 BoundedReal = Annotated[float, Field(strict=True, gt=-1e15, lt=1e15)]
@@ -56,6 +56,7 @@ class TallyRecord(Record):
     low: float
     mean: float
     high: float
+    unit: StrictStr
 
 
 class ModelRecord(Record):
@@ -80,7 +81,7 @@ class SourceRecord(Record):
     settings: StudyKeys
     mining_cost: BoundedReal | None
     checksum: StrictStr
-    metal_units: dict[str, Literal["g/t", "ppm", "%", "oz/t", "oz/ton"]]
+    metal_units: dict[str, Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton"]]
     model: Index
 
 

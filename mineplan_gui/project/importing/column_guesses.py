@@ -2,13 +2,35 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
+from mineplan_gui.formats.blocks.destination_values import destinations
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
-from mineplan_gui.formats.tables.known_headings import CENTRES, INDICES, SIZES, plain
+from mineplan_gui.formats.blocks.realization_likeness import (
+    COMPOUND,
+    form_of,
+    says_realization,
+    spread_of_means,
+    why_unalike,
+)
+from mineplan_gui.formats.blocks.stated_units import units_to_read
+from mineplan_gui.formats.blocks.unused_columns import already_weighed, share_kind
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
+from mineplan_gui.formats.tables.known_headings import (
+    CENTRES,
+    INDICES,
+    SIZES,
+    headings,
+    keys_of,
+    plain,
+    words,
+)
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.units import METALS, GradeUnit
 from mineplan_gui.project.importing.draft_settings import (
@@ -19,58 +41,45 @@ from mineplan_gui.project.importing.draft_settings import (
     in_natural_order,
 )
 
-_UNITS: dict[str, GradeUnit] = {
-    r"oz ?/? ?(ton\b|st\b)|\bopt\b": "oz/ton",
-    r"oz ?/? ?t": "oz/t",
-    r"g ?/ ?t|\bgp?t\b|\bg t\b": "g/t",
-    r"ppm": "ppm",
-    r"%|pct|\bper ?cent|\bpc\b": "%",
-}
-_DENSITY = re.compile(r"(bulk|dry|insitu)?(dens(ity|idad|idade|ite)?|sg|bd|rho)(tm3)?")
-_TONNAGE = re.compile(r"(block|rock|total)?(ton(ne)?s?|tonnage|tonelaje|toneladas|mass|weight)t?")
-_VALUE_WORDS = {
-    "value",
-    "val",
-    "valor",
-    "profit",
-    "ebv",
-    "bev",
-    "econ",
-    "blockvalue",
-    "net",
-    "upit",
-}
-_GRADE_WORDS = {"grade", "ley", "teor", "real", "realization", "realisation", "sim"}
+_VALUE_WORDS = set(headings("value"))
+_GRADE_WORDS = {*headings("grade"), *headings("realization")}
 # Beside an element's name these mean something other than its grade.
-_NOT_A_GRADE = {
-    *("var", "kvar", "variance", "sd", "std", "stdev", "lagrange", "rec", "recovery", "price"),
-    *("metal", "eq", "dist", "samples", "ns", "pass", "class", "domain", "flag", "prob", "ppb"),
-    *_VALUE_WORDS,
+_NOT_A_GRADE = {*headings("no grade"), *_VALUE_WORDS}
+_ESTIMATES = {*headings("estimate"), *headings("other estimate")}
+_COORDINATE_HEADINGS = {heading for axis in (*CENTRES, *INDICES, *SIZES) for heading in axis} - {
+    "zinc"
 }
-_COORDINATE_HEADINGS = {heading for axis in (*CENTRES, *INDICES, *SIZES) for heading in axis}
 _SAMPLE_ROWS = 200_000
 _LEAST_MONEY = 100
 
 
 def guess_roles(draft: Draft, table: RawTable) -> Draft:
     """The draft with a role for each column, and a unit for each element."""
+    found = find_coordinates(table)
     draft = replace(draft, roles=coordinate_roles(table), grade_units={})
     free = [
         column
-        for column, role in enumerate(draft.roles)
-        if role == Role() and plain(table.names[column]) not in _COORDINATE_HEADINGS
-        if _is_mostly_numbers(table, column)
+        for column, (role, key) in enumerate(zip(draft.roles, keys_of(table.names), strict=True))
+        if role == Role() and key not in _COORDINATE_HEADINGS
+        if column not in (found.unclear or ()) and _is_mostly_numbers(table, column)
     ]
-    if weight := _weight(table, free):
-        free.remove(weight[1])
-        draft = draft.with_role([weight[1]], Role(weight[0]))
-    groups = realization_groups(table, free)
+    for kind, column in _weights(table, free, has_sizes=bool(found.sizes)).items():
+        free.remove(column)
+        draft = draft.with_role([column], Role(kind))
+    weights: dict[str, list[int]] = {kind: draft.columns(kind) for kind in ("density", "tonnage")}
+    units = units_to_read(table, draft.options.units, found.centres or (), weights, [])
+    if units != draft.options.units:
+        draft = draft.with_option(("units",), units.model_dump())
+    groups = realization_groups(table, [c for c in free if not share_kind(table.names[c])])
     if table.arcs is not None:
         return draft.with_role([table.names.index("value")], Role("value"))
     if grades := _grade_groups(table, groups):
-        return _with_grades(draft, table, grades)
+        chosen = {symbol: rivals[0] for symbol, rivals in grades.items()}
+        remarks = [text for each in grades.items() for text in _grade_remarks(table, *each)]
+        return replace(_with_grades(draft, table, chosen), remarks=tuple(remarks))
     if value := _value_group(table, groups):
-        return draft.with_role(value, Role("value"))
+        every = [column for group in destinations(table, value, "auto") for column in group]
+        return draft.with_role(every or value, Role("value"))
     if not groups:
         return draft
     remark = "The file does not say what metal it holds: gold was assumed."
@@ -81,34 +90,30 @@ def guess_roles(draft: Draft, table: RawTable) -> Draft:
 
 
 def realization_groups(table: RawTable, columns: list[int]) -> list[list[int]]:
-    """Columns whose names differ only in a number, as realizations do; largest group first."""
+    """Columns that look alike, as realizations do; largest group first."""
     by_form = defaultdict(list)
     for column in columns:
-        by_form[re.sub(r"\d+", "#", table.names[column].casefold())].append(column)
+        by_form[form_of(table.names[column])].append(column)
     groups: list[list[int]] = []
-    for form, members in by_form.items():
-        # Au_ID2 and Au_ID3 are two estimates, by inverse distance.
-        are_apart = re.search(r"i(d|dw|pd)#", form) or not (form or _are_alike(table, members))
-        groups += [[c] for c in members] if are_apart else [in_natural_order(table, members)]
+    for members in (in_natural_order(table, each) for each in by_form.values()):
+        groups += [members] if _are_alike(table, members) else [[column] for column in members]
     return sorted(groups, key=len, reverse=True)
 
 
 def element_in(heading: str) -> str:
     """A name for the element whose grades a column holds."""
-    words = _words(heading)
-    known = (s for s, metal in METALS.items() if {s, *metal.words.split()} & set(words))
-    return next(known, words[0] if words else "grade")
+    own = words(heading)
+    known = (s for s, metal in METALS.items() if {s, *metal.words.split()} & set(own))
+    return next(known, own[0] if own else "grade")
 
 
 def _are_alike(table: RawTable, columns: list[int]) -> bool:
-    """With no names to go by, several columns of much the same mean are realizations."""
-    samples = (_known(table, [column]) for column in columns)
-    means = [float(np.abs(sample).sum()) / max(len(sample), 1) for sample in samples]
-    return len(columns) > 2 and max(means) < 1.5 * min(means)
-
-
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name).casefold())
+    if name := table.names[columns[0]]:
+        return says_realization(name) or not why_unalike(table, columns)
+    # With no names to go by, several columns of much the same mean are realizations.
+    if len(columns) <= 2 or set(columns) & set(table.faults):
+        return False
+    return spread_of_means(table, columns, table.row_count // _SAMPLE_ROWS + 1) < 1.5
 
 
 def _is_mostly_numbers(table: RawTable, column: int) -> bool:
@@ -126,11 +131,29 @@ def _known(table: RawTable, group: list[int]) -> Floats:
     return values[np.isfinite(values)]
 
 
+def _weights(table: RawTable, free: list[int], *, has_sizes: bool) -> dict[RoleKind, int]:
+    """The tonnage or the density; and beside a density, what says that blocks are part blocks."""
+    weight = _weight(table, free)
+    found = dict([weight] if weight else [])
+    if "tonnage" in found:
+        return found
+    for column in (column for column in free if column not in table.faults):
+        name, known = table.names[column], _known(table, [column])
+        if not len(known) or known.min() < 0 or known.min() == known.max():
+            continue
+        is_share = share_kind(name) == "rock_share" and known.max() in (1, 100)
+        if not (is_share or (plain(name) in headings("volume") and not has_sizes)):
+            continue
+        densities = table.columns[weight[1]] if weight and weight[1] not in table.faults else None
+        if densities is None or not already_weighed(table.columns[column], densities):
+            return found | {"rock_share" if is_share else "volume": column}
+    return found
+
+
 def _weight(table: RawTable, free: list[int]) -> tuple[RoleKind, int] | None:
-    forms: dict[RoleKind, re.Pattern[str]] = {"tonnage": _TONNAGE, "density": _DENSITY}
-    for kind, form in forms.items():
+    for kind in ("tonnage", "density"):
         for column in free:
-            if form.fullmatch(plain(table.names[column])):
+            if plain(table.names[column]) in headings(kind):
                 return kind, column
     for column in free if len(free) > 1 and not any(table.names) else ():
         known = _known(table, [column])
@@ -142,24 +165,57 @@ def _weight(table: RawTable, free: list[int]) -> tuple[RoleKind, int] | None:
     return None
 
 
-def _grade_groups(table: RawTable, groups: list[list[int]]) -> dict[str, list[int]]:
-    found: dict[str, list[int]] = {}
+def _grade_groups(table: RawTable, groups: list[list[int]]) -> dict[str, list[list[int]]]:
+    """For each metal, the groups that could be its grades, likeliest first."""
+    found = defaultdict(list)
     for group in groups:
-        words = _words(table.names[group[0]])
-        for symbol, metal in METALS.items():
-            spellings = rf"({'|'.join([symbol, *metal.words.split()])})(ppm|pct|gpt|gt|sim|ok)?"
-            if any(re.fullmatch(spellings, w) for w in words) and not _NOT_A_GRADE & set(words):
-                found.setdefault(symbol, group)
-                break
+        own = words(table.names[group[0]])
+        symbols = (symbol for symbol in METALS if any(_names_metal(word, symbol) for word in own))
+        if not _NOT_A_GRADE & set(own) and (symbol := next(symbols, None)):
+            found[symbol].append(group)
     # Beside other metals, iron is an impurity more often than a product.
     if len(found) > 1 and "fe" in found:
         del found["fe"]
-    most = max(map(len, found.values()), default=0)
-    return {symbol: group for symbol, group in found.items() if len(group) in (1, most)}
+    for symbol, rivals in found.items():
+        rivals.sort(key=partial(_unlikeness_to_a_grade, table, symbol))
+    most = max((len(rivals[0]) for rivals in found.values()), default=0)
+    return {symbol: rivals for symbol, rivals in found.items() if len(rivals[0]) in (1, most)}
+
+
+def _names_metal(word: str, symbol: str) -> bool:
+    spellings = "|".join([symbol, *METALS[symbol].words.split()])
+    return bool(re.fullmatch(rf"({spellings})(pp[mb]|pct|gpt|gt|sim|ok)?", word))
+
+
+def _unlikeness_to_a_grade(table: RawTable, symbol: str, group: list[int]) -> tuple[int, ...]:
+    name = table.names[group[0]]
+    others = {
+        word for word in words(re.sub(r"[(\[].*", "", name)) if not _names_metal(word, symbol)
+    }
+    others = {word for word in others - _GRADE_WORDS if not unit_in(word, GRADE_UNITS)} - {"g", "t"}
+    known = _known(table, group)
+    are_counts = bool(len(known)) and (known % 1 == 0).all() and bool(others - _ESTIMATES)
+    is_median = bool(re.search(r"(?i)(?<![a-z])[pq]_?0?50(?!\d)", name))
+    lesser = others - set(headings("estimate"))
+    return int(are_counts), -len(group), len(lesser - _ESTIMATES) - is_median, len(lesser)
+
+
+def _grade_remarks(table: RawTable, symbol: str, rivals: list[list[int]]) -> Iterator[str]:
+    (first, *more), others = rivals[0], sorted(group[0] for group in rivals[1:])
+    if others and not more:
+        yield (
+            f"{symbol.capitalize()} grades were taken from {table.label(first)} alone. The "
+            f"{table.labels(others)} did not look like realizations of it: check the choice."
+        )
+    if COMPOUND.search(table.names[first]) and not more:
+        yield (
+            f"The {table.label(first)} is named as a compound, so its price must be that of the "
+            "compound, not of the metal in it."
+        )
 
 
 def _value_group(table: RawTable, groups: list[list[int]]) -> list[int] | None:
-    named = [group for group in groups if _VALUE_WORDS & set(_words(table.names[group[0]]))]
+    named = [group for group in groups if _VALUE_WORDS & set(words(table.names[group[0]]))]
     likely = [group for group in groups if len(group) > 1 or len(groups) == 1]
     found = named or [g for g in likely if (_known(table, g) < 0).any()]
     return next((group for group in found if not _is_simulated(table, group)), None)
@@ -173,8 +229,8 @@ def _is_simulated(table: RawTable, group: list[int]) -> bool:
 
 
 def _unnamed_grade_group(table: RawTable, groups: list[list[int]]) -> list[int] | None:
-    words = _GRADE_WORDS | {"value"}
-    return next((g for g in groups if words & set(_words(table.names[g[0]]))), None)
+    known = _GRADE_WORDS | {"value"}
+    return next((g for g in groups if known & set(words(table.names[g[0]]))), None)
 
 
 def _with_grades(draft: Draft, table: RawTable, grades: dict[str, list[int]]) -> Draft:
@@ -185,9 +241,6 @@ def _with_grades(draft: Draft, table: RawTable, grades: dict[str, list[int]]) ->
 
 
 def _grade_unit(table: RawTable, group: list[int], usual: GradeUnit) -> GradeUnit:
-    heading = f"{table.names[group[0]]} {table.units.get(group[0], '')}"
-    name = re.sub(r"[_\d]", " ", heading.casefold())
-    for form, unit in _UNITS.items():
-        if re.search(form, name):
-            return unit
+    if stated := unit_in(table.headings[group[0]], GRADE_UNITS):
+        return stated
     return "ppm" if usual == "%" and _known(table, group).max(initial=0) > 100 else usual

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
+from mineplan_gui.formats.blocks.destination_values import destinations
 from mineplan_gui.formats.file_patterns import natural_key
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.units import METALS, GradeUnit, metal_named
@@ -20,8 +21,8 @@ from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
 RoleKind = Literal[
-    "other", "grade", "value", "density", "tonnage", "realization",
-    "x", "y", "z", "ix", "iy", "iz", "dx", "dy", "dz",
+    "other", "grade", "value", "density", "tonnage", "volume", "rock_share", "ore_share",
+    "realization", "x", "y", "z", "ix", "iy", "iz", "dx", "dy", "dz",
 ]  # fmt: skip
 _AXIS_ROLES: dict[str, tuple[RoleKind, RoleKind, RoleKind]] = {
     "centres": ("x", "y", "z"),
@@ -34,6 +35,9 @@ ROLE_TITLES: dict[RoleKind, str] = {
     "value": "Block value",
     "density": "Density",
     "tonnage": "Tonnage",
+    "volume": "Volume",
+    "rock_share": "Share of rock",
+    "ore_share": "Share of ore",
     "realization": "Realization number",
     **{
         kind: f"{title} {axis}"
@@ -46,12 +50,14 @@ ROLE_TITLES: dict[RoleKind, str] = {
 # What a column can no longer be once another has taken a role.
 _RIVALS: dict[RoleKind, tuple[RoleKind, ...]] = {
     "grade": ("value",),
-    "value": ("grade",),
+    "value": ("grade", "ore_share"),
     "density": ("density", "tonnage"),
-    "tonnage": ("density", "tonnage"),
+    "tonnage": ("density", "tonnage", "volume"),
+    "volume": ("tonnage",),
     **dict.fromkeys(_AXIS_ROLES["centres"], _AXIS_ROLES["indices"]),
     **dict.fromkeys(_AXIS_ROLES["indices"], _AXIS_ROLES["centres"]),
 }
+_AMOUNTS: tuple[RoleKind, ...] = ("density", "tonnage", "volume", "rock_share", "ore_share")
 _MINING_COST, _PROCESS_COST, _RECOVERY = 3.0, 15.0, 0.9
 
 
@@ -120,19 +126,22 @@ class Draft:
         return replace(self, grade_units={**self.grade_units, element: unit})
 
     def with_option(self, key: Key, value: Any) -> "Draft":
-        """`key` is the setting's place under [model]."""
+        """`key` is the setting's place under [model]. Units, once set, stand against the file's."""
         table = data = as_data(self.options)
         for part in key[:-1]:
             table = table[part]
         table[key[-1]] = value
+        if key[0] == "units":
+            data["units"]["as_stated"] = False
         return replace(self, options=validate(ModelSettings, data))
 
     def study(self, table: RawTable) -> Study:
         """With placeholders for all that a model's file cannot say."""
         model: dict[str, Any] = as_data(self.options) | self._coordinates(table) | {"grades": {}}
-        for kind in ("density", "tonnage"):
+        if self.columns("tonnage"):
+            model.pop("density", None)
+        for kind in _AMOUNTS:
             if columns := self.columns(kind):
-                model.pop("density", None)
                 model[kind] = _setting_for(table, columns, by_name=True)
         if "tonnage" not in model:
             model.setdefault("density", DEFAULT_DENSITY)
@@ -142,6 +151,7 @@ class Draft:
             model["grades"][element] = _setting_for(table, self.columns("grade", element))
         if values := self.columns("value"):
             model |= {"value": _setting_for(table, values), "grades_as": "grades"}
+            model["values_as"] = self._values_as(table)
         if not (values or self.elements):
             raise InputError(
                 "No column is a grade or a block value.", "Choose one.", file=table.file
@@ -151,8 +161,9 @@ class Draft:
     def notes(self, table: RawTable) -> tuple[str, ...]:
         """What was taken from where, and what is only a placeholder."""
         notes = list(self.remarks)
-        for kind in ("density", "tonnage"):
-            notes += [f"The {kind} was taken from {table.label(c)}." for c in self.columns(kind)]
+        for kind in _AMOUNTS:
+            what = ROLE_TITLES[kind].lower()
+            notes += [f"The {what} was taken from {table.label(c)}." for c in self.columns(kind)]
         if not (self.columns("density") or self.columns("tonnage") or self.options.density):
             notes.append(f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed.")
         for element in self.elements:
@@ -160,7 +171,9 @@ class Draft:
             unit = self.grade_unit(element)
             notes.append(f"{element.capitalize()} grades were taken from {source}, in {unit}.")
         if values := self.columns("value"):
-            notes.append(f"Block values were taken from {_described(table, values)}.")
+            is_a_choice = destinations(table, values, self._values_as(table))
+            source = table.labels(values) if is_a_choice else _described(table, values)
+            notes.append(f"Block values were taken from {source}.")
         if self.elements:
             notes.append(
                 "Prices, costs and recoveries began as placeholders: check that each is your own "
@@ -169,6 +182,15 @@ class Draft:
         if table.arcs is None:
             notes.append("The slope angle began as a placeholder: check that it is your own.")
         return tuple(notes)
+
+    def _values_as(self, table: RawTable) -> str:
+        """The reader must not bring back a destination that the planner has taken out."""
+        values, values_as = self.columns("value"), self.options.values_as
+        found = destinations(table, values, values_as)
+        if all(set(group) <= set(values) for group in found):
+            return values_as
+        kept = [group for group in found if set(group) & set(values)]
+        return "destinations" if len(kept) > 1 else "realizations"
 
     def _coordinates(self, table: RawTable) -> dict[str, Any]:
         """Only the columns that the reader would not find by itself."""
@@ -180,8 +202,11 @@ class Draft:
             if all(chosen):
                 names = [_setting_for(table, columns) for columns in chosen]
                 settings[key] = names if len(names) > 1 else names[0]
+            elif key == "sizes" and chosen[2] and not any(chosen[:2]):
+                settings[key] = _setting_for(table, chosen[2])
             elif any(chosen) or not any(map(self.columns, _RIVALS.get(kinds[0], ()))):
-                lacking = ROLE_TITLES[kinds[chosen.index([])]].lower()
+                empty = [kind for kind, columns in zip(kinds, chosen, strict=True) if not columns]
+                lacking = ROLE_TITLES[max(empty, key=lambda k: bool(unaided.columns(k)))].lower()
                 raise InputError(f"No column is the {lacking}.", "Choose one.", file=table.file)
         return settings
 
@@ -207,7 +232,8 @@ def coordinate_roles(table: RawTable) -> tuple[Role, ...]:
     triples = (found.centres, None if found.centres else found.indices, found.sizes)
     for kinds, columns in zip(_AXIS_ROLES.values(), triples, strict=True):
         for kind, column in zip(kinds, columns or (), strict=False):
-            roles[column] = Role(kind)
+            if column is not None:
+                roles[column] = Role(kind)
     if found.realization is not None:
         roles[found.realization] = Role("realization")
     return tuple(roles)

@@ -50,7 +50,8 @@ def _first_table(
     path, reading = select_files(draft.options.path, folder)[0], draft.options.reading
     if earlier and earlier.table and earlier.table.file == path:
         before = earlier.draft.options.reading
-        if all(getattr(before, k) == getattr(reading, k) for k in ("part", "encoding", "decimal")):
+        keys = ("part", "encoding", "decimal", "omf_order")
+        if all(getattr(before, key) == getattr(reading, key) for key in keys):
             return earlier.table
     return read_table(path, reading, progress)
 

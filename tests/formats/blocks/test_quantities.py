@@ -50,7 +50,7 @@ def test_tallies_are_of_the_file(tmp_path):
     assert model.tallies == (
         Tally("au", known=3, missing=1, low=-1, mean=2, high=4),
         Tally("cu", known=2, missing=0, low=1, mean=1.5, high=2),
-        Tally("density", known=1, missing=1, low=2, mean=2, high=2),
+        Tally("density", known=1, missing=1, low=2, mean=2, high=2, unit="t/m3"),
     )
     assert model.grades["cu"].tolist() == [[1, 2], [1, 2]]
 

@@ -129,6 +129,16 @@ def test_the_sample_of_format_1_opens_whole():
     assert figures == pytest.approx(wanted, abs=0.01)
 
 
+def test_the_sample_of_format_2_opens_whole():
+    project = read_project(SAMPLE.parent.with_name("project-2") / SAMPLE.name, Progress())
+    result = project.results[1]
+    assert statuses(project) == ["current"]
+    assert [tally.unit for tally in result.model.tallies] == ["ppb", "kg/m3", ""]
+    # One block of 2,500 t at 3,000 ppb, under five half blocks.
+    value = 2500 * (3 * 0.9 * 2000 / 31.1034768 - 15) - 3 * 8750
+    assert result.summary()["designs"]["stochastic"]["expected_value"] == pytest.approx(value)
+
+
 def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
     """Both files were written by the release; the project has a searched schedule and a width."""
     path = SAMPLE.with_name("every-analysis.mineplan")
