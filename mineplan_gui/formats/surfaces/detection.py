@@ -82,6 +82,7 @@ def read_drawing(path: Path, progress: Progress, part: str | None = None) -> Dra
             raise InputError("This is a packed drawing.", "Unpack it first.", file=path)
         unpack = compression.unpack_gzip if is_packed else compression.read_all
         content = b"" if kind is _DXF else unpack(stream, path, progress.part(0.0, 0.1))
+    progress.check()
     if kind is _OMF:
         return read_omf_element(content, path, progress.part(0.1, 1.0), part)
     if kind.read:
