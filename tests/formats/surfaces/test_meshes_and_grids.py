@@ -19,7 +19,9 @@ TRIANGLE = "v 0 0 1\nv 4 0 2\nv 0 4 3\n"
 @pytest.mark.parametrize(("name", "binary"), [("a.stl", True), ("a.stl", False), ("a.obj", False)])
 def test_vtk_s_files_give_what_vtk_reads(tmp_path, monkeypatch, name, binary):
     monkeypatch.setattr(text_rows, "LONGEST_LINE", 1000)  # Many chunks, that end inside facets.
-    pyvista.Sphere(radius=50, center=(100, -200, 300), theta_resolution=9).save(tmp_path / name, binary=binary)
+    pyvista.Sphere(radius=50, center=(100, -200, 300), theta_resolution=9).save(
+        tmp_path / name, binary=binary
+    )
     wanted = pyvista.read(tmp_path / name)
     found = read_drawing(tmp_path / name, Progress())
     assert_allclose(found.triangles, wanted.points[wanted.regular_faces], rtol=1e-6)
