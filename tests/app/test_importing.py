@@ -40,7 +40,7 @@ def roles(dialog):
 
 
 def test_guesses_totals_and_a_pit(importing):
-    rows = [[*row[:3], 2.5, "oxide", row[3], -99 if row[3] == 0 else 1] for row in box()]
+    rows = [[*row[:3], 2.5, "oxide", row[3], -99 if row[3] == 0 else 10] for row in box()]
     driver, dialog = importing("my model.csv", as_csv("XC,YC,ZC,SG,Rock,AU1,AU2", rows))
     assert roles(dialog) == {
         **{f"{axis.upper()}C": f"Centre {axis}" for axis in "xyz"},
@@ -51,7 +51,7 @@ def test_guesses_totals_and_a_pit(importing):
     assert "4 × 3 × 2 blocks of 10 × 10 × 10 m" in dialog.findings.facts.text()
     assert "24 blocks, 60,000 t, 2 realizations" in dialog.findings.facts.text()
     totals = rows_of(dialog.findings.totals.table)["au (g/t)"]
-    assert totals == pytest.approx([0, (276 + 23) / 47, 23, 47, 1])
+    assert totals == pytest.approx([0, (276 + 230) / 47, 23, 47, 1])
     assert "1 missing au grade" in dialog.findings.banner.text
     assert dialog.rows.table.columns[5].cells[0] == "oxide"
     assert driver.project is None

@@ -212,7 +212,7 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     whole = study_edits.add_element(whole, "cu", "cu", sold, {})
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     for key in set(_keys(Study)) - {"format", "name"}:
-        study = VALUES if key == "model.value" else whole
+        study = VALUES if key in ("model.value", "model.values_as") else whole
         if key.startswith("risk.price_paths"):  # each way to get paths shows its own settings
             way = {(*paths, "table"): "prices.csv", (*paths, "element"): "au"}
             if key.split(".")[2] in FOR_SIMULATING:
