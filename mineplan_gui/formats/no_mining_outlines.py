@@ -35,7 +35,7 @@ def read_outlines(
     path: Path, unit: LengthUnit, progress: Progress, warnings: list[str]
 ) -> Outlines:
     """`unit` is the model's."""
-    if (drawing := read_drawing(path, progress)) is None:
+    if (drawing := read_drawing(path, progress, in_plan=True)) is None:
         remedy = f"Export the outlines as {READ_FORMATS}."
         raise InputError("This is not a drawing or a surface.", remedy, file=path)
     warnings += drawing.warnings

@@ -17,6 +17,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.no_mining_outlines import read_outlines
 from mineplan_gui.formats.surfaces.detection import read_drawing
 from mineplan_gui.progress import Progress
+from tests.formats.surfaces import surface_files as files
 from tests.shared_data import shared_file
 
 FAULT = Path(__file__).parents[1] / "faults" / "dxf-hatch"
@@ -338,3 +339,23 @@ def test_what_is_left_out_reaches_the_commands(read, tmp_path, capsys):
         assert main([*command, study]) == 0
         assert "limits.dxf: 1 TEXT" in "".join(capsys.readouterr())
     assert "1 TEXT" in (tmp_path / "out" / "summary.json").read_text()
+
+
+def outlines_of(folder, content):
+    (folder / "limits").write_bytes(content.encode() if isinstance(content, str) else content)
+    warnings = []
+    return read_outlines(folder / "limits", "m", Progress(), warnings), " ".join(warnings)
+
+
+def ring(corners, z=50):
+    return [(x, y, z) for x, y in [*corners, corners[0]]]
+
+
+@pytest.mark.parametrize("strings", [files.text_strings, files.binary_strings])
+def test_no_string_of_an_outline_is_taken_for_spot_heights(tmp_path, strings):
+    wedge = [(0, 0, 1), (90, 0, 2), (5, 20, 3), (90, 40, 4), (0, 40, 5)]
+    for rest in ([[*wedge, (0.005, 0, 1)]], [wedge, [wedge[-1], wedge[0]]]):
+        outlines, said = outlines_of(tmp_path, strings([ring(SQUARE), *rest]))
+        assert (area(outlines), said) == (pytest.approx(1e4 + 1900, abs=1), "")
+    with pytest.raises(InputError, match="not closed"):
+        outlines_of(tmp_path, strings([ring(SQUARE), wedge]))

@@ -19,7 +19,7 @@ from mineplan_gui.formats.surfaces.omf_elements import read_omf_element
 from mineplan_gui.formats.surfaces.signatures import Start
 from mineplan_gui.formats.surfaces.stl import read_binary_stl, read_text_stl
 from mineplan_gui.formats.surfaces.surpac_dtm import read_dtm, string_files
-from mineplan_gui.formats.surfaces.surpac_strings import read_strings
+from mineplan_gui.formats.surfaces.surpac_strings import read_ground_strings, read_strings
 from mineplan_gui.formats.surfaces.vulcan import read_00t
 from mineplan_gui.progress import Progress
 
@@ -29,12 +29,16 @@ _TABLES_TOO = (".asc", ".omf")
 
 
 class _Format(NamedTuple):
-    """A format of surfaces. Those without `read` need more than the file's content."""
+    """A format of surfaces. Those without `read` need more than the file's content.
+
+    `read_in_plan` takes its place for outlines, where they are read differently from ground.
+    """
 
     name: str
     suffixes: tuple[str, ...]
     shows_in: Callable[[Start], bool]
     read: Callable[[bytes, Path, Progress], Drawing] | None = None
+    read_in_plan: Callable[[bytes, Path, Progress], Drawing] | None = None
 
 
 _DXF = _Format("a drawing", (".dxf", ".dwg"), signatures.is_dxf)
@@ -44,7 +48,9 @@ _FORMATS = (
     _DXF,
     _OMF,
     _DTM,
-    _Format("a Surpac string file", (".str",), signatures.is_strings, read_strings),
+    _Format(
+        "a Surpac string file", (".str",), signatures.is_strings, read_ground_strings, read_strings
+    ),
     _Format("an STL surface", (".stl",), signatures.is_binary_stl, read_binary_stl),
     _Format("an STL surface", (), signatures.is_text_stl, read_text_stl),
     _Format("a Vulcan triangulation", (".00t",), signatures.is_00t, read_00t),
@@ -67,7 +73,9 @@ def surface_format(head: bytes, size: int, name: str) -> str | None:
     return kind.name if kind and kind is not _OMF else None
 
 
-def read_drawing(path: Path, progress: Progress, part: str | None = None) -> Drawing | None:
+def read_drawing(
+    path: Path, progress: Progress, part: str | None = None, *, in_plan: bool = False
+) -> Drawing | None:
     """None if the file is in no format of surfaces. `part` names one element of several."""
     with compression.open_input(path) as stream:
         start = _start(stream, path)
@@ -85,8 +93,8 @@ def read_drawing(path: Path, progress: Progress, part: str | None = None) -> Dra
     progress.check()
     if kind is _OMF:
         return read_omf_element(content, path, progress.part(0.1, 1.0), part)
-    if kind.read:
-        drawing = kind.read(content, path, progress.part(0.1, 1.0))
+    if read := (in_plan and kind.read_in_plan) or kind.read:
+        drawing = read(content, path, progress.part(0.1, 1.0))
     else:
         from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
 

@@ -5,6 +5,7 @@ numbered 0 ends a segment, and one that also says END ends the file.
 """
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -27,22 +28,37 @@ _ZIGZAG_SHARE = 0.2
 
 
 def read_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
-    numbers, points = records(content, path, progress)
-    segment = np.cumsum(np.diff(numbers, prepend=0) != 0)[numbers != 0]
-    points = points[numbers != 0]
+    """Every segment as it is drawn, for any line may be an outline."""
+    _, points, counts = _segments(content, path, progress)
+    return _drawing(points, counts, counts > 1)
+
+
+def read_ground_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
+    """Segments that seem to be spot heights are not joined."""
+    _, points, counts = _segments(content, path, progress)
     if not len(points):
         return Drawing()
-    _, starts, counts = np.unique(segment, return_index=True, return_counts=True)
-    is_scattered = _are_spot_heights(points, starts, counts)
+    is_scattered = _are_spot_heights(points, counts.cumsum() - counts, counts)
     warning = (
         f"Strings of {path.name} that zigzag were read as spot heights, not as lines: "
         f"{np.count_nonzero(is_scattered):,}."
     )
     warnings = (warning,) if is_scattered.any() else ()
-    is_line = ~is_scattered & (counts > 1)
-    spans = zip(starts[is_line].tolist(), counts[is_line].tolist(), strict=True)
-    lines = tuple(points[start : start + count] for start, count in spans)
-    return Drawing(points[~np.repeat(is_line, counts)], lines, warnings=warnings)
+    return replace(_drawing(points, counts, ~is_scattered & (counts > 1)), warnings=warnings)
+
+
+def _segments(content: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats, Ints]:
+    """Each one's string number, all their points end to end, and how many each has."""
+    numbers, points = records(content, path, progress)
+    segment = np.cumsum(np.diff(numbers, prepend=0) != 0)[numbers != 0]
+    _, starts, counts = np.unique(segment, return_index=True, return_counts=True)
+    return numbers[numbers != 0][starts], points[numbers != 0], counts
+
+
+def _drawing(points: Floats, counts: Ints, is_line: Mask) -> Drawing:
+    spans = zip(counts.cumsum()[is_line].tolist(), counts[is_line].tolist(), strict=True)
+    lines = tuple(points[end - count : end] for end, count in spans)
+    return Drawing(points[~np.repeat(is_line, counts)], lines)
 
 
 def records(content: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats]:
