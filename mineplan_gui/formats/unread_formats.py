@@ -57,6 +57,8 @@ _FORMATS = (
     _Format("a tar archive", _UNPACK, rb"(?s)\A.{99}\x00.{157}ustar[\x00 ]"),
     _Format("a PDF document", mark=rb"\A%PDF-"),
     _Format("an HDF5 file, such as a geoh5 workspace", mark=rb"\A\x89HDF\r\n"),
+    _Format("a JSON file", mark=rb'\A(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"[^"\n]*"\s*:'),
+    _Format("a VTK file", mark=rb"\A(# vtk DataFile|(<\?xml[^>]*>)?\s*<VTKFile)"),
     _Format("an SQLite database", mark=rb"\ASQLite format 3\x00"),
     _Format("an SGeMS binary grid", "Save it from SGeMS as GSLIB text.", rb"\A\xb2\x11\x17\x5d"),
     _Format("a Vulcan block model", mark=rb"\ATBMS2\.0", suffixes=(".bmf",)),

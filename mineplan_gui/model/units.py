@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 Angles = tuple[tuple[float, float], ...]  # a slope, as pairs of azimuth and degrees
-GradeUnit = Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton"]
+GradeUnit = Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton", "kg/t", "lb/ton"]
 PriceUnit = Literal["g", "oz", "lb", "kg", "t"]
 LengthUnit = Literal["m", "ft"]
 TonnageUnit = Literal["t", "short ton"]
@@ -27,6 +27,8 @@ GRAMS_PER_TONNE: dict[GradeUnit, float] = {
     "%": 1e4,
     "oz/t": _TROY_OUNCE_G,
     "oz/ton": _TROY_OUNCE_G / TONNES["short ton"],
+    "kg/t": GRAMS["kg"],
+    "lb/ton": GRAMS["lb"] / TONNES["short ton"],
 }
 
 

@@ -210,7 +210,8 @@ class ModelSettings(Section):
         "Columns hold",
         "",
         "metal: the grade columns hold each block's metal (grams for g/t, ppm and ppb, ounces "
-        "for oz/t and oz/ton, tonnes for %), which is divided by its tonnes.",
+        "for oz/t and oz/ton, kg for kg/t, lb for lb/ton, tonnes for %), which is divided by "
+        "its tonnes.",
         default="grades",
     )
     centres: Columns | None = optional(

@@ -29,8 +29,8 @@ class Element(Section):
     grade_unit: GradeUnit = setting(
         "Grade unit",
         "",
-        "The unit of the grades in the file. oz/t is troy ounces per tonne, and oz/ton per "
-        "short ton.",
+        "The unit of the grades in the file. oz/t is troy ounces per tonne; oz/ton and "
+        "lb/ton are per short ton.",
     )
     price: Number = _money("Price", "$/{price_unit}", "What the metal sells for.")
     price_unit: PriceUnit = setting(

@@ -29,14 +29,14 @@ def tally_table(model: BlockModel, study: Study) -> Table:
         "value": "Value ($)",
         "density": f"Density ({units['density']})",
         "tonnage": f"Tonnage ({units['tonnage']})",
-        "volume": f"Volume ({model.grid.unit}³)",
+        "volume": f"Volume ({units.get('volume') or f'{model.grid.unit}³'})",
         "rock_share": "Share of rock",
         "ore_share": "Share of ore",
     }
     for name, element in study.economics.elements.items():
         unit = element.grade_unit
         if study.model.grades_as == "metal":
-            unit_of_metal = "t" if unit == "%" else "oz" if "oz" in unit else "g"
+            unit_of_metal = "t" if unit == "%" else unit.split("/")[0] if "/" in unit else "g"
             names[name] = f"{name} ({unit_of_metal} a block)"
         else:
             names[name] = f"{name} ({unit})"

@@ -199,7 +199,7 @@ def cells_on(points: Points, grid: Grid, given: GridSettings) -> Ints:
         fault = f"is off the grid of {by(grid.size)} {grid.unit} blocks"
         if not points.strays.are_few(rows):
             raise _wrong_grid(points, rows, fault, given)
-        points.drop(off, fault, _SUB_BLOCKS if len(rows) > 3 else "")
+        points.drop(off, fault, _SUB_BLOCKS if len(rows) > 1 else "")
         cells, outside = cells[~off], outside[~off]
     if points.drop_outside(outside, grid):
         cells = cells[~outside]

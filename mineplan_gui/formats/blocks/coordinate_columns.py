@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,10 +10,19 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.data_columns import select_columns
 from mineplan_gui.formats.blocks.lattice_columns import lattice_of, lattice_triple, runs_x_fastest
-from mineplan_gui.formats.blocks.size_columns import Sizes, find_sizes
+from mineplan_gui.formats.blocks.size_columns import Sizes, find_sizes, names_sizes
 from mineplan_gui.formats.tables import known_headings
 from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
-from mineplan_gui.formats.tables.known_headings import AXES, axis_hinted, find_axes, keys_of, plain
+from mineplan_gui.formats.tables.known_headings import (
+    AXES,
+    axis_hinted,
+    find_axes,
+    headings,
+    is_named,
+    keys_of,
+    plain,
+    roles_in,
+)
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
@@ -90,6 +99,7 @@ def choose_coordinates(
         _check_order_of_rows(table, found.unclear, settings, taken, warnings)
     elif found.by_content:
         warnings.append(_guess_warning(table, found, z_down=settings.grid.z_down))
+    warnings += _doubts(table, found, settings)
     if settings.sizes is not None:
         if not found.centres:
             cause, remedy = "Block sizes need block centres.", "Give model.centres, or no sizes."
@@ -106,8 +116,33 @@ def choose_coordinates(
     return replace(found, realization=None if realization in taken else realization)
 
 
-def _named(table: RawTable, headings: Sequence[Sequence[str]]) -> Triple | None:
-    x, y, z = find_axes(table.headings, headings)
+def _doubts(table: RawTable, found: CoordinateColumns, settings: ModelSettings) -> Iterator[str]:
+    """Where the headings do not bear out how their columns are read."""
+    corners = [
+        c
+        for c in found.centres or ()
+        if "corner" in roles_in(table.names[c], "corner", "axis", *AXES)
+    ]
+    if corners:
+        yield (
+            f"The {table.labels(corners)} gave the blocks' centres, though named for an edge. If "
+            "so, the model lies half a block off: export the centres."
+        )
+    is_bench = found.indices and plain(table.names[found.indices[2]]) in headings("bench")
+    if found.indices and is_bench and settings.indices and not settings.grid.z_down:
+        yield (
+            f"The {table.label(found.indices[2])} was taken to count up from the bottom. If it "
+            "counts down, set model.grid.z_down."
+        )
+    if found.sizes and settings.sizes is None and not names_sizes(table, found.size_columns):
+        yield (
+            f"The {table.labels(found.size_columns)} fit the gaps between the centres, and gave "
+            "each row's size (model.sizes)."
+        )
+
+
+def _named(table: RawTable, choices: Sequence[Sequence[str]]) -> Triple | None:
+    x, y, z = find_axes(table.headings, choices)
     return None if x is None or y is None or z is None else (x, y, z)
 
 
@@ -139,13 +174,13 @@ def _by_content(table: RawTable, taken: Collection[int]) -> tuple[Triple | None,
 
 def _could_be_coordinates(table: RawTable, taken: Collection[int]) -> list[int]:
     others = {heading for axis in known_headings.SIZES for heading in axis}
-    for role in ("realization", "density", "tonnage", "volume"):
-        others.update(known_headings.headings(role))
+    others.update(headings("realization"))
     return [
         column
         for column, (key, name) in enumerate(zip(keys_of(table.names), table.headings, strict=True))
         if column not in taken and column not in table.faults
         if key not in others and not unit_in(name, GRADE_UNITS)
+        if not any(is_named(name, role) for role in ("density", "tonnage", "volume"))
     ]
 
 
@@ -178,6 +213,9 @@ def _check_order_of_rows(
             f"Give them as the {kind}: east, north, then up.",
             f"model.{kind}",
         )
+    order = "{} fastest, then {}, then {}".format(*table.order)
+    if table.order != AXES:
+        warnings.append(f"The rows were placed as the file's notes say: {order}.")
     if table.grid.count is None:
         _check_no_axis_lacks(table, taken)
     unknown = unclear or [
@@ -197,7 +235,7 @@ def _check_order_of_rows(
             "model.centres",
         )
     warnings.append(
-        "The rows were placed by their order: x fastest, then y, then z. If any of the "
+        f"The rows were placed by their order: {order}. If any of the "
         f"{table.labels(unknown)} are coordinates, give model.centres."
     )
 
@@ -255,7 +293,7 @@ def _are_whole(values: Floats) -> bool:
 
 
 def _realization(table: RawTable, axes: Triple | None) -> int | None:
-    (column,) = find_axes(table.names, [known_headings.headings("realization")])
+    (column,) = find_axes(table.names, [headings("realization")])
     if column is None or axes is None:
         return None
     labels = table.columns[column]

@@ -2,31 +2,35 @@
 
 import re
 from collections import Counter, defaultdict
+from functools import lru_cache
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.data_columns import VALUE
-from mineplan_gui.formats.blocks.missing_values import is_missing_code
+from mineplan_gui.formats.blocks.missing_values import MISSING_CODES, is_missing_code
 from mineplan_gui.formats.blocks.realization_likeness import form_of, says_realization
 from mineplan_gui.formats.file_patterns import natural_key
-from mineplan_gui.formats.tables.known_headings import headings, words
+from mineplan_gui.formats.tables.known_headings import headings, spelling, words
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.settings.block_model import ModelSettings
 
 _MOST_NUMBERED_PROCESSES = 4
+_FEWEST_ROWS = 20
+_SAMPLE_ROWS = 20_000
+_PLACES = ("route", "process", "waste")
 
 
 def destinations(table: RawTable, chosen: list[int], values_as: str) -> list[list[int]]:
     """Each destination's columns, one for each realization. Empty unless there are several."""
-    if values_as == "auto" and all(_places(table.names[column]) for column in chosen):
+    if values_as == "auto" and all(places_in(table.names[column]) for column in chosen):
         stems = {_stem(table.names[column]) for column in chosen}
-        places = {_places(table.names[column]) for column in chosen}
+        places = {places_in(table.names[column]) for column in chosen}
         columns = chosen + [
             column
             for column, name in enumerate(table.names)
-            if _places(name) and _stem(name) in stems and column not in chosen
-            if _places(name) not in places or _is_one_of_few(table, column)
+            if places_in(name) and _stem(name) in stems and column not in chosen
+            if places_in(name) not in places or _is_one_of_few(table, column)
             if _holds_values(table, column)
         ]
     elif values_as == "destinations":
@@ -87,8 +91,14 @@ def with_best_values(
 
 def _best(offers: Floats) -> Floats:
     """A zero stands for "cannot go there" in a column without losses, or where a block has only
-    ever one value. Otherwise barren rock would be milled for nothing.
+    ever one value. Otherwise barren rock would be milled for nothing. So does a code such as -99
+    that is the only loss in a column of gains.
     """
+    for offer in offers:
+        losses = offer[offer < 0]
+        is_code = len(losses) > 1 and losses[0] in MISSING_CODES and (losses == losses[0]).all()
+        if is_code and (offer > 0).any():
+            offer[offer < 0] = np.nan
     has_value = np.abs(offers) > 0
     are_exclusive = has_value.sum(axis=0).max() <= 1
     may_be_closed = ~(offers < 0).any(axis=1, keepdims=True) | are_exclusive
@@ -96,12 +106,24 @@ def _best(offers: Floats) -> Floats:
     return np.asarray(np.fmax.reduce(offers))
 
 
-def _places(name: str) -> tuple[str, ...]:
-    return tuple(w for w in words(name) if w in headings("process") or w in headings("waste"))
+def places_in(name: str) -> tuple[str, ...]:
+    """The heading's words for where a block may go."""
+    return tuple(w for w in _words(name) if any(w in headings(role) for role in _PLACES))
+
+
+def names_value(name: str) -> bool:
+    return any(word in headings("value") for word in _words(name))
+
+
+@lru_cache(maxsize=4096)
+def _words(name: str) -> tuple[str, ...]:
+    """With those that are run together, as in OREVAL, apart."""
+    return tuple(part for w in words(name) for part in spelling(w, "value", *_PLACES) or [w])
 
 
 def _stem(name: str) -> frozenset[str]:
-    return frozenset(w for w in words(name) if w not in _places(name) and not says_realization(w))
+    places = places_in(name)
+    return frozenset(w for w in _words(name) if w not in places and not says_realization(w))
 
 
 def _numbers(name: str) -> tuple[int, ...]:
@@ -113,9 +135,25 @@ def _is_one_of_few(table: RawTable, column: int) -> bool:
     name = table.names[column]
     if not re.search(r"[^\W\d_] ?\d", name) or says_realization(name):
         return False
-    counts = Counter(form_of(each) for each in table.names if _places(each))
+    counts = Counter(form_of(each) for each in table.names if places_in(each))
     own = counts[form_of(name)]
-    return own <= _MOST_NUMBERED_PROCESSES and list(counts.values()).count(own) == 1
+    if own > _MOST_NUMBERED_PROCESSES or list(counts.values()).count(own) > 1:
+        return False
+    places = set(places_in(name))
+    if own == 1 or places & set(headings("route")):
+        return True
+    alike = [n for n, each in enumerate(table.names) if form_of(each) == form_of(name)]
+    return not places & {"ore", "mineral"} and _rank_blocks_alike(table, *alike[:2])
+
+
+def _rank_blocks_alike(table: RawTable, *pair: int) -> bool:
+    """Two mills put the blocks in much the same order. Two realizations shuffle them."""
+    if table.row_count < _FEWEST_ROWS or set(pair) & set(table.faults):
+        return False
+    step = table.row_count // _SAMPLE_ROWS + 1
+    both = np.nan_to_num([table.columns[column][::step] for column in pair])
+    in_order, in_place = (np.abs(np.diff(each, axis=0)).sum() for each in (np.sort(both), both))
+    return bool(in_order > 0.8 * in_place)
 
 
 def _holds_values(table: RawTable, column: int) -> bool:
@@ -123,5 +161,5 @@ def _holds_values(table: RawTable, column: int) -> bool:
     name = table.names[column]
     if column in table.faults:
         return bool(_stem(name))
-    is_waste = bool(set(_places(name)) & set(headings("waste")))
+    is_waste = bool(set(places_in(name)) & set(headings("waste")))
     return bool((table.columns[column] < 0).any() or (_stem(name) and not is_waste))

@@ -24,7 +24,7 @@ from mineplan_gui.formats.blocks.realizations import FirstListing, RowOrder
 from mineplan_gui.formats.blocks.stated_units import units_to_read
 from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.blocks.sub_blocks import SubBlocks, share_among_parents
-from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, VOLUME_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import DEPTHS, plain
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.block_model import Tally
@@ -165,6 +165,9 @@ class BlockCollector:
         for name, found in weights.items():
             if found:
                 self._readers[f"model.{name}"].unit = getattr(units, name)
+        for column in columns.get("model.volume", ()):
+            if length := unit_in(table.headings[column], VOLUME_UNITS):
+                self._readers["model.volume"].unit = f"{length}³"
         for key in map(grade_setting, self._settings.grades):
             self._readers[key].unit = unit_in(table.headings[columns[key][0]], GRADE_UNITS) or ""
 

@@ -25,11 +25,12 @@ from mineplan_gui.model.units import TONNES, GradeUnit
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import ModelSettings
 
-# The grade of a tonne that holds one gram, ounce or tonne of metal, where that is not 1.
+# The grade of a tonne that holds one unit of metal, where that is not 1.
 _GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {
     "%": 100.0,
     "ppb": 1e3,
     "oz/ton": TONNES["short ton"],
+    "lb/ton": TONNES["short ton"],
 }
 _WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
 _NORMAL_SCORES_SHARE = 0.2

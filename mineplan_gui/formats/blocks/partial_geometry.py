@@ -15,6 +15,7 @@ from mineplan_gui.settings.block_model import GridSettings
 
 _SAMPLE_ROWS = 1000
 _WIDEST_FOR_THIN_BENCHES = 3
+_HIGHEST_FIRST_BENCH = 200
 
 
 def with_elevations(
@@ -31,7 +32,8 @@ def with_elevations(
         return table
     widths = [lattice.step for axis in plan if (lattice := lattice_of(table, axis))]
     label, heading = table.label(column), plain(table.names[column])
-    if not heading or (heading in CENTRES[2] and heading not in headings("bench")):
+    is_high = np.nanmin(table.columns[column]) > _HIGHEST_FIRST_BENCH
+    if not heading or (heading in CENTRES[2] and (is_high or heading not in headings("bench"))):
         if not given.size and min(widths, default=0) > _WIDEST_FOR_THIN_BENCHES:
             warnings.append(
                 f"The {label} counts in ones, so the blocks are only 1 high. If it numbers the "

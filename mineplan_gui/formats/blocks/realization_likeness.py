@@ -6,12 +6,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
 from mineplan_gui.formats.tables.known_headings import headings, words
 from mineplan_gui.formats.tables.raw_table import RawTable
 
 COMPOUND = re.compile(r"(?i)(?<![a-z])[a-z]{1,2}(\d[a-z]?o\d?|[cs]?o[2-9])(?![a-z\d])")
 _PERCENTILE = re.compile(r"(?<![a-z])(p|q|pc|perc|pctl|percentile|quantile)[ _]?#")
+_VARIANT = re.compile(r"(?<![a-z])(cap|dom|domain|zone|pass|ver|version|rev)[ _]?#")
+_METHOD = re.compile(r"(?<![a-z])(id|idw|ipd|ok|sk|nn)[ _]?#")
+_MOST_METHODS = 4
 _FEWEST_ROWS = 20
 _SAMPLE_ROWS = 2000
 _MANY_ROWS = 100
@@ -27,11 +31,19 @@ def form_of(name: str) -> str:
     return re.sub(r"\d+", "#", name.casefold())
 
 
+def are_percentiles(names: Sequence[str]) -> bool:
+    """By name. P1, P2 and so on may as well be a count."""
+    numbers = [int(n[:9]) for name in names for n in re.findall(r"\d+", name)[-1:]]
+    return all(_PERCENTILE.search(form_of(name)) for name in names) and min(numbers) > 1
+
+
 def why_unalike(table: RawTable, columns: Sequence[int]) -> str | None:
     """What speaks against these columns being realizations, as a clause."""
     names = [table.names[column] for column in columns]
     if len(columns) < 2:
         return None
+    if all(names) and are_percentiles(names):
+        return "they are named as percentiles"
     if not all(map(says_realization, names)) and (why := _by_names(table, columns, names)):
         return why
     numeric = [column for column in columns if column not in table.faults]
@@ -42,6 +54,10 @@ def why_unalike(table: RawTable, columns: Sequence[int]) -> str | None:
     steps = {table.row_count // _SAMPLE_ROWS + 1, 1}
     if all(spread_of_means(table, numeric, step) > widest for step in sorted(steps)[::-1]):
         return "their means are far apart"
+    has_number = np.array([np.abs(_sample(table, column, max(steps))) > 0 for column in numeric])
+    counts = has_number.sum(axis=0)
+    if counts.max() == 1 and counts.sum() >= max(_FEWEST_ROWS, len(counts) / 2):
+        return "no block has a number in more than one of them"
     return None
 
 
@@ -57,6 +73,8 @@ def likeness_warning(table: RawTable, columns: Sequence[int], setting: str) -> s
     return why and (
         f"The {table.labels(columns)} count as realizations, but {why}. If they are none, narrow "
         f"{setting}: the risk shown would mean nothing."
+        + ' If they are values by destination, set model.values_as = "destinations".'
+        * (setting == VALUE)
     )
 
 
@@ -78,7 +96,10 @@ def _by_names(table: RawTable, columns: Sequence[int], names: list[str]) -> str 
         telling = set.union(*own) - set.intersection(*own)
         if telling & set(headings("no grade")):
             return "some are named as variances, counts or the like"
-        return "they are named as different estimates" if telling & methods else None
+        if telling & methods:
+            return "they are named as different estimates"
+        is_lettered = all(len(word) == 1 or says_realization(word) for word in telling)
+        return None if is_lettered else "they are not named alike"
     numbers = zip(*(re.findall(r"\d+", name) for name in names), strict=False)
     varying = [{int(number[:9]) for number in each} for each in numbers if len(set(each)) > 1]
     if not varying:
@@ -86,14 +107,14 @@ def _by_names(table: RawTable, columns: Sequence[int], names: list[str]) -> str 
     counts_from_one = len(varying) == 1 and min(varying[0]) <= 1
     if not counts_from_one and all(map(COMPOUND.search, names)):
         return "they are named as different compounds"
-    if re.search(r"(?<![a-z])(id|idw|ipd|ok|sk|nn)[ _]?#", form := forms.pop()):
+    form = forms.pop()
+    if _VARIANT.search(form) or (_METHOD.search(form) and len(names) <= _MOST_METHODS):
         return "they are named as different estimates"
-    if not counts_from_one and _PERCENTILE.search(form):
-        return "they are named as percentiles"
     if all(number in _YEARS for number in varying[-1]):
         return "they are named by year"
     is_a_run = counts_from_one and min(varying[0]) + 1 in varying[0]
-    if (not is_a_run or _PERCENTILE.search(form)) and _are_ordered(table, columns):
+    says_more = len(own[0] - {*headings("grade"), *headings("value")}) > 1
+    if (not is_a_run or says_more or _PERCENTILE.search(form)) and _are_ordered(table, columns):
         return "they rise or fall together in every block, as percentiles and cut-offs do"
     return None
 

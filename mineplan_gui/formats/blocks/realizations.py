@@ -46,7 +46,12 @@ def flat_listings(
         if (length := len(table.lines[rows])) != count:
             cause = f"There are {length:,} rows for {name}, but the grid needs {count:,}."
             raise table.error(cause, "Correct the count or the file.", "model.grid.count")
-        order = _numbers(rows).reshape(grid.shape)[::-1].ravel() if z_down else rows
+        order = rows
+        if z_down or table.order != "xyz":
+            slowest = table.order[::-1]
+            listed = _numbers(rows).reshape([grid.shape["zyx".index(axis)] for axis in slowest])
+            benches = listed.transpose([slowest.index(axis) for axis in "zyx"])
+            order = (benches[::-1] if z_down else benches).ravel()
         listings.append(Listing(name, cells, order))
     return listings
 

@@ -8,6 +8,7 @@ from mineplan_gui.formats.blocks.data_columns import weight_setting
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
 from mineplan_gui.formats.blocks.waste_values import whole_block_tonnes
 from mineplan_gui.formats.number_phrases import count_of
+from mineplan_gui.formats.tables.heading_units import VOLUME_UNITS, unit_in
 from mineplan_gui.model.units import METRES, TONNES, DensityUnit
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
 
@@ -75,6 +76,9 @@ def rock_shares(
     if settings.volume is None:
         return shares
     filled = _amounts(listed, "model.volume", settings.volume) / row_volumes(listed)
+    for tally in listed.tallies:
+        if tally.name == "volume" and (unit := unit_in(tally.unit, VOLUME_UNITS)):
+            filled = filled * (METRES[unit] / METRES[listed.grid.unit]) ** 3
     if overfull := np.count_nonzero(filled > _ROUNDED_UP):
         warnings.append(
             f"model.volume is more than the whole block in {count_of(overfull, 'row')}. Check the "

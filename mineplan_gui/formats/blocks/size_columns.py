@@ -10,13 +10,20 @@ from mineplan_gui.formats.tables.raw_table import RawTable
 Sizes = tuple[int | None, int | None, int | None]
 _SAMPLE_LINES = 12
 _LEEWAY = 0.03
+_MOST_SIZES = 32
+_MOST_TRIED = 12
+_FIRST_LOOK = 500
+_SAMPLE_ROWS = 20_000
 
 
 def find_sizes(
     table: RawTable, centres: tuple[int, int, int], taken: Collection[int] = ()
 ) -> Sizes | None:
-    """By their headings. Fewer than three must also fit the centres, as ZINC may be a metal."""
-    named = find_axes(table.headings, [*SIZES[:2], SIZES[2] + headings("height")])
+    """By their headings, or else their content.
+
+    Fewer than three named ones must also fit the centres, as ZINC may be a metal.
+    """
+    named = _named(table)
     # DX may as well be a displacement.
     x, y, z = (
         column
@@ -33,11 +40,45 @@ def find_sizes(
             else column
             for axis, column in enumerate((x, y, z))
         )  # fmt: skip
+    if x is y is z is None:
+        x, y, z = _by_content(table, centres, taken)
     return None if x is y is z is None else (x, y, z)
 
 
-def _tiles(table: RawTable, centres: tuple[int, int, int], axis: int, column: int) -> bool:
-    """Whether, at these sizes, the blocks in a line along the axis touch and do not overlap."""
+def names_sizes(table: RawTable, columns: Collection[int]) -> bool:
+    return set(columns) <= set(_named(table))
+
+
+def _named(table: RawTable) -> list[int | None]:
+    return find_axes(table.headings, [*SIZES[:2], SIZES[2] + headings("height")])
+
+
+def _by_content(
+    table: RawTable, centres: tuple[int, int, int], taken: Collection[int]
+) -> list[int | None]:
+    """Columns of a few different lengths that fit the centres. Of equals, x comes first."""
+    free = [
+        position
+        for position, column in enumerate(table.columns)
+        if position not in (*table.faults, *centres) and position not in taken
+        if len(np.unique(column[:_FIRST_LOOK])) <= _MOST_SIZES
+        and 1 < len(lengths := np.unique(column[:: len(column) // _SAMPLE_ROWS + 1])) <= _MOST_SIZES
+        and (lengths > 0).all()
+    ][:_MOST_TRIED]
+    found: list[int | None] = []
+    for axis in range(3):
+        fitting = [column for column in free if _tiles(table, centres, axis, column, varied=True)]
+        found.append(min(fitting, key=found.__contains__, default=None))
+    return found
+
+
+def _tiles(
+    table: RawTable, centres: tuple[int, int, int], axis: int, column: int, *, varied: bool = False
+) -> bool:
+    """Whether, at these sizes, the blocks in a line along the axis touch and do not overlap.
+
+    If they must be `varied`, those below the largest size must touch too.
+    """
     if set(centres) & set(table.faults):
         return False
     along = table.columns[centres[axis]]
@@ -49,6 +90,10 @@ def _tiles(table: RawTable, centres: tuple[int, int, int], axis: int, column: in
         gaps = np.diff(along[rows])
         are_next = (np.diff(one[rows]) == 0) & (np.diff(other[rows]) == 0) & (gaps > 0)
         spare = (gaps / (sizes[:-1] + sizes[1:]) * 2 - 1)[are_next]
+    if varied:
+        are_small = (np.minimum(sizes[:-1], sizes[1:]) < np.nanmax(sizes, initial=0))[are_next]
+        if not are_small.any() or np.mean(abs(spare[are_small]) < _LEEWAY) < 0.5:
+            return False
     if not len(spare):
         return bool((along == along[0]).all() and (sizes == sizes[0]).all())
     return bool(np.mean(abs(spare) < _LEEWAY) >= 0.5 and np.mean(spare < -_LEEWAY) <= 0.01)

@@ -29,6 +29,7 @@ def units_to_read(
         stated["density"] = unit_in(headings[column], heading_units.DENSITY_UNITS)
     for column in weights.get("tonnage", ()):
         stated["tonnage"] = unit_in(headings[column], heading_units.TONNAGE_UNITS)
+        stated["tonnage"] = stated["tonnage"] or table.tonnage_unit
 
     obeyed = {}
     for quantity, unit in stated.items():

@@ -4,18 +4,32 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.formats.blocks.data_columns import VALUE
+from mineplan_gui.formats.blocks.destination_values import names_value, places_in
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
+from mineplan_gui.formats.blocks.realization_likeness import form_of
 from mineplan_gui.formats.blocks.row_weights import row_volumes, whole_of
 from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
-from mineplan_gui.formats.tables.known_headings import AXES, SIZES, headings, plain
+from mineplan_gui.formats.tables.known_headings import (
+    AXES,
+    SIZES,
+    headings,
+    is_named,
+    plain,
+    roles_in,
+)
 from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.model.units import METRES
 from mineplan_gui.settings.block_model import ModelSettings
 
 _SAME = 0.01
 _LIGHT = 0.85
+_CLEAR_TREND = 0.3
+_ORE_VOLUME = (
+    "the volume of ore in each block. If its grades are of that ore alone, add a column of its "
+    "share, and give that as model.ore_share"
+)
 _SHARES = {
     "rock_share": "the share of each block that is rock. If so, give it as model.rock_share",
     "ore_share": "the share of each block that is ore. If its grades are of that share alone, give "
@@ -29,18 +43,39 @@ _SHARES = {
 def unused_column_warnings(
     listed: ListedBlocks, tonnes: Floats, settings: ModelSettings
 ) -> Iterator[str]:
-    """`tonnes` are each row's, as read."""
-    for name, column in listed.columns.items():
-        if not is_text(column) and (meaning := _meaning(name, column, listed, tonnes, settings)):
+    """`tonnes` are each row's, as read. Of numbered columns, the first speaks for all."""
+    numeric = {name: column for name, column in listed.columns.items() if not is_text(column)}
+    named = set()
+    for name, column in numeric.items():
+        if form_of(name) not in named and (
+            meaning := _meaning(name, column, listed, tonnes, settings)
+        ):
+            named.add(form_of(name))
             yield f'The column "{name}" was not used, but looks like {meaning}.'
+    if VALUE in listed.data and settings.values_as != "realizations":
+        yield from _better_values(numeric, listed.data[VALUE])
 
 
 def share_kind(name: str) -> str | None:
     """Which share of a block the heading names, if any."""
     if name.strip().casefold().startswith(("in (", "in [")) or name.strip() == "In":  # indium
         return None
-    keys = {plain(name), plain(name) + "pct" * ("%" in name)}
-    return next((kind for kind in _SHARES if not keys.isdisjoint(headings(kind))), None)
+    roles = roles_in(name, "part", "rock", "ore", "air", "volume", "qualifier")
+    if "air" in roles:
+        return "air_share"
+    if "part" in roles or (roles and "%" in name):
+        return "ore_share" if "ore" in roles else "rock_share" if "rock" in roles else "share"
+    return next(
+        (k for k in ("rock_share", "ore_share", "share") if plain(name) in headings(k)), None
+    )
+
+
+def rises_upward(shares: Floats, heights: Floats | Ints) -> bool:
+    """Whether a share is that of the air, whatever its heading says."""
+    known = np.isfinite(shares) & np.isfinite(heights)
+    if not known.any() or not (np.ptp(shares[known]) and np.ptp(heights[known])):
+        return False
+    return bool(np.corrcoef(shares[known], heights[known])[0, 1] > _CLEAR_TREND)
 
 
 def already_weighed(shares: Floats, tonnes: Floats) -> bool:
@@ -59,14 +94,21 @@ def _meaning(
         with np.errstate(all="ignore"):
             return bool(np.mean(np.abs(column / expected - 1) > _SAME) > _SAME)
 
-    if kind := share_kind(name):
+    if kind := _share_held(name, column, listed):
         return _SHARES[kind] if _matters(kind, column, listed, tonnes, settings) else None
-    if key in headings("volume") and not is_weighed and settings.volume is None:
+    if roles_in(name, "ore", "volume", "qualifier") >= {"ore", "volume"}:
+        is_news = VALUE not in listed.data and settings.grades_as != "metal"
+        is_part = (column > 0) & (column < (1 - _SAME) * row_volumes(listed))
+        return _ORE_VOLUME if is_news and is_part.any() and not settings.ore_share else None
+    if is_named(name, "volume") and not is_weighed and settings.volume is None:
         is_news = differs(row_volumes(listed)) and not already_weighed(column, tonnes)
         return "each block's volume. If so, give it as model.volume" if is_news else None
-    if key in headings("tonnage") and not is_weighed and differs(tonnes):
+    if is_named(name, "tonnage") and not is_weighed and differs(tonnes):
         return "each block's tonnes. If so, give it as model.tonnage"
-    if key in headings("density") and not is_weighed and "model.density" not in listed.amounts:
+    is_dense = is_weighed or "model.density" in listed.amounts
+    if is_named(name, "tonnage factor") and not is_dense:
+        return 'a tonnage factor. If so, give it as model.density, in "ft3/short ton"'
+    if is_named(name, "density") and not is_dense:
         density = tonnes / (row_volumes(listed) * METRES[listed.grid.unit] ** 3)
         is_news = differs(density) and (not settings.density or differs(float(settings.density)))
         return "each block's density. If so, give it as model.density" if is_news else None
@@ -75,6 +117,42 @@ def _meaning(
         if is_size and not listed.coordinates.sizes and differs(listed.grid.size[axis]):
             return f"each block's size along {AXES[axis]}. If so, give model.sizes"
     return None
+
+
+def _share_held(name: str, column: Floats, listed: ListedBlocks) -> str | None:
+    """By the heading, and by where the part blocks lie."""
+    kind = share_kind(name)
+    if listed.sub_blocks:
+        return kind
+    bench_cells = listed.grid.shape[1] * listed.grid.shape[2]
+    if kind == "rock_share" and rises_upward(column, listed.cells // bench_cells):
+        return "air_share"
+    if kind or (whole := np.nanmax(column, initial=0)) not in (1, 100):
+        return kind
+    if np.mean(column == whole) < 0.25 or not ((column > 0) & (column < whole)).any():
+        return None
+    benches, places = np.divmod(listed.cells, bench_cells)
+    upward = np.lexsort((benches, places))
+    steps = np.diff(column[upward])[np.diff(places[upward]) == 0]
+    return "rock_share" if (steps < 0).any() and not (steps > 0).any() else None
+
+
+def _better_values(columns: dict[str, Floats], used: Floats) -> Iterator[str]:
+    """A number without a place marks another realization, not another destination."""
+    rivals = [
+        name
+        for name, column in columns.items()
+        if places_in(name) or (names_value(name) and "#" not in form_of(name))
+        if (column < 0).any()
+    ]
+    best = used.max(axis=0) if rivals else used[0]
+    if better := [name for name in rivals if (columns[name] > best + _SAME * np.abs(best)).any()]:
+        more = f" and {len(better) - 1} more" * (len(better) > 1)
+        yield (
+            f'Some blocks are worth more by the column "{better[0]}"{more}, which the model does '
+            "not use. If these are values by destination, list them all in model.value and set "
+            'model.values_as = "destinations".'
+        )
 
 
 def _matters(

@@ -12,6 +12,8 @@ Unit = TypeVar("Unit", bound=str)
 GRADE_UNITS: dict[GradeUnit, str] = {
     "oz/ton": r"oz ?/? ?(ton\b|st\b)|\bopt\b",
     "oz/t": r"oz ?/? ?t",
+    "kg/t": r"\bkg ?/ ?t|\bkg ?p?t\b",
+    "lb/ton": r"\blbs? ?/? ?(ton|st|t)\b",
     "ppb": r"ppb|\b(mg ?/ ?t|[uμ]g ?/ ?kg)\b",
     "ppm": r"ppm|\bmg ?/ ?kg\b",
     "g/t": r"g ?/ ?t|gpt\b|\bg ?t\b|\u0433/\u0442",
@@ -27,6 +29,10 @@ DENSITY_UNITS: dict[DensityUnit, str] = {
 TONNAGE_UNITS: dict[TonnageUnit, str] = {
     "short ton": r"short|\bst(ons?)?\b|\bus ?tons?",
     "t": r"tonnes|metric|\bt\b",
+}
+VOLUME_UNITS: dict[LengthUnit, str] = {
+    "ft": r"ft\^?3|cu\.? ?ft|cubic f[eo]{2}t",
+    "m": r"m\^?3|bcm|cubic met",
 }
 LENGTH_UNITS: dict[LengthUnit, str] = {
     "ft": r"(ft|ftus|feet|foot|pies)\b",

@@ -9,13 +9,10 @@ from functools import cache
 from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 
 AXES = "xyz"
+_LONGEST_HEADING = 40
 
 # Headings as `plain` leaves them. "(a|b)c" stands for ac and bc, @ for an axis's letter and & for
 # any of its words. The best come first: beside XC, a column X is often an index or a corner.
-_SHARE = "pct|pc|perc|percent|percentage|prop|proportion|frac|fraction|share|porc|porcentaje"
-_ROCK = "topo|topog|topography|topografia|rock|solid|ground|belowtopo|belowground|undertopo|insitu"
-_ORE = "ore|min|mineral|mineralised|mineralized|lode|vein|reef|zone|domain|wireframe|inside"
-_AIR = "air|void|voids|mined|minedout|depleted|depletion|abovetopo|aire"
 _TABLE = {
     "x": "east easting este leste est ost rechtswert восток doğu 东 东坐标",
     "y": "north northing norte nord hochwert север kuzey 北 北坐标",
@@ -24,6 +21,7 @@ _TABLE = {
     "bench": "(level|bench|banco|nivel|bancada|niveau|горизонт|уступ)(|no|nr|num|number|id)",
     "centre": "@(c|centre|center|cen|cent|centroid|centro|mid) (centroid|centre|center|centro|mid)@"
     " @world world@ @coord coord@ @coordinate @loc loc@ @utm utm@ @ @m @pos pos@ @pt block@"
+    " point@"
     " &(|m|ft|feet) (mid|@|centroid|centre|center|utm|coord)& &(@|centroid|centre|center|utm|coord)"
     " @(ft|feet|cft|cm|gravitycenter|gravitycentre|coordenada|坐标|координата)"
     " (coordinate|coordenada|координата|坐标)@",
@@ -33,24 +31,36 @@ _TABLE = {
     "height": "(|block|bench|cell)(height|thickness|thick|altura|espesor)",
     "realization": "(realization|realisation|realización|realização|real|ireal|nreal|simulation"
     "|simulación|simulação|sim|isim|nsim|scenario|escenario)(|no|nr|num|number|id|index)",
-    "density": "(|bulk|dry|insitu|rock)(dens|density|densidad|densidade|densité|sg|bd|rho)"
-    "(|tm3|kgm3|lbft3|gcm3|pcf) specificgravity dichte плотность yoğunluk 密度 体重",
-    "tonnage": "(|block|rock|total|short)(ton|tons|tonne|tonnes|tonnage|tonelaje|toneladas|mass"
-    "|weight)(|t|st) тоннаж 吨位",
-    "volume": "(|block|cell|rock|total|solid)(vol|volume|volumen)(|m3|ft3) bcm объём 体积",
-    "rock_share": f"({_ROCK})({_SHARE}) ({_SHARE})({_ROCK}) topo belowtopo",
-    "ore_share": f"({_ORE})({_SHARE}) ({_SHARE})({_ORE}) ore inside",
-    "air_share": f"({_AIR})(|{_SHARE}) ({_SHARE})({_AIR})",
-    "share": f"(|block|vol|volume|fill)({_SHARE}) ({_SHARE})(block|vol|volume) in fill fillvol"
-    " partial (vol|volume)factor",
-    # Single words of a heading.
-    "value": "value values val valor profit ebv bev econ blockvalue net upit",
+    # Words that headings are put together from.
+    "axis": "x y z block bench",
+    "corner": "min max corner origin toe crest base bottom floor top",
+    "density": "dens density densidad densidade densité sg bd dbd isbd rho spgr specificgravity"
+    " peso(esp|específico) dichte плотность yoğunluk 密度 体重",
+    "tonnage": "ton tons tonne tonnes tonnage tonelaje toneladas mass weight тоннаж 吨位",
+    "tonnage factor": "tf (t|ton|tonnage)(fac|factor)",
+    "volume": "vol volume volumen bcm объём 体积",
+    "qualifier": "block blk cell total bulk dry seca insitu rock solid fill short of in",
+    "unit": "t st m3 ft3 tm3 kgm3 lbft3 gcm3 pcf",
+    "part": "pct pc perc percent percentage prop proportion frac fraction share porc porcentaje"
+    " anteil factor partial",
+    "rock": "topo topog topography topografia rock ground surf surface below under insitu"
+    " remaining",
+    "ore": "ore min mineral mineralised mineralized lode vein reef zone domain wireframe inside"
+    " hg lg",
+    "air": "air void voids mined minedout depleted depletion above aire",
+    # Shares that go without a word for a part.
+    "rock_share": "topo (below|under)(topo|ground|surf|surface)",
+    "ore_share": "ore inside",
+    "share": "in fill solid",
+    "value": "value values val valor profit ebv bev econ blockvalue net upit cash cashflow margin",
     "grade": "grade ley teor содержание 品位",
-    "process": "process proc mill plant planta leach heap hl cil flotation float stockpile ore"
-    " mineral dest destination",
+    "route": "process proc plant planta dest destination",
+    "process": "mill leach heap hl rom cil cip pox roast roaster autoclave flotation float flot"
+    " concentrator stockpile sulphide sulfide oxide lg hg ore mineral",
     "waste": "waste wst dump botadero estéril lastre",
     "estimate": "ok krig kriged kriging mean etype avg average est estimate final",
-    "other estimate": "sk nn id idw ipd mik uc lik cok rbf median cap capped uncut raw min max",
+    "other estimate": "sk nn id idw ipd mik uc lik cok rbf median cap capped uncut raw min max"
+    " low high",
     "no grade": "var kvar kv variance sd std stdev cv err error lagrange ke slope sor rec recovery"
     " price metal eq dist pass class domain flag prob n ns nsamp nsamples samp samples num numsam"
     " count cnt holes nholes ndh comps",
@@ -86,6 +96,44 @@ def headings(role: str, axis: str = "x") -> tuple[str, ...]:
         choices = [part.split("|") for part in re.split(r"[()]", entry)]
         found += [plain("".join(parts)) for parts in itertools.product(*choices)]
     return tuple(dict.fromkeys(found))
+
+
+def spelling(text: str, *roles: str) -> tuple[str, ...]:
+    """The fewest words of these roles that make up the whole text, numbers aside; or none.
+
+    >>> spelling("OREVAL_2", "process", "value"), spelling("Oreo", "process", "value")
+    (('ore', 'val'), ())
+    """
+    letters, known = re.sub(r"\d", "", plain(text)), _vocabulary(roles)
+    if len(letters) > _LONGEST_HEADING:
+        return ()
+    spelt: dict[int, tuple[str, ...]] = {0: ()}
+    for end in range(1, len(letters) + 1):
+        ways = [(*spelt[at], letters[at:end]) for at in spelt if letters[at:end] in known]
+        if ways:
+            spelt[end] = min(ways, key=len)
+    return spelt.get(len(letters), ())
+
+
+def roles_in(name: str, *roles: str) -> set[str]:
+    """Those of the roles whose words make up the whole heading."""
+    own = spelling(name, *roles)
+    return {role for role in roles if not _vocabulary((role,)).isdisjoint(own)}
+
+
+def is_named(name: str, role: str) -> bool:
+    """Whether the heading names a density, tonnage or volume, and nothing else.
+
+    >>> is_named("DENS_OK", "density"), is_named("ore tonnes", "tonnage")
+    (True, False)
+    """
+    # A weight beside the name of an estimate is a kriging weight.
+    return role in roles_in(name, role, "qualifier", "unit", *["estimate"] * (role == "density"))
+
+
+@cache
+def _vocabulary(roles: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(re.sub(r"\d", "", word) for role in roles for word in headings(role))
 
 
 DEPTHS = headings("depth")

@@ -9,7 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import is_text
-from mineplan_gui.model.units import LengthUnit
+from mineplan_gui.model.units import LengthUnit, TonnageUnit
 from mineplan_gui.settings.block_model import GridSettings
 
 MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
@@ -28,9 +28,9 @@ class RawTable:
     `grid` is what the file itself states of its grid, which the study's own settings override.
     `arcs` has rows of a row and a row that it needs, where the file brings its precedence.
     `warnings` tell what was assumed in reading it. `units` has, by column, what a row of units
-    under the header says, and `length_unit` is one that the file states elsewhere. Of a file with
-    several sheets, members or elements, `part` is the one that was read and `parts` are the others
-    that could be.
+    under the header says, and `length_unit` and `tonnage_unit` are those that the file states
+    elsewhere, as is the `order` of its rows, fastest axis first. Of a file with several sheets,
+    members or elements, `part` is the one that was read and `parts` are the others that could be.
     """
 
     file: Path
@@ -45,6 +45,8 @@ class RawTable:
     part: str | None = None
     parts: tuple[str, ...] = ()
     length_unit: LengthUnit | None = None
+    tonnage_unit: TonnageUnit | None = None
+    order: str = "xyz"
 
     @property
     def row_count(self) -> int:

@@ -81,7 +81,7 @@ class SourceRecord(Record):
     settings: StudyKeys
     mining_cost: BoundedReal | None
     checksum: StrictStr
-    metal_units: dict[str, Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton"]]
+    metal_units: dict[str, Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton", "kg/t", "lb/ton"]]
     model: Index
 
 

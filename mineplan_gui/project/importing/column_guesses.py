@@ -9,26 +9,29 @@ from functools import partial
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
-from mineplan_gui.formats.blocks.destination_values import destinations
+from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, find_coordinates
+from mineplan_gui.formats.blocks.destination_values import destinations, names_value, places_in
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
 from mineplan_gui.formats.blocks.realization_likeness import (
     COMPOUND,
+    are_percentiles,
     form_of,
     says_realization,
     spread_of_means,
     why_unalike,
 )
 from mineplan_gui.formats.blocks.stated_units import units_to_read
-from mineplan_gui.formats.blocks.unused_columns import already_weighed, share_kind
+from mineplan_gui.formats.blocks.unused_columns import already_weighed, rises_upward, share_kind
 from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import (
     CENTRES,
     INDICES,
     SIZES,
     headings,
+    is_named,
     keys_of,
     plain,
+    spelling,
     words,
 )
 from mineplan_gui.formats.tables.raw_table import RawTable
@@ -56,20 +59,28 @@ _LEAST_MONEY = 100
 def guess_roles(draft: Draft, table: RawTable) -> Draft:
     """The draft with a role for each column, and a unit for each element."""
     found = find_coordinates(table)
-    draft = replace(draft, roles=coordinate_roles(table), grade_units={})
+    draft = replace(draft, roles=coordinate_roles(table), grade_units={}, remarks=())
     free = [
         column
         for column, (role, key) in enumerate(zip(draft.roles, keys_of(table.names), strict=True))
         if role == Role() and key not in _COORDINATE_HEADINGS
         if column not in (found.unclear or ()) and _is_mostly_numbers(table, column)
     ]
-    for kind, column in _weights(table, free, has_sizes=bool(found.sizes)).items():
+    free = [column for column in free if not _counts_rows(table, column)] or free
+    for kind, column in _weights(table, free, found).items():
         free.remove(column)
         draft = draft.with_role([column], Role(kind))
     weights: dict[str, list[int]] = {kind: draft.columns(kind) for kind in ("density", "tonnage")}
-    units = units_to_read(table, draft.options.units, found.centres or (), weights, [])
-    if units != draft.options.units:
-        draft = draft.with_option(("units",), units.model_dump())
+    remarks: list[str] = []
+    units = units_to_read(table, draft.options.units, found.centres or (), weights, remarks)
+    if units == draft.options.units:
+        return _with_grades_or_values(draft, table, free)
+    # Once they are settings, reading the model no longer says where they came from.
+    draft = _with_grades_or_values(draft.with_option(("units",), units.model_dump()), table, free)
+    return replace(draft, remarks=(*draft.remarks, *remarks))
+
+
+def _with_grades_or_values(draft: Draft, table: RawTable, free: list[int]) -> Draft:
     groups = realization_groups(table, [c for c in free if not share_kind(table.names[c])])
     if table.arcs is not None:
         return draft.with_role([table.names.index("value")], Role("value"))
@@ -109,7 +120,9 @@ def element_in(heading: str) -> str:
 
 def _are_alike(table: RawTable, columns: list[int]) -> bool:
     if name := table.names[columns[0]]:
-        return says_realization(name) or not why_unalike(table, columns)
+        if says_realization(name):
+            return not are_percentiles([table.names[column] for column in columns])
+        return not why_unalike(table, columns)
     # With no names to go by, several columns of much the same mean are realizations.
     if len(columns) <= 2 or set(columns) & set(table.faults):
         return False
@@ -124,6 +137,12 @@ def _is_mostly_numbers(table: RawTable, column: int) -> bool:
     return 2 * sum(bool(re.match(r"[-+]?[.,]?\d", field)) for field in sample) > len(sample)
 
 
+def _counts_rows(table: RawTable, column: int) -> bool:
+    if table.names[column] or column in table.faults or table.row_count < 3:
+        return False
+    return bool((np.diff(table.columns[column][:_SAMPLE_ROWS]) == 1).all())
+
+
 def _known(table: RawTable, group: list[int]) -> Floats:
     if group[0] in table.faults:
         return np.empty(0)
@@ -131,7 +150,7 @@ def _known(table: RawTable, group: list[int]) -> Floats:
     return values[np.isfinite(values)]
 
 
-def _weights(table: RawTable, free: list[int], *, has_sizes: bool) -> dict[RoleKind, int]:
+def _weights(table: RawTable, free: list[int], axes: CoordinateColumns) -> dict[RoleKind, int]:
     """The tonnage or the density; and beside a density, what says that blocks are part blocks."""
     weight = _weight(table, free)
     found = dict([weight] if weight else [])
@@ -142,7 +161,9 @@ def _weights(table: RawTable, free: list[int], *, has_sizes: bool) -> dict[RoleK
         if not len(known) or known.min() < 0 or known.min() == known.max():
             continue
         is_share = share_kind(name) == "rock_share" and known.max() in (1, 100)
-        if not (is_share or (plain(name) in headings("volume") and not has_sizes)):
+        if is_share and axes.centres and axes.centres[2] not in table.faults:
+            is_share = not rises_upward(table.columns[column], table.columns[axes.centres[2]])
+        if not (is_share or (not axes.sizes and _is_volume(table, column, axes))):
             continue
         densities = table.columns[weight[1]] if weight and weight[1] not in table.faults else None
         if densities is None or not already_weighed(table.columns[column], densities):
@@ -150,11 +171,25 @@ def _weights(table: RawTable, free: list[int], *, has_sizes: bool) -> dict[RoleK
     return found
 
 
+def _is_volume(table: RawTable, column: int, axes: CoordinateColumns) -> bool:
+    """By its heading, unless it holds fractions or percentages of blocks of another volume."""
+    name, largest = table.names[column], _known(table, [column]).max()
+    if share_kind(name) or not is_named(name, "volume"):
+        return False
+    if largest > 101 or not axes.centres or set(axes.centres) & set(table.faults):
+        return bool(largest > 101)
+    gaps = [np.diff(np.unique(table.columns[axis][:_SAMPLE_ROWS])) for axis in axes.centres]
+    cell = np.prod([np.nanmin(each, initial=np.inf) for each in gaps])
+    return bool(np.isclose(largest, cell, rtol=0.01))
+
+
 def _weight(table: RawTable, free: list[int]) -> tuple[RoleKind, int] | None:
     for kind in ("tonnage", "density"):
-        for column in free:
-            if plain(table.names[column]) in headings(kind):
-                return kind, column
+        named = [column for column in free if is_named(table.names[column], kind)]
+        forms = [form_of(table.names[column]) for column in named]
+        # One of several simulated densities would not speak for the rest.
+        if lone := [c for c, form in zip(named, forms, strict=True) if forms.count(form) == 1]:
+            return kind, min(lone, key=lambda c: plain(table.names[c]) not in headings(kind))
     for column in free if len(free) > 1 and not any(table.names) else ():
         known = _known(table, [column])
         if len(known) and known.min() > 0 and known.std() < 0.15 * known.mean():
@@ -171,7 +206,9 @@ def _grade_groups(table: RawTable, groups: list[list[int]]) -> dict[str, list[li
     for group in groups:
         own = words(table.names[group[0]])
         symbols = (symbol for symbol in METALS if any(_names_metal(word, symbol) for word in own))
-        if not _NOT_A_GRADE & set(own) and (symbol := next(symbols, None)):
+        parts = (spelling(word, "estimate", "other estimate", "no grade") for word in own)
+        telling = {*own, *(part for each in parts for part in each if len(part) > 2)}
+        if not _NOT_A_GRADE & telling and (symbol := next(symbols, None)):
             found[symbol].append(group)
     # Beside other metals, iron is an impurity more often than a product.
     if len(found) > 1 and "fe" in found:
@@ -215,8 +252,8 @@ def _grade_remarks(table: RawTable, symbol: str, rivals: list[list[int]]) -> Ite
 
 
 def _value_group(table: RawTable, groups: list[list[int]]) -> list[int] | None:
-    named = [group for group in groups if _VALUE_WORDS & set(words(table.names[group[0]]))]
-    likely = [group for group in groups if len(group) > 1 or len(groups) == 1]
+    named = [group for group in groups if names_value(table.names[group[0]])]
+    likely = [g for g in groups if len(g) > 1 or len(groups) == 1 or places_in(table.names[g[0]])]
     found = named or [g for g in likely if (_known(table, g) < 0).any()]
     return next((group for group in found if not _is_simulated(table, group)), None)
 

@@ -72,3 +72,43 @@ def test_marvin(tmp_path):
     model = read(tmp_path, path=str(path), value="economic value process", grid={"size": [30] * 3})
     both = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(6, 7))
     assert model.values.sum() == pytest.approx(both.max(axis=1).sum())
+
+
+def two_columns(header, *, are_simulated):
+    rng = np.random.default_rng(0)
+    one = rng.lognormal(4, 1, 24)
+    other = rng.lognormal(4, 1, 24) if are_simulated else 0.6 * one + 20
+    return header, *zip(one - 60, other - 60, [-15] * 24, strict=True)
+
+
+@pytest.mark.parametrize("place", ["ORE", "MILL"])
+def test_numbered_values_that_are_shuffled_are_realizations(tmp_path, place):
+    table = two_columns(f"VAL_{place}1,VAL_{place}2,VAL_WASTE", are_simulated=True)
+    expected = np.maximum(np.array(table[1:])[:, :2].T, -15)
+    assert values(tmp_path, *table, value=f"VAL_{place}*") == pytest.approx(expected)
+
+
+def test_two_mills_are_destinations(tmp_path):
+    table = two_columns("VAL_MILL1,VAL_MILL2,VAL_WASTE", are_simulated=False)
+    expected = np.max(table[1:], axis=1)[np.newaxis]
+    assert values(tmp_path, *table, value="VAL_MILL*") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "header", ["OREVAL,WSTVAL", "cash_sulphide,cash_dump", "margin_CIP,margin_waste"]
+)
+def test_other_words_for_values_and_places(tmp_path, header):
+    assert values(tmp_path, header, (90, -5), (-9, -5), value=header.split(",")[0]) == [[90, -5]]
+
+
+def test_a_code_closes_a_destination(tmp_path):
+    rows = [(90, -500), (-99, -500), (-99, -500)]
+    assert values(tmp_path, "v_mill,v_waste", *rows, value="v_mill") == [[90, -500, -500]]
+
+
+@pytest.mark.parametrize("value", ["value_north", ["value_north", "value_tolling"]])
+def test_values_by_unknown_places_name_the_setting(tmp_path, value):
+    text = as_csv("x,y,z,value_north,value_tolling", [[*r[:3], r[3] - 9, 9 - r[3]] for r in box()])
+    (warning,) = read(tmp_path, text, value=value).warnings
+    assert "value_tolling" in warning
+    assert 'model.values_as = "destinations"' in warning
