@@ -22,8 +22,10 @@ PADDING = bytes(2000)
         (b"\1\2" + PADDING, "model.mdl", "a Surpac block model"),
         (b"\x89HDF\r\n\x1a\n" + PADDING, "model.bin", "an HDF5 file"),
         (b"! a note\r\n 1 1 1 1 1.0 1.0 2500\r\n 1 1 1 OX 2500 50 7.5\r\n", "a.txt", "a Whittle"),
+        (b'[\n {"x": 5, "y": 5, "z": 5, "au": 1}]', "a.txt", "a JSON file"),
+        (b"# vtk DataFile Version 3.0\nblocks\nASCII\n", "a.txt", "a VTK file"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_format_is_named_with_what_to_export(tmp_path, content, name, what):
     for packed, ending in ((content, ""), (gzip.compress(content), ".gz")):
@@ -63,3 +65,8 @@ def test_limits_of_a_row(tmp_path, line, limit):
     for text, number in ((f"{line}\n", 1), (CSV + CSV.split("\n", 1)[1] * 20 + f"{line}\n", 506)):
         error = refused(tmp_path, text)
         assert (limit in error.cause, error.line) == (True, number)
+
+
+def test_minelib_blocks_alone_may_have_colons(tmp_path):
+    table = table_of(tmp_path, "0:0:0:0:1.5\n1:1:0:0:2.5\n", "a.blocks")
+    assert table.columns[4].tolist() == [1.5, 2.5]

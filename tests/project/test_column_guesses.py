@@ -113,6 +113,10 @@ def guessed_from(folder, **columns):
     ("columns", "wanted"),
     [
         ({"au_p10": (0.6, 0), "au_p50": (1, 0), "au_p90": (1.6, 0)}, "au_p50"),
+        ({"au_sim_p10": (0.6, 0), "au_sim_p50": (1, 0), "au_sim_p90": (1.6, 0)}, "au_sim_p50"),
+        ({"AU_G1": (1, 0), "AU_G2": (1.2, 0), "AU_G3": (1.5, 0)}, "AU_G1"),
+        ({"AU_DOM1": (1, 0.3), "AU_DOM2": (1, 0.3)}, "AU_DOM1"),
+        ({"AU_CAP1": (1, 0.3), "AU_CAP2": (1, 0.3)}, "AU_CAP1"),
         ({"au_05": (1, 0), "au_10": (1.2, 0), "au_15": (1.5, 0)}, "au_05"),
         ({"au_2019": (1, 0.2), "au_2023": (1, 0.2)}, "au_2019"),
         ({"au_nn": (1, 0.3), "au_id2": (1, 0.1), "au_ok": (1, 0.1)}, "au_ok"),
@@ -134,3 +138,53 @@ def test_realizations_with_odd_names(tmp_path, names):
     study, _ = guessed_from(tmp_path, **dict.fromkeys(names.split(), (1, 0.4)))
     model = read_model(study.model, tmp_path, Progress())
     assert (model.realizations, model.warnings) == (3, ())
+
+
+def guessed_rows(folder, header, fields):
+    (folder / "a.csv").write_text(as_csv(header, [fields(*row) for row in box()]).lstrip())
+    return guess_study(folder / "a.csv", Progress())[0].model
+
+
+def test_many_simple_kriging_simulations_are_realizations(tmp_path):
+    study, _ = guessed_from(tmp_path, **{f"AU_SK_{n}": (1, 0.3) for n in range(1, 11)})
+    assert study.model.grades == {"au": "AU_SK_*"}
+
+
+@pytest.mark.parametrize("name", ["AU_ESTVAR", "AU_KRIGVAR", "AU_AVGDIST"])
+def test_words_that_are_run_together_are_no_grade(tmp_path, name):
+    study, _ = guessed_from(tmp_path, **{name: (1, 0.3), "AU_MODEL_B": (1, 0.3)})
+    assert study.model.grades == {"au": "AU_MODEL_B"}
+
+
+@pytest.mark.parametrize(
+    ("name", "below", "above", "setting"),
+    [
+        ("VOL%", 100, 25, None),
+        ("VOL", 1, 0.25, None),
+        ("TOPO", 0, 1, None),
+        ("FILLVOL", 1000, 250, "volume"),
+        ("PCT_BELOW_SURF", 100, 25, "rock_share"),
+        ("SG_FINAL", 2.8, 2.1, "density"),
+    ],
+)
+def test_what_weighs_a_block(tmp_path, name, below, above, setting):
+    model = guessed_rows(
+        tmp_path, f"x,y,z,au,{name}", lambda x, y, z, n: [x, y, z, n, above if z > 10 else below]
+    )
+    used = [key for key, given in model if given == name]
+    assert used == ([setting] if setting else [])
+
+
+def test_numbers_of_rows_are_no_grade(tmp_path):
+    model = guessed_rows(tmp_path, "", lambda x, y, z, n: [n + 1, x, y, z, n % 5 / 3])
+    assert model.grades == {"au": 5}
+
+
+def test_the_points_of_arcgis(tmp_path):
+    guessed_rows(tmp_path, "POINT_Z,POINT_Y,POINT_X,au", lambda x, y, z, n: [z, y, x, n])
+    assert read(tmp_path, path="a.csv").grid.count == (4, 3, 2)
+
+
+def test_grades_of_separate_domains_are_no_realizations(tmp_path):
+    text = as_csv("x,y,z,au1,au2", [[x, y, z, n % 2, 1 - n % 2] for x, y, z, n in box()])
+    assert "more than one of them" in read(tmp_path, text).warnings[0]

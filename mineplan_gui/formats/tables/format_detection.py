@@ -1,6 +1,7 @@
 """Reading a table from a file of any format, which its content shows better than its name."""
 
 import io
+import re
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -70,6 +71,11 @@ def _read(
     if head.startswith(OMF_MARK):
         return read_omf(stream, path, reading, progress)
     _refuse_other_formats(stream, head, name, path)
+    if name.lower().endswith(".blocks") and re.search(rb"(?m)^\d+ ?: ?\d+ ?: ?\d", head):
+        # MineLib lets a colon part fields as a space does.
+        stream = io.BytesIO(
+            compression.read_all(stream, path, progress.part(0, 0)).replace(b":", b" ")
+        )
     return read_text(stream, path, reading, progress)
 
 

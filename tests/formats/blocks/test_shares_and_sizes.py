@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 
@@ -30,6 +32,15 @@ def with_column(name, below, above):
         ("TONNES", 2000, 500, "model.tonnage"),
         ("SG", 2.8, 2.1, "model.density"),
         ("XINC", 4, 3, "model.sizes"),
+        *((name, 100, 25, "model.rock_share") for name in ("PCT_BELOW_SURF", "TOPO_PCT_2024")),
+        *((name, 1, 0.25, "model.rock_share") for name in ("topo_factor", "below_surface", "ZZ")),
+        *((name, 100, 25, "model.rock_share") for name in ("Anteil", "VOL%", "pct_remaining")),
+        *((name, 40, 10, "model.ore_share") for name in ("ORE1%", "ORE_PCT1", "HG_PCT")),
+        *((name, 1000, 250, "model.volume") for name in ("FILLVOL", "Vol_insitu")),
+        *((name, 2.8, 2.1, "model.density") for name in ("DENS_OK", "SPGR", "densidad_seca")),
+        ("ORE_VOL", 400, 100, "model.ore_share"),
+        ("TF", 12.5, 13, "ft3/short ton"),
+        ("TOPO", 0, 1, "not rock"),
     ],
 )
 def test_a_column_that_may_change_tonnes_is_named(tmp_path, name, below, above, setting):
@@ -50,6 +61,10 @@ def test_a_column_that_may_change_tonnes_is_named(tmp_path, name, below, above, 
         ("SG", 2, 2),
         ("In", 0.4, 0.1),
         ("Dy (ppm)", 4, 3),
+        ("Tin %", 0.4, 0.1),
+        ("Mg_pct", 12, 3),
+        ("OK_WEIGHT", 0.4, 0.1),
+        ("ZZ", 0.25, 1),
     ],
 )
 def test_a_column_that_changes_nothing_is_not(tmp_path, name, below, above):
@@ -138,3 +153,38 @@ def test_ground_from_an_orebody_alone_is_doubted(tmp_path):
 def test_the_ground_of_a_real_orebody(tmp_path):
     model = read(tmp_path, path=str(shared_file("files/iron.csv")), grades={"fe": "FE"})
     assert any("cliffs" in warning and "model.topography" in warning for warning in model.warnings)
+
+
+def split_blocks():
+    """Rows of centre, three sizes and a grade. Two blocks are split in eight."""
+    rows = []
+    for x, y, z, n in box():
+        steps = [-2.5, 2.5] if n in (0, 17) else [0]
+        size = 10 / len(steps)
+        rows += [[x + i, y + j, z + k, size, size, size, 1] for i, j, k in product(steps, repeat=3)]
+    return rows
+
+
+@pytest.mark.parametrize("sizes", ["size(x),size(y),size(z)", "LARGO,ANCHO,ALTO"])
+def test_sizes_under_unknown_headings(tmp_path, sizes):
+    model = read(tmp_path, as_csv(f"x,y,z,{sizes},au", split_blocks()))
+    assert (model.grid.size, model.tonnes.sum()) == ((10, 10, 10), pytest.approx(WHOLE))
+    assert any("fit the gaps" in warning for warning in model.warnings)
+
+
+def test_a_code_that_happens_to_be_the_block_size_is_no_size(tmp_path):
+    rows = [[x, y, z, 1, 10 if n % 7 else 5] for x, y, z, n in box(8, 8, 4)]
+    model = read(tmp_path, as_csv("x,y,z,au,lith", rows))
+    assert (model.tonnes.sum(), model.warnings) == (256 * 2000, ())
+
+
+def test_corners_are_not_passed_off_as_centres(tmp_path):
+    assert (
+        "half a block off"
+        in read(tmp_path, as_csv("XMIN,YMIN,ZMIN,au", box()), centres=[1, 2, 3]).warnings[0]
+    )
+
+
+def test_levels_far_from_one_are_elevations(tmp_path):
+    rows = [[x / 10, y / 10, 1201 + z // 10, n] for x, y, z, n in box()]
+    assert read(tmp_path, as_csv("EAST,NORTH,LEVEL,au", rows)).grid.origin[2] == 1200.5
