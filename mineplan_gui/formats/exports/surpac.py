@@ -12,6 +12,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import replacing, write_bytes
 from mineplan_gui.formats.exports import suffix_among
+from mineplan_gui.formats.surfaces.surpac_strings import POINTS_STRING
 from mineplan_gui.geometry.pit_surface import Surface, bench_outlines, design_surfaces
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
@@ -21,7 +22,6 @@ KINDS = {".dtm": "Surpac surfaces", ".str": "Surpac bench outlines"}
 SURPAC_FILES = tuple(design + end for design in DESIGNS for end in (".dtm", ".str", "_benches.str"))
 _ORIGIN = "0.000, 0.000, 0.000"
 _BREAK, _END = f"0, {_ORIGIN},", f"0, {_ORIGIN}, END"
-_POINTS_STRING = 32000  # the highest number, so that it is no phase's
 _MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec"  # strftime's follow the user's language
 
 
@@ -79,7 +79,7 @@ def _write_surfaces(result: Result, design: DesignName, path: Path, progress: Pr
     surfaces = [each for each in surfaces if each.phase]  # The last is the ultimate pit.
     progress.report("Writing the surfaces", 0.6)
     # One unbroken string: Surpac counts a break as a point, and some other programs do not.
-    points = chain.from_iterable(_rows(_POINTS_STRING, each.points, each.name) for each in surfaces)
+    points = chain.from_iterable(_rows(POINTS_STRING, each.points, each.name) for each in surfaces)
     heading = _heading(strings, f"points of the {design} surfaces", result)
     earlier, is_replaced = None, False
     with suppress(OSError):

@@ -5,7 +5,6 @@ END, and then objects of triangles: a triangle's number, three points, and three
 """
 
 import re
-from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 
 import numpy as np
@@ -54,14 +53,8 @@ def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
 def string_files(head: bytes, path: Path) -> list[Path]:
     """Those that could be the DTM's: its namesake first, as a copied pair keeps the old title."""
     title = head[:1000].partition(b"\n")[0].partition(b",")[0].decode("utf-8-sig", "replace")
-    beside: list[Path] = []
-    with suppress(OSError):
-        beside = sorted(path.parent.iterdir())
-    found = []
-    for name in (f"{path.stem}.str", PureWindowsPath(title.strip()).name):
-        alike = [file for file in beside if file.name.casefold() == name.casefold()]
-        found += [file for file in alike if file.name == name] or alike[:1]
-    return [file for file in dict.fromkeys(found) if file != path and file.is_file()]
+    names = f"{path.stem}.str", PureWindowsPath(title.strip()).name
+    return list(dict.fromkeys(f for name in names for f in surpac_strings.files_beside(path, name)))
 
 
 def _numbered(points: Floats, strings: Ints, corners: Ints, path: Path, other: Path) -> Floats:

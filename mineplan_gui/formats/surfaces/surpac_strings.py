@@ -5,6 +5,7 @@ numbered 0 ends a segment, and one that also says END ends the file.
 """
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,16 +16,16 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, check_coordinates
+from mineplan_gui.formats.surfaces.spot_heights import are_spot_heights
 from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
 from mineplan_gui.progress import Progress
 
+POINTS_STRING = 32000  # the highest number, which holds loose points
 END = re.compile(rb"(?im)^[ \t]*+0[ \t]*+,[ \t0.,]*+END\b[ \t,]*+$")
 _BINARY = re.compile(rb"[^\n\0]*+\n[^\n\0]*+\n(?=\0\0)")
 _HEADER = re.compile(rb"\s*+.*\n\s*+0[ \t]*,.*\n")
 _RECORD = np.dtype([("string", ">i4"), ("yxz", ">f8", 3)])
 _PADDING = 5
-_SHARP_TURN = -0.5  # the cosine of 120°
-_ZIGZAG_SHARE = 0.2
 
 
 def read_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
@@ -35,16 +36,32 @@ def read_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
 
 def read_ground_strings(content: bytes, path: Path, progress: Progress) -> Drawing:
     """Segments that seem to be spot heights are not joined."""
-    _, points, counts = _segments(content, path, progress)
+    numbers, points, counts = _segments(content, path, progress)
     if not len(points):
         return Drawing()
-    is_scattered = _are_spot_heights(points, counts.cumsum() - counts, counts)
-    warning = (
-        f"Strings of {path.name} that zigzag were read as spot heights, not as lines: "
-        f"{np.count_nonzero(is_scattered):,}."
-    )
-    warnings = (warning,) if is_scattered.any() else ()
-    return replace(_drawing(points, counts, ~is_scattered & (counts > 1)), warnings=warnings)
+    is_loose = are_spot_heights(points, counts, numbers == POINTS_STRING, progress)
+    warnings = [
+        f"{dtm.name} lies beside {path.name}, whose strings were triangulated anew. For the "
+        f"surface as it was made, give {dtm.name} as the topography."
+        for dtm in files_beside(path, f"{path.stem}.dtm")
+    ]
+    if len(loose := np.unique(numbers[is_loose & (counts > 1)])):
+        listed = ", ".join(map(str, loose[:10])) + ", …" * (len(loose) > 10)
+        warnings.append(
+            f"Segments of {path.name} were read as spot heights, not as lines: "
+            f"{np.count_nonzero(is_loose & (counts > 1)):,}, of string {listed}. If they are break "
+            "lines, make a DTM and give that."
+        )
+    return replace(_drawing(points, counts, ~is_loose & (counts > 1)), warnings=tuple(warnings))
+
+
+def files_beside(path: Path, name: str) -> list[Path]:
+    """The other file of this name, if there is one. As on Windows, any letter case will do."""
+    alike: list[Path] = []
+    with suppress(OSError):
+        alike = [f for f in sorted(path.parent.iterdir()) if f.name.casefold() == name.casefold()]
+    found = [file for file in alike if file.name == name] or alike[:1]
+    return [file for file in found if file != path and file.is_file()]
 
 
 def _segments(content: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats, Ints]:
@@ -114,24 +131,3 @@ def _text_records(text: bytes, path: Path, progress: Progress) -> tuple[Ints, Fl
         points.append(np.zeros((len(strings), 3)))
         points[-1][strings != 0] = rows[strings != 0].columns(1, 3)[:, [1, 0, 2]]
     return np.concatenate(numbers), np.concatenate(points)
-
-
-def _are_spot_heights(points: Floats, starts: Ints, counts: Ints) -> Mask:
-    """By segment. The file does not mark them, and lines between them would cut through hills.
-
-    Contours are level and outlines are closed. Of the rest, a crest or a toe seldom doubles back
-    at both ends of a step, which rows of points and scattered ones do all the time.
-    """
-    lasts = starts + counts - 1
-    steps = np.diff(points, axis=0, append=points[-1:])
-    steps[lasts] = 0
-    lengths = np.hypot(steps[:, 0], steps[:, 1])
-    is_sharp = (steps[:-1, :2] * steps[1:, :2]).sum(axis=1) < _SHARP_TURN * lengths[:-1] * lengths[
-        1:
-    ]
-    zigzag = np.add.reduceat(lengths * (np.r_[False, is_sharp] & np.r_[is_sharp, False]), starts)
-    is_open = (points[starts, :2] != points[lasts, :2]).any(axis=1)
-    slopes = np.logical_or.reduceat(steps[:, 2] != 0, starts)
-    return np.asarray(
-        is_open & slopes & (zigzag > _ZIGZAG_SHARE * np.add.reduceat(lengths, starts))
-    )

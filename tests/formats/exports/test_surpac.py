@@ -131,3 +131,8 @@ def test_the_command_adds_them_and_spares_its_inputs(tmp_path, capsys):
     (out / "study.toml").write_text('[model]\npath = "stochastic.str"\nvalue = "value"\n')
     assert main(["run", str(out / "study.toml"), "--out", str(out), "--surpac"]) == 2
     assert "would replace" in capsys.readouterr().err
+
+
+def test_the_points_of_surfaces_are_read_back_as_points(tmp_path):
+    found = read_drawing(written(tmp_path / "a.dtm").with_suffix(".str"), Progress())
+    assert (found.lines, "give a.dtm" in found.warnings[0]) == ((), True)

@@ -37,7 +37,8 @@ def test_real_strings_are_the_same_as_text_and_as_binary():
 def test_a_real_pit_design_is_one_sheet_on_its_strings():
     strings = sample("surpac/mka_pd_stg4_202406_v1.str")
     triangles = sample("surpac/mka_pd_stg4_202406_v1.dtm").triangles
-    assert (sum(map(len, strings.lines)), len(triangles), strings.warnings) == (12_677, 18_528, ())
+    assert (sum(map(len, strings.lines)), len(triangles)) == (12_677, 18_528)
+    assert ["_v1.dtm lies beside" in warning for warning in strings.warnings] == [True]
     # Points taken by the wrong numbers would give triangles that overlap and stray.
     outline = shapely.Polygon(max(strings.lines, key=lambda line: np.ptp(line[:, 0])))
     assert files.plan_area(triangles) == pytest.approx(outline.area, rel=1e-3)
@@ -102,13 +103,69 @@ def test_two_string_files_joined_are_not_read_as_the_first(tmp_path):
     assert "follow the END" in refusal(tmp_path, files.text_strings(SEGMENTS) * 2).cause
 
 
-@pytest.mark.parametrize("layout", ["rows", "scattered"])
+def hill(x, y):
+    return 100 + 40 * np.exp(-((x - 45) ** 2 + (y - 38) ** 2) / 900)
+
+
+def walked(xs, ys, jitter=0.0):
+    """Up one row and down the next."""
+    points = files.mesh(xs, ys, hill)[0].reshape(len(xs), -1, 3)
+    points[1::2] = points[1::2, ::-1].copy()
+    return points.reshape(-1, 3) + np.random.default_rng(0).normal(0, jitter, (points.size // 3, 3))
+
+
+def closed(points):
+    return np.vstack([points, points[:1]])
+
+
+def spiral(radii, turns, heights, count=60):
+    angles, radius = np.linspace(0, 2 * np.pi * turns, count), np.linspace(*radii, count)
+    plan = radius * np.cos(angles), radius * np.sin(angles)
+    return np.column_stack([*plan, np.linspace(*heights, count)])
+
+
+TENS = range(0, 90, 10)
+ROWS = files.mesh(TENS, TENS, hill)[0]
+SPOTS = {
+    "rows": ROWS,
+    "closed rows": closed(ROWS),
+    "scattered": np.random.default_rng(0).permutation(ROWS),
+    "walked": walked(TENS, TENS),
+    "walked roughly": walked(TENS, TENS, 2),
+    "walked and closed": closed(walked(TENS, TENS)),
+    "far rows, closed along the edge": closed(walked(range(0, 160, 20), range(0, 90, 3))),
+    "far rows, closed across": closed(walked(range(0, 140, 20), range(0, 90, 3))),
+}
+
+
+@pytest.mark.parametrize("layout", SPOTS)
 def test_spot_heights_in_one_string_are_not_joined(tmp_path, layout):
-    points = files.mesh(range(9), range(9))[0]
-    points = np.random.default_rng(0).permutation(points) if layout == "scattered" else points
-    found = read(tmp_path, files.text_strings([points.tolist()]))
-    assert (found.lines, found.points.tolist()) == ((), points.tolist())
-    assert "spot heights" in found.warnings[0]
+    found = read(tmp_path, files.text_strings([points := SPOTS[layout].tolist()]))
+    assert (found.lines, found.points.tolist()) == ((), points)
+    assert "spot heights, not as lines: 1, of string 7" in found.warnings[0]
+
+
+def test_summits_are_not_joined_across_contours(tmp_path):
+    summits = [[0, 0, 125], [300, 0, 128], [600, 90, 122]]
+    contours = [np.add(spiral((50, 50), 1, (110, 110)), (x, y, 0)).tolist() for x, y, _ in summits]
+    found = read(tmp_path, files.text_strings([*contours, summits]))
+    assert (len(found.lines), found.points.tolist()) == (3, summits)
+
+
+def test_break_lines_stay_lines(tmp_path):
+    ramp, crest = spiral((200, 60), 3, (100, 10), 200), spiral((220, 220), 1, (100, 100))
+    crest[:, 2] += crest[:, 0] / 20
+    frame = [[-900, 5, 0], [900, 5, 0]]
+    found = read(tmp_path, files.text_strings([ramp.tolist(), closed(crest[:-1]).tolist(), frame]))
+    assert (len(found.lines), found.warnings) == (3, ())
+
+
+def test_string_32000_is_points_and_its_dtm_is_named(tmp_path):
+    (tmp_path / "GROUND.DTM").touch()
+    content = files.text_strings(SEGMENTS).replace(b"\n7,", b"\n32000,")
+    found = read(tmp_path, content, "ground.str")
+    assert (found.lines, len(found.points)) == ((), 7)
+    assert "give GROUND.DTM as the topography" in found.warnings[0]
 
 
 @pytest.mark.parametrize("dtm", [files.text_dtm, files.binary_dtm])
