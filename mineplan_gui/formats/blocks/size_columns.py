@@ -10,6 +10,7 @@ from mineplan_gui.formats.tables.raw_table import RawTable
 Sizes = tuple[int | None, int | None, int | None]
 _SAMPLE_LINES = 12
 _LEEWAY = 0.03
+_SMALL = 0.8
 _MOST_SIZES = 32
 _MOST_TRIED = 12
 _FIRST_LOOK = 500
@@ -77,7 +78,7 @@ def _tiles(
 ) -> bool:
     """Whether, at these sizes, the blocks in a line along the axis touch and do not overlap.
 
-    If they must be `varied`, those below the largest size must touch too.
+    If they must be `varied`, those well below the largest size must touch too.
     """
     if set(centres) & set(table.faults):
         return False
@@ -91,7 +92,9 @@ def _tiles(
         are_next = (np.diff(one[rows]) == 0) & (np.diff(other[rows]) == 0) & (gaps > 0)
         spare = (gaps / (sizes[:-1] + sizes[1:]) * 2 - 1)[are_next]
     if varied:
-        are_small = (np.minimum(sizes[:-1], sizes[1:]) < np.nanmax(sizes, initial=0))[are_next]
+        are_small = (np.minimum(sizes[:-1], sizes[1:]) < _SMALL * np.nanmax(sizes, initial=0))[
+            are_next
+        ]
         if not are_small.any() or np.mean(abs(spare[are_small]) < _LEEWAY) < 0.5:
             return False
     if not len(spare):

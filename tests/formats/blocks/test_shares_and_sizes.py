@@ -188,3 +188,8 @@ def test_corners_are_not_passed_off_as_centres(tmp_path):
 def test_levels_far_from_one_are_elevations(tmp_path):
     rows = [[x / 10, y / 10, 1201 + z // 10, n] for x, y, z, n in box()]
     assert read(tmp_path, as_csv("EAST,NORTH,LEVEL,au", rows)).grid.origin[2] == 1200.5
+
+
+def test_a_density_near_the_block_size_is_no_size(tmp_path):
+    rows = [[x / 4, y / 4, z / 4, 1, 2.5 if n % 3 else 2.55] for x, y, z, n in box(8, 8, 4)]
+    assert read(tmp_path, as_csv("x,y,z,au,d", rows)).warnings == ()
