@@ -26,6 +26,10 @@ _HEADING = re.compile(rb"(?s)\0\0\0[\x01\x02].{4}[^\0]*+\0")
 _TRIANGLES = re.compile(rb"(?s)(?:\0\0\0\x03.{28}\0){1,100000}+|\0\0\0\x03.{28}[^\0]*+\0")
 _TRIANGLE = np.dtype([("labels", ">i4", 2), ("points", ">i4", 3), ("neighbours_and_text", "V13")])
 _LAST = b"\xff" * 4
+_SHARP_FOLD = 0.5  # the cosine of 60°
+_SLIVER = 0.05  # a width in plan at which rounding may turn a triangle over
+_FOLDS_OF_A_SOLID = 0.15  # of its sides, for it may thin to an edge
+_SIDES_AT_ONCE = 200_000
 
 
 def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
@@ -47,7 +51,14 @@ def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
         for other in files[1:]
     )
     points = _numbered(points, numbers, corners, path, files[0])
-    return Drawing(triangles=meshes.corners_at(points, corners, path), warnings=warnings)
+    triangles = meshes.corners_at(points, corners, path)
+    if _is_folded(triangles, corners, progress):
+        warnings += (
+            f"Triangles of {path.name} fold back over each other, as they do if "
+            f"{files[0].name} was changed after the DTM was made. If it was, the surface is "
+            "scrambled: make the DTM again, and copy both files.",
+        )
+    return Drawing(triangles=triangles, warnings=warnings)
 
 
 def string_files(head: bytes, path: Path) -> list[Path]:
@@ -71,6 +82,33 @@ def _numbered(points: Floats, strings: Ints, corners: Ints, path: Path, other: P
         "Make the DTM again, and copy both files.",
         file=path,
     )
+
+
+def _is_folded(triangles: Floats, corners: Ints, progress: Progress) -> bool:
+    """Points taken by the wrong numbers lay triangles back over their neighbours.
+
+    The title's checksum would tell, but how it is reckoned is not published.
+    """
+    ends, count = np.roll(corners, -1, axis=1), corners.max(initial=0) + 1
+    keys = (np.minimum(corners, ends) * count + np.maximum(corners, ends)).ravel()
+    order = np.argsort(keys)
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    uses = np.diff(firsts, append=len(keys))
+    shared, folds = firsts[uses == 2], 0
+    for done in range(0, len(shared), _SIDES_AT_ONCE):
+        progress.check()
+        some = shared[done : done + _SIDES_AT_ONCE]
+        (one, side), (other, its_side) = np.divmod(order[some], 3), np.divmod(order[some + 1], 3)
+        start = triangles[one, side]
+        hinge = triangles[one, side - 2] - start
+        a = np.cross(hinge, triangles[one, side - 1] - start)
+        b = np.cross(hinge, triangles[other, its_side - 1] - start)
+        length, size_a, size_b = (np.linalg.norm(each, axis=1) for each in (hinge, a, b))
+        is_sharp = (a * b).sum(axis=1) > _SHARP_FOLD * size_a * size_b
+        overlap = np.minimum(np.abs(a[:, 2]), b[:, 2] * np.sign(a[:, 2]))
+        is_twin = corners[one, side - 1] == corners[other, its_side - 1]
+        folds += int(np.count_nonzero(is_sharp & (overlap > _SLIVER * length) & ~is_twin))
+    return folds > (0 if (uses == 1).any() else _FOLDS_OF_A_SOLID * len(shared))
 
 
 def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> Ints:

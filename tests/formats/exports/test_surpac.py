@@ -70,7 +70,8 @@ def test_each_string_goes_clockwise_round_its_phase(tmp_path):
 def test_they_are_read_back_as_surfaces_and_outlines(tmp_path):
     result, dtm = far_result(30.0), written(tmp_path / "a.dtm", 30.0)
     triangles = np.concatenate(list(objects_of(dtm).values()))
-    assert np.array_equal(read_drawing(dtm, Progress()).triangles, triangles)
+    found = read_drawing(dtm, Progress())
+    assert (np.array_equal(found.triangles, triangles), found.warnings) == (True, ())
     grid = result.model.grid
     mined = (result.stochastic.phase > 0).reshape(grid.shape).any(axis=0)
     for path in (dtm, written(tmp_path / "b.str", 30.0)):

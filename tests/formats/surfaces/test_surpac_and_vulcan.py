@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial import ConvexHull, Delaunay
 
 from mineplan_gui.formats.surfaces import vulcan
 from mineplan_gui.formats.surfaces.detection import read_drawing, with_companions
@@ -192,3 +193,28 @@ def test_a_copied_dtm_takes_its_namesake_and_says_so(tmp_path):
     found = read(tmp_path, files.text_dtm([(1, 2, 3)], r"C:\old\ground.str"), "copy.dtm")
     assert found.triangles[0, :, 2].tolist() == [2, 2, 2]
     assert "from copy.str, though it names ground.str" in found.warnings[0]
+
+
+@pytest.mark.parametrize("layout", ["rows", "walked roughly"])
+@pytest.mark.parametrize("edit", ["none", "raised", "inserted", "moved to the end", "shuffled"])
+def test_a_dtm_whose_strings_were_edited_since(tmp_path, layout, edit):
+    points = SPOTS[layout]
+    numbers = (Delaunay(points[:, :2]).simplices + 1).tolist()
+    edited = {
+        "none": points,
+        "raised": points + np.array([0, 0, 5]),
+        "inserted": np.insert(points, 20, (24, 13, 110), axis=0),
+        "moved to the end": np.vstack([points[:20], points[21:], points[20:21]]),
+        "shuffled": np.random.default_rng(1).permutation(points),
+    }[edit]
+    (tmp_path / "ground.str").write_bytes(files.text_strings([edited.tolist()]))
+    said = " ".join(read(tmp_path, files.text_dtm(numbers), "ground.dtm").warnings)
+    assert ("ground.str was changed" in said) == (edit not in ("none", "raised"))
+
+
+def test_a_solid_is_not_taken_for_a_stale_dtm(tmp_path):
+    points = np.random.default_rng(0).normal(size=(200, 3))
+    points *= (90, 60, 20) / np.linalg.norm(points, axis=1, keepdims=True)
+    (tmp_path / "ground.str").write_bytes(files.text_strings([points.tolist()]))
+    content = files.text_dtm((ConvexHull(points).simplices + 1).tolist())
+    assert read(tmp_path, content, "ground.dtm").warnings == ()
