@@ -20,6 +20,7 @@ _FEWEST_A_SIDE, _MOST_A_SIDE = 4, 16
 _MOST_POINTS_ADDED = 200_000
 _TRIANGLES_AT_ONCE = 20_000
 _ON_THE_EDGE = 1e-7
+_SAME_LEVEL = 0.01  # benches
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,15 +94,20 @@ def _sampled(
     """NaN where the survey does not reach."""
     heights = np.full(shape, np.nan)
 
-    def lay(triangles: Floats, *, highest_holds: bool) -> None:
+    def lay(triangles: Floats, *, highest_holds: bool, depths: Floats | None = None) -> None:
         for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
             progress.check()
             local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
             on_lattice = local / spacing - (0.5, 0.5, 0)
             _lay(np.ascontiguousarray(on_lattice), heights, highest_holds)
+            if depths is not None:
+                _lay(np.ascontiguousarray(on_lattice * (1, 1, -1)), depths, highest_holds)
 
     progress.report("Laying the topography on the grid")
-    lay(survey.triangles, highest_holds=True)
+    if len(survey.triangles):
+        depths = np.full(shape, np.nan)  # the lowest faces, upside down
+        lay(survey.triangles, highest_holds=True, depths=depths)
+        warnings += _about_overlap(heights + depths, survey, grid)
     has_faces, open_samples = not np.isnan(heights).all(), np.count_nonzero(np.isnan(heights))
     along_lines = _along(survey.segments, min(grid.size[:2]) / 2)
     points = np.concatenate([survey.points[:, 0], along_lines])
@@ -124,6 +130,20 @@ def _sampled(
                 "model's area. The ground there was interpolated from the cells around."
             )
     return heights
+
+
+def _about_overlap(gaps: Floats, survey: Survey, grid: Grid) -> list[str]:
+    """`gaps` are between each sample's highest and lowest faces, in benches."""
+    differs = gaps > _SAME_LEVEL
+    # A single row of samples may lie on an upright wall, which has its top and its foot there.
+    if not (differs[1:, 1:] & differs[1:, :-1] & differs[:-1, 1:] & differs[:-1, :-1]).any():
+        return []
+    return [
+        f"Faces of {survey.file.name} lie over one another in {_percent(differs.mean())} of the "
+        f"model's area, up to {np.nanmax(gaps) * grid.size[2]:,.1f} {grid.unit} apart. The highest "
+        "were taken as the ground, so a pit beneath them counts as rock. If the file holds "
+        "several surfaces or a solid, export the ground alone."
+    ]
 
 
 def _along(segments: Floats, spacing: float) -> Floats:

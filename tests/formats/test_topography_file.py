@@ -127,3 +127,20 @@ def test_advice_is_for_a_topography(tmp_path):
     ):
         error = refusal(tmp_path, content)
         assert (advice in error.advice, error.setting) == (True, "model.topography")
+
+
+@pytest.mark.parametrize("drop", [0, 9])
+def test_surfaces_that_overlap_bring_a_warning(tmp_path, drop):
+    points = np.vstack([POINTS - (0, 0, drop), POINTS])
+    triangles = np.vstack([TRIANGLES, TRIANGLES + len(POINTS)])
+    (tmp_path / "ground.str").write_bytes(files.text_strings([points.tolist()]))
+    for content in (files.text_dtm((triangles + 1).tolist()), files.obj(points, triangles)):
+        found = cut(tmp_path, content)
+        assert is_the_plane(found)
+        assert ("in 100 % of the model's area, up to 9.0 m apart" in said(found)) == bool(drop)
+
+
+def test_an_upright_wall_is_no_overlap(tmp_path):
+    points, triangles = files.mesh((-10, 20.3125, 20.3125, 60))  # through a row of samples
+    points[:, 2] = np.repeat([10, 30], 8)
+    assert "one another" not in said(cut(tmp_path, files.obj(points, triangles)))
