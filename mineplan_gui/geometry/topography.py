@@ -64,7 +64,7 @@ def ground_heights(survey: Survey, grid: Grid, progress: Progress, warnings: lis
         raise survey.error(
             f"The topography covers none of the model. {_extents(survey, grid)}",
             "Check that both have the same coordinates and length unit, that x and y are not "
-            "swapped, and that the points are not all in one line.",
+            "swapped, that z is up, and that the points are not all in one line.",
         )
     progress.report("Laying the topography on the grid", 0.95)
     # Rounded, so that ground on a bench's floor leaves no sliver of the bench.

@@ -20,6 +20,7 @@ from mineplan_gui.formats.surfaces.signatures import Start
 from mineplan_gui.formats.surfaces.stl import read_binary_stl, read_text_stl
 from mineplan_gui.formats.surfaces.surpac_dtm import read_dtm, string_files
 from mineplan_gui.formats.surfaces.surpac_strings import read_ground_strings, read_strings
+from mineplan_gui.formats.surfaces.up_axis import with_z_up
 from mineplan_gui.formats.surfaces.vulcan import read_00t
 from mineplan_gui.progress import Progress
 
@@ -99,6 +100,8 @@ def read_drawing(
         from mineplan_gui.formats.surfaces.dxf import read_dxf  # Slow to import.
 
         drawing = read_dxf(path, progress)
+    if read in (read_obj, read_binary_stl, read_text_stl):
+        drawing = with_z_up(drawing, path)
     whole = f'All of {path.name} was read, not only "{part}": {kind.name} has no parts to choose.'
     return replace(drawing, warnings=(*drawing.warnings, whole)) if part else drawing
 

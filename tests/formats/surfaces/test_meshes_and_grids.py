@@ -185,3 +185,24 @@ def test_a_real_omf_surface_is_what_the_omf_package_reads():
     shape = next(each for each in project.elements if each.name == "trisurf").geometry
     wanted = np.array(shape.vertices.array)[shape.triangles.array] + np.array(shape.origin)
     assert_allclose(read_drawing(path, Progress(), "trisurf").triangles, wanted)
+
+
+def y_up(points):
+    return points[:, [0, 2, 1]] * (1, 1, -1)
+
+
+@pytest.mark.parametrize("write", [files.obj, files.text_stl, files.binary_stl])
+@pytest.mark.parametrize("slope", [0, 0.7])
+def test_a_sheet_with_y_up_is_refused(tmp_path, write, slope):
+    points, triangles = files.mesh(height=lambda x, y: 400 + slope * abs(y - 5))
+    assert read(tmp_path, write(points, triangles)).warnings == ()
+    error = refusal(tmp_path, write(y_up(points), triangles))
+    assert ("y up" in error.cause, "Up Axis Z" in error.remedy) == (True, True)
+
+
+def test_points_and_solids_with_y_up(tmp_path):
+    points, triangles = files.mesh()
+    assert "y up" in refusal(tmp_path, files.obj(y_up(points), triangles[:0])).cause
+    slab = pyvista.Box((0, 90, 0, 60, 0, 9), quads=False)
+    content = files.obj(y_up(np.array(slab.points)), slab.regular_faces)
+    assert "y up" in read(tmp_path, content).warnings[0]
