@@ -14,7 +14,8 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
-from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
+from mineplan_gui.formats.surfaces.meshes import Surface
 from mineplan_gui.geometry import footprints
 from mineplan_gui.geometry.footprints import GAP, Shape, merged
 from mineplan_gui.model.units import LengthUnit
@@ -28,7 +29,6 @@ _NO_AREAS = {
     *("IMAGE", "OLEFRAME", "OLE2FRAME", "POSITIONMARKER", "GEOPOSITIONMARKER"),
 }
 _MOST_DRAWN = 10 * MOST_VERTICES  # before outlines are joined, and repeated ones dropped
-_UNIT_NAMES = {"m": "metres", "ft": "feet"}
 
 
 def read_outlines(
@@ -39,7 +39,7 @@ def read_outlines(
         remedy = f"Export the outlines as {READ_FORMATS}."
         raise InputError("This is not a drawing or a surface.", remedy, file=path)
     warnings += drawing.warnings
-    drawing = _without_dots(drawing)
+    drawing = _without_dots(_in_unit(drawing, unit, path, warnings))
     left_out = _harmless(drawing, path)
     ground = _ground(drawing, path, progress, warnings)
     rings = list(footprints.plain_rings(ground, progress))
@@ -55,15 +55,30 @@ def read_outlines(
             f"Left out of the no-mining outlines in {path.name}: {_listed(left_out)}. If any of "
             "these marks protected ground, draw a closed outline round it."
         )
-    if drawing.unit not in (None, unit):
-        # CAD templates often state a unit that nobody chose, so it is not converted.
-        warnings.append(
-            f"{path.name} says that it is in {_UNIT_NAMES[drawing.unit or unit]}, but "
-            f"model.units.length is {_UNIT_NAMES[unit]}. Its outlines were taken to be in the "
-            "model's coordinates, unscaled. If they are not, the wrong ground is spared: scale "
-            "the drawing. If they are, correct its unit."
-        )
     return tuple(tuple(map(tuple, ring.round(3).tolist())) for ring in rings)
+
+
+def _in_unit(drawing: Drawing, unit: LengthUnit, path: Path, warnings: list[str]) -> Drawing:
+    """CAD templates often state a unit that nobody chose, so only a firm one is converted."""
+    if drawing.unit is None or drawing.unit == unit:
+        return drawing
+    stated = (
+        f"{path.name} says that it is in {UNITS[drawing.unit].name}, but model.units.length is "
+        f"{UNITS[unit].name}."
+    )
+    if not (isinstance(drawing, Surface) and drawing.is_unit_firm):
+        warnings.append(
+            f"{stated} Its outlines were taken to be in the model's coordinates, unscaled. If they "
+            "are not, the wrong ground is spared: scale the drawing. If they are, correct its unit."
+        )
+        return drawing
+    warnings.append(
+        f"{stated} Its outlines were converted. If they should not be, the wrong ground is "
+        "spared: correct its unit."
+    )
+    scale = UNITS[drawing.unit].metres / UNITS[unit].metres
+    lines = tuple(line * scale for line in drawing.lines)
+    return replace(drawing, lines=lines, triangles=drawing.triangles * scale, unit=None)
 
 
 def _without_dots(drawing: Drawing) -> Drawing:
@@ -99,7 +114,9 @@ def _ground(drawing: Drawing, path: Path, progress: Progress, warnings: list[str
     loops = [loop for area in drawing.areas for loop in area.loops]
     parts = (drawing.triangles, *drawing.lines, *loops)
     if not all((np.abs(part) < FURTHEST_VERTEX).all() for part in parts):
-        raise InputError("A coordinate is huge.", "Export the outlines again.", file=path)
+        stated = f" The file says that it is in {UNITS[drawing.unit].name}." if drawing.unit else ""
+        remedy = "Export the outlines again, in the model's coordinates and length unit."
+        raise InputError(f"A coordinate is huge.{stated}", remedy, file=path)
     progress.report(f"Tracing the outlines in {path.name}", 1.0)
     rim = footprints.rim_of(drawing.triangles)
     _check_size(len(rim) + sum(map(len, parts[1:])), _MOST_DRAWN, path)

@@ -10,7 +10,7 @@ import numpy as np
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
-from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
 from mineplan_gui.formats.surfaces.meshes import FURTHEST, ElementNeeded, Surface
 from mineplan_gui.formats.surfaces.no_data import stray_codes
 from mineplan_gui.formats.tables.format_detection import read_table
@@ -20,14 +20,13 @@ from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable
 from mineplan_gui.formats.unread_formats import UnreadFormat
 from mineplan_gui.geometry.topography import SETTING, Survey, bounds_of
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.model.units import METRES, LengthUnit
+from mineplan_gui.model.units import METRES
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 
 _PART = "model.topography_part"
 _PARTS_LISTED = 20
 _EXPORT = f"Export the ground as {READ_FORMATS}, or as a CSV file of x, y and z."
-_UNIT_NAMES = {"m": "metres", "ft": "feet"}
 _SURFACES_UNREAD = (
     "3DSOLID",
     "BODY",
@@ -47,7 +46,7 @@ _HEADINGS = (
 class _Units(NamedTuple):
     """Those that a file states for x, y and z. A drawing's are often only its template's."""
 
-    of_axes: tuple[LengthUnit | None, ...]
+    of_axes: tuple[str | None, ...]
     are_firm: bool
 
 
@@ -198,7 +197,9 @@ def _without_placeholders(survey: Survey, warnings: list[str]) -> Survey:
 
 def _in_unit_of(grid: Grid, survey: Survey, units: _Units, warnings: list[str]) -> Survey:
     """A firm unit is obeyed and another is not, unless only the other way meets the model."""
-    scale = np.array([METRES[unit or grid.unit] / METRES[grid.unit] for unit in units.of_axes])
+    scale = np.array(
+        [UNITS[unit or grid.unit].metres / METRES[grid.unit] for unit in units.of_axes]
+    )
     if (scale == 1).all():
         return survey
     bounds, model = survey.bounds, bounds_of(grid)
@@ -207,10 +208,13 @@ def _in_unit_of(grid: Grid, survey: Survey, units: _Units, warnings: list[str]) 
         for low, high in (bounds, bounds * scale)
     )
     other = next(unit for unit in units.of_axes if unit and unit != grid.unit)
+    if other not in METRES and not units.are_firm:
+        # Shrunk by a template's millimetres, any ground meets a model that lies at the origin.
+        meets_scaled &= bool(np.ptp(bounds * scale, axis=0)[:2].max() > min(grid.extent[:2]) / 2)
     what = "lengths" if (scale != 1).all() else "elevations" if scale[2] != 1 else "x and y"
     stated = (
-        f"{survey.file.name} gives its {what} in {_UNIT_NAMES[other]}, and the model is in "
-        f"{_UNIT_NAMES[grid.unit]}."
+        f"{survey.file.name} gives its {what} in {UNITS[other].name}, and the model is in "
+        f"{UNITS[grid.unit].name}."
     )
     if units.are_firm if meets_as_is == meets_scaled else meets_scaled:
         warnings.append(f"{stated} They were converted. If they should not be, correct its unit.")

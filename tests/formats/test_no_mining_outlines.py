@@ -359,3 +359,18 @@ def test_no_string_of_an_outline_is_taken_for_spot_heights(tmp_path, strings):
         assert (area(outlines), said) == (pytest.approx(1e4 + 1900, abs=1), "")
     with pytest.raises(InputError, match="not closed"):
         outlines_of(tmp_path, strings([ring(SQUARE), wedge]))
+
+
+@pytest.mark.parametrize(("unit", "metres"), [("feet", 0.3048), ("mm", 0.001), ("m", 1)])
+def test_an_omf_file_s_unit_is_obeyed(tmp_path, unit, metres):
+    corners = np.c_[SQUARE, np.zeros(4)] / metres
+    line = omf.LineSetGeometry(vertices=corners, segments=np.c_[:4, [1, 2, 3, 0]])
+    surface = files.omf_surface(corners, np.array([(0, 1, 2), (0, 2, 3)]))
+    for element in (surface, omf.LineSetElement(name="Lease", geometry=line)):
+        (outline,), said = outlines_of(tmp_path, files.omf_file(tmp_path, element, units=unit))
+        assert (set(outline), "were converted" in said) == (set(SQUARE), unit != "m")
+
+
+def test_a_drawing_too_large_for_metres_is_told_its_unit(read):
+    with pytest.raises(InputError, match="it is in millimetres"):
+        read(lambda space: hatch(space, square(5e8, 7e9, 1e5)), stated=4)

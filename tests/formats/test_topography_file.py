@@ -99,7 +99,7 @@ def test_a_stated_unit_is_obeyed(tmp_path):
 
 def test_a_unit_that_would_miss_the_model_or_is_unknown_brings_a_warning(tmp_path):
     origin = np.array([4e5, 6e6, 900])
-    for unit, warning in (("ft", "not converted, as it would then miss"), ("km", "neither metres")):
+    for unit, warning in (("ft", "not converted, as it would then miss"), ("rods", "is not known")):
         project = files.omf_file(
             tmp_path, files.omf_surface(POINTS + origin, TRIANGLES), units=unit
         )
@@ -144,3 +144,23 @@ def test_an_upright_wall_is_no_overlap(tmp_path):
     points, triangles = files.mesh((-10, 20.3125, 20.3125, 60))  # through a row of samples
     points[:, 2] = np.repeat([10, 30], 8)
     assert "one another" not in said(cut(tmp_path, files.obj(points, triangles)))
+
+
+def faces(folder, points, units):
+    document = ezdxf.new(units=units)
+    for corners in points[TRIANGLES]:
+        document.modelspace().add_3dface(corners.tolist())
+    document.saveas(folder / "a.dxf")
+    return (folder / "a.dxf").read_bytes()
+
+
+@pytest.mark.parametrize("origin", [(0, 0, 0), (4e5, 6e6, 900)])
+@pytest.mark.parametrize(("scale", "words"), [(1, "not converted"), (1000, "were converted")])
+def test_a_drawing_that_says_millimetres(tmp_path, origin, scale, words):
+    found = cut(tmp_path, faces(tmp_path, (POINTS + origin) * scale, 4), model=box(origin=origin))
+    assert (is_the_plane(found), words in said(found)) == (True, True)
+
+
+def test_ground_above_the_model_is_not_shrunk_by_a_template(tmp_path):
+    found = cut(tmp_path, faces(tmp_path, np.add(POINTS, (0, 0, 90)), 4))
+    assert "not converted" in said(found)

@@ -7,10 +7,41 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.model.units import LengthUnit
+from mineplan_gui.model.units import METRES, length_unit_named
 
 # What file dialogs offer. A reader goes by a file's content.
 SURFACE_SUFFIXES = (".dxf", ".str", ".dtm", ".00t", ".asc", ".obj", ".stl", ".omf")
+
+
+class Unit(NamedTuple):
+    """A unit of length that a file may state."""
+
+    name: str
+    metres: float
+
+
+UNITS = {
+    "m": Unit("metres", 1.0),
+    "ft": Unit("feet", METRES["ft"]),
+    "mm": Unit("millimetres", 0.001),
+    "cm": Unit("centimetres", 0.01),
+    "dm": Unit("decimetres", 0.1),
+    "km": Unit("kilometres", 1000.0),
+    "in": Unit("inches", METRES["ft"] / 12),
+    "yd": Unit("yards", METRES["ft"] * 3),
+    "mi": Unit("miles", METRES["ft"] * 5280),
+}
+
+
+def unit_named(words: str) -> str | None:
+    """Which of `UNITS` a file's own words mean.
+
+    >>> unit_named("Millimeters"), unit_named("US survey feet"), unit_named("chains")
+    ('mm', 'ft', None)
+    """
+    word = words.strip().lower().replace("meter", "metre")
+    named = (key for key, unit in UNITS.items() if word in (key, unit.name, unit.name[:-1]))
+    return length_unit_named(words) or next(named, None)
 
 
 class Area(NamedTuple):
@@ -27,7 +58,7 @@ class Drawing:
 
     `points` and each of `lines` have rows of (x, y, z), and a closed line ends with its first
     vertex again. `triangles` is [triangle, corner, xyz]. `skipped` counts, by kind, what else the
-    file holds. `unit` is the one that the file states, and `warnings` tell what was assumed.
+    file holds. `unit` is the one of `UNITS` that it states, and `warnings` tell what was assumed.
 
     `areas` are those of the skipped that mark ground in plan, though they make no surface. `aside`
     counts what else is not in the geometry: empty entities, those on a paper layout, the widths of
@@ -38,7 +69,7 @@ class Drawing:
     lines: tuple[Floats, ...] = ()
     triangles: Floats = field(default_factory=lambda: np.empty((0, 3, 3)))
     skipped: Mapping[str, int] = field(default_factory=dict)
-    unit: LengthUnit | None = None
+    unit: str | None = None
     warnings: tuple[str, ...] = ()
     areas: tuple[Area, ...] = ()
     aside: Mapping[str, int] = field(default_factory=dict)

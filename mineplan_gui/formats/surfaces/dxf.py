@@ -30,22 +30,16 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.surfaces.drawing import Area, Drawing
 from mineplan_gui.formats.surfaces.dxf_areas import AREAS, FURTHEST, area_of, vertices_of
-from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _BINARY_MARK = b"AutoCAD Binary DXF"
 _EXPORT_AGAIN = "Export it again as DXF."
 _CURVES = {"SPLINE", "ARC", "CIRCLE", "ELLIPSE"}
-_UNITS: dict[str, LengthUnit] = {"2": "ft", "6": "m", "21": "ft"}  # by $INSUNITS; 21: survey feet
-_OTHER_UNITS = {
-    "1": "inches",
-    "3": "miles",
-    "4": "millimetres",
-    "5": "centimetres",
-    "7": "kilometres",
-    "10": "yards",
-    "14": "decimetres",
+# By $INSUNITS; 21 is survey feet.
+_UNITS = {
+    "1": "in", "2": "ft", "3": "mi", "4": "mm", "5": "cm", "6": "m", "7": "km",
+    "10": "yd", "14": "dm", "21": "ft",
 }
 _EXTERNAL = 4 | 8  # BLOCK flags
 _WIDTHS = (40, 41, 43)  # group codes
@@ -118,12 +112,10 @@ def read_dxf(path: Path, progress: Progress) -> Drawing:
 
 
 def _about_unit(code: str, path: Path) -> tuple[str, ...]:
-    """CAD templates state inches or millimetres whatever is drawn, so these are not converted."""
     if code == "0" or code in _UNITS:
         return ()
-    unit = _OTHER_UNITS.get(code, "a unit other than metres or feet")
     return (
-        f"{path.name} says that it is in {unit} ($INSUNITS), but was taken to be in the model's "
+        f"{path.name} states an unusual unit ($INSUNITS), but was taken to be in the model's "
         "coordinates, unscaled. If it is not, scale the drawing. If it is, correct its unit.",
     )
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.formats.surfaces import meshes
-from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.drawing import Drawing, unit_named
 from mineplan_gui.formats.surfaces.text_rows import Rows, cut_short, rows_of, text_of
-from mineplan_gui.model.units import length_unit_named
 from mineplan_gui.progress import Progress
 
 _FEWEST_CORNERS = {"f": 3, "l": 2, "p": 1}
@@ -58,7 +57,7 @@ def read_obj(content: bytes, path: Path, progress: Progress) -> Drawing:
         tuple(np.split(lines, np.concatenate(counts["l"]).cumsum())[:-1]),
         _triangles(faces, np.concatenate(counts["f"]), progress.part(0.8, 1.0)),
         +skipped,
-        length_unit_named(unit[1].decode(errors="replace")) if unit else None,
+        unit_named(unit[1].decode(errors="replace")) if unit else None,
         warnings,
     )
 

@@ -12,8 +12,8 @@ from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.surfaces import meshes
+from mineplan_gui.formats.surfaces.drawing import unit_named
 from mineplan_gui.formats.surfaces.meshes import ElementNeeded, Surface
-from mineplan_gui.model.units import length_unit_named
 from mineplan_gui.progress import Progress
 
 _KINDS = {"SurfaceElement": "surface", "LineSetElement": "line set", "PointSetElement": "point set"}
@@ -31,10 +31,10 @@ def read_omf_element(content: bytes, path: Path, progress: Progress, part: str |
         found = _READERS[geometry["__class__"]](project, geometry, path, progress)
         words = project.units
     others = {f'{kind} "{_shown(n)}"': 1 for n, kind in kinds.items() if n != name and not part}
-    unit, warnings = length_unit_named(words), found.warnings
+    unit, warnings = unit_named(words), found.warnings
     if words and not unit:
         warnings += (
-            f'{path.name} gives its unit as "{_shown(words)}", which is neither metres nor feet. '
+            f'{path.name} gives its unit as "{_shown(words)}", which is not known. '
             "It was taken to be in the model's unit.",
         )
     return replace(found, skipped=others, unit=unit, is_unit_firm=True, warnings=warnings)
