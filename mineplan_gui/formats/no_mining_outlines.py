@@ -125,16 +125,19 @@ def _ground(drawing: Drawing, path: Path, progress: Progress, warnings: list[str
     # A boundary is often kept as a wall, which has no footprint but closes like any line.
     lines = footprints.beyond(shapes[0], list(footprints.walls_of(drawing.triangles)))
     _check_size(len(lines), _MOST_DRAWN, path)
+    rings, islands = [], 0
     for line in drawing.lines:
         is_closed = len(line) > 3 and np.allclose(line[0, :2], line[-1, :2], 0, GAP)
-        shapes += [footprints.inside_ring(line[:-1], progress)] if is_closed else []
+        rings += [footprints.inside_ring(line[:-1], progress)] if is_closed else []
         lines += [] if is_closed else [line]
     for area in drawing.areas:
-        filled, bare = footprints.inside_loops(area.loops, progress)
+        filled, bare, within_holes = footprints.inside_loops(area.loops, progress)
         shapes += [filled] if area.has_holes else [filled, bare]
         holes += [bare] if area.has_holes else []
-    enclosed = footprints.inside_lines(lines) if lines else merged([])
-    ground = merged([*shapes, enclosed])
+        islands += 0 if area.has_islands else within_holes
+    chains = footprints.inside_lines(lines) if lines else []
+    enclosed = merged(chains)
+    ground = merged([*shapes, *rings, enclosed])
 
     # What is closed and yet encloses nothing is found here too.
     if stray := footprints.beyond(ground, [*lines, *drawing.lines, *loops]):
@@ -148,6 +151,18 @@ def _ground(drawing: Drawing, path: Path, progress: Progress, warnings: list[str
         warnings.append(
             f"A hole in a hatch of {path.name} is spared too, as another outline covers it. To "
             "let it be mined, export the hatch alone, without its boundary polylines."
+        )
+    # Neither a line's direction nor a hatch's style is set with care, so neither opens ground.
+    if nested := np.count_nonzero(footprints.depths_of([*rings, *chains], progress)):
+        warnings.append(
+            f"Outlines of {path.name} that lie within another are spared with it, whichever way "
+            f"they run: {nested:,}. If one is a hole that may be mined, draw the ground round it "
+            "as two outlines, or as a hatch."
+        )
+    if islands:
+        warnings.append(
+            f"Islands in the holes of hatches in {path.name} are spared, though the hatches' style "
+            f"(outer) leaves them bare: {islands:,}. To let them be mined, delete their loops."
         )
     return ground
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.progress import Progress
 
 Shape = Any  # one of Shapely's
@@ -26,24 +26,33 @@ def inside_ring(ring: Floats, progress: Progress) -> Shape:
     return inside_sides(np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)[..., :2], progress)
 
 
-def inside_loops(loops: Sequence[Floats], progress: Progress) -> tuple[Shape, Shape]:
-    """What a hatch fills, and its holes. A loop within an odd number of others is a hole.
+def inside_loops(loops: Sequence[Floats], progress: Progress) -> tuple[Shape, Shape, int]:
+    """What a hatch fills, its holes, and how many islands lie in those.
 
-    Loops that only overlap, or that repeat each other, do not cancel.
+    A loop within an odd number of others is a hole. Loops that only overlap, or that repeat each
+    other, do not cancel.
     """
     shapes = [inside_ring(loop, progress) for loop in loops]
-    shapes.sort(key=lambda shape: -shape.area)
-    tree, depths = shapely.STRtree(shapes), np.zeros(len(shapes), int)
-    for place, shape in enumerate(shapes):
-        progress.check()
-        for other in (n for n in tree.query(shape) if shapes[n].area > 1.001 * shape.area):
-            if shape.difference(shapes[other]).area < 0.001 * shape.area:
-                depths[place] = max(depths[place], depths[other] + 1)
-    filled = merged([])
+    depths, filled = depths_of(shapes, progress), merged([])
     for depth in np.unique(depths):
         level = merged([shapes[n] for n in np.flatnonzero(depths == depth)])
         filled = filled.difference(level) if depth % 2 else filled.union(level)
-    return filled, merged(shapes).difference(filled)
+    return filled, merged(shapes).difference(filled), int(np.count_nonzero(depths == 2))
+
+
+def depths_of(shapes: Sequence[Shape], progress: Progress) -> Ints:
+    """How many others each shape lies within, one inside the next."""
+    tree, depths = shapely.STRtree(shapes), np.zeros(len(shapes), int)
+    areas = np.array([shape.area for shape in shapes])
+    for place in np.argsort(-areas):
+        progress.check()
+        near = tree.query(shapes[place])
+        near = near[areas[near] > 1.001 * areas[place]]
+        for other in near[np.argsort(-depths[near])]:
+            if shapes[place].difference(shapes[other]).area < 0.001 * areas[place]:
+                depths[place] = depths[other] + 1
+                break
+    return depths
 
 
 def rim_of(triangles: Floats) -> Floats:
@@ -93,13 +102,14 @@ def inside_sides(sides: Floats, progress: Progress) -> Shape:
     return merged(inside)
 
 
-def inside_lines(lines: Sequence[Floats]) -> Shape:
-    """The ground that lines enclose where they meet."""
+def inside_lines(lines: Sequence[Floats]) -> list[Shape]:
+    """The ground inside each loop that lines make where they meet."""
     from scipy.spatial import KDTree  # Slow to import.
 
     ends = np.unique([line[end, :2] for line in lines for end in (0, -1)], axis=0).reshape(-1, 2)
     bridges = ends[KDTree(ends).query_pairs(GAP, output_type="ndarray")]
-    return merged(_faces([shapely.LineString(line[:, :2]) for line in (*lines, *bridges)]))
+    faces = _faces([shapely.LineString(line[:, :2]) for line in (*lines, *bridges)])
+    return [shapely.Polygon(face.exterior) for face in faces]
 
 
 def _faces(lines: Sequence[Shape]) -> list[Shape]:

@@ -159,7 +159,8 @@ def test_a_large_circle_is_followed_closely(read):
 @pytest.mark.parametrize("kind", ["hatch", "mpolygon"])
 def test_a_hole_may_be_mined_but_not_an_island_in_it(read, kind):
     loops = square(140, 240, 20), SQUARE, square(120, 220, 60)
-    outlines, warnings = read(lambda space: hatch(space, *loops, kind=kind))
+    style = {"hatch_style": 0} if kind == "hatch" else {}
+    outlines, warnings = read(lambda space: hatch(space, *loops, kind=kind, **style))
     assert (area(outlines), warnings) == (100**2 - 60**2 + 20**2, [])
     assert covers(outlines, (111, 251), (131, 251), (151, 251)) == [True, False, True]
 
@@ -374,3 +375,35 @@ def test_an_omf_file_s_unit_is_obeyed(tmp_path, unit, metres):
 def test_a_drawing_too_large_for_metres_is_told_its_unit(read):
     with pytest.raises(InputError, match="it is in millimetres"):
         read(lambda space: hatch(space, square(5e8, 7e9, 1e5)), stated=4)
+
+
+def test_an_island_that_the_style_leaves_bare_is_spared_and_told(read):
+    loops = SQUARE, square(120, 220, 60), square(140, 240, 20)
+    outlines, (warning,) = read(lambda space: hatch(space, *loops, hatch_style=1))
+    assert (area(outlines), "Islands" in warning) == (100**2 - 60**2 + 20**2, True)
+    assert read(lambda space: hatch(space, *loops[:2], hatch_style=1))[1] == []
+
+
+@pytest.mark.parametrize("is_chained", [False, True])
+def test_a_string_within_another_is_spared_and_told(tmp_path, is_chained):
+    rings = [ring(SQUARE[::-1]), ring(square(120, 220, 60))]
+    rings = [half for each in rings for half in (each[:3], each[2:])] if is_chained else rings
+    outlines, said = outlines_of(tmp_path, files.text_strings(rings))
+    assert (area(outlines), "whichever way they run: 1." in said) == (1e4, True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "spared", "words"),
+    [
+        ([[0, 1, 1], [0, 0, 1]], 300, "cells of 1 are spared"),
+        ([[0, 1, 1], [-9999, 0, 1]], 300, "cells of 1 are spared"),
+        ([[0, 255, 255], [0, 0, 255]], 300, "cells of 255 are spared"),
+        ([[-9999, 1, 1], [-9999, -9999, 1]], 300, ""),
+        ([[0, 1, 1], [0, 0, 2]], 600, "whatever its value (0 to 2)"),
+        ([[0, 0, 0], [0, 0, 0]], 600, "whatever its value"),
+    ],
+)
+def test_a_raster_mask(tmp_path, cells, spared, words):
+    outlines, said = outlines_of(tmp_path, files.esri(cells))
+    assert (area(outlines), words in said, bool(said)) == (spared, True, bool(words))
+    assert covers(outlines, (5, 5), (5, -5)) == [True, spared == 600]

@@ -13,7 +13,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats import compression
 from mineplan_gui.formats.surfaces import signatures
 from mineplan_gui.formats.surfaces.drawing import Drawing
-from mineplan_gui.formats.surfaces.esri_grid import read_esri_grid
+from mineplan_gui.formats.surfaces.esri_grid import read_esri_grid, read_esri_mask
 from mineplan_gui.formats.surfaces.obj import read_obj
 from mineplan_gui.formats.surfaces.omf_elements import read_omf_element
 from mineplan_gui.formats.surfaces.signatures import Start
@@ -55,7 +55,13 @@ _FORMATS = (
     _Format("an STL surface", (".stl",), signatures.is_binary_stl, read_binary_stl),
     _Format("an STL surface", (), signatures.is_text_stl, read_text_stl),
     _Format("a Vulcan triangulation", (".00t",), signatures.is_00t, read_00t),
-    _Format("an ESRI grid of elevations", (".asc",), signatures.is_esri_grid, read_esri_grid),
+    _Format(
+        "an ESRI grid of elevations",
+        (".asc",),
+        signatures.is_esri_grid,
+        read_esri_grid,
+        read_esri_mask,
+    ),
     _Format("an OBJ surface", (".obj",), signatures.is_obj, read_obj),
 )
 _UNREAD = {

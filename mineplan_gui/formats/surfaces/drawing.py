@@ -45,11 +45,15 @@ def unit_named(words: str) -> str | None:
 
 
 class Area(NamedTuple):
-    """A filled area, such as a hatch. With `has_holes`, a loop within another is left bare."""
+    """A filled area, such as a hatch. With `has_holes`, a loop within another is left bare.
+
+    Without `has_islands`, CAD leaves bare a loop within a hole too.
+    """
 
     kind: str
     loops: tuple[Floats, ...]
     has_holes: bool = True
+    has_islands: bool = True
 
 
 @dataclass(frozen=True, eq=False)

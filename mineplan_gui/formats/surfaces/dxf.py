@@ -38,8 +38,16 @@ _EXPORT_AGAIN = "Export it again as DXF."
 _CURVES = {"SPLINE", "ARC", "CIRCLE", "ELLIPSE"}
 # By $INSUNITS; 21 is survey feet.
 _UNITS = {
-    "1": "in", "2": "ft", "3": "mi", "4": "mm", "5": "cm", "6": "m", "7": "km",
-    "10": "yd", "14": "dm", "21": "ft",
+    "1": "in",
+    "2": "ft",
+    "3": "mi",
+    "4": "mm",
+    "5": "cm",
+    "6": "m",
+    "7": "km",
+    "10": "yd",
+    "14": "dm",
+    "21": "ft",
 }
 _EXTERNAL = 4 | 8  # BLOCK flags
 _WIDTHS = (40, 41, 43)  # group codes

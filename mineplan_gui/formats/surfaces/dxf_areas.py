@@ -23,8 +23,9 @@ def area_of(entity: Any, stated_loops: int) -> Area:
     kind, loops = entity.dxftype(), _loops(entity, stated_loops)
     if not loops or not all(map(len, loops)):
         raise ValueError
-    has_holes = kind != "HATCH" or entity.dxf.hatch_style != const.HATCH_STYLE_IGNORE
-    return Area(kind, tuple(loops), has_holes)
+    style = entity.dxf.hatch_style if kind == "HATCH" else const.HATCH_STYLE_NESTED
+    has_holes = style != const.HATCH_STYLE_IGNORE
+    return Area(kind, tuple(loops), has_holes, style != const.HATCH_STYLE_OUTERMOST)
 
 
 def _loops(entity: Any, stated_count: int) -> list[Floats]:

@@ -23,12 +23,20 @@ _SYNONYMS = {"xdim": "dx", "ydim": "dy", "nodata": "nodata_value"}
 _USUAL_NO_DATA = -9999.0  # the format's own, where the header gives none
 
 
-def read_esri_grid(content: bytes, path: Path, progress: Progress) -> Surface:
+def read_esri_mask(content: bytes, path: Path, progress: Progress) -> Surface:
+    """A grid of protected ground."""
+    return read_esri_grid(content, path, progress, is_mask=True)
+
+
+def read_esri_grid(
+    content: bytes, path: Path, progress: Progress, *, is_mask: bool = False
+) -> Surface:
     text = text_of(content, path)
     header, start = _header(text, path)
     columns, rows = (_count(header, name, path) for name in ("ncols", "nrows"))
     heights = _heights(text, start, (rows, columns), path, progress.part(0.0, 0.6))
     warnings = [*cut_short(text, path), *_clear_no_data(heights, header, path)]
+    warnings += (_clear_unmarked if is_mask else _clear_codes)(heights, path)
     meshes.require_room(2 * (rows + 1) * (columns + 1), path)
 
     # With a border of no data, the grid's edge is like that of any gap.
@@ -110,7 +118,7 @@ def _heights(
 
 
 def _clear_no_data(heights: Floats, header: dict[str, float], path: Path) -> list[str]:
-    """Makes NaN of it. The warnings are of codes that the header does not state."""
+    """Makes NaN of it."""
     stated, warnings = header.get("nodata_value", _USUAL_NO_DATA), []
     if not math.isnan(stated) and (count := np.count_nonzero(np.isnan(heights))):
         warnings.append(f"Cells of {path.name} that say NaN were taken to have no data: {count:,}.")
@@ -123,13 +131,38 @@ def _clear_no_data(heights: Floats, header: dict[str, float], path: Path) -> lis
     if (furthest := np.abs(known).max()) >= FURTHEST:
         remedy = "If it marks cells without data, give it as the header's NODATA_value."
         raise InputError(f"An elevation is huge ({furthest:g}).", remedy, file=path)
-    codes, others = stray_codes([known])
+    return warnings
+
+
+def _clear_codes(heights: Floats, path: Path) -> list[str]:
+    """Those for no data that the header does not state."""
+    codes, others = stray_codes([heights[~np.isnan(heights)]])
+    warnings = []
     for code in codes:
         is_code = heights == code
         heights[is_code] = np.nan
         warnings.append(
             f"Cells of {path.name} at elevation {code:.0f}, far from the rest ({others}), were "
             f"taken to have no data: {np.count_nonzero(is_code):,}."
+        )
+    return warnings
+
+
+def _clear_unmarked(cells: Floats, path: Path) -> list[str]:
+    """Among elevations or classes, a 0 may be ground to spare like any other."""
+    values = np.unique(cells[~np.isnan(cells)])
+    warnings = _clear_codes(cells, path) if len(values) > 2 or values.all() else []
+    values = np.unique(cells[~np.isnan(cells)])
+    if len(values) == 2 and not values.all():
+        cells[cells == 0] = np.nan
+        warnings.append(
+            f"{path.name} was read as a mask: cells of {values.sum():g} are spared, and cells of 0 "
+            "may be mined."
+        )
+    elif len(values) > 1 or not values.all():
+        warnings.append(
+            f"Every cell of {path.name} that has data is spared, whatever its value "
+            f"({values[0]:g} to {values[-1]:g}). To spare only some, give them 1 and the rest 0."
         )
     return warnings
 
