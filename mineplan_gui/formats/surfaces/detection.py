@@ -25,7 +25,7 @@ from mineplan_gui.formats.surfaces.vulcan import read_00t
 from mineplan_gui.progress import Progress
 
 READ_FORMATS = "DXF, Surpac strings or DTM, Vulcan .00t, an ESRI ASCII grid, OBJ, STL or OMF 1"
-_HEAD_BYTES = 1 << 14
+_HEAD_BYTES, _TAIL_BYTES = 1 << 14, 1 << 10
 _TABLES_TOO = (".asc", ".omf")
 
 
@@ -121,13 +121,13 @@ def with_companions(path: Path) -> list[Path]:
 
 
 def _start(stream: IO[bytes], path: Path) -> Start:
+    tail = compression.last_bytes(stream, _TAIL_BYTES)
     if compression.is_gzip(stream):
-        size = int.from_bytes(compression.last_bytes(stream, 4), "little")
+        size = int.from_bytes(tail[-4:], "little")
         with suppress(EOFError, OSError, zlib.error), gzip.GzipFile(fileobj=stream) as packed:
             return Start(packed.read(_HEAD_BYTES), size, path.stem)
-    return Start(
-        compression.first_bytes(stream, _HEAD_BYTES), compression.size_of(stream), path.name
-    )
+    head = compression.first_bytes(stream, _HEAD_BYTES)
+    return Start(head, compression.size_of(stream), path.name, tail)
 
 
 def _format_of(start: Start) -> _Format | None:

@@ -19,6 +19,11 @@ _HEADING = re.compile(
     rb"(?i)\s*+(ncols|nrows|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|[xy]dim|nodata(?:_value)?)"
     rb"[ \t,;=:]++([^\s;]{1,400}+(?:[ \t]++[\d.,]{1,400}+)?)[ \t,;]*+"
 )
+# As Windows' C library, GRASS and R write it.
+_NO_NUMBER = re.compile(
+    rb"(?i)(?<![^\s,;:=])[-+]?(?:1[.,]#(?:inf|ind|[qs]nan)0*+|nan\(\w{1,9}\)|inf(?:inity)?|\*|na|null)"
+    rb"(?![^\s,;])"
+)
 _SYNONYMS = {"xdim": "dx", "ydim": "dy", "nodata": "nodata_value"}
 _USUAL_NO_DATA = -9999.0  # the format's own, where the header gives none
 
@@ -31,7 +36,7 @@ def read_esri_mask(content: bytes, path: Path, progress: Progress) -> Surface:
 def read_esri_grid(
     content: bytes, path: Path, progress: Progress, *, is_mask: bool = False
 ) -> Surface:
-    text = text_of(content, path)
+    text = _with_nan(text_of(content, path))
     header, start = _header(text, path)
     columns, rows = (_count(header, name, path) for name in ("ncols", "nrows"))
     heights = _heights(text, start, (rows, columns), path, progress.part(0.0, 0.6))
@@ -50,6 +55,14 @@ def read_esri_grid(
         warnings=tuple(warnings),
         gap_rims=meshes.gap_rims(nodes[1:-1, 1:-1]),
     )
+
+
+def _with_nan(text: bytes) -> bytes:
+    """In place of the other words for no data. Most grids have none, and are spared the search."""
+    has_words = any(
+        mark in text for mark in (b"#", b"*", b"(", b"nf", b"NF", b"NA", b"ull", b"ULL")
+    )
+    return _NO_NUMBER.sub(b"nan", text) if has_words else text
 
 
 def _header(text: bytes, path: Path) -> tuple[dict[str, float], int]:
@@ -121,7 +134,9 @@ def _clear_no_data(heights: Floats, header: dict[str, float], path: Path) -> lis
     """Makes NaN of it."""
     stated, warnings = header.get("nodata_value", _USUAL_NO_DATA), []
     if not math.isnan(stated) and (count := np.count_nonzero(np.isnan(heights))):
-        warnings.append(f"Cells of {path.name} that say NaN were taken to have no data: {count:,}.")
+        warnings.append(
+            f"Cells of {path.name} without a number were taken to have no data: {count:,}."
+        )
     # The lowest float32 is a usual code, and is rounded differently in the header.
     slack = 1e-5 * abs(stated) if FURTHEST < abs(stated) < math.inf else 0.0
     heights[(heights >= stated - slack) & (heights <= stated + slack)] = np.nan

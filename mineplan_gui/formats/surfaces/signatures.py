@@ -13,6 +13,8 @@ _NUMBER = r"[-+]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][-+]?+\d++)?+"
 _DXF = re.compile(r"\s*+(?:999[ \t]*+\n.*+\n\s*+)*+0\s++SECTION")
 _DATE = re.compile(r"[^,]*+, *+\d{1,4}[-/. ]\w{1,9}[-/. ]+\d{1,4}")
 _RECORD = re.compile(rf"\s*+(\d++)\s*+((?:,\s*+{_NUMBER}\s*+){{3}})(?:,|$)")
+_ZEROS = r"[ \t]*+0(?:[ \t]*+,[ \t]*+0\.?0*+)++[ \t,]*+"
+_STRINGS_END = re.compile(rf"(?i)\n(?:{_ZEROS}\s*+)?END[\s,\x1a]*+\Z")
 _BLANK_AXIS = re.compile(r"\s*+0(?:\s*+,\s*+0\.?0*+){6}[\s,]*+")
 _OBJ_VERTEX = re.compile(r"(?m)^[ \t]*+v(?:[ \t]++[-+.,\deE]++){3}")
 _OBJ_START = re.compile(r"\s*+(?:#|(?:v|vn|vt|o|g|s|mtllib|usemtl)(?:\s|$))")
@@ -20,11 +22,12 @@ _OBJ_START = re.compile(r"\s*+(?:#|(?:v|vn|vt|o|g|s|mtllib|usemtl)(?:\s|$))")
 
 @dataclass(frozen=True)
 class Start:
-    """The first bytes of a file of `size` bytes."""
+    """The first bytes of a file of `size` bytes, and its last where those are at hand."""
 
     head: bytes
     size: int
     name: str
+    tail: bytes = b""
 
     @property
     def suffix(self) -> str:
@@ -108,10 +111,24 @@ def is_strings(start: Start) -> bool:
     title, axis, *rows = (*start.lines, "", "")[: max(len(start.lines), 2)]
     if re.match(r"[^\n\0]*+\n *+0 *+,[^\n\0]*+\n\0\0", start.text):
         return True
+    if _ends_as_strings(start):
+        return True
     is_blank = _BLANK_AXIS.fullmatch(axis) and title.count(",") < 6
+    is_blank = is_blank or (start.suffix == ".str" and bool(re.fullmatch(_ZEROS, axis)))
     if not (re.match(r"\s*+0\s*+,", axis) and (is_blank or _DATE.match(title))):
         return False
     records = [record for row in rows if (record := _RECORD.match(row))]
     ends_are_blank = not any(re.search("[1-9]", r[2]) for r in records if not r[1].strip("0"))
     changes = sum("0" != a[1] != b[1] != "0" for a, b in pairwise(records))
     return start.suffix == ".str" or (ends_are_blank and 2 * changes < len(records) - 1)
+
+
+def _ends_as_strings(start: Start) -> bool:
+    """Whatever the header is like, records that come to an END are no table."""
+    is_whole = start.size <= len(start.head)
+    # Without its zeros, UTF-16 reads as Latin letters.
+    tail = start.text if is_whole else start.tail.replace(b"\0", b"").decode("latin-1")
+    if not (end := _STRINGS_END.search(tail)) or not any(map(_RECORD.match, start.lines[:4])):
+        return False
+    has_break = "0" in end[0] or any(re.fullmatch(_ZEROS, line) for line in start.lines)
+    return has_break or start.suffix == ".str"

@@ -20,7 +20,7 @@ from mineplan_gui.progress import Progress
 
 _BINARY = re.compile(rb"[^\n\0]*+\n(?=\0\0)")
 _FIRST_OBJECT = re.compile(rb"(?im)^[ \t]*+(OBJECT|TRISOLATION)\b")
-_KEYWORDS = ("object", "trisolation", "end")
+_KEYWORDS = ("object", "trisolation", "end", "0")  # Triangles are numbered from 1.
 # A binary record is its kind, its numbers, and text that ends in a NUL.
 _HEADING = re.compile(rb"(?s)\0\0\0[\x01\x02].{4}[^\0]*+\0")
 _TRIANGLES = re.compile(rb"(?s)(?:\0\0\0\x03.{28}\0){1,100000}+|\0\0\0\x03.{28}[^\0]*+\0")
@@ -130,15 +130,13 @@ def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> 
 
 def _text_corners(text: bytes, path: Path, progress: Progress) -> Ints:
     first = _FIRST_OBJECT.search(text, text.find(b"\n") + 1)
-    corners, has_end = [np.empty((0, 3), int)], False
+    corners = [np.empty((0, 3), int)]
     for rows in rows_of(text, path, progress, first.start() if first else len(text), commas=True):
-        kinds = rows.kinds(_KEYWORDS)
-        has_end = kinds[-1] == _KEYWORDS.index("end")
-        numbers = (rows := rows[kinds < 0]).columns(0, 4)
+        numbers = (rows := rows[rows.kinds(_KEYWORDS) < 0]).columns(0, 4)
         if (is_wrong := (numbers != numbers.round()).any(axis=1)).any():
             raise rows[is_wrong].error("A triangle's points must be whole numbers.")
         corners.append(numbers[:, 1:].astype(int) - 1)
-    if not has_end:
+    if not (first and surpac_strings.END.fullmatch(text.rstrip().rpartition(b"\n")[2])):
         cause = "The DTM has no OBJECT of triangles followed by END, so it may be cut short."
         raise InputError(cause, EXPORT_AGAIN, file=path)
     return np.concatenate(corners)

@@ -1,7 +1,7 @@
 """A Surpac string file, text or binary, as third parties describe it.
 
-Two lines of header are followed by records: a string's number, y, x, z and descriptions. A record
-numbered 0 ends a segment, and one that also says END ends the file.
+A title and an axis are followed by records: a string's number, y, x, z and descriptions. A record
+numbered 0 ends a segment, and END, in such a record or alone, ends the file.
 """
 
 import re
@@ -21,9 +21,13 @@ from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
 from mineplan_gui.progress import Progress
 
 POINTS_STRING = 32000  # the highest number, which holds loose points
-END = re.compile(rb"(?im)^[ \t]*+0[ \t]*+,[ \t0.,]*+END\b[ \t,]*+$")
+END = re.compile(rb"(?im)^[ \t]*+(?:0[ \t]*+,[ \t0.,]*+)?END\b[ \t,]*+$")
 _BINARY = re.compile(rb"[^\n\0]*+\n[^\n\0]*+\n(?=\0\0)")
-_HEADER = re.compile(rb"\s*+.*\n\s*+0[ \t]*,.*\n")
+# A title, which is any line but a point's, and an axis. Either may be missing.
+_HEADER = re.compile(
+    rb"\s*+(?:(?![1-9]\d*+ *+(?:, *+[-+]?[\d.]++ *+){3}[,\n]).*+\n)?"
+    rb"(?:\s*+0[ \t]*+(?:,(?!.*END).*+)?\n)?"
+)
 _RECORD = np.dtype([("string", ">i4"), ("yxz", ">f8", 3)])
 _PADDING = 5
 
@@ -109,10 +113,8 @@ def binary_records(content: bytes, at: int, path: Path, progress: Progress) -> t
 
 
 def _text_records(text: bytes, path: Path, progress: Progress) -> tuple[Ints, Floats]:
-    if not (header := _HEADER.match(text)):
-        cause = "A Surpac string file has a title, and then a line that begins with 0."
-        raise InputError(f"The header is damaged. {cause}", EXPORT_AGAIN, file=path, line=2)
-    if not (end := END.search(text, header.end())):
+    start = header.end() if (header := _HEADER.match(text)) else 0
+    if not (end := END.search(text, start)):
         raise InputError(
             "The string file has no END record, so it may be cut short.",
             'Export it again; if it is whole, add the last line "0, 0, 0, 0, END".',
@@ -123,7 +125,7 @@ def _text_records(text: bytes, path: Path, progress: Progress) -> tuple[Ints, Fl
         remedy = "If files were joined, delete the END and the header between them."
         raise InputError("Points follow the END record.", remedy, file=path, line=line)
     numbers, points = [np.empty(0, int)], [np.empty((0, 3))]
-    for rows in rows_of(text[: end.start()], path, progress, header.end(), commas=True):
+    for rows in rows_of(text[: end.start()], path, progress, start, commas=True):
         strings = rows.columns(0, 1)[:, 0]
         if (is_wrong := (strings != strings.round()) | (strings < 0)).any():
             raise rows.word_error(rows.starts[is_wrong.argmax()], "is not a string's number")

@@ -206,3 +206,15 @@ def test_points_and_solids_with_y_up(tmp_path):
     slab = pyvista.Box((0, 90, 0, 60, 0, 9), quads=False)
     content = files.obj(y_up(np.array(slab.points)), slab.regular_faces)
     assert "y up" in read(tmp_path, content).warnings[0]
+
+
+@pytest.mark.parametrize(
+    "word", ["-1.#INF", "1.#INF00", "-1.#QNAN", "-1.#IND", "-nan(ind)", "-inf", "*", "NA", "null"]
+)
+@pytest.mark.parametrize("is_stated", [True, False])
+def test_words_for_no_data(tmp_path, word, is_stated):
+    content = files.esri([[-9999, 411, 412], [411, 412, -9999]]).decode()
+    content = content if is_stated else content.replace("NODATA_value -9999\n", "")
+    found = read(tmp_path, content.replace("-9999", word))
+    assert plan_area(found.triangles) == pytest.approx(400)
+    assert ["no data: 2" in each for each in found.warnings] == [True] * (not is_stated)

@@ -218,3 +218,41 @@ def test_a_solid_is_not_taken_for_a_stale_dtm(tmp_path):
     (tmp_path / "ground.str").write_bytes(files.text_strings([points.tolist()]))
     content = files.text_dtm((ConvexHull(points).simplices + 1).tolist())
     assert read(tmp_path, content, "ground.dtm").warnings == ()
+
+
+AXIS = TITLE.partition("\n")[2]
+HEADERS = {
+    "no date": f"ground,,,\n{AXIS}",
+    "name alone": "ground\n0, 5, 6, 7, 8, 9, 1\n",
+    "long date": 'ground,"Monday, 5 January 2026",a,b,c,d\n0, 5, 6, 7, 8, 9, 1\n',
+    "US date": "ground,Jan 5 2026,,\n0, 0, 0, 0\n",
+    "Japanese date": "地形,2026年1月5日,,\n0, 0.000, 0.000, 0.000,\n",
+    "axis of one number": "ground,,\n0\n",
+    "no axis": "310,05-Jan-26,,\n",
+    "blank title": f"\n{AXIS}",
+    "none": "",
+}
+
+
+@pytest.mark.parametrize("header", HEADERS)
+@pytest.mark.parametrize(("copies", "encoding"), [(1, "cp932"), (200, "utf-8"), (200, "utf-16")])
+def test_strings_are_known_under_any_header(tmp_path, header, copies, encoding):
+    text = files.text_strings(SEGMENTS * copies).decode().replace(TITLE, HEADERS[header])
+    found = read(tmp_path, text.encode(encoding), "ground.txt")
+    assert [line.tolist() for line in found.lines] == SEGMENTS[::2] * copies
+    (tmp_path / "ground.str").write_bytes(text.encode(encoding))
+    assert read(tmp_path, files.text_dtm([(1, 2, 4)])).triangles.ravel().tolist() == [*range(1, 10)]
+
+
+def test_a_table_with_a_last_word_is_no_string_file(tmp_path):
+    assert read(tmp_path, "id,x,y,z\n1,0,0,5\n2,9,0,5\n3,0,9,5\nEND\n", "a.csv") is None
+
+
+@pytest.mark.parametrize(
+    "end", ["END", "end,", "0,0,0,0,END", "0, 0, 0, 0,\nEND", "0,0,0,0,END\nEND"]
+)
+def test_either_file_may_end_either_way(tmp_path, end):
+    rows = "1,0,0,5\n1,0,9,5\n1,9,0,5\n"
+    assert len(read(tmp_path, f"{TITLE}{rows}{end}\n", "ground.str").lines[0]) == 3
+    dtm = files.text_dtm([(1, 2, 3)]).decode().removesuffix("END\n") + end
+    assert read(tmp_path, dtm, "ground.dtm").triangles[0, 1].tolist() == [9, 0, 5]
