@@ -8,14 +8,17 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import NoReturn
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
+from mineplan_gui.formats.compression import first_bytes, open_input
+from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing, refuse_packed
 from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
 from mineplan_gui.formats.surfaces.meshes import Surface
+from mineplan_gui.formats.unread_formats import UnreadFormat, refuse_unread
 from mineplan_gui.geometry import footprints
 from mineplan_gui.geometry.footprints import GAP, Shape, merged
 from mineplan_gui.model.units import LengthUnit
@@ -36,8 +39,7 @@ def read_outlines(
 ) -> Outlines:
     """`unit` is the model's."""
     if (drawing := read_drawing(path, progress, in_plan=True)) is None:
-        remedy = f"Export the outlines as {READ_FORMATS}."
-        raise InputError("This is not a drawing or a surface.", remedy, file=path)
+        _refuse(path)
     warnings += drawing.warnings
     drawing = _without_dots(_in_unit(drawing, unit, path, warnings))
     left_out = _harmless(drawing, path)
@@ -56,6 +58,19 @@ def read_outlines(
             "these marks protected ground, draw a closed outline round it."
         )
     return tuple(tuple(map(tuple, ring.round(3).tolist())) for ring in rings)
+
+
+def _refuse(path: Path) -> NoReturn:
+    """By its format's name, where that is known."""
+    refuse_packed(path)
+    remedy = f"Export the outlines as {READ_FORMATS}."
+    try:
+        with open_input(path) as stream:
+            refuse_unread(first_bytes(stream, 4096), path.name, path)
+    except UnreadFormat as error:
+        error.remedy = "Unpack it first." if error.is_archive else remedy
+        raise
+    raise InputError("This is not a drawing or a surface.", remedy, file=path)
 
 
 def _in_unit(drawing: Drawing, unit: LengthUnit, path: Path, warnings: list[str]) -> Drawing:

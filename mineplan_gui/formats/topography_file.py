@@ -9,7 +9,7 @@ import numpy as np
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.file_patterns import select_files
-from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing
+from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing, refuse_packed
 from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
 from mineplan_gui.formats.surfaces.meshes import FURTHEST, ElementNeeded, Surface
 from mineplan_gui.formats.surfaces.no_data import stray_codes
@@ -71,7 +71,11 @@ def read_survey(
         if drawing := read_drawing(path, progress, part):
             survey, units = _from_drawing(drawing, path, warnings)
         else:
-            survey, units = _from_table(_table(path, part, progress), warnings)
+            try:
+                survey, units = _from_table(_table(path, part, progress), warnings)
+            except InputError:
+                refuse_packed(path)
+                raise
     except (ElementNeeded, PartNeeded) as error:
         listed = ", ".join(f'"{name}"' for name in error.parts[:_PARTS_LISTED])
         remedy = f"Set {_PART} to one of: {listed}{', …' * (len(error.parts) > _PARTS_LISTED)}."

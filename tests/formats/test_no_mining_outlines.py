@@ -313,8 +313,9 @@ def test_no_element_of_an_omf_file_is_passed_over(tmp_path):
     assert area(read_outlines(path, "m", Progress(), warnings)) == 5e3
     assert "Pegs" in warnings[0]
     omf.OMFWriter(omf.Project(name="Site", elements=elements), str(path))
-    with pytest.raises(InputError, match="Lease"):
+    with pytest.raises(InputError, match='"Lease", "Dam"') as caught:
         read_outlines(path, "m", Progress(), [])
+    assert "to a file of its own" in caught.value.remedy
 
 
 @pytest.mark.parametrize("name", ["surpac/mka_pd_stg4_202406_v1.dtm", "vulcan/sda-converted.00t"])

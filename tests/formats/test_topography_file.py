@@ -164,3 +164,28 @@ def test_a_drawing_that_says_millimetres(tmp_path, origin, scale, words):
 def test_ground_above_the_model_is_not_shrunk_by_a_template(tmp_path):
     found = cut(tmp_path, faces(tmp_path, np.add(POINTS, (0, 0, 90)), 4))
     assert "not converted" in said(found)
+
+
+def test_advice_fits_ground_and_outlines_alike(tmp_path):
+    pair = {"a_dtm": files.text_dtm([(1, 2, 3)]), "a_str": files.text_strings([POINTS.tolist()])}
+    for content, cause, remedy in (
+        (zipped(tmp_path, **pair), "archive", "Unpack it first, and give the .dtm"),
+        (zipped(tmp_path, **pair, readme_txt="Survey"), "archive", "Unpack it first"),
+        (b"# vtk DataFile Version 3.0\nground\nASCII\n", "VTK", "as DXF"),
+        (b'<?xml version="1.0"?>\n<VTKFile type="PolyData">', "VTK", "as DXF"),
+    ):
+        as_ground = refusal(tmp_path, content)
+        with pytest.raises(InputError) as caught:
+            read_outlines(tmp_path / "ground", "m", Progress(), [])
+        for error in (as_ground, caught.value):
+            assert (cause in error.cause, remedy in error.remedy) == (True, True)
+
+
+@pytest.mark.parametrize(
+    ("more", "scale"), [("", 1), ("null: *\ntype: float\nmultiplier: 0.5\n", 2)]
+)
+def test_a_grass_grid(tmp_path, more, scale):
+    cells = (scale * files.plane_cells()).astype(str)
+    cells[0, 0] = "*"
+    header = f"north: 40\nsouth: -10\neast: 60\nwest: -10\nrows: 5\ncols: 7\n{more}"
+    assert is_the_plane(cut(tmp_path, header + "".join(f"{' '.join(row)}\n" for row in cells)))

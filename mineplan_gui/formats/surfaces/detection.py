@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from mineplan_gui.errors import InputError
@@ -27,6 +27,7 @@ from mineplan_gui.progress import Progress
 READ_FORMATS = "DXF, Surpac strings or DTM, Vulcan .00t, an ESRI ASCII grid, OBJ, STL or OMF 1"
 _HEAD_BYTES, _TAIL_BYTES = 1 << 14, 1 << 10
 _TABLES_TOO = (".asc", ".omf")
+_TABLES = (".csv", ".tsv", ".xyz", ".xlsx", ".parquet")
 
 
 class _Format(NamedTuple):
@@ -71,6 +72,9 @@ _UNREAD = {
     "a PLY mesh": rb"ply\s+format ",
     "a Surfer grid": rb"DSAA\s+\d|DS[BR]B.{0,20}\0",
     "a LandXML file": rb".{0,3}<.*<LandXML\b",
+    "a GOCAD object": rb"\s*GOCAD +(TSurf|PLine|VSet|TSolid|Model3d|\w+Group)\b",
+    "an OFF mesh": rb"(?:#[^\n]*+\n)*+(?:ST)?C?N?OFF\s++(?:#[^\n]*+\s++)*+\d+ +\d",
+    "a Micromine file": rb"[^\n]*+\n *\d+ +VARIABLES\b",
 }
 
 
@@ -99,7 +103,7 @@ def read_drawing(
         content = b"" if kind is _DXF else unpack(stream, path, progress.part(0.0, 0.1))
     progress.check()
     if kind is _OMF:
-        return read_omf_element(content, path, progress.part(0.1, 1.0), part)
+        return read_omf_element(content, path, progress.part(0.1, 1.0), part, in_plan=in_plan)
     if read := (in_plan and kind.read_in_plan) or kind.read:
         drawing = read(content, path, progress.part(0.1, 1.0))
     else:
@@ -110,6 +114,22 @@ def read_drawing(
         drawing = with_z_up(drawing, path)
     whole = f'All of {path.name} was read, not only "{part}": {kind.name} has no parts to choose.'
     return replace(drawing, warnings=(*drawing.warnings, whole)) if part else drawing
+
+
+def refuse_packed(path: Path) -> None:
+    """If the file is a zip of surfaces or drawings, with no table that could be meant."""
+    suffixes: set[str] = set()
+    with (
+        suppress(InputError),
+        compression.open_input(path) as stream,
+        compression.open_zip(stream, path) as archive,
+    ):
+        suffixes = {PurePosixPath(name.lower()).suffix for name in archive.namelist()}
+    surfaces = {suffix for kind in _FORMATS for suffix in kind.suffixes} - set(_TABLES_TOO)
+    if suffixes.isdisjoint(_TABLES) and suffixes & surfaces:
+        cause = "The archive holds a surface or a drawing, which is read only unpacked."
+        both = ", and give the .dtm with its .str beside it" * (".dtm" in suffixes)
+        raise InputError(cause, f"Unpack it first{both}.", file=path)
 
 
 def with_companions(path: Path) -> list[Path]:
@@ -131,6 +151,8 @@ def _start(stream: IO[bytes], path: Path) -> Start:
 
 
 def _format_of(start: Start) -> _Format | None:
+    if start.head.startswith(b"PK\x03\x04"):  # A zip may store its members' text as it is.
+        return None
     if shown := next((kind for kind in _FORMATS if kind.shows_in(start)), None):
         return shown
     # The name counts only for what can be no table, so that its damage is told in the right words.

@@ -1,4 +1,4 @@
-"""An ESRI ASCII grid: a header of keywords, then each cell's elevation, from the north-west."""
+"""An ESRI or GRASS ASCII grid: keywords, then each cell's elevation, from the north-west."""
 
 import math
 import re
@@ -16,7 +16,8 @@ from mineplan_gui.formats.surfaces.text_rows import cut_short, rows_of, text_of
 from mineplan_gui.progress import Progress
 
 _HEADING = re.compile(
-    rb"(?i)\s*+(ncols|nrows|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|[xy]dim|nodata(?:_value)?)"
+    rb"(?i)\s*+(ncols|nrows|[xy]ll(?:corner|cent(?:er|re))|cellsize|d[xy]|[xy]dim|nodata(?:_value)?"
+    rb"|north|south|east|west|rows|cols|null|multiplier|type)"
     rb"[ \t,;=:]++([^\s;]{1,400}+(?:[ \t]++[\d.,]{1,400}+)?)[ \t,;]*+"
 )
 # As Windows' C library, GRASS and R write it.
@@ -25,6 +26,8 @@ _NO_NUMBER = re.compile(
     rb"(?![^\s,;])"
 )
 _SYNONYMS = {"xdim": "dx", "ydim": "dy", "nodata": "nodata_value"}
+_SYNONYMS |= {"rows": "nrows", "cols": "ncols", "null": "nodata_value"}
+_SYNONYMS |= {"west": "xllcorner", "south": "yllcorner"}
 _USUAL_NO_DATA = -9999.0  # the format's own, where the header gives none
 
 
@@ -39,8 +42,13 @@ def read_esri_grid(
     text = _with_nan(text_of(content, path))
     header, start = _header(text, path)
     columns, rows = (_count(header, name, path) for name in ("ncols", "nrows"))
+    for axis, far, count in (("x", "east", columns), ("y", "north", rows)):
+        if far in header:  # GRASS gives the grid's edges.
+            header[f"d{axis}"] = (header[far] - header.get(f"{axis}llcorner", math.nan)) / count
     heights = _heights(text, start, (rows, columns), path, progress.part(0.0, 0.6))
     warnings = [*cut_short(text, path), *_clear_no_data(heights, header, path)]
+    if not 0 < abs(multiplier := header.get("multiplier", 1.0)) < FURTHEST:
+        raise _header_error("multiplier", "a number other than 0", path)
     warnings += (_clear_unmarked if is_mask else _clear_codes)(heights, path)
     meshes.require_room(2 * (rows + 1) * (columns + 1), path)
 
@@ -48,7 +56,7 @@ def read_esri_grid(
     nodes = np.empty((rows + 2, columns + 2, 3))
     nodes[..., 0] = _centres(header, "x", columns, path)
     nodes[..., 1] = _centres(header, "y", rows, path)[:, None]
-    nodes[..., 2] = np.pad(heights[::-1], 1, constant_values=np.nan)
+    nodes[..., 2] = np.pad(multiplier * heights[::-1], 1, constant_values=np.nan)
     edges = _edge_triangles(nodes, path, progress)
     return Surface(
         triangles=meshes.grid_triangles(nodes, progress.part(0.6, 1.0), edges),
@@ -71,6 +79,9 @@ def _header(text: bytes, path: Path) -> tuple[dict[str, float], int]:
     while found := _HEADING.match(text, start):
         name, start = found[1].decode().lower().replace("centre", "center"), found.end()
         name, words = _SYNONYMS.get(name, name), found[2].replace(b",", b".").split()
+        if name == "type":  # GRASS's: int, float or double
+            start = found.start(2) + len(words[0])
+            continue
         try:
             numbers = [float(word.rstrip(b".")) for word in words]
             if name in header:

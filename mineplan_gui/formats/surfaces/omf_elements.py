@@ -22,11 +22,14 @@ _FEWEST_NODES_TO_JUDGE = 20
 _CLEARLY_SMOOTHER = 0.5
 
 
-def read_omf_element(content: bytes, path: Path, progress: Progress, part: str | None) -> Surface:
+def read_omf_element(
+    content: bytes, path: Path, progress: Progress, part: str | None, *, in_plan: bool
+) -> Surface:
+    """`in_plan`, for outlines, lines are as likely to be meant as a surface."""
     with open_omf(io.BytesIO(content), path) as project:
         elements = project.elements()
         kinds = {n: _KINDS[e["__class__"]] for n, e in elements.items() if e["__class__"] in _KINDS}
-        name = _chosen(kinds, part, path)
+        name = _chosen(kinds, part, {"surface", "line set"} if in_plan else {"surface"}, path)
         geometry = project.objects[elements[name]["geometry"]]
         found = _READERS[geometry["__class__"]](project, geometry, path, progress)
         words = project.units
@@ -44,7 +47,7 @@ def _shown(name: str) -> str:
     return name[:60].encode(errors="replace").decode()
 
 
-def _chosen(kinds: dict[str, str], part: str | None, path: Path) -> str:
+def _chosen(kinds: dict[str, str], part: str | None, wanted: set[str], path: Path) -> str:
     if not kinds:
         cause = "The OMF file has no surface, lines or points."
         raise InputError(cause, "Export it again with the surface.", file=path)
@@ -53,7 +56,7 @@ def _chosen(kinds: dict[str, str], part: str | None, path: Path) -> str:
         likely = [part] if part in kinds else likely
         cause = f'The OMF file has no surface, lines or points named "{part}".'
     else:
-        likely = [name for name, kind in kinds.items() if kind == "surface"] or list(kinds)
+        likely = [name for name, kind in kinds.items() if kind in wanted] or list(kinds)
         listed = ", ".join(f'"{_shown(name)}"' for name in likely[:5]) + ", …" * (len(likely) > 5)
         cause = f"{len(likely):,} elements of the OMF file could be meant: {listed}."
     if len(likely) != 1:

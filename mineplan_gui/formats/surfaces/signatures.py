@@ -71,7 +71,8 @@ def is_00t(start: Start) -> bool:
 
 def is_esri_grid(start: Start) -> bool:
     keywords = re.findall(r"(?im)^[ \t]*+([a-z_]++)[ \t,;=:]++[-+.\dn]", "\n".join(start.lines[:8]))
-    return {"ncols", "nrows"} <= {word.lower() for word in keywords}
+    words = {word.lower() for word in keywords}
+    return {"ncols", "nrows"} <= words or {"north", "south", "rows", "cols"} <= words
 
 
 def is_text_stl(start: Start) -> bool:

@@ -93,6 +93,9 @@ def test_dialogs_offer_every_format():
         (b"ply\nformat ascii 1.0\n", "PLY"),
         (b"DSAA\r\n3 3\r\n", "Surfer"),
         (b'<?xml version="1.0"?>\n<LandXML version="1.2">', "LandXML"),
+        (b"GOCAD TSurf 1\nHEADER {\nname: a\n}\nVRTX 1 0 0 0\n", "GOCAD"),
+        (b"OFF\n# ground\n3 1 0\n0 0 0\n", "OFF"),
+        (b"ground".ljust(40) + b"\r\n4   VARIABLES\r\nEAST      N 12  3\r\n", "Micromine"),
     ],
 )
 def test_other_formats_of_ground_are_named(folder, content, name):
