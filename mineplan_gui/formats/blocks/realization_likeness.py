@@ -8,6 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import headings, words
 from mineplan_gui.formats.tables.raw_table import RawTable
 
@@ -113,7 +114,8 @@ def _by_names(table: RawTable, columns: Sequence[int], names: list[str]) -> str 
     if all(number in _YEARS for number in varying[-1]):
         return "they are named by year"
     is_a_run = counts_from_one and min(varying[0]) + 1 in varying[0]
-    says_more = len(own[0] - {*headings("grade"), *headings("value")}) > 1
+    telling = own[0] - {*headings("grade"), *headings("value")}
+    says_more = len(telling) > 1 and not unit_in(names[0], GRADE_UNITS)
     if (not is_a_run or says_more or _PERCENTILE.search(form)) and _are_ordered(table, columns):
         return "they rise or fall together in every block, as percentiles and cut-offs do"
     return None

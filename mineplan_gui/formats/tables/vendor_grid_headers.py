@@ -14,7 +14,7 @@ from mineplan_gui.formats.tables.text_layout import GRID_LINE_END
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.block_model import GridSettings
 
-_COMMENT = re.compile(r'[\s"]*#\s*([a-z ]+?)\s*:(.*)')
+_COMMENT = re.compile(r'[\s"]*#\s*+([a-z ]++)\s*+:(.*)')
 _NUMBER = re.compile(r"[-+]?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
 _LEAPFROG = {
     **dict.fromkeys(("parent block size", "block size"), "size"),
@@ -51,7 +51,7 @@ def with_leapfrog_grid(table: RawTable, preamble: str) -> RawTable:
     for line, text in enumerate(preamble.lower().split("\n"), 1):
         if not (comment := _COMMENT.match(text)):
             continue
-        key, words = comment[1], re.split(r"[=(]", comment[2])[0]
+        key, words = comment[1].rstrip(), re.split(r"[=(]", comment[2])[0]
         found = _NUMBER.findall(words)
         if len(found) != (3 if key in _LEAPFROG else 1):
             found = _NUMBER.findall(words.replace(",", "."))

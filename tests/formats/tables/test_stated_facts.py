@@ -43,6 +43,8 @@ def test_lengths_in_feet(tmp_path, header):
         "# 50 feet down",
         "# Search distances in feet",
         "# Sample lengths in feet",
+        "# Variogram (distances in feet)",
+        "# Units: imperial tons",
         "# Converted from coordinates in feet",
     ],
 )
