@@ -1,10 +1,11 @@
 """Naming the columns that look as if they change tonnes, grades or sizes, and were not used."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.destination_values import names_value, places_in
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
@@ -26,6 +27,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 _SAME = 0.01
 _LIGHT = 0.85
 _CLEAR_TREND = 0.3
+_WEIGHTS = ("density", "tonnage", "volume")
 _ORE_VOLUME = (
     "the volume of ore in each block. If its grades are of that ore alone, add a column of its "
     "share, and give that as model.ore_share"
@@ -46,12 +48,14 @@ def unused_column_warnings(
     """`tonnes` are each row's, as read. Of numbered columns, the first speaks for all."""
     numeric = {name: column for name, column in listed.columns.items() if not is_text(column)}
     named = set()
-    for name, column in numeric.items():
-        if form_of(name) not in named and (
-            meaning := _meaning(name, column, listed, tonnes, settings)
-        ):
+    for name, column in listed.columns.items():
+        numbers = column if name in numeric else _numbers_among_text(name, column)
+        if numbers is None or form_of(name) in named:
+            continue
+        if meaning := _meaning(name, numbers, listed, tonnes, settings):
             named.add(form_of(name))
-            yield f'The column "{name}" was not used, but looks like {meaning}.'
+            first = "" if name in numeric else ", once it holds nothing but plain numbers"
+            yield f'The column "{name}" was not used, but looks like {meaning}{first}.'
     if VALUE in listed.data and settings.values_as != "realizations":
         yield from _better_values(numeric, listed.data[VALUE])
 
@@ -83,6 +87,16 @@ def already_weighed(shares: Floats, tonnes: Floats) -> bool:
     is_part = shares < 0.75 * np.nanmax(shares, initial=0)
     part, whole = (tonnes[rows & np.isfinite(tonnes)] for rows in (is_part, ~is_part))
     return bool(len(part) and len(whole) and np.median(part) < _LIGHT * np.median(whole))
+
+
+def _numbers_among_text(name: str, texts: AnyArray) -> Floats | None:
+    """A per cent sign or a stray word makes text of a whole column of shares or weights."""
+    if not share_kind(name) and not any(is_named(name, role) for role in _WEIGHTS):
+        return None
+    distinct, places = np.unique(texts, return_inverse=True)
+    found = (re.match(r"\s*(\d+(?:[.,]\d+)?)(?![\w.,])", text) for text in distinct.tolist())
+    numbers = np.array([float(each[1].replace(",", ".")) if each else np.nan for each in found])
+    return numbers[places] if np.isfinite(numbers[places]).mean() > 0.5 else None
 
 
 def _meaning(

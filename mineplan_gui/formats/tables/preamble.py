@@ -12,7 +12,10 @@ from mineplan_gui.formats.tables.vendor_grid_headers import with_leapfrog_grid, 
 from mineplan_gui.model.units import LengthUnit, length_unit_named
 
 # The subject starts its clause: "search distances in feet" says nothing of the coordinates.
-_CLAUSE = r"(?:^[^\w\n]{0,20}|[,;.] {0,20}|[:(] {0,20}(?=coord|unit))(?:(?:all|the|model|grid|block|cell|xyz) ){0,3}"
+_CLAUSE = (
+    r"(?:^[^\w\n]{0,20}|[,;.] {0,20}|[:(] {0,20}(?=coord|unit))"
+    r"(?:(?:all|the|model|grid|block|cell|xyz) ){0,3}"
+)
 _LENGTHS = r"(?:coordinates?|coords|coordenadas|lengths?|distances?|dimensions?|linear)"
 _UNIT = r"((?:us |survey |international ){0,3}[^\W\d_]+)(?![\w/^³]| ton)"
 _LENGTH_UNIT = re.compile(

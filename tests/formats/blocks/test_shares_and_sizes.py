@@ -39,6 +39,8 @@ def with_column(name, below, above):
         *((name, 1000, 250, "model.volume") for name in ("FILLVOL", "Vol_insitu")),
         *((name, 2.8, 2.1, "model.density") for name in ("DENS_OK", "SPGR", "densidad_seca")),
         ("ORE_VOL", 400, 100, "model.ore_share"),
+        ("TOPO", "100%", "42.5%", "plain numbers"),
+        ("SG", "2.8 t/m3", "2.1 t/m3", "plain numbers"),
         ("TF", 12.5, 13, "ft3/short ton"),
         ("TOPO", 0, 1, "not rock"),
     ],
