@@ -213,6 +213,8 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key in ("model.value", "model.values_as") else whole
+        if key == "model.reading.omf_order":
+            study = with_values(whole, {("model", "path"): "blocks.omf"})
         if key.startswith("risk.price_paths"):  # each way to get paths shows its own settings
             way = {(*paths, "table"): "prices.csv", (*paths, "element"): "au"}
             if key.split(".")[2] in FOR_SIMULATING:
