@@ -69,7 +69,8 @@ def inlined(function: F) -> F:
 @contextmanager
 def on_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` whenever a kernel is compiled rather than found in the cache."""
-    from numba.core import event
+    with _LOADING:  # Threads that import Numba at the same time can hang.
+        from numba.core import event
 
     def started(_self: object, _event: object) -> None:
         notify()
