@@ -18,8 +18,8 @@ from mineplan_gui.formats.tables.known_headings import (
     axis_hinted,
     find_axes,
     headings,
-    is_named,
     keys_of,
+    names_amount,
     plain,
     roles_in,
 )
@@ -179,8 +179,7 @@ def _could_be_coordinates(table: RawTable, taken: Collection[int]) -> list[int]:
         column
         for column, (key, name) in enumerate(zip(keys_of(table.names), table.headings, strict=True))
         if column not in taken and column not in table.faults
-        if key not in others and not unit_in(name, GRADE_UNITS)
-        if not any(is_named(name, role) for role in ("density", "tonnage", "volume"))
+        if key not in others and not unit_in(name, GRADE_UNITS) and not names_amount(name)
     ]
 
 

@@ -43,7 +43,7 @@ def why_unalike(table: RawTable, columns: Sequence[int]) -> str | None:
     names = [table.names[column] for column in columns]
     if len(columns) < 2:
         return None
-    if all(names) and are_percentiles(names):
+    if are_percentiles(names):
         return "they are named as percentiles"
     if not all(map(says_realization, names)) and (why := _by_names(table, columns, names)):
         return why

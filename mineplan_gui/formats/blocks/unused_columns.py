@@ -17,6 +17,7 @@ from mineplan_gui.formats.tables.known_headings import (
     SIZES,
     headings,
     is_named,
+    names_amount,
     plain,
     roles_in,
 )
@@ -27,7 +28,6 @@ from mineplan_gui.settings.block_model import ModelSettings
 _SAME = 0.01
 _LIGHT = 0.85
 _CLEAR_TREND = 0.3
-_WEIGHTS = ("density", "tonnage", "volume")
 _ORE_VOLUME = (
     "the volume of ore in each block. If its grades are of that ore alone, add a column of its "
     "share, and give that as model.ore_share"
@@ -91,7 +91,7 @@ def already_weighed(shares: Floats, tonnes: Floats) -> bool:
 
 def _numbers_among_text(name: str, texts: AnyArray) -> Floats | None:
     """A per cent sign or a stray word makes text of a whole column of shares or weights."""
-    if not share_kind(name) and not any(is_named(name, role) for role in _WEIGHTS):
+    if not share_kind(name) and not names_amount(name):
         return None
     distinct, places = np.unique(texts, return_inverse=True)
     found = (re.match(r"\s*(\d+(?:[.,]\d+)?)(?![\w.,])", text) for text in distinct.tolist())
@@ -159,7 +159,9 @@ def _better_values(columns: dict[str, Floats], used: Floats) -> Iterator[str]:
         if places_in(name) or (names_value(name) and "#" not in form_of(name))
         if (column < 0).any()
     ]
-    best = used.max(axis=0) if rivals else used[0]
+    if not rivals:
+        return
+    best = used.max(axis=0)
     if better := [name for name in rivals if (columns[name] > best + _SAME * np.abs(best)).any()]:
         more = f" and {len(better) - 1} more" * (len(better) > 1)
         yield (

@@ -131,6 +131,11 @@ def is_named(name: str, role: str) -> bool:
     return role in roles_in(name, role, "qualifier", "unit", *["estimate"] * (role == "density"))
 
 
+def names_amount(name: str) -> bool:
+    """Whether the heading names a density, a tonnage or a volume."""
+    return any(is_named(name, role) for role in ("density", "tonnage", "volume"))
+
+
 @cache
 def _vocabulary(roles: tuple[str, ...]) -> frozenset[str]:
     return frozenset(re.sub(r"\d", "", word) for role in roles for word in headings(role))

@@ -173,9 +173,10 @@ def _weights(table: RawTable, free: list[int], axes: CoordinateColumns) -> dict[
 
 def _is_volume(table: RawTable, column: int, axes: CoordinateColumns) -> bool:
     """By its heading, unless it holds fractions or percentages of blocks of another volume."""
-    name, largest = table.names[column], _known(table, [column]).max()
+    name = table.names[column]
     if share_kind(name) or not is_named(name, "volume"):
         return False
+    largest = _known(table, [column]).max()
     if largest > 101 or not axes.centres or set(axes.centres) & set(table.faults):
         return bool(largest > 101)
     gaps = [np.diff(np.unique(table.columns[axis][:_SAMPLE_ROWS])) for axis in axes.centres]
