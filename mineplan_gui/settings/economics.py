@@ -3,16 +3,27 @@
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
-from mineplan_gui.settings.fields import Capacities, Number, Section, fraction, optional, setting
+from mineplan_gui.settings.fields import (
+    ByPeriod,
+    Capacities,
+    Interval,
+    Number,
+    Section,
+    fraction,
+    is_list,
+    optional,
+    setting,
+)
 
 ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
     *("rock_column", "rocks", "price_factors", "price_weights"),
 )
+MINE, DUMP = "mine", "dump"  # beside the processes and stockpiles, as a source and a destination
 _MOST_MONEY = 1e12
 _MOST_SCENARIOS = 20
 _Factor = Annotated[Number, Field(gt=0, le=20)]
@@ -79,6 +90,56 @@ class Process(Section):
         "The most ore that the process takes in a period. A list gives each period its own, and "
         "its last one repeats. No limit when left out.",
     )
+    min_feed: ByPeriod | None = optional(
+        "Minimum feed",
+        "t/period",
+        "The least ore that the process needs in a period. Its start-up and the last period may "
+        "fall short. A list gives each period its own, and its last one repeats.",
+    )
+    cut_off: dict[str, ByPeriod] = setting(
+        "Cut-off by hand",
+        "grade",
+        "The lowest grade in the ground that the mine sends straight to this process. Ore below "
+        "it may be stocked and fed later; rock that does not pay is never fed. A list gives each "
+        "period its own, and its last one repeats.",
+        default={},
+    )
+    grade_limits: dict[str, Interval] = setting(
+        "Feed grade limits",
+        "grade",
+        "The lowest and the highest mean grade of a period's feed. Ore is blended, stocked or "
+        "dumped to keep them. The element may be a contaminant that is not sold.",
+        default={},
+    )
+
+    @field_validator("cut_off", mode="before")
+    @classmethod
+    def _by_element(cls, given: Any) -> Any:
+        """A table for each period says the same as a list for each element."""
+        if is_list(given) and all(isinstance(each, dict) for each in given):
+            return {name: [each.get(name, 0.0) for each in given] for e in given for name in e}
+        return given
+
+
+class Stockpile(Section):
+    """A heap of ore that waits for room at a process. It is perfectly mixed."""
+
+    rehandling_cost: Number = _money(
+        "Rehandling cost", "$/t", "Paid on each tonne that is reclaimed.", default=0.0
+    )
+    capacity: Number | None = optional(
+        "Capacity",
+        "t",
+        "The most that it holds at a period's end. No limit when left out.",
+        gt=0,
+    )
+    min_grade: dict[str, Annotated[Number, Field(ge=0)]] = setting(
+        "Lowest grade",
+        "grade",
+        "It takes ore of at least this grade in the ground that no richer stockpile takes. Rock "
+        "that does not pay is never stocked. Left out, the range is chosen for the best NPV.",
+        default={},
+    )
 
 
 class Treatment(Section):
@@ -133,6 +194,13 @@ class Economics(Section):
     )
     processes: dict[str, Process] = setting(
         "Processes", "", "Where ore can go. Each block goes where it pays best.", default={}
+    )
+    stockpiles: dict[str, Stockpile] = setting(
+        "Stockpiles",
+        "",
+        "Where ore waits that no process takes. With an optimised cut-off the mine may dig ahead "
+        "to fill them.",
+        default={},
     )
     initial_capital: Number = _money(
         "Initial capital",

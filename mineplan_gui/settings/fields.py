@@ -123,11 +123,29 @@ def _capacities(value: Any) -> float | tuple[float, ...]:
     )
 
 
+def _by_period(value: Any) -> float | tuple[float, ...]:
+    if all(is_number(item) and item >= 0 for item in (value if is_list(value) else [value])):
+        return tuple(map(float, value)) if is_list(value) else float(value)
+    raise ValueError(
+        "Give a number of at least 0, without quotes or a unit, or a list with one for each period."
+    )
+
+
+def _interval(value: Any) -> tuple[float, float]:
+    if is_list(value) and len(value) == 2 and all(map(is_number, value)):
+        low, high = map(float, value)
+        if 0 <= low <= high:
+            return low, high
+    raise ValueError("Give two numbers of at least 0, the lowest and then the highest.")
+
+
 Paths = Annotated[str | tuple[str, ...], PlainValidator(_paths), AS_GIVEN]
 Columns = Annotated[str | int | tuple[str | int, ...], PlainValidator(_columns), AS_GIVEN]
 AmountOrColumn = Annotated[float | str, PlainValidator(_amount_or_column), AS_GIVEN]
 Limits = Annotated[float | tuple[float, ...], PlainValidator(_limits), AS_GIVEN]
 Capacities = Annotated[float | tuple[float, ...], PlainValidator(_capacities), AS_GIVEN]
+ByPeriod = Annotated[float | tuple[float, ...], PlainValidator(_by_period), AS_GIVEN]
+Interval = Annotated[tuple[float, float], PlainValidator(_interval), AS_GIVEN]
 
 
 def validate(kind: type[S], data: Mapping[str, Any]) -> S:

@@ -5,7 +5,15 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.fields import Capacities, Number, Section, Whole, optional, setting
+from mineplan_gui.settings.fields import (
+    Capacities,
+    Number,
+    Section,
+    Whole,
+    fraction,
+    optional,
+    setting,
+)
 
 _MOST_BENCHES = 10_000
 
@@ -30,9 +38,24 @@ class ScheduleSettings(Section):
         "Method",
         "",
         "sequential: one phase after another, benches from the top. npv: several phases at once, "
-        "for the greatest NPV. balanced: several at once, to keep the mill full and total "
+        "for the greatest NPV. balanced: several at once, to keep the feed and total "
         "movement level.",
         default="sequential",
+    )
+    cut_off: Literal["break-even", "optimised"] = setting(
+        "Cut-off",
+        "",
+        "break-even: a period mines no more ore than the processes take. optimised: it may mine "
+        "more, so that they get the best of it and the rest is stocked or dumped; the rate of "
+        "mining is searched for.",
+        default="break-even",
+    )
+    max_change: Number | None = fraction(
+        "Greatest change in rate",
+        "The most by which the tonnes mined may change from one period to the next, as a "
+        "fraction of the mining capacity: 0.2 is 20 %.",
+        default=None,
+        le=1,
     )
     min_lead: Whole | None = optional(
         "Minimum lead",
@@ -61,15 +84,22 @@ class ScheduleSettings(Section):
     time_limit: Number = setting(
         "Time limit",
         "s",
-        "How long the npv and balanced methods may search, for each of the two designs. The "
-        "best schedule found by then is kept.",
+        "The longest that a schedule is searched for, for each of the two designs. A longer limit "
+        "buys more work. The work is counted, so the schedule is the same on every run, unless a "
+        "slow computer reaches the limit first.",
         default=10.0,
         gt=0,
         le=86_400,
     )
 
     @model_validator(mode="after")
-    def _leads_agree(self) -> Self:
+    def _limits_agree(self) -> Self:
+        if self.max_change is not None and self.mining_capacity is None:
+            raise InputError(
+                "The greatest change in rate is a share of the mining capacity, and there is none.",
+                "Give schedule.mining_capacity, or leave this out.",
+                setting="schedule.max_change",
+            )
         if self.max_lead is not None and self.max_lead < (self.min_lead or 0):
             raise InputError(
                 f"No schedule can keep a lead of at least {self.min_lead} benches "

@@ -1,7 +1,7 @@
 """A study: every setting that decides a result."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from typing import Annotated, Any, Literal, Self
 
@@ -10,7 +10,7 @@ from pydantic import PlainValidator, PrivateAttr, model_validator
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Economics
+from mineplan_gui.settings.economics import DUMP, MINE, ONLY_FOR_GRADES, Economics
 from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.settings.risk import RiskSettings
@@ -140,6 +140,7 @@ class Study(Section):
                 _check_is_priced(element, self.economics, "risk.price_paths.element")
         else:
             _check_values_are_not_priced(self.economics)
+        _check_plant(self.model, self.economics)
         shell_count = len(self.shells.revenue_factors)
         if self.phases.shells and self.phases.shells[-1] > shell_count:
             raise InputError(
@@ -188,6 +189,35 @@ def _check_rock_types(economics: Economics) -> None:
                 raise InputError(f'There is no process "{process}".', remedy, setting=key)
             for element in treatment.recovery:
                 _check_is_priced(element, economics, f"{key}.recovery.{element}")
+
+
+def _check_plant(model: ModelSettings, economics: Economics) -> None:
+    graded: dict[str, Iterable[str]] = {}
+    for name, process in economics.processes.items():
+        key = f"economics.processes.{name}"
+        graded |= {f"{key}.cut_off": process.cut_off, f"{key}.grade_limits": process.grade_limits}
+        least, most = (
+            limit[-1] if isinstance(limit, tuple) else limit
+            for limit in (process.min_feed, process.capacity)
+        )
+        if least and most and least > most:
+            raise InputError(
+                f"The minimum feed, {least:,.10g} t, is above the capacity of {most:,.10g} t.",
+                "Lower the minimum, or raise the capacity.",
+                setting=f"{key}.min_feed",
+            )
+    for name, stockpile in economics.stockpiles.items():
+        key = f"economics.stockpiles.{name}"
+        graded[f"{key}.min_grade"] = stockpile.min_grade
+        if name in (MINE, DUMP, *economics.processes):
+            cause = f'"{name}" is already the name of a source or a destination of ore.'
+            raise InputError(cause, "Give the stockpile another name.", setting=key)
+    for key, elements in graded.items():
+        for element in elements:
+            if element not in model.grades:
+                remedy = suggest(element, model.grades) if model.grades else "Remove this."
+                cause = f'The model has no grades for "{element}".'
+                raise InputError(cause, remedy, setting=f"{key}.{element}")
 
 
 def _check_is_priced(element: str, economics: Economics, key: str) -> None:

@@ -48,8 +48,11 @@ class Forecast(NamedTuple):
 
 def value_settings(economics: Economics) -> dict[str, Any]:
     """All of the economics that the pits' block values depend on."""
-    unused: Any = dict.fromkeys(("discount_rate", "initial_capital", "fixed_cost"), True)
-    data = economics.model_dump(exclude=unused | {"processes": {"__all__": {"capacity"}}})
+    unused = "discount_rate", "initial_capital", "fixed_cost", "stockpiles"
+    of_schedule: Any = {
+        "processes": {"__all__": {"capacity", "min_feed", "cut_off", "grade_limits"}}
+    }
+    data = economics.model_dump(exclude=dict.fromkeys(unused, True) | of_schedule)
     return data | {"order": list(economics.processes)}
 
 

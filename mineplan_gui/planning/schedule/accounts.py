@@ -64,6 +64,62 @@ def strip_ratio(tonnes: Floats, ore: Floats) -> Floats:
     return ratio
 
 
+def mean_grade(grade_tonnes: Floats, tonnes: Floats) -> Floats:
+    """NaN where there are no tonnes."""
+    return np.divide(grade_tonnes, tonnes, out=np.full(tonnes.shape, np.nan), where=tonnes > 1e-6)
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Where each period's rock goes: `tonnes` [row, period, source, destination], as delivered.
+
+    Rows are those of a `RiskProfile`. Sources are the mine and then the stockpiles. Destinations
+    are the processes (a model of values always has one), the stockpiles, and last the dump.
+    `grade_tonnes` are the tonnes times their grade, for every element of the model, sold or not.
+    `cut_off_margins` [row, period, process] is the lowest margin fed, in $/t, where the process
+    turned ore away; and 0, which is break-even, where it took all that it was offered.
+    """
+
+    tonnes: Floats
+    grade_tonnes: dict[str, Floats]
+    cut_off_margins: Floats
+
+    @property
+    def process_count(self) -> int:
+        return int(self.cut_off_margins.shape[2])
+
+    @property
+    def stocked(self) -> Floats:
+        """[row, period, stockpile]"""
+        return self.tonnes[:, :, 0, self.process_count : -1]
+
+    @property
+    def reclaimed(self) -> Floats:
+        """[row, period, stockpile]"""
+        return np.asarray(self.tonnes[:, :, 1:].sum(axis=3))
+
+    def level(self, stockpile: int) -> RiskProfile:
+        """The tonnes that it holds at each period's end."""
+        change = self.stocked[..., stockpile] - self.reclaimed[..., stockpile]
+        return RiskProfile(np.maximum(change.cumsum(axis=1), 0.0))
+
+    def feed(self, process: int) -> RiskProfile:
+        return RiskProfile(self.tonnes[..., process].sum(axis=2))
+
+    def head_grade(self, process: int, element: str) -> RiskProfile:
+        """NaN where there is no feed."""
+        contained = self.grade_tonnes[element][..., process].sum(axis=2)
+        return RiskProfile(mean_grade(contained, self.feed(process).rows))
+
+    def total(self) -> "Flows":
+        """As one period, whose cut-offs are the lowest of any."""
+        return Flows(
+            self.tonnes.sum(axis=1, keepdims=True),
+            {name: each.sum(axis=1, keepdims=True) for name, each in self.grade_tonnes.items()},
+            self.cut_off_margins.min(axis=1, keepdims=True, initial=np.finfo(float).max),
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Accounts:
     """Totals per phase or per period. Metal is what is recovered, in its price's unit.
@@ -71,7 +127,8 @@ class Accounts:
     A period's ore, metal and cash are what is left after the overflow. A phase's are what its
     blocks hold, so they add up to the pit's; only its `discounted` cash bears the overflow.
     Only periods bear the fixed cost. `feeds` part the ore by process, and `grade_tonnes` are the
-    ore's tonnes times its grade.
+    ore's tonnes times its grade. A period's ore is what is fed, from the mine and the stockpiles;
+    only periods have `flows`.
     """
 
     tonnes: Floats
@@ -82,24 +139,29 @@ class Accounts:
     discounted: RiskProfile | None
     feeds: dict[str, RiskProfile] = field(default_factory=dict)
     grade_tonnes: dict[str, RiskProfile] = field(default_factory=dict)
+    flows: Flows | None = None
 
     def __len__(self) -> int:
         return len(self.tonnes)
 
     @property
+    def ore_mined(self) -> RiskProfile:
+        """What leaves the pit for a process or a stockpile."""
+        if self.flows is None or not self.flows.stocked.size:
+            return self.ore
+        return RiskProfile(self.flows.tonnes[:, :, 0, :-1].sum(axis=2))
+
+    @property
     def waste(self) -> RiskProfile:
-        return RiskProfile(np.maximum(self.tonnes - self.ore.rows, 0.0))
+        return RiskProfile(np.maximum(self.tonnes - self.ore_mined.rows, 0.0))
 
     @property
     def strip_ratio(self) -> RiskProfile:
-        return RiskProfile(strip_ratio(self.tonnes, self.ore.rows))
+        return RiskProfile(strip_ratio(self.tonnes, self.ore_mined.rows))
 
     def feed_grade(self, element: str) -> RiskProfile:
         """NaN where there is no ore."""
-        ore, grades = self.ore.rows, np.full(self.ore.rows.shape, np.nan)
-        return RiskProfile(
-            np.divide(self.grade_tonnes[element].rows, ore, out=grades, where=ore > 1e-6)
-        )
+        return RiskProfile(mean_grade(self.grade_tonnes[element].rows, self.ore.rows))
 
     def total(self) -> "Accounts":
         return Accounts(
@@ -111,4 +173,5 @@ class Accounts:
             self.discounted and self.discounted.total(),
             {name: feed.total() for name, feed in self.feeds.items()},
             {name: amounts.total() for name, amounts in self.grade_tonnes.items()},
+            self.flows and self.flows.total(),
         )

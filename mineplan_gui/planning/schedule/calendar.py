@@ -1,21 +1,37 @@
 """A study's periods: what each can mine and process, what it costs, and how it is discounted."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.settings.economics import Process, Stockpile
 from mineplan_gui.settings.study import Study
 
 MOST_PERIODS = 1000
 _DELAY = {"end": 1.0, "middle": 0.5, "start": 0.0}
 
 
+class GradeLimit(NamedTuple):
+    """The range of one element's mean grade in one process's feed."""
+
+    process: int
+    element: str
+    low: float
+    high: float
+
+
 @dataclass(frozen=True, eq=False)
 class Calendar:
-    """The periods that a schedule fills. `capacities` is [period, (mine, *processes)], in t."""
+    """The periods that a schedule fills, with the rules of the plant in each.
+
+    `capacities` is [period, (mine, *processes)] and `min_feeds` [period, process], in t.
+    `cut_offs` are those given by hand: for a process and an element, the grade by period.
+    """
 
     capacities: Floats
     settings: tuple[str, ...]  # the one that gives each capacity
@@ -23,24 +39,42 @@ class Calendar:
     discounts: Floats
     capital: float
     fixed_cost: float
+    min_feeds: Floats
+    cut_offs: dict[tuple[int, str], Floats]
+    grade_limits: tuple[GradeLimit, ...]
+    stockpiles: tuple[Stockpile, ...]
 
     @classmethod
     def of(cls, study: Study) -> "Calendar | None":
         """None where nothing limits a period."""
         economics = study.economics
-        of_processes = [process.capacity for process in economics.processes.values()] or [None]
-        limits = [study.schedule.mining_capacity, *of_processes]
+        processes = list(economics.processes.values()) or [Process()]
+        limits = [study.schedule.mining_capacity, *(each.capacity for each in processes)]
         if not any(limits):
             return None
-        processes = (f"economics.processes.{name}.capacity" for name in economics.processes)
+        capacities = np.column_stack([by_period(limit or math.inf) for limit in limits])
+        min_feeds = np.column_stack([by_period(each.min_feed or 0.0) for each in processes])
+        keys = (f"economics.processes.{name}.capacity" for name in economics.processes)
         times = np.arange(MOST_PERIODS) + _DELAY[study.schedule.discounting]
         return cls(
-            np.column_stack([_by_period(limit) for limit in limits]),
-            ("schedule.mining_capacity", *processes),
+            capacities,
+            ("schedule.mining_capacity", *keys),
             times,
             (1 + economics.discount_rate) ** -times,
             economics.initial_capital,
             economics.fixed_cost,
+            np.minimum(min_feeds, capacities[:, 1:]),
+            {
+                (place, element): by_period(grades)
+                for place, process in enumerate(processes)
+                for element, grades in process.cut_off.items()
+            },
+            tuple(
+                GradeLimit(place, element, *ends)
+                for place, process in enumerate(processes)
+                for element, ends in process.grade_limits.items()
+            ),
+            tuple(economics.stockpiles.values()),
         )
 
     @cached_property
@@ -48,10 +82,28 @@ class Calendar:
         """The present cost of the capital and of the fixed costs, for a life of 0, 1, … periods."""
         return np.append(0.0, self.capital + self.fixed_cost * self.discounts.cumsum())
 
+    @property
+    def only_capacities_steer_ore(self) -> bool:
+        """Whether all ore goes where it pays best, so long as no process is full."""
+        diverts = self.min_feeds.shape[1] > 1 and self.min_feeds.any()
+        return not (self.cut_offs or self.grade_limits or self.stockpiles or diverts)
+
     def without_overheads(self) -> "Calendar":
         return replace(self, capital=0.0, fixed_cost=0.0)
 
+    def only_discounting(self) -> "Calendar":
+        """With no overheads, and no limit or rule on where ore goes."""
+        return replace(
+            self.without_overheads(),
+            capacities=self.capacities + np.inf,
+            min_feeds=0 * self.min_feeds,
+            cut_offs={},
+            grade_limits=(),
+            stockpiles=(),
+        )
 
-def _by_period(limit: float | tuple[float, ...] | None) -> Floats:
-    given = np.atleast_1d(math.inf if limit is None else limit).astype(float)
-    return given[np.minimum(np.arange(MOST_PERIODS), len(given) - 1)]
+
+def by_period(given: float | Sequence[float], count: int = MOST_PERIODS) -> Floats:
+    """A setting's value in each period: the last of a list repeats."""
+    values = np.array(given, float, ndmin=1)
+    return values[np.minimum(np.arange(count), len(values) - 1)]

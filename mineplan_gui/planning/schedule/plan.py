@@ -61,12 +61,27 @@ class ForecastBenches(Benches):
 
 
 @dataclass(frozen=True, eq=False)
+class Policy:
+    """What a plan fixes about its stockpiles before the realization is known.
+
+    `stock_margins` [stockpile] is the lowest margin that each takes, in $/t, beside any lowest
+    grade that the study gives it. `top_ups` [period, process] is the feed up to which stock is
+    reclaimed, in t; it is infinite where none is held back. It has a row for every period of the
+    life, which may run on after the mining.
+    """
+
+    stock_margins: Floats
+    top_ups: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Schedule:
     """What each period mines: an entry for each share of a bench, by bench and then by period.
 
     `bench` is the place among the design's `Benches`. Phases and periods count from 1.
     `cell_period` deals shared benches out block by block, for drawing; it is 0 where nothing is
     mined. `gap` is how much better a schedule of these phases might be, as a share, if known.
+    There is a `policy` only where there are stockpiles.
     """
 
     bench: Ints
@@ -78,6 +93,7 @@ class Schedule:
     cell_period: Ints
     gap: float | None = None
     warnings: tuple[str, ...] = ()
+    policy: Policy | None = None
 
     def __post_init__(self) -> None:
         freeze(self.cell_period)
@@ -98,6 +114,11 @@ class Schedule:
         shares = np.diff(mined, prepend=0.0)
         bench, period = np.nonzero(shares)
         return cls.of(benches, bench, period + 1, shares[bench, period])
+
+    @property
+    def life(self) -> int:
+        """The periods of mining, and any after them that live on stock."""
+        return len(self.policy.top_ups) if self.policy else int(self.period.max())
 
     def mined(self) -> Floats:
         """[bench, period]: the share that is gone by each period's end, as the optimiser has it."""
