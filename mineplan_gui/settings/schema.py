@@ -13,7 +13,15 @@ from pydantic.fields import FieldInfo
 
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Rock, Treatment
-from mineplan_gui.settings.fields import AmountOrColumn, Columns, Limits, Paths, Section, subsection
+from mineplan_gui.settings.fields import (
+    AmountOrColumn,
+    Columns,
+    Interval,
+    Limits,
+    Paths,
+    Section,
+    subsection,
+)
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
 from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
@@ -31,6 +39,7 @@ class Kind(Enum):
     NUMBERS = auto()
     TRIPLE = auto()
     LIMITS = auto()
+    INTERVAL = auto()
     CHOICE = auto()
     SWITCH = auto()
     TEXT = auto()
@@ -89,6 +98,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (get_args(Columns)[0], Kind.COLUMNS, {}),
     (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
     (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
+    (get_args(Interval)[0], Kind.INTERVAL, {"ge": 0}),
     (str | Outlines, Kind.OUTLINES, {}),
     (str | Series, Kind.SERIES, {}),
     (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
@@ -100,6 +110,8 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
 ]
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
+PLANT = "Cut-offs, feed and stockpiles"
+FEED_SETTINGS = ("min_feed", "cut_off", "grade_limits")  # of a process, but shown under PLANT
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _ONLY_A_GUARD = 1e12
 _CHOICE_WORDS = {
@@ -112,6 +124,8 @@ _CHOICE_WORDS = {
 }
 _WHEN_EMPTY = {
     **dict.fromkeys(("capacity", "mining_capacity", "tonnes", "ore_tonnes"), "no limit"),
+    **dict.fromkeys(("max_change", "grade_limits"), "no limit"),
+    **dict.fromkeys(("min_feed", "cut_off"), "none"),
     **dict.fromkeys(("origin", "size", "count", "first_index"), "inferred"),
     **dict.fromkeys(("centres", "indices", "sizes"), "by their names"),
     **dict.fromkeys(("topography", "polygons", "price_factors", "table"), "none"),
@@ -120,6 +134,7 @@ _WHEN_EMPTY = {
     "benches": "full height",
     "shells": "chosen for the best NPV",
     "recovery": "not recovered",
+    "min_grade": "best for NPV",
     "realization": "by its name",
     "price_weights": "equal",
     "element": "all",
@@ -144,6 +159,8 @@ def describe_settings(study: Study, mark: DecimalMark = ".") -> list[Setting]:
 
 
 def section_title(key: Key) -> str:
+    if key[:2] == ("economics", "stockpiles") or _is_of_feed(key):
+        return PLANT
     if key[0] == "slopes" and key[1:2] in (("zones",), ("no_mining",)):
         return ZONES
     if key[0] == "economics" and key[1:2] and key[1] not in _MAIN_ECONOMICS:
@@ -152,9 +169,23 @@ def section_title(key: Key) -> str:
     return str(field.title) if subsection(field.annotation) else "General"
 
 
+def _is_of_feed(key: Key) -> bool:
+    return key[:2] == ("economics", "processes") and len(key) > 3 and key[3] in FEED_SETTINGS
+
+
 def specs(study: Study) -> list[Spec]:
-    """The settings that apply to this study, the model's last."""
-    last = {FURTHER_ECONOMICS: 1, ZONES: 2, "Model": 3}
+    """The settings that apply to this study, less the needs of a plant that it leaves unset."""
+    return [
+        spec
+        for spec in editable_specs(study)
+        if spec.value is not None
+        or not (_is_of_feed(spec.key) or spec.key == ("schedule", "max_change"))
+    ]
+
+
+def editable_specs(study: Study) -> list[Spec]:
+    """All the settings that this study could be given, the model's last."""
+    last = {PLANT: 1, "Risk": 2, FURTHER_ECONOMICS: 3, ZONES: 4, "Model": 5}
     found = (_in_context(spec, study) for spec in _walk(study, (), (), study))
     return sorted(filter(None, found), key=lambda spec: last.get(section_title(spec.key), 0))
 
@@ -227,9 +258,10 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
                 yield from _walk(entry, (*key, owner), (*owners, owner), study)
         elif get_origin(field.annotation) is dict:
             spec = field_spec(type(section), name)
-            if name == "recovery":
+            if name == "recovery" or spec.unit == "grade":
                 spec = replace(spec, optional=True, when_empty=_WHEN_EMPTY[name])
-                value = {element: value.get(element) for element in study.economics.elements}
+                elements = study.economics.elements if name == "recovery" else study.model.grades
+                value = {element: value.get(element) for element in elements}
             for owner, entry in value.items():
                 yield replace(spec, key=(*key, owner), value=entry, owners=(*owners, owner))
         else:
@@ -270,8 +302,13 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, when_empty="not 0")
         case ("economics", "mining_cost_column" | "rock_column") | ("slopes", *_, "column"):
             return replace(spec, kind=Kind.COLUMN, when_empty="none")
-        case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
+        case ("economics", "processes", _, "capacity" | "min_feed") | (_, "mining_capacity"):
             return replace(spec, bounds=(("ge", 0),))
+        case ("economics", "processes", _, "cut_off" | "grade_limits", element):
+            return replace(spec, unit=_grade_unit(study, element), bounds=(("ge", 0),))
+        case ("economics", "stockpiles", name, "min_grade", element):
+            when_empty = "any" if study.economics.stockpiles[name].min_grade else spec.when_empty
+            return replace(spec, unit=_grade_unit(study, element), when_empty=when_empty)
         case ("economics", "mining_cost"):
             return needed if graded else replace(spec, when_empty="from the values")
         case ("phases", "count"):
@@ -295,6 +332,12 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("model", "reading", "omf_order"):
             return spec if study.model.may_be_omf else None
     return spec
+
+
+def _grade_unit(study: Study, element: str) -> str:
+    """A contaminant has no price, and so no unit: its grades are as the model's file has them."""
+    priced = study.economics.elements.get(element)
+    return priced.grade_unit if priced else ""
 
 
 def _applies_to_paths(name: str, study: Study) -> bool:
@@ -355,6 +398,8 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return str(name)
         case Kind.ANGLE, tuple(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
+        case Kind.INTERVAL, (lowest, highest):
+            return f"{number(lowest)} to {number(highest)}"
         case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:
             return f"{number(start)} to {number(stop)} by {number(step)}"
         case _, tuple(items):
