@@ -14,17 +14,21 @@ _INTRODUCTION = """\
 # Settings
 
 Every key of a study file. `python docs/make_settings_page.py` writes this page from the fields in
-`mineplan_gui/settings/`. `<name>` is a name of your own for an element, process, rock type or zone.
+`mineplan_gui/settings/`. `<name>` is a name of your own for an element, process, stockpile, rock
+type or zone. A `grade` is in its element's `grade_unit`, or as the model has it where the element
+has no price.
 
 ## In the window
 
 The settings panel has a control for each key but `format` and `name`. An entry applies on Enter
-or on leaving the field, and Esc takes it back.
+or on leaving the field, and Esc takes it back. A process's minimum feed, cut-off by hand and feed
+grade limits are with the stockpiles, under **Cut-offs, feed and stockpiles**.
 
 | To enter | Type |
 |---|---|
 | A large number | `16e6`, `16,000,000`, `16 000 000`, `16M` or `16 Mt` |
 | A fraction | per cent: `95` for 0.95. Below 1 % the sign is needed: `0.5 %` |
+| A grade in % | the grade itself: `0.5` for 0.5 % |
 | A decimal comma | `2,7`, where the system's locale has one. `1.500` is then refused as ambiguous |
 | A list | semicolons between the items: `20 Mt; 35 Mt` |
 | A column whose name starts with a digit or holds a comma | double quotes: `"2024 au"` |
@@ -38,6 +42,7 @@ _FORMS = {
     Kind.OUTLINES: "path or outlines",
     Kind.SERIES: "path or lists of numbers",
     Kind.TRIPLE: "three numbers",
+    Kind.INTERVAL: "two numbers",
     Kind.NUMBERS: "list of numbers",
     Kind.AMOUNT_OR_COLUMN: "column or number",
 }

@@ -16,7 +16,7 @@ from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.fields import S, as_data, validate
+from mineplan_gui.settings.fields import S, as_written, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
@@ -120,17 +120,7 @@ def blaming(path: Path) -> Iterator[None]:
 
 def write_study(study: Study, path: Path) -> None:
     """The model's path is written as it stands, so it must be right from the file's folder."""
-    data = _without_empty_tables(as_data(study))
-    write_bytes(path, tomli_w.dumps(data).encode(errors="replace"))
-
-
-def _without_empty_tables(data: dict[str, Any]) -> dict[str, Any]:
-    # An empty process is kept: its name is all that it has.
-    return {
-        key: _without_empty_tables(value) if key in ("model", "economics") else value
-        for key, value in data.items()
-        if value != {}
-    }
+    write_bytes(path, tomli_w.dumps(as_written(study)).encode(errors="replace"))
 
 
 def _default_name(path: Path) -> str:

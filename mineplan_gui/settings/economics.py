@@ -1,5 +1,6 @@
 """Prices, costs and recoveries, and the cut-off grades that follow from them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
 
@@ -23,6 +24,7 @@ ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
     *("rock_column", "rocks", "price_factors", "price_weights"),
 )
+BY_ELEMENT = ("recovery", "cut_off", "grade_limits", "min_grade")  # tables under elements' names
 MINE, DUMP = "mine", "dump"  # beside the processes and stockpiles, as a source and a destination
 _MOST_MONEY = 1e12
 _MOST_SCENARIOS = 20
@@ -32,6 +34,12 @@ _Recovery = Annotated[Number, Field(ge=0, le=1)]
 
 def _money(title: str, unit: str, help_text: str, **rules: Any) -> Any:
     return setting(title, unit, help_text, ge=0, le=_MOST_MONEY, **rules)
+
+
+def _named(given: Any, example: str) -> Any:
+    if not isinstance(given, Mapping):
+        raise ValueError(f"The element is not named. Write it as {{ {example} }}.")
+    return given
 
 
 class Element(Section):
@@ -118,7 +126,12 @@ class Process(Section):
         """A table for each period says the same as a list for each element."""
         if is_list(given) and all(isinstance(each, dict) for each in given):
             return {name: [each.get(name, 0.0) for each in given] for e in given for name in e}
-        return given
+        return _named(given, "au = 1.2")
+
+    @field_validator("grade_limits", mode="before")
+    @classmethod
+    def _limits_by_element(cls, given: Any) -> Any:
+        return _named(given, "cu = [0.0, 0.7]")
 
 
 class Stockpile(Section):
@@ -140,6 +153,11 @@ class Stockpile(Section):
         "that does not pay is never stocked. Left out, the range is chosen for the best NPV.",
         default={},
     )
+
+    @field_validator("min_grade", mode="before")
+    @classmethod
+    def _by_element(cls, given: Any) -> Any:
+        return _named(given, "au = 0.6")
 
 
 class Treatment(Section):

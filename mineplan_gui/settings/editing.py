@@ -5,6 +5,7 @@ from typing import Any
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import GRAMS
+from mineplan_gui.settings.economics import BY_ELEMENT
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
@@ -37,9 +38,9 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
             table[key[-1]] = value
             for rival in DISPLACES.get(key, ()):
                 table.pop(rival, None)
-        elif key[-2:-1] == ("recovery",):
+        elif len(key) > 4 and key[-2] in BY_ELEMENT:
             table.pop(key[-1], None)
-            if not table and key[1] == "processes":
+            if not table and (key[1], key[-2]) == ("processes", "recovery"):
                 raise InputError("A process must recover something.", "Give a recovery, even 0.")
         else:
             table[key[-1]] = None

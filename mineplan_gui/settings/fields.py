@@ -163,6 +163,17 @@ def as_data(settings: Section) -> dict[str, Any]:
     return settings.model_dump(mode="json", exclude_none=True)
 
 
+def as_written(settings: Section) -> dict[str, Any]:
+    """As `as_data`, without empty tables. An empty process stays: its name is all that it has."""
+    data = as_data(settings)
+    for name, value in settings:
+        if isinstance(value, Section):
+            data[name] = as_written(value)
+        elif isinstance(value, dict) and all(isinstance(v, Section) for v in value.values()):
+            data[name] = {owner: as_written(entry) for owner, entry in value.items()}
+    return {name: value for name, value in data.items() if value != {}}
+
+
 def as_plain(given: Any) -> Any:
     """NumPy's arrays and scalars, tuples and paths as a study file would give them."""
     if hasattr(given, "tolist"):

@@ -51,9 +51,9 @@ class ScheduleSettings(Section):
         default="break-even",
     )
     max_change: Number | None = fraction(
-        "Greatest change in rate",
-        "The most by which the tonnes mined may change from one period to the next, as a "
-        "fraction of the mining capacity: 0.2 is 20 %.",
+        "Rate change limit",
+        "The share of the mining capacity by which the tonnes mined may change from one period "
+        "to the next, as a fraction: 0.2 is 20 %.",
         default=None,
         le=1,
     )
@@ -96,8 +96,8 @@ class ScheduleSettings(Section):
     def _limits_agree(self) -> Self:
         if self.max_change is not None and self.mining_capacity is None:
             raise InputError(
-                "The greatest change in rate is a share of the mining capacity, and there is none.",
-                "Give schedule.mining_capacity, or leave this out.",
+                "The rate change limit is a share of the mining capacity, and there is none.",
+                "Give schedule.mining_capacity, or clear schedule.max_change.",
                 setting="schedule.max_change",
             )
         if self.max_lead is not None and self.max_lead < (self.min_lead or 0):

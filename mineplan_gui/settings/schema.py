@@ -15,6 +15,7 @@ from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Rock, Treatment
 from mineplan_gui.settings.fields import (
     AmountOrColumn,
+    ByPeriod,
     Columns,
     Interval,
     Limits,
@@ -125,7 +126,6 @@ _CHOICE_WORDS = {
 _WHEN_EMPTY = {
     **dict.fromkeys(("capacity", "mining_capacity", "tonnes", "ore_tonnes"), "no limit"),
     **dict.fromkeys(("max_change", "grade_limits"), "no limit"),
-    **dict.fromkeys(("min_feed", "cut_off"), "none"),
     **dict.fromkeys(("origin", "size", "count", "first_index"), "inferred"),
     **dict.fromkeys(("centres", "indices", "sizes"), "by their names"),
     **dict.fromkeys(("topography", "polygons", "price_factors", "table"), "none"),
@@ -134,6 +134,8 @@ _WHEN_EMPTY = {
     "benches": "full height",
     "shells": "chosen for the best NPV",
     "recovery": "not recovered",
+    "min_feed": "none",
+    "cut_off": "automatic",
     "min_grade": "best for NPV",
     "realization": "by its name",
     "price_weights": "equal",
@@ -145,7 +147,7 @@ _WHEN_EMPTY = {
 
 
 def describe_settings(study: Study, mark: DecimalMark = ".") -> list[Setting]:
-    """Every setting that applies, in the panel's order. An empty one reads as what it means."""
+    """Each of `specs`, in the panel's order. An empty one reads as what it means."""
     return [
         Setting(
             ".".join(spec.key),
@@ -214,6 +216,8 @@ def field_spec(kind: type[Section], name: str) -> Spec:
         form, _, rules = _unwrapped(get_args(form)[0])
     else:
         raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
+    if get_args(ByPeriod)[1] in rules:  # only its validator tells it from Limits
+        bounds = {"ge": 0}
     for sign in _BOUND_WORDS:
         for rule in rules:
             if hasattr(rule, sign):
@@ -302,13 +306,10 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, when_empty="not 0")
         case ("economics", "mining_cost_column" | "rock_column") | ("slopes", *_, "column"):
             return replace(spec, kind=Kind.COLUMN, when_empty="none")
-        case ("economics", "processes", _, "capacity" | "min_feed") | (_, "mining_capacity"):
+        case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
             return replace(spec, bounds=(("ge", 0),))
-        case ("economics", "processes", _, "cut_off" | "grade_limits", element):
-            return replace(spec, unit=_grade_unit(study, element), bounds=(("ge", 0),))
-        case ("economics", "stockpiles", name, "min_grade", element):
-            when_empty = "any" if study.economics.stockpiles[name].min_grade else spec.when_empty
-            return replace(spec, unit=_grade_unit(study, element), when_empty=when_empty)
+        case ("economics", _, _, "cut_off" | "grade_limits" | "min_grade", _):
+            return _of_grade(spec, study)
         case ("economics", "mining_cost"):
             return needed if graded else replace(spec, when_empty="from the values")
         case ("phases", "count"):
@@ -334,10 +335,16 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
     return spec
 
 
-def _grade_unit(study: Study, element: str) -> str:
-    """A contaminant has no price, and so no unit: its grades are as the model's file has them."""
-    priced = study.economics.elements.get(element)
-    return priced.grade_unit if priced else ""
+def _of_grade(spec: Spec, study: Study) -> Spec | None:
+    *_, owner, name, element = spec.key
+    if name == "min_grade" and study.economics.stockpiles[owner].min_grade:
+        spec = replace(spec, when_empty="any")
+    if priced := study.economics.elements.get(element):
+        return replace(spec, unit=priced.grade_unit)
+    # A contaminant has no unit, and nobody asks for more of it.
+    if spec.value is None and name != "grade_limits":
+        return None
+    return replace(spec, unit="", help=f"{spec.help} Use the unit of the model's {element} grades.")
 
 
 def _applies_to_paths(name: str, study: Study) -> bool:

@@ -244,7 +244,7 @@ def _check_values_are_not_priced(economics: Economics) -> None:
         if position or process.cost is not None or process.recovery:
             raise InputError(
                 "Block values already hold the choice of process, its cost and its recovery.",
-                "Give at most one process, with a capacity only.",
+                "Give at most one process, with only a capacity and a minimum feed.",
                 setting=f"economics.processes.{name}",
             )
 

@@ -26,18 +26,20 @@ from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
 from mineplan_gui.app.settings.panel import SettingsPanel
 from mineplan_gui.app.settings.rows import CutOffRow, HeadingRow
-from mineplan_gui.app.settings.widgets import HelpArea
+from mineplan_gui.app.settings.widgets import HelpArea, SectionHeader
+from mineplan_gui.app.sweeps.variation_list import typed_values
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.project.sweeps.variations import setting_named
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import Number, Section, setting, subsection, validate
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.settings.risk import FOR_SIMULATING
-from mineplan_gui.settings.schema import DecimalMark, field_spec, number_text, value_text
+from mineplan_gui.settings.schema import PLANT, DecimalMark, field_spec, number_text, value_text
 from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
 
@@ -53,6 +55,7 @@ MODEL = BlockModel(
 )
 PRICE = "economics.elements.au.price"
 RECOVERY = "economics.processes.mill.recovery.au"
+MILL = "economics.processes.mill"
 Key = Qt.Key
 MARKS = st.sampled_from([".", ","])
 
@@ -119,7 +122,7 @@ class Desk:
         return dialog
 
     def cut_off(self) -> str:
-        row = self.panel.row("economics.processes.mill.cut_off.au")
+        row = self.panel.row("economics.processes.mill.(break-even).au")
         assert isinstance(row, CutOffRow)
         return row.value.text()
 
@@ -211,6 +214,7 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     sold = {"grade_unit": "%", "price": 1.0, "price_unit": "t"}
     whole = study_edits.add_element(whole, "cu", "cu", sold, {})
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
+    whole = study_edits.add_stockpile(whole, "au", {})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key in ("model.value", "model.values_as") else whole
         if key == "model.reading.omf_order":
@@ -466,3 +470,143 @@ def test_switching_between_grades_and_values(desk: Desk) -> None:
     desk.answer(answers | {"recovery": "95"})
     assert desk.study.model == EXAMPLE.model
     assert desk.study.economics.processes == EXAMPLE.economics.processes
+
+
+def _with_copper_and_arsenic() -> Study:
+    sold = {"grade_unit": "%", "price": 4.0, "price_unit": "lb"}
+    study = study_edits.add_element(EXAMPLE, "cu", "cu", sold, {"mill": 0.8})
+    return with_values(study, {("model", "grades", "as"): "as"})
+
+
+def test_the_plants_needs_start_out_of_sight(desk: Desk) -> None:
+    assert not desk.panel.editor(f"{MILL}.min_feed").isVisible()
+    assert desk.panel.flag(InputError("Cause.", "Remedy.", setting=f"{MILL}.grade_limits"))
+    assert not desk.panel.row(f"{MILL}.grade_limits.au").problem.visibleRegion().isEmpty()
+
+
+def test_cut_offs_by_hand_are_in_the_grades_own_unit(desk: Desk) -> None:
+    desk.show(_with_copper_and_arsenic())
+    desk.click(PLANT)
+    desk.type(f"{MILL}.cut_off.au", "1.2 g/t")
+    desk.type(f"{MILL}.cut_off.cu", "0.5; 0.4 %; 0")
+    assert desk.study.economics.processes["mill"].cut_off == {"au": 1.2, "cu": (0.5, 0.4, 0)}
+    assert desk.text(f"{MILL}.cut_off.cu") == "0.5; 0.4; 0"
+    desk.type(f"{MILL}.cut_off.au", "")
+    desk.type(f"{MILL}.cut_off.cu", "-1", None)
+    assert desk.cut_off() == "0.952 g/t"
+    assert not desk.panel.commit()
+    assert list(desk.study.economics.processes["mill"].cut_off) == ["cu"]
+    with pytest.raises(KeyError):
+        desk.panel.editor(f"{MILL}.cut_off.as")
+
+
+def test_a_sweep_takes_a_grade_in_per_cent_as_the_panel_does() -> None:
+    study = study_edits.add_stockpile(_with_copper_and_arsenic(), "low", {})
+    spec = setting_named(study, "economics.stockpiles.low.min_grade.cu")
+    assert typed_values(spec, "best for NPV; 0.2 to 0.4 by 0.1 %", ".") == [None, 0.2, 0.3, 0.4]
+
+
+def test_limits_on_a_contaminant(desk: Desk) -> None:
+    desk.show(_with_copper_and_arsenic())
+    desk.click(PLANT)
+    key = f"{MILL}.grade_limits.as"
+    lowest, highest = desk.boxes(key)
+    desk.type(lowest, "200")
+    assert "highest is needed" in desk.problem(key)
+    desk.type(highest, "150")
+    assert "the lowest and then the highest" in desk.problem(key)
+    desk.type(lowest, "")
+    assert desk.study.economics.processes["mill"].grade_limits == {"as": (0, 150)}
+    desk.type(highest, "")
+    assert desk.study == _with_copper_and_arsenic()
+    assert desk.boxes(key)[0].text() == ""
+
+
+def test_a_setting_that_another_needs_says_which(desk: Desk) -> None:
+    desk.click(PLANT)
+    desk.type(f"{MILL}.min_feed", "6 Mt")
+    desk.type("schedule.max_change", "20")
+    desk.type(f"{MILL}.capacity", "5 Mt")
+    assert "Change Minimum feed (mill) first" in desk.problem(f"{MILL}.capacity")
+    desk.type("schedule.mining_capacity", "")
+    assert desk.problem("schedule.mining_capacity").endswith('or clear "Rate change limit".')
+    assert (desk.study.schedule.max_change, len(desk.descriptions)) == (0.2, 2)
+
+
+def test_stockpiles_are_added_renamed_and_removed(desk: Desk) -> None:
+    desk.click(PLANT)
+    desk.click("Add stockpile…")
+    for name in ("Mill", "dump"):
+        assert "in use" in desk.answer({"name": name}).rows["name"].problem.text()
+    desk.answer({"name": "high", "rehandling_cost": "0.2", "min_grade.au": "1.5"})
+    assert desk.study.schedule.cut_off == "optimised"
+    desk.click("Add stockpile…")
+    assert "optimise" not in desk.answer({"capacity": "5 Mt"}).rows
+    desk.menu("economics.stockpiles.SP1", "Rename…")
+    desk.answer({"name": "low"})
+    piles = desk.study.economics.stockpiles
+    assert [(name, *dict(pile).values()) for name, pile in piles.items()] == [
+        ("high", 0.2, None, {"au": 1.5}),
+        ("low", 0, 5e6, {}),
+    ]
+    desk.menu(MILL, "Rename…")
+    (dialog := desk.answer({"name": "low"})).reject()
+    assert "in use" in dialog.rows["name"].problem.text()
+    desk.menu("economics.stockpiles.high", "Remove")
+    assert list(desk.study.economics.stockpiles) == ["low"]
+    assert len(desk.descriptions) == 4
+
+
+def test_a_stockpile_at_break_even_is_remarked_on(desk: Desk) -> None:
+    desk.click(PLANT)
+    desk.click("Add stockpile…")
+    desk.panel.findChildren(CommandDialog)[0].rows["optimise"].editor.control.setProperty(
+        "checked", False
+    )
+    desk.answer({"name": "low"})
+    assert desk.study.schedule.cut_off == "break-even"
+    assert desk.panel.row("economics.stockpiles.(idle)").isVisible()
+
+
+def test_the_plants_needs_follow_their_element_and_process() -> None:
+    given = {
+        f"{MILL}.min_feed": 1e6,
+        f"{MILL}.cut_off.cu": 0.3,
+        f"{MILL}.grade_limits.cu": [0, 2],
+        "economics.stockpiles.low.min_grade.cu": 0.2,
+        "risk.price_paths.element": "au",
+    }
+    values = {tuple(key.split(".")): value for key, value in given.items()}
+    study = with_values(_with_copper_and_arsenic(), values)
+
+    def needs(study: Study) -> list[list[str]]:
+        (mill,), (low,) = study.economics.processes.values(), study.economics.stockpiles.values()
+        assert mill.min_feed == 1e6
+        return [list(table) for table in (mill.cut_off, mill.grade_limits, low.min_grade)]
+
+    assert needs(study_edits.rename_element(study, "cu", "Cu")) == [["Cu"]] * 3
+    assert needs(study_edits.rename_process(study, "mill", "plant")) == [["cu"]] * 3
+    assert needs(study_edits.remove_element(study, "cu", keep_grades=True)) == [["cu"]] * 3
+    assert needs(study_edits.remove_element(study, "cu")) == [[]] * 3
+    assert needs(study_edits.use_values(study, 1)) == [[]] * 3
+    assert study_edits.rename_element(study, "au", "Au").risk.price_paths.element == "Au"
+
+
+def test_a_model_of_values_has_the_section_while_it_has_a_process(desk: Desk) -> None:
+    def titles() -> list[str]:
+        QApplication.processEvents()
+        headers = [h for h in desk.panel.findChildren(SectionHeader) if h.isVisible()]
+        return [h.text() for h in sorted(headers, key=lambda h: h.mapToGlobal(QPoint()).y())]
+
+    usual = titles()
+    desk.show(VALUES)
+    assert PLANT not in titles()
+    desk.click("Add process…")
+    desk.answer({"capacity": "3 Mt"})
+    assert titles() == usual
+    desk.click(PLANT)
+    desk.type(f"{MILL}.min_feed", "2 Mt")
+    desk.click("Add stockpile…")
+    assert not [key for key in desk.answer({"name": "low"}).rows if "grade" in key]
+    assert desk.study.economics.processes["mill"].min_feed == 2e6
+    assert list(desk.study.economics.stockpiles) == ["low"]

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import count
 from typing import Any
 
 from mineplan_gui.app.settings import study_edits
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.economics import Economics, Element, Process
+from mineplan_gui.settings.economics import Economics, Element, Process, Stockpile
 from mineplan_gui.settings.fields import Section
 from mineplan_gui.settings.schema import Key, Kind, Spec, field_spec
 from mineplan_gui.settings.slopes import Zone
@@ -15,6 +16,14 @@ from mineplan_gui.settings.study import Study
 
 Answers = Mapping[Key, Any]
 _NAME = ("name",)
+_OPTIMISE = Spec(
+    ("optimise",),
+    "Optimise the cut-off",
+    Kind.SWITCH,
+    value=True,
+    help="With an optimised cut-off the mine may dig ahead, feed its best ore first and stock the "
+    "rest. With a break-even cut-off little is stocked.",
+)
 
 
 @dataclass(frozen=True)
@@ -34,7 +43,7 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
         name = unpriced or answers[_NAME]
         if not unpriced and name in study.model.grades:
             raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
-        element, recoveries = _element(answers), _recoveries(answers)
+        element, recoveries = _element(answers), _by_owner(answers, "recovery")
         return study_edits.add_element(study, name, answers["grades",], element, recoveries)
 
     questions = (
@@ -64,7 +73,7 @@ def add_process(study: Study) -> StudyCommand:
     def apply(study: Study, answers: Answers) -> Study:
         process = {
             "cost": answers.get(("cost",)),
-            "recovery": _recoveries(answers),
+            "recovery": _by_owner(answers, "recovery"),
             "capacity": answers["capacity",],
         }
         return study_edits.add_process(study, answers[_NAME], process)
@@ -89,6 +98,36 @@ def rename_process(name: str) -> StudyCommand:
 def remove_process(name: str) -> StudyCommand:
     return StudyCommand(
         f"Remove process {name}", lambda study, _: study_edits.remove_process(study, name)
+    )
+
+
+def add_stockpile(study: Study) -> StudyCommand:
+    def apply(study: Study, answers: Answers) -> Study:
+        stockpile = {name: answers[name,] for name in ("rehandling_cost", "capacity")}
+        stockpile["min_grade"] = _by_owner(answers, "min_grade")
+        optimise = answers.get(_OPTIMISE.key, False)
+        return study_edits.add_stockpile(study, answers[_NAME], stockpile, optimise=optimise)
+
+    names = (f"SP{number}" for number in count(1))
+    is_idle = study.schedule.cut_off == "break-even"
+    questions = (
+        _name(next(name for name in names if name not in study.economics.stockpiles)),
+        _needed(Stockpile, "rehandling_cost", value=0.0),
+        field_spec(Stockpile, "capacity"),
+        *(
+            _entry(Stockpile, "min_grade", name, when_empty="best for NPV", unit=element.grade_unit)
+            for name, element in study.economics.elements.items()
+        ),
+        *[_OPTIMISE] * is_idle,
+    )
+    return StudyCommand("Add stockpile", apply, questions, _OPTIMISE.help * is_idle)
+
+
+def rename_stockpile(name: str) -> StudyCommand:
+    return StudyCommand(
+        f"Rename stockpile {name}",
+        lambda study, answers: study_edits.rename_stockpile(study, name, answers[_NAME]),
+        (_name(name),),
     )
 
 
@@ -134,7 +173,7 @@ def use_values() -> StudyCommand:
         lambda study, answers: study_edits.use_values(study, answers["value",]),
         (_needed(ModelSettings, "value"),),
         "Block values already hold prices, costs and recoveries, so those settings are removed. "
-        "The first process keeps its capacity.",
+        "The first process keeps its capacity and minimum feed, and stockpiles lose their grades.",
     )
 
 
@@ -177,18 +216,15 @@ def _element(answers: Answers) -> dict[str, Any]:
 
 
 def _recovery(owner: str) -> Spec:
-    return replace(
-        field_spec(Process, "recovery"),
-        key=("recovery", owner),
-        title=f"Recovery ({owner})",
-        optional=True,
-        when_empty="not recovered",
-    )
+    return _entry(Process, "recovery", owner, when_empty="not recovered")
 
 
-def _recoveries(answers: Answers) -> dict[str, float]:
-    return {
-        key[1]: share
-        for key, share in answers.items()
-        if key[0] == "recovery" and share is not None
-    }
+def _entry(kind: type[Section], name: str, owner: str, **changes: Any) -> Spec:
+    """The question for one entry of a named table."""
+    spec = field_spec(kind, name)
+    title = f"{spec.title} ({owner})"
+    return replace(spec, key=(name, owner), title=title, optional=True, **changes)
+
+
+def _by_owner(answers: Answers, name: str) -> dict[str, float]:
+    return {key[1]: each for key, each in answers.items() if key[0] == name and each is not None}

@@ -174,7 +174,8 @@ class TextEditor(Editor):
 
     def build(self) -> None:
         self.lines = [self.watch(UnitField())]
-        if self.spec.kind is Kind.NUMBERS:
+        # A cut-off's label needs the whole line to show its element.
+        if self.spec.kind is Kind.NUMBERS or self.spec.key[-2:-1] == ("cut_off",):
             self.below = self.line
         else:
             self.beside = self.line
@@ -300,6 +301,37 @@ class SwitchEditor(Editor):
 
     def parsed(self) -> Any:
         return self._box.isChecked()
+
+
+class IntervalEditor(Editor):
+    """An editor for a lowest and a highest number. An empty lowest is 0."""
+
+    def build(self) -> None:
+        self.lines = [self.watch(UnitField()) for _ in range(2)]
+        self.below = side_by_side([self.lines[0], Caption("to"), self.lines[1]])
+
+    def saved_texts(self) -> Texts:
+        if self.spec.value is None:
+            return ("", "")
+        return tuple(schema.number_text(end, self.context.mark) for end in self.spec.value)
+
+    def parsed(self) -> Any:
+        lowest, highest = (text.strip() for text in self.texts())
+        if not highest and lowest in ("", "0"):
+            return None
+        if not highest:
+            self._at_fault = self.lines[1]
+            raise InputError("The highest is needed too.", "Type one, even far above any feed.")
+        return [
+            self.read(line, check_bounds, self.spec, text, self.context.mark)
+            for line, text in zip(self.lines, (lowest or "0", highest), strict=True)
+        ]
+
+    def decorate(self) -> None:
+        for line, end in zip(self.lines, ("lowest", "highest"), strict=True):
+            line.set_unit(self.spec.shown_unit)
+            line.setAccessibleName(f"{self.spec.label}, {end}")
+            line.setPlaceholderText(end)
 
 
 class TripleEditor(Editor):

@@ -52,7 +52,7 @@ def check_bounds(spec: Spec, text: str, mark: DecimalMark) -> float:
     text = text.strip()
     if not text:
         raise InputError("A number is needed.", "Type one, or press Esc to go back.")
-    number = parse_number(text, mark, spec.shown_unit)
+    number = number_in(spec, text, mark)
     if spec.whole and not (number.is_integer() and abs(number) < 2**53):
         raise InputError(f"{text:.40} cannot be used as a count.", "Give a whole number.")
     for sign, bound in spec.bounds:
@@ -98,6 +98,13 @@ def _column(name: str, quoted: bool) -> str | int:
 
 def _one_or_all(items: list[Any]) -> Any:
     return items[0] if len(items) == 1 else items
+
+
+def number_in(spec: Spec, text: str, mark: DecimalMark) -> float:
+    """In the setting's unit. A grade in % is no fraction: 0.5 is 0.5 %."""
+    if spec.unit == "%":
+        return parse_number(text.strip().removesuffix("%"), mark)
+    return parse_number(text, mark, spec.shown_unit)
 
 
 def parse_number(text: str, mark: DecimalMark = ".", unit: str = "") -> float:

@@ -20,11 +20,11 @@ from mineplan_gui.app.widgets.controls import column, scrolling
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import FURTHER_ECONOMICS, ZONES, Key, Spec, section_title
+from mineplan_gui.settings.schema import FURTHER_ECONOMICS, PLANT, ZONES, Key, Spec, section_title
 from mineplan_gui.settings.study import Study
 
 _LAYOUT_DEPTH = 4
-_FOLDED = (FURTHER_ECONOMICS, ZONES, "Risk", "Model")
+_FOLDED = (PLANT, FURTHER_ECONOMICS, ZONES, "Risk", "Model")
 
 
 class SettingsPanel(QWidget):
@@ -132,12 +132,14 @@ class SettingsPanel(QWidget):
         try:
             for key in self._rows.keys() - items.keys():
                 self._drop(key)
+            for title in self._sections.keys() - sections.keys():
+                self._discard(self._sections.pop(title))
             self._rows = {key: self._rows.get(key) or self._make(i) for key, i in items.items()}
             for key, item in items.items():
                 self._update(self._rows[key], item, keep_entries and key != applied)
             moved = [
-                self._section(title).arrange([self._rows[item.key] for item in section])
-                for title, section in sections.items()
+                self._section(title, place).arrange([self._rows[item.key] for item in section])
+                for place, (title, section) in enumerate(sections.items())
             ]
             if any(moved):
                 self._order_tabs()
@@ -155,10 +157,10 @@ class SettingsPanel(QWidget):
             return False
         return row is not None
 
-    def _section(self, title: str) -> FoldingSection:
+    def _section(self, title: str, place: int) -> FoldingSection:
         if title not in self._sections:
             self._sections[title] = FoldingSection(title, expanded=title not in _FOLDED)
-            self._column.insertWidget(self._column.count() - 1, self._sections[title])
+            self._column.insertWidget(place, self._sections[title])
         return self._sections[title]
 
     def _make(self, item: contents.PanelItem) -> PanelRow:
@@ -193,18 +195,21 @@ class SettingsPanel(QWidget):
         row = self._rows.pop(key)
         if row is self._run_error_row:
             self._run_error_row = None
+        self._discard(row)
+
+    def _discard(self, widget: QWidget) -> None:
         focused = QApplication.focusWidget()
-        if focused is not None and row.isAncestorOf(focused):
+        if focused is not None and widget.isAncestorOf(focused):
             self._scroll.setFocus()
-        if (parent := row.parentWidget()) and (layout := parent.layout()):
-            layout.removeWidget(row)
-        row.hide()
-        row.deleteLater()
+        if (parent := widget.parentWidget()) and (layout := parent.layout()):
+            layout.removeWidget(widget)
+        widget.hide()
+        widget.deleteLater()
 
     def _order_tabs(self) -> None:
         stops: list[QWidget] = []
-        for title, section in self._sections.items():
-            stops.append(section.header)
+        for title in dict.fromkeys(map(section_title, self._rows)):
+            stops.append(self._sections[title].header)
             for key, row in self._rows.items():
                 if section_title(key) == title:
                     stops += row.tab_stops()
@@ -235,7 +240,8 @@ class SettingsPanel(QWidget):
     def _advice(self, error: InputError, key: Key) -> str:
         """Name the other setting, where the entry is wrong only in view of it."""
         other = self._rows.get(self._nearest(error.setting or "") or key)
-        if isinstance(other, FieldRow) and other.editor.spec.key != key:
+        is_named = (error.setting or "") in error.remedy
+        if isinstance(other, FieldRow) and other.editor.spec.key != key and not is_named:
             return f"{error.advice} Change {other.editor.spec.label} first."
         return error.advice
 
@@ -302,7 +308,7 @@ class SettingsPanel(QWidget):
                 key: row.editor.value()
                 for key, row in self._rows.items()
                 if key[:2] in (contents.ELEMENTS, contents.PROCESSES) and key[-1] != "capacity"
-                if isinstance(row, FieldRow) and row.editor.pending
+                if isinstance(row, FieldRow) and row.editor.pending and section_title(key) != PLANT
             }
             economics = (with_values(self._study, typed) if typed else self._study).economics
         except InputError:

@@ -6,11 +6,20 @@ from itertools import groupby
 
 from mineplan_gui.app.settings import add_remove_commands
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
-from mineplan_gui.settings.schema import FURTHER_ECONOMICS, ZONES, Key, Spec, section_title, specs
+from mineplan_gui.settings.schema import (
+    FURTHER_ECONOMICS,
+    PLANT,
+    ZONES,
+    Key,
+    Spec,
+    editable_specs,
+    section_title,
+)
 from mineplan_gui.settings.study import Study
 
 ELEMENTS = ("economics", "elements")
 PROCESSES = ("economics", "processes")
+STOCKPILES = ("economics", "stockpiles")
 ROCKS = ("economics", "rocks")
 # An action without a command is shown greyed.
 OfferedCommands = tuple[tuple[str, StudyCommand | None], ...]
@@ -57,10 +66,12 @@ PanelItem = Spec | Heading | Buttons | CutOffItem | Note
 def outline(study: Study, model_facts: str) -> dict[str, list[PanelItem]]:
     """Each section's items, under its title. An item's key is unique."""
     sections: dict[str, list[PanelItem]] = {}
-    for title, found in groupby(specs(study), lambda spec: section_title(spec.key)):
+    for title, found in groupby(editable_specs(study), lambda spec: section_title(spec.key)):
         fields = list(found)
         if title == FURTHER_ECONOMICS:
             sections[title] = _further_economics(study, fields)
+        elif title == PLANT:
+            sections[title] = _plant(study, fields)
         elif title == ZONES:
             sections[title] = _zones(study, fields)
         elif fields[0].key[0] == "economics":
@@ -92,13 +103,37 @@ def _economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
             ("Remove", add_remove_commands.remove_process(name) if removable else None),
         )
         items += [Heading(key, name, "process", actions), *_under(key, fields)]
-        items += [CutOffItem((*key, "cut_off", e), name, e) for e in economics.elements]
+        items += [CutOffItem((*key, "(break-even)", e), name, e) for e in economics.elements]
     adders: OfferedCommands = (
         (("Add element…", add_remove_commands.add_element(study)),) if graded else ()
     )
     if graded or not economics.processes:
         adders += (("Add process…", add_remove_commands.add_process(study)),)
     return [*items, Buttons(("economics", "(add)"), adders)] if adders else items
+
+
+def _plant(study: Study, fields: list[Spec]) -> list[PanelItem]:
+    items: list[PanelItem] = []
+    for name in study.economics.processes:
+        # The process's own key is that of its heading under Economics.
+        heading = Heading((*PROCESSES, name, "min_feed", "(heading)"), name, "process")
+        items += [heading, *_under((*PROCESSES, name), fields)]
+    for name in study.economics.stockpiles:
+        key = (*STOCKPILES, name)
+        actions = (
+            ("Rename…", add_remove_commands.rename_stockpile(name)),
+            ("Remove", add_remove_commands.remove_entry(key, "stockpile")),
+        )
+        items += [Heading(key, name, "stockpile", actions), *_under(key, fields)]
+    if study.economics.stockpiles and study.schedule.cut_off == "break-even":
+        text = (
+            "With a break-even cut-off, little is stocked: only a richer realization's overflow, "
+            'and ore below a cut-off by hand. Set "Cut-off" to Optimised, under Schedule, to let '
+            "the mine dig ahead."
+        )
+        items.append(Note((*STOCKPILES, "(idle)"), text))
+    adder = ("Add stockpile…", add_remove_commands.add_stockpile(study))
+    return [*items, Buttons((*STOCKPILES, "(add)"), (adder,))]
 
 
 def _further_economics(study: Study, fields: list[Spec]) -> list[PanelItem]:

@@ -22,6 +22,7 @@ _EDITORS: dict[Kind, type[Editor]] = {
     Kind.PATHS: editors.PathEditor,
     Kind.OUTLINES: editors.CopiedFileEditor,
     Kind.SERIES: editors.CopiedFileEditor,
+    Kind.INTERVAL: editors.IntervalEditor,
     Kind.TRIPLE: editors.TripleEditor,
     Kind.ANGLE: SlopeEditor,
     Kind.FACTORS: FactorEditor,
@@ -97,7 +98,7 @@ class CutOffRow(PanelRow):
         self.item = item
         self.value = Caption(bold=True)
         self.value.setContentsMargins(4, 2, 0, 2)
-        self.add_pair(Caption(f"Cut-off ({item.element})"), self.value)
+        self.add_pair(Caption(f"Break-even ({item.element})"), self.value)
         title = f"Break-even cut-off ({item.process}, {item.element})"
         self.setToolTip(tooltip(title, _CUT_OFF_HELP))
 

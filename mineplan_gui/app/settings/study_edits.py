@@ -1,10 +1,10 @@
 """Changes to a study. Each gives a valid study or raises `InputError`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.economics import ONLY_FOR_GRADES
+from mineplan_gui.settings.economics import BY_ELEMENT, DUMP, MINE, ONLY_FOR_GRADES
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
@@ -29,12 +29,14 @@ def add_element(
 
 
 def rename_element(study: Study, old: str, new: str) -> Study:
-    _check_new(new, {name: 0 for name in study.model.grades if name != old})
+    _check_new(new, study.model.grades.keys() - {old})
     data = as_data(study)
     _rename(data["model"], "grades", old, new)
     _rename(data["economics"], "elements", old, new)
-    for process in (*data["economics"]["processes"].values(), *_treatments(data)):
-        _rename(process, "recovery", old, new)
+    for parent, table in _tables_by_element(data):
+        _rename(parent, table, old, new)
+    if study.risk.price_paths.element == old:
+        data["risk"]["price_paths"]["element"] = new
     return validate(Study, data)
 
 
@@ -46,23 +48,23 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
         raise InputError("A model of grades needs a priced element.", "Add another first.")
     if not keep_grades:
         del data["model"]["grades"][name]
+    for parent, table in _tables_by_element(data):
+        if table == "recovery" or not keep_grades:
+            parent[table].pop(name, None)
     for process in data["economics"]["processes"].values():
-        process["recovery"].pop(name, None)
         process["recovery"] = process["recovery"] or {next(iter(elements)): 0.0}
-    for treatment in _treatments(data):
-        treatment["recovery"].pop(name, None)
     return validate(Study, data)
 
 
 def add_process(study: Study, name: str, process: Data) -> Study:
-    _check_new(name, study.economics.processes)
+    _check_new(name, _places(study))
     if study.model.grades and not process.get("recovery"):
         raise InputError("A process must recover something.", "Give a recovery.")
     return with_values(study, {("economics", "processes", name): process})
 
 
 def rename_process(study: Study, old: str, new: str) -> Study:
-    _check_new(new, {name: 0 for name in study.economics.processes if name != old})
+    _check_new(new, _places(study) - {old})
     data = as_data(study)
     for parent in (data["economics"], *data["economics"]["rocks"].values()):
         _rename(parent, "processes", old, new)
@@ -73,6 +75,21 @@ def remove_process(study: Study, name: str) -> Study:
     data = as_data(study)
     for parent in (data["economics"], *data["economics"]["rocks"].values()):
         parent["processes"].pop(name, None)
+    return validate(Study, data)
+
+
+def add_stockpile(study: Study, name: str, stockpile: Data, *, optimise: bool = False) -> Study:
+    _check_new(name, _places(study))
+    cut_off = "optimised" if optimise else study.schedule.cut_off
+    return with_values(
+        study, {("economics", "stockpiles", name): stockpile, ("schedule", "cut_off"): cut_off}
+    )
+
+
+def rename_stockpile(study: Study, old: str, new: str) -> Study:
+    _check_new(new, _places(study) - {old})
+    data = as_data(study)
+    _rename(data["economics"], "stockpiles", old, new)
     return validate(Study, data)
 
 
@@ -98,7 +115,7 @@ def without(study: Study, key: Key) -> Study:
 
 
 def use_values(study: Study, columns: Any) -> Study:
-    """Block values hold the prices and the choice of process, so only one capacity is kept."""
+    """Block values hold the prices and the choice of process, so only one's tonnes are kept."""
     data = as_data(study)
     first = list(study.economics.processes.items())[:1]
     data["model"] |= {"grades": {}, "value": columns, "grades_as": "grades"}
@@ -106,8 +123,10 @@ def use_values(study: Study, columns: Any) -> Study:
         data["economics"].pop(name, None)
     data["economics"] |= {
         "elements": {},
-        "processes": {name: {"capacity": process.capacity} for name, process in first},
+        "processes": {name: {"capacity": p.capacity, "min_feed": p.min_feed} for name, p in first},
     }
+    for stockpile in data["economics"]["stockpiles"].values():
+        stockpile["min_grade"] = {}
     return validate(Study, data)
 
 
@@ -134,12 +153,21 @@ def use_grades(
     return validate(Study, data)
 
 
-def _treatments(data: Data) -> list[Data]:
-    rocks = data["economics"]["rocks"].values()
-    return [treatment for rock in rocks for treatment in rock["processes"].values()]
+def _tables_by_element(data: Data) -> Iterator[tuple[Data, str]]:
+    """Each as the table that holds it, and its name there."""
+    economics = data["economics"]
+    treatments = (rock["processes"] for rock in economics["rocks"].values())
+    for parents in (economics["processes"], economics["stockpiles"], *treatments):
+        for parent in parents.values():
+            yield from ((parent, table) for table in BY_ELEMENT if table in parent)
 
 
-def _check_new(name: str, taken: Mapping[str, object]) -> None:
+def _places(study: Study) -> set[str]:
+    """Ore comes from and goes to these, so no two may share a name."""
+    return {MINE, DUMP, *study.economics.processes, *study.economics.stockpiles}
+
+
+def _check_new(name: str, taken: Iterable[str]) -> None:
     if not name.strip():
         raise InputError("A name is needed.", "Type one.", setting="name")
     if name.casefold() in map(str.casefold, taken):

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from mineplan_gui.app.settings.entry_parsing import decimal_mark, parse, parse_number
+from mineplan_gui.app.settings.entry_parsing import decimal_mark, number_in, parse
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, IconButton, column, plain_tip, row
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.project.sweeps.variations import Variation, value_range, variable_settings
@@ -29,7 +29,7 @@ def typed_values(spec: Spec, text: str, mark: DecimalMark) -> list[Any]:
 
 
 def _values(spec: Spec, item: str, mark: DecimalMark) -> list[Any]:
-    if spec.optional and item.casefold() in ("none", spec.when_empty):
+    if spec.optional and item.casefold() in ("none", spec.when_empty.casefold()):
         return [None]
     if spec.kind in _OF_WORDS:
         for word, choice in _words(spec).items():
@@ -38,7 +38,7 @@ def _values(spec: Spec, item: str, mark: DecimalMark) -> list[Any]:
         raise InputError(f'"{item:.40}" is not a choice.', suggest(item, _words(spec)))
     if spec.kind in _OF_NUMBERS and (found := _RANGE.fullmatch(item)):
         start, stop = (parse(spec, end, mark) for end in found.group(1, 2))
-        step = parse_number(found[3], mark, spec.shown_unit)
+        step = number_in(spec, found[3], mark)
         numbers = value_range(start, stop, step)
         if spec.whole and not step.is_integer():
             raise InputError("The step is not whole.", "Give a whole number.")

@@ -7,6 +7,10 @@ from mineplan_gui.settings.fields import Section, subsection
 from mineplan_gui.settings.study import Study
 
 _KEY = re.compile(r"(?<![\w./\\])[a-z]+(\.[a-z_]+)+(?![\w/\\])( = (?=\d))?")
+_OF_PLANT = re.compile(
+    r"\beconomics\.(?P<table>processes|stockpiles)\.(?P<owner>[^.]+)\.(?P<name>[a-z_]+)"
+    r"(\.(?P<element>\w+))?(?P<equals> = (?=\d))?"
+)
 
 
 def with_labels(text: str) -> str:
@@ -14,22 +18,29 @@ def with_labels(text: str) -> str:
 
     >>> with_labels("Set model.padding = 15, or check model.units.length in model.csv.")
     'Set "Padding" to 15, or check "Length unit" in model.csv.'
+    >>> with_labels("Lower economics.processes.Mill 2.cut_off.au.")
+    'Lower "Cut-off by hand (Mill 2, au)".'
     """
 
     def label(found: re.Match[str]) -> str:
         title = _TITLES.get(found[0].removesuffix(" = "))
         return found[0] if title is None else f'"{title}"' + " to " * bool(found[2])
 
-    return _KEY.sub(label, text)
+    def owned_label(found: re.Match[str]) -> str:
+        title = _TITLES.get(f"economics.{found['table']}.*.{found['name']}")
+        owners = ", ".join(filter(None, found.group("owner", "element")))
+        return f'"{title} ({owners})"' + " to " * bool(found["equals"]) if title else found[0]
+
+    return _KEY.sub(label, _OF_PLANT.sub(owned_label, text))
 
 
 def _titles(kind: type[Section]) -> dict[str, str]:
     titles = {}
     for name, field in kind.model_fields.items():
         titles[name] = field.title or name
-        inner = subsection(field.annotation)
-        if inner is not None and get_origin(field.annotation) is not dict:
-            titles |= {f"{name}.{key}": title for key, title in _titles(inner).items()}
+        if inner := subsection(field.annotation):
+            at = name + ".*" * (get_origin(field.annotation) is dict)
+            titles |= {f"{at}.{key}": title for key, title in _titles(inner).items()}
     return titles
 
 

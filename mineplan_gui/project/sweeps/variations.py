@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.settings.editing import DISPLACES
-from mineplan_gui.settings.schema import Key, Kind, Spec, specs
+from mineplan_gui.settings.schema import Key, Kind, Spec, editable_specs
 from mineplan_gui.settings.study import Study
 
 MOST_CASES = 10_000
@@ -35,11 +35,11 @@ class Variation(NamedTuple):
 
 
 def variable_settings(study: Study) -> list[Spec]:
-    return [spec for spec in specs(study) if not _refusal(spec.key)]
+    return [spec for spec in editable_specs(study) if not _refusal(spec.key)]
 
 
 def setting_named(study: Study, name: str) -> Spec:
-    known = {".".join(spec.key): spec for spec in specs(study)}
+    known = {".".join(spec.key): spec for spec in editable_specs(study)}
     name = name.strip() if name.strip() in known else name.strip().replace('"', "")
     key = known[name].key if name in known else tuple(name.split("."))
     if (name in known or key[0] == "model") and (refusal := _refusal(key)):
@@ -142,6 +142,8 @@ def _values(spec: Spec, item: str) -> list[Any]:
         except (ValueError, RecursionError):
             cause = f"{item:.60} cannot be read."
             raise InputError(cause, "Write it as in a study file.") from None
+    if spec.kind is Kind.INTERVAL:
+        raise InputError("Each value of this is a pair.", "Use brackets: [0,0.5],[0,0.7].")
     if spec.kind in _OF_LISTS:
         raise InputError("Each value of this is a list.", "Use brackets: [5,10,20],[8,20].")
     if spec.kind not in _OF_NUMBERS:
