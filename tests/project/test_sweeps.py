@@ -9,11 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mineplan_gui.cli import main
+from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.planning import both_designs as running
 from mineplan_gui.project.sweeps import batches
-from mineplan_gui.project.sweeps.running import RECORD_FILE, read_record
+from mineplan_gui.project.sweeps.running import RECORD_FILE, case_key, read_record
 from mineplan_gui.project.sweeps.variations import read_variation, value_range
+from mineplan_gui.settings.editing import with_values
 from tests.figures.subjects import SCHEDULED
+from tests.formats.test_study_file import SAMPLE
 from tests.planning.building import deposit, merged, planned, study_of
 from tests.planning.on_disk import saved
 
@@ -164,6 +167,26 @@ def test_only_new_cases_run_and_a_changed_study_or_model_runs_afresh(study, plan
     other = swept(study, f"{PRICE}=9,12")
     assert len(plans) == 7
     assert len({rows[0]["stochastic_npv_mean"] for rows in (first, flatter, other)}) == 3
+
+
+def test_a_plain_case_keeps_its_key_and_each_of_a_plants_needs_changes_it(monkeypatch):
+    monkeypatch.setattr("mineplan_gui.project.sweeps.running.__version__", "0.1.0")
+    plain = read_study(SAMPLE)
+    keys = [case_key("sum", plain)]
+    assert keys == ["ee8215758f93d311bd49dc8bfd4d773e86c9ef55f2561356e001e4505e69b47a"]
+    study = with_values(plain, {("economics", "stockpiles", "low"): {}})
+    for base, varied in [
+        (plain, "schedule.cut_off=optimised"),
+        (plain, "schedule.max_change=0:0.2:0.1"),
+        (plain, "economics.processes.mill.min_feed=1e4,[0,1e4]"),
+        (plain, "economics.processes.mill.cut_off.cu=0.3,0.4"),
+        (plain, "economics.processes.mill.grade_limits.cu=[0,1],[0,2]"),
+        (study, "economics.stockpiles.low.min_grade.au=none,0.5"),
+        (study, "economics.stockpiles.low.rehandling_cost=0.2"),
+    ]:
+        spec, values = read_variation(varied, base)
+        keys += [case_key("sum", with_values(base, {spec.key: value})) for value in values]
+    assert len(set(keys)) == len(keys) == 14
 
 
 def test_a_record_cut_short_loses_only_its_last_case(study, plans):

@@ -76,6 +76,18 @@ class CaseResult(NamedTuple):
         return cls({}, f"Mineplan failed on this case ({type(error).__name__}: {error}).")
 
 
+def is_plain(study: Study) -> bool:
+    """Whether it searches for nothing, and leaves every block to go where it pays best."""
+    schedule, economics = study.schedule, study.economics
+    return not (
+        (schedule.method, schedule.cut_off, schedule.max_change)
+        != ("sequential", "break-even", None)
+        or study.phases.moves_walls
+        or economics.stockpiles
+        or any(p.min_feed or p.cut_off or p.grade_limits for p in economics.processes.values())
+    )
+
+
 def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
     """The studies' places, with those that share pits together.
 
@@ -83,7 +95,7 @@ def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
     """
     alike: dict[str, list[int]] = {}
     for place, study in enumerate(studies):
-        if study.schedule.method != "sequential" or study.phases.moves_walls:
+        if not is_plain(study):
             yield [place]
         else:
             alike.setdefault(repr((value_settings(study.economics), study.slopes)), []).append(

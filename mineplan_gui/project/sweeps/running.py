@@ -10,7 +10,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -22,13 +22,21 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
-from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, plan_batch
+from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, is_plain, plan_batch
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.schema import FEED_SETTINGS
 from mineplan_gui.settings.study import Study, metal_units
 
 RECORD_FILE = "sweep-record.jsonl"
 _LINE = TypeAdapter(tuple[str, CaseResult])
+# The first records were made without these, and their plain cases still hold. A case that
+# searches keeps them in its key, so that it is searched afresh.
+_NOT_IN_PLAIN_KEYS: dict[str, Any] = {
+    "name": True,
+    "economics": {"stockpiles": True, "processes": {"__all__": set(FEED_SETTINGS)}},
+    "schedule": {"cut_off", "max_change"},
+}
 
 
 class Sweep(NamedTuple):
@@ -112,7 +120,8 @@ def _source_for(sweep: Sweep, study: Study, progress: Progress) -> Source:
 
 def case_key(checksum: str, study: Study) -> str:
     """Of all that a case's figures hang on: the program, the model's files and every setting."""
-    settings = study.model_dump(mode="json", exclude={"name"})
+    left_out = _NOT_IN_PLAIN_KEYS if is_plain(study) else {"name": True}
+    settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 
 
