@@ -38,6 +38,11 @@ class Appraisal(NamedTuple):
             chosen &= self.margins.argmax(axis=0) == np.arange(len(self.margins))[:, None]
         return chosen * (tonnes if self.feed_per_tonne == 1 else tonnes * self.feed_per_tonne)
 
+    def mining_costs(self, tonnes: Floats) -> Floats:
+        """What each block costs if it is dumped."""
+        best = self.margins[0] if len(self.margins) == 1 else self.margins.max(axis=0)
+        return np.asarray(np.maximum(best, 0.0) * self.feed_per_tonne * tonnes - self.values)
+
 
 class Forecast(NamedTuple):
     """What a planner takes blocks to hold: value per block, and ore tonnes [process, block]."""
@@ -148,9 +153,7 @@ class ValuedBlocks:
         if self.model.values is not None:
             return self._from_values(self.given_values(realization), factor)
         economics, costs = self.economics, self.costs
-        grades = {name: self.grades(name, realization) for name in economics.elements}
-        if economics.dilution:
-            grades = {name: grade / (1 + economics.dilution) for name, grade in grades.items()}
+        grades = {name: self.feed_grades(name, realization) for name in economics.elements}
         margins = np.empty((len(economics.processes), len(self.cells)))
         for margin, cost, recoveries in zip(
             margins, costs.process_costs, costs.recoveries, strict=True
@@ -221,6 +224,10 @@ class ValuedBlocks:
         if realization is None:
             return self._taken_from(self.model.etype_grades[element])
         return self._taken_from(self.model.grades[element][realization])
+
+    def feed_grades(self, element: str, realization: int | None) -> Floats:
+        grades, dilution = self.grades(element, realization), self.economics.dilution
+        return grades / (1 + dilution) if dilution else grades
 
     def given_values(self, realization: int | None) -> Floats:
         """For a model of values."""

@@ -226,7 +226,7 @@ def _trial(mine: Mine, item: tuple[Study, Trial], progress: Progress) -> Floats:
     unseen = _with_only(mine, held_out)
     found = [value_in_realizations(design.plan(unseen), progress) for design in designs]
     values = [[each.phases.cash.sum() for each in of_design] for of_design in found]
-    npvs = [[each.npv[0] for each in of_design] for of_design in found]
+    npvs = [[each.npv for each in of_design] for of_design in found]
     return np.array([values, npvs] if Calendar.of(study) else [values])
 
 

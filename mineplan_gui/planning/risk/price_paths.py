@@ -14,7 +14,9 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Analysis, Result
-from mineplan_gui.planning.schedule.cash_flow import MovingPrices, value_plan
+from mineplan_gui.planning.schedule.accounts import net_present_value
+from mineplan_gui.planning.schedule.cash_flow import cash_along_paths
+from mineplan_gui.planning.schedule.routing import MovingPrices
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.risk import PricePaths
 from mineplan_gui.settings.study import Study
@@ -52,11 +54,11 @@ class PricePathValues(Analysis):
         npvs = np.zeros((len(DESIGNS), len(factors), realizations))
         for row, (name, design) in enumerate(result.designs.items()):
             plan, stage = design.plan(mine), f"Valuing the {name} schedule along the price paths"
-            along_paths = partial(value_plan, plan, progress=progress, prices=prices)
+            along_paths = partial(cash_along_paths, plan, prices=prices, progress=progress)
             with ThreadPool() as pool:
-                for done, value in enumerate(pool.map(along_paths, range(realizations))):
+                for done, cash in enumerate(pool.map(along_paths, range(realizations))):
                     progress.report(stage, (row + done / realizations) / len(DESIGNS))
-                    npvs[row, :, done] = value.npv
+                    npvs[row, :, done] = net_present_value(cash, plan.capital)
         return cls(factors, npvs)
 
     def statistics(self, tail: float) -> dict[str, Floats]:

@@ -41,7 +41,7 @@ class PriceScenarios(Analysis):
                 priced = replace(plan, orebody=mine.orebody.under(scenario.economics))
                 found = value_in_realizations(priced, progress)
                 values[row, place] = [each.phases.cash.sum() for each in found]
-                npvs[row, place] = [each.npv[0] for each in found]
+                npvs[row, place] = [each.npv for each in found]
         return cls(values, npvs if result.has_schedule else npvs[:0])
 
     def weighted(self, result: Result, figures: Floats) -> Floats:

@@ -84,6 +84,8 @@ def _input_name(key: Key) -> str | None:
             return "Processing cost"
         case ("economics", *_, "processes", _, "recovery", _):
             return "Recovery"
+        case ("economics", "stockpiles", _, "rehandling_cost"):
+            return "Rehandling cost"
         case ("slopes", *_, "angle"):
             return SLOPE
         case ("economics", "discount_rate"):

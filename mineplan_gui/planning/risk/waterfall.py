@@ -1,6 +1,5 @@
 """From the conventional forecast to the stochastic one, in three parts that add up."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -52,9 +51,8 @@ def _worth_of_extra(mine: Mine, design: Design, other: Design) -> float:
     benches = Benches.of(mine, np.where(other.phase == 0, when, 0))
     plan, count = Plan(mine.orebody, benches, None, None), len(benches)
     if count and (calendar := Calendar.of(mine.study)):
-        free = replace(calendar.without_overheads(), capacities=calendar.capacities + np.inf)
         schedule = Schedule.of(benches, np.arange(count), benches.phase + 1, np.ones(count))
-        plan = Plan(mine.orebody, benches, schedule, free)
+        plan = Plan(mine.orebody, benches, schedule, calendar.only_discounting())
     values = value_in_realizations(plan, Progress())
     return float(
         np.mean([each.npv if plan.calendar else each.phases.cash.sum() for each in values])

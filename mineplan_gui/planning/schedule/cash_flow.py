@@ -1,4 +1,4 @@
-"""What a plan is worth. Every NPV of a design comes from `value_plan`."""
+"""What a plan is worth. Every NPV of a design comes from here."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,89 +8,118 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.planning.economics.block_values import ETYPE, Appraisal
-from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, net_present_value
-from mineplan_gui.planning.schedule.destinations import (
-    CASH,
-    FIRST_FEED,
-    OVERFLOW,
-    MinedOre,
-    route_ore,
-)
+from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile, net_present_value
 from mineplan_gui.planning.schedule.plan import Plan
+from mineplan_gui.planning.schedule.routing import MovingPrices, RoutedPeriod, route_periods
 from mineplan_gui.progress import Progress
 
-_ROUNDING = 1e-8
 _BLOCKS_WORTH_THREADS = 20_000
 _MOST_THREADS = 4  # each holds a realization's arrays
-
-
-class MovingPrices(NamedTuple):
-    """Price paths: `factors` [path, period] scale the prices of these elements."""
-
-    factors: Floats
-    elements: Sequence[str]
+_CRUMB = 1e-9
 
 
 class CashFlow(NamedTuple):
-    """The columns of `Accounts` in one realization, each as [price path, phase or period]."""
+    """The columns of `Accounts` in one realization, by phase or by period."""
 
     cash: Floats
     overflow: Floats
     discounted: Floats
-    feeds: list[Floats]
-    metal: dict[str, Floats]
-    grade_tonnes: dict[str, Floats]
+    feeds: Floats  # [process, phase or period]
+    metal: Floats  # this and the next are [element that is sold, phase or period]
+    grade_tonnes: Floats
 
 
 class PlanValue(NamedTuple):
-    """A plan's worth in one realization, along each price path. With no schedule, NPV is 0."""
+    """A plan's worth in one realization. With no schedule, NPV is 0.
+
+    `flows` is [period, source, destination, (tonnes, *grade tonnes of the model's elements)].
+    """
 
     phases: CashFlow
     periods: CashFlow
-    npv: Floats
+    npv: float
+    flows: Floats
+    cut_off_margins: Floats
 
 
-def value_plan(
-    plan: Plan, realization: int | None, progress: Progress, prices: MovingPrices | None = None
-) -> PlanValue:
-    """Walk the periods in order. Without `prices` there is one path, at the study's own.
+def value_plan(plan: Plan, realization: int | None, progress: Progress) -> PlanValue:
+    """Walk the periods in order, at the study's own prices.
 
-    A period sees only its own rock and its own price. Whatever it leaves to the next belongs in
-    this loop, with a row for each path. Phases are at break-even and at the study's prices, but
-    for their overflow and their discounted cash.
+    Phases are at break-even, but for their overflow and their discounted cash. What a stockpile
+    earns goes to the phases by their tonnes in it.
     """
     progress.check()
-    blocks, calendar, count = plan.rock.blocks, plan.calendar, len(plan.entries_by_period)
-    prices = prices or MovingPrices(np.ones((1, count)), ())
-    appraisal = blocks.appraise(realization)
-    ore, unpriced = appraisal.ore(blocks.tonnes), appraisal.margins
-    if prices.elements:
-        unpriced = blocks.appraise(realization, 0.0, prices.elements).margins
-    break_even = _at_break_even(plan, appraisal, ore)
-    paths, feeds = len(prices.factors), slice(FIRST_FEED, FIRST_FEED + len(ore))
-    periods, discounted = np.zeros((count, paths, break_even.shape[2])), np.zeros((count, paths))
-    entry_overflow, entry_discounted = np.zeros((2, len(break_even), paths))
+    blocks, calendar, (bench, share) = plan.rock.blocks, plan.calendar, plan.entries
+    appraisal, phase = blocks.appraise(realization), plan.benches.phase[bench]
+    phases, processes = _at_break_even(plan, appraisal), blocks.process_count
+    count, piles = len(plan.entries_by_period), len(calendar.stockpiles) if calendar else 0
+    elements, sold = list(blocks.model.grades), list(blocks.metal_yields)
+    flows = np.zeros((count, 1 + piles, processes + piles + 1, 1 + len(elements)))
+    cash, overflow, discounted = np.zeros((3, count))
+    metal, cut_offs = np.zeros((len(sold), count)), np.zeros((count, processes))
 
-    for period, entries in enumerate(plan.entries_by_period):
-        assert calendar is not None
-        capacities, discount = calendar.capacities[period, 1:], calendar.discounts[period]
-        flows, factors = break_even[entries], prices.factors[:, period]
-        totals = flows.sum(axis=0)
-        if prices.elements or (totals[0, feeds] > capacities * (1 + _ROUNDING)).any():
-            mined = _ore_in(plan, entries, appraisal, ore, unpriced, factors.max())
-            flows = flows + route_ore(mined, capacities, factors, progress)
-            totals, entry_overflow[entries] = flows.sum(axis=0), flows[..., OVERFLOW]
-        entry_discounted[entries] = present = flows[..., CASH] * discount
-        periods[period] = totals
-        periods[period, :, CASH] -= calendar.fixed_cost
-        discounted[period] = sum(present) - calendar.fixed_cost * discount
+    if calendar and count:
+        carried = list(dict.fromkeys([*plan.rules.blended, *elements]))
+        grades = {name: blocks.feed_grades(name, realization) for name in carried}
+        yields = [each * grades[name] for name in sold for each in blocks.metal_yields[name]]
+        of_grades = [processes + carried.index(name) for name in elements]
+        costs = _mining_costs(plan, appraisal)
+        in_ground = (blocks.tonnes * blocks.grades(name, realization) for name in elements)
+        mined = np.column_stack([plan.benches.tonnes, *(_by_bench(plan, g) for g in in_ground)])
+        held = np.zeros((piles, len(phases.cash)))
+        walk = route_periods(
+            plan, realization, appraisal, [*grades.values(), *yields], None, progress
+        )
+        for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
+            traits, fed, discount = (
+                routed.ore.traits,
+                routed.sent[:processes],
+                calendar.discounts[period],
+            )
+            flows[period] = _flows(
+                routed, traits[of_grades], share[entries] @ mined[bench[entries]]
+            )
+            recovered = traits[processes + len(carried) :].reshape(len(sold), *fed.shape)
+            metal[:, period] = np.einsum("epn,pn->e", recovered, fed)
+            missed, cut_offs[period] = _turned_away(routed)
+            earned = (fed * traits[:processes]).sum(axis=0)
+            amounts = np.array([earned, missed, *routed.sent[processes:]])
+            by_entry = _sums(amounts, routed.starts)
+            by_entry[0] -= costs[entries]
+            by_phase = _totals(phase[entries], by_entry.T, held.shape[1]).T
+            for pile, parcel in enumerate(range(routed.starts[-1], len(earned))):
+                if tonnes := routed.ore.tonnes[parcel]:
+                    by_phase[0] += earned[parcel] * held[pile] / tonnes
+                    held[pile] *= 1 - fed[:, parcel].sum() / tonnes
+            held += by_phase[2:]
+            phases.discounted[:] += discount * by_phase[0]
+            phases.overflow[:] += by_phase[1]
+            cash[period] = routed.earned[0] - costs[entries].sum() - calendar.fixed_cost
+            overflow[period], discounted[period] = by_entry[1].sum(), discount * cash[period]
 
-    phase = plan.benches.phase[plan.entries[0]]
-    phases = np.repeat(_totals(phase, break_even), paths, axis=1)
-    phases[..., OVERFLOW] = _totals(phase, entry_overflow)
-    by_phase = _named(plan, phases, _totals(phase, entry_discounted))
-    by_period = _named(plan, periods, discounted)
-    return PlanValue(by_phase, by_period, net_present_value(by_period.discounted, plan.capital))
+    fed = flows[:, :, :processes].sum(axis=1)
+    grade_tonnes = fed.sum(axis=1)[:, [1 + elements.index(name) for name in sold]]
+    periods = CashFlow(cash, overflow, discounted, fed[..., 0].T, metal, grade_tonnes.T)
+    npv = float(net_present_value(discounted[None], plan.capital)[0])
+    return PlanValue(phases, periods, npv, flows, cut_offs)
+
+
+def cash_along_paths(
+    plan: Plan, realization: int | None, prices: MovingPrices, progress: Progress
+) -> Floats:
+    """[path, period]: the same walk at moving prices, for the discounted cash flow alone."""
+    progress.check()
+    blocks, calendar = plan.rock.blocks, plan.calendar
+    cash = np.zeros((len(prices.factors), len(plan.entries_by_period)))
+    if calendar and plan.schedule:
+        appraisal = blocks.appraise(realization)
+        costs = _mining_costs(plan, appraisal)
+        grades = [blocks.feed_grades(name, realization) for name in plan.rules.blended]
+        walk = route_periods(plan, realization, appraisal, grades, prices, progress)
+        for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
+            spent = costs[entries].sum() + calendar.fixed_cost
+            cash[:, period] = (routed.earned - spent) * calendar.discounts[period]
+    return cash
 
 
 def value_in_realizations(
@@ -107,94 +136,110 @@ def value_in_realizations(
 
 def plan_accounts(plan: Plan, progress: Progress) -> tuple[Accounts, Accounts | None]:
     """By phase, and by period if there is a calendar."""
-    realizations = ETYPE, *range(plan.orebody.model.realizations)
-    phases, periods, _ = zip(*value_in_realizations(plan, progress, realizations), strict=True)
-    bench, share = plan.entries
+    model, (bench, share) = plan.orebody.model, plan.entries
+    values = value_in_realizations(plan, progress, (ETYPE, *range(model.realizations)))
+    phases, periods, _, flows, cut_offs = zip(*values, strict=True)
     tonnes = plan.benches.tonnes[bench] * share
-    by_phase = _accounts(plan, _totals(plan.benches.phase[bench], tonnes), phases)
+    by_phase = _accounts(plan, _totals(plan.benches.phase[bench], tonnes), phases, None)
     if plan.calendar is None:
         return by_phase, None
-    period = plan.schedule.period - 1 if plan.schedule else bench
-    return by_phase, _accounts(plan, _totals(period, tonnes), periods)
+    moved, *contained = np.moveaxis(np.array(flows), -1, 0).copy()
+    delivered = Flows(moved, dict(zip(model.grades, contained, strict=True)), np.array(cut_offs))
+    by_period = np.array([tonnes[entries].sum() for entries in plan.entries_by_period], float)
+    return by_phase, _accounts(plan, by_period, periods, delivered)
 
 
-def _at_break_even(plan: Plan, appraisal: Appraisal, ore: Floats) -> Floats:
-    """[entry, 1, column]: each block at its best destination, as if no process were ever full."""
-    (blocks, starts, barren_values), (bench, share) = plan.rock, plan.entries
+def _at_break_even(plan: Plan, appraisal: Appraisal) -> CashFlow:
+    """By phase: each block at its best destination, as if no process were ever full."""
+    blocks, phase = plan.rock.blocks, plan.benches.phase
+    ore = appraisal.ore(blocks.tonnes)
     feed = ore[0] if len(ore) == 1 else ore.sum(axis=0)
-    amounts = [*ore, *blocks.metal(appraisal, ore).values()]
-    amounts += [feed * grades for grades in appraisal.grades.values()]
-    by_bench = np.zeros((len(plan.benches), FIRST_FEED + len(amounts)))
-    has_data = starts[:-1] < starts[1:]
-    for column, each in ((CASH, appraisal.values), *enumerate(amounts, FIRST_FEED)):
-        by_bench[has_data, column] = np.add.reduceat(each, starts[:-1][has_data])
-    by_bench[:, CASH] += barren_values
-    return np.asarray(by_bench[bench] * share[:, None])[:, None]
 
+    def by_phase(amounts: Sequence[Floats] | Floats) -> Floats:
+        by_bench = np.reshape(
+            [_by_bench(plan, each) for each in amounts], (len(amounts), len(phase))
+        )
+        return _totals(phase, by_bench.T).T
 
-def _ore_in(
-    plan: Plan, entries: Ints, appraisal: Appraisal, ore: Floats, unpriced: Floats, top: float
-) -> MinedOre:
-    """Of these entries' blocks, those that pay at the study's prices or at `top` times them."""
-    (blocks, starts, _), (bench, share) = plan.rock, plan.entries
-    runs = [np.zeros(0, np.intp)]
-    for start, end in zip(starts[bench[entries]], starts[bench[entries] + 1], strict=True):
-        margins = appraisal.margins[:, start:end]
-        if top > 1:
-            margins = margins + (top - 1) * (margins - unpriced[:, start:end])
-        runs.append(start + np.flatnonzero((margins > 0).any(axis=0)))
-    places, sizes = np.concatenate(runs), [len(run) for run in runs]
-    shares, elements = np.repeat(share[entries], sizes[1:]), len(appraisal.grades)
-    yields = [each[places] for of_element in blocks.metal_yields.values() for each in of_element]
-    margins, unpriced = appraisal.margins.take(places, axis=1), unpriced.take(places, axis=1)
-    return MinedOre(
-        np.cumsum(sizes),
-        blocks.tonnes[places] * appraisal.feed_per_tonne * shares,
-        margins,
-        unpriced,
-        margins - unpriced,
-        ore.take(places, axis=1) * shares,
-        np.reshape(yields, (elements, len(ore), len(places))),
-        np.reshape([each[places] for each in appraisal.grades.values()], (elements, len(places))),
+    cash = _totals(phase, _by_bench(plan, appraisal.values) + plan.rock.barren_values)
+    metal = by_phase(list(blocks.metal(appraisal, ore).values()))
+    grade_tonnes = by_phase([feed * grades for grades in appraisal.grades.values()])
+    return CashFlow(
+        cash, np.zeros(len(cash)), np.zeros(len(cash)), by_phase(ore), metal, grade_tonnes
     )
 
 
-def _totals(numbers: Ints, amounts: Floats) -> Floats:
-    """The sums of `amounts` [entry, …] by phase or period, from 0."""
-    totals = np.zeros((int(numbers.max(initial=-1)) + 1, *amounts.shape[1:]))
+def _mining_costs(plan: Plan, appraisal: Appraisal) -> Floats:
+    """By entry: what its rock costs if all of it is dumped."""
+    bench, share = plan.entries
+    costs = _by_bench(plan, appraisal.mining_costs(plan.rock.blocks.tonnes))
+    return np.asarray((costs - plan.rock.barren_values)[bench] * share)
+
+
+def _flows(routed: RoutedPeriod, grades: Floats, mined: Floats) -> Floats:
+    """One period's. The dump has whatever else was `mined`, lost ore among it."""
+    sent, first_pile = routed.sent, routed.starts[-1]
+    contents = np.vstack([np.ones(sent.shape[1]), grades])
+    flows = np.zeros((1 + sent.shape[1] - first_pile, len(sent) + 1, len(contents)))
+    flows[0, :-1] = np.einsum("dn,cn->dc", sent[:, :first_pile], contents[:, :first_pile])
+    flows[1:, :-1] = np.einsum("dn,cn->ndc", sent[:, first_pile:], contents[:, first_pile:])
+    dumped = mined - flows[0].sum(axis=0)
+    flows[0, -1] = np.maximum(dumped, 0.0) * (dumped[0] > _CRUMB * mined[0])
+    return flows
+
+
+def _turned_away(routed: RoutedPeriod) -> tuple[Floats, Floats]:
+    """Each parcel's tonnes that missed their first choice, and each process's cut-off margin."""
+    processes, tonnes = len(routed.allowed), routed.ore.tonnes
+    margins, fed = routed.ore.traits[:processes] * routed.allowed, routed.sent[:processes]
+    missed, cut_offs = np.zeros(len(tonnes)), np.zeros(processes)
+    for process, own in enumerate(margins):
+        refused = (tonnes - (fed * (margins >= own)).sum(axis=0)) * (own > 0)
+        refused[routed.starts[-1] :] = 0.0
+        is_refused = refused > _CRUMB * tonnes
+        if is_refused.any():
+            missed = np.where(is_refused & (margins <= own).all(axis=0), refused, missed)
+            if (is_fed := fed[process] > 0).any():
+                cut_offs[process] = min(own[is_refused].max(), own[is_fed].min())
+    return missed, cut_offs
+
+
+def _by_bench(plan: Plan, amounts: Floats) -> Floats:
+    return _sums(amounts, plan.rock.starts)
+
+
+def _sums(amounts: Floats, starts: Ints) -> Floats:
+    """Along the last axis, from each start to the next."""
+    sums, has_any = np.zeros((*amounts.shape[:-1], len(starts) - 1)), starts[:-1] < starts[1:]
+    sums[..., has_any] = np.add.reduceat(amounts[..., : starts[-1]], starts[:-1][has_any], axis=-1)
+    return sums
+
+
+def _totals(numbers: Ints, amounts: Floats, count: int = 0) -> Floats:
+    """The sums of `amounts` [entry, …] by phase, from 0."""
+    totals = np.zeros((count or int(numbers.max(initial=-1)) + 1, *amounts.shape[1:]))
     np.add.at(totals, numbers, amounts)
     return totals
 
 
-def _named(plan: Plan, totals: Floats, discounted: Floats) -> CashFlow:
-    """From [phase or period, path, column] and [phase or period, path]."""
-    columns, blocks = totals.T.copy(), plan.rock.blocks
-    amounts = iter(np.maximum(columns[FIRST_FEED:], 0.0))  # a whole overflow leaves rounding
-    feeds = [next(amounts) for _ in range(blocks.process_count)]
-    metal, grade_tonnes = ({name: next(amounts) for name in blocks.metal_yields} for _ in range(2))
-    return CashFlow(
-        columns[CASH], columns[OVERFLOW], discounted.T.copy(), feeds, metal, grade_tonnes
-    )
+def _accounts(
+    plan: Plan, tonnes: Floats, rows: Sequence[CashFlow], flows: Flows | None
+) -> Accounts:
+    """`rows` are of the e-type model, then of each realization."""
+    economics = plan.orebody.economics
 
+    def named(names: Sequence[str], amounts: Floats) -> dict[str, RiskProfile]:
+        return {name: RiskProfile(amounts[:, place].copy()) for place, name in enumerate(names)}
 
-def _accounts(plan: Plan, tonnes: Floats, flows: Sequence[CashFlow]) -> Accounts:
-    """`flows` are of the e-type model, then of each realization."""
-
-    def profile(rows: Sequence[Floats]) -> RiskProfile:
-        return RiskProfile(np.concatenate(rows))
-
-    def by_element(named: Sequence[dict[str, Floats]]) -> dict[str, RiskProfile]:
-        return {name: profile([each[name] for each in named]) for name in named[0]}
-
-    cash, overflow, discounted, feeds, metal, grade_tonnes = zip(*flows, strict=True)
-    by_process = [profile(rows) for rows in zip(*feeds, strict=True)]
+    cash, overflow, discounted, feeds, metal, grade_tonnes = map(np.array, zip(*rows, strict=True))
     return Accounts(
         tonnes=tonnes,
-        ore=RiskProfile(np.sum([feed.rows for feed in by_process], axis=0)),
-        metal=by_element(metal),
-        cash=profile(cash),
-        overflow=profile(overflow),
-        discounted=profile(discounted) if plan.calendar else None,
-        feeds=dict(zip(plan.orebody.economics.processes, by_process, strict=False)),
-        grade_tonnes=by_element(grade_tonnes),
+        ore=RiskProfile(feeds.sum(axis=1)),
+        metal=named(list(economics.elements), metal),
+        cash=RiskProfile(cash),
+        overflow=RiskProfile(overflow),
+        discounted=RiskProfile(discounted) if plan.calendar else None,
+        feeds=named(list(economics.processes), feeds),
+        grade_tonnes=named(list(economics.elements), grade_tonnes),
+        flows=flows,
     )

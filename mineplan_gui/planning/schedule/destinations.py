@@ -1,199 +1,315 @@
-"""Where a period's ore goes, once its prices are known and a process may be full.
+"""The policy: where a period's ore goes, given only that ore, its prices and the stockpiles.
 
-An offer is a block at a process. Offers are taken in the order of their margins, while the block
-has feed left and the process has room; so ore that is turned away goes to its next best
-destination, which may be the dump.
+A parcel is ore that is alike throughout: a block in the valuation, a class of ore in the search,
+and a stockpile in both. An offer is a parcel at a process. Offers are taken in the order of their
+margins, while the parcel has ore left and the process has room; so ore that is turned away goes to
+its next best destination. Minimum feeds and limits on grade then mend that choice, and what is left
+is stocked or dumped.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.progress import Progress
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.planning.schedule.blending import Blend, Heap, pop, push, solve_blend
 from mineplan_gui.solver.numba_compilation import in_place_kernel
 
-# The columns: these, each process's feed, each element's metal, then its grade times the feed.
-CASH, OVERFLOW, FIRST_FEED = range(3)
-_OFFERS_AT_ONCE = 10_000_000
-_MOST_MOVES = 16  # for each offer; beyond that, sorting afresh is quicker
-_FULL = -1.0
+ROUNDING = 1e-8  # of a capacity: sums of tonnes must not spill crumbs
+_OFF_GRADE_COST = 1e6  # for a feed that is off by its whole range of grades, in best margins
 
 
-class MinedOre(NamedTuple):
-    """The blocks that one period mines and that may pay at some process."""
+class Parcels(NamedTuple):
+    """The mine's parcels, and then a column for each stockpile, which `dispatch` fills in.
 
-    starts: Ints  # where the blocks of each of the period's entries begin, and then their end
-    feed: Floats  # tonnes
-    margins: Floats  # [process, block], in $/t at the study's prices
-    unpriced: Floats  # at a factor on the price, a margin is `unpriced + factor * revenues`
-    revenues: Floats
-    break_even: Floats  # [process, block]: the tonnes sent at those prices if none were full
-    yields: Floats  # [element, process, block]: metal from a tonne at a grade of one
-    grades: Floats  # [element, block]
+    `traits` [trait, parcel] are per tonne: the margin at each process, the grade of each element,
+    and whatever else a stockpile is to give back as its mean.
+    """
+
+    tonnes: Floats
+    traits: Floats
+    stockable: Mask  # [stockpile, parcel]: of at least its lowest grade
 
 
-class _Queue(NamedTuple):
-    """The offers, best first at the price in hand."""
+class Queue(NamedTuple):
+    """The offers of the mine's parcels, best first."""
 
-    block: Ints
+    parcel: Ints
     process: Ints
     margins: Floats
 
-
-class _Routing(NamedTuple):
-    """Room to work at one price."""
-
-    sent: Floats  # [process, block]
-    moved: Ints  # the blocks of one entry that differ from break-even
-    room: Floats  # per process, as it was when the last one filled
-    used: Floats  # per process, since then
-    left: Floats  # this and the rest are per block
-    cash: Floats
-    best_margin: Floats
-    overflow: Floats
-    tonnes_moved: Floats
+    @classmethod
+    def of(cls, margins: Floats, among: Mask) -> "Queue":
+        """Both are [process, parcel]."""
+        parcel, process = np.nonzero(among.T)
+        order = np.argsort(-margins[process, parcel], kind="stable")
+        parcel, process = parcel[order].astype(np.uint32), process[order].astype(np.uint32)
+        return cls(parcel, process, margins[process, parcel])
 
 
-def route_ore(ore: MinedOre, capacities: Floats, factors: Floats, progress: Progress) -> Floats:
-    """[entry, path, column]: how each differs from break-even, at each path's factor on the price.
+class Plant(NamedTuple):
+    """The processes, by [period, process], and the stockpiles, with a plan's policy for them.
 
-    Near prices order the offers nearly alike, so the paths are gone through from the lowest price
-    to the highest, and the order is only mended.
+    A limit keeps `sign * (grade - bound)` from being above 0 in the mean of a process's feed.
     """
-    (processes, blocks), elements = ore.margins.shape, len(ore.grades)
-    changes = np.zeros((len(ore.starts) - 1, len(factors), FIRST_FEED + processes + 2 * elements))
-    paths, factors = np.argsort(factors, kind="stable"), factors.copy()
-    may_pay = ore.unpriced + factors.max() * ore.revenues > 0
-    block, process = (each.astype(np.uint32) for each in np.nonzero(may_pay.T))
-    unpriced, revenues = ore.unpriced[process, block], ore.revenues[process, block]
-    sent, moved = np.empty((processes, blocks)), np.empty(blocks, np.uint32)
-    routing = _Routing(sent, moved, *np.empty((2, processes)), *np.empty((5, blocks)))
-    while len(paths):
-        progress.check()
-        order = np.argsort(-(unpriced + factors[paths[0]] * revenues), kind="stable")
-        queue = _Queue(block[order], process[order], np.empty(len(order)))
-        some = paths[: 1 + _OFFERS_AT_ONCE // (ore.margins.size + 1)]
-        paths = paths[_route(ore, queue, routing, capacities.copy(), factors, some, changes) :]
-    return changes
+
+    capacities: Floats
+    min_feeds: Floats
+    top_ups: Floats
+    limit_process: Ints
+    limit_trait: Ints
+    limit_sign: Floats
+    limit_bound: Floats
+    rehandling: Floats
+    stock_capacities: Floats
+    stock_margins: Floats
+    stock_ranks: Floats  # the highest has first choice
+
+
+class Routing(NamedTuple):
+    """Where `dispatch` sent the ore, and its room to work in."""
+
+    sent: Floats  # [process and then stockpile, parcel]
+    fed: Floats  # by process
+    left: Floats  # by parcel: of the mine's, this is dumped
+    room: Floats
+    heap: Heap
+    blend: Blend
+
+    @classmethod
+    def empty(cls, plant: Plant, parcels: int) -> "Routing":
+        processes, limits = plant.capacities.shape[1], len(plant.limit_process)
+        sent, columns = np.empty((processes + len(plant.rehandling), parcels)), parcels + 2 * limits
+        heap = Heap(np.empty(processes * columns + 1), np.empty(processes * columns + 1, int))
+        blend = Blend.empty(limits + 1, columns + 1 if limits else 1)
+        fed, room = np.empty((2, processes))
+        return cls(sent, fed, np.empty(parcels), room, heap, blend)
 
 
 @in_place_kernel
-def _route(
-    ore: MinedOre,
-    queue: _Queue,
-    routing: _Routing,
-    capacities: Floats,
-    factors: Floats,
-    paths: Ints,
-    changes: Floats,
-) -> int:
-    """Go through the paths until the order needs too much mending, and count those done."""
-    for done, path in enumerate(paths):
-        if not _mend_order(ore, queue, factors[path]) and done:
-            return done
-        _take_offers(ore, queue, routing, capacities)
-        _compare_blocks(ore, routing, factors[path])
-        for entry in range(len(changes)):
-            _add_up(ore, routing, ore.starts[entry], ore.starts[entry + 1], changes[entry, path])
-    return len(paths)
+def dispatch(
+    ore: Parcels,
+    allowed: Mask,
+    queue: Queue,
+    plant: Plant,
+    period: int,
+    stock: Floats,
+    routing: Routing,
+) -> float:
+    """Send a period's ore on its way, and return what the processes earn, less rehandling.
+
+    `allowed` [process, parcel] is the cut-offs by hand. `stock` [stockpile, (*traits, tonnes)] holds
+    each trait times the tonnes, and is brought up to the period's end.
+    """
+    sent, fed, processes, count = routing.sent, routing.fed, len(routing.fed), len(ore.tonnes)
+    for pile in range(len(stock)):
+        parcel, tonnes = count - len(stock) + pile, stock[pile, -1]
+        ore.tonnes[parcel] = tonnes
+        for trait in range(len(ore.traits)):
+            mean = stock[pile, trait] / tonnes if tonnes else 0.0
+            ore.traits[trait, parcel] = mean - plant.rehandling[pile] if trait < processes else mean
+    for parcel in range(count):
+        routing.left[parcel] = ore.tonnes[parcel]
+    for destination in range(len(sent)):
+        for parcel in range(count):
+            sent[destination, parcel] = 0.0
+    for process in range(processes):
+        routing.room[process], fed[process] = plant.capacities[period, process], 0.0
+
+    # Mending one process frees ore or room at the others, so the offers are gone through again.
+    for step in range(2 * processes + 1):
+        process = (step - 1) % processes
+        if step > processes:
+            has_changed = _keep_grades(ore, allowed, plant, period, process, routing)
+        else:
+            is_short = processes > 1 and fed[process] < plant.min_feeds[period, process]
+            has_changed = not step or (
+                is_short and _divert(ore, allowed, plant, period, process, routing)
+            )
+        if has_changed:
+            _take_offers(ore, allowed, queue, plant, period, routing)
+    if len(stock):
+        _stock_the_rest(ore, queue, plant, stock, routing)
+    earned = 0.0
+    for process in range(processes):
+        for parcel in range(count):
+            earned += sent[process, parcel] * ore.traits[process, parcel]
+    return earned
 
 
 @in_place_kernel
-def _mend_order(ore: MinedOre, queue: _Queue, factor: float) -> bool:
-    """An insertion sort that gives up when it has moved too much."""
-    moves, last = 0, np.inf
-    for start in range(len(queue.margins)):
-        block, process, place = queue.block[start], queue.process[start], start
-        margin = ore.unpriced[process, block] + factor * ore.revenues[process, block]
-        if margin <= last:
-            queue.margins[start] = last = margin
-            continue
-        while place > 0 and queue.margins[place - 1] < margin:
-            queue.margins[place] = queue.margins[place - 1]
-            queue.block[place] = queue.block[place - 1]
-            queue.process[place] = queue.process[place - 1]
-            place -= 1
-        queue.block[place], queue.process[place], queue.margins[place] = block, process, margin
-        moves += start - place
-        if moves > _MOST_MOVES * len(queue.margins):
-            return False
+def _take_offers(
+    ore: Parcels, allowed: Mask, queue: Queue, plant: Plant, period: int, routing: Routing
+) -> None:
+    """The stockpiles' offers take their turns among the mine's, or last where stock is held back."""
+    room, left, fed, sent = routing.room, routing.left, routing.fed, routing.sent
+    place, first_pile, is_mine_done = 0, len(left) - len(plant.rehandling), False
+    while True:
+        best, pile, taker, wanted, is_open = 0.0, -1, 0, 0.0, False
+        for process in range(len(room)):
+            is_open |= room[process] > 0
+            space, top_up = room[process], plant.top_ups[period, process]
+            if top_up < plant.capacities[period, process]:
+                lack = top_up - fed[process]
+                space = min(space, lack) if is_mine_done and lack > ROUNDING * top_up else 0.0
+            for parcel in range(first_pile, len(left)):
+                if space > 0 and left[parcel] > 0 and ore.traits[process, parcel] > best:
+                    best, pile, taker, wanted = ore.traits[process, parcel], parcel, process, space
+        if not is_open or (is_mine_done and pile < 0):
+            return
+        has_filled = False
+        while place < len(queue.margins) and queue.margins[place] > best and not has_filled:
+            offered, process = queue.parcel[place], queue.process[place]
+            place += 1
+            if left[offered] > 0 and room[process] > 0 and allowed[process, offered]:
+                taken, space = left[offered], room[process]
+                if space - taken < 2 * ROUNDING * fed[process]:
+                    has_filled = True
+                    taken = (
+                        taken
+                        if taken - space < ROUNDING * space + ROUNDING * fed[process]
+                        else space
+                    )
+                room[process] = 0.0 if has_filled else space - taken
+                sent[process, offered] += taken
+                fed[process] += taken
+                left[offered] -= taken
+        if not has_filled:
+            is_mine_done |= pile < 0
+            if pile >= 0:
+                taken = min(left[pile], wanted, room[taker])
+                sent[taker, pile] += taken
+                fed[taker] += taken
+                left[pile] -= taken
+                room[taker] -= taken
+
+
+@in_place_kernel
+def _divert(
+    ore: Parcels, allowed: Mask, plant: Plant, period: int, process: int, routing: Routing
+) -> bool:
+    """Bring a process up to its minimum with the others' ore that loses least by the change."""
+    sent, fed, parcels, count = routing.sent, routing.fed, len(ore.tonnes), 0
+    for other in range(len(fed)):
+        for parcel in range(parcels):
+            margin = ore.traits[process, parcel]
+            if other != process and sent[other, parcel] and margin > 0 and allowed[process, parcel]:
+                push(
+                    routing.heap,
+                    count,
+                    ore.traits[other, parcel] - margin,
+                    other * parcels + parcel,
+                )
+                count += 1
+    for left in range(count, 0, -1):
+        lack = plant.min_feeds[period, process] - fed[process]
+        if lack <= 0:
+            break
+        other, parcel = divmod(pop(routing.heap, left), parcels)
+        moved = max(
+            min(sent[other, parcel], lack, fed[other] - plant.min_feeds[period, other]), 0.0
+        )
+        for each, change in ((other, -moved), (process, moved)):
+            sent[each, parcel] += change
+            fed[each] += change
+            routing.room[each] -= change
+    return count > 0
+
+
+@in_place_kernel
+def _keep_grades(
+    ore: Parcels, allowed: Mask, plant: Plant, period: int, process: int, routing: Routing
+) -> bool:
+    """Choose a process's feed afresh if it is off grade, and close the process to further offers.
+
+    The feed gives way to the limits down to its minimum; there the limits give way. The blend's
+    columns are the parcels, each limit's miss, and then the slack of the capacity and each limit.
+    """
+    blend, sent, parcels = routing.blend, routing.sent[process], len(ore.tonnes)
+    limits, is_off = 0, False
+    for limit in range(len(plant.limit_process)):
+        if plant.limit_process[limit] == process:
+            limits += 1
+            excess, widest, bound = 0.0, 1e-300, plant.limit_bound[limit]
+            for parcel in range(parcels):
+                beyond = plant.limit_sign[limit] * (
+                    ore.traits[plant.limit_trait[limit], parcel] - bound
+                )
+                blend.rows[limits, parcel] = beyond
+                excess, widest = excess + beyond * sent[parcel], max(widest, abs(beyond))
+            for parcel in range(parcels):
+                blend.rows[limits, parcel] /= widest
+            is_off |= excess > ROUNDING * bound * routing.fed[process]
+            routing.room[process] = 0.0
+    if not is_off:
+        return False
+
+    on_offer = best = 0.0
+    for parcel in range(parcels):
+        routing.left[parcel] += sent[parcel]
+        blend.gains[parcel] = margin = ore.traits[process, parcel]
+        blend.most[parcel] = (
+            routing.left[parcel] if margin > 0 and allowed[process, parcel] else 0.0
+        )
+        on_offer, best = on_offer + blend.most[parcel], max(best, margin)
+    for parcel in range(parcels):
+        blend.most[parcel] /= on_offer
+        blend.rows[0, parcel] = 1.0
+    most = min(plant.capacities[period, process], on_offer)
+    most = min(most, max(plant.top_ups[period, process], routing.fed[process]))
+    first_slack = parcels + limits
+    for column in range(parcels, first_slack + limits + 1):
+        blend.gains[column] = -_OFF_GRADE_COST * best if column < first_slack else 0.0
+        blend.most[column] = 2.0
+        for row in range(limits + 1):
+            is_miss = row and column == parcels + row - 1
+            blend.rows[row, column] = (
+                -1.0 if is_miss else 1.0 if column == first_slack + row else 0.0
+            )
+            blend.totals[row] = 0.0 if row else most / on_offer
+    blend.most[first_slack] = max(most - plant.min_feeds[period, process], 0.0) / on_offer
+    solve_blend(blend, limits + 1, first_slack + limits + 1, routing.heap)
+
+    routing.fed[process] = 0.0
+    for parcel in range(parcels):
+        share = blend.x[parcel] if blend.x[parcel] > ROUNDING * blend.most[parcel] else 0.0
+        is_whole = share > (1 - ROUNDING) * blend.most[parcel]
+        sent[parcel] = routing.left[parcel] if is_whole else share * on_offer
+        routing.left[parcel] -= sent[parcel]
+        routing.fed[process] += sent[parcel]
     return True
 
 
 @in_place_kernel
-def _take_offers(ore: MinedOre, queue: _Queue, routing: _Routing, capacities: Floats) -> None:
-    room, used, left, open_processes = routing.room, routing.used, routing.left, len(capacities)
-    for block in range(len(left)):
-        left[block] = ore.feed[block]
-    for each in range(len(room)):
-        room[each], used[each] = capacities[each], 0.0
-        for block in range(len(left)):
-            routing.sent[each, block] = 0.0
-    for place in range(len(queue.margins)):
-        offered, process = queue.block[place], queue.process[place]
-        if queue.margins[place] <= 0 or not open_processes:
-            break
-        taken = left[offered]
-        if taken > 0 and room[process] != _FULL:
-            used[process] += taken
-            if used[process] > room[process]:
-                taken -= used[process] - room[process]
-                room[process] = _FULL
-                open_processes -= 1
-                for each in range(len(room)):
-                    if room[each] != _FULL:
-                        room[each], used[each] = max(room[each] - used[each], 0.0), 0.0
-            routing.sent[process, offered] = taken
-            left[offered] -= taken
-
-
-@in_place_kernel
-def _compare_blocks(ore: MinedOre, routing: _Routing, factor: float) -> None:
-    """Each block against break-even, in loops plain enough for the processor's vector units."""
-    cash, best, overflow = routing.cash, routing.best_margin, routing.overflow
-    for block in range(len(cash)):
-        cash[block] = best[block] = overflow[block] = routing.tonnes_moved[block] = 0.0
-    for process in range(len(routing.sent)):
-        sent, usual, margins = routing.sent[process], ore.break_even[process], ore.margins[process]
-        unpriced, revenues = ore.unpriced[process], ore.revenues[process]
-        for block in range(len(cash)):
-            change = sent[block] - usual[block]
-            rise = unpriced[block] + factor * revenues[block] - margins[block]
-            cash[block] += change * margins[block] + sent[block] * rise
-            routing.tonnes_moved[block] += abs(change)
-        for block in range(len(cash)):
-            margin = unpriced[block] + factor * revenues[block]
-            turned_away = ore.feed[block] - sent[block]
-            overflow[block] = turned_away if margin > best[block] else overflow[block]
-            best[block] = max(best[block], margin)
-
-
-@in_place_kernel
-def _add_up(ore: MinedOre, routing: _Routing, start: int, end: int, totals: Floats) -> None:
-    """The columns of one entry, whose blocks these are."""
-    cash, overflow, count = 0.0, 0.0, np.uint64(0)
-    for block in range(np.uint64(start), np.uint64(end)):
-        cash += routing.cash[block]
-        overflow += routing.overflow[block]
-        routing.moved[count] = block
-        count += np.uint64(routing.tonnes_moved[block] > 0)  # a branch here would be mispredicted
-    totals[CASH], totals[OVERFLOW] = cash, overflow
-    sent, usual, moved = routing.sent, ore.break_even, routing.moved[:count]
-    for process in range(len(sent)):
-        feed = 0.0
-        for block in moved:
-            feed += sent[process, block] - usual[process, block]
-        totals[FIRST_FEED + process] = feed
-    for element in range(len(ore.grades)):
-        metal = grade_tonnes = 0.0
-        for block in moved:
-            recovered = feed = 0.0
-            for process in range(len(sent)):
-                change = sent[process, block] - usual[process, block]
-                recovered += ore.yields[element, process, block] * change
-                feed += change
-            metal += recovered * ore.grades[element, block]
-            grade_tonnes += feed * ore.grades[element, block]
-        column = FIRST_FEED + len(sent) + element
-        totals[column], totals[column + len(ore.grades)] = metal, grade_tonnes
+def _stock_the_rest(
+    ore: Parcels, queue: Queue, plant: Plant, stock: Floats, routing: Routing
+) -> None:
+    """The stockpiles choose in turn, each the best that is left within its range and its room."""
+    left, piles, ranks = routing.left, len(stock), plant.stock_ranks
+    for pile in range(piles):
+        tonnes, kept = stock[pile, -1], left[len(left) - piles + pile]
+        share = kept / tonnes if kept > ROUNDING * tonnes else 0.0
+        for column in range(stock.shape[1]):
+            stock[pile, column] *= share
+    place, last = 0, -1
+    while place < len(queue.margins) and not left[queue.parcel[place]]:
+        place += 1
+    for _ in range(piles):
+        pile = -1
+        for each in range(piles):
+            is_later = last < 0 or (-ranks[each], each) > (-ranks[last], last)
+            if is_later and (pile < 0 or ranks[each] > ranks[pile]):
+                pile = each
+        last, room = pile, plant.stock_capacities[pile] - stock[pile, -1]
+        for offer in range(place, len(queue.margins)):
+            parcel, margin = queue.parcel[offer], queue.margins[offer]
+            if room <= 0 or margin <= 0 or margin < plant.stock_margins[pile]:
+                break
+            if left[parcel] > 0 and ore.stockable[pile, parcel]:
+                taken = min(left[parcel], room)
+                routing.sent[len(routing.fed) + pile, parcel] += taken
+                left[parcel] -= taken
+                room -= taken
+                stock[pile, -1] += taken
+                for trait in range(len(ore.traits)):
+                    stock[pile, trait] += taken * ore.traits[trait, parcel]

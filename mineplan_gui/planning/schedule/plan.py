@@ -12,6 +12,8 @@ from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel, ValuedBlocks
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.destinations import Plant
+from mineplan_gui.planning.schedule.plant import OreRules
 from mineplan_gui.progress import Progress
 
 
@@ -164,7 +166,19 @@ class Plan:
         if self.schedule is None:
             return []
         period = self.schedule.period.astype(np.int64)
-        return np.split(np.argsort(period, kind="stable"), np.bincount(period).cumsum()[1:-1])
+        ends = np.bincount(period, minlength=self.schedule.life + 1).cumsum()
+        return np.split(np.argsort(period, kind="stable"), ends[1:-1])
+
+    @cached_property
+    def rules(self) -> OreRules:
+        assert self.calendar is not None
+        return OreRules(self.calendar, self.orebody.economics)
+
+    @cached_property
+    def plant(self) -> Plant:
+        if policy := self.schedule and self.schedule.policy:
+            return self.rules.plant(policy.stock_margins, policy.top_ups)
+        return self.rules.plant()
 
     @cached_property
     def rock(self) -> PlanRock:
