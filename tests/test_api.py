@@ -41,7 +41,7 @@ def data(study):
 
 def test_each_table_is_its_file(study, result, tmp_path):
     run(study, tmp_path)
-    for name in ("blocks", "phases", "periods", "shells"):
+    for name in ("blocks", "phases", "periods", "shells", "timetable", "flows"):
         spoilt = result.table(name)
         spoilt.iloc[:, 2] = 0
         written = pd.read_csv(tmp_path / f"{name}.csv")

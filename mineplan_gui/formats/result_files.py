@@ -13,7 +13,8 @@ from mineplan_gui.formats.csv_writer import for_excel, heading_line, write_rows
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
-RESULT_FILES = ("blocks.csv", "phases.csv", "periods.csv", "shells.csv", "summary.json")
+_TABLES = ("phases", "periods", "shells", "timetable", "flows")
+RESULT_FILES = ("blocks.csv", *(f"{name}.csv" for name in _TABLES), "summary.json")
 _CELLS_AT_ONCE = 500_000
 
 
@@ -47,8 +48,12 @@ def check_destination(
 def write_results(result: Result, folder: Path, progress: Progress) -> None:
     """The summary comes last, so a new one means that the other files are new too."""
     _write_blocks(result, folder / "blocks.csv", progress)
-    for name in ("phases", "periods", "shells"):
-        text = result.table(name).to_csv(index=False, float_format=_digits, lineterminator="\n")
+    for name in _TABLES:
+        frame = result.table(name)
+        for column in frame.columns.intersection(["source", "destination"]):
+            # These hold the planner's names, which a spreadsheet must not take for formulas.
+            frame[column] = frame[column].str.replace(r"^(\s*[-=+@])", r"'\1", regex=True)
+        text = frame.to_csv(index=False, float_format=_digits, lineterminator="\n")
         write_bytes(folder / f"{name}.csv", for_excel(text))
     summary = json.dumps(result.summary(), indent=2, allow_nan=False)
     write_bytes(folder / "summary.json", f"{summary}\n".encode())

@@ -21,7 +21,14 @@ from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar
-from mineplan_gui.planning.tables import as_frame, period_frame, phase_frame, shell_frame
+from mineplan_gui.planning.tables import (
+    as_frame,
+    flow_frame,
+    period_frame,
+    phase_frame,
+    shell_frame,
+    timetable_frame,
+)
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 
@@ -98,15 +105,18 @@ class Result:
         }
 
     def table(self, name: str) -> "DataFrame":
-        """The DataFrame behind "blocks", "phases", "periods" or "shells".csv; a new one each time.
+        """The DataFrame behind a result file; a new one each time.
 
-        A field that is blank in the file is NaN.
+        The names are "blocks", "phases", "periods", "shells", "timetable" and "flows". A field that
+        is blank in the file is NaN.
         """
         makers = {
             "blocks": lambda: self.block_frame(np.flatnonzero(self.model.rock)),
             "phases": lambda: phase_frame(self.designs),
             "periods": lambda: period_frame(self.designs),
             "shells": lambda: shell_frame(self.shells, self.phase_shells),
+            "timetable": lambda: timetable_frame(self.designs, self.model.grid),
+            "flows": lambda: flow_frame(self.designs, self.study.economics, self.model.grades),
         }
         if name not in makers:
             raise InputError(f'There is no table "{name}".', suggest(str(name), makers))

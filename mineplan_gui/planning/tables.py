@@ -3,13 +3,13 @@
 A figure that differs between realizations has a column for each statistic, as `ore_tonnes_p10`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.grid import Grid, round_coordinates
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import ValuedBlocks
 from mineplan_gui.planning.phases.design import Design
@@ -17,9 +17,12 @@ from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 from mineplan_gui.planning.schedule.plan import Schedule
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.economics import DUMP, MINE, Economics
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_LEAST_FLOW = 1e-6  # in t; less is rounding
 
 
 def as_frame(columns: Mapping[str, Any]) -> "DataFrame":
@@ -44,6 +47,58 @@ def period_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
     }
     frame = _stacked(parts, "period")
     return frame if any(design.periods for design in designs.values()) else frame.iloc[:0]
+
+
+def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> "DataFrame":
+    """The share of each phase's bench that each period mines. `z` is of its blocks' centres."""
+    kinds = {"design": str, "phase": np.int64, "z": float, "period": np.int64, "share": float}
+    parts: list[dict[str, Any]] = [{name: np.zeros(0, kind) for name, kind in kinds.items()}]
+    for name, design in designs.items():
+        if schedule := design.schedule:
+            z = round_coordinates(grid.origin[2] + (schedule.level + 0.5) * grid.size[2])
+            columns = np.full(len(z), name), schedule.phase, z, schedule.period, schedule.share
+            parts.append(dict(zip(kinds, columns, strict=True)))
+    return _joined(parts)
+
+
+def flow_frame(
+    designs: Mapping[DesignName, Design], economics: Economics, elements: Collection[str]
+) -> "DataFrame":
+    """What each period delivers from each source to each destination. Realization 0 is e-type."""
+    sources = np.array([MINE, *economics.stockpiles])
+    destinations = np.array([*_processes_apart(economics), *economics.stockpiles, DUMP])
+    nothing, parts = np.zeros((0, 0, 0, 0)), []
+    for name, design in designs.items():
+        flows = design.periods.flows if design.periods else None
+        tonnes = flows.tonnes if flows else nothing
+        row, period, source, destination = moved = np.nonzero(tonnes > _LEAST_FLOW)
+        part = {
+            "design": np.full(len(row), name),
+            "realization": row,
+            "period": period + 1,
+            "source": sources[source],
+            "destination": destinations[destination],
+            "tonnes": tonnes[moved],
+        }
+        for element in elements:
+            contained = flows.grade_tonnes[element] if flows else nothing
+            part[f"grade_{element}"] = contained[moved] / tonnes[moved]
+        parts.append(part)
+    return _joined(parts)
+
+
+def process_names(economics: Economics) -> list[str]:
+    """A model of values has a process even where the study names none."""
+    return list(economics.processes) or ["mill"]
+
+
+def _processes_apart(economics: Economics) -> list[str]:
+    """Their names, marked where one is also that of the mine, the dump or a stockpile."""
+    names, taken = process_names(economics), {MINE, DUMP, *economics.stockpiles}
+    for place, name in enumerate(names):
+        while name in taken or names.count(name) > 1:
+            names[place] = name = f"{name} (process)"
+    return names
 
 
 def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> "DataFrame":
@@ -75,6 +130,7 @@ def accounts_frame(accounts: Accounts) -> "DataFrame":
     parts = []
     for each in (accounts, accounts.total()):
         profiles = {f"feed_{process}": feed for process, feed in each.feeds.items()}
+        profiles["ore_mined"] = each.ore_mined
         profiles |= {f"grade_{element}": each.feed_grade(element) for element in each.grade_tonnes}
         columns = _account_columns(each, "cash") | _by_statistic(profiles)
         for element, amounts in each.grade_tonnes.items():
@@ -159,13 +215,14 @@ def _by_statistic(profiles: Mapping[str, RiskProfile]) -> dict[str, Floats]:
     }
 
 
+def _joined(parts: Sequence[Mapping[str, Any]]) -> "DataFrame":
+    return as_frame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
+
+
 def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> "DataFrame":
     """One design's rows after the other's, each numbered from 1."""
-    counts, columns = [len(part["tonnes"]) for part in parts.values()], parts["stochastic"]
-    return as_frame(
-        {
-            "design": np.repeat(list(parts), counts),
-            numbering: np.concatenate([np.arange(1, count + 1) for count in counts]),
-            **{name: np.concatenate([part[name] for part in parts.values()]) for name in columns},
-        }
-    )
+    numbered = []
+    for name, part in parts.items():
+        count = len(part["tonnes"])
+        numbered.append({"design": np.full(count, name), numbering: np.arange(1, count + 1)} | part)
+    return _joined(numbered)

@@ -14,6 +14,23 @@ SCHEDULED = {
     "phases": {"count": 3},
 }
 AWKWARD_NAME = r"$\frac{$ <b>"
+# The cut-off by hand fills the stockpiles, whatever the schedule.
+STOCKED = {
+    "economics": {
+        "processes": {
+            "mill": {
+                "capacity": 2e4,
+                "min_feed": 1.6e4,
+                "cut_off": {"au": [2.0, 1.5]},
+                "grade_limits": {"au": [1.9, 2.4]},
+            }
+        },
+        "stockpiles": {
+            "high": {"rehandling_cost": 0.2, "min_grade": {"au": 1.4}, "capacity": 3e4},
+            "low": {"rehandling_cost": 0.2},
+        },
+    }
+}
 _CASES = {
     "usual": lambda: (deposit(), {}),
     "rotated": lambda: (deposit(rotation=30.0, origin=(5e5, 7e6, 300.0), size=(10, 12, 8)), {}),
@@ -26,6 +43,11 @@ _CASES = {
     "values only": lambda: (
         model_of(values=np.random.default_rng(0).normal(-200, 2000, (3, 4, 6, 7))),
         {},
+    ),
+    "stockpiles": lambda: (deposit(), STOCKED),
+    "stocked values": lambda: (
+        _CASES["values only"]()[0],
+        {"economics": {"stockpiles": {"low": {}}}},
     ),
     "no capacity": lambda: (deposit(), {"schedule": None}),
 }

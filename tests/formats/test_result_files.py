@@ -2,11 +2,13 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mineplan_gui
 from mineplan_gui.formats import result_files
 from mineplan_gui.progress import Progress
+from tests.figures.subjects import result_of
 from tests.planning.building import deposit, planned
 from tests.planning.on_disk import read_table, run, saved
 
@@ -84,10 +86,62 @@ def test_the_files_agree_on_the_shells(out, summary):
     assert shells["npv_specified"][ultimate] == pytest.approx([design["npv"]["etype"]])
 
 
+def test_the_timetable_shares_out_the_benches_of_the_blocks(out, summary):
+    blocks, timetable = pd.read_csv(out / "blocks.csv"), pd.read_csv(out / "timetable.csv")
+    assert list(timetable) == ["design", "phase", "z", "period", "share"]
+    for name, rows in timetable.groupby("design"):
+        benches = blocks[blocks[f"{name}_phase"] > 0].groupby([f"{name}_phase", "z"])["tonnes"]
+        shares = rows.groupby(["phase", "z"])["share"].sum()
+        assert shares.to_dict() == pytest.approx(dict.fromkeys(benches.groups, 1.0))
+        tonnes = rows["share"] * benches.sum()[list(zip(rows.phase, rows.z, strict=True))].values
+        wanted = read_table(out / "periods.csv", name)["tonnes"]
+        assert np.bincount(rows["period"], tonnes)[1:] == pytest.approx(wanted)
+
+
+def test_the_flows_add_up_to_the_periods():
+    result = result_of("stockpiles")
+    flows, periods = result.table("flows"), result.table("periods").set_index(["design", "period"])
+    assert " ".join(flows) == "design realization period source destination tonnes grade_au"
+    assert set(flows["source"]) == {"mine", "high", "low"}
+    assert set(flows["destination"]) == {"mill", "high", "low", "dump"}
+    assert (flows["tonnes"] > 0).all()
+    flows["metal"] = 0.9 * flows["tonnes"] * flows["grade_au"]
+    for case, rows, count in (("etype", "realization == 0", 1), ("mean", "realization > 0", 4)):
+        for which, column, wanted in (
+            ("source == 'mine'", "tonnes", "tonnes"),
+            ("destination == 'mill'", "tonnes", f"ore_tonnes_{case}"),
+            ("destination == 'mill'", "metal", f"metal_au_{case}"),
+            ("destination == 'dump'", "tonnes", f"waste_tonnes_{case}"),
+        ):
+            found = flows.query(f"{rows} and {which}").groupby(["design", "period"])[column].sum()
+            found = found.reindex(periods.index, fill_value=0) / count
+            assert found.tolist() == pytest.approx(periods[wanted].tolist(), abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("process", "stockpile", "written"),
+    [
+        ("dump", "=1+1", {"dump (process)", "'=1+1"}),
+        ("mine", "mine (process)", {"mine (process) (process)", "mine (process)"}),
+        ("@a,b", "склад", {"'@a,b", "склад"}),
+    ],
+)
+def test_the_names_in_the_flows_stay_text_and_apart(tmp_path, process, stockpile, written):
+    mill = {"cost": 9.0, "recovery": {"au": 0.9}, "capacity": 2e4, "cut_off": {"au": 1.5}}
+    economics = {"processes": {"mill": None, process: mill}, "stockpiles": {stockpile: {}}}
+    result_files.write_results(planned(MODEL, economics=economics), tmp_path, Progress())
+    assert set(pd.read_csv(tmp_path / "flows.csv")["destination"]) == {*written, "dump"}
+
+
+def test_a_model_of_values_feeds_a_mill():
+    flows = result_of("values only").table("flows")
+    assert (flows.columns[-1], set(flows["destination"])) == ("tonnes", {"mill", "dump"})
+
+
 def test_the_manual_names_every_column(out, summary):
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    for path in out.glob("[bps]*.csv"):
-        for column in read_table(path):
+    for path in out.glob("[bfpst]*.csv"):
+        for column in pd.read_csv(path):
             stem = re.sub("_(etype|mean|p.0)$", "", column).replace("_au", "_ELEMENT")
             assert re.search(f"`{stem}(_\\*)?`", manual), column
 
@@ -95,8 +149,9 @@ def test_the_manual_names_every_column(out, summary):
 def test_without_a_schedule_the_headings_stay(out, summary, tmp_path):
     result_files.write_results(planned(MODEL), tmp_path, Progress())
     assert {path.name for path in tmp_path.iterdir()} == set(result_files.RESULT_FILES)
-    heading = (out / "periods.csv").read_text().splitlines()[0]
-    assert (tmp_path / "periods.csv").read_text().splitlines() == [heading]
+    for name in ("periods.csv", "timetable.csv", "flows.csv"):
+        heading = (out / name).read_text().splitlines()[0]
+        assert (tmp_path / name).read_text().splitlines() == [heading]
     phases = read_table(tmp_path / "phases.csv", "stochastic")
     assert np.isnan(phases["discounted_cash_flow_mean"]).all()
 
