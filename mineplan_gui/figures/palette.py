@@ -39,6 +39,11 @@ def phase_colour(number: int) -> str:
     return "#" + bytes(layer_colour(number)).hex().upper()
 
 
+def stockpile_colour(number: int) -> str:
+    """Stockpiles count from 1. The first colours are passed over, being too like the designs'."""
+    return phase_colour(number + 2)
+
+
 def period_colours(count: int) -> list[str]:
     """Along the ramp, with every second one paler so that neighbours differ."""
     colours = ramp_colours(count).astype(float)

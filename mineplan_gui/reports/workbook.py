@@ -9,10 +9,11 @@ import numpy as np
 from mineplan_gui import __version__
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables import findings, results
+from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.results import STATISTICS, Statistic
 from mineplan_gui.figures.tables.scenarios import scenario_table
-from mineplan_gui.figures.tables.schedule import feed_table, movement_table, timetable_table
+from mineplan_gui.figures.tables.schedule import movement_table, timetable_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.formats.atomic_write import write_bytes
@@ -60,6 +61,8 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
         yield [movement_table(result, name)]
         yield [_of_statistic(result, s, feed_table(result, name, s)) for s in _statistics(result)]
         yield [timetable_table(result, name)]
+    if (stockpiles := stockpile_table(result)).row_count:
+        yield [stockpiles]
     for name in DESIGNS:
         yield [results.quality_table(result, name)]
     for place, name in enumerate(DESIGNS):

@@ -1,8 +1,10 @@
 from mineplan_gui.app.pages.charts import PRESS_RUN
+from mineplan_gui.app.panels.tables import TABS
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.tables.schedule import gap_sentence
 from mineplan_gui.figures.view_settings import Dig
 from tests.app.driving import SETTINGS
+from tests.figures.subjects import STOCKED
 from tests.planning.building import deposit, merged
 from tests.planning.on_disk import saved
 
@@ -26,11 +28,38 @@ def test_the_charts_tell_the_gap_and_select_a_period(launch, tmp_path):
 
     driver.choose(page.chart, "Feed and grade")
     driver.choose(page.element, "cu")
-    assert titles(page) == ["Feed to mill (kt)", "Grade of cu in the feed (g/t)"]
+    assert titles(page) == ["Feed to mill (kt)", "Head grade of cu (g/t)"]
+    assert page.chart.count() == 3
     driver.choose(page.chart, "Benches by period")
     driver.click_chart(page, 3, 30)
     driver.turn_to(driver.window.scene)
     assert driver.window.dig_bar.label.text().startswith("Period 3 of")
+
+
+def test_stockpiles_and_limits_bring_their_charts_and_tables(launch, tmp_path):
+    driver = launch()
+    driver.open(saved(tmp_path, deposit(), **merged(SETTINGS, STOCKED)))
+    driver.turn_to(page := driver.window.schedule)
+    tabs = driver.window.tables.tabs
+    assert not tabs.isTabVisible(TABS.index("Stockpiles"))
+    driver.press("run")
+    assert tabs.isTabVisible(TABS.index("Stockpiles"))
+    for chart, wanted in {
+        "Feed and grade": ["Feed to mill (kt)", "Head grade of au (g/t)", "Cut-off (g/t au)"],
+        "Feed by source": ["Stochastic", "Conventional"],
+        "Stockpiles": ["In stockpile high (kt)", "In stockpile low (kt)"],
+        "Chance of missing a limit": ["Short of feed at mill", "Off the au limits at mill"],
+    }.items():
+        driver.choose(page.chart, chart)
+        assert titles(page) == wanted
+    driver.table("Stockpiles")
+    assert driver.window.tables.view.table.row_count == 4
+
+    life = len(driver.result.stochastic.periods)
+    driver.table("Feed")
+    driver.click_row(life - 1)
+    driver.turn_to(driver.window.scene)
+    assert driver.window.dig_bar.label.text().startswith(f"Period {life} of")
 
 
 def test_with_no_capacity_the_page_says_so(launch, tmp_path):

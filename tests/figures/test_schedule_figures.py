@@ -5,17 +5,19 @@ import pytest
 from matplotlib.colors import to_hex
 
 from mineplan_gui.figures.charts.canvas import drawn, render
-from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
+from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
 from mineplan_gui.figures.palette import LIGHT, phase_colour
+from mineplan_gui.figures.tables.results import period_table
 from mineplan_gui.figures.tables.schedule import (
-    feed_table,
+    about_aims,
     gap_sentence,
+    method_sentence,
     movement_table,
     timetable_table,
 )
 from mineplan_gui.figures.view_settings import Dig, Subject
-from tests.figures.subjects import subject_of
-from tests.planning.building import deposit, planned
+from tests.figures.subjects import result_of, subject_of
+from tests.planning.building import deposit, planned, study_of
 
 SIZE = (760, 320)
 
@@ -46,19 +48,8 @@ def test_bars_stack_to_each_period_under_its_capacity(subject):
         tonnes[phase, period] = 1000 * bar.get_height()
     assert tonnes.sum(axis=0) == pytest.approx(design.periods.tonnes)
     assert tonnes.sum(axis=1) == pytest.approx(design.phases.tonnes)
-    mine, mill = lines_of(axes, "capacity")
+    mine, mill = lines_of(axes, "limit")
     assert (list(mine[:3]), set(mill)) == ([30, 50, 50], {20})
-
-
-def test_feed_and_grade_are_those_of_the_realizations(subject):
-    with drawn(Feed([subject], Dig(), "mill", "au"), LIGHT, SIZE) as figure:
-        (feed,), (grade,) = (lines_of(axes, "p50") for axes in figure.axes)
-    periods = subject.design.periods
-    ore, grams = periods.ore.realizations, periods.metal["au"].realizations / 0.9
-    assert 1000 * feed == pytest.approx(np.median(ore, axis=0))
-    assert grade == pytest.approx(np.median(grams / ore, axis=0))
-    *_, column = feed_table(subject.result, "stochastic", "mean").columns
-    assert column.cells == pytest.approx(grams.sum(axis=0) / ore.sum(axis=0))
 
 
 def test_each_worked_bench_has_a_cell_of_its_own(subject):
@@ -86,8 +77,40 @@ def test_the_gap_is_never_understated(subject, gap, words):
     assert words in gap_sentence(replace(subject.result, stochastic=design), "stochastic")
 
 
-@pytest.mark.parametrize("case", ["one block", "values only"])
+def test_the_gap_of_a_balanced_schedule_is_what_levelling_may_cost(subject):
+    design = replace(subject.design, schedule=replace(subject.design.schedule, gap=0.03))
+    study = study_of(subject.model, schedule={"method": "balanced"})
+    result = replace(subject.result, study=study, conventional=design)
+    assert gap_sentence(result, "conventional").endswith("at most 3 % of the e-type NPV.")
+
+
+def test_the_words_follow_the_settings(subject):
+    def words(**settings):
+        result = replace(subject.result, study=study_of(subject.model, **settings))
+        return f"{method_sentence(result.study)} {about_aims(result)}"
+
+    stocked, optimised = {"stockpiles": {"low": {}}}, {"cut_off": "optimised"}
+    assert "no search" in words()
+    assert "rate of mining" in words(schedule=optimised)
+    assert "takes only overflow" in words(economics=stocked)
+    assert "takes only overflow" not in words(economics=stocked, schedule=optimised)
+
+
+def test_stocked_ore_is_not_waste_and_the_life_outlasts_the_mining():
+    result = result_of("stockpiles")
+    table = period_table(result, "stochastic", "mean")
+    cells = {column.title: np.array(column.cells[:-1]) for column in table.columns}
+    assert cells["Rock"][-1] == 0 < cells["Ore fed"][-1]
+    assert cells["Ore mined"] + cells["Waste"] == pytest.approx(cells["Rock"])
+    has_ore = cells["Ore mined"] > 0
+    strip = cells["Waste"][has_ore] / cells["Ore mined"][has_ore]
+    assert cells["Strip ratio"][has_ore] == pytest.approx(strip)
+    total = movement_table(result, "stochastic").columns[-1]
+    assert total.cells[:-1] == pytest.approx(cells["Rock"])
+
+
+@pytest.mark.parametrize("case", ["one block", "values only", "stockpiles"])
 def test_odd_models_are_drawn(case):
     subjects, dig = [subject_of(case), subject_of(case, "conventional")], Dig("period", 1)
-    for chart in Movement(subjects, dig), Feed(subjects, dig), BenchesByPeriod(subjects, dig):
+    for chart in Movement(subjects, dig), BenchesByPeriod(subjects, dig):
         assert render(chart, LIGHT, SIZE).locate(0.3, 0.4)[0] == "period"

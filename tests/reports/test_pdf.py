@@ -69,6 +69,14 @@ def settings_in(reader):
     return validate(Study, tomllib.loads("\n".join(lines[1:-1])))  # less checksum and command
 
 
+@pytest.mark.parametrize("case", ["usual", "stockpiles"])
+def test_only_a_study_with_stockpiles_and_limits_reads_of_them(tmp_path, quick, case):
+    text = words(*reported(project_of(result_of(case)), tmp_path).pages)
+    assert "Feed to mill in each period" in text
+    for phrase in ("perfectly mixed", "Takes ore from", "misses the limit", "below the cut-off"):
+        assert (phrase in text) == (case == "stockpiles")
+
+
 def test_a_run_with_a_report_needs_no_display(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.delenv("MINEPLAN_NO_3D", raising=False)

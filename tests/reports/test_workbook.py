@@ -4,6 +4,7 @@ import numpy as np
 import openpyxl
 import pytest
 
+from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.results import STATISTICS, period_table, phase_table, shell_table
 from mineplan_gui.progress import Progress
@@ -64,6 +65,16 @@ def test_it_has_the_tables_of_the_window(book):
             for make in (phase_table, period_table):
                 table = make(result, name, statistic)
                 assert_shows(rows_of(book[table.title], Statistic=title), table)
+
+
+def test_stockpiles_add_one_sheet(tmp_path, book):
+    result = result_of("stockpiles")
+    stocked = written(project_of(result), tmp_path)
+    assert set(stocked.sheetnames) - set(book.sheetnames) == {"Stockpiles"}
+    assert_shows(rows_of(stocked["Stockpiles"]), stockpile_table(result))
+    for statistic, title in STATISTICS.items():
+        table = feed_table(result, "stochastic", statistic)
+        assert_shows(rows_of(stocked[table.title], Statistic=title), table)
 
 
 def test_a_note_under_stacked_rows_names_its_statistic(tmp_path):

@@ -8,19 +8,25 @@ from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row
 from mineplan_gui.figures.charts.canvas import Chart
+from mineplan_gui.figures.charts.feed import Chances, Feed, FeedBySource, StockpileLevels
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
-from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
+from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
+from mineplan_gui.figures.plant import PlantFigures
+from mineplan_gui.figures.tables.feed import ABOUT_CHANCES
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
-from mineplan_gui.figures.tables.schedule import METHODS, about_aims, gap_sentence
+from mineplan_gui.figures.tables.schedule import about_aims, gap_sentence, method_sentence
 from mineplan_gui.figures.view_settings import STEPPINGS, Dig, Subject
 
 PRESS_RUN = "The pits appear here when a run (F5) has finished."
 NO_MODEL = "There is no block model to show yet."
 _SCHEDULE_CHARTS = {
-    "tonnes": "Tonnes by phase",
-    "feed": "Feed and grade",
-    "benches": "Benches by period",
+    Movement: "Tonnes by phase",
+    Feed: "Feed and grade",
+    FeedBySource: "Feed by source",
+    StockpileLevels: "Stockpiles",
+    Chances: "Chance of missing a limit",
+    BenchesByPeriod: "Benches by period",
 }
 
 
@@ -104,11 +110,11 @@ class GradeTonnagePage(ChartPage):
 
 
 class SchedulePage(ChartPage):
-    """The page of schedule charts: tonnes moved, feed and grade, and benches by period."""
+    """The page of schedule charts: what is mined in each period, and where it goes."""
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.chart = Choice("What the chart shows", _SCHEDULE_CHARTS, chosen=self.schedule_refresh)
+        self.chart = Choice("What the chart shows", _charts_for([]), chosen=self.schedule_refresh)
         self.process = Choice("Process", chosen=self.schedule_refresh)
         self.element = Choice("Element", chosen=self.schedule_refresh)
         self.gap = plain_label(faint=True, wrap=True)
@@ -119,11 +125,17 @@ class SchedulePage(ChartPage):
     def refresh(self) -> None:
         designed = [subject for subject in self.context.viewing.subjects() if subject.result]
         subjects = [subject for subject in designed if subject.steps("period")]
-        aims = [about_aims(subject.result) for subject in subjects[:1] if subject.result]
-        self.gap.setText(" ".join([_about_gaps(subjects), *aims]).strip())
+        plants = [plant for s in subjects if (plant := PlantFigures.of(s.result, s.design_name))]
+        if subjects:  # so that the choices outlast a scenario that has not been run
+            self.chart.offer(_charts_for(plants))
+            self.process.offer({name: name for plant in plants for name in plant.processes})
         self.chart.setEnabled(bool(subjects))
-        if not subjects or self.chart.value != "feed":
-            self.process.hide()
+        kind = self.chart.value if subjects else None
+        aims = [about_aims(subject.result) for subject in subjects[:1] if subject.result]
+        words = " ".join([_about_gaps(subjects), *aims]).strip()
+        self.gap.setText(ABOUT_CHANCES if kind is Chances else words)
+        self.process.setVisible(kind in (Feed, FeedBySource) and self.process.count() > 1)
+        if kind is not Feed:
             self.element.hide()
         if subjects:
             chart = self._chosen_chart(subjects)
@@ -134,22 +146,27 @@ class SchedulePage(ChartPage):
             self.view.show_message("No pit pays." if designed else PRESS_RUN)
 
     def _chosen_chart(self, subjects: list[Subject]) -> Chart:
-        dig = self.context.viewing.look.dig
-        if self.chart.value != "feed":
-            return (Movement if self.chart.value == "tonnes" else BenchesByPeriod)(subjects, dig)
-        self.process.offer({name: name for name in subjects[0].study.economics.processes})
-        self.process.setVisible(self.process.count() > 1)
-        element = chosen_element(self.element, subjects[0])
-        return Feed(subjects, dig, self.process.value or "", element)
+        kind, dig, process = self.chart.value, self.context.viewing.look.dig, self.process.value
+        if kind is Feed:
+            return Feed(subjects, dig, process, chosen_element(self.element, subjects[0]))
+        return FeedBySource(subjects, dig, process) if kind is FeedBySource else kind(subjects, dig)
 
     def _select(self, _plot: str, x: float, _y: float) -> None:
         self.context.viewing.select(Dig("period", max(round(x), 1)))
 
 
+def _charts_for(plants: list[PlantFigures]) -> dict[type, str]:
+    """Those that have something to show."""
+    has_stock = any(plant.stockpiles for plant in plants)
+    has_limits = any(plant.chances() for plant in plants)
+    is_wanted = {FeedBySource: has_stock, StockpileLevels: has_stock, Chances: has_limits}
+    return {kind: title for kind, title in _SCHEDULE_CHARTS.items() if is_wanted.get(kind, True)}
+
+
 def _about_gaps(subjects: list[Subject]) -> str:
     """A line for each subject, or one for all if they have the same to say."""
     said = [
-        gap_sentence(subject.result, subject.design_name) or METHODS["sequential"]
+        gap_sentence(subject.result, subject.design_name) or method_sentence(subject.result.study)
         for subject in subjects
         if subject.result
     ]

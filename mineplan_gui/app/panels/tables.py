@@ -13,6 +13,7 @@ from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain
 from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.tables import results
+from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import Table
@@ -28,13 +29,15 @@ TABS = (
     "Phases",
     "Quality",
     "Periods",
+    "Feed",
+    "Stockpiles",
     "Shells",
     "Benches",
     "Scenarios",
     "Notes",
     "Answer",
 )
-_OF_ONE_DESIGN = ("Phases", "Periods", "Benches")
+_OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _Maker = Callable[[Progress], Table]
 
@@ -67,11 +70,12 @@ class TablesPanel(ContextWidget):
         self.view.picked.connect(context.viewing.select)
         self._inputs: object = None
         self.tabs.currentChanged.connect(refresh)
-        choices = (self.design, self.statistic, self.answer_table)
-        bar = row(
-            self.tabs, *choices, self._scenario_button, margins=(0, 0, 4, 1), stretch=self.tabs
-        )
-        column(self, bar, self.note, self.view, spacing=0, stretch=self.view)
+        choices = self.answer_table, self._scenario_button
+        bar = row(self.tabs, *choices, margins=(0, 0, 4, 1), stretch=self.tabs)
+        # Beside the tabs, these would push Notes out of sight on a small screen.
+        below = row(self.note, None, self.design, self.statistic, margins=(0, 0, 4, 0))
+        below.setStretchFactor(self.note, 1000)
+        column(self, bar, below, self.view, spacing=0, stretch=self.view)
 
     def show_answer(self, answer: "Answer | None") -> None:
         """An answer about risk has a tab for as long as it is in sight."""
@@ -90,7 +94,12 @@ class TablesPanel(ContextWidget):
         self.schedule_refresh()
 
     def refresh(self) -> None:
-        tab, result, notes = TABS[self.tabs.currentIndex()], self.context.result, self._notes()
+        result, notes = self.context.result, self._notes()
+        is_scheduled = bool(result and result.has_schedule)
+        has_stock = bool(result and is_scheduled and result.study.economics.stockpiles)
+        for name, is_wanted in (("Feed", is_scheduled), ("Stockpiles", has_stock)):
+            self.tabs.setTabVisible(TABS.index(name), is_wanted)
+        tab = TABS[self.tabs.currentIndex()]
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
         self.design.setVisible(tab in (*_OF_ONE_DESIGN, "Quality") and result is not None)
         is_uncertain = result is not None and result.model.realizations > 1
@@ -134,6 +143,8 @@ class TablesPanel(ContextWidget):
             "Phases": lambda _: results.phase_table(*inputs),
             "Quality": lambda _: results.quality_table(*inputs[:2]),
             "Periods": lambda _: results.period_table(*inputs),
+            "Feed": lambda _: feed_table(*inputs),
+            "Stockpiles": lambda _: stockpile_table(result),
             "Shells": lambda _: results.shell_table(result),
         }
         return inputs, makers[tab]

@@ -73,7 +73,7 @@ class RiskProfileChart:
         else:
             middle = plot("Ore", "t", [part.ore for part in accounts])
         strips = [
-            RiskProfile(strip_ratio(running(a.tonnes), running(a.ore.rows))) for a in accounts
+            RiskProfile(strip_ratio(running(a.tonnes), running(a.ore_mined.rows))) for a in accounts
         ]
         cash = plot("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
         return [cash, middle, ("Strip ratio", RATIO, strips)]

@@ -1,4 +1,4 @@
-"""Charts of a schedule: tonnes by phase, the feed and its grade, and benches by period."""
+"""Charts of a schedule: tonnes by phase and benches by period, and what all such charts share."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -13,12 +13,12 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers
-from mineplan_gui.figures.charts.risk_profiles import design_colours, draw_profile, profile_keys
 from mineplan_gui.figures.palette import Ink, phase_colour
 from mineplan_gui.figures.tables.schedule import tonnes_by_phase
 from mineplan_gui.figures.tables.table import Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.planning.schedule.accounts import Accounts
+from mineplan_gui.planning.schedule.calendar import by_period
 from mineplan_gui.planning.schedule.plan import Schedule
 
 _MOST_PHASES_KEYED = 24
@@ -26,7 +26,7 @@ _KEY_INCHES = 1.15
 
 
 @dataclass(frozen=True)
-class _ScheduleChart:
+class ScheduleChart:
     """The base of the charts by period. Every subject must have a schedule."""
 
     subjects: Sequence[Subject]
@@ -45,7 +45,8 @@ class _ScheduleChart:
             axes.axvspan(step - 0.5, step + 0.5, color=ink.faint, alpha=0.25, zorder=0, linewidth=0)
         periods = max(subject.steps("period") for subject in self.subjects)
         axes.set(title=title, xlabel="Period", gid="period", xlim=(0.5, periods + 0.5))
-        axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, min_n_ticks=1))
+        ticks = 10 if len(axes.figure.axes) < 3 else 6
+        axes.xaxis.set_major_locator(MaxNLocator(ticks, integer=True, min_n_ticks=1))
         grid_and_numbers(axes)
 
     def _phase_keys(self) -> list[LegendKey]:
@@ -55,7 +56,7 @@ class _ScheduleChart:
 
 
 @dataclass(frozen=True)
-class Movement(_ScheduleChart):
+class Movement(ScheduleChart):
     """A bar chart of rock mined by period and phase, with the ore that each plan was made on."""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
@@ -70,59 +71,29 @@ class Movement(_ScheduleChart):
                 axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
                 below += tonnes
             is_etype = subject.design_name == "conventional"
-            ore = (periods.ore.etype if is_etype else periods.ore.mean) / unit.divisor
-            keys["Ore fed"] = axes.plot(steps, ore, "o", color=ink.text, mec=ink.paper, ms=4.5)[0]
+            mined, fed = (
+                (ore.etype if is_etype else ore.mean) / unit.divisor
+                for ore in (periods.ore_mined, periods.ore)
+            )
+            if subject.study.economics.stockpiles:
+                (keys["Ore mined"],) = axes.plot(steps, mined, "D", c=ink.paper, mec=ink.text, ms=4)
+            keys["Ore fed"] = axes.plot(steps, fed, "o", color=ink.text, mec=ink.paper, ms=4.5)[0]
             mills = [each.capacity for each in subject.study.economics.processes.values()]
             for label, limits, style in (
                 ("Mining capacity", [subject.study.schedule.mining_capacity], "-"),
                 ("Process capacity", mills, "--"),
             ):
                 if limits and all(limits):
-                    total = np.sum([_by_period(limit, len(periods)) for limit in limits], axis=0)
-                    keys[label] = _draw_capacity(axes, total / unit.divisor, ink.text, style)
+                    total = np.sum([by_period(each or 0, len(periods)) for each in limits], axis=0)
+                    keys[label] = draw_limit(axes, total / unit.divisor, ink.text, style)
             self._finish(axes, subject.title, ink)
         plots[0].set_ylabel(f"Rock mined ({unit.name})")
-        _leave_out_far_capacities(plots[0], unit, [p.tonnes for *_, p in self._schedules()])
-        _legend(figure, [*self._phase_keys(), *((line, label) for label, line in keys.items())])
+        leave_out_far_capacities(plots[0], unit, [p.tonnes for *_, p in self._schedules()])
+        add_legend(figure, [*self._phase_keys(), *((line, label) for label, line in keys.items())])
 
 
 @dataclass(frozen=True)
-class Feed(_ScheduleChart):
-    """A chart of a process's feed by period; and, with an `element`, of the grade of all feed."""
-
-    process: str = ""
-    element: str = ""
-
-    def __call__(self, figure: Figure, ink: Ink) -> None:
-        schedules = list(self._schedules())
-        has_grade = all(self.element in periods.grade_tonnes for *_, periods in schedules)
-        plots = figure.subplots(1, 1 + has_grade, squeeze=False)[0]
-        has_process = all(self.process in periods.feeds for *_, periods in schedules)
-        feeds = [p.feeds[self.process] if has_process else p.ore for *_, p in schedules]
-        unit = unit_for("t", *(feed.rows for feed in feeds))
-        colours = design_colours(self.subjects)
-        capacity: list[LegendKey] = []
-        for (subject, _, periods), feed, colour in zip(schedules, feeds, colours, strict=True):
-            draw_profile(plots[0], feed, unit, colour)
-            if has_process and (limit := subject.study.economics.processes[self.process].capacity):
-                limits = _by_period(limit, len(periods)) / unit.divisor
-                capacity = [(_draw_capacity(plots[0], limits, ink.text, ":"), "Capacity")]
-            if has_grade:
-                draw_profile(plots[1], periods.feed_grade(self.element), Unit(), colour)
-        title = f"Feed to {self.process}" if has_process else "Ore fed"
-        self._finish(plots[0], f"{title} ({unit.name})", ink)
-        _leave_out_far_capacities(plots[0], unit, [feed.rows for feed in feeds])
-        if has_grade:
-            economics = self.subjects[0].study.economics
-            feed_name = "all feed" if len(economics.processes) > 1 else "the feed"
-            grade_unit = economics.elements[self.element].grade_unit
-            self._finish(plots[1], f"Grade of {self.element} in {feed_name} ({grade_unit})", ink)
-            plots[1].set_ylim(bottom=0)
-        _legend(figure, profile_keys(self.subjects, ink, "E-type") + capacity)
-
-
-@dataclass(frozen=True)
-class BenchesByPeriod(_ScheduleChart):
+class BenchesByPeriod(ScheduleChart):
     """A chart of the benches mined in each period, with the phases at work side by side."""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
@@ -147,28 +118,23 @@ class BenchesByPeriod(_ScheduleChart):
             self._finish(axes, subject.title, ink)
             axes.grid(False)
         plots[0].set_ylabel(f"Elevation ({self.subjects[0].model.grid.unit})")
-        _legend(figure, self._phase_keys())
+        add_legend(figure, self._phase_keys())
 
 
-def _by_period(limit: float | tuple[float, ...] | None, count: int) -> Floats:
-    given = np.array(limit, float, ndmin=1)
-    return given[np.minimum(np.arange(count), len(given) - 1)]
-
-
-def _draw_capacity(axes: Axes, limits: Floats, colour: str, style: str) -> Artist:
+def draw_limit(axes: Axes, limits: Floats, colour: str, style: str) -> Artist:
     edges = np.arange(len(limits) + 1) + 0.5
     heights = np.append(limits, limits[-1])
-    return axes.step(edges, heights, style, where="post", color=colour, lw=1, gid="capacity")[0]
+    return axes.step(edges, heights, style, where="post", color=colour, lw=1, gid="limit")[0]
 
 
-def _leave_out_far_capacities(axes: Axes, unit: Unit, tonnes: Sequence[Floats]) -> None:
+def leave_out_far_capacities(axes: Axes, unit: Unit, tonnes: Sequence[Floats]) -> None:
     """A capacity set huge, to mean no limit, would flatten all else."""
     most = max(float(each.max()) for each in tonnes) / unit.divisor or 1.0
     top = axes.get_ylim()[1]
     axes.set_ylim(0, 1.03 * top if top < 3 * most else 1.1 * most)
 
 
-def _legend(figure: Figure, keys: Sequence[LegendKey]) -> None:
+def add_legend(figure: Figure, keys: Sequence[LegendKey]) -> None:
     if keys:
         rows = -(-len(keys) // max(int(figure.get_figwidth() / _KEY_INCHES), 1))
         figure.legend(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 
 from mineplan_gui.figures.palette import phase_colour
+from mineplan_gui.figures.plant import steers_ore
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, width_cost
 from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig, Stepping
@@ -16,6 +17,7 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import strip_ratio
 from mineplan_gui.planning.tables import accounts_frame, bench_frame, quality_frame, shell_frame
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import ENGINE_NAMES
 
 if TYPE_CHECKING:
@@ -67,10 +69,15 @@ def _numbered_table(by: Stepping, title: str, columns: list[Column], note: str) 
 
 
 def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bool) -> str:
-    design, notes = result.designs[name], [_about_percentiles(statistic)]
+    design, notes = result.designs[name], [about_percentiles(statistic)]
     periods, npv = design.periods, design.npv
     overflow = float(periods.overflow.total().statistics()[statistic][0]) if periods else 0.0
-    if overflow >= 0.5:
+    if periods and steers_ore(result.study):
+        notes.append(
+            "Phases count all the ore that pays, and periods only what is fed or stocked, so their "
+            "totals may differ."
+        )
+    elif overflow >= 0.5:
         notes.append(
             f"A full process turns away {unit_for('t', overflow).with_name(overflow)} of ore. "
             "Periods bear this overflow and phases do not, so their totals differ."
@@ -81,6 +88,15 @@ def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bo
     return " ".join(notes).strip()
 
 
+def overflow_meaning(study: Study) -> str:
+    if not steers_ore(study):
+        return "ore that a full process turns away, to its next best destination"
+    return (
+        "ore that its best process turns away, when full or on purpose, to its next best "
+        f"destination{', which may be a stockpile' * bool(study.economics.stockpiles)}"
+    )
+
+
 def _left_out_of_total(result: Result, name: DesignName, by_period: bool) -> str:
     """What stands between a table's discounted total and the NPV."""
     design = result.designs[name]
@@ -89,20 +105,22 @@ def _left_out_of_total(result: Result, name: DesignName, by_period: bool) -> str
     return " and ".join(cost for cost, is_paid in costs.items() if is_paid)
 
 
-def _about_percentiles(statistic: Statistic) -> str:
+def about_percentiles(statistic: Statistic) -> str:
     if statistic in ("mean", "etype"):
         return ""
     return "Each figure is its own percentile over the realizations, so they do not add up."
 
 
-def _rock_columns(frame: "DataFrame", statistic: Statistic, tonnes: Unit) -> list[Column]:
-    rock, ore = frame["tonnes"], frame[f"ore_tonnes_{statistic}"]
+def _rock_columns(
+    frame: "DataFrame", statistic: Statistic, tonnes: Unit, ore_title: str = "Ore"
+) -> list[Column]:
+    rock, ore = frame["tonnes"], frame[f"ore_mined_{statistic}"]
     # The ratio of the means agrees with its row; the mean of the ratios would not.
     of_means = strip_ratio(rock.to_numpy(), ore.to_numpy())
     strip = of_means if statistic == "mean" else frame[f"strip_ratio_{statistic}"]
     return [
         Column.of("Rock", tonnes, rock, "Ore and waste"),
-        Column.of("Ore", tonnes, ore),
+        Column.of(ore_title, tonnes, ore),
         Column.of("Waste", tonnes, frame[f"waste_tonnes_{statistic}"]),
         Column.of("Strip ratio", RATIO, strip, "Tonnes of waste per tonne of ore"),
     ]
@@ -114,7 +132,11 @@ def _account_columns(
     design, money = result.designs[name], money_unit(result)
     accounts = design.periods if by_period and design.periods is not None else design.phases
     frame = accounts_frame(accounts)
-    columns = _rock_columns(frame, statistic, tonnes_unit(result))
+    tonnes, has_stock = tonnes_unit(result), by_period and result.study.economics.stockpiles
+    columns = _rock_columns(frame, statistic, tonnes, "Ore mined" if has_stock else "Ore")
+    if has_stock:
+        about = "From the mine and the stockpiles"
+        columns.append(Column.of("Ore fed", tonnes, frame[f"ore_tonnes_{statistic}"], about))
     for element, sold in result.study.economics.elements.items():
         metal = frame[f"metal_{element}_{statistic}"]
         unit = unit_for(sold.price_unit, metal.iloc[:-1])
@@ -130,7 +152,7 @@ def _account_columns(
         )
     if by_period:
         overflow = frame[f"overflow_tonnes_{statistic}"]
-        about = "Ore that a full process turned away, to its next best destination"
+        about = overflow_meaning(result.study).capitalize()
         columns.append(Column.of("Overflow", unit_for("t", overflow), overflow, about))
     return columns
 
@@ -196,7 +218,7 @@ def bench_table(
         grades = frame[f"grade_{element}_{statistic}"]
         columns.append(Column.of(element, Unit(sold.grade_unit, 3), grades, "Grade of the ore"))
     columns.append(Column.of("Value", unit_for("$", values.iloc[:-1]), values, "Undiscounted"))
-    note = f"Benches of {subject}. {_about_percentiles(statistic)}".strip()
+    note = f"Benches of {subject}. {about_percentiles(statistic)}".strip()
     return Table(f"Benches of {subject}", columns, note, has_total=True)
 
 

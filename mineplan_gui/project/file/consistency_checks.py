@@ -6,13 +6,17 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.schedule.accounts import Accounts
+from mineplan_gui.planning.schedule.accounts import Accounts, Flows
+from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
+from mineplan_gui.planning.schedule.plan import Policy
+from mineplan_gui.planning.tables import process_names
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.schema import Fault
 from mineplan_gui.project.scenarios import Project
 from mineplan_gui.settings.block_model import ModelSettings
 
 _HUGE = 1e100  # Sums and squares of anything less are still finite.
+_ROUNDING = 1e-3
 _ENGINES = ("lg", "pseudoflow")
 _NPV_CASES = {"best", "specified", "worst"}
 
@@ -127,6 +131,7 @@ def _check_design(design: Design, result: Result, what: str) -> None:
     is_scheduled = result.conventional.periods is not None
     _require((design.periods is not None) == is_scheduled, what)
     _check_accounts(design.phases, result, f"{what}'s phases", is_scheduled)
+    _require(design.phases.flows is None, f"{what}'s phases")
     count = len(design.phases)
     _check_numbering(design.phase, f"{what}'s phases", result.model, count)
     _check_whole(design.phase_blocks, f"{what}'s phases", count, result.model.grid.cell_count)
@@ -141,6 +146,9 @@ def _check_design(design: Design, result: Result, what: str) -> None:
         _check_whole(schedule.level, what, entries, levels - 1)
         for amounts in (schedule.share, schedule.tonnes):
             _check_numbers(amounts, what, (entries,), low=0)
+        _require(entries and Calendar.of(result.study), what)
+        _check_policy(schedule.policy, result, f"{what}'s stockpiles", len(design.periods or ()))
+        _require(schedule.life == len(design.periods or ()) <= MOST_PERIODS, f"{what}'s periods")
     if quality := design.quality:
         _check_whole(quality.pieces, what, count, result.model.grid.cell_count)
         for amounts in (quality.bound, quality.narrow):
@@ -149,9 +157,33 @@ def _check_design(design: Design, result: Result, what: str) -> None:
             _check_numbers(amounts, what, (max(quality.bound_tonnes.size, 1),))
     if design.periods is not None:
         _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
+        if flows := design.periods.flows:
+            _check_flows(flows, result, f"{what}'s flows", len(design.periods))
         if design.period is not None:
             _check_whole(design.period, f"{what}'s periods", len(mined), len(design.periods))
             _require(np.array_equal(design.period > 0, mined), f"{what}'s periods")
+
+
+def _check_policy(policy: Policy | None, result: Result, what: str, life: int) -> None:
+    economics = result.study.economics
+    _require((policy is not None) == bool(economics.stockpiles), what)
+    if policy:
+        margins, top_ups = (  # either may be infinite
+            np.where(np.isposinf(each), 0.0, each)
+            for each in (policy.stock_margins, policy.top_ups)
+        )
+        _check_numbers(margins, what, (len(economics.stockpiles),))
+        _check_numbers(top_ups, what, (life, len(process_names(economics))), low=0)
+
+
+def _check_flows(flows: Flows, result: Result, what: str, life: int) -> None:
+    economics, rows = result.study.economics, result.model.realizations + 1
+    processes, stockpiles = len(process_names(economics)), len(economics.stockpiles)
+    _require(set(flows.grade_tonnes) == set(result.model.grades), what)
+    shape = rows, life, 1 + stockpiles, processes + stockpiles + 1
+    for amounts in (flows.tonnes, *flows.grade_tonnes.values()):
+        _check_numbers(amounts, what, shape, low=-_ROUNDING)
+    _check_numbers(flows.cut_off_margins, what, (rows, life, processes))
 
 
 def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled: bool) -> None:

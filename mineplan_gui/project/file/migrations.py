@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.file.schema import FORMAT, Fault
 
 Manifest = dict[str, Any]
@@ -16,8 +17,29 @@ def _with_units_of_tallies(manifest: Manifest) -> Manifest:
     return {**manifest, "models": models}
 
 
+def _with_no_flows(design: Manifest, method: str) -> Manifest:
+    """The reader finds the flows, as that takes the arrays."""
+    added = {
+        key: design[key] and {**design[key], field: None}
+        for key, field in (("phases", "flows"), ("periods", "flows"), ("timetable", "policy"))
+    }
+    if added["timetable"] and method == "balanced":
+        added["timetable"]["gap"] = None  # it was a share of the imbalance, not of the NPV
+    return {**design, **added}
+
+
+def _to_format_2(manifest: Manifest) -> Manifest:
+    scenarios = []
+    for scenario in manifest["scenarios"]:
+        if result := scenario["result"]:
+            method = result["study"].get("schedule", {}).get("method")
+            result = result | {name: _with_no_flows(result[name], method) for name in DESIGNS}
+        scenarios.append({**scenario, "result": result})
+    return {**_with_units_of_tallies(manifest), "scenarios": scenarios}
+
+
 # Step n turns a manifest of format n into one of format n + 1. A released step never changes.
-STEPS: dict[int, Callable[[Manifest], Manifest]] = {1: _with_units_of_tallies}
+STEPS: dict[int, Callable[[Manifest], Manifest]] = {1: _to_format_2}
 
 
 def migrate(manifest: Manifest) -> Manifest:

@@ -16,8 +16,8 @@ from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
-from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
-from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile
+from mineplan_gui.planning.schedule.plan import Policy, Schedule
 from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX
 from mineplan_gui.project.camera import Camera
@@ -25,6 +25,7 @@ from mineplan_gui.project.file import schema
 from mineplan_gui.project.file.archive import Archive, NotAProject
 from mineplan_gui.project.file.consistency_checks import check_project
 from mineplan_gui.project.file.migrations import migrate
+from mineplan_gui.project.file.missing_flows import with_flows
 from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
@@ -47,6 +48,7 @@ def read_project(path: Path, progress: Progress) -> Project:
             archive.check_sizes()
             project = _Builder(record, archive, path).project()
         check_project(project, progress)
+        project = with_flows(project, progress.part(0.9, 1.0))
     except NotAProject as error:
         remedy = f"Choose a {SUFFIX} file that Mineplan saved. If this was one, open a backup."
         raise InputError("This is not a Mineplan project.", remedy, file=path) from error
@@ -171,7 +173,9 @@ _MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
     schema.GridRecord: Grid,
     schema.TallyRecord: Tally,
     schema.ModelRecord: BlockModel,
+    schema.FlowsRecord: Flows,
     schema.AccountsRecord: Accounts,
+    schema.PolicyRecord: Policy,
     schema.ScheduleRecord: dict,
     schema.QualityRecord: PhaseQuality,
     schema.DesignRecord: _design,

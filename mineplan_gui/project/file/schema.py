@@ -85,6 +85,14 @@ class SourceRecord(Record):
     model: Index
 
 
+class FlowsRecord(Record):
+    """A schedule's `Flows`."""
+
+    tonnes: FloatArray
+    grade_tonnes: dict[str, FloatArray]
+    cut_off_margins: FloatArray
+
+
 class AccountsRecord(Record):
     """A design's `Accounts`."""
 
@@ -96,6 +104,14 @@ class AccountsRecord(Record):
     discounted: Profile | None
     feeds: dict[str, Profile]
     grade_tonnes: dict[str, Profile]
+    flows: FlowsRecord | None
+
+
+class PolicyRecord(Record):
+    """A `Policy`."""
+
+    stock_margins: FloatArray
+    top_ups: FloatArray
 
 
 class ScheduleRecord(Record):
@@ -108,6 +124,7 @@ class ScheduleRecord(Record):
     tonnes: FloatArray
     gap: Real | None
     warnings: Sentences = Field(alias="cautions")
+    policy: PolicyRecord | None
 
 
 class QualityRecord(Record):

@@ -1,13 +1,14 @@
 """What a result rests on: its assumptions, the method, and what reproduces it."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
 import tomli_w
 
 from mineplan_gui import __version__
+from mineplan_gui.figures.plant import steers_ore
 from mineplan_gui.figures.tables.findings import GRADE_CONTROL
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
@@ -43,10 +44,18 @@ _METHOD = {
     "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
     "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
     "Institute of Mining and Metallurgy 112(7).",
-    "Schedule": "Periods keep within the capacities, on the tonnes that each design's own "
-    "planner would believe: e-type ore for the conventional design, expected ore for the "
-    "stochastic one. The plan is then fixed and valued in every realization. "
+    "Schedule": "Periods keep within the capacities. Each design is scheduled on what its own "
+    "planner would believe: the e-type model for the conventional design, all the realizations for "
+    "the stochastic one. The plan is then fixed and valued in every realization. "
     "NPV is its discounted cash flow, less any initial capital.",
+    "Cut-offs": "Each process takes the ore of the best margins that the period offers it, within "
+    "its capacity and any cut-off by hand or grade limit. With an optimised cut-off a period may "
+    "mine more ore than the processes take, so that the rate of mining sets the cut-off. Where ore "
+    "goes never depends on the grades of later periods.",
+    "Stockpiles": "A stockpile is perfectly mixed, and gives ore back at its mean grades from the "
+    "period after the ore arrived. Rehandling is paid on what is reclaimed. Periods may follow in "
+    "which nothing is mined, and what is left at the end is worth nothing. Stocked ore is not "
+    "waste.",
     "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain, outside any price scenarios or "
     "paths: costs and slopes are taken as known. "
     "The pits are made of whole blocks, without ramps or berms, and the cash flows "
@@ -96,9 +105,15 @@ def _settings(study: Study) -> Table:
     return Table("Settings", [Column.of(title, PLAIN, cells) for title, cells in columns.items()])
 
 
-def method(story: Story) -> None:
+def method(story: Story, chapters: Sequence[Chapter]) -> None:
+    studies = [chapter.result.study for chapter in chapters]
+    is_used = {
+        "Cut-offs": any(map(steers_ore, studies)),
+        "Stockpiles": any(study.economics.stockpiles for study in studies),
+    }
     for term, text in _METHOD.items():
-        story.term(term, text)
+        if is_used.get(term, True):
+            story.term(term, text)
 
 
 def reproduction(story: Story, chapter: Chapter) -> None:

@@ -28,6 +28,7 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     result_sections.phases,
     result_sections.schedule,
     result_sections.sequence,
+    result_sections.feed,
     result_sections.pit_by_pit,
     result_sections.risk_profiles,
     result_sections.analyses,
@@ -74,7 +75,7 @@ def _one_scenario(story: Story, chapter: Chapter, progress: Progress) -> None:
     story.contents()
     _sections(story, chapter, progress)
     story.heading("Method")
-    assumptions_and_method.method(story)
+    assumptions_and_method.method(story, [chapter])
     assumptions_and_method.reproduction(story, chapter)
 
 
@@ -91,7 +92,7 @@ def _several_scenarios(
         _sections(story, chapter, progress.part(place / len(chapters), (place + 1) / len(chapters)))
         assumptions_and_method.reproduction(story, chapter)
     story.chapter("Method")
-    assumptions_and_method.method(story)
+    assumptions_and_method.method(story, chapters)
 
 
 def _sections(story: Story, chapter: Chapter, progress: Progress) -> None:

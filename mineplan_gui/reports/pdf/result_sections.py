@@ -3,13 +3,21 @@
 from dataclasses import replace
 from functools import partial
 
+from mineplan_gui.figures.charts.feed import Chances, Feed, FeedBySource, StockpileLevels, rows_for
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
-from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Feed, Movement
+from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
+from mineplan_gui.figures.plant import PlantFigures, steers_ore
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables import results
+from mineplan_gui.figures.tables.feed import (
+    ABOUT_CHANCES,
+    about_cut_off,
+    feed_table,
+    stockpile_table,
+)
 from mineplan_gui.figures.tables.findings import comparison_table
-from mineplan_gui.figures.tables.schedule import METHODS, gap_sentence
+from mineplan_gui.figures.tables.schedule import gap_sentence, method_sentence
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning.comparison import READINGS
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
@@ -66,8 +74,8 @@ def schedule(story: Story, chapter: Chapter) -> None:
         story.text(results.NO_SCHEDULE)
         return
     story.text(
-        f"{_about_figures(chapter)}Overflow is ore that a full process turns away, to its next "
-        "best destination. NPV is the discounted total, less any initial capital."
+        f"{_about_figures(chapter)}Overflow is {results.overflow_meaning(chapter.result.study)}. "
+        "NPV is the discounted total, less any initial capital."
     )
     for name in scheduled:
         story.table(results.period_table(chapter.result, name, "mean"))
@@ -79,7 +87,7 @@ def sequence(story: Story, chapter: Chapter) -> None:
     if not subjects:
         return
     story.heading("Mining sequence")
-    story.text(METHODS[result.study.schedule.method])
+    story.text(method_sentence(result.study))
     for subject in subjects:
         if sentence := gap_sentence(result, subject.design_name):
             story.term(subject.title, sentence)
@@ -90,20 +98,47 @@ def sequence(story: Story, chapter: Chapter) -> None:
     story.chart(
         Movement(subjects, Dig()),
         0.42,
-        "Rock mined in each period, by phase, and the ore fed." + about_ore * chapter.has_risk,
+        "Rock mined in each period, by phase, and the ore." + about_ore * chapter.has_risk,
     )
     story.chart(
         BenchesByPeriod(subjects, Dig()),
         0.42,
         "The benches worked in each period. Phases that share a period stand side by side.",
     )
-    processes = list(result.study.economics.processes) or [""]
-    elements = list(result.stochastic.phases.grade_tonnes) or [""]
-    for place in range(max(len(processes), len(elements))):
-        process, element = (names[min(place, len(names) - 1)] for names in (processes, elements))
-        caption = "Feed in each period, after any overflow"
-        caption += f", and its grade of {element}" * bool(element)
-        story.chart(Feed(subjects, Dig(), process, element), 0.36, f"{caption}.")
+
+
+def feed(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    subjects = [subject for subject in chapter.subjects if subject.steps("period")]
+    if not subjects or not (plant := PlantFigures.of(result, subjects[0].design_name)):
+        return
+    story.heading("Feed and stockpiles" if plant.stockpiles else "Feed")
+    has_cut_off, limits = steers_ore(result.study), len(plant.chances())
+    for process in plant.processes:
+        for element in plant.elements(process) or [""]:
+            caption = f"Feed to {process} in each period"
+            caption += f", and its grade of {element}" * bool(element) + "."
+            if has_cut_off:
+                caption += f" {about_cut_off(plant, plant.scale(process, element))}"
+            story.chart(Feed(subjects, Dig(), process, element), 0.36, caption)
+        if plant.stockpiles:
+            caption = f"Where the feed to {process} comes from."
+            caption += " Bars are means of the realizations." * chapter.has_risk
+            story.chart(FeedBySource(subjects, Dig(), process), 0.36, caption)
+    if plant.stockpiles:
+        aspect = _stacked_aspect(len(plant.stockpiles))
+        story.chart(StockpileLevels(subjects, Dig()), aspect, "Stock at the end of each period.")
+        story.table(stockpile_table(result))
+    if limits:
+        story.chart(Chances(subjects, Dig()), _stacked_aspect(limits), ABOUT_CHANCES)
+    if has_cut_off or limits:
+        means = "Figures are means of the realizations." * chapter.has_risk
+        for subject in subjects:
+            story.table(feed_table(result, subject.design_name, "mean"), means)
+
+
+def _stacked_aspect(plots: int) -> float:
+    return min(0.08 + 0.26 * rows_for(plots), 1.2)
 
 
 def pit_by_pit(story: Story, chapter: Chapter) -> None:

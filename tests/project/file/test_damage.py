@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.results import period_table, phase_table, shell_table
 from mineplan_gui.progress import Progress
@@ -22,6 +23,7 @@ from tests.project.making import SAMPLE, as_npy, assert_same, pack, statuses, un
 CONTENT = SAMPLE.read_bytes()
 MANIFEST, MEMBERS = unpacked(SAMPLE)
 MODEL, RESULT = MANIFEST["models"][0], MANIFEST["scenarios"][0]["result"]
+STOCKED = unpacked(SAMPLE.parent.with_name("project-2") / SAMPLE.name)
 REMOVED = object()
 ODD_VALUES = [
     *(REMOVED, None, True, -1, 0, 1, 3, 10**30, 10**400, 0.5, 1e308, float("nan")),
@@ -74,10 +76,11 @@ def usable_or_refused(path):
         viewpoint.camera.project(np.zeros((1, 3)))
     for result in project.results.values():
         result.summary(), comparison_text(result), shell_table(result)
+        result.table("flows"), result.table("timetable"), stockpile_table(result)
         for name, design in result.designs.items():
             phase_table(result, name, "mean")
             if design.periods is not None:
-                period_table(result, name, "p10")
+                period_table(result, name, "p10"), feed_table(result, name, "p10")
     return project
 
 
@@ -129,6 +132,40 @@ def test_a_changed_array_is_refused_or_usable(path, name, change):
 def test_arrays_are_checked_against_each_other(path, name, change, said):
     array = change(np.load(io.BytesIO(MEMBERS[name])))
     assert said in refusal(pack(path, MANIFEST, {**MEMBERS, name: as_npy(array)}))
+
+
+@pytest.mark.parametrize("key", ["share", "period"])
+def test_a_schedule_of_format_1_is_checked_before_it_is_valued(path, key):
+    name = RESULT["stochastic"]["timetable"][key]
+    array = np.load(io.BytesIO(MEMBERS[name]))
+    changed = as_npy(array / 2 if key == "share" else np.ones_like(array))
+    assert "damaged" in refusal(pack(path, MANIFEST, {**MEMBERS, name: changed}))
+
+
+@pytest.mark.parametrize(
+    "place",
+    [
+        ("periods", "flows", "tonnes"),
+        ("periods", "flows", "grade_tonnes", "au"),
+        ("periods", "flows", "cut_off_margins"),
+        ("timetable", "policy", "stock_margins"),
+        ("timetable", "policy", "top_ups"),
+    ],
+)
+def test_flows_and_policies_are_checked(path, place):
+    manifest, members = STOCKED
+    name = reduce(getitem, place, manifest["scenarios"][1]["result"]["stochastic"])
+    array, said = np.load(io.BytesIO(members[name])), "flows" if "flows" in place else "stockpiles"
+    for changed in (array[:-1], array[..., :0], np.full(array.shape, np.nan)):
+        assert said in refusal(pack(path, manifest, {**members, name: as_npy(changed)}))
+    for change in ARRAY_CHANGES:
+        usable_or_refused(pack(path, manifest, {**members, name: as_npy(change(array))}))
+
+
+def test_stockpiles_without_their_policy(path):
+    manifest = copy.deepcopy(STOCKED[0])
+    manifest["scenarios"][1]["result"]["stochastic"]["timetable"]["policy"] = None
+    assert "stockpiles" in refusal(pack(path, manifest, STOCKED[1]))
 
 
 @pytest.mark.parametrize("length", [0, 100, len(CONTENT) // 2, len(CONTENT) - 1])

@@ -9,8 +9,9 @@ import pytest
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.tables.feed import feed_table
 from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
-from mineplan_gui.figures.tables.schedule import feed_table, timetable_table
+from mineplan_gui.figures.tables.schedule import timetable_table
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.workers import Threads
@@ -19,8 +20,8 @@ from mineplan_gui.planning.phases.pit_by_pit import ShellSet
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
-from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile
-from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile
+from mineplan_gui.planning.schedule.plan import Policy, Schedule
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file import migrations, schema
@@ -46,6 +47,8 @@ STORED = {
     PhaseQuality: schema.QualityRecord.model_fields,
     **{kind: schema.ANALYSIS_RECORDS[name].model_fields for name, kind in ANALYSES.items()},
     Accounts: schema.AccountsRecord.model_fields,
+    Flows: schema.FlowsRecord.model_fields,
+    Policy: schema.PolicyRecord.model_fields,
     RiskProfile: {"rows"},
 }
 
@@ -132,11 +135,21 @@ def test_the_sample_of_format_1_opens_whole():
 def test_the_sample_of_format_2_opens_whole():
     project = read_project(SAMPLE.parent.with_name("project-2") / SAMPLE.name, Progress())
     result = project.results[1]
-    assert statuses(project) == ["current"]
+    assert statuses(project) == ["current", "current"]
     assert [tally.unit for tally in result.model.tallies] == ["ppb", "kg/m3", ""]
     # One block of 2,500 t at 3,000 ppb, under five half blocks.
     value = 2500 * (3 * 0.9 * 2000 / 31.1034768 - 15) - 3 * 8750
     assert result.summary()["designs"]["stochastic"]["expected_value"] == pytest.approx(value)
+
+    # A cut-off of 4,000 ppb sends that block to the stockpile, from which the mill then takes it.
+    stocked = project.results[2]
+    flows = stocked.table("flows").query("design == 'stochastic' and realization == 1")
+    assert flows.iloc[:, 2:].to_numpy().tolist() == [
+        [1, "mine", "low", 2500, 3000],
+        [1, "mine", "dump", 6250, 0],
+        [2, "low", "mill", 2500, 3000],
+    ]
+    assert stocked.stochastic.schedule.policy.top_ups.shape == (2, 1)
 
 
 def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
@@ -152,9 +165,29 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     tables = [table for _, answer in answers(result) for table in answer.tables]
     for name in result.designs:
         tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
-        tables += [timetable_table(result, name), feed_table(result, name, "mean")]
-        tables.append(quality_table(result, name))
+        tables += [timetable_table(result, name), quality_table(result, name)]
+        feed = feed_table(result, name, "mean")  # which has since gained each process's grades
+        released = [column for column in feed.columns if " at " not in column.title]
+        tables.append(dataclasses.replace(feed, columns=released))
     assert {table.title: table.as_text().splitlines() for table in tables} == wanted["tables"]
+
+
+@pytest.mark.parametrize("name", ["synthetic.mineplan", "every-analysis.mineplan"])
+def test_a_schedule_of_format_1_gains_flows_that_agree_with_its_figures(name):
+    for design in read_project(SAMPLE.with_name(name), Progress()).results[1].designs.values():
+        periods = design.periods
+        for place, feed in enumerate(periods.feeds.values()):
+            assert periods.flows.feed(place).rows == pytest.approx(feed.rows, abs=1e-6)
+        assert periods.flows.tonnes.sum(axis=(2, 3))[0] == pytest.approx(periods.tonnes)
+
+
+def test_a_balanced_gap_of_format_1_is_dropped_as_it_was_not_of_npv(tmp_path):
+    manifest, members = unpacked(SAMPLE.with_name("every-analysis.mineplan"))
+    stored = manifest["scenarios"][0]["result"]
+    assert stored["stochastic"]["timetable"]["gap"] is not None
+    stored["study"]["schedule"]["method"] = "balanced"
+    project = read_project(pack(tmp_path / "a.mineplan", manifest, members), Progress())
+    assert project.results[1].stochastic.schedule.gap is None
 
 
 def test_a_stored_plan_is_valued_again_as_it_was():
@@ -175,6 +208,7 @@ def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
         return {
             key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
             for key, value in figures.items()
+            if not {"flows", "policy"} & set(key)
         }
 
     assert contents(found["scenarios"][0]["result"], found_arrays) == contents(

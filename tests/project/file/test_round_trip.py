@@ -13,6 +13,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.scenarios import Scenario, Viewpoint, with_name
+from tests.figures.subjects import result_of
 from tests.planning.building import deposit, model_of, planned, study_of
 from tests.planning.strategies import studies
 from tests.project.making import (
@@ -42,6 +43,13 @@ def test_any_result_opens_as_it_was_saved(tmp_path_factory, study):
     folder = tmp_path_factory.getbasetemp()
     project = project_of(planned(study[0], **study[1]), folder)
     assert_same(reopened(project, folder / "any.mineplan"), project)
+
+
+@pytest.mark.parametrize("case", ["stockpiles", "stocked values"])
+def test_stockpiles_open_as_they_were_saved(tmp_path, case):
+    project = project_of(result_of(case), tmp_path)
+    assert project.results[1].stochastic.schedule.policy
+    assert_same(reopened(project, tmp_path / "a.mineplan"), project)
 
 
 @pytest.mark.parametrize("value", [-5.0, 5.0])
