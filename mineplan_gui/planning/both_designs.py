@@ -19,6 +19,7 @@ from mineplan_gui.planning.phases.tonnage_targets import stochastic_phases
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_shells, solve_stochastic_pit
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.methods import is_searched
 from mineplan_gui.planning.warnings import warnings_about
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
@@ -71,7 +72,9 @@ def shares_pits(one: Study, other: Study) -> bool:
 def _stretches(study: Study, progress: Progress) -> list[Progress]:
     """Of the progress bar. Where walls or schedules are searched for, that takes most time."""
     walls = 1.5 if study.phases.moves_walls else 0.0
-    scheduling = 0.1 if study.schedule.method == "sequential" else 1.4
+    scheduling = (
+        0.1 if not is_searched(study) else 0.7 if study.schedule.method == "sequential" else 3.0
+    )
     marks = np.cumsum([0.0, 0.45, 0.4 + walls, 0.05 + walls, scheduling])
     return [progress.part(*ends) for ends in pairwise((marks / marks[-1]).tolist())]
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from mineplan_gui.folders import cache_folder, try_writing_in
 
 _PACKAGE = Path(__file__).parent.parent
-_HAS_KERNELS = re.compile(rb"\n(@|def )(kernel|in_place_kernel|inlined)\b")
+_HAS_KERNELS = re.compile(rb"\n(@|def )(kernel|in_place_kernel|kernel_part|inlined)\b")
 
 
 def kernels_digest(package: Path) -> str:

@@ -58,7 +58,13 @@ def kernel(function: F) -> F:
 
 def in_place_kernel(function: F) -> F:
     """A kernel that makes no array, and so can do without Numba's costly reference counts."""
-    return cast(F, _Kernel(function, cache=True, nogil=True, _nrt=False))
+    return cast(F, _Kernel(function, cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True))
+
+
+def kernel_part(function: F) -> F:
+    """A part that only kernels in place call. It compiles sooner, having no way in from Python."""
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, _Kernel(function, _nrt=False, error_model="numpy", **unwrapped))
 
 
 def inlined(function: F) -> F:

@@ -1,6 +1,6 @@
 """What blocks are worth, in the e-type model and in each realization."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -59,6 +59,11 @@ def value_settings(economics: Economics) -> dict[str, Any]:
     }
     data = economics.model_dump(exclude=dict.fromkeys(unused, True) | of_schedule)
     return data | {"order": list(economics.processes)}
+
+
+def believed_realizations(model: BlockModel, name: DesignName) -> Sequence[int | None]:
+    """Those that a design's own planner goes by."""
+    return range(model.realizations) if name == "stochastic" else [ETYPE]
 
 
 def outcome_chances(model: BlockModel, economics: Economics) -> Floats:

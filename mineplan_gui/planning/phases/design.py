@@ -11,7 +11,7 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, net_present_value
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.cash_flow import plan_accounts
-from mineplan_gui.planning.schedule.methods import schedule_benches
+from mineplan_gui.planning.schedule.methods import plan_benches
 from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
 from mineplan_gui.progress import Progress
 
@@ -106,13 +106,13 @@ class Design:
 
 def design_from_phases(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> Design:
     """Schedule and value them. `phase` numbers each cell's from 1, with no number left out."""
-    benches, calendar, schedule = Benches.of(mine, phase), Calendar.of(mine.study), None
+    benches, calendar = Benches.of(mine, phase), Calendar.of(mine.study)
+    plan = Plan(mine.orebody, benches, None, calendar)
     if calendar and len(benches):
-        schedule = schedule_benches(mine, benches, calendar, name, progress.part(0.0, 0.9))
-    plan = Plan(mine.orebody, benches, schedule, calendar)
+        plan = plan_benches(mine, benches, calendar, name, progress.part(0.0, 0.9))
     phases, periods = plan_accounts(plan, progress)
     blocks = np.bincount(benches.phase, np.diff(benches.starts)).astype(np.int64)
-    return Design(phase, blocks, phases, periods, plan.capital, schedule)
+    return Design(phase, blocks, phases, periods, plan.capital, plan.schedule)
 
 
 def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> float:

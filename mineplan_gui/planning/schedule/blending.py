@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.solver.numba_compilation import in_place_kernel
+from mineplan_gui.solver.numba_compilation import kernel_part
 
 _MOST_STEPS = 60
 _ROUNDING = 1e-10
@@ -44,7 +44,7 @@ class Blend(NamedTuple):
         )
 
 
-@in_place_kernel
+@kernel_part
 def solve_blend(blend: Blend, rows: int, columns: int, heap: Heap) -> None:
     """Fill in `x`, over so many of the rows and columns. All but `most` is overwritten."""
     x, most = blend.x, blend.most
@@ -53,7 +53,7 @@ def solve_blend(blend: Blend, rows: int, columns: int, heap: Heap) -> None:
     for row in range(rows):
         blend.basis[row] = columns - rows + row
     for step in range(_MOST_STEPS + 1):
-        worst, excess = 0, 0.0
+        worst, excess = np.intp(0), 0.0
         for row in range(rows):
             basic, amount = blend.basis[row], blend.totals[row]
             x[basic] = 0.0
@@ -70,10 +70,10 @@ def solve_blend(blend: Blend, rows: int, columns: int, heap: Heap) -> None:
         _pivot(blend, worst, entering, rows, columns)
 
 
-@in_place_kernel
+@kernel_part
 def _change_sides(blend: Blend, row: int, excess: float, columns: int, heap: Heap) -> int:
     """Move the cheapest columns to their other bounds; the one that need not go all the way enters."""
-    count = 0
+    count = np.intp(0)
     for column in range(columns):
         weight = blend.rows[row, column]
         helps = (weight * excess > 0) == (blend.x[column] == 0)
@@ -90,7 +90,7 @@ def _change_sides(blend: Blend, row: int, excess: float, columns: int, heap: Hea
     return column
 
 
-@in_place_kernel
+@kernel_part
 def _pivot(blend: Blend, row: int, entering: int, rows: int, columns: int) -> None:
     table, weight, gain = blend.rows, blend.rows[row, entering], blend.gains[entering]
     blend.basis[row] = entering
@@ -106,7 +106,7 @@ def _pivot(blend: Blend, row: int, entering: int, rows: int, columns: int) -> No
                 table[other, column] -= times * table[row, column]
 
 
-@in_place_kernel
+@kernel_part
 def push(heap: Heap, count: int, key: float, item: int) -> None:
     """Add to a heap of `count` items."""
     keys, items, place = heap.keys, heap.items, count
@@ -116,7 +116,7 @@ def push(heap: Heap, count: int, key: float, item: int) -> None:
     keys[place], items[place] = key, item
 
 
-@in_place_kernel
+@kernel_part
 def pop(heap: Heap, count: int) -> int:
     """Take the first from a heap of `count` items."""
     keys, items = heap

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.settings.economics import Process, Stockpile
 from mineplan_gui.settings.study import Study
 
@@ -87,6 +87,17 @@ class Calendar:
         """Whether all ore goes where it pays best, so long as no process is full."""
         diverts = self.min_feeds.shape[1] > 1 and self.min_feeds.any()
         return not (self.cut_offs or self.grade_limits or self.stockpiles or diverts)
+
+    def is_started(self, process: int) -> Mask:
+        """By period: whether the process was open in the one before, and so is past its start-up."""
+        return np.append(False, self.capacities[:-1, 1 + process] > 0)
+
+    def most_changes(self, share: float | None) -> Floats:
+        """By period: the tonnes by which mining may differ from the period before."""
+        if share is None:
+            return np.full(MOST_PERIODS, np.inf)
+        rock = self.capacities[:, 0]
+        return np.append(np.inf, share * np.maximum(rock[1:], rock[:-1]))
 
     def without_overheads(self) -> "Calendar":
         return replace(self, capital=0.0, fixed_cost=0.0)

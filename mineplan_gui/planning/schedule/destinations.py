@@ -13,7 +13,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.schedule.blending import Blend, Heap, pop, push, solve_blend
-from mineplan_gui.solver.numba_compilation import in_place_kernel
+from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
 ROUNDING = 1e-8  # of a capacity: sums of tonnes must not spill crumbs
 _OFF_GRADE_COST = 1e6  # for a feed that is off by its whole range of grades, in best margins
@@ -74,16 +74,21 @@ class Routing(NamedTuple):
     left: Floats  # by parcel: of the mine's, this is dumped
     room: Floats
     heap: Heap
-    blend: Blend
 
     @classmethod
     def empty(cls, plant: Plant, parcels: int) -> "Routing":
         processes, limits = plant.capacities.shape[1], len(plant.limit_process)
         sent, columns = np.empty((processes + len(plant.rehandling), parcels)), parcels + 2 * limits
         heap = Heap(np.empty(processes * columns + 1), np.empty(processes * columns + 1, int))
-        blend = Blend.empty(limits + 1, columns + 1 if limits else 1)
         fed, room = np.empty((2, processes))
-        return cls(sent, fed, np.empty(parcels), room, heap, blend)
+        return cls(sent, fed, np.empty(parcels), room, heap)
+
+
+def room_to_blend(plant: Plant, parcels: int) -> Blend | None:
+    """None where no process has needs to mend; Numba then leaves that code out, and compiles sooner."""
+    limits, has_rivals = len(plant.limit_process), plant.capacities.shape[1] > 1
+    is_needed = limits or (has_rivals and plant.min_feeds.any())
+    return Blend.empty(limits + 1, parcels + 2 * limits + 1) if is_needed else None
 
 
 @in_place_kernel
@@ -95,6 +100,7 @@ def dispatch(
     period: int,
     stock: Floats,
     routing: Routing,
+    blend: Blend | None,
 ) -> float:
     """Send a period's ore on its way, and return what the processes earn, less rehandling.
 
@@ -116,18 +122,16 @@ def dispatch(
     for process in range(processes):
         routing.room[process], fed[process] = plant.capacities[period, process], 0.0
 
-    # Mending one process frees ore or room at the others, so the offers are gone through again.
-    for step in range(2 * processes + 1):
-        process = (step - 1) % processes
-        if step > processes:
-            has_changed = _keep_grades(ore, allowed, plant, period, process, routing)
-        else:
+    _take_offers(ore, allowed, queue, plant, period, routing)
+    if blend is not None:
+        # Mending one process frees ore or room at the others, so the offers are taken up again.
+        for process in range(processes):
             is_short = processes > 1 and fed[process] < plant.min_feeds[period, process]
-            has_changed = not step or (
-                is_short and _divert(ore, allowed, plant, period, process, routing)
-            )
-        if has_changed:
-            _take_offers(ore, allowed, queue, plant, period, routing)
+            if is_short and _divert(ore, allowed, plant, period, process, routing):
+                _take_offers(ore, allowed, queue, plant, period, routing)
+        for process in range(processes):
+            if _keep_grades(ore, allowed, plant, period, process, routing, blend):
+                _take_offers(ore, allowed, queue, plant, period, routing)
     if len(stock):
         _stock_the_rest(ore, queue, plant, stock, routing)
     earned = 0.0
@@ -137,7 +141,7 @@ def dispatch(
     return earned
 
 
-@in_place_kernel
+@kernel_part
 def _take_offers(
     ore: Parcels, allowed: Mask, queue: Queue, plant: Plant, period: int, routing: Routing
 ) -> None:
@@ -184,12 +188,12 @@ def _take_offers(
                 room[taker] -= taken
 
 
-@in_place_kernel
+@kernel_part
 def _divert(
     ore: Parcels, allowed: Mask, plant: Plant, period: int, process: int, routing: Routing
 ) -> bool:
     """Bring a process up to its minimum with the others' ore that loses least by the change."""
-    sent, fed, parcels, count = routing.sent, routing.fed, len(ore.tonnes), 0
+    sent, fed, parcels, count = routing.sent, routing.fed, len(ore.tonnes), np.intp(0)
     for other in range(len(fed)):
         for parcel in range(parcels):
             margin = ore.traits[process, parcel]
@@ -216,16 +220,22 @@ def _divert(
     return count > 0
 
 
-@in_place_kernel
+@kernel_part
 def _keep_grades(
-    ore: Parcels, allowed: Mask, plant: Plant, period: int, process: int, routing: Routing
+    ore: Parcels,
+    allowed: Mask,
+    plant: Plant,
+    period: int,
+    process: int,
+    routing: Routing,
+    blend: Blend,
 ) -> bool:
     """Choose a process's feed afresh if it is off grade, and close the process to further offers.
 
     The feed gives way to the limits down to its minimum; there the limits give way. The blend's
     columns are the parcels, each limit's miss, and then the slack of the capacity and each limit.
     """
-    blend, sent, parcels = routing.blend, routing.sent[process], len(ore.tonnes)
+    sent, parcels = routing.sent[process], len(ore.tonnes)
     limits, is_off = 0, False
     for limit in range(len(plant.limit_process)):
         if plant.limit_process[limit] == process:
@@ -280,7 +290,7 @@ def _keep_grades(
     return True
 
 
-@in_place_kernel
+@kernel_part
 def _stock_the_rest(
     ore: Parcels, queue: Queue, plant: Plant, stock: Floats, routing: Routing
 ) -> None:

@@ -1,37 +1,35 @@
 """Scheduling a design's benches by the method that the study asks for."""
 
-from dataclasses import replace
-
-import numpy as np
-
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.calendar import Calendar
-from mineplan_gui.planning.schedule.optimiser.violations import broken_limits
-from mineplan_gui.planning.schedule.plan import Benches, Policy, Schedule
+from mineplan_gui.planning.schedule.optimiser.driver import search_for_schedule
+from mineplan_gui.planning.schedule.plan import Benches, Plan
+from mineplan_gui.planning.schedule.plant import OreRules
 from mineplan_gui.planning.schedule.sequential import schedule_in_sequence
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 
-def schedule_benches(
+def plan_benches(
     mine: Mine, benches: Benches, calendar: Calendar, name: DesignName, progress: Progress
-) -> Schedule:
+) -> Plan:
     """On the tonnes and values that the design's own planner would expect."""
-    benches, settings = benches.forecast(mine, name, progress), mine.study.schedule
-    schedule = schedule_in_sequence(benches, calendar)
-    if piles := len(calendar.stockpiles):
-        top_ups = np.full((schedule.life + 1, calendar.min_feeds.shape[1]), np.inf)
-        schedule = replace(schedule, policy=Policy(np.zeros(piles), top_ups))
-    broken = broken_limits(benches, schedule, settings)
-    if settings.method != "sequential":
-        # Only these methods need SciPy's sparse matrices, which are slow to import.
-        from mineplan_gui.planning.schedule.optimiser.driver import optimise_schedule
+    rules = OreRules(calendar, mine.study.economics)
+    forecast = benches.forecast(mine, rules, name, progress)
+    plan = Plan(mine.orebody, benches, schedule_in_sequence(forecast, rules), calendar)
+    if not is_searched(mine.study):
+        return plan
+    return plan.on(search_for_schedule(mine, forecast, plan, name, progress))
 
-        start = None if broken else schedule
-        return optimise_schedule(mine, benches, calendar, start, name, progress)
-    warnings = tuple(
-        f"The {name} design's schedule breaks {setting} in {periods}: the sequential method "
-        'does not heed it. Set schedule.method to "npv" or "balanced" to keep it.'
-        for setting, periods in broken.items()
+
+def is_searched(study: Study) -> bool:
+    """Whether the study leaves anything about its schedule to choose."""
+    settings, economics = study.schedule, study.economics
+    return bool(
+        settings.method != "sequential"
+        or settings.cut_off == "optimised"
+        or settings.max_change is not None
+        or economics.stockpiles
+        or any(each.min_feed or each.grade_limits for each in economics.processes.values())
     )
-    return replace(schedule, warnings=warnings)

@@ -1,6 +1,6 @@
 """What is fixed before the realization is known: the phases' benches, and when each is mined."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,7 +9,11 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
-from mineplan_gui.planning.economics.block_values import EconomicModel, ValuedBlocks
+from mineplan_gui.planning.economics.block_values import (
+    EconomicModel,
+    ValuedBlocks,
+    believed_realizations,
+)
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.destinations import Plant
@@ -47,16 +51,32 @@ class Benches:
     def bench_of_cells(self) -> Ints:
         return np.repeat(np.arange(len(self)), np.diff(self.starts))
 
-    def forecast(self, mine: Mine, name: DesignName, progress: Progress) -> "ForecastBenches":
-        values, ore = mine.orebody.blocks(self.cells).forecast(name, progress)
+    def forecast(
+        self, mine: Mine, rules: OreRules, name: DesignName, progress: Progress
+    ) -> "ForecastBenches":
+        blocks = mine.orebody.blocks(self.cells)
+        values, ore = blocks.forecast(name, progress)
         values, *feeds = (np.add.reduceat(each, self.starts[:-1]) for each in (values, *ore))
-        loads = np.column_stack([self.tonnes, *feeds])
+        loads = np.tile(np.column_stack([self.tonnes, *feeds]), (rules.stage_count, 1, 1))
+        if rules.calendar.cut_offs:
+            loads[..., 1:] = 0.0
+            for realization in (believed := believed_realizations(mine.model, name)):
+                appraisal = blocks.appraise(realization)
+                grades = {each: blocks.grades(each, realization) for each in rules.sorted_on}
+                for stage, own in enumerate(loads):
+                    progress.check()
+                    margins = appraisal.margins * rules.allowed(stage, grades, len(self.cells))
+                    ore = appraisal._replace(margins=margins).ore(blocks.tonnes) / len(believed)
+                    own[:, 1:] += np.add.reduceat(ore, self.starts[:-1], axis=1).T
         return ForecastBenches(**vars(self), loads=loads, values=values)
 
 
 @dataclass(frozen=True, eq=False)
 class ForecastBenches(Benches):
-    """Benches with the loads [bench, capacity] and values that a design's own planner expects."""
+    """Benches with the loads and the values that a design's own planner expects.
+
+    `loads` is [stage, bench, capacity], a stage being a set of cut-offs by hand.
+    """
 
     loads: Floats
     values: Floats
@@ -149,6 +169,12 @@ class Plan:
     benches: Benches
     schedule: Schedule | None
     calendar: Calendar | None
+
+    def on(self, schedule: Schedule) -> "Plan":
+        """The same rock on another schedule."""
+        plan = replace(self, schedule=schedule)
+        vars(plan)["rock"] = self.rock
+        return plan
 
     @property
     def capital(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.economics.block_values import Appraisal
+from mineplan_gui.planning.schedule.blending import Blend
 from mineplan_gui.planning.schedule.destinations import (
     ROUNDING,
     Parcels,
@@ -14,10 +15,11 @@ from mineplan_gui.planning.schedule.destinations import (
     Queue,
     Routing,
     dispatch,
+    room_to_blend,
 )
 from mineplan_gui.planning.schedule.plan import Plan
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.numba_compilation import in_place_kernel
+from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
 _OFFERS_AT_ONCE = 10_000_000
 _MOST_MOVES = 16  # for each offer; beyond that, sorting afresh is quicker
@@ -115,11 +117,12 @@ def _route(
     """
     processes, count = len(allowed), len(ore.tonnes) - stock.shape[1]
     routing, earned = Routing.empty(plant, len(ore.tonnes)), np.zeros(len(stock))
+    blend = room_to_blend(plant, len(ore.tonnes))
 
     if not len(factors):
         margins = ore.traits[:processes, :count]
         queue = Queue.of(margins, margins > 0)
-        earned[0] = dispatch(ore, allowed, queue, plant, period, stock[0], routing)
+        earned[0] = dispatch(ore, allowed, queue, plant, period, stock[0], routing, blend)
         return routing.sent, earned
     unpriced, revenues = np.split(ore.traits[-2 * processes :, :count], 2)
     paths, may_pay = np.argsort(factors, kind="stable"), unpriced + factors.max() * revenues > 0
@@ -127,7 +130,9 @@ def _route(
         progress.check()
         queue = Queue.of(unpriced + factors[paths[0]] * revenues, may_pay)
         some = paths[: 1 + _OFFERS_AT_ONCE // (allowed.size + 1)]
-        done = _along(ore, allowed, queue, plant, period, factors, some, stock, routing, earned)
+        done = _along(
+            ore, allowed, queue, plant, period, factors, some, stock, routing, blend, earned
+        )
         paths = paths[done:]
     return routing.sent, earned
 
@@ -143,6 +148,7 @@ def _along(
     paths: Ints,
     stock: Floats,
     routing: Routing,
+    blend: Blend | None,
     earned: Floats,
 ) -> int:
     """Go through the paths until the order needs too much mending, and count those done.
@@ -165,11 +171,11 @@ def _along(
                 own[pile, process] = own[pile, unpriced] + factor * own[pile, revenue]
         if not _mend_order(traits, queue) and done:
             return done
-        earned[path] = dispatch(ore, allowed, queue, plant, period, own, routing)
+        earned[path] = dispatch(ore, allowed, queue, plant, period, own, routing, blend)
     return len(paths)
 
 
-@in_place_kernel
+@kernel_part
 def _mend_order(margins: Floats, queue: Queue) -> bool:
     """An insertion sort that gives up when it has moved too much."""
     moves, last = 0, np.inf

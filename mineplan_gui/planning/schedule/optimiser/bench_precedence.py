@@ -37,6 +37,14 @@ class BenchPrecedence:
             counts = np.maximum(counts, max_lead_needs(benches, settings.max_lead))
         return cls(counts, phase_firsts(benches))
 
+    @classmethod
+    def in_sequence(cls, benches: Benches) -> "BenchPrecedence":
+        """Each bench needs all that come before it."""
+        firsts = phase_firsts(benches)
+        return cls(
+            np.clip(np.arange(len(benches))[:, None] - firsts[:-1], 0, np.diff(firsts)), firsts
+        )
+
     @cached_property
     def order(self) -> Ints:
         """The benches, each after all that it needs."""

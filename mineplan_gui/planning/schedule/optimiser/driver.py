@@ -1,58 +1,81 @@
-"""The npv and balanced methods, from a design's benches to its schedule."""
+"""A searched schedule, from a design's benches to the schedule with its policy and its gap."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.economics.block_values import believed_realizations
 from mineplan_gui.planning.pit.mine import Mine
-from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.cash_flow import value_in_realizations
+from mineplan_gui.planning.schedule.optimiser.annealer import Annealer, Found
 from mineplan_gui.planning.schedule.optimiser.bench_precedence import BenchPrecedence, slope_needs
-from mineplan_gui.planning.schedule.optimiser.objective import Objective, SchedulingProblem
-from mineplan_gui.planning.schedule.optimiser.search import Clock, search
-from mineplan_gui.planning.schedule.optimiser.violations import describe_shortfalls
+from mineplan_gui.planning.schedule.optimiser.ladder import ladder_of
+from mineplan_gui.planning.schedule.optimiser.ore_classes import OreClasses, sample_of
+from mineplan_gui.planning.schedule.optimiser.problem import ROUNDING, SchedulingProblem
+from mineplan_gui.planning.schedule.optimiser.search import Search
 from mineplan_gui.planning.schedule.plan import ForecastBenches, Plan, Schedule
 from mineplan_gui.progress import Progress
 
-_WIDE = 10  # times the gap at which the search stops
+_CLOSE = 0.002  # of the NPV: the classes of ore cannot tell plans apart that differ by less
 
 
-def optimise_schedule(
-    mine: Mine,
-    benches: ForecastBenches,
-    calendar: Calendar,
-    start: Schedule | None,
-    name: DesignName,
-    progress: Progress,
+def search_for_schedule(
+    mine: Mine, benches: ForecastBenches, plain: Plan, name: DesignName, progress: Progress
 ) -> Schedule:
-    """`start` is the sequential schedule, if that keeps the limits."""
-    settings, plain = mine.study.schedule, start.mined() if start else None
-    clock = Clock(settings.time_limit, progress, f"Scheduling the {name} design")
-    clock.report()
-    slopes = slope_needs(benches, mine.constraints.precedence, progress)
-    needs = BenchPrecedence.of(benches, slopes, settings)
-    problem = SchedulingProblem(benches, needs, calendar, settings.max_benches)
-    objective = Objective.npv if settings.method == "npv" else Objective.balance
-    found = search(problem, objective, plain, clock)
-    best = found.schedules[-1]
-    remarks: list[str] = []
+    """On the realizations that the design's own planner believes. `plain` has the plain schedule."""
+    assert plain.schedule is not None
+    settings, stage = mine.study.schedule, f"Scheduling the {name} design"
+    progress.report(stage)
+    if settings.method == "sequential":
+        needs = BenchPrecedence.in_sequence(benches)
+    else:
+        slopes = slope_needs(benches, mine.constraints.precedence, progress)
+        needs = BenchPrecedence.of(benches, slopes, settings)
+    problem = SchedulingProblem(benches, needs, plain.rules, settings)
+    believed = believed_realizations(mine.model, name)
+    sample = sample_of(plain, believed, progress)
+    annealer = Annealer(
+        problem, OreClasses.of(plain, believed, sample, progress), plain.schedule.mined()
+    )
+    ladder = partial(ladder_of, plain, believed, sample, progress=progress)
+    search = Search(problem, annealer, ladder, progress, stage)
+    search.run()
 
-    def mean_npv(mined: Floats) -> float:
-        plan = Plan(mine.orebody, benches, Schedule.of_mined(benches, mined), calendar)
-        return float(np.mean([value.npv for value in value_in_realizations(plan, progress)]))
-
-    if settings.method == "balanced":
-        remarks += describe_shortfalls(problem, best, slopes, settings)
-    elif name == "stochastic" and mine.model.realizations > 1:
-        # The search knows nothing of overflow, so its best need not be best in the realizations.
-        best = max([*found.schedules[::-1], *([] if plain is None else [plain])], key=mean_npv)
-    gap = found.gap(found.schedules[-1])
-    if gap is None or (gap > _WIDE * found.objective.small_gap and not clock.left):
-        remarks.append(
-            "keeps every limit, but may be far from the best: the search did not finish. Raise "
-            "schedule.time_limit, or use fewer phases or longer periods."
+    def true_npv(found: Found) -> float:
+        plan = plain.on(found.schedule(problem))
+        return float(
+            np.mean([each.npv for each in value_in_realizations(plan, progress, believed)])
         )
-    warnings = tuple(f"The {name} design's schedule {remark}" for remark in remarks)
-    return replace(Schedule.of_mined(benches, best), gap=found.gap(best), warnings=warnings)
+
+    best, rivals = search.best, [search.best]
+    if settings.method != "balanced":
+        rivals += [
+            start
+            for start in search.starts
+            if start is not best
+            and start.broken <= best.broken
+            and start.merit > best.merit - _CLOSE
+        ]
+    npvs = (
+        [true_npv(each) for each in rivals] if len(rivals) > 1 or search.bound < np.inf else [0.0]
+    )
+    best, npv = rivals[int(np.argmax(npvs))], max(npvs)
+    gap = None
+    if search.bound < np.inf and (npv or search.bound < ROUNDING):
+        gap = excess if (excess := (search.bound - npv) / abs(npv or 1.0)) > 1e-8 else 0.0
+    return replace(best.schedule(problem), gap=gap, warnings=_about(search, name, settings.method))
+
+
+def _about(search: Search, name: DesignName, method: str) -> tuple[str, ...]:
+    if search.is_cut_short:
+        remark = (
+            "may be far from the best, and may differ on the next run: the search ran out of time"
+        )
+    elif search.bound == np.inf and method == "npv":
+        remark = "may be far from the best: it is too large to bound in the time allowed"
+    else:
+        return ()
+    remedy = "Raise schedule.time_limit, or use fewer phases or longer periods."
+    return (f"The {name} design's schedule {remark}. {remedy}",)

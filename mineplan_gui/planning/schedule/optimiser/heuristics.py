@@ -1,51 +1,31 @@
-"""Quick schedules for the search to start from. Each mines the benches by some order of rank."""
+"""Orders of the benches for the search to start from."""
 
+import heapq
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.planning.schedule.optimiser.objective import ROUNDING, SchedulingProblem
+from mineplan_gui.planning.schedule.optimiser.problem import ROUNDING, SchedulingProblem
 
 _LEADS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
 
 
-def by_rank(
-    problem: SchedulingProblem, ranks: Floats, check: Callable[[], None], movement: float = np.inf
-) -> Floats | None:
-    """Always mine the open bench of lowest rank, and at most `movement` tonnes a period.
-
-    None if that takes too many periods.
-    """
-    loads, needs = problem.benches.loads, problem.needs
-    firsts, sizes = needs.firsts[:-1], np.diff(needs.firsts)
-    finished, mined, ends = np.zeros_like(sizes), np.zeros(len(loads)), []
-    for capacities in problem.calendar.capacities:
-        check()
-        room = capacities.copy()
-        room[0] = min(room[0], movement)
-        crumb = ROUNDING * np.where(np.isfinite(room), room, 0.0)
-        deepest = np.minimum(finished + (problem.max_benches or len(loads)), sizes)
-        while True:
-            heads = (firsts + finished)[finished < deepest]
-            heads = heads[(needs.counts[heads] <= finished).all(axis=1)]
-            heads = heads[~loads[heads][:, capacities == 0].any(axis=1)]
-            if not len(heads):
-                break
-            bench = heads[ranks[heads].argmin()]
-            load = loads[bench]
-            lacking = (1 - mined[bench]) * load > room + crumb
-            if lacking.any():
-                if (room > crumb)[lacking].all():
-                    mined[bench] += (room[lacking] / load[lacking]).min()
-                break
-            room = np.maximum(room - (1 - mined[bench]) * load, 0.0)
-            mined[bench] = 1.0
-            finished[problem.benches.phase[bench]] += 1
-        ends.append(mined.copy())
-        if (finished == sizes).all():
-            return np.column_stack(ends)
-    return None
+def by_rank(problem: SchedulingProblem, ranks: Floats) -> Ints:
+    """The order that always takes the open bench of lowest rank."""
+    arcs, order = problem.needs.arcs, []
+    unmet = np.bincount(arcs[:, 0], minlength=len(ranks))
+    needed_by: list[list[int]] = [[] for _ in ranks]
+    for bench, needed in arcs.tolist():
+        needed_by[needed].append(bench)
+    ready = sorted((ranks[bench], bench) for bench in np.flatnonzero(unmet == 0).tolist())
+    while ready:
+        order.append(heapq.heappop(ready)[1])
+        for bench in needed_by[order[-1]]:
+            unmet[bench] -= 1
+            if not unmet[bench]:
+                heapq.heappush(ready, (ranks[bench], bench))
+    return np.array(order)
 
 
 def rankings(problem: SchedulingProblem, check: Callable[[], None]) -> Iterator[Floats]:
@@ -73,7 +53,7 @@ def _best_cones_first(problem: SchedulingProblem, check: Callable[[], None]) -> 
     place = every - needs.firsts[benches.phase]
     cones = needs.cones.copy()
     cones[every, benches.phase] = place + 1
-    amounts = np.column_stack([benches.values, benches.loads / problem.calendar.capacities[-1]])
+    amounts = np.column_stack([benches.values, benches.loads[0] / problem.calendar.capacities[-1]])
     taken: Ints = np.zeros(cones.shape[1], np.int64)
     ranks = np.zeros(len(every))
     while len(left := np.flatnonzero(place >= taken[benches.phase])):

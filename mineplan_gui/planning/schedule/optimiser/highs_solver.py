@@ -11,10 +11,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from mineplan_gui.arrays import Floats, Mask
+from mineplan_gui.arrays import Floats, Ints, Mask
 
 _GLANCE_SECONDS = 0.1
 _GRACE_SECONDS = 0.3
+_WORK_FOR_EACH_ENTRY = (
+    1000  # of the matrix, from each time that HiGHS asks whether to stop to the next
+)
 
 
 class LinearProgramme(NamedTuple):
@@ -31,8 +34,8 @@ class LinearProgramme(NamedTuple):
     def relaxed(self) -> "LinearProgramme":
         return self._replace(is_whole=np.zeros_like(self.is_whole))
 
-    def over(self, free: Mask) -> "LinearProgramme":
-        """With the other columns at their lower bounds. Rows on those alone are not checked."""
+    def over(self, free: Mask) -> tuple["LinearProgramme", Ints]:
+        """With the other columns at their lower bounds; and its rows, as those alone are not kept."""
         fixed, matrix = self.lower * ~free, self.matrix[:, np.flatnonzero(free)]
         rows = np.flatnonzero(np.diff(matrix.indptr))
         return LinearProgramme(
@@ -43,42 +46,55 @@ class LinearProgramme(NamedTuple):
             self.lower[free],
             self.upper[free],
             self.is_whole[free],
-        )
+        ), rows
 
 
 @dataclass
 class Solution:
-    """The best x found, if any, and a score that no x can pass."""
+    """The best x found, if any, and a score that no x can pass; and the work that it took.
+
+    A programme without whole numbers that was solved to the end has `prices` for its rows.
+    """
 
     x: Floats | None = None
     bound: float = math.inf
+    prices: Floats | None = None
+    work: float = 0.0
 
 
 def solve(
     linear: LinearProgramme,
     start: Floats | None,
     options: dict[str, Any],
+    work: float,
     seconds: float,
     glance: Callable[[], None],
 ) -> Solution:
-    """`glance` is called often, and may raise.
+    """`glance` is called often, and may raise. `start` may have NaN for what is to be found.
+
+    A search among whole numbers ends after so much `work`, in rough nanoseconds.
 
     Most columns are often fixed, and HiGHS is slow to drop those itself.
     """
     free = linear.lower < linear.upper
     start = None if start is None else start[free]
-    solution = _attended(linear.over(free), start, options, seconds, glance)
-    if solution.x is None:
-        return solution
-    x = linear.lower.copy()
-    x[free] = solution.x
-    return Solution(x, solution.bound)
+    lesser, rows = linear.over(free)
+    x, prices = linear.lower.copy(), np.zeros(len(linear.limits))
+    if not free.any():
+        return Solution(x, lesser.offset, prices)
+    solution = _attended(lesser, start, options, work, seconds, glance)
+    if solution.x is not None:
+        x[free], solution.x = solution.x, x
+    if solution.prices is not None:
+        prices[rows], solution.prices = solution.prices, prices
+    return solution
 
 
 def _attended(
     linear: LinearProgramme,
     start: Floats | None,
     options: dict[str, Any],
+    work: float,
     seconds: float,
     glance: Callable[[], None],
 ) -> Solution:
@@ -89,7 +105,9 @@ def _attended(
     deadline = time.monotonic() + seconds + _GRACE_SECONDS
     pool = ThreadPoolExecutor(1, "HiGHS")
     try:
-        run = pool.submit(_run, linear, start, options | {"time_limit": seconds}, solution, stop)
+        run = pool.submit(
+            _run, linear, start, options | {"time_limit": seconds}, work, solution, stop
+        )
         while not wait([run], _GLANCE_SECONDS).done:
             glance()
             if time.monotonic() > deadline:
@@ -106,6 +124,7 @@ def _run(
     linear: LinearProgramme,
     start: Floats | None,
     options: dict[str, Any],
+    work: float,
     solution: Solution,
     stop: Event,
 ) -> None:
@@ -117,7 +136,9 @@ def _run(
 
     def on_bound(event: Any) -> None:
         solution.bound = min(solution.bound, -event.data_out.mip_dual_bound)
-        on_question(event)
+        solution.work += _WORK_FOR_EACH_ENTRY * linear.matrix.nnz
+        if stop.is_set() or solution.work > work:
+            event.interrupt()
 
     def on_solution(event: Any) -> None:
         solution.x = np.array(event.data_out.mip_solution)
@@ -135,7 +156,8 @@ def _run(
         linear.is_whole.astype(np.int32),
     )
     if start is not None:
-        highs.setSolution(columns, np.arange(columns, dtype=np.int32), start)
+        known = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+        highs.setSolution(len(known), known, start[known])
     highs.cbSimplexInterrupt.subscribe(on_question)
     highs.cbMipInterrupt.subscribe(on_bound)
     highs.cbMipImprovingSolution.subscribe(on_solution)
@@ -147,4 +169,9 @@ def _run(
             solution.bound = -info.mip_dual_bound
         elif status == highspy.HighsModelStatus.kOptimal:
             solution.bound = -info.objective_function_value
+            solution.prices = np.maximum(-np.array(highs.getSolution().row_dual), 0.0)
+    if not linear.is_whole.any():
+        solution.work = (
+            1e6 + 400 * linear.matrix.nnz + info.simplex_iteration_count * (1e4 + 5 * rows)
+        )
     highspy.Highs.resetGlobalScheduler(False)  # or the thread may hang as it ends, on Windows
