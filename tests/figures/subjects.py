@@ -45,6 +45,10 @@ _CASES = {
         {},
     ),
     "stockpiles": lambda: (deposit(), STOCKED),
+    "a last period on stock": lambda: (
+        _CASES["one block"]()[0],
+        {"economics": {"processes": {"mill": {"cut_off": {"au": 4.0}}}, "stockpiles": {"low": {}}}},
+    ),
     "stocked values": lambda: (
         _CASES["values only"]()[0],
         {"economics": {"stockpiles": {"low": {}}}},

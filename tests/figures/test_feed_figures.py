@@ -93,8 +93,13 @@ def test_a_margin_is_told_as_the_grade_that_earns_it_or_as_the_grade_by_hand():
     result = with_margins(result_of("stockpiles"), cut_off=7.2, stock=[0.0, 1.8])
     cut_offs = cells_of(feed_table(result, "stochastic", "mean"))["Cut-off"]
     assert cut_offs[:3] == pytest.approx([2.0, 1.8, 1.8])
-    assert np.isnan(cut_offs[-1])  # nothing is mined
     assert cells_of(stockpile_table(result))["Takes ore from"][:2] == pytest.approx([1.4, 1.2])
+
+
+def test_a_period_that_lives_on_stock_has_a_head_grade_and_no_cut_off():
+    cells = cells_of(feed_table(result_of("a last period on stock"), "stochastic", "mean"))
+    assert cells["Grade of au"] == pytest.approx([np.nan, 3.0], nan_ok=True)
+    assert np.isnan(cells["Cut-off"][-1])
 
 
 def test_a_cut_off_is_in_the_ground_and_an_equivalent_where_two_elements_earn():

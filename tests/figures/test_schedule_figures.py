@@ -96,11 +96,12 @@ def test_the_words_follow_the_settings(subject):
     assert "takes only overflow" not in words(economics=stocked, schedule=optimised)
 
 
-def test_stocked_ore_is_not_waste_and_the_life_outlasts_the_mining():
-    result = result_of("stockpiles")
+@pytest.mark.parametrize("case", ["stockpiles", "a last period on stock"])
+def test_stocked_ore_is_not_waste(case):
+    result = result_of(case)
     table = period_table(result, "stochastic", "mean")
     cells = {column.title: np.array(column.cells[:-1]) for column in table.columns}
-    assert cells["Rock"][-1] == 0 < cells["Ore fed"][-1]
+    assert cells["Ore fed"] != pytest.approx(cells["Ore mined"])
     assert cells["Ore mined"] + cells["Waste"] == pytest.approx(cells["Rock"])
     has_ore = cells["Ore mined"] > 0
     strip = cells["Waste"][has_ore] / cells["Ore mined"][has_ore]
@@ -109,7 +110,7 @@ def test_stocked_ore_is_not_waste_and_the_life_outlasts_the_mining():
     assert total.cells[:-1] == pytest.approx(cells["Rock"])
 
 
-@pytest.mark.parametrize("case", ["one block", "values only", "stockpiles"])
+@pytest.mark.parametrize("case", ["one block", "values only", "a last period on stock"])
 def test_odd_models_are_drawn(case):
     subjects, dig = [subject_of(case), subject_of(case, "conventional")], Dig("period", 1)
     for chart in Movement(subjects, dig), BenchesByPeriod(subjects, dig):

@@ -136,7 +136,9 @@ def leave_out_far_capacities(axes: Axes, unit: Unit, tonnes: Sequence[Floats]) -
 
 def add_legend(figure: Figure, keys: Sequence[LegendKey]) -> None:
     if keys:
-        rows = -(-len(keys) // max(int(figure.get_figwidth() / _KEY_INCHES), 1))
+        letters = sum(len(label) for _, label in keys) / len(keys)
+        inches = max(_KEY_INCHES, 0.4 + 0.065 * letters)  # a planner's names may be long
+        rows = -(-len(keys) // max(int(figure.get_figwidth() / inches), 1))
         figure.legend(
             *zip(*keys, strict=True),
             loc="outside lower center",

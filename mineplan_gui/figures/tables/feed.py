@@ -97,7 +97,7 @@ def stockpile_table(result: Result) -> Table:
     notes = (
         "Ore goes to the richest stockpile that takes it. " * (len(first.stockpiles) > 1),
         f"{_about_scale(first, scale)} What is left at the end is worth nothing.",
-        " Tonnes are means of the realizations, but for P10 and P90." * has_risk,
+        " Tonnes are means, but for P10 and P90." * has_risk,
     )
     return Table("Stockpiles", columns, "".join(notes))
 

@@ -74,8 +74,7 @@ def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bo
     overflow = float(periods.overflow.total().statistics()[statistic][0]) if periods else 0.0
     if periods and steers_ore(result.study):
         notes.append(
-            "Phases count all the ore that pays, and periods only what is fed or stocked, so their "
-            "totals may differ."
+            "Phases count all the ore that pays; periods count only what is fed or stocked."
         )
     elif overflow >= 0.5:
         notes.append(

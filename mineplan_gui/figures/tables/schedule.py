@@ -11,6 +11,7 @@ from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.methods import is_searched
 from mineplan_gui.planning.schedule.plan import Schedule
 from mineplan_gui.planning.tables import schedule_frame
 from mineplan_gui.settings.study import Study
@@ -23,11 +24,9 @@ _METHODS = {
 
 
 def method_sentence(study: Study) -> str:
-    settings, processes = study.schedule, study.economics.processes.values()
-    has_needs = settings.max_change is not None or any(each.min_feed for each in processes)
-    if settings.method == "sequential" and (has_needs or settings.cut_off == "optimised"):
+    if study.schedule.method == "sequential" and is_searched(study):
         return "Phases are mined one after another, and the rate of mining is searched for."
-    return _METHODS[settings.method]
+    return _METHODS[study.schedule.method]
 
 
 def gap_sentence(result: Result, name: DesignName) -> str:
