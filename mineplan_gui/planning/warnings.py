@@ -10,6 +10,8 @@ from mineplan_gui.planning.economics.block_costs import rock_type_warnings
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.settings.economics import CutOff
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.unit_checks import unit_warnings
@@ -30,9 +32,11 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]
     recoveries = [each.recovery for each in economics.processes.values()]
     recoveries += [each.recovery for each in treatments]
+    limited = {element for each in economics.processes.values() for element in each.grade_limits}
     for element in result.model.grades:
-        if not any(recovery.get(element) for recovery in recoveries):
+        if element not in limited and not any(recovery.get(element) for recovery in recoveries):
             yield f'No process recovers and sells "{element}", so it adds no value.'
+    yield from _about_plant(result.study)
     if not result.has_pit:
         yield _why_no_pit(result.study)
         return
@@ -54,6 +58,34 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+
+
+def _about_plant(study: Study) -> Iterator[str]:
+    """Settings that do less than they seem to."""
+    economics = study.economics
+    if Calendar.of(study) is None:
+        used = {"schedule.cut_off": study.schedule.cut_off == "optimised"}
+        used["economics.stockpiles"] = bool(economics.stockpiles)
+        for name, process in economics.processes.items():
+            for key in ("min_feed", "cut_off", "grade_limits"):
+                used[f"economics.processes.{name}.{key}"] = bool(getattr(process, key))
+        for key in filter(used.get, used):
+            yield f"{key} has no effect until a mining or process capacity is given."
+        return
+    for name, process in economics.processes.items():
+        for element, grades in process.cut_off.items():
+            alone = element in economics.elements and CutOff.of(economics, element)
+            even = (
+                alone
+                and alone.is_decisive
+                and not economics.rocks
+                and economics.cut_off(name, element)
+            )
+            if even and 0 < np.max(grades) < even:
+                yield (
+                    f"economics.processes.{name}.cut_off.{element} changes nothing: it is below the "
+                    f"break-even grade of {even:.3g}, and rock that does not pay is never fed."
+                )
 
 
 def _about_filled_waste(result: Result) -> Iterator[str]:

@@ -1,6 +1,6 @@
 """A design: a pit in phases, scheduled once and then valued in every realization."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.cash_flow import plan_accounts
 from mineplan_gui.planning.schedule.methods import plan_benches
 from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
+from mineplan_gui.planning.schedule.workability import plan_warnings
 from mineplan_gui.progress import Progress
 
 
@@ -112,11 +113,14 @@ def design_from_phases(mine: Mine, phase: Ints, name: DesignName, progress: Prog
         plan = plan_benches(mine, benches, calendar, name, progress.part(0.0, 0.9))
     phases, periods = plan_accounts(plan, progress)
     blocks = np.bincount(benches.phase, np.diff(benches.starts)).astype(np.int64)
-    return Design(phase, blocks, phases, periods, plan.capital, plan.schedule)
+    if (schedule := plan.schedule) and periods:
+        warnings = plan_warnings(mine.study, plan, periods, name, progress)
+        schedule = replace(schedule, warnings=(*schedule.warnings, *warnings))
+    return Design(phase, blocks, phases, periods, plan.capital, schedule)
 
 
 def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> float:
-    """What the design's own planner would read from the plain schedule, overflow and all."""
+    """What the design's own planner would read from the sequential schedule, overflow and all."""
     schedule = mine.study.schedule.model_copy(update={"method": "sequential"})
     plain = mine.under(mine.study.model_copy(update={"schedule": schedule}))
     npv = design_from_phases(plain, phase, name, progress).npv

@@ -174,7 +174,7 @@ class CrossValidation(Analysis):
 
 
 def repeatable(study: Study) -> Study:
-    """Without the searches, which are slow and may stop on a time limit."""
+    """Without the slow searches, for walls and for an order. Cut-offs and stockpiles stay."""
     phases = study.phases.model_copy(update={"sizing": "equal", "min_width": None})
     schedule = study.schedule.model_copy(update={"method": "sequential"})
     return study.model_copy(update={"phases": phases, "schedule": schedule})

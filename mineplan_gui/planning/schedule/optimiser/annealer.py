@@ -63,7 +63,11 @@ class Found(NamedTuple):
         return np.asarray(mined / mined[:, -1:])
 
     def schedule(self, problem: SchedulingProblem) -> Schedule:
-        policy = Policy(self.stock_margins, self.top_ups) if len(self.stock_margins) else None
+        piles, margins = problem.calendar.stockpiles, self.stock_margins.copy()
+        for pile in piles:  # of stockpiles that are alike, the first listed is the richest
+            alike = [place for place, other in enumerate(piles) if other == pile]
+            margins[alike] = np.sort(margins[alike])[::-1]
+        policy = Policy(margins, self.top_ups) if piles else None
         return replace(Schedule.of_mined(problem.benches, self.mined()), policy=policy)
 
 

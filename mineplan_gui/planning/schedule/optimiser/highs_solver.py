@@ -15,9 +15,9 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 
 _GLANCE_SECONDS = 0.1
 _GRACE_SECONDS = 0.3
-_WORK_FOR_EACH_ENTRY = (
-    1000  # of the matrix, from each time that HiGHS asks whether to stop to the next
-)
+# Rough nanoseconds for each entry of the matrix: before HiGHS first asks whether to stop, and then
+# from each asking to the next.
+WORK_TO_BEGIN, _WORK_OF_CUTTING, _WORK_AT_A_NODE, _WORK_OF_ASKING = 40_000, 4000, 600, 1e5
 
 
 class LinearProgramme(NamedTuple):
@@ -136,7 +136,8 @@ def _run(
 
     def on_bound(event: Any) -> None:
         solution.bound = min(solution.bound, -event.data_out.mip_dual_bound)
-        solution.work += _WORK_FOR_EACH_ENTRY * linear.matrix.nnz
+        each = _WORK_AT_A_NODE if event.data_out.mip_node_count else _WORK_OF_CUTTING
+        solution.work += _WORK_OF_ASKING + each * linear.matrix.nnz
         if stop.is_set() or solution.work > work:
             event.interrupt()
 
@@ -172,6 +173,6 @@ def _run(
             solution.prices = np.maximum(-np.array(highs.getSolution().row_dual), 0.0)
     if not linear.is_whole.any():
         solution.work = (
-            1e6 + 400 * linear.matrix.nnz + info.simplex_iteration_count * (1e4 + 5 * rows)
+            1e6 + 400 * linear.matrix.nnz + info.simplex_iteration_count * (1e4 + 15 * rows)
         )
     highspy.Highs.resetGlobalScheduler(False)  # or the thread may hang as it ends, on Windows

@@ -105,7 +105,7 @@ def anneal(
             if kind == RATE:
                 _change_rates(pit, plant, now, first, roll, order)
             is_cut = cut_into_periods(pit, order, count, first, trial, scratch.loads)
-        scratch.work[0] += 400 + 30 * count + 60 * (mining - first) + 10 * mining
+        scratch.work[0] += 1500 + 40 * count + 80 * (mining - first) + 20 * mining
         if is_cut:
             copy_stock(now.stock, first, trial.stock, first)
             estimate(pit, ore, plant, aims, trial, first, now, kind <= RATE, scratch, blend)

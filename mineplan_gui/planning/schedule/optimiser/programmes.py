@@ -23,6 +23,18 @@ _ORE_COLUMNS, _FEWEST_RUNGS, _MOST_RUNGS = 400, 6, 40
 _WORK_FOR_EACH_NODE = 1200  # in one round of the relaxation
 _FEWEST_ROUNDS = 3
 _SMALL_GAP = 1e-5
+# The start is good already. HiGHS's own heuristics would add little, and their work is not counted.
+_PROVING = {
+    "mip_rel_gap": _SMALL_GAP,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+    "mip_heuristic_effort": 0.0,
+    **{
+        f"mip_heuristic_run_{name}": False
+        for name in ("rins", "rens", "feasibility_jump", "root_reduced_cost")
+    },
+}
 _EXACTLY = {"primal_feasibility_tolerance": 1e-10}
 
 
@@ -77,9 +89,11 @@ class Programmes:
         if not (milp := self._milp):
             return
         yield self._exact(milp.start(pad_periods(best().mined(), milp.periods))), math.inf
-        if bound - best().npv > _SMALL_GAP * abs(bound) and self._work > 1e6 * milp.nodes:
+        whole = milp.between()
+        self._work -= highs_solver.WORK_TO_BEGIN * whole.matrix[:, whole.lower < whole.upper].nnz
+        if bound - best().npv > _SMALL_GAP * abs(bound) and self._work > 0:
             start = milp.start(pad_periods(best().mined(), milp.periods))
-            solution = self._solve(milp.between(), start, {"mip_rel_gap": _SMALL_GAP})
+            solution = self._solve(whole, start, _PROVING)
             mined = None if solution.x is None else self._exact(solution.x)
             yield mined, solution.bound * milp.dollars
 

@@ -20,9 +20,9 @@ from mineplan_gui.planning.schedule.optimiser.problem import SchedulingProblem
 from mineplan_gui.progress import Progress
 
 # Of the time limit. The rest is left for computers that are slower or busy.
-_FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.05, 0.25, 0.2
-_STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 2000, 3000  # more gain nothing
-_HOTTEST, _HOTTEST_FOR_BALANCE = 2e-3, 1e-1
+_FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.05, 0.25, 0.22
+_STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 2000, 1500  # more gain nothing
+_HOTTEST, _HOTTEST_FOR_BALANCE = 1e-3, 1e-1
 _SURPLUSES = (1.0, 1.2, 1.5, 2.0, 3.0, math.inf)
 
 

@@ -1,0 +1,252 @@
+"""Where a plan misses a limit or could not be run, in words, with the settings that would help."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile, mean_grade
+from mineplan_gui.planning.schedule.calendar import Calendar, GradeLimit
+from mineplan_gui.planning.schedule.cash_flow import plan_accounts
+from mineplan_gui.planning.schedule.optimiser.bench_precedence import max_lead_needs, phase_firsts
+from mineplan_gui.planning.schedule.plan import Plan, Schedule
+from mineplan_gui.planning.schedule.shortfalls import TOLERANCE, is_off_grade
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
+
+_FULL = 0.99
+_STARVED = 0.5  # of the feed that a quarter of the periods reach
+_WILD = 0.5  # of the most rock that any period mines
+_MOST_RUNS_NAMED = 6
+
+
+def plan_warnings(
+    study: Study, plan: Plan, periods: Accounts, name: DesignName, progress: Progress
+) -> tuple[str, ...]:
+    assert plan.schedule
+    assert plan.calendar
+    assert periods.flows
+    review = _Review(
+        study, plan, plan.schedule, plan.calendar, periods, periods.flows, name, progress
+    )
+    remarks = [*review.about_benches(), *review.about_movement()]
+    for process in range(periods.flows.process_count):
+        remarks += [*review.about_grades(process), *review.about_feed(process)]
+    return tuple(f"The {name} design's schedule {remark}" for remark in remarks)
+
+
+def named_periods(flags: Mask) -> str:
+    """
+    >>> named_periods(np.array([True, True, True, False, True]))
+    'periods 1 to 3 and 5'
+    """
+    edges = np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
+    runs = [f"{start + 1} to {end}" if end > start + 1 else f"{end}" for start, end in edges]
+    if len(runs) > _MOST_RUNS_NAMED:
+        runs[_MOST_RUNS_NAMED - 1 :] = ["later ones"]
+    return f"period{'s' * int(flags.sum() > 1)} {_listed(runs, 'and')}"
+
+
+def _listed(items: list[str], word: str) -> str:
+    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Review:
+    """A plan as its own planner expects it to run. Each remark goes on from "The schedule"."""
+
+    study: Study
+    plan: Plan
+    schedule: Schedule
+    calendar: Calendar
+    periods: Accounts
+    flows: Flows
+    name: DesignName
+    progress: Progress
+
+    def about_benches(self) -> Iterator[str]:
+        """Only the sequential method can break these limits. It keeps any minimum lead."""
+        settings, broken = self.study.schedule, {}
+        if settings.method != "sequential":
+            return
+        if settings.max_lead is not None:
+            benches, mined = self.plan.benches, self.schedule.mined()
+            counts = max_lead_needs(benches, settings.max_lead)
+            finishes = (mined == 1).argmax(axis=1)[phase_firsts(benches)[:-1] + counts - 1]
+            is_held = np.arange(mined.shape[1]) < (finishes * (counts > 0)).max(axis=1)[:, None]
+            broken["max_lead"] = (is_held & (np.diff(mined, prepend=0.0) > 0)).any(axis=0)
+        if settings.max_benches is not None:
+            broken["max_benches"] = self._most_benches > settings.max_benches
+        for key, flags in broken.items():
+            if flags.any():
+                yield (
+                    f"breaks schedule.{key} in {named_periods(flags)}: the sequential method does "
+                    'not heed it. Set schedule.method to "npv" or "balanced" to keep it.'
+                )
+
+    def about_movement(self) -> Iterator[str]:
+        rock, share = (
+            self.periods.tonnes[: self.schedule.period.max()],
+            self.study.schedule.max_change,
+        )
+        changes = np.abs(np.diff(rock, prepend=rock[0]))
+        if share is not None:
+            excess = changes - self.calendar.most_changes(share)[: len(rock)]
+            if (is_over := excess > 1e-6 * rock.max()).any():
+                remedies = self._remedies(["loosen the limit"], is_over, of_feed=False)
+                yield (
+                    f"passes schedule.max_change in {named_periods(is_over)}, by up to "
+                    f"{excess.max():,.0f} t. {remedies}"
+                )
+            return
+        # The last period is a part of one, and a change of capacity is the planner's own.
+        capacities = self.calendar.capacities[: len(rock)]
+        is_planned = np.append(True, (capacities[1:] != capacities[:-1]).any(axis=1))
+        changes[is_planned] = changes[-1] = 0.0
+        if (is_wild := changes > _WILD * rock.max()).any():
+            worst, has_fleet = int(changes.argmax()), self.study.schedule.mining_capacity
+            remedy = "Set" if has_fleet else "Give schedule.mining_capacity and"
+            yield (
+                f"swings in movement in {named_periods(is_wild)}: from {rock[worst - 1]:,.0f} t to "
+                f"{rock[worst]:,.0f} t at worst. {remedy} schedule.max_change to steady it."
+            )
+
+    def about_grades(self, process: int) -> Iterator[str]:
+        feed = self._believed(self.flows.feed(process))
+        for limit in self.calendar.grade_limits:
+            if limit.process != process:
+                continue
+            key = f"{self._key(process)}.grade_limits.{limit.element}"
+            grades = self._grades(self.flows, limit)
+            if (is_off := is_off_grade(grades, limit)).any():
+                yield (
+                    f"misses {key} in {named_periods(is_off)}, to keep up the minimum feed: the "
+                    f"grade {_worst(grades, is_off, limit)}. "
+                    + self._remedies(["widen the limits", "lower the minimum feed"], is_off)
+                )
+            elif (feed < _STARVED * self._believed(self._unblended.feed(process))).any():
+                lost = self._believed(self._unblended.feed(process)) - feed
+                grades = self._grades(self._unblended, limit)
+                if (is_cut := is_off_grade(grades, limit) & (lost > feed)).any():
+                    yield (
+                        f"keeps {key} in {named_periods(is_cut)} only by turning away most of the "
+                        f"feed, {lost[is_cut].sum():,.0f} t in all: with it, the grade "
+                        f"{_worst(grades, is_cut, limit)}. "
+                        + self._remedies(["widen the limits"], is_cut)
+                    )
+
+    def about_feed(self, process: int) -> Iterator[str]:
+        profile, key, life = self.flows.feed(process), self._key(process), len(self.periods)
+        feed, capacities = self._believed(profile), self.calendar.capacities[:life, 1 + process]
+        is_due = self.calendar.is_started(process)[:life] & (np.arange(life) < life - 1)
+        is_running = is_due & (np.cumsum(feed) > feed) if feed.any() else is_due
+        if (needed := self.calendar.min_feeds[:life, process]).any():
+            is_short = is_running & (feed < needed * (1 - TOLERANCE))
+            how, first = "", ["lower the minimum"]
+            if not is_short.any() and self.name == "conventional":
+                feed, how = (
+                    profile.mean,
+                    " on the mean of the realizations, though not on mean grades,",
+                )
+                is_short, first = is_running & (feed < needed * (1 - TOLERANCE)), []
+            if is_short.any():
+                lack = (needed - feed)[is_short]
+                remedies = (
+                    self._remedies(first, is_short, process)
+                    if first
+                    else "It was made without them."
+                )
+                yield (
+                    f"falls short of {key}.min_feed{how} in {named_periods(is_short)}, by up to "
+                    f"{lack.max():,.0f} t ({100 * (lack / needed[is_short]).max():.3g} %). {remedies}"
+                )
+            return
+        if not np.isfinite(capacities).all():
+            return
+        is_running &= np.arange(life) < self.schedule.period.max()
+        usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
+        if (is_starved := is_running & (feed < _STARVED * usual)).any():
+            worst = np.flatnonzero(is_starved)[(feed[is_starved] / capacities[is_starved]).argmin()]
+            first = [f"set {key}.min_feed"]
+            if self.study.schedule.method != "balanced":
+                first.append('set schedule.method to "balanced"')
+            yield (
+                f"starves {key.split('.', 2)[2]} in {named_periods(is_starved)}: it gets as little "
+                f"as {feed[worst]:,.0f} t of its {capacities[worst]:,.0f} t. "
+                + self._remedies(first, is_starved, process)
+            )
+        elif self.study.schedule.method == "balanced":
+            offered = feed + self._believed(self.periods.overflow)
+            has_more = feed.cumsum() < feed.sum() * (1 - 1e-6)
+            if (is_short := has_more & is_due & (offered < _FULL * capacities)).any():
+                yield (
+                    f"falls {(capacities - feed)[is_short].sum():,.0f} t short of {key}.capacity in "
+                    f"{named_periods(is_short)}. "
+                    + self._remedies(["plan a smaller plant"], is_short, process)
+                )
+
+    def _remedies(
+        self, first: list[str], when: Mask, process: int | None = None, of_feed: bool = True
+    ) -> str:
+        """Those given, what is not in use yet, and the limits that are reached in these periods."""
+        settings, calendar, remedies = self.study.schedule, self.calendar, list(first)
+        count = len(when)
+        if settings.method == "sequential" and not any("schedule.method" in each for each in first):
+            remedies.append('set schedule.method to "npv", which may strip ahead')
+        if not of_feed and settings.cut_off == "break-even":
+            remedies.append('set schedule.cut_off to "optimised"')
+        if of_feed and not calendar.stockpiles:
+            remedies.append("add a stockpile")
+        if (
+            of_feed
+            and (self.periods.tonnes[:count] >= _FULL * calendar.capacities[:count, 0])[when].any()
+        ):
+            remedies.append("raise schedule.mining_capacity")
+        if settings.method != "sequential":
+            if (
+                settings.max_benches
+                and (self._most_benches[:count] >= settings.max_benches)[when].any()
+            ):
+                remedies.append("raise schedule.max_benches")
+            leads = (key for key in ("min_lead", "max_lead") if getattr(settings, key) is not None)
+            remedies += [f"loosen schedule.{key}" for key in leads]
+        if process is not None and any(own == process for own, _ in calendar.cut_offs):
+            remedies.append(f"lower {self._key(process)}.cut_off")
+        text = _listed(remedies, "or")
+        return f"{text[0].upper()}{text[1:]}."
+
+    def _key(self, process: int) -> str:
+        return f"economics.processes.{[*self.study.economics.processes, 'mill'][process]}"
+
+    def _believed(self, profile: RiskProfile) -> Floats:
+        return profile.mean if self.name == "stochastic" else profile.etype
+
+    def _grades(self, flows: Flows, limit: GradeLimit) -> Floats:
+        contained = RiskProfile(flows.grade_tonnes[limit.element][..., limit.process].sum(axis=2))
+        return mean_grade(self._believed(contained), self._believed(flows.feed(limit.process)))
+
+    @cached_property
+    def _unblended(self) -> Flows:
+        """As they would be with no limits on grade."""
+        plan = replace(self.plan, calendar=replace(self.calendar, grade_limits=()))
+        periods = plan_accounts(plan, self.progress)[1]
+        assert periods
+        assert periods.flows
+        return periods.flows
+
+    @cached_property
+    def _most_benches(self) -> Ints:
+        """By period: the most benches that any one phase works."""
+        counts = np.zeros((self.schedule.phase.max(), len(self.periods)), np.int64)
+        np.add.at(counts, (self.schedule.phase - 1, self.schedule.period - 1), 1)
+        return np.asarray(counts.max(axis=0))
+
+
+def _worst(grades: Floats, when: Mask, limit: GradeLimit) -> str:
+    low, high = grades[when].min(), grades[when].max()
+    if limit.low - low > high - limit.high:
+        return f"falls to {low:.3g} against {limit.low:g}"
+    return f"rises to {high:.3g} against {limit.high:g}"
