@@ -157,7 +157,7 @@ class _Review:
                 remedies = (
                     self._remedies(first, is_short, process)
                     if first
-                    else "It was made without them."
+                    else "Only the stochastic plan is made to keep it there."
                 )
                 yield (
                     f"falls short of {key}.min_feed{how} in {named_periods(is_short)}, by up to "
@@ -171,6 +171,8 @@ class _Review:
         if (is_starved := is_running & (feed < _STARVED * usual)).any():
             worst = np.flatnonzero(is_starved)[(feed[is_starved] / capacities[is_starved]).argmin()]
             first = [f"set {key}.min_feed"]
+            if any(limit.process == process for limit in self.calendar.grade_limits):
+                first.insert(0, f"widen {key}.grade_limits")
             if self.study.schedule.method != "balanced":
                 first.append('set schedule.method to "balanced"')
             yield (
@@ -196,7 +198,7 @@ class _Review:
         count = len(when)
         if settings.method == "sequential" and not any("schedule.method" in each for each in first):
             remedies.append('set schedule.method to "npv", which may strip ahead')
-        if not of_feed and settings.cut_off == "break-even":
+        if settings.cut_off == "break-even" and (calendar.grade_limits or not of_feed):
             remedies.append('set schedule.cut_off to "optimised"')
         if of_feed and not calendar.stockpiles:
             remedies.append("add a stockpile")

@@ -14,7 +14,7 @@ from mineplan_gui.figures.tables.model_totals import model_sentences, tally_tabl
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
-from mineplan_gui.settings.fields import as_data
+from mineplan_gui.settings.fields import as_written
 from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import ENGINE_NAMES
@@ -138,7 +138,7 @@ def reproduction(story: Story, chapter: Chapter) -> None:
 
 def _study_lines(study: Study) -> Iterator[str]:
     """TOML, set more tightly than a study file."""
-    data = as_data(study)
+    data = as_written(study)
     sections = {key: value for key, value in data.items() if isinstance(value, dict)}
     yield from _assignments({key: data[key] for key in data if key not in sections}, "")
     for name, section in sections.items():

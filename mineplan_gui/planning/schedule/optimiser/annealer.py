@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.planning.schedule.calendar import MOST_PERIODS
 from mineplan_gui.planning.schedule.destinations import Parcels, Queue, Routing, room_to_blend
 from mineplan_gui.planning.schedule.optimiser.drafts import (
     CASH,
@@ -24,6 +25,7 @@ from mineplan_gui.planning.schedule.optimiser.estimate import (
     Scratch,
     estimate,
     judge,
+    score,
 )
 from mineplan_gui.planning.schedule.optimiser.moves import DICE, Heat, Moves, anneal
 from mineplan_gui.planning.schedule.optimiser.ore_classes import OreClasses
@@ -54,7 +56,7 @@ class Found(NamedTuple):
 
     @property
     def score(self) -> float:
-        return self.merit - self.broken
+        return score(self.merit, self.broken)
 
     def mined(self) -> Floats:
         shares = np.zeros((self.bench.max() + 1, len(self.starts) - 1))
@@ -93,6 +95,7 @@ class Annealer:
         self._blend = room_to_blend(self._plant, len(routing.left))
         self._aims = _aims(problem, classes, plain)
         self.best: Found | None = None
+        self.longest = MOST_PERIODS  # of mining
         self.plain = self._of_mined(plain)
 
     @property
@@ -101,7 +104,8 @@ class Annealer:
         return float(self._scratch.work[0])
 
     def offer(self, found: Found | None) -> None:
-        if found and (self.best is None or found.score > self.best.score + 1e-12):
+        is_allowed = found is not None and len(found.starts) - 1 <= self.longest
+        if found and is_allowed and (self.best is None or found.score > self.best.score + 1e-12):
             self.best = found
 
     def offer_mined(self, mined: Floats) -> None:
@@ -120,7 +124,7 @@ class Annealer:
 
     def compile(self) -> None:
         """So that compiling takes none of the search's time."""
-        self._steps(np.ones(4), Heat(0.0, 0.0, 0.0, 0.0), np.zeros((0, DICE)), np.zeros(0))
+        self._steps(np.ones(4), Heat(0.0, 0.0, 0.0, 0.0, 0), np.zeros((0, DICE)), np.zeros(0))
 
     def anneal(
         self,
@@ -148,6 +152,7 @@ class Annealer:
                 _SOFTEST ** max(1 - done / 0.6, 0.0),
                 self.best.score + _COLDEST * (1 - done),
                 self.work + min(_WORK_AT_ONCE, work / _STAGES),
+                self.longest,
             )
             count = self._steps(odds, heat, dice, old_top_ups)
             self.offer(self._kept())

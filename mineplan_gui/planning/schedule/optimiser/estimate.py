@@ -33,6 +33,7 @@ _SAFETY = 1.001  # on a minimum feed, as classes are not quite blocks
 _THIN_FEED = 0.05  # of the usual feed: a last few realizations' stock keeps no mill open
 _FEED_BEFORE_MOVEMENT = 5.0
 _CHANGE_BEFORE_FEED = 10.0
+_FOR_ANY_BREACH = 0.1
 _FOR_A_SHORTER_LIFE = 1e-7  # for each period, to settle ties
 
 
@@ -249,3 +250,9 @@ def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
             if aims.is_balanced and (rise > 0 or period < mining - 1):
                 merit -= abs(rise) / aims.level_rock
     return merit + later / aims.money - _FOR_A_SHORTER_LIFE * life, broken
+
+
+@inlined
+def score(merit: float, broken: float) -> float:
+    """What drafts are ranked by. To keep the limits exactly is worth more than to keep them nearly."""
+    return merit - broken - (_FOR_ANY_BREACH if broken > 0 else 0.0)

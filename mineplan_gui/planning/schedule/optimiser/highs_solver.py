@@ -17,7 +17,7 @@ _GLANCE_SECONDS = 0.1
 _GRACE_SECONDS = 0.3
 # Rough nanoseconds for each entry of the matrix: before HiGHS first asks whether to stop, and then
 # from each asking to the next.
-WORK_TO_BEGIN, _WORK_OF_CUTTING, _WORK_AT_A_NODE, _WORK_OF_ASKING = 40_000, 4000, 600, 1e5
+WORK_TO_BEGIN, _WORK_OF_CUTTING, _WORK_AT_A_NODE, _WORK_OF_ASKING = 40_000, 5000, 700, 1e5
 
 
 class LinearProgramme(NamedTuple):
@@ -40,7 +40,7 @@ class LinearProgramme(NamedTuple):
         rows = np.flatnonzero(np.diff(matrix.indptr))
         return LinearProgramme(
             self.gains[free],
-            self.offset + float(self.gains @ fixed),
+            self.offset + float((self.gains * fixed).sum()),
             matrix[rows],
             (self.limits - self.matrix @ fixed)[rows],
             self.lower[free],

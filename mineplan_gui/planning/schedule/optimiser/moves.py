@@ -26,6 +26,7 @@ from mineplan_gui.planning.schedule.optimiser.estimate import (
     copy_stock,
     estimate,
     judge,
+    score,
 )
 from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
@@ -50,6 +51,7 @@ class Heat(NamedTuple):
     stiffness: float
     record: float
     most_work: float
+    longest: int  # the most periods of mining
 
 
 @in_place_kernel
@@ -106,7 +108,7 @@ def anneal(
                 _change_rates(pit, plant, now, first, roll, order)
             is_cut = cut_into_periods(pit, order, count, first, trial, scratch.loads)
         scratch.work[0] += 1500 + 40 * count + 80 * (mining - first) + 20 * mining
-        if is_cut:
+        if is_cut and trial.periods[MINING] <= heat.longest:
             copy_stock(now.stock, first, trial.stock, first)
             estimate(pit, ore, plant, aims, trial, first, now, kind <= RATE, scratch, blend)
             new_merit, new_broken = judge(pit, aims, trial)
@@ -117,7 +119,7 @@ def anneal(
                 copy_periods(trial, now, first, trial.periods[LIFE])
                 for later in range(first + 1, trial.periods[LIFE] + 1):
                     copy_stock(trial.stock, later, now.stock, later)
-                if merit - broken > heat.record:
+                if score(merit, broken) > heat.record:
                     return step + 1
                 continue
         if kind == RANGE:

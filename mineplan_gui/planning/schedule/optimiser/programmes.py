@@ -83,19 +83,28 @@ class Programmes:
         return bound * milp.dollars, milp.shares(nodes)
 
     def improve(
-        self, best: Callable[[], Found], bound: float
+        self, best: Callable[[], Found], bound: float, more_work: float
     ) -> Iterator[tuple[Floats | None, float]]:
         """Schedules that may be better, each with a bound."""
         if not (milp := self._milp):
             return
+        self._work += more_work
         yield self._exact(milp.start(pad_periods(best().mined(), milp.periods))), math.inf
-        whole = milp.between()
-        self._work -= highs_solver.WORK_TO_BEGIN * whole.matrix[:, whole.lower < whole.upper].nnz
-        if bound - best().npv > _SMALL_GAP * abs(bound) and self._work > 0:
-            start = milp.start(pad_periods(best().mined(), milp.periods))
-            solution = self._solve(whole, start, _PROVING)
-            mined = None if solution.x is None else self._exact(solution.x)
-            yield mined, solution.bound * milp.dollars
+        for is_whole in (False, True):
+            mined = pad_periods(best().mined(), milp.periods)
+            if bound - best().npv <= _SMALL_GAP * abs(bound):
+                return
+            # First each bench may only start a period sooner, or end a period later.
+            around = np.pad(mined, ((0, 0), (1, 1)), constant_values=((0, 0), (0, 1)))
+            near = np.floor(around[:, :-2]), np.ceil(around[:, 2:])
+            linear = milp.between() if is_whole else milp.between(*near)
+            cost = highs_solver.WORK_TO_BEGIN * linear.matrix[:, linear.lower < linear.upper].nnz
+            if cost >= self._work:
+                return
+            self._work -= cost
+            solution = self._solve(linear, milp.start(mined), _PROVING)
+            found = None if solution.x is None else self._exact(solution.x)
+            yield found, solution.bound * milp.dollars if is_whole else math.inf
 
     def _exact(self, columns: Floats) -> Floats | None:
         """The best shares with the same benches finished, to the last digits of every limit."""

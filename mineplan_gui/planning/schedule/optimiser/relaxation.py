@@ -65,7 +65,7 @@ def relax(
         ring = np.flatnonzero(lower == 0)
         closure = np.ones(count, bool)
         closure[ring] = solver.best(ring, np.where(upper > 0, weights, -forced)[ring])
-        bound = solution.bound + max(float(weights @ (closure - nodes)), 0.0)
+        bound = solution.bound + max(float((weights * (closure - nodes)).sum()), 0.0)
         found = Relaxed(min(found.bound, bound), nodes)
         if found.bound - solution.bound <= _NEAR_ENOUGH * abs(solution.bound):
             return found

@@ -95,19 +95,19 @@ class Search:
         def glance() -> None:
             self._progress.report(self._stage, 0.25)
 
-        life = max(len(each.starts) for each in (self.best, self._annealer.plain)) - 1
+        life = max(len(each.starts) for each in (self.best, self._annealer.plain, *self.starts)) - 1
         periods = min(life + 1 + life // 20, MOST_PERIODS)
         programmes = Programmes(
             problem, periods, self._ladder, self.best, _FOR_PROGRAMMES * self._work, clock, glance
         )
+        self._annealer.longest = periods  # the bound says nothing of longer lives
         self.bound, relaxed = programmes.relax(self.best)
         if relaxed is not None:
             self._try(relaxed_rankings(relaxed), clock)
         self._anneal(True, 0.7 * _FOR_ORDER, steps, clock, 0.6, 0.95)
-        if len(self.best.starts) - 1 > periods:
-            self.bound = math.inf
-        elif problem.settings.method == "npv":
-            for mined, bound in programmes.improve(lambda: self.best, self.bound):
+        if problem.settings.method == "npv":
+            unused = max((_FOR_RATES + _FOR_ORDER) * self._work - self._annealer.work, 0.0)
+            for mined, bound in programmes.improve(lambda: self.best, self.bound, unused / 2):
                 self.bound = min(self.bound, bound)
                 if mined is not None:
                     self._annealer.offer_mined(mined)
