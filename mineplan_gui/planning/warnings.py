@@ -83,8 +83,8 @@ def _about_plant(study: Study) -> Iterator[str]:
             )
             if even and 0 < np.max(grades) < even:
                 yield (
-                    f"economics.processes.{name}.cut_off.{element} changes nothing: it is below the "
-                    f"break-even grade of {even:.3g}, and rock that does not pay is never fed."
+                    f"economics.processes.{name}.cut_off.{element} changes nothing: it is below "
+                    f"the break-even grade of {even:.3g}, and rock that does not pay is never fed."
                 )
 
 

@@ -5,10 +5,14 @@ from contextlib import contextmanager
 from threading import RLock
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from mineplan_gui.solver.kernel_cache import kernel_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 _LOADING = RLock()
+# For a count that is handed to a part. Given a plain 0, Numba compiles the part once more for that.
+ZERO = cast(int, np.intp(0))
 
 
 class _Kernel:

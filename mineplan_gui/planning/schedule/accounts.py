@@ -66,7 +66,9 @@ def strip_ratio(tonnes: Floats, ore: Floats) -> Floats:
 
 def mean_grade(grade_tonnes: Floats, tonnes: Floats) -> Floats:
     """NaN where there are no tonnes."""
-    return np.divide(grade_tonnes, tonnes, out=np.full(tonnes.shape, np.nan), where=tonnes > 1e-6)
+    grades = np.full(tonnes.shape, np.nan)
+    np.divide(grade_tonnes, tonnes, out=grades, where=tonnes > 1e-6)
+    return grades
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.solver.numba_compilation import kernel_part
+from mineplan_gui.solver.numba_compilation import ZERO, kernel_part
 
 _MOST_STEPS = 60
 _ROUNDING = 1e-10
@@ -39,9 +39,8 @@ class Blend(NamedTuple):
 
     @classmethod
     def empty(cls, rows: int, columns: int) -> "Blend":
-        return cls(
-            np.empty((rows, columns)), np.empty(rows), *np.empty((3, columns)), np.empty(rows, int)
-        )
+        gains, most, x = np.empty((3, columns))
+        return cls(np.empty((rows, columns)), np.empty(rows), gains, most, x, np.empty(rows, int))
 
 
 @kernel_part
@@ -53,7 +52,7 @@ def solve_blend(blend: Blend, rows: int, columns: int, heap: Heap) -> None:
     for row in range(rows):
         blend.basis[row] = columns - rows + row
     for step in range(_MOST_STEPS + 1):
-        worst, excess = np.intp(0), 0.0
+        worst, excess = ZERO, 0.0
         for row in range(rows):
             basic, amount = blend.basis[row], blend.totals[row]
             x[basic] = 0.0
@@ -72,8 +71,8 @@ def solve_blend(blend: Blend, rows: int, columns: int, heap: Heap) -> None:
 
 @kernel_part
 def _change_sides(blend: Blend, row: int, excess: float, columns: int, heap: Heap) -> int:
-    """Move the cheapest columns to their other bounds; the one that need not go all the way enters."""
-    count = np.intp(0)
+    """Move the cheapest columns to their other bounds. The first that goes only part way enters."""
+    count = ZERO
     for column in range(columns):
         weight = blend.rows[row, column]
         helps = (weight * excess > 0) == (blend.x[column] == 0)

@@ -89,7 +89,7 @@ class Calendar:
         return not (self.cut_offs or self.grade_limits or self.stockpiles or diverts)
 
     def is_started(self, process: int) -> Mask:
-        """By period: whether the process was open in the one before, and so is past its start-up."""
+        """By period: whether the process was open in the one before, so is past its start-up."""
         return np.append(False, self.capacities[:-1, 1 + process] > 0)
 
     def most_changes(self, share: float | None) -> Floats:

@@ -13,7 +13,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.schedule.blending import Blend, Heap, pop, push, solve_blend
-from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
+from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, kernel_part
 
 ROUNDING = 1e-8  # of a capacity: sums of tonnes must not spill crumbs
 _OFF_GRADE_COST = 1e6  # for a feed that is off by its whole range of grades, in best margins
@@ -85,7 +85,7 @@ class Routing(NamedTuple):
 
 
 def room_to_blend(plant: Plant, parcels: int) -> Blend | None:
-    """None where no process has needs to mend; Numba then leaves that code out, and compiles sooner."""
+    """None where no feed needs mending. Numba then leaves that code out, and compiles sooner."""
     limits, has_rivals = len(plant.limit_process), plant.capacities.shape[1] > 1
     is_needed = limits or (has_rivals and plant.min_feeds.any())
     return Blend.empty(limits + 1, parcels + 2 * limits + 1) if is_needed else None
@@ -104,8 +104,8 @@ def dispatch(
 ) -> float:
     """Send a period's ore on its way, and return what the processes earn, less rehandling.
 
-    `allowed` [process, parcel] is the cut-offs by hand. `stock` [stockpile, (*traits, tonnes)] holds
-    each trait times the tonnes, and is brought up to the period's end.
+    `allowed` [process, parcel] is the cut-offs by hand. `stock` [stockpile, (*traits, tonnes)]
+    holds each trait times the tonnes, and is brought up to the period's end.
     """
     sent, fed, processes, count = routing.sent, routing.fed, len(routing.fed), len(ore.tonnes)
     for pile in range(len(stock)):
@@ -145,7 +145,7 @@ def dispatch(
 def _take_offers(
     ore: Parcels, allowed: Mask, queue: Queue, plant: Plant, period: int, routing: Routing
 ) -> None:
-    """The stockpiles' offers take their turns among the mine's, or last where stock is held back."""
+    """The stockpiles' offers take turns with the mine's, or come last where stock is held back."""
     room, left, fed, sent = routing.room, routing.left, routing.fed, routing.sent
     place, first_pile, is_mine_done = 0, len(left) - len(plant.rehandling), False
     while True:
@@ -193,7 +193,7 @@ def _divert(
     ore: Parcels, allowed: Mask, plant: Plant, period: int, process: int, routing: Routing
 ) -> bool:
     """Bring a process up to its minimum with the others' ore that loses least by the change."""
-    sent, fed, parcels, count = routing.sent, routing.fed, len(ore.tonnes), np.intp(0)
+    sent, fed, parcels, count = routing.sent, routing.fed, len(ore.tonnes), ZERO
     for other in range(len(fed)):
         for parcel in range(parcels):
             margin = ore.traits[process, parcel]

@@ -16,7 +16,7 @@ _NEARLY = 1 - 1e-6  # a grade in single precision still reaches a cut-off of the
 
 @dataclass(frozen=True, eq=False)
 class OreRules:
-    """What decides where ore may go. A stage is a set of cut-offs by hand that some periods share."""
+    """What decides where ore may go. A stage is a set of cut-offs by hand, for some periods."""
 
     calendar: Calendar
     economics: Economics
@@ -76,7 +76,7 @@ class OreRules:
         if held is not None:
             top_ups[: len(held)] = held
         limits = [
-            (limit.process, top_ups.shape[1] + self.blended.index(limit.element), sign, bound)
+            (limit.process, len(top_ups[0]) + self.blended.index(limit.element), sign, bound)
             for limit in calendar.grade_limits
             for sign, bound in ((-1, limit.low), (1, limit.high))
             if bound or sign > 0

@@ -55,7 +55,7 @@ def route_periods(
 ) -> Iterator[RoutedPeriod]:
     """A period sees only its own rock, its own price, and the stockpiles as the last left them.
 
-    `carried` are the traits of the plan's blocks that follow their margins, from the blended grades.
+    `carried` are the blocks' traits that follow their margins, the blended grades first.
     """
     rules, (blocks, bench_starts, _), (bench, share) = plan.rules, plan.rock, plan.entries
     plant, margins = plan.plant, appraisal.margins
@@ -112,8 +112,8 @@ def _route(
     stock: Floats,
     progress: Progress,
 ) -> tuple[Floats, Floats]:
-    """Near prices order the offers nearly alike, so the paths are gone through from the lowest price
-    to the highest, and the order is only mended.
+    """Near prices order the offers nearly alike, so the paths are gone through from the lowest
+    price to the highest, and the order is only mended.
     """
     processes, count = len(allowed), len(ore.tonnes) - stock.shape[1]
     routing, earned = Routing.empty(plant, len(ore.tonnes)), np.zeros(len(stock))

@@ -32,9 +32,10 @@ def schedule_in_sequence(benches: ForecastBenches, rules: OreRules) -> Schedule:
 def estimate_npvs(calendar: Calendar, loads: Floats, values: Floats, groupings: Ints) -> Floats:
     """The NPV of mining nested pits in each of many ways; NaN where that takes too long.
 
-    It knows no overflow, stockpile or cut-off but break-even, so it is `cash_flow.value_plan`'s figure only on the model that the loads
-    are of. `loads` [pit, bench, capacity] and `values` [pit, bench] are of whole pits, benches
-    from the top, and pit 0 is empty. A row of `groupings` names the pit that ends each phase.
+    It knows no overflow, no stockpile and no cut-off but break-even, so it is `value_plan`'s figure
+    only without those, on the model that the loads are of. `loads` [pit, bench, capacity] and
+    `values` [pit, bench] are of whole pits, benches from the top, and pit 0 is empty. A row of
+    `groupings` names the pit that ends each phase.
     """
     entries = _room_for_entries(groupings.shape[1] * values.shape[1])
     timing = (

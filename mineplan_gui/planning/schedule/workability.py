@@ -154,6 +154,7 @@ class _Review:
                 is_short, first = is_running & (feed < needed * (1 - TOLERANCE)), []
             if is_short.any():
                 lack = (needed - feed)[is_short]
+                percent = 100 * (lack / needed[is_short]).max()
                 remedies = (
                     self._remedies(first, is_short, process)
                     if first
@@ -161,7 +162,7 @@ class _Review:
                 )
                 yield (
                     f"falls short of {key}.min_feed{how} in {named_periods(is_short)}, by up to "
-                    f"{lack.max():,.0f} t ({100 * (lack / needed[is_short]).max():.3g} %). {remedies}"
+                    f"{lack.max():,.0f} t ({percent:.3g} %). {remedies}"
                 )
             return
         if not np.isfinite(capacities).all():
@@ -185,8 +186,8 @@ class _Review:
             has_more = feed.cumsum() < feed.sum() * (1 - 1e-6)
             if (is_short := has_more & is_due & (offered < _FULL * capacities)).any():
                 yield (
-                    f"falls {(capacities - feed)[is_short].sum():,.0f} t short of {key}.capacity in "
-                    f"{named_periods(is_short)}. "
+                    f"falls {(capacities - feed)[is_short].sum():,.0f} t short of {key}.capacity "
+                    f"in {named_periods(is_short)}. "
                     + self._remedies(["plan a smaller plant"], is_short, process)
                 )
 

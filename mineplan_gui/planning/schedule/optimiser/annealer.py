@@ -200,11 +200,15 @@ class Annealer:
     def _kept(self) -> Found:
         now = self._now
         starts, life = now.starts[: now.periods[MINING] + 1], now.periods[LIFE]
-        arrays = now.bench[: starts[-1]], now.share[: starts[-1]], starts
-        policy = self._plant.stock_margins, self._plant.top_ups[:life]
-        npv = float(now.figures[:life, CASH].sum()) - self._problem.calendar.capital
-        kept = (each.copy() for each in (*arrays, *policy))
-        return Found(*kept, *judge(self._pit, self._aims, now), npv)
+        return Found(
+            now.bench[: starts[-1]].copy(),
+            now.share[: starts[-1]].copy(),
+            starts.copy(),
+            self._plant.stock_margins.copy(),
+            self._plant.top_ups[:life].copy(),
+            *judge(self._pit, self._aims, now),
+            float(now.figures[:life, CASH].sum()) - self._problem.calendar.capital,
+        )
 
 
 def _pit(problem: SchedulingProblem) -> Pit:

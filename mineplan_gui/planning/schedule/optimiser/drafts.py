@@ -10,10 +10,14 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS
-from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
+from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, kernel_part
 
 _SLACK = 1e-9
 MINING, LIFE = range(2)
+# A period's figures: the tonnes mined, and a mark that tells its pieces from any others. `estimate`
+# adds the discounted cash, the share used of the fullest capacity, and three charges: for a feed
+# below its minimum, for one that is not level, and for other limits broken.
+ROCK, ORE, MARK, CASH, BUSY, SHORT, UNLEVEL, BROKEN, FIGURES = range(9)
 
 
 class Pit(NamedTuple):
@@ -77,10 +81,6 @@ class Draft(NamedTuple):
         )
 
 
-# A period's figures. Those up to the mark tell its pieces from any others; `estimate` gives the rest.
-ROCK, ORE, MARK, CASH, BUSY, SHORT, UNLEVEL, BROKEN, FIGURES = range(9)
-
-
 def _room(pit: Pit) -> int:
     return 3 * len(pit.phase) + 3 * MOST_PERIODS
 
@@ -90,7 +90,7 @@ def cut_into_periods(
     pit: Pit, order: Order, count: int, first: int, draft: Draft, room: Floats
 ) -> bool:
     """Deal `count` pieces out to the periods from `first` on; false if they take too many."""
-    head, size, mined = np.intp(0), draft.starts[first], 0.0
+    head, size, mined = ZERO, draft.starts[first], 0.0
     for period in range(first):
         mined += draft.figures[period, ROCK]
     for period in range(first, MOST_PERIODS):
@@ -143,7 +143,7 @@ def _fill_period(
     size: int,
     room: Floats,
 ) -> int:
-    """Take pieces until there is no room. One that must wait is passed by, with all that need it."""
+    """Take pieces until there is no room. One that must wait is passed, with all that need it."""
     stage, start, ore_room, is_any_waiting = (
         pit.stage_of_period[period],
         size,

@@ -24,7 +24,7 @@ _CLOSE = 0.002  # of the NPV: the classes of ore cannot tell plans apart that di
 def search_for_schedule(
     mine: Mine, benches: ForecastBenches, plain: Plan, name: DesignName, progress: Progress
 ) -> Schedule:
-    """On the realizations that the design's own planner believes. `plain` has the plain schedule."""
+    """On the realizations that the design's own planner believes, from the `plain` schedule."""
     assert plain.schedule is not None
     settings, stage = mine.study.schedule, f"Scheduling the {name} design"
     progress.report(stage)

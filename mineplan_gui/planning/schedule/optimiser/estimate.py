@@ -254,5 +254,5 @@ def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
 
 @inlined
 def score(merit: float, broken: float) -> float:
-    """What drafts are ranked by. To keep the limits exactly is worth more than to keep them nearly."""
+    """What drafts are ranked by. Keeping the limits exactly counts for more than nearly."""
     return merit - broken - (_FOR_ANY_BREACH if broken > 0 else 0.0)

@@ -12,7 +12,7 @@ _LEADS = (0, 1, 2, 3, 4, 6, 8, 12, 16, 24)
 
 
 def by_rank(problem: SchedulingProblem, ranks: Floats) -> Ints:
-    """The order that always takes the open bench of lowest rank."""
+    """The order that always takes the open bench of lowest rank; among equals, the first."""
     arcs, order = problem.needs.arcs, []
     unmet = np.bincount(arcs[:, 0], minlength=len(ranks))
     needed_by: list[list[int]] = [[] for _ in ranks]

@@ -35,7 +35,7 @@ class LinearProgramme(NamedTuple):
         return self._replace(is_whole=np.zeros_like(self.is_whole))
 
     def over(self, free: Mask) -> tuple["LinearProgramme", Ints]:
-        """With the other columns at their lower bounds; and its rows, as those alone are not kept."""
+        """With the other columns at their lower bounds; and which rows that leaves."""
         fixed, matrix = self.lower * ~free, self.matrix[:, np.flatnonzero(free)]
         rows = np.flatnonzero(np.diff(matrix.indptr))
         return LinearProgramme(

@@ -1,9 +1,9 @@
 """The schedule of greatest NPV as a mixed-integer programme.
 
-Its columns are `mined` [bench, period]; one a period that is 1 only if the pit is done; the ore that
-each process takes from the mine and from stock; and a whole number for each bench and period, which
-is 1 only if the bench is finished. The ore's columns know the future, mix nothing and heed no limit
-on grade, so the programme's best is a bound on the true one.
+Its columns are `mined` [bench, period]; one a period that is 1 only if the pit is done; the ore
+that each process takes from the mine and from stock; and a whole number for each bench and period,
+which is 1 only if the bench is finished. The ore's columns know the future, mix nothing and heed no
+limit on grade, so the programme's best is a bound on the true one.
 """
 
 from collections.abc import Iterator
@@ -160,7 +160,7 @@ class ScheduleMilp:
         return sparse.csr_array(entries, shape=(count, self._count))
 
     def _in_periods(self, amounts: Floats) -> sparse.csr_array:
-        """Rows [period, …] of the tonnes mined, given the `amounts` [period, bench, …] in benches."""
+        """Rows [period, …] of the tonnes mined, of `amounts` [period, bench, …]."""
         amounts = amounts.reshape(*amounts.shape[:2], -1) / self._tonnes
         period, bench, kind = np.nonzero(amounts)
         rows, own, later = (

@@ -28,7 +28,7 @@ from mineplan_gui.planning.schedule.optimiser.estimate import (
     judge,
     score,
 )
-from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
+from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, kernel_part
 
 # The kinds of move, and then what each of a step's random numbers decides.
 REORDER, RATE, RANGE, TOP_UP = range(4)
@@ -81,7 +81,7 @@ def anneal(
         # Early periods weigh most, so they are tried most.
         when = roll[_WHEN] if aims.is_balanced or step % 2 else roll[_WHEN] ** 2
         first = period = int(when * (now.periods[LIFE] if kind == TOP_UP else mining))
-        pile = process = count = np.intp(0)
+        pile = process = count = ZERO
         old_margin = 0.0
         if kind == RANGE:
             pile, first = moves.free_piles[int(roll[_WHICH] * len(moves.free_piles))], 0
@@ -101,7 +101,7 @@ def anneal(
             continue
 
         is_cut = True
-        copy_periods(now, trial, np.intp(0), first if kind <= RATE else mining)
+        copy_periods(now, trial, ZERO, first if kind <= RATE else mining)
         if kind <= RATE:
             _keep_rates(pit, plant, now, first, roll, order)
             if kind == RATE:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.planning.schedule.plan import Plan
 from mineplan_gui.progress import Progress
 
@@ -45,16 +45,17 @@ def paying_ore(
 
 def sample_of(plan: Plan, realizations: Sequence[int | None], progress: Progress) -> PayingOre:
     """Blocks at even steps through all the realizations; all of them, if they are few."""
-    parts = []
+    parts: list[list[AnyArray]] = []
     for ore in paying_ore(plan, realizations, progress):
         step = 1 + len(ore.bench) * len(realizations) // _SAMPLE
-        parts.append([each[..., len(parts) % step :: step].copy() for each in ore])
+        taken = np.arange(len(parts) % step, len(ore.bench), step)
+        parts.append([np.take(np.asarray(each), taken, axis=-1) for each in ore])
     return PayingOre(*(np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
 class OreClasses:
-    """`tonnes` [bench, realization, class] of ore, and the mean `traits` and `passes` of each class.
+    """`tonnes` [bench, realization, class] of ore, and each class's mean `traits` and `passes`.
 
     Classes run from the best margin to the worst. `floors` is the margin that parts each from the
     next.

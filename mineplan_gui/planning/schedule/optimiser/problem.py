@@ -50,7 +50,7 @@ class SchedulingProblem:
 
     @cached_property
     def capacities(self) -> Floats:
-        """[period, (mine, *processes)]: the most that may be mined of rock, and of each one's ore."""
+        """[period, (mine, *processes)]: the most rock that may be mined, and ore for each."""
         capacities = self.calendar.capacities.copy()
         if self.may_mine_ahead:
             capacities[:, 1:] = np.inf

@@ -20,7 +20,7 @@ from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.listed_precedence import ListedPrecedence
 
 _ORE_COLUMNS, _FEWEST_RUNGS, _MOST_RUNGS = 400, 6, 40
-_WORK_FOR_EACH_NODE = 1200  # in one round of the relaxation
+_WORK_FOR_EACH_NODE = 800  # in one round of the relaxation
 _FEWEST_ROUNDS = 3
 _SMALL_GAP = 1e-5
 # The start is good already. HiGHS's own heuristics would add little, and their work is not counted.
@@ -69,7 +69,7 @@ class Programmes:
         self._milp = ScheduleMilp(problem, periods, needed, keeps_needs=not best.broken)
 
     def relax(self, best: Found) -> tuple[float, Floats | None]:
-        """An NPV that no schedule passes, and `mined` as it would be were no bench to be finished."""
+        """An NPV that no schedule passes, and `mined` were benches not mined one by one."""
         if not (milp := self._milp):
             return math.inf, None
 

@@ -11,13 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.planning.schedule.optimiser.highs_solver import LinearProgramme, Solution
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.listed_precedence import ListedPrecedence
 
 _NEAR_ENOUGH = 2e-4
+_GROUPS_OF_A_KIND = 16  # beyond this, groups that the best x does not part are joined again
 
 
 class Relaxed(NamedTuple):
@@ -62,20 +63,14 @@ def relax(
         nodes = solution.x[groups]
         weights = (linear.gains - solution.prices[: len(linear.limits)] @ linear.matrix)[:count]
         forced = 2 * np.abs(weights).sum() + 1
-        ring = np.flatnonzero(lower == 0)
-        closure = np.ones(count, bool)
-        closure[ring] = solver.best(ring, np.where(upper > 0, weights, -forced)[ring])
+        closure = solver.best(np.arange(count), weights + forced * (lower + upper - 1))
         bound = solution.bound + max(float((weights * (closure - nodes)).sum()), 0.0)
         found = Relaxed(min(found.bound, bound), nodes)
         if found.bound - solution.bound <= _NEAR_ENOUGH * abs(solution.bound):
             return found
-        if solution.bound > value + 1e-6 * abs(value) and size > _most_groups(kinds):
+        if solution.bound > value + 1e-6 * abs(value) and size > _GROUPS_OF_A_KIND * kinds.max():
             groups = _numbered(fixed, kinds, nodes.round(9))
         groups, value = _numbered(groups, closure), solution.bound
-
-
-def _most_groups(kinds: Ints) -> int:
-    return 12 * (int(kinds.max()) + 1)
 
 
 def _over_groups(
@@ -97,7 +92,7 @@ def _over_groups(
     )
 
 
-def _numbered(*traits: Floats | Ints) -> Ints:
+def _numbered(*traits: AnyArray) -> Ints:
     """The same number for nodes that are alike in all of these."""
     numbers = np.zeros(len(traits[0]), np.int64)
     for trait in traits:

@@ -5,7 +5,7 @@ study gives the same schedule on every run, unless the clock itself reaches the 
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Search:
         if problem.allows(annealer.plain.mined()):
             annealer.offer(annealer.plain)
         else:
-            annealer.offer(annealer.cut(by_rank(problem, np.arange(len(problem.benches)))))
+            annealer.offer(annealer.cut(by_rank(problem, np.zeros(len(problem.benches)))))
         if annealer.best is None:
             raise InputError(
                 f"Within its limits on benches and leads, the pit takes more than "
@@ -74,7 +74,7 @@ class Search:
     def _in_sequence(self, clock: Clock, start: float, end: float) -> None:
         """The rates and the policy alone."""
         if self._problem.has_free_rates:
-            self._try(iter([np.arange(len(self._problem.benches), dtype=float)]), clock)
+            self._try([np.zeros(len(self._problem.benches))], clock)
         steps = _STEPS_FOR_EACH_PERIOD * (
             len(self.best.top_ups) if self._problem.has_free_rates else 1
         )
@@ -113,7 +113,7 @@ class Search:
                     self._annealer.offer_mined(mined)
             clock.check()
 
-    def _try(self, ranks: Iterator[Floats], clock: Clock) -> None:
+    def _try(self, ranks: Iterable[Floats], clock: Clock) -> None:
         for each in ranks:
             order: Ints = by_rank(self._problem, each)
             for rock, ore in self._rates():
