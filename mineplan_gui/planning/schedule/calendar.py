@@ -1,7 +1,7 @@
 """A study's periods: what each can mine and process, what it costs, and how it is discounted."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Mask
-from mineplan_gui.settings.economics import Process, Stockpile
+from mineplan_gui.settings.economics import Economics, Process, Stockpile
 from mineplan_gui.settings.study import Study
 
 MOST_PERIODS = 1000
@@ -31,6 +31,7 @@ class Calendar:
 
     `capacities` is [period, (mine, *processes)] and `min_feeds` [period, process], in t.
     `cut_offs` are those given by hand: for a process and an element, the grade by period.
+    `stock_ranks` has the margin of each stockpile's lowest grade at the study's prices, or NaN.
     """
 
     capacities: Floats
@@ -43,6 +44,7 @@ class Calendar:
     cut_offs: dict[tuple[int, str], Floats]
     grade_limits: tuple[GradeLimit, ...]
     stockpiles: tuple[Stockpile, ...]
+    stock_ranks: tuple[float, ...]
 
     @classmethod
     def of(cls, study: Study) -> "Calendar | None":
@@ -75,6 +77,7 @@ class Calendar:
                 for element, ends in process.grade_limits.items()
             ),
             tuple(economics.stockpiles.values()),
+            tuple(_margin(economics, pile.min_grade) for pile in economics.stockpiles.values()),
         )
 
     @cached_property
@@ -111,6 +114,7 @@ class Calendar:
             cut_offs={},
             grade_limits=(),
             stockpiles=(),
+            stock_ranks=(),
         )
 
 
@@ -118,3 +122,21 @@ def by_period(given: float | Sequence[float], count: int = MOST_PERIODS) -> Floa
     """A setting's value in each period: the last of a list repeats."""
     values = np.array(given, float, ndmin=1)
     return values[np.minimum(np.arange(count), len(values) - 1)]
+
+
+def _margin(economics: Economics, grades: Mapping[str, float]) -> float:
+    """Of ore with just these grades. One that earns nothing still parts two stockpiles."""
+    if not grades:
+        return math.nan
+    margins = [
+        -(route.cost or 0.0)
+        + sum(
+            sold.revenue_per_tonne(royalty=economics.royalty)
+            * route.recovery.get(name, 0.0)
+            * grades.get(name, 0.0)
+            / (1 + economics.dilution)
+            for name, sold in economics.elements.items()
+        )
+        for route in economics.processes.values()
+    ]
+    return max(margins) + 1e-9 * sum(grades.values())

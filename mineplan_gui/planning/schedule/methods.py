@@ -15,7 +15,7 @@ def plan_benches(
     mine: Mine, benches: Benches, calendar: Calendar, name: DesignName, progress: Progress
 ) -> Plan:
     """On the tonnes and values that the design's own planner would expect."""
-    rules = OreRules(calendar, mine.study.economics)
+    rules = OreRules(calendar)
     forecast = benches.forecast(mine, rules, name, progress)
     plan = Plan(mine.orebody, benches, schedule_in_sequence(forecast, rules), calendar)
     if not is_searched(mine.study):

@@ -198,7 +198,7 @@ class Plan:
     @cached_property
     def rules(self) -> OreRules:
         assert self.calendar is not None
-        return OreRules(self.calendar, self.orebody.economics)
+        return OreRules(self.calendar)
 
     @cached_property
     def plant(self) -> Plant:

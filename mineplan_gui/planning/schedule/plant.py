@@ -9,7 +9,6 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
 from mineplan_gui.planning.schedule.destinations import Plant
-from mineplan_gui.settings.economics import Economics
 
 _NEARLY = 1 - 1e-6  # a grade in single precision still reaches a cut-off of the same digits
 
@@ -19,7 +18,6 @@ class OreRules:
     """What decides where ore may go. A stage is a set of cut-offs by hand, for some periods."""
 
     calendar: Calendar
-    economics: Economics
 
     @cached_property
     def blended(self) -> list[str]:
@@ -82,7 +80,7 @@ class OreRules:
             if bound or sign > 0
         ]
         process, trait, sign, bound = np.reshape(limits, (-1, 4)).T.astype(float).copy()
-        ranks = [self._margin_of(each.min_grade) if each.min_grade else np.nan for each in piles]
+        ranks = np.array(calendar.stock_ranks, float)
         return Plant(
             calendar.capacities[:, 1:].copy(),
             calendar.min_feeds.copy(),
@@ -95,19 +93,4 @@ class OreRules:
             np.array([pile.capacity or np.inf for pile in piles], float),
             margins,
             np.where(np.isnan(ranks), margins, ranks),
-        )
-
-    def _margin_of(self, grades: Mapping[str, float]) -> float:
-        """Of ore with just these grades. What earns nothing still parts two stockpiles."""
-        economics = self.economics
-        return 1e-9 * sum(grades.values()) + max(
-            sum(
-                sold.revenue_per_tonne(royalty=economics.royalty)
-                * process.recovery.get(name, 0.0)
-                * grades.get(name, 0.0)
-                for name, sold in economics.elements.items()
-            )
-            / (1 + economics.dilution)
-            - (process.cost or 0.0)
-            for process in economics.processes.values()
         )

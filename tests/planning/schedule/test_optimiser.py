@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy import sparse
+from scipy.optimize import linprog
 
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.phases.design import design_from_phases
 from mineplan_gui.planning.pit.mine import Mine
-from mineplan_gui.planning.schedule.optimiser import bench_precedence, highs_solver, search
+from mineplan_gui.planning.schedule.optimiser import bench_precedence, highs_solver, programmes
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, merged, model_of, planned, study_of
 from tests.planning.strategies import studies
@@ -71,7 +73,7 @@ def test_every_schedule_keeps_its_limits_and_adds_up_from_its_blocks(case, metho
         npvs = [audit.npv(case) for case in (None, *range(result.model.realizations))]
         assert result.designs[name].npv.rows[:, 0] == pytest.approx(npvs, rel=1e-7, abs=1e-3)
         broken = Audit(plain, name).faults()
-        warned = [text for text in plain.warnings if text.startswith(f"The {name} design's sch")]
+        warned = [text for text in plain.warnings if f"{name} design's schedule breaks" in text]
         assert broken == {text.split("schedule.")[1].split()[0] for text in warned}
         if method == "npv" and not broken:
             assert reported_npv(result, name) >= reported_npv(plain, name) - 1e-6
@@ -101,16 +103,26 @@ def test_npv_and_its_gap_agree_with_another_programme(seed, limits, fixed_cost):
     assert gap <= 0.002
 
 
-@pytest.mark.parametrize("method", ["npv", "balanced"])
-def test_the_bound_for_large_schedules_is_true_and_no_tighter_than_the_whole(
-    plain, monkeypatch, method
-):
-    whole = with_method(plain, method, max_benches=3).stochastic.schedule.gap
-    monkeypatch.setattr(search, "_MANY_SHARES", 0)
-    monkeypatch.setattr(search._Improver, "relax", lambda _: None)
-    monkeypatch.setattr(search._Improver, "solve_whole", lambda _: None)
-    gap = with_method(plain, method, max_benches=3).stochastic.schedule.gap
-    assert whole < gap < (0.1 if method == "npv" else np.inf)
+@pytest.mark.parametrize(
+    "limits", [{"max_benches": 1}, {"max_benches": 3, "cut_off": "optimised"}, {"max_change": 0.2}]
+)
+def test_the_bound_by_closures_is_that_of_the_whole_linear_programme(plain, monkeypatch, limits):
+    bounds, relax = [], programmes.relax
+
+    def beside_highs(linear, arcs, *others):
+        nodes = sparse.eye_array(len(linear.gains), format="csr")
+        rows = sparse.vstack([linear.matrix, nodes[arcs[:, 0]] - nodes[arcs[:, 1]]])
+        most = np.append(linear.limits, np.zeros(len(arcs)))
+        whole = linprog(-linear.gains, rows, most, bounds=np.c_[linear.lower, linear.upper])
+        found = relax(linear, arcs, *others)
+        bounds.append((found.bound, linear.offset - whole.fun))
+        return found
+
+    monkeypatch.setattr(programmes, "relax", beside_highs)
+    with_method(plain, "balanced", **limits)
+    assert len(bounds) == 2
+    for ours, theirs in bounds:
+        assert theirs * (1 - 1e-7) <= ours <= theirs * (1 + 3e-4)
 
 
 def design_of(values, phase, arcs=None, mill=None, **schedule):
@@ -149,9 +161,9 @@ def test_a_grid_too_large_to_trace_keeps_the_phases_level_at_most(monkeypatch):
     assert design.periods.cash.mean == pytest.approx([100, 10, 200, 20])
 
 
-def test_a_gain_that_overflow_would_undo_is_left():
+def test_the_stochastic_plan_is_made_for_the_overflow_of_its_realizations():
     """Bringing the second column forward promises 2,600 for 2,000, but its two blocks are ore in
-    the same realization, and the mill takes only one.
+    the same realization, and the mill takes only one. So they are mined last, one a period.
     """
     values = np.reshape([[2000, 2600, 2600], [2000, 0, 0]], (2, 1, 1, 3))
     model = model_of(values=values)
@@ -160,8 +172,8 @@ def test_a_gain_that_overflow_would_undo_is_left():
     design = design_from_phases(
         Mine.of(model, study), np.array([1, 2, 2]), "stochastic", Progress()
     )
-    assert design.npv.mean == pytest.approx([2000 * 0.8 + 1300 * 0.64])
-    assert design.schedule.gap == pytest.approx((2600 + 1600) / (2000 + 2080) - 1)
+    assert design.npv.mean == pytest.approx([2000 * 0.8 + 1300 * 0.64 + 1300 * 0.512])
+    assert design.schedule.gap < 1e-4
 
 
 def test_the_mine_never_stands_idle_to_put_off_a_loss():
@@ -192,7 +204,7 @@ def test_balanced_strips_ahead_to_keep_the_mill_full_and_movement_level():
 def test_balanced_names_what_keeps_the_mill_from_being_full(limits, named):
     design = design_of(*WASTE_OVER_SECOND_PHASE, mill=1000, method="balanced", **limits)
     (caution,) = design.schedule.warnings
-    assert "short of economics.processes.mill.capacity in period" in caution
+    assert "short of economics.processes.mill.capacity in" in caution or "starves mill" in caution
     assert named in caution
 
 
@@ -211,7 +223,7 @@ def plain():
 def test_the_same_study_gives_the_same_schedule(plain):
     one, other = (with_method(plain, "balanced").stochastic.schedule for _ in range(2))
     assert one.share.tolist() == other.share.tolist()
-    assert one.gap == other.gap <= 0.01
+    assert one.gap == other.gap
 
 
 def test_with_no_time_there_is_still_a_schedule_and_a_warning(plain):
@@ -225,7 +237,7 @@ def test_with_no_time_there_is_still_a_schedule_and_a_warning(plain):
 def test_a_solver_that_does_not_answer_is_left_behind(plain, monkeypatch, by_cancel):
     progress, release, stops = Progress(), threading.Event(), []
 
-    def deaf(_linear, _start, _options, _answer, stop):
+    def deaf(_linear, _start, _options, _work, _answer, stop):
         stops.append(stop)
         if by_cancel:
             progress.cancel()

@@ -10,7 +10,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.planning.schedule.plan import Plan
 from mineplan_gui.progress import Progress
 
-_CLASSES, _MORE_FOR_EACH_TRAIT = 32, 12
+_CLASSES, _MORE_FOR_EACH_TRAIT = 32, 32
 _SAMPLE = 40_000
 _MUST_PART = 1e4  # the weight of passing a cut-off or not, where the traits weigh 1
 
