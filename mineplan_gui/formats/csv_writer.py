@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
 from mineplan_gui.model.coded_columns import encode_texts, is_text
 from mineplan_gui.parallel.threads import ThreadPool
 
@@ -25,6 +26,16 @@ def heading_line(names: Iterable[str]) -> str:
 def for_excel(text: str, is_rest_ascii: bool = True) -> bytes:
     """A file's first text. Excel reads other alphabets rightly only after a byte order mark."""
     return text.encode("utf-8" if is_rest_ascii and text.isascii() else "utf-8-sig", "replace")
+
+
+def inert(text: str) -> str:
+    """Text that a spreadsheet will not take for a formula.
+
+    >>> inert("=1+1"), inert("-99"), inert("-")
+    ("'=1+1", '-99', '-')
+    """
+    is_risky = text.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{text}" if is_risky and not is_number(text) and not is_missing(text) else text
 
 
 def write_rows(

@@ -9,7 +9,7 @@ import numpy as np
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import replacing, try_writing_in, write_bytes
-from mineplan_gui.formats.csv_writer import for_excel, heading_line, write_rows
+from mineplan_gui.formats.csv_writer import for_excel, heading_line, inert, write_rows
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
@@ -52,7 +52,7 @@ def write_results(result: Result, folder: Path, progress: Progress) -> None:
         frame = result.table(name)
         for column in frame.columns.intersection(["source", "destination"]):
             # These hold the planner's names, which a spreadsheet must not take for formulas.
-            frame[column] = frame[column].str.replace(r"^(\s*[-=+@])", r"'\1", regex=True)
+            frame[column] = frame[column].map(inert)
         text = frame.to_csv(index=False, float_format=_digits, lineterminator="\n")
         write_bytes(folder / f"{name}.csv", for_excel(text))
     summary = json.dumps(result.summary(), indent=2, allow_nan=False)

@@ -1,8 +1,10 @@
-"""The three schedules of the same phases: NPV, gap, time, and the wait after Cancel.
+"""Schedules of the same phases: NPV, gap, time, and the wait after Cancel.
 
-    python -m tests.benchmarks.schedule STUDY.toml [setting=value ...]
+    python -m tests.benchmarks.schedule STUDY.toml [CASE ...]
 
-The settings are those of [schedule], such as max_benches=4.
+A case is lines of TOML with semicolons between them, laid over the study, such as
+'schedule.method = "npv"; schedule.cut_off = "optimised"'. Without any, the cases are the three
+methods. Each is timed on its second run, which compiles nothing, and must repeat the first.
 """
 
 import sys
@@ -17,22 +19,25 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.planning.phases.design import design_from_phases
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.fields import as_data, validate
+from mineplan_gui.settings.study import Study
+from tests.planning.building import merged
+
+METHODS = [f'schedule.method = "{method}"' for method in ("sequential", "npv", "balanced")]
 
 
-def scheduled(result, name, settings, progress):
-    schedule = result.study.schedule.model_copy(update=settings)
-    study = result.study.model_copy(update={"schedule": schedule})
-    return design_from_phases(
-        Mine.of(result.model, study), result.designs[name].phase, name, progress
-    )
+def scheduled(result, name, case, progress):
+    study = validate(Study, merged(as_data(result.study), tomllib.loads(case.replace(";", "\n"))))
+    mine = Mine.of(result.model, study)
+    return design_from_phases(mine, result.designs[name].phase, name, progress)
 
 
-def wait_after_cancel(result, settings, seconds):
+def wait_after_cancel(result, case, seconds):
     progress, pressed = Progress(), []
     timer = threading.Timer(seconds, lambda: (pressed.append(time.monotonic()), progress.cancel()))
     timer.start()
     try:
-        scheduled(result, "stochastic", settings, progress)
+        scheduled(result, "stochastic", case, progress)
     except Cancelled:
         return time.monotonic() - pressed[0]
     finally:
@@ -40,25 +45,24 @@ def wait_after_cancel(result, settings, seconds):
     return 0.0
 
 
-def main(path, *changes):
-    result, settings = run_study(path), tomllib.loads("\n".join(changes))
-    print("design        method       NPV (M)  × plain    gap  seconds  periods  peak (Mt)")
-    for name in result.designs:
-        npvs = []
-        for method in ("sequential", "npv", "balanced"):
-            began = time.monotonic()
-            design = scheduled(result, name, settings | {"method": method}, Progress())
-            seconds, gap = time.monotonic() - began, design.schedule.gap
-            npvs.append((design.npv.mean if name == "stochastic" else design.npv.etype)[0])
+def main(path, *cases):
+    result, cases = run_study(path), cases or METHODS
+    print("  design        NPV (M)     gap  seconds  periods  most change (Mt)  repeats")
+    for case in cases:
+        print(case)
+        for name in result.designs:
+            first, began = scheduled(result, name, case, Progress()), time.monotonic()
+            design = scheduled(result, name, case, Progress())
+            seconds, schedule = time.monotonic() - began, design.schedule
+            npv = (design.npv.mean if name == "stochastic" else design.npv.etype)[0]
+            changes = np.abs(np.diff(design.periods.tonnes[: schedule.period.max() - 1]))
             print(
-                f"{name:<13} {method:<10} {npvs[-1] / 1e6:9.2f} {npvs[-1] / npvs[0]:8.4f} "
-                f"{np.nan if gap is None else gap:6.2%} {seconds:8.1f} {len(design.periods):8} "
-                f"{design.periods.tonnes.max() / 1e6:10.1f}",
-                *design.schedule.warnings,
-                sep="\n    ",
+                f"  {name:<12} {npv / 1e6:8.1f} {np.nan if schedule.gap is None else schedule.gap:7.1%} "
+                f"{seconds:8.1f} {len(design.periods):8} {changes.max(initial=0) / 1e6:17.1f} "
+                f"{np.array_equal(first.schedule.share, schedule.share)!s:>8}"
             )
-    waits = [wait_after_cancel(result, settings | {"method": "balanced"}, s) for s in (0.3, 1, 4)]
-    print(f"Longest of three waits after Cancel: {max(waits):.2f} s")
+    waits = [wait_after_cancel(result, cases[-1], seconds) for seconds in (0.2, 0.7, 1.5, 2.5)]
+    print(f"Longest of four waits after Cancel: {max(waits):.2f} s")
 
 
 if __name__ == "__main__":

@@ -167,7 +167,8 @@ def _entries(table: Key, names: Iterable[str], kind: str, fields: list[Spec]) ->
 
 def _element_heading(study: Study, name: str) -> Heading:
     priced = name in study.economics.elements
-    spare = not priced or len(study.economics.elements) > 1
+    is_needed = len(study.economics.elements) == 1 or study.risk.price_paths.element == name
+    spare = not (priced and is_needed)
     if priced:
         stop = add_remove_commands.remove_element(name, keep_grades=True)
         pricing = ("Stop pricing", stop if spare else None)

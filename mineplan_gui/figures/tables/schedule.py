@@ -37,11 +37,12 @@ def gap_sentence(result: Result, name: DesignName) -> str:
     if schedule.gap is None:
         return "The search ended before it could tell how much better a schedule might be."
     believed = "mean " if name == "stochastic" else "e-type "
-    npv = believed * (result.model.realizations > 1) + "NPV"
+    npv = believed * (result.model.realizations > 1 and schedule.gap_of != "balance")
+    npv += schedule.gap_of
     if schedule.gap < 1e-6:
         return f"The {npv} is the best possible for these phases."
     percent = math.ceil(min(schedule.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
-    if method == "balanced":
+    if method == "balanced" and schedule.gap_of == "NPV":
         return f"Keeping level costs at most {percent:,g} % of the {npv}."
     return f"The {npv} is within {percent:,g} % of the best possible for these phases."
 

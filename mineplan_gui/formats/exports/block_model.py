@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.formats.atomic_write import replacing
-from mineplan_gui.formats.csv_writer import as_arrow, for_excel, heading_line, write_rows
+from mineplan_gui.formats.csv_writer import as_arrow, for_excel, heading_line, inert, write_rows
 from mineplan_gui.formats.exports import suffix_among
 from mineplan_gui.formats.exports.block_columns import (
     STAGE,
@@ -22,7 +22,6 @@ from mineplan_gui.formats.exports.block_columns import (
 )
 from mineplan_gui.formats.exports.omf_volume import write_omf
 from mineplan_gui.formats.exports.vtk_image import write_vtk
-from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
 from mineplan_gui.model.coded_columns import encode_texts, is_text
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
@@ -33,9 +32,9 @@ _GSLIB_MISSING = "-999"
 def write_csv(result: Result, stream: BinaryIO, progress: Progress) -> None:
     columns, texts = block_columns(result, progress), filter(is_text, result.model.columns.values())
     codes = (np.ascontiguousarray(column).view(np.uint32).max(initial=0) for column in texts)
-    stream.write(for_excel(heading_line(map(_inert, columns)), all(code < 128 for code in codes)))
+    stream.write(for_excel(heading_line(map(inert, columns)), all(code < 128 for code in codes)))
     for batch in _batches(result, columns, progress):
-        write_rows(stream, batch, guard=_inert)
+        write_rows(stream, batch, guard=inert)
 
 
 def write_gslib(result: Result, stream: BinaryIO, progress: Progress) -> None:
@@ -72,16 +71,6 @@ def _batches(result: Result, columns: BlockColumns, progress: Progress) -> Itera
     for done, cells in enumerate(batches):
         progress.report(STAGE, done / len(batches))
         yield [read(cells) for read in columns.values()]
-
-
-def _inert(text: str) -> str:
-    """Text that a spreadsheet will not take for a formula.
-
-    >>> _inert("=1+1"), _inert("-99"), _inert("-")
-    ("'=1+1", '-99', '-')
-    """
-    is_risky = text.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{text}" if is_risky and not is_number(text) and not is_missing(text) else text
 
 
 def _gslib_word(text: str) -> str:

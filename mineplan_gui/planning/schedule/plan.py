@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -102,8 +102,8 @@ class Schedule:
 
     `bench` is the place among the design's `Benches`. Phases and periods count from 1.
     `cell_period` deals shared benches out block by block, for drawing; it is 0 where nothing is
-    mined. `gap` is how much better a schedule of these phases might be, as a share, if known.
-    There is a `policy` only where there are stockpiles.
+    mined. `gap` is how much better a schedule of these phases might be, as a share, if known; only
+    in a project of format 1 is it of anything but the NPV. A `policy` comes with stockpiles.
     """
 
     bench: Ints
@@ -116,6 +116,7 @@ class Schedule:
     gap: float | None = None
     warnings: tuple[str, ...] = ()
     policy: Policy | None = None
+    gap_of: Literal["NPV", "NPV before overflow", "balance"] = "NPV"
 
     def __post_init__(self) -> None:
         freeze(self.cell_period)

@@ -23,8 +23,8 @@ def _with_no_flows(design: Manifest, method: str) -> Manifest:
         key: design[key] and {**design[key], field: None}
         for key, field in (("phases", "flows"), ("periods", "flows"), ("timetable", "policy"))
     }
-    if added["timetable"] and method == "balanced":
-        added["timetable"]["gap"] = None  # it was a share of the imbalance, not of the NPV
+    if (timetable := added["timetable"]) and timetable["gap"] is not None:
+        timetable["gap_of"] = "balance" if method == "balanced" else "NPV before overflow"
     return {**design, **added}
 
 

@@ -125,6 +125,7 @@ class ScheduleRecord(Record):
     gap: Real | None
     warnings: Sentences = Field(alias="cautions")
     policy: PolicyRecord | None
+    gap_of: Literal["NPV", "NPV before overflow", "balance"] = "NPV"
 
 
 class QualityRecord(Record):

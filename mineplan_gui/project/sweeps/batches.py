@@ -11,6 +11,7 @@ from mineplan_gui.planning.economics.block_values import value_settings
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.methods import is_searched
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.sweeps.variations import Values
 from mineplan_gui.settings.study import Study
@@ -78,14 +79,8 @@ class CaseResult(NamedTuple):
 
 def is_plain(study: Study) -> bool:
     """Whether it searches for nothing, and leaves every block to go where it pays best."""
-    schedule, economics = study.schedule, study.economics
-    return not (
-        (schedule.method, schedule.cut_off, schedule.max_change)
-        != ("sequential", "break-even", None)
-        or study.phases.moves_walls
-        or economics.stockpiles
-        or any(p.min_feed or p.cut_off or p.grade_limits for p in economics.processes.values())
-    )
+    by_hand = any(process.cut_off for process in study.economics.processes.values())
+    return not (is_searched(study) or study.phases.moves_walls or by_hand)
 
 
 def batches(studies: Sequence[Study]) -> Iterator[list[int]]:

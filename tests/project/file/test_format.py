@@ -11,7 +11,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables.feed import feed_table
 from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
-from mineplan_gui.figures.tables.schedule import timetable_table
+from mineplan_gui.figures.tables.schedule import gap_sentence, timetable_table
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.workers import Threads
@@ -181,13 +181,14 @@ def test_a_schedule_of_format_1_gains_flows_that_agree_with_its_figures(name):
         assert periods.flows.tonnes.sum(axis=(2, 3))[0] == pytest.approx(periods.tonnes)
 
 
-def test_a_balanced_gap_of_format_1_is_dropped_as_it_was_not_of_npv(tmp_path):
+def test_a_balanced_gap_of_format_1_is_kept_and_not_told_as_one_of_npv(tmp_path):
     manifest, members = unpacked(SAMPLE.with_name("every-analysis.mineplan"))
     stored = manifest["scenarios"][0]["result"]
     assert stored["stochastic"]["timetable"]["gap"] is not None
     stored["study"]["schedule"]["method"] = "balanced"
     project = read_project(pack(tmp_path / "a.mineplan", manifest, members), Progress())
-    assert project.results[1].stochastic.schedule.gap is None
+    assert project.results[1].stochastic.schedule.gap == stored["stochastic"]["timetable"]["gap"]
+    assert gap_sentence(project.results[1], "stochastic").startswith("The balance is")
 
 
 def test_a_stored_plan_is_valued_again_as_it_was():
