@@ -13,7 +13,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.schedule.blending import Blend, Heap, pop, push, solve_blend
-from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, kernel_part
+from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, inlined, kernel_part
 
 ROUNDING = 1e-8  # of a capacity: sums of tonnes must not spill crumbs
 _OFF_GRADE_COST = 1e6  # for a feed that is off by its whole range of grades, in best margins
@@ -55,7 +55,7 @@ class Plant(NamedTuple):
 
     capacities: Floats
     min_feeds: Floats
-    top_ups: Floats
+    feed_targets: Floats
     limit_process: Ints
     limit_trait: Ints
     limit_sign: Floats
@@ -120,20 +120,29 @@ def dispatch(
         for parcel in range(count):
             sent[destination, parcel] = 0.0
     for process in range(processes):
-        routing.room[process], fed[process] = plant.capacities[period, process], 0.0
+        routing.room[process], fed[process] = _wanted(plant, period, process), 0.0
 
-    _take_offers(ore, allowed, queue, plant, period, routing)
+    _take_offers(ore, allowed, queue, len(stock), routing)
     if blend is not None:
         # Mending one process frees ore or room at the others, so the offers are taken up again.
         for process in range(processes):
             is_short = processes > 1 and fed[process] < plant.min_feeds[period, process]
             if is_short and _divert(ore, allowed, plant, period, process, routing):
-                _take_offers(ore, allowed, queue, plant, period, routing)
+                _take_offers(ore, allowed, queue, len(stock), routing)
         for process in range(processes):
             if _keep_grades(ore, allowed, plant, period, process, routing, blend):
-                _take_offers(ore, allowed, queue, plant, period, routing)
+                _take_offers(ore, allowed, queue, len(stock), routing)
     if len(stock):
         _stock_the_rest(ore, queue, plant, stock, routing)
+        # Room that was left free to build up stock still takes ore that would be dumped.
+        for process in range(processes):
+            is_held = plant.feed_targets[period, process] < plant.capacities[period, process]
+            for limited in plant.limit_process:
+                is_held &= limited != process
+            routing.room[process] = (
+                plant.capacities[period, process] - fed[process] if is_held else 0.0
+            )
+        _take_offers(ore, allowed, queue, ZERO, routing)
     earned = 0.0
     for process in range(processes):
         for parcel in range(count):
@@ -141,25 +150,23 @@ def dispatch(
     return earned
 
 
+@inlined
+def _wanted(plant: Plant, period: int, process: int) -> float:
+    return float(min(plant.capacities[period, process], plant.feed_targets[period, process]))
+
+
 @kernel_part
-def _take_offers(
-    ore: Parcels, allowed: Mask, queue: Queue, plant: Plant, period: int, routing: Routing
-) -> None:
-    """The stockpiles' offers take turns with the mine's, or come last where stock is held back."""
-    room, left, fed, sent = routing.room, routing.left, routing.fed, routing.sent
-    place, first_pile, is_mine_done = 0, len(left) - len(plant.rehandling), False
+def _take_offers(ore: Parcels, allowed: Mask, queue: Queue, piles: int, routing: Routing) -> None:
+    """The offers of the last parcels, which are so many stockpiles, take turns with the queue's."""
+    room, left, fed, sent, place = routing.room, routing.left, routing.fed, routing.sent, 0
     while True:
-        best, pile, taker, wanted, is_open = 0.0, -1, 0, 0.0, False
+        best, pile, taker, is_open = 0.0, -1, 0, False
         for process in range(len(room)):
             is_open |= room[process] > 0
-            space, top_up = room[process], plant.top_ups[period, process]
-            if top_up < plant.capacities[period, process]:
-                lack = top_up - fed[process]
-                space = min(space, lack) if is_mine_done and lack > ROUNDING * top_up else 0.0
-            for parcel in range(first_pile, len(left)):
-                if space > 0 and left[parcel] > 0 and ore.traits[process, parcel] > best:
-                    best, pile, taker, wanted = ore.traits[process, parcel], parcel, process, space
-        if not is_open or (is_mine_done and pile < 0):
+            for parcel in range(len(left) - piles, len(left)):
+                if room[process] > 0 and left[parcel] > 0 and ore.traits[process, parcel] > best:
+                    best, pile, taker = ore.traits[process, parcel], parcel, process
+        if not is_open:
             return
         has_filled = False
         while place < len(queue.margins) and queue.margins[place] > best and not has_filled:
@@ -179,13 +186,13 @@ def _take_offers(
                 fed[process] += taken
                 left[offered] -= taken
         if not has_filled:
-            is_mine_done |= pile < 0
-            if pile >= 0:
-                taken = min(left[pile], wanted, room[taker])
-                sent[taker, pile] += taken
-                fed[taker] += taken
-                left[pile] -= taken
-                room[taker] -= taken
+            if pile < 0:
+                return
+            taken = min(left[pile], room[taker])
+            sent[taker, pile] += taken
+            fed[taker] += taken
+            left[pile] -= taken
+            room[taker] -= taken
 
 
 @kernel_part
@@ -265,8 +272,7 @@ def _keep_grades(
     for parcel in range(parcels):
         blend.most[parcel] /= on_offer
         blend.rows[0, parcel] = 1.0
-    most = min(plant.capacities[period, process], on_offer)
-    most = min(most, max(plant.top_ups[period, process], routing.fed[process]))
+    most = min(_wanted(plant, period, process), on_offer)
     first_slack = parcels + limits
     for column in range(parcels, first_slack + limits + 1):
         blend.gains[column] = -_OFF_GRADE_COST * best if column < first_slack else 0.0

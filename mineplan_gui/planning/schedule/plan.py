@@ -87,13 +87,13 @@ class Policy:
     """What a plan fixes about its stockpiles before the realization is known.
 
     `stock_margins` [stockpile] is the lowest margin that each takes, in $/t, beside any lowest
-    grade that the study gives it. `top_ups` [period, process] is the feed up to which stock is
-    reclaimed, in t; it is infinite where none is held back. It has a row for every period of the
-    life, which may run on after the mining.
+    grade that the study gives it. `feed_targets` [period, process] is the feed beyond which ore is
+    kept in stock for later, in t; it is infinite where none is. It has a row for every period of
+    the life, which may run on after the mining.
     """
 
     stock_margins: Floats
-    top_ups: Floats
+    feed_targets: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +141,7 @@ class Schedule:
     @property
     def life(self) -> int:
         """The periods of mining, and any after them that live on stock."""
-        return len(self.policy.top_ups) if self.policy else int(self.period.max())
+        return len(self.policy.feed_targets) if self.policy else int(self.period.max())
 
     def mined(self) -> Floats:
         """[bench, period]: the share that is gone by each period's end, as the optimiser has it."""
@@ -204,7 +204,7 @@ class Plan:
     @cached_property
     def plant(self) -> Plant:
         if policy := self.schedule and self.schedule.policy:
-            return self.rules.plant(policy.stock_margins, policy.top_ups)
+            return self.rules.plant(policy.stock_margins, policy.feed_targets)
         return self.rules.plant()
 
     @cached_property

@@ -69,12 +69,12 @@ class OreRules:
         stock is held back.
         """
         calendar, piles = self.calendar, self.calendar.stockpiles
-        top_ups, margins = np.full(calendar.min_feeds.shape, np.inf), np.zeros(len(piles))
+        feed_targets, margins = np.full(calendar.min_feeds.shape, np.inf), np.zeros(len(piles))
         margins[:] = stock_margins
         if held is not None:
-            top_ups[: len(held)] = held
+            feed_targets[: len(held)] = held
         limits = [
-            (limit.process, len(top_ups[0]) + self.blended.index(limit.element), sign, bound)
+            (limit.process, len(feed_targets[0]) + self.blended.index(limit.element), sign, bound)
             for limit in calendar.grade_limits
             for sign, bound in ((-1, limit.low), (1, limit.high))
             if bound or sign > 0
@@ -84,7 +84,7 @@ class OreRules:
         return Plant(
             calendar.capacities[:, 1:].copy(),
             calendar.min_feeds.copy(),
-            top_ups,
+            feed_targets,
             process.astype(np.intp),
             trait.astype(np.intp),
             sign,

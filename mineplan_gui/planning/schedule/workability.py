@@ -142,16 +142,15 @@ class _Review:
         profile, key, life = self.flows.feed(process), self._key(process), len(self.periods)
         feed, capacities = self._believed(profile), self.calendar.capacities[:life, 1 + process]
         is_due = self.calendar.is_started(process)[:life] & (np.arange(life) < life - 1)
-        is_running = is_due & (np.cumsum(feed) > feed) if feed.any() else is_due
         if (needed := self.calendar.min_feeds[:life, process]).any():
-            is_short = is_running & (feed < needed * (1 - TOLERANCE))
+            is_short = is_due & (feed < needed * (1 - TOLERANCE))
             how, first = "", ["lower the minimum"]
             if not is_short.any() and self.name == "conventional":
                 feed, how = (
                     profile.mean,
                     " on the mean of the realizations, though not on mean grades,",
                 )
-                is_short, first = is_running & (feed < needed * (1 - TOLERANCE)), []
+                is_short, first = is_due & (feed < needed * (1 - TOLERANCE)), []
             if is_short.any():
                 lack = (needed - feed)[is_short]
                 percent = 100 * (lack / needed[is_short]).max()
@@ -167,7 +166,9 @@ class _Review:
             return
         if not np.isfinite(capacities).all():
             return
-        is_running &= np.arange(life) < self.schedule.period.max()
+        is_running = (
+            is_due & (np.cumsum(feed) > feed) & (np.arange(life) < self.schedule.period.max())
+        )
         usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
         if (is_starved := is_running & (feed < _STARVED * usual)).any():
             worst = np.flatnonzero(is_starved)[(feed[is_starved] / capacities[is_starved]).argmin()]
@@ -250,6 +251,7 @@ class _Review:
 
 def _worst(grades: Floats, when: Mask, limit: GradeLimit) -> str:
     low, high = grades[when].min(), grades[when].max()
-    if limit.low - low > high - limit.high:
-        return f"falls to {low:.3g} against {limit.low:g}"
-    return f"rises to {high:.3g} against {limit.high:g}"
+    is_low = limit.low - low > high - limit.high
+    grade, bound = (low, limit.low) if is_low else (high, limit.high)
+    digits = 3 if abs(grade - bound) > 0.01 * bound else 5
+    return f"{'falls' if is_low else 'rises'} to {grade:.{digits}g} against {bound:g}"

@@ -168,12 +168,12 @@ def _check_policy(policy: Policy | None, result: Result, what: str, life: int) -
     economics = result.study.economics
     _require((policy is not None) == bool(economics.stockpiles), what)
     if policy:
-        margins, top_ups = (  # either may be infinite
+        margins, feed_targets = (  # either may be infinite
             np.where(np.isposinf(each), 0.0, each)
-            for each in (policy.stock_margins, policy.top_ups)
+            for each in (policy.stock_margins, policy.feed_targets)
         )
         _check_numbers(margins, what, (len(economics.stockpiles),))
-        _check_numbers(top_ups, what, (life, len(process_names(economics))), low=0)
+        _check_numbers(feed_targets, what, (life, len(process_names(economics))), low=0)
 
 
 def _check_flows(flows: Flows, result: Result, what: str, life: int) -> None:

@@ -111,7 +111,7 @@ class PolicyRecord(Record):
     """A `Policy`."""
 
     stock_margins: FloatArray
-    top_ups: FloatArray
+    feed_targets: FloatArray
 
 
 class ScheduleRecord(Record):

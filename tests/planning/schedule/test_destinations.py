@@ -25,7 +25,7 @@ def routed(margins, tonnes, capacities, grades=(), limits=(), piles=(), stock=No
     traits = np.pad(np.vstack([margins, *grades]), ((0, 0), (0, len(piles)))).copy(order="C")
     process, element, sign, bound = np.array(limits, float).reshape(-1, 4).T.copy()
     rehandling, room, lowest = np.array(piles, float).reshape(-1, 3).T.copy()
-    rows = {"capacities": capacities, "min_feeds": 0.0, "top_ups": np.inf} | by_process
+    rows = {"capacities": capacities, "min_feeds": 0.0, "feed_targets": np.inf} | by_process
     plant = Plant(
         *(np.zeros((1, len(margins))) + each for each in rows.values()),
         *(process.astype(np.intp), len(margins) + element.astype(np.intp), sign, bound),
@@ -90,9 +90,11 @@ def test_stock_comes_back_at_its_mean_and_makes_room_for_more():
     assert stock[0] == pytest.approx([4 * 5 + 6 * 2, 10])
 
 
-def test_stock_that_is_held_back_only_tops_up_the_mines_ore():
-    _, sent, _ = routed([[2]], [4], [10], piles=[(0, 99, 0)], stock=[[500, 50]], top_ups=7)
-    assert sent[0].tolist() == [4, 3]
+def test_beyond_its_target_a_process_gets_only_ore_that_would_be_dumped():
+    _, sent, _ = routed(
+        [[9, 4, 1]], [3, 5, 8], [10], piles=[(0, 99, 2)], stock=[[150, 50]], feed_targets=6
+    )
+    assert sent.tolist() == [[3, 3, 4, 0], [0, 2, 0, 0]]
 
 
 def test_a_short_process_gets_the_ore_that_loses_least_by_it():

@@ -149,7 +149,7 @@ def test_a_schedule_of_format_1_is_checked_before_it_is_valued(path, key):
         ("periods", "flows", "grade_tonnes", "au"),
         ("periods", "flows", "cut_off_margins"),
         ("timetable", "policy", "stock_margins"),
-        ("timetable", "policy", "top_ups"),
+        ("timetable", "policy", "feed_targets"),
     ],
 )
 def test_flows_and_policies_are_checked(path, place):

@@ -149,7 +149,7 @@ def test_the_sample_of_format_2_opens_whole():
         [1, "mine", "dump", 6250, 0],
         [2, "low", "mill", 2500, 3000],
     ]
-    assert stocked.stochastic.schedule.policy.top_ups.shape == (2, 1)
+    assert stocked.stochastic.schedule.policy.feed_targets.shape == (2, 1)
 
 
 def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
@@ -209,7 +209,7 @@ def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
         return {
             key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
             for key, value in figures.items()
-            if not {"flows", "policy"} & set(key)
+            if not {"flows", "policy", "gap_of"} & set(key)
         }
 
     assert contents(found["scenarios"][0]["result"], found_arrays) == contents(

@@ -36,6 +36,7 @@ _SEED = 2012
 _STEPS_AT_ONCE = 2000
 _WORK_AT_ONCE = 2e7
 _STAGES = 100
+_SAFETY = 1.001
 _COLDEST = 1e-7
 _SOFTEST = (
     0.02  # broken limits weigh this little at first, so that the search can pass through them
@@ -49,7 +50,7 @@ class Found(NamedTuple):
     share: Floats
     starts: Ints
     stock_margins: Floats
-    top_ups: Floats
+    feed_targets: Floats
     merit: float
     broken: float
     npv: float
@@ -69,7 +70,7 @@ class Found(NamedTuple):
         for pile in piles:  # of stockpiles that are alike, the first listed is the richest
             alike = [place for place, other in enumerate(piles) if other == pile]
             margins[alike] = np.sort(margins[alike])[::-1]
-        policy = Policy(margins, self.top_ups) if piles else None
+        policy = Policy(margins, self.feed_targets) if piles else None
         return replace(Schedule.of_mined(problem.benches, self.mined()), policy=policy)
 
 
@@ -138,8 +139,8 @@ class Annealer:
         """Cool from `hottest` over so much work or so many steps, whichever is done first."""
         self._take_up(start)
         began, taken, done = self.work, 0, 0.0
-        old_top_ups, dice = (
-            np.zeros(min(2 * len(start.top_ups) + 8, len(self._plant.top_ups))),
+        old_feed_targets, dice = (
+            np.zeros(min(2 * len(start.feed_targets) + 8, len(self._plant.feed_targets))),
             np.zeros((0, DICE)),
         )
         while done < 1:
@@ -154,23 +155,23 @@ class Annealer:
                 self.work + min(_WORK_AT_ONCE, work / _STAGES),
                 self.longest,
             )
-            count = self._steps(odds, heat, dice, old_top_ups)
+            count = self._steps(odds, heat, dice, old_feed_targets)
             self.offer(self._kept())
             self._scratch.work[0] += 40_000
             dice, taken = dice[count:], taken + count
             done = max((self.work - began) / work, taken / steps)
 
-    def _steps(self, odds: Floats, heat: Heat, dice: Floats, old_top_ups: Floats) -> int:
+    def _steps(self, odds: Floats, heat: Heat, dice: Floats, old_feed_targets: Floats) -> int:
         moves = Moves(np.cumsum(odds) / np.cumsum(odds)[-1], self._free_piles, self._floors)
-        state = self._now, self._trial, self._order, self._scratch, self._blend, old_top_ups
+        state = self._now, self._trial, self._order, self._scratch, self._blend, old_feed_targets
         return anneal(self._pit, self._ore, self._plant, self._aims, moves, heat, dice, *state)
 
     def _take_up_policy(self, found: Found | None = None) -> None:
         if found := found or self.best:
             plant, free = self._plant, self._free_piles
             plant.stock_margins[free] = plant.stock_ranks[free] = found.stock_margins[free]
-            plant.top_ups[:] = np.inf
-            plant.top_ups[: len(found.top_ups)] = found.top_ups
+            plant.feed_targets[:] = np.inf
+            plant.feed_targets[: len(found.feed_targets)] = found.feed_targets
 
     def _take_up(self, found: Found) -> None:
         self._take_up_policy(found)
@@ -205,7 +206,7 @@ class Annealer:
             now.share[: starts[-1]].copy(),
             starts.copy(),
             self._plant.stock_margins.copy(),
-            self._plant.top_ups[:life].copy(),
+            self._plant.feed_targets[:life].copy(),
             *judge(self._pit, self._aims, now),
             float(now.figures[:life, CASH].sum()) - self._problem.calendar.capital,
         )
@@ -258,6 +259,7 @@ def _aims(problem: SchedulingProblem, classes: OreClasses, plain: Floats) -> Aim
         float(calendar.fixed_cost),
         money,
         margin,
+        1.0 if classes.are_exact or calendar.only_capacities_steer_ore else _SAFETY,
         float(levels[0]) or 1.0,
         levels[1:].copy(),
         problem.settings.method == "balanced",

@@ -29,12 +29,15 @@ from mineplan_gui.planning.schedule.optimiser.drafts import (
 )
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
 
-_SAFETY = 1.001  # on a minimum feed, as classes are not quite blocks
-_THIN_FEED = 0.05  # of the usual feed: a last few realizations' stock keeps no mill open
+_THIN_CASH = 5e-4  # of the pit's worth: a last few realizations' stock keeps no mill open for less
 _FEED_BEFORE_MOVEMENT = 5.0
 _CHANGE_BEFORE_FEED = 10.0
+_LIMITS_BEFORE_BALANCE = 30.0
 _FOR_ANY_BREACH = 0.1
-_FOR_A_SHORTER_LIFE = 1e-7  # for each period, to settle ties
+_FOR_DELAY = 1.3  # times what a delay would gain
+# These settle near ties for the tidier plan: for each period, each one that mines next to nothing,
+# and each piece of a bench.
+_FOR_A_PERIOD, _FOR_A_CRUMB, _FOR_A_PIECE = 1e-6, 1e-4, 1e-7
 
 
 class Orebody(NamedTuple):
@@ -56,6 +59,7 @@ class Aims(NamedTuple):
     fixed_cost: float
     money: float
     margin: float  # of a mean tonne of ore
+    safety: float  # a factor on the minimum feeds, where classes may not be fed as their blocks are
     level_rock: float  # the pit's rock and each process's ore, spread over the shortest life
     level_feeds: Floats
     is_balanced: bool
@@ -138,7 +142,7 @@ def _value_period(
     start, end, processes = draft.starts[period], draft.starts[period + 1], len(feeds)
     _, realizations, classes = ore.tonnes.shape
     allowed, discount = ore.allowed[pit.stage_of_period[period]], aims.discounts[period]
-    earned = lacking = off_grade = dumped = 0.0
+    earned = off_grade = dumped = 0.0
     is_always_fed, work = True, 0.0
     copy_stock(draft.stock, period, draft.stock, period + 1)
     for process in range(processes):
@@ -171,7 +175,6 @@ def _value_period(
         for process in range(processes):
             feed = loads[process] if fits else routing.fed[process]
             feeds[process] += feed / realizations
-            lacking += max(plant.min_feeds[period, process] - feed, 0.0)
             fed += feed
         is_always_fed &= fed > 0
     scratch.work[0] += work + realizations * (10 + 3 * (end - start))
@@ -183,24 +186,20 @@ def _value_period(
     figures[CASH] = cash * discount
     figures[BUSY] = figures[ROCK] / max(pit.capacities[period, 0], 1e-300)
     figures[SHORT] = figures[UNLEVEL] = 0.0
-    surplus, is_fed = figures[ORE], is_always_fed
+    surplus = figures[ORE]
     for process in range(processes):
         capacity, feed = plant.capacities[period, process], feeds[process]
         surplus -= capacity
         figures[BUSY] = max(figures[BUSY], max(feed, figures[ORE]) / max(capacity, 1e-300))
-        needed = min(plant.min_feeds[period, process] * _SAFETY, capacity * (1 - ROUNDING))
+        needed = min(plant.min_feeds[period, process] * aims.safety, capacity) * (1 - ROUNDING)
         if feed < needed and period and plant.capacities[period - 1, process]:
             figures[SHORT] += _more_than_in_proportion(1 - feed / needed)
         level = min(aims.level_feeds[process], capacity)
         if aims.is_balanced and feed < level:
             figures[UNLEVEL] += _FEED_BEFORE_MOVEMENT * _more_than_in_proportion(1 - feed / level)
-        is_fed |= feed > _THIN_FEED * level
-    if realizations > 1:
-        # The mean decides whether the minimum is kept, but each realization's lack is felt too.
-        figures[UNLEVEL] += lacking / realizations * aims.margin * discount / aims.money
     wasted = max(min(surplus, dumped / realizations), 0.0)
     figures[BROKEN] = off_grade / realizations + 10 * wasted * aims.margin / aims.money
-    return is_fed
+    return bool(is_always_fed or figures[CASH] > _THIN_CASH * aims.money)
 
 
 @kernel_part
@@ -233,15 +232,17 @@ def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
     would rise with every delay, so there the capacity that is left unused is charged for.
     """
     figures, mining, life = draft.figures, draft.periods[MINING], draft.periods[LIFE]
-    later, merit, broken = 0.0, 0.0, 0.0
-    by_delay = 2 * (aims.discounts[0] / aims.discounts[1] - 1) / aims.money
+    later, broken = 0.0, 0.0
+    merit = -_FOR_A_PERIOD * life - _FOR_A_PIECE * draft.starts[mining]
+    by_delay = _FOR_DELAY * (aims.discounts[0] / aims.discounts[1] - 1)
     for period in range(life - 1, -1, -1):
         cash, rock = figures[period, CASH], figures[period, ROCK]
         if period < life - 1:
-            merit += min(later, later + cash, 0.0) * max(1 - figures[period, BUSY], 0.0) * by_delay
+            later += min(later, later + cash, 0.0) * max(1 - figures[period, BUSY], 0.0) * by_delay
             merit -= figures[period, UNLEVEL]
             broken += figures[period, SHORT]
         later += cash
+        merit -= _FOR_A_CRUMB if 0 < rock < 0.01 * aims.level_rock else 0.0
         broken += figures[period, BROKEN]
         if 0 < period < mining:
             rise = rock - figures[period - 1, ROCK]
@@ -249,7 +250,7 @@ def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
             broken += _CHANGE_BEFORE_FEED * excess if excess > ROUNDING else 0.0
             if aims.is_balanced and (rise > 0 or period < mining - 1):
                 merit -= abs(rise) / aims.level_rock
-    return merit + later / aims.money - _FOR_A_SHORTER_LIFE * life, broken
+    return merit + later / aims.money, broken * (_LIMITS_BEFORE_BALANCE if aims.is_balanced else 1)
 
 
 @inlined

@@ -31,7 +31,7 @@ from mineplan_gui.planning.schedule.optimiser.estimate import (
 from mineplan_gui.solver.numba_compilation import ZERO, in_place_kernel, kernel_part
 
 # The kinds of move, and then what each of a step's random numbers decides.
-REORDER, RATE, RANGE, TOP_UP = range(4)
+REORDER, RATE, RANGE, TARGET = range(4)
 _KIND, _WHEN, _WHICH, _HOW, _SIZE, _SIGN, _SPAN, _KEEP, _KEEP_SPAN, _LAST, _LUCK, DICE = range(12)
 _KEEP_ENDS, _KEEP_ROCK, _KEEP_ORE = range(3)
 
@@ -68,7 +68,7 @@ def anneal(
     order: Order,
     scratch: Scratch,
     blend: Blend | None,
-    old_top_ups: Floats,
+    old_feed_targets: Floats,
 ) -> int:
     """Take a step for each row of dice, and count them. Stop early at a new record."""
     merit, broken = judge(pit, aims, now)
@@ -80,7 +80,7 @@ def anneal(
             kind += 1
         # Early periods weigh most, so they are tried most.
         when = roll[_WHEN] if aims.is_balanced or step % 2 else roll[_WHEN] ** 2
-        first = period = int(when * (now.periods[LIFE] if kind == TOP_UP else mining))
+        first = period = int(when * (now.periods[LIFE] if kind == TARGET else mining))
         pile = process = count = ZERO
         old_margin = 0.0
         if kind == RANGE:
@@ -89,9 +89,9 @@ def anneal(
             plant.stock_margins[pile] = plant.stock_ranks[pile] = _other_floor(
                 moves, old_margin, roll
             )
-        elif kind == TOP_UP:
+        elif kind == TARGET:
             process, first = int(roll[_WHICH] * len(aims.level_feeds)), min(period, mining - 1)
-            _hold_back(plant, aims, process, period, roll, old_top_ups)
+            _hold_back(plant, aims, process, period, roll, old_feed_targets)
         elif kind == REORDER:
             first, count = _reorder(pit, now, period, roll, order, trial.bench, trial.share)
         else:
@@ -105,7 +105,7 @@ def anneal(
         if kind <= RATE:
             _keep_rates(pit, plant, now, first, roll, order)
             if kind == RATE:
-                _change_rates(pit, plant, now, first, roll, order)
+                _change_rates(pit, plant, aims, now, first, roll, order)
             is_cut = cut_into_periods(pit, order, count, first, trial, scratch.loads)
         scratch.work[0] += 1500 + 40 * count + 80 * (mining - first) + 20 * mining
         if is_cut and trial.periods[MINING] <= heat.longest:
@@ -124,8 +124,8 @@ def anneal(
                 continue
         if kind == RANGE:
             plant.stock_margins[pile] = plant.stock_ranks[pile] = old_margin
-        for later in range(len(old_top_ups) if kind == TOP_UP else 0):
-            plant.top_ups[later, process] = old_top_ups[later]
+        for later in range(len(old_feed_targets) if kind == TARGET else 0):
+            plant.feed_targets[later, process] = old_feed_targets[later]
     return len(dice)
 
 
@@ -229,7 +229,7 @@ def _keep_rates(pit: Pit, plant: Plant, now: Draft, first: int, roll: Floats, or
 
 @kernel_part
 def _change_rates(
-    pit: Pit, plant: Plant, now: Draft, first: int, roll: Floats, order: Order
+    pit: Pit, plant: Plant, aims: Aims, now: Draft, first: int, roll: Floats, order: Order
 ) -> None:
     """Scale the rock or the ore of some periods, or set it to a figure that is often the best."""
     mining, how = now.periods[MINING], roll[_HOW]
@@ -257,7 +257,9 @@ def _change_rates(
         elif how < 0.78:
             order.ore[period] = 0.0
             for process in range(plant.capacities.shape[1]):
-                order.ore[period] += plant.capacities[period, process]
+                needed = plant.min_feeds[period, process] * aims.safety
+                is_least = needed > 0 and roll[_WHICH] < 0.5
+                order.ore[period] += needed if is_least else plant.capacities[period, process]
         elif how < 0.85:
             other = max(first - 1, 0) if step > 0 else min(end, mining - 1)
             order.rock[period] = mean if roll[_WHICH] < 0.5 else now.figures[other, ROCK]
@@ -280,16 +282,18 @@ def _other_floor(moves: Moves, margin: float, roll: Floats) -> float:
 
 @kernel_part
 def _hold_back(
-    plant: Plant, aims: Aims, process: int, first: int, roll: Floats, old_top_ups: Floats
+    plant: Plant, aims: Aims, process: int, first: int, roll: Floats, old_feed_targets: Floats
 ) -> None:
-    """In some periods, reclaim all that there is room for, or only what is needed, or between."""
-    for period in range(len(old_top_ups)):
-        old_top_ups[period] = plant.top_ups[period, process]
-    for period in range(first, min(first + 1 + int(roll[_SPAN] ** 3 * 12), len(old_top_ups))):
+    """In some periods, feed all that there is room for, or only what is needed, or between."""
+    for period in range(len(old_feed_targets)):
+        old_feed_targets[period] = plant.feed_targets[period, process]
+    for period in range(first, min(first + 1 + int(roll[_SPAN] ** 3 * 12), len(old_feed_targets))):
         least, most = plant.min_feeds[period, process], plant.capacities[period, process]
         most = most if most < np.inf else 2 * max(aims.level_feeds[process], least)
-        top_up = min(old_top_ups[period], most) * (1 + (roll[_SIGN] - 0.5) * roll[_SIZE] ** 3)
+        target = min(old_feed_targets[period], most) * (1 + (roll[_SIGN] - 0.5) * roll[_SIZE] ** 3)
         if roll[_HOW] < 0.4:
-            needed = max(least * 1.002, aims.level_feeds[process] if aims.is_balanced else 0.0)
-            top_up = most if roll[_HOW] < 0.2 else needed
-        plant.top_ups[period, process] = max(top_up, least) if top_up < most else np.inf
+            needed = max(
+                least * aims.safety, aims.level_feeds[process] if aims.is_balanced else 0.0
+            )
+            target = most if roll[_HOW] < 0.2 else needed
+        plant.feed_targets[period, process] = max(target, least) if target < most else np.inf

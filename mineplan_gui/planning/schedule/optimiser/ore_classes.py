@@ -65,6 +65,7 @@ class OreClasses:
     traits: Floats
     passes: Mask
     floors: Floats
+    are_exact: bool  # no two blocks of a class differ
 
     @classmethod
     def of(
@@ -81,7 +82,7 @@ class OreClasses:
         kinds = len(np.unique(sample.passes, axis=1).T)
         count = _CLASSES + _MORE_FOR_EACH_TRAIT * (len(sample.traits) - 1) + kinds
         splits = _splits(features(sample), count)
-        count = len(splits) + 1
+        are_exact, count = len(splits) + 1 < count, len(splits) + 1
         tonnes, lowest = np.zeros((benches, len(realizations), count)), np.full(count, np.inf)
         sums = np.zeros((len(sample.traits) + len(sample.passes), count))
         for place, ore in enumerate(paying_ore(plan, realizations, progress)):
@@ -96,7 +97,9 @@ class OreClasses:
         traits, passes = np.split(means[:, order], [len(sample.traits)])
         best = traits[:processes].max(axis=0)
         floors = np.append(np.clip(lowest[order][:-1], best[1:], best[:-1]) * (1 - 1e-9), 0.0)
-        return cls(np.ascontiguousarray(tonnes[..., order]), traits, passes > 0.5, floors)
+        return cls(
+            np.ascontiguousarray(tonnes[..., order]), traits, passes > 0.5, floors, are_exact
+        )
 
 
 class _Split(NamedTuple):

@@ -22,7 +22,9 @@ from mineplan_gui.progress import Progress
 # Of the time limit. The rest is left for computers that are slower or busy.
 _FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.05, 0.25, 0.22
 _STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 2000, 1500  # more gain nothing
-_HOTTEST, _HOTTEST_FOR_BALANCE = 1e-3, 1e-1
+# As shares of the pit's worth. A small problem has time for hotter rounds, and needs them, as each
+# of its periods is a large part of the whole.
+_HOTTEST, _HOTTER_FOR_BALANCE = (1e-3, 1e-2, 1e-1, 2e-2), 100.0
 _SURPLUSES = (1.0, 1.2, 1.5, 2.0, 3.0, math.inf)
 
 
@@ -76,7 +78,7 @@ class Search:
         if self._problem.has_free_rates:
             self._try([np.zeros(len(self._problem.benches))], clock)
         steps = _STEPS_FOR_EACH_PERIOD * (
-            len(self.best.top_ups) if self._problem.has_free_rates else 1
+            len(self.best.feed_targets) if self._problem.has_free_rates else 1
         )
         self._anneal(False, _FOR_RATES, steps, clock, start, end)
 
@@ -150,6 +152,10 @@ class Search:
             self._progress.report(self._stage, start + (end - start) * done)
             clock.check()
 
-        if odds.any():
-            hottest = _HOTTEST_FOR_BALANCE if is_balanced else _HOTTEST
-            self._annealer.anneal(self.best, odds, hottest, share * self._work, steps, report)
+        began, work = self._annealer.work, share * self._work
+        for hottest in _HOTTEST if odds.any() else ():
+            hottest *= _HOTTER_FOR_BALANCE if is_balanced else 1.0
+            self._annealer.anneal(self.best, odds, hottest, work, steps, report)
+            work, start = share * self._work - (self._annealer.work - began), end
+            if work < share * self._work / 2:
+                return
