@@ -204,11 +204,12 @@ class Ledger:
         for element, grades in self.grades.items():
             sent, held = self.total(self.metal[element], "mine"), grades @ self.mined.T
             wrong[element] = self.differ(sent, held, self.top_grade(element))
-        # A period that dumps nothing may have had too little waste for its dilution.
-        spent = (self.tonnes["mine", "dump"] == 0) & (self.fed_share > 1)
+        # A period with too little waste to dilute its ore borrows some, and dumps nothing.
+        delivered = self.total(self.tonnes, "mine")
+        borrows = (self.tonnes["mine", "dump"] == 0) & (delivered > self.moved)
+        borrows &= delivered <= self.moved * self.fed_share + self.slack
         for what, where in wrong.items():
-            yield "tonnes" if what == "tonnes" else "metal", f"{what} of the mine", where & ~spent
-            yield "dilution", f"{what} of the mine", where & spent
+            yield "tonnes" if what == "tonnes" else "metal", f"{what} of the mine", where & ~borrows
 
     def opening(self, books, pile):
         change = self.total(books, destination=pile) - self.total(books, pile)
@@ -349,7 +350,11 @@ class Ledger:
         return [earned - costs - self.economics["mining_cost"] * self.moved] * 2
 
     def value_of_flows(self, sign):
-        """The process has the period's best ore; a stockpile the best (1) or worst (-1) left."""
+        """The process has the period's best ore; a stockpile the best (1) or worst (-1) left.
+
+        Only a plan that builds stock to level its feed may stock better ore than some that it feeds.
+        """
+        levels = self.schedule.get("method") == "balanced" or self.min_feed(*self.processes).any()
         (process,) = self.processes
         margins = self.margins(process)
         cash = self.values @ self.shares.T - margins @ self.mined.T
@@ -359,12 +364,15 @@ class Ledger:
                 at, ore = (row, period), mined * (margin > 0)
                 fed = self.tonnes["mine", process][at]
                 earned = richest(ore, margin, fed)
-                cash[at] += earned
+                stocked = levels * sum(self.tonnes["mine", pile][at] for pile in stock)
+                poorest = richest(ore, margin, fed + stocked) - richest(ore, margin, stocked)
+                cash[at] += earned if sign > 0 else poorest
                 for pile, held in stock.items():
                     taken = held * min(self.tonnes[pile, process][at] / max(held[0], 1e-9), 1)
                     cash[at] += taken[1]
                     added = self.tonnes["mine", pile][at]
                     best = richest(ore, margin, fed + added) - earned
+                    best = richest(ore, margin, added) if levels else best
                     held += (added, best if sign > 0 else -richest(ore, -margin, added)) - taken
         return cash
 

@@ -26,7 +26,6 @@ PLANT = {
     "phases": {"count": 2},
     "schedule": {"mining_capacity": 4e4, "cut_off": "optimised"},
 }
-TOO_LITTLE_WASTE = "A period with less waste than its dilution delivers more than it mined."
 
 
 def audited(folder, model, sections):
@@ -41,21 +40,14 @@ def kinds(faults):
 
 @pytest.mark.parametrize("seed", range(21))
 def test_the_books_of_any_plant_balance(tmp_path, seed):
-    faults = audited(tmp_path, *random_plant(seed))
-    if kinds(faults) == {"dilution"}:
-        pytest.xfail(TOO_LITTLE_WASTE)
-    assert faults == []
+    assert audited(tmp_path, *random_plant(seed)) == []
 
 
-@pytest.mark.xfail(reason=TOO_LITTLE_WASTE, strict=True)
-def test_the_books_balance_where_all_of_the_rock_is_diluted_ore(tmp_path):
+def test_rock_that_is_all_ore_borrows_its_dilution(tmp_path):
     model = model_of({"au": np.full((1, 2, 3, 3), 3.0)})
     assert audited(tmp_path, model, merged(PLANT, {"economics": {"dilution": 0.1}})) == []
 
 
-@pytest.mark.xfail(
-    reason="A process is not held to its minimum until it has been fed.", strict=True
-)
 def test_an_open_mill_that_waits_for_its_first_ore_is_warned_of(tmp_path):
     grades = np.zeros((1, 6, 2, 2))
     grades[:, :3] = 5.0

@@ -123,6 +123,18 @@ class Annealer:
         order.rock[:] = order.ore[:] = np.inf
         return self._judged() if is_cut else None
 
+    def drop_idle_targets(self) -> None:
+        """A target that changes nothing here could still hold feed back in another realization."""
+        assert self.best is not None
+        for place in np.argwhere(np.isfinite(self.best.feed_targets))[::-1]:
+            targets = np.pad(
+                self.best.feed_targets, ((0, place[0]), (0, 0)), constant_values=np.inf
+            )
+            targets[tuple(place)] = np.inf
+            found = self._take_up(self.best._replace(feed_targets=targets[:MOST_PERIODS]))
+            if found.score >= self.best.score - 1e-12:
+                self.best = found
+
     def compile(self) -> None:
         """So that compiling takes none of the search's time."""
         self._steps(np.ones(4), Heat(0.0, 0.0, 0.0, 0.0, 0), np.zeros((0, DICE)), np.zeros(0))
@@ -173,9 +185,9 @@ class Annealer:
             plant.feed_targets[:] = np.inf
             plant.feed_targets[: len(found.feed_targets)] = found.feed_targets
 
-    def _take_up(self, found: Found) -> None:
+    def _take_up(self, found: Found) -> Found:
         self._take_up_policy(found)
-        self._of_pieces(found.bench, found.share, found.starts)
+        return self._of_pieces(found.bench, found.share, found.starts)
 
     def _of_mined(self, mined: Floats) -> Found:
         order = self._problem.order_of(mined)

@@ -233,7 +233,10 @@ def _change_rates(
 ) -> None:
     """Scale the rock or the ore of some periods, or set it to a figure that is often the best."""
     mining, how = now.periods[MINING], roll[_HOW]
-    end = min(first + 1 + int(roll[_SPAN] ** 4 * (mining - first)), mining)
+    end = min(
+        first + 1 + int(roll[_SPAN] ** (1.5 if aims.is_balanced else 4.0) * (mining - first)),
+        mining,
+    )
     step = 0.7 * 1e-3 ** (roll[_SIZE] ** 1.5) * (1 if roll[_SIGN] < 0.5 else -1)
     if how < 0.06:
         # Drop this period or repeat it, and let the others keep their rates.
@@ -296,4 +299,6 @@ def _hold_back(
                 least * aims.safety, aims.level_feeds[process] if aims.is_balanced else 0.0
             )
             target = most if roll[_HOW] < 0.2 else needed
-        plant.feed_targets[period, process] = max(target, least) if target < most else np.inf
+        if period and plant.capacities[period - 1, process]:
+            target = max(target, least)
+        plant.feed_targets[period, process] = target if target < most else np.inf

@@ -21,10 +21,11 @@ from mineplan_gui.progress import Progress
 
 # Of the time limit. The rest is left for computers that are slower or busy.
 _FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.05, 0.25, 0.22
-_STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 2000, 1500  # more gain nothing
+_STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 1500, 1500  # more gain nothing
 # As shares of the pit's worth. A small problem has time for hotter rounds, and needs them, as each
 # of its periods is a large part of the whole.
-_HOTTEST, _HOTTER_FOR_BALANCE = (1e-3, 1e-2, 1e-1, 2e-2), 100.0
+_HOTTEST, _HOTTER_FOR_BALANCE = (1e-3, 1e-1, 1e-2), 100.0
+_OTHER_LIVES = 2
 _SURPLUSES = (1.0, 1.2, 1.5, 2.0, 3.0, math.inf)
 
 
@@ -44,6 +45,7 @@ class Search:
         self._work = 1e9 * problem.settings.time_limit
         self.bound, self.is_cut_short = math.inf, False
         self.starts: list[Found] = []
+        self._by_life: dict[int, Found] = {}  # the best quick schedule of each length
 
     @property
     def best(self) -> Found:
@@ -72,6 +74,7 @@ class Search:
                 self._in_any_order()
         except TimeUp:
             self.is_cut_short = True
+        annealer.drop_idle_targets()
 
     def _in_sequence(self, clock: Clock, start: float, end: float) -> None:
         """The rates and the policy alone."""
@@ -120,7 +123,10 @@ class Search:
             order: Ints = by_rank(self._problem, each)
             for rock, ore in self._rates():
                 clock.check()
-                self._annealer.offer(self._annealer.cut(order, rock, ore))
+                if found := self._annealer.cut(order, rock, ore):
+                    self._annealer.offer(found)
+                    rival = self._by_life.setdefault(len(found.starts), found)
+                    self._by_life[len(found.starts)] = max(rival, found, key=_score)
 
     def _rates(self) -> Iterator[tuple[float, float]]:
         """The rock and the ore of every period."""
@@ -153,9 +159,23 @@ class Search:
             clock.check()
 
         began, work = self._annealer.work, share * self._work
-        for hottest in _HOTTEST if odds.any() else ():
+        for first, hottest in self._rounds() if odds.any() else ():
             hottest *= _HOTTER_FOR_BALANCE if is_balanced else 1.0
-            self._annealer.anneal(self.best, odds, hottest, work, steps, report)
+            self._annealer.anneal(first, odds, hottest, work, steps, report)
             work, start = share * self._work - (self._annealer.work - began), end
             if work < share * self._work / 2:
                 return
+
+    def _rounds(self) -> Iterator[tuple[Found, float]]:
+        """Where each round of annealing starts, and how hot. Few moves change the life's length."""
+        yield self.best, _HOTTEST[0]
+        others = (each for life, each in self._by_life.items() if life != len(self.best.starts))
+        for other in sorted(others, key=_score, reverse=True)[:_OTHER_LIVES]:
+            if len(other.starts) - 1 <= self._annealer.longest:
+                yield other, _HOTTEST[0]
+        for hottest in _HOTTEST[1:]:
+            yield self.best, hottest
+
+
+def _score(found: Found) -> float:
+    return found.score
