@@ -55,9 +55,10 @@ def main(path, *cases):
             design = scheduled(result, name, case, Progress())
             seconds, schedule = time.monotonic() - began, design.schedule
             npv = (design.npv.mean if name == "stochastic" else design.npv.etype)[0]
+            gap = np.nan if schedule.gap is None else schedule.gap
             changes = np.abs(np.diff(design.periods.tonnes[: schedule.period.max() - 1]))
             print(
-                f"  {name:<12} {npv / 1e6:8.1f} {np.nan if schedule.gap is None else schedule.gap:7.1%} "
+                f"  {name:<12} {npv / 1e6:8.1f} {gap:7.1%} "
                 f"{seconds:8.1f} {len(design.periods):8} {changes.max(initial=0) / 1e6:17.1f} "
                 f"{np.array_equal(first.schedule.share, schedule.share)!s:>8}"
             )

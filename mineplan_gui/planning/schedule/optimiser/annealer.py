@@ -36,7 +36,7 @@ _SEED = 2012
 _STEPS_AT_ONCE = 2000
 _WORK_AT_ONCE = 2e7
 _STAGES = 100
-_SAFETY = 1.001
+SAFETY = 1.001  # on a minimum feed
 _COLDEST = 1e-7
 _SOFTEST = (
     0.02  # broken limits weigh this little at first, so that the search can pass through them
@@ -113,12 +113,23 @@ class Annealer:
         self._take_up_policy()
         self.offer(self._of_mined(mined))
 
-    def cut(self, benches: Ints, rock: float = np.inf, ore: float = np.inf) -> Found | None:
-        """The benches in this order, with periods that end at so much rock or so much ore."""
+    def cut(
+        self,
+        benches: Ints,
+        rock: float = np.inf,
+        ore: float = np.inf,
+        targets: Floats | None = None,
+    ) -> Found | None:
+        """The benches in this order, with periods that end at so much rock or so much ore.
+
+        The policy is the best one's, but for any feed `targets` that are given.
+        """
         order, count = self._order, len(benches)
         order.bench[:count], order.share[:count] = benches, 1.0
         order.rock[:], order.ore[:], order.ends[:] = rock, ore, np.inf
         self._take_up_policy()
+        if targets is not None:
+            self._plant.feed_targets[:] = targets
         is_cut = cut_into_periods(self._pit, order, count, 0, self._now, self._scratch.loads)
         order.rock[:] = order.ore[:] = np.inf
         return self._judged() if is_cut else None
@@ -271,7 +282,7 @@ def _aims(problem: SchedulingProblem, classes: OreClasses, plain: Floats) -> Aim
         float(calendar.fixed_cost),
         money,
         margin,
-        1.0 if classes.are_exact or calendar.only_capacities_steer_ore else _SAFETY,
+        1.0 if classes.are_exact or calendar.only_capacities_steer_ore else SAFETY,
         float(levels[0]) or 1.0,
         levels[1:].copy(),
         problem.settings.method == "balanced",

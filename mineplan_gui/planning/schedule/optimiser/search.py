@@ -5,14 +5,15 @@ study gives the same schedule on every run, unless the clock itself reaches the 
 """
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS
-from mineplan_gui.planning.schedule.optimiser.annealer import Annealer, Found
+from mineplan_gui.planning.schedule.optimiser.annealer import SAFETY, Annealer, Found
 from mineplan_gui.planning.schedule.optimiser.clock import Clock, TimeUp
 from mineplan_gui.planning.schedule.optimiser.heuristics import by_rank, rankings, relaxed_rankings
 from mineplan_gui.planning.schedule.optimiser.ladder import Ladder
@@ -79,7 +80,7 @@ class Search:
     def _in_sequence(self, clock: Clock, start: float, end: float) -> None:
         """The rates and the policy alone."""
         if self._problem.has_free_rates:
-            self._try([np.zeros(len(self._problem.benches))], clock)
+            self._try([np.zeros(len(self._problem.benches))], clock, list(self._targets()))
         steps = _STEPS_FOR_EACH_PERIOD * (
             len(self.best.feed_targets) if self._problem.has_free_rates else 1
         )
@@ -118,12 +119,12 @@ class Search:
                     self._annealer.offer_mined(mined)
             clock.check()
 
-    def _try(self, ranks: Iterable[Floats], clock: Clock) -> None:
+    def _try(self, ranks: Iterable[Floats], clock: Clock, targets: Sequence[Floats] = ()) -> None:
         for each in ranks:
             order: Ints = by_rank(self._problem, each)
-            for rock, ore in self._rates():
+            for (rock, ore), held in product(self._rates(), [None, *targets]):
                 clock.check()
-                if found := self._annealer.cut(order, rock, ore):
+                if found := self._annealer.cut(order, rock, ore, held):
                     self._annealer.offer(found)
                     rival = self._by_life.setdefault(len(found.starts), found)
                     self._by_life[len(found.starts)] = max(rival, found, key=_score)
@@ -139,6 +140,15 @@ class Search:
             total = float(problem.benches.tonnes.sum())
             lives = np.unique(np.ceil(problem.shortest_life * np.geomspace(0.5, 8, 24)))
             yield from ((total / life * (1 + 1e-12), math.inf) for life in lives.tolist())
+
+    def _targets(self) -> Iterator[Floats]:
+        """Feeds that build stock: none held back; or the minimum, with less at the start-up."""
+        calendar = self._problem.calendar
+        if calendar.stockpiles and calendar.min_feeds.any():
+            least = np.where(calendar.min_feeds > 0, SAFETY * calendar.min_feeds, np.inf)
+            yield least + np.inf
+            for share in (1.0, 0.7, 0.4, 0.1):
+                yield np.vstack([share * least[:1], least[1:]])
 
     def _anneal(
         self, reorders: bool, share: float, steps: int, clock: Clock, start: float, end: float
