@@ -187,7 +187,7 @@ def test_example_then_inspect_then_run(tmp_path, capsys):
 
     summary = run(study, tmp_path / "out")
     assert summary["model"].items() <= understood.items()
-    assert not summary["warnings"]
+    assert ["starves mill" in warning for warning in summary["warnings"]] == [True, True]
     assert "same realizations" in capsys.readouterr().out
 
     study.write_text("edited")

@@ -352,7 +352,7 @@ class Ledger:
     def value_of_flows(self, sign):
         """The process has the period's best ore; a stockpile the best (1) or worst (-1) left.
 
-        Only a plan that builds stock to level its feed may stock better ore than some that it feeds.
+        Only a plan that levels its feed may stock better ore than some that it feeds.
         """
         levels = self.schedule.get("method") == "balanced" or self.min_feed(*self.processes).any()
         (process,) = self.processes
