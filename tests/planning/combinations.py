@@ -87,6 +87,9 @@ def features(model, dice):
         "mill": mill(capacity=pick([2e3, 6e3, [0, 2e3, 4e3]])),
         "discounting": {"schedule": {"discounting": pick(["start", "middle"])}},
         "method": {"schedule": {"method": pick(["npv", "balanced"]), "time_limit": 0.2}},
+        "cut-off": {"schedule": {"cut_off": "optimised"}},
+        "stockpile": {"economics": {"stockpiles": {"low": pick([{}, {"capacity": 3e3}])}}},
+        "min feed": mill(min_feed=pick([1e3, [0, 0, 2e3]])),
         "leads": {"schedule": pick([{"min_lead": 1}, {"max_lead": 1}, {"max_benches": 1}])},
         "phases": {
             "phases": pick(
@@ -114,6 +117,7 @@ def features(model, dice):
         "depth": {"economics": {"depth_cost": 0.2}},
         "dilution": {"economics": {"dilution": 0.1, "ore_loss": pick([0, 0.05]), "royalty": 0.03}},
         "leach": {"economics": {"processes": {"leach": {"cost": 3, "recovery": {"au": 0.4}}}}},
+        "feed grades": mill(cut_off={"au": [1.5, 0]}, grade_limits={"au": [0, pick([2.0, 9.0])]}),
         "prices": {"economics": {"price_factors": pick([[0.6, 1.0, 1.5], [0.4], [2.0]])}},
     }
     return either | (for_grades if model.grades else {})

@@ -24,11 +24,12 @@ from mineplan_gui.figures.charts.schedule import (
 from mineplan_gui.figures.palette import SHARED_COLOUR, Ink, stockpile_colour
 from mineplan_gui.figures.plant import PlantFigures, steers_ore, stockpile_title
 from mineplan_gui.figures.tables.table import PLAIN, unit_for
+from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.schedule.calendar import by_period
 
 _PLOTS_IN_A_ROW = 3
 _UPPER, _LOWER = ":", "-."  # the styles of limits
-_SPREAD = "P10 to P90 of a source"
+_SPREAD = "P10 to P90 of a bar's top"
 _Keys = dict[str, Artist]
 
 
@@ -122,14 +123,16 @@ class FeedBySource(_PlantChart):
         for axes, (plant, title, _) in zip(plots, shown, strict=True):
             steps, below = np.arange(1, plant.life + 1), np.zeros(plant.life)
             sources = plant.feed_by_source(self.process)
-            # A whisker rises from the foot of its own bar, and stands clear of the others.
+            # A whisker is of its own source and those below, so that none passes the capacity.
+            stacked = np.zeros(plant.feed(self.process).rows.shape)
             shifts = np.linspace(-0.4, 0.4, len(sources) + 2)[1:-1]
             for shift, (source, feed) in zip(shifts, sources.items(), strict=True):
                 colour = stockpile_colour(len(colours)) if colours else SHARED_COLOUR
                 tonnes = feed.mean / unit.divisor
                 axes.bar(steps, tonnes, 0.8, below, color=colours.setdefault(source, colour))
+                stacked = stacked + feed.rows / unit.divisor
                 if len(feed.realizations) > 1:
-                    low, high = (below + feed.percentile(each) / unit.divisor for each in (10, 90))
+                    low, high = map(RiskProfile(stacked).percentile, (10, 90))
                     lines[_SPREAD] = axes.vlines(steps + shift, low, high, ink.text, lw=0.8)
                 below += tonnes
             lines |= _draw_feed_limits(axes, plant, self.process, unit.divisor, ink)

@@ -257,3 +257,47 @@ def test_a_solver_that_does_not_answer_is_left_behind(plain, monkeypatch, by_can
         assert all(stop.is_set() for stop in stops)
     finally:
         release.set()
+
+
+def test_the_work_is_counted_so_a_slow_clock_changes_nothing(plain, monkeypatch):
+    quick = with_method(plain, "npv", cut_off="optimised").stochastic.schedule
+    began, now = time.monotonic(), time.monotonic
+    monkeypatch.setattr(time, "monotonic", lambda: began + (now() - began) / 20)
+    slow = with_method(plain, "npv", cut_off="optimised").stochastic.schedule
+    assert (quick.share.tolist(), quick.gap) == (slow.share.tolist(), slow.gap)
+
+
+def test_the_mine_does_not_wait_for_ore_that_can_never_be_fed():
+    model = model_of({"au": np.full((1, 4, 2, 2), 3.0)})
+    mill = {"capacity": 4e3, "grade_limits": {"au": [50, 60]}}
+    schedule = {"mining_capacity": 4e3, "cut_off": "optimised"}
+    result = planned(model, economics={"processes": {"mill": mill}}, schedule=schedule)
+    assert result.stochastic.periods.tonnes == pytest.approx([4e3] * 4)
+    (warning,) = result.stochastic.schedule.warnings
+    assert "grade_limits.au in periods 1 to 4" in warning
+    assert "16,000 t in all: with it, the grade falls to 3 against 50" in warning
+
+
+def test_balanced_levels_a_feed_that_cannot_fill_the_mill():
+    ore_beside_waste = [[9, -1], [9, -1], [9, -1], [0, -1], [0, -1], [0, 9]]
+    phase = [[1, 2], [1, 2], [1, 2], [0, 2], [0, 2], [0, 2]]
+    plain, level = (
+        design_of(ore_beside_waste, phase, mill=5000, mining_capacity=2250, method=method)
+        for method in ("sequential", "balanced")
+    )
+    assert plain.periods.ore.mean == pytest.approx([2250, 750, 0, 1000])
+    assert "starves mill in periods 2 to 3" in plain.schedule.warnings[0]
+    assert level.periods.ore.mean == pytest.approx([1000] * 4, rel=0.01)
+
+
+@pytest.mark.parametrize("method", ["sequential", "npv", "balanced"])
+def test_wild_swings_are_warned_of_and_max_change_ends_them(method):
+    limits = {"mill": 1000, "mining_capacity": 5000, "min_lead": 9, "method": method}
+    wild, steady = (
+        design_of(*WASTE_OVER_SECOND_PHASE, **limits, max_change=c) for c in (None, 0.1)
+    )
+    assert method == "balanced" or any(
+        "Set schedule.max_change" in w for w in wild.schedule.warnings
+    )
+    assert np.abs(np.diff(steady.periods.tonnes)).max() <= 500.001
+    assert not any("max_change" in warning for warning in steady.schedule.warnings)
