@@ -6,11 +6,10 @@ study gives the same schedule on every run, unless the clock itself reaches the 
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import product
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS
 from mineplan_gui.planning.schedule.optimiser.annealer import SAFETY, Annealer, Found
@@ -21,7 +20,7 @@ from mineplan_gui.planning.schedule.optimiser.problem import SchedulingProblem
 from mineplan_gui.progress import Progress
 
 # Of the time limit. The rest is left for computers that are slower or busy.
-_FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.05, 0.25, 0.22
+_FOR_STARTS, _FOR_RATES, _FOR_ORDER, _FOR_PROGRAMMES = 0.02, 0.05, 0.25, 0.22
 _STEPS_FOR_EACH_PERIOD, _STEPS_FOR_EACH_BENCH = 1500, 1500  # more gain nothing
 # As shares of the pit's worth. A small problem has time for hotter rounds, and needs them, as each
 # of its periods is a large part of the whole.
@@ -120,9 +119,13 @@ class Search:
             clock.check()
 
     def _try(self, ranks: Iterable[Floats], clock: Clock, targets: Sequence[Floats] = ()) -> None:
-        for each in ranks:
-            order: Ints = by_rank(self._problem, each)
-            for (rock, ore), held in product(self._rates(), [None, *targets]):
+        """Cut each order at many rates: the first always, and the others while the work lasts."""
+        last = self._annealer.work + _FOR_STARTS * self._work
+        orders = (by_rank(self._problem, each) for each in ranks)
+        for order, held in ((order, held) for order in orders for held in (None, *targets)):
+            if self._annealer.work > last:
+                return
+            for rock, ore in self._rates():
                 clock.check()
                 if found := self._annealer.cut(order, rock, ore, held):
                     self._annealer.offer(found)
