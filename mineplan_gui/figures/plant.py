@@ -13,7 +13,6 @@ from mineplan_gui.planning.schedule.accounts import Flows, RiskProfile, mean_gra
 from mineplan_gui.planning.schedule.calendar import Calendar, by_period
 from mineplan_gui.planning.schedule.plan import Policy
 from mineplan_gui.planning.schedule.shortfalls import chance_of_short_feed, chance_off_grade
-from mineplan_gui.planning.tables import process_names
 from mineplan_gui.settings.economics import Economics, Process
 from mineplan_gui.settings.study import Study
 
@@ -80,7 +79,7 @@ class PlantFigures:
 
     @property
     def processes(self) -> list[str]:
-        return process_names(self.economics)
+        return self.economics.process_names
 
     @property
     def stockpiles(self) -> list[str]:
@@ -173,13 +172,9 @@ class PlantFigures:
         return np.asarray(earned / revenues[element])
 
     def _revenues(self, process: str) -> dict[str, float]:
-        """For each element that earns: $ from a tonne of feed, at a grade of one in the ground."""
-        economics, revenues = self.economics, {}
-        for name, recovery in self.settings(process).recovery.items():
-            revenue = economics.elements[name].revenue_per_tonne(royalty=economics.royalty)
-            if revenue * recovery > 0:
-                revenues[name] = revenue * recovery / (1 + economics.dilution)
-        return revenues
+        """Of the elements that earn there. A model of values has none."""
+        revenues = self.economics.revenues(process) if self.economics.elements else {}
+        return {name: revenue for name, revenue in revenues.items() if revenue > 0}
 
     def _sales(self, element: str) -> float:
         sold = self.economics.elements[element]

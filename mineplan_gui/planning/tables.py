@@ -87,14 +87,9 @@ def flow_frame(
     return _joined(parts)
 
 
-def process_names(economics: Economics) -> list[str]:
-    """A model of values has a process even where the study names none."""
-    return list(economics.processes) or ["mill"]
-
-
 def _processes_apart(economics: Economics) -> list[str]:
     """Their names, marked where one is also that of the mine, the dump or a stockpile."""
-    names, taken = process_names(economics), {MINE, DUMP, *economics.stockpiles}
+    names, taken = economics.process_names, {MINE, DUMP, *economics.stockpiles}
     for place, name in enumerate(names):
         while name in taken or names.count(name) > 1:
             names[place] = name = f"{name} (process)"

@@ -11,7 +11,7 @@ from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
-from mineplan_gui.settings.economics import CutOff
+from mineplan_gui.settings.economics import FEED_SETTINGS, CutOff
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.unit_checks import unit_warnings
@@ -67,7 +67,7 @@ def _about_plant(study: Study) -> Iterator[str]:
         used = {"schedule.cut_off": study.schedule.cut_off == "optimised"}
         used["economics.stockpiles"] = bool(economics.stockpiles)
         for name, process in economics.processes.items():
-            for key in ("min_feed", "cut_off", "grade_limits"):
+            for key in FEED_SETTINGS:
                 used[f"economics.processes.{name}.{key}"] = bool(getattr(process, key))
         for key in filter(used.get, used):
             yield f"{key} has no effect until a mining or process capacity is given."

@@ -24,6 +24,7 @@ ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
     *("rock_column", "rocks", "price_factors", "price_weights"),
 )
+FEED_SETTINGS = ("min_feed", "cut_off", "grade_limits")  # of a process; no block value uses them
 BY_ELEMENT = ("recovery", "cut_off", "grade_limits", "min_grade")  # tables under elements' names
 MINE, DUMP = "mine", "dump"  # beside the processes and stockpiles, as a source and a destination
 _MOST_MONEY = 1e12
@@ -340,12 +341,23 @@ class Economics(Section):
         """The tonnes that reach a process for each tonne of ore in the ground."""
         return (1 - self.ore_loss) * (1 + self.dilution)
 
+    @property
+    def process_names(self) -> list[str]:
+        """A model of values has a process even where the study names none."""
+        return list(self.processes) or ["mill"]
+
+    def revenues(self, process: str) -> dict[str, float]:
+        """For each element recovered: $ from a tonne of feed, at a grade of one in the ground."""
+        return {
+            name: self.elements[name].revenue_per_tonne(royalty=self.royalty)
+            * (recovery / (1 + self.dilution))
+            for name, recovery in self.processes[process].recovery.items()
+        }
+
     def cut_off(self, process: str, element: str) -> float | None:
         """The grade in the ground at which an element alone pays for the process, if any does."""
-        route = self.processes[process]
-        revenue = self.elements[element].revenue_per_tonne(royalty=self.royalty)
-        revenue *= route.recovery.get(element, 0.0) / (1 + self.dilution)
-        return (route.cost or 0.0) / revenue if revenue > 0 else None
+        revenue = self.revenues(process).get(element, 0.0)
+        return (self.processes[process].cost or 0.0) / revenue if revenue > 0 else None
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from pydantic.fields import FieldInfo
 
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
-from mineplan_gui.settings.economics import ONLY_FOR_GRADES, Rock, Treatment
+from mineplan_gui.settings.economics import FEED_SETTINGS, ONLY_FOR_GRADES, Rock, Treatment
 from mineplan_gui.settings.fields import (
     AmountOrColumn,
     ByPeriod,
@@ -112,7 +112,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
 PLANT = "Cut-offs, feed and stockpiles"
-FEED_SETTINGS = ("min_feed", "cut_off", "grade_limits")  # of a process, but shown under PLANT
+
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _ONLY_A_GUARD = 1e12
 _CHOICE_WORDS = {

@@ -70,9 +70,8 @@ class Movement(ScheduleChart):
                 has = tonnes > 0
                 axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
                 below += tonnes
-            is_etype = subject.design_name == "conventional"
             mined, fed = (
-                (ore.etype if is_etype else ore.mean) / unit.divisor
+                ore.believed(subject.design_name) / unit.divisor
                 for ore in (periods.ore_mined, periods.ore)
             )
             if subject.study.economics.stockpiles:

@@ -12,7 +12,7 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_costs import BlockCosts, rock_types_of
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.economics import FEED_SETTINGS, Economics
 
 ETYPE = None  # in place of a realization's number: the model of mean grades
 # All realizations of so many blocks are valued before the next, while their sums are in the cache.
@@ -54,9 +54,7 @@ class Forecast(NamedTuple):
 def value_settings(economics: Economics) -> dict[str, Any]:
     """All of the economics that the pits' block values depend on."""
     unused = "discount_rate", "initial_capital", "fixed_cost", "stockpiles"
-    of_schedule: Any = {
-        "processes": {"__all__": {"capacity", "min_feed", "cut_off", "grade_limits"}}
-    }
+    of_schedule: Any = {"processes": {"__all__": {"capacity", *FEED_SETTINGS}}}
     data = economics.model_dump(exclude=dict.fromkeys(unused, True) | of_schedule)
     return data | {"order": list(economics.processes)}
 

@@ -124,4 +124,4 @@ def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress
     schedule = mine.study.schedule.model_copy(update={"method": "sequential"})
     plain = mine.under(mine.study.model_copy(update={"schedule": schedule}))
     npv = design_from_phases(plain, phase, name, progress).npv
-    return float((npv.etype if name == "conventional" else npv.mean)[0]) if npv else 0.0
+    return float(npv.believed(name)[0]) if npv else 0.0

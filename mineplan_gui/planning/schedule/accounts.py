@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mineplan_gui.arrays import Floats, freeze
+from mineplan_gui.planning import DesignName
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +33,10 @@ class RiskProfile:
     @property
     def mean(self) -> Floats:
         return np.asarray(self.realizations.mean(axis=0))
+
+    def believed(self, name: DesignName) -> Floats:
+        """What a design's own planner goes by."""
+        return self.mean if name == "stochastic" else self.etype
 
     def percentile(self, percent: float) -> Floats:
         """P10 is the low value. Where a ratio is infinite, so is any percentile that it touches."""

@@ -129,14 +129,8 @@ def _margin(economics: Economics, grades: Mapping[str, float]) -> float:
     if not grades:
         return math.nan
     margins = [
-        -(route.cost or 0.0)
-        + sum(
-            sold.revenue_per_tonne(royalty=economics.royalty)
-            * route.recovery.get(name, 0.0)
-            * grades.get(name, 0.0)
-            / (1 + economics.dilution)
-            for name, sold in economics.elements.items()
-        )
-        for route in economics.processes.values()
+        sum(each * grades.get(name, 0.0) for name, each in economics.revenues(process).items())
+        - (route.cost or 0.0)
+        for process, route in economics.processes.items()
     ]
     return max(margins) + 1e-9 * sum(grades.values())

@@ -33,8 +33,9 @@ def plan_warnings(
         study, plan, plan.schedule, plan.calendar, periods, periods.flows, name, progress
     )
     remarks = [*review.about_benches(), *review.about_movement()]
-    for process in range(periods.flows.process_count):
-        remarks += [*review.about_grades(process), *review.about_feed(process)]
+    for process, needed in enumerate(plan.calendar.min_feeds[: len(periods)].T):
+        about_feed = review.about_minimum if needed.any() else review.about_capacity
+        remarks += [*review.about_grades(process), *about_feed(process)]
     return tuple(f"The {name} design's schedule {remark}" for remark in remarks)
 
 
@@ -115,7 +116,7 @@ class _Review:
             )
 
     def about_grades(self, process: int) -> Iterator[str]:
-        feed = self._believed(self.flows.feed(process))
+        feed = self._feed(self.flows, process)
         for limit in self.calendar.grade_limits:
             if limit.process != process:
                 continue
@@ -127,48 +128,46 @@ class _Review:
                     f"grade {_worst(grades, is_off, limit)}. "
                     + self._remedies(["widen the limits", "lower the minimum feed"], is_off)
                 )
-            elif (feed < _STARVED * self._believed(self._unblended.feed(process))).any():
-                lost = self._believed(self._unblended.feed(process)) - feed
-                grades = self._grades(self._unblended, limit)
-                if (is_cut := is_off_grade(grades, limit) & (lost > feed)).any():
-                    yield (
-                        f"keeps {key} in {named_periods(is_cut)} only by turning away most of the "
-                        f"feed, {lost[is_cut].sum():,.0f} t in all: with it, the grade "
-                        f"{_worst(grades, is_cut, limit)}. "
-                        + self._remedies(["widen the limits"], is_cut)
-                    )
-
-    def about_feed(self, process: int) -> Iterator[str]:
-        profile, key, life = self.flows.feed(process), self._key(process), len(self.periods)
-        feed, capacities = self._believed(profile), self.calendar.capacities[:life, 1 + process]
-        is_due = self.calendar.is_started(process)[:life] & (np.arange(life) < life - 1)
-        if (needed := self.calendar.min_feeds[:life, process]).any():
-            is_short = is_due & (feed < needed * (1 - TOLERANCE))
-            how, first = "", ["lower the minimum"]
-            if not is_short.any() and self.name == "conventional":
-                feed, how = (
-                    profile.mean,
-                    " on the mean of the realizations, though not on mean grades,",
-                )
-                is_short, first = is_due & (feed < needed * (1 - TOLERANCE)), []
-            if is_short.any():
-                lack = (needed - feed)[is_short]
-                percent = 100 * (lack / needed[is_short]).max()
-                remedies = (
-                    self._remedies(first, is_short, process)
-                    if first
-                    else "Only the stochastic plan is made to keep it there."
-                )
+                continue
+            lost = self._feed(self._unblended, process) - feed
+            grades = self._grades(self._unblended, limit)
+            if (is_cut := is_off_grade(grades, limit) & (lost > feed)).any():
                 yield (
-                    f"falls short of {key}.min_feed{how} in {named_periods(is_short)}, by up to "
-                    f"{lack.max():,.0f} t ({percent:.3g} %). {remedies}"
+                    f"keeps {key} in {named_periods(is_cut)} only by turning away most of the "
+                    f"feed, {lost[is_cut].sum():,.0f} t in all: with it, the grade "
+                    f"{_worst(grades, is_cut, limit)}. "
+                    + self._remedies(["widen the limits"], is_cut)
                 )
+
+    def about_minimum(self, process: int) -> Iterator[str]:
+        profile = self.flows.feed(process)
+        needed = self.calendar.min_feeds[: len(self.periods), process]
+        least = self._is_due(process) * needed * (1 - TOLERANCE)
+        if (is_short := (feed := profile.believed(self.name)) < least).any():
+            how, remedies = "", self._remedies(["lower the minimum"], is_short, process)
+        elif (is_short := (feed := profile.mean) < least).any():
+            how = " on the mean of the realizations, though not on mean grades,"
+            remedies = "Only the stochastic plan is made to keep it there."
+        else:
             return
+        lack = (needed - feed)[is_short]
+        yield (
+            f"falls short of {self._key(process)}.min_feed{how} in {named_periods(is_short)}, by "
+            f"up to {lack.max():,.0f} t ({100 * (lack / needed[is_short]).max():.3g} %). {remedies}"
+        )
+
+    def about_capacity(self, process: int) -> Iterator[str]:
+        """For a process that has no minimum feed to be judged by."""
+        feed, key, is_due = (
+            self._feed(self.flows, process),
+            self._key(process),
+            self._is_due(process),
+        )
+        capacities = self.calendar.capacities[: len(feed), 1 + process]
         if not np.isfinite(capacities).all():
             return
-        is_running = (
-            is_due & (np.cumsum(feed) > feed) & (np.arange(life) < self.schedule.period.max())
-        )
+        is_mining = np.arange(len(feed)) < self.schedule.period.max()
+        is_running = is_due & is_mining & (np.cumsum(feed) > feed)
         usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
         if (is_starved := is_running & (feed < _STARVED * usual)).any():
             worst = np.flatnonzero(is_starved)[(feed[is_starved] / capacities[is_starved]).argmin()]
@@ -177,13 +176,14 @@ class _Review:
                 first.insert(0, f"widen {key}.grade_limits")
             if self.study.schedule.method != "balanced":
                 first.append('set schedule.method to "balanced"')
+            name = self.study.economics.process_names[process]
             yield (
-                f"starves {key.split('.', 2)[2]} in {named_periods(is_starved)}: it gets as little "
-                f"as {feed[worst]:,.0f} t of its {capacities[worst]:,.0f} t. "
+                f"starves {name} in {named_periods(is_starved)}: it gets as little as "
+                f"{feed[worst]:,.0f} t of its {capacities[worst]:,.0f} t. "
                 + self._remedies(first, is_starved, process)
             )
         elif self.study.schedule.method == "balanced":
-            offered = feed + self._believed(self.periods.overflow)
+            offered = feed + self.periods.overflow.believed(self.name)
             has_more = feed.cumsum() < feed.sum() * (1 - 1e-6)
             if (is_short := has_more & is_due & (offered < _FULL * capacities)).any():
                 yield (
@@ -192,27 +192,29 @@ class _Review:
                     + self._remedies(["plan a smaller plant"], is_short, process)
                 )
 
+    def _is_due(self, process: int) -> Mask:
+        """By period: neither the process's start-up nor the life's last."""
+        return np.append(self.calendar.is_started(process)[: len(self.periods) - 1], False)
+
     def _remedies(
         self, first: list[str], when: Mask, process: int | None = None, of_feed: bool = True
     ) -> str:
         """Those given, what is not in use yet, and the limits that are reached in these periods."""
         settings, calendar, remedies = self.study.schedule, self.calendar, list(first)
-        count = len(when)
+        capacities = calendar.capacities[: len(when), 0]
+        is_fleet_full = self.periods.tonnes[: len(when)] >= _FULL * capacities
         if settings.method == "sequential" and not any("schedule.method" in each for each in first):
             remedies.append('set schedule.method to "npv", which may strip ahead')
         if settings.cut_off == "break-even" and (calendar.grade_limits or not of_feed):
             remedies.append('set schedule.cut_off to "optimised"')
         if of_feed and not calendar.stockpiles:
             remedies.append("add a stockpile")
-        if (
-            of_feed
-            and (self.periods.tonnes[:count] >= _FULL * calendar.capacities[:count, 0])[when].any()
-        ):
+        if of_feed and is_fleet_full[when].any():
             remedies.append("raise schedule.mining_capacity")
         if settings.method != "sequential":
             if (
                 settings.max_benches
-                and (self._most_benches[:count] >= settings.max_benches)[when].any()
+                and (self._most_benches[: len(when)] >= settings.max_benches)[when].any()
             ):
                 remedies.append("raise schedule.max_benches")
             leads = (key for key in ("min_lead", "max_lead") if getattr(settings, key) is not None)
@@ -223,14 +225,14 @@ class _Review:
         return f"{text[0].upper()}{text[1:]}."
 
     def _key(self, process: int) -> str:
-        return f"economics.processes.{[*self.study.economics.processes, 'mill'][process]}"
+        return f"economics.processes.{self.study.economics.process_names[process]}"
 
-    def _believed(self, profile: RiskProfile) -> Floats:
-        return profile.mean if self.name == "stochastic" else profile.etype
+    def _feed(self, flows: Flows, process: int) -> Floats:
+        return flows.feed(process).believed(self.name)
 
     def _grades(self, flows: Flows, limit: GradeLimit) -> Floats:
         contained = RiskProfile(flows.grade_tonnes[limit.element][..., limit.process].sum(axis=2))
-        return mean_grade(self._believed(contained), self._believed(flows.feed(limit.process)))
+        return mean_grade(contained.believed(self.name), self._feed(flows, limit.process))
 
     @cached_property
     def _unblended(self) -> Flows:

@@ -9,7 +9,6 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
 from mineplan_gui.planning.schedule.plan import Policy
-from mineplan_gui.planning.tables import process_names
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.schema import Fault
 from mineplan_gui.project.scenarios import Project
@@ -173,12 +172,12 @@ def _check_policy(policy: Policy | None, result: Result, what: str, life: int) -
             for each in (policy.stock_margins, policy.feed_targets)
         )
         _check_numbers(margins, what, (len(economics.stockpiles),))
-        _check_numbers(feed_targets, what, (life, len(process_names(economics))), low=0)
+        _check_numbers(feed_targets, what, (life, len(economics.process_names)), low=0)
 
 
 def _check_flows(flows: Flows, result: Result, what: str, life: int) -> None:
     economics, rows = result.study.economics, result.model.realizations + 1
-    processes, stockpiles = len(process_names(economics)), len(economics.stockpiles)
+    processes, stockpiles = len(economics.process_names), len(economics.stockpiles)
     _require(set(flows.grade_tonnes) == set(result.model.grades), what)
     shape = rows, life, 1 + stockpiles, processes + stockpiles + 1
     for amounts in (flows.tonnes, *flows.grade_tonnes.values()):

@@ -24,8 +24,8 @@ from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
 from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, is_plain, plan_batch
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
+from mineplan_gui.settings.economics import FEED_SETTINGS
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import FEED_SETTINGS
 from mineplan_gui.settings.study import Study, metal_units
 
 RECORD_FILE = "sweep-record.jsonl"

@@ -38,9 +38,7 @@ _WORK_AT_ONCE = 2e7
 _STAGES = 100
 SAFETY = 1.001  # on a minimum feed
 _COLDEST = 1e-7
-_SOFTEST = (
-    0.02  # broken limits weigh this little at first, so that the search can pass through them
-)
+_SOFTEST = 0.02  # the weight of broken limits at first, so that the search can pass through them
 
 
 class Found(NamedTuple):
@@ -56,11 +54,19 @@ class Found(NamedTuple):
     npv: float
 
     @property
+    def mining_periods(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def life(self) -> int:
+        return len(self.feed_targets)
+
+    @property
     def score(self) -> float:
         return score(self.merit, self.broken)
 
     def mined(self) -> Floats:
-        shares = np.zeros((self.bench.max() + 1, len(self.starts) - 1))
+        shares = np.zeros((self.bench.max() + 1, self.mining_periods))
         shares[self.bench, np.repeat(np.arange(shares.shape[1]), np.diff(self.starts))] = self.share
         mined = shares.cumsum(axis=1)
         return np.asarray(mined / mined[:, -1:])
@@ -105,7 +111,7 @@ class Annealer:
         return float(self._scratch.work[0])
 
     def offer(self, found: Found | None) -> None:
-        is_allowed = found is not None and len(found.starts) - 1 <= self.longest
+        is_allowed = found is not None and found.mining_periods <= self.longest
         if found and is_allowed and (self.best is None or found.score > self.best.score + 1e-12):
             self.best = found
 
@@ -162,10 +168,8 @@ class Annealer:
         """Cool from `hottest` over so much work or so many steps, whichever is done first."""
         self._take_up(start)
         began, taken, done = self.work, 0, 0.0
-        old_feed_targets, dice = (
-            np.zeros(min(2 * len(start.feed_targets) + 8, len(self._plant.feed_targets))),
-            np.zeros((0, DICE)),
-        )
+        old_feed_targets = np.zeros(min(2 * start.life + 8, MOST_PERIODS))
+        dice = np.zeros((0, DICE))
         while done < 1:
             report(done)
             if not len(dice):

@@ -80,9 +80,7 @@ class Search:
         """The rates and the policy alone."""
         if self._problem.has_free_rates:
             self._try([np.zeros(len(self._problem.benches))], clock, list(self._targets()))
-        steps = _STEPS_FOR_EACH_PERIOD * (
-            len(self.best.feed_targets) if self._problem.has_free_rates else 1
-        )
+        steps = _STEPS_FOR_EACH_PERIOD * (self.best.life if self._problem.has_free_rates else 1)
         self._anneal(False, _FOR_RATES, steps, clock, start, end)
 
     def _in_any_order(self) -> None:
@@ -100,7 +98,7 @@ class Search:
         def glance() -> None:
             self._progress.report(self._stage, 0.25)
 
-        life = max(len(each.starts) for each in (self.best, self._annealer.plain, *self.starts)) - 1
+        life = max(each.mining_periods for each in (self.best, self._annealer.plain, *self.starts))
         periods = min(life + 1 + life // 20, MOST_PERIODS)
         programmes = Programmes(
             problem, periods, self._ladder, self.best, _FOR_PROGRAMMES * self._work, clock, glance
@@ -129,16 +127,15 @@ class Search:
                 clock.check()
                 if found := self._annealer.cut(order, rock, ore, held):
                     self._annealer.offer(found)
-                    rival = self._by_life.setdefault(len(found.starts), found)
-                    self._by_life[len(found.starts)] = max(rival, found, key=_score)
+                    rival = self._by_life.setdefault(found.mining_periods, found)
+                    self._by_life[found.mining_periods] = max(rival, found, key=_score)
 
     def _rates(self) -> Iterator[tuple[float, float]]:
         """The rock and the ore of every period."""
         problem = self._problem
         taken = float(problem.calendar.capacities[-1, 1:].sum())
-        yield from (
-            (math.inf, taken * more) for more in _SURPLUSES[-6 if problem.may_mine_ahead else -1 :]
-        )
+        for more in _SURPLUSES if problem.may_mine_ahead else [math.inf]:
+            yield math.inf, taken * more
         if problem.has_free_rates:
             total = float(problem.benches.tonnes.sum())
             lives = np.unique(np.ceil(problem.shortest_life * np.geomspace(0.5, 8, 24)))
@@ -182,9 +179,9 @@ class Search:
     def _rounds(self) -> Iterator[tuple[Found, float]]:
         """Where each round of annealing starts, and how hot. Few moves change the life's length."""
         yield self.best, _HOTTEST[0]
-        others = (each for life, each in self._by_life.items() if life != len(self.best.starts))
+        others = (each for life, each in self._by_life.items() if life != self.best.mining_periods)
         for other in sorted(others, key=_score, reverse=True)[:_OTHER_LIVES]:
-            if len(other.starts) - 1 <= self._annealer.longest:
+            if other.mining_periods <= self._annealer.longest:
                 yield other, _HOTTEST[0]
         for hottest in _HOTTEST[1:]:
             yield self.best, hottest
