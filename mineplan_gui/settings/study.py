@@ -123,6 +123,13 @@ class Study(Section):
         return self.economics, self.slopes, self.shells, self.phases, self.schedule, appetite
 
     @property
+    def stocks_little(self) -> bool:
+        """Whether it has stockpiles that the mine may not dig ahead to fill."""
+        needs_feed = any(each.min_feed for each in self.economics.processes.values())
+        is_break_even = self.schedule.cut_off == "break-even"
+        return bool(self.economics.stockpiles) and is_break_even and not needs_feed
+
+    @property
     def unread_files(self) -> dict[tuple[str, ...], str]:
         """The settings that still name a file, whose numbers are to take the name's place."""
         values: dict[tuple[str, ...], object] = {

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 from pytestqt.qtbot import QtBot
 
-from mineplan_gui.app.settings import study_edits
+from mineplan_gui.app.settings import panel_contents, study_edits
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
 from mineplan_gui.app.settings.panel import SettingsPanel
@@ -566,6 +566,9 @@ def test_a_stockpile_at_break_even_is_remarked_on(desk: Desk) -> None:
     desk.answer({"name": "low"})
     assert desk.study.schedule.cut_off == "break-even"
     assert desk.panel.row("economics.stockpiles.(idle)").isVisible()
+    with_minimum = with_values(desk.study, {("economics", "processes", "mill", "min_feed"): 1e3})
+    keys = [item.key for item in panel_contents.outline(with_minimum, "")[PLANT]]
+    assert ("economics", "stockpiles", "(idle)") not in keys
 
 
 def test_the_plants_needs_follow_their_element_and_process() -> None:

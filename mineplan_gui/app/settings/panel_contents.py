@@ -125,7 +125,7 @@ def _plant(study: Study, fields: list[Spec]) -> list[PanelItem]:
             ("Remove", add_remove_commands.remove_entry(key, "stockpile")),
         )
         items += [Heading(key, name, "stockpile", actions), *_under(key, fields)]
-    if study.economics.stockpiles and study.schedule.cut_off == "break-even":
+    if study.stocks_little:
         text = (
             "With a break-even cut-off, little is stocked: only a richer realization's overflow, "
             'and ore below a cut-off by hand. Set "Cut-off" to Optimised, under Schedule, to let '

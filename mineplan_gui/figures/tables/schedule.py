@@ -57,7 +57,7 @@ def about_aims(result: Result) -> str:
         sentences.append(
             "The conventional plan is made on mean grades, so its mean NPV need not rise."
         )
-    if economics.stockpiles and settings.cut_off == "break-even" and not needs_feed:
+    if result.study.stocks_little:
         sentences.append(
             "With a break-even cut-off, a stockpile takes only overflow and ore below a cut-off by "
             "hand. An optimised cut-off lets the mine dig ahead to fill it."
