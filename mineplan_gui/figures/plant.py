@@ -9,11 +9,12 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.schedule.accounts import Flows, RiskProfile, mean_grade
+from mineplan_gui.planning.schedule.accounts import Flows, RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar, by_period
 from mineplan_gui.planning.schedule.plan import Policy
 from mineplan_gui.planning.schedule.shortfalls import chance_of_short_feed, chance_off_grade
-from mineplan_gui.settings.economics import Economics, Process
+from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.processes import Process
 from mineplan_gui.settings.study import Study
 
 
@@ -22,24 +23,6 @@ def steers_ore(study: Study) -> bool:
     economics = study.economics
     by_hand = any(each.cut_off or each.grade_limits for each in economics.processes.values())
     return by_hand or bool(economics.stockpiles) or study.schedule.cut_off == "optimised"
-
-
-@dataclass(frozen=True, eq=False)
-class _HeadGrade(RiskProfile):
-    """Its mean goes by tonnes, and its percentiles are of the realizations that have feed."""
-
-    feed: RiskProfile
-
-    @property
-    def mean(self) -> Floats:
-        contained = np.nan_to_num(self.realizations) * self.feed.realizations
-        return mean_grade(contained.mean(axis=0), self.feed.mean)
-
-    def percentile(self, percent: float) -> Floats:
-        found, is_fed = np.full(len(self.etype), np.nan), ~np.isnan(self.realizations).all(axis=0)
-        if is_fed.any():
-            found[is_fed] = np.nanpercentile(self.realizations[:, is_fed], percent, axis=0)
-        return found
 
 
 class Scale(NamedTuple):
@@ -111,8 +94,7 @@ class PlantFigures:
         return next((each.unit for each in self.result.model.tallies if each.name == element), "")
 
     def head_grade(self, process: str, element: str) -> RiskProfile:
-        grades = self.flows.head_grade(self.processes.index(process), element)
-        return _HeadGrade(grades.rows, self.feed(process))
+        return self.flows.head_grade(self.processes.index(process), element)
 
     def level(self, stockpile: str) -> RiskProfile:
         return self.flows.level(self.stockpiles.index(stockpile))
@@ -133,7 +115,7 @@ class PlantFigures:
     def scale(self, process: str | None = None, element: str = "") -> Scale:
         """For one process or all: in the `element` if it earns there, or else in the chief one."""
         processes = [process] if process else self.processes
-        earning = list(dict.fromkeys(name for each in processes for name in self._revenues(each)))
+        earning = list(dict.fromkeys(name for each in processes for name in self._earners(each)))
         if not earning:
             return Scale("", "$/t of margin")
         element = element if element in earning else max(earning, key=self._sales)
@@ -158,7 +140,7 @@ class PlantFigures:
         grades = [
             float(self._as_grade(margin, process, scale.element, given))
             for process in self.processes
-            if scale.element in self._revenues(process)
+            if scale.element in self._earners(process)
         ]
         return min(grades, default=float(margin))
 
@@ -166,15 +148,14 @@ class PlantFigures:
         self, margins: Floats, process: str, element: str, least: Mapping[str, Floats | float]
     ) -> Floats:
         """The grade at which the element alone earns the margin, or as much as `least` does."""
-        revenues = self._revenues(process)
-        floor = sum(revenues.get(name, 0.0) * grade for name, grade in least.items())
+        revenue, earners = self.economics.revenue, self._earners(process)
+        floor = sum(revenue(process, name, least[name]) for name in earners if name in least)
         earned = np.maximum(margins + (self.settings(process).cost or 0.0), floor)
-        return np.asarray(earned / revenues[element])
+        return self.economics.grade_earning(process, element, earned)
 
-    def _revenues(self, process: str) -> dict[str, float]:
-        """Of the elements that earn there. A model of values has none."""
-        revenues = self.economics.revenues(process) if self.economics.elements else {}
-        return {name: revenue for name, revenue in revenues.items() if revenue > 0}
+    def _earners(self, process: str) -> list[str]:
+        """A model of values has none."""
+        return self.economics.earners(process) if self.economics.elements else []
 
     def _sales(self, element: str) -> float:
         sold = self.economics.elements[element]

@@ -13,7 +13,7 @@ from mineplan_gui.formats.csv_writer import for_excel, heading_line, inert, writ
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
-_TABLES = ("phases", "periods", "shells", "timetable", "flows")
+_TABLES = ("phases", "periods", "shells", "timetable", "flows", "cash_flow", "reserves")
 RESULT_FILES = ("blocks.csv", *(f"{name}.csv" for name in _TABLES), "summary.json")
 _CELLS_AT_ONCE = 500_000
 
@@ -50,7 +50,7 @@ def write_results(result: Result, folder: Path, progress: Progress) -> None:
     _write_blocks(result, folder / "blocks.csv", progress)
     for name in _TABLES:
         frame = result.table(name)
-        for column in frame.columns.intersection(["source", "destination"]):
+        for column in frame.columns.intersection(["source", "destination", "class", "rock"]):
             # These hold the planner's names, which a spreadsheet must not take for formulas.
             frame[column] = frame[column].map(inert)
         text = frame.to_csv(index=False, float_format=_digits, lineterminator="\n")

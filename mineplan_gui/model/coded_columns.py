@@ -54,3 +54,14 @@ def encode_texts(texts: AnyArray) -> tuple[list[str], Ints]:
     labels, places = np.unique(texts, return_inverse=True)
     blanks = int((labels[:1] == "").sum())
     return labels[blanks:].tolist(), places - blanks
+
+
+def code_text(code: object) -> str:
+    """One entry of a column, as a planner would write it. A missing one is empty.
+
+    >>> code_text(np.float32(3.0)), code_text(np.float32(0.1)), code_text(np.nan), code_text(" ox")
+    ('3', '0.1', '', 'ox')
+    """
+    if isinstance(code, str):
+        return code.strip()
+    return "" if (text := str(code)) == "nan" else text.removesuffix(".0")

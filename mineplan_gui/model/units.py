@@ -6,19 +6,21 @@ from typing import Literal
 
 Angles = tuple[tuple[float, float], ...]  # a slope, as pairs of azimuth and degrees
 GradeUnit = Literal["g/t", "ppm", "ppb", "%", "oz/t", "oz/ton", "kg/t", "lb/ton"]
-PriceUnit = Literal["g", "oz", "lb", "kg", "t"]
+PriceUnit = Literal["g", "oz", "lb", "kg", "t", "dmtu", "t product"]
 LengthUnit = Literal["m", "ft"]
 TonnageUnit = Literal["t", "short ton"]
 DensityUnit = Literal["t/m3", "kg/m3", "short ton/ft3", "lb/ft3", "ft3/short ton"]
 METRES: dict[LengthUnit, float] = {"m": 1.0, "ft": 0.3048}
 TONNES: dict[TonnageUnit, float] = {"t": 1.0, "short ton": 0.90718474}
 _TROY_OUNCE_G = 31.1034768
+# Of metal. What a tonne of product holds depends on its grade.
 GRAMS: dict[PriceUnit, float] = {
     "g": 1.0,
     "oz": _TROY_OUNCE_G,
     "lb": 453.59237,
     "kg": 1e3,
     "t": 1e6,
+    "dmtu": 1e4,  # a dry metric tonne unit is 1 % of a tonne
 }
 GRAMS_PER_TONNE: dict[GradeUnit, float] = {
     "g/t": 1.0,
@@ -82,3 +84,21 @@ METALS = {
 def metal_named(name: str) -> Metal | None:
     word = name.casefold()
     return next((m for symbol, m in METALS.items() if word in (symbol, *m.words.split())), None)
+
+
+_SYMBOLS = """
+Ag Al As Au B Ba Be Bi C Ca Cd Ce Cl Co Cr Cs Cu Dy F Fe Ga Ge Hg In Ir K La Li Mg Mn Mo Na Nb Nd
+Ni P Pb Pd Pr Pt Rb Re Rh Ru S Sb Sc Se Si Sn Sr Ta Te Th Ti U V W Y Zn Zr Al2O3 CaO Cr2O3 Fe2O3
+Fe3O4 FeO K2O Li2O MgO MnO Na2O Nb2O5 P2O5 SiO2 Ta2O5 TiO2 U3O8 V2O5 WO3 ZrO2 LOI TREO AuEq CuEq
+CuT FeT TCu
+"""
+_WRITTEN = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
+
+
+def element_label(name: str) -> str:
+    """An element as a chemist writes it. Any other name stays as the study has it.
+
+    >>> [element_label(name) for name in ("au", "FE", "sio2", "gold")]
+    ['Au', 'Fe', 'SiO2', 'gold']
+    """
+    return _WRITTEN.get(name.casefold(), name)

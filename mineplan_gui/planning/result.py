@@ -23,6 +23,8 @@ from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.tables import (
     as_frame,
+    cash_flow_frame,
+    contents_frame,
     flow_frame,
     period_frame,
     phase_frame,
@@ -107,8 +109,8 @@ class Result:
     def table(self, name: str) -> "DataFrame":
         """The DataFrame behind a result file; a new one each time.
 
-        The names are "blocks", "phases", "periods", "shells", "timetable" and "flows". A field that
-        is blank in the file is NaN.
+        The names are "blocks", "phases", "periods", "shells", "timetable", "flows", "cash_flow"
+        and "reserves". A number that is blank in the file is NaN.
         """
         makers = {
             "blocks": lambda: self.block_frame(np.flatnonzero(self.model.rock)),
@@ -117,6 +119,8 @@ class Result:
             "shells": lambda: shell_frame(self.shells, self.phase_shells),
             "timetable": lambda: timetable_frame(self.designs, self.model.grid),
             "flows": lambda: flow_frame(self.designs, self.study.economics, self.model.grades),
+            "cash_flow": lambda: cash_flow_frame(self.designs, self.study),
+            "reserves": lambda: contents_frame(self.designs, self.study.economics),
         }
         if name not in makers:
             raise InputError(f'There is no table "{name}".', suggest(str(name), makers))
@@ -138,6 +142,7 @@ class Result:
         return {
             "format": SUMMARY_FORMAT,
             "name": self.study.name,
+            "currency": self.study.economics.currency,
             "warnings": list(self.warnings),
             "model": self.model.summary(),
             "shells": {"engine": self.shells.engine, "count": len(self.shells)},

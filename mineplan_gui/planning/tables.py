@@ -3,7 +3,9 @@
 A figure that differs between realizations has a column for each statistic, as `ore_tonnes_p10`.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,14 +17,18 @@ from mineplan_gui.planning.economics.block_values import ValuedBlocks
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
+from mineplan_gui.planning.schedule.contents import HEADINGS
 from mineplan_gui.planning.schedule.plan import Schedule
+from mineplan_gui.planning.schedule.statement import Statement
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import DUMP, MINE, Economics
+from mineplan_gui.settings.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 _LEAST_FLOW = 1e-6  # in t; less is rounding
+_STATEMENT_KEYS: dict[str, type] = {"design": str, "realization": np.int64, "period": np.int64}
 
 
 def as_frame(columns: Mapping[str, Any]) -> "DataFrame":
@@ -66,7 +72,7 @@ def flow_frame(
 ) -> "DataFrame":
     """What each period delivers from each source to each destination. Realization 0 is e-type."""
     sources = np.array([MINE, *economics.stockpiles])
-    destinations = np.array([*_processes_apart(economics), *economics.stockpiles, DUMP])
+    destinations = np.array(destination_names(economics))
     nothing, parts = np.zeros((0, 0, 0, 0)), []
     for name, design in designs.items():
         flows = design.periods.flows if design.periods else None
@@ -85,6 +91,96 @@ def flow_frame(
             part[f"grade_{element}"] = contained[moved] / tonnes[moved]
         parts.append(part)
     return _joined(parts)
+
+
+def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> "DataFrame":
+    """Each design's statement in each realization, from period 0. Realization 0 is e-type."""
+    parts = []
+    for name, design in designs.items():
+        for row in range(len(design.phases.cash.rows) if design.schedule else 0):
+            statement = design.statement(study, row or "etype")
+            assert statement is not None
+            count = len(statement.times)
+            keys = np.full(count, name), np.full(count, row), np.arange(count)
+            lines = {key: line(statement) for key, line in _statement_columns(study).items()}
+            parts.append(dict(zip(_STATEMENT_KEYS, keys, strict=True)) | lines)
+    kinds = _STATEMENT_KEYS | dict.fromkeys(_statement_columns(study), float)
+    return _joined([{name: np.zeros(0, kind) for name, kind in kinds.items()}, *parts])
+
+
+def _statement_columns(study: Study) -> dict[str, Callable[[Statement], Floats]]:
+    def each(
+        prefix: str, line: Callable[[Statement, str], Floats], names: Iterable[str]
+    ) -> dict[str, Callable[[Statement], Floats]]:
+        return {f"{prefix}_{name}": partial(_of_element, line, name) for name in names}
+
+    sold = study.economics.elements
+    return {
+        "tonnes": attrgetter("rock"),
+        "ore_mined_tonnes": attrgetter("ore_mined"),
+        "waste_tonnes": attrgetter("waste"),
+        "reclaimed_tonnes": attrgetter("reclaimed"),
+        "ore_fed_tonnes": attrgetter("feed"),
+        **each("grade", Statement.head_grade, study.model.grades),
+        **each("metal", lambda statement, name: statement.metal[name], sold),
+        **each("payable", Statement.paid_metal, sold),
+        **each("product", Statement.product, [n for n in sold if sold[n].product_grade]),
+        **each("revenue", lambda statement, name: statement.sales[name], sold),
+        "revenue": attrgetter("revenue"),
+        "selling_cost": attrgetter("selling"),
+        "penalties": attrgetter("penalties"),
+        "royalty": attrgetter("royalty"),
+        "mining_cost": attrgetter("mining"),
+        "processing_cost": attrgetter("processing"),
+        "rehandling_cost": attrgetter("rehandling"),
+        "fixed_cost": attrgetter("fixed"),
+        "operating_cash_flow": attrgetter("operating_cash"),
+        "initial_capital": attrgetter("initial_capital"),
+        "sustaining_capital": attrgetter("sustaining_capital"),
+        "closure_cost": attrgetter("closure"),
+        "cash_flow_before_tax": attrgetter("before_tax"),
+        "depreciation": attrgetter("depreciation"),
+        "losses_carried_forward": attrgetter("losses"),
+        "tax": attrgetter("tax"),
+        "cash_flow": attrgetter("after_tax"),
+        "cumulative_cash_flow": lambda statement: statement.after_tax.cumsum(),
+        "discount_factor": attrgetter("discounts"),
+        "discounted_cash_flow": attrgetter("discounted"),
+        "cumulative_discounted_cash_flow": lambda statement: statement.discounted.cumsum(),
+    }
+
+
+def _of_element(
+    line: Callable[[Statement, str], Floats], name: str, statement: Statement
+) -> Floats:
+    return line(statement, name)
+
+
+def contents_frame(designs: Mapping[DesignName, Design], economics: Economics) -> "DataFrame":
+    """Each design's ore and waste by phase, class, rock type and destination."""
+    destinations, parts = destination_names(economics), []
+    for name, design in designs.items():
+        assert design.contents is not None
+        listing = design.contents.by(*HEADINGS)
+        phase, classes, rocks, places = ([each[n] for each in listing.labels] for n in range(4))
+        profiles = {"ore_tonnes": listing.ore}
+        profiles |= {f"grade_{element}": listing.grade(element) for element in listing.grade_tonnes}
+        profiles |= {f"contained_{e}": listing.metal(e, s) for e, s in economics.elements.items()}
+        profiles |= {"waste_tonnes": listing.waste, "turned_away_tonnes": listing.turned_away}
+        keys = {
+            "design": np.full(len(phase), name),
+            "phase": np.array(phase, np.int64),
+            "class": np.array(classes, str),
+            "rock": np.array(rocks, str),
+            "destination": np.array(destinations)[np.array(places, np.intp)],
+        }
+        parts.append(keys | _by_statistic(profiles))
+    return _joined(parts)
+
+
+def destination_names(economics: Economics) -> list[str]:
+    """The processes, the stockpiles and the dump."""
+    return [*_processes_apart(economics), *economics.stockpiles, DUMP]
 
 
 def _processes_apart(economics: Economics) -> list[str]:
@@ -113,25 +209,18 @@ def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> "DataFrame":
             "etype_value": shells.etype_value,
             "expected_value": shells.expected_value,
             **{f"npv_{case}": amounts for case, amounts in npvs.items()},
+            **{f"grade_{element}": shells.head_grade(element) for element in shells.grade_tonnes},
         }
     )
 
 
 def accounts_frame(accounts: Accounts) -> "DataFrame":
-    """One design's rows of the phases or periods and then their total, with the feed and its grade.
-
-    The mean grade goes by tonnes, so that a realization with no ore leaves no hole.
-    """
+    """One design's rows of the phases or periods and then their total, with each process's feed."""
     parts = []
     for each in (accounts, accounts.total()):
         profiles = {f"feed_{process}": feed for process, feed in each.feeds.items()}
         profiles["ore_mined"] = each.ore_mined
-        profiles |= {f"grade_{element}": each.feed_grade(element) for element in each.grade_tonnes}
-        columns = _account_columns(each, "cash") | _by_statistic(profiles)
-        for element, amounts in each.grade_tonnes.items():
-            ore = np.where(each.ore.mean > 1e-6, each.ore.mean, np.nan)
-            columns[f"grade_{element}_mean"] = amounts.mean / ore
-        parts.append(columns)
+        parts.append(_account_columns(each, "cash") | _by_statistic(profiles))
     return as_frame({name: np.append(parts[0][name], parts[1][name]) for name in parts[0]})
 
 
@@ -198,6 +287,7 @@ def _account_columns(accounts: Accounts, cash_name: str) -> dict[str, Any]:
         cash_name: accounts.cash,
         "discounted_cash_flow": accounts.discounted or blank,
         "overflow_tonnes": accounts.overflow if accounts.discounted else blank,
+        **{f"grade_{element}": accounts.feed_grade(element) for element in accounts.grade_tonnes},
     }
     return {"tonnes": accounts.tonnes} | _by_statistic(profiles)
 

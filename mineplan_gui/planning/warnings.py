@@ -6,13 +6,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.economics.block_costs import rock_type_warnings
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning.economics.block_costs import never_ore_warnings, rock_type_warnings
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
-from mineplan_gui.settings.economics import FEED_SETTINGS, CutOff
+from mineplan_gui.planning.schedule.contents import missing_columns
+from mineplan_gui.settings.economics import CutOff
 from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.processes import FEED_SETTINGS
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.unit_checks import unit_warnings
 
@@ -29,13 +32,10 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from unit_warnings(result.model, result.study)
     economics = result.study.economics
     yield from rock_type_warnings(economics, mine.orebody.rock_types)
-    treatments = [each for rock in economics.rocks.values() for each in rock.processes.values()]
-    recoveries = [each.recovery for each in economics.processes.values()]
-    recoveries += [each.recovery for each in treatments]
-    limited = {element for each in economics.processes.values() for element in each.grade_limits}
-    for element in result.model.grades:
-        if element not in limited and not any(recovery.get(element) for recovery in recoveries):
-            yield f'No process recovers and sells "{element}", so it adds no value.'
+    yield from never_ore_warnings(result.model, economics)
+    yield from missing_columns(result.model, economics)
+    yield from _about_sales(result.study)
+    yield from _about_capital(result)
     yield from _about_plant(result.study)
     if not result.has_pit:
         yield _why_no_pit(result.study)
@@ -58,6 +58,47 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+
+
+def _about_sales(study: Study) -> Iterator[str]:
+    economics, recoveries = study.economics, study.economics.all_recoveries
+    counts = {name for name, recovery in recoveries if any(share for _, share in recovery.curve)}
+    counts |= {name for each in economics.processes.values() for name in each.grade_limits}
+    for element in study.model.grades:
+        if element not in counts and element not in economics.penalties:
+            yield f'No process recovers and sells "{element}", so it adds no value.'
+    for name, sold in economics.elements.items():
+        is_used = any(each.product == name for each in economics.penalties.values()) or any(
+            element == name and recovery.product_grade for element, recovery in recoveries
+        )
+        if sold.product_grade and sold.price_unit == "t" and not is_used:
+            yield (
+                f"The price of {element_label(name)} is for a tonne of the metal itself, though "
+                f"economics.elements.{name}.product_grade is given. If it is the product's price, "
+                'choose the price unit "t product".'
+            )
+    for name, penalty in economics.penalties.items():
+        if penalty.product is None and penalty.recovery != 1:
+            yield f"economics.penalties.{name}.recovery has no effect until a product is named."
+
+
+def _about_capital(result: Result) -> Iterator[str]:
+    economics = result.study.economics
+    if Calendar.of(result.study) is None:
+        used = {
+            "sustaining_capital": np.any(economics.sustaining_capital),
+            "closure_cost": economics.closure_cost,
+            "tax": economics.tax.rate,
+        }
+        for key in filter(used.get, used):
+            yield f"economics.{key} has no effect until a mining or process capacity is given."
+    elif isinstance(listed := economics.sustaining_capital, tuple):
+        for name, design in result.designs.items():
+            if design.schedule and any(listed[(life := design.schedule.life) :]):
+                yield (
+                    f"The {name} schedule ends in period {life}, so the sustaining capital that "
+                    "is listed for later periods is not spent."
+                )
 
 
 def _about_plant(study: Study) -> Iterator[str]:
@@ -105,6 +146,8 @@ def _why_no_pit(study: Study) -> str:
     area, economics = study.slopes.no_mining, study.economics
     restraints = {
         "slopes.no_mining": area.column or area.polygons,
+        "economics.as_waste": economics.as_waste.codes,
+        "economics.penalties": economics.penalties,
         "economics.bench_discount": economics.bench_discount,
         "economics.price_factors": economics.price_factors,
         "risk.cvar_weight": study.risk.cvar_weight,

@@ -10,6 +10,7 @@ from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study, metal_units
 
 Status = Literal["not run", "stale", "current"]
@@ -35,10 +36,14 @@ class Source:
 
 @dataclass(frozen=True)
 class Scenario:
-    """A study in a project, under an `id` that never changes."""
+    """A study in a project, under an `id` that never changes.
+
+    `placeholders` are the settings that still hold the guess that a bare model began with.
+    """
 
     id: int
     study: Study
+    placeholders: frozenset[Key] = frozenset()
 
     @property
     def name(self) -> str:

@@ -1,188 +1,72 @@
 """Prices, costs and recoveries, and the cut-off grades that follow from them."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
 
+import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.units import GradeUnit, PriceUnit, metal_per_tonne
+from mineplan_gui.settings.by_column import ByColumn, Codes
 from mineplan_gui.settings.fields import (
+    MOST_MONEY,
     ByPeriod,
-    Capacities,
-    Interval,
     Number,
     Section,
+    Whole,
     fraction,
-    is_list,
+    money,
     optional,
     setting,
 )
+from mineplan_gui.settings.processes import Process, Rock, Stockpile, Treatment
+from mineplan_gui.settings.recovery import Recovery
+from mineplan_gui.settings.sales import Element, Penalty, PriceFactor
 
 ONLY_FOR_GRADES = (
     *("royalty", "dilution", "ore_loss", "depth_cost", "depth_from", "mining_cost_column"),
-    *("rock_column", "rocks", "price_factors", "price_weights"),
+    *("rock_column", "rocks", "price_factors", "price_weights", "penalties"),
 )
-FEED_SETTINGS = ("min_feed", "cut_off", "grade_limits")  # of a process; no block value uses them
-BY_ELEMENT = ("recovery", "cut_off", "grade_limits", "min_grade")  # tables under elements' names
+# Tables under elements' names.
+BY_ELEMENT = ("recovery", "mass_yield", "cut_off", "grade_limits", "min_grade")
 MINE, DUMP = "mine", "dump"  # beside the processes and stockpiles, as a source and a destination
-_MOST_MONEY = 1e12
 _MOST_SCENARIOS = 20
-_Factor = Annotated[Number, Field(gt=0, le=20)]
-_Recovery = Annotated[Number, Field(ge=0, le=1)]
+_LONGEST_CURRENCY = 8
 
 
-def _money(title: str, unit: str, help_text: str, **rules: Any) -> Any:
-    return setting(title, unit, help_text, ge=0, le=_MOST_MONEY, **rules)
+class Tax(Section):
+    """Income tax, with straight-line depreciation and losses carried forward."""
 
-
-def _named(given: Any, example: str) -> Any:
-    if not isinstance(given, Mapping):
-        raise ValueError(f"The element is not named. Write it as {{ {example} }}.")
-    return given
-
-
-class Element(Section):
-    """A metal or other product that is sold: its grade unit, price and selling cost."""
-
-    grade_unit: GradeUnit = setting(
-        "Grade unit",
-        "",
-        "The unit of the grades in the file. oz/t is troy ounces per tonne; oz/ton and "
-        "lb/ton are per short ton.",
-    )
-    price: Number = _money("Price", "$/{price_unit}", "What the metal sells for.")
-    price_unit: PriceUnit = setting(
-        "Price unit", "", "The amount of metal that the price is for. oz is the troy ounce."
-    )
-    selling_cost: Number = _money(
-        "Selling cost",
-        "$/{price_unit}",
-        "Refining, freight and marketing, per unit of metal sold.",
+    rate: Number = fraction(
+        "Tax rate",
+        "On revenue less operating costs, royalty, closure and depreciation, as a fraction: 0.30 "
+        "is 30 %. Losses are carried forward. NPV is then after tax; block values never are.",
         default=0.0,
+        lt=1,
     )
-    price_factors: tuple[_Factor, ...] | None = optional(
-        "Price scenarios",
-        "× price",
-        "This element's own factor in each of the price scenarios, in place of the common one.",
-    )
-
-    @property
-    def metal_per_tonne(self) -> float:
-        return metal_per_tonne(self.grade_unit, self.price_unit)
-
-    def revenue_per_tonne(self, factor: float = 1.0, royalty: float = 0.0) -> float:
-        """Net revenue from a tonne of rock at a grade of one, all of it recovered."""
-        return (factor * self.price * (1 - royalty) - self.selling_cost) * self.metal_per_tonne
-
-
-class Process(Section):
-    """A destination for ore, such as a mill or a leach pad."""
-
-    cost: Number | None = _money(
-        "Cost",
-        "$/t",
-        "The cost of processing a tonne of ore. Needed for a model of grades.",
-        default=None,
-    )
-    recovery: dict[str, _Recovery] = setting(
-        "Recovery",
-        "fraction",
-        "The share of each element that the process recovers, from 0 to 1. An element that is "
-        "left out is not recovered.",
-        default={},
-    )
-    capacity: Capacities | None = optional(
-        "Capacity",
-        "t/period",
-        "The most ore that the process takes in a period. A list gives each period its own, and "
-        "its last one repeats. No limit when left out.",
-    )
-    min_feed: ByPeriod | None = optional(
-        "Minimum feed",
-        "t/period",
-        "The least ore that the process needs in a period. Its start-up and the last period may "
-        "fall short. A list gives each period its own, and its last one repeats.",
-    )
-    cut_off: dict[str, ByPeriod] = setting(
-        "Cut-off by hand",
-        "grade",
-        "The lowest grade in the ground that the mine sends straight to this process. Ore below "
-        "it may be stocked and fed later; rock that does not pay is never fed. A list gives each "
-        "period its own, and its last one repeats.",
-        default={},
-    )
-    grade_limits: dict[str, Interval] = setting(
-        "Feed grade limits",
-        "grade",
-        "The lowest and the highest mean grade of a period's feed. Ore is blended, stocked or "
-        "dumped to keep them. The element may be a contaminant that is not sold.",
-        default={},
-    )
-
-    @field_validator("cut_off", mode="before")
-    @classmethod
-    def _by_element(cls, given: Any) -> Any:
-        """A table for each period says the same as a list for each element."""
-        if is_list(given) and all(isinstance(each, dict) for each in given):
-            return {name: [each.get(name, 0.0) for each in given] for e in given for name in e}
-        return _named(given, "au = 1.2")
-
-    @field_validator("grade_limits", mode="before")
-    @classmethod
-    def _limits_by_element(cls, given: Any) -> Any:
-        return _named(given, "cu = [0.0, 0.7]")
-
-
-class Stockpile(Section):
-    """A heap of ore that waits for room at a process. It is perfectly mixed."""
-
-    rehandling_cost: Number = _money(
-        "Rehandling cost", "$/t", "Paid on each tonne that is reclaimed.", default=0.0
-    )
-    capacity: Number | None = optional(
-        "Capacity",
-        "t",
-        "The most that it holds at a period's end. No limit when left out.",
-        gt=0,
-    )
-    min_grade: dict[str, Annotated[Number, Field(ge=0)]] = setting(
-        "Lowest grade",
-        "grade",
-        "It takes ore of at least this grade in the ground that no richer stockpile takes. Rock "
-        "that does not pay is never stocked. Left out, the range is chosen for the best NPV.",
-        default={},
-    )
-
-    @field_validator("min_grade", mode="before")
-    @classmethod
-    def _by_element(cls, given: Any) -> Any:
-        return _named(given, "au = 0.6")
-
-
-class Treatment(Section):
-    """One process's cost and recoveries for one rock type."""
-
-    cost: Number | None = _money(
-        "Cost", "$/t", "The process's cost for this rock type.", default=None
-    )
-    recovery: dict[str, _Recovery] = setting(
-        "Recovery",
-        "fraction",
-        "The process's recovery of each element from this rock type, from 0 to 1.",
-        default={},
+    depreciation_periods: Whole = setting(
+        "Depreciation",
+        "periods",
+        "Capital is written off evenly over this many periods: initial capital from period 1, "
+        "sustaining capital from the period after it is spent. The last period takes what is left.",
+        default=10,
+        ge=1,
+        le=1000,
     )
 
 
-class Rock(Section):
-    """A rock type's costs and recoveries, where they differ from the usual ones."""
+class AsWaste(ByColumn):
+    """Blocks that are never ore, whatever their grade, such as Inferred ones."""
 
-    mining_cost: Number | None = _money(
-        "Mining cost", "$/t", "The cost of mining a tonne of this rock type.", default=None
+    column: str | None = optional(
+        "Never ore: column", "", "The model's column that marks blocks which are never ore."
     )
-    processes: dict[str, Treatment] = setting(
-        "Processes", "", "What differs in each process for this rock type.", default={}
+    values: Codes | None = optional(
+        "Never ore: values",
+        "",
+        "What that column holds in them: a number, a name or a list of them, in any letter case. "
+        "They are mined as waste, whatever their grade.",
     )
 
 
@@ -196,7 +80,7 @@ class PriceScenario(NamedTuple):
 class Economics(Section):
     """The prices, costs and recoveries that value the blocks and the schedule."""
 
-    mining_cost: Number | None = _money(
+    mining_cost: Number | None = money(
         "Mining cost",
         "$/t",
         "The cost of mining a tonne, ore or waste. Needed for a model of grades.",
@@ -221,24 +105,49 @@ class Economics(Section):
         "to fill them.",
         default={},
     )
-    initial_capital: Number = _money(
+    currency: str = setting(
+        "Currency",
+        "",
+        "What all money is in, such as US$, A$, € or ZAR. It is only a name: nothing is converted.",
+        default="$",
+    )
+    initial_capital: Number = money(
         "Initial capital",
         "$",
         "Spent before the first period. It counts in NPV, payback and IRR, not in block values.",
         default=0.0,
     )
-    fixed_cost: Number = _money(
+    fixed_cost: Number = money(
         "Fixed cost",
         "$/period",
         "Paid in full for each period of the schedule. It counts in cash flow and NPV, not in "
         "block values.",
         default=0.0,
     )
+    sustaining_capital: ByPeriod | None = optional(
+        "Sustaining capital",
+        "$/period",
+        "Spent while the mine runs: one number for every period, or a list from period 1, after "
+        "whose end nothing is spent. It counts in cash flow and NPV, not in block values.",
+    )
+    closure_cost: Number = money(
+        "Closure cost",
+        "$",
+        "Paid in the last period. It counts in cash flow and NPV, not in block values.",
+        default=0.0,
+    )
+    tax: Tax = setting("Tax", "", "Income tax.", default=Tax())
     royalty: Number = fraction(
         "Royalty",
         "The share of the metal's price that goes in royalties, as a fraction: 0.03 is 3 %.",
         default=0.0,
         lt=1,
+    )
+    penalties: dict[str, Penalty] = setting(
+        "Penalties",
+        "",
+        "What buyers charge for deleterious elements, under the names used in the model's grades.",
+        default={},
     )
     dilution: Number = fraction(
         "Dilution",
@@ -252,7 +161,7 @@ class Economics(Section):
         default=0.0,
         lt=1,
     )
-    depth_cost: Number = _money(
+    depth_cost: Number = money(
         "Cost of depth",
         "$/t/bench",
         "What each bench below the reference elevation adds to the mining cost.",
@@ -280,6 +189,14 @@ class Economics(Section):
         default=0.0,
         le=0.5,
     )
+    as_waste: AsWaste = setting("Never ore", "", "Blocks kept out of the ore.", default=AsWaste())
+    class_column: str | None = optional(
+        "Resource class column",
+        "",
+        "The model's column of resource classes, such as Measured, Indicated and Inferred, by "
+        "which the pit's contents are listed. Left out, it is the column of the blocks that are "
+        "never ore, unless that is the rock type's.",
+    )
     rock_column: str | None = optional(
         "Rock type column",
         "",
@@ -292,7 +209,7 @@ class Economics(Section):
         "the rock type column holds.",
         default={},
     )
-    price_factors: tuple[_Factor, ...] | None = optional(
+    price_factors: tuple[PriceFactor, ...] | None = optional(
         "Price scenarios",
         "× price",
         "Each factor scales the prices for the whole life of the mine. The stochastic pit and its "
@@ -304,6 +221,23 @@ class Economics(Section):
         "",
         "How likely each price scenario is, in any proportion: 1, 2, 1 is 25, 50 and 25 %.",
     )
+
+    @field_validator("currency")
+    @classmethod
+    def _is_a_name(cls, name: str) -> str:
+        if not (0 < len(name.strip()) <= _LONGEST_CURRENCY and name.isprintable()):
+            raise ValueError(
+                f"Give a sign or a code of up to {_LONGEST_CURRENCY} letters, such as US$ or ZAR."
+            )
+        return name.strip()
+
+    @field_validator("sustaining_capital")
+    @classmethod
+    def _list_ends(cls, given: Any) -> Any:
+        if given is not None and np.max(given) > MOST_MONEY:
+            raise ValueError(f"Give numbers of at most {MOST_MONEY:g}.")
+        # Shown as text, a list of one would read as the number for every period.
+        return (*given, 0.0) if isinstance(given, tuple) and len(given) == 1 else given
 
     @model_validator(mode="after")
     def _scenarios_match(self) -> Self:
@@ -346,25 +280,70 @@ class Economics(Section):
         """A model of values has a process even where the study names none."""
         return list(self.processes) or ["mill"]
 
-    def revenues(self, process: str) -> dict[str, float]:
-        """For each element recovered: $ from a tonne of feed, at a grade of one in the ground."""
-        return {
-            name: self.elements[name].revenue_per_tonne(royalty=self.royalty)
-            * (recovery / (1 + self.dilution))
-            for name, recovery in self.processes[process].recovery.items()
-        }
+    def recoveries(self, process: str, rock: str | None = None) -> dict[str, Recovery]:
+        """Of the elements that the process recovers from a rock type, or from the usual rock."""
+        own = self.rocks[rock].processes.get(process) if rock is not None else None
+        found: dict[str, Recovery] = {}
+        treatments: list[Process | Treatment] = [self.processes[process], own or Treatment()]
+        for each in treatments:
+            found |= {name: Recovery(share) for name, share in each.recovery.items()}
+            for name, share in each.mass_yield.items():
+                found[name] = Recovery(share, self.elements[name].product_grade)
+        return found
+
+    @property
+    def all_recoveries(self) -> list[tuple[str, Recovery]]:
+        """With its element, in each process and from each rock type."""
+        tables = (self.recoveries(p, rock) for p in self.processes for rock in (None, *self.rocks))
+        return [entry for table in tables for entry in table.items()]
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether margins are linear in grade, so that a blend earns what its parts would."""
+        return not self.penalties and all(each.fixed is not None for _, each in self.all_recoveries)
+
+    def earners(self, process: str) -> list[str]:
+        """The elements that earn something in a process, from the usual rock."""
+        return [
+            name
+            for name, recovery in self.recoveries(process).items()
+            if self._net_price(name) > 0 and any(share for _, share in recovery.curve)
+        ]
+
+    def revenue(self, process: str, element: str, grades: Floats | float) -> Floats:
+        """$ from a tonne of feed of the usual rock, at these grades in the ground. No penalties."""
+        fed = np.asarray(grades, float) / (1 + self.dilution)
+        if (recovery := self.recoveries(process).get(element)) is None:
+            return np.zeros(np.shape(fed))
+        return np.asarray(self._net_price(element) * recovery.at(fed) * fed)
+
+    def grade_earning(self, process: str, element: str, revenues: Floats | float) -> Floats:
+        """The lowest grade in the ground at which one of the `earners` has this `revenue`.
+
+        It is infinite where no grade has.
+        """
+        recovery, wanted = self.recoveries(process)[element], np.asarray(revenues, float)
+        if fixed := recovery.fixed:
+            return np.asarray(wanted / (self._net_price(element) * (fixed / (1 + self.dilution))))
+        return recovery.grade_giving(wanted / self._net_price(element)) * (1 + self.dilution)
 
     def cut_off(self, process: str, element: str) -> float | None:
         """The grade in the ground at which an element alone pays for the process, if any does."""
-        revenue = self.revenues(process).get(element, 0.0)
-        return (self.processes[process].cost or 0.0) / revenue if revenue > 0 else None
+        if element not in self.earners(process):
+            return None
+        grade = float(self.grade_earning(process, element, self.processes[process].cost or 0.0))
+        return grade if grade < np.inf else None
+
+    def _net_price(self, element: str) -> float:
+        return self.elements[element].revenue_per_tonne(royalty=self.royalty)
 
 
 @dataclass(frozen=True)
 class CutOff:
     """The lowest grade at which an element pays for some process with no help from another.
 
-    It parts ore from waste only when `is_decisive`: that is, when no other element earns.
+    It parts ore from waste only when `is_decisive`: when no other element earns, and none is
+    penalised.
     """
 
     element: str
@@ -373,14 +352,11 @@ class CutOff:
 
     @classmethod
     def of(cls, economics: Economics, element: str) -> "CutOff | None":
-        earning: dict[str, list[float]] = {}
-        for name in economics.elements:
-            for process in economics.processes:
-                if (grade := economics.cut_off(process, name)) is not None:
-                    earning.setdefault(name, []).append(grade)
-        if element not in earning:
+        found = (economics.cut_off(process, element) for process in economics.processes)
+        if not (grades := [grade for grade in found if grade is not None]):
             return None
-        return cls(element, min(earning[element]), len(earning) == 1)
+        earning = {name for process in economics.processes for name in economics.earners(process)}
+        return cls(element, min(grades), len(earning) == 1 and not economics.penalties)
 
     @property
     def caveat(self) -> str:

@@ -23,6 +23,7 @@ Positive = Annotated[float, Strict(), Field(gt=0)]
 Whole = Annotated[int, Strict()]
 Switch = Annotated[bool, Strict()]
 Counting = Annotated[int, Strict(), Field(ge=1)]
+MOST_MONEY = 1e12
 S = TypeVar("S", bound="Section")
 _REMEDIES = {
     "greater_than": "Give a number above {gt:g}.",
@@ -61,6 +62,11 @@ def optional(title: str, unit: str, help_text: str, **rules: Any) -> Any:
 def fraction(title: str, help_text: str, **rules: Any) -> Any:
     """A setting from 0 up, which the file gives as a fraction and the panel as a percentage."""
     return setting(title, "fraction", help_text, ge=0, **rules)
+
+
+def money(title: str, unit: str, help_text: str, **rules: Any) -> Any:
+    """A price or a cost. In its unit, $ stands for the study's currency."""
+    return setting(title, unit, help_text, ge=0, le=MOST_MONEY, **rules)
 
 
 # A field of several forms is checked by one function, so that it gives one message.

@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 from pydantic.fields import FieldInfo
 
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
-from mineplan_gui.settings.economics import FEED_SETTINGS, ONLY_FOR_GRADES, Rock, Treatment
+from mineplan_gui.settings.economics import ONLY_FOR_GRADES
 from mineplan_gui.settings.fields import (
     AmountOrColumn,
     ByPeriod,
@@ -24,6 +24,8 @@ from mineplan_gui.settings.fields import (
     subsection,
 )
 from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.processes import FEED_SETTINGS, Rock, Treatment
+from mineplan_gui.settings.recovery import Share
 from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
 from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
 from mineplan_gui.settings.study import MOST_FACTORS, Factors, Study
@@ -41,6 +43,7 @@ class Kind(Enum):
     TRIPLE = auto()
     LIMITS = auto()
     INTERVAL = auto()
+    SHARE = auto()  # a fraction, or a curve of it against grade
     CHOICE = auto()
     SWITCH = auto()
     TEXT = auto()
@@ -100,6 +103,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
     (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
     (get_args(Interval)[0], Kind.INTERVAL, {"ge": 0}),
+    (get_args(Share)[0], Kind.SHARE, {"ge": 0, "le": 1}),
     (str | Outlines, Kind.OUTLINES, {}),
     (str | Series, Kind.SERIES, {}),
     (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
@@ -304,7 +308,7 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, unit=study.model.units.length, when_empty="no limit")
         case ("slopes", *_, "values"):
             return replace(spec, when_empty="not 0")
-        case ("economics", "mining_cost_column" | "rock_column") | ("slopes", *_, "column"):
+        case ("economics", "mining_cost_column" | "rock_column" | "class_column") | (*_, "column"):
             return replace(spec, kind=Kind.COLUMN, when_empty="none")
         case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
             return replace(spec, bounds=(("ge", 0),))
@@ -405,6 +409,8 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return str(name)
         case Kind.ANGLE, tuple(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
+        case Kind.SHARE, tuple(pairs):
+            return "; ".join(f"{number(share)} at {number_text(g, mark)}" for g, share in pairs)
         case Kind.INTERVAL, (lowest, highest):
             return f"{number(lowest)} to {number(highest)}"
         case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:

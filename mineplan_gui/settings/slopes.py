@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import PlainValidator, field_validator, model_validator
 
 from mineplan_gui.model.units import Angles
+from mineplan_gui.settings.by_column import ByColumn, Codes
 from mineplan_gui.settings.fields import (
     AS_GIVEN,
     Counting,
@@ -50,19 +51,6 @@ def _by_azimuth(angle: Angle) -> Angles:
     return angle if isinstance(angle, tuple) else ((0.0, angle),)
 
 
-def _code(value: Any) -> str | int:
-    if is_number(value):
-        return int(value) if value == int(value) else str(value)
-    if isinstance(value, str) and value.strip():
-        return value
-    raise ValueError('Give a number, text in quotes, or a list such as ["oxide", "clay"].')
-
-
-def _codes(value: Any) -> str | int | tuple[str | int, ...]:
-    return tuple(map(_code, value)) if is_list(value) else _code(value)
-
-
-Codes = Annotated[str | int | tuple[str | int, ...], PlainValidator(_codes), AS_GIVEN]
 _ABOUT_CODES = (
     "What the column holds in these blocks: a number, a name or a list of them, in any letter "
     "case. Left out, it is any number but 0, or yes."
@@ -82,19 +70,6 @@ def _polygons(value: Any) -> str | Outlines:
     if sum(map(len, outlines)) > MOST_VERTICES:
         raise ValueError(f"The limit is {MOST_VERTICES:,} vertices. Simplify the outlines.")
     return tuple(tuple((float(x), float(y)) for x, y in each) for each in outlines)
-
-
-class ByColumn(Section):
-    """Blocks picked by what one of the model's columns holds."""
-
-    column: str | None
-    values: Codes | None
-
-    @model_validator(mode="after")
-    def _values_have_a_column(self) -> Self:
-        if self.values is not None and self.column is None:
-            raise ValueError("There are values but no column. Name the column that holds them.")
-        return self
 
 
 class NoMining(ByColumn):

@@ -13,6 +13,7 @@ from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import DUMP, MINE, ONLY_FOR_GRADES, Economics
 from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
 from mineplan_gui.settings.phases import Phases
+from mineplan_gui.settings.processes import Process, Treatment
 from mineplan_gui.settings.risk import RiskSettings
 from mineplan_gui.settings.schedule import ScheduleSettings
 from mineplan_gui.settings.slopes import Slopes
@@ -166,7 +167,8 @@ def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None
     }
     for name, process in economics.processes.items():
         needed[f"economics.processes.{name}.cost"] = process.cost
-        needed[f"economics.processes.{name}.recovery"] = process.recovery or None
+        recovers = process.recovery or process.mass_yield
+        needed[f"economics.processes.{name}.recovery"] = recovers or None
     for key, value in needed.items():
         if value is None:
             raise InputError(
@@ -180,8 +182,37 @@ def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None
                 setting=f"economics.elements.{element}",
             )
     for name, process in economics.processes.items():
-        for element in process.recovery:
-            _check_is_priced(element, economics, f"economics.processes.{name}.recovery.{element}")
+        _check_recoveries(process, economics, f"economics.processes.{name}")
+    for element, penalty in economics.penalties.items():
+        key = f"economics.penalties.{element}"
+        if element not in model.grades:
+            cause = f'The model has no grades for "{element}".'
+            raise InputError(cause, f"Name its column as model.grades.{element}.", setting=key)
+        if penalty.product is not None:
+            _check_has_product(penalty.product, economics, f"{key}.product")
+
+
+def _check_recoveries(treatment: Process | Treatment, economics: Economics, key: str) -> None:
+    for element in treatment.recovery:
+        _check_is_priced(element, economics, f"{key}.recovery.{element}")
+    for element in treatment.mass_yield:
+        _check_has_product(element, economics, f"{key}.mass_yield.{element}")
+        if element in treatment.recovery:
+            raise InputError(
+                f'"{element}" has both a recovery and a mass yield, and each fixes the other.',
+                "Give one of them.",
+                setting=f"{key}.mass_yield.{element}",
+            )
+
+
+def _check_has_product(element: str, economics: Economics, key: str) -> None:
+    _check_is_priced(element, economics, key)
+    if economics.elements[element].product_grade is None:
+        raise InputError(
+            f'This needs the grade of the product that "{element}" is sold in.',
+            f"Give economics.elements.{element}.product_grade.",
+            setting=key,
+        )
 
 
 def _check_rock_types(economics: Economics) -> None:
@@ -194,8 +225,7 @@ def _check_rock_types(economics: Economics) -> None:
             if process not in economics.processes:
                 remedy = suggest(process, economics.processes)
                 raise InputError(f'There is no process "{process}".', remedy, setting=key)
-            for element in treatment.recovery:
-                _check_is_priced(element, economics, f"{key}.recovery.{element}")
+            _check_recoveries(treatment, economics, key)
 
 
 def _check_plant(model: ModelSettings, economics: Economics) -> None:
@@ -247,8 +277,14 @@ def _check_values_are_not_priced(economics: Economics) -> None:
             "Remove the elements, or give model.grades in place of model.value.",
             setting="economics.elements",
         )
+    if economics.as_waste.codes and economics.mining_cost is None:
+        raise InputError(
+            "Blocks that are never ore are worth minus their mining cost, which is not given.",
+            "Give it.",
+            setting="economics.mining_cost",
+        )
     for position, (name, process) in enumerate(economics.processes.items()):
-        if position or process.cost is not None or process.recovery:
+        if position or process.cost is not None or process.recovery or process.mass_yield:
             raise InputError(
                 "Block values already hold the choice of process, its cost and its recovery.",
                 "Give at most one process, with only a capacity and a minimum feed.",

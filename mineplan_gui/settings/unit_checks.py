@@ -6,7 +6,7 @@ import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE, GradeUnit, Metal, metal_named
-from mineplan_gui.settings.economics import Element
+from mineplan_gui.settings.sales import Element
 from mineplan_gui.settings.study import Study
 
 _SAMPLE = 200_000
@@ -73,7 +73,7 @@ def _of_grades(name: str, element: Element, mean: float, highest: float) -> Iter
 
 
 def _of_price(name: str, element: Element, metal: Metal) -> Iterator[str]:
-    usual = metal.price / GRAMS[metal.price_unit] * GRAMS[element.price_unit]
+    usual = metal.price / GRAMS[metal.price_unit] * element.grams_priced
     if element.price and not _PRICE_LEEWAY[0] < element.price / usual < _PRICE_LEEWAY[1]:
         yield (
             f"The {name} price of {element.price:,.6g} $/{element.price_unit} is far from the "

@@ -8,8 +8,10 @@ from typing import Any
 from mineplan_gui.app.settings import study_edits
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.economics import Economics, Element, Process, Stockpile
+from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import Section
+from mineplan_gui.settings.processes import Process, Stockpile
+from mineplan_gui.settings.sales import Element
 from mineplan_gui.settings.schema import Key, Kind, Spec, field_spec
 from mineplan_gui.settings.slopes import Zone
 from mineplan_gui.settings.study import Study

@@ -15,7 +15,7 @@ from mineplan_gui.project.sweeps.variations import Variation, value_range, varia
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, choice_text, value_text
 from mineplan_gui.settings.study import Study
 
-_OF_NUMBERS = (Kind.NUMBER, Kind.LIMITS, Kind.ANGLE)
+_OF_NUMBERS = (Kind.NUMBER, Kind.LIMITS, Kind.ANGLE, Kind.SHARE)
 _OF_WORDS = (Kind.CHOICE, Kind.SWITCH)
 _RANGE = re.compile(r"(.+) to (.+) by (.+)", re.IGNORECASE)
 

@@ -2,7 +2,7 @@
 
 import textwrap
 
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, money_for, unit_for
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import (
     READINGS,
@@ -25,7 +25,8 @@ _PROVEN = 1e-6
 
 def money_unit(result: Result) -> Unit:
     """One unit for all of a result's money."""
-    return unit_for("$", *(design.phases.cash.total().mean for design in result.designs.values()))
+    totals = (design.phases.cash.total().mean for design in result.designs.values())
+    return money_for(result.study.economics.currency, *totals)
 
 
 def tonnes_unit(result: Result) -> Unit:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ class Unit:
     divisor: float = 1.0
     signed: bool = False
     ceiling: float = math.inf  # above it, the digits tell nothing
+    currency: str = ""  # if it is a sum of money
 
     @classmethod
     def fitting(cls, base: str, largest: float) -> "Unit":
@@ -45,17 +46,18 @@ class Unit:
 
     def with_name(self, value: float) -> str:
         """
-        >>> Unit.fitting("$", 2e8).with_name(-146.47e6)
-        '-$146.5 M'
+        >>> [money_for(name, 2e8).with_name(-146.47e6) for name in ("$", "A$", "ZAR")]
+        ['-$146.5 M', '-A$146.5 M', '-ZAR 146.5 M']
         """
-        if "$" not in self.name:
-            return f"{self.text(value)} {self.name}".strip()
         text = self.text(value)
-        sign = "-" if text.startswith("-") else ""
-        return f"{sign}${text.lstrip('-')} {self.name.removesuffix('$')}".strip()
+        if not self.currency:
+            return f"{text} {self.name}".strip()
+        sign, gap = "-" * text.startswith("-"), " " * self.currency[-1].isalnum()
+        return f"{sign}{self.currency}{gap}{text.lstrip('-')} {_PREFIXES[self.divisor]}".strip()
 
 
 _MULTIPLES = {"g": ("g", "kg", "t"), "kg": ("kg", "t", "kt")}
+_PREFIXES = {1.0: "", 1e3: "k", 1e6: "M"}
 PLAIN = Unit()
 RATIO = Unit("t/t", 2, ceiling=100)
 GAIN = Unit("%", 1, 0.01, signed=True)
@@ -66,8 +68,21 @@ def unit_for(base: str, *amounts: Any) -> Unit:
     """The unit that suits the largest finite one among some numbers and arrays."""
     if base in _UNSCALED:
         return _UNSCALED[base]
+    if base == "$":
+        return money_for(base, *amounts)
     sizes = np.abs(np.concatenate([np.ravel(amount) for amount in (*amounts, 0.0)]))
     return Unit.fitting(base, float(sizes[np.isfinite(sizes)].max()))
+
+
+def money_for(currency: str, *amounts: Any) -> Unit:
+    """As `unit_for`, for sums of money.
+
+    >>> money_for("$", 2e8).name, money_for("€", 2e4).name, money_for("ZAR", 2e8).name
+    ('M$', 'k€', 'M ZAR')
+    """
+    unit = unit_for("money", *amounts)
+    name = f"{_PREFIXES[unit.divisor]}{' ' * currency[0].isalnum()}{currency}".strip()
+    return replace(unit, name=name, currency=currency)
 
 
 @dataclass(frozen=True)
@@ -173,4 +188,4 @@ def dollars(amount: float) -> str:
     >>> dollars(-6615.2), dollars(12.5), dollars(-0.001)
     ('-$6,615', '$12.50', '$0.00')
     """
-    return Unit("$", 2 if abs(amount) < 100 else 0).with_name(amount)
+    return Unit("$", 2 if abs(amount) < 100 else 0, currency="$").with_name(amount)

@@ -1,18 +1,19 @@
 """Each block's own costs and recoveries, where depth, a column or its rock type changes them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.errors import InputError
+from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import column_named, holds_code
-from mineplan_gui.settings.economics import Economics, Treatment
-
-PerBlock = float | Floats  # one for all blocks, or one for each
+from mineplan_gui.model.coded_columns import code_text, column_named, holds_code
+from mineplan_gui.planning.economics.margins import PerBlock, Recoveries
+from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.processes import Treatment
+from mineplan_gui.settings.recovery import Recovery
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,23 +50,12 @@ class BlockCosts:
             for name, process in self.economics.processes.items()
         ]
 
-    @cached_property
-    def recoveries(self) -> list[dict[str, PerBlock]]:
+    def recoveries(self, feed_grades: Mapping[str, Floats]) -> list[Recoveries]:
         """For each process, of the elements that it recovers from any rock."""
-        recoveries = []
-        for name, process in self.economics.processes.items():
-            treatments = self._treatments(name)
-            recoveries.append(
-                {
-                    element: self._by_rock(
-                        [each.recovery.get(element) for each in treatments],
-                        process.recovery.get(element, 0.0),
-                    )
-                    for given in (process.recovery, *(each.recovery for each in treatments))
-                    for element in given
-                }
-            )
-        return recoveries
+        return [
+            {name: self._recovery(by_rock, feed_grades[name]) for name, by_rock in each.items()}
+            for each in self._recoveries
+        ]
 
     @cached_property
     def bench_weights(self) -> PerBlock:
@@ -73,18 +63,34 @@ class BlockCosts:
         rate = self.economics.bench_discount
         return (1 + rate) ** -self._benches_below(None) if rate else 1.0
 
+    @cached_property
+    def types(self) -> Ints:
+        """Each block's rock type, from 1; 0 where the usual costs hold."""
+        assert self.rock_types is not None
+        return np.where(self.rows < 0, 0, self.rock_types[self.rows])
+
+    @cached_property
+    def _recoveries(self) -> list[dict[str, list[Recovery]]]:
+        return recoveries_by_rock(self.economics)
+
+    def _recovery(self, by_rock: list[Recovery], grades: Floats) -> PerBlock:
+        fixed = [each.fixed for each in by_rock]
+        if len(set(by_rock)) == 1:
+            return by_rock[0].at(grades) if fixed[0] is None else fixed[0]
+        shares = np.array([each or 0.0 for each in fixed])[self.types]
+        for number, recovery in enumerate(by_rock):
+            if recovery.fixed is None:
+                own = self.types == number
+                shares[own] = recovery.at(grades[own])
+        return shares
+
     def _treatments(self, process: str) -> list[Treatment]:
         return [rock.processes.get(process, Treatment()) for rock in self.economics.rocks.values()]
 
     def _by_rock(self, given: list[float | None], usual: float) -> PerBlock:
         if all(each is None for each in given):
             return usual
-        return np.array([usual, *(usual if each is None else each for each in given)])[self._types]
-
-    @cached_property
-    def _types(self) -> Ints:
-        assert self.rock_types is not None
-        return np.where(self.rows < 0, 0, self.rock_types[self.rows])
+        return np.array([usual, *(usual if each is None else each for each in given)])[self.types]
 
     def _benches_below(self, elevation: float | None) -> Floats:
         """From an elevation, or else the highest ground, down to each block's top."""
@@ -93,6 +99,16 @@ class BlockCosts:
             elevation = grid.elevation(self.model.top_level + 1)
         benches = (elevation - grid.origin[2]) / grid.size[2] - 1 - grid.levels(self.cells)
         return np.asarray(np.maximum(benches, 0.0))
+
+
+def recoveries_by_rock(economics: Economics) -> list[dict[str, list[Recovery]]]:
+    """By process and element: from the usual rock, and then from each rock type."""
+    found = []
+    for process in economics.processes:
+        tables = [economics.recoveries(process, rock) for rock in (None, *economics.rocks)]
+        elements = [name for table in tables for name in table]
+        found.append({name: [t.get(name, Recovery(0.0)) for t in tables] for name in elements})
+    return found
 
 
 def rock_type_warnings(economics: Economics, rock_types: Ints | None) -> Iterator[str]:
@@ -113,6 +129,31 @@ def rock_types_of(model: BlockModel, economics: Economics) -> Ints | None:
     for number, name in enumerate(economics.rocks, 1):
         types[holds_code(codes, name)] = number
     return types[code_of_block]
+
+
+def never_ore(model: BlockModel, economics: Economics) -> Mask | None:
+    """Whether each listed block is kept out of the ore. None where the study keeps none out."""
+    rule = economics.as_waste
+    if not rule.codes:
+        return None
+    column = column_named(model, str(rule.column), "economics.as_waste.column")
+    codes, code_of_block = np.unique(column, return_inverse=True)
+    return np.asarray(np.any([holds_code(codes, each) for each in rule.codes], 0)[code_of_block])
+
+
+def never_ore_warnings(model: BlockModel, economics: Economics) -> Iterator[str]:
+    """A mistyped name would let the blocks that it was meant for count as ore."""
+    rule = economics.as_waste
+    if rule.column and not rule.codes:
+        yield f'No block is kept out of the ore until values of "{rule.column}" are chosen.'
+    elif rule.column:
+        held = np.unique(column_named(model, rule.column, "economics.as_waste.column"))
+        for code in rule.codes:
+            if not holds_code(held, code).any():
+                yield (
+                    f'No block is "{code}" in the column "{rule.column}", so that keeps none out '
+                    f"of the ore. {suggest(str(code), filter(None, map(code_text, held[:1000])))}"
+                ).strip()
 
 
 def _cost_column(model: BlockModel, economics: Economics) -> Floats:

@@ -10,9 +10,11 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning import DesignName
-from mineplan_gui.planning.economics.block_costs import BlockCosts, rock_types_of
+from mineplan_gui.planning.economics.block_costs import BlockCosts, never_ore, rock_types_of
+from mineplan_gui.planning.economics.margins import Recoveries, process_margins
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.economics import FEED_SETTINGS, Economics
+from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.processes import FEED_SETTINGS
 
 ETYPE = None  # in place of a realization's number: the model of mean grades
 # All realizations of so many blocks are valued before the next, while their sums are in the cache.
@@ -23,13 +25,14 @@ class Appraisal(NamedTuple):
     """Some blocks in one realization. `margins` is [process, block], in $ per tonne of feed.
 
     Ore loses and gains rock on its way: a tonne in the ground makes `feed_per_tonne` of feed,
-    which has these `grades`.
+    which has these `grades` of the elements that are sold. `recoveries` are each process's.
     """
 
     values: Floats
     margins: Floats
     grades: dict[str, Floats]
     feed_per_tonne: float = 1.0
+    recoveries: Sequence[Recoveries] = ()
 
     def ore(self, tonnes: Floats) -> Floats:
         """[process, block]: the feed that goes to each process when none is full."""
@@ -53,7 +56,10 @@ class Forecast(NamedTuple):
 
 def value_settings(economics: Economics) -> dict[str, Any]:
     """All of the economics that the pits' block values depend on."""
-    unused = "discount_rate", "initial_capital", "fixed_cost", "stockpiles"
+    unused = (
+        *("discount_rate", "initial_capital", "fixed_cost", "sustaining_capital", "closure_cost"),
+        *("tax", "stockpiles", "currency", "class_column"),
+    )
     of_schedule: Any = {"processes": {"__all__": {"capacity", *FEED_SETTINGS}}}
     data = economics.model_dump(exclude=dict.fromkeys(unused, True) | of_schedule)
     return data | {"order": list(economics.processes)}
@@ -81,6 +87,10 @@ class EconomicModel:
     def rock_types(self) -> Ints | None:
         return rock_types_of(self.model, self.economics)
 
+    @cached_property
+    def never_ore(self) -> Mask | None:
+        return never_ore(self.model, self.economics)
+
     def blocks(self, cells: Ints) -> "ValuedBlocks":
         return ValuedBlocks(self, cells)
 
@@ -92,6 +102,8 @@ class EconomicModel:
         other, own = EconomicModel(self.model, economics), self.economics
         if (own.rock_column, *own.rocks) == (economics.rock_column, *economics.rocks):
             other.rock_types = self.rock_types
+        if own.as_waste == economics.as_waste:
+            other.never_ore = self.never_ore
         if value_settings(own) == value_settings(economics):
             other.listed_means = self.listed_means
         return other
@@ -136,6 +148,13 @@ class ValuedBlocks:
     def has_data(self) -> Mask:
         return self._rows >= 0
 
+    @cached_property
+    def never_ore(self) -> Ints:
+        """The places of those that the study keeps out of the ore."""
+        if (marked := self.orebody.never_ore) is None:
+            return np.zeros(0, np.intp)
+        return np.flatnonzero(marked[self._rows] & self.has_data)
+
     def part(self, places: Ints | Mask | slice) -> "ValuedBlocks":
         return self.orebody.blocks(self.cells[places])
 
@@ -156,22 +175,32 @@ class ValuedBlocks:
         if self.model.values is not None:
             return self._from_values(self.given_values(realization), factor)
         economics, costs = self.economics, self.costs
-        grades = {name: self.feed_grades(name, realization) for name in economics.elements}
-        margins = np.empty((len(economics.processes), len(self.cells)))
-        for margin, cost, recoveries in zip(
-            margins, costs.process_costs, costs.recoveries, strict=True
-        ):
-            margin[:] = -cost
-            for name, recovery in recoveries.items():
-                scale = factor if name in elements or not elements else 1.0
-                revenue = economics.elements[name].revenue_per_tonne(scale, economics.royalty)
-                margin += revenue * recovery * grades[name]
+        named = {**economics.elements, **economics.penalties}
+        grades = {name: self.feed_grades(name, realization) for name in named}
+        recoveries = costs.recoveries(grades)
+        margins = process_margins(
+            economics, grades, recoveries, costs.process_costs, factor, elements
+        )
+        margins[:, self.never_ore] = 0.0
         values = np.maximum(margins[0] if len(margins) == 1 else margins.max(axis=0), 0.0)
         if economics.feed_per_tonne != 1:
             values *= economics.feed_per_tonne
         values -= costs.mining_cost
         values *= self.tonnes
-        return Appraisal(values, margins, grades, economics.feed_per_tonne)
+        sold = {name: grades[name] for name in economics.elements}
+        return Appraisal(values, margins, sold, economics.feed_per_tonne, recoveries)
+
+    def smelter_returns(self, realization: int | None) -> tuple[Floats, Floats]:
+        """Each block's NSR at the process that pays best for it, and the cut-off in it.
+
+        Both are in $/t of feed. The NSR is net of selling costs, penalties and royalty, so the
+        cut-off is the process's cost. A block that is never ore returns nothing.
+        """
+        margins, count = self.appraise(realization).margins, len(self.cells)
+        costs = np.array([np.broadcast_to(each, count) for each in self.costs.process_costs])
+        margins[:, self.never_ore] = -costs[:, self.never_ore]
+        best = margins.argmax(axis=0), np.arange(count)
+        return margins[best] + costs[best], costs[best]
 
     def expectation(self, progress: Progress) -> Forecast:
         """The means over the realizations."""
@@ -240,26 +269,22 @@ class ValuedBlocks:
         given = self._taken_from(means if realization is None else values[realization])
         if len(barren := self._unlisted):
             given[barren] += self.waste_values[barren]
+        if len(kept_out := self.never_ore):
+            # A value below minus the mining cost shows that the block costs more than the usual.
+            lowest = values[:, self._rows[kept_out]].min(axis=0)
+            given[kept_out] = np.minimum(lowest, self.waste_values[kept_out])
         return given
 
     def metal(self, appraisal: Appraisal, ore: Floats) -> dict[str, Floats]:
         """What `ore` [process, block] yields of each element, in its price's unit."""
         recovered = {}
-        for name, yields in self.metal_yields.items():
-            first, *others = map(np.multiply, yields, ore)
+        for name, element in self.economics.elements.items():
+            first, *others = (
+                shares.get(name, 0.0) * element.metal_per_tonne * tonnes
+                for shares, tonnes in zip(appraisal.recoveries, ore, strict=True)
+            )
             recovered[name] = sum(others, first) * appraisal.grades[name]
         return recovered
-
-    @cached_property
-    def metal_yields(self) -> dict[str, list[Floats]]:
-        """By element and process: the metal from a tonne of each block, at a grade of one."""
-        return {
-            name: [
-                np.broadcast_to(each.get(name, 0.0) * element.metal_per_tonne, len(self.cells))
-                for each in self.costs.recoveries
-            ]
-            for name, element in self.economics.elements.items()
-        }
 
     @cached_property
     def _rows(self) -> Ints:
@@ -283,6 +308,7 @@ class ValuedBlocks:
             for given in self.model.values:
                 progress.check()
                 times += given > 0
+            times[self.never_ore] = 0
             return Forecast(self.given_values(ETYPE), (self.tonnes * times / count)[None])
         for start in range(0, len(self.cells), _BLOCKS_AT_ONCE):
             part = self.part(some := slice(start, start + _BLOCKS_AT_ONCE))

@@ -11,10 +11,13 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, net_present_value
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.cash_flow import plan_accounts
+from mineplan_gui.planning.schedule.contents import Contents
 from mineplan_gui.planning.schedule.methods import plan_benches
 from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
+from mineplan_gui.planning.schedule.statement import Case, Statement
 from mineplan_gui.planning.schedule.workability import plan_warnings
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +60,7 @@ class Design:
     capital: float = 0.0
     schedule: Schedule | None = None
     quality: PhaseQuality | None = None
+    contents: Contents | None = None
 
     def __post_init__(self) -> None:
         freeze(self.phase, self.phase_blocks)
@@ -76,6 +80,13 @@ class Design:
         """Mean NPV, or else expected value."""
         npv = self.npv
         return float(npv.mean[0] if npv else self.phases.cash.mean.sum())
+
+    def statement(self, study: Study, case: Case) -> Statement | None:
+        """Under the study that it was made for. None without a schedule."""
+        calendar = Calendar.of(study)
+        if not (calendar and self.schedule and self.periods):
+            return None
+        return Statement.of(self.periods, calendar, study.economics, case)
 
     def plan(self, mine: Mine) -> Plan:
         """Its fixed plan, to be valued in this mine: under other prices, or other realizations."""
@@ -111,12 +122,12 @@ def design_from_phases(mine: Mine, phase: Ints, name: DesignName, progress: Prog
     plan = Plan(mine.orebody, benches, None, calendar)
     if calendar and len(benches):
         plan = plan_benches(mine, benches, calendar, name, progress.part(0.0, 0.9))
-    phases, periods = plan_accounts(plan, progress)
+    phases, periods, contents = plan_accounts(plan, progress)
     blocks = np.bincount(benches.phase, np.diff(benches.starts)).astype(np.int64)
     if (schedule := plan.schedule) and periods:
         warnings = plan_warnings(mine.study, plan, periods, name, progress)
         schedule = replace(schedule, warnings=(*schedule.warnings, *warnings))
-    return Design(phase, blocks, phases, periods, plan.capital, schedule)
+    return Design(phase, blocks, phases, periods, plan.capital, schedule, contents=contents)
 
 
 def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> float:

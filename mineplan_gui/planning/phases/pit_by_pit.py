@@ -8,6 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, freeze
 from mineplan_gui.planning.economics.block_values import ETYPE, ValuedBlocks
 from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.schedule.accounts import mean_grade
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
@@ -32,12 +33,16 @@ class ShellSet:
     etype_value: Floats
     expected_value: Floats
     npvs: dict[str, Floats]
+    grade_tonnes: dict[str, Floats]  # the ore's tonnes times its grade
 
     def __post_init__(self) -> None:
         freeze(self.shell)
 
     def __len__(self) -> int:
         return len(self.factors)
+
+    def head_grade(self, element: str) -> Floats:
+        return mean_grade(self.grade_tonnes[element], self.ore)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +93,13 @@ class ShellBenches:
             etype_value=self.values.sum(axis=1)[1:],
             expected_value=self._summed(blocks.expected_values(progress)).sum(axis=1)[1:],
             npvs=self._pit_by_pit(phase_shells),
+            grade_tonnes=self.grade_tonnes(),
         )
+
+    def grade_tonnes(self) -> dict[str, Floats]:
+        etype = self._blocks.appraise(ETYPE)
+        ore = etype.ore(self._blocks.tonnes).sum(axis=0)
+        return {name: self._summed(ore * g).sum(axis=1)[1:] for name, g in etype.grades.items()}
 
     def _pit_by_pit(self, phase_shells: tuple[int, ...]) -> dict[str, Floats]:
         if self.calendar is None:

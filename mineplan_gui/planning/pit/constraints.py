@@ -12,7 +12,8 @@ from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import column_named, fold_name, holds_code
 from mineplan_gui.model.units import Angles
-from mineplan_gui.settings.slopes import ByColumn, Slopes, Zone
+from mineplan_gui.settings.by_column import ByColumn
+from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.precedence import Precedence
 from mineplan_gui.solver.slope_pattern import slope_pattern
@@ -72,7 +73,7 @@ class PitConstraints:
         zones = self.slopes.zones if model.arcs is None else {}
         rules: dict[str, ByColumn] = {f"slopes.zones.{name}": zone for name, zone in zones.items()}
         for key, rule in (rules | {"slopes.no_mining": area}).items():
-            for code in _codes(rule):
+            for code in rule.codes:
                 if not holds_code(_column(model, rule, key), code).any():
                     yield (
                         f'No block has "{code}" in the column "{rule.column}". Check {key}.values.'
@@ -131,7 +132,7 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
     """A flag per cell for the blocks that the rule's column marks. `key` names the rule."""
     column = _column(model, rule, key)
     if rule.values is not None:
-        marked = np.any([holds_code(column, code) for code in _codes(rule)], axis=0)
+        marked = np.any([holds_code(column, code) for code in rule.codes], axis=0)
     elif column.dtype.kind != "U":
         marked = np.nan_to_num(column) != 0
     else:
@@ -145,9 +146,3 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
 
 def _column(model: BlockModel, rule: ByColumn, key: str) -> AnyArray:
     return column_named(model, str(rule.column), f"{key}.column")
-
-
-def _codes(rule: ByColumn) -> tuple[str | int, ...]:
-    if isinstance(rule.values, tuple):
-        return rule.values
-    return () if rule.values is None else (rule.values,)

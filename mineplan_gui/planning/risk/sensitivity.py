@@ -82,7 +82,7 @@ def _input_name(key: Key) -> str | None:
             return MINING_COST
         case ("economics", *_, "processes", _, "cost"):
             return "Processing cost"
-        case ("economics", *_, "processes", _, "recovery", _):
+        case ("economics", *_, "processes", _, "recovery" | "mass_yield", _):
             return "Recovery"
         case ("economics", "stockpiles", _, "rehandling_cost"):
             return "Rehandling cost"

@@ -77,6 +77,31 @@ def mean_grade(grade_tonnes: Floats, tonnes: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
+class GradeProfile(RiskProfile):
+    """The grade of some `ore`; NaN where there is none.
+
+    Its mean goes by tonnes, and its percentiles are of the realizations that have ore.
+    """
+
+    ore: RiskProfile
+
+    @classmethod
+    def of(cls, grade_tonnes: Floats, ore: RiskProfile) -> "GradeProfile":
+        return cls(mean_grade(grade_tonnes, ore.rows), ore)
+
+    @property
+    def mean(self) -> Floats:
+        contained = np.nan_to_num(self.realizations) * self.ore.realizations
+        return mean_grade(contained.mean(axis=0), self.ore.mean)
+
+    def percentile(self, percent: float) -> Floats:
+        found, has_ore = np.full(len(self.etype), np.nan), ~np.isnan(self.realizations).all(axis=0)
+        if has_ore.any():
+            found[has_ore] = np.nanpercentile(self.realizations[:, has_ore], percent, axis=0)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
 class Flows:
     """Where each period's rock goes: `tonnes` [row, period, source, destination], as delivered.
 
@@ -114,9 +139,8 @@ class Flows:
         return RiskProfile(self.tonnes[..., process].sum(axis=2))
 
     def head_grade(self, process: int, element: str) -> RiskProfile:
-        """NaN where there is no feed."""
         contained = self.grade_tonnes[element][..., process].sum(axis=2)
-        return RiskProfile(mean_grade(contained, self.feed(process).rows))
+        return GradeProfile.of(contained, self.feed(process))
 
     def total(self) -> "Flows":
         """As one period, whose cut-offs are the lowest of any."""
@@ -128,14 +152,27 @@ class Flows:
 
 
 @dataclass(frozen=True, eq=False)
+class Costs:
+    """By period: those that hang on which blocks are mined and fed, and not on tonnes alone.
+
+    `operating_cash` is what all operating costs leave, before capital, closure and tax.
+    """
+
+    mining: RiskProfile
+    processing: RiskProfile
+    penalties: RiskProfile
+    operating_cash: RiskProfile
+
+
+@dataclass(frozen=True, eq=False)
 class Accounts:
     """Totals per phase or per period. Metal is what is recovered, in its price's unit.
 
     A period's ore, metal and cash are what is left after the overflow. A phase's are what its
     blocks hold, so they add up to the pit's; only its `discounted` cash bears the overflow.
-    Only periods bear the fixed cost. `feeds` part the ore by process, and `grade_tonnes` are the
-    ore's tonnes times its grade. A period's ore is what is fed, from the mine and the stockpiles;
-    only periods have `flows`.
+    Only periods bear the fixed cost, sustaining capital, closure and tax. `feeds` part the ore by
+    process, and `grade_tonnes` are the ore's tonnes times its grade. A period's ore is what is fed,
+    from the mine and the stockpiles; only periods have `flows` and `costs`.
     """
 
     tonnes: Floats
@@ -147,6 +184,7 @@ class Accounts:
     feeds: dict[str, RiskProfile] = field(default_factory=dict)
     grade_tonnes: dict[str, RiskProfile] = field(default_factory=dict)
     flows: Flows | None = None
+    costs: Costs | None = None
 
     def __len__(self) -> int:
         return len(self.tonnes)
@@ -167,8 +205,7 @@ class Accounts:
         return RiskProfile(strip_ratio(self.tonnes, self.ore_mined.rows))
 
     def feed_grade(self, element: str) -> RiskProfile:
-        """NaN where there is no ore."""
-        return RiskProfile(mean_grade(self.grade_tonnes[element].rows, self.ore.rows))
+        return GradeProfile.of(self.grade_tonnes[element].rows, self.ore)
 
     def total(self) -> "Accounts":
         return Accounts(

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Mask
-from mineplan_gui.settings.economics import Economics, Process, Stockpile
+from mineplan_gui.planning.economics.capital_and_tax import CapitalAndTax
+from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.processes import Process, Stockpile
 from mineplan_gui.settings.study import Study
 
 MOST_PERIODS = 1000
@@ -38,7 +40,7 @@ class Calendar:
     settings: tuple[str, ...]  # the one that gives each capacity
     times: Floats  # when each period's cash counts
     discounts: Floats
-    capital: float
+    capital_and_tax: CapitalAndTax
     fixed_cost: float
     min_feeds: Floats
     cut_offs: dict[tuple[int, str], Floats]
@@ -63,7 +65,7 @@ class Calendar:
             ("schedule.mining_capacity", *keys),
             times,
             (1 + economics.discount_rate) ** -times,
-            economics.initial_capital,
+            CapitalAndTax.of(economics),
             economics.fixed_cost,
             np.minimum(min_feeds, capacities[:, 1:]),
             {
@@ -80,10 +82,21 @@ class Calendar:
             tuple(_margin(economics, pile.min_grade) for pile in economics.stockpiles.values()),
         )
 
+    @property
+    def capital(self) -> float:
+        return self.capital_and_tax.initial
+
+    @cached_property
+    def running_costs(self) -> Floats:
+        """By period: the fixed cost and the sustaining capital."""
+        return self.fixed_cost + self.capital_and_tax.sustaining_by_period(MOST_PERIODS)
+
     @cached_property
     def overheads(self) -> Floats:
-        """The present cost of the capital and of the fixed costs, for a life of 0, 1, … periods."""
-        return np.append(0.0, self.capital + self.fixed_cost * self.discounts.cumsum())
+        """The present cost of capital, fixed costs and closure, for a life of 0, 1, … periods."""
+        running = (self.running_costs * self.discounts).cumsum()
+        closure = self.capital_and_tax.closure * self.discounts
+        return np.append(0.0, self.capital + running + closure)
 
     @property
     def only_capacities_steer_ore(self) -> bool:
@@ -103,7 +116,7 @@ class Calendar:
         return np.append(np.inf, share * np.maximum(rock[1:], rock[:-1]))
 
     def without_overheads(self) -> "Calendar":
-        return replace(self, capital=0.0, fixed_cost=0.0)
+        return replace(self, capital_and_tax=CapitalAndTax(), fixed_cost=0.0)
 
     def only_discounting(self) -> "Calendar":
         """With no overheads, and no limit or rule on where ore goes."""
@@ -129,7 +142,7 @@ def _margin(economics: Economics, grades: Mapping[str, float]) -> float:
     if not grades:
         return math.nan
     margins = [
-        sum(each * grades.get(name, 0.0) for name, each in economics.revenues(process).items())
+        sum(float(economics.revenue(process, name, grade)) for name, grade in grades.items())
         - (route.cost or 0.0)
         for process, route in economics.processes.items()
     ]

@@ -1,21 +1,32 @@
 """What a plan is worth. Every NPV of a design comes from here."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import fields, replace
+from functools import partial
+from typing import Final, NamedTuple
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.planning.economics.block_values import ETYPE, Appraisal
-from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile, net_present_value
+from mineplan_gui.planning.schedule.accounts import (
+    Accounts,
+    Costs,
+    Flows,
+    RiskProfile,
+    net_present_value,
+)
+from mineplan_gui.planning.schedule.contents import Contents, Groups
 from mineplan_gui.planning.schedule.plan import Plan
 from mineplan_gui.planning.schedule.routing import MovingPrices, RoutedPeriod, route_periods
+from mineplan_gui.planning.schedule.traits import Trait, Traits
 from mineplan_gui.progress import Progress
 
 _BLOCKS_WORTH_THREADS = 20_000
 _MOST_THREADS = 4  # each holds a realization's arrays
 _CRUMB = 1e-9
+_COSTS_OF_FEED: Final = ("cost", "penalties")
 
 
 class CashFlow(NamedTuple):
@@ -32,7 +43,9 @@ class CashFlow(NamedTuple):
 class PlanValue(NamedTuple):
     """A plan's worth in one realization. With no schedule, NPV is 0.
 
-    `flows` is [period, source, destination, (tonnes, *grade tonnes of the model's elements)].
+    `flows` is [period, source, destination, (tonnes, *grade tonnes of the model's elements)], and
+    `costs` [each of `Costs`, period]. `present_tax` is what the tax takes from the NPV. `contents`
+    is the plan's ore in the groups that were asked for, as `Groups.totals` gives it.
     """
 
     phases: CashFlow
@@ -40,9 +53,14 @@ class PlanValue(NamedTuple):
     npv: float
     flows: Floats
     cut_off_margins: Floats
+    costs: Floats
+    present_tax: float
+    contents: Floats | None
 
 
-def value_plan(plan: Plan, realization: int | None, progress: Progress) -> PlanValue:
+def value_plan(
+    plan: Plan, realization: int | None, progress: Progress, groups: Groups | None = None
+) -> PlanValue:
     """Walk the periods in order, at the study's own prices.
 
     Phases are at break-even, but for their overflow and their discounted cash. What a stockpile
@@ -50,37 +68,29 @@ def value_plan(plan: Plan, realization: int | None, progress: Progress) -> PlanV
     """
     progress.check()
     blocks, calendar, (bench, share) = plan.rock.blocks, plan.calendar, plan.entries
-    appraisal, phase = blocks.appraise(realization), plan.benches.phase[bench]
+    carried = Traits(blocks, realization, plan.rules.blended if calendar else (), for_accounts=True)
+    appraisal, phase = carried.appraisal, plan.benches.phase[bench]
     phases, processes = _at_break_even(plan, appraisal), blocks.process_count
     count, piles = len(plan.entries_by_period), len(calendar.stockpiles) if calendar else 0
-    elements, sold = list(blocks.model.grades), list(blocks.metal_yields)
+    places = processes + len(blocks.economics.stockpiles)
+    elements, sold = list(blocks.model.grades), list(blocks.economics.elements)
     flows = np.zeros((count, 1 + piles, processes + piles + 1, 1 + len(elements)))
     cash, overflow, discounted = np.zeros((3, count))
     metal, cut_offs = np.zeros((len(sold), count)), np.zeros((count, processes))
+    spent = np.zeros((len(fields(Costs)), count))
+    sent, present_tax = np.zeros((places, len(blocks.cells) if groups else 0)), 0.0
 
     if calendar and count:
-        carried = list(dict.fromkeys([*plan.rules.blended, *elements]))
-        grades = {name: blocks.feed_grades(name, realization) for name in carried}
-        yields = [each * grades[name] for name in sold for each in blocks.metal_yields[name]]
-        of_grades = [processes + carried.index(name) for name in elements]
         costs = _mining_costs(plan, appraisal)
         in_ground = (blocks.tonnes * blocks.grades(name, realization) for name in elements)
         mined = np.column_stack([plan.benches.tonnes, *(_by_bench(plan, g) for g in in_ground)])
         held = np.zeros((piles, len(phases.cash)))
-        walk = route_periods(
-            plan, realization, appraisal, [*grades.values(), *yields], None, progress
-        )
+        walk = route_periods(plan, carried, None, progress)
         for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
-            traits, fed, discount = (
-                routed.ore.traits,
-                routed.sent[:processes],
-                calendar.discounts[period],
-            )
-            flows[period] = _flows(
-                routed, traits[of_grades], share[entries] @ mined[bench[entries]]
-            )
-            recovered = traits[processes + len(carried) :].reshape(len(sold), *fed.shape)
-            metal[:, period] = np.einsum("epn,pn->e", recovered, fed)
+            traits, fed, mining = routed.ore.traits, routed.sent[:processes], costs[entries].sum()
+            grades = traits[carried.rows_of_grades()]
+            flows[period] = _flows(routed, grades, share[entries] @ mined[bench[entries]])
+            metal[:, period] = [carried.total(Trait("metal", name), traits, fed) for name in sold]
             missed, cut_offs[period] = _turned_away(routed)
             earned = (fed * traits[:processes]).sum(axis=0)
             amounts = np.array([earned, missed, *routed.sent[processes:]])
@@ -92,16 +102,26 @@ def value_plan(plan: Plan, realization: int | None, progress: Progress) -> PlanV
                     by_phase[0] += earned[parcel] * held[pile] / tonnes
                     held[pile] *= 1 - fed[:, parcel].sum() / tonnes
             held += by_phase[2:]
-            phases.discounted[:] += discount * by_phase[0]
+            phases.discounted[:] += calendar.discounts[period] * by_phase[0]
             phases.overflow[:] += by_phase[1]
-            cash[period] = routed.earned[0] - costs[entries].sum() - calendar.fixed_cost
-            overflow[period], discounted[period] = by_entry[1].sum(), discount * cash[period]
+            cash[period] = routed.earned[0] - mining - calendar.fixed_cost
+            by_feed = (carried.total(Trait(kind), traits, fed) for kind in _COSTS_OF_FEED)
+            spent[:, period] = mining, *by_feed, cash[period]
+            overflow[period] = by_entry[1].sum()
+            if groups:
+                sent[:, routed.blocks] += routed.sent[:, : len(routed.blocks)]
+        charges, discounts = calendar.capital_and_tax.charges(cash), calendar.discounts[:count]
+        cash -= charges.paid
+        discounted, present_tax = cash * discounts, float(charges.tax @ discounts)
+    elif groups:
+        sent[:processes] = appraisal.ore(blocks.tonnes)
 
     fed = flows[:, :, :processes].sum(axis=1)
     grade_tonnes = fed.sum(axis=1)[:, [1 + elements.index(name) for name in sold]]
     periods = CashFlow(cash, overflow, discounted, fed[..., 0].T, metal, grade_tonnes.T)
     npv = float(net_present_value(discounted[None], plan.capital)[0])
-    return PlanValue(phases, periods, npv, flows, cut_offs)
+    contents = groups.totals(sent, appraisal, realization) if groups else None
+    return PlanValue(phases, periods, npv, flows, cut_offs, spent, present_tax, contents)
 
 
 def cash_along_paths(
@@ -109,44 +129,52 @@ def cash_along_paths(
 ) -> Floats:
     """[path, period]: the same walk at moving prices, for the discounted cash flow alone."""
     progress.check()
-    blocks, calendar = plan.rock.blocks, plan.calendar
-    cash = np.zeros((len(prices.factors), len(plan.entries_by_period)))
-    if calendar and plan.schedule:
-        appraisal = blocks.appraise(realization)
-        costs = _mining_costs(plan, appraisal)
-        grades = [blocks.feed_grades(name, realization) for name in plan.rules.blended]
-        walk = route_periods(plan, realization, appraisal, grades, prices, progress)
-        for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
-            spent = costs[entries].sum() + calendar.fixed_cost
-            cash[:, period] = (routed.earned - spent) * calendar.discounts[period]
-    return cash
+    calendar, life = plan.calendar, len(plan.entries_by_period)
+    cash = np.zeros((len(prices.factors), life))
+    if not (calendar and plan.schedule):
+        return cash
+    carried = Traits(plan.rock.blocks, realization, plan.rules.blended, for_accounts=False)
+    costs = _mining_costs(plan, carried.appraisal)
+    walk = route_periods(plan, carried, prices, progress)
+    for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
+        cash[:, period] = routed.earned - (costs[entries].sum() + calendar.fixed_cost)
+    return (cash - calendar.capital_and_tax.charges(cash).paid) * calendar.discounts[:life]
 
 
 def value_in_realizations(
-    plan: Plan, progress: Progress, realizations: Sequence[int | None] | None = None
+    plan: Plan,
+    progress: Progress,
+    realizations: Sequence[int | None] | None = None,
+    groups: Groups | None = None,
 ) -> list[PlanValue]:
     """In each of these, or else in every realization."""
     first, *rest = realizations or range(plan.orebody.model.realizations)
-    values = [value_plan(plan, first, progress)]  # alone, as it fills the plan's own tables
+    value = partial(value_plan, plan, progress=progress, groups=groups)
+    values = [value(first)]  # alone, as it fills the plan's own tables
     if len(plan.rock.blocks.cells) < _BLOCKS_WORTH_THREADS:
-        return values + [value_plan(plan, each, progress) for each in rest]
+        return values + list(map(value, rest))
     with ThreadPool(_MOST_THREADS) as pool:
-        return values + list(pool.map(lambda each: value_plan(plan, each, progress), rest))
+        return values + list(pool.map(value, rest))
 
 
-def plan_accounts(plan: Plan, progress: Progress) -> tuple[Accounts, Accounts | None]:
-    """By phase, and by period if there is a calendar."""
-    model, (bench, share) = plan.orebody.model, plan.entries
-    values = value_in_realizations(plan, progress, (ETYPE, *range(model.realizations)))
-    phases, periods, _, flows, cut_offs = zip(*values, strict=True)
-    tonnes = plan.benches.tonnes[bench] * share
-    by_phase = _accounts(plan, _totals(plan.benches.phase[bench], tonnes), phases, None)
+def plan_accounts(plan: Plan, progress: Progress) -> tuple[Accounts, Accounts | None, Contents]:
+    """By phase; by period if there is a calendar; and the pit's contents."""
+    model, (bench, share), groups = plan.orebody.model, plan.entries, Groups.of(plan)
+    values = value_in_realizations(plan, progress, (ETYPE, *range(model.realizations)), groups)
+    phases, periods, _, flows, cut_offs, costs, _, held = zip(*values, strict=True)
+    tonnes, contents = plan.benches.tonnes[bench] * share, groups.contents(held, model.grades)
+    by_phase = _accounts(plan, _totals(plan.benches.phase[bench], tonnes), phases)
     if plan.calendar is None:
-        return by_phase, None
+        return by_phase, None, contents
     moved, *contained = np.moveaxis(np.array(flows), -1, 0).copy()
     delivered = Flows(moved, dict(zip(model.grades, contained, strict=True)), np.array(cut_offs))
-    by_period = np.array([tonnes[entries].sum() for entries in plan.entries_by_period], float)
-    return by_phase, _accounts(plan, by_period, periods, delivered)
+    spent = Costs(*map(RiskProfile, np.moveaxis(np.array(costs), 1, 0).copy()))
+    mined = np.array([tonnes[entries].sum() for entries in plan.entries_by_period], float)
+    return (
+        by_phase,
+        replace(_accounts(plan, mined, periods), flows=delivered, costs=spent),
+        contents,
+    )
 
 
 def _at_break_even(plan: Plan, appraisal: Appraisal) -> CashFlow:
@@ -222,9 +250,7 @@ def _totals(numbers: Ints, amounts: Floats, count: int = 0) -> Floats:
     return totals
 
 
-def _accounts(
-    plan: Plan, tonnes: Floats, rows: Sequence[CashFlow], flows: Flows | None
-) -> Accounts:
+def _accounts(plan: Plan, tonnes: Floats, rows: Sequence[CashFlow]) -> Accounts:
     """`rows` are of the e-type model, then of each realization."""
     economics = plan.orebody.economics
 
@@ -241,5 +267,4 @@ def _accounts(
         discounted=RiskProfile(discounted) if plan.calendar else None,
         feeds=named(list(economics.processes), feeds),
         grade_tonnes=named(list(economics.elements), grade_tonnes),
-        flows=flows,
     )

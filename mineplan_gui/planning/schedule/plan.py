@@ -102,8 +102,8 @@ class Schedule:
 
     `bench` is the place among the design's `Benches`. Phases and periods count from 1.
     `cell_period` deals shared benches out block by block, for drawing; it is 0 where nothing is
-    mined. `gap` is how much better a schedule of these phases might be, as a share, if known; only
-    in a project of format 1 is it of anything but the NPV. A `policy` comes with stockpiles.
+    mined. `gap` is how much better a schedule of these phases might be, as a share, if known. It
+    is of the NPV before any tax, except in a project of format 1. A `policy` comes with stockpiles.
     """
 
     bench: Ints
@@ -116,7 +116,7 @@ class Schedule:
     gap: float | None = None
     warnings: tuple[str, ...] = ()
     policy: Policy | None = None
-    gap_of: Literal["NPV", "NPV before overflow", "balance"] = "NPV"
+    gap_of: Literal["NPV", "NPV before tax", "NPV before overflow", "balance"] = "NPV"
 
     def __post_init__(self) -> None:
         freeze(self.cell_period)

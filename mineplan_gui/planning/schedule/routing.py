@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.planning.economics.block_values import Appraisal
 from mineplan_gui.planning.schedule.blending import Blend
 from mineplan_gui.planning.schedule.destinations import (
     ROUNDING,
@@ -18,6 +17,7 @@ from mineplan_gui.planning.schedule.destinations import (
     room_to_blend,
 )
 from mineplan_gui.planning.schedule.plan import Plan
+from mineplan_gui.planning.schedule.traits import Traits
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
@@ -39,6 +39,7 @@ class RoutedPeriod(NamedTuple):
     """
 
     starts: Ints  # where the parcels of each of the period's entries begin, and then the stockpiles
+    blocks: Ints  # the place of each of the mine's parcels among the plan's blocks
     ore: Parcels
     allowed: Mask
     sent: Floats
@@ -46,23 +47,16 @@ class RoutedPeriod(NamedTuple):
 
 
 def route_periods(
-    plan: Plan,
-    realization: int | None,
-    appraisal: Appraisal,
-    carried: Sequence[Floats],
-    prices: MovingPrices | None,
-    progress: Progress,
+    plan: Plan, carried: Traits, prices: MovingPrices | None, progress: Progress
 ) -> Iterator[RoutedPeriod]:
-    """A period sees only its own rock, its own price, and the stockpiles as the last left them.
-
-    `carried` are the blocks' traits that follow their margins, the blended grades first.
-    """
+    """A period sees only its own rock, its own price, and the stockpiles as the last left them."""
+    realization, appraisal = carried.realization, carried.appraisal
     rules, (blocks, bench_starts, _), (bench, share) = plan.rules, plan.rock, plan.entries
     plant, margins = plan.plant, appraisal.margins
     processes, piles, traits, best = (
         len(margins),
         len(plant.rehandling),
-        [*margins, *carried],
+        [*margins, *carried.values],
         margins,
     )
     if prices:
@@ -95,12 +89,13 @@ def route_periods(
             sent = tonnes * (own[:processes].argmax(axis=0) == np.arange(processes)[:, None])
             if (sent.sum(axis=1) <= plant.capacities[period] * (1 + ROUNDING)).all():
                 earned = (sent * own[:processes]).sum()
-                yield RoutedPeriod(starts, ore, allowed, sent, np.array([earned]))
+                yield RoutedPeriod(starts, paying[places], ore, allowed, sent, np.array([earned]))
                 continue
         factors = prices.factors[:, period].copy() if prices else np.zeros(0)
-        yield RoutedPeriod(
-            starts, ore, allowed, *_route(ore, allowed, plant, period, factors, stock, progress)
-        )
+        if carried.must_remix:
+            carried.remix(stock, prices.elements if prices else None)
+        sent, takings = _route(ore, allowed, plant, period, factors, stock, progress)
+        yield RoutedPeriod(starts, paying[places], ore, allowed, sent, takings)
 
 
 def _route(

@@ -44,7 +44,13 @@ def estimate_npvs(calendar: Calendar, loads: Floats, values: Floats, groupings: 
         calendar.discounts,
         calendar.overheads,
     )
-    return _npvs(loads, values, np.ascontiguousarray(groupings), *timing, *entries)
+    terms = calendar.capital_and_tax
+    cash = np.zeros((len(groupings), MOST_PERIODS if terms.tax.rate else 0))
+    npvs, lives = _npvs(loads, values, np.ascontiguousarray(groupings), *timing, *entries, cash)
+    for life in np.unique(lives[lives > 0]) if terms.tax.rate else ():
+        operating = cash[lives == life, :life] - calendar.fixed_cost
+        npvs[lives == life] -= terms.charges(operating).tax @ calendar.discounts[:life]
+    return npvs
 
 
 def _room_for_entries(benches: int) -> tuple[Ints, Ints, Floats]:
@@ -113,8 +119,10 @@ def _npvs(
     bench: Ints,
     period: Ints,
     share: Floats,
-) -> Floats:
-    npvs = np.empty(len(groupings))
+    cash: Floats,
+) -> tuple[Floats, Ints]:
+    """Each grouping's NPV before tax, and its life. `cash` [grouping, period] may be empty."""
+    npvs, lives = np.empty(len(groupings)), np.zeros(len(groupings), np.int64)
     own_loads = np.empty((1, groupings.shape[1] * values.shape[1], capacities.shape[1]))
     own_values = np.empty(own_loads.shape[1])
     for row in range(len(groupings)):
@@ -136,4 +144,7 @@ def _npvs(
         )
         for entry in range(count):
             npvs[row] += share[entry] * own_values[bench[entry]] * discounts[period[entry]]
-    return npvs
+            lives[row] = period[entry] + 1
+            if cash.shape[1]:
+                cash[row, period[entry]] += share[entry] * own_values[bench[entry]]
+    return npvs, lives

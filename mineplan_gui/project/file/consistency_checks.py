@@ -8,6 +8,7 @@ from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
+from mineplan_gui.planning.schedule.contents import Contents
 from mineplan_gui.planning.schedule.plan import Policy
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.schema import Fault
@@ -119,8 +120,14 @@ def _check_shells(result: Result) -> None:
     _check_numbering(shells.shell, what, result.model, count)
     _check_whole(shells.blocks, what, count, result.model.grid.cell_count)
     _require(set(shells.metal) == set(result.study.economics.elements), what)
+    _require(set(shells.grade_tonnes) in (set(shells.metal), set()), what)
     _require(set(shells.npvs) == (_NPV_CASES if result.conventional.npv else set()), what)
-    for amounts in (shells.tonnes, shells.ore, *shells.metal.values()):
+    for amounts in (
+        shells.tonnes,
+        shells.ore,
+        *shells.metal.values(),
+        *shells.grade_tonnes.values(),
+    ):
         _check_numbers(amounts, what, (count,), low=0)
     for money in (shells.etype_value, shells.expected_value, *shells.npvs.values()):
         _check_numbers(money, what, (count,))
@@ -130,7 +137,7 @@ def _check_design(design: Design, result: Result, what: str) -> None:
     is_scheduled = result.conventional.periods is not None
     _require((design.periods is not None) == is_scheduled, what)
     _check_accounts(design.phases, result, f"{what}'s phases", is_scheduled)
-    _require(design.phases.flows is None, f"{what}'s phases")
+    _require(design.phases.flows is None and design.phases.costs is None, f"{what}'s phases")
     count = len(design.phases)
     _check_numbering(design.phase, f"{what}'s phases", result.model, count)
     _check_whole(design.phase_blocks, f"{what}'s phases", count, result.model.grid.cell_count)
@@ -154,6 +161,8 @@ def _check_design(design: Design, result: Result, what: str) -> None:
             _check_numbers(amounts, what, (count,))
         for amounts in (quality.bound_tonnes, quality.bound_values):
             _check_numbers(amounts, what, (max(quality.bound_tonnes.size, 1),))
+    if design.contents:
+        _check_contents(design.contents, result, f"{what}'s contents", count)
     if design.periods is not None:
         _check_accounts(design.periods, result, f"{what}'s periods", is_scheduled)
         if flows := design.periods.flows:
@@ -185,6 +194,19 @@ def _check_flows(flows: Flows, result: Result, what: str, life: int) -> None:
     _check_numbers(flows.cut_off_margins, what, (rows, life, processes))
 
 
+def _check_contents(contents: Contents, result: Result, what: str, phases: int) -> None:
+    economics, groups = result.study.economics, len(contents.classes)
+    _require(len(contents.rocks) == groups, what)
+    _require(set(contents.grade_tonnes) == set(result.model.grades), what)
+    _check_numbers(contents.phase, what, (groups,), "iu", 1, phases)
+    shape = result.model.realizations + 1, groups
+    places = len(economics.process_names) + len(economics.stockpiles)
+    for amounts in (contents.ore, *contents.grade_tonnes.values()):
+        _check_numbers(amounts, what, (*shape, places), low=0)
+    for amounts in (contents.waste, contents.turned_away):
+        _check_numbers(amounts, what, shape, low=0)
+
+
 def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled: bool) -> None:
     _check_numbers(accounts.tonnes, what, (accounts.tonnes.size,), low=0)
     _require(set(accounts.metal) == set(result.study.economics.elements), what)
@@ -193,5 +215,6 @@ def _check_accounts(accounts: Accounts, result: Result, what: str, is_scheduled:
     _require(set(accounts.grade_tonnes) == set(accounts.metal), what)
     _require(set(accounts.feeds) == set(result.study.economics.processes), what)
     named = (*accounts.metal.values(), *accounts.feeds.values(), *accounts.grade_tonnes.values())
-    for profile in filter(None, (*profiles, *named)):
+    costs = vars(accounts.costs).values() if accounts.costs else ()
+    for profile in filter(None, (*profiles, *named, *costs)):
         _check_numbers(profile.rows, what, (result.model.realizations + 1, len(accounts)))

@@ -16,7 +16,8 @@ from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
-from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile
+from mineplan_gui.planning.schedule.accounts import Accounts, Costs, Flows, RiskProfile
+from mineplan_gui.planning.schedule.contents import Contents
 from mineplan_gui.planning.schedule.plan import Policy, Schedule
 from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX
@@ -25,7 +26,7 @@ from mineplan_gui.project.file import schema
 from mineplan_gui.project.file.archive import Archive, NotAProject
 from mineplan_gui.project.file.consistency_checks import check_project
 from mineplan_gui.project.file.migrations import migrate
-from mineplan_gui.project.file.missing_flows import with_flows
+from mineplan_gui.project.file.missing_accounts import with_all_accounts
 from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
@@ -48,7 +49,7 @@ def read_project(path: Path, progress: Progress) -> Project:
             archive.check_sizes()
             project = _Builder(record, archive, path).project()
         check_project(project, progress)
-        project = with_flows(project, progress.part(0.9, 1.0))
+        project = with_all_accounts(project, progress.part(0.9, 1.0))
     except NotAProject as error:
         remedy = f"Choose a {SUFFIX} file that Mineplan saved. If this was one, open a backup."
         raise InputError("This is not a Mineplan project.", remedy, file=path) from error
@@ -109,7 +110,10 @@ class _Builder:
 
     def project(self) -> Project:
         record, path = self._record, self._path
-        scenarios = tuple(Scenario(s.id, _settings(Study, s.study, path)) for s in record.scenarios)
+        scenarios = tuple(
+            Scenario(s.id, _settings(Study, s.study, path), frozenset(s.placeholders))
+            for s in record.scenarios
+        )
         return Project(
             folder=found_folder(record.folder, path, scenarios[0].study.model),
             scenarios=scenarios,
@@ -174,6 +178,8 @@ _MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
     schema.TallyRecord: Tally,
     schema.ModelRecord: BlockModel,
     schema.FlowsRecord: Flows,
+    schema.CostsRecord: Costs,
+    schema.ContentsRecord: Contents,
     schema.AccountsRecord: Accounts,
     schema.PolicyRecord: Policy,
     schema.ScheduleRecord: dict,

@@ -93,6 +93,27 @@ class FlowsRecord(Record):
     cut_off_margins: FloatArray
 
 
+class CostsRecord(Record):
+    """A schedule's `Costs`."""
+
+    mining: Profile
+    processing: Profile
+    penalties: Profile
+    operating_cash: Profile
+
+
+class ContentsRecord(Record):
+    """A design's `Contents`."""
+
+    phase: IntArray
+    classes: Sentences
+    rocks: Sentences
+    ore: FloatArray
+    grade_tonnes: dict[str, FloatArray]
+    waste: FloatArray
+    turned_away: FloatArray
+
+
 class AccountsRecord(Record):
     """A design's `Accounts`."""
 
@@ -105,6 +126,7 @@ class AccountsRecord(Record):
     feeds: dict[str, Profile]
     grade_tonnes: dict[str, Profile]
     flows: FlowsRecord | None
+    costs: CostsRecord | None = None
 
 
 class PolicyRecord(Record):
@@ -125,7 +147,7 @@ class ScheduleRecord(Record):
     gap: Real | None
     warnings: Sentences = Field(alias="cautions")
     policy: PolicyRecord | None
-    gap_of: Literal["NPV", "NPV before overflow", "balance"] = "NPV"
+    gap_of: Literal["NPV", "NPV before tax", "NPV before overflow", "balance"] = "NPV"
 
 
 class QualityRecord(Record):
@@ -227,6 +249,7 @@ class DesignRecord(Record):
     capital: BoundedReal
     schedule: ScheduleRecord | None = Field(alias="timetable")
     quality: QualityRecord | None = Field(alias="shapes")
+    contents: ContentsRecord | None = None
 
 
 class ShellsRecord(Record):
@@ -242,6 +265,7 @@ class ShellsRecord(Record):
     etype_value: Member
     expected_value: Member
     npvs: dict[str, Member]
+    grade_tonnes: dict[str, FloatArray] = {}
 
 
 class ResultRecord(Record):
@@ -263,6 +287,7 @@ class ScenarioRecord(Record):
     id: Index
     study: StudyKeys
     result: ResultRecord | None
+    placeholders: tuple[Sentences, ...] = ()
 
 
 class CameraRecord(Record):

@@ -103,7 +103,12 @@ class _Recorder:
                 phase_shells=list(map(int, result.phase_shells)),
                 analyses={k: self._store(schema.ANALYSIS_RECORDS[k], each) for k, each in analyses},
             )
-        return {"id": scenario.id, "study": _settings(scenario.study), "result": stored}
+        return {
+            "id": scenario.id,
+            "study": _settings(scenario.study),
+            "result": stored,
+            "placeholders": sorted(scenario.placeholders),
+        }
 
     def _store(self, part: Any, thing: Any, /, **given: Any) -> Any:
         """An array as its member's name, or an object as its record's keys, but for those given."""

@@ -9,6 +9,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,17 +25,22 @@ from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
 from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, is_plain, plan_batch
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
-from mineplan_gui.settings.economics import FEED_SETTINGS
 from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.processes import FEED_SETTINGS
 from mineplan_gui.settings.study import Study, metal_units
 
 RECORD_FILE = "sweep-record.jsonl"
 _LINE = TypeAdapter(tuple[str, CaseResult])
-# The first records were made without these, and their plain cases still hold. A case that
-# searches keeps them in its key, so that it is searched afresh.
-_NOT_IN_PLAIN_KEYS: dict[str, Any] = {
-    "name": True,
-    "economics": {"stockpiles": True, "processes": {"__all__": set(FEED_SETTINGS)}},
+# The first records were made without these, and their plain cases still hold. A case that uses one,
+# or that searches, keeps them in its key, so that it is planned afresh.
+_NOT_IN_FIRST_KEYS: dict[str, Any] = {
+    "economics": {
+        **dict.fromkeys(("stockpiles", "currency", "sustaining_capital", "closure_cost"), True),
+        **dict.fromkeys(("tax", "penalties", "as_waste", "class_column"), True),
+        "elements": {"__all__": {"product_grade", "payable"}},
+        "processes": {"__all__": {*FEED_SETTINGS, "mass_yield"}},
+        "rocks": {"__all__": {"processes": {"__all__": {"mass_yield"}}}},
+    },
     "schedule": {"cut_off", "max_change"},
 }
 
@@ -120,7 +126,9 @@ def _source_for(sweep: Sweep, study: Study, progress: Progress) -> Source:
 
 def case_key(checksum: str, study: Study) -> str:
     """Of all that a case's figures hang on: the program, the model's files and every setting."""
-    left_out = _NOT_IN_PLAIN_KEYS if is_plain(study) else {"name": True}
+    given = partial(study.model_dump, exclude_defaults=True)
+    is_as_first = is_plain(study) and given(exclude=_NOT_IN_FIRST_KEYS) == given()
+    left_out = {"name": True} | (_NOT_IN_FIRST_KEYS if is_as_first else {})
     settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 

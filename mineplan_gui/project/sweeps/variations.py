@@ -19,7 +19,7 @@ Values = dict[Key, Any]
 _FORMS = "Write KEY=V1,V2,V3 or KEY=START:STOP:STEP."
 # A leading zero is what is left of a thousands separator, as in 16,000,000.
 _NUMBER = re.compile(r"[-+]?(?!0\d)(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
-_OF_NUMBERS = (Kind.NUMBER, Kind.LIMITS, Kind.ANGLE)
+_OF_NUMBERS = (Kind.NUMBER, Kind.LIMITS, Kind.ANGLE, Kind.SHARE)
 _OF_LISTS = (Kind.NUMBERS, Kind.FACTORS)
 
 

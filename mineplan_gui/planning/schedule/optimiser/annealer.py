@@ -228,6 +228,8 @@ class Annealer:
     def _kept(self) -> Found:
         now = self._now
         starts, life = now.starts[: now.periods[MINING] + 1], now.periods[LIFE]
+        calendar = self._problem.calendar
+        closure = calendar.capital_and_tax.closure * calendar.discounts[life - 1]
         return Found(
             now.bench[: starts[-1]].copy(),
             now.share[: starts[-1]].copy(),
@@ -235,7 +237,7 @@ class Annealer:
             self._plant.stock_margins.copy(),
             self._plant.feed_targets[:life].copy(),
             *judge(self._pit, self._aims, now),
-            float(now.figures[:life, CASH].sum()) - self._problem.calendar.capital,
+            float(now.figures[:life, CASH].sum() - calendar.capital - closure),
         )
 
 
@@ -283,7 +285,8 @@ def _aims(problem: SchedulingProblem, classes: OreClasses, plain: Floats) -> Aim
     levels = problem.level_rates
     return Aims(
         calendar.discounts,
-        float(calendar.fixed_cost),
+        calendar.running_costs,
+        float(calendar.capital_and_tax.closure),
         money,
         margin,
         1.0 if classes.are_exact or calendar.only_capacities_steer_ore else SAFETY,

@@ -43,29 +43,36 @@ def search_for_schedule(
     search = Search(problem, annealer, ladder, progress, stage)
     search.run()
 
-    def true_npv(found: Found) -> float:
-        plan = plain.on(found.schedule(problem))
-        return float(
-            np.mean([each.npv for each in value_in_realizations(plan, progress, believed)])
-        )
+    def true_npv(found: Found) -> tuple[float, float]:
+        """After tax, and before."""
+        values = value_in_realizations(plain.on(found.schedule(problem)), progress, believed)
+        npv = float(np.mean([each.npv for each in values]))
+        return npv, npv + float(np.mean([each.present_tax for each in values]))
 
-    best, rivals = search.best, [search.best]
+    economics, best, rivals = mine.study.economics, search.best, [search.best]
+    # The search and the bound take stock to earn what its parts would.
+    is_mixed = bool(economics.stockpiles) and not economics.is_linear
+    is_rough = is_mixed or economics.tax.rate or economics.closure_cost
     if settings.method != "balanced":
         rivals += [
             start
             for start in search.starts
             if start is not best
             and start.broken <= best.broken
-            and start.merit > best.merit - _CLOSE
+            and (is_rough or start.merit > best.merit - _CLOSE)
         ]
-    npvs = (
-        [true_npv(each) for each in rivals] if len(rivals) > 1 or search.bound < np.inf else [0.0]
-    )
-    best, npv = rivals[int(np.argmax(npvs))], max(npvs)
+    bound = np.inf if is_mixed else search.bound
+    npvs = list(map(true_npv, rivals)) if len(rivals) > 1 or bound < np.inf else [(0.0, 0.0)]
+    best, (_, npv) = rivals[npvs.index(max(npvs))], max(npvs)
     gap = None
-    if search.bound < np.inf and (npv or search.bound < ROUNDING):
-        gap = excess if (excess := (search.bound - npv) / abs(npv or 1.0)) > 1e-8 else 0.0
-    return replace(best.schedule(problem), gap=gap, warnings=_about(search, name, settings.method))
+    if bound < np.inf and (npv or bound < ROUNDING):
+        gap = excess if (excess := (bound - npv) / abs(npv or 1.0)) > 1e-8 else 0.0
+    return replace(
+        best.schedule(problem),
+        gap=gap,
+        gap_of="NPV before tax" if economics.tax.rate else "NPV",
+        warnings=_about(search, name, settings.method),
+    )
 
 
 def _about(search: Search, name: DesignName, method: str) -> tuple[str, ...]:

@@ -56,7 +56,8 @@ class Aims(NamedTuple):
     """What a draft is judged by. Sums of money are weighed against `money`, the pit's worth."""
 
     discounts: Floats
-    fixed_cost: float
+    running_costs: Floats
+    closure: float
     money: float
     margin: float  # of a mean tonne of ore
     safety: float  # a factor on the minimum feeds, where classes may not be fed as their blocks are
@@ -179,7 +180,7 @@ def _value_period(
         is_always_fed &= fed > 0
     scratch.work[0] += work + realizations * (10 + 3 * (end - start))
 
-    cash = earned / realizations - aims.fixed_cost
+    cash = earned / realizations - aims.running_costs[period]
     for piece in range(start, end):
         cash += draft.share[piece] * ore.other_cash[draft.bench[piece]]
     figures = draft.figures[period]
@@ -228,13 +229,15 @@ def _off_grade(parcels: Parcels, plant: Plant, routing: Routing) -> float:
 def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
     """The draft's merit, and by how much it breaks limits; both as shares of the pit's worth.
 
-    Merit is NPV, less unevenness where the aim is balance. Where all that is left loses money, NPV
-    would rise with every delay, so there the capacity that is left unused is charged for.
+    Merit is NPV before tax, less unevenness where the aim is balance. Where all that is left loses
+    money, NPV would rise with every delay, so there the capacity that is left unused is charged
+    for. Closure counts from when the last period's work ends, or a crumb would be left to defer it.
     """
     figures, mining, life = draft.figures, draft.periods[MINING], draft.periods[LIFE]
-    later, broken = 0.0, 0.0
+    growth, idle = aims.discounts[0] / aims.discounts[1], max(1 - figures[life - 1, BUSY], 0.0)
+    later, broken = -aims.closure * aims.discounts[life - 1] * growth**idle, 0.0
     merit = -_FOR_A_PERIOD * life - _FOR_A_PIECE * draft.starts[mining]
-    by_delay = _FOR_DELAY * (aims.discounts[0] / aims.discounts[1] - 1)
+    by_delay = _FOR_DELAY * (growth - 1)
     for period in range(life - 1, -1, -1):
         cash, rock = figures[period, CASH], figures[period, ROCK]
         if period < life - 1:
