@@ -7,6 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mineplan_gui.model.units import element_label
+from mineplan_gui.settings.sales import PRODUCT, Element
+
 Cell = float | str | None
 
 
@@ -56,7 +59,11 @@ class Unit:
         return f"{sign}{self.currency}{gap}{text.lstrip('-')} {_PREFIXES[self.divisor]}".strip()
 
 
-_MULTIPLES = {"g": ("g", "kg", "t"), "kg": ("kg", "t", "kt")}
+_MULTIPLES = {
+    "g": ("g", "kg", "t"),
+    "kg": ("kg", "t", "kt"),
+    "dmtu": ("dmtu", "k dmtu", "M dmtu"),
+}
 _PREFIXES = {1.0: "", 1e3: "k", 1e6: "M"}
 PLAIN = Unit()
 RATIO = Unit("t/t", 2, ceiling=100)
@@ -70,8 +77,12 @@ def unit_for(base: str, *amounts: Any) -> Unit:
         return _UNSCALED[base]
     if base == "$":
         return money_for(base, *amounts)
+    return Unit.fitting(base, _largest(amounts))
+
+
+def _largest(amounts: Iterable[Any]) -> float:
     sizes = np.abs(np.concatenate([np.ravel(amount) for amount in (*amounts, 0.0)]))
-    return Unit.fitting(base, float(sizes[np.isfinite(sizes)].max()))
+    return float(sizes[np.isfinite(sizes)].max())
 
 
 def money_for(currency: str, *amounts: Any) -> Unit:
@@ -83,6 +94,30 @@ def money_for(currency: str, *amounts: Any) -> Unit:
     unit = unit_for("money", *amounts)
     name = f"{_PREFIXES[unit.divisor]}{' ' * currency[0].isalnum()}{currency}".strip()
     return replace(unit, name=name, currency=currency)
+
+
+def metal_heading(name: str, sold: Element, *amounts: Any) -> tuple[str, Unit]:
+    """The title and unit of an element's recovered metal or product, given in its price's unit.
+
+    >>> iron = Element(grade_unit="%", price=100, price_unit="t product", product_grade=62)
+    >>> title, unit = metal_heading("fe", iron, 3e7)
+    >>> title, unit.name
+    ('Fe product', 'Mt')
+    """
+    if sold.price_unit == PRODUCT:
+        return f"{element_label(name)} product", unit_for("t", *amounts)
+    return f"Recovered {element_label(name)}", unit_for(sold.price_unit, *amounts)
+
+
+def grade_heading(name: str, grade_unit: str, *grades: Any) -> tuple[str, Unit]:
+    """The title and unit of an element's grade. The highest one has three significant digits.
+
+    >>> [grade_heading("au", "", each)[1].text(each) for each in (0.03, 1.2, 62.0, 300.0)]
+    ['0.0300', '1.20', '62.0', '300']
+    """
+    highest = _largest(grades) or 1.0
+    decimals = min(max(2 - math.floor(math.log10(highest)), 0), 6)
+    return f"{element_label(name)} grade", Unit(grade_unit, decimals)
 
 
 @dataclass(frozen=True)
