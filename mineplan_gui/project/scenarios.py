@@ -10,7 +10,7 @@ from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.schema import Key, editable_specs
 from mineplan_gui.settings.study import Study, metal_units
 
 Status = Literal["not run", "stale", "current"]
@@ -94,3 +94,16 @@ class Project:
 
 def with_name(study: Study, name: str) -> Study:
     return study.model_copy(update={"name": name})
+
+
+def placeholder_note(scenario: Scenario) -> str:
+    """One sentence that names the settings which still hold placeholders; empty if none does."""
+    specs = editable_specs(scenario.study) if scenario.placeholders else []
+    if not (labels := [spec.label for spec in specs if spec.key in scenario.placeholders]):
+        return ""
+    if len(labels) == 1:
+        return f"1 setting still holds a placeholder, not this mine's own figure: {labels[0]}."
+    return (
+        f"{len(labels)} settings still hold placeholders, not this mine's own figures: "
+        f"{'; '.join(labels)}."
+    )
