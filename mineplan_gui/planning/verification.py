@@ -19,6 +19,7 @@ from mineplan_gui.planning.pit.pit_limits import solve_pit, solve_shells, solve_
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.economics import with_currency
 from mineplan_gui.solver.closures import ENGINE_NAMES
 from mineplan_gui.solver.networkx_reference import cone_arcs, is_small, reference_closure
 from mineplan_gui.solver.slope_audit import slope_breaches, zoned_slope_breaches
@@ -156,7 +157,11 @@ def _bounded(title: str, closure: float, result: Result, mine: Mine, progress: P
     pit = mine.orebody.blocks(np.flatnonzero(_ultimate_pit(result, mine, progress)))
     reached = float(objective.of(pit_outcomes(pit, progress, for_design=True)))
     allowed = np.clip(weights, objective.floors, objective.ceilings)
-    figures = f"The pit's blend of mean and CVaR is ${reached:,.0f}; none passes ${closure:,.0f}."
+
+    def money(amount: float) -> str:
+        return with_currency(f"{amount:,.0f}", result.study.economics.currency)
+
+    figures = f"The pit's blend of mean and CVaR is {money(reached)}; none passes {money(closure)}."
     agrees = (
         np.allclose([*allowed, weights.sum()], [*weights, 1.0], 0, 1e-7)
         and np.allclose([reached, closure], [for_risk.score, for_risk.closure_bound], 1e-6, 1e-6)
@@ -164,7 +169,7 @@ def _bounded(title: str, closure: float, result: Result, mine: Mine, progress: P
     )
     if agrees:
         return Check(title, "passed", figures)
-    stated = f"The result has ${for_risk.score:,.0f} and ${for_risk.closure_bound:,.0f}."
+    stated = f"The result has {money(for_risk.score)} and {money(for_risk.closure_bound)}."
     return Check(title, "failed", f"{figures} {stated}")
 
 

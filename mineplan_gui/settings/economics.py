@@ -361,3 +361,13 @@ class CutOff:
     @property
     def caveat(self) -> str:
         return "" if self.is_decisive else f", on {self.element} alone"
+
+
+def with_currency(number: str, currency: str) -> str:
+    """A sum of money, from its number as text.
+
+    >>> with_currency("-1.5", "A$"), with_currency("20", "ZAR")
+    ('-A$1.5', 'ZAR 20')
+    """
+    sign, gap = "-" * number.startswith("-"), " " * currency[-1].isalnum()
+    return f"{sign}{currency}{gap}{number.removeprefix('-')}"

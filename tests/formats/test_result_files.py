@@ -1,3 +1,4 @@
+import dataclasses
 import re
 from pathlib import Path
 
@@ -133,6 +134,21 @@ def test_the_names_in_the_flows_stay_text_and_apart(tmp_path, process, stockpile
     assert set(pd.read_csv(tmp_path / "flows.csv")["destination"]) == {*written, "dump"}
 
 
+def test_classes_stay_text_and_a_column_of_very_many_is_cut_short(tmp_path):
+    count = len(MODEL.listed)
+    columns = {"class": np.resize(["=1+1", "Ind", "IND ", ""], count), "id": np.arange(count) / 2}
+    economics = {"class_column": "class", "rock_column": "id"}
+    result = planned(dataclasses.replace(MODEL, columns=columns), economics=economics)
+    result_files.write_results(result, tmp_path, Progress())
+    held = pd.read_csv(tmp_path / "reserves.csv", keep_default_na=False).query(
+        "design == 'stochastic'"
+    )
+    assert {name.upper() for name in held["class"]} == {"'=1+1", "IND", ""}
+    assert (held["class"].nunique(), held["rock"].nunique()) == (3, 31)
+    rock = (held["ore_tonnes_mean"] + held["waste_tonnes_mean"]).sum()
+    assert rock == pytest.approx(result.stochastic.phases.tonnes.sum())
+
+
 def test_a_model_of_values_feeds_a_mill():
     flows = result_of("values only").table("flows")
     assert (flows.columns[-1], set(flows["destination"])) == ("tonnes", {"mill", "dump"})
@@ -140,8 +156,8 @@ def test_a_model_of_values_feeds_a_mill():
 
 def test_the_manual_names_every_column(out, summary):
     manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
-    for path in out.glob("[bfpst]*.csv"):
-        for column in pd.read_csv(path):
+    for path in out.glob("*.csv"):
+        for column in pd.read_csv(path) if path.name in result_files.RESULT_FILES else ():
             stem = re.sub("_(etype|mean|p.0)$", "", column).replace("_au", "_ELEMENT")
             assert re.search(f"`{stem}(_\\*)?`", manual), column
 
@@ -149,7 +165,7 @@ def test_the_manual_names_every_column(out, summary):
 def test_without_a_schedule_the_headings_stay(out, summary, tmp_path):
     result_files.write_results(planned(MODEL), tmp_path, Progress())
     assert {path.name for path in tmp_path.iterdir()} == set(result_files.RESULT_FILES)
-    for name in ("periods.csv", "timetable.csv", "flows.csv"):
+    for name in ("periods.csv", "timetable.csv", "flows.csv", "cash_flow.csv"):
         heading = (out / name).read_text().splitlines()[0]
         assert (tmp_path / name).read_text().splitlines() == [heading]
     phases = read_table(tmp_path / "phases.csv", "stochastic")

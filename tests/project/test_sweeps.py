@@ -189,6 +189,25 @@ def test_a_plain_case_keeps_its_key_and_each_of_a_plants_needs_changes_it(monkey
     assert len(set(keys)) == len(keys) == 14
 
 
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        (("elements", "cu", "payable"), 0.9),
+        (("elements", "cu", "product_grade"), 25),
+        (("processes", "mill", "recovery", "cu"), [[0, 0.5], [1, 0.9]]),
+        (("penalties", "au"), {"cost": 1}),
+        (("as_waste",), {"column": "class", "values": 3}),
+        (("sustaining_capital",), 1e3),
+        (("closure_cost",), 1e3),
+        (("tax", "rate"), 0.3),
+    ],
+)
+def test_each_term_of_sale_and_each_charge_changes_a_cases_key(key, value):
+    plain = read_study(SAMPLE)
+    changed = with_values(plain, {("economics", *key): value})
+    assert case_key("sum", changed) != case_key("sum", plain)
+
+
 def test_a_record_cut_short_loses_only_its_last_case(study, plans):
     whole, record = swept(study, f"{PRICE}=9,12"), study.parent / "out" / RECORD_FILE
     record.write_bytes(b"\xff\x00\n[1]\n" + record.read_bytes()[:-30])

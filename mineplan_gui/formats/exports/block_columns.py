@@ -46,6 +46,8 @@ def block_columns(result: Result, progress: Progress) -> BlockColumns:
         columns[unused_name(f"{element}_etype", columns)] = partial(_of_listed, model, grades, 0.0)
     columns["etype_value"] = lambda cells: blocks(cells).appraise(ETYPE).values
     columns["expected_value"] = lambda cells: blocks(cells).expected_values(progress)
+    if model.grades:
+        columns["etype_nsr"] = lambda cells: blocks(cells).smelter_returns(ETYPE)[0]
     for title, column in model.columns.items():
         own = f"model_{title}" if plain(title) in _MISLEADING else title
         blank = "" if is_text(column) else np.nan

@@ -34,7 +34,7 @@ class BlockCosts:
             given = np.where(self.rows < 0, np.nan, _cost_column(self.model, economics)[self.rows])
             if (given < 0).any():
                 raise InputError(
-                    f"A block's mining cost is {np.nanmin(given):g} $/t.",
+                    f"A block's mining cost is {np.nanmin(given):g} {economics.currency}/t.",
                     "Give costs as positive numbers.",
                     setting="economics.mining_cost_column",
                 )
@@ -160,5 +160,5 @@ def _cost_column(model: BlockModel, economics: Economics) -> Floats:
     key = "economics.mining_cost_column"
     column = column_named(model, str(economics.mining_cost_column), key)
     if column.dtype.kind == "U":
-        raise InputError("The column holds text.", "Name a column of costs in $/t.", setting=key)
+        raise InputError("The column holds text.", "Name a column of costs per tonne.", setting=key)
     return column

@@ -45,10 +45,10 @@ def estimate_npvs(calendar: Calendar, loads: Floats, values: Floats, groupings: 
         calendar.overheads,
     )
     terms = calendar.capital_and_tax
-    cash = np.zeros((len(groupings), MOST_PERIODS if terms.tax.rate else 0))
+    cash = np.zeros((MOST_PERIODS if terms.tax.rate else 0, len(groupings)))
     npvs, lives = _npvs(loads, values, np.ascontiguousarray(groupings), *timing, *entries, cash)
     for life in np.unique(lives[lives > 0]) if terms.tax.rate else ():
-        operating = cash[lives == life, :life] - calendar.fixed_cost
+        operating = cash[:life, lives == life].T - calendar.fixed_cost
         npvs[lives == life] -= terms.charges(operating).tax @ calendar.discounts[:life]
     return npvs
 
@@ -121,7 +121,7 @@ def _npvs(
     share: Floats,
     cash: Floats,
 ) -> tuple[Floats, Ints]:
-    """Each grouping's NPV before tax, and its life. `cash` [grouping, period] may be empty."""
+    """Each grouping's NPV before tax, and its life. `cash` [period, grouping] may be empty."""
     npvs, lives = np.empty(len(groupings)), np.zeros(len(groupings), np.int64)
     own_loads = np.empty((1, groupings.shape[1] * values.shape[1], capacities.shape[1]))
     own_values = np.empty(own_loads.shape[1])
@@ -145,6 +145,6 @@ def _npvs(
         for entry in range(count):
             npvs[row] += share[entry] * own_values[bench[entry]] * discounts[period[entry]]
             lives[row] = period[entry] + 1
-            if cash.shape[1]:
-                cash[row, period[entry]] += share[entry] * own_values[bench[entry]]
+            if len(cash):
+                cash[period[entry], row] += share[entry] * own_values[bench[entry]]
     return npvs, lives

@@ -135,7 +135,7 @@ def test_the_sample_of_format_1_opens_whole():
 def test_the_sample_of_format_2_opens_whole():
     project = read_project(SAMPLE.parent.with_name("project-2") / SAMPLE.name, Progress())
     result = project.results[1]
-    assert statuses(project) == ["current", "current"]
+    assert statuses(project) == ["current"] * 3
     assert [tally.unit for tally in result.model.tallies] == ["ppb", "kg/m3", ""]
     # One block of 2,500 t at 3,000 ppb, under five half blocks.
     value = 2500 * (3 * 0.9 * 2000 / 31.1034768 - 15) - 3 * 8750
@@ -151,6 +151,13 @@ def test_the_sample_of_format_2_opens_whole():
     ]
     assert stocked.stochastic.schedule.policy.feed_targets.shape == (2, 1)
 
+    # In its one period the mine writes off its capital and closes, and 30 % goes in tax.
+    taxed = project.results[3]
+    statement = taxed.stochastic.statement(taxed.study, "mean")
+    assert statement.tax == pytest.approx([0, 0.3 * (value - 100_000 - 20_000)])
+    assert taxed.stochastic.contents.by().ore.mean.tolist() == [2500]
+    assert project.scenarios[2].placeholders == {("slopes", "angle")}
+
 
 def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_was_saved_with():
     """Both files were written by the release; the project has a searched schedule and a width."""
@@ -158,7 +165,7 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     wanted = json.loads(path.with_suffix(".json").read_bytes())
     result = read_project(path, Progress()).results[1]
     assert set(result.analyses) == set(ANALYSES)
-    assert figures_in(result.summary()) == {
+    assert figures_in(result.summary()) == {("currency",): "$"} | {
         key: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
         for key, value in figures_in(wanted["summary"]).items()
     }
@@ -166,10 +173,14 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     for name in result.designs:
         tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
         tables += [timetable_table(result, name), quality_table(result, name)]
-        feed = feed_table(result, name, "mean")  # which has since gained each process's grades
-        released = [column for column in feed.columns if " at " not in column.title]
-        tables.append(dataclasses.replace(feed, columns=released))
-    assert {table.title: table.as_text().splitlines() for table in tables} == wanted["tables"]
+        tables.append(feed_table(result, name, "mean"))
+    assert {table.title for table in tables} == set(wanted["tables"])
+    for table in tables:
+        # Tables have since gained columns of grades, and elements are written with a capital.
+        rows = table.as_text().casefold().splitlines()[1:]
+        for row, released in zip(rows, wanted["tables"][table.title][1:], strict=True):
+            cells = iter(row.split())
+            assert all(cell in cells for cell in released.casefold().split()), (table.title, row)
 
 
 @pytest.mark.parametrize("name", ["synthetic.mineplan", "every-analysis.mineplan"])
@@ -179,6 +190,19 @@ def test_a_schedule_of_format_1_gains_flows_that_agree_with_its_figures(name):
         for place, feed in enumerate(periods.feeds.values()):
             assert periods.flows.feed(place).rows == pytest.approx(feed.rows, abs=1e-6)
         assert periods.flows.tonnes.sum(axis=(2, 3))[0] == pytest.approx(periods.tonnes)
+
+
+@pytest.mark.parametrize("name", ["synthetic.mineplan", "every-analysis.mineplan"])
+def test_a_result_of_format_1_gains_a_statement_and_contents_that_agree_with_its_figures(name):
+    result = read_project(SAMPLE.with_name(name), Progress()).results[1]
+    for design in result.designs.values():
+        assert design.statement(result.study, "mean").npv() == pytest.approx(design.npv.mean[0])
+        held = design.contents.by("phase")
+        assert held.ore.rows + held.turned_away.rows == pytest.approx(design.phases.ore.rows)
+    blocks = Mine.of(result.model, result.study).orebody.blocks(np.flatnonzero(result.shells.shell))
+    etype = blocks.appraise(None)
+    grade = np.average(etype.grades["au"], weights=etype.ore(blocks.tonnes).sum(axis=0))
+    assert result.table("shells")["grade_au"].iloc[-1] == pytest.approx(grade)
 
 
 def test_a_balanced_gap_of_format_1_is_kept_and_not_told_as_one_of_npv(tmp_path):
@@ -209,7 +233,8 @@ def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
         return {
             key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
             for key, value in figures.items()
-            if not {"flows", "policy", "gap_of"} & set(key)
+            if not {"flows", "costs", "contents", "policy", "gap_of"} & set(key)
+            and key[:2] != ("shells", "grade_tonnes")
         }
 
     assert contents(found["scenarios"][0]["result"], found_arrays) == contents(
