@@ -70,6 +70,7 @@ def features(model, dice):
     def mill(**settings):
         return {"economics": {"processes": {"mill": settings}}}
 
+    never_ore = pick([{"column": "rock", "values": "oxide"}, {"column": "lease", "values": 1}])
     either = {
         "angle": {"slopes": {"angle": pick([35, 60, [[0, 40], [180, 60]]])}},
         "benches": {"slopes": {"benches": pick([1, 2])}},
@@ -82,6 +83,11 @@ def features(model, dice):
         "bench discount": {"economics": {"bench_discount": pick([0.02, 0.3])}},
         "capital": {"economics": {"initial_capital": pick([1e3, 1e6])}},
         "fixed cost": {"economics": {"fixed_cost": pick([500.0, 5e4])}},
+        "sustaining": {"economics": {"sustaining_capital": pick([300.0, [0.0, 2e4]])}},
+        "closure": {"economics": {"closure_cost": pick([2e3, 5e5])}},
+        "tax": {"economics": {"tax": {"rate": 0.3, "depreciation_periods": pick([1, 4])}}},
+        "never ore": {"economics": {"as_waste": never_ore, "mining_cost": 1.0}},
+        "class": {"economics": {"class_column": pick(["rock", "lease"])}},
         "rate": {"economics": {"discount_rate": pick([0.0, 0.3])}},
         "fleet": {"schedule": {"mining_capacity": pick([8e3, 2e4, [5e3, 0, 15e3], 1e7])}},
         "mill": mill(capacity=pick([2e3, 6e3, [0, 2e3, 4e3]])),
@@ -113,6 +119,11 @@ def features(model, dice):
     oxide = {"mining_cost": 0.5, "processes": {"mill": {"cost": 6.0, "recovery": {"au": 0.7}}}}
     for_grades = {
         "rocks": {"economics": {"rock_column": "rock", "rocks": {"oxide": oxide}}},
+        "payable": {"economics": {"elements": {"au": {"payable": 0.9, "selling_cost": 0.4}}}},
+        "curve": mill(recovery={"au": pick([[[0.5, 0.6], [3, 0.95]], [[1, 0.95], [5, 0.5]]])}),
+        "penalty": {
+            "economics": {"penalties": {max(model.grades, default=""): {"above": 1, "cost": 2}}}
+        },
         "haul": {"economics": {"mining_cost_column": "haul"}},
         "depth": {"economics": {"depth_cost": 0.2}},
         "dilution": {"economics": {"dilution": 0.1, "ore_loss": pick([0, 0.05]), "royalty": 0.03}},
@@ -215,8 +226,21 @@ def _assert_adds_up(result):
         assert design.periods is None or np.isclose(design.periods.tonnes.sum(), tonnes)
         assert (design.phase_blocks > 0).all()
         assert (design.phases.cash.mean.cumsum() <= design.quality.bound + 0.01).all()
+    _assert_statement_adds_up(result)
     parts = waterfall(result)
     assert np.isclose(sum(parts[:-1]), parts.stochastic, atol=1e-3)
+
+
+def _assert_statement_adds_up(result):
+    statements, contents = result.table("cash_flow"), result.table("reserves")
+    for name, design in result.designs.items():
+        if design.periods is not None and len(design.periods):
+            lines = statements[statements["design"] == name].groupby("realization")
+            npvs = lines["discounted_cash_flow"].sum()
+            np.testing.assert_allclose(npvs, design.npv.rows[:, 0], atol=0.01)
+        listed = contents[contents["design"] == name]
+        pays = listed["ore_tonnes_mean"].sum() + listed["turned_away_tonnes_mean"].sum()
+        assert np.isclose(pays, design.phases.ore.mean.sum())
 
 
 def _assert_analyses_agree(result):

@@ -1,9 +1,12 @@
 """Seeded studies of a plant with cut-offs, limits and stockpiles, as a planner would write them."""
 
+import dataclasses
+
 import numpy as np
+import pandas as pd
 import tomli_w
 
-from tests.planning.building import deposit, model_of
+from tests.planning.building import deposit, merged, model_of
 from tests.planning.on_disk import saved
 
 METHODS = ("sequential", "npv", "balanced")
@@ -14,6 +17,9 @@ COPPER = {"grade_unit": "%", "price": 400.0, "price_unit": "t"}
 def written(folder, model, sections):
     """The study's path. It holds these sections and no default, beside its model's."""
     study = saved(folder, model)
+    if model.columns:
+        table = pd.read_csv(folder / "model.csv", dtype=str).assign(**model.columns)
+        table.to_csv(folder / "model.csv", index=False)
     source = {"path": "model.csv", "tonnage": "t", "absent": "air"}
     source["grid"] = {key: getattr(model.grid, key) for key in ("origin", "size", "count")}
     grades = {element: f"{element}_*" for element in model.grades}
@@ -79,3 +85,46 @@ def random_plant(seed):
     economics["stockpiles"] = piles
     sections = {"economics": economics, "schedule": schedule, "phases": {"count": pick(2, 3)}}
     return model, sections | {"shells": {"factors": [0.4, 0.5, 0.6, 0.8, 1.0]}}
+
+
+def random_sales(seed):
+    """A `random_plant` with terms of sale, rock types, classes, capital and tax."""
+    model, sections = random_plant(seed)
+    random, count = np.random.default_rng([seed, 1]), len(model.listed)
+
+    def pick(*choices):
+        return choices[random.integers(len(choices))]
+
+    def some(**choices):
+        return {key: pick(*values) for key, values in choices.items() if random.random() < 0.6}
+
+    classes = pick(["Measured", "Indicated", "Inferred"], [1, 2, 3])
+    columns = {"cat": random.choice(classes, count, p=[0.5, 0.35, 0.15])}
+    columns["rock"] = random.choice(["oxide", "fresh"], count)
+    economics = some(
+        sustaining_capital=(2e3, [0.0, 3e4], [1e3] * 40),
+        closure_cost=(1e4, 3e5),
+        initial_capital=(2e5,),
+        tax=({"rate": 0.3}, {"rate": 0.45, "depreciation_periods": 2}),
+        as_waste=({"column": "cat", "values": classes[2]},),
+    ) | pick({}, {"class_column": "cat"})
+    if model.grades:
+        curve = [[0.5, 0.6], [2.0, 0.88], [4.0, 0.95]]
+        mill = {"recovery": some(au=(curve, [[1.0, 0.95], [6.0, 0.7]]))}
+        elements = {"au": some(payable=(0.97,))}
+        penalties = [{"above": 1.0, "cost": 1.5}, {"cost": 0.5}]
+        if "cu" in sections["economics"]["elements"]:
+            by_product = {"price": 100.0, "price_unit": "t product", "selling_cost": 8.0}
+            elements["cu"] = pick({}, by_product, {"price": 4.0, "price_unit": "dmtu"})
+            elements["cu"] |= {"product_grade": 25.0} | some(payable=(0.9,))
+            penalties += [{"product": "cu", "above": 5.0, "cost": 2.0, "recovery": 0.4}] * 2
+            if random.random() < 0.5:
+                mill["recovery"]["cu"] = None
+                mill["mass_yield"] = {"cu": pick(0.05, [[0.0, 0.01], [6.0, 0.2]])}
+        oxide = {"cost": 7.0, "recovery": {"au": pick(0.7, [[0.0, 0.5], [3.0, 0.8]])}}
+        economics |= {"elements": elements, "processes": {"mill": mill}, "rock_column": "rock"}
+        economics |= some(
+            penalties=[{"arsenic": each} for each in penalties],
+            rocks=({"oxide": {"mining_cost": 0.7, "processes": {"mill": oxide}}},),
+        )
+    return dataclasses.replace(model, columns=columns), merged(sections, {"economics": economics})

@@ -1,5 +1,6 @@
 """The result files of a run, audited by a ledger that shares no code with the valuation."""
 
+import dataclasses
 import json
 import shutil
 import tomllib
@@ -12,7 +13,7 @@ import tomli_w
 from tests.planning.building import deposit, merged, model_of
 from tests.planning.ledger import Ledger, faults_of, periods_in
 from tests.planning.on_disk import run
-from tests.planning.plants import GOLD, random_plant, written
+from tests.planning.plants import GOLD, random_plant, random_sales, written
 from tests.shared_data import case_study
 
 MILL = {"cost": 9.0, "recovery": {"au": 0.9}, "capacity": 12e3}
@@ -41,6 +42,11 @@ def kinds(faults):
 @pytest.mark.parametrize("seed", range(21))
 def test_the_books_of_any_plant_balance(tmp_path, seed):
     assert audited(tmp_path, *random_plant(seed)) == []
+
+
+@pytest.mark.parametrize("seed", range(100, 110))
+def test_the_books_balance_with_any_terms_of_sale_and_tax(tmp_path, seed):
+    assert audited(tmp_path, *random_sales(seed)) == []
 
 
 def test_rock_that_is_all_ore_borrows_its_dilution(tmp_path):
@@ -174,3 +180,51 @@ def test_the_ledger_catches_a_limit_that_the_run_did_not_keep(copy, limit, caugh
 
 def test_the_ledger_reads_the_periods_of_a_warning():
     assert periods_in("in periods 2 to 4, 7 and 9 to 10, by 1,000 t") == {2, 3, 4, 7, 9, 10}
+
+
+SALES = {
+    "processes": {"mill": {"recovery": {"au": [[0.5, 0.6], [4.0, 0.95]]}}},
+    "penalties": {"arsenic": {"above": 1.0, "cost": 1.0}},
+    "rock_column": "rock",
+    "rocks": {"oxide": {"processes": {"mill": {"cost": 7.0, "recovery": {"au": 0.7}}}}},
+    "as_waste": {"column": "cat", "values": 3},
+    "initial_capital": 1e5,
+    "sustaining_capital": 2e3,
+    "closure_cost": 1e4,
+    "tax": {"rate": 0.3, "depreciation_periods": 3},
+}
+
+
+@pytest.fixture(scope="module")
+def signed(tmp_path_factory):
+    folder, model = tmp_path_factory.mktemp("signed"), deposit(3, (5, 9, 9), 2, ("au", "arsenic"))
+    places = np.arange(len(model.listed))
+    columns = {"rock": np.where(places % 2, "oxide", "fresh"), "cat": places % 7}
+    sections = merged(PLANT, {"economics": SALES, "schedule": {"time_limit": 0.5}})
+    assert audited(folder, dataclasses.replace(model, columns=columns), sections) == []
+    return folder
+
+
+def test_the_ledger_traces_every_delivery_to_its_blocks(signed):
+    ledger = Ledger(signed / "study.toml", signed / "out", "stochastic")
+    assert ledger.tonnes["pile", "mill"].any()
+    assert all(np.isfinite(each).all() for each in ledger.lines.values())
+
+
+@pytest.mark.parametrize(
+    ("change", "caught_as"),
+    [
+        ({"processes": {"mill": {"recovery": {"au": [[0.5, 0.6], [4.0, 0.951]]}}}}, "revenue"),
+        ({"penalties": {"arsenic": {"above": 1.001}}}, "penalties"),
+        ({"rocks": {"oxide": {"mining_cost": 1.01}}}, "mining_cost"),
+        ({"tax": {"depreciation_periods": 4}}, "tax"),
+        ({"sustaining_capital": [2e3]}, "sustaining_capital"),
+        ({"as_waste": {"values": [3, 4]}}, "not ore"),
+        ({"class_column": "rock"}, "by class and rock"),
+    ],
+)
+def test_the_ledger_catches_terms_that_the_run_did_not_keep(signed, tmp_path, change, caught_as):
+    study = shutil.copytree(signed, tmp_path / "copy") / "study.toml"
+    changed = merged(tomllib.loads(study.read_text(encoding="utf-8")), {"economics": change})
+    study.write_text(tomli_w.dumps(changed), encoding="utf-8")
+    assert any(caught_as in fault for fault in faults_of(study, study.parent / "out"))
