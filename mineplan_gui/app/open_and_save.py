@@ -14,7 +14,7 @@ from mineplan_gui.app.state.context import Context
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.project import SUFFIX, is_bare_model
-from mineplan_gui.project.scenarios import Project
+from mineplan_gui.project.scenarios import Project, placeholder_note
 
 _AFTER_WRITING = "after writing"
 _MODELS = (
@@ -94,13 +94,16 @@ class Documents:
         assert project is not None
         if path := self._destination("Export study", project.current.name, {".toml": "Studies"}):
             work = partial(export_scenario, project, project.current, path)
-            self._context.files.submit(path, work, self._exported, stage="Exporting")
+            done = partial(self._exported, placeholder_note(project.current))
+            self._context.files.submit(path, work, done, stage="Exporting")
 
     def _destination(self, title: str, name: str, kinds: Mapping[str, str]) -> Path | None:
         return dialogs.file_to_save(self._parent, title, self._context.preferences, name, kinds)
 
-    def _exported(self, paths: tuple[Path, ...]) -> None:
-        self._context.message_posted.emit(f"Wrote {' and '.join(map(str, paths))}")
+    def _exported(self, note: str, paths: tuple[Path, ...]) -> None:
+        """A study file does not mark its placeholders, so they are named here."""
+        wrote = f"Wrote {' and '.join(map(str, paths))}"
+        self._context.message_posted.emit(f"{wrote}. {note}" if note else wrote)
 
     def _read(self, path: Path) -> None:
         self._context.solver.cancel()

@@ -47,6 +47,7 @@ from mineplan_gui.app.widgets.controls import Banner, IconButton
 from mineplan_gui.app.widgets.theme_and_icons import apply_theme
 from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
+from mineplan_gui.project.scenarios import Project, placeholder_note
 from mineplan_gui.settings.economics import Economics
 
 _Area = Qt.DockWidgetArea
@@ -74,7 +75,8 @@ class Window(QMainWindow):
         self._shown_generation = 0
         self._may_close = False
         self._shown_error: InputError | None = None
-        self._first_economics: list[Economics] = []
+        self._first_economics: list[Economics] = []  # while the import's guesses are news
+        self._told = ""
 
         self._add_pages(problem_with_3d)
         self._add_docks()
@@ -335,21 +337,34 @@ class Window(QMainWindow):
         self.setWindowModified(workspace.is_modified)
         self.settings.setEnabled(project is not None)
         if project:
-            self.settings.show_study(project.current.study, project.folder, self.context.model)
+            study, placeholders = project.current.study, project.current.placeholders
+            self.settings.show_study(study, project.folder, self.context.model, placeholders)
         if project and self._shown_generation != workspace.generation:
-            self._shown_generation = workspace.generation
+            self._shown_generation, self._told = workspace.generation, ""
             self.banner.hide()
             self.assumptions.hide()
             self.settings.reset_help()
-            self._first_economics = [each.study.economics for each in project.scenarios]
-            if project.notes and not project.results:
-                self.assumptions.tell(" ".join(project.notes), is_error=False)
-        if project and project.current.study.economics not in self._first_economics:
-            self.assumptions.hide()
+            unrun = () if project.results else project.scenarios
+            self._first_economics = [each.study.economics for each in unrun]
+        if project:
+            self._tell_assumptions(project)
         block, self._shown_block = self._shown_block, self.context.viewing.view.block
         if block != self._shown_block:
             self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
         self.commands.refresh()
+
+    def _tell_assumptions(self, project: Project) -> None:
+        """The placeholders that are left and, until the economics are edited, what was guessed."""
+        if project.current.study.economics not in self._first_economics:
+            self._first_economics = []
+        sentences = list(project.notes) if self._first_economics else []
+        if note := placeholder_note(project.current):
+            sentences += [note, "Type over each amber field, or press OK beside it."]
+        was_dismissed = self._told and self.assumptions.isHidden()
+        if (text := " ".join(sentences)) != self._told and not was_dismissed:
+            self._told = text
+            self.assumptions.tell(text, is_error=False)
+            self.assumptions.setVisible(bool(text))
 
     def _drop_passing_error(self) -> None:
         """What is wrong with the study stays in sight until it is mended or dismissed."""

@@ -56,34 +56,55 @@ def metal_per_tonne(grade_unit: GradeUnit, price_unit: PriceUnit) -> float:
 
 @dataclass(frozen=True)
 class Metal:
-    """A common metal's other names, usual units and usual grades."""
+    """A common metal's other names, and the units, price and grades that are usual in its trade."""
 
     words: str
     grade_unit: GradeUnit
-    price: float  # a round placeholder
+    price: float  # a round placeholder, in US dollars
     price_unit: PriceUnit
     usual_ppm: tuple[float, float]  # spans the mean grades of real deposits
+    product_grade: float  # of the ore or concentrate that is shipped, in `grade_unit`
+
+    @property
+    def product_ppm(self) -> float:
+        return self.product_grade * GRAMS_PER_TONNE[self.grade_unit]
+
+    @property
+    def price_per_gram(self) -> float:
+        return self.price / GRAMS.get(self.price_unit, self.product_ppm)
 
 
 METALS = {
-    "au": Metal("gold oro ouro", "g/t", 2000, "oz", (0.04, 60)),
-    "ag": Metal("silver plata", "g/t", 25, "oz", (0.3, 3000)),
-    "pt": Metal("platinum", "g/t", 1000, "oz", (0.02, 50)),
-    "pd": Metal("palladium", "g/t", 1000, "oz", (0.02, 50)),
-    "cu": Metal("copper cobre cut tcu", "%", 9000, "t", (200, 150_000)),
-    "mo": Metal("molybdenum moly", "%", 40_000, "t", (5, 20_000)),
-    "ni": Metal("nickel", "%", 15_000, "t", (300, 100_000)),
-    "co": Metal("cobalt", "%", 30_000, "t", (20, 30_000)),
-    "zn": Metal("zinc", "%", 2500, "t", (300, 400_000)),
-    "pb": Metal("lead", "%", 2000, "t", (200, 300_000)),
-    "sn": Metal("tin", "%", 30_000, "t", (100, 100_000)),
-    "fe": Metal("iron fet", "%", 150, "t", (20_000, 730_000)),
+    "au": Metal("gold oro ouro", "g/t", 2000, "oz", (0.04, 60), 50),
+    "ag": Metal("silver plata", "g/t", 25, "oz", (0.3, 3000), 5000),
+    "pt": Metal("platinum", "g/t", 1000, "oz", (0.02, 50), 100),
+    "pd": Metal("palladium", "g/t", 1000, "oz", (0.02, 50), 100),
+    "cu": Metal("copper cobre cut tcu", "%", 4, "lb", (200, 150_000), 25),
+    "mo": Metal("molybdenum moly", "%", 18, "lb", (5, 20_000), 50),
+    "ni": Metal("nickel", "%", 16_000, "t", (300, 100_000), 12),
+    "co": Metal("cobalt", "%", 30_000, "t", (20, 30_000), 8),
+    "zn": Metal("zinc", "%", 2500, "t", (300, 400_000), 50),
+    "pb": Metal("lead", "%", 2000, "t", (200, 300_000), 60),
+    "sn": Metal("tin", "%", 30_000, "t", (100, 100_000), 60),
+    "fe": Metal("iron fet", "%", 100, "t product", (20_000, 730_000), 62),
 }
+_OTHER_PRODUCT_PPM = 400_000
 
 
 def metal_named(name: str) -> Metal | None:
     word = name.casefold()
     return next((m for symbol, m in METALS.items() if word in (symbol, *m.words.split())), None)
+
+
+def usual_product_grade(name: str, unit: GradeUnit) -> float:
+    """The grade at which an element is usually shipped, as a placeholder.
+
+    >>> usual_product_grade("Fe", "%"), usual_product_grade("copper", "ppm")
+    (62.0, 250000.0)
+    """
+    metal = metal_named(name)
+    ppm = metal.product_ppm if metal else _OTHER_PRODUCT_PPM
+    return float(f"{ppm / GRAMS_PER_TONNE[unit]:.3g}")
 
 
 _SYMBOLS = """
@@ -93,6 +114,16 @@ Fe3O4 FeO K2O Li2O MgO MnO Na2O Nb2O5 P2O5 SiO2 Ta2O5 TiO2 U3O8 V2O5 WO3 ZrO2 LO
 CuT FeT TCu
 """
 _WRITTEN = {symbol.casefold(): symbol for symbol in _SYMBOLS.split()}
+
+
+def symbol_in(heading: str) -> str | None:
+    """The element or oxide that a column's heading names by its symbol, in small letters.
+
+    >>> symbol_in("SiO2_pct"), symbol_in("P (%)"), symbol_in("hardness")
+    ('sio2', 'p', None)
+    """
+    first = re.split(r"[\W_]+", heading.strip().casefold())[0]
+    return first if first in _WRITTEN else None
 
 
 def element_label(name: str) -> str:

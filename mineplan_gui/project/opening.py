@@ -12,7 +12,7 @@ from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.importing.draft_settings import first_draft
 from mineplan_gui.project.importing.preview import Preview, preview
 from mineplan_gui.project.input_files import read_source
-from mineplan_gui.project.scenarios import Project, Scenario, with_name
+from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note, with_name
 from mineplan_gui.settings.unit_checks import unit_warnings
 
 
@@ -69,6 +69,6 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
     return model.summary() | {
         "blocks_with_data": len(model.listed),
         "totals": [asdict(tally) for tally in model.tallies],
-        "guesses": list(project.notes),
+        "guesses": [*project.notes, *filter(None, [placeholder_note(project.current)])],
         "warnings": [*study.warnings, *model.warnings, *unit_warnings(model, study)],
     }

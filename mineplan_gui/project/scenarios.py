@@ -10,6 +10,7 @@ from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.placeholders import placeholders_left
 from mineplan_gui.settings.schema import Key, editable_specs
 from mineplan_gui.settings.study import Study, metal_units
 
@@ -48,6 +49,10 @@ class Scenario:
     @property
     def name(self) -> str:
         return self.study.name
+
+    def with_study(self, study: Study) -> "Scenario":
+        """The settings that it changes are placeholders no longer."""
+        return Scenario(self.id, study, placeholders_left(self.placeholders, self.study, study))
 
 
 @dataclass(frozen=True)

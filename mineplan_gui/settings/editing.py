@@ -4,13 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.units import GRAMS
+from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE
 from mineplan_gui.settings.economics import BY_ELEMENT
-from mineplan_gui.settings.fields import as_data, validate
+from mineplan_gui.settings.fields import as_data, is_number, validate
+from mineplan_gui.settings.sales import PRODUCT, Element
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
-DISPLACES: dict[Key, tuple[str, ...]] = {
+AMOUNTS = ("price", "selling_cost")  # of an element, for each of its price units
+_DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "count"): ("tonnes", "ore_tonnes"),
     ("phases", "tonnes"): ("count",),
     ("phases", "ore_tonnes"): ("count",),
@@ -21,29 +23,39 @@ DISPLACES: dict[Key, tuple[str, ...]] = {
 }
 
 
+def rivals(key: Key) -> list[Key]:
+    """The settings that this one stands in place of."""
+    match key:
+        case ("economics", *_, "processes", _, "recovery" | "mass_yield" as name, element):
+            return [(*key[:-2], "mass_yield" if name == "recovery" else "recovery", element)]
+    return [(*key[:-1], name) for name in _DISPLACES.get(key, ())]
+
+
 def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     """Set each key, or clear it with None, and clear the settings that it stands in place of.
 
-    Prices keep their worth in a new price unit, and shells picked by hand keep their factors.
+    Prices and product grades keep their worth in a new unit, and shells picked by hand keep their
+    factors.
     """
     data = as_data(study)
+    for name, element in study.economics.elements.items():
+        changes = {k[3]: v for k, v in values.items() if k[:-1] == ("economics", "elements", name)}
+        _convert(data, name, element, changes)
     for key, value in values.items():
-        if key[:2] == ("economics", "elements") and key[3:] == ("price_unit",):
-            _convert_prices(data, key[2], value)
-    for key, value in values.items():
-        table = data
-        for part in key[:-1]:
-            table = table.setdefault(part, {})
+        table = _table_of(key, data)
         if value is not None:
             table[key[-1]] = value
-            for rival in DISPLACES.get(key, ()):
-                table.pop(rival, None)
+            for rival in rivals(key):
+                _table_of(rival, data).pop(rival[-1], None)
         elif len(key) > 4 and key[-2] in BY_ELEMENT:
             table.pop(key[-1], None)
-            if not table and (key[1], key[-2]) == ("processes", "recovery"):
-                raise InputError("A process must recover something.", "Give a recovery, even 0.")
         else:
             table[key[-1]] = None
+    for key in values:
+        if key[:2] == ("economics", "processes") and len(key) == 5 and rivals(key):
+            process = data["economics"]["processes"][key[2]]
+            if not (process.get("recovery") or process.get("mass_yield")):
+                raise InputError("A process must recover something.", "Give a recovery, even 0.")
     if (
         study.phases.shells
         and ("shells", "factors") in values
@@ -54,15 +66,35 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     return validate(Study, data)
 
 
-def _convert_prices(data: dict[str, Any], sold: str, unit: Any) -> None:
+def _table_of(key: Key, data: dict[str, Any]) -> dict[str, Any]:
+    for part in key[:-1]:
+        data = data.setdefault(part, {})
+    return data
+
+
+def _convert(data: dict[str, Any], sold: str, before: Element, changes: dict[str, Any]) -> None:
+    """Put an element's numbers in its new units. A unit that is wrong is left to the checks."""
     element, paths = data["economics"]["elements"][sold], data["risk"]["price_paths"]
-    if unit in GRAMS:
-        ratio = GRAMS[unit] / GRAMS[element["price_unit"]]
-        for name in element.keys() & {"price", "selling_cost"}:
-            element[name] = float(f"{element[name] * ratio:.9g}")
+    grade_unit, unit = changes.get("grade_unit", before.grade_unit), changes.get("price_unit")
+    if not isinstance(grade_unit, str) or grade_unit not in GRAMS_PER_TONNE:
+        return
+    ppm = GRAMS_PER_TONNE[grade_unit]
+    if before.product_grade and grade_unit != before.grade_unit:
+        ratio = GRAMS_PER_TONNE[before.grade_unit] / ppm
+        element["product_grade"] = _rounded(before.product_grade * ratio)
+    grade = changes.get("product_grade", element.get("product_grade"))
+    grams = GRAMS | ({PRODUCT: grade * ppm} if is_number(grade) and grade > 0 else {})
+    if isinstance(unit, str) and unit in grams and unit != before.price_unit:
+        ratio = grams[unit] / before.grams_priced
+        for name in AMOUNTS:
+            element[name] = _rounded(element[name] * ratio)
         are_its_prices = paths["given_as"] == "prices" and paths.get("element", sold) == sold
         if are_its_prices and isinstance(table := paths.get("table"), list):
-            paths["table"] = [[float(f"{p * ratio:.9g}") for p in path] for path in table]
+            paths["table"] = [[_rounded(price * ratio) for price in path] for path in table]
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.9g}")
 
 
 def _nearest_shells(before: Study, after: Study) -> list[int]:

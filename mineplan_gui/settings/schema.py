@@ -11,7 +11,9 @@ from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_ori
 
 from pydantic.fields import FieldInfo
 
+from mineplan_gui.model.units import element_label, metal_named
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
+from mineplan_gui.settings.by_column import ByColumn, Codes
 from mineplan_gui.settings.economics import ONLY_FOR_GRADES
 from mineplan_gui.settings.fields import (
     AmountOrColumn,
@@ -24,9 +26,10 @@ from mineplan_gui.settings.fields import (
     subsection,
 )
 from mineplan_gui.settings.phases import DEFAULT_PHASES
-from mineplan_gui.settings.processes import FEED_SETTINGS, Rock, Treatment
+from mineplan_gui.settings.processes import FEED_SETTINGS, Process, Rock, Treatment
 from mineplan_gui.settings.recovery import Share
 from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
+from mineplan_gui.settings.sales import PRODUCT
 from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
 from mineplan_gui.settings.study import MOST_FACTORS, Factors, Study
 
@@ -49,6 +52,8 @@ class Kind(Enum):
     TEXT = auto()
     COLUMN = auto()
     COLUMNS = auto()
+    CODE = auto()  # one of a column's values
+    CODES = auto()
     AMOUNT_OR_COLUMN = auto()
     PATHS = auto()
     ANGLE = auto()
@@ -83,6 +88,9 @@ class Spec:
     whole: bool = False
     bounds: tuple[tuple[str, float], ...] = ()
     choices: tuple[Any, ...] = ()
+    currency: str = ""  # that its unit begins with, if it is money
+    grade_unit: str = ""  # of a curve's grades
+    column: str = ""  # that holds its codes
 
     @property
     def label(self) -> str:
@@ -90,20 +98,25 @@ class Spec:
 
     @property
     def percent(self) -> bool:
-        return self.unit == "fraction"
+        return self.unit == "fraction" and not self.currency
 
     @property
     def shown_unit(self) -> str:
         return "%" if self.percent else self.unit
 
 
+# These have the type of another form, so only their validators tell them apart.
+_VALIDATED_FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
+    (get_args(Share)[1], Kind.SHARE, {"ge": 0, "le": 1}),
+    (get_args(ByPeriod)[1], Kind.LIMITS, {"ge": 0}),
+    (get_args(Codes)[1], Kind.CODES, {}),
+]
 _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (get_args(Paths)[0], Kind.PATHS, {}),
     (get_args(Columns)[0], Kind.COLUMNS, {}),
     (get_args(AmountOrColumn)[0], Kind.AMOUNT_OR_COLUMN, {"gt": 0}),
     (get_args(Limits)[0], Kind.LIMITS, {"gt": 0}),
     (get_args(Interval)[0], Kind.INTERVAL, {"ge": 0}),
-    (get_args(Share)[0], Kind.SHARE, {"ge": 0, "le": 1}),
     (str | Outlines, Kind.OUTLINES, {}),
     (str | Series, Kind.SERIES, {}),
     (Angle, Kind.ANGLE, {"ge": FLATTEST_DEGREES, "le": 90}),
@@ -115,7 +128,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
 ]
 _BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
-PLANT = "Cut-offs, feed and stockpiles"
+PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penalties"
 
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _ONLY_A_GUARD = 1e12
@@ -127,6 +140,8 @@ _CHOICE_WORDS = {
     "start": "Period's start",
     "npv": "Best NPV",
 }
+_UNIT_WORDS = {"t": "t of metal", "dmtu": "dmtu (10 kg of metal)", PRODUCT: "t of product"}
+_SHARES = ("recovery", "mass_yield")
 _WHEN_EMPTY = {
     **dict.fromkeys(("capacity", "mining_capacity", "tonnes", "ore_tonnes"), "no limit"),
     **dict.fromkeys(("max_change", "grade_limits"), "no limit"),
@@ -138,7 +153,9 @@ _WHEN_EMPTY = {
     "benches": "full height",
     "shells": "chosen for the best NPV",
     "recovery": "not recovered",
-    "min_feed": "none",
+    "mass_yield": "not recovered",
+    "product": "Feed",
+    **dict.fromkeys(("min_feed", "sustaining_capital"), "none"),
     "cut_off": "automatic",
     "min_grade": "best for NPV",
     "realization": "by its name",
@@ -167,6 +184,8 @@ def describe_settings(study: Study, mark: DecimalMark = ".") -> list[Setting]:
 def section_title(key: Key) -> str:
     if key[:2] == ("economics", "stockpiles") or _is_of_feed(key):
         return PLANT
+    if key[:2] == ("economics", "penalties"):
+        return SALES
     if key[0] == "slopes" and key[1:2] in (("zones",), ("no_mining",)):
         return ZONES
     if key[0] == "economics" and key[1:2] and key[1] not in _MAIN_ECONOMICS:
@@ -180,20 +199,48 @@ def _is_of_feed(key: Key) -> bool:
 
 
 def specs(study: Study) -> list[Spec]:
-    """The settings that apply to this study, less the needs of a plant that it leaves unset."""
-    return [
-        spec
-        for spec in editable_specs(study)
-        if spec.value is not None
-        or not (_is_of_feed(spec.key) or spec.key == ("schedule", "max_change"))
-    ]
+    """The settings that apply to this study, less the refinements that it does not use."""
+    return [spec for spec in editable_specs(study) if _is_in_use(spec, study)]
+
+
+def _is_in_use(spec: Spec, study: Study) -> bool:
+    match spec.key:
+        case ("economics", "elements", _, "payable"):
+            return bool(spec.value != 1)
+        case ("economics", "currency"):
+            return bool(spec.value != "$")
+        case ("economics", "tax", _):
+            return study.economics.tax.rate > 0
+        case ("economics", "as_waste", _):
+            return bool(study.economics.as_waste.codes)
+        case ("economics", "closure_cost" | "sustaining_capital" | "class_column"):
+            return bool(spec.value)
+        case ("economics", "processes", process, "recovery", element):
+            return element not in study.economics.processes[process].mass_yield
+        case (
+            ("economics", "elements", _, "product_grade")
+            | ("economics", *_, "processes", _, "mass_yield", _)
+            | ("schedule", "max_change")
+        ):
+            return spec.value is not None
+    return spec.value is not None or not _is_of_feed(spec.key)
 
 
 def editable_specs(study: Study) -> list[Spec]:
     """All the settings that this study could be given, the model's last."""
-    last = {PLANT: 1, "Risk": 2, FURTHER_ECONOMICS: 3, ZONES: 4, "Model": 5}
+    last = {SALES: 1, PLANT: 2, "Risk": 3, FURTHER_ECONOMICS: 4, ZONES: 5, "Model": 6}
     found = (_in_context(spec, study) for spec in _walk(study, (), (), study))
-    return sorted(filter(None, found), key=lambda spec: last.get(section_title(spec.key), 0))
+    named = (in_currency(spec, study.economics.currency) for spec in found if spec)
+    return sorted(named, key=lambda spec: last.get(section_title(spec.key), 0))
+
+
+def in_currency(spec: Spec, currency: str) -> Spec:
+    """With the currency for the $ that stands for it in a field's unit and help."""
+    if " $/" in spec.help:
+        spec = replace(spec, help=spec.help.replace(" $/", f" {currency}/"))
+    if spec.unit.startswith("$") and not spec.currency:
+        return replace(spec, unit=currency + spec.unit[1:], currency=currency)
+    return spec
 
 
 @cache
@@ -211,17 +258,17 @@ def field_spec(kind: type[Section], name: str) -> Spec:
     rules += field.metadata
     bounds: dict[str, float] = {}
     choices: tuple[Any, ...] = ()
+    known = [entry for entry in _VALIDATED_FORMS if entry[0] in rules]
+    known += [entry for entry in _FORMS if entry[0] == form]
     if get_origin(form) is Literal:
         shape, choices = Kind.CHOICE, get_args(form)
-    elif known := [entry for entry in _FORMS if entry[0] == form]:
+    elif known:
         shape, bounds = known[0][1], dict(known[0][2])
     elif get_origin(form) is tuple and (get_args(form)[-1] is ... or len(get_args(form)) == 3):
         shape = Kind.NUMBERS if get_args(form)[-1] is ... else Kind.TRIPLE
         form, _, rules = _unwrapped(get_args(form)[0])
     else:
         raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
-    if get_args(ByPeriod)[1] in rules:  # only its validator tells it from Limits
-        bounds = {"ge": 0}
     for sign in _BOUND_WORDS:
         for rule in rules:
             if hasattr(rule, sign):
@@ -263,19 +310,22 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
             if isinstance(section, Rock):
                 value = {each: value.get(each, Treatment()) for each in study.economics.processes}
             for owner, entry in value.items():
-                yield from _walk(entry, (*key, owner), (*owners, owner), study)
+                shown = element_label(owner) if name in ("elements", "penalties") else owner
+                yield from _walk(entry, (*key, owner), (*owners, shown), study)
         elif get_origin(field.annotation) is dict:
             spec = field_spec(type(section), name)
-            if name == "recovery" or spec.unit == "grade":
+            if name in _SHARES or spec.unit == "grade":
                 spec = replace(spec, optional=True, when_empty=_WHEN_EMPTY[name])
-                elements = study.economics.elements if name == "recovery" else study.model.grades
+                elements = study.economics.elements if name in _SHARES else study.model.grades
                 value = {element: value.get(element) for element in elements}
-            for owner, entry in value.items():
-                yield replace(spec, key=(*key, owner), value=entry, owners=(*owners, owner))
+            for element, entry in value.items():
+                shown = element_label(element)
+                yield replace(spec, key=(*key, element), value=entry, owners=(*owners, shown))
         else:
             spec = field_spec(type(section), name)
             unit = spec.unit.format_map(vars(section))
-            yield replace(spec, key=key, value=value, owners=owners, unit=unit)
+            column = section.column or "" if isinstance(section, ByColumn) else ""
+            yield replace(spec, key=key, value=value, owners=owners, unit=unit, column=column)
 
 
 def _in_context(spec: Spec, study: Study) -> Spec | None:
@@ -296,6 +346,14 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
                 study.economics.price_factors and len(study.economics.elements) > 1
             )
             return replace(spec, when_empty="as for all") if is_offered else None
+        case ("economics", "elements", _, "price" | "selling_cost"):
+            return _of_price(spec, study)
+        case ("economics", "penalties", _, _):
+            return _of_penalty(spec, study)
+        case ("economics", *_, "processes", _, "recovery" | "mass_yield", _):
+            return _of_share(spec, study)
+        case ("economics", "as_waste", "values"):
+            return replace(spec, when_empty="none")
         case ("risk", "price_paths", name):
             return spec if graded and _applies_to_paths(name, study) else None
         case ("economics", "rocks", *_):
@@ -339,6 +397,55 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
     return spec
 
 
+def _of_price(spec: Spec, study: Study) -> Spec:
+    """A tonne may be of the metal or of the product, so the words say which."""
+    *_, element, name = spec.key
+    per, label = study.economics.elements[element].price_unit, element_label(element)
+    is_metal = metal_named(element) is not None
+    if name == "selling_cost":
+        return replace(spec, unit="$/t metal") if per == "t" and is_metal else spec
+    if per == PRODUCT:
+        return replace(spec, title="Price of product")
+    if per == "t":
+        label = f"{label} metal" if is_metal else f"pure {label}"
+    return replace(spec, title=f"Price of {label}", owners=())
+
+
+def _of_share(spec: Spec, study: Study) -> Spec | None:
+    *_, process, name, element = spec.key
+    economics, sold = study.economics, study.economics.elements[element]
+    if name == "mass_yield" and sold.product_grade is None:
+        return None
+    spec = replace(spec, grade_unit=sold.grade_unit)
+    given: Process | Treatment = economics.processes[process]
+    if spec.key[1] == "rocks":
+        given = economics.rocks[spec.key[2]].processes.get(process, Treatment())
+        spec = replace(spec, when_empty="as usual")
+    if name == "recovery" and element in given.mass_yield:
+        return replace(spec, when_empty="by the yield")
+    if name == "mass_yield" and element in given.recovery:
+        return replace(spec, when_empty="by recovery")
+    return spec
+
+
+def _of_penalty(spec: Spec, study: Study) -> Spec | None:
+    *_, element, name = spec.key
+    sold = study.economics.elements
+    if name == "product":
+        return replace(spec, kind=Kind.CHOICE, choices=tuple(sold))
+    if name == "recovery":
+        return spec if study.economics.penalties[element].product else None
+    if element in sold:
+        unit = sold[element].grade_unit
+        return replace(spec, unit=unit if name == "above" else f"$/t per {unit}")
+    return _in_models_unit(spec, element, "" if name == "above" else "$/t per unit")
+
+
+def _in_models_unit(spec: Spec, element: str, unit: str = "") -> Spec:
+    remark = f"Use the unit of the model's {element_label(element)} grades."
+    return replace(spec, unit=unit, help=f"{spec.help} {remark}")
+
+
 def _of_grade(spec: Spec, study: Study) -> Spec | None:
     *_, owner, name, element = spec.key
     if name == "min_grade" and study.economics.stockpiles[owner].min_grade:
@@ -348,7 +455,7 @@ def _of_grade(spec: Spec, study: Study) -> Spec | None:
     # A contaminant has no unit, and nobody asks for more of it.
     if spec.value is None and name != "grade_limits":
         return None
-    return replace(spec, unit="", help=f"{spec.help} Use the unit of the model's {element} grades.")
+    return _in_models_unit(spec, element)
 
 
 def _applies_to_paths(name: str, study: Study) -> bool:
@@ -375,6 +482,10 @@ def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -
 
 def choice_text(spec: Spec, choice: Any) -> str:
     text = str(choice)
+    if spec.key[-1] == "price_unit":
+        return _UNIT_WORDS.get(text, text)
+    if spec.key[-1] == "product":
+        return f"{element_label(text)} product"
     is_unit = spec.key[-1].endswith("unit") or "units" in spec.key
     return text if is_unit else _CHOICE_WORDS.get(text, text.replace("_", " ").capitalize())
 
@@ -386,7 +497,7 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
     def item(value: str | float) -> str:
         if isinstance(value, str):
             return name_text(value, spec.kind)
-        return str(value) if spec.kind is Kind.COLUMNS else number(value)
+        return str(value) if spec.kind in (Kind.COLUMNS, Kind.CODES) else number(value)
 
     match spec.kind, spec.value:
         case _, None:
@@ -395,7 +506,7 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             return choice_text(spec, choice)
         case Kind.SWITCH, on:
             return "yes" if on else "no"
-        case Kind.TEXT | Kind.COLUMN, text:
+        case Kind.TEXT | Kind.COLUMN | Kind.CODE, text:
             return str(text)
         case Kind.OUTLINES, tuple(outlines):
             vertices = sum(map(len, outlines))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE, GradeUnit, Metal, metal_named
+from mineplan_gui.model.units import GRAMS_PER_TONNE, GradeUnit, Metal, element_label, metal_named
 from mineplan_gui.settings.sales import Element
 from mineplan_gui.settings.study import Study
 
@@ -13,13 +13,15 @@ _SAMPLE = 200_000
 _WHOLE_ROCK_PPM = 1e6
 # The units of grade and of price are at least 14 times apart; gold has cost 8 to 140 $/g.
 _PRICE_LEEWAY = (1 / 12, 12)
+# Worth about a US dollar. In any other currency, a price says nothing about its unit.
+_LIKE_DOLLARS = "$ US$ USD U$S A$ AU$ AUD C$ CA$ CAD NZ$ NZD € EUR £ GBP CHF"
 # Past the upper end the reader itself warns.
 _LIGHTEST, _HEAVIEST, _IMPOSSIBLE = 0.5, 7.0, 25.0
 _HIGHEST_MINE_M = 6000
 
 
 def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
-    step = len(model.listed) // _SAMPLE + 1
+    step, currency = len(model.listed) // _SAMPLE + 1, study.economics.currency
     stated = {tally.name: tally.unit for tally in model.tallies}
     for name, element in study.economics.elements.items():
         if study.model.grades_as == "grades":
@@ -27,8 +29,8 @@ def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
         grades = model.grades[name][0, ::step]
         if (grades > 0).any():
             yield from _of_grades(name, element, float(grades[grades > 0].mean()), grades.max())
-        if metal := metal_named(name):
-            yield from _of_price(name, element, metal)
+        if (metal := metal_named(name)) and currency.upper() in _LIKE_DOLLARS.split():
+            yield from _of_price(name, element, metal, currency)
     tonnes = model.tonnes[model.listed[::step]]
     if model.grades and tonnes.any():
         density = float(np.median(tonnes[tonnes > 0])) / model.grid.cell_volume
@@ -62,7 +64,7 @@ def _of_grades(name: str, element: Element, mean: float, highest: float) -> Iter
     remedy = (
         "Check the grade unit, or whether the columns hold each block's metal (model.grades_as)."
     )
-    grade = f"The {name} grade"
+    grade = f"The {element_label(name)} grade"
     if highest * ppm > _WHOLE_ROCK_PPM:
         yield f"{grade} reaches {highest:,.6g} {unit}, more than the whole rock. {remedy}"
     elif mean * ppm > high:
@@ -72,10 +74,10 @@ def _of_grades(name: str, element: Element, mean: float, highest: float) -> Iter
         yield f"{grade} is about {rough:g} {unit}, far below that of any mine. {remedy}"
 
 
-def _of_price(name: str, element: Element, metal: Metal) -> Iterator[str]:
-    usual = metal.price / GRAMS[metal.price_unit] * element.grams_priced
+def _of_price(name: str, element: Element, metal: Metal, currency: str) -> Iterator[str]:
+    usual = metal.price_per_gram * element.grams_priced
     if element.price and not _PRICE_LEEWAY[0] < element.price / usual < _PRICE_LEEWAY[1]:
         yield (
-            f"The {name} price of {element.price:,.6g} $/{element.price_unit} is far from the "
-            "metal's usual price. Check the price unit."
+            f"The {element_label(name)} price of {element.price:,.6g} {currency}/"
+            f"{element.price_unit} is far from the metal's usual price. Check the price unit."
         )

@@ -13,6 +13,7 @@ from mineplan_gui.app import scenario_runner
 from mineplan_gui.app.opengl_probe import OpenGLProbe, ask_for_modern_opengl
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
+from tests.app.desk import Desk
 from tests.app.driving import NO_3D, SETTINGS, Driver, wait_until
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
@@ -91,6 +92,17 @@ def solved_in_3d(launch, study):
     driver.open(study)
     driver.press("run")
     return driver
+
+
+@pytest.fixture
+def desk(qtbot, tmp_path):
+    desk = Desk(tmp_path)
+    qtbot.addWidget(desk.panel)
+    desk.panel.resize(300, 600)
+    with qtbot.waitActive(desk.panel):
+        desk.panel.show()
+        desk.panel.activateWindow()
+    return desk
 
 
 class Gate:

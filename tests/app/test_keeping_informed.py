@@ -45,16 +45,6 @@ def test_a_bad_model_path_stays_in_sight_until_it_is_mended(opened, tmp_path):
     assert opened.context.model is not None
 
 
-def test_placeholders_are_pointed_out_until_the_economics_are_edited(opened, tmp_path):
-    opened.window.documents.open_without_dialog(next(tmp_path.glob("*.csv")))
-    opened.settle()
-    opened.press("run")
-    assert opened.result
-    assert "placeholders" in opened.window.assumptions.text
-    opened.type("economics.mining_cost", "7")
-    assert not opened.window.assumptions.text
-
-
 def test_run_is_not_asked_for_while_it_runs(solved, hold):
     warning, gate = solved.window.comparison_picker.warning, hold()
     solved.type(PRICE, "12")
@@ -86,7 +76,7 @@ def test_the_view_panel_follows_the_page(solved):
         return panel.colouring.currentText(), panel.colouring.isEnabled(), panel.layers.isEnabled()
 
     solved.turn_to(window.sections)
-    assert state() == ("au grade, e-type", True, False)
+    assert state() == ("Au grade, e-type", True, False)
     solved.turn_to(window.risk)
     assert state()[1:] == (False, False)
     solved.turn_to(window.scene)

@@ -1,9 +1,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
-from pathlib import Path
 from typing import Literal, get_origin
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -11,135 +9,37 @@ from PySide6.QtCore import QLocale, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QShortcut, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import (
-    QAbstractButton,
     QApplication,
     QComboBox,
     QFileDialog,
-    QLineEdit,
-    QScrollArea,
-    QWidget,
 )
-from pytestqt.qtbot import QtBot
 
 from mineplan_gui.app.settings import panel_contents, study_edits
 from mineplan_gui.app.settings.command_dialog import CommandDialog
+from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
-from mineplan_gui.app.settings.panel import SettingsPanel
-from mineplan_gui.app.settings.rows import CutOffRow, HeadingRow
 from mineplan_gui.app.settings.widgets import HelpArea, SectionHeader
 from mineplan_gui.app.sweeps.variation_list import typed_values
-from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.grid import Grid
 from mineplan_gui.project.sweeps.variations import setting_named
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.fields import Number, Section, setting, subsection, validate
+from mineplan_gui.settings.fields import Number, Section, setting, subsection
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.settings.risk import FOR_SIMULATING
-from mineplan_gui.settings.schema import PLANT, DecimalMark, field_spec, number_text, value_text
+from mineplan_gui.settings.schema import (
+    PLANT,
+    SALES,
+    DecimalMark,
+    field_spec,
+    number_text,
+    value_text,
+)
 from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
+from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Desk, Key
 
-EXAMPLE = read_study(EXAMPLE_STUDY)
-VALUES = validate(Study, {"model": {"path": "values.txt", "value": 1}})
-MODEL = BlockModel(
-    Grid((100.0, 200.0, 0.0), (10.0, 10.0, 5.0), (2, 1, 1)),
-    np.ones(2, bool),
-    np.ones(2),
-    np.arange(2),
-    {"au": np.ones((3, 2))},
-    columns={"sg": np.ones(2), "cu_pct": np.ones(2)},
-)
-PRICE = "economics.elements.au.price"
-RECOVERY = "economics.processes.mill.recovery.au"
-MILL = "economics.processes.mill"
-Key = Qt.Key
 MARKS = st.sampled_from([".", ","])
-
-
-class Desk:
-    """A panel whose edits are echoed, as the window does, and a user's hands."""
-
-    def __init__(self, folder: Path) -> None:
-        self.panel, self.folder = SettingsPanel(), folder
-        self.descriptions: list[str] = []
-        self.validity: list[bool] = []
-        self.panel.setLocale(QLocale.c())
-        self.panel.edited.connect(self._echo)
-        self.panel.validity_changed.connect(self.validity.append)
-        self.show(EXAMPLE)
-
-    def show(self, study: Study) -> None:
-        self.study = study
-        self.panel.show_study(study, self.folder, MODEL)
-
-    def _echo(self, study: Study, description: str) -> None:
-        self.descriptions.append(description)
-        self.show(study)
-
-    def type(self, where: str | QWidget, text: str, then: Key | None = Key.Key_Return) -> None:
-        box = self.panel.editor(where) if isinstance(where, str) else where
-        box.setFocus()
-        QTest.keySequence(box, QKeySequence.StandardKey.SelectAll)
-        QTest.keyClick(box, Key.Key_Delete)
-        QTest.keyClicks(box, text)
-        if then is not None:
-            QTest.keyClick(box, then)
-
-    def text(self, key: str) -> str:
-        return str(self.panel.editor(key).property("text"))
-
-    def problem(self, key: str) -> str:
-        return self.panel.row(key).problem.text()
-
-    def boxes(self, key: str) -> list[QLineEdit]:
-        boxes = self.panel.row(key).findChildren(QLineEdit)
-        return [box for box in boxes if box.isVisible() and box.isEnabled()]
-
-    def click(self, text: str) -> None:
-        QApplication.processEvents()
-        buttons = self.panel.findChildren(QAbstractButton)
-        button = next(b for b in buttons if b.text() == text and b.isVisible())
-        QTest.mouseClick(button, Qt.MouseButton.LeftButton, pos=QPoint(8, button.height() // 2))
-
-    def menu(self, key: str, text: str) -> None:
-        row = self.panel.row(key)
-        assert isinstance(row, HeadingRow)
-        row.menu.popup(QPoint(50, 50))
-        action = next(action for action in row.menu.actions() if action.text() == text)
-        spot = row.menu.actionGeometry(action).center()
-        QTest.mouseClick(row.menu, Qt.MouseButton.LeftButton, pos=spot)
-        row.menu.close()
-
-    def answer(self, answers: dict[str, str]) -> CommandDialog:
-        dialog = next(d for d in self.panel.findChildren(CommandDialog) if d.isVisible())
-        for key, text in answers.items():
-            self.type(dialog.rows[key].editor.control, text, None)
-        QTest.keyClick(dialog.rows[key].editor.control, Key.Key_Return)
-        return dialog
-
-    def cut_off(self) -> str:
-        row = self.panel.row("economics.processes.mill.(break-even).au")
-        assert isinstance(row, CutOffRow)
-        return row.value.text()
-
-    @property
-    def scroll(self) -> QScrollArea:
-        return self.panel.findChildren(QScrollArea)[0]
-
-
-@pytest.fixture
-def desk(qtbot: QtBot, tmp_path: Path) -> Desk:
-    desk = Desk(tmp_path)
-    qtbot.addWidget(desk.panel)
-    desk.panel.resize(300, 600)
-    with qtbot.waitActive(desk.panel):
-        desk.panel.show()
-        desk.panel.activateWindow()
-    return desk
 
 
 @given(st.floats(allow_nan=False, allow_infinity=False), MARKS, st.booleans())
@@ -215,6 +115,8 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     whole = study_edits.add_element(whole, "cu", "cu", sold, {})
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     whole = study_edits.add_stockpile(whole, "au", {})
+    whole = study_edits.add_penalty(whole, "au", {"cost": 1.0, "product": "au"})
+    whole = with_values(whole, {("economics", "as_waste", "column"): "class"})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key in ("model.value", "model.values_as") else whole
         if key == "model.reading.omf_order":
@@ -246,7 +148,7 @@ def test_a_new_field_gets_a_control(desk: Desk) -> None:
 def test_an_entry_applies_once_on_enter_or_on_leaving(desk: Desk) -> None:
     desk.type(PRICE, "1.25e3")
     desk.type(RECOVERY, "57", Key.Key_Tab)
-    assert desk.descriptions == ["Change Price (au)", "Change Recovery (mill, au)"]
+    assert desk.descriptions == ["Change Price of Au", "Change Recovery (mill, Au)"]
     assert desk.text(PRICE) == "1,250"
     assert desk.study.economics.processes["mill"].recovery == {"au": 0.57}
     assert desk.panel.editor("economics.processes.mill.capacity").hasFocus()
@@ -567,7 +469,7 @@ def test_a_stockpile_at_break_even_is_remarked_on(desk: Desk) -> None:
     assert desk.study.schedule.cut_off == "break-even"
     assert desk.panel.row("economics.stockpiles.(idle)").isVisible()
     with_minimum = with_values(desk.study, {("economics", "processes", "mill", "min_feed"): 1e3})
-    keys = [item.key for item in panel_contents.outline(with_minimum, "")[PLANT]]
+    keys = [item.key for item in panel_contents.outline(with_minimum, "", EditorContext())[PLANT]]
     assert ("economics", "stockpiles", "(idle)") not in keys
 
 
@@ -606,7 +508,7 @@ def test_a_model_of_values_has_the_section_while_it_has_a_process(desk: Desk) ->
     assert PLANT not in titles()
     desk.click("Add process…")
     desk.answer({"capacity": "3 Mt"})
-    assert titles() == usual
+    assert titles() == [title for title in usual if title != SALES]
     desk.click(PLANT)
     desk.type(f"{MILL}.min_feed", "2 Mt")
     desk.click("Add stockpile…")

@@ -56,7 +56,7 @@ def test_a_row_becomes_a_scenario_with_the_rows_figures(opened, tmp_path, monkey
     assert QApplication.clipboard().text().split("\n")[1].startswith("3\t12\t5\t")
     dialog.view.selectRow(0)
     opened.click(dialog.adopt_button)
-    assert opened.names[1] == "Price (au) 12 $/g, Discount rate 5 %"
+    assert opened.names[1] == "Price of Au 12 $/g, Discount rate 5 %"
     npvs = [design.npv.mean[0] for design in opened.result.designs.values()]
     assert rows_of(dialog.view.table)["3"][2:4] == pytest.approx(npvs)
 

@@ -36,7 +36,7 @@ def test_the_sample():
     assert study.model.grades == {"au": "au_*", "cu": "cu"}
     assert units(study) == {"au": "g/t", "cu": "%"}
     assert any("as 3 realizations" in note for note in notes)
-    assert any("Prices, costs and recoveries began as placeholders" in note for note in notes)
+    assert not any("placeholder" in note for note in notes)  # the scenario keeps count of them
 
 
 @pytest.mark.parametrize(

@@ -104,14 +104,14 @@ def test_only_what_is_set_is_listed(tmp_path):
     listed = describe_settings(read(tmp_path, EVERYTHING))
     assert [s[2:] for s in listed if s.section == PLANT] == [
         ("Minimum feed (mill)", "t/period", "0; 2,400,000"),
-        ("Cut-off by hand (mill, cu)", "%", "0.5; 0.3"),
-        ("Feed grade limits (mill, as)", "", "0 to 150"),
+        ("Cut-off by hand (mill, Cu)", "%", "0.5; 0.3"),
+        ("Feed grade limits (mill, As)", "", "0 to 150"),
         ("Rehandling cost (low)", "$/t", "0"),
         ("Capacity (low)", "t", "no limit"),
-        ("Lowest grade (low, cu)", "%", "best for NPV"),
+        ("Lowest grade (low, Cu)", "%", "best for NPV"),
         ("Rehandling cost (high)", "$/t", "0.2"),
         ("Capacity (high)", "t", "5,000,000"),
-        ("Lowest grade (high, cu)", "%", "0.4"),
+        ("Lowest grade (high, Cu)", "%", "0.4"),
     ]
 
 

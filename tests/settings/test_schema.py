@@ -15,8 +15,8 @@ def test_settings_read_as_the_panel_shows_them() -> None:
     by_key = {setting.key: setting for setting in settings}
     assert len(by_key) == len(settings)
     price = "economics.elements.au.price"
-    assert by_key[price] == Setting(price, "Economics", "Price (au)", "$/g", "10")
-    assert by_key["economics.processes.mill.recovery.au"][2:] == ("Recovery (mill, au)", "%", "95")
+    assert by_key[price] == Setting(price, "Economics", "Price of Au", "$/g", "10")
+    assert by_key["economics.processes.mill.recovery.au"][2:] == ("Recovery (mill, Au)", "%", "95")
     assert by_key["schedule.mining_capacity"].text == "16,000,000"
     assert by_key["slopes.benches"].text == "full height"
     assert by_key["shells.factors"].text == "0.3 to 2 by 0.02"

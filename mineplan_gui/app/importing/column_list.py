@@ -11,6 +11,7 @@ from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.units import METALS, GradeUnit
 from mineplan_gui.project.importing.column_guesses import element_in, realization_groups
 from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Role, RoleKind
+from mineplan_gui.project.importing.starting_points import sold_among
 
 _HEADINGS = ("Column", "Role", "Element", "Unit", "First values")
 _ROLE, _ELEMENT, _UNIT, _VALUES = 1, 2, 3, 4
@@ -92,6 +93,8 @@ class ColumnList(QTableWidget):
         if not element.hasFocus():
             element.setEditText(role.element)
         unit.show_value(draft.grade_unit(role.element))
+        unit.setEnabled(is_sold := role.element in sold_among(draft.elements))
+        unit.setToolTip("" if is_sold else "It is given no price, so its grades need no unit.")
 
     def _add_grade_boxes(self, place: int, group: list[int]) -> None:
         element = Choice("Element", {symbol: symbol for symbol in METALS}, 2)

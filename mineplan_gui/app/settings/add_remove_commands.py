@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from fnmatch import fnmatch
 from itertools import count
 from typing import Any
 
 from mineplan_gui.app.settings import study_edits
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.coded_columns import fold_name, is_text
+from mineplan_gui.model.units import METALS, element_label, metal_named, symbol_in
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import Section
 from mineplan_gui.settings.processes import Process, Stockpile
-from mineplan_gui.settings.sales import Element
+from mineplan_gui.settings.sales import PRODUCT, Element, Penalty
 from mineplan_gui.settings.schema import Key, Kind, Spec, field_spec
 from mineplan_gui.settings.slopes import Zone
 from mineplan_gui.settings.study import Study
@@ -45,20 +49,84 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
         name = unpriced or answers[_NAME]
         if not unpriced and name in study.model.grades:
             raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
+        if answers["price",] is None:
+            if _by_owner(answers, "recovery"):
+                remedy = "Give one, or clear the recovery for an element that is not sold."
+                raise InputError("What is recovered needs a price.", remedy, setting="price")
+            return study_edits.add_grades(study, name, answers["grades",])
         element, recoveries = _element(answers), _by_owner(answers, "recovery")
         return study_edits.add_element(study, name, answers["grades",], element, recoveries)
 
+    *others, price = _element_questions(study.model.grades.get(unpriced), unpriced)
     questions = (
         *([] if unpriced else [_name()]),
-        *_element_questions(study.model.grades.get(unpriced)),
-        *(_recovery(process) for process in study.economics.processes),
+        *others,
+        price if unpriced else replace(price, optional=True, when_empty="not sold"),
+        *(_recovery(process, process) for process in study.economics.processes),
     )
-    return StudyCommand(f"Price {unpriced}" if unpriced else "Add element", apply, questions)
+    if unpriced:
+        return StudyCommand(f"Price {element_label(unpriced)}", apply, questions)
+    note = "Leave the price empty for an element that is only penalised or limited in the feed."
+    return StudyCommand("Add element", apply, questions, note)
+
+
+def add_penalty(study: Study, model: BlockModel | None) -> StudyCommand:
+    """On an element, or on a column of the model, which becomes an element that is not sold."""
+
+    def apply(study: Study, answers: Answers) -> Study:
+        chosen, penalty = answers["element",], {k[0]: a for k, a in answers.items()}
+        del penalty["element"]
+        grades = {fold_name(name): name for name in study.model.grades}
+        if (name := grades.get(fold_name(chosen))) is None:
+            name = _name_for_column(chosen, study, model)
+            study = study_edits.add_grades(study, name, chosen)
+        elif name in study.economics.penalties:
+            cause = f"{element_label(name)} has a penalty."
+            raise InputError(cause, "Change that one, or choose another.", setting="element")
+        return study_edits.add_penalty(study, name, penalty)
+
+    sold, free = study.economics.elements, study.model.grades.keys() - study.economics.penalties
+    columns = [name for name, held in model.columns.items() if not is_text(held)] if model else []
+    offered = [
+        *(element_label(name) for name in study.model.grades if name in free and name not in sold),
+        *sorted(
+            columns, key=lambda name: (len(name) == 1 and name.islower()) or not symbol_in(name)
+        ),
+        *(element_label(name) for name in sold if name in free),
+    ]
+    product = next((name for name, e in sold.items() if e.price_unit in (PRODUCT, "dmtu")), None)
+    about = "An element, or the column of its grades; for realizations, a pattern such as as_*."
+    questions = (
+        Spec(("element",), "Element or column", Kind.COLUMN, help=about, choices=tuple(offered)),
+        replace(field_spec(Penalty, "product"), kind=Kind.CHOICE, choices=(*sold,), value=product),
+        _needed(Penalty, "above", unit="", value=0.0),
+        _needed(Penalty, "cost", unit="$/t per unit"),
+    )
+    note = (
+        "Each tonne is charged for each unit of grade above the threshold. Grades are in the unit "
+        "that the model has them in, such as %."
+    )
+    return StudyCommand("Add penalty", apply, questions, note)
+
+
+def _name_for_column(columns: str, study: Study, model: BlockModel | None) -> str:
+    if not columns:
+        raise InputError("An element is needed.", "Choose one.", setting="element")
+    if model is not None:
+        pattern = fold_name(columns)
+        found = (
+            n for n in model.columns if pattern == fold_name(n) or fnmatch(fold_name(n), pattern)
+        )
+        if not any(not is_text(model.columns[name]) for name in found):
+            cause = f'The model has no element or column of numbers "{columns}".'
+            raise InputError(cause, "Choose one from the list.", setting="element")
+    name = symbol_in(columns) or fold_name(columns).strip("*_ ")
+    return fold_name(columns) if name in map(fold_name, study.model.grades) or not name else name
 
 
 def rename_element(name: str) -> StudyCommand:
     return StudyCommand(
-        f"Rename element {name}",
+        f"Rename element {element_label(name)}",
         lambda study, answers: study_edits.rename_element(study, name, answers[_NAME]),
         (_name(name),),
     )
@@ -66,7 +134,7 @@ def rename_element(name: str) -> StudyCommand:
 
 def remove_element(name: str, *, keep_grades: bool = False) -> StudyCommand:
     return StudyCommand(
-        f"Stop pricing {name}" if keep_grades else f"Remove element {name}",
+        f"{'Stop pricing' if keep_grades else 'Remove element'} {element_label(name)}",
         lambda study, _: study_edits.remove_element(study, name, keep_grades=keep_grades),
     )
 
@@ -83,7 +151,7 @@ def add_process(study: Study) -> StudyCommand:
     questions = (
         _name("" if study.economics.processes else "mill"),
         *([_needed(Process, "cost")] if study.model.grades else []),
-        *(_recovery(element) for element in study.economics.elements),
+        *(_recovery(name, element_label(name)) for name in study.economics.elements),
         field_spec(Process, "capacity"),
     )
     return StudyCommand("Add process", apply, questions)
@@ -117,7 +185,14 @@ def add_stockpile(study: Study) -> StudyCommand:
         _needed(Stockpile, "rehandling_cost", value=0.0),
         field_spec(Stockpile, "capacity"),
         *(
-            _entry(Stockpile, "min_grade", name, when_empty="best for NPV", unit=element.grade_unit)
+            _entry(
+                Stockpile,
+                "min_grade",
+                name,
+                element_label(name),
+                when_empty="best for NPV",
+                unit=element.grade_unit,
+            )
             for name, element in study.economics.elements.items()
         ),
         *[_OPTIMISE] * is_idle,
@@ -135,9 +210,10 @@ def rename_stockpile(name: str) -> StudyCommand:
 
 def add_rock(study: Study) -> StudyCommand:
     column = study.economics.rock_column
+    about = "The name or number that the column holds for this rock type."
     questions = (
         replace(_needed(Economics, "rock_column", value=column), kind=Kind.COLUMN),
-        replace(_name(), help="The name or number that the column holds for this rock type."),
+        replace(_name(), kind=Kind.CODE, column=column or "", help=about),
     )
     return StudyCommand(
         "Add rock type",
@@ -190,7 +266,7 @@ def use_grades(study: Study) -> StudyCommand:
         *_element_questions(None),
         _needed(Economics, "mining_cost", value=study.economics.mining_cost),
         _needed(Process, "cost", title="Processing cost"),
-        _needed(Process, "recovery"),
+        _needed(Process, "recovery", kind=Kind.NUMBER),
     )
     note = "Grades need a price and costs. More elements and processes can be added afterwards."
     return StudyCommand("Use grades", apply, questions, note)
@@ -200,15 +276,16 @@ def _name(value: str = "") -> Spec:
     return Spec(_NAME, "Name", Kind.TEXT, value, help="The name used in tables and charts.")
 
 
-def _needed(kind: type[Section], name: str, **changes: Any) -> Spec:
-    return replace(field_spec(kind, name), optional=False, when_empty="", **changes)
+def _needed(section: type[Section], name: str, **changes: Any) -> Spec:
+    return replace(field_spec(section, name), optional=False, when_empty="", **changes)
 
 
-def _element_questions(columns: Any) -> tuple[Spec, ...]:
+def _element_questions(columns: Any, name: str = "") -> tuple[Spec, ...]:
+    metal = metal_named(name) or METALS["au"]
     return (
         _needed(ModelSettings, "grades", value=columns),
-        _needed(Element, "grade_unit", value="g/t"),
-        _needed(Element, "price_unit", value="oz"),
+        _needed(Element, "grade_unit", value=metal.grade_unit),
+        _needed(Element, "price_unit", value=metal.price_unit),
         _needed(Element, "price", unit="$/price unit"),
     )
 
@@ -217,14 +294,14 @@ def _element(answers: Answers) -> dict[str, Any]:
     return {name: answers[name,] for name in ("grade_unit", "price_unit", "price")}
 
 
-def _recovery(owner: str) -> Spec:
-    return _entry(Process, "recovery", owner, when_empty="not recovered")
+def _recovery(owner: str, label: str) -> Spec:
+    return _entry(Process, "recovery", owner, label, kind=Kind.NUMBER, when_empty="not recovered")
 
 
-def _entry(kind: type[Section], name: str, owner: str, **changes: Any) -> Spec:
+def _entry(section: type[Section], name: str, owner: str, label: str, **changes: Any) -> Spec:
     """The question for one entry of a named table."""
-    spec = field_spec(kind, name)
-    title = f"{spec.title} ({owner})"
+    spec = field_spec(section, name)
+    title = f"{spec.title} ({label})"
     return replace(spec, key=(name, owner), title=title, optional=True, **changes)
 
 

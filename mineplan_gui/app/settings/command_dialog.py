@@ -1,5 +1,8 @@
 """The questions that a command needs answered."""
 
+from dataclasses import replace
+from functools import partial
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLayout, QWidget
 
@@ -9,6 +12,7 @@ from mineplan_gui.app.settings.rows import FieldRow
 from mineplan_gui.app.settings.widgets import Paragraph, ProblemLabel
 from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column
 from mineplan_gui.errors import InputError
+from mineplan_gui.settings.schema import Kind, in_currency
 from mineplan_gui.settings.study import Study
 
 
@@ -23,7 +27,11 @@ class CommandDialog(QDialog):
         super().__init__(parent)
         self._command, self._study = command, study
         self.setWindowTitle(command.description)
-        self.rows = {".".join(spec.key): FieldRow(spec, context) for spec in command.questions}
+        questions = (in_currency(spec, study.economics.currency) for spec in command.questions)
+        self.rows = {".".join(spec.key): FieldRow(spec, context) for spec in questions}
+        for row in self.rows.values():
+            if row.editor.spec.kind is Kind.COLUMN:
+                row.editor.entered.connect(partial(self._offer_codes, row))
         self.problem = ProblemLabel()
         standard = QDialogButtonBox.StandardButton
         buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
@@ -60,6 +68,13 @@ class CommandDialog(QDialog):
             return
         super().accept()
         self.answered.emit(study, self._command.description)
+
+    def _offer_codes(self, chosen: FieldRow) -> None:
+        """Of the column that this row names."""
+        for row in self.rows.values():
+            if row.editor.spec.kind in (Kind.CODE, Kind.CODES):
+                spec = replace(row.editor.spec, column=chosen.editor.texts()[0].strip())
+                row.load(spec, row.editor.context, keep_entry=True)
 
     def _focus(self, row: FieldRow) -> None:
         row.editor.input_at_fault.setFocus(Qt.FocusReason.TabFocusReason)

@@ -11,10 +11,11 @@ from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QCheckBox, QFileDialog, QLineEdit, QToolButton, QWidget
 
 from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
-from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField, set_flagged
+from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField, set_mark
 from mineplan_gui.app.widgets.controls import FLUSH, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.drawing import SURFACE_SUFFIXES
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings import schema
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec
@@ -37,6 +38,7 @@ class EditorContext:
     folder: Path = Path()
     columns: tuple[str, ...] = ()
     grid: Grid | None = None
+    model: BlockModel | None = None
 
 
 class Editor(QObject):
@@ -47,6 +49,7 @@ class Editor(QObject):
     """
 
     entered = Signal()
+    affirmed = Signal()  # by Enter, before `entered`
     typed = Signal()
     reverted = Signal()
     focused = Signal()
@@ -58,8 +61,10 @@ class Editor(QObject):
         self.below: QWidget | None = None
         self.inputs: list[QWidget] = []
         self.lines: list[UnitField] = []  # the text boxes that hold the entry
+        self.is_typed = False  # since it was last applied, even if the entry is as it was
         self._at_fault: QWidget | None = None
         self._saved: Texts = ()
+        self.typed.connect(self._note_typing)
         self.build()
         self.load(spec, context)
 
@@ -106,13 +111,13 @@ class Editor(QObject):
         self.spec, self.context = spec, context
         self._saved = self.saved_texts()
         if not keep_entry:
-            self._at_fault = None
+            self._at_fault, self.is_typed = None, False
             self.fill(self._saved)
         self.decorate()
 
     def outline(self, flagged: bool) -> None:
         for widget in self.inputs:
-            set_flagged(widget, flagged and self._at_fault in (None, widget))
+            set_mark(widget, "flagged", flagged and self._at_fault in (None, widget))
 
     def watch(self, widget: W) -> W:
         self.inputs.append(widget)
@@ -139,6 +144,9 @@ class Editor(QObject):
                 self._on_leaving()
         return False
 
+    def _note_typing(self) -> None:
+        self.is_typed = True
+
     def _on_leaving(self) -> None:
         if QApplication.focusWidget() not in self.inputs:
             self.entered.emit()
@@ -157,6 +165,7 @@ class Editor(QObject):
             self.load(self.spec, self.context)
             self.reverted.emit()
         elif event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.affirmed.emit()
             self.entered.emit()
         return escapes
 
@@ -196,7 +205,7 @@ class TextEditor(Editor):
 
 
 class ColumnEditor(TextEditor):
-    """A text editor with a drop-down list of the model's columns."""
+    """A text editor with a drop-down list of its choices, or else of the model's columns."""
 
     def build(self) -> None:
         self.lines = [UnitField()]
@@ -208,18 +217,16 @@ class ColumnEditor(TextEditor):
         self._list.setCompleter(None)  # type: ignore[arg-type]
         self._list.activated.connect(self.entered)
 
+    def offers(self) -> Texts:
+        names, kind = self.spec.choices or self.context.columns, self.spec.kind
+        return tuple(n if kind is Kind.COLUMN else schema.name_text(n, kind) for n in names)
+
     def decorate(self) -> None:
         super().decorate()
-        if self._offered != self.context.columns:
-            self._offered, text = self.context.columns, self.line.text()
+        if self._offered != (offered := self.offers()):
+            self._offered, text = offered, self.line.text()
             self._list.clear()
-            kind = self.spec.kind
-            self._list.addItems(
-                [
-                    name if kind is Kind.COLUMN else schema.name_text(name, kind)
-                    for name in self._offered
-                ]
-            )
+            self._list.addItems(offered)
             self._list.setCurrentIndex(-1)
             self.line.put(text)
 
@@ -263,8 +270,7 @@ class ChoiceEditor(Editor):
 
     def build(self) -> None:
         self.beside = self._list = self.watch(DropDown())
-        self._values = (*[None] * self.spec.optional, *self.spec.choices)
-        self._list.addItems([self._text(value) for value in self._values])
+        self._values: tuple[Any, ...] = ()
         self._list.activated.connect(self.entered)
 
     def _text(self, value: Any) -> str:
@@ -277,6 +283,10 @@ class ChoiceEditor(Editor):
         return (self._text(self.spec.value),)
 
     def fill(self, texts: Texts) -> None:
+        if self._values != (values := (*[None] * self.spec.optional, *self.spec.choices)):
+            self._values = values
+            self._list.clear()
+            self._list.addItems([self._text(value) for value in values])
         self._list.setCurrentText(texts[0])
 
     def parsed(self) -> Any:

@@ -3,6 +3,7 @@
 import math
 import operator
 import re
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
@@ -29,7 +30,7 @@ def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:
     text = text.strip()
     if not text and spec.optional:
         return None
-    if spec.kind in (Kind.TEXT, Kind.COLUMN):
+    if spec.kind in (Kind.TEXT, Kind.COLUMN, Kind.CODE):
         return text
     if spec.kind in (Kind.NUMBERS, Kind.FACTORS):
         return _numbers(spec, text, mark)
@@ -37,7 +38,9 @@ def parse(spec: Spec, text: str, mark: DecimalMark) -> Any:
         return _one_or_all(_numbers(spec, text, mark))
     if spec.kind is Kind.PATHS:
         return _one_or_all([name for name, _ in _names(text, ";")])
-    if spec.kind is Kind.COLUMNS:
+    if spec.kind is Kind.SHARE and " at " in text:
+        return _curve(spec, text, mark)
+    if spec.kind in (Kind.COLUMNS, Kind.CODES):
         return _one_or_all([_column(name, quoted) for name, quoted in _names(text, ";,")])
     if spec.kind is Kind.AMOUNT_OR_COLUMN and not re.match(r"[\d.,+−-]", text):
         name, *others = _names(text, ";")
@@ -62,6 +65,21 @@ def check_bounds(spec: Spec, text: str, mark: DecimalMark) -> float:
             allowed = range_text(spec, mark) + " %" * spec.percent
             raise InputError(f"{text:.40} is out of range.", f"It must be {allowed}.")
     return int(number) if spec.whole else number
+
+
+def feed_grade(spec: Spec) -> Spec:
+    """The grades of a share's curve, as a setting of their own."""
+    return replace(spec, title="Feed grade", unit=spec.grade_unit, bounds=(("ge", 0),))
+
+
+def _curve(spec: Spec, text: str, mark: DecimalMark) -> list[list[float]]:
+    points = [item.partition(" at ") for item in text.split(";") if item.strip()]
+    if not all(grade for _, _, grade in points):
+        raise InputError("A point has no grade.", "Type a curve as 70 at 1; 92 at 3.")
+    return [
+        [check_bounds(feed_grade(spec), grade, mark), check_bounds(spec, share, mark)]
+        for share, _, grade in points
+    ]
 
 
 def _numbers(spec: Spec, text: str, mark: DecimalMark) -> list[float]:
@@ -102,9 +120,20 @@ def _one_or_all(items: list[Any]) -> Any:
 
 def number_in(spec: Spec, text: str, mark: DecimalMark) -> float:
     """In the setting's unit. A grade in % is no fraction: 0.5 is 0.5 %."""
+    if spec.currency:
+        return parse_number(_without_currency(spec, text.strip()), mark, spec.unit)
     if spec.unit == "%":
         return parse_number(text.strip().removesuffix("%"), mark)
     return parse_number(text, mark, spec.shown_unit)
+
+
+def _without_currency(spec: Spec, text: str) -> str:
+    """Less the field's currency, before or after the number."""
+    signs = [spec.currency, *["$"] * spec.currency.endswith("$")]
+    for sign in signs:
+        if not any(map(str.isdigit, sign)):
+            text = text.removeprefix(sign).removesuffix(sign)
+    return text
 
 
 def parse_number(text: str, mark: DecimalMark = ".", unit: str = "") -> float:
@@ -114,7 +143,7 @@ def parse_number(text: str, mark: DecimalMark = ".", unit: str = "") -> float:
     (16000000.0, 0.075)
     """
     text = " ".join(text.replace("−", "-").split())
-    found = _NUMBER.fullmatch(text.removeprefix("$").lstrip() if unit.startswith("$") else text)
+    found = _NUMBER.fullmatch(text)
     if not found:
         example = number_text(12.5, mark)
         raise InputError(f'"{text:.40}" is not a number.', f"Type one such as {example}.")

@@ -3,6 +3,7 @@
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QEvent, QSize, Qt, Signal
@@ -14,17 +15,28 @@ from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import decimal_mark
+from mineplan_gui.app.settings.price_unit_change import PriceUnitChange
 from mineplan_gui.app.settings.rows import FieldRow, PanelRow
+from mineplan_gui.app.settings.study_edits import with_entries
 from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
 from mineplan_gui.app.widgets.controls import column, scrolling
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import FURTHER_ECONOMICS, PLANT, ZONES, Key, Spec, section_title
+from mineplan_gui.settings.editing import AMOUNTS, with_values
+from mineplan_gui.settings.placeholders import placeholders_left
+from mineplan_gui.settings.schema import (
+    FURTHER_ECONOMICS,
+    PLANT,
+    SALES,
+    ZONES,
+    Key,
+    Spec,
+    section_title,
+)
 from mineplan_gui.settings.study import Study
 
 _LAYOUT_DEPTH = 4
-_FOLDED = (PLANT, FURTHER_ECONOMICS, ZONES, "Risk", "Model")
+_FOLDED = (SALES, PLANT, FURTHER_ECONOMICS, ZONES, "Risk", "Model")
 
 
 class SettingsPanel(QWidget):
@@ -34,7 +46,7 @@ class SettingsPanel(QWidget):
     does not, since its remedy may lie in another setting or in the model's file.
     """
 
-    edited = Signal(object, str)  # a valid study, and a description for Undo
+    edited = Signal(object, str, object)  # a valid study, a description for Undo, its placeholders
     validity_changed = Signal(bool)
 
     def __init__(self, parent: QWidget | None = None) -> None:
@@ -44,7 +56,11 @@ class SettingsPanel(QWidget):
         self._facts = ""
         self._rows: dict[Key, PanelRow] = {}
         self._sections: dict[str, FoldingSection] = {}
+        self._section_of: dict[Key, str] = {}
         self._wrong: set[Key] = set()
+        self._placeholders: frozenset[Key] = frozenset()
+        self._just_typed: set[Key] = set()  # of one element, until the planner moves on
+        self._unit_change: PriceUnitChange | None = None
         self._run_error_row: PanelRow | None = None
         self._explained: Key | None = None
         self._loading = False
@@ -65,27 +81,36 @@ class SettingsPanel(QWidget):
     def is_valid(self) -> bool:
         return not self._wrong
 
-    def show_study(self, study: Study, folder: Path, model: BlockModel | None) -> None:
+    def show_study(
+        self,
+        study: Study,
+        folder: Path,
+        model: BlockModel | None,
+        placeholders: frozenset[Key] = frozenset(),
+    ) -> None:
         """Emits nothing. A study other than the one shown discards entries and flags."""
         mark = decimal_mark(self.locale())
         if model is None:
             self._context, blocks = EditorContext(mark, folder), 0
         else:
-            self._context = EditorContext(mark, folder, tuple(model.columns), model.grid)
+            self._context = EditorContext(mark, folder, tuple(model.columns), model.grid, model)
             blocks = int(np.count_nonzero(model.rock))
         self._facts = wording.model_facts(model, blocks, mark)
         is_echo = study == self._study
         if not is_echo:
             self._wrong.clear()
+            self._just_typed.clear()
+            self._unit_change = None
             self._run_error_row = None
             for row in self._rows.values():
                 row.flag("")
-        self._load(study, keep_entries=is_echo)
+        self._load(study, placeholders, keep_entries=is_echo)
 
     def commit(self) -> bool:
         """Apply what is being typed. False if an entry is wrong; it is then shown and focused."""
         for key in list(self._rows):
             self._apply(key)
+        self._just_typed.clear()
         if wrong := [key for key in self._rows if key in self._wrong]:
             self._reveal(wrong[0], focus=True)
         return self.is_valid
@@ -122,11 +147,20 @@ class SettingsPanel(QWidget):
     def row(self, key: str) -> PanelRow:
         return {".".join(parts): row for parts, row in self._rows.items()}[key]
 
-    def _load(self, study: Study, *, keep_entries: bool, applied: Key | None = None) -> None:
+    def _load(
+        self,
+        study: Study,
+        placeholders: frozenset[Key],
+        *,
+        keep_entries: bool,
+        applied: Key | None = None,
+    ) -> None:
         """Rows that remain are kept, and with them the focus and the scroll position."""
-        self._study = study
-        sections = contents.outline(study, self._facts)
+        new_placeholders = placeholders - self._placeholders
+        self._study, self._placeholders = study, placeholders
+        sections = self._outline(study)
         items = {item.key: item for section in sections.values() for item in section}
+        self._section_of = {item.key: title for title, each in sections.items() for item in each}
         # Hiding a focused control ends its entry, which must not count as an edit.
         self._loading = True
         try:
@@ -143,12 +177,22 @@ class SettingsPanel(QWidget):
             ]
             if any(moved):
                 self._order_tabs()
+            for key in new_placeholders & items.keys():
+                self._sections[self._section_of[key]].header.setChecked(True)
         finally:
             self._loading = False
         self._wrong = {key for key in self._wrong if self._still_wrong(key)}
         self._show_cut_offs()
         if self._explained is not None:
             self._explain(self._explained)
+
+    def _outline(self, study: Study) -> dict[str, list[contents.PanelItem]]:
+        sections = contents.outline(study, self._facts, self._context)
+        if change := self._unit_change:
+            items = sections[section_title(change.key)]
+            below = [item.key for item in items].index(change.key) + 1
+            items[below:below] = change.items(study, self._context.mark)
+        return sections
 
     def _still_wrong(self, key: Key) -> bool:
         row = self._rows.get(key)
@@ -168,6 +212,7 @@ class SettingsPanel(QWidget):
             field = FieldRow(item, self._context)
             field.editor.entered.connect(partial(self._apply, item.key))
             field.editor.reverted.connect(partial(self._apply, item.key))
+            field.confirmed.connect(partial(self._apply, item.key, confirm=True))
             field.editor.focused.connect(partial(self._explain, item.key))
             field.editor.typed.connect(self._show_cut_offs)
             field.editor.reverted.connect(self._show_cut_offs)
@@ -184,6 +229,7 @@ class SettingsPanel(QWidget):
         match row, item:
             case FieldRow() as field, Spec() as spec:
                 field.load(spec, self._context, keep_entry=keep_entry)
+                field.mark_placeholder(spec.key in self._placeholders)
             case rows.HeadingRow() as heading_row, contents.Heading() as heading:
                 heading_row.load(heading)
             case rows.ButtonRow() as button_row, contents.Buttons() as buttons:
@@ -208,34 +254,63 @@ class SettingsPanel(QWidget):
 
     def _order_tabs(self) -> None:
         stops: list[QWidget] = []
-        for title in dict.fromkeys(map(section_title, self._rows)):
+        for title in dict.fromkeys(self._section_of.values()):
             stops.append(self._sections[title].header)
             for key, row in self._rows.items():
-                if section_title(key) == title:
+                if self._section_of[key] == title:
                     stops += row.tab_stops()
         for earlier, later in pairwise(stops):
             QWidget.setTabOrder(earlier, later)
 
-    def _apply(self, key: Key) -> None:
+    def _apply(self, key: Key, *, confirm: bool = False) -> None:
         row = self._rows.get(key)
         if self._loading or self._study is None or not isinstance(row, FieldRow):
             return
-        was_valid, before, after = self.is_valid, self._study, self._study
+        editor = row.editor
+        if key[-1] == "price_unit" and editor.pending:
+            for name in AMOUNTS:  # choosing from a list need not take the focus from a box
+                self._apply((*key[:-1], name))
+        was_valid, before, label = self.is_valid, self._shown, editor.spec.label
+        is_typed, editor.is_typed = editor.pending or editor.is_typed, False
         try:
-            if row.editor.pending:
-                after = with_values(before, {key: row.editor.value()})
+            if editor.pending:
+                self._enter(key, editor.value())
+            elif is_typed or (confirm and key in self._placeholders):
+                self._unit_change = None
+                self._load(self._study, self._placeholders - {key}, keep_entries=True)
         except InputError as error:
             self._wrong.add(key)
             row.flag(self._advice(error, key))
             if row is self._run_error_row:
                 self._run_error_row = None
         else:
+            if is_typed:
+                self._just_typed = {key, *(k for k in self._just_typed if k[:3] == key[:3])}
             if key in self._wrong:
                 self._wrong.remove(key)
                 row.flag("")
-            if row.editor.pending:
-                self._load(after, keep_entries=True, applied=key)
-        self._announce(was_valid, before, f"Change {row.editor.spec.label}")
+        verb = "Confirm" if self._study == before[0] else "Change"
+        self._announce(was_valid, before, f"{verb} {label}")
+
+    @property
+    def _shown(self) -> tuple[Study | None, frozenset[Key]]:
+        return self._study, self._placeholders
+
+    def _enter(self, key: Key, value: Any) -> None:
+        assert self._study is not None
+        before, placeholders, change = self._study, self._placeholders, self._unit_change
+        if key[:2] == contents.ELEMENTS and key[-1] == "price_unit":
+            if change is None or change.key != key:
+                typed = frozenset(n for n in AMOUNTS if (*key[:-1], n) in self._just_typed)
+                change = PriceUnitChange(key[2], before, placeholders, typed)
+            before, placeholders, after = change.before, change.placeholders, change.to(value)
+        else:
+            change, after = None, with_entries(before, {key: value})
+        self._unit_change = change
+        left = _placeholders_after(placeholders, before, after)
+        if not isinstance(value, list):  # a table may only repeat the placeholder
+            left -= {key}
+        self._load(after, left, keep_entries=True, applied=key)
 
     def _advice(self, error: InputError, key: Key) -> str:
         """Name the other setting, where the entry is wrong only in view of it."""
@@ -256,17 +331,21 @@ class SettingsPanel(QWidget):
             self._adopt(command.apply(self._study, {}), command.description)
 
     def _adopt(self, study: Study, description: str) -> None:
-        was_valid, before = self.is_valid, self._study
-        self._load(study, keep_entries=True)
+        assert self._study is not None
+        was_valid, before = self.is_valid, self._shown
+        self._just_typed.clear()
+        self._unit_change = None
+        left = _placeholders_after(self._placeholders, self._study, study)
+        self._load(study, left, keep_entries=True)
         self._announce(was_valid, before, description)
 
-    def _announce(self, was_valid: bool, before: Study | None, description: str) -> None:
-        study = self._study
+    def _announce(self, was_valid: bool, before: object, description: str) -> None:
+        study, placeholders = after = self._shown
         if self.is_valid != was_valid:
             self.validity_changed.emit(self.is_valid)
-        if study != before:
+        if after != before:
             self.clear_run_error()
-            self.edited.emit(study, description)
+            self.edited.emit(study, description, placeholders)
 
     def _nearest(self, setting: str) -> Key | None:
         """The row of the setting, or else the first one under its nearest parent."""
@@ -284,7 +363,7 @@ class SettingsPanel(QWidget):
 
     def _reveal(self, key: Key, *, focus: bool) -> None:
         row = self._rows[key]
-        self._sections[section_title(key)].header.setChecked(True)
+        self._sections[self._section_of[key]].header.setChecked(True)
         if focus and isinstance(row, FieldRow):
             row.editor.input_at_fault.setFocus()
         # A row has no place to scroll to until each layout around it has seen the change.
@@ -318,3 +397,14 @@ class SettingsPanel(QWidget):
                 process, element = row.item.process, row.item.element
                 text = wording.cut_off_text(economics, process, element, self._context.mark)
                 row.value.setText(text)
+
+
+def _placeholders_after(keys: frozenset[Key], before: Study, after: Study) -> frozenset[Key]:
+    """With each product grade that the edit had to bring along."""
+    old, new = (
+        {name for name, element in study.economics.elements.items() if element.product_grade}
+        for study in (before, after)
+    )
+    brought = new - old if len(new) > len(old) else set()  # as many as before: one was renamed
+    grades = {(*contents.ELEMENTS, name, "product_grade") for name in brought}
+    return placeholders_left(keys, before, after) | grades

@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import groupby
 
-from mineplan_gui.app.settings import add_remove_commands
+from mineplan_gui.app.settings import add_remove_commands, wording
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
+from mineplan_gui.app.settings.editors import EditorContext
+from mineplan_gui.model.units import element_label
+from mineplan_gui.settings.sales import PRODUCT
 from mineplan_gui.settings.schema import (
     FURTHER_ECONOMICS,
     PLANT,
+    SALES,
     ZONES,
     Key,
     Spec,
@@ -21,6 +24,16 @@ ELEMENTS = ("economics", "elements")
 PROCESSES = ("economics", "processes")
 STOCKPILES = ("economics", "stockpiles")
 ROCKS = ("economics", "rocks")
+PENALTIES = ("economics", "penalties")
+# The further economics, less the currency and the royalty, which come first.
+_FURTHER_GROUPS = {
+    "Capital and fixed costs": "initial_capital sustaining_capital closure_cost fixed_cost",
+    "Tax": "tax",
+    "Mining": "dilution ore_loss depth_cost depth_from mining_cost_column bench_discount",
+    "Price scenarios": "price_factors price_weights",
+    "Blocks that are never ore": "as_waste",
+    "Classes and rock types": "class_column rock_column",
+}
 # An action without a command is shown greyed.
 OfferedCommands = tuple[tuple[str, StudyCommand | None], ...]
 
@@ -63,13 +76,17 @@ class Note:
 PanelItem = Spec | Heading | Buttons | CutOffItem | Note
 
 
-def outline(study: Study, model_facts: str) -> dict[str, list[PanelItem]]:
+def outline(study: Study, model_facts: str, context: EditorContext) -> dict[str, list[PanelItem]]:
     """Each section's items, under its title. An item's key is unique."""
+    by_section: dict[str, list[Spec]] = {}
+    for spec in editable_specs(study):
+        by_section.setdefault(_section(spec, study), []).append(spec)
     sections: dict[str, list[PanelItem]] = {}
-    for title, found in groupby(editable_specs(study), lambda spec: section_title(spec.key)):
-        fields = list(found)
+    for title, fields in by_section.items():
         if title == FURTHER_ECONOMICS:
             sections[title] = _further_economics(study, fields)
+        elif title == SALES:
+            sections[title] = _sales(study, fields, context)
         elif title == PLANT:
             sections[title] = _plant(study, fields)
         elif title == ZONES:
@@ -79,8 +96,19 @@ def outline(study: Study, model_facts: str) -> dict[str, list[PanelItem]]:
         elif fields[0].key[0] == "model":
             sections[title] = _model(study, fields, model_facts)
         else:
-            sections.setdefault(title, []).extend(fields)
+            sections[title] = [*fields]
     return sections
+
+
+def _section(spec: Spec, study: Study) -> str:
+    """An element's terms of sale are folded away, but for the grade that its price is for."""
+    match spec.key:
+        case ("economics", "elements", _, "payable"):
+            return SALES
+        case ("economics", "elements", name, "product_grade"):
+            if study.economics.elements[name].price_unit != PRODUCT:
+                return SALES
+    return section_title(spec.key)
 
 
 def _under(key: Key, fields: list[Spec]) -> list[Spec]:
@@ -112,6 +140,23 @@ def _economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
     return [*items, Buttons(("economics", "(add)"), adders)] if adders else items
 
 
+def _sales(study: Study, fields: list[Spec], context: EditorContext) -> list[PanelItem]:
+    items: list[PanelItem] = []
+    for name in study.economics.elements:
+        # The element's own key is that of its heading under Economics.
+        heading = Heading((*ELEMENTS, name, "payable", "(heading)"), element_label(name), "as sold")
+        items += [heading, *_under((*ELEMENTS, name), fields)]
+    for name in study.economics.penalties:
+        key = (*PENALTIES, name)
+        removal = ("Remove", add_remove_commands.remove_entry(key, "the penalty on"))
+        items += [Heading(key, element_label(name), "penalty", (removal,)), *_under(key, fields)]
+        if name not in study.economics.elements:
+            text = wording.grade_range(context.model, name, context.mark)
+            items.append(Note((*key, "(grades)"), text))
+    adder = ("Add penalty…", add_remove_commands.add_penalty(study, context.model))
+    return [*items, Buttons((*PENALTIES, "(add)"), (adder,))]
+
+
 def _plant(study: Study, fields: list[Spec]) -> list[PanelItem]:
     items: list[PanelItem] = []
     for name in study.economics.processes:
@@ -137,7 +182,15 @@ def _plant(study: Study, fields: list[Spec]) -> list[PanelItem]:
 
 
 def _further_economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
-    items: list[PanelItem] = [spec for spec in fields if spec.key[:2] != ROCKS]
+    if not study.economics.as_waste.column:
+        fields = [spec for spec in fields if spec.key[1:] != ("as_waste", "values")]
+    grouped = {"rocks", *" ".join(_FURTHER_GROUPS.values()).split()}
+    items: list[PanelItem] = [spec for spec in fields if spec.key[1] not in grouped]
+    for title, names in _FURTHER_GROUPS.items():
+        if group := [
+            each for name in names.split() for each in _under(("economics", name), fields)
+        ]:
+            items += [Heading((*group[0].key, "(heading)"), title), *group]
     items += _entries(ROCKS, study.economics.rocks, "rock type", fields)
     if study.model.grades:
         items.append(
@@ -179,7 +232,8 @@ def _element_heading(study: Study, name: str) -> Heading:
         pricing,
         ("Remove", add_remove_commands.remove_element(name) if spare else None),
     )
-    return Heading((*ELEMENTS, name), name, "element" if priced else "not priced", actions)
+    remark = "element" if priced else "not priced"
+    return Heading((*ELEMENTS, name), element_label(name), remark, actions)
 
 
 def _model(study: Study, fields: list[Spec], facts: str) -> list[PanelItem]:

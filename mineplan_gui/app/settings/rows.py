@@ -6,11 +6,21 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QAbstractButton, QMenu, QPushButton, QToolButton, QWidget
 
 from mineplan_gui.app.settings import editors, panel_contents
-from mineplan_gui.app.settings.editors import Editor, EditorContext
-from mineplan_gui.app.settings.slope_and_factor_editors import FactorEditor, SlopeEditor
-from mineplan_gui.app.settings.widgets import Caption, Paragraph, ProblemLabel, rule, tooltip
+from mineplan_gui.app.settings.code_editors import CodeEditor, CodesEditor
+from mineplan_gui.app.settings.editors import Editor, EditorContext, side_by_side
+from mineplan_gui.app.settings.factor_editor import FactorEditor
+from mineplan_gui.app.settings.table_editors import ShareEditor, SlopeEditor
+from mineplan_gui.app.settings.widgets import (
+    Caption,
+    Paragraph,
+    ProblemLabel,
+    rule,
+    set_mark,
+    tooltip,
+)
 from mineplan_gui.app.settings.wording import help_text, help_title, row_title
-from mineplan_gui.app.widgets.controls import FLUSH, column, row, take_any_width
+from mineplan_gui.app.widgets.controls import FLUSH, column, plain_entry, row, take_any_width
+from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.schema import Kind, Spec
 
 _EDITORS: dict[Kind, type[Editor]] = {
@@ -24,10 +34,17 @@ _EDITORS: dict[Kind, type[Editor]] = {
     Kind.SERIES: editors.CopiedFileEditor,
     Kind.INTERVAL: editors.IntervalEditor,
     Kind.TRIPLE: editors.TripleEditor,
+    Kind.CODE: CodeEditor,
+    Kind.CODES: CodesEditor,
     Kind.ANGLE: SlopeEditor,
+    Kind.SHARE: ShareEditor,
     Kind.FACTORS: FactorEditor,
 }
-_CUT_OFF_HELP = "The grade at which this element alone pays for the process. Mining cost is sunk."
+_CUT_OFF_HELP = (
+    "The grade at which this element alone pays for the process, before any penalty. Mining cost "
+    "is sunk."
+)
+_PLACEHOLDER_HELP = "Type this mine's own figure, or press OK to confirm this one."
 
 
 class PanelRow(QWidget):
@@ -55,14 +72,19 @@ class PanelRow(QWidget):
 
 
 class FieldRow(PanelRow):
-    """The row of one setting: its label and its editor."""
+    """The row of one setting: its label, its editor and, for a placeholder, a button to confirm."""
+
+    confirmed = Signal()
 
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
         self.editor = _EDITORS.get(spec.kind, editors.TextEditor)(spec, context)
         self.editor.setParent(self)
+        self.editor.affirmed.connect(self.confirmed)
         self.label = Caption()
-        self.add_pair(self.label, self.editor.beside)
+        self.confirm: QToolButton | None = None
+        self._value = self.editor.beside and side_by_side([self.editor.beside])
+        self.add_pair(self.label, self._value)
         if self.editor.below is not None:
             self.column.insertWidget(1, self.editor.below)
         if self.editor.beside is None:
@@ -74,6 +96,20 @@ class FieldRow(PanelRow):
         if (spec, context) != (editor.spec, editor.context) or (editor.pending and not keep_entry):
             editor.load(spec, context, keep_entry=keep_entry)
             self._describe()
+
+    def mark_placeholder(self, is_placeholder: bool) -> None:
+        for widget in self.editor.inputs:
+            set_mark(widget, "placeholder", is_placeholder)
+        if is_placeholder and self.confirm is None:
+            self.confirm = button = QToolButton()
+            button.setText("OK")
+            button.setToolTip(tooltip("A placeholder", _PLACEHOLDER_HELP))
+            button.setAccessibleName(f"Confirm the placeholder: {self.editor.spec.label}")
+            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # Enter in the field does the same
+            button.clicked.connect(self.confirmed)
+            ((self._value and self._value.layout()) or self.line).addWidget(button)
+        if self.confirm is not None:
+            self.confirm.setVisible(is_placeholder)
 
     def flag(self, advice: str) -> None:
         super().flag(advice)
@@ -98,8 +134,9 @@ class CutOffRow(PanelRow):
         self.item = item
         self.value = Caption(bold=True)
         self.value.setContentsMargins(4, 2, 0, 2)
-        self.add_pair(Caption(f"Break-even ({item.element})"), self.value)
-        title = f"Break-even cut-off ({item.process}, {item.element})"
+        element = element_label(item.element)
+        self.add_pair(Caption(f"Break-even ({element})"), self.value)
+        title = f"Break-even cut-off ({item.process}, {element})"
         self.setToolTip(tooltip(title, _CUT_OFF_HELP))
 
 
@@ -183,4 +220,4 @@ class ButtonRow(ActionRow):
         for index, button in enumerate(self._buttons):
             button.setVisible(index < len(item.actions))
             if index < len(item.actions):
-                button.setText(item.actions[index][0])
+                button.setText(plain_entry(item.actions[index][0]))

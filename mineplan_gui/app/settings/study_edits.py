@@ -4,13 +4,46 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.units import usual_product_grade
 from mineplan_gui.settings.economics import BY_ELEMENT, DUMP, MINE, ONLY_FOR_GRADES
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import as_data, validate
+from mineplan_gui.settings.sales import PRODUCT
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
 Data = dict[str, Any]
+
+
+def with_entries(study: Study, entries: Mapping[Key, Any]) -> Study:
+    """As `with_values`, with what must change beside an entry for it to be made in one step."""
+    values: dict[Key, Any] = {}
+    for key, value in entries.items():
+        match key:
+            case ("economics", "elements", name, "price_unit") if value == PRODUCT:
+                values |= _product_grade(study, name)
+            case ("economics", "penalties", _, "product") if value is not None:
+                values |= _product_grade(study, value)
+            case ("economics", "as_waste", "column") if value != study.economics.as_waste.column:
+                values[(*key[:-1], "values")] = None
+    return with_values(study, {**values, **entries})
+
+
+def _product_grade(study: Study, name: str) -> dict[Key, float]:
+    element = study.economics.elements[name]
+    grade = element.product_grade or usual_product_grade(name, element.grade_unit)
+    return {("economics", "elements", name, "product_grade"): grade}
+
+
+def add_grades(study: Study, name: str, columns: Any) -> Study:
+    """An element that is not sold."""
+    _check_new(name, study.model.grades)
+    return with_values(study, {("model", "grades", name): columns})
+
+
+def add_penalty(study: Study, element: str, penalty: Data) -> Study:
+    key = ("economics", "penalties", element)
+    return with_entries(study, {(*key, name): value for name, value in penalty.items()})
 
 
 def add_element(
@@ -21,7 +54,7 @@ def add_element(
     others = study.economics.elements if name in study.model.grades else study.model.grades
     _check_new(name, others)
     data["model"]["grades"][name] = columns
-    data["economics"]["elements"][name] = element
+    data["economics"]["elements"][name] = _sellable(name, element)
     for process, recovery in recoveries.items():
         if recovery is not None:
             data["economics"]["processes"][process]["recovery"][name] = recovery
@@ -32,7 +65,11 @@ def rename_element(study: Study, old: str, new: str) -> Study:
     _check_new(new, study.model.grades.keys() - {old})
     data = as_data(study)
     _rename(data["model"], "grades", old, new)
-    _rename(data["economics"], "elements", old, new)
+    for table in ("elements", "penalties"):
+        _rename(data["economics"], table, old, new)
+    for penalty in data["economics"]["penalties"].values():
+        if penalty.get("product") == old:
+            penalty["product"] = new
     for parent, table in _tables_by_element(data):
         _rename(parent, table, old, new)
     if study.risk.price_paths.element == old:
@@ -49,10 +86,14 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
     if not keep_grades:
         del data["model"]["grades"][name]
     for parent, table in _tables_by_element(data):
-        if table == "recovery" or not keep_grades:
+        if table in ("recovery", "mass_yield") or not keep_grades:
             parent[table].pop(name, None)
+    for element, penalty in study.economics.penalties.items():
+        if penalty.product == name or (element == name and not keep_grades):
+            del data["economics"]["penalties"][element]
     for process in data["economics"]["processes"].values():
-        process["recovery"] = process["recovery"] or {next(iter(elements)): 0.0}
+        if not (process["recovery"] or process["mass_yield"]):
+            process["recovery"] = {next(iter(elements)): 0.0}
     return validate(Study, data)
 
 
@@ -147,10 +188,16 @@ def use_grades(
         process |= {"cost": costs[1], "recovery": {name: recovery}}
     data["economics"] |= {
         "mining_cost": costs[0],
-        "elements": {name: element},
+        "elements": {name: _sellable(name, element)},
         "processes": processes,
     }
     return validate(Study, data)
+
+
+def _sellable(name: str, element: Data) -> Data:
+    if element["price_unit"] != PRODUCT:
+        return element
+    return {"product_grade": usual_product_grade(name, element["grade_unit"]), **element}
 
 
 def _tables_by_element(data: Data) -> Iterator[tuple[Data, str]]:

@@ -2,15 +2,24 @@
 
 import html
 from collections.abc import Sequence
+from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QFrame, QLabel, QLineEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QFrame,
+    QLabel,
+    QLineEdit,
+    QToolButton,
+    QWidget,
+)
 
 from mineplan_gui.app.widgets.controls import column, scrolling, take_any_width
 from mineplan_gui.app.widgets.setting_labels import with_labels
 
-RED = QColor("#e5484d")
+RED, AMBER = QColor("#e5484d"), QColor("#e69f00")
 MUTED = QPalette.ColorRole.PlaceholderText
 _UNIT_GAP = 5
 _HELP_LINES = 4
@@ -43,6 +52,8 @@ class UnitField(QLineEdit):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         with QPainter(self) as painter:
+            if self.property("placeholder") and self.isEnabled():
+                painter.fillRect(self.rect().adjusted(1, 1, -1, -1), _wash(AMBER, 70))
             painter.setPen(self.palette().color(MUTED))
             right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
             painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), right, self.unit)
@@ -63,6 +74,28 @@ class DropDown(QComboBox):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         _outline_if_flagged(self)
+
+
+class CurveButton(QToolButton):
+    """A small switch that shows a rising curve. Tab passes it by."""
+
+    def __init__(self, tip: str) -> None:
+        super().__init__(autoRaise=True)
+        self.setCheckable(True)
+        self.setToolTip(tip)
+        self.setAccessibleName(tip)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setFixedWidth(22)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        middle = QRectF(self.rect()).center()
+        axes, curve = ((-6, -6), (-6, 6), (7, 6)), ((-4, 4), (-2, -1), (1, -3), (7, -4))
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for points, role in ((axes, MUTED), (curve, QPalette.ColorRole.WindowText)):
+                painter.setPen(QPen(self.palette().color(role), 1.3))
+                painter.drawPolyline([middle + QPointF(x, y) for x, y in points])
 
 
 class Caption(QLabel):
@@ -128,8 +161,7 @@ class SectionHeader(QAbstractButton):
     def paintEvent(self, event: QPaintEvent) -> None:
         ink = self.palette().windowText().color()
         # A wash of the text's colour stands out from the window in either theme.
-        wash = self.palette().windowText().color()
-        wash.setAlpha(40 if self.underMouse() or self.hasFocus() else 22)
+        wash = _wash(ink, 40 if self.underMouse() or self.hasFocus() else 22)
         corners = ((-4, -2), (0, 2), (4, -2)) if self.isChecked() else ((-2, -4), (2, 0), (-2, 4))
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), wash)
@@ -203,10 +235,14 @@ def tooltip(title: str, text: str = "") -> str:
     return f"<qt><b>{html.escape(title)}</b>{'<br>' * bool(text)}{html.escape(text)}</qt>"
 
 
-def set_flagged(widget: QWidget, flagged: bool) -> None:
-    if bool(widget.property("flagged")) != flagged:
-        widget.setProperty("flagged", flagged)
+def set_mark(widget: QWidget, mark: Literal["flagged", "placeholder"], is_on: bool) -> None:
+    if bool(widget.property(mark)) != is_on:
+        widget.setProperty(mark, is_on)
         widget.update()
+
+
+def _wash(colour: QColor, alpha: int) -> QColor:
+    return QColor(colour.red(), colour.green(), colour.blue(), alpha)
 
 
 def _outline_if_flagged(widget: QWidget) -> None:

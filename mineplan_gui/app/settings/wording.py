@@ -3,13 +3,14 @@
 import re
 
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.units import element_label
 from mineplan_gui.settings import schema
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, number_text
 
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
-_LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.PATHS)
+_LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.CODES, Kind.PATHS)
 _BESIDE_PICKED_SHELLS = " With shells picked by hand, it governs only the stochastic design."
 # By a key's first and last parts.
 _REMARKS = {
@@ -17,7 +18,17 @@ _REMARKS = {
     ("phases", "tonnes"): _BESIDE_PICKED_SHELLS,
     ("phases", "ore_tonnes"): _BESIDE_PICKED_SHELLS,
     ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
-    ("economics", "price_unit"): " Changing it converts the price and the selling cost.",
+    (
+        "economics",
+        "price_unit",
+    ): " Changing it converts the price and the selling cost, unless they were just typed.",
+}
+# Under their headings. By a key's second and last parts.
+_SHORT_TITLES = {
+    ("as_waste", "column"): "Column",
+    ("as_waste", "values"): "Values",
+    ("class_column", "class_column"): "Class column",
+    ("penalties", "recovery"): "Share to product",
 }
 
 
@@ -26,6 +37,8 @@ def row_title(spec: Spec) -> str:
     if spec.kind is Kind.TRIPLE:
         # A northing needs the whole box, so the unit goes here.
         return f"{spec.title}: x, y, z" + f" ({spec.unit})" * (not spec.whole)
+    if spec.key[0] == "economics" and (short := _SHORT_TITLES.get((spec.key[1], spec.key[-1]))):
+        return short
     if spec.key[0] == "model" and spec.owners:
         return f"Grades ({spec.owners[0]})"
     return f"{spec.title} ({', '.join(spec.owners[1:])})" if len(spec.owners) > 1 else spec.title
@@ -41,9 +54,14 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     text = text.replace("left out", "left empty") if spec.optional else text
     text = text.replace("Left out", "Left empty")
     text += _REMARKS.get((spec.key[0], spec.key[-1]), "")
-    for choice in spec.choices:  # the help is written with the study file's words
+    text = text.replace("t product", "t of product")
+    for choice in spec.choices * (
+        spec.kind is Kind.CHOICE
+    ):  # the help is written with the study file's words
         shown = schema.choice_text(spec, choice)
-        text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", f"{shown}:", text)
+        text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", shown.replace("\\", r"\\") + ":", text)
+    if spec.kind is Kind.SHARE:
+        text += " For pairs, press the curve beside the box, or type them as 70 at 1; 92 at 3."
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.
@@ -60,6 +78,18 @@ def model_facts(model: BlockModel | None, blocks: int, mark: DecimalMark) -> str
     realizations = f"{model.realizations} realization{'s' * (model.realizations != 1)}"
     counted = f"{number_text(blocks, mark)} block{'s' * (blocks != 1)}"
     return f"{counted}, {realizations}\nGrid: {count} cells\nBlock: {size} {model.grid.unit}"
+
+
+def grade_range(model: BlockModel | None, element: str, mark: DecimalMark) -> str:
+    """An element's grades as the model has them, to tell their unit by."""
+    for tally in model.tallies if model else ():
+        if tally.name == element and tally.known:
+            high, mean = (number_text(float(f"{n:.3g}"), mark) for n in (tally.high, tally.mean))
+            unit = f" {tally.unit}".rstrip()
+            return (
+                f"The model's {element_label(element)} averages {mean}{unit}, up to {high}{unit}."
+            )
+    return "The threshold is in the unit of the model's grades."
 
 
 def cut_off_text(economics: Economics | None, process: str, element: str, mark: DecimalMark) -> str:

@@ -12,6 +12,7 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
 from mineplan_gui.settings.fields import as_data, validate
+from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
 _UNDO_DEPTH = 500
@@ -102,29 +103,41 @@ class Workspace:
         if scenario_id != self._open.current_id:
             self._set(replace(self._open, current_id=scenario_id))
 
-    def edit(self, study: Study, description: str) -> None:
-        """Give the current scenario these settings. The model's go to all scenarios."""
+    def edit(
+        self, study: Study, description: str, placeholders: frozenset[Key] | None = None
+    ) -> None:
+        """Give the current scenario these settings. The model's go to all scenarios.
+
+        Without `placeholders`, it keeps those that the edit leaves as they were.
+        """
         current = self._open.current
         scenarios = []
         for each in self._open.scenarios:
             new = (
                 with_name(study, each.name) if each is current else _on_model_of(study, each.study)
             )
-            is_kept = new is each.study  # `amend` knows a study by its identity
-            scenarios.append(each if is_kept else Scenario(each.id, new.edited_from(each.study)))
+            is_kept = new == each.study  # `amend` knows a study by its identity
+            edited = each if is_kept else each.with_study(new.edited_from(each.study))
+            if each is current and placeholders is not None:
+                edited = replace(edited, placeholders=placeholders)
+            scenarios.append(edited)
         self._record(description, scenarios=tuple(scenarios))
 
     def amend(self, study: Study, completed: Study) -> None:
         """Put in what has been read from a file that `study` names. Undo sees no step in it."""
         scenarios = tuple(
-            Scenario(each.id, completed) if each.study is study else each
+            replace(each, study=completed) if each.study is study else each
             for each in self._open.scenarios
         )
         if completed is not study:
             self._set(replace(self._open, scenarios=scenarios))
 
-    def add_scenario(self, study: Study, name: str, description: str) -> None:
-        scenario = Scenario(next(self._ids), with_name(study, self._unused(name)))
+    def add_scenario(
+        self, study: Study, name: str, description: str, base: Scenario | None = None
+    ) -> None:
+        """The study comes from `base`, or else the current scenario, with its placeholders."""
+        named = with_name(study, self._unused(name))
+        scenario = replace((base or self._open.current).with_study(named), id=next(self._ids))
         results = dict(self._open.results)
         if (result := results.get(self._open.current_id)) and study == self._open.current.study:
             results[scenario.id] = result
@@ -133,8 +146,8 @@ class Workspace:
 
     def new_scenario(self) -> None:
         """One with the first scenario's settings, which are the base case."""
-        name = f"Scenario {len(self._open.scenarios) + 1}"
-        self.add_scenario(self._open.scenarios[0].study, name, "New scenario")
+        name, first = f"Scenario {len(self._open.scenarios) + 1}", self._open.scenarios[0]
+        self.add_scenario(first.study, name, "New scenario", first)
 
     def duplicate_scenario(self) -> None:
         current = self._open.current
@@ -143,7 +156,7 @@ class Workspace:
     def rename_scenario(self, scenario_id: int, name: str) -> None:
         name, scenario = " ".join(name.split()), self._open.find(scenario_id)
         if scenario and name and name != scenario.name:
-            named = Scenario(scenario_id, with_name(scenario.study, self._unused(name, scenario)))
+            named = replace(scenario, study=with_name(scenario.study, self._unused(name, scenario)))
             scenarios = tuple(named if each is scenario else each for each in self._open.scenarios)
             self._record("Rename scenario", scenarios=scenarios)
 

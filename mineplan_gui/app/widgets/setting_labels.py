@@ -3,12 +3,13 @@
 import re
 from typing import get_origin
 
+from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.fields import Section, subsection
 from mineplan_gui.settings.study import Study
 
 _KEY = re.compile(r"(?<![\w./\\])[a-z]+(\.[a-z_]+)+(?![\w/\\])( = (?=\d))?")
-_OF_PLANT = re.compile(
-    r"\beconomics\.(?P<table>processes|stockpiles)\.(?P<owner>[^.]+)\.(?P<name>[a-z_]+)"
+_OF_OWNER = re.compile(
+    r"\beconomics\.(?P<table>processes|stockpiles|elements|penalties)\.(?P<owner>[^.]+)\.(?P<name>[a-z_]+)"
     r"(\.(?P<element>\w+))?(?P<equals> = (?=\d))?"
 )
 
@@ -19,7 +20,7 @@ def with_labels(text: str) -> str:
     >>> with_labels("Set model.padding = 15, or check model.units.length in model.csv.")
     'Set "Padding" to 15, or check "Length unit" in model.csv.'
     >>> with_labels("Lower economics.processes.Mill 2.cut_off.au.")
-    'Lower "Cut-off by hand (Mill 2, au)".'
+    'Lower "Cut-off by hand (Mill 2, Au)".'
     """
 
     def label(found: re.Match[str]) -> str:
@@ -28,10 +29,13 @@ def with_labels(text: str) -> str:
 
     def owned_label(found: re.Match[str]) -> str:
         title = _TITLES.get(f"economics.{found['table']}.*.{found['name']}")
-        owners = ", ".join(filter(None, found.group("owner", "element")))
+        owner, element = found.group("owner", "element")
+        if found["table"] in ("elements", "penalties"):
+            owner, element = None, owner
+        owners = ", ".join(filter(None, (owner, element and element_label(element))))
         return f'"{title} ({owners})"' + " to " * bool(found["equals"]) if title else found[0]
 
-    return _KEY.sub(label, _OF_PLANT.sub(owned_label, text))
+    return _KEY.sub(label, _OF_OWNER.sub(owned_label, text))
 
 
 def _titles(kind: type[Section]) -> dict[str, str]:

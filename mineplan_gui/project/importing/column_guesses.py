@@ -35,7 +35,7 @@ from mineplan_gui.formats.tables.known_headings import (
     words,
 )
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.units import METALS, GradeUnit
+from mineplan_gui.model.units import METALS, GradeUnit, symbol_in
 from mineplan_gui.project.importing.draft_settings import (
     Draft,
     Role,
@@ -115,7 +115,7 @@ def element_in(heading: str) -> str:
     """A name for the element whose grades a column holds."""
     own = words(heading)
     known = (s for s, metal in METALS.items() if {s, *metal.words.split()} & set(own))
-    return next(known, own[0] if own else "grade")
+    return next(known, symbol_in(heading) or (own[0] if own else "grade"))
 
 
 def _are_alike(table: RawTable, columns: list[int]) -> bool:

@@ -13,8 +13,10 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
 from mineplan_gui.formats.blocks.destination_values import destinations
 from mineplan_gui.formats.file_patterns import natural_key
+from mineplan_gui.formats.tables.known_headings import plain
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.units import METALS, GradeUnit, metal_named
+from mineplan_gui.model.units import GradeUnit, element_label, metal_named
+from mineplan_gui.project.importing.starting_points import sold_among, starting_economics
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
@@ -58,7 +60,11 @@ _RIVALS: dict[RoleKind, tuple[RoleKind, ...]] = {
     **dict.fromkeys(_AXIS_ROLES["indices"], _AXIS_ROLES["centres"]),
 }
 _AMOUNTS: tuple[RoleKind, ...] = ("density", "tonnage", "volume", "rock_share", "ore_share")
-_MINING_COST, _PROCESS_COST, _RECOVERY = 3.0, 15.0, 0.9
+_CLASS_HEADING = re.compile(
+    r"(res|resource|rsc|jorc)(cat|categ|category|class|classification)"
+    r"|class|classification|categ|category|categoria|clase|clasificacion|classificacao|jorc"
+)
+_MOST_CLASSES, _CLASS_SAMPLE = 12, 5000
 
 
 class Role(NamedTuple):
@@ -156,10 +162,12 @@ class Draft:
             raise InputError(
                 "No column is a grade or a block value.", "Choose one.", file=table.file
             )
-        return validate(Study, {"name": self.name, "model": model, "economics": self._economics()})
+        economics = starting_economics({name: self.grade_unit(name) for name in self.elements})
+        economics["class_column"] = self._class_column(table)
+        return validate(Study, {"name": self.name, "model": model, "economics": economics})
 
     def notes(self, table: RawTable) -> tuple[str, ...]:
-        """What was taken from where, and what is only a placeholder."""
+        """What was taken from where."""
         notes = list(self.remarks)
         for kind in _AMOUNTS:
             what = ROLE_TITLES[kind].lower()
@@ -168,19 +176,18 @@ class Draft:
             notes.append(f"No column gives density or tonnage: {DEFAULT_DENSITY} t/m³ was assumed.")
         for element in self.elements:
             source = _described(table, self.columns("grade", element))
-            unit = self.grade_unit(element)
-            notes.append(f"{element.capitalize()} grades were taken from {source}, in {unit}.")
+            is_sold = element in sold_among(self.elements)
+            how = f"in {self.grade_unit(element)}" if is_sold else "and given no price"
+            label = element_label(element)
+            notes.append(f"{label[:1].upper()}{label[1:]} grades were taken from {source}, {how}.")
         if values := self.columns("value"):
             is_a_choice = destinations(table, values, self._values_as(table))
             source = table.labels(values) if is_a_choice else _described(table, values)
             notes.append(f"Block values were taken from {source}.")
-        if self.elements:
+        if name := self._class_column(table):
             notes.append(
-                "Prices, costs and recoveries began as placeholders: check that each is your own "
-                "before trusting any result."
+                f"Resource classes were taken from {table.label(table.names.index(name))}."
             )
-        if table.arcs is None:
-            notes.append("The slope angle began as a placeholder: check that it is your own.")
         return tuple(notes)
 
     def _values_as(self, table: RawTable) -> str:
@@ -210,20 +217,14 @@ class Draft:
                 raise InputError(f"No column is the {lacking}.", "Choose one.", file=table.file)
         return settings
 
-    def _economics(self) -> dict[str, Any]:
-        if not self.elements:
-            return {}
-        elements = {}
-        for name in self.elements:
-            unit = self.grade_unit(name)
-            metal = metal_named(name) or METALS["cu" if unit in ("%", "ppm") else "au"]
-            elements[name] = {
-                "grade_unit": unit,
-                "price": metal.price,
-                "price_unit": metal.price_unit,
-            }
-        mill = {"cost": _PROCESS_COST, "recovery": dict.fromkeys(elements, _RECOVERY)}
-        return {"mining_cost": _MINING_COST, "elements": elements, "processes": {"mill": mill}}
+    def _class_column(self, table: RawTable) -> str | None:
+        """The column that is named like one of resource classes, and holds as few values."""
+        for column in self.columns("other"):
+            name, sample = table.names[column], table.columns[column][:_CLASS_SAMPLE].tolist()
+            is_named = _CLASS_HEADING.fullmatch(plain(name)) and table.names.count(name) == 1
+            if is_named and len(set(map(str, sample))) <= _MOST_CLASSES:
+                return name
+        return None
 
 
 def coordinate_roles(table: RawTable) -> tuple[Role, ...]:

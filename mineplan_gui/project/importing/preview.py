@@ -10,6 +10,7 @@ from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing.column_guesses import guess_roles
 from mineplan_gui.project.importing.draft_settings import Draft
+from mineplan_gui.project.importing.starting_points import placeholders_of
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -64,4 +65,5 @@ def _project(folder: Path, draft: Draft, table: RawTable, progress: Progress) ->
         return table if path == first else read_table(path, reading, share)
 
     source = read_source(study, folder, progress, read)
-    return Project(folder, (Scenario(1, study),), 1, (source,), notes=draft.notes(table))
+    scenario = Scenario(1, study, placeholders_of(study, has_slope=table.arcs is None))
+    return Project(folder, (scenario,), 1, (source,), notes=draft.notes(table))

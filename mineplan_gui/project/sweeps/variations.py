@@ -9,7 +9,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.settings.editing import DISPLACES
+from mineplan_gui.settings.editing import rivals
 from mineplan_gui.settings.schema import Key, Kind, Spec, editable_specs
 from mineplan_gui.settings.study import Study
 
@@ -85,9 +85,9 @@ def case_count(variations: Sequence[Variation]) -> int:
         name = ".".join(key)
         if keys.count(key) > 1:
             raise InputError("This is varied twice.", "Give all its values once.", setting=name)
-        for rival in DISPLACES.get(key, ()):
-            if (*key[:-1], rival) in keys:
-                cause = f"This stands in place of {key[0]}.{rival}, which is varied too."
+        for rival in rivals(key):
+            if rival in keys:
+                cause = f"This stands in place of {'.'.join(rival)}, which is varied too."
                 raise InputError(cause, "Vary each in a sweep of its own.", setting=name)
     count = math.prod(len(variation.values) for variation in variations)
     _check_count(count)
