@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.figures import break_even
 from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colours, rgb
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Look, Subject
+from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, ColourKind, Look, Subject
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.planning.economics.block_values import EconomicModel
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel, ValuedBlocks
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.economics import CutOff
@@ -79,10 +81,17 @@ def colourings(subject: Subject) -> dict[Colouring, str]:
         choices[Colouring("confidence")] = "Confidence"
     several = model.realizations > 1
     for element in model.grades:
-        choices[Colouring("etype", element)] = f"{element} grade" + ", e-type" * several
+        grade = f"{element_label(element)} grade"
+        choices[Colouring("etype", element)] = grade + ", e-type" * several
         if several:
-            choices[Colouring("realization", element)] = f"{element} grade, one realization"
-            choices[Colouring("std_dev", element)] = f"{element} grade, standard deviation"
+            choices[Colouring("realization", element)] = f"{grade}, one realization"
+            choices[Colouring("std_dev", element)] = f"{grade}, standard deviation"
+    if model.grades:
+        choices[Colouring("etype", of_nsr=True)] = "NSR" + ", e-type" * several
+        if several:
+            choices[Colouring("realization", of_nsr=True)] = "NSR, one realization"
+            choices[Colouring("mean", of_nsr=True)] = "NSR, mean"
+            choices[Colouring("std_dev", of_nsr=True)] = "NSR, standard deviation"
     choices[Colouring("value")] = "Expected value" if several else "Value"
     if several and not model.grades:
         choices[Colouring("realization")] = "Value, one realization"
@@ -140,8 +149,15 @@ def attribute_of(
     key = (subject.model, subject.study.economics.model_dump_json(), colouring)
     return cache.get(
         (*key, realization if colouring.kind == "realization" else None),
-        lambda: _of_model(subject, colouring, realization, progress),
+        lambda: _of_model(subject, colouring, realization, cache, progress),
     )
+
+
+def orebody_of(subject: Subject, cache: PictureCache) -> EconomicModel:
+    """Kept, since finding a large model's rock types and never-ore blocks takes a while."""
+    model, economics = subject.model, subject.study.economics
+    key = "orebody", model, economics.model_dump_json()
+    return cache.get(key, lambda: EconomicModel(model, economics))
 
 
 def _of_confidence(pit: ProbabilityPit) -> Attribute:
@@ -150,10 +166,21 @@ def _of_confidence(pit: ProbabilityPit) -> Attribute:
 
 
 def _of_model(
-    subject: Subject, colouring: Colouring, realization: int, progress: Progress
+    subject: Subject,
+    colouring: Colouring,
+    realization: int,
+    cache: PictureCache,
+    progress: Progress,
 ) -> Attribute:
-    model, title = subject.model, colourings(subject)[colouring]
-    blocks = EconomicModel(model, subject.study.economics).blocks(model.listed)
+    model, economics = subject.model, subject.study.economics
+    title = colourings(subject)[colouring]
+    if colouring.kind == "realization":
+        title = title.replace("one realization", f"realization {realization + 1}")
+    blocks = orebody_of(subject, cache).listed_blocks()
+    if colouring.of_nsr:
+        return _of_nsr(
+            f"{title} ({economics.currency}/t)", blocks, colouring.kind, realization, progress
+        )
     if colouring.kind == "column":
         return _of_column(model, colouring.name)
     if colouring.kind == "elevation":
@@ -168,10 +195,10 @@ def _of_model(
         return Attribute(f"{title} (%)", _on_grid(model, chance), 0, 100, (1.0, None))
     if colouring.kind == "value":
         values = blocks.expected_values(progress)
-        return _ramp(f"{title} ($)", model, values, values, 0.0)
+        return _ramp(f"{title} ({economics.currency})", model, values, values, 0.0)
 
-    element = subject.study.economics.elements.get(colouring.name)
-    unit = f" ({element.grade_unit})" if element else "" if model.grades else " ($)"
+    element, money = economics.elements.get(colouring.name), f" ({economics.currency})"
+    unit = f" ({element.grade_unit})" if element else "" if model.grades else money
     simulated = model.grades[colouring.name] if model.values is None else model.values
     means = model.etype_grades[colouring.name] if model.mean_values is None else model.mean_values
     if colouring.kind == "std_dev":
@@ -179,10 +206,32 @@ def _of_model(
         return _ramp(title + unit, model, deviation, deviation, 0.0)
     cut_off = _cut_off(subject, colouring.name)
     if colouring.kind == "realization":
-        title = title.replace("one realization", f"realization {realization + 1}")
         # The e-type's range, so that the colours mean the same in every realization.
         return _ramp(title + unit, model, simulated[realization], means, cut_off)
     return _ramp(title + unit, model, means, means, cut_off)
+
+
+def _of_nsr(
+    title: str, blocks: ValuedBlocks, kind: ColourKind, realization: int, progress: Progress
+) -> Attribute:
+    def returns(number: int | None) -> Floats:
+        progress.check()
+        return blocks.smelter_returns(number)[0]
+
+    model, cut_off = blocks.model, break_even.in_nsr(blocks.economics).level
+    etype = returns(ETYPE)  # its range holds for every realization, as a grade's does
+    if kind in ("etype", "realization"):
+        shown = etype if kind == "etype" else returns(realization)
+        return _ramp(title, model, shown, etype, cut_off)
+    shift, squares = np.zeros((2, len(etype)))
+    for number in range(model.realizations):
+        offset = returns(number) - etype
+        shift += offset / model.realizations
+        squares += offset**2 / model.realizations
+    if kind == "mean":
+        return _ramp(title, model, etype + shift, etype + shift, cut_off)
+    deviation = np.sqrt(np.maximum(squares - shift**2, 0.0))
+    return _ramp(title, model, deviation, deviation, 0.0)
 
 
 def _cut_off(subject: Subject, element: str) -> float:

@@ -1,5 +1,6 @@
 """All about one block: its facts, and its grade over the realizations."""
 
+import textwrap
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,22 +9,31 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.figures import break_even
+from mineplan_gui.figures.block_colouring import orebody_of
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.tables.table import dollars, readable
+from mineplan_gui.figures.picture_cache import PictureCache
+from mineplan_gui.figures.tables.table import money_text, readable
 from mineplan_gui.figures.view_settings import Subject, share_of_pits
-from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
+from mineplan_gui.model.coded_columns import code_text, column_named
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning.economics.block_values import ETYPE
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.economics import CutOff
+
+NEVER_ORE = "Never ore"
+_LETTERS_IN_A_KEY = 20
 
 
-def block_facts(subject: Subject, cell: int) -> dict[str, str]:
+def block_facts(
+    subject: Subject, cell: int, cache: PictureCache, progress: Progress
+) -> dict[str, str]:
     model, economics, cells = subject.model, subject.study.economics, np.array([cell])
     place = zip(("Easting", "Northing", "Elevation"), model.grid.centres(cells)[0], strict=True)
     facts = {name: f"{length:,.2f} {model.grid.unit}" for name, length in place}
     if not model.rock[cell]:
         return facts | {"Material": "air"}
-    block = EconomicModel(model, economics).blocks(cells)
+    block = orebody_of(subject, cache).blocks(cells)
     facts["Tonnes"] = f"{readable(float(block.tonnes[0]))} t"
     if subject.result:
         for design_name, design in subject.result.designs.items():
@@ -41,14 +51,28 @@ def block_facts(subject: Subject, cell: int) -> dict[str, str]:
     for name in model.grades:
         unit = economics.elements[name].grade_unit if name in economics.elements else ""
         grade = readable(float(block.grades(name, ETYPE)[0]))
-        facts[f"Mean {name}" if several else f"Grade of {name}"] = f"{grade} {unit}".strip()
-    expected = block.expectation(Progress())
-    facts["Expected value" if several else "Value"] = dollars(float(expected.values[0]))
+        label = f"{'Mean' if several else 'Grade of'} {element_label(name)}"
+        facts[label] = f"{grade} {unit}".strip()
+    row = int(model.rows(cells)[0])
+    if len(block.never_ore):
+        marks = str(economics.as_waste.column)
+        code = column_named(model, marks, "economics.as_waste.column")[row]
+        facts[NEVER_ORE] = f"{marks} is {code_text(code)}"
+    if model.grades:
+        names = "E-type NSR" if several else "NSR", "NSR cut-off"
+        for name, amounts in zip(names, block.smelter_returns(ETYPE), strict=True):
+            facts[name] = f"{money_text(economics.currency, float(amounts[0]))}/t"
+    expected = block.expectation(progress)
+    facts["Expected value" if several else "Value"] = money_text(
+        economics.currency, float(expected.values[0])
+    )
     if several and model.grades:
-        facts["E-type value"] = dollars(float(block.appraise(ETYPE).values[0]))
+        facts["E-type value"] = money_text(
+            economics.currency, float(block.appraise(ETYPE).values[0])
+        )
     if several and block.tonnes[0]:
         facts["Chance of ore"] = f"{100 * expected.ore.sum() / block.tonnes[0]:.0f} %"
-    if (row := int(model.rows(cells)[0])) >= 0:
+    if row >= 0:
         for name, column in model.columns.items():
             facts[f"Column {name}" if name in facts else name] = _as_given(column[row])
     return facts
@@ -66,6 +90,7 @@ class BlockHistogram:
     subject: Subject
     cell: int
     element: str
+    is_never_ore: bool = False  # it then has no cut-off
 
     def samples(self) -> Floats:
         model = self.subject.model
@@ -85,12 +110,13 @@ class BlockHistogram:
             samples, bins, range=span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper
         )
         axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label="Mean")
-        label = self.element or "Value ($)"
+        label = element_label(self.element) or f"Value ({economics.currency})"
         if element := economics.elements.get(self.element):
             label += f" ({element.grade_unit})"
-        if cut_off := CutOff.of(economics, self.element):
-            name = "Cut-off" + cut_off.caveat
-            axes.axvline(cut_off.grade, color=DESIGN_COLOURS["conventional"], label=name)
+        cut_off = None if self.is_never_ore else break_even.in_grade(economics, self.element)
+        if cut_off:
+            name = textwrap.fill("Cut-off" + cut_off.caveat, _LETTERS_IN_A_KEY)
+            axes.axvline(cut_off.level, color=DESIGN_COLOURS["conventional"], label=name)
         axes.set(xlabel=label, ylabel="Realizations")
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.yaxis.set_major_locator(MaxNLocator(4, integer=True))

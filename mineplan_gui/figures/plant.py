@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.planning import DesignName
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Flows, RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar, by_period
@@ -16,6 +17,8 @@ from mineplan_gui.planning.schedule.shortfalls import chance_of_short_feed, chan
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.processes import Process
 from mineplan_gui.settings.study import Study
+
+_NEARLY = 1 - 1e-9  # the most that a mass yield can earn is still reached, in spite of rounding
 
 
 def steers_ore(study: Study) -> bool:
@@ -26,7 +29,7 @@ def steers_ore(study: Study) -> bool:
 
 
 class Scale(NamedTuple):
-    """How a margin is told: as a grade in the ground of an `element`, or without one in $/t."""
+    """How a margin is told: as a grade in the ground of an `element`, or else as itself."""
 
     element: str
     unit: str
@@ -109,17 +112,22 @@ class PlantFigures:
             for limit in self.calendar.grade_limits:
                 if limit.process == place:
                     off_grade = chance_off_grade(self.flows, limit)
-                    chances[f"Off the {limit.element} limits at {process}"] = off_grade
+                    chances[f"Off the {element_label(limit.element)} limits at {process}"] = (
+                        off_grade
+                    )
         return chances
 
     def scale(self, process: str | None = None, element: str = "") -> Scale:
-        """For one process or all: in the `element` if it earns there, or else in the chief one."""
+        """For one process or all: in the `element` if it earns there, or else in the chief one.
+
+        Where no grade of it would earn what some cut-off does, margins are told as they are.
+        """
         processes = [process] if process else self.processes
         earning = list(dict.fromkeys(name for each in processes for name in self._earners(each)))
-        if not earning:
-            return Scale("", "$/t of margin")
-        element = element if element in earning else max(earning, key=self._sales)
-        unit = f"{self.grade_unit(element)} {element}"
+        element = element if element in earning else max(earning, key=self._sales, default="")
+        if not element or not all(self._has_grades(each, element) for each in processes):
+            return Scale("", f"{self.economics.currency}/t of margin")
+        unit = f"{self.grade_unit(element)} {element_label(element)}"
         return Scale(element, f"{unit} eq.", True) if earning[1:] else Scale(element, unit)
 
     def cut_off(self, process: str, scale: Scale) -> RiskProfile:
@@ -142,16 +150,31 @@ class PlantFigures:
             for process in self.processes
             if scale.element in self._earners(process)
         ]
-        return min(grades, default=float(margin))
+        return float(np.fmin.reduce(grades) if grades else margin)
 
     def _as_grade(
         self, margins: Floats, process: str, element: str, least: Mapping[str, Floats | float]
     ) -> Floats:
-        """The grade at which the element alone earns the margin, or as much as `least` does."""
+        """The grade at which the element alone earns the margin, or as much as `least` does.
+
+        Penalties are left out, so no ore of that margin is poorer. It is NaN where no grade does.
+        """
         revenue, earners = self.economics.revenue, self._earners(process)
         floor = sum(revenue(process, name, least[name]) for name in earners if name in least)
         earned = np.maximum(margins + (self.settings(process).cost or 0.0), floor)
-        return self.economics.grade_earning(process, element, earned)
+        grades = self.economics.grade_earning(process, element, earned * _NEARLY)
+        return np.where(np.isfinite(grades), np.maximum(grades, least.get(element, 0.0)), np.nan)
+
+    def _has_grades(self, process: str, element: str) -> bool:
+        """Whether a grade of the element earns each of both designs' cut-offs and stock margins."""
+        if element not in self._earners(process):
+            return True
+        margins, place = [0.0], self.processes.index(process)
+        for plant in filter(None, (PlantFigures.of(self.result, name) for name in DESIGNS)):
+            margins.append(plant.flows.cut_off_margins[..., place].max())
+            margins += list(plant.policy.stock_margins) if plant.policy else []
+        highest = np.max(margins, initial=0.0, where=np.isfinite(margins))
+        return not np.isnan(self._as_grade(np.asarray(highest), process, element, {}))
 
     def _earners(self, process: str) -> list[str]:
         """A model of values has none."""
@@ -159,7 +182,8 @@ class PlantFigures:
 
     def _sales(self, element: str) -> float:
         sold = self.economics.elements[element]
-        return float(self.result.shells.metal[element][-1]) * (sold.price - sold.selling_cost)
+        paid = float(self.result.shells.metal[element][-1]) * sold.payable
+        return paid * (sold.price - sold.selling_cost)
 
 
 def stockpile_title(name: str) -> str:

@@ -16,7 +16,15 @@ from mineplan_gui.settings.study import Study
 
 Stepping = Literal["phase", "shell", "period", "confidence"]
 ColourKind = Literal[
-    Stepping, "etype", "realization", "std_dev", "ore_chance", "value", "elevation", "column"
+    Stepping,
+    "etype",
+    "realization",
+    "mean",
+    "std_dev",
+    "ore_chance",
+    "value",
+    "elevation",
+    "column",
 ]
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
@@ -37,6 +45,7 @@ class Colouring:
 
     kind: ColourKind
     name: str = ""  # an element or a column; empty for the block values of a model of values
+    of_nsr: bool = False  # the kind is then a statistic of the net smelter return
 
 
 @dataclass(frozen=True)

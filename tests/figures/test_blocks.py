@@ -22,6 +22,10 @@ def attribute(subject, kind, name="", memo=None, realization=0):
     return attribute_of(subject, look, memo or PictureCache(), Progress())
 
 
+def facts_of(subject, cell):
+    return block_facts(subject, cell, PictureCache(), Progress())
+
+
 def unrun(model, **settings):
     return Subject("Model", model, study_of(model, **settings))
 
@@ -85,32 +89,34 @@ def test_a_text_column_keeps_its_commonest_kinds():
 def test_a_blocks_facts_by_hand():
     grades = np.reshape([[0.5, 0], [2.5, 0]], (2, 1, 1, 2))
     subject = unrun(model_of({"au": grades}, tonnes=6615, origin=(1000, 2000, 50), rotation=90))
-    assert block_facts(subject, 0) == {
+    assert facts_of(subject, 0) == {
         "Easting": "1,005.00 m",
         "Northing": "1,995.00 m",
         "Elevation": "55.00 m",
         "Tonnes": "6,615 t",
-        "Mean au": "1.5 g/t",
+        "Mean Au": "1.5 g/t",
+        "E-type NSR": "$13.50/t",
+        "NSR cut-off": "$9.00/t",
         "Expected value": "$38,036",
         "E-type value": "$23,152",
         "Chance of ore": "50 %",
     }
-    assert block_facts(subject, 1)["Expected value"] == "-$6,615"
+    assert facts_of(subject, 1)["Expected value"] == "-$6,615"
 
 
 def test_facts_give_the_phase_in_each_design_and_know_air():
     subject = subject_of("usual")
     design, phase = subject.result.conventional, subject.design.phase
     cell = int(np.argmax(design.phase == 2))
-    assert block_facts(subject, cell)["Conventional"] == f"phase 2, period {design.period[cell]}"
-    assert block_facts(subject, int(np.argmin(phase)))["Stochastic"] == "not mined"
-    assert block_facts(subject, int(np.argmin(subject.model.rock)))["Material"] == "air"
+    assert facts_of(subject, cell)["Conventional"] == f"phase 2, period {design.period[cell]}"
+    assert facts_of(subject, int(np.argmin(phase)))["Stochastic"] == "not mined"
+    assert facts_of(subject, int(np.argmin(subject.model.rock)))["Material"] == "air"
 
 
 def test_an_imported_column_keeps_its_digits_and_hides_behind_no_fact():
     subject = with_column("Tonnes", np.array([1234567891.0, np.nan]))
-    assert [block_facts(subject, n)["Column Tonnes"] for n in (0, 1)] == ["1,234,567,891", ""]
-    assert block_facts(with_column("sg", np.float32([2.7])), 0)["sg"] == "2.7"
+    assert [facts_of(subject, n)["Column Tonnes"] for n in (0, 1)] == ["1,234,567,891", ""]
+    assert facts_of(with_column("sg", np.float32([2.7])), 0)["sg"] == "2.7"
 
 
 @pytest.mark.parametrize("rotation", [0.0, 30.0, 250.0])

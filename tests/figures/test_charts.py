@@ -74,7 +74,7 @@ def test_grade_tonnage_is_brute_force(in_pit):
     model, curves = subject.model, GradeTonnage.of(subject, "au", in_pit, Progress())
     inside = subject.design.phase > 0 if in_pit else model.rock
     assert_curves_are_brute_force(curves, model.tonnes[inside], grades_of(model)[:, inside])
-    assert curves.break_even.grade == pytest.approx(1.0)
+    assert curves.break_even.level == pytest.approx(1.0)
 
 
 def test_a_grade_right_on_a_cut_off_counts_as_above_it():
@@ -86,7 +86,7 @@ def test_a_grade_right_on_a_cut_off_counts_as_above_it():
 
 def test_one_elements_cut_off_among_several_says_so():
     with drawn(every_chart("two elements")[1], LIGHT, SIZE) as figure:
-        assert figure.legends[0].texts[-1].get_text() == "Break-even cut-off, on au alone"
+        assert figure.legends[0].texts[-1].get_text() == "Break-even cut-off, on Au alone"
 
 
 @pytest.mark.parametrize("cumulative", [False, True])

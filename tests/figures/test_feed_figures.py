@@ -54,8 +54,8 @@ def test_a_plain_study_shows_its_feed_and_grade_and_no_more():
     assert 1000 * feed == pytest.approx(np.median(ore, axis=0))
     assert grade == pytest.approx(np.median(grams / ore, axis=0))
     cells = cells_of(feed_table(subject.result, "stochastic", "mean"))
-    assert list(cells) == ["Period", "Feed to mill", "Grade of au"]
-    assert cells["Grade of au"] == pytest.approx(grams.sum(axis=0) / ore.sum(axis=0))
+    assert list(cells) == ["Period", "Feed to mill", "Au grade"]
+    assert cells["Au grade"] == pytest.approx(grams.sum(axis=0) / ore.sum(axis=0))
     assert not stockpile_table(subject.result).columns
 
 
@@ -76,10 +76,10 @@ def test_the_tables_agree_with_the_flows():
         assert cells[title] == pytest.approx(np.percentile(amounts, 90, axis=0), abs=1e-5)
     is_fed = feed.any(axis=0)
     wanted = np.nanpercentile(grades[:, is_fed], 90, axis=0)
-    assert cells["Grade of au"][is_fed] == pytest.approx(wanted)
+    assert cells["Au grade"][is_fed] == pytest.approx(wanted)
     assert cells["Short of feed at mill"] == pytest.approx((feed < 15_998).mean(axis=0))
     is_off = (grades < 1.8998) | (grades > 2.4003)
-    assert cells["Off the au limits at mill"] == pytest.approx(is_off.mean(axis=0))
+    assert cells["Off the Au limits at mill"] == pytest.approx(is_off.mean(axis=0))
 
     low = {title: each[1] for title, each in cells_of(stockpile_table(result)).items()}
     assert (low["Design"], low["Stockpile"]) == ("Stochastic", "low")
@@ -98,7 +98,7 @@ def test_a_margin_is_told_as_the_grade_that_earns_it_or_as_the_grade_by_hand():
 
 def test_a_period_that_lives_on_stock_has_a_head_grade_and_no_cut_off():
     cells = cells_of(feed_table(result_of("a last period on stock"), "stochastic", "mean"))
-    assert cells["Grade of au"] == pytest.approx([np.nan, 3.0], nan_ok=True)
+    assert cells["Au grade"] == pytest.approx([np.nan, 3.0], nan_ok=True)
     assert np.isnan(cells["Cut-off"][-1])
 
 
@@ -107,12 +107,12 @@ def test_a_cut_off_is_in_the_ground_and_an_equivalent_where_two_elements_earn():
     economics = {"dilution": 0.25, "processes": {"heap": heap}, "stockpiles": {"low": {}}}
     result = planned(deposit(elements=("au", "cu")), **merged(SCHEDULED, {"economics": economics}))
     plant = PlantFigures.of(with_margins(result, cut_off=0.0, stock=[0.0]), "stochastic")
-    assert plant.scale("mill", "au").unit == "g/t au eq."
-    assert (scale := plant.scale("heap", "au")).unit == "g/t cu"
+    assert plant.scale("mill", "au").unit == "g/t Au eq."
+    assert (scale := plant.scale("heap", "au")).unit == "g/t Cu"
     break_even = result.study.economics.cut_off("heap", "cu")
     assert np.nanmax(plant.cut_off("heap", scale).mean) == pytest.approx(break_even)
     assert plant.stocked_from("low", plant.scale(element="cu")) == pytest.approx(break_even)
-    assert {"Grade of cu at heap", "Cut-off at mill", "To heap from the mine"} < set(
+    assert {"Cu grade at heap", "Cut-off at mill", "To heap from the mine"} < set(
         cells_of(feed_table(result, "stochastic", "mean"))
     )
 
@@ -130,8 +130,8 @@ def test_a_contaminant_is_shown_with_its_limit():
     result = planned(deposit(elements=("au", "as")), **SCHEDULED | {"economics": economics})
     _, grade, cut_off = plots_of(Feed(design_subjects(result)[:1], Dig(), "mill", "as"))
     assert [set(line) for line in lines_of(grade, "limit")] == [{1.0}]
-    assert cut_off.get_title("left") == "Cut-off (g/t au)"
-    assert "Grade of as" in cells_of(feed_table(result, "stochastic", "mean"))
+    assert cut_off.get_title("left") == "Cut-off (g/t Au)"
+    assert "As grade" in cells_of(feed_table(result, "stochastic", "mean"))
 
 
 def test_the_charts_draw_the_tables_and_the_limits():

@@ -50,7 +50,7 @@ def by_hand(model, inside, statistic):
         "Rock": tonnes.sum(),
         "Ore": read(ore.sum(axis=1)),
         "Waste": read((tonnes - ore).sum(axis=1)),
-        "au": read(0.9 * (ore * grades).sum(axis=1)),
+        "Recovered Au": read(0.9 * (ore * grades).sum(axis=1)),
         "Value": read(values_of(tonnes, grades).sum(axis=1)),
     }
 
@@ -79,10 +79,10 @@ def test_benches_are_the_sums_of_their_blocks_from_the_top(dig, statistic):
     for row, floor in enumerate(cells["Bench"]):
         inside = mined if floor == "Total" else mined & (floors == floor)
         expected = by_hand(result.model, inside, statistic)
-        metal = expected.pop("au")
+        metal = expected.pop("Recovered Au")
         assert {title: cells[title][row] for title in expected} == pytest.approx(expected)
         if statistic in ("mean", "etype") and expected["Ore"]:
-            assert cells["au"][row] == pytest.approx(metal / 0.9 / expected["Ore"])
+            assert cells["Au grade"][row] == pytest.approx(metal / 0.9 / expected["Ore"])
             assert cells["Strip ratio"][row] == pytest.approx(expected["Waste"] / expected["Ore"])
 
 
@@ -97,7 +97,7 @@ def test_shells_are_whole_pits_under_short_headings():
         assert shown == pytest.approx([etype["Rock"], etype["Ore"], etype["Value"], mean["Value"]])
         assert set(result.conventional.phase[shell == row + 1]) <= {cells["Phase"][row] or 0}
     assert cells["Specified"][4] == pytest.approx(result.conventional.npv.etype[0])
-    assert sum(len(column.heading) for column in table.columns) <= 92
+    assert sum(len(column.heading) for column in table.columns) <= 104
 
 
 def test_periods_discount_their_cash_and_add_up_to_the_pit():

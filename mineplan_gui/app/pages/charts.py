@@ -17,9 +17,11 @@ from mineplan_gui.figures.tables.feed import ABOUT_CHANCES
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.tables.schedule import about_aims, gap_sentence, method_sentence
 from mineplan_gui.figures.view_settings import STEPPINGS, Dig, Subject
+from mineplan_gui.model.units import element_label
 
 PRESS_RUN = "The pits appear here when a run (F5) has finished."
 NO_MODEL = "There is no block model to show yet."
+_BASES = {False: "Cut-off in grade", True: "Cut-off in NSR"}
 _SCHEDULE_CHARTS = {
     Movement: "Tonnes by phase",
     Feed: "Feed and grade",
@@ -43,7 +45,7 @@ class ChartPage(ContextWidget):
 
 def chosen_element(choice: Choice, subject: Subject) -> str:
     """Offer the model's elements, if there is a choice. A model of values has none."""
-    choice.offer({name: name for name in subject.model.grades})
+    choice.offer({name: element_label(name) for name in subject.model.grades})
     choice.setVisible(choice.count() > 1)
     return choice.value or ""
 
@@ -91,7 +93,8 @@ class GradeTonnagePage(ChartPage):
         super().__init__(context)
         self.scope = Choice("Which rock", chosen=self.schedule_refresh)
         self.element = Choice("Element", chosen=self.schedule_refresh)
-        self.lay_out(self.scope, self.element, None)
+        self.basis = Choice("What the cut-off is in", _BASES, chosen=self.schedule_refresh)
+        self.lay_out(self.scope, self.element, self.basis, None)
 
     def refresh(self) -> None:
         subjects = self.context.viewing.subjects()
@@ -106,7 +109,10 @@ class GradeTonnagePage(ChartPage):
         self.scope.offer({None: "The whole model", **pits})
         subject = subjects[self.scope.value or 0]
         inputs = subject, chosen_element(self.element, subject), self.scope.value is not None
-        self.view.show_chart(inputs, partial(GradeTonnage.of, *inputs), self.context.ink)
+        self.basis.setVisible(bool(subject.model.grades))
+        by_nsr = self.basis.value and bool(subject.model.grades)
+        make = partial(GradeTonnage.of, *inputs, by_nsr=by_nsr)
+        self.view.show_chart((inputs, by_nsr), make, self.context.ink)
 
 
 class SchedulePage(ChartPage):

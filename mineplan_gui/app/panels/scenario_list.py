@@ -11,6 +11,7 @@ from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import action_button, column, plain_tip, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.project.scenarios import Project, Scenario
 
 _ID = Qt.ItemDataRole.UserRole
@@ -74,7 +75,8 @@ class ScenarioList(ContextWidget):
     def _label_columns(self, project: Project | None) -> None:
         results = [project.results.get(each.id) for each in project.scenarios] if project else []
         has_npv = {result.stochastic.npv is not None for result in results if result}
-        titles = {True: "Mean NPV", False: "Expected value"}
+        taxed = after_tax(*(result.study for result in results if result))
+        titles = {True: f"Mean NPV{taxed}", False: "Expected value"}
         title = "NPV or value" if len(has_npv) > 1 else titles[has_npv.pop()] if has_npv else ""
         self.tree.setHeaderLabels(["Name", title])
         self.tree.headerItem().setToolTip(1, "Of the stochastic design")
@@ -86,7 +88,8 @@ class ScenarioList(ContextWidget):
             design = result.stochastic
             worth = design.npv or design.phases.cash.total()
             text = money_unit(result).with_name(float(worth.mean[0]))
-            tip = f"The stochastic design's {'mean NPV' if design.npv else 'expected value'}"
+            figure = f"mean NPV{after_tax(result.study)}" if design.npv else "expected value"
+            tip = f"The stochastic design's {figure}"
         # Any change to a cell resets what is being typed in it.
         is_editing = self.tree.state() == QAbstractItemView.State.EditingState
         if not (is_editing and item.data(0, _ID) == scenario.id == project.current_id):

@@ -24,6 +24,7 @@ from mineplan_gui.figures.charts.schedule import (
 from mineplan_gui.figures.palette import SHARED_COLOUR, Ink, stockpile_colour
 from mineplan_gui.figures.plant import PlantFigures, steers_ore, stockpile_title
 from mineplan_gui.figures.tables.table import PLAIN, unit_for
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.schedule.calendar import by_period
 
@@ -94,14 +95,16 @@ class Feed(_PlantChart):
                 keys["Grade limit"] = draw_limit(axes, by_period(limit, plant.life), ink.text, "-")
             grades += [np.nan_to_num(grade.rows), np.array(low)]
         unit = shown[0].plant.grade_unit(self.element)
-        self._finish(axes, f"Head grade of {self.element}{f' ({unit})' * bool(unit)}", ink)
+        title = f"Head grade of {element_label(self.element)}" + f" ({unit})" * bool(unit)
+        self._finish(axes, title, ink)
         leave_out_far_capacities(axes, PLAIN, grades)
         return keys
 
     def _draw_cut_off(self, axes: Axes, shown: Sequence[_Shown], ink: Ink) -> _Keys:
         scale = shown[0].plant.scale(self.process, self.element)
         for plant, _, colour in shown:
-            if plant.scale(self.process, scale.element).element == scale.element:
+            own = plant.scale(self.process, scale.element)
+            if own.element == scale.element and (own.element or own.unit == scale.unit):
                 draw_profile(axes, plant.cut_off(self.process, scale), PLAIN, colour)
         self._finish(axes, f"Cut-off ({scale.unit})", ink)
         axes.set_ylim(0, 1.05 * axes.get_ylim()[1])

@@ -6,14 +6,15 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.break_even import BreakEven, in_grade, in_nsr
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.economics import CutOff
 
 _STEPS = 60
 
@@ -22,19 +23,23 @@ _STEPS = 60
 class GradeTonnage:
     """Grade-tonnage curves: the rock at or above each cut-off, and its mean grade.
 
-    Blocks of no grade are left out. For a model of values, the grade is the value per tonne.
+    The cut-offs are in that grade or in NSR. Blocks that have none of it are left out, as are those
+    that are never ore. For a model of values, the grade is the value per tonne.
     """
 
     title: str
     grade_name: str
+    cut_off_name: str
     cut_offs: Floats
     tonnes: RiskProfile
     grades: RiskProfile
-    break_even: CutOff | None
+    break_even: BreakEven | None
     left_out: str = ""
 
     @classmethod
-    def of(cls, subject: Subject, element: str, in_pit: bool, progress: Progress) -> "GradeTonnage":
+    def of(
+        cls, subject: Subject, element: str, in_pit: bool, progress: Progress, by_nsr: bool = False
+    ) -> "GradeTonnage":
         model, economics = subject.model, subject.study.economics
         in_pit = in_pit and subject.result is not None
         blocks = EconomicModel(model, economics).blocks(
@@ -48,15 +53,22 @@ class GradeTonnage:
             values, tonnes = blocks.given_values(realization), blocks.tonnes
             return np.divide(values, tonnes, out=np.zeros_like(values), where=tonnes > 0)
 
-        etype = grades_in(ETYPE)
+        def ranks_of(grades: Floats, realization: int | None) -> Floats:
+            """What the cut-offs are set against."""
+            ranks = blocks.smelter_returns(realization)[0] if by_nsr else grades.copy()
+            ranks[blocks.never_ore] = 0.0
+            return ranks
+
+        etype = ranks_of(grades_in(ETYPE), ETYPE)
         top = float(np.percentile(etype[etype > 0], 99)) if (etype > 0).any() else 1.0
         cut_offs = np.linspace(0, top, _STEPS + 1)
         tonnes: list[Floats] = []
         metal: list[Floats] = []
         for realization in (ETYPE, *range(model.realizations)):
             grades = grades_in(realization)
-            weights, grades = blocks.tonnes[grades > 0], grades[grades > 0]
-            bins = np.searchsorted(cut_offs, grades, side="right") - 1
+            ranks = ranks_of(grades, realization)
+            weights, grades = blocks.tonnes[ranks > 0], grades[ranks > 0]
+            bins = np.searchsorted(cut_offs, ranks[ranks > 0], side="right") - 1
             for curves, amounts in ((tonnes, weights), (metal, weights * grades)):
                 curves.append(
                     np.bincount(bins, amounts, _STEPS + 1)[::-1].cumsum(dtype=float)[::-1]
@@ -64,21 +76,33 @@ class GradeTonnage:
         above = np.array(tonnes)
         means = np.divide(metal, above, out=np.full(above.shape, np.nan), where=above > 0)
         rock = (blocks if in_pit else model).tonnes.sum()  # with the waste that no file lists
-        barren = rock - above[1:, 0].mean()
-        left_out = (
-            f"Leaves out {unit_for('t', barren).with_name(barren)} of rock with "
-            + ("zero grade" if model.grades else "no positive value")
-            + " (mean of the realizations)" * (model.realizations > 1)
+        kept_out = blocks.tonnes[blocks.never_ore].sum()
+        lack = (
+            "no positive NSR" if by_nsr else "zero grade" if model.grades else "no positive value"
         )
-        priced = economics.elements.get(element)
+        lack += " (mean of the realizations)" * (model.realizations > 1)
+        parts = {
+            "that is never ore": kept_out,
+            f"with {lack}": rock - kept_out - above[1:, 0].mean(),
+        }
+        left_out = " and ".join(
+            f"{unit_for('t', amount).with_name(amount)} of rock {why}"
+            for why, amount in parts.items()
+            if amount > 1e-6 * rock
+        )
+        per_tonne = f"({economics.currency}/t)"
+        name = element_label(element) or f"value {per_tonne}"
+        if sold := economics.elements.get(element):
+            name += f" ({sold.grade_unit})"
         return cls(
             f"the {subject.design_name} pit" if in_pit else "the whole model",
-            f"{element} ({priced.grade_unit})" if priced else element or "value ($/t)",
+            name,
+            f"NSR {per_tonne}" if by_nsr else name,
             cut_offs,
             RiskProfile(above),
             RiskProfile(means),
-            CutOff.of(economics, element),
-            left_out if barren > 1e-6 * rock else "",
+            in_nsr(economics) if by_nsr else in_grade(economics, element),
+            left_out and f"Leaves out {left_out}",
         )
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
@@ -100,8 +124,10 @@ class GradeTonnage:
                 axes.plot(self.cut_offs, shown["p50"], color=colour, label="The model")
             if self.break_even is not None:
                 label = "Break-even cut-off" + self.break_even.caveat
-                axes.axvline(self.break_even.grade, color=ink.faint, linestyle=":", label=label)
-            axes.set(title=title, xlabel=f"Cut-off, {self.grade_name}", xlim=(0, self.cut_offs[-1]))
+                axes.axvline(self.break_even.level, color=ink.faint, linestyle=":", label=label)
+            axes.set(
+                title=title, xlabel=f"Cut-off, {self.cut_off_name}", xlim=(0, self.cut_offs[-1])
+            )
             axes.set_ylim(bottom=0)
             grid_and_numbers(axes, grid="both")
         figure.legend(

@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import Ink, phase_colour, text_colour_on
-from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.figures.tables.table import money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.result import Result
 
 _ORE, _WASTE = "#C9A45C", "#9AA0A8"
@@ -26,7 +27,7 @@ class PitByPit:
     picked: tuple[int, ...]  # the shells that end phases; they may be ahead of the result's own
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
-        shells = self.result.shells
+        shells, study = self.result.shells, self.result.study
         numbers, edges = np.arange(1, len(shells) + 1), np.arange(len(shells) + 1) + 0.5
         tonnes = unit_for("t", shells.tonnes)
         bars = figure.subplots()
@@ -40,7 +41,7 @@ class PitByPit:
 
         lines = bars.twinx()
         lines.spines["right"].set_visible(True)
-        money = unit_for("$", *(shells.npvs.values() or [shells.etype_value]))
+        money = money_for(study.economics.currency, *(shells.npvs.values() or [shells.etype_value]))
         for case, npvs in shells.npvs.items():
             colour, style = _CASES[case]
             label = f"{case.capitalize()} case"
@@ -48,7 +49,8 @@ class PitByPit:
         if not shells.npvs:
             values = shells.etype_value / money.divisor
             lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
-        lines.set_ylabel(f"E-type {'NPV' if shells.npvs else 'value'} ({money.name})")
+        worth = f"NPV{after_tax(study)}" if shells.npvs else "value"
+        lines.set_ylabel(f"E-type {worth} ({money.name})")
         _share_zero(bars, lines)
         self._mark_phases(lines)
         if self.selected.by == "shell" and (step := self.selected.step):

@@ -1,7 +1,7 @@
 """Risk profiles of cash flow, metal and strip ratio (the paper's Figures 4 to 6)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,8 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers, plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.tables.table import RATIO, Unit, unit_for
+from mineplan_gui.figures.tables.table import RATIO, Unit, metal_heading, money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 
 _Plot = tuple[str, Unit, list[RiskProfile]]  # its title, and a profile for each design
@@ -51,32 +52,42 @@ class RiskProfileChart:
             grid_and_numbers(axes)
         _tame_strip_ratios(figure.axes[2])
         keys = profile_keys(subjects, ink, "E-type forecast")
-        heading = "Running totals" if self.cumulative else None
+        headings = ["Running totals"] * self.cumulative
+        if len({subject.study.economics.currency for subject in subjects}) > 1:
+            keys[: len(subjects)] = [
+                (line, f"{label}, in {subject.study.economics.currency}")
+                for (line, label), subject in zip(keys, subjects, strict=False)
+            ]
+            headings.append("Currencies are not converted")
+        heading = ". ".join(headings) or None
         figure.legend(
             *zip(*keys, strict=True), loc="outside lower center", ncols=len(keys), title=heading
         )
 
     def _plots(self, accounts: Sequence[Accounts], by: str) -> list[_Plot]:
-        def plot(title: str, base: str, profiles: list[RiskProfile]) -> _Plot:
+        def shown(profiles: list[RiskProfile]) -> tuple[list[RiskProfile], list[Floats]]:
             profiles = [each.cumulative() if self.cumulative else each for each in profiles]
-            return title, unit_for(base, *(each.mean for each in profiles)), profiles
+            return profiles, [each.mean for each in profiles]
 
         def running(amounts: Floats) -> Floats:
             return amounts.cumsum(axis=-1) if self.cumulative else amounts
 
         studies = [subject.result.study for subject in self.subjects if subject.result]
         units = {getattr(s.economics.elements.get(self.element), "price_unit", "") for s in studies}
-        if len(units) == 1 and (unit := units.pop()):
-            middle = plot(
-                f"Recovered {self.element}", unit, [a.metal[self.element] for a in accounts]
-            )
+        if len(units) == 1 and (sold := studies[0].economics.elements.get(self.element)):
+            amounts, means = shown([part.metal[self.element] for part in accounts])
+            middle = (*metal_heading(self.element, sold, *means), amounts)
         else:
-            middle = plot("Ore", "t", [part.ore for part in accounts])
+            amounts, means = shown([part.ore for part in accounts])
+            middle = ("Ore", unit_for("t", *means), amounts)
         strips = [
             RiskProfile(strip_ratio(running(a.tonnes), running(a.ore_mined.rows))) for a in accounts
         ]
-        cash = plot("Cash flow" if by == "period" else "Value", "$", [a.cash for a in accounts])
-        return [cash, middle, ("Strip ratio", RATIO, strips)]
+        cash, means = shown([part.cash for part in accounts])
+        moneys = [money_for(study.economics.currency, *means) for study in studies]
+        money = replace(moneys[0], name=", ".join(dict.fromkeys(each.name for each in moneys)))
+        title = f"Cash flow{after_tax(*studies)}" if by == "period" else "Value"
+        return [(title, money, cash), middle, ("Strip ratio", RATIO, strips)]
 
 
 def design_colours(subjects: Sequence[Subject]) -> list[str]:

@@ -226,11 +226,11 @@ class Sections:
             keys += [
                 Patch(color=colour, label=f" {label}") for label, colour in attribute.categories
             ]
-        else:
-            scale = Normalize(attribute.low, attribute.high)
-            ramp = ScalarMappable(scale, ListedColormap(ramp_colours() / 255))
-            bar = figure.colorbar(ramp, ax=plots, label=attribute.title, fraction=0.03, pad=0.02)
-            bar.ax.yaxis.set_major_formatter("{x:,.8g}")
+        elif all(other.title == attribute.title for _, other in self.panels):
+            _colour_bar(figure, plots, attribute)
+        else:  # scenarios in different units or currencies
+            for axes, (_, own) in zip(plots, self.panels, strict=True):
+                _colour_bar(figure, [axes], own)
         if keys and beside:
             figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
         elif keys:
@@ -246,6 +246,13 @@ class Sections:
             shares = (confidence_at(s.probability, step) for s in subjects if s.probability)
             return " and ".join(dict.fromkeys(shares)).replace("% ", f"%{gap}")
         return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
+
+
+def _colour_bar(figure: Figure, plots: list[Axes], attribute: Attribute) -> None:
+    scale = Normalize(attribute.low, attribute.high)
+    ramp = ScalarMappable(scale, ListedColormap(ramp_colours() / 255))
+    bar = figure.colorbar(ramp, ax=plots, label=attribute.title, fraction=0.03, pad=0.02)
+    bar.ax.yaxis.set_major_formatter("{x:,.8g}")
 
 
 def _title(name: str, position: str, letters: int) -> str:

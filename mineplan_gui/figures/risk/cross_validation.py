@@ -10,7 +10,8 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, money_for
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.cross_validation import ENOUGH_REALIZATIONS, CrossValidation, Gain
@@ -29,7 +30,8 @@ def _answer(result: Result) -> Answer | None:
         return Answer(["No pit pays, so there is no gain to test."])
     figures = range(len(test.in_sample))[::-1]
     gains = {figure: test.gains(figure) for figure in figures}
-    size = unit_for("$", [(each[-1].low, each[-1].high) for each in gains.values()])
+    currency, taxed = result.study.economics.currency, after_tax(result.study)
+    size = money_for(currency, [(each[-1].low, each[-1].high) for each in gains.values()])
     money = Unit(size.name, size.decimals, size.divisor, signed=True)
     sentences = [_finding(gains[figure][-1], _IN_WORDS[figure], size) for figure in figures]
     if len(test.fold) < ENOUGH_REALIZATIONS:
@@ -39,6 +41,8 @@ def _answer(result: Result) -> Answer | None:
             f"{ENOUGH_REALIZATIONS}.",
         )
     sentences += _left_out(result)
+    if taxed and len(figures) > 1:
+        sentences.append(f"NPV is{taxed}.")
     if result.study.economics.price_factors:
         sentences.append("Both are valued at the study's own prices, without the price scenarios.")
     tables = [_totals(test, money_unit(result), money), _convergence(test, gains, money)]

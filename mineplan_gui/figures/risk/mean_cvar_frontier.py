@@ -10,7 +10,7 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit, outcomes_named, risk_aim, tonnes_unit
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk import mean_cvar_frontier
@@ -34,7 +34,7 @@ def _points(result: Result, frontier: MeanCvarFrontier) -> tuple[Floats, Floats]
 
 
 def _limits(pits: Floats, designs: Floats) -> tuple[Floats, Floats]:
-    """The plot's low corner and its size, in dollars."""
+    """The plot's low corner and its size, in money."""
     points = np.vstack([pits, designs])
     span = np.maximum(np.ptp(points, axis=0), 1e-3 * max(np.abs(points).max(), 1.0))
     size = span / (1 - 2 * _MARGIN)
@@ -70,7 +70,7 @@ def _answer(result: Result) -> Answer | None:
     if gained <= 0:
         sentences = [f"No pit was found that does better in {tail} than the pit of greatest mean."]
     else:
-        small = unit_for("$", gained, lost)
+        small = money_for(money.currency, gained, lost)
         sentences = [
             f"{'The safest pit' if frontier.blocks[safest] else 'Mining nothing'} gains "
             f"{small.with_name(gained)} in {tail} (CVaR), and "

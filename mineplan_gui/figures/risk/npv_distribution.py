@@ -11,6 +11,7 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
@@ -44,9 +45,8 @@ def _answer(result: Result) -> Answer:
             words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
         sentences.append(f"{words}.")
     tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in profiles.items()]
-    economics = result.study.economics
-    if result.has_schedule and (economics.initial_capital or economics.fixed_cost):
-        sentences.append("Only the whole design bears the initial capital and the fixed costs.")
+    if result.has_schedule and (costs := beyond_block_values(result.study.economics)):
+        sentences.append(f"Only the whole design bears the {listed(costs)}.")
     chart = partial(_chart, result, figure)
     caption = "Each step is a realization. In the boxes: P10 to P90, the median, and ▼ for CVaR."
     return Answer(sentences, chart, caption, tables)
@@ -83,11 +83,13 @@ def _chart(result: Result, title: str, figure: Figure, ink: Ink) -> None:
         by_phase.bar(places, high - low, 0.32, low, color=colour, alpha=0.5)
         by_phase.hlines(middle, places - 0.16, places + 0.16, colour, linewidth=2)
         by_phase.plot(places, cvar(outcomes.T, tail)[:-1], "v", color=colour, markersize=4)
-    whole.set(xlabel=f"{title} ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
+    taxed = after_tax(result.study) * (title == "NPV")
+    whole.set_xlabel(f"{title}{taxed} ({money.name})")
+    whole.set(ylabel="Chance of no more (%)", ylim=(0, 100))
     whole.set_title("The whole design")
     whole.legend(loc="lower right")
     by_phase.axhline(0, color=ink.faint, linewidth=0.8)
-    by_phase.set(xlabel="Phase", ylabel=f"{title} ({money.name})")
+    by_phase.set(xlabel="Phase", ylabel=f"{title}{' before tax' * bool(taxed)} ({money.name})")
     by_phase.set_title("Each phase")
     by_phase.locator_params(axis="x", integer=True, min_n_ticks=1)
     by_phase.use_sticky_edges = False

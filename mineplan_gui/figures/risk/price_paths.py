@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for, readable
+from mineplan_gui.figures.wording import after_tax, price_title
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.price_paths import PricePathValues, moving_elements
@@ -22,10 +23,11 @@ _PATHS_DRAWN = 12
 def _price(result: Result) -> tuple[float, str, str]:
     """What the factors multiply, its title and its unit."""
     name, *others = moving_elements(result.study)
-    element = result.study.economics.elements[name]
+    economics = result.study.economics
+    sold = economics.elements[name]
     if others:
         return 100.0, "All prices", "% of the study's"
-    return element.price, f"Price of {name}", f"$/{element.price_unit}"
+    return sold.price, price_title(name, sold), f"{economics.currency}/{sold.price_unit}"
 
 
 def _answer(result: Result) -> Answer | None:
@@ -39,7 +41,8 @@ def _answer(result: Result) -> Answer | None:
         return Answer(["Price paths need a schedule. Give a mining or process capacity."])
     risk, count, realizations = result.study.risk, len(found.factors), result.model.realizations
     figures = found.statistics(risk.cvar_tail)
-    money = unit_for("$", figures["p10"], figures["p90"])
+    money = money_for(result.study.economics.currency, figures["p10"], figures["p90"])
+    npv = f"NPV{after_tax(result.study)}"
 
     def both(key: str, unit: Unit = money) -> str:
         return " against ".join(map(unit.with_name, figures[key]))
@@ -51,7 +54,7 @@ def _answer(result: Result) -> Answer | None:
     sentences = [
         *_unit_warnings(result, found),
         f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, the stochastic design's "
-        f"mean NPV is {both('mean')} for the conventional one.",
+        f"mean {npv} is {both('mean')} for the conventional one.",
         f"It is higher in {_PERCENT.with_name(wins)} of the outcomes. Its chance of a loss is "
         f"{both('chance_of_loss', _PERCENT)}, and its CVaR (the worst {100 * risk.cvar_tail:g} %) "
         f"is {both('cvar')}.",
@@ -64,7 +67,7 @@ def _answer(result: Result) -> Answer | None:
         *(Column.of(title, money, figures[key]) for key, title in titles.items()),
         Column.of("Chance of loss", _PERCENT, figures["chance_of_loss"]),
     ]
-    tables = [Table("NPV along price paths", columns), _price_table(result, found)]
+    tables = [Table(f"{npv} along price paths", columns), _price_table(result, found)]
     caption = (
         "Left: the mean price, P10 to P90, and some of the paths. Right: NPV over the paths and "
         "realizations, with ▼ for CVaR."
@@ -128,7 +131,7 @@ def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, 
     if found.npvs.min() < 0:
         distribution.axvline(0, color=ink.faint, linewidth=0.8)
     distribution.set(xlabel=f"NPV ({money.name})", ylabel="Chance of no more (%)", ylim=(0, 100))
-    distribution.set_title("NPV")
+    distribution.set_title(f"NPV{after_tax(result.study)}")
     distribution.legend(loc="lower right")
     grid_and_numbers(fan, distribution)
 

@@ -10,7 +10,18 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import outcomes_named
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, readable, unit_for
+from mineplan_gui.figures.tables.table import (
+    GAIN,
+    PLAIN,
+    Column,
+    Table,
+    Unit,
+    in_currency,
+    money_for,
+    readable,
+)
+from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import Result
@@ -22,7 +33,8 @@ from mineplan_gui.settings.economics import Economics
 def _prices(economics: Economics) -> str:
     elements = economics.elements
     return ", ".join(
-        f"{name} " * (len(elements) > 1) + f"${readable(each.price)}/{each.price_unit}"
+        f"{element_label(name)} " * (len(elements) > 1)
+        + f"{in_currency(economics.currency, readable(each.price))}/{each.price_unit}"
         for name, each in elements.items()
     )
 
@@ -36,20 +48,20 @@ def _answer(result: Result) -> Answer | None:
     labels = [_prices(scenario.economics) for scenario in scenarios]
     chances = [scenario.chance for scenario in scenarios]
     figures = {"Undiscounted value": found.values} | (
-        {"NPV": found.npvs} if len(found.npvs) else {}
+        {f"NPV{after_tax(result.study)}": found.npvs} if len(found.npvs) else {}
     )
     means = {
         title: np.column_stack([each.mean(axis=2), found.weighted(result, each)])
         for title, each in figures.items()
     }
-    money, title = unit_for("$", *means.values()), list(figures)[-1]
+    money, title = money_for(result.study.economics.currency, *means.values()), list(figures)[-1]
     tail = 100 * result.study.risk.cvar_tail
     cvars = mean_and_cvar(result, figures[title].reshape(len(DESIGNS), -1))[1]
 
     def both(amounts: Floats) -> str:
         return " against ".join(map(money.with_name, amounts))
 
-    named, worst = title if title == "NPV" else title.lower(), means[title][0, :-1].argmin()
+    named, worst = title if len(found.npvs) else title.lower(), means[title][0, :-1].argmin()
     sentences = [
         f"Weighted over {outcomes_named(result)}, the stochastic design's {named} is "
         f"{both(means[title][:, -1])} for the conventional one.",

@@ -12,7 +12,7 @@ from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.risk.topic import PERCENT, Answer, ReportView, Topic
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
 from mineplan_gui.figures.tables.findings import money_unit
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for, unit_for
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, design_subjects
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
@@ -31,7 +31,8 @@ def _answer(result: Result) -> Answer | None:
         return Answer(["No pit pays in any realization, so there is no wall."])
     if len(pit) == 1:
         return Answer(["The model has one realization, so it cannot say how sure a wall is."])
-    money, mass = unit_for("$", pit.own_values.mean()), unit_for("t", pit.tonnes)
+    money = money_for(result.study.economics.currency, pit.own_values.mean())
+    mass = unit_for("t", pit.tonnes)
     money = money_unit(result) if 2 * pit.single_value > pit.own_values.mean() else money
     sentences = [*_findings(result, pit, mass), _information(result, pit, money)]
     if result.study.economics.price_factors:

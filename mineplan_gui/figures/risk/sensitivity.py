@@ -11,10 +11,12 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, money_for
+from mineplan_gui.figures.wording import after_tax, price_title
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
+from mineplan_gui.settings.economics import Economics
 
 _PITS = {"fixed": "the pits and phases fixed", "redesign": "the pits designed again"}
 # Blue and orange are the designs'.
@@ -22,23 +24,35 @@ _COLOURS = ("#009E73", "#CC79A7", "#999933", "#6655BB", "#AA3355", "#888888", "#
 _MARKERS = "osD^vP"
 
 
+def _labelled(economics: Economics, text: str) -> str:
+    """An input's name, or a note that begins with one, in the words of what the study sells."""
+    labels = {f"Price of {n}": price_title(n, sold) for n, sold in economics.elements.items()}
+    are_yields = {each.product_grade is not None for _, each in economics.all_recoveries}
+    if any(are_yields):
+        labels["Recovery"] = "Mass yield" if all(are_yields) else "Recovery and mass yield"
+    name = max((each for each in labels if f"{text} ".startswith(f"{each} ")), key=len, default="")
+    return labels.get(name, "") + text.removeprefix(name)
+
+
 def _answer(result: Result) -> Answer | None:
     found = result.analysis(Sensitivity)
     if found is None:
         return None
+    economics = result.study.economics
+    notes = [_labelled(economics, note) for note in found.notes]
     if not result.has_pit and not found.names:
         return Answer(["No pit pays, so there is none to hold fixed. Design the pits again."])
     if not found.names or np.isnan(found.worths[:, BASE_STEP]).any():
-        return Answer(["No input of this study can be moved.", *found.notes])
+        return Answer(["No input of this study can be moved.", *notes])
     spans = np.nanmax(found.worths, axis=1) - np.nanmin(found.worths, axis=1)
     order = np.argsort(-spans[:, 0], kind="stable")
-    names, worths = [found.names[row] for row in order], found.worths[order]
-    money = unit_for("$", worths)
-    figure = "Mean NPV" if result.stochastic.npv else "Expected value"
+    names, worths = [_labelled(economics, found.names[row]) for row in order], found.worths[order]
+    money = money_for(economics.currency, worths)
+    figure = f"Mean NPV{after_tax(result.study)}" if result.stochastic.npv else "Expected value"
     swing = f"{100 * found.changes[-1]:g} %"
     how = f"{swing} either way, with {_PITS.get(result.study.risk.sensitivity)}"
     if not spans.any():
-        return Answer([f"Nothing changes as each input moves by {how}.", *found.notes])
+        return Answer([f"Nothing changes as each input moves by {how}.", *notes])
 
     def reach(row: int, design: int) -> str:
         ends = np.nanmin(worths[row, :, design]), np.nanmax(worths[row, :, design])
@@ -77,7 +91,7 @@ def _answer(result: Result) -> Answer | None:
         f"Pale bars: the input {swing} lower; full bars: {swing} higher. "
         "Solid lines are stochastic, dotted ones conventional."
     )
-    return Answer([*sentences, *found.notes], chart, caption, tables)
+    return Answer([*sentences, *notes], chart, caption, tables)
 
 
 def _change_text(percent: float) -> str:

@@ -10,6 +10,7 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.wording import after_tax, listed, period_charges
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.waterfall import Waterfall, waterfall
 
@@ -27,7 +28,7 @@ def _answer(result: Result) -> Answer:
     if not result.has_pit:
         return Answer(["No pit pays, so there is no difference."])
     parts, money = waterfall(result), money_unit(result)
-    figure = "NPV" if result.stochastic.npv else "Undiscounted value"
+    figure = f"NPV{after_tax(result.study)}" if result.stochastic.npv else "Undiscounted value"
     total, design = parts.stochastic - parts.conventional, parts.pit_limit + parts.timing
 
     def moves(amount: float) -> str:
@@ -39,10 +40,19 @@ def _answer(result: Result) -> Answer:
         f"conventional plan would see too. The design {moves(design)}: its pit limit "
         f"{moves(parts.pit_limit)}, and its phasing with its schedule {moves(parts.timing)}."
     ]
+    steps = dict(_STEPS)
+    if result.has_schedule and (charges := period_charges(result.study.economics)):
+        steps["Pit limit"] += f", before {listed(charges)}"
+        borne = listed(["overflow", "fixed costs", *charges])
+        steps["Phasing and schedule"] = f"When the rest is mined, with {borne}"
+        sentences.append(
+            f"Phasing and schedule also takes the whole change in {listed(charges)} between the "
+            "designs, even where the pit limit causes it."
+        )
     columns = [
         Column.of("Step", PLAIN, _STEPS),
         Column.of(figure, money, parts),
-        Column.of("What it is", PLAIN, _STEPS.values()),
+        Column.of("What it is", PLAIN, steps.values()),
     ]
     caption = "Grey is a matter of valuation; only green is won by the design, and pink lost."
     chart = partial(_chart, parts, money, figure)

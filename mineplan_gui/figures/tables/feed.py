@@ -1,12 +1,14 @@
 """Tables of what the processes are fed and what the stockpiles hold."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from mineplan_gui.figures.plant import PlantFigures, Scale, steers_ore, stockpile_title
 from mineplan_gui.figures.tables.results import Statistic, about_percentiles
 from mineplan_gui.figures.tables.schedule import unscheduled
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, grade_heading, unit_for
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import RiskProfile
@@ -32,8 +34,9 @@ def feed_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
     if len(plant.processes) > 1:
         frame = accounts_frame(periods).iloc[:-1]
         for element, sold in plant.economics.elements.items():
-            unit, grades = Unit(sold.grade_unit, 3), frame[f"grade_{element}_{statistic}"]
-            columns.append(Column.of(f"Grade of {element}", unit, grades, "Of all the feed"))
+            grades = frame[f"grade_{element}_{statistic}"]
+            heading, unit = grade_heading(element, sold.grade_unit, grades)
+            columns.append(Column.of(heading, unit, grades, "Of all the feed"))
     for stockpile in plant.stockpiles:
         heading, held = f"In {stockpile_title(stockpile)}", plant.level(stockpile).statistics()
         columns.append(Column.of(heading, tonnes, held[statistic], "At the period's end"))
@@ -54,12 +57,13 @@ def _figures_of(
             yield f"From {source}" if is_alone else f"To {process} from {source}", tonnes, feed, ""
     where = "" if is_alone else f" at {process}"
     for element in plant.elements(process):
-        unit, grades = Unit(plant.grade_unit(element), 3), plant.head_grade(process, element)
-        yield f"Grade of {element}{where}", unit, grades, "The head grade: the mean of the feed"
+        grades = plant.head_grade(process, element)
+        title, unit = grade_heading(element, plant.grade_unit(element), grades.mean)
+        yield title + where, unit, grades, "The head grade: the mean of the feed"
     if steers_ore(plant.result.study):
         scale = plant.scale(process)
-        about = about_cut_off(plant, scale)
-        yield f"Cut-off{where}", _unit_of(scale), plant.cut_off(process, scale), about
+        cut_offs, about = plant.cut_off(process, scale), about_cut_off(plant, scale)
+        yield f"Cut-off{where}", _unit_of(scale, cut_offs.mean), cut_offs, about
 
 
 def stockpile_table(result: Result) -> Table:
@@ -70,10 +74,13 @@ def stockpile_table(result: Result) -> Table:
     first = next(iter(plants.values()))
     tonnes = unit_for("t", *(plant.flows.stocked.sum(axis=1) for plant in plants.values()))
     scale, has_risk = first.scale(), result.model.realizations > 1
+    poorest = [
+        each.stocked_from(name, scale) for each in plants.values() for name in each.stockpiles
+    ]
     headings = [
         ("Design", PLAIN),
         ("Stockpile", PLAIN),
-        ("Takes ore from", _unit_of(scale)),
+        ("Takes ore from", _unit_of(scale, poorest)),
         *((title, tonnes) for title in ("Stocked", "Reclaimed", "Most held", "Left")),
         *((f"Left, P{percent}", tonnes) for percent in (10, 90) if has_risk),
     ]
@@ -110,9 +117,16 @@ def _about_scale(plant: PlantFigures, scale: Scale) -> str:
     if not scale.element:
         return "Ore is ranked by its margin: what a tonne earns over the cost of processing it."
     usual = ", at the usual cost and recovery of a process" * bool(plant.economics.rocks)
-    equivalent = f" At an equivalent grade (eq.), {scale.element} alone would earn as much."
-    return f"Cut-offs are grades in the ground{usual}.{equivalent * scale.is_equivalent}"
+    alone = f"{element_label(scale.element)} alone"
+    sentences = {
+        f"Cut-offs are grades in the ground{usual}.": True,
+        f"At an equivalent grade (eq.), {alone} would earn as much.": scale.is_equivalent,
+        "Ore that bears a penalty may need a higher grade.": bool(plant.economics.penalties),
+    }
+    return " ".join(sentence for sentence, holds in sentences.items() if holds)
 
 
-def _unit_of(scale: Scale) -> Unit:
-    return Unit(scale.unit, 3 if scale.element else 2)
+def _unit_of(scale: Scale, cut_offs: Any) -> Unit:
+    if not scale.element:
+        return Unit(scale.unit, 2)
+    return grade_heading(scale.element, scale.unit, cut_offs)[1]

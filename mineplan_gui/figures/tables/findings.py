@@ -2,7 +2,17 @@
 
 import textwrap
 
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, money_for, unit_for
+from mineplan_gui.figures.tables.table import (
+    GAIN,
+    PLAIN,
+    Column,
+    Table,
+    Unit,
+    metal_heading,
+    money_for,
+    unit_for,
+)
+from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed, period_charges
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import (
     READINGS,
@@ -34,8 +44,13 @@ def tonnes_unit(result: Result) -> Unit:
 
 
 def metal_unit(result: Result, element: str) -> Unit:
+    return whole_metal_heading(result, element)[1]
+
+
+def whole_metal_heading(result: Result, element: str) -> tuple[str, Unit]:
+    """The title and unit of all that a design recovers."""
     totals = (design.phases.metal[element].total().mean for design in result.designs.values())
-    return unit_for(result.study.economics.elements[element].price_unit, *totals)
+    return metal_heading(element, result.study.economics.elements[element], *totals)
 
 
 def overall_strip_ratio(design: Design) -> float:
@@ -45,7 +60,7 @@ def overall_strip_ratio(design: Design) -> float:
 
 def comparison_table(result: Result, note: str = "") -> Table:
     conventional, stochastic = (d.phases.total() for d in (result.conventional, result.stochastic))
-    money, tonnes = money_unit(result), tonnes_unit(result)
+    money, tonnes, taxed = money_unit(result), tonnes_unit(result), after_tax(result.study)
     rows: list[tuple[str, str, Unit, Pair]] = []
 
     def both_readings(figure: str, unit: Unit, comparison: Comparison) -> None:
@@ -58,8 +73,8 @@ def comparison_table(result: Result, note: str = "") -> Table:
 
     both_readings("Undiscounted value", money, compare_values(result))
     if npv := compare_npvs(result):
-        both_readings("NPV", money, npv)
-    figure, risk = ("NPV", npv) if npv else ("Undiscounted value", compare_values(result))
+        both_readings(f"NPV{taxed}", money, npv)
+    figure, risk = (f"NPV{taxed}", npv) if npv else ("Undiscounted value", compare_values(result))
     if result.model.realizations > 1:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
             rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
@@ -68,10 +83,10 @@ def comparison_table(result: Result, note: str = "") -> Table:
         reading = "P50, the median" * (result.model.realizations > 1)
         for key, (title, unit) in _RETURNS.items():
             median = Comparison(returns[0][key], returns[1][key]).percentile(50)
-            rows.append((title, reading, unit, median))
+            rows.append((title + taxed, reading, unit, median))
     for element, metal in conventional.metal.items():
         comparison = Comparison(metal, stochastic.metal[element])
-        both_readings(f"Recovered {element}", metal_unit(result, element), comparison)
+        both_readings(*whole_metal_heading(result, element), comparison)
     both_readings("Ore", tonnes, Comparison(conventional.ore, stochastic.ore))
     rock = Pair(float(conventional.tonnes[0]), float(stochastic.tonnes[0]))
     rows.append(("Rock mined", "", tonnes, rock))
@@ -119,7 +134,9 @@ def findings(result: Result) -> list[str]:
         sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
     if npv := compare_npvs(result):
         verdict = _verdict(npv.read("same"), money)
-        sentences.append(f"In {'mean ' if count > 1 else ''}NPV, {verdict}.")
+        sentences.append(
+            f"In {'mean ' if count > 1 else ''}NPV{after_tax(result.study)}, {verdict}."
+        )
         if count > 1:
             wins = f"{npv.stochastic_wins:,} of {count:,} realizations"
             sentences.append(f"The stochastic NPV is higher in {wins}.")
@@ -127,6 +144,9 @@ def findings(result: Result) -> list[str]:
             sentences.append(reason)
         costs = {name: width_cost(result, name) for name in result.designs}
         sentences += [f"In the {name} design the width {c}." for name, c in costs.items() if c]
+        if period_charges(result.study.economics):
+            left_out = listed(beyond_block_values(result.study.economics))
+            sentences.append(f"Undiscounted value is before {left_out}.")
     else:
         sentences.append("There is no NPV until a mining or process capacity is given.")
     return [*sentences, GRADE_CONTROL] if count > 1 else sentences
@@ -139,7 +159,8 @@ def width_cost(result: Result, name: DesignName) -> str:
     if before is None or design.npv is None or not (change := float(design.npv.mean[0]) - before):
         return ""
     share = f" ({abs(change) / before:.1%})".replace("%", " %") if before > 0 else ""
-    amount = f"{unit_for('$', change).with_name(abs(change))} of NPV{share}"
+    money = money_for(result.study.economics.currency, change)
+    amount = f"{money.with_name(abs(change))} of NPV{share}"
     if change < 0:
         return f"cost {amount}"
     return f"cost nothing: moving the walls gained {amount}"
@@ -190,7 +211,7 @@ def _verdict(pair: Pair, money: Unit) -> str:
     if money.text(high) == money.text(low) or money.text(high - low) == money.text(0.0):
         return (
             f"both designs are worth about {money.with_name(high)}, "
-            f"the {winner} one {unit_for('$', high - low).with_name(high - low)} more"
+            f"the {winner} one {money_for(money.currency, high - low).with_name(high - low)} more"
         )
     return (
         f"the {winner} design is worth {money.with_name(high - low)} more "

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.study import Study
 
 
@@ -25,8 +26,8 @@ def tally_table(model: BlockModel, study: Study) -> Table:
     """The numbers as the files have them, over all realizations."""
     tallies = model.tallies
     units = study.model.units.model_dump() | {each.name: each.unit for each in tallies if each.unit}
-    names = {
-        "value": "Value ($)",
+    names = {name: element_label(name) for name in model.grades} | {
+        "value": f"Value ({study.economics.currency})",
         "density": f"Density ({units['density']})",
         "tonnage": f"Tonnage ({units['tonnage']})",
         "volume": f"Volume ({units.get('volume') or f'{model.grid.unit}³'})",
@@ -37,9 +38,9 @@ def tally_table(model: BlockModel, study: Study) -> Table:
         unit = element.grade_unit
         if study.model.grades_as == "metal":
             unit_of_metal = "t" if unit == "%" else unit.split("/")[0] if "/" in unit else "g"
-            names[name] = f"{name} ({unit_of_metal} a block)"
+            names[name] = f"{element_label(name)} ({unit_of_metal} a block)"
         else:
-            names[name] = f"{name} ({unit})"
+            names[name] = f"{element_label(name)} ({unit})"
 
     def figures(title: str, values: Iterable[float]) -> Column:
         numbers = list(values)

@@ -8,8 +8,19 @@ import numpy as np
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.plant import steers_ore
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, width_cost
-from mineplan_gui.figures.tables.table import PLAIN, RATIO, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import (
+    PLAIN,
+    RATIO,
+    Column,
+    Table,
+    Unit,
+    grade_heading,
+    metal_heading,
+    money_for,
+    unit_for,
+)
 from mineplan_gui.figures.view_settings import Dig, Stepping
+from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed, period_charges
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.phases.mining_width import square_of
@@ -33,6 +44,8 @@ STATISTICS: dict[Statistic, str] = {
 }
 NO_SCHEDULE = "There is no schedule until a mining or process capacity is given."
 _SHARE = Unit("%", 1, 0.01)
+_ABOUT_GRADE = "The head grade: the mean of the ore, with any dilution"
+_ABOUT_FEED_GRADE = "The head grade: the mean of the ore that is fed, with any dilution"
 
 
 def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
@@ -81,9 +94,12 @@ def _notes(result: Result, name: DesignName, statistic: Statistic, by_period: bo
             f"A full process turns away {unit_for('t', overflow).with_name(overflow)} of ore. "
             "Periods bear this overflow and phases do not, so their totals differ."
         )
+    if by_period and (charges := listed(period_charges(result.study.economics))):
+        notes.append(f"Cash flow is after {charges}.")
     if npv and (left_out := _left_out_of_total(result, name, by_period)):
         amount = money_unit(result).with_name(float(npv.statistics()[statistic][0]))
-        notes.append(f"The discounted total is before {left_out}: the NPV is {amount}.")
+        taxed = after_tax(result.study)
+        notes.append(f"The discounted total is before {left_out}: the NPV{taxed} is {amount}.")
     return " ".join(notes).strip()
 
 
@@ -99,9 +115,9 @@ def overflow_meaning(study: Study) -> str:
 def _left_out_of_total(result: Result, name: DesignName, by_period: bool) -> str:
     """What stands between a table's discounted total and the NPV."""
     design = result.designs[name]
-    has_fixed = design.schedule and result.study.economics.fixed_cost and not by_period
-    costs = {"initial capital": design.capital, "fixed costs": has_fixed}
-    return " and ".join(cost for cost, is_paid in costs.items() if is_paid)
+    if design.schedule and not by_period:
+        return listed(beyond_block_values(result.study.economics))
+    return "initial capital" * bool(design.capital)
 
 
 def about_percentiles(statistic: Statistic) -> str:
@@ -125,6 +141,15 @@ def _rock_columns(
     ]
 
 
+def _grade_columns(study: Study, frame: "DataFrame", suffix: str, about: str) -> list[Column]:
+    """The head grade of each element that is sold."""
+    columns = []
+    for element, sold in study.economics.elements.items():
+        grades = frame[f"grade_{element}{suffix}"]
+        columns.append(Column.of(*grade_heading(element, sold.grade_unit, grades), grades, about))
+    return columns
+
+
 def _account_columns(
     result: Result, name: DesignName, statistic: Statistic, by_period: bool
 ) -> list[Column]:
@@ -136,15 +161,19 @@ def _account_columns(
     if has_stock:
         about = "From the mine and the stockpiles"
         columns.append(Column.of("Ore fed", tonnes, frame[f"ore_tonnes_{statistic}"], about))
+    about = _ABOUT_FEED_GRADE if by_period else _ABOUT_GRADE
+    columns += _grade_columns(result.study, frame, f"_{statistic}", about)
     for element, sold in result.study.economics.elements.items():
         metal = frame[f"metal_{element}_{statistic}"]
-        unit = unit_for(sold.price_unit, metal.iloc[:-1])
-        columns.append(Column.of(element, unit, metal, "Recovered metal"))
-    title = "Cash flow" if by_period else "Value"
-    columns.append(Column.of(title, money, frame[f"cash_{statistic}"], "Undiscounted"))
+        heading = metal_heading(element, sold, metal.iloc[:-1])
+        columns.append(Column.of(*heading, metal, "What the processes recover"))
+    title, about = "Cash flow" if by_period else "Value", "Undiscounted"
+    if charges := listed(period_charges(result.study.economics)):
+        about += f", {'after' if by_period else 'before'} {charges}"
+    columns.append(Column.of(title, money, frame[f"cash_{statistic}"], about))
     if accounts.discounted:
         left_out = _left_out_of_total(result, name, by_period)
-        total = f"before {left_out}" if left_out else "the NPV"
+        total = f"before {left_out}" if left_out else f"the NPV{after_tax(result.study)}"
         about = f"Cash flow as scheduled, less any overflow. The total is {total}."
         columns.append(
             Column.of("Discounted", money, frame[f"discounted_cash_flow_{statistic}"], about)
@@ -159,19 +188,24 @@ def _account_columns(
 def shell_table(result: Result) -> Table:
     shells, frame = result.shells, shell_frame(result.shells, result.phase_shells)
     phases = [phase or None for phase in frame["phase"]]
-    tonnes, money = unit_for("t", frame["tonnes"]), unit_for("$", frame["expected_value"])
+    tonnes, taxed = unit_for("t", frame["tonnes"]), after_tax(result.study)
+    money = money_for(result.study.economics.currency, frame["expected_value"])
     decimals = max(len(f"{factor:g}".partition(".")[2]) for factor in frame["factor"])
     values = [("Value", "etype_value", "Undiscounted, on the e-type model")]
     if result.model.realizations > 1 and result.model.grades:
         values.append(("Mean", "expected_value", "Undiscounted mean of the realizations"))
     if shells.npvs:
         values += [
-            ("Best", "npv_best", "Best-case NPV: mined shell by shell"),
-            ("Specified", "npv_specified", "Specified-case NPV: mined by the conventional phases"),
-            ("Worst", "npv_worst", "Worst-case NPV: mined bench by bench"),
+            ("Best", "npv_best", f"Best-case NPV{taxed}: mined shell by shell"),
+            (
+                "Specified",
+                "npv_specified",
+                f"Specified-case NPV{taxed}: mined by the conventional phases",
+            ),
+            ("Worst", "npv_worst", f"Worst-case NPV{taxed}: mined bench by bench"),
         ]
     about_phases = "The conventional phases began as these groups of shells, and were reshaped. "
-    about_npvs = "Best, specified and worst are NPVs. " if shells.npvs else ""
+    about_npvs = f"Best, specified and worst are NPVs{taxed}. " if shells.npvs else ""
     strip = frame["strip_ratio"]
     return Table(
         "Shells",
@@ -182,6 +216,7 @@ def shell_table(result: Result) -> Table:
             Column.of("Rock", tonnes, frame["tonnes"]),
             Column.of("Ore", tonnes, frame["ore_tonnes"]),
             Column.of("Strip", replace(RATIO, name=""), strip, "Tonnes of waste per tonne of ore"),
+            *_grade_columns(result.study, frame, "", _ABOUT_GRADE),
             *(Column.of(title, money, frame[key], about) for title, key, about in values),
         ],
         f"Whole pits at the study's prices, on the e-type model. {about_npvs}"
@@ -207,16 +242,15 @@ def bench_table(
     blocks = EconomicModel(model, result.study.economics).blocks(np.flatnonzero(mined))
     frame = bench_frame(blocks, progress)
     floors, values = frame["floor"].iloc[:-1], frame[f"cash_{statistic}"]
+    money = money_for(result.study.economics.currency, values.iloc[:-1])
     height = Unit(model.grid.unit, 0 if (floors.round(6) % 1 == 0).all() else 2)
     columns = [
         Column.of("Bench", height, [*floors, "Total"], "Elevation of its floor"),
         Column.of("Blocks", PLAIN, frame["blocks"]),
         *_rock_columns(frame, statistic, unit_for("t", frame["tonnes"].iloc[:-1])),
+        *_grade_columns(result.study, frame, f"_{statistic}", _ABOUT_GRADE),
+        Column.of("Value", money, values, "Undiscounted"),
     ]
-    for element, sold in result.study.economics.elements.items():
-        grades = frame[f"grade_{element}_{statistic}"]
-        columns.append(Column.of(element, Unit(sold.grade_unit, 3), grades, "Grade of the ore"))
-    columns.append(Column.of("Value", unit_for("$", values.iloc[:-1]), values, "Undiscounted"))
     note = f"Benches of {subject}. {about_percentiles(statistic)}".strip()
     return Table(f"Benches of {subject}", columns, note, has_total=True)
 

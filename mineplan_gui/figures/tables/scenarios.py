@@ -1,21 +1,35 @@
 """Scenarios side by side: the settings that differ, and the results."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import product
 
 from mineplan_gui.figures.tables.findings import overall_strip_ratio
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Cell, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import (
+    GAIN,
+    PLAIN,
+    Cell,
+    Column,
+    Table,
+    Unit,
+    money_for,
+    unit_for,
+)
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.settings.schema import describe_settings
 
 _Row = tuple[str, Unit, Sequence[Cell]]
+_Results = Sequence[Result | None]
 _STATUS = {"current": "up to date", "stale": "out of date", "not run": "not run"}
+_MONEY = "money"
 _FIGURES: list[tuple[str, str, Callable[[Design], float | None]]] = [
-    ("Mean NPV", "$", lambda design: float(design.npv.mean[0]) if design.npv else None),
-    ("P10 NPV", "$", lambda design: float(design.npv.percentile(10)[0]) if design.npv else None),
-    ("P90 NPV", "$", lambda design: float(design.npv.percentile(90)[0]) if design.npv else None),
-    ("Expected value", "$", lambda design: float(design.phases.cash.mean.sum())),
+    ("Mean NPV", _MONEY, lambda design: float(design.npv.mean[0]) if design.npv else None),
+    ("P10 NPV", _MONEY, lambda design: float(design.npv.percentile(10)[0]) if design.npv else None),
+    ("P90 NPV", _MONEY, lambda design: float(design.npv.percentile(90)[0]) if design.npv else None),
+    ("Expected value", _MONEY, lambda design: float(design.phases.cash.mean.sum())),
     ("Rock", "t", lambda design: float(design.phases.tonnes.sum())),
     ("Expected ore", "t", lambda design: float(design.phases.ore.mean.sum())),
     ("Strip ratio", "t/t", overall_strip_ratio),
@@ -27,10 +41,11 @@ _FIGURES: list[tuple[str, str, Callable[[Design], float | None]]] = [
 def scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
     if not scenarios:
         return Table("Scenarios", [], "Choose the scenarios to compare.")
+    results = [project.results.get(scenario.id) for scenario in scenarios]
     rows: list[_Row] = [
         *_differing_settings(scenarios),
         ("Result", PLAIN, [_STATUS[project.status(scenario)] for scenario in scenarios]),
-        *_results(project, scenarios),
+        *_results(results),
     ]
     titles, units, cells = zip(*rows, strict=True)
     columns = []
@@ -43,6 +58,8 @@ def scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
     note = "Duplicate the scenario and change a setting, to see what moves." * (
         len(project.scenarios) == 1
     )
+    if len(_by_currency(results)) > 1:
+        note = "Nothing is converted, so each currency has its own rows."
     return Table("Scenarios", [Column.of("Setting or result", PLAIN, titles), *columns], note)
 
 
@@ -70,11 +87,22 @@ def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:
         yield title, PLAIN, texts
 
 
-def _results(project: Project, scenarios: Sequence[Scenario]) -> Iterator[_Row]:
-    results = [project.results.get(scenario.id) for scenario in scenarios]
-    for title, base, figure in _FIGURES:
-        for name in DESIGNS:
-            cells = [figure(result.designs[name]) if result else None for result in results]
+def _by_currency(results: _Results) -> dict[str, _Results]:
+    """For each currency, the results with None in place of those that are in another."""
+    currencies = [result.study.economics.currency if result else "" for result in results]
+    return {
+        currency: [
+            r if own == currency else None for r, own in zip(results, currencies, strict=True)
+        ]
+        for currency in filter(None, currencies)
+    }
+
+
+def _results(results: _Results) -> Iterator[_Row]:
+    for (title, base, figure), name in product(_FIGURES, DESIGNS):
+        for currency, some in (_by_currency(results) if base == _MONEY else {"": results}).items():
+            cells = [figure(result.designs[name]) if result else None for result in some]
             if known := [cell for cell in cells if cell is not None]:
-                unit = unit_for(base, known)
-                yield f"{title}, {name}" + f" ({unit.name})" * bool(unit.name), unit, cells
+                unit = money_for(currency, known) if currency else unit_for(base, known)
+                taxed = after_tax(*(each.study for each in some if each)) * title.endswith("NPV")
+                yield f"{title}{taxed}, {name}" + f" ({unit.name})" * bool(unit.name), unit, cells

@@ -34,6 +34,12 @@ def gap_sentence(result: Result, name: DesignName) -> str:
     schedule, method = result.designs[name].schedule, result.study.schedule.method
     if schedule is None or method == "sequential":
         return ""
+    economics = result.study.economics
+    if schedule.gap is None and economics.stockpiles and not economics.is_linear:
+        return (
+            "With stockpiles and a recovery curve, mass yield or penalty, the search cannot tell "
+            "how much better a schedule might be."
+        )
     if schedule.gap is None:
         return "The search ended before it could tell how much better a schedule might be."
     believed = "mean " if name == "stochastic" else "e-type "
@@ -42,7 +48,7 @@ def gap_sentence(result: Result, name: DesignName) -> str:
     if schedule.gap < 1e-6:
         return f"The {npv} is the best possible for these phases."
     percent = math.ceil(min(schedule.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
-    if method == "balanced" and schedule.gap_of == "NPV":
+    if method == "balanced" and schedule.gap_of in ("NPV", "NPV before tax"):
         return f"Keeping level costs at most {percent:,g} % of the {npv}."
     return f"The {npv} is within {percent:,g} % of the best possible for these phases."
 

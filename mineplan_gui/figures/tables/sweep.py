@@ -3,48 +3,81 @@
 import csv
 import io
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, inert, unit_for
+from mineplan_gui.figures.tables.table import (
+    GAIN,
+    PLAIN,
+    Column,
+    Table,
+    Unit,
+    inert,
+    money_for,
+    unit_for,
+)
 from mineplan_gui.formats.csv_writer import for_excel
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.project.sweeps.batches import Headline, SweepRow
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
+from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import is_number
 from mineplan_gui.settings.schema import Spec, number_text, value_text
 
 SWEEP_FILE = "sweep.csv"
 _MOST_PRINTED = 40
-_WORTHS = {"npv_mean": "NPV", "expected_value": "Value"}
-_FURTHER = [
-    ("npv_p10", "P10", "$", "The low NPV"),
-    ("npv_p90", "P90", "$", "The high NPV"),
-    ("tonnes", "Rock", "t", "All that is mined"),
-    ("ore_tonnes", "Ore", "t", "The expected ore"),
-    ("periods", "Periods", "", "The length of the schedule"),
-]
+_USUAL = Economics()
+_CURRENCY, _TAX_RATE = ("economics", "currency"), ("economics", "tax", "rate")
 
 
-def sweep_table(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> Table:
-    """Each row's key is its case's number."""
+def sweep_table(
+    variations: Sequence[Variation], rows: Iterable[SweepRow], economics: Economics = _USUAL
+) -> Table:
+    """`economics` are those of the study that is swept. Each row's key is its case's number."""
     ordered = sorted(rows, key=lambda row: row.case)
     has_npv = any(d.npv_mean is not None for row in ordered for d in row.outcome.designs.values())
-    worth = "npv_mean" if has_npv else "expected_value"
-    about = "Mean NPV" if has_npv else "Undiscounted value, averaged"
+    currency, *others = {
+        str(row.values.get(_CURRENCY, economics.currency)).strip()
+        for row in ordered
+        if row.outcome.designs
+    } or {economics.currency}
+    money, tonnes = (
+        partial(money_for, "own currency" if others else currency),
+        partial(unit_for, "t"),
+    )
+    is_taxed = any(row.values.get(_TAX_RATE, economics.tax.rate) for row in ordered)
+    npv = "NPV" + " after tax" * is_taxed
+    worth = (
+        ("npv_mean", npv, money, f"Mean {npv} over the realizations")
+        if has_npv
+        else (
+            "expected_value",
+            "Value",
+            money,
+            "Undiscounted value, averaged over the realizations",
+        )
+    )
+    further = [
+        ("npv_p10", "P10", money, f"The low {npv}"),
+        ("npv_p90", "P90", money, f"The high {npv}"),
+        ("tonnes", "Rock", tonnes, "All that is mined"),
+        ("ore_tonnes", "Ore", tonnes, "The expected ore"),
+        ("periods", "Periods", partial(unit_for, ""), "The length of the schedule"),
+    ]
     columns = [
         Column.of("Case", PLAIN, (row.case for row in ordered)),
         *(_setting_column(variation.spec, ordered) for variation in variations),
-        *_figure_columns(ordered, worth, _WORTHS[worth], "$", f"{about} over the realizations"),
+        *_figure_columns(ordered, *worth),
         Column.of(
             "Gain",
             GAIN,
             map(_gain, ordered),
             "What the stochastic design adds, both valued on the same realizations",
         ),
-        *(column for figure in _FURTHER for column in _figure_columns(ordered, *figure)),
+        *(column for figure in further for column in _figure_columns(ordered, *figure)),
     ]
     messages = Column.of("Message", PLAIN, (row.outcome.message for row in ordered))
     has_failures = not all(row.outcome.designs for row in ordered)
@@ -53,9 +86,12 @@ def sweep_table(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> Ta
     return Table("Sweep", columns, keys=[row.case for row in ordered])
 
 
-def sweep_text(variations: Sequence[Variation], rows: Sequence[SweepRow]) -> str:
+def sweep_text(
+    variations: Sequence[Variation], rows: Sequence[SweepRow], economics: Economics
+) -> str:
     """What fits a console: the settings, both designs' worth and the gain, for a short sweep."""
-    columns = [each for each in sweep_table(variations, rows).columns if each.title != "Message"]
+    whole = sweep_table(variations, rows, economics)
+    columns = [each for each in whole.columns if each.title != "Message"]
     table = Table("Sweep", columns[: len(variations) + 4])
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
 
@@ -90,14 +126,14 @@ def _setting_column(spec: Spec, rows: Sequence[SweepRow]) -> Column:
 
 
 def _figure_columns(
-    rows: Sequence[SweepRow], field: str, title: str, base: str, about: str
+    rows: Sequence[SweepRow], field: str, title: str, unit_of: Callable[[Any], Unit], about: str
 ) -> Iterator[Column]:
     cells = {
         name: [getattr(row.outcome.designs.get(name), field, None) for row in rows]
         for name in DESIGNS
     }
     if known := [cell for each in cells.values() for cell in each if cell is not None]:
-        unit = unit_for(base, known)
+        unit = unit_of(known)
         for name in DESIGNS:
             yield Column.of(f"{title}, {name}", unit, cells[name], about)
 

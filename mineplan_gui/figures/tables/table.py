@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.sales import PRODUCT, Element
 
@@ -55,8 +56,7 @@ class Unit:
         text = self.text(value)
         if not self.currency:
             return f"{text} {self.name}".strip()
-        sign, gap = "-" * text.startswith("-"), " " * self.currency[-1].isalnum()
-        return f"{sign}{self.currency}{gap}{text.lstrip('-')} {_PREFIXES[self.divisor]}".strip()
+        return f"{in_currency(self.currency, text)} {_PREFIXES[self.divisor]}".strip()
 
 
 _MULTIPLES = {
@@ -77,12 +77,13 @@ def unit_for(base: str, *amounts: Any) -> Unit:
         return _UNSCALED[base]
     if base == "$":
         return money_for(base, *amounts)
-    return Unit.fitting(base, _largest(amounts))
+    return Unit.fitting(base, float(_sizes(amounts).max(initial=0.0)))
 
 
-def _largest(amounts: Iterable[Any]) -> float:
+def _sizes(amounts: Iterable[Any]) -> Floats:
+    """Without the zeros, and without what is not finite."""
     sizes = np.abs(np.concatenate([np.ravel(amount) for amount in (*amounts, 0.0)]))
-    return float(sizes[np.isfinite(sizes)].max())
+    return np.asarray(sizes[np.isfinite(sizes) & (sizes > 0)])
 
 
 def money_for(currency: str, *amounts: Any) -> Unit:
@@ -110,13 +111,13 @@ def metal_heading(name: str, sold: Element, *amounts: Any) -> tuple[str, Unit]:
 
 
 def grade_heading(name: str, grade_unit: str, *grades: Any) -> tuple[str, Unit]:
-    """The title and unit of an element's grade. The highest one has three significant digits.
+    """The title and unit of an element's grade. The median has three significant digits.
 
     >>> [grade_heading("au", "", each)[1].text(each) for each in (0.03, 1.2, 62.0, 300.0)]
     ['0.0300', '1.20', '62.0', '300']
     """
-    highest = _largest(grades) or 1.0
-    decimals = min(max(2 - math.floor(math.log10(highest)), 0), 6)
+    usual = float(np.median(sizes)) if len(sizes := _sizes(grades)) else 1.0
+    decimals = min(max(2 - math.floor(math.log10(usual)), 0), 6)
     return f"{element_label(name)} grade", Unit(grade_unit, decimals)
 
 
@@ -217,10 +218,16 @@ def readable(number: float) -> str:
     return np.format_float_positional(number + 0.0, 4, fractional=False, trim="-")
 
 
-def dollars(amount: float) -> str:
-    """Whole dollars, or with cents when there are few.
+def in_currency(currency: str, number: str) -> str:
+    """A written number with its currency, which follows any sign."""
+    sign, gap = "-" * number.startswith("-"), " " * currency[-1].isalnum()
+    return f"{sign}{currency}{gap}{number.lstrip('-')}"
 
-    >>> dollars(-6615.2), dollars(12.5), dollars(-0.001)
-    ('-$6,615', '$12.50', '$0.00')
+
+def money_text(currency: str, amount: float) -> str:
+    """A sum in full: in whole units, or with cents when there are few.
+
+    >>> money_text("$", -6615.2), money_text("ZAR", 12.5), money_text("€", -0.001)
+    ('-$6,615', 'ZAR 12.50', '€0.00')
     """
-    return Unit("$", 2 if abs(amount) < 100 else 0, currency="$").with_name(amount)
+    return in_currency(currency, Unit(decimals=2 if abs(amount) < 100 else 0).text(amount))

@@ -90,4 +90,5 @@ def test_the_probability_pit_is_dug_beside_a_whole_design():
     assert difference.legends[0].swatches[1][0].startswith("Only in the probability pit")
     shares = attribute_of(design, look, PictureCache(), Progress()).per_cell
     assert np.array_equal(np.nan_to_num(shares), 25 * counts)
-    assert block_facts(design, int(np.argmax(counts == 3)))["Confidence"] == "75 % (3 of 4 pits)"
+    facts = block_facts(design, int(np.argmax(counts == 3)), PictureCache(), Progress())
+    assert facts["Confidence"] == "75 % (3 of 4 pits)"
