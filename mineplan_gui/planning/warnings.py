@@ -33,6 +33,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     economics = result.study.economics
     yield from rock_type_warnings(economics, mine.orebody.rock_types)
     yield from never_ore_warnings(result.model, economics)
+    yield from _about_merged_classes(result)
     yield from missing_columns(result.model, economics)
     yield from _about_sales(result.study)
     yield from _about_capital(result)
@@ -58,6 +59,19 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+
+
+def _about_merged_classes(result: Result) -> Iterator[str]:
+    rule, is_reblocked = result.study.economics.as_waste, max(result.study.model.reblock or [1]) > 1
+    # Only the reader's own note tells that a model had sub-blocks.
+    if rule.codes and (
+        is_reblocked or any("regularised" in each for each in result.model.warnings)
+    ):
+        yield (
+            f'A merged block takes the "{rule.column}" of most of its rock and the mean grade of '
+            "all of it, so some metal that is never ore may be counted. To rule that out, set "
+            "those blocks' grades to 0 in the file."
+        )
 
 
 def _about_sales(study: Study) -> Iterator[str]:

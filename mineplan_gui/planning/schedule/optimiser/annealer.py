@@ -286,7 +286,6 @@ def _aims(problem: SchedulingProblem, classes: OreClasses, plain: Floats) -> Aim
     return Aims(
         calendar.discounts,
         calendar.running_costs,
-        float(calendar.capital_and_tax.closure),
         money,
         margin,
         1.0 if classes.are_exact or calendar.only_capacities_steer_ore else SAFETY,

@@ -57,7 +57,6 @@ class Aims(NamedTuple):
 
     discounts: Floats
     running_costs: Floats
-    closure: float
     money: float
     margin: float  # of a mean tonne of ore
     safety: float  # a factor on the minimum feeds, where classes may not be fed as their blocks are
@@ -231,13 +230,12 @@ def judge(pit: Pit, aims: Aims, draft: Draft) -> tuple[float, float]:
 
     Merit is NPV before tax, less unevenness where the aim is balance. Where all that is left loses
     money, NPV would rise with every delay, so there the capacity that is left unused is charged
-    for. Closure counts from when the last period's work ends, or a crumb would be left to defer it.
+    for. Closure is left out, or the mill would be starved to put it off.
     """
     figures, mining, life = draft.figures, draft.periods[MINING], draft.periods[LIFE]
-    growth, idle = aims.discounts[0] / aims.discounts[1], max(1 - figures[life - 1, BUSY], 0.0)
-    later, broken = -aims.closure * aims.discounts[life - 1] * growth**idle, 0.0
+    later, broken = 0.0, 0.0
     merit = -_FOR_A_PERIOD * life - _FOR_A_PIECE * draft.starts[mining]
-    by_delay = _FOR_DELAY * (growth - 1)
+    by_delay = _FOR_DELAY * (aims.discounts[0] / aims.discounts[1] - 1)
     for period in range(life - 1, -1, -1):
         cash, rock = figures[period, CASH], figures[period, ROCK]
         if period < life - 1:
