@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -9,20 +10,22 @@ import numpy as np
 from mineplan_gui import __version__
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables import findings, results
+from mineplan_gui.figures.tables.contents import contents_table, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.results import STATISTICS, Statistic
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.schedule import movement_table, timetable_table
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, metal_heading
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.tables import realization_frame
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.reports.workbook_layout import Sheet, workbook_bytes
+from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
+from mineplan_gui.reports.workbook_layout import Sheet, Sheets, workbook_bytes
+from mineplan_gui.reports.workbook_statement import StatementSheets
 from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
 
@@ -38,14 +41,19 @@ def write_workbook(
     project: Project, scenarios: Sequence[Scenario], path: Path, progress: Progress
 ) -> None:
     """With several scenarios, the names of each one's sheets begin with its number."""
-    sheets = [Sheet("Scenarios", "", [_scenario_table(project, scenarios)])]
+    sheets: list[Sheets] = [Sheet("Scenarios", "", [_scenario_table(project, scenarios)])]
     for place, scenario in enumerate(scenarios):
         part = progress.part(0.0, 0.7).part(place / len(scenarios), (place + 1) / len(scenarios))
         part.report(_STAGE)
         prefix = f"{place + 1} " * (len(scenarios) > 1)
         subject = scenario.name + _CAUTIONS[project.status(scenario)]
-        for tables in _scenario_tables(project, scenario, part):
-            sheets.append(Sheet(prefix + tables[0].title, subject, tables))
+        own: list[Sheets] = [
+            Sheet(prefix + tables[0].title, subject, tables)
+            for tables in _scenario_tables(project, scenario, part)
+        ]
+        if result := project.results.get(scenario.id):
+            own.insert(1, StatementSheets(prefix, subject, result))  # after the comparison
+        sheets += own
     content = workbook_bytes(sheets, f"Written by Mineplan {__version__}.", progress.part(0.7, 1))
     progress.check()
     write_bytes(path, content)
@@ -54,6 +62,8 @@ def write_workbook(
 def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
     """A list for each sheet. The tables of a list have the same columns, and are stacked."""
     yield [findings.comparison_table(result, " ".join(findings.findings(result)))]
+    if contents := list(_contents_tables(result)):
+        yield contents
     for make in (results.phase_table, results.period_table):
         for name in DESIGNS:
             yield [_of_statistic(result, s, make(result, name, s)) for s in _statistics(result)]
@@ -90,6 +100,7 @@ def _scenario_tables(
         facts += [f"SHA-256: {each.checksum}" for each in project.sources if each.model is model]
         yield [replace(tally_table(model, study), title="Model totals", note="\n".join(facts))]
     notes = (*(result.warnings if result else model.warnings if model else ()), *project.notes)
+    notes = tuple(filter(None, (placeholder_note(scenario), *notes)))
     yield [Table.of_text("Notes", notes, "" if notes else "There is nothing to warn of.")]
 
 
@@ -111,6 +122,16 @@ def _labelled(table: Table, title: str, label: str | int) -> Table:
     return replace(table, columns=[first, *table.columns])
 
 
+def _contents_tables(result: Result) -> Iterator[Table]:
+    for name, (by, words) in product(DESIGNS, groupings(result).items()):
+        if (table := contents_table(result, name, by)).columns:
+            first, *others = table.columns
+            columns = [replace(first, title="Part of the pit"), *others]
+            table = replace(table, title="Pit contents", columns=columns)
+            table = _labelled(table, "Listed by", words.capitalize())
+            yield _labelled(table, "Design", name.capitalize())
+
+
 def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Iterator[Table]:
     phases = [None, *range(1, len(result.designs[name].phases) + 1)]
     wanted = [(statistic, phase) for statistic in _statistics(result) for phase in phases]
@@ -124,15 +145,18 @@ def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Itera
 
 def _realization_table(result: Result, name: DesignName) -> Table:
     frame, tonnes = realization_frame(result.designs[name]), findings.tonnes_unit(result)
-    elements = result.study.economics.elements
-    metals = {f"metal_{e}": (f"Recovered {e}", findings.metal_unit(result, e)) for e in elements}
+    economics = result.study.economics
+    metals = {
+        f"metal_{e}": (metal_heading(e, sold)[0], findings.metal_unit(result, e))
+        for e, sold in economics.elements.items()
+    }
     figures = {
         "tonnes": ("Rock", tonnes),
         "ore_tonnes": ("Ore", tonnes),
         "waste_tonnes": ("Waste", tonnes),
         **metals,
         "value": ("Undiscounted value", findings.money_unit(result)),
-        "npv": ("NPV", findings.money_unit(result)),
+        "npv": ("NPV" + " after tax" * bool(economics.tax.rate), findings.money_unit(result)),
     }
     columns = [Column.of("Realization", PLAIN, frame.index + 1)]
     columns += [Column.of(*figures[key], frame[key]) for key in figures if key in frame]

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -101,7 +102,9 @@ def test_benches_and_realizations_add_up_to_the_summary(book):
 def test_numbers_have_formats_and_room_under_frozen_headings(book):
     assert rows_of(book["Settings"], Setting="Mining capacity")[0]["Value"] == 50_000
     for sheet in book:
-        assert sheet.freeze_panes == "A4" or sheet.title == "Notes"
+        is_by_period = "cash flow" in sheet.title.lower()
+        frozen = ("C6", "D4") if is_by_period else ("A4",)
+        assert sheet.freeze_panes in frozen or sheet.title == "Notes"
         widths = {
             place: each.width
             for each in sheet.column_dimensions.values()
@@ -109,7 +112,7 @@ def test_numbers_have_formats_and_room_under_frozen_headings(book):
         }
         for cell in (cell for row in sheet for cell in row):
             if isinstance(cell.value, int | float):
-                assert "#,##0" in cell.number_format
+                assert re.search("#,##0|%|Period", cell.number_format)
                 assert widths[cell.column] > len(f"{cell.value:,.0f}")
 
 

@@ -1,11 +1,12 @@
 """The dock of tables."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QMenu, QPushButton, QTabBar
+from PySide6.QtWidgets import QMenu, QProxyStyle, QPushButton, QStyle, QTabBar
 
 from mineplan_gui.app.pages.charts import PRESS_RUN
 from mineplan_gui.app.state.context import Context, ContextWidget
@@ -13,9 +14,11 @@ from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain
 from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.tables import results
+from mineplan_gui.figures.tables.contents import contents_table, grouping_hint, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.scenarios import scenario_table
+from mineplan_gui.figures.tables.statement import cases, statement_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
@@ -27,8 +30,10 @@ if TYPE_CHECKING:
 TABS = (
     "Comparison",
     "Phases",
+    "Contents",
     "Quality",
     "Periods",
+    "Cash flow",
     "Feed",
     "Stockpiles",
     "Shells",
@@ -38,8 +43,23 @@ TABS = (
     "Answer",
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
+_OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
+_TAB_PADDING = 12
 _Maker = Callable[[Progress], Table]
+
+
+class _NarrowTabs(QProxyStyle):
+    """The window's style with less padding, so that all the tabs fit on a small screen."""
+
+    def __init__(self, tabs: QTabBar) -> None:
+        super().__init__("Fusion")
+        self.setParent(tabs)
+
+    def pixelMetric(self, metric: QStyle.PixelMetric, *more: Any, **named: Any) -> int:
+        if metric == QStyle.PixelMetric.PM_TabBarTabHSpace:
+            return _TAB_PADDING
+        return super().pixelMetric(metric, *more, **named)
 
 
 class TablesPanel(ContextWidget):
@@ -48,6 +68,7 @@ class TablesPanel(ContextWidget):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
+        self.tabs.setStyle(_NarrowTabs(self.tabs))
         for name in TABS:
             self.tabs.addTab(name)
         self.tabs.setTabVisible(TABS.index("Answer"), False)
@@ -59,6 +80,8 @@ class TablesPanel(ContextWidget):
             "Design", {name: name.capitalize() for name in DESIGNS}, chosen=refresh
         )
         self.statistic = Choice("Which figures", _STATISTICS, chosen=refresh)
+        self.case = Choice("Which case", chosen=refresh)
+        self.grouping = Choice("What to list by", chosen=refresh)
         self.scenario_menu = QMenu(self)
         self.scenario_menu.aboutToShow.connect(self._list_scenarios)
         self._scenario_button = QPushButton("Compare")
@@ -70,10 +93,10 @@ class TablesPanel(ContextWidget):
         self.view.picked.connect(context.viewing.select)
         self._inputs: object = None
         self.tabs.currentChanged.connect(refresh)
-        choices = self.answer_table, self._scenario_button
-        bar = row(self.tabs, *choices, margins=(0, 0, 4, 1), stretch=self.tabs)
+        bar = row(self.tabs, margins=(0, 0, 0, 1), stretch=self.tabs)
         # Beside the tabs, these would push Notes out of sight on a small screen.
-        below = row(self.note, None, self.design, self.statistic, margins=(0, 0, 4, 0))
+        choices = self.design, self.statistic, self.case, self.grouping, self.answer_table
+        below = row(self.note, None, *choices, self._scenario_button, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
         column(self, bar, below, self.view, spacing=0, stretch=self.view)
 
@@ -97,13 +120,19 @@ class TablesPanel(ContextWidget):
         result, notes = self.context.result, self._notes()
         is_scheduled = bool(result and result.has_schedule)
         has_stock = bool(result and is_scheduled and result.study.economics.stockpiles)
-        for name, is_wanted in (("Feed", is_scheduled), ("Stockpiles", has_stock)):
+        wanted = {"Cash flow": is_scheduled, "Feed": is_scheduled, "Stockpiles": has_stock}
+        for name, is_wanted in wanted.items():
             self.tabs.setTabVisible(TABS.index(name), is_wanted)
         tab = TABS[self.tabs.currentIndex()]
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
-        self.design.setVisible(tab in (*_OF_ONE_DESIGN, "Quality") and result is not None)
+        self.design.setVisible(tab in _OF_EITHER_DESIGN and result is not None)
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
+        self.case.setVisible(tab == "Cash flow" and is_uncertain)
+        self.grouping.setVisible(tab == "Contents" and result is not None)
+        if result:
+            self.case.offer(cases(result) | {"mean": "Mean"})
+            self.grouping.offer({by: f"By {words}" for by, words in groupings(result).items()})
         self._scenario_button.setVisible(tab == "Scenarios")
         self.answer_table.setVisible(tab == "Answer" and self.answer_table.count() > 1)
         inputs, make = self._request(tab, result, notes)
@@ -138,6 +167,12 @@ class TablesPanel(ContextWidget):
         if tab == "Benches":
             dig = self.context.viewing.look.dig
             return (inputs, dig), partial(results.bench_table, *inputs, dig)
+        if tab == "Cash flow":
+            of_case = result, self.design.value, self.case.value
+            return of_case, lambda _: statement_table(*of_case)
+        if tab == "Contents":
+            grouped = result, self.design.value, self.grouping.value
+            return grouped, lambda _: _with_hint(contents_table(*grouped), result)
         makers: dict[str, _Maker] = {
             "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
             "Phases": lambda _: results.phase_table(*inputs),
@@ -160,7 +195,7 @@ class TablesPanel(ContextWidget):
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.
-        self.note.setText(table.note.replace("-$", "-\N{WORD JOINER}$"))
+        self.note.setText(re.sub(r"(?<!\w)-(?=\S)", "-\N{WORD JOINER}", table.note))
         self.note.setVisible(bool(table.note))
         self.view.show_table(table)
         self.view.select_key(self.context.viewing.look.dig)
@@ -177,3 +212,8 @@ class TablesPanel(ContextWidget):
     def _toggle_scenario(self, key: tuple[int, int], *_: object) -> None:
         self._left_out ^= {key}
         self.schedule_refresh()
+
+
+def _with_hint(contents: Table, result: Result) -> Table:
+    hint = with_labels(grouping_hint(result)) if contents.columns else ""
+    return replace(contents, note=f"{contents.note} {hint}".strip())

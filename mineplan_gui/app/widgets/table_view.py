@@ -1,7 +1,7 @@
 """A sortable table that copies into a spreadsheet."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 from PySide6.QtCore import (
@@ -13,11 +13,12 @@ from PySide6.QtCore import (
     Qt,
     Signal,
 )
-from PySide6.QtGui import QFont, QKeySequence
+from PySide6.QtGui import QFont, QKeySequence, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QHeaderView, QTableView
 
 from mineplan_gui.app.widgets.controls import plain_tip
 from mineplan_gui.app.widgets.theme_and_icons import swatch
+from mineplan_gui.figures.tables.line_table import LineTable, Style, row_styles
 from mineplan_gui.figures.tables.table import Table
 
 _Index = QModelIndex | QPersistentModelIndex
@@ -26,6 +27,7 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROOT = QModelIndex()
 _PADDING = 18
+_WIDEST_TITLES = 300
 
 
 class _Model(QAbstractTableModel):
@@ -36,10 +38,11 @@ class _Model(QAbstractTableModel):
         self.table = Table("", [])
         self.order: list[int] = []
         self._alignments: list[Qt.AlignmentFlag] = []
+        self._styles: Sequence[Style] = ()
 
     def show(self, table: Table, column: int, descending: bool) -> None:
         self.beginResetModel()
-        self.table = table
+        self.table, self._styles = table, row_styles(table)
         self._alignments = [
             _LEFT if c.is_text and not c.row_units else _RIGHT for c in table.columns
         ]
@@ -64,16 +67,16 @@ class _Model(QAbstractTableModel):
             return self._alignments[index.column()]
         if role == _Role.DecorationRole and index.column() == 0 and table.colours:
             return swatch(colour) if (colour := table.colours[row]) else None
-        if role == _Role.FontRole and table.has_total and row == table.row_count - 1:
-            font = QFont()
-            font.setBold(True)
-            return font
-        return None
+        if role == _Role.BackgroundRole and self._styles[row] == "heading":
+            return QApplication.palette().brush(QPalette.ColorRole.Window)
+        return _font(self._styles[row]) if role == _Role.FontRole else None
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
     ) -> Any:
-        if orientation != Qt.Orientation.Horizontal or section >= len(self.table.columns):
+        if orientation == Qt.Orientation.Vertical:
+            return self._line_title(section, role)
+        if section >= len(self.table.columns):
             return None
         column = self.table.columns[section]
         roles: dict[int, Any] = {
@@ -82,6 +85,28 @@ class _Model(QAbstractTableModel):
             _Role.TextAlignmentRole: self._alignments[section],
         }
         return roles.get(role)
+
+    def _line_title(self, row: int, role: int) -> Any:
+        table = self.table
+        if not isinstance(table, LineTable) or row >= table.row_count:
+            return None
+        title, style = table.columns[0].text(row), table.styles[row]
+        about = table.helps[row] if table.helps else ""
+        roles: dict[int, Any] = {
+            _Role.DisplayRole: title.upper() if style == "heading" else title,
+            _Role.ToolTipRole: plain_tip(f"{title}. {about}" if about else title),
+            _Role.FontRole: _font(style),
+        }
+        return roles.get(role)
+
+
+def _font(style: Style) -> QFont | None:
+    if style == "plain":
+        return None
+    font = QFont()
+    font.setBold(style != "memo")
+    font.setItalic(style == "memo")
+    return font
 
 
 def _sort_key(cell: float | str | None) -> tuple[int, float, str]:
@@ -92,7 +117,10 @@ def _sort_key(cell: float | str | None) -> tuple[int, float, str]:
 
 
 class TableView(QTableView):
-    """A sortable view of a `Table`. A third click on a heading gives the table's own order."""
+    """A sortable view of a `Table`. A third click on a heading gives the table's own order.
+
+    A `LineTable` keeps its order, and its titles stay in view at the side.
+    """
 
     picked = Signal(object)  # a row's key
 
@@ -108,7 +136,11 @@ class TableView(QTableView):
         self.setWordWrap(False)
         self.setTabKeyNavigation(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setCornerButtonEnabled(False)
         self.verticalHeader().hide()
+        self.verticalHeader().setHighlightSections(False)
+        self.verticalHeader().setMaximumWidth(_WIDEST_TITLES)
+        self.verticalHeader().setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.verticalHeader().setMinimumSectionSize(12)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         header = self.horizontalHeader()
@@ -133,9 +165,14 @@ class TableView(QTableView):
         same_kind = [c.title for c in table.columns] == [c.title for c in self.table.columns]
         position = self.verticalScrollBar().value()
         self._model.table = table
-        if not same_kind:
+        has_lines = isinstance(table, LineTable)
+        if has_lines or not same_kind:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self._arrange()
+        self.horizontalHeader().setSectionsClickable(not has_lines)
+        self.horizontalHeader().setSortIndicatorShown(not has_lines)
+        self.verticalHeader().setVisible(has_lines)
+        self.setColumnHidden(0, has_lines)
         metrics = self.fontMetrics()
         for place, column in enumerate(table.columns):
             longest = max(map(column.text, range(table.row_count)), key=len, default="")
@@ -175,7 +212,7 @@ class TableView(QTableView):
         self._copy(self._model.order)
 
     def _rows(self) -> list[int]:
-        return sorted(index.row() for index in self.selectionModel().selectedRows())
+        return sorted({index.row() for index in self.selectedIndexes()})
 
     def _copy(self, rows: list[int]) -> None:
         columns, decimal = range(len(self.table.columns)), QLocale.system().decimalPoint()

@@ -12,8 +12,10 @@ from mineplan_gui.figures.plant import steers_ore
 from mineplan_gui.figures.tables.findings import GRADE_CONTROL
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, readable
+from mineplan_gui.model.units import element_label
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
+from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import as_written
 from mineplan_gui.settings.schema import describe_settings, specs
 from mineplan_gui.settings.study import Study
@@ -34,8 +36,15 @@ _TELLING_WHEN_EMPTY = ("capacity", "mining_capacity", "mining_cost", "count", "d
 _METHOD = {
     "Block value": "A block goes to the process that pays best, and is ore if that pays at all. "
     "So it can be ore in one realization and waste in the next. Its e-type value is the value of "
-    "its mean grade; its expected value is the mean of its values, which is never less. Where a "
-    "model brings block values in place of grades, the two are the same.",
+    "its mean grade; its expected value is the mean of its values. With fixed recoveries and no "
+    "penalties, that is never less. Where a model brings block values in place of grades, the two "
+    "are the same.",
+    "Sales": "Revenue is the price of the payable share of what is recovered. A recovery or mass "
+    "yield that varies with grade is read at the grade that is fed. A product's tonnes are the "
+    "metal recovered over the product's grade. A penalty is charged block by block, on the grade "
+    "above its threshold, so blending does not lessen it.",
+    "Never ore": "The blocks that the assumptions mark as never ore are mined as waste, whatever "
+    "their grade, in the design of the pits as in their valuation.",
     "Conventional design": "The most valuable pit that the slopes allow is found on e-type values, "
     "once for each revenue factor. These nested shells are grouped into phases.",
     "Stochastic design": "The pit is the one of the highest expected value over all realizations, "
@@ -48,6 +57,14 @@ _METHOD = {
     "planner would believe: the e-type model for the conventional design, all the realizations for "
     "the stochastic one. The plan is then fixed and valued in every realization. "
     "NPV is its discounted cash flow, less any initial capital.",
+    "Capital and closure": "Initial capital is spent at time zero, sustaining capital in the "
+    "periods that the mine runs, and closure in the last of them. They count in cash flow and NPV, "
+    "and not in block values or the phases' own figures.",
+    "Tax": "Tax is on revenue less operating costs, royalty, closure and depreciation, with losses "
+    "carried forward, in each realization on its own. Depreciation is a straight line: of initial "
+    "capital from period 1, and of sustaining capital from the period after it is spent. The last "
+    "period takes what is left. NPV, IRR and payback are after tax unless they say otherwise. Tax "
+    "does not enter block values.",
     "Cut-offs": "Each process takes the ore of the best margins that the period offers it, within "
     "its capacity and any cut-off by hand or grade limit. With an optimised cut-off a period may "
     "mine more ore than the processes take, so that the rate of mining sets the cut-off. Where ore "
@@ -75,9 +92,10 @@ def assumptions(story: Story, chapter: Chapter) -> None:
 def _cut_offs(study: Study) -> Iterator[str]:
     economics = study.economics
     alone = ", each element alone" * (len(economics.elements) > 1)
+    alone += ", before penalties" * bool(economics.penalties)
     for process in economics.processes:
         grades = [
-            f"{readable(grade)} {element.grade_unit} {name}"
+            f"{readable(grade)} {element.grade_unit} {element_label(name)}"
             for name, element in economics.elements.items()
             if (grade := economics.cut_off(process, name)) is not None
         ]
@@ -107,13 +125,23 @@ def _settings(study: Study) -> Table:
 
 def method(story: Story, chapters: Sequence[Chapter]) -> None:
     studies = [chapter.result.study for chapter in chapters]
+    terms = [study.economics for study in studies]
     is_used = {
+        "Sales": any(map(_has_terms_of_sale, terms)),
+        "Never ore": any(each.as_waste.codes for each in terms),
+        "Capital and closure": any(each.sustaining_capital or each.closure_cost for each in terms),
+        "Tax": any(each.tax.rate for each in terms),
         "Cut-offs": any(map(steers_ore, studies)),
         "Stockpiles": any(study.economics.stockpiles for study in studies),
     }
     for term, text in _METHOD.items():
         if is_used.get(term, True):
             story.term(term, text)
+
+
+def _has_terms_of_sale(economics: Economics) -> bool:
+    sold = economics.elements.values()
+    return not economics.is_linear or any(each.payable < 1 or each.product_grade for each in sold)
 
 
 def reproduction(story: Story, chapter: Chapter) -> None:

@@ -38,6 +38,15 @@ class Chapter:
         return self.result.model.realizations > 1
 
     @property
+    def is_taxed(self) -> bool:
+        """Whether it has NPVs, and they are after tax."""
+        return self.result.has_schedule and bool(self.result.study.economics.tax.rate)
+
+    @property
+    def currency(self) -> str:
+        return self.result.study.economics.currency
+
+    @property
     def warnings(self) -> list[str]:
         return list(dict.fromkeys(self.result.warnings))
 

@@ -18,6 +18,7 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.charts.canvas import Chart, render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.scene.meshes import Scene
+from mineplan_gui.figures.tables.line_table import LineTable
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
@@ -31,7 +32,7 @@ _SCREEN_WIDTH = 760  # figures are drawn as in a window of this many points
 _PIXELS_PER_POINT = 2.25  # about 250 to the inch on paper
 _LEAST_SCALE = 0.8
 _LONGEST_TITLE = 120
-_MOST_ROWS_UNSPLIT = 20
+_MOST_ROWS_UNSPLIT, _MOST_LINES_UNSPLIT = 20, 46
 _MOST_CONTENTS_LINES = 26  # past this, only chapters are listed
 _CONTENTS = object()
 
@@ -157,12 +158,13 @@ class Story:
             return
         title = f"Table {next(self._tables)}. {printable(table.title, _LONGEST_TITLE)}"
         parts = list(table_parts(table))
+        most = _MOST_LINES_UNSPLIT if isinstance(table, LineTable) else _MOST_ROWS_UNSPLIT
         for place, part in enumerate(parts, 1):
             more = f", part {place} of {len(parts)}" * (len(parts) > 1)
             words = f"{table.note} {note}".strip() if place == len(parts) else ""
             after = paragraph(words, page_layout.CAPTION) if words else Spacer(0, 6)
             whole = [paragraph(title + more, page_layout.TABLE_TITLE), part, after]
-            if table.row_count <= _MOST_ROWS_UNSPLIT:
+            if table.row_count <= most:
                 self._items.append(whole)
             else:
                 self._items += [CondPageBreak(110), *whole]

@@ -6,11 +6,11 @@ from dataclasses import replace
 from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
 from mineplan_gui.figures.tables import findings
 from mineplan_gui.figures.tables.scenarios import scenario_table
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, unit_for
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, money_for
 from mineplan_gui.figures.view_settings import Colouring, Look
 from mineplan_gui.planning.comparison import Pair, compare_npvs, compare_values
 from mineplan_gui.planning.phases.design import Design
-from mineplan_gui.project.scenarios import Project, Scenario
+from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
@@ -30,6 +30,8 @@ _TWO_DESIGNS = (
 def summary(story: Story, chapter: Chapter) -> None:
     if chapter.is_stale:
         story.notice(_STALE)
+    if placeholders := placeholder_note(chapter.scenario):
+        story.notice(printable(placeholders, 600))
     story.text(headline(chapter), page_layout.LEAD)
     if chapter.result.has_pit:
         _tiles(story, chapter)
@@ -63,13 +65,15 @@ def _deciding(chapter: Chapter) -> tuple[str, Pair]:
     """NPV where there is one, with both designs valued on the same realizations."""
     npv = compare_npvs(chapter.result)
     measure = "mean " * chapter.has_risk + ("NPV" if npv else "undiscounted value")
+    measure += " after tax" * chapter.is_taxed
     return measure, (npv or compare_values(chapter.result)).read("same")
 
 
 def _money(chapter: Chapter, amount: float) -> Unit:
     """The result's unit, unless the amount would vanish in it."""
     money = findings.money_unit(chapter.result)
-    return unit_for("$", amount) if amount and money.text(abs(amount)) == money.text(0.0) else money
+    vanishes = amount and money.text(abs(amount)) == money.text(0.0)
+    return money_for(chapter.currency, amount) if vanishes else money
 
 
 def _tiles(story: Story, chapter: Chapter) -> None:
@@ -111,6 +115,8 @@ def _key_figures(chapter: Chapter) -> Table:
             "Ore and undiscounted value are means. "
             "One realization in ten falls below P10, and one in ten above P90."
         )
+    if chapter.is_taxed:
+        note += " Value is before tax; NPV is after it."
     return Table("Key figures", columns, note, colours=[DESIGN_COLOURS[n] for n in SIDE_BY_SIDE])
 
 
@@ -119,9 +125,12 @@ def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Cha
     deciding = [_deciding(chapter) for chapter in chapters]
     measures, pairs = zip(*deciding, strict=True)
     names = [printable(chapter.name, 120) for chapter in chapters]
-    money = unit_for("$", [(pair.conventional, pair.stochastic) for pair in pairs])
+    amounts = [(pair.conventional, pair.stochastic) for pair in pairs]
+    units = [money_for(chapter.currency, amounts) for chapter in chapters]
+    is_one_currency, money = len(set(units)) == 1, units[0]
     worth = [max(pair.conventional, pair.stochastic) for pair in pairs]
-    if len(chapters) > 1 and len(set(measures)) == 1 and worth.count(max(worth)) == 1:
+    is_comparable = len(chapters) > 1 and len(set(measures)) == 1 and is_one_currency
+    if is_comparable and worth.count(max(worth)) == 1:
         best = worth.index(max(worth))
         design = "conventional" if pairs[best].stochastic < worth[best] else "stochastic"
         story.text(
@@ -138,9 +147,12 @@ def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Cha
     run = {chapter.scenario.id for chapter in chapters}
     if waiting := [printable(each.name, 60) for each in scenarios if each.id not in run]:
         story.notice(printable(f"Not run, and so without figures: {'; '.join(waiting)}.", 1000))
+    if not is_one_currency:
+        money = replace(money, name="")
     columns = [
         Column.of("Scenario", PLAIN, names),
         Column.of("Measure", PLAIN, (measure[0].upper() + measure[1:] for measure in measures)),
+        *[Column.of("Unit", PLAIN, (unit.name for unit in units))] * (not is_one_currency),
         Column.of("Conventional", money, (pair.conventional for pair in pairs)),
         Column.of("Stochastic", money, (pair.stochastic for pair in pairs)),
         Column.of("Difference", GAIN, (pair.gain for pair in pairs)),
@@ -152,6 +164,7 @@ def _cautions(chapter: Chapter) -> str:
     count = len(chapter.warnings)
     return (
         " This result is out of date." * chapter.is_stale
+        + " Some of its settings are placeholders." * bool(placeholder_note(chapter.scenario))
         + f" It has {count} warning{'s' * (count > 1)}." * bool(count)
     )
 

@@ -1,4 +1,4 @@
-"""The sections of a chapter on its results: warnings, comparison, phases, schedules and risk."""
+"""The sections of a chapter on its results: from the warnings to the risk."""
 
 from dataclasses import replace
 from functools import partial
@@ -10,6 +10,7 @@ from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
 from mineplan_gui.figures.plant import PlantFigures, steers_ore
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables import results
+from mineplan_gui.figures.tables.contents import about_contents, contents_table, groupings
 from mineplan_gui.figures.tables.feed import (
     ABOUT_CHANCES,
     about_cut_off,
@@ -18,7 +19,9 @@ from mineplan_gui.figures.tables.feed import (
 )
 from mineplan_gui.figures.tables.findings import comparison_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, method_sentence
+from mineplan_gui.figures.tables.statement import about_timing, key_figure_table, statement_table
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.comparison import READINGS
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
@@ -58,13 +61,42 @@ def _about_figures(chapter: Chapter) -> str:
 def phases(story: Story, chapter: Chapter) -> None:
     result = chapter.result
     story.heading("Phases")
-    story.text(f"Each row is one phase alone. {_about_figures(chapter)}Value is undiscounted.")
+    value = f"Value is undiscounted{', and before tax' * chapter.is_taxed}."
+    story.text(f"Each row is one phase alone. {_about_figures(chapter)}{value}")
     for name in SIDE_BY_SIDE:
         if len(result.designs[name].phases):
             story.table(results.phase_table(result, name, "mean"))
             story.table(results.quality_table(result, name))
         else:
             story.text(f"The {name} design finds no pit that pays.")
+
+
+def contents(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    story.heading("What the pits hold")
+    metal = " Metal is what the ore contains, before recovery." * bool(result.model.grades)
+    story.text(about_contents(result) + metal)
+    offered = groupings(result)
+    # With one process and no stockpile, the destinations are only the ore and the waste.
+    economics = result.study.economics
+    has_choice = len(economics.processes) > 1 or economics.stockpiles
+    for by in offered:
+        if len(by) == 1 and (has_choice or by != ("destination",)):
+            for name in SIDE_BY_SIDE:
+                story.table(replace(contents_table(result, name, by), note=""))
+
+
+def cash_flow(story: Story, chapter: Chapter) -> None:
+    result = chapter.result
+    if not (scheduled := [name for name in SIDE_BY_SIDE if result.designs[name].schedule]):
+        return
+    story.heading("Cash-flow statement")
+    means = "Each line is the mean of the realizations' own. " * chapter.has_risk
+    rate = f"The discount rate is {100 * result.study.economics.discount_rate:g} % a period."
+    story.text(f"{means}{about_timing(result.study)} {rate}")
+    story.table(key_figure_table(result, scheduled))
+    for name in scheduled:
+        story.table(statement_table(result, name, "mean", with_figures=False))
 
 
 def schedule(story: Story, chapter: Chapter) -> None:
@@ -75,6 +107,7 @@ def schedule(story: Story, chapter: Chapter) -> None:
         return
     story.text(
         f"{_about_figures(chapter)}Overflow is {results.overflow_meaning(chapter.result.study)}. "
+        f"{'Cash flow and NPV are after tax. ' * chapter.is_taxed}"
         "NPV is the discounted total, less any initial capital."
     )
     for name in scheduled:
@@ -117,7 +150,7 @@ def feed(story: Story, chapter: Chapter) -> None:
     for process in plant.processes:
         for element in plant.elements(process) or [""]:
             caption = f"Feed to {process} in each period"
-            caption += f", and its grade of {element}" * bool(element) + "."
+            caption += f", and its grade of {element_label(element)}" * bool(element) + "."
             if has_cut_off:
                 caption += f" {about_cut_off(plant, plant.scale(process, element))}"
             story.chart(Feed(subjects, Dig(), process, element), 0.36, caption)
@@ -152,7 +185,7 @@ def pit_by_pit(story: Story, chapter: Chapter) -> None:
     )
     cases = (
         " The best case mines shell by shell, the worst bench by bench, and the specified case by "
-        "the conventional phases."
+        f"the conventional phases.{' Their NPVs are after tax.' * chapter.is_taxed}"
     )
     story.chart(
         PitByPit(result, Dig(), result.phase_shells),
@@ -175,7 +208,8 @@ def risk_profiles(story: Story, chapter: Chapter) -> None:
     )
     elements = list(result.stochastic.phases.metal) or [""]
     for element in elements:
-        caption = f"Both designs, {by} by {by}" + f", with {element}" * (len(elements) > 1)
+        caption = f"Both designs, {by} by {by}"
+        caption += f", with {element_label(element)}" * (len(elements) > 1)
         story.chart(RiskProfileChart(subjects, Dig(), element), 0.36, f"{caption}.")
     totals = RiskProfileChart(subjects, Dig(), elements[0], cumulative=True)
     story.chart(totals, 0.38, f"Both designs, as running totals by {by}.")

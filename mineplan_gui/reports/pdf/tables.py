@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
+from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from mineplan_gui.figures.tables.line_table import Style, row_styles
 from mineplan_gui.figures.tables.table import Column, Table
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.page_layout import WIDTH, paragraph, printable
@@ -21,6 +23,7 @@ _LONGEST_CELL = 400
 _MOST_LINES = 20  # a row cannot run over a page
 _WIDEST_WORD = 100
 _WRAPPED_WIDTH = 70
+_BOLD: tuple[Style, ...] = ("subtotal", "heading")
 
 
 @dataclass(frozen=True)
@@ -34,7 +37,7 @@ class _SizedColumn:
     unwrapped: float
 
     @classmethod
-    def of(cls, column: Column, is_first: bool) -> "_SizedColumn":
+    def of(cls, column: Column, styles: Sequence[Style], is_first: bool) -> "_SizedColumn":
         def widest(texts: Sequence[str], font: str) -> float:
             return max(
                 (stringWidth(text, font, page_layout.CELL.fontSize) for text in texts), default=0
@@ -43,7 +46,8 @@ class _SizedColumn:
         title = printable(column.title, _LONGEST_HEADING)
         heading = f"{title}\n({column.unit.name})" if column.unit.name else title
         texts = [printable(column.text(row), _LONGEST_CELL) for row in range(len(column.cells))]
-        cells = max(widest(texts, page_layout.REGULAR), widest(texts[-1:], page_layout.BOLD))
+        bold = [text for text, style in zip(texts, styles, strict=True) if style in _BOLD]
+        cells = max(widest(texts, page_layout.REGULAR), widest(bold, page_layout.BOLD))
         words = widest([*heading.split(), *" ".join(texts).split()], page_layout.BOLD)
         unwrapped = max(cells, widest(heading.split("\n"), page_layout.BOLD))
         least = max(min(words, _WIDEST_WORD), min(unwrapped, 2 * _WRAPPED_WIDTH) * is_first)
@@ -57,13 +61,16 @@ class _SizedColumn:
 def table_parts(table: Table) -> Iterator[platypus.Table]:
     """Columns that do not fit go in a further part, which repeats the first column.
 
-    A heading that recurs, such as a change in percent, belongs with the column before it.
+    A heading that recurs, such as a change in percent, belongs with the column before it. So does
+    a P90 with its P10.
     """
-    first, *others = (_SizedColumn.of(each, not n) for n, each in enumerate(table.columns))
+    styles = row_styles(table)
+    first, *others = (_SizedColumn.of(each, styles, not n) for n, each in enumerate(table.columns))
     headings = Counter(column.heading for column in others)
     groups: list[list[_SizedColumn]] = []
     for before, column in pairwise([first, *others]):
-        if groups and headings[column.heading] > 1 and headings[before.heading] == 1:
+        recurs = headings[column.heading] > 1 and headings[before.heading] == 1
+        if groups and (recurs or _is_p90_of(column, before)):
             groups[-1].append(column)
         else:
             groups.append([column])
@@ -71,6 +78,10 @@ def table_parts(table: Table) -> Iterator[platypus.Table]:
     ways = (_split(first, groups, room) for room in np.linspace(WIDTH / 2, WIDTH, 16))
     for part in min(ways, key=len):
         yield _part(table, part)
+
+
+def _is_p90_of(column: _SizedColumn, p10: _SizedColumn) -> bool:
+    return column.heading.replace("P90", "P10") == p10.heading != column.heading
 
 
 def _split(
@@ -98,6 +109,7 @@ def _part(table: Table, columns: Sequence[_SizedColumn]) -> platypus.Table:
     cells: list[list[Any]] = []
     for column, width in zip(columns, widths, strict=True):
         style = page_layout.CELL if column.is_left else page_layout.CELL_RIGHT
+        bold = ParagraphStyle("", style, fontName=page_layout.BOLD)
         heading = paragraph(
             column.heading, page_layout.COLUMN if column.is_left else page_layout.COLUMN_RIGHT
         )
@@ -106,10 +118,10 @@ def _part(table: Table, columns: Sequence[_SizedColumn]) -> platypus.Table:
         cells.append(
             [heading]
             + [
-                paragraph(text, style)
+                paragraph(text, bold if row_style in _BOLD else style)
                 if wraps and stringWidth(text, page_layout.BOLD, style.fontSize) > room
                 else text
-                for text in column.texts
+                for text, row_style in zip(column.texts, row_styles(table), strict=True)
             ]
         )
     return platypus.Table(
@@ -135,7 +147,10 @@ def _rules(table: Table, columns: Sequence[_SizedColumn]) -> Iterator[Any]:
     for row, colour in enumerate(table.colours, 1):
         if colour:
             yield "LINEBEFORE", (0, row), (0, row), 3, HexColor(colour), "butt"
-    if table.has_total:
-        last = (0, table.row_count), (-1, table.row_count)
-        yield "FONTNAME", *last, page_layout.BOLD
-        yield "BACKGROUND", *last, page_layout.WASH
+    for row, style in enumerate(row_styles(table), 1):
+        whole = (0, row), (-1, row)
+        if style in _BOLD:
+            yield "FONTNAME", *whole, page_layout.BOLD
+            yield "BACKGROUND", *whole, page_layout.RULE if style == "heading" else page_layout.WASH
+        elif style == "memo":
+            yield "TEXTCOLOR", *whole, page_layout.FAINT
