@@ -65,7 +65,8 @@ def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | Non
         raise InputError("No case could be run.", "Each row says why.", file=folder / SWEEP_FILE)
     for warning in (*swept.study.warnings, *swept.source.model.warnings):
         _say(f"Warning: {warning}")
-    print(f"\n{sweep_text(swept.variations, rows)}\n\nThe table is in {folder / SWEEP_FILE}")
+    table = sweep_text(swept.variations, rows, swept.study.economics)
+    print(f"\n{table}\n\nThe table is in {folder / SWEEP_FILE}")
 
 
 def _say(text: str) -> None:

@@ -27,8 +27,8 @@ def test_the_charts_tell_the_gap_and_select_a_period(launch, tmp_path):
     assert not page.element.isVisible()
 
     driver.choose(page.chart, "Feed and grade")
-    driver.choose(page.element, "cu")
-    assert titles(page) == ["Feed to mill (kt)", "Head grade of cu (g/t)"]
+    driver.choose(page.element, "Cu")
+    assert titles(page) == ["Feed to mill (kt)", "Head grade of Cu (g/t)"]
     assert page.chart.count() == 3
     driver.choose(page.chart, "Benches by period")
     driver.click_chart(page, 3, 30)
@@ -45,10 +45,10 @@ def test_stockpiles_and_limits_bring_their_charts_and_tables(launch, tmp_path):
     driver.press("run")
     assert tabs.isTabVisible(TABS.index("Stockpiles"))
     for chart, wanted in {
-        "Feed and grade": ["Feed to mill (kt)", "Head grade of au (g/t)", "Cut-off (g/t au)"],
+        "Feed and grade": ["Feed to mill (kt)", "Head grade of Au (g/t)", "Cut-off (g/t Au)"],
         "Feed by source": ["Stochastic", "Conventional"],
         "Stockpiles": ["In stockpile high (kt)", "In stockpile low (kt)"],
-        "Chance of missing a limit": ["Short of feed at mill", "Off the au limits at mill"],
+        "Chance of missing a limit": ["Short of feed at mill", "Off the Au limits at mill"],
     }.items():
         driver.choose(page.chart, chart)
         assert titles(page) == wanted

@@ -75,8 +75,6 @@ def unit_for(base: str, *amounts: Any) -> Unit:
     """The unit that suits the largest finite one among some numbers and arrays."""
     if base in _UNSCALED:
         return _UNSCALED[base]
-    if base == "$":
-        return money_for(base, *amounts)
     return Unit.fitting(base, float(_sizes(amounts).max(initial=0.0)))
 
 
