@@ -16,8 +16,9 @@ from mineplan_gui.figures.tables.model_totals import model_sentences, tally_tabl
 from mineplan_gui.figures.tables.results import STATISTICS, Statistic
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.schedule import movement_table, timetable_table
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, metal_heading
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
@@ -145,18 +146,15 @@ def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Itera
 
 def _realization_table(result: Result, name: DesignName) -> Table:
     frame, tonnes = realization_frame(result.designs[name]), findings.tonnes_unit(result)
-    economics = result.study.economics
-    metals = {
-        f"metal_{e}": (metal_heading(e, sold)[0], findings.metal_unit(result, e))
-        for e, sold in economics.elements.items()
-    }
+    elements = result.study.economics.elements
+    metals = {f"metal_{each}": findings.whole_metal_heading(result, each) for each in elements}
     figures = {
         "tonnes": ("Rock", tonnes),
         "ore_tonnes": ("Ore", tonnes),
         "waste_tonnes": ("Waste", tonnes),
         **metals,
         "value": ("Undiscounted value", findings.money_unit(result)),
-        "npv": ("NPV" + " after tax" * bool(economics.tax.rate), findings.money_unit(result)),
+        "npv": (f"NPV{after_tax(result.study)}", findings.money_unit(result)),
     }
     columns = [Column.of("Realization", PLAIN, frame.index + 1)]
     columns += [Column.of(*figures[key], frame[key]) for key in figures if key in frame]

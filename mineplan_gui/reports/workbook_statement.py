@@ -374,7 +374,7 @@ def _address(row: int, column: int, *, fixed: bool = False) -> str:
 
 
 def _divided(above: str, below: str, scale: float) -> str:
-    change = f"*{scale:g}" if scale > 1 else f"/{1 / scale:g}" if scale < 1 else ""
+    change = f"*{scale:.0f}" if scale > 1 else f"/{1 / scale:.0f}" if scale < 1 else ""
     return f'IF({below}>0,{above}/{below}{change},"{_DASH}")'
 
 

@@ -93,7 +93,8 @@ def test_a_run_with_a_report_needs_no_display(tmp_path, monkeypatch, capsys):
     assert hashlib.sha256((tmp_path / "model.csv").read_bytes()).hexdigest() in whole
     assert f"Mineplan {__version__}" in whole
     assert "left out" not in whole + capsys.readouterr().err
-    assert sum(len(page.images) for page in reader.pages) == whole.count("Figure ") - 1 >= 10
+    captions = re.findall(r"Figure \d+\.", whole)
+    assert sum(len(page.images) for page in reader.pages) == len(captions) >= 10
     assert np.asarray(reader.pages[0].images[0].image).std() > 20
 
 

@@ -153,7 +153,8 @@ def _ore_figures(
         yield *grade_heading(name, grade_unit(economics, name), *grades), grade, "Of the ore"
         if sold := economics.elements.get(name):
             metal = partial(Listing.metal, element=name, sold=sold)
-            unit = unit_for(sold.contained_unit, *(metal(total).mean for total in totals))
+            # A row holds a small part of the total, and must still show some digits.
+            unit = unit_for(sold.contained_unit, *(metal(total).mean / 10 for total in totals))
             yield f"Contained {element_label(name)}", unit, metal, "In the ore, before recovery"
 
 

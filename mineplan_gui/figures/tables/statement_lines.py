@@ -16,6 +16,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.line_table import Style
 from mineplan_gui.figures.tables.table import RATIO, Unit, grade_heading, unit_for
+from mineplan_gui.figures.wording import listed
 from mineplan_gui.model.units import GRAMS, element_label
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.statement import Statement
@@ -314,7 +315,7 @@ class _Lines:
         cost = partial(Statement.unit_cost, element=chief)
         yield KeyFigure(f"Cash cost of {label}", unit, cost, "unit cost", parts, about)
         if later := self._later_capital:
-            added = " and ".join(line.title.lower() for line in later)
+            added = listed(line.title.lower() for line in later)
             about = f"The cash cost with {added}"
             cost, parts = partial(cost, all_in=True), (*parts, *later)
             yield KeyFigure(f"All-in cost of {label}", unit, cost, "unit cost", parts, about)

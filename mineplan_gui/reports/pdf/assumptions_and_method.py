@@ -42,7 +42,7 @@ _METHOD = {
     "Sales": "Revenue is the price of the payable share of what is recovered. A recovery or mass "
     "yield that varies with grade is read at the grade that is fed. A product's tonnes are the "
     "metal recovered over the product's grade. A penalty is charged block by block, on the grade "
-    "above its threshold, so blending does not lessen it.",
+    "above its threshold. Ore from a stockpile is recovered and charged at its mean grades.",
     "Never ore": "The blocks that the assumptions mark as never ore are mined as waste, whatever "
     "their grade, in the design of the pits as in their valuation.",
     "Conventional design": "The most valuable pit that the slopes allow is found on e-type values, "
