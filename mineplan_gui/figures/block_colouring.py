@@ -16,7 +16,6 @@ from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel, ValuedBlocks
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.economics import CutOff
 
 FilterLimits = tuple[float | None, float | None]
 _MOST_CATEGORIES = 24
@@ -236,8 +235,8 @@ def _of_nsr(
 
 def _cut_off(subject: Subject, element: str) -> float:
     """Where other elements earn too, much of the ore is below one element's own cut-off."""
-    cut_off = CutOff.of(subject.study.economics, element)
-    return cut_off.grade if cut_off and cut_off.is_decisive else 0.0
+    economics = subject.study.economics
+    return (economics.earns_alone(element) and economics.lowest_cut_off(element)) or 0.0
 
 
 def _ramp(title: str, model: BlockModel, values: Floats, ranged: Floats, floor: float) -> Attribute:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.model.units import element_label
-from mineplan_gui.settings.economics import CutOff, Economics
+from mineplan_gui.settings.economics import Economics
 
 
 class BreakEven(NamedTuple):
@@ -17,16 +17,16 @@ class BreakEven(NamedTuple):
 
 def in_grade(economics: Economics, element: str) -> BreakEven | None:
     """None where the element alone pays at no grade."""
-    if (cut_off := CutOff.of(economics, element)) is None:
+    if (grade := economics.lowest_cut_off(element)) is None:
         return None
     earners = {name for process in economics.processes for name in economics.earners(process)}
     caveats = {
         f"on {element_label(element)} alone": len(earners) > 1,
         "before penalties": bool(economics.penalties),
         "in the usual rock": any(rock.processes for rock in economics.rocks.values()),
-        "though some richer rock does not pay": _fails_above(economics, element, cut_off.grade),
+        "though some richer rock does not pay": _fails_above(economics, element, grade),
     }
-    return BreakEven(cut_off.grade, "".join(f", {each}" for each in caveats if caveats[each]))
+    return BreakEven(grade, "".join(f", {each}" for each in caveats if caveats[each]))
 
 
 def _fails_above(economics: Economics, element: str, grade: float) -> bool:

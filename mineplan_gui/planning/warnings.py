@@ -13,7 +13,6 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.contents import missing_columns
-from mineplan_gui.settings.economics import CutOff
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.processes import FEED_SETTINGS
 from mineplan_gui.settings.study import Study
@@ -56,6 +55,8 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
                 f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
             )
         yield from design.schedule.warnings if design.schedule else ()
+    yield from _about_products(result)
+    yield from _about_rates_of_return(result)
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
@@ -96,6 +97,37 @@ def _about_sales(study: Study) -> Iterator[str]:
             yield f"economics.penalties.{name}.recovery has no effect until a product is named."
 
 
+def _about_products(result: Result) -> Iterator[str]:
+    pit = max(
+        (design.phases.total() for design in result.designs.values()),
+        key=lambda each: each.ore.mean[0],
+    )
+    for name, sold in result.study.economics.elements.items():
+        if sold.product_grade and (ore := pit.ore.mean[0]):
+            mass_yield = sold.product_tonnes(pit.metal[name].mean[0]) / ore
+            if mass_yield > 1 + 1e-9:
+                yield (
+                    f"A tonne of ore makes {mass_yield:.3g} t of {element_label(name)} product, as "
+                    f"the ore is richer than economics.elements.{name}.product_grade. That holds "
+                    "only where the price is adjusted pro rata for grade. Otherwise raise that "
+                    "grade, or give a mass yield."
+                )
+
+
+def _about_rates_of_return(result: Result) -> Iterator[str]:
+    """A late outlay can give a second, lower rate, below which the NPV is negative again."""
+    economics = result.study.economics
+    has_late_outlay = economics.closure_cost or economics.sustaining_capital
+    for name, design in result.designs.items():
+        if has_late_outlay and design.periods and design.schedule:
+            loses = design.periods.cash.rows.sum(axis=1) < design.capital
+            if (loses & (result.returns(name)["irr"].rows[:, 0] > 0)).any():
+                yield (
+                    f"In some cases the {name} design has a positive IRR and yet never earns back "
+                    "all that it spends, as the last outlay comes late. Go by the NPV."
+                )
+
+
 def _about_capital(result: Result) -> Iterator[str]:
     economics = result.study.economics
     if Calendar.of(result.study) is None:
@@ -129,13 +161,8 @@ def _about_plant(study: Study) -> Iterator[str]:
         return
     for name, process in economics.processes.items():
         for element, grades in process.cut_off.items():
-            alone = element in economics.elements and CutOff.of(economics, element)
-            even = (
-                alone
-                and alone.is_decisive
-                and not economics.rocks
-                and economics.cut_off(name, element)
-            )
+            is_decisive = economics.earns_alone(element) and not economics.rocks
+            even = economics.cut_off(name, element) if is_decisive else None
             if even and 0 < np.max(grades) < even:
                 yield (
                     f"economics.processes.{name}.cut_off.{element} changes nothing: it is below "

@@ -1,6 +1,5 @@
 """Prices, costs and recoveries, and the cut-off grades that follow from them."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
@@ -310,6 +309,11 @@ class Economics(Section):
             if self._net_price(name) > 0 and any(share for _, share in recovery.curve)
         ]
 
+    def earns_alone(self, element: str) -> bool:
+        """Whether no other element earns, and none is penalised, so its grade decides alone."""
+        earners = {name for process in self.processes for name in self.earners(process)}
+        return earners == {element} and not self.penalties
+
     def revenue(self, process: str, element: str, grades: Floats | float) -> Floats:
         """$ from a tonne of feed of the usual rock, at these grades in the ground. No penalties."""
         fed = np.asarray(grades, float) / (1 + self.dilution)
@@ -334,33 +338,13 @@ class Economics(Section):
         grade = float(self.grade_earning(process, element, self.processes[process].cost or 0.0))
         return grade if grade < np.inf else None
 
+    def lowest_cut_off(self, element: str) -> float | None:
+        """Of those in all the processes."""
+        found = (self.cut_off(process, element) for process in self.processes)
+        return min((grade for grade in found if grade is not None), default=None)
+
     def _net_price(self, element: str) -> float:
         return self.elements[element].revenue_per_tonne(royalty=self.royalty)
-
-
-@dataclass(frozen=True)
-class CutOff:
-    """The lowest grade at which an element pays for some process with no help from another.
-
-    It parts ore from waste only when `is_decisive`: when no other element earns, and none is
-    penalised.
-    """
-
-    element: str
-    grade: float
-    is_decisive: bool
-
-    @classmethod
-    def of(cls, economics: Economics, element: str) -> "CutOff | None":
-        found = (economics.cut_off(process, element) for process in economics.processes)
-        if not (grades := [grade for grade in found if grade is not None]):
-            return None
-        earning = {name for process in economics.processes for name in economics.earners(process)}
-        return cls(element, min(grades), len(earning) == 1 and not economics.penalties)
-
-    @property
-    def caveat(self) -> str:
-        return "" if self.is_decisive else f", on {self.element} alone"
 
 
 def with_currency(number: str, currency: str) -> str:

@@ -1,9 +1,10 @@
 """What is sold, at what price, and what its buyer takes off."""
 
-from typing import Annotated, Self
+from typing import Annotated, Self, TypeVar
 
 from pydantic import Field, model_validator
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.model.units import (
     GRAMS,
     GRAMS_PER_TONNE,
@@ -15,6 +16,7 @@ from mineplan_gui.settings.fields import Number, Section, fraction, money, optio
 
 PriceFactor = Annotated[Number, Field(gt=0, le=20)]
 PRODUCT: PriceUnit = "t product"
+_Amount = TypeVar("_Amount", float, Floats)
 
 
 class Element(Section):
@@ -95,6 +97,11 @@ class Element(Section):
     def contained_unit(self) -> PriceUnit:
         """What the metal in the ground is counted in."""
         return "t" if self.price_unit in (PRODUCT, "dmtu") else self.price_unit
+
+    def product_tonnes(self, metal: _Amount) -> _Amount:
+        """What this much recovered metal, in the price's unit, weighs at the product grade."""
+        assert self.product_grade is not None
+        return metal / (self.metal_per_tonne * self.product_grade)
 
     def revenue_per_tonne(self, factor: float = 1.0, royalty: float = 0.0) -> float:
         """Net revenue from a tonne of rock at a grade of one, all of it recovered."""

@@ -195,7 +195,8 @@ class TablesPanel(ContextWidget):
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.
-        self.note.setText(re.sub(r"(?<!\w)-(?=\S)", "-\N{WORD JOINER}", table.note))
+        note = re.sub(r"(?<!\w)-(?=\S)", "-\N{WORD JOINER}", table.note)
+        self.note.setText(re.sub(r"(?<=\d) (?=[kM]\b)", "\N{NO-BREAK SPACE}", note))
         self.note.setVisible(bool(table.note))
         self.view.show_table(table)
         self.view.select_key(self.context.viewing.look.dig)

@@ -37,6 +37,7 @@ class _Model(QAbstractTableModel):
         super().__init__(parent)
         self.table = Table("", [])
         self.order: list[int] = []
+        self.headings: list[str] = []
         self._alignments: list[Qt.AlignmentFlag] = []
         self._styles: Sequence[Style] = ()
 
@@ -80,7 +81,7 @@ class _Model(QAbstractTableModel):
             return None
         column = self.table.columns[section]
         roles: dict[int, Any] = {
-            _Role.DisplayRole: column.heading,
+            _Role.DisplayRole: self.headings[section],
             _Role.ToolTipRole: plain_tip(column.help),
             _Role.TextAlignmentRole: self._alignments[section],
         }
@@ -165,6 +166,7 @@ class TableView(QTableView):
         same_kind = [c.title for c in table.columns] == [c.title for c in self.table.columns]
         position = self.verticalScrollBar().value()
         self._model.table = table
+        self._model.headings, widths = self._fitting_headings(table)
         has_lines = isinstance(table, LineTable)
         if has_lines or not same_kind:
             self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
@@ -173,13 +175,8 @@ class TableView(QTableView):
         self.horizontalHeader().setSortIndicatorShown(not has_lines)
         self.verticalHeader().setVisible(has_lines)
         self.setColumnHidden(0, has_lines)
-        metrics = self.fontMetrics()
-        for place, column in enumerate(table.columns):
-            longest = max(map(column.text, range(table.row_count)), key=len, default="")
-            width = max(
-                metrics.horizontalAdvance(column.heading), metrics.horizontalAdvance(longest)
-            )
-            self.setColumnWidth(place, min(width + _PADDING + 12 * (place == 0), 420))
+        for place, width in enumerate(widths):
+            self.setColumnWidth(place, width)
         is_prose = len(table.columns) == 1
         self.horizontalHeader().setStretchLastSection(is_prose)
         self.horizontalHeader().setVisible(not is_prose)
@@ -191,6 +188,24 @@ class TableView(QTableView):
         self.verticalScrollBar().setValue(position if same_kind else 0)
         if not same_kind:
             self.horizontalScrollBar().setValue(0)
+
+    def _fitting_headings(self, table: Table) -> tuple[list[str], list[int]]:
+        """With their columns' widths. Units go below their titles if the table is too wide."""
+        rows, advance = range(table.row_count), self.fontMetrics().horizontalAdvance
+        longest = [max(map(each.text, rows), key=len, default="") for each in table.columns]
+        for gap in " \n":
+            headings = [
+                c.title + f"{gap}({c.unit.name})" * bool(c.unit.name) for c in table.columns
+            ]
+            widths = [
+                min(
+                    max(map(advance, [cell, *text.split("\n")])) + _PADDING + 12 * (place == 0), 420
+                )
+                for place, (text, cell) in enumerate(zip(headings, longest, strict=True))
+            ]
+            if sum(widths) <= self.width() - self.verticalScrollBar().sizeHint().width():
+                break
+        return headings, widths
 
     def select_key(self, key: Hashable) -> None:
         """Follow a selection that was made elsewhere."""

@@ -16,7 +16,6 @@ from mineplan_gui.figures.tables.table import (
     Column,
     Table,
     Unit,
-    in_currency,
     money_for,
     readable,
 )
@@ -27,14 +26,14 @@ from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.mean_cvar_frontier import mean_and_cvar
 from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
-from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.economics import Economics, with_currency
 
 
 def _prices(economics: Economics) -> str:
     elements = economics.elements
     return ", ".join(
         f"{element_label(name)} " * (len(elements) > 1)
-        + f"{in_currency(economics.currency, readable(each.price))}/{each.price_unit}"
+        + f"{with_currency(readable(each.price), economics.currency)}/{each.price_unit}"
         for name, each in elements.items()
     )
 

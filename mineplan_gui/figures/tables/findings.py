@@ -43,10 +43,6 @@ def tonnes_unit(result: Result) -> Unit:
     return unit_for("t", *(design.phases.tonnes.sum() for design in result.designs.values()))
 
 
-def metal_unit(result: Result, element: str) -> Unit:
-    return whole_metal_heading(result, element)[1]
-
-
 def whole_metal_heading(result: Result, element: str) -> tuple[str, Unit]:
     """The title and unit of all that a design recovers."""
     totals = (design.phases.metal[element].total().mean for design in result.designs.values())

@@ -9,6 +9,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.model.units import element_label
+from mineplan_gui.settings.economics import with_currency
 from mineplan_gui.settings.sales import PRODUCT, Element
 
 Cell = float | str | None
@@ -56,7 +57,7 @@ class Unit:
         text = self.text(value)
         if not self.currency:
             return f"{text} {self.name}".strip()
-        return f"{in_currency(self.currency, text)} {_PREFIXES[self.divisor]}".strip()
+        return f"{with_currency(text, self.currency)} {_PREFIXES[self.divisor]}".strip()
 
 
 _MULTIPLES = {
@@ -216,16 +217,10 @@ def readable(number: float) -> str:
     return np.format_float_positional(number + 0.0, 4, fractional=False, trim="-")
 
 
-def in_currency(currency: str, number: str) -> str:
-    """A written number with its currency, which follows any sign."""
-    sign, gap = "-" * number.startswith("-"), " " * currency[-1].isalnum()
-    return f"{sign}{currency}{gap}{number.lstrip('-')}"
-
-
 def money_text(currency: str, amount: float) -> str:
     """A sum in full: in whole units, or with cents when there are few.
 
     >>> money_text("$", -6615.2), money_text("ZAR", 12.5), money_text("€", -0.001)
     ('-$6,615', 'ZAR 12.50', '€0.00')
     """
-    return in_currency(currency, Unit(decimals=2 if abs(amount) < 100 else 0).text(amount))
+    return with_currency(Unit(decimals=2 if abs(amount) < 100 else 0).text(amount), currency)

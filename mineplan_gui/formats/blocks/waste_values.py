@@ -54,14 +54,14 @@ class WasteValuer:
     @cached_property
     def _cost(self) -> tuple[float, str]:
         if self.mining_cost is not None:
-            return self.mining_cost, f"the mining cost of {self.mining_cost:g} $/t"
+            return self.mining_cost, f"the mining cost of {self.mining_cost:g} a tonne"
         weights = np.broadcast_to(self.tonnes, self.values.shape)
         losing = (self.values < 0) & (weights > 1e-9)
         remedy = "give economics.mining_cost to set it"
         if not losing.any():
             return 0.0, f"no cost, as the file has no negative value to go by; {remedy}"
         value = float(np.median(self.values[losing] / weights[losing]))
-        return -value, f"the file's median negative value, {value:.4g} $/t; {remedy}"
+        return -value, f"the file's median negative value, {value:.4g} a tonne; {remedy}"
 
 
 def _spread(column: AnyArray, positions: Ints, count: int) -> AnyArray:

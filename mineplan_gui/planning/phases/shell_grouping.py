@@ -43,6 +43,7 @@ def best_grouping(
     choices = _choices(blocks)
     tonnes, ore = loads[..., 0].sum(axis=1), loads[..., 1:].sum(axis=(1, 2))
     allowed = _allowed_phases(tonnes[choices], ore[choices], phases)
+    calendar = calendar and calendar.without_closure()  # or a crumb would be left to put it off
 
     def score(groupings: Ints) -> Floats:
         progress.check()

@@ -93,10 +93,11 @@ class Calendar:
 
     @cached_property
     def overheads(self) -> Floats:
-        """The present cost of capital, fixed costs and closure, for a life of 0, 1, … periods."""
-        running = (self.running_costs * self.discounts).cumsum()
-        closure = self.capital_and_tax.closure * self.discounts
-        return np.append(0.0, self.capital + running + closure)
+        """The present cost of all capital and of the fixed costs, for a life of 0, 1, … periods.
+
+        Searches steer by it. With closure in it, they would drag the life out to put that off.
+        """
+        return np.append(0.0, self.capital + (self.running_costs * self.discounts).cumsum())
 
     @property
     def only_capacities_steer_ore(self) -> bool:
@@ -114,6 +115,9 @@ class Calendar:
             return np.full(MOST_PERIODS, np.inf)
         rock = self.capacities[:, 0]
         return np.append(np.inf, share * np.maximum(rock[1:], rock[:-1]))
+
+    def without_closure(self) -> "Calendar":
+        return replace(self, capital_and_tax=replace(self.capital_and_tax, closure=0.0))
 
     def without_overheads(self) -> "Calendar":
         return replace(self, capital_and_tax=CapitalAndTax(), fixed_cost=0.0)

@@ -44,8 +44,8 @@ class PlanValue(NamedTuple):
     """A plan's worth in one realization. With no schedule, NPV is 0.
 
     `flows` is [period, source, destination, (tonnes, *grade tonnes of the model's elements)], and
-    `costs` [each of `Costs`, period]. `present_tax` is what the tax takes from the NPV. `contents`
-    is the plan's ore in the groups that were asked for, as `Groups.totals` gives it.
+    `costs` [each of `Costs`, period]. `closure_and_tax` is what those take from the NPV.
+    `contents` is the plan's ore in the groups that were asked for, as `Groups.totals` gives it.
     """
 
     phases: CashFlow
@@ -54,7 +54,7 @@ class PlanValue(NamedTuple):
     flows: Floats
     cut_off_margins: Floats
     costs: Floats
-    present_tax: float
+    closure_and_tax: float
     contents: Floats | None
 
 
@@ -78,7 +78,7 @@ def value_plan(
     cash, overflow, discounted = np.zeros((3, count))
     metal, cut_offs = np.zeros((len(sold), count)), np.zeros((count, processes))
     spent = np.zeros((len(fields(Costs)), count))
-    sent, present_tax = np.zeros((places, len(blocks.cells) if groups else 0)), 0.0
+    sent, closure_and_tax = np.zeros((places, len(blocks.cells) if groups else 0)), 0.0
 
     if calendar and count:
         costs = _mining_costs(plan, appraisal)
@@ -112,7 +112,8 @@ def value_plan(
                 sent[:, routed.blocks] += routed.sent[:, : len(routed.blocks)]
         charges, discounts = calendar.capital_and_tax.charges(cash), calendar.discounts[:count]
         cash -= charges.paid
-        discounted, present_tax = cash * discounts, float(charges.tax @ discounts)
+        discounted = cash * discounts
+        closure_and_tax = float((charges.closure + charges.tax) @ discounts)
     elif groups:
         sent[:processes] = appraisal.ore(blocks.tonnes)
 
@@ -121,7 +122,7 @@ def value_plan(
     periods = CashFlow(cash, overflow, discounted, fed[..., 0].T, metal, grade_tonnes.T)
     npv = float(net_present_value(discounted[None], plan.capital)[0])
     contents = groups.totals(sent, appraisal, realization) if groups else None
-    return PlanValue(phases, periods, npv, flows, cut_offs, spent, present_tax, contents)
+    return PlanValue(phases, periods, npv, flows, cut_offs, spent, closure_and_tax, contents)
 
 
 def cash_along_paths(

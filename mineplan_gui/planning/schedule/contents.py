@@ -29,7 +29,7 @@ class Listing(NamedTuple):
     """Contents under some headings, a column for each of the `labels`.
 
     A label has a phase's number, a class, a rock type or a destination's place for each heading.
-    `turned_away` is the part of the `waste` that would pay at a break-even cut-off.
+    `turned_away` is the ore, as it would be delivered, that pays at break-even and is dumped.
     """
 
     labels: list[tuple[int | str, ...]]
@@ -83,7 +83,8 @@ class Contents:
             np.add.at(totals, [places[label] for label in own], cells.reshape(rows, -1).T)
             return RiskProfile(totals.T)
 
-        holds = (summed(self.ore).rows + summed(self.waste).rows).max(axis=0) > _CRUMB
+        tonnes = [summed(each).rows for each in (self.ore, self.waste, self.turned_away)]
+        holds = np.max(tonnes, axis=(0, 1)) > _CRUMB
 
         def kept(amounts: Floats) -> RiskProfile:
             return RiskProfile(summed(amounts).rows[:, holds])

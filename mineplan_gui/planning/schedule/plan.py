@@ -20,6 +20,15 @@ from mineplan_gui.planning.schedule.destinations import Plant
 from mineplan_gui.planning.schedule.plant import OreRules
 from mineplan_gui.progress import Progress
 
+GapOf = Literal[
+    "NPV",
+    "NPV before tax",
+    "NPV before closure",
+    "NPV before closure and tax",
+    "NPV before overflow",  # this and the next only in a project of format 1
+    "balance",
+]
+
 
 @dataclass(frozen=True, eq=False)
 class Benches:
@@ -102,8 +111,8 @@ class Schedule:
 
     `bench` is the place among the design's `Benches`. Phases and periods count from 1.
     `cell_period` deals shared benches out block by block, for drawing; it is 0 where nothing is
-    mined. `gap` is how much better a schedule of these phases might be, as a share, if known. It
-    is of the NPV before any tax, except in a project of format 1. A `policy` comes with stockpiles.
+    mined. `gap` is how much better a schedule of these phases might be, as a share, if known;
+    `gap_of` says of what. A `policy` comes with stockpiles.
     """
 
     bench: Ints
@@ -116,7 +125,7 @@ class Schedule:
     gap: float | None = None
     warnings: tuple[str, ...] = ()
     policy: Policy | None = None
-    gap_of: Literal["NPV", "NPV before tax", "NPV before overflow", "balance"] = "NPV"
+    gap_of: GapOf = "NPV"
 
     def __post_init__(self) -> None:
         freeze(self.cell_period)

@@ -47,6 +47,7 @@ def estimate_npvs(calendar: Calendar, loads: Floats, values: Floats, groupings: 
     terms = calendar.capital_and_tax
     cash = np.zeros((MOST_PERIODS if terms.tax.rate else 0, len(groupings)))
     npvs, lives = _npvs(loads, values, np.ascontiguousarray(groupings), *timing, *entries, cash)
+    npvs -= terms.closure * calendar.discounts[lives - 1] * (lives > 0)
     for life in np.unique(lives[lives > 0]) if terms.tax.rate else ():
         operating = cash[:life, lives == life].T - calendar.fixed_cost
         npvs[lives == life] -= terms.charges(operating).tax @ calendar.discounts[:life]
@@ -121,7 +122,7 @@ def _npvs(
     share: Floats,
     cash: Floats,
 ) -> tuple[Floats, Ints]:
-    """Each grouping's NPV before tax, and its life. `cash` [period, grouping] may be empty."""
+    """Each grouping's NPV before closure and tax, and life. `cash` [period, row] may be empty."""
     npvs, lives = np.empty(len(groupings)), np.zeros(len(groupings), np.int64)
     own_loads = np.empty((1, groupings.shape[1] * values.shape[1], capacities.shape[1]))
     own_values = np.empty(own_loads.shape[1])

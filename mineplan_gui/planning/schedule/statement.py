@@ -84,9 +84,7 @@ class Statement(Lines):
 
     def product(self, element: str) -> Floats:
         """The tonnes of ore or concentrate shipped, for an element with a product grade."""
-        sold = self.economics.elements[element]
-        assert sold.product_grade is not None
-        return self.metal[element] / (sold.metal_per_tonne * sold.product_grade)
+        return self.economics.elements[element].product_tonnes(self.metal[element])
 
     @property
     def revenue(self) -> Floats:

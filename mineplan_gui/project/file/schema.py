@@ -5,6 +5,8 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr
 
+from mineplan_gui.planning.schedule.plan import GapOf
+
 KIND = "Mineplan project"
 FORMAT = 2
 MANIFEST = "project.json"
@@ -147,7 +149,7 @@ class ScheduleRecord(Record):
     gap: Real | None
     warnings: Sentences = Field(alias="cautions")
     policy: PolicyRecord | None
-    gap_of: Literal["NPV", "NPV before tax", "NPV before overflow", "balance"] = "NPV"
+    gap_of: GapOf = "NPV"
 
 
 class QualityRecord(Record):

@@ -228,8 +228,6 @@ class Annealer:
     def _kept(self) -> Found:
         now = self._now
         starts, life = now.starts[: now.periods[MINING] + 1], now.periods[LIFE]
-        calendar = self._problem.calendar
-        closure = calendar.capital_and_tax.closure * calendar.discounts[life - 1]
         return Found(
             now.bench[: starts[-1]].copy(),
             now.share[: starts[-1]].copy(),
@@ -237,7 +235,7 @@ class Annealer:
             self._plant.stock_margins.copy(),
             self._plant.feed_targets[:life].copy(),
             *judge(self._pit, self._aims, now),
-            float(now.figures[:life, CASH].sum() - calendar.capital - closure),
+            float(now.figures[:life, CASH].sum()) - self._problem.calendar.capital,
         )
 
 

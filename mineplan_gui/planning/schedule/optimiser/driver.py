@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Final
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from mineplan_gui.planning.schedule.plan import ForecastBenches, Plan, Schedule
 from mineplan_gui.progress import Progress
 
 _CLOSE = 0.002  # of the NPV: the classes of ore cannot tell plans apart that differ by less
+_GAP_OF: Final = (("NPV", "NPV before tax"), ("NPV before closure", "NPV before closure and tax"))
 
 
 def search_for_schedule(
@@ -44,10 +46,10 @@ def search_for_schedule(
     search.run()
 
     def true_npv(found: Found) -> tuple[float, float]:
-        """After tax, and before."""
+        """After closure and tax; and before them, as the search and its bound count it."""
         values = value_in_realizations(plain.on(found.schedule(problem)), progress, believed)
         npv = float(np.mean([each.npv for each in values]))
-        return npv, npv + float(np.mean([each.present_tax for each in values]))
+        return npv, npv + float(np.mean([each.closure_and_tax for each in values]))
 
     economics, best, rivals = mine.study.economics, search.best, [search.best]
     # The search and the bound take stock to earn what its parts would.
@@ -70,7 +72,7 @@ def search_for_schedule(
     return replace(
         best.schedule(problem),
         gap=gap,
-        gap_of="NPV before tax" if economics.tax.rate else "NPV",
+        gap_of=_GAP_OF[bool(economics.closure_cost)][bool(economics.tax.rate)],
         warnings=_about(search, name, settings.method),
     )
 
