@@ -101,7 +101,7 @@ def first_study(driver, folder):
     driver.turn_to(window.pit_by_pit)
     driver.table("Scenarios")
     check_chart(window.pit_by_pit, map(phase_colour, range(1, 6)))
-    photograph(driver, "scenarios", window.pit_by_pit, ["Price (au), $/g", "Result"])
+    photograph(driver, "scenarios", window.pit_by_pit, ["Price of Au, $/g", "Result"])
 
     driver.turn_to(window.analysis)
     driver.choose(window.analysis.question, "Does the gain hold?")

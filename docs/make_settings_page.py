@@ -16,7 +16,7 @@ _INTRODUCTION = """\
 Every key of a study file. `python docs/make_settings_page.py` writes this page from the fields in
 `mineplan_gui/settings/`. `<name>` is a name of your own for an element, process, stockpile, rock
 type or zone. A `grade` is in its element's `grade_unit`, or as the model has it where the element
-has no price.
+has no price. `$` in a unit stands for `economics.currency`.
 
 ## In the window
 
@@ -29,9 +29,25 @@ grade limits are with the stockpiles, under **Cut-offs, feed and stockpiles**.
 | A large number | `16e6`, `16,000,000`, `16 000 000`, `16M` or `16 Mt` |
 | A fraction | per cent: `95` for 0.95. Below 1 % the sign is needed: `0.5 %` |
 | A grade in % | the grade itself: `0.5` for 0.5 % |
+| A recovery or mass yield by grade | press the curve beside its box, or type `70 at 1; 92 at 3` |
 | A decimal comma | `2,7`, where the system's locale has one. `1.500` is then refused as ambiguous |
 | A list | semicolons between the items: `20 Mt; 35 Mt` |
 | A column whose name starts with a digit or holds a comma | double quotes: `"2024 au"` |
+
+| To set | Go to |
+|---|---|
+| A price of ore or concentrate | Price unit: **t of product**. Product grade then appears |
+| A payable; a product grade otherwise | **Payables, products and penalties** |
+| A mass yield | The process, once the element has a product grade. It replaces the recovery |
+| A penalty | **Add penalty…**, in that section. It takes an element or a column, such as `SI` |
+| A grade that is not sold | **Add element…**, with the price left empty |
+| Blocks that are never ore | **Further economics**: choose the column, then tick its values |
+| Currency, capital, closure and tax | **Further economics** |
+
+A new price unit converts the price and the selling cost, so that they keep their worth. One that
+was just typed keeps its number: type `4.2`, choose `lb`, and the price is 4.2 $/lb. "Just" lasts
+until a run, a save, or an edit outside that element. A note under the unit says which happened,
+and its button does the other. A sweep of the price unit always converts.
 """
 _HEAD = ["", "| Key | Label | Unit | Range | Default | Meaning |", "|---|---|---|---|---|---|"]
 _FORMS = {

@@ -357,11 +357,11 @@ class Window(QMainWindow):
         """The placeholders that are left and, until the economics are edited, what was guessed."""
         if project.current.study.economics not in self._first_economics:
             self._first_economics = []
-        sentences = list(project.notes) if self._first_economics else []
+        lines = [" ".join(project.notes)] if project.notes and self._first_economics else []
         if note := placeholder_note(project.current):
-            sentences += [note, "Type over each amber field, or press OK beside it."]
+            lines.append(f"{note} Type over each amber field, or press OK beside it.")
         was_dismissed = self._told and self.assumptions.isHidden()
-        if (text := " ".join(sentences)) != self._told and not was_dismissed:
+        if (text := "\n".join(lines)) != self._told and not was_dismissed:
             self._told = text
             self.assumptions.tell(text, is_error=False)
             self.assumptions.setVisible(bool(text))

@@ -23,6 +23,8 @@ from mineplan_gui.settings.fields import (
     Limits,
     Paths,
     Section,
+    is_list,
+    is_number,
     subsection,
 )
 from mineplan_gui.settings.phases import DEFAULT_PHASES
@@ -348,6 +350,8 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, when_empty="as for all") if is_offered else None
         case ("economics", "elements", _, "price" | "selling_cost"):
             return _of_price(spec, study)
+        case ("economics", "elements", name, "product_grade"):
+            return needed if study.economics.elements[name].price_unit == PRODUCT else spec
         case ("economics", "penalties", _, _):
             return _of_penalty(spec, study)
         case ("economics", *_, "processes", _, "recovery" | "mass_yield", _):
@@ -494,12 +498,14 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
     def number(value: float) -> str:
         return number_text(value, mark, spec.percent)
 
-    def item(value: str | float) -> str:
+    def item(value: Any) -> str:
         if isinstance(value, str):
             return name_text(value, spec.kind)
-        return str(value) if spec.kind in (Kind.COLUMNS, Kind.CODES) else number(value)
+        is_amount = is_number(value) and spec.kind not in (Kind.COLUMNS, Kind.CODES)
+        return number(value) if is_amount else str(value)
 
-    match spec.kind, spec.value:
+    # A sweep's values are lists as they were typed, and those of a failed case may be anything.
+    match spec.kind, tuple(spec.value) if isinstance(spec.value, list) else spec.value:
         case _, None:
             return ""
         case Kind.CHOICE, choice:
@@ -518,17 +524,21 @@ def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
             )
         case Kind.OUTLINES | Kind.SERIES, name:
             return str(name)
-        case Kind.ANGLE, tuple(pairs):
+        case Kind.ANGLE, tuple(pairs) if _are_pairs(pairs):
             return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
-        case Kind.SHARE, tuple(pairs):
+        case Kind.SHARE, tuple(pairs) if _are_pairs(pairs):
             return "; ".join(f"{number(share)} at {number_text(g, mark)}" for g, share in pairs)
         case Kind.INTERVAL, (lowest, highest):
-            return f"{number(lowest)} to {number(highest)}"
+            return f"{item(lowest)} to {item(highest)}"
         case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:
             return f"{number(start)} to {number(stop)} by {number(step)}"
         case _, tuple(items):
             return "; ".join(map(item, items))
     return item(spec.value)
+
+
+def _are_pairs(rows: tuple[Any, ...]) -> bool:
+    return all(is_list(row) and len(row) == 2 and all(map(is_number, row)) for row in rows)
 
 
 def name_text(name: str, kind: Kind) -> str:

@@ -36,3 +36,10 @@ def test_a_price_in_the_wrong_unit(price, unit, is_doubted):
     model = deposit()
     study = study_of(model, economics={"elements": {"au": {"price": price, "price_unit": unit}}})
     assert any("price unit" in doubt for doubt in unit_warnings(model, study)) == is_doubted
+
+
+@pytest.mark.parametrize(("currency", "is_doubted"), [("A$", True), ("CLP", False), ("IDR", False)])
+def test_a_price_is_doubted_only_in_a_currency_of_known_worth(currency, is_doubted):
+    model, gold = deposit(), {"price": 2e6, "price_unit": "oz"}
+    study = study_of(model, economics={"currency": currency, "elements": {"au": gold}})
+    assert any(f"{currency}/oz" in doubt for doubt in unit_warnings(model, study)) == is_doubted

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QComboBox, QTableWidget, QTable
 
 from mineplan_gui.app.widgets.controls import Choice, plain_tip
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.units import METALS, GradeUnit
+from mineplan_gui.model.units import METALS, GradeUnit, element_label, symbol_in
 from mineplan_gui.project.importing.column_guesses import element_in, realization_groups
 from mineplan_gui.project.importing.draft_settings import ROLE_TITLES, Draft, Role, RoleKind
 from mineplan_gui.project.importing.starting_points import sold_among
@@ -91,13 +91,13 @@ class ColumnList(QTableWidget):
         assert isinstance(element, Choice)
         assert isinstance(unit, Choice)
         if not element.hasFocus():
-            element.setEditText(role.element)
+            element.setEditText(element_label(role.element))
         unit.show_value(draft.grade_unit(role.element))
         unit.setEnabled(is_sold := role.element in sold_among(draft.elements))
         unit.setToolTip("" if is_sold else "It is given no price, so its grades need no unit.")
 
     def _add_grade_boxes(self, place: int, group: list[int]) -> None:
-        element = Choice("Element", {symbol: symbol for symbol in METALS}, 2)
+        element = Choice("Element", {symbol: element_label(symbol) for symbol in METALS}, 2)
         element.setEditable(True)
         element.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         line = element.lineEdit()
@@ -105,6 +105,7 @@ class ColumnList(QTableWidget):
 
         def name_element(*_: object) -> None:
             if name := "_".join(element.currentText().split()):
+                name = name.casefold() if symbol_in(name) == name.casefold() else name
                 self.edited.emit(lambda draft: draft.with_element(group, name))
 
         element.activated.connect(name_element)

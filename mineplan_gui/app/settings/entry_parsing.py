@@ -121,7 +121,7 @@ def _one_or_all(items: list[Any]) -> Any:
 def number_in(spec: Spec, text: str, mark: DecimalMark) -> float:
     """In the setting's unit. A grade in % is no fraction: 0.5 is 0.5 %."""
     if spec.currency:
-        return parse_number(_without_currency(spec, text.strip()), mark, spec.unit)
+        return parse_number(_without_currency(spec, text.strip()), mark, spec.unit.lstrip("%"))
     if spec.unit == "%":
         return parse_number(text.strip().removesuffix("%"), mark)
     return parse_number(text, mark, spec.shown_unit)

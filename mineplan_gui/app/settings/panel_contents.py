@@ -30,7 +30,7 @@ _FURTHER_GROUPS = {
     "Capital and fixed costs": "initial_capital sustaining_capital closure_cost fixed_cost",
     "Tax": "tax",
     "Mining": "dilution ore_loss depth_cost depth_from mining_cost_column bench_discount",
-    "Price scenarios": "price_factors price_weights",
+    "Uncertain prices": "price_factors price_weights",
     "Blocks that are never ore": "as_waste",
     "Classes and rock types": "class_column rock_column",
 }

@@ -82,7 +82,7 @@ class TableEditor(Editor):
         self.decorate()
 
     def decorate(self) -> None:
-        by = f"by {self.argument.title.lower()}"
+        by = f"by {self.argument.title.split()[-1].lower()}"
         self.single.setPlaceholderText(by if self._row_count else self.spec.when_empty)
         self.single.set_unit("" if self._row_count else self.spec.shown_unit)
         for argument, number, *_ in self._rows:

@@ -1,11 +1,12 @@
 """The small widgets that the settings panel is made of."""
 
 import html
+import re
 from collections.abc import Sequence
 from typing import Literal
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QWheelEvent
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
     QComboBox,
@@ -31,15 +32,27 @@ class UnitField(QLineEdit):
 
     def __init__(self) -> None:
         super().__init__()
-        self.unit = ""
+        self.unit = self._shown_unit = ""
+        self.textChanged.connect(self._fit_unit)
         take_any_width(self)
         self.setMaxLength(1_000_000)
 
     def set_unit(self, unit: str) -> None:
-        if unit != self.unit:
-            self.unit = unit
-            width = self.fontMetrics().horizontalAdvance(unit)
-            self.setTextMargins(0, 0, width + _UNIT_GAP if unit else 0, 0)
+        self.unit = unit
+        self._fit_unit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_unit()
+
+    def _fit_unit(self) -> None:
+        """The number comes first: where it would be hidden, "$/t product" is cut to "$/t"."""
+        width = self.fontMetrics().horizontalAdvance
+        is_roomy = width(self.text()[:40] + self.unit) + 3 * _UNIT_GAP <= self.width()
+        shown = self.unit if is_roomy else re.sub(r"(/\S+) .*", r"\1", self.unit)
+        if shown != self._shown_unit:
+            self._shown_unit = shown
+            self.setTextMargins(0, 0, width(shown) + _UNIT_GAP if shown else 0, 0)
 
     def put(self, text: str) -> None:
         """Show the text without moving the cursor of someone who is in the box."""
@@ -56,7 +69,7 @@ class UnitField(QLineEdit):
                 painter.fillRect(self.rect().adjusted(1, 1, -1, -1), _wash(AMBER, 70))
             painter.setPen(self.palette().color(MUTED))
             right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), right, self.unit)
+            painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), right, self._shown_unit)
         _outline_if_flagged(self)
 
 

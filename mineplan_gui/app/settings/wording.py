@@ -39,6 +39,8 @@ def row_title(spec: Spec) -> str:
         return f"{spec.title}: x, y, z" + f" ({spec.unit})" * (not spec.whole)
     if spec.key[0] == "economics" and (short := _SHORT_TITLES.get((spec.key[1], spec.key[-1]))):
         return short
+    if spec.key[1:2] == ("rocks",) and spec.key[-2] == "mass_yield":
+        return f"Yield ({', '.join(spec.owners[1:])})"
     if spec.key[0] == "model" and spec.owners:
         return f"Grades ({spec.owners[0]})"
     return f"{spec.title} ({', '.join(spec.owners[1:])})" if len(spec.owners) > 1 else spec.title
@@ -99,4 +101,5 @@ def cut_off_text(economics: Economics | None, process: str, element: str, mark: 
     grade = economics.cut_off(process, element)
     if grade is None:
         return "never pays"
-    return f"{number_text(float(f'{grade:.3g}'), mark)} {economics.elements[element].grade_unit}"
+    number, unit = number_text(float(f"{grade:.3g}"), mark), economics.elements[element].grade_unit
+    return f"{number} {unit}" + ", unpenalised" * bool(economics.penalties)

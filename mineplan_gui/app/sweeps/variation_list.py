@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -36,6 +37,8 @@ def _values(spec: Spec, item: str, mark: DecimalMark) -> list[Any]:
             if item.casefold() in (word.casefold(), str(choice).casefold()):
                 return [choice]
         raise InputError(f'"{item:.40}" is not a choice.', suggest(item, _words(spec)))
+    if spec.kind is Kind.SHARE:  # semicolons part the cases here, so none can be a curve
+        spec = replace(spec, kind=Kind.NUMBER)
     if spec.kind in _OF_NUMBERS and (found := _RANGE.fullmatch(item)):
         start, stop = (parse(spec, end, mark) for end in found.group(1, 2))
         step = number_in(spec, found[3], mark)
