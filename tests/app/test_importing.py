@@ -52,7 +52,7 @@ def test_guesses_totals_and_a_pit(importing):
     assert "24 blocks, 60,000 t, 2 realizations" in dialog.findings.facts.text()
     totals = rows_of(dialog.findings.totals.table)["Au (g/t)"]
     assert totals == pytest.approx([0, (276 + 230) / 47, 23, 47, 1])
-    assert "1 missing au grade" in dialog.findings.banner.text
+    assert "1 missing Au grade" in dialog.findings.banner.text
     assert dialog.rows.table.columns[5].cells[0] == "oxide"
     assert driver.project is None
 

@@ -109,8 +109,8 @@ def test_missing_and_negative_grades_are_not_priced(tmp_path):
     assert model.grades["au"].tolist() == [[0] * 8 + list(range(8, 24))]
     assert model.rock.all()
     assert model.warnings == (
-        "7 missing au grades, in 7 blocks, counted as zero.",
-        "1 negative au grade, in 1 block, counted as zero.",
+        "7 missing Au grades, in 7 blocks, counted as zero.",
+        "1 negative Au grade, in 1 block, counted as zero.",
     )
 
 

@@ -84,7 +84,7 @@ def test_sgsim_normal_scores(files):
     model = read(files, grid=SIZE_30 | {"count": [237, 134, 1]}, **settings)
     source = np.loadtxt(files / "sgsim.out", skiprows=3).reshape(10, -1)
     np.testing.assert_array_equal(model.grades["au"], source.clip(0))
-    assert "negative au grades" in model.warnings[-1]
+    assert "negative Au grades" in model.warnings[-1]
     assert "normal scores" in model.warnings[-1]
 
 

@@ -23,6 +23,7 @@ from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import placeholder_note
 
 if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer
@@ -190,8 +191,8 @@ class TablesPanel(ContextWidget):
             return ()
         source = project.source_for(project.current.study)
         warnings = result.warnings if result else source.model.warnings if source else ()
-        notes = dict.fromkeys((*project.current.study.warnings, *warnings, *project.notes))
-        return tuple(map(with_labels, notes))
+        notes = placeholder_note(project.current), *project.current.study.warnings, *warnings
+        return tuple(map(with_labels, filter(None, dict.fromkeys((*notes, *project.notes)))))
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.

@@ -190,7 +190,9 @@ class SweepDialog(QDialog):
         run, chosen = self._run, self._chosen
         self.setWindowTitle(f"Sweep of {run.study.name}" if run else "Sweep")
         self.view.show_table(
-            sweep_table(run.variations, run.rows.values()) if run else Table("Sweep", [])
+            sweep_table(run.variations, run.rows.values(), run.study.economics)
+            if run
+            else Table("Sweep", [])
         )
         if chosen:
             self.view.select_key(chosen.case)

@@ -29,12 +29,11 @@ from mineplan_gui.settings.schema import Spec, number_text, value_text
 
 SWEEP_FILE = "sweep.csv"
 _MOST_PRINTED = 40
-_USUAL = Economics()
 _CURRENCY, _TAX_RATE = ("economics", "currency"), ("economics", "tax", "rate")
 
 
 def sweep_table(
-    variations: Sequence[Variation], rows: Iterable[SweepRow], economics: Economics = _USUAL
+    variations: Sequence[Variation], rows: Iterable[SweepRow], economics: Economics
 ) -> Table:
     """`economics` are those of the study that is swept. Each row's key is its case's number."""
     ordered = sorted(rows, key=lambda row: row.case)

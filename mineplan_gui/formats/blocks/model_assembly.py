@@ -21,7 +21,7 @@ from mineplan_gui.geometry.air_and_rock import (
     seems_upside_down,
 )
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.units import TONNES, GradeUnit
+from mineplan_gui.model.units import TONNES, GradeUnit, element_label
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import ModelSettings
 
@@ -188,7 +188,8 @@ def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
         if not count:
             continue
         warnings.append(
-            f"{count_of(count, f'{kind} {element} grade')}, in {count_of(blocks.sum(), 'block')}, "
+            f"{count_of(count, f'{kind} {element_label(element)} grade')}, in "
+            f"{count_of(blocks.sum(), 'block')}, "
             "counted as zero."
         )
         if kind == "negative" and count > _NORMAL_SCORES_SHARE * grades.size:
