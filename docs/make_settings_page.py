@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, get_origin
 
 from mineplan_gui.settings.fields import Section, subsection
-from mineplan_gui.settings.schema import Kind, Spec, field_spec, range_text
+from mineplan_gui.settings.schema import Kind, Spec, field_spec
+from mineplan_gui.settings.setting_text import range_text
 from mineplan_gui.settings.study import Study
 
 PAGE = Path(__file__).with_name("settings.md")

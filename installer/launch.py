@@ -47,6 +47,7 @@ WINDOW_PACKAGES = (
     "libxkbcommon-x11-0",
 )
 TEST_PACKAGES = ("locales", "xauth", "xvfb")
+SPREADSHEET_PACKAGES = ("libreoffice-calc",)
 BUNDLE_PACKAGES = ("binutils",)
 STATIC_CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
 TWO_AT_ONCE = ("--numprocesses=2", "--dist=loadgroup")
@@ -264,8 +265,14 @@ def run_checks(commands: Mapping[str, Sequence[str]]) -> int:
 
 
 def test(arguments: Sequence[str]) -> int:
-    ensure_system_packages(WINDOW_PACKAGES + TEST_PACKAGES)
+    is_of_workbook = list(arguments[:1]) == ["--workbook"]
+    ensure_system_packages(WINDOW_PACKAGES + TEST_PACKAGES + SPREADSHEET_PACKAGES * is_of_workbook)
     ensure_environment(with_tests=True)
+    if is_of_workbook:
+        studies = [str(Path(each).resolve()) for each in arguments[1:]]
+        return run_checks(
+            {"workbook": [program("python"), "-m", "tests.benchmarks.workbook", *studies]}
+        )
     # As if activated, so that a test which starts `mineplan` finds this one.
     os.environ["PATH"] = os.pathsep.join([str(Path(program("python")).parent), *os.get_exec_path()])
     return run_checks(checks(arguments, sys.platform))

@@ -27,7 +27,8 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
 from mineplan_gui.reports.workbook_layout import Sheet, Sheets, workbook_bytes
 from mineplan_gui.reports.workbook_statement import StatementSheets
-from mineplan_gui.settings.schema import describe_settings, specs
+from mineplan_gui.settings.schema import specs
+from mineplan_gui.settings.setting_text import describe_settings
 from mineplan_gui.settings.study import Study
 
 _STAGE = "Writing the workbook"

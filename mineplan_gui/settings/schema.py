@@ -1,13 +1,11 @@
-"""A study's settings as a flat list, in the words and numbers that a planner reads."""
+"""A study's settings as a flat list: each one's form, unit, bounds and help."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from enum import Enum, auto
 from functools import cache
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -23,8 +21,6 @@ from mineplan_gui.settings.fields import (
     Limits,
     Paths,
     Section,
-    is_list,
-    is_number,
     subsection,
 )
 from mineplan_gui.settings.phases import DEFAULT_PHASES
@@ -33,11 +29,10 @@ from mineplan_gui.settings.recovery import Share
 from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
 from mineplan_gui.settings.sales import PRODUCT
 from mineplan_gui.settings.slopes import FLATTEST_DEGREES, Angle, Outlines
-from mineplan_gui.settings.study import MOST_FACTORS, Factors, Study
+from mineplan_gui.settings.study import Factors, Study
 
 # A key is kept in parts, because a user's name for an element or a process may hold a dot.
 Key = tuple[str, ...]
-DecimalMark = Literal[".", ","]
 
 
 class Kind(Enum):
@@ -62,16 +57,6 @@ class Kind(Enum):
     FACTORS = auto()
     OUTLINES = auto()
     SERIES = auto()
-
-
-class Setting(NamedTuple):
-    """A setting and its value as text, for a table or a report."""
-
-    key: str
-    section: str
-    label: str
-    unit: str
-    text: str
 
 
 @dataclass(frozen=True)
@@ -128,21 +113,11 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (bool, Kind.SWITCH, {}),
     (str, Kind.TEXT, {}),
 ]
-_BOUND_WORDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_SIGNS = ("ge", "gt", "le", "lt")
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
 PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penalties"
 
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
-_ONLY_A_GUARD = 1e12
-_CHOICE_WORDS = {
-    "auto": "Automatic",
-    "lg": "Lerchs-Grossmann",
-    "end": "Period's end",
-    "middle": "Period's middle",
-    "start": "Period's start",
-    "npv": "Best NPV",
-}
-_UNIT_WORDS = {"t": "t of metal", "dmtu": "dmtu (10 kg of metal)", PRODUCT: "t of product"}
 _SHARES = ("recovery", "mass_yield")
 _WHEN_EMPTY = {
     **dict.fromkeys(("capacity", "mining_capacity", "tonnes", "ore_tonnes"), "no limit"),
@@ -167,20 +142,6 @@ _WHEN_EMPTY = {
     "encoding": "detected",
     "missing": "-99; -999; -9999",
 }
-
-
-def describe_settings(study: Study, mark: DecimalMark = ".") -> list[Setting]:
-    """Each of `specs`, in the panel's order. An empty one reads as what it means."""
-    return [
-        Setting(
-            ".".join(spec.key),
-            section_title(spec.key),
-            spec.label,
-            spec.shown_unit,
-            value_text(spec, mark) or spec.when_empty,
-        )
-        for spec in specs(study)
-    ]
 
 
 def section_title(key: Key) -> str:
@@ -271,7 +232,7 @@ def field_spec(kind: type[Section], name: str) -> Spec:
         form, _, rules = _unwrapped(get_args(form)[0])
     else:
         raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
-    for sign in _BOUND_WORDS:
+    for sign in _SIGNS:
         for rule in rules:
             if hasattr(rule, sign):
                 bounds[sign] = getattr(rule, sign)
@@ -285,7 +246,7 @@ def field_spec(kind: type[Section], name: str) -> Spec:
         optional=optional,
         when_empty=_WHEN_EMPTY.get(name, "not set") if optional else "",
         whole=form is int,
-        bounds=tuple((sign, bounds[sign]) for sign in _BOUND_WORDS if sign in bounds),
+        bounds=tuple((sign, bounds[sign]) for sign in _SIGNS if sign in bounds),
         choices=choices,
     )
 
@@ -471,90 +432,3 @@ def _applies_to_paths(name: str, study: Study) -> bool:
     if name == "element":
         return len(study.economics.elements) > 1 or paths.element is not None
     return name == "table" or paths.table is not None
-
-
-def number_text(number: float, mark: DecimalMark = ".", percent: bool = False) -> str:
-    """Every digit, in groups of three.
-
-    >>> number_text(16e6), number_text(1234.5, ","), number_text(0.07, percent=True)
-    ('16,000,000', '1 234,5', '7')
-    """
-    exact = Decimal(str(number)).scaleb(2 * percent).normalize()
-    text = f"{exact:,f}" if -7 < exact.adjusted() < 15 else f"{exact:e}".replace("+", "")
-    return text if mark == "." else text.replace(",", " ").replace(".", ",")
-
-
-def choice_text(spec: Spec, choice: Any) -> str:
-    text = str(choice)
-    if spec.key[-1] == "price_unit":
-        return _UNIT_WORDS.get(text, text)
-    if spec.key[-1] == "product":
-        return f"{element_label(text)} product"
-    is_unit = spec.key[-1].endswith("unit") or "units" in spec.key
-    return text if is_unit else _CHOICE_WORDS.get(text, text.replace("_", " ").capitalize())
-
-
-def value_text(spec: Spec, mark: DecimalMark = ".") -> str:
-    def number(value: float) -> str:
-        return number_text(value, mark, spec.percent)
-
-    def item(value: Any) -> str:
-        if isinstance(value, str):
-            return name_text(value, spec.kind)
-        is_amount = is_number(value) and spec.kind not in (Kind.COLUMNS, Kind.CODES)
-        return number(value) if is_amount else str(value)
-
-    # A sweep's values are lists as they were typed, and those of a failed case may be anything.
-    match spec.kind, tuple(spec.value) if isinstance(spec.value, list) else spec.value:
-        case _, None:
-            return ""
-        case Kind.CHOICE, choice:
-            return choice_text(spec, choice)
-        case Kind.SWITCH, on:
-            return "yes" if on else "no"
-        case Kind.TEXT | Kind.COLUMN | Kind.CODE, text:
-            return str(text)
-        case Kind.OUTLINES, tuple(outlines):
-            vertices = sum(map(len, outlines))
-            return f"{len(outlines)} outline{'s' * (len(outlines) > 1)}, {vertices} vertices"
-        case Kind.SERIES, tuple(paths):
-            periods = max(map(len, paths))
-            return (
-                f"{len(paths)} path{'s' * (len(paths) > 1)}, {periods} period{'s' * (periods > 1)}"
-            )
-        case Kind.OUTLINES | Kind.SERIES, name:
-            return str(name)
-        case Kind.ANGLE, tuple(pairs) if _are_pairs(pairs):
-            return "; ".join(f"{number(angle)} at {number(azimuth)}" for azimuth, angle in pairs)
-        case Kind.SHARE, tuple(pairs) if _are_pairs(pairs):
-            return "; ".join(f"{number(share)} at {number_text(g, mark)}" for g, share in pairs)
-        case Kind.INTERVAL, (lowest, highest):
-            return f"{item(lowest)} to {item(highest)}"
-        case Kind.FACTORS, {"start": start, "stop": stop, "step": step}:
-            return f"{number(start)} to {number(stop)} by {number(step)}"
-        case _, tuple(items):
-            return "; ".join(map(item, items))
-    return item(spec.value)
-
-
-def _are_pairs(rows: tuple[Any, ...]) -> bool:
-    return all(is_list(row) and len(row) == 2 and all(map(is_number, row)) for row in rows)
-
-
-def name_text(name: str, kind: Kind) -> str:
-    """A file's or column's name, in quotes where it would be read as a list or a number."""
-    misread = r'[;"]|^\s|\s$' if kind is Kind.PATHS else r'[;,"]|^[\s\d.+−-]|\s$'
-    return '"{}"'.format(name.replace('"', '""')) if re.search(misread, name) else name
-
-
-def range_text(spec: Spec, mark: DecimalMark = ".", *, in_file: bool = False) -> str:
-    """The numbers allowed, such as "from 0 to 100"; as the study file has them, or the panel."""
-    limits = {
-        sign: number_text(bound, mark, spec.percent and not in_file)
-        for sign, bound in spec.bounds
-        if in_file or bound < _ONLY_A_GUARD
-    }
-    if set(limits) == {"ge", "le"}:
-        return f"from {limits['ge']} to {limits['le']}"
-    text = " and ".join(f"{_BOUND_WORDS[sign]} {limit}" for sign, limit in limits.items())
-    return f"{text}, up to {MOST_FACTORS} of them" if spec.kind is Kind.FACTORS else text

@@ -27,14 +27,8 @@ from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import Number, Section, setting, subsection
 from mineplan_gui.settings.phases import Phases
 from mineplan_gui.settings.risk import FOR_SIMULATING
-from mineplan_gui.settings.schema import (
-    PLANT,
-    SALES,
-    DecimalMark,
-    field_spec,
-    number_text,
-    value_text,
-)
+from mineplan_gui.settings.schema import PLANT, SALES, field_spec
+from mineplan_gui.settings.setting_text import DecimalMark, number_text, value_text
 from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
 from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Desk, Key

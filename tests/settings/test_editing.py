@@ -7,7 +7,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.project.sweeps.variations import case_count, read_variation
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import describe_settings, value_text
+from mineplan_gui.settings.setting_text import describe_settings, value_text
 
 AU, MILL = ("economics", "elements", "au"), ("economics", "processes", "mill")
 EXAMPLE = read_study(EXAMPLE_STUDY)

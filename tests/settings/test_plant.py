@@ -8,7 +8,8 @@ import pytest
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study, write_study
 from mineplan_gui.settings.editing import with_values
-from mineplan_gui.settings.schema import PLANT, describe_settings
+from mineplan_gui.settings.schema import PLANT
+from mineplan_gui.settings.setting_text import describe_settings
 
 GRADES = """\
 [model]

@@ -4,7 +4,7 @@ from pathlib import Path
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.settings.fields import validate
-from mineplan_gui.settings.schema import Setting, describe_settings
+from mineplan_gui.settings.setting_text import Setting, describe_settings
 from mineplan_gui.settings.study import Study
 
 DOCS = Path(__file__).parents[2] / "docs"

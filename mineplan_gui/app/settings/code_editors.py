@@ -13,7 +13,7 @@ from mineplan_gui.app.widgets.controls import FLUSH, plain_entry, plain_tip, tak
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import code_text, column_named, fold_name, is_text
-from mineplan_gui.settings.schema import value_text
+from mineplan_gui.settings.setting_text import value_text
 
 _MOST_CODES, _CHUNK = 60, 50_000
 _LETTERS_IN_A_ROW, _MOST_IN_A_ROW = 36, 4

@@ -17,8 +17,9 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.drawing import SURFACE_SUFFIXES
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.settings import schema
-from mineplan_gui.settings.schema import DecimalMark, Kind, Spec
+from mineplan_gui.settings import setting_text
+from mineplan_gui.settings.schema import Kind, Spec
+from mineplan_gui.settings.setting_text import DecimalMark
 
 W = TypeVar("W", bound=QWidget)
 Texts = tuple[str, ...]
@@ -194,7 +195,7 @@ class TextEditor(Editor):
         return self.lines[0]
 
     def saved_texts(self) -> Texts:
-        return (schema.value_text(self.spec, self.context.mark),)
+        return (setting_text.value_text(self.spec, self.context.mark),)
 
     def parsed(self) -> Any:
         return parse(self.spec, self.line.text(), self.context.mark)
@@ -219,7 +220,7 @@ class ColumnEditor(TextEditor):
 
     def offers(self) -> Texts:
         names, kind = self.spec.choices or self.context.columns, self.spec.kind
-        return tuple(n if kind is Kind.COLUMN else schema.name_text(n, kind) for n in names)
+        return tuple(n if kind is Kind.COLUMN else setting_text.name_text(n, kind) for n in names)
 
     def decorate(self) -> None:
         super().decorate()
@@ -249,7 +250,7 @@ class PathEditor(TextEditor):
         files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder), kinds)
         if files:
             paths = tuple(self._portable(Path(file)) for file in files)
-            self.line.put(schema.value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
+            self.line.put(setting_text.value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
             self.entered.emit()
 
     def _portable(self, file: Path) -> str:
@@ -274,7 +275,7 @@ class ChoiceEditor(Editor):
         self._list.activated.connect(self.entered)
 
     def _text(self, value: Any) -> str:
-        return self.spec.when_empty if value is None else schema.choice_text(self.spec, value)
+        return self.spec.when_empty if value is None else setting_text.choice_text(self.spec, value)
 
     def texts(self) -> Texts:
         return (self._list.currentText(),)
@@ -323,7 +324,7 @@ class IntervalEditor(Editor):
     def saved_texts(self) -> Texts:
         if self.spec.value is None:
             return ("", "")
-        return tuple(schema.number_text(end, self.context.mark) for end in self.spec.value)
+        return tuple(setting_text.number_text(end, self.context.mark) for end in self.spec.value)
 
     def parsed(self) -> Any:
         lowest, highest = (text.strip() for text in self.texts())
@@ -379,4 +380,6 @@ class TripleEditor(Editor):
     def _shown(self, numbers: Sequence[float] | None) -> Texts:
         if numbers is None:
             return ("", "", "")
-        return tuple(schema.number_text(float(number), self.context.mark) for number in numbers)
+        return tuple(
+            setting_text.number_text(float(number), self.context.mark) for number in numbers
+        )

@@ -10,7 +10,8 @@ from typing import Any
 from PySide6.QtCore import QLocale
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, number_text, range_text
+from mineplan_gui.settings.schema import Kind, Spec
+from mineplan_gui.settings.setting_text import DecimalMark, number_text, range_text
 
 _DECIMAL_COMMA = re.compile(r"(?<![\d.])\d+,\d+(?![\d.])")
 _NUMBER = re.compile(

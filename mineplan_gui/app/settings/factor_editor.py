@@ -11,7 +11,7 @@ from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.fields import validate
-from mineplan_gui.settings.schema import number_text, value_text
+from mineplan_gui.settings.setting_text import number_text, value_text
 from mineplan_gui.settings.study import Shells
 
 _PARTS = {"start": "From", "stop": "to", "step": "step"}

@@ -8,7 +8,8 @@ from mineplan_gui.app.settings.panel_contents import ELEMENTS, Buttons, Note, Pa
 from mineplan_gui.app.settings.study_edits import with_entries
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.editing import AMOUNTS, with_values
-from mineplan_gui.settings.schema import DecimalMark, Key, number_text
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.setting_text import DecimalMark, number_text
 from mineplan_gui.settings.study import Study
 
 _WORDS = {"price": "price", "selling_cost": "selling cost"}

@@ -12,7 +12,8 @@ from mineplan_gui.app.settings.entry_parsing import check_bounds, feed_grade, pa
 from mineplan_gui.app.settings.widgets import CurveButton, Paragraph, UnitField
 from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.schema import Kind, Spec, number_text
+from mineplan_gui.settings.schema import Kind, Spec
+from mineplan_gui.settings.setting_text import number_text
 
 Pairs = list[tuple[float, float]]
 _AZIMUTH = Spec(("azimuth",), "Azimuth", Kind.NUMBER, unit="°", bounds=(("ge", 0), ("le", 360)))

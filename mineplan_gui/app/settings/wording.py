@@ -4,9 +4,10 @@ import re
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import element_label
-from mineplan_gui.settings import schema
+from mineplan_gui.settings import setting_text
 from mineplan_gui.settings.economics import Economics
-from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, number_text
+from mineplan_gui.settings.schema import Kind, Spec
+from mineplan_gui.settings.setting_text import DecimalMark, number_text
 
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
@@ -60,14 +61,14 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     for choice in spec.choices * (
         spec.kind is Kind.CHOICE
     ):  # the help is written with the study file's words
-        shown = schema.choice_text(spec, choice)
+        shown = setting_text.choice_text(spec, choice)
         text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", shown.replace("\\", r"\\") + ":", text)
     if spec.kind is Kind.SHARE:
         text += " For pairs, press the curve beside the box, or type them as 70 at 1; 92 at 3."
     if spec.kind in _LISTS:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.
-    if spec.kind is not Kind.ANGLE and (allowed := schema.range_text(spec, mark)):
+    if spec.kind is not Kind.ANGLE and (allowed := setting_text.range_text(spec, mark)):
         text += f" Allowed: {allowed}{' %' * spec.percent}."
     return text
 

@@ -13,7 +13,8 @@ from mineplan_gui.app.settings.entry_parsing import decimal_mark, number_in, par
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, IconButton, column, plain_tip, row
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.project.sweeps.variations import Variation, value_range, variable_settings
-from mineplan_gui.settings.schema import DecimalMark, Kind, Spec, choice_text, value_text
+from mineplan_gui.settings.schema import Kind, Spec
+from mineplan_gui.settings.setting_text import DecimalMark, choice_text, value_text
 from mineplan_gui.settings.study import Study
 
 _OF_NUMBERS = (Kind.NUMBER, Kind.LIMITS, Kind.ANGLE, Kind.SHARE)

@@ -19,7 +19,7 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.settings.schema import describe_settings
+from mineplan_gui.settings.setting_text import describe_settings
 
 _Row = tuple[str, Unit, Sequence[Cell]]
 _Results = Sequence[Result | None]

@@ -25,7 +25,8 @@ from mineplan_gui.project.sweeps.batches import Headline, SweepRow
 from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import is_number
-from mineplan_gui.settings.schema import Spec, number_text, value_text
+from mineplan_gui.settings.schema import Spec
+from mineplan_gui.settings.setting_text import number_text, value_text
 
 SWEEP_FILE = "sweep.csv"
 _MOST_PRINTED = 40

@@ -17,7 +17,8 @@ from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import CODE_LETTERS, Story
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import as_written
-from mineplan_gui.settings.schema import describe_settings, specs
+from mineplan_gui.settings.schema import specs
+from mineplan_gui.settings.setting_text import describe_settings
 from mineplan_gui.settings.study import Study
 from mineplan_gui.solver.closures import ENGINE_NAMES
 
