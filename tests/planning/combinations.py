@@ -148,7 +148,7 @@ def random_case(seed, without=()):
 
 
 def _joined(chosen):
-    settings = {"shells": {"factors": [0.4, 0.6, 0.8, 1.0, 1.3]}}
+    settings = {"shells": {"factors": [0.4, 0.6, 0.8, 1.0, 1.3]}, "schedule": {"time_limit": 3}}
     for each in chosen.values():
         settings = merged(settings, each)
     return settings

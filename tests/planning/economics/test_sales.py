@@ -164,6 +164,13 @@ def test_a_mass_yield_gives_the_product_up_to_all_of_the_metal(grade, mass_yield
     assert_lines(result, revenue=100 * product, cash_flow=100 * product - 10_000)
 
 
+@pytest.mark.parametrize(("grade", "is_warned"), [(62, False), (66, True)])
+def test_more_product_than_feed_is_warned_of(grade, is_warned):
+    result = iron({"fe": [grade]}, {"recovery": {"fe": 1.0}})
+    assert_lines(result, product_fe=1000 * grade / 62)
+    assert any("product_grade" in each for each in result.warnings) == is_warned
+
+
 def test_a_mass_yield_is_of_the_diluted_feed():
     result = iron({"fe": [0, 60]}, {"mass_yield": {"fe": 0.6}}, dilution=0.25)
     assert_lines(result, grade_fe=48, revenue=1250 * 0.6 * 100)

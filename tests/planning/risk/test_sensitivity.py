@@ -51,7 +51,7 @@ def test_a_fixed_pit_by_hand(design):
     assert by_hand() == pytest.approx(495.87, abs=0.01)
     assert lines(result, design) == {name: pytest.approx(e) for name, e in expected.items()}
     said = " ".join(SENSITIVITY.answer(result).sentences)
-    assert said.startswith("Price of au matters most.")
+    assert said.startswith("Price of Au matters most.")
     assert "Recovery stops at 100 %." in said
     assert "A slope cannot change under a fixed pit" in said
 
@@ -118,7 +118,7 @@ def test_a_case_that_cannot_be_planned_leaves_a_gap():
     result = planned(model, risk=REDESIGN, economics=slow_mill)
     assert np.isnan(lines(result)["Price of au"]).tolist() == [False, False, False, True, True]
     answer = SENSITIVITY.answer(result)
-    assert "Price of au at +20 % could not be planned" in " ".join(answer.sentences)
+    assert "Price of Au at +20 % could not be planned" in " ".join(answer.sentences)
     assert render(answer.chart, LIGHT, (600, 260)).pixels.std() > 0
     json.dumps(result.summary(), allow_nan=False)
 

@@ -86,3 +86,10 @@ def test_a_mean_head_grade_is_weighted_by_each_realizations_ore(table):
     # 1,000 t at 8 g/t, or 2,000 t at 2 g/t.
     assert row.grade_au_mean == pytest.approx(12_000 / 3000)
     assert [row.grade_au_p10, row.grade_au_p90] == pytest.approx([2.6, 7.4])
+
+
+def test_ore_turned_away_is_listed_as_delivered_even_where_dilution_leaves_no_waste():
+    result = worked({"au": [1.5, 5, 5, 5, 5]}, processes=mill(cut_off={"au": 3.0}), dilution=0.25)
+    by = ["destination"]
+    assert listed(result, "waste_tonnes_mean", by) == {}
+    assert listed(result, "turned_away_tonnes_mean", by) == pytest.approx({"dump": 1250})

@@ -6,6 +6,7 @@ A block is mined in each period. One of 5 g/t brings $45,000 and costs $10,000; 
 import numpy as np
 import pytest
 
+from tests.planning.building import deposit, planned
 from tests.planning.by_hand import A_BLOCK_A_PERIOD, figures, mill, rows, statement, value, worked
 
 
@@ -40,6 +41,25 @@ def test_the_last_period_pays_for_closure():
     assert statement(result)["closure_cost"] == pytest.approx([0, 12_000])
     assert npv(result) == pytest.approx(35_000 / 1.1 + 23_000 / 1.21)
     assert value(result) == pytest.approx(70_000)
+
+
+@pytest.mark.parametrize("seed", [4, 6, 8])
+def test_sizing_for_npv_leaves_no_crumb_of_a_period_to_put_off_closure(seed):
+    result = planned(
+        deposit(seed, (5, 9, 10), 3),
+        economics={"closure_cost": 3e5, "processes": mill(capacity=8e3)},
+        shells={"factors": [0.3, 0.4, 0.5, 0.6, 0.7, 0.8]},
+        phases={"count": 3, "sizing": "npv", "final_pit": "npv"},
+        schedule={"mining_capacity": 25e3},
+    )
+    assert result.stochastic.periods.tonnes[-1] > 0.02 * 25e3
+
+
+def test_a_rate_of_return_that_hides_a_loss_is_warned_of():
+    result = life(5, 5, initial_capital=10_000.0, closure_cost=62_000.0)
+    # −10,000, 35,000 and −27,000 have two rates, 15 % and 135 %, and lose money at 10 %.
+    assert npv(result) == pytest.approx(-10_000 + 35_000 / 1.1 - 27_000 / 1.21)
+    assert any("IRR" in each for each in result.warnings)
 
 
 def test_where_no_pit_pays_nothing_is_spent():
