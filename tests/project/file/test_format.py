@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables.feed import feed_table
 from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, timetable_table
+from mineplan_gui.figures.tables.table import Unit
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.workers import Threads
@@ -173,7 +175,11 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     for name in result.designs:
         tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
         tables += [timetable_table(result, name), quality_table(result, name)]
-        tables.append(feed_table(result, name, "mean"))
+        feed = feed_table(result, name, "mean")  # whose grades the release gave to 3 decimals
+        fine = [
+            replace(c, unit=Unit(decimals=3)) if "grade" in c.title else c for c in feed.columns
+        ]
+        tables.append(replace(feed, columns=fine))
     assert {table.title for table in tables} == set(wanted["tables"])
     for table in tables:
         # Tables have since gained columns of grades, and elements are written with a capital.
