@@ -83,6 +83,7 @@ def first_study(driver, folder):
 
     driver.choose(window.settings.editor("economics.elements.au.price_unit"), "g")
     window.settings.commit()
+    driver.click(driver.window.settings.row("slopes.angle").confirm)
     for key, text in ECONOMICS.items():
         driver.type(key, text)
     driver.press("run")

@@ -1,6 +1,7 @@
 """Columns of codes, such as rock types: finding one by name, matching codes, numbering texts."""
 
 import math
+import unicodedata
 
 import numpy as np
 
@@ -27,7 +28,12 @@ def holds_code(column: AnyArray, code: str | int) -> Mask:
 
 
 def fold_name(name: object) -> str:
-    return str(name).strip().casefold()
+    """A name as it is matched: in any letter case, and however its letters are encoded.
+
+    >>> fold_name(" \\u00d3xido") == fold_name("O\\u0301XIDO")
+    True
+    """
+    return unicodedata.normalize("NFKC", str(name)).strip().casefold()
 
 
 def _same(word: str, code: str | int) -> bool:

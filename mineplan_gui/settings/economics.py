@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.coded_columns import fold_name
 from mineplan_gui.settings.by_column import ByColumn, Codes
 from mineplan_gui.settings.fields import (
     MOST_MONEY,
@@ -278,6 +279,13 @@ class Economics(Section):
     def process_names(self) -> list[str]:
         """A model of values has a process even where the study names none."""
         return list(self.processes) or ["mill"]
+
+    @property
+    def classes_from(self) -> str | None:
+        """The column that the pit's contents take their classes from."""
+        marks = self.as_waste.column if self.as_waste.codes else None
+        is_of_rocks = fold_name(marks) == fold_name(self.rock_column)
+        return self.class_column or (None if is_of_rocks else marks)
 
     def recoveries(self, process: str, rock: str | None = None) -> dict[str, Recovery]:
         """Of the elements that the process recovers from a rock type, or from the usual rock."""

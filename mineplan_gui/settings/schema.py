@@ -331,7 +331,10 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, unit=study.model.units.length, when_empty="no limit")
         case ("slopes", *_, "values"):
             return replace(spec, when_empty="not 0")
-        case ("economics", "mining_cost_column" | "rock_column" | "class_column") | (*_, "column"):
+        case ("economics", "class_column"):
+            unnamed = study.economics.model_copy(update={"class_column": None})
+            return replace(spec, kind=Kind.COLUMN, when_empty=unnamed.classes_from or "none")
+        case ("economics", "mining_cost_column" | "rock_column") | (*_, "column"):
             return replace(spec, kind=Kind.COLUMN, when_empty="none")
         case ("economics", "processes", _, "capacity") | ("schedule", "mining_capacity"):
             return replace(spec, bounds=(("ge", 0),))

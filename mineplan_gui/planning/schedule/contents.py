@@ -125,7 +125,7 @@ class Groups:
         rows, tonnes = model.rows(benches.cells), model.tonnes[benches.cells]
         (classes, of_class), (rocks, of_rock) = (
             _labelled(_column(model, name), rows, tonnes)
-            for name in (class_column(economics), economics.rock_column)
+            for name in (economics.classes_from, economics.rock_column)
         )
         shape = int(benches.phase.max(initial=0)) + 1, len(classes), len(rocks)
         keys = np.ravel_multi_index(
@@ -178,13 +178,6 @@ class Groups:
             waste,
             ore[..., -1].copy(),
         )
-
-
-def class_column(economics: Economics) -> str | None:
-    """The name of the column that the contents take their classes from."""
-    marks = economics.as_waste.column if economics.as_waste.codes else None
-    is_of_rocks = fold_name(marks) == fold_name(economics.rock_column)
-    return economics.class_column or (None if is_of_rocks else marks)
 
 
 def missing_columns(model: BlockModel, economics: Economics) -> Iterator[str]:
