@@ -173,20 +173,25 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     }
     tables = [table for _, answer in answers(result) for table in answer.tables]
     for name in result.designs:
-        tables += [phase_table(result, name, "mean"), period_table(result, name, "p10")]
+        for table in (phase_table(result, name, "mean"), period_table(result, name, "p10")):
+            released = [each for each in table.columns if not each.title.endswith(" grade")]
+            tables.append(replace(table, columns=released))
         tables += [timetable_table(result, name), quality_table(result, name)]
-        feed = feed_table(result, name, "mean")  # whose grades the release gave to 3 decimals
-        fine = [
-            replace(c, unit=Unit(decimals=3)) if "grade" in c.title else c for c in feed.columns
+        feed = feed_table(result, name, "mean")  # which has since gained each process's grades
+        released = [
+            replace(each, unit=Unit(decimals=3)) if each.title.endswith(" grade") else each
+            for each in feed.columns
+            if " at " not in each.title
         ]
-        tables.append(replace(feed, columns=fine))
-    assert {table.title for table in tables} == set(wanted["tables"])
-    for table in tables:
-        # Tables have since gained columns of grades, and elements are written with a capital.
-        rows = table.as_text().casefold().splitlines()[1:]
-        for row, released in zip(rows, wanted["tables"][table.title][1:], strict=True):
-            cells = iter(row.split())
-            assert all(cell in cells for cell in released.casefold().split()), (table.title, row)
+        tables.append(replace(feed, columns=released))
+
+    def cells(lines):
+        """Headings have been reworded, and elements are now written with a capital."""
+        return [line.casefold().split() for line in lines[1:]]
+
+    assert {table.title: cells(table.as_text().splitlines()) for table in tables} == {
+        title: cells(lines) for title, lines in wanted["tables"].items()
+    }
 
 
 @pytest.mark.parametrize("name", ["synthetic.mineplan", "every-analysis.mineplan"])
