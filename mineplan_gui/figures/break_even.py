@@ -19,9 +19,8 @@ def in_grade(economics: Economics, element: str) -> BreakEven | None:
     """None where the element alone pays at no grade."""
     if (grade := economics.lowest_cut_off(element)) is None:
         return None
-    earners = {name for process in economics.processes for name in economics.earners(process)}
     caveats = {
-        f"on {element_label(element)} alone": len(earners) > 1,
+        f"on {element_label(element)} alone": len(economics.all_earners) > 1,
         "before penalties": bool(economics.penalties),
         "in the usual rock": any(rock.processes for rock in economics.rocks.values()),
         "though some richer rock does not pay": _fails_above(economics, element, grade),

@@ -309,6 +309,11 @@ class Economics(Section):
         """Whether margins are linear in grade, so that a blend earns what its parts would."""
         return not self.penalties and all(each.fixed is not None for _, each in self.all_recoveries)
 
+    @property
+    def mixing_matters(self) -> bool:
+        """Whether there is stock that may earn more or less than its parts would."""
+        return bool(self.stockpiles) and not self.is_linear
+
     def earners(self, process: str) -> list[str]:
         """The elements that earn something in a process, from the usual rock."""
         return [
@@ -317,10 +322,13 @@ class Economics(Section):
             if self._net_price(name) > 0 and any(share for _, share in recovery.curve)
         ]
 
+    @property
+    def all_earners(self) -> set[str]:
+        return {name for process in self.processes for name in self.earners(process)}
+
     def earns_alone(self, element: str) -> bool:
         """Whether no other element earns, and none is penalised, so its grade decides alone."""
-        earners = {name for process in self.processes for name in self.earners(process)}
-        return earners == {element} and not self.penalties
+        return self.all_earners == {element} and not self.penalties
 
     def revenue(self, process: str, element: str, grades: Floats | float) -> Floats:
         """$ from a tonne of feed of the usual rock, at these grades in the ground. No penalties."""

@@ -34,8 +34,7 @@ def gap_sentence(result: Result, name: DesignName) -> str:
     schedule, method = result.designs[name].schedule, result.study.schedule.method
     if schedule is None or method == "sequential":
         return ""
-    economics = result.study.economics
-    if schedule.gap is None and economics.stockpiles and not economics.is_linear:
+    if schedule.gap is None and result.study.economics.mixing_matters:
         return (
             "With stockpiles and a recovery curve, mass yield or penalty, the search cannot tell "
             "how much better a schedule might be."

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, freeze
-from mineplan_gui.planning.economics.block_values import ETYPE, ValuedBlocks
+from mineplan_gui.planning.economics.block_values import ETYPE, Appraisal, ValuedBlocks
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import mean_grade
 from mineplan_gui.planning.schedule.calendar import Calendar
@@ -59,12 +59,12 @@ class ShellBenches:
     @cached_property
     def loads(self) -> Floats:
         """[shell, bench, load]: rock, then each process's ore."""
-        ore = self._blocks.appraise(ETYPE).ore(self._blocks.tonnes)
+        ore = self._etype.ore(self._blocks.tonnes)
         return np.stack([self._summed(load) for load in (self._blocks.tonnes, *ore)], axis=-1)
 
     @cached_property
     def values(self) -> Floats:
-        return self._summed(self._blocks.appraise(ETYPE).values)
+        return self._summed(self._etype.values)
 
     @cached_property
     def blocks(self) -> Ints:
@@ -79,8 +79,7 @@ class ShellBenches:
         return np.asarray(self.loads[..., 1:].sum(axis=(1, 2)))
 
     def shell_set(self, engine: str, phase_shells: tuple[int, ...], progress: Progress) -> ShellSet:
-        blocks = self._blocks
-        etype = blocks.appraise(ETYPE)
+        blocks, etype = self._blocks, self._etype
         metal = blocks.metal(etype, etype.ore(blocks.tonnes))
         return ShellSet(
             shell=self.shell,
@@ -97,7 +96,7 @@ class ShellBenches:
         )
 
     def grade_tonnes(self) -> dict[str, Floats]:
-        etype = self._blocks.appraise(ETYPE)
+        etype = self._etype
         ore = etype.ore(self._blocks.tonnes).sum(axis=0)
         return {name: self._summed(ore * g).sum(axis=1)[1:] for name, g in etype.grades.items()}
 
@@ -119,6 +118,10 @@ class ShellBenches:
     @cached_property
     def _blocks(self) -> ValuedBlocks:
         return self.mine.orebody.blocks(np.flatnonzero(self.shell))
+
+    @cached_property
+    def _etype(self) -> Appraisal:
+        return self._blocks.appraise(ETYPE)
 
     @cached_property
     def _depths(self) -> Ints:

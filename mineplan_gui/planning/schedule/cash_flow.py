@@ -68,8 +68,7 @@ def value_plan(
     """
     progress.check()
     blocks, calendar, (bench, share) = plan.rock.blocks, plan.calendar, plan.entries
-    carried = Traits(blocks, realization, plan.rules.blended if calendar else (), for_accounts=True)
-    appraisal, phase = carried.appraisal, plan.benches.phase[bench]
+    appraisal, phase = blocks.appraise(realization), plan.benches.phase[bench]
     phases, processes = _at_break_even(plan, appraisal), blocks.process_count
     count, piles = len(plan.entries_by_period), len(calendar.stockpiles) if calendar else 0
     places = processes + len(blocks.economics.stockpiles)
@@ -85,6 +84,7 @@ def value_plan(
         in_ground = (blocks.tonnes * blocks.grades(name, realization) for name in elements)
         mined = np.column_stack([plan.benches.tonnes, *(_by_bench(plan, g) for g in in_ground)])
         held = np.zeros((piles, len(phases.cash)))
+        carried = Traits(blocks, realization, appraisal, plan.rules.blended, for_accounts=True)
         walk = route_periods(plan, carried, None, progress)
         for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
             traits, fed, mining = routed.ore.traits, routed.sent[:processes], costs[entries].sum()
@@ -134,8 +134,10 @@ def cash_along_paths(
     cash = np.zeros((len(prices.factors), life))
     if not (calendar and plan.schedule):
         return cash
-    carried = Traits(plan.rock.blocks, realization, plan.rules.blended, for_accounts=False)
-    costs = _mining_costs(plan, carried.appraisal)
+    blocks = plan.rock.blocks
+    appraisal = blocks.appraise(realization)
+    carried = Traits(blocks, realization, appraisal, plan.rules.blended, for_accounts=False)
+    costs = _mining_costs(plan, appraisal)
     walk = route_periods(plan, carried, prices, progress)
     for period, (entries, routed) in enumerate(zip(plan.entries_by_period, walk, strict=True)):
         cash[:, period] = routed.earned - (costs[entries].sum() + calendar.fixed_cost)

@@ -77,24 +77,21 @@ class Contents:
         labels = sorted(set(own), key=lambda label: list(map(_order, headings, label)))
         places = {label: place for place, label in enumerate(labels)}
 
-        def summed(amounts: Floats) -> RiskProfile:
+        def summed(amounts: Floats) -> Floats:
             cells, totals = np.zeros((rows, groups, dump + 1)), np.zeros((len(labels), rows))
             cells[(..., dump) if amounts.ndim == 2 else (..., slice(dump))] = amounts
             np.add.at(totals, [places[label] for label in own], cells.reshape(rows, -1).T)
-            return RiskProfile(totals.T)
+            return totals.T
 
-        tonnes = [summed(each).rows for each in (self.ore, self.waste, self.turned_away)]
+        tonnes = [summed(each) for each in (self.ore, self.waste, self.turned_away)]
         holds = np.max(tonnes, axis=(0, 1)) > _CRUMB
-
-        def kept(amounts: Floats) -> RiskProfile:
-            return RiskProfile(summed(amounts).rows[:, holds])
-
+        ore, waste, turned_away = (RiskProfile(each[:, holds]) for each in tonnes)
         return Listing(
             [label for label, is_kept in zip(labels, holds, strict=True) if is_kept],
-            kept(self.ore),
-            {name: kept(amounts) for name, amounts in self.grade_tonnes.items()},
-            kept(self.waste),
-            kept(self.turned_away),
+            ore,
+            {name: RiskProfile(summed(each)[:, holds]) for name, each in self.grade_tonnes.items()},
+            waste,
+            turned_away,
         )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.planning.economics.block_costs import recoveries_by_rock
-from mineplan_gui.planning.economics.block_values import ValuedBlocks
+from mineplan_gui.planning.economics.block_values import Appraisal, ValuedBlocks
 from mineplan_gui.planning.economics.margins import (
     PerBlock,
     Recoveries,
@@ -35,13 +35,14 @@ class Traits:
         self,
         blocks: ValuedBlocks,
         realization: int | None,
+        appraisal: Appraisal,
         blended: Sequence[str],
         *,
         for_accounts: bool,
     ) -> None:
         self._blocks, self._economics = blocks, blocks.economics
-        self.realization, self.appraisal = realization, blocks.appraise(realization)
-        self.must_remix = bool(self._economics.stockpiles) and not self._economics.is_linear
+        self.realization, self.appraisal = realization, appraisal
+        self.must_remix = self._economics.mixing_matters
         is_full = for_accounts or self.must_remix
         names = dict.fromkeys([*blended, *(blocks.model.grades if is_full else ())])
         grades = {name: blocks.feed_grades(name, realization) for name in names}

@@ -53,7 +53,7 @@ def search_for_schedule(
 
     economics, best, rivals = mine.study.economics, search.best, [search.best]
     # The search and the bound take stock to earn what its parts would.
-    is_mixed = bool(economics.stockpiles) and not economics.is_linear
+    is_mixed = economics.mixing_matters
     is_rough = is_mixed or economics.tax.rate or economics.closure_cost
     if settings.method != "balanced":
         rivals += [
