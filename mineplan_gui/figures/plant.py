@@ -28,6 +28,13 @@ def steers_ore(study: Study) -> bool:
     return by_hand or bool(economics.stockpiles) or study.schedule.cut_off == "optimised"
 
 
+def grade_unit(result: Result, element: str) -> str:
+    """An element that is not sold has a unit only if its file states one."""
+    if sold := result.study.economics.elements.get(element):
+        return sold.grade_unit
+    return next((each.unit for each in result.model.tallies if each.name == element), "")
+
+
 class Scale(NamedTuple):
     """How a margin is told: as a grade in the ground of an `element`, or else as itself."""
 
@@ -91,10 +98,7 @@ class PlantFigures:
         return list({**self.economics.elements, **self.settings(process).grade_limits})
 
     def grade_unit(self, element: str) -> str:
-        """An element that is not sold has a unit only if its file states one."""
-        if sold := self.economics.elements.get(element):
-            return sold.grade_unit
-        return next((each.unit for each in self.result.model.tallies if each.name == element), "")
+        return grade_unit(self.result, element)
 
     def head_grade(self, process: str, element: str) -> RiskProfile:
         return self.flows.head_grade(self.processes.index(process), element)

@@ -8,10 +8,9 @@ from operator import attrgetter
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.plant import stockpile_title
+from mineplan_gui.figures.plant import grade_unit, stockpile_title
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.line_table import LineTable, Style
-from mineplan_gui.figures.tables.statement_lines import grade_unit
 from mineplan_gui.figures.tables.table import (
     PLAIN,
     RATIO,
@@ -150,7 +149,7 @@ def _ore_figures(
     for name in result.model.grades:
         grade = partial(Listing.grade, element=name)
         grades = (grade(total).mean for total in totals)
-        yield *grade_heading(name, grade_unit(economics, name), *grades), grade, "Of the ore"
+        yield *grade_heading(name, grade_unit(result, name), *grades), grade, "Of the ore"
         if sold := economics.elements.get(name):
             metal = partial(Listing.metal, element=name, sold=sold)
             # A row holds a small part of the total, and must still show some digits.

@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.plant import grade_unit
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.line_table import Style
 from mineplan_gui.figures.tables.table import RATIO, Unit, grade_heading, unit_for
@@ -20,7 +21,6 @@ from mineplan_gui.figures.wording import listed
 from mineplan_gui.model.units import GRAMS, element_label
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.statement import Statement
-from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.sales import PRODUCT, Element
 
 PERCENT = Unit("%", 1, 0.01)
@@ -160,7 +160,7 @@ class _Lines:
     def _add_grades(self, feed: Line) -> None:
         for name in self._result.model.grades:
             read = partial(Statement.head_grade, element=name)
-            _, unit = grade_heading(name, grade_unit(self._economics, name), *self._amounts(read))
+            _, unit = grade_heading(name, grade_unit(self._result, name), *self._amounts(read))
             title = f"{element_label(name)} head grade"
             self.production.append(
                 Line(title, unit, read, "grade", (feed,), help="Of all the feed")
@@ -319,11 +319,6 @@ class _Lines:
             about = f"The cash cost with {added}"
             cost, parts = partial(cost, all_in=True), (*parts, *later)
             yield KeyFigure(f"All-in cost of {label}", unit, cost, "unit cost", parts, about)
-
-
-def grade_unit(economics: Economics, element: str) -> str:
-    """The study gives none for an element that is not sold."""
-    return sold.grade_unit if (sold := economics.elements.get(element)) else ""
 
 
 def _entry(field: str, name: str, factor: float = 1.0) -> _Reader:
