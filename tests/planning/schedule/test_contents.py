@@ -1,8 +1,10 @@
 """The pit's contents and its head grades, worked by hand on the blocks of `by_hand`."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
+from mineplan_gui import run_study
 from tests.planning.by_hand import A_BLOCK_A_PERIOD, AT_ONCE, mill, rows, worked
 
 BLOCKS = {
@@ -93,3 +95,22 @@ def test_ore_turned_away_is_listed_as_delivered_even_where_dilution_leaves_no_wa
     by = ["destination"]
     assert listed(result, "waste_tonnes_mean", by) == {}
     assert listed(result, "turned_away_tonnes_mean", by) == pytest.approx({"dump": 1250})
+
+
+@pytest.mark.parametrize("merging", ["none", "reblocking", "sub-blocks"])
+def test_never_ore_blocks_that_are_merged_with_others_bring_a_warning(merging):
+    rows = [(x, y, 5, 10, "Measured") for x in (5, 15, 25, 35) for y in (5, 15)]
+    rows[0] = (5, 5, 5, 10, "Inferred")
+    if merging == "sub-blocks":
+        rows[:1] = [(2.5, 5, 5, 5, "Inferred"), (7.5, 5, 5, 5, "Measured")]
+    blocks = pd.DataFrame(rows, columns=["x", "y", "z", "xinc", "class"])
+    model = {"grades": {"au": "au"}, "reblock": [2, 2, 1] if merging == "reblocking" else None}
+    economics = {
+        "mining_cost": 1.0,
+        "elements": {"au": {"grade_unit": "g/t", "price": 10.0, "price_unit": "g"}},
+        "processes": {"mill": {"cost": 9.0, "recovery": {"au": 0.9}}},
+        "as_waste": {"column": "class", "values": "Inferred"},
+    }
+    study = {"model": model, "economics": economics}
+    warnings = run_study(study, blocks.assign(yinc=10, zinc=10, au=5.0)).warnings
+    assert any("A merged block takes" in each for each in warnings) == (merging != "none")
