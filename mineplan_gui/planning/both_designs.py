@@ -1,5 +1,6 @@
 """Both designs of a study on a model, with their phases and schedules."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 
@@ -15,7 +16,7 @@ from mineplan_gui.planning.phases.moving_walls import Phasing, move_walls
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.phases.pit_by_pit import ShellBenches, phase_of_shells
 from mineplan_gui.planning.phases.shell_grouping import phase_shells
-from mineplan_gui.planning.phases.tonnage_targets import stochastic_phases
+from mineplan_gui.planning.phases.tonnage_targets import divide_pit, stochastic_phases
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_shells, solve_stochastic_pit
 from mineplan_gui.planning.result import Result
@@ -28,11 +29,20 @@ from mineplan_gui.solver.numba_compilation import on_compile
 COMPILING = "Compiling the solver (first run only)"
 
 
-def design_both(mine: Mine, progress: Progress, earlier: Result | None = None) -> Result:
+def design_both(
+    mine: Mine,
+    progress: Progress,
+    earlier: Result | None = None,
+    preview: Callable[[Result], None] | None = None,
+) -> Result:
     """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
     study = mine.study
     if earlier and (earlier.model is not mine.model or not shares_pits(earlier.study, study)):
         earlier = None
+    if preview and study.phases.moves_walls:
+        phases = study.phases.model_copy(update={"sizing": "equal", "min_width": None})
+        plain = mine.under(study.model_copy(update={"phases": phases}))
+        preview(earlier := design_both(plain, progress.part(0.0, 0.0), earlier))
     square_of(mine.grid, study.phases.min_width)  # a width that cannot be used wastes no solve
     for_shells, for_stochastic, for_conventional, scheduling = _stretches(study, progress)
     with on_compile(lambda: progress.announce(COMPILING)):
@@ -45,7 +55,9 @@ def design_both(mine: Mine, progress: Progress, earlier: Result | None = None) -
         for_conventional.report("Grouping the shells into phases")
         benches = ShellBenches(mine, shell)
         ends = phase_shells(benches, progress)
-        if study.phases.final_pit == "npv" and not study.phases.shells:
+        if final := study.phases.conventional_pit:
+            ends = phase_shells(benches, progress, final)
+        elif study.phases.final_pit == "npv" and not study.phases.shells:
             ends = best_shells(benches, ends, progress)
         shells, phase = benches.shell_set(engine, ends, progress), phase_of_shells(shell, ends)
         conventional = move_walls(mine, "conventional", phase, for_conventional)
@@ -88,14 +100,18 @@ def _stochastic_phases(
         return Phasing(earlier.stochastic.phase, quality.npv_without_width), bound
     middle = 0.2 if study.phases.moves_walls else 1.0
     first, rest = progress.part(0.0, middle), progress.part(middle, 1.0)
-    if earlier and not earlier.study.phases.depends_on_schedule:
+    if earlier and not (
+        earlier.study.phases.depends_on_schedule or earlier.study.phases.stochastic_pit
+    ):
         cells = mine.constraints.with_air(earlier.stochastic.phase)
     else:
         cells = solve_stochastic_pit(mine, first.part(0.0, 0.4))
     pit = PitBlocks.of(mine, "stochastic", cells, progress)
     divided = 0.6 if study.phases.final_pit == "npv" else 1.0
     phase, bound = stochastic_phases(pit, first.part(0.4, divided))
-    if study.phases.final_pit == "npv":
+    if final := study.phases.stochastic_pit:
+        phase = divide_pit(pit.part(pit.shells(first) <= final), first, "stochastic")
+    elif study.phases.final_pit == "npv":
         phase = best_stochastic_phases(pit, phase, first.part(divided, 1.0))
     return move_walls(mine, "stochastic", phase, rest), bound
 

@@ -1,5 +1,6 @@
 """Running a study on a model: both designs, and then the analyses of risk that it asks for."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from mineplan_gui.model.block_model import BlockModel
@@ -34,8 +35,12 @@ def run_scenario(
     progress: Progress,
     earlier: Result | None = None,
     workers: Workers | None = None,
+    preview: Callable[[Result], None] | None = None,
 ) -> Result:
-    """The one path that the window, the command line and Python share."""
+    """The one path that the window, the command line and Python share.
+
+    Ahead of a search for phases, `preview` is given a result with the pits and shells as solved.
+    """
     earlier = earlier if earlier and earlier.model is model else None
     asked = {name: kind for name, kind in ANALYSES.items() if kind.inputs(study) is not None}
     kept: dict[str, Analysis] = {
@@ -50,7 +55,7 @@ def run_scenario(
     if earlier and earlier.study.design_settings == study.design_settings:
         result = replace(earlier, study=study, analyses={})
     else:
-        result = design_both(mine, progress.part(0.0, share), earlier)
+        result = design_both(mine, progress.part(0.0, share), earlier, preview)
     for place, name in enumerate(due, 1):
         part = progress.part(place * share, (place + 1) * share)
         kept[name] = asked[name].of(result, mine, workers or Threads(), part)

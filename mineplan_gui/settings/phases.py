@@ -13,6 +13,7 @@ from mineplan_gui.settings.fields import Counting, Limits, Number, Section, Whol
 
 MOST_PHASES = 100
 DEFAULT_PHASES = 5
+STOCHASTIC_PITS = 40  # nested in its ultimate pit, as the gains are scaled up to their full size
 
 
 class Phases(Section):
@@ -68,11 +69,51 @@ class Phases(Section):
         "phases have the best NPV, which needs a capacity.",
         default="value",
     )
+    conventional_pit: Whole | None = optional(
+        "Conventional final pit",
+        "shell number",
+        "The shell that is the conventional final pit, in place of the choice above. Its phases "
+        "are still made for you.",
+        ge=1,
+    )
+    stochastic_pit: Whole | None = optional(
+        "Stochastic final pit",
+        "pit number",
+        "The nested pit that is the stochastic final pit, in place of the choice above: a number "
+        f"on its own pit-by-pit graph, where {STOCHASTIC_PITS} is the ultimate pit.",
+        ge=1,
+        le=STOCHASTIC_PITS,
+    )
+    start: tuple[Number, Number] | None = optional(
+        "Starting point",
+        "m",
+        "Where mining starts: x, y in the model's coordinates. In both designs the first phase "
+        "lies around it, and each later one farther out.",
+    )
+    direction: Number | None = optional(
+        "Direction of advance",
+        "°",
+        "In place of a starting point: the bearing, clockwise from north, toward which the phases "
+        "of both designs advance. At 90, mining starts in the west and moves east.",
+        ge=0,
+        le=360,
+    )
+
+    def pit_by_hand(self, design: str) -> int | None:
+        """The number of a design's final pit, if the planner picked it."""
+        if design == "stochastic":
+            return self.stochastic_pit
+        return self.shells[-1] if self.shells else self.conventional_pit
+
+    @property
+    def is_steered(self) -> bool:
+        """Whether the planner says where mining starts, or which way it advances."""
+        return self.start is not None or self.direction is not None
 
     @property
     def moves_walls(self) -> bool:
         """Whether the conventional phases may be other than groups of whole shells."""
-        return self.sizing == "npv" or bool(self.min_width)
+        return self.sizing == "npv" or bool(self.min_width) or self.is_steered
 
     @property
     def depends_on_schedule(self) -> bool:
@@ -104,6 +145,19 @@ class Phases(Section):
                 "Both a number of phases and limits per phase are given.",
                 "Keep one or the other.",
                 setting="phases.count",
+            )
+        if self.start is not None and self.direction is not None:
+            raise InputError(
+                "Both a starting point and a direction of advance are given.",
+                "Keep one or the other.",
+                setting="phases.direction",
+            )
+        if self.shells and self.conventional_pit not in (None, self.shells[-1]):
+            raise InputError(
+                f"The shells picked by hand end with shell {self.shells[-1]}, but the conventional "
+                f"final pit is shell {self.conventional_pit}.",
+                "Keep one or the other.",
+                setting="phases.conventional_pit",
             )
         if any(later <= earlier for earlier, later in pairwise(self.shells or ())):
             raise InputError(

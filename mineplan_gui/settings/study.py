@@ -150,11 +150,11 @@ class Study(Section):
             _check_values_are_not_priced(self.economics)
         _check_plant(self.model, self.economics)
         shell_count = len(self.shells.revenue_factors)
-        if self.phases.shells and self.phases.shells[-1] > shell_count:
+        if (final := self.phases.pit_by_hand("conventional") or 0) > shell_count:
             raise InputError(
-                f"There is no shell {self.phases.shells[-1]}.",
+                f"There is no shell {final}.",
                 f"The revenue factors give shells 1 to {shell_count}.",
-                setting="phases.shells",
+                setting="phases.shells" if self.phases.shells else "phases.conventional_pit",
             )
         return self
 

@@ -75,6 +75,10 @@ class Solver:
         lattice = self.precedence.lay_out(ring)
         return _KERNELS[self.engine](lattice, to_weights(values), self.progress.check)
 
+    def repeated(self, ring: Ints) -> Callable[[AnyArray], Mask]:
+        """`best` for one ring, under one set of values after another; for one thread."""
+        return lambda values: self.best(ring, values)
+
     def nested(
         self, ring: Ints, steps: int, values_at: Callable[[int, Ints], AnyArray], stage: str
     ) -> Ints:

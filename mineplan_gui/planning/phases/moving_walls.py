@@ -15,14 +15,14 @@ from mineplan_gui.planning.phases.annealing_kernels import (
 )
 from mineplan_gui.planning.phases.design import design_from_phases, sequential_npv
 from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
-from mineplan_gui.planning.phases.pit_blocks import SHELL_COUNT, PitBlocks
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.phases.pit_by_pit import phase_of_shells
 from mineplan_gui.planning.phases.shell_grouping import TINY_SHARE, best_grouping
 from mineplan_gui.planning.phases.tonnage_targets import divide_pit
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.phases import DEFAULT_PHASES, STOCHASTIC_PITS
 from mineplan_gui.settings.study import Study
 
 LEEWAY = 0.2  # how far a width may take a phase from its target tonnage
@@ -99,8 +99,10 @@ def _is_as_asked(pit: PitBlocks, phase: Ints) -> bool:
 
 def _grouped_shells(pit: PitBlocks, calendar: Calendar, progress: Progress) -> Ints:
     shell = pit.shells(progress)
-    blocks = np.bincount(shell[pit.mine.model.rock[pit.cells]], minlength=SHELL_COUNT + 1).cumsum()
-    loads, values = pit.by_bench(shell, SHELL_COUNT)
+    blocks = np.bincount(
+        shell[pit.mine.model.rock[pit.cells]], minlength=STOCHASTIC_PITS + 1
+    ).cumsum()
+    loads, values = pit.by_bench(shell, STOCHASTIC_PITS)
     ends = best_grouping(loads, values, blocks, calendar, pit.mine.study.phases, progress)
     return pit.phase(phase_of_shells(shell, ends), len(ends))
 

@@ -11,10 +11,9 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.phases import STOCHASTIC_PITS
 from mineplan_gui.solver.closures import Solver
 from mineplan_gui.solver.precedence import Precedence
-
-SHELL_COUNT = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,11 +83,11 @@ class PitBlocks:
         values = self.design_values
 
         def values_at(step: int, places: Ints) -> Floats:
-            return np.minimum(values[places], values[places] * step / SHELL_COUNT)
+            return np.minimum(values[places], values[places] * step / STOCHASTIC_PITS)
 
         solver = Solver(self.precedence, "pseudoflow", progress)
-        shell = solver.nested(self.cells, SHELL_COUNT, values_at, "Finding pits to choose from")
-        return np.where(shell == 0, SHELL_COUNT, shell)
+        shell = solver.nested(self.cells, STOCHASTIC_PITS, values_at, "Finding pits to choose from")
+        return np.where(shell == 0, STOCHASTIC_PITS, shell)
 
     def by_bench(self, labels: Ints, count: int) -> tuple[Floats, Floats]:
         """The loads and values of nested pits, as `estimate_npvs` takes them."""

@@ -41,6 +41,7 @@ _NOT_IN_FIRST_KEYS: dict[str, Any] = {
         "processes": {"__all__": {*FEED_SETTINGS, "mass_yield"}},
         "rocks": {"__all__": {"processes": {"__all__": {"mass_yield"}}}},
     },
+    "phases": {"conventional_pit", "stochastic_pit", "start", "direction"},
     "schedule": {"cut_off", "max_change"},
 }
 
