@@ -16,7 +16,12 @@ from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.payback_and_irr import payback, rate_of_return
 from mineplan_gui.planning.phases.design import Design
-from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
+from mineplan_gui.planning.phases.mining_width import (
+    NO_WIDTH,
+    narrow_tonnes,
+    square_of,
+    suggested_width,
+)
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet, phase_of_shells
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.schedule.accounts import RiskProfile
@@ -39,6 +44,8 @@ if TYPE_CHECKING:
 
 A = TypeVar("A", bound="Analysis")
 SUMMARY_FORMAT = 1
+_SLIVER_SHARE, _MANY_PIECES = 0.1, 10
+_SQUARES_FOR_A_PHASE = 20  # with fewer, no width would mend it
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,6 +85,29 @@ class Result:
     def is_widened(self) -> bool:
         """Whether the mining width spans more than a block, and so may have moved walls."""
         return square_of(self.model.grid, self.study.phases.min_width) != NO_WIDTH
+
+    @cached_property
+    def narrow_shares(self) -> dict[DesignName, float]:
+        """Of each design's rock, at the suggested width; empty if the study has its own."""
+        grid = self.model.grid
+        if self.study.phases.min_width is not None or not (width := suggested_width(grid)):
+            return {}
+        square = square_of(grid, width)
+        return {
+            name: float(narrow_tonnes(self.model, each.phase, square).sum() / tonnes)
+            for name, each in self.designs.items()
+            if (tonnes := each.phases.tonnes.sum())
+            and each.phase_blocks.mean() >= _SQUARES_FOR_A_PHASE * np.prod(square)
+        }
+
+    @property
+    def width_to_offer(self) -> float | None:
+        """In metres, where a design with no width came out in slivers or in many pieces."""
+        for name, share in self.narrow_shares.items():
+            quality = self.designs[name].quality
+            if share > _SLIVER_SHARE or (quality and quality.pieces.max() >= _MANY_PIECES):
+                return suggested_width(self.model.grid)
+        return None
 
     @property
     def phases_are_shells(self) -> bool:

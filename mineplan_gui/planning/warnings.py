@@ -264,11 +264,25 @@ def _about_phases(result: Result) -> Iterator[str]:
         )
 
 
+def about_slivers(result: Result) -> str:
+    """For a result that has a width to offer."""
+    pieces = max(
+        each.quality.pieces.max(initial=1) for each in result.designs.values() if each.quality
+    )
+    scattered = f", and one phase is in {pieces} pieces" if pieces > 2 else ""
+    return (
+        f"The phases are in slivers: up to {100 * max(result.narrow_shares.values()):.0f} % of a "
+        f"design's rock is narrower than {result.width_to_offer:g} m{scattered}."
+    )
+
+
 def _about_reshaping(result: Result) -> Iterator[str]:
     phases = result.study.phases
     for key in ("sizing", "final_pit"):
         if getattr(phases, key) == "npv" and result.stochastic.periods is None:
             yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
+    if width := result.width_to_offer:
+        yield f"{about_slivers(result)} Set phases.min_width = {width:g} for phases that can be mined."
     if phases.min_width and not result.is_widened:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():

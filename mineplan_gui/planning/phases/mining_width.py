@@ -13,6 +13,23 @@ from mineplan_gui.model.units import METRES
 
 MOST_BLOCKS_ACROSS = 30
 NO_WIDTH = (1, 1)
+_USUAL_METRES = 45.0  # room for a shovel, and for a truck to turn
+_MOST_SUGGESTED_BLOCKS, _LEAST_WIDTHS_ACROSS = 12, 4
+
+
+def suggested_width(grid: Grid) -> float | None:
+    """A usual mining width in whole blocks, in metres; None if one block has it or none would fit.
+
+    >>> [suggested_width(Grid((0, 0, 0), (s, s, 10), (50, 50, 9))) for s in (15, 20, 50)]
+    [45.0, 60.0, None]
+    """
+    size = min(grid.size[:2]) * METRES[grid.unit]
+    blocks = math.ceil(_USUAL_METRES / size - 1e-6)
+    if not 1 < blocks <= _MOST_SUGGESTED_BLOCKS:
+        return None
+    metres = float(math.floor(blocks * size + 1e-6))
+    fits = min(grid.extent[:2]) * METRES[grid.unit] >= _LEAST_WIDTHS_ACROSS * metres
+    return metres if fits else None
 
 
 def square_of(grid: Grid, metres: float | None) -> tuple[int, int]:
