@@ -1,7 +1,9 @@
 """Running many independent tasks on one model: the interface, and this computer's threads."""
 
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import as_completed
+from concurrent.futures import FIRST_EXCEPTION, as_completed, wait
+from dataclasses import replace
+from functools import partial
 from typing import Protocol, TypeVar
 
 from mineplan_gui.model.grid import Grid
@@ -9,6 +11,7 @@ from mineplan_gui.parallel.memory import free_bytes
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 
+_GLANCE_SECONDS = 0.05
 _TASK_BYTES_PER_CELL = 100  # about three times what planning a study was measured to take
 
 
@@ -68,3 +71,26 @@ class Threads:
                     progress.report(stage, done / len(items))
             finally:
                 silent.cancel()
+
+
+def side_by_side(tasks: Sequence[Callable[[Progress], Outcome]], progress: Progress) -> list[Outcome]:
+    """A few long tasks on threads. Their mean progress is reported on the caller's thread alone."""
+    silent, stages, fractions = progress.silent(), [""], [0.0] * len(tasks)
+
+    def note(place: int, stage: str, fraction: float) -> None:
+        stages[0], fractions[place] = stage, max(fractions[place], fraction)
+
+    with ThreadPool() as pool:
+        try:
+            own = (replace(silent, listener=partial(note, place)) for place in range(len(tasks)))
+            futures = [pool.submit(*each) for each in zip(tasks, own, strict=True)]
+            while waiting := [future for future in futures if not future.done()]:
+                for future in wait(waiting, _GLANCE_SECONDS, FIRST_EXCEPTION).done:
+                    future.result()
+                if stages[0]:
+                    progress.report(stages[0], sum(fractions) / len(tasks))
+                progress.check()
+            return [future.result() for future in futures]
+        except BaseException:
+            silent.cancel()
+            raise

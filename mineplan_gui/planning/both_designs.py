@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.planning import DesignName
+from mineplan_gui.arrays import Ints
+from mineplan_gui.parallel.workers import side_by_side
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_values import value_settings
 from mineplan_gui.planning.phases.design import Design, PhaseQuality, design_from_phases
 from mineplan_gui.planning.phases.final_pit_for_npv import best_shells, best_stochastic_phases
 from mineplan_gui.planning.phases.lagrangian_relaxation import ValueBound
 from mineplan_gui.planning.phases.mining_width import narrow_tonnes, piece_counts, square_of
-from mineplan_gui.planning.phases.moving_walls import Phasing, move_walls
+from mineplan_gui.planning.phases.moving_walls import PhaseSearch, Phasing, is_refined
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
-from mineplan_gui.planning.phases.pit_by_pit import ShellBenches, phase_of_shells
+from mineplan_gui.planning.phases.pit_by_pit import ShellBenches, ShellSet, phase_of_shells
 from mineplan_gui.planning.phases.shell_grouping import phase_shells
 from mineplan_gui.planning.phases.tonnage_targets import divide_pit, stochastic_phases
 from mineplan_gui.planning.pit.mine import Mine
@@ -29,48 +33,43 @@ from mineplan_gui.solver.numba_compilation import on_compile
 COMPILING = "Compiling the solver (first run only)"
 
 
+class _Solved(NamedTuple):
+    """What each method gives before any search. `stochastic_pit` is None where it was not solved."""
+
+    shells: ShellSet
+    ends: tuple[int, ...]
+    phases: dict[DesignName, Ints]
+    stochastic_pit: PitBlocks | None
+    bound: ValueBound
+
+
 def design_both(
     mine: Mine,
     progress: Progress,
     earlier: Result | None = None,
     preview: Callable[[Result], None] | None = None,
 ) -> Result:
-    """Design, schedule and value both pits. What `earlier` has solved already is not redone."""
+    """Design, schedule and value both pits. What `earlier` has solved already is not redone.
+
+    Ahead of a search for phases, `preview` is given the pits and shells with their plain phases.
+    """
     study = mine.study
     if earlier and (earlier.model is not mine.model or not shares_pits(earlier.study, study)):
         earlier = None
-    if preview and study.phases.moves_walls:
-        phases = study.phases.model_copy(update={"sizing": "equal", "min_width": None})
-        plain = mine.under(study.model_copy(update={"phases": phases}))
-        preview(earlier := design_both(plain, progress.part(0.0, 0.0), earlier))
-    square_of(mine.grid, study.phases.min_width)  # a width that cannot be used wastes no solve
-    for_shells, for_stochastic, for_conventional, scheduling = _stretches(study, progress)
+    refined = [name for name in DESIGNS if is_refined(mine, name)]  # a bad width wastes no solve
+    for_pits, for_search, scheduling = _stretches(study, bool(refined), progress)
     with on_compile(lambda: progress.announce(COMPILING)):
-        if earlier and earlier.study.shells == study.shells:
-            shell, engine = earlier.shells.shell, earlier.shells.engine
-        else:
-            shell, engine = solve_shells(mine, for_shells)
-        stochastic, bound = _stochastic_phases(mine, earlier, for_stochastic)
-
-        for_conventional.report("Grouping the shells into phases")
-        benches = ShellBenches(mine, shell)
-        ends = phase_shells(benches, progress)
-        if final := study.phases.conventional_pit:
-            ends = phase_shells(benches, progress, final)
-        elif study.phases.final_pit == "npv" and not study.phases.shells:
-            ends = best_shells(benches, ends, progress)
-        shells, phase = benches.shell_set(engine, ends, progress), phase_of_shells(shell, ends)
-        conventional = move_walls(mine, "conventional", phase, for_conventional)
-        scheduling.report("Scheduling and valuing both designs")
-        result = Result(
-            study,
-            mine.model,
-            shells,
-            ends,
-            _finish(mine, "stochastic", stochastic, bound, scheduling.part(0.0, 0.5)),
-            _finish(mine, "conventional", conventional, bound, scheduling.part(0.5, 1.0)),
-            warnings=(),
-        )
+        solved = _solve(mine, earlier, for_pits)
+        phasings = {name: Phasing(phase) for name, phase in solved.phases.items()}
+        refined = [name for name in refined if solved.phases[name].any()]
+        if preview and refined:
+            preview(_result(mine.under(_unsearched(study)), solved, phasings, progress.silent()))
+        tasks = [partial(_refine, mine, name, solved) for name in refined]
+        searches = dict(zip(refined, side_by_side(tasks, for_search), strict=True))
+        phasings |= {name: found for name, (_, found) in searches.items()}
+        result = _result(mine, solved, phasings, scheduling.part(0.0, 0.9))
+        if len(searches) == len(DESIGNS):
+            result = _with_rivals_start(result, searches["stochastic"][0], scheduling.part(0.9, 1.0))
     progress.check()
     return replace(result, warnings=tuple(warnings_about(result, mine)))
 
@@ -81,39 +80,86 @@ def shares_pits(one: Study, other: Study) -> bool:
     return same_values and one.slopes == other.slopes and one.risk.appetite == other.risk.appetite
 
 
-def _stretches(study: Study, progress: Progress) -> list[Progress]:
-    """Of the progress bar. Where walls or schedules are searched for, that takes most time."""
-    walls = 1.5 if study.phases.moves_walls else 0.0
+def _stretches(study: Study, refines: bool, progress: Progress) -> list[Progress]:
+    """Of the progress bar. Where phases or schedules are searched for, that takes most time."""
     scheduling = (
         0.1 if not is_searched(study) else 0.7 if study.schedule.method == "sequential" else 3.0
     )
-    marks = np.cumsum([0.0, 0.45, 0.4 + walls, 0.05 + walls, scheduling])
+    marks = np.cumsum([0.0, 0.9, 2.5 * refines, scheduling])
     return [progress.part(*ends) for ends in pairwise((marks / marks[-1]).tolist())]
+
+
+def _solve(mine: Mine, earlier: Result | None, progress: Progress) -> _Solved:
+    study = mine.study
+    if earlier and earlier.study.shells == study.shells:
+        shell, engine = earlier.shells.shell, earlier.shells.engine
+    else:
+        shell, engine = solve_shells(mine, progress.part(0.0, 0.5))
+    stochastic, pit, bound = _stochastic_phases(mine, earlier, progress.part(0.5, 0.95))
+    progress.report("Grouping the shells into phases", 0.95)
+    benches, by_hand = ShellBenches(mine, shell), study.phases.pit_by_hand("conventional")
+    ends = phase_shells(benches, progress, by_hand or 0)
+    if study.phases.final_pit == "npv" and not by_hand:
+        ends = best_shells(benches, ends, progress)
+    phases: dict[DesignName, Ints] = {
+        "stochastic": stochastic,
+        "conventional": phase_of_shells(shell, ends),
+    }
+    return _Solved(benches.shell_set(engine, ends, progress), ends, phases, pit, bound)
 
 
 def _stochastic_phases(
     mine: Mine, earlier: Result | None, progress: Progress
-) -> tuple[Phasing, ValueBound]:
-    study = mine.study
+) -> tuple[Ints, PitBlocks | None, ValueBound]:
+    study, phases = mine.study, mine.study.phases
     if earlier and (quality := earlier.stochastic.quality) and _shares_phases(earlier.study, study):
-        bound = ValueBound(quality.bound_tonnes, quality.bound_values)
-        return Phasing(earlier.stochastic.phase, quality.npv_without_width), bound
-    middle = 0.2 if study.phases.moves_walls else 1.0
-    first, rest = progress.part(0.0, middle), progress.part(middle, 1.0)
-    if earlier and not (
-        earlier.study.phases.depends_on_schedule or earlier.study.phases.stochastic_pit
-    ):
+        return earlier.stochastic.phase, None, ValueBound(quality.bound_tonnes, quality.bound_values)
+    before = earlier.study.phases if earlier else None
+    if earlier and before and not (before.depends_on_schedule or before.stochastic_pit):
         cells = mine.constraints.with_air(earlier.stochastic.phase)
     else:
-        cells = solve_stochastic_pit(mine, first.part(0.0, 0.4))
+        cells = solve_stochastic_pit(mine, progress.part(0.0, 0.4))
     pit = PitBlocks.of(mine, "stochastic", cells, progress)
-    divided = 0.6 if study.phases.final_pit == "npv" else 1.0
-    phase, bound = stochastic_phases(pit, first.part(0.4, divided))
-    if final := study.phases.stochastic_pit:
-        phase = divide_pit(pit.part(pit.shells(first) <= final), first, "stochastic")
-    elif study.phases.final_pit == "npv":
-        phase = best_stochastic_phases(pit, phase, first.part(divided, 1.0))
-    return move_walls(mine, "stochastic", phase, rest), bound
+    # Where sizes are free as well, the search finds the final pit.
+    is_chosen = phases.final_pit == "npv" and phases.sizing != "npv"
+    divided = 0.6 if is_chosen or phases.stochastic_pit else 1.0
+    phase, bound = stochastic_phases(pit, progress.part(0.4, divided))
+    rest = progress.part(divided, 1.0)
+    if phases.stochastic_pit and len(cells):
+        pit = pit.part(pit.shells(rest.part(0.0, 0.5)) <= phases.stochastic_pit)
+        phase = divide_pit(pit, rest.part(0.5, 1.0), "stochastic")
+    elif is_chosen:
+        phase = best_stochastic_phases(pit, phase, rest)
+    return phase, pit, bound
+
+
+def _refine(
+    mine: Mine, name: DesignName, solved: _Solved, progress: Progress
+) -> tuple[PhaseSearch, Phasing]:
+    """A search that may choose the final pit looks through the whole of the ultimate one."""
+    phases, plain = mine.study.phases, solved.phases[name]
+    is_free = phases.final_pit == phases.sizing == "npv" and not phases.pit_by_hand(name)
+    if name == "stochastic" and solved.stochastic_pit and is_free:
+        pit = solved.stochastic_pit
+    else:
+        inside = plain
+        if name == "conventional" and is_free:
+            ultimate = mine.study.shells.revenue_factors.index(1.0) + 1
+            inside = phase_of_shells(solved.shells.shell, (ultimate,))
+        pit = PitBlocks.of(mine, name, mine.constraints.with_air(inside), progress)
+    search = PhaseSearch.of(name, pit, plain, progress)
+    return search, search.run(progress)
+
+
+def _result(
+    mine: Mine, solved: _Solved, phasings: dict[DesignName, Phasing], progress: Progress
+) -> Result:
+    progress.report("Scheduling and valuing both designs")
+    tasks = [partial(_finish, mine, name, phasings[name], solved.bound) for name in DESIGNS]
+    stochastic, conventional = (
+        task(progress.part(place / 2, (place + 1) / 2)) for place, task in enumerate(tasks)
+    )
+    return Result(mine.study, mine.model, solved.shells, solved.ends, stochastic, conventional, ())
 
 
 def _finish(
@@ -132,9 +178,33 @@ def _finish(
     return replace(design, quality=quality)
 
 
+def _with_rivals_start(result: Result, search: PhaseSearch, progress: Progress) -> Result:
+    """Where the conventional phases do better, the stochastic planner would start from those."""
+    best, rival = result.stochastic, result.conventional
+    if not (best.npv and best.quality and rival.quality and rival.worth > best.worth):
+        return result
+    bound = ValueBound(best.quality.bound_tonnes, best.quality.bound_values)
+    without = best.quality.npv_without_width
+    if without is not None:
+        without = max(without, rival.quality.npv_without_width or without)
+    for phase in search.starts_from(rival.phase, progress):
+        phasing = Phasing(phase, without)
+        design = _finish(search.aim.pit.mine, "stochastic", phasing, bound, progress.part(1.0, 1.0))
+        best = design if design.worth > best.worth else best
+    return replace(result, stochastic=best)
+
+
+def _unsearched(study: Study) -> Study:
+    plain = {"sizing": "equal", "min_width": None, "start": None, "direction": None}
+    quick = {"method": "sequential", "cut_off": "break-even", "max_change": None}
+    phases, schedule = study.phases.model_copy(update=plain), study.schedule.model_copy(update=quick)
+    return study.model_copy(update={"phases": phases, "schedule": schedule})
+
+
 def _shares_phases(one: Study, other: Study) -> bool:
-    """Whether two studies that share their pits have the same stochastic phases too."""
-    if one.phases.model_copy(update={"shells": other.phases.shells}) != other.phases:
+    """Whether two studies that share their pits have the same stochastic phases, unsearched."""
+    conventional = {key: getattr(other.phases, key) for key in ("shells", "conventional_pit")}
+    if other.phases.moves_walls or one.phases.model_copy(update=conventional) != other.phases:
         return False
     same_timing = one.economics == other.economics and one.schedule == other.schedule
     return same_timing or not one.phases.depends_on_schedule

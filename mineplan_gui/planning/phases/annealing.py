@@ -6,42 +6,46 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Ints, Mask
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning.phases.annealing_kernels import (
     EXCESS,
-    FIRST_ORE,
     MOVED,
     NARROW,
     NPV,
-    ROCK,
+    TURNS_WHEN_NARROW,
     WORD,
     WORK,
     Arcs,
     Assignment,
-    ScoreTerms,
     SearchSpace,
     UndoLog,
     anneal,
     fill_assignment,
     paint,
 )
+from mineplan_gui.planning.phases.draws import seeded
+from mineplan_gui.planning.phases.score import FIRST_ORE, ROCK, ScoreTerms, Sums, tune_policy
 from mineplan_gui.planning.phases.mining_width import NO_WIDTH, lesser_pieces
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.phases import Phases
+from mineplan_gui.planning.phases.aim import Aim
 from mineplan_gui.solver.lattice import Lattice
 from mineplan_gui.solver.numba_compilation import kernel
 
-_SEED = 0x9E3779B97F4A7C15
-_ROUNDS = 200
+import os
+T = lambda k, d: eval(os.environ.get(k, repr(d)))
+_ROUNDS = 50
 _MARKS = (0.0, 0.75, 1.0)  # where in the search each of the narrow charges holds
 _EXCESS_CHARGE = 2.0  # as a multiple of the charge for a narrow tonne
 # While sizes stray, their charge rises by a step each round. At the end it is at its firmest.
-_STRAY_SHARE, _FIRMING_STEP, _FIRMING_ROUNDS, _FIRM = 0.002, 1.25, 20, 20.0
+_STRAY_SHARE, _FIRMING_STEP, _FIRMING_ROUNDS, _FIRM = 0.002, 2.0, 5, 20.0
+_FEWEST_CELLS = 200
+# Charges for a tonne that changes its phase, as `Effort` counts them.
+_FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
 _CRUMB_SHARE = 0.02  # of an equal share of the pit's blocks
 
 
-def search_space(blocks: PitBlocks, square: tuple[int, int]) -> SearchSpace:
+def search_space(blocks: PitBlocks, square: tuple[int, int], amounts: Floats, labels: Ints, moving_costs: Floats) -> SearchSpace:
     lattice = blocks.precedence.lay_out(blocks.cells)
     count = len(blocks.cells)
     # With a margin of the longest arc, no step needs a test of its bounds.
@@ -60,7 +64,6 @@ def search_space(blocks: PitBlocks, square: tuple[int, int]) -> SearchSpace:
     in_box[tuple(places.T)] = np.arange(count)
     air = np.pad(~blocks.mine.model.rock.reshape(grid.shape), border[:, None])
     air = air[tuple(map(slice, low + border, high + border))]
-    amounts = np.column_stack([blocks.values, blocks.loads])
     return SearchSpace(
         positions,
         cell_at,
@@ -74,6 +77,8 @@ def search_space(blocks: PitBlocks, square: tuple[int, int]) -> SearchSpace:
         amounts,
         square,
         _tiled(air, square[1] - 1),
+        labels,
+        moving_costs,
     )
 
 
@@ -126,6 +131,7 @@ class Annealer:
 
     space: SearchSpace
     terms: ScoreTerms
+    sums: Sums
 
     @property
     def count(self) -> int:
@@ -159,8 +165,9 @@ class Annealer:
             np.zeros((spans.size // 2, 3), np.int32),
             np.zeros(shape[3], np.uint64),
             np.zeros(np.prod(shape), np.uint64),
-            np.zeros(self.terms.capacities.shape[1]),
-            np.array([_SEED], np.uint64),
+            np.zeros(cells * TURNS_WHEN_NARROW, np.int32),
+            self.sums,
+            seeded(T("SEED", 0)),
         )
 
     @property
@@ -183,33 +190,56 @@ class Effort(NamedTuple):
     crumb_charge: float  # per block of a crumb
 
     @classmethod
-    def for_npv(cls) -> "Effort":
-        return cls(2e5, 2.5e9, (1.0, 1.0, 1.0), (0.06, 0.001), 0.01)
+    def after_cones(cls, square: tuple[int, int]) -> "Effort":
+        if square == NO_WIDTH:
+            return cls(T("FP0", 1e5), T("FW0", 2e9), (1.0, 1.0, 1.0), T("FT0", (0.06, 0.001)), 0.01)
+        return cls(T("FP", 1.2e4), T("FW", 3e9), T("FN", (0.3, 1.2, 4.0)), (T("FT", 0.2) * max(square), 0.05), 30.0)
 
     @classmethod
-    def for_width(cls, square: tuple[int, int]) -> "Effort":
-        return cls(1.2e5, 1.5e10, (0.5, 3.0, 10.0), (0.5 * max(square), 0.15), 30.0)
+    def alone(cls, square: tuple[int, int]) -> "Effort":
+        if square == NO_WIDTH:
+            return cls.after_cones(square)
+        return cls(6e4, 8e9, (0.5, 3.0, 10.0), (0.5 * max(square), 0.15), 30.0)
+
+    @classmethod
+    def to_let_go(cls) -> "Effort":
+        return cls(T("LP", 4e3), 5e8, (1.0, 1.0, 1.0), T("LT", (0.03, 0.002)), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class WallSearch:
-    """The search for a pit's walls, within the limits of `phases`. `rate` is a tonne's worth."""
+    """The search for walls among these blocks, near those that their `labels` give."""
 
+    aim: Aim
     blocks: PitBlocks
-    annealer: Annealer
-    rate: float
-    phases: Phases | None
+    labels: Ints
+    square: tuple[int, int]
 
-    def run(self, labels: Ints, effort: Effort, stage: str, progress: Progress) -> Ints | None:
+    @cached_property
+    def rate(self) -> float:
+        return self.aim.rate(self.blocks, self.labels)
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        aim, blocks, labels = self.aim, self.blocks, self.labels
+        costs = _BY_HAND * aim.is_by_hand * (1 - np.eye(aim.count + 2))
+        wall = _NEVER if self.square == NO_WIDTH else 2 * _BY_HAND if aim.is_by_hand else _FINAL_WALL
+        costs[-1, :-1] = costs[:-1, -1] = 0.0 if aim.is_wall_free else wall
+        space = search_space(blocks, self.square, aim.amounts(blocks), labels, costs * self.rate)
+        return Annealer(space, aim.terms(blocks.usage(labels, aim.count)[:, 0]), aim.sums())
+
+    def run(self, effort: Effort, stage: str, progress: Progress) -> Ints | None:
         """The best labels that were met; None if all of them passed a limit."""
-        annealer, state = self.annealer, self.annealer.assign(labels)
-        work = min(effort.work_per_cell * len(labels), effort.most_work) / _ROUNDS
+        annealer, state = self.annealer, self.annealer.assign(self.labels)
+        mined = np.count_nonzero(self.labels <= annealer.count)
+        work = min(effort.work_per_cell * max(mined, _FEWEST_CELLS), effort.most_work) / _ROUNDS
         along = np.interp(np.linspace(0, 1, _ROUNDS), _MARKS, np.log(effort.narrow_charges))
         charges = np.exp(along) * self.rate
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
         final = charges[-1], charges[-1] * _EXCESS_CHARGE * _FIRM
         best, best_score, firmness = None, -np.inf, 1.0
         for index in range(_ROUNDS + 1):
+            state.figures[NPV] = tune_policy(state.benches, annealer.terms, annealer.sums)
             if (score := self._score(state, final)) > best_score:
                 best, best_score = annealer.labels(state), score
             if index < _ROUNDS:
@@ -238,8 +268,9 @@ class WallSearch:
         figures = state.figures
         score = figures[NPV] - figures[MOVED] - np.dot(charges, figures[[NARROW, EXCESS]])
         totals = state.totals[1:-1]
-        usage = np.column_stack([totals[:, ROCK], totals[:, FIRST_ORE:].sum(axis=1)])
-        return float(score) if self.phases is None or self.phases.allows(usage) else -np.inf
+        usage = np.column_stack([totals[:, ROCK], totals[:, FIRST_ORE:][:, : len(self.annealer.terms.low_grade)].sum(axis=1)])
+        is_allowed = self.aim.is_by_hand or self.blocks.mine.study.phases.allows(usage)
+        return float(score) if is_allowed else -np.inf
 
     def _without_crumbs(
         self, labels: Ints, effort: Effort, charges: tuple[float, float], progress: Progress

@@ -12,26 +12,23 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
+from mineplan_gui.planning.phases.draws import allowed_loss, below
+from mineplan_gui.planning.phases.score import ROCK, VALUE, ScoreTerms, Sums, excess_tonnes, scheduled_npv
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
 from mineplan_gui.solver.zones import Gates, is_barred
 
 WORD = 64
 NPV, NARROW, EXCESS, MOVED, WORK = range(5)
-VALUE, ROCK, FIRST_ORE = range(3)  # the amounts
-LEAST_ROCK, MOST_ROCK, MOST_ORE = range(3)  # the sizes
 _Z, _Y, _X = range(3)
+_SIDES = 6
 _FIRST, _LAST = range(2)  # of a span
-_NO_TONNES = 1e-3  # what adding and taking away leaves of an empty bench
 _HIGHEST_LABEL = 255
 # Work is counted in arcs followed. These are what other steps cost, in about that time.
-_WORK_PER_CELL, _WORK_PER_MOVE, _WORK_PER_AMOUNT, _WORK_PER_SHIFT = 40, 300, 4, 2
+_WORK_PER_CELL, _WORK_PER_MOVE, _WORK_PER_AMOUNT, _WORK_PER_SHIFT = 40, 300, 1, 2
 # Of the moves tried, one kind in four gives a narrow block its square and one paints a patch.
 _MOVE_KINDS, _SQUARE, _PATCH = 4, 0, 1
-_WIDE_WALL_ODDS = 3  # with a width to keep, a wall that has it is tried once in so many times
+TURNS_WHEN_NARROW = 4  # in a round, a narrow block is tried so many times as often as another
 _LARGE_MOVE_ODDS, _SMALL_MOVE_PARTS = 8, 6  # most moves may reach only this part of the largest
-_RANDOM_STEPS = 1 << 24
-_LEAST_SCALE = 0.9  # or else the cure for a narrow pit would be no pit
-_EMPTY_PHASE = 100.0  # times its least size: it has no wall left from which to grow again
 _ONE, _NONE = np.uint64(1), np.uint64(0)
 
 
@@ -55,22 +52,9 @@ class SearchSpace(NamedTuple):
     places: Ints  # rows of (z, y, x) in the box
     in_box: Ints  # [z, y, x]: the cell, or -1
     depths: Ints
-    amounts: Floats  # [cell, amount]: value, rock, then each process's ore
+    amounts: Floats  # [cell, amount]: as in `score`
     square: tuple[int, int]  # the width in blocks, along y and x
     air: Ints  # as one phase of `Assignment.rows`
-
-
-class ScoreTerms(NamedTuple):
-    """What the score is made of. `sizes` is [phase, (least rock, most rock, most ore)].
-
-    Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes.
-    """
-
-    capacities: Floats
-    discounts: Floats
-    overheads: Floats
-    sizes: Floats
-    pit_tonnes: float
     first_labels: Ints
     moving_costs: Floats  # per tonne, [first label, label]
 
@@ -99,69 +83,9 @@ class UndoLog(NamedTuple):
     touched: Ints  # rows of (label, z, tile)
     covered: Ints
     narrow: Ints
-    room: Floats
+    walls: Ints  # the cells at which to try moves
+    sums: Sums
     random: Ints
-
-
-@inlined
-def _below(random: Ints, count: int) -> int:
-    """A xorshift draw from 0 to `count` - 1."""
-    state = random[0]
-    state ^= state << np.uint64(13)
-    state ^= state >> np.uint64(7)
-    state ^= state << np.uint64(17)
-    random[0] = state
-    return int(np.int64(((state >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)))
-
-
-@in_place_kernel
-def _npv(benches: Floats, terms: ScoreTerms, room: Floats) -> float:
-    """An estimate, as `estimate_npvs` makes it. The last period takes whatever is left."""
-    capacities, limits = terms.capacities, len(room)
-    for limit in range(limits):
-        room[limit] = capacities[0, limit]
-    now, npv = 0, 0.0
-    for label in range(1, len(benches) - 1):
-        for depth in range(benches.shape[1]):
-            left = 1.0
-            while left > 0:
-                taken = left
-                for limit in range(limits):
-                    load = benches[label, depth, ROCK + limit]
-                    if (
-                        load > _NO_TONNES
-                        and taken * load > room[limit]
-                        and now < len(capacities) - 1
-                    ):
-                        taken = max(room[limit], 0.0) / load
-                npv += taken * benches[label, depth, VALUE] * terms.discounts[now]
-                left -= taken
-                if left > 0:
-                    now += 1
-                for limit in range(limits):
-                    used = taken * benches[label, depth, ROCK + limit]
-                    room[limit] = capacities[now, limit] if left > 0 else room[limit] - used
-    return float(npv - terms.overheads[now + 1])
-
-
-@inlined
-def _excess(totals: Floats, terms: ScoreTerms) -> float:
-    """The tonnes by which phases are too large or too small."""
-    sizes, excess, mined = terms.sizes, 0.0, 0.0
-    for phase in range(len(sizes)):
-        mined += totals[phase + 1, ROCK]
-    scale = max(mined / terms.pit_tonnes, _LEAST_SCALE) if terms.pit_tonnes else 1.0
-    for phase in range(len(sizes)):
-        rock, ore = totals[phase + 1, ROCK], 0.0
-        for process in range(FIRST_ORE, totals.shape[1]):
-            ore += totals[phase + 1, process]
-        excess += max(
-            scale * sizes[phase, LEAST_ROCK] - rock, rock - scale * sizes[phase, MOST_ROCK], 0.0
-        )
-        excess += max(ore - sizes[phase, MOST_ORE], 0.0)
-        if rock < _NO_TONNES:
-            excess += _EMPTY_PHASE * sizes[phase, LEAST_ROCK]
-    return excess
 
 
 @inlined
@@ -325,16 +249,16 @@ def paint(
             cell, old = log.cells[index], log.labels[index]
             _count_in(space, state, cell, old, -1.0)
             _count_in(space, state, cell, label, 1.0)
-            first = terms.first_labels[cell]
-            cost = terms.moving_costs[first, label] - terms.moving_costs[first, old]
+            first = space.first_labels[cell]
+            cost = space.moving_costs[first, label] - space.moving_costs[first, old]
             moved += cost * space.amounts[cell, ROCK]
             at_stake += abs(space.amounts[cell, VALUE])
-        excess = _excess(state.totals, terms)
+        excess = excess_tonnes(state.totals, terms)
         touched = _relabel(space, state, log, count, label)
         narrow = _narrow_change(space, state, log, touched)
         allowance -= moved + narrow_charge * narrow + excess_charge * (excess - figures[EXCESS])
         if allowance + at_stake >= 0:  # or else scheduling is all but sure to be in vain
-            npv = _npv(state.benches, terms, log.room)
+            npv = scheduled_npv(state.benches, terms, log.sums)[0]
             figures[WORK] += _WORK_PER_AMOUNT * state.benches.size
             kept = npv - figures[NPV] + allowance >= 0
             if kept:
@@ -368,6 +292,31 @@ def _is_narrow(space: SearchSpace, state: Assignment, cell: int, label: int) -> 
     return bool(row >> np.uint64(bit + overlap) & _ONE)
 
 
+@inlined
+def _label_beside(space: SearchSpace, state: Assignment, cell: int, side: int) -> int:
+    axis, step = side // 2, 2 * (side % 2) - 1
+    z = space.places[cell, _Z] + step * (axis == _Z)
+    y = space.places[cell, _Y] + step * (axis == _Y)
+    beside = space.in_box[z, y, space.places[cell, _X] + step * (axis == _X)]
+    if beside < 0:  # the air above is no wall
+        return _label_of(space, state, cell) if axis == _Z and step > 0 else len(state.benches) - 1
+    return _label_of(space, state, beside)
+
+
+@kernel_part
+def _list_walls(space: SearchSpace, state: Assignment, log: UndoLog) -> int:
+    count = 0
+    for cell in range(len(space.positions)):
+        own, is_wall = _label_of(space, state, cell), False
+        for side in range(_SIDES):
+            is_wall |= _label_beside(space, state, cell, side) != own
+        if is_wall:
+            for _ in range(TURNS_WHEN_NARROW if _is_narrow(space, state, cell, own) else 1):
+                log.walls[count] = cell
+                count += 1
+    return count
+
+
 @in_place_kernel
 def anneal(
     space: SearchSpace,
@@ -380,40 +329,32 @@ def anneal(
     temperature: float,
 ) -> None:
     """Try moves at the phases' walls, most of all where they are narrow, until the work is done."""
-    random, in_box, unmined = log.random, space.in_box, len(state.benches) - 1
+    random, in_box, walls = log.random, space.in_box, _list_walls(space, state, log)
     end = state.figures[WORK] + work
-    while state.figures[WORK] < end:
+    while walls and state.figures[WORK] < end:
         state.figures[WORK] += _WORK_PER_CELL
-        cell = _below(random, len(space.positions))
+        cell = log.walls[below(random, walls)]
         z, y, x = space.places[cell, _Z], space.places[cell, _Y], space.places[cell, _X]
-        own = _label_of(space, state, cell)
-        is_narrow = _is_narrow(space, state, cell, own)
-        side, axis = 2 * _below(random, 2) - 1, _below(random, 3)
-        if axis == _Z:
-            beside = in_box[z + side, y, x]
-        elif axis == _Y:
-            beside = in_box[z, y + side, x]
-        else:
-            beside = in_box[z, y, x + side]
-        label = _label_of(space, state, beside) if beside >= 0 else unmined
-        if label == own or (len(state.rows) and not is_narrow and _below(random, _WIDE_WALL_ODDS)):
+        own, label = _label_of(space, state, cell), _label_beside(space, state, cell, below(random, _SIDES))
+        if label == own:
             continue
+        is_narrow = _is_narrow(space, state, cell, own)
         rows = columns = 1
-        kind = _below(random, _MOVE_KINDS)
+        kind = below(random, _MOVE_KINDS)
         if kind == _SQUARE and is_narrow:
             rows, columns, label = space.square[0], space.square[1], own
         elif kind <= _PATCH:
-            rows = 1 + _below(random, space.square[0] + 1)
-            columns = 1 + _below(random, space.square[1] + 1)
-        south, west, seeds = y - _below(random, rows), x - _below(random, columns), 0
+            rows = 1 + below(random, space.square[0] + 1)
+            columns = 1 + below(random, space.square[1] + 1)
+        south, west, seeds = y - below(random, rows), x - below(random, columns), 0
         for row in range(south, south + rows):
             for column in range(west, west + columns):
                 seed = in_box[z, row, column]
                 if seed >= 0 and state.labels[space.positions[seed]] != label:
                     log.cells[seeds] = seed
                     seeds += 1
-        allowance = -temperature * math.log((_below(random, _RANDOM_STEPS) + 1) / _RANDOM_STEPS)
-        reach = most if _below(random, _LARGE_MOVE_ODDS) == 0 else most // _SMALL_MOVE_PARTS
+        allowance = allowed_loss(random, temperature)
+        reach = most if below(random, _LARGE_MOVE_ODDS) == 0 else most // _SMALL_MOVE_PARTS
         state.figures[WORK] += _WORK_PER_MOVE
         paint(space, terms, state, log, (seeds, label, reach), charges, allowance)
 
@@ -428,9 +369,9 @@ def fill_assignment(
         label = state.labels[space.positions[cell]] = labels[cell]
         _count_in(space, state, cell, label, 1.0)
         touched = _flip(space, state, log, cell, label, touched)
-        cost = terms.moving_costs[terms.first_labels[cell], label]
+        cost = space.moving_costs[space.first_labels[cell], label]
         state.figures[MOVED] += cost * space.amounts[cell, ROCK]
     state.figures[NARROW] = _narrow_change(space, state, log, touched)
     _close_log(space, state, log, touched, True)
-    state.figures[NPV] = _npv(state.benches, terms, log.room)
-    state.figures[EXCESS] = _excess(state.totals, terms)
+    state.figures[NPV] = scheduled_npv(state.benches, terms, log.sums)[0]
+    state.figures[EXCESS] = excess_tonnes(state.totals, terms)

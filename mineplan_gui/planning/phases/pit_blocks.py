@@ -73,6 +73,11 @@ class PitBlocks:
         numbers = np.cumsum(np.bincount(labels[mined]) > 0, dtype=np.int64)[labels[mined]]
         return self.mine.model.numbered(self.cells[mined], numbers)
 
+    def usage(self, labels: Ints, count: int) -> Floats:
+        """[phase, (rock, ore)]"""
+        loads = self.tonnes, self.loads[:, 1:].sum(axis=1)
+        return np.column_stack([np.bincount(labels, load, count + 1)[1 : count + 1] for load in loads])
+
     def part(self, closed: Mask) -> "PitBlocks":
         cells, values, loads = self.cells[closed], self.values[closed], self.loads[closed]
         weighted = None if self.weighted is None else self.weighted[closed]

@@ -89,7 +89,12 @@ def _of_equal_tonnage(
         inside, jump = chain.bracket(room)
         phase[inside] = np.minimum(phase[inside], number)
         room -= pit.used(np.flatnonzero(phase <= number))
-        phase[part_of_jump(pit, jump[phase[jump] > number], tonnes, room)] = number
+        jump = jump[phase[jump] > number]
+        if phases.sizing == "npv" and phases.min_width:  # the search keeps nothing of such phases
+            jump = jump[np.argsort(pit.solver.precedence.depths(pit.cells[jump]), kind="stable")]
+            phase[jump[tonnes[jump].cumsum() <= room[_ROCK]]] = number
+        else:
+            phase[part_of_jump(pit, jump, tonnes, room)] = number
     return phase
 
 

@@ -1,0 +1,446 @@
+"""The kernels that lay phases out as a few whole cones.
+
+A cone has a flat floor, and is cut off at the wall of one of the nested pits. The pit at the end of
+a phase is the union of its own cones and all earlier ones, so it keeps the slope however they lie,
+and a move of one cone shifts a whole wall. A surface is the benches dug in each column, counted
+from the top of the box: a byte a column, row after row. Loops run over whole stretches of rows,
+which the processor takes dozens of columns at a time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.planning.phases.draws import allowed_loss, below
+from mineplan_gui.planning.phases.score import (
+    FIRST_ORE,
+    ROCK,
+    VALUE,
+    ScoreTerms,
+    Sums,
+    excess_tonnes,
+    scheduled_npv,
+    tune_policy,
+)
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
+
+DEEPEST = 255
+# Of a cone. Phase 0 marks a free place; its rows, from FIRST to END, follow from the rest.
+X, Y, APEX, FLOOR, SHELL, PHASE, FIRST, END, CONE_FIELDS = range(9)
+NPV, NARROW, EXCESS, WORK, FIGURES = range(5)
+_EIGHT = 8  # columns to a word
+# Work is counted in rough nanoseconds.
+_WORK_PER_MOVE, _WORK_PER_COLUMN, _WORK_PER_CELL, _WORK_PER_AMOUNT = 300.0, 0.015, 4.0, 0.5
+_SHIFT, _SINK, _CLIP, _REPHASE, _COPY, _ADD, _DROP = range(7)
+_MOVES = (_SHIFT,) * 9 + (_SINK,) * 3 + (_CLIP,) * 2 + (_REPHASE, _COPY, _COPY, _ADD, _ADD, _DROP)
+_SWAP_ODDS, _LEAP_ODDS = 200, 4
+
+
+class Ground(NamedTuple):
+    """The box in which cones lie. A margin of rows and columns that hold no cell runs round it."""
+
+    stride: int
+    levels: int
+    shells: Ints  # [shell, column]: surfaces; 0 is the ground, and the last the largest pit
+    shell_rows: Ints  # [shell, (first, end)]
+    rises: Ints  # [dy, dx], from the middle: the benches by which a cone's wall is above its apex
+    reaches: Ints  # by the depth of an apex: the rows to either side that its cone may touch
+    tops: Ints  # by column: the cell that it would have at depth 0
+    amounts: Floats  # [cell, amount]
+    spots: Ints  # rows of (x, y, depth) at which to try new cones
+    square: tuple[int, int]
+    block_tonnes: float
+    is_wall_fixed: bool
+
+
+class Layout(NamedTuple):
+    """Cones, and all that follows from them."""
+
+    cones: Ints  # [cone, field]
+    dug: Ints  # [cone, column]: each cone's surface, within its rows
+    pits: Ints  # [phase, column]: the surface at the end of each; 0 is the ground
+    narrow: Ints  # [phase, column]: the blocks that lack the width
+    narrow_totals: Ints  # by phase
+    benches: Floats  # as in `score`
+    totals: Floats  # [label, amount]
+    figures: Floats
+
+
+class Trial(NamedTuple):
+    """Room to try a move in. Between moves, `pits` is the same as the layout's."""
+
+    pits: Ints
+    narrow: Ints
+    narrow_totals: Ints
+    benches: Floats
+    totals: Floats
+    spans: Ints  # [phase, (first, end)]: the columns where its pit differs
+    gained: Floats  # [depth, amount]
+    strips: Ints  # four spare surfaces
+    sums: Sums
+    random: Ints
+
+
+@in_place_kernel
+def draw_cone(ground: Ground, layout: Layout, index: int) -> None:
+    """Fill in a cone's rows and its surface."""
+    cone, stride = layout.cones[index], ground.stride
+    rows, reach = ground.shells.shape[1] // stride, ground.reaches[cone[APEX]]
+    cone[FIRST], cone[END] = max(cone[Y] - reach, 0), min(cone[Y] + reach + 1, rows)
+    cone[FIRST] = max(cone[FIRST], ground.shell_rows[cone[SHELL], 0])
+    cone[END] = max(min(cone[END], ground.shell_rows[cone[SHELL], 1]), cone[FIRST])
+    apex, floor = np.uint8(cone[APEX]), np.uint8(cone[FLOOR])
+    for y in range(cone[FIRST], cone[END]):
+        rises = ground.rises[rows + y - cone[Y], stride - cone[X] :]
+        dug, shell = layout.dug[index, y * stride :], ground.shells[cone[SHELL], y * stride :]
+        for x in range(stride):
+            dug[x] = min(np.uint8(apex - min(apex, rises[x])), floor, shell[x])
+
+
+@kernel_part
+def _copy(target: Ints, source: Ints) -> None:
+    for column in range(len(target)):
+        target[column] = source[column]
+
+
+@kernel_part
+def _copy_amounts(target: Floats, source: Floats) -> None:
+    to, given = target.reshape(-1), source.reshape(-1)
+    for place in range(len(to)):
+        to[place] = given[place]
+
+
+@kernel_part
+def _deepen(target: Ints, source: Ints) -> None:
+    for column in range(len(target)):
+        target[column] = max(target[column], source[column])
+
+
+@kernel_part
+def _unite(ground: Ground, layout: Layout, trial: Trial, phase: int, start: int, end: int) -> int:
+    """Work out a trial pit between two columns. Gives the columns that were passed over."""
+    pit, passed = trial.pits[phase], end - start
+    if ground.is_wall_fixed and phase == len(trial.pits) - 1:
+        _copy(pit[start:end], ground.shells[-1, start:end])
+        return passed
+    _copy(pit[start:end], trial.pits[phase - 1, start:end])
+    for index in range(len(layout.cones)):
+        if layout.cones[index, PHASE] == phase:
+            first = max(start, layout.cones[index, FIRST] * ground.stride)
+            last = min(end, layout.cones[index, END] * ground.stride)
+            if first < last:
+                _deepen(pit[first:last], layout.dug[index, first:last])
+                passed += last - first
+    return passed
+
+
+@kernel_part
+def _count_change(
+    ground: Ground, layout: Layout, trial: Trial, phase: int, start: int, end: int
+) -> int:
+    """Move what a pit gained or lost between its phase and the next. Gives the cells."""
+    old, new, gained, amounts = layout.pits[phase], trial.pits[phase], trial.gained, ground.amounts
+    old_words, new_words = old.view(np.uint64), new.view(np.uint64)
+    first, last, cells = end, start, 0
+    for word in range(np.uint64(start // _EIGHT), np.uint64(end // _EIGHT)):
+        if old_words[word] == new_words[word]:
+            continue
+        last = np.int64(word) * _EIGHT + _EIGHT
+        first = min(first, last - _EIGHT)
+        for column in range(np.uint64(last - _EIGHT), np.uint64(last)):
+            was, now = np.uint64(old[column]), np.uint64(new[column])
+            sign = 1.0 if now > was else -1.0
+            for depth in range(min(was, now), max(was, now)):
+                cell = np.uint64(ground.tops[column] + np.int64(depth))
+                gained[depth, VALUE] += sign * amounts[cell, VALUE]
+                gained[depth, ROCK] += sign * amounts[cell, ROCK]
+                gained[depth, FIRST_ORE] += sign * amounts[cell, FIRST_ORE]
+                for amount in range(FIRST_ORE + 1, gained.shape[1]):
+                    gained[depth, amount] += sign * amounts[cell, amount]
+                cells += 1
+    trial.spans[phase, 0], trial.spans[phase, 1] = first, last
+    if cells:
+        change = gained.reshape(-1)
+        own, following = trial.benches[phase].reshape(-1), trial.benches[phase + 1].reshape(-1)
+        for place in range(len(change)):
+            own[place] += change[place]
+            following[place] -= change[place]
+        for amount in range(gained.shape[1]):
+            total = 0.0
+            for depth in range(len(gained)):
+                total += gained[depth, amount]
+            trial.totals[phase, amount] += total
+            trial.totals[phase + 1, amount] -= total
+        for place in range(len(change)):
+            change[place] = 0.0
+    return cells
+
+
+@kernel_part
+def _slide(strips: Ints, source: int, length: int, shift: int, is_least: bool) -> None:
+    """Give the other two strips the least or the greatest of each column and one further on."""
+    for side in range(2):
+        target = strips[2 - source + side, : length - shift]
+        near, far = strips[source + side], strips[source + side, shift:]
+        if is_least:
+            for column in range(len(target)):
+                target[column] = min(near[column], far[column])
+        else:
+            for column in range(len(target)):
+                target[column] = max(near[column], far[column])
+
+
+@kernel_part
+def _over_square(ground: Ground, strips: Ints, source: int, length: int, is_least: bool) -> int:
+    """`_slide` over the square that begins at each column. Gives the pair that holds the result."""
+    for size, step in ((ground.square[0], ground.stride), (ground.square[1], 1)):
+        done = 1
+        while done < size:
+            more = min(done, size - done)
+            _slide(strips, source, length, more * step, is_least)
+            source, done = 2 - source, done + more
+    return source
+
+
+@inlined
+def _narrow_span(ground: Ground, trial: Trial, phase: int) -> tuple[int, int]:
+    """The columns whose narrow blocks may differ: those within a square of either wall's change."""
+    across = (ground.square[0] - 1) * ground.stride + ground.square[1] - 1
+    start = min(trial.spans[phase - 1, 0], trial.spans[phase, 0])
+    end = max(trial.spans[phase - 1, 1], trial.spans[phase, 1])
+    return (start - across, end + across) if start < end else (0, 0)
+
+
+@kernel_part
+def _count_narrow(ground: Ground, layout: Layout, trial: Trial, phase: int) -> int:
+    """A square fits from the deepest top to the shallowest floor of its columns.
+
+    A column counts as covered from the highest to the lowest of the squares that it is in, and air
+    as room only over untouched ground. Tops are turned over, to slide the same way as floors.
+    """
+    start, end = _narrow_span(ground, trial, phase)
+    across = (ground.square[0] - 1) * ground.stride + ground.square[1] - 1
+    strips, length = trial.strips, end - start + 2 * across
+    upper, lower = trial.pits[phase - 1, start - across :], trial.pits[phase, start - across :]
+    surface, tops, floors = ground.shells[0, start - across :], strips[0], strips[1]
+    for column in range(length):
+        top = upper[column]
+        tops[column] = np.uint8(DEEPEST) if top == surface[column] else np.uint8(~top)
+    _copy(floors[:length], lower)
+    pair = _over_square(ground, strips, 0, length, True)
+    tops, floors = strips[pair], strips[pair + 1]
+    for column in range(length):
+        top, floor = tops[column], floors[column]
+        fits = floor > np.uint8(~top)
+        tops[column], floors[column] = top if fits else np.uint8(0), floor if fits else np.uint8(0)
+    pair = _over_square(ground, strips, pair, length, False)
+    tops, floors, upper, lower = strips[pair], strips[pair + 1], upper[across:], lower[across:]
+    old, new, change = layout.narrow[phase, start:end], trial.narrow[phase, start:end], np.int32(0)
+    for column in range(len(new)):
+        top = max(np.uint8(~tops[column]), upper[column])
+        covered = np.uint8(max(floors[column], top) - top)
+        new[column] = np.uint8(lower[column] - upper[column] - covered)
+    for column in range(len(new)):
+        change = np.int32(change + np.int32(new[column]) - np.int32(old[column]))
+    trial.narrow_totals[phase] += change
+    return length
+
+
+@in_place_kernel
+def try_change(
+    ground: Ground,
+    terms: ScoreTerms,
+    layout: Layout,
+    trial: Trial,
+    reach: tuple[int, int, int, int],
+    charges: tuple[float, float],
+    allowance: float,
+    may_be_idle: bool,
+) -> bool:
+    """Bring the layout up to its cones, unless that costs more than the allowance.
+
+    `reach` is the first and last phase whose cones changed, and their first row and end. The
+    charges are per tonne that is narrow, and per tonne of excess.
+    """
+    (first, last, south, north), figures, count = reach, layout.figures, len(layout.pits) - 1
+    start, end, passed, cells = south * ground.stride, north * ground.stride, 0, 0
+    for phase in range(count + 1):
+        trial.spans[phase, 0], trial.spans[phase, 1] = layout.pits.shape[1], 0
+        trial.narrow_totals[phase] = layout.narrow_totals[phase]
+    for phase in range(first, count + 1):
+        passed += 4 * (end - start) + _unite(ground, layout, trial, phase, start, end)
+        changed = _count_change(ground, layout, trial, phase, start, end)
+        cells += changed
+        if not changed:
+            trial.spans[phase, 0], trial.spans[phase, 1] = layout.pits.shape[1], 0
+        if phase >= last:  # later pits can differ only where this one does
+            if not changed:
+                break
+            start, end = trial.spans[phase, 0], trial.spans[phase, 1]
+    kept = may_be_idle
+    if cells:
+        npv, excess = scheduled_npv(trial.benches, terms, trial.sums)[0], excess_tonnes(trial.totals, terms)
+        allowance += npv - figures[NPV] - charges[1] * (excess - figures[EXCESS])
+        charge, curable = charges[0] * ground.block_tonnes, 0
+        has_width = ground.square[0] * ground.square[1] > 1
+        for phase in range(first, count + 1):
+            curable += layout.narrow_totals[phase] if _narrow_span(ground, trial, phase)[1] else 0
+        for phase in range(first, count + 1 if has_width else 0):
+            # A move seldom cures more narrow blocks than it changes.
+            is_hopeful = allowance + charge * min(curable, cells) >= 0
+            if not is_hopeful:
+                break
+            if _narrow_span(ground, trial, phase)[1]:
+                passed += 24 * _count_narrow(ground, layout, trial, phase)
+                curable -= layout.narrow_totals[phase]
+                allowance -= charge * (trial.narrow_totals[phase] - layout.narrow_totals[phase])
+        kept = allowance >= 0
+        if kept:
+            figures[NPV], figures[EXCESS] = npv, excess
+        _settle(ground, layout, trial, kept, has_width)
+        figures[WORK] += _WORK_PER_AMOUNT * trial.benches.size
+    figures[WORK] += _WORK_PER_MOVE + _WORK_PER_COLUMN * passed
+    figures[WORK] += cells * (_WORK_PER_CELL + _WORK_PER_AMOUNT * trial.benches.shape[2])
+    return kept
+
+
+@kernel_part
+def _settle(ground: Ground, layout: Layout, trial: Trial, kept: bool, has_width: bool) -> None:
+    """Make the layout and the trial alike again."""
+    narrow = 0
+    for phase in range(1, len(layout.pits)):
+        start, end = trial.spans[phase, 0], trial.spans[phase, 1]
+        if kept:
+            _copy(layout.pits[phase, start:end], trial.pits[phase, start:end])
+            start, end = _narrow_span(ground, trial, phase) if has_width else (0, 0)
+            _copy(layout.narrow[phase, start:end], trial.narrow[phase, start:end])
+            layout.narrow_totals[phase] = trial.narrow_totals[phase]
+        else:
+            _copy(trial.pits[phase, start:end], layout.pits[phase, start:end])
+        narrow += layout.narrow_totals[phase]
+    layout.figures[NARROW] = narrow * ground.block_tonnes
+    if kept:
+        _copy_amounts(layout.benches, trial.benches)
+        _copy_amounts(layout.totals, trial.totals)
+    else:
+        _copy_amounts(trial.benches, layout.benches)
+        _copy_amounts(trial.totals, layout.totals)
+
+
+@kernel_part
+def _vary(ground: Ground, cone: Ints, kind: int, count: int, random: Ints) -> None:
+    """Change one thing about a cone, and keep it within the box."""
+    step = 1 + below(random, 2 * ground.square[1] + 2) if below(random, _LEAP_ODDS) == 0 else 1
+    sign, last_shell = 2 * below(random, 2) - 1, len(ground.shells) - 1
+    if kind == _SHIFT:
+        dx, dy = step * (below(random, 3) - 1), step * (below(random, 3) - 1)
+        # Rising or sinking by the slope as it goes, it keeps one wall and moves the other.
+        rows = ground.shells.shape[1] // ground.stride
+        run = ground.rises[rows + min(abs(dy) + ground.square[0] // 2, rows - 1) * np.sign(dy), ground.stride + min(abs(dx) + ground.square[1] // 2, ground.stride - 1) * np.sign(dx)]
+        sink = (below(random, 3) - 1) * np.int64(run) if dx or dy else sign * step
+        cone[X], cone[Y], cone[APEX] = cone[X] + dx, cone[Y] + dy, cone[APEX] + sink
+        cone[FLOOR] += sink * below(random, 2)
+    elif kind == _SINK:
+        cone[FLOOR] += sign * step
+        cone[APEX] = max(cone[APEX], cone[FLOOR])
+    elif kind == _CLIP:
+        cone[SHELL] = cone[SHELL] + sign * step if below(random, 4) else 1 + below(random, last_shell)
+    elif kind == _REPHASE:
+        cone[PHASE] = cone[PHASE] + sign if step == 1 else 1 + below(random, count)
+    elif kind == _COPY:
+        sink = sign * (1 + below(random, max(cone[APEX] // 2, 1)))
+        cone[PHASE] += sign
+        cone[APEX], cone[FLOOR] = cone[APEX] + sink, cone[FLOOR] + sink
+    elif kind == _ADD:
+        spot = below(random, len(ground.spots))
+        cone[X], cone[Y] = ground.spots[spot, 0], ground.spots[spot, 1]
+        cone[FLOOR] = ground.spots[spot, 2]
+        cone[APEX] = cone[FLOOR] + step - 1
+        cone[SHELL] = last_shell if below(random, 2) else 1 + below(random, last_shell)
+        cone[PHASE] = 1 + below(random, count)
+    cone[X] = min(max(cone[X], 0), ground.stride - 1)
+    cone[Y] = min(max(cone[Y], 0), ground.shells.shape[1] // ground.stride - 1)
+    cone[APEX] = min(max(cone[APEX], 1), len(ground.reaches) - 1)
+    cone[FLOOR] = min(max(cone[FLOOR], 1), cone[APEX], ground.levels)
+    cone[SHELL] = min(max(cone[SHELL], 1), last_shell)
+    cone[PHASE] = 0 if kind == _DROP else min(max(cone[PHASE], 1), count)
+
+
+@inlined
+def _swap_phases(cones: Ints, phase: int) -> None:
+    for index in range(len(cones)):
+        if phase <= cones[index, PHASE] <= phase + 1:
+            cones[index, PHASE] = 2 * phase + 1 - cones[index, PHASE]
+
+
+@inlined
+def _nth(cones: Ints, place: int, is_used: bool) -> int:
+    """The index of a cone that is in use, or of a free place; -1 if there are too few."""
+    for index in range(len(cones)):
+        if (cones[index, PHASE] > 0) == is_used:
+            if not place:
+                return index
+            place -= 1
+    return -1
+
+
+@in_place_kernel
+def anneal_cones(
+    ground: Ground,
+    terms: ScoreTerms,
+    layout: Layout,
+    trial: Trial,
+    work: float,
+    charges: tuple[float, float],
+    cone_charge: float,
+    temperature: float,
+) -> None:
+    """Move, add and drop cones until the work is done. A varied cone takes a free place."""
+    cones, random, end = layout.cones, trial.random, layout.figures[WORK] + work
+    count, rows = len(layout.pits) - 1 - ground.is_wall_fixed, layout.pits.shape[1] // ground.stride
+    layout.figures[NPV], used = tune_policy(layout.benches, terms, trial.sums), 0
+    for index in range(len(cones)):
+        used += cones[index, PHASE] > 0
+    while layout.figures[WORK] < end:
+        allowance, kind = allowed_loss(random, temperature), _MOVES[below(random, len(_MOVES))]
+        if count > 1 and below(random, _SWAP_ODDS) == 0:
+            phase = 1 + below(random, count - 1)
+            _swap_phases(cones, phase)
+            if not try_change(ground, terms, layout, trial, (phase, phase + 1, 0, rows), charges, allowance, False):
+                _swap_phases(cones, phase)
+            continue
+        kind = _ADD if not used else _DROP if used == len(cones) - 1 and kind in (_COPY, _ADD) else kind
+        old, new = _nth(cones, below(random, used), True), _nth(cones, 0, False)
+        for field in range(CONE_FIELDS):
+            cones[new, field] = cones[old, field]
+        _vary(ground, cones[new], kind, count, random)
+        more = 1 if kind in (_COPY, _ADD) else -1 if kind == _DROP else 0
+        was, first, last, south, north = cones[old, PHASE], count, 1, rows, 0
+        if more >= 0:
+            draw_cone(ground, layout, new)
+            first = last = cones[new, PHASE]
+            south, north = cones[new, FIRST], cones[new, END]
+            layout.figures[WORK] += 4 * _WORK_PER_COLUMN * (north - south) * ground.stride
+        if more <= 0:
+            first, last, cones[old, PHASE] = min(first, was), max(last, was), 0
+            south, north = min(south, cones[old, FIRST]), max(north, cones[old, END])
+        allowance -= more * cone_charge
+        # Cones that could grow unseen would soon be too large for their moves to tell.
+        is_less = more < 0 or (not more and cones[new, APEX] + cones[new, FLOOR] <= cones[old, APEX] + cones[old, FLOOR])
+        if try_change(ground, terms, layout, trial, (first, last, south, north), charges, allowance, is_less):
+            used += more
+        else:
+            cones[old, PHASE], cones[new, PHASE] = was, 0
+
+
+@in_place_kernel
+def redraw(ground: Ground, terms: ScoreTerms, layout: Layout, trial: Trial) -> None:
+    """Bring a layout up to cones that may all be new."""
+    for index in range(len(layout.cones)):
+        if layout.cones[index, PHASE]:
+            draw_cone(ground, layout, index)
+    everywhere = 1, len(layout.pits) - 1, 0, layout.pits.shape[1] // ground.stride
+    try_change(ground, terms, layout, trial, everywhere, (0.0, 0.0), np.inf, True)
+    layout.figures[NPV] = tune_policy(layout.benches, terms, trial.sums)
+    layout.figures[EXCESS] = excess_tonnes(layout.totals, terms)

@@ -1,0 +1,218 @@
+"""The kernels that score phases from the totals of their benches: NPV, and tonnes out of place.
+
+Totals are [label, depth, amount]. Label 0 is unused, and the last is for rock left unmined. The
+amounts are value at break-even, rock and each process's ore; then any that `ScoreTerms` names.
+"""
+
+from typing import NamedTuple
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
+
+VALUE, ROCK, FIRST_ORE = range(3)  # the amounts
+LEAST_ROCK, MOST_ROCK, MOST_ORE = range(3)  # the sizes
+CUT_OFFS = 8
+_TONNES, _EARNINGS = range(2)  # of the ore below a cut-off, or in stock
+_RANK, _AT_START = range(2)  # the amounts that steer
+_NO_TONNES = 1e-3  # what adding and taking away leaves of an empty bench
+_EMPTY_PHASE = 100.0  # times its least size: it has no wall left from which to grow again
+# Were the pit cut in slices, each phase's mean rank would be one step past that of the last.
+_LEAST_STEP, _FIRST_SLACK = 0.5, 0.05
+
+
+class ScoreTerms(NamedTuple):
+    """What a score is made of. `sizes` is [phase, (least rock, most rock, most ore)].
+
+    Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes,
+    down to `least_scale`.    From a process's place in `low_grade` on, the amounts are the tonnes and the earnings of its ore
+    below each of its cut-offs. From `steering` on, they are tonnes times their rank along the
+    advance, from 0 to 1, and the weight of lying at the start. A place of 0 means no such amounts.
+    `policy` numbers the stockpile's cut-off and then each period's, with 0 for break-even.
+    """
+
+    capacities: Floats
+    discounts: Floats
+    overheads: Floats
+    sizes: Floats
+    pit_tonnes: float
+    least_scale: float
+    low_grade: Ints
+    steering: int
+    stock_capacity: float
+    rehandling: float
+    policy: Ints
+    smoothing: float = 0.0
+
+
+class Sums(NamedTuple):
+    """Room to work in."""
+
+    period: Floats  # by amount
+    stock: Floats  # [process, (tonnes, earnings)]
+
+
+@in_place_kernel
+def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float, int]:
+    """The NPV before closure and tax of mining in sequence, and the periods of mining.
+
+    A period ends when the mine is at its capacity, or a process is filled by the ore above the
+    period's cut-off. The last period of the calendar takes whatever is left.
+    """
+    mined, is_simple, last = sums.period, benches.shape[2] == FIRST_ORE + 1, len(terms.discounts) - 1
+    for amount in range(len(mined)):
+        mined[amount] = 0.0
+    for process in range(len(sums.stock)):
+        sums.stock[process, _TONNES] = sums.stock[process, _EARNINGS] = 0.0
+    now, npv, value, rock, ore = 0, 0.0, 0.0, 0.0, 0.0
+    most_rock, most_ore = terms.capacities[0, 0], terms.capacities[0, 1]
+    moment, fade = 0.0, terms.smoothing * (terms.discounts[0] / terms.discounts[1] - 1)
+    for label in range(1, len(benches) - 1):
+        for depth in range(benches.shape[1]):
+            more_rock, more_ore = benches[label, depth, ROCK], benches[label, depth, FIRST_ORE]
+            if more_rock < _NO_TONNES or (
+                is_simple and rock + more_rock <= most_rock and ore + more_ore <= most_ore
+            ):  # most benches, so their sums stay in registers
+                value += benches[label, depth, VALUE]
+                moment += benches[label, depth, VALUE] * (rock + more_rock / 2)
+                rock += more_rock
+                ore += more_ore
+                continue
+            mined[VALUE], mined[ROCK], mined[FIRST_ORE], left = value, rock, ore, 1.0
+            while True:
+                taken = left if now == last else _fitting(benches, label, depth, terms, mined, now)
+                taken = min(taken, left)
+                moment += taken * benches[label, depth, VALUE] * (mined[ROCK] + taken * more_rock / 2)
+                for amount in range(len(mined)):
+                    mined[amount] += taken * benches[label, depth, amount]
+                if taken == left:
+                    break
+                early = fade * (mined[VALUE] / 2 - moment / max(mined[ROCK], _NO_TONNES))
+                cash = mined[VALUE] if is_simple else _close_period(terms, sums, now)
+                npv += (cash + early) * terms.discounts[now]
+                mined[VALUE] = mined[ROCK] = mined[FIRST_ORE] = moment = 0.0
+                now, left = now + 1, left - taken
+            value, rock, ore = mined[VALUE], mined[ROCK], mined[FIRST_ORE]
+            most_rock, most_ore = terms.capacities[now, 0], terms.capacities[now, 1]
+    mined[VALUE], mined[ROCK], mined[FIRST_ORE] = value, rock, ore
+    filled = min(max(rock / max(most_rock, _NO_TONNES), ore / max(most_ore, _NO_TONNES)), 1.0)
+    early = fade * (value / 2 - filled * moment / max(rock, _NO_TONNES))
+    npv += (_close_period(terms, sums, now) + early) * terms.discounts[now]
+    periods = now + 1
+    while terms.stock_capacity and now < last:
+        cash = _close_period(terms, sums, now + 1) * terms.discounts[now + 1]
+        if cash <= terms.overheads[now + 2] - terms.overheads[now + 1]:
+            break
+        npv, now = npv + cash, now + 1
+    return float(npv - terms.overheads[now + 1]), periods
+
+
+@inlined
+def _fitting(
+    benches: Floats, label: int, depth: int, terms: ScoreTerms, mined: Floats, now: int
+) -> float:
+    """The share of a bench for which the period has room."""
+    share, cut_off = 1.0, terms.policy[1 + now]
+    for limit in range(terms.capacities.shape[1]):
+        load, used = benches[label, depth, ROCK + limit], mined[ROCK + limit]
+        if limit and cut_off and terms.low_grade[limit - 1]:
+            below = terms.low_grade[limit - 1] + 2 * (cut_off - 1)
+            load, used = load - benches[label, depth, below], used - mined[below]
+        room = terms.capacities[now, limit] - used
+        if load > _NO_TONNES and share * load > room:
+            share = max(room, 0.0) / load
+    return share
+
+
+@kernel_part
+def _close_period(terms: ScoreTerms, sums: Sums, now: int) -> float:
+    """Its cash. A full process turns away its poorest ore; one with room draws on the stock."""
+    mined, stock, cash = sums.period, sums.stock, sums.period[VALUE]
+    for process in range(len(stock)):
+        first = terms.low_grade[process]
+        surplus = mined[FIRST_ORE + process] - terms.capacities[now, 1 + process]
+        if first and surplus > 0:
+            lost = _earnings_of_poorest(mined, first, surplus)
+            cash -= lost
+            if terms.policy[0]:
+                dumped = first + 2 * (terms.policy[0] - 1)
+                surplus, lost = surplus - mined[dumped + _TONNES], lost - mined[dumped + _EARNINGS]
+            stocked = min(surplus, terms.stock_capacity - stock[process, _TONNES])
+            if stocked > 0:
+                stock[process, _TONNES] += stocked
+                stock[process, _EARNINGS] += lost * stocked / surplus
+        elif first and stock[process, _TONNES] > _NO_TONNES:
+            tonnes, earnings = stock[process, _TONNES], stock[process, _EARNINGS]
+            share = min(-surplus / tonnes, 1.0)
+            cash += share * max(earnings - terms.rehandling * tonnes, 0.0)
+            stock[process, _TONNES] -= share * tonnes
+            stock[process, _EARNINGS] -= share * earnings
+    for amount in range(len(mined)):
+        mined[amount] = 0.0
+    return float(cash)
+
+
+@inlined
+def _earnings_of_poorest(mined: Floats, first: int, tonnes: float) -> float:
+    below = earned = 0.0
+    for place in range(first, first + 2 * CUT_OFFS, 2):
+        more, earnings = mined[place + _TONNES], mined[place + _EARNINGS]
+        if more >= tonnes and more > below:
+            return float(earned + (earnings - earned) * (tonnes - below) / (more - below))
+        below, earned = more, earnings
+    return earned
+
+
+@in_place_kernel
+def tune_policy(benches: Floats, terms: ScoreTerms, sums: Sums) -> float:
+    """Give the stockpile and each period in turn the cut-off that pays best. Gives the NPV."""
+    best, periods = scheduled_npv(benches, terms, sums)
+    has_choice = False
+    for first in terms.low_grade:
+        has_choice |= first > 0
+    for place in range(periods + 1 if has_choice else 0):
+        for step in (1, -1, 2, -2):
+            while 0 <= terms.policy[place] + step <= CUT_OFFS:
+                terms.policy[place] += step
+                npv = scheduled_npv(benches, terms, sums)[0]
+                if npv <= best:
+                    terms.policy[place] -= step
+                    break
+                best = npv
+    return best
+
+
+@in_place_kernel
+def excess_tonnes(totals: Floats, terms: ScoreTerms) -> float:
+    """By how much phases are too large, too small or out of turn. `totals` is [label, amount]."""
+    sizes, excess, mined = terms.sizes, 0.0, 0.0
+    for phase in range(len(sizes)):
+        mined += totals[phase + 1, ROCK]
+    scale = max(mined / terms.pit_tonnes, terms.least_scale) if terms.pit_tonnes else 1.0
+    for phase in range(len(sizes)):
+        rock, ore = totals[phase + 1, ROCK], 0.0
+        for process in range(len(terms.low_grade)):
+            ore += totals[phase + 1, FIRST_ORE + process]
+        excess += max(
+            scale * sizes[phase, LEAST_ROCK] - rock, rock - scale * sizes[phase, MOST_ROCK], 0.0
+        )
+        excess += max(ore - sizes[phase, MOST_ORE], 0.0)
+        if rock < _NO_TONNES:
+            excess += _EMPTY_PHASE * sizes[phase, LEAST_ROCK]
+    return excess + _out_of_turn(totals, terms.steering) if terms.steering else excess
+
+
+@inlined
+def _out_of_turn(totals: Floats, steering: int) -> float:
+    """The first phase must hold the start and lie near it, and each later one lie farther on."""
+    count, whole, missed = len(totals) - 2, _NO_TONNES, 0.0
+    for label in range(1, count + 2):
+        whole += totals[label, ROCK]
+        missed += totals[label, steering + _AT_START] if label > 1 else 0.0
+    before = totals[1, steering + _RANK] / max(totals[1, ROCK], _NO_TONNES)
+    lag = max(before - totals[1, ROCK] / whole / 2 - _FIRST_SLACK, 0.0)
+    for label in range(2, count + 1):
+        rank = totals[label, steering + _RANK] / max(totals[label, ROCK], _NO_TONNES)
+        step = (totals[label - 1, ROCK] + totals[label, ROCK]) / whole / 2
+        lag += max(before + _LEAST_STEP * step - rank, 0.0)
+        before = rank
+    return float(missed + lag * whole)
