@@ -27,7 +27,7 @@ from mineplan_gui.progress import Progress
 
 LEEWAY = 0.2  # how far a search may take a phase from its target tonnage
 _USUAL_PERIODS, _USUAL_RATE = 10, 0.1
-_MOST_TURNED_AWAY = 0.8  # of a process's ore
+_POOREST = (0.1, 0.2, 0.3, 0.4, 0.5, 0.62, 0.78)  # the ore below each cut-off; the last has all
 _SAMPLED_REALIZATIONS = 3
 _LEAST_SCALE, _LEAST_FREE_SCALE = 0.9, 0.1  # or else the cure for a narrow pit would be no pit
 
@@ -125,12 +125,12 @@ class Aim:
             end if self.steering else 0,
             float(sum(pile.capacity or np.inf for pile in piles)),
             float(np.mean([pile.rehandling_cost for pile in piles] or 0.0)),
-            np.zeros(1 + MOST_PERIODS, np.int64),
+            np.zeros(1 + MOST_PERIODS),
         )
 
     def sums(self) -> Sums:
         places, end = self._places
-        return Sums(np.zeros(end + 2 * bool(self.steering)), np.zeros((len(places), 2)))
+        return Sums(np.zeros(end + 2 * bool(self.steering)), np.zeros((len(places), 2)), *np.zeros((2, 1 + MOST_PERIODS)))
 
     @cached_property
     def _places(self) -> tuple[Ints, int]:
@@ -142,19 +142,18 @@ class Aim:
 
     @cached_property
     def _cut_offs(self) -> dict[int, Floats]:
-        """Of each process that may turn ore away: gains that part its ore into even shares."""
+        """Of each process that may turn ore away: gains that part its ore."""
         mine = self.pit.mine
         if mine.study.schedule.cut_off != "optimised":
             return {}
         blocks = mine.orebody.blocks(self.pit.cells)
         sample = believed_realizations(mine.model, self.name)[:_SAMPLED_REALIZATIONS]
         ores = [self._ore(blocks.part(blocks.has_data), each) for each in sample]
-        shares = np.linspace(0, _MOST_TURNED_AWAY, CUT_OFFS + 1)[1:]
         gains = {
             process: np.concatenate([ore.gains[process, ore.feed[process] > 0] for ore in ores])
             for process in np.flatnonzero(~self._is_unlimited).tolist()
         }
-        return {process: np.quantile(own, shares) for process, own in gains.items() if len(own)}
+        return {process: np.append(np.quantile(own, _POOREST), np.inf) for process, own in gains.items() if len(own)}
 
     @cached_property
     def _is_unlimited(self) -> Floats:

@@ -24,7 +24,7 @@ from mineplan_gui.planning.phases.annealing_kernels import (
     paint,
 )
 from mineplan_gui.planning.phases.draws import seeded
-from mineplan_gui.planning.phases.score import FIRST_ORE, ROCK, ScoreTerms, Sums, tune_policy
+from mineplan_gui.planning.phases.score import FIRST_ORE, ROCK, ScoreTerms, Sums
 from mineplan_gui.planning.phases.mining_width import NO_WIDTH, lesser_pieces
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.progress import Progress
@@ -214,6 +214,7 @@ class WallSearch:
     blocks: PitBlocks
     labels: Ints
     square: tuple[int, int]
+    policy: Floats  # to begin with; it is tuned in place
 
     @cached_property
     def rate(self) -> float:
@@ -226,7 +227,8 @@ class WallSearch:
         wall = _NEVER if self.square == NO_WIDTH else 2 * _BY_HAND if aim.is_by_hand else _FINAL_WALL
         costs[-1, :-1] = costs[:-1, -1] = 0.0 if aim.is_wall_free else wall
         space = search_space(blocks, self.square, aim.amounts(blocks), labels, costs * self.rate)
-        return Annealer(space, aim.terms(blocks.usage(labels, aim.count)[:, 0]), aim.sums())
+        terms = aim.terms(blocks.usage(labels, aim.count)[:, 0])
+        return Annealer(space, terms._replace(policy=self.policy), aim.sums())
 
     def run(self, effort: Effort, stage: str, progress: Progress) -> Ints | None:
         """The best labels that were met; None if all of them passed a limit."""
@@ -239,7 +241,6 @@ class WallSearch:
         final = charges[-1], charges[-1] * _EXCESS_CHARGE * _FIRM
         best, best_score, firmness = None, -np.inf, 1.0
         for index in range(_ROUNDS + 1):
-            state.figures[NPV] = tune_policy(state.benches, annealer.terms, annealer.sums)
             if (score := self._score(state, final)) > best_score:
                 best, best_score = annealer.labels(state), score
             if index < _ROUNDS:

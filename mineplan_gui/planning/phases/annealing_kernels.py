@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.planning.phases.cut_off_moves import has_cut_offs, tune_ends
 from mineplan_gui.planning.phases.draws import allowed_loss, below
 from mineplan_gui.planning.phases.score import ROCK, VALUE, ScoreTerms, Sums, excess_tonnes, scheduled_npv
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
@@ -21,6 +22,7 @@ WORD = 64
 NPV, NARROW, EXCESS, MOVED, WORK = range(5)
 _Z, _Y, _X = range(3)
 _SIDES = 6
+_FIRST_TRIES, _TRIES, _TUNING_ODDS = 3000, 4, 32  # for the ends of the periods
 _FIRST, _LAST = range(2)  # of a span
 _HIGHEST_LABEL = 255
 # Work is counted in arcs followed. These are what other steps cost, in about that time.
@@ -338,6 +340,8 @@ def anneal(
         own, label = _label_of(space, state, cell), _label_beside(space, state, cell, below(random, _SIDES))
         if label == own:
             continue
+        if has_cut_offs(terms) and below(random, _TUNING_ODDS) == 0:
+            state.figures[NPV] = tune_ends(state.benches, terms, log.sums, random, _TRIES)
         is_narrow = _is_narrow(space, state, cell, own)
         rows = columns = 1
         kind = below(random, _MOVE_KINDS)
@@ -373,5 +377,5 @@ def fill_assignment(
         state.figures[MOVED] += cost * space.amounts[cell, ROCK]
     state.figures[NARROW] = _narrow_change(space, state, log, touched)
     _close_log(space, state, log, touched, True)
-    state.figures[NPV] = scheduled_npv(state.benches, terms, log.sums)[0]
+    state.figures[NPV] = tune_ends(state.benches, terms, log.sums, log.random, _FIRST_TRIES)
     state.figures[EXCESS] = excess_tonnes(state.totals, terms)

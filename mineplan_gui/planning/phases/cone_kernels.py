@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.planning.phases.cut_off_moves import tune_cut_offs
 from mineplan_gui.planning.phases.draws import allowed_loss, below
 from mineplan_gui.planning.phases.score import (
     FIRST_ORE,
@@ -21,7 +22,6 @@ from mineplan_gui.planning.phases.score import (
     Sums,
     excess_tonnes,
     scheduled_npv,
-    tune_policy,
 )
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
 
@@ -399,7 +399,7 @@ def anneal_cones(
     """Move, add and drop cones until the work is done. A varied cone takes a free place."""
     cones, random, end = layout.cones, trial.random, layout.figures[WORK] + work
     count, rows = len(layout.pits) - 1 - ground.is_wall_fixed, layout.pits.shape[1] // ground.stride
-    layout.figures[NPV], used = tune_policy(layout.benches, terms, trial.sums), 0
+    layout.figures[NPV], used = tune_cut_offs(layout.benches, terms, trial.sums), 0
     for index in range(len(cones)):
         used += cones[index, PHASE] > 0
     while layout.figures[WORK] < end:
@@ -442,5 +442,5 @@ def redraw(ground: Ground, terms: ScoreTerms, layout: Layout, trial: Trial) -> N
             draw_cone(ground, layout, index)
     everywhere = 1, len(layout.pits) - 1, 0, layout.pits.shape[1] // ground.stride
     try_change(ground, terms, layout, trial, everywhere, (0.0, 0.0), np.inf, True)
-    layout.figures[NPV] = tune_policy(layout.benches, terms, trial.sums)
+    layout.figures[NPV] = tune_cut_offs(layout.benches, terms, trial.sums)
     layout.figures[EXCESS] = excess_tonnes(layout.totals, terms)

@@ -58,8 +58,8 @@ class ConeSearch:
     box: ConeGround
     labels: Ints
 
-    def run(self, stage: str, progress: Progress) -> Ints:
-        """Each cell's label. Zoned slopes are left to be mended."""
+    def run(self, stage: str, progress: Progress) -> tuple[Ints, Floats]:
+        """Each cell's label, and the policy that suits them. Zoned slopes are left to be mended."""
         aim, ground = self.box.aim, self.box.ground
         rate, rounds = aim.rate(aim.pit, self.labels), T("ROUNDS", 16)
         work = min(T("CW", 1.5e9), T("CP", 1e5) * len(self.labels)) / rounds
@@ -82,7 +82,7 @@ class ConeSearch:
                 parents = alive[: len(alive) - int(T("KIDS", 0.34) * len(alive))]
                 for child in alive[len(parents) :]:
                     self._breed(child, parents, (charges[0] / 2, charges[1]))
-        return self.box.labels(alive[0].layout.cones)
+        return self.box.labels(alive[0].layout.cones), alive[0].terms.policy
 
     @cached_property
     def _rock(self) -> Floats:
@@ -130,15 +130,16 @@ class ConeSearch:
     def _breed(self, child: Candidate, parents: list[Candidate], charges: tuple[float, float]) -> None:
         """Make the child the best of a few crosses."""
         cones, best, best_score = child.layout.cones, child.layout.cones.copy(), -math.inf
-        child.terms.policy[:] = parents[0].terms.policy
+        policy = best_policy = child.terms.policy
         for _ in range(T("TRIES", 6)):
             pair = self._random.choice(len(parents), 2, replace=len(parents) < 2)
             crossed = self._crossed(parents[pair[0]], parents[pair[1]])[: len(cones) - 1]
             cones[:], cones[: len(crossed)] = 0, crossed
+            policy[:] = parents[self._random.choice(pair)].terms.policy
             redraw(self.box.ground, *child)
             if (score := child.score(charges)) > best_score:
-                best, best_score = cones.copy(), score
-        cones[:] = best
+                best, best_policy, best_score = cones.copy(), policy.copy(), score
+        cones[:], policy[:] = best, best_policy
         redraw(self.box.ground, *child)
 
     def _crossed(self, *pair: Candidate) -> Ints:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Ints
+from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.aim import Aim
 from mineplan_gui.planning.phases.annealing import Effort, WallSearch
@@ -17,7 +17,7 @@ from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.phases.tonnage_targets import divide_pit
 from mineplan_gui.planning.pit.mine import Mine
-from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 
@@ -92,11 +92,17 @@ class PhaseSearch:
         mine = self.aim.pit.mine
         return square_of(mine.grid, mine.study.phases.min_width)
 
+    @cached_property
+    def _policy(self) -> Floats:
+        """Each step begins with the cut-offs that the last one found."""
+        return np.zeros(1 + MOST_PERIODS)
+
     def _laid_out(self, progress: Progress) -> Ints:
         pit = self.aim.pit
         shells = np.unique(pit.shells(progress.silent()), return_inverse=True)[1] + 1
         search = ConeSearch(ConeGround(self.aim, shells, self._square), pit.labels(self.plain))
-        phase = pit.phase(search.run(STAGE, progress), self.aim.count)
+        labels, self._policy[:] = search.run(STAGE, progress)
+        phase = pit.phase(labels, self.aim.count)
         return phase if phase.max() == self.aim.count else self.plain
 
     def _walls(
@@ -104,7 +110,7 @@ class PhaseSearch:
     ) -> Ints | None:
         """The best phases near these; None if all that were met pass a limit."""
         blocks = self._around(phase, square, progress)
-        best = WallSearch(self.aim, blocks, blocks.labels(phase), square).run(effort, STAGE, progress)
+        best = WallSearch(self.aim, blocks, blocks.labels(phase), square, self._policy).run(effort, STAGE, progress)
         return None if best is None else blocks.phase(best, self.aim.count)
 
     def _around(self, phase: Ints, square: tuple[int, int], progress: Progress) -> PitBlocks:

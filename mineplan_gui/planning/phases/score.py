@@ -27,7 +27,13 @@ class ScoreTerms(NamedTuple):
     down to `least_scale`.    From a process's place in `low_grade` on, the amounts are the tonnes and the earnings of its ore
     below each of its cut-offs. From `steering` on, they are tonnes times their rank along the
     advance, from 0 to 1, and the weight of lying at the start. A place of 0 means no such amounts.
-    `policy` numbers the stockpile's cut-off and then each period's, with 0 for break-even.
+
+    `policy` has the number of the stockpile's cut-off, and then where each period ends: above 0, so
+    many benches into the sequence; or else when the ore above cut-off number `-policy` fills a
+    process. Cut-off 0 is break-even.
+
+    Cash is discounted by period, so NPV has a ridge wherever a phase ends with one, and a search
+    sticks there. `smoothing` is the share by which it is discounted within the period too.
     """
 
     capacities: Floats
@@ -40,7 +46,7 @@ class ScoreTerms(NamedTuple):
     steering: int
     stock_capacity: float
     rehandling: float
-    policy: Ints
+    policy: Floats
     smoothing: float = 0.0
 
 
@@ -49,14 +55,15 @@ class Sums(NamedTuple):
 
     period: Floats  # by amount
     stock: Floats  # [process, (tonnes, earnings)]
+    ends: Floats  # as in the policy, of the last schedule
+    before: Floats  # the policy, while a change is tried
 
 
 @in_place_kernel
 def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float, int]:
     """The NPV before closure and tax of mining in sequence, and the periods of mining.
 
-    A period ends when the mine is at its capacity, or a process is filled by the ore above the
-    period's cut-off. The last period of the calendar takes whatever is left.
+    A period ends where the policy says, or at the mine's capacity. The last period of the calendar takes whatever is left.
     """
     mined, is_simple, last = sums.period, benches.shape[2] == FIRST_ORE + 1, len(terms.discounts) - 1
     for amount in range(len(mined)):
@@ -79,8 +86,11 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
                 continue
             mined[VALUE], mined[ROCK], mined[FIRST_ORE], left = value, rock, ore, 1.0
             while True:
+                place = (label - 1) * benches.shape[1] + depth + 1 - left
                 taken = left if now == last else _fitting(benches, label, depth, terms, mined, now)
                 taken = min(taken, left)
+                if terms.policy[1 + now] > 0 and now < last:
+                    taken = min(taken, max(terms.policy[1 + now] - place, 0.0))
                 moment += taken * benches[label, depth, VALUE] * (mined[ROCK] + taken * more_rock / 2)
                 for amount in range(len(mined)):
                     mined[amount] += taken * benches[label, depth, amount]
@@ -90,6 +100,7 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
                 cash = mined[VALUE] if is_simple else _close_period(terms, sums, now)
                 npv += (cash + early) * terms.discounts[now]
                 mined[VALUE] = mined[ROCK] = mined[FIRST_ORE] = moment = 0.0
+                sums.ends[1 + now] = max(place + taken, _NO_TONNES)
                 now, left = now + 1, left - taken
             value, rock, ore = mined[VALUE], mined[ROCK], mined[FIRST_ORE]
             most_rock, most_ore = terms.capacities[now, 0], terms.capacities[now, 1]
@@ -97,7 +108,7 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
     filled = min(max(rock / max(most_rock, _NO_TONNES), ore / max(most_ore, _NO_TONNES)), 1.0)
     early = fade * (value / 2 - filled * moment / max(rock, _NO_TONNES))
     npv += (_close_period(terms, sums, now) + early) * terms.discounts[now]
-    periods = now + 1
+    sums.ends[1 + now], periods = (len(benches) - 2) * benches.shape[1], now + 1
     while terms.stock_capacity and now < last:
         cash = _close_period(terms, sums, now + 1) * terms.discounts[now + 1]
         if cash <= terms.overheads[now + 2] - terms.overheads[now + 1]:
@@ -111,8 +122,8 @@ def _fitting(
     benches: Floats, label: int, depth: int, terms: ScoreTerms, mined: Floats, now: int
 ) -> float:
     """The share of a bench for which the period has room."""
-    share, cut_off = 1.0, terms.policy[1 + now]
-    for limit in range(terms.capacities.shape[1]):
+    share, cut_off = 1.0, -int(terms.policy[1 + now])
+    for limit in range(1 if terms.policy[1 + now] > 0 else terms.capacities.shape[1]):
         load, used = benches[label, depth, ROCK + limit], mined[ROCK + limit]
         if limit and cut_off and terms.low_grade[limit - 1]:
             below = terms.low_grade[limit - 1] + 2 * (cut_off - 1)
@@ -134,7 +145,7 @@ def _close_period(terms: ScoreTerms, sums: Sums, now: int) -> float:
             lost = _earnings_of_poorest(mined, first, surplus)
             cash -= lost
             if terms.policy[0]:
-                dumped = first + 2 * (terms.policy[0] - 1)
+                dumped = first + 2 * (int(terms.policy[0]) - 1)
                 surplus, lost = surplus - mined[dumped + _TONNES], lost - mined[dumped + _EARNINGS]
             stocked = min(surplus, terms.stock_capacity - stock[process, _TONNES])
             if stocked > 0:
@@ -153,32 +164,17 @@ def _close_period(terms: ScoreTerms, sums: Sums, now: int) -> float:
 
 @inlined
 def _earnings_of_poorest(mined: Floats, first: int, tonnes: float) -> float:
-    below = earned = 0.0
+    """Between two cut-offs, what a tonne earns is taken to rise evenly."""
+    below = earned = last_mean = 0.0
     for place in range(first, first + 2 * CUT_OFFS, 2):
-        more, earnings = mined[place + _TONNES], mined[place + _EARNINGS]
-        if more >= tonnes and more > below:
-            return float(earned + (earnings - earned) * (tonnes - below) / (more - below))
-        below, earned = more, earnings
+        between, earnings = mined[place + _TONNES] - below, mined[place + _EARNINGS] - earned
+        if between > _NO_TONNES:
+            mean, part = earnings / between, tonnes - below
+            if part <= between:
+                least = (last_mean + mean) / 2 if last_mean else 0.0
+                return float(earned + part * (least + (mean - least) * part / between))
+            below, earned, last_mean = below + between, earned + earnings, mean
     return earned
-
-
-@in_place_kernel
-def tune_policy(benches: Floats, terms: ScoreTerms, sums: Sums) -> float:
-    """Give the stockpile and each period in turn the cut-off that pays best. Gives the NPV."""
-    best, periods = scheduled_npv(benches, terms, sums)
-    has_choice = False
-    for first in terms.low_grade:
-        has_choice |= first > 0
-    for place in range(periods + 1 if has_choice else 0):
-        for step in (1, -1, 2, -2):
-            while 0 <= terms.policy[place] + step <= CUT_OFFS:
-                terms.policy[place] += step
-                npv = scheduled_npv(benches, terms, sums)[0]
-                if npv <= best:
-                    terms.policy[place] -= step
-                    break
-                best = npv
-    return best
 
 
 @in_place_kernel
