@@ -70,6 +70,8 @@ def design_both(
         result = _result(mine, solved, phasings, scheduling.part(0.0, 0.9))
         if len(searches) == len(DESIGNS):
             result = _with_rivals_start(result, searches["stochastic"][0], scheduling.part(0.9, 1.0))
+            if _are_twins(mine):
+                result = replace(result, conventional=_twin(mine, result, solved.bound, progress))
     progress.check()
     return replace(result, warnings=tuple(warnings_about(result, mine)))
 
@@ -120,8 +122,7 @@ def _stochastic_phases(
     else:
         cells = solve_stochastic_pit(mine, progress.part(0.0, 0.4))
     pit = PitBlocks.of(mine, "stochastic", cells, progress)
-    # Where sizes are free as well, the search finds the final pit.
-    is_chosen = phases.final_pit == "npv" and phases.sizing != "npv"
+    is_chosen = phases.final_pit == "npv" and not phases.searches_final_pit
     divided = 0.6 if is_chosen or phases.stochastic_pit else 1.0
     phase, bound = stochastic_phases(pit, progress.part(0.4, divided))
     rest = progress.part(divided, 1.0)
@@ -138,7 +139,7 @@ def _refine(
 ) -> tuple[PhaseSearch, Phasing]:
     """A search that may choose the final pit looks through the whole of the ultimate one."""
     phases, plain = mine.study.phases, solved.phases[name]
-    is_free = phases.final_pit == phases.sizing == "npv" and not phases.pit_by_hand(name)
+    is_free = phases.searches_final_pit and not phases.pit_by_hand(name)
     if name == "stochastic" and solved.stochastic_pit and is_free:
         pit = solved.stochastic_pit
     else:
@@ -155,9 +156,9 @@ def _result(
     mine: Mine, solved: _Solved, phasings: dict[DesignName, Phasing], progress: Progress
 ) -> Result:
     progress.report("Scheduling and valuing both designs")
-    tasks = [partial(_finish, mine, name, phasings[name], solved.bound) for name in DESIGNS]
     stochastic, conventional = (
-        task(progress.part(place / 2, (place + 1) / 2)) for place, task in enumerate(tasks)
+        _finish(mine, name, phasings[name], solved.bound, progress.part(place / 2, (place + 1) / 2))
+        for place, name in enumerate(DESIGNS)
     )
     return Result(mine.study, mine.model, solved.shells, solved.ends, stochastic, conventional, ())
 
@@ -192,6 +193,23 @@ def _with_rivals_start(result: Result, search: PhaseSearch, progress: Progress) 
         design = _finish(search.aim.pit.mine, "stochastic", phasing, bound, progress.part(1.0, 1.0))
         best = design if design.worth > best.worth else best
     return replace(result, stochastic=best)
+
+
+def _are_twins(mine: Mine) -> bool:
+    """Whether both planners believe the same and are asked the same: any gain would be luck."""
+    study = mine.study
+    has_other_aim = study.risk.appetite or study.economics.price_factors
+    by_hand = any(map(study.phases.pit_by_hand, DESIGNS))
+    return mine.model.realizations == 1 and not (has_other_aim or by_hand)
+
+
+def _twin(mine: Mine, result: Result, bound: ValueBound, progress: Progress) -> Design:
+    """The conventional design, with the stochastic one's phases unless its own pay better."""
+    own, other = result.conventional, result.stochastic
+    if not other.quality or (own.npv and own.worth > other.worth):
+        return own
+    phasing = Phasing(other.phase, other.quality.npv_without_width)
+    return _finish(mine, "conventional", phasing, bound, progress.part(1.0, 1.0))
 
 
 def _unsearched(study: Study) -> Study:

@@ -9,6 +9,7 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_costs import never_ore_warnings, rock_type_warnings
 from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.phases.steering import steering_warnings
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
@@ -42,7 +43,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
         return
     for name, design in result.designs.items():
         if not len(design.phases):
-            by_hand = name == "conventional" and result.study.phases.shells
+            by_hand = result.study.phases.pit_by_hand(name)
             reason = (
                 "the shells picked by hand hold no rock"
                 if by_hand
@@ -60,6 +61,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_filled_waste(result)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
+    yield from steering_warnings(result.model, result.study.phases, result.designs)
 
 
 def _about_merged_classes(result: Result) -> Iterator[str]:

@@ -116,6 +116,11 @@ class Phases(Section):
         return self.sizing == "npv" or bool(self.min_width) or self.is_steered
 
     @property
+    def searches_final_pit(self) -> bool:
+        """Whether the final pit is found with the phases, rather than among nested pits first."""
+        return self.final_pit == self.sizing == "npv" and not self.is_steered
+
+    @property
     def depends_on_schedule(self) -> bool:
         return self.moves_walls or self.final_pit == "npv"
 

@@ -10,6 +10,7 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, money_for
 from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.comparison import Pair
@@ -34,13 +35,15 @@ def _answer(result: Result) -> Answer | None:
     size = money_for(currency, [(each[-1].low, each[-1].high) for each in gains.values()])
     money = Unit(size.name, size.decimals, size.divisor, signed=True)
     sentences = [_finding(gains[figure][-1], _IN_WORDS[figure], size) for figure in figures]
+    if len(figures) > 1:
+        sentences = [*unlike_treatment(result)[:1], *sentences]
     if len(test.fold) < ENOUGH_REALIZATIONS:
         sentences.insert(
             0,
             f"{len(test.fold)} realizations are too few to say whether a gain holds: use at least "
             f"{ENOUGH_REALIZATIONS}.",
         )
-    sentences += _left_out(result)
+    sentences += [] if test.has_searches else _left_out(result)
     if taxed and len(figures) > 1:
         sentences.append(f"NPV is{taxed}.")
     if result.study.economics.price_factors:

@@ -2,6 +2,9 @@
 
 import textwrap
 
+import numpy as np
+
+from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.table import (
     GAIN,
     PLAIN,
@@ -125,9 +128,8 @@ def findings(result: Result) -> list[str]:
                 f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
                 "averaged grades undervalue any pit."
             )
-    sentences = [*filter(None, (risk_aim(result, money), _price_aim(result, money))), *sentences]
-    if result.study.phases.shells:
-        sentences.insert(0, _picked_by_hand(result, result.study.phases.shells[-1]))
+    aims = filter(None, (risk_aim(result, money), _price_aim(result, money)))
+    sentences = [*unlike_treatment(result), *aims, *sentences]
     if npv := compare_npvs(result):
         verdict = _verdict(npv.read("same"), money)
         sentences.append(
@@ -158,44 +160,27 @@ def width_cost(result: Result, name: DesignName) -> str:
     money = money_for(result.study.economics.currency, change)
     amount = f"{money.with_name(abs(change))} of NPV{share}"
     if change < 0:
-        return f"cost {amount}"
+        is_estimate = result.study.phases.sizing == "npv" or result.study.phases.is_steered
+        return f"cost {'about ' * is_estimate}{amount}"
     return f"cost nothing: moving the walls gained {amount}"
 
 
-def _picked_by_hand(result: Result, shell: int) -> str:
-    factor = result.shells.factors[shell - 1]
-    caveat = "" if factor == 1 else ", while the stochastic pit is for factor 1"
-    if result.study.economics.price_factors:
-        caveat = ""
-    if result.study.phases.final_pit == "npv" and result.stochastic.npv:
-        caveat = ", while the stochastic pit was chosen for NPV"
-    verb = "is" if result.phases_are_shells else "began as"
-    return (
-        f"The conventional pit and its phases were picked by hand: it {verb} "
-        f"shell {shell}, at revenue factor {factor:g}{caveat}."
-    )
-
-
 def _why_conventional_can_win(result: Result) -> str:
-    """Only what holds for this study's phases."""
-    phases = result.study.phases
-    economics = result.study.economics
+    """Where both were searched for alike, and the stochastic planner tried the other's phases."""
+    phases, economics = result.study.phases, result.study.economics
     if result.study.risk.appetite or economics.price_factors or economics.bench_discount:
         return ""
-    if phases.shells or not economics.discount_rate or len(result.phase_shells) < 2:
+    if unlike_treatment(result) or not (phases.sizing == "npv" or result.is_widened):
         return ""
-    if len(result.stochastic.phases) < 2:
-        return ""
-    if phases.sizing == "npv" or result.is_widened:
+    is_same_pit = np.array_equal(result.stochastic.phase > 0, result.conventional.phase > 0)
+    if phases.final_pit != "npv" and not is_same_pit:
         return (
-            "The conventional design can win on NPV because the walls of both designs' phases "
-            "come from a search, which finds good ones and not the best."
+            "The conventional design can win on NPV because both final pits were chosen for "
+            "undiscounted value. Final pit can be set to Best NPV for both."
         )
-    sized = "filled to the limits per phase" if phases.has_limits else "of equal tonnage"
     return (
-        "The conventional design can win on NPV because its shells are grouped into phases for "
-        f"the best NPV, while the stochastic phases are {sized}. Phase sizes can be set to "
-        "Best NPV for both."
+        "The conventional design can win on NPV because its periods end on e-type tonnes of ore, "
+        "which happens to pay better here. Its phases were tried for the stochastic design too."
     )
 
 

@@ -26,6 +26,7 @@ from mineplan_gui.planning.schedule.plant import OreRules
 from mineplan_gui.progress import Progress
 
 LEEWAY = 0.2  # how far a search may take a phase from its target tonnage
+_STEERED_LEEWAY, _STEERING_CHARGE = 0.5, 7.0  # the charge is in mean worths of a tonne
 _USUAL_PERIODS, _USUAL_RATE = 10, 0.1
 _POOREST = (0.1, 0.2, 0.3, 0.4, 0.5, 0.62, 0.78)  # the ore below each cut-off; the last has all
 _SAMPLED_REALIZATIONS = 3
@@ -65,7 +66,7 @@ class Aim:
     def is_wall_free(self) -> bool:
         study = self.pit.mine.study
         is_asked = study.phases.final_pit == "npv" and not study.phases.pit_by_hand(self.name)
-        return is_asked and bool(Calendar.of(study))
+        return is_asked and not study.phases.is_steered and bool(Calendar.of(study))
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -96,9 +97,9 @@ class Aim:
         columns = np.column_stack([blocks.values, blocks.loads])
         if self.calendar.cut_offs or self._cut_offs:
             columns = self._with_cut_offs(blocks, columns)
-        return np.hstack([columns, self.steering.amounts(blocks)]) if self.steering else columns
+        return np.column_stack([columns, self.steering.ranked_tonnes(blocks)]) if self.steering else columns
 
-    def terms(self, rock: Floats, may_shrink: bool = False) -> ScoreTerms:
+    def terms(self, rock: Floats, rate: float, may_shrink: bool = False) -> ScoreTerms:
         """For a search that begins with phases of these tonnes."""
         calendar, phases = self.calendar, self.pit.mine.study.phases
         sizes, pit_tonnes = np.full((self.count, 3), np.inf), float(rock.sum())
@@ -108,6 +109,8 @@ class Aim:
             pit_tonnes = 0.0
             sizes[:, LEAST_ROCK] = np.minimum(TINY_SHARE * rock.mean(), rock)
             sizes[:, MOST_ROCK:] = [phases.limits(index) for index in range(self.count)]
+        elif self.is_sized and self.steering:  # or the first phase would be a token
+            sizes[:, :MOST_ORE] = rock.mean() * np.array([1 - _STEERED_LEEWAY, 1 + _STEERED_LEEWAY])
         elif self.is_sized:
             sizes[:, LEAST_ROCK] = TINY_SHARE * rock.mean()
         else:
@@ -123,6 +126,7 @@ class Aim:
             _LEAST_FREE_SCALE if may_shrink else _LEAST_SCALE,
             places,
             end if self.steering else 0,
+            _STEERING_CHARGE * rate,
             float(sum(pile.capacity or np.inf for pile in piles)),
             float(np.mean([pile.rehandling_cost for pile in piles] or 0.0)),
             np.zeros(1 + MOST_PERIODS),
@@ -130,7 +134,7 @@ class Aim:
 
     def sums(self) -> Sums:
         places, end = self._places
-        return Sums(np.zeros(end + 2 * bool(self.steering)), np.zeros((len(places), 2)), *np.zeros((2, 1 + MOST_PERIODS)))
+        return Sums(np.zeros(end + bool(self.steering)), np.zeros((len(places), 2)), *np.zeros((2, 1 + MOST_PERIODS)))
 
     @cached_property
     def _places(self) -> tuple[Ints, int]:

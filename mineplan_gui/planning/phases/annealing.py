@@ -193,7 +193,7 @@ class Effort(NamedTuple):
     def after_cones(cls, square: tuple[int, int]) -> "Effort":
         if square == NO_WIDTH:
             return cls(T("FP0", 1e5), T("FW0", 2e9), (1.0, 1.0, 1.0), T("FT0", (0.06, 0.001)), 0.01)
-        return cls(T("FP", 1.2e4), T("FW", 3e9), T("FN", (0.3, 1.2, 4.0)), (T("FT", 0.2) * max(square), 0.05), 30.0)
+        return cls(T("FP", 1.2e4), T("FW", 3e9), T("FN", (0.3, 1.5, 8.0)), (T("FT", 0.2) * max(square), 0.05), 30.0)
 
     @classmethod
     def alone(cls, square: tuple[int, int]) -> "Effort":
@@ -227,7 +227,7 @@ class WallSearch:
         wall = _NEVER if self.square == NO_WIDTH else 2 * _BY_HAND if aim.is_by_hand else _FINAL_WALL
         costs[-1, :-1] = costs[:-1, -1] = 0.0 if aim.is_wall_free else wall
         space = search_space(blocks, self.square, aim.amounts(blocks), labels, costs * self.rate)
-        terms = aim.terms(blocks.usage(labels, aim.count)[:, 0])
+        terms = aim.terms(blocks.usage(labels, aim.count)[:, 0], self.rate)
         return Annealer(space, terms._replace(policy=self.policy), aim.sums())
 
     def run(self, effort: Effort, stage: str, progress: Progress) -> Ints | None:

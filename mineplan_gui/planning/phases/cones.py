@@ -60,8 +60,7 @@ class ConeSearch:
 
     def run(self, stage: str, progress: Progress) -> tuple[Ints, Floats]:
         """Each cell's label, and the policy that suits them. Zoned slopes are left to be mended."""
-        aim, ground = self.box.aim, self.box.ground
-        rate, rounds = aim.rate(aim.pit, self.labels), T("ROUNDS", 16)
+        ground, rate, rounds = self.box.ground, self._rate, T("ROUNDS", 16)
         work = min(T("CW", 1.5e9), T("CP", 1e5) * len(self.labels)) / rounds
         along = np.linspace(0, 1, rounds)
         temperatures = np.geomspace(*T("CT", (6e-4, 1e-4)), rounds) * rate * self._rock.sum()
@@ -89,6 +88,10 @@ class ConeSearch:
         return self.box.aim.pit.usage(self.labels, self.box.aim.count)[:, 0]
 
     @cached_property
+    def _rate(self) -> float:
+        return self.box.aim.rate(self.box.aim.pit, self.labels)
+
+    @cached_property
     def _random(self) -> np.random.Generator:
         return np.random.default_rng(T("SEED", 0))
 
@@ -96,7 +99,7 @@ class ConeSearch:
         """Each phase is one cone that holds a whole shell. Free sizes differ from start to start."""
         aim, ground, rock = self.box.aim, self.box.ground, self._rock
         may_shrink = aim.is_sized and aim.is_wall_free
-        candidate = self._empty(aim.terms(rock, may_shrink), number)
+        candidate = self._empty(aim.terms(rock, self._rate, may_shrink), number)
         if number:
             sizes = self._random.uniform(0.3, 1.7, aim.count) * np.linspace(0.5, 1.5, aim.count)
             share = self._random.uniform(0.3, 1.3) if may_shrink else 1.0

@@ -13,11 +13,9 @@ VALUE, ROCK, FIRST_ORE = range(3)  # the amounts
 LEAST_ROCK, MOST_ROCK, MOST_ORE = range(3)  # the sizes
 CUT_OFFS = 8
 _TONNES, _EARNINGS = range(2)  # of the ore below a cut-off, or in stock
-_RANK, _AT_START = range(2)  # the amounts that steer
 _NO_TONNES = 1e-3  # what adding and taking away leaves of an empty bench
+_TOO_SMALL = 3.0  # times the tonnes lacking: a token phase costs little else
 _EMPTY_PHASE = 100.0  # times its least size: it has no wall left from which to grow again
-# Were the pit cut in slices, each phase's mean rank would be one step past that of the last.
-_LEAST_STEP, _FIRST_SLACK = 0.5, 0.05
 
 
 class ScoreTerms(NamedTuple):
@@ -25,8 +23,8 @@ class ScoreTerms(NamedTuple):
 
     Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes,
     down to `least_scale`.    From a process's place in `low_grade` on, the amounts are the tonnes and the earnings of its ore
-    below each of its cut-offs. From `steering` on, they are tonnes times their rank along the
-    advance, from 0 to 1, and the weight of lying at the start. A place of 0 means no such amounts.
+    below each of its cut-offs. At `steering` is the rock's tonnes times its rank along the
+    advance, from 0 to 1. A place of 0 means no such amounts.
 
     `policy` has the number of the stockpile's cut-off, and then where each period ends: above 0, so
     many benches into the sequence; or else when the ore above cut-off number `-policy` fills a
@@ -44,6 +42,7 @@ class ScoreTerms(NamedTuple):
     least_scale: float
     low_grade: Ints
     steering: int
+    steering_charge: float
     stock_capacity: float
     rehandling: float
     policy: Floats
@@ -61,7 +60,8 @@ class Sums(NamedTuple):
 
 @in_place_kernel
 def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float, int]:
-    """The NPV before closure and tax of mining in sequence, and the periods of mining.
+    """The NPV before closure and tax of mining in sequence, less any charge for mining
+    out of turn; and the periods of mining.
 
     A period ends where the policy says, or at the mine's capacity. The last period of the calendar takes whatever is left.
     """
@@ -114,6 +114,8 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
         if cash <= terms.overheads[now + 2] - terms.overheads[now + 1]:
             break
         npv, now = npv + cash, now + 1
+    if terms.steering:
+        npv -= terms.steering_charge * _out_of_turn(benches, terms.steering)
     return float(npv - terms.overheads[now + 1]), periods
 
 
@@ -189,26 +191,21 @@ def excess_tonnes(totals: Floats, terms: ScoreTerms) -> float:
         for process in range(len(terms.low_grade)):
             ore += totals[phase + 1, FIRST_ORE + process]
         excess += max(
-            scale * sizes[phase, LEAST_ROCK] - rock, rock - scale * sizes[phase, MOST_ROCK], 0.0
+            _TOO_SMALL * (scale * sizes[phase, LEAST_ROCK] - rock), rock - scale * sizes[phase, MOST_ROCK], 0.0
         )
         excess += max(ore - sizes[phase, MOST_ORE], 0.0)
         if rock < _NO_TONNES:
             excess += _EMPTY_PHASE * sizes[phase, LEAST_ROCK]
-    return excess + _out_of_turn(totals, terms.steering) if terms.steering else excess
+    return excess
 
 
 @inlined
-def _out_of_turn(totals: Floats, steering: int) -> float:
-    """The first phase must hold the start and lie near it, and each later one lie farther on."""
-    count, whole, missed = len(totals) - 2, _NO_TONNES, 0.0
-    for label in range(1, count + 2):
-        whole += totals[label, ROCK]
-        missed += totals[label, steering + _AT_START] if label > 1 else 0.0
-    before = totals[1, steering + _RANK] / max(totals[1, ROCK], _NO_TONNES)
-    lag = max(before - totals[1, ROCK] / whole / 2 - _FIRST_SLACK, 0.0)
-    for label in range(2, count + 1):
-        rank = totals[label, steering + _RANK] / max(totals[label, ROCK], _NO_TONNES)
-        step = (totals[label - 1, ROCK] + totals[label, ROCK]) / whole / 2
-        lag += max(before + _LEAST_STEP * step - rank, 0.0)
-        before = rank
-    return float(missed + lag * whole)
+def _out_of_turn(benches: Floats, steering: int) -> float:
+    """How much farther on a phase's pit lies, on average, than the first slice of its tonnes."""
+    rock = ranked = all_ranked = squares = 0.0
+    for label in range(1, len(benches) - 1):
+        all_ranked, squares = all_ranked + ranked, squares + rock * rock
+        for depth in range(benches.shape[1]):
+            rock += benches[label, depth, ROCK]
+            ranked += benches[label, depth, steering]
+    return (all_ranked - squares / max(2 * rock, _NO_TONNES)) / max(len(benches) - 3, 1)

@@ -81,7 +81,8 @@ class CrossValidation(Analysis):
     `held_out` is [size, figure, design, realization], under plans made on `sizes[size]` others.
     The last size is all but its own `fold`. `in_sample` is [figure, design, realization], under
     plans made on all. Figures are those of `FIGURES`, less the NPV where there is no schedule.
-    With a `problem`, the arrays are empty.
+    With a `problem`, the arrays are empty. One from a project of format 1 was made without the
+    searches for phases and for an order.
     """
 
     fold: Ints
@@ -89,33 +90,31 @@ class CrossValidation(Analysis):
     held_out: Floats
     in_sample: Floats
     problem: tuple[str, ...] = ()
+    has_searches: bool = False
 
     @staticmethod
     def inputs(study: Study) -> object:
         asked = study.risk.cross_validation
-        return (repeatable(study).design_settings, study.risk.folds) if asked else None
+        return (study.design_settings, study.risk.folds) if asked else None
 
     @classmethod
     def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
-
-        count, everyone = result.model.realizations, np.arange(result.model.realizations)
+        count = result.model.realizations
         if count == 1:
             return cls._failed("The model has one realization, so none can be left out.")
         fold, sizes, trials = deal(count, result.study.risk.folds)
-        splits = [(everyone, everyone), *(trial[1:] for trial in trials)]
         try:
-            in_sample, *outcomes = run_trials(
-                mine, repeatable(result.study), splits, workers, progress
-            )
+            outcomes = run_trials(mine, result.study, [trial[1:] for trial in trials], workers, progress)
         except InputError as error:
             if not str(error.setting).startswith(("phases.", "schedule.", "economics.")):
                 raise
             # Fewer realizations give other pits, which may not fit the phases or the capacities.
             return cls._failed(f"The pits could not be designed on fewer realizations. {error}")
+        in_sample = _outcomes(result, mine, progress)
         held_out = np.empty((len(sizes), *in_sample.shape))
         for (place, _, left_out), outcome in zip(trials, outcomes, strict=True):
             held_out[place][..., left_out] = outcome
-        return cls(fold, sizes, held_out, in_sample)
+        return cls(fold, sizes, held_out, in_sample, has_searches=True)
 
     @classmethod
     def _failed(cls, problem: str) -> Self:
@@ -173,13 +172,6 @@ class CrossValidation(Analysis):
         }
 
 
-def repeatable(study: Study) -> Study:
-    """Without the slow searches, for walls and for an order. Cut-offs and stockpiles stay."""
-    phases = study.phases.model_copy(update={"sizing": "equal", "min_width": None})
-    schedule = study.schedule.model_copy(update={"method": "sequential"})
-    return study.model_copy(update={"phases": phases, "schedule": schedule})
-
-
 def deal(count: int, folds: int) -> tuple[Ints, Ints, list[tuple[int, Ints, Ints]]]:
     """Each realization's fold; the sizes of training set, ascending; and the trials.
 
@@ -222,12 +214,15 @@ def _trial(mine: Mine, item: tuple[Study, Trial], progress: Progress) -> Floats:
     """Pit, phases and schedule all come from what the designer saw."""
     study, (training, held_out) = item
     mine = mine.under(study)
-    designs = design_both(_with_only(mine, training), progress).designs.values()
-    unseen = _with_only(mine, held_out)
-    found = [value_in_realizations(design.plan(unseen), progress) for design in designs]
+    result = design_both(_with_only(mine, training), progress)
+    return _outcomes(result, _with_only(mine, held_out), progress)
+
+
+def _outcomes(result: Result, mine: Mine, progress: Progress) -> Floats:
+    found = [value_in_realizations(each.plan(mine), progress) for each in result.designs.values()]
     values = [[each.phases.cash.sum() for each in of_design] for of_design in found]
     npvs = [[each.npv for each in of_design] for of_design in found]
-    return np.array([values, npvs] if Calendar.of(study) else [values])
+    return np.array([values, npvs] if Calendar.of(mine.study) else [values])
 
 
 def _with_only(mine: Mine, realizations: Ints) -> Mine:

@@ -183,6 +183,7 @@ class CrossValidationRecord(Record):
     held_out: FloatArray
     in_sample: FloatArray
     problem: Sentences
+    has_searches: bool = False
 
 
 class SensitivityRecord(Record):
