@@ -62,6 +62,7 @@ _FORMS = {
     Kind.LIMITS: "number or list",
     Kind.OUTLINES: "path or outlines",
     Kind.SERIES: "path or lists of numbers",
+    Kind.POINT: "two numbers",
     Kind.TRIPLE: "three numbers",
     Kind.INTERVAL: "two numbers",
     Kind.NUMBERS: "list of numbers",

@@ -12,10 +12,15 @@ from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
 
 AMOUNTS = ("price", "selling_cost")  # of an element, for each of its price units
+_PICKED_SHELLS = ("shells", "conventional_pit")
 _DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "count"): ("tonnes", "ore_tonnes"),
     ("phases", "tonnes"): ("count",),
     ("phases", "ore_tonnes"): ("count",),
+    ("phases", "shells"): ("conventional_pit",),
+    ("phases", "conventional_pit"): ("shells",),
+    ("phases", "start"): ("direction",),
+    ("phases", "direction"): ("start",),
     ("model", "density"): ("tonnage",),
     ("model", "tonnage"): ("density",),
     ("model", "centres"): ("indices",),
@@ -56,13 +61,8 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
             process = data["economics"]["processes"][key[2]]
             if not (process.get("recovery") or process.get("mass_yield")):
                 raise InputError("A process must recover something.", "Give a recovery, even 0.")
-    if (
-        study.phases.shells
-        and ("shells", "factors") in values
-        and ("phases", "shells") not in values
-    ):
-        data["phases"]["shells"] = None
-        data["phases"]["shells"] = _nearest_shells(study, validate(Study, data))
+    if ("shells", "factors") in values and study.phases.pit_by_hand("conventional"):
+        _keep_factors_picked(data, study, values)
     return validate(Study, data)
 
 
@@ -97,8 +97,17 @@ def _rounded(number: float) -> float:
     return float(f"{number:.9g}")
 
 
-def _nearest_shells(before: Study, after: Study) -> list[int]:
-    """Picks that come to the same shell become one."""
-    old, new = before.shells.revenue_factors, after.shells.revenue_factors
-    picked = [old[shell - 1] for shell in before.phases.shells or ()]
-    return sorted({new.index(min(new, key=lambda f: abs(f - factor))) + 1 for factor in picked})
+def _keep_factors_picked(data: dict[str, Any], before: Study, values: Mapping[Key, Any]) -> None:
+    """Move picked shells to the nearest new factors. Those that come to one shell become one."""
+    phases = data["phases"]
+    kept = [n for n in _PICKED_SHELLS if phases.get(n) and ("phases", n) not in values]
+    phases |= dict.fromkeys(kept)
+    old, new = before.shells.revenue_factors, validate(Study, data).shells.revenue_factors
+
+    def nearest(shell: int) -> int:
+        return new.index(min(new, key=lambda factor: abs(factor - old[shell - 1]))) + 1
+
+    if "shells" in kept:
+        phases["shells"] = sorted(set(map(nearest, before.phases.shells or ())))
+    if "conventional_pit" in kept and before.phases.conventional_pit:
+        phases["conventional_pit"] = nearest(before.phases.conventional_pit)

@@ -40,6 +40,7 @@ class Kind(Enum):
 
     NUMBER = auto()
     NUMBERS = auto()
+    POINT = auto()  # x and y
     TRIPLE = auto()
     LIMITS = auto()
     INTERVAL = auto()
@@ -84,6 +85,11 @@ class Spec:
         return f"{self.title} ({', '.join(self.owners)})" if self.owners else self.title
 
     @property
+    def axes(self) -> str:
+        """Their letters, if it has a number for each."""
+        return {Kind.POINT: "xy", Kind.TRIPLE: "xyz"}.get(self.kind, "")
+
+    @property
     def percent(self) -> bool:
         return self.unit == "fraction" and not self.currency
 
@@ -113,6 +119,7 @@ _FORMS: list[tuple[Any, Kind, dict[str, float]]] = [
     (bool, Kind.SWITCH, {}),
     (str, Kind.TEXT, {}),
 ]
+_BY_LENGTH = {2: Kind.POINT, 3: Kind.TRIPLE}
 _SIGNS = ("ge", "gt", "le", "lt")
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
 PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penalties"
@@ -129,6 +136,9 @@ _WHEN_EMPTY = {
     **dict.fromkeys(("volume", "rock_share", "ore_share"), "whole block"),
     "benches": "full height",
     "shells": "chosen for the best NPV",
+    **dict.fromkeys(("conventional_pit", "stochastic_pit"), "automatic"),
+    "start": "anywhere",
+    "direction": "any",
     "recovery": "not recovered",
     "mass_yield": "not recovered",
     "product": "Feed",
@@ -183,6 +193,7 @@ def _is_in_use(spec: Spec, study: Study) -> bool:
         case (
             ("economics", "elements", _, "product_grade")
             | ("economics", *_, "processes", _, "mass_yield", _)
+            | ("phases", "conventional_pit" | "stochastic_pit" | "start" | "direction")
             | ("schedule", "max_change")
         ):
             return spec.value is not None
@@ -227,8 +238,8 @@ def field_spec(kind: type[Section], name: str) -> Spec:
         shape, choices = Kind.CHOICE, get_args(form)
     elif known:
         shape, bounds = known[0][1], dict(known[0][2])
-    elif get_origin(form) is tuple and (get_args(form)[-1] is ... or len(get_args(form)) == 3):
-        shape = Kind.NUMBERS if get_args(form)[-1] is ... else Kind.TRIPLE
+    elif get_origin(form) is tuple and len(get_args(form)) in _BY_LENGTH:
+        shape = Kind.NUMBERS if get_args(form)[-1] is ... else _BY_LENGTH[len(get_args(form))]
         form, _, rules = _unwrapped(get_args(form)[0])
     else:
         raise TypeError(f"{kind.__name__}.{name} has a type that cannot be described.")
@@ -345,6 +356,10 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("phases", "count"):
             by_limits = study.phases.has_limits
             return replace(spec, when_empty="by limits" if by_limits else str(DEFAULT_PHASES))
+        case ("phases", "conventional_pit") if study.phases.shells:
+            return replace(spec, when_empty="last by hand")
+        case ("phases", "start"):
+            return replace(spec, unit=study.model.units.length)
         case ("model", "density"):
             weighed = study.model.tonnage is not None
             when_empty = "by tonnage" if weighed else f"{DEFAULT_DENSITY} assumed"

@@ -269,6 +269,29 @@ def test_rival_settings_clear_each_other(desk: Desk) -> None:
     assert (desk.study.model.density, desk.study.model.tonnage) == ("sg", None)
 
 
+def test_a_start_takes_both_coordinates_and_gives_way_to_a_direction(desk: Desk) -> None:
+    desk.show(with_values(VALUES, {("model", "units", "length"): "ft"}))
+    assert desk.panel.row("phases.start").label.text() == "Starting point: x, y (ft)"
+    east, north = desk.boxes("phases.start")
+    desk.type(east, "482,900.5")
+    assert "A number is needed" in desk.problem("phases.start")
+    desk.type(north, "-120")
+    assert desk.study.phases == Phases(start=(482900.5, -120))
+    desk.type("phases.direction", "90")
+    assert (desk.study.phases, east.text(), north.text()) == (Phases(direction=90), "", "")
+
+
+def test_a_final_shell_keeps_its_factor_and_stands_in_place_of_shells(desk: Desk) -> None:
+    desk.show(with_values(VALUES, {("shells", "factors"): [0.6, 0.8, 1.0]}))
+    desk.type("phases.shells", "1; 3")
+    desk.type("phases.conventional_pit", "2")
+    assert desk.study.phases == Phases(conventional_pit=2)
+    desk.type("shells.factors", "0.4 0.5 0.6 0.81 1")
+    assert desk.study.phases == Phases(conventional_pit=4)
+    desk.type("phases.conventional_pit", "6")
+    assert "There is no shell 6" in desk.problem("phases.conventional_pit")
+
+
 def test_slopes_by_azimuth(desk: Desk) -> None:
     desk.click("Vary by azimuth")
     desk.type(desk.boxes("slopes.angle")[3], "41")

@@ -345,11 +345,11 @@ class IntervalEditor(Editor):
             line.setPlaceholderText(end)
 
 
-class TripleEditor(Editor):
-    """An editor for x, y and z. An empty box beside a filled one takes a default."""
+class AxesEditor(Editor):
+    """An editor for x, y and perhaps z. An empty box beside a filled one takes a default."""
 
     def build(self) -> None:
-        self.lines = [self.watch(UnitField()) for _ in "xyz"]
+        self.lines = [self.watch(UnitField()) for _ in self.spec.axes]
         self.below = side_by_side(self.lines)
 
     def saved_texts(self) -> Texts:
@@ -365,7 +365,7 @@ class TripleEditor(Editor):
         ]
 
     def decorate(self) -> None:
-        for line, axis, inferred in zip(self.lines, "xyz", self._inferred(), strict=True):
+        for line, axis, inferred in zip(self.lines, self.spec.axes, self._inferred(), strict=True):
             line.setAccessibleName(f"{self.spec.label}, {axis}")
             line.setPlaceholderText(inferred or self.spec.when_empty)
 
@@ -379,7 +379,7 @@ class TripleEditor(Editor):
 
     def _shown(self, numbers: Sequence[float] | None) -> Texts:
         if numbers is None:
-            return ("", "", "")
+            return ("",) * len(self.spec.axes)
         return tuple(
             setting_text.number_text(float(number), self.context.mark) for number in numbers
         )

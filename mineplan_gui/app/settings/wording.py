@@ -13,11 +13,15 @@ from mineplan_gui.settings.setting_text import DecimalMark, number_text
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
 _LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.CODES, Kind.PATHS)
 _BESIDE_PICKED_SHELLS = " With shells picked by hand, it governs only the stochastic design."
+_ON_THE_GRAPH = " It can be picked on the Pit by pit page."
 # By a key's first and last parts.
 _REMARKS = {
     ("phases", "count"): _BESIDE_PICKED_SHELLS,
     ("phases", "tonnes"): _BESIDE_PICKED_SHELLS,
     ("phases", "ore_tonnes"): _BESIDE_PICKED_SHELLS,
+    ("phases", "conventional_pit"): _ON_THE_GRAPH,
+    ("phases", "stochastic_pit"): _ON_THE_GRAPH,
+    ("phases", "start"): ' Or click a block in 3D or on a plan, and press "Start mining here".',
     ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
     (
         "economics",
@@ -35,9 +39,9 @@ _SHORT_TITLES = {
 
 def row_title(spec: Spec) -> str:
     """The label, less the name that the heading above the row already gives."""
-    if spec.kind is Kind.TRIPLE:
+    if spec.axes:
         # A northing needs the whole box, so the unit goes here.
-        return f"{spec.title}: x, y, z" + f" ({spec.unit})" * (not spec.whole)
+        return f"{spec.title}: {', '.join(spec.axes)}" + f" ({spec.unit})" * (not spec.whole)
     if spec.key[0] == "economics" and (short := _SHORT_TITLES.get((spec.key[1], spec.key[-1]))):
         return short
     if spec.key[1:2] == ("rocks",) and spec.key[-2] == "mass_yield":

@@ -144,6 +144,8 @@ def _values(spec: Spec, item: str) -> list[Any]:
             raise InputError(cause, "Write it as in a study file.") from None
     if spec.kind is Kind.INTERVAL:
         raise InputError("Each value of this is a pair.", "Use brackets: [0,0.5],[0,0.7].")
+    if spec.kind is Kind.POINT:
+        raise InputError("Each value of this is x and y.", "Use brackets: [500,200],[800,200].")
     if spec.kind in _OF_LISTS:
         raise InputError("Each value of this is a list.", "Use brackets: [5,10,20],[8,20].")
     if spec.kind not in _OF_NUMBERS:
