@@ -188,7 +188,7 @@ def scenario_commands(
             "Shift+F5",
             "cancel",
             "Stop the work in hand",
-            lambda: context.solver.keys or context.exports.keys,
+            lambda: context.solver.keys or context.exports.keys or context.graphs.keys,
         ),
         "rerun": Command(
             "Rerun &on every change",
@@ -216,7 +216,7 @@ def view_commands(
     viewing = context.viewing
 
     def has_results() -> bool:
-        return any(subject.result for subject in viewing.subjects())
+        return any(subject.result for subject in viewing.drawn())
 
     def mode_command(mode: Mode, key: int) -> Command:
         run = partial(viewing.change, mode=mode)
@@ -225,7 +225,7 @@ def view_commands(
             run,
             f"Ctrl+{key}",
             mode,
-            enabled=lambda: context.project and context.project.results,
+            enabled=lambda: has_results() or (context.project and context.project.results),
             checked=lambda: viewing.view.mode == mode,
         )
 

@@ -2,13 +2,16 @@
 
 import time
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import partial
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from mineplan_gui.app.lazy_imports import read_source, run_scenario, shares_pits, with_files_read
 from mineplan_gui.app.state.context import Context
-from mineplan_gui.errors import InputError
+from mineplan_gui.app.state.viewing import Preview
+from mineplan_gui.errors import Cancelled, InputError
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
@@ -26,6 +29,7 @@ class ScenarioRunner(QObject):
     """
 
     problem_cleared = Signal()
+    _previewed = Signal(object, object)  # from the worker: a Preview, and its run's Progress
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -39,6 +43,9 @@ class ScenarioRunner(QObject):
         self._timer = QTimer(self, singleShot=True, interval=_RERUN_DELAY_MS)
         self._timer.timeout.connect(self._rerun)
         context.workspace.changed.connect(self._notice_edits)
+        self._previewed.connect(self._show_preview, Qt.ConnectionType.QueuedConnection)
+        context.solver.changed.connect(self._drop_ended_preview)
+        self._preview_progress = Progress()
 
     def run_current(self) -> None:
         if project := self._context.project:
@@ -56,6 +63,7 @@ class ScenarioRunner(QObject):
         self._edited.clear()
         self._context.solver.cancel()
         self._context.exports.cancel()
+        self._context.graphs.cancel()
         self._context.message_posted.emit("Cancelled.")
 
     def state_of(self, scenario: Scenario) -> str:
@@ -122,10 +130,29 @@ class ScenarioRunner(QObject):
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
         study = with_files_read(scenario.study, project.folder, progress)
+
+        def send(early: Result) -> None:
+            self._previewed.emit(Preview(scenario.id, early), progress)
+
+        # Going back to plain phases in the pits that are in view is worse than waiting.
+        preview = None if _has_pits(project.results.get(scenario.id), source.model, study) else send
         with workers_at(cluster_address) as workers:
             earlier = _nearest(project, scenario)
-            result = run_scenario(source.model, study, progress, earlier, workers)
+            result = run_scenario(source.model, study, progress, earlier, workers, preview)
         return source, result, time.monotonic() - started
+
+    def _show_preview(self, preview: Preview, progress: Progress) -> None:
+        if not _is_cancelled(progress) and preview.scenario_id in self._context.solver.keys[:1]:
+            self._preview_progress = progress
+            self._context.viewing.show_preview(preview)
+
+    def _drop_ended_preview(self) -> None:
+        """Its run has finished or failed, or has been cancelled, perhaps for a newer one."""
+        viewing, running = self._context.viewing, self._context.solver.keys[:1]
+        if viewing.preview and (
+            viewing.preview.scenario_id not in running or _is_cancelled(self._preview_progress)
+        ):
+            viewing.drop_preview()
 
     def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
         source, result, seconds = outcome
@@ -189,6 +216,17 @@ class ScenarioRunner(QObject):
         if project := self._context.project:
             edited = [each for each in project.scenarios if each.id in self._edited]
             self._run(each for each in edited if project.status(each) != "current")
+
+
+def _is_cancelled(progress: Progress) -> bool:
+    with suppress(Cancelled):
+        progress.check()
+        return False
+    return True
+
+
+def _has_pits(result: Result | None, model: BlockModel, study: Study) -> bool:
+    return result is not None and result.model is model and shares_pits(result.study, study)
 
 
 def _nearest(project: Project, scenario: Scenario) -> Result | None:

@@ -90,7 +90,7 @@ class Window(QMainWindow):
         self.runner.problem_cleared.connect(self.settings.clear_run_error)
         self.runner.problem_cleared.connect(self._drop_passing_error)
         context.changed.connect(self._follow)
-        for worker in (context.solver, context.exports, context.scenes, context.charts):
+        for worker in context.workers:
             worker.changed.connect(self.commands.refresh)
         context.solver.changed.connect(self.scene.schedule_refresh)
         self._restore_layout()
@@ -197,12 +197,12 @@ class Window(QMainWindow):
         self.setCentralWidget(centre)
 
     def _add_docks(self) -> None:
-        context = self.context
+        context, run = self.context, self.after_commit(self.runner.run_current)
         self.settings = SettingsPanel()
         self.scenarios = ScenarioList(context, self.runner, self._commit_settings)
-        self.tables = TablesPanel(context)
+        self.tables = TablesPanel(context, run)
         self.view_settings = ViewSettingsPanel(context)
-        self.block = BlockPanel(context)
+        self.block = BlockPanel(context, run)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
         self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)

@@ -29,6 +29,7 @@ ColourKind = Literal[
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
 WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
+PROVISIONAL = " (provisional)"
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ class Subject:
     result: Result | None = None
     design_name: DesignName = "stochastic"
     is_probability_pit: bool = False
+    is_provisional: bool = False  # its phases are still being refined
 
     @property
     def probability(self) -> ProbabilityPit | None:

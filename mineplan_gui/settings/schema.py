@@ -356,8 +356,11 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("phases", "count"):
             by_limits = study.phases.has_limits
             return replace(spec, when_empty="by limits" if by_limits else str(DEFAULT_PHASES))
-        case ("phases", "conventional_pit") if study.phases.shells:
-            return replace(spec, when_empty="last by hand")
+        case ("phases", "conventional_pit"):
+            when_empty = "last by hand" if study.phases.shells else spec.when_empty
+            return replace(spec, unit="shell", when_empty=when_empty)
+        case ("phases", "stochastic_pit"):
+            return replace(spec, unit="pit")
         case ("phases", "start"):
             return replace(spec, unit=study.model.units.length)
         case ("model", "density"):

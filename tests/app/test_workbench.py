@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 
 from mineplan_gui import run_study
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.settings.phases import Phases
 from tests.app.driving import LEFT, NO_3D, PRICE, SETTINGS, rows_of
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
@@ -62,7 +63,7 @@ def test_every_kind_of_edit_is_undone_and_redone(solved_in_3d):
 
     def pick_final_pit():
         driver.turn_to(window.pit_by_pit)
-        driver.click_chart(window.pit_by_pit, 5)
+        driver.click_chart(window.pit_by_pit, 30)
         driver.click(window.pit_by_pit.make_final)
 
     def state():
@@ -98,17 +99,23 @@ def test_every_kind_of_edit_is_undone_and_redone(solved_in_3d):
 def test_picking_the_final_pit_and_phases_on_the_graph(solved):
     page, shell = solved.window.pit_by_pit, solved.result.shells.shell
     automatic = solved.result.phase_shells
+    solved.choose(solved.window.comparison_picker.sides[0], "Conventional")
     solved.turn_to(page)
     solved.click_chart(page, 10)
     solved.click(page.make_final)
-    assert solved.result.phase_shells == (*automatic[:-1], 10)
+    assert solved.result.study.phases == Phases(count=3, conventional_pit=10)
     assert np.array_equal(solved.result.conventional.phase > 0, (shell > 0) & (shell <= 10))
 
+    grouped = solved.result.phase_shells
+    assert 7 not in grouped
     solved.click_chart(page, 7)
     solved.click(page.end_phase)
-    assert solved.result.phase_shells[-2:] == (7, 10)
+    assert solved.result.study.phases == Phases(count=3, shells=tuple(sorted({*grouped, 7})))
     solved.click(page.end_phase)
-    assert 7 not in solved.result.phase_shells
+    assert solved.result.phase_shells == grouped
+    solved.click_chart(page, 12)
+    solved.click(page.make_final)
+    assert solved.result.study.phases == Phases(count=3, shells=(*grouped[:-1], 12))
     solved.click(page.automatic)
     assert solved.result.phase_shells == automatic
 
@@ -129,6 +136,7 @@ def test_a_selection_is_shared_everywhere(solved_in_3d):
 
     driver.table("Shells")
     driver.turn_to(window.pit_by_pit)
+    driver.choose(window.pit_by_pit.design, "Conventional")
     driver.click_chart(window.pit_by_pit, 6)
     driver.turn_to(window.scene)
     assert driver.look.dig == Dig("shell", 6)

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QSpinBox, 
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.pages.charts import ChartPage
+from mineplan_gui.app.pages.sections import SectionPage
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.state.context import Context
@@ -22,6 +23,7 @@ from mineplan_gui.progress import Progress
 if TYPE_CHECKING:
     from mineplan_gui.reports.pictures import ChartPicture, ScenePicture
 
+_ChartMaker = Callable[[Progress], "ChartPicture"]
 _SIZES: dict[Pixels | None, str] = {
     (1280, 720): "Small (1280 × 720)",
     (1920, 1080): "Slide (1920 × 1080)",
@@ -98,34 +100,39 @@ class Pictures:
 
     def has_picture(self) -> bool:
         page = self._pages.currentWidget()
+        if isinstance(page, SectionPage) and self._context.viewing.is_provisional:
+            return False
         return page.view.picture is not None if isinstance(page, ChartPage) else self.has_scene()
 
     def has_scene(self) -> bool:
         view = self._scene_page.view
-        return view is not None and bool(view.stage.scenes)
+        return (
+            view is not None
+            and bool(view.stage.scenes)
+            and not self._context.viewing.is_provisional
+        )
 
     def save(self) -> None:
         from mineplan_gui.reports.pictures import write_png, write_svg
 
-        is_chart = isinstance(self._pages.currentWidget(), ChartPage)
+        chart = self._chart()  # now, as a run may change the page while a dialog is open
         buttons = {"save": "&Save…", "copy": "Cop&y"}
         answer, size = self._ask("Save picture", buttons, "picture", _SLIDE)
         if answer == "copy":
-            self._copy(size)
-        kinds = _PNG | _SVG if is_chart else _PNG
+            self._copy(chart, size)
+        kinds = _PNG | _SVG if chart else _PNG
         if answer != "save" or not (path := self._destination("Save picture", self._page, kinds)):
             return
-        if path.suffix.lower() == ".svg":
-            chart = self._chart()
+        if chart and path.suffix.lower() == ".svg":
             self._export(path, lambda progress: write_svg(chart(progress), size, path))
         else:
-            draw = self._drawing(size)
+            draw = self._drawing(chart, size)
             self._export(path, lambda progress: write_png(draw(progress), path))
 
     def copy(self) -> None:
         """At the size last chosen."""
         dialog = self._dialog("", {}, "picture", _SLIDE)
-        self._copy(dialog.pixels)
+        self._copy(self._chart(), dialog.pixels)
         dialog.deleteLater()
 
     def save_viewpoints(self) -> None:
@@ -187,11 +194,13 @@ class Pictures:
             self._parent, title, self._context.preferences, f"{self._scenario}, {what}", kinds
         )
 
-    def _chart(self) -> Callable[[Progress], "ChartPicture"]:
+    def _chart(self) -> _ChartMaker | None:
+        """None on the 3D page."""
         from mineplan_gui.reports.pictures import ChartPicture
 
         page = self._pages.currentWidget()
-        assert isinstance(page, ChartPage)
+        if not isinstance(page, ChartPage):
+            return None
         make, title = page.view.chart_maker, f"{self._scenario}: {self._page}"
         assert make is not None
         return lambda progress: ChartPicture(make(progress), title)
@@ -211,13 +220,12 @@ class Pictures:
         camera = view.viewpoint_for(size[0] / (1 if as_difference else len(subjects)), size[1])
         return ScenePicture(subjects, viewing.look, as_difference, camera, view.shows_axes)
 
-    def _drawing(self, size: Pixels) -> Callable[[Progress], AnyArray]:
-        if not isinstance(self._pages.currentWidget(), ChartPage):
+    def _drawing(self, chart: _ChartMaker | None, size: Pixels) -> Callable[[Progress], AnyArray]:
+        if chart is None:
             return partial(self._scene(size).pixels, size)
-        chart = self._chart()
         return lambda progress: chart(progress).pixels(size)
 
-    def _copy(self, size: Pixels) -> None:
+    def _copy(self, chart: _ChartMaker | None, size: Pixels) -> None:
         def done(pixels: AnyArray) -> None:
             rows = np.ascontiguousarray(pixels)
             height, width, _ = rows.shape
@@ -225,4 +233,4 @@ class Pictures:
             QGuiApplication.clipboard().setImage(image.copy())
             self._context.message_posted.emit(f"Copied a picture of {width} × {height} pixels.")
 
-        self._context.exports.submit("clipboard", self._drawing(size), done, stage="Drawing")
+        self._context.exports.submit("clipboard", self._drawing(chart, size), done, stage="Drawing")

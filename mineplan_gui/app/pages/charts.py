@@ -39,8 +39,8 @@ class ChartPage(ContextWidget):
         super().__init__(context)
         self.view = ChartView(context.charts)
 
-    def lay_out(self, *controls: QWidget | None) -> QVBoxLayout:
-        return column(self, row(*controls), self.view, spacing=0)
+    def lay_out(self, *controls: QWidget | None, stretch: QWidget | None = None) -> QVBoxLayout:
+        return column(self, row(*controls, stretch=stretch), self.view, spacing=0)
 
 
 def chosen_element(choice: Choice, subject: Subject) -> str:

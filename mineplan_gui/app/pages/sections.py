@@ -86,7 +86,7 @@ class SectionPage(ChartPage):
         if self._generation != context.workspace.generation:
             self._generation = context.workspace.generation
             self._indices, self.view.zoom = {}, Zoom()
-        subjects = context.viewing.subjects()
+        subjects = context.viewing.drawn()
         if not subjects:
             self.slice = None
             self.view.show_message(NO_MODEL)
@@ -94,6 +94,8 @@ class SectionPage(ChartPage):
         grid = subjects[0].model.grid
         subjects = [subject for subject in subjects if subject.model.grid == grid]
         index = min(self._indices.get(axis, subjects[0].middle[axis]), grid.count[axis] - 1)
+        if subjects[0].is_provisional:  # the refined phases may have another middle
+            self._indices[axis] = index
         self.position.show_value(index, 0, grid.count[axis] - 1)
         self.slice = cut = Slice(grid, axis, index)
         look = behind_outlines(context.viewing.look, subjects[0].model)

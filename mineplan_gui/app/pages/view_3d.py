@@ -41,7 +41,7 @@ class ScenePage(ContextWidget):
 
     def refresh(self) -> None:
         context, view = self.context, self.context.viewing.view
-        subjects = context.viewing.subjects()
+        subjects = context.viewing.drawn()
         is_empty = context.project is None and not context.solver.is_busy
         self.notice.setText(self._problem or NOTHING_OPEN)
         self.notice.setVisible(self.view is None or is_empty)

@@ -11,6 +11,8 @@ from mineplan_gui.app.state.viewing import Side
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, action_button, plain_label, row
 from mineplan_gui.planning import DESIGNS
 
+_NARROWEST_LETTERS = 10
+
 
 class ComparisonPicker(ContextWidget):
     """The toolbar's choice of the designs to compare, with a warning if one is out of date."""
@@ -23,6 +25,8 @@ class ComparisonPicker(ContextWidget):
             Choice("What the left view shows", letters=16, chosen=partial(self._choose, 0)),
             Choice("What the right view shows", letters=16, chosen=partial(self._choose, 1)),
         )
+        for side in self.sides:  # else a warning pushes all this off a small screen's toolbar
+            side.setMinimumWidth(_NARROWEST_LETTERS * self.fontMetrics().averageCharWidth())
         self._joint = plain_label("and", faint=True)
         self.warning = plain_label()
         self.warning.setStyleSheet(
@@ -42,7 +46,7 @@ class ComparisonPicker(ContextWidget):
         for choice, side in zip(self.sides, view.sides, strict=True):
             choice.offer(choices)
             choice.show_value(side)
-            choice.setEnabled(bool(project and project.results))
+            choice.setEnabled(bool(project and (project.results or self.context.viewing.preview)))
         for widget in (self._joint, self.sides[1]):
             widget.setVisible(view.mode != "single")
         shown = view.sides[: 1 if view.mode == "single" else 2]
@@ -52,6 +56,13 @@ class ComparisonPicker(ContextWidget):
         self.warning.setText("Updating…" if is_coming else "Out of date: press Run")
         self.warning.setToolTip("The settings have changed since this result was made.")
         self.warning.setVisible(bool(stale))
+        if self.context.viewing.is_provisional:
+            self.warning.setText("Phases still being refined…")
+            self.warning.setToolTip(
+                "The pits and shells are drawn as solved, with plain phases. The refined phases, "
+                "and their charts and tables, follow when the run has finished."
+            )
+            self.warning.show()
 
     def _choose(self, place: int, side: Side) -> None:
         left, right = self.context.viewing.view.sides

@@ -41,7 +41,7 @@ class DigBar(ContextWidget):
 
     def refresh(self) -> None:
         viewing = self.context.viewing
-        dig, subjects = viewing.look.dig, viewing.subjects()
+        dig, subjects = viewing.look.dig, viewing.drawn()
         steps = viewing.steps(dig.by)
         ways = [by for by in WAYS_TO_DIG if by == "phase" or viewing.steps(by)]
         self.by.offer({by: by.capitalize() for by in ways})
@@ -85,7 +85,7 @@ class DigBar(ContextWidget):
 
     def _dig_by(self, by: Stepping) -> None:
         """No step of confidence is a design, so that dig starts half way."""
-        pit = _finest_probability(self.context.viewing.subjects()) if by == "confidence" else None
+        pit = _finest_probability(self.context.viewing.drawn()) if by == "confidence" else None
         self.context.viewing.select(Dig(by, pit.step_at(EVEN) if pit else None))
 
     def _dig_to(self, step: int | None) -> None:

@@ -26,7 +26,7 @@ class StatusLine(QStatusBar):
         self._said = ""
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._show_work)
-        for worker in (context.solver, context.files, context.exports):
+        for worker in (context.solver, context.files, context.exports, context.graphs):
             worker.changed.connect(self._show_work)
         context.message_posted.connect(self._say)
         context.error_reported.connect(lambda _: self._say(""))
@@ -38,7 +38,8 @@ class StatusLine(QStatusBar):
 
     def _show_work(self) -> None:
         context = self._context
-        status = context.solver.status or context.exports.status or context.files.status
+        workers = context.solver, context.exports, context.files, context.graphs
+        status = next(filter(None, (worker.status for worker in workers)), None)
         self.bar.setVisible(status is not None)
         self.label.setText(f"{status[0]}…" if status else self._said)
         if status is None:

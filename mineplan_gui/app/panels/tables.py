@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtWidgets import QMenu, QProxyStyle, QPushButton, QStyle, QTabBar
 
 from mineplan_gui.app.pages.charts import PRESS_RUN
+from mineplan_gui.app.panels.width_offer import WidthOffer
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.setting_labels import with_labels
@@ -45,7 +46,12 @@ TABS = (
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow")
+_OF_PHASES = ("Comparison", "Phases", "Quality", "Notes")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
+_REFINING = (
+    "The pits and shells are solved, and drawn in 3D and Sections with plain phases. The phases "
+    "are still being refined, and the figures follow when the run has finished."
+)
 _TAB_PADDING = 12
 _Maker = Callable[[Progress], Table]
 
@@ -66,7 +72,7 @@ class _NarrowTabs(QProxyStyle):
 class TablesPanel(ContextWidget):
     """The panel of result tables, with a tab for each."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, run: Callable[[], None]) -> None:
         super().__init__(context)
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setStyle(_NarrowTabs(self.tabs))
@@ -99,7 +105,8 @@ class TablesPanel(ContextWidget):
         choices = self.design, self.statistic, self.case, self.grouping, self.answer_table
         below = row(self.note, None, *choices, self._scenario_button, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
-        column(self, bar, below, self.view, spacing=0, stretch=self.view)
+        self.width_offer = WidthOffer(context, run)
+        column(self, bar, self.width_offer, below, self.view, spacing=0, stretch=self.view)
 
     def show_answer(self, answer: "Answer | None") -> None:
         """An answer about risk has a tab for as long as it is in sight."""
@@ -126,6 +133,7 @@ class TablesPanel(ContextWidget):
             self.tabs.setTabVisible(TABS.index(name), is_wanted)
         tab = TABS[self.tabs.currentIndex()]
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
+        self.width_offer.setVisible(tab in _OF_PHASES and not self.context.is_refining)
         self.design.setVisible(tab in _OF_EITHER_DESIGN and result is not None)
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
@@ -162,6 +170,8 @@ class TablesPanel(ContextWidget):
                 each for each in project.scenarios if (generation, each.id) not in self._left_out
             ]
             return (project, chosen), lambda _: scenario_table(project, chosen)
+        if self.context.is_refining:  # an earlier run's figures are not of the pits in view
+            return _REFINING, lambda _: Table(tab, [], _REFINING)
         if result is None:
             return bool(project), lambda _: Table(tab, [], PRESS_RUN if project else "")
         inputs = result, self.design.value, self.statistic.value

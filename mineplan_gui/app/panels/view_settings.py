@@ -134,7 +134,7 @@ class ViewSettingsPanel(ContextWidget):
         self.schedule_refresh()
 
     def refresh(self) -> None:
-        subjects, view = self.context.viewing.subjects(), self.context.viewing.view
+        subjects, view = self.context.viewing.drawn(), self.context.viewing.view
         self.setEnabled(bool(subjects) and (self._serves_scene or self._serves_sections))
         for widget in (self.layers, self.cut_direction, self.cut_position, self._cut_details):
             widget.setEnabled(self._serves_scene)
@@ -165,7 +165,7 @@ class ViewSettingsPanel(ContextWidget):
             self._ask_for_limits(subjects[0])
 
     def _look(self) -> Look:
-        look, subjects = self.context.viewing.look, self.context.viewing.subjects()
+        look, subjects = self.context.viewing.look, self.context.viewing.drawn()
         if self._serves_sections and subjects:
             return block_colouring.behind_outlines(look, subjects[0].model)
         return look
@@ -237,7 +237,7 @@ class ViewSettingsPanel(ContextWidget):
             self._cut_label.setText(Slice(grid, cut.axis, exposed).position)
 
     def _turn_cut(self, axis: int | None) -> None:
-        middle = self.context.viewing.subjects()[0].middle
+        middle = self.context.viewing.drawn()[0].middle
         # Seen from above, it is the top that should go.
         cut = None if axis is None else Cut(axis, middle[axis] + (axis == 2), flipped=axis == 2)
         self.context.viewing.change_look(cut=cut)

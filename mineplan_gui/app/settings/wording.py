@@ -28,12 +28,15 @@ _REMARKS = {
         "price_unit",
     ): " Changing it converts the price and the selling cost, unless they were just typed.",
 }
-# Under their headings. By a key's second and last parts.
+# Under their headings. By a key's first part after any "economics", and its last.
 _SHORT_TITLES = {
     ("as_waste", "column"): "Column",
     ("as_waste", "values"): "Values",
     ("class_column", "class_column"): "Class column",
     ("penalties", "recovery"): "Share to product",
+    ("phases", "conventional_pit"): "Conventional pit",
+    ("phases", "stochastic_pit"): "Stochastic pit",
+    ("phases", "direction"): "Advance toward",
 }
 
 
@@ -42,7 +45,7 @@ def row_title(spec: Spec) -> str:
     if spec.axes:
         # A northing needs the whole box, so the unit goes here.
         return f"{spec.title}: {', '.join(spec.axes)}" + f" ({spec.unit})" * (not spec.whole)
-    if spec.key[0] == "economics" and (short := _SHORT_TITLES.get((spec.key[1], spec.key[-1]))):
+    if short := _SHORT_TITLES.get((spec.key[spec.key[0] == "economics"], spec.key[-1])):
         return short
     if spec.key[1:2] == ("rocks",) and spec.key[-2] == "mass_yield":
         return f"Yield ({', '.join(spec.owners[1:])})"

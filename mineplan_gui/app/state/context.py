@@ -38,8 +38,9 @@ class Context(QObject):
         self.viewing = Viewing(self.workspace)
         self.theme = preferences.text("theme", "system")
         self.ink: Ink = LIGHT
-        self.workers = [Worker(self.report, self) for _ in range(6)]
-        self.solver, self.files, self.exports, self.scenes, self.charts, self.sweeps = self.workers
+        self.workers = [Worker(self.report, self) for _ in range(7)]
+        self.solver, self.files, self.exports, self.sweeps = self.workers[:4]
+        self.scenes, self.charts, self.graphs = self.workers[4:]  # graphs need pits solved
         self.scene_cache, self.chart_cache = PictureCache(), PictureCache()
         self.is_closed = False
         self._generation = 0
@@ -53,6 +54,12 @@ class Context(QObject):
     def result(self) -> Result | None:
         """The current scenario's."""
         return self.project.results.get(self.project.current_id) if self.project else None
+
+    @property
+    def is_refining(self) -> bool:
+        """Whether the current scenario's pits are drawn ahead of its result."""
+        project, preview = self.project, self.viewing.preview
+        return bool(project and preview and preview.scenario_id == project.current_id)
 
     @property
     def model(self) -> BlockModel | None:

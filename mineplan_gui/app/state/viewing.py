@@ -8,6 +8,7 @@ from mineplan_gui.figures import view_settings
 from mineplan_gui.figures.block_colouring import colourings, grade_colouring
 from mineplan_gui.figures.view_settings import Colouring, Cut, Dig, Layer, Look, Subject
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Project
 
 Mode = Literal["single", "pair", "difference"]
@@ -32,6 +33,14 @@ class ViewState:
     block: int | None = None
 
 
+@dataclass(frozen=True)
+class Preview:
+    """A running scenario's pits with plain phases. It is only drawn: no project holds it."""
+
+    scenario_id: int
+    result: Result
+
+
 class Viewing:
     """The owner of the view state, which it keeps valid as the project changes."""
 
@@ -41,6 +50,9 @@ class Viewing:
         self._workspace = workspace
         self._generation = workspace.generation
         self._look_for_results: Look | None = None
+        self.preview: Preview | None = None
+        # The look that a preview gave, and the look and the look for results that it displaced.
+        self._displaced: tuple[Look, Look, Look | None] | None = None
         workspace.changed.connect(self._settle)
 
     @property
@@ -62,37 +74,61 @@ class Viewing:
         self.change(look=look)
 
     def apply(self, preset: Preset) -> None:
-        if subjects := self.subjects():
+        if subjects := self.drawn():
             self.change(look=_preset_look(preset, subjects[0]))
 
     def shows(self, preset: Preset) -> bool:
-        return any(self.look == _preset_look(preset, subject) for subject in self.subjects()[:1])
+        return any(self.look == _preset_look(preset, subject) for subject in self.drawn()[:1])
 
     def subjects(self) -> list[Subject]:
-        """One or two; one until there is a result to compare."""
+        """One or two; one until there is a result to compare. None is provisional."""
+        return self._subjects(None)
+
+    def drawn(self) -> list[Subject]:
+        """The subjects of the 3D view and the sections, which show a preview while there is one."""
+        return self._subjects(self.preview)
+
+    @property
+    def is_provisional(self) -> bool:
+        return any(subject.is_provisional for subject in self.drawn())
+
+    def show_preview(self, preview: Preview) -> None:
+        before, self.preview = (self.look, self._look_for_results), preview
+        self._settle()
+        self._displaced = self.look, *before
+
+    def drop_preview(self) -> None:
+        """The look goes back too, unless the planner has changed it since."""
+        if self._displaced and self._displaced[0] == self.look:
+            _, look, self._look_for_results = self._displaced
+            self.view = replace(self.view, look=look)
+        self.preview = self._displaced = None
+        self._settle()
+
+    def steps(self, by: view_settings.Stepping) -> int:
+        """The most phases, shells, periods or confidences that any subject has."""
+        return max((subject.steps(by) for subject in self.drawn()), default=0)
+
+    def _subjects(self, preview: Preview | None) -> list[Subject]:
         project = self._workspace.project
         if project is None:
             return []
         sides = self.view.sides[: 1 if self.view.mode == "single" else 2]
-        subjects = [subject for side in sides if (subject := _subject(project, side))]
+        subjects = [subject for side in sides if (subject := _subject(project, side, preview))]
         return subjects if any(subject.result for subject in subjects) else subjects[:1]
-
-    def steps(self, by: view_settings.Stepping) -> int:
-        """The most phases, shells, periods or confidences that any subject has."""
-        return max((subject.steps(by) for subject in self.subjects()), default=0)
 
     def _settle(self) -> None:
         """Keep the view meaningful as projects, scenarios and results come and go."""
         project = self._workspace.project
         if self._generation != self._workspace.generation:
             self._generation, self._look_for_results = self._workspace.generation, None
-            self.view = ViewState(mode=self.view.mode)
+            self.view, self.preview, self._displaced = ViewState(mode=self.view.mode), None, None
         if project:
             first, second = (
                 s if project.find(s.scenario_id) else Side(s.design) for s in self.view.sides
             )
             self.view = replace(self.view, sides=(first, second))
-        if subjects := self.subjects():
+        if subjects := self.drawn():
             block = self.view.block
             if block is not None and block >= subjects[0].model.grid.cell_count:
                 block = None
@@ -124,12 +160,15 @@ class Viewing:
         return look
 
 
-def _subject(project: Project, side: Side) -> Subject | None:
+def _subject(project: Project, side: Side, preview: Preview | None) -> Subject | None:
     scenario = project.find(side.scenario_id) or project.current
-    if result := project.results.get(scenario.id):
-        title = side.design.capitalize()
+    early = preview.result if preview and preview.scenario_id == scenario.id else None
+    if result := early or project.results.get(scenario.id):
+        title = side.design.capitalize() + view_settings.PROVISIONAL * bool(early)
         title += f" · {scenario.name}" if len(project.scenarios) > 1 else ""
-        return Subject(title, result.model, result.study, result, side.design)
+        return Subject(
+            title, result.model, result.study, result, side.design, is_provisional=bool(early)
+        )
     source = project.source_for(scenario.study)
     return Subject(scenario.name, source.model, scenario.study) if source else None
 

@@ -151,11 +151,13 @@ class IconButton(QToolButton):
 class Banner(QFrame):
     """A tinted strip that shows an error or a warning."""
 
-    def __init__(self, *, dismissable: bool = True) -> None:
+    def __init__(self, *remedies: QWidget, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
         self._label = plain_label(wrap=True, selectable=True)
-        buttons = [IconButton("close", "Dismiss", self.hide)] if dismissable else []
+        buttons = (
+            [*remedies, IconButton("close", "Dismiss", self.hide)] if dismissable else remedies
+        )
         self.setLayout(row(self._label, *buttons, margins=(10, 4, 4, 4), stretch=self._label))
         self.is_error = False
         self.hide()

@@ -1,5 +1,6 @@
-"""The pit-by-pit graph: tonnes and value of every shell."""
+"""The pit-by-pit graph: tonnes and value of every nested pit."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,11 +8,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.palette import Ink, phase_colour, text_colour_on
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour, text_colour_on
 from mineplan_gui.figures.tables.table import money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.planning.phases.pit_by_pit import PitGraph
 from mineplan_gui.planning.result import Result
 
 _ORE, _WASTE = "#C9A45C", "#9AA0A8"
@@ -20,72 +23,116 @@ _CASES = {"best": ("#2B83C6", "--"), "specified": (None, "-"), "worst": ("#D55E0
 
 @dataclass(frozen=True)
 class PitByPit:
-    """The pit-by-pit graph: each shell's ore, waste and value, with flags where phases end."""
+    """The pit-by-pit graph: each nested pit's ore, waste and value, with flags where phases end.
+
+    It is the conventional design's, unless `graph` is another's.
+    """
 
     result: Result
     selected: Dig
     picked: tuple[int, ...]  # the shells that end phases; they may be ahead of the result's own
+    graph: PitGraph | None = None
+    title: str = ""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
-        shells, study = self.result.shells, self.result.study
-        numbers, edges = np.arange(1, len(shells) + 1), np.arange(len(shells) + 1) + 0.5
-        tonnes = unit_for("t", shells.tonnes)
+        graph, study = self.graph or self.result.shells.graph, self.result.study
+        count, of_shells = len(graph.tonnes), graph.design == "conventional"
+        numbers, edges = np.arange(1, count + 1), np.arange(count + 1) + 0.5
+        tonnes = unit_for("t", graph.tonnes)
         bars = figure.subplots()
-        ore, rock = shells.ore / tonnes.divisor, shells.tonnes / tonnes.divisor
+        ore, rock = graph.ore / tonnes.divisor, graph.tonnes / tonnes.divisor
         bars.stairs(ore, edges, fill=True, color=_ORE, alpha=0.8, label="Ore")
         bars.stairs(rock, edges, baseline=ore, fill=True, color=_WASTE, alpha=0.5, label="Waste")
-        if len(shells) <= 150:
+        if count <= 150:
             bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
-        bars.set(xlabel="Shell", ylabel=f"Ore and waste ({tonnes.name})", gid="shell")
-        bars.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * rock.max() or 1))
+        bars.set(xlabel="Shell" if of_shells else "Nested pit", gid="shell")
+        bars.set_ylabel(f"{'Ore' if of_shells else 'Expected ore'} and waste ({tonnes.name})")
+        mined = self.result.designs[graph.design].phases.tonnes.cumsum()
+        most = max(rock.max(), mined.max(initial=0) / tonnes.divisor)
+        bars.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * most or 1))
 
         lines = bars.twinx()
         lines.spines["right"].set_visible(True)
-        money = money_for(study.economics.currency, *(shells.npvs.values() or [shells.etype_value]))
-        for case, npvs in shells.npvs.items():
+        money = money_for(study.economics.currency, *(graph.npvs.values() or [graph.values]))
+        for case, npvs in graph.npvs.items():
             colour, style = _CASES[case]
             label = f"{case.capitalize()} case"
             lines.plot(numbers, npvs / money.divisor, style, color=colour or ink.text, label=label)
-        if not shells.npvs:
-            values = shells.etype_value / money.divisor
+        if not graph.npvs:
+            values = graph.values / money.divisor
             lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
-        worth = f"NPV{after_tax(study)}" if shells.npvs else "value"
-        lines.set_ylabel(f"E-type {worth} ({money.name})")
+        worth = f"NPV{after_tax(study)}" if graph.npvs else "value"
+        lines.set_ylabel(f"{'E-type' if of_shells else 'Expected'} {worth} ({money.name})")
         _share_zero(bars, lines)
-        self._mark_phases(lines)
+
+        last = (
+            max(self.result.phase_shells, default=0) if of_shells else study.phases.stochastic_pit
+        )
+        ends = [graph.place_of(total, last or count) for total in mined]
+        _mark_phases(lines, self.picked if of_shells else ends, count)
+        if ends:
+            lines.plot(
+                ends[-1],
+                mined[-1] / tonnes.divisor,
+                "D",
+                color=DESIGN_COLOURS[graph.design],
+                markeredgecolor=ink.text,
+                transform=bars.transData,
+                label=f"Final pit, {tonnes.with_name(mined[-1])}",
+                gid="final pit",
+                clip_on=False,
+                zorder=4,
+            )
         if self.selected.by == "shell" and (step := self.selected.step):
             lines.axvspan(step - 0.5, step + 0.5, color=ink.text, alpha=0.18, linewidth=0)
         plain_numbers(bars)
         plain_numbers(lines)
         bars.xaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1))
+        if of_shells:
+            _show_factors(bars, self.result.shells.factors)
+        if self.title:
+            basis = "shells on the e-type model" if of_shells else "nested pits on expected values"
+            bars.set_title(f"{self.title}: {basis}")
+        notes = "\n".join(self._notes(graph)) or None
+        figure.legend(loc="outside lower center", ncols=6, columnspacing=1.2, title=notes)
 
-        factors = bars.secondary_xaxis("top")
-        ticks = numbers[
-            (numbers - 1 - np.searchsorted(shells.factors, 1.0)) % -(-len(shells) // 12) == 0
-        ]
-        factors.set_xticks(ticks, [f"{shells.factors[tick - 1]:g}" for tick in ticks])
-        factors.set_xlabel("Revenue factor")
-        figure.legend(loc="outside lower center", ncols=5)
+    def _notes(self, graph: PitGraph) -> Iterator[str]:
+        """Why the design's own NPV is not on the graph."""
+        study = self.result.study
+        by_hand = any(process.cut_off for process in study.economics.processes.values())
+        has_policy = by_hand or study.schedule.cut_off == "optimised" or study.economics.stockpiles
+        if graph.npvs and has_policy:
+            yield "These NPVs are at the break-even cut-off, without stockpiles."
+        if graph.design == "conventional" and not self.result.phases_are_shells:
+            yield "The flags mark groups of whole shells. The design's walls were moved from these."
 
-    def _mark_phases(self, axes: Axes) -> None:
-        """A numbered flag at each phase's last shell, stepped down where it would hide another."""
-        crowded_within = len(self.result.shells) / 35
-        previous, row = -np.inf, 0
-        for phase, shell in enumerate(self.picked, 1):
-            row = 1 - row if shell - previous < crowded_within else 0
-            previous, height, colour = shell, 0.96 - 0.065 * row, phase_colour(phase)
-            axes.axvline(shell, color=colour, linewidth=1.2, ymax=height)
-            axes.text(
-                shell,
-                height,
-                str(phase),
-                transform=axes.get_xaxis_transform(),
-                bbox={"boxstyle": "circle,pad=0.2", "color": colour},
-                color=text_colour_on(colour),
-                ha="center",
-                va="center",
-                size=7,
-            )
+
+def _show_factors(bars: Axes, factors: Floats) -> None:
+    numbers, above = np.arange(1, len(factors) + 1), bars.secondary_xaxis("top")
+    ticks = numbers[(numbers - 1 - np.searchsorted(factors, 1.0)) % -(-len(factors) // 12) == 0]
+    above.set_xticks(ticks, [f"{factors[tick - 1]:g}" for tick in ticks])
+    above.set_xlabel("Revenue factor")
+
+
+def _mark_phases(axes: Axes, ends: Sequence[float], pit_count: int) -> None:
+    """A numbered flag where each phase ends, stepped down where it would hide another."""
+    crowded_within = pit_count / 35
+    previous, row = -np.inf, 0
+    for phase, shell in enumerate(ends, 1):
+        row = 1 - row if shell - previous < crowded_within else 0
+        previous, height, colour = shell, 0.96 - 0.065 * row, phase_colour(phase)
+        axes.axvline(shell, color=colour, linewidth=1.2, ymax=height)
+        axes.text(
+            shell,
+            height,
+            str(phase),
+            transform=axes.get_xaxis_transform(),
+            bbox={"boxstyle": "circle,pad=0.2", "color": colour},
+            color=text_colour_on(colour),
+            ha="center",
+            va="center",
+            size=7,
+        )
 
 
 def _share_zero(bars: Axes, lines: Axes) -> None:

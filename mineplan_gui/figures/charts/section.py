@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,6 +20,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.block_colouring import Attribute, FilterLimits
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
+from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.view_settings import Dig, Subject, confidence_at
 from mineplan_gui.model.grid import Grid
 
@@ -203,6 +205,8 @@ class Sections:
         if self.block is not None:
             for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
                 outline(cells == self.block, cells != self.block, colour, width)
+        if self.cut.axis == 2 and (steering := Steering.of(subject)):
+            _steer(axes, steering, ink)
 
     def _image(self, attribute: Attribute, rock: Mask, phase: Ints, ink: Ink) -> AnyArray:
         """Grades where they pass the filter; elsewhere the rock, tinted by its phase."""
@@ -246,6 +250,26 @@ class Sections:
             shares = (confidence_at(s.probability, step) for s in subjects if s.probability)
             return " and ".join(dict.fromkeys(shares)).replace("% ", f"%{gap}")
         return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
+
+
+def _steer(axes: Axes, steering: Steering, ink: Ink) -> None:
+    (x, y), (east, north) = steering.head[:2], (steering.head - steering.tail)[:2]
+    style: dict[str, Any] = {"facecolor": MARKER, "edgecolor": MARKER_EDGE, "zorder": 4}
+    if steering.is_start:
+        axes.scatter(x, y, 110, marker="*", **style)
+    else:
+        width = np.hypot(east, north) / 25
+        axes.arrow(
+            x - east, y - north, east, north, width=width, length_includes_head=True, **style
+        )
+    axes.annotate(
+        steering.label,
+        (x, y),
+        (0, 10 if north >= 0 else -16),
+        textcoords="offset points",
+        ha="center",
+        bbox={"boxstyle": "square,pad=0.15", "color": ink.paper, "alpha": 0.78},
+    ).set_in_layout(False)
 
 
 def _colour_bar(figure: Figure, plots: list[Axes], attribute: Attribute) -> None:

@@ -22,6 +22,7 @@ from vtkmodules.vtkRenderingCore import (
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, ramp_colours, rgb
 from mineplan_gui.figures.scene.meshes import Legend, Scene
+from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.tables.table import readable
 from mineplan_gui.figures.view_settings import Cut
 from mineplan_gui.model.grid import Grid
@@ -37,6 +38,7 @@ _RAMP_WIDTH = 150
 # Kept clear around a framed model, for the title, the legends and the axes' labels.
 _ABOVE, _BELOW, _BESIDE = 46, 74, 42
 _RING_RADIUS = 11
+_FLAG = 20  # above the top of its pole
 
 
 class Overlay:
@@ -173,6 +175,8 @@ class Annotator:
     height: float
 
     def draw(self, with_axes: bool, marked: Floats | None = None) -> None:
+        if self.scene.steering:
+            self._steer(self.scene.steering)
         if marked is not None:
             self._ring(self._on_screen(marked[None])[0])
         taken = [self._title(), self._scale_and_north(), *self._legends()]
@@ -185,6 +189,26 @@ class Annotator:
             return
         turns = np.linspace(0, 2 * np.pi, 25)
         points = (centre + _RING_RADIUS * np.column_stack([np.cos(turns), np.sin(turns)])).tolist()
+        self._trace(points)
+
+    def _steer(self, steering: Steering) -> None:
+        tail, head = self._on_screen(np.array([steering.tail, steering.head]))
+        if not np.isfinite([tail, head]).all():
+            return
+        if steering.is_start:
+            head = head + np.array([0, _FLAG])
+            tip = [head, head + np.array([14, -5]), head - [0, 10]]
+        else:
+            back = 11 * (tail - head) / max(float(np.hypot(*(tail - head))), 1.0)
+            aside = back[::-1] * [0.5, -0.5]
+            tip = [head, head + back + aside, head, head + back - aside]
+        self._trace(np.array([tail, *tip]).tolist())
+        width = text_width(steering.label)
+        x, y = head[0] - width / 2, head[1] + (14 if head[1] >= tail[1] else -16)
+        self._panel(x, y - 5, width, 10)
+        self.overlay.text(steering.label, (head[0], y), self.ink.text, align="centre")
+
+    def _trace(self, points: Sequence[Point]) -> None:
         for colour, width in ((MARKER_EDGE, 4.5), (MARKER, 2.0)):
             for start, end in pairwise(points):
                 self.overlay.line(start, end, colour, width)

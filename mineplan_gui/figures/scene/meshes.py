@@ -10,6 +10,7 @@ from mineplan_gui.figures import palette, view_settings
 from mineplan_gui.figures.block_colouring import Attribute, attributes_of
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
+from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Cut, Dig, Layer, Look, Subject
 from mineplan_gui.model.grid import Grid
@@ -53,6 +54,7 @@ class Scene:
     legends: list[Legend] = field(default_factory=list)
     attribute: Attribute | None = None
     cut: Cut | None = None
+    steering: Steering | None = None
 
 
 def build_scenes(
@@ -109,8 +111,9 @@ def _scene(
         ]
         legends.append(Legend("Phase", tuple(swatches)))
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
+    grid, steering = subject.model.grid, Steering.of(subject, dug)
     return Scene(
-        subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut
+        subject.title, caption, grid, meshes + phases, legends, attribute, look.cut, steering
     )
 
 
@@ -138,7 +141,10 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
     face_colours = attribute.colours(faces.cells, None, palette.PIT_WALL)
     meshes.append(_mesh("only", faces, face_colours, Layer(), _LIFT))
     caption = _difference_caption(first, second, look.dig)
-    return Scene("Difference", caption, grid, meshes, [_legend(attribute)], cut=look.cut)
+    title = "Difference" + view_settings.PROVISIONAL * (
+        first.is_provisional or second.is_provisional
+    )
+    return Scene(title, caption, grid, meshes, [_legend(attribute)], cut=look.cut)
 
 
 def _difference_caption(first: Subject, second: Subject, dig: Dig) -> str:

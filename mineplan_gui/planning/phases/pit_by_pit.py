@@ -1,4 +1,4 @@
-"""The pit-by-pit analysis: what each nested shell holds and would earn, on the e-type model."""
+"""The pit-by-pit analysis: what each of a design's nested pits holds and would earn."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,12 +6,44 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, freeze
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import ETYPE, Appraisal, ValuedBlocks
+from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
 from mineplan_gui.planning.schedule.accounts import mean_grade
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.sequential import estimate_npvs
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.phases import STOCHASTIC_PITS
+
+
+@dataclass(frozen=True, eq=False)
+class PitGraph:
+    """The totals of each whole nested pit, as one design's own planner expects them.
+
+    `npvs` has the "best" case (pit by pit), the "worst" (bench by bench) and the "specified" (by
+    the design's phases, the last of which takes what is left); it is empty without a schedule.
+    """
+
+    design: DesignName
+    tonnes: Floats
+    ore: Floats
+    values: Floats
+    npvs: dict[str, Floats]
+
+    def place_of(self, tonnes: float, usual: int | None = None) -> float:
+        """Where a pit of this size lies among the pits' numbers. Of equal pits, `usual` is taken.
+
+        >>> sizes = np.array([10.0, 30.0, 30.0])
+        >>> graph = PitGraph("stochastic", sizes, sizes, sizes, {})
+        >>> graph.place_of(15), graph.place_of(30), graph.place_of(30, usual=3), graph.place_of(99)
+        (1.25, 2.0, 3.0, 3.0)
+        """
+        equal = np.flatnonzero(np.isclose(self.tonnes, tonnes, rtol=1e-9)) + 1
+        if len(equal):
+            return float(usual if usual and usual in equal else equal[0])
+        return float(np.interp(tonnes, self.tonnes, np.arange(1, len(self.tonnes) + 1)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,8 +51,7 @@ class ShellSet:
     """The nested pits. `shell` has an entry per cell; the totals are of each whole pit, valued at
     the study's own prices, and on the e-type model unless they say otherwise.
 
-    `npvs` has the "best" case (shell by shell), the "worst" (bench by bench) and the "specified"
-    (by the conventional phases); it is empty without a schedule.
+    `npvs` are as in `PitGraph`.
     """
 
     shell: Ints
@@ -43,6 +74,10 @@ class ShellSet:
 
     def head_grade(self, element: str) -> Floats:
         return mean_grade(self.grade_tonnes[element], self.ore)
+
+    @cached_property
+    def graph(self) -> PitGraph:
+        return PitGraph("conventional", self.tonnes, self.ore, self.etype_value, self.npvs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,16 +139,9 @@ class ShellBenches:
         if self.calendar is None:
             return {}
         shells = np.arange(1, len(self.values))
-        final = shells[:, None]
-        groupings = {
-            "best": np.minimum(shells, final),
-            "specified": np.minimum([*phase_shells[:-1], shells[-1]], final),
-            "worst": final,
-        }
-        return {
-            case: estimate_npvs(self.calendar, self.loads, self.values, grouping)
-            for case, grouping in groupings.items()
-        }
+        by_phases = np.minimum([*phase_shells[:-1], shells[-1]], shells[:, None])
+        specified = estimate_npvs(self.calendar, self.loads, self.values, by_phases)
+        return _cases(self.calendar, self.loads, self.values, specified)
 
     @cached_property
     def _blocks(self) -> ValuedBlocks:
@@ -139,6 +167,48 @@ class ShellBenches:
         shape = len(self.mine.study.shells.revenue_factors) + 1, self._bench_count
         totals = np.bincount(self._entries, amounts, shape[0] * shape[1])
         return totals.reshape(shape).cumsum(axis=0, dtype=float)
+
+
+def stochastic_graph(mine: Mine, phase: Ints, progress: Progress) -> PitGraph:
+    """Of the pits nested in the stochastic ultimate pit. `phase` is that design's, by cell."""
+    cells = solve_stochastic_pit(mine, progress.part(0.0, 0.3))
+    if not len(cells):
+        nothing = np.zeros(STOCHASTIC_PITS)
+        return PitGraph("stochastic", nothing, nothing, nothing, {})
+    pit = PitBlocks.of(mine, "stochastic", cells, progress)
+    shell = pit.shells(progress.part(0.3, 0.9))
+    loads, values = pit.by_bench(shell, STOCHASTIC_PITS)
+    npvs = {}
+    if calendar := Calendar.of(mine.study):
+        specified = _by_phases(pit, shell, phase, calendar, progress.part(0.9, 1.0))
+        npvs = _cases(calendar, loads, values, specified)
+    totals = loads[1:].sum(axis=1)
+    return PitGraph("stochastic", totals[:, 0], totals[:, 1:].sum(axis=1), values[1:].sum(1), npvs)
+
+
+def _by_phases(
+    pit: PitBlocks, shell: Ints, phase: Ints, calendar: Calendar, progress: Progress
+) -> Floats:
+    """The NPV of each nested pit, mined by what it holds of each phase, which keeps the slopes."""
+    count = max(int(phase.max()), 1)
+    labels, in_order = np.minimum(pit.labels(phase), count), np.arange(1, count + 1)[None]
+    npvs = np.empty(STOCHASTIC_PITS)
+    for place in range(STOCHASTIC_PITS):
+        progress.report("Scheduling each nested pit", place / STOCHASTIC_PITS)
+        within = np.where(shell <= place + 1, labels, count + 1)
+        (npvs[place],) = estimate_npvs(calendar, *pit.by_bench(within, count), in_order)
+    return npvs
+
+
+def _cases(
+    calendar: Calendar, loads: Floats, values: Floats, specified: Floats
+) -> dict[str, Floats]:
+    pits = np.arange(1, len(values))
+    return {
+        "best": estimate_npvs(calendar, loads, values, np.minimum(pits, pits[:, None])),
+        "specified": specified,
+        "worst": estimate_npvs(calendar, loads, values, pits[:, None]),
+    }
 
 
 def phase_of_shells(shell: Ints, ends: tuple[int, ...]) -> Ints:
