@@ -107,10 +107,10 @@ def test_picking_the_final_pit_and_phases_on_the_graph(solved):
     assert np.array_equal(solved.result.conventional.phase > 0, (shell > 0) & (shell <= 10))
 
     grouped = solved.result.phase_shells
-    assert 7 not in grouped
-    solved.click_chart(page, 7)
+    assert 5 not in grouped
+    solved.click_chart(page, 5)
     solved.click(page.end_phase)
-    assert solved.result.study.phases == Phases(count=3, shells=tuple(sorted({*grouped, 7})))
+    assert solved.result.study.phases == Phases(count=3, shells=tuple(sorted({*grouped, 5})))
     solved.click(page.end_phase)
     assert solved.result.phase_shells == grouped
     solved.click_chart(page, 12)
