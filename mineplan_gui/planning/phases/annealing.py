@@ -35,10 +35,10 @@ from mineplan_gui.solver.numba_compilation import kernel
 import os
 T = lambda k, d: eval(os.environ.get(k, repr(d)))
 _ROUNDS = 50
-_MARKS = (0.0, 0.75, 1.0)  # where in the search each of the narrow charges holds
-_EXCESS_CHARGE = 2.0  # as a multiple of the charge for a narrow tonne
-# While sizes stray, their charge rises by a step each round. At the end it is at its firmest.
-_STRAY_SHARE, _FIRMING_STEP, _FIRMING_ROUNDS, _FIRM = 0.002, 2.0, 5, 20.0
+# The last narrow blocks cost most to mend. So charges rise, round by round, only while more than
+# these shares of the pit are narrow or stray from their sizes.
+_NARROW_SHARE, _STRAY_SHARE, _FIRM_ROUNDS = T("NS", 0.0085), 0.002, 8
+_MOST_NARROW_CHARGE, _MOST_EXCESS_CHARGE = 12.0, 200.0
 _FEWEST_CELLS = 200
 # Charges for a tonne that changes its phase, as `Effort` counts them.
 _FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
@@ -185,25 +185,25 @@ class Effort(NamedTuple):
 
     work_per_cell: float
     most_work: float
-    narrow_charges: tuple[float, float, float]
+    narrow_charges: tuple[float, float]  # the least
     temperatures: tuple[float, float]
     crumb_charge: float  # per block of a crumb
 
     @classmethod
     def after_cones(cls, square: tuple[int, int]) -> "Effort":
         if square == NO_WIDTH:
-            return cls(T("FP0", 1e5), T("FW0", 2e9), (1.0, 1.0, 1.0), T("FT0", (0.06, 0.001)), 0.01)
-        return cls(T("FP", 1.2e4), T("FW", 3e9), T("FN", (0.3, 1.5, 8.0)), (T("FT", 0.2) * max(square), 0.05), 30.0)
+            return cls(T("FP0", 1e5), T("FW0", 1.2e9), (1.0, 1.0), T("FT0", (0.06, 0.001)), 0.01)
+        return cls(T("FP", 8e3), T("FW", 3e9), T("FN", (0.3, 1.5)), (T("FT", 0.2) * max(square), 0.05), 30.0)
 
     @classmethod
     def alone(cls, square: tuple[int, int]) -> "Effort":
         if square == NO_WIDTH:
             return cls.after_cones(square)
-        return cls(6e4, 8e9, (0.5, 3.0, 10.0), (0.5 * max(square), 0.15), 30.0)
+        return cls(6e4, 8e9, (0.5, 5.0), (0.5 * max(square), 0.15), 30.0)
 
     @classmethod
     def to_let_go(cls) -> "Effort":
-        return cls(T("LP", 4e3), 5e8, (1.0, 1.0, 1.0), T("LT", (0.03, 0.002)), 0.0)
+        return cls(T("LP", 3e3), 5e8, (1.0, 1.0), T("LT", (0.03, 0.002)), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -235,23 +235,23 @@ class WallSearch:
         annealer, state = self.annealer, self.annealer.assign(self.labels)
         mined = np.count_nonzero(self.labels <= annealer.count)
         work = min(effort.work_per_cell * max(mined, _FEWEST_CELLS), effort.most_work) / _ROUNDS
-        along = np.interp(np.linspace(0, 1, _ROUNDS), _MARKS, np.log(effort.narrow_charges))
-        charges = np.exp(along) * self.rate
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
-        final = charges[-1], charges[-1] * _EXCESS_CHARGE * _FIRM
-        best, best_score, firmness = None, -np.inf, 1.0
+        least_narrow = np.geomspace(*effort.narrow_charges, _ROUNDS) * self.rate
+        aimed = np.interp(np.linspace(0, 1, _ROUNDS), T("FA", (0.0, 0.7)), (T("FB", 3) * _NARROW_SHARE, _NARROW_SHARE))
+        best, best_score, narrow, excess = None, -np.inf, 0.0, 0.0
         for index in range(_ROUNDS + 1):
-            if (score := self._score(state, final)) > best_score:
+            if (score := self._score(state, effort)) > best_score:
                 best, best_score = annealer.labels(state), score
             if index < _ROUNDS:
                 progress.report(stage, index / _ROUNDS)
-                strays = state.figures[EXCESS] > _STRAY_SHARE * state.totals[1:-1, ROCK].sum()
-                firmness *= _FIRMING_STEP if strays else 1 / _FIRMING_STEP
-                least = _FIRM if index >= _ROUNDS - _FIRMING_ROUNDS else 1.0
-                firmness = min(max(firmness, least), _FIRM)
-                now = charges[index], charges[index] * _EXCESS_CHARGE * firmness
+                shares = state.figures[[NARROW, EXCESS]] / max(state.totals[1:-1, ROCK].sum(), 1.0)
+                narrow *= T("FS", 1.14) ** (1 if shares[0] > aimed[index] else -0.5)
+                narrow = min(max(narrow, least_narrow[index]), _MOST_NARROW_CHARGE * self.rate)
+                is_firm = shares[1] > _STRAY_SHARE or index >= _ROUNDS - _FIRM_ROUNDS
+                excess = min(max(excess * (2.0 if is_firm else 0.5), 2 * narrow), _MOST_EXCESS_CHARGE * self.rate)
                 arrays = annealer.space, annealer.terms, state, annealer.log
-                anneal(*arrays, work, self._largest_move, now, temperatures[index])
+                anneal(*arrays, work, self._largest_move, (narrow, excess), temperatures[index])
+        final = narrow, _MOST_EXCESS_CHARGE * self.rate
         return None if best is None else self._without_crumbs(best, effort, final, progress)
 
     @cached_property
@@ -265,10 +265,11 @@ class WallSearch:
         space = self.annealer.space
         return max(200, 3 * max(space.square) * len(space.in_box))
 
-    def _score(self, state: Assignment, charges: tuple[float, float]) -> float:
-        figures = state.figures
-        score = figures[NPV] - figures[MOVED] - np.dot(charges, figures[[NARROW, EXCESS]])
-        totals = state.totals[1:-1]
+    def _score(self, state: Assignment, effort: Effort) -> float:
+        figures, totals = state.figures, state.totals[1:-1]
+        too_narrow = max(figures[NARROW] - _NARROW_SHARE * totals[:, ROCK].sum(), 0.0)
+        charged = effort.narrow_charges[-1] * figures[NARROW] + _MOST_NARROW_CHARGE * too_narrow
+        score = figures[NPV] - figures[MOVED] - self.rate * (charged + _MOST_EXCESS_CHARGE * figures[EXCESS])
         usage = np.column_stack([totals[:, ROCK], totals[:, FIRST_ORE:][:, : len(self.annealer.terms.low_grade)].sum(axis=1)])
         is_allowed = self.aim.is_by_hand or self.blocks.mine.study.phases.allows(usage)
         return float(score) if is_allowed else -np.inf
@@ -288,7 +289,7 @@ class WallSearch:
             cells = np.searchsorted(blocks.cells, crumb)
             allowance = effort.crumb_charge * len(cells) ** 0.5 * self._block_worth
             self._hand_over(state, cells, labels[cells[0]], charges, allowance)
-        return annealer.labels(state) if np.isfinite(self._score(state, charges)) else labels
+        return annealer.labels(state) if np.isfinite(self._score(state, effort)) else labels
 
     def _hand_over(
         self,
