@@ -73,7 +73,9 @@ class Threads:
                 silent.cancel()
 
 
-def side_by_side(tasks: Sequence[Callable[[Progress], Outcome]], progress: Progress) -> list[Outcome]:
+def side_by_side(
+    tasks: Sequence[Callable[[Progress], Outcome]], progress: Progress
+) -> list[Outcome]:
     """A few long tasks on threads. Their mean progress is reported on the caller's thread alone."""
     silent, stages, fractions = progress.silent(), [""], [0.0] * len(tasks)
 

@@ -34,7 +34,7 @@ COMPILING = "Compiling the solver (first run only)"
 
 
 class _Solved(NamedTuple):
-    """What each method gives before any search. `stochastic_pit` is None where it was not solved."""
+    """What each method gives before any search. `stochastic_pit` is None if not solved anew."""
 
     shells: ShellSet
     ends: tuple[int, ...]
@@ -69,7 +69,9 @@ def design_both(
         phasings |= {name: found for name, (_, found) in searches.items()}
         result = _result(mine, solved, phasings, scheduling.part(0.0, 0.9))
         if len(searches) == len(DESIGNS):
-            result = _with_rivals_start(result, searches["stochastic"][0], scheduling.part(0.9, 1.0))
+            result = _with_rivals_start(
+                result, searches["stochastic"][0], scheduling.part(0.9, 1.0)
+            )
             if _are_twins(mine):
                 result = replace(result, conventional=_twin(mine, result, solved.bound, progress))
     progress.check()
@@ -115,7 +117,11 @@ def _stochastic_phases(
 ) -> tuple[Ints, PitBlocks | None, ValueBound]:
     study, phases = mine.study, mine.study.phases
     if earlier and (quality := earlier.stochastic.quality) and _shares_phases(earlier.study, study):
-        return earlier.stochastic.phase, None, ValueBound(quality.bound_tonnes, quality.bound_values)
+        return (
+            earlier.stochastic.phase,
+            None,
+            ValueBound(quality.bound_tonnes, quality.bound_values),
+        )
     before = earlier.study.phases if earlier else None
     if earlier and before and not (before.depends_on_schedule or before.stochastic_pit):
         cells = mine.constraints.with_air(earlier.stochastic.phase)
@@ -215,7 +221,10 @@ def _twin(mine: Mine, result: Result, bound: ValueBound, progress: Progress) -> 
 def _unsearched(study: Study) -> Study:
     plain = {"sizing": "equal", "min_width": None, "start": None, "direction": None}
     quick = {"method": "sequential", "cut_off": "break-even", "max_change": None}
-    phases, schedule = study.phases.model_copy(update=plain), study.schedule.model_copy(update=quick)
+    phases, schedule = (
+        study.phases.model_copy(update=plain),
+        study.schedule.model_copy(update=quick),
+    )
     return study.model_copy(update={"phases": phases, "schedule": schedule})
 
 

@@ -284,7 +284,7 @@ def _about_reshaping(result: Result) -> Iterator[str]:
         if getattr(phases, key) == "npv" and result.stochastic.periods is None:
             yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
     if width := result.width_to_offer:
-        yield f"{about_slivers(result)} Set phases.min_width = {width:g} for phases that can be mined."
+        yield f"{about_slivers(result)} Set phases.min_width = {width:g} to make them mineable."
     if phases.min_width and not result.is_widened:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():

@@ -53,7 +53,7 @@ def slope_pattern(
         y = north * block_size[1] / block_size[2] * np.arange(rows)[:, None]
         x = east * block_size[0] / block_size[2] * np.arange(columns)[None, :]
         bearing = np.degrees(np.arctan2(x, y)) + rotation
-        rises = np.array([_rise(np.hypot(x, y), bearing, angles, height) for angles in zones])
+        rises = np.array([cone_rise(np.hypot(x, y), bearing, angles, height) for angles in zones])
         if (key := rises.tobytes()) not in known:
             known[key] = _quadrant(rises, height)
         barring |= {(dz, dy * north, dx * east): bits for (dz, dy, dx), bits in known[key].items()}
@@ -65,7 +65,7 @@ def slope_pattern(
     return pattern
 
 
-def _rise(distance: Floats, bearing: Floats, angles: Angles, height: int) -> Ints:
+def cone_rise(distance: Floats, bearing: Floats, angles: Angles, height: int) -> Ints:
     """The fewest benches up at which each column is in the cone. `distance` is in benches."""
     azimuths, degrees = zip(*angles, strict=True)
     benches_up = distance * np.tan(np.radians(np.interp(bearing, azimuths, degrees, period=360)))

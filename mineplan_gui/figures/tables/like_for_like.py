@@ -25,7 +25,9 @@ def _unlike_phases(result: Result) -> tuple[str, str] | None:
     stochastic, conventional = (len(design.phases) for design in result.designs.values())
     if not (result.has_schedule and economics.discount_rate and stochastic and conventional):
         return None
-    is_plain = not (phases.shells or phases.sizing == "npv" or result.is_widened or phases.is_steered)
+    is_plain = not (
+        phases.shells or phases.sizing == "npv" or result.is_widened or phases.is_steered
+    )
     remedy = "; set Phase sizes to Best NPV to compare like with like" * is_plain
     if stochastic != conventional:
         counted = f"{conventional} phase{'s' * (conventional > 1)}"
@@ -33,7 +35,10 @@ def _unlike_phases(result: Result) -> tuple[str, str] | None:
     if not is_plain or stochastic == 1:
         return None
     sized = "filled to their limits" if phases.has_limits else "of equal tonnage"
-    return f"the conventional phases were grouped for NPV, and the stochastic ones are {sized}", remedy
+    return (
+        f"the conventional phases were grouped for NPV, and the stochastic ones are {sized}",
+        remedy,
+    )
 
 
 def _by_hand(result: Result) -> list[str]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import ValuedBlocks, believed_realizations
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
@@ -97,7 +97,11 @@ class Aim:
         columns = np.column_stack([blocks.values, blocks.loads])
         if self.calendar.cut_offs or self._cut_offs:
             columns = self._with_cut_offs(blocks, columns)
-        return np.column_stack([columns, self.steering.ranked_tonnes(blocks)]) if self.steering else columns
+        return (
+            np.column_stack([columns, self.steering.ranked_tonnes(blocks)])
+            if self.steering
+            else columns
+        )
 
     def terms(self, rock: Floats, rate: float, may_shrink: bool = False) -> ScoreTerms:
         """For a search that begins with phases of these tonnes."""
@@ -134,7 +138,11 @@ class Aim:
 
     def sums(self) -> Sums:
         places, end = self._places
-        return Sums(np.zeros(end + bool(self.steering)), np.zeros((len(places), 2)), *np.zeros((2, 1 + MOST_PERIODS)))
+        return Sums(
+            np.zeros(end + bool(self.steering)),
+            np.zeros((len(places), 2)),
+            *np.zeros((2, 1 + MOST_PERIODS)),
+        )
 
     @cached_property
     def _places(self) -> tuple[Ints, int]:
@@ -157,10 +165,14 @@ class Aim:
             process: np.concatenate([ore.gains[process, ore.feed[process] > 0] for ore in ores])
             for process in np.flatnonzero(~self._is_unlimited).tolist()
         }
-        return {process: np.append(np.quantile(own, _POOREST), np.inf) for process, own in gains.items() if len(own)}
+        return {
+            process: np.append(np.quantile(own, _POOREST), np.inf)
+            for process, own in gains.items()
+            if len(own)
+        }
 
     @cached_property
-    def _is_unlimited(self) -> Floats:
+    def _is_unlimited(self) -> Mask:
         return np.isinf(self.calendar.capacities[-1, 1:])
 
     @cached_property

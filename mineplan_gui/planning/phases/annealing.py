@@ -1,4 +1,7 @@
-"""A search for better phase walls by simulated annealing. The same input gives the same phases."""
+"""A search for better phase walls, block by block, by simulated annealing.
+
+The same input gives the same phases.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.planning.phases.aim import Aim
 from mineplan_gui.planning.phases.annealing_kernels import (
     EXCESS,
     MOVED,
@@ -24,28 +28,28 @@ from mineplan_gui.planning.phases.annealing_kernels import (
     paint,
 )
 from mineplan_gui.planning.phases.draws import seeded
-from mineplan_gui.planning.phases.score import FIRST_ORE, ROCK, ScoreTerms, Sums
 from mineplan_gui.planning.phases.mining_width import NO_WIDTH, lesser_pieces
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
+from mineplan_gui.planning.phases.score import FIRST_ORE, ROCK, ScoreTerms, Sums
 from mineplan_gui.progress import Progress
-from mineplan_gui.planning.phases.aim import Aim
 from mineplan_gui.solver.lattice import Lattice
 from mineplan_gui.solver.numba_compilation import kernel
 
-import os
-T = lambda k, d: eval(os.environ.get(k, repr(d)))
 _ROUNDS = 50
 # The last narrow blocks cost most to mend. So charges rise, round by round, only while more than
 # these shares of the pit are narrow or stray from their sizes.
-_NARROW_SHARE, _STRAY_SHARE, _FIRM_ROUNDS = T("NS", 0.0085), 0.002, 8
-_MOST_NARROW_CHARGE, _MOST_EXCESS_CHARGE = 12.0, 200.0
+_NARROW_SHARE, _STRAY_SHARE, _FIRM_ROUNDS = 0.0085, 0.002, 8
+_NARROW_STEP, _MOST_NARROW_CHARGE, _MOST_EXCESS_CHARGE = 1.14, 12.0, 200.0
+_AIMED = (0.0, 0.7), (3.0, 1.0)  # so far through the search, so many times the narrow share
 _FEWEST_CELLS = 200
 # Charges for a tonne that changes its phase, as `Effort` counts them.
 _FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
 _CRUMB_SHARE = 0.02  # of an equal share of the pit's blocks
 
 
-def search_space(blocks: PitBlocks, square: tuple[int, int], amounts: Floats, labels: Ints, moving_costs: Floats) -> SearchSpace:
+def search_space(
+    blocks: PitBlocks, square: tuple[int, int], amounts: Floats, labels: Ints, moving_costs: Floats
+) -> SearchSpace:
     lattice = blocks.precedence.lay_out(blocks.cells)
     count = len(blocks.cells)
     # With a margin of the longest arc, no step needs a test of its bounds.
@@ -167,7 +171,7 @@ class Annealer:
             np.zeros(np.prod(shape), np.uint64),
             np.zeros(cells * TURNS_WHEN_NARROW, np.int32),
             self.sums,
-            seeded(T("SEED", 0)),
+            seeded(),
         )
 
     @property
@@ -192,8 +196,8 @@ class Effort(NamedTuple):
     @classmethod
     def after_cones(cls, square: tuple[int, int]) -> "Effort":
         if square == NO_WIDTH:
-            return cls(T("FP0", 1e5), T("FW0", 1.2e9), (1.0, 1.0), T("FT0", (0.06, 0.001)), 0.01)
-        return cls(T("FP", 8e3), T("FW", 3e9), T("FN", (0.3, 1.5)), (T("FT", 0.2) * max(square), 0.05), 30.0)
+            return cls(1e5, 1.2e9, (1.0, 1.0), (0.06, 0.001), 0.01)
+        return cls(8e3, 2e9, (0.3, 1.5), (0.2 * max(square), 0.05), 30.0)
 
     @classmethod
     def alone(cls, square: tuple[int, int]) -> "Effort":
@@ -203,7 +207,7 @@ class Effort(NamedTuple):
 
     @classmethod
     def to_let_go(cls) -> "Effort":
-        return cls(T("LP", 3e3), 5e8, (1.0, 1.0), T("LT", (0.03, 0.002)), 0.0)
+        return cls(3e3, 5e8, (1.0, 1.0), (0.03, 0.002), 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -224,7 +228,9 @@ class WallSearch:
     def annealer(self) -> Annealer:
         aim, blocks, labels = self.aim, self.blocks, self.labels
         costs = _BY_HAND * aim.is_by_hand * (1 - np.eye(aim.count + 2))
-        wall = _NEVER if self.square == NO_WIDTH else 2 * _BY_HAND if aim.is_by_hand else _FINAL_WALL
+        wall = (
+            _NEVER if self.square == NO_WIDTH else 2 * _BY_HAND if aim.is_by_hand else _FINAL_WALL
+        )
         costs[-1, :-1] = costs[:-1, -1] = 0.0 if aim.is_wall_free else wall
         space = search_space(blocks, self.square, aim.amounts(blocks), labels, costs * self.rate)
         terms = aim.terms(blocks.usage(labels, aim.count)[:, 0], self.rate)
@@ -237,7 +243,7 @@ class WallSearch:
         work = min(effort.work_per_cell * max(mined, _FEWEST_CELLS), effort.most_work) / _ROUNDS
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
         least_narrow = np.geomspace(*effort.narrow_charges, _ROUNDS) * self.rate
-        aimed = np.interp(np.linspace(0, 1, _ROUNDS), T("FA", (0.0, 0.7)), (T("FB", 3) * _NARROW_SHARE, _NARROW_SHARE))
+        aimed = np.interp(np.linspace(0, 1, _ROUNDS), *_AIMED) * _NARROW_SHARE
         best, best_score, narrow, excess = None, -np.inf, 0.0, 0.0
         for index in range(_ROUNDS + 1):
             if (score := self._score(state, effort)) > best_score:
@@ -245,10 +251,15 @@ class WallSearch:
             if index < _ROUNDS:
                 progress.report(stage, index / _ROUNDS)
                 shares = state.figures[[NARROW, EXCESS]] / max(state.totals[1:-1, ROCK].sum(), 1.0)
-                narrow *= T("FS", 1.14) ** (1 if shares[0] > aimed[index] else -0.5)
-                narrow = min(max(narrow, least_narrow[index]), _MOST_NARROW_CHARGE * self.rate)
+                narrow *= _NARROW_STEP ** (1 if shares[0] > aimed[index] else -0.5)
+                narrow = float(
+                    np.clip(narrow, least_narrow[index], _MOST_NARROW_CHARGE * self.rate)
+                )
                 is_firm = shares[1] > _STRAY_SHARE or index >= _ROUNDS - _FIRM_ROUNDS
-                excess = min(max(excess * (2.0 if is_firm else 0.5), 2 * narrow), _MOST_EXCESS_CHARGE * self.rate)
+                excess = min(
+                    max(excess * (2.0 if is_firm else 0.5), 2 * narrow),
+                    _MOST_EXCESS_CHARGE * self.rate,
+                )
                 arrays = annealer.space, annealer.terms, state, annealer.log
                 anneal(*arrays, work, self._largest_move, (narrow, excess), temperatures[index])
         final = narrow, _MOST_EXCESS_CHARGE * self.rate
@@ -269,8 +280,17 @@ class WallSearch:
         figures, totals = state.figures, state.totals[1:-1]
         too_narrow = max(figures[NARROW] - _NARROW_SHARE * totals[:, ROCK].sum(), 0.0)
         charged = effort.narrow_charges[-1] * figures[NARROW] + _MOST_NARROW_CHARGE * too_narrow
-        score = figures[NPV] - figures[MOVED] - self.rate * (charged + _MOST_EXCESS_CHARGE * figures[EXCESS])
-        usage = np.column_stack([totals[:, ROCK], totals[:, FIRST_ORE:][:, : len(self.annealer.terms.low_grade)].sum(axis=1)])
+        score = (
+            figures[NPV]
+            - figures[MOVED]
+            - self.rate * (charged + _MOST_EXCESS_CHARGE * figures[EXCESS])
+        )
+        usage = np.column_stack(
+            [
+                totals[:, ROCK],
+                totals[:, FIRST_ORE:][:, : len(self.annealer.terms.low_grade)].sum(axis=1),
+            ]
+        )
         is_allowed = self.aim.is_by_hand or self.blocks.mine.study.phases.allows(usage)
         return float(score) if is_allowed else -np.inf
 

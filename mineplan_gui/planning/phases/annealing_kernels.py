@@ -14,7 +14,14 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning.phases.cut_off_moves import has_cut_offs, tune_ends
 from mineplan_gui.planning.phases.draws import allowed_loss, below
-from mineplan_gui.planning.phases.score import ROCK, VALUE, ScoreTerms, Sums, excess_tonnes, scheduled_npv
+from mineplan_gui.planning.phases.score import (
+    ROCK,
+    VALUE,
+    ScoreTerms,
+    Sums,
+    excess_tonnes,
+    scheduled_npv,
+)
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
 from mineplan_gui.solver.zones import Gates, is_barred
 
@@ -337,7 +344,10 @@ def anneal(
         state.figures[WORK] += _WORK_PER_CELL
         cell = log.walls[below(random, walls)]
         z, y, x = space.places[cell, _Z], space.places[cell, _Y], space.places[cell, _X]
-        own, label = _label_of(space, state, cell), _label_beside(space, state, cell, below(random, _SIDES))
+        own, label = (
+            _label_of(space, state, cell),
+            _label_beside(space, state, cell, below(random, _SIDES)),
+        )
         if label == own:
             continue
         if has_cut_offs(terms) and below(random, _TUNING_ODDS) == 0:

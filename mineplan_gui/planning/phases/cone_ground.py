@@ -9,10 +9,19 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.units import Angles
 from mineplan_gui.planning.phases.aim import Aim
-from mineplan_gui.planning.phases.cone_kernels import APEX, DEEPEST, FLOOR, PHASE, SHELL, Ground, X, Y
+from mineplan_gui.planning.phases.cone_kernels import (
+    APEX,
+    DEEPEST,
+    FLOOR,
+    PHASE,
+    SHELL,
+    Ground,
+    X,
+    Y,
+)
 from mineplan_gui.planning.phases.score import ROCK
 from mineplan_gui.planning.pit.constraints import slope_zones
-from mineplan_gui.solver.slope_pattern import _rise as cone_rise
+from mineplan_gui.solver.slope_pattern import cone_rise
 
 # Past these, blocks are merged.
 _MOST_COLUMNS, _MOST_LEVELS, _BLOCKS_TO_A_WIDTH = 20_000, 120, 3
@@ -40,7 +49,9 @@ class ConeGround:
         # Merged blocks that stick out of the pit count with the nearest of their column.
         counts = (floor > top)[column]
         cell = (tops[column] + depth.clip(top[column], floor[column] - 1))[counts]
-        amounts = np.column_stack([np.bincount(cell, a[counts], size) for a in self.aim.amounts(pit).T])
+        amounts = np.column_stack(
+            [np.bincount(cell, a[counts], size) for a in self.aim.amounts(pit).T]
+        )
         rises = self._rises((rows, stride), self._merged, self._merged_square, DEEPEST)
         lowest = rises.min(axis=1)
         in_rows = (shells > shells[0]).reshape(len(shells), rows, stride).any(axis=2)
@@ -86,11 +97,13 @@ class ConeGround:
         labels = np.full(len(self.shells), self.aim.count + self.aim.is_wall_free)
         (depth, y, x), merged = self._places, self._merged
         _, rows, columns = (merged * self._shape).tolist()
-        rises = self._rises((rows, columns), np.ones(3), self.square, DEEPEST * int(merged[0]))
+        rises = self._rises((rows, columns), np.ones(3, int), self.square, DEEPEST * int(merged[0]))
         for cone in cones[cones[:, PHASE] > 0]:
             north, east = (cone[[Y, X]] - self._margins[1:]) * merged[1:] + (merged[1:] - 1) // 2
             floor = cone[APEX] * merged[0] - rises[rows + y - north, columns + x - east]
-            inside = (depth < floor.clip(max=cone[FLOOR] * merged[0])) & (self.shells <= cone[SHELL])
+            inside = (depth < floor.clip(max=cone[FLOOR] * merged[0])) & (
+                self.shells <= cone[SHELL]
+            )
             labels[inside & (labels > cone[PHASE])] = cone[PHASE]
         return labels
 
@@ -134,7 +147,9 @@ class ConeGround:
         zones, angles = slope_zones(mine.model, mine.study.slopes)
         return angles[int(np.bincount(zones[tuple(self._indices[::-1])]).argmax())]
 
-    def _rises(self, reach: tuple[int, int], merged: Floats, square: tuple[int, int], most: int) -> Ints:
+    def _rises(
+        self, reach: tuple[int, int], merged: Ints, square: tuple[int, int], most: int
+    ) -> Ints:
         """[dy, dx] from the middle, around a floor of one square."""
         grid = self.aim.pit.mine.grid
         height, *sides = grid.size[::-1] * merged

@@ -31,7 +31,8 @@ X, Y, APEX, FLOOR, SHELL, PHASE, FIRST, END, CONE_FIELDS = range(9)
 NPV, NARROW, EXCESS, WORK, FIGURES = range(5)
 _EIGHT = 8  # columns to a word
 # Work is counted in rough nanoseconds.
-_WORK_PER_MOVE, _WORK_PER_COLUMN, _WORK_PER_CELL, _WORK_PER_AMOUNT = 300.0, 0.015, 4.0, 0.5
+_WORK_PER_MOVE, _WORK_PER_CONE, _WORK_PER_COLUMN = 250.0, 0.5, 0.015
+_WORK_PER_CELL, _WORK_PER_AMOUNT = 4.0, 0.5
 _SHIFT, _SINK, _CLIP, _REPHASE, _COPY, _ADD, _DROP = range(7)
 _MOVES = (_SHIFT,) * 9 + (_SINK,) * 3 + (_CLIP,) * 2 + (_REPHASE, _COPY, _COPY, _ADD, _ADD, _DROP)
 _SWAP_ODDS, _LEAP_ODDS = 200, 4
@@ -141,12 +142,13 @@ def _count_change(
 ) -> int:
     """Move what a pit gained or lost between its phase and the next. Gives the cells."""
     old, new, gained, amounts = layout.pits[phase], trial.pits[phase], trial.gained, ground.amounts
-    old_words, new_words = old.view(np.uint64), new.view(np.uint64)
     first, last, cells = end, start, 0
-    for word in range(np.uint64(start // _EIGHT), np.uint64(end // _EIGHT)):
+    first_word = start // _EIGHT
+    old_words, new_words = old[start:end].view(np.uint64), new[start:end].view(np.uint64)
+    for word in range(len(old_words)):
         if old_words[word] == new_words[word]:
             continue
-        last = np.int64(word) * _EIGHT + _EIGHT
+        last = (first_word + word + 1) * _EIGHT
         first = min(first, last - _EIGHT)
         for column in range(np.uint64(last - _EIGHT), np.uint64(last)):
             was, now = np.uint64(old[column]), np.uint64(new[column])
@@ -178,17 +180,17 @@ def _count_change(
 
 
 @kernel_part
-def _slide(strips: Ints, source: int, length: int, shift: int, is_least: bool) -> None:
-    """Give the other two strips the least or the greatest of each column and one further on."""
+def _slide(strips: Ints, source: int, length: int, shifts: tuple[int, int], is_least: bool) -> None:
+    """Give the other two strips the least or the greatest of each column and two further on."""
     for side in range(2):
-        target = strips[2 - source + side, : length - shift]
-        near, far = strips[source + side], strips[source + side, shift:]
+        target, near = strips[2 - source + side, : length - shifts[1]], strips[source + side]
+        middle, far = near[shifts[0] :], near[shifts[1] :]
         if is_least:
             for column in range(len(target)):
-                target[column] = min(near[column], far[column])
+                target[column] = min(near[column], middle[column], far[column])
         else:
             for column in range(len(target)):
-                target[column] = max(near[column], far[column])
+                target[column] = max(near[column], middle[column], far[column])
 
 
 @kernel_part
@@ -197,8 +199,8 @@ def _over_square(ground: Ground, strips: Ints, source: int, length: int, is_leas
     for size, step in ((ground.square[0], ground.stride), (ground.square[1], 1)):
         done = 1
         while done < size:
-            more = min(done, size - done)
-            _slide(strips, source, length, more * step, is_least)
+            more = min(2 * done, size - done)
+            _slide(strips, source, length, (more // 2 * step, more * step), is_least)
             source, done = 2 - source, done + more
     return source
 
@@ -270,6 +272,7 @@ def try_change(
         trial.narrow_totals[phase] = layout.narrow_totals[phase]
     for phase in range(first, count + 1):
         passed += 4 * (end - start) + _unite(ground, layout, trial, phase, start, end)
+        figures[WORK] += _WORK_PER_CONE * len(layout.cones)
         changed = _count_change(ground, layout, trial, phase, start, end)
         cells += changed
         if not changed:
@@ -280,7 +283,10 @@ def try_change(
             start, end = trial.spans[phase, 0], trial.spans[phase, 1]
     kept = may_be_idle
     if cells:
-        npv, excess = scheduled_npv(trial.benches, terms, trial.sums)[0], excess_tonnes(trial.totals, terms)
+        npv, excess = (
+            scheduled_npv(trial.benches, terms, trial.sums)[0],
+            excess_tonnes(trial.totals, terms),
+        )
         allowance += npv - figures[NPV] - charges[1] * (excess - figures[EXCESS])
         charge, curable = charges[0] * ground.block_tonnes, 0
         has_width = ground.square[0] * ground.square[1] > 1
@@ -292,7 +298,7 @@ def try_change(
             if not is_hopeful:
                 break
             if _narrow_span(ground, trial, phase)[1]:
-                passed += 24 * _count_narrow(ground, layout, trial, phase)
+                passed += 16 * _count_narrow(ground, layout, trial, phase)
                 curable -= layout.narrow_totals[phase]
                 allowance -= charge * (trial.narrow_totals[phase] - layout.narrow_totals[phase])
         kept = allowance >= 0
@@ -328,6 +334,12 @@ def _settle(ground: Ground, layout: Layout, trial: Trial, kept: bool, has_width:
         _copy_amounts(trial.totals, layout.totals)
 
 
+@inlined
+def _rise_at(ground: Ground, dy: int, dx: int) -> int:
+    rows = len(ground.rises) // 2
+    return int(np.int64(ground.rises[rows + min(dy, rows), ground.stride + min(dx, ground.stride)]))
+
+
 @kernel_part
 def _vary(ground: Ground, cone: Ints, kind: int, count: int, random: Ints) -> None:
     """Change one thing about a cone, and keep it within the box."""
@@ -336,16 +348,17 @@ def _vary(ground: Ground, cone: Ints, kind: int, count: int, random: Ints) -> No
     if kind == _SHIFT:
         dx, dy = step * (below(random, 3) - 1), step * (below(random, 3) - 1)
         # Rising or sinking by the slope as it goes, it keeps one wall and moves the other.
-        rows = ground.shells.shape[1] // ground.stride
-        run = ground.rises[rows + min(abs(dy) + ground.square[0] // 2, rows - 1) * np.sign(dy), ground.stride + min(abs(dx) + ground.square[1] // 2, ground.stride - 1) * np.sign(dx)]
-        sink = (below(random, 3) - 1) * np.int64(run) if dx or dy else sign * step
+        run = _rise_at(ground, abs(dy) + ground.square[0] // 2, abs(dx) + ground.square[1] // 2)
+        sink = (below(random, 3) - 1) * run if dx or dy else sign * step
         cone[X], cone[Y], cone[APEX] = cone[X] + dx, cone[Y] + dy, cone[APEX] + sink
         cone[FLOOR] += sink * below(random, 2)
     elif kind == _SINK:
         cone[FLOOR] += sign * step
         cone[APEX] = max(cone[APEX], cone[FLOOR])
     elif kind == _CLIP:
-        cone[SHELL] = cone[SHELL] + sign * step if below(random, 4) else 1 + below(random, last_shell)
+        cone[SHELL] = (
+            cone[SHELL] + sign * step if below(random, 4) else 1 + below(random, last_shell)
+        )
     elif kind == _REPHASE:
         cone[PHASE] = cone[PHASE] + sign if step == 1 else 1 + below(random, count)
     elif kind == _COPY:
@@ -402,15 +415,23 @@ def anneal_cones(
     layout.figures[NPV], used = tune_cut_offs(layout.benches, terms, trial.sums), 0
     for index in range(len(cones)):
         used += cones[index, PHASE] > 0
-    while layout.figures[WORK] < end:
+    while count and layout.figures[WORK] < end:
         allowance, kind = allowed_loss(random, temperature), _MOVES[below(random, len(_MOVES))]
         if count > 1 and below(random, _SWAP_ODDS) == 0:
             phase = 1 + below(random, count - 1)
             _swap_phases(cones, phase)
-            if not try_change(ground, terms, layout, trial, (phase, phase + 1, 0, rows), charges, allowance, False):
+            if not try_change(
+                ground, terms, layout, trial, (phase, phase + 1, 0, rows), charges, allowance, False
+            ):
                 _swap_phases(cones, phase)
             continue
-        kind = _ADD if not used else _DROP if used == len(cones) - 1 and kind in (_COPY, _ADD) else kind
+        kind = (
+            _ADD
+            if not used
+            else _DROP
+            if used == len(cones) - 1 and kind in (_COPY, _ADD)
+            else kind
+        )
         old, new = _nth(cones, below(random, used), True), _nth(cones, 0, False)
         for field in range(CONE_FIELDS):
             cones[new, field] = cones[old, field]
@@ -427,8 +448,13 @@ def anneal_cones(
             south, north = min(south, cones[old, FIRST]), max(north, cones[old, END])
         allowance -= more * cone_charge
         # Cones that could grow unseen would soon be too large for their moves to tell.
-        is_less = more < 0 or (not more and cones[new, APEX] + cones[new, FLOOR] <= cones[old, APEX] + cones[old, FLOOR])
-        if try_change(ground, terms, layout, trial, (first, last, south, north), charges, allowance, is_less):
+        is_less = more < 0 or (
+            not more
+            and cones[new, APEX] + cones[new, FLOOR] <= cones[old, APEX] + cones[old, FLOOR]
+        )
+        if try_change(
+            ground, terms, layout, trial, (first, last, south, north), charges, allowance, is_less
+        ):
             used += more
         else:
             cones[old, PHASE], cones[new, PHASE] = was, 0

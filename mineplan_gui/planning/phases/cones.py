@@ -5,7 +5,6 @@ cross of two good ones: the early phases of one with the late phases of the othe
 """
 
 import math
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -30,7 +29,19 @@ from mineplan_gui.planning.phases.draws import seeded
 from mineplan_gui.planning.phases.score import ROCK, ScoreTerms
 from mineplan_gui.progress import Progress
 
-T = lambda k, d: eval(os.environ.get(k, repr(d)))
+_SEED, _ROUNDS = 0, 16
+_WORK_PER_CELL, _MOST_WORK = 1e5, 1.5e9  # in rough nanoseconds
+# These run from the first round to the last.
+_LAYOUTS = 16, 3
+_TEMPERATURES = 6e-4, 1e-4  # as shares of the pit's worth
+_NARROW_CHARGES = 0.3, 0.5  # in mean worths of a tonne; most of what is narrow is cheaply trimmed
+_EARLY, _SMOOTHING = (
+    0.67,
+    0.4,
+)  # so far through the rounds, NPV is smoothed and unlike pits are kept
+_UNLIKE_PITS, _UNLIKE_SHARE = 3, 0.2
+_CROSSES_TRIED = 6
+_CONE_CHARGE = 1.5  # in temperatures, or chance would fill every place with a cone
 _FEWEST_CONES, _CONES_FOR_A_PHASE = 24, 8
 
 
@@ -60,27 +71,26 @@ class ConeSearch:
 
     def run(self, stage: str, progress: Progress) -> tuple[Ints, Floats]:
         """Each cell's label, and the policy that suits them. Zoned slopes are left to be mended."""
-        ground, rate, rounds = self.box.ground, self._rate, T("ROUNDS", 16)
-        work = min(T("CW", 1.5e9), T("CP", 1e5) * len(self.labels)) / rounds
-        along = np.linspace(0, 1, rounds)
-        temperatures = np.geomspace(*T("CT", (6e-4, 1e-4)), rounds) * rate * self._rock.sum()
-        counts = np.rint(np.geomspace(T("POP", 16), T("POP1", 3), rounds)).astype(int)
-        narrow = np.geomspace(*T("CN", (0.3, 0.5)), rounds) * rate
-        smoothing = np.interp(along, (T("SM0", 0.67), 1), (T("SM", 0.4), 0.0))
+        ground, rate, along = self.box.ground, self._rate, np.linspace(0, 1, _ROUNDS)
+        work = min(_MOST_WORK, _WORK_PER_CELL * len(self.labels)) / _ROUNDS
+        temperatures = np.geomspace(*_TEMPERATURES, _ROUNDS) * rate * self._rock.sum()
+        counts = np.rint(np.geomspace(*_LAYOUTS, _ROUNDS)).astype(int)
+        narrow = np.geomspace(*_NARROW_CHARGES, _ROUNDS) * rate
+        smoothing = np.interp(along, (_EARLY, 1), (_SMOOTHING, 0.0))
         alive = [self._first(number) for number in range(counts[0])]
-        for index in range(rounds):
-            progress.report(stage, along[index])
-            charges, heat = (narrow[index], T("CX", 1.0) * rate), temperatures[index]
+        for index, heat in enumerate(temperatures):
+            charges = narrow[index], rate
             alive = [c._replace(terms=c.terms._replace(smoothing=smoothing[index])) for c in alive]
             for each in alive:
-                anneal_cones(ground, *each, work / len(alive), charges, T("CC", 1.5) * heat, heat)
+                progress.report(stage, along[index])
+                anneal_cones(ground, *each, work / len(alive), charges, _CONE_CHARGE * heat, heat)
             alive.sort(key=lambda each: -each.score(charges))
-            if T("V", 0): print(index, [(round(e.score(charges) / 1e6, 1), (e.ends/16e6).round().astype(int).tolist()) for e in alive[:6]])
-            if index < rounds - 1:
-                alive = _unlike_first(alive, T("NI", 3) if along[index] < T("NA", 0.7) else 1)[: counts[index]]
-                parents = alive[: len(alive) - int(T("KIDS", 0.34) * len(alive))]
+            if index < _ROUNDS - 1:
+                alive = (_unlike_first(alive) if along[index] < _EARLY else alive)[: counts[index]]
+                parents = alive[: len(alive) - len(alive) // 3]
                 for child in alive[len(parents) :]:
-                    self._breed(child, parents, (charges[0] / 2, charges[1]))
+                    # A cross is narrow where its parents meet, until it is annealed.
+                    self._breed(child, parents, (narrow[index] / 2, rate))
         return self.box.labels(alive[0].layout.cones), alive[0].terms.policy
 
     @cached_property
@@ -93,13 +103,13 @@ class ConeSearch:
 
     @cached_property
     def _random(self) -> np.random.Generator:
-        return np.random.default_rng(T("SEED", 0))
+        return np.random.default_rng(_SEED)
 
     def _first(self, number: int) -> Candidate:
-        """Each phase is one cone that holds a whole shell. Free sizes differ from start to start."""
+        """Each phase is one cone that holds a whole shell. Sizes differ from start to start."""
         aim, ground, rock = self.box.aim, self.box.ground, self._rock
         may_shrink = aim.is_sized and aim.is_wall_free
-        candidate = self._empty(aim.terms(rock, self._rate, may_shrink), number)
+        candidate = self._empty(aim.terms(rock, self._rate, may_shrink))
         if number:
             sizes = self._random.uniform(0.3, 1.7, aim.count) * np.linspace(0.5, 1.5, aim.count)
             share = self._random.uniform(0.3, 1.3) if may_shrink else 1.0
@@ -111,30 +121,42 @@ class ConeSearch:
         redraw(ground, *candidate)
         return candidate
 
-    def _empty(self, terms: ScoreTerms, number: int) -> Candidate:
+    def _empty(self, terms: ScoreTerms) -> Candidate:
         ground, count = self.box.ground, self.box.aim.count
         columns, most = ground.shells.shape[1], _FEWEST_CONES + _CONES_FOR_A_PHASE * count
         benches = np.zeros((count + 2, *self.box.whole_pit.shape))
         benches[-1] = self.box.whole_pit
-        tried = (
-            np.tile(ground.shells[0], (count + 1, 1)),
-            np.zeros((count + 1, columns), np.uint8),
-            np.zeros(count + 1, np.int64),
-            benches,
-            benches.sum(axis=1),
+        layout = Layout(
+            cones=np.zeros((most, CONE_FIELDS), np.int64),
+            dug=np.zeros((most, columns), np.uint8),
+            pits=np.tile(ground.shells[0], (count + 1, 1)),
+            narrow=np.zeros((count + 1, columns), np.uint8),
+            narrow_totals=np.zeros(count + 1, np.int64),
+            benches=benches,
+            totals=benches.sum(axis=1),
+            figures=np.zeros(FIGURES),
         )
-        cones = np.zeros((most, CONE_FIELDS), np.int64), np.zeros((most, columns), np.uint8)
-        room = np.zeros((count + 1, 2), np.int64), np.zeros(benches.shape[1:]), np.zeros((4, columns), np.uint8)
-        layout = Layout(*cones, *tried, np.zeros(FIGURES))
-        pits, narrow, narrow_totals, benches, totals = (each.copy() for each in tried)
-        trial = Trial(pits, narrow, narrow_totals, benches, totals, *room, self.box.aim.sums(), seeded(number + 100 * T("SEED", 0)))
+        trial = Trial(
+            pits=layout.pits.copy(),
+            narrow=layout.narrow.copy(),
+            narrow_totals=layout.narrow_totals.copy(),
+            benches=benches.copy(),
+            totals=layout.totals.copy(),
+            spans=np.zeros((count + 1, 2), np.int64),
+            gained=np.zeros(benches.shape[1:]),
+            strips=np.zeros((4, columns), np.uint8),
+            sums=self.box.aim.sums(),
+            random=seeded(int(self._random.integers(2**32))),
+        )
         return Candidate(terms, layout, trial)
 
-    def _breed(self, child: Candidate, parents: list[Candidate], charges: tuple[float, float]) -> None:
+    def _breed(
+        self, child: Candidate, parents: list[Candidate], charges: tuple[float, float]
+    ) -> None:
         """Make the child the best of a few crosses."""
         cones, best, best_score = child.layout.cones, child.layout.cones.copy(), -math.inf
         policy = best_policy = child.terms.policy
-        for _ in range(T("TRIES", 6)):
+        for _ in range(_CROSSES_TRIED):
             pair = self._random.choice(len(parents), 2, replace=len(parents) < 2)
             crossed = self._crossed(parents[pair[0]], parents[pair[1]])[: len(cones) - 1]
             cones[:], cones[: len(crossed)] = 0, crossed
@@ -150,7 +172,7 @@ class ConeSearch:
         count, random = self.box.aim.count, self._random
         cut = random.integers(1, max(count, 2))
         *inner, final = [(int(phase >= cut), phase) for phase in range(count)]
-        if inner and random.random() < T("MUT", 0.5):
+        if inner and random.integers(2):
             side, phase = inner[random.integers(len(inner))]
             inner[random.integers(len(inner))] = 1 - side, phase
             inner.sort(key=lambda pit: pair[pit[0]].ends[pit[1]])
@@ -162,11 +184,13 @@ class ConeSearch:
         return np.vstack(parts)
 
 
-def _unlike_first(ranked: list[Candidate], most: int) -> list[Candidate]:
+def _unlike_first(ranked: list[Candidate]) -> list[Candidate]:
     """With the best of a few unlike sizes of pit ahead: a small pit is sooner made good."""
     leaders: list[int] = []
     for place, each in enumerate(ranked):
-        apart = (abs(each.ends[-1] - ranked[n].ends[-1]) / (ranked[n].ends[-1] or 1) for n in leaders)
-        if len(leaders) < most and min(apart, default=1.0) > T("ND", 0.2):
+        apart = (
+            abs(each.ends[-1] - ranked[n].ends[-1]) / (ranked[n].ends[-1] or 1) for n in leaders
+        )
+        if len(leaders) < _UNLIKE_PITS and min(apart, default=1.0) > _UNLIKE_SHARE:
             leaders.append(place)
     return [ranked[n] for n in (*leaders, *(n for n in range(len(ranked)) if n not in leaders))]

@@ -1,4 +1,4 @@
-"""The one search for a design's sizes, final pit and width: whole cones first, then single blocks."""
+"""The one search for a design's sizes, final pit and width: whole cones, then single blocks."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -49,9 +49,7 @@ class PhaseSearch:
     plain: Ints
 
     @classmethod
-    def of(
-        cls, name: DesignName, pit: PitBlocks, plain: Ints, progress: Progress
-    ) -> "PhaseSearch":
+    def of(cls, name: DesignName, pit: PitBlocks, plain: Ints, progress: Progress) -> "PhaseSearch":
         phases = pit.mine.study.phases
         if name == "conventional" and not phases.shells and not _is_as_asked(pit, plain):
             own = pit.part(pit.labels(plain) <= plain.max())
@@ -64,7 +62,9 @@ class PhaseSearch:
         found = None
         if aim.pit.mine.model.arcs is None and not aim.is_by_hand:
             laid_out = self._laid_out(progress.part(0.0, 0.7))
-            found = self._walls(laid_out, square, Effort.after_cones(square), progress.part(0.7, 0.9))
+            found = self._walls(
+                laid_out, square, Effort.after_cones(square), progress.part(0.7, 0.9)
+            )
         rest = progress.part(0.9, 1.0) if found is not None else progress
         if found is None:
             found = self._walls(self.plain, square, Effort.alone(square), rest.part(0.0, 0.9))
@@ -110,7 +110,9 @@ class PhaseSearch:
     ) -> Ints | None:
         """The best phases near these; None if all that were met pass a limit."""
         blocks = self._around(phase, square, progress)
-        best = WallSearch(self.aim, blocks, blocks.labels(phase), square, self._policy).run(effort, STAGE, progress)
+        best = WallSearch(self.aim, blocks, blocks.labels(phase), square, self._policy).run(
+            effort, STAGE, progress
+        )
         return None if best is None else blocks.phase(best, self.aim.count)
 
     def _around(self, phase: Ints, square: tuple[int, int], progress: Progress) -> PitBlocks:

@@ -76,7 +76,9 @@ class PitBlocks:
     def usage(self, labels: Ints, count: int) -> Floats:
         """[phase, (rock, ore)]"""
         loads = self.tonnes, self.loads[:, 1:].sum(axis=1)
-        return np.column_stack([np.bincount(labels, load, count + 1)[1 : count + 1] for load in loads])
+        return np.column_stack(
+            [np.bincount(labels, load, count + 1)[1 : count + 1] for load in loads]
+        )
 
     def part(self, closed: Mask) -> "PitBlocks":
         cells, values, loads = self.cells[closed], self.values[closed], self.loads[closed]

@@ -6,6 +6,8 @@ amounts are value at break-even, rock and each process's ore; then any that `Sco
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kernel_part
 
@@ -22,9 +24,9 @@ class ScoreTerms(NamedTuple):
     """What a score is made of. `sizes` is [phase, (least rock, most rock, most ore)].
 
     Unless `pit_tonnes` is 0, the sizes of rock are for a pit so large, and follow it as it changes,
-    down to `least_scale`.    From a process's place in `low_grade` on, the amounts are the tonnes and the earnings of its ore
-    below each of its cut-offs. At `steering` is the rock's tonnes times its rank along the
-    advance, from 0 to 1. A place of 0 means no such amounts.
+    down to `least_scale`. From a process's place in `low_grade` on, the amounts are the tonnes and
+    the earnings of its ore below each of its cut-offs. At `steering` is the rock's tonnes times its
+    rank along the advance, from 0 to 1. A place of 0 means no such amounts.
 
     `policy` has the number of the stockpile's cut-off, and then where each period ends: above 0, so
     many benches into the sequence; or else when the ore above cut-off number `-policy` fills a
@@ -60,12 +62,13 @@ class Sums(NamedTuple):
 
 @in_place_kernel
 def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float, int]:
-    """The NPV before closure and tax of mining in sequence, less any charge for mining
-    out of turn; and the periods of mining.
+    """The NPV of mining in sequence, and the periods of mining.
 
-    A period ends where the policy says, or at the mine's capacity. The last period of the calendar takes whatever is left.
+    It is before closure and tax, and less any charge for mining out of turn. A period ends where
+    the policy says, or at the mine's capacity. The calendar's last takes whatever is left.
     """
-    mined, is_simple, last = sums.period, benches.shape[2] == FIRST_ORE + 1, len(terms.discounts) - 1
+    mined, last = sums.period, len(terms.discounts) - 1
+    is_simple = benches.shape[2] == FIRST_ORE + 1
     for amount in range(len(mined)):
         mined[amount] = 0.0
     for process in range(len(sums.stock)):
@@ -73,8 +76,8 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
     now, npv, value, rock, ore = 0, 0.0, 0.0, 0.0, 0.0
     most_rock, most_ore = terms.capacities[0, 0], terms.capacities[0, 1]
     moment, fade = 0.0, terms.smoothing * (terms.discounts[0] / terms.discounts[1] - 1)
-    for label in range(1, len(benches) - 1):
-        for depth in range(benches.shape[1]):
+    for label in range(np.uint64(1), np.uint64(len(benches) - 1)):
+        for depth in range(np.uint64(benches.shape[1])):
             more_rock, more_ore = benches[label, depth, ROCK], benches[label, depth, FIRST_ORE]
             if more_rock < _NO_TONNES or (
                 is_simple and rock + more_rock <= most_rock and ore + more_ore <= most_ore
@@ -86,12 +89,14 @@ def scheduled_npv(benches: Floats, terms: ScoreTerms, sums: Sums) -> tuple[float
                 continue
             mined[VALUE], mined[ROCK], mined[FIRST_ORE], left = value, rock, ore, 1.0
             while True:
-                place = (label - 1) * benches.shape[1] + depth + 1 - left
+                place = (label - 1.0) * benches.shape[1] + depth + 1 - left
                 taken = left if now == last else _fitting(benches, label, depth, terms, mined, now)
                 taken = min(taken, left)
                 if terms.policy[1 + now] > 0 and now < last:
                     taken = min(taken, max(terms.policy[1 + now] - place, 0.0))
-                moment += taken * benches[label, depth, VALUE] * (mined[ROCK] + taken * more_rock / 2)
+                moment += (
+                    taken * benches[label, depth, VALUE] * (mined[ROCK] + taken * more_rock / 2)
+                )
                 for amount in range(len(mined)):
                     mined[amount] += taken * benches[label, depth, amount]
                 if taken == left:
@@ -191,7 +196,9 @@ def excess_tonnes(totals: Floats, terms: ScoreTerms) -> float:
         for process in range(len(terms.low_grade)):
             ore += totals[phase + 1, FIRST_ORE + process]
         excess += max(
-            _TOO_SMALL * (scale * sizes[phase, LEAST_ROCK] - rock), rock - scale * sizes[phase, MOST_ROCK], 0.0
+            _TOO_SMALL * (scale * sizes[phase, LEAST_ROCK] - rock),
+            rock - scale * sizes[phase, MOST_ROCK],
+            0.0,
         )
         excess += max(ore - sizes[phase, MOST_ORE], 0.0)
         if rock < _NO_TONNES:

@@ -66,7 +66,10 @@ def steering_warnings(
                 f"The first {name} phase lies {apart:,.0f} {grid.unit} from the starting point. "
                 f"Mining starts at the nearest part of the pit: check the coordinates in {key}."
             )
-        sums = (np.bincount(number, each)[1:] for each in (along * model.tonnes[cells], model.tonnes[cells]))
+        sums = (
+            np.bincount(number, each)[1:]
+            for each in (along * model.tonnes[cells], model.tonnes[cells])
+        )
         moments, tonnes = sums
         if (np.diff(moments / np.maximum(tonnes, 1e-9)) <= 0).any():
             yield (

@@ -104,7 +104,9 @@ class CrossValidation(Analysis):
             return cls._failed("The model has one realization, so none can be left out.")
         fold, sizes, trials = deal(count, result.study.risk.folds)
         try:
-            outcomes = run_trials(mine, result.study, [trial[1:] for trial in trials], workers, progress)
+            outcomes = run_trials(
+                mine, result.study, [trial[1:] for trial in trials], workers, progress
+            )
         except InputError as error:
             if not str(error.setting).startswith(("phases.", "schedule.", "economics.")):
                 raise
