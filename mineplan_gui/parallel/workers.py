@@ -86,8 +86,10 @@ def side_by_side(
         try:
             own = (replace(silent, listener=partial(note, place)) for place in range(len(tasks)))
             futures = [pool.submit(*each) for each in zip(tasks, own, strict=True)]
-            while waiting := [future for future in futures if not future.done()]:
-                for future in wait(waiting, _GLANCE_SECONDS, FIRST_EXCEPTION).done:
+            waiting = set(futures)
+            while waiting:
+                done, waiting = wait(waiting, _GLANCE_SECONDS, FIRST_EXCEPTION)
+                for future in done:
                     future.result()
                 if stages[0]:
                     progress.report(stages[0], sum(fractions) / len(tasks))

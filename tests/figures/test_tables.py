@@ -1,6 +1,7 @@
 import csv
 import io
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -32,8 +33,6 @@ OVER_REALIZATIONS = {
     "p50": np.median,
     "p90": lambda figures: np.percentile(figures, 90),
 }
-
-REMEDY = "Phase sizes can be set to Best NPV for both."
 
 
 def cells_of(table):
@@ -128,13 +127,18 @@ def test_one_realization_has_one_reading():
     assert len(set(cells["Figure"])) == len(cells["Figure"]) == 5
 
 
+@cache
+def in_two_phases():
+    return planned(result_of("usual").model, **merged(SCHEDULED, {"phases": {"count": 2}}))
+
+
 def with_npvs(conventional, stochastic, **settings):
     def worth(design, npv):
         cases = np.zeros_like(design.periods.cash.rows)
         cases[:, 0] = npv
         return replace(design, periods=replace(design.periods, discounted=RiskProfile(cases)))
 
-    result = result_of("usual")
+    result = in_two_phases()
     return replace(
         result,
         study=study_of(result.model, **merged(SCHEDULED, settings)),
@@ -144,28 +148,34 @@ def with_npvs(conventional, stochastic, **settings):
 
 
 @pytest.mark.parametrize(
-    ("conventional", "settings", "reason"),
+    ("conventional", "settings", "sized"),
     [
-        (3e5, {}, f"of equal tonnage. {REMEDY}"),
-        (
-            3e5,
-            {"phases": {"count": None, "tonnes": 9e4}},
-            f"filled to the limits per phase. {REMEDY}",
-        ),
-        (3e5, {"phases": {"shells": [2, 5]}}, None),
+        (3e5, {}, "of equal tonnage."),
+        (1e5, {}, "of equal tonnage."),
+        (3e5, {"phases": {"count": None, "tonnes": 9e4}}, "filled to their limits."),
+        (3e5, {"phases": {"sizing": "npv"}}, None),
+        (3e5, {"phases": {"min_width": 30}}, None),
         (3e5, {"economics": {"discount_rate": 0.0}}, None),
-        (2e5, {}, None),
-        (1e5, {}, None),
     ],
 )
-def test_a_conventional_win_is_explained_only_where_that_holds(conventional, settings, reason):
-    sentences = findings(with_npvs(conventional, 2e5, **settings))
-    reasons = [each.rpartition(" phases are ")[2] for each in sentences if "can win" in each]
-    assert reasons == ([reason] if reason else [])
+def test_unequal_sizing_is_said_first_whoever_wins(conventional, settings, sized):
+    first, second, *_ = findings(with_npvs(conventional, 2e5, **settings))
+    assert first.partition("the stochastic ones are ")[2] == (sized or "")
+    assert ("set Phase sizes to Best NPV" in second) == bool(sized)
+
+
+@pytest.mark.parametrize(
+    ("conventional", "final_pit", "reason"),
+    [(3e5, "value", "undiscounted value"), (3e5, "npv", "e-type tonnes"), (1e5, "npv", None)],
+)
+def test_a_conventional_win_is_explained_only_where_that_holds(conventional, final_pit, reason):
+    result = with_npvs(conventional, 2e5, phases={"sizing": "npv", "final_pit": final_pit})
+    reasons = [each for each in findings(result) if "can win" in each]
+    assert [reason in each for each in reasons] == [True] * bool(reason)
 
 
 def test_the_verdict_names_the_winner_and_never_a_lead_of_nothing():
-    assert "the conventional design is worth $" in findings(with_npvs(3e5, 2e5))[-4]
+    assert "the conventional design is worth $" in findings(with_npvs(3e5, 2e5))[-3]
     assert "higher in 4 of 4 realizations" in " ".join(findings(with_npvs(1e5, 2e5)))
     assert "the stochastic one $3.00 more" in " ".join(findings(with_npvs(2e5, 2e5 + 3)))
 

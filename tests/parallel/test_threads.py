@@ -4,8 +4,11 @@ import time
 
 import pytest
 
+from mineplan_gui.errors import Cancelled
 from mineplan_gui.parallel import threads
 from mineplan_gui.parallel.threads import Budget, ThreadPool, usable_cores
+from mineplan_gui.parallel.workers import side_by_side
+from mineplan_gui.progress import Progress
 
 
 @pytest.mark.parametrize("cores", [1, 2, 3])
@@ -59,3 +62,30 @@ def test_the_cores_are_those_that_the_process_is_allowed_on():
         assert usable_cores() == 1
     finally:
         os.sched_setaffinity(0, allowed)
+
+
+@pytest.mark.parametrize("cores", [1, 2])
+def test_tasks_side_by_side_report_on_the_callers_thread_and_stop_together(cores, monkeypatch):
+    monkeypatch.setattr(threads, "BUDGET", Budget(cores))
+    heard = []
+    progress = Progress(lambda *said: heard.append((threading.get_ident(), *said)))
+
+    def finish(own):
+        own.report("Working", 1.0)
+        time.sleep(0.01)
+        return "done"
+
+    def fail(own):
+        raise KeyError
+
+    def go_on(own):
+        while True:
+            own.check()
+
+    assert side_by_side([finish, finish], progress) == ["done", "done"]
+    assert heard[-1] == (threading.get_ident(), "Working", 1.0)
+    with pytest.raises(KeyError):
+        side_by_side([fail, go_on], progress)
+    threading.Timer(0.02, progress.cancel).start()
+    with pytest.raises(Cancelled):
+        side_by_side([go_on, go_on], progress)

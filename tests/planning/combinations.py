@@ -274,7 +274,7 @@ def _assert_truthful(result):
     assert not re.search(r"\b(nan|inf|None)\b", text)
     if Calendar.of(result.study):
         assert not re.search("capacity is given|no capacity|needs? a (mining )?capacity", text)
-    if "stochastic phases are of equal tonnage" in text:
+    if "stochastic ones are of equal tonnage" in text:
         assert np.ptp(result.stochastic.phases.tonnes) <= 2 * result.model.tonnes.max()
     if "That blend is" in text and "may since have moved" not in text:
         chosen = solve_stochastic_pit(Mine.of(result.model, result.study), Progress())

@@ -88,7 +88,8 @@ def test_phases_that_follow_the_schedule_are_reused_only_with_it(searched, monke
         fresh = design_both(Mine.of(model, study), Progress())
         assert contents(design_both(Mine.of(model, study), Progress(), first)) == contents(fresh)
     assert contents(design_both(Mine.of(model, first.study), Progress(), fresh)) == contents(first)
-    monkeypatch.delattr("mineplan_gui.planning.both_designs.stochastic_phases")
+    if "final_pit" in searched:  # a search for walls may start from the other design's phases
+        monkeypatch.delattr("mineplan_gui.planning.both_designs.stochastic_phases")
     assert contents(design_both(Mine.of(model, first.study), Progress(), first)) == contents(first)
 
 

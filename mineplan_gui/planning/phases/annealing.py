@@ -239,8 +239,8 @@ class WallSearch:
     def run(self, effort: Effort, stage: str, progress: Progress) -> Ints | None:
         """The best labels that were met; None if all of them passed a limit."""
         annealer, state = self.annealer, self.annealer.assign(self.labels)
-        mined = np.count_nonzero(self.labels <= annealer.count)
-        work = min(effort.work_per_cell * max(mined, _FEWEST_CELLS), effort.most_work) / _ROUNDS
+        mined = max(int(np.count_nonzero(self.labels <= annealer.count)), _FEWEST_CELLS)
+        work = min(effort.work_per_cell * mined, effort.most_work) / _ROUNDS
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
         least_narrow = np.geomspace(*effort.narrow_charges, _ROUNDS) * self.rate
         aimed = np.interp(np.linspace(0, 1, _ROUNDS), *_AIMED) * _NARROW_SHARE

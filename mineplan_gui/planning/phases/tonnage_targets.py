@@ -13,7 +13,9 @@ from mineplan_gui.planning.phases.lagrangian_relaxation import (
     ValueBound,
     part_of_jump,
 )
+from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES, MOST_PHASES, Phases
@@ -72,12 +74,19 @@ def _divide(blocks: PitBlocks, chain: NestedClosures, progress: Progress, name: 
     elif phases.has_limits:
         phase = _within_limits(chain.pit, phases, progress, name)
     else:
-        phase = _of_equal_tonnage(chain, phases, progress, name)
+        phase = _of_equal_tonnage(chain, phases, _is_draft(blocks.mine), progress, name)
     return blocks.phase(phase, MOST_PHASES)
 
 
+def _is_draft(mine: Mine) -> bool:
+    """Whether a search will keep nothing of these phases, so that jumps may be split by bench."""
+    phases = mine.study.phases
+    is_widened = square_of(mine.grid, phases.min_width) != NO_WIDTH
+    return is_widened and phases.sizing == "npv" and mine.model.arcs is None
+
+
 def _of_equal_tonnage(
-    chain: NestedClosures, phases: Phases, progress: Progress, name: DesignName
+    chain: NestedClosures, phases: Phases, is_draft: bool, progress: Progress, name: DesignName
 ) -> Ints:
     pit = chain.pit
     count, tonnes = phases.count or DEFAULT_PHASES, pit.usage[_ROCK]
@@ -90,7 +99,7 @@ def _of_equal_tonnage(
         phase[inside] = np.minimum(phase[inside], number)
         room -= pit.used(np.flatnonzero(phase <= number))
         jump = jump[phase[jump] > number]
-        if phases.sizing == "npv" and phases.min_width:  # the search keeps nothing of such phases
+        if is_draft:
             jump = jump[np.argsort(pit.solver.precedence.depths(pit.cells[jump]), kind="stable")]
             phase[jump[tonnes[jump].cumsum() <= room[_ROCK]]] = number
         else:

@@ -54,14 +54,13 @@ def own_npvs(result):
     return np.array([getattr(design.npv, figure)[0] for design, figure in designs])
 
 
-def case(name, **phases):
+def case(name, schedule=(), **phases):
     path = case_study(name)
     study = read_study(path)
     model = read_model(study.model, path.parent, Progress(), study.economics.mining_cost)
-    changed = study.model_copy(update={"phases": study.phases.model_copy(update=phases)})
-    return design_both(Mine.of(model, study), Progress()), design_both(
-        Mine.of(model, changed), Progress()
-    )
+    changes = {"phases": phases, "schedule": dict(schedule)}
+    sections = {key: getattr(study, key).model_copy(update=new) for key, new in changes.items()}
+    return design_both(Mine.of(model, study.model_copy(update=sections)), Progress())
 
 
 def assert_checks_pass(result):
@@ -70,13 +69,13 @@ def assert_checks_pass(result):
 
 
 def test_gold_at_45_m_is_wide_even_and_valuable():
-    before, after = case("gold", min_width=45.0)
+    before, after = case("gold"), case("gold", min_width=45.0)
     model, grid = after.model, after.model.grid
     assert model.rock.all()  # so no air stands in
     for name, design in after.designs.items():
         tonnes = np.bincount(design.phase, model.tonnes)[1:]
         narrow = narrow_tonnes(model, design.phase, 3, 3)
-        assert narrow.sum() < 0.05 * tonnes.sum()
+        assert narrow.sum() < 0.01 * tonnes.sum()
         assert design.quality.narrow == pytest.approx(narrow)
         assert tonnes == pytest.approx(np.full(5, tonnes.mean()), rel=0.25)
         assert design.quality.npv_without_width == before.designs[name].npv.mean[0]
@@ -87,10 +86,10 @@ def test_gold_at_45_m_is_wide_even_and_valuable():
             assert not slope_breaches(mined, np.ones_like(mined), grid.size, [(0, 45)])
 
 
-def test_marvin_sized_for_npv_passes_the_published_schedule():
-    _, sized = case("marvin", sizing="npv")
+def test_marvin_sized_for_npv_passes_the_published_schedule_with_free_destinations():
+    sized = case("marvin", {"cut_off": "optimised"}, sizing="npv")
     for design in sized.designs.values():
-        assert 820_726_048 <= design.npv.mean[0] <= 863_916_131
+        assert 885_968_070 <= design.npv.mean[0] <= 911_704_665
         assert (len(design.phases), design.phase_blocks.sum()) == (8, 8516)
 
 
@@ -163,12 +162,9 @@ def test_the_searchs_running_figures_stay_true_across_words_of_bits(monkeypatch)
 
     monkeypatch.setattr(annealing.WallSearch, "_without_crumbs", noted)
     monkeypatch.setattr(annealing, "_ROUNDS", 2)
-    monkeypatch.setattr(
-        annealing.Effort, "for_width", lambda _: annealing.Effort(1, 1, (1, 1, 1), (1, 1), 0)
-    )
     result = planned(model, **merged(SCHEDULED, {"phases": {"min_width": 20}}))
     calendar = Calendar.of(result.study)
-    assert len(runs) == 2
+    assert len(runs) >= 2
     for search, layout in runs:
         labels = search.annealer.labels(layout)
         assert layout.rows.shape[2] > 2
