@@ -42,7 +42,7 @@ def run(
     for warning in (*result.warnings, *left_out):
         _say(f"Warning: {warning}")
     print(f"\n{comparison_text(result)}")
-    if result.analyses:
+    if result.analyses.keys() - {"bound"}:
         from mineplan_gui.figures.risk.all_topics import answers_text  # brings Matplotlib
 
         print(answers_text(result))

@@ -1,6 +1,6 @@
 """From a block model and a study to a result. `run.run_scenario` is the way in.
 
-Each package uses only those before it: economics, pit, schedule, phases, risk.
+Each package uses only those before it: economics, pit, schedule, phases, then risk and bound.
 """
 
 from typing import Literal

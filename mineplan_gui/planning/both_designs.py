@@ -233,5 +233,6 @@ def _shares_phases(one: Study, other: Study) -> bool:
     conventional = {key: getattr(other.phases, key) for key in ("shells", "conventional_pit")}
     if other.phases.moves_walls or one.phases.model_copy(update=conventional) != other.phases:
         return False
-    same_timing = one.economics == other.economics and one.schedule == other.schedule
+    same_schedule = one.schedule.for_designs == other.schedule.for_designs
+    same_timing = one.economics == other.economics and same_schedule
     return same_timing or not one.phases.depends_on_schedule

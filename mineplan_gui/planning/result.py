@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self, TypeVar
 
@@ -66,6 +66,13 @@ class Result:
 
     def analysis(self, kind: type[A]) -> A | None:
         return next((each for each in self.analyses.values() if isinstance(each, kind)), None)
+
+    def with_analyses(self, analyses: Mapping[str, "Analysis"]) -> Self:
+        """With these in place of its own, and so with their warnings."""
+        gone = {warning for each in self.analyses.values() for warning in each.warnings}
+        own = (warning for warning in self.warnings if warning not in gone)
+        added = (warning for each in analyses.values() for warning in each.warnings)
+        return replace(self, analyses=analyses, warnings=(*own, *added))
 
     @property
     def designs(self) -> dict[DesignName, Design]:
@@ -169,6 +176,8 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
+        analyses = {name: each.summary(self) for name, each in self.analyses.items()}
+        bound = analyses.pop("bound", {})
         return {
             "format": SUMMARY_FORMAT,
             "name": self.study.name,
@@ -177,7 +186,8 @@ class Result:
             "model": self.model.summary(),
             "shells": {"engine": self.shells.engine, "count": len(self.shells)},
             "designs": {name: self._design_summary(name) for name in DESIGNS},
-            "risk": {name: each.summary(self) for name, each in self.analyses.items()},
+            "npv_bound": bound.get("npv"),
+            "risk": analyses,
         }
 
     def _design_summary(self, name: DesignName) -> dict[str, Any]:
@@ -189,7 +199,9 @@ class Result:
 
 
 class Analysis(ABC):
-    """The answer to a question about risk: a frozen dataclass of arrays, numbers and texts."""
+    """The answer to a further question: a frozen dataclass of arrays, numbers and texts."""
+
+    warnings: tuple[str, ...] = ()  # why there is no answer, for the result's own
 
     @staticmethod
     @abstractmethod

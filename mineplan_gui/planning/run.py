@@ -1,4 +1,4 @@
-"""Running a study on a model: both designs, and then the analyses of risk that it asks for."""
+"""Running a study on a model: both designs, and then the analyses that it asks for."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,6 +6,7 @@ from dataclasses import replace
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.workers import Threads, Workers
 from mineplan_gui.planning.both_designs import design_both
+from mineplan_gui.planning.bound.npv_bound import NpvBound
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.planning.risk.cross_validation import CrossValidation
@@ -26,6 +27,7 @@ ANALYSES: dict[str, type[Analysis]] = {
     "frontier": MeanCvarFrontier,
     "price_scenarios": PriceScenarios,
     "price_paths": PricePathValues,
+    "bound": NpvBound,
 }
 
 
@@ -47,16 +49,17 @@ def run_scenario(
         name: analysis
         for name, analysis in (earlier.analyses.items() if earlier else ())
         if earlier and name in asked and analysis.inputs(earlier.study) == analysis.inputs(study)
+        if not analysis.warnings  # what stopped it, such as a lack of memory, may have passed
     }
     due = [name for name in asked if name not in kept]
     for name in due:
         asked[name].check(study)
     mine, share = Mine.of(model, study), 1 / (len(due) + 1)
     if earlier and earlier.study.design_settings == study.design_settings:
-        result = replace(earlier, study=study, analyses={})
+        result = replace(earlier.with_analyses({}), study=study)
     else:
         result = design_both(mine, progress.part(0.0, share), earlier, preview)
     for place, name in enumerate(due, 1):
         part = progress.part(place * share, (place + 1) * share)
         kept[name] = asked[name].of(result, mine, workers or Threads(), part)
-    return replace(result, analyses={name: kept[name] for name in asked})
+    return result.with_analyses({name: kept[name] for name in asked})

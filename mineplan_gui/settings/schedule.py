@@ -9,6 +9,7 @@ from mineplan_gui.settings.fields import (
     Capacities,
     Number,
     Section,
+    Switch,
     Whole,
     fraction,
     optional,
@@ -91,6 +92,18 @@ class ScheduleSettings(Section):
         gt=0,
         le=86_400,
     )
+    bound: Switch = setting(
+        "Bound on NPV",
+        "",
+        "Also find the most that any plan could be worth on these realizations, with any pit, "
+        "phases and cut-offs, to show how much is left to gain. It changes neither design.",
+        default=False,
+    )
+
+    @property
+    def for_designs(self) -> Self:
+        """All that the designs and their schedules depend on."""
+        return self.model_copy(update={"bound": False})
 
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:

@@ -188,6 +188,8 @@ def _is_in_use(spec: Spec, study: Study) -> bool:
             return bool(study.economics.as_waste.codes)
         case ("economics", "closure_cost" | "sustaining_capital" | "class_column"):
             return bool(spec.value)
+        case ("schedule", "bound"):
+            return bool(spec.value)
         case ("economics", "processes", process, "recovery", element):
             return element not in study.economics.processes[process].mass_yield
         case (

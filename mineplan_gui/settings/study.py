@@ -120,8 +120,8 @@ class Study(Section):
     @property
     def design_settings(self) -> object:
         """All that the designs and their schedules depend on."""
-        appetite = self.risk.appetite
-        return self.economics, self.slopes, self.shells, self.phases, self.schedule, appetite
+        schedule, appetite = self.schedule.for_designs, self.risk.appetite
+        return self.economics, self.slopes, self.shells, self.phases, schedule, appetite
 
     @property
     def stocks_little(self) -> bool:

@@ -13,7 +13,7 @@ from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.integer_scaling import to_weights
-from mineplan_gui.solver.precedence import Precedence
+from mineplan_gui.solver.precedence import Graph, Precedence
 
 Engine = Literal["pseudoflow", "lg"]
 ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
@@ -62,7 +62,7 @@ class Solver:
     threads may share a solver.
     """
 
-    precedence: Precedence
+    precedence: Graph
     engine: Engine
     progress: Progress
 

@@ -10,14 +10,23 @@ from mineplan_gui.solver.lattice import Lattice
 
 
 @dataclass(frozen=True, eq=False)
-class Precedence(ABC):
+class Graph(ABC):
+    """All that a solver asks of a precedence: the arcs among some cells of a grid of `shape`."""
+
+    shape: tuple[int, int, int]
+
+    @abstractmethod
+    def lay_out(self, cells: Ints) -> Lattice:
+        """The arcs among `cells`, which are ascending. There is at least one."""
+
+
+@dataclass(frozen=True, eq=False)
+class Precedence(Graph):
     """Which cells need which, on a grid of `shape` [z, y, x].
 
     A set of cells that holds all it needs is closed, and is passed around as a floor: an array that
     falls as the set grows. Under slopes it has each column's lowest level in the set.
     """
-
-    shape: tuple[int, int, int]
 
     @property
     @abstractmethod
@@ -42,10 +51,6 @@ class Precedence(ABC):
     @abstractmethod
     def inside(self, floor: Ints) -> Mask:
         """A flag per cell, [z, y, x]."""
-
-    @abstractmethod
-    def lay_out(self, cells: Ints) -> Lattice:
-        """The arcs among `cells`, which are ascending. There is at least one."""
 
     def depths(self, cells: Ints) -> Ints:
         """Benches from the top, or the like: a cell needs only cells of lesser depth."""

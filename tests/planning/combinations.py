@@ -148,7 +148,8 @@ def random_case(seed, without=()):
 
 
 def _joined(chosen):
-    settings = {"shells": {"factors": [0.4, 0.6, 0.8, 1.0, 1.3]}, "schedule": {"time_limit": 3}}
+    schedule = {"time_limit": 3, "bound": True}
+    settings = {"shells": {"factors": [0.4, 0.6, 0.8, 1.0, 1.3]}, "schedule": schedule}
     for each in chosen.values():
         settings = merged(settings, each)
     return settings
@@ -258,6 +259,8 @@ def _assert_analyses_agree(result):
         assert np.isclose(test.gain_in_sample(-1), worths[0] - worths[1], atol=0.01)
     if pits := found.get("probability_pit"):
         assert pits.information_value >= -0.01
+    if (bound := found.get("bound")) and bound.npv is not None:
+        assert bound.npv >= max(worths)
     economics = study.economics
     led_away = economics.bench_discount or economics.price_factors or study.risk.appetite
     if not (led_away or study.phases.depends_on_schedule):

@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
+from mineplan_gui.figures.tables.npv_bound import bound_findings
 from mineplan_gui.figures.tables.table import (
     GAIN,
     PLAIN,
@@ -142,6 +143,7 @@ def findings(result: Result) -> list[str]:
             sentences.append(reason)
         costs = {name: width_cost(result, name) for name in result.designs}
         sentences += [f"In the {name} design the width {c}." for name, c in costs.items() if c]
+        sentences += bound_findings(result, money)
         if period_charges(result.study.economics):
             left_out = listed(beyond_block_values(result.study.economics))
             sentences.append(f"Undiscounted value is before {left_out}.")

@@ -230,6 +230,14 @@ class PricePathsRecord(Record):
     npvs: FloatArray
 
 
+class NpvBoundRecord(Record):
+    """An `NpvBound`."""
+
+    npv: Real | None
+    settled: StrictBool
+    warnings: Sentences
+
+
 ANALYSIS_RECORDS: dict[str, type[Record]] = {
     "probability_pit": ProbabilityPitRecord,
     "cross_validation": CrossValidationRecord,
@@ -238,6 +246,7 @@ ANALYSIS_RECORDS: dict[str, type[Record]] = {
     "frontier": FrontierRecord,
     "price_scenarios": PriceScenariosRecord,
     "price_paths": PricePathsRecord,
+    "bound": NpvBoundRecord,
 }
 
 

@@ -42,7 +42,7 @@ _NOT_IN_FIRST_KEYS: dict[str, Any] = {
         "rocks": {"__all__": {"processes": {"__all__": {"mass_yield"}}}},
     },
     "phases": {"conventional_pit", "stochastic_pit", "start", "direction"},
-    "schedule": {"cut_off", "max_change"},
+    "schedule": {"cut_off", "max_change", "bound"},
 }
 
 
@@ -127,9 +127,10 @@ def _source_for(sweep: Sweep, study: Study, progress: Progress) -> Source:
 
 def case_key(checksum: str, study: Study) -> str:
     """Of all that a case's figures hang on: the program, the model's files and every setting."""
+    study = study.model_copy(update={"schedule": study.schedule.for_designs})
     given = partial(study.model_dump, exclude_defaults=True)
     is_as_first = is_plain(study) and given(exclude=_NOT_IN_FIRST_KEYS) == given()
-    left_out = {"name": True} | (_NOT_IN_FIRST_KEYS if is_as_first else {})
+    left_out = {"name": True, "schedule": {"bound"}} | (_NOT_IN_FIRST_KEYS if is_as_first else {})
     settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 

@@ -60,6 +60,8 @@ def _refusal(key: Key) -> tuple[str, str] | None:
         )
     if key[0] == "risk" and key[1] not in _RISK_THAT_DESIGNS:
         return "This changes no design, and a sweep runs no analysis of risk.", "Leave it out."
+    if key == ("schedule", "bound"):
+        return "This changes no design, and a sweep finds no bound.", "Leave it out."
     return None
 
 

@@ -74,6 +74,10 @@ _METHOD = {
     "period after the ore arrived. Rehandling is paid on what is reclaimed. Periods may follow in "
     "which nothing is mined, and what is left at the end is worth nothing. Stocked ore is not "
     "waste.",
+    "Bound on NPV": "Each period's capacities are given prices, those of a process in each "
+    "realization. The best plan at those prices, block by block, is a maximum closure, and no plan "
+    "that keeps the capacities is worth more. The prices are found by the method of Bienstock and "
+    "Zuckerberg.",
     "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain, outside any price scenarios or "
     "paths: costs and slopes are taken as known. "
     "The pits are made of whole blocks, without ramps or berms, and the cash flows "
@@ -134,6 +138,7 @@ def method(story: Story, chapters: Sequence[Chapter]) -> None:
         "Tax": any(each.tax.rate for each in terms),
         "Cut-offs": any(map(steers_ore, studies)),
         "Stockpiles": any(study.economics.stockpiles for study in studies),
+        "Bound on NPV": any(study.schedule.bound for study in studies),
     }
     for term, text in _METHOD.items():
         if is_used.get(term, True):

@@ -43,9 +43,9 @@ def relax(
     count, total = len(start), len(linear.gains)
     solver = Solver(ListedPrecedence((1, 1, count), arcs), "pseudoflow", progress)
     lower, upper = linear.lower[:count], linear.upper[:count]
-    fixed = _numbered(lower, upper)
+    fixed = numbered(lower, upper)
     others = count + np.flatnonzero(linear.lower[count:] < linear.upper[count:])
-    groups, found, value = _numbered(fixed, kinds, start), Relaxed(np.inf, start), -np.inf
+    groups, found, value = numbered(fixed, kinds, start), Relaxed(np.inf, start), -np.inf
     while True:
         size = int(groups.max()) + 1
         rows, columns = (
@@ -69,8 +69,8 @@ def relax(
         if found.bound - solution.bound <= _NEAR_ENOUGH * abs(solution.bound):
             return found
         if solution.bound > value + 1e-6 * abs(value) and size > _GROUPS_OF_A_KIND * kinds.max():
-            groups = _numbered(fixed, kinds, nodes.round(9))
-        groups, value = _numbered(groups, closure), solution.bound
+            groups = numbered(fixed, kinds, nodes.round(9))
+        groups, value = numbered(groups, closure), solution.bound
 
 
 def _over_groups(
@@ -92,7 +92,7 @@ def _over_groups(
     )
 
 
-def _numbered(*traits: AnyArray) -> Ints:
+def numbered(*traits: AnyArray) -> Ints:
     """The same number for nodes that are alike in all of these."""
     numbers = np.zeros(len(traits[0]), np.int64)
     for trait in traits:
