@@ -41,7 +41,7 @@ class ThroughPeriods(Graph):
             ring.top * step,
             ring.size * step,
             np.insert(ring.offsets * step, firsts, 1),
-            ring.starts + np.arange(len(ring.starts), dtype=np.uint32),
+            (ring.starts + np.arange(len(ring.starts))).astype(np.uint32),
             ring.kinds[nodes] if len(ring.kinds) else ring.kinds,
             ring.corners[nodes] if len(ring.corners) else ring.corners,
             gates,

@@ -130,7 +130,8 @@ def case_key(checksum: str, study: Study) -> str:
     study = study.model_copy(update={"schedule": study.schedule.for_designs})
     given = partial(study.model_dump, exclude_defaults=True)
     is_as_first = is_plain(study) and given(exclude=_NOT_IN_FIRST_KEYS) == given()
-    left_out = {"name": True, "schedule": {"bound"}} | (_NOT_IN_FIRST_KEYS if is_as_first else {})
+    left_out: dict[str, Any] = {"name": True, "schedule": {"bound"}}
+    left_out |= _NOT_IN_FIRST_KEYS if is_as_first else {}
     settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 
