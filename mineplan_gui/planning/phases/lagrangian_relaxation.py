@@ -43,6 +43,7 @@ class PitToDivide:
 
     solver: Solver
     cells: Ints
+    depths: Ints  # a cell needs only cells of lesser depth
     values: Floats
     usage: Floats
     positions: Floats  # rows of (x, y, z) in metres
@@ -191,6 +192,6 @@ def _grown(
             break
     # Any order that goes down bench by bench keeps the slope, wherever it stops.
     distances = np.hypot(*(pit.positions[jump, :2] - centre).T)
-    jump = jump[np.lexsort((distances, pit.solver.precedence.depths(pit.cells[jump])))]
+    jump = jump[np.lexsort((distances, pit.depths[jump]))]
     fits = (pit.usage[:, jump].cumsum(axis=1) <= room[:, None]).all(axis=0)
     return np.sort(np.concatenate([*parts, jump[fits]]))

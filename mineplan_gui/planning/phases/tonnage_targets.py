@@ -58,6 +58,7 @@ def _chain(blocks: PitBlocks, values: Floats, progress: Progress) -> NestedClosu
     pit = PitToDivide(
         Solver(blocks.precedence, "pseudoflow", progress),
         blocks.cells,
+        blocks.precedence.depths(blocks.cells),
         values,
         np.stack([blocks.tonnes, blocks.loads[:, 1:].sum(axis=1)]),
         blocks.mine.grid.local_centres(blocks.cells),
@@ -91,7 +92,7 @@ def _of_equal_tonnage(
         room -= pit.used(np.flatnonzero(phase <= number))
         jump = jump[phase[jump] > number]
         if phases.sizing == "npv" and phases.min_width:  # the search keeps nothing of such phases
-            jump = jump[np.argsort(pit.solver.precedence.depths(pit.cells[jump]), kind="stable")]
+            jump = jump[np.argsort(pit.depths[jump], kind="stable")]
             phase[jump[tonnes[jump].cumsum() <= room[_ROCK]]] = number
         else:
             phase[part_of_jump(pit, jump, tonnes, room)] = number
