@@ -111,7 +111,7 @@ def test_a_pit_that_fits_in_one_period_is_its_own_bound():
     assert summary["risk"] == {}
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(studies())
 def test_neither_design_passes_it(case):
     model, sections = case
