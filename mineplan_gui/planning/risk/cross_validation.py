@@ -121,7 +121,11 @@ class CrossValidation(Analysis):
     @classmethod
     def _failed(cls, problem: str) -> Self:
         none = np.zeros(0, np.int64)
-        return cls(none, none, np.zeros(0), np.zeros(0), (problem,))
+        return cls(none, none, np.zeros(0), np.zeros(0), (problem,), has_searches=True)
+
+    def may_be_kept(self, study: Study) -> bool:
+        searches = study.phases.moves_walls or study.schedule.method != "sequential"
+        return self.has_searches or not searches
 
     @property
     def folds(self) -> int:

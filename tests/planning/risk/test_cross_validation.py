@@ -11,6 +11,8 @@ from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.risk import cross_validation
 from mineplan_gui.planning.risk.cross_validation import CrossValidation, Gain, deal
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.planning.schedule.cash_flow import value_plan
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.file.writing import write_project
@@ -83,23 +85,14 @@ def test_five_folds_widen_the_plain_interval_by_half(shift, count, verdict):
     assert gain.wins == ((gains > 0).sum(), (gains < 0).sum())
 
 
-def test_it_repeats_whatever_the_threads_and_searches(tmp_path, monkeypatch):
+def test_it_repeats_whatever_the_threads(tmp_path, monkeypatch):
     economics = {"economics": {"initial_capital": 1e5, "fixed_cost": 2e3}}
     result = planned(deposit(realizations=7), **merged(SCHEDULED, economics), **ASKED)
     test = result.analysis(CrossValidation)
     for place, design in enumerate(result.designs.values()):
         assert test.in_sample[1, place] == pytest.approx(design.npv.realizations[:, 0])
-    study = result.study
-    searching = study.model_copy(
-        update={
-            "schedule": study.schedule.model_copy(update={"method": "npv"}),
-            "phases": study.phases.model_copy(update={"min_width": 30.0}),
-        }
-    )
     monkeypatch.setattr(cross_validation, "_MOST_COPIED_BYTES", 1)
-    again = CrossValidation.of(
-        replace(result, study=searching), Mine.of(result.model, searching), Threads(1), Progress()
-    )
+    again = CrossValidation.of(result, Mine.of(result.model, result.study), Threads(1), Progress())
     assert np.array_equal(again.held_out, test.held_out)
     write_project(project_of(result), tmp_path / "p.mineplan", Progress())
     reopened = read_project(tmp_path / "p.mineplan", Progress()).results[1]
@@ -112,3 +105,21 @@ def test_a_fold_that_cannot_be_scheduled_does_not_cost_the_run(tmp_path):
     summary = run(study, tmp_path / "out")
     assert summary["designs"]["stochastic"]["blocks"] == 1
     assert "more than 1,000 periods" in summary["risk"]["cross_validation"]["problem"]
+
+
+def test_each_fold_is_designed_with_the_studys_own_searches():
+    model = deposit(realizations=3)
+    sections = merged(SCHEDULED, {"phases": {"min_width": 30, "sizing": "npv"}})
+    result = planned(model, **sections, **ASKED)
+    test = result.analysis(CrossValidation)
+    assert test.in_sample[1, 0] == pytest.approx(result.stochastic.npv.realizations[:, 0])
+    without = planned(only(model, test.fold != 0), **sections)
+    unseen = Mine.of(only(model, test.fold == 0), result.study)
+    for place, design in enumerate(without.designs.values()):
+        npv = value_plan(design.plan(unseen), 0, Progress()).npv
+        assert test.held_out[-1, 1, place, test.fold == 0] == pytest.approx([npv])
+
+    older = replace(result, analyses={"cross_validation": replace(test, has_searches=False)})
+    for earlier, is_kept in ((result, True), (older, False)):
+        again = run_scenario(model, result.study, Progress(), earlier).analysis(CrossValidation)
+        assert (again is earlier.analysis(CrossValidation)) == is_kept
