@@ -29,7 +29,7 @@ ECONOMICS = {
     "economics.elements.au.selling_cost": "0.05",
     "economics.processes.mill.cost": "9",
     "economics.processes.mill.recovery.au": "95",
-    "economics.processes.mill.capacity": "8M",
+    "economics.processes.mill.capacity": "2M",
     "schedule.mining_capacity": "16M",
 }
 

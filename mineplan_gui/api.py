@@ -48,8 +48,8 @@ def run_study(
     relative to the working folder. `path` is another name for `study`. The result's `summary()`
     and `table(name)` are the content of the result files; its other attributes may change.
 
-    >>> from mineplan_gui.bundled import EXAMPLE_STUDY
-    >>> phases = run_study(EXAMPLE_STUDY).table("phases")
+    >>> from mineplan_gui.bundled import PAPER_STUDY
+    >>> phases = run_study(PAPER_STUDY).table("phases")
     >>> values = phases.groupby("design")["value_mean"].sum()
     >>> bool(values["stochastic"] > values["conventional"])
     True

@@ -106,7 +106,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     inspect.set_defaults(command=_inspect)
 
-    example = commands.add_parser("example", help="write the example study and its model")
+    example = commands.add_parser("example", help="write the example's two studies and model")
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
     for command in (gui, run, sweep, inspect, example):

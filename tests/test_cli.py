@@ -185,9 +185,9 @@ def test_example_then_inspect_then_run(tmp_path, capsys):
     assert (guessed["size"], guessed["realizations"]) == ([15, 15, 10], 20)
     assert guessed["guesses"]
 
-    summary = run(study, tmp_path / "out")
+    summary = run(study.with_name("paper.toml"), tmp_path / "out")
     assert summary["model"].items() <= understood.items()
-    assert ["starves mill" in warning for warning in summary["warnings"]] == [True, True]
+    assert sum("starves mill" in warning for warning in summary["warnings"]) == 2
     assert "same realizations" in capsys.readouterr().out
 
     study.write_text("edited")

@@ -10,6 +10,9 @@ import pytest
 from scipy.spatial import KDTree
 
 from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.opening import project_for
+from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.study import Study
 
 MODEL = EXAMPLE_STUDY.with_name("gold-synthetic.csv.gz")
@@ -73,3 +76,19 @@ def test_study_is_labelled_synthetic_and_has_the_generators_grid(generator):
     assert study.model.grid.origin == tuple(generator.ORIGIN_M)
     assert study.model.grid.size == tuple(generator.BLOCK_M)
     assert study.model.grid.count == generator.SHAPE[::-1]
+
+
+def test_the_two_scenarios_differ_only_in_their_phases_and_mill():
+    project = project_for(EXAMPLE_STUDY, Progress())
+    mineable, paper = (scenario.study for scenario in project.scenarios)
+    assert project.current.study is mineable
+    assert project.source_for(paper) is project.sources[0]
+    changes = {
+        ("name",): mineable.name,
+        ("economics", "processes", "mill", "capacity"): 2e6,
+        ("phases", "sizing"): "npv",
+        ("phases", "final_pit"): "npv",
+        ("phases", "min_width"): 45,
+    }
+    assert with_values(paper, changes) == mineable
+    assert not paper.phases.depends_on_schedule

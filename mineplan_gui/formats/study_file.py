@@ -10,7 +10,7 @@ from typing import Any
 
 import tomli_w
 
-from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.bundled import EXAMPLE_STUDY, PAPER_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
@@ -234,12 +234,11 @@ def _changed(section: S, at: Key, changes: dict[str, Any]) -> S:
 
 
 def write_example(folder: Path) -> Path:
-    """The model is unpacked, so that a spreadsheet opens it. Gives the study's path."""
+    """The model is unpacked, so that a spreadsheet opens it. Gives the first study's path."""
     packed = next(EXAMPLE_STUDY.parent.glob("*.csv.gz"))
-    study = EXAMPLE_STUDY.read_bytes().replace(packed.name.encode(), packed.stem.encode())
-    files = {
-        folder / packed.stem: gzip.decompress(packed.read_bytes()),
-        folder / EXAMPLE_STUDY.name: study,
+    files = {folder / packed.stem: gzip.decompress(packed.read_bytes())} | {
+        folder / study.name: study.read_bytes().replace(packed.name.encode(), packed.stem.encode())
+        for study in (EXAMPLE_STUDY, PAPER_STUDY)
     }
     for path, content in files.items():
         if path.is_file() and path.read_bytes() != content:

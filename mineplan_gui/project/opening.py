@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from mineplan_gui.bundled import EXAMPLE_STUDY, PAPER_STUDY
 from mineplan_gui.formats.model_file import model_of
 from mineplan_gui.formats.study_file import blaming, read_study
 from mineplan_gui.progress import Progress
@@ -11,6 +12,7 @@ from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.importing.draft_settings import first_draft
 from mineplan_gui.project.importing.preview import Preview, preview
+from mineplan_gui.project.importing.starting_plan import with_starting_plan
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note, with_name
 from mineplan_gui.settings.unit_checks import unit_warnings
@@ -19,7 +21,8 @@ from mineplan_gui.settings.unit_checks import unit_warnings
 def project_for(path: Path, progress: Progress) -> Project:
     """A saved project, or a new one around a study or a bare block model."""
     if is_bare_model(path):
-        return guessed_project(path, progress)[0]
+        project = guessed_project(path, progress.part(0.0, 0.7))[0]
+        return with_starting_plan(project, progress.part(0.7, 1.0))
     if path.suffix.lower() == SUFFIX:
         return read_project(path, progress)
     study = read_study(path, progress.part(0.0, 0.0))
@@ -31,11 +34,12 @@ def project_for(path: Path, progress: Progress) -> Project:
         source = replace(source, settings=study.model.model_copy(update={"units": units}))
         study = study.model_copy(update={"model": source.settings})
     scenario = Scenario(1, with_name(study, " ".join(study.name.split()) or path.stem))
-    return Project(path.parent, (scenario,), scenario.id, (source,))
+    others = [Scenario(2, read_study(PAPER_STUDY))] if path == EXAMPLE_STUDY else []
+    return Project(path.parent, (scenario, *others), scenario.id, (source,))
 
 
 def guessed_project(path: Path, progress: Progress) -> tuple[Project, Preview]:
-    """What the import dialog would give if nothing in it were changed."""
+    """What the import dialog would show if nothing in it were changed. No pit is solved."""
     tried = preview(*first_draft([path]), None, progress)
     if error := tried.error:
         error.file = error.file or path

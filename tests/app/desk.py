@@ -17,14 +17,14 @@ from PySide6.QtWidgets import (
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.panel import SettingsPanel
 from mineplan_gui.app.settings.rows import CutOffRow, HeadingRow
-from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.bundled import PAPER_STUDY
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.study import Study
 
-EXAMPLE = read_study(EXAMPLE_STUDY)
+EXAMPLE = read_study(PAPER_STUDY)
 VALUES = validate(Study, {"model": {"path": "values.txt", "value": 1}})
 MODEL = BlockModel(
     Grid((100.0, 200.0, 0.0), (10.0, 10.0, 5.0), (2, 1, 1)),

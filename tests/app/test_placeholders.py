@@ -33,7 +33,8 @@ def iron(launch, tmp_path):
 def marked(driver):
     """The keys whose fields offer to be confirmed, checked against the scenario and the notice."""
     keys = {".".join(key) for key in driver.project.current.placeholders}
-    for key in (f"{FE}.price", f"{FE}.selling_cost", "economics.mining_cost", "slopes.angle"):
+    others = ("economics.mining_cost", "slopes.angle", "schedule.mining_capacity")
+    for key in (f"{FE}.price", f"{FE}.selling_cost", *others):
         row = driver.window.settings.row(key)
         assert bool(row.editor.control.property("placeholder")) == (key in keys)
         assert bool(row.confirm and row.confirm.isVisible()) == (key in keys)
@@ -43,7 +44,7 @@ def marked(driver):
 
 def test_each_placeholder_is_marked_until_it_is_edited_or_confirmed(iron, tmp_path):
     panel, first = iron.window.settings, marked(iron)
-    assert "7 settings still hold placeholders" in iron.window.assumptions.text
+    assert "9 settings still hold placeholders" in iron.window.assumptions.text
     iron.type("economics.mining_cost", "3")  # the same number
     iron.type(f"{FE}.price", "110")
     iron.click(panel.row("slopes.angle").confirm)

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import mineplan_gui
-from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.bundled import PAPER_STUDY
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
 from mineplan_gui.figures.tables.results import period_table, phase_table
@@ -18,8 +18,8 @@ from tests.reports.test_workbook import amounts, rows_of
 
 
 def example(**changes):
-    study = tomllib.loads(EXAMPLE_STUDY.read_text(encoding="utf-8"))
-    study["model"]["path"] = str(EXAMPLE_STUDY.with_name(study["model"]["path"]))
+    study = tomllib.loads(PAPER_STUDY.read_text(encoding="utf-8"))
+    study["model"]["path"] = str(PAPER_STUDY.with_name(study["model"]["path"]))
     return mineplan_gui.run_study(merged(study, changes))
 
 

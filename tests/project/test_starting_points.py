@@ -3,7 +3,7 @@ import pytest
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing.column_guesses import element_in
 from mineplan_gui.project.importing.starting_points import starting_economics
-from mineplan_gui.project.opening import inspect_file, project_for
+from mineplan_gui.project.opening import guessed_project, inspect_file, project_for
 from mineplan_gui.project.scenarios import placeholder_note
 from mineplan_gui.settings.editing import with_values
 from tests.formats.reading import as_csv, box
@@ -27,7 +27,7 @@ def bare(folder, names, *fields):
 )
 def test_each_trade_starts_in_its_own_units(tmp_path, name, grade, unit, cut_offs):
     path = bare(tmp_path, f"{name},density", grade, 3)
-    scenario = project_for(path, Progress()).current
+    scenario = guessed_project(path, Progress())[0].current
     economics = scenario.study.economics
     assert economics.elements[name].price_unit == unit
     assert cut_offs[0] < economics.cut_off("mill", name) < cut_offs[1]
@@ -52,7 +52,7 @@ def test_a_column_of_resource_classes(tmp_path, name, is_class):
 
 
 def test_the_note_names_what_is_left(tmp_path):
-    scenario = project_for(bare(tmp_path, "value", 500), Progress()).current
+    scenario = guessed_project(bare(tmp_path, "value", 500), Progress())[0].current
     assert placeholder_note(scenario).endswith("own figure: Slope angle.")
     for angle, is_left in (
         ([[0, 45], [180, 45]], True),

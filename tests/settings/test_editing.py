@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.bundled import PAPER_STUDY
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.project.sweeps.variations import case_count, read_variation
@@ -10,7 +10,7 @@ from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.setting_text import describe_settings, value_text
 
 AU, MILL = ("economics", "elements", "au"), ("economics", "processes", "mill")
-EXAMPLE = read_study(EXAMPLE_STUDY)
+EXAMPLE = read_study(PAPER_STUDY)
 CONCENTRATE = with_values(EXAMPLE, {(*AU, "product_grade"): 50.0})
 
 

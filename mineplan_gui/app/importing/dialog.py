@@ -35,6 +35,8 @@ from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.formats.tables.raw_table import PartNeeded
 from mineplan_gui.project.importing.draft_settings import Draft, first_draft, namesakes
 from mineplan_gui.project.importing.preview import Preview, preview
+from mineplan_gui.project.importing.starting_plan import with_starting_plan
+from mineplan_gui.project.scenarios import Project
 
 _PREVIEW_ROWS, _PREVIEW_COLUMNS = 50, 100
 
@@ -220,8 +222,14 @@ class ImportDialog(QDialog):
         if self._timer.isActive() or self.options.wrong:
             return
         if self.preview and self.preview.project:
-            self.accept()
-            self.imported.emit(self.preview.project, self._is_edited)
+            work = partial(with_starting_plan, self.preview.project)
+            self._worker.submit(self, work, self._finish, stage="Importing", failed=self._fail)
+            self._timer.start()
+            self._show_progress()
+
+    def _finish(self, project: Project) -> None:
+        self.accept()
+        self.imported.emit(project, self._is_edited)
 
     def _stop(self) -> None:
         self._timer.stop()

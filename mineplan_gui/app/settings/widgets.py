@@ -49,7 +49,7 @@ class UnitField(QLineEdit):
         """The number comes first: where it would be hidden, "$/t product" is cut to "$/t"."""
         width = self.fontMetrics().horizontalAdvance
         is_roomy = width(self.text()[:40] + self.unit) + 3 * _UNIT_GAP <= self.width()
-        shown = self.unit if is_roomy else re.sub(r"(/\S+) .*", r"\1", self.unit)
+        shown = self.unit if is_roomy else re.sub(r"(/\S+) .*|(?<=^t)/period", r"\1", self.unit)
         if shown != self._shown_unit:
             self._shown_unit = shown
             self.setTextMargins(0, 0, width(shown) + _UNIT_GAP if shown else 0, 0)
