@@ -221,6 +221,11 @@ def has_display(platform: str, environment: Mapping[str, str]) -> bool:
     )
 
 
+def compile_kernels() -> None:
+    """It returns at once if they are compiled. If it fails, the first run compiles them."""
+    subprocess.call([program("python"), "-P", "-m", "mineplan_gui.precompile"], stdout=sys.stderr)
+
+
 def run_example() -> int:
     # Kept afterwards, so that the results can be opened.
     folder = Path(tempfile.mkdtemp(prefix="mineplan-example-"))
@@ -234,6 +239,7 @@ def run_example() -> int:
 def run(arguments: Sequence[str]) -> int:
     ensure_system_packages(WINDOW_PACKAGES)
     ensure_environment(with_tests=False)
+    compile_kernels()
     if not arguments and not has_display(sys.platform, os.environ):
         return run_example()
     command = [program("mineplan"), *arguments]

@@ -75,10 +75,15 @@ class Trial:
         missing = {name for name in missing if ".resources." not in name}
         expect(not missing, f"The bundle lacks {sorted(missing)}.")
 
+    def set_up_compiles_once(self) -> None:
+        first, second = (self._run("--child", "mineplan_gui.precompile") for _ in range(2))
+        expect("Compiling" in first and "failed" not in first, f"It said:\n{first}")
+        expect("Compiling" not in second, "It compiled again.")
+
     def first_run_writes_a_report(self) -> None:
         self._run("example", self._study.parent)
         said = self._run("run", self._study, "--out", "first", "--report")
-        expect(COMPILING in said, "It did not compile, so the second start would prove nothing.")
+        expect(COMPILING not in said, "Set-up left some of its kernels to be compiled.")
         for name in ("report.xlsx", "stochastic.dxf", "conventional.dxf"):
             expect((self._folder / "first" / name).stat().st_size, f"{name} is empty.")
         warnings = [

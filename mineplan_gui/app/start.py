@@ -28,6 +28,7 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
+    from mineplan_gui.app.background_compilation import BackgroundCompilation
     from mineplan_gui.app.crash_handler import CrashHandler
     from mineplan_gui.app.preferences import Preferences, data_folder
     from mineplan_gui.app.window import Window
@@ -52,15 +53,18 @@ def start(file: Path | None, screenshot: Path | None) -> int:
     window = Window(Preferences(data_folder()), problem)
     _tell_why_3d_is_off(window, problem)
     guard = CrashHandler(window, data_folder(), window.autosave.save_now)
+    compilation = BackgroundCompilation(window.statusBar())
     gc.freeze()  # the window stays too
     window.show()
 
     def open_first() -> None:
+        compilation.start()
         if not window.autosave.offer_recovery(window):
             window.documents.open(file or EXAMPLE_STUDY)
 
     QTimer.singleShot(0, window, open_first)
     status = application.exec()
+    compilation.close()
     window.shut_down()
     guard.close()
     return status

@@ -16,13 +16,15 @@ _PACKAGE = Path(__file__).parent.parent
 _HAS_KERNELS = re.compile(rb"\n(@|def )(kernel|in_place_kernel|kernel_part|inlined)\b")
 
 
+def kernel_sources(package: Path = _PACKAGE) -> list[Path]:
+    return [
+        file for file in sorted(package.rglob("*.py")) if _HAS_KERNELS.search(file.read_bytes())
+    ]
+
+
 def kernels_digest(package: Path) -> str:
     """Numba misses a change in a helper from another file, and in a bundle a change in any."""
-    digest = hashlib.sha256()
-    for source in sorted(package.rglob("*.py")):
-        if _HAS_KERNELS.search(content := source.read_bytes()):
-            digest.update(content)
-    return digest.hexdigest()[:12]
+    return hashlib.sha256(b"".join(map(Path.read_bytes, kernel_sources(package)))).hexdigest()[:12]
 
 
 @cache
