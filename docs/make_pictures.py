@@ -47,7 +47,7 @@ def share_in(colour, pixels):
 
 def check_both_pits(driver, phases):
     """Each half of the 3D view is titled, and has far more of each phase than its legend does."""
-    assert {"Stochastic", "Conventional"} <= set(driver.scene_texts())
+    assert {"Stochastic", "Conventional"} <= {text.split(" · ")[0] for text in driver.scene_texts()}
     for half in np.array_split(np.asarray(pixels_of(driver.window.scene.view)), 2, axis=1):
         for phase in phases:
             assert share_in(phase_colour(phase), half) > 0.003, f"Phase {phase} is not in sight."
