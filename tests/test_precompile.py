@@ -15,8 +15,11 @@ from mineplan_gui.solver.kernel_cache import kernel_folder
 _SET_UP_THEN_RUN = """
 import gc, json
 from numba.core.dispatcher import Dispatcher
-from mineplan_gui import precompile, run_study
+from mineplan_gui import precompile
 from mineplan_gui.bundled import EXAMPLE_STUDY
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.opening import project_for
 
 def signatures():
     kernels = [each for each in gc.get_objects() if issubclass(type(each), Dispatcher)]
@@ -25,7 +28,9 @@ def signatures():
 for additions in precompile.STUDIES.values():
     precompile.run_tiny_study(additions)
 ready = signatures()
-warnings = run_study(EXAMPLE_STUDY).warnings
+project = project_for(EXAMPLE_STUDY, Progress())
+model, study = project.sources[0].model, project.current.study
+warnings = run_scenario(model, study, Progress(), preview=lambda _: None).warnings
 print(json.dumps([len(ready), sorted(signatures() - ready), warnings]))
 """
 
