@@ -28,10 +28,13 @@ def quick_engine(precedence: Precedence, cell_count: int) -> Engine:
     return "lg" if cell_count <= _MOST_LG_CELLS and arc_count <= _MOST_LG_ARCS else "pseudoflow"
 
 
-def _check_ring(ring: Ints, value_count: int, cell_count: int) -> None:
+def _check_values(value_count: int, cell_count: int) -> None:
+    if value_count != cell_count:
+        raise ValueError(f"There are {value_count} values for {cell_count} cells.")
+
+
+def _check_ring(ring: Ints, cell_count: int) -> None:
     """The kernels check no bounds, so a wrong ring would take the whole process down."""
-    if len(ring) != value_count:
-        raise ValueError(f"There are {value_count} values for {len(ring)} cells.")
     if len(ring) and (ring[0] < 0 or ring[-1] >= cell_count or (ring[1:] <= ring[:-1]).any()):
         raise ValueError("The cells must be ascending, distinct and within the grid.")
 
@@ -69,15 +72,30 @@ class Solver:
     def best(self, ring: Ints, values: AnyArray) -> Mask:
         """Which of the ring's cells are in its smallest closure of greatest value."""
         self.progress.check()
-        _check_ring(ring, len(values), math.prod(self.precedence.shape))
+        _check_values(len(values), len(ring))
+        _check_ring(ring, math.prod(self.precedence.shape))
         if not (values > 0).any():
             return np.zeros(len(ring), dtype=bool)
         lattice = self.precedence.lay_out(ring)
         return _KERNELS[self.engine](lattice, to_weights(values), self.progress.check)
 
     def repeated(self, ring: Ints) -> Callable[[AnyArray], Mask]:
-        """`best` for one ring, under one set of values after another; for one thread."""
-        return lambda values: self.best(ring, values)
+        """`best` for one ring, under one set of values after another; for one thread.
+
+        Each solve is by pseudoflow, and starts from the flow of the last.
+        """
+        _check_ring(ring, math.prod(self.precedence.shape))
+        lattice = self.precedence.lay_out(ring) if len(ring) else None
+        links = pseudoflow.unlinked(len(ring))
+
+        def best(values: AnyArray) -> Mask:
+            self.progress.check()
+            _check_values(len(values), len(ring))
+            if lattice is None or not (values > 0).any():
+                return np.zeros(len(ring), dtype=bool)
+            return pseudoflow.solve(lattice, to_weights(values), self.progress.check, links)
+
+        return best
 
     def nested(
         self, ring: Ints, steps: int, values_at: Callable[[int, Ints], AnyArray], stage: str

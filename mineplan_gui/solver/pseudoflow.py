@@ -9,6 +9,9 @@ Labels never fall, never overestimate the distance to a weak root, and rise by a
 parent to child. A strong tree with no node one label below it can therefore reach nothing weak,
 and is mined. All of a strong tree can be reached from its excess, which makes the result the
 smallest optimum.
+
+A forest can be kept as *links*: for each node 0 if it is a root, or else its parent's number from
+1, negative where the parent needs it. Links hold no amounts, so they serve under any new weights.
 """
 
 from collections.abc import Callable
@@ -16,9 +19,11 @@ from collections.abc import Callable
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
+from mineplan_gui.solver.integer_scaling import LARGEST_TOTAL
 from mineplan_gui.solver.lattice import NO_NODE, NONE, Lattice, needed_with_label
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 
+NO_LINKS = np.empty(0, np.int32)
 _MINED = 2**31 - 1
 _STEPS_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(
@@ -37,40 +42,90 @@ _LEVEL = np.dtype([("root", np.uint32), ("count", np.int32)], align=True)
 _SPARE_LEVELS = np.array([(NONE, 0)] * 64, dtype=_LEVEL)
 
 
-def solve(lattice: Lattice, weights: Ints, check: Callable[[], None]) -> Mask:
-    """The smallest closure of greatest weight. `check` is called often, and may raise."""
+def solve(
+    lattice: Lattice, weights: Ints, check: Callable[[], None], links: Ints = NO_LINKS
+) -> Mask:
+    """The smallest closure of greatest weight. `check` is called often, and may raise.
+
+    Given `links`, the solve starts from their forest, and leaves its own in them.
+    """
     nodes = np.empty(len(weights), dtype=_NODE)
     levels = _SPARE_LEVELS.copy()
     labels = np.full(lattice.size, NO_NODE, dtype=np.int32)
     node_at = np.empty(lattice.size, dtype=np.uint32)
-    _plant(nodes, levels, labels, node_at, lattice.positions, weights)
+    _plant(nodes, levels, labels, node_at, lattice.positions, weights, links)
     highest = 1
     while highest >= 0:
         check()
         if highest == len(levels) - 1:
             levels = np.concatenate([levels, _SPARE_LEVELS])
         highest = _advance(nodes, levels, labels, node_at, lattice, highest)
+    _record(nodes, links)
     mined: Mask = labels[lattice.positions] == _MINED
     return mined
 
 
+def unlinked(count: int) -> Ints:
+    """The links of a forest in which every node is a root."""
+    return np.zeros(count, np.int32)
+
+
 @in_place_kernel
 def _plant(
-    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, positions: Ints, weights: Ints
+    nodes: AnyArray,
+    levels: AnyArray,
+    labels: Ints,
+    node_at: Ints,
+    positions: Ints,
+    weights: Ints,
+    links: Ints,
 ) -> None:
-    """Start every node as a tree of its own, the strong ones at label 1 and the deepest on top."""
-    for index in range(len(nodes) - 1, -1, -1):
+    """Start the weak trees at label 0, and the strong ones at 1 with the deepest on top."""
+    for index in range(len(nodes)):
         node = nodes[index]
         node.flow = weights[index]
         node.parent = node.child = node.sibling = node.next_child = NONE
         node.next_arc = 0
         node.position = positions[index]
-        label = 1 if node.flow > 0 else 0
-        labels[node.position] = label
+        labels[node.position] = 0
         node_at[node.position] = index
-        levels[label].count += 1
-        if label:
-            _stack(nodes, levels, index, label)
+    levels[0].count = len(nodes)
+    _regrow(nodes, links)
+    for index in range(len(nodes) - 1, -1, -1):
+        if nodes[index].flow > 0 and nodes[index].parent == NONE:
+            levels[1].count += _relabel(nodes, levels, labels, index, 1)
+            _stack(nodes, levels, index, 1)
+
+
+@inlined
+def _regrow(nodes: AnyArray, links: Ints) -> None:
+    """From the leaves up, keep each link that can carry the weight below it.
+
+    Meanwhile `next_arc` counts a node's children that are still to come.
+    """
+    for link in links:
+        if link:
+            nodes[abs(link) - 1].next_arc += 1
+    for first in range(len(links)):
+        index = first
+        while index <= first and links[index] and not nodes[index].next_arc:
+            node, above = nodes[index], abs(links[index]) - 1
+            parent = nodes[above]
+            # Losses that were never summed before might overflow, and any link may be dropped.
+            fits = node.flow > 0 or parent.flow >= -LARGEST_TOTAL - node.flow
+            if fits and (node.flow > 0) == (links[index] > 0):
+                parent.flow += node.flow
+                node.parent, node.sibling, parent.child = above, parent.child, index
+            parent.next_arc -= 1
+            index = above
+
+
+@in_place_kernel
+def _record(nodes: AnyArray, links: Ints) -> None:
+    for index in range(len(links)):
+        node = nodes[index]
+        link = 0 if node.parent == NONE else np.int64(node.parent) + 1
+        links[index] = link if node.flow > 0 else -link
 
 
 @in_place_kernel
@@ -86,7 +141,7 @@ def _advance(
             continue
         levels[highest].root = nodes[root].sibling
         if highest > 0 and levels[highest - 1].count == 0:
-            work += _mine(nodes, levels, labels, root)
+            work += _relabel(nodes, levels, labels, root, _MINED)
             continue
         strong, weak, steps = _find_merger(nodes, levels, labels, node_at, lattice, root, highest)
         work += steps
@@ -101,13 +156,13 @@ def _advance(
 
 
 @inlined
-def _mine(nodes: AnyArray, levels: AnyArray, labels: Ints, root: int) -> int:
-    """Take a tree out of play. Gives its size."""
+def _relabel(nodes: AnyArray, levels: AnyArray, labels: Ints, root: int, label: int) -> int:
+    """Take a tree off its levels, and give it all one label. Gives its size."""
     index, size = root, 0
     while index != NONE:
         node = nodes[index]
         levels[labels[node.position]].count -= 1
-        labels[node.position] = _MINED
+        labels[node.position] = label
         size += 1
         following = node.child
         while following == NONE and index != root:
