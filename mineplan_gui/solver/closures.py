@@ -12,11 +12,13 @@ from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
-from mineplan_gui.solver.integer_scaling import to_weights
+from mineplan_gui.solver.integer_scaling import common_scale, is_coarse, to_weights
 from mineplan_gui.solver.precedence import Precedence
+from mineplan_gui.solver.rising_values import RisingValues
 
 Engine = Literal["pseudoflow", "lg"]
 ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
+_ValuesAt = Callable[[int, Ints], AnyArray]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
 # Within these, 86 shells of the models measured take about a second; see docs/performance.md.
 _MOST_LG_CELLS, _MOST_LG_ARCS = 150_000, 50_000_000
@@ -97,17 +99,44 @@ class Solver:
 
         return best
 
-    def nested(
-        self, ring: Ints, steps: int, values_at: Callable[[int, Ints], AnyArray], stage: str
-    ) -> Ints:
+    def nested(self, ring: Ints, steps: int, values_at: _ValuesAt, stage: str) -> Ints:
         """For each of the ring's cells, the first step (from 1) whose best closure has it, or 0.
 
         `values_at(step, places)` values `ring[places]`, and no value may fall from a step to the
-        next. Each solve then divides the cells between the earlier and the later steps, so a
-        cell takes part in only about log2(steps) of them. The parts are solved on all cores, but
-        `values_at` and the progress listener are called on the caller's thread alone.
+        next. Work is shared among the cores, but `values_at` and the progress listener are called
+        on the caller's thread alone.
         """
         self.progress.report(stage)
+        _check_ring(ring, math.prod(self.precedence.shape))
+        if self.engine == "pseudoflow" and (rising := self._rising(ring, steps, values_at)):
+            return rising.first_steps(steps, lambda done: self.progress.report(stage, done))
+        return self._halved(ring, steps, values_at, stage)
+
+    def _rising(self, ring: Ints, steps: int, values_at: _ValuesAt) -> RisingValues | None:
+        """The values on one scale, as a carried flow needs them, if one serves for all steps."""
+        if not len(ring) or steps < 2:
+            return None
+        places = np.arange(len(ring))
+        lowest, highest = values_at(1, places), values_at(steps, places)
+        _check_values(len(lowest), len(ring))
+        _check_values(len(highest), len(ring))
+        scaled = common_scale(lowest, highest)
+        first, last = scaled(lowest), scaled(highest)
+        if is_coarse(lowest, first):
+            return None
+        return RisingValues(
+            ring,
+            self.precedence.lay_out,
+            np.minimum(first, last, out=first),
+            last,
+            lambda step, places: scaled(values_at(step, places)),
+            self.progress.check,
+        )
+
+    def _halved(self, ring: Ints, steps: int, values_at: _ValuesAt, stage: str) -> Ints:
+        """Each solve divides its cells between the earlier and the later steps, so a cell takes
+        part in only about log2(steps) of them.
+        """
         first_step = np.zeros(len(ring), dtype=np.int32)
         never = steps + 1
         ready, settled = [_Part(np.arange(len(ring)), 1, never)], 0

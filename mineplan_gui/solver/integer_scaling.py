@@ -6,6 +6,7 @@ cutting either down changes no pit, and leaves the digits to the values that dec
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,6 +18,7 @@ LARGEST_TOTAL = 2**63 - 1
 _LARGEST_SCALED_TOTAL = 2.0**62
 # Past 15 digits a float's own rounding would break ties such as 0.1 + 0.2 against 0.3.
 _SURE_DIGITS = 1e15
+_FEWEST_DIGITS = 10**7
 
 
 def to_weights(values: AnyArray) -> Ints:
@@ -26,20 +28,39 @@ def to_weights(values: AnyArray) -> Ints:
     >>> tenth + fifth + loss
     0
     """
-    if values.dtype.kind in "iub":
-        return _whole_weights(values)
-    real = np.require(values, np.float64, ["C", "W"])
+    return common_scale(values, values)(values)
+
+
+def common_scale(lowest: AnyArray, highest: AnyArray) -> Callable[[AnyArray], Ints]:
+    """`to_weights` with one scale for all values between these, or for those of some cells."""
+    if lowest.dtype.kind in "iub" and highest.dtype.kind in "iub":
+        if total_gain(highest) > LARGEST_TOTAL:
+            raise InputError(
+                "The block values are too large to add up exactly.",
+                "Use a larger unit of money, or give them as floats.",
+            )
+        return _whole_weights
+    real = _real(highest)
     gains, losses = _totals(real, math.inf)
+    if lowest is not highest:
+        _, losses = _totals(_real(lowest), math.inf)
     if not gains or not losses:
-        signs: Ints = np.sign(real).astype(np.int64)
-        return signs
+        return lambda values: np.sign(_real(values)).astype(np.int64)
     most_gain = 1.5 * losses
     if gains > most_gain:
         gains, _ = _totals(real, most_gain)
     if not math.isfinite(1.5 * gains):
         raise InputError("The block values are too large to add up.", "Check their units.")
     exponent = math.floor(math.log10(min(_LARGEST_SCALED_TOTAL / gains, 1e308)))
-    return _scaled(real, 1.5 * gains, most_gain, 10.0**exponent)
+    return lambda values: _scaled(_real(values), 1.5 * gains, most_gain, 10.0**exponent)
+
+
+def is_coarse(values: AnyArray, weights: Ints) -> bool:
+    """Whether a scale that was made for far greater values has left these too few digits."""
+    if values.dtype.kind != "f":
+        return False
+    short = np.count_nonzero(np.abs(weights) < _FEWEST_DIGITS) - np.count_nonzero(weights == 0)
+    return bool(short > len(weights) / 100)
 
 
 def total_gain(values: Ints) -> int:
@@ -49,12 +70,11 @@ def total_gain(values: Ints) -> int:
 
 
 def _whole_weights(values: Ints) -> Ints:
-    if total_gain(values) > LARGEST_TOTAL:
-        raise InputError(
-            "The block values are too large to add up exactly.",
-            "Use a larger unit of money, or give them as floats.",
-        )
-    return np.maximum(values.astype(np.int64, copy=False), -LARGEST_TOTAL)
+    return np.maximum(values.astype(np.int64, casting="same_kind", copy=False), -LARGEST_TOTAL)
+
+
+def _real(values: AnyArray) -> Floats:
+    return np.require(values, np.float64, ["C", "W"])
 
 
 @kernel

@@ -15,6 +15,7 @@ A forest can be kept as *links*: for each node 0 if it is a root, or else its pa
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -24,7 +25,8 @@ from mineplan_gui.solver.lattice import NO_NODE, NONE, Lattice, needed_with_labe
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 
 NO_LINKS = np.empty(0, np.int32)
-_MINED = 2**31 - 1
+# Arcs are searched on a byte per position, the label's last bits, so that more stays in the cache.
+_LAST_BITS = 127
 _STEPS_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(
     [
@@ -32,14 +34,55 @@ _NODE = np.dtype(
         ("parent", np.uint32),
         ("child", np.uint32),
         ("sibling", np.uint32),  # for a strong root: the next in its label's stack
-        ("next_child", np.uint32),  # children before this one are past the node's label
+        ("label", np.int32),
         ("next_arc", np.uint32),  # arcs before this one lead to no lower label
         ("position", np.uint32),
     ],
     align=True,
 )
+_RISE = np.dtype([("amount", np.uint64), ("awaited", np.int32)], align=True)
 _LEVEL = np.dtype([("root", np.uint32), ("count", np.int32)], align=True)
 _SPARE_LEVELS = np.array([(NONE, 0)] * 64, dtype=_LEVEL)
+
+
+class Flow:
+    """A pseudoflow, which can go on from where it settled when weights rise.
+
+    A rise only sends more excess rootward, so the labels still hold and what is mined stays so.
+    """
+
+    def __init__(self, lattice: Lattice, weights: Ints, links: Ints = NO_LINKS) -> None:
+        self._lattice = lattice
+        self._nodes = np.empty(len(weights), dtype=_NODE)
+        self._levels = _SPARE_LEVELS.copy()
+        self._marks = np.full(lattice.size, NO_NODE, dtype=np.int8)
+        self._node_at = np.empty(lattice.size, dtype=np.uint32)
+        self.mined: Mask = np.zeros(len(weights), dtype=bool)
+        _plant(*self._state, lattice.positions, weights, links)
+
+    def settle(self, check: Callable[[], None]) -> None:
+        """Mine the smallest closure of greatest weight. `check` is called often, and may raise."""
+        highest = len(self._levels) - 2
+        while highest >= 0:
+            check()
+            if highest == len(self._levels) - 1:
+                self._levels = np.concatenate([self._levels, _SPARE_LEVELS])
+            highest = _advance(*self._state, self.mined, self._lattice, highest)
+
+    def rise(self, nodes: Ints, amounts: Ints) -> None:
+        """Raise the weights of these distinct nodes, none of them mined. Amounts are unsigned."""
+        _rise(self._nodes, self._levels, *self._scratch, nodes, amounts)
+
+    def record(self, links: Ints) -> None:
+        _record(self._nodes, links)
+
+    @cached_property
+    def _scratch(self) -> tuple[AnyArray, Ints]:
+        return np.zeros(len(self._nodes), _RISE), np.empty(len(self._nodes) + 1, np.uint32)
+
+    @property
+    def _state(self) -> tuple[AnyArray, AnyArray, Ints, Ints]:
+        return self._nodes, self._levels, self._marks, self._node_at
 
 
 def solve(
@@ -49,20 +92,10 @@ def solve(
 
     Given `links`, the solve starts from their forest, and leaves its own in them.
     """
-    nodes = np.empty(len(weights), dtype=_NODE)
-    levels = _SPARE_LEVELS.copy()
-    labels = np.full(lattice.size, NO_NODE, dtype=np.int32)
-    node_at = np.empty(lattice.size, dtype=np.uint32)
-    _plant(nodes, levels, labels, node_at, lattice.positions, weights, links)
-    highest = 1
-    while highest >= 0:
-        check()
-        if highest == len(levels) - 1:
-            levels = np.concatenate([levels, _SPARE_LEVELS])
-        highest = _advance(nodes, levels, labels, node_at, lattice, highest)
-    _record(nodes, links)
-    mined: Mask = labels[lattice.positions] == _MINED
-    return mined
+    flow = Flow(lattice, weights, links)
+    flow.settle(check)
+    flow.record(links)
+    return flow.mined
 
 
 def unlinked(count: int) -> Ints:
@@ -74,7 +107,7 @@ def unlinked(count: int) -> Ints:
 def _plant(
     nodes: AnyArray,
     levels: AnyArray,
-    labels: Ints,
+    marks: Ints,
     node_at: Ints,
     positions: Ints,
     weights: Ints,
@@ -84,17 +117,21 @@ def _plant(
     for index in range(len(nodes)):
         node = nodes[index]
         node.flow = weights[index]
-        node.parent = node.child = node.sibling = node.next_child = NONE
-        node.next_arc = 0
+        node.parent = node.child = node.sibling = NONE
+        node.label = node.next_arc = 0
         node.position = positions[index]
-        labels[node.position] = 0
+        marks[node.position] = 0
         node_at[node.position] = index
-    levels[0].count = len(nodes)
     _regrow(nodes, links)
-    for index in range(len(nodes) - 1, -1, -1):
-        if nodes[index].flow > 0 and nodes[index].parent == NONE:
-            levels[1].count += _relabel(nodes, levels, labels, index, 1)
-            _stack(nodes, levels, index, 1)
+    for root in range(len(nodes) - 1, -1, -1):
+        if nodes[root].flow > 0 and nodes[root].parent == NONE:
+            index = root
+            while index != NONE:
+                nodes[index].label = marks[nodes[index].position] = 1
+                levels[1].count += 1
+                index = _following(nodes, index)
+            _stack(nodes, levels, root)
+    levels[0].count = len(nodes) - levels[1].count
 
 
 @inlined
@@ -129,8 +166,55 @@ def _record(nodes: AnyArray, links: Ints) -> None:
 
 
 @in_place_kernel
+def _rise(
+    nodes: AnyArray, levels: AnyArray, rises: AnyArray, queue: Ints, raised: Ints, amounts: Ints
+) -> None:
+    """Send all the rises rootward together: a node passes on once it has all that it awaits.
+
+    A queue lets the processor fetch many nodes at once, which a walk up each path would not.
+    """
+    for place, index in enumerate(raised):
+        queue[place], rises[index].amount, rises[index].awaited = index, amounts[place], 1
+    place, end = 0, len(raised)
+    while place < end:
+        parent = nodes[queue[place]].parent
+        if parent != NONE:
+            queue[end] = parent
+            end += rises[parent].awaited == 0
+            rises[parent].awaited += 1
+        place += 1
+    place = end = 0
+    for index in raised[::-1]:
+        queue[end] = index
+        rises[index].awaited -= 1
+        end += rises[index].awaited == 0
+    while place < end:
+        index = queue[place]
+        node, amount = nodes[index], rises[index].amount
+        parent, before = node.parent, node.flow
+        node.flow, rises[index].amount = np.int64(np.uint64(before) + amount), 0
+        if before <= 0 < node.flow:
+            if parent != NONE:
+                _detach(nodes, index)
+            amount = np.uint64(-before)
+            _stack(nodes, levels, index)
+        if parent != NONE:
+            queue[end] = parent
+            rises[parent].amount += amount
+            rises[parent].awaited -= 1
+            end += rises[parent].awaited == 0
+        place += 1
+
+
+@in_place_kernel
 def _advance(
-    nodes: AnyArray, levels: AnyArray, labels: Ints, node_at: Ints, lattice: Lattice, highest: int
+    nodes: AnyArray,
+    levels: AnyArray,
+    marks: Ints,
+    node_at: Ints,
+    mined: Mask,
+    lattice: Lattice,
+    highest: int,
 ) -> int:
     """Work on strong roots for a while. Gives the highest label that one may have, or -1."""
     work = 0
@@ -141,41 +225,45 @@ def _advance(
             continue
         levels[highest].root = nodes[root].sibling
         if highest > 0 and levels[highest - 1].count == 0:
-            work += _relabel(nodes, levels, labels, root, _MINED)
+            work += _mine(nodes, levels, marks, mined, root)
             continue
-        strong, weak, steps = _find_merger(nodes, levels, labels, node_at, lattice, root, highest)
+        strong, weak, steps = _find_merger(nodes, levels, marks, node_at, lattice, root, highest)
         work += steps
         if weak == NONE:
             highest += 1
-            _stack(nodes, levels, root, highest)
+            _stack(nodes, levels, root)
         else:
             excess = nodes[root].flow
             _hang(nodes, strong, weak)
-            work += _push(nodes, levels, labels, root, weak, excess)
+            work += _push(nodes, levels, root, weak, excess)
     return highest
 
 
 @inlined
-def _relabel(nodes: AnyArray, levels: AnyArray, labels: Ints, root: int, label: int) -> int:
-    """Take a tree off its levels, and give it all one label. Gives its size."""
+def _mine(nodes: AnyArray, levels: AnyArray, marks: Ints, mined: Mask, root: int) -> int:
+    """Take a tree out of play. Gives its size."""
     index, size = root, 0
     while index != NONE:
-        node = nodes[index]
-        levels[labels[node.position]].count -= 1
-        labels[node.position] = label
-        size += 1
-        following = node.child
-        while following == NONE and index != root:
-            following, index = nodes[index].sibling, nodes[index].parent
-        index = following
+        levels[nodes[index].label].count -= 1
+        marks[nodes[index].position], mined[index] = NO_NODE, True
+        index, size = _following(nodes, index), size + 1
     return size
+
+
+@inlined
+def _following(nodes: AnyArray, index: int) -> int:
+    """The next node of its tree, depth first, or NONE."""
+    following: int = nodes[index].child
+    while following == NONE and nodes[index].parent != NONE:
+        following, index = nodes[index].sibling, nodes[index].parent
+    return following
 
 
 @inlined
 def _find_merger(
     nodes: AnyArray,
     levels: AnyArray,
-    labels: Ints,
+    marks: Ints,
     node_at: Ints,
     lattice: Lattice,
     root: int,
@@ -185,32 +273,28 @@ def _find_merger(
 
     Nodes with no such arc, and no child left at `label`, are raised.
     """
-    index, steps = root, 1
-    nodes[index].next_child = nodes[index].child
-    is_new = label > 0
+    index, steps, child, is_new = root, 1, nodes[root].child, label > 0
     while True:
         steps += 1
         node = nodes[index]
-        if is_new:
-            position = needed_with_label(lattice, labels, index, node, label - 1)
-            if position != NONE:
+        while is_new:
+            position = needed_with_label(lattice, marks, index, node, (label - 1) & _LAST_BITS)
+            if position == NONE:
+                break
+            if nodes[node_at[position]].label < label:
                 return index, node_at[position], steps
-        child = node.next_child
-        while child != NONE and labels[nodes[child].position] != label:
+            node.next_arc += 1
+        while child != NONE and nodes[child].label != label:
             child = nodes[child].sibling
         if child != NONE:
-            node.next_child = nodes[child].sibling
-            index = child
-            nodes[index].next_child = nodes[index].child
-            is_new = label > 0
+            index, child, is_new = child, nodes[child].child, label > 0
             continue
-        labels[node.position] = label + 1
+        node.label, node.next_arc, marks[node.position] = label + 1, 0, (label + 1) & _LAST_BITS
         levels[label].count -= 1
         levels[label + 1].count += 1
-        node.next_arc = 0
         if index == root:
             return index, NONE, steps
-        index, is_new = node.parent, False
+        index, child, is_new = node.parent, node.sibling, False
 
 
 @inlined
@@ -229,9 +313,7 @@ def _hang(nodes: AnyArray, strong: int, weak: int) -> None:
 
 
 @inlined
-def _push(
-    nodes: AnyArray, levels: AnyArray, labels: Ints, index: int, weak: int, excess: int
-) -> int:
+def _push(nodes: AnyArray, levels: AnyArray, index: int, weak: int, excess: int) -> int:
     """Send excess rootward, splitting where it cannot all pass. Gives the steps taken."""
     steps = 0
     # On the path that was just turned round, no flow means a needed parent, which takes any amount.
@@ -246,7 +328,7 @@ def _push(
             if parent != NONE:
                 _detach(nodes, index)
             excess = -before
-            _stack(nodes, levels, index, labels[node.position])
+            _stack(nodes, levels, index)
         index = parent
         steps += 1
     return steps
@@ -267,7 +349,7 @@ def _detach(nodes: AnyArray, index: int) -> None:
 
 
 @inlined
-def _stack(nodes: AnyArray, levels: AnyArray, root: int, label: int) -> None:
+def _stack(nodes: AnyArray, levels: AnyArray, root: int) -> None:
     """The latest root goes first: its part of the forest is still in the processor's cache."""
-    nodes[root].sibling = levels[label].root
-    levels[label].root = root
+    level = levels[nodes[root].label]
+    nodes[root].sibling, level.root = level.root, root
