@@ -88,7 +88,7 @@ class Solver:
         """
         _check_ring(ring, math.prod(self.precedence.shape))
         lattice = self.precedence.lay_out(ring) if len(ring) else None
-        links = pseudoflow.unlinked(len(ring))
+        links = np.zeros(len(ring), np.int32)
 
         def best(values: AnyArray) -> Mask:
             self.progress.check()
@@ -158,3 +158,36 @@ class Solver:
                     part, step = running.pop(solved)
                     ready += part.divided(step, solved.result())
         return first_step
+
+
+class CarriedFlow:
+    """Best closures in parts of one ring, each from the flow that earlier ones left in its cells.
+
+    It is for one thread; another may go on from a `copy`.
+    """
+
+    def __init__(self, solver: Solver, ring: Ints) -> None:
+        _check_ring(ring, math.prod(solver.precedence.shape))
+        self._solver, self._ring = solver, ring
+        self._links, self._scratch = np.zeros((2, len(ring)), np.int32)
+
+    def copy(self) -> "CarriedFlow":
+        other = CarriedFlow(self._solver, self._ring)
+        other._links[:] = self._links
+        return other
+
+    def best(self, places: Ints, values: AnyArray) -> Mask:
+        """`Solver.best` for `ring[places]`, by pseudoflow."""
+        check = self._solver.progress.check
+        check()
+        _check_values(len(values), len(places))
+        _check_ring(places, len(self._ring))
+        if not (values > 0).any():
+            return np.zeros(len(places), dtype=bool)
+        links, nodes = self._links[places], np.arange(len(places))
+        pseudoflow.renumber(links, places, nodes, self._scratch)
+        lattice = self._solver.precedence.lay_out(self._ring[places])
+        mined = pseudoflow.solve(lattice, to_weights(values), check, links)
+        pseudoflow.renumber(links, nodes, places, self._scratch)
+        self._links[places] = links
+        return mined

@@ -98,9 +98,19 @@ def solve(
     return flow.mined
 
 
-def unlinked(count: int) -> Ints:
-    """The links of a forest in which every node is a root."""
-    return np.zeros(count, np.int32)
+@in_place_kernel
+def renumber(links: Ints, old: Ints, new: Ints, scratch: Ints) -> None:
+    """Turn links to the nodes `old` into links to the nodes `new`, and drop any others.
+
+    `scratch` has a 0 for every old number, and is left so.
+    """
+    for index in range(len(old)):
+        scratch[old[index]] = new[index] + 1
+    for index, link in enumerate(links):
+        if link:
+            links[index] = scratch[link - 1] if link > 0 else -scratch[-link - 1]
+    for node in old:
+        scratch[node] = 0
 
 
 @in_place_kernel

@@ -7,6 +7,7 @@ tried, and the part of greatest true value wins.
 
 import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.threads import ThreadPool
-from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.closures import CarriedFlow, Solver
 
 _BOUND_TOLERANCE = 1e-3  # of the whole pit's value
 # The charge at the jump's far side, as a share of the mean size of its values.
@@ -46,6 +47,11 @@ class PitToDivide:
     values: Floats
     usage: Floats
     positions: Floats  # rows of (x, y, z) in metres
+
+    @cached_property
+    def flow(self) -> CarriedFlow:
+        """Shared by its chains, so a jump is divided from the flow that showed it to be one."""
+        return CarriedFlow(self.solver, self.cells)
 
     def used(self, places: Ints) -> Floats:
         return np.asarray(self.usage[:, places].sum(axis=1))
@@ -86,14 +92,20 @@ class NestedClosures:
     """
 
     pit: PitToDivide
+    _flow: CarriedFlow
     _rings: list[_Ring] = field(default_factory=list)
 
     @classmethod
     def over(
-        cls, pit: PitToDivide, places: Ints, values: Floats, charged: Floats
+        cls,
+        pit: PitToDivide,
+        places: Ints,
+        values: Floats,
+        charged: Floats,
+        flow: CarriedFlow | None = None,
     ) -> "NestedClosures":
         """`values` and `charged` (the amount that λ is paid on) are given for `places`."""
-        return cls(pit, [_Ring(places, values, charged, pit.used(places))])
+        return cls(pit, flow or pit.flow, [_Ring(places, values, charged, pit.used(places))])
 
     def bracket(self, room: Floats) -> tuple[Ints, Ints]:
         """The largest closure of the chain that fits, and the jump that comes next."""
@@ -129,8 +141,7 @@ class NestedClosures:
 
     def _divided(self, ring: _Ring) -> list[_Ring]:
         multiplier = ring.values.sum() / (ring.charged.sum() or 1.0)
-        cells = self.pit.cells[ring.places]
-        richer = self.pit.solver.best(cells, ring.values - multiplier * ring.charged)
+        richer = self._flow.best(ring.places, ring.values - multiplier * ring.charged)
         if richer.all() or not richer.any():
             ring.is_jump = True
             return [ring]
@@ -177,13 +188,13 @@ def _grown(
     pit: PitToDivide, jump: Ints, charged: Floats, room: Floats, strength: float, centre: Floats
 ) -> Ints:
     """Take what fits, and split the smaller jump that is left with a steeper charge."""
-    parts = []
+    parts, flow = [], pit.flow.copy()
     for _ in range(_ROUNDS):
         distances = np.hypot(*(pit.positions[jump, :2] - centre).T)
         values, load = pit.values[jump], charged[jump]
         rate = strength * np.abs(values).sum() / (load.sum() * np.ptp(distances) or 1.0)
         inside, jump = NestedClosures.over(
-            pit, jump, values - rate * distances * load, load
+            pit, jump, values - rate * distances * load, load, flow
         ).bracket(room)
         parts.append(inside)
         room, strength = room - pit.used(inside), strength * _STEEPER

@@ -10,15 +10,19 @@ from mineplan_gui.solver.closures import ENGINE_NAMES, Engine, Solver, quick_eng
 def solve_shells(mine: Mine, progress: Progress) -> tuple[Ints, str]:
     """Each cell's shell on the e-type model, and the engine that found them."""
     factors, precedence = mine.study.shells.revenue_factors, mine.constraints.precedence
-    richest = mine.orebody.listed_blocks().appraise(ETYPE, factors[-1]).values
+    listed = mine.orebody.listed_blocks()
+    richest = listed.appraise(ETYPE, factors[-1]).values
     ring = mine.orebody.blocks(mine.constraints.paying_candidates(richest))
     engine = mine.study.shells.engine
     if engine == "auto":
         engine = quick_engine(precedence, len(ring.cells))
 
     def values_at(step: int, places: Ints) -> Floats:
+        factor = factors[step - 1]
+        if len(places) == len(ring.cells) > len(listed.cells):  # barren rock needs no appraisal
+            return ring.for_design(ring.with_barren(listed.appraise(ETYPE, factor).values))
         part = ring.part(places)
-        return part.for_design(part.appraise(ETYPE, factors[step - 1]).values)
+        return part.for_design(part.appraise(ETYPE, factor).values)
 
     stage = f"Finding {len(factors)} nested shells by {ENGINE_NAMES[engine]}"
     shell = Solver(precedence, engine, progress).nested(ring.cells, len(factors), values_at, stage)
