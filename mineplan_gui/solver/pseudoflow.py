@@ -25,7 +25,7 @@ from mineplan_gui.solver.lattice import NO_NODE, NONE, Lattice, needed_with_labe
 from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 
 NO_LINKS = np.empty(0, np.int32)
-# Arcs are searched on a byte per position, the label's last bits, so that more stays in the cache.
+# Arcs are searched by marks, a label's last bits in one byte, so that more stays in the cache.
 _LAST_BITS = 127
 _STEPS_BETWEEN_CHECKS = 200_000
 _NODE = np.dtype(
@@ -62,7 +62,7 @@ class Flow:
 
     def settle(self, check: Callable[[], None]) -> None:
         """Mine the smallest closure of greatest weight. `check` is called often, and may raise."""
-        highest = len(self._levels) - 2
+        highest = int(self._levels["count"].nonzero()[0].max(initial=0))
         while highest >= 0:
             check()
             if highest == len(self._levels) - 1:
@@ -291,7 +291,7 @@ def _find_merger(
             position = needed_with_label(lattice, marks, index, node, (label - 1) & _LAST_BITS)
             if position == NONE:
                 break
-            if nodes[node_at[position]].label < label:
+            if nodes[node_at[position]].label < label:  # and not a higher one of the same mark
                 return index, node_at[position], steps
             node.next_arc += 1
         while child != NONE and nodes[child].label != label:

@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mineplan_gui.errors import InputError
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.closures import CarriedFlow, Solver
 from mineplan_gui.solver.listed_precedence import ListedPrecedence
 from mineplan_gui.solver.networkx_reference import reference_closure
 from tests.solver.small_models import models, precedence_of, random_arcs, shapes, slopes
@@ -65,9 +66,91 @@ def test_great_losses_in_one_old_tree_do_not_overflow():
         assert not best(np.array([9, loss, loss, loss, loss])).any()
 
 
-def test_repeats_refuse_a_wrong_ring_or_count():
+def test_a_wrong_ring_or_count_is_refused():
     solver = Solver(ListedPrecedence((1, 1, 3), np.array([[0, 1]])), "pseudoflow", Progress())
     with pytest.raises(ValueError, match="ascending"):
         solver.repeated(np.array([1, 3]))
     with pytest.raises(ValueError, match="2 values for 3 cells"):
         solver.repeated(np.arange(3))(np.ones(2))
+    with pytest.raises(ValueError, match="ascending"):
+        CarriedFlow(solver, np.arange(2)).best(np.array([1, 2]), np.ones(2))
+    with pytest.raises(ValueError, match="2 values for 3 cells"):
+        solver.nested(np.arange(3), 4, lambda _step, _places: np.ones(2), "")
+
+
+@settings(max_examples=60)
+@given(zoned(9, 9), seeds)
+def test_parts_of_a_ring_go_on_from_any_earlier_parts(case, seed):
+    random, cold = np.random.default_rng(seed), Solver(case.cones, "lg", Progress())
+    ring = np.flatnonzero(random.random(case.zone.size) < 0.9)
+    flows = [CarriedFlow(Solver(case.cones, "pseudoflow", Progress()), ring)]
+    for scaled, whole in wandering(case.values.ravel()[ring], seed):
+        places = np.flatnonzero(random.random(len(ring)) < random.choice([1, 0.9, 0.5]))
+        flow = flows[random.integers(len(flows))]
+        mined = flow.best(places, scaled[places])
+        assert np.array_equal(mined, cold.best(ring[places], whole[places]))
+        flows.append(flow.copy())
+
+
+def rising(values, steps, seed):
+    """[step, cell]: some stay level, and the others rise by fits, from loss to gain too."""
+    random = np.random.default_rng(seed)
+    fits = random.random((steps, values.size)) < min(3 / steps, 0.5)
+    rises = fits * random.integers(1, 4, fits.shape) * (random.random(values.size) < 0.4)
+    return values.ravel() - 1 + rises.cumsum(axis=0)
+
+
+def nested_of(precedence, table):
+    solver, ring = Solver(precedence, "pseudoflow", Progress()), np.arange(table.shape[1])
+    return solver.nested(ring, len(table), lambda step, places: table[step - 1, places], "")
+
+
+def first_steps(pits):
+    return np.where(np.any(pits, axis=0), np.argmax(pits, axis=0) + 1, 0)
+
+
+def assert_nested_match_lerchs_grossmann(precedence, table, scale=1):
+    cold, ring = Solver(precedence, "lg", Progress()), np.arange(table.shape[1])
+    expected = first_steps([cold.best(ring, values) for values in table])
+    assert np.array_equal(nested_of(precedence, table * scale), expected)
+
+
+@settings(max_examples=25)
+@given(models(shapes(3, 4)), st.integers(1, 18), seeds)
+def test_nested_pits_under_listed_arcs_match_networkx(model, steps, seed):
+    values, rock = model
+    arcs, table = random_arcs(rock.size, seed), rising(values, steps, seed)
+    pits = [reference_closure(row.reshape(values.shape), [arcs]).ravel() for row in table]
+    assert np.array_equal(nested_of(ListedPrecedence(rock.shape, arcs), table), first_steps(pits))
+
+
+@settings(max_examples=60)
+@given(zoned(9, 9), st.integers(2, 50), st.sampled_from([1, 0.1, 1e-9, 1e200]), seeds)
+def test_nested_pits_under_zones(case, steps, scale, seed):
+    assert_nested_match_lerchs_grossmann(case.cones, rising(case.values, steps, seed), scale)
+
+
+@pytest.mark.parametrize("length", [61, 62, 63, 64, 65, 127, 300])
+def test_nested_pits_whose_labels_outgrow_their_first_room_and_a_byte(length):
+    """A chain is paid for from its foot, all but its top. Then cells that need it start to pay."""
+    chain = np.c_[np.arange(length - 1), np.arange(1, length)]
+    for riser in (0, 1, 2, length, length + 1):
+        needs = np.c_[np.full(length, length), np.arange(length)]
+        arcs = np.r_[chain, needs, [[length + 1, length // 2]]]
+        table = np.tile(np.r_[length - 1, np.full(length - 2, -1), -3, 0, 0], (4, 1))
+        table[:, riser] += np.arange(4) * 2
+        assert_nested_match_lerchs_grossmann(ListedPrecedence((1, 1, length + 2), arcs), table)
+
+
+def test_a_rise_may_span_all_64_bits_but_gains_may_not_pass_them():
+    fork = ListedPrecedence((1, 1, 3), np.array([[0, 1], [0, 2]]))
+    table = np.array([[1, -(2**63), -5], [2, -(2**63), -5], [2, 2**62, -5], [6, 2**63 - 9, -5]])
+    assert nested_of(fork, table).tolist() == [4, 3, 4]
+    with pytest.raises(InputError, match="too large"):
+        nested_of(fork, table + np.c_[[0, 0, 0, 2]])
+
+
+def test_early_steps_keep_their_digits_beside_a_vastly_richer_last():
+    pairs = ListedPrecedence((1, 1, 4), np.array([[0, 1], [2, 3]]))
+    table = np.array([[1.0, -1.5, 0, -1e30], [1.6, -1.5, 0, -1e30], [1e25, -1.5, 0, -1e30]])
+    assert nested_of(pairs, table).tolist() == [2, 2, 0, 0]

@@ -25,7 +25,7 @@ from mineplan_gui.planning.economics.risk_measures import MeanCvar
 from mineplan_gui.planning.pit.constraints import PitConstraints
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.risk import RiskSettings
-from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.closures import CarriedFlow, Solver
 
 _CLOSE_ENOUGH = 1e-7  # of the bound
 # Effort is counted in closures and never by the clock, so that a study always gives one pit.
@@ -98,6 +98,7 @@ class CvarSearch:
             solver,
             progress,
         )
+        self._flow = CarriedFlow(solver, ring.cells)
         self._best = np.zeros(len(ring.cells), bool)
         self._best_score = float(objective.of(ring.decided))
         self._closures, self._allowed = 0, _MOST_CUTS
@@ -127,7 +128,7 @@ class CvarSearch:
             self._closures += 1
             self._progress.report(_STAGE, self._closures / (self._closures + 20))
             mined, values = branch.least.copy(), self._ring.weighted(weights)
-            mined[free] = self._solver.best(self._ring.cells[free], values[free])
+            mined[free] = self._flow.best(free, values[free])
             cut = _Cut(np.packbits(mined), self._tried(mined))
             if (bound := float(weights @ cut.outcomes)) < branch.bound:
                 branch = branch._replace(bound=bound, weights=weights)

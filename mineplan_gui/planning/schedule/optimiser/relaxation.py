@@ -42,6 +42,7 @@ def relax(
     """
     count, total = len(start), len(linear.gains)
     solver = Solver(ListedPrecedence((1, 1, count), arcs), "pseudoflow", progress)
+    best = solver.repeated(np.arange(count))
     lower, upper = linear.lower[:count], linear.upper[:count]
     fixed = _numbered(lower, upper)
     others = count + np.flatnonzero(linear.lower[count:] < linear.upper[count:])
@@ -63,7 +64,7 @@ def relax(
         nodes = solution.x[groups]
         weights = (linear.gains - solution.prices[: len(linear.limits)] @ linear.matrix)[:count]
         forced = 2 * np.abs(weights).sum() + 1
-        closure = solver.best(np.arange(count), weights + forced * (lower + upper - 1))
+        closure = best(weights + forced * (lower + upper - 1))
         bound = solution.bound + max(float((weights * (closure - nodes)).sum()), 0.0)
         found = Relaxed(min(found.bound, bound), nodes)
         if found.bound - solution.bound <= _NEAR_ENOUGH * abs(solution.bound):
