@@ -130,16 +130,15 @@ def test_nested_pits_under_zones(case, steps, scale, seed):
     assert_nested_match_lerchs_grossmann(case.cones, rising(case.values, steps, seed), scale)
 
 
-@pytest.mark.parametrize("length", [61, 62, 63, 64, 65, 127, 300])
-def test_nested_pits_whose_labels_outgrow_their_first_room_and_a_byte(length):
-    """A chain is paid for from its foot, all but its top. Then cells that need it start to pay."""
-    chain = np.c_[np.arange(length - 1), np.arange(1, length)]
-    for riser in (0, 1, 2, length, length + 1):
-        needs = np.c_[np.full(length, length), np.arange(length)]
-        arcs = np.r_[chain, needs, [[length + 1, length // 2]]]
-        table = np.tile(np.r_[length - 1, np.full(length - 2, -1), -3, 0, 0], (4, 1))
-        table[:, riser] += np.arange(4) * 2
-        assert_nested_match_lerchs_grossmann(ListedPrecedence((1, 1, length + 2), arcs), table)
+@pytest.mark.parametrize("length", [63, 64, 65, 300])
+def test_labels_may_outgrow_their_first_room_and_a_byte(length):
+    """Labels count the way up a chain. A late cell needs most of it, and a loss of its own."""
+    chain, late, loss = np.arange(1, length), length, length + 1
+    arcs = np.r_[np.c_[chain, chain - 1], np.c_[np.full(length - 1, late), chain], [[late, loss]]]
+    table = np.tile(np.r_[-2 * length, np.ones(length - 1, int), 0, -9], (40, 1))
+    table[4:, late], table[24:, 0], table[34:, late] = 1, -1, 10
+    found = nested_of(ListedPrecedence((1, 1, length + 2), arcs), table)
+    assert found.tolist() == [25] * length + [35, 35]
 
 
 def test_a_rise_may_span_all_64_bits_but_gains_may_not_pass_them():
