@@ -73,8 +73,11 @@ class Flow:
         """Raise the weights of these distinct nodes, none of them mined. Amounts are unsigned."""
         _rise(self._nodes, self._levels, *self._scratch, nodes, amounts)
 
-    def record(self, links: Ints) -> None:
-        _record(self._nodes, links)
+    def links(self, nodes: Ints) -> Ints:
+        """Those of some nodes. A mined node's stay as they are, and may be read at any time."""
+        links = np.empty(len(nodes), np.int32)
+        _record(self._nodes, nodes, links)
+        return links
 
     @cached_property
     def _scratch(self) -> tuple[AnyArray, Ints]:
@@ -94,7 +97,7 @@ def solve(
     """
     flow = Flow(lattice, weights, links)
     flow.settle(check)
-    flow.record(links)
+    links[:] = flow.links(np.arange(len(links)))
     return flow.mined
 
 
@@ -168,9 +171,9 @@ def _regrow(nodes: AnyArray, links: Ints) -> None:
 
 
 @in_place_kernel
-def _record(nodes: AnyArray, links: Ints) -> None:
-    for index in range(len(links)):
-        node = nodes[index]
+def _record(nodes: AnyArray, chosen: Ints, links: Ints) -> None:
+    for index in range(len(chosen)):
+        node = nodes[chosen[index]]
         link = 0 if node.parent == NONE else np.int64(node.parent) + 1
         links[index] = link if node.flow > 0 else -link
 

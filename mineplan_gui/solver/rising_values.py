@@ -2,7 +2,7 @@
 
 Going on to a later step costs little more than the cells that it mines, and a pass over those whose
 values rise. To spare most such passes, one flow strides over several steps at a time. The cells of
-each stride are then told apart by a flow of their own, on another core.
+each stride are then told apart on another core, by a flow that starts from their forest.
 """
 
 import math
@@ -16,14 +16,23 @@ import numpy as np
 from mineplan_gui.arrays import Ints, Mask
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.solver.lattice import Lattice
-from mineplan_gui.solver.pseudoflow import Flow
+from mineplan_gui.solver.pseudoflow import NO_LINKS, Flow, renumber
 
 
 class _Climb:
     """A flow, and the weights that its `rising` nodes have reached."""
 
-    def __init__(self, lattice: Lattice, weights: Ints, rising: Ints) -> None:
-        self._flow, self._rising, self._weights = Flow(lattice, weights), rising, weights[rising]
+    def __init__(
+        self, lattice: Lattice, weights: Ints, rising: Ints, links: Ints = NO_LINKS
+    ) -> None:
+        self._flow = Flow(lattice, weights, links)
+        self._rising, self._weights = rising, weights[rising]
+
+    def links_among(self, mined: Ints) -> Ints:
+        """The forest that mined these nodes, for a flow among them alone."""
+        links, scratch = self._flow.links(mined), np.zeros(len(self._flow.mined), np.int32)
+        renumber(links, mined, np.arange(len(mined)), scratch)
+        return links
 
     def unmined(self) -> Ints:
         """Places among the rising nodes."""
@@ -67,7 +76,8 @@ class RisingValues:
                 if len(places := np.flatnonzero(mined)):
                     own = rising[mined[rising]]
                     table = [self._at(step, own) for step in range(before + 1, end)]
-                    parts.append((places, pool.submit(self._stepped, places, own, table, end)))
+                    found = pool.submit(self._stepped, climb, places, own, table, end)
+                    parts.append((places, found))
 
             behind = None
             for before, end in pairwise(ends):
@@ -92,13 +102,16 @@ class RisingValues:
             return self.first[places]
         return np.clip(self.weights_at(step, places), self.first[places], self.last[places])
 
-    def _stepped(self, places: Ints, rising: Ints, table: list[Ints], end: int) -> Ints:
+    def _stepped(
+        self, strider: _Climb, places: Ints, rising: Ints, table: list[Ints], end: int
+    ) -> Ints:
         """The first steps of a stride's places. `table` weighs the rising ones before its `end`."""
         first_step = np.full(len(places), end, np.int32)
         if not table:
             return first_step
-        lattice = self.lay_out(self.ring[places])
-        climb = _Climb(lattice, self.first[places], np.searchsorted(places, rising))
+        start, rising = self.first[places], np.searchsorted(places, rising)
+        start[rising] = table[0]
+        climb = _Climb(self.lay_out(self.ring[places]), start, rising, strider.links_among(places))
         for step, weights in enumerate(table, end - len(table)):
             unmined = climb.unmined()
             first_step[climb.go_on(unmined, weights[unmined], self.check)] = step
