@@ -20,7 +20,8 @@ from models import PERCENTAGES, REAL, SLOPE, load, race
 
 from mineplan_gui.pits import nested_pits, ultimate_pit
 
-TINY = np.array([[[5]], [[-1]]]), (1.0, 1.0, 1.0), None
+# It pays only at a later factor, so that every kernel is compiled.
+TINY = np.array([[[2]], [[-1]]]), (1.0, 1.0, 1.0), None
 
 
 def our_pit(values, size, benches):
