@@ -1,51 +1,137 @@
-"""What each phase setting gives and costs, beside the usual design of the same case.
+"""The search for phases: its time, NPV and steadiness, beside those of an earlier commit.
 
-python tests/benchmarks/phases.py [case ...]
+    python tests/benchmarks/phases.py [--against 610fad7] [speed | mirrors | marvin ...]
+
+Each commit runs the same study files in a process of its own, from the file to the result, after
+one run that compiles and loads its kernels.
 """
 
+import argparse
+import io
+import json
+import os
+import subprocess
 import sys
-import time
+import tarfile
+import tempfile
+from itertools import product
 from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from models import CASES
 
 from mineplan_gui.formats.model_file import read_model
 from mineplan_gui.formats.study_file import read_study
-from mineplan_gui.planning.both_designs import design_both
-from mineplan_gui.planning.phases.mining_width import narrow_tonnes, square_of
-from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.phases.mining_width import narrow_tonnes, piece_counts, square_of
 from mineplan_gui.progress import Progress
 
-CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
-FOR_NPV = [{"sizing": "npv"}, {"final_pit": "npv"}]
-TRIALS = {"gold": (45.0, FOR_NPV), "marvin": (90.0, FOR_NPV), "mclaughlin": (45.0, [])}
+ROOT = Path(__file__).resolve().parents[2]
+FOR_NPV = 'sizing = "npv"\nfinal_pit = "npv"\n'
+WIDTHS = {"gold": 45, "copper-creek": 60}
+RUNNER = """
+import json, sys, time, numpy, mineplan_gui
+mineplan_gui.run_study(sys.argv[1])
+for study in sys.argv[2:]:
+    start = time.perf_counter()
+    result = mineplan_gui.run_study(study)
+    seconds, designs = time.perf_counter() - start, result.summary()["designs"]
+    numpy.savez(study, **{name: getattr(result, name).phase for name in designs})
+    print(json.dumps([seconds, {name: each["npv"] for name, each in designs.items()}]))
+"""
 
 
-def measure(case):
-    width, others = TRIALS[case]
-    study = read_study(CASES / case / "study.toml")
-    model = read_model(study.model, CASES / case, Progress(), study.economics.mining_cost)
-    design_both(Mine.of(model, study), Progress())  # loads the kernels
-    usual = None
-    for settings in ({}, {"min_width": width}, *others):
-        changed = study.model_copy(update={"phases": study.phases.model_copy(update=settings)})
-        start = time.process_time()
-        result = design_both(Mine.of(model, changed), Progress())
-        seconds = time.process_time() - start
-        usual = usual or seconds
-        print(f"{case} {settings}: {seconds:.1f} s of CPU, {seconds / usual:.1f} times the usual")
-        for name, design in result.designs.items():
-            tonnes = design.phases.tonnes
-            narrow = narrow_tonnes(model, design.phase, square_of(model.grid, width))
-            shares = tonnes / tonnes.mean()
-            print(
-                f"  {name:12}  NPV {design.npv.mean[0] / 1e6 if design.npv else 0:6.1f} M"
-                f"  value {design.phases.cash.mean.sum() / 1e6:7.1f} M"
-                f"  narrow at {width:g} m {narrow.sum() / tonnes.sum():5.1%}"
-                f"  sizes {shares.min():.2f} to {shares.max():.2f}"
-                f"  pieces {design.quality.pieces.sum()}",
-                flush=True,
-            )
+def study_file(folder, case, phases, schedule="", mirror=(False, False)):
+    source = CASES / case / "study.toml"
+    settings = read_study(source).model
+    model, name = source.parent / settings.path, f"{case}-{len(list(folder.iterdir()))}"
+    if any(mirror):
+        blocks, grid = pd.read_csv(model), settings.grid
+        for axis in np.flatnonzero(mirror):
+            ends = 2 * grid.origin[axis] + grid.size[axis] * grid.count[axis]
+            blocks["xy"[axis]] = ends - blocks["xy"[axis]]
+        blocks.to_csv(model := folder / f"{name}.csv", index=False)
+    text = source.read_text().replace(f'"{settings.path}"', json.dumps(str(model)))
+    text = text.replace("[phases]\n", f"[phases]\n{phases}\n")
+    (path := folder / f"{name}.toml").write_text(
+        text.replace("[schedule]\n", f"[schedule]\n{schedule}\n")
+    )
+    return path
+
+
+def mineable(folder, case, mirror=(False, False)):
+    return study_file(folder, case, f"{FOR_NPV}min_width = {WIDTHS[case]}", mirror=mirror)
+
+
+def measured(code, first, studies):
+    """For each study: its seconds, the gain in mean NPV, and a row of a table."""
+    lines = subprocess.run(
+        [sys.executable, "-c", RUNNER, first, *studies],
+        cwd=code,
+        env=os.environ | {"PYTHONPATH": str(code)},
+        check=True,
+        stdout=subprocess.PIPE,
+    ).stdout.splitlines()
+    for path, (seconds, npvs) in zip(studies, map(json.loads, lines), strict=True):
+        study, phases = read_study(path), np.load(f"{path}.npz")
+        model = read_model(study.model, path.parent, Progress())
+        square = square_of(model.grid, study.phases.min_width)
+        narrow = [
+            100 * narrow_tonnes(model, each, square).sum() / model.tonnes[each > 0].sum()
+            for each in phases.values()
+        ]
+        stochastic, conventional = npvs["stochastic"], npvs["conventional"]
+        gain = 100 * (stochastic["mean"] / conventional["mean"] - 1)
+        cells = (
+            f"{seconds:.1f} s",
+            f"NPV {stochastic['mean']:,.0f}, {conventional['mean']:,.0f}",
+            f"conventional e-type {conventional['etype'] / 1e6:.1f} M",
+            f"gain {gain:.2f} %",
+            f"narrow {narrow[0]:.2f}, {narrow[1]:.2f} %",
+            f"pieces {[int(piece_counts(model.grid, each).sum()) for each in phases.values()]}",
+        )
+        yield seconds, gain, " | ".join(cells)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", default=["speed", "mirrors", "marvin"])
+    parser.add_argument("--against", default="610fad7", help='a commit, or "" for none')
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as temporary:
+        folder, commits = Path(temporary), {"now": ROOT}
+        if options.against:
+            archive = subprocess.check_output(["git", "archive", options.against], cwd=ROOT)
+            commits[options.against] = folder / "earlier"
+            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+                files.extractall(folder / "earlier", filter="data")
+        first = mineable(folder, "gold")
+        if "speed" in options.parts:
+            studies, times = [mineable(folder, case) for case in WIDTHS], []
+            for name, code in commits.items():
+                found = list(measured(code, first, studies))
+                times.append([seconds for seconds, _, _ in found])
+                for case, (_, _, row) in zip(WIDTHS, found, strict=True):
+                    print(f"{case}, {name}: {row}", flush=True)
+            print("Times as fast:", np.divide(times[-1], times[0]).round(1))
+        for case in WIDTHS if "mirrors" in options.parts else ():
+            studies = [mineable(folder, case, each) for each in product((False, True), repeat=2)]
+            for name, code in commits.items():
+                _, gains, rows = zip(*measured(code, first, studies), strict=True)
+                print(
+                    f"{case} mirrored, {name}: gains span {np.ptp(gains):.2f} points",
+                    *rows,
+                    sep="\n  ",
+                    flush=True,
+                )
+        if "marvin" in options.parts:
+            cut_offs = 'cut_off = "break-even"', 'cut_off = "optimised"'
+            studies = [study_file(folder, "marvin", 'sizing = "npv"', each) for each in cut_offs]
+            for cut_off, (_, _, row) in zip(
+                cut_offs, measured(ROOT, studies[-1], studies), strict=True
+            ):
+                print(f"marvin, {cut_off}: {row}")
 
 
 if __name__ == "__main__":
-    for case in sys.argv[1:] or TRIALS:
-        measure(case)
+    main()
