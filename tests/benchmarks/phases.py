@@ -2,8 +2,8 @@
 
     python tests/benchmarks/phases.py [--against 610fad7] [speed | mirrors | marvin ...]
 
-Each commit runs the same study files in a process of its own, from the file to the result, after
-one run that compiles and loads its kernels.
+Each commit runs the same study files in a process of its own, from the file to the result. But
+for the mirror images, each is run once beforehand, to compile and load its kernels.
 """
 
 import argparse
@@ -31,8 +31,7 @@ FOR_NPV = 'sizing = "npv"\nfinal_pit = "npv"\n'
 WIDTHS = {"gold": 45, "copper-creek": 60}
 RUNNER = """
 import json, sys, time, numpy, mineplan_gui
-mineplan_gui.run_study(sys.argv[1])
-for study in sys.argv[2:]:
+for study in sys.argv[1:]:
     start = time.perf_counter()
     result = mineplan_gui.run_study(study)
     seconds, designs = time.perf_counter() - start, result.summary()["designs"]
@@ -63,15 +62,15 @@ def mineable(folder, case, mirror=(False, False)):
     return study_file(folder, case, f"{FOR_NPV}min_width = {WIDTHS[case]}", mirror=mirror)
 
 
-def measured(code, first, studies):
+def measured(code, studies, unmeasured=0):
     """For each study: its seconds, the gain in mean NPV, and a row of a table."""
     lines = subprocess.run(
-        [sys.executable, "-c", RUNNER, first, *studies],
+        [sys.executable, "-c", RUNNER, *studies[:unmeasured], *studies],
         cwd=code,
         env=os.environ | {"PYTHONPATH": str(code)},
         check=True,
         stdout=subprocess.PIPE,
-    ).stdout.splitlines()
+    ).stdout.splitlines()[unmeasured:]
     for path, (seconds, npvs) in zip(studies, map(json.loads, lines), strict=True):
         study, phases = read_study(path), np.load(f"{path}.npz")
         model = read_model(study.model, path.parent, Progress())
@@ -105,11 +104,10 @@ def main():
             commits[options.against] = folder / "earlier"
             with tarfile.open(fileobj=io.BytesIO(archive)) as files:
                 files.extractall(folder / "earlier", filter="data")
-        first = mineable(folder, "gold")
         if "speed" in options.parts:
             studies, times = [mineable(folder, case) for case in WIDTHS], []
             for name, code in commits.items():
-                found = list(measured(code, first, studies))
+                found = list(measured(code, studies, len(studies)))
                 times.append([seconds for seconds, _, _ in found])
                 for case, (_, _, row) in zip(WIDTHS, found, strict=True):
                     print(f"{case}, {name}: {row}", flush=True)
@@ -117,7 +115,7 @@ def main():
         for case in WIDTHS if "mirrors" in options.parts else ():
             studies = [mineable(folder, case, each) for each in product((False, True), repeat=2)]
             for name, code in commits.items():
-                _, gains, rows = zip(*measured(code, first, studies), strict=True)
+                _, gains, rows = zip(*measured(code, studies), strict=True)
                 print(
                     f"{case} mirrored, {name}: gains span {np.ptp(gains):.2f} points",
                     *rows,
@@ -128,7 +126,7 @@ def main():
             cut_offs = 'cut_off = "break-even"', 'cut_off = "optimised"'
             studies = [study_file(folder, "marvin", 'sizing = "npv"', each) for each in cut_offs]
             for cut_off, (_, _, row) in zip(
-                cut_offs, measured(ROOT, studies[-1], studies), strict=True
+                cut_offs, measured(ROOT, studies, len(studies)), strict=True
             ):
                 print(f"marvin, {cut_off}: {row}")
 

@@ -38,9 +38,9 @@ from mineplan_gui.solver.numba_compilation import kernel
 _ROUNDS = 50
 # The last narrow blocks cost most to mend. So charges rise, round by round, only while more than
 # these shares of the pit are narrow or stray from their sizes.
-_NARROW_SHARE, _STRAY_SHARE, _FIRM_ROUNDS = 0.0085, 0.002, 8
+_NARROW_SHARE, _STRAY_SHARE, _FIRM_ROUNDS = 0.0082, 0.002, 8
 _NARROW_STEP, _MOST_NARROW_CHARGE, _MOST_EXCESS_CHARGE = 1.14, 12.0, 200.0
-_AIMED = (0.0, 0.7), (3.0, 1.0)  # so far through the search, so many times the narrow share
+_AIMED = (0.0, 0.5), (1.5, 1.0)  # so far through the search, so many times the narrow share
 _FEWEST_CELLS = 200
 # Charges for a tonne that changes its phase, as `Effort` counts them.
 _FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
@@ -192,12 +192,13 @@ class Effort(NamedTuple):
     narrow_charges: tuple[float, float]  # the least
     temperatures: tuple[float, float]
     crumb_charge: float  # per block of a crumb
+    reach: float = 1.0  # as a share of the largest move; cones have made the large ones
 
     @classmethod
     def after_cones(cls, square: tuple[int, int]) -> "Effort":
         if square == NO_WIDTH:
             return cls(1e5, 1.2e9, (1.0, 1.0), (0.06, 0.001), 0.01)
-        return cls(8e3, 2e9, (0.3, 1.5), (0.2 * max(square), 0.05), 30.0)
+        return cls(1e4, 2e9, (0.3, 1.5), (0.2 * max(square), 0.05), 30.0, 0.25)
 
     @classmethod
     def alone(cls, square: tuple[int, int]) -> "Effort":
@@ -207,7 +208,7 @@ class Effort(NamedTuple):
 
     @classmethod
     def to_let_go(cls) -> "Effort":
-        return cls(3e3, 5e8, (1.0, 1.0), (0.03, 0.002), 0.0)
+        return cls(2e3, 4e8, (1.0, 1.0), (0.03, 0.002), 0.0, 0.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,6 +245,7 @@ class WallSearch:
         temperatures = np.geomspace(*effort.temperatures, _ROUNDS) * self._block_worth
         least_narrow = np.geomspace(*effort.narrow_charges, _ROUNDS) * self.rate
         aimed = np.interp(np.linspace(0, 1, _ROUNDS), *_AIMED) * _NARROW_SHARE
+        reach = int(effort.reach * self._largest_move)
         best, best_score, narrow, excess = None, -np.inf, 0.0, 0.0
         for index in range(_ROUNDS + 1):
             if (score := self._score(state, effort)) > best_score:
@@ -261,7 +263,7 @@ class WallSearch:
                     _MOST_EXCESS_CHARGE * self.rate,
                 )
                 arrays = annealer.space, annealer.terms, state, annealer.log
-                anneal(*arrays, work, self._largest_move, (narrow, excess), temperatures[index])
+                anneal(*arrays, work, reach, (narrow, excess), temperatures[index])
         final = narrow, _MOST_EXCESS_CHARGE * self.rate
         return None if best is None else self._without_crumbs(best, effort, final, progress)
 

@@ -30,18 +30,16 @@ from mineplan_gui.planning.phases.score import ROCK, ScoreTerms
 from mineplan_gui.progress import Progress
 
 _SEED, _ROUNDS = 0, 16
-_WORK_PER_CELL, _MOST_WORK = 1e5, 1.5e9  # in rough nanoseconds
+_WORK_PER_CELL, _MOST_WORK = 1e5, 1.1e9  # in rough nanoseconds
 # These run from the first round to the last.
 _LAYOUTS = 16, 3
 _TEMPERATURES = 6e-4, 1e-4  # as shares of the pit's worth
-_NARROW_CHARGES = 0.3, 0.5  # in mean worths of a tonne; most of what is narrow is cheaply trimmed
-_EARLY, _SMOOTHING = (
-    0.67,
-    0.4,
-)  # so far through the rounds, NPV is smoothed and unlike pits are kept
+_NARROW_CHARGES = 0.35, 0.55  # in mean worths of a tonne; most of what is narrow is cheaply trimmed
+_LAGS = 0.1, 0.01  # how far behind the best, as a share, a pit of another size is still kept
+_SMOOTHING = (0.67, 1.0), (0.4, 0.0)  # so far through the rounds, so much of it
 _UNLIKE_PITS, _UNLIKE_SHARE = 3, 0.2
 _CROSSES_TRIED = 6
-_CONE_CHARGE = 1.5  # in temperatures, or chance would fill every place with a cone
+_CONE_CHARGE = 1.0  # in temperatures, or chance would fill every place with a cone
 _FEWEST_CONES, _CONES_FOR_A_PHASE = 24, 8
 
 
@@ -73,10 +71,13 @@ class ConeSearch:
         """Each cell's label, and the policy that suits them. Zoned slopes are left to be mended."""
         ground, rate, along = self.box.ground, self._rate, np.linspace(0, 1, _ROUNDS)
         work = min(_MOST_WORK, _WORK_PER_CELL * len(self.labels)) / _ROUNDS
-        temperatures = np.geomspace(*_TEMPERATURES, _ROUNDS) * rate * self._rock.sum()
+        worth = rate * self._rock.sum()
+        temperatures, lags = (
+            np.geomspace(*ends, _ROUNDS) * worth for ends in (_TEMPERATURES, _LAGS)
+        )
         counts = np.rint(np.geomspace(*_LAYOUTS, _ROUNDS)).astype(int)
         narrow = np.geomspace(*_NARROW_CHARGES, _ROUNDS) * rate
-        smoothing = np.interp(along, (_EARLY, 1), (_SMOOTHING, 0.0))
+        smoothing = np.interp(along, *_SMOOTHING)
         alive = [self._first(number) for number in range(counts[0])]
         for index, heat in enumerate(temperatures):
             charges = narrow[index], rate
@@ -86,7 +87,9 @@ class ConeSearch:
                 anneal_cones(ground, *each, work / len(alive), charges, _CONE_CHARGE * heat, heat)
             alive.sort(key=lambda each: -each.score(charges))
             if index < _ROUNDS - 1:
-                alive = (_unlike_first(alive) if along[index] < _EARLY else alive)[: counts[index]]
+                least = alive[0].score(charges) - lags[index]
+                near = sum(each.score(charges) >= least for each in alive)
+                alive = (_unlike_first(alive[:near]) + alive[near:])[: counts[index]]
                 parents = alive[: len(alive) - len(alive) // 3]
                 for child in alive[len(parents) :]:
                     # A cross is narrow where its parents meet, until it is annealed.
