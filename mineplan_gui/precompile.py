@@ -31,7 +31,7 @@ STUDIES: dict[str, dict[str, dict[str, Any]]] = {
         "schedule": {"cut_off": "optimised"},
     },
     # Compiling counts against the limit, and a search that is cut short would miss kernels.
-    "schedules": {"schedule": {"method": "npv", "time_limit": 120}},
+    "schedules and their bound": {"schedule": {"method": "npv", "time_limit": 120, "bound": True}},
 }
 
 

@@ -145,7 +145,7 @@ def test_the_manuals_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), names)
     summary = names["result"].summary()
-    assert all("design's schedule" in warning for warning in summary["warnings"])
+    assert all("design's schedule" in each or "slivers" in each for each in summary["warnings"])
     npv = (names["cash"]["stochastic"] / 1.1 ** names["cash"].index).sum()
     assert npv == pytest.approx(summary["designs"]["stochastic"]["npv"]["mean"])
     mined = (names["phased"]["stochastic_phase"] > 0).sum()

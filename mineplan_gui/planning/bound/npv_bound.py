@@ -9,7 +9,6 @@ import psutil
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.parallel.workers import Workers
-from mineplan_gui.planning.bound.rounds import STAGE, Rounds
 from mineplan_gui.planning.bound.spans import Spans
 from mineplan_gui.planning.bound.worth import Rock, Stock
 from mineplan_gui.planning.economics.block_values import ValuedBlocks
@@ -53,6 +52,8 @@ class NpvBound(Analysis):
     @classmethod
     def on(cls, mine: Mine, progress: Progress) -> Self:
         """It owes nothing to the designs."""
+        from mineplan_gui.planning.bound.rounds import STAGE, Rounds  # SciPy is slow to import
+
         if (calendar := Calendar.of(mine.study)) is None:
             return cls._none("nothing is scheduled", "Give a mining or process capacity.")
         if mine.study.economics.mixing_matters:

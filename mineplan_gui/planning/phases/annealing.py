@@ -206,6 +206,11 @@ class Effort(NamedTuple):
             return cls.after_cones(square)
         return cls(6e4, 8e9, (0.5, 5.0), (0.5 * max(square), 0.15), 30.0)
 
+    def redoubled(self) -> "Effort":
+        return self._replace(
+            work_per_cell=6 * self.work_per_cell, most_work=3 * self.most_work, reach=2 * self.reach
+        )
+
     @classmethod
     def to_let_go(cls) -> "Effort":
         return cls(2e3, 4e8, (1.0, 1.0), (0.03, 0.002), 0.0, 0.25)

@@ -13,7 +13,7 @@ from mineplan_gui.planning.phases.annealing import Effort, WallSearch
 from mineplan_gui.planning.phases.cone_ground import ConeGround
 from mineplan_gui.planning.phases.cones import ConeSearch
 from mineplan_gui.planning.phases.design import design_from_phases, sequential_npv
-from mineplan_gui.planning.phases.mining_width import NO_WIDTH, square_of
+from mineplan_gui.planning.phases.mining_width import NO_WIDTH, narrow_tonnes, square_of
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.phases.tonnage_targets import divide_pit
 from mineplan_gui.planning.pit.mine import Mine
@@ -22,6 +22,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 
 STAGE = "Refining the phases of both designs"
+_MOST_NARROW = 0.01  # of the rock; past it, the walls are searched again with more work
 _FREE_REACH = (3, 3)  # the blocks by which a free wall may move outward where there is no width
 
 
@@ -59,13 +60,13 @@ class PhaseSearch:
     def run(self, progress: Progress) -> Phasing:
         aim, square = self.aim, self._square
         progress.report(STAGE)
-        found = None
+        found, rest = None, progress
         if aim.pit.mine.model.arcs is None and not aim.is_by_hand:
-            laid_out = self._laid_out(progress.part(0.0, 0.7))
-            found = self._walls(
-                laid_out, square, Effort.after_cones(square), progress.part(0.7, 0.9)
-            )
-        rest = progress.part(0.9, 1.0) if found is not None else progress
+            laid_out, rest = self._laid_out(progress.part(0.0, 0.6)), progress.part(0.85, 1.0)
+            effort = Effort.after_cones(square)
+            found = self._walls(laid_out, square, effort, progress.part(0.6, 0.85))
+            if found is not None and self._is_too_narrow(found):
+                found = self._walls(laid_out, square, effort.redoubled(), rest.part(0.0, 0.9))
         if found is None:
             found = self._walls(self.plain, square, Effort.alone(square), rest.part(0.0, 0.9))
         found = self.plain if found is None else found
@@ -127,6 +128,11 @@ class PhaseSearch:
             near = ndimage.maximum_filter(near.reshape(mine.grid.shape), reach).ravel()
         cells = mine.constraints.candidates(near & mine.model.rock)
         return PitBlocks.of(mine, self.aim.name, cells, progress)
+
+    def _is_too_narrow(self, phase: Ints) -> bool:
+        model = self.aim.pit.mine.model
+        narrow = narrow_tonnes(model, phase, self._square).sum()
+        return bool(narrow > _MOST_NARROW * model.tonnes[phase > 0].sum())
 
     def _best(self, candidates: list[Ints], progress: Progress) -> Ints:
         mine, name, silent = self.aim.pit.mine, self.aim.name, progress.silent()
