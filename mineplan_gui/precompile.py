@@ -47,7 +47,7 @@ def precompile() -> None:
     """A study that fails is told and not tried again, or every start would wait for it."""
     if not is_due():
         return
-    _say("Compiling the solver for this computer. This is done once, and takes about a minute.")
+    _say("Compiling the solver for this computer. This is done once, and takes a minute or two.")
     started = time.monotonic()
     for number, (title, additions) in enumerate(STUDIES.items(), 1):
         _say(f"  {number} of {len(STUDIES)}: {title}")

@@ -208,7 +208,11 @@ class Effort(NamedTuple):
 
     def redoubled(self) -> "Effort":
         return self._replace(
-            work_per_cell=6 * self.work_per_cell, most_work=3 * self.most_work, reach=2 * self.reach
+            work_per_cell=6 * self.work_per_cell,
+            most_work=3 * self.most_work,
+            narrow_charges=(self.narrow_charges[0], 2 * self.narrow_charges[1]),
+            temperatures=(2 * self.temperatures[0], 2 * self.temperatures[1]),
+            reach=1.0,
         )
 
     @classmethod
