@@ -52,7 +52,7 @@ Root: HKA; Subkey: "Software\Classes\MineplanGui.Project\DefaultIcon"; ValueType
 Root: HKA; Subkey: "Software\Classes\MineplanGui.Project\shell\open\command"; ValueType: string; ValueData: """{#Launcher}"" gui ""%1"""
 
 [Run]
-Filename: "{app}\mineplan.exe"; Parameters: "--child mineplan_gui.precompile"; StatusMsg: "Compiling the solver for this computer. This takes about a minute..."; Flags: runhidden
+Filename: "{app}\mineplan.exe"; Parameters: "--child mineplan_gui.precompile"; StatusMsg: "Compiling the solver for this computer. This takes a minute or two..."; Flags: runhidden
 Filename: "{#Launcher}"; Description: "{cm:LaunchProgram,Mineplan}"; Flags: nowait postinstall skipifsilent
 
 [UninstallDelete]
