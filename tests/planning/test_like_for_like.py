@@ -45,7 +45,7 @@ def test_an_unlucky_stochastic_search_starts_again_from_the_conventional_phases(
 def test_one_realization_gives_one_design():
     result = planned(deposit(2, (6, 16, 18), realizations=1), **MINEABLE)
     assert np.array_equal(result.stochastic.phase, result.conventional.phase)
-    assert "In NPV, both designs are worth" in " ".join(findings(result))
+    assert findings(result)[0].startswith("In NPV, both designs are worth")
 
 
 def test_a_design_that_collapsed_to_one_phase_is_named_before_any_gain():

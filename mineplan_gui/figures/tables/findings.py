@@ -130,17 +130,18 @@ def findings(result: Result) -> list[str]:
                 "averaged grades undervalue any pit."
             )
     aims = filter(None, (risk_aim(result, money), _price_aim(result, money)))
-    sentences = [*unlike_treatment(result), *aims, *sentences]
+    opening = [*unlike_treatment(result), *aims]
     if npv := compare_npvs(result):
         verdict = _verdict(npv.read("same"), money)
-        sentences.append(
-            f"In {'mean ' if count > 1 else ''}NPV{after_tax(result.study)}, {verdict}."
-        )
+        of_npv = [f"In {'mean ' if count > 1 else ''}NPV{after_tax(result.study)}, {verdict}."]
         if count > 1:
             wins = f"{npv.stochastic_wins:,} of {count:,} realizations"
-            sentences.append(f"The stochastic NPV is higher in {wins}.")
+            of_npv.append(f"The stochastic NPV is higher in {wins}.")
         if (npv.read("same").gain or 0) < 0 and (reason := _why_conventional_can_win(result)):
-            sentences.append(reason)
+            of_npv.append(reason)
+        # Pits that were chosen for NPV give up undiscounted value on purpose.
+        leads = result.study.phases.final_pit == "npv"
+        sentences = of_npv + sentences if leads else sentences + of_npv
         costs = {name: width_cost(result, name) for name in result.designs}
         sentences += [f"In the {name} design the width {c}." for name, c in costs.items() if c]
         sentences += bound_findings(result, money)
@@ -149,7 +150,7 @@ def findings(result: Result) -> list[str]:
             sentences.append(f"Undiscounted value is before {left_out}.")
     else:
         sentences.append("There is no NPV until a mining or process capacity is given.")
-    return [*sentences, GRADE_CONTROL] if count > 1 else sentences
+    return opening + sentences + [GRADE_CONTROL] * (count > 1)
 
 
 def width_cost(result: Result, name: DesignName) -> str:
@@ -162,8 +163,8 @@ def width_cost(result: Result, name: DesignName) -> str:
     money = money_for(result.study.economics.currency, change)
     amount = f"{money.with_name(abs(change))} of NPV{share}"
     if change < 0:
-        is_estimate = result.study.phases.sizing == "npv" or result.study.phases.is_steered
-        return f"cost {'about ' * is_estimate}{amount}"
+        is_floor = result.study.phases.sizing == "npv" or result.study.phases.is_steered
+        return f"cost {'at least ' * is_floor}{amount}"
     return f"cost nothing: moving the walls gained {amount}"
 
 
