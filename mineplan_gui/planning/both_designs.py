@@ -122,8 +122,7 @@ def _stochastic_phases(
             None,
             ValueBound(quality.bound_tonnes, quality.bound_values),
         )
-    before = earlier.study.phases if earlier else None
-    if earlier and before and not (before.depends_on_schedule or before.stochastic_pit):
+    if earlier and earlier.study.phases.keeps_stochastic_pit:
         cells = mine.constraints.with_air(earlier.stochastic.phase)
     else:
         cells = solve_stochastic_pit(mine, progress.part(0.0, 0.4))
@@ -188,17 +187,24 @@ def _finish(
 def _with_rivals_start(result: Result, search: PhaseSearch, progress: Progress) -> Result:
     """Where the conventional phases do better, the stochastic planner would start from those."""
     best, rival = result.stochastic, result.conventional
-    if not (best.npv and best.quality and rival.quality and rival.worth > best.worth):
+    if not (best.npv and best.quality and rival.worth > best.worth):
         return result
     bound = ValueBound(best.quality.bound_tonnes, best.quality.bound_values)
-    without = best.quality.npv_without_width
-    if without is not None:
-        without = max(without, rival.quality.npv_without_width or without)
+    without = _without_width(result, "stochastic")
     for phase in search.starts_from(rival.phase, progress):
         phasing = Phasing(phase, without)
         design = _finish(search.aim.pit.mine, "stochastic", phasing, bound, progress.part(1.0, 1.0))
         best = design if design.worth > best.worth else best
     return replace(result, stochastic=best)
+
+
+def _without_width(result: Result, name: DesignName) -> float | None:
+    """For a design that takes the other's phases. Without the width it could too, if searched."""
+    phases, designs = result.study.phases, [result.designs[name]]
+    if phases.sizing == "npv" or phases.is_steered:
+        designs = list(result.designs.values())
+    npvs = (each.quality.npv_without_width for each in designs if each.quality)
+    return max((npv for npv in npvs if npv is not None), default=None)
 
 
 def _are_twins(mine: Mine) -> bool:
@@ -212,9 +218,9 @@ def _are_twins(mine: Mine) -> bool:
 def _twin(mine: Mine, result: Result, bound: ValueBound, progress: Progress) -> Design:
     """The conventional design, with the stochastic one's phases unless its own pay better."""
     own, other = result.conventional, result.stochastic
-    if not other.quality or (own.npv and own.worth > other.worth):
+    if own.npv and own.worth > other.worth:
         return own
-    phasing = Phasing(other.phase, other.quality.npv_without_width)
+    phasing = Phasing(other.phase, _without_width(result, "conventional"))
     return _finish(mine, "conventional", phasing, bound, progress.part(1.0, 1.0))
 
 

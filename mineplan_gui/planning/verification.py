@@ -200,7 +200,7 @@ def _reference(result: Result, mine: Mine, progress: Progress) -> Check:
 
 def _ultimate_pit(result: Result, mine: Mine, progress: Progress) -> AnyArray:
     """A design whose final wall may have been moved no longer shows the pit that it began as."""
-    if not result.study.phases.depends_on_schedule:
+    if result.study.phases.keeps_stochastic_pit:
         return result.stochastic.phase > 0
     return _rock_of(solve_stochastic_pit(mine, progress.part(1.0, 1.0)), mine)
 

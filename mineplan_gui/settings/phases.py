@@ -125,6 +125,11 @@ class Phases(Section):
         return self.moves_walls or self.final_pit == "npv"
 
     @property
+    def keeps_stochastic_pit(self) -> bool:
+        """Whether the stochastic design is sure to mine just its ultimate pit."""
+        return not (self.depends_on_schedule or self.stochastic_pit)
+
+    @property
     def has_limits(self) -> bool:
         return self.tonnes is not None or self.ore_tonnes is not None
 

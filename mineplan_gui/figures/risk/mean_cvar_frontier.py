@@ -145,8 +145,8 @@ def _adopt(result: Result, plot: str, x: float, y: float) -> tuple[str, Study] |
     if distances.min() > 1:
         return None
     weight = float(frontier.weights[places[int(distances.argmin())]])
-    # A final pit chosen for NPV would be another pit than the one that was clicked.
-    phases = result.study.phases.model_copy(update={"final_pit": "value"})
+    # A final pit chosen for NPV or by hand would be another pit than the one that was clicked.
+    phases = result.study.phases.model_copy(update={"final_pit": "value", "stochastic_pit": None})
     study = mean_cvar_frontier.with_weight(result.study, weight)
     return f"{100 * weight:g} % on CVaR", study.model_copy(update={"phases": phases})
 

@@ -255,5 +255,9 @@ def _price_aim(result: Result, money: Unit) -> str:
 
 def _moved_for(result: Result, seeks_npv: bool) -> str:
     """What may have changed the stochastic design after it was chosen."""
-    reasons = {"NPV": seeks_npv and result.stochastic.npv, "the mining width": result.is_widened}
+    reasons: dict[str, object] = {
+        "NPV": seeks_npv and result.stochastic.npv,
+        "the mining width": result.is_widened,
+    }
+    reasons["your choice of final pit"] = result.study.phases.stochastic_pit
     return " and ".join(reason for reason, holds in reasons.items() if holds)

@@ -7,6 +7,7 @@ from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined
 
 _SHIFT, _SNAP, _FILL, _REFILL, _JOIN, _SPLIT, _STOCK = range(7)
 _MOVES = (_SHIFT,) * 6 + (_SNAP, _FILL, _FILL, _REFILL, _JOIN, _SPLIT, _STOCK)
+_MOST_TUNED = 40  # periods; later ones count for little
 _SHIFTS = (0.03, 0.1, 0.25, 0.5, 1.0, 2.0)  # in benches
 
 
@@ -26,7 +27,7 @@ def tune_cut_offs(benches: Floats, terms: ScoreTerms, sums: Sums) -> float:
     Periods that end by their cut-off follow the phases through large changes.
     """
     policy, (best, periods) = terms.policy, scheduled_npv(benches, terms, sums)
-    for place in range(periods + 1 if has_cut_offs(terms) else 0):
+    for place in range(min(periods, _MOST_TUNED) + 1 if has_cut_offs(terms) else 0):
         for step in (1, -1, 2, -2):
             while 0 <= (policy[place] + step) * (-1 if place else 1) < CUT_OFFS:
                 policy[place] += step

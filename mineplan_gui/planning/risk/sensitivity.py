@@ -204,12 +204,16 @@ def _without_searches(study: Study) -> Study:
     values: dict[tuple[str, ...], Any] = {("schedule", "method"): "sequential"}
     if study.risk.sensitivity == "redesign" and study.phases.moves_walls:
         values |= {("phases", "sizing"): "equal", ("phases", "min_width"): None}
+        values |= {("phases", "start"): None, ("phases", "direction"): None}
     return with_values(study, values)
 
 
 def _searches_dropped(study: Study, quick: Study) -> Iterator[str]:
     ways = ["the sequential schedule"] * (study.schedule != quick.schedule)
-    ways += ["phases that are neither sized for NPV nor widened"] * (study.phases != quick.phases)
+    steered = " nor steered" * study.phases.is_steered
+    ways += [f"phases that are neither sized for NPV nor widened{steered}"] * (
+        study.phases != quick.phases
+    )
     if ways:
         yield (
             f"To be quick, every case here uses {' and '.join(ways)}, so the base may differ "

@@ -8,6 +8,7 @@ from mineplan_gui.figures.tables.findings import findings
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit.pit_limits import solve_stochastic_pit
+from mineplan_gui.planning.verification import check_result
 from mineplan_gui.progress import Progress
 from tests.planning.building import deposit, planned, study_of
 from tests.planning.plainly import breaches
@@ -75,6 +76,7 @@ def test_each_final_pit_can_be_picked(searched):
     assert np.array_equal(np.flatnonzero(result.stochastic.phase), picked)
     assert [len(design.phases) for design in result.designs.values()] == [3, 3]
     assert " ".join(findings(result)).count("pit was picked by hand") == 2
+    assert [each for each in check_result(result, Progress()) if each.outcome == "failed"] == []
 
 
 @pytest.mark.parametrize(
