@@ -54,8 +54,8 @@ _METHOD = {
     "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
     "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
     "Institute of Mining and Metallurgy 112(7).",
-    "Search for phases": "The walls of both designs are then moved by the same search, each for the "
-    "NPV that its own planner would expect, within the sizes, mining width and order that the "
+    "Search for phases": "The walls of both designs are then moved by the same search, each for "
+    "the NPV that its own planner would expect, within the sizes, mining width and order that the "
     "assumptions ask for. It finds good phases, not proven best ones.",
     "Schedule": "Periods keep within the capacities. Each design is scheduled on what its own "
     "planner would believe: the e-type model for the conventional design, all the realizations for "
@@ -141,7 +141,7 @@ def method(story: Story, chapters: Sequence[Chapter]) -> None:
         "Tax": any(each.tax.rate for each in terms),
         "Cut-offs": any(map(steers_ore, studies)),
         "Stockpiles": any(study.economics.stockpiles for study in studies),
-        "Search for phases": study.phases.moves_walls,
+        "Search for phases": any(study.phases.moves_walls for study in studies),
         "Bound on NPV": any(study.schedule.bound for study in studies),
     }
     for term, text in _METHOD.items():
