@@ -6,6 +6,11 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.phases import STOCHASTIC_PITS
 
 
+def is_unlike(result: Result) -> bool:
+    """Whether their phases differ in number, or in whether they were chosen for NPV."""
+    return _unlike_phases(result) is not None
+
+
 def unlike_treatment(result: Result) -> list[str]:
     """No sentence where they were treated alike."""
     by_hand, in_phases = _by_hand(result), _unlike_phases(result)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from mineplan_gui.figures.palette import DESIGN_COLOURS, LIGHT
 from mineplan_gui.figures.tables import findings
+from mineplan_gui.figures.tables.like_for_like import is_unlike
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.table import GAIN, PLAIN, RATIO, Column, Table, Unit, money_for
 from mineplan_gui.figures.view_settings import Colouring, Look
@@ -58,7 +59,8 @@ def headline(chapter: Chapter) -> str:
     lead = abs(pair.stochastic - pair.conventional)
     winner = "stochastic" if pair.stochastic > pair.conventional else "conventional"
     amount = _money(chapter, lead).with_name(lead)
-    return f"The {winner} design is ahead by {amount} in {measure}."
+    caveat = "The designs were not treated alike. " * is_unlike(chapter.result)
+    return f"{caveat}The {winner} design is ahead by {amount} in {measure}."
 
 
 def _deciding(chapter: Chapter) -> tuple[str, Pair]:
