@@ -208,3 +208,14 @@ def test_any_table_fits_and_loses_no_number(width, length, text, repeats):
     Document(stream, "Any", Progress()).write(list(told.flowables()))
     found = re.findall(r"1,0\d\d,\d\d\d", words(*PdfReader(stream).pages))
     assert sorted(found) == [f"{number:,.0f}" for number in numbers.ravel()]
+
+
+@pytest.mark.parametrize(("sizing", "is_unlike"), [("equal", True), ("npv", False)])
+def test_the_headline_says_first_if_the_designs_were_not_treated_alike(
+    tmp_path, quick, sizing, is_unlike
+):
+    result = planned(
+        deposit(), schedule={"mining_capacity": 6e4}, phases={"count": 3, "sizing": sizing}
+    )
+    first = words(reported(project_of(result), tmp_path).pages[0])
+    assert ("not treated alike" in first.partition(" design is ahead")[0]) == is_unlike
