@@ -1,9 +1,10 @@
 """The search for phases: its time, NPV and steadiness, beside those of an earlier commit.
 
-    python tests/benchmarks/phases.py [--against 610fad7] [speed | mirrors | marvin ...]
+    python tests/benchmarks/phases.py [--against 610fad7] [--seeds 1] [speed | mirrors | marvin ...]
 
 Each commit runs the same study files in a process of its own, from the file to the result. But
 for the mirror images, each is run once beforehand, to compile and load its kernels.
+With more seeds than the product's one, today's mirror images are run again for each.
 """
 
 import argparse
@@ -30,7 +31,10 @@ ROOT = Path(__file__).resolve().parents[2]
 FOR_NPV = 'sizing = "npv"\nfinal_pit = "npv"\n'
 WIDTHS = {"gold": 45, "copper-creek": 60}
 RUNNER = """
-import json, sys, time, numpy, mineplan_gui
+import json, os, sys, time, numpy, mineplan_gui
+if seed := int(os.environ["SEED"]):
+    from mineplan_gui.planning.phases import cones
+    cones._SEED = seed
 for study in sys.argv[1:]:
     start = time.perf_counter()
     result = mineplan_gui.run_study(study)
@@ -62,12 +66,12 @@ def mineable(folder, case, mirror=(False, False)):
     return study_file(folder, case, f"{FOR_NPV}min_width = {WIDTHS[case]}", mirror=mirror)
 
 
-def measured(code, studies, unmeasured=0):
+def measured(code, studies, unmeasured=0, seed=0):
     """For each study: its seconds, the gain in mean NPV, and a row of a table."""
     lines = subprocess.run(
         [sys.executable, "-c", RUNNER, *studies[:unmeasured], *studies],
         cwd=code,
-        env=os.environ | {"PYTHONPATH": str(code)},
+        env=os.environ | {"PYTHONPATH": str(code), "SEED": str(seed)},
         check=True,
         stdout=subprocess.PIPE,
     ).stdout.splitlines()[unmeasured:]
@@ -96,6 +100,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=["speed", "mirrors", "marvin"])
     parser.add_argument("--against", default="610fad7", help='a commit, or "" for none')
+    parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as temporary:
         folder, commits = Path(temporary), {"now": ROOT}
@@ -114,8 +119,9 @@ def main():
             print("Times as fast:", np.divide(times[-1], times[0]).round(1))
         for case in WIDTHS if "mirrors" in options.parts else ():
             studies = [mineable(folder, case, each) for each in product((False, True), repeat=2)]
-            for name, code in commits.items():
-                _, gains, rows = zip(*measured(code, studies), strict=True)
+            others = [(f"seed {seed}", ROOT, seed) for seed in range(1, options.seeds)]
+            for name, code, seed in [*((*each, 0) for each in commits.items()), *others]:
+                _, gains, rows = zip(*measured(code, studies, seed=seed), strict=True)
                 print(
                     f"{case} mirrored, {name}: gains span {np.ptp(gains):.2f} points",
                     *rows,

@@ -45,6 +45,7 @@ _FEWEST_CELLS = 200
 # Charges for a tonne that changes its phase, as `Effort` counts them.
 _FINAL_WALL, _BY_HAND, _NEVER = 0.4, 0.5, 1e9
 _CRUMB_SHARE = 0.02  # of an equal share of the pit's blocks
+_CRUMB_ROUNDS = 8, 20, 35  # besides at the end: walls then have time to settle without the crumbs
 
 
 def search_space(
@@ -257,6 +258,9 @@ class WallSearch:
         reach = int(effort.reach * self._largest_move)
         best, best_score, narrow, excess = None, -np.inf, 0.0, 0.0
         for index in range(_ROUNDS + 1):
+            if index in _CRUMB_ROUNDS and self.square != NO_WIDTH:
+                self._sweep(state, effort, (narrow, excess), progress)
+                best_score = -np.inf  # earlier labels are yet to pay for their crumbs
             if (score := self._score(state, effort)) > best_score:
                 best, best_score = annealer.labels(state), score
             if index < _ROUNDS:
@@ -308,8 +312,15 @@ class WallSearch:
     def _without_crumbs(
         self, labels: Ints, effort: Effort, charges: tuple[float, float], progress: Progress
     ) -> Ints:
-        """Hand each small piece to whichever phase takes it at least cost, if that is small."""
-        annealer, blocks, state = self.annealer, self.blocks, self.annealer.assign(labels)
+        state = self.annealer.assign(labels)
+        self._sweep(state, effort, charges, progress)
+        return self.annealer.labels(state) if np.isfinite(self._score(state, effort)) else labels
+
+    def _sweep(
+        self, state: Assignment, effort: Effort, charges: tuple[float, float], progress: Progress
+    ) -> None:
+        """Hand each crumb to whichever phase takes it at least cost, if that is small."""
+        annealer, blocks, labels = self.annealer, self.blocks, self.annealer.labels(state)
         phase = blocks.phase(labels, annealer.count)
         largest = max(_CRUMB_SHARE * np.count_nonzero(phase) / annealer.count, 1)
         crumbs = [
@@ -320,7 +331,6 @@ class WallSearch:
             cells = np.searchsorted(blocks.cells, crumb)
             allowance = effort.crumb_charge * len(cells) ** 0.5 * self._block_worth
             self._hand_over(state, cells, labels[cells[0]], charges, allowance)
-        return annealer.labels(state) if np.isfinite(self._score(state, effort)) else labels
 
     def _hand_over(
         self,

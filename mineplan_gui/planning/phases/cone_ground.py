@@ -14,11 +14,13 @@ from mineplan_gui.planning.phases.cone_kernels import (
     DEEPEST,
     FLOOR,
     PHASE,
+    POD,
     SHELL,
     Ground,
     X,
     Y,
 )
+from mineplan_gui.planning.phases.pods import find_pods, shells_of_pods
 from mineplan_gui.planning.phases.score import ROCK
 from mineplan_gui.planning.pit.constraints import slope_zones
 from mineplan_gui.solver.slope_pattern import cone_rise
@@ -43,7 +45,7 @@ class ConeGround:
     @cached_property
     def ground(self) -> Ground:
         pit, (levels, rows, stride), shells = self.aim.pit, self._shape, self._surfaces()
-        depth, y, x = self._places // self._merged[:, None] + self._margins[:, None]
+        depth, y, x = self._in_box
         top, floor, column = shells[0].astype(np.int64), shells[-1].astype(np.int64), y * stride + x
         tops, size = (floor - top).cumsum() - floor, int((floor - top).sum())
         # Merged blocks that stick out of the pit count with the nearest of their column.
@@ -54,19 +56,23 @@ class ConeGround:
         )
         rises = self._rises((rows, stride), self._merged, self._merged_square, DEEPEST)
         lowest = rises.min(axis=1)
-        in_rows = (shells > shells[0]).reshape(len(shells), rows, stride).any(axis=2)
+        pods = find_pods(shells, stride, self._merged_square)
+        pointed = self._rises((rows, stride), self._merged, (1, 1), DEEPEST)
+        pod_shells = shells_of_pods(shells, pods, pointed.astype(np.uint8))
+        in_rows = (pod_shells > shells[0]).reshape(-1, len(shells), rows, stride).any(axis=3)
         gains = np.maximum(pit.values, 0.0).cumsum()
         spots = np.searchsorted(gains, np.linspace(0, gains[-1], _SPOTS + 2)[1:-1])
         return Ground(
             stride,
             levels,
             shells,
-            np.column_stack([in_rows.argmax(axis=1), rows - in_rows[:, ::-1].argmax(axis=1)]),
+            pod_shells,
+            np.stack([in_rows.argmax(axis=2), rows - in_rows[..., ::-1].argmax(axis=2)], axis=2),
             rises.astype(np.uint8),
             np.searchsorted(np.minimum(lowest[rows:], lowest[rows::-1]), np.arange(DEEPEST)),
             tops,
             amounts.astype(np.float32),
-            np.column_stack([x, y, depth + 1])[spots],
+            np.column_stack([x, y, depth + 1, pods[column]])[spots],
             self._merged_square,
             float(amounts[:, ROCK].sum()) / max(size, 1),
             not self.aim.is_wall_free,
@@ -98,12 +104,17 @@ class ConeGround:
         (depth, y, x), merged = self._places, self._merged
         _, rows, columns = (merged * self._shape).tolist()
         rises = self._rises((rows, columns), np.ones(3, int), self.square, DEEPEST * int(merged[0]))
+        column = np.ravel_multi_index(tuple(self._in_box[1:]), self._shape[1:])
+        ground = self.ground.shells[0, column]
         for cone in cones[cones[:, PHASE] > 0]:
             north, east = (cone[[Y, X]] - self._margins[1:]) * merged[1:] + (merged[1:] - 1) // 2
             floor = cone[APEX] * merged[0] - rises[rows + y - north, columns + x - east]
             inside = (depth < floor.clip(max=cone[FLOOR] * merged[0])) & (
                 self.shells <= cone[SHELL]
             )
+            if cone[POD]:
+                whole, part = self.ground.pod_shells[[0, cone[POD]], cone[SHELL]][:, column]
+                inside &= ((part == whole) & (part > ground)) | (depth // merged[0] < part)
             labels[inside & (labels > cone[PHASE])] = cone[PHASE]
         return labels
 
@@ -116,6 +127,10 @@ class ConeGround:
         """[triple, cell], from the pit's own corner."""
         x, y, z = self._indices
         return np.array([z.max() - z, y - y.min(), x - x.min()])
+
+    @cached_property
+    def _in_box(self) -> Ints:
+        return self._places // self._merged[:, None] + self._margins[:, None]
 
     @cached_property
     def _merged(self) -> Ints:
@@ -171,7 +186,7 @@ class ConeGround:
         padded = np.pad(air, np.column_stack([before, self._shape * merged])[1:])
         in_box = padded[y.min() :, x.min() :][: rows * merged[1], : stride * merged[2]]
         surface = in_box.reshape(rows, merged[1], stride, merged[2]).mean(axis=(1, 3)).ravel()
-        _, row, column = (self._places + before[:, None]) // merged[:, None]
+        _, row, column = self._in_box
         count, entries = int(self.shells.max()) + 1, (self.shells * rows + row) * stride + column
         dug = np.bincount(entries, self._places[0] >= air[y, x], count * len(surface))
         depths = surface + dug.reshape(count, -1).cumsum(axis=0) / merged[1:].prod()

@@ -1,10 +1,10 @@
-"""The kernels that lay phases out as a few whole cones.
+"""The kernels that keep a layout of whole cones: its pits, narrow blocks and score.
 
-A cone has a flat floor, and is cut off at the wall of one of the nested pits. The pit at the end of
-a phase is the union of its own cones and all earlier ones, so it keeps the slope however they lie,
-and a move of one cone shifts a whole wall. A surface is the benches dug in each column, counted
-from the top of the box: a byte a column, row after row. Loops run over whole stretches of rows,
-which the processor takes dozens of columns at a time.
+A cone has a flat floor, and is cut off at the wall of one of the nested pits, or of one pod's part
+of it. The pit at the end of a phase is the union of its own cones and all earlier ones, so it keeps
+the slope however they lie, and a move of one cone shifts a whole wall. A surface is the benches dug
+in each column, counted from the top of the box: a byte a column, row after row. Loops run over
+whole stretches of rows, which the processor takes dozens of columns at a time.
 """
 
 from typing import NamedTuple
@@ -13,7 +13,6 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning.phases.cut_off_moves import tune_cut_offs
-from mineplan_gui.planning.phases.draws import allowed_loss, below
 from mineplan_gui.planning.phases.score import (
     FIRST_ORE,
     ROCK,
@@ -27,15 +26,13 @@ from mineplan_gui.solver.numba_compilation import in_place_kernel, inlined, kern
 
 DEEPEST = 255
 # Of a cone. Phase 0 marks a free place; its rows, from FIRST to END, follow from the rest.
-X, Y, APEX, FLOOR, SHELL, PHASE, FIRST, END, CONE_FIELDS = range(9)
+X, Y, APEX, FLOOR, SHELL, PHASE, POD, FIRST, END, CONE_FIELDS = range(10)
 NPV, NARROW, EXCESS, WORK, FIGURES = range(5)
+_SHORT_SUM = 256  # so many depths add up within two bytes
 _EIGHT = 8  # columns to a word
 # Work is counted in rough nanoseconds.
-_WORK_PER_MOVE, _WORK_PER_CONE, _WORK_PER_COLUMN = 250.0, 0.5, 0.015
+WORK_PER_MOVE, _WORK_PER_CONE, WORK_PER_COLUMN = 400.0, 0.5, 0.025
 _WORK_PER_CELL, _WORK_PER_AMOUNT = 4.0, 0.5
-_SHIFT, _SINK, _CLIP, _REPHASE, _COPY, _ADD, _DROP = range(7)
-_MOVES = (_SHIFT,) * 9 + (_SINK,) * 3 + (_CLIP,) * 2 + (_REPHASE, _COPY, _COPY, _ADD, _ADD, _DROP)
-_SWAP_ODDS, _LEAP_ODDS = 200, 4
 
 
 class Ground(NamedTuple):
@@ -44,12 +41,13 @@ class Ground(NamedTuple):
     stride: int
     levels: int
     shells: Ints  # [shell, column]: surfaces; 0 is the ground, and the last the largest pit
-    shell_rows: Ints  # [shell, (first, end)]
+    pod_shells: Ints  # [pod, shell, column]: the part of each that a pod needs; pod 0 is all
+    shell_rows: Ints  # [pod, shell, (first, end)]
     rises: Ints  # [dy, dx], from the middle: the benches by which a cone's wall is above its apex
     reaches: Ints  # by the depth of an apex: the rows to either side that its cone may touch
     tops: Ints  # by column: the cell that it would have at depth 0
     amounts: Floats  # [cell, amount]
-    spots: Ints  # rows of (x, y, depth) at which to try new cones
+    spots: Ints  # rows of (x, y, depth, pod) at which to try new cones
     square: tuple[int, int]
     block_tonnes: float
     is_wall_fixed: bool
@@ -89,12 +87,13 @@ def draw_cone(ground: Ground, layout: Layout, index: int) -> None:
     cone, stride = layout.cones[index], ground.stride
     rows, reach = ground.shells.shape[1] // stride, ground.reaches[cone[APEX]]
     cone[FIRST], cone[END] = max(cone[Y] - reach, 0), min(cone[Y] + reach + 1, rows)
-    cone[FIRST] = max(cone[FIRST], ground.shell_rows[cone[SHELL], 0])
-    cone[END] = max(min(cone[END], ground.shell_rows[cone[SHELL], 1]), cone[FIRST])
+    cone[FIRST] = max(cone[FIRST], ground.shell_rows[cone[POD], cone[SHELL], 0])
+    cone[END] = max(min(cone[END], ground.shell_rows[cone[POD], cone[SHELL], 1]), cone[FIRST])
     apex, floor = np.uint8(cone[APEX]), np.uint8(cone[FLOOR])
     for y in range(cone[FIRST], cone[END]):
         rises = ground.rises[rows + y - cone[Y], stride - cone[X] :]
-        dug, shell = layout.dug[index, y * stride :], ground.shells[cone[SHELL], y * stride :]
+        dug = layout.dug[index, y * stride :]
+        shell = ground.pod_shells[cone[POD], cone[SHELL], y * stride :]
         for x in range(stride):
             dug[x] = min(np.uint8(apex - min(apex, rises[x])), floor, shell[x])
 
@@ -137,12 +136,24 @@ def _unite(ground: Ground, layout: Layout, trial: Trial, phase: int, start: int,
 
 
 @kernel_part
+def _cells_between(old: Ints, new: Ints) -> int:
+    cells = 0
+    for start in range(0, len(old), _SHORT_SUM):
+        one, other, short = old[start : start + _SHORT_SUM], new[start:], np.uint16(0)
+        for column in range(len(one)):
+            apart = np.uint8(max(one[column], other[column]) - min(one[column], other[column]))
+            short = np.uint16(short + np.uint16(apart))
+        cells += int(np.int64(short))
+    return cells
+
+
+@kernel_part
 def _count_change(
     ground: Ground, layout: Layout, trial: Trial, phase: int, start: int, end: int
-) -> int:
-    """Move what a pit gained or lost between its phase and the next. Gives the cells."""
+) -> None:
+    """Move what a pit gained or lost between its phase and the next."""
     old, new, gained, amounts = layout.pits[phase], trial.pits[phase], trial.gained, ground.amounts
-    first, last, cells = end, start, 0
+    first, last = end, start
     first_word = start // _EIGHT
     old_words, new_words = old[start:end].view(np.uint64), new[start:end].view(np.uint64)
     for word in range(len(old_words)):
@@ -160,23 +171,20 @@ def _count_change(
                 gained[depth, FIRST_ORE] += sign * amounts[cell, FIRST_ORE]
                 for amount in range(FIRST_ORE + 1, gained.shape[1]):
                     gained[depth, amount] += sign * amounts[cell, amount]
-                cells += 1
     trial.spans[phase, 0], trial.spans[phase, 1] = first, last
-    if cells:
-        change = gained.reshape(-1)
-        own, following = trial.benches[phase].reshape(-1), trial.benches[phase + 1].reshape(-1)
-        for place in range(len(change)):
-            own[place] += change[place]
-            following[place] -= change[place]
-        for amount in range(gained.shape[1]):
-            total = 0.0
-            for depth in range(len(gained)):
-                total += gained[depth, amount]
-            trial.totals[phase, amount] += total
-            trial.totals[phase + 1, amount] -= total
-        for place in range(len(change)):
-            change[place] = 0.0
-    return cells
+    change = gained.reshape(-1)
+    own, following = trial.benches[phase].reshape(-1), trial.benches[phase + 1].reshape(-1)
+    for place in range(len(change)):
+        own[place] += change[place]
+        following[place] -= change[place]
+    for amount in range(gained.shape[1]):
+        total = 0.0
+        for depth in range(len(gained)):
+            total += gained[depth, amount]
+        trial.totals[phase, amount] += total
+        trial.totals[phase + 1, amount] -= total
+    for place in range(len(change)):
+        change[place] = 0.0
 
 
 @kernel_part
@@ -259,8 +267,9 @@ def try_change(
     charges: tuple[float, float],
     allowance: float,
     may_be_idle: bool,
+    most_cells: float,
 ) -> bool:
-    """Bring the layout up to its cones, unless that costs more than the allowance.
+    """Bring the layout up to its cones, unless that costs too much or changes too many cells.
 
     `reach` is the first and last phase whose cones changed, and their first row and end. The
     charges are per tonne that is narrow, and per tonne of excess.
@@ -273,10 +282,15 @@ def try_change(
     for phase in range(first, count + 1):
         passed += 4 * (end - start) + _unite(ground, layout, trial, phase, start, end)
         figures[WORK] += _WORK_PER_CONE * len(layout.cones)
-        changed = _count_change(ground, layout, trial, phase, start, end)
-        cells += changed
-        if not changed:
-            trial.spans[phase, 0], trial.spans[phase, 1] = layout.pits.shape[1], 0
+        changed = _cells_between(layout.pits[phase, start:end], trial.pits[phase, start:end])
+        if cells + changed > most_cells:
+            trial.spans[phase, 0], trial.spans[phase, 1] = start, end
+            _settle(ground, layout, trial, False, False)
+            figures[WORK] += WORK_PER_MOVE + WORK_PER_COLUMN * passed + _WORK_PER_CELL * cells
+            return False
+        if changed:
+            _count_change(ground, layout, trial, phase, start, end)
+            cells += changed
         if phase >= last:  # later pits can differ only where this one does
             if not changed:
                 break
@@ -306,7 +320,7 @@ def try_change(
             figures[NPV], figures[EXCESS] = npv, excess
         _settle(ground, layout, trial, kept, has_width)
         figures[WORK] += _WORK_PER_AMOUNT * trial.benches.size
-    figures[WORK] += _WORK_PER_MOVE + _WORK_PER_COLUMN * passed
+    figures[WORK] += WORK_PER_MOVE + WORK_PER_COLUMN * passed
     figures[WORK] += cells * (_WORK_PER_CELL + _WORK_PER_AMOUNT * trial.benches.shape[2])
     return kept
 
@@ -334,132 +348,6 @@ def _settle(ground: Ground, layout: Layout, trial: Trial, kept: bool, has_width:
         _copy_amounts(trial.totals, layout.totals)
 
 
-@inlined
-def _rise_at(ground: Ground, dy: int, dx: int) -> int:
-    rows = len(ground.rises) // 2
-    return int(np.int64(ground.rises[rows + min(dy, rows), ground.stride + min(dx, ground.stride)]))
-
-
-@kernel_part
-def _vary(ground: Ground, cone: Ints, kind: int, count: int, random: Ints) -> None:
-    """Change one thing about a cone, and keep it within the box."""
-    step = 1 + below(random, 2 * ground.square[1] + 2) if below(random, _LEAP_ODDS) == 0 else 1
-    sign, last_shell = 2 * below(random, 2) - 1, len(ground.shells) - 1
-    if kind == _SHIFT:
-        dx, dy = step * (below(random, 3) - 1), step * (below(random, 3) - 1)
-        # Rising or sinking by the slope as it goes, it keeps one wall and moves the other.
-        run = _rise_at(ground, abs(dy) + ground.square[0] // 2, abs(dx) + ground.square[1] // 2)
-        sink = (below(random, 3) - 1) * run if dx or dy else sign * step
-        cone[X], cone[Y], cone[APEX] = cone[X] + dx, cone[Y] + dy, cone[APEX] + sink
-        cone[FLOOR] += sink * below(random, 2)
-    elif kind == _SINK:
-        cone[FLOOR] += sign * step
-        cone[APEX] = max(cone[APEX], cone[FLOOR])
-    elif kind == _CLIP:
-        cone[SHELL] = (
-            cone[SHELL] + sign * step if below(random, 4) else 1 + below(random, last_shell)
-        )
-    elif kind == _REPHASE:
-        cone[PHASE] = cone[PHASE] + sign if step == 1 else 1 + below(random, count)
-    elif kind == _COPY:
-        sink = sign * (1 + below(random, max(cone[APEX] // 2, 1)))
-        cone[PHASE] += sign
-        cone[APEX], cone[FLOOR] = cone[APEX] + sink, cone[FLOOR] + sink
-    elif kind == _ADD:
-        spot = below(random, len(ground.spots))
-        cone[X], cone[Y] = ground.spots[spot, 0], ground.spots[spot, 1]
-        cone[FLOOR] = ground.spots[spot, 2]
-        cone[APEX] = cone[FLOOR] + step - 1
-        cone[SHELL] = last_shell if below(random, 2) else 1 + below(random, last_shell)
-        cone[PHASE] = 1 + below(random, count)
-    cone[X] = min(max(cone[X], 0), ground.stride - 1)
-    cone[Y] = min(max(cone[Y], 0), ground.shells.shape[1] // ground.stride - 1)
-    cone[APEX] = min(max(cone[APEX], 1), len(ground.reaches) - 1)
-    cone[FLOOR] = min(max(cone[FLOOR], 1), cone[APEX], ground.levels)
-    cone[SHELL] = min(max(cone[SHELL], 1), last_shell)
-    cone[PHASE] = 0 if kind == _DROP else min(max(cone[PHASE], 1), count)
-
-
-@inlined
-def _swap_phases(cones: Ints, phase: int) -> None:
-    for index in range(len(cones)):
-        if phase <= cones[index, PHASE] <= phase + 1:
-            cones[index, PHASE] = 2 * phase + 1 - cones[index, PHASE]
-
-
-@inlined
-def _nth(cones: Ints, place: int, is_used: bool) -> int:
-    """The index of a cone that is in use, or of a free place; -1 if there are too few."""
-    for index in range(len(cones)):
-        if (cones[index, PHASE] > 0) == is_used:
-            if not place:
-                return index
-            place -= 1
-    return -1
-
-
-@in_place_kernel
-def anneal_cones(
-    ground: Ground,
-    terms: ScoreTerms,
-    layout: Layout,
-    trial: Trial,
-    work: float,
-    charges: tuple[float, float],
-    cone_charge: float,
-    temperature: float,
-) -> None:
-    """Move, add and drop cones until the work is done. A varied cone takes a free place."""
-    cones, random, end = layout.cones, trial.random, layout.figures[WORK] + work
-    count, rows = len(layout.pits) - 1 - ground.is_wall_fixed, layout.pits.shape[1] // ground.stride
-    layout.figures[NPV], used = tune_cut_offs(layout.benches, terms, trial.sums), 0
-    for index in range(len(cones)):
-        used += cones[index, PHASE] > 0
-    while count and layout.figures[WORK] < end:
-        allowance, kind = allowed_loss(random, temperature), _MOVES[below(random, len(_MOVES))]
-        if count > 1 and below(random, _SWAP_ODDS) == 0:
-            phase = 1 + below(random, count - 1)
-            _swap_phases(cones, phase)
-            if not try_change(
-                ground, terms, layout, trial, (phase, phase + 1, 0, rows), charges, allowance, False
-            ):
-                _swap_phases(cones, phase)
-            continue
-        kind = (
-            _ADD
-            if not used
-            else _DROP
-            if used == len(cones) - 1 and kind in (_COPY, _ADD)
-            else kind
-        )
-        old, new = _nth(cones, below(random, used), True), _nth(cones, 0, False)
-        for field in range(CONE_FIELDS):
-            cones[new, field] = cones[old, field]
-        _vary(ground, cones[new], kind, count, random)
-        more = 1 if kind in (_COPY, _ADD) else -1 if kind == _DROP else 0
-        was, first, last, south, north = cones[old, PHASE], count, 1, rows, 0
-        if more >= 0:
-            draw_cone(ground, layout, new)
-            first = last = cones[new, PHASE]
-            south, north = cones[new, FIRST], cones[new, END]
-            layout.figures[WORK] += 4 * _WORK_PER_COLUMN * (north - south) * ground.stride
-        if more <= 0:
-            first, last, cones[old, PHASE] = min(first, was), max(last, was), 0
-            south, north = min(south, cones[old, FIRST]), max(north, cones[old, END])
-        allowance -= more * cone_charge
-        # Cones that could grow unseen would soon be too large for their moves to tell.
-        is_less = more < 0 or (
-            not more
-            and cones[new, APEX] + cones[new, FLOOR] <= cones[old, APEX] + cones[old, FLOOR]
-        )
-        if try_change(
-            ground, terms, layout, trial, (first, last, south, north), charges, allowance, is_less
-        ):
-            used += more
-        else:
-            cones[old, PHASE], cones[new, PHASE] = was, 0
-
-
 @in_place_kernel
 def redraw(ground: Ground, terms: ScoreTerms, layout: Layout, trial: Trial) -> None:
     """Bring a layout up to cones that may all be new."""
@@ -467,6 +355,6 @@ def redraw(ground: Ground, terms: ScoreTerms, layout: Layout, trial: Trial) -> N
         if layout.cones[index, PHASE]:
             draw_cone(ground, layout, index)
     everywhere = 1, len(layout.pits) - 1, 0, layout.pits.shape[1] // ground.stride
-    try_change(ground, terms, layout, trial, everywhere, (0.0, 0.0), np.inf, True)
+    try_change(ground, terms, layout, trial, everywhere, (0.0, 0.0), np.inf, True, np.inf)
     layout.figures[NPV] = tune_cut_offs(layout.benches, terms, trial.sums)
     layout.figures[EXCESS] = excess_tonnes(layout.totals, terms)

@@ -1,12 +1,14 @@
 """The layout of a pit's phases as a few dozen whole cones, bred from many starts.
 
 Each round anneals every layout for a while. The worst are then dropped, or give their place to a
-cross of two good ones: the early phases of one with the late phases of the other.
+cross of two good ones: the early phases of one with the late phases of the other. In the early
+rounds, a cone that holds several pods is split into one for each.
 """
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, cycle, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -15,30 +17,36 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.planning.phases.cone_ground import ConeGround
 from mineplan_gui.planning.phases.cone_kernels import (
     CONE_FIELDS,
+    END,
     EXCESS,
     FIGURES,
+    FIRST,
     NARROW,
     NPV,
     PHASE,
+    POD,
+    SHELL,
     Layout,
     Trial,
-    anneal_cones,
     redraw,
 )
+from mineplan_gui.planning.phases.cone_moves import anneal_cones
 from mineplan_gui.planning.phases.draws import seeded
 from mineplan_gui.planning.phases.score import ROCK, ScoreTerms
 from mineplan_gui.progress import Progress
 
-_SEED, _ROUNDS = 0, 16
+_SEED, _ROUNDS = 0, 24
 _WORK_PER_CELL, _MOST_WORK = 1e5, 1.1e9  # in rough nanoseconds
 # These run from the first round to the last.
-_LAYOUTS = 16, 3
-_TEMPERATURES = 6e-4, 1e-4  # as shares of the pit's worth
-_NARROW_CHARGES = 0.35, 0.55  # in mean worths of a tonne; most of what is narrow is cheaply trimmed
-_LAGS = 0.1, 0.01  # how far behind the best, as a share, a pit of another size is still kept
-_SMOOTHING = (0.67, 1.0), (0.4, 0.0)  # so far through the rounds, so much of it
-_UNLIKE_PITS, _UNLIKE_SHARE = 3, 0.2
-_CROSSES_TRIED = 6
+_LAYOUTS = 24, 4
+_TEMPERATURES = 8e-4, 3e-5  # as shares of the pit's worth
+_LAGS = 0.05, 0.01  # how far behind the best, as a share, a pit of another size is still kept
+_SMOOTHING = (0.35, 0.85), (0.65, 0.0)  # so far through the rounds, so much of it
+_NARROW_CHARGE = 0.45  # in mean worths of a tonne; most of what is narrow is cheaply widened
+_UNLIKE_SHARE = 0.2
+_CROSSES_TRIED = 10
+_SPLIT_ROUNDS = 1, 3, 5, 8, 12
+_LEAST_PART, _MOST_LEFT_OUT = 0.002, 0.05  # of the pit, when a cone is split
 _CONE_CHARGE = 1.0  # in temperatures, or chance would fill every place with a cone
 _FEWEST_CONES, _CONES_FOR_A_PHASE = 24, 8
 
@@ -76,24 +84,24 @@ class ConeSearch:
             np.geomspace(*ends, _ROUNDS) * worth for ends in (_TEMPERATURES, _LAGS)
         )
         counts = np.rint(np.geomspace(*_LAYOUTS, _ROUNDS)).astype(int)
-        narrow = np.geomspace(*_NARROW_CHARGES, _ROUNDS) * rate
-        smoothing = np.interp(along, *_SMOOTHING)
+        smoothing, charges = np.interp(along, *_SMOOTHING), (_NARROW_CHARGE * rate, rate)
         alive = [self._first(number) for number in range(counts[0])]
         for index, heat in enumerate(temperatures):
-            charges = narrow[index], rate
             alive = [c._replace(terms=c.terms._replace(smoothing=smoothing[index])) for c in alive]
             for each in alive:
                 progress.report(stage, along[index])
+                if index in _SPLIT_ROUNDS and len(ground.pod_shells) > 1:
+                    self._split(each)
                 anneal_cones(ground, *each, work / len(alive), charges, _CONE_CHARGE * heat, heat)
             alive.sort(key=lambda each: -each.score(charges))
             if index < _ROUNDS - 1:
                 least = alive[0].score(charges) - lags[index]
                 near = sum(each.score(charges) >= least for each in alive)
-                alive = (_unlike_first(alive[:near]) + alive[near:])[: counts[index]]
+                alive = (_with_larger_in_turn(alive[:near]) + alive[near:])[: counts[index]]
                 parents = alive[: len(alive) - len(alive) // 3]
-                for child in alive[len(parents) :]:
+                for child, model in zip(alive[len(parents) :], cycle(parents)):
                     # A cross is narrow where its parents meet, until it is annealed.
-                    self._breed(child, parents, (narrow[index] / 2, rate))
+                    self._breed(child, model, parents, (charges[0] / 2, rate))
         return self.box.labels(alive[0].layout.cones), alive[0].terms.policy
 
     @cached_property
@@ -153,17 +161,50 @@ class ConeSearch:
         )
         return Candidate(terms, layout, trial)
 
+    def _split(self, candidate: Candidate) -> None:
+        """Give each pod a cone of its own where one holds several, so that they can part ways."""
+        cones = candidate.layout.cones
+        used = np.flatnonzero(cones[:, PHASE]).tolist()
+        parts = [part for index in used for part in self._by_pod(candidate.layout, index)]
+        if 0 < len(parts) < len(cones):
+            cones[:], cones[: len(parts)] = 0, parts
+            redraw(self.box.ground, *candidate)
+
+    def _by_pod(self, layout: Layout, index: int) -> list[Ints]:
+        """Copies of a cone that add nearly as much to its phase, or else the cone itself."""
+        ground, cone = self.box.ground, layout.cones[index].copy()
+        if cone[POD]:
+            return [cone]
+        span = slice(cone[FIRST] * ground.stride, cone[END] * ground.stride)
+        within = np.minimum(ground.pod_shells[:, cone[SHELL], span], layout.dug[index, span])
+        pit, cells = layout.pits[cone[PHASE] - 1, span], layout.pits[-1] - layout.pits[0]
+        parts: list[Ints] = []
+        while True:
+            gains = (np.maximum(within, pit) - pit).sum(axis=1) / max(cells.sum(), 1)
+            pod = 1 + int(gains[1:].argmax())
+            if gains[pod] <= _LEAST_PART:
+                return parts if gains[0] <= _MOST_LEFT_OUT else [cone]
+            pit = np.maximum(pit, within[pod])
+            parts.append(cone.copy())
+            parts[-1][POD] = pod
+
     def _breed(
-        self, child: Candidate, parents: list[Candidate], charges: tuple[float, float]
+        self,
+        child: Candidate,
+        model: Candidate,
+        parents: list[Candidate],
+        charges: tuple[float, float],
     ) -> None:
-        """Make the child the best of a few crosses."""
+        """Make the child the best of a few crosses whose final pit is like the model's."""
         cones, best, best_score = child.layout.cones, child.layout.cones.copy(), -math.inf
         policy = best_policy = child.terms.policy
+        alike = [place for place, each in enumerate(parents) if _are_alike(each, model)]
         for _ in range(_CROSSES_TRIED):
-            pair = self._random.choice(len(parents), 2, replace=len(parents) < 2)
-            crossed = self._crossed(parents[pair[0]], parents[pair[1]])[: len(cones) - 1]
+            late = self._random.choice(alike)
+            early = (late + self._random.integers(1, max(len(parents), 2))) % len(parents)
+            crossed = self._crossed(parents[early], parents[late])[: len(cones) - 1]
             cones[:], cones[: len(crossed)] = 0, crossed
-            policy[:] = parents[self._random.choice(pair)].terms.policy
+            policy[:] = parents[self._random.choice([early, late])].terms.policy
             redraw(self.box.ground, *child)
             if (score := child.score(charges)) > best_score:
                 best, best_policy, best_score = cones.copy(), policy.copy(), score
@@ -187,13 +228,17 @@ class ConeSearch:
         return np.vstack(parts)
 
 
-def _unlike_first(ranked: list[Candidate]) -> list[Candidate]:
-    """With the best of a few unlike sizes of pit ahead: a small pit is sooner made good."""
-    leaders: list[int] = []
-    for place, each in enumerate(ranked):
-        apart = (
-            abs(each.ends[-1] - ranked[n].ends[-1]) / (ranked[n].ends[-1] or 1) for n in leaders
-        )
-        if len(leaders) < _UNLIKE_PITS and min(apart, default=1.0) > _UNLIKE_SHARE:
-            leaders.append(place)
-    return [ranked[n] for n in (*leaders, *(n for n in range(len(ranked)) if n not in leaders))]
+def _are_alike(one: Candidate, other: Candidate) -> bool:
+    """Whether their final pits are of about one size."""
+    return bool(abs(one.ends[-1] - other.ends[-1]) <= _UNLIKE_SHARE * other.ends[-1])
+
+
+def _with_larger_in_turn(ranked: list[Candidate]) -> list[Candidate]:
+    """With every second place given to a pit much larger than the best one.
+
+    A small pit is sooner made good, and would crowd out a large one that ends up better.
+    """
+    least = (1 + _UNLIKE_SHARE) * ranked[0].ends[-1]
+    larger = [each for each in ranked if each.ends[-1] > least]
+    others = [each for each in ranked if each.ends[-1] <= least]
+    return [each for each in chain(*zip_longest(others, larger)) if each is not None]

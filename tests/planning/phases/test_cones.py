@@ -1,4 +1,5 @@
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from hypothesis import strategies as st
 from mineplan_gui.planning.phases import cone_ground
 from mineplan_gui.planning.phases.aim import Aim
 from mineplan_gui.planning.phases.cone_ground import ConeGround
-from mineplan_gui.planning.phases.cone_kernels import NARROW, NPV, PHASE, anneal_cones
-from mineplan_gui.planning.phases.cones import ConeSearch
+from mineplan_gui.planning.phases.cone_kernels import NARROW, NPV, PHASE, POD
+from mineplan_gui.planning.phases.cone_moves import anneal_cones
+from mineplan_gui.planning.phases.cones import ConeSearch, _with_larger_in_turn
 from mineplan_gui.planning.phases.design import sequential_npv
 from mineplan_gui.planning.phases.mining_width import narrow_tonnes
 from mineplan_gui.planning.phases.pit_blocks import PitBlocks
@@ -31,7 +33,10 @@ def shaken(model, square, **sections):
     pit = PitBlocks.of(mine, "stochastic", solve_stochastic_pit(mine, Progress()), Progress())
     shells = np.unique(pit.shells(Progress()), return_inverse=True)[1] + 1
     box = ConeGround(Aim("stochastic", pit, 3, Progress()), shells, square)
-    candidate = ConeSearch(box, pit.labels(divide_pit(pit, Progress(), "stochastic")))._first(1)
+    search = ConeSearch(box, pit.labels(divide_pit(pit, Progress(), "stochastic")))
+    candidate = search._first(1)
+    if len(box.ground.pod_shells) > 1:
+        search._split(candidate)
     anneal_cones(box.ground, *candidate, 4e6, (0.3, 1.0), 0.0, 3e4)
     return box, candidate.layout
 
@@ -62,6 +67,33 @@ def test_a_layouts_running_figures_are_those_of_its_blocks(seed, angle, square, 
         narrow = narrow_tonnes(model, phase, square).sum()
         # A column with narrow blocks between wide ones counts as wide.
         assert 0.9 * narrow <= layout.figures[NARROW] <= narrow + 1
+
+
+def three_pods(seed=0):
+    """A rich lens in the west, and poorer ones in the middle and the east."""
+    lenses = [deposit(seed + n, (7, 18, 18), 2, hills=False).grades["au"] for n in range(3)]
+    grades = [
+        lens.reshape(2, 7, 18, 18) * scale for lens, scale in zip(lenses, (3, 1.2, 2), strict=True)
+    ]
+    return model_of({"au": np.concatenate(grades, axis=-1)})
+
+
+@pytest.mark.parametrize("final_pit", ["value", "npv"])
+@pytest.mark.parametrize("seed", range(3))
+def test_cones_of_single_pods_keep_the_slope_and_the_running_figures(seed, final_pit):
+    model = three_pods(seed)
+    box, layout = shaken(model, (2, 2), phases=FOR_NPV | {"final_pit": final_pit})
+    assert len(box.ground.pod_shells) == 4
+    assert layout.cones[layout.cones[:, PHASE] > 0, POD].any()
+    pit, labels = box.aim.pit, box.labels(layout.cones)
+    assert not breaches(model, pit.mine.study.slopes, pit.phase(labels, 3))
+    assert layout.totals[:, ROCK] == pytest.approx(np.bincount(labels, pit.tonnes, 5))
+    assert layout.figures[NPV] == pytest.approx(pit.estimate_npv(box.aim.calendar, labels, 3), 1e-4)
+
+
+def test_pits_much_larger_than_the_best_get_every_second_place():
+    ranked = [SimpleNamespace(ends=[tonnes]) for tonnes in (60, 61, 30, 70, 110, 59, 200)]
+    assert [each.ends[0] for each in _with_larger_in_turn(ranked)] == [60, 110, 61, 200, 30, 70, 59]
 
 
 def test_merged_blocks_keep_the_pits_tonnes_and_shapes(monkeypatch):
