@@ -2,8 +2,8 @@
 
     python tests/benchmarks/phases.py [--against 610fad7] [--seeds 1] [speed | mirrors | marvin ...]
 
-Each commit runs the same study files in a process of its own, from the file to the result. But
-for the mirror images, each is run once beforehand, to compile and load its kernels.
+Each commit runs the same study files in a process of its own, from the file to the result. A
+time for speed is the least of three runs, of which the first also compiles and loads the kernels.
 With more seeds than the product's one, today's mirror images are run again for each.
 """
 
@@ -30,6 +30,7 @@ from mineplan_gui.progress import Progress
 ROOT = Path(__file__).resolve().parents[2]
 FOR_NPV = 'sizing = "npv"\nfinal_pit = "npv"\n'
 WIDTHS = {"gold": 45, "copper-creek": 60}
+RUNS = 3
 RUNNER = """
 import json, os, sys, time, numpy, mineplan_gui
 if seed := int(os.environ["SEED"]):
@@ -112,7 +113,8 @@ def main():
         if "speed" in options.parts:
             studies, times = [mineable(folder, case) for case in WIDTHS], []
             for name, code in commits.items():
-                found = list(measured(code, studies, len(studies)))
+                runs = list(measured(code, studies * RUNS))
+                found = [min(runs[place :: len(studies)]) for place in range(len(studies))]
                 times.append([seconds for seconds, _, _ in found])
                 for case, (_, _, row) in zip(WIDTHS, found, strict=True):
                     print(f"{case}, {name}: {row}", flush=True)
