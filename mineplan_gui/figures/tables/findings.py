@@ -258,6 +258,6 @@ def _moved_for(result: Result, seeks_npv: bool) -> str:
     reasons: dict[str, object] = {
         "NPV": seeks_npv and result.stochastic.npv,
         "the mining width": result.is_widened,
+        "your choice of final pit": result.study.phases.stochastic_pit,
     }
-    reasons["your choice of final pit"] = result.study.phases.stochastic_pit
     return " and ".join(reason for reason, holds in reasons.items() if holds)

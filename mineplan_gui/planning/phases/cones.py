@@ -40,7 +40,7 @@ _WORK_PER_CELL, _MOST_WORK = 1e5, 1.1e9  # in rough nanoseconds
 # These run from the first round to the last.
 _LAYOUTS = 24, 4
 _TEMPERATURES = 8e-4, 3e-5  # as shares of the pit's worth
-_LAGS = 0.05, 0.01  # how far behind the best, as a share, a pit of another size is still kept
+_LAGS = 0.05, 0.01  # how far behind the best, as a share, a larger pit still gets its places
 _SMOOTHING = (0.35, 0.85), (0.65, 0.0)  # so far through the rounds, so much of it
 _NARROW_CHARGE = 0.45  # in mean worths of a tonne; most of what is narrow is cheaply widened
 _UNLIKE_SHARE = 0.2
