@@ -97,7 +97,7 @@ def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
     if model_path and isinstance(data.get("model"), dict):
         data = data | {"model": data["model"] | {"path": model_path}}
     study = validate(Study, data)
-    _check_no_escapes_in(study.model.path, "model.path")
+    _check_no_escapes_in(study.model.path or "", "model.path")
     _check_no_escapes_in(study.model.topography or "", "model.topography")
     return study
 

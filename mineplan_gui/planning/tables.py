@@ -121,7 +121,7 @@ def _statement_columns(study: Study) -> dict[str, Callable[[Statement], Floats]]
         "waste_tonnes": attrgetter("waste"),
         "reclaimed_tonnes": attrgetter("reclaimed"),
         "ore_fed_tonnes": attrgetter("feed"),
-        **each("grade", Statement.head_grade, study.model.grades),
+        **each("grade", Statement.head_grade, study.model.elements),
         **each("metal", lambda statement, name: statement.metal[name], sold),
         **each("payable", Statement.paid_metal, sold),
         **each("product", Statement.product, [n for n in sold if sold[n].product_grade]),

@@ -81,7 +81,7 @@ def _about_sales(study: Study) -> Iterator[str]:
     economics, recoveries = study.economics, study.economics.all_recoveries
     counts = {name for name, recovery in recoveries if any(share for _, share in recovery.curve)}
     counts |= {name for each in economics.processes.values() for name in each.grade_limits}
-    for element in study.model.grades:
+    for element in study.model.elements:
         if element not in counts and element not in economics.penalties:
             yield f'No process recovers and sells "{element}", so it adds no value.'
     for name, sold in economics.elements.items():

@@ -3,10 +3,11 @@
 import re
 from typing import Any, Literal, Self
 
-from pydantic import model_validator
+from pydantic import SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.units import DensityUnit, LengthUnit, TonnageUnit
+from mineplan_gui.settings.drillholes import DrillholeSettings, SimulationSettings, by_element
 from mineplan_gui.settings.fields import (
     AmountOrColumn,
     Columns,
@@ -22,6 +23,7 @@ from mineplan_gui.settings.fields import (
 )
 
 DEFAULT_DENSITY = 2.7
+_OF_A_FILE = ("grades", "density", "tonnage", "volume", "rock_share", "ore_share")
 
 
 class GridSettings(Section):
@@ -144,17 +146,18 @@ class ReadingSettings(Section):
 class ModelSettings(Section):
     """A block model's files, the meaning of their columns, and how it is cut and reblocked."""
 
-    path: Paths = setting(
+    path: Paths | None = optional(
         "File",
         "",
         "The block model file, or a list or pattern of files that each hold a realization. "
-        "Relative to the study file.",
+        "Relative to the study file. With drillholes it may be left out, for a new grid.",
     )
     grades: dict[str, Columns] = setting(
         "Grade columns",
         "",
         "For each element, the columns with its grades, one for each realization: a name, a "
-        "pattern such as au_*, a list, or a column's number from 1.",
+        "pattern such as au_*, a list, or a column's number from 1. With drillholes, they hold your "
+        "own estimate, against which the realizations are checked.",
         default={},
     )
     value: Columns | None = optional(
@@ -270,6 +273,23 @@ class ModelSettings(Section):
     reading: ReadingSettings = setting(
         "Reading", "", "How the files are read.", default=ReadingSettings()
     )
+    drillholes: DrillholeSettings | None = optional(
+        "Drillholes", "", "The holes from which the grades are simulated."
+    )
+    simulation: SimulationSettings | None = optional(
+        "Simulation", "", "How the grades are simulated."
+    )
+
+    @property
+    def elements(self) -> tuple[str, ...]:
+        """Those that the model has grades for, read or simulated."""
+        return tuple(self.drillholes.grades if self.drillholes else self.grades)
+
+    @model_serializer(mode="wrap")
+    def _without_unused_holes(self, dump: SerializerFunctionWrapHandler) -> Any:
+        """A sweep's record is keyed on these settings, and released keys have neither."""
+        unused = () if self.drillholes else ("drillholes", "simulation")
+        return {name: value for name, value in dump(self).items() if name not in unused}
 
     @property
     def may_be_omf(self) -> bool:
@@ -288,9 +308,43 @@ class ModelSettings(Section):
             return data | {"value": "value"}
         return data
 
+    @model_validator(mode="before")
+    @classmethod
+    def _holes_bring_a_simulation(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or data.get("drillholes") is None:
+            return data
+        given = data.get("simulation")
+        return data | {"simulation": by_element({} if given is None else given, data["drillholes"])}
+
+    @model_validator(mode="after")
+    def _fits_the_holes(self) -> Self:
+        if not (self.drillholes and self.simulation):
+            if self.simulation:
+                cause, remedy = "There are no holes to simulate from.", "Give them."
+                raise InputError(cause, remedy, setting="model.drillholes")
+            if self.path is None:
+                remedy = "Give it: the block model file, or else model.drillholes."
+                raise InputError("This is needed.", remedy, setting="model.path")
+            return self
+        if self.value is not None:
+            cause = "Grades are simulated from the holes, so block values cannot be used."
+            raise InputError(cause, "Clear it.", setting="model.value")
+        for key, names in (("grades", self.grades), ("simulation.cap", self.simulation.cap)):
+            for name in names:
+                if name not in self.elements:
+                    cause = f'The holes have no grades for "{name}".'
+                    remedy = suggest(name, self.elements)
+                    raise InputError(cause, remedy, setting=f"model.{key}.{name}")
+        for name in () if self.path else _OF_A_FILE:
+            value = getattr(self, name)
+            if value and not isinstance(value, float):
+                cause = "This names a column, and there is no block model file."
+                raise InputError(cause, "Clear it, or give model.path.", setting=f"model.{name}")
+        return self
+
     @model_validator(mode="after")
     def _one_of_each(self) -> Self:
-        if bool(self.grades) == (self.value is not None):
+        if bool(self.elements) == (self.value is not None):
             raise InputError(
                 "The model needs either grades or block values, and not both.",
                 'Give grades (such as { au = "au_*" }) or value (a column).',

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, TypeVar, get_args
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -205,7 +205,7 @@ def _section_at(kind: type[Section], keys: list[str]) -> type[Section]:
         inner = subsection(annotation)
         if inner is None:
             break
-        kind, keys = inner, keys[1 if inner is annotation else 2 :]
+        kind, keys = inner, keys[2 if get_origin(annotation) is dict else 1 :]
     return kind
 
 

@@ -15,7 +15,7 @@ def placeholders_left(keys: frozenset[Key], before: Study, after: Study) -> froz
     """Those of the keys whose figure has not changed, though its unit or its owner's name has."""
     if not keys or before == after:
         return keys
-    elements = _renamed(before.model.grades, after.model.grades)
+    elements = _renamed(before.model.elements, after.model.elements)
     processes = _renamed(before.economics.processes, after.economics.processes)
     old, new, left = as_data(before), as_data(after), set()
     for key in keys:

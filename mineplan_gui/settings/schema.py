@@ -283,6 +283,7 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
         if isinstance(value, Section):
             yield from _walk(value, key, owners, study)
         elif subsection(field.annotation):
+            value = value or {}  # a section may be left out
             if isinstance(section, Rock):
                 value = {each: value.get(each, Treatment()) for each in study.economics.processes}
             for owner, entry in value.items():
@@ -292,7 +293,7 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
             spec = field_spec(type(section), name)
             if name in _SHARES or spec.unit == "grade":
                 spec = replace(spec, optional=True, when_empty=_WHEN_EMPTY[name])
-                elements = study.economics.elements if name in _SHARES else study.model.grades
+                elements = study.economics.elements if name in _SHARES else study.model.elements
                 value = {element: value.get(element) for element in elements}
             for element, entry in value.items():
                 shown = element_label(element)
@@ -306,7 +307,7 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
 
 def _in_context(spec: Spec, study: Study) -> Spec | None:
     """What the rest of the study makes of a setting; None where it does not apply."""
-    graded = bool(study.model.grades)
+    graded = bool(study.model.elements)
     needed = replace(spec, optional=False, when_empty="") if spec.optional else spec
     match spec.key:
         case ("format" | "name",):

@@ -141,7 +141,7 @@ class Study(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.model.grades:
+        if self.model.elements:
             _check_grades_are_priced(self.model, self.economics)
             _check_rock_types(self.economics)
             if (element := self.risk.price_paths.element) is not None:
@@ -175,17 +175,17 @@ def _check_grades_are_priced(model: ModelSettings, economics: Economics) -> None
                 "A model of grades cannot be valued without this.", "Give it.", setting=key
             )
     for element in economics.elements:
-        if element not in model.grades:
+        if element not in model.elements:
             raise InputError(
                 f'The model has no grades for "{element}".',
-                suggest(element, model.grades),
+                suggest(element, model.elements),
                 setting=f"economics.elements.{element}",
             )
     for name, process in economics.processes.items():
         _check_recoveries(process, economics, f"economics.processes.{name}")
     for element, penalty in economics.penalties.items():
         key = f"economics.penalties.{element}"
-        if element not in model.grades:
+        if element not in model.elements:
             cause = f'The model has no grades for "{element}".'
             raise InputError(cause, f"Name its column as model.grades.{element}.", setting=key)
         if penalty.product is not None:
@@ -251,8 +251,8 @@ def _check_plant(model: ModelSettings, economics: Economics) -> None:
             raise InputError(cause, "Give the stockpile another name.", setting=key)
     for key, elements in graded.items():
         for element in elements:
-            if element not in model.grades:
-                remedy = suggest(element, model.grades) if model.grades else "Remove this."
+            if element not in model.elements:
+                remedy = suggest(element, model.elements) if model.elements else "Remove this."
                 cause = f'The model has no grades for "{element}".'
                 raise InputError(cause, remedy, setting=f"{key}.{element}")
 

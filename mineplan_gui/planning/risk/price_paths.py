@@ -39,7 +39,7 @@ class PricePathValues(Analysis):
 
     @staticmethod
     def check(study: Study) -> None:
-        if study.model.grades and study.risk.price_paths.table:
+        if study.model.elements and study.risk.price_paths.table:
             _imported(study, 1)
 
     @classmethod

@@ -67,7 +67,7 @@ def inputs_of(study: Study) -> Iterator[SensitivityInput]:
     found: dict[str, dict[Key, Any]] = {}
     for spec in specs(study):
         name = _input_name(spec.key)
-        if name and spec.value is not None and (study.model.grades or name != MINING_COST):
+        if name and spec.value is not None and (study.model.elements or name != MINING_COST):
             found.setdefault(name, {})[spec.key] = spec.value
     for name, values in found.items():
         if any(values.values()) or (name == MINING_COST and study.economics.mining_cost_column):
@@ -229,7 +229,7 @@ def _left_out(result: Result) -> Iterator[tuple[str, str]]:
         yield SLOPE, "A slope cannot change under a fixed pit: design the pits again to see it."
     if not result.stochastic.npv:
         yield DISCOUNT_RATE, "With no capacity there is no schedule, and so no discount rate."
-    if not study.model.grades:
+    if not study.model.elements:
         yield "Price", "Block values hold their prices, costs and recoveries, which cannot move."
 
 

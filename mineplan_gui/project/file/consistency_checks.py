@@ -89,7 +89,7 @@ def _check_model(model: BlockModel) -> None:
 
 
 def _check_read_by(model: BlockModel, settings: ModelSettings) -> None:
-    _require(set(model.grades) == set(settings.grades), "the model's elements")
+    _require(set(model.grades) == set(settings.elements), "the model's elements")
 
 
 def _check_result(result: Result) -> None:

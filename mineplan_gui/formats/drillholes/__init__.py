@@ -1,0 +1,1 @@
+"""Reading drillholes: collars, surveys and intervals, or one table of samples."""

@@ -1,0 +1,1 @@
+"""Composites, declustering, variograms and simulation: arrays in, arrays out."""
