@@ -61,7 +61,10 @@ def as_table(
     # Spreadsheets write semicolons where the comma is the decimal mark.
     usual = "," if layout.decimal_comma and layout.delimiter == ";" else None
     columns, faults = number_parsing.typed_columns(parsed, mark, usual, progress)
-    table = RawTable(path, layout.names, columns, lines, faults, units=layout.units)
+    written = number_parsing.hole_names(layout.names, parsed)
+    table = RawTable(
+        path, layout.names, columns, lines, faults, units=layout.units, written=written
+    )
     return with_preamble(table, layout)
 
 

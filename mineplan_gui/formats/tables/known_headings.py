@@ -31,6 +31,47 @@ _TABLE = {
     "height": "(|block|bench|cell)(height|thickness|thick|altura|espesor)",
     "realization": "(realization|realisation|realización|realização|real|ireal|nreal|simulation"
     "|simulación|simulação|sim|isim|nsim|scenario|escenario)(|no|nr|num|number|id|index)",
+    # The tables of drillholes.
+    "hole": "bhid dhid (hole|drillhole|borehole|dh|bh|ddh|well|collar)(id||name|no|nr|num|number"
+    "|code) (|id|cod|codigo|nome|nombre|nom|no|num|numero)(|de|do|du)(furo|sondaje|sondeo|sondagem"
+    "|pozo|taladro|barreno|sondage|forage|trou) (furo|sondaje|pozo|sondage)id idhole"
+    " (bohrung|bohrloch)(|id|nr|nummer|name) (|номер|имя)(скважина|скважины|скв) выработка"
+    " (kuyu|sondaj)(|no|id|adi|ad\u0131) 孔号 钻孔 钻孔(号|编号|名称) 工程(号|编号)",
+    "maybe hole": "id name nombre nome nom site siteid",
+    "position": "(@|&)(collar|collars|location|collet|boca|local) (collar|local|mine|grid)(@|&)"
+    " (coord|coordenada)(@|&)",
+    "from": "(|depth|samp|sample|m|int|interval|geol)from from(depth|m|ft) (|prof)(de|desde) von"
+    " (|глубина)от (|depth)(start|top) (start|top)depth inicio début başlang\u0131ç baslangic"
+    " 自 从 起 (起始|开始)(|深度)",
+    "to": "(|depth|samp|sample|m|int|interval|geol)to to(depth|m|ft) (|prof)(até|hasta) bis"
+    " (|глубина)до (|depth)(end|bottom|base) (end|bottom|base)depth fim fin bitiş"
+    " 至 到 止 (终止|结束)(|深度) à",
+    "length": "(|sample|samp|core|comp|composite|interval)(length|len) longitud largo comprimento"
+    " longueur länge длина uzunluk 样长 长度",
+    "survey depth": "at (|survey|measured|downhole)depth depthat md prof profundidad profundidade"
+    " profondeur tiefe teufe глубина derinlik 深度 测点深度 测深 distance dist distancia",
+    "hole depth": "(max|total|final|end|hole|eoh)(depth|length) depth(max|total|final) eoh td"
+    " (prof|profundidad|profundidade|profondeur|largo|longitud)(total|totale|final|finale|max|)"
+    " depth length comprimento longueur (end|gesamt|)(teufe|tiefe) länge глубина(|скважины)"
+    " derinlik 孔深 终孔深度 深度",
+    "azimuth": "(|collar|grid|true|utm|local)(azimuth|azimut|azimute|azim|azi|azm|az) brg bearing"
+    " azimuth(grid|true|utm|local) rumbo richtung азимут 方位角 方位",
+    "dip": "(|collar)dip inclination incl inc inclinación inclinação mergulho buzamiento manteo"
+    " pendage plongée inclinaison neigung einfallen (|угол)(наклон|наклона|падения) угол eğim"
+    " dal\u0131m 倾角 plunge",
+    # What the files and sheets of those tables are called.
+    "collars": "collar collars collares collet collets header headers boca bocas ansatzpunkte"
+    " устья 孔口",
+    "surveys": "survey surveys surv desvio desvios desviación déviation déviations verlauf"
+    " инклинометрия 测斜",
+    "assays": "assay assays ensayo ensayos leyes teores análises analyses analysen teneurs"
+    " опробование пробы analiz 化验",
+    "geology": "geology geol lith litho lithology lito litología geología géologie lithologie"
+    " литология геология jeoloji litoloji 岩性",
+    "samples": "sample samples composite composites comps muestras amostras compósitos proben 样品",
+    "domain": "domain dom dominio domaine zone zona zon minzone lith litho lithology lito litología"
+    " lithologie litoloji rock rocktype rockcode roca rocha roche gestein geol geology weathering"
+    " oxidation домен зона литология порода 岩性",
     # Words that headings are put together from.
     "axis": "x y z block bench",
     "corner": "min max corner origin toe crest base bottom floor top",
@@ -172,6 +213,15 @@ def find_axes(names: Sequence[str], choices: Sequence[Sequence[str]]) -> list[in
     return [
         columns[own[is_lone and own[0] == "y" and len(own) > 1]] if own else None for own in found
     ]
+
+
+def names_holes(name: str) -> bool:
+    """Whether the heading is that of drillholes' names.
+
+    >>> names_holes("Hole_ID"), names_holes("holes")
+    (True, False)
+    """
+    return plain(name) in _vocabulary(("hole",))
 
 
 def axis_hinted(name: str) -> int | None:

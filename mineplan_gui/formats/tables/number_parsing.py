@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mineplan_gui.arrays import AnyArray, Floats
+from mineplan_gui.formats.tables.known_headings import names_holes
 from mineplan_gui.formats.tables.raw_table import MARK_IN_DOUBT
 from mineplan_gui.progress import Progress
 
@@ -58,6 +59,15 @@ def typed_columns(
         else:
             arrays.append(values)
     return tuple(arrays), faults
+
+
+def hole_names(names: Sequence[str], columns: Sequence[Any]) -> dict[int, AnyArray]:
+    """The text of those Arrow columns that are headed as holes' names."""
+    return {
+        position: as_text(column)
+        for position, (name, column) in enumerate(zip(names, columns, strict=True))
+        if str(getattr(column, "type", "")) == "string" and names_holes(name)
+    }
 
 
 def as_floats(column: Any, out: Floats | None = None) -> Floats:

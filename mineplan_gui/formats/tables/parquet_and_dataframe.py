@@ -10,7 +10,7 @@ import pyarrow.parquet
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import require_memory_to_read
-from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, typed_columns
+from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, hole_names, typed_columns
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -91,9 +91,9 @@ def _as_table(
         for name in nested
     )
     lines = np.arange(1, len(columns[0]) + 1)
-    return RawTable(
-        path, tuple(name for name, _ in found), columns, lines, faults, warnings=warnings
-    )
+    names = tuple(name for name, _ in found)
+    written = hole_names(names, [column for _, column in found])
+    return RawTable(path, names, columns, lines, faults, warnings=warnings, written=written)
 
 
 def _plain(column: Any) -> Any:

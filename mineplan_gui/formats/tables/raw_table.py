@@ -1,6 +1,6 @@
 """Columns as a file gives them, and the choice among a file's sheets, members or volumes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,7 +10,8 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.model.units import LengthUnit, TonnageUnit
-from mineplan_gui.settings.block_model import GridSettings
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.block_model import GridSettings, ReadingSettings
 
 MARK_IN_DOUBT = "may have a decimal comma or a thousands separator"
 SET_DECIMAL = 'Set model.reading.decimal to "comma" or "point".'
@@ -31,6 +32,7 @@ class RawTable:
     under the header says, and `length_unit` and `tonnage_unit` are those that the file states
     elsewhere, as is the `order` of its rows, fastest axis first. Of a file with several sheets,
     members or elements, `part` is the one that was read and `parts` are the others that could be.
+    `written` has the text of any column of holes' names, even where they are all numbers.
     """
 
     file: Path
@@ -47,6 +49,7 @@ class RawTable:
     length_unit: LengthUnit | None = None
     tonnage_unit: TonnageUnit | None = None
     order: str = "xyz"
+    written: Mapping[int, AnyArray] = field(default_factory=dict)
 
     @property
     def row_count(self) -> int:
@@ -104,7 +107,9 @@ class RawTable:
             place: (row - int(blank[:row].sum()), why) for place, (row, why) in self.faults.items()
         }
         columns = tuple(column[~blank] for column in self.columns)
-        return replace(self, columns=columns, lines=self.lines[~blank], faults=faults)
+        written = {place: text[~blank] for place, text in self.written.items()}
+        lines = self.lines[~blank]
+        return replace(self, columns=columns, lines=lines, faults=faults, written=written)
 
     def with_column(self, column: int, values: Floats, name: str = "") -> "RawTable":
         """In place of that column; or, with a `name`, after the last."""
@@ -113,6 +118,9 @@ class RawTable:
 
     def with_warning(self, warning: str | None) -> "RawTable":
         return replace(self, warnings=(*self.warnings, warning)) if warning else self
+
+
+TableReader = Callable[[Path, ReadingSettings, Progress], RawTable]
 
 
 class PartNeeded(InputError):

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
+from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes, names_holes
 from mineplan_gui.formats.tables.number_parsing import is_missing, is_number
 from mineplan_gui.formats.tables.raw_table import SET_DECIMAL
 
@@ -95,6 +95,8 @@ def find_layout(
         names.append("")
     decimal_comma = any("," in field and is_number(field) for r in fields[first:] for field in r)
     numeric = (numeric + [False] * len(names))[: len(names)]
+    # Holes 1.1 and 1.10 are two, so their names are first taken as they are written.
+    numeric = [is_so and not names_holes(name) for is_so, name in zip(numeric, names, strict=True)]
     under_header = [] if header is None else fields[header + 1 : first]
     start = rows[first].start
     decimal_comma = mark == "," if mark else decimal_comma
@@ -222,10 +224,13 @@ def _header_and_first_row(rows: list[list[str]], numeric: list[bool]) -> tuple[i
         (n for n, row in enumerate(rows) if is_data(row) and not names_axes(row)), len(rows) - 1
     )
 
-    def fitness(n: int) -> tuple[bool, bool, int, bool, int]:
+    def fitness(n: int) -> tuple[bool, bool, bool, int, bool, int]:
         row, fits = rows[n], len(rows[n]) == len(numeric)
         is_units = all(_UNIT.fullmatch(field) for field in row)
-        return names_axes(row), not is_units, min(len(set(row) - {""}), len(numeric)), fits, n
+        # An interval whose assays are "<0.01" and "NS" has as many words as its header.
+        of_holes = fits and all(row[:3]) and any(map(names_holes, row))
+        distinct = min(len(set(row) - {""}), len(numeric))
+        return names_axes(row), of_holes, not is_units, distinct, fits, n
 
     header = max(range(first), key=fitness, default=None)
     if header is None:
