@@ -1,7 +1,8 @@
 """Running studies and opening projects from Python."""
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -9,14 +10,17 @@ from typing import TYPE_CHECKING, Any
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_csv
 from mineplan_gui.formats.atomic_write import write_bytes
-from mineplan_gui.formats.model_file import input_files, model_of
+from mineplan_gui.formats.model_file import input_files, model_of, read_model, source_files
 from mineplan_gui.formats.result_files import RESULT_FILES, check_destination
+from mineplan_gui.formats.simulation_files import SIMULATION_FILES, write_simulation
 from mineplan_gui.formats.study_file import (
     blaming,
+    read_model_settings,
     read_study_as_typed,
     study_from,
     with_files_read,
 )
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import run_scenario
@@ -119,6 +123,23 @@ def run_for_report(
     return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
 
 
+def simulate_study_file(
+    path: Path, progress: Progress, destination: Path
+) -> tuple[BlockModel, list[str]]:
+    """Write its composites and realizations. Gives the model, and the study file's warnings."""
+    with _expecting_a_study(path):
+        settings, warnings = read_model_settings(path)
+    with blaming(path):
+        if settings.drillholes is None:
+            remedy = "Name their tables. holes.toml, from `mineplan example DIR`, shows how."
+            raise InputError("The study has no drillholes.", remedy, setting="model.drillholes")
+        inputs = [path, *source_files(settings, path.parent)]
+        check_destination(destination, inputs, SIMULATION_FILES)
+        model = read_model(settings, path.parent, progress.part(0.0, 0.9))
+    write_simulation(model, destination, progress.part(0.9, 1.0))
+    return model, warnings
+
+
 def sweep_study_file(
     path: Path,
     varied: Sequence[str],
@@ -166,8 +187,17 @@ def _read(
     path: Path, progress: Progress, model_path: str | None = None
 ) -> tuple[Study, list[Path]]:
     """The study, and the files that its results must not replace."""
-    try:
+    with _expecting_a_study(path):
         typed = read_study_as_typed(path, model_path)
+    with blaming(path):
+        study = with_files_read(typed, path.parent, progress.part(0.0, 0.0))
+    return study, [path, *input_files(typed, path.parent)]
+
+
+@contextmanager
+def _expecting_a_study(path: Path) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         if error.line and not error.setting and ".toml" not in path.name.lower():
             raise InputError(
@@ -177,6 +207,3 @@ def _read(
                 file=path,
             ) from error
         raise
-    with blaming(path):
-        study = with_files_read(typed, path.parent, progress.part(0.0, 0.0))
-    return study, [path, *input_files(typed, path.parent)]

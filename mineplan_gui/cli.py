@@ -100,25 +100,40 @@ def _parser() -> argparse.ArgumentParser:
     )
     sweep.set_defaults(command=_sweep)
 
+    simulate = commands.add_parser(
+        "simulate",
+        help="simulate realizations from a study's drillholes",
+        description="Write composites.csv, realizations.csv and findings.csv, and say whether "
+        "the realizations can be trusted. The study needs no economics.",
+    )
+    _add_study_arguments(simulate)
+    simulate.set_defaults(command=_simulate)
+
     inspect = commands.add_parser("inspect", help="print what is understood of a model, as JSON")
     inspect.add_argument(
         "file", type=Path, metavar="FILE", help="a block model, a study or a project"
     )
     inspect.set_defaults(command=_inspect)
 
-    example = commands.add_parser("example", help="write the example's two studies and model")
+    example = commands.add_parser(
+        "example", help="write the example's studies, model and drillholes"
+    )
     example.add_argument("folder", type=Path, metavar="DIR")
     example.set_defaults(command=_example)
-    for command in (gui, run, sweep, inspect, example):
+    for command in (gui, run, sweep, simulate, inspect, example):
         command.allow_abbrev = False
     return parser
 
 
-def _add_solving_arguments(command: argparse.ArgumentParser) -> None:
+def _add_study_arguments(command: argparse.ArgumentParser) -> None:
     command.add_argument("study", type=Path, metavar="STUDY.toml")
     command.add_argument(
         "--out", type=Path, metavar="DIR", required=True, help="folder for the results"
     )
+
+
+def _add_solving_arguments(command: argparse.ArgumentParser) -> None:
+    _add_study_arguments(command)
     command.add_argument(
         "--scheduler",
         metavar="ADDRESS",
@@ -144,6 +159,13 @@ def _sweep(options: argparse.Namespace) -> int:
     from mineplan_gui import console
 
     console.sweep(options.study, options.vary, options.out, options.scheduler)
+    return 0
+
+
+def _simulate(options: argparse.Namespace) -> int:
+    from mineplan_gui import console
+
+    console.simulate(options.study, options.out)
     return 0
 
 

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from threading import current_thread, main_thread
 
-from mineplan_gui.api import run_for_report, run_study_file, sweep_study_file
+from mineplan_gui.api import run_for_report, run_study_file, simulate_study_file, sweep_study_file
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
@@ -47,6 +47,14 @@ def run(
 
         print(answers_text(result))
     print(f"\nThe results are in {folder}")
+
+
+def simulate(study: Path, folder: Path) -> None:
+    with _working(None) as (_, progress):
+        model, warnings = simulate_study_file(study, progress, folder)
+    for warning in (*warnings, *model.warnings):
+        _say(f"Warning: {warning}")
+    print(f"\nThe composites and realizations are in {folder}")
 
 
 def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | None) -> None:

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
+from copy import deepcopy
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,12 @@ STUDIES: dict[str, dict[str, dict[str, Any]]] = {
         "economics": _STOCKPILE,
         "phases": _SEARCHED,
         "schedule": {"cut_off": "optimised"},
+    },
+    "drillholes": {
+        "model": {
+            "drillholes": {"samples": "blocks.csv", "grades": {"au": "au_1"}},
+            "simulation": {"realizations": 2},
+        }
     },
     # Compiling counts against the limit, and a search that is cut short would miss kernels.
     "schedules and their bound": {"schedule": {"method": "npv", "time_limit": 120, "bound": True}},
@@ -79,8 +86,10 @@ def run_tiny_study(additions: dict[str, dict[str, Any]]) -> None:
     study = {name: section | additions.get(name, {}) for name, section in study.items()}
     with tempfile.TemporaryDirectory() as folder:
         _write_deposit(Path(folder))
-        for key in {"path", "topography"} & set(study["model"]):
-            study["model"][key] = str(Path(folder, study["model"][key]))
+        model = study["model"] = deepcopy(study["model"])
+        for table in (model, model.get("drillholes", {})):
+            for key in {"path", "topography", "samples"} & set(table):
+                table[key] = str(Path(folder, table[key]))
         run_study(study).summary()
 
 

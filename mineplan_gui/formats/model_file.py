@@ -1,10 +1,11 @@
 """Reading the block model that a study names, and the checksum of its files."""
 
 import hashlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
@@ -16,15 +17,17 @@ from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.minelib import minelib_companions
-from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.raw_table import TableReader
 from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
+from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.study import Study, metal_units
 
-TableReader = Callable[[Path, ReadingSettings, Progress], RawTable]
+if TYPE_CHECKING:
+    from mineplan_gui.geostats.realizations import Prepared
+
 _BYTES_AT_ONCE = 1 << 22
 
 
@@ -43,9 +46,14 @@ def read_model(
     metal quantities, what each element's are to be turned into. Any `paths` are read in place of
     the files that the settings name.
     """
+    if settings.drillholes:
+        from mineplan_gui.geostats.realizations import simulate  # SciPy is slow to import
+
+        prepared = prepare_simulation(settings, folder, progress.part(0.0, 0.4), read, paths)
+        return simulate(prepared, progress.part(0.4, 1.0))
     warnings: list[str] = []
     share = 0.4 if settings.topography else 0.85
-    paths = paths or select_files(settings.path, folder)
+    paths = paths or block_files(settings, folder)
     listed = _listed_blocks(settings, paths, folder, progress.part(0.0, share), read, warnings)
     progress.report("Building the block model", share)
     model = assemble(listed, settings, mining_cost, grade_units or {}, warnings)
@@ -53,6 +61,22 @@ def read_model(
     model = cut_pad_reblock(model, settings, folder, mining_cost, progress.part(share + 0.05, 1.0))
     progress.report("Building the block model", 1.0)
     return model
+
+
+def prepare_simulation(
+    settings: ModelSettings,
+    folder: Path,
+    progress: Progress,
+    read: TableReader = read_table,
+    paths: Sequence[Path] = (),
+) -> "Prepared":
+    """A model of drillholes, as far as its variograms."""
+    from mineplan_gui.formats.hole_model import prepare_holes  # pandas is slow to import
+
+    def read_blocks(own: ModelSettings, share: Progress, reader: TableReader) -> BlockModel:
+        return read_model(own, folder, share, None, reader, None, paths)
+
+    return prepare_holes(settings, folder, progress, read, read_blocks)
 
 
 def _listed_blocks(
@@ -89,12 +113,23 @@ def model_of(
     return read_model(study.model, folder, progress, cost, read, metal_units(study), paths)
 
 
+def block_files(settings: ModelSettings, folder: Path) -> list[Path]:
+    return select_files(settings.path, folder) if settings.path else []
+
+
 def source_files(settings: ModelSettings, folder: Path) -> list[Path]:
-    """Every file that the model is read from: its own, MineLib's beside them, the topography."""
-    files = select_files(settings.path, folder)
+    """Every file that the model is read from: its own, MineLib's beside them, the topography,
+    and the drillholes.
+    """
+    files = block_files(settings, folder)
     beside = [other for file in files for other in minelib_companions(file)]
     topography = topography_file(settings, folder)
-    return [*files, *beside, *(with_companions(topography) if topography else [])]
+    files += [*beside, *(with_companions(topography) if topography else [])]
+    if settings.drillholes:
+        from mineplan_gui.formats.drillholes.reading import hole_files
+
+        files += hole_files(settings, folder)
+    return files
 
 
 def input_files(study: Study, folder: Path) -> list[Path]:

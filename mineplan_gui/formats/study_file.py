@@ -10,13 +10,14 @@ from typing import Any
 
 import tomli_w
 
-from mineplan_gui.bundled import EXAMPLE_STUDY, PAPER_STUDY
-from mineplan_gui.errors import InputError
+from mineplan_gui.bundled import EXAMPLE_STUDY, HOLES_STUDY, PAPER_STUDY
+from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.progress import Progress
-from mineplan_gui.settings.fields import S, as_written, validate
+from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.fields import S, Section, as_written, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
@@ -45,17 +46,54 @@ def read_study(path: Path, progress: Progress | None = None) -> Study:
 
 def read_study_as_typed(path: Path, model_path: str | None = None) -> Study:
     """Outlines and price paths are still the names of their files."""
+    study, warnings = _read(
+        path, lambda data: study_from({"name": _default_name(path), **data}, model_path)
+    )
+    return study.with_warnings((), warnings)
+
+
+class _ModelAlone(Section):
+    """A study of which only the model is wanted."""
+
+    model: ModelSettings
+
+
+def read_model_settings(path: Path) -> tuple[ModelSettings, list[str]]:
+    """A study's [model], and any warnings. Its other sections may be missing or unfinished."""
+
+    def model_of(data: dict[str, Any]) -> ModelSettings:
+        _check_format_version(data)
+        if unknown := [key for key in data if key not in Study.model_fields]:
+            remedy = suggest(unknown[0], Study.model_fields)
+            raise InputError("There is no such setting.", remedy, setting=unknown[0])
+        model = validate(_ModelAlone, {key: data[key] for key in data.keys() & {"model"}}).model
+        _check_no_escapes(model)
+        return model
+
+    return _read(path, model_of)
+
+
+def is_only_of_holes(path: Path) -> bool:
+    """Whether a study names drillholes and has no economics: it can be simulated, but not run."""
+    with suppress(InputError):
+        data = _parsed(read_text(path, Progress())[0].decode())
+        model = data.get("model")
+        return isinstance(model, dict) and "drillholes" in model and "economics" not in data
+    return False
+
+
+def _read(path: Path, make: Callable[[dict[str, Any]], S]) -> tuple[S, list[str]]:
     content, code_page = read_text(path, Progress())
     text = content.decode()
     try:
         data = _parsed(text)
-        study = study_from({"name": _default_name(path), **data}, model_path)
+        settings = make(data)
     except InputError as error:
         error.file = path
         error.line = error.line or _line_of(error.setting or "", text)
         _add_doubt(error, text, code_page, path)
         raise
-    return study.with_warnings((), _about_guess(list(_texts(data)), code_page, path))
+    return settings, _about_guess(list(_texts(data)), code_page, path)
 
 
 def _about_guess(texts: list[str], code_page: str | None, path: Path) -> list[str]:
@@ -97,8 +135,7 @@ def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
     if model_path and isinstance(data.get("model"), dict):
         data = data | {"model": data["model"] | {"path": model_path}}
     study = validate(Study, data)
-    _check_no_escapes_in(study.model.path or "", "model.path")
-    _check_no_escapes_in(study.model.topography or "", "model.topography")
+    _check_no_escapes(study.model)
     return study
 
 
@@ -163,10 +200,14 @@ def _check_format_version(data: dict[str, Any]) -> None:
         )
 
 
-def _check_no_escapes_in(paths: str | tuple[str, ...], setting: str) -> None:
+def _check_no_escapes(model: ModelSettings) -> None:
     """A path such as "data\\new.csv" is valid TOML, with a line break in it."""
-    if re.search(r"[\x00-\x1f]", "".join(paths)):
-        raise InputError("The path has a special character.", _BACKSLASHES, setting=setting)
+    tables = model.drillholes.tables if model.drillholes else {}
+    files = {"path": model.path, "topography": model.topography}
+    for key, paths in (files | {f"drillholes.{k}": file for k, file in tables.items()}).items():
+        if re.search(r"[\x00-\x1f]", "".join(paths or "")):
+            cause = "The path has a special character."
+            raise InputError(cause, _BACKSLASHES, setting=f"model.{key}")
 
 
 def _line_of(setting: str, text: str) -> int | None:
@@ -238,7 +279,7 @@ def write_example(folder: Path) -> Path:
     packed = next(EXAMPLE_STUDY.parent.glob("*.csv.gz"))
     files = {folder / packed.stem: gzip.decompress(packed.read_bytes())} | {
         folder / study.name: study.read_bytes().replace(packed.name.encode(), packed.stem.encode())
-        for study in (EXAMPLE_STUDY, PAPER_STUDY)
+        for study in (EXAMPLE_STUDY, PAPER_STUDY, *HOLES_STUDY.parent.glob("holes*"))
     }
     for path, content in files.items():
         if path.is_file() and path.read_bytes() != content:

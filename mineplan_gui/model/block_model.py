@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask, freeze
+from mineplan_gui.model.drillholes import Simulation
 from mineplan_gui.model.grid import Grid
 
 
@@ -51,6 +52,7 @@ class BlockModel:
     has_filled_values: bool = False  # absent blocks were valued as waste, at the mining cost
     tallies: tuple[Tally, ...] = ()
     arcs: Ints | None = None
+    simulation: Simulation | None = None  # how its grades were made, if from drillholes
 
     def __post_init__(self) -> None:
         freeze(self.rock, self.tonnes, self.listed, self.values, self.arcs)

@@ -1,7 +1,7 @@
 """Drillholes in memory, and the record of how a block model was simulated from them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
@@ -11,6 +11,8 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 Triple = tuple[float, float, float]
 # The block model's column of each simulated block's distance to a composite; NaN for the others.
 DISTANCE_COLUMN = "distance to data"
+# Its column of the share of each block that has the simulated grades, if some are diluted.
+SHARE_COLUMN = "share of ore"
 DOWN_THE_HOLE = "down the hole"
 AXES = ("major", "semi-major", "minor")
 _LISTED = 8
@@ -69,7 +71,8 @@ class Finding:
     holes: AnyArray
     lines: Ints
 
-    def sentence(self, most: int = _LISTED) -> str:
+    def sentence(self, most: int | None = None) -> str:
+        most = most or _LISTED
         places = [
             f"{hole} (line {line})" if hole else f"line {line}"
             for hole, line in zip(self.holes[:most], self.lines, strict=False)
@@ -209,13 +212,13 @@ class Simulation:
     remarks: tuple[str, ...]
     composite_length: float
     max_distance: float
-    populations: tuple[Population, ...]
-    factors: tuple[Factor, ...]
-    weights: Mapping[str, Floats]
-    held_out: Mapping[str, Floats]
-    ranks: Mapping[str, Floats]
-    kriged: Mapping[str, Floats]
-    kriged_rows: Ints
+    populations: tuple[Population, ...] = ()
+    factors: tuple[Factor, ...] = ()
+    weights: Mapping[str, Floats] = field(default_factory=dict)
+    held_out: Mapping[str, Floats] = field(default_factory=dict)
+    ranks: Mapping[str, Floats] = field(default_factory=dict)
+    kriged: Mapping[str, Floats] = field(default_factory=dict)
+    kriged_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))
 
     @property
     def far_distance(self) -> float:

@@ -12,7 +12,7 @@ def free_bytes() -> int:
 
 
 def require_memory(
-    needed_bytes: float, what: str, remedy: str, *, file: Path, setting: str | None = None
+    needed_bytes: float, what: str, remedy: str, *, file: Path | None, setting: str | None = None
 ) -> None:
     if needed_bytes > (free := free_bytes()):
         raise InputError(

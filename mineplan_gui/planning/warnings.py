@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_costs import never_ore_warnings, rock_type_warnings
@@ -14,6 +15,7 @@ from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.contents import missing_columns
+from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 from mineplan_gui.settings.processes import FEED_SETTINGS
 from mineplan_gui.settings.study import Study
@@ -59,6 +61,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_products(result)
     yield from _about_rates_of_return(result)
     yield from _about_filled_waste(result)
+    yield from _about_ore_far_from_data(result, mine)
     yield from _about_phases(result)
     yield from _about_reshaping(result)
     yield from steering_warnings(result.model, result.study.phases, result.designs)
@@ -183,6 +186,25 @@ def _about_filled_waste(result: Result) -> Iterator[str]:
                 "have no column, so no slope zone of a column holds them, and walls there keep the "
                 "usual angle. Export the waste too, or give the zone by elevation."
             )
+
+
+def _about_ore_far_from_data(result: Result, mine: Mine) -> Iterator[str]:
+    model, shares = result.model, []
+    if model.simulation is None:
+        return
+    far = model.simulation.far_distance
+    for name, design in result.designs.items():
+        rows = np.flatnonzero(design.phase[model.listed])
+        ore = mine.orebody.blocks(model.listed[rows]).forecast(name, Progress()).ore.sum(axis=0)
+        if ore.any():
+            share = ore[model.columns[DISTANCE_COLUMN][rows] > far].sum() / ore.sum()
+            shares.append(f"{100 * share:.0f} % of the {name} pit's")
+    if shares:
+        yield (
+            f"Ore far from data, more than {far:g} {model.grid.unit} from any composite, is "
+            f"{' and '.join(shares)}. Its grades are the least sure. Rock beyond "
+            f"{model.simulation.max_distance:g} {model.grid.unit} counts as waste."
+        )
 
 
 def _why_no_pit(study: Study) -> str:

@@ -4,8 +4,9 @@ import os
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.model_file import TableReader, checksum, input_files, model_of
+from mineplan_gui.formats.model_file import checksum, input_files, model_of
 from mineplan_gui.formats.tables.format_detection import read_table
+from mineplan_gui.formats.tables.raw_table import TableReader
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Source
 from mineplan_gui.settings.study import Study, metal_units

@@ -1,12 +1,19 @@
 """Opening any file as a project, and telling what was understood of its block model."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from mineplan_gui.bundled import EXAMPLE_STUDY, PAPER_STUDY
-from mineplan_gui.formats.model_file import model_of
-from mineplan_gui.formats.study_file import blaming, read_study
+from mineplan_gui.formats.model_file import model_of, read_model
+from mineplan_gui.formats.study_file import (
+    blaming,
+    is_only_of_holes,
+    read_model_settings,
+    read_study,
+)
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.file.reading import read_project
@@ -58,6 +65,10 @@ def inspect_file(path: Path, progress: Progress) -> dict[str, Any]:
         roles = zip(tried.table.names, tried.draft.roles, strict=True)
         columns = [{"name": name, "role": role.title.lower()} for name, role in roles]
         return _facts(project, progress) | {"columns": columns}
+    if path.suffix.lower() != SUFFIX and is_only_of_holes(path):
+        settings, warnings = read_model_settings(path)
+        with blaming(path):
+            return _model_facts(read_model(settings, path.parent, progress), [], warnings, [])
     project = project_for(path, progress)
     if path.suffix.lower() == SUFFIX:
         return _facts(project, progress) | {"scenarios": [s.name for s in project.scenarios]}
@@ -70,9 +81,16 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
         model = source.model
     else:  # the project's model settings were changed, and not yet run
         model = model_of(study, project.folder, progress)
+    guesses = [*project.notes, *filter(None, [placeholder_note(project.current)])]
+    return _model_facts(model, guesses, study.warnings, unit_warnings(model, study))
+
+
+def _model_facts(
+    model: BlockModel, guesses: list[str], of_study: Sequence[str], of_units: Sequence[str]
+) -> dict[str, Any]:
     return model.summary() | {
         "blocks_with_data": len(model.listed),
         "totals": [asdict(tally) for tally in model.tallies],
-        "guesses": [*project.notes, *filter(None, [placeholder_note(project.current)])],
-        "warnings": [*study.warnings, *model.warnings, *unit_warnings(model, study)],
+        "guesses": [*guesses, *(model.simulation.remarks if model.simulation else ())],
+        "warnings": [*of_study, *model.warnings, *of_units],
     }

@@ -9,7 +9,7 @@ from pathlib import Path
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.exports.model_csv import write_model_csv
 from mineplan_gui.formats.file_patterns import select_files
-from mineplan_gui.formats.model_file import checksum
+from mineplan_gui.formats.model_file import block_files, checksum
 from mineplan_gui.formats.study_file import write_study
 from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.topography_file import topography_file
@@ -60,7 +60,9 @@ def export_scenario(
 
 
 def _check_not_a_source(path: Path, settings: ModelSettings, folder: Path) -> None:
-    for name, paths in (("block model", settings.path), ("topography", settings.topography)):
+    holes = settings.drillholes.tables.values() if settings.drillholes else ()
+    named = [("block model", settings.path), ("topography", settings.topography)]
+    for name, paths in (*named, *(("drillhole table", each) for each in holes)):
         files: list[Path] = []
         with suppress(InputError):
             files = select_files(paths, folder) if paths else []
@@ -72,16 +74,24 @@ def _check_not_a_source(path: Path, settings: ModelSettings, folder: Path) -> No
 
 def _pointing_from(place: Path, settings: ModelSettings, folder: Path) -> ModelSettings | None:
     """Each file is named, since a pattern may match others by the time that the study is run."""
+    holes = settings.drillholes
     try:
-        names = tuple(_seen_from(place, file) for file in select_files(settings.path, folder))
+        names = tuple(_seen_from(place, file) for file in block_files(settings, folder))
+        tables = {
+            table: _seen_from(place, select_files(name, folder)[0])
+            for table, name in (holes.tables if holes else {}).items()
+        }
         file = topography_file(settings, folder)
     except InputError:
         return None
     topography = _seen_from(place, file) if file else None
-    if _NOT_IN_A_STUDY.search("".join([*names, topography or ""])):
+    if _NOT_IN_A_STUDY.search("".join([*names, *tables.values(), topography or ""])):
         return None
-    paths = names if len(names) > 1 else names[0]
-    return settings.model_copy(update={"path": paths, "topography": topography})
+    paths = names[0] if len(names) == 1 else names or None
+    holes = holes and holes.model_copy(update=tables)
+    return settings.model_copy(
+        update={"path": paths, "topography": topography, "drillholes": holes}
+    )
 
 
 def _seen_from(folder: Path, file: Path) -> str:

@@ -156,8 +156,8 @@ class ModelSettings(Section):
         "Grade columns",
         "",
         "For each element, the columns with its grades, one for each realization: a name, a "
-        "pattern such as au_*, a list, or a column's number from 1. With drillholes, they hold your "
-        "own estimate, against which the realizations are checked.",
+        "pattern such as au_*, a list, or a column's number from 1. With drillholes, they hold "
+        "your own estimate, against which the realizations are checked.",
         default={},
     )
     value: Columns | None = optional(

@@ -13,6 +13,7 @@ from mineplan_gui.settings.study import Study
 
 AMOUNTS = ("price", "selling_cost")  # of an element, for each of its price units
 _PICKED_SHELLS = ("shells", "conventional_pit")
+_OF_HOLES_BY_ELEMENT = (("model", "simulation", "cap"), ("model", "grades"))
 _DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "count"): ("tonnes", "ore_tonnes"),
     ("phases", "tonnes"): ("count",),
@@ -52,7 +53,7 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
             table[key[-1]] = value
             for rival in rivals(key):
                 _table_of(rival, data).pop(rival[-1], None)
-        elif len(key) > 4 and key[-2] in BY_ELEMENT:
+        elif (len(key) > 4 and key[-2] in BY_ELEMENT) or key[:-1] in _OF_HOLES_BY_ELEMENT:
             table.pop(key[-1], None)
         else:
             table[key[-1]] = None

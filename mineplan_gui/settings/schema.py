@@ -126,6 +126,10 @@ PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penaltie
 
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _SHARES = ("recovery", "mass_yield")
+_OF_A_BLOCK_FILE = (
+    *("volume", "rock_share", "ore_share", "absent", "centres", "indices", "sizes", "realization"),
+    *("first_index", "z_down", "part", "stray_rows"),
+)
 _WHEN_EMPTY = {
     **dict.fromkeys(("capacity", "mining_capacity", "tonnes", "ore_tonnes"), "no limit"),
     **dict.fromkeys(("max_change", "grade_limits"), "no limit"),
@@ -151,6 +155,10 @@ _WHEN_EMPTY = {
     "reblock": "1",
     "encoding": "detected",
     "missing": "-99; -999; -9999",
+    **dict.fromkeys(("path", "cap", "domain", "surveys", "geology"), "none"),
+    "composite": "a block's height",
+    "max_distance": "by the spacing",
+    "block_domain": "by its codes",
 }
 
 
@@ -309,7 +317,14 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
     """What the rest of the study makes of a setting; None where it does not apply."""
     graded = bool(study.model.elements)
     needed = replace(spec, optional=False, when_empty="") if spec.optional else spec
+    if spec.key[0] == "model" and study.model.drillholes:
+        if not _applies_to_holes(spec, study):
+            return None
+        if spec.key[1] in ("path", "grades", "drillholes", "simulation"):
+            return _of_holes(spec, study)
     match spec.key:
+        case ("model", "path"):
+            return needed
         case ("format" | "name",):
             return None
         case ("model", "value"):
@@ -384,6 +399,39 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("model", "reading", "omf_order"):
             return spec if study.model.may_be_omf else None
     return spec
+
+
+def _applies_to_holes(spec: Spec, study: Study) -> bool:
+    model = study.model
+    assert model.drillholes
+    assert model.simulation
+    match spec.key[1:]:
+        case ("simulation", "variogram", *_) | ("grades_as",):
+            return False  # variograms are edited on their chart
+        case ("drillholes", "columns", _):
+            return spec.value is not None
+        case ("drillholes", "collars" | "surveys" | "assays" | "geology" | "dips"):
+            return not model.drillholes.samples
+        case ("drillholes", "samples"):
+            return bool(model.drillholes.samples)
+        case ("simulation", "block_domain"):
+            return bool(model.path and model.simulation.domain)
+    return bool(model.path) or len(spec.key) > 3 or spec.key[-1] not in _OF_A_BLOCK_FILE
+
+
+def _of_holes(spec: Spec, study: Study) -> Spec:
+    match spec.key[1:]:
+        case ("path",):
+            return replace(spec, title="Block model file", when_empty="a new grid")
+        case ("grades", _):
+            return replace(spec, title="Own estimate", optional=True, when_empty="none")
+        case ("drillholes", "collars" | "assays" | "samples"):
+            return replace(spec, optional=False, when_empty="")
+        case ("simulation", "cap", element) if element in study.economics.elements:
+            return replace(spec, unit=study.economics.elements[element].grade_unit)
+        case ("simulation", "cap", _):
+            return replace(spec, unit="")
+    return replace(spec, unit=study.model.units.length) if spec.unit == "m" else spec
 
 
 def _of_price(spec: Spec, study: Study) -> Spec:

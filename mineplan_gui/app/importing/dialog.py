@@ -191,7 +191,7 @@ class ImportDialog(QDialog):
             self._import_when_read()
 
     def _show_draft(self, *_: object) -> None:
-        paths = self.draft.options.path
+        paths = self.draft.options.path or ""
         several = f"{paths[0]} … {paths[-1]} ({len(paths)} files)"
         self._file_label.setText(paths if isinstance(paths, str) else several)
         table = self.preview.table if self.preview else None

@@ -38,7 +38,7 @@ def given_grid(table: RawTable, settings: ModelSettings) -> GridSettings:
     """The study's grid, with what the file states for whatever the study leaves out."""
     own, stated = settings.grid, table.grid
     given = stated.model_copy(update=own.model_dump(exclude_defaults=True))
-    size_limits.check_given(table, given)
+    size_limits.check_given(table.file, given)
     return given
 
 
@@ -61,7 +61,7 @@ def flat_mapping(table: RawTable, settings: ModelSettings) -> GridMapping:
             "model.grid.count",
             row=table.row_count - 1,
         )
-    size_limits.check_grid(table, grid)
+    size_limits.check_grid(table.file, grid)
     return GridMapping(grid, given)
 
 

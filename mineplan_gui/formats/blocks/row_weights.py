@@ -10,7 +10,7 @@ from mineplan_gui.formats.blocks.waste_values import whole_block_tonnes
 from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.formats.tables.heading_units import VOLUME_UNITS, unit_in
 from mineplan_gui.model.units import METRES, TONNES, DensityUnit
-from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings, UnitSettings
 
 _DENSEST = 25.0
 _ROUNDED_UP = 1.01
@@ -30,17 +30,9 @@ def row_tonnes(
     key, given = weight_setting(settings)
     volume, is_column = listed.grid.cell_volume, key in listed.amounts
     numbers = listed.amounts[key] if is_column else np.array([given or 0.0], float)
-    if given is None:
-        per_cell = np.array([DEFAULT_DENSITY * volume])
-        warnings.append(
-            f"Neither model.density nor model.tonnage is given: {DEFAULT_DENSITY} t/m³ was assumed."
-        )
-    elif settings.tonnage is None:
-        per_cell = _density(numbers, listed.units.density) * volume
-    else:
-        per_cell = numbers * TONNES[listed.units.tonnage]
-        if listed.sub_blocks and is_column:
-            per_cell = per_cell / listed.sub_blocks.volumes
+    per_cell = cell_tonnes(numbers, settings, listed.units, volume, warnings)
+    if listed.sub_blocks and is_column and settings.tonnage is not None:
+        per_cell = per_cell / listed.sub_blocks.volumes
     if not (per_cell > 0).any():
         cause = f'No block weighs anything by "{given}".'
         raise InputError(cause, "Give another column or a number.", file=listed.file, setting=key)
@@ -55,6 +47,20 @@ def row_tonnes(
     if listed.sub_blocks:
         return per_cell * listed.sub_blocks.volumes, usual
     return np.broadcast_to(per_cell, len(listed.cells)), usual
+
+
+def cell_tonnes(
+    numbers: Floats, settings: ModelSettings, units: UnitSettings, m3: float, warnings: list[str]
+) -> Floats:
+    """What a cell of this volume weighs, for each of these densities or tonnages."""
+    if settings.tonnage is not None:
+        return numbers * TONNES[units.tonnage]
+    if settings.density is not None:
+        return _density(numbers, units.density) * m3
+    warnings.append(
+        f"Neither model.density nor model.tonnage is given: {DEFAULT_DENSITY} t/m³ was assumed."
+    )
+    return np.array([DEFAULT_DENSITY * m3])
 
 
 def row_volumes(listed: ListedBlocks) -> Floats | float:

@@ -1,5 +1,8 @@
 """How large a model may be. Each check comes before the memory that it guards is asked for."""
 
+from pathlib import Path
+
+from mineplan_gui.errors import InputError
 from mineplan_gui.formats.number_phrases import by
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
@@ -13,7 +16,7 @@ SMALLEST_BLOCK = 1e-3
 _BYTES_PER_CELL = 40
 
 
-def check_given(table: RawTable, given: GridSettings) -> None:
+def check_given(file: Path | None, given: GridSettings) -> None:
     checks = {
         "origin": all(abs(number) < FARTHEST for number in given.origin or ()),
         "size": all(SMALLEST_BLOCK <= number < FARTHEST for number in given.size or ()),
@@ -22,17 +25,19 @@ def check_given(table: RawTable, given: GridSettings) -> None:
     for name, is_sound in checks.items():
         if not is_sound:
             cause = f"The grid's {name} is beyond that of any mine."
-            raise table.error(cause, "Check the three numbers.", f"model.grid.{name}")
+            raise InputError(
+                cause, "Check the three numbers.", file=file, setting=f"model.grid.{name}"
+            )
 
 
-def check_grid(table: RawTable, grid: Grid, remark: str = "") -> None:
+def check_grid(file: Path | None, grid: Grid, remark: str = "") -> None:
     what = f"A grid of {by(grid.count)} blocks of {by(grid.size)} {grid.unit}"
     remedy = f"Check the grid and the coordinates, or use larger blocks. {remark}".strip()
     if grid.cell_count > MOST_CELLS:
         cause = f"{what} has more than the {MOST_CELLS:,} cells that can be read."
-        raise table.error(cause, remedy, "model.grid")
+        raise InputError(cause, remedy, file=file, setting="model.grid")
     needed = _BYTES_PER_CELL * grid.cell_count
-    require_memory(needed, what, remedy, file=table.file, setting="model.grid")
+    require_memory(needed, what, remedy, file=file, setting="model.grid")
 
 
 def check_realizations(table: RawTable, count: int, setting: str) -> None:

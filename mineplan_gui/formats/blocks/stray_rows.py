@@ -121,4 +121,4 @@ class Points:
             distances = np.abs(axis - np.median(axis))
             line = self.strays.table.lines[self.rows(distances == distances.max())[0]]
             remark = f"The block farthest out is on line {line}."
-        size_limits.check_grid(self.strays.table, grid, remark)
+        size_limits.check_grid(self.strays.table.file, grid, remark)

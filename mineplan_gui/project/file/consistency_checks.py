@@ -4,6 +4,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN, Factor, Samples, Simulation
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows
@@ -86,6 +87,60 @@ def _check_model(model: BlockModel) -> None:
     for column in model.columns.values():
         _require(column.shape == listed.shape and column.dtype.kind in "fiuU", "a model's column")
         _require(column.dtype.kind != "f" or not np.isinf(column).any(), "a model's column")
+    if model.simulation:
+        _check_simulation(model.simulation, model)
+
+
+def _check_simulation(record: Simulation, model: BlockModel) -> None:
+    what, count, rows = "the drillholes", len(record.composites), record.kriged_rows
+    distances = model.columns.get(DISTANCE_COLUMN, np.empty(0))
+    _require(distances.dtype.kind == "f" and np.isfinite(distances).any(), what)
+    for samples in (record.intervals, record.composites):
+        _check_samples(samples, model)
+    for finding in record.findings:
+        _check_whole(finding.lines, what, finding.lines.size, 2**62)
+        _require(
+            finding.holes.shape == finding.lines.shape and finding.holes.dtype.kind == "U", what
+        )
+    _check_whole(rows, what, rows.size, len(model.listed) - 1)
+    for by_element, shape in (
+        (record.weights, (count,)),
+        (record.held_out, (3, count)),
+        (record.ranks, (count,)),
+        (record.kriged, rows.shape),
+    ):
+        _require(set(by_element) == set(model.grades), what)
+        for numbers in by_element.values():
+            _check_numbers(np.nan_to_num(numbers), what, shape, low=0)
+    _require(record.populations and record.factors, what)
+    _require({p.element for p in record.populations} <= set(model.grades), what)
+    for factor in record.factors:
+        _check_factor(factor, model)
+
+
+def _check_samples(samples: Samples, model: BlockModel) -> None:
+    what, count = "the drillholes' samples", samples.hole.size
+    _require(count and samples.names.ndim == 1 and samples.domains.shape == (count,), what)
+    _require(samples.names.dtype.kind == samples.domains.dtype.kind == "U", what)
+    _require(set(samples.grades) == set(model.grades), what)
+    _check_whole(samples.hole, what, count, len(samples.names) - 1)
+    for points in (samples.starts, samples.centres, samples.ends):
+        _check_numbers(points, what, (count, 3))
+    for amounts in (samples.lengths, *map(np.nan_to_num, samples.grades.values())):
+        _check_numbers(amounts, what, (count,), low=0)
+
+
+def _check_factor(factor: Factor, model: BlockModel) -> None:
+    what = "the variograms"
+    _require(factor.element in model.grades, what)
+    for each in factor.reproduced.values():
+        for numbers in (each.lags, each.expected):
+            _check_numbers(numbers, what, (each.lags.size,))
+        _check_numbers(each.simulated, what, (model.realizations, each.lags.size))
+    for measured in (*factor.measured.values(), *(e.data for e in factor.reproduced.values())):
+        _check_numbers(measured.direction, what, (3,))
+        for array in (measured.lags, measured.gammas, measured.pairs):
+            _check_numbers(array, what, (measured.lags.size,), "fi", low=0)
 
 
 def _check_read_by(model: BlockModel, settings: ModelSettings) -> None:

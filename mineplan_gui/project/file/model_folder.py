@@ -36,8 +36,9 @@ def found_folder(record: FolderRecord, project_file: Path, settings: ModelSettin
     # Another system's absolute path is not absolute here.
     absolute = [Path(record.absolute)] if Path(record.absolute).is_absolute() else []
     without_topography = []
+    holes = next(iter(settings.drillholes.tables.values())) if settings.drillholes else ""
     for folder in dict.fromkeys([*relative, *absolute, beside]):
-        if _has(settings.path, folder):
+        if _has(settings.path or holes, folder):
             if settings.topography is None or _has(settings.topography, folder):
                 return folder
             without_topography.append(folder)

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.model import drillholes
 from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
@@ -176,6 +177,14 @@ def _design(period: Ints | None, schedule: dict[str, Any] | None, **others: Any)
 _MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
     schema.GridRecord: Grid,
     schema.TallyRecord: Tally,
+    schema.SamplesRecord: drillholes.Samples,
+    schema.FindingRecord: drillholes.Finding,
+    schema.PopulationRecord: drillholes.Population,
+    schema.VariogramRecord: drillholes.Variogram,
+    schema.MeasuredRecord: drillholes.Measured,
+    schema.ReproductionRecord: drillholes.Reproduction,
+    schema.FactorRecord: drillholes.Factor,
+    schema.SimulationRecord: drillholes.Simulation,
     schema.ModelRecord: BlockModel,
     schema.FlowsRecord: Flows,
     schema.CostsRecord: Costs,

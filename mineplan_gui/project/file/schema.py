@@ -61,6 +61,106 @@ class TallyRecord(Record):
     unit: StrictStr
 
 
+class SamplesRecord(Record):
+    """Some `Samples`."""
+
+    names: Member
+    hole: IntArray
+    starts: FloatArray
+    centres: FloatArray
+    ends: FloatArray
+    lengths: FloatArray
+    domains: Member
+    grades: dict[str, FloatArray]
+
+
+class FindingRecord(Record):
+    """A `Finding`."""
+
+    what: StrictStr
+    action: StrictStr
+    file: StrictStr
+    holes: Member
+    lines: IntArray
+
+
+class PopulationRecord(Record):
+    """A `Population`."""
+
+    element: StrictStr
+    domain: StrictStr
+    composites: Count
+    blocks: Count
+    mean: BoundedReal
+    highest: BoundedReal
+    capped: Index
+    metal_lost: BoundedReal
+    cell_size: BoundedReal
+    declustered_mean: BoundedReal
+
+
+class VariogramRecord(Record):
+    """A `Variogram`."""
+
+    nugget: BoundedReal
+    sill: BoundedReal
+    ranges: tuple[Length, Length, Length]
+    second_sill: BoundedReal
+    second_ranges: tuple[Length, Length, Length]
+    azimuth: BoundedReal
+    plunge: BoundedReal
+    roll: BoundedReal
+    shape: Literal["spherical", "exponential"]
+
+
+class MeasuredRecord(Record):
+    """A `Measured` variogram."""
+
+    direction: FloatArray
+    lags: FloatArray
+    gammas: FloatArray
+    pairs: IntArray
+
+
+class ReproductionRecord(Record):
+    """A `Reproduction`."""
+
+    data: MeasuredRecord
+    lags: FloatArray
+    expected: FloatArray
+    simulated: FloatArray
+
+
+class FactorRecord(Record):
+    """A `Factor`."""
+
+    element: StrictStr
+    domain: StrictStr
+    is_mixed: StrictBool
+    variogram: VariogramRecord
+    is_fitted: StrictBool
+    measured: dict[Literal["down the hole", "major", "semi-major", "minor"], MeasuredRecord]
+    reproduced: dict[Literal["x", "y", "z"], ReproductionRecord]
+
+
+class SimulationRecord(Record):
+    """A `Simulation`."""
+
+    intervals: SamplesRecord
+    composites: SamplesRecord
+    findings: tuple[FindingRecord, ...]
+    remarks: Sentences
+    composite_length: Length
+    max_distance: Length
+    populations: tuple[PopulationRecord, ...]
+    factors: tuple[FactorRecord, ...]
+    weights: dict[str, FloatArray]
+    held_out: dict[str, FloatArray]
+    ranks: dict[str, FloatArray]
+    kriged: dict[str, FloatArray]
+    kriged_rows: IntArray
+
+
 class ModelRecord(Record):
     """A `BlockModel`."""
 
@@ -75,6 +175,7 @@ class ModelRecord(Record):
     has_filled_values: StrictBool
     tallies: tuple[TallyRecord, ...]
     arcs: Member | None
+    simulation: SimulationRecord | None = None
 
 
 class SourceRecord(Record):

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.model_file import block_files
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
@@ -48,7 +48,7 @@ def preview(folder: Path, draft: Draft, earlier: Preview | None, progress: Progr
 def _first_table(
     folder: Path, draft: Draft, earlier: Preview | None, progress: Progress
 ) -> RawTable:
-    path, reading = select_files(draft.options.path, folder)[0], draft.options.reading
+    path, reading = block_files(draft.options, folder)[0], draft.options.reading
     if earlier and earlier.table and earlier.table.file == path:
         before = earlier.draft.options.reading
         keys = ("part", "encoding", "decimal", "omf_order")
@@ -59,7 +59,7 @@ def _first_table(
 
 def _project(folder: Path, draft: Draft, table: RawTable, progress: Progress) -> Project:
     study = draft.study(table)
-    first = select_files(study.model.path, folder)[0]
+    first = block_files(study.model, folder)[0]
 
     def read(path: Path, reading: ReadingSettings, share: Progress) -> RawTable:
         return table if path == first else read_table(path, reading, share)
