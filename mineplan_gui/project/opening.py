@@ -1,6 +1,6 @@
 """Opening any file as a project, and telling what was understood of its block model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -86,7 +86,7 @@ def _facts(project: Project, progress: Progress) -> dict[str, Any]:
 
 
 def _model_facts(
-    model: BlockModel, guesses: list[str], of_study: Sequence[str], of_units: Sequence[str]
+    model: BlockModel, guesses: list[str], of_study: Sequence[str], of_units: Iterable[str]
 ) -> dict[str, Any]:
     return model.summary() | {
         "blocks_with_data": len(model.listed),
