@@ -26,6 +26,7 @@ COMPOSITES_USED, BLOCKS_USED = 16, 12
 MOST_POINTS = 18
 STRETCH = 1024
 _MOST_STEPS, _FARTHEST_STEP = 6000, 24
+_AVERAGED_ENOUGH = 0.7
 _WIDEST_SHARE_OF_RANGE = 0.2  # of the rock that one point stands for
 
 
@@ -36,18 +37,19 @@ class Element(NamedTuple):
     back: BackTransform
 
 
-def internal_points(grid: Grid, factors: Sequence[Conditioning], *, is_flat: bool) -> Floats:
-    """World offsets from a block's centre: two a side, and more where the grades change fast.
+def internal_points(grid: Grid, factors: Sequence[Conditioning], cores: Floats) -> Floats:
+    """World offsets from a block's centre: more along the sides where the grades change fast.
 
-    They are spread a little wider than the centres of equal parts, to have the block's own
-    moment of inertia. Otherwise so few would vary too much alike, and the block too much.
+    `cores` are the composites from end to end. A point stands for one, which has already averaged
+    that much of the block. The points are spread to have the moment of inertia of the rest: at the
+    centres of equal parts, so few would vary too much alike, and the block too much.
     """
-    sides = grid.axes * np.array(grid.size)[:, None]
+    averaged = np.square(cores @ grid.axes.T).mean(axis=0)
+    sides = grid.axes * np.sqrt((np.square(grid.size) - averaged).clip(0))[:, None]
     change = np.max(
         [np.linalg.norm(sides @ f.variogram.axes.T * f.stretch, axis=1) for f in factors], axis=0
     )
-    counts = np.array([2, 2, 1 if is_flat else 2])
-    change[2] *= not is_flat
+    counts = np.where(averaged < _AVERAGED_ENOUGH * np.square(grid.size), 2, 1)
     while (change / counts).max() > _WIDEST_SHARE_OF_RANGE:
         more = counts + (np.arange(3) == (change / counts).argmax())
         if more.prod() > MOST_POINTS:
@@ -193,7 +195,11 @@ class BlockSimulation:
             *(factor.points, factor.values, structures_of(factor.variogram)),
             float(factor.variogram.nugget),
             *(centres, factor.nearest(centres, COMPOSITES_USED), found_steps),
-            *search,
+            search.steps,
+            search.offsets,
+            search.points,
+            search.to_points,
+            search.between,
             np.empty((4, COMPOSITES_USED + (BLOCKS_USED + 1) * len(self.points))),
             *(np.empty((size, size)), noise, weights, drawn.scores),
         )

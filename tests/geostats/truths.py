@@ -1,4 +1,4 @@
-"""Synthetic deposits whose every grade is known, drilled unevenly, and how simulations meet them."""
+"""Synthetic deposits whose every grade is known, drilled unevenly, and how to score on them."""
 
 from dataclasses import dataclass
 
