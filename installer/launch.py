@@ -46,7 +46,7 @@ WINDOW_PACKAGES = (
     "libxcb-xinerama0",
     "libxkbcommon-x11-0",
 )
-TEST_PACKAGES = ("locales", "xauth", "xvfb")
+TEST_PACKAGES = ("xauth", "xvfb")
 SPREADSHEET_PACKAGES = ("libreoffice-calc",)
 BUNDLE_PACKAGES = ("binutils",)
 STATIC_CHECKS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
@@ -133,7 +133,7 @@ class Record:
 def read_record(venv: Path) -> Record | None:
     try:
         return Record(**json.loads((venv / RECORD_NAME).read_bytes()))
-    except (OSError, ValueError, TypeError):
+    except OSError, ValueError, TypeError:
         return None
 
 
@@ -146,7 +146,7 @@ def fingerprint(root: Path) -> str:
 
 
 def is_usable(venv: Path) -> bool:
-    check = "import sys, pip; sys.exit(sys.version_info < (3, 11) or sys.prefix == sys.base_prefix)"
+    check = "import sys, pip; sys.exit(sys.version_info < (3, 14) or sys.prefix == sys.base_prefix)"
     return succeeds(program("python", venv), "-c", check)
 
 
@@ -178,20 +178,7 @@ def create_environment(venv: Path) -> None:
         raise SetupError(f"Could not make {venv}. Check that you may write there.")
 
 
-def mend_path_file(venv: Path, root: Path) -> None:
-    """Put the file that points an environment to this checkout in ASCII.
-
-    The install writes it in UTF-8, but Python 3.11 and 3.12 read it in the system's code page:
-    then the package is not found under José, and Python does not start under Álvaro.
-    """
-    for libraries in (*venv.glob("Lib/site-packages"), *venv.glob("lib/python*/site-packages")):
-        for file in libraries.glob("*mineplan_gui.pth"):
-            if not file.read_bytes().isascii():
-                file.write_text(f"import sys; sys.path.append({str(root)!a})\n", encoding="ascii")
-
-
 def ensure_environment(*, with_tests: bool) -> None:
-    mend_path_file(VENV, ROOT)  # first, or an environment that lacks only this would be made anew
     wanted = Record(str(VENV.resolve()), fingerprint(ROOT), with_tests)
     has_program = Path(program("mineplan")).exists()
     step = next_step(read_record(VENV), wanted, usable=is_usable(VENV), has_program=has_program)
@@ -208,7 +195,6 @@ def ensure_environment(*, with_tests: bool) -> None:
             "The install failed; pip's reason is above. "
             "Check the network connection and the free disk space, then try again."
         )
-    mend_path_file(VENV, ROOT)
     write_record(VENV, wanted)
 
 

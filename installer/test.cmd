@@ -1,16 +1,15 @@
 @echo off
 rem Set Mineplan up if need be, and run every check. Arguments go to pytest.
 setlocal
-rem With -S, the Python of an active environment starts even if launch.py has yet to mend it.
-set "PYTHON=py -3 -S"
-%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul || set "PYTHON=python -S"
-%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 11))" >nul 2>nul || goto no_python
+set "PYTHON=py -3"
+%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 14))" >nul 2>nul || set "PYTHON=python"
+%PYTHON% -c "import sys; sys.exit(sys.version_info < (3, 14))" >nul 2>nul || goto no_python
 %PYTHON% "%~dp0launch.py" test %*
 set "STATUS=%ERRORLEVEL%"
 goto done
 
 :no_python
-echo Mineplan needs Python 3.11 or newer. Install it from python.org, then try again. 1>&2
+echo Mineplan needs Python 3.14 or newer. Install it from python.org, then try again. 1>&2
 set "STATUS=1"
 
 :done

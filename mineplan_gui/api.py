@@ -42,7 +42,7 @@ _FRAME = "blocks"  # what messages call a DataFrame, in place of a file's name
 
 def run_study(
     study: str | os.PathLike[str] | Mapping[str, Any] | None = None,
-    blocks: "DataFrame | None" = None,
+    blocks: DataFrame | None = None,
     *,
     path: str | os.PathLike[str] | None = None,
 ) -> Result:
@@ -169,7 +169,7 @@ def sweep_study_file(
     return sweep
 
 
-def _run(study: Study, folder: Path, blocks: "DataFrame | None") -> Result:
+def _run(study: Study, folder: Path, blocks: DataFrame | None) -> Result:
     if blocks is None:
         return run_scenario(model_of(study, folder, Progress()), study, Progress())
     from pandas import DataFrame

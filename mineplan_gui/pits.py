@@ -115,7 +115,7 @@ def _numbers(given: ArrayLike, name: str, remedy: str) -> AnyArray:
         array = np.asarray(given)
         if array.dtype.kind == "O":
             array = array.astype(np.float64)
-    except (TypeError, ValueError, OverflowError):
+    except TypeError, ValueError, OverflowError:
         raise InputError("This is no regular array of numbers.", remedy, setting=name) from None
     if array.dtype.kind not in "biuf":
         raise InputError("These are not real numbers.", remedy, setting=name)

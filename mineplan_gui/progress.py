@@ -15,7 +15,7 @@ class Progress:
     start: float = 0.0
     end: float = 1.0
     _cancelled: Event = field(default_factory=Event)
-    _parent: "Progress | None" = None
+    _parent: Progress | None = None
 
     def cancel(self) -> None:
         """Ask the work to stop; any thread may call this."""
@@ -38,10 +38,10 @@ class Progress:
         if self.listener:
             self.listener(stage, self.start)
 
-    def part(self, start: float, end: float) -> "Progress":
+    def part(self, start: float, end: float) -> Progress:
         return replace(self, start=self._position(start), end=self._position(end))
 
-    def silent(self) -> "Progress":
+    def silent(self) -> Progress:
         """For a task among others: it stops when this does, or can be stopped alone."""
         return Progress(_parent=self)
 

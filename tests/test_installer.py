@@ -4,10 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
-import venv
 from dataclasses import replace
-from functools import partial
-from pathlib import Path
 
 import pytest
 
@@ -124,65 +121,4 @@ def test_no_python_is_explained(script, tmp_path):
         text=True,
     )
     assert done.returncode == 1
-    assert "needs Python 3.11 or newer" in done.stderr
-
-
-@pytest.fixture(scope="module")
-def code_page(tmp_path_factory):
-    """Variables under which Python is as on Windows: any name of a file, but text in CP1252."""
-    if os.name == "nt":
-        return dict(os.environ)
-    folder = tmp_path_factory.mktemp("locales")
-    if not launch.succeeds("localedef", "-f", "CP1252", "-i", "C", folder / "C.CP1252"):
-        pytest.skip("needs localedef and its sources, which Debian has in the package locales")
-    return os.environ | {"LOCPATH": str(folder), "LC_ALL": "C.CP1252", "PYTHONUTF8": "1"}
-
-
-@pytest.mark.parametrize("is_installed", [False, True])
-@pytest.mark.parametrize("user", ["José", "Álvaro", "O'Brien 鉱山"])
-def test_a_checkout_works_under_any_users_name(
-    user, is_installed, code_page, tmp_path, monkeypatch
-):
-    root = tmp_path / "Users" / user / "mineplan"
-    venv.create(environment := root / ".venv", symlinks=os.name != "nt")
-    python, libraries = launch.program("python", environment), next(root.rglob("site-packages"))
-    for file in (root / "pyproject.toml", root / "ours.py", libraries / "pip.py"):
-        file.touch()
-    pip_runs = []
-
-    def install(*command, **_options):
-        pip_runs.append(command)
-        (libraries / "_mineplan_gui.pth").write_text(str(root), encoding="utf-8")  # as Hatch does
-        Path(launch.program("mineplan")).touch()
-        return 0
-
-    def is_found():
-        command = [python, "-P", "-c", "import ours"]
-        return subprocess.run(command, env=code_page, capture_output=True).returncode == 0
-
-    monkeypatch.setattr(launch, "ROOT", root)
-    monkeypatch.setattr(launch, "VENV", environment)
-    monkeypatch.setattr(launch.program, "__defaults__", (environment,))
-    monkeypatch.setattr(subprocess, "call", install)
-    monkeypatch.setattr(subprocess, "run", partial(subprocess.run, env=code_page))
-    if is_installed:
-        install()
-        record = launch.Record(str(environment.resolve()), launch.fingerprint(root))
-        launch.write_record(environment, record)
-        assert sys.version_info >= (3, 12) or not is_found()
-    launch.ensure_environment(with_tests=False)
-    assert is_found()
-    assert len(pip_runs) == 1
-
-
-@pytest.mark.skipif(os.name == "nt", reason="the bash scripts are not for Windows")
-def test_the_launcher_starts_though_the_active_environment_cannot(code_page, tmp_path):
-    venv.create(tmp_path, symlinks=True)
-    (next(tmp_path.rglob("site-packages")) / "_mineplan_gui.pth").write_bytes("Á".encode())
-    for tool in ("bash", "dirname", "readlink"):
-        (tmp_path / "bin" / tool).symlink_to(shutil.which(tool))
-    command = [launch.ROOT / "installer" / "bundle", "--no-such-option"]
-    done = subprocess.run(
-        command, env=code_page | {"PATH": str(tmp_path / "bin")}, capture_output=True
-    )
-    assert b"Usage: bundle" in done.stderr
+    assert "needs Python 3.14 or newer" in done.stderr

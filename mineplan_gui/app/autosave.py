@@ -122,7 +122,7 @@ def _label_of(copy: Path) -> tuple[str, Path | None]:
     try:
         label = json.loads(copy.with_suffix(".json").read_bytes())
         return str(label["title"]), Path(label["path"]) if label["path"] else None
-    except (OSError, ValueError, KeyError, TypeError):
+    except OSError, ValueError, KeyError, TypeError:
         return "Recovered project", None
 
 

@@ -7,14 +7,13 @@ freed in a worker takes the process down. So that, too, is kept to the GUI threa
 import gc
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from PySide6.QtCore import QObject, QThread, QTimer, Signal
 
 from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 
-T = TypeVar("T")
 _COLLECT_EVERY_MS = 500
 _TICKS_PER_FULL_PASS = 20
 
@@ -74,7 +73,7 @@ class Worker(QObject):
         self._thread.finished.connect(self._finish)
         self._is_closed = False
 
-    def submit(
+    def submit[T](
         self,
         key: Hashable,
         work: Callable[[Progress], T],

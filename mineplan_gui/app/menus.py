@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 from PySide6.QtWidgets import QMenu
 
@@ -16,7 +15,6 @@ from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
-T = TypeVar("T")
 MODES = [f"mode.{mode}" for mode in MODE_TEXTS]
 PRESETS = [f"preset.{preset}" for preset in PRESET_TEXTS]
 SCENARIO_EDITS = ["new", "duplicate", "rename", "delete"]
@@ -73,7 +71,7 @@ def camera_menu(camera: CameraControls) -> list[Entry]:
     ]
 
 
-def _fill_list(items: Callable[[], Iterable[T]], use: Callable[[T], None], menu: QMenu) -> None:
+def _fill_list[T](items: Callable[[], Iterable[T]], use: Callable[[T], None], menu: QMenu) -> None:
     entries = {plain_entry(str(item)): item for item in items()}
     for text, item in entries.items():
         menu.addAction(text).triggered.connect(lambda _checked=False, item=item: use(item))

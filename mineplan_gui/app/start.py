@@ -75,7 +75,7 @@ def shorten_thread_switch_interval() -> None:
     sys.setswitchinterval(0.0005)
 
 
-def _tell_why_3d_is_off(window: "Window", problem: str) -> None:
+def _tell_why_3d_is_off(window: Window, problem: str) -> None:
     """The 3D page says so too, but the window then opens on another."""
     from PySide6.QtWidgets import QBoxLayout
 
@@ -98,7 +98,7 @@ def _require_display(may_do_without: bool) -> None:
     print("There is no display, so the picture shows sections in place of 3D.", file=sys.stderr)
 
 
-def _photograph(window: "Window", file: Path, picture: Path) -> None:
+def _photograph(window: Window, file: Path, picture: Path) -> None:
     from PySide6.QtCore import QBuffer, QEventLoop, QTimer
 
     errors: list[BaseException] = []

@@ -46,7 +46,7 @@ class SweepAndCheckCommands:
                 "check", partial(check_result, result), done, stage="Checking"
             )
 
-    def _show_checks(self, name: str, checks: list["Check"]) -> None:
+    def _show_checks(self, name: str, checks: list[Check]) -> None:
         failed = any(check.outcome == "failed" for check in checks)
         verdict = (
             "a check failed. Do not rely on this result." if failed else "no check found a fault."

@@ -102,14 +102,16 @@ class BlockHistogram:
         samples, economics = self.samples(), self.subject.study.economics
         axes = figure.subplots()
         span = (
-            min(samples.min(), 0.0),
-            max(samples.max(), 0.0) * 1.001 or float(not samples.any()),
+            min(float(samples.min()), 0.0),
+            max(float(samples.max()), 0.0) * 1.001 or float(not samples.any()),
         )
         bins = int(np.clip(2.5 * np.sqrt(len(samples)), 6, 30))
         axes.hist(
             samples, bins, range=span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper
         )
-        axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label="Mean")
+        axes.axvline(
+            float(samples.mean()), color=ink.text, linestyle="--", linewidth=1, label="Mean"
+        )
         label = element_label(self.element) or f"Value ({economics.currency})"
         if element := economics.elements.get(self.element):
             label += f" ({element.grade_unit})"

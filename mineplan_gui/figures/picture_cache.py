@@ -2,9 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
-
-T = TypeVar("T")
+from typing import Any
 
 
 class PictureCache:
@@ -14,7 +12,7 @@ class PictureCache:
         self._size = size
         self._values: OrderedDict[Hashable, Any] = OrderedDict()
 
-    def get(self, key: Hashable, compute: Callable[[], T]) -> T:
+    def get[T](self, key: Hashable, compute: Callable[[], T]) -> T:
         value: T = self._values.pop(key) if key in self._values else compute()
         self._values[key] = value
         while len(self._values) > self._size:

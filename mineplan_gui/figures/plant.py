@@ -53,7 +53,7 @@ class PlantFigures:
     policy: Policy | None
 
     @classmethod
-    def of(cls, result: Result | None, name: DesignName) -> "PlantFigures | None":
+    def of(cls, result: Result | None, name: DesignName) -> PlantFigures | None:
         """None where the design has no schedule."""
         if result is None:
             return None
@@ -175,7 +175,7 @@ class PlantFigures:
             return True
         margins, place = [0.0], self.processes.index(process)
         for plant in filter(None, (PlantFigures.of(self.result, name) for name in DESIGNS)):
-            margins.append(plant.flows.cut_off_margins[..., place].max())
+            margins.append(float(plant.flows.cut_off_margins[..., place].max()))
             margins += list(plant.policy.stock_margins) if plant.policy else []
         highest = np.max(margins, initial=0.0, where=np.isfinite(margins))
         return not np.isnan(self._as_grade(np.asarray(highest), process, element, {}))

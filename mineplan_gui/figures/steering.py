@@ -24,7 +24,7 @@ class Steering:
         return "Start" if self.is_start else "Advance"
 
     @classmethod
-    def of(cls, subject: Subject, dug: Mask | None = None) -> "Steering | None":
+    def of(cls, subject: Subject, dug: Mask | None = None) -> Steering | None:
         """The pole stands on what is left of the rock, and reaches the top of the grid."""
         phases, grid = subject.study.phases, subject.model.grid
         top = grid.elevation(grid.count[2])

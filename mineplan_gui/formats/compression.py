@@ -33,7 +33,7 @@ def open_input(path: Path) -> Iterator[IO[bytes]]:
     try:
         try:
             stream = path.open("rb")
-        except (FileNotFoundError, NotADirectoryError, ValueError):
+        except FileNotFoundError, NotADirectoryError, ValueError:
             raise no_such_file(path) from None
         with stream:
             yield stream if stream.seekable() else io.BytesIO(stream.read())

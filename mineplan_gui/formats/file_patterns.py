@@ -48,7 +48,7 @@ def _files(entry: str, folder: Path) -> list[Path]:
         found = root.glob(str(portable.relative_to(portable.anchor)))
         # Hidden files and a spreadsheet's lock files are not realizations.
         matches = [f for f in found if f.is_file() and not f.name.startswith((".", "~$"))]
-    except (OSError, ValueError):
+    except OSError, ValueError:
         matches = []
     if not matches:
         raise InputError(

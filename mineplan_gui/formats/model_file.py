@@ -69,7 +69,7 @@ def prepare_simulation(
     progress: Progress,
     read: TableReader = read_table,
     paths: Sequence[Path] = (),
-) -> "Prepared":
+) -> Prepared:
     """A model of drillholes, as far as its variograms."""
     from mineplan_gui.formats.hole_model import prepare_holes  # pandas is slow to import
 

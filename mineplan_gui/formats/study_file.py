@@ -17,7 +17,7 @@ from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.fields import S, Section, as_written, validate
+from mineplan_gui.settings.fields import Section, as_written, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
@@ -82,7 +82,7 @@ def is_only_of_holes(path: Path) -> bool:
     return False
 
 
-def _read(path: Path, make: Callable[[dict[str, Any]], S]) -> tuple[S, list[str]]:
+def _read[S: Section](path: Path, make: Callable[[dict[str, Any]], S]) -> tuple[S, list[str]]:
     content, code_page = read_text(path, Progress())
     text = content.decode()
     try:
@@ -268,7 +268,7 @@ def with_files_read(study: Study, folder: Path, progress: Progress) -> Study:
     return study
 
 
-def _changed(section: S, at: Key, changes: dict[str, Any]) -> S:
+def _changed[S: Section](section: S, at: Key, changes: dict[str, Any]) -> S:
     if at:
         changes = {at[0]: _changed(getattr(section, at[0]), at[1:], changes)}
     return section.model_copy(update=changes)

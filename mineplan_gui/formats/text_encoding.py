@@ -76,7 +76,7 @@ def _from_encoding(content: bytes, encoding: str, path: Path) -> bytes:
             line=content.count(b"\n", 0, error.start) + 1,
             setting=_ENCODING,
         ) from None
-    except (LookupError, ValueError):
+    except LookupError, ValueError:
         remedy = suggest(encoding, ["utf-8", "utf-16", "cp1250", *_CODE_PAGES])
         cause = f'"{encoding}" is not a known encoding.'
         raise InputError(cause, remedy, file=path, setting=_ENCODING) from None

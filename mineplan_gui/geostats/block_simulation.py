@@ -8,7 +8,7 @@ import itertools
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +21,6 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.threads import ThreadPool
 from mineplan_gui.progress import Progress
 
-T = TypeVar("T")
 COMPOSITES_USED, BLOCKS_USED = 16, 12
 MOST_POINTS = 18
 STRETCH = 1024
@@ -89,7 +88,7 @@ class _Search(NamedTuple):
     between: Floats
 
     @classmethod
-    def of(cls, factor: Conditioning, grid: Grid, span: Ints, points: Floats) -> "_Search":
+    def of(cls, factor: Conditioning, grid: Grid, span: Ints, points: Floats) -> _Search:
         variogram, sides = factor.variogram, grid.axes * np.array(grid.size)[:, None]
         steps = _box(np.minimum(span - 1, _FARTHEST_STEP)).reshape(-1, 3)
         distances = np.linalg.norm(steps @ sides @ variogram.axes.T * factor.stretch, axis=1)
@@ -206,7 +205,7 @@ class BlockSimulation:
         return drawn
 
 
-def _in_order(work: Callable[[int], T], items: Sequence[int]) -> Iterator[T]:
+def _in_order[T](work: Callable[[int], T], items: Sequence[int]) -> Iterator[T]:
     """As a pool's `map`, but only a few ahead of the reader, to keep the memory small."""
     with ThreadPool() as pool:
         ahead: deque[Future[T]] = deque()

@@ -29,7 +29,7 @@ class _Core:
     domains: AnyArray
     grades: Mapping[str, Floats]
 
-    def only(self, rows: Ints | Mask) -> "_Core":
+    def only(self, rows: Ints | Mask) -> _Core:
         grades = {element: each[rows] for element, each in self.grades.items()}
         return _Core(self.hole[rows], self.top[rows], self.bottom[rows], self.domains[rows], grades)
 

@@ -31,9 +31,9 @@ class HoleTables:
     at z = 0. All lengths are in `length_unit`.
     """
 
-    collars: "DataFrame"
-    surveys: "DataFrame"
-    intervals: "DataFrame"
+    collars: DataFrame
+    surveys: DataFrame
+    intervals: DataFrame
     findings: tuple[Finding, ...] = ()
     remarks: tuple[str, ...] = ()
     length_unit: LengthUnit = "m"
@@ -57,7 +57,7 @@ class HoleTables:
         """The collars' holes."""
         return self.collars["hole"].to_numpy(str)
 
-    def hole_numbers(self, table: "DataFrame") -> Ints:
+    def hole_numbers(self, table: DataFrame) -> Ints:
         """For each row of the surveys or the intervals, its hole's row among the collars."""
         return self.collars.set_index("hole").index.get_indexer(table.set_index("hole").index)
 

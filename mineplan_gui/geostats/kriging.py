@@ -38,7 +38,7 @@ class Conditioning:
     tree: KDTree
 
     @classmethod
-    def of(cls, variogram: Variogram, world: Floats, values: Floats, holes: Ints) -> "Conditioning":
+    def of(cls, variogram: Variogram, world: Floats, values: Floats, holes: Ints) -> Conditioning:
         structures = structures_of(variogram)
         # How fast the variogram rises from the origin, along each axis.
         stretch = structures[:, 0] @ np.sqrt(structures[:, 1:4])

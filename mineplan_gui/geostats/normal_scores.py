@@ -46,7 +46,7 @@ class BackTransform:
     grades: Floats
 
     @classmethod
-    def of(cls, scores: Floats, grades: Floats) -> "BackTransform":
+    def of(cls, scores: Floats, grades: Floats) -> BackTransform:
         return cls(np.sort(scores), np.sort(grades))
 
     def __call__(self, scores: Floats) -> Floats:

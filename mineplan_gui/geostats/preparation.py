@@ -125,7 +125,7 @@ def prepare_domain(
                 for axis, direction in zip("xyz", grid.axes, strict=True)
             }
         )
-    elements = dict(zip(names, map(Element, loadings, backs), strict=True))
+    elements = dict(zip(names, map(Element, loadings, backs, strict=True), strict=True))
     return PreparedDomain(
         domain, composites, populations, elements, weights, scores, values, factors, along_grid
     )

@@ -38,7 +38,8 @@ def with_holes_traced(samples: Samples) -> Samples:
     """
     if any(samples.names) or len(samples) < 3:
         return samples
-    gaps, near = map(np.asarray, KDTree(samples.centres).query(samples.centres, [2, 3]))
+    found = KDTree(samples.centres).query(samples.centres, [2, 3])
+    gaps, near = np.asarray(found[0]), np.asarray(found[1])
     steps = samples.centres[near] - samples.centres[:, None]
     is_in_line = (steps[:, 0] * steps[:, 1]).sum(axis=1) < -0.95 * gaps.prod(axis=1)
     is_sloping = np.abs(steps[:, 0, 2]) > 0.2 * gaps[:, 0]

@@ -28,13 +28,13 @@ class Pairs:
     def __len__(self) -> int:
         return len(self.first)
 
-    def only(self, rows: Mask) -> "Pairs":
+    def only(self, rows: Mask) -> Pairs:
         return Pairs(*(each[rows] for each in vars(self).values()))
 
     def halved_squares(self, values: Floats) -> Floats:
         return 0.5 * np.square(values[self.first] - values[self.second])
 
-    def along(self, direction: Floats, degrees: float, bandwidth: float = np.inf) -> "Pairs":
+    def along(self, direction: Floats, degrees: float, bandwidth: float = np.inf) -> Pairs:
         """Those within a cone about the direction, and no further than `bandwidth` from it."""
         ahead = np.abs(self.offsets @ direction)
         in_cone = ahead >= self.distances * (np.cos(np.radians(degrees)) - 1e-9)

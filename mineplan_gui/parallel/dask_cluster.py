@@ -13,15 +13,14 @@ from dataclasses import dataclass
 from functools import partial
 from importlib import import_module
 from threading import Thread
-from typing import Any, TypeVar
+from typing import Any
 
 from mineplan_gui import __version__
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.parallel.threads import fulfil
-from mineplan_gui.parallel.workers import Item, Outcome, Shared, Task, Threads, Workers
+from mineplan_gui.parallel.workers import OnGrid, Task, Threads, Workers
 from mineplan_gui.progress import Progress
 
-T = TypeVar("T")
 _PACKAGE = "mineplan_gui"
 _ADDRESS = re.compile(r"((tcp|tls)://)?([\w.-]+|\[[0-9a-fA-F:]+\]):(?P<port>\d{1,5})/?")
 _CONNECT_SECONDS = 4.0
@@ -74,14 +73,14 @@ class Cluster:
             _check_version(name, found.get("packages", {}).get(_PACKAGE), __version__)
             _check_dask(name, found)
 
-    def each(
+    def each[Shared: OnGrid, Item, Outcome](
         self,
         task: Task[Shared, Item, Outcome],
         shared: Shared,
         items: Sequence[Item],
         stage: str,
         progress: Progress,
-    ) -> Generator[tuple[int, Outcome], None, None]:
+    ) -> Generator[tuple[int, Outcome]]:
         if not items:
             return
         self.connect(progress)
@@ -112,7 +111,7 @@ class Cluster:
         if connection is not None:
             wait([_started(lambda: connection.result().close())], 0.5)
 
-    def _submit(
+    def _submit[Shared: OnGrid, Item, Outcome](
         self, task: Task[Shared, Item, Outcome], shared: Shared, items: Sequence[Item]
     ) -> Any:
         assert self._connection is not None
@@ -142,10 +141,10 @@ class Cluster:
         elif time.monotonic() - self._manned_at > _PATIENCE_SECONDS:
             raise self._no_workers()
 
-    def _called(self, call: Callable[[], T], progress: Progress) -> T:
+    def _called[T](self, call: Callable[[], T], progress: Progress) -> T:
         return self._awaited(_started(call), progress)
 
-    def _awaited(
+    def _awaited[T](
         self, future: Future[T], progress: Progress, watch: Callable[[], None] = lambda: None
     ) -> T:
         try:
@@ -182,7 +181,7 @@ class Cluster:
         )
 
 
-def _started(call: Callable[[], T]) -> Future[T]:
+def _started[T](call: Callable[[], T]) -> Future[T]:
     """Dask's calls block, so each is made on a thread that a cancelled run can leave behind."""
     future: Future[T] = Future()
     Thread(target=fulfil, args=(future, call), name="mineplan-cluster", daemon=True).start()

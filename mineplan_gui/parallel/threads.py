@@ -11,10 +11,8 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from functools import partial
 from threading import Lock, Semaphore
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
-P = ParamSpec("P")
-T = TypeVar("T")
 _MOST_CORES = 8  # beyond this, the work waits for memory
 
 
@@ -52,7 +50,9 @@ class ThreadPool(Executor):
         self._waiting: deque[tuple[Future[Any], Callable[[], Any]]] = deque()
         self._lock, self._running = Lock(), 0
 
-    def submit(self, task: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+    def submit[**P, T](
+        self, task: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs
+    ) -> Future[T]:
         future: Future[T] = Future()
         with self._lock:
             self._waiting.append((future, partial(task, *args, **kwargs)))
@@ -86,7 +86,7 @@ class ThreadPool(Executor):
                         self._spare.release()
 
 
-def fulfil(future: Future[T], task: Callable[[], T]) -> None:
+def fulfil[T](future: Future[T], task: Callable[[], T]) -> None:
     """Run a task, and give the future its result or its error."""
     if future.set_running_or_notify_cancel():
         try:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, as_completed, wait
 from dataclasses import replace
 from functools import partial
-from typing import Protocol, TypeVar
+from typing import Protocol
 
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import free_bytes
@@ -22,23 +22,20 @@ class OnGrid(Protocol):
     def grid(self) -> Grid: ...
 
 
-Shared = TypeVar("Shared", bound=OnGrid)
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
-Task = Callable[[Shared, Item, Progress], Outcome]
+type Task[Shared: OnGrid, Item, Outcome] = Callable[[Shared, Item, Progress], Outcome]
 
 
 class Workers(Protocol):
     """Whatever runs tasks side by side: threads, or a cluster."""
 
-    def each(
+    def each[Shared: OnGrid, Item, Outcome](
         self,
         task: Task[Shared, Item, Outcome],
         shared: Shared,
         items: Sequence[Item],
         stage: str,
         progress: Progress,
-    ) -> Generator[tuple[int, Outcome], None, None]:
+    ) -> Generator[tuple[int, Outcome]]:
         """Each item's place and outcome, as they finish. The first error stops the rest.
 
         `task` is a function at the top of its module. `shared` crosses a network once, but items
@@ -52,14 +49,14 @@ class Threads:
     def __init__(self, most: int | None = None) -> None:
         self._most = most
 
-    def each(
+    def each[Shared: OnGrid, Item, Outcome](
         self,
         task: Task[Shared, Item, Outcome],
         shared: Shared,
         items: Sequence[Item],
         stage: str,
         progress: Progress,
-    ) -> Generator[tuple[int, Outcome], None, None]:
+    ) -> Generator[tuple[int, Outcome]]:
         progress.report(stage)
         silent = progress.silent()
         room = max(free_bytes() // (_TASK_BYTES_PER_CELL * shared.grid.cell_count), 1)
@@ -73,7 +70,7 @@ class Threads:
                 silent.cancel()
 
 
-def side_by_side(
+def side_by_side[Outcome](
     tasks: Sequence[Callable[[Progress], Outcome]], progress: Progress
 ) -> list[Outcome]:
     """A few long tasks on threads. Their mean progress is reported on the caller's thread alone."""

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -42,7 +42,6 @@ from mineplan_gui.settings.study import Study
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-A = TypeVar("A", bound="Analysis")
 SUMMARY_FORMAT = 1
 _SLIVER_SHARE, _MANY_PIECES = 0.1, 10
 _SQUARES_FOR_A_PHASE = 20  # with fewer, no width would mend it
@@ -59,15 +58,15 @@ class Result:
     stochastic: Design
     conventional: Design
     warnings: tuple[str, ...]
-    analyses: Mapping[str, "Analysis"] = field(default_factory=dict)
+    analyses: Mapping[str, Analysis] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Result of {self.study.name!r}: see its summary() and table(name)>"
 
-    def analysis(self, kind: type[A]) -> A | None:
+    def analysis[A: Analysis](self, kind: type[A]) -> A | None:
         return next((each for each in self.analyses.values() if isinstance(each, kind)), None)
 
-    def with_analyses(self, analyses: Mapping[str, "Analysis"]) -> Self:
+    def with_analyses(self, analyses: Mapping[str, Analysis]) -> Self:
         """With these in place of its own, and so with their warnings."""
         gone = {warning for each in self.analyses.values() for warning in each.warnings}
         own = (warning for warning in self.warnings if warning not in gone)
@@ -143,7 +142,7 @@ class Result:
             "irr": RiskProfile(rate_of_return(cash, capital, calendar.times)[:, None]),
         }
 
-    def table(self, name: str) -> "DataFrame":
+    def table(self, name: str) -> DataFrame:
         """The DataFrame behind a result file; a new one each time.
 
         The names are "blocks", "phases", "periods", "shells", "timetable", "flows", "cash_flow"
@@ -163,7 +162,7 @@ class Result:
             raise InputError(f'There is no table "{name}".', suggest(str(name), makers))
         return makers[name]().replace(np.inf, np.nan)
 
-    def block_frame(self, cells: Ints) -> "DataFrame":
+    def block_frame(self, cells: Ints) -> DataFrame:
         """Some of the rock's rows of the table "blocks"."""
         numbers = {f"{name}_phase": design.phase for name, design in self.designs.items()}
         numbers["shell"] = self.shells.shell

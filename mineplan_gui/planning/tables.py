@@ -31,13 +31,13 @@ _LEAST_FLOW = 1e-6  # in t; less is rounding
 _STATEMENT_KEYS: dict[str, type] = {"design": str, "realization": np.int64, "period": np.int64}
 
 
-def as_frame(columns: Mapping[str, Any]) -> "DataFrame":
+def as_frame(columns: Mapping[str, Any]) -> DataFrame:
     import pandas  # not before the window has opened
 
     return pandas.DataFrame(dict(columns))
 
 
-def phase_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
+def phase_frame(designs: Mapping[DesignName, Design]) -> DataFrame:
     parts = {
         name: {"blocks": design.phase_blocks} | _account_columns(design.phases, "value")
         for name, design in designs.items()
@@ -45,7 +45,7 @@ def phase_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
     return _stacked(parts, "phase")
 
 
-def period_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
+def period_frame(designs: Mapping[DesignName, Design]) -> DataFrame:
     """Without a schedule it has the same columns, and no rows."""
     parts = {
         name: _account_columns(design.periods or design.phases, "cash_flow")
@@ -55,7 +55,7 @@ def period_frame(designs: Mapping[DesignName, Design]) -> "DataFrame":
     return frame if any(design.periods for design in designs.values()) else frame.iloc[:0]
 
 
-def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> "DataFrame":
+def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> DataFrame:
     """The share of each phase's bench that each period mines. `z` is of its blocks' centres."""
     kinds = {"design": str, "phase": np.int64, "z": float, "period": np.int64, "share": float}
     parts: list[dict[str, Any]] = [{name: np.zeros(0, kind) for name, kind in kinds.items()}]
@@ -69,7 +69,7 @@ def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> "DataFr
 
 def flow_frame(
     designs: Mapping[DesignName, Design], economics: Economics, elements: Collection[str]
-) -> "DataFrame":
+) -> DataFrame:
     """What each period delivers from each source to each destination. Realization 0 is e-type."""
     sources = np.array([MINE, *economics.stockpiles])
     destinations = np.array(destination_names(economics))
@@ -93,7 +93,7 @@ def flow_frame(
     return _joined(parts)
 
 
-def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> "DataFrame":
+def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> DataFrame:
     """Each design's statement in each realization, from period 0. Realization 0 is e-type."""
     parts = []
     for name, design in designs.items():
@@ -156,7 +156,7 @@ def _of_element(
     return line(statement, name)
 
 
-def contents_frame(designs: Mapping[DesignName, Design], economics: Economics) -> "DataFrame":
+def contents_frame(designs: Mapping[DesignName, Design], economics: Economics) -> DataFrame:
     """Each design's ore and waste by phase, class, rock type and destination."""
     destinations, parts = destination_names(economics), []
     for name, design in designs.items():
@@ -192,7 +192,7 @@ def _processes_apart(economics: Economics) -> list[str]:
     return names
 
 
-def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> "DataFrame":
+def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> DataFrame:
     numbers = np.arange(1, len(shells) + 1)
     npvs = dict.fromkeys(("best", "specified", "worst"), np.nan) | shells.npvs
     return as_frame(
@@ -214,7 +214,7 @@ def shell_frame(shells: ShellSet, phase_shells: tuple[int, ...]) -> "DataFrame":
     )
 
 
-def accounts_frame(accounts: Accounts) -> "DataFrame":
+def accounts_frame(accounts: Accounts) -> DataFrame:
     """One design's rows of the phases or periods and then their total, with each process's feed."""
     parts = []
     for each in (accounts, accounts.total()):
@@ -224,7 +224,7 @@ def accounts_frame(accounts: Accounts) -> "DataFrame":
     return as_frame({name: np.append(parts[0][name], parts[1][name]) for name in parts[0]})
 
 
-def bench_frame(blocks: ValuedBlocks, progress: Progress) -> "DataFrame":
+def bench_frame(blocks: ValuedBlocks, progress: Progress) -> DataFrame:
     """As `accounts_frame`, by bench from the top, with each one's `floor` and `blocks`."""
     grid = blocks.model.grid
     levels, bench = np.unique(-grid.levels(blocks.cells), return_inverse=True)
@@ -243,14 +243,14 @@ def bench_frame(blocks: ValuedBlocks, progress: Progress) -> "DataFrame":
     )
 
 
-def schedule_frame(schedule: Schedule, grid: Grid) -> "DataFrame":
+def schedule_frame(schedule: Schedule, grid: Grid) -> DataFrame:
     """The share and the tonnes of each phase's bench that each period mines, by period."""
     columns = {name: getattr(schedule, name) for name in ("period", "phase", "share", "tonnes")}
     frame = as_frame(columns).assign(floor=list(map(grid.elevation, schedule.level.tolist())))
     return frame.sort_values("period", kind="stable")
 
 
-def quality_frame(design: Design) -> "DataFrame":
+def quality_frame(design: Design) -> DataFrame:
     """By phase: how near its cumulative value comes to the bound, and how mineable it is."""
     assert design.quality is not None
     quality, values = design.quality, design.phases.cash.mean.cumsum()
@@ -266,7 +266,7 @@ def quality_frame(design: Design) -> "DataFrame":
     )
 
 
-def realization_frame(design: Design) -> "DataFrame":
+def realization_frame(design: Design) -> DataFrame:
     """The whole pit in each realization; `npv` is there if the design has one."""
     total = design.phases.total()
     profiles = {"ore_tonnes": total.ore, "waste_tonnes": total.waste, "value": total.cash}
@@ -300,11 +300,11 @@ def _by_statistic(profiles: Mapping[str, RiskProfile]) -> dict[str, Floats]:
     }
 
 
-def _joined(parts: Sequence[Mapping[str, Any]]) -> "DataFrame":
+def _joined(parts: Sequence[Mapping[str, Any]]) -> DataFrame:
     return as_frame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
 
-def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> "DataFrame":
+def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> DataFrame:
     """One design's rows after the other's, each numbered from 1."""
     numbered = []
     for name, part in parts.items():

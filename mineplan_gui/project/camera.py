@@ -57,21 +57,21 @@ class Camera:
         )
         return projected
 
-    def turned(self, right_degrees: float, down_degrees: float) -> "Camera":
+    def turned(self, right_degrees: float, down_degrees: float) -> Camera:
         dip = min(max(self.dip + down_degrees, -90.0), 90.0)
         return replace(self, bearing=(self.bearing + right_degrees) % 360, dip=dip)
 
-    def panned(self, right_spans: float, up_spans: float) -> "Camera":
+    def panned(self, right_spans: float, up_spans: float) -> Camera:
         x, y, z = self.focus + self.span * (np.array([right_spans, up_spans]) @ self.axes[:2])
         return replace(self, focus=(float(x), float(y), float(z)))
 
-    def zoomed(self, factor: float, right_spans: float = 0.0, up_spans: float = 0.0) -> "Camera":
+    def zoomed(self, factor: float, right_spans: float = 0.0, up_spans: float = 0.0) -> Camera:
         """Magnify about a point of the picture."""
         span = min(max(self.span / factor, 1e-2), 1e7)
         shift = 1 - span / self.span
         return replace(self.panned(right_spans * shift, up_spans * shift), span=span)
 
-    def framing(self, grid: Grid, width: float, height: float) -> "Camera":
+    def framing(self, grid: Grid, width: float, height: float) -> Camera:
         """The same direction, with all of the grid in a picture of this shape."""
         corners = grid.to_world(np.array(list(product((0, 1), repeat=3))) * grid.extent)
         x, y, z = corners.mean(axis=0).tolist()

@@ -50,7 +50,7 @@ class Scenario:
     def name(self) -> str:
         return self.study.name
 
-    def with_study(self, study: Study) -> "Scenario":
+    def with_study(self, study: Study) -> Scenario:
         """The settings that it changes are placeholders no longer."""
         return Scenario(self.id, study, placeholders_left(self.placeholders, self.study, study))
 

@@ -33,7 +33,7 @@ class NoOpenGL(InputError):
     """The error raised when 3D cannot be drawn on this computer."""
 
 
-def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArray, None, None]:
+def render_shots(shots: Iterable[Shot], progress: Progress) -> Generator[AnyArray]:
     """Each shot as RGB bytes, [row from the top, column, 3]. Any thread may call this.
 
     Shots are taken one at a time, so they may be made on demand; a list of them also moves the

@@ -35,7 +35,7 @@ class Sheets(Protocol):
     @property
     def subject(self) -> str: ...
 
-    def write(self, writer: "SheetWriter", names: Sequence[str], progress: Progress) -> None: ...
+    def write(self, writer: SheetWriter, names: Sequence[str], progress: Progress) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Sheet:
     def names(self) -> list[str]:
         return [self.name]
 
-    def write(self, writer: "SheetWriter", names: Sequence[str], progress: Progress) -> None:
+    def write(self, writer: SheetWriter, names: Sequence[str], progress: Progress) -> None:
         writer.add(names[0], self, progress)
 
 

@@ -74,7 +74,7 @@ class PriceScenario(NamedTuple):
     """One set of prices and its probability. Its `economics` has no scenarios of its own."""
 
     chance: float
-    economics: "Economics"
+    economics: Economics
 
 
 class Economics(Section):

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, TypeVar, get_args, get_origin
+from typing import Annotated, Any, get_args, get_origin
 
 from pydantic import (
     BaseModel,
@@ -24,7 +24,6 @@ Whole = Annotated[int, Strict()]
 Switch = Annotated[bool, Strict()]
 Counting = Annotated[int, Strict(), Field(ge=1)]
 MOST_MONEY = 1e12
-S = TypeVar("S", bound="Section")
 _REMEDIES = {
     "greater_than": "Give a number above {gt:g}.",
     "greater_than_equal": "Give a number of at least {ge:g}.",
@@ -154,7 +153,7 @@ ByPeriod = Annotated[float | tuple[float, ...], PlainValidator(_by_period), AS_G
 Interval = Annotated[tuple[float, float], PlainValidator(_interval), AS_GIVEN]
 
 
-def validate(kind: type[S], data: Mapping[str, Any]) -> S:
+def validate[S: "Section"](kind: type[S], data: Mapping[str, Any]) -> S:
     """Check `data`, raising `InputError` for the first setting at fault."""
     try:
         return kind.model_validate(data)

@@ -1,6 +1,6 @@
 """What is sold, at what price, and what its buyer takes off."""
 
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
@@ -16,7 +16,6 @@ from mineplan_gui.settings.fields import Number, Section, fraction, money, optio
 
 PriceFactor = Annotated[Number, Field(gt=0, le=20)]
 PRODUCT: PriceUnit = "t product"
-_Amount = TypeVar("_Amount", float, Floats)
 
 
 class Element(Section):
@@ -98,7 +97,7 @@ class Element(Section):
         """What the metal in the ground is counted in."""
         return "t" if self.price_unit in (PRODUCT, "dmtu") else self.price_unit
 
-    def product_tonnes(self, metal: _Amount) -> _Amount:
+    def product_tonnes[Amount: (float, Floats)](self, metal: Amount) -> Amount:
         """What this much recovered metal, in the price's unit, weighs at the product grade."""
         assert self.product_grade is not None
         return metal / (self.metal_per_tonne * self.product_grade)

@@ -107,7 +107,7 @@ class Study(Section):
         study._warnings = {**self._warnings, key: tuple(warnings)}
         return study
 
-    def edited_from(self, earlier: "Study") -> Self:
+    def edited_from(self, earlier: Study) -> Self:
         """With the earlier study's warnings, but for those about settings that have changed."""
         study = self.model_copy()
         study._warnings = {

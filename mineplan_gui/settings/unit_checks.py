@@ -28,7 +28,9 @@ def unit_warnings(model: BlockModel, study: Study) -> Iterator[str]:
             yield from _of_heading(name, element.grade_unit, stated.get(name, ""))
         grades = model.grades[name][0, ::step]
         if (grades > 0).any():
-            yield from _of_grades(name, element, float(grades[grades > 0].mean()), grades.max())
+            yield from _of_grades(
+                name, element, float(grades[grades > 0].mean()), float(grades.max())
+            )
         if (metal := metal_named(name)) and currency.upper() in _LIKE_DOLLARS.split():
             yield from _of_price(name, element, metal, currency)
     tonnes = model.tonnes[model.listed[::step]]

@@ -54,7 +54,7 @@ class _Part(NamedTuple):
             return (self.low + self.high) // 2
         return 1 if self.low == 1 else steps
 
-    def divided(self, step: int, mined: Mask) -> list["_Part"]:
+    def divided(self, step: int, mined: Mask) -> list[_Part]:
         later = _Part(self.places[~mined], step + 1, self.high)
         return [later, _Part(self.places[mined], self.low, step)]
 
@@ -171,7 +171,7 @@ class CarriedFlow:
         self._solver, self._ring = solver, ring
         self._links, self._scratch = np.zeros((2, len(ring)), np.int32)
 
-    def copy(self) -> "CarriedFlow":
+    def copy(self) -> CarriedFlow:
         other = CarriedFlow(self._solver, self._ring)
         other._links[:] = self._links
         return other

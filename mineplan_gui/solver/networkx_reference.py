@@ -80,7 +80,7 @@ def reference_closure(
 
 def paper_graph(
     values: AnyArray, arcs: Iterable[Ints], progress: Progress | None = None
-) -> "nx.DiGraph[int]":
+) -> nx.DiGraph[int]:
     """Source, sink and a node for each entry of `values`, numbered as in `values.ravel()`.
 
     Gains come from the source and losses go to the sink. The arcs of precedence, and those that

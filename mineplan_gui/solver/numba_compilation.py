@@ -3,13 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import RLock
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numpy as np
 
 from mineplan_gui.solver.kernel_cache import kernel_folder
 
-F = TypeVar("F", bound=Callable[..., Any])
 _LOADING = RLock()
 # For a count that is handed to a part. Given a plain 0, Numba compiles the part once more for that.
 ZERO = cast(int, np.intp(0))
@@ -55,23 +54,23 @@ def _hand_to_numba(function: Callable[..., Any], cache: bool = False, **options:
         config.CACHE_DIR = chosen
 
 
-def kernel(function: F) -> F:
+def kernel[F: Callable[..., Any]](function: F) -> F:
     """Compile on first use, keep the machine code on disk, and run without the GIL."""
     return cast(F, _Kernel(function, cache=True, nogil=True))
 
 
-def in_place_kernel(function: F) -> F:
+def in_place_kernel[F: Callable[..., Any]](function: F) -> F:
     """A kernel that makes no array, and so can do without Numba's costly reference counts."""
     return cast(F, _Kernel(function, cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True))
 
 
-def kernel_part(function: F) -> F:
+def kernel_part[F: Callable[..., Any]](function: F) -> F:
     """A part that only kernels in place call. It compiles sooner, having no way in from Python."""
     unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(F, _Kernel(function, _nrt=False, error_model="numpy", **unwrapped))
 
 
-def inlined(function: F) -> F:
+def inlined[F: Callable[..., Any]](function: F) -> F:
     """A part of a kernel. Inlining spares the reference counting of its array arguments."""
     return cast(F, _Kernel(function, inline="always"))
 

@@ -23,7 +23,7 @@ class ThroughPeriods(Graph):
     ring: Lattice
 
     @classmethod
-    def of(cls, ring: Lattice, periods: int) -> "ThroughPeriods":
+    def of(cls, ring: Lattice, periods: int) -> ThroughPeriods:
         if ring.size * (periods + 1) > MOST_POSITIONS:
             raise ValueError("There are more cells and periods than the solver can number.")
         return cls((len(ring.positions), 1, periods), ring)

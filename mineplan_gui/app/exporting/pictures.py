@@ -205,7 +205,7 @@ class Pictures:
         assert make is not None
         return lambda progress: ChartPicture(make(progress), title)
 
-    def _scene(self, size: Pixels) -> "ScenePicture":
+    def _scene(self, size: Pixels) -> ScenePicture:
         from mineplan_gui.reports.pictures import ScenePicture
 
         viewing, view = self._context.viewing, self._scene_page.view

@@ -47,7 +47,7 @@ class AnalysisPage(ChartPage):
         context.solver.changed.connect(self.schedule_refresh)
 
     @property
-    def topic(self) -> "Topic":
+    def topic(self) -> Topic:
         return self._topics[self.question.currentIndex()]
 
     def refresh(self) -> None:
@@ -72,7 +72,7 @@ class AnalysisPage(ChartPage):
         self._inputs = None
         self.answered.emit(None)
 
-    def _show(self, topic: "Topic", answer: "Answer | None") -> None:
+    def _show(self, topic: Topic, answer: Answer | None) -> None:
         self.caption.setText(answer.caption if answer else "")
         if answer and (chart := answer.chart):
             self.view.show_chart(answer, lambda _: chart, self.context.ink)

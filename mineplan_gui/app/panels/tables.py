@@ -108,7 +108,7 @@ class TablesPanel(ContextWidget):
         self.width_offer = WidthOffer(context, run)
         column(self, bar, self.width_offer, below, self.view, spacing=0, stretch=self.view)
 
-    def show_answer(self, answer: "Answer | None") -> None:
+    def show_answer(self, answer: Answer | None) -> None:
         """An answer about risk has a tab for as long as it is in sight."""
         place, is_new = TABS.index("Answer"), answer is not self._answer
         self._answer = answer

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence
@@ -21,7 +21,6 @@ from mineplan_gui.settings import setting_text
 from mineplan_gui.settings.schema import Kind, Spec
 from mineplan_gui.settings.setting_text import DecimalMark
 
-W = TypeVar("W", bound=QWidget)
 Texts = tuple[str, ...]
 _NOT_LEAVING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocusReason)
 _SURFACES = " ".join(f"*{suffix}" for suffix in SURFACE_SUFFIXES)
@@ -120,7 +119,7 @@ class Editor(QObject):
         for widget in self.inputs:
             set_mark(widget, "flagged", flagged and self._at_fault in (None, widget))
 
-    def watch(self, widget: W) -> W:
+    def watch[W: QWidget](self, widget: W) -> W:
         self.inputs.append(widget)
         widget.installEventFilter(self)
         if isinstance(widget, QLineEdit):

@@ -41,8 +41,8 @@ class _Run(NamedTuple):
 
     study: Study
     variations: list[Variation]
-    arrivals: "SimpleQueue[SweepRow]"
-    rows: "dict[int, SweepRow]"
+    arrivals: SimpleQueue[SweepRow]
+    rows: dict[int, SweepRow]
 
 
 class SweepDialog(QDialog):
@@ -119,7 +119,7 @@ class SweepDialog(QDialog):
         try:
             entries = json.loads(self._context.preferences.text("sweep", "[]"))
             return [(str(name), str(text)) for name, text in entries]
-        except (ValueError, TypeError):
+        except ValueError, TypeError:
             return []
 
     def _choose_cluster(self) -> None:
@@ -202,7 +202,7 @@ class SweepDialog(QDialog):
         self._refresh_buttons()
 
     @property
-    def _chosen(self) -> "SweepRow | None":
+    def _chosen(self) -> SweepRow | None:
         is_one = len(self.view.selectionModel().selectedRows()) == 1
         return self._run.rows.get(self._picked) if self._run and is_one else None
 

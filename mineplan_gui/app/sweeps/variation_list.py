@@ -59,7 +59,7 @@ def _words(spec: Spec) -> dict[str, Any]:
 class VariationLine(QWidget):
     """One setting that a sweep varies, with its values."""
 
-    def __init__(self, owner: "VariationList") -> None:
+    def __init__(self, owner: VariationList) -> None:
         super().__init__()
         self.setting, self.values = Choice("Setting to vary", letters=34), QLineEdit()
         self.setting.setMaxVisibleItems(25)

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import Any
 
 from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QAction, QPaintEvent, QPalette, QWheelEvent
@@ -31,7 +31,6 @@ Margins = tuple[int, int, int, int]  # left, top, right, bottom
 FLUSH: Margins = (0, 0, 0, 0)
 STYLE_MARGINS: Margins = (-1, -1, -1, -1)  # Qt's sign for "as the style has them"
 _Part = QWidget | QLayout | None
-_Box = TypeVar("_Box", QHBoxLayout, QVBoxLayout)
 _TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
 
 
@@ -227,9 +226,9 @@ def column(
     return _fill(QVBoxLayout(holder), parts, margins, spacing, stretch)
 
 
-def _fill(
-    layout: _Box, parts: tuple[_Part, ...], margins: Margins, spacing: int, stretch: _Part
-) -> _Box:
+def _fill[Box: (QHBoxLayout, QVBoxLayout)](
+    layout: Box, parts: tuple[_Part, ...], margins: Margins, spacing: int, stretch: _Part
+) -> Box:
     layout.setContentsMargins(*margins)
     layout.setSpacing(spacing)
     for part in parts:

@@ -39,7 +39,7 @@ class GradeTonnage:
     @classmethod
     def of(
         cls, subject: Subject, element: str, in_pit: bool, progress: Progress, by_nsr: bool = False
-    ) -> "GradeTonnage":
+    ) -> GradeTonnage:
         model, economics = subject.model, subject.study.economics
         in_pit = in_pit and subject.result is not None
         blocks = EconomicModel(model, economics).blocks(

@@ -68,7 +68,7 @@ class PitByPit:
         last = (
             max(self.result.phase_shells, default=0) if of_shells else study.phases.stochastic_pit
         )
-        ends = [graph.place_of(total, last or count) for total in mined]
+        ends = [graph.place_of(float(total), last or count) for total in mined]
         _mark_phases(lines, self.picked if of_shells else ends, count)
         if ends:
             lines.plot(

@@ -91,7 +91,9 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
     columns = [
         Column.of("Figure", PLAIN, [_TITLES[figure] for figure in figures]),
         Column.of("Gain", signed, [gain.mean for gain in gains]),
-        Column.of("Gain", GAIN, (pair.gain for pair in map(Pair, conventional, stochastic))),
+        Column.of(
+            "Gain", GAIN, (pair.gain for pair in map(Pair, conventional, stochastic, strict=True))
+        ),
         Column.of("From", signed, [gain.low for gain in gains], "The 95 % interval's low end"),
         Column.of("To", signed, [gain.high for gain in gains], "The 95 % interval's high end"),
         Column.of("Stochastic wins", PERCENT, wins[:, 0]),

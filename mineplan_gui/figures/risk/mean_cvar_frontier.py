@@ -96,7 +96,7 @@ def _table(result: Result, frontier: MeanCvarFrontier) -> Table:
     names = [f"{100 * weight:g} % on CVaR" for weight in frontier.weights]
     cvars, means = np.vstack(_points(result, frontier)).T
     tonnes = [*frontier.tonnes, *(design.phases.tonnes.sum() for design in present)]
-    gaps = [*map(mean_cvar_frontier.gap, frontier.scores, frontier.bounds), *neither]
+    gaps = [*map(mean_cvar_frontier.gap, frontier.scores, frontier.bounds, strict=True), *neither]
     columns = [
         Column.of("Pit", PLAIN, [*names, *(f"{name.capitalize()} design" for name in DESIGNS)]),
         Column.of("Blocks", PLAIN, [*frontier.blocks, *(d.phase_blocks.sum() for d in present)]),

@@ -96,7 +96,11 @@ def _table(
         Column.of("Chance", PERCENT, [*chances, 1.0]),
         Column.of("Conventional", money, conventional),
         Column.of("Stochastic", money, stochastic),
-        Column.of("Difference", GAIN, (pair.gain for pair in map(Pair, conventional, stochastic))),
+        Column.of(
+            "Difference",
+            GAIN,
+            (pair.gain for pair in map(Pair, conventional, stochastic, strict=True)),
+        ),
     ]
     return Table(title, columns, has_total=True)
 

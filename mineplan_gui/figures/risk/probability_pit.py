@@ -72,7 +72,7 @@ def _information(result: Result, pit: ProbabilityPit, money: Unit) -> str:
     basis = "discounted by bench" if result.study.economics.bench_discount else "undiscounted"
     return (
         f"Perfect information is worth {money.with_name(pit.information_value)}, {basis}: own "
-        f"pits average {money.with_name(pit.own_values.mean())}, and the best single pit "
+        f"pits average {money.with_name(float(pit.own_values.mean()))}, and the best single pit "
         f"{money.with_name(pit.single_value)}."
     )
 

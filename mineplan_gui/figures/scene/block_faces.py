@@ -47,11 +47,11 @@ class Faces:
     def _arrays(self) -> tuple[AnyArray, ...]:
         return self.cells, self.indices, self.sides, self.beyond, self.brightness
 
-    def where(self, chosen: Mask) -> "Faces":
+    def where(self, chosen: Mask) -> Faces:
         places = np.flatnonzero(chosen)
         return Faces(self.grid, *(array.take(places, axis=0) for array in self._arrays))
 
-    def joined(self, other: "Faces") -> "Faces":
+    def joined(self, other: Faces) -> Faces:
         return Faces(self.grid, *map(np.concatenate, zip(self._arrays, other._arrays, strict=True)))
 
     def beyond_is(self, per_cell: Mask) -> Mask:

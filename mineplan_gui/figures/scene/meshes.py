@@ -175,7 +175,7 @@ class _RemainingRock:
     cut: Faces
 
     @classmethod
-    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> "_RemainingRock":
+    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> _RemainingRock:
         rock = subject.model.rock
         faces = outer_faces(rock & ~dug, subject.model.grid, look.cut)
         is_wall = faces.beyond_is(dug)

@@ -127,7 +127,7 @@ def about_percentiles(statistic: Statistic) -> str:
 
 
 def _rock_columns(
-    frame: "DataFrame", statistic: Statistic, tonnes: Unit, ore_title: str = "Ore"
+    frame: DataFrame, statistic: Statistic, tonnes: Unit, ore_title: str = "Ore"
 ) -> list[Column]:
     rock, ore = frame["tonnes"], frame[f"ore_mined_{statistic}"]
     # The ratio of the means agrees with its row; the mean of the ratios would not.
@@ -141,7 +141,7 @@ def _rock_columns(
     ]
 
 
-def _grade_columns(study: Study, frame: "DataFrame", suffix: str, about: str) -> list[Column]:
+def _grade_columns(study: Study, frame: DataFrame, suffix: str, about: str) -> list[Column]:
     """The head grade of each element that is sold."""
     columns = []
     for element, sold in study.economics.elements.items():

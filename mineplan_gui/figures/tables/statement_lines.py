@@ -41,7 +41,7 @@ class Line:
     unit: Unit
     read: _Reader
     rule: Literal["amount", "grade", "balance", "sum", "ratio", "product", "running", "discount"]
-    parts: tuple["Line", ...] = ()
+    parts: tuple[Line, ...] = ()
     style: Style = "plain"
     help: str = ""
 
@@ -54,10 +54,10 @@ class Line:
         if self.rule in ("balance", "running", "discount"):
             return None
         if self.rule == "ratio":
-            return float(_ratio(*(part.read(statement).sum() for part in self.parts)))
+            return float(_ratio(*(float(part.read(statement).sum()) for part in self.parts)))
         if self.rule == "grade":
             tonnes = self.parts[0].read(statement)
-            return float(_ratio(np.nansum(self.read(statement) * tonnes), tonnes.sum()))
+            return float(_ratio(np.nansum(self.read(statement) * tonnes), float(tonnes.sum())))
         return float(self.read(statement).sum())
 
 
@@ -92,7 +92,7 @@ class Layout:
     first_period: int  # 0 with initial capital
 
     @classmethod
-    def of(cls, result: Result) -> "Layout":
+    def of(cls, result: Result) -> Layout:
         """Some design must have a schedule."""
         lines = _Lines(result)
         sections = {"Production": lines.production, "Cash flow": lines.money}

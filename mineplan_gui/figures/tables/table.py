@@ -27,7 +27,7 @@ class Unit:
     currency: str = ""  # if it is a sum of money
 
     @classmethod
-    def fitting(cls, base: str, largest: float) -> "Unit":
+    def fitting(cls, base: str, largest: float) -> Unit:
         """Thousands or millions, so that the largest number has three to six digits.
 
         >>> Unit.fitting("t", 128_225_160).text(25_646_355), Unit.fitting("t", 1e8).name
@@ -131,7 +131,7 @@ class Column:
     row_units: Sequence[Unit] = ()  # for a table whose rows are of different kinds
 
     @classmethod
-    def of(cls, title: str, unit: Unit, values: Iterable[Any], help_text: str = "") -> "Column":
+    def of(cls, title: str, unit: Unit, values: Iterable[Any], help_text: str = "") -> Column:
         cells = [
             value if value is None or isinstance(value, str) else float(value) for value in values
         ]
@@ -164,7 +164,7 @@ class Table:
     colours: Sequence[str | None] = ()  # each row's swatch
 
     @classmethod
-    def of_text(cls, title: str, lines: Sequence[str], note: str = "") -> "Table":
+    def of_text(cls, title: str, lines: Sequence[str], note: str = "") -> Table:
         return cls(title, [Column(title, PLAIN, lines)] if lines else [], note)
 
     @property

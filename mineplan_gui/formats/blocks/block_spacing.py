@@ -29,7 +29,7 @@ class Planes:
     @classmethod
     def of(
         cls, coordinates: Floats, rounding_m: float, size: float | None, *, slanted: bool = False
-    ) -> "Planes":
+    ) -> Planes:
         values, counts = np.unique(coordinates, return_counts=True)
         # On a slant, rounding scatters the centres of one plane.
         same = max(SAME_PLANE, rounding_m) if slanted else SAME_PLANE

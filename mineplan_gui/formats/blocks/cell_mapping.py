@@ -211,7 +211,7 @@ def _located(world: Axes, grid: Grid) -> tuple[Ints, Mask, Mask]:
     count = len(world[0])
     cells, (off, outside) = np.empty(count, np.int64), np.zeros((2, count), bool)
     first_centre = grid_fitting.turned_origin(grid) + np.array(grid.size) / 2
-    tolerances = list(map(tolerance_m, grid.size, grid_fitting.roundings(world, grid)))
+    tolerances = list(map(tolerance_m, grid.size, grid_fitting.roundings(world, grid), strict=True))
     for start in range(0, count, _ROWS_AT_ONCE):
         part = slice(start, start + _ROWS_AT_ONCE)
         local = grid_fitting.along_grid([axis[part] for axis in world], grid)

@@ -85,7 +85,7 @@ def fitted_grid(
             )
     if frame.rotation:
         noise[0] = noise[1] = max(*noise[:2], min(planes[0].rounding_m, 0.01))
-    x, y, z = map(roundest, frame.to_world(np.array(corner)).tolist(), noise)
+    x, y, z = map(roundest, frame.to_world(np.array(corner)).tolist(), noise, strict=True)
     grid = replace(frame, origin=given.origin or (x, y, z), size=size)
     return replace(grid, count=given.count or (count[0], count[1], count[2]))
 

@@ -46,7 +46,7 @@ def parent_size(points: Points, frame: Grid, given: GridSettings) -> tuple[float
     lows, highs = _edges(
         points.axes, points.sizes, replace(frame, size=(1.0, 1.0, 1.0)), snap=False
     )
-    return tuple(map(_uncut_size, lows, highs, largest, given.count))
+    return tuple(map(_uncut_size, lows, highs, largest, given.count, strict=True))
 
 
 def _uncut_size(lows: Floats, highs: Floats, largest: float, count: int) -> float:
@@ -75,9 +75,9 @@ def parent_grid(points: Points, frame: Grid, given: GridSettings) -> Grid:
     grid = frame
     if not given.origin:
         lows, highs = _edges(points.axes, points.sizes, frame, snap=False)
-        corner = np.array(list(map(_first_boundary, lows, highs))) * frame.size
+        corner = np.array(list(map(_first_boundary, lows, highs, strict=True))) * frame.size
         noise = [min(r, 0.01) for r in grid_fitting.roundings(points.axes, frame)]
-        x, y, z = map(roundest, frame.to_world(corner).tolist(), noise)
+        x, y, z = map(roundest, frame.to_world(corner).tolist(), noise, strict=True)
         grid = replace(frame, origin=(x, y, z))
     highs = _edges(points.axes, points.sizes, grid)[1]
     nx, ny, nz = (max(1, math.ceil(high.max())) for high in highs)
@@ -195,7 +195,7 @@ class BlockArrays:
     data: dict[str, Floats]
     columns: dict[str, AnyArray]
 
-    def only(self, kept: Mask) -> "BlockArrays":
+    def only(self, kept: Mask) -> BlockArrays:
         if kept.all():
             return self
         data = {key: array.compress(kept, axis=1) for key, array in self.data.items()}

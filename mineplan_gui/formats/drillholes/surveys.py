@@ -32,10 +32,10 @@ class Stations:
     azimuth: Floats
     dip: Floats
 
-    def only(self, rows: Ints | Mask) -> "Stations":
+    def only(self, rows: Ints | Mask) -> Stations:
         return Stations(*(values[rows] for values in vars(self).values()))
 
-    def merged(self, other: "Stations") -> "Stations":
+    def merged(self, other: Stations) -> Stations:
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)
         both = Stations(*(np.concatenate(pair) for pair in pairs))
         return both.only(np.lexsort((both.depth, both.hole)))

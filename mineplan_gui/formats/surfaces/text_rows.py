@@ -30,7 +30,7 @@ class Rows:
     counts: Ints
     lines: Ints
 
-    def __getitem__(self, which: Any) -> "Rows":
+    def __getitem__(self, which: Any) -> Rows:
         parts = self.starts[which], self.counts[which], self.lines[which]
         return Rows(self.path, self.words, *parts)
 

@@ -41,7 +41,7 @@ def read_00t(content: bytes, path: Path, progress: Progress) -> Drawing:
             content = _unpacked(content, path, progress)
         except InputError:
             raise
-        except (IndexError, OverflowError, ValueError, struct.error):
+        except IndexError, OverflowError, ValueError, struct.error:
             cause = "The compressed Vulcan file is damaged, or is packed in an unknown way."
             raise InputError(cause, _REMEDY, file=path) from None
     points, triangles = _HEADER.unpack(content[: _HEADER.size].ljust(_HEADER.size, b"\0"))

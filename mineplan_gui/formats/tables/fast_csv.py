@@ -55,7 +55,7 @@ def read_clean(
         return None
     try:
         layout = find_layout(head, path, mark)
-    except (InputError, UnicodeError):
+    except InputError, UnicodeError:
         return None
     if layout.delimiter == " " and len(layout.names) == 1:
         layout = replace(layout, delimiter="\t")
@@ -72,7 +72,7 @@ def read_clean(
     end = compression.size_of(stream) - len(tail) + len(tail.rstrip(b"\r\n"))
     try:
         columns = _columns(_parsed_chunks(stream, start, end, layout), layout, path, progress)
-    except (_Untidy, pa.ArrowInvalid):
+    except _Untidy, pa.ArrowInvalid:
         return None
     lines = np.arange(skipped + 1, skipped + 1 + len(columns[0]))
     return delimited_parser.as_table(columns, lines, layout, path, mark, progress)

@@ -2,11 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from typing import TypeVar
 
 from mineplan_gui.model.units import DensityUnit, GradeUnit, LengthUnit, TonnageUnit
-
-Unit = TypeVar("Unit", bound=str)
 
 # The first that fits is meant. Underscores and brackets count as spaces.
 GRADE_UNITS: dict[GradeUnit, str] = {
@@ -40,7 +37,7 @@ LENGTH_UNITS: dict[LengthUnit, str] = {
 }
 
 
-def unit_in(heading: str, units: Mapping[Unit, str]) -> Unit | None:
+def unit_in[Unit: str](heading: str, units: Mapping[Unit, str]) -> Unit | None:
     """Which of these units the heading states.
 
     >>> unit_in("Au_ppb", GRADE_UNITS), unit_in("SG [kg/m³]", DENSITY_UNITS)

@@ -26,7 +26,7 @@ def read_parquet(
         return _read(stream, path, reading, progress)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError):
+    except pa.ArrowException, OSError, ValueError, OverflowError:
         raise InputError(
             "The Parquet file is damaged or cut short.", "Copy or export it again.", file=path
         ) from None
@@ -56,7 +56,7 @@ def _read(stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Pro
 
 
 def read_frame(
-    frame: "DataFrame", path: Path, reading: ReadingSettings, progress: Progress
+    frame: DataFrame, path: Path, reading: ReadingSettings, progress: Progress
 ) -> RawTable:
     """`path` stands for the frame in messages, where a line is a row, from 1. Nothing is shared."""
     named = [name for name in frame.index.names if name is not None and name not in frame.columns]
@@ -67,7 +67,7 @@ def read_frame(
         name = "_".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
         try:
             column = pa.table([pa.array(series, from_pandas=True)], [name]).column(0)
-        except (pa.ArrowException, OverflowError):  # numbers among words
+        except pa.ArrowException, OverflowError:  # numbers among words
             column = pa.chunked_array([series.map(str).where(series.notna(), "").tolist()])
         if pa.types.is_nested(column.type):
             nested.append(name)
@@ -109,6 +109,6 @@ def _plain(column: Any) -> Any:
         return as_floats(column.cast(pa.float64(), safe=False))
     try:
         return pc.fill_null(column.cast(pa.string()), "")
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+    except pa.ArrowInvalid, pa.ArrowNotImplementedError:
         # Such as a geometry or an identifier, in bytes.
         return pa.chunked_array([pa.repeat("(binary)", len(column))])

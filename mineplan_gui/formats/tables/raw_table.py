@@ -94,7 +94,7 @@ class RawTable:
         line = None if row is None else int(self.lines[row])
         return InputError(cause, remedy, file=self.file, line=line, setting=setting)
 
-    def without_blank_rows(self) -> "RawTable":
+    def without_blank_rows(self) -> RawTable:
         """A DataFrame keeps the spare rows of the spreadsheet that it was read from."""
         blank = np.ones(self.row_count, bool)
         for column in self.columns:
@@ -111,12 +111,12 @@ class RawTable:
         lines = self.lines[~blank]
         return replace(self, columns=columns, lines=lines, faults=faults, written=written)
 
-    def with_column(self, column: int, values: Floats, name: str = "") -> "RawTable":
+    def with_column(self, column: int, values: Floats, name: str = "") -> RawTable:
         """In place of that column; or, with a `name`, after the last."""
         columns = (*self.columns[:column], values, *self.columns[column + 1 :])
         return replace(self, columns=columns, names=(*self.names, name)[: len(columns)])
 
-    def with_warning(self, warning: str | None) -> "RawTable":
+    def with_warning(self, warning: str | None) -> RawTable:
         return replace(self, warnings=(*self.warnings, warning)) if warning else self
 
 

@@ -38,7 +38,7 @@ class Pricing:
         self._pool = ranks * pools // count
         self._weights = np.bincount(self._pool) / count
         # Tonnes and dollars near 1, for HiGHS's tolerances.
-        self._tonne = max(rock.tonnes.sum(), 1.0) / 100
+        self._tonne = max(float(rock.tonnes.sum()), 1.0) / 100
         earned = sum((each.tonnes * each.margins.max(axis=1)).sum() for each in rock.ore) / count
         self._dollar = (earned + np.abs(rock.costs).sum()) / 1000
         self._margins = np.zeros((pools, classes, processes))
@@ -155,7 +155,7 @@ def _classes(ore: Ore, most: int) -> list[Ints]:
     def push(parcels: Ints) -> None:
         margins, tonnes = ore.margins[parcels], ore.tonnes[parcels, None]
         spread = (tonnes * np.abs(margins - np.average(margins, 0, tonnes[:, 0]))).sum(axis=0)
-        heapq.heappush(heap, (-spread.max(), int(parcels[0]), int(spread.argmax()), parcels))
+        heapq.heappush(heap, (-float(spread.max()), int(parcels[0]), int(spread.argmax()), parcels))
 
     if len(ore.owner):
         push(np.arange(len(ore.owner)))

@@ -29,7 +29,7 @@ class Spans(NamedTuple):
     overheads: Floats
 
     @classmethod
-    def of(cls, calendar: Calendar, loads: Floats, most: int) -> "Spans":
+    def of(cls, calendar: Calendar, loads: Floats, most: int) -> Spans:
         """`loads` has the most tonnes that the pit could bring to each capacity."""
         capacities = np.minimum(calendar.capacities, loads) * _OVERRUN
         starts = _starts(calendar.discounts, _horizon(capacities, loads), most)

@@ -27,7 +27,7 @@ class Rock(NamedTuple):
     ore: list[Ore]
 
     @classmethod
-    def of(cls, blocks: ValuedBlocks, progress: Progress) -> "Rock":
+    def of(cls, blocks: ValuedBlocks, progress: Progress) -> Rock:
         costs, ore, count = np.zeros(len(blocks.cells)), [], blocks.model.realizations
         for realization in range(count):
             progress.check()
@@ -51,7 +51,7 @@ class Stock(NamedTuple):
     capacity: float
 
     @classmethod
-    def of(cls, calendar: Calendar) -> "Stock | None":
+    def of(cls, calendar: Calendar) -> Stock | None:
         if not (piles := calendar.stockpiles):
             return None
         room = sum(pile.capacity or np.inf for pile in piles)

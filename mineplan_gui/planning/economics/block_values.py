@@ -91,13 +91,13 @@ class EconomicModel:
     def never_ore(self) -> Mask | None:
         return never_ore(self.model, self.economics)
 
-    def blocks(self, cells: Ints) -> "ValuedBlocks":
+    def blocks(self, cells: Ints) -> ValuedBlocks:
         return ValuedBlocks(self, cells)
 
-    def listed_blocks(self) -> "ValuedBlocks":
+    def listed_blocks(self) -> ValuedBlocks:
         return self.blocks(self.model.listed)
 
-    def under(self, economics: Economics) -> "EconomicModel":
+    def under(self, economics: Economics) -> EconomicModel:
         """The same model under other economics, with whatever still holds."""
         other, own = EconomicModel(self.model, economics), self.economics
         if (own.rock_column, *own.rocks) == (economics.rock_column, *economics.rocks):
@@ -155,7 +155,7 @@ class ValuedBlocks:
             return np.zeros(0, np.intp)
         return np.flatnonzero(marked[self._rows] & self.has_data)
 
-    def part(self, places: Ints | Mask | slice) -> "ValuedBlocks":
+    def part(self, places: Ints | Mask | slice) -> ValuedBlocks:
         return self.orebody.blocks(self.cells[places])
 
     def for_design(self, values: Floats) -> Floats:

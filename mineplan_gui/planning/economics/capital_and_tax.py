@@ -33,7 +33,7 @@ class CapitalAndTax:
     tax: Tax = Tax()  # noqa: RUF009
 
     @classmethod
-    def of(cls, economics: Economics) -> "CapitalAndTax":
+    def of(cls, economics: Economics) -> CapitalAndTax:
         sustaining = economics.sustaining_capital or 0.0
         return cls(economics.initial_capital, sustaining, economics.closure_cost, economics.tax)
 

@@ -68,7 +68,7 @@ def search_space(
     in_box = np.full(high - low, -1, np.int32)
     in_box[tuple(places.T)] = np.arange(count)
     air = np.pad(~blocks.mine.model.rock.reshape(grid.shape), border[:, None])
-    air = air[tuple(map(slice, low + border, high + border))]
+    air = air[tuple(map(slice, low + border, high + border, strict=True))]
     return SearchSpace(
         positions,
         cell_at,
@@ -196,18 +196,18 @@ class Effort(NamedTuple):
     reach: float = 1.0  # as a share of the largest move; cones have made the large ones
 
     @classmethod
-    def after_cones(cls, square: tuple[int, int]) -> "Effort":
+    def after_cones(cls, square: tuple[int, int]) -> Effort:
         if square == NO_WIDTH:
             return cls(1e5, 1.2e9, (1.0, 1.0), (0.06, 0.001), 0.01)
         return cls(1e4, 2e9, (0.3, 1.5), (0.2 * max(square), 0.05), 30.0, 0.25)
 
     @classmethod
-    def alone(cls, square: tuple[int, int]) -> "Effort":
+    def alone(cls, square: tuple[int, int]) -> Effort:
         if square == NO_WIDTH:
             return cls.after_cones(square)
         return cls(6e4, 8e9, (0.5, 5.0), (0.5 * max(square), 0.15), 30.0)
 
-    def redoubled(self) -> "Effort":
+    def redoubled(self) -> Effort:
         return self._replace(
             work_per_cell=6 * self.work_per_cell,
             most_work=3 * self.most_work,
@@ -217,7 +217,7 @@ class Effort(NamedTuple):
         )
 
     @classmethod
-    def to_let_go(cls) -> "Effort":
+    def to_let_go(cls) -> Effort:
         return cls(2e3, 4e8, (1.0, 1.0), (0.03, 0.002), 0.0, 0.25)
 
 
@@ -265,7 +265,8 @@ class WallSearch:
                 best, best_score = annealer.labels(state), score
             if index < _ROUNDS:
                 progress.report(stage, index / _ROUNDS)
-                shares = state.figures[[NARROW, EXCESS]] / max(state.totals[1:-1, ROCK].sum(), 1.0)
+                rock = float(state.totals[1:-1, ROCK].sum())
+                shares = state.figures[[NARROW, EXCESS]] / max(rock, 1.0)
                 narrow *= _NARROW_STEP ** (1 if shares[0] > aimed[index] else -0.5)
                 narrow = float(
                     np.clip(narrow, least_narrow[index], _MOST_NARROW_CHARGE * self.rate)

@@ -104,7 +104,7 @@ class NestedClosures:
         values: Floats,
         charged: Floats,
         flow: CarriedFlow | None = None,
-    ) -> "NestedClosures":
+    ) -> NestedClosures:
         """`values` and `charged` (the amount that λ is paid on) are given for `places`."""
         return cls(pit, flow or pit.flow, [_Ring(places, values, charged, pit.used(places))])
 
@@ -128,7 +128,7 @@ class NestedClosures:
         The best closure at λ has value V and load T, so no pit of load t is worth more than
         V + λ·(t − T). The line is exact wherever `bracket` has been, and close elsewhere.
         """
-        tolerance = _BOUND_TOLERANCE * abs(sum(ring.values.sum() for ring in self._rings))
+        tolerance = _BOUND_TOLERANCE * abs(sum(float(ring.values.sum()) for ring in self._rings))
         index, corners = 0, [np.zeros(2)]
         while index < len(self._rings):
             ring, start = self._rings[index], corners[-1]
@@ -141,7 +141,7 @@ class NestedClosures:
         return ValueBound(*np.array(corners).T.copy())
 
     def _divided(self, ring: _Ring) -> list[_Ring]:
-        multiplier = ring.values.sum() / (ring.charged.sum() or 1.0)
+        multiplier = float(ring.values.sum() / (ring.charged.sum() or 1.0))
         richer = self._flow.best(ring.places, ring.values - multiplier * ring.charged)
         if richer.all() or not richer.any():
             ring.is_jump = True

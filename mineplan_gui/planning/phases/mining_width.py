@@ -94,6 +94,7 @@ def _each_phase(
 
     phase = phase.reshape(grid.shape)
     for number, tight in enumerate(ndimage.find_objects(phase), 1):
+        assert tight, "no phase is empty"
         box = tuple(
             slice(max(span.start - more, 0), span.stop + more)
             for span, more in zip(tight, border, strict=True)

@@ -50,7 +50,7 @@ class PhaseSearch:
     plain: Ints
 
     @classmethod
-    def of(cls, name: DesignName, pit: PitBlocks, plain: Ints, progress: Progress) -> "PhaseSearch":
+    def of(cls, name: DesignName, pit: PitBlocks, plain: Ints, progress: Progress) -> PhaseSearch:
         phases = pit.mine.study.phases
         if name == "conventional" and not phases.shells and not _is_as_asked(pit, plain):
             own = pit.part(pit.labels(plain) <= plain.max())

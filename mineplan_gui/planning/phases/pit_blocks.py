@@ -31,7 +31,7 @@ class PitBlocks:
     weighted: Floats | None = None
 
     @classmethod
-    def of(cls, mine: Mine, name: DesignName, cells: Ints, progress: Progress) -> "PitBlocks":
+    def of(cls, mine: Mine, name: DesignName, cells: Ints, progress: Progress) -> PitBlocks:
         blocks = mine.orebody.blocks(cells)
         values, ore = blocks.forecast(name, progress)
         is_weighted = name == "stochastic" and mine.study.economics.price_factors
@@ -80,7 +80,7 @@ class PitBlocks:
             [np.bincount(labels, load, count + 1)[1 : count + 1] for load in loads]
         )
 
-    def part(self, closed: Mask) -> "PitBlocks":
+    def part(self, closed: Mask) -> PitBlocks:
         cells, values, loads = self.cells[closed], self.values[closed], self.loads[closed]
         weighted = None if self.weighted is None else self.weighted[closed]
         return PitBlocks(self.mine, cells, values, loads, weighted)

@@ -36,7 +36,7 @@ class Steering:
     tonnes: float
 
     @classmethod
-    def of(cls, pit: PitBlocks) -> "Steering | None":
+    def of(cls, pit: PitBlocks) -> Steering | None:
         phases, cells = pit.mine.study.phases, pit.cells[pit.mine.model.rock[pit.cells]]
         if not phases.is_steered:
             return None

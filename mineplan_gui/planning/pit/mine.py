@@ -22,7 +22,7 @@ class Mine:
     _mean_cvar_pit: MeanCvarPit | None = field(default=None, init=False)
 
     @classmethod
-    def of(cls, model: BlockModel, study: Study) -> "Mine":
+    def of(cls, model: BlockModel, study: Study) -> Mine:
         orebody = EconomicModel(model, study.economics)
         return cls(study, orebody, PitConstraints(model, study.slopes))
 
@@ -38,7 +38,7 @@ class Mine:
     def grid(self) -> Grid:
         return self.model.grid
 
-    def under(self, study: Study) -> "Mine":
+    def under(self, study: Study) -> Mine:
         """The same model under another study, with whatever still holds."""
         constraints = self.constraints
         if study.slopes != self.study.slopes:

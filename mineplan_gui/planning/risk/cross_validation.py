@@ -40,7 +40,7 @@ class Gain(NamedTuple):
     high: float
 
     @classmethod
-    def of(cls, outcomes: Floats, folds: int) -> "Gain":
+    def of(cls, outcomes: Floats, folds: int) -> Gain:
         """`outcomes` is [design, realization], each from the fold that left it out.
 
         The folds' designs share realizations, so the gains are not independent and the usual

@@ -112,7 +112,7 @@ class ProbabilityPit(Analysis):
     def fits(self, result: Result) -> bool:
         model, count = result.model, result.model.realizations
         rows = (self.blocks, self.tonnes, self.own_values, self.own_tonnes)
-        return (
+        return bool(
             self.counts.shape == (model.grid.cell_count,)
             and self.counts.dtype.kind in "iu"
             and 0 <= self.counts.min() <= self.counts.max() <= count

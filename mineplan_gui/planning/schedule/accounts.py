@@ -45,10 +45,10 @@ class RiskProfile:
         low = ordered[int(below), :]
         return low * (1 - share) + ordered[int(below) + 1, :] * share if share else low
 
-    def total(self) -> "RiskProfile":
+    def total(self) -> RiskProfile:
         return RiskProfile(self.rows.sum(axis=1, keepdims=True))
 
-    def cumulative(self) -> "RiskProfile":
+    def cumulative(self) -> RiskProfile:
         return RiskProfile(self.rows.cumsum(axis=1))
 
     def statistics(self) -> dict[str, Floats]:
@@ -86,7 +86,7 @@ class GradeProfile(RiskProfile):
     ore: RiskProfile
 
     @classmethod
-    def of(cls, grade_tonnes: Floats, ore: RiskProfile) -> "GradeProfile":
+    def of(cls, grade_tonnes: Floats, ore: RiskProfile) -> GradeProfile:
         return cls(mean_grade(grade_tonnes, ore.rows), ore)
 
     @property
@@ -142,7 +142,7 @@ class Flows:
         contained = self.grade_tonnes[element][..., process].sum(axis=2)
         return GradeProfile.of(contained, self.feed(process))
 
-    def total(self) -> "Flows":
+    def total(self) -> Flows:
         """As one period, whose cut-offs are the lowest of any."""
         return Flows(
             self.tonnes.sum(axis=1, keepdims=True),
@@ -207,7 +207,7 @@ class Accounts:
     def feed_grade(self, element: str) -> RiskProfile:
         return GradeProfile.of(self.grade_tonnes[element].rows, self.ore)
 
-    def total(self) -> "Accounts":
+    def total(self) -> Accounts:
         return Accounts(
             self.tonnes.sum(keepdims=True),
             self.ore.total(),

@@ -38,7 +38,7 @@ class Blend(NamedTuple):
     basis: Ints
 
     @classmethod
-    def empty(cls, rows: int, columns: int) -> "Blend":
+    def empty(cls, rows: int, columns: int) -> Blend:
         gains, most, x = np.empty((3, columns))
         return cls(np.empty((rows, columns)), np.empty(rows), gains, most, x, np.empty(rows, int))
 

@@ -49,7 +49,7 @@ class Calendar:
     stock_ranks: tuple[float, ...]
 
     @classmethod
-    def of(cls, study: Study) -> "Calendar | None":
+    def of(cls, study: Study) -> Calendar | None:
         """None where nothing limits a period."""
         economics = study.economics
         processes = list(economics.processes.values()) or [Process()]
@@ -116,13 +116,13 @@ class Calendar:
         rock = self.capacities[:, 0]
         return np.append(np.inf, share * np.maximum(rock[1:], rock[:-1]))
 
-    def without_closure(self) -> "Calendar":
+    def without_closure(self) -> Calendar:
         return replace(self, capital_and_tax=replace(self.capital_and_tax, closure=0.0))
 
-    def without_overheads(self) -> "Calendar":
+    def without_overheads(self) -> Calendar:
         return replace(self, capital_and_tax=CapitalAndTax(), fixed_cost=0.0)
 
-    def only_discounting(self) -> "Calendar":
+    def only_discounting(self) -> Calendar:
         """With no overheads, and no limit or rule on where ore goes."""
         return replace(
             self.without_overheads(),

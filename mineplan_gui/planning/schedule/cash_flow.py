@@ -106,7 +106,7 @@ def value_plan(
             phases.overflow[:] += by_phase[1]
             cash[period] = routed.earned[0] - mining - calendar.fixed_cost
             by_feed = (carried.total(Trait(kind), traits, fed) for kind in _COSTS_OF_FEED)
-            spent[:, period] = mining, *by_feed, cash[period]
+            spent[:, period] = np.array([mining, *by_feed, cash[period]])
             overflow[period] = by_entry[1].sum()
             if groups:
                 sent[:, routed.blocks] += routed.sent[:, : len(routed.blocks)]

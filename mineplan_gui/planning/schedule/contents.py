@@ -74,7 +74,7 @@ class Contents:
             "destination": [*range(dump + 1)] * groups,
         }
         own = [tuple(named[each][cell] for each in headings) for cell in range(groups * (dump + 1))]
-        labels = sorted(set(own), key=lambda label: list(map(_order, headings, label)))
+        labels = sorted(set(own), key=lambda label: list(map(_order, headings, label, strict=True)))
         places = {label: place for place, label in enumerate(labels)}
 
         def summed(amounts: Floats) -> Floats:
@@ -117,7 +117,7 @@ class Groups:
     of_blocks: Ints
 
     @classmethod
-    def of(cls, plan: Plan) -> "Groups":
+    def of(cls, plan: Plan) -> Groups:
         model, benches, economics = plan.orebody.model, plan.benches, plan.orebody.economics
         rows, tonnes = model.rows(benches.cells), model.tonnes[benches.cells]
         (classes, of_class), (rocks, of_rock) = (
@@ -153,7 +153,8 @@ class Groups:
         totals = np.zeros((1 + len(grades), len(self.phase), len(sent) + 1))
         for place, tonnes in enumerate([*sent, dumped]):
             some = np.flatnonzero(tonnes > _CRUMB)
-            for total, each in zip(totals, [1.0, *(g[some] for g in grades)], strict=True):
+            per_tonne: list[Floats | float] = [1.0, *(g[some] for g in grades)]
+            for total, each in zip(totals, per_tonne, strict=True):
                 total[:, place] = np.bincount(self.of_blocks[some], tonnes[some] * each, len(total))
         return totals
 

@@ -39,7 +39,7 @@ class Queue(NamedTuple):
     margins: Floats
 
     @classmethod
-    def of(cls, margins: Floats, among: Mask) -> "Queue":
+    def of(cls, margins: Floats, among: Mask) -> Queue:
         """Both are [process, parcel]."""
         parcel, process = np.nonzero(among.T)
         order = np.argsort(-margins[process, parcel], kind="stable")
@@ -76,7 +76,7 @@ class Routing(NamedTuple):
     heap: Heap
 
     @classmethod
-    def empty(cls, plant: Plant, parcels: int) -> "Routing":
+    def empty(cls, plant: Plant, parcels: int) -> Routing:
         processes, limits = plant.capacities.shape[1], len(plant.limit_process)
         sent, columns = np.empty((processes + len(plant.rehandling), parcels)), parcels + 2 * limits
         heap = Heap(np.empty(processes * columns + 1), np.empty(processes * columns + 1, int))

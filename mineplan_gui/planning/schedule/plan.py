@@ -42,7 +42,7 @@ class Benches:
     starts: Ints  # where each bench's cells begin, and then their end
 
     @staticmethod
-    def of(mine: Mine, phase: Ints) -> "Benches":
+    def of(mine: Mine, phase: Ints) -> Benches:
         """`phase` numbers each cell's phase from 1."""
         cells = np.flatnonzero(phase)
         depths = mine.constraints.depths(cells)
@@ -62,7 +62,7 @@ class Benches:
 
     def forecast(
         self, mine: Mine, rules: OreRules, name: DesignName, progress: Progress
-    ) -> "ForecastBenches":
+    ) -> ForecastBenches:
         blocks = mine.orebody.blocks(self.cells)
         values, ore = blocks.forecast(name, progress)
         values, *feeds = (np.add.reduceat(each, self.starts[:-1]) for each in (values, *ore))
@@ -131,7 +131,7 @@ class Schedule:
         freeze(self.cell_period)
 
     @classmethod
-    def of(cls, benches: Benches, bench: Ints, period: Ints, share: Floats) -> "Schedule":
+    def of(cls, benches: Benches, bench: Ints, period: Ints, share: Floats) -> Schedule:
         sizes, owner = np.diff(benches.starts), benches.bench_of_cells()
         # Bench n spans n to n + 1 of the running shares, and its cells go from south to north.
         position = owner + (np.arange(len(owner)) - benches.starts[owner] + 0.5) / sizes[owner]
@@ -142,7 +142,7 @@ class Schedule:
         return cls(bench, benches.phase[bench] + 1, level, period, share, tonnes, cell_period)
 
     @classmethod
-    def of_mined(cls, benches: Benches, mined: Floats) -> "Schedule":
+    def of_mined(cls, benches: Benches, mined: Floats) -> Schedule:
         shares = np.diff(mined, prepend=0.0)
         bench, period = np.nonzero(shares)
         return cls.of(benches, bench, period + 1, shares[bench, period])
@@ -180,7 +180,7 @@ class Plan:
     schedule: Schedule | None
     calendar: Calendar | None
 
-    def on(self, schedule: Schedule) -> "Plan":
+    def on(self, schedule: Schedule) -> Plan:
         """The same rock on another schedule."""
         plan = replace(self, schedule=schedule)
         vars(plan)["rock"] = self.rock

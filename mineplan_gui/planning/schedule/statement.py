@@ -61,7 +61,7 @@ class Statement(Lines):
     @classmethod
     def of(
         cls, periods: Accounts, calendar: Calendar, economics: Economics, case: Case
-    ) -> "Statement":
+    ) -> Statement:
         rows = slice(1, None) if case == "mean" else [0 if case == "etype" else case]
         shape = periods.cash.rows[rows].shape
         lines = _lines(periods, calendar, economics, rows)

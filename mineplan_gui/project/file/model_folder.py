@@ -48,6 +48,6 @@ def found_folder(record: FolderRecord, project_file: Path, settings: ModelSettin
 def _has(paths: str | tuple[str, ...], folder: Path) -> bool:
     try:
         select_files(paths, folder)
-    except (OSError, ValueError, RuntimeError):
+    except OSError, ValueError, RuntimeError:
         return False
     return True

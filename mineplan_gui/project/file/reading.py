@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -31,10 +31,9 @@ from mineplan_gui.project.file.missing_accounts import with_all_accounts
 from mineplan_gui.project.file.model_folder import found_folder
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.fields import S, validate
+from mineplan_gui.settings.fields import Section, validate
 from mineplan_gui.settings.study import Study
 
-R = TypeVar("R", bound=schema.Record)
 _ANOTHER_COPY = "Open another copy or a backup, or begin again from the study or the block model."
 
 
@@ -83,7 +82,7 @@ def _record(manifest: Any, path: Path) -> schema.ProjectRecord:
     return _validate(schema.ProjectRecord, migrate(manifest))
 
 
-def _validate(kind: type[R], data: Any) -> R:
+def _validate[R: schema.Record](kind: type[R], data: Any) -> R:
     try:
         return kind.model_validate(data)
     except ValidationError as error:
@@ -91,7 +90,7 @@ def _validate(kind: type[R], data: Any) -> R:
         raise schema.Fault(f"{key!r:.100} in {schema.MANIFEST} cannot be used") from None
 
 
-def _settings(kind: type[S], data: schema.StudyKeys, path: Path) -> S:
+def _settings[S: Section](kind: type[S], data: schema.StudyKeys, path: Path) -> S:
     try:
         return validate(kind, data)
     except InputError as error:

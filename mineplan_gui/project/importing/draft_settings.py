@@ -89,7 +89,7 @@ class Draft:
     remarks: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, name: str, paths: Iterable[str]) -> "Draft":
+    def of(cls, name: str, paths: Iterable[str]) -> Draft:
         first, *others = paths
         # Settings are valid only with a grade column; the roles replace this one.
         data = {"path": [first, *others] if others else first, "grades": {"": 1}}
@@ -106,7 +106,7 @@ class Draft:
         metal = metal_named(element)
         return self.grade_units.get(element, metal.grade_unit if metal else "%")
 
-    def with_role(self, columns: Iterable[int], role: Role) -> "Draft":
+    def with_role(self, columns: Iterable[int], role: Role) -> Draft:
         """Other columns lose the roles that cannot stand beside this one."""
         chosen = set(columns)
         lost = set(_RIVALS.get(role.kind, ()))
@@ -118,7 +118,7 @@ class Draft:
         )
         return replace(self, roles=roles, remarks=())
 
-    def with_element(self, columns: list[int], element: str) -> "Draft":
+    def with_element(self, columns: list[int], element: str) -> Draft:
         """An element that is not a known metal keeps the unit that the columns had."""
         before = self.roles[columns[0]]
         if before == ("grade", element):
@@ -128,10 +128,10 @@ class Draft:
             return draft
         return draft.with_grade_unit(element, self.grade_unit(before.element))
 
-    def with_grade_unit(self, element: str, unit: GradeUnit) -> "Draft":
+    def with_grade_unit(self, element: str, unit: GradeUnit) -> Draft:
         return replace(self, grade_units={**self.grade_units, element: unit})
 
-    def with_option(self, key: Key, value: Any) -> "Draft":
+    def with_option(self, key: Key, value: Any) -> Draft:
         """`key` is the setting's place under [model]. Units, once set, stand against the file's."""
         table = data = as_data(self.options)
         for part in key[:-1]:

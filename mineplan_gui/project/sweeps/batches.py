@@ -34,7 +34,7 @@ class Headline(NamedTuple):
     periods: int | None
 
     @classmethod
-    def of(cls, design: Design) -> "Headline":
+    def of(cls, design: Design) -> Headline:
         phases, npv = design.phases, design.npv
         npvs = {name: float(value[0]) for name, value in npv.statistics().items()} if npv else {}
         return cls(
@@ -63,13 +63,13 @@ class CaseResult(NamedTuple):
     message: str = ""
 
     @classmethod
-    def of(cls, result: Result) -> "CaseResult":
+    def of(cls, result: Result) -> CaseResult:
         designs = {name: Headline.of(design) for name, design in result.designs.items()}
         own = (warning for warning in result.warnings if warning not in result.model.warnings)
         return cls(designs, " ".join(own))
 
     @classmethod
-    def failure(cls, error: Exception) -> "CaseResult":
+    def failure(cls, error: Exception) -> CaseResult:
         if isinstance(error, InputError):
             return cls({}, str(error))
         if isinstance(error, MemoryError):

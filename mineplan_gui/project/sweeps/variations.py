@@ -141,7 +141,7 @@ def _values(spec: Spec, item: str) -> list[Any]:
     if item[0] in "[{\"'" or spec.kind is Kind.SWITCH:
         try:
             return [tomllib.loads(f"value = {item}")["value"]]
-        except (ValueError, RecursionError):
+        except ValueError, RecursionError:
             cause = f"{item:.60} cannot be read."
             raise InputError(cause, "Write it as in a study file.") from None
     if spec.kind is Kind.INTERVAL:

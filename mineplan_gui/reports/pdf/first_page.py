@@ -99,14 +99,14 @@ def _key_figures(chapter: Chapter) -> Table:
 
     columns = [
         Column.of("Design", PLAIN, (name.capitalize() for name in SIDE_BY_SIDE)),
-        column("Rock", tonnes, lambda design: design.phases.tonnes.sum()),
-        column("Ore", tonnes, lambda design: design.phases.ore.mean.sum()),
+        column("Rock", tonnes, lambda design: float(design.phases.tonnes.sum())),
+        column("Ore", tonnes, lambda design: float(design.phases.ore.mean.sum())),
         column("Strip ratio", RATIO, findings.overall_strip_ratio),
         column("Phases", PLAIN, lambda design: len(design.phases)),
     ]
     if npv := compare_npvs(result):
         columns.append(column("Periods", PLAIN, lambda design: len(design.periods or ())))
-    columns.append(column("Value", money, lambda design: design.phases.cash.mean.sum()))
+    columns.append(column("Value", money, lambda design: float(design.phases.cash.mean.sum())))
     note = "Value is undiscounted."
     if chapter.has_risk:
         for percent in (10, 90):

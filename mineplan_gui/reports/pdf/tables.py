@@ -37,7 +37,7 @@ class _SizedColumn:
     unwrapped: float
 
     @classmethod
-    def of(cls, column: Column, styles: Sequence[Style], is_first: bool) -> "_SizedColumn":
+    def of(cls, column: Column, styles: Sequence[Style], is_first: bool) -> _SizedColumn:
         def widest(texts: Sequence[str], font: str) -> float:
             return max(
                 (stringWidth(text, font, page_layout.CELL.fontSize) for text in texts), default=0

@@ -28,7 +28,7 @@ class BenchPrecedence:
     firsts: Ints
 
     @classmethod
-    def of(cls, benches: Benches, slopes: Ints, settings: ScheduleSettings) -> "BenchPrecedence":
+    def of(cls, benches: Benches, slopes: Ints, settings: ScheduleSettings) -> BenchPrecedence:
         """With a maximum lead of no less than the minimum, these never run in a circle."""
         counts = slopes
         if settings.min_lead is not None:
@@ -38,7 +38,7 @@ class BenchPrecedence:
         return cls(counts, phase_firsts(benches))
 
     @classmethod
-    def in_sequence(cls, benches: Benches) -> "BenchPrecedence":
+    def in_sequence(cls, benches: Benches) -> BenchPrecedence:
         """Each bench needs all that come before it."""
         firsts = phase_firsts(benches)
         return cls(

@@ -53,7 +53,7 @@ class Order(NamedTuple):
     waiting: Ints
 
     @classmethod
-    def empty(cls, pit: Pit) -> "Order":
+    def empty(cls, pit: Pit) -> Order:
         room, by_phase = _room(pit) + 1, np.zeros((2, pit.cones.shape[1]), np.intp)
         wishes = np.full((3, MOST_PERIODS), np.inf)
         return cls(np.zeros(room, np.intp), np.zeros(room), *wishes, *by_phase)
@@ -70,7 +70,7 @@ class Draft(NamedTuple):
     stock: Floats  # [period, realization, stockpile, trait], at the period's start
 
     @classmethod
-    def empty(cls, pit: Pit, stock_shape: tuple[int, ...]) -> "Draft":
+    def empty(cls, pit: Pit, stock_shape: tuple[int, ...]) -> Draft:
         return cls(
             np.zeros(_room(pit), np.intp),
             np.zeros(_room(pit)),

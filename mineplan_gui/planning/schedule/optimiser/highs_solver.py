@@ -31,10 +31,10 @@ class LinearProgramme(NamedTuple):
     upper: Floats
     is_whole: Mask
 
-    def relaxed(self) -> "LinearProgramme":
+    def relaxed(self) -> LinearProgramme:
         return self._replace(is_whole=np.zeros_like(self.is_whole))
 
-    def over(self, free: Mask) -> tuple["LinearProgramme", Ints]:
+    def over(self, free: Mask) -> tuple[LinearProgramme, Ints]:
         """With the other columns at their lower bounds; and which rows that leaves."""
         fixed, matrix = self.lower * ~free, self.matrix[:, np.flatnonzero(free)]
         rows = np.flatnonzero(np.diff(matrix.indptr))

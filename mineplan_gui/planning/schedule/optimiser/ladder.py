@@ -26,7 +26,7 @@ class Ladder(NamedTuple):
     margins: Floats
     allowed: Mask
 
-    def pooled(self) -> "Ladder":
+    def pooled(self) -> Ladder:
         return self._replace(tonnes=self.tonnes.mean(axis=1, keepdims=True))
 
 

@@ -70,7 +70,7 @@ class OreClasses:
     @classmethod
     def of(
         cls, plan: Plan, realizations: Sequence[int | None], sample: PayingOre, progress: Progress
-    ) -> "OreClasses":
+    ) -> OreClasses:
         processes, benches = plan.rock.blocks.process_count, len(plan.benches)
         scales = [np.median(np.abs(row)) or 1.0 if row.size else 1.0 for row in sample.traits]
 
