@@ -1,0 +1,1 @@
+"""Drillholes, their variograms, and the checks of what was simulated from them."""
