@@ -1,7 +1,6 @@
 """Reading the drillholes that a study names."""
 
 from collections.abc import Mapping
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -22,15 +21,10 @@ from mineplan_gui.formats.drillholes.open_table import Notes, OpenTable
 from mineplan_gui.formats.drillholes.overlay import overlay
 from mineplan_gui.formats.drillholes.samples import read_samples
 from mineplan_gui.formats.drillholes.surveys import read_surveys
-from mineplan_gui.formats.drillholes.table_files import (
-    TableFile,
-    TableReader,
-    speaking_of_holes,
-    table_file,
-)
+from mineplan_gui.formats.drillholes.table_files import TableFile, speaking_of_holes, table_file
 from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.formats.tables.format_detection import read_table
-from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
 from mineplan_gui.geostats.hole_tables import HoleTables
 from mineplan_gui.model.units import METRES
 from mineplan_gui.progress import Progress
@@ -138,7 +132,7 @@ def _open_tables(
         file = files.setdefault(path, TableFile(path, settings.reading, read))
         share = progress.part(place / len(holes.tables), (place + 1) / len(holes.tables))
         with speaking_of_holes(kind):
-            raws[kind] = file.choose(kind, partial(_fits, kind, holes, domain), share)
+            raws[kind] = file.choose(kind, holes.columns, _wanted(kind, holes, domain), share)
         notes.remarks += raws[kind].warnings
     found = {role for raw in raws.values() for role in given_columns(raw, holes.columns)}
     for role, heading in holes.columns.model_dump(exclude_none=True).items():
@@ -155,13 +149,11 @@ def _open_tables(
     return tables
 
 
-def _fits(kind: str, holes: DrillholeSettings, domain: str | None, table: RawTable) -> bool:
-    """Whether a sheet or a member could be that table."""
-    wanted: list[str | int] = [domain] if kind == "geology" and domain else []
+def _wanted(kind: str, holes: DrillholeSettings, domain: str | None) -> list[str | int]:
+    """The columns that the study names in that table."""
     if kind in ("assays", "samples"):
-        wanted = [column for column in holes.grades.values() if not isinstance(column, tuple)]
-    columns = find_columns(table, kind, holes.columns)
-    return not lacking(columns, kind) and all(has_column(table, column) for column in wanted)
+        return [column for column in holes.grades.values() if not isinstance(column, tuple)]
+    return [domain] if kind == "geology" and domain else []
 
 
 def _no_column(table: RawTable, kind: str, role: str) -> InputError:

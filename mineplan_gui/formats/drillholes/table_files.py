@@ -1,18 +1,25 @@
 """Finding each table of holes: its file, and its sheet or member there."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.drillholes.columns import SETTING, is_called
+from mineplan_gui.formats.drillholes.columns import (
+    SETTING,
+    find_columns,
+    has_column,
+    is_called,
+    lacking,
+)
+from mineplan_gui.formats.drillholes.table_kinds import kinds_of
 from mineplan_gui.formats.file_patterns import select_files
-from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, TableReader
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
+from mineplan_gui.settings.drillholes import HoleColumns
 
-TableReader = Callable[[Path, ReadingSettings, Progress], RawTable]
 MOST_INTERVALS = 5_000_000
 _MOST_PARTS = 40
 # The table reader speaks of block models.
@@ -71,8 +78,18 @@ class TableFile:
             raise next(error for error in found if isinstance(error, InputError))
         return tables
 
-    def choose(self, kind: str, fits: Callable[[RawTable], bool], progress: Progress) -> RawTable:
-        """The part that `fits`; of several, the one that is called after the kind of table."""
+    def choose(
+        self, kind: str, given: HoleColumns, wanted: Sequence[str | int], progress: Progress
+    ) -> RawTable:
+        """The part with the columns of that kind of table, and the `wanted` ones.
+
+        Of several, it is the one that is called after the kind, or else is most like it.
+        """
+
+        def fits(table: RawTable) -> bool:
+            is_whole = not lacking(find_columns(table, kind, given), kind)
+            return is_whole and all(has_column(table, column) for column in wanted)
+
         fitting: dict[bool, list[RawTable]] = {True: [], False: []}
         called = None
         for name, table in self._in_turn(kind, progress):
@@ -85,7 +102,9 @@ class TableFile:
                 called = called or table
         found = fitting[True] or fitting[False]
         exact = [table for table in found if (table.part or "").casefold() in (kind, kind[:-1])]
-        if len(found := exact or found) == 1:
+        if len(found := exact or found) > 1:
+            found = [table for table in found if kinds_of(table, given)[:1] == (kind,)] or found
+        if len(found) == 1:
             return _within_limit(found[0])
         if not found and isinstance(called, InputError):
             raise called
