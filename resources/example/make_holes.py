@@ -115,7 +115,7 @@ def make_holes() -> dict[str, Table]:
             written = f"{grade:.2f}" if grade >= 0.005 else "<0.01"
             assays.append([name, str(top), str(top + ASSAY_M), written, zone])
     del assays[1500]  # lost core
-    assays[4000][1] = str(int(assays[4000][1]) - 1)  # a mistyped depth
+    assays[4020][1] = str(int(assays[4020][1]) - 1)  # a mistyped depth
     return {"collars": collars, "surveys": surveys, "assays": assays}
 
 
