@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.geostats.kriging import JITTER, covariances, eliminate
+from mineplan_gui.geostats.kriging_kernels import JITTER, covariances, eliminate
 from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
 

@@ -5,12 +5,14 @@ realizations do not depend on which thread draws which.
 """
 
 import itertools
+import math
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import pdist
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.geostats import block_kernels
@@ -26,6 +28,8 @@ MOST_POINTS = 18
 STRETCH = 1024
 _MOST_STEPS, _FARTHEST_STEP = 6000, 24
 _AVERAGED_ENOUGH = 0.7
+# A fitted nugget is partly structure too short to see, so a block does not average all of it away.
+_NUGGET_LEFT = 1 / 8
 _WIDEST_SHARE_OF_RANGE = 0.2  # of the rock that one point stands for
 
 
@@ -36,27 +40,39 @@ class Element(NamedTuple):
     back: BackTransform
 
 
-def internal_points(grid: Grid, factors: Sequence[Conditioning], cores: Floats) -> Floats:
+def internal_points(sides: Floats, factors: Sequence[Conditioning], cores: Floats) -> Floats:
     """World offsets from a block's centre: more along the sides where the grades change fast.
 
-    `cores` are the composites from end to end. A point stands for one, which has already averaged
-    that much of the block. The points are spread to have the moment of inertia of the rest: at the
-    centres of equal parts, so few would vary too much alike, and the block too much.
+    `sides` are the block's edges, and `cores` the composites from end to end. A point stands for a
+    composite, which has already averaged part of what varies within a block. So, by Krige's
+    relation, the points are as far apart on average as the block's rock, less a composite's.
     """
-    averaged = np.square(cores @ grid.axes.T).mean(axis=0)
-    sides = grid.axes * np.sqrt((np.square(grid.size) - averaged).clip(0))[:, None]
-    change = np.max(
-        [np.linalg.norm(sides @ f.variogram.axes.T * f.stretch, axis=1) for f in factors], axis=0
-    )
-    counts = np.where(averaged < _AVERAGED_ENOUGH * np.square(grid.size), 2, 1)
+    metric = np.hstack([each.variogram.axes.T * each.stretch for each in factors])
+    metric /= np.sqrt(len(factors))
+    squares = np.square(sides).sum(axis=1)
+    is_averaged = np.square(cores @ sides.T).mean(axis=0) >= _AVERAGED_ENOUGH * squares**2
+    counts = np.where(is_averaged, 1, 2)
+    change = np.linalg.norm(sides @ metric, axis=1) * ~is_averaged
     while (change / counts).max() > _WIDEST_SHARE_OF_RANGE:
         more = counts + (np.arange(3) == (change / counts).argmax())
         if more.prod() > MOST_POINTS:
             break
         counts = more
-    shares = [(np.arange(n) - (n - 1) / 2) / np.sqrt(max(n * n - 1, 1)) for n in counts]
-    points: Floats = np.array(list(itertools.product(*shares))) @ sides
-    return points
+    points = _lattice(counts) @ sides
+    # Between two places along a line, the mean distance is a third of its length.
+    within_core = float(np.linalg.norm(cores @ metric, axis=1).mean()) / 3
+    wanted = max(_mean_distance(_lattice(np.full(3, 7)) @ sides @ metric) - within_core, 0.0)
+    spread: Floats = points * wanted / (_mean_distance(points @ metric) or 1.0)
+    return spread
+
+
+def _lattice(counts: Ints) -> Floats:
+    """The centres of equal parts of a unit cube about the origin."""
+    return np.array(list(itertools.product(*((np.arange(n) + 0.5) / n - 0.5 for n in counts))))
+
+
+def _mean_distance(points: Floats) -> float:
+    return 2 * float(pdist(points).sum()) / len(points) ** 2
 
 
 def block_covariance(
@@ -89,7 +105,7 @@ class _Search(NamedTuple):
 
     @classmethod
     def of(cls, factor: Conditioning, grid: Grid, span: Ints, points: Floats) -> _Search:
-        variogram, sides = factor.variogram, grid.axes * np.array(grid.size)[:, None]
+        variogram, sides = factor.variogram, grid.sides
         steps = _box(np.minimum(span - 1, _FARTHEST_STEP)).reshape(-1, 3)
         distances = np.linalg.norm(steps @ sides @ variogram.axes.T * factor.stretch, axis=1)
         steps = steps[np.argsort(distances, kind="stable")[: min(_MOST_STEPS, 4 * span.prod())]]
@@ -118,6 +134,7 @@ class _Drawn(NamedTuple):
     scores: Floats
     weights: Floats
     found: Ints
+    nugget: Floats  # [block, 1, realization]: what is left of it in a whole block
 
 
 class BlockSimulation:
@@ -152,17 +169,20 @@ class BlockSimulation:
     ) -> Iterator[tuple[Ints, list[Floats]]]:
         """Stretch by stretch: places among the cells, and each element's [block, realization]."""
         nuggets = np.array([factor.variogram.nugget for factor in self.factors])
-        tables = [each.back.table(float(each.loadings**2 @ nuggets)) for each in elements]
+        averaged = nuggets * (1 - _NUGGET_LEFT)
+        tables = [each.back.table(float(each.loadings**2 @ averaged)) for each in elements]
         starts = range(0, len(self.path), STRETCH)
         for first, drawn in zip(starts, _in_order(self._draw, starts), strict=True):
             progress.report("Simulating the blocks", first / len(self.path))
             for each, means in zip(drawn, self.means, strict=True):
-                block_kernels.add_earlier_blocks(*each, first, means)
+                block_kernels.add_earlier_blocks(
+                    each.scores, each.weights, each.found, first, means
+                )
             grades: list[Floats] = []
             for element, table in zip(elements, tables, strict=True):
                 scores = np.zeros_like(drawn[0].scores)
                 for loading, each in zip(element.loadings.tolist(), drawn, strict=True):
-                    scores += loading * each.scores
+                    scores += loading * (each.scores + each.nugget)
                 grades.append(np.empty((len(scores), scores.shape[2])))
                 block_kernels.mean_grades(scores, table, TABLE_REACH, grades[-1])
             yield self.path[first : first + STRETCH], grades
@@ -181,14 +201,16 @@ class BlockSimulation:
         block_kernels.find_earlier_blocks(
             self.turn, self.indices[blocks], first, search.steps, found, found_steps
         )
-        shape = self.means[number].shape[1], len(centres), len(self.points)
+        shape = self.means[number].shape[1], len(centres), len(self.points) + 1
         # Realization by realization, so that more of them leave the first as they were.
         noise = np.random.default_rng([*self._seed, number + 1, first]).standard_normal(
             shape, np.float32
         )
-        noise = np.ascontiguousarray(noise.transpose(1, 2, 0))
+        noise = noise.transpose(1, 2, 0)
+        nugget = noise[:, -1:] * math.sqrt(_NUGGET_LEFT * factor.variogram.nugget)
+        noise = np.ascontiguousarray(noise[:, :-1])
         weights = np.empty((len(centres), BLOCKS_USED, len(self.points)), np.float32)
-        drawn = _Drawn(np.empty_like(noise), weights, found)
+        drawn = _Drawn(np.empty_like(noise), weights, found, nugget)
         size = COMPOSITES_USED + BLOCKS_USED + len(self.points)
         block_kernels.draw_points(
             *(factor.points, factor.values, structures_of(factor.variogram)),

@@ -5,13 +5,17 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 
 _ORIGINS = 5
-_SIZES_TRIED = 14
+_EQUAL_SHARE = 0.05  # so that a cell beside the blocks, and nearest to none, still counts a little
 
 
-def cell_weights(points: Floats, lengths: Floats, size: float) -> Floats:
-    """Weights with a mean of 1. Each cube with data has one share, split by its samples' lengths.
+def cell_weights(
+    points: Floats, lengths: Floats, size: float, rock: Floats | None = None
+) -> Floats:
+    """Weights with a mean of 1. Each cube with data has a share, split by its samples' lengths.
 
-    They are averaged over five origins along the cubes' diagonal, placed as in GSLIB's declus.
+    The shares are equal, as in GSLIB's declus, or else follow the `rock` that is nearest to the
+    cube's samples. That allows for empty cubes and for those at the edge, so the size matters
+    little. The weights are averaged over five origins along the cubes' diagonal.
 
     >>> points = np.array([[0, 0, 0], [0.1, 0, 0], [50, 0, 0]])
     >>> cell_weights(points, np.ones(3), 10.0)
@@ -23,20 +27,9 @@ def cell_weights(points: Floats, lengths: Floats, size: float) -> Floats:
     for origin in range(_ORIGINS):
         x, y, z = ((from_corner + origin * step) // size).astype(np.int64).T
         cells, cell = np.unique((z * (y.max() + 1) + y) * (x.max() + 1) + x, return_inverse=True)
-        weights += lengths / np.bincount(cell, lengths)[cell] / len(cells)
+        shares = np.full(len(cells), 1 / len(cells))
+        if rock is not None and rock.any():
+            shares += (1 - _EQUAL_SHARE) * (np.bincount(cell, rock) / rock.sum() - shares)
+        weights += lengths * (shares / np.bincount(cell, lengths))[cell]
     scaled: Floats = weights / weights.mean()
     return scaled
-
-
-def decluster(points: Floats, lengths: Floats, influence: Floats) -> tuple[Floats, float]:
-    """The cell weights that best follow `influence`, the rock nearest each sample, and their size.
-
-    The grades have no say, so a size is not picked for the lowest mean that noise can give.
-    """
-    span = float(np.ptp(points, axis=0).max())
-    if not span:
-        return lengths / lengths.mean(), 0.0
-    wanted = influence / influence.mean()
-    sizes = [float(f"{size:.2g}") for size in np.geomspace(span / 150, span / 3, _SIZES_TRIED)]
-    tried = ((cell_weights(points, lengths, size), size) for size in sizes)
-    return min(tried, key=lambda each: float(np.square(each[0] - wanted).sum()))

@@ -1,8 +1,4 @@
-"""Kriging: covariances, the search for neighbours, and estimates at points.
-
-Kernels work in the variogram's own axes, where a structure is its sill and three inverse squared
-ranges. The nugget is only on the diagonal of samples, so twinned samples need no merging.
-"""
+"""Kriging: the search for neighbours, and estimates at points."""
 
 import math
 from dataclasses import dataclass
@@ -11,10 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.geostats.kriging_kernels import JITTER, kriging_products, spread_over_holes
 from mineplan_gui.model.drillholes import Variogram
-from mineplan_gui.solver.numba_compilation import in_place_kernel, kernel_part
 
-JITTER = 1e-7  # added to every variance, so that no system is singular
 _CANDIDATES = 2  # for each neighbour, so that there is a choice among holes
 _SHARE_OF_ONE_HOLE = 0.25
 
@@ -54,19 +49,26 @@ class Conditioning:
         wanted = np.arange(min(_CANDIDATES * count, len(self.values))) + 1
         candidates = np.asarray(self.tree.query(targets * self.stretch, wanted)[1], np.int64)
         chosen = np.empty((len(targets), count), np.int64)
-        _spread_over_holes(candidates, self.holes, math.ceil(_SHARE_OF_ONE_HOLE * count), chosen)
+        spread_over_holes(candidates, self.holes, math.ceil(_SHARE_OF_ONE_HOLE * count), chosen)
         return chosen
 
     def krige(self, world: Floats, count: int, mean: float | None) -> tuple[Floats, Floats]:
         """Estimates at points, and their variances: simple kriging, or with no `mean` ordinary."""
         targets = world @ self.variogram.axes.T
-        neighbours = self.nearest(targets, count)
+        return self.krige_from(targets, self.nearest(targets, count), mean)
+
+    def krige_from(
+        self, targets: Floats, neighbours: Ints, mean: float | None
+    ) -> tuple[Floats, Floats]:
+        """As `krige`, for targets in the variogram's axes whose neighbours are known."""
         size = neighbours.shape[1] + 3
         products = np.empty((len(targets), 3, 3))
         structures, nugget = structures_of(self.variogram), float(self.variogram.nugget)
         known = self.values - (mean or 0.0)
         scratch = np.empty((3, size)), np.empty((size, size))
-        _products(self.points, known, structures, nugget, targets, neighbours, *scratch, products)
+        kriging_products(
+            self.points, known, structures, nugget, targets, neighbours, *scratch, products
+        )
         estimates = products[:, 0, 2] + (mean or 0.0)
         variances = nugget + structures[:, 0].sum() - products[:, 0, 0]
         if mean is None:  # the weight that simple kriging leaves goes to the kriged local mean
@@ -74,98 +76,3 @@ class Conditioning:
             estimates += left * products[:, 1, 2] / products[:, 1, 1]
             variances += left**2 / products[:, 1, 1]
         return estimates, variances.clip(JITTER)
-
-
-@in_place_kernel
-def _spread_over_holes(candidates: Ints, holes: Ints, most: int, chosen: Ints) -> None:
-    # The nearest, but no more than `most` of a hole until the other candidates have run out.
-    for target in range(len(chosen)):
-        count = 0
-        for limit in (most, chosen.shape[1]):
-            for place in range(candidates.shape[1]):
-                sample = candidates[target, place]
-                if sample < 0 or count == chosen.shape[1]:
-                    continue
-                of_hole = 0
-                for earlier in range(count):
-                    of_hole += holes[chosen[target, earlier]] == holes[sample]
-                if of_hole < limit:
-                    chosen[target, count], candidates[target, place] = sample, -1
-                    count += 1
-
-
-@in_place_kernel
-def _products(
-    points: Floats,
-    values: Floats,
-    structures: Floats,
-    nugget: float,
-    targets: Floats,
-    neighbours: Ints,
-    places: Floats,
-    matrix: Floats,
-    products: Floats,
-) -> None:
-    # With K among the neighbours, and columns B of their covariances to the target, of ones and
-    # of their values, each target's products are the upper triangle of B' K⁻¹ B.
-    count = neighbours.shape[1]
-    for target in range(len(targets)):
-        for axis in range(3):
-            places[axis, count] = 0.0
-            for row in range(count):
-                places[axis, row] = points[neighbours[target, row], axis] - targets[target, axis]
-        for row in range(count):
-            covariances(structures, places, row, count + 1, matrix[row])
-            matrix[row, row] += nugget + JITTER
-            matrix[row, count + 1], matrix[row, count + 2] = 1.0, values[neighbours[target, row]]
-        matrix[count:] = 0.0
-        eliminate(matrix, count, count + 3)
-        for row in range(3):
-            for column in range(row, 3):
-                products[target, row, column] = -matrix[count + row, count + column]
-
-
-@kernel_part
-def covariances(structures: Floats, places: Floats, one: int, count: int, into: Floats) -> None:
-    """From one of the `places` ([axis, place]) to each of the first `count`, without the nugget."""
-    xs, ys, zs = places[0], places[1], places[2]
-    x, y, z = xs[one], ys[one], zs[one]
-    for other in range(count):
-        into[other] = 0.0
-    for row in range(len(structures)):
-        sill, a, b, c = (
-            structures[row, 0],
-            structures[row, 1],
-            structures[row, 2],
-            structures[row, 3],
-        )
-        if structures[row, 4]:
-            for other in range(count):
-                dx, dy, dz = xs[other] - x, ys[other] - y, zs[other] - z
-                into[other] += sill * math.exp(
-                    -3 * math.sqrt(a * dx * dx + b * dy * dy + c * dz * dz)
-                )
-        else:
-            for other in range(count):
-                dx, dy, dz = xs[other] - x, ys[other] - y, zs[other] - z
-                square = min(a * dx * dx + b * dy * dy + c * dz * dz, 1.0)
-                into[other] += sill * (1.0 - math.sqrt(square) * (1.5 - 0.5 * square))
-
-
-@kernel_part
-def eliminate(matrix: Floats, pivots: int, size: int) -> None:
-    """Cholesky steps on the upper triangle: the first rows become the factor's, the rest what is
-    left of the covariances once those variables are known.
-    """
-    # Unsigned indices spare a test for wrapping, which would keep the loops from being vectorised.
-    end = np.uintp(size)
-    for pivot in range(pivots):
-        own = matrix[pivot]
-        root = math.sqrt(max(own[pivot], JITTER))
-        own[pivot], inverse = root, 1.0 / root
-        for column in range(np.uintp(pivot + 1), end):
-            own[column] *= inverse
-        for row in range(pivot + 1, size):
-            later, factor = matrix[row], own[row]
-            for column in range(np.uintp(row), end):
-                later[column] -= factor * own[column]

@@ -8,11 +8,13 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.geostats.autocorrelation_factors import decorrelate
 from mineplan_gui.geostats.block_simulation import Element
-from mineplan_gui.geostats.declustering import decluster
+from mineplan_gui.geostats.declustering import cell_weights
 from mineplan_gui.geostats.domains import Domain
 from mineplan_gui.geostats.kriging import Conditioning
 from mineplan_gui.geostats.normal_scores import BackTransform, normal_scores, tie_breakers
-from mineplan_gui.geostats.variogram_fitting import fit_variogram
+from mineplan_gui.geostats.spacing import hole_spacing
+from mineplan_gui.geostats.variogram_fitting import fit_variogram, tidied
+from mineplan_gui.geostats.variogram_tuning import tune_variogram
 from mineplan_gui.geostats.variograms import Pairs, find_pairs, measure, measure_down_holes
 from mineplan_gui.model.coded_columns import fold_name
 from mineplan_gui.model.drillholes import (
@@ -29,6 +31,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.settings.drillholes import SimulationSettings, VariogramSettings
 
 FEWEST_TO_FIT = 40
+_CELL_IN_SPACINGS = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,13 +81,15 @@ def prepare_domain(
     names = [name for name, grades in composites.grades.items() if np.isfinite(grades).any()]
     weights = np.zeros((len(composites), len(names)))
     scores = np.full(weights.shape, np.nan)
+    spacing = (hole_spacing(composites) or (0.0,))[0]
+    cell_size = float(f"{max(_CELL_IN_SPACINGS * spacing, *grid.size):.2g}")
     populations, backs = [], []
     for column, name in enumerate(names):
         progress.report("Declustering the composites")
         known = np.isfinite(composites.grades[name])
         own, as_assayed = composites.only(known), uncapped.grades[name][known]
         grades = own.grades[name]
-        shares, cell_size = decluster(own.centres, own.lengths, domain.influence[known] + 1e-9)
+        shares = cell_weights(own.centres, own.lengths, cell_size, domain.influence[known])
         weights[known, column] = shares / shares.sum()
         scores[known, column] = normal_scores(grades, shares, tie_breakers(own.centres, grades))
         backs.append(BackTransform.of(scores[known, column], grades))
@@ -114,7 +119,11 @@ def prepare_domain(
             factor = replace(factor, variogram=given)
         elif known.sum() >= FEWEST_TO_FIT and len(own_pairs) >= FEWEST_TO_FIT:
             fitted = fit_variogram(own_pairs, values[:, column], reach, progress)
-            factor = replace(factor, variogram=fitted, is_fitted=True)
+            points, holes = composites.centres[known], composites.hole[known]
+            tuned = tune_variogram(
+                fitted, points, values[known, column], holes, overall[known], progress
+            )
+            factor = replace(factor, variogram=tidied(tuned), is_fitted=True)
         measured = _along_axes(own_pairs, values[:, column], factor.variogram, reach)
         if down := measure_down_holes(own_pairs, values[:, column], composites.hole):
             measured = {DOWN_THE_HOLE: down} | measured

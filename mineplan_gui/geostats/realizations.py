@@ -112,9 +112,9 @@ def simulate(prepared: Prepared, progress: Progress) -> BlockModel:
     kriged = {name: np.zeros(len(model.listed)) for name in names}
     simulated = np.flatnonzero(np.isfinite(model.columns[DISTANCE_COLUMN]))
     kriged_rows = np.sort(np.random.default_rng(0).permutation(simulated)[:_BLOCKS_KRIGED])
-    cores = composites.ends - composites.starts
+    sides, cores = model.grid.sides, composites.ends - composites.starts
     if model.grid.count[2] == 1 and not np.ptp(composites.centres[:, 2]):
-        cores = np.array([[0, 0, model.grid.size[2]]])  # a plan's samples are of the whole bench
+        sides[2] = 0.0  # a plan's samples are of the whole bench
     factors, done = [], 0
     for each in prepared.domains:
         domain, start = each.domain, done
@@ -123,7 +123,7 @@ def simulate(prepared: Prepared, progress: Progress) -> BlockModel:
         data = [each.conditioning(number) for number in range(len(each.factors))]
         run = BlockSimulation(
             *(model.grid, model.listed[domain.rows], data),
-            internal_points(model.grid, data, cores),
+            internal_points(sides, data, cores),
             settings.realizations,
             (settings.seed, zlib.crc32(fold_name(domain.name).encode(errors="replace"))),
         )

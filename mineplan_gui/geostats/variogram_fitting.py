@@ -38,7 +38,7 @@ def fit_variogram(pairs: Pairs, values: Floats, reach: float, progress: Progress
     bins = _binned(pairs, values)
     is_flat = bool(np.abs(pairs.offsets[:, 2]).max() <= 1e-3 * reach)
     shortest = float(np.linalg.norm(bins.offsets, axis=1).min())
-    logs = np.log([min(1.5 * shortest, reach / 8), 6 * reach])
+    logs = np.log([min(1.5 * shortest, reach / 8), 4 * reach])
     low = np.array([0, 0, *[logs[0]] * 6, *[-np.inf] * 3])
     high = np.array([0.95, 1, *[logs[1]] * 6, *[np.inf] * 3])
 
@@ -55,7 +55,7 @@ def fit_variogram(pairs: Pairs, values: Floats, reach: float, progress: Progress
         ranges = np.log(reach * np.outer([0.25, 0.8], [1.1, 1.0, 0.9])).ravel()
         start = np.array([0.2, 0.5, *ranges, *np.radians(angles)]).clip(low, high)
         fits.append(least_squares(misfit, start, bounds=(low, high), ftol=1e-4, max_nfev=40))
-    return _tidied(_model(min(fits, key=lambda fit: fit.cost).x, is_flat=is_flat), is_flat=is_flat)
+    return _model(min(fits, key=lambda fit: fit.cost).x, is_flat=is_flat)
 
 
 def _model(numbers: Floats, *, is_flat: bool) -> Variogram:
@@ -93,8 +93,9 @@ def _binned(pairs: Pairs, values: Floats) -> _Bins:
     return _Bins(offsets, summed(pairs.halved_squares(values)) / totals, np.sqrt(weights))
 
 
-def _tidied(model: Variogram, *, is_flat: bool) -> Variogram:
+def tidied(model: Variogram) -> Variogram:
     """In round figures, with the short structure first and the longest axis as the major one."""
+    is_flat = model.plunge == model.roll == 0
     parts = [
         (model.sill, np.array(model.ranges)),
         (model.second_sill, np.array(model.second_ranges)),

@@ -50,6 +50,11 @@ class Grid:
         sin, cos = math.sin(math.radians(self.rotation)), math.cos(math.radians(self.rotation))
         return np.array([[cos, -sin, 0.0], [sin, cos, 0.0], [0.0, 0.0, 1.0]])
 
+    @property
+    def sides(self) -> Floats:
+        """A block's edges along the grid's axes, as rows of world (east, north, up)."""
+        return self.axes * np.array(self.size, dtype=float)[:, None]
+
     def indices(self, cells: Ints) -> Ints:
         """Rows of (ix, iy, iz)."""
         return np.stack(np.unravel_index(cells, self.shape)[::-1], axis=-1)

@@ -41,7 +41,7 @@ def ours(grid, samples):
     scores = normal_scores(samples.grades["cu"], samples.lengths, np.arange(len(samples)))
     variogram = Variogram(0.2, 0.8, (120, 120, 120), 0, (120, 120, 120))
     data = [Conditioning.of(variogram, samples.centres, scores, samples.hole)]
-    points = internal_points(grid, data, np.zeros((1, 3)))
+    points = internal_points(grid.sides, data, np.zeros((1, 3)))
     assert len(points) == 8
     run = BlockSimulation(grid, np.arange(grid.cell_count), data, points, REALIZATIONS, [1])
     element = Element(np.ones(1), BackTransform.of(scores, samples.grades["cu"]))
