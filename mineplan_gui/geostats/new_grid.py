@@ -17,7 +17,7 @@ from mineplan_gui.settings.block_model import GridSettings
 _WALL_DEGREES = 40
 _DEEPEST_PIT_M = 700
 _RICHEST_SHARE = 0.1
-_CELLS_WANTED = 2_500_000
+_CELLS_WANTED = 4_500_000
 _BLOCKS_BETWEEN_HOLES = 3
 _WIDTHS = {"m": (5, 10, 15, 20, 25, 30, 40, 50, 100), "ft": (20, 25, 30, 40, 50, 75, 100, 150, 300)}
 _BENCHES = {"m": (10, 15), "ft": (30, 50)}
@@ -93,7 +93,7 @@ def ground_from_collars(collars: Floats, grid: Grid) -> tuple[Survey, int]:
     is_buried = (drops > gaps + 2 * grid.size[2]).any(axis=1)
     if len(collars) > _NEAREST_COLLARS:  # unless it is the neighbour that stands alone, too high
         is_buried &= collars[:, 2] < np.median(collars[:, 2]) - 2 * grid.size[2]
-    collars = collars[~is_buried]
+    collars, spacing = collars[~is_buried], max(np.median(gaps[:, -1]), grid.extent[:2].max() / 20)
     # Away from the collars, the ground is the mean of the nearest, and so has no steps.
     lattice = np.stack(np.meshgrid(*[np.linspace(-0.01, 1.01, 30)] * 2, [0.0]), -1).reshape(-1, 3)
     around = grid.to_world(lattice * grid.extent)
@@ -101,7 +101,7 @@ def ground_from_collars(collars: Floats, grid: Grid) -> tuple[Survey, int]:
     weights = 1 / np.square(gaps + 1e-6)
     around[:, 2] = (collars[near, 2] * weights).sum(axis=1) / weights.sum(axis=1)
     is_edge = (np.abs(lattice[:, :2] - 0.5) > 0.5).any(axis=1)
-    points = np.vstack([collars, around[is_edge | (gaps[:, 0] > grid.extent[:2].max() / 20)]])
+    points = np.vstack([collars, around[is_edge | (gaps[:, 0] > spacing)]])
     survey = Survey(Path("collars"), points[:, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
     return survey, int(is_buried.sum())
 
