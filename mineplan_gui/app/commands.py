@@ -56,7 +56,15 @@ def file_commands(
             documents.choose_and_open,
             "Ctrl+O",
             "open",
-            "Open a project, a study or a block model",
+            "Open a project, a study, a block model or drillholes",
+        ),
+        "new_from_holes": Command(
+            "&New from drillholes…", documents.new_from_holes, "Ctrl+Shift+N"
+        ),
+        "edit_holes": Command(
+            "Edit the s&imulation…",
+            after_commit(documents.edit_holes),
+            enabled=lambda: context.project and context.project.current.study.model.drillholes,
         ),
         "example": Command("Open the e&xample", partial(documents.open, EXAMPLE_STUDY)),
         "reload": of_project("Read the &model again", runner.read_model),

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QTextBrowser, QWidget
 
 from mineplan_gui import __version__
@@ -28,6 +29,10 @@ _ABOUT_CLUSTERS = (
 def files_to_open(parent: QWidget, title: str, preferences: Preferences, kinds: str) -> list[Path]:
     names, _ = QFileDialog.getOpenFileNames(parent, title, _last_folder(preferences), kinds)
     return [path for name in names if (path := _remembered(name, preferences))]
+
+
+def dropped_files(event: QDropEvent) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
 
 
 def file_name(name: str, suffix: str) -> str:

@@ -41,6 +41,7 @@ def menus(
     return {
         "&File": [
             *("open", ("Open &recent", recent), "example", "reload", None),
+            *("new_from_holes", "edit_holes", None),
             *("save", "save_as", None, "report", ("&Export", _EXPORTS), None),
             *("screenshot", "save_viewpoints", "save_dig", None, "quit"),
         ],

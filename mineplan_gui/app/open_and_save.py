@@ -22,7 +22,7 @@ _MODELS = (
     "*.xlsx *.xlsm *.xlsb *.xls *.ods *.parquet *.out *.gsl *.gslib *.omf *.upit"
 )
 _OPENABLE = (
-    f"Projects, studies and block models (*{SUFFIX} *.toml {_MODELS});;"
+    f"Projects, studies, block models and drillholes (*{SUFFIX} *.toml {_MODELS});;"
     f"Projects (*{SUFFIX});;Studies (*.toml);;Block models ({_MODELS});;All files (*)"
 )
 
@@ -56,6 +56,18 @@ class Documents:
     def open_without_dialog(self, path: Path) -> None:
         """A bare block model is read as guessed, without the import dialog."""
         self.after_saving(partial(self._read, path.absolute()))
+
+    def new_from_holes(self) -> None:
+        self.after_saving(self._import_holes)
+
+    def edit_holes(self) -> None:
+        """Change how the open project's realizations are simulated, as one undoable edit."""
+        from mineplan_gui.app.drillholes.dialog import HolesDialog
+
+        self._commit()
+        if (project := self._context.project) and project.current.study.model.drillholes:
+            self._context.solver.cancel()
+            HolesDialog(self._context, self._parent, project).open()
 
     def after_saving(self, then: Callable[[], object]) -> None:
         """Go on once files are written, and unsaved work has been saved or given up."""
@@ -120,7 +132,16 @@ class Documents:
             self._context.report(error)
             return
         dialog.imported.connect(partial(self._imported, paths[0]))
+        dialog.holes_found.connect(partial(self._import_holes, *paths))
         dialog.open()
+
+    def _import_holes(self, *paths: Path) -> None:
+        from mineplan_gui.app.drillholes.dialog import HolesDialog
+
+        self._context.solver.cancel()
+        dialog = HolesDialog(self._context, self._parent)
+        dialog.open()
+        dialog.take_files(paths)
 
     def _imported(self, path: Path, project: Project, took_work: bool) -> None:
         self._context.workspace.open(project, project.current.name, None, is_saved=not took_work)

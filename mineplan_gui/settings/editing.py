@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.coded_columns import fold_name
 from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE
 from mineplan_gui.settings.economics import BY_ELEMENT
 from mineplan_gui.settings.fields import as_data, is_number, validate
 from mineplan_gui.settings.sales import PRODUCT, Element
-from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.schema import OF_A_BLOCK_FILE, Key
 from mineplan_gui.settings.study import Study
 
 AMOUNTS = ("price", "selling_cost")  # of an element, for each of its price units
@@ -48,6 +49,8 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
         changes = {k[3]: v for k, v in values.items() if k[:-1] == ("economics", "elements", name)}
         _convert(data, name, element, changes)
     for key, value in values.items():
+        if key[0] == "model" and study.model.drillholes:
+            drop_dependants(data["model"], key[1:], value)
         table = _table_of(key, data)
         if value is not None:
             table[key[-1]] = value
@@ -65,6 +68,38 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     if ("shells", "factors") in values and study.phases.pit_by_hand("conventional"):
         _keep_factors_picked(data, study, values)
     return validate(Study, data)
+
+
+def drop_dependants(model: dict[str, Any], key: Key, value: Any) -> None:
+    """Take from a model of drillholes what would make no sense once `key` has this value."""
+    simulation = model.setdefault("simulation", {})
+    if key == ("path",) and value is None:
+        for table in (model, model.get("grid", {}), model.get("reading", {})):
+            for name in OF_A_BLOCK_FILE:
+                table.pop(name, None)
+        for name in ("density", "tonnage"):
+            if isinstance(model.get(name), str):
+                del model[name]
+        model["grades"] = {}
+        simulation.pop("block_domain", None)
+    elif key == ("simulation", "domain") and value != simulation.get("domain"):
+        simulation["variogram"] = {}  # they were of other composites
+        simulation.pop("block_domain", None)
+
+
+def rename_simulated(model: dict[str, Any], old: str, new: str | None) -> None:
+    """Rename an element throughout a model of drillholes, or with None remove it."""
+    simulation = model.setdefault("simulation", {})
+    for parent, table in ((model, "grades"), (model["drillholes"], "grades"), (simulation, "cap")):
+        entries = ((new if n == old else n, each) for n, each in parent.get(table, {}).items())
+        parent[table] = {name: each for name, each in entries if name is not None}
+    variograms = {}
+    for name, each in simulation.get("variogram", {}).items():
+        if not f"{fold_name(name)} in ".startswith(f"{fold_name(old)} in "):
+            variograms[name] = each
+        elif new is not None:
+            variograms[new + name.strip()[len(old) :]] = each
+    simulation["variogram"] = variograms
 
 
 def _table_of(key: Key, data: dict[str, Any]) -> dict[str, Any]:

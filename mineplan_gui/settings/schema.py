@@ -1,6 +1,6 @@
 """A study's settings as a flat list: each one's form, unit, bounds and help."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cache
@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
+from mineplan_gui.model.drillholes import AXES
 from mineplan_gui.model.units import element_label, metal_named
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 from mineplan_gui.settings.by_column import ByColumn, Codes
@@ -79,14 +80,17 @@ class Spec:
     currency: str = ""  # that its unit begins with, if it is money
     grade_unit: str = ""  # of a curve's grades
     column: str = ""  # that holds its codes
+    is_of_holes: bool = False  # the columns that it names are not the block model's
 
     @property
     def label(self) -> str:
         return f"{self.title} ({', '.join(self.owners)})" if self.owners else self.title
 
     @property
-    def axes(self) -> str:
-        """Their letters, if it has a number for each."""
+    def axes(self) -> Sequence[str]:
+        """Their names, if it has a number for each."""
+        if self.key[-1].endswith("ranges") and self.kind is Kind.TRIPLE:
+            return AXES
         return {Kind.POINT: "xy", Kind.TRIPLE: "xyz"}.get(self.kind, "")
 
     @property
@@ -126,7 +130,7 @@ PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penaltie
 
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _SHARES = ("recovery", "mass_yield")
-_OF_A_BLOCK_FILE = (
+OF_A_BLOCK_FILE = (
     *("volume", "rock_share", "ore_share", "absent", "centres", "indices", "sizes", "realization"),
     *("first_index", "z_down", "part", "stray_rows"),
 )
@@ -299,6 +303,8 @@ def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> I
                 yield from _walk(entry, (*key, owner), (*owners, shown), study)
         elif get_origin(field.annotation) is dict:
             spec = field_spec(type(section), name)
+            if key == ("model", "grades") and study.model.drillholes:
+                value = {element: value.get(element) for element in study.model.elements}
             if name in _SHARES or spec.unit == "grade":
                 spec = replace(spec, optional=True, when_empty=_WHEN_EMPTY[name])
                 elements = study.economics.elements if name in _SHARES else study.model.elements
@@ -321,7 +327,9 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         if not _applies_to_holes(spec, study):
             return None
         if spec.key[1] in ("path", "grades", "drillholes", "simulation"):
-            return _of_holes(spec, study)
+            return of_holes(spec, study.model.units.length, _grade_units(study))
+        if spec.key[1] in ("density", "tonnage") and not study.model.path:
+            spec = replace(spec, kind=Kind.NUMBER)
     match spec.key:
         case ("model", "path"):
             return needed
@@ -414,24 +422,36 @@ def _applies_to_holes(spec: Spec, study: Study) -> bool:
             return not model.drillholes.samples
         case ("drillholes", "samples"):
             return bool(model.drillholes.samples)
+        case ("grades", _):
+            return bool(model.path)
         case ("simulation", "block_domain"):
             return bool(model.path and model.simulation.domain)
-    return bool(model.path) or len(spec.key) > 3 or spec.key[-1] not in _OF_A_BLOCK_FILE
+    return bool(model.path) or len(spec.key) > 3 or spec.key[-1] not in OF_A_BLOCK_FILE
 
 
-def _of_holes(spec: Spec, study: Study) -> Spec:
+def _grade_units(study: Study) -> dict[str, str]:
+    return {name: element.grade_unit for name, element in study.economics.elements.items()}
+
+
+def of_holes(spec: Spec, length_unit: str, grade_units: Mapping[str, str]) -> Spec:
+    """A setting under [model], as it reads where the grades are simulated from drillholes."""
     match spec.key[1:]:
         case ("path",):
-            return replace(spec, title="Block model file", when_empty="a new grid")
+            about = "Your own block model, to simulate into. Left out, a new grid is laid out."
+            return replace(spec, title="Block model file", help=about, when_empty="a new grid")
         case ("grades", _):
-            return replace(spec, title="Own estimate", optional=True, when_empty="none")
+            about = "The block model's column of your own estimate, to check the realizations by."
+            return replace(spec, title="Own estimate", help=about, optional=True, when_empty="none")
+        case ("drillholes", "grades", _):
+            return replace(spec, is_of_holes=True)
+        case ("simulation", "block_domain"):
+            return replace(spec, kind=Kind.COLUMN)
         case ("drillholes", "collars" | "assays" | "samples"):
             return replace(spec, optional=False, when_empty="")
-        case ("simulation", "cap", element) if element in study.economics.elements:
-            return replace(spec, unit=study.economics.elements[element].grade_unit)
-        case ("simulation", "cap", _):
-            return replace(spec, unit="")
-    return replace(spec, unit=study.model.units.length) if spec.unit == "m" else spec
+        case ("simulation", "cap", element):
+            unit = grade_units.get(element, "")
+            return replace(spec, unit=unit, optional=True, when_empty="none")
+    return replace(spec, unit=length_unit) if spec.unit == "m" else spec
 
 
 def _of_price(spec: Spec, study: Study) -> Spec:

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QToolButton,
 )
 
+from mineplan_gui.app.drillholes.dialog import HolesDialog
 from mineplan_gui.app.importing.dialog import ImportDialog
 from mineplan_gui.app.panels.tables import TABS
 
@@ -57,11 +58,14 @@ class Dialogs:
         self._timer.stop()
         return self._surprises + [f"Never asked for {answer}" for answer in self.answers]
 
+    def _is_ours(self, dialog):
+        return dialog.parent() is self._window or isinstance(dialog.parent(), HolesDialog)
+
     def _answer(self):
         dialog = QApplication.activeModalWidget()
-        if dialog in (None, self._answered) or dialog.parent() is not self._window:
+        if dialog in (None, self._answered) or not self._is_ours(dialog):
             return
-        if isinstance(dialog, ImportDialog):
+        if isinstance(dialog, ImportDialog | HolesDialog):
             return  # it holds nothing up
         is_box = isinstance(dialog, QMessageBox)
         if is_box and dialog.testAttribute(Qt.WidgetAttribute.WA_DeleteOnClose):
@@ -144,6 +148,11 @@ class Driver:
         return next(
             (each for each in self.window.findChildren(ImportDialog) if each.isVisible()), None
         )
+
+    @property
+    def holes(self):
+        """The dialog of drillholes, if it is open."""
+        return next((d for d in self.window.findChildren(HolesDialog) if d.isVisible()), None)
 
     def finish_import(self):
         self.click(self.importer.import_button)

@@ -34,7 +34,7 @@ from mineplan_gui.figures.tables.model_totals import model_sentences, tally_tabl
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.formats.tables.raw_table import PartNeeded
 from mineplan_gui.project.importing.draft_settings import Draft, first_draft, namesakes
-from mineplan_gui.project.importing.preview import Preview, preview
+from mineplan_gui.project.importing.preview import HolesGiven, Preview, preview
 from mineplan_gui.project.importing.starting_plan import with_starting_plan
 from mineplan_gui.project.scenarios import Project
 
@@ -64,7 +64,7 @@ class FindingsPane(QScrollArea):
         self.facts.setVisible(project is not None)
         totals = Table("Totals", [])
         if error:
-            self.banner.tell(_located(error), is_error=True)
+            self.banner.tell(located(error), is_error=True)
         elif project:
             model = project.sources[0].model
             self.facts.setText("\n".join(model_sentences(model)))
@@ -78,7 +78,7 @@ class FindingsPane(QScrollArea):
         self.totals.setFixedHeight(heading + self.totals.verticalHeader().length() + 2)
 
 
-def _located(error: InputError) -> str:
+def located(error: InputError) -> str:
     """Without the folder and the setting's key: the dialog shows both better."""
     name = str(error.file or "").replace("\\", "/").rpartition("/")[2]
     return str(InputError(error.cause, error.remedy, file=name, line=error.line))
@@ -88,6 +88,7 @@ class ImportDialog(QDialog):
     """The dialog in which a block model's columns and settings are checked before it opens."""
 
     imported = Signal(object, bool)  # the new project, and whether the planner changed anything
+    holes_found = Signal()  # in place of a block model, and the dialog has closed
 
     def __init__(self, paths: Sequence[Path], worker: Worker, parent: QWidget) -> None:
         self._folder, self.draft = first_draft(paths)
@@ -176,6 +177,10 @@ class ImportDialog(QDialog):
             raise error
 
     def _show(self, tried: Preview) -> None:
+        if isinstance(tried.error, HolesGiven) and self.preview is None:
+            self.reject()
+            self.holes_found.emit()
+            return
         self.preview, self.draft = tried, tried.draft
         self._timer.stop()
         self._show_progress()

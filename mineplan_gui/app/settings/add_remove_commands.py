@@ -12,6 +12,7 @@ from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import fold_name, is_text
 from mineplan_gui.model.units import METALS, element_label, metal_named, symbol_in
 from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.drillholes import DrillholeSettings
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import Section
 from mineplan_gui.settings.processes import Process, Stockpile
@@ -47,7 +48,7 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
 
     def apply(study: Study, answers: Answers) -> Study:
         name = unpriced or answers[_NAME]
-        if not unpriced and name in study.model.grades:
+        if not unpriced and name in study.model.elements:
             raise InputError(f'"{name}" is in use.', "Choose another name.", setting="name")
         if answers["price",] is None:
             if _by_owner(answers, "recovery"):
@@ -57,7 +58,10 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
         element, recoveries = _element(answers), _by_owner(answers, "recovery")
         return study_edits.add_element(study, name, answers["grades",], element, recoveries)
 
-    *others, price = _element_questions(study.model.grades.get(unpriced), unpriced)
+    *others, price = _element_questions(unpriced)
+    holes = study.model.drillholes
+    columns = _needed(DrillholeSettings, "grades", is_of_holes=True) if holes else others[0]
+    others[0] = replace(columns, value=(holes or study.model).grades.get(unpriced))
     questions = (
         *([] if unpriced else [_name()]),
         *others,
@@ -73,10 +77,13 @@ def add_element(study: Study, unpriced: str = "") -> StudyCommand:
 def add_penalty(study: Study, model: BlockModel | None) -> StudyCommand:
     """On an element, or on a column of the model, which becomes an element that is not sold."""
 
+    if study.model.drillholes:
+        model = None  # a new element's grades come from the holes, and not from the blocks
+
     def apply(study: Study, answers: Answers) -> Study:
         chosen, penalty = answers["element",], {k[0]: a for k, a in answers.items()}
         del penalty["element"]
-        grades = {fold_name(name): name for name in study.model.grades}
+        grades = {fold_name(name): name for name in study.model.elements}
         if (name := grades.get(fold_name(chosen))) is None:
             name = _name_for_column(chosen, study, model)
             study = study_edits.add_grades(study, name, chosen)
@@ -85,10 +92,14 @@ def add_penalty(study: Study, model: BlockModel | None) -> StudyCommand:
             raise InputError(cause, "Change that one, or choose another.", setting="element")
         return study_edits.add_penalty(study, name, penalty)
 
-    sold, free = study.economics.elements, study.model.grades.keys() - study.economics.penalties
+    sold, free = study.economics.elements, {*study.model.elements} - {*study.economics.penalties}
     columns = [name for name, held in model.columns.items() if not is_text(held)] if model else []
     offered = [
-        *(element_label(name) for name in study.model.grades if name in free and name not in sold),
+        *(
+            element_label(name)
+            for name in study.model.elements
+            if name in free and name not in sold
+        ),
         *sorted(
             columns, key=lambda name: (len(name) == 1 and name.islower()) or not symbol_in(name)
         ),
@@ -96,8 +107,17 @@ def add_penalty(study: Study, model: BlockModel | None) -> StudyCommand:
     ]
     product = next((name for name, e in sold.items() if e.price_unit in (PRODUCT, "dmtu")), None)
     about = "An element, or the column of its grades; for realizations, a pattern such as as_*."
+    if study.model.drillholes:
+        about = "An element, or the column of its assays, which are then simulated too."
     questions = (
-        Spec(("element",), "Element or column", Kind.COLUMN, help=about, choices=tuple(offered)),
+        Spec(
+            ("element",),
+            "Element or column",
+            Kind.COLUMN,
+            help=about,
+            choices=tuple(offered),
+            is_of_holes=bool(study.model.drillholes),
+        ),
         replace(field_spec(Penalty, "product"), kind=Kind.CHOICE, choices=(*sold,), value=product),
         _needed(Penalty, "above", unit="", value=0.0),
         _needed(Penalty, "cost", unit="$/t per unit"),
@@ -121,7 +141,7 @@ def _name_for_column(columns: str, study: Study, model: BlockModel | None) -> st
             cause = f'The model has no element or column of numbers "{columns}".'
             raise InputError(cause, "Choose one from the list.", setting="element")
     name = symbol_in(columns) or fold_name(columns).strip("*_ ")
-    return fold_name(columns) if name in map(fold_name, study.model.grades) or not name else name
+    return fold_name(columns) if name in map(fold_name, study.model.elements) or not name else name
 
 
 def rename_element(name: str) -> StudyCommand:
@@ -150,7 +170,7 @@ def add_process(study: Study) -> StudyCommand:
 
     questions = (
         _name("" if study.economics.processes else "mill"),
-        *([_needed(Process, "cost")] if study.model.grades else []),
+        *([_needed(Process, "cost")] if study.model.elements else []),
         *(_recovery(name, element_label(name)) for name in study.economics.elements),
         field_spec(Process, "capacity"),
     )
@@ -263,7 +283,7 @@ def use_grades(study: Study) -> StudyCommand:
 
     questions = (
         replace(_name(), title="Element"),
-        *_element_questions(None),
+        *_element_questions(),
         _needed(Economics, "mining_cost", value=study.economics.mining_cost),
         _needed(Process, "cost", title="Processing cost"),
         _needed(Process, "recovery", kind=Kind.NUMBER),
@@ -280,10 +300,10 @@ def _needed(section: type[Section], name: str, **changes: Any) -> Spec:
     return replace(field_spec(section, name), optional=False, when_empty="", **changes)
 
 
-def _element_questions(columns: Any, name: str = "") -> tuple[Spec, ...]:
+def _element_questions(name: str = "") -> tuple[Spec, ...]:
     metal = metal_named(name) or METALS["au"]
     return (
-        _needed(ModelSettings, "grades", value=columns),
+        _needed(ModelSettings, "grades"),
         _needed(Element, "grade_unit", value=metal.grade_unit),
         _needed(Element, "price_unit", value=metal.price_unit),
         _needed(Element, "price", unit="$/price unit"),

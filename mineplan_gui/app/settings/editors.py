@@ -16,6 +16,7 @@ from mineplan_gui.app.widgets.controls import FLUSH, row
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.drawing import SURFACE_SUFFIXES
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN, SHARE_COLUMN, estimate_column
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.settings import setting_text
 from mineplan_gui.settings.schema import Kind, Spec
@@ -219,6 +220,9 @@ class ColumnEditor(TextEditor):
 
     def offers(self) -> Texts:
         names, kind = self.spec.choices or self.context.columns, self.spec.kind
+        if self.spec.key[0] == "model" and (model := self.context.model) and model.simulation:
+            made = (DISTANCE_COLUMN, SHARE_COLUMN, *map(estimate_column, model.grades))
+            names = tuple(name for name in names if name not in made)  # no file has these
         return tuple(n if kind is Kind.COLUMN else setting_text.name_text(n, kind) for n in names)
 
     def decorate(self) -> None:

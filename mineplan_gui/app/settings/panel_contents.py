@@ -116,12 +116,12 @@ def _under(key: Key, fields: list[Spec]) -> list[Spec]:
 
 
 def _economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
-    graded, economics = bool(study.model.grades), study.economics
+    graded, economics = bool(study.model.elements), study.economics
     items: list[PanelItem] = [spec for spec in fields if spec.key[:2] not in (ELEMENTS, PROCESSES)]
     if not graded:
         text = "The model's block values already hold prices, costs and recoveries."
         items.insert(0, Note(("economics", "(values)"), text))
-    for name in {**economics.elements, **study.model.grades}:
+    for name in dict.fromkeys([*economics.elements, *study.model.elements]):
         items += [_element_heading(study, name), *_under((*ELEMENTS, name), fields)]
     for name in economics.processes:
         key = (*PROCESSES, name)
@@ -192,7 +192,7 @@ def _further_economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
         ]:
             items += [Heading((*group[0].key, "(heading)"), title), *group]
     items += _entries(ROCKS, study.economics.rocks, "rock type", fields)
-    if study.model.grades:
+    if study.model.elements:
         items.append(
             Buttons((*ROCKS, "(add)"), (("Add rock type…", add_remove_commands.add_rock(study)),))
         )
@@ -236,19 +236,41 @@ def _element_heading(study: Study, name: str) -> Heading:
     return Heading((*ELEMENTS, name), element_label(name), remark, actions)
 
 
+def _about_variograms(study: Study) -> str:
+    edited = len(study.model.simulation.variogram) if study.model.simulation else 0
+    but = f", but for {edited} set by hand" * bool(edited)
+    return f"The variograms are fitted{but}. To change them, use File > Edit the simulation."
+
+
 def _model(study: Study, fields: list[Spec], facts: str) -> list[PanelItem]:
     groups: list[PanelItem] = []
     for name in ("grid", "units", "reading"):
         groups += [Heading(("model", name), name.capitalize()), *_under(("model", name), fields)]
+    notes: list[PanelItem] = [
+        Note(("model", "(shared)"), "The model is shared by all scenarios."),
+        Note(("model", "(facts)"), facts),
+    ]
+    if study.model.drillholes:
+        holes, simulation = (_under(("model", n), fields) for n in ("drillholes", "simulation"))
+        return [
+            *notes,
+            Heading(("model", "drillholes"), "Drillholes"),
+            *holes,
+            Heading(("model", "simulation"), "Simulation"),
+            *simulation,
+            Note(("model", "simulation", "(variograms)"), _about_variograms(study)),
+            Heading(("model", "path", "(heading)"), "Blocks"),
+            *(spec for spec in fields if spec not in (*groups, *holes, *simulation)),
+            *groups,
+        ]
     data = [spec for spec in fields if spec.key[1] in ("path", "grades", "value")]
     switch = (
         ("Use block values instead…", add_remove_commands.use_values())
-        if study.model.grades
+        if study.model.elements
         else ("Use grades instead…", add_remove_commands.use_grades(study))
     )
     return [
-        Note(("model", "(shared)"), "The model is shared by all scenarios."),
-        Note(("model", "(facts)"), facts),
+        *notes,
         *data,
         Buttons(("model", "(switch)"), (switch,)),
         *(spec for spec in fields if spec not in groups and spec not in data),

@@ -79,7 +79,9 @@ class FieldRow(PanelRow):
 
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
-        self.editor = _EDITORS.get(spec.kind, editors.TextEditor)(spec, context)
+        has_no_list = spec.is_of_holes and not spec.choices
+        kind = None if has_no_list else _EDITORS.get(spec.kind)
+        self.editor = (kind or editors.TextEditor)(spec, context)
         self.editor.setParent(self)
         self.editor.affirmed.connect(self.confirmed)
         self.label = Caption()

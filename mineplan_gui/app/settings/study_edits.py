@@ -5,8 +5,9 @@ from typing import Any
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.units import usual_product_grade
+from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import BY_ELEMENT, DUMP, MINE, ONLY_FOR_GRADES
-from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.editing import rename_simulated, with_values
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.sales import PRODUCT
 from mineplan_gui.settings.schema import Key
@@ -37,8 +38,12 @@ def _product_grade(study: Study, name: str) -> dict[Key, float]:
 
 def add_grades(study: Study, name: str, columns: Any) -> Study:
     """An element that is not sold."""
-    _check_new(name, study.model.grades)
-    return with_values(study, {("model", "grades", name): columns})
+    _check_new(name, study.model.elements)
+    return with_values(study, {(*_grades_key(study), name): columns})
+
+
+def _grades_key(study: Study) -> Key:
+    return ("model", "drillholes", "grades") if study.model.drillholes else ("model", "grades")
 
 
 def add_penalty(study: Study, element: str, penalty: Data) -> Study:
@@ -47,13 +52,13 @@ def add_penalty(study: Study, element: str, penalty: Data) -> Study:
 
 
 def add_element(
-    study: Study, name: str, columns: Any, element: Data, recoveries: Mapping[str, float | None]
+    study: Study, name: str, columns: Any, element: Data, recoveries: Mapping[str, Any]
 ) -> Study:
     """Also prices an element whose grades the model already reads."""
     data = as_data(study)
-    others = study.economics.elements if name in study.model.grades else study.model.grades
+    others = study.economics.elements if name in study.model.elements else study.model.elements
     _check_new(name, others)
-    data["model"]["grades"][name] = columns
+    data["model"].get("drillholes", data["model"])["grades"][name] = columns
     data["economics"]["elements"][name] = _sellable(name, element)
     for process, recovery in recoveries.items():
         if recovery is not None:
@@ -62,9 +67,12 @@ def add_element(
 
 
 def rename_element(study: Study, old: str, new: str) -> Study:
-    _check_new(new, study.model.grades.keys() - {old})
+    _check_new(new, set(study.model.elements) - {old})
     data = as_data(study)
-    _rename(data["model"], "grades", old, new)
+    if study.model.drillholes:
+        rename_simulated(data["model"], old, new)
+    else:
+        _rename(data["model"], "grades", old, new)
     for table in ("elements", "penalties"):
         _rename(data["economics"], table, old, new)
     for penalty in data["economics"]["penalties"].values():
@@ -83,11 +91,15 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
     elements.pop(name, None)
     if not elements:
         raise InputError("A model of grades needs a priced element.", "Add another first.")
-    if not keep_grades:
+    if not keep_grades and study.model.drillholes:
+        rename_simulated(data["model"], name, None)
+    elif not keep_grades:
         del data["model"]["grades"][name]
     for parent, table in _tables_by_element(data):
         if table in ("recovery", "mass_yield") or not keep_grades:
             parent[table].pop(name, None)
+    if study.risk.price_paths.element == name:
+        data["risk"]["price_paths"] = {}
     for element, penalty in study.economics.penalties.items():
         if penalty.product == name or (element == name and not keep_grades):
             del data["economics"]["penalties"][element]
@@ -97,9 +109,31 @@ def remove_element(study: Study, name: str, *, keep_grades: bool = False) -> Stu
     return validate(Study, data)
 
 
+def on_simulated_model(study: Study, model: ModelSettings, starting: Study) -> Study:
+    """The study on another model of drillholes. `starting` is a new study on that model.
+
+    Its economics stay. An element of the same assays is the same element.
+    A new one has no price, unless no priced one is left: then the starting prices are taken.
+    """
+    assert study.model.drillholes
+    assert model.drillholes
+    names = {column: name for name, column in model.drillholes.grades.items()}
+    for old, column in study.model.drillholes.grades.items():
+        if old not in model.elements and names.get(column, old) not in study.model.elements:
+            study = rename_element(study, old, names[column])
+    if not set(model.elements) & set(study.economics.elements):
+        for name, element in starting.economics.elements.items():
+            recovery = starting.economics.processes["mill"].recovery[name]
+            recoveries = dict.fromkeys(study.economics.processes, recovery)
+            study = add_element(study, name, 1, as_data(element), recoveries)
+    for name in set(study.model.elements) - set(model.elements):
+        study = remove_element(study, name)
+    return validate(Study, as_data(study) | {"model": as_data(model)})
+
+
 def add_process(study: Study, name: str, process: Data) -> Study:
     _check_new(name, _places(study))
-    if study.model.grades and not process.get("recovery"):
+    if study.model.elements and not process.get("recovery"):
         raise InputError("A process must recover something.", "Give a recovery.")
     return with_values(study, {("economics", "processes", name): process})
 

@@ -50,7 +50,8 @@ def row_title(spec: Spec) -> str:
     if spec.key[1:2] == ("rocks",) and spec.key[-2] == "mass_yield":
         return f"Yield ({', '.join(spec.owners[1:])})"
     if spec.key[0] == "model" and spec.owners:
-        return f"Grades ({spec.owners[0]})"
+        titles = {"Grade columns": "Grades", "Assay column": "Assays", "Own estimate": "Estimate"}
+        return f"{titles.get(spec.title, spec.title)} ({spec.owners[0]})"
     return f"{spec.title} ({', '.join(spec.owners[1:])})" if len(spec.owners) > 1 else spec.title
 
 
@@ -72,7 +73,8 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
         text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", shown.replace("\\", r"\\") + ":", text)
     if spec.kind is Kind.SHARE:
         text += " For pairs, press the curve beside the box, or type them as 70 at 1; 92 at 3."
-    if spec.kind in _LISTS:
+    is_single = spec.is_of_holes or spec.key[:2] == ("model", "drillholes")
+    if spec.kind in _LISTS and not is_single:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.
     if spec.kind is not Kind.ANGLE and (allowed := setting_text.range_text(spec, mark)):

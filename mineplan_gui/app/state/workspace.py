@@ -1,16 +1,17 @@
 """The open project, its file, and the history of its edits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from mineplan_gui.app.settings.study_edits import remove_element, rename_element
+from mineplan_gui.app.settings.study_edits import on_simulated_model, remove_element, rename_element
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.project.scenarios import Project, Scenario, Source, Viewpoint, with_name
+from mineplan_gui.settings.editing import AMOUNTS, with_values
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
@@ -123,6 +124,29 @@ class Workspace:
             scenarios.append(edited)
         self._record(description, scenarios=tuple(scenarios))
 
+    def edit_holes(self, source: Source, starting: Study, grade_units: Mapping[str, str]) -> None:
+        """Put all scenarios on a model simulated anew, on which `starting` is a new study."""
+        scenarios = []
+        for each in self._open.scenarios:
+            study = on_simulated_model(each.study, source.settings, starting)
+            priced = study.economics.elements
+            units: dict[Key, str] = {
+                ("economics", "elements", name, "grade_unit"): unit
+                for name, unit in grade_units.items()
+                if name in priced
+            }
+            edited = each.with_study(with_values(study, units).edited_from(each.study))
+            guesses = {
+                ("economics", "elements", name, amount)
+                for name in priced.keys() - each.study.economics.elements.keys()
+                for amount in AMOUNTS
+                if priced[name] == starting.economics.elements.get(name)
+            }
+            edited = replace(edited, placeholders=edited.placeholders | guesses)
+            scenarios.append(each if edited == each else edited)
+        self.add_source(source)  # first, or the edit would have it simulated again
+        self._record("Edit the simulation", scenarios=tuple(scenarios))
+
     def amend(self, study: Study, completed: Study) -> None:
         """Put in what has been read from a file that `study` names. Undo sees no step in it."""
         scenarios = tuple(
@@ -234,8 +258,8 @@ def _on_model_of(edited: Study, other: Study) -> Study:
     """`other` on the edited model. Its own economics are kept wherever they still fit."""
     if other.model == edited.model:
         return other
-    gone = [name for name in other.model.grades if name not in edited.model.grades]
-    new = [name for name in edited.model.grades if name not in other.model.grades]
+    gone = [name for name in other.model.elements if name not in edited.model.elements]
+    new = [name for name in edited.model.elements if name not in other.model.elements]
     try:
         if len(gone) == len(new) == 1:
             other = rename_element(other, gone[0], new[0])

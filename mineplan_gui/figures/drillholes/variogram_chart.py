@@ -31,7 +31,7 @@ def variogram_chart(factor: Factor, unit: str, *, with_model: bool = True) -> Ch
         for place, name in enumerate(names):
             axes = figure.add_subplot(rows, columns, place + 1, gid=name)
             _draw_direction(axes, factor, name, ink, with_model=with_model)
-            axes.set_ylim(0, 1.08 * np.clip(highest, 1.1, _HIGHEST_SHOWN))
+            axes.set_ylim(0, 1.08 * min(max(highest, 1.1), _HIGHEST_SHOWN))
             axes.set_xlabel(f"Distance ({unit})")
             axes.set_ylabel("" if place % columns else "Semivariance")
         key = "Dots are measured on normal scores, and larger with more pairs."

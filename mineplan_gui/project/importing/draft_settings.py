@@ -141,8 +141,8 @@ class Draft:
             data["units"]["as_stated"] = False
         return replace(self, options=validate(ModelSettings, data))
 
-    def study(self, table: RawTable) -> Study:
-        """With placeholders for all that a model's file cannot say."""
+    def model_table(self, table: RawTable) -> dict[str, Any]:
+        """The table [model] of a study file, as yet without grades or values."""
         model: dict[str, Any] = as_data(self.options) | self._coordinates(table) | {"grades": {}}
         if self.columns("tonnage"):
             model.pop("density", None)
@@ -153,6 +153,11 @@ class Draft:
             model.setdefault("density", DEFAULT_DENSITY)
             if not self.columns("density") and self.options.density is None:
                 model["units"]["density"] = "t/m3"
+        return model
+
+    def study(self, table: RawTable) -> Study:
+        """With placeholders for all that a model's file cannot say."""
+        model = self.model_table(table)
         for element in self.elements:
             model["grades"][element] = _setting_for(table, self.columns("grade", element))
         if values := self.columns("value"):

@@ -4,17 +4,31 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.drillholes.columns import is_called
 from mineplan_gui.formats.model_file import block_files
 from mineplan_gui.formats.tables.format_detection import read_table
-from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing.column_guesses import guess_roles
 from mineplan_gui.project.importing.draft_settings import Draft
+from mineplan_gui.project.importing.hole_guesses import looks_like_holes
+from mineplan_gui.project.importing.kept_tables import PARSING_OPTIONS
 from mineplan_gui.project.importing.starting_points import placeholders_of
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.settings.block_model import ReadingSettings
 from mineplan_gui.settings.unit_checks import unit_warnings
+
+
+class HolesGiven(InputError):
+    """A file that was taken for a block model holds drillholes."""
+
+    def __init__(self, file: Path | str | None) -> None:
+        remedy = (
+            "Use File > New from drillholes in the window, or name the tables under "
+            "[model.drillholes] in a study file."
+        )
+        super().__init__("This holds drillholes, and not a block model.", remedy, file=file)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +65,19 @@ def _first_table(
     path, reading = block_files(draft.options, folder)[0], draft.options.reading
     if earlier and earlier.table and earlier.table.file == path:
         before = earlier.draft.options.reading
-        keys = ("part", "encoding", "decimal", "omf_order")
-        if all(getattr(before, key) == getattr(reading, key) for key in keys):
+        if all(getattr(before, key) == getattr(reading, key) for key in PARSING_OPTIONS):
             return earlier.table
-    return read_table(path, reading, progress)
+    try:
+        table = read_table(path, reading, progress)
+    except PartNeeded as error:
+        if all(
+            any(is_called(part, kind) for part in error.parts) for kind in ("collars", "assays")
+        ):
+            raise HolesGiven(path) from None
+        raise
+    if looks_like_holes(table):
+        raise HolesGiven(path)
+    return table
 
 
 def _project(folder: Path, draft: Draft, table: RawTable, progress: Progress) -> Project:

@@ -1,0 +1,1 @@
+"""The dialog that leads from tables of drillholes to realizations."""

@@ -1,0 +1,99 @@
+"""Editing a variogram by hand: its parts still add up to 1, and its axes are measured again."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Any
+
+from mineplan_gui.geostats.preparation import given_variogram, prepare_domain
+from mineplan_gui.geostats.realizations import Prepared
+from mineplan_gui.model.drillholes import Factor, Variogram
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.drillholes import SimulationSettings, VariogramSettings
+from mineplan_gui.settings.fields import validate
+
+_LEAST_SILL = 0.01
+PARTS = ("nugget", "sill", "second_sill")
+
+
+def with_setting(variogram: Variogram, name: str, value: Any) -> Variogram:
+    """A new nugget scales both sills, and a new sill takes from the other one, then the nugget.
+
+    >>> model = Variogram(0.2, 0.4, (9, 9, 9), 0.4, (50, 50, 50))
+    >>> [parts_of(with_setting(model, *new)) for new in [("nugget", 0.4), ("sill", 0.9)]]
+    [(0.4, 0.3, 0.3), (0.1, 0.9, 0.0)]
+    """
+    if name not in PARTS:
+        changed: dict[str, Any] = {name: tuple(value) if isinstance(value, list) else value}
+        return replace(variogram, **changed)
+    nugget, sill, second = parts_of(variogram)
+    if name == "nugget":
+        nugget = min(max(value, 0.0), 1 - _LEAST_SILL)
+        second = min(round(second * (1 - nugget) / (sill + second), 2), 1 - nugget - _LEAST_SILL)
+    elif name == "sill":
+        sill = min(max(value, _LEAST_SILL), 1.0)
+        nugget = min(nugget, 1 - sill)
+        second = 1 - nugget - sill
+    else:
+        second = min(max(value, 0.0), 1 - _LEAST_SILL)
+        nugget = min(nugget, 1 - second - _LEAST_SILL)
+    nugget, second = (abs(round(part, 6)) for part in (nugget, second))
+    return replace(variogram, nugget=nugget, sill=round(1 - nugget - second, 6), second_sill=second)
+
+
+def with_range(variogram: Variogram, name: str, axis: int, length: float) -> Variogram:
+    """`name` is that of one structure's ranges."""
+    ranges = list(getattr(variogram, name))
+    ranges[axis] = length
+    return with_setting(variogram, name, ranges)
+
+
+def parts_of(variogram: Variogram) -> tuple[float, float, float]:
+    return variogram.nugget, variogram.sill, variogram.second_sill
+
+
+def as_table(variogram: Variogram) -> dict[str, Any]:
+    """As a study file gives it."""
+    parts = dict(zip(PARTS, (round(float(part), 6) for part in parts_of(variogram)), strict=True))
+    ranges = {name: list(getattr(variogram, name)) for name in ("ranges", "second_ranges")}
+    return asdict(variogram) | parts | ranges
+
+
+def can_be_remeasured(prepared: Prepared, settings: SimulationSettings) -> bool:
+    """Whether these settings leave none to be fitted that was given when it was prepared."""
+    factors = prepared.simulation.factors
+    was_given = (each for each in factors if given_variogram(prepared.settings, each))
+    return all(given_variogram(settings, each) for each in was_given)
+
+
+def remeasured(
+    prepared: Prepared, settings: SimulationSettings, known: Sequence[Factor], progress: Progress
+) -> tuple[Factor, ...]:
+    """The factors under these settings' variograms, with no fitting. Any `known` ones are used."""
+    best_drilled: dict[str, Variogram] = {}  # they stand in where there are too few composites
+    factors: list[Factor] = []
+    for each in prepared.domains:
+        wanted = []
+        for factor in each.factors:
+            given = given_variogram(settings, factor)
+            own = factor.variogram if factor.is_fitted else best_drilled.get(factor.element)
+            is_fitted = factor.is_fitted and not given
+            wanted.append(
+                replace(factor, variogram=given or own or factor.variogram, is_fitted=is_fitted)
+            )
+        best_drilled = best_drilled or {factor.element: factor.variogram for factor in wanted}
+        at_hand = {(f.name, f.variogram): f for f in (*known, *each.factors)}
+        if any((f.name, f.variogram) not in at_hand for f in wanted):
+            tables = {f.name: validate(VariogramSettings, as_table(f.variogram)) for f in wanted}
+            anew = prepare_domain(
+                *(each.domain, prepared.simulation.composites, prepared.model.grid),
+                settings.model_copy(update={"variogram": tables}),
+                {f.element: f.variogram for f in wanted},
+                progress,
+            )
+            pairs = zip(wanted, anew.factors, strict=True)
+            at_hand = {(f.name, f.variogram): new for f, new in pairs} | at_hand
+        for factor in wanted:
+            found = at_hand[factor.name, factor.variogram]
+            is_same = found.is_fitted == factor.is_fitted and found.variogram == factor.variogram
+            factors.append(found if is_same else replace(factor, measured=found.measured))
+    return tuple(factors)
