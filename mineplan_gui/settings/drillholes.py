@@ -152,6 +152,12 @@ class VariogramSettings(Section):
         default="spherical",
     )
 
+    @model_validator(mode="after")
+    def _has_whole_structures(self) -> Self:
+        if self.second_sill and not self.second_ranges:
+            raise ValueError("There is a second sill without ranges. Give second_ranges.")
+        return self
+
 
 class SimulationSettings(Section):
     """How realizations are simulated from the composites."""

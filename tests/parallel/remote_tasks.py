@@ -52,3 +52,4 @@ def pose_as_dask(version, dask_scheduler=None, dask_worker=None):
         return real["identity"]()
 
     server.handlers.update({"versions": versions, "identity": identity} if version else real)
+    getattr(server, "_get_handler_cache", {}).clear()

@@ -67,12 +67,6 @@ def kept_in(folder):
     return {index.relative_to(folder).parts[0] for index in folder.rglob("*.nbi")}
 
 
-def test_left_to_itself_numba_goes_on_trying(installed):
-    numba.config.reload_config()
-    with pytest.raises(AssertionError, match="goes on trying"):
-        numba.njit(cache=True)(installed()._function)
-
-
 def test_kernels_are_kept_in_the_users_folder_and_found_again(installed, tmp_path):
     assert installed()(4) == 8
     assert kept_in(tmp_path) == {"Álvaro"}

@@ -14,6 +14,7 @@ from mineplan_gui.figures.tables.feed import feed_table
 from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, timetable_table
 from mineplan_gui.figures.tables.table import Unit
+from mineplan_gui.model import drillholes
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.workers import Threads
@@ -33,6 +34,16 @@ from mineplan_gui.settings.fields import subsection
 from mineplan_gui.settings.study import Study
 from tests.project.making import SAMPLE, full_project, pack, reopened, statuses, unpacked
 
+OF_HOLES = (
+    "Simulation",
+    "Samples",
+    "Finding",
+    "Population",
+    "Factor",
+    "Variogram",
+    "Measured",
+    "Reproduction",
+)
 STORED = {
     Project: set(schema.ProjectRecord.model_fields) - {"kind", "format", "written_by", "models"}
     | {"results"},
@@ -41,6 +52,10 @@ STORED = {
     Viewpoint: schema.ViewpointRecord.model_fields,
     Camera: schema.CameraRecord.model_fields,
     BlockModel: schema.ModelRecord.model_fields,
+    **{
+        getattr(drillholes, name): getattr(schema, f"{name}Record").model_fields
+        for name in OF_HOLES
+    },
     Grid: schema.GridRecord.model_fields,
     Result: schema.ResultRecord.model_fields,
     ShellSet: schema.ShellsRecord.model_fields,
@@ -64,10 +79,11 @@ def test_every_field_is_stored(kind):
 
 def test_every_setting_is_stored(tmp_path):
     def check(kind, data):
-        assert set(data) == set(kind.model_fields)
-        for name, field in kind.model_fields.items():
-            if inner := subsection(field.annotation):
-                for table in [data[name]] if inner is field.annotation else data[name].values():
+        # A model without holes is stored as it was before there were any.
+        assert set(data) == set(kind.model_fields) - {"drillholes", "simulation"}
+        for name in data:
+            if inner := subsection(annotation := kind.model_fields[name].annotation):
+                for table in [data[name]] if inner is annotation else data[name].values():
                     check(inner, table)
 
     reopened(full_project(tmp_path), tmp_path / "a.mineplan")
