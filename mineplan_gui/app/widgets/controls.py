@@ -31,7 +31,7 @@ Margins = tuple[int, int, int, int]  # left, top, right, bottom
 FLUSH: Margins = (0, 0, 0, 0)
 STYLE_MARGINS: Margins = (-1, -1, -1, -1)  # Qt's sign for "as the style has them"
 _Part = QWidget | QLayout | None
-_TINTS = {True: "214, 69, 65", False: "230, 159, 0"}
+_TINTS = ("0, 158, 115", "230, 159, 0", "214, 69, 65")
 
 
 class Choice(QComboBox):
@@ -166,11 +166,16 @@ class Banner(QFrame):
         return "" if self.isHidden() else self._label.text()
 
     def tell(self, text: str, *, is_error: bool) -> None:
-        self.is_error, tint = is_error, _TINTS[is_error]
-        style = f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
-        self.setStyleSheet(f"#banner {{ {style} }}")
+        self.is_error = is_error
+        self.setStyleSheet(f"#banner {{ {tinted(1 + is_error)} }}")
         self._label.setText(with_labels(text))
         self.show()
+
+
+def tinted(gravity: int) -> str:
+    """The style of a strip of good news (0), a warning (1) or an error (2)."""
+    tint = _TINTS[gravity]
+    return f"background: rgba({tint}, 45); border-left: 4px solid rgb({tint});"
 
 
 def action_button(action: QAction) -> QToolButton:
