@@ -11,6 +11,9 @@ from threading import current_thread, main_thread
 
 from mineplan_gui.api import run_for_report, run_study_file, simulate_study_file, sweep_study_file
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.drillholes.selection import record_of
+from mineplan_gui.figures.drillholes.tables import populations_table
+from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
 from mineplan_gui.formats.exports.surpac import SURPAC_FILES, write_both_designs
@@ -41,6 +44,8 @@ def run(
             write_both_designs(result, folder, progress)
     for warning in (*result.warnings, *left_out):
         _say(f"Warning: {warning}")
+    if result.model.simulation:
+        print(f"\n{verdict(result.model).headline}")
     print(f"\n{comparison_text(result)}")
     if result.analyses.keys() - {"bound"}:
         from mineplan_gui.figures.risk.all_topics import answers_text  # brings Matplotlib
@@ -54,6 +59,8 @@ def simulate(study: Path, folder: Path) -> None:
         model, warnings = simulate_study_file(study, progress, folder)
     for warning in (*warnings, *model.warnings):
         _say(f"Warning: {warning}")
+    print("", *record_of(model).remarks, "", populations_table(model).as_text(), sep="\n")
+    print("", *verdict(model).sentences, sep="\n")
     print(f"\nThe composites and realizations are in {folder}")
 
 

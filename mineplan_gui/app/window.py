@@ -24,6 +24,7 @@ from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
 from mineplan_gui.app.open_and_save import Documents
 from mineplan_gui.app.pages.charts import GradeTonnagePage, RiskPage, SchedulePage
+from mineplan_gui.app.pages.drillholes import DrillholesPage
 from mineplan_gui.app.pages.pit_by_pit import PitByPitPage
 from mineplan_gui.app.pages.risk_analysis import AnalysisPage
 from mineplan_gui.app.pages.sections import SectionPage
@@ -182,6 +183,8 @@ class Window(QMainWindow):
         self.pit_by_pit = PitByPitPage(context, self.runner.run_current)
         self.schedule = SchedulePage(context)
         self.analysis = AnalysisPage(context, self.after_commit(self.runner.run_current))
+        self.drillholes = DrillholesPage(context, self.after_commit(self.documents.edit_holes))
+        self.drillholes.checks.shown.connect(self.commands.refresh)
         self.pages = QTabWidget(documentMode=True)
         self.pages.addTab(self.scene, "3D")
         self.pages.addTab(self.sections, "Sections")
@@ -190,6 +193,7 @@ class Window(QMainWindow):
         self.pages.addTab(self.pit_by_pit, "Pit by pit")
         self.pages.addTab(self.grade_tonnage, "Grade-tonnage")
         self.pages.addTab(self.analysis, "Risk analysis")
+        self.pages.addTab(self.drillholes, "Drillholes")
         self.banner, self.assumptions, self.dig_bar = Banner(), Banner(), DigBar(context)
         self.pages.currentChanged.connect(self._turn_page)
         centre, parts = QWidget(), (self.banner, self.assumptions, self.pages, self.dig_bar)
@@ -348,10 +352,21 @@ class Window(QMainWindow):
             self._first_economics = [each.study.economics for each in unrun]
         if project:
             self._tell_assumptions(project)
+        self._offer_drillholes()
         block, self._shown_block = self._shown_block, self.context.viewing.view.block
         if block != self._shown_block:
             self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
         self.commands.refresh()
+
+    def _offer_drillholes(self) -> None:
+        """While a changed model is simulated again, the page stays."""
+        project = self.context.project
+        has_holes = bool(project and project.current.study.model.drillholes)
+        place = self.pages.indexOf(self.drillholes)
+        if not has_holes and self.pages.currentIndex() == place:
+            self.pages.setCurrentWidget(self.scene if self.scene.view else self.sections)
+        if has_holes != self.pages.isTabVisible(place):
+            self.pages.setTabVisible(place, has_holes)
 
     def _tell_assumptions(self, project: Project) -> None:
         """The placeholders that are left and, until the economics are edited, what was guessed."""

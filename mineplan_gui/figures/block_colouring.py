@@ -12,6 +12,7 @@ from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colo
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, ColourKind, Look, Subject
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel, ValuedBlocks
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
@@ -265,7 +266,8 @@ def _of_column(model: BlockModel, name: str) -> Attribute:
     if column.dtype.kind in "fiu":
         known = column[np.isfinite(column)]
         low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
-        return Attribute(name, _on_grid(model, column), low, high if high > low else low + 1)
+        title = name + f" ({model.grid.unit})" * (name == DISTANCE_COLUMN)
+        return Attribute(title, _on_grid(model, column), low, high if high > low else low + 1)
     texts, codes, counts = np.unique(column, return_inverse=True, return_counts=True)
     commonest = [code for code in np.argsort(-counts, kind="stable") if texts[code]]
     kept = sorted(commonest[: _MOST_CATEGORIES - 1])

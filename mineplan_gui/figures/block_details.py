@@ -17,6 +17,7 @@ from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.tables.table import money_text, readable
 from mineplan_gui.figures.view_settings import Subject, share_of_pits
 from mineplan_gui.model.coded_columns import code_text, column_named
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_values import ETYPE
 from mineplan_gui.progress import Progress
@@ -75,6 +76,9 @@ def block_facts(
     if row >= 0:
         for name, column in model.columns.items():
             facts[f"Column {name}" if name in facts else name] = _as_given(column[row])
+    if model.simulation:
+        distance, unit = facts.pop(DISTANCE_COLUMN, ""), model.grid.unit
+        facts["Nearest composite"] = f"{distance} {unit}" if distance else "too far, so waste"
     return facts
 
 

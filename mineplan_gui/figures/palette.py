@@ -10,6 +10,7 @@ DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
 GROUND = "#D9CFB8"
 PIT_WALL = "#CFCCC8"
+LEAN_HOLE = "#8C9096"
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
 # Okabe and Ito's set, then four of Paul Tol's.

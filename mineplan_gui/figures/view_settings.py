@@ -57,6 +57,9 @@ class Layer:
     opacity: float = 1.0
 
 
+SEE_THROUGH = Layer(opacity=0.25)
+
+
 @dataclass(frozen=True)
 class Cut:
     """A cutting plane across one of the grid's axes."""
@@ -82,6 +85,7 @@ class Look:
     phases: tuple[Layer, ...] = ()
     phase_style: Literal["solid", "shell"] = "solid"
     cut: Cut | None = None
+    holes: bool = False  # drillholes, where the model was simulated from some
 
     def phase_layer(self, number: int) -> Layer:
         """The last layer given stands for all later phases too."""
@@ -143,10 +147,15 @@ class Subject:
 
     @property
     def middle(self) -> tuple[int, int, int]:
-        """The (ix, iy, iz) of a telling place to cut: amid the first phase, or else the grid."""
+        """The (ix, iy, iz) of a telling place to cut: amid the first phase, holes or grid."""
         if self.result and len(self.result.stochastic.phases):
             return self.result.middle
-        columns, rows, levels = self.model.grid.count
+        grid = self.model.grid
+        if record := self.model.simulation:
+            amid = np.median(grid.to_local(record.composites.centres), axis=0) // grid.size
+            x, y, z = amid.clip(0, np.subtract(grid.count, 1)).astype(int).tolist()
+            return x, y, z
+        columns, rows, levels = grid.count
         return columns // 2, rows // 2, levels // 2
 
     def follows(self, dig: Dig) -> bool:

@@ -1,10 +1,11 @@
 """What a planner should know about a result before trusting it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import element_label
@@ -21,6 +22,7 @@ from mineplan_gui.settings.processes import FEED_SETTINGS
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.unit_checks import unit_warnings
 
+FAR_FROM_DATA = "Ore far from data"
 _NARROW_SHARE = 0.05
 _FILLED_SHARE = 0.05
 
@@ -65,6 +67,17 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     yield from _about_phases(result)
     yield from _about_reshaping(result)
     yield from steering_warnings(result.model, result.study.phases, result.designs)
+
+
+def in_brief(warnings: Iterable[str], model: BlockModel | None) -> list[str]:
+    """Each once, and with one note in place of all that name holes and lines."""
+    findings = model.simulation.findings if model and model.simulation else ()
+    openings = tuple(f"{each.what} {each.action}" for each in findings)
+    note = (
+        f"In the tables of holes: {' '.join(each.what for each in findings)} The Drillholes page "
+        "and the workbook list each by hole and line, with what was done."
+    )
+    return list(dict.fromkeys(note if each.startswith(openings) else each for each in warnings))
 
 
 def _about_merged_classes(result: Result) -> Iterator[str]:
@@ -201,7 +214,7 @@ def _about_ore_far_from_data(result: Result, mine: Mine) -> Iterator[str]:
             shares.append(f"{100 * share:.0f} % of the {name} pit's")
     if shares:
         yield (
-            f"Ore far from data, more than {far:g} {model.grid.unit} from any composite, is "
+            f"{FAR_FROM_DATA}, more than {far:g} {model.grid.unit} from any composite, is "
             f"{' and '.join(shares)}. Its grades are the least sure. Rock beyond "
             f"{model.simulation.max_distance:g} {model.grid.unit} counts as waste."
         )

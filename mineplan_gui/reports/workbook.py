@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from mineplan_gui import __version__
+from mineplan_gui.figures.drillholes.all_checks import TABLES
+from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.figures.risk.all_topics import answers
 from mineplan_gui.figures.tables import findings, results
 from mineplan_gui.figures.tables.contents import contents_table, groupings
@@ -18,11 +20,12 @@ from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.schedule import movement_table, timetable_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.figures.wording import after_tax, grade_units
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.tables import realization_frame
+from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
 from mineplan_gui.reports.workbook_layout import Sheet, Sheets, workbook_bytes
@@ -101,8 +104,14 @@ def _scenario_tables(
         facts = model_sentences(model)
         facts += [f"SHA-256: {each.checksum}" for each in project.sources if each.model is model]
         yield [replace(tally_table(model, study), title="Model totals", note="\n".join(facts))]
-    notes = (*(result.warnings if result else model.warnings if model else ()), *project.notes)
-    notes = tuple(filter(None, (placeholder_note(scenario), *notes)))
+    if model and model.simulation:
+        units = grade_units(study)
+        yield [Table.of_text("Simulation", verdict(model, units).sentences)]
+        yield from ([make(model, units)] for make in TABLES.values())
+    warnings = result.warnings if result else model.warnings if model else ()
+    notes = [
+        *filter(None, (placeholder_note(scenario), *in_brief(warnings, model), *project.notes))
+    ]
     yield [Table.of_text("Notes", notes, "" if notes else "There is nothing to warn of.")]
 
 

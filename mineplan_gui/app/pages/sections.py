@@ -12,6 +12,7 @@ from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, IconButton, Slider, plain_label
 from mineplan_gui.figures.block_colouring import attributes_of, behind_outlines
 from mineplan_gui.figures.charts.section import LEAST_ZOOM, SLICE_NAMES, Sections, Slice, Zoom
+from mineplan_gui.figures.hole_colouring import HoleColouring
 from mineplan_gui.progress import Progress
 
 _Key = Qt.Key
@@ -105,7 +106,8 @@ class SectionPage(ChartPage):
             panels = list(
                 zip(subjects, attributes_of(subjects, look, cache, progress), strict=True)
             )
-            return Sections(panels, cut, look.limits, look.dig, block, zoom)
+            holes = HoleColouring.of(subjects[0], look, panels[0][1], cache, progress)
+            return Sections(panels, cut, look.limits, look.dig, block, zoom, holes)
 
         self.view.show_chart((subjects, cut, look, block, zoom), make, context.ink)
 

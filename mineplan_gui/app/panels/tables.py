@@ -23,6 +23,7 @@ from mineplan_gui.figures.tables.statement import cases, statement_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import placeholder_note
 
@@ -200,7 +201,8 @@ class TablesPanel(ContextWidget):
         if project is None:
             return ()
         source = project.source_for(project.current.study)
-        warnings = result.warnings if result else source.model.warnings if source else ()
+        model = result.model if result else source.model if source else None
+        warnings = in_brief(result.warnings if result else model.warnings if model else (), model)
         notes = placeholder_note(project.current), *project.current.study.warnings, *warnings
         return tuple(map(with_labels, filter(None, dict.fromkeys((*notes, *project.notes)))))
 

@@ -14,7 +14,15 @@ from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures import block_colouring
 from mineplan_gui.figures.charts.section import SLICE_NAMES, Slice
 from mineplan_gui.figures.palette import phase_colour
-from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, Cut, Layer, Look, Subject
+from mineplan_gui.figures.view_settings import (
+    SEE_THROUGH,
+    STEPPINGS,
+    Colouring,
+    Cut,
+    Layer,
+    Look,
+    Subject,
+)
 
 _FIXED = {"ground": "Topography", "pit": "Pit surface", "blocks": "Blocks", "phases": "All phases"}
 _FAINTEST_PERCENT = 5
@@ -93,6 +101,11 @@ class ViewSettingsPanel(ContextWidget):
         super().__init__(context)
         change = context.viewing.change_look
         self.layers = LayerList(context)
+        self.holes = QCheckBox("Drillholes")
+        self.holes.setToolTip(
+            "Assays, coloured by grade. A section has those within a block of it."
+        )
+        self.holes.clicked.connect(self._show_holes)
         self.phase_style = Choice("How phases are drawn", {"solid": "Solids", "shell": "Shells"}, 8)
         self.phase_style.chosen.connect(lambda style: change(phase_style=style))
         self.within = Choice("Which blocks are drawn", _WITHIN, 8)
@@ -141,6 +154,9 @@ class ViewSettingsPanel(ContextWidget):
         look = self._look()
         has_phases = any(subject.steps("phase") for subject in subjects)
         is_plain = self._serves_scene and (view.mode != "difference" or not has_phases)
+        self.holes.setChecked(look.holes)
+        self.holes.setEnabled(is_plain or self._serves_sections)
+        self._form.setRowVisible(self.holes, any(each.model.simulation for each in subjects))
         self.phase_style.show_value(look.phase_style)
         self.phase_style.setEnabled(is_plain and any(layer.visible for layer in look.phases))
         self._form.setRowVisible(self.phase_style, has_phases)
@@ -182,6 +198,8 @@ class ViewSettingsPanel(ContextWidget):
         form.addRow(self.filter_problem)
         form.setRowVisible(self.filter_problem, False)
         form.addRow(_heading("Layers"))
+        form.addRow(self.holes)
+        form.setRowVisible(self.holes, False)
         form.addRow(self.layers)
         form.addRow("Phases as", self.phase_style)
         form.addRow("Blocks", self.within)
@@ -194,6 +212,15 @@ class ViewSettingsPanel(ContextWidget):
 
     def _colour_by(self, colouring: Colouring) -> None:
         self.context.viewing.change_look(colouring=colouring, limits=None)
+
+    def _show_holes(self, wanted: bool) -> None:
+        """Solid ground would hide them, so in 3D it fades for as long as they are shown."""
+        look = self.context.viewing.look
+        before, after = (Layer(), SEE_THROUGH) if wanted else (SEE_THROUGH, Layer())
+        changes = (
+            self._serves_scene and look.ground == before and (wanted or not look.blocks.visible)
+        )
+        self.context.viewing.change_look(holes=wanted, ground=after if changes else look.ground)
 
     def _ask_for_limits(self, subject: Subject) -> None:
         look, cache = self._look(), self.context.scene_cache

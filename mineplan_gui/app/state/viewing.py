@@ -175,8 +175,10 @@ def _subject(project: Project, side: Side, preview: Preview | None) -> Subject |
 
 def _preset_look(preset: Preset, subject: Subject) -> Look:
     if preset == "grades":
-        colouring = grade_colouring(subject.model)
-        return Look(Dig("phase", 0), colouring, ground=Layer(opacity=0.25), blocks=Layer())
+        colouring, holes = grade_colouring(subject.model), subject.model.simulation is not None
+        ground = view_settings.SEE_THROUGH
+        blocks = ground if holes else Layer()  # the best of the holes are inside the ore
+        return Look(Dig("phase", 0), colouring, ground=ground, blocks=blocks, holes=holes)
     if preset == "phases":
         return Look(phases=(Layer(),), cut=Cut(1, subject.middle[1]))
     return Look()

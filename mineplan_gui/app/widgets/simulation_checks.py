@@ -1,6 +1,8 @@
 """The verdict on a simulation, and each of its checks in turn."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, Signal
@@ -9,6 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QStackedWidget, QWidget
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row, scrolling, tinted
+from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.model.block_model import BlockModel
@@ -55,19 +58,13 @@ class SimulationChecks(ContextWidget):
         column(self, *parts, spacing=0, stretch=self._stack)
         self._show_only(self.view)
 
-    @property
-    def table(self) -> Table | None:
-        """The one in sight."""
-        return self.table_view.table if self._stack.currentWidget() is self.table_view else None
-
     def show_model(self, model: BlockModel, grade_units: Mapping[str, str] | None = None) -> None:
         """Of a model that was simulated from drillholes. The units are by element."""
         units = dict(grade_units or {})
         if model is self._model and units == self._units:
             return
-        self._model, self._units, self.verdict, self._inputs = model, units, None, None
-        self.view.show_message("Checking the realizations…")
-        self._show_only(self.view)
+        self.clear("Checking the realizations…")
+        self._model, self._units = model, units
 
         def judge(_: object) -> tuple[Verdict, list[Selection], list[str]]:
             from mineplan_gui.figures.drillholes import all_checks, selection, verdict  # slow
@@ -76,6 +73,14 @@ class SimulationChecks(ContextWidget):
             return verdict.verdict(model, units), selection.selections(model, units), titles
 
         self.context.charts.submit(self, judge, lambda found: self._show_verdict(*found))
+
+    def clear(self, message: str) -> None:
+        """Let go of the model, and show a message in place of its checks."""
+        self.context.charts.cancel(self)
+        self._model = self.verdict = self._inputs = None
+        self._selections = {}
+        self.view.show_message(message)
+        self._show_only(self.view)
 
     def refresh(self) -> None:
         model, units, check = self._model, self._units, self.check.value
@@ -95,7 +100,7 @@ class SimulationChecks(ContextWidget):
         if check in CHARTS and chosen:
             worker.submit(self, lambda _: CHARTS[check](chosen), self._show_answer)
         elif check in TABLES:
-            worker.submit(self, lambda _: TABLES[check](model, units), self._show_table)
+            worker.submit(self, lambda _: _labelled(TABLES[check](model, units)), self._show_table)
         else:
             worker.cancel(self)
             self._show_only(self._judgements)
@@ -128,11 +133,26 @@ class SimulationChecks(ContextWidget):
             self.view.show_message("")
         self.headline.setVisible(part is self._judgements)
         for label, text in ((self.finding, finding), (self.caption, caption)):
-            label.setText(text)
+            label.setText(_unbroken(text))
             label.setVisible(bool(text))
+        self.check.setEnabled(self.verdict is not None)
         for choice in (self.element, self.domain) if self.verdict is None else ():
             choice.hide()
         self.shown.emit()
+
+
+def _unbroken(text: str) -> str:
+    return text.replace(" %", "\N{NO-BREAK SPACE}%")
+
+
+def _labelled(table: Table) -> Table:
+    """With settings named as the window names them."""
+    label = cache(with_labels)
+    columns = [
+        replace(each, cells=[label(c) if isinstance(c, str) else c for c in each.cells])
+        for each in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 def _listing(verdict: Verdict) -> QWidget:
@@ -147,7 +167,7 @@ def _listing(verdict: Verdict) -> QWidget:
         mark = plain_label(_MARKS[each.level])
         mark.setStyleSheet(f"{tinted(each.level)} padding: 0 4px;")
         labels: list[QLabel] = [mark, plain_label(each.topic)]
-        labels.append(plain_label(each.sentence, wrap=True, selectable=True))
+        labels.append(plain_label(_unbroken(each.sentence), wrap=True, selectable=True))
         for across, label in enumerate(labels):
             label.setAlignment(Qt.AlignmentFlag.AlignTop)
             grid.addWidget(label, place, across)

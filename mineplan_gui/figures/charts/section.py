@@ -19,9 +19,19 @@ from matplotlib.transforms import Affine2D
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.block_colouring import Attribute, FilterLimits
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, phase_colour, ramp_colours, rgb
+from mineplan_gui.figures.hole_colouring import HoleColouring
+from mineplan_gui.figures.palette import (
+    LEAN_HOLE,
+    MARKER,
+    MARKER_EDGE,
+    Ink,
+    phase_colour,
+    ramp_colours,
+    rgb,
+)
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.view_settings import Dig, Subject, confidence_at
+from mineplan_gui.model.drillholes import Simulation
 from mineplan_gui.model.grid import Grid
 
 # By the grid's axis that a slice is across.
@@ -95,6 +105,16 @@ class Slice:
             return f"{'xy'[self.axis]} = {distance:,.10g} {grid.unit}"
         return f"{round(grid.origin[self.axis] + distance, 2):,.10g} {'EN'[self.axis]}"
 
+    def on_page(self, world: Floats) -> Floats:
+        """Where rows of world (x, y, z) fall, seen square to the slice."""
+        in_cells = (self.grid.to_local(world) / self.grid.size)[:, self._page_axes]
+        return in_cells @ self.matrix[:2, :2].T + self.matrix[:2, 2]
+
+    def is_near(self, world: Floats) -> Mask:
+        """Within a plan's bench, or a block's width of a section's middle."""
+        across = self.grid.to_local(world)[:, self.axis] / self.grid.size[self.axis]
+        return np.abs(across - self.index - 0.5) <= (0.5 if self.axis == 2 else 1.0)
+
     def cell_at(self, x: float, y: float) -> int | None:
         column, row, _ = np.floor(np.linalg.solve(self.matrix, [x, y, 1.0])).astype(int)
         rows, columns = self.cells.shape
@@ -123,6 +143,7 @@ class Sections:
     selected: Dig = Dig()
     block: int | None = None
     zoom: Zoom = Zoom()
+    holes: HoleColouring | None = None
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         centre, span = self._frame()
@@ -205,6 +226,8 @@ class Sections:
         if self.block is not None:
             for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
                 outline(cells == self.block, cells != self.block, colour, width)
+        if self.holes and (record := subject.model.simulation):
+            _draw_holes(axes, record, self.holes, self.cut, ink)
         if self.cut.axis == 2 and (steering := Steering.of(subject)):
             _steer(axes, steering, ink)
 
@@ -235,6 +258,11 @@ class Sections:
         else:  # scenarios in different units or currencies
             for axes, (_, own) in zip(plots, self.panels, strict=True):
                 _colour_bar(figure, [axes], own)
+        if holes := self.holes:
+            label = holes.grey_label.replace(" or ", "\nor ") if beside else holes.grey_label
+            keys.append(Line2D([], [], color=LEAN_HOLE, linewidth=2, label=label))
+            if not holes.is_shared:
+                _colour_bar(figure, plots, holes.scale)
         if keys and beside:
             figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
         elif keys:
@@ -250,6 +278,29 @@ class Sections:
             shares = (confidence_at(s.probability, step) for s in subjects if s.probability)
             return " and ".join(dict.fromkeys(shares)).replace("% ", f"%{gap}")
         return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
+
+
+def _draw_holes(axes: Axes, record: Simulation, holes: HoleColouring, cut: Slice, ink: Ink) -> None:
+    """A plan has composites, as a bench's assays would hide each other. The richest lie on top."""
+    samples = record.composites if cut.axis == 2 else record.intervals
+    samples = samples.only(cut.is_near(samples.centres))
+    if holes.element not in samples.grades:  # the other scenario's
+        return
+    samples = samples.only(np.argsort(np.nan_to_num(samples.grades[holes.element])))
+    colours, edge = holes.colours(samples) / 255, ink.text
+    is_dot = (samples.starts == samples.ends).all(axis=1) | (cut.axis == 2)
+    lines = np.stack([cut.on_page(samples.starts), cut.on_page(samples.ends)], axis=1)[~is_dot]
+    edged = holes.scale.passing(holes.limits, samples.grades[holes.element])[~is_dot]
+    for rows, colour, width in (
+        (~edged, LEAN_HOLE, 0.9),
+        (edged, edge, 2.6),
+        (edged, colours[~is_dot][edged], 1.6),
+    ):
+        drawn = LineCollection(list(lines[rows]), colors=colour, linewidths=width, zorder=1.9)
+        drawn.set_capstyle("round")
+        axes.add_collection(drawn, autolim=False)
+    x, y = cut.on_page(samples.centres[is_dot]).T
+    axes.scatter(x, y, 12, colours[is_dot], edgecolors=edge, linewidths=0.5, zorder=1.9)
 
 
 def _steer(axes: Axes, steering: Steering, ink: Ink) -> None:

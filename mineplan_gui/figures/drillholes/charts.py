@@ -48,7 +48,10 @@ def reproduction(factor: Factor, grid: Grid, figure: Figure, ink: Ink) -> None:
     for axes, (name, along) in zip(plots, factor.reproduced.items(), strict=True):
         data, lags = along.data, np.linspace(0, along.lags[-1], 100)
         model = factor.variogram.gamma(np.outer(lags, data.direction))
-        axes.plot(data.lags, data.gammas, "o", color=_HOLES, markersize=4, label="Composites")
+        seen = data.lags <= lags[-1]
+        axes.plot(
+            data.lags[seen], data.gammas[seen], "o", color=_HOLES, markersize=4, label="Composites"
+        )
         axes.plot(lags, model, "--", color=ink.text, linewidth=1, label="Model")
         _realizations(axes, along.lags, measures.as_composites(factor, along))
         axes.set(title=f"Along the grid's {name}", xlabel=f"Distance ({grid.unit})")
@@ -72,7 +75,7 @@ def swath_plots(chosen: Selection, swaths: list[measures.Swath], figure: Figure,
         axes.plot(places, grades, "--", color=_ESTIMATED, label=label.capitalize())
         name = "From the origin" if is_turned else ("Easting", "Northing", "Elevation")[swath.axis]
         axes.set(title=f"Along the grid's {'xyz'[swath.axis]}", xlabel=f"{name} ({grid.unit})")
-        axes.xaxis.set_major_locator(MaxNLocator(3))
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
     plots[0].set(ylabel=chosen.name + chosen.in_unit, ylim=(0, None))
     _finish(figure, plots)
 
@@ -82,7 +85,7 @@ def held_out(chosen: Selection, figure: Figure, ink: Ink) -> None:
     ranks, rows = measures.held_out_ranks(chosen)
     record = chosen.record
     assayed = record.composites.grades[chosen.element][rows]
-    _scatter(dots, record.held_out[chosen.element][1, rows], assayed, "Composites", _HOLES, ink)
+    _scatter(dots, record.held_out[chosen.element][1, rows], assayed, _HOLES, ink)
     dots.set(title=f"{chosen.name} in held-out holes")
     dots.set(xlabel=f"Predicted{chosen.in_unit}", ylabel=f"Assayed{chosen.in_unit}")
     widths = np.linspace(0, 1, 21)
@@ -101,8 +104,12 @@ def against_estimate(chosen: Selection, estimate: Estimate, figure: Figure, ink:
     every = slice(None, None, len(estimate.rows) // _MOST_BLOCKS + 1)
     rows, grades, name = estimate.rows[every], estimate.grades[every], estimate.name.capitalize()
     etype, model = chosen.etype(rows), chosen.model
-    _scatter(dots, grades, etype, "Blocks", ink.faint, ink)
-    dots.set(title=chosen.name, xlabel=name + chosen.in_unit, ylabel=f"E-type{chosen.in_unit}")
+    _scatter(dots, grades, etype, ink.faint, ink)
+    dots.set(
+        title=f"{chosen.name} by block",
+        xlabel=name + chosen.in_unit,
+        ylabel=f"E-type{chosen.in_unit}",
+    )
     # Kriging is of a random sample of the blocks, which stands for them all.
     stood_for = estimate.rows if estimate is chosen.own_estimate else chosen.rows
     tonnes, total = model.tonnes[model.listed[rows]], model.tonnes[model.listed[stood_for]].sum()
@@ -123,8 +130,8 @@ def against_estimate(chosen: Selection, estimate: Estimate, figure: Figure, ink:
         axes.plot(cut_offs, curves(etype)[place], ":", color=ink.text, label="E-type")
         axes.plot(cut_offs, curves(grades)[place], "--", color=_ESTIMATED, label=name)
         axes.set(xlabel=f"Cut-off{chosen.in_unit}", xlim=(0, cut_offs[-1]), ylim=(0, None))
-    above.set(title="Tonnes", ylabel=f"Above cut-off ({unit.name})")
-    means.set(title="Grade", ylabel=f"Mean above cut-off{chosen.in_unit}")
+    above.set(title="Tonnes above cut-off", ylabel=f"Rock ({unit.name})")
+    means.set(title="Grade above cut-off", ylabel=f"Mean grade{chosen.in_unit}")
     _finish(figure, (dots, above, means))
 
 
@@ -135,10 +142,10 @@ def _realizations(axes: Axes, across: Floats, values: Floats) -> None:
     axes.plot(across, values.mean(axis=0), color=_SIMULATED, label="Realizations: mean and range")
 
 
-def _scatter(axes: Axes, x: Floats, y: Floats, label: str, colour: str, ink: Ink) -> None:
+def _scatter(axes: Axes, x: Floats, y: Floats, colour: str, ink: Ink) -> None:
     top = 1.05 * float(np.percentile([x, y], 99.5)) or 1.0
     some = slice(None, None, len(x) // _MOST_DOTS + 1)
-    axes.plot(x[some], y[some], ".", color=colour, markersize=3, alpha=0.4, mew=0, label=label)
+    axes.plot(x[some], y[some], ".", color=colour, markersize=3, alpha=0.4, mew=0)
     axes.plot([0, top], [0, top], "--", color=ink.text, linewidth=1, label="Perfect agreement")
     axes.set(xlim=(0, top), ylim=(0, top))
 

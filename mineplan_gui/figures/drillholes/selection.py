@@ -18,13 +18,8 @@ from mineplan_gui.model.drillholes import (
     estimate_column,
 )
 from mineplan_gui.model.units import element_label
-from mineplan_gui.settings.study import Study
 
 GradeUnits = Mapping[str, str]
-
-
-def grade_units(study: Study) -> dict[str, str]:
-    return {name: sold.grade_unit for name, sold in study.economics.elements.items()}
 
 
 def record_of(model: BlockModel) -> Simulation:

@@ -61,8 +61,8 @@ def populations_table(model: BlockModel, units: GradeUnits | None = None) -> Tab
             Column.of("Metal lost", Unit("%", 1, 0.01), (each.metal_lost for each in rows)),
         ]
     note = (
-        f"Composites are {readable(record.composite_length)} {length} long. Declustering gives less "
-        f"weight to holes that crowd together.{' No grade was capped.' * (not is_capped)}"
+        f"Composites are {readable(record.composite_length)} {length} long. Declustering gives "
+        f"less weight to holes that crowd together.{' No grade was capped.' * (not is_capped)}"
     )
     return Table("Composites", columns, note)
 
@@ -99,11 +99,11 @@ def findings_table(findings: Sequence[Finding]) -> Table:
     if not findings:
         return Table("Findings", [], "Nothing was found wrong in the tables of holes.")
     rows = [
-        (str(hole), str(line), each.file, each.what, each.action)
+        (str(hole), str(line), each.what, each.action, each.file)
         for each in findings
         for hole, line in zip(each.holes[:_MOST_PLACES], each.lines, strict=False)
     ]
-    titles = "Hole", "Line", "File", "Found", "What was done"
+    titles = "Hole", "Line", "Found", "What was done", "File"
     columns = [Column(title, PLAIN, [row[n] for row in rows]) for n, title in enumerate(titles)]
     total = sum(len(each.lines) for each in findings)
     note = f"{total:,} place{'s' * (total != 1)} in the tables of holes, and what was done there."

@@ -21,7 +21,7 @@ CAVEAT = (
 _MEAN_GAP = (0.05, 0.15)  # beyond the declustered mean's own standard error
 _ESTIMATE_GAP = (0.10, 0.20)
 _HELD_GAP = (0.07, 0.15)  # from 80 %, beyond the share's own standard error
-_VARIOGRAM_GAP = (0.15, 0.30)  # of the sill
+_VARIOGRAM_GAP = (0.20, 0.35)  # of the sill; noise alone gives up to 0.15 with 40 holes
 _SWATH_GAP = (0.15, np.inf)
 _CORRELATION_GAP = (0.20, 0.50)
 _FEWEST_HOLES = (20, 5)
@@ -157,7 +157,7 @@ def judge_estimate(chosen: Selection) -> Judgement | None:
         return None
     gap = measures.excess_over(chosen, estimate)
     return Judgement(
-        "Your estimate",
+        "Match to your estimate",
         _level(abs(gap), _ESTIMATE_GAP),
         f"In the {len(estimate.rows):,} blocks that both cover, the realizations of {chosen.name} "
         f"are {_against(gap)} your estimate ({_grade(chosen, float(estimate.grades.mean()))}).",
@@ -180,8 +180,8 @@ def judge_held_out(chosen: Selection) -> Judgement | None:
         f"In holes that were held out and predicted from the others, {100 * held:.0f} % of "
         f"{len(ranks):,} grades of {chosen.name} fell between P10 and P90; 80 % is right"
     )
-    if not level and abs(held - 0.8) > _HELD_GAP[0]:
-        finding += ", and with so few holes that gap may be chance"
+    is_chance = not level and abs(held - 0.8) > _HELD_GAP[0]
+    finding += ", but that gap may be chance" if is_chance else ", and 73 to 87 % is fine"
     remedy = "The risk is understated. Try a larger nugget or shorter ranges in the variogram."
     if held > 0.8:
         remedy = "The risk is overstated. Try a smaller nugget or longer ranges in the variogram."
@@ -200,11 +200,9 @@ def judge_variograms(chosen: Selection) -> Judgement | None:
         return None
     gaps = np.array(found)
     model, simulated = np.average(gaps[:, :2], axis=0, weights=gaps[:, 2]).tolist()
-    remedy = (
-        "Grades may be more or less patchy than in the ground. Try domains, or edit the variogram."
-    )
-    if not all(factor.is_fitted for factor in chosen.factors[:1]):
-        remedy = "The variogram was not fitted to these holes. Have it fitted, or edit it to follow them."
+    remedy = "The ore may be too patchy, or too continuous. Try domains, or edit the variogram."
+    if not chosen.factors[0].is_fitted:
+        remedy = "The model was not fitted to these holes. Have it fitted, or edit it."
     return Judgement(
         "Variograms",
         _level(max(model, simulated), _VARIOGRAM_GAP),
@@ -238,12 +236,13 @@ def _judge_correlation(elements: list[Selection]) -> Judgement | None:
     }
     if not found:
         return None
+    several = len(found) > 1
     pair, (holes, blocks) = max(found.items(), key=lambda each: abs(each[1][0] - each[1][1]))
     return Judgement(
         "Correlation",
         _level(abs(holes - blocks), _CORRELATION_GAP),
         f"{pair} have a rank correlation of {round(blocks, 2) + 0:.2f} in the blocks and "
-        f"{round(holes, 2) + 0:.2f} in the composites{'; no pair differs more' * (len(found) > 1)}.",
+        f"{round(holes, 2) + 0:.2f} in the composites{'; no pair differs more' * several}.",
         "Be wary of blends and penalties that depend on both, and try domains.",
     )
 

@@ -8,11 +8,13 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.figures import palette, view_settings
 from mineplan_gui.figures.block_colouring import Attribute, attributes_of
+from mineplan_gui.figures.hole_colouring import HoleColouring
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Cut, Dig, Layer, Look, Subject
+from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
@@ -23,7 +25,10 @@ _UNSELECTED_OPACITY = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A surface of quads, each with a colour and the cell that a click on it picks."""
+    """A surface of quads, each with a colour and the cell that a click on it picks.
+
+    With two `corners` it is of lines, and with one of dots. Those are never picked.
+    """
 
     name: str
     points: Floats
@@ -31,6 +36,7 @@ class Mesh:
     cells: Ints
     opacity: float = 1.0
     two_sided: bool = False
+    corners: int = 4
 
 
 @dataclass(frozen=True)
@@ -110,6 +116,10 @@ def _scene(
             (f"Phase {n}", palette.phase_colour(n)) for n in numbers if look.phase_layer(n).visible
         ]
         legends.append(Legend("Phase", tuple(swatches)))
+    if holes := HoleColouring.of(subject, look, attribute, cache, progress):
+        meshes += _hole_meshes(subject.model, holes, look.cut)
+        legends += [_legend(holes.scale)] * (not (holes.is_shared and is_coloured))
+        legends.append(Legend("Drillholes", ((holes.grey_label, palette.LEAN_HOLE),)))
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
     grid, steering = subject.model.grid, Steering.of(subject, dug)
     return Scene(
@@ -233,6 +243,19 @@ def _all_phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
         colour, lift = palette.rgb(palette.phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
         mesh = _mesh(f"phase {number}", faces.where(own == number), colour, Layer(), lift)
         yield replace(mesh, two_sided=is_shell)
+
+
+def _hole_meshes(model: BlockModel, holes: HoleColouring, cut: Cut | None) -> Iterator[Mesh]:
+    assert model.simulation is not None
+    grid, samples = model.grid, model.simulation.intervals
+    if cut:
+        beyond = grid.to_local(samples.centres)[:, cut.axis] >= cut.blocks * grid.size[cut.axis]
+        samples = samples.only(beyond != cut.flipped)
+    ends, colours = np.stack([samples.starts, samples.ends], axis=1), holes.colours(samples)
+    is_point = (samples.starts == samples.ends).all(axis=1)
+    for name, rows, corners in (("holes", ~is_point, 2), ("samples", is_point, 1)):
+        points = grid.to_local(ends[rows, :corners].reshape(-1, 3)).astype(np.float32)
+        yield Mesh(name, points, colours[rows], np.zeros(rows.sum(), np.int8), corners=corners)
 
 
 def _mesh(name: str, faces: Faces, colours: AnyArray, layer: Layer, lift: float = 0.0) -> Mesh:

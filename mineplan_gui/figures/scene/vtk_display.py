@@ -15,6 +15,8 @@ from mineplan_gui.figures.scene.meshes import Mesh, Scene
 from mineplan_gui.project.camera import Camera
 
 _PICKABLE_OPACITY = 0.5
+_CELL_KINDS = {1: "verts", 2: "lines", 4: "faces"}
+_LINE_POINTS, _DOT_POINTS = 2.0, 5.0
 
 
 class _Viewport:
@@ -44,15 +46,23 @@ class _Viewport:
             actor, before = self._actors.get(name) or (self._new_actor(), None)
             if before is None or before.colours is not mesh.colours:
                 points: AnyArray = mesh.points
-                quads: AnyArray = np.arange(len(points)).reshape(-1, 4)
-                surface = pv.PolyData.from_regular_faces(points, quads)
+                cells = pv.CellArray.from_regular_cells(
+                    np.arange(len(points)).reshape(-1, mesh.corners)
+                )
+                kind: dict[str, Any] = {_CELL_KINDS[mesh.corners]: cells}
+                surface = pv.PolyData(points, **kind)
                 surface.cell_data["colours"] = mesh.colours
                 actor.GetMapper().SetInputData(surface)
             actor.SetOrientation(0, 0, -scene.grid.rotation if scene else 0)
-            actor.SetPickable(mesh.opacity >= _PICKABLE_OPACITY)
+            actor.SetPickable(mesh.opacity >= _PICKABLE_OPACITY and mesh.corners == 4)
             actor.GetProperty().SetOpacity(mesh.opacity)
             actor.GetProperty().SetBackfaceCulling(not mesh.two_sided)
             self._actors[name] = actor, mesh
+
+    def size_lines(self, pixels_per_point: float) -> None:
+        for actor, _ in self._actors.values():
+            actor.GetProperty().SetLineWidth(_LINE_POINTS * pixels_per_point)
+            actor.GetProperty().SetPointSize(_DOT_POINTS * pixels_per_point)
 
     def mark(self, cell: int | None) -> None:
         grid = self.scene.grid if self.scene else None
@@ -136,6 +146,7 @@ class Stage:
         for place, viewport in enumerate(self._viewports):
             viewport.renderer.SetBackground(*(rgb(ink.paper) / 255))
             viewport.aim(camera, width, height)
+            viewport.size_lines(pixels_per_point)
             overlay = viewport.overlay
             overlay.begin(pixels_per_point)
             if viewport.scene:

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.study import Study
 
@@ -19,11 +22,23 @@ def model_sentences(model: BlockModel) -> list[str]:
         + f" ({len(model.listed):,} with data, {waste:,} filled in as waste)" * bool(waste)
         + f", {facts['tonnes']:,.0f} t, {model.realizations:,} realization"
         + ("s." if model.realizations > 1 else "."),
+        *_about_simulation(model),
+    ]
+
+
+def _about_simulation(model: BlockModel) -> list[str]:
+    if (record := model.simulation) is None:
+        return []
+    blocks = np.count_nonzero(np.isfinite(model.columns[DISTANCE_COLUMN]))
+    holes = len(np.unique(record.composites.hole))
+    return [
+        f"Simulated: {blocks:,} blocks within {record.max_distance:,g} {model.grid.unit} of a "
+        f"composite, from {holes:,} hole{'s' * (holes > 1)}. The other rock is waste."
     ]
 
 
 def tally_table(model: BlockModel, study: Study) -> Table:
-    """The numbers as the files have them, over all realizations."""
+    """The numbers as the files have them, over all realizations; or as they were simulated."""
     tallies = model.tallies
     units = study.model.units.model_dump() | {each.name: each.unit for each in tallies if each.unit}
     names = {name: element_label(name) for name in model.grades} | {

@@ -32,9 +32,16 @@ _ASSUMED_OF_MODEL = (
     "absent",
     "topography",
     "reblock",
+    "drillholes",
+    "simulation",
 )
 _TELLING_WHEN_EMPTY = ("capacity", "mining_capacity", "mining_cost", "count", "density")
 _METHOD = {
+    "Realizations": "Assays are composited by length, capped where the assumptions say so, "
+    "declustered and turned into normal scores, in each domain apart. Blocks are then simulated "
+    "directly, on a random path, from the nearby composites and the blocks already drawn (Boucher "
+    "and Dimitrakopoulos, 2009). Rock too far from every composite is waste. The contacts of "
+    "domains, the histograms and the variograms are taken as known, so the true risk is wider.",
     "Block value": "A block goes to the process that pays best, and is ore if that pays at all. "
     "So it can be ore in one realization and waste in the next. Its e-type value is the value of "
     "its mean grade; its expected value is the mean of its values. With fixed recoveries and no "
@@ -94,7 +101,8 @@ def assumptions(story: Story, chapter: Chapter) -> None:
     guesses = (f"Guessed when the model was imported: {note}" for note in chapter.project.notes)
     story.bullets([*model_sentences(model), *_cut_offs(study), *guesses])
     story.table(_settings(study))
-    story.table(replace(tally_table(model, study), title="The model's data, as read"))
+    title = "The model's data" + ", as read" * (model.simulation is None)
+    story.table(replace(tally_table(model, study), title=title))
 
 
 def _cut_offs(study: Study) -> Iterator[str]:
@@ -117,6 +125,8 @@ def _settings(study: Study) -> Table:
     for spec, setting in zip(specs(study), describe_settings(study), strict=True):
         if spec.key[0] == "model" and spec.key[1] not in _ASSUMED_OF_MODEL:
             continue
+        if spec.key[1:3] == ("simulation", "variogram"):  # they have a table of their own
+            continue
         if spec.value is None and spec.key[-1] not in _TELLING_WHEN_EMPTY:
             continue
         if spec.key[-1] == "price_unit":  # the price shows it
@@ -135,6 +145,7 @@ def method(story: Story, chapters: Sequence[Chapter]) -> None:
     studies = [chapter.result.study for chapter in chapters]
     terms = [study.economics for study in studies]
     is_used = {
+        "Realizations": any(study.model.drillholes for study in studies),
         "Sales": any(map(_has_terms_of_sale, terms)),
         "Never ore": any(each.as_waste.codes for each in terms),
         "Capital and closure": any(each.sustaining_capital or each.closure_cost for each in terms),

@@ -1,10 +1,14 @@
 """What the sections about one scenario draw on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
+from mineplan_gui.figures.drillholes.verdict import Verdict, verdict
 from mineplan_gui.figures.view_settings import Subject, design_subjects
+from mineplan_gui.figures.wording import grade_units
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, with_name
 
@@ -48,7 +52,13 @@ class Chapter:
 
     @property
     def warnings(self) -> list[str]:
-        return list(dict.fromkeys(self.result.warnings))
+        return in_brief(self.result.warnings, self.result.model)
+
+    @cached_property
+    def verdict(self) -> Verdict | None:
+        """On its realizations, if they were simulated from drillholes."""
+        model = self.result.model
+        return verdict(model, grade_units(self.result.study)) if model.simulation else None
 
     @property
     def subjects(self) -> list[Subject]:

@@ -41,6 +41,9 @@ def summary(story: Story, chapter: Chapter) -> None:
         story.bullets(findings.findings(chapter.result))
     else:
         story.text("Check the prices, costs, recoveries and grade units under Assumptions.")
+    if verdict := chapter.verdict:
+        origin = "Mineplan simulated the realizations from drillholes."
+        (story.notice if verdict.level else story.text)(f"{origin} {verdict.headline}")
     if count := len(chapter.warnings):
         are = "is 1 warning" if count == 1 else f"are {count} warnings"
         story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
@@ -163,10 +166,11 @@ def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Cha
 
 
 def _cautions(chapter: Chapter) -> str:
-    count = len(chapter.warnings)
+    count, verdict = len(chapter.warnings), chapter.verdict
     return (
         " This result is out of date." * chapter.is_stale
         + " Some of its settings are placeholders." * bool(placeholder_note(chapter.scenario))
+        + (f" Its simulation from drillholes: {verdict.level.words}." if verdict else "")
         + f" It has {count} warning{'s' * (count > 1)}." * bool(count)
     )
 

@@ -10,6 +10,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.pdf import (
     assumptions_and_method,
+    drillholes,
     first_page,
     pit_pictures,
     result_sections,
@@ -23,6 +24,7 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     result_sections.warnings,
     result_sections.comparison,
     assumptions_and_method.assumptions,
+    drillholes.drillholes,
     pit_pictures.pits,
     pit_pictures.viewpoints,
     result_sections.phases,
@@ -39,6 +41,7 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
 _WITHOUT_A_PIT = (
     result_sections.warnings,
     assumptions_and_method.assumptions,
+    drillholes.drillholes,
     result_sections.pit_by_pit,
 )
 
