@@ -1,6 +1,7 @@
 """Numbers in the cells of drillhole tables, among which laboratories write words and limits."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,16 +9,17 @@ import pyarrow as pa
 
 from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.formats.blocks.missing_values import BEYOND_REAL, MISSING_CODES, is_missing_code
-from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, LENGTH_UNITS, unit_in
 from mineplan_gui.formats.tables.number_parsing import MARKS, is_missing, is_number, parse_numbers
 from mineplan_gui.formats.tables.raw_table import MARK_IN_DOUBT, SET_DECIMAL, RawTable
 from mineplan_gui.settings.block_model import ReadingSettings
 
-_LIMIT = re.compile(r"(?i)(<=?|≤|\uff1c|lt ?(?=[\d.,])|>=?|≥|\uff1e|gt ?(?=[\d.,]))\s*(.*)")
+_LIMIT = re.compile(r"(?i)(<=?|≤|lt ?(?=[\d.,])|>=?|≥|gt ?(?=[\d.,]))\s*(.*)")
 _BELOW = re.compile(
-    r"(?i)b\.?d\.?l?\.?|n[./]?d\.?|l\.?o?d\.?|dl|bld|lld|nil|tr\.?|traces?|trazas?|traços?"
+    r"(?i)b\.?d\.?l?\.?|n\.?d\.?|l\.?o?d\.?|dl|bld|lld|nil|tr\.?|traces?|trazas?|traços?"
     r"|below.*|not detected|следы|未检出"
 )
+_WITH_UNIT = re.compile(r"(.*\d) ?(%|[^\W\d]{1,4}(/t)?)")
 _NINES = re.compile(r"9+(\.(0|9+|25))?")
 
 
@@ -42,6 +44,7 @@ class Assays:
     below_detection: Mask
     above_limit: Mask
     coded: Mask
+    impossible: Mask
 
 
 def read_cells(table: RawTable, column: int, reading: ReadingSettings, setting: str) -> Cells:
@@ -52,9 +55,14 @@ def read_cells(table: RawTable, column: int, reading: ReadingSettings, setting: 
     texts, first_rows, places = np.unique(
         table.columns[column], return_index=True, return_inverse=True
     )
-    signs, fields = zip(*(_sign_and_number(t, table.names[column]) for t in texts), strict=True)
+    unit = _unit_of(table.headings[column])
+    signs, fields = zip(
+        *(_sign_and_number(_bare(t, unit), table.names[column]) for t in texts), strict=True
+    )
     mark = MARKS[reading.decimal]
-    numbers = parse_numbers(pa.chunked_array([fields], pa.string()), mark, bool(mark))
+    numbers = parse_numbers(
+        pa.chunked_array([fields], pa.string()), mark or table.decimal_mark, bool(mark)
+    )
     if isinstance(numbers, tuple):
         place, why = numbers
         in_doubt = why == MARK_IN_DOUBT
@@ -68,12 +76,23 @@ def read_cells(table: RawTable, column: int, reading: ReadingSettings, setting: 
     return Cells(numbers[places], below, above, worded)
 
 
+def _unit_of(text: str) -> str | None:
+    return unit_in(text, GRADE_UNITS) or unit_in(text, LENGTH_UNITS)
+
+
+def _bare(text: str, unit: str | None) -> str:
+    """A cell in plain characters, without a unit that only repeats that of its heading."""
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    parts = _WITH_UNIT.fullmatch(text) if unit and not text[-1:].isdigit() else None
+    return parts[1] if parts and _unit_of(parts[2]) == unit else text
+
+
 def _sign_and_number(text: str, heading: str) -> tuple[str, str]:
     if is_number(text) or is_missing(text):
         return "", str(text)
     sign, number = "word", text.removesuffix("°").strip()
     if limit := _LIMIT.fullmatch(text):
-        sign, number = "<" if limit[1][0] in "<≤\uff1clL" else ">", limit[2]
+        sign, number = "<" if limit[1][0] in "<≤lL" else ">", limit[2]
         # A laboratory's decimal mark need not be the file's, so the limit goes without one.
         if decimals := re.fullmatch(r"0?[.,](\d+)", number):
             return sign, f"{decimals[1]}e-{len(decimals[1])}"
@@ -92,12 +111,14 @@ def read_assays(table: RawTable, column: int, reading: ReadingSettings, setting:
     values = cells.numbers
     codes = MISSING_CODES if reading.missing is None else reading.missing
     coded = cells.worded | is_missing_code(values, codes) | (np.abs(values) >= BEYOND_REAL)
-    if unit_in(table.headings[column], GRADE_UNITS) == "%":
-        coded |= np.isin(values, (999, 9999, 99999))
+    is_percent = unit_in(table.headings[column], GRADE_UNITS) == "%"
+    coded |= np.isin(values, (999, 9999, 99999)) & is_percent
     coded |= _are_no_limits(np.where(coded, np.nan, values), reading.missing is None)
     below = (cells.below | (values < 0)) & ~coded
     grades = np.where(below, np.nan_to_num(np.abs(values)) / 2, values + 0.0)
-    return Assays(np.where(coded, np.nan, grades), below, cells.above & ~coded, coded)
+    impossible = (grades > 100) & ~coded & is_percent
+    grades = np.where(coded | impossible, np.nan, grades)
+    return Assays(grades, below, cells.above & ~coded & ~impossible, coded, impossible)
 
 
 def _are_no_limits(values: Floats, nines_are_codes: bool) -> Mask:

@@ -41,6 +41,7 @@ _ROWS = {
 _POSITIONS = tuple(
     (*headings("position", axis), *centres) for axis, centres in zip(AXES, CENTRES, strict=True)
 )
+_DATE = re.compile(r"\d+[-/.]\w+[-/.]\d+")
 _UNIT = re.compile(r"(?i)[\s_,.-]+(in |en )?(m|м|met(er|re|ro)s?|ft|feet|pies|deg(rees)?|°)\W*$")
 
 
@@ -49,10 +50,14 @@ def find_columns(table: RawTable, kind: str, given: HoleColumns) -> dict[str, in
     names = [_UNIT.sub("", name) for name in table.names]
     # At (ppm) is no depth.
     keys = ["" if unit_in(name, GRADE_UNITS) else plain(name) for name in names]
+    # Nor is the day on which a hole was started.
+    keys = ["" if _holds_dates(table, column, key) else key for column, key in enumerate(keys)]
     found = {role: _best(keys, headings(row)) for role, row in _ROWS.items()}
     found |= dict(zip(AXES, _axes(names, kind), strict=True))
     if found["hole"] is None and kind != "samples":
         found["hole"] = _best(keys, headings("maybe hole"))
+    if found["dip"] is None:
+        found["dip"] = _best(keys, headings("zenith"))
     columns = {role: column for role, column in found.items() if column is not None}
     columns |= given_columns(table, given)
     if kind == "surveys" and "depth_from" in columns:
@@ -66,6 +71,33 @@ def given_columns(table: RawTable, given: HoleColumns) -> dict[str, int]:
         with suppress(InputError):
             columns[role] = one_column(table, heading, f"{SETTING}.columns.{role}")
     return columns
+
+
+def passed_over(table: RawTable, columns: Mapping[str, int]) -> dict[int, list[int]]:
+    """For the columns of x and of azimuths, others like them, which may be on another grid."""
+    rivals = {
+        "x": [n for n, name in enumerate(table.names) if axis_hinted(name) == 0],
+        "azimuth": [
+            n for n, name in enumerate(table.names) if {*words(name)} & {*headings("azimuth")}
+        ],
+    }
+    return {
+        columns[role]: others
+        for role, like in rivals.items()
+        if role in columns and (others := [n for n in like if n not in columns.values()])
+    }
+
+
+def from_vertical(table: RawTable, column: int) -> bool:
+    """Whether the column of dips is headed as zenith angles."""
+    return plain(_UNIT.sub("", table.names[column])) in headings("zenith")
+
+
+def _holds_dates(table: RawTable, column: int, key: str) -> bool:
+    if column not in table.faults or key not in (*headings("from"), *headings("to")):
+        return False
+    fields = [field for field in table.columns[column][:100].tolist() if field]
+    return 2 * sum(bool(_DATE.match(field)) for field in fields) > len(fields)
 
 
 def _best(keys: Sequence[str], choices: Sequence[str]) -> int | None:

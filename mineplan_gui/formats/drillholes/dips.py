@@ -7,7 +7,6 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.formats.number_phrases import count_of
 
 _STEEP = 45.0
-_NEARLY_LEVEL = 15.0
 _UNDERGROUND_M = 30.0
 _NEIGHBOURS = 3
 _SETTING = "model.drillholes.dips"
@@ -25,8 +24,6 @@ def downward(
     remark = f"Dips in {file} {how}, {why}."
     if rising := len(np.unique(hole[dips < 0])):
         remark += f" So {count_of(rising, 'hole')} {'goes' if rising == 1 else 'go'} upward."
-    if np.median(np.abs(dips)) < _NEARLY_LEVEL:
-        remark += " Most are nearly level: check that they are not measured from the vertical."
     if _SETTING not in why and (rising or rule == "all down"):
         remark += f" If that is wrong, set {_SETTING}."
     return dips, remark

@@ -7,7 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
-from mineplan_gui.formats.drillholes.cells import read_assays, read_cells
+from mineplan_gui.formats.drillholes.cells import Assays, read_assays, read_cells
 from mineplan_gui.formats.drillholes.columns import SETTING, one_column
 from mineplan_gui.formats.drillholes.names import domain_codes, texts_of
 from mineplan_gui.formats.drillholes.table_files import table_name
@@ -86,32 +86,11 @@ class OpenTable:
             setting = f"{SETTING}.grades.{element}"
             assert not isinstance(wanted, tuple)
             column = one_column(self.raw, wanted, setting)
-            assays, label = (
-                read_assays(self.raw, column, self.reading, setting),
-                self._label(column),
-            )
+            assays = read_assays(self.raw, column, self.reading, setting)
             if np.isnan(assays.grades[used]).all():
                 cause = f"The {self.raw.label(column)} has no assays that can be used."
                 raise self.raw.error(cause, "Give a column of grades.", setting)
-            of = f"{{n}} [assay|assays] of {label}"
-            rows = assays.below_detection & used
-            self.find(
-                rows,
-                f"{of} [is|are] below detection ({self._examples(column, rows)}).",
-                "[It was|Each was] taken as half its limit, or as zero if it states none.",
-            )
-            rows = assays.above_limit & used
-            self.find(
-                rows,
-                f"{of} [is|are] above the laboratory's limit ({self._examples(column, rows)}).",
-                "[It was|Each was] taken as that limit.",
-            )
-            rows = assays.coded & used
-            self.find(
-                rows,
-                f"{of} [is a code|are codes] for no result ({self._examples(column, rows)}).",
-                "[It was|They were] taken as not assayed.",
-            )
+            self._find_odd_assays(column, assays, used)
             grades[element] = assays.grades
         return grades
 
@@ -143,6 +122,27 @@ class OpenTable:
         )
         lines = self.raw.lines[places]
         self.notes.findings.append(Finding(what, action, self.name, self.holes[places], lines))
+
+    def note_lines_passed_over(self) -> None:
+        """A hole that is named "#2" looks like a comment to the table reader."""
+        before = self.raw.lines[:-1][np.diff(self.raw.lines) > 1]
+        if len(before):
+            self.notes.remarks.append(
+                f"In {self.name}, lines that are empty, or start with # or another mark of a "
+                f"comment, were passed over: {_some([str(n + 1) for n in before[: _LISTED + 1]])}."
+            )
+
+    def _find_odd_assays(self, column: int, assays: Assays, used: Mask) -> None:
+        halved = "half its limit, or as zero if it states none"
+        for rows, what, taken_as in (
+            (assays.below_detection, "[is|are] below detection", halved),
+            (assays.above_limit, "[is|are] above the laboratory's limit", "that limit"),
+            (assays.coded, "[is a code|are codes] for no result", "not assayed"),
+            (assays.impossible, "[is|are] over 100 %", "not assayed"),
+        ):
+            examples = self._examples(column, rows & used)
+            what = f"{{n}} [assay|assays] of {self._label(column)} {what} ({examples})."
+            self.find(rows & used, what, f"[It|Each] was taken as {taken_as}.")
 
     def _label(self, column: int) -> str:
         return self.raw.names[column] or self.raw.label(column)

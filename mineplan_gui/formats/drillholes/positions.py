@@ -14,6 +14,7 @@ _SUSPECT = (1_000.0, 6.0)
 _LONE = (5_000.0, 15.0)
 _ELSEWHERE = (100_000.0, 15.0)
 _MOST_RELIEF_M = 4_000.0
+_HIGH_M = 200.0
 _LOST_DECIMALS = range(2, 8)
 
 
@@ -30,6 +31,9 @@ def checked_positions(table: OpenTable, rows: Mask, metres: float) -> Floats:
     others = np.abs(points[known & ~at_zero, :2]).max(axis=1)
     if len(others) and others.min() * metres > _ELSEWHERE[0]:
         known &= ~at_zero  # A database's stand-in for a collar that is yet to be surveyed.
+    heights = z[known & (z != 0)]
+    if 2 * len(heights) > known.sum() and heights.min() > max(np.ptp(heights), _HIGH_M / metres):
+        known &= z != 0  # So is sea level, far below all the others.
     with_holes = ", with [its hole|their holes]." if table.kind == "collars" else "."
     left_out = LEFT_OUT.removesuffix(".") + with_holes
     table.find(rows & ~known, f"{{n}} [{one} lacks|{many} lack] a coordinate.", left_out)

@@ -14,6 +14,7 @@ from mineplan_gui.formats.drillholes.columns import (
     given_columns,
     has_column,
     lacking,
+    passed_over,
 )
 from mineplan_gui.formats.drillholes.intervals import read_intervals
 from mineplan_gui.formats.drillholes.length_units import convert_lengths
@@ -109,8 +110,8 @@ def _read_tables(
         share = lengths[intervals["domain"] == ""].sum() / lengths.sum()
         without = f" {100 * share:.2g} % of the assayed length has none." * bool(share)
         remarks.append(f"Domains are the {domain} of {zoned.table.name}.{without}")
-    elif geology:
-        remarks.append(f"{geology.name} was not used, since model.simulation.domain is not set.")
+    elif holes.geology:
+        remarks.append("The geology was not used, since model.simulation.domain is not set.")
     positions = dict(zip("xyz", collars.points.T, strict=True))
     placed = pd.DataFrame({"hole": collars.names, **positions, "depth": collars.depths})
     return placed, surveys, intervals
@@ -127,10 +128,11 @@ def _open_tables(
 ) -> dict[str, OpenTable]:
     files: dict[Path, TableFile] = {}
     raws: dict[str, RawTable] = {}
-    for place, (kind, name) in enumerate(holes.tables.items()):
+    needed = {kind: name for kind, name in holes.tables.items() if domain or kind != "geology"}
+    for place, (kind, name) in enumerate(needed.items()):
         path = table_file(name, kind, folder)
         file = files.setdefault(path, TableFile(path, settings.reading, read))
-        share = progress.part(place / len(holes.tables), (place + 1) / len(holes.tables))
+        share = progress.part(place / len(needed), (place + 1) / len(needed))
         with speaking_of_holes(kind):
             raws[kind] = file.choose(kind, holes.columns, _wanted(kind, holes, domain), share)
         notes.remarks += raws[kind].warnings
@@ -146,6 +148,13 @@ def _open_tables(
         if missing := lacking(columns, kind):
             raise _no_column(raw, kind, missing[0])
         tables[kind] = OpenTable(kind, raw, columns, settings.reading, notes)
+        tables[kind].note_lines_passed_over()
+        if kind in ("collars", "surveys", "samples"):
+            notes.remarks += (
+                f"In {tables[kind].name}, {raw.label(column)} was used, not {raw.labels(others)}. "
+                f"Coordinates and azimuths must be on one grid: {SETTING}.columns chooses them."
+                for column, others in passed_over(raw, columns).items()
+            )
     return tables
 
 

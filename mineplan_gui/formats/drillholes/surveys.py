@@ -7,7 +7,7 @@ import pandas as pd
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.formats.drillholes.collars import DEEPEST_M, Collars
-from mineplan_gui.formats.drillholes.columns import SETTING
+from mineplan_gui.formats.drillholes.columns import SETTING, from_vertical
 from mineplan_gui.formats.drillholes.dips import downward
 from mineplan_gui.formats.drillholes.intervals import Logged
 from mineplan_gui.formats.drillholes.open_table import LEFT_OUT, OpenTable
@@ -18,6 +18,7 @@ from mineplan_gui.geostats.hole_tables import down_holes
 _SHARP_TURN = 30.0
 _SHARP_TURN_PER_M = 1.0
 _REVERSAL = 100.0
+_NEARLY_LEVEL = 15.0
 _PASSES = 5
 _PAST_THE_END_M = 0.1
 
@@ -57,7 +58,7 @@ def read_surveys(
         rows = np.flatnonzero(hole >= 0)
         found = stations(table, rows, hole[rows], depth[rows])
         _find_past_the_end(table, found, assays, collars, metres)
-    elif assays.table.has("azimuth", "dip"):
+    elif assays.table.has("azimuth") and np.isfinite(assays.table.numbers("dip")).any():
         remarks.append("There is no table of surveys: each interval's direction is at its middle.")
         middles = (assays.top + assays.bottom) / 2
         found = stations(assays.table, assays.rows, assays.hole, middles)
@@ -91,6 +92,8 @@ def _checked(
     metres: float,
 ) -> Stations:
     azimuth, dip = table.numbers("azimuth")[rows], table.numbers("dip")[rows]
+    is_zenith = from_vertical(table.raw, table.columns["dip"])
+    dip = 90 - dip if is_zenith else dip
     azimuth[np.isnan(azimuth) & (np.abs(dip) == 90)] = 0
     is_whole = np.isfinite(depth + azimuth + dip)
     is_possible = (np.abs(dip) <= 90) & (np.abs(azimuth) <= 360)
@@ -110,9 +113,17 @@ def _checked(
     found = Stations(rows, hole, depth, azimuth % 360, dip).only(is_possible)
     if not len(found.rows):
         return found
-    dip, remark = downward(found.dip, found.hole, collars.points * metres, rule, table.name)
+    remark = f"The angles in {table.name} are zenith angles, from the vertical."
+    if not is_zenith:
+        dip, remark = downward(found.dip, found.hole, collars.points * metres, rule, table.name)
+        found = replace(found, dip=dip)
     table.notes.remarks.append(remark)
-    found = replace(found, dip=dip)
+    if (is_level := np.abs(found.dip) < _NEARLY_LEVEL).mean() > 0.5:
+        table.find(
+            found.rows[is_level],
+            "Most dips are nearly level, as if they were measured from the vertical.",
+            'They were taken as from the horizontal. If they are not, head them "zenith".',
+        )
     _, first = np.unique(down_holes(found.hole, found.depth), return_index=True)
     if table.kind == "surveys" and not table.has("depth_to"):
         what = "{n} [survey repeats|surveys repeat] a depth of [its hole|their holes]."

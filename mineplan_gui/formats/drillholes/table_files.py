@@ -13,6 +13,7 @@ from mineplan_gui.formats.drillholes.columns import (
     is_called,
     lacking,
 )
+from mineplan_gui.formats.drillholes.row_limit import check_file, within_limit
 from mineplan_gui.formats.drillholes.table_kinds import kinds_of
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, TableReader
@@ -20,7 +21,6 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
 from mineplan_gui.settings.drillholes import HoleColumns
 
-MOST_INTERVALS = 5_000_000
 _MOST_PARTS = 40
 # The table reader speaks of block models.
 _REWORDED = {
@@ -105,11 +105,11 @@ class TableFile:
         if len(found := exact or found) > 1:
             found = [table for table in found if kinds_of(table, given)[:1] == (kind,)] or found
         if len(found) == 1:
-            return _within_limit(found[0])
+            return within_limit(found[0])
         if not found and isinstance(called, InputError):
             raise called
         if not found and isinstance(called, RawTable):
-            return _within_limit(called)  # Whoever reads it says what it lacks.
+            return within_limit(called)  # Whoever reads it says what it lacks.
         parts = ", ".join(f'"{part}"' for part in [t.part for t in found] or self._parts[:20])
         raise InputError(
             f"{'Each' if found else 'None'} of {parts} has the columns of the {kind}.",
@@ -140,6 +140,8 @@ class TableFile:
             reading = self._reading.model_copy(update={"part": part})
             table: RawTable | InputError
             try:
+                if part is None:
+                    check_file(self.path, progress)
                 table = self._read(self.path, reading, progress)
                 parts = [*filter(None, [table.part if part is None else part]), *table.parts]
                 self._tables.setdefault(table.part, table)
@@ -148,12 +150,3 @@ class TableFile:
             self._tables[part] = table
             self._parts = list(dict.fromkeys([*self._parts, *parts]))
         return self._tables[part]
-
-
-def _within_limit(table: RawTable) -> RawTable:
-    if table.row_count > MOST_INTERVALS:
-        raise table.error(
-            f"The table has {table.row_count:,} rows, and at most {MOST_INTERVALS:,} can be read.",
-            "Export only the holes of this deposit, or their composites.",
-        )
-    return table

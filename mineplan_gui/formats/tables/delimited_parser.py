@@ -61,9 +61,17 @@ def as_table(
     # Spreadsheets write semicolons where the comma is the decimal mark.
     usual = "," if layout.decimal_comma and layout.delimiter == ";" else None
     columns, faults = number_parsing.typed_columns(parsed, mark, usual, progress)
+    shown = (number_parsing.mark_shown(parsed) or usual) if faults else None
     written = number_parsing.hole_names(layout.names, parsed)
     table = RawTable(
-        path, layout.names, columns, lines, faults, units=layout.units, written=written
+        path,
+        layout.names,
+        columns,
+        lines,
+        faults,
+        units=layout.units,
+        written=written,
+        decimal_mark=shown,
     )
     return with_preamble(table, layout)
 

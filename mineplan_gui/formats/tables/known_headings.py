@@ -39,7 +39,7 @@ _TABLE = {
     " (kuyu|sondaj)(|no|id|adi|ad\u0131) 孔号 钻孔 钻孔(号|编号|名称) 工程(号|编号)",
     "maybe hole": "id name nombre nome nom site siteid",
     "position": "(@|&)(collar|collars|location|collet|boca|local) (collar|local|mine|grid)(@|&)"
-    " (coord|coordenada)(@|&)",
+    " (coord|coordenada|location|nat|orig)(@|&)",
     "from": "(|depth|samp|sample|m|int|interval|geol)from from(depth|m|ft) (|prof)(de|desde) von"
     " (|глубина)от (|depth)(start|top) (start|top)depth inicio début başlang\u0131ç baslangic"
     " 自 从 起 (起始|开始)(|深度)",
@@ -48,17 +48,18 @@ _TABLE = {
     " 至 到 止 (终止|结束)(|深度) à",
     "length": "(|sample|samp|core|comp|composite|interval)(length|len) longitud largo comprimento"
     " longueur länge длина uzunluk 样长 长度",
-    "survey depth": "at (|survey|measured|downhole)depth depthat md prof profundidad profundidade"
+    "survey depth": "at (|survey|s|measured|downhole)depth depthat md prof profundidad profundidade"
     " profondeur tiefe teufe глубина derinlik 深度 测点深度 测深 distance dist distancia",
     "hole depth": "(max|total|final|end|hole|eoh)(depth|length) depth(max|total|final) eoh td"
     " (prof|profundidad|profundidade|profondeur|largo|longitud)(total|totale|final|finale|max|)"
     " depth length comprimento longueur (end|gesamt|)(teufe|tiefe) länge глубина(|скважины)"
     " derinlik 孔深 终孔深度 深度",
-    "azimuth": "(|collar|grid|true|utm|local)(azimuth|azimut|azimute|azim|azi|azm|az) brg bearing"
-    " azimuth(grid|true|utm|local) rumbo richtung азимут 方位角 方位",
+    "azimuth": "(|collar|grid|true|utm|local|nat|orig)(azimuth|azimut|azimute|azim|azi|azm|az) brg"
+    " bearing azimuth(grid|true|utm|local) rumbo richtung азимут 方位角 方位",
     "dip": "(|collar)dip inclination incl inc inclinación inclinação mergulho buzamiento manteo"
     " pendage plongée inclinaison neigung einfallen (|угол)(наклон|наклона|падения) угол eğim"
     " dal\u0131m 倾角 plunge",
+    "zenith": "zenith(|angle) zenit(|winkel) зенит зенитныйугол 天顶角 顶角",
     # What the files and sheets of those tables are called.
     "collars": "collar collars collares collet collets header headers boca bocas ansatzpunkte"
     " устья 孔口",

@@ -45,13 +45,12 @@ def typed_columns(
 
     The decimal mark is the given one, or else the one the text shows, or else the usual one.
     """
-    texts = {n: c for n, c in enumerate(columns) if str(getattr(c, "type", "")) == "string"}
-    mark = given_mark or decimal_mark([c.slice(0, 2000) for c in texts.values()]) or usual_mark
+    mark = given_mark or mark_shown(columns) or usual_mark
     arrays: list[AnyArray] = []
     faults: dict[int, tuple[int, str]] = {}
     for position, column in enumerate(columns):
         progress.check()
-        if position not in texts:
+        if not _is_arrow_text(column):
             arrays.append(column if isinstance(column, np.ndarray) else as_floats(column))
         elif isinstance(values := parse_numbers(column, mark, bool(given_mark)), tuple):
             faults[position] = values
@@ -61,12 +60,21 @@ def typed_columns(
     return tuple(arrays), faults
 
 
+def _is_arrow_text(column: Any) -> bool:
+    return str(getattr(column, "type", "")) == "string"
+
+
+def mark_shown(columns: Sequence[Any]) -> str | None:
+    """The decimal mark in the first rows of those that are Arrow columns of text."""
+    return decimal_mark([column.slice(0, 2000) for column in columns if _is_arrow_text(column)])
+
+
 def hole_names(names: Sequence[str], columns: Sequence[Any]) -> dict[int, AnyArray]:
     """The text of those Arrow columns that are headed as holes' names."""
     return {
         position: as_text(column)
         for position, (name, column) in enumerate(zip(names, columns, strict=True))
-        if str(getattr(column, "type", "")) == "string" and names_holes(name)
+        if _is_arrow_text(column) and names_holes(name)
     }
 
 

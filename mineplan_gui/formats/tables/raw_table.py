@@ -33,6 +33,7 @@ class RawTable:
     elsewhere, as is the `order` of its rows, fastest axis first. Of a file with several sheets,
     members or elements, `part` is the one that was read and `parts` are the others that could be.
     `written` has the text of any column of holes' names, even where they are all numbers.
+    `decimal_mark` is the one that the file's text shows, for the numbers among a column's words.
     """
 
     file: Path
@@ -50,6 +51,7 @@ class RawTable:
     tonnage_unit: TonnageUnit | None = None
     order: str = "xyz"
     written: Mapping[int, AnyArray] = field(default_factory=dict)
+    decimal_mark: str | None = None
 
     @property
     def row_count(self) -> int:
