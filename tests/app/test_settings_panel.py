@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QFileDialog,
 )
 
-from mineplan_gui.app.settings import panel_contents, study_edits
+from mineplan_gui.app.settings import panel_contents
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import parse, parse_number
@@ -22,7 +22,9 @@ from mineplan_gui.app.settings.widgets import HelpArea, SectionHeader
 from mineplan_gui.app.sweeps.variation_list import typed_values
 from mineplan_gui.errors import InputError
 from mineplan_gui.project.sweeps.variations import setting_named
+from mineplan_gui.settings import study_edits
 from mineplan_gui.settings.block_model import ModelSettings
+from mineplan_gui.settings.drillholes import HoleColumns
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import Number, Section, setting, subsection
 from mineplan_gui.settings.phases import Phases
@@ -102,6 +104,18 @@ def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
         yield from _keys(inner, f"{key}.") if inner else [key]
 
 
+def _of_holes(study: Study, key: str) -> Study:
+    """On drillholes, of a kind that shows this setting."""
+    tables = ["samples"] if key.endswith("samples") else ["collars", "assays"]
+    holes = dict.fromkeys(tables, "holes.csv") | {
+        "grades": {"au": "Au", "cu": "Cu"},
+        "columns": dict.fromkeys(HoleColumns.model_fields, "heading"),
+    }
+    return with_values(
+        study, {("model", "drillholes"): holes, ("model", "simulation"): {"domain": "zone"}}
+    )
+
+
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
     whole, paths = study_edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
@@ -120,6 +134,10 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
             if key.split(".")[2] in FOR_SIMULATING:
                 way = {(*paths, "simulate"): True}
             study = with_values(whole, way)
+        if key.startswith("model.simulation.variogram"):
+            continue  # they are edited on their chart
+        if key.startswith(("model.drillholes", "model.simulation")):
+            study = _of_holes(whole, key)
         desk.show(study)
         assert desk.panel.editor(key).isEnabled()
         assert "<br>" in desk.panel.editor(key).toolTip()

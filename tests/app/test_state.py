@@ -9,12 +9,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mineplan_gui.app.settings.study_edits import rename_element
 from mineplan_gui.app.state.viewing import Side, Viewing
 from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.figures.view_settings import Colouring, Dig
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.editing import with_values
+from mineplan_gui.settings.study_edits import rename_element
 from tests.planning.building import deposit, planned
 from tests.project.making import project_of
 

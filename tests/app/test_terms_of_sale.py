@@ -7,7 +7,6 @@ import pytest
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox
 
-from mineplan_gui.app.settings import study_edits
 from mineplan_gui.app.settings.code_editors import codes_in
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.entry_parsing import parse
@@ -15,6 +14,7 @@ from mineplan_gui.app.settings.widgets import CurveButton, Paragraph
 from mineplan_gui.app.sweeps.variation_list import typed_values
 from mineplan_gui.errors import InputError
 from mineplan_gui.project.sweeps.variations import setting_named
+from mineplan_gui.settings import study_edits
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.schema import FURTHER_ECONOMICS, SALES

@@ -35,7 +35,7 @@ _OF_THE_FILE = (
 class BlocksStep(Step):
     """The step in which a new grid is sized, or the planner's own block model is named."""
 
-    title, stage = "Blocks", Stage.PREPARED
+    title, stage = "Blocks", Stage.LAID_OUT
 
     def __init__(self, edit: Edit) -> None:
         super().__init__(edit)
@@ -49,13 +49,14 @@ class BlocksStep(Step):
         self.populations.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self._note = plain_label(faint=True, wrap=True)
         parts = self.facts, self.warnings, self.caps, self.populations, self._note
-        self._results = controls.column(right := QWidget(), *parts, None, spacing=10)
+        self._results = QWidget()
+        self._column = controls.column(self._results, *parts, None, spacing=10)
         left = (
             *(HeadingRow(Heading((), "Blocks")), self._blocks),
             *(HeadingRow(Heading((), "Composites")), self._composites),
             self._folded("More on the blocks", self._more),
         )
-        self._lay_out(left, controls.scrolling(right, sideways=False))
+        self._lay_out(left, controls.scrolling(self._results, sideways=False))
 
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         super().show_trial(draft, trial)
@@ -76,6 +77,9 @@ class BlocksStep(Step):
         if self.isVisible() and (prepared, units) != self._shown:
             self._shown = prepared, units
             self._show_prepared(trial, units)
+
+    def mark_current(self, *, is_current: bool) -> None:
+        self._results.setEnabled(is_current)
 
     def _of_blocks(self, *, has_file: bool) -> list[Spec]:
         if has_file:
@@ -99,7 +103,7 @@ class BlocksStep(Step):
                     text = number_text(used, self.context.mark)
                     lengths[place] = replace(lengths[place], when_empty=text)
         return [
-            replace(domain, choices=offered),
+            replace(domain, choices=("", *offered) if offered else ()),
             *self._specs("simulation.block_domain" * bool(has_file and domain.value)),
             *lengths,
             *(self._spec("simulation", "cap", name) for name in self.draft.assays),
@@ -107,7 +111,7 @@ class BlocksStep(Step):
 
     def _show_prepared(self, trial: Trial, units: Mapping[str, str]) -> None:
         prepared, caps = trial.prepared, QWidget()
-        self._results.replaceWidget(self.caps, caps)
+        self._column.replaceWidget(self.caps, caps)
         self.caps.hide()
         self.caps.deleteLater()
         self.caps, self.cap_buttons = caps, {}

@@ -59,7 +59,7 @@ class HolesDialog(QDialog):
         self.holes.files_wanted.connect(self._choose_files)
         self.holes.example_wanted.connect(self._take_example)
         self.holes.reading_wanted.connect(self._try)
-        self.tabs, self.banner = QTabWidget(), Banner(dismissable=False)
+        self.tabs, self.banner = QTabWidget(documentMode=True), Banner(dismissable=False)
         for number, step in enumerate(self.steps, 1):
             self.tabs.addTab(step, f"&{number}  {step.title}")
         self._bar, self._stage = QProgressBar(maximum=1000, textVisible=False), Caption(muted=True)
@@ -140,8 +140,16 @@ class HolesDialog(QDialog):
 
     def _turn(self, *_: object) -> None:
         self._is_finishing = False
-        draft, stage = self._trying or self._tried or (None, Stage.READ)
-        self._show() if draft == self.draft and stage >= self.step.stage else self._try()
+        # Realizations that were at hand come without their blocks being laid out.
+        is_bare = self.step in (self.blocks, self.variograms) and not self.trial.prepared
+        if self._covers(self._trying or self._tried) and not (is_bare and not self.trial.error):
+            self._show()
+        else:
+            self._try()
+
+    def _covers(self, attempt: tuple[HoleDraft, Stage] | None) -> bool:
+        """Whether it is of this draft, and goes as far as the step in sight needs."""
+        return attempt is not None and attempt[0] == self.draft and attempt[1] >= self.step.stage
 
     def _try(self, stage: Stage | None = None) -> None:
         if self.draft.files:
@@ -163,10 +171,13 @@ class HolesDialog(QDialog):
         self._tried, self._trying = (trial.draft, stage), None
         is_finishing, self._is_finishing = self._is_finishing, False
         self._show()
-        if (at_fault := self._point_at_error()) < self.tabs.currentIndex():
+        at_fault = self._point_at_error()
+        if trial.error and (is_finishing or at_fault < self.tabs.currentIndex()):
             self.tabs.setCurrentIndex(at_fault)
         if is_finishing and not trial.error:
             self._finish()
+        elif stage is Stage.LAID_OUT and not trial.error:
+            self._try(Stage.FITTED)  # while the planner reads
 
     def _fail(self, error: Exception) -> None:
         shown = InputError("That could not be done.")
@@ -180,7 +191,8 @@ class HolesDialog(QDialog):
 
     def _point_at_error(self) -> int:
         """The step that mends the error; past the last, if there is none."""
-        error = None if self._trying else self.trial.error
+        is_of_draft = self._trying is None and self.trial.draft == self.draft
+        error = self.trial.error if is_of_draft else None
         found = [step.point_at(error.setting if error else None) for step in self.steps]
         if error is None:
             return len(self.steps)
@@ -192,6 +204,8 @@ class HolesDialog(QDialog):
     def _show(self) -> None:
         for step in self.steps:
             step.show_trial(self.draft, self.trial)
+            step.mark_current(is_current=self._covers(self._tried))
+        self.step.order_tabs()
         place, at_fault = self.tabs.currentIndex(), self._point_at_error()
         has_error = at_fault < len(self.steps)
         self.banner.setVisible(has_error)
@@ -209,7 +223,7 @@ class HolesDialog(QDialog):
 
     def _show_progress(self) -> None:
         is_busy = self._timer.isActive()
-        is_stopped = bool(self.draft.files) and not is_busy and self._tried is None
+        is_stopped = bool(self.draft.files) and not is_busy and not self._covers(self._tried)
         stage, fraction = self._worker.status or ("Reading", 0.0)
         self._bar.setVisible(is_busy)
         self._bar.setValue(round(1000 * fraction))
@@ -221,9 +235,7 @@ class HolesDialog(QDialog):
         if self._timer.isActive():
             self._timer.stop()
             self._worker.cancel(self)
-            self._tried = self._trying = None
-            self._is_finishing = False
-            self.trial = replace(self.trial, error=None)
+            self._trying, self._is_finishing = None, False
             self._show()
         else:
             self._try()

@@ -26,6 +26,7 @@ from mineplan_gui.project.importing.hole_guesses import GradeColumn
 
 _HEADINGS = ("Simulate", "Element", "Unit", "Assayed", "Mean", "")
 _TICK, _ELEMENT, _UNIT, _ASSAYED, _MEAN, _REMARK = range(len(_HEADINGS))
+_NARROWEST, _WIDEST = 120, 300  # of the headings' column
 
 
 class ElementList(QTableWidget):
@@ -48,7 +49,7 @@ class ElementList(QTableWidget):
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
         self.horizontalHeader().setStretchLastSection(True)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        for column, letters in enumerate((24, 12, 12, 10, 10)):
+        for column, letters in enumerate((12, 12, 10, 10), _ELEMENT):
             self.setColumnWidth(column, letters * self.fontMetrics().averageCharWidth())
 
     def show_columns(self, found: tuple[GradeColumn, ...], draft: HoleDraft) -> None:
@@ -65,6 +66,8 @@ class ElementList(QTableWidget):
             self.setRowCount(len(columns))
             for place, each in enumerate(columns):
                 self._add_row(place, each)
+            widths = [tick.sizeHint().width() + 12 for tick in self.ticks.values()]
+            self.setColumnWidth(_TICK, min(max([*widths, _NARROWEST]), _WIDEST))
         for place, each in enumerate(columns):
             element = self._element_of(each)
             name, unit = self.names[each.heading], self.units[each.heading]

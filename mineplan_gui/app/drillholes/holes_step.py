@@ -1,6 +1,7 @@
 """The first step: the tables of holes, the elements, and what was understood of them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,7 @@ from mineplan_gui.geostats.hole_tables import HoleTables
 from mineplan_gui.project.importing.hole_draft import HoleDraft
 from mineplan_gui.project.importing.hole_trial import Stage, Trial
 from mineplan_gui.settings.drillholes import TABLES, HoleColumns
+from mineplan_gui.settings.schema import Kind
 
 _ANOTHER = 0  # no file's name
 _MOST_ROWS_IN_SIGHT = 7
@@ -77,6 +79,7 @@ class HolesStep(Step):
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         super().show_trial(draft, trial)
         self._rest.setVisible(bool(draft.files))
+        self._help.setVisible(bool(draft.files))
         self.again.setVisible(bool(draft.files))
         self.example.setVisible(not draft.files)
         self._right.setCurrentIndex(bool(draft.files))
@@ -92,9 +95,13 @@ class HolesStep(Step):
             *self._specs("drillholes.unassayed"),
         ]
         self._fields.show_specs(fields, self.context)
+        listed = {
+            "kind": Kind.COLUMN,
+            "choices": ("", *trial.headings),
+            "when_empty": "by its name",
+        }
         headings = (
-            self._spec("drillholes", "columns", role, when_empty="by its name")
-            for role in HoleColumns.model_fields
+            self._spec("drillholes", "columns", role, **listed) for role in HoleColumns.model_fields
         )
         self._headings.show_specs(headings, self.context)
         reading = self._specs("reading.missing reading.decimal reading.encoding")
@@ -107,6 +114,9 @@ class HolesStep(Step):
         if trial.holes is not self._holes:
             self._show_holes(trial.holes)
 
+    def mark_current(self, *, is_current: bool) -> None:
+        self.tabs.setEnabled(is_current)
+
     def point_at(self, setting: str | None) -> bool:
         for kind, choice in self.tables.items():
             is_asked = setting == f"model.drillholes.{kind}"
@@ -116,9 +126,10 @@ class HolesStep(Step):
     def _show_holes(self, holes: HoleTables | None) -> None:
         self._holes = holes
         findings, remarks = (holes.findings, holes.remarks) if holes else ((), ())
-        said = [*map(with_labels, remarks), *(each.sentence(_PLACES_NAMED) for each in findings)]
-        self.understood.setText("\n\n".join(said))
-        self.findings.show_table(findings_table(findings))
+        said = [*remarks, *(each.sentence(_PLACES_NAMED) for each in findings)]
+        self.understood.setText(with_labels("\n\n".join(said)))
+        labelled = [replace(each, action=with_labels(each.action)) for each in findings]
+        self.findings.show_table(findings_table(labelled))
         count = sum(len(each.lines) for each in findings)
         self.tabs.setTabText(1, f"Findings by hole and line ({count:,})")
         self.tabs.setTabVisible(1, bool(count))

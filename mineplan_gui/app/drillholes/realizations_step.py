@@ -1,5 +1,6 @@
 """The last step: the realizations, and whether to trust them."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app.drillholes.step import Edit, Step
@@ -8,6 +9,8 @@ from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.simulation_checks import SimulationChecks
 from mineplan_gui.project.importing.hole_draft import HoleDraft
 from mineplan_gui.project.importing.hole_trial import Stage, Trial
+
+_WAITING = "The checks appear here once the realizations are simulated."
 
 
 class RealizationsStep(Step):
@@ -21,9 +24,11 @@ class RealizationsStep(Step):
         for fields in self.lists:
             fields.setFixedWidth(30 * self.fontMetrics().averageCharWidth())
         self.checks, self._room = SimulationChecks(context), QWidget()
-        controls.column(self._room, self.checks)
+        self._waiting = controls.plain_label(_WAITING, faint=True)
+        self._waiting.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        controls.column(self._room, self.checks, self._waiting)
         top = controls.row(self._count, self._seed, None, margins=(6, 0, 0, 0), spacing=30)
-        controls.column(self, top, self._room, margins=(10, 10, 10, 6), stretch=self._room)
+        controls.column(self, top, self._room, margins=(0, 10, 0, 0), stretch=self._room)
 
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         super().show_trial(draft, trial)
@@ -31,5 +36,6 @@ class RealizationsStep(Step):
         self._seed.show_specs(self._specs("simulation.seed"), self.context)
         source = trial.source if trial.has_realizations_of(draft) else None
         self.checks.setVisible(source is not None)
+        self._waiting.setVisible(source is None)
         if source and self.isVisible():
             self.checks.show_model(source.model, {n: draft.grade_unit(n) for n in draft.assays})

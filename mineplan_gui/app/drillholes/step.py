@@ -1,15 +1,18 @@
 """What the dialog's steps share: settings at the left, and what they give at the right."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any, ClassVar
 
-from PySide6.QtWidgets import QLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QLayout, QScrollArea, QWidget
 
 from mineplan_gui.app.importing.field_list import FieldList
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import decimal_mark
-from mineplan_gui.app.settings.widgets import FoldingSection
+from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
+from mineplan_gui.app.settings.wording import help_text, help_title
 from mineplan_gui.app.widgets.controls import column, row, scrolling
 from mineplan_gui.project.importing.hole_draft import HoleDraft
 from mineplan_gui.project.importing.hole_trial import Stage, Trial
@@ -32,7 +35,9 @@ class Step(QWidget):
         self.context = EditorContext(decimal_mark(self.locale()))
         self.lists: list[FieldList] = []
         self._folds: dict[FieldList, FoldingSection] = {}
-        self._settings = scrolling(QWidget(), sideways=False)
+        self._settings, self._help = scrolling(QWidget(), sideways=False), HelpArea()
+        self._settings.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.side = QWidget()
 
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         """The trial may be of an earlier draft, while this one is being tried."""
@@ -41,6 +46,14 @@ class Step(QWidget):
         is_stated = draft.value(("units", "as_stated")) is not False
         self.length_unit = (is_stated and trial.length_unit) or given
         self.context = replace(self.context, folder=draft.folder)
+
+    def mark_current(self, *, is_current: bool) -> None:
+        """Say whether the trial in sight is of the draft as it now is."""
+
+    def order_tabs(self) -> None:
+        """As they are laid out, and not as they were made."""
+        for earlier, later in pairwise(_tab_stops(self)):
+            QWidget.setTabOrder(earlier, later)
 
     def control(self, setting: str) -> QWidget:
         """By its dotted key."""
@@ -68,14 +81,19 @@ class Step(QWidget):
 
     def _lay_out(self, left: Iterable[QWidget | QLayout], right: QWidget) -> None:
         content = QWidget()
-        column(content, *left, None, margins=(0, 0, 8, 0), spacing=6)
+        column(content, *left, None, margins=(8, 0, 8, 0), spacing=6)
         self._settings.setWidget(content)
-        self._settings.setFixedWidth(max(340, 50 * self.fontMetrics().averageCharWidth()))
-        self.setLayout(row(self._settings, right, margins=(10, 10, 10, 6), stretch=right))
+        column(self.side, self._settings, self._help, spacing=0, stretch=self._settings)
+        self.side.setFixedWidth(max(340, 50 * self.fontMetrics().averageCharWidth()))
+        self.setLayout(row(self.side, right, margins=(0, 10, 0, 0), spacing=10, stretch=right))
 
     def _new_list(self, enter: Callable[[Key, Any], object] | None = None) -> FieldList:
         self.lists.append(FieldList(enter or self._set))
+        self.lists[-1].focused.connect(self._explain)
         return self.lists[-1]
+
+    def _explain(self, spec: Spec) -> None:
+        self._help.explain(help_title(spec), help_text(spec, self.context.mark))
 
     def _folded(self, title: str, fields: FieldList) -> FoldingSection:
         self._folds[fields] = section = FoldingSection(title, expanded=False)
@@ -90,3 +108,15 @@ class Step(QWidget):
 
     def _specs(self, keys: str) -> list[Spec]:
         return [self._spec(*key.split(".")) for key in keys.split()]
+
+
+def _tab_stops(part: QWidget | QLayout | None) -> Iterator[QWidget]:
+    if isinstance(part, QLayout):
+        for item in filter(None, map(part.itemAt, range(part.count()))):
+            yield from _tab_stops(item.widget() or item.layout())
+    elif isinstance(part, QScrollArea):
+        yield from _tab_stops(part.widget())
+    elif part and part.focusPolicy() & Qt.FocusPolicy.TabFocus:
+        yield part
+    elif part:
+        yield from _tab_stops(part.layout())

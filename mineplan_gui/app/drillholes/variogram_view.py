@@ -92,9 +92,13 @@ class VariogramView(ChartView):
             font.setBold(True)
             font.setPixelSize(_RADIUS + 3)
             painter.setFont(font)
-            for handle, at in self.handles().items():
+            for handle, at in (places := self.handles()).items():
                 is_held = handle == self._held
                 box = QRectF(at.x() - _RADIUS, at.y() - _RADIUS, 2 * _RADIUS, 2 * _RADIUS)
+                if handle.setting == "ranges":  # it lies under the curve, at its own sill
+                    painter.setPen(QPen(colour, 1, Qt.PenStyle.DotLine))
+                    axis = places[Handle("nugget", handle.plot)].x()
+                    painter.drawLine(QPointF(axis, at.y()), at)
                 painter.setPen(QPen(colour, 1.5))
                 painter.setBrush(colour if is_held else paper)
                 painter.drawEllipse(box)

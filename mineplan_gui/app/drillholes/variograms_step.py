@@ -25,15 +25,15 @@ _HANDLES = (
     "second's range."
 )
 _MIXED = (
-    "The elements are simulated as uncorrelated mixtures of their scores, so that they keep their "
-    "correlation. This is the mixture that follows {} most."
+    "To keep their correlation, the elements are simulated as uncorrelated mixtures of their "
+    "scores. This one follows {} most."
 )
 
 
 class VariogramsStep(Step):
     """The step in which the variograms are looked at, by element and domain."""
 
-    title, stage = "Variograms", Stage.PREPARED
+    title, stage = "Variograms", Stage.FITTED
 
     def __init__(self, edit: Edit, context: Context) -> None:
         super().__init__(edit)
@@ -69,7 +69,7 @@ class VariogramsStep(Step):
             }
         )
         factor = self._factors.get(self.factor.value)
-        self._settings.setVisible(factor is not None)
+        self.side.setVisible(factor is not None)
         self.mixed.setVisible(bool(factor and factor.is_mixed))
         if factor is None or not self.isVisible():
             self.view.show_message("The variograms appear here once they are fitted.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app.settings.editors import EditorContext
@@ -20,6 +21,8 @@ class FieldList(QWidget):
     An entry that is refused stays in its box, flagged, and its dotted key is among the `wrong`.
     """
 
+    focused = Signal(object)  # a setting's Spec
+
     def __init__(self, enter: Callable[[Key, Any], object]) -> None:
         super().__init__()
         self._enter = enter
@@ -31,7 +34,7 @@ class FieldList(QWidget):
         """Rows that remain are kept, with what is being typed in them."""
         wanted = {".".join(spec.key): spec for spec in specs}
         for name, row in list(self.rows.items()):
-            if name not in wanted or _control_of(wanted[name]) != _control_of(row.editor.spec):
+            if name not in wanted or not row.suits(wanted[name]):
                 del self.rows[name]
                 self.wrong.discard(name)
                 self._column.removeWidget(row)
@@ -42,6 +45,7 @@ class FieldList(QWidget):
                 self.rows[name] = row = FieldRow(spec, context)
                 row.editor.entered.connect(partial(self._apply, name))
                 row.editor.reverted.connect(partial(self._apply, name))
+                row.editor.focused.connect(partial(self._announce, name))
                 self._column.insertWidget(place, row)
             self.rows[name].load(spec, context, keep_entry=True)
 
@@ -61,6 +65,10 @@ class FieldList(QWidget):
             row.editor.outline(name == setting or name in self.wrong)
         return self.rows.get(setting or "")
 
+    def _announce(self, name: str) -> None:
+        if row := self.rows.get(name):
+            self.focused.emit(row.editor.spec)
+
     def _apply(self, name: str) -> None:
         if (row := self.rows.get(name)) is None:
             return
@@ -79,7 +87,3 @@ class FieldList(QWidget):
             editor.fill(texts)
             self.wrong.add(name)
             row.flag(error.advice)
-
-
-def _control_of(spec: Spec) -> object:
-    return spec.kind, spec.is_of_holes and not spec.choices

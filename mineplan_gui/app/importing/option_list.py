@@ -1,19 +1,19 @@
 """The import's settings that name no column, with the same controls as in the settings panel."""
 
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QLineEdit, QScrollArea, QWidget
 
+from mineplan_gui.app.importing.field_list import FieldList
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.panel_contents import Heading
 from mineplan_gui.app.settings.rows import FieldRow, HeadingRow
 from mineplan_gui.app.widgets.controls import column
-from mineplan_gui.errors import InputError
 from mineplan_gui.project.importing.draft_settings import Draft
 from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
-from mineplan_gui.settings.schema import Kind, Spec, field_spec, specs
+from mineplan_gui.settings.schema import Key, Kind, Spec, field_spec, specs
 from mineplan_gui.settings.study import Study
 
 _GROUPS = {
@@ -35,24 +35,32 @@ class OptionList(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.setFixedWidth(max(310, 46 * self.fontMetrics().averageCharWidth()))
-        self.rows: dict[str, FieldRow] = {}
-        self.wrong: set[str] = set()
         self._draft = draft
+        self._lists = {title: FieldList(self._enter) for title in _GROUPS}
         self.setWidget(content := QWidget())
-        layout, described = column(content, margins=(6, 0, 6, 0), spacing=3), _specs(draft)
-        for title, keys in _GROUPS.items():
+        layout = column(content, margins=(6, 0, 6, 0), spacing=3)
+        for title, fields in self._lists.items():
             layout.addWidget(HeadingRow(Heading((), title)))
-            for key in keys.split():
-                self.rows[key] = row = FieldRow(described[key], context)
-                row.editor.entered.connect(partial(self._apply, key))
-                row.editor.reverted.connect(partial(self._apply, key))
-                layout.addWidget(row)
+            layout.addWidget(fields)
         layout.addStretch(1)
+        self.show_options(draft, context)
+
+    @property
+    def rows(self) -> dict[str, FieldRow]:
+        """By their keys under [model]."""
+        every = (each for fields in self._lists.values() for each in fields.rows.items())
+        return {key.removeprefix("model."): row for key, row in every}
+
+    @property
+    def wrong(self) -> set[str]:
+        return {key for fields in self._lists.values() for key in fields.wrong}
 
     def show_options(self, draft: Draft, context: EditorContext) -> None:
         self._draft, described = draft, _specs(draft)
-        for key, row in self.rows.items():
-            row.load(described[key], context, keep_entry=True)
+        for title, keys in _GROUPS.items():
+            shown = (replace(described[k], key=("model", *k.split("."))) for k in keys.split())
+            self._lists[title].show_specs(shown, context)
+        for row in self.rows.values():
             row.editor.decorate()
         has_tonnage = bool(draft.columns("tonnage"))
         has_density = bool(draft.columns("density") or draft.options.density)
@@ -66,33 +74,19 @@ class OptionList(QScrollArea):
 
     def point_at(self, setting: str | None) -> None:
         """Outline the setting that an error asks for."""
-        for key, row in self.rows.items():
-            is_asked = setting == f"model.{key}"
-            row.editor.outline(is_asked or key in self.wrong)
-            if is_asked:
+        for fields in self._lists.values():
+            if row := fields.point_at(setting):
                 for line in row.findChildren(QLineEdit):
                     line.setPlaceholderText("needed")
                 self.ensureWidgetVisible(row)
 
     def commit(self) -> None:
-        for key in self.rows:
-            self._apply(key)
+        for fields in self._lists.values():
+            fields.commit()
 
-    def _apply(self, key: str) -> None:
-        row, place = self.rows[key], tuple(key.split("."))
-        self.wrong.discard(key)
-        row.flag("")
-        if not row.editor.pending:
-            return
-        try:
-            value = row.editor.value()
-            edited = self._draft.with_option(place, value)
-        except InputError as error:
-            self.wrong.add(key)
-            row.flag(error.advice)
-            return
-        row.load(_specs(edited)[key], row.editor.context, keep_entry=False)
-        self.edited.emit(lambda draft: draft.with_option(place, value))
+    def _enter(self, key: Key, value: Any) -> None:
+        self._draft.with_option(key[1:], value)  # an error raised in a slot would not come back
+        self.edited.emit(lambda draft: draft.with_option(key[1:], value))
 
 
 def _specs(draft: Draft) -> dict[str, Spec]:

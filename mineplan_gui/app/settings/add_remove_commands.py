@@ -6,11 +6,11 @@ from fnmatch import fnmatch
 from itertools import count
 from typing import Any
 
-from mineplan_gui.app.settings import study_edits
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import fold_name, is_text
 from mineplan_gui.model.units import METALS, element_label, metal_named, symbol_in
+from mineplan_gui.settings import study_edits
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.drillholes import DrillholeSettings
 from mineplan_gui.settings.economics import Economics

@@ -17,7 +17,6 @@ from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import decimal_mark
 from mineplan_gui.app.settings.price_unit_change import PriceUnitChange
 from mineplan_gui.app.settings.rows import FieldRow, PanelRow
-from mineplan_gui.app.settings.study_edits import with_entries
 from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
 from mineplan_gui.app.widgets.controls import column, scrolling
 from mineplan_gui.errors import InputError
@@ -34,6 +33,7 @@ from mineplan_gui.settings.schema import (
     section_title,
 )
 from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study_edits import with_entries
 
 _LAYOUT_DEPTH = 4
 _FOLDED = (SALES, PLANT, FURTHER_ECONOMICS, ZONES, "Risk", "Model")
@@ -164,8 +164,12 @@ class SettingsPanel(QWidget):
         # Hiding a focused control ends its entry, which must not count as an edit.
         self._loading = True
         try:
-            for key in self._rows.keys() - items.keys():
-                self._drop(key)
+            for key, row in list(self._rows.items()):
+                item = items.get(key)
+                if item is None or (
+                    isinstance(row, FieldRow) and isinstance(item, Spec) and not row.suits(item)
+                ):
+                    self._drop(key)
             for title in self._sections.keys() - sections.keys():
                 self._discard(self._sections.pop(title))
             self._rows = {key: self._rows.get(key) or self._make(i) for key, i in items.items()}

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
 from mineplan_gui.app.settings.panel_contents import ELEMENTS, Buttons, Note, PanelItem
-from mineplan_gui.app.settings.study_edits import with_entries
 from mineplan_gui.errors import InputError
 from mineplan_gui.settings.editing import AMOUNTS, with_values
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.setting_text import DecimalMark, number_text
 from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study_edits import with_entries
 
 _WORDS = {"price": "price", "selling_cost": "selling cost"}
 

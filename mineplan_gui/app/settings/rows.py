@@ -79,9 +79,7 @@ class FieldRow(PanelRow):
 
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
-        has_no_list = spec.is_of_holes and not spec.choices
-        kind = None if has_no_list else _EDITORS.get(spec.kind)
-        self.editor = (kind or editors.TextEditor)(spec, context)
+        self.editor = _editor_for(spec)(spec, context)
         self.editor.setParent(self)
         self.editor.affirmed.connect(self.confirmed)
         self.label = Caption()
@@ -93,6 +91,10 @@ class FieldRow(PanelRow):
         if self.editor.beside is None:
             self.label.setContentsMargins(0, 3, 0, 0)
         self._describe()
+
+    def suits(self, spec: Spec) -> bool:
+        """Whether it has the control that this setting needs."""
+        return type(self.editor) is _editor_for(spec)
 
     def load(self, spec: Spec, context: EditorContext, *, keep_entry: bool) -> None:
         editor = self.editor
@@ -127,6 +129,11 @@ class FieldRow(PanelRow):
         self.setToolTip(tooltip(help_title(spec), help_text(spec, self.editor.context.mark)))
         self.editor.control.setToolTip(self.toolTip())
         self.editor.control.setAccessibleName(help_title(spec))
+
+
+def _editor_for(spec: Spec) -> type[Editor]:
+    has_no_list = spec.is_of_holes and not spec.choices
+    return editors.TextEditor if has_no_list else _EDITORS.get(spec.kind, editors.TextEditor)
 
 
 class CutOffRow(PanelRow):

@@ -33,6 +33,7 @@ _SHORT_TITLES = {
     ("as_waste", "column"): "Column",
     ("as_waste", "values"): "Values",
     ("class_column", "class_column"): "Class column",
+    ("model", "block_domain"): "Blocks' domain",
     ("penalties", "recovery"): "Share to product",
     ("phases", "conventional_pit"): "Conventional pit",
     ("phases", "stochastic_pit"): "Stochastic pit",

@@ -6,7 +6,6 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from mineplan_gui.app.settings.study_edits import on_simulated_model, remove_element, rename_element
 from mineplan_gui.errors import InputError
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.camera import Camera
@@ -15,6 +14,7 @@ from mineplan_gui.settings.editing import AMOUNTS, with_values
 from mineplan_gui.settings.fields import as_data, validate
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
+from mineplan_gui.settings.study_edits import on_simulated_model, remove_element, rename_element
 
 _UNDO_DEPTH = 500
 _SPARE_SOURCES = 1

@@ -27,7 +27,7 @@ def variogram_chart(factor: Factor, unit: str, *, with_model: bool = True) -> Ch
         width, height = figure.get_size_inches()
         rows = 2 if len(names) > 2 and width < 2.6 * height else 1
         columns = -(-len(names) // rows)
-        highest = max(each.gammas.max() for each in factor.measured.values())
+        highest = max(float(each.gammas.max()) for each in factor.measured.values())
         for place, name in enumerate(names):
             axes = figure.add_subplot(rows, columns, place + 1, gid=name)
             _draw_direction(axes, factor, name, ink, with_model=with_model)

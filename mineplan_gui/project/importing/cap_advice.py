@@ -9,7 +9,7 @@ from mineplan_gui.model.drillholes import Simulation
 
 _PERCENTILE = 99.9
 _FEWEST_ABOVE = 3  # of few composites, the percentile is the outlier itself
-_OUTLYING = 1.5  # times the cap
+_OUTLYING = 1.3  # times the cap
 
 
 class Cut(NamedTuple):

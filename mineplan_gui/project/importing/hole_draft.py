@@ -10,7 +10,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.geostats.preparation import given_variogram
 from mineplan_gui.model.drillholes import Factor, Variogram
 from mineplan_gui.model.units import GradeUnit, element_label, metal_named
-from mineplan_gui.project.importing.starting_points import starting_economics
+from mineplan_gui.project.importing.starting_points import sold_among, starting_economics
 from mineplan_gui.project.importing.variogram_edits import as_table
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings, ReadingSettings
 from mineplan_gui.settings.drillholes import TABLES, SimulationSettings
@@ -176,6 +176,18 @@ class HoleDraft:
         """With placeholders for all that the holes cannot say."""
         economics = starting_economics({name: self.grade_unit(name) for name in self.assays})
         return validate(Study, {"name": self.name, "model": self.model, "economics": economics})
+
+    def notes(self) -> tuple[str, ...]:
+        """What was taken from where."""
+        notes = []
+        for element, column in self.assays.items():
+            is_sold = element in sold_among(list(self.assays))
+            how = f"in {self.grade_unit(element)}" if is_sold else "and given no price"
+            label = element_label(element)
+            notes.append(f'Grades of {label} were simulated from "{column}", {how}.')
+        if not (self.value(("density",)) or self.value(("tonnage",))):
+            notes.append(f"No density was given: {DEFAULT_DENSITY} t/m³ was assumed.")
+        return tuple(notes)
 
     def _check_unused(self, element: str, but: str = "") -> None:
         if element.casefold() in (name.casefold() for name in self.assays if name != but):

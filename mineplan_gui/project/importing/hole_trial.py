@@ -7,7 +7,7 @@ from enum import IntEnum
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.drillholes.reading import read_holes
-from mineplan_gui.formats.drillholes.table_files import table_file
+from mineplan_gui.formats.drillholes.table_files import TableFile, table_file
 from mineplan_gui.formats.model_file import block_files, checksum, prepare_simulation, source_files
 from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
 from mineplan_gui.geostats.hole_tables import HoleTables
@@ -24,9 +24,12 @@ from mineplan_gui.project.importing.starting_points import placeholders_of
 from mineplan_gui.project.importing.variogram_edits import can_be_remeasured, remeasured
 from mineplan_gui.project.scenarios import Project, Scenario, Source
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.drillholes import HoleColumns
+from mineplan_gui.settings.drillholes import HoleColumns, VariogramSettings
 from mineplan_gui.settings.fields import validate
 
+# By stage, where reading and preparing end on the progress bar.
+_ENDS = ((1.0, 1.0), (0.2, 1.0), (0.1, 1.0), (0.05, 0.35))
+_ANY_VARIOGRAM = VariogramSettings(sill=1.0, ranges=(1.0, 1.0, 1.0))
 _OF_A_VARIOGRAM = "model.simulation.variogram."
 
 
@@ -34,8 +37,9 @@ class Stage(IntEnum):
     """How far a trial goes."""
 
     READ = 0
-    PREPARED = 1
-    SIMULATED = 2
+    LAID_OUT = 1  # blocks and composites, without waiting for the variograms
+    FITTED = 2
+    SIMULATED = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +53,7 @@ class Trial:
     draft: HoleDraft
     error: InputError | None = None
     choices: ColumnChoices | None = None
+    headings: tuple[str, ...] = ()  # of all the tables of holes
     choices_from: object = None
     holes: HoleTables | None = None
     holes_from: object = None
@@ -83,7 +88,7 @@ class Trial:
         study = self.draft.study().model_copy(update={"model": source.settings})
         scenario = Scenario(1, study, placeholders_of(study, has_slope=True))
         source = replace(source, mining_cost=study.economics.mining_cost)
-        project = Project(self.draft.folder, (scenario,), 1, (source,))
+        project = Project(self.draft.folder, (scenario,), 1, (source,), notes=self.draft.notes())
         return with_starting_plan(project, progress)
 
 
@@ -106,7 +111,7 @@ def try_draft(
 
 def _stages(trial: Trial, stage: Stage, read: TableReader, progress: Progress) -> Iterator[Trial]:
     """Each part is cleared before it is made anew, so that an error leaves nothing stale."""
-    draft, ends = trial.draft, ((1.0, 1.0), (0.15, 1.0), (0.05, 0.35))[stage]
+    draft, ends = trial.draft, _ENDS[stage]
     before, first = trial, progress.part(0.0, ends[0])
     yield (trial := replace(trial, choices=None, choices_from=None, holes=None, holes_from=None))
     draft = hole_defaults.with_tables_guessed(draft, first.part(0.0, 0.5), read)
@@ -124,13 +129,18 @@ def _stages(trial: Trial, stage: Stage, read: TableReader, progress: Progress) -
         draft = hole_defaults.with_blocks_guessed(trial.draft, table)
         yield (trial := replace(trial, draft=draft, block_table=table))
         settings = draft.settings()
-    is_exact, digest = False, ""
+    digest = ""
     if stage is Stage.SIMULATED:
         digest, source = checksum(settings, draft.folder, progress), trial.source
-        if is_exact := not source or (source.settings, source.checksum) != (settings, digest):
-            yield (trial := replace(trial, source=None))
-    yield (trial := _prepared(trial, before, read, progress.part(*ends), is_exact=is_exact))
-    if is_exact:
+        if source and (source.settings, source.checksum) == (settings, digest):
+            kept = before.prepared
+            is_its_own = kept and kept.settings == settings.simulation
+            if kept and is_its_own and before.prepared_from == _state(settings, draft):
+                yield replace(trial, prepared=kept, factors=kept.simulation.factors)
+            return
+        yield (trial := replace(trial, source=None))
+    yield (trial := _prepared(trial, before, stage, read, progress.part(*ends)))
+    if stage is Stage.SIMULATED:
         assert trial.prepared
         model = simulate(trial.prepared, progress.part(ends[1], 1.0))
         yield replace(trial, source=Source(settings, None, digest, model))
@@ -141,9 +151,15 @@ def _with_choices(trial: Trial, before: Trial, read: TableReader, progress: Prog
     files = {kind: table_file(name, kind, draft.folder) for kind, name in draft.tables.items()}
     headings = validate(HoleColumns, draft.value(("drillholes", "columns")) or {})
     state = files, list(map(stamp, files.values())), draft.reading, headings
-    choices = before.choices if state == before.choices_from else None
-    choices = choices or guess_columns(files, progress, read, draft.reading, headings)
-    return replace(trial, choices=choices, choices_from=state)
+    if state == before.choices_from:
+        return replace(trial, choices=before.choices, choices_from=state)
+    choices = guess_columns(files, progress, read, draft.reading, headings)
+    names: list[str] = []
+    for path in dict.fromkeys(files.values()):
+        with suppress(InputError):  # reading the holes says it better
+            tables = TableFile(path, draft.reading, read).every_table(progress)
+            names += [n or f"column {c + 1}" for t in tables for c, n in enumerate(t.names)]
+    return replace(trial, choices=choices, headings=(*dict.fromkeys(names),), choices_from=state)
 
 
 def _with_holes(trial: Trial, before: Trial, read: TableReader, progress: Progress) -> Trial:
@@ -159,26 +175,34 @@ def _with_holes(trial: Trial, before: Trial, read: TableReader, progress: Progre
 
 
 def _prepared(
-    trial: Trial, before: Trial, read: TableReader, progress: Progress, *, is_exact: bool
+    trial: Trial, before: Trial, stage: Stage, read: TableReader, progress: Progress
 ) -> Trial:
-    """Unless it must be exact, edited variograms are only measured again."""
+    """Until it is to be simulated, edited variograms are only measured again."""
     draft, settings, prepared = trial.draft, trial.draft.settings(), before.prepared
     wanted = settings.simulation
     assert wanted
-    later = {"variogram": {}, "realizations": 1, "seed": 0}
-    state = _state(
-        settings.model_copy(update={"simulation": wanted.model_copy(update=later)}), draft
-    )
+    state = _state(settings, draft)
     if prepared and state == before.prepared_from:
         if prepared.settings == wanted:
             return replace(trial, prepared=prepared, factors=prepared.simulation.factors)
-        if not is_exact and can_be_remeasured(prepared, wanted):
+        if stage < Stage.SIMULATED and can_be_remeasured(prepared, wanted):
             factors = remeasured(prepared, wanted, before.factors, progress)
             return replace(trial, prepared=prepared, factors=factors)
+        if stage is Stage.LAID_OUT:
+            return replace(trial, prepared=prepared)
+    if stage is Stage.LAID_OUT:
+        unfitted = {"variogram": dict.fromkeys(settings.elements, _ANY_VARIOGRAM)}
+        settings = settings.model_copy(update={"simulation": wanted.model_copy(update=unfitted)})
     prepared = prepare_simulation(settings, draft.folder, progress, read)
-    factors = prepared.simulation.factors
+    factors = prepared.simulation.factors if stage > Stage.LAID_OUT else ()
     return replace(trial, prepared=prepared, prepared_from=state, factors=factors)
 
 
 def _state(settings: ModelSettings, draft: HoleDraft) -> object:
-    return settings, draft.folder, list(map(stamp, source_files(settings, draft.folder)))
+    """All that the blocks and the composites depend on."""
+    assert settings.simulation
+    later = {"variogram": {}, "realizations": 1, "seed": 0}
+    earlier = settings.model_copy(
+        update={"simulation": settings.simulation.model_copy(update=later)}
+    )
+    return earlier, draft.folder, list(map(stamp, source_files(settings, draft.folder)))

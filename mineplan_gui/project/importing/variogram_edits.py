@@ -11,7 +11,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.settings.drillholes import SimulationSettings, VariogramSettings
 from mineplan_gui.settings.fields import validate
 
-_LEAST_SILL = 0.01
+_LEAST_SILL, _LONGEST_RANGE = 0.01, 1e7
 PARTS = ("nugget", "sill", "second_sill")
 
 
@@ -37,13 +37,16 @@ def with_setting(variogram: Variogram, name: str, value: Any) -> Variogram:
         second = min(max(value, 0.0), 1 - _LEAST_SILL)
         nugget = min(nugget, 1 - second - _LEAST_SILL)
     nugget, second = (abs(round(part, 6)) for part in (nugget, second))
+    if second and not variogram.second_sill:  # a new structure, which must differ from the first
+        longer = [min(2 * each, _LONGEST_RANGE) for each in variogram.ranges]
+        variogram = with_setting(variogram, "second_ranges", longer)
     return replace(variogram, nugget=nugget, sill=round(1 - nugget - second, 6), second_sill=second)
 
 
 def with_range(variogram: Variogram, name: str, axis: int, length: float) -> Variogram:
     """`name` is that of one structure's ranges."""
     ranges = list(getattr(variogram, name))
-    ranges[axis] = length
+    ranges[axis] = min(length, _LONGEST_RANGE)
     return with_setting(variogram, name, ranges)
 
 
@@ -81,8 +84,8 @@ def remeasured(
                 replace(factor, variogram=given or own or factor.variogram, is_fitted=is_fitted)
             )
         best_drilled = best_drilled or {factor.element: factor.variogram for factor in wanted}
-        at_hand = {(f.name, f.variogram): f for f in (*known, *each.factors)}
-        if any((f.name, f.variogram) not in at_hand for f in wanted):
+        at_hand = {_lines_of(f): f for f in (*each.factors, *known)}
+        if any(_lines_of(f) not in at_hand for f in wanted):
             tables = {f.name: validate(VariogramSettings, as_table(f.variogram)) for f in wanted}
             anew = prepare_domain(
                 *(each.domain, prepared.simulation.composites, prepared.model.grid),
@@ -90,10 +93,14 @@ def remeasured(
                 {f.element: f.variogram for f in wanted},
                 progress,
             )
-            pairs = zip(wanted, anew.factors, strict=True)
-            at_hand = {(f.name, f.variogram): new for f, new in pairs} | at_hand
+            at_hand = {_lines_of(f): f for f in anew.factors} | at_hand
         for factor in wanted:
-            found = at_hand[factor.name, factor.variogram]
-            is_same = found.is_fitted == factor.is_fitted and found.variogram == factor.variogram
+            found = at_hand[_lines_of(factor)]
+            is_same = (found.variogram, found.is_fitted) == (factor.variogram, factor.is_fitted)
             factors.append(found if is_same else replace(factor, measured=found.measured))
     return tuple(factors)
+
+
+def _lines_of(factor: Factor) -> object:
+    """What is measured changes only with the axes, so the dots stay while a model is dragged."""
+    return factor.name, factor.variogram.azimuth, factor.variogram.plunge, factor.variogram.roll
