@@ -32,6 +32,10 @@ def _loose_key(name: str) -> str:
     return re.sub(r"^0*(\d+)([.,]0*)?$", r"\1", "".join(fold_name(name).split()))
 
 
+def _code_key(code: str) -> str:
+    return _key(code).removesuffix(".")
+
+
 def first_rows(names: AnyArray) -> Ints:
     """For each row, the first that names the same hole.
 
@@ -70,8 +74,8 @@ def domain_codes(
     distinct, places, counts = np.unique(values, return_inverse=True, return_counts=True)
     usual: dict[str, str] = {}
     for code in distinct[np.argsort(-counts, kind="stable")].tolist():
-        usual.setdefault(_key(code), "" if is_missing(code) else code)
-    codes = [usual[_key(code)] for code in distinct.tolist()]
+        usual.setdefault(_code_key(code), "" if is_missing(code) else code)
+    codes = [usual[_code_key(code)] for code in distinct.tolist()]
     respelt = [
         f"{old} as {new}" for old, new in zip(distinct, codes, strict=True) if new and old != new
     ]

@@ -102,8 +102,8 @@ class OpenTable:
         codes, respelt = domain_codes(self.raw, column, self.reading.missing)
         if respelt:
             self.notes.remarks.append(
-                f"In {self._label(column)}, codes that differ only in case or spacing are one "
-                f"domain: {_some(respelt)}."
+                f"In {self._label(column)}, codes that differ only in case, spacing or a full stop "
+                f"are one domain: {_some(respelt)}."
             )
         return codes
 

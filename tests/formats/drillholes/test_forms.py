@@ -165,10 +165,10 @@ def test_tables_joined_end_to_end(tmp_path, plain):
 
 
 def test_domain_codes_fold_case(tmp_path):
-    assays = "hole,from,to,au,zone\nA,0,1,1,Ox\nA,1,2,1,OX\nB,0,1,1,Ox\nC,0,1,1,\n"
+    assays = "hole,from,to,au,zone\nA,0,1,1,Ox\nA,1,2,1,OX.\nB,0,1,1,Ox\nC,0,1,1,\n"
     holes = read(tmp_path, assays=assays, domain="zone")
     assert holes.intervals["domain"].tolist() == ["Ox", "Ox", "Ox", ""]
-    assert "OX as Ox" in said(holes)
+    assert "OX. as Ox" in said(holes)
 
 
 def test_geology_cuts_the_assays(tmp_path):
