@@ -77,8 +77,8 @@ def block_facts(
         for name, column in model.columns.items():
             facts[f"Column {name}" if name in facts else name] = _as_given(column[row])
     if model.simulation:
-        distance, unit = facts.pop(DISTANCE_COLUMN, ""), model.grid.unit
-        facts["Nearest composite"] = f"{distance} {unit}" if distance else "too far, so waste"
+        distance, length = facts.pop(DISTANCE_COLUMN, ""), model.grid.unit
+        facts["Nearest composite"] = f"{distance} {length}" if distance else "none in reach"
     return facts
 
 

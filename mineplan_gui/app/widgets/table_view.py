@@ -28,6 +28,7 @@ _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _ROOT = QModelIndex()
 _PADDING = 18
 _WIDEST_TITLES = 300
+_LETTERS_IN_SIGHT = 50  # a longer cell may be cut short
 
 
 class _Model(QAbstractTableModel):
@@ -64,6 +65,9 @@ class _Model(QAbstractTableModel):
         table, row = self.table, self.order[index.row()]
         if role == _Role.DisplayRole:
             return table.columns[index.column()].text(row)
+        if role == _Role.ToolTipRole and len(table.columns) > 1:
+            text = table.columns[index.column()].text(row)
+            return plain_tip(text) if len(text) > _LETTERS_IN_SIGHT else None
         if role == _Role.TextAlignmentRole:
             return self._alignments[index.column()]
         if role == _Role.DecorationRole and index.column() == 0 and table.colours:

@@ -179,6 +179,8 @@ class Sections:
             axes.label_outer()
         figure.set_layout_engine("compressed")
         self._keys(figure, list(plots), ink, beside)
+        if stacked and beside and (engine := figure.get_layout_engine()):
+            engine.execute(figure)  # with one pass only, the elevations' title may be cut off
 
     def _frame(self) -> tuple[Floats, Floats]:
         """The centre and size of the whole pits on the page: the same at every position."""
@@ -227,7 +229,7 @@ class Sections:
             for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
                 outline(cells == self.block, cells != self.block, colour, width)
         if self.holes and (record := subject.model.simulation):
-            _draw_holes(axes, record, self.holes, self.cut, ink)
+            _draw_holes(axes, record, self.holes, self.cut)
         if self.cut.axis == 2 and (steering := Steering.of(subject)):
             _steer(axes, steering, ink)
 
@@ -280,27 +282,27 @@ class Sections:
         return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
 
 
-def _draw_holes(axes: Axes, record: Simulation, holes: HoleColouring, cut: Slice, ink: Ink) -> None:
+def _draw_holes(axes: Axes, record: Simulation, holes: HoleColouring, cut: Slice) -> None:
     """A plan has composites, as a bench's assays would hide each other. The richest lie on top."""
     samples = record.composites if cut.axis == 2 else record.intervals
-    samples = samples.only(cut.is_near(samples.centres))
-    if holes.element not in samples.grades:  # the other scenario's
+    if holes.element not in samples.grades:  # a scenario beside the first may lack it
         return
+    samples = samples.only(cut.is_near(samples.centres))
     samples = samples.only(np.argsort(np.nan_to_num(samples.grades[holes.element])))
-    colours, edge = holes.colours(samples) / 255, ink.text
+    colours = holes.colours(samples) / 255
     is_dot = (samples.starts == samples.ends).all(axis=1) | (cut.axis == 2)
     lines = np.stack([cut.on_page(samples.starts), cut.on_page(samples.ends)], axis=1)[~is_dot]
     edged = holes.scale.passing(holes.limits, samples.grades[holes.element])[~is_dot]
     for rows, colour, width in (
         (~edged, LEAN_HOLE, 0.9),
-        (edged, edge, 2.6),
-        (edged, colours[~is_dot][edged], 1.6),
+        (edged, MARKER_EDGE, 3.0),
+        (edged, colours[~is_dot][edged], 1.8),
     ):
         drawn = LineCollection(list(lines[rows]), colors=colour, linewidths=width, zorder=1.9)
         drawn.set_capstyle("round")
         axes.add_collection(drawn, autolim=False)
     x, y = cut.on_page(samples.centres[is_dot]).T
-    axes.scatter(x, y, 12, colours[is_dot], edgecolors=edge, linewidths=0.5, zorder=1.9)
+    axes.scatter(x, y, 12, colours[is_dot], edgecolors=MARKER_EDGE, linewidths=0.5, zorder=1.9)
 
 
 def _steer(axes: Axes, steering: Steering, ink: Ink) -> None:

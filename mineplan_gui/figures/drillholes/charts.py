@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
@@ -143,7 +144,7 @@ def _realizations(axes: Axes, across: Floats, values: Floats) -> None:
 
 
 def _scatter(axes: Axes, x: Floats, y: Floats, colour: str, ink: Ink) -> None:
-    top = 1.05 * float(np.percentile([x, y], 99.5)) or 1.0
+    top = 1.05 * float(np.percentile([x, y], 98)) or 1.0
     some = slice(None, None, len(x) // _MOST_DOTS + 1)
     axes.plot(x[some], y[some], ".", color=colour, markersize=3, alpha=0.4, mew=0)
     axes.plot([0, top], [0, top], "--", color=ink.text, linewidth=1, label="Perfect agreement")
@@ -151,9 +152,9 @@ def _scatter(axes: Axes, x: Floats, y: Floats, colour: str, ink: Ink) -> None:
 
 
 def _finish(figure: Figure, plots: Iterable[Axes]) -> None:
-    keys = {}
+    keys: dict[str, Artist] = {}
     for axes in plots:
         grid_and_numbers(axes, grid="both")
         handles, labels = axes.get_legend_handles_labels()
         keys |= dict(zip(labels, handles, strict=True))
-    figure.legend(keys.values(), keys, loc="outside lower center", ncols=5, columnspacing=1.2)
+    figure.legend(keys.values(), list(keys), loc="outside lower center", ncols=5, columnspacing=1.2)

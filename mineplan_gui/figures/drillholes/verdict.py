@@ -168,9 +168,7 @@ def judge_estimate(chosen: Selection) -> Judgement | None:
 def judge_held_out(chosen: Selection) -> Judgement | None:
     ranks, rows = measures.held_out_ranks(chosen)
     if len(ranks) < _FEWEST_HELD_OUT:
-        finding = (
-            f"Only {len(ranks)} composites of {chosen.name} could be predicted from other holes."
-        )
+        finding = f"Composites of {chosen.name} that other holes could predict: {len(ranks)}."
         remedy = "That is too few to test the range of grades."
         return None if chosen.domain else Judgement("Held-out holes", Level.CARE, finding, remedy)
     holes = chosen.record.composites.hole[rows]

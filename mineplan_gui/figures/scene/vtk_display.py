@@ -46,9 +46,8 @@ class _Viewport:
             actor, before = self._actors.get(name) or (self._new_actor(), None)
             if before is None or before.colours is not mesh.colours:
                 points: AnyArray = mesh.points
-                cells = pv.CellArray.from_regular_cells(
-                    np.arange(len(points)).reshape(-1, mesh.corners)
-                )
+                corners: AnyArray = np.arange(len(points)).reshape(-1, mesh.corners)
+                cells = pv.CellArray.from_regular_cells(corners)
                 kind: dict[str, Any] = {_CELL_KINDS[mesh.corners]: cells}
                 surface = pv.PolyData(points, **kind)
                 surface.cell_data["colours"] = mesh.colours
