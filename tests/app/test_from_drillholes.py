@@ -80,8 +80,9 @@ def test_errors_lead_to_the_field_that_mends_them(driver, tmp_path, hold):
     driver.choose(dialog.holes.tables["assays"], "a.csv")
     heading = dialog.holes.control("model.drillholes.columns.depth_from")
     assert heading.isVisible()
-    assert not dialog.next.isEnabled()
-    driver.type(heading.lineEdit(), "upper end")
+    driver.click(dialog.next)
+    assert dialog.step is dialog.holes
+    heading.setEditText("upper end")
     driver.click(dialog.next)
 
     driver.type(dialog.blocks.control("model.simulation.domain").lineEdit(), "zoen")

@@ -81,6 +81,9 @@ class BlocksStep(Step):
     def mark_current(self, *, is_current: bool) -> None:
         self._results.setEnabled(is_current)
 
+    def point_at(self, setting: str | None) -> bool:
+        return super().point_at("model.grid.size" if setting == "model.grid" else setting)
+
     def _of_blocks(self, *, has_file: bool) -> list[Spec]:
         if has_file:
             estimates = (self._spec("grades", name) for name in self.draft.assays)

@@ -135,8 +135,10 @@ class HolesDialog(QDialog):
             self._try()
 
     def _go(self, steps: int) -> None:
-        if self.step.commit() or steps < 0:
-            self.tabs.setCurrentIndex(self.tabs.currentIndex() + steps)
+        """An error leaves Next enabled, because pressing it applies the entry that mends it."""
+        place = self.tabs.currentIndex() + steps
+        if (self.step.commit() or steps < 0) and self.tabs.isTabEnabled(place):
+            self.tabs.setCurrentIndex(place)
 
     def _turn(self, *_: object) -> None:
         self._is_finishing = False
@@ -146,6 +148,8 @@ class HolesDialog(QDialog):
             self._show()
         else:
             self._try()
+        onward = self.finish if self.step is self.realizations else self.next
+        (onward if self.draft.files else self.holes.choose).setFocus()
 
     def _covers(self, attempt: tuple[HoleDraft, Stage] | None) -> bool:
         """Whether it is of this draft, and goes as far as the step in sight needs."""
@@ -216,9 +220,8 @@ class HolesDialog(QDialog):
         is_last = self.step is self.realizations
         self.back.setEnabled(place > 0)
         self.next.setVisible(not is_last)
-        self.next.setEnabled(not is_last and self.tabs.isTabEnabled(place + 1))
+        self.next.setEnabled(bool(self.draft.files))
         self.finish.setVisible(is_last or self._project is not None)
-        self.finish.setEnabled(not has_error)
         self._show_progress()
 
     def _show_progress(self) -> None:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QStackedWidget, QTabWidget, QWidget
 from mineplan_gui.app.drillholes.element_list import ElementList
 from mineplan_gui.app.drillholes.step import Edit, Step
 from mineplan_gui.app.settings.rows import PanelRow
-from mineplan_gui.app.settings.widgets import RED, Caption, Paragraph, tooltip
+from mineplan_gui.app.settings.widgets import Caption, Paragraph, tooltip
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, plain_label, push_button
 from mineplan_gui.app.widgets.setting_labels import with_labels
@@ -49,8 +49,9 @@ class HolesStep(Step):
         )
         self.again = push_button("&Read again", self.reading_wanted.emit, "After mending a file")
         self.tables: dict[str, Choice] = {}
+        self._lines = {kind: self._table_row(kind) for kind in TABLES}
         self._files = QWidget()
-        controls.column(self._files, *map(self._table_row, TABLES), spacing=3)
+        controls.column(self._files, *self._lines.values(), spacing=3)
         self._fields, self._headings, self._reading = (self._new_list() for _ in range(3))
         self._rest = QWidget()
         controls.column(
@@ -75,6 +76,7 @@ class HolesStep(Step):
         self._right.addWidget(read)
         buttons = controls.row(self.choose, self.example, self.again, margins=FLUSH)
         self._lay_out([buttons, self._rest], self._right)
+        self._show_holes(None)
 
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         super().show_trial(draft, trial)
@@ -118,9 +120,8 @@ class HolesStep(Step):
         self.tabs.setEnabled(is_current)
 
     def point_at(self, setting: str | None) -> bool:
-        for kind, choice in self.tables.items():
-            is_asked = setting == f"model.drillholes.{kind}"
-            choice.setStyleSheet(f"QComboBox {{ border: 2px solid {RED.name()}; }}" * is_asked)
+        for kind, line in self._lines.items():
+            line.flag("Check this table." * (setting == f"model.drillholes.{kind}"))
         return super().point_at(setting)
 
     def _show_holes(self, holes: HoleTables | None) -> None:
@@ -134,7 +135,7 @@ class HolesStep(Step):
         self.tabs.setTabText(1, f"Findings by hole and line ({count:,})")
         self.tabs.setTabVisible(1, bool(count))
 
-    def _table_row(self, kind: str) -> QWidget:
+    def _table_row(self, kind: str) -> PanelRow:
         spec, line = self._spec("drillholes", kind), PanelRow()
         self.tables[kind] = choice = Choice(spec.title, chosen=partial(self._choose_table, kind))
         line.add_pair(Caption(spec.title), choice)

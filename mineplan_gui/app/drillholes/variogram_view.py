@@ -70,7 +70,7 @@ class VariogramView(ChartView):
             if name in AXES:
                 tops = {"second_ranges": 1.0} if model.second_sill else {}
                 for setting, top in (tops | {"ranges": model.nugget + model.sill}).items():
-                    length = min(getattr(model, setting)[AXES.index(name)], axes.get_xlim()[1])
+                    length = min(getattr(model, setting)[AXES.index(name)], _edge_of(axes))
                     places[Handle(setting, name)] = self._point(axes, length, top)
         return places
 
@@ -161,11 +161,16 @@ def _size_of(picture: Picture | None) -> tuple[int, int]:
     return picture.pixels.shape[1], picture.pixels.shape[0]
 
 
+def _edge_of(axes: Axes) -> float:
+    """The longest range at which a handle is wholly in sight."""
+    return 0.98 * axes.get_xlim()[1]
+
+
 def _moved(model: Variogram, handle: Handle, lag: float, gamma: float, axes: Axes) -> Variogram:
     """In round figures. A range that is off the plot stays while its handle keeps to the edge."""
     if handle.setting == "nugget":
         return with_setting(model, "nugget", round(gamma, 2))
-    axis, edge = AXES.index(handle.plot), axes.get_xlim()[1]
+    axis, edge = AXES.index(handle.plot), _edge_of(axes)
     if getattr(model, handle.setting)[axis] <= edge or lag < 0.97 * edge:
         length = float(f"{max(lag, _SHORTEST_SHARE * edge, 0.001):.3g}")
         model = with_range(model, handle.setting, axis, length)

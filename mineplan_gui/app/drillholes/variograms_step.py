@@ -41,6 +41,7 @@ class VariogramsStep(Step):
         self.factor = Choice("Element and domain", letters=12, chosen=self._turn)
         self.fit = push_button("F&it again", lambda: self._store(None))
         self.state, self.mixed = Paragraph(), plain_label(faint=True, wrap=True)
+        self.state.setMinimumHeight(2 * self.fontMetrics().lineSpacing())  # the fields stay put
         self._fields = self._new_list(self._enter)
         self.view = VariogramView(context.charts)
         self.view.dragged.connect(self._show_numbers)
@@ -77,7 +78,7 @@ class VariogramsStep(Step):
         given = self.draft.variogram(factor)
         self.fit.setEnabled(given is not None)
         borrowed = "Too few composites to fit: that of the best drilled domain, or a usual one."
-        fitted = "Fitted to the holes. It can be left as it is."
+        fitted = "Fitted, and tuned on held-out holes. It can be left as it is."
         self.state.setText("Set by hand." if given else fitted if factor.is_fitted else borrowed)
         self.mixed.setText(_MIXED.format(element_label(factor.element)))
         self.view.show_factor(factor, given or factor.variogram, self.length_unit, self._window.ink)

@@ -127,6 +127,7 @@ class HoleDraft:
                 if (kind == "samples") != (key[1] == "samples"):
                     table.pop(kind, None)
             files = tuple(dict.fromkeys([*files, value]))
+            to_guess.discard("tables")
             to_guess |= {"elements"} if key[1] in ("assays", "samples") else set()
         return replace(self, model=model, files=files, to_guess=frozenset(to_guess))
 
