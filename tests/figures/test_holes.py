@@ -70,7 +70,9 @@ def test_each_chart_names_its_axes_with_units(subject, title):
     assert f"Au in {OXIDE}" in answer.sentences[0]
     with drawn(answer.chart, LIGHT, (800, 300)) as figure:
         labels = [axes.get_xlabel() for axes in figure.axes] + [figure.axes[0].get_ylabel()]
-        assert all(each.endswith(("(g/t)", "(m)", "(%)", "(sill = 1)")) for each in labels)
+        assert all(
+            each.endswith(("(g/t)", "(m)", "(%)", "(sill = 1)", "Semivariance")) for each in labels
+        )
 
 
 def test_the_swath_plot_has_each_benchs_mean(subject):

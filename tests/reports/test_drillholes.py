@@ -37,7 +37,7 @@ def test_a_run_its_report_and_its_workbook_give_the_verdict(path, capsys, monkey
     assert f"simulated the realizations from drillholes. {found.headline}" in pages[0]
     start = next(n for n, page in enumerate(pages) if found.sentences[-1] in page)
     section = " ".join(pages[start : start + 2])
-    for said in (*found.sentences, "Ore far from data", OXIDE, "70/70/50", "clockwise from north"):
+    for said in (*found.sentences, "Ore far from data", OXIDE, "70 / 70", "clockwise from north"):
         assert said in section
     whole = " ".join(pages)
     assert "1 interval overlaps" in whole

@@ -37,7 +37,7 @@ from mineplan_gui.model.grid import Grid
 # By the grid's axis that a slice is across.
 SLICE_NAMES = {2: "Plan", 1: "East–west", 0: "North–south"}
 _TINT = 0.22
-_KEY_INCHES = 1.0
+_KEY_INCHES, _HOLES_KEY_INCHES = 1.0, 0.5
 _LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
 _MARGIN = 0.04  # of the pits' size
 LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
@@ -149,10 +149,11 @@ class Sections:
         centre, span = self._frame()
         count, page = len(self.panels), figure.get_size_inches()
         # Inches for each plot, less labels, titles, the colour bar and a key below or beside.
+        margins = [max(1.4, 0.6 + page[0] / 10), 0.5]  # the bar grows with the page
+        key = _KEY_INCHES + _HOLES_KEY_INCHES * bool(self.holes)
         rooms = {
             (rows, beside): np.maximum(
-                (page - [1.4, 0.5] - ([_KEY_INCHES, 0] if beside else [0, 0.25]))
-                / [count // rows, rows]
+                (page - margins - ([key, 0] if beside else [0, 0.25])) / [count // rows, rows]
                 - [0.05, 0.24],
                 0.1,
             )
@@ -179,8 +180,6 @@ class Sections:
             axes.label_outer()
         figure.set_layout_engine("compressed")
         self._keys(figure, list(plots), ink, beside)
-        if stacked and beside and (engine := figure.get_layout_engine()):
-            engine.execute(figure)  # with one pass only, the elevations' title may be cut off
 
     def _frame(self) -> tuple[Floats, Floats]:
         """The centre and size of the whole pits on the page: the same at every position."""

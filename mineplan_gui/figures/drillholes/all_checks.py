@@ -5,6 +5,7 @@ from functools import partial
 
 from mineplan_gui.figures.drillholes import charts, measures, tables, verdict
 from mineplan_gui.figures.drillholes.selection import GradeUnits, Selection, record_of
+from mineplan_gui.figures.drillholes.variogram_chart import variogram_chart
 from mineplan_gui.figures.risk.topic import Answer
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.model.block_model import BlockModel
@@ -43,6 +44,16 @@ def _held_out(chosen: Selection) -> Answer:
     return Answer(_said(verdict.judge_held_out(chosen)), partial(charts.held_out, chosen), caption)
 
 
+def _which_domain(chosen: Selection) -> str:
+    return f" The chart is of the domain {chosen.factors[0].domain}." * (len(chosen.factors) > 1)
+
+
+def _model(chosen: Selection) -> Answer:
+    caption = f"The line should follow the dots, above all the first few.{_which_domain(chosen)}"
+    chart = variogram_chart(chosen.factors[0], chosen.model.grid.unit)
+    return Answer(_said(verdict.judge_variograms(chosen)), chart, caption)
+
+
 def _reproduction(chosen: Selection) -> Answer:
     factor = chosen.factors[0]
     if not factor.reproduced:
@@ -51,7 +62,7 @@ def _reproduction(chosen: Selection) -> Answer:
         "How much normal scores differ with distance. So that blocks compare with composites, what "
         "the model says is averaged away within a block is added back."
     )
-    caption += f" The chart is of the domain {factor.domain}." * (len(chosen.factors) > 1)
+    caption += _which_domain(chosen)
     chart = partial(charts.reproduction, factor, chosen.model.grid)
     return Answer(_said(verdict.judge_variograms(chosen)), chart, caption)
 
@@ -75,6 +86,7 @@ CHARTS: Mapping[str, Callable[[Selection], Answer]] = {
     "Histogram": _histogram,
     "Against an estimate": _estimate,
     "Held-out holes": _held_out,
+    "Variograms of the holes": _model,
     "Variograms of the realizations": _reproduction,
     "Swath plots": _swaths,
 }

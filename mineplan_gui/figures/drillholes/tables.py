@@ -73,7 +73,7 @@ def variograms_table(model: BlockModel) -> Table:
     share = Unit(decimals=2)
 
     def ranges(triple: Triple) -> str:
-        return "/".join(readable(float(f"{each:.3g}")) for each in triple)
+        return " / ".join(readable(float(f"{each:.3g}")) for each in triple)
 
     columns = [
         *_names(factors, {}),
