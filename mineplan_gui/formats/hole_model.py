@@ -58,7 +58,7 @@ def prepare_holes(
     intervals = with_holes_traced(place_intervals(holes))
     spacing, wide = hole_spacing(intervals) or (50 / METRES[holes.length_unit],) * 2
     # A new grid has no other bound, so there it reaches less far past the outermost holes.
-    usual = min(3 * spacing, 1.5 * wide) if own or settings.grid.count else 1.5 * spacing
+    usual = max(1.5 * spacing, wide) * (1.75 if own or settings.grid.count else 1.0)
     reach = simulation.max_distance or float(f"{usual:.2g}")
     collars = holes.collars[["x", "y", "z"]].to_numpy(float)
     remarks = list(holes.remarks)

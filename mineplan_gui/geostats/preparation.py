@@ -13,7 +13,7 @@ from mineplan_gui.geostats.domains import Domain
 from mineplan_gui.geostats.kriging import Conditioning
 from mineplan_gui.geostats.normal_scores import BackTransform, normal_scores, tie_breakers
 from mineplan_gui.geostats.spacing import hole_spacing
-from mineplan_gui.geostats.variogram_fitting import fit_variogram, tidied
+from mineplan_gui.geostats.variogram_fitting import bin_pairs, fit_variogram, tidied
 from mineplan_gui.geostats.variogram_tuning import tune_variogram
 from mineplan_gui.geostats.variograms import Pairs, find_pairs, measure, measure_down_holes
 from mineplan_gui.model.coded_columns import fold_name
@@ -118,10 +118,11 @@ def prepare_domain(
         if given := given_variogram(settings, factor):
             factor = replace(factor, variogram=given)
         elif known.sum() >= FEWEST_TO_FIT and len(own_pairs) >= FEWEST_TO_FIT:
-            fitted = fit_variogram(own_pairs, values[:, column], reach, progress)
+            bins = bin_pairs(own_pairs, values[:, column], reach)
+            fitted = fit_variogram(bins, reach, progress)
             points, holes = composites.centres[known], composites.hole[known]
             tuned = tune_variogram(
-                fitted, points, values[known, column], holes, overall[known], progress
+                fitted, bins, points, values[known, column], holes, overall[known], progress
             )
             factor = replace(factor, variogram=tidied(tuned), is_fitted=True)
         measured = _along_axes(own_pairs, values[:, column], factor.variogram, reach)

@@ -13,7 +13,7 @@ _SAMPLES_USED, _SAMPLES_ASKED = 30_000, 3000
 
 
 def hole_spacing(samples: Samples) -> tuple[float, float] | None:
-    """The distance from a sample to another hole: its median, and what nine in ten are within."""
+    """The distance from a sample to another hole: its median, and its upper quartile."""
     every = len(samples) // _SAMPLES_USED + 1
     points, holes = samples.centres[::every], samples.hole[::every]
     asked = np.arange(0, len(points), len(points) // _SAMPLES_ASKED + 1)
@@ -28,7 +28,7 @@ def hole_spacing(samples: Samples) -> tuple[float, float] | None:
                 nearest[rows] = np.minimum(nearest[rows], found)
     if not len(nearest := nearest[np.isfinite(nearest) & (nearest > 0)]):
         return None
-    return float(np.median(nearest)), float(np.quantile(nearest, 0.9))
+    return float(np.median(nearest)), float(np.quantile(nearest, 0.75))
 
 
 def with_holes_traced(samples: Samples) -> Samples:

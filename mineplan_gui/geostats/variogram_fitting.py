@@ -19,33 +19,34 @@ _STARTS = ((0, 0, 0), (45, 0, 0), (20, 40, 20), (110, 40, -20), (200, 40, 20), (
 _NEGLIGIBLE_SILL = 0.02
 
 
-class _Bins(NamedTuple):
+class Bins(NamedTuple):
     """Pairs gathered by ring and direction: their mean offset, semivariance, and say in the fit."""
 
     offsets: Floats
     gammas: Floats
     weights: Floats
 
+    def errors(self, variogram: Variogram) -> Floats:
+        """The model's relative errors, weighted."""
+        model = variogram.gamma(self.offsets)
+        return self.weights * (self.gammas - model) / (0.1 + (self.gammas + model) / 2)
 
-def fit_variogram(pairs: Pairs, values: Floats, reach: float, progress: Progress) -> Variogram:
-    """Weighted least squares on pairs up to `reach` apart, for values of variance 1.
+
+def fit_variogram(bins: Bins, reach: float, progress: Progress) -> Variogram:
+    """Weighted least squares, for values of variance 1.
 
     Each doubling of distance has an equal say, so the short lags that kriging leans on count.
     Where the pairs say little, the ranges are drawn towards being the same in every direction.
     """
-    near = pairs.only(pairs.distances <= reach)
-    pairs = near if len(near) >= min(len(pairs), _TRUSTED_PAIRS) else pairs
-    bins = _binned(pairs, values)
-    is_flat = bool(np.abs(pairs.offsets[:, 2]).max() <= 1e-3 * reach)
+    is_flat = bool(np.abs(bins.offsets[:, 2]).max() <= 1e-3 * reach)
     shortest = float(np.linalg.norm(bins.offsets, axis=1).min())
     logs = np.log([min(1.5 * shortest, reach / 8), 4 * reach])
     low = np.array([0, 0, *[logs[0]] * 6, *[-np.inf] * 3])
     high = np.array([0.95, 1, *[logs[1]] * 6, *[np.inf] * 3])
 
     def misfit(numbers: Floats) -> Floats:
-        model = _model(numbers, is_flat=is_flat).gamma(bins.offsets)
         shapes = numbers[2:8].reshape(2, 3) - numbers[2:8].reshape(2, 3).mean(axis=1)[:, None]
-        errors = bins.weights * (bins.gammas - model) / (0.1 + (bins.gammas + model) / 2)
+        errors = bins.errors(_model(numbers, is_flat=is_flat))
         priors = _TOWARDS_ROUND * shapes.ravel(), _TOWARDS_ALIKE * (shapes[0] - shapes[1])
         return np.concatenate([errors, *priors])
 
@@ -66,7 +67,10 @@ def _model(numbers: Floats, *, is_flat: bool) -> Variogram:
     return Variogram(nugget, sills[0], tuple(first), sills[1], tuple(second), azimuth, plunge, roll)
 
 
-def _binned(pairs: Pairs, values: Floats) -> _Bins:
+def bin_pairs(pairs: Pairs, values: Floats, reach: float) -> Bins:
+    """Those up to `reach` apart, unless they are too few."""
+    near = pairs.only(pairs.distances <= reach)
+    pairs = near if len(near) >= min(len(pairs), _TRUSTED_PAIRS) else pairs
     turns = np.arange(_DIRECTIONS)
     up, around = (turns + 0.5) / _DIRECTIONS, turns * np.pi * (3 - np.sqrt(5))
     level = np.sqrt(1 - up**2)
@@ -90,7 +94,7 @@ def _binned(pairs: Pairs, values: Floats) -> _Bins:
     in_ring = np.bincount(rings, counts)[rings]
     trust = counts / (counts + _TRUSTED_PAIRS)
     weights = trust / np.bincount(rings, trust)[rings] * in_ring / (in_ring + _TRUSTED_PAIRS)
-    return _Bins(offsets, summed(pairs.halved_squares(values)) / totals, np.sqrt(weights))
+    return Bins(offsets, summed(pairs.halved_squares(values)) / totals, np.sqrt(weights))
 
 
 def tidied(model: Variogram) -> Variogram:

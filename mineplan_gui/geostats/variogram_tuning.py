@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.geostats.kriging import Conditioning
+from mineplan_gui.geostats.variogram_fitting import Bins
 from mineplan_gui.model.drillholes import Triple, Variogram
 from mineplan_gui.progress import Progress
 
@@ -14,10 +15,12 @@ _FOLDS, _TARGETS_A_FOLD, _NEIGHBOURS = 4, 400, 12
 _MOST_CHANGE = np.log(2.5)
 _MOST_NUGGET_CHANGE = 0.25
 _TOWARDS_FIT = 4.0  # against the log-likelihood of the samples
+_TOWARDS_PAIRS = 0.5  # against that of one sample
 
 
 def tune_variogram(
     fitted: Variogram,
+    bins: Bins,
     points: Floats,
     values: Floats,
     holes: Ints,
@@ -28,7 +31,8 @@ def tune_variogram(
 
     Pairs between holes are few and share their samples, so a fit to them often has ranges that are
     too long, and realizations then differ too little. A quarter of the holes is left out at a
-    time; and once a quarter of the samples, which is what tells the nugget.
+    time; and once a quarter of the samples, which is what tells the nugget. Straying from the
+    pairs in the `bins` still counts against it.
     """
     rng = np.random.default_rng(0)
     fold = rng.permutation(int(holes.max()) + 1)[holes] % _FOLDS
@@ -50,7 +54,7 @@ def tune_variogram(
             # The floor keeps a few twinned samples from ruling all.
             variances = variances + 0.002
             total += says[rows] @ (np.log(variances) + (values[rows] - means) ** 2 / variances) / 2
-        return float(total / count)
+        return float(total / count + _TOWARDS_PAIRS * np.square(bins.errors(model)).sum())
 
     least, most = (
         -min(fitted.nugget, _MOST_NUGGET_CHANGE),

@@ -109,7 +109,7 @@ def test_spacing_is_to_the_nearest_other_hole():
     points, holes = rng.random((300, 3)) * 500, rng.integers(0, 37, 300)
     nearest = np.where(holes[:, None] == holes, np.inf, cdist(points, points)).min(axis=1)
     assert hole_spacing(samples_at(points, holes)) == pytest.approx(
-        np.quantile(nearest, [0.5, 0.9])
+        np.quantile(nearest, [0.5, 0.75])
     )
     assert hole_spacing(samples_at(points, 0 * holes)) is None
 

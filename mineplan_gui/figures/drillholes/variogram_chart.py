@@ -35,7 +35,9 @@ def variogram_chart(factor: Factor, unit: str, *, with_model: bool = True) -> Ch
             axes.set_xlabel(f"Distance ({unit})")
             axes.set_ylabel("" if place % columns else "Semivariance")
         key = "Dots are measured on normal scores, and larger with more pairs."
-        figure.supxlabel(f"{key} The line is the model.", fontsize=8, color=ink.faint)
+        tuned = "\nIt is also tuned to predict held-out holes, so it may stray from the dots."
+        key += " The line is the model." + tuned * factor.is_fitted
+        figure.supxlabel(key, fontsize=8, color=ink.faint)
 
     return draw
 
