@@ -49,7 +49,7 @@ def _which_domain(chosen: Selection) -> str:
 
 
 def _model(chosen: Selection) -> Answer:
-    caption = f"The line should follow the dots, above all the first few.{_which_domain(chosen)}"
+    caption = f"The line should keep near the dots, above all the first.{_which_domain(chosen)}"
     chart = variogram_chart(chosen.factors[0], chosen.model.grid.unit)
     return Answer(_said(verdict.judge_variograms(chosen)), chart, caption)
 
