@@ -1,7 +1,6 @@
 """The main window. It only assembles: state is in the context, and behaviour in the parts."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
@@ -15,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mineplan_gui.app import commands, menus
+from mineplan_gui.app import commands, dialogs, menus
 from mineplan_gui.app.actions import Actions
 from mineplan_gui.app.autosave import Autosave
 from mineplan_gui.app.background_worker import GarbageCollector
@@ -138,11 +137,11 @@ class Window(QMainWindow):
         self._size_docks()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if _dropped_files(event):
+        if dialogs.dropped_files(event):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if paths := _dropped_files(event):
+        if paths := dialogs.dropped_files(event):
             event.acceptProposedAction()
             # A question asked during the drop would hold up the program that it came from.
             QTimer.singleShot(0, self, lambda: self.documents.open(*paths))
@@ -393,7 +392,3 @@ class Window(QMainWindow):
         self.banner.tell(str(error), is_error=True)
         if self.context.project and error.line is None:
             self.settings.flag(error)
-
-
-def _dropped_files(event: QDropEvent) -> list[Path]:
-    return [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]

@@ -47,12 +47,13 @@ def nearest_samples(
     return distances, nearest
 
 
-def block_domains(
+def domain_column(
     model: BlockModel, composites: Samples, settings: SimulationSettings, remarks: list[str]
-) -> AnyArray | None:
-    """The block model's own column of domains, if it has one."""
+) -> str | None:
+    """The name of the block model's own column of domains, if it has one."""
     if settings.block_domain:
-        return column_named(model, settings.block_domain, "model.simulation.block_domain")
+        given = column_named(model, settings.block_domain, "model.simulation.block_domain")
+        return next(name for name, column in model.columns.items() if column is given)
     codes = set(map(fold_name, np.unique(composites.domains))) - {""}
 
     def likeness(name: str) -> float:
@@ -69,7 +70,7 @@ def block_domains(
     if name is None or likeness(name) < _CODES_IN_COMMON:
         return None
     remarks.append(f'The blocks\' domains were taken from their column "{name}".')
-    return model.columns[name]
+    return name
 
 
 def find_domains(

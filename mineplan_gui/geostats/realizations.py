@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats
+from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.geometry.topography import bounds_of
 from mineplan_gui.geostats import checks
 from mineplan_gui.geostats.block_simulation import BlockSimulation, internal_points
 from mineplan_gui.geostats.domains import (
     Domain,
-    block_domains,
+    domain_column,
     find_domains,
     nearest_samples,
     unmatched_codes,
@@ -69,9 +69,10 @@ def prepare(
     progress.report("Finding the blocks near the holes")
     composites, reach = record.composites, record.max_distance
     remarks, warnings = list(record.remarks), list(model.warnings)
-    codes = None
+    column = None
     if settings.domain:
-        model, codes = _with_domains(model, record, settings, remarks, warnings, progress)
+        model, column = _with_domains(model, record, settings, remarks, warnings, progress)
+    codes = None if column is None else model.columns[column]
     domains = find_domains(model, codes, composites, reach, progress)
     _check_size(model, domains, record, settings)
     distances = np.full(len(model.listed), np.nan)
@@ -96,6 +97,7 @@ def prepare(
         populations=tuple(population for each in prepared for population in each.populations),
         factors=factors,
         weights=weights,
+        domain_column=column,
     )
     warnings += _about_few_data(prepared, composites, settings)
     columns = {**model.columns, DISTANCE_COLUMN: distances}
@@ -166,7 +168,8 @@ def _with_domains(
     remarks: list[str],
     warnings: list[str],
     progress: Progress,
-) -> tuple[BlockModel, AnyArray]:
+) -> tuple[BlockModel, str]:
+    """A model that has a column of domains, and that column's name."""
     composites = record.composites
     coded = composites.only(composites.domains != "")
     if not 1 <= (count := len(np.unique(coded.domains))) <= MOST_DOMAINS:
@@ -177,7 +180,7 @@ def _with_domains(
         )
     if blank := len(composites) - len(coded):
         warnings.append(f"Composites without a domain were not used: {blank:,}.")
-    if (codes := block_domains(model, composites, settings, remarks)) is None:
+    if (column := domain_column(model, composites, settings, remarks)) is None:
         rows = np.arange(len(model.listed))
         nearest = nearest_samples(model, rows, coded.centres, record.max_distance, progress)[1]
         codes = np.append(coded.domains, "")[nearest]
@@ -185,11 +188,13 @@ def _with_domains(
             "The blocks have no domains of their own, so each took that of the nearest composite. "
             "The contacts are rough, and the same in every realization."
         )
-        return replace(model, columns={**model.columns, str(settings.domain): codes}), codes
-    if unmatched := unmatched_codes(codes, composites):
+        return replace(model, columns={**model.columns, str(settings.domain): codes}), str(
+            settings.domain
+        )
+    if unmatched := unmatched_codes(model.columns[column], composites):
         listed = ", ".join(f"{code} ({count:,})" for code, count in list(unmatched.items())[:12])
         warnings.append(f"Blocks of a domain that no composite has are waste: {listed}.")
-    return model, codes
+    return model, column
 
 
 def _usual_variogram(reach: float) -> Variogram:

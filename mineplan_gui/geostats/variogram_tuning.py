@@ -71,7 +71,7 @@ def _changed(model: Variogram, changes: Floats) -> Variogram:
     scale = (1 - nugget) / (1 - model.nugget)
 
     def stretched(ranges: Triple, more: float) -> Triple:
-        major, semi_major, minor = (ranges * np.exp(changes[1:4] + more)).tolist()
+        major, semi_major, minor = (np.exp(changes[1:4] + more) * np.array(ranges)).tolist()
         return major, semi_major, minor
 
     return replace(

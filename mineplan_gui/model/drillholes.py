@@ -219,6 +219,7 @@ class Simulation:
     ranks: Mapping[str, Floats] = field(default_factory=dict)
     kriged: Mapping[str, Floats] = field(default_factory=dict)
     kriged_rows: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    domain_column: str | None = None  # the block model's
 
     @property
     def far_distance(self) -> float:

@@ -53,7 +53,8 @@ class Grid:
     @property
     def sides(self) -> Floats:
         """A block's edges along the grid's axes, as rows of world (east, north, up)."""
-        return self.axes * np.array(self.size, dtype=float)[:, None]
+        sides: Floats = self.axes * np.array(self.size, dtype=float)[:, None]
+        return sides
 
     def indices(self, cells: Ints) -> Ints:
         """Rows of (ix, iy, iz)."""

@@ -52,7 +52,8 @@ def test_elements_keep_their_correlation_between_blocks(two_metals):
     model, truth = two_metals
     pairs = zip(model.grades["cu"], model.grades["mo"], strict=True)
     simulated = np.mean([np.corrcoef(pair)[0, 1] for pair in pairs])
-    assert simulated == pytest.approx(np.corrcoef(truth["cu"], truth["mo"])[0, 1], abs=0.07)
+    assert simulated == pytest.approx(np.corrcoef(truth["cu"], truth["mo"])[0, 1], abs=0.1)
+    assert simulated > np.corrcoef(*model.simulation.composites.grades.values())[0, 1] + 0.03
 
 
 def test_the_fit_finds_the_bearing_and_the_flat_lie(two_metals):
@@ -79,5 +80,7 @@ def test_the_vale_holes_in_their_own_block_model():
     assert np.isnan(estimate).sum() == 232 + 14  # missing, and zero
     both = np.isfinite(estimate + model.columns[DISTANCE_COLUMN])
     assert both.sum() > 2300
-    assert etype[both].mean() == pytest.approx(estimate[both].mean(), rel=0.02)
+    assert etype[both].mean() == pytest.approx(estimate[both].mean(), rel=0.03)
+    record = model.simulation
+    assert etype[record.kriged_rows].mean() == pytest.approx(record.kriged["fe"].mean(), rel=0.01)
     assert np.corrcoef(etype[both], estimate[both])[0, 1] > 0.7

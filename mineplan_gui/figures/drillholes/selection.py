@@ -140,11 +140,9 @@ def selections(model: BlockModel, units: GradeUnits | None = None) -> list[Selec
 
 
 def _rows_by_domain(model: BlockModel, rows: Ints) -> dict[str, Ints]:
-    """From the column that holds each domain's code in just as many blocks as were simulated."""
-    counts = {each.domain: each.blocks for each in record_of(model).populations}
-    for column in model.columns.values() if len(counts) > 1 else ():
-        codes, places = np.unique(column[rows], return_inverse=True)
-        found = {name: rows[holds_code(codes, name)[places]] for name in counts}
-        if all(len(found[name]) == count for name, count in counts.items()):
-            return found
-    return {}
+    record = record_of(model)
+    names = {each.domain for each in record.populations}
+    if record.domain_column is None or len(names) < 2:
+        return {}
+    codes, places = np.unique(model.columns[record.domain_column][rows], return_inverse=True)
+    return {name: rows[holds_code(codes, name)[places]] for name in names}

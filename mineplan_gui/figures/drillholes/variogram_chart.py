@@ -72,7 +72,7 @@ def _draw_direction(axes: Axes, factor: Factor, name: str, ink: Ink, *, with_mod
         axes.plot(*curve, color=MODEL_COLOUR, linewidth=1.8)
     axes.set_xlim(0, reach)
     axes.locator_params(nbins=5)
-    bearing = f": {bearing_text(measured.direction)}" * (name in AXES)
+    bearing = f"\n{bearing_text(measured.direction) * (name in AXES)}"
     axes.set_title(name.capitalize() + bearing, fontsize=8)
     grid_and_numbers(axes)
 

@@ -112,6 +112,7 @@ def _check_simulation(record: Simulation, model: BlockModel) -> None:
         _require(set(by_element) == set(model.grades), what)
         for numbers in by_element.values():
             _check_numbers(np.nan_to_num(numbers), what, shape, low=0)
+    _require(record.domain_column in (None, *model.columns), what)
     _require(record.populations and record.factors, what)
     _require({p.element for p in record.populations} <= set(model.grades), what)
     for factor in record.factors:

@@ -159,6 +159,7 @@ class SimulationRecord(Record):
     ranks: dict[str, FloatArray]
     kriged: dict[str, FloatArray]
     kriged_rows: IntArray
+    domain_column: StrictStr | None
 
 
 class ModelRecord(Record):
