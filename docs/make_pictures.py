@@ -1,4 +1,4 @@
-"""Follow first-study.md in the real window, and save its pictures and the README's.
+"""Follow first-study.md in the real window, and save its pictures and the other pages'.
 
 A picture is saved only if it shows what its page says that it does.
 On Linux without a display: xvfb-run -s "-screen 0 1920x1080x24" python docs/make_pictures.py
@@ -116,6 +116,17 @@ def first_study(driver, folder):
     assert (folder / "first.pdf").exists()
 
 
+def variograms(driver):
+    driver.press("new_from_holes")
+    dialog = driver.holes
+    for button in (dialog.holes.example, dialog.next, dialog.next):
+        driver.click(button)
+    driver.choose(dialog.variograms.factor, "Au in lens")
+    assert share_in(DESIGN_COLOURS["stochastic"], pixels_of(dialog.variograms)) > 0.001
+    save(dialog, "variograms")
+    dialog.reject()
+
+
 def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
@@ -139,4 +150,5 @@ if __name__ == "__main__":
         driver.activate()
         first_study(driver, Path(name))
         example(driver)
+        variograms(driver)
         window.shut_down()

@@ -16,7 +16,7 @@ _DIRECTIONS = 40
 _TRUSTED_PAIRS = 300  # pairs share samples, so more than these add little
 _TOWARDS_ROUND, _TOWARDS_ALIKE = 0.025, 0.04
 _STARTS = ((0, 0, 0), (45, 0, 0), (20, 40, 20), (110, 40, -20), (200, 40, 20), (290, 40, -20))
-_NEGLIGIBLE_SILL = 0.02
+_NEGLIGIBLE_SILL, _SAME_RANGES = 0.02, 0.02
 
 
 class Bins(NamedTuple):
@@ -105,7 +105,7 @@ def tidied(model: Variogram) -> Variogram:
         (model.second_sill, np.array(model.second_ranges)),
     ]
     parts.sort(key=lambda part: (part[0] < _NEGLIGIBLE_SILL, part[1].prod()))
-    if parts[1][0] < _NEGLIGIBLE_SILL:
+    if parts[1][0] < _NEGLIGIBLE_SILL or np.allclose(parts[0][1], parts[1][1], rtol=_SAME_RANGES):
         parts[1] = (0.0, parts[0][1])
     lengths = sum(sill * np.log(ranges) for sill, ranges in parts) - np.array([0, 0, 1e3 * is_flat])
     order = np.argsort(-lengths, kind="stable")

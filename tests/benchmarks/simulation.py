@@ -4,7 +4,8 @@
 
 Both get the same synthetic composites, variogram, points (eight a block), number of neighbours and
 cores, and give 20 realizations of the blocks. boitata takes its quickest way, one shared path.
-The growth is of the whole job, from the files of holes to a checked model. Each is the best of 3.
+The growth is of the whole job, from the files of holes to a checked model. Times are the best of
+three, but for the largest.
 """
 
 import tempfile
@@ -28,9 +29,9 @@ REALIZATIONS = 20
 NEIGHBOURS = block_simulation.COMPOSITES_USED + block_simulation.BLOCKS_USED
 
 
-def best_of_three(work):
+def best_of(work, runs=3):
     seconds = []
-    for _ in range(3):
+    for _ in range(runs):
         began = time.monotonic()
         found = work()
         seconds.append(time.monotonic() - began)
@@ -67,8 +68,7 @@ def beside_boitata(samples):
     for count in ((50, 50, 15), (100, 100, 15)):
         grid = Grid((0, 0, 0), (15, 15, 10), count)
         (seconds, grades), (peers, theirs) = (
-            best_of_three(lambda work=work, grid=grid: work(grid, samples))
-            for work in (ours, boitatas)
+            best_of(lambda work=work, grid=grid: work(grid, samples)) for work in (ours, boitatas)
         )
         print(
             f"{8 * grid.cell_count:,} points: {seconds:.2f} s against {peers:.2f} s, "
@@ -86,7 +86,7 @@ def growth(data, folder):
         def job(study=study):
             return len(truths.simulated(study, folder, max_distance=500.0).listed)
 
-        seconds, blocks = best_of_three(job)
+        seconds, blocks = best_of(job, 3 if count[0] < 500 else 1)
         tracemalloc.start()
         job()
         megabytes = tracemalloc.get_traced_memory()[1] / 1e6

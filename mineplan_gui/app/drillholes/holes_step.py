@@ -56,7 +56,7 @@ class HolesStep(Step):
         self._rest = QWidget()
         controls.column(
             *(self._rest, self._files, self._fields),
-            self._folded("Headings that are not found", self._headings),
+            self._folded("Choose headings", self._headings),
             self._folded("Reading", self._reading),
             spacing=8,
         )

@@ -76,7 +76,7 @@ def swath_plots(chosen: Selection, swaths: list[measures.Swath], figure: Figure,
         axes.plot(places, grades, "--", color=_ESTIMATED, label=label.capitalize())
         name = "From the origin" if is_turned else ("Easting", "Northing", "Elevation")[swath.axis]
         axes.set(title=f"Along the grid's {'xyz'[swath.axis]}", xlabel=f"{name} ({grid.unit})")
-        axes.xaxis.set_major_locator(MaxNLocator(2, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 2.5, 3, 4, 5, 10]))
     plots[0].set(ylabel=chosen.name + chosen.in_unit, ylim=(0, None))
     _finish(figure, plots)
 
