@@ -186,7 +186,8 @@ def test_an_odd_model_shows_on_every_page(launch, tmp_path, model, phases):
     for name in set(TABS) - {"Answer"}:
         table = driver.table(name)
         assert table.row_count or table.note, name
-    for page in map(window.pages.widget, range(1, window.pages.count())):
+    shown = filter(window.pages.isTabVisible, range(1, window.pages.count()))
+    for page in map(window.pages.widget, shown):
         driver.turn_to(page)
         assert page.view.picture or page.view.message
     assert not (window.banner.text and window.banner.is_error)

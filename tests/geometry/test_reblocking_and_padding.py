@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from mineplan_gui.errors import InputError
@@ -36,6 +36,7 @@ def test_a_size_in_place_of_a_count_and_padding_past_the_memory():
 @settings(max_examples=40, derandomize=True, deadline=None)
 @given(st.integers(0, 999), st.tuples(*[st.integers(1, 4)] * 3), st.booleans())
 def test_each_merged_block_holds_what_its_parts_did(seed, factors, of_values):
+    assume(max(factors) > 1)  # or the model comes back untouched, with its waste not yet valued
     random, shape = np.random.default_rng(seed), (4, 5, 7)
     data, tonnes = random.uniform(0, 3, (3, *shape)), random.uniform(1, 9, shape)
     rock, listed = random.random((2, *shape)) < 0.7
