@@ -146,3 +146,10 @@ def test_the_desktop_opens_a_project_from_an_awkward_folder(tmp_path):
     run(bundle / "add-to-desktop", "--remove")
     assert "x-mineplan" not in run("gio", "info", project)
     assert not list(data.rglob("mineplan.*"))
+
+
+def test_a_python_with_its_own_expat_takes_it_along(tmp_path):
+    assert contents.pythons_own_expat(tmp_path) == []
+    (library := tmp_path / "lib" / "libexpat.so.1").parent.mkdir()
+    library.touch()
+    assert contents.pythons_own_expat(tmp_path) == [(library.name, str(library), "BINARY")]

@@ -77,6 +77,13 @@ def is_from_the_system(source: str) -> bool:
     return source.startswith(("/lib", "/usr/lib")) and not is_pythons
 
 
+def pythons_own_expat(prefix: Path) -> list[Entry]:
+    """A Python that brings its own, as conda's does, needs a later one than the desktop's."""
+    library = prefix / "lib" / "libexpat.so.1"
+    is_own = library.exists() and not is_from_the_system(str(library))
+    return [(library.name, str(library.resolve()), "BINARY")] if is_own else []
+
+
 def without_unused(
     binaries: Sequence[Entry], datas: Sequence[Entry], links_of: Callable[[str], Iterable[str]]
 ) -> list[Entry]:

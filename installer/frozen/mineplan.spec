@@ -55,6 +55,7 @@ program = Analysis(
 )
 launcher = Analysis([str(HERE / "windowed.py")], excludes=list(contents.UNUSED_MODULES))
 files = contents.without_unused(program.binaries + launcher.binaries, program.datas, links_of)
+files += contents.pythons_own_expat(Path(sys.base_prefix))
 
 
 def executable(analysis, name, console):

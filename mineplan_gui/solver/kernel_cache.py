@@ -1,7 +1,7 @@
 """Choosing the folder for the kernels' machine code.
 
 Left to itself, or given a folder that it cannot use, Numba tries beside the source. It tries with
-`tempfile`, which on Windows takes a refusal for a clash of names and goes on for two billion more.
+`tempfile`, which on Windows takes a refusal for a clash of names and in some Pythons never stops.
 """
 
 import hashlib
