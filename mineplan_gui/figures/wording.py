@@ -17,10 +17,6 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def grade_units(study: Study) -> dict[str, str]:
-    return {name: sold.grade_unit for name, sold in study.economics.elements.items()}
-
-
 def after_tax(*studies: Study) -> str:
     """What follows "NPV", "IRR" or "cash flow" in a figure of these studies; empty without tax."""
     taxed = [study.economics.tax.rate > 0 for study in studies]

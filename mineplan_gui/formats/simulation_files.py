@@ -9,7 +9,6 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.formats.atomic_write import replacing
 from mineplan_gui.formats.csv_writer import for_excel, heading_line, inert, write_rows
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.grid import round_coordinates
 from mineplan_gui.progress import Progress
 
@@ -40,7 +39,7 @@ def write_simulation(model: BlockModel, folder: Path, progress: Progress) -> Non
     texts = [*composites.names, *(each.file for each in findings)]
     _write(folder / "findings.csv", ["finding", "action", "file", "hole", "line"], places, texts)
 
-    rows = np.flatnonzero(np.isfinite(model.columns[DISTANCE_COLUMN]))
+    rows = np.flatnonzero(model.is_simulated)
     names = [f"{name}_{n + 1}" for name in model.grades for n in range(model.realizations)]
 
     def pieces() -> Iterable[list[AnyArray]]:

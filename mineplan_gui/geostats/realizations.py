@@ -112,7 +112,7 @@ def simulate(prepared: Prepared, progress: Progress) -> BlockModel:
     grades = {name: np.zeros((settings.realizations, len(model.listed))) for name in names}
     held_out = {name: np.full((4, len(composites)), np.nan) for name in names}
     kriged = {name: np.zeros(len(model.listed)) for name in names}
-    simulated = np.flatnonzero(np.isfinite(model.columns[DISTANCE_COLUMN]))
+    simulated = np.flatnonzero(model.is_simulated)
     kriged_rows = np.sort(np.random.default_rng(0).permutation(simulated)[:_BLOCKS_KRIGED])
     sides, cores = model.grid.sides, composites.ends - composites.starts
     if model.grid.count[2] == 1 and not np.ptp(composites.centres[:, 2]):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask, freeze
-from mineplan_gui.model.drillholes import Simulation
+from mineplan_gui.model.drillholes import DISTANCE_COLUMN, Simulation
 from mineplan_gui.model.grid import Grid
 
 
@@ -65,6 +65,11 @@ class BlockModel:
     @property
     def realizations(self) -> int:
         return len(self.values if self.values is not None else next(iter(self.grades.values())))
+
+    @property
+    def is_simulated(self) -> Mask:
+        """In a model from drillholes: which listed blocks were near enough to be simulated."""
+        return np.isfinite(self.columns[DISTANCE_COLUMN])
 
     @cached_property
     def etype_grades(self) -> dict[str, Floats]:

@@ -20,7 +20,7 @@ from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.schedule import movement_table, timetable_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.figures.wording import after_tax, grade_units
+from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
@@ -105,7 +105,7 @@ def _scenario_tables(
         facts += [f"SHA-256: {each.checksum}" for each in project.sources if each.model is model]
         yield [replace(tally_table(model, study), title="Model totals", note="\n".join(facts))]
     if model and model.simulation:
-        units = grade_units(study)
+        units = study.economics.grade_units
         yield [Table.of_text("Simulation", verdict(model, units).sentences)]
         yield from ([make(model, units)] for make in TABLES.values())
     warnings = result.warnings if result else model.warnings if model else ()

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import fold_name
+from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.settings.by_column import ByColumn, Codes
 from mineplan_gui.settings.fields import (
     MOST_MONEY,
@@ -274,6 +275,11 @@ class Economics(Section):
     def feed_per_tonne(self) -> float:
         """The tonnes that reach a process for each tonne of ore in the ground."""
         return (1 - self.ore_loss) * (1 + self.dilution)
+
+    @property
+    def grade_units(self) -> dict[str, GradeUnit]:
+        """Of the elements that are priced."""
+        return {name: element.grade_unit for name, element in self.elements.items()}
 
     @property
     def process_names(self) -> list[str]:

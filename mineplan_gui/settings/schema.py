@@ -327,7 +327,7 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         if not _applies_to_holes(spec, study):
             return None
         if spec.key[1] in ("path", "grades", "drillholes", "simulation"):
-            return of_holes(spec, study.model.units.length, _grade_units(study))
+            return of_holes(spec, study.model.units.length, study.economics.grade_units)
         if spec.key[1] in ("density", "tonnage") and not study.model.path:
             spec = replace(spec, kind=Kind.NUMBER)
     match spec.key:
@@ -427,10 +427,6 @@ def _applies_to_holes(spec: Spec, study: Study) -> bool:
         case ("simulation", "block_domain"):
             return bool(model.path and model.simulation.domain)
     return bool(model.path) or len(spec.key) > 3 or spec.key[-1] not in OF_A_BLOCK_FILE
-
-
-def _grade_units(study: Study) -> dict[str, str]:
-    return {name: element.grade_unit for name, element in study.economics.elements.items()}
 
 
 def of_holes(spec: Spec, length_unit: str, grade_units: Mapping[str, str]) -> Spec:

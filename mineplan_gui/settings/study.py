@@ -294,5 +294,4 @@ def _check_values_are_not_priced(economics: Economics) -> None:
 
 def metal_units(study: Study) -> dict[str, GradeUnit]:
     """The grade units, where reading the model needs them to turn metal into grades."""
-    elements = study.economics.elements if study.model.grades_as == "metal" else {}
-    return {name: element.grade_unit for name, element in elements.items()}
+    return study.economics.grade_units if study.model.grades_as == "metal" else {}

@@ -6,7 +6,6 @@ from mineplan_gui.app.pages.charts import ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import column, push_button
 from mineplan_gui.app.widgets.simulation_checks import SimulationChecks
-from mineplan_gui.figures.wording import grade_units
 
 
 class DrillholesPage(ChartPage):
@@ -23,6 +22,6 @@ class DrillholesPage(ChartPage):
     def refresh(self) -> None:
         project, model = self.context.project, self.context.model
         if project and model and model.simulation:
-            self.checks.show_model(model, grade_units(project.current.study))
+            self.checks.show_model(model, project.current.study.economics.grade_units)
         else:
             self.checks.clear("The checks appear here when the holes have been simulated.")

@@ -10,7 +10,6 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.coded_columns import holds_code
 from mineplan_gui.model.drillholes import (
-    DISTANCE_COLUMN,
     SHARE_COLUMN,
     Factor,
     Samples,
@@ -123,7 +122,7 @@ class Selection:
 def selections(model: BlockModel, units: GradeUnits | None = None) -> list[Selection]:
     """Each element that was simulated anywhere, and after it its domains, if there are several."""
     record, found = record_of(model), []
-    has_grades = np.isfinite(model.columns[DISTANCE_COLUMN])
+    has_grades = model.is_simulated
     by_domain = _rows_by_domain(model, np.flatnonzero(has_grades))
     if SHARE_COLUMN in model.columns:
         has_grades &= model.columns[SHARE_COLUMN] > 0

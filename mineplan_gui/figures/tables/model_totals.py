@@ -6,7 +6,6 @@ import numpy as np
 
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, readable
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.drillholes import DISTANCE_COLUMN
 from mineplan_gui.model.units import element_label
 from mineplan_gui.settings.study import Study
 
@@ -29,7 +28,7 @@ def model_sentences(model: BlockModel) -> list[str]:
 def _about_simulation(model: BlockModel) -> list[str]:
     if (record := model.simulation) is None:
         return []
-    blocks = np.count_nonzero(np.isfinite(model.columns[DISTANCE_COLUMN]))
+    blocks = np.count_nonzero(model.is_simulated)
     holes = len(np.unique(record.composites.hole))
     return [
         f"Simulated: {blocks:,} blocks within {record.max_distance:,g} {model.grid.unit} of a "

@@ -41,9 +41,8 @@ class HoleDraft:
     @classmethod
     def of(cls, study: Study, folder: Path) -> HoleDraft:
         assert study.model.drillholes
-        units = {name: sold.grade_unit for name, sold in study.economics.elements.items()}
         files = tuple(dict.fromkeys(study.model.drillholes.tables.values()))
-        return cls(study.name, folder, as_data(study.model), units, files)
+        return cls(study.name, folder, as_data(study.model), study.economics.grade_units, files)
 
     @property
     def assays(self) -> Mapping[str, str | int]:

@@ -125,8 +125,6 @@ def _settings(study: Study) -> Table:
     for spec, setting in zip(specs(study), describe_settings(study), strict=True):
         if spec.key[0] == "model" and spec.key[1] not in _ASSUMED_OF_MODEL:
             continue
-        if spec.key[1:3] == ("simulation", "variogram"):  # they have a table of their own
-            continue
         if spec.value is None and spec.key[-1] not in _TELLING_WHEN_EMPTY:
             continue
         if spec.key[-1] == "price_unit":  # the price shows it

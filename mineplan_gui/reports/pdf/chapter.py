@@ -5,7 +5,6 @@ from functools import cached_property
 
 from mineplan_gui.figures.drillholes.verdict import Verdict, verdict
 from mineplan_gui.figures.view_settings import Subject, design_subjects
-from mineplan_gui.figures.wording import grade_units
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.warnings import in_brief
@@ -57,8 +56,8 @@ class Chapter:
     @cached_property
     def verdict(self) -> Verdict | None:
         """On its realizations, if they were simulated from drillholes."""
-        model = self.result.model
-        return verdict(model, grade_units(self.result.study)) if model.simulation else None
+        model, units = self.result.model, self.result.study.economics.grade_units
+        return verdict(model, units) if model.simulation else None
 
     @property
     def subjects(self) -> list[Subject]:

@@ -11,7 +11,6 @@ from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_scene
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.figures.view_settings import SEE_THROUGH, Layer, Look
-from mineplan_gui.figures.wording import grade_units
 from mineplan_gui.planning.warnings import FAR_FROM_DATA
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
@@ -21,7 +20,8 @@ _MOST_ROWS = 4
 
 
 def drillholes(story: Story, chapter: Chapter) -> None:
-    model, units, verdict = chapter.result.model, grade_units(chapter.result.study), chapter.verdict
+    model, verdict = chapter.result.model, chapter.verdict
+    units = chapter.result.study.economics.grade_units
     if verdict is None:
         return
     story.new_page()
