@@ -7,9 +7,11 @@ from typing import Literal
 import numpy as np
 
 from mineplan_gui.arrays import Ints, Mask
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.settings.study import Study
@@ -118,6 +120,14 @@ class Subject:
     @property
     def design(self) -> Design | None:
         return self.result.designs[self.design_name] if self.result else None
+
+    @property
+    def designed_pits(self) -> list[DesignedPit]:
+        """At the end of each phase; none unless the study asks for benches and ramps."""
+        designs = self.result.analysis(PitDesigns) if self.result else None
+        if designs is None or self.is_probability_pit:
+            return []
+        return [each.pit for each in designs.phases(self.design_name)]
 
     @property
     def scenario_name(self) -> str:

@@ -11,8 +11,9 @@ from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.units import GradeUnit
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.economics import DUMP, MINE, ONLY_FOR_GRADES, Economics
-from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, setting
+from mineplan_gui.settings.fields import AS_GIVEN, Section, is_list, is_number, optional, setting
 from mineplan_gui.settings.phases import Phases
+from mineplan_gui.settings.pit_design import PitDesign
 from mineplan_gui.settings.processes import Process, Treatment
 from mineplan_gui.settings.risk import RiskSettings
 from mineplan_gui.settings.schedule import ScheduleSettings
@@ -91,6 +92,9 @@ class Study(Section):
     schedule: ScheduleSettings = setting(
         "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
     )
+    pit_design: PitDesign | None = optional(
+        "Pit design", "", "Benches and ramps for each phase, as conceptual designs."
+    )
     risk: RiskSettings = setting("Risk", "", "Further analyses of risk.", default=RiskSettings())
     # By the key of the setting that was read from a file; () for the study file itself.
     _warnings: Mapping[tuple[str, ...], Sequence[str]] = PrivateAttr(default={})
@@ -149,6 +153,11 @@ class Study(Section):
         else:
             _check_values_are_not_priced(self.economics)
         _check_plant(self.model, self.economics)
+        for zone in self.pit_design.zones if self.pit_design else ():
+            if zone not in self.slopes.zones:
+                remedy = suggest(zone, self.slopes.zones) if self.slopes.zones else "Remove this."
+                cause = f'There is no slope zone "{zone}".'
+                raise InputError(cause, remedy, setting=f"pit_design.zones.{zone}")
         shell_count = len(self.shells.revenue_factors)
         if (final := self.phases.pit_by_hand("conventional") or 0) > shell_count:
             raise InputError(

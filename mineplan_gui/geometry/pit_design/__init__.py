@@ -1,0 +1,1 @@
+"""From a shell to toes, crests, berms and ramps. Start at `search.py`."""

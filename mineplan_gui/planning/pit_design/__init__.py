@@ -1,0 +1,1 @@
+"""Conceptual designs of every phase, and how they compare with their shells."""
