@@ -8,18 +8,17 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
+from mineplan_gui.geometry.triangle_heights import lay_triangles
 from mineplan_gui.geometry.triangulation import triangle_layers
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
-from mineplan_gui.solver.numba_compilation import kernel
 
 SETTING = "model.topography"
 _SAMPLES_WANTED = 4_000_000
 _FEWEST_A_SIDE, _MOST_A_SIDE = 4, 16
 _MOST_POINTS_ADDED = 200_000
 _TRIANGLES_AT_ONCE = 20_000
-_ON_THE_EDGE = 1e-7
 _SAME_LEVEL = 0.01  # benches
 
 
@@ -99,9 +98,9 @@ def _sampled(
             progress.check()
             local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
             on_lattice = local / spacing - (0.5, 0.5, 0)
-            _lay(np.ascontiguousarray(on_lattice), heights, highest_holds)
+            lay_triangles(np.ascontiguousarray(on_lattice), heights, highest_holds)
             if depths is not None:
-                _lay(np.ascontiguousarray(on_lattice * (1, 1, -1)), depths, highest_holds)
+                lay_triangles(np.ascontiguousarray(on_lattice * (1, 1, -1)), depths, highest_holds)
 
     progress.report("Laying the topography on the grid")
     if len(survey.triangles):
@@ -155,41 +154,6 @@ def _along(segments: Floats, spacing: float) -> Floats:
     owner = np.repeat(np.arange(len(segments)), parts)
     shares = (np.arange(len(owner)) - (parts.cumsum() - parts)[owner]) / parts[owner]
     return np.concatenate([segments[owner, 0] + shares[:, None] * steps[owner], segments[:, 1]])
-
-
-@kernel
-def _lay(triangles: Floats, heights: Floats, highest_holds: bool) -> None:
-    # Sample [row, column] is at y = row, x = column. Each row is cut by the triangle's edges.
-    rows, columns = heights.shape
-    for corners in triangles:
-        low = max(corners[:, 1].min() - _ON_THE_EDGE, 0.0)
-        high = min(corners[:, 1].max() + _ON_THE_EDGE, rows - 1.0)
-        for row in range(math.ceil(min(low, rows)), math.floor(max(high, -1.0)) + 1):
-            west, west_z, east, east_z = _crossing(corners, row)
-            first = math.ceil(min(max(west - _ON_THE_EDGE, 0.0), columns))
-            last = math.floor(max(min(east + _ON_THE_EDGE, columns - 1.0), -1.0))
-            for column in range(first, last + 1):
-                share = (column - west) / (east - west) if east > west else 0.0
-                z = west_z + min(max(share, 0.0), 1.0) * (east_z - west_z)
-                known = heights[row, column]
-                if math.isnan(known) or (highest_holds and z > known):
-                    heights[row, column] = z
-
-
-@kernel
-def _crossing(corners: Floats, row: int) -> tuple[float, float, float, float]:
-    """x and z where the row enters the triangle, and where it leaves."""
-    west, west_z, east, east_z = math.inf, 0.0, -math.inf, 0.0
-    for edge in range(3):
-        a, b = corners[edge], corners[(edge + 1) % 3]
-        if min(a[1], b[1]) - _ON_THE_EDGE <= row <= max(a[1], b[1]) + _ON_THE_EDGE:
-            share = min(max((row - a[1]) / (b[1] - a[1]), 0.0), 1.0) if a[1] != b[1] else 0.0
-            x, z = a[0] + share * (b[0] - a[0]), a[2] + share * (b[2] - a[2])
-            if x < west:
-                west, west_z = x, z
-            if x > east:
-                east, east_z = x, z
-    return west, west_z, east, east_z
 
 
 def _extended(heights: Floats, spacing: Floats, grid: Grid, warnings: list[str]) -> Floats:
