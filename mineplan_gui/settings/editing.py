@@ -9,7 +9,7 @@ from mineplan_gui.model.units import GRAMS, GRAMS_PER_TONNE
 from mineplan_gui.settings.economics import BY_ELEMENT
 from mineplan_gui.settings.fields import as_data, is_number, validate
 from mineplan_gui.settings.sales import PRODUCT, Element
-from mineplan_gui.settings.schema import OF_A_BLOCK_FILE, Key
+from mineplan_gui.settings.schema import DESIGN_SWITCH, OF_A_BLOCK_FILE, Key
 from mineplan_gui.settings.study import Study
 
 AMOUNTS = ("price", "selling_cost")  # of an element, for each of its price units
@@ -42,7 +42,7 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     """Set each key, or clear it with None, and clear the settings that it stands in place of.
 
     Prices and product grades keep their worth in a new unit, and shells picked by hand keep their
-    factors.
+    factors. `pit_design` is switched by True and False, and on by any value within it.
     """
     data = as_data(study)
     for name, element in study.economics.elements.items():
@@ -51,6 +51,10 @@ def with_values(study: Study, values: Mapping[Key, Any]) -> Study:
     for key, value in values.items():
         if key[0] == "model" and study.model.drillholes:
             drop_dependants(data["model"], key[1:], value)
+        if key == DESIGN_SWITCH.key and isinstance(value, bool):
+            value = (data.get("pit_design") or {}) if value else None
+        if value is None and key[0] not in data:
+            continue
         table = _table_of(key, data)
         if value is not None:
             table[key[-1]] = value
@@ -104,7 +108,9 @@ def rename_simulated(model: dict[str, Any], old: str, new: str | None) -> None:
 
 def _table_of(key: Key, data: dict[str, Any]) -> dict[str, Any]:
     for part in key[:-1]:
-        data = data.setdefault(part, {})
+        if data.get(part) is None:
+            data[part] = {}
+        data = data[part]
     return data
 
 

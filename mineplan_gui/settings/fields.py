@@ -221,10 +221,12 @@ def _explain(kind: type[Section], error: ErrorDetails) -> InputError:
         return InputError("There is no such setting.", suggest(keys[-1], known), setting=setting)
     if error["type"] == "missing":
         if len(keys) < len(error["loc"]):
-            return InputError("Too few numbers.", "Give three: x, y, z.", setting=setting)
+            is_point = keys[-1] in ("start", "exit")
+            remedy = "Give two: x, y." if is_point else "Give three: x, y, z."
+            return InputError("Too few numbers.", remedy, setting=setting)
         field = _section_at(kind, keys[:-1]).model_fields[keys[-1]]
         return InputError("This is needed.", f"Give it: {field.description}", setting=setting)
     remedy = _REMEDIES.get(error["type"], "").format(**context) or f"{error['msg']}."
-    if (most := context.get("lt", context.get("le"))) == 1 and isinstance(most, float):
+    if isinstance(most := context.get("lt", context.get("le")), float) and 0 < most <= 1:
         remedy += " It is a fraction: write 10 % as 0.10."
     return InputError(f"{error['input']!r:.60} cannot be used.", remedy, setting=setting)

@@ -65,16 +65,17 @@ class PitDesign(Section):
     ramp_gradient: Number = setting(
         "Ramp gradient",
         "fraction",
-        "The steepest that the ramp may be, on the inside of a bend too: 0.10 is 10 %.",
+        "The steepest that the ramp may be, on the inside of a bend too, as a fraction: 0.10 "
+        "is 10 %.",
         default=0.10,
         ge=0.03,
         le=0.25,
     )
     exit: tuple[Number, Number] | None = optional(
         "Ramp exit",
-        "",
-        "The x and y near which the ramp is to leave the pit. Left out, the exit goes where the "
-        "ramp costs least.",
+        "m",
+        "Where the ramp is to leave the pit, or as near as it can: x, y in the model's "
+        "coordinates. Left out, the exit goes where the ramp costs least.",
     )
     zones: dict[str, ZoneBenches] = setting(
         "Zones", "", "Other faces and berms, by the name of a slope zone.", default={}
@@ -86,3 +87,9 @@ class PitDesign(Section):
         if place and max(map(abs, place)) >= FURTHEST_VERTEX:
             raise ValueError("Give the x and y of a place near the pit.")
         return place
+
+    @field_validator("zones")
+    @classmethod
+    def _that_differ(cls, zones: dict[str, ZoneBenches]) -> dict[str, ZoneBenches]:
+        """So that setting a zone's angle and clearing it again leaves the study as it was."""
+        return {name: benches for name, benches in zones.items() if benches != ZoneBenches()}

@@ -25,6 +25,7 @@ from mineplan_gui.settings.fields import (
     subsection,
 )
 from mineplan_gui.settings.phases import DEFAULT_PHASES
+from mineplan_gui.settings.pit_design import PitDesign, ZoneBenches
 from mineplan_gui.settings.processes import FEED_SETTINGS, Process, Rock, Treatment
 from mineplan_gui.settings.recovery import Share
 from mineplan_gui.settings.risk import FOR_READING, FOR_SIMULATING, Series
@@ -128,6 +129,15 @@ _SIGNS = ("ge", "gt", "le", "lt")
 FURTHER_ECONOMICS, ZONES = "Further economics", "Zones and no-mining areas"
 PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penalties"
 
+# In the file, the section's presence is the switch.
+DESIGN_SWITCH = Spec(
+    ("pit_design",),
+    "Benches and ramps",
+    Kind.SWITCH,
+    help="Turn each phase of both designs into a conceptual design, with faces, berms and a ramp, "
+    "and reconcile it with its shell. A run then takes longer.",
+)
+
 _MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
 _SHARES = ("recovery", "mass_yield")
 OF_A_BLOCK_FILE = (
@@ -146,6 +156,9 @@ _WHEN_EMPTY = {
     "shells": "chosen for the best NPV",
     **dict.fromkeys(("conventional_pit", "stochastic_pit"), "automatic"),
     "start": "anywhere",
+    "exit": "the cheapest",
+    "bench_height": "by the blocks",
+    "berm_width": "by the slope",
     "direction": "any",
     "recovery": "not recovered",
     "mass_yield": "not recovered",
@@ -200,7 +213,7 @@ def _is_in_use(spec: Spec, study: Study) -> bool:
             return bool(study.economics.as_waste.codes)
         case ("economics", "closure_cost" | "sustaining_capital" | "class_column"):
             return bool(spec.value)
-        case ("schedule", "bound"):
+        case ("schedule", "bound") | ("pit_design",):
             return bool(spec.value)
         case ("economics", "processes", process, "recovery", element):
             return element not in study.economics.processes[process].mass_yield
@@ -209,6 +222,7 @@ def _is_in_use(spec: Spec, study: Study) -> bool:
             | ("economics", *_, "processes", _, "mass_yield", _)
             | ("phases", "conventional_pit" | "stochastic_pit" | "start" | "direction")
             | ("schedule", "max_change")
+            | ("pit_design", "zones", _, _)
         ):
             return spec.value is not None
     return spec.value is not None or not _is_of_feed(spec.key)
@@ -292,12 +306,16 @@ def _unwrapped(form: Any) -> tuple[Any, bool, list[Any]]:
 def _walk(section: Section, at: Key, owners: tuple[str, ...], study: Study) -> Iterator[Spec]:
     for name, field in _fields(type(section)).items():
         key, value = (*at, name), getattr(section, name)
+        if key == DESIGN_SWITCH.key:
+            yield replace(DESIGN_SWITCH, value=value is not None)
         if isinstance(value, Section):
             yield from _walk(value, key, owners, study)
         elif subsection(field.annotation):
             value = value or {}  # a section may be left out
             if isinstance(section, Rock):
                 value = {each: value.get(each, Treatment()) for each in study.economics.processes}
+            elif isinstance(section, PitDesign):
+                value = {each: value.get(each, ZoneBenches()) for each in study.slopes.zones}
             for owner, entry in value.items():
                 shown = element_label(owner) if name in ("elements", "penalties") else owner
                 yield from _walk(entry, (*key, owner), (*owners, shown), study)
@@ -387,8 +405,10 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
             return replace(spec, unit="shell", when_empty=when_empty)
         case ("phases", "stochastic_pit"):
             return replace(spec, unit="pit")
-        case ("phases", "start"):
+        case ("phases", "start") | ("pit_design", "exit"):
             return replace(spec, unit=study.model.units.length)
+        case ("pit_design", "zones", _, _):
+            return replace(spec, when_empty="as elsewhere")
         case ("model", "density"):
             weighed = study.model.tonnage is not None
             when_empty = "by tonnage" if weighed else f"{DEFAULT_DENSITY} assumed"

@@ -93,7 +93,10 @@ class Study(Section):
         "Schedule", "", "How fast the phases are mined.", default=ScheduleSettings()
     )
     pit_design: PitDesign | None = optional(
-        "Pit design", "", "Benches and ramps for each phase, as conceptual designs."
+        "Pit design",
+        "",
+        "Benches and ramps for each phase, as conceptual designs. An empty table asks for them "
+        "with these defaults. Widths and heights are in metres, whatever the grid's unit.",
     )
     risk: RiskSettings = setting("Risk", "", "Further analyses of risk.", default=RiskSettings())
     # By the key of the setting that was read from a file; () for the study file itself.

@@ -180,6 +180,25 @@ def add_zone(study: Study, name: str, zone: Data) -> Study:
     return with_values(study, {("slopes", "zones", name): zone})
 
 
+def rename_zone(study: Study, old: str, new: str) -> Study:
+    _check_new(new, study.slopes.zones.keys() - {old})
+    data = as_data(study)
+    for parent in _tables_of_zones(data):
+        _rename(parent, "zones", old, new)
+    return validate(Study, data)
+
+
+def remove_zone(study: Study, name: str) -> Study:
+    data = as_data(study)
+    for parent in _tables_of_zones(data):
+        parent["zones"].pop(name, None)
+    return validate(Study, data)
+
+
+def _tables_of_zones(data: Data) -> list[Data]:
+    return [data[name] for name in ("slopes", "pit_design") if name in data]
+
+
 def without(study: Study, key: Key) -> Study:
     """Less one entry of a named table."""
     table = data = as_data(study)

@@ -28,6 +28,7 @@ from mineplan_gui.settings.drillholes import HoleColumns
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import Number, Section, setting, subsection
 from mineplan_gui.settings.phases import Phases
+from mineplan_gui.settings.pit_design import PitDesign
 from mineplan_gui.settings.risk import FOR_SIMULATING
 from mineplan_gui.settings.schema import PLANT, SALES, field_spec
 from mineplan_gui.settings.setting_text import DecimalMark, number_text, value_text
@@ -124,7 +125,7 @@ def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
     whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
     whole = study_edits.add_stockpile(whole, "au", {})
     whole = study_edits.add_penalty(whole, "au", {"cost": 1.0, "product": "au"})
-    whole = with_values(whole, {("economics", "as_waste", "column"): "class"})
+    whole = with_values(whole, {("economics", "as_waste", "column"): "class", ("pit_design",): {}})
     for key in set(_keys(Study)) - {"format", "name"}:
         study = VALUES if key in ("model.value", "model.values_as") else whole
         if key == "model.reading.omf_order":
@@ -550,3 +551,24 @@ def test_a_model_of_values_has_the_section_while_it_has_a_process(desk: Desk) ->
     assert not [key for key in desk.answer({"name": "low"}).rows if "grade" in key]
     assert desk.study.economics.processes["mill"].min_feed == 2e6
     assert list(desk.study.economics.stockpiles) == ["low"]
+
+
+def test_pit_designs_are_switched_on_and_their_zones_follow_the_slopes(desk: Desk) -> None:
+    desk.show(zoned := study_edits.add_zone(EXAMPLE, "oxide", {"angle": 35, "above": 300}))
+    with pytest.raises(KeyError):
+        desk.panel.row("pit_design.ramp_width")
+    desk.panel.editor("pit_design").click()
+    desk.type("pit_design.ramp_gradient", "8")
+    desk.type("pit_design.zones.oxide.face_angle", "55")
+    for texts, place in ((("482,900", "6731500"), (482_900, 6_731_500)), (("", ""), None)):
+        x, y = desk.boxes("pit_design.exit")
+        desk.type(x, texts[0], Key.Key_Tab)
+        desk.type(y, texts[1])
+        assert desk.study.pit_design.exit == place
+    desk.menu("slopes.zones.oxide", "Rename…")
+    desk.answer({"name": "clay"})
+    assert desk.text("pit_design.zones.clay.face_angle") == "55"
+    desk.menu("slopes.zones.clay", "Remove")
+    assert desk.study.pit_design == PitDesign(ramp_gradient=0.08)
+    desk.panel.editor("pit_design").click()
+    assert desk.study == study_edits.remove_zone(zoned, "oxide") == EXAMPLE

@@ -67,5 +67,5 @@ def test_a_zone_is_added_and_removed(solved):
     flatter_on_top(panel.findChildren(CommandDialog)[-1])
     solved.press("run")
     assert 0 < solved.result.stochastic.phases.cash.mean.sum() < before
-    panel.row("slopes.zones.Zone 1").choose(0)
+    panel.row("slopes.zones.Zone 1").choose(1)
     assert not solved.project.current.study.slopes.zones

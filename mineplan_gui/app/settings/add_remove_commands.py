@@ -259,6 +259,20 @@ def add_zone(study: Study) -> StudyCommand:
     return StudyCommand("Add slope zone", apply, questions, note)
 
 
+def rename_zone(name: str) -> StudyCommand:
+    return StudyCommand(
+        f"Rename slope zone {name}",
+        lambda study, answers: study_edits.rename_zone(study, name, answers[_NAME]),
+        (_name(name),),
+    )
+
+
+def remove_zone(name: str) -> StudyCommand:
+    return StudyCommand(
+        f"Remove slope zone {name}", lambda study, _: study_edits.remove_zone(study, name)
+    )
+
+
 def remove_entry(key: Key, kind: str) -> StudyCommand:
     return StudyCommand(
         f"Remove {kind} {key[-1]}", lambda study, _: study_edits.without(study, key)

@@ -93,6 +93,8 @@ def outline(study: Study, model_facts: str, context: EditorContext) -> dict[str,
             sections[title] = _zones(study, fields)
         elif fields[0].key[0] == "economics":
             sections[title] = _economics(study, fields)
+        elif fields[0].key[0] == "pit_design":
+            sections[title] = _pit_design(study, fields)
         elif fields[0].key[0] == "model":
             sections[title] = _model(study, fields, model_facts)
         else:
@@ -201,12 +203,28 @@ def _further_economics(study: Study, fields: list[Spec]) -> list[PanelItem]:
 
 def _zones(study: Study, fields: list[Spec]) -> list[PanelItem]:
     zones, area = ("slopes", "zones"), ("slopes", "no_mining")
+    items: list[PanelItem] = []
+    for name in study.slopes.zones:
+        key = (*zones, name)
+        actions = (
+            ("Rename…", add_remove_commands.rename_zone(name)),
+            ("Remove", add_remove_commands.remove_zone(name)),
+        )
+        items += [Heading(key, name, "slope zone", actions), *_under(key, fields)]
     return [
-        *_entries(zones, study.slopes.zones, "slope zone", fields),
+        *items,
         Buttons((*zones, "(add)"), (("Add slope zone…", add_remove_commands.add_zone(study)),)),
         Heading(area, "No mining"),
         *_under(area, fields),
     ]
+
+
+def _pit_design(study: Study, fields: list[Spec]) -> list[PanelItem]:
+    items: list[PanelItem] = [spec for spec in fields if not spec.owners]
+    for name in study.slopes.zones if study.pit_design else ():
+        key = ("pit_design", "zones", name)
+        items += [Heading(key, name, "slope zone"), *_under(key, fields)]
+    return items
 
 
 def _entries(table: Key, names: Iterable[str], kind: str, fields: list[Spec]) -> list[PanelItem]:

@@ -22,6 +22,7 @@ _REMARKS = {
     ("phases", "conventional_pit"): _ON_THE_GRAPH,
     ("phases", "stochastic_pit"): _ON_THE_GRAPH,
     ("phases", "start"): ' Or click a block in 3D or on a plan, and press "Start mining here".',
+    ("pit_design", "exit"): " To leave it to the search again, empty both boxes.",
     ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
     (
         "economics",

@@ -24,9 +24,15 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
 from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow, batches, is_plain, plan_batch
-from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
+from mineplan_gui.project.sweeps.variations import (
+    Values,
+    Variation,
+    combinations,
+    varies_pit_design,
+)
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.processes import FEED_SETTINGS
+from mineplan_gui.settings.schema import DESIGN_SWITCH
 from mineplan_gui.settings.study import Study, metal_units
 
 RECORD_FILE = "sweep-record.jsonl"
@@ -73,10 +79,12 @@ def run_sweep(
     """Deliver each row as it is known. Failures stay out of the record, and so are tried again."""
     progress.report("Listing the cases")
     known, checksum, due = read_record(record), sweep.source.checksum, []
+    # Benches and ramps take long and change no other figure, so they are made only to be compared.
+    unwanted = {} if varies_pit_design(sweep.variations) else {DESIGN_SWITCH.key: False}
     for number, values in enumerate(combinations(sweep.variations), 1):
         progress.check()
         try:
-            varied = with_values(sweep.study, values).edited_from(sweep.study)
+            varied = with_values(sweep.study, values | unwanted).edited_from(sweep.study)
             study = with_files_read(varied, sweep.folder, progress)
         except InputError as error:
             deliver(SweepRow(number, values, CaseResult.failure(error)))
@@ -132,6 +140,8 @@ def case_key(checksum: str, study: Study) -> str:
     is_as_first = is_plain(study) and given(exclude=_NOT_IN_FIRST_KEYS) == given()
     left_out: dict[str, Any] = {"name": True, "schedule": {"bound"}}
     left_out |= _NOT_IN_FIRST_KEYS if is_as_first else {}
+    if study.pit_design is None:
+        left_out["pit_design"] = True
     settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 

@@ -9,8 +9,8 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.settings.editing import rivals
-from mineplan_gui.settings.schema import Key, Kind, Spec, editable_specs
+from mineplan_gui.settings.editing import rivals, with_values
+from mineplan_gui.settings.schema import DESIGN_SWITCH, Key, Kind, Spec, editable_specs
 from mineplan_gui.settings.study import Study
 
 MOST_CASES = 10_000
@@ -35,11 +35,20 @@ class Variation(NamedTuple):
 
 
 def variable_settings(study: Study) -> list[Spec]:
-    return [spec for spec in editable_specs(study) if not _refusal(spec.key)]
+    return [spec for spec in _settings(study) if not _refusal(spec.key)]
+
+
+def _settings(study: Study) -> list[Spec]:
+    """To vary a setting of the pit design asks for designs, so those are always offered."""
+    return editable_specs(with_values(study, {DESIGN_SWITCH.key: True}))
+
+
+def varies_pit_design(variations: Sequence[Variation]) -> bool:
+    return any(variation.spec.key[0] == "pit_design" for variation in variations)
 
 
 def setting_named(study: Study, name: str) -> Spec:
-    known = {".".join(spec.key): spec for spec in editable_specs(study)}
+    known = {".".join(spec.key): spec for spec in _settings(study)}
     name = name.strip() if name.strip() in known else name.strip().replace('"', "")
     key = known[name].key if name in known else tuple(name.split("."))
     if (name in known or key[0] == "model") and (refusal := _refusal(key)):
@@ -60,6 +69,8 @@ def _refusal(key: Key) -> tuple[str, str] | None:
         )
     if key[0] == "risk" and key[1] not in _RISK_THAT_DESIGNS:
         return "This changes no design, and a sweep runs no analysis of risk.", "Leave it out."
+    if key == DESIGN_SWITCH.key:
+        return "This changes no shell or schedule.", "Vary a setting such as pit_design.ramp_width."
     if key == ("schedule", "bound"):
         return "This changes no design, and a sweep finds no bound.", "Leave it out."
     return None
