@@ -28,6 +28,7 @@ ColourKind = Literal[
     "elevation",
     "column",
 ]
+SurfaceKind = Literal["design", "smooth", "blocks"]
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
 WAYS_TO_DIG: tuple[Stepping, ...] = (*STEPPINGS, "confidence")
@@ -88,6 +89,7 @@ class Look:
     phase_style: Literal["solid", "shell"] = "solid"
     cut: Cut | None = None
     holes: bool = False  # drillholes, where the model was simulated from some
+    surface: SurfaceKind = "design"  # smooth where the result has no designed pits
 
     def phase_layer(self, number: int) -> Layer:
         """The last layer given stands for all later phases too."""

@@ -19,6 +19,7 @@ from mineplan_gui.formats.drillholes.reading import read_holes
 from mineplan_gui.formats.number_phrases import by
 from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
 from mineplan_gui.formats.topography_file import read_survey, topography_file
+from mineplan_gui.geometry.ground import surveyed_tops
 from mineplan_gui.geometry.topography import Survey, bounds_of, ground_heights, shares_below
 from mineplan_gui.geostats.composites import composite
 from mineplan_gui.geostats.desurvey import place_intervals
@@ -167,7 +168,8 @@ def _new_blocks(
     remarks.append(f"The grid has {by(grid.count)} blocks of {by(grid.size)} {grid.unit}. {ground}")
     weight, cells = np.array([settings.tonnage or settings.density], float), np.flatnonzero(shares)
     tonnes = shares * cell_tonnes(weight, settings, settings.units, grid.cell_volume, warnings)
-    model = BlockModel(grid, shares > 0, tonnes, cells, warnings=tuple(warnings))
+    tops = surveyed_tops(shares, grid) if survey else None
+    model = BlockModel(grid, shares > 0, tonnes, cells, warnings=tuple(warnings), ground=tops)
     distances = nearest_samples(model, np.arange(len(cells)), composites.centres, reach, progress)[
         0
     ]

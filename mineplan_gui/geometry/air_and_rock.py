@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.geometry.ground import surveyed_tops
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 
@@ -83,6 +84,7 @@ def cut_at_ground(
         values=None if model.values is None else model.values.compress(kept, 1) * shares[listed],
         columns={name: column[kept] for name, column in model.columns.items()},
         warnings=(*model.warnings, *_cut_warnings(model, shares, added, waste_tonnes)),
+        ground=surveyed_tops(shares, model.grid),
     )
 
 

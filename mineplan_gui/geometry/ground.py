@@ -4,10 +4,22 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
+
+
+def surveyed_tops(shares: Floats, grid: Grid) -> Floats:
+    """[y, x]: a model's `ground`, from the share of each cell that lies below the survey."""
+    tops: Floats = shares.reshape(grid.shape).sum(axis=0) * grid.size[2]
+    return tops
 
 
 def column_tops(model: BlockModel) -> Floats:
-    """[y, x]: the ground's height above the grid's floor, as a mean over each column."""
+    """[y, x]: the ground's height above the grid's floor, as a mean over each column.
+
+    It is the surveyed ground where the model has one, or else the top of the highest rock.
+    """
+    if model.ground is not None:
+        return model.ground.copy()
     rock = model.rock.reshape(model.grid.shape)
     levels = np.where(rock.any(axis=0), len(rock) - rock[::-1].argmax(axis=0), 0)
     return levels * float(model.grid.size[2])

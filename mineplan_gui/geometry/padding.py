@@ -6,6 +6,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.air_and_rock import at_or_below
+from mineplan_gui.geometry.ground import surveyed_tops
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 
@@ -31,6 +32,9 @@ def pad(
     if shares is None:
         widths = ((0, 0), (margin[1],) * 2, (margin[0],) * 2)
         shares = np.pad(at_or_below(model.rock, old).reshape(old.shape), widths, "edge") * 1.0
+        ground = None if model.ground is None else np.pad(model.ground, widths[1:], "edge")
+    else:
+        ground = surveyed_tops(shares, grid)
     rock, tonnes = shares > 0, shares * waste_tonnes
     rock[within(margin)] = model.rock.reshape(old.shape)
     tonnes[within(margin)] = model.tonnes.reshape(old.shape)
@@ -43,4 +47,5 @@ def pad(
         tonnes=tonnes.ravel(),
         listed=np.ravel_multi_index((z, y, x), grid.shape),
         warnings=(*model.warnings, said),
+        ground=ground,
     )

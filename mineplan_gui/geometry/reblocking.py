@@ -44,7 +44,15 @@ def reblock(model: BlockModel, factors: tuple[int, int, int], progress: Progress
         values=None if model.values is None else summed(model.values, 1.0),
         columns=columns,
         warnings=(*model.warnings, *_remainders(model.grid, factors)),
+        ground=None if model.ground is None else _mean_ground(model.ground, x, y),
     )
+
+
+def _mean_ground(ground: Floats, x: Ints, y: Ints) -> Floats:
+    """`x` and `y` give each column's and each row's place in the coarser grid."""
+    owners = (y[:, None] * (x[-1] + 1) + x).ravel()
+    means: Floats = np.bincount(owners, ground.ravel()) / np.bincount(owners)
+    return means.reshape(y[-1] + 1, x[-1] + 1)
 
 
 def merge_column(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyArray:

@@ -38,7 +38,8 @@ class BlockModel:
     `grades[element]` and `values` are [realization, listed block], finite, and grades are never
     negative. `columns` holds the file's other columns per listed block, as numbers (NaN where
     missing) or as text. `arcs`, where the file brings its own precedence, has rows of a cell and
-    a cell that it needs; they stand in place of the slopes.
+    a cell that it needs; they stand in place of the slopes. `ground`, where a survey gave it, is
+    [y, x]: its mean height over each column, above the grid's floor and no higher than its top.
     """
 
     grid: Grid
@@ -53,9 +54,10 @@ class BlockModel:
     tallies: tuple[Tally, ...] = ()
     arcs: Ints | None = None
     simulation: Simulation | None = None  # how its grades were made, if from drillholes
+    ground: Floats | None = None
 
     def __post_init__(self) -> None:
-        freeze(self.rock, self.tonnes, self.listed, self.values, self.arcs)
+        freeze(self.rock, self.tonnes, self.listed, self.values, self.arcs, self.ground)
         freeze(*self.grades.values(), *self.columns.values())
 
     def __getstate__(self) -> dict[str, Any]:

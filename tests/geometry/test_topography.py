@@ -8,6 +8,7 @@ from scipy.interpolate import LinearNDInterpolator
 from mineplan_gui.errors import Cancelled, InputError
 from mineplan_gui.formats.surfaces.detection import read_drawing
 from mineplan_gui.geometry import triangulation
+from mineplan_gui.geometry.ground import column_tops
 from mineplan_gui.progress import Progress
 from tests.geometry.shaping import box, plane, said, shaped, tonnes_of, write_points
 from tests.planning.building import model_of
@@ -189,3 +190,13 @@ def test_real_contours(tmp_path):
     x, y = np.meshgrid(9505 + 10 * np.arange(300), 9605 + 10 * np.arange(150))
     wanted = LinearNDInterpolator(points[:, :2], points[:, 2])(x, y)
     assert abs(ground - wanted.reshape(30, 5, 60, 5).mean((1, 3))).mean() < 0.1
+
+
+def test_the_surveyed_ground_is_kept_through_padding_and_reblocking(tmp_path):
+    points = plane(lambda x, y: 15 + x / 10 + y / 20)
+    for asked in ({}, {"padding": 1}, {"reblock": (1, 3, 2)}):
+        found = cut_by(box(), tmp_path, points, **asked)
+        grid = found.grid
+        x, y, _ = grid.centres(np.arange(grid.count[0] * grid.count[1])).T
+        np.testing.assert_allclose(column_tops(found).ravel(), 15 + x / 10 + y / 20, atol=1e-5)
+    assert (column_tops(box()) == 40).all()

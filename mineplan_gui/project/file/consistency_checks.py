@@ -84,6 +84,9 @@ def _check_model(model: BlockModel) -> None:
     if model.arcs is not None:
         pairs = (model.arcs.size // 2, 2)
         _check_numbers(model.arcs, "the model's precedence", pairs, "i", 0, cells - 1)
+    if model.ground is not None:
+        top = model.grid.extent[2] + _ROUNDING
+        _check_numbers(model.ground, "the model's ground", model.grid.shape[1:], low=0, high=top)
     for column in model.columns.values():
         _require(column.shape == listed.shape and column.dtype.kind in "fiuU", "a model's column")
         _require(column.dtype.kind != "f" or not np.isinf(column).any(), "a model's column")

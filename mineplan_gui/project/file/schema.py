@@ -177,6 +177,7 @@ class ModelRecord(Record):
     tallies: tuple[TallyRecord, ...]
     arcs: Member | None
     simulation: SimulationRecord | None = None
+    ground: Member | None = None
 
 
 class SourceRecord(Record):
