@@ -7,7 +7,7 @@ import pytest
 
 from mineplan_gui.figures.block_colouring import attribute_of
 from mineplan_gui.figures.block_details import block_facts
-from mineplan_gui.figures.charts.section import Slice
+from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import ramp_colours
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import Colouring, Look, Subject

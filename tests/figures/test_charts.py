@@ -8,7 +8,8 @@ from mineplan_gui.figures.charts.canvas import drawn, render
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
-from mineplan_gui.figures.charts.section import Sections, Slice
+from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import DARK, LIGHT
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import Dig, Look, Subject
@@ -120,9 +121,9 @@ def test_a_rotated_section_paints_each_block_where_a_click_finds_it(axis):
     for row, column in graded:
         cell, on_page = (
             chart.cut.cells[row, column],
-            chart.cut.matrix @ [column + 0.5, row + 0.5, 1],
+            chart.cut.placed(np.array([[column, row], [column + 1, row + 1]])).mean(axis=0),
         )
-        x, y = picture.figure.axes[0].transData.transform(on_page[:2])
+        x, y = picture.figure.axes[0].transData.transform(on_page)
         colour = attribute.colours(np.array([cell]), None, "#000000")[0]
         assert picture.pixels[int(SIZE[1] - y), int(x), :3].tolist() == colour.tolist()
         assert chart.cut.cell_at(*picture.locate(x / SIZE[0], 1 - y / SIZE[1])[1:]) == cell
@@ -138,7 +139,7 @@ def test_sections_hold_the_whole_pits_under_titles_that_fit(axis):
     assert not first.overlaps(second)
     assert second.x1 < 820
     rows, columns = np.nonzero(subjects[0].design.phase[chart.cut.cells])
-    for x, y, _ in (chart.cut.matrix @ [columns + 0.5, rows + 0.5, np.ones(len(rows))]).T:
+    for x, y in chart.cut.placed(np.stack([columns, rows], axis=1)):
         assert figure.axes[0].viewLim.contains(x, y)
 
 

@@ -6,7 +6,8 @@ import pytest
 from mineplan_gui.figures.block_colouring import attribute_of
 from mineplan_gui.figures.block_details import block_facts
 from mineplan_gui.figures.charts.canvas import drawn
-from mineplan_gui.figures.charts.section import Sections, Slice
+from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.drillholes import tables
 from mineplan_gui.figures.drillholes.all_checks import CHARTS
 from mineplan_gui.figures.drillholes.selection import selections

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from mineplan_gui.figures.charts.section import Slice
+from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.model.grid import Grid
 
 GRID = Grid((1000, 0, 700), (50, 50, 40), (4, 4, 4), unit="ft")

@@ -16,7 +16,8 @@ from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
-from mineplan_gui.figures.charts.section import Sections, Slice
+from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.plant import PlantFigures

@@ -12,7 +12,7 @@ from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, Slider, plain_label, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
 from mineplan_gui.figures import block_colouring
-from mineplan_gui.figures.charts.section import SLICE_NAMES, Slice
+from mineplan_gui.figures.charts.slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.view_settings import (
     SEE_THROUGH,

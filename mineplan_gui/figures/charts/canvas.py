@@ -12,6 +12,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.ticker import FuncFormatter
 
 from mineplan_gui.arrays import AnyArray
@@ -70,6 +71,11 @@ def plain_numbers(axes: Axes) -> None:
     """Thousands separated, and never an offset or an exponent."""
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 8) + 0.0:,.10g}"))
+
+
+def halo(ink: Ink, width: float) -> list[AbstractPathEffect]:
+    """An edge in the paper's colour, so that a line or a label shows on anything."""
+    return [withStroke(linewidth=width, foreground=ink.paper)]
 
 
 def grid_and_numbers(*plots: Axes, grid: Literal["x", "y", "both"] = "y") -> None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,15 @@ from matplotlib.transforms import Affine2D
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures.block_colouring import Attribute, FilterLimits
 from mineplan_gui.figures.charts.canvas import plain_numbers
+from mineplan_gui.figures.charts.design_lines import design_keys, draw_design, pit_at
+from mineplan_gui.figures.charts.key_plan import (
+    KEY_PLAN_INCHES,
+    draw_line,
+    draw_rim,
+    key_plan,
+    mark_ends,
+)
+from mineplan_gui.figures.charts.slices import AnySlice, LineSlice
 from mineplan_gui.figures.hole_colouring import HoleColouring
 from mineplan_gui.figures.palette import (
     LEAN_HOLE,
@@ -31,98 +39,17 @@ from mineplan_gui.figures.palette import (
 )
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.view_settings import Dig, Subject, confidence_at
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
+from mineplan_gui.geometry.section_line import SectionLine
 from mineplan_gui.model.drillholes import Simulation
-from mineplan_gui.model.grid import Grid
 
-# By the grid's axis that a slice is across.
-SLICE_NAMES = {2: "Plan", 1: "East–west", 0: "North–south"}
+PLAN, SECTION = "plan", "section"  # the plots' names
 _TINT = 0.22
 _KEY_INCHES, _HOLES_KEY_INCHES = 1.0, 0.5
+_ENTRY_INCHES, _ENTRY_HEIGHT_INCHES = 1.0, 0.145  # of the key
 _LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
 _MARGIN = 0.04  # of the pits' size
 LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
-
-
-@dataclass(frozen=True)
-class Slice:
-    """A plan or section of the grid: the cells whose index along `axis` (0 is x) is `index`.
-
-    Pages are in world coordinates, but a rotated grid's upright sections run along its own axes.
-    """
-
-    grid: Grid
-    axis: int
-    index: int
-
-    @cached_property
-    def cells(self) -> Ints:
-        """[row, column] from the page's lower left."""
-        strides = (1, self.grid.count[0], self.grid.count[0] * self.grid.count[1])
-        across, up = (np.arange(self.grid.count[a]) * strides[a] for a in self._page_axes)
-        return self.index * strides[self.axis] + up[:, None] + across
-
-    @cached_property
-    def matrix(self) -> Floats:
-        """The affine map from (column, row, 1) to the page."""
-        grid, axes = self.grid, self._page_axes
-        matrix = np.diag([*(grid.size[axis] for axis in axes), 1.0])
-        matrix[:2, 2] = [grid.origin[axis] for axis in axes]
-        if self.axis == 2:
-            matrix[:2, :2] = grid.axes[:2, :2].T @ matrix[:2, :2]
-        elif grid.rotation:
-            matrix[0, 2] = 0.0
-        return matrix
-
-    @property
-    def corners(self) -> Floats:
-        rows, columns = self.cells.shape
-        corners = np.array([[0, 0, 1], [columns, 0, 1], [0, rows, 1], [columns, rows, 1]])
-        on_page: Floats = corners @ self.matrix[:2].T
-        return on_page
-
-    @property
-    def axis_titles(self) -> tuple[str, str]:
-        if self.axis == 2:
-            across, up = "Easting", "Northing"
-        elif self.grid.rotation:
-            bearing = (self.grid.rotation + 90 * self.axis) % 360
-            across, up = f"Along bearing {bearing:g}°", "Elevation"
-        else:
-            across, up = ("Northing", "Easting")[self.axis], "Elevation"
-        return f"{across} ({self.grid.unit})", f"{up} ({self.grid.unit})"
-
-    @property
-    def position(self) -> str:
-        """
-        >>> Slice(Grid((1000, 0, 700), (15, 15, 10), (4, 4, 4)), 0, 1).position
-        '1,022.5 E'
-        """
-        grid = self.grid
-        if self.axis == 2:
-            return f"bench {grid.elevation(self.index):,.10g} {grid.unit}"
-        distance = (self.index + 0.5) * grid.size[self.axis]
-        if grid.rotation:
-            return f"{'xy'[self.axis]} = {distance:,.10g} {grid.unit}"
-        return f"{round(grid.origin[self.axis] + distance, 2):,.10g} {'EN'[self.axis]}"
-
-    def on_page(self, world: Floats) -> Floats:
-        """Where rows of world (x, y, z) fall, seen square to the slice."""
-        in_cells = (self.grid.to_local(world) / self.grid.size)[:, self._page_axes]
-        return in_cells @ self.matrix[:2, :2].T + self.matrix[:2, 2]
-
-    def is_near(self, world: Floats) -> Mask:
-        """Within a plan's bench, or a block's width of a section's middle."""
-        across = self.grid.to_local(world)[:, self.axis] / self.grid.size[self.axis]
-        return np.abs(across - self.index - 0.5) <= (0.5 if self.axis == 2 else 1.0)
-
-    def cell_at(self, x: float, y: float) -> int | None:
-        column, row, _ = np.floor(np.linalg.solve(self.matrix, [x, y, 1.0])).astype(int)
-        rows, columns = self.cells.shape
-        return int(self.cells[row, column]) if 0 <= row < rows and 0 <= column < columns else None
-
-    @property
-    def _page_axes(self) -> list[int]:
-        return [axis for axis in range(3) if axis != self.axis]
 
 
 @dataclass(frozen=True)
@@ -132,18 +59,30 @@ class Zoom:
     factor: float = 1.0
     centre: tuple[float, float] | None = None
 
+    def apply(self, axes: Axes, centre: Floats, span: Floats) -> None:
+        """To a plot that has this centre and span before it is zoomed."""
+        half = span / 2 / self.factor
+        low, high = np.array(self.centre or centre) + np.array([-half, half])
+        axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")
+
 
 @dataclass(frozen=True)
 class Sections:
-    """A chart of one plan or section for each subject, with its attribute behind its phases."""
+    """A chart of one plan or section for each subject, with its attribute behind its phases.
+
+    A plan shows `line`, and with `with_rims` where the pits reach at the surface.
+    """
 
     panels: Sequence[tuple[Subject, Attribute]]
-    cut: Slice
+    cut: AnySlice
     limits: FilterLimits | None = None
     selected: Dig = Dig()
     block: int | None = None
     zoom: Zoom = Zoom()
     holes: HoleColouring | None = None
+    with_designs: bool = False
+    line: SectionLine | None = None
+    with_rims: bool = False
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         centre, span = self._frame()
@@ -151,6 +90,8 @@ class Sections:
         # Inches for each plot, less labels, titles, the colour bar and a key below or beside.
         margins = [max(1.4, 0.6 + page[0] / 10), 0.5]  # the bar grows with the page
         key = _KEY_INCHES + _HOLES_KEY_INCHES * bool(self.holes)
+        drawn = self.cut.drawn if isinstance(self.cut, LineSlice) else None
+        key = KEY_PLAN_INCHES if drawn else key
         rooms = {
             (rows, beside): np.maximum(
                 (page - margins - ([key, 0] if beside else [0, 0.25])) / [count // rows, rows]
@@ -158,62 +99,79 @@ class Sections:
                 0.1,
             )
             for rows in (1, count)
-            for beside in (False, True)
+            for beside in ((True,) if drawn else (False, True))
         }
         rows, beside = max(rooms, key=lambda layout: (rooms[layout] / span).min())
         room, stacked, shape = rooms[rows, beside], rows > 1, (rows, count // rows)
         # What room is left over shows more of the grid.
         least, most = self.cut.corners.min(axis=0), self.cut.corners.max(axis=0)
         span = np.minimum(room / (room / span).min(), most - least)
-        centre = np.array(self.zoom.centre or np.clip(centre, least + span / 2, most - span / 2))
+        centre = np.clip(centre, least + span / 2, most - span / 2)
         letters = int(span[0] * (room / span).min() / _LETTER_INCHES)
         plots = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (subject, attribute) in zip(plots, self.panels, strict=True):
             self._panel(axes, subject, attribute, ink)
-            low, high = centre - span / 2 / self.zoom.factor, centre + span / 2 / self.zoom.factor
-            axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", gid="section")
+            if drawn:
+                mark_ends(axes, drawn, ink)
+            self.zoom.apply(axes, centre, span)
+            axes.set_gid(PLAN if self.cut.is_plan else SECTION)
             axes.set(xlabel=self.cut.axis_titles[0], ylabel=self.cut.axis_titles[1])
             axes.set_title(_title(subject.title, self.cut.position, letters))
             axes.xaxis.set_major_locator(MaxNLocator(6 if stacked else 3, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             plain_numbers(axes)
             axes.label_outer()
-        figure.set_layout_engine("compressed")
-        self._keys(figure, list(plots), ink, beside)
+        keys = self._keys(figure, list(plots), ink, "\n" if beside else " ")
+        left = 1 - KEY_PLAN_INCHES / page[0] if drawn else 1.0
+        figure.set_layout_engine("compressed", rect=(0, 0, max(left, 0.3), 1))
+        if drawn:
+            top = key_plan(figure, self.panels[0][0], drawn, ink)
+            _keys_under(figure, keys, left, top)
+        elif keys and beside:
+            figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
+        elif keys:
+            columns = min(9, int(page[0] / _ENTRY_INCHES) + 1)
+            figure.legend(handles=keys, loc="outside lower center", ncols=columns, handlelength=1.2)
 
     def _frame(self) -> tuple[Floats, Floats]:
         """The centre and size of the whole pits on the page: the same at every position."""
-        corners, grid = self.cut.corners, self.cut.grid
+        cut, corners = self.cut, self.cut.corners
         whole = np.ptp(corners, axis=0)
-        seen = np.zeros(self.cut.cells.shape, bool)
+        seen = np.zeros(cut.cells.shape, bool)
         for subject, _ in self.panels:
             may_be_wider = self.selected.by in ("shell", "confidence")
             others = subject.numbers(self.selected.by) if may_be_wider else None
             for numbers in (subject.numbers("phase"), others):
                 if numbers is not None:
-                    seen |= numbers.reshape(grid.shape).any(axis=2 - self.cut.axis)
+                    seen |= cut.shadow(numbers > 0)
         if not seen.any():
             return corners.mean(axis=0), whole
-        rows, columns = np.nonzero(seen)
-        on_page = self.cut.matrix[:2] @ [columns + 0.5, rows + 0.5, np.ones(len(rows))]
-        block = np.abs(self.cut.matrix[:2, :2]).sum(axis=1)
-        span = (1 + 2 * _MARGIN) * np.ptp(on_page, axis=1) + 2 * block
-        centre = (on_page.min(axis=1) + on_page.max(axis=1)) / 2
+        blocks = np.argwhere(seen)[:, ::-1]
+        held = [cut.placed(blocks + corner) for corner in ((0, 0), (0, 1), (1, 0), (1, 1))]
+        if self.with_designs and not isinstance(cut, LineSlice):  # ramps push the rim out
+            finals = (pit for subject, _ in self.panels for pit in subject.designed_pits[-1:])
+            held += [cut.on_page(pit.rim.points) for pit in finals]
+        if cut.is_plan and self.line:
+            held.append(self.line.points)
+        on_page = np.concatenate(held)
+        block = np.ptp(cut.placed(np.array([[0, 0], [1, 1]])), axis=0)
+        span = (1 + 2 * _MARGIN) * np.ptp(on_page, axis=0) + block
+        centre = (on_page.min(axis=0) + on_page.max(axis=0)) / 2
         return centre, np.clip(span, LEAST_ZOOM * whole, whole)
 
+    def _design(self, subject: Subject) -> DesignedPit | None:
+        return pit_at(subject, self.selected) if self.with_designs else None
+
     def _panel(self, axes: Axes, subject: Subject, attribute: Attribute, ink: Ink) -> None:
-        cells = self.cut.cells
-        rock, numbers = subject.model.rock[cells], subject.numbers("phase")
-        phase = np.zeros(cells.shape, np.uint8) if numbers is None else numbers[cells]
-        placed = Affine2D(self.cut.matrix) + axes.transData
+        cut, numbers, design = self.cut, subject.numbers("phase"), self._design(subject)
+        cells, rock = cut.cells, cut.of(subject.model.rock)
+        phase = np.zeros(cells.shape, np.uint8) if numbers is None else cut.of(numbers)
         image = self._image(attribute, rock, phase, ink)
-        extent = (0, cells.shape[1], 0, cells.shape[0])
-        axes.imshow(image, origin="lower", extent=extent, transform=placed, interpolation="nearest")
+        axes.pcolorfast(*cut.edges, image, transform=Affine2D(cut.matrix) + axes.transData)
 
         def outline(inside: Mask, outside: Mask, colour: str, width: float) -> None:
-            segments = list(_boundary(inside, outside))
+            segments = list(cut.outline(inside, outside))
             lines = LineCollection(segments, colors=colour, linewidths=width, capstyle="projecting")
-            lines.set_transform(placed)
             axes.add_collection(lines, autolim=False)
 
         outline(rock, ~rock, ink.faint, 0.8)
@@ -222,33 +180,47 @@ class Sections:
                 phase == number, rock & ((phase == 0) | (phase > number)), phase_colour(number), 1.5
             )
         if self.selected.step and (chosen := subject.numbers(self.selected.by)) is not None:
-            dug = (chosen[cells] > 0) & (chosen[cells] <= self.selected.step)
-            outline(dug, rock & ~dug, ink.text, 1.5)
+            dug = (cut.of(chosen) > 0) & (cut.of(chosen) <= self.selected.step)
+            outline(dug, rock & ~dug, ink.faint if design else ink.text, 1.5)
         if self.block is not None:
             for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
                 outline(cells == self.block, cells != self.block, colour, width)
         if self.holes and (record := subject.model.simulation):
             _draw_holes(axes, record, self.holes, self.cut)
-        if self.cut.axis == 2 and (steering := Steering.of(subject)):
-            _steer(axes, steering, ink)
+        if design:
+            draw_design(axes, design, cut, ink)
+        if cut.is_plan:
+            if self.with_rims:
+                draw_rim(axes, subject, ink.faint)
+            if self.line:
+                draw_line(axes, self.line, ink)
+            if steering := Steering.of(subject):
+                _steer(axes, steering, ink)
 
     def _image(self, attribute: Attribute, rock: Mask, phase: Ints, ink: Ink) -> AnyArray:
         """Grades where they pass the filter; elsewhere the rock, tinted by its phase."""
         cells, plain = self.cut.cells, rgb(ink.rock).astype(float)
         tints = [rgb(phase_colour(number)) for number in range(1, int(phase.max(initial=0)) + 1)]
         colours = np.array([plain, *(plain + _TINT * (tint - plain) for tint in tints)])[phase]
-        graded = attribute.passing(self.limits, attribute.per_cell[cells])
+        graded = attribute.passing(self.limits, attribute.per_cell[cells]) & rock
         colours[graded] = attribute.colours(cells[graded], self.limits, ink.rock)
         return np.dstack([colours, 255 * rock]).astype(np.uint8)
 
-    def _keys(self, figure: Figure, plots: list[Axes], ink: Ink, beside: bool) -> None:
+    def _keys(self, figure: Figure, plots: list[Axes], ink: Ink, gap: str) -> list[Line2D | Patch]:
+        """Adds the colour bars, and gives the legend's entries, which may break at `gap`."""
         phases = range(1, max(subject.steps("phase") for subject, _ in self.panels) + 1)
         keys: list[Line2D | Patch] = [
             Line2D([], [], color=phase_colour(n), linewidth=2.5, label=f"Phase {n}")
             for n in phases[:16]
         ]
-        if label := self._selection("\n" if beside else " "):
-            keys.append(Line2D([], [], color=ink.text, linewidth=2, label=label))
+        has_design = any(self._design(subject) for subject, _ in self.panels)
+        if label := self._selection(gap):
+            colour = ink.faint if has_design else ink.text
+            keys.append(Line2D([], [], color=colour, linewidth=2, label=label))
+        if has_design:
+            keys += design_keys(self.cut, ink, gap)
+        if self.with_rims and self.cut.is_plan and phases:
+            keys.append(Line2D([], [], color=ink.faint, linewidth=0.8, label="Shell's rim"))
         attribute = self.panels[0][1]
         if attribute.categories:
             keys += [
@@ -260,14 +232,11 @@ class Sections:
             for axes, (_, own) in zip(plots, self.panels, strict=True):
                 _colour_bar(figure, [axes], own)
         if holes := self.holes:
-            label = holes.grey_label.replace(" or ", "\nor ") if beside else holes.grey_label
+            label = holes.grey_label.replace(" or ", f"{gap}or ")
             keys.append(Line2D([], [], color=LEAN_HOLE, linewidth=2, label=label))
             if not holes.is_shared:
                 _colour_bar(figure, plots, holes.scale)
-        if keys and beside:
-            figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
-        elif keys:
-            figure.legend(handles=keys, loc="outside lower center", ncols=9, handlelength=1.2)
+        return keys
 
     def _selection(self, gap: str) -> str:
         """What the outline in ink is, if there is one."""
@@ -281,16 +250,35 @@ class Sections:
         return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
 
 
-def _draw_holes(axes: Axes, record: Simulation, holes: HoleColouring, cut: Slice) -> None:
+def _keys_under(figure: Figure, keys: list[Line2D | Patch], left: float, top: float) -> None:
+    """Under the key plan: in two columns and smaller type, if one would run off the page."""
+    lines = sum(str(key.get_label()).count("\n") + 1 for key in keys)
+    is_long = lines * _ENTRY_HEIGHT_INCHES > top * figure.get_figheight() - 0.1
+    style: dict[str, Any] = {"ncols": 2, "fontsize": 6, "columnspacing": 0.6} if is_long else {}
+    if keys:
+        figure.legend(
+            handles=keys,
+            loc="upper left",
+            bbox_to_anchor=(left, top),
+            borderaxespad=0.1,
+            handlelength=1.2,
+            handletextpad=0.5,
+            labelspacing=0.25,
+            **style,
+        )
+
+
+def _draw_holes(axes: Axes, record: Simulation, holes: HoleColouring, cut: AnySlice) -> None:
     """A plan has composites, as a bench's assays would hide each other. The richest lie on top."""
-    samples = record.composites if cut.axis == 2 else record.intervals
+    samples = record.composites if cut.is_plan else record.intervals
     if holes.element not in samples.grades:  # a scenario beside the first may lack it
         return
     samples = samples.only(cut.is_near(samples.centres))
     samples = samples.only(np.argsort(np.nan_to_num(samples.grades[holes.element])))
     colours = holes.colours(samples) / 255
-    is_dot = (samples.starts == samples.ends).all(axis=1) | (cut.axis == 2)
-    lines = np.stack([cut.on_page(samples.starts), cut.on_page(samples.ends)], axis=1)[~is_dot]
+    is_dot = (samples.starts == samples.ends).all(axis=1) | cut.is_plan
+    ends = [cut.on_page(each, samples.centres) for each in (samples.starts, samples.ends)]
+    lines = np.stack(ends, axis=1)[~is_dot]
     edged = holes.scale.passing(holes.limits, samples.grades[holes.element])[~is_dot]
     for rows, colour, width in (
         (~edged, LEAN_HOLE, 0.9),
@@ -340,12 +328,3 @@ def _title(name: str, position: str, letters: int) -> str:
     return (
         f"{name}, {position}" if len(name) + len(position) + 2 <= letters else f"{name}\n{position}"
     )
-
-
-def _boundary(inside: Mask, outside: Mask) -> Floats:
-    """Segments, in cells, wherever one of `inside` meets one of `outside`."""
-    row, column = np.nonzero((inside[:, 1:] & outside[:, :-1]) | (outside[:, 1:] & inside[:, :-1]))
-    upright = np.stack([column + 1, row, column + 1, row + 1], axis=1)
-    row, column = np.nonzero((inside[1:] & outside[:-1]) | (outside[1:] & inside[:-1]))
-    level = np.stack([column, row + 1, column + 1, row + 1], axis=1)
-    return np.concatenate([upright, level]).reshape(-1, 2, 2).astype(float)

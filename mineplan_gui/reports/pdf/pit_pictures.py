@@ -7,7 +7,8 @@ from functools import partial
 import numpy as np
 
 from mineplan_gui.figures.block_colouring import Attribute, attribute_of, grade_colouring
-from mineplan_gui.figures.charts.section import SLICE_NAMES, Sections, Slice
+from mineplan_gui.figures.charts.section import Sections
+from mineplan_gui.figures.charts.slices import SLICE_NAMES, Slice
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_difference, build_scenes
 from mineplan_gui.figures.view_settings import Cut, Layer, Look
