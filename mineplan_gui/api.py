@@ -11,7 +11,8 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_csv
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.model_file import input_files, model_of, read_model, source_files
-from mineplan_gui.formats.result_files import RESULT_FILES, check_destination
+from mineplan_gui.formats.own_phases import own_phases
+from mineplan_gui.formats.result_files import check_destination, result_files
 from mineplan_gui.formats.simulation_files import SIMULATION_FILES, write_simulation
 from mineplan_gui.formats.study_file import (
     blaming,
@@ -37,6 +38,7 @@ from mineplan_gui.settings.study import Study
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+_Files = Callable[[Study], Sequence[str]]  # the names of what is written for a study
 _FRAME = "blocks"  # what messages call a DataFrame, in place of a file's name
 
 
@@ -93,15 +95,15 @@ def run_study_file(
     progress: Progress,
     destination: Path | None = None,
     workers: Workers | None = None,
-    added: Sequence[str] = (),
+    added: _Files = lambda _: (),
 ) -> Result:
     """The `destination` of the results and any `added` files is checked before the solve."""
     study, inputs = _read(path, progress)
     with blaming(path):
         if destination is not None:
-            check_destination(destination, inputs, (*RESULT_FILES, *added))
+            check_destination(destination, inputs, (*result_files(study), *added(study)))
         model = model_of(study, path.parent, progress.part(0.0, 0.2))
-        return run_scenario(model, study, progress.part(0.2, 1.0), None, workers)
+        return _planned(model, study, path.parent, progress.part(0.2, 1.0), workers)
 
 
 def run_for_report(
@@ -109,18 +111,25 @@ def run_for_report(
     progress: Progress,
     destination: Path,
     workers: Workers | None = None,
-    added: Sequence[str] = (),
+    added: _Files = lambda _: (),
 ) -> Project:
     """Like `run_study_file`, but as a project of one scenario, which has the model's checksum."""
-    from mineplan_gui.reports.report_files import REPORT_FILES  # slow to import
+    from mineplan_gui.reports.report_files import report_files  # slow to import
 
     study, inputs = _read(path, progress)
     with blaming(path):
-        check_destination(destination, inputs, (*RESULT_FILES, *REPORT_FILES, *added))
+        names = *result_files(study), *report_files(study), *added(study)
+        check_destination(destination, inputs, names)
         source = read_source(study, path.parent, progress.part(0.0, 0.2))
-        result = run_scenario(source.model, study, progress.part(0.2, 1.0), None, workers)
+        result = _planned(source.model, study, path.parent, progress.part(0.2, 1.0), workers)
     scenario = Scenario(1, study)
     return Project(path.parent, (scenario,), scenario.id, (source,), {scenario.id: result})
+
+
+def study_inputs(path: Path) -> list[Path]:
+    """The files that a study reads."""
+    with _expecting_a_study(path):
+        return input_files(read_study_as_typed(path), path.parent)
 
 
 def simulate_study_file(
@@ -154,7 +163,9 @@ def sweep_study_file(
     count, rows = case_count(variations), []
     with blaming(path):
         check_destination(destination, inputs, (SWEEP_FILE, RECORD_FILE))
-        sweep = Sweep(study, variations, read_source(study, path.parent, progress), path.parent)
+        source = read_source(study, path.parent, progress)
+        surfaces = own_phases(study, source.model, path.parent, progress)
+        sweep = Sweep(study, variations, source, path.parent, surfaces)
 
     def deliver(row: SweepRow) -> None:
         rows.append(row)
@@ -171,7 +182,7 @@ def sweep_study_file(
 
 def _run(study: Study, folder: Path, blocks: DataFrame | None) -> Result:
     if blocks is None:
-        return run_scenario(model_of(study, folder, Progress()), study, Progress())
+        return _planned(model_of(study, folder, Progress()), study, folder, Progress())
     from pandas import DataFrame
 
     from mineplan_gui.formats.tables.parquet_and_dataframe import read_frame  # slow to import
@@ -180,7 +191,18 @@ def _run(study: Study, folder: Path, blocks: DataFrame | None) -> Result:
         remedy = "Give one with a row for each block, or name a file in model.path."
         raise InputError("This is not a pandas DataFrame.", remedy, setting=_FRAME)
     model = model_of(study, folder, Progress(), partial(read_frame, blocks), [Path(_FRAME)])
-    return run_scenario(model, study, Progress())
+    return _planned(model, study, folder, Progress())
+
+
+def _planned(
+    model: BlockModel,
+    study: Study,
+    folder: Path,
+    progress: Progress,
+    workers: Workers | None = None,
+) -> Result:
+    surfaces = own_phases(study, model, folder, progress.part(0.0, 0.0))
+    return run_scenario(model, study, progress, None, workers, surfaces=surfaces)
 
 
 def _read(

@@ -15,6 +15,8 @@ def _lazy(module: str, name: str) -> Any:
 
 
 if TYPE_CHECKING:
+    from mineplan_gui.formats.own_phases import have_changed as have_changed
+    from mineplan_gui.formats.own_phases import own_phases as own_phases
     from mineplan_gui.formats.study_file import with_files_read as with_files_read
     from mineplan_gui.planning.both_designs import shares_pits as shares_pits
     from mineplan_gui.planning.run import run_scenario as run_scenario
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
     from mineplan_gui.project.opening import project_for as project_for
     from mineplan_gui.project.scenario_export import export_scenario as export_scenario
 else:
+    have_changed = _lazy("formats.own_phases", "have_changed")
+    own_phases = _lazy("formats.own_phases", "own_phases")
     with_files_read = _lazy("formats.study_file", "with_files_read")
     shares_pits = _lazy("planning.both_designs", "shares_pits")
     run_scenario = _lazy("planning.run", "run_scenario")

@@ -7,7 +7,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from mineplan_gui.app.lazy_imports import read_source, run_scenario, shares_pits, with_files_read
+from mineplan_gui.app.lazy_imports import (
+    have_changed,
+    own_phases,
+    read_source,
+    run_scenario,
+    shares_pits,
+    with_files_read,
+)
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.state.viewing import Preview
 from mineplan_gui.errors import Cancelled, InputError
@@ -57,6 +64,7 @@ class ScenarioRunner(QObject):
             self._run(due)
             if not due:
                 self._context.message_posted.emit("All scenarios are up to date.")
+            self._follow_surfaces(project)
 
     def cancel(self) -> None:
         self._timer.stop()
@@ -91,6 +99,7 @@ class ScenarioRunner(QObject):
             self._context.solver.submit(
                 _READ, work, self._adopt, stage="Reading the model", failed=failed
             )
+            self._follow_surfaces(project)
 
     @property
     def is_waiting(self) -> bool:
@@ -98,6 +107,22 @@ class ScenarioRunner(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+
+    def _follow_surfaces(self, project: Project) -> None:
+        """Run again those that seem up to date, but whose surfaces' files have changed."""
+        current = (each for each in project.scenarios if project.status(each) == "current")
+        watched = [each for each in current if each.study.phases.surfaces]
+
+        def changed(progress: Progress) -> list[Scenario]:
+            results, folder = project.results, project.folder
+            return [each for each in watched if have_changed(results[each.id], folder, progress)]
+
+        def run(scenarios: list[Scenario]) -> None:
+            now = self._context.project
+            self._run(each for each in scenarios if now and now.find(each.id) is each)
+
+        if watched:
+            self._context.solver.submit("surfaces", changed, run, stage="Checking the surfaces")
 
     def _adopt(self, source: Source) -> None:
         project = self._context.project
@@ -130,6 +155,8 @@ class ScenarioRunner(QObject):
             source = read_source(scenario.study, project.folder, progress.part(0.0, 0.2))
             progress = progress.part(0.2, 1.0)
         study = with_files_read(scenario.study, project.folder, progress)
+        reading, results = progress.part(0.0, 0.0), project.results_from(scenario)
+        surfaces = own_phases(study, source.model, project.folder, reading, results)
 
         def send(early: Result) -> None:
             self._previewed.emit(Preview(scenario.id, early), progress)
@@ -138,7 +165,9 @@ class ScenarioRunner(QObject):
         preview = None if _has_pits(project.results.get(scenario.id), source.model, study) else send
         with workers_at(cluster_address) as workers:
             earlier = _nearest(project, scenario)
-            result = run_scenario(source.model, study, progress, earlier, workers, preview)
+            result = run_scenario(
+                source.model, study, progress, earlier, workers, preview, surfaces
+            )
         return source, result, time.monotonic() - started
 
     def _show_preview(self, preview: Preview, progress: Progress) -> None:

@@ -14,6 +14,7 @@ from mineplan_gui.formats.blocks.model_assembly import assemble
 from mineplan_gui.formats.blocks.size_limits import MOST_REALIZATIONS
 from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.phase_surface_files import files_read
 from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.minelib import minelib_companions
@@ -133,7 +134,7 @@ def source_files(settings: ModelSettings, folder: Path) -> list[Path]:
 
 
 def input_files(study: Study, folder: Path) -> list[Path]:
-    """What no output may replace: the model's files, outlines and price paths.
+    """What no output may replace: the model's files, outlines, price paths and phase surfaces.
 
     Those that cannot be found are left to whatever reads them, which says why.
     """
@@ -143,7 +144,7 @@ def input_files(study: Study, folder: Path) -> list[Path]:
     for name in study.unread_files.values():
         with suppress(InputError):
             files += chain(*map(with_companions, select_files(name, folder)))
-    return files
+    return files + files_read(study.phases.surfaces or (), folder)
 
 
 def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:

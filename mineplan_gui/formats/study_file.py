@@ -17,7 +17,7 @@ from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
-from mineplan_gui.settings.fields import Section, as_written, validate
+from mineplan_gui.settings.fields import Paths, Section, as_written, validate
 from mineplan_gui.settings.risk import FOR_READING, PricePaths
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import STUDY_FORMAT, Study
@@ -67,7 +67,7 @@ def read_model_settings(path: Path) -> tuple[ModelSettings, list[str]]:
             remedy = suggest(unknown[0], Study.model_fields)
             raise InputError("There is no such setting.", remedy, setting=unknown[0])
         model = validate(_ModelAlone, {key: data[key] for key in data.keys() & {"model"}}).model
-        _check_no_escapes(model)
+        _check_no_escapes(_model_paths(model))
         return model
 
     return _read(path, model_of)
@@ -135,7 +135,7 @@ def study_from(data: dict[str, Any], model_path: str | None = None) -> Study:
     if model_path and isinstance(data.get("model"), dict):
         data = data | {"model": data["model"] | {"path": model_path}}
     study = validate(Study, data)
-    _check_no_escapes(study.model)
+    _check_no_escapes(_model_paths(study.model) | {"phases.surfaces": study.phases.surfaces})
     return study
 
 
@@ -200,14 +200,18 @@ def _check_format_version(data: dict[str, Any]) -> None:
         )
 
 
-def _check_no_escapes(model: ModelSettings) -> None:
-    """A path such as "data\\new.csv" is valid TOML, with a line break in it."""
+def _model_paths(model: ModelSettings) -> dict[str, Paths | None]:
     tables = model.drillholes.tables if model.drillholes else {}
-    files = {"path": model.path, "topography": model.topography}
-    for key, paths in (files | {f"drillholes.{k}": file for k, file in tables.items()}).items():
+    files = {"model.path": model.path, "model.topography": model.topography}
+    return files | {f"model.drillholes.{name}": file for name, file in tables.items()}
+
+
+def _check_no_escapes(files: dict[str, Paths | None]) -> None:
+    """A path such as "data\\new.csv" is valid TOML, with a line break in it."""
+    for key, paths in files.items():
         if re.search(r"[\x00-\x1f]", "".join(paths or "")):
             cause = "The path has a special character."
-            raise InputError(cause, _BACKSLASHES, setting=f"model.{key}")
+            raise InputError(cause, _BACKSLASHES, setting=key)
 
 
 def _line_of(setting: str, text: str) -> int | None:

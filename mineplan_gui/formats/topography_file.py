@@ -68,26 +68,40 @@ def read_survey(
 ) -> Survey:
     """In the grid's length unit. `part` names an element, a sheet or a packed file."""
     try:
-        if drawing := read_drawing(path, progress, part):
-            survey, units = _from_drawing(drawing, path, warnings)
-        else:
-            try:
-                survey, units = _from_table(_table(path, part, progress), warnings)
-            except InputError:
-                refuse_packed(path)
-                raise
+        survey, units = _as_stated(
+            read_drawing(path, progress, part), path, part, progress, warnings
+        )
     except (ElementNeeded, PartNeeded) as error:
         listed = ", ".join(f'"{name}"' for name in error.parts[:_PARTS_LISTED])
         remedy = f"Set {_PART} to one of: {listed}{', …' * (len(error.parts) > _PARTS_LISTED)}."
         cause = error.cause.replace("the block model", "the ground")
         raise InputError(cause, remedy, file=path, setting=_PART) from None
     except InputError as error:
+        error.setting = SETTING
+        raise
+    return _in_unit_of(grid, without_placeholders(survey, warnings), units, warnings)
+
+
+def survey_of(
+    drawing: Drawing | None, path: Path, grid: Grid, progress: Progress, warnings: list[str]
+) -> Survey:
+    """All of a drawing, or else of the file's table of points, in the grid's length unit."""
+    return _in_unit_of(grid, *_as_stated(drawing, path, None, progress, warnings), warnings)
+
+
+def _as_stated(
+    drawing: Drawing | None, path: Path, part: str | None, progress: Progress, warnings: list[str]
+) -> tuple[Survey, _Units]:
+    if drawing:
+        return _from_drawing(drawing, path, warnings)
+    try:
+        return _from_table(_table(path, part, progress), warnings)
+    except InputError as error:
+        refuse_packed(path)
         if (error.setting or "").startswith("model.reading"):
             error.remedy = "Save it as a CSV file in UTF-8, with decimal points and no separators "
             error.remedy += "of thousands."
-        error.setting = SETTING
         raise
-    return _in_unit_of(grid, _without_placeholders(survey, warnings), units, warnings)
 
 
 def _table(path: Path, part: str | None, progress: Progress) -> RawTable:
@@ -177,8 +191,12 @@ def _numbers_the_rows(table: RawTable, column: int) -> bool:
     return bool((numbers == numbers.round()).all() and (numbers[1:] > numbers[:-1]).all())
 
 
-def _without_placeholders(survey: Survey, warnings: list[str]) -> Survey:
+def without_placeholders(
+    survey: Survey, warnings: list[str], real: tuple[float, float] = (1, -1)
+) -> Survey:
+    """Less what lies at a code for no data, unless that is within the `real` elevations."""
     codes, others = stray_codes([piece[..., 2] for piece in survey.pieces.values()])
+    codes = [code for code in codes if not real[0] <= code <= real[1]]
     # A few points may well be the corners of a plane that comes down to zero.
     is_sketch = len(survey.points) + 3 * len(survey.triangles) < 10 and not len(survey.segments)
     for code in codes:

@@ -61,7 +61,7 @@ def ground_heights(survey: Survey, grid: Grid, progress: Progress, warnings: lis
     heights = _sampled(survey, grid, spacing, shape, progress, warnings)
     if np.isnan(heights).all():
         raise survey.error(
-            f"The topography covers none of the model. {_extents(survey, grid)}",
+            f"The topography covers none of the model. {extents(survey, grid)}",
             "Check that both have the same coordinates and length unit, that x and y are not "
             "swapped, that z is up, and that the points are not all in one line.",
         )
@@ -70,7 +70,7 @@ def ground_heights(survey: Survey, grid: Grid, progress: Progress, warnings: lis
     heights = _extended(heights, spacing, grid, warnings).round(6)
     if heights.max() <= 0:
         raise survey.error(
-            f"The topography lies wholly below the model. {_extents(survey, grid)}",
+            f"The topography lies wholly below the model. {extents(survey, grid)}",
             "Check that the file has elevations, on the model's datum and in its length unit.",
         )
     if (over := heights > benches + 1e-3).any():
@@ -108,8 +108,7 @@ def _sampled(
         lay(survey.triangles, highest_holds=True, depths=depths)
         warnings += _about_overlap(heights + depths, survey, grid)
     has_faces, open_samples = not np.isnan(heights).all(), np.count_nonzero(np.isnan(heights))
-    along_lines = _along(survey.segments, min(grid.size[:2]) / 2)
-    points = np.concatenate([survey.points[:, 0], along_lines])
+    points = survey_points(survey, min(grid.size[:2]) / 2)
     if open_samples and len(points):
         for triangles in triangle_layers(points, progress.part(0.0, 0.9)):
             lay(triangles, highest_holds=False)
@@ -143,6 +142,11 @@ def _about_overlap(gaps: Floats, survey: Survey, grid: Grid) -> list[str]:
         "were taken as the ground, so a pit beneath them counts as rock. If the file holds "
         "several surfaces or a solid, export the ground alone."
     ]
+
+
+def survey_points(survey: Survey, spacing: float) -> Floats:
+    """Its own points, and others along its lines, to be triangulated."""
+    return np.concatenate([survey.points[:, 0], _along(survey.segments, spacing)])
 
 
 def _along(segments: Floats, spacing: float) -> Floats:
@@ -184,7 +188,8 @@ def bounds_of(grid: Grid) -> Floats:
     return np.array([corners.min(axis=0), corners.max(axis=0)])
 
 
-def _extents(survey: Survey, grid: Grid) -> str:
+def extents(survey: Survey, grid: Grid) -> str:
+    """A sentence that says where each lies."""
     spans = [
         ", ".join(
             f"{name} {axis.min():,.0f} to {axis.max():,.0f}"

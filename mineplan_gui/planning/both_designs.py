@@ -54,6 +54,7 @@ def design_both(
     Ahead of a search for phases, `preview` is given the pits and shells with their plain phases.
     """
     study = mine.study
+    assert bool(study.phases.surfaces) == bool(mine.surfaces), "formats.own_phases reads them first"
     if earlier and (earlier.model is not mine.model or not shares_pits(earlier.study, study)):
         earlier = None
     refined = [name for name in DESIGNS if is_refined(mine, name)]  # a bad width wastes no solve
@@ -102,13 +103,15 @@ def _solve(mine: Mine, earlier: Result | None, progress: Progress) -> _Solved:
     stochastic, pit, bound = _stochastic_phases(mine, earlier, progress.part(0.5, 0.95))
     progress.report("Grouping the shells into phases", 0.95)
     benches, by_hand = ShellBenches(mine, shell), study.phases.pit_by_hand("conventional")
-    ends = phase_shells(benches, progress, by_hand or 0)
-    if study.phases.final_pit == "npv" and not by_hand:
-        ends = best_shells(benches, ends, progress)
-    phases: dict[DesignName, Ints] = {
-        "stochastic": stochastic,
-        "conventional": phase_of_shells(shell, ends),
-    }
+    ends: tuple[int, ...] = ()
+    if mine.surfaces:
+        conventional = mine.surfaces.phase
+    else:
+        ends = phase_shells(benches, progress, by_hand or 0)
+        if study.phases.final_pit == "npv" and not by_hand:
+            ends = best_shells(benches, ends, progress)
+        conventional = phase_of_shells(shell, ends)
+    phases: dict[DesignName, Ints] = {"stochastic": stochastic, "conventional": conventional}
     return _Solved(benches.shell_set(engine, ends, progress), ends, phases, pit, bound)
 
 
@@ -165,7 +168,8 @@ def _result(
         _finish(mine, name, phasings[name], solved.bound, progress.part(place / 2, (place + 1) / 2))
         for place, name in enumerate(DESIGNS)
     )
-    return Result(mine.study, mine.model, solved.shells, solved.ends, stochastic, conventional, ())
+    parts = solved.shells, solved.ends, stochastic, conventional
+    return Result(mine.study, mine.model, *parts, warnings=(), surfaces=mine.surfaces)
 
 
 def _finish(
@@ -236,7 +240,8 @@ def _unsearched(study: Study) -> Study:
 
 def _shares_phases(one: Study, other: Study) -> bool:
     """Whether two studies that share their pits have the same stochastic phases, unsearched."""
-    conventional = {key: getattr(other.phases, key) for key in ("shells", "conventional_pit")}
+    keys = "shells", "conventional_pit", "surfaces"
+    conventional = {key: getattr(other.phases, key) for key in keys}
     if other.phases.moves_walls or one.phases.model_copy(update=conventional) != other.phases:
         return False
     same_schedule = one.schedule.for_designs == other.schedule.for_designs

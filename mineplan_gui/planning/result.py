@@ -1,7 +1,7 @@
 """What a study gives. Nothing here changes once it is made."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -10,6 +10,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError, suggest
+from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import round_coordinates
 from mineplan_gui.parallel.workers import Workers
@@ -49,7 +50,10 @@ _SQUARES_FOR_A_PHASE = 20  # with fewer, no width would mend it
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """All that one run of a study gives. `phase_shells` holds the shells that end the phases."""
+    """All that one run of a study gives. `phase_shells` holds the shells that end the phases.
+
+    Where the conventional phases are the planner's own `surfaces`, no shell ends one.
+    """
 
     study: Study
     model: BlockModel
@@ -59,6 +63,7 @@ class Result:
     conventional: Design
     warnings: tuple[str, ...]
     analyses: Mapping[str, Analysis] = field(default_factory=dict)
+    surfaces: PhaseSurfaces | None = None
 
     def __repr__(self) -> str:
         return f"<Result of {self.study.name!r}: see its summary() and table(name)>"
@@ -77,6 +82,10 @@ class Result:
     def designs(self) -> dict[DesignName, Design]:
         return {"stochastic": self.stochastic, "conventional": self.conventional}
 
+    def is_own(self, name: DesignName) -> bool:
+        """Whether this design is the planner's own."""
+        return name == "conventional" and self.surfaces is not None
+
     @property
     def has_pit(self) -> bool:
         """Whether either design mines anything."""
@@ -94,7 +103,10 @@ class Result:
 
     @cached_property
     def narrow_shares(self) -> dict[DesignName, float]:
-        """Of each design's rock, at the suggested width; empty if the study has its own."""
+        """Of each design's rock, at the suggested width; empty if the study has its own.
+
+        The planner's own phases are left out, as no width would move them.
+        """
         grid = self.model.grid
         if self.study.phases.min_width is not None or not (width := suggested_width(grid)):
             return {}
@@ -102,7 +114,8 @@ class Result:
         return {
             name: float(narrow_tonnes(self.model, each.phase, square).sum() / tonnes)
             for name, each in self.designs.items()
-            if (tonnes := each.phases.tonnes.sum())
+            if not self.is_own(name)
+            and (tonnes := each.phases.tonnes.sum())
             and each.phase_blocks.mean() >= _SQUARES_FOR_A_PHASE * np.prod(square)
         }
 
@@ -118,8 +131,8 @@ class Result:
     @property
     def phases_are_shells(self) -> bool:
         """Whether the conventional phases are still the groups of shells that they began as."""
-        if not self.study.phases.moves_walls:
-            return True
+        if self.surfaces or not self.study.phases.moves_walls:
+            return not self.surfaces
         grouped = phase_of_shells(self.shells.shell, self.phase_shells)
         return np.array_equal(grouped, self.conventional.phase)
 
@@ -146,9 +159,10 @@ class Result:
         """The DataFrame behind a result file; a new one each time.
 
         The names are "blocks", "phases", "periods", "shells", "timetable", "flows", "cash_flow"
-        and "reserves". A number that is blank in the file is NaN.
+        and "reserves", and with a pit design "ramps" and "reconciliation". A number that is blank
+        in the file is NaN.
         """
-        makers = {
+        makers: dict[str, Callable[[], DataFrame]] = {
             "blocks": lambda: self.block_frame(np.flatnonzero(self.model.rock)),
             "phases": lambda: phase_frame(self.designs),
             "periods": lambda: period_frame(self.designs),
@@ -158,8 +172,13 @@ class Result:
             "cash_flow": lambda: cash_flow_frame(self.designs, self.study),
             "reserves": lambda: contents_frame(self.designs, self.study.economics),
         }
+        for analysis in self.analyses.values():
+            makers |= analysis.tables(self)
         if name not in makers:
-            raise InputError(f'There is no table "{name}".', suggest(str(name), makers))
+            remedy = suggest(str(name), makers)
+            if name in ("ramps", "reconciliation"):
+                remedy = "Add [pit_design] to the study, and run it again."
+            raise InputError(f'There is no table "{name}".', remedy)
         return makers[name]().replace(np.inf, np.nan)
 
     def block_frame(self, cells: Ints) -> DataFrame:
@@ -224,6 +243,10 @@ class Analysis(ABC):
 
     def block_columns(self, cells: Ints) -> dict[str, Floats]:
         """What it adds to the table of blocks."""
+        return {}
+
+    def tables(self, result: Result) -> dict[str, Callable[[], DataFrame]]:
+        """What makes each table that it adds to the result's, by name."""
         return {}
 
     @abstractmethod

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.workers import Threads, Workers
 from mineplan_gui.planning.both_designs import design_both
@@ -38,25 +39,30 @@ def run_scenario(
     earlier: Result | None = None,
     workers: Workers | None = None,
     preview: Callable[[Result], None] | None = None,
+    surfaces: PhaseSurfaces | None = None,
 ) -> Result:
     """The one path that the window, the command line and Python share.
 
     Ahead of a search for phases, `preview` is given a result with the pits and shells as solved.
+    `surfaces` are the planner's own phases, if the study names any.
     """
     earlier = earlier if earlier and earlier.model is model else None
+    # A file may have changed, though the settings that name it have not.
+    is_reread = earlier and earlier.surfaces and surfaces and earlier.surfaces is not surfaces
+    lender = None if is_reread else earlier
     asked = {name: kind for name, kind in ANALYSES.items() if kind.inputs(study) is not None}
     kept: dict[str, Analysis] = {
         name: analysis
-        for name, analysis in (earlier.analyses.items() if earlier else ())
-        if earlier and name in asked and analysis.inputs(earlier.study) == analysis.inputs(study)
+        for name, analysis in (lender.analyses.items() if lender else ())
+        if lender and name in asked and analysis.inputs(lender.study) == analysis.inputs(study)
         if analysis.may_be_kept(study)
     }
     due = [name for name in asked if name not in kept]
     for name in due:
         asked[name].check(study)
-    mine, share = Mine.of(model, study), 1 / (len(due) + 1)
-    if earlier and earlier.study.design_settings == study.design_settings:
-        result = replace(earlier.with_analyses({}), study=study)
+    mine, share = Mine.of(model, study, surfaces), 1 / (len(due) + 1)
+    if lender and lender.study.design_settings == study.design_settings:
+        result = replace(lender.with_analyses({}), study=study)
     else:
         result = design_both(mine, progress.part(0.0, share), earlier, preview)
     for place, name in enumerate(due, 1):

@@ -92,7 +92,7 @@ def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
         count, title = len(design.phases), f"Slopes of the {name} design"
         broken = [n for n in range(1, count + 1) if breaches(name, n, slopes.benches)]
         if broken:
-            yield Check(title, "failed", f"Too steep at the end of phase {broken[0]}.")
+            yield _breach(result, name, title, f"Too steep at the end of phase {broken[0]}.")
         else:
             yield Check(title, "passed", "No wall is too steep at the end of any phase.")
         if slopes.benches and (steep := breaches(name, count, None)):
@@ -104,6 +104,13 @@ def _slopes(result: Result, progress: Progress) -> Iterator[Check]:
             )
 
 
+def _breach(result: Result, name: DesignName, title: str, detail: str) -> Check:
+    """The planner's own phases need keep none of the study's rules."""
+    if result.is_own(name):
+        return Check(title, "note", f"{detail} These are your own phases, valued as drawn.")
+    return Check(title, "failed", detail)
+
+
 def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
     rock = result.model.rock
     for name, design in result.designs.items():
@@ -111,7 +118,7 @@ def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
         phase, needed = design.phase[arcs[:, 0]], design.phase[arcs[:, 1]]
         early = phase[(phase > 0) & rock[arcs[:, 1]] & ((needed == 0) | (needed > phase))]
         if len(early):
-            yield Check(title, "failed", f"Phase {early.min()} lacks a block that it needs.")
+            yield _breach(result, name, title, f"Phase {early.min()} lacks a block that it needs.")
         else:
             yield Check(title, "passed", "No phase comes before a block that it needs.")
 
@@ -119,10 +126,14 @@ def _arcs(result: Result, arcs: Ints) -> Iterator[Check]:
 def _no_mining(result: Result, mine: Mine) -> Iterator[Check]:
     if (forbidden := mine.constraints.forbidden) is None:
         return
-    pits = [result.shells.shell, *(design.phase for design in result.designs.values())]
+    made = (design for name, design in result.designs.items() if not result.is_own(name))
+    pits = [result.shells.shell, *(design.phase for design in made)]
     title = "The ground that may not be mined"
     if mined := np.count_nonzero(np.any([pit[forbidden] for pit in pits], axis=0)):
         yield Check(title, "failed", f"Blocks of it in a design or a shell: {mined:,}.")
+    elif mined := np.count_nonzero(result.conventional.phase[forbidden]):
+        detail = f"Blocks of it in the conventional design: {mined:,}."
+        yield _breach(result, "conventional", title, detail)
     else:
         yield Check(title, "passed", "No design or shell takes a block of it.")
 

@@ -11,6 +11,7 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_costs import never_ore_warnings, rock_type_warnings
 from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.phases.own_walls import own_wall_warnings
 from mineplan_gui.planning.phases.steering import steering_warnings
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.result import Result
@@ -33,6 +34,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
     if result.model.arcs is not None:
         yield "The model lists which blocks need which, so the slope settings are not used."
     yield from mine.constraints.warnings()
+    yield from own_wall_warnings(mine)
     yield from unit_warnings(result.model, result.study)
     economics = result.study.economics
     yield from rock_type_warnings(economics, mine.orebody.rock_types)
@@ -55,9 +57,14 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
             )
             yield f"The {name} pit is empty: {reason}."
         elif result.model.arcs is None and (edges := _edges_touched(design, result.model.grid)):
+            so = (
+                "it may cost more than is shown"
+                if result.is_own(name)
+                else "the true pit may differ"
+            )
             yield (
                 f"The {name} pit touches the grid's {edges}. Nothing outside the grid is mined or "
-                f"paid for, so the true pit may differ. {_edge_remedy(result, edges)}"
+                f"paid for, so {so}. {_edge_remedy(result, edges)}"
             )
         yield from design.schedule.warnings if design.schedule else ()
     yield from _about_products(result)
@@ -278,6 +285,8 @@ def _about_phases(result: Result) -> Iterator[str]:
     wanted = phases.count or DEFAULT_PHASES
     if not phases.has_limits and 0 < (made := len(result.stochastic.phases)) < wanted:
         yield f"The stochastic pit has too few blocks for {wanted} phases, and has {made}."
+    if result.surfaces:
+        return
     if not result.phases_are_shells:
         wanted = len(result.phase_shells) if phases.shells else 0 if phases.has_limits else wanted
         if 0 < (made := len(conventional)) < wanted:
@@ -324,7 +333,14 @@ def _about_reshaping(result: Result) -> Iterator[str]:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():
         narrow, tonnes = design.quality.narrow.sum() if design.quality else 0, design.phases.tonnes
-        if narrow > _NARROW_SHARE * tonnes.sum():
+        if narrow <= _NARROW_SHARE * tonnes.sum():
+            continue
+        if result.is_own(name):
+            yield (
+                f"In your own phases, {100 * narrow / tonnes.sum():.0f} % of the rock is narrower "
+                f"than {phases.min_width:g} m. Only the stochastic design is held to that width."
+            )
+        else:
             yield (
                 f"In the {name} design, {100 * narrow / tonnes.sum():.0f} % of the rock is still "
                 f"narrower than {phases.min_width:g} m. Try fewer phases or a smaller width."

@@ -8,8 +8,11 @@ from pathlib import Path
 
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.exports.model_csv import write_model_csv
+from mineplan_gui.formats.exports.pit_surfaces import write_surfaces
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.model_file import block_files, checksum
+from mineplan_gui.formats.own_phases import have_changed
+from mineplan_gui.formats.phase_surface_files import files_read, surface_files
 from mineplan_gui.formats.study_file import write_study
 from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.topography_file import topography_file
@@ -25,10 +28,50 @@ _NOT_IN_A_STUDY = re.compile("[\x00-\x1f\ud800-\udfff]")
 def export_scenario(
     project: Project, scenario: Scenario, path: Path, progress: Progress
 ) -> tuple[Path, ...]:
-    """The files written: the study, and then the model if its own files will no longer do."""
+    """The files written: the study, and then the model and the planner's own phase surfaces,
+    each if its own files will no longer do.
+    """
     progress.report("Exporting the scenario")
-    study, source = scenario.study, project.source_for(scenario.study)
-    _check_not_a_source(path, study.model, project.folder)
+    _check_not_a_source(path, scenario.study, project.folder)
+    surfaces, copies = _surfaces_for(path, project, scenario, progress)
+    phases = scenario.study.phases.model_copy(update={"surfaces": surfaces})
+    study = scenario.study.model_copy(update={"phases": phases})
+    try:
+        return *_with_model(project, study, path, progress), *copies
+    except BaseException:
+        for copy in copies:
+            with suppress(OSError):
+                copy.unlink()
+        raise
+
+
+def _surfaces_for(
+    path: Path, project: Project, scenario: Scenario, progress: Progress
+) -> tuple[tuple[str, ...] | None, list[Path]]:
+    """`phases.surfaces` for a study at `path`, and the file written for it, if one was."""
+    if (entries := scenario.study.phases.surfaces) is None:
+        return None, []
+    results = project.results_from(scenario)
+    result = next((each for each in results if each.study.phases.surfaces == entries), None)
+    try:
+        names = tuple(
+            _seen_from(path.parent, file.path) + f"#{file.part}" * bool(file.part)
+            for file in surface_files(entries, project.folder)
+        )
+    except InputError:
+        if result is None:
+            raise
+    else:
+        is_named = not _NOT_IN_A_STUDY.search("".join(names))
+        if result is None or (is_named and not have_changed(result, project.folder, progress)):
+            return names, []
+    copy = _unused_file(path, "phases", ".obj")
+    write_surfaces(result, "conventional", copy, progress.silent())
+    return (copy.name,), [copy]
+
+
+def _with_model(project: Project, study: Study, path: Path, progress: Progress) -> tuple[Path, ...]:
+    source = project.source_for(study)
     pointing = _pointing_from(path.parent, study.model, project.folder)
     if pointing and (source is None or _is_unchanged(source, project.folder, progress)):
         _write(study, pointing, path)
@@ -47,7 +90,7 @@ def export_scenario(
             "Put the files back, or share the project, which holds the model whole.",
             file=path,
         )
-    model_file = _unused_model_file(path)
+    model_file = _unused_file(path, "model", ".csv")
     mining_cost = study.economics.mining_cost or 0.0
     settings = write_model_csv(source.model, mining_cost, model_file, progress)
     try:
@@ -59,7 +102,10 @@ def export_scenario(
     return path, model_file
 
 
-def _check_not_a_source(path: Path, settings: ModelSettings, folder: Path) -> None:
+def _check_not_a_source(path: Path, study: Study, folder: Path) -> None:
+    settings, surfaces = study.model, files_read(study.phases.surfaces or (), folder)
+    if os.path.realpath(path) in map(os.path.realpath, surfaces):
+        raise InputError("This is a phase surface's file.", "Choose another name.", file=path)
     holes = settings.drillholes.tables.values() if settings.drillholes else ()
     named = [("block model", settings.path), ("topography", settings.topography)]
     for name, paths in (*named, *(("drillhole table", each) for each in holes)):
@@ -107,10 +153,10 @@ def _is_unchanged(source: Source, folder: Path, progress: Progress) -> bool:
         return False
 
 
-def _unused_model_file(study_file: Path) -> Path:
+def _unused_file(study_file: Path, name: str, suffix: str) -> Path:
     stem = _NOT_IN_A_STUDY.sub("_", study_file.stem[:60])
     endings = (f"-{number}" if number > 1 else "" for number in count(1))
-    files = (study_file.with_name(f"{stem}-model{ending}.csv") for ending in endings)
+    files = (study_file.with_name(f"{stem}-{name}{ending}{suffix}") for ending in endings)
     return next(file for file in files if not os.path.lexists(file))
 
 

@@ -89,6 +89,11 @@ class Project:
     def source_for(self, study: Study) -> Source | None:
         return next((source for source in reversed(self.sources) if source.serves(study)), None)
 
+    def results_from(self, scenario: Scenario) -> list[Result]:
+        """All of them, the scenario's own first."""
+        own = self.results.get(scenario.id)
+        return sorted(self.results.values(), key=lambda result: result is not own)
+
     def status(self, scenario: Scenario) -> Status:
         result, source = self.results.get(scenario.id), self.source_for(scenario.study)
         if result is None:

@@ -21,6 +21,7 @@ _DISPLACES: dict[Key, tuple[str, ...]] = {
     ("phases", "ore_tonnes"): ("count",),
     ("phases", "shells"): ("conventional_pit",),
     ("phases", "conventional_pit"): ("shells",),
+    ("phases", "surfaces"): _PICKED_SHELLS,
     ("phases", "start"): ("direction",),
     ("phases", "direction"): ("start",),
     ("model", "density"): ("tonnage",),

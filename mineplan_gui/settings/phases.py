@@ -9,7 +9,16 @@ from pydantic import model_validator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.settings.fields import Counting, Limits, Number, Section, Whole, optional, setting
+from mineplan_gui.settings.fields import (
+    Counting,
+    Limits,
+    Number,
+    Paths,
+    Section,
+    Whole,
+    optional,
+    setting,
+)
 
 MOST_PHASES = 100
 DEFAULT_PHASES = 5
@@ -99,6 +108,15 @@ class Phases(Section):
         le=360,
     )
 
+    surfaces: Paths | None = optional(
+        "Your own surfaces",
+        "",
+        "Your own design, to take the conventional one's place: the pit's surface at the end of "
+        "each phase, in order (DXF, Surpac, Vulcan, ESRI grid, OBJ, STL or OMF). A file, a list or "
+        'a pattern, relative to the study; "pits.dxf#stage 2" is one layer or object. The other '
+        "settings of the phases then govern only the stochastic design.",
+    )
+
     def pit_by_hand(self, design: str) -> int | None:
         """The number of a design's final pit, if the planner picked it."""
         if design == "stochastic":
@@ -161,6 +179,13 @@ class Phases(Section):
                 "Both a starting point and a direction of advance are given.",
                 "Keep one or the other.",
                 setting="phases.direction",
+            )
+        if self.surfaces and self.pit_by_hand("conventional"):
+            key = "phases.shells" if self.shells else "phases.conventional_pit"
+            raise InputError(
+                f"Both phases.surfaces and {key} say what the conventional design is.",
+                "Keep one or the other.",
+                setting=key,
             )
         if self.shells and self.conventional_pit not in (None, self.shells[-1]):
             raise InputError(

@@ -149,7 +149,7 @@ _WHEN_EMPTY = {
     **dict.fromkeys(("max_change", "grade_limits"), "no limit"),
     **dict.fromkeys(("origin", "size", "count", "first_index"), "inferred"),
     **dict.fromkeys(("centres", "indices", "sizes"), "by their names"),
-    **dict.fromkeys(("topography", "polygons", "price_factors", "table"), "none"),
+    **dict.fromkeys(("topography", "polygons", "price_factors", "table", "surfaces"), "none"),
     **dict.fromkeys(("sheet", "part"), "the only one"),
     **dict.fromkeys(("volume", "rock_share", "ore_share"), "whole block"),
     "benches": "full height",
@@ -220,7 +220,7 @@ def _is_in_use(spec: Spec, study: Study) -> bool:
         case (
             ("economics", "elements", _, "product_grade")
             | ("economics", *_, "processes", _, "mass_yield", _)
-            | ("phases", "conventional_pit" | "stochastic_pit" | "start" | "direction")
+            | ("phases", "conventional_pit" | "stochastic_pit" | "start" | "direction" | "surfaces")
             | ("schedule", "max_change")
             | ("pit_design", "zones", _, _)
         ):
@@ -400,6 +400,8 @@ def _in_context(spec: Spec, study: Study) -> Spec | None:
         case ("phases", "count"):
             by_limits = study.phases.has_limits
             return replace(spec, when_empty="by limits" if by_limits else str(DEFAULT_PHASES))
+        case ("phases", "shells" | "conventional_pit") if study.phases.surfaces:
+            return None
         case ("phases", "conventional_pit"):
             when_empty = "last by hand" if study.phases.shells else spec.when_empty
             return replace(spec, unit="shell", when_empty=when_empty)

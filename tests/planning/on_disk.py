@@ -11,7 +11,7 @@ from mineplan_gui.settings.fields import as_data
 from tests.planning.building import merged, study_of
 
 
-def saved(folder, model, file_name="model.csv", **sections):
+def saved(folder, model, /, file_name="model.csv", **sections):
     """Write a model's rock and a study of it; give the study's path."""
     grid, cells = model.grid, np.flatnonzero(model.rock)
     columns = dict(zip("xyz", grid.centres(cells).T, strict=True)) | {"t": model.tonnes[cells]}

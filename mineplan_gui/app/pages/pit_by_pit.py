@@ -104,7 +104,8 @@ class PitByPitPage(ChartPage):
             return None
         study = project.current.study
         same_shells = study.shells.revenue_factors == result.study.shells.revenue_factors
-        return study.phases if same_shells or self._design == "stochastic" else None
+        has_shells = same_shells and not (study.phases.surfaces or result.surfaces)
+        return study.phases if has_shells or self._design == "stochastic" else None
 
     @property
     def _marked(self) -> int:
@@ -140,6 +141,8 @@ class PitByPitPage(ChartPage):
     def _hint(self, result: Result, graph: PitGraph) -> str:
         if result is not self.context.result:
             return "Select this scenario to pick its pits."
+        if result.is_own(graph.design):
+            return "Your own surfaces are the conventional design, so no shell can be picked."
         if self._phases is None:
             return "Run again before picking shells."
         if not (pit := self._selected):

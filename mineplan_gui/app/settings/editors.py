@@ -27,6 +27,7 @@ _NOT_LEAVING = (Qt.FocusReason.PopupFocusReason, Qt.FocusReason.ActiveWindowFocu
 _SURFACES = " ".join(f"*{suffix}" for suffix in SURFACE_SUFFIXES)
 _FILE_KINDS = {
     "topography": f"Surfaces, contours and points ({_SURFACES} *.csv *.txt *.xyz);;All files (*)",
+    "surfaces": f"Surfaces ({_SURFACES});;All files (*)",
     "polygons": f"Outlines and surfaces ({_SURFACES});;All files (*)",
 }
 
@@ -249,17 +250,20 @@ class PathEditor(TextEditor):
         title = f"Choose: {self.spec.title.lower()}"
         if self.spec.key[-1] == "path":
             title = "Choose the block model, or a file for each realization"
-        kinds = _FILE_KINDS.get(self.spec.key[-1], "")
-        files, _ = QFileDialog.getOpenFileNames(self.line, title, str(self.context.folder), kinds)
-        if files:
-            paths = tuple(self._portable(Path(file)) for file in files)
+        if paths := choose_files(self.line, title, self.spec, self.context):
             self.line.put(setting_text.value_text(replace(self.spec, kind=Kind.PATHS, value=paths)))
             self.entered.emit()
 
-    def _portable(self, file: Path) -> str:
-        """Relative inside the study's folder, so that the two can be moved together."""
-        folder = Path(os.path.abspath(self.context.folder))  # noqa: PTH100 (keeps links)
-        return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+
+def choose_files(parent: QWidget, title: str, spec: Spec, context: EditorContext) -> Texts:
+    """Relative inside the study's folder, so that the two can be moved together."""
+    kinds = _FILE_KINDS.get(spec.key[-1], "")
+    names, _ = QFileDialog.getOpenFileNames(parent, title, str(context.folder), kinds)
+    folder = Path(os.path.abspath(context.folder))  # noqa: PTH100 (keeps links)
+    return tuple(
+        (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+        for file in map(Path, names)
+    )
 
 
 class CopiedFileEditor(PathEditor):

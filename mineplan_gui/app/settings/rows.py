@@ -9,6 +9,7 @@ from mineplan_gui.app.settings import editors, panel_contents
 from mineplan_gui.app.settings.code_editors import CodeEditor, CodesEditor
 from mineplan_gui.app.settings.editors import Editor, EditorContext, side_by_side
 from mineplan_gui.app.settings.factor_editor import FactorEditor
+from mineplan_gui.app.settings.file_list_editor import FileListEditor
 from mineplan_gui.app.settings.table_editors import ShareEditor, SlopeEditor
 from mineplan_gui.app.settings.widgets import (
     Caption,
@@ -132,6 +133,8 @@ class FieldRow(PanelRow):
 
 
 def _editor_for(spec: Spec) -> type[Editor]:
+    if spec.key == ("phases", "surfaces"):
+        return FileListEditor
     has_no_list = spec.is_of_holes and not spec.choices
     return editors.TextEditor if has_no_list else _EDITORS.get(spec.kind, editors.TextEditor)
 

@@ -23,6 +23,7 @@ _REMARKS = {
     ("phases", "stochastic_pit"): _ON_THE_GRAPH,
     ("phases", "start"): ' Or click a block in 3D or on a plan, and press "Start mining here".',
     ("pit_design", "exit"): " To leave it to the search again, empty both boxes.",
+    ("phases", "surfaces"): " Double-click an entry to edit it.",
     ("shells", "factors"): " Shells picked by hand move to the nearest of the new factors.",
     (
         "economics",
@@ -75,7 +76,10 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
         text = re.sub(rf"(?<!\w){re.escape(str(choice))}:", shown.replace("\\", r"\\") + ":", text)
     if spec.kind is Kind.SHARE:
         text += " For pairs, press the curve beside the box, or type them as 70 at 1; 92 at 3."
-    is_single = spec.is_of_holes or spec.key[:2] == ("model", "drillholes")
+    is_single = spec.is_of_holes or spec.key[:2] in (
+        ("model", "drillholes"),
+        ("phases", "surfaces"),
+    )
     if spec.kind in _LISTS and not is_single:
         text += " Separate a list with semicolons."
     # The slope's own help gives its range.

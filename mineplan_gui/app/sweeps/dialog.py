@@ -12,7 +12,7 @@ from PySide6.QtGui import QHideEvent
 from PySide6.QtWidgets import QDialog, QProgressBar, QWidget
 
 from mineplan_gui.app import dialogs
-from mineplan_gui.app.lazy_imports import read_source, with_files_read
+from mineplan_gui.app.lazy_imports import own_phases, read_source, with_files_read
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.sweeps.variation_list import VariationList
 from mineplan_gui.app.widgets import controls
@@ -233,7 +233,11 @@ def _sweep(
 
     folder, reading = project.folder, progress.part(0.0, 0.0)
     source = project.source_for(run.study) or read_source(run.study, folder, reading)
-    sweep = Sweep(with_files_read(run.study, folder, reading), run.variations, source, folder)
+    surfaces = own_phases(
+        run.study, source.model, folder, reading, project.results_from(project.current)
+    )
+    study = with_files_read(run.study, folder, reading)
+    sweep = Sweep(study, run.variations, source, folder, surfaces)
     with workers_at(cluster_address) as workers:
         record = records / f"{source.checksum[:16]}.jsonl"
         run_sweep(sweep, record, workers, run.arrivals.put, progress)

@@ -69,7 +69,7 @@ class PitByPit:
             max(self.result.phase_shells, default=0) if of_shells else study.phases.stochastic_pit
         )
         ends = [graph.place_of(float(total), last or count) for total in mined]
-        _mark_phases(lines, self.picked if of_shells else ends, count)
+        _mark_phases(lines, self.picked if of_shells and not self.result.surfaces else ends, count)
         if ends:
             lines.plot(
                 ends[-1],
@@ -103,7 +103,9 @@ class PitByPit:
         has_policy = by_hand or study.schedule.cut_off == "optimised" or study.economics.stockpiles
         if graph.npvs and has_policy:
             yield "These NPVs are at the break-even cut-off, without stockpiles."
-        if graph.design == "conventional" and not self.result.phases_are_shells:
+        if self.result.is_own(graph.design):
+            yield "The flags mark your own phases, each among the shells of about its tonnes."
+        elif graph.design == "conventional" and not self.result.phases_are_shells:
             yield "The flags mark groups of whole shells. The design's walls were moved from these."
 
 

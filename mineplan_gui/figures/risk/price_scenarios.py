@@ -61,14 +61,15 @@ def _answer(result: Result) -> Answer | None:
         return " against ".join(map(money.with_name, amounts))
 
     named, worst = title if len(found.npvs) else title.lower(), means[title][0, :-1].argmin()
+    others = "any schedule" if result.surfaces else "the conventional ones, and any schedule,"
     sentences = [
         f"Weighted over {outcomes_named(result)}, the stochastic design's {named} is "
         f"{both(means[title][:, -1])} for the conventional one.",
         f"At {labels[worst]} it is {both(means[title][:, worst])}, and in the worst {tail:g} % of "
         f"the outcomes (CVaR) {both(cvars)}.",
-        "The stochastic pit and its phases are designed for all the scenarios; the conventional "
-        f"ones, and any schedule, for {_prices(result.study.economics)}. The plans stay fixed, and "
-        "the cut-off follows the price.",
+        "The stochastic pit and its phases are designed for all the scenarios; "
+        f"{others} for {_prices(result.study.economics)}. The plans stay "
+        "fixed, and the cut-off follows the price.",
     ]
     if len(found.npvs) and result.study.risk.sensitivity != "off":
         sentences.append(

@@ -130,7 +130,7 @@ def findings(result: Result) -> list[str]:
                 "averaged grades undervalue any pit."
             )
     aims = filter(None, (risk_aim(result, money), _price_aim(result, money)))
-    opening = [*unlike_treatment(result), *aims]
+    opening = [*own_design(result), *unlike_treatment(result), *aims]
     if npv := compare_npvs(result):
         verdict = _verdict(npv.read("same"), money)
         of_npv = [f"In {'mean ' if count > 1 else ''}NPV{after_tax(result.study)}, {verdict}."]
@@ -153,6 +153,21 @@ def findings(result: Result) -> list[str]:
     return opening + sentences + [GRADE_CONTROL] * (count > 1)
 
 
+def own_design(result: Result) -> list[str]:
+    """What the conventional design is, where it is the planner's own."""
+    if (surfaces := result.surfaces) is None:
+        return []
+    count, tonnes = len(surfaces.names), tonnes_unit(result)
+    whole = float(result.conventional.phases.tonnes.sum())
+    return [
+        f"The conventional design is your own, from {count} phase surface{'s' * (count > 1)}: the "
+        f"blocks whose centres lie above {'them' if count > 1 else 'it'} hold "
+        f"{tonnes.with_name(whole)}, against {tonnes.with_name(surfaces.part_tonnes)} by part "
+        "blocks.",
+        "The stochastic figures are for whole blocks, and do not yet pay for ramps and berms.",
+    ]
+
+
 def width_cost(result: Result, name: DesignName) -> str:
     """The end of a sentence on what the mining width did to the mean NPV, if it did anything."""
     design = result.designs[name]
@@ -172,6 +187,8 @@ def _why_conventional_can_win(result: Result) -> str:
     """Where both were searched for alike, and the stochastic planner tried the other's phases."""
     phases, economics = result.study.phases, result.study.economics
     if result.study.risk.appetite or economics.price_factors or economics.bench_discount:
+        return ""
+    if result.surfaces:
         return ""
     if unlike_treatment(result) or not (phases.sizing == "npv" or result.is_widened):
         return ""

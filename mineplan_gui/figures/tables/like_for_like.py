@@ -30,6 +30,8 @@ def _unlike_phases(result: Result) -> tuple[str, str] | None:
     stochastic, conventional = (len(design.phases) for design in result.designs.values())
     if not (result.has_schedule and economics.discount_rate and stochastic and conventional):
         return None
+    if result.surfaces:  # the plan that they have, against what the settings give
+        return None
     is_plain = not (
         phases.shells or phases.sizing == "npv" or result.is_widened or phases.is_steered
     )
@@ -68,7 +70,7 @@ def _by_hand(result: Result) -> list[str]:
             sentences.append("So only the stochastic phases start and advance as you asked.")
     if phases.stochastic_pit:
         chosen = "was chosen for NPV" if for_npv else "is the ultimate one"
-        other = "" if shell else f", while the conventional pit {chosen}"
+        other = "" if shell or result.surfaces else f", while the conventional pit {chosen}"
         sentences.append(
             f"The stochastic pit was picked by hand: it is number {phases.stochastic_pit} of its "
             f"{STOCHASTIC_PITS} nested pits{other}."

@@ -18,6 +18,9 @@ def bound_findings(result: Result, money: Unit) -> list[str]:
     if not bound:
         return [f"No plan has a positive {measure}, whatever its pit, phases and cut-offs."]
     npvs = {name: float(d.npv.mean[0]) if d.npv else 0.0 for name, d in result.designs.items()}
+    if result.surfaces:  # their walls need not keep the slopes, within which the bound holds
+        measure += " within the study's slopes"
+        npvs = {name: npv for name, npv in npvs.items() if npv <= bound or not result.is_own(name)}
     # Rounded up, so that "within" stays true.
     gaps = [(name, math.ceil(1000 * (1 - npv / bound)) / 10) for name, npv in npvs.items()]
     nearness = ""

@@ -56,6 +56,8 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
         starts = [1, *(end + 1 for end in ends)]
         spans = [f"{a}–{b}" if a < b else str(b) for a, b in zip(starts, ends, strict=False)]
         columns.append(Column.of("Shells", PLAIN, [*spans, None]))
+    elif name == "conventional" and result.surfaces:
+        columns.append(Column.of("Your surface", PLAIN, [*result.surfaces.names, None]))
     columns.append(Column.of("Blocks", PLAIN, [*design.phase_blocks, design.phase_blocks.sum()]))
     columns += _account_columns(result, name, statistic, by_period=False)
     note = _notes(result, name, statistic, by_period=False)
@@ -205,6 +207,8 @@ def shell_table(result: Result) -> Table:
             ("Worst", "npv_worst", f"Worst-case NPV{taxed}: mined bench by bench"),
         ]
     about_phases = "The conventional phases began as these groups of shells, and were reshaped. "
+    if result.surfaces:
+        about_phases = "The conventional phases are your own surfaces, not these shells. "
     about_npvs = f"Best, specified and worst are NPVs{taxed}. " if shells.npvs else ""
     strip = frame["strip_ratio"]
     return Table(

@@ -1,12 +1,13 @@
 """The geometry that the reader of any surface format gives."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.model.units import METRES, length_unit_named
 
 # What file dialogs offer. A reader goes by a file's content.
@@ -67,6 +68,8 @@ class Drawing:
     `areas` are those of the skipped that mark ground in plan, though they make no surface. `aside`
     counts what else is not in the geometry: empty entities, those on a paper layout, the widths of
     lines. `first_lines` tell where in a text file a kind is first met.
+
+    `parts` has the rows of `triangles` in each layer or object, by its name.
     """
 
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -78,3 +81,21 @@ class Drawing:
     areas: tuple[Area, ...] = ()
     aside: Mapping[str, int] = field(default_factory=dict)
     first_lines: Mapping[str, int | None] = field(default_factory=dict)
+    parts: Mapping[str, Ints] = field(default_factory=dict)
+
+
+def parts_in_turn(names: Iterable[str], counts: Iterable[int]) -> dict[str, Ints]:
+    """A drawing's `parts`, from the name and length of each run of triangles.
+
+    >>> parts_in_turn(["wall", "floor", "none", "wall"], [2, 1, 0, 1])
+    {'wall': array([0, 1, 3]), 'floor': array([2])}
+    """
+    runs: dict[str, list[range]] = {}
+    start = 0
+    for name, count in zip(names, counts, strict=True):
+        if count:
+            runs.setdefault(name, []).append(range(start, start := start + count))
+    return {
+        name.encode(errors="replace").decode(): np.fromiter(chain(*rows), np.int64)
+        for name, rows in runs.items()
+    }

@@ -5,11 +5,12 @@ cancelled, a fault has a line number, and flaws in parts that hold no geometry d
 """
 
 import io
+import sys
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from pathlib import Path
 from struct import error as unpacking_error
 from typing import Any, NamedTuple
@@ -28,7 +29,7 @@ from ezdxf.path import add_2d_polyline, make_path
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
-from mineplan_gui.formats.surfaces.drawing import Area, Drawing
+from mineplan_gui.formats.surfaces.drawing import Area, Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.dxf_areas import AREAS, FURTHEST, area_of, vertices_of
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
@@ -79,6 +80,7 @@ class _Block:
     points: list[Any] = field(default_factory=list)
     lines: list[Floats] = field(default_factory=list)
     triangles: list[Any] = field(default_factory=list)
+    layers: list[str] = field(default_factory=list)  # of each triangle
     inserts: list[Any] = field(default_factory=list)
     areas: list[Area] = field(default_factory=list)
     skipped: Counter[str] = field(default_factory=Counter)
@@ -208,6 +210,8 @@ def _contents(entities: Iterator[tuple[_Entity, list[_Fields]]], path: Path) -> 
             else:
                 size = block.size
                 _add(block, entity, fields, vertices)
+                if added := len(block.triangles) - len(block.layers):
+                    block.layers += [sys.intern(str(fields.get(8, "0")).strip())] * added
                 found.first_lines.setdefault(kind, entity.line)
                 if block.size == size:
                     block.aside[f"empty {kind}"] += 1
@@ -381,7 +385,9 @@ class _Exploder:
         triangles = [np.array(block.triangles, float).reshape(-1, 3, 3)]
         lines, areas = list(block.lines), list(block.areas)
         skipped, aside = block.skipped.copy(), block.aside.copy()
-        for inner, matrix in self._placed(block, depth):
+        runs = [(layer, len(list(run))) for layer, run in groupby(block.layers)]
+        for inner, matrix, layer in self._placed(block, depth):
+            runs.append((layer, len(inner.triangles)))
             turn, shift = matrix[:3, :3], matrix[3, :3]
             points.append(inner.points @ turn + shift)
             triangles.append(inner.triangles @ turn + shift)
@@ -390,10 +396,11 @@ class _Exploder:
                 areas.append(area._replace(loops=tuple(loop @ turn + shift for loop in area.loops)))
             skipped.update(inner.skipped)
             aside.update(inner.aside)
-        parts = np.concatenate(points), tuple(lines), np.concatenate(triangles)
-        return Drawing(*parts, skipped, areas=tuple(areas), aside=aside)
+        pieces = np.concatenate(points), tuple(lines), np.concatenate(triangles)
+        parts = parts_in_turn((layer for layer, _ in runs), (count for _, count in runs))
+        return Drawing(*pieces, skipped, areas=tuple(areas), aside=aside, parts=parts)
 
-    def _placed(self, block: _Block, depth: int) -> Iterator[tuple[Drawing, Floats]]:
+    def _placed(self, block: _Block, depth: int) -> Iterator[tuple[Drawing, Floats, str]]:
         vertices = 0
         for insert in block.inserts:
             name = str(insert.dxf.name).strip().upper()
@@ -411,7 +418,7 @@ class _Exploder:
                     if not (np.abs(matrix) < FURTHEST).all():
                         raise ValueError
                     matrix[3, :3] -= self.blocks[name].base @ matrix[:3, :3]
-                    yield inner, matrix
+                    yield inner, matrix, str(insert.dxf.layer).strip()
             except _NONSENSE as error:
                 cause = "An INSERT of the drawing is damaged."
                 raise InputError(cause, _EXPORT_AGAIN, file=self.path) from error

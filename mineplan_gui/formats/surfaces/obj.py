@@ -9,7 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.formats.surfaces import meshes
 from mineplan_gui.formats.surfaces.drawing import Drawing, unit_named
-from mineplan_gui.formats.surfaces.text_rows import Rows, cut_short, rows_of, text_of
+from mineplan_gui.formats.surfaces.text_rows import NamedRuns, Rows, cut_short, rows_of, text_of
 from mineplan_gui.progress import Progress
 
 _FEWEST_CORNERS = {"f": 3, "l": 2, "p": 1}
@@ -31,6 +31,7 @@ def read_obj(content: bytes, path: Path, progress: Progress) -> Drawing:
     # By keyword: the vertices that its rows name, end to end, and how many each names.
     named = {keyword: [np.empty(0, int)] for keyword in _FEWEST_CORNERS}
     counts = {keyword: [np.empty(0, int)] for keyword in _FEWEST_CORNERS}
+    objects, groups = NamedRuns(), NamedRuns()
     for rows in rows_of(_statements(text), path, progress.part(0.0, 0.8)):
         kinds = rows.kinds(_KEYWORDS)
         if (kinds < 0).any():
@@ -42,6 +43,9 @@ def read_obj(content: bytes, path: Path, progress: Progress) -> Drawing:
             is_kind = kinds == _KEYWORDS.index(keyword)
             named[keyword].append(_named(rows[is_kind], keyword, so_far[is_kind]))
             counts[keyword].append(rows.counts[is_kind] - 1)
+        fans = (kinds == _KEYWORDS.index("f")) * (rows.counts - 3)
+        objects.add(rows, kinds == _KEYWORDS.index("o"), fans)
+        groups.add(rows, kinds == _KEYWORDS.index("g"), fans)
         for keyword, name in _UNREAD.items():
             skipped[name] += int(np.count_nonzero(kinds == _KEYWORDS.index(keyword)))
 
@@ -52,13 +56,17 @@ def read_obj(content: bytes, path: Path, progress: Progress) -> Drawing:
         points = cloud
         warnings += (f"{path.name} has no faces, so its vertices were read as points.",)
     unit = _UNIT.search(text, 0, 4096)
+    triangles = _triangles(faces, np.concatenate(counts["f"]), progress.part(0.8, 1.0))
+    # Some programs part a file by its objects, others by its groups.
+    parts = max(objects.parts, groups.parts, key=lambda each: len(each.keys() - {""}))
     return Drawing(
         points,
         tuple(np.split(lines, np.concatenate(counts["l"]).cumsum())[:-1]),
-        _triangles(faces, np.concatenate(counts["f"]), progress.part(0.8, 1.0)),
+        triangles,
         +skipped,
         unit_named(unit[1].decode(errors="replace")) if unit else None,
         warnings,
+        parts=parts,
     )
 
 
@@ -94,15 +102,19 @@ def _triangles(corners: Floats, counts: Ints, progress: Progress) -> Floats:
         return corners.reshape(-1, 3, 3)
     starts, face = counts.cumsum() - counts, np.repeat(np.arange(len(counts)), counts - 2)
     second = np.arange(len(face)) + 2 * face + 1
-    fans = corners[np.column_stack([starts[face], second, second + 1])]
+    fans: Floats = corners[np.column_stack([starts[face], second, second + 1])]
     a, b = fans[:, 1, :2] - fans[:, 0, :2], fans[:, 2, :2] - fans[:, 0, :2]
     turns = a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
     is_hollow = (np.bincount(face, turns > 1e-9) > 0) & (np.bincount(face, turns < -1e-9) > 0)
-    triangles = [fans[~is_hollow[face]]]
     for done, hollow in enumerate(hollows := np.flatnonzero(is_hollow)):
         progress.report("Triangulating the faces", done / len(hollows))
-        triangles.append(_ears(corners[starts[hollow] : starts[hollow] + counts[hollow]]))
-    return np.concatenate(triangles)
+        ears = _ears(corners[starts[hollow] : starts[hollow] + counts[hollow]])
+        # Each face keeps its own rows. Corners in a line give fewer ears, and those are repeated.
+        first, count = starts[hollow] - 2 * hollow, counts[hollow] - 2
+        fans[first : first + count] = (
+            np.resize(ears, (count, 3, 3)) if len(ears) else fans[first, 0]
+        )
+    return fans
 
 
 def _ears(face: Floats) -> Floats:

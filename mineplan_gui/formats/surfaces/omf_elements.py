@@ -12,7 +12,7 @@ from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.surfaces import meshes
-from mineplan_gui.formats.surfaces.drawing import unit_named
+from mineplan_gui.formats.surfaces.drawing import parts_in_turn, unit_named
 from mineplan_gui.formats.surfaces.meshes import ElementNeeded, Surface
 from mineplan_gui.progress import Progress
 
@@ -40,6 +40,7 @@ def read_omf_element(
             f'{path.name} gives its unit as "{_shown(words)}", which is not known. '
             "It was taken to be in the model's unit.",
         )
+    found = replace(found, parts=parts_in_turn([name], [len(found.triangles)]))
     return replace(found, skipped=others, unit=unit, is_unit_firm=True, warnings=warnings)
 
 

@@ -9,7 +9,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces import meshes
 from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN
-from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
+from mineplan_gui.formats.surfaces.text_rows import NamedRuns, rows_of, text_of
 from mineplan_gui.progress import Progress
 
 _HEADER = 84
@@ -42,10 +42,11 @@ def read_binary_stl(content: bytes, path: Path, progress: Progress) -> Drawing:
 def read_text_stl(content: bytes, path: Path, progress: Progress) -> Drawing:
     order = np.array([_KEYWORDS.index(word) for word in _FACET])
     corners: list[Floats] = [np.empty((0, 3))]
-    done, has_end = 0, False
+    done, has_end, solids = 0, False, NamedRuns()
     for rows in rows_of(text_of(content, path), path, progress):
         kinds = rows.kinds(_KEYWORDS)
         has_end = kinds[-1] == _KEYWORDS.index("endsolid")
+        solids.add(rows, kinds == _KEYWORDS.index("solid"), kinds == _KEYWORDS.index("endfacet"))
         in_facet = kinds <= order.max()
         facets, kinds = rows[in_facet], kinds[in_facet]
         due = order[(done + np.arange(len(kinds))) % len(order)]
@@ -56,4 +57,4 @@ def read_text_stl(content: bytes, path: Path, progress: Progress) -> Drawing:
         done += len(kinds)
     if not has_end or done % len(order):
         raise InputError('The STL file is cut short before "endsolid".', EXPORT_AGAIN, file=path)
-    return Drawing(triangles=np.concatenate(corners).reshape(-1, 3, 3))
+    return Drawing(triangles=np.concatenate(corners).reshape(-1, 3, 3), parts=solids.parts)

@@ -13,9 +13,9 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import open_input, read_all
 from mineplan_gui.formats.surfaces import meshes, surpac_strings
-from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.drawing import Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN
-from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
+from mineplan_gui.formats.surfaces.text_rows import NamedRuns, rows_of, text_of
 from mineplan_gui.progress import Progress
 
 _BINARY = re.compile(rb"[^\n\0]*+\n(?=\0\0)")
@@ -25,6 +25,8 @@ _KEYWORDS = ("object", "trisolation", "end", "0")  # Triangles are numbered from
 _HEADING = re.compile(rb"(?s)\0\0\0[\x01\x02].{4}[^\0]*+\0")
 _TRIANGLES = re.compile(rb"(?s)(?:\0\0\0\x03.{28}\0){1,100000}+|\0\0\0\x03.{28}[^\0]*+\0")
 _TRIANGLE = np.dtype([("labels", ">i4", 2), ("points", ">i4", 3), ("neighbours_and_text", "V13")])
+_OBJECT = b"\0\0\0\x01"
+_Triangles = tuple[Ints, dict[str, Ints]]  # [triangle, corner] counted from 0, and each object's
 _LAST = b"\xff" * 4
 _SHARP_FOLD = 0.5  # the cosine of 60°
 _SLIVER = 0.05  # a width in plan at which rounding may turn a triangle over
@@ -34,9 +36,9 @@ _SIDES_AT_ONCE = 200_000
 
 def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
     if header := _BINARY.match(content):
-        corners = _binary_corners(content, header.end(), path, progress.part(0.0, 0.5))
+        corners, parts = _binary_corners(content, header.end(), path, progress.part(0.0, 0.5))
     else:
-        corners = _text_corners(text_of(content, path), path, progress.part(0.0, 0.5))
+        corners, parts = _text_corners(text_of(content, path), path, progress.part(0.0, 0.5))
     if not (files := string_files(content, path)):
         raise InputError(
             f"A DTM keeps its points in a string file, and {path.stem}.str is not beside it.",
@@ -58,7 +60,7 @@ def read_dtm(content: bytes, path: Path, progress: Progress) -> Drawing:
             f"{files[0].name} was changed after the DTM was made. If it was, the surface is "
             "scrambled: make the DTM again, and copy both files.",
         )
-    return Drawing(triangles=triangles, warnings=warnings)
+    return Drawing(triangles=triangles, warnings=warnings, parts=parts)
 
 
 def string_files(head: bytes, path: Path) -> list[Path]:
@@ -111,10 +113,9 @@ def _is_folded(triangles: Floats, corners: Ints, progress: Progress) -> bool:
     return folds > (0 if (uses == 1).any() else _FOLDS_OF_A_SOLID * len(shared))
 
 
-def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> Ints:
-    """[triangle, corner], counted from 0."""
+def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> _Triangles:
     _, at = surpac_strings.binary_records(content, at, path, progress.part(0.0, 0.1))
-    records = bytearray()
+    records, names, starts = bytearray(), [""], [0]
     while not content.startswith(_LAST, at):
         progress.check()
         if found := _TRIANGLES.match(content, at):
@@ -124,19 +125,25 @@ def _binary_corners(content: bytes, at: int, path: Path, progress: Progress) -> 
             done = len(records) // _TRIANGLE.itemsize
             cause = f"The DTM is damaged or cut short, after {done:,} triangles."
             raise InputError(cause, EXPORT_AGAIN, file=path)
+        elif content.startswith(_OBJECT, at):
+            names.append(str(int.from_bytes(found[0][4:8])))
+            starts.append(len(records) // _TRIANGLE.itemsize)
         at = found.end()
-    return np.asarray(np.frombuffer(records, _TRIANGLE)["points"].astype(int) - 1)
+    corners = np.asarray(np.frombuffer(records, _TRIANGLE)["points"].astype(int) - 1)
+    return corners, parts_in_turn(names, np.diff([*starts, len(corners)]).tolist())
 
 
-def _text_corners(text: bytes, path: Path, progress: Progress) -> Ints:
+def _text_corners(text: bytes, path: Path, progress: Progress) -> _Triangles:
     first = _FIRST_OBJECT.search(text, text.find(b"\n") + 1)
-    corners = [np.empty((0, 3), int)]
+    corners, objects = [np.empty((0, 3), int)], NamedRuns()
     for rows in rows_of(text, path, progress, first.start() if first else len(text), commas=True):
-        numbers = (rows := rows[rows.kinds(_KEYWORDS) < 0]).columns(0, 4)
+        kinds = rows.kinds(_KEYWORDS)
+        objects.add(rows, kinds == _KEYWORDS.index("object"), kinds < 0)
+        numbers = (rows := rows[kinds < 0]).columns(0, 4)
         if (is_wrong := (numbers != numbers.round()).any(axis=1)).any():
             raise rows[is_wrong].error("A triangle's points must be whole numbers.")
         corners.append(numbers[:, 1:].astype(int) - 1)
     if not (first and surpac_strings.END.fullmatch(text.rstrip().rpartition(b"\n")[2])):
         cause = "The DTM has no OBJECT of triangles followed by END, so it may be cut short."
         raise InputError(cause, EXPORT_AGAIN, file=path)
-    return np.concatenate(corners)
+    return np.concatenate(corners), objects.parts

@@ -10,8 +10,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.surfaces.drawing import parts_in_turn
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, FURTHEST
 from mineplan_gui.formats.text_encoding import decode_text
 from mineplan_gui.progress import Progress
@@ -38,6 +39,13 @@ class Rows:
         """Which of the keywords each row begins with, in any case; -1 for none."""
         first = pc.ascii_lower(self.words.take(self.starts))
         return np.asarray(pc.index_in(first, pa.array(keywords)).fill_null(-1))
+
+    def names(self) -> list[str]:
+        """What follows each row's first word."""
+        spans = zip(self.starts.tolist(), self.counts.tolist(), strict=True)
+        return [
+            " ".join(self.words[at + 1 : at + count].to_pylist()).strip() for at, count in spans
+        ]
 
     def columns(self, first: int, count: int) -> Floats:
         """[row, column]: numbers of a usable size, which every row must have."""
@@ -78,6 +86,23 @@ class Rows:
         row = int(np.searchsorted(self.starts, place, "right")) - 1
         word = "".join(c if c.isprintable() else "?" for c in self.words[place].as_py()[:40])
         return self[row:].error(f'"{word}" {fault}.' if word else "A number is missing.")
+
+
+class NamedRuns:
+    """A file's named runs of triangles, gathered as its rows are read."""
+
+    def __init__(self) -> None:
+        self._names, self._starts, self._total = [""], [0], 0
+
+    def add(self, rows: Rows, is_heading: Mask, triangles: Ints | Mask) -> None:
+        """`is_heading` flags the rows that name a run. `triangles` is how many each row adds."""
+        self._names += rows[is_heading].names()
+        self._starts += (self._total + np.cumsum(triangles)[is_heading]).tolist()
+        self._total += int(triangles.sum())
+
+    @property
+    def parts(self) -> dict[str, Ints]:
+        return parts_in_turn(self._names, np.diff([*self._starts, self._total]).tolist())
 
 
 def text_of(content: bytes, path: Path) -> bytes:

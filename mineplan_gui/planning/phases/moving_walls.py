@@ -36,6 +36,8 @@ class Phasing(NamedTuple):
 def is_refined(mine: Mine, name: DesignName) -> bool:
     """Whether the study gives the search anything to do for this design."""
     phases = mine.study.phases
+    if name == "conventional" and phases.surfaces:
+        return False
     if square_of(mine.grid, phases.min_width) != NO_WIDTH:
         return True
     is_sized = phases.sizing == "npv" and Calendar.of(mine.study) is not None

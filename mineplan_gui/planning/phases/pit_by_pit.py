@@ -138,10 +138,29 @@ class ShellBenches:
     def _pit_by_pit(self, phase_shells: tuple[int, ...]) -> dict[str, Floats]:
         if self.calendar is None:
             return {}
-        shells = np.arange(1, len(self.values))
-        by_phases = np.minimum([*phase_shells[:-1], shells[-1]], shells[:, None])
-        specified = estimate_npvs(self.calendar, self.loads, self.values, by_phases)
+        if self.mine.surfaces:
+            specified = self._by_own_phases(self.calendar, self.mine.surfaces.phase)
+        else:
+            shells = np.arange(1, len(self.values))
+            by_phases = np.minimum([*phase_shells[:-1], shells[-1]], shells[:, None])
+            specified = estimate_npvs(self.calendar, self.loads, self.values, by_phases)
         return _cases(self.calendar, self.loads, self.values, specified)
+
+    def _by_own_phases(self, calendar: Calendar, phase: Ints) -> Floats:
+        """The NPV of each shell, mined by what it holds of each phase; the last takes the rest."""
+        blocks, count = self._blocks, int(phase.max())
+        number = np.where(phase[blocks.cells], phase[blocks.cells], count)
+        ore = self._etype.ore(blocks.tonnes)
+        amounts = np.column_stack([self._etype.values, blocks.tonnes, *ore])
+        held = np.zeros((count + 1, self._bench_count, amounts.shape[1]))
+        shell, in_order, npvs = self.shell[blocks.cells], np.arange(1, count + 1)[None], []
+        for each in range(1, len(self.values)):
+            ring = np.flatnonzero(shell == each)
+            np.add.at(held, (number[ring], self._depths[ring]), amounts[ring])
+            pits = held.cumsum(axis=0)
+            loads, values = pits[..., 1:].copy(), pits[..., 0].copy()
+            npvs.append(estimate_npvs(calendar, loads, values, in_order)[0])
+        return np.array(npvs)
 
     @cached_property
     def _blocks(self) -> ValuedBlocks:

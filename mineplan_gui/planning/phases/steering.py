@@ -58,7 +58,7 @@ def steering_warnings(
     grid, key = model.grid, "phases.start" if phases.start else "phases.direction"
     for name, design in designs.items():
         cells = np.flatnonzero(design.phase if phases.is_steered else [])
-        if not len(cells) or (name == "conventional" and phases.shells):
+        if not len(cells) or (name == "conventional" and (phases.shells or phases.surfaces)):
             continue
         along, number = advances(grid, phases, cells), design.phase[cells]
         if phases.start and (apart := along[number == 1].min()) > _NEAR_BLOCKS * max(grid.size[:2]):

@@ -240,4 +240,4 @@ def _with_only(mine: Mine, realizations: Ints) -> Mine:
         grades={name: grades[realizations] for name, grades in model.grades.items()},
         values=None if model.values is None else model.values[realizations],
     )
-    return Mine(mine.study, EconomicModel(model, mine.study.economics), mine.constraints)
+    return replace(mine, orebody=EconomicModel(model, mine.study.economics))

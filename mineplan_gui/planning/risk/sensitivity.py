@@ -27,6 +27,7 @@ MINING_COST, SLOPE, DISCOUNT_RATE = "Mining cost", "Slope angle", "Discount rate
 _RANGES = {"Recovery": (0.0, 1.0), SLOPE: (FLATTEST_DEGREES, 90.0), DISCOUNT_RATE: (0.0, 0.99)}
 STEPS = (-1.0, -0.5, 0.0, 0.5, 1.0)  # as shares of the swing
 BASE_STEP = STEPS.index(0.0)
+_OWN_WALLS_STAY = "Your own phases stay as drawn: only the stochastic pit is designed again."
 
 
 class SensitivityInput(NamedTuple):
@@ -47,7 +48,7 @@ class SensitivityInput(NamedTuple):
         columns = {
             name: each * factor if each is costs else each for name, each in model.columns.items()
         }
-        return Mine.of(replace(model, columns=columns), study)
+        return Mine.of(replace(model, columns=columns), study, mine.surfaces)
 
     def limit_met(self, factor: float) -> float | None:
         """The limit that stops one of the settings short of this factor."""
@@ -153,6 +154,7 @@ class Sensitivity(Analysis):
             *_searches_dropped(result.study, study),
             *_limits_met(varied, result.study.risk.swing),
             *reasons.values(),
+            *[_OWN_WALLS_STAY] * bool(result.surfaces and not is_fixed),
         )
         return cls(tuple(each.name for each in varied), changes, worths, notes)
 

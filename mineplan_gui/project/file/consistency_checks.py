@@ -158,11 +158,21 @@ def _check_result(result: Result) -> None:
     _require(list(ends) == sorted(set(ends)), "the phases' shells")
     _require(all(1 <= end <= len(result.shells) for end in ends), "the phases' shells")
     is_one_each = len(ends) == len(result.conventional.phases)
-    _require(is_one_each or result.study.phases.moves_walls, "the phases' shells")
+    are_moved = result.study.phases.moves_walls
+    _require(not ends if result.surfaces else is_one_each or are_moved, "the phases' shells")
+    _check_surfaces(result)
     for name, design in result.designs.items():
         _check_design(design, result, f"the {name} design")
     for key, analysis in result.analyses.items():
         _require(analysis.fits(result), f"the analysis {key!r}")
+
+
+def _check_surfaces(result: Result) -> None:
+    surfaces, design, what = result.surfaces, result.conventional, "the planner's own phases"
+    _require(bool(surfaces) == bool(result.study.phases.surfaces), what)
+    if surfaces:
+        _require(np.array_equal(surfaces.phase, design.phase), what)
+        _require(0 < len(surfaces.names) == len(design.phases), what)
 
 
 def _check_numbering(numbers: AnyArray, what: str, model: BlockModel, count: int) -> None:

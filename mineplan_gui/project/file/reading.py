@@ -10,11 +10,15 @@ from pydantic import ValidationError
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings, Walls
 from mineplan_gui.model import drillholes
 from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
+from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase
+from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
 from mineplan_gui.planning.schedule.accounts import Accounts, Costs, Flows, RiskProfile
@@ -194,6 +198,12 @@ _MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
     schema.QualityRecord: PhaseQuality,
     schema.DesignRecord: _design,
     schema.ShellsRecord: ShellSet,
+    schema.PhaseSurfacesRecord: PhaseSurfaces,
+    schema.StringsRecord: Strings,
+    schema.WallsRecord: Walls,
+    schema.DesignedPitRecord: DesignedPit,
+    schema.ReconciliationRecord: Reconciliation,
+    schema.DesignedPhaseRecord: DesignedPhase,
     schema.CameraRecord: Camera,
     schema.ViewpointRecord: Viewpoint,
 }

@@ -341,6 +341,63 @@ class NpvBoundRecord(Record):
     warnings: Sentences
 
 
+class StringsRecord(Record):
+    """Some `Strings`."""
+
+    points: FloatArray
+    starts: IntArray
+
+
+class WallsRecord(Record):
+    """A designed pit's `Walls`."""
+
+    azimuth: FloatArray
+    height: FloatArray
+    inter_ramp: FloatArray
+    overall: FloatArray
+    allowed: FloatArray
+
+
+class DesignedPitRecord(Record):
+    """A `DesignedPit`."""
+
+    points: FloatArray
+    triangles: IntArray
+    parts: IntArray
+    toes: StringsRecord
+    crests: StringsRecord
+    ramp_edges: StringsRecord
+    rim: StringsRecord
+    ramps: StringsRecord
+    switchbacks: Index
+    unreached: FloatArray
+    walls: WallsRecord
+
+
+class ReconciliationRecord(Record):
+    """A `Reconciliation`."""
+
+    tonnes: FloatArray
+    ore: FloatArray
+    metal: dict[str, FloatArray]
+    value: FloatArray
+
+
+class DesignedPhaseRecord(Record):
+    """A `DesignedPhase`."""
+
+    pit: DesignedPitRecord
+    reconciliation: ReconciliationRecord
+
+
+class PitDesignsRecord(Record):
+    """A `PitDesigns`."""
+
+    stochastic: tuple[DesignedPhaseRecord, ...]
+    conventional: tuple[DesignedPhaseRecord, ...]
+    warnings: Sentences
+
+
 ANALYSIS_RECORDS: dict[str, type[Record]] = {
     "probability_pit": ProbabilityPitRecord,
     "cross_validation": CrossValidationRecord,
@@ -350,6 +407,7 @@ ANALYSIS_RECORDS: dict[str, type[Record]] = {
     "price_scenarios": PriceScenariosRecord,
     "price_paths": PricePathsRecord,
     "bound": NpvBoundRecord,
+    "pit_design": PitDesignsRecord,
 }
 
 
@@ -383,6 +441,16 @@ class ShellsRecord(Record):
     grade_tonnes: dict[str, FloatArray] = {}
 
 
+class PhaseSurfacesRecord(Record):
+    """The planner's own `PhaseSurfaces`."""
+
+    phase: IntArray
+    names: Sentences
+    part_tonnes: Annotated[float, Field(strict=True, ge=0, lt=1e18)]
+    checksum: StrictStr
+    warnings: Sentences
+
+
 class ResultRecord(Record):
     """A `Result`."""
 
@@ -394,6 +462,7 @@ class ResultRecord(Record):
     conventional: DesignRecord
     analyses: dict[str, dict[str, Any]]  # each as its entry in `ANALYSIS_RECORDS`
     warnings: tuple[StrictStr, ...]
+    surfaces: PhaseSurfacesRecord | None = None
 
 
 class ScenarioRecord(Record):

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.economics.block_values import value_settings
@@ -101,9 +100,9 @@ def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
             yield places[start : start + _MOST_IN_A_BATCH]
 
 
-def plan_batch(model: BlockModel, studies: Sequence[Study], progress: Progress) -> list[CaseResult]:
+def plan_batch(shared: Mine, studies: Sequence[Study], progress: Progress) -> list[CaseResult]:
     """A task. Each study takes over what the last one solved; one that fails stops no other."""
-    outcomes, earlier, mine = [], None, Mine.of(model, studies[0])
+    outcomes, earlier, mine = [], None, Mine.of(shared.model, studies[0], shared.surfaces)
     for study in studies:
         try:
             mine = mine.under(study)

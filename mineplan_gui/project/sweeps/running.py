@@ -18,8 +18,10 @@ from pydantic import TypeAdapter, ValidationError
 from mineplan_gui import __version__
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.study_file import with_files_read
+from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.scenarios import Source
@@ -59,6 +61,7 @@ class Sweep(NamedTuple):
     variations: Sequence[Variation]
     source: Source
     folder: Path
+    surfaces: PhaseSurfaces | None = None
 
 
 class _Case(NamedTuple):
@@ -79,6 +82,7 @@ def run_sweep(
     """Deliver each row as it is known. Failures stay out of the record, and so are tried again."""
     progress.report("Listing the cases")
     known, checksum, due = read_record(record), sweep.source.checksum, []
+    checksum += sweep.surfaces.checksum if sweep.surfaces else ""
     # Benches and ramps take long and change no other figure, so they are made only to be compared.
     unwanted = {} if varies_pit_design(sweep.variations) else {DESIGN_SWITCH.key: False}
     for number, values in enumerate(combinations(sweep.variations), 1):
@@ -106,7 +110,8 @@ def run_sweep(
             continue
         groups = [[cases[n] for n in batch] for batch in batches([case.study for case in cases])]
         items = [[case.study for case in group] for group in groups]
-        with closing(workers.each(plan_batch, model, items, "Sweeping", part)) as finished:
+        mine = Mine.of(model, cases[0].study, sweep.surfaces)
+        with closing(workers.each(plan_batch, mine, items, "Sweeping", part)) as finished:
             for place, outcomes in finished:
                 pairs = list(zip(groups[place], outcomes, strict=True))
                 solved = {case_key(checksum, c.study): each for c, each in pairs if each.designs}
@@ -142,6 +147,8 @@ def case_key(checksum: str, study: Study) -> str:
     left_out |= _NOT_IN_FIRST_KEYS if is_as_first else {}
     if study.pit_design is None:
         left_out["pit_design"] = True
+    if study.phases.surfaces is None:
+        left_out["phases"] = {*left_out.get("phases", ()), "surfaces"}
     settings = study.model_dump(mode="json", exclude=left_out)
     return hashlib.sha256(json.dumps([__version__, checksum, settings]).encode()).hexdigest()
 

@@ -69,6 +69,8 @@ def _refusal(key: Key) -> tuple[str, str] | None:
         )
     if key[0] == "risk" and key[1] not in _RISK_THAT_DESIGNS:
         return "This changes no design, and a sweep runs no analysis of risk.", "Leave it out."
+    if key == ("phases", "surfaces"):
+        return "A sweep reads one set of surfaces.", "Make a study or a scenario for each set."
     if key == DESIGN_SWITCH.key:
         return "This changes no shell or schedule.", "Vary a setting such as pit_design.ramp_width."
     if key == ("schedule", "bound"):

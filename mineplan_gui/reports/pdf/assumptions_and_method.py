@@ -55,15 +55,20 @@ _METHOD = {
     "their grade, in the design of the pits as in their valuation.",
     "Conventional design": "The most valuable pit that the slopes allow is found on e-type values, "
     "once for each revenue factor. These nested shells are grouped into phases.",
+    "The planner's own design": "Where the assumptions name surfaces, those are the conventional "
+    "design. A block belongs to the first phase whose surface lies below its centre. No search "
+    "moves these walls, and they are valued as drawn, even where they are steeper than the "
+    "study's slopes.",
     "Stochastic design": "The pit is the one of the highest expected value over all realizations, "
     "and over the price scenarios if there are any; with a weight on CVaR, it is chosen for that "
     "blend of mean and CVaR. "
     "Its phases are nested pits, found by charging for each tonne mined until a phase meets its "
     "target. This follows Asad and Dimitrakopoulos (2012), Journal of the Southern African "
     "Institute of Mining and Metallurgy 112(7).",
-    "Search for phases": "The walls of both designs are then moved by the same search, each for "
-    "the NPV that its own planner would expect, within the sizes, mining width and order that the "
-    "assumptions ask for. It finds good phases, not proven best ones.",
+    "Search for phases": "The walls of both designs, unless one is the planner's own, are then "
+    "moved by the same search, each for the NPV that its own planner would expect, within the "
+    "sizes, mining width and order that the assumptions ask for. It finds good phases, not proven "
+    "best ones.",
     "Schedule": "Periods keep within the capacities. Each design is scheduled on what its own "
     "planner would believe: the e-type model for the conventional design, all the realizations for "
     "the stochastic one. The plan is then fixed and valued in every realization. "
@@ -88,10 +93,14 @@ _METHOD = {
     "realization. The best plan at those prices, block by block, is a maximum closure, and no plan "
     "that keeps the capacities is worth more. The prices are found by the method of Bienstock and "
     "Zuckerberg.",
+    "Pit designs": "Each phase, with those before it, is drawn as faces, berms and a ramp, whose "
+    "route is searched for value. These designs are conceptual: an engineer finishes them. They "
+    "are reconciled with their shells by part blocks, undiscounted. Schedules and NPVs are those "
+    "of the shells.",
     "Limits": f"{GRADE_CONTROL} Only the orebody is uncertain, outside any price scenarios or "
     "paths: costs and slopes are taken as known. "
-    "The pits are made of whole blocks, without ramps or berms, and the cash flows "
-    "hold only the costs that the assumptions list.",
+    "The pits that are scheduled are made of whole blocks, with no ramps or berms added, and the "
+    "cash flows hold only the costs that the assumptions list.",
 }
 
 
@@ -150,6 +159,9 @@ def method(story: Story, chapters: Sequence[Chapter]) -> None:
         "Tax": any(each.tax.rate for each in terms),
         "Cut-offs": any(map(steers_ore, studies)),
         "Stockpiles": any(study.economics.stockpiles for study in studies),
+        "Conventional design": not all(study.phases.surfaces for study in studies),
+        "The planner's own design": any(study.phases.surfaces for study in studies),
+        "Pit designs": any(study.pit_design for study in studies),
         "Search for phases": any(study.phases.moves_walls for study in studies),
         "Bound on NPV": any(study.schedule.bound for study in studies),
     }
@@ -176,6 +188,8 @@ def reproduction(story: Story, chapter: Chapter) -> None:
         story.code(lead, [source.checksum])
     else:
         story.text(f"{made_by} The project no longer holds the checksum of this result's model.")
+    if result.surfaces:
+        story.code("That of the phase surfaces' files is:", [result.surfaces.checksum])
     story.code(
         "Save these settings as study.toml, in the folder that their paths start from:",
         _study_lines(chapter.as_run.study),

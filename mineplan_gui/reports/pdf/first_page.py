@@ -22,10 +22,15 @@ _STALE = (
     "This result is out of date: the settings or the model have changed since it was run. "
     "It is reported with the settings that it was made with."
 )
-_TWO_DESIGNS = (
-    "The conventional design is made from one model of averaged grades. The stochastic design is "
-    "made from all the realizations, which are equally likely simulations of the orebody."
-)
+
+
+def _two_designs(chapters: Sequence[Chapter]) -> str:
+    origins = ["made from one model of averaged grades", "the planner's own phase surfaces"]
+    used = sorted({origins[bool(chapter.result.surfaces)] for chapter in chapters})
+    return (
+        f"The conventional design is {', or is '.join(used)}. The stochastic design is made from "
+        "all the realizations, which are equally likely simulations of the orebody."
+    )
 
 
 def summary(story: Story, chapter: Chapter) -> None:
@@ -37,7 +42,7 @@ def summary(story: Story, chapter: Chapter) -> None:
     if chapter.result.has_pit:
         _tiles(story, chapter)
         if chapter.has_risk and chapter.result.model.grades:
-            story.text(_TWO_DESIGNS)
+            story.text(_two_designs([chapter]))
         story.bullets(findings.findings(chapter.result))
     else:
         story.text("Check the prices, costs, recoveries and grade units under Assumptions.")
@@ -144,7 +149,7 @@ def overview(story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Cha
             page_layout.LEAD,
         )
     if any(chapter.has_risk and chapter.result.model.grades for chapter in chapters):
-        story.text(f"Each scenario has two designs. {_TWO_DESIGNS}")
+        story.text(f"Each scenario has two designs. {_two_designs(chapters)}")
     story.bullets(
         f"{name}: {headline(chapter)}{_cautions(chapter)}"
         for name, chapter in zip(names, chapters, strict=True)

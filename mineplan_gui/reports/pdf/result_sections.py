@@ -181,7 +181,8 @@ def pit_by_pit(story: Story, chapter: Chapter) -> None:
     story.heading("Pit by pit")
     story.text(
         "Each revenue factor scales the revenue and gives one shell, a pit that holds all the "
-        "smaller ones. The conventional phases are groups of these shells."
+        "smaller ones. The conventional phases are "
+        + ("the planner's own surfaces." if result.surfaces else "groups of these shells.")
     )
     cases = (
         " The best case mines shell by shell, the worst bench by bench, and the specified case by "

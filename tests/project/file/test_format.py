@@ -4,6 +4,7 @@ import dataclasses
 import io
 import json
 from dataclasses import replace
+from typing import get_origin
 
 import numpy as np
 import pytest
@@ -14,6 +15,8 @@ from mineplan_gui.figures.tables.feed import feed_table
 from mineplan_gui.figures.tables.results import period_table, phase_table, quality_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, timetable_table
 from mineplan_gui.figures.tables.table import Unit
+from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings, Walls
 from mineplan_gui.model import drillholes
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
@@ -21,6 +24,8 @@ from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
 from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase
+from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile
@@ -63,6 +68,11 @@ STORED = {
     Schedule: {*schema.ScheduleRecord.model_fields, "bench", "cell_period"},
     PhaseQuality: schema.QualityRecord.model_fields,
     **{kind: schema.ANALYSIS_RECORDS[name].model_fields for name, kind in ANALYSES.items()},
+    PhaseSurfaces: schema.PhaseSurfacesRecord.model_fields,
+    **{
+        kind: getattr(schema, f"{kind.__name__}Record").model_fields
+        for kind in (DesignedPhase, DesignedPit, Strings, Walls, Reconciliation)
+    },
     Accounts: schema.AccountsRecord.model_fields,
     Flows: schema.FlowsRecord.model_fields,
     Policy: schema.PolicyRecord.model_fields,
@@ -82,8 +92,11 @@ def test_every_setting_is_stored(tmp_path):
         # A model without holes is stored as it was before there were any.
         assert set(data) == set(kind.model_fields) - {"drillholes", "simulation"}
         for name in data:
-            if inner := subsection(annotation := kind.model_fields[name].annotation):
-                for table in [data[name]] if inner is annotation else data[name].values():
+            inner = subsection(annotation := kind.model_fields[name].annotation)
+            if inner and data[name] is not None:
+                for table in (
+                    data[name].values() if get_origin(annotation) is dict else [data[name]]
+                ):
                     check(inner, table)
 
     reopened(full_project(tmp_path), tmp_path / "a.mineplan")
@@ -261,7 +274,7 @@ def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
             key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
             for key, value in figures.items()
             if not {"flows", "costs", "contents", "policy", "gap_of", "has_searches"} & set(key)
-            and key[:2] != ("shells", "grade_tonnes")
+            and key[:2] not in (("shells", "grade_tonnes"), ("surfaces",))
         }
 
     assert contents(found["scenarios"][0]["result"], found_arrays) == contents(
