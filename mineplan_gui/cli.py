@@ -76,7 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument(
         "--report",
         action="store_true",
-        help="add report.pdf, report.xlsx, stochastic.dxf and conventional.dxf",
+        help="add report.pdf, report.xlsx and DXF drawings of both designs",
     )
     run.add_argument(
         "--surpac", action="store_true", help="add each design's surfaces and outlines for Surpac"

@@ -4,50 +4,67 @@ import atexit
 import gc
 import signal
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from threading import current_thread, main_thread
 
-from mineplan_gui.api import run_for_report, run_study_file, simulate_study_file, sweep_study_file
+from mineplan_gui.api import (
+    run_for_report,
+    run_study_file,
+    simulate_study_file,
+    study_inputs,
+    sweep_study_file,
+)
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.drillholes.selection import record_of
 from mineplan_gui.figures.drillholes.tables import populations_table
 from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.figures.tables.findings import comparison_text
+from mineplan_gui.figures.tables.pit_design import CAVEAT, design_findings, has_designs
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
+from mineplan_gui.formats.exports import pit_designs
 from mineplan_gui.formats.exports.surpac import SURPAC_FILES, write_both_designs
-from mineplan_gui.formats.result_files import write_results
+from mineplan_gui.formats.result_files import replace_results
 from mineplan_gui.parallel.dask_cluster import Cluster, workers_at
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.sweeps.batches import SweepRow
+from mineplan_gui.settings.study import Study
 
 
 def run(
     study: Path, folder: Path, with_report: bool, with_surpac: bool, scheduler: str | None
 ) -> None:
-    left_out: list[str] = []
-    added = SURPAC_FILES if with_surpac else ()
+    def added(settings: Study) -> tuple[str, ...]:
+        designs = pit_designs.SURPAC_FILES if settings.pit_design else ()
+        return (*SURPAC_FILES, *designs) if with_surpac else ()
+
     with _working(scheduler) as (workers, progress):
+        inputs = study_inputs(study)
         if with_report:
             from mineplan_gui.reports.report_files import write_deliverables  # slow to import
 
             project = run_for_report(study, progress, folder, workers, added)
             result = project.results[project.current_id]
-            write_results(result, folder, progress)
-            left_out = write_deliverables(project, folder, progress)
         else:
             result = run_study_file(study, progress, folder, workers, added)
-            write_results(result, folder, progress)
+        left_out = replace_results(result, folder, inputs, progress)
+        if with_report:
+            left_out += write_deliverables(project, folder, progress)
         if with_surpac:
             write_both_designs(result, folder, progress)
+            if result.study.pit_design:
+                pit_designs.write_both_for_surpac(result, folder, progress)
     for warning in (*result.warnings, *left_out):
         _say(f"Warning: {warning}")
     if result.model.simulation:
         print(f"\n{verdict(result.model).headline}")
     print(f"\n{comparison_text(result)}")
-    if result.analyses.keys() - {"bound"}:
+    if has_designs(result):
+        print("", textwrap.fill(" ".join([*design_findings(result), CAVEAT]), 100), sep="\n")
+    if result.analyses.keys() - {"bound", "pit_design"}:
         from mineplan_gui.figures.risk.all_topics import answers_text  # brings Matplotlib
 
         print(answers_text(result))

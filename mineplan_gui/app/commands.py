@@ -24,6 +24,7 @@ from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
 # Wraps a command so that it runs only once what is being typed has been applied and found valid.
@@ -113,6 +114,14 @@ def export_commands(context: Context, exports: Exports, pictures: Pictures) -> d
         **{
             f"export_{design}": of_result(
                 f"&{design.capitalize()} surfaces…", partial(exports.surfaces, design)
+            )
+            for design in DESIGNS
+        },
+        **{
+            f"export_{design}_design": Command(
+                f"{design.capitalize()} pit design…",
+                partial(exports.pit_design, design),
+                enabled=lambda: context.result and context.result.analysis(PitDesigns),
             )
             for design in DESIGNS
         },

@@ -26,6 +26,7 @@ TOOLBAR = [  # a separator follows each group
 ]
 _EXPORTS = [
     *("export_workbook", "export_blocks", *(f"export_{design}" for design in DESIGNS)),
+    *(f"export_{design}_design" for design in DESIGNS),
     *(None, "export_results", "export_study"),
 ]
 WITH_TEXT = ("run", "cancel", *PRESETS)

@@ -25,6 +25,7 @@ from mineplan_gui.app.open_and_save import Documents
 from mineplan_gui.app.pages.charts import GradeTonnagePage, RiskPage, SchedulePage
 from mineplan_gui.app.pages.drillholes import DrillholesPage
 from mineplan_gui.app.pages.pit_by_pit import PitByPitPage
+from mineplan_gui.app.pages.pit_design import PitDesignPage
 from mineplan_gui.app.pages.risk_analysis import AnalysisPage
 from mineplan_gui.app.pages.sections import SectionPage
 from mineplan_gui.app.pages.view_3d import ScenePage
@@ -180,13 +181,14 @@ class Window(QMainWindow):
         self.scene, self.sections = ScenePage(context, problem_with_3d), SectionPage(context)
         self.risk, self.grade_tonnage = RiskPage(context), GradeTonnagePage(context)
         self.pit_by_pit = PitByPitPage(context, self.runner.run_current)
-        self.schedule = SchedulePage(context)
+        self.schedule, self.pit_design = SchedulePage(context), PitDesignPage(context)
         self.analysis = AnalysisPage(context, self.after_commit(self.runner.run_current))
         self.drillholes = DrillholesPage(context, self.after_commit(self.documents.edit_holes))
         self.drillholes.checks.shown.connect(self.commands.refresh)
         self.pages = QTabWidget(documentMode=True)
         self.pages.addTab(self.scene, "3D")
         self.pages.addTab(self.sections, "Sections")
+        self.pages.addTab(self.pit_design, "Design")
         self.pages.addTab(self.schedule, "Schedule")
         self.pages.addTab(self.risk, "Risk profiles")
         self.pages.addTab(self.pit_by_pit, "Pit by pit")
@@ -351,21 +353,20 @@ class Window(QMainWindow):
             self._first_economics = [each.study.economics for each in unrun]
         if project:
             self._tell_assumptions(project)
-        self._offer_drillholes()
+        # While a changed model is simulated again, its page stays.
+        self._offer(self.drillholes, bool(project and project.current.study.model.drillholes))
+        self._offer(self.pit_design, bool(self.pit_design.subjects))
         block, self._shown_block = self._shown_block, self.context.viewing.view.block
         if block != self._shown_block:
             self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
         self.commands.refresh()
 
-    def _offer_drillholes(self) -> None:
-        """While a changed model is simulated again, the page stays."""
-        project = self.context.project
-        has_holes = bool(project and project.current.study.model.drillholes)
-        place = self.pages.indexOf(self.drillholes)
-        if not has_holes and self.pages.currentIndex() == place:
+    def _offer(self, page: QWidget, is_wanted: bool) -> None:
+        place = self.pages.indexOf(page)
+        if not is_wanted and self.pages.currentIndex() == place:
             self.pages.setCurrentWidget(self.scene if self.scene.view else self.sections)
-        if has_holes != self.pages.isTabVisible(place):
-            self.pages.setTabVisible(place, has_holes)
+        if is_wanted != self.pages.isTabVisible(place):
+            self.pages.setTabVisible(place, is_wanted)
 
     def _tell_assumptions(self, project: Project) -> None:
         """The placeholders that are left and, until the economics are edited, what was guessed."""

@@ -10,12 +10,22 @@ import numpy as np
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import replacing, try_writing_in, write_bytes
 from mineplan_gui.formats.csv_writer import for_excel, heading_line, inert, write_rows
+from mineplan_gui.formats.earlier_designs import earlier_designs, remove_earlier_designs
+from mineplan_gui.formats.exports.pit_designs import FINAL_PITS, write_final_pits
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 _TABLES = ("phases", "periods", "shells", "timetable", "flows", "cash_flow", "reserves")
 RESULT_FILES = ("blocks.csv", *(f"{name}.csv" for name in _TABLES), "summary.json")
+_DESIGN_TABLES = ("ramps", "reconciliation")
+_DESIGN_FILES = (*(f"{name}.csv" for name in _DESIGN_TABLES), *FINAL_PITS.values())
 _CELLS_AT_ONCE = 500_000
+
+
+def result_files(study: Study) -> tuple[str, ...]:
+    return RESULT_FILES + (_DESIGN_FILES if study.pit_design else ())
 
 
 def check_destination(
@@ -45,15 +55,31 @@ def check_destination(
         ) from error
 
 
+def replace_results(
+    result: Result, folder: Path, inputs: Iterable[Path], progress: Progress
+) -> list[str]:
+    """Write them, and clear away an earlier run's designs. Gives a sentence on any that stay."""
+    if result.analysis(PitDesigns):
+        write_results(result, folder, progress)
+        return []
+    earlier = earlier_designs(folder, inputs)
+    write_results(result, folder, progress)
+    return remove_earlier_designs(folder, earlier)
+
+
 def write_results(result: Result, folder: Path, progress: Progress) -> None:
     """The summary comes last, so a new one means that the other files are new too."""
     _write_blocks(result, folder / "blocks.csv", progress)
-    for name in _TABLES:
+    has_designs = result.analysis(PitDesigns) is not None
+    if has_designs:
+        write_final_pits(result, folder, progress)
+    for name in _TABLES + (_DESIGN_TABLES if has_designs else ()):
         frame = result.table(name)
         for column in frame.columns.intersection(["source", "destination", "class", "rock"]):
             # These hold the planner's names, which a spreadsheet must not take for formulas.
             frame[column] = frame[column].map(inert)
-        text = frame.to_csv(index=False, float_format=_digits, lineterminator="\n")
+        digits = None if name == "ramps" else _digits  # its points must lie on the surface
+        text = frame.to_csv(index=False, float_format=digits, lineterminator="\n")
         write_bytes(folder / f"{name}.csv", for_excel(text))
     summary = json.dumps(result.summary(), indent=2, allow_nan=False)
     write_bytes(folder / "summary.json", f"{summary}\n".encode())

@@ -38,11 +38,20 @@ def design_surfaces(model: BlockModel, phase: Ints, name: str, progress: Progres
     for number in range(1, count + 1):
         progress.report("Tracing the pit's surfaces", (number - 1) / count)
         corners, triangles = stepped_surface((phase > 0) & (phase <= number), ground, progress)
-        title = f"{name}_phase_{number:0{max(2, len(str(count)))}}"
+        title = phase_name(name, number, count)
         surfaces.append(Surface(title, number, in_world(grid, corners), triangles))
     if surfaces:
         surfaces.append(surfaces[-1]._replace(name=f"{name}_ultimate_pit", phase=None))
     return surfaces
+
+
+def phase_name(design: str, number: int, count: int) -> str:
+    """For a layer or an object. Such names sort in the phases' order.
+
+    >>> phase_name("stochastic", 3, 5)
+    'stochastic_phase_03'
+    """
+    return f"{design}_phase_{number:0{max(2, len(str(count)))}}"
 
 
 def in_world(grid: Grid, corners: Ints) -> Floats:

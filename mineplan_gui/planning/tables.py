@@ -64,7 +64,7 @@ def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> DataFra
             z = round_coordinates(grid.origin[2] + (schedule.level + 0.5) * grid.size[2])
             columns = np.full(len(z), name), schedule.phase, z, schedule.period, schedule.share
             parts.append(dict(zip(kinds, columns, strict=True)))
-    return _joined(parts)
+    return joined(parts)
 
 
 def flow_frame(
@@ -90,7 +90,7 @@ def flow_frame(
             contained = flows.grade_tonnes[element] if flows else nothing
             part[f"grade_{element}"] = contained[moved] / tonnes[moved]
         parts.append(part)
-    return _joined(parts)
+    return joined(parts)
 
 
 def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> DataFrame:
@@ -105,7 +105,7 @@ def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> DataF
             lines = {key: line(statement) for key, line in _statement_columns(study).items()}
             parts.append(dict(zip(_STATEMENT_KEYS, keys, strict=True)) | lines)
     kinds = _STATEMENT_KEYS | dict.fromkeys(_statement_columns(study), float)
-    return _joined([{name: np.zeros(0, kind) for name, kind in kinds.items()}, *parts])
+    return joined([{name: np.zeros(0, kind) for name, kind in kinds.items()}, *parts])
 
 
 def _statement_columns(study: Study) -> dict[str, Callable[[Statement], Floats]]:
@@ -175,7 +175,7 @@ def contents_frame(designs: Mapping[DesignName, Design], economics: Economics) -
             "destination": np.array(destinations)[np.array(places, np.intp)],
         }
         parts.append(keys | _by_statistic(profiles))
-    return _joined(parts)
+    return joined(parts)
 
 
 def destination_names(economics: Economics) -> list[str]:
@@ -300,7 +300,7 @@ def _by_statistic(profiles: Mapping[str, RiskProfile]) -> dict[str, Floats]:
     }
 
 
-def _joined(parts: Sequence[Mapping[str, Any]]) -> DataFrame:
+def joined(parts: Sequence[Mapping[str, Any]]) -> DataFrame:
     return as_frame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
 
@@ -310,4 +310,4 @@ def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> Data
     for name, part in parts.items():
         count = len(part["tonnes"])
         numbered.append({"design": np.full(count, name), numbering: np.arange(1, count + 1)} | part)
-    return _joined(numbered)
+    return joined(numbered)

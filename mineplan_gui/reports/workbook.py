@@ -11,7 +11,7 @@ from mineplan_gui import __version__
 from mineplan_gui.figures.drillholes.all_checks import TABLES
 from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.figures.tables import findings, results
+from mineplan_gui.figures.tables import findings, pit_design, results
 from mineplan_gui.figures.tables.contents import contents_table, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
@@ -85,6 +85,8 @@ def _result_tables(result: Result, progress: Progress) -> Iterator[list[Table]]:
     if result.model.realizations > 1:
         yield [_realization_table(result, name) for name in DESIGNS]
     yield [results.shell_table(result)]
+    if pit_design.has_designs(result):
+        yield from _design_tables(result)
     for _, answer in answers(result):
         for table in answer.tables:
             yield [replace(table, note=" ".join([*answer.sentences, table.note]).strip())]
@@ -141,6 +143,30 @@ def _contents_tables(result: Result) -> Iterator[Table]:
             table = replace(table, title="Pit contents", columns=columns)
             table = _labelled(table, "Listed by", words.capitalize())
             yield _labelled(table, "Design", name.capitalize())
+
+
+def _design_tables(result: Result) -> Iterator[list[Table]]:
+    sheets: dict[str, list[Table]] = {}
+
+    def add(title: str, name: DesignName, table: Table, note: str = "") -> None:
+        table = replace(table, title=title, note=note or table.note)
+        sheets.setdefault(title, []).append(_labelled(table, "Design", name.capitalize()))
+
+    for name in DESIGNS:
+        if not (count := len(pit_design.designed_phases(result, name))):
+            continue
+        for statistic in _statistics(result):
+            table = pit_design.reconciliation_table(result, name, statistic)
+            note = f"The final pit. {table.note} {pit_design.CAVEAT}"
+            add("Design against shell", name, _of_statistic(result, statistic, table), note)
+        add("Designs by phase", name, pit_design.phase_designs_table(result, name))
+        add("Designs by realization", name, pit_design.realizations_table(result, name))
+        for phase in range(1, count + 1):
+            ramps = pit_design.ramps_table(result, name, phase)
+            add("Ramps", name, _labelled(ramps, "Phase", phase), f"{ramps.title}. {ramps.note}")
+            walls = pit_design.walls_table(result, name, phase)
+            add("Walls", name, _labelled(walls, "Phase", phase))
+    yield from sheets.values()
 
 
 def _bench_tables(result: Result, name: DesignName, progress: Progress) -> Iterator[Table]:

@@ -61,8 +61,23 @@ class Exports:
             write = surpac.write_surpac if suffix in surpac.KINDS else write
             self._context.export(path, partial(write, result, design, path))
 
+    def pit_design(self, design: DesignName) -> None:
+        from mineplan_gui.formats.exports.pit_designs import KINDS, write_design
+
+        result, title = self._context.result, f"Export the {design} conceptual design"
+        path = self._destination(title, f"{design} design", KINDS) if result else None
+        if path and path.suffix.lower() == ".dtm":
+            path = self._for_surpac(path)
+        if result and path:
+            self._context.export(path, partial(write_design, layer_colour, result, design, path))
+
     def results(self) -> None:
-        from mineplan_gui.formats.result_files import RESULT_FILES, check_destination, write_results
+        from mineplan_gui.formats.earlier_designs import earlier_designs
+        from mineplan_gui.formats.result_files import (
+            check_destination,
+            replace_results,
+            result_files,
+        )
         from mineplan_gui.project.input_files import inputs_of
 
         result, title = self._context.result, "Folder for the result files"
@@ -70,13 +85,15 @@ class Exports:
         project = self._context.project
         if not (project and result and folder):
             return
+        inputs, names = list(inputs_of(project)), result_files(result.study)
         try:
-            check_destination(folder, inputs_of(project))
+            check_destination(folder, inputs, names)
         except InputError as error:
             self._context.report(error)
             return
-        if dialogs.may_replace(self._parent, *(folder / name for name in RESULT_FILES)):
-            self._context.export(folder, partial(write_results, result, folder))
+        paths = [*(folder / name for name in names), *earlier_designs(folder, inputs)]
+        if dialogs.may_replace(self._parent, *dict.fromkeys(paths)):
+            self._context.export(folder, partial(replace_results, result, folder, inputs))
 
     def _for_surpac(self, chosen: Path) -> Path | None:
         """The file dialog knows neither of a changed name nor of the file of points."""

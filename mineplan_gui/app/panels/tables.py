@@ -14,14 +14,14 @@ from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
-from mineplan_gui.figures.tables import results
+from mineplan_gui.figures.tables import pit_design, results
 from mineplan_gui.figures.tables.contents import contents_table, grouping_hint, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.statement import cases, statement_table
 from mineplan_gui.figures.tables.table import Table
-from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
@@ -41,18 +41,20 @@ TABS = (
     "Stockpiles",
     "Shells",
     "Benches",
+    "Design",
     "Scenarios",
     "Notes",
     "Answer",
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
-_OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow")
+_OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design")
 _OF_PHASES = ("Comparison", "Phases", "Quality", "Notes")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _REFINING = (
     "The pits and shells are solved, and drawn in 3D and Sections with plain phases. The phases "
     "are still being refined, and the figures follow when the run has finished."
 )
+_DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
 _TAB_PADDING = 12
 _Maker = Callable[[Progress], Table]
 
@@ -90,6 +92,7 @@ class TablesPanel(ContextWidget):
         self.statistic = Choice("Which figures", _STATISTICS, chosen=refresh)
         self.case = Choice("Which case", chosen=refresh)
         self.grouping = Choice("What to list by", chosen=refresh)
+        self.design_table = Choice("Which table", dict(enumerate(_DESIGN_TABLES)), chosen=refresh)
         self.scenario_menu = QMenu(self)
         self.scenario_menu.aboutToShow.connect(self._list_scenarios)
         self._scenario_button = QPushButton("Compare")
@@ -103,8 +106,9 @@ class TablesPanel(ContextWidget):
         self.tabs.currentChanged.connect(refresh)
         bar = row(self.tabs, margins=(0, 0, 0, 1), stretch=self.tabs)
         # Beside the tabs, these would push Notes out of sight on a small screen.
-        choices = self.design, self.statistic, self.case, self.grouping, self.answer_table
-        below = row(self.note, None, *choices, self._scenario_button, margins=(0, 0, 4, 0))
+        choices = self.design, self.statistic, self.case, self.grouping, self.design_table
+        buttons = self.answer_table, self._scenario_button
+        below = row(self.note, None, *choices, *buttons, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
         self.width_offer = WidthOffer(context, run)
         column(self, bar, self.width_offer, below, self.view, spacing=0, stretch=self.view)
@@ -130,6 +134,7 @@ class TablesPanel(ContextWidget):
         is_scheduled = bool(result and result.has_schedule)
         has_stock = bool(result and is_scheduled and result.study.economics.stockpiles)
         wanted = {"Cash flow": is_scheduled, "Feed": is_scheduled, "Stockpiles": has_stock}
+        wanted["Design"] = pit_design.has_designs(result)
         for name, is_wanted in wanted.items():
             self.tabs.setTabVisible(TABS.index(name), is_wanted)
         tab = TABS[self.tabs.currentIndex()]
@@ -140,6 +145,7 @@ class TablesPanel(ContextWidget):
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
         self.case.setVisible(tab == "Cash flow" and is_uncertain)
         self.grouping.setVisible(tab == "Contents" and result is not None)
+        self.design_table.setVisible(tab == "Design")
         if result:
             self.case.offer(cases(result) | {"mean": "Mean"})
             self.grouping.offer({by: f"By {words}" for by, words in groupings(result).items()})
@@ -179,6 +185,11 @@ class TablesPanel(ContextWidget):
         if tab == "Benches":
             dig = self.context.viewing.look.dig
             return (inputs, dig), partial(results.bench_table, *inputs, dig)
+        if tab == "Design":
+            dig = self.context.viewing.look.dig
+            phase = dig.step or None if dig.by == "phase" else None
+            chosen_table = result, self.design.value, self.design_table.value, phase
+            return chosen_table, lambda _: _design_table(*chosen_table)
         if tab == "Cash flow":
             of_case = result, self.design.value, self.case.value
             return of_case, lambda _: statement_table(*of_case)
@@ -226,6 +237,18 @@ class TablesPanel(ContextWidget):
     def _toggle_scenario(self, key: tuple[int, int], *_: object) -> None:
         self._left_out ^= {key}
         self.schedule_refresh()
+
+
+def _design_table(result: Result, name: DesignName, which: int, phase: int | None) -> Table:
+    """`which` is a place in `_DESIGN_TABLES`. The dock shows no titles, so the note gets it."""
+    makers: list[Callable[[Result, DesignName], Table]] = [
+        pit_design.reconciliation_with_ranges,
+        pit_design.phase_designs_table,
+        partial(pit_design.ramps_table, phase=phase),
+        partial(pit_design.walls_table, phase=phase),
+    ]
+    table = makers[which](result, name)
+    return replace(table, note=f"{table.title}. {table.note}")
 
 
 def _with_hint(contents: Table, result: Result) -> Table:

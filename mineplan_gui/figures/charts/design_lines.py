@@ -37,15 +37,20 @@ def draw_strings(axes: Axes, pit: DesignedPit, ink: Ink, weight: float = 1.0) ->
         drawn.set(color=colour, linewidth=weight * width, linestyle=style)
         axes.add_collection(drawn, autolim=False)
 
-    ramp = pit.points[pit.triangles[pit.parts == Part.RAMP]][..., :2]
-    if len(ramp):  # as one path, which shows no seams between its triangles
-        shape = Path.make_compound_path_from_polys(ramp)
-        axes.add_artist(PathPatch(shape, facecolor=_RAMP_SHADE, linewidth=0, zorder=2.1))
+    shade(axes, pit, Part.RAMP, _RAMP_SHADE)
     lines(pit.toes, ink.faint, 0.45, _TOE)
     lines(pit.crests, ink.text, 0.55)
     lines(pit.ramp_edges, RAMP_COLOUR, 0.6)
     lines(pit.rim, ink.text, 1.1)
     lines(pit.ramps, RAMP_COLOUR, 0.8, _CENTRE_LINE)
+
+
+def shade(axes: Axes, pit: DesignedPit, part: Part, colour: str) -> None:
+    """As one path, which shows no seams between its triangles."""
+    if len(corners := pit.points[pit.triangles[pit.parts == part]]):
+        shape = Path.make_compound_path_from_polys(corners[..., :2])
+        patch = PathPatch(shape, facecolor=colour, linewidth=0, zorder=2.1)
+        axes.add_artist(patch).set_in_layout(False)
 
 
 def string_keys(ink: Ink) -> list[Line2D | Patch]:

@@ -107,7 +107,7 @@ class Sections:
         least, most = self.cut.corners.min(axis=0), self.cut.corners.max(axis=0)
         span = np.minimum(room / (room / span).min(), most - least)
         centre = np.clip(centre, least + span / 2, most - span / 2)
-        letters = int(span[0] * (room / span).min() / _LETTER_INCHES)
+        inches = span[0] * (room / span).min()
         plots = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (subject, attribute) in zip(plots, self.panels, strict=True):
             self._panel(axes, subject, attribute, ink)
@@ -116,7 +116,7 @@ class Sections:
             self.zoom.apply(axes, centre, span)
             axes.set_gid(PLAN if self.cut.is_plan else SECTION)
             axes.set(xlabel=self.cut.axis_titles[0], ylabel=self.cut.axis_titles[1])
-            axes.set_title(_title(subject.title, self.cut.position, letters))
+            axes.set_title(plot_title(subject.title, self.cut.position, inches))
             axes.xaxis.set_major_locator(MaxNLocator(6 if stacked else 3, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             plain_numbers(axes)
@@ -319,8 +319,9 @@ def _colour_bar(figure: Figure, plots: list[Axes], attribute: Attribute) -> None
     bar.ax.yaxis.set_major_formatter("{x:,.8g}")
 
 
-def _title(name: str, position: str, letters: int) -> str:
+def plot_title(name: str, position: str, inches: float) -> str:
     """The name loses its middle where the title would be longer than its plot."""
+    letters = int(inches / _LETTER_INCHES)
     room = max(letters - len(position) - 2, 14)
     if len(name) > room:
         kept = max(room // 2, min(len(name.partition(" ")[0]), room - 1))

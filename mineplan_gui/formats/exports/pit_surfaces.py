@@ -5,9 +5,9 @@ many to hold as objects, and ezdxf streams only R12, which has neither units nor
 """
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import accumulate, count, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -29,12 +29,12 @@ KINDS = {".obj": "Wavefront OBJ", ".stl": "STL"}
 
 
 @dataclass(frozen=True, eq=False)
-class _Outlines:
-    """A drawing's layer of one phase's bench outlines."""
+class Lines:
+    """A layer of lines, in red, green and blue. A closed line ends with its first point again."""
 
     name: str
-    phase: int
-    rings: list[Floats]
+    lines: list[Floats]
+    colour: tuple[int, ...]
 
 
 def write_dxf(
@@ -47,15 +47,28 @@ def write_dxf(
     for name, number, *_ in surfaces:
         if number:
             progress.report("Tracing the benches", 0.4 + 0.2 * number / len(surfaces))
-            rings = list(bench_outlines(phase == number, grid, progress))
-            outlines.append(_Outlines(f"{name}_benches", number, rings))
-    layers: list[Surface | _Outlines] = [*surfaces, *outlines]
-    before, after, first_handle = _frame(surfaces, outlines, grid.unit, colours)
+            rings = bench_outlines(phase == number, grid, progress)
+            closed = [np.concatenate([ring, ring[:1]]) for ring in rings]
+            outlines.append(Lines(f"{name}_benches", closed, colours(number)))
+    write_drawing(colours, surfaces, outlines, grid.unit, path, progress.part(0.6, 1.0))
+
+
+def write_drawing(
+    colours: LayerColours,
+    surfaces: list[Surface],
+    outlines: list[Lines],
+    unit: LengthUnit,
+    path: Path,
+    progress: Progress,
+) -> None:
+    """As DXF, with a layer for each surface and each set of lines."""
+    layers: list[Surface | Lines] = [*surfaces, *outlines]
+    before, after, first_handle = _frame(surfaces, outlines, unit, colours)
     handles = count(first_handle)
     with replacing(path) as stream:
         stream.write(before.encode())
         for done, layer in enumerate(layers):
-            progress.report("Writing the drawing", 0.6 + 0.4 * done / len(layers))
+            progress.report("Writing the drawing", done / len(layers))
             for text in _entities(layer, handles):
                 progress.check()
                 stream.write(text.encode())
@@ -64,16 +77,17 @@ def write_dxf(
 
 
 def _frame(
-    surfaces: list[Surface], outlines: list[_Outlines], unit: LengthUnit, colours: LayerColours
+    surfaces: list[Surface], outlines: list[Lines], unit: LengthUnit, colours: LayerColours
 ) -> tuple[str, str, int]:
     """The text before and after the entities, and the first of the handles kept for them."""
     from ezdxf.filemanagement import new  # Slow to import.
 
     drawing = new("R2004", units=_UNIT_CODES[unit])
     drawing.header["$MEASUREMENT"] = int(unit == "m")
-    layers: list[Surface | _Outlines] = [*surfaces, *outlines]
+    layers: list[Surface | Lines] = [*surfaces, *outlines]
     for layer in layers:
-        red, green, blue = colour = colours(layer.phase)
+        colour = layer.colour if isinstance(layer, Lines) else colours(layer.phase)
+        red, green, blue = colour
         drawing.layers.add(layer.name.upper(), color=_nearest_index(colour)).rgb = red, green, blue
     if surfaces:  # The drawing opens on the pit, however far that is from the origin.
         points = np.concatenate([surface.points for surface in surfaces])
@@ -82,7 +96,7 @@ def _frame(
         drawing.set_modelspace_vport(1.1 * float(max(high - low)), ((low + high) / 2)[:2].tolist())
     first = int(drawing.entitydb.next_handle(), 16)
     needed = sum(len(surface.triangles) for surface in surfaces)
-    needed += sum(len(ring) + 2 for layer in outlines for ring in layer.rings)
+    needed += sum(len(line) - _is_closed(line) + 2 for each in outlines for line in each.lines)
     drawing.entitydb.handles.reset(f"{first + needed:X}")
     text = io.StringIO()
     drawing.write(text)
@@ -97,7 +111,7 @@ def _nearest_index(colour: tuple[int, ...]) -> int:
     return min(range(10, 255), key=lambda n: np.square(np.subtract(aci2rgb(n), colour)).sum())
 
 
-def _entities(layer: Surface | _Outlines, handles: Iterator[int]) -> Iterator[str]:
+def _entities(layer: Surface | Lines, handles: Iterator[int]) -> Iterator[str]:
     return _faces(layer, handles) if isinstance(layer, Surface) else _polylines(layer, handles)
 
 
@@ -115,16 +129,21 @@ def _faces(surface: Surface, handles: Iterator[int]) -> Iterator[str]:
         yield f"{_entity('3DFACE', handles, layer)}100\nAcDbFace\n{corners}"
 
 
-def _polylines(outlines: _Outlines, handles: Iterator[int]) -> Iterator[str]:
-    """Closed 3D polylines: some programs drop the elevation of a 2D one."""
+def _polylines(outlines: Lines, handles: Iterator[int]) -> Iterator[str]:
+    """3D polylines: some programs drop the elevation of a 2D one."""
     layer = outlines.name.upper()
-    for ring in outlines.rings:
+    for line in outlines.lines:
+        is_closed = _is_closed(line)
         yield _entity("POLYLINE", handles, layer)
-        yield "100\nAcDb3dPolyline\n66\n1\n10\n0.0\n20\n0.0\n30\n0.0\n70\n9\n"
-        for x, y, z in ring.tolist():
+        yield f"100\nAcDb3dPolyline\n66\n1\n10\n0.0\n20\n0.0\n30\n0.0\n70\n{8 + is_closed}\n"
+        for x, y, z in line[: len(line) - is_closed].tolist():
             yield _entity("VERTEX", handles, layer)
             yield f"100\nAcDbVertex\n100\nAcDb3dPolylineVertex\n10\n{x}\n20\n{y}\n30\n{z}\n70\n32\n"
         yield _entity("SEQEND", handles, layer)
+
+
+def _is_closed(line: Floats) -> bool:
+    return np.array_equal(line[0], line[-1])
 
 
 def write_surfaces(result: Result, design_name: DesignName, path: Path, progress: Progress) -> None:
@@ -133,26 +152,54 @@ def write_surfaces(result: Result, design_name: DesignName, path: Path, progress
     surfaces = design_surfaces(
         result.model, result.designs[design_name].phase, design_name, progress.part(0.0, 0.6)
     )
-    points_so_far = 0
+    if is_obj:
+        write_obj(surfaces, result.model.grid.unit, path, progress.part(0.6, 1.0))
+    else:
+        heading = "" if surfaces else "solid no_pit\nendsolid no_pit\n"
+        _write_objects(heading, list(map(_stl, surfaces)), path, progress.part(0.6, 1.0))
+
+
+def write_obj(
+    objects: Sequence[Surface | Lines],
+    unit: LengthUnit,
+    path: Path,
+    progress: Progress,
+    remark: str = "",
+) -> None:
+    heading = f"# East, north and up, in {unit}\n" + f"# {remark}\n" * bool(remark)
+    texts, points_so_far = [], 0
+    for each in objects:
+        texts.append(_obj(each, points_so_far))
+        points_so_far += len(_vertices(each))
+    _write_objects(heading, texts, path, progress)
+
+
+def _write_objects(
+    heading: str, objects: Sequence[Iterator[str]], path: Path, progress: Progress
+) -> None:
     with replacing(path) as stream:
-        if is_obj:
-            stream.write(f"# East, north and up, in {result.model.grid.unit}\n".encode())
-        elif not surfaces:
-            stream.write(b"solid no_pit\nendsolid no_pit\n")
-        for done, surface in enumerate(surfaces):
-            progress.report("Writing the surfaces", 0.6 + 0.4 * done / len(surfaces))
-            for text in _obj(surface, points_so_far) if is_obj else _stl(surface):
+        stream.write(heading.encode())
+        for done, texts in enumerate(objects):
+            progress.report("Writing the surfaces", done / len(objects))
+            for text in texts:
                 progress.check()
                 stream.write(text.encode())
-            points_so_far += len(surface.points)
         progress.check()
 
 
-def _obj(surface: Surface, points_so_far: int) -> Iterator[str]:
+def _vertices(each: Surface | Lines) -> Floats:
+    return each.points if isinstance(each, Surface) else np.concatenate(each.lines)
+
+
+def _obj(each: Surface | Lines, points_so_far: int) -> Iterator[str]:
     # Some programs part a file by its objects, others by its groups.
-    yield f"o {surface.name}\ng {surface.name}\n"
-    yield from (f"v {x} {y} {z}\n" for x, y, z in surface.points.tolist())
-    yield from (f"f {a} {b} {c}\n" for a, b, c in (surface.triangles + points_so_far + 1).tolist())
+    yield f"o {each.name}\ng {each.name}\n"
+    yield from (f"v {x} {y} {z}\n" for x, y, z in _vertices(each).tolist())
+    if isinstance(each, Surface):
+        yield from (f"f {a} {b} {c}\n" for a, b, c in (each.triangles + points_so_far + 1).tolist())
+    else:
+        for start, stop in pairwise(accumulate(map(len, each.lines), initial=points_so_far + 1)):
+            yield f"l {' '.join(map(str, range(start, stop)))}\n"
 
 
 def _stl(surface: Surface) -> Iterator[str]:

@@ -14,10 +14,12 @@ from mineplan_gui.formats.atomic_write import replacing, write_bytes
 from mineplan_gui.formats.exports import suffix_among
 from mineplan_gui.formats.surfaces.surpac_strings import POINTS_STRING
 from mineplan_gui.geometry.pit_surface import Surface, bench_outlines, design_surfaces
+from mineplan_gui.model.units import LengthUnit
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 
+Segment = tuple[int, str, Floats]  # its string's number, its description and its points
 KINDS = {".dtm": "Surpac surfaces", ".str": "Surpac bench outlines"}
 SURPAC_FILES = tuple(design + end for design in DESIGNS for end in (".dtm", ".str", "_benches.str"))
 _ORIGIN = "0.000, 0.000, 0.000"
@@ -52,35 +54,58 @@ def write_surpac(result: Result, design_name: DesignName, path: Path, progress: 
     write(result, design_name, path, progress)
 
 
-def _write_outlines(result: Result, design: DesignName, path: Path, progress: Progress) -> None:
+def check_not_points(path: Path, content: str) -> None:
+    """Refuse strings the name of a .dtm's file of points."""
     if (dtm := path.with_suffix(".dtm")).exists():
-        remedy = f'Choose another name, such as "{path.stem}_benches.str".'
+        remedy = f'Choose another name, such as "{path.stem}_{content}.str".'
         raise InputError(f"{dtm.name} keeps its points under this name.", remedy, file=path)
-    phase = result.designs[design].phase
+
+
+def _write_outlines(result: Result, design: DesignName, path: Path, progress: Progress) -> None:
+    check_not_points(path, "benches")
+    phase, grid = result.designs[design].phase, result.model.grid
     count = int(phase.max())
-    with replacing(path) as stream:
-        _write(stream, _heading(path, f"{design} bench outlines", result), progress)
+
+    def segments() -> Iterator[Segment]:
         for number in range(1, count + 1):
             progress.report("Tracing the benches", number / count)
-            for ring in bench_outlines(phase == number, result.model.grid, progress):
+            for ring in bench_outlines(phase == number, grid, progress):
                 # Surpac goes clockwise round an area, and closes a string by its first point.
                 points = ring[[0, *range(len(ring) - 1, -1, -1)]]
-                rows = _rows(number, points, f"{design}_phase_{number:02}")
-                _write(stream, [*rows, _BREAK], progress)
+                yield number, f"{design}_phase_{number:02}", points
+
+    write_strings(segments(), f"{design} bench outlines", grid.unit, path, progress)
+
+
+def write_strings(
+    segments: Iterable[Segment], purpose: str, unit: LengthUnit, path: Path, progress: Progress
+) -> None:
+    with replacing(path) as stream:
+        _write(stream, _heading(path, purpose, unit), progress)
+        for number, description, points in segments:
+            _write(stream, [*_rows(number, points, description), _BREAK], progress)
         _write(stream, [_END], progress)
 
 
 def _write_surfaces(result: Result, design: DesignName, path: Path, progress: Progress) -> None:
+    phase, unit = result.designs[design].phase, result.model.grid.unit
+    surfaces = design_surfaces(result.model, phase, design, progress.part(0.0, 0.6))
+    surfaces = [each for each in surfaces if each.phase]  # The last is the ultimate pit.
+    write_dtm(surfaces, f"points of the {design} surfaces", unit, path, progress.part(0.6, 1.0))
+
+
+def write_dtm(
+    surfaces: list[Surface], purpose: str, unit: LengthUnit, path: Path, progress: Progress
+) -> None:
+    """An object for each surface, by its phase, with their `points_file`: both or neither."""
     if (name := plain_name(path.name)) != path.name:
         cause = "A Surpac file's name cannot hold a comma, a semicolon or a line break."
         raise InputError(cause, f'Choose another, such as "{name}".', file=path)
-    phase, strings = result.designs[design].phase, points_file(path)
-    surfaces = design_surfaces(result.model, phase, design, progress.part(0.0, 0.6))
-    surfaces = [each for each in surfaces if each.phase]  # The last is the ultimate pit.
-    progress.report("Writing the surfaces", 0.6)
+    strings = points_file(path)
+    progress.report("Writing the surfaces")
     # One unbroken string: Surpac counts a break as a point, and some other programs do not.
     points = chain.from_iterable(_rows(POINTS_STRING, each.points, each.name) for each in surfaces)
-    heading = _heading(strings, f"points of the {design} surfaces", result)
+    heading = _heading(strings, purpose, unit)
     earlier, is_replaced = None, False
     with suppress(OSError):
         earlier = path.read_bytes()
@@ -101,11 +126,11 @@ def _write_surfaces(result: Result, design: DesignName, path: Path, progress: Pr
         raise
 
 
-def _heading(path: Path, purpose: str, result: Result) -> list[str]:
+def _heading(path: Path, purpose: str, unit: LengthUnit) -> list[str]:
     """The name, date, purpose and memo; then an axis, which is not used."""
     today = date.today()
     day = f"{today.day:02}-{_MONTHS[3 * today.month - 3 : 3 * today.month]}-{today:%y}"
-    title = f"{plain_name(path.stem)},{day},{purpose} ({result.model.grid.unit}),"
+    title = f"{plain_name(path.stem)},{day},{purpose} ({unit}),"
     return [title, f"0, {_ORIGIN}, {_ORIGIN}"]
 
 

@@ -1,11 +1,17 @@
 """The analysis that designs every phase of both designs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
-from mineplan_gui.planning import DesignName
+from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
 from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
-from mineplan_gui.planning.result import Analysis
+from mineplan_gui.planning.result import Analysis, Result
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +32,12 @@ class PitDesigns(Analysis):
 
     def phases(self, name: DesignName) -> tuple[DesignedPhase, ...]:
         return self.stochastic if name == "stochastic" else self.conventional
+
+    def tables(self, result: Result) -> dict[str, Callable[[], DataFrame]]:
+        pits = {name: [each.pit for each in self.phases(name)] for name in DESIGNS}
+        figures = {name: [each.reconciliation for each in self.phases(name)] for name in DESIGNS}
+        elements = result.study.economics.elements
+        return {
+            "ramps": lambda: ramp_frame(pits),
+            "reconciliation": lambda: reconciliation_frame(figures, elements),
+        }

@@ -33,6 +33,7 @@ def drillholes(story: Story, chapter: Chapter) -> None:
     def holes() -> list[Scene]:
         colouring = grade_colouring(model)
         look = Look(colouring=colouring, ground=SEE_THROUGH, pit=Layer(opacity=0.5), holes=True)
+        look = replace(look, surface="smooth")
         return [build_scene(chapter.subjects[1], look, PictureCache(0), chapter.progress)]
 
     story.view(holes, 0.5, "The assayed lengths of the holes, with the stochastic pit.")

@@ -12,6 +12,7 @@ from mineplan_gui.reports.pdf import (
     assumptions_and_method,
     drillholes,
     first_page,
+    pit_designs,
     pit_pictures,
     result_sections,
 )
@@ -29,6 +30,7 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     pit_pictures.viewpoints,
     result_sections.phases,
     result_sections.contents,
+    pit_designs.conceptual_designs,
     result_sections.schedule,
     result_sections.cash_flow,
     result_sections.sequence,
