@@ -15,7 +15,7 @@ from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Part, Strings
 from mineplan_gui.geometry.section_line import crossings
 
-RAMP_COLOUR = "#D55E00"
+RAMP_COLOUR = "#D6168B"
 _RAMP_SHADE = f"{RAMP_COLOUR}55"
 _TOE = (0, (3, 2))
 _CENTRE_LINE = (0, (7, 2, 1, 2))

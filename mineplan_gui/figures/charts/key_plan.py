@@ -71,6 +71,9 @@ def key_plan(figure: Figure, subject: Subject, line: SectionLine, ink: Ink) -> f
         vmax=len(colours) - 0.5,
         transform=Affine2D(plan.matrix) + axes.transData,
     )
+    if numbers is None and (record := subject.model.simulation):  # no pit to go by
+        east, north, _ = record.composites.centres.T
+        axes.plot(east, north, ",", color=ink.faint)
     draw_line(axes, line, ink)
     rows, columns = np.nonzero(phases)
     held = plan.placed(np.stack([columns, rows], axis=1)) if len(rows) else plan.corners

@@ -48,6 +48,8 @@ _TINT = 0.22
 _KEY_INCHES, _HOLES_KEY_INCHES = 1.0, 0.5
 _ENTRY_INCHES, _ENTRY_HEIGHT_INCHES = 1.0, 0.145  # of the key
 _LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
+_TICK_INCHES = 0.8  # room for a northing
+_CASING = "#3A3A3A"  # under phases' lines, whose colours are also those of grades
 _MARGIN = 0.04  # of the pits' size
 LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
 
@@ -102,12 +104,13 @@ class Sections:
             for beside in ((True,) if drawn else (False, True))
         }
         rows, beside = max(rooms, key=lambda layout: (rooms[layout] / span).min())
-        room, stacked, shape = rooms[rows, beside], rows > 1, (rows, count // rows)
+        room, shape = rooms[rows, beside], (rows, count // rows)
         # What room is left over shows more of the grid.
         least, most = self.cut.corners.min(axis=0), self.cut.corners.max(axis=0)
         span = np.minimum(room / (room / span).min(), most - least)
         centre = np.clip(centre, least + span / 2, most - span / 2)
         inches = span[0] * (room / span).min()
+        ticks = max(int(inches / _TICK_INCHES), 2)
         plots = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (subject, attribute) in zip(plots, self.panels, strict=True):
             self._panel(axes, subject, attribute, ink)
@@ -117,7 +120,7 @@ class Sections:
             axes.set_gid(PLAN if self.cut.is_plan else SECTION)
             axes.set(xlabel=self.cut.axis_titles[0], ylabel=self.cut.axis_titles[1])
             axes.set_title(plot_title(subject.title, self.cut.position, inches))
-            axes.xaxis.set_major_locator(MaxNLocator(6 if stacked else 3, steps=[1, 2, 5, 10]))
+            axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             plain_numbers(axes)
             axes.label_outer()
@@ -176,9 +179,9 @@ class Sections:
 
         outline(rock, ~rock, ink.faint, 0.8)
         for number in range(int(phase.max(initial=0)), 0, -1):
-            outline(
-                phase == number, rock & ((phase == 0) | (phase > number)), phase_colour(number), 1.5
-            )
+            wall = phase == number, rock & ((phase == 0) | (phase > number))
+            outline(*wall, _CASING, 2.1)
+            outline(*wall, phase_colour(number), 1.3)
         if self.selected.step and (chosen := subject.numbers(self.selected.by)) is not None:
             dug = (cut.of(chosen) > 0) & (cut.of(chosen) <= self.selected.step)
             outline(dug, rock & ~dug, ink.faint if design else ink.text, 1.5)

@@ -20,7 +20,7 @@ from mineplan_gui.planning.risk.probability_pit import EVEN, PERCENTS, SURE, Pro
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.progress import Progress
 
-_BY_CONFIDENCE = Look(colouring=Colouring("confidence"))
+_BY_CONFIDENCE = Look(colouring=Colouring("confidence"), surface="smooth")
 
 
 def _answer(result: Result) -> Answer | None:

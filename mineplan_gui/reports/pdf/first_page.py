@@ -54,7 +54,9 @@ def summary(story: Story, chapter: Chapter) -> None:
         story.notice(f"There {are}. Read the section Warnings before relying on these figures.")
     if chapter.result.has_pit:
         story.table(_key_figures(chapter))
-        by_elevation = both_designs(chapter, Look(colouring=Colouring("elevation")))
+        by_elevation = both_designs(
+            chapter, Look(colouring=Colouring("elevation"), surface="smooth")
+        )
         story.view(by_elevation, 0.46, "The final pits, coloured by bench elevation.", INTO_THE_PIT)
 
 

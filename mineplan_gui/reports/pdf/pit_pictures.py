@@ -18,6 +18,7 @@ from mineplan_gui.reports.pdf.content_builder import Story
 from mineplan_gui.reports.pdf.page_layout import printable
 
 INTO_THE_PIT = Camera(dip=55.0)
+_SHELLS = Look(surface="smooth")
 
 
 def both_designs(chapter: Chapter, look: Look) -> Callable[[], list[Scene]]:
@@ -31,7 +32,7 @@ def pits(story: Story, chapter: Chapter) -> None:
     story.text(
         "Both designs are shown at the same scale, and cut through the first stochastic phase."
     )
-    cut_open = Look(phases=(Layer(),), cut=Cut(1, stochastic.middle[1]))
+    cut_open = replace(_SHELLS, phases=(Layer(),), cut=Cut(1, stochastic.middle[1]))
     facing_the_cut = Camera(bearing=(result.model.grid.rotation + 15) % 360, dip=24.0)
     for subject in chapter.subjects:
         story.view(
@@ -42,7 +43,7 @@ def pits(story: Story, chapter: Chapter) -> None:
         )
     if not np.array_equal(result.conventional.phase > 0, result.stochastic.phase > 0):
         story.view(
-            lambda: [replace(build_difference(stochastic, conventional, Look()), caption="")],
+            lambda: [replace(build_difference(stochastic, conventional, _SHELLS), caption="")],
             0.56,
             "Where the final pits differ. Rock that only one design mines is left standing.",
             INTO_THE_PIT,
