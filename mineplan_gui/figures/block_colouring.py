@@ -8,7 +8,13 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.figures import break_even
-from mineplan_gui.figures.palette import period_colours, phase_colour, ramp_colours, rgb
+from mineplan_gui.figures.palette import (
+    category_colour,
+    period_colours,
+    phase_colour,
+    ramp_colours,
+    rgb,
+)
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.view_settings import STEPPINGS, Colouring, ColourKind, Look, Subject
 from mineplan_gui.model.block_model import BlockModel
@@ -274,7 +280,7 @@ def _of_column(model: BlockModel, name: str) -> Attribute:
     labels = [str(texts[code]) for code in kept] + ["Others"] * (len(commonest) > len(kept))
     numbers = np.where(texts == "", 0, len(labels)).astype(np.uint8)
     numbers[kept] = np.arange(1, len(kept) + 1)
-    categories = tuple((label, phase_colour(n)) for n, label in enumerate(labels, 1))
+    categories = tuple((label, category_colour(n)) for n, label in enumerate(labels, 1))
     return Attribute(name, model.on_grid(numbers[codes]), 1, len(labels) + 1, categories=categories)
 
 

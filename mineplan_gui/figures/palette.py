@@ -8,13 +8,20 @@ from mineplan_gui.arrays import AnyArray
 
 DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
-GROUND = "#D9CFB8"
+GROUND = "#DDD8C8"
 PIT_WALL = "#CFCCC8"
 LEAN_HOLE = "#8C9096"
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
-# Okabe and Ito's set, then four of Paul Tol's.
+HAUL_ROAD, STRING, TOE = "#FFFFFF", "#2A2622", "#6B665F"
+# Once round the colour wheel, from warm to cool. Lightness falls, rises and falls again, so that
+# hues which a colour-blind eye confuses differ in that.
 _PHASES = (
+    *("FFD94F", "E48C31", "C44D36", "964B6F", "3A63AC", "559DD1"),
+    *("A5DEEA", "5AD5B0", "2C8C61", "135147", "655612", "AD9B5F"),
+)
+# Okabe and Ito's set, then four of Paul Tol's.
+_CATEGORIES = (
     *("E69F00", "56B4E9", "009E73", "F0E442", "CC79A7", "0072B2", "D55E00"),
     *("882255", "999933", "44AA99", "6655BB"),
 )
@@ -40,9 +47,14 @@ def phase_colour(number: int) -> str:
     return "#" + bytes(layer_colour(number)).hex().upper()
 
 
+def category_colour(number: int) -> str:
+    """For things in no order, such as rock types. They count from 1."""
+    return "#" + bytes(_repeating(_CATEGORIES, number)).hex().upper()
+
+
 def stockpile_colour(number: int) -> str:
     """Stockpiles count from 1. The first colours are passed over, being too like the designs'."""
-    return phase_colour(number + 2)
+    return category_colour(number + 2)
 
 
 def period_colours(count: int) -> list[str]:
@@ -69,11 +81,13 @@ def ramp_colours(count: int = 256) -> AnyArray:
 
 def layer_colour(phase: int | None) -> tuple[int, ...]:
     """Red, green and blue of a phase, or of the ultimate pit."""
-    if phase is None:
-        return tuple(bytes.fromhex(PIT_WALL[1:]))
-    # When the colours run out they repeat, darker and then lighter.
-    lap, place = divmod(phase - 1, len(_PHASES))
+    return tuple(bytes.fromhex(PIT_WALL[1:])) if phase is None else _repeating(_PHASES, phase)
+
+
+def _repeating(colours: tuple[str, ...], number: int) -> tuple[int, ...]:
+    """When the colours run out they repeat, darker and then lighter."""
+    lap, place = divmod(number - 1, len(colours))
     return tuple(
-        int((part, part * 0.65, (part + 255) / 2)[lap % 3])
-        for part in bytes.fromhex(_PHASES[place])
+        int((part, part * 0.75, (part + 255) / 2)[lap % 3])
+        for part in bytes.fromhex(colours[place])
     )

@@ -6,12 +6,14 @@ from typing import Literal
 
 import numpy as np
 
-from mineplan_gui.arrays import Ints, Mask
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
+from mineplan_gui.planning.pit_design.reconciliation import DESIGN
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.probability_pit import ProbabilityPit
 from mineplan_gui.settings.study import Study
@@ -28,6 +30,7 @@ ColourKind = Literal[
     "elevation",
     "column",
 ]
+PhaseStyle = Literal["solid", "shell", "outline"]
 SurfaceKind = Literal["design", "smooth", "blocks"]
 # Those that are numbered parts of a design. Confidence is a share, and is coloured as one.
 STEPPINGS: tuple[Stepping, ...] = ("phase", "shell", "period")
@@ -71,6 +74,12 @@ class Cut:
     blocks: int  # from the low side, which is cut away unless `flipped`
     flipped: bool = False
 
+    def leaves(self, local: Floats, grid: Grid) -> Mask:
+        """Which points, in the grid's own coordinates, are on the side that stays."""
+        is_beyond = local[:, self.axis] >= self.blocks * grid.size[self.axis]
+        stays: Mask = is_beyond != self.flipped
+        return stays
+
 
 @dataclass(frozen=True)
 class Look:
@@ -86,7 +95,7 @@ class Look:
     blocks: Layer = Layer(visible=False)
     blocks_within: Literal["model", "pit", "unmined"] = "model"
     phases: tuple[Layer, ...] = ()
-    phase_style: Literal["solid", "shell"] = "solid"
+    phase_style: PhaseStyle = "solid"
     cut: Cut | None = None
     holes: bool = False  # drillholes, where the model was simulated from some
     surface: SurfaceKind = "design"  # smooth where the result has no designed pits
@@ -130,6 +139,30 @@ class Subject:
         if designs is None or self.is_probability_pit:
             return []
         return [each.pit for each in designs.phases(self.design_name)]
+
+    def designed_tonnes(self, phase: int) -> float:
+        """Of all the rock in the designed pit at the end of a phase."""
+        designs = self.result.analysis(PitDesigns) if self.result else None
+        assert designs is not None
+        return float(designs.phases(self.design_name)[phase - 1].reconciliation.tonnes[DESIGN])
+
+    def surface(self, look: Look) -> SurfaceKind:
+        """What is drawn in 3D: the look's choice, or else the nearest thing that there is.
+
+        Designs are of whole phases, and are not solids.
+        """
+        if look.surface == "blocks" or not self.model.has_one_surface:
+            return "blocks"
+        has_solids = look.phase_style == "solid" and any(layer.visible for layer in look.phases)
+        by_phase = self.last_phase_dug(look.dig) is not None
+        is_designed = look.surface == "design" and self.designed_pits and by_phase
+        return "design" if is_designed and not has_solids else "smooth"
+
+    def last_phase_dug(self, dig: Dig) -> int | None:
+        """None if the dig is not of whole phases."""
+        if dig.step is None or not self.follows(dig):
+            return self.steps("phase")
+        return min(dig.step, self.steps("phase")) if dig.by == "phase" else None
 
     @property
     def scenario_name(self) -> str:
@@ -175,6 +208,11 @@ class Subject:
         if dig.by == "confidence":
             return self.is_probability_pit
         return dig.by != "shell" or self.design_name == "conventional"
+
+    def dug_by_all(self, by: Stepping) -> Mask:
+        """The cells that any step takes."""
+        numbers = self.numbers(by)
+        return np.zeros(self.model.grid.cell_count, bool) if numbers is None else numbers > 0
 
     def dug(self, dig: Dig) -> Mask:
         dig = dig if self.follows(dig) else Dig()

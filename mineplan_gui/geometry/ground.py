@@ -23,3 +23,13 @@ def column_tops(model: BlockModel) -> Floats:
     rock = model.rock.reshape(model.grid.shape)
     levels = np.where(rock.any(axis=0), len(rock) - rock[::-1].argmax(axis=0), 0)
     return levels * float(model.grid.size[2])
+
+
+def on_the_ground(model: BlockModel, x: float, y: float) -> Floats:
+    """The world point at the top of the column that holds x and y, or of the nearest."""
+    grid = model.grid
+    column = grid.cells_at(grid.to_local(np.array([[x, y, grid.origin[2]]])))[0]
+    if model.ground is not None:
+        return np.array([x, y, grid.origin[2] + model.ground.flat[column]])
+    benches = np.flatnonzero(model.rock.reshape(grid.count[2], -1)[:, column])
+    return np.array([x, y, grid.elevation(int(benches.max(initial=-1)) + 1)])

@@ -11,6 +11,8 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask, freeze
 from mineplan_gui.model.drillholes import DISTANCE_COLUMN, Simulation
 from mineplan_gui.model.grid import Grid
 
+_LEAST_SOLID = 0.95
+
 
 @dataclass(frozen=True)
 class Tally:
@@ -86,6 +88,15 @@ class BlockModel:
     def top_level(self) -> int:
         """The highest bench with rock."""
         return int(np.flatnonzero(self.rock.reshape(self.grid.count[2], -1).any(axis=1))[-1])
+
+    @cached_property
+    def has_one_surface(self) -> bool:
+        """Whether nearly all is rock below the highest rock. With arcs it may be only a pit."""
+        covered, below = np.zeros(self.grid.shape[1:], bool), 0
+        for bench in self.rock.reshape(self.grid.shape)[::-1]:
+            covered |= bench
+            below += int(np.count_nonzero(covered))
+        return self.arcs is None and bool(np.count_nonzero(self.rock) >= _LEAST_SOLID * below)
 
     @cached_property
     def _row_of_cell(self) -> Ints:

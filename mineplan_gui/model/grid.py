@@ -60,6 +60,11 @@ class Grid:
         """Rows of (ix, iy, iz)."""
         return np.stack(np.unravel_index(cells, self.shape)[::-1], axis=-1)
 
+    def cells_at(self, local: Floats) -> Ints:
+        """The cell that holds each local point, or the nearest."""
+        x, y, z = (local // self.size).astype(int).T
+        return np.asarray(np.ravel_multi_index((z, y, x), self.shape, mode="clip"))
+
     def levels(self, cells: Ints) -> Ints:
         """Each cell's bench, counted from 0 at the grid's floor."""
         return cells // (self.count[0] * self.count[1])

@@ -2,17 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.model.grid import Grid
 
 FIELD_OF_VIEW_DEGREES = 25.0
 # Bearing and dip.
 STANDARD_VIEWS = {
-    "Oblique": (25.0, 38.0),
+    "Oblique": (25.0, 46.0),
     "Plan": (0.0, 90.0),
     "Looking north": (0.0, 0.0),
     "Looking east": (90.0, 0.0),
@@ -71,12 +69,16 @@ class Camera:
         shift = 1 - span / self.span
         return replace(self.panned(right_spans * shift, up_spans * shift), span=span)
 
-    def framing(self, grid: Grid, width: float, height: float) -> Camera:
-        """The same direction, with all of the grid in a picture of this shape."""
-        corners = grid.to_world(np.array(list(product((0, 1), repeat=3))) * grid.extent)
+    def standard(self, name: str) -> Camera:
+        """Turned to a standard view. Plans and elevations are true to scale."""
+        bearing, dip = STANDARD_VIEWS[name]
+        return replace(self, bearing=bearing, dip=dip, orthographic=dip in (0, 90))
+
+    def framing(self, corners: Floats, width: float, height: float) -> Camera:
+        """The same direction, with these world points in a picture of this shape."""
         x, y, z = corners.mean(axis=0).tolist()
-        camera = replace(self, focus=(x, y, z), span=float(np.linalg.norm(grid.extent)))
-        room = np.array([0.86 * width, 0.78 * height]) / max(min(width, height), 1)
+        camera = replace(self, focus=(x, y, z), span=float(np.linalg.norm(np.ptp(corners, axis=0))))
+        room = np.array([0.94 * width, 0.9 * height]) / max(min(width, height), 1)
         for _ in range(6):  # perspective moves the outline's middle as the distance changes
             seen = camera.project(corners)
             camera = camera.panned(*(seen.max(axis=0) + seen.min(axis=0)) / 2)

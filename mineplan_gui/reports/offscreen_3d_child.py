@@ -14,13 +14,16 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.palette import LIGHT
-from mineplan_gui.figures.scene.meshes import Legend, Mesh, Scene
+from mineplan_gui.figures.scene.coloured_mesh import Mesh
+from mineplan_gui.figures.scene.framing import Frame
+from mineplan_gui.figures.scene.meshes import Legend, Scene
+from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.view_settings import Cut
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.project.camera import Camera
 
 _SCREEN_AREA_POINTS = 1024 * 576
-_KINDS = {kind.__name__: kind for kind in (Camera, Cut, Grid, Legend, Mesh, Scene)}
+_KINDS = {kind.__name__: kind for kind in (Camera, Cut, Frame, Grid, Legend, Mesh, Scene, Steering)}
 _LONGEST_OVERSAMPLED_PIXELS = 8192  # what any OpenGL 3.2 card can hold
 
 
@@ -28,8 +31,8 @@ _LONGEST_OVERSAMPLED_PIXELS = 8192  # what any OpenGL 3.2 card can hold
 class Shot:
     """A request for a 3D picture of `size` pixels: one or two scenes, side by side on white.
 
-    With no camera, the model is framed from the usual direction; if `framed`, what any cut
-    leaves of it is framed from the camera's. `block` is marked. Text and legends grow with the
+    With no camera, the pit is framed from the usual direction; if `framed`, it is framed from
+    the camera's. `block` is marked. Text and legends grow with the
     picture, as if it were a screen, unless `pixels_per_point` is given.
     """
 
@@ -112,8 +115,7 @@ class _Renderer:
         points = width / shot.scale, height / shot.scale
         camera = shot.camera or Camera()
         if shot.scenes and (shot.camera is None or shot.framed):
-            grid = _left_by_cut(shot.scenes[0]) if shot.framed else shot.scenes[0].grid
-            camera = frame_camera(camera, grid, points[0] / len(shot.scenes), points[1])
+            camera = frame_camera(camera, shot.scenes[0], points[0] / len(shot.scenes), points[1])
         self._window.SetSize(times * width, times * height)
         self._stage.show(shot.scenes)
         self._stage.mark(shot.block)
@@ -128,17 +130,6 @@ class _Renderer:
         for row, column in np.ndindex(times, times):
             total += large[row::times, column::times]
         return (total // times**2).astype(np.uint8)
-
-
-def _left_by_cut(scene: Scene) -> Grid:
-    grid, cut = scene.grid, scene.cut
-    if cut is None or not 0 < cut.blocks < grid.count[cut.axis]:
-        return grid
-    count, start = list(grid.count), np.zeros(3)
-    count[cut.axis] = cut.blocks if cut.flipped else count[cut.axis] - cut.blocks
-    start[cut.axis] = 0 if cut.flipped else cut.blocks * grid.size[cut.axis]
-    x, y, z = grid.to_world(start).tolist()
-    return replace(grid, origin=(x, y, z), count=(count[0], count[1], count[2]))
 
 
 def main() -> None:

@@ -1,18 +1,19 @@
 """The 3D page."""
 
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
+from mineplan_gui.app.panels.ramp_exit import RampExitBar
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import column, plain_label
 from mineplan_gui.figures.scene.meshes import Scene, build_scenes
-from mineplan_gui.project.camera import STANDARD_VIEWS, Camera
+from mineplan_gui.project.camera import Camera
 
 if TYPE_CHECKING:
     from mineplan_gui.app.widgets.scene_view import SceneView
+    from mineplan_gui.figures.scene.vtk_display import Pick
 
 NOTHING_OPEN = "Open a project, a study or a block model (Ctrl+O), or drop one on this window."
 
@@ -29,13 +30,17 @@ class ScenePage(ContextWidget):
         self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
         layout = column(self, self.notice)
         self.view: SceneView | None = None
+        self.ramp_exit = RampExitBar(context)
         if not problem:
             from mineplan_gui.app.widgets import scene_view
 
             self.view = scene_view.SceneView()
-            self.view.picked.connect(lambda cell: context.viewing.change(block=cell))
-            layout.addWidget(self.view)
+            self.view.picked.connect(self._pick)
+            self.ramp_exit.choose.toggled.connect(self.view.show_crosshair)
+            layout.addWidget(self.view, 1)
             self.notice.hide()
+        layout.addWidget(self.ramp_exit)
+        self.ramp_exit.hide()
         self._inputs: object = None
         self._generation = 0
 
@@ -48,7 +53,8 @@ class ScenePage(ContextWidget):
         if self.view is None:
             return
         self.view.setVisible(not is_empty)
-        self.view.decorate(context.ink, view.block)
+        self.ramp_exit.refresh()
+        self._decorate()
         as_difference = view.mode == "difference" and len(subjects) == 2
         if (inputs := (subjects, view.look, as_difference)) != self._inputs:
             self._inputs = inputs
@@ -57,11 +63,10 @@ class ScenePage(ContextWidget):
             context.scenes.submit(self, work, done, interrupt=False)
 
     def show_standard_view(self, name: str | None) -> None:
-        """Frame the whole model, from a named direction or the present one."""
+        """Frame the pit, from a named direction or the present one."""
         if self.view:
             camera = self.view.viewpoint
-            bearing, dip = STANDARD_VIEWS[name] if name else (camera.bearing, camera.dip)
-            self.view.look_through(replace(camera, bearing=bearing, dip=dip), framed=True)
+            self.view.look_through(camera.standard(name) if name else camera, framed=True)
 
     def close_view(self) -> None:
         if self.view:
@@ -74,4 +79,15 @@ class ScenePage(ContextWidget):
                 self._generation = generation
                 self.view.look_through(Camera(), framed=True)
             self.view.show_scenes(scenes)
-            self.view.decorate(self.context.ink, self.context.viewing.view.block)
+            self._decorate()
+
+    def _decorate(self) -> None:
+        if self.view:
+            block = self.context.viewing.view.block
+            self.view.decorate(self.context.ink, block, self.ramp_exit.marker)
+
+    def _pick(self, pick: Pick | None) -> None:
+        if not self.ramp_exit.choose.isChecked():
+            self.context.viewing.change(block=pick.cell if pick else None)
+        elif pick:
+            self.ramp_exit.fix_at(pick.point)

@@ -17,7 +17,6 @@ from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.view_settings import (
     SEE_THROUGH,
     STEPPINGS,
-    Colouring,
     Cut,
     Layer,
     Look,
@@ -26,6 +25,8 @@ from mineplan_gui.figures.view_settings import (
 
 _FIXED = {"ground": "Topography", "pit": "Pit surface", "blocks": "Blocks", "phases": "All phases"}
 _FAINTEST_PERCENT = 5
+_SURFACES = {"design": "Design", "smooth": "Smooth shell", "blocks": "Blocks"}
+_PHASE_STYLES = {"solid": "Solids", "shell": "Shells", "outline": "Rims"}
 _WITHIN = {"model": "Everywhere", "pit": "In the pit", "unmined": "Not yet dug"}
 
 
@@ -106,14 +107,15 @@ class ViewSettingsPanel(ContextWidget):
             "Assays, coloured by grade. A section has those within a block of it."
         )
         self.holes.clicked.connect(self._show_holes)
-        self.phase_style = Choice("How phases are drawn", {"solid": "Solids", "shell": "Shells"}, 8)
+        self.phase_style = Choice("How phases are drawn", _PHASE_STYLES, 8)
         self.phase_style.chosen.connect(lambda style: change(phase_style=style))
+        self.surface = Choice("How pits are drawn", letters=8, chosen=context.viewing.draw_as)
         self.within = Choice("Which blocks are drawn", _WITHIN, 8)
         self.within.chosen.connect(lambda within: change(blocks_within=within))
         self.colouring = Choice(
             "What colours the blocks, the pit's walls and the sections",
             letters=8,
-            chosen=self._colour_by,
+            chosen=context.viewing.colour_by,
         )
         self.realization = Slider("Realization", lambda number: change(realization=number - 1))
         self._realization_label = plain_label()
@@ -173,6 +175,7 @@ class ViewSettingsPanel(ContextWidget):
         )
         self.colouring.show_value(look.colouring)
         self._form.setRowVisible(self.realization, look.colouring.kind == "realization")
+        self._show_surface(subjects, is_plain)
         self._show_cut(subjects)
         if subjects:
             count = subjects[0].model.realizations
@@ -198,6 +201,7 @@ class ViewSettingsPanel(ContextWidget):
         form.addRow(self.filter_problem)
         form.setRowVisible(self.filter_problem, False)
         form.addRow(_heading("Layers"))
+        form.addRow("Pits as", self.surface)
         form.addRow(self.holes)
         form.setRowVisible(self.holes, False)
         form.addRow(self.layers)
@@ -210,8 +214,17 @@ class ViewSettingsPanel(ContextWidget):
         form.addRow(self.cut_position)
         form.addRow(self._cut_details)
 
-    def _colour_by(self, colouring: Colouring) -> None:
-        self.context.viewing.change_look(colouring=colouring, limits=None)
+    def _show_surface(self, subjects: list[Subject], is_plain: bool) -> None:
+        """Sections take only the designs from this choice, and the difference all but those."""
+        look = self.context.viewing.look
+        has_designs = any(each.designed_pits for each in subjects)
+        has_designs &= is_plain or self._serves_sections
+        self.surface.offer({k: v for k, v in _SURFACES.items() if k != "design" or has_designs})
+        drawn = {each.surface(look) for each in subjects} if self._serves_scene else {look.surface}
+        shown = "design" if has_designs and "design" in drawn else "smooth"
+        self.surface.show_value("blocks" if look.surface == "blocks" else shown)
+        self.surface.setEnabled(self._serves_scene or has_designs)
+        self._form.setRowVisible(self.surface, any(each.model.has_one_surface for each in subjects))
 
     def _show_holes(self, wanted: bool) -> None:
         """Solid ground would hide them, so in 3D it fades for as long as they are shown."""

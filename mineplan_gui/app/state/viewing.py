@@ -6,13 +6,23 @@ from typing import Any, Literal
 from mineplan_gui.app.state.workspace import Event, Workspace
 from mineplan_gui.figures import view_settings
 from mineplan_gui.figures.block_colouring import colourings, grade_colouring
-from mineplan_gui.figures.view_settings import Colouring, Cut, Dig, Layer, Look, Subject
+from mineplan_gui.figures.view_settings import (
+    Colouring,
+    Cut,
+    Dig,
+    Layer,
+    Look,
+    Subject,
+    SurfaceKind,
+)
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Project
 
 Mode = Literal["single", "pair", "difference"]
 Preset = Literal["grades", "phases", "pit"]
+# The first sight of a result: each phase's shell, one within the next.
+NESTED_SHELLS = Look(phases=(Layer(),), phase_style="shell")
 
 
 @dataclass(frozen=True)
@@ -27,7 +37,7 @@ class Side:
 class ViewState:
     """The view settings, the two designs compared and the selected block."""
 
-    look: Look = Look()
+    look: Look = NESTED_SHELLS
     mode: Mode = "pair"
     sides: tuple[Side, Side] = (Side("stochastic"), Side("conventional"))
     block: int | None = None
@@ -50,6 +60,7 @@ class Viewing:
         self._workspace = workspace
         self._generation = workspace.generation
         self._look_for_results: Look | None = None
+        self._had_designs = False
         self.preview: Preview | None = None
         # The look that a preview gave, and the look and the look for results that it displaced.
         self._displaced: tuple[Look, Look, Look | None] | None = None
@@ -73,12 +84,34 @@ class Viewing:
             look = replace(look, colouring=Colouring(dig.by), limits=None)
         self.change(look=look)
 
+    def colour_by(self, colouring: Colouring) -> None:
+        """Nested shells would hide the walls that are being coloured, so they go."""
+        look = replace(self.look, colouring=colouring, limits=None)
+        if _has_all_phases(look, "shell") and colouring.kind != "phase":
+            look = replace(look, phases=())
+        self.change(look=look)
+
+    def draw_as(self, surface: SurfaceKind) -> None:
+        """What would keep a design from being drawn gives way to it."""
+        look, subjects = replace(self.look, surface=surface), self.drawn()
+        designed = [subject for subject in subjects if subject.designed_pits]
+        if surface == "smooth" and not designed:
+            look = replace(look, surface="design")  # so that designs are seen once there are some
+        if surface == "design" and designed:
+            if look.phase_style == "solid" and any(layer.visible for layer in look.phases):
+                look = replace(look, phase_style="outline")
+            if any(subject.last_phase_dug(look.dig) is None for subject in designed):
+                follows = look.colouring.kind == look.dig.by
+                colouring = Colouring("phase") if follows else look.colouring
+                look = replace(look, dig=Dig(), colouring=colouring)
+        self.change(look=look)
+
     def apply(self, preset: Preset) -> None:
         if subjects := self.drawn():
-            self.change(look=_preset_look(preset, subjects[0]))
+            self.change(look=_preset_look(preset, subjects[0], self.look))
 
     def shows(self, preset: Preset) -> bool:
-        return any(self.look == _preset_look(preset, subject) for subject in self.drawn()[:1])
+        return any(self.look == _preset_look(preset, each, self.look) for each in self.drawn()[:1])
 
     def subjects(self) -> list[Subject]:
         """One or two; one until there is a result to compare. None is provisional."""
@@ -122,6 +155,7 @@ class Viewing:
         project = self._workspace.project
         if self._generation != self._workspace.generation:
             self._generation, self._look_for_results = self._workspace.generation, None
+            self._had_designs = False
             self.view, self.preview, self._displaced = ViewState(mode=self.view.mode), None, None
         if project:
             first, second = (
@@ -139,11 +173,13 @@ class Viewing:
         look, model = self.look, subjects[0].model
         has_result = any(subject.result for subject in subjects)
         if not has_result and self._look_for_results is None:
-            look, self._look_for_results = _preset_look("grades", subjects[0]), look
+            look, self._look_for_results = _preset_look("grades", subjects[0], look), look
         elif has_result and self._look_for_results is not None:
             look, self._look_for_results = self._look_for_results, None
-            if model.arcs is not None and look == Look():  # such a model may hold only its pit
+            if model.arcs is not None and look == NESTED_SHELLS:  # it may hold only its pit
                 look = Look(phases=(Layer(),))
+        if has_result and not any(subject.is_provisional for subject in subjects):
+            look = self._clear_of_designs(look, any(subject.designed_pits for subject in subjects))
         steps = max(subject.steps(look.dig.by) for subject in subjects)
         if has_result and not steps:
             look = replace(look, dig=Dig())
@@ -159,6 +195,19 @@ class Viewing:
             look = replace(look, cut=None)
         return look
 
+    def _clear_of_designs(self, look: Look, has_designs: bool) -> Look:
+        """Nested shells shrink to their rims when designs come, and return when they go."""
+        had_designs, self._had_designs = self._had_designs, has_designs
+        if has_designs and not had_designs and _has_all_phases(look, "shell"):
+            return replace(look, phase_style="outline")
+        if had_designs and not has_designs and _has_all_phases(look, "outline"):
+            return replace(look, phase_style="shell")
+        return look
+
+
+def _has_all_phases(look: Look, style: view_settings.PhaseStyle) -> bool:
+    return look.phase_style == style and set(look.phases) == {Layer()}
+
 
 def _subject(project: Project, side: Side, preview: Preview | None) -> Subject | None:
     scenario = project.find(side.scenario_id) or project.current
@@ -173,12 +222,15 @@ def _subject(project: Project, side: Side, preview: Preview | None) -> Subject |
     return Subject(scenario.name, source.model, scenario.study) if source else None
 
 
-def _preset_look(preset: Preset, subject: Subject) -> Look:
+def _preset_look(preset: Preset, subject: Subject, present: Look) -> Look:
+    """The choice of surface stays as it is."""
+    look = Look(surface=present.surface)
     if preset == "grades":
         colouring, holes = grade_colouring(subject.model), subject.model.simulation is not None
         ground = view_settings.SEE_THROUGH
         blocks = ground if holes else Layer()  # the best of the holes are inside the ore
-        return Look(Dig("phase", 0), colouring, ground=ground, blocks=blocks, holes=holes)
+        look = replace(look, dig=Dig("phase", 0), colouring=colouring)
+        return replace(look, ground=ground, blocks=blocks, holes=holes)
     if preset == "phases":
-        return Look(phases=(Layer(),), cut=Cut(1, subject.middle[1]))
-    return Look()
+        return replace(look, phases=(Layer(),), cut=Cut(1, subject.middle[1]))
+    return look

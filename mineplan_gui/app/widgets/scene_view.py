@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QPointF, Qt, Signal
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from pyvistaqt import QtInteractor
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.figures.scene.annotations import frame_camera
 from mineplan_gui.figures.scene.meshes import Scene
@@ -16,6 +18,7 @@ from mineplan_gui.project.camera import Camera
 
 _DEGREES_PER_POINT = 0.4
 _ZOOM_PER_NOTCH = 1.2
+_STILL_MS = 250
 _TURNS = {
     Qt.Key.Key_Left: (10, 0),
     Qt.Key.Key_Right: (-10, 0),
@@ -30,9 +33,12 @@ _ZOOMS = {
 
 
 class SceneView(QtInteractor):  # type: ignore[misc]
-    """The 3D view. Until the planner zooms or pans, the camera keeps the whole model in it."""
+    """The 3D view. Until the planner zooms or pans, the camera keeps the pit in it.
 
-    picked = Signal(object)  # a cell, or None
+    Edges are smoothed only once the picture is still, as that is slow without a graphics card.
+    """
+
+    picked = Signal(object)  # a `Pick`, or None
 
     def __init__(self) -> None:
         super().__init__(
@@ -48,20 +54,30 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         self._keeps_framed = True
         self._pressed_at = self._dragged_to = QPointF()
         self._is_dragging = False
+        self._moving = QTimer(self, singleShot=True, interval=_STILL_MS)
+        self._moving.timeout.connect(self.update)
 
     def show_scenes(self, scenes: Sequence[Scene]) -> None:
         self.stage.show(scenes)
-        self.update()
+        self._move()
 
-    def decorate(self, ink: Ink, block: int | None) -> None:
+    def decorate(self, ink: Ink, block: int | None, ramp_exit: Floats | None) -> None:
         self.stage.mark(block)
-        if (ink, block) != (self._ink, self._block):
-            self._ink, self._block = ink, block
+        has_moved = not np.array_equal(ramp_exit, self.stage.ramp_exit)  # type: ignore[arg-type]
+        if has_moved or (ink, block) != (self._ink, self._block):
+            self._ink, self._block, self.stage.ramp_exit = ink, block, ramp_exit
             self.update()
+
+    def show_crosshair(self, wanted: bool) -> None:
+        self.setCursor(Qt.CursorShape.CrossCursor if wanted else Qt.CursorShape.ArrowCursor)
 
     def look_through(self, camera: Camera, *, framed: bool = False) -> None:
         self.viewpoint, self._keeps_framed = camera, framed
-        self.update()
+        self._move()
+
+    @property
+    def is_still(self) -> bool:
+        return not self._moving.isActive()
 
     def toggle_orthographic(self) -> None:
         flipped = replace(self.viewpoint, orthographic=not self.viewpoint.orthographic)
@@ -70,7 +86,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
     def viewpoint_for(self, width: float, height: float) -> Camera:
         """The camera that a view of this size would have."""
         if self._keeps_framed and self.stage.scenes:
-            return frame_camera(self.viewpoint, self.stage.scenes[0].grid, width, height)
+            return frame_camera(self.viewpoint, self.stage.scenes[0], width, height)
         return self.viewpoint
 
     def paintGL(self) -> None:
@@ -79,6 +95,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         self.stage.compose(
             self.viewpoint, self._ink, size, self.devicePixelRatioF(), self.shows_axes
         )
+        self.stage.smooth_edges(self.is_still)
         super().paintGL()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -103,7 +120,7 @@ class SceneView(QtInteractor):  # type: ignore[misc]
             at, ratio = event.position(), self.devicePixelRatioF()
             place = min(max(int(at.x() // self._view_width), 0), max(len(self.stage.scenes) - 1, 0))
             self.picked.emit(
-                self.stage.cell_at(place, at.x() * ratio, (self.height() - at.y()) * ratio)
+                self.stage.pick(place, at.x() * ratio, (self.height() - at.y()) * ratio)
             )
 
     def wheelEvent(self, event: QWheelEvent) -> None:
@@ -126,6 +143,10 @@ class SceneView(QtInteractor):  # type: ignore[misc]
 
     def keyReleaseEvent(self, event: QKeyEvent) -> None:
         event.ignore()
+
+    def _move(self) -> None:
+        self._moving.start()
+        self.update()
 
     @property
     def _view_width(self) -> float:

@@ -12,12 +12,12 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.drillholes import measures
 from mineplan_gui.figures.drillholes.selection import Estimate, Selection
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, category_colour
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.model.drillholes import Factor
 from mineplan_gui.model.grid import Grid
 
-_SIMULATED, _ESTIMATED, _HOLES = *DESIGN_COLOURS.values(), phase_colour(3)
+_SIMULATED, _ESTIMATED, _HOLES = *DESIGN_COLOURS.values(), category_colour(3)
 _BINS = 40
 _MOST_DOTS = 3000
 _MOST_BLOCKS = 200_000

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +21,10 @@ from vtkmodules.vtkRenderingCore import (
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, ramp_colours, rgb
+from mineplan_gui.figures.scene.framing import whole_grid
 from mineplan_gui.figures.scene.meshes import Legend, Scene
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.tables.table import readable
-from mineplan_gui.figures.view_settings import Cut
-from mineplan_gui.model.grid import Grid
 from mineplan_gui.project.camera import Camera
 
 _FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
@@ -36,7 +35,9 @@ _MARGIN = 10
 _ROW = 16
 _RAMP_WIDTH = 150
 # Kept clear around a framed model, for the title, the legends and the axes' labels.
-_ABOVE, _BELOW, _BESIDE = 46, 74, 42
+_ABOVE, _BELOW, _BESIDE = 46, 64, 30
+_END_ON = math.cos(math.radians(15))  # such an axis would be a stray line
+_CONTOUR_POINTS = 3.2
 _RING_RADIUS = 11
 _FLAG = 20  # above the top of its pole
 
@@ -89,6 +90,11 @@ class Overlay:
                 (x1 + dx, y1 + dy),
             ]
             self.polygon(corners, colour)
+
+    def send_to_back(self) -> None:
+        """Put the last shape behind the others."""
+        self._polygons.insert(0, self._polygons.pop())
+        self._colours.insert(0, self._colours.pop())
 
     def text(
         self,
@@ -144,23 +150,15 @@ def text_width(text: str, size: int = 11) -> float:
     return 0.6 * size * len(text)
 
 
-def frame_camera(camera: Camera, grid: Grid, width: float, height: float) -> Camera:
-    """The same direction, with all of the grid and its labels in a picture of this shape."""
-    camera, side = camera.framing(grid, width, height), max(min(width, height), 1)
+def frame_camera(camera: Camera, scene: Scene, width: float, height: float) -> Camera:
+    """The same direction, with the scene's frame and its labels in a picture of this shape."""
+    frame = scene.frame or whole_grid(scene.grid, scene.cut)
+    camera, side = camera.framing(frame.points, width, height), max(min(width, height), 1)
     size = np.maximum([width, height], 1)
     room = np.maximum(size - [2 * _BESIDE, _ABOVE + _BELOW], size / 2)
-    filled = np.ptp(camera.project(_world_box(grid, None)), axis=0) * side
+    filled = np.ptp(camera.project(frame.points), axis=0) * side
     camera = camera.zoomed(float(np.nanmin([1.0, *room / np.maximum(filled, 1)])))
     return camera.panned(0, (_ABOVE - _BELOW) / 2 / side)
-
-
-def _world_box(grid: Grid, cut: Cut | None) -> Floats:
-    """The corners of the box, square to the world's axes, around what a cut leaves of a grid."""
-    ends = [[0.0, float(length)] for length in grid.extent]
-    if cut:
-        ends[cut.axis][cut.flipped] = cut.blocks * grid.size[cut.axis]
-    corners = grid.to_world(np.array(list(product(*ends))))
-    return np.array(list(product(*zip(corners.min(axis=0), corners.max(axis=0), strict=True))))
 
 
 @dataclass(frozen=True)
@@ -174,7 +172,17 @@ class Annotator:
     width: float
     height: float
 
-    def draw(self, with_axes: bool, marked: Floats | None = None) -> None:
+    @property
+    def benches_per_contour(self) -> int:
+        """One, unless the contours would be too close to tell apart."""
+        points = self.scene.grid.size[2] * min(self.width, self.height) / self.camera.span
+        return max(round(_round_step(_CONTOUR_POINTS / points)), 1)
+
+    def draw(self, with_axes: bool, marked: Floats | None, ramp_exit: Floats | None) -> None:
+        for floor in () if self.scene.unreached is None else self.scene.unreached:
+            self._flag(floor, floor, "No ramp")
+        if ramp_exit is not None:
+            self._flag(ramp_exit, ramp_exit, "Ramp exit")
         if self.scene.steering:
             self._steer(self.scene.steering)
         if marked is not None:
@@ -192,21 +200,28 @@ class Annotator:
         self._trace(points)
 
     def _steer(self, steering: Steering) -> None:
-        tail, head = self._on_screen(np.array([steering.tail, steering.head]))
-        if not np.isfinite([tail, head]).all():
-            return
         if steering.is_start:
-            head = head + np.array([0, _FLAG])
-            tip = [head, head + np.array([14, -5]), head - [0, 10]]
-        else:
-            back = 11 * (tail - head) / max(float(np.hypot(*(tail - head))), 1.0)
-            aside = back[::-1] * [0.5, -0.5]
-            tip = [head, head + back + aside, head, head + back - aside]
-        self._trace(np.array([tail, *tip]).tolist())
-        width = text_width(steering.label)
+            self._flag(steering.tail, steering.head, steering.label)
+            return
+        tail, head = self._on_screen(np.array([steering.tail, steering.head]))
+        back = 11 * (tail - head) / max(float(np.hypot(*(tail - head))), 1.0)
+        aside = back[::-1] * [0.5, -0.5]
+        self._pointer([tail, head, head + back + aside, head, head + back - aside], steering.label)
+
+    def _flag(self, foot: Floats, top: Floats, label: str) -> None:
+        tail, head = self._on_screen(np.array([foot, top]))
+        head = head + np.array([0, _FLAG])
+        self._pointer([tail, head, head + np.array([14, -5]), head - [0, 10]], label)
+
+    def _pointer(self, path: list[Floats], label: str) -> None:
+        """The label is beyond the path's second point."""
+        if not np.isfinite(path).all():
+            return
+        self._trace(np.array(path).tolist())
+        (tail, head), width = path[:2], text_width(label)
         x, y = head[0] - width / 2, head[1] + (14 if head[1] >= tail[1] else -16)
         self._panel(x, y - 5, width, 10)
-        self.overlay.text(steering.label, (head[0], y), self.ink.text, align="centre")
+        self.overlay.text(label, (head[0], y), self.ink.text, align="centre")
 
     def _trace(self, points: Sequence[Point]) -> None:
         for colour, width in ((MARKER_EDGE, 4.5), (MARKER, 2.0)):
@@ -215,7 +230,7 @@ class Annotator:
 
     def _panel(self, x: float, y: float, width: float, height: float) -> Floats:
         """A veil that keeps text readable over the model. Gives its two corners."""
-        self.overlay.box(x - 4, y - 3, width + 8, height + 6, self.ink.paper, 0.78)
+        self.overlay.box(x - 4, y - 3, width + 8, height + 6, self.ink.paper, 0.86)
         return np.array([[x - 4, y - 3], [x + width + 4, y + height + 3]])
 
     def _fitted(self, text: str, room: float, size: int = 11) -> str:
@@ -257,6 +272,7 @@ class Annotator:
         if is_phases:
             self.overlay.text(legend.title, (_MARGIN, top), self.ink.text)
         for text, colour, x, row in placed:
+            self.overlay.box(_MARGIN + x - 1, top - row * _ROW - 6, 13, 13, self.ink.faint, 0.6)
             self.overlay.box(_MARGIN + x, top - row * _ROW - 5, 11, 11, colour)
             self.overlay.text(text, (_MARGIN + x + 15, top - row * _ROW), self.ink.text)
         return panel
@@ -280,7 +296,12 @@ class Annotator:
         units_per_point = self.camera.span / min(self.width, self.height)
         distance = _round_step(80 * units_per_point, down=True)
         length, right = distance / units_per_point, self.width - _MARGIN - 44
+        has_contours = any(mesh.contours for mesh in self.scene.meshes if mesh.name != "ground")
         panel = self._panel(right - 80, _MARGIN, 124, 38)
+        if has_contours:
+            interval = readable(self.benches_per_contour * self.scene.grid.size[2])
+            words = f"Contours {interval} {self.scene.grid.unit}"
+            self.overlay.text(words, (right + 4, _MARGIN + 33), self.ink.faint, 9, "right")
         self.overlay.box(right - length, _MARGIN + 4, length, 2, self.ink.text)
         for x in (right - length, right - 1):
             self.overlay.box(x, _MARGIN + 4, 1, 7, self.ink.text)
@@ -305,12 +326,14 @@ class Annotator:
         return on_screen
 
     def _axes(self, taken: list[Floats]) -> None:
-        """Eastings, northings and elevations, along the outline of the box around the model."""
+        """Eastings, northings and elevations, along the outline of the box that is framed."""
         grid = self.scene.grid
-        box = _world_box(grid, self.scene.cut)
+        box = (self.scene.frame or whole_grid(grid, self.scene.cut)).axes_box(self.camera.dip)
         low, high = box[0], box[-1]
         middle = self._on_screen(box.mean(axis=0, keepdims=True))[0]
         for axis, suffix in enumerate(("E", "N", grid.unit)):
+            if abs(self.camera.axes[2, axis]) > _END_ON:
+                continue
             starts = box[box[:, axis] == low[axis]]
             ends = starts + np.eye(3)[axis] * (high - low)
             first, last = self._on_screen(starts), self._on_screen(ends)
@@ -321,6 +344,7 @@ class Annotator:
             outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]
             edge = int(np.argmax(((first - middle) * outward).sum(axis=1)))
             self.overlay.line(first[edge].tolist(), last[edge].tolist(), self.ink.faint)
+            self.overlay.send_to_back()
             # Level labels beside an upright edge need more room than a narrow view has.
             longest = max(text_width(f"{end[axis]:,.0f} {suffix}", 9) for end in (low, high))
             is_upright = abs(outward[edge, 0]) > 0.9
@@ -342,7 +366,9 @@ class Annotator:
         if is_inside and not any(((area[0] < o[1]) & (o[0] < area[1])).all() for o in taken):
             taken.append(area)
             self.overlay.line(at.tolist(), (at + 5 * outward).tolist(), self.ink.faint)
-            self.overlay.text(label, centre.tolist(), self.ink.faint, 9, "centre", turned=turned)
+            (x, y), (wide, high) = area[0].tolist(), (2 * half).tolist()
+            self.overlay.box(x, y, wide, high, self.ink.paper, 0.6)
+            self.overlay.text(label, centre.tolist(), self.ink.text, 9, "centre", turned=turned)
 
 
 def _round_step(size: float, down: bool = False) -> float:

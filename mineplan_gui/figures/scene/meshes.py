@@ -5,12 +5,18 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mineplan_gui.arrays import AnyArray, Floats, Ints
+from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.figures import palette, view_settings
 from mineplan_gui.figures.block_colouring import Attribute, attributes_of
 from mineplan_gui.figures.hole_colouring import HoleColouring
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.scene.block_faces import Faces, floor_faces, outer_faces
+from mineplan_gui.figures.scene import block_rock, smooth_rock
+from mineplan_gui.figures.scene.block_faces import outer_faces
+from mineplan_gui.figures.scene.block_rock import LIFT, BlockRock, face_mesh
+from mineplan_gui.figures.scene.coloured_mesh import Mesh
+from mineplan_gui.figures.scene.framing import Frame, frame_of
+from mineplan_gui.figures.scene.landform import Landform
+from mineplan_gui.figures.scene.smooth_rock import SmoothRock
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Cut, Dig, Layer, Look, Subject
@@ -19,24 +25,7 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.progress import Progress
 
-_LIFT = 0.01  # of a block
 _UNSELECTED_OPACITY = 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class Mesh:
-    """A surface of quads, each with a colour and the cell that a click on it picks.
-
-    With two `corners` it is of lines, and with one of dots. Those are never picked.
-    """
-
-    name: str
-    points: Floats
-    colours: AnyArray
-    cells: Ints
-    opacity: float = 1.0
-    two_sided: bool = False
-    corners: int = 4
 
 
 @dataclass(frozen=True)
@@ -51,7 +40,10 @@ class Legend:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """All that one 3D view shows: its meshes, legends, title and caption."""
+    """All that one 3D view shows: its meshes, legends, title and caption.
+
+    `unreached` has the world x, y and z of each designed floor that no ramp reaches.
+    """
 
     title: str
     caption: str
@@ -61,6 +53,8 @@ class Scene:
     attribute: Attribute | None = None
     cut: Cut | None = None
     steering: Steering | None = None
+    frame: Frame | None = None  # None is the whole grid
+    unreached: Floats | None = None
 
 
 def build_scenes(
@@ -72,11 +66,12 @@ def build_scenes(
 ) -> list[Scene]:
     """To be seen side by side: a colour means the same in all."""
     if as_difference:
-        return [build_difference(subjects[0], subjects[1], look)]
+        return [build_difference(subjects[0], subjects[1], look, cache)]
     subjects = view_settings.subjects_to_show(look.dig, subjects)
     attributes = attributes_of(subjects, look, cache, progress)
+    frame = frame_of(subjects, look, cache)
     return [
-        _scene(subject, attribute, look, cache, progress)
+        replace(_scene(subject, attribute, look, cache, progress), frame=frame)
         for subject, attribute in zip(subjects, attributes, strict=True)
     ]
 
@@ -89,11 +84,9 @@ def _scene(
     subject: Subject, attribute: Attribute, look: Look, cache: PictureCache, progress: Progress
 ) -> Scene:
     dug = subject.dug(look.dig)
-    pit = subject.probability if subject.is_probability_pit else subject.design
-    key = (subject.model, pit, subject.follows(look.dig) and look.dig, look.cut)
-    rock = cache.get(("rock", *key), lambda: _RemainingRock.of(subject, dug, look))
+    surface = subject.surface(look)
     of_design = subject.result is not None and look.colouring.kind in view_settings.WAYS_TO_DIG
-    meshes = list(rock.meshes(look, attribute, of_design))
+    meshes = _rock(subject, dug, attribute, look, cache, of_design)
     is_coloured = any(mesh.name in ("pit", "cut") for mesh in meshes)
 
     progress.check()
@@ -104,7 +97,7 @@ def _scene(
             shown &= whole if look.blocks_within == "pit" else ~dug
         faces = outer_faces(shown, subject.model.grid, look.cut)
         colours = attribute.colours(faces.cells, look.limits, palette.PIT_WALL)
-        meshes.append(_mesh("blocks", faces, colours, look.blocks, lift=3 * _LIFT))
+        meshes.append(face_mesh("blocks", faces, colours, look.blocks, lift=3 * LIFT))
         is_coloured = True
 
     progress.check()
@@ -120,14 +113,97 @@ def _scene(
         meshes += _hole_meshes(subject.model, holes, look.cut)
         legends += [_legend(holes.scale)] * (not (holes.is_shared and is_coloured))
         legends.append(Legend("Drillholes", ((holes.grey_label, palette.LEAN_HOLE),)))
+    steering = Steering.of(subject, dug)
     caption = _caption(subject, look.dig, float(subject.model.tonnes[dug].sum()))
-    grid, steering = subject.model.grid, Steering.of(subject, dug)
-    return Scene(
-        subject.title, caption, grid, meshes + phases, legends, attribute, look.cut, steering
+    scene = Scene(
+        subject.title, caption, subject.model.grid, meshes + phases, legends, attribute, look.cut
     )
+    scene = replace(scene, steering=steering)
+    return _as_design(scene, subject, look) if surface == "design" else scene
 
 
-def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
+def _rock(
+    subject: Subject,
+    dug: Mask,
+    attribute: Attribute,
+    look: Look,
+    cache: PictureCache,
+    of_design: bool,
+) -> list[Mesh]:
+    surface, number = subject.surface(look), subject.last_phase_dug(look.dig)
+    pit = subject.probability if subject.is_probability_pit else subject.design
+    key = (subject.model, pit, subject.follows(look.dig) and look.dig)
+    if surface == "blocks":
+        rock = cache.get(("blocks", *key, look.cut), lambda: BlockRock.of(subject, dug, look))
+        return list(rock.meshes(look, attribute, of_design))
+    land, phases = _landform(subject, cache), None
+    if number is None:
+        excavation = cache.get(("smooth", *key), lambda: land.dug(dug))
+    else:
+        excavation = land.after_phase(number, as_designed=surface == "design")
+        if of_design and look.colouring.kind == "phase":
+            phases = number, subject.steps("phase")
+    return list(SmoothRock(land, excavation, look, attribute, of_design, phases).meshes())
+
+
+def _landform(subject: Subject, cache: PictureCache) -> Landform:
+    key = "landform", subject.model, subject.result, subject.pit_name
+    return cache.get(key, lambda: Landform(subject))
+
+
+def _phase_meshes(subject: Subject, look: Look, cache: PictureCache) -> Iterator[Mesh]:
+    """While the slider digs, solids but the chosen one fade, and shells yet to come are rims."""
+    numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
+    selected = look.dig.step if look.dig.by == "phase" else None
+    for number in numbers:
+        style, opacity = look.phase_style, look.phase_layer(number).opacity
+        if style == "solid" and selected in numbers and number != selected:
+            opacity = min(opacity, _UNSELECTED_OPACITY)
+        if style == "shell" and look.dig.step is not None and look.pit.visible:
+            if selected is not None and number <= selected:
+                continue
+            style = "outline"
+        for mesh in _one_phase(subject, number, replace(look, phase_style=style), cache):
+            yield replace(mesh, opacity=opacity)
+
+
+def _one_phase(subject: Subject, number: int, look: Look, cache: PictureCache) -> list[Mesh]:
+    style, surface = look.phase_style, subject.surface(look)
+    if surface == "blocks" and style != "outline":
+        key = "block phases", subject.design, look.cut, style
+        return [cache.get(key, lambda: list(block_rock.phase_meshes(subject, look)))[number - 1]]
+    land = _landform(subject, cache)
+    # In one entry, or many phases would crowd all else out of the cache.
+    made: dict[object, list[Mesh]] = cache.get(("phases", land), dict)
+    if (part := (number, style, surface)) not in made:
+        made[part] = smooth_rock.phase_meshes(land, number, style, as_designed=surface == "design")
+    if look.cut and style == "solid":
+        return [*made[part], smooth_rock.phase_face(land, number, look.cut)]
+    return made[part]
+
+
+def _as_design(scene: Scene, subject: Subject, look: Look) -> Scene:
+    """With the caption, the key and the marks of a conceptual design."""
+    if not (number := subject.last_phase_dug(look.dig)):
+        return scene
+    design = subject.designed_pits[number - 1]
+    stage = _stage(subject, look.dig).lower()
+    if not len(design.triangles):
+        return replace(scene, caption=f"Conceptual design, {stage}: too small for a floor")
+    tonnes = subject.designed_tonnes(number)
+    caption = f"Conceptual design, {stage}: {unit_for('t', tonnes).with_name(tonnes)}"
+    if not look.pit.visible:
+        return replace(scene, caption=caption)
+    key = Legend("Design", (("Ramp", palette.HAUL_ROAD),))
+    unreached = design.unreached[:, :3]
+    if look.cut:
+        unreached = unreached[look.cut.leaves(scene.grid.to_local(unreached), scene.grid)]
+    return replace(scene, caption=caption, legends=[*scene.legends, key], unreached=unreached)
+
+
+def build_difference(
+    first: Subject, second: Subject, look: Look, cache: PictureCache | None = None
+) -> Scene:
     """Ground dug to both pits, with the rock that only one of them takes standing in the hole."""
     first, second = view_settings.subjects_to_show(look.dig, (first, second))
     grid, tonnes = first.model.grid, first.model.tonnes
@@ -145,16 +221,20 @@ def build_difference(first: Subject, second: Subject, look: Look) -> Scene:
         for label, colour, total in zip(labels, colours, totals[1:], strict=True)
     )
     attribute = Attribute("Difference", kinds, 1, 3, categories=swatches)
-    rock = _RemainingRock.of(first, kinds > 0, look)
-    meshes = list(rock.meshes(replace(look, limits=None), attribute, of_design=True))
-    faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
-    face_colours = attribute.colours(faces.cells, None, palette.PIT_WALL)
-    meshes.append(_mesh("only", faces, face_colours, Layer(), _LIFT))
+    cache, look = cache or PictureCache(), replace(look, limits=None)
+    if first.surface(look) == "blocks":
+        meshes = list(BlockRock.of(first, kinds > 0, look).meshes(look, attribute, of_design=True))
+        faces = outer_faces(np.where(kinds < 3, kinds, 0), grid, look.cut)
+        face_colours = attribute.colours(faces.cells, None, palette.PIT_WALL)
+        meshes.append(face_mesh("only", faces, face_colours, Layer(), LIFT))
+    else:
+        meshes = smooth_rock.difference_meshes(_landform(first, cache), attribute, look)
     caption = _difference_caption(first, second, look.dig)
     title = "Difference" + view_settings.PROVISIONAL * (
         first.is_provisional or second.is_provisional
     )
-    return Scene(title, caption, grid, meshes, [_legend(attribute)], cut=look.cut)
+    frame = frame_of([first, second], replace(look, blocks=Layer(False), holes=False), cache)
+    return Scene(title, caption, grid, meshes, [_legend(attribute)], cut=look.cut, frame=frame)
 
 
 def _difference_caption(first: Subject, second: Subject, dig: Dig) -> str:
@@ -176,90 +256,16 @@ def _only_in(subject: Subject, other: Subject) -> str:
     return f"Only in {subject.scenario_name}{design}"
 
 
-@dataclass(frozen=True, eq=False)
-class _RemainingRock:
-    """The rock that is left: its natural surface, the pit's walls, and the cutting plane's face."""
-
-    ground: Mesh
-    walls: Faces
-    cut: Faces
-
-    @classmethod
-    def of(cls, subject: Subject, dug: AnyArray, look: Look) -> _RemainingRock:
-        rock = subject.model.rock
-        faces = outer_faces(rock & ~dug, subject.model.grid, look.cut)
-        is_wall = faces.beyond_is(dug)
-        is_cut = faces.on_cut(look.cut)
-        ground = faces.where(~is_wall & ~is_cut)
-        return cls(
-            _mesh("ground", ground, palette.rgb(palette.GROUND), Layer()),
-            faces.where(is_wall & ~is_cut).joined(floor_faces(dug, subject.model.grid, look.cut)),
-            faces.where(is_cut),
-        )
-
-    def meshes(self, look: Look, attribute: Attribute, of_design: bool) -> Iterator[Mesh]:
-        if look.ground.visible:
-            yield replace(self.ground, opacity=look.ground.opacity)
-            if len(self.cut):
-                colours = attribute.colours(self.cut.cells, look.limits, palette.GROUND)
-                yield _mesh("cut", self.cut, colours, look.ground)
-        if look.pit.visible and len(self.walls):
-            # A wall has the grade of the rock behind it, and the phase of the rock that has gone.
-            cells = self.walls.beyond if of_design else self.walls.cells
-            colours = attribute.colours(cells, look.limits, palette.PIT_WALL)
-            mesh = _mesh("pit", self.walls, colours, look.pit)
-            yield replace(
-                mesh, cells=cells, two_sided=not look.ground.visible or look.ground.opacity < 1
-            )
-
-
-def _phase_meshes(subject: Subject, look: Look, cache: PictureCache) -> Iterator[Mesh]:
-    numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
-    if not numbers:
-        return
-    key = ("phases", subject.design, look.cut, look.phase_style)
-    meshes = cache.get(key, lambda: list(_all_phase_meshes(subject, look)))
-    selected = look.dig.step if look.dig.by == "phase" else None
-    for number in numbers:
-        opacity = look.phase_layer(number).opacity
-        if selected in numbers and number != selected:
-            opacity = min(opacity, _UNSELECTED_OPACITY)
-        yield replace(meshes[number - 1], opacity=opacity)
-
-
-def _all_phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
-    phase = subject.numbers("phase")
-    assert phase is not None
-    faces = outer_faces(phase, subject.model.grid, look.cut)
-    is_shell = look.phase_style == "shell"
-    if is_shell:
-        beyond = phase[faces.beyond]
-        is_later = (beyond == 0) | (beyond > phase[faces.cells])
-        faces = faces.where(
-            faces.beyond_is(subject.model.rock) & is_later & ~faces.on_cut(look.cut)
-        )
-    own = phase[faces.cells]
-    for number in range(1, subject.steps("phase") + 1):
-        colour, lift = palette.rgb(palette.phase_colour(number)), -2 * _LIFT if is_shell else _LIFT
-        mesh = _mesh(f"phase {number}", faces.where(own == number), colour, Layer(), lift)
-        yield replace(mesh, two_sided=is_shell)
-
-
 def _hole_meshes(model: BlockModel, holes: HoleColouring, cut: Cut | None) -> Iterator[Mesh]:
     assert model.simulation is not None
     grid, samples = model.grid, model.simulation.intervals
     if cut:
-        beyond = grid.to_local(samples.centres)[:, cut.axis] >= cut.blocks * grid.size[cut.axis]
-        samples = samples.only(beyond != cut.flipped)
+        samples = samples.only(cut.leaves(grid.to_local(samples.centres), grid))
     ends, colours = np.stack([samples.starts, samples.ends], axis=1), holes.colours(samples)
     is_point = (samples.starts == samples.ends).all(axis=1)
     for name, rows, corners in (("holes", ~is_point, 2), ("samples", is_point, 1)):
         points = grid.to_local(ends[rows, :corners].reshape(-1, 3)).astype(np.float32)
-        yield Mesh(name, points, colours[rows], np.zeros(rows.sum(), np.int8), corners=corners)
-
-
-def _mesh(name: str, faces: Faces, colours: AnyArray, layer: Layer, lift: float = 0.0) -> Mesh:
-    return Mesh(name, faces.points(lift), faces.shaded(colours), faces.cells, layer.opacity)
+        yield Mesh(name, points, colours[rows], corners=corners)
 
 
 def _legend(attribute: Attribute) -> Legend:
