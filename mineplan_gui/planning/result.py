@@ -195,7 +195,10 @@ class Result:
     def summary(self) -> dict[str, Any]:
         """What summary.json holds."""
         analyses = {name: each.summary(self) for name, each in self.analyses.items()}
-        bound = analyses.pop("bound", {})
+        bound, designed = analyses.pop("bound", {}), analyses.pop("pit_design", {})
+        designs = {name: self._design_summary(name) for name in DESIGNS}
+        for name, figures in designed.items():
+            designs[name]["pit_design"] = figures
         return {
             "format": SUMMARY_FORMAT,
             "name": self.study.name,
@@ -203,7 +206,7 @@ class Result:
             "warnings": list(self.warnings),
             "model": self.model.summary(),
             "shells": {"engine": self.shells.engine, "count": len(self.shells)},
-            "designs": {name: self._design_summary(name) for name in DESIGNS},
+            "designs": designs,
             "npv_bound": bound.get("npv"),
             "risk": analyses,
         }

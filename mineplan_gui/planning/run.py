@@ -9,6 +9,7 @@ from mineplan_gui.parallel.workers import Threads, Workers
 from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.bound.npv_bound import NpvBound
 from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.planning.risk.cross_validation import CrossValidation
 from mineplan_gui.planning.risk.mean_cvar_frontier import MeanCvarBound, MeanCvarFrontier
@@ -29,6 +30,7 @@ ANALYSES: dict[str, type[Analysis]] = {
     "price_scenarios": PriceScenarios,
     "price_paths": PricePathValues,
     "bound": NpvBound,
+    "pit_design": PitDesigns,
 }
 
 

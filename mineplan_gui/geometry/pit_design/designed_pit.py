@@ -9,6 +9,17 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 
+COMPASS_POINTS = {
+    0: "north",
+    45: "north-east",
+    90: "east",
+    135: "south-east",
+    180: "south",
+    225: "south-west",
+    270: "west",
+    315: "north-west",
+}
+
 
 class Part(IntEnum):
     """What a triangle is of. `GROUND` is untouched ground that the pit surrounds."""
@@ -31,6 +42,12 @@ class Strings:
     def of(cls, lines: Iterable[Floats]) -> Strings:
         listed = list(lines)
         return cls(np.concatenate([np.empty((0, 3)), *listed]), np.cumsum([0, *map(len, listed)]))
+
+    def is_whole(self) -> bool:
+        starts = self.starts
+        has_shapes = self.points.shape[1:] == (3,) and starts.ndim == 1 and len(starts) > 0
+        has_ends = has_shapes and starts[0] == 0 and starts[-1] == len(self.points)
+        return bool(has_ends and (np.diff(starts.astype(np.int64)) >= 2).all())
 
     def __len__(self) -> int:
         return len(self.starts) - 1
@@ -75,3 +92,17 @@ class DesignedPit:
     switchbacks: int
     unreached: Floats
     walls: Walls
+
+    def is_whole(self) -> bool:
+        """Whether its arrays have the shapes and ranges that drawing it takes for granted."""
+        strings = (self.toes, self.crests, self.ramp_edges, self.rim, self.ramps)
+        return bool(
+            self.points.shape[1:] == self.triangles.shape[1:] == (3,)
+            and self.unreached.shape[1:] == (4,)
+            and self.parts.shape == self.triangles.shape[:1]
+            and np.isin(self.parts, list(Part)).all()
+            and ((self.triangles >= 0) & (self.triangles < len(self.points))).all()
+            and all(each.is_whole() for each in strings)
+            and {each.shape for each in vars(self.walls).values()} == {(self.walls.azimuth.size,)}
+            and np.isin(self.walls.azimuth, list(COMPASS_POINTS)).all()
+        )

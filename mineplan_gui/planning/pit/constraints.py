@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -95,15 +96,26 @@ class PitConstraints:
 
 def slope_zones(model: BlockModel, slopes: Slopes) -> tuple[Ints, tuple[Angles, ...]]:
     """Each cell's zone [z, y, x], and the angles of each. Zones of the same angles are one."""
+    zone_of_cell, names = named_zones(model, slopes)
+    angles = [(slopes if name is None else slopes.zones[name]).by_azimuth for name in names]
+    distinct = tuple(dict.fromkeys(angles))
+    if len(distinct) < len(angles):
+        zone_of_cell = np.array(list(map(distinct.index, angles)), np.uint8)[zone_of_cell]
+    return zone_of_cell, distinct
+
+
+def named_zones(model: BlockModel, slopes: Slopes) -> tuple[Ints, list[str | None]]:
+    """Each cell's zone [z, y, x], and the names of those that have cells. None is outside all."""
     if not slopes.zones:
-        return np.broadcast_to(np.uint8(0), model.grid.shape), (slopes.by_azimuth,)
-    numbers, zone_of_cell = {slopes.by_azimuth: 0}, np.zeros(model.grid.shape, np.uint8)
+        return np.broadcast_to(np.uint8(0), model.grid.shape), [None]
+    names: list[str | None] = [None]
+    zone_of_cell = np.zeros(model.grid.shape, np.uint8)
     for name, zone in sorted(slopes.zones.items(), key=_steepness, reverse=True):
-        number = numbers.setdefault(zone.by_azimuth, len(numbers))
-        np.copyto(zone_of_cell, np.uint8(number), where=_zone_cells(model, zone, name))
-    used = np.array([(zone_of_cell == number).any() for number in numbers.values()])
+        np.copyto(zone_of_cell, np.uint8(len(names)), where=_zone_cells(model, zone, name))
+        names.append(name)
+    used = np.array([(zone_of_cell == number).any() for number in range(len(names))])
     renumbered = (used.cumsum() - used).astype(np.uint8)
-    return renumbered[zone_of_cell], tuple(angles for angles, n in numbers.items() if used[n])
+    return renumbered[zone_of_cell], list(compress(names, used))
 
 
 def _steepness(named: tuple[str, Zone]) -> tuple[list[float], Angles]:

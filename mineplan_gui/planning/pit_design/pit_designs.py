@@ -2,13 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import partial
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
 
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
+from mineplan_gui.parallel.workers import Workers, side_by_side
 from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
-from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
+from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
 from mineplan_gui.planning.result import Analysis, Result
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.study import Study
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -41,3 +48,68 @@ class PitDesigns(Analysis):
             "ramps": lambda: ramp_frame(pits),
             "reconciliation": lambda: reconciliation_frame(figures, elements),
         }
+
+    @staticmethod
+    def inputs(study: Study) -> object:
+        return study.pit_design and (study.design_settings, study.pit_design)
+
+    @classmethod
+    def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
+        # These bring Shapely, which is slow to import.
+        from mineplan_gui.planning.pit_design.design_warnings import design_warnings
+        from mineplan_gui.planning.pit_design.phase_designs import design_phases
+        from mineplan_gui.planning.pit_design.site_of_mine import MineSite
+
+        settings = mine.study.pit_design
+        assert settings is not None
+
+        def designed(name: DesignName, progress: Progress) -> tuple[DesignedPhase, ...]:
+            phase = result.designs[name].phase
+            # Each thread has its own site: a prepared Shapely geometry is not to be shared.
+            pits = design_phases(MineSite(mine, settings), phase, name, progress.part(0.0, 0.95))
+            shells = ((phase > 0) & (phase <= number) for number in range(1, len(pits) + 1))
+            return tuple(
+                DesignedPhase(pit, Reconciliation.of(mine.orebody, shell, pit, progress))
+                for pit, shell in zip(pits, shells, strict=True)
+            )
+
+        is_one = mine.model.realizations == 1 and np.array_equal(
+            result.stochastic.phase, result.conventional.phase
+        )
+        names = DESIGNS[:1] if is_one else DESIGNS
+        found = side_by_side([partial(designed, name) for name in names], progress)
+        both = dict(zip(DESIGNS, (found[0], found[-1]), strict=True))
+        pits = {name: [each.pit for each in phases] for name, phases in both.items()}
+        return cls(**both, warnings=tuple(design_warnings(MineSite(mine, settings), pits)))
+
+    def may_be_kept(self, study: Study) -> bool:
+        return True
+
+    def fits(self, result: Result) -> bool:
+        rows, elements = (result.model.realizations + 1, 4), set(result.study.economics.elements)
+        return all(
+            len(self.phases(name)) == len(design.phases)
+            and all(
+                each.pit.is_whole()
+                and (own := each.reconciliation).tonnes.shape == rows[1:]
+                and set(own.metal) == elements
+                and all(e.shape == rows for e in (own.ore, own.value, *own.metal.values()))
+                for each in self.phases(name)
+            )
+            for name, design in result.designs.items()
+        )
+
+    def summary(self, result: Result) -> dict[str, Any]:
+        """By design, of its final pit."""
+        return {name: _final_summary(self.phases(name)) for name in DESIGNS}
+
+
+def _final_summary(phases: tuple[DesignedPhase, ...]) -> dict[str, Any]:
+    if not phases:
+        return dict.fromkeys(("tonnes", "ore_tonnes", "expected_value"), 0.0)
+    final = phases[-1].reconciliation
+    return {
+        "tonnes": float(final.tonnes[DESIGN]),
+        "ore_tonnes": float(final.ore[1:, DESIGN].mean()),
+        "expected_value": float(final.value[1:, DESIGN].mean()),
+    }

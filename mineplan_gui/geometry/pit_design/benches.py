@@ -1,0 +1,99 @@
+"""A pit as it is dug upward: what is decided for each floor, and the benches that result."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.geometry.pit_design.floors import Floor
+from mineplan_gui.geometry.pit_design.legs import Leg, Pose
+from mineplan_gui.geometry.pit_design.shapes import NOTHING, Area, Points, grown
+
+
+class Start(NamedTuple):
+    """A place on a floor's wall, and the way to go from it."""
+
+    near: complex
+    turn: int
+
+
+class Move(Enum):
+    """What a ramp does on a level, other than go on along the wall and join any ramp it meets."""
+
+    TURN_BACK = auto()
+    SWING_WIDE = auto()
+    LINGER = auto()  # on a long landing
+    STAY_APART = auto()
+    GIVE_WAY = auto()  # at a junction, it waits for the other ramp
+    SHARE = auto()  # it takes the next phase's ramp
+    PART = auto()  # and leaves it
+
+
+class Choice(NamedTuple):
+    """What is decided for a floor: the benches left undug at its bottom, and its ramp, if any."""
+
+    skipped: int = 0
+    start: Start | None = None
+    moves: frozenset[tuple[int, Move]] = frozenset()  # each with its level
+
+    def making(self, level: int, *moves: Move) -> Choice:
+        return self._replace(moves=self.moves | {(level, each) for each in moves})
+
+
+type Choices = Mapping[Floor, Choice]
+
+
+@dataclass(frozen=True, eq=False)
+class Ramp:
+    """A ramp on its way up from its deepest `floor`.
+
+    `lines` has the stretches of centre line so far, from each floor that it serves.
+    """
+
+    floor: Floor
+    top: Pose
+    lines: Mapping[Floor, tuple[tuple[Points, Floats], ...]]
+    leg: Leg | None = None
+    switchbacks: int = 0
+
+    def extended(self, points: Points, heights: Floats | float) -> Ramp:
+        stretch = points, np.broadcast_to(heights, len(points))
+        return replace(self, lines={key: (*own, stretch) for key, own in self.lines.items()})
+
+
+@dataclass(frozen=True, eq=False)
+class Bench:
+    """A level of a pit, with all that the levels above need to know of those below."""
+
+    toe: Area = NOTHING
+    crest: Area = NOTHING
+    wall: Area = NOTHING  # the crest, as it would be without this level's legs
+    legs: tuple[Leg, ...] = ()
+    roads: tuple[Area, ...] = ()  # level ones
+    junctions: tuple[tuple[Floor, Floor], ...] = ()  # the shallower floor's ramp first
+    climbing: tuple[Ramp, ...] = ()
+    out: tuple[Ramp, ...] = ()
+    sumps: tuple[tuple[Area, int], ...] = ()  # closed hollows with no ramp, and their depths
+    unreached: int = 0  # how many of those, here and below, have grown too deep
+    stuck: Floor | None = None  # whose ramp found no way on
+    value: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Where each level's toe may lie, and the legs that the next phase has there."""
+
+    toes: Sequence[Area]
+    legs: Sequence[Sequence[Leg]]
+    ramp_width: float
+
+    @cached_property
+    def for_centre_lines(self) -> list[Area]:
+        inner = [grown(toe, -0.53 * self.ramp_width) for toe in self.toes]
+        shapely.prepare([*inner, *self.toes])
+        return inner

@@ -1,0 +1,329 @@
+"""Digging a pit upward, a bench at a time, with its ramps.
+
+On every level the toe holds the crest below it, and the crest holds the toe. Each leg of ramp
+stands on rock that no toe takes, and starts where the last one ended.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations
+
+import numpy as np
+import shapely
+
+from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Choice, Choices, Move, Ramp, Start
+from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, opens_to_ground
+from mineplan_gui.geometry.pit_design.junctions import level_road, turnout
+from mineplan_gui.geometry.pit_design.legs import Guide, Leg, Pose, Road, approach
+from mineplan_gui.geometry.pit_design.shapes import (
+    NOTHING,
+    TOLERANCE,
+    Area,
+    Points,
+    evenly,
+    grown,
+    line,
+    overlap,
+    pieces,
+    points_of,
+    polygon,
+    spot,
+    together,
+    union,
+    without_islands,
+    without_noses,
+)
+from mineplan_gui.geometry.pit_design.site import Site, Worth
+
+# In ramp widths:
+_NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.8, 12, 1.5, 0.5, 2
+# The landing before a leg and how far it is pushed into the wall, in the order tried.
+_EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
+
+
+@dataclass(frozen=True, eq=False)
+class Excavation:
+    """A pit to be dug: the toes that it aims for, and what it must keep within."""
+
+    site: Site
+    worth: Worth
+    outlines: Sequence[Area]
+    bounds: Bounds | None
+
+    def dig(self, choices: Choices) -> list[Bench]:
+        """Its benches from level 0, up to the ground or to a ramp that is stuck."""
+        benches = [Bench()]
+        while not self.is_done(benches[-1], level := len(benches) - 1):
+            benches.append(self.bench(choices, level, benches[-1], self.aim(benches[-1], level)))
+        return benches[1:]
+
+    def aim(self, below: Bench, level: int) -> Area:
+        """A level's toe, before its ramps are thought of."""
+        toe = union([self.outlines[level], self.site.behind_berm(below.wall, level)])
+        return self.bounded(without_noses(toe, _NOSE_RADIUS * self.site.ramp_width), level)
+
+    def bench(self, choices: Choices, level: int, below: Bench, aim: Area) -> Bench:
+        return _Level(self, choices, level, below, aim).dig() if pieces(aim) else below
+
+    def bounded(self, area: Area, level: int) -> Area:
+        if self.bounds is None or self.bounds.toes[level].contains(area):
+            return area
+        return together(pieces(area.intersection(self.bounds.toes[level])))
+
+    def is_done(self, below: Bench, level: int) -> bool:
+        """Whether there is nothing to dig from this level up."""
+        if below.stuck or level == self.site.levels:
+            return True
+        if below.climbing or below.crest.is_empty:
+            return False
+        rings = shapely.get_rings(pieces(union([below.crest, self.outlines[level]])))
+        rim = np.concatenate([evenly(ring, abs(self.site.cell) / 2) for ring in rings])
+        return bool(self.site.ground(rim).max() <= level * self.site.bench_height + 1e-6)
+
+    def shared_legs(self, near: Area, level: int) -> list[Leg]:
+        """The next phase's legs that a pit of this toe could take with little more digging."""
+        reach = _SHARED_WITHIN * self.site.ramp_width
+        legs = self.bounds.legs[level] if self.bounds else ()
+        return [e for e in legs if max(near.distance(spot(p)) for p in e.centre[[0, -1]]) < reach]
+
+
+@dataclass(eq=False)
+class _Level:
+    """One bench while it is laid out."""
+
+    pit: Excavation
+    choices: Choices
+    level: int
+    below: Bench
+    toe: Area  # without what its own ramps add
+    approaches: list[Area] = field(default_factory=list)
+    legs: list[Leg] = field(default_factory=list)
+    roads: list[Area] = field(default_factory=list)
+    junctions: list[tuple[Floor, Floor]] = field(default_factory=list)
+
+    @property
+    def site(self) -> Site:
+        return self.pit.site
+
+    @property
+    def height(self) -> float:
+        return self.level * self.site.bench_height
+
+    @property
+    def room(self) -> Area | None:
+        return self.pit.bounds and self.pit.bounds.for_centre_lines[self.level]
+
+    def dig(self) -> Bench:
+        site, level, below = self.site, self.level, self.below
+        ramps = self._joined([*below.climbing, *self._new_ramps()])
+        climbing, out = [], list(below.out)
+        for place, ramp in enumerate(ramps):
+            if not (leg := self._leg(ramp, ramps[:place], ramps[place + 1 :])):
+                return replace(below, stuck=ramp.floor)
+            onward, is_out = self._climb(ramp, leg)
+            (out if is_out else climbing).append(onward)
+        toe = self._final_toe()
+        wall = site.crest(toe, level)
+        crest = without_islands(union([wall, *(leg.slot for leg in self.legs)]), 1.0)
+        value = (self.pit.worth.within(toe, level) + self.pit.worth.within(crest, level)) / 2
+        sumps = tuple(self._sumps(toe))
+        return Bench(
+            *(toe, crest, wall, tuple(self.legs), tuple(self.roads), tuple(self.junctions)),
+            climbing=tuple(climbing),
+            out=tuple(out),
+            sumps=sumps,
+            unreached=below.unreached + sum(n == BENCHES_WITHOUT_RAMP + 1 for _, n in sumps),
+            value=below.value + value,
+        )
+
+    def _sumps(self, toe: Area) -> Iterator[tuple[Area, int]]:
+        served = [e for e in pieces(self.below.toe) if all(not e.equals_exact(s, 0) for s, _ in self.below.sumps)]
+        served += [leg.strip for leg in self.legs]
+        for hollow in pieces(toe):
+            if not shapely.intersects(hollow, served).any() and not opens_to_ground(
+                self.site, hollow, self.level
+            ):
+                depths = (depth for each, depth in self.below.sumps if each.intersects(hollow))
+                yield hollow, 1 + max(depths, default=0)
+
+    def _makes(self, floor: Floor, move: Move) -> bool:
+        return (self.level, move) in self.choices[floor].moves
+
+    def _road(self, place: complex) -> Road:
+        site = self.site
+        near = grown(spot(place), site.leg_length) if len(site.profiles[self.level]) > 1 else None
+        return Road(site, *site.widest(self.level, near)[:2])
+
+    def _new_ramps(self) -> list[Ramp]:
+        """One for each floor that opens here and needs one. Floors that are skipped are dropped."""
+        ramps, kept = {}, []
+        for hollow in sorted(pieces(self.toe), key=lambda each: each.area):
+            floors = () if hollow.intersects(self.below.crest) else self.choices
+            floor = next((each for each in floors if each.holds(hollow, self.level)), None)
+            choice = self.choices[floor] if floor else Choice()
+            if floor and self.level < floor.level + choice.skipped:
+                continue
+            kept.append(hollow)
+            if floor and choice.start and floor.top - self.level > BENCHES_WITHOUT_RAMP:
+                ramps[floor] = choice.start, hollow
+        self.toe = together(kept)
+        served = {floor for ramp in (*self.below.climbing, *self.below.out) for floor in ramp.lines}
+        return [self._from_floor(key, *ramps[key]) for key in ramps if key not in served]
+
+    def _from_floor(self, floor: Floor, start: Start, hollow: Area) -> Ramp:
+        road = self._road(start.near)
+        shared = self.pit.shared_legs(hollow, self.level) * self._makes(floor, Move.SHARE)
+        if shared:
+            foot = Pose(complex(shared[0].centre[0]), complex(shared[0].headings[0]), shared[0].turn)
+        else:
+            foot = Guide(road, road.guide(hollow), start.near, start.turn).foot(start.near)
+        self.approaches.append(approach(road, foot, hollow))
+        return Ramp(floor, foot, {floor: ()})
+
+    def _joined(self, ramps: list[Ramp]) -> list[Ramp]:
+        """Less those that join another by a level road."""
+        by_depth = sorted((each for each in ramps if each.leg), key=lambda each: -each.floor.depth)
+        for senior, junior in combinations(by_depth, 2):
+            if self._makes(junior.floor, Move.STAY_APART):
+                continue
+            waits = self._makes(junior.floor, Move.GIVE_WAY)
+            one, other = (senior, junior) if waits else (junior, senior)
+            if (way := self._junction(one, other)) is None:
+                continue
+            road = self._road(one.top.place)
+            arrived = one.extended(np.r_[one.top.place, way[:-1]], self.height)
+            waiting = other.extended(np.array([other.top.place]), self.height)
+            lines, switchbacks = {**waiting.lines, **arrived.lines}, one.switchbacks + other.switchbacks
+            joined = Ramp(senior.floor, turnout(road, other.top), lines, None, switchbacks)
+            centre = line(np.r_[one.top.place, way, other.top.place])
+            self.roads.append(shapely.buffer(centre, road.half, cap_style="flat"))
+            self.junctions.append((junior.floor, senior.floor))
+            wider = union([self.toe, self.roads[-1], *map(self._bulge, (one, other))])
+            self.toe = self.pit.bounded(without_noses(wider, _NOSE_RADIUS * road.width), self.level)
+            return self._joined([joined, *(each for each in ramps if each not in (one, other))])
+        return ramps
+
+    def _junction(self, one: Ramp, other: Ramp) -> Points | None:
+        """The way from one ramp to the other, if they are near each other in one hollow."""
+        road = self._road(one.top.place)
+        start, end = turnout(road, one.top).place, turnout(road, other.top).place
+        longest, tops = _LONGEST_JUNCTION * road.width, [spot(start), spot(end)]
+        if abs(start - end) > longest:
+            return None
+        if all(shapely.distance(tops, each).max() > 2 * road.width for each in pieces(self.toe)):
+            return None
+        void = union([self.below.crest, *self.approaches])
+        return level_road(road, start, end, void, self.room, longest)
+
+    def _bulge(self, ramp: Ramp) -> Area:
+        """What a ramp's last leg adds to this level's toe."""
+        return self.site.behind_berm(ramp.leg.slot, self.level) if ramp.leg else NOTHING
+
+    def _leg(self, ramp: Ramp, before: list[Ramp], after: list[Ramp]) -> Leg | None:
+        road = self._road(ramp.top.place)
+        waiting = [grown(spot(turnout(road, e.top).place), 0.6 * road.width) for e in after]
+        taken = union([*self.roads, *(leg.slot for leg in self.legs), *waiting])
+        others = [self._bulge(each) for each in (*before, *after)]
+        legs = self._candidates(ramp, road, union([self.toe, taken, *others, *self.approaches]))
+        return next((leg for leg in legs if self._fits(leg, taken)), None)
+
+    def _candidates(self, ramp: Ramp, road: Road, inside: Area) -> Iterator[Leg]:
+        """Legs that the ramp might take, the likeliest first."""
+        top, floor = ramp.top, ramp.floor
+        if not self._makes(floor, Move.PART):
+            yield from self._shared(ramp, road)
+        turns = [top.turn, -top.turn][:: -1 if self._makes(floor, Move.TURN_BACK) else 1]
+        wide = _WIDE_SWING * self._makes(floor, Move.SWING_WIDE)
+        long = _LONG_LANDING * self._makes(floor, Move.LINGER)
+        for turn in turns if any(ramp.lines.values()) else turns[:1]:
+            wall = inside if turn == top.turn else union([inside, self._bulge(ramp)])
+            if pieces(area := road.guide(wall, self.room)):
+                guide = Guide(road, area, top.place, turn)
+                for landing, push in _EASINGS:
+                    yield guide.leg(top, (landing + long) * road.width, (push + wide) * road.width)
+
+    def _shared(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
+        """The next phase's legs that go on from here, or that the ramp drives over to."""
+        place = ramp.top.place
+        for leg in self.pit.bounds.legs[self.level] if self.pit.bounds else ():
+            if abs(leg.centre[0] - place) < TOLERANCE:
+                yield replace(leg, landing=leg.landing[:0], is_switchback=False)
+            elif len(leg.landing) and abs(leg.landing[0] - place) < TOLERANCE:
+                yield leg
+            elif self._makes(ramp.floor, Move.SHARE):
+                start = turnout(road, ramp.top).place
+                end = complex(leg.centre[0] - leg.headings[0] * 0.6 * road.width)
+                longest = _LONGEST_JUNCTION * road.width
+                way = level_road(road, start, end, self.below.crest, None, longest)
+                if way is not None:
+                    turns_back = leg.turn != ramp.top.turn
+                    yield replace(leg, landing=np.r_[place, way], is_switchback=turns_back)
+
+    def _fits(self, leg: Leg, taken: Area) -> bool:
+        void, bounds = self.below.crest, self.pit.bounds
+        if not shapely.is_valid([leg.strip, leg.slot, leg.support]).all():
+            return False
+        if overlap(void, leg.support) or overlap(taken, leg.support):
+            return False
+        if any(overlap(each.support, own) for each in self.legs for own in (leg.slot, leg.flat)):
+            return False
+        if any(overlap(each, leg.run_out) for each in self.approaches):
+            return False
+        if len(leg.landing):
+            lane = grown(leg.flat, -TOLERANCE)
+            if overlap(void, lane) or overlap(leg.support, lane):
+                return False
+        if bounds is None:
+            return True
+        is_shared = any(leg.centre is each.centre for each in bounds.legs[self.level])
+        own = union([NOTHING if is_shared else leg.strip, grown(leg.flat, -TOLERANCE)])
+        return bool(own.is_empty or bounds.toes[self.level].contains(own))
+
+    def _climb(self, ramp: Ramp, leg: Leg) -> tuple[Ramp, bool]:
+        """The ramp at the leg's top, or where it meets the ground; and whether it has."""
+        self.legs.append(leg)
+        self.roads += [leg.flat] * bool(len(leg.landing))
+        points = np.r_[leg.landing, leg.centre]
+        heights = self.height + np.r_[0.0 * leg.landing.real, leg.climbed] * self.site.bench_height
+        cover = self.site.ground(points) - heights
+        last = len(points) - 1
+        if is_out := bool((cover <= 1e-6).any()):
+            last = int(np.argmax(cover <= 1e-6))
+            if last:
+                share = cover[last - 1] / (cover[last - 1] - min(cover[last], 0.0))
+                points[last] += (points[last - 1] - points[last]) * (1 - share)
+                heights[last] += (heights[last - 1] - heights[last]) * (1 - share)
+        kept = slice(last + is_out)
+        top = leg.top._replace(place=complex(points[last]))
+        onward = replace(ramp, top=top, leg=leg, switchbacks=ramp.switchbacks + leg.is_switchback)
+        return onward.extended(points[kept], heights[kept]), is_out
+
+    def _final_toe(self) -> Area:
+        site, below = self.site, self.below
+        bulges = [site.behind_berm(leg.slot, self.level) for leg in below.legs]
+        beside = [area for leg in self.legs for area in self._between(leg)]
+        toe = self.pit.bounded(union([self.toe, *bulges, *self.approaches, *beside]), self.level)
+        if self.pit.bounds:
+            toe = union([toe, grown(below.crest, TOLERANCE / 3)])
+        toe = union([toe.simplify(TOLERANCE / 4), *(grown(e, TOLERANCE) for e in self.roads)])
+        toe = without_islands(toe, (2 * site.ramp_width) ** 2)
+        if not self.legs:
+            return toe
+        dug = union([below.crest, *self.roads])
+        for leg in self.legs:
+            wide = leg.support_to_wall
+            is_clear = wide.is_valid and not overlap(dug, wide)
+            toe = toe.difference(wide if is_clear else leg.support)
+        smallest = 2 * site.ramp_width**2
+        needed = union([dug, *(spot(leg.centre[0]).buffer(TOLERANCE) for leg in self.legs)])
+        return together([e for e in pieces(toe) if e.area > smallest or e.intersects(needed)])
+
+    def _between(self, leg: Leg) -> list[Area]:
+        """The rock between a leg and the pit, which would otherwise stand as a ridge."""
+        centre = np.r_[leg.landing, leg.centre, leg.top.moved(leg.road.shoulder).place]
+        nearest = shapely.shortest_line(shapely.points(centre.real, centre.imag), self.toe)
+        edge = points_of(nearest)[1::2]
+        area = shapely.make_valid(
+            polygon(centre, edge[::-1]), method="structure", keep_collapsed=False
+        )
+        return [] if area.is_empty else [grown(area, leg.road.width / 20)]

@@ -1,0 +1,106 @@
+"""Triangles that meet edge to edge, and the few things done to them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mineplan_gui.arrays import Floats, Ints, Mask
+
+_MOST_FLIPS = 12  # rounds
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """Anticlockwise triangles, each a part of some polygon, its `patch`."""
+
+    points: Floats
+    triangles: Ints
+    patch: Ints
+
+    @cached_property
+    def _edge_table(self) -> tuple[Ints, Ints]:
+        starts, ends = self.triangles, np.roll(self.triangles, -1, axis=1)
+        keys = np.minimum(starts, ends) * len(self.points) + np.maximum(starts, ends)
+        distinct, sides = np.unique(keys, return_inverse=True)
+        return np.column_stack(np.divmod(distinct, len(self.points))), sides.reshape(-1, 3)
+
+    @property
+    def edges(self) -> Ints:
+        """Rows of two points."""
+        return self._edge_table[0]
+
+    @property
+    def sides(self) -> Ints:
+        """Each triangle's edges, from each of its corners to the next."""
+        return self._edge_table[1]
+
+    @cached_property
+    def neighbours(self) -> Ints:
+        """The two triangles on each edge. At the boundary they are the same one."""
+        owners = np.repeat(np.arange(len(self.triangles)), 3)
+        found = np.empty((len(self.edges), 2), int)
+        found[self.sides.ravel(), 0] = owners
+        found[self.sides.ravel()[::-1], 1] = owners[::-1]
+        return found
+
+    def only(self, kept: Mask) -> Mesh:
+        used, triangles = np.unique(self.triangles[kept], return_inverse=True)
+        return Mesh(self.points[used], triangles.reshape(-1, 3), self.patch[kept])
+
+    def split(self, chosen: Mask, shares: Floats | float) -> Mesh:
+        """With a point added on each chosen edge, this share of the way along. No slope changes."""
+        starts, ends = self.points[self.edges[chosen].T]
+        points = np.r_[self.points, starts + (ends - starts) * np.reshape(shares, (-1, 1))]
+        middles = np.where(chosen, len(self.points) + chosen.cumsum() - 1, -1)[self.sides]
+        counts = (middles >= 0).sum(axis=1)
+        # Turned so that the first side is cut, and the third is not unless all are.
+        first = ((middles >= 0) & np.roll(middles < 0, 1, axis=1)).argmax(axis=1)
+        turned = np.arange(len(first))[:, None], (first[:, None] + np.arange(3)) % 3
+        (a, b, c), (ab, bc, ca) = self.triangles[turned].T, middles[turned].T
+        lengths = [np.linalg.norm(points[p] - points[q], axis=1) for p, q in ((a, bc), (ab, c))]
+        counts[(counts == 2) & (lengths[1] < lengths[0])] = 4
+        patterns = (
+            [(a, b, c)],
+            [(a, ab, c), (ab, b, c)],
+            [(ab, b, bc), (a, ab, bc), (a, bc, c)],
+            [(a, ab, ca), (ab, b, bc), (bc, c, ca), (ab, bc, ca)],
+            [(ab, b, bc), (a, ab, c), (ab, bc, c)],
+        )
+        rows = [
+            np.column_stack([*corners, self.patch])[counts == count]
+            for count, pattern in enumerate(patterns)
+            for corners in pattern
+        ]
+        table = np.concatenate(rows)
+        return Mesh(points, table[:, :3], table[:, 3])
+
+    def eased(self, steepest: Floats) -> Mesh:
+        """With diagonals swapped within a patch, where one is steeper than that patch may be."""
+        mesh = self
+        for _ in range(_MOST_FLIPS):
+            own = slopes(mesh.points[mesh.triangles])
+            steep = np.flatnonzero(own > steepest[mesh.patch])
+            triangles, is_free = mesh.triangles.copy(), np.ones(len(own), bool)
+            for one in steep[np.argsort(-own[steep])]:
+                for side in range(3):
+                    other = mesh.neighbours[mesh.sides[one, side]].sum() - one
+                    is_inner = other != one and mesh.patch[other] == mesh.patch[one]
+                    if not (is_inner and is_free[one] and is_free[other]):
+                        continue
+                    a, b, c = np.roll(triangles[one], -side)
+                    d = triangles[other].sum() - a - b
+                    swapped = np.array([[a, d, c], [d, b, c]])
+                    if slopes(mesh.points[swapped]).max() < max(own[one], own[other]):
+                        triangles[[one, other]], is_free[[one, other]] = swapped, False
+            if is_free.all():
+                break
+            mesh = replace(mesh, triangles=triangles)
+        return mesh
+
+
+def slopes(corners: Floats) -> Floats:
+    """Rise over run of [triangle, corner, xyz]; infinite unless it runs anticlockwise."""
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    run = np.maximum(normals[:, 2], 1e-12)
+    return np.where(normals[:, 2] > 1e-12, np.hypot(normals[:, 0], normals[:, 1]) / run, np.inf)

@@ -1,0 +1,179 @@
+"""What a ramp would cost from any place on the walls to the ground, by dynamic programming.
+
+The costs are estimates, taken on the pit without ramps. They steer a ramp as it is dug, and rank
+the places where it may start; the pit that results is then valued for itself.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.geometry.pit_design.benches import Start
+from mineplan_gui.geometry.pit_design.excavation import Excavation
+from mineplan_gui.geometry.pit_design.legs import Pose, Road
+from mineplan_gui.geometry.pit_design.shapes import Area, Points, evenly, grown, headings, pieces, union
+from mineplan_gui.geometry.pit_design.site import Site, Worth
+
+TURNS = (1, -1)
+_SPACING = 0.8  # ramp widths
+_SWITCHBACK = 5.0  # ramp widths of road that cost as much
+_NO_ROOM = 30.0  # times the usual cost
+
+
+@dataclass(frozen=True, eq=False)
+class _Level:
+    """Places along a level's guide. `onward` is the next place in each of `TURNS`."""
+
+    places: Points
+    outward: Points
+    onward: Ints
+    cost: Floats  # of a length of ramp
+
+
+class WallCosts:
+    """What a length of ramp costs at each place on the walls: the slab of rock above it."""
+
+    def __init__(self, pit: Excavation, toes: Sequence[Area]) -> None:
+        self.site = site = pit.site
+        self.levels = [_level(site, toe, level) for level, toe in enumerate(toes)]
+        self._add_slabs(pit.worth, toes)
+        costs = np.concatenate([each.cost for each in self.levels])
+        self.usual = max(float(np.abs(costs).mean()), 1e-9)
+        self.typical = []
+        for level, each in enumerate(self.levels):
+            each.cost[:] = np.maximum(each.cost, 0) + self.usual / 50
+            self.typical.append(float(each.cost.sum()) / max(len(each.cost), 1))
+            if bounds := pit.bounds:
+                shared = (grown(leg.strip, site.ramp_width) for leg in bounds.legs[level])
+                shapely.prepare(room := union([bounds.toes[level], *shared]))
+                for share in (0.4, 0.0):
+                    edge = each.places + each.outward * share * site.ramp_width
+                    is_out = ~shapely.contains_xy(room, edge.real, edge.imag)
+                    each.cost[is_out] += _NO_ROOM * self.usual / 2
+
+    def _add_slabs(self, worth: Worth, toes: Sequence[Area]) -> None:
+        site, width = self.site, self.site.ramp_width
+        steps = np.cumsum([sum(site.widest(level)[:2]) for level in range(len(toes))])
+        sizes = [len(each.places) for each in self.levels]
+        firsts = np.cumsum([0, *sizes])
+        places = np.concatenate([each.places for each in self.levels])
+        outward = np.concatenate([each.outward for each in self.levels])
+        onward = np.concatenate([e.onward[0] + n for e, n in zip(self.levels, firsts, strict=False)])
+        own_step, cost = np.repeat(steps, sizes), np.zeros(len(places))
+        along = places[onward] - places
+        for level, toe in enumerate(toes):
+            some = slice(firsts[level + 1])
+            middles = places[some] + outward[some] * (steps[level] - own_step[some])
+            # Above a bend, a length of ramp pushes back a longer or a shorter piece of wall.
+            spread = ((middles[onward[some]] - middles) / along[some]).real.clip(0.0, 10.0)
+            shapely.prepare(toe)
+            for share in (-0.25, 0.25):
+                at = middles + outward[some] * share * width
+                is_rock = ~shapely.contains_xy(toe, at.real, at.imag)
+                cost[some] -= worth.at(at, level) * is_rock * spread * width / 2
+        for each, own in zip(self.levels, np.split(cost, firsts[1:-1]), strict=True):
+            each.cost[:] = own
+
+    def nearest(self, places: Points, level: int) -> Ints:
+        return np.asarray(np.abs(self.levels[level].places - places[:, None]).argmin(axis=1))
+
+    def has(self, level: int) -> bool:
+        return level < len(self.levels) and len(self.levels[level].places) > 0
+
+
+def _level(site: Site, toe: Area, level: int) -> _Level:
+    guide = Road(site, *site.widest(level)[:2]).guide(toe)
+    rings = [evenly(each.exterior, _SPACING * site.ramp_width) for each in pieces(guide)]
+    firsts = np.cumsum([0, *map(len, rings)])
+    onward = [
+        first + (np.arange(len(ring)) + np.array(TURNS)[:, None]) % len(ring)
+        for ring, first in zip(rings, firsts, strict=False)
+    ]
+    none = np.empty(0, complex)
+    return _Level(
+        np.concatenate([none, *rings]),
+        -1j * np.concatenate([none, *map(headings, rings)]),
+        np.concatenate([np.empty((2, 0), int), *onward], axis=1),
+        np.zeros(firsts[-1]),
+    )
+
+
+class Routes:
+    """The least cost to the ground from each place, in each direction.
+
+    With an `exit`, it costs more the further from there a ramp comes out.
+    """
+
+    def __init__(self, walls: WallCosts, exit: complex | None = None) -> None:
+        self.walls, self.exit = walls, exit
+        self._to_go: dict[int, Floats] = {}
+        for level in reversed(range(len(walls.levels))):
+            if walls.has(level):
+                self._to_go[level] = np.array([self._from(level, way) for way in (0, 1)])
+
+    def cost(self, pose: Pose, level: int, turn: int) -> float:
+        """Of going on from here in that direction."""
+        if not self.walls.has(level):
+            return float(turn != pose.turn)
+        place = self.walls.nearest(np.array([pose.place]), level)
+        extra = self._switchback(level)[place] * (turn != pose.turn)
+        return float((self._to_go[level][TURNS.index(turn), place] + extra)[0])
+
+    def least(self, floor: Area, level: int) -> float:
+        """Of a ramp from anywhere on this floor."""
+        return float(self._to_go[level][:, self._beside(floor, level)].min())
+
+    def _beside(self, floor: Area, level: int) -> Ints:
+        places = self.walls.levels[level].places
+        away = shapely.distance(shapely.points(places.real, places.imag), floor)
+        return np.flatnonzero(away <= away.min() + self.walls.site.ramp_width / 2)
+
+    def starts(self, floor: Area, level: int) -> list[Start]:
+        """The cheapest first, and no two that are much alike."""
+        places, width = self.walls.levels[level].places, self.walls.site.ramp_width
+        beside = self._beside(floor, level)
+        apart = max(floor.length / 10, width)
+        starts: list[Start] = []
+        for number in np.argsort(self._to_go[level][:, beside].ravel(), kind="stable").tolist():
+            way, place = divmod(number, len(beside))
+            start = Start(complex(places[beside[place]]), TURNS[way])
+            if all(start.turn != e.turn or abs(start.near - e.near) > apart for e in starts):
+                starts.append(start)
+        return starts
+
+    def miss(self, places: Points) -> Floats:
+        """What it counts against a ramp to come out here."""
+        if self.exit is None:
+            return np.zeros(len(places))
+        return np.asarray(np.abs(places - self.exit) * _NO_ROOM * self.walls.usual)
+
+    def _switchback(self, level: int) -> Floats:
+        # The landing and the legs that it stacks go deep into the wall, however cheap its skin.
+        costs = self.walls.levels[level].cost + self.walls.typical[level]
+        return costs * _SWITCHBACK * self.walls.site.ramp_width
+
+    def _from(self, level: int, way: int) -> Floats:
+        walls, site, here = self.walls, self.walls.site, self.walls.levels[level]
+        at, ground = np.arange(len(here.places)), site.ground(here.places)
+        total, climbed = np.zeros(len(at)), np.zeros(len(at))
+        is_out = ground <= level * site.bench_height
+        while (going := ~is_out & (climbed < 1)).any():
+            ahead = here.onward[way, at]
+            length = np.abs(here.places[ahead] - here.places[at])
+            bend = np.abs(np.angle(here.outward[ahead] / here.outward[at]))
+            inside = np.maximum(length - bend * site.ramp_width / 2, length / 4) + 1e-3
+            rise = inside / site.leg_length
+            share = np.minimum((1 - climbed) / rise, 1.0) * going
+            total += here.cost[at] * length * share
+            climbed = np.where(share < 1, np.maximum(climbed, going), climbed + rise)
+            at = np.where(share > 0.5, ahead, at)
+            is_out |= ground[at] <= (level + climbed) * site.bench_height + 1e-6
+        rest = self.miss(here.places[at])
+        if walls.has(level + 1):
+            above, to_go = walls.nearest(here.places[at], level + 1), self._to_go[level + 1]
+            turned = to_go[1 - way] + self._switchback(level + 1)
+            rest = np.where(is_out, rest, np.minimum(to_go[way], turned)[above])
+        return np.asarray(total + rest)

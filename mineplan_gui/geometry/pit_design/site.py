@@ -1,0 +1,135 @@
+"""Where a pit is designed: the benches' dimensions, the ground, and what the rock is worth."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.geometry.pit_design.shapes import (
+    TOLERANCE,
+    Area,
+    Points,
+    as_xy,
+    grown,
+    points_of,
+    union,
+)
+
+# The chords of a rounded corner lie a little inside its arc, and must not steepen the face.
+_CHORD_ALLOWANCE = 1.012
+
+
+class Profile(NamedTuple):
+    """A bench in section, and the part of its level where it holds: everywhere, if None."""
+
+    face_run: float
+    berm: float
+    region: Area | None = None
+
+    @classmethod
+    def of(cls, height: float, face_angle: float, berm: float) -> Profile:
+        run = _CHORD_ALLOWANCE * height / math.tan(math.radians(face_angle))
+        return cls(run, berm + TOLERANCE)
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """The rules and the ground of a design, in the grid's own coordinates and unit.
+
+    Level n has its toe n bench heights above the grid's floor, and an entry in `profiles`.
+    `tops` is the ground's height [y, x] at the centres of columns whose sides are `cell`.
+    """
+
+    bench_height: float
+    ramp_width: float
+    ramp_gradient: float
+    profiles: Sequence[Sequence[Profile]]
+    cell: complex
+    tops: Floats
+
+    @property
+    def levels(self) -> int:
+        return len(self.profiles)
+
+    @property
+    def leg_length(self) -> float:
+        """Of straight ramp that climbs one bench."""
+        return self.bench_height / self.ramp_gradient
+
+    @cached_property
+    def steepest_ground(self) -> float:
+        """As rise over run."""
+        north, east = (np.abs(np.diff(self.tops, axis=axis)).max(initial=0) for axis in (0, 1))
+        return math.hypot(north / self.cell.imag, east / self.cell.real)
+
+    def ground(self, points: Points) -> Floats:
+        """Its height, which stays level beyond the grid's sides."""
+        from scipy.ndimage import map_coordinates  # slow to import
+
+        at = [points.imag / self.cell.imag - 0.5, points.real / self.cell.real - 0.5]
+        return np.asarray(map_coordinates(self.tops, at, order=1, mode="nearest"))
+
+    def crest(self, toe: Area, level: int) -> Area:
+        return self._offset(toe, level, lambda profile: profile.face_run)
+
+    def behind_berm(self, crest: Area, level: int) -> Area:
+        """The least that this level's toe holds, given the crest of the level below."""
+        return self._offset(crest, level, lambda profile: profile.berm)
+
+    def widest(self, level: int, near: Area | None = None) -> Profile:
+        """The flattest face and the widest berm on a level, or on that part of it."""
+        profiles = [
+            each
+            for each in self.profiles[level]
+            if near is None or each.region is None or each.region.intersects(near)
+        ] or self.profiles[level]
+        return Profile(max(p.face_run for p in profiles), max(p.berm for p in profiles))
+
+    def _offset(self, area: Area, level: int, distance: Callable[[Profile], float]) -> Area:
+        least = min(map(distance, self.profiles[level]))
+        wider = (
+            grown(area.intersection(each.region), distance(each))
+            for each in self.profiles[level]
+            if distance(each) > least
+        )
+        return union([grown(area, least), *wider])
+
+
+@dataclass(frozen=True, eq=False)
+class Worth:
+    """What digging pays per unit of area: [level, y, x], in cells from `corner`."""
+
+    density: Floats
+    corner: complex
+    cell: complex
+
+    def at(self, points: Points, level: int) -> Floats:
+        return np.asarray(self.density[level][self._places(points)])
+
+    def within(self, area: Area, level: int) -> float:
+        """By Green's theorem, from the sums along each row."""
+        if area.is_empty:
+            return 0.0
+        dense = shapely.segmentize(shapely.orient_polygons(area), self.cell.imag / 2)
+        total = 0.0
+        for ring in map(points_of, shapely.get_rings(shapely.get_parts(dense))):
+            middles = (ring[1:] + ring[:-1]) / 2
+            row, column = self._places(middles)
+            into = (middles - self.corner).real - column * self.cell.real
+            west = self._to_the_west[level, row, column] + into * self.density[level, row, column]
+            total += float(west @ np.diff(ring.imag))
+        return total
+
+    @cached_property
+    def _to_the_west(self) -> Floats:
+        return (self.density.cumsum(axis=2) - self.density) * self.cell.real
+
+    def _places(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
+        cells = (as_xy(points - self.corner) // (self.cell.real, self.cell.imag)).astype(np.intp)
+        _, rows, columns = self.density.shape
+        return cells[..., 1].clip(0, rows - 1), cells[..., 0].clip(0, columns - 1)

@@ -1,0 +1,88 @@
+"""What a planner should know of the conceptual designs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, DesignedPit, Part
+from mineplan_gui.model.grid import Grid
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit_design.site_of_mine import MineSite
+
+_SLOPE_TOLERANCE = 2.0  # degrees
+_LOW_WALL = 8  # benches: under this, the top bench's missing berm steepens a wall by degrees
+_EXIT_TOLERANCE = 3  # ramp widths
+_MOST_NAMED = 5
+
+
+def design_warnings(
+    place: MineSite, designs: Mapping[DesignName, Sequence[DesignedPit]]
+) -> Iterator[str]:
+    yield from _about_settings(place)
+    for name, pits in designs.items():
+        if empty := [n for n, pit in enumerate(pits, 1) if not len(pit.triangles)]:
+            which = "pit" if len(empty) == len(pits) else f"pit at the end of phase {empty[-1]}"
+            yield (
+                f"The {name} {which} has no floor as wide as the ramp, so it has no design. "
+                "Lower pit_design.ramp_width."
+            )
+        yield from _about_floors(place.mine.grid, name, pits)
+        if pits and len(pits[-1].triangles):
+            yield from _about_final_pit(place, name, pits[-1])
+
+
+def _about_settings(place: MineSite) -> Iterator[str]:
+    for zone in place.zones:
+        slope = max(angle for _, angle in zone.slope)
+        if zone.inter_ramp < slope - 0.05:
+            where = "" if zone.name is None else f' in the zone "{zone.name}"'
+            yield (
+                f"The benches{where} give {zone.inter_ramp:.1f}° between ramps, which is flatter "
+                f"than the study's slope of {slope:g}°, so the designs take more waste than their "
+                "shells. Raise pit_design.face_angle or bench_height, lower berm_width, or "
+                "flatten the slope."
+            )
+
+
+def _about_floors(grid: Grid, name: DesignName, pits: Sequence[DesignedPit]) -> Iterator[str]:
+    floors = [
+        f"phase {number} at x {x:,.0f}, y {y:,.0f}, z {z:,.0f} ({depth:,.0f} {grid.unit} deep)"
+        for number, pit in reversed(list(enumerate(pits, 1)))
+        for x, y, z, depth in pit.unreached.tolist()
+    ]
+    if floors:
+        more = f"; and {len(floors) - _MOST_NAMED} more" * (len(floors) > _MOST_NAMED)
+        yield (
+            f"No ramp reaches these floors of the {name} design: {'; '.join(floors[:_MOST_NAMED])}"
+            f"{more}. Their rock is counted all the same. A narrower or steeper ramp may fit."
+        )
+
+
+def _about_final_pit(place: MineSite, name: DesignName, pit: DesignedPit) -> Iterator[str]:
+    grid, site, walls = place.mine.grid, place.site, pit.walls
+    excess = (walls.overall - walls.allowed) * (walls.height >= _LOW_WALL * site.bench_height)
+    if excess.max(initial=0) > _SLOPE_TOLERANCE:
+        worst = int(excess.argmax())
+        yield (
+            f"The {COMPASS_POINTS[int(walls.azimuth[worst])]} wall of the {name} design stands at "
+            f"{walls.overall[worst]:.1f}° overall, where the study's slope is "
+            f"{walls.allowed[worst]:.1f}°. Widen pit_design.berm_width to flatten it."
+        )
+    dug = grid.to_local(pit.points[pit.triangles[pit.parts != Part.GROUND].ravel()])[:, :2]
+    beyond = float(np.maximum(-dug, dug - grid.extent[:2]).max())
+    if beyond > min(grid.size[:2]) / 2:
+        yield (
+            f"The {name} design reaches {beyond:,.0f} {grid.unit} beyond the grid's side. The "
+            "rock out there is not counted. Extend the model, with model.padding for instance."
+        )
+    if place.settings.exit is not None and len(pit.ramps):
+        ends = np.array([line[-1, :2] for line in pit.ramps])
+        missed, nearest = (
+            float(np.linalg.norm(points - place.settings.exit, axis=1).min())
+            for points in (ends, pit.rim.points[:, :2])
+        )
+        if missed > nearest + _EXIT_TOLERANCE * site.ramp_width:
+            yield (
+                f"The {name} design's ramp comes out {missed:,.0f} {grid.unit} from "
+                "pit_design.exit: no route that was tried came nearer."
+            )
