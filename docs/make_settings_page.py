@@ -44,7 +44,7 @@ grade limits are with the stockpiles, under **Cut-offs, feed and stockpiles**.
 | A grade that is not sold | **Add element…**, with the price left empty |
 | Blocks that are never ore | **Further economics**: choose the column, then tick its values |
 | Currency, capital, closure and tax | **Further economics** |
-| `[pit_design]` | Tick **Benches and ramps**. Its settings appear, and each slope zone's |
+| `[pit_design]` | Tick **Design the pits**. Its settings appear, and each slope zone's |
 | `phases.surfaces` | **Your own surfaces**: add files, and order them. Double-click to edit one |
 
 A new price unit converts the price and the selling cost, so that they keep their worth. One that

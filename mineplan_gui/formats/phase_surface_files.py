@@ -14,7 +14,7 @@ from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.formats.file_patterns import natural_key, select_files
 from mineplan_gui.formats.surfaces.detection import read_drawing, with_companions
-from mineplan_gui.formats.surfaces.drawing import Drawing, parts_in_turn
+from mineplan_gui.formats.surfaces.drawing import SURFACE_SUFFIXES, Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.meshes import ElementNeeded
 from mineplan_gui.formats.surfaces.surpac_strings import files_beside
 from mineplan_gui.formats.topography_file import survey_of, without_placeholders
@@ -54,7 +54,8 @@ def _entry_files(entry: str, folder: Path) -> list[SurfaceFile]:
         files = select_files(entry, folder)
     except InputError:
         name, _, part = entry.rpartition("#")
-        if not name.strip() or re.search(r"[/\\]", part):
+        # A file that is missing may have the sign in its own name.
+        if not name.strip() or re.search(r"[/\\]", part) or part.lower().endswith(SURFACE_SUFFIXES):
             raise
         files = select_files(name.strip(), folder)
     files = [file for file in files if file.suffix.lower() not in _SIDE_FILES] or files

@@ -312,9 +312,8 @@ def _about_phases(result: Result) -> Iterator[str]:
 
 def about_slivers(result: Result) -> str:
     """For a result that has a width to offer."""
-    pieces = max(
-        each.quality.pieces.max(initial=1) for each in result.designs.values() if each.quality
-    )
+    qualities = (result.designs[name].quality for name in result.narrow_shares)
+    pieces = max(each.pieces.max(initial=1) for each in qualities if each)
     scattered = f", and one phase is in {pieces} pieces" if pieces > 2 else ""
     return (
         f"The phases are in slivers: up to {100 * max(result.narrow_shares.values()):.0f} % of a "

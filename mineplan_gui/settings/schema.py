@@ -132,7 +132,7 @@ PLANT, SALES = "Cut-offs, feed and stockpiles", "Payables, products and penaltie
 # In the file, the section's presence is the switch.
 DESIGN_SWITCH = Spec(
     ("pit_design",),
-    "Benches and ramps",
+    "Design the pits",
     Kind.SWITCH,
     help="Turn each phase of both designs into a conceptual design, with faces, berms and a ramp, "
     "and reconcile it with its shell. A run then takes longer.",
@@ -156,7 +156,7 @@ _WHEN_EMPTY = {
     "shells": "chosen for the best NPV",
     **dict.fromkeys(("conventional_pit", "stochastic_pit"), "automatic"),
     "start": "anywhere",
-    "exit": "the cheapest",
+    "exit": "automatic",
     "bench_height": "by the blocks",
     "berm_width": "by the slope",
     "direction": "any",

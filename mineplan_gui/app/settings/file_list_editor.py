@@ -17,7 +17,8 @@ class FileListEditor(Editor):
     """A list of files, out of sight while empty, with buttons that add, move and remove them."""
 
     def build(self) -> None:
-        self.beside = self._button("Add files…", "Add files to the end of the list", self._add)
+        add = self._button("Add files…", "Add files to the end of the list", self._add)
+        self.beside = side_by_side([add, QWidget()])
         self.list = self.watch(QListWidget())
         self.list.setTextElideMode(Qt.TextElideMode.ElideLeft)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

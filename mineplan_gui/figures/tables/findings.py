@@ -129,6 +129,7 @@ def findings(result: Result) -> list[str]:
                 f"design accounts for {GAIN.with_name(same.gain or 0.0)}. The rest is valuation: "
                 "averaged grades undervalue any pit."
             )
+        sentences += _without_realizations(result, money)
     aims = filter(None, (risk_aim(result, money), _price_aim(result, money)))
     opening = [*own_design(result), *unlike_treatment(result), *aims]
     if npv := compare_npvs(result):
@@ -165,6 +166,21 @@ def own_design(result: Result) -> list[str]:
         f"{tonnes.with_name(whole)}, against {tonnes.with_name(surfaces.part_tonnes)} by part "
         "blocks.",
         "The stochastic figures are for whole blocks, and do not yet pay for ramps and berms.",
+    ]
+
+
+def _without_realizations(result: Result, money: Unit) -> list[str]:
+    """Over the planner's own design, part of any gain comes from optimising at all."""
+    if not result.surfaces:
+        return []
+    shell = result.study.shells.revenue_factors.index(1.0)
+    worth = float(result.shells.expected_value[shell])
+    gain = worth - compare_values(result).read("same").conventional
+    if gain <= _NOTICEABLE * abs(worth):
+        return []
+    return [
+        f"The best pit on mean grades alone would be worth {money.with_name(worth)}, or "
+        f"{money.with_name(gain)} more than yours: that much owes nothing to the realizations."
     ]
 
 

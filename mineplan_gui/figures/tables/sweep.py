@@ -6,6 +6,7 @@ import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from typing import Any
 
 from mineplan_gui.figures.tables.table import (
@@ -21,8 +22,13 @@ from mineplan_gui.figures.tables.table import (
 from mineplan_gui.formats.csv_writer import for_excel
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.comparison import Pair
-from mineplan_gui.project.sweeps.batches import Headline, SweepRow
-from mineplan_gui.project.sweeps.variations import Values, Variation, combinations
+from mineplan_gui.project.sweeps.batches import CaseResult, DesignedHeadline, Headline, SweepRow
+from mineplan_gui.project.sweeps.variations import (
+    Values,
+    Variation,
+    combinations,
+    varies_pit_design,
+)
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.fields import is_number
 from mineplan_gui.settings.schema import Spec
@@ -77,6 +83,7 @@ def sweep_table(
             map(_gain, ordered),
             "What the stochastic design adds, both valued on the same realizations",
         ),
+        *_designed_columns(ordered, money, tonnes),
         *(column for figure in further for column in _figure_columns(ordered, *figure)),
     ]
     messages = Column.of("Message", PLAIN, (row.outcome.message for row in ordered))
@@ -89,10 +96,15 @@ def sweep_table(
 def sweep_text(
     variations: Sequence[Variation], rows: Sequence[SweepRow], economics: Economics
 ) -> str:
-    """What fits a console: the settings, both designs' worth and the gain, for a short sweep."""
+    """What fits a console: the settings, both designs' worth and the gain, for a short sweep.
+
+    Where pits are designed, their value follows.
+    """
     whole = sweep_table(variations, rows, economics)
     columns = [each for each in whole.columns if each.title != "Message"]
-    table = Table("Sweep", columns[: len(variations) + 4])
+    table = Table(
+        "Sweep", columns[: len(variations) + 4 + 2 * any(r.outcome.pit_designs for r in rows)]
+    )
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
 
 
@@ -126,16 +138,31 @@ def _setting_column(spec: Spec, rows: Sequence[SweepRow]) -> Column:
 
 
 def _figure_columns(
-    rows: Sequence[SweepRow], field: str, title: str, unit_of: Callable[[Any], Unit], about: str
+    rows: Sequence[SweepRow],
+    field: str,
+    title: str,
+    unit_of: Callable[[Any], Unit],
+    about: str,
+    *,
+    of_designed: bool = False,
 ) -> Iterator[Column]:
-    cells = {
-        name: [getattr(row.outcome.designs.get(name), field, None) for row in rows]
-        for name in DESIGNS
-    }
+    found = [row.outcome.pit_designs or {} if of_designed else row.outcome.designs for row in rows]
+    cells = {name: [getattr(each.get(name), field, None) for each in found] for name in DESIGNS}
     if known := [cell for each in cells.values() for cell in each if cell is not None]:
         unit = unit_of(known)
         for name in DESIGNS:
             yield Column.of(f"{title}, {name}", unit, cells[name], about)
+
+
+def _designed_columns(
+    rows: Sequence[SweepRow], money: Callable[[Any], Unit], tonnes: Callable[[Any], Unit]
+) -> Iterator[Column]:
+    about = "of the final pit with its benches and ramps"
+    for field, title, unit_of, what in (
+        ("expected_value", "Designed value", money, "The undiscounted mean value"),
+        ("tonnes", "Designed rock", tonnes, "The rock"),
+    ):
+        yield from _figure_columns(rows, field, title, unit_of, f"{what} {about}", of_designed=True)
 
 
 def _gain(row: SweepRow) -> float | None:
@@ -150,11 +177,14 @@ def sweep_csv(variations: Sequence[Variation], rows: Iterable[SweepRow]) -> byte
     writer = csv.writer(text, lineterminator="\n")
     figures = [(name, field) for name in DESIGNS for field in Headline._fields]
     settings = [variation.name for variation in variations]
-    writer.writerow(["case", *settings, "status", *map("_".join, figures), "message"])
+    designed = list(product(DESIGNS, DesignedHeadline._fields)) * varies_pit_design(variations)
+    headings = [*map("_".join, figures), *map("_designed_".join, designed)]
+    writer.writerow(["case", *settings, "status", *headings, "message"])
     for case, values in enumerate(combinations(variations), 1):
-        designs, message = outcomes.get(case, ({}, ""))
+        designs, message, pits = outcomes.get(case, CaseResult({}))
         status = "done" if designs else "failed" if case in outcomes else "not run"
-        numbers = (getattr(designs.get(name), field, None) for name, field in figures)
+        numbers = [getattr(designs.get(name), field, None) for name, field in figures]
+        numbers += [getattr((pits or {}).get(name), field, None) for name, field in designed]
         writer.writerow(map(_field, [case, *values.values(), status, *numbers, message]))
     return for_excel(text.getvalue())
 

@@ -4,11 +4,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.both_designs import design_both
 from mineplan_gui.planning.economics.block_values import value_settings
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
+from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.methods import is_searched
 from mineplan_gui.progress import Progress
@@ -55,17 +58,41 @@ class Headline(NamedTuple):
         return self.expected_value if self.npv_mean is None else self.npv_mean
 
 
+class DesignedHeadline(NamedTuple):
+    """A final pit with its benches and ramps: rock, and undiscounted means of ore and value."""
+
+    expected_value: float
+    tonnes: float
+    ore_tonnes: float
+
+    @classmethod
+    def of(cls, figures: Reconciliation) -> DesignedHeadline:
+        value, ore = (float(each[1:, DESIGN].mean()) for each in (figures.value, figures.ore))
+        return cls(value, float(figures.tonnes[DESIGN]), ore)
+
+
 class CaseResult(NamedTuple):
-    """A case's designs and warnings; or no designs, and a `message` that says why."""
+    """A case's designs and warnings; or no designs, and a `message` that says why.
+
+    It has `pit_designs` only in a sweep that varies their settings.
+    """
 
     designs: dict[DesignName, Headline]
     message: str = ""
+    pit_designs: dict[DesignName, DesignedHeadline] | None = None
 
     @classmethod
     def of(cls, result: Result) -> CaseResult:
         designs = {name: Headline.of(design) for name, design in result.designs.items()}
         own = (warning for warning in result.warnings if warning not in result.model.warnings)
-        return cls(designs, " ".join(own))
+        pit_designs = None
+        if found := result.analysis(PitDesigns):
+            pit_designs = {
+                name: DesignedHeadline.of(final.reconciliation)
+                for name in designs
+                for final in found.phases(name)[-1:]
+            }
+        return cls(designs, " ".join(own), pit_designs)
 
     @classmethod
     def failure(cls, error: Exception) -> CaseResult:
@@ -89,7 +116,7 @@ def batches(studies: Sequence[Study]) -> Iterator[list[int]]:
     """
     alike: dict[str, list[int]] = {}
     for place, study in enumerate(studies):
-        if not is_plain(study):
+        if study.pit_design or not is_plain(study):
             yield [place]
         else:
             alike.setdefault(repr((value_settings(study.economics), study.slopes)), []).append(
@@ -107,11 +134,18 @@ def plan_batch(shared: Mine, studies: Sequence[Study], progress: Progress) -> li
         try:
             mine = mine.under(study)
             earlier = design_both(mine, progress, earlier)
-            outcomes.append(CaseResult.of(earlier))
+            outcomes.append(CaseResult.of(_with_pit_designs(earlier, mine, progress)))
         except Exception as error:
             progress.check()
             outcomes.append(CaseResult.failure(error))
     return outcomes
+
+
+def _with_pit_designs(result: Result, mine: Mine, progress: Progress) -> Result:
+    if result.study.pit_design is None:
+        return result
+    PitDesigns.check(result.study)
+    return result.with_analyses({"pit_design": PitDesigns.of(result, mine, Threads(1), progress)})
 
 
 class SweepRow(NamedTuple):

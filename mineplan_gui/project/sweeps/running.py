@@ -167,7 +167,8 @@ def read_record(path: Path) -> dict[str, CaseResult]:
 
 def add_to_record(path: Path, outcomes: Mapping[str, CaseResult]) -> None:
     # The line break comes first, to end whatever a crash has left.
-    lines = "".join(f"\n{json.dumps(entry)}" for entry in outcomes.items())
+    entries = ((key, each if each.pit_designs else each[:2]) for key, each in outcomes.items())
+    lines = "".join(f"\n{json.dumps(entry)}" for entry in entries)
     with _keeping(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("ab") as stream:
