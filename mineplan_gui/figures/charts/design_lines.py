@@ -23,31 +23,44 @@ _CENTRE_LINE = (0, (7, 2, 1, 2))
 
 def pit_at(subject: Subject, dig: Dig) -> DesignedPit | None:
     """The design of what is dug. Only phases are designed, so a shell or a period has none."""
-    pits = subject.designed_pits
-    if dig.step is None or not subject.follows(dig):
-        return pits[-1] if pits else None
-    return pits[: dig.step][-1] if pits and dig.by == "phase" and dig.step else None
+    pits = subject.designed_pits[: subject.last_phase_dug(dig) or 0]
+    return pits[-1] if pits else None
 
 
-def draw_strings(axes: Axes, pit: DesignedPit, ink: Ink, weight: float = 1.0) -> None:
-    """Crests solid, toes dashed, and the ramp shaded, with its centre line."""
+def draw_strings(
+    axes: Axes, pit: DesignedPit, ink: Ink, weight: float = 1.0, lowest: float = -np.inf
+) -> None:
+    """From `lowest` up: crests solid, toes dashed, and the ramp shaded, with its centre line."""
 
     def lines(strings: Strings, colour: str, width: float, style: object = "solid") -> None:
-        drawn = LineCollection([each[:, :2] for each in strings], zorder=2.2)
+        shown = [np.where(each[:, 2:] >= lowest, each[:, :2], np.nan) for each in strings]
+        drawn = LineCollection(shown, zorder=2.2)
         drawn.set(color=colour, linewidth=weight * width, linestyle=style)
         axes.add_collection(drawn, autolim=False)
 
-    shade(axes, pit, Part.RAMP, _RAMP_SHADE)
+    shade(axes, pit, Part.RAMP, _RAMP_SHADE, lowest)
     lines(pit.toes, ink.faint, 0.45, _TOE)
     lines(pit.crests, ink.text, 0.55)
     lines(pit.ramp_edges, RAMP_COLOUR, 0.6)
     lines(pit.rim, ink.text, 1.1)
-    lines(pit.ramps, RAMP_COLOUR, 0.8, _CENTRE_LINE)
+    lines(_unshared(pit.ramps), RAMP_COLOUR, 0.8, _CENTRE_LINE)
 
 
-def shade(axes: Axes, pit: DesignedPit, part: Part, colour: str) -> None:
+def _unshared(ramps: Strings) -> Strings:
+    """Each as far as it joins an earlier one, or its dashes would fill that one's gaps."""
+    parts, seen = [], set[tuple[float, ...]]()
+    for line in ramps:
+        points = list(map(tuple, line.tolist()))
+        last_own = max((n for n, point in enumerate(points) if point not in seen), default=-1)
+        parts.append(line[: last_own + 2])
+        seen.update(points)
+    return Strings.of(parts)
+
+
+def shade(axes: Axes, pit: DesignedPit, part: Part, colour: str, lowest: float = -np.inf) -> None:
     """As one path, which shows no seams between its triangles."""
-    if len(corners := pit.points[pit.triangles[pit.parts == part]]):
+    corners = pit.points[pit.triangles[pit.parts == part]]
+    if len(corners := corners[corners[..., 2].max(axis=1) >= lowest]):
         shape = Path.make_compound_path_from_polys(corners[..., :2])
         patch = PathPatch(shape, facecolor=colour, linewidth=0, zorder=2.1)
         axes.add_artist(patch).set_in_layout(False)
@@ -62,7 +75,7 @@ def string_keys(ink: Ink) -> list[Line2D | Patch]:
 
 
 def draw_design(axes: Axes, pit: DesignedPit, cut: AnySlice, ink: Ink) -> None:
-    """Over a slice's blocks. A plan has the whole pit's strings, and the wall at its own bench."""
+    """Over a slice's blocks. A plan has the wall from its own bench up, to leave them in sight."""
     if line := cut.line:
         segments, triangles = line.profile(pit.points, pit.triangles)
         segments = segments + np.array([cut.corners[0, 0], 0.0])
@@ -70,9 +83,9 @@ def draw_design(axes: Axes, pit: DesignedPit, cut: AnySlice, ink: Ink) -> None:
         _bold(axes, segments, ink.text, 1.2, ink)
         _bold(axes, segments[is_ramp], RAMP_COLOUR, 3.0, ink)
     else:
-        draw_strings(axes, pit, ink, 0.7)
         # A little off the blocks' centres, where a berm may lie level with the plan.
         level = cut.grid.centres(cut.cells[0, :1])[0, 2] + cut.grid.size[2] / 1000
+        draw_strings(axes, pit, ink, 0.7, level - 0.51 * cut.grid.size[2])
         segments, _ = crossings(pit.points[:, :2], pit.triangles, pit.points[:, 2] - level)
         _bold(axes, segments, ink.text, 1.4, ink)
 

@@ -20,7 +20,7 @@ from mineplan_gui.figures.view_settings import Subject
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Part
 from mineplan_gui.geometry.section_line import SectionLine
 
-_MARGIN = 0.07  # of the pits' size
+_MARGIN = 0.09  # of the pits' size
 _LABEL_INCHES = np.array([0.36, 0.15])
 _SCALE_SHARE = 0.25  # of a plot's width, at most
 _UNREACHED: dict[str, Any] = {"marker": "X", "color": "#C1121F", "markersize": 8, "linestyle": ""}
@@ -69,7 +69,7 @@ class DesignPlans:
             axes.label_outer()
         if is_unreached:
             keys.append(Line2D([], [], label="Floor not reached", **_UNREACHED))
-        keys.append(Line2D([], [], linestyle="", label="Conceptual design"))
+        keys.insert(0, Line2D([], [], linestyle="", label="Conceptual design:"))
         figure.set_layout_engine("compressed")
         figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), handlelength=1.6)
 
@@ -89,12 +89,12 @@ def _draw(axes: Axes, pit: DesignedPit, scale: float, ink: Ink) -> None:
     draw_strings(axes, pit, ink)
     taken: list[Floats] = []
 
-    def label(place: Floats, words: str, rise: float = 0, **style: Any) -> None:
+    def label(place: Floats, words: str, offset: Sequence[float] = (0, 0), **style: Any) -> None:
         taken.append(place[:2])
         axes.annotate(
             words,
             (place[0], place[1]),
-            (0, rise),
+            (offset[0], offset[1]),
             fontsize=6.5,
             textcoords="offset points",
             ha="center",
@@ -112,11 +112,11 @@ def _draw(axes: Axes, pit: DesignedPit, scale: float, ink: Ink) -> None:
     for way_out in (line[-1] for line in pit.ramps):
         axes.plot(*way_out[:2], **_EXIT, **edged)
         if is_clear(way_out):
-            rise = 9 if way_out[1] > middle[1] else -9
-            label(way_out, f"Exit {way_out[2]:,.0f}", rise, fontweight="bold")
+            outward = (way_out[:2] - middle) / (math.dist(way_out[:2], middle) or 1.0)
+            label(way_out, f"Exit\n{way_out[2]:,.0f}", (17 * outward).tolist(), fontweight="bold")
     for floor in pit.unreached:
         axes.plot(*floor[:2], **_UNREACHED, **edged)
-        label(floor, f"{floor[2]:,.0f}", -9)
+        label(floor, f"{floor[2]:,.0f}", (0, -9))
     for place in _levels_to_label(pit):
         if is_clear(place):
             label(place, f"{round(place[2], 1):,g}")

@@ -1,5 +1,6 @@
 """Plans and sections of designs at one position (the paper's Figures 2 and 3)."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -50,6 +51,7 @@ _ENTRY_INCHES, _ENTRY_HEIGHT_INCHES = 1.0, 0.145  # of the key
 _LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
 _TICK_INCHES = 0.8  # room for a northing
 _CASING = "#3A3A3A"  # under phases' lines, whose colours are also those of grades
+_SHELL = "#00A5C4"  # beside its design
 _MARGIN = 0.04  # of the pits' size
 LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
 
@@ -91,7 +93,8 @@ class Sections:
         count, page = len(self.panels), figure.get_size_inches()
         # Inches for each plot, less labels, titles, the colour bar and a key below or beside.
         margins = [max(1.4, 0.6 + page[0] / 10), 0.5]  # the bar grows with the page
-        key = _KEY_INCHES + _HOLES_KEY_INCHES * bool(self.holes)
+        has_design = any(self._design(subject) for subject, _ in self.panels)
+        key = _KEY_INCHES + max(_HOLES_KEY_INCHES * bool(self.holes), 0.25 * has_design)
         drawn = self.cut.drawn if isinstance(self.cut, LineSlice) else None
         key = KEY_PLAN_INCHES if drawn else key
         rooms = {
@@ -133,7 +136,8 @@ class Sections:
         elif keys and beside:
             figure.legend(handles=keys, loc="outside right center", handlelength=1.2)
         elif keys:
-            columns = min(9, int(page[0] / _ENTRY_INCHES) + 1)
+            lines = math.ceil(len(keys) / min(9, int(page[0] / _ENTRY_INCHES) + 1))
+            columns = math.ceil(len(keys) / lines)
             figure.legend(handles=keys, loc="outside lower center", ncols=columns, handlelength=1.2)
 
     def _frame(self) -> tuple[Floats, Floats]:
@@ -180,11 +184,15 @@ class Sections:
         outline(rock, ~rock, ink.faint, 0.8)
         for number in range(int(phase.max(initial=0)), 0, -1):
             wall = phase == number, rock & ((phase == 0) | (phase > number))
-            outline(*wall, _CASING, 2.1)
-            outline(*wall, phase_colour(number), 1.3)
-        if self.selected.step and (chosen := subject.numbers(self.selected.by)) is not None:
+            if not design:  # which would be lost among bold lines
+                outline(*wall, _CASING, 2.1)
+            outline(*wall, phase_colour(number), 0.8 if design else 1.3)
+        if design:
+            shell = cut.of(subject.dug(self.selected))
+            outline(shell, rock & ~shell, _SHELL, 1.6)
+        elif self.selected.step and (chosen := subject.numbers(self.selected.by)) is not None:
             dug = (cut.of(chosen) > 0) & (cut.of(chosen) <= self.selected.step)
-            outline(dug, rock & ~dug, ink.faint if design else ink.text, 1.5)
+            outline(dug, rock & ~dug, ink.text, 1.5)
         if self.block is not None:
             for colour, width in ((MARKER_EDGE, 4.0), (MARKER, 1.5)):
                 outline(cells == self.block, cells != self.block, colour, width)
@@ -216,11 +224,13 @@ class Sections:
             Line2D([], [], color=phase_colour(n), linewidth=2.5, label=f"Phase {n}")
             for n in phases[:16]
         ]
-        has_design = any(self._design(subject) for subject, _ in self.panels)
-        if label := self._selection(gap):
-            colour = ink.faint if has_design else ink.text
-            keys.append(Line2D([], [], color=colour, linewidth=2, label=label))
-        if has_design:
+        designs = [self._design(subject) for subject, _ in self.panels]
+        if not all(designs) and (label := self._selection(gap)):
+            keys.append(Line2D([], [], color=ink.text, linewidth=2, label=label))
+        if any(designs):
+            step = self.selected.by == "phase" and self.selected.step
+            label = f"Shell to{gap}phase {step}" if step else "Final shell"
+            keys.append(Line2D([], [], color=_SHELL, linewidth=2, label=label))
             keys += design_keys(self.cut, ink, gap)
         if self.with_rims and self.cut.is_plan and phases:
             keys.append(Line2D([], [], color=ink.faint, linewidth=0.8, label="Shell's rim"))

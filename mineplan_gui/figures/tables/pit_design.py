@@ -61,7 +61,7 @@ def design_findings(result: Result) -> list[str]:
                 kept = f"keeps {share} of its shell's value ({worth} of {against})"
             more = float(np.nan_to_num(_kept(final.reconciliation.tonnes) - 1))
             rock = f"{_KEPT.with_name(abs(more))} {'more' if more >= 0 else 'less'} rock"
-            sentences.append(f"As designed, the {name} final pit {kept}, with {rock}.")
+            sentences.append(f"The {name} final pit's design {kept}, with {rock}.")
     return sentences
 
 
@@ -103,7 +103,7 @@ def reconciliation_with_ranges(result: Result, name: DesignName) -> Table:
         replace(
             column,
             cells=[cell(place, *line) for line in lines],
-            row_units=[column.unit_at(row) for row, _ in lines],
+            row_units=[column.unit_at(row) for row, _ in lines if column.row_units],
         )
         for place, column in enumerate(mean.columns)
     ]

@@ -2,7 +2,7 @@
 
 from mineplan_gui.figures.charts.design_plan import DesignPlans
 from mineplan_gui.figures.tables import pit_design
-from mineplan_gui.figures.view_settings import Look
+from mineplan_gui.figures.view_settings import Colouring, Look
 from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, both_designs
@@ -14,7 +14,8 @@ def conceptual_designs(story: Story, chapter: Chapter) -> None:
         return
     story.heading("Conceptual designs")
     story.text(" ".join([*pit_design.design_findings(result), pit_design.CAVEAT]))
-    story.view(both_designs(chapter, Look()), 0.42, "The designed final pits.", INTO_THE_PIT)
+    by_elevation = both_designs(chapter, Look(colouring=Colouring("elevation")))
+    story.view(by_elevation, 0.46, "The designed final pits, coloured by elevation.", INTO_THE_PIT)
     story.chart(
         DesignPlans(chapter.subjects),
         0.55,
