@@ -17,6 +17,7 @@ from mineplan_gui.geometry.section_line import crossings
 
 RAMP_COLOUR = "#D6168B"
 _RAMP_SHADE = f"{RAMP_COLOUR}55"
+_ROOMY_BENCH_INCHES = 0.048
 _TOE = (0, (3, 2))
 _CENTRE_LINE = (0, (7, 2, 1, 2))
 
@@ -28,9 +29,15 @@ def pit_at(subject: Subject, dig: Dig) -> DesignedPit | None:
 
 
 def draw_strings(
-    axes: Axes, pit: DesignedPit, ink: Ink, weight: float = 1.0, lowest: float = -np.inf
+    axes: Axes, pit: DesignedPit, ink: Ink, scale: float, lowest: float = -np.inf
 ) -> None:
-    """From `lowest` up: crests solid, toes dashed, and the ramp shaded, with its centre line."""
+    """From `lowest` up: crests solid, toes dashed, and the ramp shaded, with its centre line.
+
+    `scale` is inches to a unit of length. Where benches crowd, the pen is finer.
+    """
+    levels = np.unique([np.median(line[:, 2]).round(1) for line in pit.crests])
+    bench = float(np.median(np.diff(levels))) if len(levels) > 1 else np.inf
+    weight = min(max(bench * scale / _ROOMY_BENCH_INCHES, 0.25), 1.2)
 
     def lines(strings: Strings, colour: str, width: float, style: object = "solid") -> None:
         shown = [np.where(each[:, 2:] >= lowest, each[:, :2], np.nan) for each in strings]
@@ -42,7 +49,7 @@ def draw_strings(
     lines(pit.toes, ink.faint, 0.45, _TOE)
     lines(pit.crests, ink.text, 0.55)
     lines(pit.ramp_edges, RAMP_COLOUR, 0.6)
-    lines(pit.rim, ink.text, 1.1)
+    lines(pit.rim, ink.text, 1.3)
     lines(_unshared(pit.ramps), RAMP_COLOUR, 0.8, _CENTRE_LINE)
 
 
@@ -74,7 +81,7 @@ def string_keys(ink: Ink) -> list[Line2D | Patch]:
     ]
 
 
-def draw_design(axes: Axes, pit: DesignedPit, cut: AnySlice, ink: Ink) -> None:
+def draw_design(axes: Axes, pit: DesignedPit, cut: AnySlice, ink: Ink, scale: float) -> None:
     """Over a slice's blocks. A plan has the wall from its own bench up, to leave them in sight."""
     if line := cut.line:
         segments, triangles = line.profile(pit.points, pit.triangles)
@@ -85,7 +92,7 @@ def draw_design(axes: Axes, pit: DesignedPit, cut: AnySlice, ink: Ink) -> None:
     else:
         # A little off the blocks' centres, where a berm may lie level with the plan.
         level = cut.grid.centres(cut.cells[0, :1])[0, 2] + cut.grid.size[2] / 1000
-        draw_strings(axes, pit, ink, 0.7, level - 0.51 * cut.grid.size[2])
+        draw_strings(axes, pit, ink, scale, level - 0.51 * cut.grid.size[2])
         segments, _ = crossings(pit.points[:, :2], pit.triangles, pit.points[:, 2] - level)
         _bold(axes, segments, ink.text, 1.4, ink)
 

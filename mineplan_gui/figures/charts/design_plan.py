@@ -22,6 +22,8 @@ from mineplan_gui.geometry.section_line import SectionLine
 
 _MARGIN = 0.09  # of the pits' size
 _LABEL_INCHES = np.array([0.36, 0.15])
+_MOST_EXITS_NAMED = 2
+_LEAST_FLOOR_INCHES = 0.04  # across, for a label that would hide less than it tells
 _SCALE_SHARE = 0.25  # of a plot's width, at most
 _UNREACHED: dict[str, Any] = {"marker": "X", "color": "#C1121F", "markersize": 8, "linestyle": ""}
 _EXIT: dict[str, Any] = {"marker": "o", "color": RAMP_COLOUR, "markersize": 6, "linestyle": ""}
@@ -86,11 +88,11 @@ class DesignPlans:
 def _draw(axes: Axes, pit: DesignedPit, scale: float, ink: Ink) -> None:
     """`scale` is inches of the page to a unit of length."""
     shade(axes, pit, Part.FACE, ink.grid)
-    draw_strings(axes, pit, ink)
+    draw_strings(axes, pit, ink, scale)
     taken: list[Floats] = []
 
     def label(place: Floats, words: str, offset: Sequence[float] = (0, 0), **style: Any) -> None:
-        taken.append(place[:2])
+        taken.append(place[:2] + np.divide(offset, 72 * scale))
         axes.annotate(
             words,
             (place[0], place[1]),
@@ -109,26 +111,30 @@ def _draw(axes: Axes, pit: DesignedPit, scale: float, ink: Ink) -> None:
 
     edged: dict[str, Any] = {"markeredgecolor": ink.paper, "markeredgewidth": 0.7, "zorder": 3}
     middle = pit.points[:, :2].mean(axis=0)
-    for way_out in (line[-1] for line in pit.ramps):
+    exits = np.unique([line[-1] for line in pit.ramps], axis=0)
+    for way_out in exits:
         axes.plot(*way_out[:2], **_EXIT, **edged)
-        if is_clear(way_out):
+        if len(exits) <= _MOST_EXITS_NAMED and is_clear(way_out):
             outward = (way_out[:2] - middle) / (math.dist(way_out[:2], middle) or 1.0)
             label(way_out, f"Exit\n{way_out[2]:,.0f}", (17 * outward).tolist(), fontweight="bold")
     for floor in pit.unreached:
         axes.plot(*floor[:2], **_UNREACHED, **edged)
         label(floor, f"{floor[2]:,.0f}", (0, -9))
-    for place in _levels_to_label(pit):
+    for place in _levels_to_label(pit, (_LEAST_FLOOR_INCHES / scale) ** 2):
         if is_clear(place):
             label(place, f"{round(place[2], 1):,g}")
 
 
-def _levels_to_label(pit: DesignedPit) -> Iterator[Floats]:
+def _levels_to_label(pit: DesignedPit, least_area: float) -> Iterator[Floats]:
     """A place on each level of floor, from the lowest; then berms up the longest wall."""
     floors = pit.points[pit.triangles[pit.parts == Part.FLOOR]]
-    areas, centres = np.linalg.det(floors[:, 1:, :2] - floors[:, :1, :2]), floors.mean(axis=1)
-    ordered = centres[np.lexsort((-areas, centres[:, 2].round(2)))]
-    yield from ordered[np.unique(ordered[:, 2].round(2), return_index=True)[1]]
-    lowest = (ordered if len(ordered) else pit.points)[0, :2]
+    areas, centres = np.linalg.det(floors[:, 1:, :2] - floors[:, :1, :2]) / 2, floors.mean(axis=1)
+    levels = centres[:, 2].round(2)
+    for place, level in enumerate(np.unique(levels)):
+        own = np.where(levels == level, areas, 0.0)
+        if not place or own.sum() > least_area:
+            yield centres[own.argmax()]
+    lowest = pit.points[pit.points[:, 2].argmin(), :2]
     furthest = pit.points[np.hypot(*(pit.points[:, :2] - lowest).T).argmax(), :2]
     line = SectionLine(((lowest[0], lowest[1]), (furthest[0], furthest[1])))
     segments, triangles = line.profile(pit.points, pit.triangles)

@@ -112,11 +112,12 @@ class Sections:
         least, most = self.cut.corners.min(axis=0), self.cut.corners.max(axis=0)
         span = np.minimum(room / (room / span).min(), most - least)
         centre = np.clip(centre, least + span / 2, most - span / 2)
-        inches = span[0] * (room / span).min()
+        scale = float((room / span).min())
+        inches = span[0] * scale
         ticks = max(int(inches / _TICK_INCHES), 2)
         plots = figure.subplots(*shape, sharex=True, sharey=True, squeeze=False).ravel()
         for axes, (subject, attribute) in zip(plots, self.panels, strict=True):
-            self._panel(axes, subject, attribute, ink)
+            self._panel(axes, subject, attribute, ink, scale * self.zoom.factor)
             if drawn:
                 mark_ends(axes, drawn, ink)
             self.zoom.apply(axes, centre, span)
@@ -169,7 +170,9 @@ class Sections:
     def _design(self, subject: Subject) -> DesignedPit | None:
         return pit_at(subject, self.selected) if self.with_designs else None
 
-    def _panel(self, axes: Axes, subject: Subject, attribute: Attribute, ink: Ink) -> None:
+    def _panel(
+        self, axes: Axes, subject: Subject, attribute: Attribute, ink: Ink, scale: float
+    ) -> None:
         cut, numbers, design = self.cut, subject.numbers("phase"), self._design(subject)
         cells, rock = cut.cells, cut.of(subject.model.rock)
         phase = np.zeros(cells.shape, np.uint8) if numbers is None else cut.of(numbers)
@@ -199,7 +202,7 @@ class Sections:
         if self.holes and (record := subject.model.simulation):
             _draw_holes(axes, record, self.holes, self.cut)
         if design:
-            draw_design(axes, design, cut, ink)
+            draw_design(axes, design, cut, ink, scale)
         if cut.is_plan:
             if self.with_rims:
                 draw_rim(axes, subject, ink.faint)
