@@ -8,9 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mineplan_gui import run_study
 from mineplan_gui.cli import main
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.planning import both_designs as running
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.project.sweeps import batches
 from mineplan_gui.project.sweeps.running import RECORD_FILE, case_key, read_record
 from mineplan_gui.project.sweeps.variations import read_variation, value_range
@@ -206,6 +208,20 @@ def test_each_term_of_sale_and_each_charge_changes_a_cases_key(key, value):
     plain = read_study(SAMPLE)
     changed = with_values(plain, {("economics", *key): value})
     assert case_key("sum", changed) != case_key("sum", plain)
+
+
+def test_pits_are_designed_only_where_their_settings_are_varied(tmp_path, monkeypatch):
+    benches = {"ramp_width": 6.0, "bench_height": 10.0}
+    study = saved(tmp_path, deposit(hills=False), phases={"count": 1}, pit_design=benches)
+    (row,) = swept(study, "pit_design.ramp_gradient=0.1")
+    for name, design in run_study(study).summary()["designs"].items():
+        for figure, value in design["pit_design"].items():
+            assert float(row[f"{name}_designed_{figure}"]) == pytest.approx(value)
+    monkeypatch.delattr(PitDesigns, "of")
+    assert swept(study, "pit_design.ramp_gradient=0.1") == [row]  # from the record
+    (plain,) = swept(study, f"{PRICE}=10")
+    assert plain["stochastic_tonnes"] == row["stochastic_tonnes"]
+    assert not [key for key in plain if "designed" in key]
 
 
 def test_a_record_cut_short_loses_only_its_last_case(study, plans):

@@ -285,6 +285,8 @@ def quality_table(result: Result, name: DesignName) -> Table:
         f"Values are{mean} undiscounted. No pit of the same tonnes can be worth more than "
         "the (Lagrangian) bound, and often none can reach it."
     ]
+    if result.is_own(name):
+        notes.append("Your own phases can pass it where they break the study's slopes or limits.")
     if width := result.study.phases.min_width:
         along_y, along_x = square_of(result.model.grid, width)
         frame.loc[count] = frame.sum()

@@ -6,6 +6,7 @@ from mineplan_gui.arrays import AnyArray
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.drillholes import DISTANCE_COLUMN, Factor, Samples, Simulation
 from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase, PitDesigns
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows
 from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
@@ -165,6 +166,20 @@ def _check_result(result: Result) -> None:
         _check_design(design, result, f"the {name} design")
     for key, analysis in result.analyses.items():
         _require(analysis.fits(result), f"the analysis {key!r}")
+    if designs := result.analysis(PitDesigns):
+        _require(result.study.pit_design, "the pit designs")
+        for phase in (*designs.stochastic, *designs.conventional):
+            _check_designed_phase(phase)
+
+
+def _check_designed_phase(phase: DesignedPhase) -> None:
+    """Its shapes fit already. A wall too low to measure may lack an angle."""
+    pit, figures = phase.pit, phase.reconciliation
+    strings = (pit.toes, pit.crests, pit.ramp_edges, pit.rim, pit.ramps)
+    places = (pit.points, pit.unreached, *(each.points for each in strings))
+    amounts = (figures.tonnes, figures.ore, figures.value, *figures.metal.values())
+    for numbers in (*places, *amounts, *map(np.nan_to_num, vars(pit.walls).values())):
+        _check_numbers(numbers, "the pit designs", numbers.shape)
 
 
 def _check_surfaces(result: Result) -> None:
