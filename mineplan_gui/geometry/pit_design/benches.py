@@ -12,7 +12,7 @@ import shapely
 from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.legs import Leg, Pose
-from mineplan_gui.geometry.pit_design.shapes import NOTHING, Area, Points, grown
+from mineplan_gui.geometry.pit_design.shapes import NOTHING, Area, Points, grown, union
 
 
 class Start(NamedTuple):
@@ -30,8 +30,9 @@ class Move(Enum):
     LINGER = auto()  # on a long landing
     STAY_APART = auto()
     GIVE_WAY = auto()  # at a junction, it waits for the other ramp
-    SHARE = auto()  # it takes the next phase's ramp
-    PART = auto()  # and leaves it
+    SHARE = auto()  # it drives over to the ramp of the final pit or of the phase before
+    FINAL_ONLY = auto()  # of those two
+    PART = auto()  # it leaves the ramp that it shares
 
 
 class Choice(NamedTuple):
@@ -60,6 +61,7 @@ class Ramp:
     lines: Mapping[Floor, tuple[tuple[Points, Floats], ...]]
     leg: Leg | None = None
     switchbacks: int = 0
+    leads: tuple[Points, ...] = ()  # just after a junction: the way from each ramp that joined
 
     def extended(self, points: Points, heights: Floats | float) -> Ramp:
         stretch = points, np.broadcast_to(heights, len(points))
@@ -74,19 +76,20 @@ class Bench:
     crest: Area = NOTHING
     wall: Area = NOTHING  # the crest, as it would be without this level's legs
     legs: tuple[Leg, ...] = ()
+    ways: tuple[Leg, ...] = ()  # those legs, with a landing from each ramp that takes them
     roads: tuple[Area, ...] = ()  # level ones
     junctions: tuple[tuple[Floor, Floor], ...] = ()  # the shallower floor's ramp first
     climbing: tuple[Ramp, ...] = ()
     out: tuple[Ramp, ...] = ()
     sumps: tuple[tuple[Area, int], ...] = ()  # closed hollows with no ramp, and their depths
     unreached: int = 0  # how many of those, here and below, have grown too deep
-    stuck: Floor | None = None  # whose ramp found no way on
+    stuck: Ramp | None = None  # one that found no way on
     value: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """Where each level's toe may lie, and the legs that the next phase has there."""
+    """Where each level's toe may lie, and the final pit's `Bench.ways` there, if any."""
 
     toes: Sequence[Area]
     legs: Sequence[Sequence[Leg]]
@@ -97,3 +100,25 @@ class Bounds:
         inner = [grown(toe, -0.53 * self.ramp_width) for toe in self.toes]
         shapely.prepare([*inner, *self.toes])
         return inner
+
+    def has(self, leg: Leg | None, level: int) -> bool:
+        return leg is not None and any(leg.is_like(each) for each in self.legs[level])
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """The phase before, on each level: its toe, its legs, and its `Bench.ways`."""
+
+    toes: Sequence[Area]
+    legs: Sequence[Sequence[Leg]]
+    ways: Sequence[Sequence[Leg]]
+
+    @classmethod
+    def of(cls, pits: Sequence[Sequence[Bench]], levels: int) -> Earlier:
+        """With a level to spare."""
+        rows = [[each[level] for each in pits if level < len(each)] for level in range(levels + 1)]
+        return cls(
+            [union(bench.toe for bench in row) for row in rows],
+            [[leg for bench in row for leg in bench.legs] for row in rows],
+            [[leg for bench in row for leg in bench.ways] for row in rows],
+        )

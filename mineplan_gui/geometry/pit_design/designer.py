@@ -1,14 +1,15 @@
-"""Designing the pits of a shell, each within the next phase's."""
+"""Designing the pits of a shell, each within the final pit and around the phase before."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, product
 
+import time
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.geometry.pit_design.benches import Bench, Bounds
+from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Earlier
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.outlines import shell_outlines, with_wide_floors
@@ -20,7 +21,8 @@ from mineplan_gui.geometry.pit_design.surface import PitSurface
 from mineplan_gui.progress import Progress
 
 _USUAL_SHARE = 0.6  # of a bench: see `shell_outlines`
-_MARGINS = (0.0, 1.2, 2.4, 3.6)  # ramp widths inside the bounds, tried until the ramps fit
+_MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
+_WORTH_A_SEARCH = 0.08  # the gain that it must promise
 _BEAM, _FINAL_BEAM = 2, 5
 # The outlines' share; the share of the ramps made room for; and what counts as ore.
 _STEEPENINGS = tuple(product((0.6, 0.9), (0.5, 1.0), (0.5, 2.0)))
@@ -28,11 +30,19 @@ _STEEPENINGS = tuple(product((0.6, 0.9), (0.5, 1.0), (0.5, 2.0)))
 
 @dataclass(frozen=True, eq=False)
 class Pit:
-    """One of a shell's separate pits. `columns` [y, x] are those that the shell digs for it."""
+    """One of a shell's separate pits. `floor` [y, x] is the shell's, and NaN beyond this pit."""
 
     site: Site
-    columns: Mask
+    floor: Floats
     benches: Sequence[Bench]
+
+    @property
+    def columns(self) -> Mask:
+        return ~np.isnan(self.floor)
+
+    def has_floor(self, floor: Floats) -> bool:
+        """Whether that shell has dug all of this pit."""
+        return np.array_equal(floor[self.columns], self.floor[self.columns])
 
     @cached_property
     def surface(self) -> PitSurface:
@@ -44,13 +54,13 @@ class Pit:
 
     @cached_property
     def as_bounds(self) -> Bounds:
-        """For the phase before it."""
+        """For the phases before it."""
         site, toes = self.site, [bench.toe for bench in self.benches]
         crest = self.benches[-1].crest
         for level in range(len(toes), site.levels):
             toes.append(site.behind_berm(crest, level).simplify(0.5))
             crest = site.crest(toes[-1], level)
-        legs = [bench.legs for bench in self.benches] + [()] * (site.levels - len(self.benches))
+        legs = [bench.ways for bench in self.benches] + [()] * (site.levels - len(self.benches))
         return Bounds(toes, legs, site.ramp_width)
 
 
@@ -67,51 +77,61 @@ class Designer:
     exit: complex | None
 
     def final_pits(self, bounds: Bounds | None, progress: Progress) -> list[Pit]:
-        return self._pits(~np.isnan(self.floor), bounds, True, progress)
+        return self._pits(~np.isnan(self.floor), bounds, None, progress)
 
-    def pits_within(self, later: Sequence[Pit], progress: Progress) -> list[Pit]:
-        dug = ~np.isnan(self.floor)
-        parts = _stretches([dug & each.columns for each in later], progress)
-        return [
-            pit
-            for each, part in zip(later, parts, strict=True)
-            for pit in self._pits(dug & each.columns, each.as_bounds, False, part)
-        ]
+    def pits_between(
+        self, earlier: Sequence[Pit], final: Sequence[Pit], progress: Progress
+    ) -> list[Pit]:
+        """Pits that hold those of the phase before, and lie within the final ones."""
+        groups = [~np.isnan(self.floor) & each.columns for each in final]
+        pits = []
+        for last, dug, part in zip(final, groups, _stretches(groups, progress), strict=True):
+            own = [each for each in earlier if (each.columns & dug).any()]
+            is_finished = last.has_floor(self.floor)
+            pits += [last] if is_finished else self._pits(dug, last.as_bounds, own, part)
+        return pits
 
     def _pits(
-        self, dug: Mask, bounds: Bounds | None, is_final: bool, progress: Progress
+        self, dug: Mask, bounds: Bounds | None, earlier: Sequence[Pit] | None, progress: Progress
     ) -> list[Pit]:
         """Pits that turn out to run into each other are designed again as one."""
         groups = _apart(dug, self.site)
+        for pit in earlier or ():
+            own = [each for each in groups if (each & pit.columns).any()]
+            groups = [e for e in groups if not (e & pit.columns).any()] + [np.any(own, axis=0)]
         pits = [
             pit
             for columns, part in zip(groups, _stretches(groups, progress), strict=True)
-            for pit in self._pit(columns, bounds, is_final, part)
+            for pit in self._pit(columns, bounds, earlier, part)
         ]
         while touching := next(
             (pair for pair in combinations(pits, 2) if overlap(*(e.footprint for e in pair))), None
         ):
             columns = touching[0].columns | touching[1].columns
             pits = [each for each in pits if each not in touching]
-            pits += self._pit(columns, bounds, is_final, progress.part(1.0, 1.0))
+            pits += self._pit(columns, bounds, earlier, progress.part(1.0, 1.0))
         return pits
 
     def _pit(
-        self, columns: Mask, bounds: Bounds | None, is_final: bool, progress: Progress
+        self, columns: Mask, bounds: Bounds | None, earlier: Sequence[Pit] | None, progress: Progress
     ) -> Iterator[Pit]:
-        """None if the shell is too small here for a floor."""
+        """None if the shell is too small here for a floor. `earlier` is None for a final pit."""
         site, floor = self.site, np.where(columns, self.floor, np.nan)
-        outlines = shell_outlines(site, floor, _USUAL_SHARE)
-        if all(each.is_empty for each in outlines):
+        inside = [each for each in earlier or () if (each.columns & columns).any()]
+        if len(inside) == 1 and np.array_equal(inside[0].floor, floor, equal_nan=True):
+            yield inside[0]
             return
-        pit = Excavation(site, self.worth_of(columns), outlines, bounds)
+        outlines = shell_outlines(site, floor, _USUAL_SHARE)
+        if not inside and all(each.is_empty for each in outlines):
+            return
+        dug = Earlier.of([each.benches for each in inside], site.levels) if inside else None
+        pit = Excavation(site, self.worth_of(columns), outlines, bounds, dug)
         exit = self.exit if self._has_exit(columns) else None
-        search, layout = _searched(pit, exit, _FINAL_BEAM if is_final else _BEAM, progress)
-        benches = layout.benches
-        if is_final and layout.top.out:
-            benches = _steepened(search, layout, floor, progress)
+        is_final = earlier is None
+        search, layouts = _searched(pit, exit, _FINAL_BEAM if is_final else _BEAM, progress)
+        benches = (_steepened(search, layouts, floor) if is_final else layouts[0]).benches
         if benches and not benches[-1].crest.is_empty:
-            designed = Pit(site, columns, benches)
+            designed = Pit(site, floor, benches)
             if len(designed.surface.mesh.triangles):
                 yield designed
 
@@ -145,19 +165,27 @@ def _stretches(groups: Sequence[Mask], progress: Progress) -> list[Progress]:
 
 def _searched(
     pit: Excavation, exit: complex | None, width: int, progress: Progress
-) -> tuple[RampSearch, Layout]:
-    """Where ramps stick at the bounds, the pit is drawn in; failing that, floors go without."""
-    searches = []
-    for margin in _MARGINS if pit.bounds else _MARGINS[:1]:
-        searches.append(search := RampSearch(_drawn_in(pit, margin), exit, progress))
-        layout = search.run(width)
-        if DEBUG: print('margin',margin,len(layout.benches),layout.top.stuck and layout.top.stuck.level, layout.top.value/search.plain[-1].value); LOG.append((search,layout))
-        if not layout.top.stuck:
-            return search, layout
+) -> tuple[RampSearch, list[Layout]]:
+    """Where the bounds cramp the ramps, the pit is drawn in; failing that, floors go without."""
+    searches = [first := RampSearch(_drawn_in(pit, 0.0), exit, progress)]
+    for margin in _MARGINS if pit.bounds and first.floors else ():
+        searches.append(RampSearch(_drawn_in(pit, margin), exit, progress))
+        if searches[-1].promise < searches[-2].promise:
+            break
+    found = [(first, [first.following()])] if pit.bounds and any(pit.bounds.legs) else []
+    if DEBUG: print('promise',[round(s.promise/1e6) for s in searches],'plain',[round(s.plain[-1].value/1e6) for s in searches],'follow',found and found[0][1][0].score/1e6)
+    for search in sorted(searches, key=lambda each: -each.promise):
+        best = max((layouts[0].score for _, layouts in found), default=-np.inf)
+        if not found or best < search.promise - _WORTH_A_SEARCH * abs(search.promise):
+            t0=time.process_time()
+            found.append((search, search.run(width)))
+            if DEBUG: print('  run',searches.index(search),found[-1][1][0].score/1e6,time.process_time()-t0); LOG.append((search,found[-1][1][0]))
+    search, layouts = max(found, key=lambda each: each[1][0].score)
     without: list[Floor] = []
-    while stuck := (layout := searches[0].run(2 * width, without)).top.stuck:
-        without.append(stuck)
-    return searches[0], layout
+    while layouts[0].top.stuck:
+        search, layouts = first, first.run(width, without)
+        without += [stuck.floor] if (stuck := layouts[0].top.stuck) else []
+    return search, layouts
 
 
 def _drawn_in(pit: Excavation, margin: float) -> Excavation:
@@ -168,20 +196,21 @@ def _drawn_in(pit: Excavation, margin: float) -> Excavation:
     return replace(pit, outlines=[with_wide_floors(pit.site, each) for each in clipped])
 
 
-def _steepened(
-    search: RampSearch, layout: Layout, floor: Floats, progress: Progress
-) -> Sequence[Bench]:
-    """The same ramps dug again with steeper walls below them, if that pays better."""
-    pit, best = search.pit, layout.benches
-    crossings = Crossings(pit.site, best)
-    for share, room, least in _STEEPENINGS:
-        progress.check()
-        pairs = zip(shell_outlines(pit.site, floor, share), ore_areas(pit.worth, least), strict=True)
-        outlines = [crossings.steepened(own, n, room, ore) for n, (own, ore) in enumerate(pairs)]
-        benches = replace(pit, outlines=outlines).dig(layout.choices)
-        if DEBUG: print(share,room,least,benches[-1].value/layout.top.value,bool(benches[-1].stuck),benches[-1].unreached)
-        if not benches[-1].stuck and search.score(benches[-1]) > search.score(best[-1]):
-            best = tuple(benches)
+def _steepened(search: RampSearch, layouts: Sequence[Layout], floor: Floats) -> Layout:
+    """The best ramps dug again with steeper walls below them, if that pays better."""
+    pit, best = search.pit, layouts[0]
+    outlines = {share: shell_outlines(pit.site, floor, share) for share, _, _ in _STEEPENINGS}
+    ore = {least: ore_areas(pit.worth, least) for _, _, least in _STEEPENINGS}
+    for layout in layouts[:5] if best.top.out else ():
+        crossings = Crossings(pit.site, layout.benches)
+        r=[layout.top.value]
+        for share, room, least in _STEEPENINGS:
+            pairs = enumerate(zip(outlines[share], ore[least], strict=True))
+            steeper = [crossings.steepened(own, n, room, rich) for n, (own, rich) in pairs]
+            again = search.dug(layout.choices, steeper)
+            r.append(again.top.value)
+            best = again if again.score > best.score else best
+        if DEBUG: print(np.array(r)/search.plain[-1].value*100,[c.skipped for c in layout.choices.values()])
     return best
 DEBUG=False
 LOG=[]

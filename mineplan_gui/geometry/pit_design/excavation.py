@@ -6,12 +6,13 @@ stands on rock that no toe takes, and starts where the last one ended.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import shapely
 
-from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Choice, Choices, Move, Ramp, Start
+from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Choice, Choices, Earlier, Move, Ramp, Start
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, opens_to_ground
 from mineplan_gui.geometry.pit_design.junctions import level_road, turnout
 from mineplan_gui.geometry.pit_design.legs import Guide, Leg, Pose, Road, approach
@@ -37,6 +38,8 @@ from mineplan_gui.geometry.pit_design.site import Site, Worth
 
 # In ramp widths:
 _NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.8, 12, 1.5, 0.5, 2
+_FOOT_ON_FLOOR = 0.3
+_MOST_LEFT = 1.0  # of the shell, under and behind an old leg: as a share of its area
 # The landing before a leg and how far it is pushed into the wall, in the order tried.
 _EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
 
@@ -49,6 +52,7 @@ class Excavation:
     worth: Worth
     outlines: Sequence[Area]
     bounds: Bounds | None
+    earlier: Earlier | None = None
 
     def dig(self, choices: Choices) -> list[Bench]:
         """Its benches from level 0, up to the ground or to a ramp that is stuck."""
@@ -59,8 +63,29 @@ class Excavation:
 
     def aim(self, below: Bench, level: int) -> Area:
         """A level's toe, before its ramps are thought of."""
-        toe = union([self.outlines[level], self.site.behind_berm(below.wall, level)])
+        behind = self.site.behind_berm(below.wall, level)
+        toe = union([self.outlines[level], behind, self.dug_before(level)])
         return self.bounded(without_noses(toe, _NOSE_RADIUS * self.site.ramp_width), level)
+
+    def dug_before(self, level: int) -> Area:
+        return self.earlier.toes[level] if self.earlier else NOTHING
+
+    def is_final(self, leg: Leg | None, level: int) -> bool:
+        """Whether it is part of the final pit's ramp, which no phase digs away."""
+        return bool(self.bounds and self.bounds.has(leg, level))
+
+    def old_legs(self, level: int) -> list[Leg]:
+        """The phase before's own, which are dug away unless a ramp still takes them."""
+        legs = self.earlier.legs[level] if self.earlier else ()
+        return [leg for leg in legs if not self.is_final(leg, level)]
+
+    def ways(self, level: int) -> list[Leg]:
+        """The legs that are there to be shared: the phase before's, then the final pit's."""
+        earlier = self.earlier.ways[level] if self.earlier else ()
+        return [*earlier, *(self.bounds.legs[level] if self.bounds else ())]
+
+    def is_shared(self, leg: Leg | None, level: int) -> bool:
+        return leg is not None and any(map(leg.is_like, self.ways(level)))
 
     def bench(self, choices: Choices, level: int, below: Bench, aim: Area) -> Bench:
         return _Level(self, choices, level, below, aim).dig() if pieces(aim) else below
@@ -76,14 +101,14 @@ class Excavation:
             return True
         if below.climbing or below.crest.is_empty:
             return False
-        rings = shapely.get_rings(pieces(union([below.crest, self.outlines[level]])))
+        rings = shapely.get_rings(pieces(union([below.crest, self.outlines[level], self.dug_before(level)])))
         rim = np.concatenate([evenly(ring, abs(self.site.cell) / 2) for ring in rings])
         return bool(self.site.ground(rim).max() <= level * self.site.bench_height + 1e-6)
 
     def shared_legs(self, near: Area, level: int) -> list[Leg]:
-        """The next phase's legs that a pit of this toe could take with little more digging."""
+        """Those that a pit of this toe could take with little more digging."""
         reach = _SHARED_WITHIN * self.site.ramp_width
-        legs = self.bounds.legs[level] if self.bounds else ()
+        legs = self.ways(level)
         return [e for e in legs if max(near.distance(spot(p)) for p in e.centre[[0, -1]]) < reach]
 
 
@@ -98,6 +123,7 @@ class _Level:
     toe: Area  # without what its own ramps add
     approaches: list[Area] = field(default_factory=list)
     legs: list[Leg] = field(default_factory=list)
+    ways: list[Leg] = field(default_factory=list)
     roads: list[Area] = field(default_factory=list)
     junctions: list[tuple[Floor, Floor]] = field(default_factory=list)
 
@@ -119,16 +145,20 @@ class _Level:
         climbing, out = [], list(below.out)
         for place, ramp in enumerate(ramps):
             if not (leg := self._leg(ramp, ramps[:place], ramps[place + 1 :])):
-                return replace(below, stuck=ramp.floor)
+                return replace(below, stuck=ramp)
             onward, is_out = self._climb(ramp, leg)
-            (out if is_out else climbing).append(onward)
+            _add_ramp(out if is_out else climbing, onward)
+        for leg in self.pit.earlier.legs[level] if self.pit.earlier else ():
+            if self.pit.is_final(leg, level):
+                self._lay(replace(leg, landing=leg.landing[:0]))
         toe = self._final_toe()
         wall = site.crest(toe, level)
         crest = without_islands(union([wall, *(leg.slot for leg in self.legs)]), 1.0)
         value = (self.pit.worth.within(toe, level) + self.pit.worth.within(crest, level)) / 2
         sumps = tuple(self._sumps(toe))
         return Bench(
-            *(toe, crest, wall, tuple(self.legs), tuple(self.roads), tuple(self.junctions)),
+            *(toe, crest, wall, tuple(self.legs), tuple(self.ways), tuple(self.roads)),
+            junctions=tuple(self.junctions),
             climbing=tuple(climbing),
             out=tuple(out),
             sumps=sumps,
@@ -138,7 +168,7 @@ class _Level:
 
     def _sumps(self, toe: Area) -> Iterator[tuple[Area, int]]:
         served = [e for e in pieces(self.below.toe) if all(not e.equals_exact(s, 0) for s, _ in self.below.sumps)]
-        served += [leg.strip for leg in self.legs]
+        served += [leg.strip for leg in self.ways]
         for hollow in pieces(toe):
             if not shapely.intersects(hollow, served).any() and not opens_to_ground(
                 self.site, hollow, self.level
@@ -161,7 +191,8 @@ class _Level:
             floors = () if hollow.intersects(self.below.crest) else self.choices
             floor = next((each for each in floors if each.holds(hollow, self.level)), None)
             choice = self.choices[floor] if floor else Choice()
-            if floor and self.level < floor.level + choice.skipped:
+            is_skipped = floor and self.level < floor.level + choice.skipped
+            if is_skipped and not hollow.intersects(self.pit.dug_before(self.level)):
                 continue
             kept.append(hollow)
             if floor and choice.start and floor.top - self.level > BENCHES_WITHOUT_RAMP:
@@ -172,11 +203,13 @@ class _Level:
 
     def _from_floor(self, floor: Floor, start: Start, hollow: Area) -> Ramp:
         road = self._road(start.near)
-        shared = self.pit.shared_legs(hollow, self.level) * self._makes(floor, Move.SHARE)
-        if shared:
-            foot = Pose(complex(shared[0].centre[0]), complex(shared[0].headings[0]), shared[0].turn)
+        if (shared := self._ways(floor)) and self._makes(floor, Move.SHARE):
+            leg = min(shared, key=lambda each: hollow.distance(spot(each.centre[0])))
+            foot = Pose(complex(leg.centre[0]), complex(leg.headings[0]), leg.turn)
         else:
-            foot = Guide(road, road.guide(hollow), start.near, start.turn).foot(start.near)
+            guide = Guide(road, road.guide(hollow), start.near, start.turn)
+            is_dug = self.pit.dug_before(self.level).distance(spot(start.near)) < 2 * road.width
+            foot = guide.foot(start.near, 0.0 if is_dug else _FOOT_ON_FLOOR)
         self.approaches.append(approach(road, foot, hollow))
         return Ramp(floor, foot, {floor: ()})
 
@@ -184,7 +217,8 @@ class _Level:
         """Less those that join another by a level road."""
         by_depth = sorted((each for each in ramps if each.leg), key=lambda each: -each.floor.depth)
         for senior, junior in combinations(by_depth, 2):
-            if self._makes(junior.floor, Move.STAY_APART):
+            is_shared = self._is_sharing(senior) and self._is_sharing(junior)
+            if is_shared or self._makes(junior.floor, Move.STAY_APART):
                 continue
             waits = self._makes(junior.floor, Move.GIVE_WAY)
             one, other = (senior, junior) if waits else (junior, senior)
@@ -194,7 +228,8 @@ class _Level:
             arrived = one.extended(np.r_[one.top.place, way[:-1]], self.height)
             waiting = other.extended(np.array([other.top.place]), self.height)
             lines, switchbacks = {**waiting.lines, **arrived.lines}, one.switchbacks + other.switchbacks
-            joined = Ramp(senior.floor, turnout(road, other.top), lines, None, switchbacks)
+            leads = np.r_[one.top.place, way[:-1]], np.array([other.top.place])
+            joined = Ramp(senior.floor, turnout(road, other.top), lines, None, switchbacks, leads)
             centre = line(np.r_[one.top.place, way, other.top.place])
             self.roads.append(shapely.buffer(centre, road.half, cap_style="flat"))
             self.junctions.append((junior.floor, senior.floor))
@@ -202,6 +237,16 @@ class _Level:
             self.toe = self.pit.bounded(without_noses(wider, _NOSE_RADIUS * road.width), self.level)
             return self._joined([joined, *(each for each in ramps if each not in (one, other))])
         return ramps
+
+    def _is_sharing(self, ramp: Ramp) -> bool:
+        is_parting = self._makes(ramp.floor, Move.PART)
+        return not is_parting and self.pit.is_shared(ramp.leg, self.level - 1)
+
+    def _ways(self, floor: Floor) -> list[Leg]:
+        ways = self.pit.ways(self.level)
+        if self._makes(floor, Move.FINAL_ONLY):
+            return [each for each in ways if self.pit.is_final(each, self.level)]
+        return ways
 
     def _junction(self, one: Ramp, other: Ramp) -> Points | None:
         """The way from one ramp to the other, if they are near each other in one hollow."""
@@ -224,14 +269,30 @@ class _Level:
         waiting = [grown(spot(turnout(road, e.top).place), 0.6 * road.width) for e in after]
         taken = union([*self.roads, *(leg.slot for leg in self.legs), *waiting])
         others = [self._bulge(each) for each in (*before, *after)]
-        legs = self._candidates(ramp, road, union([self.toe, taken, *others, *self.approaches]))
+        legs = self._candidates(ramp, road, [self.toe, taken, *others, *self.approaches])
         return next((leg for leg in legs if self._fits(leg, taken)), None)
 
-    def _candidates(self, ramp: Ramp, road: Road, inside: Area) -> Iterator[Leg]:
+    def _next_dug(self, road: Road) -> Area:
+        """A leg that ends outside this has rock to go on with, whatever earlier phases took."""
+        dug = self.pit.dug_before(self.level + 1)
+        old = (leg.strip for n in (0, 1) for leg in self.pit.old_legs(self.level + n))
+        return union([dug if dug.is_empty else grown(dug, -road.face_run), *old])
+
+    @cached_property
+    def _all_dug_before(self) -> Area:
+        return self._dug_before(())
+
+    def _dug_before(self, kept: Sequence[Leg]) -> Area:
+        """What the toe must hold: that of the phase before, and the legs of it that go."""
+        gone = (e.strip for e in self.pit.old_legs(self.level) if not any(map(e.is_like, kept)))
+        return union([self.pit.dug_before(self.level), *(grown(e, 2 * TOLERANCE) for e in gone)])
+
+    def _candidates(self, ramp: Ramp, road: Road, dug: list[Area]) -> Iterator[Leg]:
         """Legs that the ramp might take, the likeliest first."""
         top, floor = ramp.top, ramp.floor
         if not self._makes(floor, Move.PART):
             yield from self._shared(ramp, road)
+        inside = union([*dug, self._next_dug(road)])
         turns = [top.turn, -top.turn][:: -1 if self._makes(floor, Move.TURN_BACK) else 1]
         wide = _WIDE_SWING * self._makes(floor, Move.SWING_WIDE)
         long = _LONG_LANDING * self._makes(floor, Move.LINGER)
@@ -243,46 +304,65 @@ class _Level:
                     yield guide.leg(top, (landing + long) * road.width, (push + wide) * road.width)
 
     def _shared(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
-        """The next phase's legs that go on from here, or that the ramp drives over to."""
-        place = ramp.top.place
-        for leg in self.pit.bounds.legs[self.level] if self.pit.bounds else ():
+        """The shared leg that goes on from here, or those that the ramp may drive over to."""
+        place, legs = ramp.top.place, self._ways(ramp.floor)
+        for leg in legs:
             if abs(leg.centre[0] - place) < TOLERANCE:
                 yield replace(leg, landing=leg.landing[:0], is_switchback=False)
             elif len(leg.landing) and abs(leg.landing[0] - place) < TOLERANCE:
                 yield leg
-            elif self._makes(ramp.floor, Move.SHARE):
-                start = turnout(road, ramp.top).place
-                end = complex(leg.centre[0] - leg.headings[0] * 0.6 * road.width)
-                longest = _LONGEST_JUNCTION * road.width
-                way = level_road(road, start, end, self.below.crest, None, longest)
-                if way is not None:
-                    turns_back = leg.turn != ramp.top.turn
-                    yield replace(leg, landing=np.r_[place, way], is_switchback=turns_back)
+        for leg in legs if self._makes(ramp.floor, Move.SHARE) else ():
+            start = turnout(road, ramp.top).place
+            end = complex(leg.centre[0] - leg.headings[0] * 0.6 * road.width)
+            longest = _LONGEST_JUNCTION * road.width
+            way = level_road(road, start, end, self.below.crest, None, longest)
+            if way is not None:
+                turns_back = leg.turn != ramp.top.turn
+                yield replace(leg, landing=np.r_[place, way], is_switchback=turns_back)
 
     def _fits(self, leg: Leg, taken: Area) -> bool:
-        void, bounds = self.below.crest, self.pit.bounds
+        pit, void = self.pit, self.below.crest
+        is_final = pit.is_final(leg, self.level)
+        others = [each for each in self.legs if not leg.is_like(each)]
+        if pit.bounds and not is_final:
+            room = pit.bounds.toes[self.level]
+            if not (room.contains(leg.strip) and (leg.flat.is_empty or room.contains(leg.flat))):
+                return False
         if not shapely.is_valid([leg.strip, leg.slot, leg.support]).all():
             return False
-        if overlap(void, leg.support) or overlap(taken, leg.support):
-            return False
-        if any(overlap(each.support, own) for each in self.legs for own in (leg.slot, leg.flat)):
-            return False
-        if any(overlap(each, leg.run_out) for each in self.approaches):
-            return False
-        if len(leg.landing):
-            lane = grown(leg.flat, -TOLERANCE)
+        for each in (e for e in others if not (is_final and pit.is_final(e, self.level))):
+            pairs = (each.support, leg.flat), (each.support, leg.slot), (each.slot, leg.support)
+            if any(overlap(*pair) for pair in pairs):
+                return False
+        is_as_laid = any(leg is each for each in pit.ways(self.level))
+        if len(leg.landing) and not (is_final and is_as_laid):
+            lane = grown(leg.flat, -2 * TOLERANCE)
             if overlap(void, lane) or overlap(leg.support, lane):
                 return False
-        if bounds is None:
+            if pit.bounds and not pit.bounds.toes[self.level].contains(lane):
+                return False
+        if is_final:
             return True
-        is_shared = any(leg.centre is each.centre for each in bounds.legs[self.level])
-        own = union([NOTHING if is_shared else leg.strip, grown(leg.flat, -TOLERANCE)])
-        return bool(own.is_empty or bounds.toes[self.level].contains(own))
+        if overlap(void, leg.support):
+            return False
+        if pit.is_shared(leg, self.level):
+            # It would otherwise stand as a ridge in this phase's pushback.
+            behind = self.toe.intersection(leg.support_to_wall.buffer(0))
+            return bool(behind.area < _MOST_LEFT * leg.strip.area)
+        if overlap(taken, leg.support) or overlap(self._all_dug_before, leg.support):
+            return False
+        return not any(overlap(each, leg.run_out) for each in self.approaches)
+
+    def _lay(self, leg: Leg) -> None:
+        if not any(map(leg.is_like, self.legs)):
+            self.legs.append(leg)
+        if len(leg.landing):
+            self.roads.append(leg.flat)
 
     def _climb(self, ramp: Ramp, leg: Leg) -> tuple[Ramp, bool]:
         """The ramp at the leg's top, or where it meets the ground; and whether it has."""
-        self.legs.append(leg)
-        self.roads += [leg.flat] * bool(len(leg.landing))
+        self._lay(leg)
+        self.ways += [replace(leg, landing=np.r_[e, leg.landing]) for e in ramp.leads] or [leg]
         points = np.r_[leg.landing, leg.centre]
         heights = self.height + np.r_[0.0 * leg.landing.real, leg.climbed] * self.site.bench_height
         cover = self.site.ground(points) - heights
@@ -295,21 +375,21 @@ class _Level:
                 heights[last] += (heights[last - 1] - heights[last]) * (1 - share)
         kept = slice(last + is_out)
         top = leg.top._replace(place=complex(points[last]))
-        onward = replace(ramp, top=top, leg=leg, switchbacks=ramp.switchbacks + leg.is_switchback)
+        onward = Ramp(ramp.floor, top, ramp.lines, leg, ramp.switchbacks + leg.is_switchback)
         return onward.extended(points[kept], heights[kept]), is_out
 
     def _final_toe(self) -> Area:
-        site, below = self.site, self.below
+        site, below, before = self.site, self.below, self._dug_before(self.legs)
         bulges = [site.behind_berm(leg.slot, self.level) for leg in below.legs]
         beside = [area for leg in self.legs for area in self._between(leg)]
         toe = self.pit.bounded(union([self.toe, *bulges, *self.approaches, *beside]), self.level)
         if self.pit.bounds:
-            toe = union([toe, grown(below.crest, TOLERANCE / 3)])
+            toe = union([toe, grown(below.crest, TOLERANCE / 2), before])
         toe = union([toe.simplify(TOLERANCE / 4), *(grown(e, TOLERANCE) for e in self.roads)])
         toe = without_islands(toe, (2 * site.ramp_width) ** 2)
         if not self.legs:
             return toe
-        dug = union([below.crest, *self.roads])
+        dug = union([below.crest, before, *self.roads])
         for leg in self.legs:
             wide = leg.support_to_wall
             is_clear = wide.is_valid and not overlap(dug, wide)
@@ -327,3 +407,13 @@ class _Level:
             polygon(centre, edge[::-1]), method="structure", keep_collapsed=False
         )
         return [] if area.is_empty else [grown(area, leg.road.width / 20)]
+
+
+def _add_ramp(ramps: list[Ramp], ramp: Ramp) -> None:
+    """Two that have taken the same leg are one from there on."""
+    twin = next((e for e in ramps if e.leg and ramp.leg and e.leg.is_like(ramp.leg)), None)
+    if twin:
+        ramps.remove(twin)
+        senior = max(twin, ramp, key=lambda each: each.floor.depth)
+        ramp = replace(senior, lines={**twin.lines, **ramp.lines})
+    ramps.append(ramp)

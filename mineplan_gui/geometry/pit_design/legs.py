@@ -21,6 +21,7 @@ from mineplan_gui.geometry.pit_design.shapes import (
     pieces,
     polygon,
     spot,
+    union,
 )
 from mineplan_gui.geometry.pit_design.site import Site
 
@@ -95,6 +96,10 @@ class Leg:
     def top(self) -> Pose:
         return Pose(complex(self.centre[-1]), complex(self.headings[-1]), self.turn)
 
+    def is_like(self, other: Leg) -> bool:
+        """Whether they are one climb, whatever their landings."""
+        return self.centre is other.centre
+
     def side(self, distance: float | Floats) -> Points:
         """A line beside the centre: toward the wall, or if negative toward the pit."""
         return self.centre - 1j * self.turn * self.headings * distance
@@ -165,11 +170,12 @@ class Guide:
         number = int(np.abs(self.points - place).argmin())
         return number, float(((place - self.points[number]) / self.outward[number]).real)
 
-    def foot(self, near: complex) -> Pose:
-        """Where a ramp would leave a floor: half on it, and half in the wall."""
+    def foot(self, near: complex, on_floor: float) -> Pose:
+        """Where a ramp would leave a floor, with this share of its width on it."""
         number, _ = self.nearest(near)
         outward = complex(self.outward[number])
-        place = complex(self.points[number]) - outward * (self.road.shoulder + self.road.half / 2)
+        inward = self.road.face_run + on_floor * self.road.width
+        place = complex(self.points[number]) - outward * inward
         return Pose(place, 1j * self.turn * outward, self.turn)
 
     def leg(self, start: Pose, landing: float, push: float) -> Leg:
@@ -234,4 +240,7 @@ def approach(road: Road, foot: Pose, floor: Area) -> Area:
     across = 1j * foot.heading * road.half
     lane = polygon(np.array([foot.place + across, foot.place - across, behind]))
     beside = floor.intersection(grown(spot(behind), 1.6 * road.width))
-    return shapely.GeometryCollection([lane, grown(spot(behind), road.half), beside]).convex_hull
+    pad = shapely.GeometryCollection([lane, grown(spot(behind), road.half), beside]).convex_hull
+    if not beside.is_empty:
+        return pad
+    return union([pad, grown(shapely.shortest_line(spot(behind), floor), road.width)])

@@ -10,17 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.benches import Start
 from mineplan_gui.geometry.pit_design.excavation import Excavation
-from mineplan_gui.geometry.pit_design.legs import Pose, Road
-from mineplan_gui.geometry.pit_design.shapes import Area, Points, evenly, grown, headings, pieces, union
+from mineplan_gui.geometry.pit_design.legs import Leg, Pose, Road
+from mineplan_gui.geometry.pit_design.shapes import Area, Points, evenly, headings, pieces
 from mineplan_gui.geometry.pit_design.site import Site, Worth
 
 TURNS = (1, -1)
 _SPACING = 0.8  # ramp widths
-_SWITCHBACK = 5.0  # ramp widths of road that cost as much
-_NO_ROOM = 30.0  # times the usual cost
+_SWITCHBACK, _SWITCHBACK_PRICE = 4.0, 6.0  # ramp widths of road that cost as much
+# What it adds, in usual costs, to have the bounds within so many ramp widths of the centre line.
+# A switchback needs the last.
+_EDGES = {0.0: 1.5, 0.5: 1.5, 1.4: 0.5, 2.3: 0.3}
+_SHUNNED = 3  # levels
+_NO_ROOM, _MISSED_EXIT = 3.0, 30.0  # times the usual cost of a length of ramp
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,17 +46,34 @@ class WallCosts:
         self._add_slabs(pit.worth, toes)
         costs = np.concatenate([each.cost for each in self.levels])
         self.usual = max(float(np.abs(costs).mean()), 1e-9)
-        self.typical = []
+        self.typical: list[float] = []
+        self.squeeze: list[Floats] = []  # in each direction: the cost of nearness to the bounds
+        self.cramped: list[Mask] = []  # too near the bounds for a switchback
         for level, each in enumerate(self.levels):
             each.cost[:] = np.maximum(each.cost, 0) + self.usual / 50
             self.typical.append(float(each.cost.sum()) / max(len(each.cost), 1))
-            if bounds := pit.bounds:
-                shared = (grown(leg.strip, site.ramp_width) for leg in bounds.legs[level])
-                shapely.prepare(room := union([bounds.toes[level], *shared]))
-                for share in (0.4, 0.0):
-                    edge = each.places + each.outward * share * site.ramp_width
-                    is_out = ~shapely.contains_xy(room, edge.real, edge.imag)
-                    each.cost[is_out] += _NO_ROOM * self.usual / 2
+            self.cramped.append(np.zeros(len(each.cost), bool))
+            self.squeeze.append(np.zeros((2, len(each.cost))))
+            if pit.bounds:
+                self._add_squeeze(pit.bounds.toes[level], pit.ways(level), level)
+
+    def _add_squeeze(self, room: Area, shared: Sequence[Leg], level: int) -> None:
+        """A ramp that is already there needs no room, if it is taken the way that it climbs."""
+        here, width = self.levels[level], self.site.ramp_width
+        edges = here.places + here.outward * np.array(list(_EDGES))[:, None] * width
+        shapely.prepare(room)
+        is_out = ~shapely.contains_xy(room, edges.real, edges.imag)
+        self.cramped[level] = is_out[-1]
+        self.squeeze[level][:] = self.usual * (list(_EDGES.values()) @ is_out)
+        for leg in shared:
+            is_beside = np.abs(here.places[:, None] - leg.centre).min(axis=1) < width
+            self.squeeze[level][TURNS.index(leg.turn), is_beside] = 0.0
+
+    def shun(self, place: complex, level: int) -> None:
+        """Make it costly to pass near a place where a ramp has stuck."""
+        for near in filter(self.has, range(max(level - _SHUNNED, 0), level + _SHUNNED)):
+            is_near = np.abs(self.levels[near].places - place) < 1.5 * self.site.leg_length
+            self.squeeze[near][:, is_near] += _NO_ROOM * self.usual
 
     def _add_slabs(self, worth: Worth, toes: Sequence[Area]) -> None:
         site, width = self.site, self.site.ramp_width
@@ -110,6 +131,11 @@ class Routes:
     def __init__(self, walls: WallCosts, exit: complex | None = None) -> None:
         self.walls, self.exit = walls, exit
         self._to_go: dict[int, Floats] = {}
+        self.reckon()
+
+    def reckon(self) -> None:
+        """Work the costs out, from those of the walls as they now are."""
+        walls = self.walls
         for level in reversed(range(len(walls.levels))):
             if walls.has(level):
                 self._to_go[level] = np.array([self._from(level, way) for way in (0, 1)])
@@ -148,12 +174,18 @@ class Routes:
         """What it counts against a ramp to come out here."""
         if self.exit is None:
             return np.zeros(len(places))
-        return np.asarray(np.abs(places - self.exit) * _NO_ROOM * self.walls.usual)
+        return np.asarray(np.abs(places - self.exit) * _MISSED_EXIT * self.walls.usual)
+
+    @property
+    def switchback_price(self) -> float:
+        """Trucks slow for each one, so a route with fewer is worth a little rock."""
+        return _SWITCHBACK_PRICE * self.walls.site.ramp_width * self.walls.usual
 
     def _switchback(self, level: int) -> Floats:
         # The landing and the legs that it stacks go deep into the wall, however cheap its skin.
         costs = self.walls.levels[level].cost + self.walls.typical[level]
-        return costs * _SWITCHBACK * self.walls.site.ramp_width
+        costs += self.walls.cramped[level] * _NO_ROOM * self.walls.usual
+        return costs * _SWITCHBACK * self.walls.site.ramp_width + self.switchback_price
 
     def _from(self, level: int, way: int) -> Floats:
         walls, site, here = self.walls, self.walls.site, self.walls.levels[level]
@@ -167,7 +199,7 @@ class Routes:
             inside = np.maximum(length - bend * site.ramp_width / 2, length / 4) + 1e-3
             rise = inside / site.leg_length
             share = np.minimum((1 - climbed) / rise, 1.0) * going
-            total += here.cost[at] * length * share
+            total += (here.cost + walls.squeeze[level][way])[at] * length * share
             climbed = np.where(share < 1, np.maximum(climbed, going), climbed + rise)
             at = np.where(share > 0.5, ahead, at)
             is_out |= ground[at] <= (level + climbed) * site.bench_height + 1e-6

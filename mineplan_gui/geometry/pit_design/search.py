@@ -4,9 +4,11 @@ A few part-dug pits are kept. Each is taken up a bench in every way worth trying
 are ranked by what they have paid, what the walls above will pay, and what their ramps will cost.
 """
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +21,9 @@ from mineplan_gui.geometry.pit_design.shapes import Area, spot
 from mineplan_gui.progress import Progress
 
 _SAVED_BY_JOINING = 0.8  # of a ramp's cost above the level where its floor opens into another
+_STAGE = "Designing benches and ramps"
+_MOST_RETREATS, _RETREAT = 2, 5  # and the levels that the first goes back
+_UNREACHED = 10  # times the pit's worth
 _HOPELESS = 0.4  # of what the leader's ramps have yet to cost
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,17 @@ class Layout:
         return self.benches[-1] if self.benches else Bench()
 
 
+class _Opening(NamedTuple):
+    """A floor's ramp before it is dug: where it may start, and what it will cost.
+
+    That is net of `saving`, which it may hope for by joining another ramp.
+    """
+
+    starts: list[Start]
+    cost: float
+    saving: float
+
+
 class RampSearch:
     """The search in one pit. With an `exit`, the ramp of the floor that it suits heads there."""
 
@@ -47,44 +63,82 @@ class RampSearch:
         self._whole_worth = max((abs(bench.value) for bench in self.plain), default=0.0)
         if not self.floors:
             return
-        self.prospects = Prospects(pit, self.plain[-1].crest)
         self.free = self.to_exit = Routes(walls := WallCosts(pit, toes))
         if exit is not None:
             self.to_exit = Routes(walls, exit)
             self.exit_floor = min(
                 self.floors, key=lambda each: each.hollows[0].distance(spot(exit)) / each.depth
             )
-        self._starts, self._unstarted, self._saving = map(
-            cache, (self._starts, self._unstarted, self._saving)
-        )
+        self._known: dict[tuple[Floor, int], _Opening] = {}
 
-    def run(self, width: int, without_ramp: Collection[Floor] = ()) -> Layout:
-        """The best found with a beam this wide. If all ramps stick, one that is `stuck`."""
+    @cached_property
+    def prospects(self) -> Prospects:
+        return Prospects(self.pit, self.plain[-1].crest)
+
+    def run(self, width: int, without_ramp: Collection[Floor] = ()) -> list[Layout]:
+        """What a beam this wide finds, the best first. If all ramps stick, one that is `stuck`."""
         if not self.floors:
-            return Layout({}, tuple(self.plain), self.plain[-1].value if self.plain else 0.0)
-        choices = {
-            floor: Choice(0, None if floor in without_ramp else self._starts(floor, 0)[0])
-            for floor in self.floors
-        }
-        beam, finished = [Layout(choices, ())], []
-        while beam:
-            done = (len(beam[0].benches) - self.floors[0].level) / (len(self.plain) - self.floors[0].level)
-            self.progress.report("Designing benches and ramps", min(max(done, 0.0), 1.0))
-            tried = [each for parent in beam for each in self._children(parent, width)]
-            going = sorted((e for e in tried if not e.top.stuck), key=lambda each: -each.score)
+            return [self.dug({})]
+        beams = [[Layout(self._first_choices(without_ramp), ())]]  # by level
+        finished: list[Layout] = []
+        first, retreats = self.floors[0].level, 0
+        while beams[-1]:
+            level = len(beams) - 1
+            self.progress.report(_STAGE, min(max(level - first, 0) / (len(self.plain) - first), 1))
+            tried = [each for parent in beams[-1] for each in self._children(parent, width)]
+            going = _distinct([each for each in tried if not each.top.stuck])
             if not going and not finished:
-                return tried[0]
-            beam = []
-            for layout in _best(going, width):
-                is_done = self.pit.is_done(layout.top, len(layout.benches))
-                (finished if is_done else beam).append(layout)
-        return max(finished, key=lambda each: self.score(each.top))
+                if (retreats := retreats + 1) > _MOST_RETREATS:
+                    return tried[:1]
+                self._shun(tried, level)
+                del beams[max(level - _RETREAT * retreats, 0) + 1 :]
+                continue
+            least = going[0].score - _HOPELESS * going[0].to_go if going else 0.0
+            beams.append([])
+            for layout in (each for each in going[:width] if each.score >= least):
+                is_done = self.pit.is_done(layout.top, level + 1)
+                (finished if is_done else beams[-1]).append(layout)
+        return _distinct([replace(each, score=self.score(each.top)) for each in finished])
+
+    def _shun(self, stuck: Sequence[Layout], level: int) -> None:
+        """Learn from a dead end, so that the same levels lead elsewhere when dug again."""
+        for place in {each.top.stuck.top.place for each in stuck if each.top.stuck}:
+            self.free.walls.shun(place, level)
+        for routes in {self.free, self.to_exit}:
+            routes.reckon()
+        self._known.clear()
+
+    @property
+    def promise(self) -> float:
+        """The value that the estimates foresee."""
+        return self.plain[-1].value - sum(self._opening(floor, 0).cost for floor in self.floors)
+
+    def following(self) -> Layout:
+        """With the final pit's ramp all the way."""
+        moves = frozenset(product(range(self.pit.site.levels), (Move.SHARE, Move.FINAL_ONLY)))
+        return self.dug({f: c._replace(moves=moves) for f, c in self._first_choices(()).items()})
+
+    def dug(self, choices: Choices, outlines: Sequence[Area] | None = None) -> Layout:
+        self.progress.check()
+        benches = replace(self.pit, outlines=outlines or self.pit.outlines).dig(choices)
+        return Layout(choices, tuple(benches), self.score(benches[-1]))
 
     def score(self, top: Bench) -> float:
-        """A finished pit's value, less what it counts against it to miss the exit or a floor."""
-        ends = [ramp.top.place for ramp in top.out if self.exit_floor in ramp.lines]
-        missed = float(self.to_exit.miss(np.array(ends)).sum()) if ends else 0.0
-        return top.value - missed - top.unreached * self._whole_worth
+        """A pit's value, less what counts against switchbacks, a missed exit and a missed floor."""
+        if top.stuck:
+            return -np.inf
+        against = top.unreached * _UNREACHED * self._whole_worth
+        for ramp in (*top.climbing, *top.out):
+            against += ramp.switchbacks * self.free.switchback_price
+            if self.exit_floor in ramp.lines and ramp in top.out:
+                against += float(self.to_exit.miss(np.array([ramp.top.place]))[0])
+        return top.value - against
+
+    def _first_choices(self, without_ramp: Collection[Floor]) -> Choices:
+        return {
+            floor: Choice(0, None if floor in without_ramp else self._opening(floor, 0).starts[0])
+            for floor in self.floors
+        }
 
     def _children(self, parent: Layout, width: int) -> list[Layout]:
         level = len(parent.benches)
@@ -127,21 +181,22 @@ class RampSearch:
     def _openings(self, floor: Floor, choice: Choice, level: int, width: int) -> Iterator[Choice]:
         skipped = choice.skipped
         count = 2 * width if floor is self.floors[0] and not skipped else 4
-        yield from (choice._replace(start=each) for each in self._starts(floor, skipped)[1:count])
-        if self.pit.shared_legs(floor.hollows[skipped], level):
+        starts = self._opening(floor, skipped).starts[:count]
+        yield from (choice._replace(start=each) for each in starts if each != choice.start)
+        if shared := self.pit.shared_legs(floor.hollows[skipped], level):
             yield choice.making(level, Move.SHARE)
-        yield Choice(skipped + 1, self._starts(floor, skipped + 1)[0])
+            if len({self.pit.is_final(leg, level) for leg in shared}) > 1:
+                yield choice.making(level, Move.SHARE, Move.FINAL_ONLY)
+        if not self.pit.dug_before(level).intersects(floor.hollows[skipped]):
+            yield Choice(skipped + 1, self._opening(floor, skipped + 1).starts[0])
 
     def _moves(self, ramp: Ramp, level: int, usual: Bench, aim: Area) -> Iterator[tuple[Move, ...]]:
         routes, top = self._routes(ramp.lines), ramp.top
         is_stuck = usual.stuck is not None
         onward, back = (routes.cost(top, level, turn) for turn in (top.turn, -top.turn))
-        bounds = self.pit.bounds
-        legs = bounds.legs[level - 1] if bounds else ()
-        is_sharing = any(ramp.leg and ramp.leg.centre is each.centre for each in legs)
-        if is_sharing:
+        if self.pit.is_shared(ramp.leg, level - 1):
             yield (Move.PART,)
-        elif bounds and bounds.legs[level] and (is_stuck or self.pit.shared_legs(aim, level)):
+        elif self.pit.ways(level) and (is_stuck or self.pit.shared_legs(aim, level)):
             yield (Move.SHARE,)
         if is_stuck or back < 1.05 * onward:
             yield (Move.TURN_BACK, Move.PART)
@@ -162,39 +217,28 @@ class RampSearch:
         for ramp in top.climbing:
             routes = self._routes(ramp.lines)
             cost = min(routes.cost(ramp.top, level, turn) for turn in TURNS)
-            to_go += max(cost - self._saving(ramp.floor) * (level <= ramp.floor.top), 0.0)
+            to_go += max(cost - self._opening(ramp.floor, 0).saving * (level <= ramp.floor.top), 0.0)
         for floor, choice in choices.items():
             if choice.start and level <= floor.level + choice.skipped:
-                to_go += self._unstarted(floor, choice.skipped)
+                to_go += self._opening(floor, choice.skipped).cost
         score = self.score(top) + self.prospects.value(top.crest, level) - to_go
         return Layout(choices, benches, score, to_go)
 
-    def _starts(self, floor: Floor, skipped: int) -> list[Start]:
-        return self._routes([floor]).starts(floor.hollows[skipped], floor.level + skipped)
-
-    def _unstarted(self, floor: Floor, skipped: int) -> float:
-        """What a floor's ramp will cost."""
-        level = floor.level + skipped
-        if not _needs_ramp(floor, level):
-            return 0.0
-        cost = self._routes([floor]).least(floor.hollows[skipped], level)
-        return max(cost - self._saving(floor), 0.0)
-
-    def _saving(self, floor: Floor) -> float:
-        """What its ramp may hope to save by joining another."""
-        if not self.free.walls.has(floor.top):
-            return 0.0
-        return _SAVED_BY_JOINING * self.free.least(floor.hollows[-1], floor.top)
+    def _opening(self, floor: Floor, skipped: int) -> _Opening:
+        if (floor, skipped) not in self._known:
+            routes, level, hollow = self._routes([floor]), floor.level + skipped, floor.hollows[skipped]
+            can_join = self.free.walls.has(floor.top)
+            saving = _SAVED_BY_JOINING * self.free.least(floor.hollows[-1], floor.top) if can_join else 0
+            cost = max(routes.least(hollow, level) - saving, 0.0) * _needs_ramp(floor, level)
+            self._known[floor, skipped] = _Opening(routes.starts(hollow, level), cost, saving)
+        return self._known[floor, skipped]
 
 
 def _needs_ramp(floor: Floor, level: int) -> bool:
     return floor.top - level > BENCHES_WITHOUT_RAMP
 
 
-def _best(ranked: list[Layout], width: int) -> list[Layout]:
-    """No two that came to the same, and none that is far behind."""
-    kept: list[Layout] = []
-    for layout in ranked:
-        if not kept or kept[-1].score > layout.score >= ranked[0].score - _HOPELESS * ranked[0].to_go:
-            kept.append(layout)
-    return kept[:width]
+def _distinct(layouts: list[Layout]) -> list[Layout]:
+    """The best first, and no two that came to the same."""
+    by_score = {each.score: each for each in reversed(layouts)}
+    return [by_score[score] for score in sorted(by_score, reverse=True)]

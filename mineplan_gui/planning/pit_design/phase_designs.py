@@ -1,9 +1,10 @@
-"""Designing a design's phases, from the final pit back to the first."""
+"""Designing a design's phases, each as a pit with benches and ramps."""
 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -20,26 +21,31 @@ from mineplan_gui.planning.pit_design.site_of_mine import MineSite
 from mineplan_gui.progress import Progress
 
 _AROUND = 8  # ramp widths about a shell, within which the rock is valued
+_DETERRENT = 2.0  # times the cost of waste, for rock that is not the phase's to take
 _FINAL_EFFORT = 4  # times that of another phase
 
 
 def design_phases(
     place: MineSite, phase: Ints, name: DesignName, progress: Progress
 ) -> list[DesignedPit]:
-    """The final pit is free to take its best ramp, and each phase before it fits in the next."""
+    """The final pit is free to take its best ramp, and the phases before it are fitted in."""
     grid, count = place.mine.grid, int(phase.max())
-    marks = np.r_[0, _FINAL_EFFORT + np.arange(count)] / max(_FINAL_EFFORT + count - 1, 1)
-    designed: list[DesignedPit] = []
-    pits: list[Pit] = []
-    for done, number in enumerate(range(count, 0, -1)):
-        part = progress.part(*marks[done : done + 2].tolist())
+    if not count:
+        return []
+    marks = np.r_[0, _FINAL_EFFORT + np.arange(count)] / (_FINAL_EFFORT + count - 1)
+    parts = [progress.part(*ends) for ends in pairwise(marks.tolist())]
+
+    def designer(number: int) -> Designer:
         shell = ((phase > 0) & (phase <= number)).reshape(grid.shape)
         floor = np.where(shell.any(axis=0), shell.argmax(axis=0) * float(grid.size[2]), np.nan)
         rock = _Rock(place, name, None if number == count else shell)
-        designer = Designer(place.site, floor, partial(rock.worth, part), place.exit)
-        pits = designer.pits_within(pits, part) if done else designer.final_pits(place.bounds, part)
-        designed.append(_in_world(place, pits))
-    return designed[::-1]
+        return Designer(place.site, floor, partial(rock.worth, progress.silent()), place.exit)
+
+    final = designer(count).final_pits(place.bounds, parts[0])
+    phases: list[list[Pit]] = [[]]
+    for number in range(1, count):
+        phases.append(designer(number).pits_between(phases[-1], final, parts[number]))
+    return [_in_world(place, pits) for pits in (*phases[1:], final)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +84,7 @@ def _as_waste(values: Floats, tonnes: Floats) -> Floats:
     """A model of values may give no mining cost, so the usual loss on a tonne stands for it."""
     loses = (values < 0) & (tonnes > 0)
     cost = float(np.median(values[loses] / tonnes[loses])) if loses.any() else 0.0
-    return np.asarray(np.minimum(values, cost * tonnes))
+    return np.asarray(np.minimum(values, _DETERRENT * cost * tonnes))
 
 
 def _in_world(place: MineSite, pits: Sequence[Pit]) -> DesignedPit:
@@ -113,7 +119,7 @@ def _unreached(pit: Pit) -> Iterator[tuple[float, float, float, float]]:
     height = pit.site.bench_height
     for floor in find_floors(pit.site, [bench.toe for bench in pit.benches]):
         lowest = zip(floor.hollows[: BENCHES_WITHOUT_RAMP + 1], pit.benches[floor.level :], strict=False)
-        has_ramp = any(leg.strip.distance(hollow) < 1 for hollow, bench in lowest for leg in bench.legs)
+        has_ramp = any(leg.strip.distance(hollow) < 1 for hollow, bench in lowest for leg in bench.ways)
         if floor.depth > BENCHES_WITHOUT_RAMP and not has_ramp:
             middle = floor.hollows[0].representative_point()
             yield middle.x, middle.y, floor.level * height, floor.depth * height
