@@ -196,7 +196,7 @@ class Result:
         """What summary.json holds."""
         analyses = {name: each.summary(self) for name, each in self.analyses.items()}
         bound, designed = analyses.pop("bound", {}), analyses.pop("pit_design", {})
-        designs = {name: self._design_summary(name) for name in DESIGNS}
+        designs: dict[str, Any] = {name: self._design_summary(name) for name in DESIGNS}
         for name, figures in designed.items():
             designs[name]["pit_design"] = figures
         return {

@@ -195,7 +195,7 @@ def test_the_sample_of_format_1_with_every_analysis_shows_the_figures_that_it_wa
     path = SAMPLE.with_name("every-analysis.mineplan")
     wanted = json.loads(path.with_suffix(".json").read_bytes())
     result = read_project(path, Progress()).results[1]
-    assert set(result.analyses) == set(ANALYSES) - {"bound"}
+    assert set(result.analyses) == set(ANALYSES) - {"bound", "pit_design"}
     assert figures_in(result.summary()) == {("currency",): "$", ("npv_bound",): None} | {
         key: pytest.approx(value, rel=1e-12) if isinstance(value, float) else value
         for key, value in figures_in(wanted["summary"]).items()
