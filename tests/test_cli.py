@@ -209,13 +209,13 @@ def test_inspect_gives_a_projects_model_without_its_files(tmp_path, capsys):
 
 @pytest.mark.parametrize("reaction", [KeyboardInterrupt, SystemError, None])
 def test_ctrl_c_stops_a_run_whatever_numba_makes_of_it(tmp_path, capsys, monkeypatch, reaction):
-    def interrupted(*arguments):
+    def interrupted(*arguments, **named):
         try:
             signal.raise_signal(signal.SIGINT)
         except KeyboardInterrupt:
             if reaction:
                 raise reaction from None
-        return plan(*arguments)
+        return plan(*arguments, **named)
 
     plan, handler = api.run_scenario, signal.getsignal(signal.SIGINT)
     monkeypatch.setattr(api, "run_scenario", interrupted)

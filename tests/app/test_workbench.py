@@ -261,6 +261,7 @@ def test_every_command_can_be_chosen(request, launch, stage):
 
     # Those that have tests of their own, and would change the stage.
     elsewhere = {"example", "quit", "cancel", "save_viewpoints", "copy_picture", "edit_holes"}
+    elsewhere |= {"export_stochastic_design", "export_conventional_design"}
     elsewhere |= {"run", "run_all"} if stage == "opened" else set()
     for _ in range(2):  # some commands are enabled by later ones
         for name, action in window.commands.items():

@@ -55,7 +55,7 @@ _REFINING = (
     "are still being refined, and the figures follow when the run has finished."
 )
 _DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
-_TAB_PADDING = 12
+_TAB_PADDING = 8
 _Maker = Callable[[Progress], Table]
 
 

@@ -117,7 +117,9 @@ def test_the_drawing_has_units_colours_and_bench_outlines(tmp_path, unit, code):
 
 def test_layers_have_the_colours_of_the_window():
     assert layer_colour(None) == tuple(rgb(PIT_WALL))
-    assert [phase_colour(n) for n in (1, 12, 23)] == ["#E69F00", "#956700", "#F2CF7F"]
+    colours = [layer_colour(number) for number in range(1, 31)]
+    assert colours == [tuple(rgb(phase_colour(number))) for number in range(1, 31)]
+    assert len(set(colours)) == 30
 
 
 def test_no_pit_gives_files_with_nothing_in_them(tmp_path):
