@@ -1,18 +1,16 @@
 """A pit as it is dug upward: what is decided for each floor, and the benches that result."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.legs import Leg, Pose
-from mineplan_gui.geometry.pit_design.shapes import NOTHING, Area, Points, grown, union
+from mineplan_gui.geometry.pit_design.shapes import NOTHING, Area, Points
 
 
 class Start(NamedTuple):
@@ -30,9 +28,7 @@ class Move(Enum):
     LINGER = auto()  # on a long landing
     STAY_APART = auto()
     GIVE_WAY = auto()  # at a junction, it waits for the other ramp
-    SHARE = auto()  # it drives over to the ramp of the final pit or of the phase before
-    FINAL_ONLY = auto()  # of those two
-    PART = auto()  # it leaves the ramp that it shares
+    SHARE = auto()  # it drives over to a ramp that the bounds bring
 
 
 class Choice(NamedTuple):
@@ -87,38 +83,3 @@ class Bench:
     value: float = 0.0
 
 
-@dataclass(frozen=True, eq=False)
-class Bounds:
-    """Where each level's toe may lie, and the final pit's `Bench.ways` there, if any."""
-
-    toes: Sequence[Area]
-    legs: Sequence[Sequence[Leg]]
-    ramp_width: float
-
-    @cached_property
-    def for_centre_lines(self) -> list[Area]:
-        inner = [grown(toe, -0.53 * self.ramp_width) for toe in self.toes]
-        shapely.prepare([*inner, *self.toes])
-        return inner
-
-    def has(self, leg: Leg | None, level: int) -> bool:
-        return leg is not None and any(leg.is_like(each) for each in self.legs[level])
-
-
-@dataclass(frozen=True, eq=False)
-class Earlier:
-    """The phase before, on each level: its toe, its legs, and its `Bench.ways`."""
-
-    toes: Sequence[Area]
-    legs: Sequence[Sequence[Leg]]
-    ways: Sequence[Sequence[Leg]]
-
-    @classmethod
-    def of(cls, pits: Sequence[Sequence[Bench]], levels: int) -> Earlier:
-        """With a level to spare."""
-        rows = [[each[level] for each in pits if level < len(each)] for level in range(levels + 1)]
-        return cls(
-            [union(bench.toe for bench in row) for row in rows],
-            [[leg for bench in row for leg in bench.legs] for row in rows],
-            [[leg for bench in row for leg in bench.ways] for row in rows],
-        )

@@ -1,15 +1,16 @@
 """Designing the pits of a shell, each within the final pit and around the phase before."""
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, product
 
-import time
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Earlier
+from mineplan_gui.geometry.pit_design.benches import Bench
+from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier, side_by_side
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.outlines import shell_outlines, with_wide_floors
@@ -22,8 +23,10 @@ from mineplan_gui.progress import Progress
 
 _USUAL_SHARE = 0.6  # of a bench: see `shell_outlines`
 _MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
-_WORTH_A_SEARCH = 0.08  # the gain that it must promise
-_BEAM, _FINAL_BEAM = 2, 5
+_USUAL_LOSS, _HEAVY_LOSS = 0.1, 0.4  # of a pit's value, to its ramps
+import os
+
+_BEAM, _FINAL_BEAM = int(os.environ.get("B",3)), 5
 # The outlines' share; the share of the ramps made room for; and what counts as ore.
 _STEEPENINGS = tuple(product((0.6, 0.9), (0.5, 1.0), (0.5, 2.0)))
 
@@ -54,14 +57,7 @@ class Pit:
 
     @cached_property
     def as_bounds(self) -> Bounds:
-        """For the phases before it."""
-        site, toes = self.site, [bench.toe for bench in self.benches]
-        crest = self.benches[-1].crest
-        for level in range(len(toes), site.levels):
-            toes.append(site.behind_berm(crest, level).simplify(0.5))
-            crest = site.crest(toes[-1], level)
-        legs = [bench.ways for bench in self.benches] + [()] * (site.levels - len(self.benches))
-        return Bounds(toes, legs, site.ramp_width)
+        return Bounds.within(self.site, self.benches)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,11 +120,10 @@ class Designer:
         outlines = shell_outlines(site, floor, _USUAL_SHARE)
         if not inside and all(each.is_empty for each in outlines):
             return
-        dug = Earlier.of([each.benches for each in inside], site.levels) if inside else None
-        pit = Excavation(site, self.worth_of(columns), outlines, bounds, dug)
-        exit = self.exit if self._has_exit(columns) else None
-        is_final = earlier is None
-        search, layouts = _searched(pit, exit, _FINAL_BEAM if is_final else _BEAM, progress)
+        pit = Excavation(site, self.worth_of(columns), outlines, bounds)
+        exit, is_final = self.exit if self._has_exit(columns) else None, earlier is None
+        before = side_by_side([each.benches for each in inside])
+        search, layouts = _searched(pit, before, exit, _FINAL_BEAM if is_final else _BEAM, progress)
         benches = (_steepened(search, layouts, floor) if is_final else layouts[0]).benches
         if benches and not benches[-1].crest.is_empty:
             designed = Pit(site, floor, benches)
@@ -164,23 +159,26 @@ def _stretches(groups: Sequence[Mask], progress: Progress) -> list[Progress]:
 
 
 def _searched(
-    pit: Excavation, exit: complex | None, width: int, progress: Progress
+    pit: Excavation, before: Sequence[Bench], exit: complex | None, width: int, progress: Progress
 ) -> tuple[RampSearch, list[Layout]]:
-    """Where the bounds cramp the ramps, the pit is drawn in; failing that, floors go without."""
-    searches = [first := RampSearch(_drawn_in(pit, 0.0), exit, progress)]
-    for margin in _MARGINS if pit.bounds and first.floors else ():
-        searches.append(RampSearch(_drawn_in(pit, margin), exit, progress))
-        if searches[-1].promise < searches[-2].promise:
+    """The best of a few variants of the pit. If no ramps fit in any, floors go without."""
+    search = first = RampSearch(_fitted(pit, pit.bounds, before, 0.0), exit, progress)
+    following = first.following() if pit.bounds and any(pit.bounds.ways) else None
+    if following and not following.top.stuck:
+        first.fallback = following
+    layouts = [following] if following else []
+    if DEBUG: print('plain',first.plain[-1].value/1e6,'follow',layouts and layouts[0].score/1e6)
+    for variant in _variants(pit, before, first.pit):
+        own = first if variant is first.pit else RampSearch(variant, exit, progress, first.fallback)
+        best, hope = layouts[0].score if layouts else -np.inf, own.plain[-1].value
+        if best > hope - _USUAL_LOSS * abs(hope):
+            continue
+        t0=time.process_time()
+        if (found := own.run(width))[0].score >= best:
+            search, layouts = own, found
+        if DEBUG: print('  run',hope/1e6,found[0].score/1e6,time.process_time()-t0)
+        if layouts[0].score > hope - _HEAVY_LOSS * abs(hope):
             break
-    found = [(first, [first.following()])] if pit.bounds and any(pit.bounds.legs) else []
-    if DEBUG: print('promise',[round(s.promise/1e6) for s in searches],'plain',[round(s.plain[-1].value/1e6) for s in searches],'follow',found and found[0][1][0].score/1e6)
-    for search in sorted(searches, key=lambda each: -each.promise):
-        best = max((layouts[0].score for _, layouts in found), default=-np.inf)
-        if not found or best < search.promise - _WORTH_A_SEARCH * abs(search.promise):
-            t0=time.process_time()
-            found.append((search, search.run(width)))
-            if DEBUG: print('  run',searches.index(search),found[-1][1][0].score/1e6,time.process_time()-t0); LOG.append((search,found[-1][1][0]))
-    search, layouts = max(found, key=lambda each: each[1][0].score)
     without: list[Floor] = []
     while layouts[0].top.stuck:
         search, layouts = first, first.run(width, without)
@@ -188,12 +186,26 @@ def _searched(
     return search, layouts
 
 
-def _drawn_in(pit: Excavation, margin: float) -> Excavation:
-    if pit.bounds is None:
+def _variants(pit: Excavation, before: Sequence[Bench], whole: Excavation) -> Iterator[Excavation]:
+    """The whole pit, and smaller ones that leave its ramps more room; the likeliest first."""
+    if pit.bounds and (sparing := pit.bounds.sparing(before, pit.outlines)):
+        yield _fitted(pit, sparing, before, 0.0)
+    yield whole
+    for margin in _MARGINS[: 0 if not pit.bounds else 1 if before else None]:
+        yield _fitted(pit, pit.bounds, before, margin)
+
+
+def _fitted(
+    pit: Excavation, bounds: Bounds | None, before: Sequence[Bench], margin: float
+) -> Excavation:
+    """Drawn in to this many ramp widths from the bounds, and round the phase before."""
+    if bounds is None:
         return pit
-    room = (grown(toe, -margin * pit.site.ramp_width) for toe in pit.bounds.toes)
+    room = (grown(toe, -margin * pit.site.ramp_width) if margin else toe for toe in bounds.toes)
     clipped = (own.intersection(most) for own, most in zip(pit.outlines, room, strict=True))
-    return replace(pit, outlines=[with_wide_floors(pit.site, each) for each in clipped])
+    outlines = [with_wide_floors(pit.site, each) for each in clipped]
+    earlier = Earlier.of(before, bounds) if before else None
+    return replace(pit, outlines=outlines, bounds=bounds, earlier=earlier)
 
 
 def _steepened(search: RampSearch, layouts: Sequence[Layout], floor: Floats) -> Layout:

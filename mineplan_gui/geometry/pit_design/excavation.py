@@ -6,13 +6,13 @@ stands on rock that no toe takes, and starts where the last one ended.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import shapely
 
-from mineplan_gui.geometry.pit_design.benches import Bench, Bounds, Choice, Choices, Earlier, Move, Ramp, Start
+from mineplan_gui.geometry.pit_design.benches import Bench, Choice, Choices, Move, Ramp, Start
+from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, opens_to_ground
 from mineplan_gui.geometry.pit_design.junctions import level_road, turnout
 from mineplan_gui.geometry.pit_design.legs import Guide, Leg, Pose, Road, approach
@@ -39,7 +39,6 @@ from mineplan_gui.geometry.pit_design.site import Site, Worth
 # In ramp widths:
 _NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.8, 12, 1.5, 0.5, 2
 _FOOT_ON_FLOOR = 0.3
-_MOST_LEFT = 1.0  # of the shell, under and behind an old leg: as a share of its area
 # The landing before a leg and how far it is pushed into the wall, in the order tried.
 _EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
 
@@ -70,22 +69,21 @@ class Excavation:
     def dug_before(self, level: int) -> Area:
         return self.earlier.toes[level] if self.earlier else NOTHING
 
-    def is_final(self, leg: Leg | None, level: int) -> bool:
-        """Whether it is part of the final pit's ramp, which no phase digs away."""
-        return bool(self.bounds and self.bounds.has(leg, level))
-
-    def old_legs(self, level: int) -> list[Leg]:
-        """The phase before's own, which are dug away unless a ramp still takes them."""
-        legs = self.earlier.legs[level] if self.earlier else ()
-        return [leg for leg in legs if not self.is_final(leg, level)]
-
-    def ways(self, level: int) -> list[Leg]:
-        """The legs that are there to be shared: the phase before's, then the final pit's."""
-        earlier = self.earlier.ways[level] if self.earlier else ()
-        return [*earlier, *(self.bounds.legs[level] if self.bounds else ())]
+    def ways(self, level: int) -> Sequence[Leg]:
+        """The legs of other phases that are there to be shared."""
+        return self.bounds.ways[level] if self.bounds and level < self.site.levels else ()
 
     def is_shared(self, leg: Leg | None, level: int) -> bool:
-        return leg is not None and any(map(leg.is_like, self.ways(level)))
+        return bool(self.bounds and self.bounds.has(leg, level))
+
+    def onward(self, place: complex, level: int) -> Leg | None:
+        """The shared leg that goes on from this very place."""
+        for leg in self.ways(level):
+            if len(leg.landing) and abs(leg.landing[0] - place) < TOLERANCE:
+                return leg
+            if abs(leg.centre[0] - place) < TOLERANCE:
+                return replace(leg, landing=leg.landing[:0], is_switchback=False)
+        return None
 
     def bench(self, choices: Choices, level: int, below: Bench, aim: Area) -> Bench:
         return _Level(self, choices, level, below, aim).dig() if pieces(aim) else below
@@ -139,6 +137,10 @@ class _Level:
     def room(self) -> Area | None:
         return self.pit.bounds and self.pit.bounds.for_centre_lines[self.level]
 
+    @property
+    def _dug_before(self) -> Area:
+        return self.pit.dug_before(self.level)
+
     def dig(self) -> Bench:
         site, level, below = self.site, self.level, self.below
         ramps = self._joined([*below.climbing, *self._new_ramps()])
@@ -149,8 +151,7 @@ class _Level:
             onward, is_out = self._climb(ramp, leg)
             _add_ramp(out if is_out else climbing, onward)
         for leg in self.pit.earlier.legs[level] if self.pit.earlier else ():
-            if self.pit.is_final(leg, level):
-                self._lay(replace(leg, landing=leg.landing[:0]))
+            self._lay(replace(leg, landing=leg.landing[:0]))
         toe = self._final_toe()
         wall = site.crest(toe, level)
         crest = without_islands(union([wall, *(leg.slot for leg in self.legs)]), 1.0)
@@ -203,7 +204,7 @@ class _Level:
 
     def _from_floor(self, floor: Floor, start: Start, hollow: Area) -> Ramp:
         road = self._road(start.near)
-        if (shared := self._ways(floor)) and self._makes(floor, Move.SHARE):
+        if (shared := self.pit.ways(self.level)) and self._makes(floor, Move.SHARE):
             leg = min(shared, key=lambda each: hollow.distance(spot(each.centre[0])))
             foot = Pose(complex(leg.centre[0]), complex(leg.headings[0]), leg.turn)
         else:
@@ -217,7 +218,7 @@ class _Level:
         """Less those that join another by a level road."""
         by_depth = sorted((each for each in ramps if each.leg), key=lambda each: -each.floor.depth)
         for senior, junior in combinations(by_depth, 2):
-            is_shared = self._is_sharing(senior) and self._is_sharing(junior)
+            is_shared = any(self.pit.onward(e.top.place, self.level) for e in (senior, junior))
             if is_shared or self._makes(junior.floor, Move.STAY_APART):
                 continue
             waits = self._makes(junior.floor, Move.GIVE_WAY)
@@ -238,16 +239,6 @@ class _Level:
             return self._joined([joined, *(each for each in ramps if each not in (one, other))])
         return ramps
 
-    def _is_sharing(self, ramp: Ramp) -> bool:
-        is_parting = self._makes(ramp.floor, Move.PART)
-        return not is_parting and self.pit.is_shared(ramp.leg, self.level - 1)
-
-    def _ways(self, floor: Floor) -> list[Leg]:
-        ways = self.pit.ways(self.level)
-        if self._makes(floor, Move.FINAL_ONLY):
-            return [each for each in ways if self.pit.is_final(each, self.level)]
-        return ways
-
     def _junction(self, one: Ramp, other: Ramp) -> Points | None:
         """The way from one ramp to the other, if they are near each other in one hollow."""
         road = self._road(one.top.place)
@@ -265,34 +256,22 @@ class _Level:
         return self.site.behind_berm(ramp.leg.slot, self.level) if ramp.leg else NOTHING
 
     def _leg(self, ramp: Ramp, before: list[Ramp], after: list[Ramp]) -> Leg | None:
+        if shared := self.pit.onward(ramp.top.place, self.level):
+            return shared
         road = self._road(ramp.top.place)
         waiting = [grown(spot(turnout(road, e.top).place), 0.6 * road.width) for e in after]
         taken = union([*self.roads, *(leg.slot for leg in self.legs), *waiting])
         others = [self._bulge(each) for each in (*before, *after)]
-        legs = self._candidates(ramp, road, [self.toe, taken, *others, *self.approaches])
+        legs = self._own_legs(ramp, road, [self.toe, taken, *others, *self.approaches])
+        if self._makes(ramp.floor, Move.SHARE):
+            legs = self._shared_legs(ramp, road)
         return next((leg for leg in legs if self._fits(leg, taken)), None)
 
-    def _next_dug(self, road: Road) -> Area:
-        """A leg that ends outside this has rock to go on with, whatever earlier phases took."""
-        dug = self.pit.dug_before(self.level + 1)
-        old = (leg.strip for n in (0, 1) for leg in self.pit.old_legs(self.level + n))
-        return union([dug if dug.is_empty else grown(dug, -road.face_run), *old])
-
-    @cached_property
-    def _all_dug_before(self) -> Area:
-        return self._dug_before(())
-
-    def _dug_before(self, kept: Sequence[Leg]) -> Area:
-        """What the toe must hold: that of the phase before, and the legs of it that go."""
-        gone = (e.strip for e in self.pit.old_legs(self.level) if not any(map(e.is_like, kept)))
-        return union([self.pit.dug_before(self.level), *(grown(e, 2 * TOLERANCE) for e in gone)])
-
-    def _candidates(self, ramp: Ramp, road: Road, dug: list[Area]) -> Iterator[Leg]:
-        """Legs that the ramp might take, the likeliest first."""
+    def _own_legs(self, ramp: Ramp, road: Road, dug: list[Area]) -> Iterator[Leg]:
+        """Legs that the ramp might take along the wall, the likeliest first."""
         top, floor = ramp.top, ramp.floor
-        if not self._makes(floor, Move.PART):
-            yield from self._shared(ramp, road)
-        inside = union([*dug, self._next_dug(road)])
+        # A leg must end outside what the phase before took on the next level, to go on from there.
+        inside = union([*dug, grown(self.pit.dug_before(self.level + 1), -road.face_run)])
         turns = [top.turn, -top.turn][:: -1 if self._makes(floor, Move.TURN_BACK) else 1]
         wide = _WIDE_SWING * self._makes(floor, Move.SWING_WIDE)
         long = _LONG_LANDING * self._makes(floor, Move.LINGER)
@@ -303,55 +282,33 @@ class _Level:
                 for landing, push in _EASINGS:
                     yield guide.leg(top, (landing + long) * road.width, (push + wide) * road.width)
 
-    def _shared(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
-        """The shared leg that goes on from here, or those that the ramp may drive over to."""
-        place, legs = ramp.top.place, self._ways(ramp.floor)
-        for leg in legs:
-            if abs(leg.centre[0] - place) < TOLERANCE:
-                yield replace(leg, landing=leg.landing[:0], is_switchback=False)
-            elif len(leg.landing) and abs(leg.landing[0] - place) < TOLERANCE:
-                yield leg
-        for leg in legs if self._makes(ramp.floor, Move.SHARE) else ():
-            start = turnout(road, ramp.top).place
+    def _shared_legs(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
+        """Those that the ramp can drive over to, each with the way there as its landing."""
+        start, longest = turnout(road, ramp.top).place, _LONGEST_JUNCTION * road.width
+        for leg in self.pit.ways(self.level):
             end = complex(leg.centre[0] - leg.headings[0] * 0.6 * road.width)
-            longest = _LONGEST_JUNCTION * road.width
-            way = level_road(road, start, end, self.below.crest, None, longest)
-            if way is not None:
+            if (way := level_road(road, start, end, self.below.crest, None, longest)) is not None:
                 turns_back = leg.turn != ramp.top.turn
-                yield replace(leg, landing=np.r_[place, way], is_switchback=turns_back)
+                yield replace(leg, landing=np.r_[ramp.top.place, way], is_switchback=turns_back)
 
     def _fits(self, leg: Leg, taken: Area) -> bool:
-        pit, void = self.pit, self.below.crest
-        is_final = pit.is_final(leg, self.level)
-        others = [each for each in self.legs if not leg.is_like(each)]
-        if pit.bounds and not is_final:
-            room = pit.bounds.toes[self.level]
-            if not (room.contains(leg.strip) and (leg.flat.is_empty or room.contains(leg.flat))):
-                return False
-        if not shapely.is_valid([leg.strip, leg.slot, leg.support]).all():
+        void, bounds = self.below.crest, self.pit.bounds
+        is_own = not self.pit.is_shared(leg, self.level)
+        if is_own and bounds and not bounds.toes[self.level].contains(leg.strip):
             return False
-        for each in (e for e in others if not (is_final and pit.is_final(e, self.level))):
-            pairs = (each.support, leg.flat), (each.support, leg.slot), (each.slot, leg.support)
-            if any(overlap(*pair) for pair in pairs):
-                return False
-        is_as_laid = any(leg is each for each in pit.ways(self.level))
-        if len(leg.landing) and not (is_final and is_as_laid):
-            lane = grown(leg.flat, -2 * TOLERANCE)
-            if overlap(void, lane) or overlap(leg.support, lane):
-                return False
-            if pit.bounds and not pit.bounds.toes[self.level].contains(lane):
-                return False
-        if is_final:
+        if is_own and not (
+            shapely.is_valid([leg.strip, leg.slot, leg.support]).all()
+            and not any(overlap(e, leg.support) for e in (void, taken, self._dug_before))
+            and not any(overlap(each, leg.run_out) for each in self.approaches)
+            and not any(overlap(each.support, leg.slot) for each in self.legs)
+        ):
+            return False
+        if not len(leg.landing):
             return True
-        if overlap(void, leg.support):
+        lane = grown(leg.flat, -TOLERANCE)
+        if any(overlap(e, lane) for e in (void, *(each.support for each in (leg, *self.legs)))):
             return False
-        if pit.is_shared(leg, self.level):
-            # It would otherwise stand as a ridge in this phase's pushback.
-            behind = self.toe.intersection(leg.support_to_wall.buffer(0))
-            return bool(behind.area < _MOST_LEFT * leg.strip.area)
-        if overlap(taken, leg.support) or overlap(self._all_dug_before, leg.support):
-            return False
-        return not any(overlap(each, leg.run_out) for each in self.approaches)
+        return not bounds or bool(bounds.toes[self.level].contains(lane))
 
     def _lay(self, leg: Leg) -> None:
         if not any(map(leg.is_like, self.legs)):
@@ -379,7 +336,7 @@ class _Level:
         return onward.extended(points[kept], heights[kept]), is_out
 
     def _final_toe(self) -> Area:
-        site, below, before = self.site, self.below, self._dug_before(self.legs)
+        site, below, before = self.site, self.below, self._dug_before
         bulges = [site.behind_berm(leg.slot, self.level) for leg in below.legs]
         beside = [area for leg in self.legs for area in self._between(leg)]
         toe = self.pit.bounded(union([self.toe, *bulges, *self.approaches, *beside]), self.level)

@@ -100,6 +100,11 @@ class Leg:
         """Whether they are one climb, whatever their landings."""
         return self.centre is other.centre
 
+    def is_a_ridge_in(self, toe: Area) -> bool:
+        """Whether this toe would leave it standing, with the pit on both sides."""
+        behind = self.side(self.road.reach + self.road.width / 2)
+        return bool(shapely.contains_xy(toe, behind.real, behind.imag).mean() >= 0.5)
+
     def side(self, distance: float | Floats) -> Points:
         """A line beside the centre: toward the wall, or if negative toward the pit."""
         return self.centre - 1j * self.turn * self.headings * distance

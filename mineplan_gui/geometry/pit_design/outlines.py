@@ -1,13 +1,11 @@
-"""A shell's smoothed outline on each level, and the room that protected ground leaves."""
+"""A shell's smoothed outline on each level."""
 
-from collections.abc import Sequence
 
 import numpy as np
 import shapely
 
 from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.geometry.pit_design.shapes import (
-    NOTHING,
     TOLERANCE,
     Area,
     areas_below,
@@ -19,7 +17,6 @@ from mineplan_gui.geometry.pit_design.site import Site
 _BLUR = 0.6  # columns
 _RIM = 4  # columns
 _NARROWEST_FLOOR = 0.9  # ramp widths
-_FAR = 1e6
 
 
 def shell_outlines(site: Site, floor: Floats, share: float) -> list[Area]:
@@ -58,12 +55,3 @@ def columns_area(marked: Mask, cell: complex) -> Area:
     return union(shapely.box(x[::2], y, x[1::2], y + cell.imag)).simplify(0)
 
 
-def room_beside(site: Site, protected: Sequence[Area]) -> list[Area]:
-    """Where each level's toe may lie, if no wall above it is to touch what is protected."""
-    everywhere, kept, room = shapely.box(-_FAR, -_FAR, _FAR, _FAR), NOTHING, []
-    for level in reversed(range(site.levels)):
-        face_run, berm, _ = site.widest(level)
-        kept = grown(union([kept, protected[level]]), face_run + 2 * TOLERANCE).simplify(TOLERANCE)
-        room.append(everywhere.difference(kept))
-        kept = grown(kept, berm)
-    return room[::-1]

@@ -13,7 +13,7 @@ import shapely
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.benches import Start
 from mineplan_gui.geometry.pit_design.excavation import Excavation
-from mineplan_gui.geometry.pit_design.legs import Leg, Pose, Road
+from mineplan_gui.geometry.pit_design.legs import Pose, Road
 from mineplan_gui.geometry.pit_design.shapes import Area, Points, evenly, headings, pieces
 from mineplan_gui.geometry.pit_design.site import Site, Worth
 
@@ -22,7 +22,8 @@ _SPACING = 0.8  # ramp widths
 _SWITCHBACK, _SWITCHBACK_PRICE = 4.0, 6.0  # ramp widths of road that cost as much
 # What it adds, in usual costs, to have the bounds within so many ramp widths of the centre line.
 # A switchback needs the last.
-_EDGES = {0.0: 1.5, 0.5: 1.5, 1.4: 0.5, 2.3: 0.3}
+_EDGES = {0.3: 1.5, 0.5: 1.5, 1.0: 0.5, 2.0: 0.3}
+_MOST_TURNS = 1.5
 _SHUNNED = 3  # levels
 _NO_ROOM, _MISSED_EXIT = 3.0, 30.0  # times the usual cost of a length of ramp
 
@@ -47,33 +48,32 @@ class WallCosts:
         costs = np.concatenate([each.cost for each in self.levels])
         self.usual = max(float(np.abs(costs).mean()), 1e-9)
         self.typical: list[float] = []
-        self.squeeze: list[Floats] = []  # in each direction: the cost of nearness to the bounds
+        self.squeeze: list[Floats] = []  # the cost of nearness to the bounds
         self.cramped: list[Mask] = []  # too near the bounds for a switchback
         for level, each in enumerate(self.levels):
             each.cost[:] = np.maximum(each.cost, 0) + self.usual / 50
             self.typical.append(float(each.cost.sum()) / max(len(each.cost), 1))
             self.cramped.append(np.zeros(len(each.cost), bool))
-            self.squeeze.append(np.zeros((2, len(each.cost))))
+            self.squeeze.append(np.zeros(len(each.cost)))
             if pit.bounds:
-                self._add_squeeze(pit.bounds.toes[level], pit.ways(level), level)
+                self._add_squeeze(pit.bounds.toes[level], level)
 
-    def _add_squeeze(self, room: Area, shared: Sequence[Leg], level: int) -> None:
-        """A ramp that is already there needs no room, if it is taken the way that it climbs."""
+    def _add_squeeze(self, room: Area, level: int) -> None:
         here, width = self.levels[level], self.site.ramp_width
-        edges = here.places + here.outward * np.array(list(_EDGES))[:, None] * width
+        # Each turn of a ramp below will have pushed the wall out by its width.
+        turns = sum(self.site.leg_length / (_SPACING * width * len(e.cost)) for e in self.levels[:level] if len(e.cost))
+        distances = np.array(list(_EDGES)) + [0, 1, 1, 1] * np.array(min(turns, _MOST_TURNS))
+        edges = here.places + here.outward * distances[:, None] * width
         shapely.prepare(room)
         is_out = ~shapely.contains_xy(room, edges.real, edges.imag)
         self.cramped[level] = is_out[-1]
         self.squeeze[level][:] = self.usual * (list(_EDGES.values()) @ is_out)
-        for leg in shared:
-            is_beside = np.abs(here.places[:, None] - leg.centre).min(axis=1) < width
-            self.squeeze[level][TURNS.index(leg.turn), is_beside] = 0.0
 
     def shun(self, place: complex, level: int) -> None:
         """Make it costly to pass near a place where a ramp has stuck."""
         for near in filter(self.has, range(max(level - _SHUNNED, 0), level + _SHUNNED)):
             is_near = np.abs(self.levels[near].places - place) < 1.5 * self.site.leg_length
-            self.squeeze[near][:, is_near] += _NO_ROOM * self.usual
+            self.squeeze[near][is_near] += _NO_ROOM * self.usual
 
     def _add_slabs(self, worth: Worth, toes: Sequence[Area]) -> None:
         site, width = self.site, self.site.ramp_width
@@ -199,7 +199,7 @@ class Routes:
             inside = np.maximum(length - bend * site.ramp_width / 2, length / 4) + 1e-3
             rise = inside / site.leg_length
             share = np.minimum((1 - climbed) / rise, 1.0) * going
-            total += (here.cost + walls.squeeze[level][way])[at] * length * share
+            total += (here.cost + walls.squeeze[level])[at] * length * share
             climbed = np.where(share < 1, np.maximum(climbed, going), climbed + rise)
             at = np.where(share > 0.5, ahead, at)
             is_out |= ground[at] <= (level + climbed) * site.bench_height + 1e-6

@@ -7,7 +7,6 @@ are ranked by what they have paid, what the walls above will pay, and what their
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ import numpy as np
 from mineplan_gui.geometry.pit_design.benches import Bench, Choice, Choices, Move, Ramp, Start
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, find_floors
+from mineplan_gui.geometry.pit_design.legs import Leg
 from mineplan_gui.geometry.pit_design.prospects import Prospects
 from mineplan_gui.geometry.pit_design.route_costs import TURNS, Routes, WallCosts
 from mineplan_gui.geometry.pit_design.shapes import Area, spot
@@ -23,8 +23,12 @@ from mineplan_gui.progress import Progress
 _SAVED_BY_JOINING = 0.8  # of a ramp's cost above the level where its floor opens into another
 _STAGE = "Designing benches and ramps"
 _MOST_RETREATS, _RETREAT = 2, 5  # and the levels that the first goes back
+import os
+
+# How much dearer than going on a switchback may look, and still be tried.
+_FREE_TURN, _CRAMPED_TURN = 1.05, float(os.environ.get('T',2.0))
 _UNREACHED = 10  # times the pit's worth
-_HOPELESS = 0.4  # of what the leader's ramps have yet to cost
+_HOPELESS = float(os.environ.get('H',.4))  # of what the leader's ramps have yet to cost
 
 @dataclass(frozen=True, eq=False)
 class Layout:
@@ -38,6 +42,10 @@ class Layout:
     @property
     def top(self) -> Bench:
         return self.benches[-1] if self.benches else Bench()
+
+    def takes(self, leg: Leg | None, level: int) -> bool:
+        legs = self.benches[level].legs if level < len(self.benches) else ()
+        return leg is not None and any(map(leg.is_like, legs))
 
 
 class _Opening(NamedTuple):
@@ -54,8 +62,9 @@ class _Opening(NamedTuple):
 class RampSearch:
     """The search in one pit. With an `exit`, the ramp of the floor that it suits heads there."""
 
-    def __init__(self, pit: Excavation, exit: complex | None, progress: Progress) -> None:
-        self.pit, self.progress = pit, progress
+    def __init__(self, pit: Excavation, exit: complex | None, progress: Progress, fallback: Layout | None = None) -> None:
+        self.fallback = fallback
+        self.pit, self.exit, self.progress = pit, exit, progress
         self.plain = pit.dig({})
         toes = [bench.toe for bench in self.plain]
         self.floors = [e for e in find_floors(pit.site, toes) if e.depth > BENCHES_WITHOUT_RAMP]
@@ -63,13 +72,20 @@ class RampSearch:
         self._whole_worth = max((abs(bench.value) for bench in self.plain), default=0.0)
         if not self.floors:
             return
-        self.free = self.to_exit = Routes(walls := WallCosts(pit, toes))
         if exit is not None:
-            self.to_exit = Routes(walls, exit)
             self.exit_floor = min(
                 self.floors, key=lambda each: each.hollows[0].distance(spot(exit)) / each.depth
             )
+        self._following_costs: dict[int, float] = {}
         self._known: dict[tuple[Floor, int], _Opening] = {}
+
+    @cached_property
+    def free(self) -> Routes:
+        return Routes(WallCosts(self.pit, [bench.toe for bench in self.plain]))
+
+    @cached_property
+    def to_exit(self) -> Routes:
+        return self.free if self.exit is None else Routes(self.free.walls, self.exit)
 
     @cached_property
     def prospects(self) -> Prospects:
@@ -79,7 +95,8 @@ class RampSearch:
         """What a beam this wide finds, the best first. If all ramps stick, one that is `stuck`."""
         if not self.floors:
             return [self.dug({})]
-        beams = [[Layout(self._first_choices(without_ramp), ())]]  # by level
+        choices = {e: Choice() if e in without_ramp else self._first_choice(e) for e in self.floors}
+        beams = [[Layout(choices, ())]]  # by level
         finished: list[Layout] = []
         first, retreats = self.floors[0].level, 0
         while beams[-1]:
@@ -108,15 +125,19 @@ class RampSearch:
             routes.reckon()
         self._known.clear()
 
-    @property
-    def promise(self) -> float:
-        """The value that the estimates foresee."""
-        return self.plain[-1].value - sum(self._opening(floor, 0).cost for floor in self.floors)
-
     def following(self) -> Layout:
-        """With the final pit's ramp all the way."""
-        moves = frozenset(product(range(self.pit.site.levels), (Move.SHARE, Move.FINAL_ONLY)))
-        return self.dug({f: c._replace(moves=moves) for f, c in self._first_choices(()).items()})
+        """With the ramps that the bounds bring, all the way."""
+        moves = frozenset((level, Move.SHARE) for level in range(self.pit.site.levels))
+        anywhere = Choice(0, Start(0j, 1), moves)
+        return self.dug(dict.fromkeys(self.floors, anywhere))
+
+    def _following_cost(self, following: Layout, level: int) -> float:
+        """Of keeping to the final pit's ramp from this level on."""
+        if level not in self._following_costs:
+            below = following.benches[:level][-1]
+            foreseen = self.score(below) + self.prospects.value(below.crest, level)
+            self._following_costs[level] = max(foreseen - following.score, 0.0)
+        return self._following_costs[level]
 
     def dug(self, choices: Choices, outlines: Sequence[Area] | None = None) -> Layout:
         self.progress.check()
@@ -129,16 +150,21 @@ class RampSearch:
             return -np.inf
         against = top.unreached * _UNREACHED * self._whole_worth
         for ramp in (*top.climbing, *top.out):
-            against += ramp.switchbacks * self.free.switchback_price
+            against += ramp.switchbacks and ramp.switchbacks * self.free.switchback_price
             if self.exit_floor in ramp.lines and ramp in top.out:
                 against += float(self.to_exit.miss(np.array([ramp.top.place]))[0])
         return top.value - against
 
-    def _first_choices(self, without_ramp: Collection[Floor]) -> Choices:
-        return {
-            floor: Choice(0, None if floor in without_ramp else self._opening(floor, 0).starts[0])
-            for floor in self.floors
-        }
+    def _first_choice(self, floor: Floor) -> Choice:
+        """A floor that has an earlier phase's ramp keeps it."""
+        for skipped, hollow in enumerate(floor.hollows):
+            level = floor.level + skipped
+            kept = self.pit.earlier.legs[level] if self.pit.earlier else ()
+            if any(hollow.distance(spot(leg.centre[0])) < 1 for leg in kept):
+                return Choice(skipped, Start(0j, 1)).making(level, Move.SHARE)
+            if hollow.intersects(self.pit.dug_before(level)):
+                break
+        return Choice(0, self._opening(floor, 0).starts[0])
 
     def _children(self, parent: Layout, width: int) -> list[Layout]:
         level = len(parent.benches)
@@ -165,7 +191,8 @@ class RampSearch:
     ) -> Iterator[Choices]:
         """What else might be done for a floor on this level."""
         level, choice = len(parent.benches), usual.choices[floor]
-        if choice.start and level == floor.level + choice.skipped and _needs_ramp(floor, level):
+        is_open = choice.start and not choice.moves and level == floor.level + choice.skipped
+        if is_open and _needs_ramp(floor, level):
             yield from ({floor: each} for each in self._openings(floor, choice, level, width))
         for junior, senior in usual.top.junctions:
             if junior is floor:
@@ -175,36 +202,33 @@ class RampSearch:
                 yield {floor: choice.making(level, Move.STAY_APART)}
         for ramp in parent.top.climbing:
             if ramp.floor is floor:
-                for moves in self._moves(ramp, level, usual.top, aim):
-                    yield {floor: choice.making(level, *moves)}
+                for move in self._moves(ramp, level, usual.top, aim):
+                    yield {floor: choice.making(level, move)}
 
     def _openings(self, floor: Floor, choice: Choice, level: int, width: int) -> Iterator[Choice]:
         skipped = choice.skipped
         count = 2 * width if floor is self.floors[0] and not skipped else 4
         starts = self._opening(floor, skipped).starts[:count]
         yield from (choice._replace(start=each) for each in starts if each != choice.start)
-        if shared := self.pit.shared_legs(floor.hollows[skipped], level):
+        if self.pit.shared_legs(floor.hollows[skipped], level):
             yield choice.making(level, Move.SHARE)
-            if len({self.pit.is_final(leg, level) for leg in shared}) > 1:
-                yield choice.making(level, Move.SHARE, Move.FINAL_ONLY)
         if not self.pit.dug_before(level).intersects(floor.hollows[skipped]):
             yield Choice(skipped + 1, self._opening(floor, skipped + 1).starts[0])
 
-    def _moves(self, ramp: Ramp, level: int, usual: Bench, aim: Area) -> Iterator[tuple[Move, ...]]:
-        routes, top = self._routes(ramp.lines), ramp.top
-        is_stuck = usual.stuck is not None
+    def _moves(self, ramp: Ramp, level: int, usual: Bench, aim: Area) -> Iterator[Move]:
+        if self.pit.onward(ramp.top.place, level):
+            return  # A shared ramp has no landing at which to turn off.
+        routes, top, is_stuck = self._routes(ramp.lines), ramp.top, usual.stuck is not None
         onward, back = (routes.cost(top, level, turn) for turn in (top.turn, -top.turn))
-        if self.pit.is_shared(ramp.leg, level - 1):
-            yield (Move.PART,)
-        elif self.pit.ways(level) and (is_stuck or self.pit.shared_legs(aim, level)):
-            yield (Move.SHARE,)
-        if is_stuck or back < 1.05 * onward:
-            yield (Move.TURN_BACK, Move.PART)
+        if self.pit.ways(level) and (is_stuck or self.pit.shared_legs(aim, level)):
+            yield Move.SHARE
+        if is_stuck or back < (_CRAMPED_TURN if self.pit.bounds else _FREE_TURN) * onward:
+            yield Move.TURN_BACK
         if is_stuck:
-            yield (Move.STAY_APART,)
-            yield (Move.SWING_WIDE, Move.PART)
+            yield from [Move.STAY_APART] * (len(usual.climbing) > 1)
+            yield Move.SWING_WIDE
         elif routes is not self.free:
-            yield (Move.LINGER, Move.PART)
+            yield Move.LINGER
 
     def _routes(self, floors: Collection[Floor]) -> Routes:
         return self.to_exit if self.exit_floor in floors else self.free
@@ -217,6 +241,8 @@ class RampSearch:
         for ramp in top.climbing:
             routes = self._routes(ramp.lines)
             cost = min(routes.cost(ramp.top, level, turn) for turn in TURNS)
+            if self.fallback and self.fallback.takes(ramp.leg, level - 1):
+                cost = self._following_cost(self.fallback, level)
             to_go += max(cost - self._opening(ramp.floor, 0).saving * (level <= ramp.floor.top), 0.0)
         for floor, choice in choices.items():
             if choice.start and level <= floor.level + choice.skipped:

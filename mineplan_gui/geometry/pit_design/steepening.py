@@ -63,7 +63,7 @@ class Crossings:
             ring, own = np.r_[ring, ring[:1]], np.r_[own, own[:1]]
             for run in np.split(np.arange(len(ring)), np.flatnonzero(np.diff(own)) + 1):
                 if own[run[0]] and len(run) > 1:
-                    bands.append(shapely.buffer(line(ring[run]), share * width * own[run[0]], 4))
+                    bands.append(shapely.buffer(line(ring[run]), share * width * own[run[0]], quad_segs=4))
         return with_wide_floors(self.site, outline.difference(union(bands).difference(ore)))
 
 

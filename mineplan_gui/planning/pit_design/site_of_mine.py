@@ -9,8 +9,8 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.ground import column_tops
-from mineplan_gui.geometry.pit_design.benches import Bounds
-from mineplan_gui.geometry.pit_design.outlines import columns_area, room_beside
+from mineplan_gui.geometry.pit_design.bounds import Bounds
+from mineplan_gui.geometry.pit_design.outlines import columns_area
 from mineplan_gui.geometry.pit_design.shapes import grown
 from mineplan_gui.geometry.pit_design.site import Profile, Site
 from mineplan_gui.model.units import METRES, Angles
@@ -76,7 +76,7 @@ class MineSite:
             columns_area(np.asarray(marked[self.overlaps(level) > 0].any(axis=0)), self._cell)
             for level in range(site.levels)
         ]
-        return Bounds(room_beside(site, areas), [()] * site.levels, site.ramp_width)
+        return Bounds.beside(site, areas)
 
     @cached_property
     def exit(self) -> complex | None:
