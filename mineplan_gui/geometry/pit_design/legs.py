@@ -27,6 +27,7 @@ from mineplan_gui.geometry.pit_design.site import Site
 
 # In ramp widths:
 _STEP, _LOOK_AHEAD, _SWITCHBACK_RADIUS, _NOSE_RADIUS, _LONGEST_LANDING = 1 / 3, 1.5, 0.75, 2.0, 30
+_SLACK = 0.999  # of the gradient, for the rounding of coordinates
 # Between cross-sections a bend is a chord, and so narrower.
 _CHORD_ALLOWANCE = 1.012
 
@@ -214,7 +215,7 @@ class Guide:
             inward = self.turn * self._bend(poses[-1], number, offset)
             bend = self.turn * max(-1 / to_wall, min(inward, 1 / to_pit))
             # The gradient holds on the inside of a bend, where the road is shortest.
-            rate = (1 - abs(bend) * road.half) * math.cos(bend * step / 2) / length
+            rate = (1 - abs(bend) * road.half) * math.cos(bend * step) / length * _SLACK
             is_last = climbed[-1] + 1.3 * step * rate >= 1
             poses.append(poses[-1].moved((1 - climbed[-1]) / rate if is_last else step, bend))
             climbed.append(1.0 if is_last else climbed[-1] + step * rate)

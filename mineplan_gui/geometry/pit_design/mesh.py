@@ -7,7 +7,9 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 
-_MOST_FLIPS = 12  # rounds
+_MOST_FLIPS, _MOST_NUDGES = 12, 300  # rounds
+_NUDGE = 0.1  # the most that one triangle moves a corner in a round
+_SLIVER = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +100,42 @@ class Mesh:
             mesh = replace(mesh, triangles=triangles)
         return mesh
 
+    def nudged(self, steepest: Floats, is_fixed: Mask) -> Mesh:
+        """With corners moved in plan, as little as will do, until no triangle is too steep.
+
+        A triangle's normal n must keep to |(nx, ny)| ≤ steepest × nz, which also keeps a level
+        one from folding over. Each round projects those that fail onto that limit.
+        """
+        points, near = self.points.copy(), np.arange(len(self.triangles))
+        least_area = np.minimum(_normals(points[self.triangles])[:, 2] / 10, _SLIVER)
+        has_moved = np.zeros(len(points), bool)
+        for _ in range(_MOST_NUDGES):
+            corners, limit = points[self.triangles[near]], steepest[self.patch[near]]
+            normals = _normals(corners)
+            rise = np.hypot(normals[:, 0], normals[:, 1])
+            room = np.where(rise > 1e-9, normals[:, 2], normals[:, 2] - least_area[near])
+            if not (fails := rise > limit * room + 1e-9).any():
+                break
+            excess = (rise - limit * (0.997 * room - least_area[near] / 2 * (rise <= 1e-9)))[fails]
+            along = np.c_[normals[:, :2] / np.maximum(rise, 1e-9)[:, None], -limit][fails]
+            opposite = np.roll(corners[fails], -1, axis=1) - np.roll(corners[fails], -2, axis=1)
+            numbers = self.triangles[near[fails]]
+            pulls = np.cross(opposite, along[:, None])[..., :2] * ~is_fixed[numbers][..., None]
+            steps = pulls * (excess / np.maximum((pulls**2).sum(axis=(1, 2)), 1e-12))[:, None, None]
+            shared = np.bincount(numbers.ravel(), minlength=len(points))[numbers][..., None]
+            np.subtract.at(points[:, :2], numbers, steps.clip(-_NUDGE, _NUDGE) / np.sqrt(shared))
+            if not has_moved[numbers].all():
+                has_moved[numbers] = True
+                near = np.flatnonzero(has_moved[self.triangles].any(axis=1))
+        return replace(self, points=points)
+
+
+def _normals(corners: Floats) -> Floats:
+    return np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+
 
 def slopes(corners: Floats) -> Floats:
     """Rise over run of [triangle, corner, xyz]; infinite unless it runs anticlockwise."""
-    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals = _normals(corners)
     run = np.maximum(normals[:, 2], 1e-12)
     return np.where(normals[:, 2] > 1e-12, np.hypot(normals[:, 0], normals[:, 1]) / run, np.inf)

@@ -21,7 +21,7 @@ from mineplan_gui.geometry.pit_design.shapes import (
 )
 
 # The chords of a rounded corner lie a little inside its arc, and must not steepen the face.
-_CHORD_ALLOWANCE = 1.012
+CHORD_ALLOWANCE = 1.012
 
 
 class Profile(NamedTuple):
@@ -33,7 +33,7 @@ class Profile(NamedTuple):
 
     @classmethod
     def of(cls, height: float, face_angle: float, berm: float) -> Profile:
-        run = _CHORD_ALLOWANCE * height / math.tan(math.radians(face_angle))
+        run = CHORD_ALLOWANCE * height / math.tan(math.radians(face_angle))
         return cls(run, berm + TOLERANCE)
 
 

@@ -21,9 +21,10 @@ from mineplan_gui.geometry.pit_design.shapes import (
     spot,
     union,
 )
-from mineplan_gui.geometry.pit_design.site import Site
+from mineplan_gui.geometry.pit_design.site import CHORD_ALLOWANCE, Site
 
 _PRECISION = 1e-4  # to which strings are joined
+_HEIGHT_DIGITS = 4
 _HAIR = 0.02  # a point so near the ground is on it
 _MOST_HALVINGS = 14
 
@@ -44,8 +45,13 @@ class PitSurface:
         patches = shapely.get_parts(shapely.polygonize(shapely.get_parts(noded)))
         parts, levels = _labels(patches, benches)
         face_runs = np.array([min(each.face_run for each in own) for own in site.profiles])
-        steepest = np.where(parts == Part.FACE, 1.012 * site.bench_height / face_runs[levels], 9e9)
+        steepest = CHORD_ALLOWANCE * site.bench_height / face_runs[levels]
         mesh = _triangulated(patches, strings).eased(steepest)
+        # Where offsets fold into a corner, a triangle across it may still be a little too steep.
+        is_fixed = np.zeros(len(mesh.points), bool)
+        is_sloping = np.ptp(mesh.points[mesh.triangles, 2], axis=1) > 0
+        is_fixed[mesh.triangles[is_sloping & (parts[mesh.patch] == Part.RAMP)]] = True
+        mesh = mesh.nudged(steepest, is_fixed)
         return cls(mesh, parts, levels)._at_the_ground(site, _roadway(site, benches[-1]))
 
     @property
@@ -185,6 +191,7 @@ def _triangulated(patches: Any, strings: Any) -> Mesh:
     along = _plan(end) - _plan(start)
     share = ((places - _plan(start)) / np.where(along == 0, 1, along)).real.clip(0, 1)
     heights = start[:, 2] + share * (end[:, 2] - start[:, 2])
+    heights = heights.round(_HEIGHT_DIGITS)
     return Mesh(np.column_stack([as_xy(places), heights]), numbers.reshape(-1, 3), patch)
 
 
