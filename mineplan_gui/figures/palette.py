@@ -13,12 +13,12 @@ PIT_WALL = "#CFCCC8"
 LEAN_HOLE = "#8C9096"
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
 RAMP = "viridis"
-HAUL_ROAD, STRING, TOE = "#FFFFFF", "#2A2622", "#6B665F"
+HAUL_ROAD, RIM = "#FFFFFF", "#2A2622"
 # Once round the colour wheel, from warm to cool. Lightness falls, rises and falls again, so that
 # hues which a colour-blind eye confuses differ in that.
 _PHASES = (
     *("FFD94F", "E48C31", "C44D36", "964B6F", "3A63AC", "559DD1"),
-    *("A5DEEA", "5AD5B0", "2C8C61", "135147", "655612", "AD9B5F"),
+    *("A5DEEA", "5AD5B0", "2C8C61", "135147", "655612", "B0985F"),
 )
 # Okabe and Ito's set, then four of Paul Tol's.
 _CATEGORIES = (

@@ -44,7 +44,7 @@ def smooth_walls(lowest: Ints, ground: Floats, grid: Grid) -> Floats:
     steps = np.where(
         is_dug, lowest * height, ground + np.minimum(beyond, _HIGHEST_BEYOND_RIM * height)
     )
-    low = np.where(is_dug, steps, ground) - _PLAY * height
+    low = np.where(is_dug, steps, (ground / height).round() * height) - _PLAY * height
     high = np.where(is_dug, np.minimum(steps + _PLAY * height, (steps + 9 * ground) / 10), np.inf)
     return _relaxed(steps, np.maximum(low, 0), high, _WALL_ROUNDS)
 

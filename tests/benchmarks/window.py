@@ -1,9 +1,10 @@
 """Time the real window: its stalls, Cancel, and building scenes. It needs a display.
 
-    python tests/benchmarks/window.py [CASE]
+    python tests/benchmarks/window.py [CASE] [--slider]
 
 A stall is the gap between two ticks of a 5 ms timer. Painting the 3D view is timed apart, since
-without a graphics card it says little about a planner's computer.
+without a graphics card it says little about a planner's computer. With --slider, only
+the steps of the slider are timed, from the move until the new picture is painted.
 """
 
 import argparse
@@ -109,6 +110,40 @@ def time_scenes(window, title, actions):
     report("  in CPU time", cpu)
 
 
+def time_slider(window, study):
+    """Each step is new, so none is remembered. The first sight has dug the last phase already."""
+    viewing, view = window.context.viewing, window.scene.view
+
+    def settle(action):
+        watch(action, lambda: window.is_idle and view.is_still)
+
+    def step(dig):
+        started, shown, painted = time.perf_counter(), len(HANDOVERS), []
+
+        def is_painted():
+            if len(HANDOVERS) > shown and not painted:
+                view.repaint()
+                painted.append(time.perf_counter() - started)
+            return bool(painted)
+
+        watch(lambda: viewing.select(dig), is_painted)
+        return painted[0], BUILDS[-1][1] + HANDOVERS[-1][1], PAINTS[-1][0]
+
+    for mode in ("single", "pair"):
+        settle(lambda: window.documents.open(study))
+        settle(lambda mode=mode: viewing.change(mode=mode))
+        settle(window.runner.run_current)
+        for by in ("phase", "shell", "period"):
+            if count := viewing.steps(by):
+                settle(lambda by=by: viewing.select(Dig(by)))
+                steps = range(1, count + 1, max(count // 10, 1))
+                whole, built, painted = zip(*(step(Dig(by, each)) for each in steps), strict=True)
+                report(f"Slider step by {by}, {mode}", whole)
+                report("  building, in CPU time", built)
+                report("  painting", painted)
+        window.context.workspace.mark_saved(window.context.project, study)
+
+
 def measure(window, study):
     workspace, viewing = window.context.workspace, window.context.viewing
     opening = time_stalls(window, "Open", lambda: window.documents.open(study))
@@ -135,7 +170,9 @@ def measure(window, study):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("case", nargs="?", default="mclaughlin")
-    study = CASES / parser.parse_args().case / "study.toml"
+    parser.add_argument("--slider", action="store_true")
+    asked = parser.parse_args()
+    study = CASES / asked.case / "study.toml"
     ask_for_modern_opengl()
     QApplication(sys.argv[:1])
     shorten_thread_switch_interval()
@@ -145,7 +182,7 @@ def main():
         window.resize(1600, 960)
         watch(window.show, lambda: window.is_idle)
         try:
-            measure(window, study)
+            (time_slider if asked.slider else measure)(window, study)
         finally:
             window.shut_down()
 

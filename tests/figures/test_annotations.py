@@ -1,5 +1,7 @@
 """The words and marks over a 3D view. Nothing is rendered, so no OpenGL is needed."""
 
+import re
+
 import pytest
 from vtkmodules.vtkRenderingCore import vtkRenderer
 
@@ -17,9 +19,9 @@ SIZE = (800, 600)
 
 def written(subject, view, zoom=1.0, size=SIZE, cut=None):
     scene = build_scene(subject, Look(blocks=Layer(), cut=cut), PictureCache(), Progress())
-    camera = frame_camera(Camera((0, 0, 0), 1.0, *STANDARD_VIEWS[view]), scene.grid, *size)
+    camera = frame_camera(Camera().standard(view), scene, *size)
     overlay = Overlay(vtkRenderer())
-    Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *size).draw(with_axes=True)
+    Annotator(overlay, scene, camera.zoomed(zoom), LIGHT, *size).draw(True, None, None)
     overlay.finish()
     return overlay.texts
 
@@ -42,7 +44,8 @@ def test_a_rotated_plan_is_labelled_in_world_coordinates():
 
 
 def ticks_of(texts, suffix):
-    return [float(text[:-2].replace(",", "")) for text in texts if text.endswith(f" {suffix}")]
+    ticks = (text for text in texts if re.fullmatch(rf"[\d,.]+ {suffix}", text))
+    return [float(text[:-2].replace(",", "")) for text in ticks]
 
 
 @pytest.mark.parametrize(("view", "suffixes"), [("Plan", "EN"), ("Looking north", "Em")])
@@ -57,3 +60,14 @@ def test_the_axes_hug_what_a_cut_leaves():
     middle = subject.model.grid.origin[0] + 70
     assert min(ticks_of(written(subject, "Plan", cut=Cut(0, 7)), "E")) >= middle
     assert max(ticks_of(written(subject, "Plan", cut=Cut(0, 7, True)), "E")) <= middle
+
+
+def test_a_plan_is_true_to_scale_and_has_no_axis_of_elevation():
+    assert Camera().standard("Plan").orthographic
+    assert not Camera(orthographic=True).standard("Oblique").orthographic
+    scene = build_scene(subject_of("rotated"), Look(blocks=Layer()), PictureCache(), Progress())
+    for orthographic in (True, False):
+        overlay = Overlay(vtkRenderer())
+        camera = frame_camera(Camera(dip=90, orthographic=orthographic), scene, *SIZE)
+        Annotator(overlay, scene, camera, LIGHT, *SIZE).draw(True, None, None)
+        assert not [text for text in overlay.texts if re.fullmatch(r"3\d\d m", text)]

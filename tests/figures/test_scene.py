@@ -45,7 +45,7 @@ def volume(*meshes):
 
 
 def scene_of(subject, **look):
-    return build_scene(subject, Look(**look), PictureCache(), Progress())
+    return build_scene(subject, Look(surface="blocks", **look), PictureCache(), Progress())
 
 
 @settings(max_examples=150)
@@ -122,7 +122,8 @@ def test_the_difference_names_what_sets_the_pits_apart(design, scenario, expecte
 
 
 def side_by_side(subjects, as_difference=False, **look):
-    return build_scenes(subjects, Look(**look), as_difference, PictureCache(), Progress())
+    look = Look(surface="blocks", **look)
+    return build_scenes(subjects, look, as_difference, PictureCache(), Progress())
 
 
 def test_a_shell_is_never_shown_as_the_stochastic_pit():

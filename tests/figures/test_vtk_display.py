@@ -1,5 +1,6 @@
 """Picking and text size on a stage. Nothing is rendered, so no OpenGL is needed."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -31,9 +32,8 @@ def staged(subject, scale, dpi=72):
     stage.show(
         build_scenes([subject] * 2, Look(Dig("phase", 0)), False, PictureCache(), Progress())
     )
-    camera = frame_camera(
-        Camera(bearing=70, dip=90, orthographic=True), subject.model.grid, SIDE, SIDE
-    )
+    camera = Camera(bearing=70, dip=90, orthographic=True)
+    camera = frame_camera(camera, replace(stage.scenes[0], frame=None), SIDE, SIDE)
     stage.compose(camera, LIGHT, (2 * SIDE, SIDE), scale)
     return stage, camera, window
 
@@ -49,8 +49,9 @@ def test_a_click_on_a_rotated_grid_finds_the_top_block_under_it(place, scale):
         world = np.array([[5e5 + x * cosine + y * sine, 7e6 - x * sine + y * cosine, 300]])
         at = (camera.project(world)[0] + [place + 0.5, 0.5]) * SIDE * scale
         top = np.flatnonzero(rock[:, row, column])[-1]
-        assert stage.cell_at(place, *at) == (top * 12 + row) * 14 + column
-    assert stage.cell_at(place, place * SIDE * scale + 2, 2) is None
+        assert stage.pick(place, *at).cell == (top * 12 + row) * 14 + column
+        assert stage.pick(place, *at).point[:2] == pytest.approx(world[0, :2], abs=0.5)
+    assert stage.pick(place, place * SIDE * scale + 2, 2) is None
 
 
 @pytest.mark.parametrize(("scale", "dpi"), [(2, 144), (2, 72), (1.5, 108), (3, 300)])

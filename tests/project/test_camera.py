@@ -66,7 +66,7 @@ def test_zooming_holds_the_point_under_the_pointer(camera, factor):
 def test_framing_shows_the_whole_grid_and_fills_the_picture(camera, count, picture):
     grid = Grid(FOCUS, (10.0, 10.0, 5.0), count, 30.0)
     corners = grid.to_world(np.array(list(product((0, 1), repeat=3))) * grid.extent)
-    seen = camera.framing(grid, *picture).project(corners) * min(picture) / picture
+    seen = camera.framing(corners, *picture).project(corners) * min(picture) / picture
     assert 0.3 < np.abs(seen).max() <= 0.5
 
 

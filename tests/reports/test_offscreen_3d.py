@@ -97,3 +97,9 @@ def test_a_hung_driver_can_be_cancelled(monkeypatch):
 def test_an_impossible_size_is_refused():
     with pytest.raises(InputError, match="cannot be 0 × 20"):
         next(render_shots([Shot([scene()], None, (0, 20))], Progress()))
+
+
+def test_the_start_of_mining_crosses_to_the_child():
+    subject = Subject("Steered", MODEL, study_of(MODEL, phases={"start": [615860, 5846930]}))
+    sent = Shot([build_scene(subject, Look(), PictureCache(), Progress())], None, (30, 20))
+    assert unpack_shot(pack_shot(sent)).scenes[0].steering.head.tolist() == [615860, 5846930, 760]

@@ -87,7 +87,7 @@ class Viewing:
     def colour_by(self, colouring: Colouring) -> None:
         """Nested shells would hide the walls that are being coloured, so they go."""
         look = replace(self.look, colouring=colouring, limits=None)
-        if _has_all_phases(look, "shell") and colouring.kind != "phase":
+        if _has_nested_shells(look) and colouring.kind != "phase":
             look = replace(look, phases=())
         self.change(look=look)
 
@@ -196,17 +196,13 @@ class Viewing:
         return look
 
     def _clear_of_designs(self, look: Look, has_designs: bool) -> Look:
-        """Nested shells shrink to their rims when designs come, and return when they go."""
-        had_designs, self._had_designs = self._had_designs, has_designs
-        if has_designs and not had_designs and _has_all_phases(look, "shell"):
-            return replace(look, phase_style="outline")
-        if had_designs and not has_designs and _has_all_phases(look, "outline"):
-            return replace(look, phase_style="shell")
-        return look
+        """Nested shells would hide a design, so they go when designs come."""
+        have_come, self._had_designs = has_designs and not self._had_designs, has_designs
+        return replace(look, phases=()) if have_come and _has_nested_shells(look) else look
 
 
-def _has_all_phases(look: Look, style: view_settings.PhaseStyle) -> bool:
-    return look.phase_style == style and set(look.phases) == {Layer()}
+def _has_nested_shells(look: Look) -> bool:
+    return look.phase_style == "shell" and set(look.phases) == {Layer()}
 
 
 def _subject(project: Project, side: Side, preview: Preview | None) -> Subject | None:

@@ -38,6 +38,7 @@ _RAMP_WIDTH = 150
 _ABOVE, _BELOW, _BESIDE = 46, 64, 30
 _END_ON = math.cos(math.radians(15))  # such an axis would be a stray line
 _CONTOUR_POINTS = 3.2
+_MOST_TICKS = 60  # on each side of the view's centre
 _RING_RADIUS = 11
 _FLAG = 20  # above the top of its pole
 
@@ -173,9 +174,14 @@ class Annotator:
     height: float
 
     @property
+    def length_per_point(self) -> float:
+        """In perspective, this holds at the view's centre."""
+        return self.camera.span / min(self.width, self.height)
+
+    @property
     def benches_per_contour(self) -> int:
         """One, unless the contours would be too close to tell apart."""
-        points = self.scene.grid.size[2] * min(self.width, self.height) / self.camera.span
+        points = self.scene.grid.size[2] / self.length_per_point
         return max(round(_round_step(_CONTOUR_POINTS / points)), 1)
 
     def draw(self, with_axes: bool, marked: Floats | None, ramp_exit: Floats | None) -> None:
@@ -292,10 +298,8 @@ class Annotator:
         return panel
 
     def _scale_and_north(self) -> Floats:
-        """In perspective, the scale holds at the view's centre."""
-        units_per_point = self.camera.span / min(self.width, self.height)
-        distance = _round_step(80 * units_per_point, down=True)
-        length, right = distance / units_per_point, self.width - _MARGIN - 44
+        distance = _round_step(80 * self.length_per_point, down=True)
+        length, right = distance / self.length_per_point, self.width - _MARGIN - 44
         has_contours = any(mesh.contours for mesh in self.scene.meshes if mesh.name != "ground")
         panel = self._panel(right - 80, _MARGIN, 124, 38)
         if has_contours:
@@ -351,7 +355,10 @@ class Annotator:
             turned = is_upright and min(first[edge, 0], last[edge, 0]) < longest + 8
             spacing = longest + 12 if turned else 22 + (longest - 10) * outward[edge, 1] ** 2
             step = _round_step((high - low)[axis] * spacing / lengths[edge])
-            for tick in np.arange(math.ceil(low[axis] / step), high[axis] // step + 1) * step:
+            # Close up, an axis runs far beyond the view.
+            reach = self.camera.focus[axis] + np.array([-1, 1]) * _MOST_TICKS * step
+            least, most = max(low[axis], reach[0]), min(high[axis], reach[1])
+            for tick in np.arange(math.ceil(least / step), most // step + 1) * step:
                 at = np.where(np.arange(3) == axis, tick, starts[edge])
                 label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f} {suffix}"
                 self._tick(label, self._on_screen(at[None])[0], outward[edge], taken, turned)

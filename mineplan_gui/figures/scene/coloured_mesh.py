@@ -32,6 +32,7 @@ class Mesh:
     drape_box: tuple[float, ...] = ()
     contours: float = 0.0
     line_points: float = 2.0
+    widest_scale: float = 0.0  # if given, it is left out when a point spans a greater length
     is_whole: bool = False  # the cutting plane has yet to trim it
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.figures.scene import daylight
 from mineplan_gui.figures.view_settings import Subject
-from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Part, Strings
 from mineplan_gui.geometry.sheets import Lattice, Sheet, around, profile
 from mineplan_gui.geometry.smooth_pits import lowest_dug, smooth_ground, smooth_walls
 from mineplan_gui.model.grid import Grid
@@ -134,8 +134,12 @@ class Landform:
         if len(corners):
             ground = around(self._lattice, ground, Sheet(points, design.triangles))
         normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        depths = points[:, Z].max(initial=0) - corners[..., Z]
-        light = daylight.lit(normals, grid)[:, None] * daylight.at_depth(depths, self._deepest)
+        # Benches show the depth already, and the ramp is to stand out at any.
+        depths = (points[:, Z].max(initial=0) - corners[..., Z]) * (design.parts != Part.RAMP)[
+            :, None
+        ]
+        dimming = daylight.at_depth(depths / 2.5, self._deepest)
+        light = daylight.lit(normals, grid)[:, None] * dimming
         pit = Sheet.loose(np.dstack([corners, light]).astype(np.float32))
 
         floors = np.full(grid.shape[1:], np.nan)

@@ -10,7 +10,7 @@ from mineplan_gui.figures import palette, view_settings
 from mineplan_gui.figures.block_colouring import Attribute, attributes_of
 from mineplan_gui.figures.hole_colouring import HoleColouring
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.scene import block_rock, smooth_rock
+from mineplan_gui.figures.scene import benches_and_ramps, block_rock, smooth_rock
 from mineplan_gui.figures.scene.block_faces import outer_faces
 from mineplan_gui.figures.scene.block_rock import LIFT, BlockRock, face_mesh
 from mineplan_gui.figures.scene.coloured_mesh import Mesh
@@ -194,7 +194,8 @@ def _as_design(scene: Scene, subject: Subject, look: Look) -> Scene:
     caption = f"Conceptual design, {stage}: {unit_for('t', tonnes).with_name(tonnes)}"
     if not look.pit.visible:
         return replace(scene, caption=caption)
-    key = Legend("Design", (("Ramp", palette.HAUL_ROAD),))
+    face = palette.phase_colour(number) if look.colouring.kind == "phase" else None
+    key = Legend("Design", benches_and_ramps.key(face))
     unreached = design.unreached[:, :3]
     if look.cut:
         unreached = unreached[look.cut.leaves(scene.grid.to_local(unreached), scene.grid)]

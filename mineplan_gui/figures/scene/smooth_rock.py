@@ -62,6 +62,7 @@ class SmoothRock:
         lowest, design = self.dug.lowest, self.dug.design
         levels = np.where(lowest < 0, self.land.top_rock, lowest - (not self.of_design))
         cells = column_cells(levels.clip(0))
+        colour = palette.rgb(palette.PIT_WALL)
         if design and self.phases:
             colour = palette.rgb(palette.phase_colour(self.phases[0]))
             walls = benches_and_ramps.benches("pit", self.dug, colour, cells)
@@ -75,8 +76,10 @@ class SmoothRock:
             )
         yield walls
         if design:
-            yield from benches_and_ramps.ramp_and_strings("pit", self.dug, self.land.grid, cells)
-        yield line_mesh("rim", self.dug.rim, palette.rgb(palette.STRING), 1.0)
+            yield from benches_and_ramps.ramp_and_strings(
+                "pit", self.dug, colour, self.land.grid, cells
+            )
+        yield line_mesh("rim", self.dug.rim, palette.rgb(palette.RIM), 1.0)
 
     def _upright_face(self, face: Upright) -> Mesh:
         grid, top = self.land.grid, self.dug.profile(*face.place)
@@ -139,12 +142,12 @@ def phase_meshes(
     cells = column_cells(np.where(dug.lowest < 0, land.top_rock, dug.lowest))
     if as_designed:
         meshes = [benches_and_ramps.benches(name, dug, colour, cells)]
-        meshes += benches_and_ramps.ramp_and_strings(name, dug, land.grid, cells)
+        meshes += benches_and_ramps.ramp_and_strings(name, dug, colour, land.grid, cells)
         return [_raised(mesh, earliest_on_top, two_sided=True) for mesh in meshes]
     floor, top = land.phase(number)
     meshes = [_raised(surface_mesh(name, floor, colour, cells, _WALL_CONTOURS), lift, True)]
     if style == "shell":
-        return [*meshes, line_mesh(f"{name} rim", dug.rim, palette.rgb(palette.STRING), 1.0)]
+        return [*meshes, line_mesh(f"{name} rim", dug.rim, palette.rgb(palette.RIM), 1.0)]
     before = land.after_phase(number - 1, as_designed=False)
     cells = column_cells(np.where(before.lowest < 0, land.top_rock, before.lowest - 1).clip(0))
     lid = surface_mesh(f"{name} top", top, colour, cells, _WALL_CONTOURS / 2)

@@ -78,17 +78,18 @@ class _Viewport:
             actor.GetProperty().SetBackfaceCulling(not mesh.two_sided)
             self._actors[name] = actor, mesh
 
-    def place_lines(self, camera: Camera, pixels_per_point: float, every: int) -> None:
+    def place_lines(self, view: Annotator, pixels_per_point: float) -> None:
         """A line on a surface is brought a little nearer, or the surface would hide half of it."""
         for actor, mesh in self._actors.values():
-            is_on_surface = mesh.corners == 2 and mesh.is_whole
+            camera, is_on_surface = view.camera, mesh.corners == 2 and mesh.is_whole
             actor.SetPosition(*(-camera.axes[2] * camera.span * _LINES_AHEAD * is_on_surface))
+            actor.SetVisibility(not 0 < mesh.widest_scale < view.length_per_point)
             actor.GetProperty().SetLineWidth(max(mesh.line_points * pixels_per_point, 1.0))
             actor.GetProperty().SetPointSize(_DOT_POINTS * pixels_per_point)
             if mesh.contours:
                 uniforms = actor.GetShaderProperty().GetFragmentCustomUniforms()
                 uniforms.SetUniformf("line", 0.8 * pixels_per_point)
-                uniforms.SetUniformf("every", every)
+                uniforms.SetUniformf("every", view.benches_per_contour)
 
     def mark(self, cell: int | None) -> None:
         grid = self.scene.grid if self.scene else None
@@ -240,7 +241,7 @@ class Stage:
             overlay.begin(pixels_per_point)
             if viewport.scene:
                 annotator = Annotator(overlay, viewport.scene, camera, ink, width, height)
-                viewport.place_lines(camera, pixels_per_point, annotator.benches_per_contour)
+                viewport.place_lines(annotator, pixels_per_point)
                 annotator.draw(with_axes, viewport.marked, self.ramp_exit)
             if place:
                 overlay.box(0, 0, 1, height, ink.grid)
