@@ -64,6 +64,14 @@ class Ramp:
         return replace(self, lines={key: (*own, stretch) for key, own in self.lines.items()})
 
 
+class Sump(NamedTuple):
+    """A closed hollow with no ramp. It is not `new` if an earlier phase finished its floor."""
+
+    hollow: Area
+    depth: int
+    is_new: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Bench:
     """A level of a pit, with all that the levels above need to know of those below."""
@@ -77,8 +85,8 @@ class Bench:
     junctions: tuple[tuple[Floor, Floor], ...] = ()  # the shallower floor's ramp first
     climbing: tuple[Ramp, ...] = ()
     out: tuple[Ramp, ...] = ()
-    sumps: tuple[tuple[Area, int], ...] = ()  # closed hollows with no ramp, and their depths
-    unreached: int = 0  # how many of those, here and below, have grown too deep
+    sumps: tuple[Sump, ...] = ()
+    unreached: int = 0  # how many new sumps, here and below, have grown too deep
     stuck: Ramp | None = None  # one that found no way on
     value: float = 0.0
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 import shapely
@@ -13,6 +14,7 @@ from mineplan_gui.geometry.pit_design.shapes import NOTHING, TOLERANCE, Area, gr
 from mineplan_gui.geometry.pit_design.site import Site
 
 _FAR = 1e6
+_BEHIND = 2.5  # ramp widths
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,7 @@ class Bounds:
 
     def sparing(self, earlier: Sequence[Bench], outlines: Sequence[Area]) -> Bounds | None:
         """With rock left under an earlier phase's ramps, up to where these outlines cut them."""
-        spared: list[list[Leg]] = [[] for _ in self.toes]
+        spared: list[list[Leg]] = [[] for _ in earlier]
         cut_ends: list[complex] = []
         for level, bench in enumerate(earlier):
             for leg in bench.ways:
@@ -63,15 +65,20 @@ class Bounds:
                     cut_ends.append(leg.top.place)
                 else:
                     spared[level].append(leg)
-        if not any(spared):
-            return None
+        return self.keeping(spared, earlier) if any(spared) else None
+
+    def keeping(self, spared: Sequence[Sequence[Leg]], earlier: Sequence[Bench]) -> Bounds:
+        """With rock left under these legs of an earlier pit, on each of its levels."""
         toes, under = list(self.toes), NOTHING
         for level in reversed(range(len(earlier))):
             under = union([under, *(leg.support for leg in spared[level])])
-            toes[level] = union([toes[level].difference(under), earlier[level].toe])
+            # Nor is any dug close behind them, which would leave a ridge.
+            behind = union(grown(e.strip, _BEHIND * self.site.ramp_width) for e in spared[level])
+            toes[level] = union([toes[level].difference(union([under, behind])), earlier[level].toe])
             under = union([under, *(leg.flat for leg in spared[level])])
             under = grown(under, sum(self.site.widest(level)[:2])).simplify(TOLERANCE)
-        return Bounds(self.site, toes, [(*a, *b) for a, b in zip(spared, self.ways, strict=True)])
+        ways = zip_longest(spared, self.ways, fillvalue=())
+        return Bounds(self.site, toes, [(*old, *own) for old, own in ways])
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations
 
 import numpy as np
 
@@ -12,12 +12,11 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier, side_by_side
 from mineplan_gui.geometry.pit_design.excavation import Excavation
-from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.outlines import shell_outlines, with_wide_floors
 from mineplan_gui.geometry.pit_design.search import Layout, RampSearch
 from mineplan_gui.geometry.pit_design.shapes import Area, grown, overlap
 from mineplan_gui.geometry.pit_design.site import Site, Worth
-from mineplan_gui.geometry.pit_design.steepening import Crossings, ore_areas
+from mineplan_gui.geometry.pit_design.steepening import Steepening, ore_areas
 from mineplan_gui.geometry.pit_design.surface import PitSurface
 from mineplan_gui.progress import Progress
 
@@ -26,9 +25,8 @@ _MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
 _USUAL_LOSS, _HEAVY_LOSS = 0.1, 0.4  # of a pit's value, to its ramps
 import os
 
-_BEAM, _FINAL_BEAM = int(os.environ.get("B",3)), 5
-# The outlines' share; the share of the ramps made room for; and what counts as ore.
-_STEEPENINGS = tuple(product((0.6, 0.9), (0.5, 1.0), (0.5, 2.0)))
+_BEAM, _FINAL_BEAM = int(os.environ.get("B",3)), 4
+_FINAL_SHARES = (0.8, 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,10 +119,12 @@ class Designer:
         if not inside and all(each.is_empty for each in outlines):
             return
         pit = Excavation(site, self.worth_of(columns), outlines, bounds)
-        exit, is_final = self.exit if self._has_exit(columns) else None, earlier is None
-        before = side_by_side([each.benches for each in inside])
-        search, layouts = _searched(pit, before, exit, _FINAL_BEAM if is_final else _BEAM, progress)
-        benches = (_steepened(search, layouts, floor) if is_final else layouts[0]).benches
+        exit = self.exit if self._has_exit(columns) else None
+        if earlier is None:
+            benches = _final_benches(pit, floor, exit, progress)
+        else:
+            before = side_by_side([each.benches for each in inside])
+            benches = _searched(pit, before, exit, _BEAM, progress)[1].benches
         if benches and not benches[-1].crest.is_empty:
             designed = Pit(site, floor, benches)
             if len(designed.surface.mesh.triangles):
@@ -160,30 +160,28 @@ def _stretches(groups: Sequence[Mask], progress: Progress) -> list[Progress]:
 
 def _searched(
     pit: Excavation, before: Sequence[Bench], exit: complex | None, width: int, progress: Progress
-) -> tuple[RampSearch, list[Layout]]:
-    """The best of a few variants of the pit. If no ramps fit in any, floors go without."""
-    search = first = RampSearch(_fitted(pit, pit.bounds, before, 0.0), exit, progress)
-    following = first.following() if pit.bounds and any(pit.bounds.ways) else None
-    if following and not following.top.stuck:
-        first.fallback = following
-    layouts = [following] if following else []
-    if DEBUG: print('plain',first.plain[-1].value/1e6,'follow',layouts and layouts[0].score/1e6)
-    for variant in _variants(pit, before, first.pit):
-        own = first if variant is first.pit else RampSearch(variant, exit, progress, first.fallback)
-        best, hope = layouts[0].score if layouts else -np.inf, own.plain[-1].value
-        if best > hope - _USUAL_LOSS * abs(hope):
+) -> tuple[RampSearch, Layout]:
+    """The best of a few variants of the pit, which are tried until one is good enough."""
+    whole = RampSearch(_fitted(pit, pit.bounds, before, 0.0), exit, progress)
+    found = []
+    if pit.bounds and any(pit.bounds.ways) and not (following := whole.following()).top.stuck:
+        whole.fallback = following
+        found.append((whole, following))
+    if DEBUG: print('plain',whole.plain[-1].value/1e6,'follow',found and found[0][1].score/1e6)
+    for variant in _variants(pit, before, whole.pit):
+        search = whole
+        if variant is not whole.pit:
+            search = RampSearch(variant, exit, progress, whole.fallback)
+        hope = search.plain[-1].value
+        if any(layout.score > hope - _USUAL_LOSS * abs(hope) for _, layout in found):
             continue
         t0=time.process_time()
-        if (found := own.run(width))[0].score >= best:
-            search, layouts = own, found
-        if DEBUG: print('  run',hope/1e6,found[0].score/1e6,time.process_time()-t0)
-        if layouts[0].score > hope - _HEAVY_LOSS * abs(hope):
+        found.append((search, search.run(width)))
+        if DEBUG: print('  run',hope/1e6,found[-1][1].score/1e6,time.process_time()-t0,len(search.floors))
+        hope = whole.plain[-1].value
+        if found[-1][1].score > hope - (_HEAVY_LOSS if search is whole else _USUAL_LOSS * 2) * abs(hope):
             break
-    without: list[Floor] = []
-    while layouts[0].top.stuck:
-        search, layouts = first, first.run(width, without)
-        without += [stuck.floor] if (stuck := layouts[0].top.stuck) else []
-    return search, layouts
+    return max(found, key=lambda each: each[1].score)
 
 
 def _variants(pit: Excavation, before: Sequence[Bench], whole: Excavation) -> Iterator[Excavation]:
@@ -208,21 +206,20 @@ def _fitted(
     return replace(pit, outlines=outlines, bounds=bounds, earlier=earlier)
 
 
-def _steepened(search: RampSearch, layouts: Sequence[Layout], floor: Floats) -> Layout:
-    """The best ramps dug again with steeper walls below them, if that pays better."""
-    pit, best = search.pit, layouts[0]
-    outlines = {share: shell_outlines(pit.site, floor, share) for share, _, _ in _STEEPENINGS}
-    ore = {least: ore_areas(pit.worth, least) for _, _, least in _STEEPENINGS}
-    for layout in layouts[:5] if best.top.out else ():
-        crossings = Crossings(pit.site, layout.benches)
-        r=[layout.top.value]
-        for share, room, least in _STEEPENINGS:
-            pairs = enumerate(zip(outlines[share], ore[least], strict=True))
-            steeper = [crossings.steepened(own, n, room, rich) for n, (own, rich) in pairs]
-            again = search.dug(layout.choices, steeper)
-            r.append(again.top.value)
-            best = again if again.score > best.score else best
-        if DEBUG: print(np.array(r)/search.plain[-1].value*100,[c.skipped for c in layout.choices.values()])
-    return best
+def _final_benches(
+    pit: Excavation, floor: Floats, exit: complex | None, progress: Progress
+) -> list[Bench]:
+    """The best of a few searches, with steeper walls below its ramps."""
+    found, ore = [], ore_areas(pit.worth)
+    for place, share in enumerate(_FINAL_SHARES):
+        part = progress.part(place / len(_FINAL_SHARES), (place + 1) / len(_FINAL_SHARES))
+        walls = Steepening(pit.site, shell_outlines(pit.site, floor, share), ore)
+        steep = replace(pit, outlines=walls.all_round)
+        found.append((walls, _searched(steep, (), exit, _FINAL_BEAM, part)[1]))
+    walls, layout = max(found, key=lambda each: each[1].score)
+    if not layout.top.out:
+        # With no ramp there is no room to be made for one.
+        return list(_searched(pit, (), exit, _BEAM, progress.part(1.0, 1.0))[1].benches)
+    return walls.put_back(pit, layout.benches)
 DEBUG=False
 LOG=[]

@@ -6,12 +6,13 @@ stands on rock that no toe takes, and starts where the last one ended.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import combinations
 
 import numpy as np
 import shapely
 
-from mineplan_gui.geometry.pit_design.benches import Bench, Choice, Choices, Move, Ramp, Start
+from mineplan_gui.geometry.pit_design.benches import Bench, Choice, Choices, Move, Ramp, Start, Sump
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, opens_to_ground
 from mineplan_gui.geometry.pit_design.junctions import level_road, turnout
@@ -21,7 +22,6 @@ from mineplan_gui.geometry.pit_design.shapes import (
     TOLERANCE,
     Area,
     Points,
-    evenly,
     grown,
     line,
     overlap,
@@ -38,7 +38,7 @@ from mineplan_gui.geometry.pit_design.site import Site, Worth
 
 # In ramp widths:
 _NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.8, 12, 1.5, 0.5, 2
-_FOOT_ON_FLOOR = 0.3
+_FOOT_ON_FLOOR, _FINISHED = 0.3, 0.5
 # The landing before a leg and how far it is pushed into the wall, in the order tried.
 _EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
 
@@ -68,6 +68,10 @@ class Excavation:
 
     def dug_before(self, level: int) -> Area:
         return self.earlier.toes[level] if self.earlier else NOTHING
+
+    def is_finished(self, hollow: Area, level: int) -> bool:
+        """Whether the phase before has dug most of it."""
+        return bool(hollow.intersection(self.dug_before(level)).area > _FINISHED * hollow.area)
 
     def ways(self, level: int) -> Sequence[Leg]:
         """The legs of other phases that are there to be shared."""
@@ -99,9 +103,8 @@ class Excavation:
             return True
         if below.climbing or below.crest.is_empty:
             return False
-        rings = shapely.get_rings(pieces(union([below.crest, self.outlines[level], self.dug_before(level)])))
-        rim = np.concatenate([evenly(ring, abs(self.site.cell) / 2) for ring in rings])
-        return bool(self.site.ground(rim).max() <= level * self.site.bench_height + 1e-6)
+        dug = union([below.crest, self.outlines[level], self.dug_before(level)])
+        return bool(self.site.cover(dug, level).max() <= 0)
 
     def shared_legs(self, near: Area, level: int) -> list[Leg]:
         """Those that a pit of this toe could take with little more digging."""
@@ -163,19 +166,26 @@ class _Level:
             climbing=tuple(climbing),
             out=tuple(out),
             sumps=sumps,
-            unreached=below.unreached + sum(n == BENCHES_WITHOUT_RAMP + 1 for _, n in sumps),
+            unreached=below.unreached + sum(e.is_new and e.depth == BENCHES_WITHOUT_RAMP + 1 for e in sumps),
             value=below.value + value,
         )
 
-    def _sumps(self, toe: Area) -> Iterator[tuple[Area, int]]:
-        served = [e for e in pieces(self.below.toe) if all(not e.equals_exact(s, 0) for s, _ in self.below.sumps)]
-        served += [leg.strip for leg in self.ways]
+    @cached_property
+    def _served(self) -> list[Area]:
+        """The hollows below that have a ramp or are open to the ground."""
+        sumps = [each.hollow for each in self.below.sumps]
+        return [e for e in pieces(self.below.toe) if not shapely.equals_exact(e, sumps, 0).any()]
+
+    def _sumps(self, toe: Area) -> Iterator[Sump]:
+        served = [*self._served, *(leg.strip for leg in self.ways)]
         for hollow in pieces(toe):
-            if not shapely.intersects(hollow, served).any() and not opens_to_ground(
-                self.site, hollow, self.level
-            ):
-                depths = (depth for each, depth in self.below.sumps if each.intersects(hollow))
-                yield hollow, 1 + max(depths, default=0)
+            if shapely.intersects(hollow, served).any():
+                continue
+            if not opens_to_ground(self.site, hollow, self.level):
+                inside = (each for each in self.below.sumps if each.hollow.intersects(hollow))
+                fresh = Sump(hollow, 0, not self.pit.is_finished(hollow, self.level))
+                deepest = max(inside, key=lambda each: each.depth, default=fresh)
+                yield Sump(hollow, deepest.depth + 1, deepest.is_new)
 
     def _makes(self, floor: Floor, move: Move) -> bool:
         return (self.level, move) in self.choices[floor].moves
@@ -187,16 +197,17 @@ class _Level:
 
     def _new_ramps(self) -> list[Ramp]:
         """One for each floor that opens here and needs one. Floors that are skipped are dropped."""
-        ramps, kept = {}, []
+        ramps, kept, void = {}, [], self.below.crest
         for hollow in sorted(pieces(self.toe), key=lambda each: each.area):
-            floors = () if hollow.intersects(self.below.crest) else self.choices
+            floors = () if shapely.intersects(hollow, self._served).any() else self.choices
             floor = next((each for each in floors if each.holds(hollow, self.level)), None)
             choice = self.choices[floor] if floor else Choice()
             is_skipped = floor and self.level < floor.level + choice.skipped
-            if is_skipped and not hollow.intersects(self.pit.dug_before(self.level)):
+            if is_skipped and not shapely.intersects(hollow, [self._dug_before, void]).any():
                 continue
             kept.append(hollow)
-            if floor and choice.start and floor.top - self.level > BENCHES_WITHOUT_RAMP:
+            is_deep = floor and (floor.top - self.level > BENCHES_WITHOUT_RAMP or hollow.intersects(void))
+            if floor and choice.start and is_deep and not is_skipped:
                 ramps[floor] = choice.start, hollow
         self.toe = together(kept)
         served = {floor for ramp in (*self.below.climbing, *self.below.out) for floor in ramp.lines}

@@ -7,7 +7,7 @@ import shapely
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.excavation import Excavation
-from mineplan_gui.geometry.pit_design.shapes import Area, as_xy, evenly, grown, pieces
+from mineplan_gui.geometry.pit_design.shapes import Area, evenly, grown, nearest_among, pieces
 
 _SAMPLES = 2500
 _MARGIN = 4  # ramp widths beyond the pit without ramps
@@ -45,8 +45,6 @@ class Prospects:
 
     def _reached(self, area: Area, level: int, berm: float) -> Floats:
         """The level, with its fraction, from which each column lies in the walls over an area."""
-        from scipy.spatial import KDTree  # slow to import
-
         if not (parts := pieces(area)):
             return np.full(len(self.places), np.inf)
         face_run, own_berm, _ = self.site.widest(level)
@@ -55,5 +53,5 @@ class Prospects:
         shapely.prepare(area)
         is_out = ~shapely.contains_xy(area, self.places.real, self.places.imag)
         away = np.full(len(self.places), -np.inf)
-        away[is_out] = KDTree(as_xy(edge), 32).query(as_xy(self.places[is_out]))[0]
+        away[is_out] = nearest_among(edge, self.places[is_out])[0]
         return level + np.maximum((away - berm - face_run / 2) / step + 0.5, 0.0)

@@ -4,6 +4,7 @@ A few part-dug pits are kept. Each is taken up a bench in every way worth trying
 are ranked by what they have paid, what the walls above will pay, and what their ramps will cost.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -22,12 +23,13 @@ from mineplan_gui.progress import Progress
 
 _SAVED_BY_JOINING = 0.8  # of a ramp's cost above the level where its floor opens into another
 _STAGE = "Designing benches and ramps"
-_MOST_RETREATS, _RETREAT = 2, 5  # and the levels that the first goes back
+_MOST_RETREATS, _RETREAT = 2, 7  # and the levels that each goes back
+_SMALL_POD = 8  # benches
 import os
 
 # How much dearer than going on a switchback may look, and still be tried.
 _FREE_TURN, _CRAMPED_TURN = 1.05, float(os.environ.get('T',2.0))
-_UNREACHED = 10  # times the pit's worth
+_MANY_FLOORS = 3  # with more, the beam is kept narrow
 _HOPELESS = float(os.environ.get('H',.4))  # of what the leader's ramps have yet to cost
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,9 @@ class Layout:
     @property
     def top(self) -> Bench:
         return self.benches[-1] if self.benches else Bench()
+
+    def with_choices(self, changes: Choices) -> Layout:
+        return replace(self, choices={**self.choices, **changes})
 
     def takes(self, leg: Leg | None, level: int) -> bool:
         legs = self.benches[level].legs if level < len(self.benches) else ()
@@ -69,7 +74,7 @@ class RampSearch:
         toes = [bench.toe for bench in self.plain]
         self.floors = [e for e in find_floors(pit.site, toes) if e.depth > BENCHES_WITHOUT_RAMP]
         self.exit_floor = None
-        self._whole_worth = max((abs(bench.value) for bench in self.plain), default=0.0)
+        self._whole_worth = float(np.abs(pit.worth.density).sum()) * abs(pit.site.cell) ** 2
         if not self.floors:
             return
         if exit is not None:
@@ -77,6 +82,7 @@ class RampSearch:
                 self.floors, key=lambda each: each.hollows[0].distance(spot(exit)) / each.depth
             )
         self._following_costs: dict[int, float] = {}
+        self._settled: set[Floor] = set()
         self._known: dict[tuple[Floor, int], _Opening] = {}
 
     @cached_property
@@ -91,31 +97,46 @@ class RampSearch:
     def prospects(self) -> Prospects:
         return Prospects(self.pit, self.plain[-1].crest)
 
-    def run(self, width: int, without_ramp: Collection[Floor] = ()) -> list[Layout]:
-        """What a beam this wide finds, the best first. If all ramps stick, one that is `stuck`."""
+    def run(self, width: int) -> Layout:
+        """The best that a beam this wide finds."""
         if not self.floors:
-            return [self.dug({})]
-        choices = {e: Choice() if e in without_ramp else self._first_choice(e) for e in self.floors}
-        beams = [[Layout(choices, ())]]  # by level
+            return self.dug({})
+        width = width if len(self.floors) <= _MANY_FLOORS else min(width, 2)
+        beams = [[Layout({floor: self._first_choice(floor) for floor in self.floors}, ())]]
         finished: list[Layout] = []
-        first, retreats = self.floors[0].level, 0
+        first, dead_ends = self.floors[0].level, Counter[Floor]()
         while beams[-1]:
             level = len(beams) - 1
             self.progress.report(_STAGE, min(max(level - first, 0) / (len(self.plain) - first), 1))
             tried = [each for parent in beams[-1] for each in self._children(parent, width)]
             going = _distinct([each for each in tried if not each.top.stuck])
-            if not going and not finished:
-                if (retreats := retreats + 1) > _MOST_RETREATS:
-                    return tried[:1]
-                self._shun(tried, level)
-                del beams[max(level - _RETREAT * retreats, 0) + 1 :]
+            if (stuck := tried[0].top.stuck) and not going and not finished:
+                dead_ends[stuck.floor] += 1
+                if dead_ends[stuck.floor] == 1 and dead_ends.total() <= _MOST_RETREATS:
+                    self._shun(tried, level)
+                    del beams[max(level - _RETREAT, 0) + 1 :]
+                else:
+                    del beams[stuck.floor.level + 1 :]
+                    settled = {stuck.floor: self._last_resort(stuck.floor)}
+                    beams = [[e.with_choices(settled) for e in beam] for beam in beams]
                 continue
-            least = going[0].score - _HOPELESS * going[0].to_go if going else 0.0
             beams.append([])
-            for layout in (each for each in going[:width] if each.score >= least):
+            for layout in _kept(going, width):
                 is_done = self.pit.is_done(layout.top, level + 1)
                 (finished if is_done else beams[-1]).append(layout)
-        return _distinct([replace(each, score=self.score(each.top)) for each in finished])
+        return _distinct([replace(each, score=self.score(each.top)) for each in finished])[0]
+
+    def _last_resort(self, floor: Floor) -> Choice:
+        """For a floor whose ramp finds no way out. Asked again, it gives no ramp at all."""
+        is_again = floor in self._settled
+        self._settled.add(floor)
+        bottom = floor.depth - BENCHES_WITHOUT_RAMP
+        if is_again or self.pit.is_finished(floor.hollows[0], floor.level):
+            return Choice()
+        is_untouched = not floor.hollows[bottom - 1].intersects(self.pit.dug_before(floor.level + bottom - 1))
+        if floor.depth <= _SMALL_POD and is_untouched and floor is not self.floors[0]:
+            return Choice(bottom)
+        return self._always_sharing if self.fallback else Choice()
 
     def _shun(self, stuck: Sequence[Layout], level: int) -> None:
         """Learn from a dead end, so that the same levels lead elsewhere when dug again."""
@@ -125,11 +146,13 @@ class RampSearch:
             routes.reckon()
         self._known.clear()
 
+    @property
+    def _always_sharing(self) -> Choice:
+        return Choice(0, Start(0j, 1), frozenset((n, Move.SHARE) for n in range(self.pit.site.levels)))
+
     def following(self) -> Layout:
         """With the ramps that the bounds bring, all the way."""
-        moves = frozenset((level, Move.SHARE) for level in range(self.pit.site.levels))
-        anywhere = Choice(0, Start(0j, 1), moves)
-        return self.dug(dict.fromkeys(self.floors, anywhere))
+        return self.dug(dict.fromkeys(self.floors, self._always_sharing))
 
     def _following_cost(self, following: Layout, level: int) -> float:
         """Of keeping to the final pit's ramp from this level on."""
@@ -139,16 +162,16 @@ class RampSearch:
             self._following_costs[level] = max(foreseen - following.score, 0.0)
         return self._following_costs[level]
 
-    def dug(self, choices: Choices, outlines: Sequence[Area] | None = None) -> Layout:
+    def dug(self, choices: Choices) -> Layout:
         self.progress.check()
-        benches = replace(self.pit, outlines=outlines or self.pit.outlines).dig(choices)
+        benches = self.pit.dig(choices)
         return Layout(choices, tuple(benches), self.score(benches[-1]))
 
     def score(self, top: Bench) -> float:
         """A pit's value, less what counts against switchbacks, a missed exit and a missed floor."""
         if top.stuck:
             return -np.inf
-        against = top.unreached * _UNREACHED * self._whole_worth
+        against = top.unreached * self._whole_worth
         for ramp in (*top.climbing, *top.out):
             against += ramp.switchbacks and ramp.switchbacks * self.free.switchback_price
             if self.exit_floor in ramp.lines and ramp in top.out:
@@ -180,6 +203,8 @@ class RampSearch:
         children = [best]
         # One floor's changes are tried on top of the best that those before it have found.
         for floor in self.floors:
+            if floor in self._settled:
+                continue
             settled = best.choices
             for changes in self._changes(floor, parent, best, aim, width):
                 children.append(child := dug({**settled, **changes}))
@@ -268,3 +293,17 @@ def _distinct(layouts: list[Layout]) -> list[Layout]:
     """The best first, and no two that came to the same."""
     by_score = {each.score: each for each in reversed(layouts)}
     return [by_score[score] for score in sorted(by_score, reverse=True)]
+
+
+def _kept(ranked: list[Layout], width: int) -> list[Layout]:
+    """The best, but for the hopeless. The worth of a floor shows only some benches above it, so
+    the best of each way of skipping benches comes before the second best of any.
+    """
+    hopeful = [e for e in ranked if e.score >= ranked[0].score - _HOPELESS * ranked[0].to_go]
+    seen: Counter[tuple[int, ...]] = Counter()
+
+    def place(layout: Layout) -> int:
+        seen[skips := tuple(each.skipped for each in layout.choices.values())] += 1
+        return seen[skips]
+
+    return sorted(hopeful, key=place)[:width]

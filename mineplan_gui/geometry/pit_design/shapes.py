@@ -8,7 +8,7 @@ import shapely
 from contourpy import contour_generator
 from numpy.typing import NDArray
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints
 
 type Area = Any  # a Shapely polygon or several, perhaps none
 type Points = NDArray[np.complexfloating[Any, Any]]
@@ -92,6 +92,14 @@ def headings(ring: Points) -> Points:
     """Unit vectors along a closed ring of points."""
     steps = np.roll(ring, -1) - np.roll(ring, 1)
     return np.asarray(steps / np.maximum(np.abs(steps), 1e-9))
+
+
+def nearest_among(known: Points, places: Points) -> tuple[Floats, Ints]:
+    """How far each place is from the nearest of those known, and which that is."""
+    from scipy.spatial import KDTree  # slow to import
+
+    distances, numbers = KDTree(as_xy(known), 32).query(as_xy(places))
+    return np.asarray(distances), np.asarray(numbers)
 
 
 def areas_below(

@@ -15,7 +15,9 @@ from mineplan_gui.geometry.pit_design.shapes import (
     Area,
     Points,
     as_xy,
+    evenly,
     grown,
+    pieces,
     points_of,
     union,
 )
@@ -43,6 +45,7 @@ class Site:
 
     Level n has its toe n bench heights above the grid's floor, and an entry in `profiles`.
     `tops` is the ground's height [y, x] at the centres of columns whose sides are `cell`.
+    `slope_run` is how far the study's steepest slope runs in the height of a bench.
     """
 
     bench_height: float
@@ -51,6 +54,7 @@ class Site:
     profiles: Sequence[Sequence[Profile]]
     cell: complex
     tops: Floats
+    slope_run: float
 
     @property
     def levels(self) -> int:
@@ -73,6 +77,12 @@ class Site:
 
         at = [points.imag / self.cell.imag - 0.5, points.real / self.cell.real - 0.5]
         return np.asarray(map_coordinates(self.tops, at, order=1, mode="nearest"))
+
+    def cover(self, area: Area, level: int) -> Floats:
+        """How far the ground is above a level, all along the outline of an area on it."""
+        rings = shapely.get_rings(pieces(area))
+        edge = np.concatenate([evenly(ring, abs(self.cell) / 2) for ring in rings])
+        return (self.ground(edge) - level * self.bench_height).round(6)
 
     def crest(self, toe: Area, level: int) -> Area:
         return self._offset(toe, level, lambda profile: profile.face_run)

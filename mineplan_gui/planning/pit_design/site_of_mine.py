@@ -64,7 +64,9 @@ class MineSite:
         count = math.ceil(tops.max() / self.bench_height - 1e-9)
         profiles = [list(self._profiles(level)) for level in range(count)]
         width, gradient = self.settings.ramp_width * self.metre, self.settings.ramp_gradient
-        return Site(self.bench_height, width, gradient, profiles, self._cell, tops)
+        steepest = max(angle for zone in self.zones for _, angle in zone.slope)
+        run = self.bench_height / math.tan(math.radians(steepest))
+        return Site(self.bench_height, width, gradient, profiles, self._cell, tops, run)
 
     @cached_property
     def bounds(self) -> Bounds | None:
