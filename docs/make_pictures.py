@@ -20,7 +20,8 @@ from mineplan_gui.app.window import Window
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.figures.palette import DESIGN_COLOURS, phase_colour
 from mineplan_gui.formats.study_file import write_example
-from tests.app.driving import PRICE, Driver, rows_of
+from mineplan_gui.settings.editing import with_values
+from tests.app.driving import PRICE, Driver, rows_of, wait_until
 
 PICTURES = Path(__file__).with_name("pictures")
 ECONOMICS = {
@@ -61,6 +62,8 @@ def check_chart(page, colours):
 
 
 def save(widget, name):
+    if isinstance(window := widget.window(), Window):
+        wait_until(lambda: window.scene.view.is_still)  # its edges are smoothed then
     pixels_of(widget).save(PICTURES / f"{name}.png", optimize=True)
 
 
@@ -87,7 +90,7 @@ def first_study(driver, folder):
     for key, text in ECONOMICS.items():
         driver.type(key, text)
     driver.press("run")
-    check_both_pits(driver, [5])
+    check_both_pits(driver, range(1, 6))
     photograph(driver, "designs", window.scene, ["NPV (M$)"])
 
     driver.turn_to(window.sections)
@@ -130,12 +133,19 @@ def variograms(driver):
 def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
-    driver.press("preset.phases")
     scene = driver.window.scene
-    scene.view.look_through(scene.view.viewpoint.panned(-0.075, 0.13).zoomed(1.32))
     driver.table("Comparison")
     check_both_pits(driver, range(1, 6))
     photograph(driver, "window", scene, ["Undiscounted value (M$)", "NPV (M$)"])
+
+    study = driver.project.current.study
+    driver.context.workspace.edit(with_values(study, {("pit_design",): True}), "Design")
+    driver.press("run", wait=False)
+    wait_until(lambda: driver.result.study.pit_design, 600)
+    driver.press("mode.single")
+    assert any(text.startswith("Conceptual design") for text in driver.scene_texts())
+    save(scene, "design-3d")
+    driver.context.workspace.mark_saved(driver.project, EXAMPLE_STUDY)  # so that nothing is asked
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ HAUL_ROAD, RIM = "#FFFFFF", "#2A2622"
 # hues which a colour-blind eye confuses differ in that.
 _PHASES = (
     *("FFD94F", "E48C31", "C44D36", "964B6F", "3A63AC", "559DD1"),
-    *("A5DEEA", "5AD5B0", "2C8C61", "135147", "655612", "B0985F"),
+    *("A5DEEA", "5AD5B0", "2A8B61", "1C5335", "4D6112", "A1A659"),
 )
 # Okabe and Ito's set, then four of Paul Tol's.
 _CATEGORIES = (

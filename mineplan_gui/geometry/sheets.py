@@ -10,7 +10,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.model.grid import Grid
 
-_NODES_OVER_PIT, _NODES_ELSEWHERE, _FINEST = 16_000, 8_000, 4
+_NODES_OVER_PIT, _NODES_ELSEWHERE, _FINEST = 14_000, 6_000, 4
 _MARGIN = 2  # columns
 
 
@@ -46,6 +46,9 @@ class Sheet:
         places = is_used.cumsum(dtype=np.int32) - 1
         return Sheet(self.values.compress(is_used, axis=0), places.take(triangles))
 
+    def touching(self, points: Mask) -> Sheet:
+        return self.only(self._corners_inside(points) > 0)
+
     def where(self, field: Floats) -> Sheet:
         """The part where a field, given at the points, is above zero."""
         inside = self._corners_inside(field)
@@ -59,7 +62,7 @@ class Sheet:
         """[segment, end, value]: where a field, given at the points, is zero."""
         return self._crossed(field, self._corners_inside(field))[1]
 
-    def _corners_inside(self, field: Floats) -> AnyArray:
+    def _corners_inside(self, field: Floats | Mask) -> AnyArray:
         a, b, c = (field > 0).view(np.uint8).take(self.triangles).T
         count: AnyArray = a + b + c
         return count
@@ -86,19 +89,18 @@ class Lattice:
     y: Floats
 
     @classmethod
-    def over(cls, grid: Grid, fine: Mask, every: Mask) -> Lattice:
-        """Closest around the columns [y, x] in `fine`, with a node to each column around those in
-        `every`, and sparser elsewhere in a large grid.
-        """
-        fine_spans, spans = _spans(fine), _spans(fine | every)
-        columns = max(math.prod(map(len, fine_spans)), 1)
-        parts = min(max(math.isqrt(_NODES_OVER_PIT // columns), 1), _FINEST)
-        stride = max(round(math.sqrt(fine.size / _NODES_ELSEWHERE)), 1)
+    def over(cls, grid: Grid, pit: Mask) -> Lattice:
+        """Closest around the pit's columns [y, x]. There are about as many nodes in any model."""
+        spans = _spans(pit)
+        columns = max(math.prod(map(len, spans)), 1)
+        parts = math.sqrt(_NODES_OVER_PIT / columns)
+        close = 1 / min(int(parts), _FINEST) if parts >= 1 else 1 / parts
+        apart = max(round(math.sqrt(pit.size / _NODES_ELSEWHERE)), 1)
         nodes = []
-        for count, size, close, span in zip(grid.count, grid.size, fine_spans, spans, strict=False):
-            between = np.arange(close.start * parts, (close.stop - 1) * parts) / parts
-            centres = np.concatenate([np.arange(0, count, stride), span, between]) + 0.5
-            nodes.append(np.unique([0, *centres, count]) * size)
+        for count, size, span in zip(grid.count, grid.size, spans, strict=False):
+            around = range(0, span.start, apart), range(span.stop, count, apart)
+            centres = np.concatenate([*around, np.arange(span.start, span.stop - 0.9, close)])
+            nodes.append(np.unique([0, *centres + 0.5, count]) * size)
         return cls(grid, *nodes)
 
     def sheet(self, *fields: Floats) -> Sheet:

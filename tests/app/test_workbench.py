@@ -29,6 +29,7 @@ def test_a_planners_day(solved_in_3d, launch, tmp_path):
     assert change == pytest.approx(high / base - 1)
 
     driver.press("mode.single")
+    driver.press("preset.pit")
     driver.press("look.Plan")
     view, grid = driver.window.scene.view, driver.result.model.grid
     mined = np.flatnonzero(driver.result.stochastic.phase)

@@ -118,16 +118,18 @@ def time_slider(window, study):
         watch(action, lambda: window.is_idle and view.is_still)
 
     def step(dig):
-        started, shown, painted = time.perf_counter(), len(HANDOVERS), []
+        started, shown = time.perf_counter(), len(HANDOVERS)
+        paints, ends = [len(PAINTS)], []
 
         def is_painted():
-            if len(HANDOVERS) > shown and not painted:
-                view.repaint()
-                painted.append(time.perf_counter() - started)
-            return bool(painted)
+            if len(HANDOVERS) == shown:
+                paints[0] = len(PAINTS)
+            elif len(PAINTS) > paints[0]:
+                ends.append(time.perf_counter() - started)
+            return bool(ends)
 
         watch(lambda: viewing.select(dig), is_painted)
-        return painted[0], BUILDS[-1][1] + HANDOVERS[-1][1], PAINTS[-1][0]
+        return ends[0], BUILDS[-1][1] + HANDOVERS[-1][1], PAINTS[-1][0]
 
     for mode in ("single", "pair"):
         settle(lambda: window.documents.open(study))

@@ -26,11 +26,11 @@ def lab(count, eye):
 
 @pytest.mark.parametrize("eye", EYES)
 def test_phases_stay_apart(eye):
-    seen = lab(36, eye)
-    apart = np.linalg.norm(seen[:, None] - seen, axis=2) + 999 * np.eye(36)
+    seen = lab(24, eye)
+    apart = np.linalg.norm(seen[:, None] - seen, axis=2) + 999 * np.eye(24)
     assert apart[:8, :8].min() > 19
     assert apart[:12, :12].min() > 14
-    assert np.diagonal(apart, 1).min() > 8  # neighbours, once the colours repeat
+    assert np.diagonal(apart, 1).min() > 14  # neighbours, once the colours repeat
 
 
 def test_twelve_phases_go_once_round_the_colour_wheel():

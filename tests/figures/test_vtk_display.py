@@ -13,7 +13,7 @@ from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.annotations import frame_camera
 from mineplan_gui.figures.scene.meshes import build_scenes
 from mineplan_gui.figures.scene.vtk_display import Stage
-from mineplan_gui.figures.view_settings import Dig, Look
+from mineplan_gui.figures.view_settings import Cut, Dig, Layer, Look
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from tests.figures.subjects import subject_of
@@ -64,3 +64,17 @@ def test_text_grows_with_the_picture_whatever_the_windows_dpi(scale, dpi):
         return size[0]
 
     assert title_width(scale, dpi) == pytest.approx(scale * title_width(1, 72), rel=0.08)
+
+
+@pytest.mark.parametrize("phases", [(), (Layer(),)])
+def test_a_click_on_the_cutting_plane_finds_the_block_there(phases):
+    subject = subject_of("rotated")
+    stage, _, _window = staged(subject, 1)
+    look = Look(Dig("phase", 0), phases=phases, cut=Cut(1, 6))
+    stage.show(build_scenes([subject] * 2, look, False, PictureCache(), Progress()))
+    camera = frame_camera(Camera(bearing=30, dip=0, orthographic=True), stage.scenes[0], SIDE, SIDE)
+    stage.compose(camera, LIGHT, (2 * SIDE, SIDE), 1)
+    for level in range(4):
+        cell = (level * 12 + 6) * 14 + 7
+        at = (camera.project(subject.model.grid.centres(np.array([cell])))[0] + 0.5) * SIDE
+        assert stage.pick(0, *at).cell == cell

@@ -13,11 +13,12 @@ from mineplan_gui.geometry.sheets import Sheet
 class Mesh:
     """Coloured quads, lines or dots, by their `corners`; or a surface, if it has `triangles`.
 
-    Quads, lines and dots have their own points in turn, and a colour each. A quad has the cell that
-    a click on it picks. A surface has a colour at each point and, for clicks, a cell for each of
-    the grid's columns. Its `drape` is a picture [y, x, RGB] that tints it from above, and covers
-    `drape_box`: the least x and y and then the greatest. `contours` is the darkness of its
-    mid-bench lines, from 0 to 1.
+    Quads, lines and dots have their own points in turn, and a colour each; a surface has a colour
+    at each point. A click picks one of `cells`, which has an entry for each quad, or for each of
+    the grid's columns under a surface; with none, it picks the block at that place.
+
+    A surface's `drape` is a picture [y, x, RGB] that tints it from above and covers `drape_box`:
+    the least x and y, then the greatest. `contours` is the darkness of its mid-bench lines, to 1.
     """
 
     name: str

@@ -35,21 +35,20 @@ class Upright:
     def brightness(self) -> float:
         """Not so dark as to spoil the colours of a section that faces away from the sun."""
         outward = np.eye(3)[self.cut.axis] * (1 if self.cut.flipped else -1)
-        return 0.6 + 0.4 * float(daylight.lit(outward, self.grid))
+        return 0.68 + 0.2 * float(daylight.lit(outward, self.grid))
 
     def bands(
         self, top: Floats, floors: Sequence[Floats | float], lift: float = 0.0
-    ) -> tuple[Floats, Ints, Ints]:
+    ) -> tuple[Floats, Ints]:
         """The face below a profile, in bands down to each of `floors`: a profile or a height.
 
-        Gives [quad, corner, xyz], and each quad's band and block. `lift` is outward.
+        Gives [quad, corner, xyz], and each quad's band. `lift` is outward.
         """
-        grid, axis, flipped = self.grid, self.cut.axis, self.cut.flipped
+        axis, flipped, length = self.cut.axis, self.cut.flipped, self.grid.extent[1 - self.cut.axis]
         profiles = [each for each in (top, *floors) if isinstance(each, np.ndarray)]
         if not all(map(len, profiles)):
-            return np.empty((0, 4, 3), np.float32), np.empty(0, int), np.empty(0, int)
-        edges = np.arange(grid.count[1 - axis] + 1) * grid.size[1 - axis]
-        along = np.unique(np.concatenate([edges, *(p[:, 0] for p in profiles)]).clip(0, edges[-1]))
+            return np.empty((0, 4, 3), np.float32), np.empty(0, int)
+        along = np.unique(np.concatenate([each[:, 0] for each in profiles]).clip(0, length))
         heights = np.minimum.accumulate(
             [
                 np.interp(along, *each.T) if isinstance(each, np.ndarray) else along * 0 + each
@@ -63,7 +62,22 @@ class Upright:
         quads[..., axis] = self.place[1] + (lift if flipped else -lift)
         quads[..., 1 - axis] = along[ends]
         quads[..., 2] = heights[band[:, None] + np.array([1, 1, 0, 0], int), ends]
-        middles = quads.mean(axis=1)
-        middles[:, axis] = self.place[1]
-        cells = grid.cells_at(middles)
-        return quads[:, :: 1 if (axis == 0) == flipped else -1], band, cells
+        return quads[:, :: 1 if (axis == 0) == flipped else -1], band
+
+    def plain(self, top: Floats) -> Floats:
+        """The face below a profile in few quads, since tall thin ones are slow to draw."""
+        import shapely  # slow to import
+
+        if len(top) > 2:
+            line = shapely.LineString(top).simplify(_WITHIN * self.grid.size[2])
+            top = shapely.get_coordinates(line)
+        return self.bands(top, [0.0])[0]
+
+    def blocks(self, top: Floats) -> tuple[Floats, Ints]:
+        """The face below a profile in quads that each lie in one block, and those blocks."""
+        grid, across = self.grid, 1 - self.cut.axis
+        edges = np.arange(grid.count[across] + 1) * grid.size[across]
+        floor = np.column_stack([edges, np.zeros_like(edges)])
+        benches = np.arange(grid.count[2] - 1, 0, -1) * grid.size[2]
+        quads, _ = self.bands(top, [*benches.tolist(), floor])
+        return quads, grid.cells_at(quads.mean(axis=1))

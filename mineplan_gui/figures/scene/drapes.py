@@ -43,7 +43,7 @@ def _in_patches(picture: AnyArray) -> AnyArray:
     if len(kinds) == 1:
         return picture
     # Fewer pixels for many colours, since each takes its own pass.
-    pixels = _PIXELS * min(4 / len(kinds), 1)
+    pixels = _PIXELS * min(8 / len(kinds), 1)
     times = min(max(round(math.sqrt(pixels / codes.size)), 2), _MOST_A_COLUMN)
     down, across = (_blurring(count, times) for count in codes.shape)
     best = np.zeros((down.shape[0], across.shape[0]), np.float32)

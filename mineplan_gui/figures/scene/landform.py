@@ -14,6 +14,7 @@ from mineplan_gui.geometry.smooth_pits import lowest_dug, smooth_ground, smooth_
 from mineplan_gui.model.grid import Grid
 
 X, Y, Z, BRIGHTNESS = range(4)  # the values of every sheet here
+_AT_THE_SIDE = 2e-3  # of the way from there to the middle
 _LEAST_DEPTH = 0.01  # of a block
 _THINNEST_PHASE = 0.25  # of a block; smoothing alone parts two pits' common wall by less
 
@@ -35,6 +36,14 @@ class Excavation:
     def profile(self, axis: int, at: float) -> Floats:
         return profile([self.ground, self.pit], axis, at)
 
+    def at_sides(self, grid: Grid) -> list[Sheet]:
+        """The few triangles that reach the grid's sides."""
+        parts, middle = [], (grid.extent[:2] / 2).tolist()
+        for sheet in (self.ground, self.pit):
+            x, y = (np.abs(sheet.values[:, axis] / middle[axis] - 1) for axis in (X, Y))
+            parts.append(sheet.touching(np.maximum(x, y) > 1 - _AT_THE_SIDE))
+        return parts
+
 
 class Landform:
     """A subject's ground, in which pits are dug. It keeps those of the phases."""
@@ -47,8 +56,7 @@ class Landform:
         lowest = lowest_dug(subject.dug_by_all("phase"), self.grid)
         depths = (self._heights - lowest * self.grid.size[2])[lowest >= 0]
         self._deepest = float(depths.max(initial=self.grid.size[2]))
-        shells = subject.dug_by_all("shell").reshape(self.grid.shape).any(axis=0)
-        self._lattice = Lattice.over(self.grid, lowest >= 0, shells)
+        self._lattice = Lattice.over(self.grid, lowest >= 0)
         self._phases: dict[tuple[int, bool], Excavation] = {}
 
     @cached_property

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -143,7 +144,11 @@ def _rock(
         excavation = land.after_phase(number, as_designed=surface == "design")
         if of_design and look.colouring.kind == "phase":
             phases = number, subject.steps("phase")
-    return list(SmoothRock(land, excavation, look, attribute, of_design, phases).meshes())
+    smooth = SmoothRock(land, excavation, look, attribute, of_design, phases)
+    # Of two views, one often stays as it was: it is then neither made nor handed over again.
+    scale = attribute.low, attribute.high, attribute.categories
+    colours = subject.study.economics.model_dump_json(), replace(look, dig=Dig()), scale
+    return list(cache.get(("meshes", excavation, *colours), lambda: list(smooth.meshes())))
 
 
 def _landform(subject: Subject, cache: PictureCache) -> Landform:
@@ -155,31 +160,30 @@ def _phase_meshes(subject: Subject, look: Look, cache: PictureCache) -> Iterator
     """While the slider digs, solids but the chosen one fade, and shells yet to come are rims."""
     numbers = [n for n in range(1, subject.steps("phase") + 1) if look.phase_layer(n).visible]
     selected = look.dig.step if look.dig.by == "phase" else None
+    style = look.phase_style
+    if style == "shell" and look.dig.step is not None and look.pit.visible:
+        style, numbers = "outline", [n for n in numbers if n > (selected or 0)]
+    if not numbers:
+        return
+    meshes = _all_phases(subject, replace(look, phase_style=style), cache)
     for number in numbers:
-        style, opacity = look.phase_style, look.phase_layer(number).opacity
+        opacity = look.phase_layer(number).opacity
         if style == "solid" and selected in numbers and number != selected:
             opacity = min(opacity, _UNSELECTED_OPACITY)
-        if style == "shell" and look.dig.step is not None and look.pit.visible:
-            if selected is not None and number <= selected:
-                continue
-            style = "outline"
-        for mesh in _one_phase(subject, number, replace(look, phase_style=style), cache):
-            yield replace(mesh, opacity=opacity)
+        yield from (replace(mesh, opacity=opacity) for mesh in meshes[number - 1])
 
 
-def _one_phase(subject: Subject, number: int, look: Look, cache: PictureCache) -> list[Mesh]:
-    style, surface = look.phase_style, subject.surface(look)
+def _all_phases(subject: Subject, look: Look, cache: PictureCache) -> list[list[Mesh]]:
+    style, surface, cut = look.phase_style, subject.surface(look), look.cut
     if surface == "blocks" and style != "outline":
-        key = "block phases", subject.design, look.cut, style
-        return [cache.get(key, lambda: list(block_rock.phase_meshes(subject, look)))[number - 1]]
-    land = _landform(subject, cache)
-    # In one entry, or many phases would crowd all else out of the cache.
-    made: dict[object, list[Mesh]] = cache.get(("phases", land), dict)
-    if (part := (number, style, surface)) not in made:
-        made[part] = smooth_rock.phase_meshes(land, number, style, as_designed=surface == "design")
-    if look.cut and style == "solid":
-        return [*made[part], smooth_rock.phase_face(land, number, look.cut)]
-    return made[part]
+        key = "block phases", subject.design, cut, style
+        return cache.get(key, lambda: [[mesh] for mesh in block_rock.phase_meshes(subject, look)])
+    land, numbers = _landform(subject, cache), range(1, subject.steps("phase") + 1)
+    draw = partial(smooth_rock.phase_meshes, land, style=style, as_designed=surface == "design")
+    meshes = cache.get(("phases", land, style, surface), lambda: [draw(n) for n in numbers])
+    if cut and style == "solid":
+        return [[*meshes[n - 1], smooth_rock.phase_face(land, n, cut)] for n in numbers]
+    return meshes
 
 
 def _as_design(scene: Scene, subject: Subject, look: Look) -> Scene:

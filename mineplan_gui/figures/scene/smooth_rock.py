@@ -11,10 +11,11 @@ from mineplan_gui.figures.block_colouring import Attribute
 from mineplan_gui.figures.scene import benches_and_ramps
 from mineplan_gui.figures.scene.coloured_mesh import Mesh, line_mesh, surface_mesh
 from mineplan_gui.figures.scene.cut_faces import Upright
+from mineplan_gui.figures.scene.daylight import shaded
 from mineplan_gui.figures.scene.drapes import draped
 from mineplan_gui.figures.scene.landform import BRIGHTNESS, Excavation, Landform, Z
 from mineplan_gui.figures.view_settings import Cut, Look, PhaseStyle
-from mineplan_gui.geometry.sheets import Sheet
+from mineplan_gui.geometry.sheets import Sheet, profile
 
 _LIFT = 0.02  # of a block
 _GROUND_CONTOURS, _WALL_CONTOURS = 0.16, 0.42
@@ -48,13 +49,12 @@ class SmoothRock:
         grid, cut, colour = self.land.grid, self.look.cut, palette.rgb(palette.GROUND)
         cells = column_cells(self.land.top_rock)
         yield surface_mesh("ground", self.dug.ground, colour, cells, _GROUND_CONTOURS)
-        sides = [(s, *s.bands(self.dug.profile(*s.place), [0.0])) for s in Upright.sides(grid)]
-        base = np.array([[[0, 0, 0], [0, 1, 0], [1, 1, 0], [1, 0, 0]]]) * grid.extent
-        quads = np.concatenate([*(quads for _, quads, _, _ in sides), base], dtype=np.float32)
-        light = np.concatenate([*([s.brightness] * len(q) for s, q, _, _ in sides), [0.6]])
-        cells = np.concatenate([*(cells for *_, cells in sides), [0]])
-        colours = (0.9 * colour * light[:, None]).astype(np.uint8)
-        yield Mesh("sides", quads.reshape(-1, 3), colours, cells, is_whole=True)
+        border = self.dug.at_sides(grid)
+        sides = [(s.plain(profile(border, *s.place)), s.brightness) for s in Upright.sides(grid)]
+        sides.append((np.array([[[0, 0, 0], [0, 1, 0], [1, 1, 0], [1, 0, 0]]]) * grid.extent, 0.6))
+        points = np.concatenate([quads for quads, _ in sides], dtype=np.float32).reshape(-1, 3)
+        light = np.concatenate([np.full(len(quads), 0.9 * light) for quads, light in sides])
+        yield Mesh("sides", points, shaded(colour, light), is_whole=True)
         if cut and 0 < cut.blocks < grid.count[cut.axis]:
             yield self._level_face(cut) if cut.axis == 2 else self._upright_face(Upright(grid, cut))
 
@@ -82,20 +82,18 @@ class SmoothRock:
         yield line_mesh("rim", self.dug.rim, palette.rgb(palette.RIM), 1.0)
 
     def _upright_face(self, face: Upright) -> Mesh:
-        grid, top = self.land.grid, self.dug.profile(*face.place)
+        top = self.dug.profile(*face.place)
         if self.phases:
             later = np.arange(self.phases[0] + 1, self.phases[1] + 1)
             as_designed = self.dug.design is not None
             pits = (self.land.after_phase(n, as_designed=as_designed) for n in later.tolist())
-            quads, band, cells = face.bands(top, [*(p.profile(*face.place) for p in pits), 0.0])
+            quads, band = face.bands(top, [*(p.profile(*face.place) for p in pits), 0.0])
             numbered = replace(self.attribute, per_cell=np.append(later, 0))
             colours = numbered.colours(band, self.look.limits, palette.GROUND)
         else:
-            benches = np.arange(grid.count[2])[::-1] * grid.size[2]
-            quads, _, cells = face.bands(top, benches.tolist())
+            quads, cells = face.blocks(top)
             colours = self.attribute.colours(cells, self.look.limits, palette.GROUND)
-        shaded = (colours * face.brightness).astype(np.uint8)
-        return Mesh("cut", quads.reshape(-1, 3), shaded, cells)
+        return Mesh("cut", quads.reshape(-1, 3), (colours * face.brightness).astype(np.uint8))
 
     def _level_face(self, cut: Cut) -> Mesh:
         height = cut.blocks * self.land.grid.size[2]
@@ -167,9 +165,9 @@ def phase_face(land: Landform, number: int, cut: Cut) -> Mesh:
     top, floor = (
         land.after_phase(n, as_designed=False).profile(*face.place) for n in (number - 1, number)
     )
-    quads, _, cells = face.bands(top, [floor], lift)
+    quads, _ = face.bands(top, [floor], lift)
     colours = np.tile((colour * face.brightness).astype(np.uint8), (len(quads), 1))
-    return Mesh(name, quads.reshape(-1, 3), colours, cells)
+    return Mesh(name, quads.reshape(-1, 3), colours)
 
 
 def _raised(mesh: Mesh, lift: float, two_sided: bool) -> Mesh:

@@ -21,6 +21,7 @@ from mineplan_gui.project.camera import Camera
 _PICKABLE_OPACITY = 0.5
 _CELL_KINDS = {1: "verts", 2: "lines", 3: "faces", 4: "faces"}
 _DOT_POINTS = 5.0
+_INTO_A_FACE = 0.1  # of a block
 _LINES_AHEAD = 0.004  # of the picture's span
 # A line, `line` pixels wide, half way up one bench in `every`. It fades where lines would merge.
 _CONTOURS = """
@@ -130,6 +131,12 @@ class _Viewport:
             if self.scene and actor is picker.GetActor() and picker.GetCellId() >= 0:
                 grid = self.scene.grid
                 point = np.add(picker.GetPickPosition(), grid.origin)
+                if not mesh.cells.size:
+                    ahead = self.renderer.GetActiveCamera().GetDirectionOfProjection()
+                    inside = grid.to_local(
+                        point + np.multiply(ahead, _INTO_A_FACE * max(grid.size))
+                    )
+                    return Pick(int(grid.cells_at(inside[None])[0]), point)
                 if mesh.triangles is None:
                     return Pick(int(mesh.cells[picker.GetCellId()]), point)
                 column = grid.cells_at(grid.to_local(point[None]))[0] % mesh.cells.size
