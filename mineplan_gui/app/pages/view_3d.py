@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 
-from mineplan_gui.app.panels.ramp_exit import RampExitBar
+from mineplan_gui.app.pages.ramp_exit import RampExitBar
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import column, plain_label
 from mineplan_gui.figures.scene.meshes import Scene, build_scenes

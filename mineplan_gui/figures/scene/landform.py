@@ -162,4 +162,5 @@ class Landform:
 def segments(strings: Strings, grid: Grid) -> Floats:
     """[segment, end, xyz], in the grid's own coordinates."""
     starts = np.setdiff1d(np.arange(len(strings.points)), strings.starts[1:] - 1)
-    return grid.to_local(strings.points)[np.column_stack([starts, starts + 1])]
+    ends: Floats = grid.to_local(strings.points)[np.column_stack([starts, starts + 1])]
+    return ends
