@@ -12,6 +12,7 @@ from itertools import combinations
 import numpy as np
 import shapely
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.benches import Bench, Choice, Choices, Move, Ramp, Start, Sump
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, Floor, opens_to_ground
@@ -38,6 +39,7 @@ from mineplan_gui.geometry.pit_design.site import Site, Worth
 
 # In ramp widths:
 _NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.8, 12, 1.5, 0.5, 2
+_FINER = 32  # places between cross-sections at which the ground is looked for
 _FOOT_ON_FLOOR, _FINISHED = 0.3, 0.5
 # The landing before a leg and how far it is pushed into the wall, in the order tried.
 _EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
@@ -280,7 +282,7 @@ class _Level:
 
     def _own_legs(self, ramp: Ramp, road: Road, dug: list[Area]) -> Iterator[Leg]:
         """Legs that the ramp might take along the wall, the likeliest first."""
-        top, floor = ramp.top, ramp.floor
+        top, floor, bounds = ramp.top, ramp.floor, self.pit.bounds
         # A leg must end outside what the phase before took on the next level, to go on from there.
         inside = union([*dug, grown(self.pit.dug_before(self.level + 1), -road.face_run)])
         turns = [top.turn, -top.turn][:: -1 if self._makes(floor, Move.TURN_BACK) else 1]
@@ -291,7 +293,11 @@ class _Level:
             if pieces(area := road.guide(wall, self.room)):
                 guide = Guide(road, area, top.place, turn)
                 for landing, push in _EASINGS:
-                    yield guide.leg(top, (landing + long) * road.width, (push + wide) * road.width)
+                    leg = guide.leg(top, (landing + long) * road.width, (push + wide) * road.width)
+                    if not bounds or bounds.toes[self.level].contains(leg.strip):
+                        yield leg
+                    elif landing:
+                        break  # The rest go further into the wall.
 
     def _shared_legs(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
         """Those that the ramp can drive over to, each with the way there as its landing."""
@@ -305,8 +311,6 @@ class _Level:
     def _fits(self, leg: Leg, taken: Area) -> bool:
         void, bounds = self.below.crest, self.pit.bounds
         is_own = not self.pit.is_shared(leg, self.level)
-        if is_own and bounds and not bounds.toes[self.level].contains(leg.strip):
-            return False
         if is_own and not (
             shapely.is_valid([leg.strip, leg.slot, leg.support]).all()
             and not any(overlap(e, leg.support) for e in (void, taken, self._dug_before))
@@ -333,18 +337,10 @@ class _Level:
         self.ways += [replace(leg, landing=np.r_[e, leg.landing]) for e in ramp.leads] or [leg]
         points = np.r_[leg.landing, leg.centre]
         heights = self.height + np.r_[0.0 * leg.landing.real, leg.climbed] * self.site.bench_height
-        cover = self.site.ground(points) - heights
-        last = len(points) - 1
-        if is_out := bool((cover <= 1e-6).any()):
-            last = int(np.argmax(cover <= 1e-6))
-            if last:
-                share = cover[last - 1] / (cover[last - 1] - min(cover[last], 0.0))
-                points[last] += (points[last - 1] - points[last]) * (1 - share)
-                heights[last] += (heights[last - 1] - heights[last]) * (1 - share)
-        kept = slice(last + is_out)
-        top = leg.top._replace(place=complex(points[last]))
+        line = _up_to_the_ground(self.site, points, heights)
+        top = leg.top._replace(place=complex(line[0][-1])) if line else leg.top
         onward = Ramp(ramp.floor, top, ramp.lines, leg, ramp.switchbacks + leg.is_switchback)
-        return onward.extended(points[kept], heights[kept]), is_out
+        return onward.extended(*(line or (points[:-1], heights[:-1]))), line is not None
 
     def _final_toe(self) -> Area:
         site, below, before = self.site, self.below, self._dug_before
@@ -375,6 +371,17 @@ class _Level:
             polygon(centre, edge[::-1]), method="structure", keep_collapsed=False
         )
         return [] if area.is_empty else [grown(area, leg.road.width / 20)]
+
+
+def _up_to_the_ground(site: Site, points: Points, heights: Floats) -> tuple[Points, Floats] | None:
+    """A centre line as far as where it first comes out, if it does."""
+    along = np.arange((len(points) - 1) * _FINER + 1) / _FINER
+    places, levels = (np.interp(along, np.arange(len(points)), each) for each in (points, heights))
+    if not (is_out := site.ground(places) <= levels + 1e-6).any():
+        return None
+    last = int(is_out.argmax())
+    kept = np.r_[0:last:_FINER, last]
+    return places[kept], levels[kept]
 
 
 def _add_ramp(ramps: list[Ramp], ramp: Ramp) -> None:

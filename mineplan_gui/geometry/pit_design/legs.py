@@ -21,12 +21,14 @@ from mineplan_gui.geometry.pit_design.shapes import (
     pieces,
     polygon,
     spot,
+    thinned,
     union,
 )
 from mineplan_gui.geometry.pit_design.site import Site
 
 # In ramp widths:
 _STEP, _LOOK_AHEAD, _SWITCHBACK_RADIUS, _NOSE_RADIUS, _LONGEST_LANDING = 1 / 3, 1.5, 0.75, 2.0, 30
+_MOST_TURNED = 0.2  # radians between cross-sections
 _SLACK = 0.999  # of the gradient, for the rounding of coordinates
 # Between cross-sections a bend is a chord, and so narrower.
 _CHORD_ALLOWANCE = 1.012
@@ -74,7 +76,7 @@ class Road:
         """The area on whose outline legs should end, to stand just outside this toe."""
         radius = _NOSE_RADIUS * self.width
         wide = shapely.buffer(toe, self.half + self.shoulder + radius, quad_segs=6)
-        guide = shapely.buffer(wide.simplify(self.width / 80), -radius, quad_segs=6)
+        guide = shapely.buffer(thinned(wide, self.width / 80), -radius, quad_segs=6)
         return guide if room is None else guide.intersection(room)
 
 
@@ -205,7 +207,7 @@ class Guide:
     def _climb(self, start: Pose, push: float) -> tuple[list[Pose], list[float]]:
         """It drifts evenly onto the guide, so that one leg runs into the next without a kink."""
         road, length = self.road, self.road.site.leg_length
-        step, look = min(_STEP * road.width, length / 3), _LOOK_AHEAD * road.width / length
+        longest, look = min(_STEP * road.width, length / 3), _LOOK_AHEAD * road.width / length
         to_pit, to_wall = road.half + road.shoulder + road.width / 4, road.reach + road.width / 4
         poses, climbed = [start], [0.0]
         astray = self.nearest(start.place)[1] - push
@@ -214,6 +216,7 @@ class Guide:
             offset = push + astray * max(1 - climbed[-1] - look, -0.3 * (astray < 0))
             inward = self.turn * self._bend(poses[-1], number, offset)
             bend = self.turn * max(-1 / to_wall, min(inward, 1 / to_pit))
+            step = min(longest, _MOST_TURNED / abs(bend)) if bend else longest
             # The gradient holds on the inside of a bend, where the road is shortest.
             rate = (1 - abs(bend) * road.half) * math.cos(bend * step) / length * _SLACK
             is_last = climbed[-1] + 1.3 * step * rate >= 1

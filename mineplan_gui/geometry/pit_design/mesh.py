@@ -107,7 +107,7 @@ class Mesh:
         one from folding over. Each round projects those that fail onto that limit.
         """
         points, near = self.points.copy(), np.arange(len(self.triangles))
-        least_area = np.minimum(_normals(points[self.triangles])[:, 2] / 10, _SLIVER)
+        least_area = (_normals(points[self.triangles])[:, 2] / 10).clip(_SLIVER / 100, _SLIVER)
         has_moved = np.zeros(len(points), bool)
         for _ in range(_MOST_NUDGES):
             corners, limit = points[self.triangles[near]], steepest[self.patch[near]]
@@ -137,5 +137,5 @@ def _normals(corners: Floats) -> Floats:
 def slopes(corners: Floats) -> Floats:
     """Rise over run of [triangle, corner, xyz]; infinite unless it runs anticlockwise."""
     normals = _normals(corners)
-    run = np.maximum(normals[:, 2], 1e-12)
-    return np.where(normals[:, 2] > 1e-12, np.hypot(normals[:, 0], normals[:, 1]) / run, np.inf)
+    run = np.maximum(normals[:, 2], 1e-9)
+    return np.where(normals[:, 2] > 1e-9, np.hypot(normals[:, 0], normals[:, 1]) / run, np.inf)

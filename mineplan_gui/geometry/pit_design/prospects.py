@@ -9,7 +9,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.shapes import Area, evenly, grown, nearest_among, pieces
 
-_SAMPLES = 2500
+_SAMPLES = 2000
 _MARGIN = 4  # ramp widths beyond the pit without ramps
 
 

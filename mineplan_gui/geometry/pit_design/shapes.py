@@ -66,9 +66,15 @@ def grown(area: Area, distance: float) -> Area:
     return shapely.buffer(area, distance, quad_segs=8)
 
 
+def thinned(area: Area, tolerance: float) -> Area:
+    """With fewer corners: quicker than a simplification that minds the topology."""
+    return shapely.simplify(area, tolerance, preserve_topology=False)
+
+
 def without_noses(area: Area, radius: float) -> Area:
     """With the rock taken that juts into it more sharply than this radius."""
-    return grown(grown(area, radius), -radius).simplify(TOLERANCE)
+    wider = grown(thinned(area, TOLERANCE / 4), radius)
+    return grown(thinned(wider, TOLERANCE / 4), -radius).simplify(TOLERANCE / 2)
 
 
 def without_islands(area: Area, smallest: float) -> Area:

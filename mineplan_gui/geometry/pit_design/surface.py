@@ -17,6 +17,7 @@ from mineplan_gui.geometry.pit_design.shapes import (
     Points,
     as_xy,
     grown,
+    nearest_among,
     pieces,
     spot,
     union,
@@ -87,7 +88,7 @@ class PitSurface:
 
     def _at_the_ground(self, site: Site, roadway: Area) -> PitSurface:
         """Cut off where it comes out into the air. Ground that it surrounds is kept."""
-        mesh = _finer_near_ground(site, self.mesh)
+        mesh = _finer_near_ground(site, self.mesh, self.parts == Part.GROUND)
         above = mesh.points[:, 2] - site.ground(_plan(mesh.points))
         above[np.abs(above) < _HAIR] = 0.0
         # Where a ramp comes out on a slope, its low side is filled to keep its width.
@@ -153,7 +154,7 @@ def _strings(site: Site, benches: Sequence[Bench]) -> Iterator[Any]:
             )
         for leg in bench.legs:
             heights = (level + leg.climbed) * site.bench_height
-            sides = [np.c_[as_xy(leg.side(way * leg.road.half)), heights] for way in (-1, 1)]
+            sides = [np.c_[as_xy(leg.side(way * leg.road.half)), heights] for way in (-1, 0, 1)]
             yield from shapely.linestrings(sides)
             # Each triangle of a ramp then has a level side, and so the ramp's own gradient.
             yield from shapely.linestrings(np.stack(sides, axis=1))
@@ -182,28 +183,41 @@ def _triangulated(patches: Any, strings: Any) -> Mesh:
     triangles, patch = shapely.get_parts(
         shapely.constrained_delaunay_triangles(patches), return_index=True
     )
-    corners = shapely.get_coordinates(shapely.orient_polygons(triangles)).reshape(-1, 4, 2)[:, :3]
-    places, numbers = np.unique(corners[..., 0] + 1j * corners[..., 1], return_inverse=True)
+    xy = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    corners = xy[..., 0] + 1j * xy[..., 1]
+    is_clockwise = ((corners[:, 2] - corners[:, 0]) / (corners[:, 1] - corners[:, 0])).imag < 0
+    corners[is_clockwise] = corners[is_clockwise, ::-1]
+    places, numbers = np.unique(corners, return_inverse=True)
+    points = np.column_stack([as_xy(places), _heights(places, strings).round(_HEIGHT_DIGITS)])
+    return Mesh(points, numbers.reshape(-1, 3), patch)
+
+
+def _heights(places: Points, strings: Any) -> Floats:
+    """Most places are corners of a string; the rest are where two touch."""
     known, owner = shapely.get_coordinates(strings, include_z=True, return_index=True)
-    segments = np.stack([known[:-1], known[1:]], axis=1)[owner[1:] == owner[:-1]]
-    tree = shapely.STRtree(shapely.linestrings(segments[..., :2]))
-    start, end = segments[tree.nearest(shapely.points(as_xy(places)))].transpose(1, 0, 2)
-    along = _plan(end) - _plan(start)
-    share = ((places - _plan(start)) / np.where(along == 0, 1, along)).real.clip(0, 1)
-    heights = start[:, 2] + share * (end[:, 2] - start[:, 2])
-    heights = heights.round(_HEIGHT_DIGITS)
-    return Mesh(np.column_stack([as_xy(places), heights]), numbers.reshape(-1, 3), patch)
+    away, nearest = nearest_among(_plan(known), places)
+    heights = known[nearest, 2]
+    if len(rest := np.flatnonzero(away > _PRECISION)):
+        segments = np.stack([known[:-1], known[1:]], axis=1)[owner[1:] == owner[:-1]]
+        tree = shapely.STRtree(shapely.linestrings(segments[..., :2]))
+        start, end = segments[tree.nearest(shapely.points(as_xy(places[rest])))].transpose(1, 0, 2)
+        along = _plan(end) - _plan(start)
+        share = ((places[rest] - _plan(start)) / np.where(along == 0, 1, along)).real.clip(0, 1)
+        heights[rest] = start[:, 2] + share * (end[:, 2] - start[:, 2])
+    return np.asarray(heights)
 
 
-def _finer_near_ground(site: Site, mesh: Mesh) -> Mesh:
+def _finer_near_ground(site: Site, mesh: Mesh, is_island: Mask) -> Mesh:
     """So that the ground is nearly flat across each triangle that it may cut."""
     longest = 0.75 * min(site.cell.real, site.cell.imag)
     for _ in range(_MOST_HALVINGS):
         plan = _plan(mesh.points)
         above = (mesh.points[:, 2] - site.ground(plan))[mesh.edges]
         lengths = np.abs(np.subtract(*plan[mesh.edges.T]))
-        chosen = (lengths > longest) & (above.max(axis=1) + lengths * site.steepest_ground / 2 > 0)
-        if not chosen.any():
+        reach = lengths * site.steepest_ground / 2
+        is_near = (above.max(axis=1) + reach > 0) & (above.min(axis=1) < reach)
+        is_near[mesh.sides[is_island[mesh.patch]]] = True
+        if not (chosen := is_near & (lengths > longest)).any():
             break
         mesh = mesh.split(chosen, 0.5)
     return mesh

@@ -100,7 +100,8 @@ def _in_world(place: MineSite, pits: Sequence[Pit]) -> DesignedPit:
     unreached = np.array([row for pit in pits for row in _unreached(pit)]).reshape(-1, 4)
     found = (walks(site, e.benches, e.footprint, grid.rotation, place.slope_at) for e in pits)
     return DesignedPit(
-        world(np.concatenate([np.empty((0, 3)), *(each.points for each in meshes)])),
+        # Not rounded, which could turn a sliver over.
+        grid.to_world(np.concatenate([np.empty((0, 3)), *(each.points for each in meshes)])),
         np.concatenate([np.empty((0, 3), int), *triangles]).astype(np.int32),
         np.concatenate([[], *(each.surface.triangle_parts for each in pits)]).astype(np.uint8),
         *(
