@@ -16,7 +16,7 @@ class Refining:
     def __init__(self):
         self.is_held, self.error, self.previews = True, None, 0
 
-    def __call__(self, model, study, progress, earlier, workers, preview):
+    def __call__(self, model, study, progress, earlier, workers, preview, surfaces):
         def show_and_wait(early):
             preview(early)
             self.previews += 1
@@ -26,7 +26,8 @@ class Refining:
             if self.error:
                 raise self.error
 
-        return run_scenario(model, study, progress, earlier, workers, preview and show_and_wait)
+        early = preview and show_and_wait
+        return run_scenario(model, study, progress, earlier, workers, early, surfaces)
 
 
 @pytest.fixture

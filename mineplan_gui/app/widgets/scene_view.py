@@ -52,12 +52,17 @@ class SceneView(QtInteractor):  # type: ignore[misc]
         self._ink = LIGHT
         self._block: int | None = None
         self._keeps_framed = True
+        self._fitted: Scene | None = None  # the one whose frame the camera holds
         self._pressed_at = self._dragged_to = QPointF()
         self._is_dragging = False
         self._moving = QTimer(self, singleShot=True, interval=_STILL_MS)
         self._moving.timeout.connect(self.update)
 
     def show_scenes(self, scenes: Sequence[Scene]) -> None:
+        """The camera does not twitch for a pit that differs little, as a refined one does."""
+        old, new = self._fitted, next(iter(scenes), None)
+        if not (old and new and _are_framed_alike(old, new)):
+            self._fitted = new
         self.stage.show(scenes)
         self._move()
 
@@ -73,6 +78,8 @@ class SceneView(QtInteractor):  # type: ignore[misc]
 
     def look_through(self, camera: Camera, *, framed: bool = False) -> None:
         self.viewpoint, self._keeps_framed = camera, framed
+        if framed:
+            self._fitted = next(iter(self.stage.scenes), None)
         self._move()
 
     @property
@@ -85,8 +92,8 @@ class SceneView(QtInteractor):  # type: ignore[misc]
 
     def viewpoint_for(self, width: float, height: float) -> Camera:
         """The camera that a view of this size would have."""
-        if self._keeps_framed and self.stage.scenes:
-            return frame_camera(self.viewpoint, self.stage.scenes[0], width, height)
+        if self._keeps_framed and self._fitted:
+            return frame_camera(self.viewpoint, self._fitted, width, height)
         return self.viewpoint
 
     def paintGL(self) -> None:
@@ -155,3 +162,8 @@ class SceneView(QtInteractor):  # type: ignore[misc]
     @property
     def _span(self) -> float:
         return float(min(self._view_width, self.height()))
+
+
+def _are_framed_alike(first: Scene, second: Scene) -> bool:
+    is_alike = first.frame and second.frame and first.frame.is_like(second.frame)
+    return bool(is_alike) and first.cut == second.cut

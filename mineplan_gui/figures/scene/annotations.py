@@ -347,8 +347,7 @@ class Annotator:
             outward = ((last - first) / lengths[:, None])[:, ::-1] * [1, -1]
             outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]
             edge = int(np.argmax(((first - middle) * outward).sum(axis=1)))
-            self.overlay.line(first[edge].tolist(), last[edge].tolist(), self.ink.faint)
-            self.overlay.send_to_back()
+            labels = len(taken)
             # Level labels beside an upright edge need more room than a narrow view has.
             longest = max(text_width(f"{end[axis]:,.0f} {suffix}", 9) for end in (low, high))
             is_upright = abs(outward[edge, 0]) > 0.9
@@ -362,6 +361,9 @@ class Annotator:
                 at = np.where(np.arange(3) == axis, tick, starts[edge])
                 label = f"{tick:,.{max(0, -math.floor(math.log10(step)))}f} {suffix}"
                 self._tick(label, self._on_screen(at[None])[0], outward[edge], taken, turned)
+            if len(taken) > labels:
+                self.overlay.line(first[edge].tolist(), last[edge].tolist(), self.ink.faint)
+                self.overlay.send_to_back()
 
     def _tick(
         self, label: str, at: Floats, outward: Floats, taken: list[Floats], turned: bool

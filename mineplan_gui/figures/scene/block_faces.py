@@ -1,6 +1,6 @@
 """The outer faces of sets of cells: all that can be seen of a block model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,6 +53,10 @@ class Faces:
 
     def joined(self, other: Faces) -> Faces:
         return Faces(self.grid, *map(np.concatenate, zip(self._arrays, other._arrays, strict=True)))
+
+    def seen_from_within(self) -> Faces:
+        turned = _BRIGHTNESS.take(self.sides ^ 1) / _BRIGHTNESS.take(self.sides)
+        return replace(self, brightness=self.brightness * turned)
 
     def beyond_is(self, per_cell: Mask) -> Mask:
         flags: Mask = (self.beyond != OUTSIDE) & per_cell[self.beyond]

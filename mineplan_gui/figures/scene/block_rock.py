@@ -60,7 +60,7 @@ def phase_meshes(subject: Subject, look: Look) -> Iterator[Mesh]:
         is_later = (beyond == 0) | (beyond > phase[faces.cells])
         faces = faces.where(
             faces.beyond_is(subject.model.rock) & is_later & ~faces.on_cut(look.cut)
-        )
+        ).seen_from_within()
     own = phase[faces.cells]
     for number in range(1, subject.steps("phase") + 1):
         colour, lift = palette.rgb(palette.phase_colour(number)), -2 * LIFT if is_shell else LIFT

@@ -15,6 +15,7 @@ from mineplan_gui.model.grid import Grid
 
 _MARGIN = 1.5  # blocks
 _LEAST_PIT = 0.01  # of the largest one's volume
+_ALIKE = 0.1  # of the longest side
 _SEEN_FROM_ABOVE = 20  # degrees of dip
 # The points furthest along these outline a pit well enough from any side.
 _DIRECTIONS = np.array([each for each in product((-2, -1, 0, 1, 2), repeat=3) if any(each)])
@@ -26,6 +27,11 @@ class Frame:
 
     points: Floats
     ground: float | None = None
+
+    def is_like(self, other: Frame) -> bool:
+        """Whether a camera fitted to one would do for the other."""
+        ours, theirs = (np.array([f.points.min(0), f.points.max(0)]) for f in (self, other))
+        return bool(np.abs(ours - theirs).max() <= _ALIKE * np.ptp(ours, axis=0).max())
 
     def axes_box(self, dip: float) -> Floats:
         """The corners of a box square to the world's axes; flat on the ground, if that is seen."""

@@ -73,12 +73,13 @@ class Landform:
         if within is not None:
             lowest = lowest_dug(within, self.grid)
             outline = smooth_walls(lowest, self._heights, self.grid)
-            walls = np.minimum(walls, self._heights)
         depth = self._heights - outline - _LEAST_DEPTH * self.grid.size[2]
-        sheet = self._lattice.sheet(self._heights, self._relief, walls, self._lit(walls), depth)
+        light = self._lit(walls if within is None else np.minimum(walls, self._heights))
+        sheet = self._lattice.sheet(self._heights, self._relief, walls, light, depth)
         inside, ground = sheet.values[:, -1], sheet.with_columns(X, Y, Z, BRIGHTNESS)
-        pit = sheet.with_columns(X, Y, 4, 5).where(inside)
-        np.maximum(pit.values[:, Z], 0, out=pit.values[:, Z])
+        pit = sheet.with_columns(X, Y, 4, 5, Z).where(inside)
+        pit.values[:, Z] = np.minimum(pit.values[:, Z], pit.values[:, -1]).clip(0)
+        pit = pit.with_columns(X, Y, Z, BRIGHTNESS)
         return Excavation(ground.where(-inside), pit, self._lattice.outline(ground, inside), lowest)
 
     def after_phase(self, number: int, *, as_designed: bool) -> Excavation:
