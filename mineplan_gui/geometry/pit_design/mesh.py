@@ -83,6 +83,8 @@ class Mesh:
         for _ in range(_MOST_FLIPS):
             own = slopes(mesh.points[mesh.triangles])
             steep = np.flatnonzero(own > steepest[mesh.patch])
+            if not len(steep):
+                break
             triangles, is_free = mesh.triangles.copy(), np.ones(len(own), bool)
             for one in steep[np.argsort(-own[steep])]:
                 for side in range(3):
@@ -107,7 +109,8 @@ class Mesh:
         one from folding over. Each round projects those that fail onto that limit.
         """
         points, near = self.points.copy(), np.arange(len(self.triangles))
-        least_area = (_normals(points[self.triangles])[:, 2] / 10).clip(_SLIVER / 100, _SLIVER)
+        first_area = _normals(points[self.triangles])[:, 2]
+        least_area = (first_area / 10).clip(_SLIVER / 100, _SLIVER)
         has_moved = np.zeros(len(points), bool)
         for _ in range(_MOST_NUDGES):
             corners, limit = points[self.triangles[near]], steepest[self.patch[near]]
@@ -127,6 +130,8 @@ class Mesh:
             if not has_moved[numbers].all():
                 has_moved[numbers] = True
                 near = np.flatnonzero(has_moved[self.triangles].any(axis=1))
+        while (folded := _normals(points[self.triangles])[:, 2] < np.minimum(first_area, 1e-7)).any():
+            points[self.triangles[folded]] = self.points[self.triangles[folded]]
         return replace(self, points=points)
 
 

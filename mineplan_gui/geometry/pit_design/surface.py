@@ -19,13 +19,13 @@ from mineplan_gui.geometry.pit_design.shapes import (
     grown,
     nearest_among,
     pieces,
-    spot,
     union,
 )
 from mineplan_gui.geometry.pit_design.site import CHORD_ALLOWANCE, Site
 
 _PRECISION = 1e-4  # to which strings are joined
 _HEIGHT_DIGITS = 4
+_EASINGS = 3
 _HAIR = 0.02  # a point so near the ground is on it
 _MOST_HALVINGS = 14
 
@@ -47,13 +47,15 @@ class PitSurface:
         parts, levels = _labels(patches, benches)
         face_runs = np.array([min(each.face_run for each in own) for own in site.profiles])
         steepest = CHORD_ALLOWANCE * site.bench_height / face_runs[levels]
-        mesh = _triangulated(patches, strings).eased(steepest)
+        mesh = _triangulated(patches, strings)
         # Where offsets fold into a corner, a triangle across it may still be a little too steep.
         is_fixed = np.zeros(len(mesh.points), bool)
         is_sloping = np.ptp(mesh.points[mesh.triangles, 2], axis=1) > 0
         is_fixed[mesh.triangles[is_sloping & (parts[mesh.patch] == Part.RAMP)]] = True
-        mesh = mesh.nudged(steepest, is_fixed)
-        return cls(mesh, parts, levels)._at_the_ground(site, _roadway(site, benches[-1]))
+        for _ in range(_EASINGS):
+            mesh = mesh.eased(steepest).nudged(steepest, is_fixed)
+        is_road = _on_the_way(patches, benches[-1]) & (parts == Part.RAMP)
+        return cls(mesh, parts, levels)._at_the_ground(site, is_road)
 
     @property
     def triangle_parts(self) -> Ints:
@@ -86,19 +88,19 @@ class PitSurface:
         lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(edges)))
         return [shapely.get_coordinates(each, include_z=True) for each in lines]
 
-    def _at_the_ground(self, site: Site, roadway: Area) -> PitSurface:
+    def _at_the_ground(self, site: Site, is_road: Mask) -> PitSurface:
         """Cut off where it comes out into the air. Ground that it surrounds is kept."""
         mesh = _finer_near_ground(site, self.mesh, self.parts == Part.GROUND)
         above = mesh.points[:, 2] - site.ground(_plan(mesh.points))
         above[np.abs(above) < _HAIR] = 0.0
         # Where a ramp comes out on a slope, its low side is filled to keep its width.
-        on_road = mesh.triangles[self._is_road(mesh, roadway)]
+        on_road = mesh.triangles[is_road[mesh.patch]]
         above[on_road] = np.minimum(above[on_road], 0.0)
         starts, ends = above[mesh.edges.T]
         crosses = starts * ends < 0
         mesh = mesh.split(crosses, starts[crosses] / (starts - ends)[crosses])
         above = np.r_[above, np.zeros(np.count_nonzero(crosses))]
-        is_dug = (above[mesh.triangles].min(axis=1) < 0) | self._is_road(mesh, roadway)
+        is_dug = (above[mesh.triangles].min(axis=1) < 0) | is_road[mesh.patch]
         is_dug &= (above[mesh.triangles].max(axis=1) <= 0) & (self.parts[mesh.patch] != Part.GROUND)
         is_island = _surrounded(mesh, is_dug)
         points = mesh.points.copy()
@@ -107,12 +109,6 @@ class PitSurface:
         patch = np.where(is_island, len(self.parts), mesh.patch)
         mesh = replace(mesh, points=points, patch=patch).only(is_dug | is_island)
         return PitSurface(mesh, np.r_[self.parts, Part.GROUND], np.r_[self.levels, 0])
-
-    def _is_road(self, mesh: Mesh, roadway: Area) -> Mask:
-        is_road = self.parts[mesh.patch] == Part.RAMP
-        x, y, _ = mesh.points[mesh.triangles[is_road]].mean(axis=1).T
-        is_road[is_road] = shapely.contains_xy(roadway, x, y)
-        return np.asarray(is_road)
 
 
 def centre_lines(top: Bench) -> list[Floats]:
@@ -126,12 +122,16 @@ def centre_lines(top: Bench) -> list[Floats]:
     return sorted((each for each in lines if len(each) > 1), key=lambda each: each[0, 2])
 
 
-def _roadway(site: Site, top: Bench) -> Area:
-    lines = [shapely.linestrings(each[:, :2]) for each in centre_lines(top)]
-    roads = shapely.buffer(lines, 0.55 * site.ramp_width, cap_style="flat")
-    ends = (spot(ramp.top.moved(-0.35 * site.ramp_width).place) for ramp in top.out)
-    shapely.prepare(area := union([*roads, *(grown(e, 0.7 * site.ramp_width) for e in ends)]))
-    return area
+def _on_the_way(patches: Any, top: Bench) -> Mask:
+    """The patches along a ramp's centre line, up to where it comes out."""
+    lines = [each[:, :2].copy() for each in centre_lines(top)]
+    for each in lines:
+        each[-1] += (each[-2] - each[-1]) / 20
+    is_along = np.zeros(len(patches), bool)
+    roads = [shapely.linestrings(each) for each in lines]
+    if roads:
+        is_along[shapely.STRtree(patches).query(roads, "dwithin", 2 * _PRECISION)[1]] = True
+    return is_along
 
 
 def _plan(points: Floats) -> Points:

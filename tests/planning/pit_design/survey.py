@@ -55,6 +55,9 @@ class Survey:
         shares = (np.concatenate([np.arange(n) for n in counts]) + 0.5) / counts[own]
         centre = line[own] + steps[own] * shares[:, None]
         across = steps[own, 1::-1] * (1, -1) / runs[own, None]
+        # Its end is square to its heading there, rather than to the last chord.
+        is_clear = np.hypot(*(centre - line[-1])[:, :2].T) > width / 15
+        centre, across = centre[is_clear], across[is_clear]
         for side in np.linspace(-0.5, 0.5, 7):
             off = np.abs(self.heights(centre[:, :2] + side * width * across) - centre[:, 2])
             # Across a bend the road is level along its radius, which is not square to a chord.
