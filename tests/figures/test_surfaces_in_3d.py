@@ -168,6 +168,12 @@ def test_the_frame_holds_the_pit_and_not_the_slab_around_it():
     assert scene_of(subject, cut=Cut(0, 45)).frame is None
 
 
+def test_both_designs_have_one_frame_when_drawn_apart():
+    first, second = (subject_of("usual", name) for name in ("stochastic", "conventional"))
+    assert not np.array_equal(first.dug(Dig()), second.dug(Dig()))
+    np.testing.assert_array_equal(scene_of(first).frame.points, scene_of(second).frame.points)
+
+
 @pytest.fixture
 def designed():
     return design_subjects(designed_result())[1]

@@ -35,7 +35,7 @@ _MARGIN = 10
 _ROW = 16
 _RAMP_WIDTH = 150
 # Kept clear around a framed model, for the title, the legends and the axes' labels.
-_ABOVE, _BELOW, _BESIDE = 46, 64, 30
+_ABOVE, _BELOW, _BESIDE = 46, 64, 40
 _END_ON = math.cos(math.radians(15))  # such an axis would be a stray line
 _CONTOUR_POINTS = 3.2
 _MOST_TICKS = 60  # on each side of the view's centre
@@ -273,7 +273,7 @@ class Annotator:
             placed.append((text, colour, x, row))
             x += width
             widest = max(widest, x)
-        panel = self._panel(_MARGIN, bottom, widest - 6, (row + 1) * _ROW)
+        panel = self._panel(_MARGIN, bottom, widest - 2, (row + 1) * _ROW)
         top = bottom + row * _ROW + _ROW / 2
         if is_phases:
             self.overlay.text(legend.title, (_MARGIN, top), self.ink.text)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.view_settings import Cut, Look, Stepping, Subject
+from mineplan_gui.figures.view_settings import Cut, Look, Stepping, Subject, design_subjects
 from mineplan_gui.geometry.ground import column_tops
 from mineplan_gui.geometry.smooth_pits import lowest_dug
 from mineplan_gui.model.grid import Grid
@@ -50,7 +50,7 @@ def whole_grid(grid: Grid, cut: Cut | None) -> Frame:
 
 
 def frame_of(subjects: Sequence[Subject], look: Look, cache: PictureCache) -> Frame | None:
-    """All that the slider can dig, so that the camera keeps still while it moves.
+    """All that the slider can dig in either design, so that all their pictures have one scale.
 
     None where there is no pit, or blocks or drillholes are shown that may lie outside it.
     """
@@ -64,7 +64,9 @@ def frame_of(subjects: Sequence[Subject], look: Look, cache: PictureCache) -> Fr
         furthest = cache.get(("outline", *key, look.cut), lambda: _furthest(points, grid, look.cut))
         return grid.to_world(furthest)
 
-    if not len(points := np.concatenate([np.empty((0, 3)), *map(outline, subjects)])):
+    results = dict.fromkeys(each.result for each in subjects if each.result)
+    outlines = [outline(each) for result in results for each in design_subjects(result)]
+    if not len(points := np.concatenate([np.empty((0, 3)), *outlines])):
         return None
     is_covered = look.ground.visible and look.ground.opacity == 1 and look.cut is None
     rim = points[np.concatenate([points[:, :2].argmin(axis=0), points[:, :2].argmax(axis=0)]), 2]

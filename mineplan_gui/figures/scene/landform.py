@@ -52,6 +52,7 @@ class Landform:
         self.model, self.grid = subject.model, subject.model.grid
         self._phase, self._designs = subject.numbers("phase"), subject.designed_pits
         self._heights = smooth_ground(self.model)
+        self.is_level = bool(np.ptp(self._heights) < _LEAST_DEPTH * self.grid.size[2])
         self._relief = daylight.relief(self._heights, self.grid)
         lowest = lowest_dug(subject.dug_by_all("phase"), self.grid)
         depths = (self._heights - lowest * self.grid.size[2])[lowest >= 0]

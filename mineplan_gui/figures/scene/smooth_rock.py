@@ -48,7 +48,8 @@ class SmoothRock:
     def _ground(self) -> Iterator[Mesh]:
         grid, cut, colour = self.land.grid, self.look.cut, palette.rgb(palette.GROUND)
         cells = column_cells(self.land.top_rock)
-        yield surface_mesh("ground", self.dug.ground, colour, cells, _GROUND_CONTOURS)
+        contours = 0.0 if self.land.is_level else _GROUND_CONTOURS  # they cost time at each pixel
+        yield surface_mesh("ground", self.dug.ground, colour, cells, contours)
         border = self.dug.at_sides(grid)
         sides = [(s.plain(profile(border, *s.place)), s.brightness) for s in Upright.sides(grid)]
         sides.append((np.array([[[0, 0, 0], [0, 1, 0], [1, 1, 0], [1, 0, 0]]]) * grid.extent, 0.6))
