@@ -129,7 +129,7 @@ def time_slider(window, study):
             return bool(ends)
 
         watch(lambda: viewing.select(dig), is_painted)
-        return ends[0], BUILDS[-1][1] + HANDOVERS[-1][1], PAINTS[-1][0]
+        return ends[0], BUILDS[-1][0] + HANDOVERS[-1][0], PAINTS[-1][0]
 
     for mode in ("single", "pair"):
         settle(lambda: window.documents.open(study))
@@ -141,7 +141,7 @@ def time_slider(window, study):
                 steps = range(1, count + 1, max(count // 10, 1))
                 whole, built, painted = zip(*(step(Dig(by, each)) for each in steps), strict=True)
                 report(f"Slider step by {by}, {mode}", whole)
-                report("  building, in CPU time", built)
+                report("  building and handing over", built)
                 report("  painting", painted)
         window.context.workspace.mark_saved(window.context.project, study)
 
