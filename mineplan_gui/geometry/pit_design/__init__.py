@@ -1,1 +1,1 @@
-"""From a shell to toes, crests, berms and ramps. Start at `search.py`."""
+"""From a shell to toes, crests, berms and ramps. Start at `designer.py`."""

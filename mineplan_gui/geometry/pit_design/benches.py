@@ -89,5 +89,3 @@ class Bench:
     unreached: int = 0  # how many new sumps, here and below, have grown too deep
     stuck: Ramp | None = None  # one that found no way on
     value: float = 0.0
-
-

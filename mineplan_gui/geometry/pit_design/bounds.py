@@ -74,7 +74,9 @@ class Bounds:
             under = union([under, *(leg.support for leg in spared[level])])
             # Nor is any dug close behind them, which would leave a ridge.
             behind = union(grown(e.strip, _BEHIND * self.site.ramp_width) for e in spared[level])
-            toes[level] = union([toes[level].difference(union([under, behind])), earlier[level].toe])
+            toes[level] = union(
+                [toes[level].difference(union([under, behind])), earlier[level].toe]
+            )
             under = union([under, *(leg.flat for leg in spared[level])])
             under = grown(under, sum(self.site.widest(level)[:2])).simplify(TOLERANCE)
         ways = zip_longest(spared, self.ways, fillvalue=())

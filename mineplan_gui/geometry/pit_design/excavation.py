@@ -42,7 +42,7 @@ _NOSE_RADIUS, _LONGEST_JUNCTION, _SHARED_WITHIN, _WIDE_SWING, _LONG_LANDING = 0.
 _FINER = 32  # places between cross-sections at which the ground is looked for
 _FOOT_ON_FLOOR, _FINISHED = 0.3, 0.5
 # The landing before a leg and how far it is pushed into the wall, in the order tried.
-_EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9))
+_EASINGS = ((0, 0), (0, 0.15), (0.6, 0.1), (0.6, 0.4), (1.5, 0.2), (3, 0.3), (1.5, 0.9), (0, 1.2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,11 +108,11 @@ class Excavation:
         dug = union([below.crest, self.outlines[level], self.dug_before(level)])
         return bool(self.site.cover(dug, level).max() <= 0)
 
-    def shared_legs(self, near: Area, level: int) -> list[Leg]:
-        """Those that a pit of this toe could take with little more digging."""
+    def is_near_a_way(self, toe: Area, level: int) -> bool:
+        """Whether a pit of this toe could take a shared leg with little more digging."""
         reach = _SHARED_WITHIN * self.site.ramp_width
-        legs = self.ways(level)
-        return [e for e in legs if max(near.distance(spot(p)) for p in e.centre[[0, -1]]) < reach]
+        ends = ([spot(leg.centre[0]), spot(leg.centre[-1])] for leg in self.ways(level))
+        return any(shapely.distance(toe, each).max() < reach for each in ends)
 
 
 @dataclass(eq=False)
@@ -168,7 +168,8 @@ class _Level:
             climbing=tuple(climbing),
             out=tuple(out),
             sumps=sumps,
-            unreached=below.unreached + sum(e.is_new and e.depth == BENCHES_WITHOUT_RAMP + 1 for e in sumps),
+            unreached=below.unreached
+            + sum(e.is_new and e.depth == BENCHES_WITHOUT_RAMP + 1 for e in sumps),
             value=below.value + value,
         )
 
@@ -208,7 +209,7 @@ class _Level:
             if is_skipped and not shapely.intersects(hollow, [self._dug_before, void]).any():
                 continue
             kept.append(hollow)
-            is_deep = floor and (floor.top - self.level > BENCHES_WITHOUT_RAMP or hollow.intersects(void))
+            is_deep = floor and (floor.needs_ramp(self.level) or hollow.intersects(void))
             if floor and choice.start and is_deep and not is_skipped:
                 ramps[floor] = choice.start, hollow
         self.toe = together(kept)
@@ -241,7 +242,10 @@ class _Level:
             road = self._road(one.top.place)
             arrived = one.extended(np.r_[one.top.place, way[:-1]], self.height)
             waiting = other.extended(np.array([other.top.place]), self.height)
-            lines, switchbacks = {**waiting.lines, **arrived.lines}, one.switchbacks + other.switchbacks
+            lines, switchbacks = (
+                {**waiting.lines, **arrived.lines},
+                one.switchbacks + other.switchbacks,
+            )
             leads = np.r_[one.top.place, way[:-1]], np.array([other.top.place])
             joined = Ramp(senior.floor, turnout(road, other.top), lines, None, switchbacks, leads)
             centre = line(np.r_[one.top.place, way, other.top.place])

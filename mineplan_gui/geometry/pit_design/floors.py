@@ -27,6 +27,10 @@ class Floor:
     def top(self) -> int:
         return self.level + self.depth
 
+    def needs_ramp(self, level: int) -> bool:
+        """Whether it would, were it dug from this level."""
+        return self.top - level > BENCHES_WITHOUT_RAMP
+
     def holds(self, area: Area, level: int) -> bool:
         return self.level <= level < self.top and self.hollows[level - self.level].intersects(area)
 

@@ -227,7 +227,9 @@ class Guide:
     def _bend(self, pose: Pose, number: int, offset: float) -> float:
         """The curvature of the arc to a point further along the guide."""
         count = len(self.points)
-        ahead = (number + min(round(_LOOK_AHEAD * self.road.width / self.spacing), count // 5)) % count
+        ahead = (
+            number + min(round(_LOOK_AHEAD * self.road.width / self.spacing), count // 5)
+        ) % count
         aim = complex(self.points[ahead] + self.outward[ahead] * offset - pose.place) / pose.heading
         if aim.real <= 0:
             return math.copysign(math.inf, aim.imag)

@@ -130,7 +130,9 @@ class Mesh:
             if not has_moved[numbers].all():
                 has_moved[numbers] = True
                 near = np.flatnonzero(has_moved[self.triangles].any(axis=1))
-        while (folded := _normals(points[self.triangles])[:, 2] < np.minimum(first_area, 1e-7)).any():
+        while (
+            folded := _normals(points[self.triangles])[:, 2] < np.minimum(first_area, 1e-7)
+        ).any():
             points[self.triangles[folded]] = self.points[self.triangles[folded]]
         return replace(self, points=points)
 

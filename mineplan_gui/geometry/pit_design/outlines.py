@@ -1,6 +1,5 @@
 """A shell's smoothed outline on each level."""
 
-
 import numpy as np
 import shapely
 
@@ -53,5 +52,3 @@ def columns_area(marked: Mask, cell: complex) -> Area:
     rows, edges = np.nonzero(padded[:, 1:] != padded[:, :-1])
     x, y = edges * cell.real, rows[::2] * cell.imag
     return union(shapely.box(x[::2], y, x[1::2], y + cell.imag)).simplify(0)
-
-

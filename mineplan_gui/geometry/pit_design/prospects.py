@@ -24,7 +24,9 @@ class Prospects:
         x, y = np.arange(west, east, self.spacing), np.arange(south, north, self.spacing)
         lattice = (x + 1j * y[:, None]).ravel()
         self.places = lattice[shapely.contains_xy(around, lattice.real, lattice.imag)]
-        around_each = self.places + self.spacing / 4 * np.array([1 + 1j, 1 - 1j, 1j - 1, -1 - 1j])[:, None]
+        around_each = (
+            self.places + self.spacing / 4 * np.array([1 + 1j, 1 - 1j, 1j - 1, -1 - 1j])[:, None]
+        )
         density = [pit.worth.at(around_each, level).mean(axis=0) for level in range(site.levels)]
         none = np.zeros((2, len(self.places)))
         self._from_level = np.r_[np.cumsum(density[::-1], axis=0)[::-1], none] * self.spacing**2
@@ -49,7 +51,9 @@ class Prospects:
             return np.full(len(self.places), np.inf)
         face_run, own_berm, _ = self.site.widest(level)
         step = face_run + own_berm
-        edge = np.concatenate([evenly(each, self.site.ramp_width / 3) for each in shapely.get_rings(parts)])
+        edge = np.concatenate(
+            [evenly(each, self.site.ramp_width / 3) for each in shapely.get_rings(parts)]
+        )
         shapely.prepare(area)
         is_out = ~shapely.contains_xy(area, self.places.real, self.places.imag)
         away = np.full(len(self.places), -np.inf)

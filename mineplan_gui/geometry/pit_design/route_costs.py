@@ -61,7 +61,11 @@ class WallCosts:
     def _add_squeeze(self, room: Area, level: int) -> None:
         here, width = self.levels[level], self.site.ramp_width
         # Each turn of a ramp below will have pushed the wall out by its width.
-        turns = sum(self.site.leg_length / (_SPACING * width * len(e.cost)) for e in self.levels[:level] if len(e.cost))
+        turns = sum(
+            self.site.leg_length / (_SPACING * width * len(e.cost))
+            for e in self.levels[:level]
+            if len(e.cost)
+        )
         distances = np.array(list(_EDGES)) + [0, 1, 1, 1] * np.array(min(turns, _MOST_TURNS))
         edges = here.places + here.outward * distances[:, None] * width
         shapely.prepare(room)
@@ -82,7 +86,9 @@ class WallCosts:
         firsts = np.cumsum([0, *sizes])
         places = np.concatenate([each.places for each in self.levels])
         outward = np.concatenate([each.outward for each in self.levels])
-        onward = np.concatenate([e.onward[0] + n for e, n in zip(self.levels, firsts, strict=False)])
+        onward = np.concatenate(
+            [e.onward[0] + n for e, n in zip(self.levels, firsts, strict=False)]
+        )
         own_step, cost = np.repeat(steps, sizes), np.zeros(len(places))
         along = places[onward] - places
         for level, toe in enumerate(toes):

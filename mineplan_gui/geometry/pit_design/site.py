@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.geometry.pit_design.shapes import (
     TOLERANCE,
     Area,
@@ -118,6 +118,11 @@ class Worth:
     corner: complex
     cell: complex
 
+    @cached_property
+    def at_stake(self) -> float:
+        """More than any two pits here could differ by."""
+        return float(np.abs(self.density).sum()) * self.cell.real * self.cell.imag
+
     def at(self, points: Points, level: int) -> Floats:
         return np.asarray(self.density[level][self._places(points)])
 
@@ -139,7 +144,7 @@ class Worth:
     def _to_the_west(self) -> Floats:
         return (self.density.cumsum(axis=2) - self.density) * self.cell.real
 
-    def _places(self, points: Points) -> tuple[np.ndarray, np.ndarray]:
+    def _places(self, points: Points) -> tuple[Ints, Ints]:
         cells = (as_xy(points - self.corner) // (self.cell.real, self.cell.imag)).astype(np.intp)
         _, rows, columns = self.density.shape
         return cells[..., 1].clip(0, rows - 1), cells[..., 0].clip(0, columns - 1)

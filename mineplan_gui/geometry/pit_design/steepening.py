@@ -105,7 +105,9 @@ def _crossings(site: Site, benches: Sequence[Bench]) -> dict[int, tuple[Points, 
         places = np.concatenate([evenly(e.exterior, _SPACING * site.ramp_width) for e in parts])
         is_beside = np.zeros(len(places), bool)
         for leg in bench.legs:
-            is_beside |= np.abs(places[:, None] - leg.centre).min(axis=1) < _BESIDE * site.ramp_width
+            is_beside |= (
+                np.abs(places[:, None] - leg.centre).min(axis=1) < _BESIDE * site.ramp_width
+            )
         counts = is_beside.astype(int)
         if above := found.get(level + 1):
             nearest = nearest_among(above[0], places)[1]

@@ -72,7 +72,9 @@ class _Rock:
         blocks = mine.orebody.blocks(cells.ravel())
         values = blocks.forecast(self.name, progress).values
         values = np.where(
-            np.broadcast_to(is_counted, cells.shape).ravel(), values, _as_waste(values, blocks.tonnes)
+            np.broadcast_to(is_counted, cells.shape).ravel(),
+            values,
+            _as_waste(values, blocks.tonnes),
         )
         overlaps = np.array([self.place.overlaps(level) for level in range(site.levels)])
         density = overlaps @ values.reshape(levels, -1) / (site.cell.real * site.cell.imag)
@@ -119,8 +121,12 @@ def _unreached(pit: Pit) -> Iterator[tuple[float, float, float, float]]:
     """Found anew from the toes: floors whose hollow has no leg within two benches of the bottom."""
     height = pit.site.bench_height
     for floor in find_floors(pit.site, [bench.toe for bench in pit.benches]):
-        lowest = zip(floor.hollows[: BENCHES_WITHOUT_RAMP + 1], pit.benches[floor.level :], strict=False)
-        has_ramp = any(leg.strip.distance(hollow) < 1 for hollow, bench in lowest for leg in bench.ways)
+        lowest = zip(
+            floor.hollows[: BENCHES_WITHOUT_RAMP + 1], pit.benches[floor.level :], strict=False
+        )
+        has_ramp = any(
+            leg.strip.distance(hollow) < 1 for hollow, bench in lowest for leg in bench.ways
+        )
         if floor.depth > BENCHES_WITHOUT_RAMP and not has_ramp:
             middle = floor.hollows[0].representative_point()
             yield middle.x, middle.y, floor.level * height, floor.depth * height

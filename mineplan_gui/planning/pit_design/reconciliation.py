@@ -81,5 +81,7 @@ def dug_shares(model: BlockModel, pit: DesignedPit, progress: Progress) -> tuple
     # Rock above a column's mean ground goes with as much of the column as is dug.
     covered = 1 - np.isnan(heights).mean(axis=(1, 3))
     shares = np.where(whole > 1e-9, 1 - left / np.maximum(whole, 1e-9), covered).clip(0, 1)
-    z, y, x = np.nonzero((shares > 1e-9) & model.rock.reshape(grid.shape)[:, south:north, west:east])
+    z, y, x = np.nonzero(
+        (shares > 1e-9) & model.rock.reshape(grid.shape)[:, south:north, west:east]
+    )
     return np.ravel_multi_index((z, y + south, x + west), grid.shape), shares[z, y, x]

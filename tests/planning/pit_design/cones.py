@@ -40,7 +40,9 @@ def case(cones, grid=None, tops=None, slopes=None, columns=None, **benches):
         phase[is_inside] = number
         values[is_inside & (z < up + 40)] = 30.0
     marks = {name: np.asarray(mark(x, y, z), float)[rock] for name, mark in (columns or {}).items()}
-    model = BlockModel(grid, rock, 1.0 * rock, cells[rock], values=values[None, rock], columns=marks)
+    model = BlockModel(
+        grid, rock, 1.0 * rock, cells[rock], values=values[None, rock], columns=marks
+    )
     settings = {"model": {"path": "m.csv", "value": "v"}, "slopes": slopes or {}}
     mine = Mine.of(model, study_from(settings | {"pit_design": BENCHES | benches}))
     if mine.constraints.forbidden is not None:

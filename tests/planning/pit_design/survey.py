@@ -83,7 +83,9 @@ def stepped_ground(model):
 
     def around(x, y):
         at = np.floor(grid.to_local(np.array([x, y, 0]))[:2] / grid.size[:2] - 0.5).astype(int)
-        columns, rows = (np.clip([n, n + 1], 0, most - 1) for n, most in zip(at, grid.count, strict=False))
+        columns, rows = (
+            np.clip([n, n + 1], 0, most - 1) for n, most in zip(at, grid.count, strict=False)
+        )
         near = tops[np.ix_(rows, columns)] + grid.origin[2]
         return near.min(), near.max()
 

@@ -1,0 +1,95 @@
+"""The variants of a pit that are searched, until one leaves its ramps room enough."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from mineplan_gui.arrays import Floats
+from mineplan_gui.geometry.pit_design.benches import Bench
+from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
+from mineplan_gui.geometry.pit_design.excavation import Excavation
+from mineplan_gui.geometry.pit_design.moves import always_sharing
+from mineplan_gui.geometry.pit_design.outlines import shell_outlines, with_wide_floors
+from mineplan_gui.geometry.pit_design.ranking import Layout, Ranking
+from mineplan_gui.geometry.pit_design.search import MANY_FLOORS, search_ramps
+from mineplan_gui.geometry.pit_design.shapes import grown
+from mineplan_gui.geometry.pit_design.steepening import Steepening, ore_areas
+from mineplan_gui.progress import Progress
+
+_BEAM, _FINAL_BEAM = 3, 4
+_FINAL_SHARES = (0.8, 1.0)  # of a bench: see `shell_outlines`
+_MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
+# Shares of a pit's value: what ramps usually cost, and what is borne before another is tried.
+_USUAL_LOSS, _FAIR_LOSS, _HEAVY_LOSS = 0.1, 0.2, 0.4
+
+
+def final_benches(
+    pit: Excavation, floor: Floats, exit: complex | None, progress: Progress
+) -> Sequence[Bench]:
+    """The best of a few searches, with steeper walls below its ramps."""
+    found, ore = [], ore_areas(pit.worth)
+    for place, share in enumerate(_FINAL_SHARES):
+        part = progress.part(place / len(_FINAL_SHARES), (place + 1) / len(_FINAL_SHARES))
+        walls = Steepening(pit.site, shell_outlines(pit.site, floor, share), ore)
+        steep = replace(pit, outlines=walls.all_round)
+        found.append((walls, _best_variant(steep, (), exit, _FINAL_BEAM, part)))
+    walls, layout = max(found, key=lambda each: each[1].score)
+    if not layout.top.out:
+        # With no ramp there is no room to be made for one.
+        return _best_variant(pit, (), exit, _BEAM, progress.part(1.0, 1.0)).benches
+    return walls.put_back(pit, layout.benches)
+
+
+def phase_benches(pit: Excavation, before: Sequence[Bench], progress: Progress) -> Sequence[Bench]:
+    """Within the pit's bounds, and round the phase `before`."""
+    return _best_variant(pit, before, None, _BEAM, progress).benches
+
+
+def _best_variant(
+    pit: Excavation, before: Sequence[Bench], exit: complex | None, width: int, progress: Progress
+) -> Layout:
+    whole, found = Ranking(_fitted(pit, pit.bounds, before), exit), []
+    if pit.bounds and any(pit.bounds.ways):
+        choices = dict.fromkeys(whole.floors, always_sharing(pit.site.levels))
+        if not (following := whole.finished(choices, whole.pit.dig(choices))).top.stuck:
+            whole.fallback = following
+            found.append(following)
+    for variant in _variants(pit, before, whole):
+        progress.check()
+        if any(_loses_under(_USUAL_LOSS, each, variant) for each in found):
+            continue
+        variant.fallback = whole.fallback
+        found.append(search_ramps(variant, width, progress))
+        if _loses_under(_HEAVY_LOSS if variant is whole else _FAIR_LOSS, found[-1], whole):
+            break
+    return max(found, key=lambda each: each.score)
+
+
+def _loses_under(share: float, layout: Layout, ranking: Ranking) -> bool:
+    """Against that pit without ramps."""
+    value = ranking.plain[-1].value
+    return layout.score >= value - share * abs(value)
+
+
+def _variants(pit: Excavation, before: Sequence[Bench], whole: Ranking) -> Iterator[Ranking]:
+    """The pit that spares the ramps before it, the whole pit, and pits that are drawn in."""
+    if pit.bounds and (sparing := pit.bounds.sparing(before, pit.outlines)):
+        yield Ranking(_fitted(pit, sparing, before), whole.exit)
+    yield whole
+    if pit.bounds and whole.floors:
+        # The phase before leaves little to draw in.
+        count = len(_MARGINS) if not before else int(len(whole.floors) < MANY_FLOORS - 1)
+        for margin in _MARGINS[:count]:
+            yield Ranking(_fitted(pit, pit.bounds, before, margin), whole.exit)
+
+
+def _fitted(
+    pit: Excavation, bounds: Bounds | None, before: Sequence[Bench], margin: float = 0.0
+) -> Excavation:
+    """Drawn in to this many ramp widths from the bounds, and round the phase before."""
+    if bounds is None:
+        return pit
+    room = (grown(toe, -margin * pit.site.ramp_width) if margin else toe for toe in bounds.toes)
+    clipped = (own.intersection(most) for own, most in zip(pit.outlines, room, strict=True))
+    outlines = [with_wide_floors(pit.site, each) for each in clipped]
+    earlier = Earlier.of(before, bounds) if before else None
+    return replace(pit, outlines=outlines, bounds=bounds, earlier=earlier)
