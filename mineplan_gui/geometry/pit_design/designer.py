@@ -18,7 +18,8 @@ from mineplan_gui.geometry.pit_design.surface import PitSurface
 from mineplan_gui.geometry.pit_design.variants import final_benches, phase_benches
 from mineplan_gui.progress import Progress
 
-_USUAL_SHARE = 0.6  # of a bench: see `shell_outlines`
+# Of a bench: see `shell_outlines`. The final pit loses least with all of the ore at its walls.
+_PHASE_SHARE, _FINAL_SHARE = 0.5, 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,13 +113,13 @@ class Designer:
         if len(inside) == 1 and np.array_equal(inside[0].floor, floor, equal_nan=True):
             yield inside[0]
             return
-        outlines = shell_outlines(site, floor, _USUAL_SHARE)
+        outlines = shell_outlines(site, floor, _FINAL_SHARE if earlier is None else _PHASE_SHARE)
         if not inside and all(each.is_empty for each in outlines):
             return
         pit = Excavation(site, self.worth_of(columns), outlines, bounds)
         if earlier is None:
             exit = self.exit if self._has_exit(columns) else None
-            benches = final_benches(pit, floor, exit, progress)
+            benches = final_benches(pit, exit, progress)
         else:
             benches = phase_benches(pit, side_by_side([e.benches for e in inside]), progress)
         if benches and not benches[-1].crest.is_empty:

@@ -62,4 +62,4 @@ def find_floors(site: Site, toes: Sequence[Area]) -> list[Floor]:
 def opens_to_ground(site: Site, hollow: Area, level: int) -> bool:
     """Whether a road's width of its outline is no lower than the ground."""
     ground = site.ground(evenly(hollow.exterior, site.ramp_width / 3))
-    return np.count_nonzero(ground <= level * site.bench_height + 1e-6) >= 3
+    return bool(np.count_nonzero(ground <= level * site.bench_height + 1e-6) >= 3)

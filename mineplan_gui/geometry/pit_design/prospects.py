@@ -58,4 +58,4 @@ class Prospects:
         is_out = ~shapely.contains_xy(area, self.places.real, self.places.imag)
         away = np.full(len(self.places), -np.inf)
         away[is_out] = nearest_among(edge, self.places[is_out])[0]
-        return level + np.maximum((away - berm - face_run / 2) / step + 0.5, 0.0)
+        return np.asarray(level + np.maximum((away - berm - face_run / 2) / step + 0.5, 0.0))

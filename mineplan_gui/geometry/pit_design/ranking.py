@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.geometry.pit_design.benches import Bench, Choices, Ramp, Start
+from mineplan_gui.geometry.pit_design.digging import dig_pit
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.floors import Floor, find_floors
 from mineplan_gui.geometry.pit_design.prospects import Prospects
@@ -56,7 +57,7 @@ class Ranking:
 
     def __init__(self, pit: Excavation, exit: complex | None) -> None:
         self.pit, self.exit = pit, exit
-        self.plain = pit.dig({})
+        self.plain = dig_pit(pit, {})
         floors = find_floors(pit.site, [bench.toe for bench in self.plain])
         self.floors = [each for each in floors if each.needs_ramp(each.level)]
         self.fallback: Layout | None = None

@@ -8,15 +8,15 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 
 from mineplan_gui.geometry.pit_design.benches import Choice, Choices
+from mineplan_gui.geometry.pit_design.digging import dig_bench
 from mineplan_gui.geometry.pit_design.floors import Floor
 from mineplan_gui.geometry.pit_design.moves import changes, first_choice, last_resort
 from mineplan_gui.geometry.pit_design.ranking import Layout, Ranking
 from mineplan_gui.progress import Progress
 
 MANY_FLOORS = 4  # with so many, the beam is kept narrow
-_NARROW = 2
 _MOST_RETREATS, _RETREAT = 2, 7  # and the levels that each goes back
-_HOPELESS = 0.4  # of what the leader's ramps have yet to cost
+_HOPELESS = 0.6  # of what the leader's ramps have yet to cost
 
 
 def search_ramps(ranking: Ranking, width: int, progress: Progress) -> Layout:
@@ -24,7 +24,7 @@ def search_ramps(ranking: Ranking, width: int, progress: Progress) -> Layout:
     floors = ranking.floors
     if not floors:
         return ranking.finished({}, ranking.plain)
-    width = width if len(floors) < MANY_FLOORS else min(width, _NARROW)
+    width = width if len(floors) < MANY_FLOORS else max(width // 3, 2)
     beams = [[Layout({floor: first_choice(ranking, floor) for floor in floors}, ())]]  # by level
     finished: list[Layout] = []
     settled: set[Floor] = set()
@@ -63,7 +63,7 @@ def _children(
 
     def dug(choices: Choices) -> Layout:
         progress.check()
-        bench = ranking.pit.bench(choices, level, parent.top, aim)
+        bench = dig_bench(ranking.pit, choices, level, parent.top, aim)
         return ranking.part_dug(choices, (*parent.benches, bench))
 
     children = [dug(parent.choices)]

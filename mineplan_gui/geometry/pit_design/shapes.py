@@ -115,10 +115,13 @@ def areas_below(
     rows, columns = values.shape
     x = corner.real + (np.arange(columns) + 0.5) * cell.real
     y = corner.imag + (np.arange(rows) + 0.5) * cell.imag
-    contours, lowest = contour_generator(x, y, values, fill_type="OuterOffset"), values.min() - 1
+    contours, lowest = (
+        contour_generator(x, y, values, fill_type="OuterOffset"),
+        float(values.min()) - 1,
+    )
 
     def area(level: float) -> Area:
-        filled: Any = contours.filled(lowest, max(level, lowest + 0.5))
+        filled: Any = contours.filled(lowest, max(float(level), lowest + 0.5))
         outlines = (np.split(points, starts[1:-1]) for points, starts in zip(*filled, strict=True))
         return union(shapely.Polygon(outer, holes).buffer(0) for outer, *holes in outlines)
 

@@ -17,6 +17,7 @@ import shapely
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
+from mineplan_gui.geometry.pit_design.digging import dig_pit
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.outlines import with_wide_floors
 from mineplan_gui.geometry.pit_design.shapes import (
@@ -77,7 +78,9 @@ class Steepening:
             floors = (each for each in pieces(bench.toe) if not each.intersects(below.crest))
             cone, below = grown(union([cone, *floors]), site.slope_run).simplify(TOLERANCE), bench
         outlines += [NOTHING] * (site.levels - len(benches))
-        wider = Excavation(site, pit.worth, outlines, bounds, Earlier.of(benches, bounds)).dig({})
+        wider = dig_pit(
+            Excavation(site, pit.worth, outlines, bounds, Earlier.of(benches, bounds)), {}
+        )
         top = replace(benches[-1], ways=(), roads=())
         return [
             replace(new, ways=old.ways, roads=old.roads, out=top.out, unreached=top.unreached)

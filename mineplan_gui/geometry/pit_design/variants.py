@@ -3,36 +3,28 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
+from mineplan_gui.geometry.pit_design.digging import dig_pit
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.moves import always_sharing
-from mineplan_gui.geometry.pit_design.outlines import shell_outlines, with_wide_floors
+from mineplan_gui.geometry.pit_design.outlines import with_wide_floors
 from mineplan_gui.geometry.pit_design.ranking import Layout, Ranking
 from mineplan_gui.geometry.pit_design.search import MANY_FLOORS, search_ramps
 from mineplan_gui.geometry.pit_design.shapes import grown
 from mineplan_gui.geometry.pit_design.steepening import Steepening, ore_areas
 from mineplan_gui.progress import Progress
 
-_BEAM, _FINAL_BEAM = 3, 4
-_FINAL_SHARES = (0.8, 1.0)  # of a bench: see `shell_outlines`
+_BEAM, _FINAL_BEAM = 3, 12
 _MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
 # Shares of a pit's value: what ramps usually cost, and what is borne before another is tried.
 _USUAL_LOSS, _FAIR_LOSS, _HEAVY_LOSS = 0.1, 0.2, 0.4
 
 
-def final_benches(
-    pit: Excavation, floor: Floats, exit: complex | None, progress: Progress
-) -> Sequence[Bench]:
-    """The best of a few searches, with steeper walls below its ramps."""
-    found, ore = [], ore_areas(pit.worth)
-    for place, share in enumerate(_FINAL_SHARES):
-        part = progress.part(place / len(_FINAL_SHARES), (place + 1) / len(_FINAL_SHARES))
-        walls = Steepening(pit.site, shell_outlines(pit.site, floor, share), ore)
-        steep = replace(pit, outlines=walls.all_round)
-        found.append((walls, _best_variant(steep, (), exit, _FINAL_BEAM, part)))
-    walls, layout = max(found, key=lambda each: each[1].score)
+def final_benches(pit: Excavation, exit: complex | None, progress: Progress) -> Sequence[Bench]:
+    """With steeper walls below its ramps."""
+    walls = Steepening(pit.site, pit.outlines, ore_areas(pit.worth))
+    layout = _best_variant(replace(pit, outlines=walls.all_round), (), exit, _FINAL_BEAM, progress)
     if not layout.top.out:
         # With no ramp there is no room to be made for one.
         return _best_variant(pit, (), exit, _BEAM, progress.part(1.0, 1.0)).benches
@@ -50,7 +42,7 @@ def _best_variant(
     whole, found = Ranking(_fitted(pit, pit.bounds, before), exit), []
     if pit.bounds and any(pit.bounds.ways):
         choices = dict.fromkeys(whole.floors, always_sharing(pit.site.levels))
-        if not (following := whole.finished(choices, whole.pit.dig(choices))).top.stuck:
+        if not (following := whole.finished(choices, dig_pit(whole.pit, choices))).top.stuck:
             whole.fallback = following
             found.append(following)
     for variant in _variants(pit, before, whole):

@@ -106,10 +106,10 @@ def _in_world(place: MineSite, pits: Sequence[Pit]) -> DesignedPit:
         grid.to_world(np.concatenate([np.empty((0, 3)), *(each.points for each in meshes)])),
         np.concatenate([np.empty((0, 3), int), *triangles]).astype(np.int32),
         np.concatenate([[], *(each.surface.triangle_parts for each in pits)]).astype(np.uint8),
-        *(
-            Strings.of(world(line) for each in strings for line in each[kind])
+        **{
+            kind: Strings.of(world(line) for each in strings for line in each[kind])
             for kind in ("toes", "crests", "ramp_edges", "rim")
-        ),
+        },
         ramps=Strings.of(map(world, sorted(lines, key=lambda line: line[0, 2]))),
         switchbacks=sum(ramp.switchbacks for pit in pits for ramp in pit.benches[-1].out),
         unreached=np.column_stack([world(unreached[:, :3]), unreached[:, 3]]),

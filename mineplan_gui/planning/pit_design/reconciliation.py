@@ -63,7 +63,7 @@ class Reconciliation:
 
 
 def dug_shares(model: BlockModel, pit: DesignedPit, progress: Progress) -> tuple[Ints, Floats]:
-    """The blocks that a pit digs into, and the share of each one's rock that is above its surface."""
+    """The blocks that a pit digs into, and the share of each one's rock that it takes."""
     grid = model.grid
     corners = (grid.to_local(pit.points) / grid.size)[pit.triangles[pit.parts != Part.GROUND]]
     if not len(corners):
