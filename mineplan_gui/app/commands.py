@@ -310,7 +310,7 @@ def camera_commands(context: Context, camera: CameraControls) -> dict[str, Comma
     return {
         **{f"look.{name}": standard(name, key) for key, name in enumerate(STANDARD_VIEWS, 1)},
         "fit": Command(
-            "&Fit the model", partial(camera.look_from, None), "Ctrl+0", "fit", enabled=has_3d
+            "&Fit the pit", partial(camera.look_from, None), "Ctrl+0", "fit", enabled=has_3d
         ),
         "orthographic": Command(
             "&Orthographic",

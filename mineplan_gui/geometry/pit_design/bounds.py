@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import zip_longest
 
 import numpy as np
 import shapely
 
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.legs import Leg
-from mineplan_gui.geometry.pit_design.shapes import NOTHING, TOLERANCE, Area, grown, union
+from mineplan_gui.geometry.pit_design.shapes import NOTHING, TOLERANCE, Area, grown, overlap, union
 from mineplan_gui.geometry.pit_design.site import Site
 
 _FAR = 1e6
@@ -69,18 +68,19 @@ class Bounds:
 
     def keeping(self, spared: Sequence[Sequence[Leg]], earlier: Sequence[Bench]) -> Bounds:
         """With rock left under these legs of an earlier pit, on each of its levels."""
-        toes, under = list(self.toes), NOTHING
+        toes, ways, under = list(self.toes), list(self.ways), NOTHING
         for level in reversed(range(len(earlier))):
             under = union([under, *(leg.support for leg in spared[level])])
             # Nor is any dug close behind them, which would leave a ridge.
-            behind = union(grown(e.strip, _BEHIND * self.site.ramp_width) for e in spared[level])
-            toes[level] = union(
-                [toes[level].difference(union([under, behind])), earlier[level].toe]
-            )
+            behind = (grown(e.strip, _BEHIND * self.site.ramp_width) for e in spared[level])
+            room = toes[level].difference(union([under, *behind]))
+            toes[level] = union([room, earlier[level].toe])
+            clear = (e for e in ways[level] if not overlap(under, union([e.slot, e.flat])))
+            dug = (e for e in ways[level] if any(map(e.is_like, earlier[level].ways)))
+            ways[level] = [*spared[level], *dict.fromkeys([*clear, *dug])]
             under = union([under, *(leg.flat for leg in spared[level])])
             under = grown(under, sum(self.site.widest(level)[:2])).simplify(TOLERANCE)
-        ways = zip_longest(spared, self.ways, fillvalue=())
-        return Bounds(self.site, toes, [(*old, *own) for old, own in ways])
+        return Bounds(self.site, toes, ways)
 
 
 @dataclass(frozen=True, eq=False)

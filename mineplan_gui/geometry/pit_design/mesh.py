@@ -7,7 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 
-_MOST_FLIPS, _MOST_NUDGES = 12, 300  # rounds
+_MOST_FLIPS, _MOST_NUDGES = 6, 100  # rounds
 _NUDGE = 0.1  # the most that one triangle moves a corner in a round
 _SLIVER = 1e-3
 
@@ -77,28 +77,32 @@ class Mesh:
         table = np.concatenate(rows)
         return Mesh(points, table[:, :3], table[:, 3])
 
-    def eased(self, steepest: Floats) -> Mesh:
-        """With diagonals swapped within a patch, where one is steeper than that patch may be."""
+    def is_too_steep(self, steepest: Floats) -> Mask:
+        """Of each triangle, given the most that each patch may rise over its run."""
+        return slopes(self.points[self.triangles]) > steepest[self.patch] * (1 + 1e-6)
+
+    def flipped(self, steepest: Floats) -> Mesh:
+        """With the diagonal of two triangles of a patch swapped, where one is then less steep."""
         mesh = self
         for _ in range(_MOST_FLIPS):
-            own = slopes(mesh.points[mesh.triangles])
-            steep = np.flatnonzero(own > steepest[mesh.patch])
-            if not len(steep):
+            one, side = np.nonzero(np.tile(mesh.is_too_steep(steepest)[:, None], 3))
+            if not len(one):
                 break
-            triangles, is_free = mesh.triangles.copy(), np.ones(len(own), bool)
-            for one in steep[np.argsort(-own[steep])]:
-                for side in range(3):
-                    other = mesh.neighbours[mesh.sides[one, side]].sum() - one
-                    is_inner = other != one and mesh.patch[other] == mesh.patch[one]
-                    if not (is_inner and is_free[one] and is_free[other]):
-                        continue
-                    a, b, c = np.roll(triangles[one], -side)
-                    d = triangles[other].sum() - a - b
-                    swapped = np.array([[a, d, c], [d, b, c]])
-                    if slopes(mesh.points[swapped]).max() < max(own[one], own[other]):
-                        triangles[[one, other]], is_free[[one, other]] = swapped, False
-            if is_free.all():
+            other = mesh.neighbours[mesh.sides[one, side]].sum(axis=1) - one
+            a, b, c = (mesh.triangles[one, (side + n) % 3] for n in range(3))
+            d = np.where(other == one, c, mesh.triangles[other].sum(axis=1) - a - b)
+            swapped = np.array([[a, d, c], [d, b, c]]).transpose(0, 2, 1)
+            before, after = (
+                np.maximum(*(slopes(mesh.points[each]) for each in pair))
+                for pair in (mesh.triangles[[one, other]], swapped)
+            )
+            helps = np.flatnonzero((after < before) & (mesh.patch[one] == mesh.patch[other]))
+            if not len(helps):
                 break
+            triangles, is_free = mesh.triangles.copy(), np.ones(len(mesh.triangles), bool)
+            for n in helps[np.argsort(after[helps])]:
+                if is_free[pair := [one[n], other[n]]].all():
+                    triangles[pair], is_free[pair] = swapped[:, n], False
             mesh = replace(mesh, triangles=triangles)
         return mesh
 

@@ -74,7 +74,7 @@ def thinned(area: Area, tolerance: float) -> Area:
 def without_noses(area: Area, radius: float) -> Area:
     """With the rock taken that juts into it more sharply than this radius."""
     wider = grown(thinned(area, TOLERANCE / 4), radius)
-    return grown(thinned(wider, TOLERANCE / 4), -radius).simplify(TOLERANCE / 2)
+    return grown(thinned(wider, TOLERANCE / 4), -radius).simplify(TOLERANCE)
 
 
 def without_islands(area: Area, smallest: float) -> Area:

@@ -25,7 +25,7 @@ from mineplan_gui.geometry.pit_design.site import CHORD_ALLOWANCE, Site
 
 _PRECISION = 1e-4  # to which strings are joined
 _HEIGHT_DIGITS = 4
-_EASINGS = 3
+_EASINGS = 6
 _HAIR = 0.02  # a point so near the ground is on it
 _MOST_HALVINGS = 14
 
@@ -53,7 +53,9 @@ class PitSurface:
         is_sloping = np.ptp(mesh.points[mesh.triangles, 2], axis=1) > 0
         is_fixed[mesh.triangles[is_sloping & (parts[mesh.patch] == Part.RAMP)]] = True
         for _ in range(_EASINGS):
-            mesh = mesh.eased(steepest).nudged(steepest, is_fixed)
+            mesh = mesh.flipped(steepest).nudged(steepest, is_fixed)
+            if not mesh.is_too_steep(steepest).any():
+                break
         is_road = _on_the_way(patches, benches[-1]) & (parts == Part.RAMP)
         return cls(mesh, parts, levels)._at_the_ground(site, is_road)
 

@@ -15,10 +15,11 @@ from mineplan_gui.geometry.pit_design.shapes import grown
 from mineplan_gui.geometry.pit_design.steepening import Steepening, ore_areas
 from mineplan_gui.progress import Progress
 
-_BEAM, _FINAL_BEAM = 3, 12
+_BEAM, _FINAL_BEAM = 4, 12
 _MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
-# Shares of a pit's value: what ramps usually cost, and what is borne before another is tried.
-_USUAL_LOSS, _FAIR_LOSS, _HEAVY_LOSS = 0.1, 0.2, 0.4
+# Shares of a pit's value: what ramps usually cost; what is borne before another variant is tried;
+# and what no ramp is worth.
+_USUAL_LOSS, _HEAVY_LOSS, _RUIN = 0.12, 0.4, 0.7
 
 
 def final_benches(pit: Excavation, exit: complex | None, progress: Progress) -> Sequence[Bench]:
@@ -51,9 +52,13 @@ def _best_variant(
             continue
         variant.fallback = whole.fallback
         found.append(search_ramps(variant, width, progress))
-        if _loses_under(_HEAVY_LOSS if variant is whole else _FAIR_LOSS, found[-1], whole):
+        if _loses_under(_HEAVY_LOSS, found[-1], whole):
             break
-    return max(found, key=lambda each: each.score)
+    best = max(found, key=lambda each: each.score)
+    if whole.fallback or len(found) == 1 or _loses_under(_RUIN, best, whole):
+        return best
+    # Better a floor that is named as not reached than a pit shrunk to nothing for its ramp.
+    return max(found, key=lambda each: each.top.value)
 
 
 def _loses_under(share: float, layout: Layout, ranking: Ranking) -> bool:

@@ -2,13 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
-from mineplan_gui.parallel.workers import Workers, side_by_side
+from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
@@ -62,25 +61,27 @@ class PitDesigns(Analysis):
 
         settings = mine.study.pit_design
         assert settings is not None
+        place = MineSite(mine, settings)
 
         def designed(name: DesignName, progress: Progress) -> tuple[DesignedPhase, ...]:
             phase = result.designs[name].phase
-            # Each thread has its own site: a prepared Shapely geometry is not to be shared.
-            pits = design_phases(MineSite(mine, settings), phase, name, progress.part(0.0, 0.95))
+            pits = design_phases(place, phase, name, progress)
             shells = ((phase > 0) & (phase <= number) for number in range(1, len(pits) + 1))
             return tuple(
                 DesignedPhase(pit, Reconciliation.of(mine.orebody, shell, pit, progress))
                 for pit, shell in zip(pits, shells, strict=True)
             )
 
-        is_one = mine.model.realizations == 1 and np.array_equal(
+        are_twins = mine.model.realizations == 1 and np.array_equal(
             result.stochastic.phase, result.conventional.phase
         )
-        names = DESIGNS[:1] if is_one else DESIGNS
-        found = side_by_side([partial(designed, name) for name in names], progress)
-        both = dict(zip(DESIGNS, (found[0], found[-1]), strict=True))
-        pits = {name: [each.pit for each in phases] for name, phases in both.items()}
-        return cls(**both, warnings=tuple(design_warnings(MineSite(mine, settings), pits)))
+        # In turn: the work is in many small steps, which threads do not speed up.
+        first = designed("stochastic", progress.part(0.0, 1.0 if are_twins else 0.5))
+        second = first if are_twins else designed("conventional", progress.part(0.5, 1.0))
+        pits = {
+            name: [e.pit for e in own] for name, own in zip(DESIGNS, (first, second), strict=True)
+        }
+        return cls(first, second, tuple(design_warnings(place, pits)))
 
     def may_be_kept(self, study: Study) -> bool:
         return True

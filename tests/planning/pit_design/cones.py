@@ -29,7 +29,7 @@ class Case:
         return design_phases(self.place, self.phase, "stochastic", Progress())
 
 
-def case(cones, grid=None, tops=None, slopes=None, columns=None, **benches):
+def case_of(cones, grid=None, tops=None, slopes=None, columns=None, **benches):
     """A cone is (phase, x, y, z, the radius of its floor), in the grid's own coordinates."""
     grid = grid or Grid((500_000.0, 7_000_000.0, 200.0), (10.0, 10.0, 10.0), (50, 44, 9))
     x, y, z = grid.local_centres(cells := np.arange(grid.cell_count)).T
@@ -87,7 +87,7 @@ def random_case(seed):
         columns["kept"] = lambda x, y, z: (abs(y - north) < 25) & (x > 380)
     if pick(0, 0, 1):
         benches["exit"] = grid.to_world(np.r_[between(0, 500, 2), 0])[:2].tolist()
-    return case(cones, grid, tops, slopes, columns, **benches)
+    return case_of(cones, grid, tops, slopes, columns, **benches)
 
 
 def check(case, pits):
@@ -107,6 +107,8 @@ def check(case, pits):
         for line in pit.ramps:
             width = settings.ramp_width * place.metre
             survey.check_ramp(line, width, settings.ramp_gradient, stepped_ground(model))
+        for *_, z in survey.floors_without_ramp(pit.ramps, place.bench_height):
+            assert np.isclose(pit.unreached[:, 2], z).any(), "a floor is neither reached nor named"
         dug = Survey(pit.points, pit.triangles[pit.parts != 4]).dug_shares(grid, 3) * model.rock
         assert (before - dug).clip(0).sum() <= 0.002 * before.sum() + 0.3, "not nested"
         if case.mine.constraints.forbidden is not None:

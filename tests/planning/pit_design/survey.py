@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 
 class Survey:
@@ -65,6 +66,25 @@ class Survey:
             assert (off <= allowed).all(), f"no road at {centre[~(off <= allowed)][0]}, {side:.2f}"
         low, high = ground(*line[-1, :2])
         assert low - tolerance <= line[-1, 2] <= high + tolerance, "it does not reach the ground"
+
+    def floors_without_ramp(self, ramps, bench_height, spacing=2.5):
+        """The lowest points of the hollows that hold over two benches of water and no ramp."""
+        low, high = self.corners.min(axis=(0, 1)), self.corners.max(axis=(0, 1))
+        x, y = (np.arange(low[n] - spacing, high[n] + 2 * spacing, spacing) for n in (0, 1))
+        places = np.stack(np.broadcast_arrays(x, y[:, None]), -1) + self.origin[:2]
+        heights = self.heights(places.reshape(-1, 2)).reshape(len(y), -1)
+        is_outside = ndimage.binary_dilation(np.isnan(heights))
+        on_ramps = np.concatenate([np.empty((0, 3)), *ramps]) - self.origin
+        columns, rows = ((on_ramps[:, :2] - (x[0], y[0])) / spacing).round().astype(int).T
+        found = {}
+        for level in np.arange(low[2] + 2.9 * bench_height, high[2], bench_height):
+            hollows, count = ndimage.label(heights < level, np.ones((3, 3)))
+            served = {*hollows[is_outside], *hollows[rows, columns][on_ramps[:, 2] < level]}
+            for number in set(range(1, count + 1)) - served:
+                own = np.where(hollows == number, heights, np.inf)
+                if level - own.min() > 2.8 * bench_height:
+                    found[own.argmin()] = (*places.reshape(-1, 2)[own.argmin()], own.min())
+        return list(found.values())
 
     def dug_shares(self, grid, a_side=6):
         """Of each whole block, by sampling."""
