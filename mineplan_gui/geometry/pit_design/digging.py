@@ -200,9 +200,9 @@ class _BenchLayer:
     def _junction(self, one: Ramp, other: Ramp) -> Points | None:
         """The way from one ramp to the other, if they are near each other in one hollow."""
         road = self._road(one.top.place)
-        start, end = turnout(road, one.top).place, turnout(road, other.top).place
-        longest, tops = _LONGEST_JUNCTION * road.width, [spot(start), spot(end)]
-        if abs(start - end) > longest:
+        start, end = turnout(road, one.top), turnout(road, other.top).place
+        longest, tops = _LONGEST_JUNCTION * road.width, [spot(start.place), spot(end)]
+        if abs(start.place - end) > longest:
             return None
         if all(shapely.distance(tops, each).max() > 2 * road.width for each in pieces(self.toe)):
             return None
@@ -246,7 +246,7 @@ class _BenchLayer:
 
     def _shared_legs(self, ramp: Ramp, road: Road) -> Iterator[Leg]:
         """Those that the ramp can drive over to, each with the way there as its landing."""
-        start, longest = turnout(road, ramp.top).place, _LONGEST_JUNCTION * road.width
+        start, longest = turnout(road, ramp.top), _LONGEST_JUNCTION * road.width
         for leg in self.pit.ways(self.level):
             end = complex(leg.centre[0] - leg.headings[0] * 0.6 * road.width)
             if (way := level_road(road, start, end, self.below.crest, None, longest)) is not None:

@@ -1,12 +1,14 @@
 """What a planner should know of the conceptual designs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
 from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, DesignedPit, Part
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit_design.reconciliation import DESIGN, SHELL, Reconciliation
 from mineplan_gui.planning.pit_design.site_of_mine import MineSite
 
 _SLOPE_TOLERANCE = 2.0  # degrees
@@ -29,6 +31,21 @@ def design_warnings(
         yield from _about_floors(place.mine.grid, name, pits)
         if pits and len(pits[-1].triangles):
             yield from _about_final_pit(place, name, pits[-1])
+
+
+def outrun_warning(name: DesignName, phases: Sequence[Reconciliation]) -> Iterator[str]:
+    """Where a designed phase has as much rock as the shell of the phase after it."""
+    outrun = [
+        str(number)
+        for number, (own, following) in enumerate(pairwise(phases), 1)
+        if own.tonnes[DESIGN] >= following.tonnes[SHELL]
+    ]
+    if outrun:
+        which = f"phase {outrun[0]}" if len(outrun) == 1 else f"phases {', '.join(outrun)}"
+        yield (
+            f"To fit a ramp, the {name} design of {which} takes as much rock as the next phase's "
+            "shell. Wider phases leave room for ramps: lower phases.count, or set phases.min_width."
+        )
 
 
 def _about_settings(place: MineSite) -> Iterator[str]:

@@ -55,7 +55,7 @@ class PitDesigns(Analysis):
     @classmethod
     def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
         # These bring Shapely, which is slow to import.
-        from mineplan_gui.planning.pit_design.design_warnings import design_warnings
+        from mineplan_gui.planning.pit_design.design_warnings import design_warnings, outrun_warning
         from mineplan_gui.planning.pit_design.phase_designs import design_phases
         from mineplan_gui.planning.pit_design.site_of_mine import MineSite
 
@@ -78,10 +78,11 @@ class PitDesigns(Analysis):
         # In turn: the work is in many small steps, which threads do not speed up.
         first = designed("stochastic", progress.part(0.0, 1.0 if are_twins else 0.5))
         second = first if are_twins else designed("conventional", progress.part(0.5, 1.0))
-        pits = {
-            name: [e.pit for e in own] for name, own in zip(DESIGNS, (first, second), strict=True)
-        }
-        return cls(first, second, tuple(design_warnings(place, pits)))
+        both = dict(zip(DESIGNS, (first, second), strict=True))
+        warnings = [*design_warnings(place, {n: [e.pit for e in own] for n, own in both.items()})]
+        for name, phases in both.items():
+            warnings += outrun_warning(name, [each.reconciliation for each in phases])
+        return cls(first, second, tuple(warnings))
 
     def may_be_kept(self, study: Study) -> bool:
         return True
