@@ -206,7 +206,7 @@ class _BenchLayer:
             return None
         if all(shapely.distance(tops, each).max() > 2 * road.width for each in pieces(self.toe)):
             return None
-        void = union([self.below.crest, *self.approaches])
+        void = union([self.below.crest, self.site.basins[self.level], *self.approaches])
         return level_road(road, start, end, void, self.room, longest)
 
     def _bulge(self, ramp: Ramp) -> Area:
@@ -230,6 +230,8 @@ class _BenchLayer:
         top, floor, bounds = ramp.top, ramp.floor, self.pit.bounds
         # A leg must end outside what the phase before took on the next level, to go on from there.
         inside = union([*dug, grown(self.pit.dug_before(self.level + 1), -road.face_run)])
+        basins = pieces(self.site.basins[self.level])
+        inside = union([inside, *(e for e in basins if e.distance(inside) < 2 * road.width)])
         turns = [top.turn, -top.turn][:: -1 if self._makes(floor, Move.TURN_BACK) else 1]
         wide = _WIDE_SWING * self._makes(floor, Move.SWING_WIDE)
         long = _LONG_LANDING * self._makes(floor, Move.LINGER)
@@ -255,6 +257,8 @@ class _BenchLayer:
 
     def _fits(self, leg: Leg, taken: Area) -> bool:
         void, bounds = self.below.crest, self.pit.bounds
+        if any(overlap(self.site.basins[self.level], each) for each in (leg.strip, leg.flat)):
+            return False
         is_own = not self.pit.is_shared(leg, self.level)
         if is_own and not (
             shapely.is_valid([leg.strip, leg.slot, leg.support]).all()

@@ -61,5 +61,5 @@ def find_floors(site: Site, toes: Sequence[Area]) -> list[Floor]:
 
 def opens_to_ground(site: Site, hollow: Area, level: int) -> bool:
     """Whether a road's width of its outline is no lower than the ground."""
-    ground = site.ground(evenly(hollow.exterior, site.ramp_width / 3))
+    ground = site.outer_ground(evenly(hollow.exterior, site.ramp_width / 3), level)
     return bool(np.count_nonzero(ground <= level * site.bench_height + 1e-6) >= 3)

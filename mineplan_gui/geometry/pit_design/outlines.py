@@ -1,15 +1,13 @@
 """A shell's smoothed outline on each level."""
 
 import numpy as np
-import shapely
 
-from mineplan_gui.arrays import Floats, Mask
+from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.shapes import (
     TOLERANCE,
     Area,
     areas_below,
     grown,
-    union,
 )
 from mineplan_gui.geometry.pit_design.site import Site
 
@@ -44,11 +42,3 @@ def with_wide_floors(site: Site, area: Area) -> Area:
     """Less its corners and necks in which no truck could turn."""
     radius = _NARROWEST_FLOOR * site.ramp_width / 2
     return grown(grown(area.simplify(TOLERANCE), -radius), radius).simplify(TOLERANCE)
-
-
-def columns_area(marked: Mask, cell: complex) -> Area:
-    """The columns that are marked in [y, x]."""
-    padded = np.pad(marked, ((0, 0), (1, 1)))
-    rows, edges = np.nonzero(padded[:, 1:] != padded[:, :-1])
-    x, y = edges * cell.real, rows[::2] * cell.imag
-    return union(shapely.box(x[::2], y, x[1::2], y + cell.imag)).simplify(0)

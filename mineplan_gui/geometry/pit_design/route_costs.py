@@ -48,13 +48,14 @@ class WallCosts:
         costs = np.concatenate([each.cost for each in self.levels])
         self.usual = max(float(np.abs(costs).mean()), 1e-9)
         self.typical: list[float] = []
-        self.squeeze: list[Floats] = []  # the cost of nearness to the bounds
+        self.squeeze: list[Floats] = []  # the cost of nearness to the bounds, or of a basin
         self.cramped: list[Mask] = []  # too near the bounds for a switchback
         for level, each in enumerate(self.levels):
             each.cost[:] = np.maximum(each.cost, 0) + self.usual / 50
             self.typical.append(float(each.cost.sum()) / max(len(each.cost), 1))
             self.cramped.append(np.zeros(len(each.cost), bool))
-            self.squeeze.append(np.zeros(len(each.cost)))
+            over_air = np.isinf(site.outer_ground(each.places, level))
+            self.squeeze.append(_NO_ROOM * self.usual * over_air)
             if pit.bounds:
                 self._add_squeeze(pit.bounds.toes[level], level)
 
@@ -71,7 +72,7 @@ class WallCosts:
         shapely.prepare(room)
         is_out = ~shapely.contains_xy(room, edges.real, edges.imag)
         self.cramped[level] = is_out[-1]
-        self.squeeze[level][:] = self.usual * (list(_EDGES.values()) @ is_out)
+        self.squeeze[level] += self.usual * (list(_EDGES.values()) @ is_out)
 
     def shun(self, place: complex, level: int) -> None:
         """Make it costly to pass near a place where a ramp has stuck."""
@@ -195,7 +196,7 @@ class Routes:
 
     def _from(self, level: int, way: int) -> Floats:
         walls, site, here = self.walls, self.walls.site, self.walls.levels[level]
-        at, ground = np.arange(len(here.places)), site.ground(here.places)
+        at, ground = np.arange(len(here.places)), site.outer_ground(here.places, level)
         total, climbed = np.zeros(len(at)), np.zeros(len(at))
         is_out = ground <= level * site.bench_height
         while (going := ~is_out & (climbed < 1)).any():

@@ -8,7 +8,7 @@ import shapely
 from contourpy import contour_generator
 from numpy.typing import NDArray
 
-from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.arrays import Floats, Ints, Mask
 
 type Area = Any  # a Shapely polygon or several, perhaps none
 type Points = NDArray[np.complexfloating[Any, Any]]
@@ -98,6 +98,14 @@ def headings(ring: Points) -> Points:
     """Unit vectors along a closed ring of points."""
     steps = np.roll(ring, -1) - np.roll(ring, 1)
     return np.asarray(steps / np.maximum(np.abs(steps), 1e-9))
+
+
+def columns_area(marked: Mask, cell: complex) -> Area:
+    """The columns that are marked in [y, x]."""
+    padded = np.pad(marked, ((0, 0), (1, 1)))
+    rows, edges = np.nonzero(padded[:, 1:] != padded[:, :-1])
+    x, y = edges * cell.real, rows[::2] * cell.imag
+    return union(shapely.box(x[::2], y, x[1::2], y + cell.imag)).simplify(0)
 
 
 def nearest_among(known: Points, places: Points) -> tuple[Floats, Ints]:

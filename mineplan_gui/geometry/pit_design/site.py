@@ -15,6 +15,7 @@ from mineplan_gui.geometry.pit_design.shapes import (
     Area,
     Points,
     as_xy,
+    columns_area,
     evenly,
     grown,
     pieces,
@@ -77,6 +78,33 @@ class Site:
 
         at = [points.imag / self.cell.imag - 0.5, points.real / self.cell.real - 0.5]
         return np.asarray(map_coordinates(self.tops, at, order=1, mode="nearest"))
+
+    @cached_property
+    def basins(self) -> list[Area]:
+        """On each level, the air in deep, closed hollows of the ground, such as an old pit.
+
+        A ramp can neither cross that nor end there.
+        """
+        from scipy.ndimage import label, minimum  # slow to import
+
+        found, inside = [], np.zeros(self.tops.shape, bool)
+        for level in reversed(range(self.levels)):
+            top = (level + 1) * self.bench_height - 1e-6
+            hollows, count = label(self.tops < top, np.ones((3, 3)))
+            numbers = np.arange(count + 1)
+            is_basin = (
+                np.asarray(minimum(self.tops, hollows, numbers)) < top - 2 * self.bench_height
+            )
+            is_basin[hollows[inside]] = True
+            is_basin[np.r_[0, hollows[[0, -1]].ravel(), hollows[:, [0, -1]].ravel()]] = False
+            inside = is_basin[hollows]
+            found.append(grown(columns_area(inside, self.cell), abs(self.cell) / 2))
+        return found[::-1]
+
+    def outer_ground(self, points: Points, level: int) -> Floats:
+        """The ground's height, but infinite in a basin, from which no truck could drive away."""
+        is_caught = shapely.contains_xy(self.basins[level], points.real, points.imag)
+        return np.where(is_caught, np.inf, self.ground(points))
 
     def cover(self, area: Area, level: int) -> Floats:
         """How far the ground is above a level, all along the outline of an area on it."""

@@ -10,8 +10,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.ground import column_tops
 from mineplan_gui.geometry.pit_design.bounds import Bounds
-from mineplan_gui.geometry.pit_design.outlines import columns_area
-from mineplan_gui.geometry.pit_design.shapes import grown
+from mineplan_gui.geometry.pit_design.shapes import columns_area, grown
 from mineplan_gui.geometry.pit_design.site import Profile, Site
 from mineplan_gui.model.units import METRES, Angles
 from mineplan_gui.planning.pit.constraints import named_zones

@@ -107,9 +107,12 @@ def check(case, pits):
         for line in pit.ramps:
             width = settings.ramp_width * place.metre
             survey.check_ramp(line, width, settings.ramp_gradient, stepped_ground(model))
-        for *_, z in survey.floors_without_ramp(pit.ramps, place.bench_height):
-            assert np.isclose(pit.unreached[:, 2], z).any(), "a floor is neither reached nor named"
-        dug = Survey(pit.points, pit.triangles[pit.parts != 4]).dug_shares(grid, 3) * model.rock
+        cut = Survey(pit.points, pit.triangles[pit.parts != 4])
+        for floor in survey.floors_without_ramp(pit.ramps, place.bench_height):
+            is_natural = np.isnan(cut.heights(np.array([floor]))[0])
+            is_named = np.isclose(pit.unreached[:, 2], floor[2]).any()
+            assert is_natural or is_named, "a floor is neither reached nor named"
+        dug = cut.dug_shares(grid, 3) * model.rock
         assert (before - dug).clip(0).sum() <= 0.002 * before.sum() + 0.3, "not nested"
         if case.mine.constraints.forbidden is not None:
             assert dug[case.mine.constraints.forbidden].max(initial=0) < 1e-3, "protected rock"

@@ -17,7 +17,7 @@ from mineplan_gui.planning.pit_design.phase_designs import design_phases
 from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
 from mineplan_gui.progress import Progress
 from tests.planning.pit_design.cones import case_of, check, random_case
-from tests.planning.pit_design.survey import Survey
+from tests.planning.pit_design.survey import Survey, stepped_ground
 
 CONE = (1, 250, 220, 20, 50)
 
@@ -144,6 +144,15 @@ def test_a_pit_that_opens_onto_a_hillside_needs_no_ramp():
     case = case_of([(1, 250, 220, 30, 80)], tops=lambda x, y: np.clip(0.45 * (x - 140), 10, 90))
     check(case, pits := case.designed())
     assert (len(pits[0].ramps), len(pits[0].unreached)) == (0, 0)
+
+
+def test_a_ramp_neither_ends_in_an_old_pit_nor_crosses_it():
+    case = case_of([CONE], tops=lambda x, y: np.minimum(25 + np.hypot(x - 330, y - 220), 90))
+    check(case, pits := case.designed())
+    (ramp,) = pits[0].ramps
+    ground = stepped_ground(case.mine.model)
+    assert ramp[-1, 2] > 280
+    assert all(z <= ground(x, y)[1] + 0.05 for x, y, z in ramp)
 
 
 def test_a_shell_too_small_for_a_floor_has_no_design_and_says_so():
