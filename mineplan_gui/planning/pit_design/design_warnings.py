@@ -15,6 +15,7 @@ _SLOPE_TOLERANCE = 2.0  # degrees
 _LOW_WALL = 8  # benches: under this, the top bench's missing berm steepens a wall by degrees
 _EXIT_TOLERANCE = 3  # ramp widths
 _MOST_NAMED = 5
+_LITTLE_KEPT = 0.85
 
 
 def design_warnings(
@@ -33,8 +34,14 @@ def design_warnings(
             yield from _about_final_pit(place, name, pits[-1])
 
 
-def outrun_warning(name: DesignName, phases: Sequence[Reconciliation]) -> Iterator[str]:
-    """Where a designed phase has as much rock as the shell of the phase after it."""
+def reconciliation_warnings(name: DesignName, phases: Sequence[Reconciliation]) -> Iterator[str]:
+    """Where the designs have come out far from their shells."""
+    if phases and (kept := phases[-1].value_kept) is not None and kept < _LITTLE_KEPT:
+        yield (
+            f"The {name} design keeps only {100 * kept:.0f} % of its shell's value: the pit is "
+            "narrow for its ramps and floors. Try a lower pit_design.ramp_width or a higher "
+            "ramp_gradient, or solve the shells at a flatter slope."
+        )
     outrun = [
         str(number)
         for number, (own, following) in enumerate(pairwise(phases), 1)

@@ -55,7 +55,10 @@ class PitDesigns(Analysis):
     @classmethod
     def of(cls, result: Result, mine: Mine, workers: Workers, progress: Progress) -> Self:
         # These bring Shapely, which is slow to import.
-        from mineplan_gui.planning.pit_design.design_warnings import design_warnings, outrun_warning
+        from mineplan_gui.planning.pit_design.design_warnings import (
+            design_warnings,
+            reconciliation_warnings,
+        )
         from mineplan_gui.planning.pit_design.phase_designs import design_phases
         from mineplan_gui.planning.pit_design.site_of_mine import MineSite
 
@@ -81,7 +84,7 @@ class PitDesigns(Analysis):
         both = dict(zip(DESIGNS, (first, second), strict=True))
         warnings = [*design_warnings(place, {n: [e.pit for e in own] for n, own in both.items()})]
         for name, phases in both.items():
-            warnings += outrun_warning(name, [each.reconciliation for each in phases])
+            warnings += reconciliation_warnings(name, [each.reconciliation for each in phases])
         return cls(first, second, tuple(warnings))
 
     def may_be_kept(self, study: Study) -> bool:

@@ -12,7 +12,10 @@ from hypothesis import strategies as st
 from mineplan_gui.errors import Cancelled
 from mineplan_gui.geometry.pit_design.designed_pit import Part
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning.pit_design.design_warnings import design_warnings, outrun_warning
+from mineplan_gui.planning.pit_design.design_warnings import (
+    design_warnings,
+    reconciliation_warnings,
+)
 from mineplan_gui.planning.pit_design.phase_designs import design_phases
 from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
 from mineplan_gui.progress import Progress
@@ -161,11 +164,13 @@ def test_a_shell_too_small_for_a_floor_has_no_design_and_says_so():
     assert "has no floor as wide as the ramp" in warnings_of(case, pits)
 
 
-def test_a_phase_that_outruns_the_next_shell_is_warned_of():
+def test_designs_far_from_their_shells_are_warned_of():
     tonnes = [(10, 5, 0, 15), (20, 11, 0, 31), (30, 3, 0, 33)]
-    phases = [Reconciliation(np.array(each), None, {}, None) for each in tonnes]
-    (warning,) = outrun_warning("stochastic", phases)
-    assert "the stochastic design of phase 2 takes as much rock as the next" in warning
+    value = np.array([[100, -20, 10, 70]] * 2)
+    phases = [Reconciliation(np.array(each), None, {}, value) for each in tonnes]
+    kept, outrun = reconciliation_warnings("stochastic", phases)
+    assert "keeps only 70 % of its shell's value" in kept
+    assert "the stochastic design of phase 2 takes as much rock as the next" in outrun
 
 
 def test_a_design_beyond_the_grid_is_warned_of():
