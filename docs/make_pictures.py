@@ -133,7 +133,7 @@ def variograms(driver):
 def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
-    scene = driver.window.scene
+    driver.turn_to(scene := driver.window.scene)
     driver.table("Comparison")
     check_both_pits(driver, range(1, 6))
     photograph(driver, "window", scene, ["Undiscounted value (M$)", "NPV (M$)"])
