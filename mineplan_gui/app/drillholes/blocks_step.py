@@ -12,9 +12,9 @@ from mineplan_gui.app.settings.panel_contents import Heading
 from mineplan_gui.app.settings.rows import HeadingRow
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Banner, plain_label, push_button
-from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.drillholes.tables import populations_table
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.formats.number_phrases import by, count_of
 from mineplan_gui.geostats.realizations import Prepared

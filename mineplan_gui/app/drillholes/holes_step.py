@@ -14,9 +14,9 @@ from mineplan_gui.app.settings.rows import PanelRow
 from mineplan_gui.app.settings.widgets import Caption, Paragraph, tooltip
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, plain_label, push_button
-from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.drillholes.tables import findings_table
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.geostats.hole_tables import HoleTables
 from mineplan_gui.project.importing.hole_draft import HoleDraft
 from mineplan_gui.project.importing.hole_trial import Stage, Trial

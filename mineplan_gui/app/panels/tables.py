@@ -12,8 +12,8 @@ from mineplan_gui.app.pages.charts import PRESS_RUN
 from mineplan_gui.app.panels.width_offer import WidthOffer
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
-from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables import pit_design, results
 from mineplan_gui.figures.tables.contents import contents_table, grouping_hint, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from mineplan_gui.app.widgets.controls import column, scrolling, take_any_width
-from mineplan_gui.app.widgets.setting_labels import with_labels
+from mineplan_gui.figures.setting_labels import with_labels
 
 RED, AMBER = QColor("#e5484d"), QColor("#e69f00")
 MUTED = QPalette.ColorRole.PlaceholderText

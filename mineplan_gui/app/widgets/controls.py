@@ -24,8 +24,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.theme_and_icons import icon
+from mineplan_gui.figures.setting_labels import with_labels
 
 Margins = tuple[int, int, int, int]  # left, top, right, bottom
 FLUSH: Margins = (0, 0, 0, 0)

@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QStackedWidget, QWidget
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
 from mineplan_gui.app.widgets.controls import Choice, column, plain_label, row, scrolling, tinted
-from mineplan_gui.app.widgets.setting_labels import with_labels
 from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import element_label

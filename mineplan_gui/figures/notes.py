@@ -1,0 +1,28 @@
+"""A result's warnings as a planner reads them: of the designs shown, with settings by label."""
+
+import re
+
+from mineplan_gui.figures.setting_labels import with_labels
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.warnings import in_brief
+
+_NAMED = re.compile(rf"\b(?P<name>{'|'.join(DESIGNS)}) (?P<what>design|plan|pit|phases?|schedule)")
+
+
+def notes_on(result: Result) -> list[str]:
+    """The warnings are worded for summary.json, which names keys and holds both designs."""
+    notes = in_brief(result.warnings, result.model)
+    if plan := one_plan(result):
+        notes = [_of_the_plan(note) for note in notes if _is_about(note, plan)]
+    return list(dict.fromkeys(map(with_labels, notes)))
+
+
+def _is_about(note: str, plan: DesignName) -> bool:
+    names = {found["name"] for found in _NAMED.finditer(note)}
+    return not names or plan in names
+
+
+def _of_the_plan(note: str) -> str:
+    return _NAMED.sub(lambda found: found["what"].replace("design", "plan"), note)
