@@ -147,7 +147,7 @@ def attribute_of(
         if colouring.kind == by and (numbers := subject.numbers(by)) is not None:
             count = subject.steps(by)
             phases = [(f"Phase {n}", phase_colour(n)) for n in range(1, count + 1) if by == "phase"]
-            title = "Conventional shell" if by == "shell" else by.capitalize()
+            title = subject.shell_title if by == "shell" else by.capitalize()
             return Attribute(title, numbers, 1, max(count, 2), categories=tuple(phases))
     if colouring.kind == "confidence" and (pit := subject.probability):
         return cache.get(("confidence", pit), lambda: _of_confidence(pit))

@@ -14,6 +14,7 @@ from mineplan_gui.figures.block_colouring import orebody_of
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
+from mineplan_gui.figures.shown_designs import design_title, shown_designs
 from mineplan_gui.figures.tables.table import money_text, readable
 from mineplan_gui.figures.view_settings import Subject, share_of_pits
 from mineplan_gui.model.coded_columns import code_text, column_named
@@ -37,10 +38,10 @@ def block_facts(
     block = orebody_of(subject, cache).blocks(cells)
     facts["Tonnes"] = f"{readable(float(block.tonnes[0]))} t"
     if subject.result:
-        for design_name, design in subject.result.designs.items():
+        for design_name, design in shown_designs(subject.result).items():
             period = "" if design.period is None else f", period {design.period[cell]}"
             mined = f"phase {design.phase[cell]}{period}" if design.phase[cell] else "not mined"
-            facts[design_name.capitalize()] = mined
+            facts[design_title(subject.result, design_name)] = mined
         shells = subject.result.shells
         shell = int(shells.shell[cell])
         facts["First shell"] = (
@@ -113,9 +114,8 @@ class BlockHistogram:
         axes.hist(
             samples, bins, range=span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper
         )
-        axes.axvline(
-            float(samples.mean()), color=ink.text, linestyle="--", linewidth=1, label="Mean"
-        )
+        middle = "Mean" if len(samples) > 1 else "This block"
+        axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label=middle)
         label = element_label(self.element) or f"Value ({economics.currency})"
         if element := economics.elements.get(self.element):
             label += f" ({element.grade_unit})"

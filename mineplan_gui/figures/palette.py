@@ -5,6 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 
 DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
 SHARED_COLOUR = "#B9BDC4"
@@ -40,6 +43,11 @@ class Ink:
 
 LIGHT = Ink(paper="#FFFFFF", text="#1F2429", faint="#6A737D", grid="#E1E4E8", rock="#ECE8DF")
 DARK = Ink(paper="#1E2126", text="#E4E7EB", faint="#9AA3AD", grid="#363B43", rock="#3B3A38")
+
+
+def design_colour(result: Result | None, name: DesignName) -> str:
+    """One plan has the first colour, whichever method made it."""
+    return DESIGN_COLOURS["stochastic" if result and one_plan(result) else name]
 
 
 def phase_colour(number: int) -> str:

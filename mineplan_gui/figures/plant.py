@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.model.units import element_label
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import Flows, RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar, by_period
@@ -170,11 +171,11 @@ class PlantFigures:
         return np.where(np.isfinite(grades), np.maximum(grades, least.get(element, 0.0)), np.nan)
 
     def _has_grades(self, process: str, element: str) -> bool:
-        """Whether a grade of the element earns each of both designs' cut-offs and stock margins."""
+        """Whether a grade of the element earns each of the designs' cut-offs and stock margins."""
         if element not in self._earners(process):
             return True
         margins, place = [0.0], self.processes.index(process)
-        for plant in filter(None, (PlantFigures.of(self.result, name) for name in DESIGNS)):
+        for plant in plants_of(self.result).values():
             margins.append(float(plant.flows.cut_off_margins[..., place].max()))
             margins += list(plant.policy.stock_margins) if plant.policy else []
         highest = np.max(margins, initial=0.0, where=np.isfinite(margins))
@@ -188,6 +189,11 @@ class PlantFigures:
         sold = self.economics.elements[element]
         paid = float(self.result.shells.metal[element][-1]) * sold.payable
         return paid * (sold.price - sold.selling_cost)
+
+
+def plants_of(result: Result) -> dict[DesignName, PlantFigures]:
+    """Of the designs that are shown and have a schedule."""
+    return {n: plant for n in shown_designs(result) if (plant := PlantFigures.of(result, n))}
 
 
 def stockpile_title(name: str) -> str:

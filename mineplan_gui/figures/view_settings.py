@@ -7,10 +7,11 @@ from typing import Literal
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.figures.shown_designs import design_title, one_plan, shown_designs
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.pit_design.reconciliation import DESIGN
@@ -125,8 +126,19 @@ class Subject:
         return self.result.analysis(ProbabilityPit) if self.result else None
 
     @property
+    def is_one_plan(self) -> bool:
+        return self.result is not None and one_plan(self.result) is not None
+
+    @property
     def pit_name(self) -> str:
-        return "probability" if self.is_probability_pit else self.design_name
+        if self.is_probability_pit:
+            return "probability"
+        return "planned" if self.is_one_plan else self.design_name
+
+    @property
+    def shell_title(self) -> str:
+        """Beside a stochastic design, it must be said whose the shells are."""
+        return "Shell" if self.is_one_plan else "Conventional shell"
 
     @property
     def design(self) -> Design | None:
@@ -207,7 +219,7 @@ class Subject:
         """A design stays whole beside a probability pit, as the stochastic does beside a shell."""
         if dig.by == "confidence":
             return self.is_probability_pit
-        return dig.by != "shell" or self.design_name == "conventional"
+        return dig.by != "shell" or self.design_name == "conventional" or self.is_one_plan
 
     def dug_by_all(self, by: Stepping) -> Mask:
         """The cells that any step takes."""
@@ -223,8 +235,11 @@ class Subject:
 
 
 def design_subjects(result: Result) -> list[Subject]:
-    """The conventional design, then the stochastic one."""
-    return [Subject(n.capitalize(), result.model, result.study, result, n) for n in DESIGNS[::-1]]
+    """One plan, or the stochastic design and then the conventional one."""
+    return [
+        Subject(design_title(result, name), result.model, result.study, result, name)
+        for name in shown_designs(result)
+    ]
 
 
 def subjects_to_show(dig: Dig, subjects: Sequence[Subject]) -> list[Subject]:

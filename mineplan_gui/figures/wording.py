@@ -1,8 +1,11 @@
-"""The words for a study's prices and NPV, as all figures and tables have them."""
+"""The words for a study's designs, prices and NPV, as all figures and tables have them."""
 
 from collections.abc import Iterable
 
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.model.units import element_label
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.sales import PRODUCT, Element
 from mineplan_gui.settings.study import Study
@@ -15,6 +18,24 @@ def listed(words: Iterable[str]) -> str:
     """
     *first, last = list(words) or [""]
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def named(result: Result, name: DesignName, part: str) -> str:
+    """A part of a design, for a sentence: "stochastic pit", or just "pit" with one plan."""
+    return part if one_plan(result) else f"{name} {part}"
+
+
+def titled(result: Result, name: DesignName, part: str) -> str:
+    """The same for a title: "Stochastic phases", or just "Phases"."""
+    return capitalised(named(result, name, part))
+
+
+def capitalised(words: str) -> str:
+    """
+    >>> capitalised("mean NPV")
+    'Mean NPV'
+    """
+    return words[:1].upper() + words[1:]
 
 
 def after_tax(*studies: Study) -> str:

@@ -11,6 +11,7 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
+from mineplan_gui.figures.wording import named
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning.economics.block_values import ETYPE, EconomicModel
 from mineplan_gui.planning.schedule.accounts import RiskProfile
@@ -94,8 +95,11 @@ class GradeTonnage:
         name = element_label(element) or f"value {per_tonne}"
         if sold := economics.elements.get(element):
             name += f" ({sold.grade_unit})"
+        place = "the whole model"
+        if in_pit and subject.result:
+            place = f"the {named(subject.result, subject.design_name, 'pit')}"
         return cls(
-            f"the {subject.design_name} pit" if in_pit else "the whole model",
+            place,
             name,
             f"NSR {per_tonne}" if by_nsr else name,
             cut_offs,

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import LegendKey, grid_and_numbers, plain_numbers
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, design_colour
 from mineplan_gui.figures.tables.table import RATIO, Unit, metal_heading, money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.figures.wording import after_tax
@@ -92,7 +92,7 @@ class RiskProfileChart:
 
 def design_colours(subjects: Sequence[Subject]) -> list[str]:
     """The same design of two scenarios takes both colours, so that they can be told apart."""
-    colours = [DESIGN_COLOURS[subject.design_name] for subject in subjects]
+    colours = [design_colour(subject.result, subject.design_name) for subject in subjects]
     return colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
 
 

@@ -57,7 +57,7 @@ class ScheduleChart:
 
 @dataclass(frozen=True)
 class Movement(ScheduleChart):
-    """A bar chart of rock mined by period and phase, with the ore that each plan was made on."""
+    """A bar chart of rock mined by period and phase, with the mean ore that the tables give."""
 
     def __call__(self, figure: Figure, ink: Ink) -> None:
         unit = unit_for("t", *(periods.tonnes for *_, periods in self._schedules()))
@@ -70,10 +70,7 @@ class Movement(ScheduleChart):
                 has = tonnes > 0
                 axes.bar(steps[has], tonnes[has], 0.8, below[has], color=phase_colour(number))
                 below += tonnes
-            mined, fed = (
-                ore.believed(subject.design_name) / unit.divisor
-                for ore in (periods.ore_mined, periods.ore)
-            )
+            mined, fed = (ore.mean / unit.divisor for ore in (periods.ore_mined, periods.ore))
             if subject.study.economics.stockpiles:
                 (keys["Ore mined"],) = axes.plot(steps, mined, "D", c=ink.paper, mec=ink.text, ms=4)
             keys["Ore fed"] = axes.plot(steps, fed, "o", color=ink.text, mec=ink.paper, ms=4.5)[0]

@@ -263,7 +263,9 @@ class Sections:
         if by == "confidence":
             shares = (confidence_at(s.probability, step) for s in subjects if s.probability)
             return " and ".join(dict.fromkeys(shares)).replace("% ", f"%{gap}")
-        return f"Conventional{gap}shell {step}" if by == "shell" else f"To {by} {step}"
+        if by == "shell":
+            return f"{subjects[0].shell_title.replace(' ', gap)} {step}"
+        return f"To {by} {step}"
 
 
 def _keys_under(figure: Figure, keys: list[Line2D | Patch], left: float, top: float) -> None:

@@ -12,6 +12,7 @@ from mineplan_gui.figures.risk.probability_pit import PROBABILITY_PIT
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.risk.waterfall import WATERFALL
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.planning.result import Result
 
 TOPICS: list[Topic] = [
@@ -27,8 +28,9 @@ TOPICS: list[Topic] = [
 
 
 def answers(result: Result) -> Iterator[tuple[Topic, Answer]]:
+    """The topics that need no asking compare two designs, so one plan goes without them."""
     for topic in TOPICS:
-        if answer := topic.answer(result):
+        if (topic.ways or not one_plan(result)) and (answer := topic.answer(result)):
             yield topic, answer
 
 

@@ -104,8 +104,8 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
             map(test.gain_in_sample, figures),
             "The gain when all realizations both design and value the plans",
         ),
-        Column.of("Conventional", money, conventional, "The mean on unseen realizations"),
         Column.of("Stochastic", money, stochastic, "The mean on unseen realizations"),
+        Column.of("Conventional", money, conventional, "The mean on unseen realizations"),
     ]
     return Table("On unseen realizations", columns)
 

@@ -82,10 +82,7 @@ def _answer(result: Result) -> Answer | None:
     if result.is_widened:
         sentences.append("The mining width may still move the wall of a pit that is adopted.")
     sentences += filter(None, [risk_aim(result, money)])
-    caption = (
-        "Each dot is the best pit found for that weight of CVaR; right is safer. Click "
-        "one in the window to adopt it as a scenario."
-    )
+    caption = "Each dot is the best pit found for that weight of CVaR; right is safer."
     return Answer(sentences, partial(_chart, result, frontier), caption, [_table(result, frontier)])
 
 
@@ -158,4 +155,5 @@ MEAN_CVAR_FRONTIER = Topic(
     _answer,
     {"Find the safer pits": {("risk", "frontier"): True}},
     _adopt,
+    "Click one to adopt it as a scenario.",
 )

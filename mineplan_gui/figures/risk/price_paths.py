@@ -1,4 +1,4 @@
-"""Both schedules along prices that move from period to period."""
+"""The schedules along prices that move from period to period."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,8 +7,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.palette import Ink, design_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.shown_designs import design_phrase, design_title, shown_designs
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for, readable
 from mineplan_gui.figures.wording import after_tax, price_title
 from mineplan_gui.planning import DESIGNS
@@ -40,7 +41,9 @@ def _answer(result: Result) -> Answer | None:
     if not len(found.factors):
         return Answer(["Price paths need a schedule. Give a mining or process capacity."])
     risk, count, realizations = result.study.risk, len(found.factors), result.model.realizations
-    figures = found.statistics(risk.cvar_tail)
+    names = list(shown_designs(result))
+    places = [DESIGNS.index(name) for name in names]
+    figures = {key: each[places] for key, each in found.statistics(risk.cvar_tail).items()}
     money = money_for(result.study.economics.currency, figures["p10"], figures["p90"])
     npv = f"NPV{after_tax(result.study)}"
 
@@ -49,28 +52,30 @@ def _answer(result: Result) -> Answer | None:
 
     kind = "imported" if risk.price_paths.table else "simulated"
     crossed = f", each with all {realizations:,} realizations" * (realizations > 1)
-    stochastic, conventional = found.npvs
-    wins = np.mean(stochastic - conventional > 1e-9 * np.abs(conventional))
+    against = ""
+    if len(names) > 1:
+        stochastic, conventional = found.npvs
+        wins = _PERCENT.with_name(np.mean(stochastic - conventional > 1e-9 * np.abs(conventional)))
+        against = f" for the conventional one. It is higher in {wins} of the outcomes"
     sentences = [
         *_unit_warnings(result, found),
-        f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, the stochastic design's "
-        f"mean {npv} is {both('mean')} for the conventional one.",
-        f"It is higher in {_PERCENT.with_name(wins)} of the outcomes. Its chance of a loss is "
-        f"{both('chance_of_loss', _PERCENT)}, and its CVaR (the worst {100 * risk.cvar_tail:g} %) "
-        f"is {both('cvar')}.",
-        "The schedules stay fixed and mining never stops; only the cut-off follows the price.",
+        f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, "
+        f"{design_phrase(result, names[0])}'s mean {npv} is {both('mean')}{against}.",
+        f"Its chance of a loss is {both('chance_of_loss', _PERCENT)}, and its CVaR (the worst "
+        f"{100 * risk.cvar_tail:g} %) is {both('cvar')}.",
+        "The schedule stays fixed and mining never stops; only the cut-off follows the price.",
         *_caveats(result, found),
     ]
     titles = {"mean": "Mean NPV", "p10": "P10", "p50": "P50", "p90": "P90", "cvar": "CVaR"}
     columns = [
-        Column.of("Design", PLAIN, map(str.capitalize, DESIGNS)),
+        *[Column.of("Design", PLAIN, map(str.capitalize, names))] * (len(names) > 1),
         *(Column.of(title, money, figures[key]) for key, title in titles.items()),
         Column.of("Chance of loss", _PERCENT, figures["chance_of_loss"]),
     ]
     tables = [Table(f"{npv} along price paths", columns), _price_table(result, found)]
     caption = (
-        "Left: the mean price, P10 to P90, and some of the paths. Right: NPV over the paths and "
-        "realizations, with ▼ for CVaR."
+        "Left: the mean price, P10 to P90, and some of the paths. Right: NPV over the paths"
+        f"{' and realizations' * (realizations > 1)}, with ▼ for CVaR."
     )
     return Answer(sentences, partial(_chart, result, found, money), caption, tables)
 
@@ -79,7 +84,7 @@ def _caveats(result: Result, found: PricePathValues) -> Iterator[str]:
     table, periods = result.study.risk.price_paths.table, found.factors.shape[1]
     if table and (shortest := min(map(len, table))) < periods:
         yield (
-            f"The schedules take {periods} periods and the shortest path has {shortest}, so its "
+            f"Mining takes up to {periods} periods and the shortest path has {shortest}, so its "
             "last price repeats."
         )
     if result.study.economics.price_factors:
@@ -123,10 +128,12 @@ def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, 
     fan.locator_params(axis="x", integer=True, min_n_ticks=1)
 
     cvars = found.statistics(result.study.risk.cvar_tail)["cvar"] / money.divisor
-    for name, npvs, cvar in zip(DESIGNS, found.npvs / money.divisor, cvars, strict=True):
-        shares, colour = np.linspace(0, 1, min(npvs.size, 500) + 1), DESIGN_COLOURS[name]
+    for name in shown_designs(result):
+        npvs, cvar = found.npvs[DESIGNS.index(name)] / money.divisor, cvars[DESIGNS.index(name)]
+        shares, colour = np.linspace(0, 1, min(npvs.size, 500) + 1), design_colour(result, name)
         steps = np.quantile(npvs, np.maximum(shares - 1e-9, 0), method="inverted_cdf")
-        distribution.step(steps, 100 * shares, where="post", color=colour, label=name.capitalize())
+        label = design_title(result, name)
+        distribution.step(steps, 100 * shares, where="post", color=colour, label=label)
         distribution.plot(cvar, 3, "v", color=colour, markersize=5)
     if found.npvs.min() < 0:
         distribution.axvline(0, color=ink.faint, linewidth=0.8)
@@ -138,7 +145,7 @@ def _chart(result: Result, found: PricePathValues, money: Unit, figure: Figure, 
 
 PRICE_PATHS = Topic(
     "What if the price keeps moving?",
-    "Value both schedules along many paths of the price, simulated or from your own file (under "
+    "Value each schedule along many paths of the price, simulated or from your own file (under "
     "Risk in the settings), for the spread of NPV and the chance of a loss.",
     _answer,
     {

@@ -83,7 +83,8 @@ def _answer(result: Result) -> Answer | None:
     if len(labels) > 5:
         ticks = [str(number + 1) for number in range(len(labels))]
     chart = partial(_chart, means, [tick.replace(", ", "\n") for tick in ticks], money)
-    caption = "Means of the realizations, under each scenario's prices and weighted by its chance."
+    what = "Means of the realizations" if result.model.realizations > 1 else "Both designs"
+    caption = f"{what}, under each scenario's prices and weighted by its chance."
     return Answer(sentences, chart, caption, tables)
 
 
@@ -95,8 +96,8 @@ def _table(
         Column.of("Scenario", PLAIN, [*map(str, range(1, len(labels) + 1)), "Weighted"]),
         Column.of("Prices", PLAIN, [*labels, None]),
         Column.of("Chance", PERCENT, [*chances, 1.0]),
-        Column.of("Conventional", money, conventional),
         Column.of("Stochastic", money, stochastic),
+        Column.of("Conventional", money, conventional),
         Column.of(
             "Difference",
             GAIN,
@@ -112,7 +113,7 @@ def _chart(
     places = np.append(np.arange(len(ticks)), len(ticks) + 0.4)
     plots = figure.subplots(1, len(means), squeeze=False)[0]
     for axes, (title, amounts) in zip(plots, means.items(), strict=True):
-        for shift, name, row in zip((-0.2, 0.2), DESIGNS[::-1], amounts[::-1], strict=True):
+        for shift, name, row in zip((-0.2, 0.2), DESIGNS, amounts, strict=True):
             colour, label = DESIGN_COLOURS[name], name.capitalize()
             bars = axes.bar(places + shift, row / money.divisor, 0.38, color=colour, label=label)
             if len(ticks) <= 4:
@@ -127,8 +128,8 @@ def _chart(
 
 PRICE_SCENARIOS = Topic(
     "What if the price moves?",
-    "Design the stochastic pit for several prices at once, as a new scenario, and value both "
-    "designs under each. "
+    "Design a pit for several prices at once, as a new scenario, and value it under each against "
+    "the pit for one price. "
     "Your own factors and weights go under Further economics. It needs a model of grades.",
     _answer,
     {

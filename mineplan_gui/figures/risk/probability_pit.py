@@ -130,7 +130,11 @@ def _chart(
         tonnes, value = design.phases.tonnes.sum(), design.phases.cash.mean.sum()
         for axes, level in ((rock, tonnes / mass.divisor), (worth, value / money.divisor)):
             axes.axhline(
-                level, color=DESIGN_COLOURS[name], linestyle="--", linewidth=1.2, label=name.title()
+                level,
+                color=DESIGN_COLOURS[name],
+                linestyle="--",
+                linewidth=1.2,
+                label=name.capitalize(),
             )
     rock.set(title="Size", ylabel=f"Rock ({mass.name})")
     rock.set_ylim(bottom=0)

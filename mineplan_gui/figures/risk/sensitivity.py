@@ -9,10 +9,12 @@ from matplotlib.ticker import FuncFormatter
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
+from mineplan_gui.figures.palette import Ink, design_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.shown_designs import design_phrase, shown_designs
+from mineplan_gui.figures.summary import measure
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, money_for
-from mineplan_gui.figures.wording import after_tax, price_title
+from mineplan_gui.figures.wording import capitalised, price_title
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.sensitivity import BASE_STEP, Sensitivity
@@ -42,13 +44,15 @@ def _answer(result: Result) -> Answer | None:
     notes = [_labelled(economics, note) for note in found.notes]
     if not result.has_pit and not found.names:
         return Answer(["No pit pays, so there is none to hold fixed. Design the pits again."])
-    if not found.names or np.isnan(found.worths[:, BASE_STEP]).any():
+    designs = list(shown_designs(result))
+    worths = found.worths[..., [DESIGNS.index(design) for design in designs]]
+    if not found.names or np.isnan(worths[:, BASE_STEP]).any():
         return Answer(["No input of this study can be moved.", *notes])
-    spans = np.nanmax(found.worths, axis=1) - np.nanmin(found.worths, axis=1)
+    spans = np.nanmax(worths, axis=1) - np.nanmin(worths, axis=1)
     order = np.argsort(-spans[:, 0], kind="stable")
-    names, worths = [_labelled(economics, found.names[row]) for row in order], found.worths[order]
+    names, worths = [_labelled(economics, found.names[row]) for row in order], worths[order]
     money = money_for(economics.currency, worths)
-    figure = f"Mean NPV{after_tax(result.study)}" if result.stochastic.npv else "Expected value"
+    figure = measure(result)
     swing = f"{100 * found.changes[-1]:g} %"
     how = f"{swing} either way, with {_PITS.get(result.study.risk.sensitivity)}"
     if not spans.any():
@@ -58,10 +62,10 @@ def _answer(result: Result) -> Answer | None:
         ends = np.nanmin(worths[row, :, design]), np.nanmax(worths[row, :, design])
         return " to ".join(money.with_name(float(end)) for end in ends)
 
+    other = f", and the conventional one's from {reach(0, 1)}" if designs[1:] else ""
     sentences = [
-        f"{names[0]} matters most. Moved by {how}, it takes the stochastic design's "
-        f"{figure[0].lower()}{figure[1:]} from {reach(0, 0)}, and the conventional one's from "
-        f"{reach(0, 1)}."
+        f"{names[0]} matters most. Moved by {how}, it takes {design_phrase(result, designs[0])}'s "
+        f"{figure} from {reach(0, 0)}{other}."
     ]
     losing = [name for name, each in zip(names, worths, strict=True) if (each < 0).any()]
     if losing and (worths[:, BASE_STEP] >= 0).all():
@@ -71,9 +75,10 @@ def _answer(result: Result) -> Answer | None:
             "The phases are scheduled again for each change. Price scenarios keep the schedule "
             "as it is, so the same price can give another NPV there."
         )
+    figure = capitalised(figure)
     tables = [
         Table(
-            f"Sensitivity, {design}",
+            "Sensitivity" + f", {design}" * (len(designs) > 1),
             [
                 Column.of("Input", PLAIN, names),
                 *(
@@ -83,14 +88,12 @@ def _answer(result: Result) -> Answer | None:
                 Column.of("Range", money, spans[order, place], "The highest less the lowest"),
             ],
         )
-        for place, design in enumerate(DESIGNS)
+        for place, design in enumerate(designs)
     ]
     title = f"{figure} ({money.name})"
-    chart = partial(_chart, names, 100 * found.changes, worths / money.divisor, title)
-    caption = (
-        f"Pale bars: the input {swing} lower; full bars: {swing} higher. "
-        "Solid lines are stochastic, dotted ones conventional."
-    )
+    chart = partial(_chart, result, names, 100 * found.changes, worths / money.divisor, title)
+    caption = f"Pale bars: the input {swing} lower; full bars: {swing} higher."
+    caption += " Solid lines are stochastic, dotted ones conventional." * (len(designs) > 1)
     return Answer([*sentences, *notes], chart, caption, tables)
 
 
@@ -99,20 +102,28 @@ def _change_text(percent: float) -> str:
 
 
 def _chart(
-    names: list[str], changes: Floats, worths: Floats, title: str, figure: Figure, ink: Ink
+    result: Result,
+    names: list[str],
+    changes: Floats,
+    worths: Floats,
+    title: str,
+    figure: Figure,
+    ink: Ink,
 ) -> None:
+    """`worths` is [input, change, design shown]."""
     tornado, spider = figure.subplots(1, 2)
     names = [name if len(name) < 25 else f"{name[:23]}…" for name in names]
-    _tornado(tornado, names, worths, ink)
+    _tornado(tornado, result, names, worths, ink)
     tornado.set_xlabel(title)
     _spider(spider, names, changes, worths)
     spider.set_ylabel(title)
 
 
-def _tornado(axes: Axes, names: list[str], worths: Floats, ink: Ink) -> None:
-    rows = np.arange(len(names))
-    for place, (design, shift) in enumerate(zip(DESIGNS, (-0.19, 0.19), strict=True)):
-        base, colour = worths[0, BASE_STEP, place], DESIGN_COLOURS[design]
+def _tornado(axes: Axes, result: Result, names: list[str], worths: Floats, ink: Ink) -> None:
+    rows, designs = np.arange(len(names)), shown_designs(result)
+    for place, design in enumerate(designs):
+        shift = 0.19 * (2 * place + 1 - len(designs))
+        base, colour = worths[0, BASE_STEP, place], design_colour(result, design)
         lower, higher = (np.nan_to_num(worths[:, step, place] - base) for step in (0, -1))
         axes.barh(rows + shift, lower, 0.36, base, color=colour, alpha=0.4)
         # Where both go the same way, the full bar is thinner, so as not to hide the pale one.
@@ -126,17 +137,19 @@ def _tornado(axes: Axes, names: list[str], worths: Floats, ink: Ink) -> None:
     axes.set_yticks(rows, names)
     axes.invert_yaxis()
     axes.locator_params(axis="x", nbins=5)
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handlelength=1)
+    if len(designs) > 1:
+        axes.legend(
+            loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, handlelength=1
+        )
 
 
 def _spider(axes: Axes, names: list[str], changes: Floats, worths: Floats) -> None:
     for row, name in enumerate(names):
         colour, marker = _COLOURS[row % len(_COLOURS)], _MARKERS[row % len(_MARKERS)]
-        stochastic, conventional = worths[row].T
-        axes.plot(
-            changes, stochastic, color=colour, marker=marker, markersize=3, lw=1.3, label=name
-        )
-        axes.plot(changes, conventional, ":", color=colour, lw=1.1)
+        first, *others = worths[row].T
+        axes.plot(changes, first, color=colour, marker=marker, markersize=3, lw=1.3, label=name)
+        for other in others:
+            axes.plot(changes, other, ":", color=colour, lw=1.1)
     grid_and_numbers(axes)
     axes.set_xticks(changes)
     axes.xaxis.set_major_formatter(FuncFormatter(lambda x, _: f"{x:+g}" if x else "0"))

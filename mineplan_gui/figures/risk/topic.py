@@ -38,7 +38,8 @@ class Topic:
     """An analysis of risk as the planner meets it: a question, and the means to answer it.
 
     Each of `ways` is a button's text, with the settings that ask for the analysis. `adopt` turns
-    a click on the chart (the plot's name, x and y) into a new scenario's name and settings.
+    a click on the chart (the plot's name, x and y) into a new scenario's name and settings, and
+    `hint` says so on screen. An answer's own words are printed too, so they speak of no clicks.
     """
 
     title: str  # the question
@@ -46,3 +47,4 @@ class Topic:
     answer: Callable[[Result], Answer | None]  # None until the analysis has been run
     ways: Mapping[str, Mapping[Key, Any]] = field(default_factory=dict)
     adopt: Callable[[Result, str, float, float], tuple[str, Study] | None] | None = None
+    hint: str = ""

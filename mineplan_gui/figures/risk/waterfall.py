@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.risk.topic import Answer, Topic
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
 from mineplan_gui.figures.wording import after_tax, listed, period_charges
@@ -27,6 +28,8 @@ _GAIN_COLOUR, _LOSS_COLOUR = "#009E73", "#CC79A7"
 def _answer(result: Result) -> Answer:
     if not result.has_pit:
         return Answer(["No pit pays, so there is no difference."])
+    if one_plan(result):
+        return Answer(["The model has one realization, so there is one plan and no difference."])
     parts, money = waterfall(result), money_unit(result)
     figure = f"NPV{after_tax(result.study)}" if result.stochastic.npv else "Undiscounted value"
     total, design = parts.stochastic - parts.conventional, parts.pit_limit + parts.timing
@@ -83,7 +86,7 @@ def _chart(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: Ink) 
 
 WATERFALL = Topic(
     "Where does the difference come from?",
-    "The step from the conventional forecast to the stochastic one, split into valuation, pit "
-    "limit, and phasing with schedule.",
+    "The step from the forecast on averaged grades to the one on the realizations, split into "
+    "valuation, pit limit, and phasing with schedule.",
     _answer,
 )

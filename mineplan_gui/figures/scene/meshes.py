@@ -152,7 +152,7 @@ def _rock(
 
 
 def _landform(subject: Subject, cache: PictureCache) -> Landform:
-    key = "landform", subject.model, subject.result, subject.pit_name
+    key = "landform", subject.model, subject.result, subject.design_name, subject.is_probability_pit
     return cache.get(key, lambda: Landform(subject))
 
 
@@ -219,7 +219,8 @@ def build_difference(
     totals[2] = second.model.tonnes[kinds == 2].sum()
     unit = unit_for("t", totals[1:])
     labels = (_only_in(first, second), _only_in(second, first), "In both pits")
-    designs = DESIGNS[::-1] if first.design_name == "conventional" else DESIGNS
+    is_swapped = first.design_name == "conventional" and not first.is_one_plan
+    designs = DESIGNS[::-1] if is_swapped else DESIGNS
     colours = (*(palette.DESIGN_COLOURS[name] for name in designs), palette.SHARED_COLOUR)
     swatches = tuple(
         (f"{label}: {unit.with_name(total)}", colour)
@@ -250,14 +251,15 @@ def _difference_caption(first: Subject, second: Subject, dig: Dig) -> str:
         return f"Probability pit: {' and '.join(dict.fromkeys(pits)).lower()}"
     if first.follows(dig) and second.follows(dig):
         return f"To {dig.by} {dig.step}"
-    return f"Conventional shell {dig.step} against the whole stochastic pit"
+    dug = first if first.follows(dig) else second
+    return f"{dug.shell_title} {dig.step} against the whole stochastic pit"
 
 
 def _only_in(subject: Subject, other: Subject) -> str:
     """Names a pit by what sets it apart from the other."""
     if subject.scenario_name == other.scenario_name:
         return f"Only in the {subject.pit_name} pit"
-    design = f" ({subject.pit_name})" if subject.pit_name != other.pit_name else ""
+    design = f" ({subject.pit_name})" * (subject.pit_name != other.pit_name)
     return f"Only in {subject.scenario_name}{design}"
 
 

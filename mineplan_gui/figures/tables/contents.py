@@ -9,6 +9,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.plant import grade_unit, stockpile_title
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.table import (
@@ -20,6 +21,7 @@ from mineplan_gui.figures.tables.table import (
     grade_heading,
     unit_for,
 )
+from mineplan_gui.figures.wording import titled
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
@@ -65,7 +67,7 @@ def grouping_hint(result: Result) -> str:
 
 def contents_table(result: Result, name: DesignName, by: Grouping) -> Table:
     """Under two headings, each of the first has a subtotal. Both designs have the same columns."""
-    title = f"{name.capitalize()} pit by {_in_words(by)}"
+    title = titled(result, name, f"pit by {_in_words(by)}")
     contents = result.designs[name].contents
     if contents is None or not len(contents.phase):
         return Table(title, [], "This design has no pit.")
@@ -119,7 +121,7 @@ def about_contents(result: Result) -> str:
 
 
 def _all_contents(result: Result) -> list[Contents]:
-    return [design.contents for design in result.designs.values() if design.contents]
+    return [design.contents for design in shown_designs(result).values() if design.contents]
 
 
 def _missing(result: Result) -> set[Heading]:

@@ -3,13 +3,15 @@
 from collections.abc import Iterator
 from typing import Any
 
-from mineplan_gui.figures.plant import PlantFigures, Scale, steers_ore, stockpile_title
+from mineplan_gui.figures.plant import PlantFigures, Scale, plants_of, steers_ore, stockpile_title
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.results import Statistic, about_percentiles
 from mineplan_gui.figures.tables.schedule import unscheduled
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, grade_heading, unit_for
 from mineplan_gui.figures.view_settings import Dig
+from mineplan_gui.figures.wording import titled
 from mineplan_gui.model.units import element_label
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 from mineplan_gui.planning.tables import accounts_frame
@@ -23,7 +25,7 @@ _CHANCE = Unit("% chance", 0, 0.01)
 
 def feed_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
     """Process by process, then the stockpiles' levels and the chances of missing a limit."""
-    title, periods = f"{name.capitalize()} feed", result.designs[name].periods
+    title, periods = titled(result, name, "feed"), result.designs[name].periods
     if not (periods and (plant := PlantFigures.of(result, name))):
         return unscheduled(title, result, name)
     numbers, tonnes = range(1, plant.life + 1), unit_for("t", periods.ore.rows)
@@ -67,8 +69,8 @@ def _figures_of(
 
 
 def stockpile_table(result: Result) -> Table:
-    """Both designs' stockpiles over the whole life."""
-    plants = {name: plant for name in DESIGNS if (plant := PlantFigures.of(result, name))}
+    """Each design's stockpiles over the whole life."""
+    plants = plants_of(result)
     if not plants or not result.study.economics.stockpiles:
         return Table("Stockpiles", [], "No schedule has a stockpile.")
     first = next(iter(plants.values()))
@@ -100,6 +102,7 @@ def stockpile_table(result: Result) -> Table:
     columns = [
         Column.of(title, unit, cells)
         for (title, unit), cells in zip(headings, zip(*rows, strict=True), strict=True)
+        if title != "Design" or not one_plan(result)
     ]
     notes = (
         "Ore goes to the richest stockpile that takes it. " * (len(first.stockpiles) > 1),

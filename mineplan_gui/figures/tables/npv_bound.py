@@ -2,6 +2,7 @@
 
 import math
 
+from mineplan_gui.figures.shown_designs import design_phrase, shown_designs
 from mineplan_gui.figures.tables.table import Unit
 from mineplan_gui.figures.wording import after_tax, listed
 from mineplan_gui.planning.bound.npv_bound import NpvBound
@@ -17,7 +18,7 @@ def bound_findings(result: Result, money: Unit) -> list[str]:
     measure = f"{'mean ' * is_mean}NPV{after_tax(result.study)}{' on these realizations' * is_mean}"
     if not bound:
         return [f"No plan has a positive {measure}, whatever its pit, phases and cut-offs."]
-    npvs = {name: float(d.npv.mean[0]) if d.npv else 0.0 for name, d in result.designs.items()}
+    npvs = {n: float(d.npv.mean[0]) if d.npv else 0.0 for n, d in shown_designs(result).items()}
     if result.surfaces:  # their walls need not keep the slopes, within which the bound holds
         measure += " within the study's slopes"
         npvs = {name: npv for name, npv in npvs.items() if npv <= bound or not result.is_own(name)}
@@ -25,8 +26,9 @@ def bound_findings(result: Result, money: Unit) -> list[str]:
     gaps = [(name, math.ceil(1000 * (1 - npv / bound)) / 10) for name, npv in npvs.items()]
     nearness = ""
     if near := [(name, max(gap, 0.1)) for name, gap in gaps if gap < 100]:
-        nearness = ", so the {} design is within {:.1f} % of the best possible".format(*near[0])
-        nearness += "".join(f" and the {name} one within {gap:.1f} %" for name, gap in near[1:])
+        (first, gap), *others = near
+        nearness = f", so {design_phrase(result, first)} is within {gap:.1f} % of the best possible"
+        nearness += "".join(f" and the {name} one within {gap:.1f} %" for name, gap in others)
     cut_short = " Its search was cut short, so it may be higher than it need be."
     return [
         f"No plan is worth more than {money.with_name(bound)} in {measure}{nearness}.",

@@ -7,12 +7,14 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.palette import phase_colour
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, whole_metal_heading
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.results import Statistic
 from mineplan_gui.figures.tables.table import PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.figures.wording import named, titled
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase, PitDesigns
 from mineplan_gui.planning.pit_design.reconciliation import (
     DESIGN,
@@ -45,13 +47,13 @@ def designed_phases(result: Result | None, name: DesignName) -> tuple[DesignedPh
 
 
 def has_designs(result: Result | None) -> bool:
-    return any(designed_phases(result, name) for name in DESIGNS)
+    return result is not None and any(designed_phases(result, n) for n in shown_designs(result))
 
 
 def design_findings(result: Result) -> list[str]:
     """A sentence on what each final pit's design keeps."""
     sentences, money = [], money_unit(result)
-    for name in DESIGNS:
+    for name in shown_designs(result):
         for final in designed_phases(result, name)[-1:]:
             value = RiskProfile(final.reconciliation.value).mean
             worth, against = (money.with_name(value[part]) for part in (DESIGN, SHELL))
@@ -61,7 +63,8 @@ def design_findings(result: Result) -> list[str]:
                 kept = f"keeps {share} of its shell's value ({worth} of {against})"
             more = float(np.nan_to_num(_kept(final.reconciliation.tonnes) - 1))
             rock = f"{_KEPT.with_name(abs(more))} {'more' if more >= 0 else 'less'} rock"
-            sentences.append(f"The {name} final pit's design {kept}, with {rock}.")
+            pit = _pit_words(result, name)
+            sentences.append(f"The {pit}'s design {kept}, with {rock}.")
     return sentences
 
 
@@ -82,7 +85,7 @@ def reconciliation_table(result: Result, name: DesignName, statistic: Statistic 
         columns.append(Column(title, PLAIN, cells[part].tolist(), about, units))
     columns.append(Column("Share kept", _KEPT, cells[-1].tolist(), _ABOUT_KEPT))
     note = "By part blocks and undiscounted, with ore at the break-even cut-off."
-    return Table(f"{name.capitalize()} final pit against its shell", columns, note)
+    return Table(titled(result, name, "final pit against its shell"), columns, note)
 
 
 def reconciliation_with_ranges(result: Result, name: DesignName) -> Table:
@@ -130,7 +133,7 @@ def phase_designs_table(result: Result, name: DesignName) -> Table:
             columns.append(Column.of(f"{_PARTS[part][0]} {figure}", unit, amounts[:, part]))
     columns.append(Column.of("Value kept", _KEPT, _kept(value), _ABOUT_KEPT))
     return Table(
-        f"{name.capitalize()} designs by phase",
+        titled(result, name, "designs by phase"),
         columns,
         "Each row is the whole pit at the end of its phase"
         + ", as a mean of the realizations" * (result.model.realizations > 1)
@@ -143,16 +146,18 @@ def phase_designs_table(result: Result, name: DesignName) -> Table:
 def realizations_table(result: Result, name: DesignName) -> Table:
     """Every phase in every realization."""
     phases, count = designed_phases(result, name), result.model.realizations
+    first = int(count == 1)  # the e-type of one realization is that realization
+    cases = ["E-type", *range(1, count + 1)][first:]
     columns = [
-        Column.of("Phase", PLAIN, np.repeat(np.arange(len(phases)) + 1, count + 1)),
-        Column.of("Realization", PLAIN, ["E-type", *range(1, count + 1)] * len(phases)),
+        Column.of("Phase", PLAIN, np.repeat(np.arange(len(phases)) + 1, len(cases))),
+        Column.of("Realization", PLAIN, cases * len(phases)),
     ]
     for alike in zip(*(_figures(result, each.reconciliation) for each in phases), strict=True):
-        (title, unit, _), amounts = alike[0], np.concatenate([each[2] for each in alike])
+        (title, unit, _), amounts = alike[0], np.concatenate([each[2][first:] for each in alike])
         for part, (words, _) in _PARTS.items():
             columns.append(Column.of(f"{title}, {words.lower()}", unit, amounts[:, part]))
     note = "Each row is the whole pit at the end of its phase."
-    return Table(f"{name.capitalize()} designs by realization", columns, note)
+    return Table(titled(result, name, "designs by realization"), columns, note)
 
 
 def ramps_table(result: Result, name: DesignName, phase: int | None = None) -> Table:
@@ -183,7 +188,7 @@ def ramps_table(result: Result, name: DesignName, phase: int | None = None) -> T
             places = pit.unreached[:, :3]
             floors = (f"{z:,.0f} {length.name} ({x:,.0f} E, {y:,.0f} N)" for x, y, z in places)
             notes.append(f"Floors that no ramp reaches: {'; '.join(floors)}.")
-    return Table(f"Ramps of the {name} {_pit_words(phase)}", columns, " ".join(notes))
+    return Table(f"Ramps of the {_pit_words(result, name, phase)}", columns, " ".join(notes))
 
 
 def walls_table(result: Result, name: DesignName, phase: int | None = None) -> Table:
@@ -200,11 +205,11 @@ def walls_table(result: Result, name: DesignName, phase: int | None = None) -> T
         Column.of("Overall − study's", replace(_ANGLE, signed=True), overall - allowed),
     ]
     note = "The highest wall on each side of the pit. A plus is steeper than the study's slope."
-    return Table(f"Walls of the {name} {_pit_words(phase)}", columns, note)
+    return Table(f"Walls of the {_pit_words(result, name, phase)}", columns, note)
 
 
-def _pit_words(phase: int | None) -> str:
-    return "final pit" if phase is None else f"pit at phase {phase}"
+def _pit_words(result: Result, name: DesignName, phase: int | None = None) -> str:
+    return named(result, name, "final pit" if phase is None else f"pit at phase {phase}")
 
 
 def _figures(result: Result, figures: Reconciliation) -> Iterator[tuple[str, Unit, Floats]]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.plant import steers_ore
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, width_cost
 from mineplan_gui.figures.tables.table import (
     PLAIN,
@@ -20,7 +21,14 @@ from mineplan_gui.figures.tables.table import (
     unit_for,
 )
 from mineplan_gui.figures.view_settings import Dig, Stepping
-from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed, period_charges
+from mineplan_gui.figures.wording import (
+    after_tax,
+    beyond_block_values,
+    listed,
+    named,
+    period_charges,
+    titled,
+)
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.phases.mining_width import square_of
@@ -61,11 +69,11 @@ def phase_table(result: Result, name: DesignName, statistic: Statistic) -> Table
     columns.append(Column.of("Blocks", PLAIN, [*design.phase_blocks, design.phase_blocks.sum()]))
     columns += _account_columns(result, name, statistic, by_period=False)
     note = _notes(result, name, statistic, by_period=False)
-    return _numbered_table("phase", f"{name.capitalize()} phases", columns, note)
+    return _numbered_table("phase", titled(result, name, "phases"), columns, note)
 
 
 def period_table(result: Result, name: DesignName, statistic: Statistic) -> Table:
-    periods, title = result.designs[name].periods, f"{name.capitalize()} schedule"
+    periods, title = result.designs[name].periods, titled(result, name, "schedule")
     if periods is None:
         return Table(title, [], NO_SCHEDULE)
     columns = _account_columns(result, name, statistic, by_period=True)
@@ -189,46 +197,55 @@ def _account_columns(
 
 def shell_table(result: Result) -> Table:
     shells, frame = result.shells, shell_frame(result.shells, result.phase_shells)
-    phases = [phase or None for phase in frame["phase"]]
+    # One plan may be the other method's, whose phases have nothing to do with the shells.
+    is_phased = "conventional" in shown_designs(result)
+    phases = [phase or None for phase in frame["phase"] * is_phased]
+    their_phases = named(result, "conventional", "phases")
+    on_etype = ", on the e-type model" * (result.model.realizations > 1)
     tonnes, taxed = unit_for("t", frame["tonnes"]), after_tax(result.study)
     money = money_for(result.study.economics.currency, frame["expected_value"])
     decimals = max(len(f"{factor:g}".partition(".")[2]) for factor in frame["factor"])
-    values = [("Value", "etype_value", "Undiscounted, on the e-type model")]
+    values = [("Value", "etype_value", f"Undiscounted{on_etype}")]
     if result.model.realizations > 1 and result.model.grades:
         values.append(("Mean", "expected_value", "Undiscounted mean of the realizations"))
     if shells.npvs:
+        specified = f"Specified-case NPV{taxed}: mined by the {their_phases}"
         values += [
             ("Best", "npv_best", f"Best-case NPV{taxed}: mined shell by shell"),
-            (
-                "Specified",
-                "npv_specified",
-                f"Specified-case NPV{taxed}: mined by the conventional phases",
-            ),
+            *[("Specified", "npv_specified", specified)] * is_phased,
             ("Worst", "npv_worst", f"Worst-case NPV{taxed}: mined bench by bench"),
         ]
-    about_phases = "The conventional phases began as these groups of shells, and were reshaped. "
-    if result.surfaces:
-        about_phases = "The conventional phases are your own surfaces, not these shells. "
-    about_npvs = f"Best, specified and worst are NPVs{taxed}. " if shells.npvs else ""
+    about_npvs = f"Best{', specified' * is_phased} and worst are NPVs{taxed}. " * bool(shells.npvs)
+    about_phase = f"The {named(result, 'conventional', 'phase')} that mines this shell"
     strip = frame["strip_ratio"]
     return Table(
-        "Shells",
+        titled(result, "conventional", "shells"),
         [
             Column.of("Shell", PLAIN, frame["shell"]),
             Column.of("Factor", Unit("", max(decimals, 2)), frame["factor"], "Revenue factor"),
-            Column.of("Phase", PLAIN, phases, "The conventional phase that mines this shell"),
+            *[Column.of("Phase", PLAIN, phases, about_phase)] * is_phased,
             Column.of("Rock", tonnes, frame["tonnes"]),
             Column.of("Ore", tonnes, frame["ore_tonnes"]),
             Column.of("Strip", replace(RATIO, name=""), strip, "Tonnes of waste per tonne of ore"),
             *_grade_columns(result.study, frame, "", _ABOUT_GRADE),
             *(Column.of(title, money, frame[key], about) for title, key, about in values),
         ],
-        f"Whole pits at the study's prices, on the e-type model. {about_npvs}"
-        f"{'' if result.phases_are_shells else about_phases}"
-        f"Solved by {ENGINE_NAMES[shells.engine]}.",
+        f"Whole pits at the study's prices{on_etype}. {about_npvs}"
+        f"{_phases_and_shells(result)}Solved by {ENGINE_NAMES[shells.engine]}.",
         keys=[Dig("shell", number) for number in frame["shell"]],
         colours=[phase_colour(phase) if phase else None for phase in phases],
     )
+
+
+def _phases_and_shells(result: Result) -> str:
+    """Empty where the phases are just groups of the shells."""
+    phases = f"The {named(result, 'conventional', 'phases')}"
+    if "conventional" not in shown_designs(result):
+        return f"{phases} are not made from these shells. "
+    if result.surfaces:
+        return f"{phases} are your own surfaces, not these shells. "
+    reshaped = f"{phases} began as these groups of shells, and were reshaped. "
+    return "" if result.phases_are_shells else reshaped
 
 
 def bench_table(
@@ -237,12 +254,12 @@ def bench_table(
     """The benches of the selected phase or shell, or of the whole pit, from the top."""
     design, model = result.designs[name], result.model
     if dig.step and dig.by == "shell":
-        subject = f"shell {dig.step}"
+        subject = named(result, "conventional", f"shell {dig.step}")
         mined = (result.shells.shell > 0) & (result.shells.shell <= dig.step)
     elif dig.step and dig.by == "phase":
-        subject, mined = f"{name} phase {dig.step}", design.phase == dig.step
+        subject, mined = named(result, name, f"phase {dig.step}"), design.phase == dig.step
     else:
-        subject, mined = f"the whole {name} pit", design.phase > 0
+        subject, mined = f"the whole {named(result, name, 'pit')}", design.phase > 0
     blocks = EconomicModel(model, result.study.economics).blocks(np.flatnonzero(mined))
     frame = bench_frame(blocks, progress)
     floors, values = frame["floor"].iloc[:-1], frame[f"cash_{statistic}"]
@@ -260,7 +277,7 @@ def bench_table(
 
 
 def quality_table(result: Result, name: DesignName) -> Table:
-    design, title = result.designs[name], f"{name.capitalize()} phase quality"
+    design, title = result.designs[name], titled(result, name, "phase quality")
     count = len(design.phases)
     if not count:
         return Table(title, [], "This design has no pit.")

@@ -1,108 +1,178 @@
-"""Scenarios side by side: the settings that differ, and the results."""
+"""Scenarios compared, a row for each: its NPV, a few key figures, and the settings that differ."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import product
+from typing import NamedTuple
 
-from mineplan_gui.figures.tables.findings import overall_strip_ratio
-from mineplan_gui.figures.tables.table import (
-    GAIN,
-    PLAIN,
-    Cell,
-    Column,
-    Table,
-    Unit,
-    money_for,
-    unit_for,
-)
-from mineplan_gui.figures.wording import after_tax
-from mineplan_gui.planning import DESIGNS
+from mineplan_gui.figures.shown_designs import design_title, one_plan, shown_as, shown_designs
+from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, money_for, unit_for
+from mineplan_gui.figures.wording import after_tax, capitalised
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Project, Scenario
-from mineplan_gui.settings.setting_text import describe_settings
+from mineplan_gui.settings.setting_text import Setting, describe_settings
+from mineplan_gui.settings.study import Study
 
-_Row = tuple[str, Unit, Sequence[Cell]]
-_Results = Sequence[Result | None]
 _STATUS = {"current": "up to date", "stale": "out of date", "not run": "not run"}
-_MONEY = "money"
-_FIGURES: list[tuple[str, str, Callable[[Design], float | None]]] = [
-    ("Mean NPV", _MONEY, lambda design: float(design.npv.mean[0]) if design.npv else None),
-    ("P10 NPV", _MONEY, lambda design: float(design.npv.percentile(10)[0]) if design.npv else None),
-    ("P90 NPV", _MONEY, lambda design: float(design.npv.percentile(90)[0]) if design.npv else None),
-    ("Expected value", _MONEY, lambda design: float(design.phases.cash.mean.sum())),
-    ("Rock", "t", lambda design: float(design.phases.tonnes.sum())),
-    ("Expected ore", "t", lambda design: float(design.phases.ore.mean.sum())),
-    ("Strip ratio", "t/t", overall_strip_ratio),
-    ("Phases", "", lambda design: len(design.phases)),
-    ("Periods", "", lambda design: None if design.periods is None else len(design.periods)),
-]
+_Figure = Callable[[Design], float | None]
 
 
-def scenario_table(project: Project, scenarios: Sequence[Scenario]) -> Table:
+class _Row(NamedTuple):
+    """One design of the scenario at `place`. A scenario that has not been run has one row."""
+
+    place: int
+    result: Result | None
+    name: DesignName = "stochastic"
+
+    @property
+    def currency(self) -> str:
+        return self.result.study.economics.currency if self.result else ""
+
+    @property
+    def has_risk(self) -> bool:
+        return self.result is not None and self.result.model.realizations > 1
+
+    def read(self, figure: _Figure) -> float | None:
+        return figure(self.result.designs[self.name]) if self.result else None
+
+
+def scenario_table(
+    project: Project,
+    scenarios: Sequence[Scenario],
+    design: DesignName | None = None,
+    *,
+    as_run: bool = False,
+) -> Table:
+    """A row for each scenario's `design`, or with none for each design that it is shown as.
+
+    The settings are today's, or `as_run` those that each result was made with. The status is
+    always today's.
+    """
     if not scenarios:
         return Table("Scenarios", [], "Choose the scenarios to compare.")
     results = [project.results.get(scenario.id) for scenario in scenarios]
-    rows: list[_Row] = [
-        *_differing_settings(scenarios),
-        ("Result", PLAIN, [_STATUS[project.status(scenario)] for scenario in scenarios]),
-        *_results(results),
-    ]
-    titles, units, cells = zip(*rows, strict=True)
-    columns = []
-    for place, scenario in enumerate(scenarios):
-        columns.append(Column(scenario.name, PLAIN, [row[place] for row in cells], row_units=units))
-        if place:
-            changes = [_change(row[0], row[place]) for row in cells]
-            about = f"{scenario.name} less {scenarios[0].name}, as a share of the latter"
-            columns.append(Column("Against first", GAIN, changes, about))
-    note = "Duplicate the scenario and change a setting, to see what moves." * (
-        len(project.scenarios) == 1
-    )
-    if len(_by_currency(results)) > 1:
-        note = "Nothing is converted, so each currency has its own rows."
-    return Table("Scenarios", [Column.of("Setting or result", PLAIN, titles), *columns], note)
+    rows = [row for place, result in enumerate(results) for row in _rows(place, result, design)]
 
+    def once(title: str, texts: Sequence[str], about: str = "") -> Column:
+        """What is true of a whole scenario, in its first row."""
+        cells = dict(enumerate(texts))
+        return Column(title, PLAIN, [cells.pop(row.place, None) for row in rows], about)
 
-def _change(first: Cell, other: Cell) -> float | None:
-    if isinstance(first, str) or isinstance(other, str) or not first or other is None:
-        return None
-    return (other - first) / abs(first)
-
-
-def _differing_settings(scenarios: Sequence[Scenario]) -> Iterator[_Row]:
+    columns = [Column("Scenario", PLAIN, [scenarios[row.place].name for row in rows])]
+    if any(result and not one_plan(result) for result in results):
+        titles = [row.result and design_title(row.result, row.name) for row in rows]
+        columns.append(Column("Design", PLAIN, titles))
+    columns += [*_money_columns(rows), *_size_columns(rows)]
+    if set(statuses := [project.status(scenario) for scenario in scenarios]) != {"current"}:
+        columns.append(once("Result", [_STATUS[status] for status in statuses]))
     studies = [
-        {setting.key: setting for setting in describe_settings(each.study)} for each in scenarios
+        result.study if as_run and result else scenario.study
+        for scenario, result in zip(scenarios, results, strict=True)
     ]
-    for key, setting in {key: s for study in studies for key, s in study.items()}.items():
-        found = [study.get(key) for study in studies]
-        is_analysis = key.startswith("risk.") and not key.startswith("risk.cvar_")
-        if is_analysis or len({each and (each.text, each.unit) for each in found}) == 1:
-            continue
-        if len({each.unit for each in found if each}) == 1:
-            title = f"{setting.label}, {setting.unit}" if setting.unit else setting.label
-            texts = [each.text if each else "–" for each in found]
-        else:
-            title = setting.label
-            texts = [f"{each.text} {each.unit}" if each else "–" for each in found]
-        yield title, PLAIN, texts
-
-
-def _by_currency(results: _Results) -> dict[str, _Results]:
-    """For each currency, the results with None in place of those that are in another."""
-    currencies = [result.study.economics.currency if result else "" for result in results]
-    return {
-        currency: [
-            r if own == currency else None for r, own in zip(results, currencies, strict=True)
-        ]
-        for currency in filter(None, currencies)
+    if any(differences := _differences(studies)):
+        about = "The first scenario's own, and then how each of the others departs from it"
+        columns.append(once("Settings that differ", differences, about))
+    notes = {
+        "Settings are as they were when each scenario was run.": as_run and any(differences),
+        "Duplicate the scenario and change a setting, to see what moves.": (
+            len(project.scenarios) == 1 and not as_run
+        ),
+        "Nothing is converted, so each currency has its own columns.": len(_currencies(rows)) > 1,
     }
+    return Table("Scenarios", columns, " ".join(note for note in notes if notes[note]))
 
 
-def _results(results: _Results) -> Iterator[_Row]:
-    for (title, base, figure), name in product(_FIGURES, DESIGNS):
-        for currency, some in (_by_currency(results) if base == _MONEY else {"": results}).items():
-            cells = [figure(result.designs[name]) if result else None for result in some]
-            if known := [cell for cell in cells if cell is not None]:
-                unit = money_for(currency, known) if currency else unit_for(base, known)
-                taxed = after_tax(*(each.study for each in some if each)) * title.endswith("NPV")
-                yield f"{title}{taxed}, {name}" + f" ({unit.name})" * bool(unit.name), unit, cells
+def _rows(place: int, result: Result | None, design: DesignName | None) -> list[_Row]:
+    if result is None:
+        return [_Row(place, None)]
+    names = [shown_as(result, design)] if design else shown_designs(result)
+    return [_Row(place, result, name) for name in names]
+
+
+def _currencies(rows: Sequence[_Row]) -> list[str]:
+    return list(dict.fromkeys(row.currency for row in rows if row.result))
+
+
+def _money_columns(all_rows: Sequence[_Row]) -> Iterator[Column]:
+    """NPV; and undiscounted value too, if some scenario has no schedule."""
+    for currency in _currencies(all_rows):
+        rows = [row if row.currency == currency else _Row(row.place, None) for row in all_rows]
+        results = [row.result for row in rows if row.result]
+        has_risk = any(row.has_risk for row in rows)
+        npv = f"NPV{after_tax(*(result.study for result in results))}"
+        npvs = [row.read(lambda d: float(d.npv.mean[0]) if d.npv else None) for row in rows]
+        if known := [each for each in npvs if each is not None]:
+            money = money_for(currency, known)
+            yield Column(npv, money, npvs, "The mean of the realizations" * has_risk)
+            yield from _change_column(rows, npvs)
+            for percent, side in ((10, "below"), (90, "above")) * has_risk:
+                cells = [row.read(_percentile(percent)) if row.has_risk else None for row in rows]
+                about = f"The {npv} of one realization in ten is {side} this"
+                yield Column(f"P{percent}", money, cells, about)
+        if not known or any(each.has_pit and not each.has_schedule for each in results):
+            values = [row.read(lambda d: float(d.phases.cash.mean.sum())) for row in rows]
+            money = money_for(currency, [each for each in values if each is not None])
+            yield Column(
+                capitalised("expected " * has_risk + "value"), money, values, "Undiscounted"
+            )
+            yield from _change_column(rows, values)
+
+
+def _percentile(percent: int) -> _Figure:
+    return lambda design: float(design.npv.percentile(percent)[0]) if design.npv else None
+
+
+def _change_column(rows: Sequence[_Row], cells: Sequence[float | None]) -> Iterator[Column]:
+    """Against the first scenario's same design, or its one plan. No column if all is blank."""
+    firsts = {row.name: cell for row, cell in zip(rows, cells, strict=True) if not row.place}
+    changes = []
+    for row, cell in zip(rows, cells, strict=True):
+        is_plan = row.result is not None and one_plan(row.result)
+        first = cells[0] if is_plan else firsts.get(row.name, cells[0])
+        changes.append(
+            (cell - first) / abs(first) if row.place and first and cell is not None else None
+        )
+    if any(change is not None for change in changes):
+        yield Column("Change", GAIN, changes, "From the first scenario, as a share of it")
+
+
+def _size_columns(rows: Sequence[_Row]) -> Iterator[Column]:
+    figures: list[tuple[str, str, _Figure]] = [
+        ("Ore", "t", lambda design: float(design.phases.ore.mean.sum())),
+        ("Rock", "t", lambda design: float(design.phases.tonnes.sum())),
+        ("Periods", "", lambda design: None if design.periods is None else len(design.periods)),
+    ]
+    for title, base, figure in figures:
+        cells = [row.read(figure) for row in rows]
+        if known := [cell for cell in cells if cell is not None]:
+            yield Column.of(title, unit_for(base, known), cells)
+
+
+def _differences(studies: Sequence[Study]) -> list[str]:
+    """For each study but the first, how it differs; for the first, what it has instead."""
+    first, *others = (
+        {each.key: each for each in describe_settings(study) if _changes_the_plan(each)}
+        for study in studies
+    )
+    keys = [
+        [key for key in first | other if _value(first.get(key)) != _value(other.get(key))]
+        for other in others
+    ]
+    changed = {key for each in keys for key in each}
+    texts = [[f"{each.label}: {_value(each)}" for key, each in first.items() if key in changed]]
+    for other, own in zip(others, keys, strict=True):
+        texts.append([f"{(first | other)[key].label}: {_value(other.get(key))}" for key in own])
+    return [" · ".join(each) for each in texts]
+
+
+def _changes_the_plan(setting: Setting) -> bool:
+    """An analysis of risk only asks about the plan."""
+    return not setting.key.startswith("risk.") or setting.key.startswith("risk.cvar_")
+
+
+def _value(setting: Setting | None) -> str:
+    """With its unit, unless it is a word such as "none"."""
+    if setting is None:
+        return "–"
+    has_number = any(map(str.isdigit, setting.text))
+    return f"{setting.text} {setting.unit * has_number}".strip()

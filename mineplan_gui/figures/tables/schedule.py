@@ -8,6 +8,7 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.wording import titled
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
@@ -78,7 +79,7 @@ def tonnes_by_phase(schedule: Schedule, grid: Grid) -> Floats:
 
 
 def movement_table(result: Result, name: DesignName) -> Table:
-    title, schedule = f"{name.capitalize()} tonnes by phase", result.designs[name].schedule
+    title, schedule = titled(result, name, "tonnes by phase"), result.designs[name].schedule
     if schedule is None:
         return unscheduled(title, result, name)
     tonnes, unit = tonnes_by_phase(schedule, result.model.grid), tonnes_unit(result)
@@ -93,7 +94,7 @@ def movement_table(result: Result, name: DesignName) -> Table:
 
 
 def timetable_table(result: Result, name: DesignName) -> Table:
-    title, schedule = f"{name.capitalize()} timetable", result.designs[name].schedule
+    title, schedule = titled(result, name, "timetable"), result.designs[name].schedule
     if schedule is None:
         return unscheduled(title, result, name)
     grid, frame = result.model.grid, schedule_frame(schedule, result.model.grid)

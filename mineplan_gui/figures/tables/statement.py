@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mineplan_gui.figures.shown_designs import design_title
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.results import STATISTICS
 from mineplan_gui.figures.tables.schedule import unscheduled
 from mineplan_gui.figures.tables.statement_lines import KeyFigure, Layout, Line
 from mineplan_gui.figures.tables.table import PLAIN, Cell, Column, Table, Unit
+from mineplan_gui.figures.wording import titled
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.statement import Case, Statement
@@ -47,8 +49,9 @@ def statement_table(
     result: Result, name: DesignName, case: Case, *, with_figures: bool = True
 ) -> Table:
     """Lines down the side; the total and then the periods across. The key figures come last."""
+    table_title = titled(result, name, "cash flow")
     if (statement := result.designs[name].statement(result.study, case)) is None:
-        return unscheduled(statement_title(name), result, name)
+        return unscheduled(table_title, result, name)
     layout, rows = Layout.of(result), []
     periods = range(layout.first_period, len(statement.times))
     blank = [None] * len(periods)
@@ -72,7 +75,7 @@ def statement_table(
     columns = [Column("Line", PLAIN, titles)]
     for heading, by_line in zip(headings, zip(*by_row, strict=True), strict=True):
         columns.append(Column(heading, PLAIN, by_line, row_units=units))
-    return LineTable(statement_title(name), columns, note, styles=styles, helps=helps)
+    return LineTable(table_title, columns, note, styles=styles, helps=helps)
 
 
 def key_figure_table(result: Result, names: Sequence[DesignName]) -> Table:
@@ -84,7 +87,7 @@ def key_figure_table(result: Result, names: Sequence[DesignName]) -> Table:
         statement = result.designs[name].statement(result.study, "mean")
         assert statement is not None
         cells = [figure.cell(statement) for figure in figures]
-        columns.append(Column(name.capitalize(), PLAIN, cells, row_units=units))
+        columns.append(Column(design_title(result, name), PLAIN, cells, row_units=units))
     columns.append(Column.of("What it is", PLAIN, (figure.help for figure in figures)))
     return Table("Returns and unit costs", columns, about_mean(result, layout))
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.plant import grade_unit
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.line_table import Style
 from mineplan_gui.figures.tables.table import RATIO, Unit, grade_heading, unit_for
@@ -114,7 +115,9 @@ class _Lines:
 
     def __init__(self, result: Result) -> None:
         self._result, self._economics = result, result.study.economics
-        found = (design.statement(result.study, "mean") for design in result.designs.values())
+        found = (
+            design.statement(result.study, "mean") for design in shown_designs(result).values()
+        )
         self._means = [each for each in found if each]
         self._tonnes = self._finer(tonnes_unit(result), attrgetter("rock"))
         self._money = self._finer(money_unit(result), attrgetter("revenue"), attrgetter("mining"))
@@ -279,7 +282,7 @@ class _Lines:
         """With an IRR and a payback only where some case has an outlay to repay."""
         is_owing = self._economics.initial_capital or any(
             (design.periods.cash.rows.cumsum(axis=1) < 0).any()
-            for design in self._result.designs.values()
+            for design in shown_designs(self._result).values()
             if design.periods
         )
         for when, cash in self._flows.items():

@@ -3,12 +3,16 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from typing import Any
+from types import SimpleNamespace
+from typing import Any, cast
 
+from mineplan_gui.figures.notes import notes_on
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.table import (
     GAIN,
     PLAIN,
@@ -20,8 +24,10 @@ from mineplan_gui.figures.tables.table import (
     unit_for,
 )
 from mineplan_gui.formats.csv_writer import for_excel
-from mineplan_gui.planning import DESIGNS
+from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.comparison import Pair
+from mineplan_gui.planning.result import Result
 from mineplan_gui.project.sweeps.batches import CaseResult, DesignedHeadline, Headline, SweepRow
 from mineplan_gui.project.sweeps.variations import (
     Values,
@@ -30,20 +36,35 @@ from mineplan_gui.project.sweeps.variations import (
     varies_pit_design,
 )
 from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import is_number
-from mineplan_gui.settings.schema import Spec
+from mineplan_gui.settings.schema import DESIGN_SWITCH, Spec
 from mineplan_gui.settings.setting_text import number_text, value_text
+from mineplan_gui.settings.study import Study
 
 SWEEP_FILE = "sweep.csv"
+Swept = tuple[Study, BlockModel]
 _MOST_PRINTED = 40
+_PRINTED = ("NPV", "Value", "Gain", "Designed value")
+_CHOOSING = {"phases", "risk", "price_factors"}
 _CURRENCY, _TAX_RATE = ("economics", "currency"), ("economics", "tax", "rate")
 
 
 def sweep_table(
-    variations: Sequence[Variation], rows: Iterable[SweepRow], economics: Economics
+    variations: Sequence[Variation],
+    rows: Iterable[SweepRow],
+    economics: Economics,
+    swept: Swept | None = None,
 ) -> Table:
-    """`economics` are those of the study that is swept. Each row's key is its case's number."""
+    """`economics` are those of the study that is swept. Each row's key is its case's number.
+
+    Given what is `swept`, it shows one plan where every case has one.
+    """
     ordered = sorted(rows, key=lambda row: row.case)
+    plans = _plans(ordered, *swept) if swept else None
+    ordered = plans or ordered
+    names = DESIGNS[:1] if plans else DESIGNS
+    averaged = ", averaged over the realizations" * (not plans)
     has_npv = any(d.npv_mean is not None for row in ordered for d in row.outcome.designs.values())
     currency, *others = {
         str(row.values.get(_CURRENCY, economics.currency)).strip()
@@ -56,55 +77,76 @@ def sweep_table(
     )
     is_taxed = any(row.values.get(_TAX_RATE, economics.tax.rate) for row in ordered)
     npv = "NPV" + " after tax" * is_taxed
-    worth = (
-        ("npv_mean", npv, money, f"Mean {npv} over the realizations")
-        if has_npv
-        else (
-            "expected_value",
-            "Value",
-            money,
-            "Undiscounted value, averaged over the realizations",
-        )
+    field, title, what = (
+        ("npv_mean", npv, npv) if has_npv else ("expected_value", "Value", "Undiscounted value")
     )
-    further = [
+    worth = list(_figure_columns(ordered, names, field, title, money, what + averaged))
+    about_gain = "What the stochastic design adds, both valued on the same realizations"
+    worth += [] if plans else [Column.of("Gain", GAIN, map(_gain, ordered), about_gain)]
+    spread = [
         ("npv_p10", "P10", money, f"The low {npv}"),
         ("npv_p90", "P90", money, f"The high {npv}"),
+    ]
+    further = [
+        *spread * (not plans),
         ("tonnes", "Rock", tonnes, "All that is mined"),
-        ("ore_tonnes", "Ore", tonnes, "The expected ore"),
+        ("ore_tonnes", "Ore", tonnes, f"The ore in the pit{averaged}"),
         ("periods", "Periods", partial(unit_for, ""), "The length of the schedule"),
     ]
     columns = [
         Column.of("Case", PLAIN, (row.case for row in ordered)),
         *(_setting_column(variation.spec, ordered) for variation in variations),
-        *_figure_columns(ordered, *worth),
-        Column.of(
-            "Gain",
-            GAIN,
-            map(_gain, ordered),
-            "What the stochastic design adds, both valued on the same realizations",
-        ),
-        *_designed_columns(ordered, money, tonnes),
-        *(column for figure in further for column in _figure_columns(ordered, *figure)),
+        *worth,
+        *_designed_columns(ordered, names, money, tonnes),
+        *(column for figure in further for column in _figure_columns(ordered, names, *figure)),
     ]
     messages = Column.of("Message", PLAIN, (row.outcome.message for row in ordered))
     has_failures = not all(row.outcome.designs for row in ordered)
-    in_sight = 1 + len(variations) + 3 * any(row.outcome.designs for row in ordered)
+    in_sight = 1 + len(variations) + len(worth) * any(row.outcome.designs for row in ordered)
     columns.insert(in_sight if has_failures else len(columns), messages)
     return Table("Sweep", columns, keys=[row.case for row in ordered])
 
 
+def _plans(rows: Sequence[SweepRow], study: Study, model: BlockModel) -> list[SweepRow] | None:
+    """The rows with each one's plan as its first design; None if any has two to compare."""
+    if model.realizations > 1:
+        return None
+    plans, studies = [], dict[str, Study]()
+    for row in rows:
+        designs, message, pit_designs = row.outcome
+        if not designs:
+            plans.append(row)
+            continue
+        values = {key: value for key, value in row.values.items() if key[0] != "pit_design"}
+        # Making a study takes a while, and few settings bear on the choice of plan.
+        choice = repr([each for each in values.items() if _CHOOSING & {*each[0]}])
+        if choice not in studies:
+            studies[choice] = with_values(study, values | {DESIGN_SWITCH.key: False})
+        # The record keeps no `Result`, but has all that is read of one here.
+        parts = {"study": studies[choice], "model": model, "surfaces": study.phases.surfaces}
+        warnings = re.split(r"(?<=\.) (?=[A-Z])", message)
+        case = cast(Result, SimpleNamespace(**parts, **designs, warnings=warnings))
+        if (plan := one_plan(case)) is None:
+            return None
+        designed = {DESIGNS[0]: pit_designs[plan]} if pit_designs and plan in pit_designs else None
+        outcome = CaseResult({DESIGNS[0]: designs[plan]}, " ".join(notes_on(case)), designed)
+        plans.append(row._replace(outcome=outcome))
+    return plans
+
+
 def sweep_text(
-    variations: Sequence[Variation], rows: Sequence[SweepRow], economics: Economics
+    variations: Sequence[Variation],
+    rows: Sequence[SweepRow],
+    economics: Economics,
+    swept: Swept | None = None,
 ) -> str:
-    """What fits a console: the settings, both designs' worth and the gain, for a short sweep.
+    """What fits a console: the settings, each design's worth and any gain, for a short sweep.
 
     Where pits are designed, their value follows.
     """
-    whole = sweep_table(variations, rows, economics)
-    columns = [each for each in whole.columns if each.title != "Message"]
-    table = Table(
-        "Sweep", columns[: len(variations) + 4 + 2 * any(r.outcome.pit_designs for r in rows)]
-    )
+    columns, settings = sweep_table(variations, rows, economics, swept).columns, 1 + len(variations)
+    worth = [each for each in columns[settings:] if each.title.startswith(_PRINTED)]
+    table = Table("Sweep", [*columns[:settings], *worth])
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
 
 
@@ -139,6 +181,7 @@ def _setting_column(spec: Spec, rows: Sequence[SweepRow]) -> Column:
 
 def _figure_columns(
     rows: Sequence[SweepRow],
+    names: Sequence[DesignName],
     field: str,
     title: str,
     unit_of: Callable[[Any], Unit],
@@ -147,22 +190,32 @@ def _figure_columns(
     of_designed: bool = False,
 ) -> Iterator[Column]:
     found = [row.outcome.pit_designs or {} if of_designed else row.outcome.designs for row in rows]
-    cells = {name: [getattr(each.get(name), field, None) for each in found] for name in DESIGNS}
+    cells = {name: [getattr(each.get(name), field, None) for each in found] for name in names}
     if known := [cell for each in cells.values() for cell in each if cell is not None]:
         unit = unit_of(known)
-        for name in DESIGNS:
-            yield Column.of(f"{title}, {name}", unit, cells[name], about)
+        for name in names:
+            yield Column.of(title + f", {name}" * (len(names) > 1), unit, cells[name], about)
 
 
 def _designed_columns(
-    rows: Sequence[SweepRow], money: Callable[[Any], Unit], tonnes: Callable[[Any], Unit]
+    rows: Sequence[SweepRow],
+    names: Sequence[DesignName],
+    money: Callable[[Any], Unit],
+    tonnes: Callable[[Any], Unit],
 ) -> Iterator[Column]:
     about = "of the final pit with its benches and ramps"
     for field, title, unit_of, what in (
-        ("expected_value", "Designed value", money, "The undiscounted mean value"),
+        (
+            "expected_value",
+            "Designed value",
+            money,
+            f"The undiscounted{' mean' * (len(names) > 1)} value",
+        ),
         ("tonnes", "Designed rock", tonnes, "The rock"),
     ):
-        yield from _figure_columns(rows, field, title, unit_of, f"{what} {about}", of_designed=True)
+        yield from _figure_columns(
+            rows, names, field, title, unit_of, f"{what} {about}", of_designed=True
+        )
 
 
 def _gain(row: SweepRow) -> float | None:
