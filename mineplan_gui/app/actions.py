@@ -25,6 +25,7 @@ class Command:
     enabled: Callable[[], object] = lambda: True
     checked: Callable[[], object] | None = None
     icon_colour: str = ""
+    offered: Callable[[], object] = lambda: True  # else it is out of sight
 
 
 class Actions(dict[str, QAction]):
@@ -49,6 +50,7 @@ class Actions(dict[str, QAction]):
         for name, command in self._commands.items():
             action = self[name]
             action.setText(command.text if isinstance(command.text, str) else command.text())
+            action.setVisible(bool(command.offered()))
             action.setEnabled(bool(command.enabled()))
             action.setChecked(bool(command.checked and command.checked()))
             keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)

@@ -1,16 +1,19 @@
 """Every command of the window: its text, its keys, what it does and when it can."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QDockWidget, QWidget
+from PySide6.QtWidgets import QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.actions import Command
 from mineplan_gui.app.camera_controls import CameraControls
+from mineplan_gui.app.dock_layout import DockLayout
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
+from mineplan_gui.app.manual import Manual
 from mineplan_gui.app.open_and_save import Documents
 from mineplan_gui.app.pages.view_3d import ScenePage
 from mineplan_gui.app.panels.dig_slider import DigBar
@@ -23,7 +26,8 @@ from mineplan_gui.app.widgets.controls import plain_entry
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.app.widgets.theme_and_icons import THEMES
 from mineplan_gui.bundled import EXAMPLE_STUDY
-from mineplan_gui.planning import DESIGNS
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.project.camera import STANDARD_VIEWS
 
@@ -76,7 +80,9 @@ def file_commands(
     }
 
 
-def edit_commands(workspace: Workspace, table: TableView) -> dict[str, Command]:
+def edit_commands(
+    workspace: Workspace, table: TableView, find_setting: Callable[[], None]
+) -> dict[str, Command]:
     def of_history(
         verb: str, run: Callable[[], None], keys: str, step: Callable[[], str]
     ) -> Command:
@@ -90,6 +96,9 @@ def edit_commands(workspace: Workspace, table: TableView) -> dict[str, Command]:
         "redo": of_history(
             "Redo", workspace.redo, "Ctrl+Y; Ctrl+Shift+Z", lambda: workspace.redo_text
         ),
+        "find_setting": Command(
+            "&Find a setting", find_setting, "Ctrl+F", enabled=lambda: workspace.project
+        ),
         "copy_table": Command(
             "&Copy table", table.copy_all, "Ctrl+Shift+C", enabled=lambda: table.table.row_count
         ),
@@ -99,6 +108,17 @@ def edit_commands(workspace: Workspace, table: TableView) -> dict[str, Command]:
 def export_commands(context: Context, exports: Exports, pictures: Pictures) -> dict[str, Command]:
     def of_result(text: str, run: Callable[[], None]) -> Command:
         return Command(text, run, enabled=lambda: context.result)
+
+    def plan() -> DesignName | None:
+        return one_plan(context.result) if context.result else None
+
+    def of_design(design: DesignName, what: str, export: Callable[[DesignName], None]) -> Command:
+        return Command(
+            lambda: f"{what.capitalize()}…" if plan() else f"{design.capitalize()} {what}…",
+            partial(export, design),
+            enabled=lambda: context.result,
+            offered=lambda: plan() in (None, design),
+        )
 
     return {
         "report": Command(
@@ -112,15 +132,12 @@ def export_commands(context: Context, exports: Exports, pictures: Pictures) -> d
         "export_workbook": Command("Excel &workbook…", exports.workbook, enabled=exports.solved),
         "export_blocks": of_result("&Block model with phases…", exports.blocks),
         **{
-            f"export_{design}": of_result(
-                f"&{design.capitalize()} surfaces…", partial(exports.surfaces, design)
-            )
+            f"export_{design}": of_design(design, "surfaces", exports.surfaces)
             for design in DESIGNS
         },
         **{
-            f"export_{design}_design": Command(
-                f"{design.capitalize()} pit design…",
-                partial(exports.pit_design, design),
+            f"export_{design}_design": replace(
+                of_design(design, "pit design", exports.pit_design),
                 enabled=lambda: context.result and context.result.analysis(PitDesigns),
             )
             for design in DESIGNS
@@ -243,6 +260,7 @@ def view_commands(
             f"Ctrl+{key}",
             mode,
             enabled=lambda: has_results() or (context.project and context.project.results),
+            offered=lambda: viewing.can_compare,
             checked=lambda: viewing.view.mode == mode,
         )
 
@@ -278,23 +296,28 @@ def view_commands(
 
 
 def layout_commands(
-    context: Context,
-    docks: Mapping[str, QDockWidget],
-    reset: Callable[[], None],
-    use_theme: Callable[[str], None],
+    context: Context, docks: DockLayout, use_theme: Callable[[str], None]
 ) -> dict[str, Command]:
     def theme_command(name: str) -> Command:
         run = partial(use_theme, name)
         return Command(THEMES[name], run, checked=lambda: context.theme == name)
 
-    def dock_command(dock: QDockWidget) -> Command:
-        toggle = dock.toggleViewAction().trigger
-        return Command(dock.windowTitle(), toggle, checked=lambda: not dock.isHidden())
+    def dock_command(name: str) -> Command:
+        is_view = name == "view"
+        return Command(
+            docks[name].windowTitle(),
+            partial(docks.toggle, name),
+            "F4" * is_view,
+            "layers" * is_view,
+            "Colours, layers and the cutting plane" * is_view,
+            partial(docks.may_toggle, name),
+            lambda: not docks[name].isHidden(),
+        )
 
     return {
         **{f"theme.{name}": theme_command(name) for name in THEMES},
-        **{f"dock.{name}": dock_command(dock) for name, dock in docks.items()},
-        "reset_layout": Command("&Reset the layout", reset),
+        **{f"dock.{name}": dock_command(name) for name in docks},
+        "reset_layout": Command("&Reset the layout", docks.reset),
     }
 
 
@@ -331,6 +354,6 @@ def camera_commands(context: Context, camera: CameraControls) -> dict[str, Comma
 
 def help_commands(parent: QWidget, data_folder: Path) -> dict[str, Command]:
     return {
-        "guide": Command("&Quick guide", partial(dialogs.show_guide, parent), "F1"),
+        "guide": Command("&Guide", Manual(parent).show, "F1"),
         "about": Command("&About Mineplan", partial(dialogs.show_about, parent, data_folder)),
     }

@@ -46,7 +46,7 @@ def menus(
             *("save", "save_as", None, "report", ("&Export", _EXPORTS), None),
             *("screenshot", "save_viewpoints", "save_dig", None, "quit"),
         ],
-        "&Edit": ["undo", "redo", None, "copy_table", "copy_picture"],
+        "&Edit": ["undo", "redo", None, "copy_table", "copy_picture", None, "find_setting"],
         "&Scenario": [
             *(*SCENARIO_EDITS, None, "run", "run_all", "cancel", "rerun", None),
             *("sweep", "cluster", None, "check"),

@@ -60,6 +60,11 @@ class Documents:
     def new_from_holes(self) -> None:
         self.after_saving(self._import_holes)
 
+    def make_realizations(self) -> None:
+        """More of them, if the open project has its drillholes already."""
+        has_holes = (project := self._context.project) and project.current.study.model.drillholes
+        self.edit_holes() if has_holes else self.new_from_holes()
+
     def edit_holes(self) -> None:
         """Change how the open project's realizations are simulated, as one undoable edit."""
         from mineplan_gui.app.drillholes.dialog import HolesDialog

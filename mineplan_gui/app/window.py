@@ -2,13 +2,18 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon
+from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QIcon,
+    QResizeEvent,
+)
 from PySide6.QtWidgets import (
-    QDockWidget,
     QMainWindow,
     QMenu,
-    QTabBar,
     QTabWidget,
     QToolButton,
     QWidget,
@@ -19,6 +24,7 @@ from mineplan_gui.app.actions import Actions
 from mineplan_gui.app.autosave import Autosave
 from mineplan_gui.app.background_worker import GarbageCollector
 from mineplan_gui.app.camera_controls import CameraControls
+from mineplan_gui.app.dock_layout import DockLayout
 from mineplan_gui.app.exporting.files import Exports
 from mineplan_gui.app.exporting.pictures import Pictures
 from mineplan_gui.app.open_and_save import Documents
@@ -51,8 +57,6 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.project.scenarios import Project, placeholder_note
 from mineplan_gui.settings.economics import Economics
 
-_Area = Qt.DockWidgetArea
-_LAYOUT_VERSION = 1
 _FIRST_SIZE = QSize(1600, 960)
 _FRAME = QSize(20, 50)  # room for the borders and title bar, which are not known before showing
 
@@ -124,7 +128,7 @@ class Window(QMainWindow):
         self.context.viewing.apply(preset)
 
     def rename_scenario(self) -> None:
-        self._reveal("scenarios")
+        self.docks.reveal("scenarios")
         self.scenarios.rename()
 
     def use_theme(self, name: str) -> None:
@@ -133,9 +137,13 @@ class Window(QMainWindow):
         self.commands.paint_icons()
         self.context.changed.emit()
 
-    def reset_layout(self) -> None:
-        self._arrange(self._first_layout)
-        self._size_docks()
+    def find_setting(self) -> None:
+        self.docks.reveal("settings")
+        self.settings.search()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.docks.place_view()
+        self.commands.refresh()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if dialogs.dropped_files(event):
@@ -161,7 +169,7 @@ class Window(QMainWindow):
             return
         self._may_close = True
         self.context.preferences.set("geometry", self.saveGeometry())
-        self.context.preferences.set("layout", self.saveState(_LAYOUT_VERSION))
+        self.docks.save()
         self.hide()  # a solver that is being compiled cannot be stopped at once
         self.sweep_and_check.close()
         self.runner.close()
@@ -205,28 +213,18 @@ class Window(QMainWindow):
         context, run = self.context, self.after_commit(self.runner.run_current)
         self.settings = SettingsPanel()
         self.scenarios = ScenarioList(context, self.runner, self._commit_settings)
-        self.tables = TablesPanel(context, run)
+        self.tables = TablesPanel(context, run, self.after_commit(self.documents.make_realizations))
         self.view_settings = ViewSettingsPanel(context)
         self.block = BlockPanel(context, run)
-        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setCorner(Qt.Corner.BottomRightCorner, _Area.RightDockWidgetArea)
-        self.setTabPosition(_Area.AllDockWidgetAreas, QTabWidget.TabPosition.North)
-        self.docks: dict[str, QDockWidget] = {}
-        for name, widget, area in (
-            ("scenarios", self.scenarios, _Area.LeftDockWidgetArea),
-            ("settings", self.settings, _Area.LeftDockWidgetArea),
-            ("tables", self.tables, _Area.BottomDockWidgetArea),
-            ("view", controls.scrolling(self.view_settings), _Area.RightDockWidgetArea),
-            ("block", controls.scrolling(self.block), _Area.RightDockWidgetArea),
-        ):
-            self.docks[name] = dock = QDockWidget(name.capitalize(), self)
-            dock.setObjectName(name)
-            dock.setWidget(widget)
-            self.addDockWidget(area, dock)
-        for name in ("tables", "view", "block"):
-            self.docks[name].setTitleBarWidget(QWidget())  # tabs are their titles
-        self.tabifyDockWidget(self.docks["view"], self.docks["block"])
-        self.docks["view"].raise_()
+        self.docks = DockLayout(
+            self,
+            context.preferences,
+            scenarios=self.scenarios,
+            settings=self.settings,
+            tables=self.tables,
+            view=self.view_settings,
+            block=self.block,
+        )
 
     def _add_commands(self) -> None:
         context, runner, after_commit = self.context, self.runner, self.after_commit
@@ -234,13 +232,13 @@ class Window(QMainWindow):
         exports, pictures = Exports(context, self), Pictures(context, self.pages, self.scene)
         for group in (
             commands.file_commands(context, self.documents, runner, after_commit, self.close),
-            commands.edit_commands(context.workspace, self.tables.view),
+            commands.edit_commands(context.workspace, self.tables.view, self.find_setting),
             commands.export_commands(context, exports, pictures),
             commands.scenario_commands(
                 context, runner, self.sweep_and_check, after_commit, self.rename_scenario
             ),
             commands.view_commands(context, self.scene, self.dig_bar, self.show_preset),
-            commands.layout_commands(context, self.docks, self.reset_layout, self.use_theme),
+            commands.layout_commands(context, self.docks, self.use_theme),
             commands.camera_commands(context, self.camera),
             commands.help_commands(self, context.preferences.folder),
         ):
@@ -276,60 +274,43 @@ class Window(QMainWindow):
         camera.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         camera.setMenu(menu := QMenu(camera))
         actions.fill(menu, menus.camera_menu(self.camera))
+        panel = controls.action_button(actions["dock.view"])
+        panel.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._camera_buttons = controls.action_button(actions["fit"]), camera
         corner = QWidget()
-        corner.setLayout(
-            controls.row(controls.action_button(actions["fit"]), camera, margins=(0, 0, 2, 0))
-        )
+        corner.setLayout(controls.row(None, *self._camera_buttons, panel, margins=(0, 0, 2, 0)))
         self.pages.setCornerWidget(corner)
         self.status = StatusLine(self.context)
         self.setStatusBar(self.status)
 
     def _restore_layout(self) -> None:
-        preferences = self.context.preferences
-        self._first_layout = self.saveState(_LAYOUT_VERSION)
-        if not self.restoreGeometry(preferences.blob("geometry")):
+        if not self.restoreGeometry(self.context.preferences.blob("geometry")):
             room = QGuiApplication.primaryScreen().availableSize()
             self.resize((room - _FRAME).boundedTo(_FIRST_SIZE))
             if self.size() != _FIRST_SIZE:
                 self.setWindowState(Qt.WindowState.WindowMaximized)
-        if not self._arrange(preferences.blob("layout")):
-            self._size_docks()
+        self.docks.restore()
         if self.scene.view is None:
             self.pages.setCurrentWidget(self.sections)
-
-    def _arrange(self, layout: QByteArray) -> bool:
-        is_restored = self.restoreState(layout, _LAYOUT_VERSION)
-        if is_restored:
-            # Qt makes new tabs for stacked docks, and leaves the old ones where they were.
-            direct = Qt.FindChildOption.FindDirectChildrenOnly
-            for tabs in self.findChildren(QTabBar, options=direct):
-                tabs.hide()
-        return is_restored
-
-    def _size_docks(self) -> None:
-        docks, letter = self.docks, self.fontMetrics().averageCharWidth()
-        widths = [max(300, 42 * letter), max(236, 33 * letter)]
-        self.resizeDocks([docks["settings"], docks["view"]], widths, Qt.Orientation.Horizontal)
-        self.resizeDocks([docks["tables"]], [int(0.32 * self.height())], Qt.Orientation.Vertical)
 
     def _commit_settings(self) -> bool:
         is_valid = self.settings.commit()
         if not is_valid:
-            self._reveal("settings")
+            self.docks.reveal("settings")
             self.context.message_posted.emit(
                 "Mend the flagged setting first, or press Esc in it to drop the entry."
             )
         return is_valid
 
-    def _reveal(self, name: str) -> None:
-        self.docks[name].show()
-        self.docks[name].raise_()
-
     def _turn_page(self) -> None:
         page = self.pages.currentWidget()
+        has_picture = page is self.sections or (page is self.scene and self.scene.view is not None)
         self.dig_bar.setVisible(page in (self.scene, self.sections))
-        self.pages.cornerWidget().setVisible(page is self.scene and self.scene.view is not None)
-        self.view_settings.serve(scene=page is self.scene, sections=page is self.sections)
+        self.pages.cornerWidget().setVisible(has_picture)
+        for button in self._camera_buttons:
+            button.setVisible(page is self.scene)
+        self.docks.follow_page(has_picture)
+        self.view_settings.serve(is_3d=page is not self.sections)
         if page is self.sections:
             page.setFocus()
         self.commands.refresh()
@@ -358,7 +339,7 @@ class Window(QMainWindow):
         self._offer(self.pit_design, bool(self.pit_design.subjects))
         block, self._shown_block = self._shown_block, self.context.viewing.view.block
         if block != self._shown_block:
-            self._reveal("block") if self._shown_block is not None else self.docks["view"].raise_()
+            self.docks.follow_block(self._shown_block is not None)
         self.commands.refresh()
 
     def _offer(self, page: QWidget, is_wanted: bool) -> None:

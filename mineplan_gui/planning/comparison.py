@@ -52,8 +52,16 @@ class Comparison:
     @property
     def stochastic_wins(self) -> int:
         """In how many realizations."""
-        stochastic, conventional = self.stochastic.realizations, self.conventional.realizations
-        return int(np.count_nonzero(stochastic - conventional > 1e-9 * np.abs(conventional)))
+        return _wins(self.stochastic, self.conventional)
+
+    @property
+    def conventional_wins(self) -> int:
+        return _wins(self.conventional, self.stochastic)
+
+
+def _wins(one: RiskProfile, other: RiskProfile) -> int:
+    lead = one.realizations - other.realizations
+    return int(np.count_nonzero(lead > 1e-9 * np.abs(other.realizations)))
 
 
 def compare_values(result: Result) -> Comparison:
@@ -61,6 +69,11 @@ def compare_values(result: Result) -> Comparison:
     return Comparison(
         result.conventional.phases.cash.total(), result.stochastic.phases.cash.total()
     )
+
+
+def compare_worth(result: Result) -> Comparison:
+    """NPV where there is one, or else undiscounted value."""
+    return Comparison(result.conventional.outcomes, result.stochastic.outcomes)
 
 
 def compare_npvs(result: Result) -> Comparison | None:

@@ -119,14 +119,12 @@ class Result:
             and each.phase_blocks.mean() >= _SQUARES_FOR_A_PHASE * np.prod(square)
         }
 
-    @property
-    def width_to_offer(self) -> float | None:
-        """In metres, where a design with no width came out in slivers or in many pieces."""
-        for name, share in self.narrow_shares.items():
-            quality = self.designs[name].quality
-            if share > _SLIVER_SHARE or (quality and quality.pieces.max() >= _MANY_PIECES):
-                return suggested_width(self.model.grid)
-        return None
+    def is_in_slivers(self, name: DesignName) -> bool:
+        """Whether a design with no mining width came out narrow, or in many pieces."""
+        share, quality = self.narrow_shares.get(name), self.designs[name].quality
+        if share is None:
+            return False
+        return bool(share > _SLIVER_SHARE or (quality and quality.pieces.max() >= _MANY_PIECES))
 
     @property
     def phases_are_shells(self) -> bool:

@@ -7,10 +7,10 @@ import numpy as np
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.drillholes import DISTANCE_COLUMN
-from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import element_label
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_costs import never_ore_warnings, rock_type_warnings
-from mineplan_gui.planning.phases.design import Design
+from mineplan_gui.planning.phases.mining_width import suggested_width
 from mineplan_gui.planning.phases.own_walls import own_wall_warnings
 from mineplan_gui.planning.phases.steering import steering_warnings
 from mineplan_gui.planning.pit.mine import Mine
@@ -56,7 +56,7 @@ def warnings_about(result: Result, mine: Mine) -> Iterator[str]:
                 else "nothing pays on the values that it is designed on"
             )
             yield f"The {name} pit is empty: {reason}."
-        elif result.model.arcs is None and (edges := _edges_touched(design, result.model.grid)):
+        elif edges := edges_touched(result, name):
             so = (
                 "it may cost more than is shown"
                 if result.is_own(name)
@@ -244,21 +244,24 @@ def _why_no_pit(study: Study) -> str:
     return f"No pit pays: {cause}. {remedy}"
 
 
-def _edges_touched(design: Design, grid: Grid) -> str:
-    mined = design.phase.reshape(grid.shape)
+def edges_touched(result: Result, name: DesignName) -> str:
+    """The grid's "side", "floor", both or neither. A list of arcs need not follow the grid."""
+    if result.model.arcs is not None:
+        return ""
+    mined = result.designs[name].phase.reshape(result.model.grid.shape)
     side = mined[:, [0, -1]].any() or mined[:, :, [0, -1]].any()
     return " and ".join(["side"] * bool(side) + ["floor"] * bool(mined[0].any()))
 
 
 def _edge_remedy(result: Result, edges: str) -> str:
-    if "side" not in edges or result.model.arcs is not None:
+    if "side" not in edges:
         return "Extend the model."
-    blocks = result.study.model.padding + _padding_needed(result)
+    blocks = padding_to_clear(result)
     downward = ", and extend the model downward" if "floor" in edges else ""
     return f"Set model.padding = {blocks} to add enough waste around the model{downward}."
 
 
-def _padding_needed(result: Result) -> int:
+def padding_to_clear(result: Result) -> int:
     """Blocks that clear both pits' walls, were they to rise at the flattest slope to the ground.
 
     Padding only adds to what a pit must pay for, so no pit grows at depth because of it.
@@ -277,7 +280,7 @@ def _padding_needed(result: Result) -> int:
         reach = np.floor((top - levels) * run / grid.size[axis] + 1e-6)
         room = np.minimum(places, grid.count[axis] - 1 - places)
         needed = max(needed, int((reach - room).max()) + 1)
-    return needed
+    return result.study.model.padding + needed
 
 
 def _about_phases(result: Result) -> Iterator[str]:
@@ -310,14 +313,16 @@ def _about_phases(result: Result) -> Iterator[str]:
         )
 
 
-def about_slivers(result: Result) -> str:
-    """For a result that has a width to offer."""
-    qualities = (result.designs[name].quality for name in result.narrow_shares)
+def narrowness(result: Result, names: list[DesignName]) -> str:
+    """The worst of these designs, which are in slivers, for the end of a sentence."""
+    qualities = (result.designs[name].quality for name in names)
     pieces = max(each.pieces.max(initial=1) for each in qualities if each)
     scattered = f", and one phase is in {pieces} pieces" if pieces > 2 else ""
+    share = max(result.narrow_shares[name] for name in names)
+    width = suggested_width(result.model.grid)
     return (
-        f"The phases are in slivers: up to {100 * max(result.narrow_shares.values()):.0f} % of a "
-        f"design's rock is narrower than {result.width_to_offer:g} m{scattered}."
+        f"{'up to ' * (len(names) > 1)}{100 * share:.0f} % of the rock is narrower than "
+        f"{width:g} m{scattered}"
     )
 
 
@@ -326,21 +331,24 @@ def _about_reshaping(result: Result) -> Iterator[str]:
     for key in ("sizing", "final_pit"):
         if getattr(phases, key) == "npv" and result.stochastic.periods is None:
             yield f'phases.{key} = "npv" has no effect until a mining or process capacity is given.'
-    if width := result.width_to_offer:
-        yield f"{about_slivers(result)} Set phases.min_width = {width:g} to make them mineable."
+    for name in filter(result.is_in_slivers, DESIGNS):
+        width = suggested_width(result.model.grid)
+        yield (
+            f"In the {name} design, the phases are in slivers: {narrowness(result, [name])}. "
+            f"Set phases.min_width = {width:g} to make them mineable."
+        )
     if phases.min_width and not result.is_widened:
         yield f"One block spans the mining width of {phases.min_width:g} m, so it changes nothing."
     for name, design in result.designs.items():
-        narrow, tonnes = design.quality.narrow.sum() if design.quality else 0, design.phases.tonnes
-        if narrow <= _NARROW_SHARE * tonnes.sum():
+        if design.narrow_share <= _NARROW_SHARE:
             continue
         if result.is_own(name):
             yield (
-                f"In your own phases, {100 * narrow / tonnes.sum():.0f} % of the rock is narrower "
+                f"In your own phases, {100 * design.narrow_share:.0f} % of the rock is narrower "
                 f"than {phases.min_width:g} m. Only the stochastic design is held to that width."
             )
         else:
             yield (
-                f"In the {name} design, {100 * narrow / tonnes.sum():.0f} % of the rock is still "
+                f"In the {name} design, {100 * design.narrow_share:.0f} % of the rock is still "
                 f"narrower than {phases.min_width:g} m. Try fewer phases or a smaller width."
             )

@@ -95,11 +95,15 @@ class Project:
         return sorted(self.results.values(), key=lambda result: result is not own)
 
     def status(self, scenario: Scenario) -> Status:
-        result, source = self.results.get(scenario.id), self.source_for(scenario.study)
-        if result is None:
+        if (result := self.results.get(scenario.id)) is None:
             return "not run"
+        return "current" if self.is_current(result, scenario) else "stale"
+
+    def is_current(self, result: Result, scenario: Scenario) -> bool:
+        """Whether running the scenario now would give this result."""
+        source = self.source_for(scenario.study)
         same_settings = with_name(result.study, scenario.name) == scenario.study
-        return "current" if same_settings and source and source.model is result.model else "stale"
+        return same_settings and source is not None and source.model is result.model
 
 
 def with_name(study: Study, name: str) -> Study:

@@ -19,7 +19,11 @@ from mineplan_gui.figures.tables.schedule import about_aims, gap_sentence, metho
 from mineplan_gui.figures.view_settings import STEPPINGS, Dig, Subject
 from mineplan_gui.model.units import element_label
 
-PRESS_RUN = "The pits appear here when a run (F5) has finished."
+PRESS_RUN = "The results appear here when a run (F5) has finished."
+STILL_REFINING = (
+    "The pits and shells are solved, and drawn in 3D and Sections with plain phases. The phases "
+    "are still being refined, and the figures follow when the run has finished."
+)
 NO_MODEL = "There is no block model to show yet."
 _BASES = {False: "Cut-off in grade", True: "Cut-off in NSR"}
 _SCHEDULE_CHARTS = {

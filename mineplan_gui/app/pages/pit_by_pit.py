@@ -1,7 +1,6 @@
 """The pit-by-pit page, on which a design's final pit can be picked by hand."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +9,7 @@ from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import Choice, plain_label, push_button, take_any_width
 from mineplan_gui.figures.charts.pit_by_pit import PitByPit
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.planning import DESIGNS, DesignName
@@ -25,7 +25,7 @@ _FINDING = "Finding the stochastic design's nested pits"
 
 
 class PitByPitPage(ChartPage):
-    """The pit-by-pit graph of the toolbar's first design, with buttons that pick its pits.
+    """The pit-by-pit graph of the design in hand, with buttons that pick its pits.
 
     The conventional graph comes with a result. The stochastic one is worked out when first seen.
     """
@@ -34,7 +34,7 @@ class PitByPitPage(ChartPage):
         super().__init__(context)
         self._run = run
         designs = {name: name.capitalize() for name in DESIGNS}
-        self.design = Choice("Whose graph is shown", designs, chosen=self._turn_to)
+        self.design = Choice("Whose graph is shown", designs, chosen=context.viewing.take_design)
         self.make_final = push_button("Make it the final pit", self._make_final)
         self.end_phase = push_button("End a phase here", self._toggle_phase)
         self.automatic = push_button(
@@ -63,15 +63,16 @@ class PitByPitPage(ChartPage):
             self.context.graphs.cancel(self)
         is_stopped = is_wanted and self not in self.context.graphs.keys
         self.design.show_value(self._design)
+        self.design.setVisible(result is not None and not one_plan(result))
         self.resume.setVisible(is_stopped)
         self._offer_picks()
         self.hint.setText(self._hint(result, graph) if result and graph else "")
         self.hint.setToolTip(self.hint.text())
-        context, side = self.context, self.context.viewing.view.sides[0]
+        context, side = self.context, self.context.viewing.side
         shown = context.workspace.generation, context.project and context.project.current_id, side
         if result and graph:
             self._drawn_for = shown
-            title = context.viewing.subjects()[0].title
+            title = context.viewing.title_of(side)
             chart = PitByPit(result, Dig("shell", self._marked), self._picked, graph, title)
             self.view.show_chart(chart, lambda _: chart, context.ink)
         elif result is None:
@@ -83,11 +84,15 @@ class PitByPitPage(ChartPage):
 
     @property
     def _design(self) -> DesignName:
-        return self.context.viewing.view.sides[0].design
+        """One plan is read on the shells, as planners are used to."""
+        result = self._result
+        if result and one_plan(result):
+            return "stochastic" if result.study.phases.stochastic_pit else "conventional"
+        return self.context.viewing.side.design
 
     @property
     def _result(self) -> Result | None:
-        project, side = self.context.project, self.context.viewing.view.sides[0]
+        project, side = self.context.project, self.context.viewing.side
         return project.results.get(side.scenario_id or project.current_id) if project else None
 
     @property
@@ -164,12 +169,6 @@ class PitByPitPage(ChartPage):
     def _resume(self) -> None:
         self._asked = None
         self.schedule_refresh()
-
-    def _turn_to(self, design: DesignName) -> None:
-        """The toolbar follows. Where it had the design second, its two change places."""
-        first, second = self.context.viewing.view.sides
-        wanted = replace(first, design=design)
-        self.context.viewing.change(sides=(wanted, first if second == wanted else second))
 
     def _select(self, _plot: str, x: float, _y: float) -> None:
         if self._design == "stochastic":

@@ -21,7 +21,6 @@ if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer, Topic
 
 _MOST_WAYS = 2
-_NOT_SLOW: dict[Key, Any] = {("risk", "cross_validation"): False, ("risk", "sensitivity"): "off"}
 
 
 class AnalysisPage(ChartPage):
@@ -103,7 +102,7 @@ class AnalysisPage(ChartPage):
             self._run()
 
     def _add(self, name: str, study: Study) -> None:
-        self.context.workspace.add_scenario(with_values(study, _NOT_SLOW), name, "Add a scenario")
+        self.context.workspace.add_scenario(study, name, "Add a scenario")
 
 
 def _has(result: Result, settings: Mapping[Key, Any]) -> bool:

@@ -7,9 +7,10 @@ from PySide6.QtGui import QAction
 
 from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, ContextWidget
-from mineplan_gui.app.state.viewing import Side
+from mineplan_gui.app.state.viewing import Side, has_one_plan
 from mineplan_gui.app.widgets.controls import FLUSH, Choice, action_button, plain_label, row
 from mineplan_gui.planning import DESIGNS
+from mineplan_gui.project.scenarios import Project
 
 _NARROWEST_LETTERS = 10
 
@@ -21,9 +22,10 @@ class ComparisonPicker(ContextWidget):
         super().__init__(context)
         self._runner = runner
         context.solver.changed.connect(self.schedule_refresh)
+        show, self._modes = context.viewing.show_side, list(map(action_button, modes))
         self.sides = (
-            Choice("What the left view shows", letters=16, chosen=partial(self._choose, 0)),
-            Choice("What the right view shows", letters=16, chosen=partial(self._choose, 1)),
+            Choice("What the left view shows", letters=16, chosen=partial(show, 0)),
+            Choice("What the right view shows", letters=16, chosen=partial(show, 1)),
         )
         for side in self.sides:  # else a warning pushes all this off a small screen's toolbar
             side.setMinimumWidth(_NARROWEST_LETTERS * self.fontMetrics().averageCharWidth())
@@ -33,22 +35,19 @@ class ComparisonPicker(ContextWidget):
             "background: rgba(230, 159, 0, 70); border-radius: 3px; padding: 2px 6px"
         )
         choices = (self.sides[0], self._joint, self.sides[1])
-        self.setLayout(row(*map(action_button, modes), *choices, self.warning, None, margins=FLUSH))
+        self.setLayout(row(*self._modes, *choices, self.warning, None, margins=FLUSH))
 
     def refresh(self) -> None:
         project, view = self.context.project, self.context.viewing.view
-        scenarios = project.scenarios if project else ()
-        choices = {Side(design): design.capitalize() for design in DESIGNS}
-        if len(scenarios) > 1 or any(side.scenario_id for side in view.sides):
-            choices |= {
-                Side(d, each.id): f"{each.name}: {d}" for each in scenarios for d in DESIGNS
-            }
-        for choice, side in zip(self.sides, view.sides, strict=True):
-            choice.offer(choices)
+        can_compare = self.context.viewing.can_compare
+        for place, (choice, side) in enumerate(zip(self.sides, view.sides, strict=True)):
+            choice.offer(_choices(project, side, place))
             choice.show_value(side)
             choice.setEnabled(bool(project and (project.results or self.context.viewing.preview)))
+        for widget in (*self._modes, self.sides[0]):
+            widget.setVisible(can_compare)
         for widget in (self._joint, self.sides[1]):
-            widget.setVisible(view.mode != "single")
+            widget.setVisible(can_compare and view.mode != "single")
         shown = view.sides[: 1 if view.mode == "single" else 2]
         seen = [project.find(s.scenario_id) or project.current for s in shown] if project else []
         stale = [each for each in seen if project and project.status(each) == "stale"]
@@ -64,6 +63,16 @@ class ComparisonPicker(ContextWidget):
             )
             self.warning.show()
 
-    def _choose(self, place: int, side: Side) -> None:
-        left, right = self.context.viewing.view.sides
-        self.context.viewing.change(sides=(left, side) if place else (side, right))
+
+def _choices(project: Project | None, side: Side, place: int) -> dict[Side, str]:
+    """The current scenario's designs, and then each scenario's by name."""
+    choices = {Side(design): design.capitalize() for design in DESIGNS}
+    if project and has_one_plan(project, None):
+        choices = {Side(side.design): "No other" if place else "This scenario"}
+    if project and (len(project.scenarios) > 1 or side.scenario_id):
+        for each in project.scenarios:
+            if has_one_plan(project, each.id):
+                choices[Side(side.design, each.id)] = each.name
+            else:
+                choices |= {Side(design, each.id): f"{each.name}: {design}" for design in DESIGNS}
+    return choices

@@ -10,6 +10,8 @@ from mineplan_gui.app.scenario_runner import ScenarioRunner
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import action_button, column, plain_tip, row
 from mineplan_gui.app.widgets.theme_and_icons import swatch
+from mineplan_gui.figures.shown_designs import design_phrase, one_plan, shown_as
+from mineplan_gui.figures.summary import measure
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.project.scenarios import Project, Scenario
@@ -73,23 +75,24 @@ class ScenarioList(ContextWidget):
         self.setFixedHeight(self._layout.sizeHint().height())
 
     def _label_columns(self, project: Project | None) -> None:
-        results = [project.results.get(each.id) for each in project.scenarios] if project else []
-        has_npv = {result.stochastic.npv is not None for result in results if result}
-        taxed = after_tax(*(result.study for result in results if result))
-        titles = {True: f"Mean NPV{taxed}", False: "Expected value"}
-        title = "NPV or value" if len(has_npv) > 1 else titles[has_npv.pop()] if has_npv else ""
+        found = [project.results.get(each.id) for each in project.scenarios] if project else []
+        results = [result for result in found if result]
+        scheduled = {result.has_schedule for result in results}
+        title = f"NPV{after_tax(*(result.study for result in results))}"
+        title = "" if not results else title if all(scheduled) else "NPV or value"
+        title = "Value" if scheduled == {False} else title
+        if not all(map(one_plan, results)):
+            design = self.context.viewing.side.design
+            title = f"{design.capitalize()} {title.replace('Value', 'value')}"
         self.tree.setHeaderLabels(["Name", title])
-        self.tree.headerItem().setToolTip(1, "Of the stochastic design")
 
     def _fill(self, item: QTreeWidgetItem, project: Project, scenario: Scenario) -> None:
         status, result = project.status(scenario), project.results.get(scenario.id)
         text, tip = {"stale": "out of date"}.get(status, status), ""
         if status == "current" and result:
-            design = result.stochastic
-            worth = design.npv or design.phases.cash.total()
-            text = money_unit(result).with_name(float(worth.mean[0]))
-            figure = f"mean NPV{after_tax(result.study)}" if design.npv else "expected value"
-            tip = f"The stochastic design's {figure}"
+            design = shown_as(result, self.context.viewing.side.design)
+            text = money_unit(result).with_name(result.designs[design].worth)
+            tip = f"The {measure(result)} of {design_phrase(result, design)}"
         # Any change to a cell resets what is being typed in it.
         is_editing = self.tree.state() == QAbstractItemView.State.EditingState
         if not (is_editing and item.data(0, _ID) == scenario.id == project.current_id):

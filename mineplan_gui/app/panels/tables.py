@@ -6,14 +6,17 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtWidgets import QMenu, QProxyStyle, QPushButton, QStyle, QTabBar
+from PySide6.QtWidgets import QMenu, QProxyStyle, QPushButton, QStyle, QTabBar, QWidget
 
-from mineplan_gui.app.pages.charts import PRESS_RUN
-from mineplan_gui.app.panels.width_offer import WidthOffer
+from mineplan_gui.app.pages.charts import PRESS_RUN, STILL_REFINING
+from mineplan_gui.app.panels.concern_bar import ConcernBar
+from mineplan_gui.app.panels.summary import SummaryPanel
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
+from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.setting_labels import with_labels
+from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables import pit_design, results
 from mineplan_gui.figures.tables.contents import contents_table, grouping_hint, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
@@ -31,6 +34,7 @@ if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer
 
 TABS = (
+    "Summary",
     "Comparison",
     "Phases",
     "Contents",
@@ -48,12 +52,7 @@ TABS = (
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design")
-_OF_PHASES = ("Comparison", "Phases", "Quality", "Notes")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
-_REFINING = (
-    "The pits and shells are solved, and drawn in 3D and Sections with plain phases. The phases "
-    "are still being refined, and the figures follow when the run has finished."
-)
 _DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
 _TAB_PADDING = 8
 _Maker = Callable[[Progress], Table]
@@ -75,7 +74,9 @@ class _NarrowTabs(QProxyStyle):
 class TablesPanel(ContextWidget):
     """The panel of result tables, with a tab for each."""
 
-    def __init__(self, context: Context, run: Callable[[], None]) -> None:
+    def __init__(
+        self, context: Context, run: Callable[[], None], simulate: Callable[[], None]
+    ) -> None:
         super().__init__(context)
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
         self.tabs.setStyle(_NarrowTabs(self.tabs))
@@ -87,7 +88,9 @@ class TablesPanel(ContextWidget):
         refresh = self.schedule_refresh
         self.answer_table = Choice("Which table", letters=9, chosen=refresh)
         self.design = Choice(
-            "Design", {name: name.capitalize() for name in DESIGNS}, chosen=refresh
+            "Design",
+            {name: name.capitalize() for name in DESIGNS},
+            chosen=context.viewing.take_design,
         )
         self.statistic = Choice("Which figures", _STATISTICS, chosen=refresh)
         self.case = Choice("Which case", chosen=refresh)
@@ -110,8 +113,14 @@ class TablesPanel(ContextWidget):
         buttons = self.answer_table, self._scenario_button
         below = row(self.note, None, *choices, *buttons, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
-        self.width_offer = WidthOffer(context, run)
-        column(self, bar, self.width_offer, below, self.view, spacing=0, stretch=self.view)
+        self.concerns = ConcernBar(context, run, partial(self._turn_to, "Notes"))
+        self.summary = SummaryPanel(context, partial(self._turn_to, "Comparison"), simulate)
+        self._table = QWidget()
+        column(self._table, below, self.view, spacing=0, stretch=self.view)
+        layout = column(self, self.concerns, bar, self.summary, self._table, spacing=0)
+        for part in (self.summary, self._table):
+            layout.setStretchFactor(part, 1)
+        self._table.hide()
 
     def show_answer(self, answer: Answer | None) -> None:
         """An answer about risk has a tab for as long as it is in sight."""
@@ -139,8 +148,12 @@ class TablesPanel(ContextWidget):
             self.tabs.setTabVisible(TABS.index(name), is_wanted)
         tab = TABS[self.tabs.currentIndex()]
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
-        self.width_offer.setVisible(tab in _OF_PHASES and not self.context.is_refining)
-        self.design.setVisible(tab in _OF_EITHER_DESIGN and result is not None)
+        plan = one_plan(result) if result else None
+        self.tabs.setTabText(TABS.index("Comparison"), "Totals" if plan else "Comparison")
+        self.summary.setVisible(tab == "Summary")
+        self._table.setVisible(tab != "Summary")
+        self.design.setVisible(tab in _OF_EITHER_DESIGN and result is not None and not plan)
+        self.design.show_value(plan or self.context.viewing.side.design)
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
         self.case.setVisible(tab == "Cash flow" and is_uncertain)
@@ -156,6 +169,9 @@ class TablesPanel(ContextWidget):
             self._inputs = tab, inputs
             self.context.charts.submit(self, make, self._show)
         self.view.select_key(self.context.viewing.look.dig)
+
+    def _turn_to(self, tab: str) -> None:
+        self.tabs.setCurrentIndex(TABS.index(tab))
 
     def _request(
         self, tab: str, result: Result | None, notes: tuple[str, ...]
@@ -178,7 +194,7 @@ class TablesPanel(ContextWidget):
             ]
             return (project, chosen), lambda _: scenario_table(project, chosen)
         if self.context.is_refining:  # an earlier run's figures are not of the pits in view
-            return _REFINING, lambda _: Table(tab, [], _REFINING)
+            return STILL_REFINING, lambda _: Table(tab, [], STILL_REFINING)
         if result is None:
             return bool(project), lambda _: Table(tab, [], PRESS_RUN if project else "")
         inputs = result, self.design.value, self.statistic.value
@@ -197,6 +213,7 @@ class TablesPanel(ContextWidget):
             grouped = result, self.design.value, self.grouping.value
             return grouped, lambda _: _with_hint(contents_table(*grouped), result)
         makers: dict[str, _Maker] = {
+            "Summary": lambda _: comparison_table(result),  # for Copy table
             "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
             "Phases": lambda _: results.phase_table(*inputs),
             "Quality": lambda _: results.quality_table(*inputs[:2]),
@@ -211,11 +228,10 @@ class TablesPanel(ContextWidget):
         project, result = self.context.project, self.context.result
         if project is None:
             return ()
-        source = project.source_for(project.current.study)
-        model = result.model if result else source.model if source else None
-        warnings = in_brief(result.warnings if result else model.warnings if model else (), model)
-        notes = placeholder_note(project.current), *project.current.study.warnings, *warnings
-        return tuple(map(with_labels, filter(None, dict.fromkeys((*notes, *project.notes)))))
+        model = self.context.model
+        found = notes_on(result) if result else in_brief(model.warnings if model else (), model)
+        notes = placeholder_note(project.current), *project.current.study.warnings, *found
+        return tuple(dict.fromkeys(map(with_labels, filter(None, (*notes, *project.notes)))))
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.

@@ -140,37 +140,37 @@ class ViewSettingsPanel(ContextWidget):
         self._cut_label = plain_label(faint=True)
         self._shown_limits: block_colouring.FilterLimits = (None, None)
         self._filtered: object = None
-        self._serves_scene, self._serves_sections = True, False
+        self._is_3d = True
         self._lay_out()
 
-    def serve(self, *, scene: bool, sections: bool) -> None:
-        """Only the controls that act on the page in sight are enabled."""
-        self._serves_scene, self._serves_sections = scene, sections
+    def serve(self, *, is_3d: bool) -> None:
+        """Only the controls that act on the page in sight are shown: 3D, or else the sections."""
+        self._is_3d = is_3d
         self.schedule_refresh()
 
     def refresh(self) -> None:
         subjects, view = self.context.viewing.drawn(), self.context.viewing.view
-        self.setEnabled(bool(subjects) and (self._serves_scene or self._serves_sections))
-        for widget in (self.layers, self.cut_direction, self.cut_position, self._cut_details):
-            widget.setEnabled(self._serves_scene)
+        self.setEnabled(bool(subjects))
+        for widget in (self._layers_heading, self.layers, self._cut_heading, self.cut_direction):
+            self._form.setRowVisible(widget, self._is_3d)
         look = self._look()
         has_phases = any(subject.steps("phase") for subject in subjects)
-        is_plain = self._serves_scene and (view.mode != "difference" or not has_phases)
+        is_plain = self._is_3d and (view.mode != "difference" or not has_phases)
         self.holes.setChecked(look.holes)
-        self.holes.setEnabled(is_plain or self._serves_sections)
+        self.holes.setEnabled(is_plain or not self._is_3d)
         self._form.setRowVisible(self.holes, any(each.model.simulation for each in subjects))
         self.phase_style.show_value(look.phase_style)
         self.phase_style.setEnabled(is_plain and any(layer.visible for layer in look.phases))
-        self._form.setRowVisible(self.phase_style, has_phases)
+        self._form.setRowVisible(self.phase_style, has_phases and self._is_3d)
         self.within.show_value(look.blocks_within)
         self.within.setEnabled(is_plain and look.blocks.visible)
-        self._form.setRowVisible(self.within, has_phases)
+        self._form.setRowVisible(self.within, has_phases and self._is_3d)
         self.colouring.offer(
             {
                 key: title
                 for each in subjects
                 for key, title in block_colouring.colourings(each).items()
-                if not (self._serves_sections and key.kind in STEPPINGS)
+                if self._is_3d or key.kind not in STEPPINGS
             }
         )
         self.colouring.show_value(look.colouring)
@@ -185,7 +185,7 @@ class ViewSettingsPanel(ContextWidget):
 
     def _look(self) -> Look:
         look, subjects = self.context.viewing.look, self.context.viewing.drawn()
-        if self._serves_sections and subjects:
+        if not self._is_3d and subjects:
             return block_colouring.behind_outlines(look, subjects[0].model)
         return look
 
@@ -200,14 +200,15 @@ class ViewSettingsPanel(ContextWidget):
         form.addRow("Filter", row(self.low, plain_label("to"), self.high, margins=FLUSH))
         form.addRow(self.filter_problem)
         form.setRowVisible(self.filter_problem, False)
-        form.addRow(_heading("Layers"))
+        self._layers_heading, self._cut_heading = _heading("Layers"), _heading("Cutting plane")
+        form.addRow(self._layers_heading)
         form.addRow("Pits as", self.surface)
         form.addRow(self.holes)
         form.setRowVisible(self.holes, False)
         form.addRow(self.layers)
         form.addRow("Phases as", self.phase_style)
         form.addRow("Blocks", self.within)
-        form.addRow(_heading("Cutting plane"))
+        form.addRow(self._cut_heading)
         form.addRow(self.cut_direction)
         self._cut_details = QWidget()
         self._cut_details.setLayout(row(self._cut_label, None, self.cut_flipped, margins=FLUSH))
@@ -218,21 +219,19 @@ class ViewSettingsPanel(ContextWidget):
         """Sections take only the designs from this choice, and the difference all but those."""
         look = self.context.viewing.look
         has_designs = any(each.designed_pits for each in subjects)
-        has_designs &= is_plain or self._serves_sections
+        has_designs &= is_plain or not self._is_3d
         self.surface.offer({k: v for k, v in _SURFACES.items() if k != "design" or has_designs})
-        drawn = {each.surface(look) for each in subjects} if self._serves_scene else {look.surface}
+        drawn = {each.surface(look) for each in subjects} if self._is_3d else {look.surface}
         shown = "design" if has_designs and "design" in drawn else "smooth"
         self.surface.show_value("blocks" if look.surface == "blocks" else shown)
-        self.surface.setEnabled(self._serves_scene or has_designs)
-        self._form.setRowVisible(self.surface, any(each.model.has_one_surface for each in subjects))
+        has_choice = self._is_3d and any(each.model.has_one_surface for each in subjects)
+        self._form.setRowVisible(self.surface, has_choice or has_designs)
 
     def _show_holes(self, wanted: bool) -> None:
         """Solid ground would hide them, so in 3D it fades for as long as they are shown."""
         look = self.context.viewing.look
         before, after = (Layer(), SEE_THROUGH) if wanted else (SEE_THROUGH, Layer())
-        changes = (
-            self._serves_scene and look.ground == before and (wanted or not look.blocks.visible)
-        )
+        changes = self._is_3d and look.ground == before and (wanted or not look.blocks.visible)
         self.context.viewing.change_look(holes=wanted, ground=after if changes else look.ground)
 
     def _ask_for_limits(self, subject: Subject) -> None:
@@ -267,7 +266,7 @@ class ViewSettingsPanel(ContextWidget):
         cut = self.context.viewing.look.cut if subjects else None
         self.cut_direction.show_value(cut and cut.axis)
         for widget in (self.cut_position, self._cut_details):
-            self._form.setRowVisible(widget, cut is not None)
+            self._form.setRowVisible(widget, cut is not None and self._is_3d)
         if cut:
             grid = subjects[0].model.grid
             last = grid.count[cut.axis]

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from mineplan_gui.app.state.workspace import Event, Workspace
 from mineplan_gui.figures import view_settings
 from mineplan_gui.figures.block_colouring import colourings, grade_colouring
+from mineplan_gui.figures.shown_designs import design_title, one_plan, shown_as
 from mineplan_gui.figures.view_settings import (
     Colouring,
     Cut,
@@ -35,11 +36,15 @@ class Side:
 
 @dataclass(frozen=True)
 class ViewState:
-    """The view settings, the two designs compared and the selected block."""
+    """The view settings, the two designs compared and the selected block.
+
+    The tables, the list of scenarios and the pit-by-pit graph are of the side that is `in_hand`.
+    """
 
     look: Look = NESTED_SHELLS
     mode: Mode = "pair"
     sides: tuple[Side, Side] = (Side("stochastic"), Side("conventional"))
+    in_hand: int = 0
     block: int | None = None
 
 
@@ -69,6 +74,31 @@ class Viewing:
     @property
     def look(self) -> Look:
         return self.view.look
+
+    @property
+    def side(self) -> Side:
+        """The one in hand."""
+        return self.view.sides[0 if self.view.mode == "single" else self.view.in_hand]
+
+    @property
+    def can_compare(self) -> bool:
+        """Whether there are two things to choose between: designs or scenarios."""
+        project = self._workspace.project
+        return not project or len(project.scenarios) > 1 or not has_one_plan(project, None)
+
+    def show_side(self, place: int, side: Side) -> None:
+        """On the left (0) or the right, and take it in hand."""
+        left, right = self.view.sides
+        self.change(sides=(left, side) if place else (side, right), in_hand=place)
+
+    def take_design(self, design: DesignName) -> None:
+        """Take it in hand, in the view that shows it already, if one does."""
+        wanted, view = replace(self.side, design=design), self.view
+        if view.mode == "single":
+            self.change(sides=(wanted, self.side if wanted == view.sides[1] else view.sides[1]))
+        else:
+            place = view.sides.index(wanted) if wanted in view.sides else view.in_hand
+            self.show_side(place, wanted)
 
     def change(self, **parts: Any) -> None:
         self.view = replace(self.view, **parts)
@@ -138,6 +168,11 @@ class Viewing:
         self.preview = self._displaced = None
         self._settle()
 
+    def title_of(self, side: Side) -> str:
+        project = self._workspace.project
+        subject = project and _subject(project, side, None)
+        return subject.title if subject else ""
+
     def steps(self, by: view_settings.Stepping) -> int:
         """The most phases, shells, periods or confidences that any subject has."""
         return max((subject.steps(by) for subject in self.drawn()), default=0)
@@ -148,7 +183,9 @@ class Viewing:
             return []
         sides = self.view.sides[: 1 if self.view.mode == "single" else 2]
         subjects = [subject for side in sides if (subject := _subject(project, side, preview))]
-        return subjects if any(subject.result for subject in subjects) else subjects[:1]
+        scenarios = {side.scenario_id or project.current_id for side in sides}
+        is_one_plan = len(scenarios) == 1 and any(one_plan(s.result) for s in subjects if s.result)
+        return subjects if any(s.result for s in subjects) and not is_one_plan else subjects[:1]
 
     def _settle(self) -> None:
         """Keep the view meaningful as projects, scenarios and results come and go."""
@@ -201,6 +238,15 @@ class Viewing:
         return replace(look, phases=()) if have_come and _has_nested_shells(look) else look
 
 
+def has_one_plan(project: Project, scenario_id: int | None) -> bool:
+    """Of a scenario, or else the current one. Until it is run, its model tells."""
+    scenario = project.find(scenario_id) or project.current
+    if result := project.results.get(scenario.id):
+        return one_plan(result) is not None
+    source = project.source_for(scenario.study)
+    return source is not None and source.model.realizations == 1
+
+
 def _has_nested_shells(look: Look) -> bool:
     return look.phase_style == "shell" and set(look.phases) == {Layer()}
 
@@ -209,10 +255,11 @@ def _subject(project: Project, side: Side, preview: Preview | None) -> Subject |
     scenario = project.find(side.scenario_id) or project.current
     early = preview.result if preview and preview.scenario_id == scenario.id else None
     if result := early or project.results.get(scenario.id):
-        title = side.design.capitalize() + view_settings.PROVISIONAL * bool(early)
+        design = shown_as(result, side.design)
+        title = design_title(result, design) + view_settings.PROVISIONAL * bool(early)
         title += f" · {scenario.name}" if len(project.scenarios) > 1 else ""
         return Subject(
-            title, result.model, result.study, result, side.design, is_provisional=bool(early)
+            title, result.model, result.study, result, design, is_provisional=bool(early)
         )
     source = project.source_for(scenario.study)
     return Subject(scenario.name, source.model, scenario.study) if source else None

@@ -18,6 +18,7 @@ from mineplan_gui.settings.study_edits import on_simulated_model, remove_element
 
 _UNDO_DEPTH = 500
 _SPARE_SOURCES = 1
+_SPARE_RESULTS = 8
 
 
 class Event:
@@ -39,7 +40,7 @@ class Event:
 
 @dataclass(frozen=True)
 class _Step:
-    """An undo step: what an edit replaced. Results are not edits: they stay, stale or not."""
+    """An undo step: what an edit replaced. Results are not edits, and are not in it."""
 
     description: str
     scenarios: tuple[Scenario, ...]
@@ -59,6 +60,7 @@ class Workspace:
         self.generation = 0
         self._undo: list[_Step] = []
         self._redo: list[_Step] = []
+        self._spare_results: list[Result] = []  # those that reruns displaced, the latest last
         self._saved: Project | None = None
         self._ids = count(1)
 
@@ -67,7 +69,7 @@ class Workspace:
     ) -> None:
         self.project, self.title, self.path = project, title, path
         self.generation += 1
-        self._undo, self._redo = [], []
+        self._undo, self._redo, self._spare_results = [], [], []
         self._saved = project if is_saved else None
         self._ids = count(max(scenario.id for scenario in project.scenarios) + 1)
         self.changed.emit()
@@ -117,6 +119,7 @@ class Workspace:
             new = (
                 with_name(study, each.name) if each is current else _on_model_of(study, each.study)
             )
+            new = _asking_once(new, each.study, self._open.results.get(each.id))
             is_kept = new == each.study  # `amend` knows a study by its identity
             edited = each if is_kept else each.with_study(new.edited_from(each.study))
             if each is current and placeholders is not None:
@@ -159,12 +162,15 @@ class Workspace:
     def add_scenario(
         self, study: Study, name: str, description: str, base: Scenario | None = None
     ) -> None:
-        """The study comes from `base`, or else the current scenario, with its placeholders."""
-        named = with_name(study, self._unused(name))
+        """The study comes from `base`, or else the current scenario, with its placeholders.
+
+        It does not inherit the analyses that design everything many times over.
+        """
+        named = with_name(_without_redesigns(study), self._unused(name))
         scenario = replace((base or self._open.current).with_study(named), id=next(self._ids))
         results = dict(self._open.results)
         if (result := results.get(self._open.current_id)) and study == self._open.current.study:
-            results[scenario.id] = result
+            results[scenario.id] = _result_without_redesigns(result)
         scenarios = (*self._open.scenarios, scenario)
         self._record(description, scenarios=scenarios, current_id=scenario.id, results=results)
 
@@ -209,6 +215,15 @@ class Workspace:
         self._set(replace(project, sources=tuple(each for each in sources if each in kept)))
 
     def set_result(self, scenario_id: int, result: Result) -> None:
+        """The one that it displaces is kept for a while, in case its settings come back."""
+        models = [source.model for source in self._open.sources]
+        self._spare_results = [
+            each
+            for each in (*self._spare_results, self._open.results.get(scenario_id))
+            if each and any(each.model is model for model in models)
+            # Files of surfaces may have changed, though the settings that name them have not.
+            if each.surfaces is None or each.surfaces is result.surfaces
+        ][-_SPARE_RESULTS:]
         self._set(replace(self._open, results={**self._open.results, scenario_id: result}))
 
     @property
@@ -250,8 +265,36 @@ class Workspace:
             )
 
     def _set(self, project: Project) -> None:
-        self.project = project
+        """A stale result changes places with a spare one that fits, so Undo need not solve."""
+        spare, results = self._spare_results, dict(project.results)
+        for each in project.scenarios if spare else ():
+            fitting = [result for result in spare if project.is_current(result, each)]
+            if fitting and project.status(each) == "stale":
+                spare[spare.index(fitting[-1])], results[each.id] = results[each.id], fitting[-1]
+        self.project = project if results == project.results else replace(project, results=results)
         self.changed.emit()
+
+
+def _without_redesigns(study: Study) -> Study:
+    """Without the analyses that design both pits again and again."""
+    off: dict[str, object] = {"cross_validation": False}
+    if study.risk.sensitivity == "redesign":
+        off["sensitivity"] = "off"
+    return study.model_copy(update={"risk": study.risk.model_copy(update=off)})
+
+
+def _result_without_redesigns(result: Result) -> Result:
+    if (study := _without_redesigns(result.study)) == result.study:
+        return result
+    asked = {name: each for name, each in result.analyses.items() if each.inputs(study) is not None}
+    return replace(result.with_analyses(asked), study=study)
+
+
+def _asking_once(edited: Study, before: Study, result: Result | None) -> Study:
+    """Once they have been answered, an edit that would have them run again turns them off."""
+    is_answered = result is not None and result.study.risk == before.risk
+    is_redesigned = (edited.model, edited.design_settings) != (before.model, before.design_settings)
+    return _without_redesigns(edited) if is_answered and is_redesigned else edited
 
 
 def _on_model_of(edited: Study, other: Study) -> Study:

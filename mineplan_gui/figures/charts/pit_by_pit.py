@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour, text_colour_on
+from mineplan_gui.figures.shown_designs import shown_as
 from mineplan_gui.figures.tables.table import money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import after_tax
@@ -47,7 +48,7 @@ class PitByPit:
             bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
         bars.set(xlabel="Shell" if of_shells else "Nested pit", gid="shell")
         bars.set_ylabel(f"{'Ore' if of_shells else 'Expected ore'} and waste ({tonnes.name})")
-        mined = self.result.designs[graph.design].phases.tonnes.cumsum()
+        mined = self.result.designs[shown_as(self.result, graph.design)].phases.tonnes.cumsum()
         most = max(rock.max(), mined.max(initial=0) / tonnes.divisor)
         bars.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * most or 1))
 
@@ -62,7 +63,9 @@ class PitByPit:
             values = graph.values / money.divisor
             lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
         worth = f"NPV{after_tax(study)}" if graph.npvs else "value"
-        lines.set_ylabel(f"{'E-type' if of_shells else 'Expected'} {worth} ({money.name})")
+        is_uncertain = self.result.model.realizations > 1
+        worth = f"{'E-type' if of_shells else 'Expected'} {worth}" if is_uncertain else worth
+        lines.set_ylabel(f"{worth[0].upper()}{worth[1:]} ({money.name})")
         _share_zero(bars, lines)
 
         last = (
@@ -92,6 +95,7 @@ class PitByPit:
             _show_factors(bars, self.result.shells.factors)
         if self.title:
             basis = "shells on the e-type model" if of_shells else "nested pits on expected values"
+            basis = basis if is_uncertain else "nested shells" if of_shells else "nested pits"
             bars.set_title(f"{self.title}: {basis}")
         notes = "\n".join(self._notes(graph)) or None
         figure.legend(loc="outside lower center", ncols=6, columnspacing=1.2, title=notes)
@@ -105,6 +109,8 @@ class PitByPit:
             yield "These NPVs are at the break-even cut-off, without stockpiles."
         if self.result.is_own(graph.design):
             yield "The flags mark your own phases, each among the shells of about its tonnes."
+        elif shown_as(self.result, graph.design) != graph.design:
+            yield "The flags mark groups of whole shells. The plan's phases are not cut along them."
         elif graph.design == "conventional" and not self.result.phases_are_shells:
             yield "The flags mark groups of whole shells. The design's walls were moved from these."
 
@@ -123,7 +129,7 @@ def _mark_phases(axes: Axes, ends: Sequence[float], pit_count: int) -> None:
     for phase, shell in enumerate(ends, 1):
         row = 1 - row if shell - previous < crowded_within else 0
         previous, height, colour = shell, 0.96 - 0.065 * row, phase_colour(phase)
-        axes.axvline(shell, color=colour, linewidth=1.2, ymax=height)
+        axes.axvline(shell, color=colour, linewidth=2, ymax=height)
         axes.text(
             shell,
             height,

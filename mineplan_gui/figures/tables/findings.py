@@ -4,6 +4,7 @@ import textwrap
 
 import numpy as np
 
+from mineplan_gui.figures.shown_designs import design_title, one_plan, shown_designs
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.npv_bound import bound_findings
 from mineplan_gui.figures.tables.table import (
@@ -24,6 +25,7 @@ from mineplan_gui.planning.comparison import (
     Pair,
     compare_npvs,
     compare_values,
+    compare_worth,
 )
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
@@ -32,6 +34,7 @@ from mineplan_gui.planning.risk.price_scenarios import PriceScenarios
 from mineplan_gui.planning.schedule.accounts import strip_ratio
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
+NO_NPV = "There is no NPV until a mining or process capacity is given."
 _NOTICEABLE = 0.0005
 _RETURNS = {"irr": ("IRR", Unit("%", 1, 0.01)), "payback": ("Payback", Unit("periods", 1))}
 _PROVEN = 1e-6
@@ -59,63 +62,62 @@ def overall_strip_ratio(design: Design) -> float:
 
 
 def comparison_table(result: Result, note: str = "") -> Table:
+    """The designs' totals side by side, or the one plan's."""
     conventional, stochastic = (d.phases.total() for d in (result.conventional, result.stochastic))
     money, tonnes, taxed = money_unit(result), tonnes_unit(result), after_tax(result.study)
-    rows: list[tuple[str, str, Unit, Pair]] = []
+    is_uncertain, npv = result.model.realizations > 1, compare_npvs(result)
+    worth = f"NPV{taxed}" if npv else "Undiscounted value"
+    rows: list[tuple[str, Unit, Pair, Pair | None]] = []
 
-    def both_readings(figure: str, unit: Unit, comparison: Comparison) -> None:
-        if result.model.realizations == 1:  # the readings are then the same
-            rows.append((figure, "", unit, comparison.read("same")))
-        else:
-            rows.extend(
-                (figure, READINGS[r], unit, comparison.read(r)) for r in ("same", "forecast")
-            )
+    def add(figure: str, unit: Unit, comparison: Comparison) -> None:
+        rows.append((figure, unit, comparison.read("same"), comparison.read("forecast")))
 
-    both_readings("Undiscounted value", money, compare_values(result))
-    if npv := compare_npvs(result):
-        both_readings(f"NPV{taxed}", money, npv)
-    figure, risk = (f"NPV{taxed}", npv) if npv else ("Undiscounted value", compare_values(result))
-    if result.model.realizations > 1:
+    add(worth, money, compare_worth(result))
+    if is_uncertain:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
-            rows.append((figure, f"P{percent}, {remark}", money, risk.percentile(percent)))
+            pair = compare_worth(result).percentile(percent)
+            rows.append((f"P{percent}, {remark}", money, pair, None))
+    if npv:
+        add("Undiscounted value", money, compare_values(result))
     returns = [result.returns(name) for name in ("conventional", "stochastic")]
     if all(returns) and result.stochastic.capital:
-        reading = "P50, the median" * (result.model.realizations > 1)
         for key, (title, unit) in _RETURNS.items():
             median = Comparison(returns[0][key], returns[1][key]).percentile(50)
-            rows.append((title + taxed, reading, unit, median))
+            rows.append((title + taxed + ", median" * is_uncertain, unit, median, None))
     for element, metal in conventional.metal.items():
-        comparison = Comparison(metal, stochastic.metal[element])
-        both_readings(*whole_metal_heading(result, element), comparison)
-    both_readings("Ore", tonnes, Comparison(conventional.ore, stochastic.ore))
+        add(*whole_metal_heading(result, element), Comparison(metal, stochastic.metal[element]))
+    add("Ore", tonnes, Comparison(conventional.ore, stochastic.ore))
     rock = Pair(float(conventional.tonnes[0]), float(stochastic.tonnes[0]))
-    rows.append(("Rock mined", "", tonnes, rock))
+    rows.append(("Rock mined", tonnes, rock, None))
 
-    figures, readings, units, pairs = zip(*rows, strict=True)
-    return Table(
-        "Comparison",
-        [
-            Column.of(
-                "Figure", PLAIN, (f"{f} ({u.name})" for f, u in zip(figures, units, strict=True))
-            ),
-            *([Column.of("Reading", PLAIN, readings)] if any(readings) else []),
-            Column("Conventional", PLAIN, [pair.conventional for pair in pairs], row_units=units),
-            Column("Stochastic", PLAIN, [pair.stochastic for pair in pairs], row_units=units),
-            Column.of(
-                "Difference",
-                GAIN,
-                (pair.gain for pair in pairs),
-                "Stochastic less conventional, as a share of conventional",
-            ),
-        ],
-        note,
-    )
+    figures, units, pairs, forecasts = zip(*rows, strict=True)
+    titles = (f"{figure} ({unit.name})" for figure, unit in zip(figures, units, strict=True))
+    columns = [Column.of("Figure", PLAIN, titles)]
+    for name in shown_designs(result):
+        cells = [getattr(pair, name) for pair in pairs]
+        about = READINGS["same"] * is_uncertain
+        columns.append(Column(design_title(result, name), PLAIN, cells, about, units))
+    if one_plan(result):
+        return Table("Totals", columns, note)
+    about = "Stochastic less conventional, as a share of conventional"
+    columns.append(Column.of("Difference", GAIN, (pair.gain for pair in pairs), about))
+    if is_uncertain:
+        cells = [pair and pair.conventional for pair in forecasts]
+        about = "The conventional design as its own method forecasts it, on mean grades"
+        gains = (pair and pair.gain for pair in forecasts)
+        columns += [
+            Column("Conventional forecast", PLAIN, cells, about, units),
+            Column.of("Paper's reading", GAIN, gains, READINGS["forecast"]),
+        ]
+    return Table("Comparison", columns, note)
 
 
 def findings(result: Result) -> list[str]:
     """A few sentences that say what the comparison means."""
     if not result.has_pit:
         return ["No pit pays with these settings, so there is nothing to compare."]
+    if plan := one_plan(result):
+        return _about_the_plan(result, plan)
     money, value, count = money_unit(result), compare_values(result), result.model.realizations
     same, forecast = value.read("same"), value.read("forecast")
     if count == 1:
@@ -145,13 +147,36 @@ def findings(result: Result) -> list[str]:
         sentences = of_npv + sentences if leads else sentences + of_npv
         costs = {name: width_cost(result, name) for name in result.designs}
         sentences += [f"In the {name} design the width {c}." for name, c in costs.items() if c]
-        sentences += bound_findings(result, money)
-        if period_charges(result.study.economics):
-            left_out = listed(beyond_block_values(result.study.economics))
-            sentences.append(f"Undiscounted value is before {left_out}.")
-    else:
-        sentences.append("There is no NPV until a mining or process capacity is given.")
-    return opening + sentences + [GRADE_CONTROL] * (count > 1)
+    return opening + sentences + _about_npv(result) + [GRADE_CONTROL] * (count > 1)
+
+
+def _about_the_plan(result: Result, plan: DesignName) -> list[str]:
+    money, phases, design = money_unit(result), result.study.phases, result.designs[plan]
+    sentences = ["The model has one realization, so there is one plan and no grade risk to weigh."]
+    other = min(each.worth for each in result.designs.values())
+    if phases.pit_by_hand(plan):
+        picked = "pit and its phases were" if phases.shells else "final pit was"
+        sentences.append(f"Its {picked} picked by hand.")
+    elif not phases.moves_walls:
+        cut = "are filled to their limits" if phases.has_limits else "are of equal tonnage"
+        kinds = {"stochastic": cut, "conventional": "are groups of nested shells"}
+        sentences.append(f"Its phases {kinds.pop(plan)}.")
+        if money.text(other) != money.text(design.worth):
+            rival = f"Phases that {kinds.popitem()[1]}"
+            sentences.append(f"{rival} would give only {money.with_name(other)}.")
+    if cost := width_cost(result, plan):
+        sentences.append(f"The mining width {cost}.")
+    return sentences + _about_npv(result)
+
+
+def _about_npv(result: Result) -> list[str]:
+    if not result.has_schedule:
+        return [NO_NPV]
+    sentences = bound_findings(result, money_unit(result))
+    if period_charges(result.study.economics):
+        left_out = listed(beyond_block_values(result.study.economics))
+        sentences.append(f"Undiscounted value is before {left_out}.")
+    return sentences
 
 
 def own_design(result: Result) -> list[str]:

@@ -76,10 +76,20 @@ class Design:
         return discounted and RiskProfile(net_present_value(discounted.rows, self.capital)[:, None])
 
     @property
+    def outcomes(self) -> RiskProfile:
+        """NPV, or else undiscounted value."""
+        return self.npv or self.phases.cash.total()
+
+    @property
     def worth(self) -> float:
         """Mean NPV, or else expected value."""
-        npv = self.npv
-        return float(npv.mean[0] if npv else self.phases.cash.mean.sum())
+        return float(self.outcomes.mean[0])
+
+    @property
+    def narrow_share(self) -> float:
+        """Of its rock, that which lacks the mining width that was asked for."""
+        narrow = self.quality.narrow.sum() if self.quality else 0.0
+        return float(narrow and narrow / self.phases.tonnes.sum())
 
     def statement(self, study: Study, case: Case) -> Statement | None:
         """Under the study that it was made for. None without a schedule."""

@@ -15,7 +15,7 @@ _SLOPE_TOLERANCE = 2.0  # degrees
 _LOW_WALL = 8  # benches: under this, the top bench's missing berm steepens a wall by degrees
 _EXIT_TOLERANCE = 3  # ramp widths
 _MOST_NAMED = 5
-_LITTLE_KEPT = 0.85
+LITTLE_KEPT = 0.85
 
 
 def design_warnings(
@@ -36,11 +36,11 @@ def design_warnings(
 
 def reconciliation_warnings(name: DesignName, phases: Sequence[Reconciliation]) -> Iterator[str]:
     """Where the designs have come out far from their shells."""
-    if phases and (kept := phases[-1].value_kept) is not None and kept < _LITTLE_KEPT:
+    if phases and (kept := phases[-1].value_kept) is not None and kept < LITTLE_KEPT:
         yield (
             f"The {name} design keeps only {100 * kept:.0f} % of its shell's value: the pit is "
             "narrow for its ramps and floors. Try a lower pit_design.ramp_width or a higher "
-            "ramp_gradient, or solve the shells at a flatter slope."
+            "pit_design.ramp_gradient, or solve the shells at a flatter slope."
         )
     outrun = [
         str(number)
@@ -63,8 +63,8 @@ def _about_settings(place: MineSite) -> Iterator[str]:
             yield (
                 f"The benches{where} give {zone.inter_ramp:.1f}° between ramps, which is flatter "
                 f"than the study's slope of {slope:g}°, so the designs take more waste than their "
-                "shells. Raise pit_design.face_angle or bench_height, lower berm_width, or "
-                "flatten the slope."
+                "shells. Raise pit_design.face_angle or pit_design.bench_height, lower "
+                "pit_design.berm_width, or flatten the slope."
             )
 
 

@@ -39,6 +39,31 @@ def plan_warnings(
     return tuple(f"The {name} design's schedule {remark}" for remark in remarks)
 
 
+def starved_periods(
+    calendar: Calendar, schedule: Schedule, periods: Accounts, name: DesignName, process: int
+) -> Mask:
+    """When a process that has begun to run gets under half its usual feed, while mining goes on."""
+    capacities = calendar.capacities[: len(periods), 1 + process]
+    if periods.flows is None or not np.isfinite(capacities).all():
+        return np.zeros(len(periods), bool)
+    feed = periods.flows.feed(process).believed(name)
+    is_mining = np.arange(len(feed)) < schedule.period.max()
+    is_running = _is_due(calendar, periods, process) & is_mining & (np.cumsum(feed) > feed)
+    usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
+    is_starved: Mask = is_running & (feed < _STARVED * usual)
+    return is_starved
+
+
+def is_fleet_full(calendar: Calendar, periods: Accounts) -> Mask:
+    """By period."""
+    return periods.tonnes >= _FULL * calendar.capacities[: len(periods), 0]
+
+
+def _is_due(calendar: Calendar, periods: Accounts, process: int) -> Mask:
+    """By period: neither the process's start-up nor the life's last."""
+    return np.append(calendar.is_started(process)[: len(periods) - 1], False)
+
+
 def named_periods(flags: Mask) -> str:
     """
     >>> named_periods(np.array([True, True, True, False, True]))
@@ -142,7 +167,7 @@ class _Review:
     def about_minimum(self, process: int) -> Iterator[str]:
         profile = self.flows.feed(process)
         needed = self.calendar.min_feeds[: len(self.periods), process]
-        least = self._is_due(process) * needed * (1 - TOLERANCE)
+        least = _is_due(self.calendar, self.periods, process) * needed * (1 - TOLERANCE)
         if (is_short := (feed := profile.believed(self.name)) < least).any():
             how, remedies = "", self._remedies(["lower the minimum"], is_short, process)
         elif (is_short := (feed := profile.mean) < least).any():
@@ -161,15 +186,13 @@ class _Review:
         feed, key, is_due = (
             self._feed(self.flows, process),
             self._key(process),
-            self._is_due(process),
+            _is_due(self.calendar, self.periods, process),
         )
         capacities = self.calendar.capacities[: len(feed), 1 + process]
         if not np.isfinite(capacities).all():
             return
-        is_mining = np.arange(len(feed)) < self.schedule.period.max()
-        is_running = is_due & is_mining & (np.cumsum(feed) > feed)
-        usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
-        if (is_starved := is_running & (feed < _STARVED * usual)).any():
+        is_starved = starved_periods(self.calendar, self.schedule, self.periods, self.name, process)
+        if is_starved.any():
             worst = np.flatnonzero(is_starved)[(feed[is_starved] / capacities[is_starved]).argmin()]
             first = [f"set {key}.min_feed"]
             if any(limit.process == process for limit in self.calendar.grade_limits):
@@ -192,24 +215,18 @@ class _Review:
                     + self._remedies(["plan a smaller plant"], is_short, process)
                 )
 
-    def _is_due(self, process: int) -> Mask:
-        """By period: neither the process's start-up nor the life's last."""
-        return np.append(self.calendar.is_started(process)[: len(self.periods) - 1], False)
-
     def _remedies(
         self, first: list[str], when: Mask, process: int | None = None, of_feed: bool = True
     ) -> str:
         """Those given, what is not in use yet, and the limits that are reached in these periods."""
         settings, calendar, remedies = self.study.schedule, self.calendar, list(first)
-        capacities = calendar.capacities[: len(when), 0]
-        is_fleet_full = self.periods.tonnes[: len(when)] >= _FULL * capacities
         if settings.method == "sequential" and not any("schedule.method" in each for each in first):
             remedies.append('set schedule.method to "npv", which may strip ahead')
         if settings.cut_off == "break-even" and (calendar.grade_limits or not of_feed):
             remedies.append('set schedule.cut_off to "optimised"')
         if of_feed and not calendar.stockpiles:
             remedies.append("add a stockpile")
-        if of_feed and is_fleet_full[when].any():
+        if of_feed and is_fleet_full(calendar, self.periods)[: len(when)][when].any():
             remedies.append("raise schedule.mining_capacity")
         if settings.method != "sequential":
             if (

@@ -65,7 +65,12 @@ def starting_capacities(rock: float, ore: float) -> tuple[float, float]:
     life = min(max(0.2 * ore**0.25, 1.0), _LONGEST_LIFE)
     mill = min(_round_figures(ore / life), key=lambda each: abs(math.log(each * life / ore)))
     fleet = mill + (rock - ore) * max(_PEAK_STRIPPING * mill / ore, _WASTE_OVER_A_PUSHBACK)
-    return mill, next(each for each in _round_figures(fleet) if each >= fleet * (1 - 1e-9))
+    return mill, rounded_up(fleet)
+
+
+def rounded_up(tonnes: float) -> float:
+    """To a round figure, such as 12, 15, 20 or 25."""
+    return next(each for each in _round_figures(tonnes) if each >= tonnes * (1 - 1e-9))
 
 
 def _round_figures(tonnes: float) -> list[float]:

@@ -1,0 +1,146 @@
+"""The few warnings that spoil a result, in a sentence each, with the settings that mend them."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mineplan_gui.figures.drillholes.verdict import Level, verdict
+from mineplan_gui.figures.shown_designs import one_plan, shown_designs
+from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.phases.mining_width import suggested_width
+from mineplan_gui.planning.pit_design.design_warnings import LITTLE_KEPT
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.schedule.calendar import Calendar
+from mineplan_gui.planning.schedule.workability import is_fleet_full, named_periods, starved_periods
+from mineplan_gui.planning.warnings import edges_touched, narrowness, padding_to_clear
+from mineplan_gui.project.importing.starting_plan import rounded_up
+from mineplan_gui.settings.schema import Key
+
+_MUCH_TOO_NARROW = 0.15
+_LARGER_FLEET = 1.25
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """The settings to change, and a button's words for that."""
+
+    label: str
+    values: Mapping[Key, Any]
+
+
+@dataclass(frozen=True)
+class Concern:
+    """A reason not to rely on a result. The notes say more, above all where it has no remedy."""
+
+    text: str
+    remedy: Remedy | None = None
+
+
+def concerns(result: Result) -> list[Concern]:
+    """Of the designs that are shown, and in the order in which to mend them."""
+    finders = _poor_simulation, _out_of_the_model, _slivers, _starved_processes, _costly_ramps
+    return [concern for find in finders for concern in find(result)] if result.has_pit else []
+
+
+def _whose(result: Result, names: list[DesignName]) -> str:
+    """The end of a sentence; empty where it holds for all that is shown."""
+    return f" in the {names[0]} design" if len(names) == 1 and not one_plan(result) else ""
+
+
+def _poor_simulation(result: Result) -> Iterator[Concern]:
+    if result.model.simulation:
+        judged = verdict(result.model, result.study.economics.grade_units)
+        if judged.level == Level.UNRELIABLE:
+            yield Concern(judged.headline)
+
+
+def _out_of_the_model(result: Result) -> Iterator[Concern]:
+    edges = {name: edges_touched(result, name) for name in shown_designs(result)}
+    if names := [name for name in edges if "side" in edges[name]]:
+        blocks = padding_to_clear(result)
+        yield Concern(
+            f"The pit runs out of the model's side{_whose(result, names)}, so some of its waste "
+            "is not paid for.",
+            Remedy(f"Pad the model by {blocks} blocks", {("model", "padding"): blocks}),
+        )
+    elif names := [name for name in edges if edges[name]]:
+        yield Concern(
+            f"The pit reaches the model's floor{_whose(result, names)}, and might go deeper in a "
+            "deeper model."
+        )
+
+
+def _slivers(result: Result) -> Iterator[Concern]:
+    shown, phases = shown_designs(result), result.study.phases
+    if names := [name for name in shown if result.is_in_slivers(name)]:
+        metres = suggested_width(result.model.grid)
+        remedy = Remedy(f"Widen to {metres:g} m", {("phases", "min_width"): metres})
+        text = f"The phases are in slivers{_whose(result, names)}: {narrowness(result, names)}."
+        yield Concern(text, remedy)
+    narrow = {name: shown[name].narrow_share for name in shown if not result.is_own(name)}
+    if names := [name for name in narrow if narrow[name] > _MUCH_TOO_NARROW]:
+        fewer = max(len(shown[name].phases) for name in names) - 1
+        may_drop_one = fewer and not (phases.has_limits or phases.shells)
+        label = f"Try {fewer} phase{'s' * (fewer > 1)}"
+        yield Concern(
+            f"{100 * max(narrow.values()):.0f} % of the rock is narrower than the mining width of "
+            f"{phases.min_width:g} m{_whose(result, names)}.",
+            Remedy(label, {("phases", "count"): fewer}) if may_drop_one else None,
+        )
+
+
+def _starved_processes(result: Result) -> Iterator[Concern]:
+    if (calendar := Calendar.of(result.study)) is None:
+        return
+    for process, title in enumerate(result.study.economics.process_names):
+        starved = {
+            name: (design.periods, when)
+            for name, design in shown_designs(result).items()
+            if design.schedule and design.periods
+            if (
+                when := starved_periods(calendar, design.schedule, design.periods, name, process)
+            ).any()
+        }
+        if not starved:
+            continue
+        places = [f"{named_periods(w)}{_whose(result, [n])}" for n, (_, w) in starved.items()]
+        lacks_trucks = any(
+            is_fleet_full(calendar, periods)[when].any() for periods, when in starved.values()
+        )
+        yield Concern(
+            f"The process “{title}” gets under half its usual feed in {', and '.join(places)}.",
+            _more_feed(result, lacks_trucks),
+        )
+
+
+def _more_feed(result: Result, lacks_trucks: bool) -> Remedy | None:
+    """A better schedule costs nothing, so it comes before a larger fleet."""
+    schedule = result.study.schedule
+    if schedule.method != "balanced":
+        return Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
+    if not lacks_trucks or np.ndim(fleet := schedule.mining_capacity):
+        return None
+    larger = rounded_up(_LARGER_FLEET * float(np.asarray(fleet)))
+    unit = unit_for("t", larger)
+    label = f"Mine up to {larger / unit.divisor:g} {unit.name} a period"
+    return Remedy(label, {("schedule", "mining_capacity"): larger})
+
+
+def _costly_ramps(result: Result) -> Iterator[Concern]:
+    if (designs := result.analysis(PitDesigns)) is None:
+        return
+    kept = {
+        name: share
+        for name in shown_designs(result)
+        for final in designs.phases(name)[-1:]
+        if (share := final.reconciliation.value_kept) is not None and share < LITTLE_KEPT
+    }
+    if kept:
+        yield Concern(
+            f"With benches and ramps, only {100 * min(kept.values()):.0f} % of the shell's value "
+            f"is left{_whose(result, list(kept))}. The NPV is still that of the shell."
+        )

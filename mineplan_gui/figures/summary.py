@@ -1,0 +1,134 @@
+"""A result in brief: the headline and key figures that the window and the reports lead with."""
+
+from dataclasses import dataclass
+
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.figures.tables.findings import (
+    money_unit,
+    overall_strip_ratio,
+    tonnes_unit,
+    whole_metal_heading,
+)
+from mineplan_gui.figures.tables.like_for_like import is_unlike
+from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
+from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.comparison import compare_worth
+from mineplan_gui.planning.result import Result
+
+NO_PIT = "No pit pays at these prices and costs."
+_GRADES_NAMED = 2
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    """One figure of a design, as text, with a lesser one to go beneath it."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+def measure(result: Result) -> str:
+    """What the designs are judged by, for the middle of a sentence."""
+    figure = f"NPV{after_tax(result.study)}" if result.has_schedule else "undiscounted value"
+    return "mean " * (result.model.realizations > 1) + figure
+
+
+def headline(result: Result) -> str:
+    """The answer, after anything that would make it mislead."""
+    if not result.has_pit:
+        return NO_PIT
+    money = money_unit(result)
+    if plan := one_plan(result):
+        design = result.designs[plan]
+        amount = money.with_name(design.worth)
+        if not design.periods:
+            return f"The pit is worth {amount}, undiscounted."
+        if design.worth < 0:
+            return f"The plan loses money: its {measure(result)} is {amount}."
+        life = _counted(len(design.periods), "period")
+        return f"The plan's {measure(result)} is {amount}, over {life}."
+    study = result.study
+    cautions = {
+        "Both designs lose money.": all(each.worth < 0 for each in result.designs.values()),
+        "The designs were not treated alike.": is_unlike(result),
+        "The stochastic pit was chosen for risk.": study.risk.appetite,
+        "The stochastic pit was chosen for other prices too.": study.economics.price_factors,
+    }
+    return " ".join([*filter(cautions.get, cautions), _who_leads(result, money)])
+
+
+def _who_leads(result: Result, money: Unit) -> str:
+    worth, count = compare_worth(result), result.model.realizations
+    pair = worth.read("same")
+    if pair.gain == 0 or pair.stochastic == pair.conventional:
+        return f"The two designs have the same {measure(result)}."
+    lead = abs(pair.stochastic - pair.conventional)
+    if money.text(lead) == money.text(0.0):
+        money = money_for(money.currency, lead)
+    if pair.stochastic > pair.conventional:
+        leader, wins = "The stochastic design", worth.stochastic_wins
+    else:
+        leader = "Your own design" if result.surfaces else "The conventional design"
+        wins = worth.conventional_wins
+    how_often = f", and in {wins:,} of {count:,} realizations" * (count > 1)
+    return f"{leader} is ahead by {money.with_name(lead)} in {measure(result)}{how_often}."
+
+
+def both_readings(result: Result) -> str:
+    """The gain of the design itself, beside the larger one that the paper's reading gives."""
+    worth = compare_worth(result)
+    same, forecast = worth.read("same").gain, worth.read("forecast").gain
+    if result.model.realizations == 1 or same is None or forecast is None:
+        return ""
+    like_for_like = (
+        f"Stochastic against conventional: {GAIN.with_name(same)} on the same realizations"
+    )
+    if GAIN.text(same) == GAIN.text(forecast):
+        return f"{like_for_like}, and as each method forecasts it."
+    return (
+        f"{like_for_like}; {GAIN.with_name(forecast)} as each method forecasts it (the paper's "
+        "reading), which counts valuation too."
+    )
+
+
+def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
+    """Worth, ore, rock and life, and then the metal of each element. All are means."""
+    design, money, tonnes = result.designs[name], money_unit(result), tonnes_unit(result)
+    whole, title = design.phases.total(), measure(result)
+    spread = ""
+    if result.model.realizations > 1:
+        low, high = (money.text(float(design.outcomes.percentile(p)[0])) for p in (10, 90))
+        spread = f"P10 {low} to P90 {high}"
+    strip = f"strip ratio {RATIO.text(overall_strip_ratio(design))}" * bool(whole.ore.mean[0])
+    phases = _counted(len(design.phases), "phase")
+    figures = [
+        KeyFigure(title[0].upper() + title[1:], money.with_name(design.worth), spread),
+        KeyFigure(
+            "Ore in the pit", tonnes.with_name(float(whole.ore.mean[0])), _grades(result, name)
+        ),
+        KeyFigure("Rock", tonnes.with_name(float(whole.tonnes[0])), strip),
+        KeyFigure("Life", _counted(len(design.periods or ()), "period"), phases)
+        if result.has_schedule
+        else KeyFigure("Phases", f"{len(design.phases)}"),
+    ]
+    for element, metal in whole.metal.items():
+        heading, unit = whole_metal_heading(result, element)
+        figures.append(KeyFigure(heading, unit.with_name(float(metal.mean[0]))))
+    return figures
+
+
+def _grades(result: Result, name: DesignName) -> str:
+    whole, grades = result.designs[name].phases.total(), []
+    for element, sold in list(result.study.economics.elements.items())[:_GRADES_NAMED]:
+        if element in whole.grade_tonnes and whole.ore.mean[0]:
+            grade = float(whole.feed_grade(element).mean[0])
+            unit = grade_heading(element, sold.grade_unit, grade)[1]
+            grades.append(f"{unit.with_name(grade)} {element_label(element)}")
+    return ", ".join(grades)
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
