@@ -2,8 +2,8 @@
 
 python -m tests.benchmarks.workbook [STUDY.toml ...]
 
-Every stored result of a formula is removed first, so that none can be kept. Each workbook is
-calculated as written, and then for other cases, at other discount rates.
+The studies are the scenarios of one workbook. Every stored result of a formula is removed first, so
+that none can be kept. It is calculated as written, and then for other cases, at other rates.
 """
 
 import argparse
@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from zipfile import ZipFile
@@ -19,14 +20,15 @@ import openpyxl
 import pytest
 
 from mineplan_gui import run_study
-from mineplan_gui.figures.tables.statement import cases, statement_title
+from mineplan_gui.figures.shown_designs import design_title, shown_designs
+from mineplan_gui.figures.tables.statement import cases
 from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from tests.figures.statements import STUDIES, studied
-from tests.project.making import project_of
-from tests.reports.reading_statements import compare
+from tests.reports.reading_statements import cells_by_line, compare
+from tests.reports.reading_workbooks import project_with
 
-RATES = (0.08, 0.0, 0.25, 0.125, 0.05)
+RATES = (0.15, 0.08, 0.0, 0.25, 0.125, 0.05)
 
 
 def at_rate(result, rate):
@@ -35,14 +37,22 @@ def at_rate(result, rate):
     return replace(result, study=result.study.model_copy(update={"economics": economics}))
 
 
-def save_without_results(source, path, title=None, rate=None):
+def trials_of(result, shift):
+    """Cases and rates. Each scenario starts at another rate, so that none can borrow its answer."""
+    named = list(cases(result))
+    chosen = ["mean", *(named[number % len(named)] for number in (1, 2, 3, 4)), named[-1]]
+    return [(case, RATES[(number + shift) % len(RATES)]) for number, case in enumerate(chosen)]
+
+
+def save_without_results(source, path, inputs):
     """openpyxl writes a formula without its result."""
     book = openpyxl.load_workbook(source)
-    first = next(sheet for sheet in book if sheet.title.endswith("cash flow"))
-    if rate is not None:
-        first["B2"] = rate
-        if first["B3"].value:
-            first["B3"] = title
+    for result, (case, rate) in inputs:
+        design = design_title(result, next(iter(shown_designs(result))))
+        lines = cells_by_line(book, result.study.name, design)
+        lines["Discount rate per period"]["Total"].value = rate
+        if "Case" in lines:
+            lines["Case"]["Total"].value = cases(result)[case]
     book.save(path)
     with ZipFile(path) as archive:
         assert not any(re.search(rb"</f><v>[^<]", archive.read(n)) for n in archive.namelist())
@@ -55,34 +65,34 @@ def calculate(paths, folder):
     return [openpyxl.load_workbook(folder / "out" / path.name, data_only=True) for path in paths]
 
 
-def check(result, folder):
-    """Gives the number of formulas, and of the cases for which they were calculated."""
-    project, source = project_of(result), folder / "book.xlsx"
+def check(project, folder):
+    """Gives each scenario's number of formulas."""
+    source = folder / "book.xlsx"
     write_workbook(project, project.scenarios, source, Progress())
-    titles = cases(result)
-    trials = list(zip([*list(titles)[1:5], list(titles)[-1]], RATES, strict=False))
-    trials = [("mean", None), ("mean", 0.15), *dict(trials).items()]
+    results = [result for result in project.results.values() if result.has_schedule]
+    by_trial = zip(*(trials_of(result, n) for n, result in enumerate(results)), strict=True)
+    trials = [[], *(list(zip(results, each, strict=True)) for each in by_trial)]
     paths = [folder / f"trial-{number}.xlsx" for number in range(len(trials))]
-    for path, (case, rate) in zip(paths, trials, strict=True):
-        save_without_results(source, path, titles[case], rate)
+    for path, inputs in zip(paths, trials, strict=True):
+        save_without_results(source, path, inputs)
     books = calculate(paths, folder)
     written, stored = (openpyxl.load_workbook(source, data_only=each) for each in (False, True))
-    formulas = set()
+    formulas = []
     for cell in (cell for sheet in written for row in sheet for cell in row):
         ours, theirs = (
             each[cell.parent.title][cell.coordinate].value for each in (stored, books[0])
         )
         if cell.data_type == "f":
-            formulas.add((cell.parent.title, cell.coordinate))
+            formulas.append(cell)
         if isinstance(ours, int | float):
             ours = pytest.approx(ours, rel=1e-7, abs=1e-9)
         assert theirs == ours, (cell, cell.value, theirs, ours)
-    for book, (case, rate) in zip(books, trials, strict=True):
-        changed = result if rate is None else at_rate(result, rate)
-        for name in (name for name, design in result.designs.items() if design.schedule):
-            assert compare(book[statement_title(name)], changed, name, case)
-        assert all(book[sheet][address].data_type != "e" for sheet, address in formulas)
-    return len(formulas), len(trials)
+    for book, inputs in zip(books, trials, strict=True):
+        for result, (case, rate) in inputs:
+            for name in (name for name, each in shown_designs(result).items() if each.schedule):
+                assert compare(book, at_rate(result, rate), name, case)
+        assert all(book[each.parent.title][each.coordinate].data_type != "e" for each in formulas)
+    return Counter(cell.parent.cell(cell.row, 1).value for cell in formulas)
 
 
 if __name__ == "__main__":
@@ -91,8 +101,9 @@ if __name__ == "__main__":
     files = parser.parse_args().studies
     if not shutil.which("soffice"):
         parser.error("This needs LibreOffice, with soffice on the PATH.")
+    solved = {study: run_study(study) if files else studied(study) for study in files or STUDIES}
+    with tempfile.TemporaryDirectory() as scratch:
+        counts = check(project_with(solved), Path(scratch))
     print("| Study | Formulas | Cases and rates | Equal |\n|---|--:|--:|---|")
-    for study in files or STUDIES:
-        with tempfile.TemporaryDirectory() as scratch:
-            counts = check(run_study(study) if files else studied(study), Path(scratch))
-        print(f"| {study} | {counts[0]:,} | {counts[1]} | yes |", flush=True)
+    for study, count in counts.items():
+        print(f"| {study} | {count:,} | {len(RATES) + 1} | yes |")

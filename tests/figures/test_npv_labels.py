@@ -14,7 +14,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.reports.workbook import write_workbook
 from tests.planning.building import merged
 from tests.project.making import project_of
-from tests.reports.test_workbook import amounts, rows_of
+from tests.reports.reading_workbooks import amounts, rows_of
 
 
 def example(**changes):
@@ -46,8 +46,8 @@ def test_a_discounted_total_says_what_it_leaves_out(with_capital, make, total, l
 def test_the_workbook_s_realizations_bear_capital_and_fixed_costs(with_capital, tmp_path):
     project = project_of(with_capital)
     write_workbook(project, project.scenarios, tmp_path / "book.xlsx", Progress())
-    sheet = openpyxl.load_workbook(tmp_path / "book.xlsx")["Realizations"]
-    npvs = amounts(rows_of(sheet, Design="Stochastic"), "NPV")
+    book = openpyxl.load_workbook(tmp_path / "book.xlsx")
+    npvs = amounts(rows_of(book, "Realizations", Design="Stochastic"), "NPV")
     assert npvs.mean() / 1e6 == pytest.approx(78.7, abs=0.05)
 
 

@@ -9,6 +9,7 @@ from mineplan_gui.cli import main
 from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.reports.pdf import content_builder
 from tests.figures.drilled import OXIDE, drilled_study, read
+from tests.reports.reading_workbooks import rows_of
 
 
 @pytest.fixture
@@ -45,5 +46,5 @@ def test_a_run_its_report_and_its_workbook_give_the_verdict(path, capsys, monkey
     assert "Assay column (Cu) cu" in whole
 
     book = openpyxl.load_workbook(out / "report.xlsx")
-    assert ("DH0", "11") in book["Findings"].iter_rows(max_col=2, values_only=True)
-    assert (found.headline,) in book["Simulation"].iter_rows(values_only=True)
+    assert rows_of(book, "Notes", About="Drillhole findings", Hole="DH0", Line=11)
+    assert rows_of(book, "Notes", About="The simulation", Note=found.headline)

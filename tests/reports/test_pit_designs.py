@@ -13,7 +13,7 @@ from mineplan_gui.reports.pdf import content_builder
 from mineplan_gui.reports.report_files import report_files, write_deliverables
 from tests.figures.designed import designed_result
 from tests.project.making import project_of
-from tests.reports.test_workbook import amounts, rows_of
+from tests.reports.reading_workbooks import amounts, rows_of
 
 
 def test_the_deliverables_have_the_designs(tmp_path, monkeypatch):
@@ -31,9 +31,9 @@ def test_the_deliverables_have_the_designs(tmp_path, monkeypatch):
         assert said in words
 
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
-    rows = rows_of(book["Designs by realization"], Design="Conventional")
+    rows = rows_of(book, "Designs by realization", Design="Conventional")
     expected = result.table("reconciliation").query("design == 'conventional'")
     assert amounts(rows, "Value, lost") == pytest.approx(expected.value_lost.to_numpy())
     assert [row["Realization"] for row in rows[:3]] == ["E-type", 1, 2]
     ramps = result.table("ramps").groupby(["design", "phase", "ramp"])
-    assert len(rows_of(book["Ramps"])) == ramps.ngroups
+    assert len(rows_of(book, "Ramps")) == ramps.ngroups

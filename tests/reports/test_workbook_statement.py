@@ -3,115 +3,105 @@
 import re
 from dataclasses import replace
 
-import openpyxl
 import pytest
 
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.contents import contents_table
-from mineplan_gui.figures.tables.statement import statement_table, statement_title
-from mineplan_gui.progress import Progress
-from mineplan_gui.reports.workbook import write_workbook
+from mineplan_gui.figures.tables.statement import statement_table
 from tests.figures.statements import HOSTILE_NAMES, studied
-from tests.figures.subjects import result_of
 from tests.project.making import project_of
 from tests.reports.reading_statements import cells_by_line, compare
-from tests.reports.test_workbook import rows_of, texts_of, written
-
-FIRST = "Stochastic cash flow"
+from tests.reports.reading_workbooks import amounts, project_with, rows_of, texts_of, written
 
 
-def stored(project, folder):
-    write_workbook(project, project.scenarios, folder / "book.xlsx", Progress())
-    return openpyxl.load_workbook(folder / "book.xlsx", data_only=True)
+def lines_of(book, scenario, design="Stochastic"):
+    lines = cells_by_line(book, scenario, design).items()
+    return {title.partition(" (")[0]: cells for title, cells in lines}
 
 
-def formulas_of(sheet):
-    lines = cells_by_line(sheet).items()
-    return {title.partition(" (")[0]: [cell.value for cell in cells] for title, cells in lines}
+def data_at(book, formula):
+    return book["Cash flow data"][re.search(r"!([\w$:]+)", formula)[1].replace("$", "")]
 
 
 @pytest.fixture(scope="module")
 def book(tmp_path_factory):
-    return written(project_of(studied("from the middle")), tmp_path_factory.mktemp("book"))
+    """Only the second has a period 0."""
+    project = project_with({"Simple": studied("simple"), "Full": studied("from the middle")})
+    return written(project, tmp_path_factory.mktemp("book"))
 
 
-@pytest.mark.parametrize("study", ["in full", "one realization", "values", "dmtu"])
-def test_our_figures_are_stored_with_the_formulas(tmp_path, study):
-    result = studied(study)
-    book = stored(project_of(result), tmp_path)
-    for name in result.designs:
-        assert len(compare(book[statement_title(name)], result, name, "mean")) > 70
+def test_our_figures_are_stored_with_the_formulas(tmp_path):
+    studies = ["in full", "one realization", "values", "dmtu"]
+    project = project_with({study: studied(study) for study in studies})
+    book = written(project, tmp_path, data_only=True)
+    for result in project.results.values():
+        for name in shown_designs(result):
+            assert len(compare(book, result, name, "mean")) > 70
 
 
 def test_all_that_follows_from_other_lines_is_a_formula(book):
-    lines = formulas_of(book[FIRST])
-    assert re.fullmatch(r"=SUM\(D\d+:D\d+\)", lines["Operating costs"][2])
-    assert re.fullmatch(r"=SUM\(C(\d+):[A-Z]\1\)", lines["Royalty"][0])
-    assert lines["Discount factor"][1:3] == ["=1/(1+$B$2)^C5", "=1/(1+$B$2)^(D5-0.5)"]
-    assert lines["NPV after tax"][0].startswith("=SUMPRODUCT(")
-    assert "IRR(" in lines["IRR before tax"][0]
-    assert lines["Mining"][2].startswith("=INDEX('Cash flow data'!")
-    assert not [n for n in lines["All-in cost of Au"] + lines["Tax"] if isinstance(n, int | float)]
+    lines = lines_of(book, "Full")
+    rate = lines["Discount rate per period"]["Total"].row
+    assert re.fullmatch(r"=SUM\(F\d+:F\d+\)", lines["Operating costs"][1].value)
+    assert re.fullmatch(r"=SUM\(E(\d+):[A-Z]\1\)", lines["Royalty"]["Total"].value)
+    factors = [lines["Discount factor"][period].value for period in (0, 1)]
+    assert factors == [f"=1/(1+$D${rate})^E1", f"=1/(1+$D${rate})^(F1-0.5)"]
+    assert lines["NPV after tax"]["Total"].value.startswith("=SUMPRODUCT(")
+    assert "IRR(" in lines["IRR before tax"]["Total"].value
+    assert lines["All-in cost of Au"]["Total"].data_type == "f"
 
 
-def test_one_cell_has_the_rate_and_one_the_case(book):
-    first, second = book[FIRST], book["Conventional cash flow"]
-    assert (first["B2"].value, first["B3"].value) == (0.1, "Mean of the realizations")
-    assert [second[each].value for each in ("B2", "B3")] == [f"='{FIRST}'!$B${n}" for n in (2, 3)]
-    (choice,) = (each for each in first.data_validations.dataValidation if each.type == "list")
-    listed = book["Cash flow data"][choice.formula1.partition("!")[2].replace("$", "")]
-    assert [cell.value for (cell,) in listed][1:] == [
+def test_a_scenario_has_one_cell_for_its_rate_and_one_for_its_case(book):
+    first, second = (lines_of(book, "Full", design) for design in ("Stochastic", "Conventional"))
+    for title, value in (("Discount rate per period", 0.1), ("Case", "Mean of the realizations")):
+        cell = first[title]["Total"]
+        assert (cell.value, second[title]["Total"].value) == (value, f"={cell.coordinate}")
+    rules = book["Cash flow"].data_validations.dataValidation
+    (choice,) = (each for each in rules if first["Case"]["Total"].coordinate in each.sqref)
+    assert [cell.value for (cell,) in data_at(book, choice.formula1)][1:] == [
         *("E-type model", *(f"Realization {number}" for number in range(1, 5)))
     ]
 
 
-def test_a_line_picks_its_case_from_the_data(book):
-    table = statement_table(studied("from the middle"), "conventional", 3)
-    row = next(n for n, title in enumerate(table.columns[0].cells) if title.startswith("Tax ("))
-    formula = formulas_of(book["Conventional cash flow"])["Tax"][3]
-    block = book["Cash flow data"][re.search(r"!(.*),", formula)[1].replace("$", "")]
+@pytest.mark.parametrize(("scenario", "study"), [("Simple", "simple"), ("Full", "from the middle")])
+def test_a_line_picks_its_case_from_the_data(book, scenario, study):
+    table = statement_table(studied(study), "conventional", 3)
+    row = next(
+        n for n, title in enumerate(table.columns[0].cells) if title.startswith("Processing")
+    )
+    block = data_at(book, lines_of(book, scenario, "Conventional")["Processing"][2].value)
     column = next(each for each in table.columns if each.title == "Period 2")
     assert block[4][0].value * column.unit_at(row).divisor == pytest.approx(column.cells[row])
 
 
-def test_only_the_sheets_that_a_study_needs(tmp_path):
-    def new_sheets(result):
-        names = written(project_of(result), tmp_path).sheetnames
-        return [name for name in names if "cash flow" in name.lower() or name == "Pit contents"]
-
-    assert new_sheets(studied("one realization")) == [
-        FIRST,
-        "Conventional cash flow",
-        "Pit contents",
-    ]
-    assert new_sheets(result_of("no capacity")) == ["Pit contents"]
-
-
-def test_the_contents_are_stacked_on_one_sheet(book):
+def test_the_contents_are_stacked_in_one_table(book):
     table = contents_table(studied("from the middle"), "conventional", ("phase", "class"))
-    rows = rows_of(
-        book["Pit contents"], **{"Design": "Conventional", "Listed by": "Phase and class"}
-    )
-    assert [row["Part of the pit"] for row in rows] == table.columns[0].cells
-    ore = table.columns[1]
-    assert [row[ore.heading] * ore.unit.divisor for row in rows] == pytest.approx(ore.cells)
+    rows = rows_of(book, "Pit contents", Design="Conventional", **{"Listed by": "Phase and class"})
+    assert [row["Part"] for row in rows] == table.columns[0].cells
+    assert amounts(rows, "Ore") == pytest.approx(table.columns[1].cells)
 
 
 def test_no_name_reaches_a_formula_or_a_number_format(tmp_path):
     book = written(project_of(studied("hostile names")), tmp_path)
     cells = [cell for sheet in book for row in sheet for cell in row]
-    own = r"""'(Cash flow data|Stochastic cash flow)'!|"–"|"never"|[A-Z$]+|[\d.()+*/^:,<>=-]"""
+    own = r"""'Cash flow data'!|"–"|"never"|[A-Z$]+|[\d.()+*/^:,<>=-]"""
     for cell in cells:
         assert re.fullmatch(r'General|("Period ")?[#,0.%;+-]+', cell.number_format)
         if cell.data_type == "f":
-            assert cell.parent.title.endswith("cash flow")
-            assert cell.column > 1
+            assert cell.parent.title == "Cash flow"
+            assert cell.column > 3
             assert not re.sub(own, "", cell.value)
     texts = {cell.value for cell in cells if cell.data_type == "s"}
     assert {"=1+1 head grade (g/t)", "Fed to +SUM(A1) (kt)", *HOSTILE_NAMES[3:]} < texts
+    details = book["Details"]
+    for table in details.tables.values():  # Excel takes any difference for damage.
+        assert table.column_names == [cell.value for cell in details[table.ref][0]]
 
 
-def test_placeholders_lead_the_notes(tmp_path):
-    project = project_of(studied("simple"))
+def test_placeholders_lead_the_notes_and_are_in_the_summary(tmp_path):
+    project = project_of(studied("one realization"))
     marked = replace(project.current, placeholders=frozenset({("economics", "mining_cost")}))
-    notes = texts_of(written(replace(project, scenarios=(marked,)), tmp_path)["Notes"])
-    assert "still holds a placeholder" in notes[2]
+    book = written(replace(project, scenarios=(marked,)), tmp_path)
+    note = rows_of(book, "Notes")[0]["Note"]
+    assert "still holds a placeholder" in note
+    assert note in texts_of(book["Summary"])
