@@ -106,6 +106,7 @@ def test_notices_cover_what_was_frozen_and_no_more(tmp_path, monkeypatch):
     )
     index = (tmp_path / "README.txt").read_text("utf-8")
     assert f"PySide6_Essentials {PySide6.__version__}: LGPL-3.0" in index
+    assert "Expat maintainers" in (tmp_path / re.search(r"texts/Expat\S+", index)[0]).read_text()
     assert "LESSER GENERAL PUBLIC" in (tmp_path / "texts/LGPL-3.0.txt").read_text()
 
 

@@ -58,7 +58,8 @@ Packages
 def write_notices(sources: Iterable[Path], system_libraries: Iterable[Path], folder: Path) -> None:
     """`sources` are the files that were frozen, where they were found."""
     shutil.copytree(_TEXTS, folder / "texts")
-    lines = [_python(folder / "Python")]
+    # Python may bring Expat, inside pyexpat or beside it, and its own licence does not say so.
+    lines = [_python(folder / "Python"), "Expat (with Python): MIT, see texts/Expat.txt"]
     lines += [_package(package, folder) for package in _owners(sources)]
     lines += sorted({_system_library(library, folder / "system") for library in system_libraries})
     preface = _PREFACE.format(qt=metadata.version("PySide6-Essentials"))
