@@ -139,7 +139,7 @@ def test_a_project_opens_without_solving_and_loses_no_scenario(monkeypatch):
 
 
 def test_the_manuals_examples_run(tmp_path, monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "python.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[1] / "docs" / "command-line.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     shutil.copy(SAMPLE, "first.mineplan")
     names = {}

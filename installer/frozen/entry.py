@@ -34,6 +34,18 @@ def _import_everything() -> int:
     return 0
 
 
+def _photograph_guide(picture: str) -> int:
+    """What F1 shows, which needs the pages, their pictures and Qt's reader of Markdown."""
+    from PySide6.QtWidgets import QApplication
+
+    from mineplan_gui.app.manual import Manual
+
+    manual = Manual(QApplication(["mineplan", "-platform", "offscreen"]))
+    manual.show()
+    print(*manual.window.view.headings)
+    return 0 if manual.window.grab().save(picture) else 1
+
+
 def main() -> int:
     _keep_font_list()
     multiprocessing.freeze_support()
@@ -41,6 +53,8 @@ def main() -> int:
         return 0
     if sys.argv[1:] == ["--import-everything"]:
         return _import_everything()
+    if sys.argv[1:-1] == ["--photograph-guide"]:
+        return _photograph_guide(sys.argv[-1])
     if sys.platform == "win32":
         import ctypes
 

@@ -39,7 +39,7 @@ modules = [f"vtkmodules.{name}" for name in contents.VTK_MODULES]
 modules += collect_submodules("mineplan_gui", on_error="raise")
 modules += collect_submodules("pyvista", is_wanted)
 modules += collect_submodules("vtkmodules.numpy_interface")
-datas = [(str(PACKAGE / "resources"), "mineplan_gui/resources")]
+datas = [(str(PACKAGE / name), f"mineplan_gui/{name}") for name in ("resources", "docs")]
 datas += copy_metadata("mineplan-gui") + collect_data_files("ezdxf", includes=["resources/*"])
 if find_spec("distributed"):
     modules += collect_submodules("distributed", is_wanted, on_error="ignore")

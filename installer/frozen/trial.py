@@ -17,6 +17,7 @@ import xlsxwriter  # type: ignore[import-untyped]
 from PIL import Image
 
 import mineplan_gui
+from mineplan_gui.bundled import MANUAL
 from mineplan_gui.planning.both_designs import COMPILING
 
 _SECONDS_FOR_A_COMMAND = 900
@@ -38,6 +39,15 @@ def expect(holds: object, otherwise: str) -> None:
 
 def files_in(folder: Path) -> dict[Path, int]:
     return {path: path.lstat().st_mtime_ns for path in folder.rglob("*")}
+
+
+def coloured_share(picture: Path, top: float, bottom: float) -> float:
+    """Of the middle half of its width, between these shares of its height."""
+    with Image.open(picture) as image:
+        width, height = image.size
+        box = (width // 4, round(top * height), 3 * width // 4, round(bottom * height))
+        view = image.convert("HSV").crop(box)
+    return sum(view.getchannel("S").histogram()[60:]) / (view.width * view.height)
 
 
 class Trial:
@@ -111,11 +121,17 @@ class Trial:
         # On Windows the launcher would wait on a message box if this failed.
         program = "mineplan" if sys.platform == "win32" else "mineplan-window"
         self._run(self._study, "--screenshot", picture, program=program)
-        with Image.open(picture) as image:
-            width, height = image.size
-            view = image.convert("HSV").crop((width // 4, height // 6, 3 * width // 4, height // 2))
-        coloured = sum(view.getchannel("S").histogram()[60:]) / (view.width * view.height)
-        expect(coloured > 0.02, f"{picture} shows no pit.")
+        expect(coloured_share(picture, 1 / 6, 1 / 2) > 0.02, f"{picture} shows no pit.")
+
+    def guide_opens_with_its_pictures(self) -> None:
+        shipped = self._bundle / "_internal" / "mineplan_gui" / "docs"
+        wanted = [path.relative_to(MANUAL) for path in MANUAL.rglob("*.*")]
+        missing = [str(name) for name in wanted if not (shipped / name).is_file()]
+        expect(wanted and not missing, f"The bundle's manual lacks {missing or 'every page'}.")
+        picture = self._folder / "guide.png"
+        headings = self._run("--photograph-guide", picture).split()
+        expect("install" in headings, f"The guide's headings are {headings}.")
+        expect(coloured_share(picture, 1 / 2, 1) > 0.02, f"{picture} shows no pit.")
 
     def opengl_probe_answers(self) -> None:
         if _WITH_3D:
@@ -137,7 +153,7 @@ class Trial:
     def every_licence_is_there(self) -> None:
         index = (self._bundle / "licences" / "README.txt").read_text(encoding="utf-8")
         expect("NOTICE MISSING" not in index, "A system library has no notice.")
-        for name in ("PySide6_Essentials", "vtk", "numba", "mineplan-gui", "Python"):
+        for name in ("PySide6_Essentials", "vtk", "numba", "mineplan-gui", "Python", "Expat"):
             expect(f"\n{name} " in index, f"{name} is not listed.")
 
     def bundle_was_not_written_to(self) -> None:
@@ -154,7 +170,7 @@ def main(bundle: Path, folder: Path) -> int:
         except (Failure, OSError, subprocess.TimeoutExpired) as error:
             failures, verdict = failures + 1, f"FAILED. {error}"
         print(f"{name.replace('_', ' ')} ({time.monotonic() - start:.0f} s): {verdict}", flush=True)
-    print(f"{failures} failed. The screenshot and the report are in {folder}")
+    print(f"{failures} failed. The screenshots and the report are in {folder}")
     return 1 if failures else 0
 
 

@@ -1,4 +1,4 @@
-"""Questions, messages and the Help menu's pages. A user's text in them is always plain."""
+"""Questions, messages and the About box. A user's text in them is always plain."""
 
 import os
 import re
@@ -8,12 +8,11 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDropEvent
-from PySide6.QtWidgets import QDialog, QFileDialog, QInputDialog, QMessageBox, QTextBrowser, QWidget
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QMessageBox, QWidget
 
 from mineplan_gui import __version__
 from mineplan_gui.app.preferences import CLUSTER_KEY, Preferences
-from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column
-from mineplan_gui.bundled import NOTICES, RESOURCES
+from mineplan_gui.bundled import NOTICES
 from mineplan_gui.errors import InputError
 from mineplan_gui.parallel.dask_cluster import checked_address
 
@@ -150,18 +149,6 @@ def _message_box(parent: QWidget | None, icon: _Icon, text: str) -> QMessageBox:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText(text)
     return box
-
-
-def show_guide(parent: QWidget) -> None:
-    dialog = QDialog(parent)
-    dialog.setWindowTitle("Quick guide")
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    text = QTextBrowser()
-    text.document().setDocumentMargin(14)
-    text.setMarkdown((RESOURCES / "guide.md").read_text(encoding="utf-8"))
-    column(dialog, text, margins=STYLE_MARGINS)
-    dialog.resize(640, 600)
-    dialog.show()
 
 
 def show_about(parent: QWidget, data_folder: Path) -> None:

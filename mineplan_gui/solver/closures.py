@@ -20,7 +20,7 @@ Engine = Literal["pseudoflow", "lg"]
 ENGINE_NAMES = {"lg": "Lerchs-Grossmann", "pseudoflow": "pseudoflow"}
 _ValuesAt = Callable[[int, Ints], AnyArray]
 _KERNELS = {"pseudoflow": pseudoflow.solve, "lg": lerchs_grossmann.solve}
-# Within these, 86 shells of the models measured take about a second; see docs/performance.md.
+# Within these, 86 shells of the models measured take about a second; see docs/measurements.md.
 _MOST_LG_CELLS, _MOST_LG_ARCS = 150_000, 50_000_000
 
 

@@ -155,7 +155,7 @@ def test_a_model_of_values_feeds_a_mill():
 
 
 def test_the_manual_names_every_column(out, summary):
-    manual = (Path(__file__).parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs" / "results.md").read_text(encoding="utf-8")
     for path in out.glob("*.csv"):
         for column in pd.read_csv(path) if path.name in result_files.RESULT_FILES else ():
             stem = re.sub("_(etype|mean|p.0)$", "", column).replace("_au", "_ELEMENT")
