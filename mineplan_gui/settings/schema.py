@@ -35,6 +35,7 @@ from mineplan_gui.settings.study import Factors, Study
 
 # A key is kept in parts, because a user's name for an element or a process may hold a dot.
 Key = tuple[str, ...]
+ANY_NAME = "*"
 
 
 class Kind(Enum):
@@ -82,6 +83,7 @@ class Spec:
     grade_unit: str = ""  # of a curve's grades
     column: str = ""  # that holds its codes
     is_of_holes: bool = False  # the columns that it names are not the block model's
+    default: Any = None
 
     @property
     def label(self) -> str:
@@ -134,6 +136,7 @@ DESIGN_SWITCH = Spec(
     ("pit_design",),
     "Design the pits",
     Kind.SWITCH,
+    default=False,
     help="Turn each phase of both designs into a conceptual design, with faces, berms and a ramp, "
     "and reconcile it with its shell. A run then takes longer.",
 )
@@ -276,6 +279,7 @@ def field_spec(kind: type[Section], name: str) -> Spec:
             if hasattr(rule, sign):
                 bounds[sign] = getattr(rule, sign)
     extra = field.json_schema_extra
+    has_default = not field.is_required() and get_origin(field.annotation) is not dict
     return Spec(
         (name,),
         field.title or name,
@@ -287,7 +291,24 @@ def field_spec(kind: type[Section], name: str) -> Spec:
         whole=form is int,
         bounds=tuple((sign, bounds[sign]) for sign in _SIGNS if sign in bounds),
         choices=choices,
+        default=field.get_default(call_default_factory=True) if has_default else None,
     )
+
+
+@cache
+def every_setting(kind: type[Section] = Study) -> dict[Key, Spec | str]:
+    """All that any study could hold, with `ANY_NAME` for a user's name. A section is its title."""
+    found: dict[Key, Spec | str] = {}
+    for name, field in _fields(kind).items():
+        inner = subsection(field.annotation)
+        at: Key = (name,)
+        found[at] = str(field.title) if inner else field_spec(kind, name)
+        if get_origin(field.annotation) is dict:
+            at = (name, ANY_NAME)
+            found[at] = found[name,]
+        if inner:
+            found |= {(*at, *key): each for key, each in every_setting(inner).items()}
+    return found
 
 
 def _unwrapped(form: Any) -> tuple[Any, bool, list[Any]]:

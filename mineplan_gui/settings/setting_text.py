@@ -21,7 +21,7 @@ _CHOICE_WORDS = {
     "start": "Period's start",
     "npv": "Best NPV",
 }
-_UNIT_WORDS = {"t": "t of metal", "dmtu": "dmtu (10 kg of metal)", PRODUCT: "t of product"}
+_UNIT_WORDS = {"t": "t of metal", "dmtu": "dmtu (10 kg)", PRODUCT: "t of product"}
 
 
 class Setting(NamedTuple):

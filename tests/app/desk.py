@@ -21,6 +21,8 @@ from mineplan_gui.bundled import PAPER_STUDY
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.settings import study_edits
+from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.study import Study
 
@@ -40,6 +42,23 @@ MILL = "economics.processes.mill"
 Key = Qt.Key
 
 
+def with_everything(study: Study = EXAMPLE) -> Study:
+    """With one of each thing that can be added, so that nearly every setting has a row."""
+    study = study_edits.add_zone(study, "oxide", {"angle": 40, "above": 0})
+    study = study_edits.add_rock(study, "rock", "fresh")
+    sold = {"grade_unit": "%", "price": 1.0, "price_unit": "t"}
+    study = study_edits.add_element(study, "cu", "cu", sold, {})
+    study = study_edits.add_stockpile(study, "low", {})
+    study = study_edits.add_penalty(study, "au", {"cost": 1.0, "product": "au"})
+    switched_on = {
+        ("economics", "price_factors"): [0.8, 1.2],
+        ("economics", "as_waste", "column"): "class",
+        ("pit_design",): {},
+        ("risk", "price_paths", "simulate"): True,
+    }
+    return with_values(study, switched_on)
+
+
 class Desk:
     """A panel whose edits are echoed, as the window does, and a user's hands."""
 
@@ -51,6 +70,7 @@ class Desk:
         self.panel.edited.connect(self._echo)
         self.panel.validity_changed.connect(self.validity.append)
         self.show(EXAMPLE)
+        self.panel.browser.scope_button.click()  # all settings
 
     def show(self, study: Study, placeholders: frozenset = frozenset()) -> None:
         self.study, self.placeholders = study, placeholders
@@ -115,4 +135,4 @@ class Desk:
 
     @property
     def scroll(self) -> QScrollArea:
-        return self.panel.findChildren(QScrollArea)[0]
+        return self.panel.browser.scroll_area

@@ -203,12 +203,18 @@ class Driver:
 
     def type(self, field, text, wait=True):
         """`field` is a widget or a setting's key."""
-        editor = self.window.settings.editor(field) if isinstance(field, str) else field
+        panel = self.window.settings
+        editor = panel.editor(field) if isinstance(field, str) else field
+        if is_sought := isinstance(field, str) and not editor.isVisibleTo(panel):
+            panel.search(field)
+            assert editor.isVisibleTo(panel)
         editor.setFocus()
         editor.selectAll()
         QTest.keyClick(editor, Qt.Key.Key_Delete)
         QTest.keyClicks(editor, text)
         QTest.keyClick(editor, Qt.Key.Key_Return)
+        if is_sought:
+            panel.search("")
         if wait:
             self.settle()
 

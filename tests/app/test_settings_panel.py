@@ -32,9 +32,8 @@ from mineplan_gui.settings.pit_design import PitDesign
 from mineplan_gui.settings.risk import FOR_SIMULATING
 from mineplan_gui.settings.schema import PLANT, SALES, field_spec
 from mineplan_gui.settings.setting_text import DecimalMark, number_text, value_text
-from mineplan_gui.settings.slopes import Slopes, Zone
 from mineplan_gui.settings.study import ScheduleSettings, Shells, Study
-from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Desk, Key
+from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Desk, Key, with_everything
 
 MARKS = st.sampled_from([".", ","])
 
@@ -99,7 +98,8 @@ def test_lists_of_numbers() -> None:
 
 def _keys(kind: type[Section], at: str = "") -> Iterator[str]:
     for name, field in kind.model_fields.items():
-        entry = ".mill" if name == "processes" else ".au"
+        names = {"processes": ".mill", "zones": ".oxide", "rocks": ".fresh", "stockpiles": ".low"}
+        entry = names.get(name, ".au")
         key = at + name + entry * (get_origin(field.annotation) is dict)
         inner = subsection(field.annotation)
         yield from _keys(inner, f"{key}.") if inner else [key]
@@ -118,28 +118,19 @@ def _of_holes(study: Study, key: str) -> Study:
 
 
 def test_every_setting_has_a_control_with_help(desk: Desk) -> None:
-    zoned = EXAMPLE.model_copy(update={"slopes": Slopes(zones={"au": Zone(angle=40, above=0)})})
-    whole, paths = study_edits.add_rock(zoned, "rock", "au"), ("risk", "price_paths")
-    sold = {"grade_unit": "%", "price": 1.0, "price_unit": "t"}
-    whole = study_edits.add_element(whole, "cu", "cu", sold, {})
-    whole = with_values(whole, {("economics", "price_factors"): [0.8, 1.2]})
-    whole = study_edits.add_stockpile(whole, "au", {})
-    whole = study_edits.add_penalty(whole, "au", {"cost": 1.0, "product": "au"})
-    whole = with_values(whole, {("economics", "as_waste", "column"): "class", ("pit_design",): {}})
-    for key in set(_keys(Study)) - {"format", "name"}:
+    whole, paths = with_everything(), ("risk", "price_paths")
+    for key in sorted(set(_keys(Study)) - {"format", "name"}):
         study = VALUES if key in ("model.value", "model.values_as") else whole
         if key == "model.reading.omf_order":
             study = with_values(whole, {("model", "path"): "blocks.omf"})
-        if key.startswith("risk.price_paths"):  # each way to get paths shows its own settings
-            way = {(*paths, "table"): "prices.csv", (*paths, "element"): "au"}
-            if key.split(".")[2] in FOR_SIMULATING:
-                way = {(*paths, "simulate"): True}
-            study = with_values(whole, way)
+        if key.startswith("risk.price_paths") and key.split(".")[2] not in FOR_SIMULATING:
+            study = with_values(whole, {paths: {"table": "prices.csv", "element": "au"}})
         if key.startswith("model.simulation.variogram"):
             continue  # they are edited on their chart
         if key.startswith(("model.drillholes", "model.simulation")):
             study = _of_holes(whole, key)
-        desk.show(study)
+        if study != desk.study:
+            desk.show(study)
         assert desk.panel.editor(key).isEnabled()
         assert "<br>" in desk.panel.editor(key).toolTip()
     assert desk.descriptions == []

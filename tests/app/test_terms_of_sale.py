@@ -92,7 +92,7 @@ def test_a_settled_price_keeps_its_worth(copper, settle):
     copper.panel.commit() if settle == "run" else copper.type("economics.mining_cost", "3")
     settled = copper.study
     for text, expected in [
-        ("dmtu (10 kg of metal)", (80, 10, "dmtu")),
+        ("dmtu (10 kg)", (80, 10, "dmtu")),
         ("t of product", (2000, 250, "t product")),
         ("oz", (0.2488278144, 0.0311034768, "oz")),
     ]:

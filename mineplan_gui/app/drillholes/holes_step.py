@@ -81,7 +81,6 @@ class HolesStep(Step):
     def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
         super().show_trial(draft, trial)
         self._rest.setVisible(bool(draft.files))
-        self._help.setVisible(bool(draft.files))
         self.again.setVisible(bool(draft.files))
         self.example.setVisible(not draft.files)
         self._right.setCurrentIndex(bool(draft.files))

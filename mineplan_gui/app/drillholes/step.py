@@ -35,7 +35,8 @@ class Step(QWidget):
         self.context = EditorContext(decimal_mark(self.locale()))
         self.lists: list[FieldList] = []
         self._folds: dict[FieldList, FoldingSection] = {}
-        self._settings, self._help = scrolling(QWidget(), sideways=False), HelpArea()
+        self._settings = scrolling(QWidget(), sideways=False)
+        self._help = HelpArea(self._settings)
         self._settings.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.side = QWidget()
 
@@ -96,8 +97,7 @@ class Step(QWidget):
         self._help.explain(help_title(spec), help_text(spec, self.context.mark))
 
     def _folded(self, title: str, fields: FieldList) -> FoldingSection:
-        self._folds[fields] = section = FoldingSection(title, expanded=False)
-        section.arrange([fields])
+        self._folds[fields] = section = FoldingSection(title, fields)
         return section
 
     def _set(self, key: Key, value: Any) -> None:

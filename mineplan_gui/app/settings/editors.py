@@ -55,6 +55,7 @@ class Editor(QObject):
     typed = Signal()
     reverted = Signal()
     focused = Signal()
+    left = Signal()
 
     def __init__(self, spec: Spec, context: EditorContext) -> None:
         super().__init__()
@@ -151,6 +152,7 @@ class Editor(QObject):
 
     def _on_leaving(self) -> None:
         if QApplication.focusWidget() not in self.inputs:
+            self.left.emit()
             self.entered.emit()
 
     def _on_key(self, event: QKeyEvent) -> bool:

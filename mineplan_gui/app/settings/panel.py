@@ -1,42 +1,31 @@
 """The panel that shows a study's settings and turns entries into edited studies."""
 
 from functools import partial
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QSize, Qt, Signal
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtWidgets import QApplication, QWidget
 
+from mineplan_gui.app.settings import listing, rows, wording
 from mineplan_gui.app.settings import panel_contents as contents
-from mineplan_gui.app.settings import rows, wording
 from mineplan_gui.app.settings.add_remove_commands import StudyCommand
+from mineplan_gui.app.settings.browser import SettingsBrowser
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.entry_parsing import decimal_mark
 from mineplan_gui.app.settings.price_unit_change import PriceUnitChange
 from mineplan_gui.app.settings.rows import FieldRow, PanelRow
-from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
-from mineplan_gui.app.widgets.controls import column, scrolling
+from mineplan_gui.app.settings.widgets import scroll_to
+from mineplan_gui.app.widgets.controls import column
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.settings.editing import AMOUNTS, with_values
 from mineplan_gui.settings.placeholders import placeholders_left
-from mineplan_gui.settings.schema import (
-    FURTHER_ECONOMICS,
-    PLANT,
-    SALES,
-    ZONES,
-    Key,
-    Spec,
-    section_title,
-)
+from mineplan_gui.settings.schema import PLANT, Key, Spec, section_title
 from mineplan_gui.settings.study import Study
 from mineplan_gui.settings.study_edits import with_entries
-
-_LAYOUT_DEPTH = 4
-_FOLDED = (SALES, PLANT, FURTHER_ECONOMICS, ZONES, "Risk", "Model")
 
 
 class SettingsPanel(QWidget):
@@ -55,23 +44,16 @@ class SettingsPanel(QWidget):
         self._context = EditorContext()
         self._facts = ""
         self._rows: dict[Key, PanelRow] = {}
-        self._sections: dict[str, FoldingSection] = {}
-        self._section_of: dict[Key, str] = {}
         self._wrong: set[Key] = set()
         self._placeholders: frozenset[Key] = frozenset()
         self._just_typed: set[Key] = set()  # of one element, until the planner moves on
         self._unit_change: PriceUnitChange | None = None
-        self._run_error_row: PanelRow | None = None
+        self._run_error: Key | None = None
         self._explained: Key | None = None
         self._loading = False
 
-        content = QWidget()
-        self._column = column(content, spacing=1)
-        self._column.addStretch()
-        self._scroll = scrolling(content, sideways=False)
-        self._scroll.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
-        self._help = HelpArea()
-        column(self, self._scroll, self._help, spacing=0, stretch=self._scroll)
+        self.browser = SettingsBrowser()
+        column(self, self.browser)
         self.setMinimumWidth(260)
 
     def sizeHint(self) -> QSize:
@@ -101,7 +83,8 @@ class SettingsPanel(QWidget):
             self._wrong.clear()
             self._just_typed.clear()
             self._unit_change = None
-            self._run_error_row = None
+            self._run_error = None
+            self.browser.forget_listed()
             for row in self._rows.values():
                 row.flag("")
         self._load(study, placeholders, keep_entries=is_echo)
@@ -122,20 +105,25 @@ class SettingsPanel(QWidget):
         if key is None:
             return False
         if key not in self._wrong:
-            self._run_error_row = self._rows[key]
-            self._run_error_row.flag(error.advice)
+            self._run_error = key
+            self._rows[key].flag(error.advice)
         self._reveal(key, focus=False)
         return True
 
     def clear_run_error(self) -> None:
         """Take away the flag of a run's error."""
-        if self._run_error_row is not None:
-            self._run_error_row.flag("")
-            self._run_error_row = None
+        if self._run_error is not None:
+            self._rows[self._run_error].flag("")
+            self._run_error = None
+
+    def search(self, text: str = "") -> None:
+        """Put the focus in the search box, with this text."""
+        self.browser.search(text)
 
     def reset_help(self) -> None:
-        self._explained = None
-        self._help.reset()
+        """Drop the help and the search, which were about another project."""
+        self._explain(None)
+        self.browser.search_box.clear()
 
     def editor(self, key: str) -> QWidget:
         """The control for a dotted key; the first, where a setting has several."""
@@ -156,11 +144,9 @@ class SettingsPanel(QWidget):
         applied: Key | None = None,
     ) -> None:
         """Rows that remain are kept, and with them the focus and the scroll position."""
-        new_placeholders = placeholders - self._placeholders
         self._study, self._placeholders = study, placeholders
         sections = self._outline(study)
         items = {item.key: item for section in sections.values() for item in section}
-        self._section_of = {item.key: title for title, each in sections.items() for item in each}
         # Hiding a focused control ends its entry, which must not count as an edit.
         self._loading = True
         try:
@@ -170,27 +156,24 @@ class SettingsPanel(QWidget):
                     isinstance(row, FieldRow) and isinstance(item, Spec) and not row.suits(item)
                 ):
                     self._drop(key)
-            for title in self._sections.keys() - sections.keys():
-                self._discard(self._sections.pop(title))
-            self._rows = {key: self._rows.get(key) or self._make(i) for key, i in items.items()}
+            self._rows = {key: self._rows.get(key) or self._add(i) for key, i in items.items()}
             for key, item in items.items():
                 self._update(self._rows[key], item, keep_entries and key != applied)
-            moved = [
-                self._section(title, place).arrange([self._rows[item.key] for item in section])
-                for place, (title, section) in enumerate(sections.items())
-            ]
-            if any(moved):
-                self._order_tabs()
-            for key in new_placeholders & items.keys():
-                self._sections[self._section_of[key]].header.setChecked(True)
+            self._wrong = {key for key in self._wrong if self._still_wrong(key)}
+            main = {key for key, i in items.items() if listing.is_main(i, study, placeholders)}
+            self.browser.show_rows(sections, self._rows, main, self._urgent)
         finally:
             self._loading = False
-        self._wrong = {key for key in self._wrong if self._still_wrong(key)}
         self._show_cut_offs()
         if self._explained is not None:
             self._explain(self._explained)
 
-    def _outline(self, study: Study) -> dict[str, list[contents.PanelItem]]:
+    @property
+    def _urgent(self) -> set[Key]:
+        """The rows that are never hidden."""
+        return {*self._placeholders, *self._wrong, *filter(None, [self._run_error])}
+
+    def _outline(self, study: Study) -> contents.Sections:
         sections = contents.outline(study, self._facts, self._context)
         if change := self._unit_change:
             items = sections[section_title(change.key)]
@@ -205,11 +188,11 @@ class SettingsPanel(QWidget):
             return False
         return row is not None
 
-    def _section(self, title: str, place: int) -> FoldingSection:
-        if title not in self._sections:
-            self._sections[title] = FoldingSection(title, expanded=title not in _FOLDED)
-            self._column.insertWidget(place, self._sections[title])
-        return self._sections[title]
+    def _add(self, item: contents.PanelItem) -> PanelRow:
+        row = self._make(item)
+        row.setParent(self.browser.content)
+        row.hide()
+        return row
 
     def _make(self, item: contents.PanelItem) -> PanelRow:
         if isinstance(item, Spec):
@@ -218,6 +201,7 @@ class SettingsPanel(QWidget):
             field.editor.reverted.connect(partial(self._apply, item.key))
             field.confirmed.connect(partial(self._apply, item.key, confirm=True))
             field.editor.focused.connect(partial(self._explain, item.key))
+            field.editor.left.connect(partial(self._explain, None))
             field.editor.typed.connect(self._show_cut_offs)
             field.editor.reverted.connect(self._show_cut_offs)
             return field
@@ -243,28 +227,13 @@ class SettingsPanel(QWidget):
 
     def _drop(self, key: Key) -> None:
         row = self._rows.pop(key)
-        if row is self._run_error_row:
-            self._run_error_row = None
-        self._discard(row)
-
-    def _discard(self, widget: QWidget) -> None:
+        if key == self._run_error:
+            self._run_error = None
         focused = QApplication.focusWidget()
-        if focused is not None and widget.isAncestorOf(focused):
-            self._scroll.setFocus()
-        if (parent := widget.parentWidget()) and (layout := parent.layout()):
-            layout.removeWidget(widget)
-        widget.hide()
-        widget.deleteLater()
-
-    def _order_tabs(self) -> None:
-        stops: list[QWidget] = []
-        for title in dict.fromkeys(self._section_of.values()):
-            stops.append(self._sections[title].header)
-            for key, row in self._rows.items():
-                if self._section_of[key] == title:
-                    stops += row.tab_stops()
-        for earlier, later in pairwise(stops):
-            QWidget.setTabOrder(earlier, later)
+        if focused is not None and row.isAncestorOf(focused):
+            self.browser.scroll_area.setFocus()
+        row.hide()
+        row.deleteLater()
 
     def _apply(self, key: Key, *, confirm: bool = False) -> None:
         row = self._rows.get(key)
@@ -285,8 +254,9 @@ class SettingsPanel(QWidget):
         except InputError as error:
             self._wrong.add(key)
             row.flag(self._advice(error, key))
-            if row is self._run_error_row:
-                self._run_error_row = None
+            if key == self._run_error:
+                self._run_error = None
+            self.browser.insist_on(self._urgent)
         else:
             if is_typed:
                 self._just_typed = {key, *(k for k in self._just_typed if k[:3] == key[:3])}
@@ -367,21 +337,19 @@ class SettingsPanel(QWidget):
 
     def _reveal(self, key: Key, *, focus: bool) -> None:
         row = self._rows[key]
-        self._sections[self._section_of[key]].header.setChecked(True)
+        self.browser.insist_on(self._urgent)
         if focus and isinstance(row, FieldRow):
             row.editor.input_at_fault.setFocus()
-        # A row has no place to scroll to until each layout around it has seen the change.
-        for _ in range(_LAYOUT_DEPTH):
-            QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
-        self._scroll.ensureWidgetVisible(row, 0, 24)
+        scroll_to(self.browser.scroll_area, row)
 
-    def _explain(self, key: Key) -> None:
+    def _explain(self, key: Key | None) -> None:
         self._explained = key
-        if isinstance(row := self._rows.get(key), FieldRow):
+        if isinstance(row := self._rows.get(key or ()), FieldRow):
             spec = row.editor.spec
-            self._help.explain(
-                wording.help_title(spec), wording.help_text(spec, self._context.mark)
-            )
+            text = wording.help_text(spec, self._context.mark)
+            self.browser.help.explain(wording.help_title(spec), text)
+        else:
+            self.browser.help.dismiss()
 
     def _show_cut_offs(self) -> None:
         if self._study is None:

@@ -74,14 +74,15 @@ class Note:
 
 
 PanelItem = Spec | Heading | Buttons | CutOffItem | Note
+Sections = dict[str, list[PanelItem]]  # by title
 
 
-def outline(study: Study, model_facts: str, context: EditorContext) -> dict[str, list[PanelItem]]:
+def outline(study: Study, model_facts: str, context: EditorContext) -> Sections:
     """Each section's items, under its title. An item's key is unique."""
     by_section: dict[str, list[Spec]] = {}
     for spec in editable_specs(study):
         by_section.setdefault(_section(spec, study), []).append(spec)
-    sections: dict[str, list[PanelItem]] = {}
+    sections: Sections = {}
     for title, fields in by_section.items():
         if title == FURTHER_ECONOMICS:
             sections[title] = _further_economics(study, fields)

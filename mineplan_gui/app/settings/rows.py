@@ -2,7 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QMenu, QPushButton, QToolButton, QWidget
 
 from mineplan_gui.app.settings import editors, panel_contents
@@ -12,9 +13,11 @@ from mineplan_gui.app.settings.factor_editor import FactorEditor
 from mineplan_gui.app.settings.file_list_editor import FileListEditor
 from mineplan_gui.app.settings.table_editors import ShareEditor, SlopeEditor
 from mineplan_gui.app.settings.widgets import (
+    BLUE,
     Caption,
     Paragraph,
     ProblemLabel,
+    embolden,
     rule,
     set_mark,
     tooltip,
@@ -65,6 +68,16 @@ class PanelRow(QWidget):
                 take_any_width(widget)
                 self.line.addWidget(widget, share)
 
+    def minimumSizeHint(self) -> QSize:
+        """Qt would leave room for a label wrapped at its narrowest."""
+        least = super().minimumSizeHint()
+        return QSize(least.width(), 0) if self.hasHeightForWidth() else least
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        if self.property("changed"):
+            with QPainter(self) as painter:
+                painter.fillRect(1, 2, 3, self.height() - 4, BLUE)
+
     def flag(self, advice: str) -> None:
         """Show a problem, or with no advice clear it."""
         self.problem.tell(advice)
@@ -83,7 +96,7 @@ class FieldRow(PanelRow):
         self.editor = _editor_for(spec)(spec, context)
         self.editor.setParent(self)
         self.editor.affirmed.connect(self.confirmed)
-        self.label = Caption()
+        self.label = Paragraph()
         self.confirm: QToolButton | None = None
         self._value = self.editor.beside and side_by_side([self.editor.beside])
         self.add_pair(self.label, self._value)
@@ -145,10 +158,11 @@ class CutOffRow(PanelRow):
     def __init__(self, item: panel_contents.CutOffItem) -> None:
         super().__init__()
         self.item = item
-        self.value = Caption(bold=True)
+        self.value = Paragraph()
+        embolden(self.value)
         self.value.setContentsMargins(4, 2, 0, 2)
         element = element_label(item.element)
-        self.add_pair(Caption(f"Break-even ({element})"), self.value)
+        self.add_pair(Paragraph(f"Break-even ({element})"), self.value)
         title = f"Break-even cut-off ({item.process}, {element})"
         self.setToolTip(tooltip(title, _CUT_OFF_HELP))
 

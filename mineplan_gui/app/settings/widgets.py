@@ -2,29 +2,33 @@
 
 import html
 import re
-from collections.abc import Sequence
 from typing import Literal
 
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
-    QComboBox,
+    QApplication,
     QFrame,
     QLabel,
     QLineEdit,
+    QScrollArea,
     QToolButton,
     QWidget,
 )
 
-from mineplan_gui.app.widgets.controls import column, scrolling, take_any_width
+from mineplan_gui.app.widgets.controls import FittedList, column, scrolling, take_any_width
 from mineplan_gui.figures.setting_labels import with_labels
 
-RED, AMBER = QColor("#e5484d"), QColor("#e69f00")
+RED, AMBER, BLUE = QColor("#e5484d"), QColor("#e69f00"), QColor("#3584d4")
 MUTED = QPalette.ColorRole.PlaceholderText
+INDENT = 8
 _UNIT_GAP = 5
+_TITLE_INDENT = 22
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _HELP_LINES = 4
-_FIRST_HELP = ("Help", "Click a setting to read about it. Enter applies; Esc goes back.")
+_LAYOUT_DEPTH = 4
+_CLICK_MS = 30
 
 
 class UnitField(QLineEdit):
@@ -68,12 +72,11 @@ class UnitField(QLineEdit):
             if self.property("placeholder") and self.isEnabled():
                 painter.fillRect(self.rect().adjusted(1, 1, -1, -1), _wash(AMBER, 70))
             painter.setPen(self.palette().color(MUTED))
-            right = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-            painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), right, self._shown_unit)
+            painter.drawText(self.rect().adjusted(0, 0, -_UNIT_GAP, 0), _RIGHT, self._shown_unit)
         _outline_if_flagged(self)
 
 
-class DropDown(QComboBox):
+class DropDown(FittedList):
     """A drop-down list that leaves the wheel to the panel."""
 
     def __init__(self) -> None:
@@ -166,10 +169,21 @@ class SectionHeader(QAbstractButton):
         self.setText(title)
         self.setCheckable(True)
         self.setAttribute(Qt.WidgetAttribute.WA_Hover)
+        take_any_width(self)
         embolden(self)
+        self.changed = 0
+
+    def show_changed(self, count: int) -> None:
+        """How many of its settings differ from their defaults."""
+        self.changed = count
+        self.setToolTip(f"Settings changed from their defaults: {count}" if count else "")
+        self.update()
 
     def sizeHint(self) -> QSize:
-        return QSize(0, self.fontMetrics().height() + 10)
+        metrics = self.fontMetrics()
+        count = metrics.horizontalAdvance(f" {self.changed}") + INDENT if self.changed else 0
+        width = _TITLE_INDENT + metrics.horizontalAdvance(self.text()) + count
+        return QSize(width, metrics.height() + 8)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         ink = self.palette().windowText().color()
@@ -181,56 +195,80 @@ class SectionHeader(QAbstractButton):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(QPen(ink, 1.5))
             painter.drawPolyline([QPointF(12 + x, self.height() / 2 + y) for x, y in corners])
-            area = self.rect().adjusted(24, 0, 0, 0)
+            area = self.rect().adjusted(_TITLE_INDENT, 0, -INDENT, 0)
             painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, self.text())
+            if self.changed:
+                painter.setPen(BLUE)
+                painter.drawText(area, _RIGHT, str(self.changed))
 
 
 class FoldingSection(QWidget):
-    """A collapsible group of rows under a title."""
+    """A widget under a title, folded away at first."""
 
-    def __init__(self, title: str, *, expanded: bool) -> None:
+    def __init__(self, title: str, body: QWidget) -> None:
         super().__init__()
         self.header = SectionHeader(title)
-        self.body = QWidget()
-        self._rows = column(self.body, margins=(8, 6, 8, 8), spacing=3)
-        column(self, self.header, self.body, spacing=0)
-        self.header.setChecked(expanded)
-        self.body.setVisible(expanded)
-        self.header.toggled.connect(self.body.setVisible)
+        column(self, self.header, body, spacing=6)
+        body.hide()
+        self.header.toggled.connect(body.setVisible)
 
-    def arrange(self, rows: Sequence[QWidget]) -> bool:
-        """Put the rows in this order; True if any had to be placed."""
-        moved = False
-        for index, row in enumerate(rows):
-            if self._rows.indexOf(row) != index:
-                self._rows.removeWidget(row)
-                self._rows.insertWidget(index, row)
-                row.show()
-                moved = True
-        return moved
+
+class LinkButton(QToolButton):
+    """A flat button that reads as a link."""
+
+    def __init__(self, tip: str) -> None:
+        super().__init__(autoRaise=True)
+        self.setToolTip(tip)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        font = self.font()
+        font.setUnderline(True)
+        self.setFont(font)
 
 
 class HelpArea(QWidget):
-    """The help on the focused setting. Its height is fixed, so that the fields do not move."""
+    """The help on the focused setting. It takes no room while there is none."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: QScrollArea) -> None:
         super().__init__()
-        self.title = Caption(_FIRST_HELP[0], bold=True)
-        self.text = Paragraph(_FIRST_HELP[1])
+        self._settings = settings
+        self.title = Paragraph()
+        embolden(self.title)
+        self.text = Paragraph()
         self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
         scroll = scrolling(self.text, sideways=False)
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFixedHeight(_HELP_LINES * self.fontMetrics().lineSpacing() + 2)
-        self.title.setContentsMargins(8, 2, 8, 0)
-        self.text.setContentsMargins(8, 0, 8, 0)
+        self.title.setContentsMargins(INDENT, 2, INDENT, 0)
+        self.text.setContentsMargins(INDENT, 0, INDENT, 0)
         column(self, rule(), self.title, scroll, margins=(0, 0, 0, 4), spacing=2)
+        self.hide()
 
     def explain(self, title: str, text: str) -> None:
         self.title.setText(title)
         self.text.setText(text)
+        self._show_or_hide()
 
-    def reset(self) -> None:
-        self.explain(*_FIRST_HELP)
+    def dismiss(self) -> None:
+        self.title.clear()
+        QTimer.singleShot(0, self, self._show_or_hide)  # the focus may go to another setting
+
+    def _show_or_hide(self) -> None:
+        if self.isHidden() != bool(self.title.text()):
+            return
+        if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            QTimer.singleShot(_CLICK_MS, self, self._show_or_hide)  # rows must not move mid-click
+            return
+        self.setVisible(self.isHidden())
+        if (focused := QApplication.focusWidget()) and self._settings.isAncestorOf(focused):
+            scroll_to(self._settings, focused)
+
+
+def scroll_to(area: QScrollArea, widget: QWidget) -> None:
+    # A row has no place to scroll to until each layout around it has seen the change.
+    for _ in range(_LAYOUT_DEPTH):
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+    area.ensureWidgetVisible(widget, 0, 24)
 
 
 def rule() -> QFrame:
@@ -248,7 +286,9 @@ def tooltip(title: str, text: str = "") -> str:
     return f"<qt><b>{html.escape(title)}</b>{'<br>' * bool(text)}{html.escape(text)}</qt>"
 
 
-def set_mark(widget: QWidget, mark: Literal["flagged", "placeholder"], is_on: bool) -> None:
+def set_mark(
+    widget: QWidget, mark: Literal["flagged", "placeholder", "changed"], is_on: bool
+) -> None:
     if bool(widget.property(mark)) != is_on:
         widget.setProperty(mark, is_on)
         widget.update()

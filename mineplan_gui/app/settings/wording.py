@@ -1,6 +1,7 @@
 """The panel's sentences: help on a setting, the model's facts, a cut-off."""
 
 import re
+from dataclasses import replace
 
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.units import element_label
@@ -85,6 +86,9 @@ def help_text(spec: Spec, mark: DecimalMark) -> str:
     # The slope's own help gives its range.
     if spec.kind is not Kind.ANGLE and (allowed := setting_text.range_text(spec, mark)):
         text += f" Allowed: {allowed}{' %' * spec.percent}."
+    if spec.default is not None and spec.value != spec.default:
+        default = setting_text.value_text(replace(spec, value=spec.default), mark)
+        text += f" Default: {default}{' %' * spec.percent}."
     return text
 
 

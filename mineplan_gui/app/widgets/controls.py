@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QAction, QPaintEvent, QPalette, QWheelEvent
+from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtGui import QAction, QCursor, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QFrame,
@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
     QStyleOptionComboBox,
     QStylePainter,
     QToolButton,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
@@ -32,10 +33,48 @@ FLUSH: Margins = (0, 0, 0, 0)
 STYLE_MARGINS: Margins = (-1, -1, -1, -1)  # Qt's sign for "as the style has them"
 _Part = QWidget | QLayout | None
 _TINTS = ("0, 158, 115", "230, 159, 0", "214, 69, 65")
+_MOST_LETTERS = 56  # of a drop-down's width, so that a long name cannot widen the window
+_TEXT_MARGIN, _LIST_MARGIN = 4, 12
 
 
-class Choice(QComboBox):
-    """A drop-down over Python values."""
+class FittedList(QComboBox):
+    """A drop-down whose entries can always be read: in its list, or in a tooltip if cut short."""
+
+    def showPopup(self) -> None:
+        view = self.view()
+        wanted = view.sizeHintForColumn(0) + view.verticalScrollBar().sizeHint().width()
+        view.setMinimumWidth(min(wanted + _LIST_MARGIN, self.screen().availableSize().width()))
+        super().showPopup()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ToolTip and self._fitted_text() != self.currentText():
+            QToolTip.showText(QCursor.pos(), plain_tip(self.currentText()), self)
+            return True
+        return super().event(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        option.currentText = self._fitted_text()
+        painter = QStylePainter(self)
+        painter.drawComplexControl(QStyle.ComplexControl.CC_ComboBox, option)
+        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
+        painter.end()
+
+    def _fitted_text(self) -> str:
+        """A name that is too long loses its middle, since names tend to differ at the end."""
+        option = QStyleOptionComboBox()
+        self.initStyleOption(option)
+        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
+        room = self.style().subControlRect(box, option, field, self).width()
+        return self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideMiddle, room)
+
+
+class Choice(FittedList):
+    """A drop-down over Python values, as wide as its widest entry.
+
+    With `letters` it may shrink to so many where room is short, as suits a list of users' names.
+    """
 
     chosen = Signal(object)
 
@@ -51,11 +90,7 @@ class Choice(QComboBox):
         self.setAccessibleName(name)
         self.setToolTip(name)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        policies = QComboBox.SizeAdjustPolicy
-        self.setSizeAdjustPolicy(
-            policies.AdjustToMinimumContentsLengthWithIcon if letters else policies.AdjustToContents
-        )
-        self.setMinimumContentsLength(letters)
+        self._letters = letters or _MOST_LETTERS
         self._choices: dict[Any, str] = {}
         self.offer(choices or {})
         self.currentIndexChanged.connect(self._announce)
@@ -73,12 +108,18 @@ class Choice(QComboBox):
                 self.clear()
                 self.addItems(list(choices.values()))
             self.show_value(before)
-            self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 24, 600))
+            self.updateGeometry()
 
     def show_value(self, value: Any) -> None:
         if value in self._choices:
             with QSignalBlocker(self):
                 self.setCurrentIndex(list(self._choices).index(value))
+
+    def sizeHint(self) -> QSize:
+        return self._size_for(_MOST_LETTERS)
+
+    def minimumSizeHint(self) -> QSize:
+        return self._size_for(self._letters)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
@@ -86,18 +127,14 @@ class Choice(QComboBox):
         else:
             event.ignore()
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        """Text that is too long loses its middle, visibly, and not its end."""
-        option = QStyleOptionComboBox()
+    def _size_for(self, letters: int) -> QSize:
+        """Qt's own hint goes by the ink, which is a little less than the text needs."""
+        metrics, option = self.fontMetrics(), QStyleOptionComboBox()
         self.initStyleOption(option)
-        box, field = QStyle.ComplexControl.CC_ComboBox, QStyle.SubControl.SC_ComboBoxEditField
-        room = self.style().subControlRect(box, option, field, self).width()
-        text = self.fontMetrics().elidedText(self.currentText(), Qt.TextElideMode.ElideMiddle, room)
-        option.currentText = text
-        painter = QStylePainter(self)
-        painter.drawComplexControl(box, option)
-        painter.drawControl(QStyle.ControlElement.CE_ComboBoxLabel, option)
-        painter.end()
+        widest = max(map(metrics.horizontalAdvance, self._choices.values()), default=0)
+        text = QSize(min(widest, letters * metrics.averageCharWidth()) + _TEXT_MARGIN, 0)
+        box = self.style().sizeFromContents(QStyle.ContentsType.CT_ComboBox, option, text, self)
+        return QSize(box.width(), super().sizeHint().height())
 
     def _announce(self) -> None:
         self.chosen.emit(self.value)
@@ -248,7 +285,11 @@ def _fill[Box: (QHBoxLayout, QVBoxLayout)](
 
 def take_any_width(widget: QWidget) -> None:
     """Leave the widget's width to its layout, whatever it holds."""
-    widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    policy = QSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+    if widget.hasHeightForWidth():
+        policy.setVerticalPolicy(QSizePolicy.Policy.Preferred)
+        policy.setHeightForWidth(True)
+    widget.setSizePolicy(policy)
 
 
 def scrolling(content: QWidget, *, sideways: bool = True) -> QScrollArea:
