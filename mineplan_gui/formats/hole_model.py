@@ -14,9 +14,9 @@ from mineplan_gui.formats.blocks.coordinate_columns import find_coordinates
 from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
 from mineplan_gui.formats.blocks.data_columns import grade_or_value_columns
 from mineplan_gui.formats.blocks.missing_values import without_missing_codes
+from mineplan_gui.formats.blocks.model_assembly import COUNTED_AS_ZERO
 from mineplan_gui.formats.blocks.row_weights import cell_tonnes
 from mineplan_gui.formats.drillholes.reading import read_holes
-from mineplan_gui.formats.number_phrases import by
 from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
 from mineplan_gui.formats.topography_file import read_survey, topography_file
 from mineplan_gui.geometry.ground import surveyed_tops
@@ -30,12 +30,12 @@ from mineplan_gui.geostats.spacing import hole_spacing, with_holes_traced
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.drillholes import SHARE_COLUMN, Samples, Simulation, estimate_column
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import by
 from mineplan_gui.model.units import METRES
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 
 BlockReader = Callable[[ModelSettings, Progress, TableReader], BlockModel]
-_COLLARS_NAMED = 60
 
 
 def prepare_holes(
@@ -75,10 +75,7 @@ def prepare_holes(
     model = own or _new_blocks(
         *(grid, composites, collars, reach, settings, folder), remarks, progress.part(0.4, 0.5)
     )
-    said = [
-        each.sentence(_COLLARS_NAMED if "collar" in each.what else None) for each in holes.findings
-    ]
-    model = replace(model, warnings=(*said, *model.warnings))
+    model = replace(model, warnings=(*holes.warnings, *model.warnings))
     record = Simulation(intervals, composites, holes.findings, tuple(remarks), length, reach)
     return prepare(model, record, simulation, progress.part(0.5, 1.0))
 
@@ -125,7 +122,7 @@ def _own_blocks(
         model,
         grades={},
         columns=columns,
-        warnings=tuple(each for each in model.warnings if ", counted as zero." not in each),
+        warnings=tuple(each for each in model.warnings if COUNTED_AS_ZERO not in each),
         tallies=tuple(each for each in model.tallies if each.name not in grades),
     )
 
@@ -170,9 +167,8 @@ def _new_blocks(
     tonnes = shares * cell_tonnes(weight, settings, settings.units, grid.cell_volume, warnings)
     tops = surveyed_tops(shares, grid) if survey else None
     model = BlockModel(grid, shares > 0, tonnes, cells, warnings=tuple(warnings), ground=tops)
-    distances = nearest_samples(model, np.arange(len(cells)), composites.centres, reach, progress)[
-        0
-    ]
+    rows = np.arange(len(cells))
+    distances, _ = nearest_samples(model, rows, composites.centres, reach, progress)
     cells = cells[np.isfinite(distances)]
     model = replace(model, listed=cells, grades={SHARE_COLUMN: np.ones((1, len(cells)))})
     if len(cells):

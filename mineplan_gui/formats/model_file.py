@@ -1,6 +1,5 @@
 """Reading the block model that a study names, and the checksum of its files."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -12,7 +11,7 @@ from mineplan_gui.formats.blocks.cut_pad_reblock import cut_pad_reblock
 from mineplan_gui.formats.blocks.listed_blocks import BlockCollector, ListedBlocks
 from mineplan_gui.formats.blocks.model_assembly import assemble
 from mineplan_gui.formats.blocks.size_limits import MOST_REALIZATIONS
-from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.checksum import checksum_of
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.phase_surface_files import files_read
 from mineplan_gui.formats.surfaces.detection import with_companions
@@ -28,8 +27,6 @@ from mineplan_gui.settings.study import Study, metal_units
 
 if TYPE_CHECKING:
     from mineplan_gui.geostats.realizations import Prepared
-
-_BYTES_AT_ONCE = 1 << 22
 
 
 def read_model(
@@ -148,14 +145,5 @@ def input_files(study: Study, folder: Path) -> list[Path]:
 
 
 def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:
-    """The SHA-256 of the source files, end to end."""
-    digest = hashlib.sha256()
-    for path in source_files(settings, folder):
-        try:
-            with path.open("rb") as stream:
-                while chunk := stream.read(_BYTES_AT_ONCE):
-                    progress.check()
-                    digest.update(chunk)
-        except OSError as error:
-            raise unreadable_file(path, error, "Check that it is still there.") from error
-    return digest.hexdigest()
+    """That of the model's source files."""
+    return checksum_of(source_files(settings, folder), "Check that it is still there.", progress)

@@ -1,6 +1,5 @@
 """The planner's own phases in a model, read from their surfaces or taken over from a result."""
 
-import hashlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.checksum import checksum_of
 from mineplan_gui.formats.phase_surface_files import (
     SETTING,
     SurfaceFile,
@@ -24,6 +23,7 @@ from mineplan_gui.geometry.ground import column_tops
 from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces, blocks_above, cut_by, tonnes_above
 from mineplan_gui.geometry.topography import Survey, extents
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.phrases import first_few
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import MOST_PHASES
@@ -85,17 +85,12 @@ def have_changed(result: Result, folder: Path, progress: Progress) -> bool:
 
 
 def _checksum(files: list[SurfaceFile], progress: Progress) -> str:
-    digest = hashlib.sha256()
-    for path in (each for file in files for each in with_companions(file.path)):
-        progress.check()
-        try:
-            with path.open("rb") as stream:
-                hashlib.file_digest(stream, lambda: digest)
-        except OSError as error:
-            failure = unreadable_file(path, error, "Check that it is a file you may open.")
-            failure.setting = SETTING
-            raise failure from error
-    return digest.hexdigest()
+    paths = (each for file in files for each in with_companions(file.path))
+    try:
+        return checksum_of(paths, "Check that it is a file you may open.", progress)
+    except InputError as error:
+        error.setting = SETTING
+        raise
 
 
 def _have_same_blocks(one: BlockModel, other: BlockModel) -> bool:
@@ -164,7 +159,7 @@ def _pit(
         )
     blocks = int(np.count_nonzero(blocks_above(cut.floors, model)))
     # Only where it lies is still needed, and a surface may have a million triangles.
-    outline = Survey(survey.file, survey.bounds[:, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
+    outline = Survey.of_points(survey.file, survey.bounds)
     return _Pit(name, outline, cut.floors, blocks), cut.heights
 
 
@@ -194,7 +189,7 @@ def _in_order(pits: list[_Pit], model: BlockModel, warnings: list[str]) -> list[
 
 def _listed(pits: list[_Pit], file: Path) -> str:
     names = [pit.name.removeprefix(file.name).removeprefix("#") or "(no name)" for pit in pits]
-    return ", ".join(names[:_NAMES_LISTED]) + ", …" * (len(names) > _NAMES_LISTED)
+    return first_few(names, _NAMES_LISTED)
 
 
 def _phases(

@@ -15,6 +15,7 @@ from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.text_encoding import read_text
+from mineplan_gui.model.phrases import first_of
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.fields import Paths, Section, as_written, validate
@@ -102,7 +103,7 @@ def _about_guess(texts: list[str], code_page: str | None, path: Path) -> list[st
     texts = [f'"{text:.60}"' for text in dict.fromkeys(texts) if re.search(at_risk, text)]
     if not (code_page and texts):
         return []
-    listed = ", ".join(texts[:10]) + (f" and {len(texts) - 10} more" if texts[10:] else "")
+    listed = first_of(len(texts), texts, 10)
     return [
         f"{path.name} is not in UTF-8. Its encoding was guessed to be {code_page}, which gives "
         f"{listed}. Check this text, and save the file as UTF-8."

@@ -158,7 +158,7 @@ def _from_table(table: RawTable, warnings: list[str]) -> tuple[Survey, _Units]:
         )
     units = [unit_in(table.headings[c], LENGTH_UNITS) or table.length_unit for c in columns]
     units[:2] = [units[0] or units[1]] * 2
-    survey = Survey(table.file, points[is_known, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
+    survey = Survey.of_points(table.file, points[is_known])
     return survey, _Units(tuple(units), are_firm=True)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.geometry.ground import surveyed_tops
+from mineplan_gui.geometry.ground import rock_tops, surveyed_tops
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
 
@@ -25,7 +25,7 @@ def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
     The ground is each column's highest rock, or else that of the nearest column with rock; but
     a borrowed ground never buries known air.
     """
-    benches = at_or_below(rock, grid).reshape(grid.shape).sum(axis=0)
+    benches = rock_tops(rock, grid)
     levels = np.arange(grid.count[2])[:, None, None]
     bare = benches == 0
     if bare.any():
@@ -42,7 +42,7 @@ def below_ground(rock: Mask, air: Mask, grid: Grid) -> Mask:
 
 def ground_doubts(rock: Mask, air: Mask, grid: Grid) -> str | None:
     """Why the highest rock is unlike a ground, as a clause. Listed air shows where that is."""
-    benches = at_or_below(rock, grid).reshape(grid.shape).sum(axis=0)
+    benches = rock_tops(rock, grid)
     is_told = air.reshape(grid.shape).any(axis=0)
     tops = np.where((benches > 0) & ~is_told, benches, np.nan)
     steps = np.concatenate([np.abs(np.diff(tops, axis=axis)).ravel() for axis in (0, 1)])

@@ -2,9 +2,15 @@
 
 import numpy as np
 
-from mineplan_gui.arrays import Floats
+from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
+
+
+def rock_tops(rock: Mask, grid: Grid) -> Ints:
+    """[y, x]: the benches from the grid's floor to the top of each column's highest rock, or 0."""
+    cells = rock.reshape(grid.shape)
+    return np.where(cells.any(axis=0), len(cells) - cells[::-1].argmax(axis=0), 0)
 
 
 def surveyed_tops(shares: Floats, grid: Grid) -> Floats:
@@ -20,16 +26,11 @@ def column_tops(model: BlockModel) -> Floats:
     """
     if model.ground is not None:
         return model.ground.copy()
-    rock = model.rock.reshape(model.grid.shape)
-    levels = np.where(rock.any(axis=0), len(rock) - rock[::-1].argmax(axis=0), 0)
-    return levels * float(model.grid.size[2])
+    return rock_tops(model.rock, model.grid) * float(model.grid.size[2])
 
 
 def on_the_ground(model: BlockModel, x: float, y: float) -> Floats:
     """The world point at the top of the column that holds x and y, or of the nearest."""
     grid = model.grid
     column = grid.cells_at(grid.to_local(np.array([[x, y, grid.origin[2]]])))[0]
-    if model.ground is not None:
-        return np.array([x, y, grid.origin[2] + model.ground.flat[column]])
-    benches = np.flatnonzero(model.rock.reshape(grid.count[2], -1)[:, column])
-    return np.array([x, y, grid.elevation(int(benches.max(initial=-1)) + 1)])
+    return np.array([x, y, grid.origin[2] + column_tops(model).flat[column]])

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask, freeze
-from mineplan_gui.geometry.ground import column_tops
-from mineplan_gui.geometry.topography import Survey, survey_points
-from mineplan_gui.geometry.triangle_heights import lay_triangles
+from mineplan_gui.geometry.ground import column_tops, rock_tops
+from mineplan_gui.geometry.topography import Survey, lay_on_grid, survey_points
 from mineplan_gui.geometry.triangulation import triangle_layers
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid
@@ -21,7 +20,6 @@ from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
 _A_SIDE = 5  # samples along a block: odd, so that one is at its centre
-_TRIANGLES_AT_ONCE = 20_000
 _ROUNDING, _NEAR_GROUND = 1e-4, 0.1  # benches
 _LEAST_GROUND = 0.2  # of its area, for a surface that is merged with the topography
 _OFF_CENTRE = 0.382  # of a block: a place that no two parts of a surface are likely to meet at
@@ -91,9 +89,9 @@ def tonnes_above(heights: Floats, model: BlockModel) -> float:
 
 def columns_under(triangles: Floats, grid: Grid, progress: Progress) -> Mask:
     """[y, x]: roughly where the triangles lie in plan."""
-    depths = np.full(grid.shape[1:], np.nan)
-    _lay_upside_down(triangles, grid, 1, _OFF_CENTRE, depths, progress)
-    return ~np.isnan(depths)
+    heights = np.full(grid.shape[1:], np.nan)
+    lay_on_grid(triangles, grid, np.array(grid.size), heights, progress, offset=_OFF_CENTRE)
+    return ~np.isnan(heights)
 
 
 def _lowest_heights(survey: Survey, grid: Grid, progress: Progress) -> Floats:
@@ -102,32 +100,15 @@ def _lowest_heights(survey: Survey, grid: Grid, progress: Progress) -> Floats:
     remedy = "Use a smaller grid."
     require_memory(50 * _A_SIDE**2 * rows * columns, "The surface", remedy, file=survey.file)
     depths = np.full((rows * _A_SIDE, columns * _A_SIDE), np.nan)
+    upside_down = np.divide(grid.size, (_A_SIDE, _A_SIDE, -1))
     if len(survey.triangles):
-        _lay_upside_down(survey.triangles, grid, _A_SIDE, 0.5, depths, progress)
+        lay_on_grid(survey.triangles, grid, upside_down, depths, progress, highest_holds=True)
     else:
         points = survey_points(survey, min(grid.size[:2]) / _A_SIDE)
         for triangles in triangle_layers(points, progress.silent()):
-            _lay_upside_down(triangles, grid, _A_SIDE, 0.5, depths, progress, lowest_holds=False)
+            lay_on_grid(triangles, grid, upside_down, depths, progress)
     by_column = depths.reshape(rows, _A_SIDE, columns, _A_SIDE).swapaxes(1, 2)
     return -by_column.reshape(rows, columns, -1)
-
-
-def _lay_upside_down(
-    triangles: Floats,
-    grid: Grid,
-    a_side: int,
-    offset: float,
-    depths: Floats,
-    progress: Progress,
-    *,
-    lowest_holds: bool = True,
-) -> None:
-    spacing = np.divide(grid.size, (a_side, a_side, -1))
-    for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
-        progress.check()
-        local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
-        on_lattice = np.ascontiguousarray(local / spacing - (offset, offset, 0))
-        lay_triangles(on_lattice, depths, lowest_holds)
 
 
 def _pit_columns(heights: Floats, covered: Mask, model: BlockModel) -> tuple[Mask, Mask]:
@@ -138,8 +119,8 @@ def _pit_columns(heights: Floats, covered: Mask, model: BlockModel) -> tuple[Mas
     """
     from scipy.ndimage import binary_dilation  # slow to import
 
-    grid, rock = model.grid, model.rock.reshape(model.grid.shape)
-    top_floors = np.where(rock.any(axis=0), len(rock) - 1 - rock[::-1].argmax(axis=0), -np.inf)
+    grid, tops = model.grid, rock_tops(model.rock, model.grid)
+    top_floors = np.where(tops > 0, tops - 1, -np.inf)
     highest, lowest = np.fmax.reduce(heights, axis=-1), np.fmin.reduce(heights, axis=-1)
     # On a slope, a column's corner is higher than any of its samples.
     is_deep = highest + (highest - lowest) / 2 <= top_floors + _ROUNDING

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.geometry.ground import rock_tops
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.grid import Grid, round_coordinates
 from mineplan_gui.progress import Progress
@@ -32,8 +33,7 @@ class Surface(NamedTuple):
 def design_surfaces(model: BlockModel, phase: Ints, name: str, progress: Progress) -> list[Surface]:
     """The pit at the end of each phase, then the ultimate pit; none if nothing is mined."""
     grid, count = model.grid, int(phase.max())
-    phase, rock = phase.reshape(grid.shape), model.rock.reshape(grid.shape)
-    ground = np.where(rock.any(axis=0), len(rock) - rock[::-1].argmax(axis=0), 0)
+    phase, ground = phase.reshape(grid.shape), rock_tops(model.rock, grid)
     surfaces = []
     for number in range(1, count + 1):
         progress.report("Tracing the pit's surfaces", (number - 1) / count)

@@ -6,6 +6,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.coded_columns import is_text
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.progress import Progress
 
@@ -81,7 +82,7 @@ def _remainders(grid: Grid, factors: tuple[int, int, int]) -> list[str]:
 
 def _holds_codes(column: AnyArray) -> bool:
     """Text, or a few whole numbers, as rock types and zones are."""
-    if column.dtype.kind == "U":
+    if is_text(column):
         return True
     known = column[np.isfinite(column)]
     return bool((known == known.round()).all()) and len(np.unique(known)) <= _MOST_CODES
@@ -89,9 +90,8 @@ def _holds_codes(column: AnyArray) -> bool:
 
 def _heaviest(column: AnyArray, tonnes: Floats, owners: Ints, count: int) -> AnyArray:
     """For each owner the code of most tonnes, or of equals the first. A missing one never wins."""
-    is_text = column.dtype.kind == "U"
-    merged = np.full(count, "", column.dtype) if is_text else np.full(count, np.nan)
-    known = column != "" if is_text else np.isfinite(column)
+    merged = np.full(count, "", column.dtype) if is_text(column) else np.full(count, np.nan)
+    known = column != "" if is_text(column) else np.isfinite(column)
     if known.any():
         codes, code = np.unique(column[known], return_inverse=True)
         keys = owners[known].astype(np.int64) * len(codes) + code

@@ -35,6 +35,11 @@ class Survey:
     triangles: Floats
     gap_rims: Floats = field(default_factory=lambda: np.empty((0, 1, 3)))
 
+    @classmethod
+    def of_points(cls, file: Path, points: Floats) -> Survey:
+        """From rows of world (x, y, z)."""
+        return cls(file, points[:, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
+
     @property
     def pieces(self) -> dict[str, Floats]:
         return {"points": self.points, "segments": self.segments, "triangles": self.triangles}
@@ -92,26 +97,18 @@ def _sampled(
 ) -> Floats:
     """NaN where the survey does not reach."""
     heights = np.full(shape, np.nan)
-
-    def lay(triangles: Floats, *, highest_holds: bool, depths: Floats | None = None) -> None:
-        for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
-            progress.check()
-            local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
-            on_lattice = local / spacing - (0.5, 0.5, 0)
-            lay_triangles(np.ascontiguousarray(on_lattice), heights, highest_holds)
-            if depths is not None:
-                lay_triangles(np.ascontiguousarray(on_lattice * (1, 1, -1)), depths, highest_holds)
-
     progress.report("Laying the topography on the grid")
     if len(survey.triangles):
         depths = np.full(shape, np.nan)  # the lowest faces, upside down
-        lay(survey.triangles, highest_holds=True, depths=depths)
+        for into, up in ((heights, 1), (depths, -1)):
+            steps = spacing * (1, 1, up)
+            lay_on_grid(survey.triangles, grid, steps, into, progress, highest_holds=True)
         warnings += _about_overlap(heights + depths, survey, grid)
     has_faces, open_samples = not np.isnan(heights).all(), np.count_nonzero(np.isnan(heights))
     points = survey_points(survey, min(grid.size[:2]) / 2)
     if open_samples and len(points):
         for triangles in triangle_layers(points, progress.part(0.0, 0.9)):
-            lay(triangles, highest_holds=False)
+            lay_on_grid(triangles, grid, spacing, heights, progress)
     if has_faces and len(points):
         filled = open_samples - np.count_nonzero(np.isnan(heights))
         use = f"only beyond them, for {_percent(filled / heights.size)} of the model's area"
@@ -121,13 +118,35 @@ def _sampled(
         )
     if len(survey.gap_rims) and (bare := np.count_nonzero(np.isnan(heights))):
         for triangles in triangle_layers(survey.gap_rims[:, 0], progress.part(0.0, 0.9)):
-            lay(triangles, highest_holds=False)
+            lay_on_grid(triangles, grid, spacing, heights, progress)
         if filled := bare - np.count_nonzero(np.isnan(heights)):
             warnings.append(
                 f"{survey.file.name} has no data for {_percent(filled / heights.size)} of the "
                 "model's area. The ground there was interpolated from the cells around."
             )
     return heights
+
+
+def lay_on_grid(
+    triangles: Floats,
+    grid: Grid,
+    spacing: Floats,
+    heights: Floats,
+    progress: Progress,
+    *,
+    highest_holds: bool = False,
+    offset: float = 0.5,
+) -> None:
+    """Fill in `heights` [y, x] from world triangles. A height stays, unless the highest holds.
+
+    Samples lie `spacing` apart along the grid's x and y, the first `offset` of that from its
+    origin. The third spacing is the unit of the heights.
+    """
+    for start in range(0, len(triangles), _TRIANGLES_AT_ONCE):
+        progress.check()
+        local = grid.to_local(triangles[start : start + _TRIANGLES_AT_ONCE])
+        on_lattice = np.ascontiguousarray(local / spacing - (offset, offset, 0))
+        lay_triangles(on_lattice, heights, highest_holds)
 
 
 def _about_overlap(gaps: Floats, survey: Survey, grid: Grid) -> list[str]:
@@ -190,14 +209,15 @@ def bounds_of(grid: Grid) -> Floats:
 
 def extents(survey: Survey, grid: Grid) -> str:
     """A sentence that says where each lies."""
-    spans = [
-        ", ".join(
-            f"{name} {axis.min():,.0f} to {axis.max():,.0f}"
-            for name, axis in zip("xyz", points.T, strict=True)
-        )
-        for points in (survey.bounds, bounds_of(grid))
-    ]
-    return f"It spans {spans[0]}; the model spans {spans[1]}."
+    return f"It spans {span_of(survey.bounds)}; the model spans {span_of(bounds_of(grid))}."
+
+
+def span_of(points: Floats) -> str:
+    """The range of some world points along each axis, in words."""
+    return ", ".join(
+        f"{name} {axis.min():,.0f} to {axis.max():,.0f}"
+        for name, axis in zip("xyz", points.T, strict=True)
+    )
 
 
 def shares_below(heights: Floats, benches: int, progress: Progress) -> Floats:

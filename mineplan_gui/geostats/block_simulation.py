@@ -33,7 +33,7 @@ _NUGGET_LEFT = 1 / 8
 _WIDEST_SHARE_OF_RANGE = 0.2  # of the rock that one point stands for
 
 
-class Element(NamedTuple):
+class ElementScore(NamedTuple):
     """An element's normal score as a sum of the factors, and the way back to its grade."""
 
     loadings: Floats
@@ -165,7 +165,7 @@ class BlockSimulation:
         self.means = [np.empty((len(cells), realizations), np.float32) for _ in factors]
 
     def run(
-        self, elements: Sequence[Element], progress: Progress
+        self, elements: Sequence[ElementScore], progress: Progress
     ) -> Iterator[tuple[Ints, list[Floats]]]:
         """Stretch by stretch: places among the cells, and each element's [block, realization]."""
         nuggets = np.array([factor.variogram.nugget for factor in self.factors])

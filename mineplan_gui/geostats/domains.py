@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import code_text, column_named, fold_name, holds_code
+from mineplan_gui.model.coded_columns import code_text, column_named, fold_name, holds_code, is_text
 from mineplan_gui.model.drillholes import Samples
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.drillholes import SimulationSettings
@@ -61,7 +61,7 @@ def domain_column(
             return 2.0
         own = np.unique(model.columns[name])
         # Numbers such as 1 and 2 are in many a column by chance.
-        if own.dtype.kind != "U" or len(own) > _MOST_CODES:
+        if not is_text(own) or len(own) > _MOST_CODES:
             return 0.0
         own_codes = set(map(fold_name, own)) - {""}
         return len(own_codes & codes) / max(len(own_codes), 1)

@@ -38,6 +38,7 @@ class HoleTables:
     remarks: tuple[str, ...] = ()
     length_unit: LengthUnit = "m"
     is_flat: bool = False
+    warnings: tuple[str, ...] = ()  # the findings, in sentences
 
     @property
     def are_samples(self) -> bool:

@@ -102,8 +102,7 @@ def ground_from_collars(collars: Floats, grid: Grid) -> tuple[Survey, int]:
     around[:, 2] = (collars[near, 2] * weights).sum(axis=1) / weights.sum(axis=1)
     is_edge = (np.abs(lattice[:, :2] - 0.5) > 0.5).any(axis=1)
     points = np.vstack([collars, around[is_edge | (gaps[:, 0] > spacing)]])
-    survey = Survey(Path("collars"), points[:, None], np.empty((0, 2, 3)), np.empty((0, 3, 3)))
-    return survey, int(is_buried.sum())
+    return Survey.of_points(Path("collars"), points), int(is_buried.sum())
 
 
 def _nearest(collars: Floats, plan: Floats) -> tuple[Floats, Ints]:

@@ -1,13 +1,13 @@
 """Preparing one domain's composites: declustered, as normal scores, as factors with variograms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Mask
 from mineplan_gui.geostats.autocorrelation_factors import decorrelate
-from mineplan_gui.geostats.block_simulation import Element
+from mineplan_gui.geostats.block_simulation import ElementScore
 from mineplan_gui.geostats.declustering import cell_weights
 from mineplan_gui.geostats.domains import Domain
 from mineplan_gui.geostats.kriging import Conditioning
@@ -46,7 +46,7 @@ class PreparedDomain:
     domain: Domain
     composites: Samples
     populations: list[Population]
-    elements: Mapping[str, Element]
+    elements: Mapping[str, ElementScore]
     weights: Floats
     scores: Floats
     values: Floats
@@ -72,10 +72,11 @@ def prepare_domain(
     every: Samples,
     grid: Grid,
     settings: SimulationSettings,
-    stand_ins: Mapping[str, Variogram],
+    usual: Variogram,
+    best_drilled: Sequence[Factor],
     progress: Progress,
 ) -> PreparedDomain:
-    """`every` composite is as yet uncapped. An element with too few takes its stand-in."""
+    """`every` composite is as yet uncapped. The `usual` variogram is the last resort."""
     uncapped = every.only(domain.composites)
     composites = capped(uncapped, settings.cap)
     names = [name for name, grades in composites.grades.items() if np.isfinite(grades).any()]
@@ -114,10 +115,9 @@ def prepare_domain(
         known = np.isfinite(values[:, column])
         own_pairs = pairs if known.all() else _among(known, composites.centres, overall)
         is_mixed = bool(np.count_nonzero(loadings[column]) > 1)
-        factor = Factor(name, domain.name, is_mixed, stand_ins[name], False, {}, {})
-        if given := given_variogram(settings, factor):
-            factor = replace(factor, variogram=given)
-        elif known.sum() >= FEWEST_TO_FIT and len(own_pairs) >= FEWEST_TO_FIT:
+        factor = Factor(name, domain.name, is_mixed, usual, False, {}, {})
+        has_enough = known.sum() >= FEWEST_TO_FIT and len(own_pairs) >= FEWEST_TO_FIT
+        if has_enough and not given_variogram(settings, factor):
             bins = bin_pairs(own_pairs, values[:, column], reach)
             fitted = fit_variogram(bins, reach, progress)
             points, holes = composites.centres[known], composites.hole[known]
@@ -125,6 +125,7 @@ def prepare_domain(
                 fitted, bins, points, values[known, column], holes, overall[known], progress
             )
             factor = replace(factor, variogram=tidied(tuned), is_fitted=True)
+        factor = with_variogram_chosen(factor, settings, best_drilled)
         measured = _along_axes(own_pairs, values[:, column], factor.variogram, reach)
         if down := measure_down_holes(own_pairs, values[:, column], composites.hole):
             measured = {DOWN_THE_HOLE: down} | measured
@@ -135,10 +136,20 @@ def prepare_domain(
                 for axis, direction in zip("xyz", grid.axes, strict=True)
             }
         )
-    elements = dict(zip(names, map(Element, loadings, backs, strict=True), strict=True))
+    elements = dict(zip(names, map(ElementScore, loadings, backs, strict=True), strict=True))
     return PreparedDomain(
         domain, composites, populations, elements, weights, scores, values, factors, along_grid
     )
+
+
+def with_variogram_chosen(
+    factor: Factor, settings: SimulationSettings, best_drilled: Sequence[Factor]
+) -> Factor:
+    """The one that is given, or else that was fitted to it, or else the best drilled domain's."""
+    if given := given_variogram(settings, factor):
+        return replace(factor, variogram=given, is_fitted=False)
+    lender = next((each for each in best_drilled if each.element == factor.element), factor)
+    return factor if factor.is_fitted else replace(factor, variogram=lender.variogram)
 
 
 def given_variogram(settings: SimulationSettings, factor: Factor) -> Variogram | None:

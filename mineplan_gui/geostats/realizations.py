@@ -8,7 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.geometry.topography import bounds_of
+from mineplan_gui.geometry.topography import bounds_of, span_of
 from mineplan_gui.geostats import checks
 from mineplan_gui.geostats.block_simulation import BlockSimulation, internal_points
 from mineplan_gui.geostats.domains import (
@@ -76,13 +76,14 @@ def prepare(
     domains = find_domains(model, codes, composites, reach, progress)
     _check_size(model, domains, record, settings)
     distances = np.full(len(model.listed), np.nan)
-    stand_ins = dict.fromkeys(composites.grades, _usual_variogram(reach))
+    usual = _usual_variogram(reach)
     prepared: list[PreparedDomain] = []
     for number, domain in enumerate(domains):
         part = progress.part(number / len(domains), (number + 1) / len(domains))
-        prepared.append(prepare_domain(domain, composites, model.grid, settings, stand_ins, part))
-        if not number:
-            stand_ins |= {factor.element: factor.variogram for factor in prepared[0].factors}
+        best_drilled = prepared[0].factors if prepared else []
+        prepared.append(
+            prepare_domain(domain, composites, model.grid, settings, usual, best_drilled, part)
+        )
         distances[domain.rows] = domain.distances.round(1)
     factors = tuple(factor for each in prepared for factor in each.factors)
     _check_variogram_names(settings, factors)
@@ -188,9 +189,8 @@ def _with_domains(
             "The blocks have no domains of their own, so each took that of the nearest composite. "
             "The contacts are rough, and the same in every realization."
         )
-        return replace(model, columns={**model.columns, str(settings.domain): codes}), str(
-            settings.domain
-        )
+        column = str(settings.domain)
+        return replace(model, columns={**model.columns, column: codes}), column
     if unmatched := unmatched_codes(model.columns[column], composites):
         listed = ", ".join(f"{code} ({count:,})" for code, count in list(unmatched.items())[:12])
         warnings.append(f"Blocks of a domain that no composite has are waste: {listed}.")
@@ -207,16 +207,10 @@ def _check_size(
 ) -> None:
     grid, composites = model.grid, record.composites
     if not (count := sum(len(domain.rows) for domain in domains)):
-        spans = [
-            ", ".join(
-                f"{n} {a.min():,.0f} to {a.max():,.0f}" for n, a in zip("xyz", p.T, strict=True)
-            )
-            for p in (composites.centres, bounds_of(grid))
-        ]
         raise InputError(
             f"No block of rock is within {record.max_distance:g} {grid.unit} of a composite"
-            f"{' of its domain' * bool(settings.domain)}. The composites span {spans[0]}; the "
-            f"grid spans {spans[1]}.",
+            f"{' of its domain' * bool(settings.domain)}. The composites span "
+            f"{span_of(composites.centres)}; the grid spans {span_of(bounds_of(grid))}.",
             "Check that both have the same coordinates and unit, and which way the dips count.",
             setting="model.simulation.max_distance",
         )

@@ -112,6 +112,12 @@ class BlockModel:
         per_cell[self.listed] = per_listed
         return per_cell
 
+    def rock_among(self, cells: Ints) -> Mask:
+        """A flag per cell of the grid."""
+        marked = np.zeros(self.grid.cell_count, bool)
+        marked[cells] = True
+        return marked & self.rock
+
     def numbered(self, cells: Ints, numbers: Ints) -> Ints:
         """A number per cell of the grid: `numbers` at the rock among `cells`, and 0 elsewhere."""
         per_cell = np.zeros(self.grid.cell_count, np.min_scalar_type(numbers.max(initial=0)))

@@ -22,7 +22,7 @@ def column_named(model: BlockModel, wanted: str, setting: str) -> AnyArray:
 
 
 def holds_code(column: AnyArray, code: str | int) -> Mask:
-    if column.dtype.kind == "U":
+    if is_text(column):
         return np.isin(column, [word for word in np.unique(column) if _same(word, code)])
     return np.isclose(column, _number(code), rtol=1e-7 * bool(_number(code) % 1), atol=0)
 

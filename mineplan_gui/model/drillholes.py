@@ -7,6 +7,7 @@ from typing import Literal, Self
 import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.model.phrases import first_of
 
 Triple = tuple[float, float, float]
 # The block model's column of each simulated block's distance to a composite; NaN for the others.
@@ -15,7 +16,7 @@ DISTANCE_COLUMN = "distance to data"
 SHARE_COLUMN = "share of ore"
 DOWN_THE_HOLE = "down the hole"
 AXES = ("major", "semi-major", "minor")
-_LISTED = 8
+PLACES_NAMED = 8  # in a warning of a finding
 
 
 def estimate_column(element: str) -> str:
@@ -71,14 +72,14 @@ class Finding:
     holes: AnyArray
     lines: Ints
 
-    def sentence(self, most: int | None = None) -> str:
-        most = most or _LISTED
-        places = [
+    def sentence(self, most: int = PLACES_NAMED) -> str:
+        """With the first so many of its places."""
+        places = (
             f"{hole} (line {line})" if hole else f"line {line}"
-            for hole, line in zip(self.holes[:most], self.lines, strict=False)
-        ]
-        more = f" and {len(self.lines) - most:,} more" * (len(self.lines) > most)
-        return f"{self.what} {self.action} In {self.file}: {', '.join(places)}{more}."
+            for hole, line in zip(self.holes, self.lines, strict=True)
+        )
+        where = first_of(len(self.lines), places, most)
+        return f"{self.what} {self.action} In {self.file}: {where}."
 
 
 @dataclass(frozen=True)

@@ -96,6 +96,11 @@ def metal_named(name: str) -> Metal | None:
     return next((m for symbol, m in METALS.items() if word in (symbol, *m.words.split())), None)
 
 
+def usual_grade_unit(name: str) -> GradeUnit:
+    metal = metal_named(name)
+    return metal.grade_unit if metal else "%"
+
+
 def usual_product_grade(name: str, unit: GradeUnit) -> float:
     """The grade at which an element is usually shipped, as a placeholder.
 

@@ -1,6 +1,7 @@
 """From a block model and a study to a result. `run.run_scenario` is the way in.
 
-Each package uses only those before it: economics, pit, schedule, phases, then risk and bound.
+Each package uses only those before it: economics, pit, schedule, phases, then risk, bound and
+pit_design.
 """
 
 from typing import Literal

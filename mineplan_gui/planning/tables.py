@@ -58,13 +58,13 @@ def period_frame(designs: Mapping[DesignName, Design]) -> DataFrame:
 def timetable_frame(designs: Mapping[DesignName, Design], grid: Grid) -> DataFrame:
     """The share of each phase's bench that each period mines. `z` is of its blocks' centres."""
     kinds = {"design": str, "phase": np.int64, "z": float, "period": np.int64, "share": float}
-    parts: list[dict[str, Any]] = [{name: np.zeros(0, kind) for name, kind in kinds.items()}]
+    parts = []
     for name, design in designs.items():
         if schedule := design.schedule:
             z = round_coordinates(grid.origin[2] + (schedule.level + 0.5) * grid.size[2])
             columns = np.full(len(z), name), schedule.phase, z, schedule.period, schedule.share
-            parts.append(dict(zip(kinds, columns, strict=True)))
-    return joined(parts)
+            parts.append(columns)
+    return typed_frame(kinds, parts)
 
 
 def flow_frame(
@@ -90,22 +90,20 @@ def flow_frame(
             contained = flows.grade_tonnes[element] if flows else nothing
             part[f"grade_{element}"] = contained[moved] / tonnes[moved]
         parts.append(part)
-    return joined(parts)
+    return _joined(parts)
 
 
 def cash_flow_frame(designs: Mapping[DesignName, Design], study: Study) -> DataFrame:
     """Each design's statement in each realization, from period 0. Realization 0 is e-type."""
-    parts = []
+    lines, parts = _statement_columns(study), []
     for name, design in designs.items():
         for row in range(len(design.phases.cash.rows) if design.schedule else 0):
             statement = design.statement(study, row or "etype")
             assert statement is not None
             count = len(statement.times)
             keys = np.full(count, name), np.full(count, row), np.arange(count)
-            lines = {key: line(statement) for key, line in _statement_columns(study).items()}
-            parts.append(dict(zip(_STATEMENT_KEYS, keys, strict=True)) | lines)
-    kinds = _STATEMENT_KEYS | dict.fromkeys(_statement_columns(study), float)
-    return joined([{name: np.zeros(0, kind) for name, kind in kinds.items()}, *parts])
+            parts.append([*keys, *(line(statement) for line in lines.values())])
+    return typed_frame(_STATEMENT_KEYS | dict.fromkeys(lines, float), parts)
 
 
 def _statement_columns(study: Study) -> dict[str, Callable[[Statement], Floats]]:
@@ -175,7 +173,7 @@ def contents_frame(designs: Mapping[DesignName, Design], economics: Economics) -
             "destination": np.array(destinations)[np.array(places, np.intp)],
         }
         parts.append(keys | _by_statistic(profiles))
-    return joined(parts)
+    return _joined(parts)
 
 
 def destination_names(economics: Economics) -> list[str]:
@@ -300,7 +298,13 @@ def _by_statistic(profiles: Mapping[str, RiskProfile]) -> dict[str, Floats]:
     }
 
 
-def joined(parts: Sequence[Mapping[str, Any]]) -> DataFrame:
+def typed_frame(kinds: Mapping[str, type], parts: Iterable[Iterable[Any]]) -> DataFrame:
+    """Each part has an array for each of the columns `kinds`, which exist even with no rows."""
+    empty: list[Any] = [np.zeros(0, kind) for kind in kinds.values()]
+    return _joined([dict(zip(kinds, part, strict=True)) for part in (empty, *parts)])
+
+
+def _joined(parts: Sequence[Mapping[str, Any]]) -> DataFrame:
     return as_frame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
 
 
@@ -310,4 +314,4 @@ def _stacked(parts: Mapping[DesignName, dict[str, Any]], numbering: str) -> Data
     for name, part in parts.items():
         count = len(part["tonnes"])
         numbered.append({"design": np.full(count, name), numbering: np.arange(1, count + 1)} | part)
-    return joined(numbered)
+    return _joined(numbered)

@@ -155,7 +155,9 @@ def _stochastic_pit(result: Result, mine: Mine, progress: Progress) -> Check:
         values = weigh_outcomes(listed, for_risk.weights, progress)
         title = "The bound on the pit chosen for risk, by Lerchs-Grossmann"
         return _bounded(title, solve_pit(mine, values, progress, "lg")[1], result, mine, progress)
-    pit = _rock_of(solve_pit(mine, listed.weighted_values(progress), progress, "lg")[0], mine)
+    pit = mine.model.rock_among(
+        solve_pit(mine, listed.weighted_values(progress), progress, "lg")[0]
+    )
     title = "The stochastic pit again, by Lerchs-Grossmann"
     return _compared(title, pit, _ultimate_pit(result, mine, progress))
 
@@ -213,13 +215,7 @@ def _ultimate_pit(result: Result, mine: Mine, progress: Progress) -> AnyArray:
     """A design whose final wall may have been moved no longer shows the pit that it began as."""
     if result.study.phases.keeps_stochastic_pit:
         return result.stochastic.phase > 0
-    return _rock_of(solve_stochastic_pit(mine, progress.part(1.0, 1.0)), mine)
-
-
-def _rock_of(cells: Ints, mine: Mine) -> AnyArray:
-    pit = np.zeros(mine.grid.cell_count, bool)
-    pit[cells] = True
-    return pit & mine.model.rock
+    return mine.model.rock_among(solve_stochastic_pit(mine, progress.part(1.0, 1.0)))
 
 
 def _compared(title: str, found: AnyArray, expected: AnyArray) -> Check:

@@ -1,6 +1,7 @@
 """The files that a project reads: reading its model, and keeping outputs off them."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
@@ -17,6 +18,15 @@ def read_source(
 ) -> Source:
     model, digest = model_of(study, folder, progress, read), checksum(study.model, folder, progress)
     return Source(study.model, study.economics.mining_cost, digest, model, metal_units(study))
+
+
+def in_own_length_unit(source: Source) -> Source:
+    """With the files' own unit of length in its settings, which are then labelled by it."""
+    settings, unit = source.settings, source.model.grid.unit
+    if unit == settings.units.length:
+        return source
+    units = settings.units.model_copy(update={"length": unit})
+    return replace(source, settings=settings.model_copy(update={"units": units}))
 
 
 def inputs_of(project: Project) -> list[Path]:

@@ -1,7 +1,7 @@
 """Opening any file as a project, and telling what was understood of its block model."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,7 @@ from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.importing.draft_settings import first_draft
 from mineplan_gui.project.importing.preview import Preview, preview
 from mineplan_gui.project.importing.starting_plan import with_starting_plan
-from mineplan_gui.project.input_files import read_source
+from mineplan_gui.project.input_files import in_own_length_unit, read_source
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note, with_name
 from mineplan_gui.settings.unit_checks import unit_warnings
 
@@ -34,12 +34,8 @@ def project_for(path: Path, progress: Progress) -> Project:
         return read_project(path, progress)
     study = read_study(path, progress.part(0.0, 0.0))
     with blaming(path):
-        source = read_source(study, path.parent, progress)
-    if (unit := source.model.grid.unit) != study.model.units.length:
-        # The file's own unit, by which the settings are then labelled.
-        units = study.model.units.model_copy(update={"length": unit})
-        source = replace(source, settings=study.model.model_copy(update={"units": units}))
-        study = study.model_copy(update={"model": source.settings})
+        source = in_own_length_unit(read_source(study, path.parent, progress))
+    study = study.model_copy(update={"model": source.settings})
     scenario = Scenario(1, with_name(study, " ".join(study.name.split()) or path.stem))
     others = [Scenario(2, read_study(PAPER_STUDY))] if path == EXAMPLE_STUDY else []
     return Project(path.parent, (scenario, *others), scenario.id, (source,))

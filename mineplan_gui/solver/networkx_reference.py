@@ -37,29 +37,13 @@ def is_small(shape: tuple[int, int, int], realizations: int, arcs: int | None = 
     return realizations * (arcs + _ARCS_A_NODE_COSTS * levels * columns) <= _MOST_ARCS
 
 
-def reference_pit(
-    values: AnyArray,
-    block_size: Sequence[float],
-    angles_by_azimuth: Sequence[Sequence[float]],
-    benches: int | None = None,
-    rotation: float = 0.0,
-    progress: Progress | None = None,
-) -> Mask:
-    """The smallest pit [z, y, x] of greatest total value over `values[realization, z, y, x]`.
-
-    >>> values = np.array([[[[9]], [[-2]]], [[[-1]], [[-2]]]])
-    >>> reference_pit(values, (10, 10, 10), [(0, 45)]).ravel().tolist()
-    [True, True]
-    """
-    one_zone = np.zeros(values.shape[1:], np.uint8)
-    arcs = cone_arcs(one_zone, block_size, [angles_by_azimuth], benches, rotation)
-    return reference_closure(values, arcs, progress)
-
-
 def reference_closure(
     values: AnyArray, arcs: Iterable[Ints], progress: Progress | None = None
 ) -> Mask:
-    """The same under any precedence, given as batches of rows (cell, needed cell)."""
+    """The smallest pit [z, y, x] of greatest total value over `values[realization, z, y, x]`.
+
+    The `arcs` are batches of rows (cell, needed cell).
+    """
     import networkx as nx
     from networkx.algorithms.flow import build_residual_network, preflow_push
 

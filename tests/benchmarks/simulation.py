@@ -17,7 +17,7 @@ import boitata
 import numpy as np
 
 from mineplan_gui.geostats import block_simulation
-from mineplan_gui.geostats.block_simulation import BlockSimulation, Element, internal_points
+from mineplan_gui.geostats.block_simulation import BlockSimulation, ElementScore, internal_points
 from mineplan_gui.geostats.kriging import Conditioning
 from mineplan_gui.geostats.normal_scores import BackTransform, normal_scores
 from mineplan_gui.model.drillholes import Variogram
@@ -45,7 +45,7 @@ def ours(grid, samples):
     points = internal_points(grid.sides, data, np.zeros((1, 3)))
     assert len(points) == 8
     run = BlockSimulation(grid, np.arange(grid.cell_count), data, points, REALIZATIONS, [1])
-    element = Element(np.ones(1), BackTransform.of(scores, samples.grades["cu"]))
+    element = ElementScore(np.ones(1), BackTransform.of(scores, samples.grades["cu"]))
     grades = np.empty((REALIZATIONS, grid.cell_count))
     for places, (drawn,) in run.run([element], Progress()):
         grades[:, places] = drawn.T

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial import Delaunay
 
-from mineplan_gui.geometry.pit_design.mesh import Mesh, slopes
+from mineplan_gui.geometry.pit_design.mesh import PatchMesh, slopes
 from mineplan_gui.geometry.pit_design.site import Worth
 from tests.planning.pit_design.survey import Survey
 
@@ -31,7 +31,7 @@ def test_splitting_edges_changes_no_height_and_leaves_no_crack(seed):
     random = np.random.default_rng(seed)
     points = random.uniform(0, 100, (25, 3))
     triangles = Delaunay(points[:, :2]).simplices
-    mesh = Mesh(points, triangles, np.arange(len(triangles)))
+    mesh = PatchMesh(points, triangles, np.arange(len(triangles)))
     chosen = random.random(len(mesh.edges)) < 0.5
     finer = mesh.split(chosen, random.uniform(0.1, 0.9, chosen.sum()))
     Survey(finer.points, finer.triangles).check_whole()
@@ -43,7 +43,7 @@ def test_splitting_edges_changes_no_height_and_leaves_no_crack(seed):
 
 def test_a_steep_triangle_is_nudged_flatter_about_its_fixed_corners():
     points = np.array([[0, 0, 0], [10, 0, 0], [5, 3, 10], [5, 9, 10], [0, 9, 10]], float)
-    mesh = Mesh(points, np.array([[0, 1, 2], [2, 3, 4]]), np.zeros(2, int))
+    mesh = PatchMesh(points, np.array([[0, 1, 2], [2, 3, 4]]), np.zeros(2, int))
     nudged = mesh.nudged(np.array([2.5]), np.array([True, True, False, False, False]))
     assert nudged.points[2] == pytest.approx((5, 4, 10), abs=0.05)
     assert np.delete(nudged.points, 2, axis=0) == pytest.approx(np.delete(points, 2, axis=0))

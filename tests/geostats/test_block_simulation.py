@@ -7,7 +7,7 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.geostats.block_simulation import (
     STRETCH,
     BlockSimulation,
-    Element,
+    ElementScore,
     internal_points,
 )
 from mineplan_gui.geostats.kriging import Conditioning
@@ -18,7 +18,7 @@ from mineplan_gui.parallel import threads
 from mineplan_gui.progress import Progress
 
 SCORES = np.linspace(-6, 6, 2001)
-LOGNORMAL = Element(np.ones(1), BackTransform(SCORES, np.exp(0.5 * SCORES)))
+LOGNORMAL = ElementScore(np.ones(1), BackTransform(SCORES, np.exp(0.5 * SCORES)))
 
 
 def simulation(grid, realizations, seed=1, shape="spherical"):

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver.closures import Solver
+from mineplan_gui.solver.networkx_reference import cone_arcs, reference_closure
 from mineplan_gui.solver.slope_pattern import slope_pattern
 from mineplan_gui.solver.slope_precedence import SlopePrecedence
 
@@ -112,3 +113,10 @@ def random_arcs(cell_count, seed):
     random = np.random.default_rng(seed)
     pairs = np.sort(random.integers(0, cell_count, (random.integers(3 * cell_count), 2)))
     return random.permutation(cell_count)[pairs[pairs[:, 0] < pairs[:, 1]]]
+
+
+def reference_pit(values, block_size, angles, benches=None, rotation=0.0, progress=None):
+    """By NetworkX, under one slope. `values` is [realization, z, y, x]."""
+    one_zone = np.zeros(values.shape[1:], np.uint8)
+    arcs = cone_arcs(one_zone, block_size, [angles], benches, rotation)
+    return reference_closure(values, arcs, progress)

@@ -10,13 +10,13 @@ from mineplan_gui.errors import Cancelled
 from mineplan_gui.progress import Progress
 from mineplan_gui.solver import lerchs_grossmann, pseudoflow
 from mineplan_gui.solver.closures import Solver, quick_engine
-from mineplan_gui.solver.networkx_reference import reference_pit
 from tests.solver.small_models import (
     ENGINES,
     Slope,
     brute_force_pit,
     models,
     precedence_of,
+    reference_pit,
     shapes,
     slopes,
     solved_pit,

@@ -11,9 +11,8 @@ from mineplan_gui.solver.networkx_reference import (
     SOURCE,
     cone_arcs,
     paper_graph,
-    reference_pit,
 )
-from tests.solver.small_models import Slope
+from tests.solver.small_models import Slope, reference_pit
 
 
 def test_the_graph_has_the_papers_five_elements():

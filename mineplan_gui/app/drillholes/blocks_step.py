@@ -16,8 +16,8 @@ from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.drillholes.tables import populations_table
 from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.table import Table
-from mineplan_gui.formats.number_phrases import by, count_of
 from mineplan_gui.geostats.realizations import Prepared
+from mineplan_gui.model.phrases import by, count_of
 from mineplan_gui.model.units import element_label
 from mineplan_gui.project.importing.cap_advice import cut_made, suggested_cut
 from mineplan_gui.project.importing.hole_draft import HoleDraft

@@ -8,6 +8,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.figures.scene import daylight
 from mineplan_gui.figures.view_settings import Subject
+from mineplan_gui.geometry.ground import rock_tops
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Part, Strings
 from mineplan_gui.geometry.sheets import Lattice, Sheet, around, profile
 from mineplan_gui.geometry.smooth_pits import lowest_dug, smooth_ground, smooth_walls
@@ -63,8 +64,7 @@ class Landform:
     @cached_property
     def top_rock(self) -> Ints:
         """[y, x]: each column's highest bench of rock."""
-        rock = self.model.rock.reshape(self.grid.shape)
-        return np.where(rock.any(axis=0), len(rock) - 1 - rock[::-1].argmax(axis=0), 0)
+        return np.maximum(rock_tops(self.model.rock, self.grid) - 1, 0)
 
     def dug(self, cells: Mask, within: Mask | None = None) -> Excavation:
         """With `within`, a larger pit, the rock between the two stands in that one's outline."""

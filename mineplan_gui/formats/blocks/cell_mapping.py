@@ -11,9 +11,9 @@ from mineplan_gui.formats.blocks.block_spacing import tolerance_m
 from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, Triple
 from mineplan_gui.formats.blocks.grid_fitting import Axes, inferred_rotation
 from mineplan_gui.formats.blocks.stray_rows import Points, StrayRows
-from mineplan_gui.formats.number_phrases import by, count_of
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import by, count_of, listed
 from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 
 NAME_THE_AXES = "If the file has block centres or indices, give their columns instead."
@@ -49,7 +49,7 @@ def flat_mapping(table: RawTable, settings: ModelSettings) -> GridMapping:
         lacking = [name for name in ("count", "size") if getattr(given, name) is None]
         raise table.error(
             "The file has no coordinates, so its grid must be given.",
-            f"Give the block {' and '.join(lacking)}. {NAME_THE_AXES}",
+            f"Give the block {listed(lacking)}. {NAME_THE_AXES}",
             f"model.grid.{lacking[0]}",
         )
     grid = replace(_unsized(given, settings), size=given.size, count=given.count)

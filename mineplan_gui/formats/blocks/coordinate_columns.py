@@ -24,6 +24,7 @@ from mineplan_gui.formats.tables.known_headings import (
     roles_in,
 )
 from mineplan_gui.formats.tables.raw_table import RawTable
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.settings.block_model import ModelSettings
 
 Triple = tuple[int, int, int]
@@ -230,7 +231,7 @@ def _check_order_of_rows(
             "No columns could be told to be the blocks' coordinates.",
             "Give the three columns of the centres, or of the indices. Only if there are none, and "
             "the rows list every cell (x fastest, then y, then z upward), give model.grid.count "
-            "and size.",
+            "and model.grid.size.",
             "model.centres",
         )
     warnings.append(
@@ -243,7 +244,7 @@ def _check_no_axis_lacks(table: RawTable, taken: Collection[int]) -> None:
     found = find_axes(table.headings, known_headings.CENTRES)
     columns = [column for column in found if column is not None]
     if set(columns) - set(taken):
-        lacking = " or ".join(axis for axis, c in zip(AXES, found, strict=True) if c is None)
+        lacking = listed((axis for axis, c in zip(AXES, found, strict=True) if c is None), "or")
         raise table.error(
             f"The file has a {table.label(columns[0])}, but none for {lacking}.",
             "Give the three columns of the block centres.",

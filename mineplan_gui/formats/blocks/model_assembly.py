@@ -13,7 +13,6 @@ from mineplan_gui.formats.blocks.row_weights import ore_shares, rock_shares, row
 from mineplan_gui.formats.blocks.sub_blocks import BlockArrays, per_tonne, regularise
 from mineplan_gui.formats.blocks.unused_columns import unused_column_warnings
 from mineplan_gui.formats.blocks.waste_values import WasteValuer
-from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.geometry.air_and_rock import (
     at_or_below,
     below_ground,
@@ -21,6 +20,7 @@ from mineplan_gui.geometry.air_and_rock import (
     seems_upside_down,
 )
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.model.units import TONNES, GradeUnit, element_label
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import ModelSettings
@@ -33,6 +33,7 @@ _GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {
     "lb/ton": TONNES["short ton"],
 }
 _WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
+COUNTED_AS_ZERO = "counted as zero."  # ends the warning of missing or negative grades
 _NORMAL_SCORES_SHARE = 0.2
 
 
@@ -94,7 +95,7 @@ def assemble(
         require_memory(
             10 * count * (len(waste.values) + len(blocks.columns)),
             f"The values of {count:,} blocks",
-            'Use a smaller grid, or absent = "air" if the absent cells are not rock.',
+            'Use a smaller grid, or set model.absent = "air" if the absent cells are not rock.',
             file=listed.file,
         )
         blocks = waste.with_absent(blocks, np.flatnonzero(rock), tonnes[rock])
@@ -189,8 +190,7 @@ def _make_priceable(grades: Floats, element: str, warnings: list[str]) -> None:
             continue
         warnings.append(
             f"{count_of(count, f'{kind} {element_label(element)} grade')}, in "
-            f"{count_of(blocks.sum(), 'block')}, "
-            "counted as zero."
+            f"{count_of(blocks.sum(), 'block')}, {COUNTED_AS_ZERO}"
         )
         if kind == "negative" and count > _NORMAL_SCORES_SHARE * grades.size:
             warnings[-1] += (

@@ -8,9 +8,9 @@ from mineplan_gui.arrays import Ints
 from mineplan_gui.formats.blocks import size_limits
 from mineplan_gui.formats.blocks.stray_rows import StrayRows
 from mineplan_gui.formats.file_patterns import natural_key
-from mineplan_gui.formats.number_phrases import count_of, named_lines
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import count_of, named_lines
 
 # Rows already in order are a slice, which takes them without a copy.
 RowOrder = Ints | slice

@@ -7,8 +7,8 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks.data_columns import weight_setting
 from mineplan_gui.formats.blocks.listed_blocks import ListedBlocks
 from mineplan_gui.formats.blocks.waste_values import whole_block_tonnes
-from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.formats.tables.heading_units import VOLUME_UNITS, unit_in
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.model.units import METRES, TONNES, DensityUnit
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings, UnitSettings
 

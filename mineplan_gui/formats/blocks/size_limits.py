@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.number_phrases import by
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import by
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
 

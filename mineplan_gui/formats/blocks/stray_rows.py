@@ -8,9 +8,9 @@ from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.blocks import size_limits
 from mineplan_gui.formats.blocks.coordinate_columns import Triple
-from mineplan_gui.formats.number_phrases import by, count_of, named_lines, number_list
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import by, count_of, named_lines, number_list
 from mineplan_gui.settings.block_model import GridSettings
 
 SETTING = "model.reading.stray_rows"

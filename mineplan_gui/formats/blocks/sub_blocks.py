@@ -10,10 +10,10 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.formats.blocks import grid_fitting
 from mineplan_gui.formats.blocks.block_spacing import roundest
 from mineplan_gui.formats.blocks.stray_rows import Points
-from mineplan_gui.formats.number_phrases import named_lines, number_list
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.geometry.reblocking import merge_column
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import named_lines, number_list
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.settings.block_model import GridSettings
 

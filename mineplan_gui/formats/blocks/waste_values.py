@@ -8,8 +8,8 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.blocks.data_columns import VALUE
 from mineplan_gui.formats.blocks.sub_blocks import BlockArrays
-from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.phrases import count_of
 
 _SAMPLE_BLOCKS = 100_000
 _LIGHTEST_ROCK = 1.5  # t/m³

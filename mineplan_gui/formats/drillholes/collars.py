@@ -6,7 +6,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.formats.drillholes.names import first_rows, match
-from mineplan_gui.formats.drillholes.open_table import LEFT_OUT, OpenTable
+from mineplan_gui.formats.drillholes.open_table import COLLARS_NAMED, LEFT_OUT, OpenTable
 from mineplan_gui.formats.drillholes.positions import checked_positions
 
 DEEPEST_M = 15_000.0
@@ -48,14 +48,16 @@ class Collars:
             )
         rows = f"{len(strangers):,} row{'s were' if len(strangers) > 1 else ' was'}"
         what = f"{{n}} [hole|holes] of the {table.kind} [has|have] no collar."
-        table.find(strangers[first], what, f"[Its|Their] {rows} left out.")
+        table.find(strangers[first], what, f"[Its|Their] {rows} left out.", COLLARS_NAMED)
         return np.where(found < len(self.rows), found, -1)
 
 
 def read_collars(table: OpenTable, metres: float) -> Collars:
     """`metres` is the length of the unit."""
     named = table.is_row & (table.holes != "")
-    table.find(table.is_row & ~named, "{n} [collar has|collars have] no name.", LEFT_OUT)
+    table.find(
+        table.is_row & ~named, "{n} [collar has|collars have] no name.", LEFT_OUT, COLLARS_NAMED
+    )
     points = checked_positions(table, named, metres)
     placed = np.flatnonzero(np.isfinite(points[:, 0]))
     first = placed[first_rows(table.holes[placed])]
@@ -64,12 +66,18 @@ def read_collars(table: OpenTable, metres: float) -> Collars:
         placed[is_moved],
         "{n} [collar repeats|collars repeat] a hole's name at another position.",
         "The first position was used.",
+        COLLARS_NAMED,
     )
     # A table of intervals or surveys may give its collar on every row, and its depths are no ends.
     is_shared = table.has("depth_from", "depth_to")
     if not is_shared:
         repeats = placed[(first != placed) & ~is_moved]
-        table.find(repeats, "{n} [collar is|collars are] listed again.", "Each hole was used once.")
+        table.find(
+            repeats,
+            "{n} [collar is|collars are] listed again.",
+            "Each hole was used once.",
+            COLLARS_NAMED,
+        )
     rows = np.unique(first)
     depths = np.full(table.raw.row_count, np.nan)
     if not is_shared:

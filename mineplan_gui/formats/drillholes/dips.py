@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mineplan_gui.arrays import Floats, Ints
-from mineplan_gui.formats.number_phrases import count_of
+from mineplan_gui.model.phrases import count_of
 
 _STEEP = 45.0
 _UNDERGROUND_M = 30.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.formats.drillholes.collars import DEEPEST_M, Collars
-from mineplan_gui.formats.drillholes.open_table import LEFT_OUT, OpenTable
+from mineplan_gui.formats.drillholes.open_table import COLLARS_NAMED, LEFT_OUT, OpenTable
 from mineplan_gui.geostats.hole_tables import down_holes
 
 _PAST_THE_END_M = 0.01
@@ -81,6 +81,7 @@ def read_intervals(table: OpenTable, collars: Collars, metres: float, unassayed:
         rows[logged.bottom > collars.depths[logged.hole] + _PAST_THE_END_M / metres],
         "{n} [interval goes|intervals go] past the depth that the collar states.",
         "[It was|They were] used, and the hole was taken to be that much deeper.",
+        COLLARS_NAMED,
     )
     collars.table.find(
         np.delete(collars.rows, logged.hole),
@@ -89,5 +90,6 @@ def read_intervals(table: OpenTable, collars: Collars, metres: float, unassayed:
         "grades."
         if unassayed == "zero"
         else "[It gives|They give] no grades.",
+        COLLARS_NAMED,
     )
     return logged

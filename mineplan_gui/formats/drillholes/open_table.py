@@ -12,12 +12,14 @@ from mineplan_gui.formats.drillholes.columns import SETTING, one_column
 from mineplan_gui.formats.drillholes.names import domain_codes, texts_of
 from mineplan_gui.formats.drillholes.table_files import table_name
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.drillholes import Finding
+from mineplan_gui.model.drillholes import PLACES_NAMED, Finding
+from mineplan_gui.model.phrases import first_few
 from mineplan_gui.settings.block_model import ReadingSettings
 from mineplan_gui.settings.drillholes import DrillholeSettings, HoleColumns
 
 DOMAIN_SETTING = "model.simulation.domain"
 LEFT_OUT = "[It was|They were] left out."
+COLLARS_NAMED = 60  # A fault in a collar costs or moves a whole hole, so more are named.
 _LISTED = 6
 
 
@@ -26,6 +28,7 @@ class Notes:
     """What has been found and understood so far, in all the tables."""
 
     findings: list[Finding] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # a sentence for each finding
     remarks: list[str] = field(default_factory=list)
 
 
@@ -103,12 +106,12 @@ class OpenTable:
         if respelt:
             self.notes.remarks.append(
                 f"In {self._label(column)}, codes that differ only in case, spacing or a full stop "
-                f"are one domain: {_some(respelt)}."
+                f"are one domain: {first_few(respelt, _LISTED)}."
             )
         return codes
 
-    def find(self, rows: Mask | Ints, what: str, action: str) -> None:
-        """Record a finding, if there are such rows.
+    def find(self, rows: Mask | Ints, what: str, action: str, most: int = PLACES_NAMED) -> None:
+        """Record a finding, if there are such rows, and a warning that names up to `most`.
 
         In the sentences, {n} is their count and "[it|they]" is chosen by it.
         """
@@ -120,16 +123,18 @@ class OpenTable:
             re.sub(r"\[([^][|]*)\|([^][|]*)\]", r"\1" if count == 1 else r"\2", sentence)
             for sentence in (what.replace("{n}", f"{count:,}"), action)
         )
-        lines = self.raw.lines[places]
-        self.notes.findings.append(Finding(what, action, self.name, self.holes[places], lines))
+        finding = Finding(what, action, self.name, self.holes[places], self.raw.lines[places])
+        self.notes.findings.append(finding)
+        self.notes.warnings.append(finding.sentence(most))
 
     def note_lines_passed_over(self) -> None:
         """A hole that is named "#2" looks like a comment to the table reader."""
         before = self.raw.lines[:-1][np.diff(self.raw.lines) > 1]
         if len(before):
+            lines = first_few([str(line + 1) for line in before[: _LISTED + 1]], _LISTED)
             self.notes.remarks.append(
                 f"In {self.name}, lines that are empty, or start with # or another mark of a "
-                f"comment, were passed over: {_some([str(n + 1) for n in before[: _LISTED + 1]])}."
+                f"comment, were passed over: {lines}."
             )
 
     def _find_odd_assays(self, column: int, assays: Assays, used: Mask) -> None:
@@ -150,8 +155,5 @@ class OpenTable:
     def _examples(self, column: int, rows: Mask) -> str:
         values, counts = np.unique(self.raw.columns[column][rows], return_counts=True)
         commonest = values[np.argsort(-counts, kind="stable")].tolist()
-        return _some([value if isinstance(value, str) else f"{value:g}" for value in commonest])
-
-
-def _some(texts: list[str]) -> str:
-    return ", ".join(texts[:_LISTED]) + ", …" * (len(texts) > _LISTED)
+        texts = [value if isinstance(value, str) else f"{value:g}" for value in commonest]
+        return first_few(texts, _LISTED)

@@ -1,10 +1,12 @@
 """The positions of collars or samples: those that are missing, mistyped or far from the rest."""
 
+from functools import partial
+
 import numpy as np
 from scipy.spatial import KDTree
 
 from mineplan_gui.arrays import Floats, Mask
-from mineplan_gui.formats.drillholes.open_table import LEFT_OUT, OpenTable
+from mineplan_gui.formats.drillholes.open_table import COLLARS_NAMED, LEFT_OUT, OpenTable
 
 _FEWEST_TO_JUDGE = 3
 _TRIED_AS_MIDDLE = 100
@@ -24,6 +26,7 @@ def checked_positions(table: OpenTable, rows: Mask, metres: float) -> Floats:
     `metres` is the length of the unit. Rows other than `rows` are NaN too.
     """
     one, many = ("collar", "collars") if table.kind == "collars" else ("sample", "samples")
+    find = partial(table.find, most=COLLARS_NAMED) if table.kind == "collars" else table.find
     z = table.numbers("z") if table.has("z") else np.zeros(len(rows))
     points = np.column_stack([table.numbers("x"), table.numbers("y"), z])
     known = rows & np.isfinite(points).all(axis=1)
@@ -36,7 +39,7 @@ def checked_positions(table: OpenTable, rows: Mask, metres: float) -> Floats:
         known &= z != 0  # So is sea level, far below all the others.
     with_holes = ", with [its hole|their holes]." if table.kind == "collars" else "."
     left_out = LEFT_OUT.removesuffix(".") + with_holes
-    table.find(rows & ~known, f"{{n}} [{one} lacks|{many} lack] a coordinate.", left_out)
+    find(rows & ~known, f"{{n}} [{one} lacks|{many} lack] a coordinate.", left_out)
     points[~known] = np.nan
     if not known.any():
         cause = f"No {one} has all its coordinates."
@@ -61,10 +64,8 @@ def checked_positions(table: OpenTable, rows: Mask, metres: float) -> Floats:
     turned = away(level[:, ::-1])
     swapped = (away(level) > suspect) & (turned < np.minimum(away(level) / 5, lone))
     level[swapped] = level[swapped, ::-1]
-    table.find(
-        swapped, f"{{n}} [{one} has|{many} have] x and y swapped.", "They were swapped back."
-    )
-    table.find(
+    find(swapped, f"{{n}} [{one} has|{many} have] x and y swapped.", "They were swapped back.")
+    find(
         unpointed,
         f"{{n}} [{one} has|{many} have] a coordinate that has lost its decimal point.",
         "It was put back, which brings [it|them] among the rest.",
@@ -76,7 +77,7 @@ def checked_positions(table: OpenTable, rows: Mask, metres: float) -> Floats:
         company, _ = KDTree(level[known]).query(level[outlying], k=[_FEWEST_TO_JUDGE])
         far[outlying] = np.ravel(company) > lone
     far |= np.abs(points[:, 2] - np.median(points[known, 2])) * metres > _MOST_RELIEF_M
-    table.find(far, f"{{n}} [{one} lies|{many} lie] far from the rest.", left_out)
+    find(far, f"{{n}} [{one} lies|{many} lie] far from the rest.", left_out)
     points[far] = np.nan
     return points
 

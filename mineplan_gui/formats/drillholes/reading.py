@@ -23,10 +23,10 @@ from mineplan_gui.formats.drillholes.overlay import overlay
 from mineplan_gui.formats.drillholes.samples import read_samples
 from mineplan_gui.formats.drillholes.surveys import read_surveys
 from mineplan_gui.formats.drillholes.table_files import TableFile, speaking_of_holes, table_file
-from mineplan_gui.formats.number_phrases import count_of
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
-from mineplan_gui.geostats.hole_tables import HoleTables
+from mineplan_gui.geostats.hole_tables import GRADE, HoleTables
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.model.units import METRES
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings
@@ -75,7 +75,8 @@ def read_holes(
     progress.report("Checking the holes", 1.0)
     is_flat = samples is not None and not samples.has("z")
     remarks = tuple(dict.fromkeys(notes.remarks))
-    return HoleTables(collars, surveys, intervals, tuple(notes.findings), remarks, unit, is_flat)
+    findings, warnings = tuple(notes.findings), tuple(notes.warnings)
+    return HoleTables(collars, surveys, intervals, findings, remarks, unit, is_flat, warnings)
 
 
 def _read_tables(
@@ -105,7 +106,7 @@ def _read_tables(
         f"{count_of(len(np.unique(assays.hole)), 'hole')}.",
     )
     if domain:
-        is_assayed = intervals.filter(regex="^grade_").notna().any(axis=1)
+        is_assayed = intervals.filter(regex=f"^{GRADE}").notna().any(axis=1)
         lengths = (intervals["depth_to"] - intervals["depth_from"])[is_assayed]
         share = lengths[intervals["domain"] == ""].sum() / lengths.sum()
         without = f" {100 * share:.2g} % of the assayed length has none." * bool(share)

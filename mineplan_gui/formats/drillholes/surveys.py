@@ -10,7 +10,7 @@ from mineplan_gui.formats.drillholes.collars import DEEPEST_M, Collars
 from mineplan_gui.formats.drillholes.columns import SETTING, from_vertical
 from mineplan_gui.formats.drillholes.dips import downward
 from mineplan_gui.formats.drillholes.intervals import Logged
-from mineplan_gui.formats.drillholes.open_table import LEFT_OUT, OpenTable
+from mineplan_gui.formats.drillholes.open_table import COLLARS_NAMED, LEFT_OUT, OpenTable
 from mineplan_gui.geostats.desurvey import angles_between, directions
 from mineplan_gui.geostats.hole_tables import down_holes
 
@@ -206,4 +206,5 @@ def _find_unsurveyed_collars(
         collars.rows[np.setdiff1d(by_collar, holes)],
         "{n} [hole has|holes have] no survey but the direction of [its collar|their collars].",
         "[It was|They were] taken as straight.",
+        COLLARS_NAMED,
     )

@@ -14,6 +14,7 @@ from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.surfaces import meshes
 from mineplan_gui.formats.surfaces.drawing import parts_in_turn, unit_named
 from mineplan_gui.formats.surfaces.meshes import ElementNeeded, Surface
+from mineplan_gui.model.phrases import first_few
 from mineplan_gui.progress import Progress
 
 _KINDS = {"SurfaceElement": "surface", "LineSetElement": "line set", "PointSetElement": "point set"}
@@ -58,7 +59,7 @@ def _chosen(kinds: dict[str, str], part: str | None, wanted: set[str], path: Pat
         cause = f'The OMF file has no surface, lines or points named "{part}".'
     else:
         likely = [name for name, kind in kinds.items() if kind in wanted] or list(kinds)
-        listed = ", ".join(f'"{_shown(name)}"' for name in likely[:5]) + ", …" * (len(likely) > 5)
+        listed = first_few([f'"{_shown(name)}"' for name in likely], 5)
         cause = f"{len(likely):,} elements of the OMF file could be meant: {listed}."
     if len(likely) != 1:
         raise ElementNeeded(cause, list(map(_shown, kinds)), path)

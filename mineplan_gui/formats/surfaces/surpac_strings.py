@@ -18,6 +18,7 @@ from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, check_coordinates
 from mineplan_gui.formats.surfaces.spot_heights import are_spot_heights
 from mineplan_gui.formats.surfaces.text_rows import rows_of, text_of
+from mineplan_gui.model.phrases import first_few
 from mineplan_gui.progress import Progress
 
 POINTS_STRING = 32000  # the highest number, which holds loose points
@@ -50,7 +51,7 @@ def read_ground_strings(content: bytes, path: Path, progress: Progress) -> Drawi
         for dtm in files_beside(path, f"{path.stem}.dtm")
     ]
     if len(loose := np.unique(numbers[is_loose & (counts > 1)])):
-        listed = ", ".join(map(str, loose[:10])) + ", …" * (len(loose) > 10)
+        listed = first_few(list(map(str, loose)), 10)
         warnings.append(
             f"Segments of {path.name} were read as spot heights, not as lines: "
             f"{np.count_nonzero(is_loose & (counts > 1)):,}, of string {listed}. If they are break "

@@ -79,7 +79,7 @@ class Bounds:
             dug = (e for e in ways[level] if any(map(e.is_like, earlier[level].ways)))
             ways[level] = [*spared[level], *dict.fromkeys([*clear, *dug])]
             under = union([under, *(leg.flat for leg in spared[level])])
-            under = grown(under, sum(self.site.widest(level)[:2])).simplify(TOLERANCE)
+            under = grown(under, self.site.widest(level).toe_to_toe).simplify(TOLERANCE)
         return Bounds(self.site, toes, ways)
 
 
@@ -102,7 +102,7 @@ class Earlier:
         return cls(toes + [NOTHING] * spare, legs + [[]] * spare)
 
 
-def side_by_side(pits: Sequence[Sequence[Bench]]) -> list[Bench]:
+def as_one_pit(pits: Sequence[Sequence[Bench]]) -> list[Bench]:
     """The toes and the legs of several pits, as one."""
     rows = (
         [each[level] for each in pits if level < len(each)]

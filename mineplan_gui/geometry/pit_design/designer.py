@@ -9,7 +9,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.benches import Bench
-from mineplan_gui.geometry.pit_design.bounds import Bounds, side_by_side
+from mineplan_gui.geometry.pit_design.bounds import Bounds, as_one_pit
 from mineplan_gui.geometry.pit_design.excavation import Excavation
 from mineplan_gui.geometry.pit_design.outlines import shell_outlines
 from mineplan_gui.geometry.pit_design.shapes import Area, overlap
@@ -55,17 +55,18 @@ class Pit:
 class Designer:
     """The design of one shell, whose `floor` [y, x] is NaN where it digs nothing.
 
-    `worth_of` gives the worth of the rock in and about some columns. The `exit` is for the
-    final pit alone: an early phase would have to dig far beyond its shell to come out there.
+    `worth_of` gives the worth of the rock in and about some columns. The `exit` is used only if
+    it `is_final`: an early phase would have to dig far beyond its shell to come out there.
     """
 
     site: Site
     floor: Floats
     worth_of: Callable[[Mask], Worth]
     exit: complex | None
+    is_final: bool
 
     def final_pits(self, bounds: Bounds | None, progress: Progress) -> list[Pit]:
-        return self._pits(~np.isnan(self.floor), bounds, None, progress)
+        return self._pits(~np.isnan(self.floor), bounds, (), progress)
 
     def pits_between(
         self, earlier: Sequence[Pit], final: Sequence[Pit], progress: Progress
@@ -80,11 +81,11 @@ class Designer:
         return pits
 
     def _pits(
-        self, dug: Mask, bounds: Bounds | None, earlier: Sequence[Pit] | None, progress: Progress
+        self, dug: Mask, bounds: Bounds | None, earlier: Sequence[Pit], progress: Progress
     ) -> list[Pit]:
         """Pits that turn out to run into each other are designed again as one."""
         groups = _apart(dug, self.site)
-        for pit in earlier or ():
+        for pit in earlier:
             own = [each for each in groups if (each & pit.columns).any()]
             groups = [e for e in groups if not (e & pit.columns).any()] + [np.any(own, axis=0)]
         pits = [
@@ -101,27 +102,23 @@ class Designer:
         return pits
 
     def _pit(
-        self,
-        columns: Mask,
-        bounds: Bounds | None,
-        earlier: Sequence[Pit] | None,
-        progress: Progress,
+        self, columns: Mask, bounds: Bounds | None, earlier: Sequence[Pit], progress: Progress
     ) -> Iterator[Pit]:
-        """None if the shell is too small here for a floor. `earlier` is None for a final pit."""
+        """The pit in these columns, unless the shell is too small there for a floor."""
         site, floor = self.site, np.where(columns, self.floor, np.nan)
-        inside = [each for each in earlier or () if (each.columns & columns).any()]
+        inside = [each for each in earlier if (each.columns & columns).any()]
         if len(inside) == 1 and np.array_equal(inside[0].floor, floor, equal_nan=True):
             yield inside[0]
             return
-        outlines = shell_outlines(site, floor, _FINAL_SHARE if earlier is None else _PHASE_SHARE)
+        outlines = shell_outlines(site, floor, _FINAL_SHARE if self.is_final else _PHASE_SHARE)
         if not inside and all(each.is_empty for each in outlines):
             return
         pit = Excavation(site, self.worth_of(columns), outlines, bounds)
-        if earlier is None:
+        if self.is_final:
             exit = self.exit if self._has_exit(columns) else None
             benches = final_benches(pit, exit, progress)
         else:
-            benches = phase_benches(pit, side_by_side([e.benches for e in inside]), progress)
+            benches = phase_benches(pit, as_one_pit([e.benches for e in inside]), progress)
         if benches and not benches[-1].crest.is_empty:
             designed = Pit(site, floor, benches)
             if len(designed.surface.mesh.triangles):

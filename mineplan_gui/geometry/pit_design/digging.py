@@ -137,7 +137,7 @@ class _BenchLayer:
     def _road(self, place: complex) -> Road:
         site = self.site
         near = grown(spot(place), site.leg_length) if len(site.profiles[self.level]) > 1 else None
-        return Road(site, *site.widest(self.level, near)[:2])
+        return Road.on(site, self.level, near)
 
     def _new_ramps(self) -> list[Ramp]:
         """One for each floor that opens here and needs one. Floors that are skipped are dropped."""

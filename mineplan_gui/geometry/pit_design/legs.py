@@ -54,6 +54,12 @@ class Road:
     face_run: float
     berm: float
 
+    @classmethod
+    def on(cls, site: Site, level: int, near: Area | None = None) -> Road:
+        """For the widest benches of a level, or of that part of it."""
+        profile = site.widest(level, near)
+        return cls(site, profile.face_run, profile.berm)
+
     @property
     def width(self) -> float:
         return self.site.ramp_width

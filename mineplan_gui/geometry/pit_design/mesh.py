@@ -13,7 +13,7 @@ _SLIVER = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Mesh:
+class PatchMesh:
     """Anticlockwise triangles, each a part of some polygon, its `patch`."""
 
     points: Floats
@@ -46,11 +46,11 @@ class Mesh:
         found[self.sides.ravel()[::-1], 1] = owners[::-1]
         return found
 
-    def only(self, kept: Mask) -> Mesh:
+    def only(self, kept: Mask) -> PatchMesh:
         used, triangles = np.unique(self.triangles[kept], return_inverse=True)
-        return Mesh(self.points[used], triangles.reshape(-1, 3), self.patch[kept])
+        return PatchMesh(self.points[used], triangles.reshape(-1, 3), self.patch[kept])
 
-    def split(self, chosen: Mask, shares: Floats | float) -> Mesh:
+    def split(self, chosen: Mask, shares: Floats | float) -> PatchMesh:
         """With a point added on each chosen edge, this share of the way along. No slope changes."""
         starts, ends = self.points[self.edges[chosen].T]
         points = np.r_[self.points, starts + (ends - starts) * np.reshape(shares, (-1, 1))]
@@ -75,13 +75,13 @@ class Mesh:
             for corners in pattern
         ]
         table = np.concatenate(rows)
-        return Mesh(points, table[:, :3], table[:, 3])
+        return PatchMesh(points, table[:, :3], table[:, 3])
 
     def is_too_steep(self, steepest: Floats) -> Mask:
         """Of each triangle, given the most that each patch may rise over its run."""
         return slopes(self.points[self.triangles]) > steepest[self.patch] * (1 + 1e-6)
 
-    def flipped(self, steepest: Floats) -> Mesh:
+    def flipped(self, steepest: Floats) -> PatchMesh:
         """With the diagonal of two triangles of a patch swapped, where one is then less steep."""
         mesh = self
         for _ in range(_MOST_FLIPS):
@@ -106,7 +106,7 @@ class Mesh:
             mesh = replace(mesh, triangles=triangles)
         return mesh
 
-    def nudged(self, steepest: Floats, is_fixed: Mask) -> Mesh:
+    def nudged(self, steepest: Floats, is_fixed: Mask) -> PatchMesh:
         """With corners moved in plan, as little as will do, until no triangle is too steep.
 
         A triangle's normal n must keep to |(nx, ny)| ≤ steepest × nz, which also keeps a level

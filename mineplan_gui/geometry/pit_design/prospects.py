@@ -49,8 +49,7 @@ class Prospects:
         """The level, with its fraction, from which each column lies in the walls over an area."""
         if not (parts := pieces(area)):
             return np.full(len(self.places), np.inf)
-        face_run, own_berm, _ = self.site.widest(level)
-        step = face_run + own_berm
+        profile = self.site.widest(level)
         edge = np.concatenate(
             [evenly(each, self.site.ramp_width / 3) for each in shapely.get_rings(parts)]
         )
@@ -58,4 +57,5 @@ class Prospects:
         is_out = ~shapely.contains_xy(area, self.places.real, self.places.imag)
         away = np.full(len(self.places), -np.inf)
         away[is_out] = nearest_among(edge, self.places[is_out])[0]
-        return np.asarray(level + np.maximum((away - berm - face_run / 2) / step + 0.5, 0.0))
+        benches = (away - berm - profile.face_run / 2) / profile.toe_to_toe
+        return np.asarray(level + np.maximum(benches + 0.5, 0.0))

@@ -1,7 +1,8 @@
 """What a ramp would cost from any place on the walls to the ground, by dynamic programming.
 
-The costs are estimates, taken on the pit without ramps. They steer a ramp as it is dug, and rank
-the places where it may start; the pit that results is then valued for itself.
+The costs are estimates, taken on the pit without ramps. They steer no ramp: they rank where one
+may start and the pits that are part dug, and say where a switchback is worth trying. A finished
+pit is valued for itself.
 """
 
 from collections.abc import Sequence
@@ -82,7 +83,7 @@ class WallCosts:
 
     def _add_slabs(self, worth: Worth, toes: Sequence[Area]) -> None:
         site, width = self.site, self.site.ramp_width
-        steps = np.cumsum([sum(site.widest(level)[:2]) for level in range(len(toes))])
+        steps = np.cumsum([site.widest(level).toe_to_toe for level in range(len(toes))])
         sizes = [len(each.places) for each in self.levels]
         firsts = np.cumsum([0, *sizes])
         places = np.concatenate([each.places for each in self.levels])
@@ -113,7 +114,7 @@ class WallCosts:
 
 
 def _level(site: Site, toe: Area, level: int) -> _Level:
-    guide = Road(site, *site.widest(level)[:2]).guide(toe)
+    guide = Road.on(site, level).guide(toe)
     rings = [evenly(each.exterior, _SPACING * site.ramp_width) for each in pieces(guide)]
     firsts = np.cumsum([0, *map(len, rings)])
     onward = [

@@ -39,6 +39,11 @@ class Profile(NamedTuple):
         run = CHORD_ALLOWANCE * height / math.tan(math.radians(face_angle))
         return cls(run, berm + TOLERANCE)
 
+    @property
+    def toe_to_toe(self) -> float:
+        """How far the wall steps back in plan with each bench."""
+        return self.face_run + self.berm
+
 
 @dataclass(frozen=True, eq=False)
 class Site:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import shapely
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.designed_pit import Part
-from mineplan_gui.geometry.pit_design.mesh import Mesh
+from mineplan_gui.geometry.pit_design.mesh import PatchMesh
 from mineplan_gui.geometry.pit_design.shapes import (
     NOTHING,
     Area,
@@ -34,7 +35,7 @@ _MOST_HALVINGS = 14
 class PitSurface:
     """A mesh, with the `Part` and the level of each of its patches."""
 
-    mesh: Mesh
+    mesh: PatchMesh
     parts: Ints
     levels: Ints
 
@@ -68,6 +69,7 @@ class PitSurface:
         rim = mesh.points[mesh.edges[mesh.neighbours[:, 0] == mesh.neighbours[:, 1]]]
         return union(shapely.get_parts(shapely.polygonize(shapely.linestrings(rim[..., :2]))))
 
+    @cached_property
     def strings(self) -> dict[str, list[Floats]]:
         """Toes, crests, ramp edges and the rim. They are the mesh's own edges, so none cross."""
         patches = self.mesh.patch[self.mesh.neighbours]
@@ -180,7 +182,7 @@ def _labels(patches: Any, benches: Sequence[Bench]) -> tuple[Ints, Ints]:
     return parts, levels
 
 
-def _triangulated(patches: Any, strings: Any) -> Mesh:
+def _triangulated(patches: Any, strings: Any) -> PatchMesh:
     """Each corner takes its height from the string that it lies on."""
     triangles, patch = shapely.get_parts(
         shapely.constrained_delaunay_triangles(patches), return_index=True
@@ -191,7 +193,7 @@ def _triangulated(patches: Any, strings: Any) -> Mesh:
     corners[is_clockwise] = corners[is_clockwise, ::-1]
     places, numbers = np.unique(corners, return_inverse=True)
     points = np.column_stack([as_xy(places), _heights(places, strings).round(_HEIGHT_DIGITS)])
-    return Mesh(points, numbers.reshape(-1, 3), patch)
+    return PatchMesh(points, numbers.reshape(-1, 3), patch)
 
 
 def _heights(places: Points, strings: Any) -> Floats:
@@ -209,7 +211,7 @@ def _heights(places: Points, strings: Any) -> Floats:
     return np.asarray(heights)
 
 
-def _finer_near_ground(site: Site, mesh: Mesh, is_island: Mask) -> Mesh:
+def _finer_near_ground(site: Site, mesh: PatchMesh, is_island: Mask) -> PatchMesh:
     """So that the ground is nearly flat across each triangle that it may cut."""
     longest = 0.75 * min(site.cell.real, site.cell.imag)
     for _ in range(_MOST_HALVINGS):
@@ -225,7 +227,7 @@ def _finer_near_ground(site: Site, mesh: Mesh, is_island: Mask) -> Mesh:
     return mesh
 
 
-def _surrounded(mesh: Mesh, is_dug: Mask) -> Mask:
+def _surrounded(mesh: PatchMesh, is_dug: Mask) -> Mask:
     """The triangles not dug from which no way leads out but over those that are."""
     from scipy.sparse import coo_array  # slow to import
     from scipy.sparse.csgraph import connected_components

@@ -10,14 +10,14 @@ import shapely
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.benches import Bench
-from mineplan_gui.geometry.pit_design.designed_pit import Walls
+from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, Walls
 from mineplan_gui.geometry.pit_design.shapes import Area, as_xy, evenly, pieces, points_of
 from mineplan_gui.geometry.pit_design.site import Site
 
 # The study's slope in degrees, at a place and a height, for a wall toward an azimuth.
 type SlopeAt = Callable[[complex, float, float], float]
 
-_COMPASS = 45  # degrees between the walls that are reported
+_COMPASS = 360 / len(COMPASS_POINTS)  # degrees between the walls that are reported
 _HIGH = 0.8  # of the highest wall in a direction: those among which the steepest is taken
 _WIDEST_STEP = 4  # ramp widths: more is a floor, where the wall ends
 _STACK = 3  # benches
@@ -67,8 +67,8 @@ def walks(
 
 def _inter_ramp(site: Site, steps: Floats) -> float:
     """A ramp makes the step from toe to toe wider, and at its start narrower."""
-    least = min(sum(each[:2]) for profiles in site.profiles for each in profiles)
-    most = max(sum(each[:2]) for profiles in site.profiles for each in profiles)
+    plain = [each.toe_to_toe for profiles in site.profiles for each in profiles]
+    least, most = min(plain), max(plain)
     runs = groupby(steps.tolist(), lambda step: 0.95 * least < step < most + site.ramp_width / 2)
     stacks = [list(stack) for is_plain, stack in runs if is_plain] or [steps.tolist()]
     tall = min(_STACK, max(map(len, stacks)))
@@ -79,7 +79,7 @@ def _inter_ramp(site: Site, steps: Floats) -> float:
 def highest_walls(found: Sequence[Walk]) -> Walls:
     """Toward each point of the compass, the high wall that stands steepest for its slope."""
     rows = []
-    for azimuth in range(0, 360, _COMPASS):
+    for azimuth in COMPASS_POINTS:
         own = [e for e in found if (e.azimuth - azimuth + _COMPASS / 2) % 360 < _COMPASS]
         high = [e for e in own if e.height >= _HIGH * max(each.height for each in own)]
         if high:

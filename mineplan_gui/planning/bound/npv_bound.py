@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
-import psutil
 
 from mineplan_gui.arrays import Floats, Ints
+from mineplan_gui.parallel.memory import free_bytes
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning.bound.spans import Spans
 from mineplan_gui.planning.bound.worth import Rock, Stock
@@ -116,6 +116,6 @@ def _too_large(pit: ValuedBlocks, lattice: Lattice, span_count: int) -> str:
     of_ore = 16 * (2 + pit.process_count) * pit.model.realizations * int(pit.has_data.sum())
     of_nodes = _BYTES_OF_A_NODE * len(pit.cells) * span_count
     needed = of_ore + of_nodes + _BYTES_OF_A_POSITION * positions
-    if needed > (free := psutil.virtual_memory().available):
+    if needed > (free := free_bytes()):
         return f"it would need {needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free"
     return ""

@@ -9,7 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import code_text, column_named, holds_code
+from mineplan_gui.model.coded_columns import code_text, column_named, holds_code, is_text
 from mineplan_gui.planning.economics.margins import PerBlock, Recoveries
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.processes import Treatment
@@ -159,6 +159,6 @@ def never_ore_warnings(model: BlockModel, economics: Economics) -> Iterator[str]
 def _cost_column(model: BlockModel, economics: Economics) -> Floats:
     key = "economics.mining_cost_column"
     column = column_named(model, str(economics.mining_cost_column), key)
-    if column.dtype.kind == "U":
+    if is_text(column):
         raise InputError("The column holds text.", "Name a column of costs per tonne.", setting=key)
     return column

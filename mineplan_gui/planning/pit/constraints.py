@@ -11,7 +11,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.geometry.polygons import covered_columns
 from mineplan_gui.model.block_model import BlockModel
-from mineplan_gui.model.coded_columns import column_named, fold_name, holds_code
+from mineplan_gui.model.coded_columns import column_named, fold_name, holds_code, is_text
 from mineplan_gui.model.units import Angles
 from mineplan_gui.settings.by_column import ByColumn
 from mineplan_gui.settings.slopes import Slopes, Zone
@@ -145,7 +145,7 @@ def marked_cells(model: BlockModel, rule: ByColumn, key: str) -> Mask:
     column = _column(model, rule, key)
     if rule.values is not None:
         marked = np.any([holds_code(column, code) for code in rule.codes], axis=0)
-    elif column.dtype.kind != "U":
+    elif not is_text(column):
         marked = np.nan_to_num(column) != 0
     else:
         words, word_of_block = np.unique(column, return_inverse=True)

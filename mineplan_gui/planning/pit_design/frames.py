@@ -1,7 +1,7 @@
 """The conceptual designs' figures as pandas DataFrames, as `tables.py` has the result's own."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from mineplan_gui.planning.pit_design.reconciliation import (
     SHELL,
     Reconciliation,
 )
-from mineplan_gui.planning.tables import joined
+from mineplan_gui.planning.tables import typed_frame
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -25,13 +25,13 @@ _PARTS = {"shell": SHELL, "gained": GAINED, "lost": LOST, "designed": DESIGN}
 def ramp_frame(pits: Mapping[DesignName, Sequence[DesignedPit]]) -> DataFrame:
     """Each ramp's centre line, from its foot."""
     kinds = {"design": str, "phase": np.int64, "ramp": np.int64} | dict.fromkeys("xyz", float)
-    parts: list[dict[str, Any]] = [{name: np.zeros(0, kind) for name, kind in kinds.items()}]
+    parts = []
     for name, phases in pits.items():
         for phase, pit in enumerate(phases, 1):
             for ramp, line in enumerate(pit.ramps, 1):
                 keys = (np.full(len(line), key) for key in (name, phase, ramp))
-                parts.append(dict(zip(kinds, (*keys, *line.T), strict=True)))
-    return joined(parts)
+                parts.append((*keys, *line.T))
+    return typed_frame(kinds, parts)
 
 
 def reconciliation_frame(
@@ -42,7 +42,7 @@ def reconciliation_frame(
     figures = ["tonnes", "ore_tonnes", *(f"metal_{element}" for element in elements), "value"]
     kinds = {"design": str, "phase": np.int64, "realization": np.int64}
     kinds |= {f"{figure}_{part}": float for figure in figures for part in _PARTS}
-    parts: list[dict[str, Any]] = [{name: np.zeros(0, kind) for name, kind in kinds.items()}]
+    parts = []
     for name, phases in reconciliations.items():
         for phase, each in enumerate(phases, 1):
             count = len(each.value)
@@ -50,5 +50,5 @@ def reconciliation_frame(
             amounts = np.tile(each.tonnes, (count, 1)), each.ore, *metals, each.value
             columns = [np.full(count, name), np.full(count, phase), np.arange(count)]
             columns += [amount[:, part] for amount in amounts for part in _PARTS.values()]
-            parts.append(dict(zip(kinds, columns, strict=True)))
-    return joined(parts)
+            parts.append(columns)
+    return typed_frame(kinds, parts)

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings
+from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings, Walls
 from mineplan_gui.geometry.pit_design.designer import Designer, Pit
 from mineplan_gui.geometry.pit_design.floors import BENCHES_WITHOUT_RAMP, find_floors
 from mineplan_gui.geometry.pit_design.site import Worth
 from mineplan_gui.geometry.pit_design.surface import centre_lines
-from mineplan_gui.geometry.pit_design.walls import highest_walls, walks
-from mineplan_gui.model.grid import round_coordinates
+from mineplan_gui.geometry.pit_design.walls import Walk, highest_walls, walks
+from mineplan_gui.model.grid import Grid, round_coordinates
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.pit_design.site_of_mine import MineSite
 from mineplan_gui.progress import Progress
@@ -38,14 +38,22 @@ def design_phases(
     def designer(number: int) -> Designer:
         shell = ((phase > 0) & (phase <= number)).reshape(grid.shape)
         floor = np.where(shell.any(axis=0), shell.argmax(axis=0) * float(grid.size[2]), np.nan)
-        rock = _Rock(place, name, None if number == count else shell)
-        return Designer(place.site, floor, partial(rock.worth, progress.silent()), place.exit)
+        is_final = number == count
+        worth_of = partial(_Rock(place, name, None if is_final else shell).worth, progress.silent())
+        return Designer(place.site, floor, worth_of, place.exit, is_final)
+
+    @cache  # a pit that no later phase changes is measured once
+    def walks_down(pit: Pit) -> list[Walk]:
+        return list(walks(place.site, pit.benches, pit.footprint, grid.rotation, place.slope_at))
 
     final = designer(count).final_pits(place.bounds, parts[0])
     phases: list[list[Pit]] = [[]]
     for number in range(1, count):
         phases.append(designer(number).pits_between(phases[-1], final, parts[number]))
-    return [_in_world(place, pits) for pits in (*phases[1:], final)]
+    return [
+        _in_world(grid, pits, highest_walls([walk for pit in pits for walk in walks_down(pit)]))
+        for pits in (*phases[1:], final)
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,18 +97,15 @@ def _as_waste(values: Floats, tonnes: Floats) -> Floats:
     return np.asarray(np.minimum(values, _DETERRENT * cost * tonnes))
 
 
-def _in_world(place: MineSite, pits: Sequence[Pit]) -> DesignedPit:
-    grid, site = place.mine.grid, place.site
-
+def _in_world(grid: Grid, pits: Sequence[Pit], walls: Walls) -> DesignedPit:
     def world(points: Floats) -> Floats:
         return round_coordinates(grid.to_world(points))
 
-    meshes, strings = [e.surface.mesh for e in pits], [e.surface.strings() for e in pits]
+    meshes, strings = [e.surface.mesh for e in pits], [e.surface.strings for e in pits]
     firsts = np.cumsum([0, *(len(each.points) for each in meshes)])
     triangles = (mesh.triangles + first for mesh, first in zip(meshes, firsts, strict=False))
     lines = [line for pit in pits for line in centre_lines(pit.benches[-1])]
     unreached = np.array([row for pit in pits for row in _unreached(pit)]).reshape(-1, 4)
-    found = (walks(site, e.benches, e.footprint, grid.rotation, place.slope_at) for e in pits)
     return DesignedPit(
         # Not rounded, which could turn a sliver over.
         grid.to_world(np.concatenate([np.empty((0, 3)), *(each.points for each in meshes)])),
@@ -113,7 +118,7 @@ def _in_world(place: MineSite, pits: Sequence[Pit]) -> DesignedPit:
         ramps=Strings.of(map(world, sorted(lines, key=lambda line: line[0, 2]))),
         switchbacks=sum(ramp.switchbacks for pit in pits for ramp in pit.benches[-1].out),
         unreached=np.column_stack([world(unreached[:, :3]), unreached[:, 3]]),
-        walls=highest_walls([walk for each in found for walk in each]),
+        walls=walls,
     )
 
 
@@ -127,6 +132,6 @@ def _unreached(pit: Pit) -> Iterator[tuple[float, float, float, float]]:
         has_ramp = any(
             leg.strip.distance(hollow) < 1 for hollow, bench in lowest for leg in bench.ways
         )
-        if floor.depth > BENCHES_WITHOUT_RAMP and not has_ramp:
+        if floor.needs_ramp(floor.level) and not has_ramp:
             middle = floor.hollows[0].representative_point()
             yield middle.x, middle.y, floor.level * height, floor.depth * height

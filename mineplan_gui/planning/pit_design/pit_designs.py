@@ -11,7 +11,7 @@ from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
-from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
+from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
 from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
@@ -112,9 +112,4 @@ class PitDesigns(Analysis):
 def _final_summary(phases: tuple[DesignedPhase, ...]) -> dict[str, Any]:
     if not phases:
         return dict.fromkeys(("tonnes", "ore_tonnes", "expected_value"), 0.0)
-    final = phases[-1].reconciliation
-    return {
-        "tonnes": float(final.tonnes[DESIGN]),
-        "ore_tonnes": float(final.ore[1:, DESIGN].mean()),
-        "expected_value": float(final.value[1:, DESIGN].mean()),
-    }
+    return phases[-1].reconciliation.summary()

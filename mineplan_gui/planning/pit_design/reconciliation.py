@@ -55,6 +55,14 @@ class Reconciliation:
         metals = {name: np.array(rows) for name, rows in metal.items()}
         return cls(blocks.tonnes @ weights, np.array(ore), metals, np.array(value))
 
+    def summary(self) -> dict[str, float]:
+        """The design's rock, and its ore and value as means over the realizations."""
+        return {
+            "tonnes": float(self.tonnes[DESIGN]),
+            "ore_tonnes": float(self.ore[1:, DESIGN].mean()),
+            "expected_value": float(self.value[1:, DESIGN].mean()),
+        }
+
     @property
     def value_kept(self) -> float | None:
         """The design's share of the shell's expected value; None unless the shell pays."""

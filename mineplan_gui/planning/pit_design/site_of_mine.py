@@ -87,7 +87,7 @@ class MineSite:
 
     @cached_property
     def zones(self) -> list[ZoneWall]:
-        """By the numbers that `_zone_of_cell` holds."""
+        """In the order of `named_zones`, which numbers each cell's."""
         return [self._wall(name) for name in self._named_zones[1]]
 
     def overlaps(self, level: int) -> Floats:
@@ -135,5 +135,5 @@ class MineSite:
             profile = profiles[number]
             columns: Mask = np.asarray((layers == number).any(axis=0))
             # A face that reaches into a zone is the zone's, though its toe is outside.
-            region = grown(columns_area(columns, self._cell), sum(profile[:2]))
+            region = grown(columns_area(columns, self._cell), profile.toe_to_toe)
             yield profile._replace(region=region)

@@ -172,7 +172,5 @@ def _own_pit(mine: Mine, realization: int, progress: Progress) -> _OwnPit:
     progress.check()
     values = mine.orebody.listed_blocks().appraise(realization).values
     cells, value = solve_pit(mine, values, progress)
-    in_pit = np.zeros(mine.grid.cell_count, bool)
-    in_pit[cells] = True
     tonnes = float(mine.model.tonnes[cells].sum())
-    return _OwnPit(np.packbits(in_pit & mine.model.rock), value, tonnes)
+    return _OwnPit(np.packbits(mine.model.rock_among(cells)), value, tonnes)

@@ -11,6 +11,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import column_named
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.both_designs import design_both
@@ -63,7 +64,7 @@ class SensitivityInput(NamedTuple):
         return min(max(value * factor, low), high)
 
 
-def inputs_of(study: Study) -> Iterator[SensitivityInput]:
+def sensitivity_inputs(study: Study) -> Iterator[SensitivityInput]:
     """Those that the study has. Block values hold their own prices, costs and recoveries."""
     found: dict[str, dict[Key, Any]] = {}
     for spec in specs(study):
@@ -132,7 +133,9 @@ class Sensitivity(Analysis):
         study, changes = _without_searches(result.study), np.array(STEPS) * result.study.risk.swing
         reasons = dict(_left_out(result))
         can_vary = result.has_pit or not is_fixed
-        varied = [each for each in inputs_of(study) if can_vary and each.name not in reasons]
+        varied = [
+            each for each in sensitivity_inputs(study) if can_vary and each.name not in reasons
+        ]
         phases = tuple(_packed(result.designs[name].phase) for name in DESIGNS if is_fixed)
         worths = np.empty((len(varied), len(STEPS), len(DESIGNS)))
         worths[:] = [result.designs[name].worth for name in DESIGNS]
@@ -218,7 +221,7 @@ def _searches_dropped(study: Study, quick: Study) -> Iterator[str]:
     )
     if ways:
         yield (
-            f"To be quick, every case here uses {' and '.join(ways)}, so the base may differ "
+            f"To be quick, every case here uses {listed(ways)}, so the base may differ "
             "from the scenario's own figure. A sweep keeps the scenario's settings."
         )
 

@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 from functools import partial
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 
+from mineplan_gui import __version__
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.atomic_write import clearing_drafts, replacing
@@ -50,13 +50,6 @@ def _in_use(project: Project) -> Project:
     return replace(project, current_id=project.current.id, sources=sources, results=results)
 
 
-def _version() -> str:
-    try:
-        return metadata.version("mineplan-gui")
-    except metadata.PackageNotFoundError:
-        return ""
-
-
 def _settings(section: Section) -> schema.StudyKeys:
     # Defaults are stored too, so that a later change of default leaves the project as it was.
     data = section.model_dump()
@@ -79,7 +72,7 @@ class _Recorder:
             project,
             kind=schema.KIND,
             format=schema.FORMAT,
-            written_by=_version(),
+            written_by=__version__,
             folder=folder_record(project.folder, path),
             models=[self._store(schema.ModelRecord, model) for model in self._models],
             sources=list(map(self._source, project.sources)),

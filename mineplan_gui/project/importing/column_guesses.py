@@ -274,11 +274,12 @@ def _unnamed_grade_group(table: RawTable, groups: list[list[int]]) -> list[int] 
 def _with_grades(draft: Draft, table: RawTable, grades: dict[str, list[int]]) -> Draft:
     for symbol, group in grades.items():
         draft = draft.with_role(group, Role("grade", symbol))
-        draft = draft.with_grade_unit(symbol, _grade_unit(table, group, METALS[symbol].grade_unit))
+        stated = unit_in(table.headings[group[0]], GRADE_UNITS)
+        unit = stated or likely_unit(METALS[symbol].grade_unit, _known(table, group))
+        draft = draft.with_grade_unit(symbol, unit)
     return draft
 
 
-def _grade_unit(table: RawTable, group: list[int], usual: GradeUnit) -> GradeUnit:
-    if stated := unit_in(table.headings[group[0]], GRADE_UNITS):
-        return stated
-    return "ppm" if usual == "%" and _known(table, group).max(initial=0) > 100 else usual
+def likely_unit(usual: GradeUnit, grades: Floats) -> GradeUnit:
+    """For grades whose heading states none. No percentage is over 100."""
+    return "ppm" if usual == "%" and grades.max(initial=0) > 100 else usual

@@ -15,7 +15,7 @@ from mineplan_gui.formats.blocks.destination_values import destinations
 from mineplan_gui.formats.file_patterns import natural_key
 from mineplan_gui.formats.tables.known_headings import plain
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.model.units import GradeUnit, element_label, metal_named
+from mineplan_gui.model.units import GradeUnit, element_label, metal_named, usual_grade_unit
 from mineplan_gui.project.importing.starting_points import sold_among, starting_economics
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings
 from mineplan_gui.settings.fields import as_data, validate
@@ -103,8 +103,7 @@ class Draft:
         return [column for column, role in enumerate(self.roles) if role == (kind, element)]
 
     def grade_unit(self, element: str) -> GradeUnit:
-        metal = metal_named(element)
-        return self.grade_units.get(element, metal.grade_unit if metal else "%")
+        return self.grade_units.get(element, usual_grade_unit(element))
 
     def with_role(self, columns: Iterable[int], role: Role) -> Draft:
         """Other columns lose the roles that cannot stand beside this one."""

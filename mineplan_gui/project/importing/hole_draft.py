@@ -9,7 +9,7 @@ from typing import Any, Literal, get_origin
 from mineplan_gui.errors import InputError
 from mineplan_gui.geostats.preparation import given_variogram
 from mineplan_gui.model.drillholes import Factor, Variogram
-from mineplan_gui.model.units import GradeUnit, element_label, metal_named
+from mineplan_gui.model.units import GradeUnit, element_label, usual_grade_unit
 from mineplan_gui.project.importing.starting_points import sold_among, starting_economics
 from mineplan_gui.project.importing.variogram_edits import as_table
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY, ModelSettings, ReadingSettings
@@ -58,8 +58,7 @@ class HoleDraft:
         return validate(ReadingSettings, self.model.get("reading", {}))
 
     def grade_unit(self, element: str) -> GradeUnit:
-        metal = metal_named(element)
-        return self.grade_units.get(element, metal.grade_unit if metal else "%")
+        return self.grade_units.get(element, usual_grade_unit(element))
 
     def value(self, key: Key) -> Any:
         """None where it is left out."""

@@ -36,7 +36,7 @@ from mineplan_gui.formats.tables.number_parsing import is_number
 from mineplan_gui.formats.tables.raw_table import RawTable, TableReader
 from mineplan_gui.model.units import GRAMS_PER_TONNE, METALS, GradeUnit, metal_named, symbol_in
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.importing.column_guesses import element_in
+from mineplan_gui.project.importing.column_guesses import element_in, likely_unit
 from mineplan_gui.settings.block_model import ReadingSettings
 from mineplan_gui.settings.drillholes import TABLES, HoleColumns
 
@@ -262,7 +262,7 @@ def _grade_columns(
         if element not in METALS and re.fullmatch(r"\w+\d", plain(heading)):
             element = plain(heading)  # G1 and G2 are two things.
         usual = METALS[element].grade_unit if element in METALS else "%" if symbol else "g/t"
-        unit = stated or ("ppm" if usual == "%" and known.max() > 100 else usual)
+        unit = stated or likely_unit(usual, known)
         share, mean = len(known) / len(values), float(known.mean())
         found.append(GradeColumn(_heading(table, column), element, unit, bool(stated), share, mean))
     return found

@@ -22,6 +22,7 @@ from mineplan_gui.project.importing.kept_tables import stamp
 from mineplan_gui.project.importing.starting_plan import with_starting_plan
 from mineplan_gui.project.importing.starting_points import placeholders_of
 from mineplan_gui.project.importing.variogram_edits import can_be_remeasured, remeasured
+from mineplan_gui.project.input_files import in_own_length_unit
 from mineplan_gui.project.scenarios import Project, Scenario, Source
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.drillholes import HoleColumns, VariogramSettings
@@ -76,11 +77,8 @@ class Trial:
         return False
 
     def labelled_source(self) -> Source:
-        """With the files' own unit of length in its settings, which are then labelled by it."""
         assert self.source
-        settings = self.source.settings
-        units = settings.units.model_copy(update={"length": self.source.model.grid.unit})
-        return replace(self.source, settings=settings.model_copy(update={"units": units}))
+        return in_own_length_unit(self.source)
 
     def project(self, progress: Progress) -> Project:
         """A new one, with placeholders and a starting plan as a block model gets them."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
-from mineplan_gui.geostats.preparation import given_variogram, prepare_domain
+from mineplan_gui.geostats.preparation import given_variogram, prepare_domain, with_variogram_chosen
 from mineplan_gui.geostats.realizations import Prepared
 from mineplan_gui.model.drillholes import Factor, Variogram
 from mineplan_gui.progress import Progress
@@ -72,25 +72,18 @@ def remeasured(
     prepared: Prepared, settings: SimulationSettings, known: Sequence[Factor], progress: Progress
 ) -> tuple[Factor, ...]:
     """The factors under these settings' variograms, with no fitting. Any `known` ones are used."""
-    best_drilled: dict[str, Variogram] = {}  # they stand in where there are too few composites
+    best_drilled: list[Factor] = []
     factors: list[Factor] = []
     for each in prepared.domains:
-        wanted = []
-        for factor in each.factors:
-            given = given_variogram(settings, factor)
-            own = factor.variogram if factor.is_fitted else best_drilled.get(factor.element)
-            is_fitted = factor.is_fitted and not given
-            wanted.append(
-                replace(factor, variogram=given or own or factor.variogram, is_fitted=is_fitted)
-            )
-        best_drilled = best_drilled or {factor.element: factor.variogram for factor in wanted}
+        wanted = [with_variogram_chosen(f, settings, best_drilled) for f in each.factors]
+        best_drilled = best_drilled or wanted
         at_hand = {_lines_of(f): f for f in (*each.factors, *known)}
         if any(_lines_of(f) not in at_hand for f in wanted):
             tables = {f.name: validate(VariogramSettings, as_table(f.variogram)) for f in wanted}
             anew = prepare_domain(
                 *(each.domain, prepared.simulation.composites, prepared.model.grid),
                 settings.model_copy(update={"variogram": tables}),
-                {f.element: f.variogram for f in wanted},
+                *(wanted[0].variogram, ()),  # every variogram is given, so none stands in
                 progress,
             )
             at_hand = {_lines_of(f): f for f in anew.factors} | at_hand

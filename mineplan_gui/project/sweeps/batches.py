@@ -11,7 +11,6 @@ from mineplan_gui.planning.economics.block_values import value_settings
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
-from mineplan_gui.planning.pit_design.reconciliation import DESIGN, Reconciliation
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.methods import is_searched
 from mineplan_gui.progress import Progress
@@ -65,11 +64,6 @@ class DesignedHeadline(NamedTuple):
     tonnes: float
     ore_tonnes: float
 
-    @classmethod
-    def of(cls, figures: Reconciliation) -> DesignedHeadline:
-        value, ore = (float(each[1:, DESIGN].mean()) for each in (figures.value, figures.ore))
-        return cls(value, float(figures.tonnes[DESIGN]), ore)
-
 
 class CaseResult(NamedTuple):
     """A case's designs and warnings; or no designs, and a `message` that says why.
@@ -88,7 +82,7 @@ class CaseResult(NamedTuple):
         pit_designs = None
         if found := result.analysis(PitDesigns):
             pit_designs = {
-                name: DesignedHeadline.of(final.reconciliation)
+                name: DesignedHeadline(**final.reconciliation.summary())
                 for name in designs
                 for final in found.phases(name)[-1:]
             }
@@ -144,7 +138,6 @@ def plan_batch(shared: Mine, studies: Sequence[Study], progress: Progress) -> li
 def _with_pit_designs(result: Result, mine: Mine, progress: Progress) -> Result:
     if result.study.pit_design is None:
         return result
-    PitDesigns.check(result.study)
     return result.with_analyses({"pit_design": PitDesigns.of(result, mine, Threads(1), progress)})
 
 

@@ -172,3 +172,10 @@ def test_a_limit_does_not_hide_the_decimal_comma_of_the_file(tmp_path):
 def test_missing_codes_can_be_given(tmp_path):
     holes = assayed(tmp_path, "0.5", "888", model={"reading": {"missing": [888]}})
     assert places(holes, "no result") == [("A", 3)]
+
+
+def test_a_warning_names_more_holes_that_are_lost_than_intervals(tmp_path):
+    rows = "".join(f"A,{20 + n},{21 + n},<0.01\nLost{n},0,1,1\n" for n in range(10))
+    lost, low = read(tmp_path, assays=ASSAYS + rows).warnings
+    assert lost.endswith("Lost8 (line 23), Lost9 (line 25).")
+    assert low.endswith("A (line 20) and 2 more.")

@@ -1,7 +1,6 @@
 """The bound on NPV. `test_combinations.py` holds it against the designs under every feature."""
 
 import re
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -178,8 +177,7 @@ def test_where_there_is_none_a_warning_says_why_until_it_is_not_asked_for(sectio
 def test_too_little_memory_is_told_before_any_is_taken_and_is_tried_again(monkeypatch):
     model = small()
     with monkeypatch.context() as patch:
-        memory = SimpleNamespace(virtual_memory=lambda: SimpleNamespace(available=1000))
-        patch.setattr(npv_bound, "psutil", memory)
+        patch.setattr(npv_bound, "free_bytes", lambda: 1000)
         patch.setattr(npv_bound.Rock, "of", lambda *_: pytest.fail("The ore was listed."))
         result = planned(model, **ASKED)
     assert "GB of memory" in result.warnings[-1]

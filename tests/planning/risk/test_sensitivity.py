@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from mineplan_gui.figures.charts.canvas import render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.planning.risk.sensitivity import Sensitivity, inputs_of
+from mineplan_gui.planning.risk.sensitivity import Sensitivity, sensitivity_inputs
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.writing import write_project
@@ -89,7 +89,7 @@ def test_rock_types_zones_and_azimuths_move_with_the_usual_settings():
         economics={"rock_column": "rock", "rocks": {"oxide": rock}, "depth_cost": 0.1},
         slopes={"angle": [[0, 40], [180, 80]], "zones": {"top": {"above": 30, "angle": 30}}},
     )
-    for each in inputs_of(study):
+    for each in sensitivity_inputs(study):
         study = each.move(study, 1.5)
     oxide = study.economics.rocks["oxide"]
     assert (oxide.mining_cost, study.economics.depth_cost) == pytest.approx((3, 0.15))
