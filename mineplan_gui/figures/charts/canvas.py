@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from threading import RLock
 from typing import Any, Literal
 
@@ -12,10 +13,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontEntry, fontManager
 from matplotlib.patheffects import AbstractPathEffect, withStroke
+from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter
 
 from mineplan_gui.arrays import AnyArray
+from mineplan_gui.figures.fonts import Font, fallbacks
 from mineplan_gui.figures.palette import Ink
 
 Chart = Callable[[Figure, Ink], None]
@@ -57,6 +61,9 @@ def drawn(
         figure = Figure(inches, _POINTS_PER_INCH * scale, layout="constrained")
         FigureCanvasAgg(figure)
         chart(figure, ink)
+        for text in figure.findobj(Text):
+            if fonts := fallbacks(text.get_text()):
+                text.set_fontfamily([*text.get_fontfamily(), *map(_family, fonts)])
         yield figure
 
 
@@ -82,6 +89,15 @@ def grid_and_numbers(*plots: Axes, grid: Literal["x", "y", "both"] = "y") -> Non
     for axes in plots:
         axes.grid(axis=grid)
         plain_numbers(axes)
+
+
+@cache
+def _family(font: Font) -> str:
+    """Its name, once Matplotlib knows it. The one file serves for bold too."""
+    for weight in (400, 700):
+        entry = FontEntry(str(font.path), name=font.family, weight=weight, size="scalable")
+        fontManager.ttflist.append(entry)
+    return font.family
 
 
 def _style(ink: Ink) -> dict[Any, Any]:

@@ -18,7 +18,7 @@ from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.phases.pit_by_pit import PitGraph
 from mineplan_gui.planning.result import Result
 
-_ORE, _WASTE = "#C9A45C", "#9AA0A8"
+ORE_COLOUR, WASTE_COLOUR = "#C9A45C", "#9AA0A8"
 _CASES = {"best": ("#2B83C6", "--"), "specified": (None, "-"), "worst": ("#D55E00", ":")}
 
 
@@ -42,8 +42,10 @@ class PitByPit:
         tonnes = unit_for("t", graph.tonnes)
         bars = figure.subplots()
         ore, rock = graph.ore / tonnes.divisor, graph.tonnes / tonnes.divisor
-        bars.stairs(ore, edges, fill=True, color=_ORE, alpha=0.8, label="Ore")
-        bars.stairs(rock, edges, baseline=ore, fill=True, color=_WASTE, alpha=0.5, label="Waste")
+        bars.stairs(ore, edges, fill=True, color=ORE_COLOUR, alpha=0.8, label="Ore")
+        bars.stairs(
+            rock, edges, baseline=ore, fill=True, color=WASTE_COLOUR, alpha=0.5, label="Waste"
+        )
         if count <= 150:
             bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
         bars.set(xlabel="Shell" if of_shells else "Nested pit", gid="shell")

@@ -4,18 +4,22 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mineplan_gui.figures.drillholes.verdict import Verdict, verdict
+from mineplan_gui.figures.notes import notes_on
+from mineplan_gui.figures.shown_designs import leading_design, shown_designs
 from mineplan_gui.figures.view_settings import Subject, design_subjects
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, with_name
 
-# In the order of the comparison's columns.
-SIDE_BY_SIDE: tuple[DesignName, ...] = ("conventional", "stochastic")
+STALE = (
+    "This result is out of date: the settings or the model have changed since it was run. "
+    "It is reported with the settings that it was made with."
+)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chapter:
     """One scenario's part of the report: its result, and what its sections need."""
 
@@ -49,15 +53,36 @@ class Chapter:
     def currency(self) -> str:
         return self.result.study.economics.currency
 
-    @property
+    @cached_property
     def warnings(self) -> list[str]:
-        return in_brief(self.result.warnings, self.result.model)
+        return notes_on(self.result)
 
     @cached_property
     def verdict(self) -> Verdict | None:
         """On its realizations, if they were simulated from drillholes."""
         model, units = self.result.model, self.result.study.economics.grade_units
         return verdict(model, units) if model.simulation else None
+
+    @property
+    def shown(self) -> list[DesignName]:
+        return list(shown_designs(self.result))
+
+    @property
+    def has_two_designs(self) -> bool:
+        return len(self.shown) > 1
+
+    @property
+    def leader(self) -> DesignName:
+        """The design that is put forward, and reported in most detail."""
+        return leading_design(self.result)
+
+    @property
+    def design(self) -> Design:
+        """The leader."""
+        return self.result.designs[self.leader]
+
+    def subject(self, name: DesignName) -> Subject:
+        return self.subjects[self.shown.index(name)]
 
     @property
     def subjects(self) -> list[Subject]:

@@ -2,38 +2,36 @@
 
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from itertools import count
+from string import ascii_uppercase
 from typing import Any
 
 from PIL import Image
-from reportlab import platypus
-from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.utils import ImageReader
-from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, Spacer
+from reportlab.platypus import CondPageBreak, Flowable, KeepTogether, PageBreakIfNotEmpty, Spacer
 
 from mineplan_gui.arrays import AnyArray
 from mineplan_gui.figures.charts.canvas import Chart, render
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.figures.scene.meshes import Scene
-from mineplan_gui.figures.tables.line_table import LineTable
+from mineplan_gui.figures.summary import KeyFigure
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.reports.offscreen_3d import NoOpenGL, Shot, render_shots
-from mineplan_gui.reports.pdf import page_layout
-from mineplan_gui.reports.pdf.page_layout import WIDTH, ContentsEntry, paragraph, printable
+from mineplan_gui.reports.pdf import page_layout, panels
+from mineplan_gui.reports.pdf.lettering import fitted, printable
+from mineplan_gui.reports.pdf.page_layout import HEIGHT, WIDTH, ContentsEntry, paragraph
 from mineplan_gui.reports.pdf.tables import table_parts
 
-CODE_LETTERS = 110  # to a line
 _SCREEN_WIDTH = 760  # figures are drawn as in a window of this many points
 _PIXELS_PER_POINT = 2.25  # about 250 to the inch on paper
-_LEAST_SCALE = 0.8
 _LONGEST_TITLE = 120
-_MOST_ROWS_UNSPLIT, _MOST_LINES_UNSPLIT = 20, 46
-_MOST_CONTENTS_LINES = 26  # past this, only chapters are listed
+_MOST_ROWS_UNSPLIT = 14
+_MOST_CONTENTS_LINES = 60  # past this, only chapters are listed
+_LEAST_ASPECT, _MOST_ASPECT = 0.55, 0.9  # of a view that fills a page
 _CONTENTS = object()
 
 
@@ -44,31 +42,15 @@ class _Figure:
     caption: str
     aspect: float
     png: bytes = b""  # empty until a 3D view is drawn
-    shot: Callable[[], Shot] | None = None
+    shot: Callable[[tuple[int, int]], Shot] | None = None
+    stand_in: Callable[[], tuple[Chart, str]] | None = None
 
 
-class _Picture(Flowable):
-    """The flowable of a figure over its caption. It shrinks a little to avoid leaving a gap."""
+@dataclass
+class _Page:
+    """The items of a page that stands alone."""
 
-    def __init__(self, figure: _Figure, number: int) -> None:
-        super().__init__()
-        self._figure = figure
-        self._caption = paragraph(f"Figure {number}. {figure.caption}", page_layout.CAPTION)
-        self._foot = self._caption.wrap(WIDTH, 0)[1] + page_layout.CAPTION.spaceBefore
-        self.spaceAfter = page_layout.CAPTION.spaceAfter
-
-    def wrap(self, _width: float, room: float) -> tuple[float, float]:
-        full = WIDTH * self._figure.aspect
-        self.width = WIDTH
-        self.height = min(max(room, _LEAST_SCALE * full + self._foot), full + self._foot)
-        return self.width, self.height
-
-    def draw(self) -> None:
-        height = self.height - self._foot
-        width = height / self._figure.aspect
-        picture = ImageReader(io.BytesIO(self._figure.png))
-        self.canv.drawImage(picture, (WIDTH - width) / 2, self._foot, width, height)
-        self._caption.drawOn(self.canv, 0, 0)
+    items: list[Any]
 
 
 class Story:
@@ -83,96 +65,94 @@ class Story:
         self._entries: list[ContentsEntry] = []
         self._numbers = [0, 0]
         self._level = 0
+        self._is_numbered = True
         self._tables = count(1)
+        self._letters = iter(ascii_uppercase)
 
     def title(self, title: str, subtitle: str) -> None:
-        self.text(printable(title, _LONGEST_TITLE), page_layout.TITLE)
+        style = page_layout.TITLE
+        self.text(fitted(title, style.fontName, style.fontSize, 1.8 * WIDTH), style)
         self.text(subtitle, page_layout.SUBTITLE)
 
+    @contextmanager
+    def page(self) -> Iterator[None]:
+        """What is written within takes exactly one page, and is not numbered.
+
+        A 3D view on it takes the room that the rest leaves, and must have a stand-in.
+        """
+        before, self._items, self._is_numbered = self._items, [], False
+        yield
+        page = _Page(self._items)
+        self._items, self._is_numbered = [*before, page, PageBreakIfNotEmpty()], True
+        for view in (each for each in page.items if isinstance(each, _Figure) and each.shot):
+            room = HEIGHT - panels.Sheet(list(_flat(page.items))).length
+            view.aspect = min(max(view.aspect + room / WIDTH, _LEAST_ASPECT), _MOST_ASPECT)
+
     def chapter(self, title: str) -> None:
-        """A new page. The headings that follow are numbered under this one."""
-        self.new_page()
+        """The headings that follow are numbered under this one."""
+        self._items.append(CondPageBreak(HEIGHT / 2))
         self._level = 0
         self._add_heading(title, page_layout.CHAPTER)
         self._items[-1].running_head = title
         self._level = 1
 
+    def appendix(self, title: str) -> None:
+        self._level = 0
+        self._add_heading(f"Appendix: {title}", page_layout.HEADING, next(self._letters))
+        self._items[-1].running_head = "Appendices"
+
     def heading(self, title: str) -> None:
-        self._add_heading(title, page_layout.HEADING)
+        if self._is_numbered:
+            self._add_heading(title, page_layout.HEADING)
+        else:
+            self.text(title, page_layout.HEADING)
 
     def contents(self) -> None:
-        self.text("Contents", page_layout.HEADING)
+        self.text("Technical report", page_layout.CHAPTER)
         self._items.append(_CONTENTS)
 
-    def new_page(self) -> None:
-        self._items.append(platypus.PageBreakIfNotEmpty())
-
     def text(self, text: str, style: ParagraphStyle = page_layout.BODY) -> None:
-        self._items.append(paragraph(text, style))
+        if text:
+            self._items.append(paragraph(text, style))
 
     def bullets(self, sentences: Iterable[str]) -> None:
         self._items += [paragraph(sentence, page_layout.BULLET, "•") for sentence in sentences]
         self._items.append(Spacer(0, 3))
 
-    def term(self, term: str, text: str) -> None:
-        """A paragraph under a small heading that the contents do not list."""
-        self._items.append([paragraph(term, page_layout.TERM), paragraph(text)])
+    def term(self, term: str, text: str, style: ParagraphStyle = page_layout.TERM) -> None:
+        """A paragraph that its subject leads, in bold."""
+        self._items.append(page_layout.led_paragraph(term, text, style))
 
     def notice(self, text: str) -> None:
         """Something that the reader must not miss."""
-        self._items.append(_notice(text))
+        self._items.append(panels.notice(text))
 
     def code(self, lead: str, lines: Iterable[str]) -> None:
-        most = CODE_LETTERS
-        rows = [[line[at : at + most]] for line in lines for at in range(0, len(line), most)]
-        rules: list[Any] = [
-            page_layout.font_rule(page_layout.CODE),
-            ("BACKGROUND", (0, 0), (-1, -1), page_layout.WASH),
-            ("TOPPADDING", (0, 1), (-1, -1), 0),
-            ("BOTTOMPADDING", (0, 0), (-1, -2), 0),
-        ]
-        block = platypus.Table(rows, [WIDTH], style=rules, spaceAfter=6)
-        self._items.append([paragraph(lead), block])
+        self._items.append([paragraph(lead), panels.code(lines)])
 
-    def tiles(self, tiles: Sequence[tuple[str, str, str]]) -> None:
-        """Key figures in a row, each a label, the figure and a colour."""
-        cells = [
-            [paragraph(figure, page_layout.TILE_FIGURE), paragraph(label, page_layout.TILE_LABEL)]
-            for label, figure, _ in tiles
-        ]
-        rules: list[Any] = [
-            ("BACKGROUND", (0, 0), (-1, -1), page_layout.WASH),
-            ("VALIGN", (0, 0), (-1, -1), "TOP"),
-            ("LEFTPADDING", (0, 0), (-1, -1), 10),
-            ("TOPPADDING", (0, 0), (-1, -1), 6),
-            ("BOTTOMPADDING", (0, 0), (-1, -1), 6),
-        ]
-        for place, (_, _, colour) in enumerate(tiles):
-            rules.append(("LINEBEFORE", (place, 0), (place, 0), 3, HexColor(colour), "butt"))
-        widths = [WIDTH / len(tiles)] * len(tiles)
-        self._items.append(platypus.Table([cells], widths, style=rules, spaceAfter=8))
+    def tiles(self, figures: Sequence[KeyFigure], colour: str) -> None:
+        self._items.append(panels.tiles(figures, colour))
 
     def table(self, table: Table, note: str = "") -> None:
         self._progress.check()
         if not table.row_count:
             return
-        title = f"Table {next(self._tables)}. {printable(table.title, _LONGEST_TITLE)}"
+        title = printable(table.title, _LONGEST_TITLE)
+        title = f"Table {next(self._tables)}. {title}" if self._is_numbered else title
         parts = list(table_parts(table))
-        most = _MOST_LINES_UNSPLIT if isinstance(table, LineTable) else _MOST_ROWS_UNSPLIT
         for place, part in enumerate(parts, 1):
             more = f", part {place} of {len(parts)}" * (len(parts) > 1)
             words = f"{table.note} {note}".strip() if place == len(parts) else ""
             after = paragraph(words, page_layout.CAPTION) if words else Spacer(0, 6)
             whole = [paragraph(title + more, page_layout.TABLE_TITLE), part, after]
-            if table.row_count <= most:
+            if table.row_count <= _MOST_ROWS_UNSPLIT:
                 self._items.append(whole)
             else:
                 self._items += [CondPageBreak(110), *whole]
 
     def chart(self, chart: Chart, aspect: float, caption: str) -> None:
         self._progress.check()
-        picture = render(chart, LIGHT, (_SCREEN_WIDTH, _SCREEN_WIDTH * aspect), _PIXELS_PER_POINT)
-        self._items.append(_Figure(caption, aspect, _png(picture.pixels[..., :3])))
+        self._items.append(_Figure(caption, aspect, _drawn(chart, aspect)))
 
     def view(
         self,
@@ -181,33 +161,41 @@ class Story:
         caption: str,
         camera: Camera | None = None,
         framed: bool = True,
+        stand_in: Callable[[], tuple[Chart, str]] | None = None,
     ) -> None:
-        """A 3D view. Its scenes are made when it is drawn, so that only one is held at a time."""
-        width = _SCREEN_WIDTH * _PIXELS_PER_POINT
-        size = round(width), round(width * aspect)
+        """A 3D view. Its scenes are made when it is drawn, so that only one is held at a time.
 
-        def shot() -> Shot:
+        `stand_in` gives a chart and its caption, for a computer that cannot draw in 3D.
+        """
+
+        def shot(size: tuple[int, int]) -> Shot:
             return Shot(scenes(), camera, size, pixels_per_point=_PIXELS_PER_POINT, framed=framed)
 
-        self._items.append(_Figure(caption, aspect, shot=shot))
+        self._items.append(_Figure(caption, aspect, shot=shot, stand_in=stand_in))
 
     def draw_views(self, progress: Progress) -> list[str]:
-        """Where 3D fails, a notice takes the first missing view's place. Gives what it says."""
-        views = [item for item in self._items if isinstance(item, _Figure) and item.shot]
+        """Where 3D fails, a notice takes the first missing view's place. Gives that, and why."""
+        pages = (item.items if isinstance(item, _Page) else [item] for item in self._items)
+        views = [each for page in pages for each in page if isinstance(each, _Figure) and each.shot]
         if not views:
             return []
-        shots = (view.shot() for view in views if view.shot)
+        width = _SCREEN_WIDTH * _PIXELS_PER_POINT
+        shots = (v.shot((round(width), round(width * v.aspect))) for v in views if v.shot)
         try:
             with closing(render_shots(shots, progress)) as pictures:
                 for done, view in enumerate(views):
                     progress.report("Drawing the 3D views", done / len(views))
                     view.png = _png(next(pictures))
         except NoOpenGL as error:
-            missing = [view for view in views if not view.png]
-            which = "The 3D views" if len(missing) == len(views) else "Some 3D views"
-            words = f"{which} are left out of this report. {error.advice}"
-            self._items = [_notice(words) if item is missing[0] else item for item in self._items]
-            return [words]
+            which = "Some 3D views" if views[0].png else "The 3D views"
+            words = f"{which} are left out of this report."
+            for view in views:
+                if view.stand_in and not view.png:
+                    chart, view.caption = view.stand_in()
+                    view.png = _drawn(chart, view.aspect)
+            missing = next((view for view in views if not view.png), None)
+            self._items = [panels.notice(words) if e is missing else e for e in self._items]
+            return [f"{words} {error.advice}"]
         return []
 
     def flowables(self) -> Iterator[Flowable]:
@@ -216,7 +204,7 @@ class Story:
         for item in self._resolved():
             if isinstance(item, list):
                 yield KeepTogether([*opening, *item])
-            elif opening and isinstance(item, _Picture):
+            elif opening and isinstance(item, panels.Picture):
                 yield KeepTogether([*opening, item])
             elif hasattr(item, "entry") and not opening:
                 opening = [item]
@@ -238,30 +226,36 @@ class Story:
             if item is _CONTENTS:
                 is_long = len(self._entries) > _MOST_CONTENTS_LINES
                 listed = (each for each in self._entries if not (is_long and each.level))
-                yield from map(page_layout.ContentsLine, listed)
+                yield panels.contents(list(listed))
+            elif isinstance(item, _Page):
+                yield panels.Sheet(list(_flat(item.items)))
             elif not isinstance(item, _Figure):
                 yield item
             elif item.png:
-                yield _Picture(item, next(figures))
+                caption = f"Figure {next(figures)}. {item.caption}"
+                yield panels.Picture(item.png, item.aspect, caption)
 
-    def _add_heading(self, title: str, style: ParagraphStyle) -> None:
+    def _add_heading(self, title: str, style: ParagraphStyle, letter: str = "") -> None:
         level = self._level
         self._numbers[level:] = [self._numbers[level] + 1, 0][: 2 - level]
-        number = ".".join(map(str, self._numbers[: level + 1]))
+        number = letter or ".".join(map(str, self._numbers[: level + 1]))
         key = f"place{len(self._entries)}"
         entry = ContentsEntry(key, number, printable(title, _LONGEST_TITLE), level)
         self._entries.append(entry)
         self._items.append(entry.heading(style))
 
 
-def _notice(text: str) -> Flowable:
-    rules: list[Any] = [
-        ("BACKGROUND", (0, 0), (-1, -1), page_layout.AMBER_WASH),
-        ("LINEBEFORE", (0, 0), (0, 0), 3, page_layout.AMBER, "butt"),
-        ("LEFTPADDING", (0, 0), (-1, -1), 10),
-    ]
-    cells = [[paragraph(text, page_layout.NOTICE)]]
-    return platypus.Table(cells, [WIDTH], style=rules, spaceBefore=4, spaceAfter=8)
+def _flat(items: Iterable[Any]) -> Iterator[Flowable]:
+    for item in items:
+        if isinstance(item, _Figure):
+            yield panels.Picture(item.png, item.aspect, item.caption)
+        else:
+            yield from item if isinstance(item, list) else [item]
+
+
+def _drawn(chart: Chart, aspect: float) -> bytes:
+    picture = render(chart, LIGHT, (_SCREEN_WIDTH, _SCREEN_WIDTH * aspect), _PIXELS_PER_POINT)
+    return _png(picture.pixels[..., :3])
 
 
 def _png(pixels: AnyArray) -> bytes:

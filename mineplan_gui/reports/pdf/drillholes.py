@@ -24,7 +24,6 @@ def drillholes(story: Story, chapter: Chapter) -> None:
     units = chapter.result.study.economics.grade_units
     if verdict is None:
         return
-    story.new_page()
     story.heading("Drillholes and realizations")
     story.text(f"{verdict.headline} {CAVEAT}")
     far = [each for each in chapter.warnings if each.startswith(FAR_FROM_DATA)]
@@ -34,9 +33,14 @@ def drillholes(story: Story, chapter: Chapter) -> None:
         colouring = grade_colouring(model)
         look = Look(colouring=colouring, ground=SEE_THROUGH, pit=Layer(opacity=0.5), holes=True)
         look = replace(look, surface="smooth")
-        return [build_scene(chapter.subjects[1], look, PictureCache(0), chapter.progress)]
+        return [
+            build_scene(chapter.subject(chapter.leader), look, PictureCache(0), chapter.progress)
+        ]
 
-    story.view(holes, 0.5, "The assayed lengths of the holes, with the stochastic pit.")
+    pit = f", with the {chapter.subject(chapter.leader).pit_name} pit" * bool(
+        len(chapter.design.phases)
+    )
+    story.view(holes, 0.45, f"The assayed lengths of the holes{pit}.")
     for chosen in selections(model, units)[:1]:
         for answer in (CHARTS[title](chosen) for title in _CHECKS):
             if answer.chart:

@@ -1,30 +1,35 @@
 """Writing the PDF report: which sections it has, and in what order."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.formats.atomic_write import replacing
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
 from mineplan_gui.reports.pdf import (
-    assumptions_and_method,
     drillholes,
-    first_page,
     pit_designs,
     pit_pictures,
     result_sections,
+    settings_appendix,
 )
+from mineplan_gui.reports.pdf.board_pages import board_pages
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
-from mineplan_gui.reports.pdf.page_layout import Document, printable
+from mineplan_gui.reports.pdf.lettering import printable
+from mineplan_gui.reports.pdf.method import method
+from mineplan_gui.reports.pdf.page_layout import SMALL_TERM, Document
+from mineplan_gui.reports.pdf.recommendation import Recommendation
 
-# What follows a scenario's summary. A section that does not apply writes nothing.
+# A scenario's technical part. A section that does not apply writes nothing.
 SECTIONS: list[Callable[[Story, Chapter], None]] = [
-    result_sections.warnings,
     result_sections.comparison,
-    assumptions_and_method.assumptions,
+    result_sections.warnings,
+    result_sections.block_model,
     drillholes.drillholes,
     pit_pictures.pits,
     pit_pictures.viewpoints,
@@ -32,17 +37,17 @@ SECTIONS: list[Callable[[Story, Chapter], None]] = [
     result_sections.contents,
     pit_designs.conceptual_designs,
     result_sections.schedule,
-    result_sections.cash_flow,
-    result_sections.sequence,
     result_sections.feed,
-    result_sections.pit_by_pit,
+    result_sections.cash_flow,
     result_sections.risk_profiles,
+    result_sections.pit_by_pit,
     result_sections.analyses,
 ]
 # Where no pit pays, only these are written.
 _WITHOUT_A_PIT = (
+    result_sections.comparison,
     result_sections.warnings,
-    assumptions_and_method.assumptions,
+    result_sections.block_model,
     drillholes.drillholes,
     result_sections.pit_by_pit,
 )
@@ -61,13 +66,22 @@ def write_report(
     if not chapters:
         raise InputError("There is no result to report.", "Run a scenario first.")
     story = Story(writing)
-    title = chapters[0].name if len(scenarios) == 1 else f"{len(scenarios)} scenarios compared"
-    today = date.today()
-    story.title(title, f"Pit and phase design · {today.day} {today:%B %Y}")
-    if len(scenarios) == 1:
-        _one_scenario(story, chapters[0], writing)
-    else:
-        _several_scenarios(story, scenarios, chapters, writing)
+    found, today = Recommendation.among(chapters), date.today()
+    title = found.chosen.name
+    compared = f" · {len(chapters)} scenarios compared" * (len(chapters) > 1)
+    subtitle = f"Pit and phase design{compared} · {today.day} {today:%B %Y}"
+    not_run = [each for each in scenarios if each.id not in project.results]
+    board_pages(story, title, subtitle, found, not_run)
+    story.contents()
+    if len(scenarios) > 1:
+        _side_by_side(story, project, scenarios)
+    for place, chapter in enumerate(chapters):
+        if len(scenarios) > 1:
+            story.chapter(chapter.name)
+        _sections(story, chapter, writing.part(place / len(chapters), (place + 1) / len(chapters)))
+    method(story, chapters)
+    settings_appendix.settings(story, chapters)
+    settings_appendix.reproduction(story, chapters)
     left_out = story.draw_views(progress.part(0.4, 0.85))
     with replacing(path) as stream:
         document = Document(stream, printable(title, 200), progress.part(0.85, 1.0))
@@ -75,31 +89,15 @@ def write_report(
     return left_out
 
 
-def _one_scenario(story: Story, chapter: Chapter, progress: Progress) -> None:
-    first_page.summary(story, chapter)
-    if chapter.result.has_pit:
-        story.new_page()
-    story.contents()
-    _sections(story, chapter, progress)
-    story.heading("Method")
-    assumptions_and_method.method(story, [chapter])
-    assumptions_and_method.reproduction(story, chapter)
-
-
-def _several_scenarios(
-    story: Story, scenarios: Sequence[Scenario], chapters: Sequence[Chapter], progress: Progress
-) -> None:
-    first_page.overview(story, scenarios, chapters)
-    story.contents()
-    story.chapter("Scenarios side by side")
-    first_page.scenarios_compared(story, chapters[0].project, scenarios, chapters)
-    for place, chapter in enumerate(chapters):
-        story.chapter(chapter.name)
-        first_page.summary(story, chapter)
-        _sections(story, chapter, progress.part(place / len(chapters), (place + 1) / len(chapters)))
-        assumptions_and_method.reproduction(story, chapter)
-    story.chapter("Method")
-    assumptions_and_method.method(story, chapters)
+def _side_by_side(story: Story, project: Project, scenarios: Sequence[Scenario]) -> None:
+    """The settings that differ are too long for a column on paper, so they follow the table."""
+    table = scenario_table(project, scenarios, as_run=True)
+    figures = [each for each in table.columns if each.title != "Settings that differ"]
+    story.heading("Scenarios side by side")
+    story.table(replace(table, columns=figures))
+    for column in (each for each in table.columns if each not in figures):
+        for row in filter(column.text, range(table.row_count)):
+            story.term(printable(figures[0].text(row), 120), column.text(row), SMALL_TERM)
 
 
 def _sections(story: Story, chapter: Chapter, progress: Progress) -> None:

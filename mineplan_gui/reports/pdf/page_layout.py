@@ -1,40 +1,39 @@
 """The report's A4 pages: measures (in PDF points), type, running head, bookmarks and contents."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, BinaryIO
-from xml.sax.saxutils import escape
 
-import matplotlib
 from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
-from reportlab.pdfbase.pdfmetrics import registerFont, stringWidth
-from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph
 
 from mineplan_gui import __version__
 from mineplan_gui.figures.palette import LIGHT
 from mineplan_gui.progress import Progress
+from mineplan_gui.reports.pdf.lettering import (
+    BOLD,
+    MONO,
+    REGULAR,
+    draw_text,
+    fitted,
+    markup,
+    printable,
+)
 
 MARGIN = 20 * mm
-WIDTH = A4[0] - 2 * MARGIN
+WIDTH, HEIGHT = A4[0] - 2 * MARGIN, A4[1] - 2 * MARGIN - 6
 INK, RULE = HexColor(LIGHT.text), HexColor(LIGHT.grid)
 FAINT, NAVY, WASH = HexColor("#59626B"), HexColor("#16395B"), HexColor("#F1F4F8")
 AMBER, AMBER_WASH = HexColor("#B86E00"), HexColor("#FDF5E4")
-# PDF's own fonts have no Cyrillic.
-REGULAR, BOLD, MONO = "DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono"
-for _name in (REGULAR, BOLD, MONO):
-    registerFont(TTFont(_name, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{_name}.ttf")))
 rl_config.useA85 = 0  # it makes pictures a quarter larger, and slowly
-_SMALL, _ENTRY = 7.5, 9
+_SMALL, _ENTRY = 7.5, 8
 
 
 def _style(size: float, font: str = REGULAR, **more: Any) -> ParagraphStyle:
@@ -46,19 +45,21 @@ def _style(size: float, font: str = REGULAR, **more: Any) -> ParagraphStyle:
 TITLE = _style(21, BOLD, textColor=NAVY, leading=25, spaceAfter=4)
 SUBTITLE = _style(9, textColor=FAINT, spaceAfter=6)
 CHAPTER = _style(16, BOLD, textColor=NAVY, leading=20, spaceAfter=8, keepWithNext=1)
-HEADING = _style(12.5, BOLD, textColor=NAVY, spaceBefore=16, spaceAfter=5, keepWithNext=1)
-LEAD = _style(11, BOLD, spaceBefore=14, spaceAfter=9)
+HEADING = _style(12.5, BOLD, textColor=NAVY, spaceBefore=12, spaceAfter=4, keepWithNext=1)
+LEAD = _style(12, BOLD, spaceAfter=6)
 BODY = _style(9, spaceAfter=6)
 BULLET = _style(9, spaceAfter=3, leftIndent=12)
 CAPTION = _style(7.5, textColor=FAINT, spaceBefore=4, spaceAfter=10)
 TABLE_TITLE = _style(8.5, BOLD, textColor=NAVY, spaceBefore=8, spaceAfter=4)
-TERM = _style(9, BOLD, spaceBefore=2)
+TERM = _style(9, spaceAfter=4)
+SMALL_TERM = _style(8, spaceAfter=4)
 CELL = _style(7.5, leading=9.5)
 CELL_RIGHT = _style(7.5, leading=9.5, alignment=TA_RIGHT)
 COLUMN = _style(7.5, BOLD, leading=9.5, textColor=HexColor("#FFFFFF"))
 COLUMN_RIGHT = ParagraphStyle("", COLUMN, alignment=TA_RIGHT)
-TILE_FIGURE = _style(16, BOLD, leading=21)
+TILE_FIGURE = _style(14, BOLD, leading=19)
 TILE_LABEL = _style(7.5, textColor=FAINT)
+TILE_DETAIL = _style(7.5)
 NOTICE = _style(8.5)
 CODE = _style(7, MONO, leading=9.5)
 
@@ -68,23 +69,21 @@ def font_rule(style: ParagraphStyle) -> tuple[Any, ...]:
     return "FONT", (0, 0), (-1, -1), style.fontName, style.fontSize, style.leading
 
 
-def printable(text: str, most: int | None = None) -> str:
-    """One line, with accents joined to their letters, and cut in the middle if it is too long.
-
-    >>> printable("Tajo\\tNorte\\x00 2"), printable("abcdefghij", 7)
-    ('Tajo Norte 2', 'abc…hij')
-    """
-    text = re.sub(r"[\x00-\x20\x7f-\x9f\ud800-\udfff]+", " ", unicodedata.normalize("NFC", text))
-    if most is None or len(text) <= most:
-        return text.strip()
-    return f"{text[: most // 2]}…{text[len(text) - (most - 1) // 2 :]}"
-
-
 def paragraph(text: str, style: ParagraphStyle = BODY, bullet: str | None = None) -> Paragraph:
     """ReportLab reads markup in a paragraph, so all text goes through here. Lines are kept."""
-    lines = (escape(printable(line)) for line in text.split("\n"))
-    unbroken = re.sub(r"(?<=\d) (?=(%|[kM]?t|k|M)(\W|$))", "\u00a0", "<br/>".join(lines))
-    return Paragraph(unbroken, style, bullet)
+    return Paragraph(_lines(text), style, bullet)
+
+
+def led_paragraph(lead: str, text: str, style: ParagraphStyle) -> Paragraph:
+    """Its first words are in bold."""
+    bold = f'<font name="{BOLD}">{markup(printable(lead))}.</font>'
+    return Paragraph(f"{bold} {_lines(text)}", style)
+
+
+def _lines(text: str) -> str:
+    """An amount stays on one line with its unit."""
+    lines = (markup(printable(line)) for line in text.split("\n"))
+    return re.sub(r"(?<=\d) (?=(%|[kM]?t|k|M)([^\w/]|$))", "\u00a0", "<br/>".join(lines))
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,24 +104,24 @@ class ContentsEntry:
 class ContentsLine(Flowable):
     """The flowable of one line of the contents: a linked heading and its page number."""
 
-    def __init__(self, entry: ContentsEntry) -> None:
+    def __init__(self, entry: ContentsEntry, width: float) -> None:
         super().__init__()
         self._entry = entry
-        self.width, self.height = WIDTH, 15
+        self.width, self.height = width, 13
 
     def draw(self) -> None:
         canvas, entry = self.canv, self._entry
-        indent = 22 * entry.level
-        title = _fitted(entry.title, _ENTRY, WIDTH - indent - 70)
-        canvas.setFont(REGULAR, _ENTRY)
+        indent = 16 * entry.level
+        start = indent + 16 + 12 * entry.level
         canvas.setFillColor(INK)
-        canvas.drawString(indent, 4, entry.number)
-        canvas.drawString(indent + 22 + 10 * entry.level, 4, title)
+        draw_text(canvas, indent, 4, entry.number, REGULAR, _ENTRY)
+        title = fitted(entry.title, REGULAR, _ENTRY, self.width - start - 24)
+        draw_text(canvas, start, 4, title, REGULAR, _ENTRY)
         canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.4)
-        canvas.line(indent, 0, WIDTH, 0)
-        canvas.linkRect("", entry.key, (0, 0, WIDTH, self.height), relative=1)
-        canvas.translate(WIDTH, 4)
+        canvas.line(indent, 0, self.width, 0)
+        canvas.linkRect("", entry.key, (0, 0, self.width, self.height), relative=1)
+        canvas.translate(self.width, 4)
         canvas.doForm(entry.key)
 
 
@@ -130,7 +129,7 @@ class Document(BaseDocTemplate):
     """The PDF document: A4 pages with a running head, page numbers and bookmarks."""
 
     def __init__(self, stream: BinaryIO, title: str, progress: Progress) -> None:
-        frame = Frame(MARGIN, MARGIN, WIDTH, A4[1] - 2 * MARGIN - 6, 0, 0, 0, 0)
+        frame = Frame(MARGIN, MARGIN, WIDTH, HEIGHT, 0, 0, 0, 0)
         super().__init__(
             stream,
             pagesize=A4,
@@ -187,14 +186,10 @@ class Document(BaseDocTemplate):
             canvas.rect(0, A4[1] - 26, A4[0], 26, stroke=0, fill=1)
         else:
             canvas.line(MARGIN, top, MARGIN + WIDTH, top)
-            canvas.setFont(REGULAR, _SMALL)
             canvas.setFillColor(FAINT)
-            canvas.drawString(MARGIN, top + 6, _fitted(self._running_head, _SMALL, WIDTH - 110))
+            head = fitted(self._running_head, REGULAR, _SMALL, WIDTH - 110)
+            draw_text(canvas, MARGIN, top + 6, head, REGULAR, _SMALL)
+            canvas.setFont(REGULAR, _SMALL)
             canvas.drawRightString(MARGIN + WIDTH, top + 6, "Pit and phase design")
         canvas.doForm(f"footer{self.page}")
         canvas.restoreState()
-
-
-def _fitted(text: str, size: float, room: float) -> str:
-    shortened = (printable(text, most) for most in range(160, 0, -4))
-    return next(each for each in shortened if stringWidth(each, REGULAR, size) <= room)

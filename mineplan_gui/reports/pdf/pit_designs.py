@@ -1,11 +1,13 @@
 """The section of a chapter on conceptual designs, with benches and ramps."""
 
+from functools import partial
+
 from mineplan_gui.figures.charts.design_plan import DesignPlans
 from mineplan_gui.figures.tables import pit_design
 from mineplan_gui.figures.view_settings import Colouring, Look
-from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
+from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
-from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, both_designs
+from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of
 
 
 def conceptual_designs(story: Story, chapter: Chapter) -> None:
@@ -14,18 +16,17 @@ def conceptual_designs(story: Story, chapter: Chapter) -> None:
         return
     story.heading("Conceptual designs")
     story.text(" ".join([*pit_design.design_findings(result), pit_design.CAVEAT]))
-    by_elevation = both_designs(chapter, Look(colouring=Colouring("elevation")))
-    story.view(by_elevation, 0.46, "The designed final pits, coloured by elevation.", INTO_THE_PIT)
+    if chapter.has_two_designs:  # the first page has the one plan's
+        scenes = partial(
+            scenes_of, chapter, chapter.subjects, Look(colouring=Colouring("elevation"))
+        )
+        story.view(scenes, 0.42, "The designed final pits, coloured by elevation.", INTO_THE_PIT)
     story.chart(
         DesignPlans(chapter.subjects),
         0.55,
-        "Plans of the designed final pits. The numbers are elevations of floors and berms.",
+        "In plan, at the end of mining. The numbers are elevations of floors and berms.",
     )
-    for make in (
-        pit_design.reconciliation_with_ranges,
-        pit_design.phase_designs_table,
-        pit_design.ramps_table,
-        pit_design.walls_table,
-    ):
-        for name in SIDE_BY_SIDE:
-            story.table(make(result, name))
+    for name in chapter.shown:
+        story.table(pit_design.reconciliation_with_ranges(result, name))
+    for make in (pit_design.phase_designs_table, pit_design.ramps_table, pit_design.walls_table):
+        story.table(make(result, chapter.leader))

@@ -1,5 +1,6 @@
-"""The sections of a chapter on its results: from the warnings to the risk."""
+"""The sections of a chapter on its results: from the findings to the risk."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -17,40 +18,60 @@ from mineplan_gui.figures.tables.feed import (
     feed_table,
     stockpile_table,
 )
-from mineplan_gui.figures.tables.findings import comparison_table
+from mineplan_gui.figures.tables.findings import comparison_table, findings
+from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, method_sentence
 from mineplan_gui.figures.tables.statement import about_timing, key_figure_table, statement_table
+from mineplan_gui.figures.tables.table import readable
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.model.units import element_label
-from mineplan_gui.planning.comparison import READINGS
-from mineplan_gui.reports.pdf.chapter import SIDE_BY_SIDE, Chapter
+from mineplan_gui.project.scenarios import placeholder_note
+from mineplan_gui.reports.pdf.chapter import STALE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT
+from mineplan_gui.settings.study import Study
 
-_ASPECT = 0.48
-
-
-def warnings(story: Story, chapter: Chapter) -> None:
-    story.heading("Warnings")
-    if chapter.warnings:
-        story.bullets(chapter.warnings)
-    else:
-        story.text("The run gave no warnings.")
+_ASPECT = 0.38
 
 
 def comparison(story: Story, chapter: Chapter) -> None:
-    story.heading("Comparison")
-    if chapter.has_risk:
-        story.text(
-            f"There are two readings. “{READINGS['same']}” is what the choice of design gains or "
-            f"loses, and is the one to decide on. “{READINGS['forecast']}” sets the conventional "
-            "design's forecast from the e-type model (each block's average) against the "
-            "stochastic design's mean, so it mixes the effects of design and of valuation."
-        )
-    table = replace(comparison_table(chapter.result), title="The two designs compared")
-    story.table(
-        table, "The difference is stochastic less conventional, as a share of conventional."
-    )
+    result = chapter.result
+    story.heading("Findings")
+    for caution in filter(None, (STALE * chapter.is_stale, placeholder_note(chapter.scenario))):
+        story.notice(caution)
+    story.bullets(findings(result))
+    if result.has_pit:
+        title = "The two designs compared" if chapter.has_two_designs else "The plan in figures"
+        story.table(replace(comparison_table(result), title=title))
+
+
+def warnings(story: Story, chapter: Chapter) -> None:
+    if chapter.warnings:
+        story.heading("Warnings")
+        story.bullets(chapter.warnings)
+
+
+def block_model(story: Story, chapter: Chapter) -> None:
+    study, model = chapter.result.study, chapter.result.model
+    story.heading("Block model and cut-offs")
+    guesses = (f"Guessed when the model was imported: {note}" for note in chapter.project.notes)
+    story.bullets([*model_sentences(model), *_cut_offs(study), *guesses])
+    title = "The model's data" + ", as read" * (model.simulation is None)
+    story.table(replace(tally_table(model, study), title=title))
+
+
+def _cut_offs(study: Study) -> Iterator[str]:
+    economics = study.economics
+    alone = ", each element alone" * (len(economics.elements) > 1)
+    alone += ", before penalties" * bool(economics.penalties)
+    for process in economics.processes:
+        grades = [
+            f"{readable(grade)} {element.grade_unit} {element_label(name)}"
+            for name, element in economics.elements.items()
+            if (grade := economics.cut_off(process, name)) is not None
+        ]
+        if grades:
+            yield f"Break-even cut-off ({process}{alone}): {'; '.join(grades)}."
 
 
 def _about_figures(chapter: Chapter) -> str:
@@ -63,79 +84,65 @@ def phases(story: Story, chapter: Chapter) -> None:
     story.heading("Phases")
     value = f"Value is undiscounted{', and before tax' * chapter.is_taxed}."
     story.text(f"Each row is one phase alone. {_about_figures(chapter)}{value}")
-    for name in SIDE_BY_SIDE:
+    for name in chapter.shown:
         if len(result.designs[name].phases):
             story.table(results.phase_table(result, name, "mean"))
-            story.table(results.quality_table(result, name))
         else:
             story.text(f"The {name} design finds no pit that pays.")
+    story.table(results.quality_table(result, chapter.leader))
 
 
 def contents(story: Story, chapter: Chapter) -> None:
     result = chapter.result
-    story.heading("What the pits hold")
+    story.heading("What the pit holds")
     metal = " Metal is what the ore contains, before recovery." * bool(result.model.grades)
-    story.text(about_contents(result) + metal)
+    story.text(about_contents(result) + metal + _in_the_workbook(chapter))
     offered = groupings(result)
     # With one process and no stockpile, the destinations are only the ore and the waste.
     economics = result.study.economics
     has_choice = len(economics.processes) > 1 or economics.stockpiles
     for by in offered:
         if len(by) == 1 and (has_choice or by != ("destination",)):
-            for name in SIDE_BY_SIDE:
-                story.table(replace(contents_table(result, name, by), note=""))
+            story.table(replace(contents_table(result, chapter.leader, by), note=""))
+
+
+def _in_the_workbook(chapter: Chapter) -> str:
+    return " The workbook has both designs." * chapter.has_two_designs
 
 
 def cash_flow(story: Story, chapter: Chapter) -> None:
     result = chapter.result
-    if not (scheduled := [name for name in SIDE_BY_SIDE if result.designs[name].schedule]):
+    if not (scheduled := [name for name in chapter.shown if result.designs[name].schedule]):
         return
     story.heading("Cash-flow statement")
     means = "Each line is the mean of the realizations' own. " * chapter.has_risk
     rate = f"The discount rate is {100 * result.study.economics.discount_rate:g} % a period."
-    story.text(f"{means}{about_timing(result.study)} {rate}")
+    story.text(f"{means}{about_timing(result.study)} {rate}{_in_the_workbook(chapter)}")
     story.table(key_figure_table(result, scheduled))
-    for name in scheduled:
-        story.table(statement_table(result, name, "mean", with_figures=False))
+    story.table(statement_table(result, chapter.leader, "mean", with_figures=False))
 
 
 def schedule(story: Story, chapter: Chapter) -> None:
-    story.heading("Schedule")
-    scheduled = [name for name in SIDE_BY_SIDE if chapter.result.designs[name].periods]
-    if not scheduled:
-        story.text(results.NO_SCHEDULE)
+    result = chapter.result
+    if not (subjects := [subject for subject in chapter.subjects if subject.steps("period")]):
         return
+    story.heading("Schedule")
+    tables = [results.period_table(result, each.design_name, "mean") for each in subjects]
+    overflows = any(any(c.cells) for t in tables for c in t.columns if c.title == "Overflow")
+    overflow = f"Overflow is {results.overflow_meaning(result.study)}. " * overflows
     story.text(
-        f"{_about_figures(chapter)}Overflow is {results.overflow_meaning(chapter.result.study)}. "
+        f"{method_sentence(result.study)} {_about_figures(chapter)}{overflow}"
         f"{'Cash flow and NPV are after tax. ' * chapter.is_taxed}"
         "NPV is the discounted total, less any initial capital."
     )
-    for name in scheduled:
-        story.table(results.period_table(chapter.result, name, "mean"))
-
-
-def sequence(story: Story, chapter: Chapter) -> None:
-    result = chapter.result
-    subjects = [subject for subject in chapter.subjects if subject.steps("period")]
-    if not subjects:
-        return
-    story.heading("Mining sequence")
-    story.text(method_sentence(result.study))
-    for subject in subjects:
-        if sentence := gap_sentence(result, subject.design_name):
-            story.term(subject.title, sentence)
-    about_ore = (
-        " Ore is the e-type model's for the conventional design, and the mean of the "
-        "realizations for the stochastic one."
-    )
-    story.chart(
-        Movement(subjects, Dig()),
-        0.42,
-        "Rock mined in each period, by phase, and the ore." + about_ore * chapter.has_risk,
-    )
+    caption = "Rock mined in each period, by phase, and the ore."
+    story.chart(Movement(subjects, Dig()), 0.34, caption)
+    for subject, table in zip(subjects, tables, strict=True):
+        columns = [each for each in table.columns if overflows or each.title != "Overflow"]
+        story.table(replace(table, columns=columns), gap_sentence(result, subject.design_name))
     story.chart(
         BenchesByPeriod(subjects, Dig()),
-        0.42,
+        0.34,
         "The benches worked in each period. Phases that share a period stand side by side.",
     )
 
@@ -153,7 +160,7 @@ def feed(story: Story, chapter: Chapter) -> None:
             caption += f", and its grade of {element_label(element)}" * bool(element) + "."
             if has_cut_off:
                 caption += f" {about_cut_off(plant, plant.scale(process, element))}"
-            story.chart(Feed(subjects, Dig(), process, element), 0.36, caption)
+            story.chart(Feed(subjects, Dig(), process, element), 0.3, caption)
         if plant.stockpiles:
             caption = f"Where the feed to {process} comes from."
             caption += " Bars are means of the realizations." * chapter.has_risk
@@ -179,41 +186,43 @@ def pit_by_pit(story: Story, chapter: Chapter) -> None:
     if not result.shells.tonnes.any():
         return
     story.heading("Pit by pit")
-    story.text(
+    about = (
         "Each revenue factor scales the revenue and gives one shell, a pit that holds all the "
-        "smaller ones. The conventional phases are "
-        + ("the planner's own surfaces." if result.surfaces else "groups of these shells.")
+        "smaller ones."
     )
-    cases = (
-        " The best case mines shell by shell, the worst bench by bench, and the specified case by "
-        f"the conventional phases.{' Their NPVs are after tax.' * chapter.is_taxed}"
-    )
-    story.chart(
-        PitByPit(result, Dig(), result.phase_shells),
-        0.5,
-        "Tonnes and value of each whole pit, at the study's prices. Numbered flags mark where the "
-        "conventional phases end." + cases * bool(result.shells.npvs),
-    )
+    whose = "conventional " * chapter.has_two_designs
+    if chapter.has_two_designs and result.has_pit:
+        origin = "the planner's own surfaces" if result.surfaces else "groups of these shells"
+        about += f" The conventional phases are {origin}."
+    story.text(about)
+    caption = "Tonnes and value of each whole pit, at the study's prices."
+    if chapter.has_risk:
+        caption += " Ore is that of averaged grades, not the mean of the realizations."
+    if result.has_pit and "conventional" in chapter.shown:
+        caption += f" Numbered flags mark where the {whose}phases end."
+    if result.shells.npvs:
+        caption += (
+            " The best case mines shell by shell, the worst bench by bench, and the specified case "
+            f"by groups of shells.{' Their NPVs are after tax.' * chapter.is_taxed}"
+        )
+    story.chart(PitByPit(result, Dig(), result.phase_shells), 0.44, caption)
 
 
 def risk_profiles(story: Story, chapter: Chapter) -> None:
-    result = chapter.result
     subjects = [each for each in chapter.subjects if each.steps("phase")]
+    if not chapter.has_risk:  # the tables have all that it would show
+        return
     by = "period" if all(subject.steps("period") for subject in subjects) else "phase"
-    story.heading("Risk profiles" if chapter.has_risk else "Profiles")
+    story.heading("Risk profiles")
     story.text(
         "Each plan is fixed, and then valued in every realization. Eight realizations in ten lie "
         "within a band: the wider it is, the less certain the outcome."
-        if chapter.has_risk
-        else "With one realization there is no spread to show."
     )
-    elements = list(result.stochastic.phases.metal) or [""]
+    elements = list(chapter.design.phases.metal) or [""]
     for element in elements:
         caption = f"Both designs, {by} by {by}"
         caption += f", with {element_label(element)}" * (len(elements) > 1)
-        story.chart(RiskProfileChart(subjects, Dig(), element), 0.36, f"{caption}.")
-    totals = RiskProfileChart(subjects, Dig(), elements[0], cumulative=True)
-    story.chart(totals, 0.38, f"Both designs, as running totals by {by}.")
+        story.chart(RiskProfileChart(subjects, Dig(), element), 0.32, f"{caption}.")
 
 
 def analyses(story: Story, chapter: Chapter) -> None:

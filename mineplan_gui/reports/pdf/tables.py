@@ -10,12 +10,13 @@ import numpy as np
 from reportlab import platypus
 from reportlab.lib.colors import HexColor
 from reportlab.lib.styles import ParagraphStyle
-from reportlab.pdfbase.pdfmetrics import stringWidth
 
+from mineplan_gui.figures.fonts import lacking
 from mineplan_gui.figures.tables.line_table import Style, row_styles
 from mineplan_gui.figures.tables.table import Column, Table
 from mineplan_gui.reports.pdf import page_layout
-from mineplan_gui.reports.pdf.page_layout import WIDTH, paragraph, printable
+from mineplan_gui.reports.pdf.lettering import BOLD, REGULAR, printable, text_width
+from mineplan_gui.reports.pdf.page_layout import WIDTH, paragraph
 
 _PADDING = 4
 _LONGEST_HEADING = 80
@@ -23,7 +24,7 @@ _LONGEST_CELL = 400
 _MOST_LINES = 20  # a row cannot run over a page
 _WIDEST_WORD = 100
 _WRAPPED_WIDTH = 70
-_BOLD: tuple[Style, ...] = ("subtotal", "heading")
+_IN_BOLD: tuple[Style, ...] = ("subtotal", "heading")
 
 
 @dataclass(frozen=True)
@@ -40,16 +41,16 @@ class _SizedColumn:
     def of(cls, column: Column, styles: Sequence[Style], is_first: bool) -> _SizedColumn:
         def widest(texts: Sequence[str], font: str) -> float:
             return max(
-                (stringWidth(text, font, page_layout.CELL.fontSize) for text in texts), default=0
+                (text_width(text, font, page_layout.CELL.fontSize) for text in texts), default=0
             )
 
         title = printable(column.title, _LONGEST_HEADING)
         heading = f"{title}\n({column.unit.name})" if column.unit.name else title
         texts = [printable(column.text(row), _LONGEST_CELL) for row in range(len(column.cells))]
-        bold = [text for text, style in zip(texts, styles, strict=True) if style in _BOLD]
-        cells = max(widest(texts, page_layout.REGULAR), widest(bold, page_layout.BOLD))
-        words = widest([*heading.split(), *" ".join(texts).split()], page_layout.BOLD)
-        unwrapped = max(cells, widest(heading.split("\n"), page_layout.BOLD))
+        bold = [text for text, style in zip(texts, styles, strict=True) if style in _IN_BOLD]
+        cells = max(widest(texts, REGULAR), widest(bold, BOLD))
+        words = widest([*heading.split(), *" ".join(texts).split()], BOLD)
+        unwrapped = max(cells, widest(heading.split("\n"), BOLD))
         least = max(min(words, _WIDEST_WORD), min(unwrapped, 2 * _WRAPPED_WIDTH) * is_first)
         least = max(least, min(unwrapped / 4, _WRAPPED_WIDTH), unwrapped / _MOST_LINES)
         is_left = is_first or (column.is_text and any(map(str.isalpha, "".join(texts))))
@@ -109,7 +110,7 @@ def _part(table: Table, columns: Sequence[_SizedColumn]) -> platypus.Table:
     cells: list[list[Any]] = []
     for column, width in zip(columns, widths, strict=True):
         style = page_layout.CELL if column.is_left else page_layout.CELL_RIGHT
-        bold = ParagraphStyle("", style, fontName=page_layout.BOLD)
+        bold = ParagraphStyle("", style, fontName=BOLD)
         heading = paragraph(
             column.heading, page_layout.COLUMN if column.is_left else page_layout.COLUMN_RIGHT
         )
@@ -118,8 +119,8 @@ def _part(table: Table, columns: Sequence[_SizedColumn]) -> platypus.Table:
         cells.append(
             [heading]
             + [
-                paragraph(text, bold if row_style in _BOLD else style)
-                if wraps and stringWidth(text, page_layout.BOLD, style.fontSize) > room
+                paragraph(text, bold if row_style in _IN_BOLD else style)
+                if lacking(text) or (wraps and text_width(text, BOLD, style.fontSize) > room)
                 else text
                 for text, row_style in zip(column.texts, row_styles(table), strict=True)
             ]
@@ -139,7 +140,7 @@ def _rules(table: Table, columns: Sequence[_SizedColumn]) -> Iterator[Any]:
     yield "TEXTCOLOR", *everywhere, page_layout.INK
     yield "VALIGN", *everywhere, "TOP"
     for side in ("LEFT", "RIGHT", "TOP", "BOTTOM"):
-        yield f"{side}PADDING", *everywhere, _PADDING if side in ("LEFT", "RIGHT") else 2.3
+        yield f"{side}PADDING", *everywhere, _PADDING if side in ("LEFT", "RIGHT") else 1.8
     yield "BACKGROUND", (0, 0), (-1, 0), page_layout.NAVY
     yield "LINEBELOW", (0, 1), (-1, -1), 0.4, page_layout.RULE
     for place, column in enumerate(columns):
@@ -149,8 +150,8 @@ def _rules(table: Table, columns: Sequence[_SizedColumn]) -> Iterator[Any]:
             yield "LINEBEFORE", (0, row), (0, row), 3, HexColor(colour), "butt"
     for row, style in enumerate(row_styles(table), 1):
         whole = (0, row), (-1, row)
-        if style in _BOLD:
-            yield "FONTNAME", *whole, page_layout.BOLD
+        if style in _IN_BOLD:
+            yield "FONTNAME", *whole, BOLD
             yield "BACKGROUND", *whole, page_layout.RULE if style == "heading" else page_layout.WASH
         elif style == "memo":
             yield "TEXTCOLOR", *whole, page_layout.FAINT

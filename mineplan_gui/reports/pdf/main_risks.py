@@ -1,0 +1,147 @@
+"""What a board should know could go wrong, each in a sentence or two under its subject."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
+from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
+from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
+from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
+from mineplan_gui.figures.summary import measure
+from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.tables.like_for_like import unlike_treatment
+from mineplan_gui.figures.tables.pit_design import designed_phases
+from mineplan_gui.figures.wording import listed, price_title
+from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.risk.sensitivity import Sensitivity
+from mineplan_gui.reports.pdf.chapter import Chapter
+from mineplan_gui.reports.pdf.lettering import printable
+
+_LONGEST_SENTENCE = 320
+_MOST_SENTENCES = 4  # on one subject
+_MOST_PRICES = 2
+
+
+def main_risks(chapter: Chapter) -> Iterator[tuple[str, str]]:
+    """Each subject that there is something to say of, with its text."""
+    subjects = {
+        "Orebody": _orebody,
+        "Simulation": _simulation,
+        "Prices": _prices,
+        "Faults of the plan": faults,
+        "Choice of design": _comparison,
+        "Not in the figures": _left_out,
+    }
+    if not len(chapter.design.phases):
+        subjects = {"Simulation": _simulation}
+    for subject, find in (subjects | {"Warnings": _warnings}).items():
+        if sentences := [printable(each, _LONGEST_SENTENCE) for each in find(chapter)]:
+            more = len(sentences) - _MOST_SENTENCES
+            rest = [f"The technical report has {more} more."] * (more > 0)
+            yield subject, " ".join([*sentences[:_MOST_SENTENCES], *rest])
+
+
+def faults(chapter: Chapter) -> Iterator[str]:
+    """The concerns, less any that are only of the other design, or repeat the verdict."""
+    for concern in concerns(chapter.result):
+        named = [name for name in DESIGNS if f"in the {name} design" in concern.text]
+        is_verdict = chapter.verdict and concern.text == chapter.verdict.headline
+        if (not named or chapter.leader in named) and not is_verdict:
+            yield concern.text
+
+
+def _orebody(chapter: Chapter) -> Iterator[str]:
+    result, outcomes = chapter.result, chapter.design.outcomes
+    if not chapter.has_risk:
+        yield (
+            "The figures rest on one model of the orebody, so they have no range: the risk that "
+            "it is wrong has not been measured."
+        )
+        return
+    money, each = money_unit(result), outcomes.realizations[:, 0]
+    low, high = (money.with_name(float(outcomes.percentile(p)[0])) for p in (10, 90))
+    yield (
+        f"In eight realizations in ten, the {measure(result).removeprefix('mean ')} lies between "
+        f"{low} and {high}; in the worst it is {money.with_name(float(each.min()))}."
+    )
+    if losses := np.count_nonzero(each < 0):
+        chance = f"a chance of loss of {100 * losses / len(each):.3g} %"
+        yield f"It is negative in {losses:,} of the {len(each):,} realizations: {chance}."
+    else:
+        yield f"None of the {len(each):,} realizations makes a loss."
+
+
+def _comparison(chapter: Chapter) -> Iterator[str]:
+    """Why one design's lead over the other might mislead."""
+    if chapter.has_two_designs:
+        yield from unlike_treatment(chapter.result)
+        if answer := CROSS_VALIDATION.answer(chapter.result):
+            yield answer.sentences[0]
+
+
+def _simulation(chapter: Chapter) -> Iterator[str]:
+    if verdict := chapter.verdict:
+        yield "Mineplan simulated the realizations from drillholes."
+        yield verdict.headline
+
+
+def _prices(chapter: Chapter) -> Iterator[str]:
+    result = chapter.result
+    said = list(_moved_prices(chapter))
+    for topic in (PRICE_SCENARIOS, PRICE_PATHS, *[SENSITIVITY] * (not said)):
+        if answer := topic.answer(result):
+            said.append(answer.sentences[0])
+    yield from said or ["Prices and costs are taken as certain: no change in them was tested."]
+
+
+def _moved_prices(chapter: Chapter) -> Iterator[str]:
+    """Those that matter most."""
+    result, money = chapter.result, money_unit(chapter.result)
+    if (found := result.analysis(Sensitivity)) is None:
+        return
+    worths = dict(zip(found.names, found.worths[..., DESIGNS.index(chapter.leader)], strict=True))
+    moved = {
+        price_title(name, sold): ends[[0, -1]]
+        for name, sold in result.study.economics.elements.items()
+        if (ends := worths.get(f"Price of {name}")) is not None and np.isfinite(ends).all()
+    }
+    for title in sorted(moved, key=lambda each: -np.ptp(moved[each]))[:_MOST_PRICES]:
+        lower, higher = map(money.with_name, moved[title].tolist())
+        swing = f"{100 * found.changes[-1]:g} %"
+        yield (
+            f"With the p{title[1:]} {swing} lower, the {measure(result)} is {lower}; {swing} "
+            f"higher, it is {higher}."
+        )
+
+
+def _left_out(chapter: Chapter) -> Iterator[str]:
+    result, economics = chapter.result, chapter.result.study.economics
+    if not result.has_schedule:
+        yield "With no schedule, nothing is discounted, and no capital or tax is paid."
+    else:
+        costs = {
+            "initial capital": economics.initial_capital,
+            "closure": economics.closure_cost,
+            "tax": economics.tax.rate,
+        }
+        if unpaid := [name for name in costs if not costs[name]]:
+            yield f"The study leaves out {listed(unpaid)}."
+    if result.is_own(chapter.leader):
+        return
+    kept = [each.reconciliation.value_kept for each in designed_phases(result, chapter.leader)]
+    if kept and kept[-1] is not None:
+        yield (
+            "The figures are those of the pit's shell; drawn with benches and ramps, it keeps "
+            f"{100 * kept[-1]:.0f} % of its undiscounted value."
+        )
+    else:
+        yield "The figures are those of the pit's shell, before benches and ramps take their share."
+
+
+def _warnings(chapter: Chapter) -> Iterator[str]:
+    if not chapter.result.has_pit:
+        yield from chapter.warnings
+    elif count := len(chapter.warnings):
+        yield f"The technical report lists {count:,} warning{'s' * (count > 1)} from the run."
