@@ -22,6 +22,7 @@ from mineplan_gui.settings.schema import Key
 
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
+_HALF_EMPTY, _MOSTLY = 0.6, 0.75
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Concern:
 
 def concerns(result: Result) -> list[Concern]:
     """Of the designs that are shown, and in the order in which to mend them."""
-    finders = _poor_simulation, _out_of_the_model, _slivers, _starved_processes, _costly_ramps
+    finders = _poor_simulation, _out_of_the_model, _slivers, _short_of_ore, _costly_ramps
     return [concern for find in finders for concern in find(result)] if result.has_pit else []
 
 
@@ -93,38 +94,57 @@ def _slivers(result: Result) -> Iterator[Concern]:
         )
 
 
-def _starved_processes(result: Result) -> Iterator[Concern]:
+def _short_of_ore(result: Result) -> Iterator[Concern]:
+    """No schedule mends a plant that is too large for the mine, so that comes alone."""
     if (calendar := Calendar.of(result.study)) is None:
         return
-    for process, title in enumerate(result.study.economics.process_names):
-        starved = {
-            name: (design.periods, when)
-            for name, design in shown_designs(result).items()
-            if design.schedule and design.periods
-            if (
-                when := starved_periods(calendar, design.schedule, design.periods, name, process)
-            ).any()
-        }
-        if not starved:
-            continue
-        places = [f"{named_periods(w)}{_whose(result, [n])}" for n, (_, w) in starved.items()]
-        lacks_trucks = any(
-            is_fleet_full(calendar, periods)[when].any() for periods, when in starved.values()
-        )
-        yield Concern(
-            f"The process “{title}” gets under half its usual feed in {', and '.join(places)}.",
-            _more_feed(result, lacks_trucks),
-        )
+    if concern := _half_empty_plant(result, calendar):
+        yield concern
+        return
+    processes = range(len(result.study.economics.process_names))
+    yield from filter(None, (_starved(result, calendar, process) for process in processes))
 
 
-def _more_feed(result: Result, lacks_trucks: bool) -> Remedy | None:
-    """A better schedule costs nothing, so it comes before a larger fleet."""
-    schedule = result.study.schedule
-    if schedule.method != "balanced":
-        return Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
-    if not lacks_trucks or np.ndim(fleet := schedule.mining_capacity):
+def _half_empty_plant(result: Result, calendar: Calendar) -> Concern | None:
+    """Between the first period and the last, while the fleet mostly does all that it can."""
+    shares = {}
+    for name, design in shown_designs(result).items():
+        if (periods := design.periods) and len(periods) > 2:
+            room = calendar.capacities[1 : len(periods) - 1, 1:].sum()
+            if 0 < room < np.inf and is_fleet_full(calendar, periods)[1:-1].mean() > _MOSTLY:
+                shares[name] = periods.ore.believed(name)[1:-1].sum() / room
+    if not (names := [name for name in shares if shares[name] < _HALF_EMPTY]):
         return None
-    larger = rounded_up(_LARGER_FLEET * float(np.asarray(fleet)))
+    least = min(shares.values())
+    return Concern(
+        f"The mine cannot keep up with the plant, which runs at {100 * least:.0f} % of its "
+        f"capacity{_whose(result, names)}.",
+        _larger_fleet(result, 1 / least) if least else None,
+    )
+
+
+def _starved(result: Result, calendar: Calendar, process: int) -> Concern | None:
+    places, lacks_trucks = [], False
+    for name, design in shown_designs(result).items():
+        if design.schedule and design.periods:
+            when = starved_periods(calendar, design.schedule, design.periods, name, process)
+            lacks_trucks |= bool(is_fleet_full(calendar, design.periods)[when].any())
+            places += [f"{named_periods(when)}{_whose(result, [name])}"] if when.any() else []
+    if not places:
+        return None
+    # A better schedule costs nothing, so it comes before a larger fleet.
+    remedy: Remedy | None = Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
+    if result.study.schedule.method == "balanced":
+        remedy = _larger_fleet(result, _LARGER_FLEET) if lacks_trucks else None
+    title = result.study.economics.process_names[process]
+    return Concern(f"“{title}” is starved of ore in {', and '.join(places)}.", remedy)
+
+
+def _larger_fleet(result: Result, times: float) -> Remedy | None:
+    """None where the planner has given each period its own capacity."""
+    if not isinstance(fleet := result.study.schedule.mining_capacity, float | int):
+        return None
+    larger = rounded_up(times * fleet)
     unit = unit_for("t", larger)
     label = f"Mine up to {larger / unit.divisor:g} {unit.name} a period"
     return Remedy(label, {("schedule", "mining_capacity"): larger})

@@ -94,6 +94,19 @@ def both_readings(result: Result) -> str:
     )
 
 
+def about_the_designs(result: Result) -> list[str]:
+    """What the two are, for a reader who has not met them."""
+    if result.model.realizations == 1 or not result.model.grades:
+        return []
+    origin = "made from one model of averaged grades"
+    return [
+        "The stochastic design is made from all the realizations, which are equally likely "
+        "simulations of the orebody. The conventional design is "
+        f"{'your own phase surfaces' if result.surfaces else origin}. One realization in ten "
+        "falls below P10, and one in ten above P90."
+    ]
+
+
 def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
     """Worth, ore, rock and life, and then the metal of each element. All are means."""
     design, money, tonnes = result.designs[name], money_unit(result), tonnes_unit(result)

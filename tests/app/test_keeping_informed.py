@@ -66,26 +66,32 @@ def test_a_name_being_typed_outlasts_a_refresh(solved):
     QTest.keyClick(editor, Qt.Key.Key_Return)
     solved.settle()
     assert solved.names == ["Low"]
-    assert tree.headerItem().text(1) == "Mean NPV"
+    assert tree.headerItem().text(1) == "Stochastic NPV"
 
 
-def test_the_view_panel_follows_the_page(solved):
-    window, panel = solved.window, solved.window.view_settings
-
-    def state():
-        return panel.colouring.currentText(), panel.colouring.isEnabled(), panel.layers.isEnabled()
-
-    solved.turn_to(window.sections)
-    assert state() == ("Au grade, e-type", True, False)
-    solved.turn_to(window.risk)
-    assert state()[1:] == (False, False)
-    solved.turn_to(window.scene)
-    assert state() == ("Phase", True, True)
+def test_the_view_panel_is_seen_only_beside_what_it_governs(solved_in_3d):
+    driver, window = solved_in_3d, solved_in_3d.window
+    panel, narrow = window.view_settings, window.scene.width()
+    assert not panel.isVisible()  # on a small screen the pictures have the room
+    driver.press("dock.view")
+    assert (panel.colouring.currentText(), panel.layers.isVisible()) == ("Phase", True)
+    assert window.scene.width() < narrow - 200
+    driver.turn_to(window.sections)
+    assert (panel.colouring.currentText(), panel.layers.isVisible()) == ("Au grade, e-type", False)
+    driver.turn_to(window.risk)
+    assert not panel.isVisible()
+    assert not window.commands["dock.view"].isEnabled()
+    driver.turn_to(window.scene)
+    driver.press("dock.view")
+    driver.context.viewing.change(block=int(driver.result.model.listed[0]))
+    driver.settle()
+    assert window.block.isVisible()
 
 
 def test_an_unticked_box_shows_in_the_dark(opened):
     opened.press("theme.dark")
-    box = opened.window.view_settings.layers.rows["blocks"].box
+    opened.turn_to(opened.window.risk)
+    box = opened.window.risk.cumulative
     box.setChecked(False)
     image = opened.window.grab().toImage()
     left = box.mapTo(opened.window, box.rect().topLeft())

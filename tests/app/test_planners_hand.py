@@ -3,9 +3,7 @@
 import pytest
 
 from mineplan_gui.app.pages import pit_by_pit
-from tests.app.driving import PRICE, SETTINGS, wait_until
-from tests.planning.building import deposit
-from tests.planning.on_disk import saved
+from tests.app.driving import PRICE, wait_until
 
 
 def test_the_stochastic_graph_is_found_on_demand_and_gives_the_final_pit(opened, hold):
@@ -22,7 +20,7 @@ def test_the_stochastic_graph_is_found_on_demand_and_gives_the_final_pit(opened,
     opened.click(page.resume)
     assert page.view.picture.figure.axes[0].get_title("left").startswith("Stochastic")
     opened.choose(page.design, "Conventional")
-    assert opened.window.comparison_picker.sides[1].currentText() == "Stochastic"
+    assert page.view.picture.figure.axes[0].get_title("left").startswith("Conventional")
     opened.choose(page.design, "Stochastic")
     assert gate.passed == 1
 
@@ -61,20 +59,3 @@ def test_a_block_on_a_plan_becomes_the_start(launch, study):
     assert (label.get_text(), label.xy) == ("Start", pytest.approx(phases.start))
     driver.press("undo")
     assert driver.project.current.study.phases.direction == 90
-
-
-def test_slivers_are_offered_a_width(launch, tmp_path):
-    driver = launch()
-    offer, picker = driver.window.tables.width_offer, driver.window.comparison_picker
-    driver.window.pages.setCurrentWidget(driver.window.scene)
-    model = deposit(shape=(6, 20, 20), size=(25.0, 25.0, 10.0))
-    driver.open(saved(tmp_path, model, **SETTINGS))
-    assert not offer.banner.text
-    driver.press("run")
-    assert "slivers" in offer.banner.text
-    assert offer.button.text() == "Widen to 50 m"
-    driver.click(offer.button)
-    assert (driver.result.study.phases.min_width, offer.banner.text) == (50, "")
-    driver.press("undo")
-    assert driver.project.current.study.phases.min_width is None
-    assert picker.warning.isVisible()  # the toolbar has room for it

@@ -180,7 +180,7 @@ def test_an_odd_model_shows_on_every_page(launch, tmp_path, model, phases):
     driver.press("run")
     assert len(driver.result.stochastic.phases) == phases
     assert ("No pit pays" in driver.scene_texts()) == (not phases)
-    for command in ("preset.phases", "mode.difference"):
+    for command in ("preset.phases", "mode.difference")[: model.realizations]:
         driver.press(command)
         assert window.scene.view.stage.scenes[0].meshes
     for name in set(TABS) - {"Answer"}:

@@ -10,13 +10,13 @@ def test_a_planner_colours_clicks_and_cuts_by_nsr(launch, tmp_path):
     window = driver.window
     driver.open(saved(tmp_path, model, **merged(SETTINGS, {"economics": {"currency": "€"}})))
     driver.turn_to(window.sections)
+    driver.press("dock.view")
     driver.choose(window.view_settings.colouring, "NSR, one realization")
     assert window.view_settings.realization.isVisible()
     assert window.view_settings.low.text() == "9"
     colour_bar = window.sections.view.picture.figure.axes[-1]
     assert colour_bar.get_ylabel() == "NSR, realization 1 (€/t)"
 
-    window.docks["block"].raise_()
     driver.context.viewing.change(block=int(model.listed[0]))
     driver.settle()
     assert window.block.facts["NSR cut-off"] == "€9.00/t"

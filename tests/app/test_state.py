@@ -12,6 +12,8 @@ from hypothesis import strategies as st
 from mineplan_gui.app.state.viewing import Side, Viewing
 from mineplan_gui.app.state.workspace import Workspace
 from mineplan_gui.figures.view_settings import Colouring, Dig
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.progress import Progress
 from mineplan_gui.project.camera import Camera
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.study_edits import rename_element
@@ -128,3 +130,54 @@ def test_the_look_returns_after_a_scenario_that_has_not_been_run(result):
     assert len(viewing.subjects()) == 1
     workspace.select(first)
     assert viewing.shows("phases")
+
+
+def rerun(workspace):
+    project = workspace.project
+    model = project.sources[-1].model
+    workspace.set_result(project.current_id, run_scenario(model, project.current.study, Progress()))
+    return workspace.project.results[project.current_id]
+
+
+def shown(workspace):
+    project = workspace.project
+    return project.results[project.current_id], project.status(project.current)
+
+
+def test_results_come_back_with_their_settings(result):
+    workspace = workspace_of(result)
+    change(workspace, PRICE, 12.0)
+    second = rerun(workspace)
+    workspace.undo()
+    assert shown(workspace) == (result, "current")
+    assert not workspace.is_modified
+    workspace.redo()
+    assert shown(workspace) == (second, "current")
+    change(workspace, PRICE, 11.0)
+    assert shown(workspace) == (second, "stale")
+    change(workspace, PRICE, 10.0)
+    assert shown(workspace) == (result, "current")
+
+
+def test_cross_validation_is_asked_for_once(result):
+    def is_asked():
+        return workspace.project.current.study.risk.cross_validation
+
+    workspace = workspace_of(result)
+    change(workspace, ("risk", "cross_validation"), True)
+    change(workspace, PRICE, 11.0)
+    assert is_asked()  # it has not been answered yet
+    assert "cross_validation" in rerun(workspace).analyses
+    change(workspace, ("risk", "probability_pit"), True)
+    assert is_asked()  # the answer still holds
+    workspace.undo()
+
+    workspace.duplicate_scenario()
+    copy, status = shown(workspace)
+    assert (is_asked(), status, dict(copy.analyses)) == (False, "current", {})
+    workspace.undo()
+    change(workspace, PRICE, 12.0)
+    assert not is_asked()
+    assert not rerun(workspace).analyses
+    workspace.undo()
+    assert "cross_validation" in shown(workspace)[0].analyses

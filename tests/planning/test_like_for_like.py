@@ -45,7 +45,7 @@ def test_an_unlucky_stochastic_search_starts_again_from_the_conventional_phases(
 def test_one_realization_gives_one_design():
     result = planned(deposit(2, (6, 16, 18), realizations=1), **MINEABLE)
     assert np.array_equal(result.stochastic.phase, result.conventional.phase)
-    assert findings(result)[0].startswith("In NPV, both designs are worth")
+    assert result.stochastic.worth == result.conventional.worth
 
 
 def test_a_design_that_collapsed_to_one_phase_is_named_before_any_gain():
@@ -76,10 +76,11 @@ def test_the_pits_are_shown_before_the_search_and_only_then():
 def test_slivers_are_named_with_a_width_that_mends_them():
     model = deposit(1, (9, 30, 32), size=(15.0, 15.0, 10.0))
     plain = planned(model, **SCHEDULED)
-    assert plain.width_to_offer == 45
+    assert plain.is_in_slivers("stochastic")
     assert any("slivers" in each and "min_width = 45 " in each for each in plain.warnings)
     mended = planned(model, **merged(SCHEDULED, {"phases": {"min_width": 45}}))
-    assert mended.width_to_offer is None
+    assert not any(map(mended.is_in_slivers, mended.designs))
     for design in mended.designs.values():
         assert design.quality.narrow.sum() < 0.02 * design.phases.tonnes.sum()
-    assert planned(model, **merged(SCHEDULED, {"phases": {"min_width": 0}})).width_to_offer is None
+    unwanted = planned(model, **merged(SCHEDULED, {"phases": {"min_width": 0}}))
+    assert not any(map(unwanted.is_in_slivers, unwanted.designs))

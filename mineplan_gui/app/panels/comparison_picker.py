@@ -39,8 +39,8 @@ class ComparisonPicker(ContextWidget):
 
     def refresh(self) -> None:
         project, view = self.context.project, self.context.viewing.view
-        can_compare = self.context.viewing.can_compare
-        for place, (choice, side) in enumerate(zip(self.sides, view.sides, strict=True)):
+        can_compare, shown = self.context.viewing.can_compare, self.context.viewing.sides_shown
+        for place, (choice, side) in enumerate(zip(self.sides, shown, strict=False)):
             choice.offer(_choices(project, side, place))
             choice.show_value(side)
             choice.setEnabled(bool(project and (project.results or self.context.viewing.preview)))
@@ -48,7 +48,6 @@ class ComparisonPicker(ContextWidget):
             widget.setVisible(can_compare)
         for widget in (self._joint, self.sides[1]):
             widget.setVisible(can_compare and view.mode != "single")
-        shown = view.sides[: 1 if view.mode == "single" else 2]
         seen = [project.find(s.scenario_id) or project.current for s in shown] if project else []
         stale = [each for each in seen if project and project.status(each) == "stale"]
         is_coming = all(map(self._runner.will_run, stale))

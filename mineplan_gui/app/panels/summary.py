@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QMessageBox, QWidget
 
+from mineplan_gui.app import dialogs
 from mineplan_gui.app.pages.charts import PRESS_RUN, STILL_REFINING
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
@@ -14,10 +15,11 @@ from mineplan_gui.figures.charts.npv_spread import npv_spread
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.palette import DESIGN_COLOURS
 from mineplan_gui.figures.shown_designs import design_title, shown_designs
-from mineplan_gui.figures.tables.findings import NO_NPV
+from mineplan_gui.figures.tables.findings import NO_NPV, findings
 from mineplan_gui.planning.result import Result
 
 _KEY_FIGURES = 4
+_ROW_GAP = 3
 _SIDE_LETTERS = (36, 64)  # the least and greatest width of what stands beside the figures
 _ONE_REALIZATION = (
     "This model has one realization, so it cannot show how sure these figures are. With your "
@@ -26,20 +28,18 @@ _ONE_REALIZATION = (
 
 
 class SummaryPanel(ContextWidget):
-    """The answer in brief. `explain` shows the reasons, and `simulate` leads to realizations."""
+    """The answer in brief. `simulate` leads to making realizations from drillholes."""
 
-    def __init__(
-        self, context: Context, explain: Callable[[], None], simulate: Callable[[], None]
-    ) -> None:
+    def __init__(self, context: Context, simulate: Callable[[], None]) -> None:
         super().__init__(context)
         self.setBackgroundRole(self.palette().ColorRole.Base)
         self.setAutoFillBackground(True)
         self.headline = _enlarged(plain_label(wrap=True, selectable=True), 1.2)
         self.remark = plain_label(faint=True, wrap=True, selectable=True)
-        self.explain = push_button("Explain", explain, "What lies behind these figures")
+        self.explain = push_button("Explain", self._explain, "What lies behind these figures")
         self.simulate = push_button("Make realizations from drillholes…", simulate)
         self.spread, self._offer = ChartView(context.charts), QWidget()
-        column(self._offer, None, plain_label(_ONE_REALIZATION, wrap=True), self.simulate, None)
+        column(self._offer, plain_label(_ONE_REALIZATION, wrap=True), self.simulate, None)
         letter = self.fontMetrics().averageCharWidth()
         for side in (self.spread, self._offer):
             side.setMinimumWidth(_SIDE_LETTERS[0] * letter)
@@ -74,6 +74,12 @@ class SummaryPanel(ContextWidget):
             self._shown = result
             self._fill(result)
 
+    def _explain(self) -> None:
+        if result := self.context.result:
+            reasons = [*summary.about_the_designs(result), *findings(result)]
+            icon = QMessageBox.Icon.NoIcon
+            dialogs.tell(self.window(), "Behind these figures", "\n\n".join(reasons), icon)
+
     def _fill(self, result: Result | None) -> None:
         while item := self._grid.takeAt(0):
             if label := item.widget():
@@ -82,7 +88,8 @@ class SummaryPanel(ContextWidget):
         names = shown_designs(result) if result and result.has_pit else {}
         for place, name in enumerate(names):
             assert result is not None
-            top = 1 + 2 * place
+            top = 1 + 3 * place
+            self._grid.setRowMinimumHeight(top + 2, _ROW_GAP)
             if len(names) > 1:
                 title = _enlarged(plain_label(design_title(result, name)), 1.0)
                 title.setStyleSheet(f"color: {DESIGN_COLOURS[name]}")

@@ -20,7 +20,7 @@ from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables import pit_design, results
 from mineplan_gui.figures.tables.contents import contents_table, grouping_hint, groupings
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table
-from mineplan_gui.figures.tables.findings import comparison_table, findings
+from mineplan_gui.figures.tables.findings import comparison_table
 from mineplan_gui.figures.tables.scenarios import scenario_table
 from mineplan_gui.figures.tables.statement import cases, statement_table
 from mineplan_gui.figures.tables.table import Table
@@ -51,7 +51,7 @@ TABS = (
     "Answer",
 )
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
-_OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design")
+_OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design", "Scenarios")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
 _TAB_PADDING = 8
@@ -113,8 +113,8 @@ class TablesPanel(ContextWidget):
         buttons = self.answer_table, self._scenario_button
         below = row(self.note, None, *choices, *buttons, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
-        self.concerns = ConcernBar(context, run, partial(self._turn_to, "Notes"))
-        self.summary = SummaryPanel(context, partial(self._turn_to, "Comparison"), simulate)
+        self.concerns = ConcernBar(context, run, self._turn_to_notes)
+        self.summary = SummaryPanel(context, simulate)
         self._table = QWidget()
         column(self._table, below, self.view, spacing=0, stretch=self.view)
         layout = column(self, self.concerns, bar, self.summary, self._table, spacing=0)
@@ -170,8 +170,8 @@ class TablesPanel(ContextWidget):
             self.context.charts.submit(self, make, self._show)
         self.view.select_key(self.context.viewing.look.dig)
 
-    def _turn_to(self, tab: str) -> None:
-        self.tabs.setCurrentIndex(TABS.index(tab))
+    def _turn_to_notes(self) -> None:
+        self.tabs.setCurrentIndex(TABS.index("Notes"))
 
     def _request(
         self, tab: str, result: Result | None, notes: tuple[str, ...]
@@ -192,7 +192,8 @@ class TablesPanel(ContextWidget):
             chosen = [
                 each for each in project.scenarios if (generation, each.id) not in self._left_out
             ]
-            return (project, chosen), lambda _: scenario_table(project, chosen)
+            design = self.context.viewing.side.design
+            return (project, chosen, design), lambda _: scenario_table(project, chosen, design)
         if self.context.is_refining:  # an earlier run's figures are not of the pits in view
             return STILL_REFINING, lambda _: Table(tab, [], STILL_REFINING)
         if result is None:
@@ -214,7 +215,7 @@ class TablesPanel(ContextWidget):
             return grouped, lambda _: _with_hint(contents_table(*grouped), result)
         makers: dict[str, _Maker] = {
             "Summary": lambda _: comparison_table(result),  # for Copy table
-            "Comparison": lambda _: comparison_table(result, " ".join(findings(result))),
+            "Comparison": lambda _: comparison_table(result),
             "Phases": lambda _: results.phase_table(*inputs),
             "Quality": lambda _: results.quality_table(*inputs[:2]),
             "Periods": lambda _: results.period_table(*inputs),

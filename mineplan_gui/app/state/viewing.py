@@ -78,7 +78,11 @@ class Viewing:
     @property
     def side(self) -> Side:
         """The one in hand."""
-        return self.view.sides[0 if self.view.mode == "single" else self.view.in_hand]
+        return self.view.sides[self.view.in_hand]
+
+    @property
+    def sides_shown(self) -> tuple[Side, ...]:
+        return (self.side,) if self.view.mode == "single" else self.view.sides
 
     @property
     def can_compare(self) -> bool:
@@ -87,18 +91,23 @@ class Viewing:
         return not project or len(project.scenarios) > 1 or not has_one_plan(project, None)
 
     def show_side(self, place: int, side: Side) -> None:
-        """On the left (0) or the right, and take it in hand."""
-        left, right = self.view.sides
-        self.change(sides=(left, side) if place else (side, right), in_hand=place)
+        """On the left (0) or the right, and take it in hand. One view shows the side in hand."""
+        if self.view.mode == "single":
+            self._take(side)
+        else:
+            self._put(place, side)
 
     def take_design(self, design: DesignName) -> None:
-        """Take it in hand, in the view that shows it already, if one does."""
-        wanted, view = replace(self.side, design=design), self.view
-        if view.mode == "single":
-            self.change(sides=(wanted, self.side if wanted == view.sides[1] else view.sides[1]))
-        else:
-            place = view.sides.index(wanted) if wanted in view.sides else view.in_hand
-            self.show_side(place, wanted)
+        self._take(replace(self.side, design=design))
+
+    def _take(self, side: Side) -> None:
+        """Where it stands already, if it does, so that the designs keep their order."""
+        sides = self.view.sides
+        self._put(sides.index(side) if side in sides else self.view.in_hand, side)
+
+    def _put(self, place: int, side: Side) -> None:
+        left, right = self.view.sides
+        self.change(sides=(left, side) if place else (side, right), in_hand=place)
 
     def change(self, **parts: Any) -> None:
         self.view = replace(self.view, **parts)
@@ -181,7 +190,7 @@ class Viewing:
         project = self._workspace.project
         if project is None:
             return []
-        sides = self.view.sides[: 1 if self.view.mode == "single" else 2]
+        sides = self.sides_shown
         subjects = [subject for side in sides if (subject := _subject(project, side, preview))]
         scenarios = {side.scenario_id or project.current_id for side in sides}
         is_one_plan = len(scenarios) == 1 and any(one_plan(s.result) for s in subjects if s.result)

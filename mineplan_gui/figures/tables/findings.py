@@ -35,6 +35,10 @@ from mineplan_gui.planning.schedule.accounts import strip_ratio
 
 GRADE_CONTROL = "Valuing a realization assumes that grade control finds each block's true grade."
 NO_NPV = "There is no NPV until a mining or process capacity is given."
+_TWO_READINGS = (
+    "Both designs are valued on the same realizations, and figures are means. In the last two "
+    "columns the conventional one is as its own method forecasts it, on averaged grades."
+)
 _NOTICEABLE = 0.0005
 _RETURNS = {"irr": ("IRR", Unit("%", 1, 0.01)), "payback": ("Payback", Unit("periods", 1))}
 _PROVEN = 1e-6
@@ -102,6 +106,7 @@ def comparison_table(result: Result, note: str = "") -> Table:
     about = "Stochastic less conventional, as a share of conventional"
     columns.append(Column.of("Difference", GAIN, (pair.gain for pair in pairs), about))
     if is_uncertain:
+        note = note or _TWO_READINGS
         cells = [pair and pair.conventional for pair in forecasts]
         about = "The conventional design as its own method forecasts it, on mean grades"
         gains = (pair and pair.gain for pair in forecasts)

@@ -1,0 +1,125 @@
+"""The headline, the key figures, and the warnings that spoil a result."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.notes import notes_on
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.figures.summary import both_readings, headline, key_figures
+from mineplan_gui.planning.run import run_scenario
+from mineplan_gui.progress import Progress
+from mineplan_gui.settings.editing import with_values
+from tests.figures.subjects import EDGE_CASES, SCHEDULED, grades_of, result_of
+from tests.planning.building import deposit, merged, model_of, planned
+
+
+def test_the_headline_names_whichever_design_leads():
+    result = result_of("usual")
+    swapped = replace(result, stochastic=result.conventional, conventional=result.stochastic)
+    for each in (result, swapped):
+        npvs = {name: design.npv.rows[1:, 0] for name, design in each.designs.items()}
+        behind, ahead = sorted(npvs, key=lambda name: npvs[name].mean())
+        lead, wins = (npvs[ahead] - npvs[behind]).mean(), (npvs[ahead] > npvs[behind]).sum()
+        assert headline(each).endswith(
+            f"The {ahead} design is ahead by ${lead / 1e3:.1f} k in mean NPV, and in {wins} of 4 "
+            "realizations."
+        )
+
+
+def test_both_readings_are_given():
+    result = result_of("usual")
+    stochastic, conventional = result.stochastic.npv.rows[:, 0], result.conventional.npv.rows[:, 0]
+    same, paper = (
+        stochastic[1:].mean() / n - 1 for n in (conventional[1:].mean(), conventional[0])
+    )
+    assert f"{100 * same:+.1f} % on the same realizations; {100 * paper:+.1f} % as" in (
+        both_readings(result)
+    )
+
+
+def test_key_figures_agree_with_a_sum_over_the_blocks():
+    result = result_of("usual")
+    mined = result.stochastic.phase > 0
+    grades, tonnes = grades_of(result.model)[:, mined], result.model.tonnes[mined]
+    ore = tonnes * (grades > 1)
+    _, in_pit, rock, life, _ = key_figures(result, "stochastic")
+    assert in_pit.value == f"{ore.sum() / 4 / 1e3:.1f} kt"
+    assert in_pit.detail == f"{(ore * grades).sum() / ore.sum():.2f} g/t Au"
+    assert rock.value == f"{tonnes.sum() / 1e3:.1f} kt"
+    assert life.detail == "3 phases"
+
+
+@pytest.mark.parametrize("case", EDGE_CASES)
+def test_any_result_has_a_summary(case):
+    result = result_of(case)
+    figures = [figure for name in result.designs for figure in key_figures(result, name)]
+    said = [headline(result), both_readings(result), *(each.text for each in concerns(result))]
+    said += [f"{each.value} {each.detail}" for each in figures]
+    assert said[0].endswith(".")
+    assert not {"nan", "inf", "None"} & set(" ".join(said).split())
+
+
+def test_a_loss_is_said_first():
+    costly = merged(SCHEDULED, {"economics": {"initial_capital": 1e8}})
+    assert headline(planned(deposit(), **costly)).startswith("Both designs lose money.")
+    assert headline(planned(deposit(realizations=1), **costly)).startswith("The plan loses money")
+
+
+@pytest.mark.parametrize(
+    ("settings", "plan"),
+    [
+        ({"phases": {"shells": [5]}}, "conventional"),
+        ({"phases": {"stochastic_pit": 10}}, "stochastic"),
+        ({"phases": {"count": None, "tonnes": 1e6}}, "stochastic"),
+        ({"economics": {"price_factors": [0.5, 1.5]}}, None),
+    ],
+)
+def test_the_one_plan_is_what_was_asked_for(settings, plan):
+    result = planned(deposit(realizations=1), **merged(SCHEDULED, settings))
+    assert one_plan(result) == plan
+
+
+def test_notes_on_one_plan_leave_out_the_other_design():
+    result = result_of("one realization")
+    other = next(name for name in result.designs if name != one_plan(result))
+    warnings = f"The {other} pit is empty.", f"The {one_plan(result)} design's schedule swings."
+    assert notes_on(replace(result, warnings=warnings)) == ["The plan's schedule swings."]
+
+
+def mended(result, words):
+    """The result after the remedy of the concern that has these words."""
+    (concern,) = [each for each in concerns(result) if words in each.text]
+    return run_scenario(result.model, with_values(result.study, concern.remedy.values), Progress())
+
+
+def test_a_plant_too_large_for_the_mine_is_offered_a_fleet_that_fills_it():
+    model = model_of({"au": np.full((2, 6, 8, 8), 3.0)})
+    plant = {"economics": {"processes": {"mill": {"capacity": 2e5}}}}
+    result = planned(model, **merged(SCHEDULED, plant))
+    assert any("runs at 25 % of its capacity" in each.text for each in concerns(result))
+    better = mended(result, "cannot keep up")
+    assert better.stochastic.periods.ore.mean[0] == pytest.approx(2e5)
+    assert not any("cannot keep up" in each.text for each in concerns(better))
+
+
+def test_a_pit_through_the_side_is_offered_the_padding_that_the_warning_names():
+    result = planned(model_of({"au": np.full((2, 3, 8, 8), 3.0)}))
+    concern, *_ = concerns(result)
+    assert "runs out of the model's side" in concern.text
+    assert concern.remedy.values == {("model", "padding"): 3}  # two benches at 45°, and one clear
+    assert any("model.padding = 3 " in each for each in result.warnings)
+
+
+def test_a_starved_mill_is_offered_a_balanced_schedule():
+    grades = np.zeros((2, 8, 20, 20))
+    grades[:, 6:, 1:8, 1:8], grades[:, 1:3, 10:14, 10:14] = 8.0, 5.0
+    settings = {"economics": {"processes": {"mill": {"capacity": 2e4}}}, "phases": {"count": 2}}
+    settings["schedule"] = {"mining_capacity": 1.5e5, "time_limit": 0.5}
+    result = planned(model_of({"au": grades}), **merged(SCHEDULED, settings))
+    assert any("starves mill" in each for each in result.warnings)
+    better = mended(result, "starved")
+    assert better.study.schedule.method == "balanced"
+    assert not any("starves mill" in each for each in better.warnings)
