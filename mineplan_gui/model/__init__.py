@@ -1,1 +1,1 @@
-"""The grid, the block model and their units: plain data."""
+"""The grid, the block model and their units, as plain data; and phrases for messages."""

@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
+from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings, Walls
 from mineplan_gui.model import drillholes
@@ -63,9 +64,8 @@ def read_project(path: Path, progress: Progress) -> Project:
         cause = "There is not enough memory to open the project."
         raise InputError(cause, "Close other programs.", file=path) from error
     except OSError as error:
-        cause = f"The file could not be read ({error.strerror or error})."
         remedy = "Check that it is still there, and that no other program has locked it."
-        raise InputError(cause, remedy, file=path) from error
+        raise unreadable_file(path, error, remedy) from error
     progress.report("Opening the project", 1.0)
     return project
 

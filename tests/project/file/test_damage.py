@@ -57,19 +57,32 @@ def path(tmp_path_factory):
     return tmp_path_factory.mktemp("damage") / "a.mineplan"
 
 
+@pytest.fixture(scope="module")
+def whole(path):
+    path.write_bytes(CONTENT)
+    return usable_or_refused(path)
+
+
+def opened(path):
+    """The project, or else the advice with which it is refused."""
+    try:
+        return read_project(path, Progress())
+    except InputError as error:
+        refused = error
+    assert refused.file == path
+    assert refused.remedy
+    assert refused.advice.encode()
+    return refused.advice
+
+
 def refusal(path):
-    with pytest.raises(InputError) as caught:
-        read_project(path, Progress())
-    assert caught.value.file == path
-    assert caught.value.remedy
-    return caught.value.advice
+    advice = opened(path)
+    assert isinstance(advice, str)
+    return advice
 
 
 def usable_or_refused(path):
-    try:
-        project = read_project(path, Progress())
-    except InputError:
-        refusal(path).encode()
+    if isinstance(project := opened(path), str):
         return None
     statuses(project)
     for viewpoint in project.viewpoints:
@@ -86,13 +99,12 @@ def usable_or_refused(path):
 
 @settings(max_examples=100)
 @given(st.randoms(use_true_random=True), st.sampled_from([0, 1, 1, 1, 4]), st.booleans())
-def test_damaged_bytes_are_refused_or_change_nothing(path, random, removed, in_directory):
+def test_damaged_bytes_are_refused_or_change_nothing(path, whole, random, removed, in_directory):
     first = CONTENT.index(b"PK\x01\x02") if in_directory else 0
     place = random.randrange(first, len(CONTENT))
     path.write_bytes(CONTENT[:place] + random.randbytes(removed or 1) + CONTENT[place + removed :])
-    if project := usable_or_refused(path):
-        path.write_bytes(CONTENT)
-        assert_same(project, read_project(path, Progress()))
+    if not isinstance(project := opened(path), str):
+        assert_same(project, whole)
 
 
 @settings(max_examples=100)
