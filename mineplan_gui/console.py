@@ -21,6 +21,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.figures.drillholes.selection import record_of
 from mineplan_gui.figures.drillholes.tables import populations_table
 from mineplan_gui.figures.drillholes.verdict import verdict
+from mineplan_gui.figures.summary import headline
 from mineplan_gui.figures.tables.findings import comparison_text
 from mineplan_gui.figures.tables.pit_design import CAVEAT, design_findings, has_designs
 from mineplan_gui.figures.tables.sweep import SWEEP_FILE, sweep_text
@@ -61,7 +62,7 @@ def run(
         _say(f"Warning: {warning}")
     if result.model.simulation:
         print(f"\n{verdict(result.model).headline}")
-    print(f"\n{comparison_text(result)}")
+    print(f"\n{comparison_text(result)}\n\n{textwrap.fill(headline(result), 100)}")
     if has_designs(result):
         print("", textwrap.fill(" ".join([*design_findings(result), CAVEAT]), 100), sep="\n")
     if result.analyses.keys() - {"bound", "pit_design"}:

@@ -50,10 +50,10 @@ class AnalysisPage(ChartPage):
         return self._topics[self.question.currentIndex()]
 
     def refresh(self) -> None:
-        from mineplan_gui.figures.risk.all_topics import TOPICS  # slow to import
+        from mineplan_gui.figures.risk.all_topics import topics_to_offer  # slow to import
 
-        self._topics = TOPICS
-        self.question.offer({topic.title: topic.title for topic in TOPICS})
+        self._topics = topics_to_offer(self.context.result)
+        self.question.offer({topic.title: topic.title for topic in self._topics})
         topic, result, project = self.topic, self.context.result, self.context.project
         ways = list(topic.ways.items())
         for place, button in enumerate(self.ways):
@@ -72,7 +72,7 @@ class AnalysisPage(ChartPage):
         self.answered.emit(None)
 
     def _show(self, topic: Topic, answer: Answer | None) -> None:
-        self.caption.setText(answer.caption if answer else "")
+        self.caption.setText(f"{answer.caption} {topic.hint}".strip() if answer else "")
         if answer and (chart := answer.chart):
             self.view.show_chart(answer, lambda _: chart, self.context.ink)
         elif answer:

@@ -27,6 +27,11 @@ TOPICS: list[Topic] = [
 ]
 
 
+def topics_to_offer(result: Result | None) -> list[Topic]:
+    """With one plan, only the questions that need no realizations."""
+    return [SENSITIVITY, PRICE_PATHS, PRICE_SCENARIOS] if result and one_plan(result) else TOPICS
+
+
 def answers(result: Result) -> Iterator[tuple[Topic, Answer]]:
     """The topics that need no asking compare two designs, so one plan goes without them."""
     for topic in TOPICS:
