@@ -115,7 +115,9 @@ class BlockHistogram:
             samples, bins, range=span, color=DESIGN_COLOURS["stochastic"], edgecolor=ink.paper
         )
         middle = "Mean" if len(samples) > 1 else "This block"
-        axes.axvline(samples.mean(), color=ink.text, linestyle="--", linewidth=1, label=middle)
+        axes.axvline(
+            float(samples.mean()), color=ink.text, linestyle="--", linewidth=1, label=middle
+        )
         label = element_label(self.element) or f"Value ({economics.currency})"
         if element := economics.elements.get(self.element):
             label += f" ({element.grade_unit})"

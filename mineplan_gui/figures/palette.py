@@ -15,7 +15,6 @@ GROUND = "#DDD8C8"
 PIT_WALL = "#CFCCC8"
 LEAN_HOLE = "#8C9096"
 MARKER, MARKER_EDGE = "#FFFFFF", "#000000"  # one of the two stands out on any colour
-RAMP = "viridis"
 HAUL_ROAD, RIM = "#FFFFFF", "#2A2622"
 # Once round the colour wheel, from warm to cool. Lightness falls, rises and falls again, so that
 # hues which a colour-blind eye confuses differ in that.
@@ -52,12 +51,12 @@ def design_colour(result: Result | None, name: DesignName) -> str:
 
 def phase_colour(number: int) -> str:
     """Phases count from 1."""
-    return "#" + bytes(layer_colour(number)).hex().upper()
+    return hex_colour(layer_colour(number))
 
 
 def category_colour(number: int) -> str:
     """For things in no order, such as rock types. They count from 1."""
-    return "#" + bytes(_repeating(_CATEGORIES, number)).hex().upper()
+    return hex_colour(_repeating(_CATEGORIES, number))
 
 
 def stockpile_colour(number: int) -> str:
@@ -69,7 +68,7 @@ def period_colours(count: int) -> list[str]:
     """Along the ramp, with every second one paler so that neighbours differ."""
     colours = ramp_colours(count).astype(float)
     colours[1::2] += 0.5 * (255 - colours[1::2])
-    return ["#" + bytes(colour).hex().upper() for colour in colours.astype(np.uint8)]
+    return [hex_colour(colour) for colour in colours.astype(np.uint8)]
 
 
 def text_colour_on(colour: str) -> str:
@@ -80,11 +79,16 @@ def rgb(colour: str) -> AnyArray:
     return np.frombuffer(bytes.fromhex(colour[1:]), np.uint8)
 
 
+def hex_colour(parts: AnyArray | tuple[int, ...]) -> str:
+    """From red, green and blue bytes."""
+    return "#" + bytes(parts).hex().upper()
+
+
 def ramp_colours(count: int = 256) -> AnyArray:
     """Rows of RGB bytes, from low to high. The darkest end is left out: shading would hide it."""
     from matplotlib import colormaps
 
-    return colormaps[RAMP](np.linspace(0.14, 1, count), bytes=True)[:, :3]
+    return colormaps["viridis"](np.linspace(0.14, 1, count), bytes=True)[:, :3]
 
 
 def layer_colour(phase: int | None) -> tuple[int, ...]:

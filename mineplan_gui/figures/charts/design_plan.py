@@ -16,6 +16,7 @@ from mineplan_gui.figures.charts.canvas import halo, plain_numbers
 from mineplan_gui.figures.charts.design_lines import RAMP_COLOUR, draw_strings, shade, string_keys
 from mineplan_gui.figures.charts.section import PLAN, Zoom, plot_title
 from mineplan_gui.figures.palette import Ink
+from mineplan_gui.figures.tables.table import round_step
 from mineplan_gui.figures.view_settings import Subject
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Part
 from mineplan_gui.geometry.section_line import SectionLine
@@ -155,9 +156,7 @@ def _north_and_scale(axes: Axes, unit: str, ink: Ink) -> None:
         arrowprops={"arrowstyle": "-|>", "color": ink.text, "linewidth": 1.1},
         path_effects=halo(ink, 2.2),
     ).set_in_layout(False)
-    most = _SCALE_SHARE * axes.viewLim.width
-    power = 10 ** math.floor(math.log10(most))
-    length = max(step * power for step in (1, 2, 5) if step * power <= most)
+    length = round_step(_SCALE_SHARE * axes.viewLim.width, down=True)
     marks = 0.03 + np.array([0, 0.5, 1]) * length / axes.viewLim.width
     on_plot: dict[str, Any] = {"transform": axes.transAxes, "zorder": 5}
     for ends, colour, width in ((marks, ink.text, 4.0), (marks[1:] - [0, 0.002], ink.paper, 2.6)):

@@ -52,7 +52,7 @@ class _PlantChart(ScheduleChart):
                 yield _Shown(plant, subject.title, colour)
 
     def _profile_legend(self, figure: Figure, ink: Ink, limits: _Keys) -> None:
-        add_legend(figure, profile_keys(self.subjects, ink, "E-type") + _listed(limits))
+        add_legend(figure, profile_keys(self.subjects, ink, "E-type") + _legend_keys(limits))
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ class FeedBySource(_PlantChart):
         plots[0].set_ylabel(f"Feed to {self.process} ({unit.name})")
         leave_out_far_capacities(plots[0], unit, feeds)
         bars: _Keys = {f"From {source}": Patch(color=each) for source, each in colours.items()}
-        add_legend(figure, _listed(bars | lines))
+        add_legend(figure, _legend_keys(bars | lines))
 
 
 @dataclass(frozen=True)
@@ -211,5 +211,5 @@ def _draw_feed_limits(
     return keys
 
 
-def _listed(keys: _Keys) -> list[LegendKey]:
+def _legend_keys(keys: _Keys) -> list[LegendKey]:
     return [(artist, label) for label, artist in keys.items()]

@@ -1,6 +1,7 @@
 """Plans and sections of designs at one position (the paper's Figures 2 and 3)."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -17,6 +18,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 
 from mineplan_gui.arrays import AnyArray, Floats, Ints, Mask
+from mineplan_gui.figures import shown_designs
 from mineplan_gui.figures.block_colouring import Attribute, FilterLimits
 from mineplan_gui.figures.charts.canvas import plain_numbers
 from mineplan_gui.figures.charts.design_lines import design_keys, draw_design, pit_at
@@ -123,7 +125,7 @@ class Sections:
             self.zoom.apply(axes, centre, span)
             axes.set_gid(PLAN if self.cut.is_plan else SECTION)
             axes.set(xlabel=self.cut.axis_titles[0], ylabel=self.cut.axis_titles[1])
-            axes.set_title(plot_title(subject.title, self.cut.position, inches))
+            axes.set_title(plot_title(self._name(subject), self.cut.position, inches))
             axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10]))
             plain_numbers(axes)
@@ -166,6 +168,12 @@ class Sections:
         span = (1 + 2 * _MARGIN) * np.ptp(on_page, axis=0) + block
         centre = (on_page.min(axis=0) + on_page.max(axis=0)) / 2
         return centre, np.clip(span, LEAST_ZOOM * whole, whole)
+
+    def _name(self, subject: Subject) -> str:
+        """Over an upright section, the title "Plan" would read as a view from above."""
+        if subject.is_one_plan and not self.cut.is_plan:
+            return re.sub(rf"^{shown_designs.PLAN}\b", "Section", subject.title)
+        return subject.title
 
     def _design(self, subject: Subject) -> DesignedPit | None:
         return pit_at(subject, self.selected) if self.with_designs else None

@@ -3,7 +3,15 @@
 from collections.abc import Sequence
 
 from mineplan_gui.figures.drillholes.selection import GradeUnits, record_of, selections
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, grade_heading, readable
+from mineplan_gui.figures.tables.table import (
+    PERCENT,
+    PLAIN,
+    Column,
+    Table,
+    Unit,
+    grade_heading,
+    readable,
+)
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.model.drillholes import Factor, Finding, Population, Triple
 from mineplan_gui.model.units import element_label
@@ -58,7 +66,7 @@ def populations_table(model: BlockModel, units: GradeUnits | None = None) -> Tab
         columns += [
             grades("Cap", [cap(each) for each in rows], "Higher composites were cut to this."),
             Column.of("Capped", PLAIN, (each.capped for each in rows), "Composites that were cut."),
-            Column.of("Metal lost", Unit("%", 1, 0.01), (each.metal_lost for each in rows)),
+            Column.of("Metal lost", PERCENT, (each.metal_lost for each in rows)),
         ]
     note = (
         f"Composites are {readable(record.composite_length)} {length} long. Declustering gives "

@@ -1,5 +1,6 @@
 """Whether the gain holds on realizations that the designs never saw."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,10 +9,18 @@ from matplotlib.figure import Figure
 
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
+from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
-from mineplan_gui.figures.tables.table import GAIN, PLAIN, Column, Table, Unit, money_for
+from mineplan_gui.figures.tables.table import (
+    GAIN,
+    PLAIN,
+    WHOLE_PERCENT,
+    Column,
+    Table,
+    Unit,
+    money_for,
+)
 from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.comparison import Pair
 from mineplan_gui.planning.result import Result
@@ -33,7 +42,7 @@ def _answer(result: Result) -> Answer | None:
     gains = {figure: test.gains(figure) for figure in figures}
     currency, taxed = result.study.economics.currency, after_tax(result.study)
     size = money_for(currency, [(each[-1].low, each[-1].high) for each in gains.values()])
-    money = Unit(size.name, size.decimals, size.divisor, signed=True)
+    money = replace(size, signed=True)
     sentences = [_finding(gains[figure][-1], _IN_WORDS[figure], size) for figure in figures]
     if len(figures) > 1:
         sentences = [*unlike_treatment(result)[:1], *sentences]
@@ -96,8 +105,8 @@ def _totals(test: CrossValidation, money: Unit, signed: Unit) -> Table:
         ),
         Column.of("From", signed, [gain.low for gain in gains], "The 95 % interval's low end"),
         Column.of("To", signed, [gain.high for gain in gains], "The 95 % interval's high end"),
-        Column.of("Stochastic wins", PERCENT, wins[:, 0]),
-        Column.of("Conventional wins", PERCENT, wins[:, 1]),
+        Column.of("Stochastic wins", WHOLE_PERCENT, wins[:, 0]),
+        Column.of("Conventional wins", WHOLE_PERCENT, wins[:, 1]),
         Column.of(
             "In sample",
             signed,

@@ -8,9 +8,9 @@ from matplotlib.figure import Figure
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
-from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
+from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.tables.table import PLAIN, WHOLE_PERCENT, Column, Table, Unit
 from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
 from mineplan_gui.planning.phases.design import Design
@@ -62,7 +62,7 @@ def _table(title: str, figure: str, profile: RiskProfile, money: Unit, tail: flo
         Column.of(
             "CVaR", money, cvar(profile.realizations.T, tail), f"The mean of the worst {tail:.0%}"
         ),
-        Column.of("Chance of loss", PERCENT, chance_of_loss(profile.realizations.T)),
+        Column.of("Chance of loss", WHOLE_PERCENT, chance_of_loss(profile.realizations.T)),
     ]
     return Table(title, columns, has_total=True, colours=[*map(phase_colour, numbers), None])
 

@@ -10,13 +10,20 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import Ink, design_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.shown_designs import design_phrase, design_title, shown_designs
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for, readable
+from mineplan_gui.figures.tables.table import (
+    PERCENT,
+    PLAIN,
+    Column,
+    Table,
+    Unit,
+    money_for,
+    readable,
+)
 from mineplan_gui.figures.wording import after_tax, price_title
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.price_paths import PricePathValues, moving_elements
 
-_PERCENT = Unit("%", 1, 0.01)
 _DOUBTFUL = 3  # times the study's price, or its inverse
 _PATHS_DRAWN = 12
 
@@ -55,13 +62,13 @@ def _answer(result: Result) -> Answer | None:
     against = ""
     if len(names) > 1:
         stochastic, conventional = found.npvs
-        wins = _PERCENT.with_name(np.mean(stochastic - conventional > 1e-9 * np.abs(conventional)))
+        wins = PERCENT.with_name(np.mean(stochastic - conventional > 1e-9 * np.abs(conventional)))
         against = f" for the conventional one. It is higher in {wins} of the outcomes"
     sentences = [
         *_unit_warnings(result, found),
         f"Over {count:,} {kind} price path{'s' * (count > 1)}{crossed}, "
         f"{design_phrase(result, names[0])}'s mean {npv} is {both('mean')}{against}.",
-        f"Its chance of a loss is {both('chance_of_loss', _PERCENT)}, and its CVaR (the worst "
+        f"Its chance of a loss is {both('chance_of_loss', PERCENT)}, and its CVaR (the worst "
         f"{100 * risk.cvar_tail:g} %) is {both('cvar')}.",
         "The schedule stays fixed and mining never stops; only the cut-off follows the price.",
         *_caveats(result, found),
@@ -70,7 +77,7 @@ def _answer(result: Result) -> Answer | None:
     columns = [
         *[Column.of("Design", PLAIN, map(str.capitalize, names))] * (len(names) > 1),
         *(Column.of(title, money, figures[key]) for key, title in titles.items()),
-        Column.of("Chance of loss", _PERCENT, figures["chance_of_loss"]),
+        Column.of("Chance of loss", PERCENT, figures["chance_of_loss"]),
     ]
     tables = [Table(f"{npv} along price paths", columns), _price_table(result, found)]
     caption = (

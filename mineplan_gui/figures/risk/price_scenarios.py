@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
-from mineplan_gui.figures.risk.topic import PERCENT, Answer, Topic
+from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import outcomes_named
 from mineplan_gui.figures.tables.table import (
     GAIN,
     PLAIN,
+    WHOLE_PERCENT,
     Column,
     Table,
     Unit,
@@ -79,7 +80,9 @@ def _answer(result: Result) -> Answer | None:
         _table(f"{name} by price", labels, chances, amounts, money)
         for name, amounts in reversed(means.items())
     ]
-    ticks = [f"{text}\n{PERCENT.with_name(n)}" for text, n in zip(labels, chances, strict=True)]
+    ticks = [
+        f"{text}\n{WHOLE_PERCENT.with_name(n)}" for text, n in zip(labels, chances, strict=True)
+    ]
     if len(labels) > 5:
         ticks = [str(number + 1) for number in range(len(labels))]
     chart = partial(_chart, means, [tick.replace(", ", "\n") for tick in ticks], money)
@@ -95,7 +98,7 @@ def _table(
     columns = [
         Column.of("Scenario", PLAIN, [*map(str, range(1, len(labels) + 1)), "Weighted"]),
         Column.of("Prices", PLAIN, [*labels, None]),
-        Column.of("Chance", PERCENT, [*chances, 1.0]),
+        Column.of("Chance", WHOLE_PERCENT, [*chances, 1.0]),
         Column.of("Stochastic", money, stochastic),
         Column.of("Conventional", money, conventional),
         Column.of(

@@ -9,10 +9,18 @@ from matplotlib.figure import Figure
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
-from mineplan_gui.figures.risk.topic import PERCENT, Answer, ReportView, Topic
+from mineplan_gui.figures.risk.topic import Answer, ReportView, Topic
 from mineplan_gui.figures.scene.meshes import Scene, build_scene, build_scenes
 from mineplan_gui.figures.tables.findings import money_unit
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit, money_for, unit_for
+from mineplan_gui.figures.tables.table import (
+    PLAIN,
+    WHOLE_PERCENT,
+    Column,
+    Table,
+    Unit,
+    money_for,
+    unit_for,
+)
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, design_subjects
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.result import Result
@@ -56,7 +64,7 @@ def _findings(result: Result, pit: ProbabilityPit, mass: Unit) -> list[str]:
     sentences = []
     parts = pit.tonnes_by_certainty(result, np.flatnonzero(result.stochastic.phase))
     if parts.sum():
-        sure, _, doubtful = map(PERCENT.with_name, parts / parts.sum())
+        sure, _, doubtful = map(WHOLE_PERCENT.with_name, parts / parts.sum())
         sentences.append(
             f"Of the stochastic pit's rock, {sure} is in at least {SURE} % of the {len(pit):,} "
             f"realizations' own pits, and {doubtful} in under half."
@@ -87,7 +95,7 @@ def _by_confidence(pit: ProbabilityPit, money: Unit, mass: Unit) -> Table:
     places, values = np.array(steps) - 1, _values(pit)
     holders = [pit.holders(step) for step in steps]
     columns = [
-        Column.of("Confidence", PERCENT, np.array(holders) / len(pit)),
+        Column.of("Confidence", WHOLE_PERCENT, np.array(holders) / len(pit)),
         Column.of("Pits", PLAIN, holders, "At least so many of the pits hold each block"),
         Column.of("Blocks", PLAIN, pit.blocks[places]),
         Column.of("Rock", mass, pit.tonnes[places]),
@@ -110,7 +118,9 @@ def _of_designs(result: Result, pit: ProbabilityPit, mass: Unit) -> Table:
         Column.of(f"{SURE} % or more", mass, parts[:, 0], "Rock of this confidence"),
         Column.of(f"{EVEN} to {SURE} %", mass, parts[:, 1], "Rock of this confidence"),
         Column.of(f"Under {EVEN} %", mass, parts[:, 2], "Rock of this confidence"),
-        Column.of("Uncertain", PERCENT, shares, f"The share of the rock that is under {SURE} %"),
+        Column.of(
+            "Uncertain", WHOLE_PERCENT, shares, f"The share of the rock that is under {SURE} %"
+        ),
         Column.of("Likely, not mined", mass, left, f"Rock of {EVEN} % or more outside the pit"),
     ]
     return Table("Confidence in each design", columns, colours=[DESIGN_COLOURS[n] for n in DESIGNS])

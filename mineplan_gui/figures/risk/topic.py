@@ -6,13 +6,11 @@ from typing import Any, NamedTuple
 
 from mineplan_gui.figures.charts.canvas import Chart
 from mineplan_gui.figures.scene.meshes import Scene
-from mineplan_gui.figures.tables.table import Table, Unit
+from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.schema import Key
 from mineplan_gui.settings.study import Study
-
-PERCENT = Unit("%", 0, 0.01)
 
 
 class ReportView(NamedTuple):

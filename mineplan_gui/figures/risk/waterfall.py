@@ -1,5 +1,6 @@
 """Where the difference between the two forecasts comes from."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -70,7 +71,7 @@ def _chart(parts: Waterfall, money: Unit, title: str, figure: Figure, ink: Ink) 
     colours = [DESIGN_COLOURS["conventional"], ink.faint, *changes, DESIGN_COLOURS["stochastic"]]
     axes.bar(list(_STEPS), heights, 0.6, bottoms, color=colours)
     axes.hlines(levels, np.arange(4) - 0.3, np.arange(4) + 1.3, ink.faint, linewidth=0.8)
-    signed = Unit(money.name, money.decimals, money.divisor, signed=True)
+    signed = replace(money, signed=True)
     for place, amount in enumerate(parts):
         top = max(bottoms[place], bottoms[place] + heights[place])
         text = (money if place in (0, 4) else signed).text(amount)

@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
+from unicodedata import east_asian_width
 
-import matplotlib
 import numpy as np
 import pyvista as pv
 import vtkmodules.vtkRenderingFreeType  # noqa: F401 (without it VTK has no text renderer)
@@ -20,14 +19,14 @@ from vtkmodules.vtkRenderingCore import (
 )
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, ramp_colours, rgb
+from mineplan_gui.figures.fonts import one_file_for
+from mineplan_gui.figures.palette import MARKER, MARKER_EDGE, Ink, hex_colour, ramp_colours, rgb
 from mineplan_gui.figures.scene.framing import whole_grid
 from mineplan_gui.figures.scene.meshes import Legend, Scene
 from mineplan_gui.figures.steering import Steering
-from mineplan_gui.figures.tables.table import readable
+from mineplan_gui.figures.tables.table import readable, round_step
 from mineplan_gui.project.camera import Camera
 
-_FONTS = Path(matplotlib.get_data_path()) / "fonts" / "ttf"
 _ALIGNMENTS = {"left": 0, "centre": 1, "right": 2}
 _DPI = 72  # at which a point of type is a pixel
 Point = Sequence[float]
@@ -116,7 +115,7 @@ class Overlay:
         label.SetPosition(round(at[0] * self._scale), round(at[1] * self._scale))
         label.VisibilityOn()
         style = label.GetTextProperty()
-        style.SetFontFile(str(_FONTS / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")))
+        style.SetFontFile(str(one_file_for(text, bold)))
         style.SetFontSize(size)
         style.SetColor(*(rgb(colour) / 255))
         style.SetOrientation(90 * turned)
@@ -148,7 +147,7 @@ class Overlay:
 
 def text_width(text: str, size: int = 11) -> float:
     """A little over the true width, for laying out without measuring."""
-    return 0.6 * size * len(text)
+    return size * sum(1.0 if east_asian_width(each) in "WF" else 0.6 for each in text)
 
 
 def frame_camera(camera: Camera, scene: Scene, width: float, height: float) -> Camera:
@@ -182,7 +181,7 @@ class Annotator:
     def benches_per_contour(self) -> int:
         """One, unless the contours would be too close to tell apart."""
         points = self.scene.grid.size[2] / self.length_per_point
-        return max(round(_round_step(_CONTOUR_POINTS / points)), 1)
+        return max(round(round_step(_CONTOUR_POINTS / points)), 1)
 
     def draw(self, with_axes: bool, marked: Floats | None, ramp_exit: Floats | None) -> None:
         for floor in () if self.scene.unreached is None else self.scene.unreached:
@@ -240,7 +239,7 @@ class Annotator:
         return np.array([[x - 4, y - 3], [x + width + 4, y + height + 3]])
 
     def _fitted(self, text: str, room: float, size: int = 11) -> str:
-        most = max(int(room / text_width("x", size)), 8)
+        most = max(int(room * len(text) / (text_width(text, size) or 1)), 8)
         return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - (most + 1) // 2 :]}"
 
     def _title(self) -> Floats:
@@ -290,15 +289,13 @@ class Annotator:
         colours = ramp_colours(30)
         step = _RAMP_WIDTH / len(colours)
         for place, colour in enumerate(colours):
-            self.overlay.box(
-                _MARGIN + place * step, bottom + 15, step, 10, f"#{bytes(colour).hex()}"
-            )
+            self.overlay.box(_MARGIN + place * step, bottom + 15, step, 10, hex_colour(colour))
         for value, x, align in ((legend.low, 0, "left"), (legend.high, _RAMP_WIDTH, "right")):
             self.overlay.text(readable(value), (_MARGIN + x, bottom + 6), self.ink.text, 10, align)
         return panel
 
     def _scale_and_north(self) -> Floats:
-        distance = _round_step(80 * self.length_per_point, down=True)
+        distance = round_step(80 * self.length_per_point, down=True)
         length, right = distance / self.length_per_point, self.width - _MARGIN - 44
         has_contours = any(mesh.contours for mesh in self.scene.meshes if mesh.name != "ground")
         panel = self._panel(right - 80, _MARGIN, 124, 38)
@@ -353,7 +350,7 @@ class Annotator:
             is_upright = abs(outward[edge, 0]) > 0.9
             turned = is_upright and min(first[edge, 0], last[edge, 0]) < longest + 8
             spacing = longest + 12 if turned else 22 + (longest - 10) * outward[edge, 1] ** 2
-            step = _round_step((high - low)[axis] * spacing / lengths[edge])
+            step = round_step((high - low)[axis] * spacing / lengths[edge])
             # Close up, an axis runs far beyond the view.
             reach = self.camera.focus[axis] + np.array([-1, 1]) * _MOST_TICKS * step
             least, most = max(low[axis], reach[0]), min(high[axis], reach[1])
@@ -378,9 +375,3 @@ class Annotator:
             (x, y), (wide, high) = area[0].tolist(), (2 * half).tolist()
             self.overlay.box(x, y, wide, high, self.ink.paper, 0.6)
             self.overlay.text(label, centre.tolist(), self.ink.text, 9, "centre", turned=turned)
-
-
-def _round_step(size: float, down: bool = False) -> float:
-    """The nearest 1, 2 or 5 times a power of ten that is at least, or at most, `size`."""
-    steps = [digit * 10.0 ** math.floor(math.log10(size)) for digit in (0.5, 1, 2, 5, 10, 20)]
-    return max(s for s in steps if s <= size) if down else min(s for s in steps if s >= size)

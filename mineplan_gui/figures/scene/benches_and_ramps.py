@@ -58,5 +58,5 @@ def key(face: str | None) -> tuple[tuple[str, str], ...]:
     ramp = (("Ramp", palette.HAUL_ROAD),)
     if face is None:
         return ramp
-    berm = "#" + bytes(_level_colour(palette.rgb(face))).hex().upper()
+    berm = palette.hex_colour(_level_colour(palette.rgb(face)))
     return ("Face", face), ("Berm", berm), *ramp

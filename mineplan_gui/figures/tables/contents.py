@@ -52,7 +52,7 @@ _Figure = Callable[[Listing], RiskProfile]
 def groupings(result: Result) -> dict[Grouping, str]:
     """Those that the study has the columns for, each in words: "phase and class"."""
     missing = _missing(result)
-    return {by: _in_words(by) for by in _GROUPINGS if missing.isdisjoint(by)}
+    return {by: _grouping_words(by) for by in _GROUPINGS if missing.isdisjoint(by)}
 
 
 def grouping_hint(result: Result) -> str:
@@ -67,7 +67,7 @@ def grouping_hint(result: Result) -> str:
 
 def contents_table(result: Result, name: DesignName, by: Grouping) -> Table:
     """Under two headings, each of the first has a subtotal. Both designs have the same columns."""
-    title = titled(result, name, f"pit by {_in_words(by)}")
+    title = titled(result, name, f"pit by {_grouping_words(by)}")
     contents = result.designs[name].contents
     if contents is None or not len(contents.phase):
         return Table(title, [], "This design has no pit.")
@@ -86,7 +86,7 @@ def contents_table(result: Result, name: DesignName, by: Grouping) -> Table:
         return cells(lambda listing: figure(listing).percentile(percent))
 
     titles = [_title(result.study.economics, by, label) for label in labels]
-    columns = [Column.of(_in_words(by).capitalize(), PLAIN, titles)]
+    columns = [Column.of(_grouping_words(by).capitalize(), PLAIN, titles)]
     totals = [each.by() for each in _all_contents(result)]
     tonnes = tonnes_unit(result)
     if max(total.ore.mean.sum() for total in totals) < 100 * tonnes.divisor:
@@ -138,7 +138,7 @@ def _turns_ore_away(result: Result) -> bool:
     return bool(max(tonnes, default=0.0) >= _LEAST_TURNED_AWAY)
 
 
-def _in_words(by: Grouping) -> str:
+def _grouping_words(by: Grouping) -> str:
     return " and ".join(_WORDS[heading] for heading in by)
 
 

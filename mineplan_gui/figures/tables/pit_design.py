@@ -11,7 +11,7 @@ from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, whole_metal_heading
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.results import Statistic
-from mineplan_gui.figures.tables.table import PLAIN, Cell, Column, Table, Unit
+from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import named, titled
 from mineplan_gui.planning import DesignName
@@ -36,7 +36,7 @@ _PARTS = {
     LOST: ("Lost", "What the design leaves in the shell."),
     DESIGN: ("Design", "Shell + gained − lost."),
 }
-_KEPT, _ABOUT_KEPT = Unit("%", 1, 0.01), "The design as a share of the shell."
+_ABOUT_KEPT = "The design as a share of the shell."
 _ANGLE = Unit("°", 1)
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
@@ -59,10 +59,10 @@ def design_findings(result: Result) -> list[str]:
             worth, against = (money.with_name(value[part]) for part in (DESIGN, SHELL))
             kept = f"is worth {worth} against its shell's {against}"
             if min(value[[DESIGN, SHELL]]) > 0:
-                share = _KEPT.with_name(float(_kept(value)))
+                share = PERCENT.with_name(float(_kept(value)))
                 kept = f"keeps {share} of its shell's value ({worth} of {against})"
             more = float(np.nan_to_num(_kept(final.reconciliation.tonnes) - 1))
-            rock = f"{_KEPT.with_name(abs(more))} {'more' if more >= 0 else 'less'} rock"
+            rock = f"{PERCENT.with_name(abs(more))} {'more' if more >= 0 else 'less'} rock"
             pit = _pit_words(result, name)
             sentences.append(f"The {pit}'s design {kept}, with {rock}.")
     return sentences
@@ -74,7 +74,7 @@ def reconciliation_table(result: Result, name: DesignName, statistic: Statistic 
     for final in designed_phases(result, name)[-1:]:
         for title, unit, amounts in _figures(result, final.reconciliation):
             own = RiskProfile(np.column_stack([amounts, _kept(amounts)])).statistics()[statistic]
-            titles.append(Column(title, unit, ()).heading)
+            titles.append(unit.heading(title))
             units.append(unit)
             is_known = statistic == "etype" or np.isfinite(_kept(amounts[1:])).all()
             kept = _kept(own) if statistic == "mean" else own[-1] if is_known else np.nan
@@ -83,7 +83,7 @@ def reconciliation_table(result: Result, name: DesignName, statistic: Statistic 
     columns = [Column("Figure", PLAIN, titles)]
     for part, (title, about) in _PARTS.items():
         columns.append(Column(title, PLAIN, cells[part].tolist(), about, units))
-    columns.append(Column("Share kept", _KEPT, cells[-1].tolist(), _ABOUT_KEPT))
+    columns.append(Column("Share kept", PERCENT, cells[-1].tolist(), _ABOUT_KEPT))
     note = "By part blocks and undiscounted, with ore at the break-even cut-off."
     return Table(titled(result, name, "final pit against its shell"), columns, note)
 
@@ -131,7 +131,7 @@ def phase_designs_table(result: Result, name: DesignName) -> Table:
     for figure, unit, amounts in figures:
         for part in (SHELL, DESIGN):
             columns.append(Column.of(f"{_PARTS[part][0]} {figure}", unit, amounts[:, part]))
-    columns.append(Column.of("Value kept", _KEPT, _kept(value), _ABOUT_KEPT))
+    columns.append(Column.of("Value kept", PERCENT, _kept(value), _ABOUT_KEPT))
     return Table(
         titled(result, name, "designs by phase"),
         columns,
@@ -173,7 +173,7 @@ def ramps_table(result: Result, name: DesignName, phase: int | None = None) -> T
         Column.of("Foot", length, feet[:, 2], "The elevation at which it starts."),
         Column.of("Length", length, runs, "Of its centre line in plan, from its foot to the exit."),
         Column.of("Rise", length, rises),
-        Column.of("Mean gradient", _KEPT, rises / np.where(runs > 0, runs, np.nan)),
+        Column.of("Mean gradient", PERCENT, rises / np.where(runs > 0, runs, np.nan)),
         Column.of("Exit easting", length, exits[:, 0]),
         Column.of("Exit northing", length, exits[:, 1]),
         Column.of("Exit elevation", length, exits[:, 2]),

@@ -10,6 +10,7 @@ from mineplan_gui.figures.plant import steers_ore
 from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, width_cost
 from mineplan_gui.figures.tables.table import (
+    PERCENT,
     PLAIN,
     RATIO,
     Column,
@@ -51,7 +52,6 @@ STATISTICS: dict[Statistic, str] = {
     "p90": "P90 (high)",
 }
 NO_SCHEDULE = "There is no schedule until a mining or process capacity is given."
-_SHARE = Unit("%", 1, 0.01)
 _ABOUT_GRADE = "The head grade: the mean of the ore, with any dilution"
 _ABOUT_FEED_GRADE = "The head grade: the mean of the ore that is fed, with any dilution"
 
@@ -289,7 +289,7 @@ def quality_table(result: Result, name: DesignName) -> Table:
         Column.of("Value so far", money, [*values, None], "Of this phase and all before it"),
         Column.of("Bound", money, [*bound, None], "No pit of these tonnes is worth more"),
         Column.of("Shortfall", money, [*left, None], "The most that could have been left behind"),
-        Column.of("Reached", _SHARE, [*values / bound.where(bound > 0), None], "Of the bound"),
+        Column.of("Reached", PERCENT, [*values / bound.where(bound > 0), None], "Of the bound"),
         Column.of(
             "Pieces",
             PLAIN,
@@ -308,7 +308,7 @@ def quality_table(result: Result, name: DesignName) -> Table:
         along_y, along_x = square_of(result.model.grid, width)
         frame.loc[count] = frame.sum()
         narrow = frame["narrow_tonnes"] / frame["tonnes"]
-        columns.append(Column.of("Too narrow", _SHARE, narrow, "Of the phase's tonnes"))
+        columns.append(Column.of("Too narrow", PERCENT, narrow, "Of the phase's tonnes"))
         notes.append(
             f"For a width of {width:g} m, rock is too narrow where no square of {along_x} × "
             f"{along_y} blocks of its phase covers it on its bench."

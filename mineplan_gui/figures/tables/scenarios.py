@@ -60,7 +60,7 @@ def scenario_table(
 
     columns = [Column("Scenario", PLAIN, [scenarios[row.place].name for row in rows])]
     if any(result and not one_plan(result) for result in results):
-        titles = [row.result and design_title(row.result, row.name) for row in rows]
+        titles = [design_title(row.result, row.name) if row.result else None for row in rows]
         columns.append(Column("Design", PLAIN, titles))
     columns += [*_money_columns(rows), *_size_columns(rows)]
     if set(statuses := [project.status(scenario) for scenario in scenarios]) != {"current"}:
@@ -103,7 +103,9 @@ def _money_columns(all_rows: Sequence[_Row]) -> Iterator[Column]:
         npvs = [row.read(lambda d: float(d.npv.mean[0]) if d.npv else None) for row in rows]
         if known := [each for each in npvs if each is not None]:
             money = money_for(currency, known)
-            yield Column(npv, money, npvs, "The mean of the realizations" * has_risk)
+            yield Column(
+                "Mean " * has_risk + npv, money, npvs, "The mean of the realizations" * has_risk
+            )
             yield from _change_column(rows, npvs)
             for percent, side in ((10, "below"), (90, "above")) * has_risk:
                 cells = [row.read(_percentile(percent)) if row.has_risk else None for row in rows]
@@ -175,4 +177,4 @@ def _value(setting: Setting | None) -> str:
     if setting is None:
         return "–"
     has_number = any(map(str.isdigit, setting.text))
-    return f"{setting.text} {setting.unit * has_number}".strip()
+    return f"{setting.text} {setting.unit * has_number}".strip().replace(" °", "°")

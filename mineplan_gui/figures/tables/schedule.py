@@ -7,7 +7,7 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
+from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Column, Table, Unit
 from mineplan_gui.figures.wording import titled
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning import DesignName
@@ -102,7 +102,7 @@ def timetable_table(result: Result, name: DesignName) -> Table:
         Column.of("Period", PLAIN, frame["period"]),
         Column.of("Phase", PLAIN, frame["phase"]),
         Column.of("Bench floor", Unit(grid.unit, 1), frame["floor"]),
-        Column.of("Share of the bench", Unit("%", 1, 0.01), frame["share"]),
+        Column.of("Share of the bench", PERCENT, frame["share"]),
         Column.of("Rock", Unit("t"), frame["tonnes"]),
     ]
     return Table(title, columns)

@@ -38,11 +38,7 @@ def cases(result: Result) -> dict[Case, str]:
 
 
 def heading_of(line: Line | KeyFigure) -> str:
-    return f"{line.title} ({line.unit.name})" if line.unit.name else line.title
-
-
-def statement_title(name: DesignName) -> str:
-    return f"{name.capitalize()} cash flow"
+    return line.unit.heading(line.title)
 
 
 def statement_table(
@@ -79,7 +75,7 @@ def statement_table(
 
 
 def key_figure_table(result: Result, names: Sequence[DesignName]) -> Table:
-    """The means of some scheduled designs side by side, with what each figure is."""
+    """The figures of some scheduled designs side by side, with what each figure is."""
     layout = Layout.of(result)
     figures, units = layout.figures, [figure.unit for figure in layout.figures]
     columns = [Column.of("Figure", PLAIN, map(heading_of, figures))]

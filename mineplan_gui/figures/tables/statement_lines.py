@@ -17,14 +17,13 @@ from mineplan_gui.figures.plant import grade_unit
 from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.line_table import Style
-from mineplan_gui.figures.tables.table import RATIO, Unit, grade_heading, unit_for
+from mineplan_gui.figures.tables.table import PERCENT, RATIO, Unit, grade_heading, unit_for
 from mineplan_gui.figures.wording import listed
 from mineplan_gui.model.units import GRAMS, element_label
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.statement import Statement
 from mineplan_gui.settings.sales import PRODUCT, Element
 
-PERCENT = Unit("%", 1, 0.01)
 _Reader = Callable[[Statement], Floats]
 _CRUMB = 1e-6  # in t
 _NOT_CASH = "It is not cash, and counts only towards the tax."

@@ -49,6 +49,9 @@ class Unit:
         shown = round(value / self.divisor, self.decimals) + 0.0
         return f"{shown:{'+' if self.signed and shown else ''},.{self.decimals}f}"
 
+    def heading(self, title: str) -> str:
+        return f"{title} ({self.name})" if self.name else title
+
     def with_name(self, value: float) -> str:
         """
         >>> [money_for(name, 2e8).with_name(-146.47e6) for name in ("$", "A$", "ZAR")]
@@ -68,7 +71,8 @@ _MULTIPLES = {
 _PREFIXES = {1.0: "", 1e3: "k", 1e6: "M"}
 PLAIN = Unit()
 RATIO = Unit("t/t", 2, ceiling=100)
-GAIN = Unit("%", 1, 0.01, signed=True)
+PERCENT, WHOLE_PERCENT = Unit("%", 1, 0.01), Unit("%", 0, 0.01)
+GAIN = replace(PERCENT, signed=True)
 _UNSCALED = {unit.name: unit for unit in (PLAIN, RATIO)}
 
 
@@ -139,7 +143,7 @@ class Column:
 
     @property
     def heading(self) -> str:
-        return f"{self.title} ({self.unit.name})" if self.unit.name else self.title
+        return self.unit.heading(self.title)
 
     @property
     def is_text(self) -> bool:
@@ -215,6 +219,12 @@ def readable(number: float) -> str:
     if abs(number) >= 999.95:
         return f"{number:,.0f}"
     return np.format_float_positional(number + 0.0, 4, fractional=False, trim="-")
+
+
+def round_step(size: float, down: bool = False) -> float:
+    """The nearest 1, 2 or 5 times a power of ten that is at least, or at most, `size`."""
+    steps = [digit * 10.0 ** math.floor(math.log10(size)) for digit in (0.5, 1, 2, 5, 10, 20)]
+    return max(s for s in steps if s <= size) if down else min(s for s in steps if s >= size)
 
 
 def money_text(currency: str, amount: float) -> str:
