@@ -28,7 +28,7 @@ SIZE = (820, 375)
 
 def lines_on(cut, dig, with_designs=True):
     """The points of each colour's line."""
-    subject = design_subjects(designed_result())[1]
+    subject = design_subjects(designed_result())[0]
     look = Look(colouring=grade_colouring(subject.model))
     panel = subject, attribute_of(subject, look, PictureCache(), Progress())
     with drawn(
@@ -74,7 +74,7 @@ def test_no_design_is_drawn_for_a_period_or_where_shells_are_asked_for():
 def test_a_plan_names_its_floor_its_exit_and_what_is_not_reached():
     pit = designed_pits()[-1]
     result = with_final_pit(unreached=np.array([[*pit.points[0, :2], 333.0, 27.0]]))
-    figure = render(DesignPlans(design_subjects(result)[1:]), LIGHT, SIZE).figure
+    figure = render(DesignPlans(design_subjects(result)[:1]), LIGHT, SIZE).figure
     words = {text.get_text() for text in figure.findobj(Text)}
     way_out, floor = next(iter(pit.ramps))[-1, 2], pit.points[:, 2].min()
     assert {f"Exit\n{way_out:.0f}", f"{floor:.0f}", "333", "Floor not reached", "N"} <= words
@@ -91,7 +91,7 @@ def test_a_pit_too_small_to_design_is_said_to_be():
         walls=Walls(*np.empty((5, 0))),
         **dict.fromkeys(("toes", "crests", "ramp_edges", "rim", "ramps"), none),
     )
-    with drawn(DesignPlans(design_subjects(result)[1:]), LIGHT, SIZE) as figure:
+    with drawn(DesignPlans(design_subjects(result)[:1]), LIGHT, SIZE) as figure:
         assert "too small" in figure.axes[0].texts[0].get_text()
     assert pit_design.ramps_table(result, "stochastic").note == "This pit has no ramp."
     assert not pit_design.walls_table(result, "stochastic").row_count

@@ -176,7 +176,7 @@ def test_both_designs_have_one_frame_when_drawn_apart():
 
 @pytest.fixture
 def designed():
-    return design_subjects(designed_result())[1]
+    return design_subjects(designed_result())[0]
 
 
 @pytest.mark.parametrize("phase", [1, 2])

@@ -115,9 +115,13 @@ def test_the_comparison_gives_both_readings():
     result = result_of("usual")
     cells = cells_of(comparison_table(result))
     ours = by_hand(result.model, result.stochastic.phase > 0, "mean")["Value"]
-    for row, statistic in enumerate(["mean", "etype"]):
+    row = cells["Figure"].index("Undiscounted value (k$)")
+    for statistic, figure, gain in (
+        ("mean", "Conventional", "Difference"),
+        ("etype", "Conventional forecast", "Paper's reading"),
+    ):
         theirs = by_hand(result.model, result.conventional.phase > 0, statistic)["Value"]
-        shown = [cells[title][row] for title in ("Conventional", "Stochastic", "Difference")]
+        shown = [cells[title][row] for title in (figure, "Stochastic", gain)]
         assert shown == pytest.approx([theirs, ours, ours / theirs - 1])
 
 
@@ -201,18 +205,27 @@ def test_every_table_of_an_edge_model_is_whole_and_readable(case):
     assert not {"nan", "inf", "-inf", "None", "-0", "-0.00"} & set(" ".join(texts).split())
 
 
-def test_scenarios_show_only_the_settings_that_differ():
-    result = result_of("usual")
+def test_scenarios_show_their_designs_and_only_the_settings_that_differ():
+    result, other = result_of("usual"), result_of("one realization")
     steep = study_of(result.model, **SCHEDULED, name="=1+1", slopes={"angle": 50})
-    project = Project(Path(), (Scenario(1, result.study), Scenario(2, steep)), 1, (), {1: result})
-    table = scenario_table(project, project.scenarios)
-    titles, first, second, changes = cells_of(table).values()
-    assert not any(changes)
-    assert (titles[1], first[0], second[0], second[1]) == ("Result", "45", "50", "not run")
-    row = next(row for row, title in enumerate(titles) if title.startswith("Rock, stochastic"))
-    assert first[row] == pytest.approx(1000 * np.count_nonzero(result.stochastic.phase))
-    assert second[row] is None
-    assert table.for_spreadsheet([], [1, 2], ".") == "Synthetic\t'=1+1\n"
+    scenarios = Scenario(1, result.study), Scenario(2, steep), Scenario(3, steep)
+    project = Project(Path(), scenarios, 1, (), {1: result, 2: other})
+    table = scenario_table(project, scenarios)
+    cells, plan = cells_of(table), max(design.worth for design in other.designs.values())
+    assert cells["Design"] == ["Stochastic", "Conventional", "Plan", None]
+    assert cells["Mean NPV"] == [result.stochastic.worth, result.conventional.worth, plan, None]
+    assert cells["Change"][2] == pytest.approx(plan / result.stochastic.worth - 1)
+    assert cells["Rock"][0] == pytest.approx(1000 * np.count_nonzero(result.stochastic.phase))
+    assert cells["Result"][2:] == ["out of date", "not run"]
+    first, _, second, _ = cells["Settings that differ"]
+    assert "45" in first
+    assert second == first.replace("45", "50")
+    assert table.for_spreadsheet([2], [0], ".") == "Scenario\n'=1+1\n"
+
+    cells = cells_of(scenario_table(project, scenarios, "conventional", as_run=True))
+    assert cells["Mean NPV"] == [result.conventional.worth, plan, None]
+    assert cells["Settings that differ"] == [first, "", second]
+    assert cells["Result"][1] == "out of date"
 
 
 def test_the_clipboard_has_unrounded_numbers_in_the_headings_unit():

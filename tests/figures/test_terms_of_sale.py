@@ -8,14 +8,12 @@ import pytest
 from matplotlib.text import Text
 
 from mineplan_gui.figures import break_even
-from mineplan_gui.figures.block_colouring import attribute_of, attributes_of, colourings
-from mineplan_gui.figures.block_details import BlockHistogram, block_facts
+from mineplan_gui.figures.block_colouring import attribute_of, attributes_of
+from mineplan_gui.figures.block_details import BlockHistogram
 from mineplan_gui.figures.charts import feed
 from mineplan_gui.figures.charts.canvas import drawn
 from mineplan_gui.figures.charts.grade_tonnage import GradeTonnage
-from mineplan_gui.figures.charts.pit_by_pit import PitByPit
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
-from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
 from mineplan_gui.figures.charts.section import Sections
 from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import LIGHT
@@ -23,11 +21,10 @@ from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.plant import PlantFigures
 from mineplan_gui.figures.risk.all_topics import TOPICS, answers
 from mineplan_gui.figures.tables import results
-from mineplan_gui.figures.tables.feed import about_cut_off, feed_table, stockpile_table
-from mineplan_gui.figures.tables.findings import comparison_table, findings
-from mineplan_gui.figures.tables.model_totals import tally_table
+from mineplan_gui.figures.tables.feed import about_cut_off, feed_table
+from mineplan_gui.figures.tables.findings import comparison_table
 from mineplan_gui.figures.tables.scenarios import scenario_table
-from mineplan_gui.figures.tables.schedule import gap_sentence, movement_table
+from mineplan_gui.figures.tables.schedule import gap_sentence
 from mineplan_gui.figures.tables.sweep import sweep_table
 from mineplan_gui.figures.view_settings import Colouring, Dig, Look, Subject, design_subjects
 from mineplan_gui.progress import Progress
@@ -35,6 +32,7 @@ from mineplan_gui.project.scenarios import Scenario
 from mineplan_gui.project.sweeps.batches import CaseResult, SweepRow
 from mineplan_gui.project.sweeps.variations import read_variation
 from tests.figures.subjects import SCHEDULED, STOCKED, grades_of, result_of
+from tests.figures.words import all_words, facts_of, words_in
 from tests.planning.building import deposit, merged, model_of, planned, study_of
 from tests.project.making import project_of
 
@@ -86,58 +84,8 @@ def classed(grades, classes, **economics):
     return Subject("Model", model, study_of(model, economics=economics))
 
 
-def words_in(chart):
-    with drawn(chart, LIGHT, (700, 300)) as figure:
-        return [text.get_text() for text in figure.findobj(Text)]
-
-
-def words_of(table):
-    return [table.title, table.as_text(), table.note, *(each.help for each in table.columns)]
-
-
 def columns_of(table):
     return {column.heading: column for column in table.columns}
-
-
-def facts_of(subject, cell):
-    return block_facts(subject, cell, PictureCache(), Progress())
-
-
-def all_words(result):
-    subjects, name, dig, progress = design_subjects(result), "stochastic", Dig(), Progress()
-    subject, project, element = subjects[1], project_of(result), "au" * bool(result.model.grades)
-    cell = int(np.argmax(result.stochastic.phase))
-    tables = [
-        *(make(result, name, "mean") for make in (results.phase_table, results.period_table)),
-        *(make(result) for make in (results.shell_table, stockpile_table, comparison_table)),
-        *(make(result, name) for make in (results.quality_table, movement_table)),
-        results.bench_table(result, name, "mean", dig, progress),
-        feed_table(result, name, "mean"),
-        tally_table(result.model, result.study),
-        scenario_table(project, project.scenarios),
-        sweep_table([], [SweepRow(1, {}, CaseResult.of(result))], result.study.economics),
-    ]
-    charts = [
-        *(kind(subjects, dig) for kind in (Movement, BenchesByPeriod)),
-        *[feed.StockpileLevels(subjects, dig)] * bool(result.study.economics.stockpiles),
-        feed.Feed(subjects, dig, "mill", element),
-        feed.FeedBySource(subjects, dig, "mill"),
-        RiskProfileChart(subjects, dig, element),
-        PitByPit(result, dig, result.phase_shells),
-        GradeTonnage.of(subject, element, True, progress, by_nsr=bool(element)),
-        BlockHistogram(subject, cell, element),
-    ]
-    words = [*findings(result), *map(" ".join, facts_of(subject, cell).items())]
-    for colouring, title in colourings(subject).items():
-        look = Look(colouring=colouring)
-        words += [title, attribute_of(subject, look, PictureCache(), progress).title]
-    for _, answer in answers(result):
-        words += [*answer.sentences, answer.caption]
-        tables += answer.tables
-        charts += filter(None, [answer.chart])
-    for each in [*map(words_of, tables), *map(words_in, charts)]:
-        words += each
-    return "\n".join(words)
 
 
 @cache
@@ -166,7 +114,7 @@ def subject_in(currency):
     result = result_of("usual")
     economics = result.study.economics.model_copy(update={"currency": currency})
     study = result.study.model_copy(update={"economics": economics})
-    return design_subjects(replace(result, study=study))[1]
+    return design_subjects(replace(result, study=study))[0]
 
 
 def test_sections_in_two_currencies_have_a_colour_bar_each():
@@ -180,11 +128,11 @@ def test_scenarios_in_two_currencies_are_not_set_against_each_other():
     project, euros = project_of(result_of("usual")), subject_in("€").result
     scenarios = (*project.scenarios, Scenario(2, euros.study))
     project = replace(project, scenarios=scenarios, results={**project.results, 2: euros})
-    titles, *columns = scenario_table(project, project.scenarios).columns
-    rows = {title: [each.cells[n] for each in columns] for n, title in enumerate(titles.cells)}
+    columns = columns_of(scenario_table(project, project.scenarios, "stochastic"))
     npv = result_of("usual").stochastic.worth
-    assert rows["Mean NPV, stochastic (k$)"] == [npv, None, None]
-    assert rows["Mean NPV, stochastic (k€)"] == [None, npv, None]
+    assert columns["Mean NPV (k$)"].cells == [npv, None]
+    assert columns["Mean NPV (k€)"].cells == [None, npv]
+    assert "Change (%)" not in columns
 
 
 def test_a_sweep_of_currencies_names_none_of_them_in_its_headings():
