@@ -124,7 +124,7 @@ def _plans(rows: Sequence[SweepRow], study: Study, model: BlockModel) -> list[Sw
             studies[choice] = with_values(study, values | {DESIGN_SWITCH.key: False})
         # The record keeps no `Result`, but has all that is read of one here.
         parts = {"study": studies[choice], "model": model, "surfaces": study.phases.surfaces}
-        warnings = re.split(r"(?<=\.) (?=[A-Z])", message)
+        warnings = re.split(r"(?<=\.) (?!Set )(?=[A-Z])", message)  # a remedy stays with its cause
         case = cast(Result, SimpleNamespace(**parts, **designs, warnings=warnings))
         if (plan := one_plan(case)) is None:
             return None
