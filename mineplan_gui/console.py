@@ -98,7 +98,7 @@ def sweep(study: Path, varied: Sequence[str], folder: Path, scheduler: str | Non
         raise InputError("No case could be run.", "Each row says why.", file=folder / SWEEP_FILE)
     for warning in (*swept.study.warnings, *swept.source.model.warnings):
         _say(f"Warning: {warning}")
-    table = sweep_text(swept.variations, rows, swept.study.economics)
+    table = sweep_text(swept.variations, rows, swept.study, swept.source.model.realizations)
     print(f"\n{table}\n\nThe table is in {folder / SWEEP_FILE}")
 
 

@@ -1,6 +1,7 @@
 """A result's warnings as a planner reads them: of the designs shown, with settings by label."""
 
 import re
+from collections.abc import Iterable
 
 from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.shown_designs import one_plan
@@ -14,9 +15,13 @@ _NAMED = re.compile(rf"\b(?P<name>{'|'.join(DESIGNS)}) (?P<what>design|plan|pit|
 def notes_on(result: Result) -> list[str]:
     """The warnings are worded for summary.json, which names keys and holds both designs."""
     notes = in_brief(result.warnings, result.model)
-    if plan := one_plan(result):
-        notes = [_of_the_plan(note) for note in notes if _is_about(note, plan)]
-    return list(dict.fromkeys(map(with_labels, notes)))
+    plan = one_plan(result)
+    return list(dict.fromkeys(map(with_labels, for_one_plan(notes, plan) if plan else notes)))
+
+
+def for_one_plan(notes: Iterable[str], plan: DesignName) -> list[str]:
+    """Without those on the other design, and without this one's name."""
+    return [_of_the_plan(note) for note in notes if _is_about(note, plan)]
 
 
 def _is_about(note: str, plan: DesignName) -> bool:

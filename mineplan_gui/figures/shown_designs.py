@@ -4,28 +4,35 @@ With one realization both methods believe the same grades, so there is one plan 
 result files still hold both designs.
 """
 
+from collections.abc import Mapping
+
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
+from mineplan_gui.settings.study import Study
 
 PLAN = "Plan"
 _TIE = 1e-9
 
 
 def one_plan(result: Result) -> DesignName | None:
-    """The design that stands for both, or None where there are two to compare.
+    """The design that stands for both, or None where there are two to compare."""
+    if result.model.realizations > 1:
+        return None
+    return plan_among({name: each.worth for name, each in result.designs.items()}, result.study)
+
+
+def plan_among(worth: Mapping[DesignName, float], study: Study) -> DesignName | None:
+    """For one realization; None where the designs have different aims even so.
 
     It is the one picked by hand, else the one that keeps the limits per phase, else the better.
     """
-    study = result.study
     by_hand = [name for name in DESIGNS if study.phases.pit_by_hand(name)]
-    has_other_aim = study.risk.appetite or study.economics.price_factors
-    if result.model.realizations > 1 or has_other_aim or result.surfaces or len(by_hand) > 1:
+    if study.hedges or study.phases.surfaces or len(by_hand) > 1:
         return None
     if by_hand:
         return by_hand[0]
-    lead = result.conventional.worth - result.stochastic.worth
-    is_better = lead > _TIE * abs(result.stochastic.worth)
+    is_better = worth["conventional"] - worth["stochastic"] > _TIE * abs(worth["stochastic"])
     return "conventional" if is_better and not study.phases.has_limits else "stochastic"
 
 
@@ -45,8 +52,7 @@ def leading_design(result: Result) -> DesignName:
 
     A stochastic pit that was chosen for risk or for other prices leads, whatever its mean.
     """
-    study = result.study
-    if study.risk.appetite or study.economics.price_factors:
+    if result.study.hedges:
         return "stochastic"
     return one_plan(result) or max(DESIGNS, key=lambda name: result.designs[name].worth)
 

@@ -214,9 +214,8 @@ def _without_width(result: Result, name: DesignName) -> float | None:
 def _are_twins(mine: Mine) -> bool:
     """Whether both planners believe the same and are asked the same: any gain would be luck."""
     study = mine.study
-    has_other_aim = study.risk.appetite or study.economics.price_factors
     by_hand = any(map(study.phases.pit_by_hand, DESIGNS))
-    return mine.model.realizations == 1 and not (has_other_aim or by_hand)
+    return mine.model.realizations == 1 and not (study.hedges or by_hand)
 
 
 def _twin(mine: Mine, result: Result, bound: ValueBound, progress: Progress) -> Design:

@@ -131,6 +131,11 @@ class Study(Section):
         return self.economics, self.slopes, self.shells, self.phases, schedule, appetite
 
     @property
+    def hedges(self) -> bool:
+        """Whether the stochastic pit is chosen for risk or for other prices, not for its mean."""
+        return bool(self.risk.appetite or self.economics.price_factors)
+
+    @property
     def stocks_little(self) -> bool:
         """Whether it has stockpiles that the mine may not dig ahead to fill."""
         needs_feed = any(each.min_feed for each in self.economics.processes.values())

@@ -121,7 +121,7 @@ def test_a_sweep_shows_one_plan_unless_a_case_has_two_designs():
     better = outcome.designs["conventional"]._replace(npv_mean=2 * result.stochastic.worth)
     outcome = outcome._replace(designs=outcome.designs | {"conventional": better})
     rows = [SweepRow(n, {varied.spec.key: v}, outcome) for n, v in enumerate(varied.values, 1)]
-    swept = result.study.economics, (result.study, result.model)
+    swept = result.study, 1
     _, _, npv, rock, *_ = sweep_table([varied], rows[:1], *swept).columns
     assert (npv.title, npv.cells, rock.title) == ("NPV", [better.npv_mean], "Rock")
     assert "Rock" not in sweep_text([varied], rows[:1], *swept)

@@ -142,7 +142,7 @@ def test_a_sweep_of_currencies_names_none_of_them_in_its_headings():
         SweepRow(case, {varied.spec.key: currency}, CaseResult.of(result))
         for case, currency in enumerate(varied.values, 1)
     ]
-    table = sweep_table([varied], rows, result.study.economics)
+    table = sweep_table([varied], rows, result.study, result.model.realizations)
     assert "NPV, stochastic (k own currency)" in columns_of(table)
 
 

@@ -49,7 +49,7 @@ def facts_of(subject, cell):
 
 def all_words(result):
     subjects, dig, progress = design_subjects(result), Dig(), Progress()
-    name, swept = subjects[0].design_name, (result.study, result.model)
+    name, swept = subjects[0].design_name, (result.study, result.model.realizations)
     subject, project, element = subjects[0], project_of(result), "au" * bool(result.model.grades)
     cell = int(np.argmax(result.stochastic.phase))
     tables = [
@@ -64,7 +64,7 @@ def all_words(result):
         feed_table(result, name, "mean"),
         tally_table(result.model, result.study),
         scenario_table(project, project.scenarios),
-        sweep_table([], [SweepRow(1, {}, CaseResult.of(result))], result.study.economics, swept),
+        sweep_table([], [SweepRow(1, {}, CaseResult.of(result))], *swept),
     ]
     charts = [
         *(kind(subjects, dig) for kind in (Movement, BenchesByPeriod)),

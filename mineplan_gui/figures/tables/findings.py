@@ -232,7 +232,7 @@ def width_cost(result: Result, name: DesignName) -> str:
 def _why_conventional_can_win(result: Result) -> str:
     """Where both were searched for alike, and the stochastic planner tried the other's phases."""
     phases, economics = result.study.phases, result.study.economics
-    if result.study.risk.appetite or economics.price_factors or economics.bench_discount:
+    if result.study.hedges or economics.bench_discount:
         return ""
     if result.surfaces:
         return ""

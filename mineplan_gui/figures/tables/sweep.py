@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
-from types import SimpleNamespace
-from typing import Any, cast
+from typing import Any
 
-from mineplan_gui.figures.notes import notes_on
-from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.figures.notes import for_one_plan
+from mineplan_gui.figures.shown_designs import plan_among
 from mineplan_gui.figures.tables.table import (
     GAIN,
     PLAIN,
@@ -24,10 +23,8 @@ from mineplan_gui.figures.tables.table import (
     unit_for,
 )
 from mineplan_gui.formats.csv_writer import for_excel
-from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.comparison import Pair
-from mineplan_gui.planning.result import Result
 from mineplan_gui.project.sweeps.batches import CaseResult, DesignedHeadline, Headline, SweepRow
 from mineplan_gui.project.sweeps.variations import (
     Values,
@@ -35,7 +32,6 @@ from mineplan_gui.project.sweeps.variations import (
     combinations,
     varies_pit_design,
 )
-from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.fields import is_number
 from mineplan_gui.settings.schema import DESIGN_SWITCH, Spec
@@ -43,7 +39,6 @@ from mineplan_gui.settings.setting_text import number_text, value_text
 from mineplan_gui.settings.study import Study
 
 SWEEP_FILE = "sweep.csv"
-Swept = tuple[Study, BlockModel]
 _MOST_PRINTED = 40
 _PRINTED = ("NPV", "Value", "Gain", "Designed value")
 _CHOOSING = {"phases", "risk", "price_factors"}
@@ -51,17 +46,11 @@ _CURRENCY, _TAX_RATE = ("economics", "currency"), ("economics", "tax", "rate")
 
 
 def sweep_table(
-    variations: Sequence[Variation],
-    rows: Iterable[SweepRow],
-    economics: Economics,
-    swept: Swept | None = None,
+    variations: Sequence[Variation], rows: Iterable[SweepRow], study: Study, realizations: int
 ) -> Table:
-    """`economics` are those of the study that is swept. Each row's key is its case's number.
-
-    Given what is `swept`, it shows one plan where every case has one.
-    """
-    ordered = sorted(rows, key=lambda row: row.case)
-    plans = _plans(ordered, *swept) if swept else None
+    """`study` is the one that is swept. Each row's key is its case's number."""
+    ordered, economics = sorted(rows, key=lambda row: row.case), study.economics
+    plans = _plans(ordered, study) if realizations == 1 else None
     ordered = plans or ordered
     names = DESIGNS[:1] if plans else DESIGNS
     averaged = ", averaged over the realizations" * (not plans)
@@ -107,10 +96,8 @@ def sweep_table(
     return Table("Sweep", columns, keys=[row.case for row in ordered])
 
 
-def _plans(rows: Sequence[SweepRow], study: Study, model: BlockModel) -> list[SweepRow] | None:
+def _plans(rows: Sequence[SweepRow], study: Study) -> list[SweepRow] | None:
     """The rows with each one's plan as its first design; None if any has two to compare."""
-    if model.realizations > 1:
-        return None
     plans, studies = [], dict[str, Study]()
     for row in rows:
         designs, message, pit_designs = row.outcome
@@ -122,14 +109,14 @@ def _plans(rows: Sequence[SweepRow], study: Study, model: BlockModel) -> list[Sw
         choice = repr([each for each in values.items() if _CHOOSING & {*each[0]}])
         if choice not in studies:
             studies[choice] = with_values(study, values | {DESIGN_SWITCH.key: False})
-        # The record keeps no `Result`, but has all that is read of one here.
-        parts = {"study": studies[choice], "model": model, "surfaces": study.phases.surfaces}
-        warnings = re.split(r"(?<=\.) (?!Set )(?=[A-Z])", message)  # a remedy stays with its cause
-        case = cast(Result, SimpleNamespace(**parts, **designs, warnings=warnings))
-        if (plan := one_plan(case)) is None:
+        worth = {name: each.worth for name, each in designs.items()}
+        if (plan := plan_among(worth, studies[choice])) is None:
             return None
+        notes = re.split(r"(?<=\.) (?!Set )(?=[A-Z])", message)  # a remedy stays with its cause
         designed = {DESIGNS[0]: pit_designs[plan]} if pit_designs and plan in pit_designs else None
-        outcome = CaseResult({DESIGNS[0]: designs[plan]}, " ".join(notes_on(case)), designed)
+        outcome = CaseResult(
+            {DESIGNS[0]: designs[plan]}, " ".join(for_one_plan(notes, plan)), designed
+        )
         plans.append(row._replace(outcome=outcome))
     return plans
 
@@ -137,14 +124,15 @@ def _plans(rows: Sequence[SweepRow], study: Study, model: BlockModel) -> list[Sw
 def sweep_text(
     variations: Sequence[Variation],
     rows: Sequence[SweepRow],
-    economics: Economics,
-    swept: Swept | None = None,
+    study: Study,
+    realizations: int,
 ) -> str:
     """What fits a console: the settings, each design's worth and any gain, for a short sweep.
 
     Where pits are designed, their value follows.
     """
-    columns, settings = sweep_table(variations, rows, economics, swept).columns, 1 + len(variations)
+    columns = sweep_table(variations, rows, study, realizations).columns
+    settings = 1 + len(variations)
     worth = [each for each in columns[settings:] if each.title.startswith(_PRINTED)]
     table = Table("Sweep", [*columns[:settings], *worth])
     return f"{table.as_text()}\n\n" * (len(rows) <= _MOST_PRINTED) + counts_text(rows, len(rows))
