@@ -48,11 +48,11 @@ def with_margins(result, cut_off, stock):
 
 def test_a_plain_study_shows_its_feed_and_grade_and_no_more():
     subject = subject_of("usual")
-    (feed,), (grade,) = (lines_of(a, "p50") for a in plots_of(Feed([subject], Dig(), "mill", "au")))
+    (feed,), (grade,) = (lines_of(a, "mean") for a in plots_of(Feed([subject], Dig(), "mill", "au")))
     periods = subject.design.periods
     ore, grams = periods.ore.realizations, periods.metal["au"].realizations / 0.9
-    assert 1000 * feed == pytest.approx(np.median(ore, axis=0))
-    assert grade == pytest.approx(np.median(grams / ore, axis=0))
+    assert 1000 * feed == pytest.approx(ore.mean(axis=0))
+    assert grade == pytest.approx(grams.sum(axis=0) / ore.sum(axis=0))
     cells = cells_of(feed_table(subject.result, "stochastic", "mean"))
     assert list(cells) == ["Period", "Feed to mill", "Au grade"]
     assert cells["Au grade"] == pytest.approx(grams.sum(axis=0) / ore.sum(axis=0))
@@ -136,13 +136,13 @@ def test_a_contaminant_is_shown_with_its_limit():
 
 def test_the_charts_draw_the_tables_and_the_limits():
     subjects = [subject_of("stockpiles")]
-    cells = cells_of(feed_table(subjects[0].result, "stochastic", "p50"))
+    cells = cells_of(feed_table(subjects[0].result, "stochastic", "mean"))
     feed, grade, cut_off = plots_of(Feed(subjects, Dig(), "mill", "au"))
     assert [set(line) for line in lines_of(feed, "limit")] == [{20}, {16}]
     assert [set(line) for line in lines_of(grade, "limit")] == [{1.9}, {2.4}]
-    assert lines_of(cut_off, "p50")[0] == pytest.approx(cells["Cut-off"], nan_ok=True)
+    assert lines_of(cut_off, "mean")[0] == pytest.approx(cells["Cut-off"], nan_ok=True)
     _, low = plots_of(StockpileLevels(subjects, Dig()))
-    assert 1000 * lines_of(low, "p50")[0] == pytest.approx(cells["In stockpile low"])
+    assert 1000 * lines_of(low, "mean")[0] == pytest.approx(cells["In stockpile low"])
     short, _ = plots_of(Chances(subjects, Dig()))
     heights = [bar.get_height() / 100 for bar in short.patches]
     assert heights == pytest.approx(cells["Short of feed at mill"])

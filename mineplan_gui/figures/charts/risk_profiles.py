@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +19,7 @@ from mineplan_gui.figures.view_settings import Dig, Subject
 from mineplan_gui.figures.wording import after_tax
 from mineplan_gui.planning.schedule.accounts import Accounts, RiskProfile, strip_ratio
 
+_Middle = Literal["mean", "p50"]
 _Plot = tuple[str, Unit, list[RiskProfile]]  # its title, and a profile for each design
 
 
@@ -41,7 +43,7 @@ class RiskProfileChart:
             figure.subplots(1, 3), self._plots(accounts, by), strict=True
         ):
             for profile, colour in zip(profiles, design_colours(subjects), strict=True):
-                draw_profile(axes, profile, unit, colour)
+                draw_profile(axes, profile, unit, colour, "p50")
             if self.selected.by == by and self.selected.step:
                 step = self.selected.step
                 axes.axvspan(step - 0.5, step + 0.5, color=ink.grid, zorder=0, linewidth=0)
@@ -51,7 +53,7 @@ class RiskProfileChart:
             axes.axhline(0, color=ink.faint, linewidth=0.6)
             grid_and_numbers(axes)
         _tame_strip_ratios(figure.axes[2])
-        keys = profile_keys(subjects, ink, "E-type forecast")
+        keys = profile_keys(subjects, ink, "E-type forecast", "p50")
         headings = ["Running totals"] * self.cumulative
         if len({subject.study.economics.currency for subject in subjects}) > 1:
             keys[: len(subjects)] = [
@@ -96,21 +98,26 @@ def design_colours(subjects: Sequence[Subject]) -> list[str]:
     return colours if len(set(colours)) == len(colours) else list(DESIGN_COLOURS.values())
 
 
-def profile_keys(subjects: Sequence[Subject], ink: Ink, etype_label: str) -> list[LegendKey]:
+def profile_keys(
+    subjects: Sequence[Subject], ink: Ink, etype_label: str, middle: _Middle = "mean"
+) -> list[LegendKey]:
     keys: list[LegendKey] = [
         (Line2D([], [], color=colour, linewidth=2.5), subject.title)
         for subject, colour in zip(subjects, design_colours(subjects), strict=True)
     ]
     if any(subject.model.realizations > 1 for subject in subjects):
         keys += [
-            (Line2D([], [], color=ink.faint, marker="o", markersize=3), "P50"),
+            (Line2D([], [], color=ink.faint, marker="o", markersize=3), middle.capitalize()),
             (Patch(color=ink.faint, alpha=0.25, linewidth=0), "P10 to P90"),
             (Line2D([], [], color=ink.faint, linestyle="--", linewidth=1), etype_label),
         ]
     return keys
 
 
-def draw_profile(axes: Axes, profile: RiskProfile, unit: Unit, colour: str) -> None:
+def draw_profile(
+    axes: Axes, profile: RiskProfile, unit: Unit, colour: str, middle: _Middle = "mean"
+) -> None:
+    """Its line is the mean, which tables give, unless the median is asked for."""
     shown = {
         name: np.where(np.isfinite(values), values / unit.divisor, np.nan)
         for name, values in profile.statistics().items()
@@ -120,7 +127,9 @@ def draw_profile(axes: Axes, profile: RiskProfile, unit: Unit, colour: str) -> N
         axes.fill_between(steps, shown["p10"], shown["p90"], color=colour, alpha=0.2, linewidth=0)
         axes.vlines(steps, shown["p10"], shown["p90"], color=colour, alpha=0.3, linewidth=1)
         axes.plot(steps, shown["etype"], color=colour, linestyle="--", linewidth=1)
-    axes.plot(steps, shown["p50"], color=colour, marker="o", markersize=3, linewidth=1.6, gid="p50")
+    axes.plot(
+        steps, shown[middle], color=colour, marker="o", markersize=3, linewidth=1.6, gid=middle
+    )
 
 
 def _tame_strip_ratios(axes: Axes) -> None:
