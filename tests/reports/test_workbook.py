@@ -200,15 +200,15 @@ def test_a_name_stays_text(tmp_path):
 
 def test_several_scenarios_say_which_are_out_of_date(tmp_path):
     book = written(full_project(tmp_path), tmp_path)
-    stale = ["Steep (out of date)", "Base (2) (out of date)"]
+    stale = ["Steep (out of date)", "Base (out of date)"]
     assert [row["Scenario"] for row in rows_of(book, "Summary", Design="Stochastic")] == [
-        *("Base", "Без графика", *stale)
+        *("Base", *stale, "Без графика")
     ]
     assert {row["Scenario"] for row in rows_of(book, "Schedule")} == {"Base", *stale}
     assert sum(text.startswith("Out of date") for text in texts_of(book["Summary"])) == 2
     assert "no schedule" in str(rows_of(book, "Notes", Scenario="Без графика"))
     (capacity,) = rows_of(book, "Settings", Setting="Mining capacity")
-    assert (capacity["Base"], capacity["Steep (2) (not run)"]) == (40_000, "no limit")
+    assert (capacity["Base"], capacity["Steep (not run)"]) == (40_000, "no limit")
 
 
 def test_unusual_results(tmp_path):

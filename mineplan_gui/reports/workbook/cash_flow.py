@@ -21,9 +21,10 @@ from mineplan_gui.reports.workbook.statement_cells import (
     stored,
 )
 from mineplan_gui.reports.workbook.subjects import Subject
-from mineplan_gui.reports.workbook.writer import FAINT, HEADING, Writer, address
+from mineplan_gui.reports.workbook.writer import FAINT, Writer, address
 
 CASH_FLOW, DATA = "Cash flow", "Cash flow data"
+_OPENING = {"bold": True, "bg_color": "#16395B", "font_color": "#FFFFFF"}
 _INPUT = {"bg_color": "#FFF2CC", "font_color": "#0000FF", "border": 1}
 _RATES = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum": 1} | {
     "error_message": "Give a rate from 0% to 100%, such as 8%."
@@ -99,8 +100,8 @@ class CashFlowSheets:
         """`leader` is the first row of the scenario's first statement."""
         writer, page, result, top = self._writer, self._page, plan.result, self._row
         first = FIRST_PERIOD + plan.layout.first_period - self._periods[0]
-        page.write_row(top, LINE, [None] * (len(self._periods) + 2), writer.format(**HEADING))
-        writer.text(page, top, LINE, "Inputs", **HEADING)
+        page.write_row(top, LINE, [None] * (len(self._periods) + 2), writer.format(**_OPENING))
+        writer.text(page, top, LINE, "Inputs", **_OPENING)
         about = " ".join((about_timing(result.study), about_mean(result, plan.layout)))
         page.write_comment(top, LINE, about.strip(), {"x_scale": 2.5, "y_scale": 1.5})
         self._row += 1
@@ -119,7 +120,7 @@ class CashFlowSheets:
         self._row = rows.end + 1
         for row in range(top, self._row):
             for place, label in enumerate(plan.labels):
-                writer.text(page, row, place, label, **HEADING if row == top else FAINT)
+                writer.text(page, row, place, label, **_OPENING if row == top else FAINT)
         line = plan.layout.lines[-1]
         row, _, last = rows.cells_of(line)
         return Curve(plan.subject, plan.name, line.unit.name, row, last)

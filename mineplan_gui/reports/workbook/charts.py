@@ -147,9 +147,7 @@ class _Charts:
         columns, factors = shells.table.columns, shells.cells(factor, rows)
         title = "Pit by pit" + ", on the e-type model" * (self._result.model.realizations > 1)
         title += self._named
-        chart = self._chart(
-            "column", title, "Revenue factor", columns[rock].heading, every=len(rows) // 10 + 1
-        )
+        chart = self._chart("column", title, "Revenue factor", columns[rock].heading, slant=-45)
         chart.add_series(
             _series(shells, rock, rows, factors) | _filled(SHARED_COLOUR) | {"gap": 40}
         )
@@ -162,12 +160,14 @@ class _Charts:
         yield chart
 
     def _chart(
-        self, kind: str, title: str, across: str, up: str, every: int | None = None, **options: str
+        self, kind: str, title: str, across: str, up: str, slant: int = 0, **options: str
     ) -> Any:
-        """`every` is the step between the labels across, where they would crowd."""
+        """`slant` is the angle of the labels across, where they would crowd."""
         chart = self._workbook.add_chart({"type": kind, **options})
         chart.set_title({"name": _literal(title), "name_font": _FONT | {"size": 11, "bold": True}})
-        chart.set_x_axis(_axis(across) | {"label_position": "low", "interval_unit": every})
+        chart.set_x_axis(
+            _axis(across) | {"label_position": "low", "num_font": _FONT | {"rotation": slant}}
+        )
         grid = {"visible": True, "line": {"color": LIGHT.grid}}
         chart.set_y_axis(_axis(up) | {"major_gridlines": grid})
         chart.set_legend({"position": "bottom", "font": _FONT})

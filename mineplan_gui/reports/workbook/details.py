@@ -17,7 +17,7 @@ from mineplan_gui.reports.workbook.writer import (
 )
 
 DETAILS = "Details"
-_WIDEST_COLUMN = 28
+_WIDEST_COLUMN = 36
 _NOTE_WIDTH = 150
 _GAP = 2  # rows between tables
 

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from mineplan_gui.figures.tables.statement_lines import PERCENT, KeyFigure, Line
-from mineplan_gui.figures.tables.table import Cell, Unit
+from mineplan_gui.figures.tables.statement_lines import KeyFigure, Line
+from mineplan_gui.figures.tables.table import PERCENT, Cell, Unit
 from mineplan_gui.planning.schedule.statement import Statement
 from mineplan_gui.reports.workbook.stacking import DESIGN, SCENARIO
 from mineplan_gui.reports.workbook.writer import (

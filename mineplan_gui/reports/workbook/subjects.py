@@ -35,11 +35,11 @@ class Subject:
 
 def subjects_of(project: Project, scenarios: Sequence[Scenario]) -> list[Subject]:
     subjects = []
-    for scenario, name in zip(scenarios, distinct(s.name for s in scenarios), strict=True):
+    labels = distinct(each.name + _CAUTIONS[project.status(each)] for each in scenarios)
+    for scenario, label in zip(scenarios, labels, strict=True):
         result, source = project.results.get(scenario.id), project.source_for(scenario.study)
         study = result.study if result else scenario.study
         model = result.model if result else source.model if source else None
-        status = project.status(scenario)
-        label = name + _CAUTIONS[status]
-        subjects.append(Subject(label, scenario, status == "stale", result, study, model))
+        is_stale = project.status(scenario) == "stale"
+        subjects.append(Subject(label, scenario, is_stale, result, study, model))
     return subjects

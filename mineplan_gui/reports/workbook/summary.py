@@ -60,6 +60,7 @@ class SummarySheet:
         self._width = sum(widths[1 : self._last + 1])
         set_widths(self.page, widths)
         self.page.hide_gridlines(2)
+        self.page.fit_to_pages(1, 1)
         for subject in subjects:
             self._add_answer(subject)
         self.figures: Placed | None = None
@@ -99,20 +100,27 @@ class SummarySheet:
             self.page.merge_range(self.row, 1, self.row, self._last, "")
             self._writer.text(self.page, self.row, 1, text, **traits, text_wrap=True, valign="top")
             # A spreadsheet does not fit a row's height to merged cells.
-            lines = line_count(text, self._width / scale**1.5)
+            lines = line_count(text, 1.1 * self._width / scale**2)
             self.page.set_row(self.row, LINE_HEIGHT * scale * lines + 1)
             self.row += 1
 
 
 def _key_figures(subjects: Sequence[Subject]) -> Iterator[Part]:
     solved = [(subject, subject.result) for subject in subjects if subject.result]
-    for subject, result in solved:
+    kinds = [_kind(result) for _, result in solved]
+    # Those that compare stand together, as their chart needs.
+    for subject, result in sorted(solved, key=lambda each: kinds.index(_kind(each[1]))):
         for name, title in subject.designs.items():
             columns = list(_worth_columns(result, name, *worth_titles(subjects, result)))
             if subject is not solved[0][0]:
                 columns += _against_first(solved[0][1], result, name)
             columns += _size_columns(result, name)
             yield Part({SCENARIO: subject.label, DESIGN: title}, Table("", columns))
+
+
+def _kind(result: Result) -> tuple[str, bool]:
+    """Worths compare only in one currency, and both with a schedule or both without."""
+    return result.study.economics.currency, result.has_schedule
 
 
 def _one(title: str, unit: Unit, figure: float, about: str = "") -> Column:
@@ -129,10 +137,8 @@ def _worth_columns(result: Result, name: DesignName, mean: str, *ends: str) -> I
 
 
 def _against_first(first: Result, result: Result, name: DesignName) -> Iterator[Column]:
-    """Only like against like: in one currency, and both with a schedule or both without."""
-    kinds = {(each.study.economics.currency, each.has_schedule) for each in (first, result)}
     base = first.designs[shown_as(first, name)].worth
-    if len(kinds) == 1 and base:
+    if _kind(first) == _kind(result) and base:
         about = "The change in worth from the same design of the first scenario"
         yield _one("Against first", GAIN, (result.designs[name].worth - base) / abs(base), about)
 
@@ -140,7 +146,8 @@ def _against_first(first: Result, result: Result, name: DesignName) -> Iterator[
 def _size_columns(result: Result, name: DesignName) -> Iterator[Column]:
     design, tonnes = result.designs[name], findings.tonnes_unit(result)
     whole = design.phases.total()
-    yield _one("Ore in the pit", tonnes, whole.ore.mean[0])
+    about = "All that pays to process. The schedule counts only what is fed or stocked."
+    yield _one("Ore in the pit", tonnes, whole.ore.mean[0], about)
     for element, sold in result.study.economics.elements.items():
         if element in whole.grade_tonnes:
             grade = whole.feed_grade(element).mean[0]

@@ -116,6 +116,7 @@ class Tables:
             return
         for statistic, labels in self._statistics(result, of_design):
             table = pit_design.reconciliation_table(result, name, statistic)
+            table = _renamed(table, {DESIGN: "Designed"})
             table = replace(table, note=f"The final pit. {table.note} {pit_design.CAVEAT}")
             self._add(_DESIGNS, "Design against shell", labels, table)
         by_phase = pit_design.phase_designs_table(result, name)

@@ -100,18 +100,19 @@ class Writer:
 
     def table(self, page: Any, top: int, table: Table, widths: Sequence[int]) -> Placed:
         titles, styles = headings(table), row_styles(table)
-        heights = {top: max(line_count(t, w - 3) for t, w in zip(titles, widths, strict=False))}
+        lines = max(line_count(t, width - 2) for t, width in zip(titles, widths, strict=False))
+        heights = {top: lines + 1}  # The filters' buttons go under the words.
         for place, (column, title) in enumerate(zip(table.columns, titles, strict=True)):
             self.progress.check()
-            align = "left" if column.is_text else "right"
-            indent = 2 * (align == "right")  # The filter's button takes the heading's right end.
-            self.text(
-                page, top, place, title, **HEADING, align=align, indent=indent, text_wrap=True
+            side: dict[str, Any] = (
+                {"align": "left", "indent": 1} if column.is_text else {"align": "right"}
             )
+            side["valign"] = "top"
+            self.text(page, top, place, title, **HEADING, **side, text_wrap=True)
             if column.help:
                 page.write_comment(top, place, column.help, {"x_scale": 1.6})
             for index, (cell, style) in enumerate(zip(column.cells, styles, strict=True)):
-                traits = {"align": align, "indent": indent, "valign": "top", **ROW_TRAITS[style]}
+                traits = side | ROW_TRAITS[style]
                 row, unit = top + 1 + index, column.unit_at(index)
                 if cell is None or isinstance(cell, str) or not math.isfinite(cell):
                     text = unit.text(cell)
@@ -158,11 +159,11 @@ def column_widths(tables: Sequence[Table], widest: int) -> list[int]:
 
 
 def _width(column: Column, widest: int) -> int:
-    """A heading may take two lines, beside its filter's button."""
+    """A heading may take two lines."""
     words = max(map(len, column.heading.split()), default=0)
-    heading = max(words, len(column.heading) // 2 + 2) + 2
+    heading = max(words, len(column.heading) // 2 + 2) + 1
     cells = max((len(column.text(row)) for row in range(len(column.cells))), default=0)
-    return min(max(heading, cells + 1), widest) + 3
+    return min(max(heading, cells), widest) + 3
 
 
 def set_widths(page: Any, widths: Sequence[int]) -> None:
