@@ -9,7 +9,7 @@ from mineplan_gui.app.widgets.controls import scrolling
 _Area = Qt.DockWidgetArea
 _VERSION = 2
 _ROOM_FOR_VIEW = 1600  # px: in a narrower window the View panel waits to be asked for
-_TABLE_LINES = (12, 20)  # the least and the most
+_TABLE_LINES = (14, 17)  # the least and the most
 
 
 class DockLayout(dict[str, QDockWidget]):
@@ -106,5 +106,5 @@ class DockLayout(dict[str, QDockWidget]):
         widths = [max(300, 42 * font.averageCharWidth()), max(236, 33 * font.averageCharWidth())]
         window.resizeDocks([self["settings"], self["view"]], widths, Qt.Orientation.Horizontal)
         least, most = (lines * font.height() for lines in _TABLE_LINES)
-        height = min(max(int(0.28 * window.height()), least), most)
+        height = min(max(int(0.25 * window.height()), least), most)
         window.resizeDocks([self["tables"]], [height], Qt.Orientation.Vertical)

@@ -36,6 +36,7 @@ class ScenarioList(ContextWidget):
         tree.header().setSectionsMovable(False)
         tree.itemDelegate().closeEditor.connect(self.schedule_refresh)
         tree.setRootIsDecorated(False)
+        tree.setTextElideMode(Qt.TextElideMode.ElideMiddle)  # copies differ at the end
         tree.setAccessibleName("Scenarios")
         tree.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         tree.header().setStretchLastSection(False)

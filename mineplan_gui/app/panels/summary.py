@@ -20,7 +20,7 @@ from mineplan_gui.planning.result import Result
 
 _KEY_FIGURES = 4
 _ROW_GAP = 3
-_SIDE_LETTERS = (36, 64)  # the least and greatest width of what stands beside the figures
+_SIDE_LETTERS = (36, 90)  # the least and greatest width of what stands beside the figures
 _ONE_REALIZATION = (
     "This model has one realization, so it cannot show how sure these figures are. With your "
     "drillholes, Mineplan can simulate many, and design for all of them."
