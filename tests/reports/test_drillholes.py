@@ -10,6 +10,7 @@ from mineplan_gui.figures.drillholes.verdict import verdict
 from mineplan_gui.reports.pdf import content_builder
 from tests.figures.drilled import OXIDE, drilled_study, read
 from tests.reports.reading_workbooks import rows_of
+from tests.reports.test_pdf import ON_SCREEN
 
 
 @pytest.fixture
@@ -35,14 +36,15 @@ def test_a_run_its_report_and_its_workbook_give_the_verdict(path, capsys, monkey
     assert found.headline in capsys.readouterr().out
 
     pages = [" ".join(page.extract_text().split()) for page in PdfReader(out / "report.pdf").pages]
-    assert f"simulated the realizations from drillholes. {found.headline}" in pages[0]
-    start = next(n for n, page in enumerate(pages) if found.sentences[-1] in page)
-    section = " ".join(pages[start : start + 2])
+    assert f"simulated the realizations from drillholes. {found.headline}" in pages[1]
+    start = next(n for n, page in enumerate(pages) if found.sentences[1] in page)
+    section = " ".join(pages[start - 1 : start + 2])
     for said in (*found.sentences, "Ore far from data", OXIDE, "70 / 70", "clockwise from north"):
         assert said in section
     whole = " ".join(pages)
     assert "1 interval overlaps" in whole
     assert "DH0" not in whole
+    assert not ON_SCREEN.findall(whole.partition("Appendix: reproducing the results This")[0])
     assert "Assay column (Cu) cu" in whole
 
     book = openpyxl.load_workbook(out / "report.xlsx")

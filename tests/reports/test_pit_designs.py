@@ -29,6 +29,7 @@ def test_the_deliverables_have_the_designs(tmp_path, monkeypatch):
     words = " ".join(" ".join(page.extract_text().split()) for page in pages)
     for said in (CAVEAT, *design_findings(result), "Inter-ramp", "Exit", "P10 to P90"):
         assert said in words
+    assert "conceptual design with benches and ramps" in " ".join(pages[0].extract_text().split())
 
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
     rows = rows_of(book, "Designs by realization", Design="Conventional")

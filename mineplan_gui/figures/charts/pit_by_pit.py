@@ -49,7 +49,8 @@ class PitByPit:
         if count <= 150:
             bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
         bars.set(xlabel="Shell" if of_shells else "Nested pit", gid="shell")
-        bars.set_ylabel(f"{'Ore' if of_shells else 'Expected ore'} and waste ({tonnes.name})")
+        whose = "E-type ore" if self.result.model.realizations > 1 else "Ore"
+        bars.set_ylabel(f"{whose if of_shells else 'Expected ore'} and waste ({tonnes.name})")
         mined = self.result.designs[shown_as(self.result, graph.design)].phases.tonnes.cumsum()
         most = max(rock.max(), mined.max(initial=0) / tonnes.divisor)
         bars.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.25 * most or 1))

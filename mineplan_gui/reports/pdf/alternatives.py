@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from mineplan_gui.figures.shown_designs import design_title
 from mineplan_gui.figures.summary import measure
+from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.line_table import LineTable, Style
-from mineplan_gui.figures.tables.table import PLAIN, Column, Table, money_for, unit_for
+from mineplan_gui.figures.tables.table import PLAIN, Column, Table, unit_for
 from mineplan_gui.figures.wording import capitalised
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
@@ -62,7 +63,7 @@ def _rows(found: Recommendation) -> Iterator[_Row]:
             yield _Row(chosen, name, "The same" * (name != chosen.leader))
     yield from (_Row(each, each.leader, "The same") for each in found.rivals)
     for each, labels in found.unranked:
-        yield _Row(each, each.leader, f"Other: {in_few(labels)}")
+        yield _Row(each, each.leader, f"Differ: {in_few(labels)}")
 
 
 def _money(row: _Row, rows: list[_Row], usual: str) -> tuple[str, ...]:
@@ -70,7 +71,8 @@ def _money(row: _Row, rows: list[_Row], usual: str) -> tuple[str, ...]:
     if not len(row.design.phases):
         return "No pit pays", "", ""
     currency, own = row.chapter.currency, measure(row.chapter.result)
-    money = money_for(currency, [r.design.worth for r in rows if r.chapter.currency == currency])
+    units = (money_unit(r.chapter.result) for r in rows if r.chapter.currency == currency)
+    money = max(units, key=lambda unit: unit.divisor)
     ends = (money.text(float(row.design.outcomes.percentile(p)[0])) for p in (10, 90))
     worth = money.with_name(row.design.worth) + f" ({own})" * (own != usual)
     return worth, *(each * row.chapter.has_risk for each in ends)

@@ -48,7 +48,7 @@ class TonnesAndCash:
             heights, feet = amounts / unit.divisor, below / unit.divisor
             axes.bar(steps, heights, 0.8, feet, color=colour, label=label)
         axes.set(title=f"Rock mined ({unit.name})", xlim=(0.4, len(accounts) + 0.6))
-        axes.set_ylim(0, 1.05 * accounts.tonnes.max() / unit.divisor)
+        axes.set_ylim(0, 1.05 * float(accounts.tonnes.max()) / unit.divisor)
 
     def _cash(self, axes: Axes, accounts: Accounts, ink: Ink) -> None:
         result, design = self.result, self.result.designs[self.name]

@@ -10,6 +10,7 @@ from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import design_colour
 from mineplan_gui.figures.scene.meshes import Scene
 from mineplan_gui.figures.summary import about_the_designs, key_figures
+from mineplan_gui.figures.tables.contents import NOT_A_RESERVE
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.view_settings import Colouring, Look
@@ -25,6 +26,7 @@ from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of, secti
 from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few
 
 _MOST_TILES = 5
+_MOST_REASONS = 3
 _LONGEST_NOTICE = 300
 
 
@@ -78,6 +80,8 @@ def _cautions(chapter: Chapter) -> Iterator[str]:
         yield placeholders
     if (verdict := chapter.verdict) and verdict.level:
         yield f"Mineplan simulated the realizations from drillholes. {verdict.headline}"
+    if not chapter.result.has_pit:  # the warnings say why
+        yield from chapter.warnings[-_MOST_REASONS:]
     if found := list(faults(chapter)):
         yield found[0] + " The next page has more on this plan's faults." * (len(found) > 1)
 
@@ -92,7 +96,7 @@ def _terms(chapter: Chapter) -> str:
     sentences += about_the_designs(result)
     if chapter.has_two_designs and chapter.has_risk:
         sentences.append("The paper is Asad and Dimitrakopoulos (2012).")
-    return " ".join(sentences)
+    return " ".join([*sentences, NOT_A_RESERVE])
 
 
 def _picture(story: Story, chapter: Chapter) -> None:
@@ -100,7 +104,7 @@ def _picture(story: Story, chapter: Chapter) -> None:
     across = Slice(subject.model.grid, 1, subject.middle[1])
     if not len(chapter.design.phases):
         chart, caption = section_chart(chapter, [subject], across)
-        story.chart(chart, 0.55, caption)
+        story.chart(chart, 0.45, caption)
         return
     which = f"The {chapter.leader} final pit" if chapter.has_two_designs else "The final pit"
     look = Look(colouring=Colouring("elevation"))

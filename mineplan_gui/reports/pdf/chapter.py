@@ -55,7 +55,9 @@ class Chapter:
 
     @cached_property
     def warnings(self) -> list[str]:
-        return notes_on(self.result)
+        """Without a pointer to the window, which means nothing on paper."""
+        on_screen = "The Drillholes page and the workbook list"
+        return [note.replace(on_screen, "The workbook lists") for note in notes_on(self.result)]
 
     @cached_property
     def verdict(self) -> Verdict | None:

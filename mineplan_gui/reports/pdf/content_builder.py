@@ -30,6 +30,7 @@ _SCREEN_WIDTH = 760  # figures are drawn as in a window of this many points
 _PIXELS_PER_POINT = 2.25  # about 250 to the inch on paper
 _LONGEST_TITLE = 120
 _MOST_ROWS_UNSPLIT = 14
+_HEADING_SPACE = 20
 _MOST_CONTENTS_LINES = 60  # past this, only chapters are listed
 _LEAST_ASPECT, _MOST_ASPECT = 0.55, 0.9  # of a view that fills a page
 _CONTENTS = object()
@@ -90,7 +91,7 @@ class Story:
 
     def chapter(self, title: str) -> None:
         """The headings that follow are numbered under this one."""
-        self._items.append(CondPageBreak(HEIGHT / 2))
+        self._items.append(CondPageBreak(HEIGHT / 3))
         self._level = 0
         self._add_heading(title, page_layout.CHAPTER)
         self._items[-1].running_head = title
@@ -205,7 +206,9 @@ class Story:
             if isinstance(item, list):
                 yield KeepTogether([*opening, *item])
             elif opening and isinstance(item, panels.Picture):
-                yield KeepTogether([*opening, item])
+                least = panels.Sheet(opening).length + item.wrap(WIDTH, 0)[1] + _HEADING_SPACE
+                opening[0].keepWithNext = False  # or the picture could not shrink
+                yield from (CondPageBreak(least), *opening, item)
             elif hasattr(item, "entry") and not opening:
                 opening = [item]
                 continue

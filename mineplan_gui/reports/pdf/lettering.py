@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import cache
 from itertools import groupby
+from typing import cast
 from xml.sax.saxutils import escape
 
 from reportlab.pdfbase.pdfmetrics import getFont, registerFont, stringWidth
@@ -77,5 +78,4 @@ def _embedded(font: fonts.Font) -> TTFont | None:
         registerFont(TTFont(name, font.path))
     except TTFError, OSError:
         return None
-    registered: TTFont = getFont(name)
-    return registered
+    return cast(TTFont, getFont(name))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.drillholes.verdict import CAVEAT
 from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
@@ -35,7 +36,7 @@ def main_risks(chapter: Chapter) -> Iterator[tuple[str, str]]:
         "Not in the figures": _left_out,
     }
     if not len(chapter.design.phases):
-        subjects = {"Simulation": _simulation}
+        subjects = {"Simulation": _simulation, "Prices": _price_needed}
     for subject, find in (subjects | {"Warnings": _warnings}).items():
         if sentences := [printable(each, _LONGEST_SENTENCE) for each in find(chapter)]:
             more = len(sentences) - _MOST_SENTENCES
@@ -85,6 +86,7 @@ def _simulation(chapter: Chapter) -> Iterator[str]:
     if verdict := chapter.verdict:
         yield "Mineplan simulated the realizations from drillholes."
         yield verdict.headline
+        yield CAVEAT
 
 
 def _prices(chapter: Chapter) -> Iterator[str]:
@@ -116,6 +118,15 @@ def _moved_prices(chapter: Chapter) -> Iterator[str]:
         )
 
 
+def _price_needed(chapter: Chapter) -> Iterator[str]:
+    """Where no pit pays, how far it is from paying."""
+    shells = chapter.result.shells
+    if not len(paying := shells.factors[shells.tonnes > 0]):
+        yield f"No pit was found even with revenue at {shells.factors[-1]:g} times the study's."
+    elif paying[0] > 1:
+        yield f"A first pit appears with revenue at {paying[0]:g} times the study's."
+
+
 def _left_out(chapter: Chapter) -> Iterator[str]:
     result, economics = chapter.result, chapter.result.study.economics
     if not result.has_schedule:
@@ -141,7 +152,5 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
 
 
 def _warnings(chapter: Chapter) -> Iterator[str]:
-    if not chapter.result.has_pit:
-        yield from chapter.warnings
-    elif count := len(chapter.warnings):
+    if count := len(chapter.warnings):
         yield f"The technical report lists {count:,} warning{'s' * (count > 1)} from the run."

@@ -12,7 +12,7 @@ from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import mm
 from reportlab.pdfgen.canvas import Canvas
-from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph
+from reportlab.platypus import BaseDocTemplate, Flowable, Frame, PageTemplate, Paragraph, Table
 
 from mineplan_gui import __version__
 from mineplan_gui.figures.palette import LIGHT
@@ -44,7 +44,7 @@ def _style(size: float, font: str = REGULAR, **more: Any) -> ParagraphStyle:
 
 TITLE = _style(21, BOLD, textColor=NAVY, leading=25, spaceAfter=4)
 SUBTITLE = _style(9, textColor=FAINT, spaceAfter=6)
-CHAPTER = _style(16, BOLD, textColor=NAVY, leading=20, spaceAfter=8, keepWithNext=1)
+CHAPTER = _style(16, BOLD, textColor=NAVY, leading=20, spaceBefore=20, spaceAfter=8, keepWithNext=1)
 HEADING = _style(12.5, BOLD, textColor=NAVY, spaceBefore=12, spaceAfter=4, keepWithNext=1)
 LEAD = _style(12, BOLD, spaceAfter=6)
 BODY = _style(9, spaceAfter=6)
@@ -143,6 +143,7 @@ class Document(BaseDocTemplate):
         )
         self._progress = progress
         self._running_head = title
+        self._heads: dict[int, str] = {}  # by page: that of its first line
         self._pages: dict[str, int] = {}
         self._doSave = 0  # the forms come first
 
@@ -174,6 +175,8 @@ class Document(BaseDocTemplate):
             self.canv.bookmarkPage(entry.key, fit="XYZ", top=top)
             self.canv.addOutlineEntry(f"{entry.number} {entry.title}", entry.key, entry.level)
         self._running_head = getattr(flowable, "running_head", self._running_head)
+        if isinstance(flowable, Paragraph | Table):
+            self._heads.setdefault(self.page, self._running_head)
 
     def _decorate(self, canvas: Canvas, _document: BaseDocTemplate) -> None:
         top = A4[1] - MARGIN + 12
@@ -187,7 +190,8 @@ class Document(BaseDocTemplate):
         else:
             canvas.line(MARGIN, top, MARGIN + WIDTH, top)
             canvas.setFillColor(FAINT)
-            head = fitted(self._running_head, REGULAR, _SMALL, WIDTH - 110)
+            head = self._heads.get(self.page, self._running_head)
+            head = fitted(head, REGULAR, _SMALL, WIDTH - 110)
             draw_text(canvas, MARGIN, top + 6, head, REGULAR, _SMALL)
             canvas.setFont(REGULAR, _SMALL)
             canvas.drawRightString(MARGIN + WIDTH, top + 6, "Pit and phase design")

@@ -35,7 +35,7 @@ def section_chart(chapter: Chapter, subjects: Sequence[Subject], cut: Slice) -> 
         what = "Section"
     lines = " Lines bound the phases." * any(each.steps("phase") for each in subjects)
     caption = f"{what} at {cut.position}.{lines} Colours: {grades.title}."
-    if not chapter.has_two_designs:  # a section must not be headed "Plan"
+    if len(subjects) == 1:  # a section must not be headed "Plan"
         subjects = [replace(each, title=what) for each in subjects]
     return Sections([(subject, grades) for subject in subjects], cut), caption
 

@@ -40,26 +40,26 @@ class Recommendation:
         base = next((each for each in chapters if not each.is_stale), chapters[0])
         apart = [(each, _other_assumptions(base, each)) for each in chapters]
         alike = (each for each, labels in apart if not labels)
-        chosen, *rivals = sorted(alike, key=lambda each: -each.design.worth)
+        chosen, *rivals = sorted(alike, key=lambda each: (-each.design.worth, each.is_stale))
         return cls(chosen, rivals, [(each, labels) for each, labels in apart if labels])
 
     @property
     def advice(self) -> str:
         """In one sentence."""
         chosen, result = self.chosen, self.chosen.result
-        name = short_name(chosen)
-        where = f" in “{name}”" * bool(self.rivals or self.unranked)
-        worth = money_unit(result).with_name(chosen.design.worth)
+        name, worth = short_name(chosen), money_unit(result).with_name(chosen.design.worth)
         if chosen.scenario.placeholders:
             return "Do not decide on these figures yet: some of their settings are placeholders."
-        if not len(chosen.design.phases) or chosen.design.worth <= 0:
-            has_pit = len(chosen.design.phases)
-            why = f"the {measure(result)} is {worth}" if has_pit else "no pit pays"
-            return f"Do not mine on the assumptions{where or ' made'}: {why}."
-        what = design_phrase(result, chosen.leader)
-        what = "the planner's own design" if result.is_own(chosen.leader) else what
-        what = what if chosen.has_two_designs else "this plan" if not where else what
-        return f"Take {what}{where} forward: its {measure(result)} is {worth}."
+        assumed = f"the assumptions of “{name}”" if self.unranked else "these assumptions"
+        if not len(chosen.design.phases):
+            return f"Do not mine on {assumed}: no pit pays."
+        if chosen.design.worth <= 0:
+            return f"Do not mine on {assumed}: the {measure(result)} is {worth}."
+        is_own = result.is_own(chosen.leader)
+        what = "your own design" if is_own else design_phrase(result, chosen.leader)
+        what += f" of “{name}”" * bool(self.rivals)
+        take = f"On {assumed}, take" if self.unranked and not self.rivals else "Take"
+        return f"{take} {what} forward: its {measure(result)} is {worth}."
 
     def reasons(self) -> Iterator[str]:
         """A paragraph on the scenarios, and one on the designs; either may be empty."""
@@ -86,7 +86,7 @@ class Recommendation:
             others = "One other scenario rests" if count == 1 else f"{count} other scenarios rest"
             yield f"{others} on different assumptions, and so cannot be ranked with this one."
             if not self.rivals:
-                yield "It is reported as the base case, not as the best."
+                yield "This one is the base case, and need not be the best."
 
 
 def _between_designs(chapter: Chapter) -> Iterator[str]:
@@ -102,7 +102,9 @@ def _between_designs(chapter: Chapter) -> Iterator[str]:
     pair = worth.read("same")
     lead = (pair.stochastic - pair.conventional) * (1 if chapter.leader == "stochastic" else -1)
     wins = worth.stochastic_wins if chapter.leader == "stochastic" else worth.conventional_wins
-    if 0 < lead < _SMALL_LEAD * abs(chapter.design.worth):
+    if lead < 0:
+        yield "The stochastic design is still put forward, as the study asks for that aim."
+    elif 0 < lead < _SMALL_LEAD * abs(chapter.design.worth):
         yield "That lead is small, so other grounds may decide."
     elif lead > 0 and wins < _OFTEN * result.model.realizations:
         yield "That lead is far from certain."

@@ -1,0 +1,118 @@
+"""The two opening pages: what they put forward, and that they stay two."""
+
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from mineplan_gui.figures.summary import both_readings, key_figures
+from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project, Scenario, Source, with_name
+from mineplan_gui.reports.pdf import outline
+from mineplan_gui.reports.pdf.chapter import Chapter
+from mineplan_gui.reports.pdf.recommendation import Recommendation
+from tests.figures.subjects import SCHEDULED
+from tests.planning.building import deposit, merged, planned
+from tests.reports.test_pdf import quick, reported, words  # noqa: F401
+
+pytestmark = pytest.mark.usefixtures("quick")
+MODEL = deposit()
+CHANGES = {
+    "Base": {},
+    "One phase": {"phases": {"count": 1}},
+    "Dearer": {"economics": {"elements": {"au": {"price": 14.0}}}},
+    "Free fleet": {"schedule": {"mining_capacity": 2e5}},
+    "Bought fleet": {"schedule": {"mining_capacity": 2e5}, "economics": {"initial_capital": 1e3}},
+    "Costly": {"economics": {"initial_capital": 1e8}},
+    "In rand": {"economics": {"currency": "ZAR"}},
+    "Alike": {"phases": {"sizing": "npv"}},
+}
+
+
+@cache
+def run(name):
+    return planned(MODEL, name=name, **merged(SCHEDULED, CHANGES[name]))
+
+
+def project_of(*results):
+    study = results[0].study
+    source = Source(study.model, study.economics.mining_cost, "", results[0].model)
+    scenarios = tuple(Scenario(n, each.study) for n, each in enumerate(results))
+    return Project(Path(), scenarios, 0, (source,), dict(enumerate(results)))
+
+
+def recommended(*names):
+    project = project_of(*map(run, names))
+    chapters = [Chapter(project, s, project.results[s.id], Progress()) for s in project.scenarios]
+    return Recommendation.among(chapters)
+
+
+@pytest.fixture
+def opening(tmp_path, monkeypatch):
+    """The words of the first three pages, without the technical sections."""
+    monkeypatch.setattr(outline, "SECTIONS", [])
+    return lambda project: [words(page) for page in reported(project, tmp_path).pages[:3]]
+
+
+@pytest.mark.parametrize(
+    ("names", "chosen", "apart"),
+    [
+        (("One phase", "Base"), "Base", []),
+        (("Base", "Dearer"), "Base", ["Price of Au"]),
+        (("Base", "Free fleet"), "Base", ["Mining capacity"]),
+        (("Base", "Bought fleet"), "Bought fleet", []),
+        (("Base", "In rand"), "Base", ["Currency"]),
+        (("One phase", "Dearer", "Base"), "Base", ["Price of Au"]),
+    ],
+)
+def test_scenarios_are_ranked_only_on_the_same_assumptions(names, chosen, apart):
+    found = recommended(*names)
+    assert found.chosen.name == chosen
+    assert (f"of “{chosen}” forward" if found.rivals else f"of “{chosen}”, take") in found.advice
+    assert [label for _, labels in found.unranked for label in labels] == apart
+    said = " ".join(found.reasons())
+    assert ("has the highest mean NPV" in said) == bool(found.rivals)
+    assert ("need not be the best" in said) == (not found.rivals)
+
+
+def test_the_first_page_has_the_figures_and_both_readings(opening):
+    first, second, _ = opening(project_of(run("Base"), run("In rand")))
+    for figure in key_figures(run("Base"), recommended("Base").chosen.leader):
+        assert f"{figure.label} {figure.value} {figure.detail}".strip() in first
+    assert both_readings(run("Base")) in first
+    assert "not treated alike" in first.partition(" design is ahead")[0]
+    assert "None of the 4 realizations makes a loss" in second
+    assert "leaves out initial capital, closure and tax" in second
+    assert "ZAR" in second.partition("In rand")[2]
+
+
+def test_a_small_lead_is_called_small():
+    said = " ".join(recommended("Alike").reasons())
+    assert "That lead is small" in said
+    assert "not treated alike" not in said
+
+
+def test_a_loss_is_not_put_forward(opening):
+    first, second, _ = opening(project_of(run("Costly")))
+    assert "Do not mine on these assumptions: the mean NPV is -$" in first
+    assert "a chance of loss of 100 %" in second
+
+
+def test_placeholders_and_a_stale_result_are_on_the_first_page(opening):
+    marked = Scenario(0, run("Dearer").study, frozenset({("economics", "mining_cost")}))
+    first, *_ = opening(replace(project_of(run("Base")), scenarios=(marked,)))
+    assert "Do not decide on these figures yet" in first
+    assert "not this mine's own figure: Mining cost." in first
+    assert "out of date" in first
+
+
+def test_they_stay_two_with_long_names_and_many_of_everything(opening):
+    result = planned(deposit(elements=[f"{'element' * 9}{n}" for n in range(9)]), **SCHEDULED)
+    result = replace(result, warnings=tuple(f"Warning {n}." for n in range(99)))
+    named = (replace(result, study=with_name(result.study, f"WW {n} " * 90)) for n in range(12))
+    first, second, third = opening(project_of(*named))
+    assert "ties with" in first
+    assert "99 warnings" in second
+    assert "The technical report has 6 more." in second
+    assert "Technical report" in third
