@@ -56,6 +56,8 @@ def anchor_of(heading: str) -> str:
 class PageView(QTextBrowser):
     """One page. Qt reads its Markdown, but gives it no anchors, spacing or fitted pictures."""
 
+    page = ""
+
     def __init__(self) -> None:
         super().__init__(openLinks=False)
         self.setAccessibleName("Page")
@@ -64,7 +66,6 @@ class PageView(QTextBrowser):
         font = self.font()
         font.setPointSizeF(font.pointSizeF() + 1)
         self.setFont(font)
-        self.page = ""
         self.headings: dict[str, int] = {}
         self._pictures: dict[int, QImage] = {}  # by their positions in the text
 
@@ -110,7 +111,7 @@ class PageView(QTextBrowser):
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
-        if event.type() == QEvent.Type.PaletteChange and getattr(self, "page", ""):
+        if event.type() == QEvent.Type.PaletteChange and self.page:
             top = self.top
             self.load(self.page)
             self.scroll_to(top)
