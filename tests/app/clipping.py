@@ -19,6 +19,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from mineplan_gui.app.settings.widgets import SectionHeader
+
 _LINE_EDIT_MARGINS = 6  # its frame, and the gap that Qt leaves inside it
 _BUTTON_MARGINS = 8
 
@@ -120,8 +122,12 @@ def _owner(widget):
 
 
 def clipped_behind_tabs(root, settle, turned=()):
-    """As `clipped_in`, with every tab turned to, and every tab that it brings into sight."""
+    """As `clipped_in`, with sections unfolded, and each tab that is or comes in sight turned to."""
     settle()
+    if folded := [h for h in root.findChildren(SectionHeader) if h.isVisible() > h.isChecked()]:
+        for header in folded:
+            header.click()
+        settle()
     found = clipped_in(root)
     bars = [bar for bar in root.findChildren(QTabBar) if bar.isVisible() and bar not in turned]
     for bar in bars:

@@ -6,6 +6,7 @@ from PySide6.QtGui import QHelpEvent
 from PySide6.QtWidgets import (
     QApplication,
     QCheckBox,
+    QDockWidget,
     QLabel,
     QLineEdit,
     QPushButton,
@@ -18,22 +19,22 @@ from PySide6.QtWidgets import (
 
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.app.settings.rows import ButtonRow
-from mineplan_gui.app.settings.widgets import SectionHeader
 from mineplan_gui.app.widgets.controls import Choice, column, row, scrolling
 from tests.app.clipping import clipped_behind_tabs, clipped_in
 from tests.app.desk import VALUES, with_everything
-from tests.figures.designed import BENCHES
 from tests.figures.drilled import drilled_study
 from tests.formats.reading import as_csv, box
 from tests.project.drilling import write_holes
 
-SCHEDULED = f"""
+EVERY_PAGE = """
 [schedule]
-mining_capacity = 300e3
+mining_capacity = 1e6
 [risk]
-sensitivity = "fixed"
+probability_pit = true
 [pit_design]
-{"\n".join(f"{key} = {value}" for key, value in BENCHES.items())}
+bench_height = 30  # few benches are quick to design
+ramp_width = 10
+ramp_gradient = 0.15
 """
 LONG = "A text that is too long"
 
@@ -99,13 +100,18 @@ def test_a_drop_down_takes_the_room_there_is_and_else_shows_a_name_in_other_ways
 
 
 def test_every_page_and_table_and_the_sweep(launch, tmp_path):
-    driver, study = launch(), drilled_study(tmp_path)
-    study.write_text(study.read_text() + SCHEDULED)
+    driver, study = launch(with_3d=True), drilled_study(tmp_path)
+    study.write_text(study.read_text() + EVERY_PAGE)
     driver.open(study)
     clipped = clipped_in(driver.window)
     driver.press("run")
     assert driver.result
     clipped |= clipped_behind_tabs(driver.window, driver.settle)
+    for dock in driver.window.findChildren(QDockWidget):  # some are closed on a small screen
+        dock.show()
+        dock.raise_()
+        driver.settle()
+        clipped |= clipped_in(driver.window)
     assert (driver.window.width(), driver.window.height()) == (1366, 768)
     driver.press("sweep")
     sweep = driver.window.sweep_and_check.sweep_dialog
@@ -118,11 +124,7 @@ def test_every_section_of_the_settings_and_what_their_buttons_ask(desk):
     clipped, amber = set(), frozenset({("schedule", "mining_capacity"), ("slopes", "angle")})
     for study in (VALUES, with_everything()):
         desk.show(study, amber)
-        for header in desk.panel.findChildren(SectionHeader):
-            if header.isVisible() and not header.isChecked():
-                header.click()
-        lay_out()
-        clipped |= clipped_in(desk.panel)
+        clipped |= clipped_behind_tabs(desk.panel, lay_out)
     for buttons in filter(ButtonRow.isVisible, desk.panel.findChildren(ButtonRow)):
         for place in range(len(buttons.offered)):
             buttons.choose(place)

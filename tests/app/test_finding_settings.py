@@ -18,6 +18,8 @@ from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Key, with_eve
 from tests.app.driving import wait_until
 
 SELLING_COST = "economics.elements.au.selling_cost"
+HOLES = {"collars": "collars.csv", "assays": "assays.csv", "grades": {"au": "Au"}}
+OF_HOLES = with_values(EXAMPLE, {("model", "drillholes"): HOLES})
 
 
 @pytest.fixture
@@ -89,11 +91,16 @@ def test_placeholders_and_errors_are_in_every_list(main):
     assert PRICE not in listed(main)
 
 
-def test_a_confirmed_placeholder_stays_where_it_is(main):
+@pytest.mark.parametrize("text", ["", "ramp"])
+def test_what_is_settled_stays_until_another_list_is_asked_for(main, text):
     main.show(EXAMPLE, frozenset({tuple(SELLING_COST.split("."))}))
+    main.panel.search(text)
+    main.panel.flag(InputError("Cause.", setting="model.padding"))
     main.type(SELLING_COST, "0.1")
     assert not main.placeholders
     assert main.panel.editor(SELLING_COST).hasFocus()
+    main.panel.search("tax")
+    assert not {SELLING_COST, "model.padding"} & set(listed(main))
 
 
 def test_help_takes_room_only_while_a_setting_has_the_focus(main):
@@ -159,7 +166,7 @@ def test_a_search_leads_to_what_is_not_in_use_yet(main):
     assert (listed(main), said(main).split(".")[0]) == ([], 'No setting matches "<b>zinc"')
 
 
-@pytest.mark.parametrize("study", [EXAMPLE, VALUES, with_everything()])
+@pytest.mark.parametrize("study", [EXAMPLE, VALUES, with_everything(), OF_HOLES])
 def test_every_label_that_a_note_can_name_is_found(study):
     sections = outline(study, "", EditorContext())
     rows = {item.key for items in sections.values() for item in items if isinstance(item, Spec)}

@@ -12,8 +12,9 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.parallel import dask_cluster
 from mineplan_gui.project.sweeps import batches
 from mineplan_gui.project.sweeps.variations import setting_named
-from tests.app.driving import PRICE, rows_of, wait_until
+from tests.app.driving import PRICE, SETTINGS, rows_of, wait_until
 from tests.planning.building import deposit, study_of
+from tests.planning.on_disk import saved
 
 
 def sweeping(driver, prices=None):
@@ -134,3 +135,14 @@ def test_the_cluster_is_a_preference_that_sweeps_and_analyses_use(opened, monkey
     opened.click(dialog.run_button)
     assert dialog.banner.text == "No scheduler answers."
     assert asked == [address, address]
+
+
+def test_one_realization_gives_one_plan_and_messages_name_settings_by_label(launch, tmp_path):
+    driver = launch()
+    driver.open(saved(tmp_path, deposit(realizations=1), **SETTINGS))
+    dialog = sweeping(driver, "9")
+    dialog.fields.add("economics.processes.mill.min_feed", "1 kt; 1 Mt")
+    driver.click(dialog.run_button)
+    assert not [each for each in dialog.view.table.columns if "tochastic" in each.title]
+    dialog.view.selectRow(1)
+    assert dialog.message.text().startswith('"Minimum feed (mill)": ')

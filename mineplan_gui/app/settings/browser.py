@@ -54,6 +54,7 @@ class SettingsBrowser(QWidget):
         self._main: set[Key] = set()
         self._changed: set[Key] = set()  # of the others
         self._urgent: set[Key] = set()
+        self._once_urgent: set[Key] = set()
         self._kept: set[Key] = set()
         self._index: SearchIndex | None = None  # made at the first search
         self._found = Found()
@@ -91,19 +92,20 @@ class SettingsBrowser(QWidget):
         self._sections, self._rows, self._main = sections, dict(rows), main
         items = (item for each in sections.values() for item in each)
         self._changed = {item.key for item in items if listing.is_changed(item)} - main
-        for key, each in rows.items():
+        for each in rows.values():
             each.column.setContentsMargins(INDENT, 0, INDENT, 0)
-            set_mark(each, "changed", key in self._changed)
         self._index = None
         self._find()
-        self.insist_on(urgent)
-
-    def insist_on(self, urgent: set[Key]) -> None:
         self._urgent = urgent
         self._arrange()
 
+    def insist_on(self, urgent: set[Key]) -> None:
+        if urgent != self._urgent:
+            self._urgent = urgent
+            self._arrange()
+
     def forget_listed(self) -> None:
-        self._kept = set()
+        self._kept, self._once_urgent = set(), set()
 
     def search(self, text: str) -> None:
         self.search_box.setFocus()
@@ -147,6 +149,10 @@ class SettingsBrowser(QWidget):
             self._found = self._index.find(self._query)
 
     @property
+    def _lists_main(self) -> bool:
+        return self._scope is Scope.MAIN and not self._query
+
+    @property
     def _lists_all(self) -> bool:
         return self._scope is Scope.ALL and not self._query
 
@@ -163,17 +169,20 @@ class SettingsBrowser(QWidget):
     def _fold(self, title: str) -> None:
         self._headers[title].setFocus()
         self._folded ^= {title}
+        self._once_urgent = set()
         self._arrange()
 
     def _listed(self) -> Sections:
         sections, ranks = self._sections, self._found.ranks
         if self._lists_all:
             return sections
-        if not self._query and self._scope is Scope.MAIN:
+        if self._lists_main:
             self._kept |= self._main | self._urgent
             return listing.merged(listing.only(sections, self._kept))
         self._kept |= set(ranks) if self._query else self._changed
-        listed = listing.only(sections, self._kept) | ({_UNUSED: []} if () in ranks else {})
+        listed = listing.only(sections, self._kept)
+        if () in ranks:
+            listed[_UNUSED] = []  # only its hint is under it
 
         def best(title: str) -> int:
             keys = [item.key for item in listed[title]] or [()]
@@ -181,12 +190,12 @@ class SettingsBrowser(QWidget):
 
         listed = {title: listed[title] for title in sorted(listed, key=best)}
         shown = {item.key for items in listed.values() for item in items}
-        others = listing.only(sections, self._urgent - shown).values()
-        if unsettled := [item for items in others for item in items if item.key not in shown]:
-            listed[_UNSETTLED] = unsettled
+        if unsettled := listing.as_one(listing.only(sections, self._once_urgent - shown)):
+            listed[_UNSETTLED] = [item for item in unsettled if item.key not in shown]
         return listed
 
     def _arrange(self) -> None:
+        self._once_urgent |= self._urgent
         listed, lines = self._listed(), list[QWidget]()
         if text := self._what_is_missing():
             self.message.setText(text)
@@ -197,18 +206,21 @@ class SettingsBrowser(QWidget):
             header.show_changed(self._lists_all * sum(i.key in self._changed for i in items))
             lines.append(header)
             if title in self._folded:
-                items = listing.only({title: items}, self._urgent).get(title, [])
+                items = listing.only({title: items}, self._once_urgent).get(title, [])
             elif not items:
                 lines += self._hint(())
             for item in items:
                 lines += [self._rows[item.key], *self._hint(item.key)]
         self._show_lines(lines)
+        self._show_changes()
         self.scope_button.setText("Main settings" if self._offers_main else "All settings")
-        count, is_main = len(self._changed), self._scope is Scope.MAIN and not self._query
-        if is_main:
-            count = len(self._changed - self._kept)
-        self.changed_button.setText(f"{count} {'more ' * is_main}changed")
-        self.changed_button.setVisible(count > 0 and (is_main or self._lists_all))
+
+    def _show_changes(self) -> None:
+        for key, each in self._rows.items():
+            set_mark(each, "changed", key in self._changed and not self._lists_main)
+        count = len(self._changed - self._kept if self._lists_main else self._changed)
+        self.changed_button.setText(f"{count} {'more ' * self._lists_main}changed")
+        self.changed_button.setVisible(count > 0 and (self._lists_main or self._lists_all))
 
     def _what_is_missing(self) -> str:
         if self._query and not self._found.ranks:

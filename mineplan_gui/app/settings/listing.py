@@ -84,6 +84,12 @@ def _with_headings(items: list[PanelItem], keys: Collection[Key]) -> Iterator[Pa
     return (item for item in items if item.key in keys or item.key in headings)
 
 
+def as_one(sections: Sections) -> list[PanelItem]:
+    """Those without a heading come first, so that none seems to be under another's."""
+    pairs = [pair for items in sections.values() for pair in under_headings(items)]
+    return [item for item, _ in sorted(pairs, key=lambda pair: pair[1] is not None)]
+
+
 def merged(sections: Sections) -> Sections:
     """With one title over the sections of the mine, which have a main setting or two each."""
     found: Sections = {}

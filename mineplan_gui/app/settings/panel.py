@@ -115,6 +115,7 @@ class SettingsPanel(QWidget):
         if self._run_error is not None:
             self._rows[self._run_error].flag("")
             self._run_error = None
+            self.browser.insist_on(self._urgent)
 
     def search(self, text: str = "") -> None:
         """Put the focus in the search box, with this text."""
@@ -256,13 +257,13 @@ class SettingsPanel(QWidget):
             row.flag(self._advice(error, key))
             if key == self._run_error:
                 self._run_error = None
-            self.browser.insist_on(self._urgent)
         else:
             if is_typed:
                 self._just_typed = {key, *(k for k in self._just_typed if k[:3] == key[:3])}
             if key in self._wrong:
                 self._wrong.remove(key)
                 row.flag("")
+        self.browser.insist_on(self._urgent)
         verb = "Confirm" if self._study == before[0] else "Change"
         self._announce(was_valid, before, f"{verb} {label}")
 

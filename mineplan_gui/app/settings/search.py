@@ -156,9 +156,9 @@ def _rank(wanted: list[str], texts: list[str]) -> int:
 
 def _names(key: Key, spec: Spec) -> str:
     """Its key, its choices, and the title of its table, by which a note may name it."""
-    table = every_setting().get(key[:2])
+    table = every_setting().get(key[:2], "")
     choices = (choice_text(spec, choice) for choice in spec.choices)
-    return " ".join((*key, *choices, table if isinstance(table, str) else ""))
+    return " ".join((*key, *choices, table if isinstance(table, str) else table.title))
 
 
 def _words(text: str) -> list[str]:

@@ -19,6 +19,7 @@ from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Banner, plain_label, push_button, row
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.sweep import case_name, counts_text, sweep_csv, sweep_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.formats.atomic_write import write_bytes
@@ -172,7 +173,7 @@ class SweepDialog(QDialog):
             self.plan.setText(f'{count:,} case{"s" * (count > 1)} of "{name}", on {place}.')
         except InputError as error:
             count = 0
-            self.plan.setText(str(error))
+            self.plan.setText(with_labels(str(error)))
         for widget in (self.fields, self.add_button, self.cluster_button):
             widget.setEnabled(not is_busy)
         self.run_button.setEnabled(bool(count) and not is_busy)
@@ -183,19 +184,27 @@ class SweepDialog(QDialog):
         self.adopt_button.setEnabled(bool(chosen and chosen.outcome.designs))
         self.copy_button.setEnabled(has_rows)
         self.save_button.setEnabled(has_rows)
-        self.message.setText(chosen.outcome.message if chosen else "")
+        self.message.setText(self._message_of(chosen) if chosen else "")
         self.message.setVisible(bool(self.message.text()))
 
     def _show_rows(self) -> None:
         run, chosen = self._run, self._chosen
         self.setWindowTitle(f"Sweep of {run.study.name}" if run else "Sweep")
-        self.view.show_table(
-            sweep_table(run.variations, run.rows.values(), run.study.economics)
-            if run
-            else Table("Sweep", [])
-        )
+        self.view.show_table(self._table(run) if run else Table("Sweep", []))
         if chosen:
             self.view.select_key(chosen.case)
+
+    def _table(self, run: _Run) -> Table:
+        project, rows = self._context.project, map(_labelled, run.rows.values())
+        source = project.source_for(run.study) if project else None
+        realizations = source.model.realizations if source else 0
+        return sweep_table(run.variations, rows, run.study, realizations)
+
+    def _message_of(self, row: SweepRow) -> str:
+        """In full, as the table words it."""
+        table = self.view.table
+        messages = next(column for column in table.columns if column.title == "Message")
+        return messages.text(list(table.keys).index(row.case))
 
     def _pick(self, case: int) -> None:
         self._picked = case
@@ -224,6 +233,11 @@ class SweepDialog(QDialog):
         if run and path:
             rows = list(run.rows.values())
             self._context.export(path, lambda _: write_bytes(path, sweep_csv(run.variations, rows)))
+
+
+def _labelled(row: SweepRow) -> SweepRow:
+    """The record and the CSV file keep the settings' keys."""
+    return row._replace(outcome=row.outcome._replace(message=with_labels(row.outcome.message)))
 
 
 def _sweep(
