@@ -116,7 +116,7 @@ def _photograph(window: Window, file: Path, picture: Path) -> None:
     try:
         window.resize(*_SCREENSHOT_SIZE)
         window.show()
-        window.reset_layout()
+        window.docks.reset()
         window.documents.open_without_dialog(file)
         wait_until_idle()
         if (project := window.context.project) and project.status(project.current) != "current":

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.figures.drillholes.verdict import Level, verdict
-from mineplan_gui.figures.shown_designs import one_plan, shown_designs
+from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.phases.mining_width import suggested_width
 from mineplan_gui.planning.pit_design.design_warnings import LITTLE_KEPT
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
@@ -20,6 +21,7 @@ from mineplan_gui.planning.warnings import edges_touched, narrowness, padding_to
 from mineplan_gui.project.importing.starting_plan import rounded_up
 from mineplan_gui.settings.schema import Key
 
+_Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
@@ -41,15 +43,18 @@ class Concern:
     remedy: Remedy | None = None
 
 
-def concerns(result: Result) -> list[Concern]:
-    """Of the designs that are shown, and in the order in which to mend them."""
-    finders = _poor_simulation, _out_of_the_model, _slivers, _short_of_ore, _costly_ramps
-    return [concern for find in finders for concern in find(result)] if result.has_pit else []
+def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
+    """Of one design, or else of those that are shown, in the order in which to mend them."""
+    if not result.has_pit:
+        return []
+    shown = {design: result.designs[design]} if design else shown_designs(result)
+    finders = _out_of_the_model, _slivers, _short_of_ore, _costly_ramps
+    return [*_poor_simulation(result), *(each for find in finders for each in find(result, shown))]
 
 
-def _whose(result: Result, names: list[DesignName]) -> str:
+def _whose(shown: _Shown, names: list[DesignName]) -> str:
     """The end of a sentence; empty where it holds for all that is shown."""
-    return f" in the {names[0]} design" if len(names) == 1 and not one_plan(result) else ""
+    return f" in the {names[0]} design" if len(names) < len(shown) else ""
 
 
 def _poor_simulation(result: Result) -> Iterator[Concern]:
@@ -59,28 +64,28 @@ def _poor_simulation(result: Result) -> Iterator[Concern]:
             yield Concern(judged.headline)
 
 
-def _out_of_the_model(result: Result) -> Iterator[Concern]:
-    edges = {name: edges_touched(result, name) for name in shown_designs(result)}
+def _out_of_the_model(result: Result, shown: _Shown) -> Iterator[Concern]:
+    edges = {name: edges_touched(result, name) for name in shown}
     if names := [name for name in edges if "side" in edges[name]]:
         blocks = padding_to_clear(result)
         yield Concern(
-            f"The pit runs out of the model's side{_whose(result, names)}, so some of its waste "
+            f"The pit runs out of the model's side{_whose(shown, names)}, so some of its waste "
             "is not paid for.",
             Remedy(f"Pad the model by {blocks} blocks", {("model", "padding"): blocks}),
         )
     elif names := [name for name in edges if edges[name]]:
         yield Concern(
-            f"The pit reaches the model's floor{_whose(result, names)}, and might go deeper in a "
+            f"The pit reaches the model's floor{_whose(shown, names)}, and might go deeper in a "
             "deeper model."
         )
 
 
-def _slivers(result: Result) -> Iterator[Concern]:
-    shown, phases = shown_designs(result), result.study.phases
+def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
+    phases = result.study.phases
     if names := [name for name in shown if result.is_in_slivers(name)]:
         metres = suggested_width(result.model.grid)
         remedy = Remedy(f"Widen to {metres:g} m", {("phases", "min_width"): metres})
-        text = f"The phases are in slivers{_whose(result, names)}: {narrowness(result, names)}."
+        text = f"The phases are in slivers{_whose(shown, names)}: {narrowness(result, names)}."
         yield Concern(text, remedy)
     narrow = {name: shown[name].narrow_share for name in shown if not result.is_own(name)}
     if names := [name for name in narrow if narrow[name] > _MUCH_TOO_NARROW]:
@@ -89,47 +94,47 @@ def _slivers(result: Result) -> Iterator[Concern]:
         label = f"Try {fewer} phase{'s' * (fewer > 1)}"
         yield Concern(
             f"{100 * max(narrow.values()):.0f} % of the rock is narrower than the mining width of "
-            f"{phases.min_width:g} m{_whose(result, names)}.",
+            f"{phases.min_width:g} m{_whose(shown, names)}.",
             Remedy(label, {("phases", "count"): fewer}) if may_drop_one else None,
         )
 
 
-def _short_of_ore(result: Result) -> Iterator[Concern]:
+def _short_of_ore(result: Result, shown: _Shown) -> Iterator[Concern]:
     """No schedule mends a plant that is too large for the mine, so that comes alone."""
     if (calendar := Calendar.of(result.study)) is None:
         return
-    if concern := _half_empty_plant(result, calendar):
+    if concern := _half_empty_plant(result, shown, calendar):
         yield concern
         return
     processes = range(len(result.study.economics.process_names))
-    yield from filter(None, (_starved(result, calendar, process) for process in processes))
+    yield from filter(None, (_starved(result, shown, calendar, process) for process in processes))
 
 
-def _half_empty_plant(result: Result, calendar: Calendar) -> Concern | None:
+def _half_empty_plant(result: Result, shown: _Shown, calendar: Calendar) -> Concern | None:
     """Between the first period and the last, while the fleet mostly does all that it can."""
-    shares = {}
-    for name, design in shown_designs(result).items():
+    shares: dict[DesignName, float] = {}
+    for name, design in shown.items():
         if (periods := design.periods) and len(periods) > 2:
             room = calendar.capacities[1 : len(periods) - 1, 1:].sum()
             if 0 < room < np.inf and is_fleet_full(calendar, periods)[1:-1].mean() > _MOSTLY:
-                shares[name] = periods.ore.believed(name)[1:-1].sum() / room
+                shares[name] = float(periods.ore.believed(name)[1:-1].sum() / room)
     if not (names := [name for name in shares if shares[name] < _HALF_EMPTY]):
         return None
     least = min(shares.values())
     return Concern(
         f"The mine cannot keep up with the plant, which runs at {100 * least:.0f} % of its "
-        f"capacity{_whose(result, names)}.",
+        f"capacity{_whose(shown, names)}.",
         _larger_fleet(result, 1 / least) if least else None,
     )
 
 
-def _starved(result: Result, calendar: Calendar, process: int) -> Concern | None:
+def _starved(result: Result, shown: _Shown, calendar: Calendar, process: int) -> Concern | None:
     places, lacks_trucks = [], False
-    for name, design in shown_designs(result).items():
+    for name, design in shown.items():
         if design.schedule and design.periods:
             when = starved_periods(calendar, design.schedule, design.periods, name, process)
             lacks_trucks |= bool(is_fleet_full(calendar, design.periods)[when].any())
-            places += [f"{named_periods(when)}{_whose(result, [name])}"] if when.any() else []
+            places += [f"{named_periods(when)}{_whose(shown, [name])}"] if when.any() else []
     if not places:
         return None
     # A better schedule costs nothing, so it comes before a larger fleet.
@@ -150,17 +155,17 @@ def _larger_fleet(result: Result, times: float) -> Remedy | None:
     return Remedy(label, {("schedule", "mining_capacity"): larger})
 
 
-def _costly_ramps(result: Result) -> Iterator[Concern]:
+def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:
     if (designs := result.analysis(PitDesigns)) is None:
         return
     kept = {
         name: share
-        for name in shown_designs(result)
+        for name in shown
         for final in designs.phases(name)[-1:]
         if (share := final.reconciliation.value_kept) is not None and share < LITTLE_KEPT
     }
     if kept:
         yield Concern(
             f"With benches and ramps, only {100 * min(kept.values()):.0f} % of the shell's value "
-            f"is left{_whose(result, list(kept))}. The NPV is still that of the shell."
+            f"is left{_whose(shown, list(kept))}. The NPV is still that of the shell."
         )

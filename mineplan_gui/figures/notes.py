@@ -16,7 +16,8 @@ def notes_on(result: Result) -> list[str]:
     """The warnings are worded for summary.json, which names keys and holds both designs."""
     notes = in_brief(result.warnings, result.model)
     plan = one_plan(result)
-    return list(dict.fromkeys(map(with_labels, for_one_plan(notes, plan) if plan else notes)))
+    notes = for_one_plan(notes, plan) if plan else notes
+    return list(dict.fromkeys(with_labels(note, result.study) for note in notes))
 
 
 def for_one_plan(notes: Iterable[str], plan: DesignName) -> list[str]:

@@ -12,6 +12,7 @@ from mineplan_gui.figures.tables.findings import (
 from mineplan_gui.figures.tables.like_for_like import is_unlike
 from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
 from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import compare_worth
@@ -48,7 +49,7 @@ def headline(result: Result) -> str:
             return f"The pit is worth {amount}, undiscounted."
         if design.worth < 0:
             return f"The plan loses money: its {measure(result)} is {amount}."
-        life = _counted(len(design.periods), "period")
+        life = count_of(len(design.periods), "period")
         return f"The plan's {measure(result)} is {amount}, over {life}."
     study = result.study
     cautions = {
@@ -116,14 +117,14 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
         low, high = (money.text(float(design.outcomes.percentile(p)[0])) for p in (10, 90))
         spread = f"P10 {low} to P90 {high}"
     strip = f"strip ratio {RATIO.text(overall_strip_ratio(design))}" * bool(whole.ore.mean[0])
-    phases = _counted(len(design.phases), "phase")
+    phases = count_of(len(design.phases), "phase")
     figures = [
         KeyFigure(title[0].upper() + title[1:], money.with_name(design.worth), spread),
         KeyFigure(
             "Ore in the pit", tonnes.with_name(float(whole.ore.mean[0])), _grades(result, name)
         ),
         KeyFigure("Rock", tonnes.with_name(float(whole.tonnes[0])), strip),
-        KeyFigure("Life", _counted(len(design.periods or ()), "period"), phases)
+        KeyFigure("Life", count_of(len(design.periods or ()), "period"), phases)
         if result.has_schedule
         else KeyFigure("Phases", f"{len(design.phases)}"),
     ]
@@ -141,7 +142,3 @@ def _grades(result: Result, name: DesignName) -> str:
             unit = grade_heading(element, sold.grade_unit, grade)[1]
             grades.append(f"{unit.with_name(grade)} {element_label(element)}")
     return ", ".join(grades)
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

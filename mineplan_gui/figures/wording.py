@@ -1,7 +1,5 @@
 """The words for a study's designs, prices and NPV, as all figures and tables have them."""
 
-from collections.abc import Iterable
-
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
@@ -9,15 +7,6 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.economics import Economics
 from mineplan_gui.settings.sales import PRODUCT, Element
 from mineplan_gui.settings.study import Study
-
-
-def listed(words: Iterable[str]) -> str:
-    """
-    >>> listed(["tax"]), listed(["capital", "closure", "tax"])
-    ('tax', 'capital, closure and tax')
-    """
-    *first, last = list(words) or [""]
-    return f"{', '.join(first)} and {last}" if first else last
 
 
 def named(result: Result, name: DesignName, part: str) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel, QMessageBox, QWidget
 
 from mineplan_gui.app import dialogs
@@ -32,7 +33,7 @@ class SummaryPanel(ContextWidget):
 
     def __init__(self, context: Context, simulate: Callable[[], None]) -> None:
         super().__init__(context)
-        self.setBackgroundRole(self.palette().ColorRole.Base)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
         self.setAutoFillBackground(True)
         self.headline = _enlarged(plain_label(wrap=True, selectable=True), 1.2)
         self.remark = plain_label(faint=True, wrap=True, selectable=True)
@@ -44,7 +45,9 @@ class SummaryPanel(ContextWidget):
         for side in (self.spread, self._offer):
             side.setMinimumWidth(_SIDE_LETTERS[0] * letter)
             side.setMaximumWidth(_SIDE_LETTERS[1] * letter)
-        self._grid = QGridLayout(horizontalSpacing=14, verticalSpacing=0)
+        self._grid = QGridLayout()
+        self._grid.setHorizontalSpacing(14)
+        self._grid.setVerticalSpacing(0)
         self._shown: Result | None = None
         words, last = QWidget(), row(self.remark, self.explain, margins=FLUSH, stretch=self.remark)
         column(words, self.headline, self._grid, last, None, spacing=5)

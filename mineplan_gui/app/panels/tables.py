@@ -4,15 +4,22 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QMenu, QProxyStyle, QPushButton, QStyle, QTabBar, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QTabBar, QWidget
 
 from mineplan_gui.app.pages.charts import PRESS_RUN, STILL_REFINING
 from mineplan_gui.app.panels.concern_bar import ConcernBar
 from mineplan_gui.app.panels.summary import SummaryPanel
 from mineplan_gui.app.state.context import Context, ContextWidget
-from mineplan_gui.app.widgets.controls import Choice, column, plain_entry, plain_label, row
+from mineplan_gui.app.widgets.controls import (
+    Choice,
+    column,
+    narrow_tabs,
+    plain_entry,
+    plain_label,
+    row,
+)
 from mineplan_gui.app.widgets.table_view import TableView
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.setting_labels import with_labels
@@ -54,21 +61,7 @@ _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design", "Scenarios")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
-_TAB_PADDING = 8
 _Maker = Callable[[Progress], Table]
-
-
-class _NarrowTabs(QProxyStyle):
-    """The window's style with less padding, so that all the tabs fit on a small screen."""
-
-    def __init__(self, tabs: QTabBar) -> None:
-        super().__init__("Fusion")
-        self.setParent(tabs)
-
-    def pixelMetric(self, metric: QStyle.PixelMetric, *more: Any, **named: Any) -> int:
-        if metric == QStyle.PixelMetric.PM_TabBarTabHSpace:
-            return _TAB_PADDING
-        return super().pixelMetric(metric, *more, **named)
 
 
 class TablesPanel(ContextWidget):
@@ -79,7 +72,7 @@ class TablesPanel(ContextWidget):
     ) -> None:
         super().__init__(context)
         self.tabs = QTabBar(documentMode=True, expanding=False, drawBase=False)
-        self.tabs.setStyle(_NarrowTabs(self.tabs))
+        narrow_tabs(self.tabs, padding=8)
         for name in TABS:
             self.tabs.addTab(name)
         self.tabs.setTabVisible(TABS.index("Answer"), False)

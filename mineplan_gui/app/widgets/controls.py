@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QProxyStyle,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -19,6 +20,7 @@ from PySide6.QtWidgets import (
     QStyle,
     QStyleOptionComboBox,
     QStylePainter,
+    QTabBar,
     QToolButton,
     QToolTip,
     QVBoxLayout,
@@ -299,3 +301,22 @@ def scrolling(content: QWidget, *, sideways: bool = True) -> QScrollArea:
     if not sideways:
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
     return area
+
+
+def narrow_tabs(tabs: QTabBar, padding: int) -> None:
+    """With less padding than the window's style has, all the tabs fit on a small screen."""
+    style = _NarrowTabs("Fusion")
+    style.padding = padding
+    style.setParent(tabs)
+    tabs.setStyle(style)
+
+
+class _NarrowTabs(QProxyStyle):
+    """A style whose tabs have this much padding."""
+
+    padding = 0
+
+    def pixelMetric(self, metric: QStyle.PixelMetric, *more: Any, **named: Any) -> int:
+        if metric == QStyle.PixelMetric.PM_TabBarTabHSpace:
+            return self.padding
+        return super().pixelMetric(metric, *more, **named)

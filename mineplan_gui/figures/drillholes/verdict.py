@@ -10,8 +10,8 @@ import numpy as np
 from mineplan_gui.figures.drillholes import measures
 from mineplan_gui.figures.drillholes.selection import GradeUnits, Selection, selections
 from mineplan_gui.figures.tables.table import grade_heading
-from mineplan_gui.figures.wording import listed
 from mineplan_gui.model.block_model import BlockModel
+from mineplan_gui.model.phrases import listed
 
 CAVEAT = (
     "These checks show only that the realizations agree with the holes. They do not replace a "

@@ -11,7 +11,8 @@ from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, WHOLE_PERCENT, Column, Table, Unit
-from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed
+from mineplan_gui.figures.wording import after_tax, beyond_block_values
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.economics.risk_measures import chance_of_loss, cvar
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result

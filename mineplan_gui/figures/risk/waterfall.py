@@ -12,7 +12,8 @@ from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, Unit
-from mineplan_gui.figures.wording import after_tax, listed, period_charges
+from mineplan_gui.figures.wording import after_tax, period_charges
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.risk.waterfall import Waterfall, waterfall
 

@@ -17,7 +17,8 @@ from mineplan_gui.figures.tables.table import (
     money_for,
     unit_for,
 )
-from mineplan_gui.figures.wording import after_tax, beyond_block_values, listed, period_charges
+from mineplan_gui.figures.wording import after_tax, beyond_block_values, period_charges
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import (
     READINGS,

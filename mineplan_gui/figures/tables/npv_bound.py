@@ -4,7 +4,8 @@ import math
 
 from mineplan_gui.figures.shown_designs import design_phrase, shown_designs
 from mineplan_gui.figures.tables.table import Unit
-from mineplan_gui.figures.wording import after_tax, listed
+from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.bound.npv_bound import NpvBound
 from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.study import Study

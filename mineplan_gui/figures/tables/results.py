@@ -25,11 +25,11 @@ from mineplan_gui.figures.view_settings import Dig, Stepping
 from mineplan_gui.figures.wording import (
     after_tax,
     beyond_block_values,
-    listed,
     named,
     period_charges,
     titled,
 )
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.economics.block_values import EconomicModel
 from mineplan_gui.planning.phases.mining_width import square_of

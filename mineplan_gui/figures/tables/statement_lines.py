@@ -18,7 +18,7 @@ from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.line_table import Style
 from mineplan_gui.figures.tables.table import PERCENT, RATIO, Unit, grade_heading, unit_for
-from mineplan_gui.figures.wording import listed
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.model.units import GRAMS, element_label
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.statement import Statement

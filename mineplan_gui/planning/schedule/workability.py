@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile, mean_grade
 from mineplan_gui.planning.schedule.calendar import Calendar, GradeLimit
@@ -73,11 +74,7 @@ def named_periods(flags: Mask) -> str:
     runs = [f"{start + 1} to {end}" if end > start + 1 else f"{end}" for start, end in edges]
     if len(runs) > _MOST_RUNS_NAMED:
         runs[_MOST_RUNS_NAMED - 1 :] = ["later ones"]
-    return f"period{'s' * int(flags.sum() > 1)} {_listed(runs, 'and')}"
-
-
-def _listed(items: list[str], word: str) -> str:
-    return f" {word} ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+    return f"period{'s' * int(flags.sum() > 1)} {listed(runs)}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -238,7 +235,7 @@ class _Review:
             remedies += [f"loosen schedule.{key}" for key in leads]
         if process is not None and any(own == process for own, _ in calendar.cut_offs):
             remedies.append(f"lower {self._key(process)}.cut_off")
-        text = _listed(remedies, "or")
+        text = listed(remedies, "or")
         return f"{text[0].upper()}{text[1:]}."
 
     def _key(self, process: int) -> str:

@@ -14,7 +14,8 @@ from mineplan_gui.figures.summary import measure
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.pit_design import designed_phases
-from mineplan_gui.figures.wording import listed, price_title
+from mineplan_gui.figures.wording import price_title
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -45,11 +46,9 @@ def main_risks(chapter: Chapter) -> Iterator[tuple[str, str]]:
 
 
 def faults(chapter: Chapter) -> Iterator[str]:
-    """The concerns, less any that are only of the other design, or repeat the verdict."""
-    for concern in concerns(chapter.result):
-        named = [name for name in DESIGNS if f"in the {name} design" in concern.text]
-        is_verdict = chapter.verdict and concern.text == chapter.verdict.headline
-        if (not named or chapter.leader in named) and not is_verdict:
+    """The leading design's concerns, less any that repeats the verdict."""
+    for concern in concerns(chapter.result, chapter.leader):
+        if not (chapter.verdict and concern.text == chapter.verdict.headline):
             yield concern.text
 
 

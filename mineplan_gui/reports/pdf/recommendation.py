@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from mineplan_gui.figures.shown_designs import design_phrase
 from mineplan_gui.figures.summary import both_readings, headline, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design
-from mineplan_gui.figures.wording import listed
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.comparison import compare_worth
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.lettering import REGULAR, fitted, printable
