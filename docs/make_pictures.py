@@ -1,4 +1,4 @@
-"""Follow first-study.md in the real window, and save its pictures and the other pages'.
+"""Follow guide.md in the real window, and save its pictures.
 
 A picture is saved only if it shows what its page says that it does.
 On Linux without a display: xvfb-run -s "-screen 0 1920x1080x24" python docs/make_pictures.py
@@ -105,11 +105,13 @@ def first_study(driver, folder):
     driver.turn_to(window.pit_by_pit)
     driver.table("Scenarios")
     check_chart(window.pit_by_pit, map(phase_colour, range(1, 6)))
-    photograph(driver, "scenarios", window.pit_by_pit, ["Price of Au, $/g", "Result"])
+    photograph(driver, "scenarios", window.pit_by_pit, ["High price"])
 
     driver.turn_to(window.analysis)
     driver.choose(window.analysis.question, "Does the gain hold?")
-    driver.click(window.analysis.ways[0])
+    window.analysis.ways[0].click()
+    wait_until(lambda: "cross_validation" in driver.result.analyses, 900)
+    driver.settle()
     check_chart(window.analysis, [DESIGN_COLOURS["stochastic"]])
     photograph(driver, "risk", window.analysis, ["NPV", "Undiscounted value"])
 
@@ -134,7 +136,7 @@ def example(driver):
     driver.open(EXAMPLE_STUDY)
     driver.press("run")
     driver.turn_to(scene := driver.window.scene)
-    driver.table("Comparison")
+    driver.table("Summary")
     check_both_pits(driver, range(1, 6))
     photograph(driver, "window", scene, ["Undiscounted value (M$)", "NPV (M$)"])
 
@@ -155,7 +157,7 @@ if __name__ == "__main__":
         window = Window(Preferences(Path(name) / "home"))
         window.showNormal()
         window.resize(1440, 860)
-        window.reset_layout()
+        window.docks.reset()
         driver = Driver(window)
         driver.activate()
         first_study(driver, Path(name))
