@@ -1,6 +1,6 @@
 """How long work reports where it is, and learns that it should stop."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, field, replace
 from threading import Event
 
@@ -40,6 +40,15 @@ class Progress:
 
     def part(self, start: float, end: float) -> Progress:
         return replace(self, start=self._position(start), end=self._position(end))
+
+    def each[T](self, items: Collection[T]) -> Iterator[tuple[T, Progress]]:
+        """The items in turn, each with an equal part of this stretch.
+
+        >>> [(name, part.start, part.end) for name, part in Progress().part(0.5, 1).each("ab")]
+        [('a', 0.5, 0.75), ('b', 0.75, 1.0)]
+        """
+        for place, item in enumerate(items):
+            yield item, self.part(place / len(items), (place + 1) / len(items))
 
     def silent(self) -> Progress:
         """For a task among others: it stops when this does, or can be stopped alone."""

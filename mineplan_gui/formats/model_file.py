@@ -94,8 +94,7 @@ def _listed_blocks(
             setting="model.path",
         )
     collector = BlockCollector(settings, len(paths), warnings)
-    for position, path in enumerate(paths):
-        share = progress.part(position / len(paths), (position + 1) / len(paths))
+    for path, share in progress.each(paths):
         collector.add(read(path, settings.reading, share.part(0.0, 0.8)), share.part(0.8, 1.0))
     return collector.listed_blocks()
 

@@ -114,8 +114,7 @@ def _read(
     warnings: list[str] = []
     pits: list[_Pit] = []
     lowest: list[Floats] = []  # of all the surfaces so far, once there is one
-    for place, file in enumerate(files):
-        part = progress.part(place / len(files), (place + 1) / len(files))
+    for file, part in progress.each(files):
         part.report(f"Reading {file.path.name}")
         surveys = surfaces_in(file, model.grid, part.part(0.0, 0.8), warnings)
         found = []

@@ -78,8 +78,7 @@ def prepare(
     distances = np.full(len(model.listed), np.nan)
     usual = _usual_variogram(reach)
     prepared: list[PreparedDomain] = []
-    for number, domain in enumerate(domains):
-        part = progress.part(number / len(domains), (number + 1) / len(domains))
+    for domain, part in progress.each(domains):
         best_drilled = prepared[0].factors if prepared else []
         prepared.append(
             prepare_domain(domain, composites, model.grid, settings, usual, best_drilled, part)

@@ -24,8 +24,7 @@ def report_files(study: Study) -> tuple[str, ...]:
 def write_deliverables(project: Project, folder: Path, progress: Progress) -> list[str]:
     """For the current scenario. Gives a sentence on whatever the report had to leave out."""
     scenario, result = project.current, project.results[project.current_id]
-    for place, (design, name) in enumerate(_DRAWINGS.items()):
-        part = progress.part(0.1 * place, 0.1 * (place + 1))
+    for (design, name), part in progress.part(0.0, 0.2).each(_DRAWINGS.items()):
         write_dxf(layer_colour, result, design, folder / name, part.part(0.0, 0.5))
         if result.study.pit_design:
             path = folder / pit_designs.DRAWINGS[design]

@@ -130,10 +130,9 @@ def _open_tables(
     files: dict[Path, TableFile] = {}
     raws: dict[str, RawTable] = {}
     needed = {kind: name for kind, name in holes.tables.items() if domain or kind != "geology"}
-    for place, (kind, name) in enumerate(needed.items()):
+    for (kind, name), share in progress.each(needed.items()):
         path = table_file(name, kind, folder)
         file = files.setdefault(path, TableFile(path, settings.reading, read))
-        share = progress.part(place / len(needed), (place + 1) / len(needed))
         with speaking_of_holes(kind):
             raws[kind] = file.choose(kind, holes.columns, _wanted(kind, holes, domain), share)
         notes.remarks += raws[kind].warnings

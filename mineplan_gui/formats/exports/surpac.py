@@ -42,8 +42,7 @@ def points_file(dtm: Path) -> Path:
 
 def write_both_designs(result: Result, folder: Path, progress: Progress) -> None:
     """The `SURPAC_FILES`."""
-    for place, design in enumerate(DESIGNS):
-        part = progress.part(place / len(DESIGNS), (place + 1) / len(DESIGNS))
+    for design, part in progress.each(DESIGNS):
         write_surpac(result, design, folder / f"{design}.dtm", part.part(0.0, 0.5))
         write_surpac(result, design, folder / f"{design}_benches.str", part.part(0.5, 1.0))
 

@@ -49,8 +49,7 @@ def best_stochastic_phases(pit: PitBlocks, phase: Ints, progress: Progress) -> I
     for final in finals:
         progress.check()
         npvs.append(pit.estimate_npv(calendar, np.where(shell <= final, labels, count + 1), count))
-    for index, final in enumerate(tried := _most_promising(finals, np.array(npvs))):
-        part = progress.part(0.2, 1.0).part(index / len(tried), (index + 1) / len(tried))
+    for final, part in progress.part(0.2, 1.0).each(_most_promising(finals, np.array(npvs))):
         smaller = divide_pit(pit.part(shell <= final), part, "stochastic")
         found.append((sequential_npv(mine, smaller, "stochastic", progress), smaller))
     return max(found, key=lambda each: each[0])[1]

@@ -123,8 +123,7 @@ def guess_tables(
     file that is like none is left out, and one that cannot be read raises `InputError`.
     """
     tables: list[RawTable] = []
-    for place, path in enumerate(picked):
-        share = progress.part(0.5 * place / len(picked), 0.5 * (place + 1) / len(picked))
+    for path, share in progress.part(0.0, 0.5).each(picked):
         with speaking_of_holes(None):
             tables += TableFile(path, reading, read).every_table(share)
     kinds = [(table, kinds_of(table, _NO_HEADINGS)) for table in tables]
@@ -180,8 +179,7 @@ def _siblings(
         ]
     files.sort(key=lambda f: (not _is_called_a_table(f), -_likeness(f.name, own.name)))
     holes, files = _hole_names(table), files[:_MOST_SIBLINGS]
-    for place, file in enumerate(files):
-        share = progress.part(place / len(files), (place + 1) / len(files))
+    for file, share in progress.each(files):
         with suppress(InputError):
             for other in TableFile(file, reading, read).every_table(share):
                 names = _hole_names(other)

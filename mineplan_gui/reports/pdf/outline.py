@@ -75,10 +75,10 @@ def write_report(
     story.contents()
     if len(scenarios) > 1:
         _side_by_side(story, project, scenarios)
-    for place, chapter in enumerate(chapters):
+    for chapter, part in writing.each(chapters):
         if len(scenarios) > 1:
             story.chapter(chapter.name)
-        _sections(story, chapter, writing.part(place / len(chapters), (place + 1) / len(chapters)))
+        _sections(story, chapter, part)
     method(story, chapters)
     settings_appendix.settings(story, chapters)
     settings_appendix.reproduction(story, chapters)

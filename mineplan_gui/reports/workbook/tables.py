@@ -48,8 +48,7 @@ class Tables:
         self.details: dict[str, dict[str, list[Part]]] = {group: {} for group in _GROUPS}
         solved = [(subject, subject.result) for subject in subjects if subject.result]
         self._has_statistics = any(result.model.realizations > 1 for _, result in solved)
-        for place, (subject, result) in enumerate(solved):
-            part = progress.part(place / len(solved), (place + 1) / len(solved))
+        for (subject, result), part in progress.each(solved):
             self._add_result(subject, result, part)
         self._add_models(subjects)
         # The means come first, so that the top of a table can be read without a filter.
@@ -70,12 +69,11 @@ class Tables:
         own: Labels = {SCENARIO: subject.label}
         if not one_plan(result):
             self._add(_RESULTS, "Comparison", own, findings.comparison_table(result))
-        for place, (name, title) in enumerate(designs := subject.designs.items()):
+        for (name, title), part in progress.each(subject.designs.items()):
             labels = own | {DESIGN: title}
             self._add_plan(result, name, labels)
             self._add_contents(result, name, labels)
             self._add_pit_designs(result, name, labels)
-            part = progress.part(place / len(designs), (place + 1) / len(designs))
             self._add_benches(result, name, labels, part)
         if (stockpiles := stockpile_table(result)).row_count:
             labels = own | {DESIGN: PLAN} if one_plan(result) else own
