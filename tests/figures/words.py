@@ -26,7 +26,7 @@ from mineplan_gui.figures.tables.schedule import (
     movement_table,
     timetable_table,
 )
-from mineplan_gui.figures.tables.statement import key_figure_table, statement_table
+from mineplan_gui.figures.tables.statement import indicator_table, statement_table
 from mineplan_gui.figures.tables.sweep import sweep_table
 from mineplan_gui.figures.view_settings import Dig, Look, design_subjects
 from mineplan_gui.progress import Progress
@@ -60,7 +60,7 @@ def all_words(result):
         timetable_table(result, name),
         contents_table(result, name, ("phase", "destination")),
         statement_table(result, name, "mean"),
-        key_figure_table(result, [name]),
+        indicator_table(result, [name]),
         feed_table(result, name, "mean"),
         tally_table(result.model, result.study),
         scenario_table(project, project.scenarios),

@@ -7,7 +7,7 @@ from mineplan_gui.figures.shown_designs import design_title
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.results import STATISTICS
 from mineplan_gui.figures.tables.schedule import unscheduled
-from mineplan_gui.figures.tables.statement_lines import KeyFigure, Layout, Line
+from mineplan_gui.figures.tables.statement_lines import Indicator, Layout, Line
 from mineplan_gui.figures.tables.table import PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.figures.wording import titled
 from mineplan_gui.planning import DesignName
@@ -37,7 +37,7 @@ def cases(result: Result) -> dict[Case, str]:
     return named | {number: f"Realization {number}" for number in range(1, count + 1)}
 
 
-def heading_of(line: Line | KeyFigure) -> str:
+def heading_of(line: Line | Indicator) -> str:
     return line.unit.heading(line.title)
 
 
@@ -74,7 +74,7 @@ def statement_table(
     return LineTable(table_title, columns, note, styles=styles, helps=helps)
 
 
-def key_figure_table(result: Result, names: Sequence[DesignName]) -> Table:
+def indicator_table(result: Result, names: Sequence[DesignName]) -> Table:
     """The figures of some scheduled designs side by side, with what each figure is."""
     layout = Layout.of(result)
     figures, units = layout.figures, [figure.unit for figure in layout.figures]

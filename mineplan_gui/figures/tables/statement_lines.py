@@ -62,7 +62,7 @@ class Line:
 
 
 @dataclass(frozen=True, eq=False)
-class KeyFigure:
+class Indicator:
     """One figure for the whole life, and the lines that it follows from.
 
     The parts of an NPV are the cash flow and the discount factor; of an IRR or a payback, the cash
@@ -88,7 +88,7 @@ class Layout:
     """What a result's statements show: the same in both designs and in every case."""
 
     sections: dict[str, list[Line]]
-    figures: list[KeyFigure]
+    figures: list[Indicator]
     first_period: int  # 0 with initial capital
 
     @classmethod
@@ -277,7 +277,7 @@ class _Lines:
         self.money += [*reversed(self._balances.values()), self._factor, worth]
         self.money.append(_running("Cumulative discounted", worth))
 
-    def returns(self) -> Iterator[KeyFigure]:
+    def returns(self) -> Iterator[Indicator]:
         """With an IRR and a payback only where some case has an outlay to repay."""
         is_owing = self._economics.initial_capital or any(
             (design.periods.cash.rows.cumsum(axis=1) < 0).any()
@@ -290,16 +290,16 @@ class _Lines:
                 for figure in (Statement.npv, Statement.irr, Statement.payback)
             )
             about = f"The sum of the discounted cash flows{when}"
-            yield KeyFigure(f"NPV{when}", self._money, npv, "npv", (cash, self._factor), about)
+            yield Indicator(f"NPV{when}", self._money, npv, "npv", (cash, self._factor), about)
             if is_owing:
                 parts = cash, self._balances[when]
                 about = "The discount rate at which the NPV is zero, if there is one"
-                yield KeyFigure(f"IRR{when}", PERCENT, irr, "irr", parts, about)
+                yield Indicator(f"IRR{when}", PERCENT, irr, "irr", parts, about)
                 about = "Until the undiscounted cash flow has made good all outlay"
                 unit = Unit("periods", 1)
-                yield KeyFigure(f"Payback{when}", unit, payback, "payback", parts, about)
+                yield Indicator(f"Payback{when}", unit, payback, "payback", parts, about)
 
-    def unit_costs(self) -> Iterator[KeyFigure]:
+    def unit_costs(self) -> Iterator[Indicator]:
         """Of the element that brings the most revenue."""
         if not (sales := self._sales):
             return
@@ -315,12 +315,12 @@ class _Lines:
         about = "Operating costs" + " less by-products' revenue" * bool(credits)
         about += f", per {sold.price_unit} paid for"
         cost = partial(Statement.unit_cost, element=chief)
-        yield KeyFigure(f"Cash cost of {label}", unit, cost, "unit cost", parts, about)
+        yield Indicator(f"Cash cost of {label}", unit, cost, "unit cost", parts, about)
         if later := self._later_capital:
             added = listed(line.title.lower() for line in later)
             about = f"The cash cost with {added}"
             cost, parts = partial(cost, all_in=True), (*parts, *later)
-            yield KeyFigure(f"All-in cost of {label}", unit, cost, "unit cost", parts, about)
+            yield Indicator(f"All-in cost of {label}", unit, cost, "unit cost", parts, about)
 
 
 def _entry(field: str, name: str, factor: float = 1.0) -> _Reader:

@@ -21,7 +21,7 @@ from mineplan_gui.figures.tables.feed import (
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.schedule import gap_sentence, method_sentence
-from mineplan_gui.figures.tables.statement import about_timing, key_figure_table, statement_table
+from mineplan_gui.figures.tables.statement import about_timing, indicator_table, statement_table
 from mineplan_gui.figures.tables.table import readable
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.model.units import element_label
@@ -118,7 +118,7 @@ def cash_flow(story: Story, chapter: Chapter) -> None:
     means = "Each line is the mean of the realizations' own. " * chapter.has_risk
     rate = f"The discount rate is {100 * result.study.economics.discount_rate:g} % a period."
     story.text(f"{means}{about_timing(result.study)} {rate}{_in_the_workbook(chapter)}")
-    story.table(key_figure_table(result, scheduled))
+    story.table(indicator_table(result, scheduled))
     story.table(statement_table(result, chapter.leader, "mean", with_figures=False))
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from mineplan_gui.figures.tables.line_table import Style
 from mineplan_gui.figures.tables.statement import KEY_FIGURES, heading_of
-from mineplan_gui.figures.tables.statement_lines import KeyFigure, Layout, Line
+from mineplan_gui.figures.tables.statement_lines import Indicator, Layout, Line
 from mineplan_gui.figures.tables.table import PLAIN, Cell, Unit
 from mineplan_gui.planning.schedule.statement import Statement
 from mineplan_gui.reports.workbook.statement_cells import (
@@ -100,7 +100,7 @@ class StatementRows:
         if (total := line.total(self._mean)) is not None:
             self._put(row, TOTAL, self._over_life(line), total, line.unit, line.style)
 
-    def _add_figure(self, row: int, figure: KeyFigure) -> None:
+    def _add_figure(self, row: int, figure: Indicator) -> None:
         style: Style = "subtotal" if figure.rule == "npv" else "plain"
         self._add_title(row, heading_of(figure), style)
         self._put(row, TOTAL, self._of_figure(figure), figure.cell(self._mean), figure.unit, style)
@@ -149,7 +149,7 @@ class StatementRows:
             return _divided(weighted, self._at(line.parts[0], TOTAL), 1.0)
         return f"SUM({self._across(line)})"
 
-    def _of_figure(self, figure: KeyFigure) -> str:
+    def _of_figure(self, figure: Indicator) -> str:
         if figure.rule == "npv":
             return f"SUMPRODUCT({','.join(map(self._across, figure.parts))})"
         if figure.rule == "irr":
@@ -160,7 +160,7 @@ class StatementRows:
         spent = "+".join(self._at(line, TOTAL) for line in costs)
         return _divided(f"-({spent})", self._at(paid, TOTAL), _scale(figure, costs[0], paid))
 
-    def _irr(self, figure: KeyFigure) -> str:
+    def _irr(self, figure: Indicator) -> str:
         """IRR() takes even steps of time, which capital at time zero may break."""
         cash, times = figure.parts[0], self._mean.times
         guess = self._picked(figure, self._first)
@@ -185,7 +185,7 @@ class StatementRows:
             self._put(row, self._first + step, formula, float(flows[periods].sum()), cash.unit)
         return f"{address(row, self._first)}:{address(row, self._first + steps[-1])}"
 
-    def _payback(self, figure: KeyFigure) -> str:
+    def _payback(self, figure: Indicator) -> str:
         (cash, balance), first = map(self._across, figure.parts), self._layout.first_period
         periods = f"{address(0, self._first)}:{address(0, self._last)}"
         owing = np.flatnonzero(figure.parts[1].read(self._mean) < 0).max(initial=0)

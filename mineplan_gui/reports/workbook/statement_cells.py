@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from mineplan_gui.figures.tables.statement_lines import KeyFigure, Line
+from mineplan_gui.figures.tables.statement_lines import Indicator, Line
 from mineplan_gui.figures.tables.table import PERCENT, Cell, Unit
 from mineplan_gui.planning.schedule.statement import Statement
 from mineplan_gui.reports.workbook.stacking import DESIGN, SCENARIO
@@ -16,7 +16,7 @@ from mineplan_gui.reports.workbook.writer import (
     set_widths,
 )
 
-Amount = Line | KeyFigure
+Amount = Line | Indicator
 LINE, TOTAL, FIRST_PERIOD = 2, 3, 4  # columns, from 0; the data has the case in place of the total
 DASH = "–"
 
@@ -62,5 +62,5 @@ def number_traits(unit: Unit) -> dict[str, Any]:
     return {"num_format": "0.0%" if unit is PERCENT else number_format(unit), "align": "right"}
 
 
-def first_guess(irr: KeyFigure, statement: Statement) -> float:
+def first_guess(irr: Indicator, statement: Statement) -> float:
     return round(float(irr.cell(statement)), 2)
