@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mineplan_gui import __version__
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.progress import Progress
 
 BAD_INPUT = 2
@@ -33,9 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"mineplan: {error}", file=sys.stderr)
         return BAD_INPUT
     except MemoryError:
-        print(
-            "mineplan: Out of memory. Close other programs, or use larger blocks.", file=sys.stderr
-        )
+        print(f"mineplan: {out_of_memory()}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
         print("mineplan: Stopped.", file=sys.stderr)

@@ -39,6 +39,11 @@ class Cancelled(Exception):
     """The user stopped the work."""
 
 
+def out_of_memory() -> InputError:
+    """What the planner is told of a `MemoryError`."""
+    return InputError("Out of memory.", "Close other programs, or use larger blocks.")
+
+
 def suggest(name: str, choices: Iterable[str]) -> str:
     """A remedy for a name that is not among the choices: the near one, or else the list.
 

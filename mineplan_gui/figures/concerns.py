@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.figures.drillholes.verdict import Level, verdict
 from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.phases.mining_width import suggested_width
@@ -91,7 +92,7 @@ def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
     if names := [name for name in narrow if narrow[name] > _MUCH_TOO_NARROW]:
         fewer = max(len(shown[name].phases) for name in names) - 1
         may_drop_one = fewer and not (phases.has_limits or phases.shells)
-        label = f"Try {fewer} phase{'s' * (fewer > 1)}"
+        label = f"Try {count_of(fewer, 'phase')}"
         yield Concern(
             f"{100 * max(narrow.values()):.0f} % of the rock is narrower than the mining width of "
             f"{phases.min_width:g} m{_whose(shown, names)}.",

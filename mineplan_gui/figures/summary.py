@@ -16,6 +16,7 @@ from mineplan_gui.model.phrases import count_of
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import compare_worth
+from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 
 NO_PIT = "No pit pays at these prices and costs."
@@ -108,13 +109,18 @@ def about_the_designs(result: Result) -> list[str]:
     ]
 
 
+def worth_range(design: Design) -> tuple[float, float]:
+    """P10 and P90 of what it is judged by."""
+    return float(design.outcomes.percentile(10)[0]), float(design.outcomes.percentile(90)[0])
+
+
 def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
     """Worth, ore, rock and life, and then the metal of each element. All are means."""
     design, money, tonnes = result.designs[name], money_unit(result), tonnes_unit(result)
     whole, title = design.phases.total(), measure(result)
     spread = ""
     if result.model.realizations > 1:
-        low, high = (money.text(float(design.outcomes.percentile(p)[0])) for p in (10, 90))
+        low, high = map(money.text, worth_range(design))
         spread = f"P10 {low} to P90 {high}"
     strip = f"strip ratio {RATIO.text(overall_strip_ratio(design))}" * bool(whole.ore.mean[0])
     phases = count_of(len(design.phases), "phase")

@@ -16,7 +16,7 @@ from mineplan_gui.formats.surfaces.no_data import stray_codes
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.heading_units import LENGTH_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import CENTRES, find_axes
-from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable
+from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, ask_for_part
 from mineplan_gui.formats.unread_formats import UnreadFormat
 from mineplan_gui.geometry.topography import SETTING, Survey, bounds_of
 from mineplan_gui.model.grid import Grid
@@ -25,7 +25,6 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ModelSettings, ReadingSettings
 
 _PART = "model.topography_part"
-_PARTS_LISTED = 20
 _EXPORT = f"Export the ground as {READ_FORMATS}, or as a CSV file of x, y and z."
 _SURFACES_UNREAD = (
     "3DSOLID",
@@ -72,8 +71,7 @@ def read_survey(
             read_drawing(path, progress, part), path, part, progress, warnings
         )
     except (ElementNeeded, PartNeeded) as error:
-        listed = ", ".join(f'"{name}"' for name in error.parts[:_PARTS_LISTED])
-        remedy = f"Set {_PART} to one of: {listed}{', …' * (len(error.parts) > _PARTS_LISTED)}."
+        remedy = ask_for_part(_PART, error.parts)
         cause = error.cause.replace("the block model", "the ground")
         raise InputError(cause, remedy, file=path, setting=_PART) from None
     except InputError as error:

@@ -21,7 +21,7 @@ from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Banner, push_button
 from mineplan_gui.bundled import HOLES_STUDY
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing.hole_draft import HoleDraft
@@ -186,7 +186,7 @@ class HolesDialog(QDialog):
     def _fail(self, error: Exception) -> None:
         shown = InputError("That could not be done.")
         if isinstance(error, MemoryError):
-            shown = InputError("Out of memory.", "Close other programs, or use larger blocks.")
+            shown = out_of_memory()
         elif isinstance(error, InputError):
             shown = error
         self._take(self.step.stage, replace(self.trial, draft=self.draft, error=shown))

@@ -29,7 +29,7 @@ from mineplan_gui.app.settings.widgets import Caption
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.controls import FLUSH, Banner, Choice, plain_label, row
 from mineplan_gui.app.widgets.table_view import TableView
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.formats.tables.raw_table import PartNeeded
@@ -170,9 +170,8 @@ class ImportDialog(QDialog):
 
     def _fail(self, error: Exception) -> None:
         is_memory = isinstance(error, MemoryError)
-        cause = "Out of memory." if is_memory else "The file could not be read."
-        remedy = "Close other programs, or use larger blocks." * is_memory
-        self._show(Preview(self._folder, self.draft, error=InputError(cause, remedy)))
+        shown = out_of_memory() if is_memory else InputError("The file could not be read.")
+        self._show(Preview(self._folder, self.draft, error=shown))
         if not is_memory:
             raise error
 

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QProgressBar, QSizePolicy, QStatusBar
 
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import plain_label
+from mineplan_gui.model.phrases import count_of
 
 _POLL_MS = 60
 
@@ -56,8 +57,7 @@ class StatusLine(QStatusBar):
         count, size = (
             " × ".join(f"{n:g}" for n in triple) for triple in (model.grid.count, model.grid.size)
         )
-        realizations = model.realizations
         self._model.setText(
             f"{count} blocks of {size} {model.grid.unit}, "
-            f"{realizations:,} realization{'s' * (realizations > 1)}"
+            f"{count_of(model.realizations, 'realization')}"
         )

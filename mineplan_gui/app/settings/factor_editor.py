@@ -10,6 +10,7 @@ from mineplan_gui.app.settings.editors import Editor, Texts, side_by_side
 from mineplan_gui.app.settings.entry_parsing import check_bounds, parse
 from mineplan_gui.app.settings.widgets import Caption, DropDown, UnitField
 from mineplan_gui.errors import InputError
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.settings.fields import validate
 from mineplan_gui.settings.setting_text import number_text, value_text
 from mineplan_gui.settings.study import Shells
@@ -59,7 +60,7 @@ class FactorEditor(Editor):
 
     def decorate(self) -> None:
         count = len(Shells(factors=self.spec.value).revenue_factors)
-        shells = f" ({count} shell{'s' * (count != 1)})"
+        shells = f" ({count_of(count, 'shell')})"
         is_list = isinstance(self.spec.value, tuple)
         self._form.setItemText(0, "Range" + shells * (not is_list))
         self._form.setItemText(1, "List" + shells * is_list)

@@ -12,7 +12,7 @@ from mineplan_gui.app.lazy_imports import check_not_an_input
 from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.state.viewing import Viewing
 from mineplan_gui.app.state.workspace import Workspace
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.figures.palette import LIGHT, Ink
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.model.block_model import BlockModel
@@ -87,7 +87,7 @@ class Context(QObject):
     def report(self, error: Exception) -> None:
         """Show a problem with the input. Anything else is a fault, and goes to the crash dialog."""
         if isinstance(error, MemoryError):
-            error = InputError("Out of memory.", "Close other programs, or use larger blocks.")
+            error = out_of_memory()
         if not isinstance(error, InputError):
             raise error
         self.error_reported.emit(error)

@@ -23,6 +23,7 @@ from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.sweep import case_name, counts_text, sweep_csv, sweep_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.formats.atomic_write import write_bytes
+from mineplan_gui.model.phrases import count_of
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project
@@ -170,7 +171,7 @@ class SweepDialog(QDialog):
             count = case_count(self.fields.variations())
             place = self._context.preferences.cluster_address or "this computer"
             name = self._study.name if self._study else ""
-            self.plan.setText(f'{count:,} case{"s" * (count > 1)} of "{name}", on {place}.')
+            self.plan.setText(f'{count_of(count, "case")} of "{name}", on {place}.')
         except InputError as error:
             count = 0
             self.plan.setText(with_labels(str(error)))

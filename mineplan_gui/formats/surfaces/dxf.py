@@ -30,7 +30,8 @@ from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.surfaces.drawing import Area, Drawing, parts_in_turn
-from mineplan_gui.formats.surfaces.dxf_areas import AREAS, FURTHEST, area_of, vertices_of
+from mineplan_gui.formats.surfaces.dxf_areas import AREAS, area_of, vertices_of
+from mineplan_gui.formats.surfaces.meshes import FURTHEST
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 

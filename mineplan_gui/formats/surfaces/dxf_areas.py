@@ -11,8 +11,8 @@ from ezdxf.path import from_hatch_boundary_path, make_path
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.surfaces.drawing import Area
+from mineplan_gui.formats.surfaces.meshes import FURTHEST
 
-FURTHEST = 1e12
 AREAS = {"HATCH", "MPOLYGON", "SOLID", "TRACE", "WIPEOUT"}
 _FEWEST_CHORDS, _MOST_CHORDS = 16, 128  # to each of a curve's pieces
 _CHORD_GAP = 0.1

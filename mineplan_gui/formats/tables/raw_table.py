@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.model.coded_columns import is_text
+from mineplan_gui.model.phrases import first_few
 from mineplan_gui.model.units import LengthUnit, TonnageUnit
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import GridSettings, ReadingSettings
@@ -129,10 +130,14 @@ class PartNeeded(InputError):
     """The error that asks for `model.reading.part` to name one of a file's `parts`."""
 
     def __init__(self, cause: str, parts: Sequence[str], file: Path) -> None:
-        listed = ", ".join(f'"{part}"' for part in parts[:_LISTED])
-        remedy = f"Set model.reading.part to one of: {listed}{', …' * (len(parts) > _LISTED)}."
+        remedy = ask_for_part("model.reading.part", parts)
         self.parts = tuple(parts)
         super().__init__(cause, remedy, file=file, setting="model.reading.part")
+
+
+def ask_for_part(setting: str, parts: Sequence[str]) -> str:
+    quoted = [f'"{part}"' for part in parts]
+    return f"Set {setting} to one of: {first_few(quoted, _LISTED)}."
 
 
 def find_part(parts: Sequence[str], wanted: str) -> str | None:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from mineplan_gui.errors import InputError
+from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.parallel.workers import Threads
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.both_designs import design_both
@@ -93,7 +93,7 @@ class CaseResult(NamedTuple):
         if isinstance(error, InputError):
             return cls({}, str(error))
         if isinstance(error, MemoryError):
-            return cls({}, "Out of memory. Close other programs, or use larger blocks.")
+            return cls({}, str(out_of_memory()))
         return cls({}, f"Mineplan failed on this case ({type(error).__name__}: {error}).")
 
 

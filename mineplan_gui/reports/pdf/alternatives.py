@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from mineplan_gui.figures.shown_designs import design_title
-from mineplan_gui.figures.summary import measure
+from mineplan_gui.figures.summary import measure, worth_range
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table, unit_for
@@ -73,7 +73,7 @@ def _money(row: _Row, rows: list[_Row], usual: str) -> tuple[str, ...]:
     currency, own = row.chapter.currency, measure(row.chapter.result)
     units = (money_unit(r.chapter.result) for r in rows if r.chapter.currency == currency)
     money = max(units, key=lambda unit: unit.divisor)
-    ends = (money.text(float(row.design.outcomes.percentile(p)[0])) for p in (10, 90))
+    ends = map(money.text, worth_range(row.design))
     worth = money.with_name(row.design.worth) + f" ({own})" * (own != usual)
     return worth, *(each * row.chapter.has_risk for each in ends)
 

@@ -10,12 +10,12 @@ from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.figures.summary import measure
+from mineplan_gui.figures.summary import measure, worth_range
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.wording import price_title
-from mineplan_gui.model.phrases import listed
+from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -61,7 +61,7 @@ def _orebody(chapter: Chapter) -> Iterator[str]:
         )
         return
     money, each = money_unit(result), outcomes.realizations[:, 0]
-    low, high = (money.with_name(float(outcomes.percentile(p)[0])) for p in (10, 90))
+    low, high = map(money.with_name, worth_range(chapter.design))
     yield (
         f"In eight realizations in ten, the {measure(result).removeprefix('mean ')} lies between "
         f"{low} and {high}; in the worst it is {money.with_name(float(each.min()))}."
@@ -152,4 +152,4 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
 
 def _warnings(chapter: Chapter) -> Iterator[str]:
     if count := len(chapter.warnings):
-        yield f"The technical report lists {count:,} warning{'s' * (count > 1)} from the run."
+        yield f"The technical report lists {count_of(count, 'warning')} from the run."
