@@ -8,6 +8,7 @@ from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.warnings import in_brief
+from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
 
 _NAMED = re.compile(rf"\b(?P<name>{'|'.join(DESIGNS)}) (?P<what>design|plan|pit|phases?|schedule)")
 
@@ -18,6 +19,17 @@ def notes_on(result: Result) -> list[str]:
     plan = one_plan(result)
     notes = for_one_plan(notes, plan) if plan else notes
     return list(dict.fromkeys(with_labels(note, result.study) for note in notes))
+
+
+def scenario_notes(project: Project, scenario: Scenario) -> list[str]:
+    """All that a scenario is warned of. Until it is run, its model's warnings stand in."""
+    if result := project.results.get(scenario.id):
+        found = notes_on(result)
+    else:
+        source = project.source_for(scenario.study)
+        found = in_brief(source.model.warnings, source.model) if source else []
+    notes = placeholder_note(scenario), *scenario.study.warnings, *found, *project.notes
+    return list(dict.fromkeys(map(with_labels, filter(None, notes))))
 
 
 def for_one_plan(notes: Iterable[str], plan: DesignName) -> list[str]:

@@ -21,7 +21,7 @@ from mineplan_gui.app.widgets.controls import (
     row,
 )
 from mineplan_gui.app.widgets.table_view import TableView
-from mineplan_gui.figures.notes import notes_on
+from mineplan_gui.figures.notes import scenario_notes
 from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables import pit_design, results
@@ -33,9 +33,7 @@ from mineplan_gui.figures.tables.statement import cases, statement_table
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.progress import Progress
-from mineplan_gui.project.scenarios import placeholder_note
 
 if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer
@@ -132,7 +130,8 @@ class TablesPanel(ContextWidget):
         self.schedule_refresh()
 
     def refresh(self) -> None:
-        result, notes = self.context.result, self._notes()
+        project, result = self.context.project, self.context.result
+        notes = tuple(scenario_notes(project, project.current)) if project else ()
         is_scheduled = bool(result and result.has_schedule)
         has_stock = bool(result and is_scheduled and result.study.economics.stockpiles)
         wanted = {"Cash flow": is_scheduled, "Feed": is_scheduled, "Stockpiles": has_stock}
@@ -217,15 +216,6 @@ class TablesPanel(ContextWidget):
             "Shells": lambda _: results.shell_table(result),
         }
         return inputs, makers[tab]
-
-    def _notes(self) -> tuple[str, ...]:
-        project, result = self.context.project, self.context.result
-        if project is None:
-            return ()
-        model = self.context.model
-        found = notes_on(result) if result else in_brief(model.warnings if model else (), model)
-        notes = placeholder_note(project.current), *project.current.study.warnings, *found
-        return tuple(dict.fromkeys(map(with_labels, filter(None, (*notes, *project.notes)))))
 
     def _show(self, table: Table) -> None:
         # A line that breaks after the sign makes a loss read as a gain.

@@ -5,14 +5,12 @@ from dataclasses import replace
 
 from mineplan_gui.figures.drillholes.tables import findings_table
 from mineplan_gui.figures.drillholes.verdict import verdict
-from mineplan_gui.figures.notes import notes_on
+from mineplan_gui.figures.notes import scenario_notes
 from mineplan_gui.figures.risk.all_topics import answers
-from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.findings import findings
 from mineplan_gui.figures.tables.model_totals import model_sentences
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
-from mineplan_gui.planning.warnings import in_brief
-from mineplan_gui.project.scenarios import Project, placeholder_note
+from mineplan_gui.project.scenarios import Project
 from mineplan_gui.reports.workbook.stacking import SCENARIO, Part, notes_of, stacked
 from mineplan_gui.reports.workbook.subjects import Subject
 
@@ -23,7 +21,9 @@ def notes_table(
     project: Project, subjects: Sequence[Subject], sheets: Mapping[str, Sequence[Part]]
 ) -> Table:
     """`sheets` are those of one table, which have no room for their own notes."""
-    parts = [_part(each.label, "Warning", _warnings(project, each)) for each in subjects]
+    parts = [
+        _part(each.label, "Warning", scenario_notes(project, each.scenario)) for each in subjects
+    ]
     for subject in subjects:
         parts += [_part(subject.label, *said) for said in _explanations(project, subject)]
         for title, every in sheets.items():
@@ -37,13 +37,6 @@ def notes_table(
 def _part(scenario: str, about: str, notes: Iterable[str]) -> Part:
     table = Table.of_text("Note", list(filter(None, notes)))
     return Part({SCENARIO: scenario, "About": about}, table)
-
-
-def _warnings(project: Project, subject: Subject) -> list[str]:
-    result, model = subject.result, subject.model
-    unsolved = map(with_labels, in_brief(model.warnings if model else (), model))
-    notes = notes_on(result) if result else unsolved
-    return [placeholder_note(subject.scenario), *notes, *project.notes]
 
 
 def _explanations(project: Project, subject: Subject) -> Iterator[tuple[str, Sequence[str]]]:
