@@ -65,10 +65,8 @@ class Desk:
     def __init__(self, folder: Path) -> None:
         self.panel, self.folder, self.model = SettingsPanel(), folder, MODEL
         self.descriptions: list[str] = []
-        self.validity: list[bool] = []
         self.panel.setLocale(QLocale.c())
         self.panel.edited.connect(self._echo)
-        self.panel.validity_changed.connect(self.validity.append)
         self.show(EXAMPLE)
         self.panel.browser.scope_button.click()  # all settings
 

@@ -169,9 +169,10 @@ def test_a_wrong_entry_is_kept_until_escape(desk: Desk, text: str, advice: str) 
     assert desk.descriptions == []
     desk.type(PRICE, "11")
     assert (desk.text(RECOVERY), desk.panel.editor(RECOVERY).property("flagged")) == (text, True)
+    assert not desk.panel.is_valid
     QTest.keyClick(desk.panel.editor(RECOVERY), Key.Key_Escape)
     assert (desk.text(RECOVERY), desk.problem(RECOVERY)) == ("95", "")
-    assert desk.validity == [False, True]
+    assert desk.panel.is_valid
 
 
 def test_an_echo_disturbs_nothing_and_another_study_discards_entries(desk: Desk) -> None:
@@ -190,7 +191,7 @@ def test_an_echo_disturbs_nothing_and_another_study_discards_entries(desk: Desk)
     assert (desk.text(PRICE), desk.problem(PRICE), desk.panel.is_valid) == ("10", "", True)
     desk.type(PRICE, "99", None)
     desk.show(VALUES)
-    assert (desk.descriptions, desk.validity) == ([], [False])
+    assert (desk.descriptions, desk.panel.is_valid) == ([], True)
 
 
 def test_commit_applies_typing_and_reveals_a_wrong_entry(desk: Desk) -> None:
@@ -318,7 +319,8 @@ def test_factors_as_a_range_or_a_list(desk: Desk) -> None:
     start, stop, step = desk.boxes("shells.factors")
     for box, text in ((start, "3"), (stop, "4"), (step, "0.5")):
         desk.type(box, text, Key.Key_Tab)
-    assert (desk.study.shells.revenue_factors, desk.validity) == ((1, 3, 3.5, 4), [])
+        assert desk.panel.is_valid
+    assert desk.study.shells.revenue_factors == (1, 3, 3.5, 4)
     form = desk.panel.row("shells.factors").findChildren(QComboBox)[0]
     QTest.keyClick(form, Key.Key_Down)
     assert desk.text("shells.factors") == "1; 3; 3.5; 4"
@@ -340,7 +342,8 @@ def test_the_grid_is_inferred_where_left_empty(desk: Desk) -> None:
     assert desk.study.model.grid.origin == (100, 200, -50)
     for box in boxes:
         desk.type(box, "", Key.Key_Tab)
-    assert (desk.study, desk.validity) == (VALUES, [])
+        assert desk.panel.is_valid
+    assert desk.study == VALUES
 
 
 def test_browsing_gives_relative_paths(desk: Desk, monkeypatch: pytest.MonkeyPatch) -> None:

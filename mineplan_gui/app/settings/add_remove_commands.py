@@ -145,11 +145,7 @@ def _name_for_column(columns: str, study: Study, model: BlockModel | None) -> st
 
 
 def rename_element(name: str) -> StudyCommand:
-    return StudyCommand(
-        f"Rename element {element_label(name)}",
-        lambda study, answers: study_edits.rename_element(study, name, answers[_NAME]),
-        (_name(name),),
-    )
+    return _renaming(f"element {element_label(name)}", study_edits.rename_element, name)
 
 
 def remove_element(name: str, *, keep_grades: bool = False) -> StudyCommand:
@@ -178,11 +174,7 @@ def add_process(study: Study) -> StudyCommand:
 
 
 def rename_process(name: str) -> StudyCommand:
-    return StudyCommand(
-        f"Rename process {name}",
-        lambda study, answers: study_edits.rename_process(study, name, answers[_NAME]),
-        (_name(name),),
-    )
+    return _renaming(f"process {name}", study_edits.rename_process, name)
 
 
 def remove_process(name: str) -> StudyCommand:
@@ -221,11 +213,7 @@ def add_stockpile(study: Study) -> StudyCommand:
 
 
 def rename_stockpile(name: str) -> StudyCommand:
-    return StudyCommand(
-        f"Rename stockpile {name}",
-        lambda study, answers: study_edits.rename_stockpile(study, name, answers[_NAME]),
-        (_name(name),),
-    )
+    return _renaming(f"stockpile {name}", study_edits.rename_stockpile, name)
 
 
 def add_rock(study: Study) -> StudyCommand:
@@ -260,11 +248,7 @@ def add_zone(study: Study) -> StudyCommand:
 
 
 def rename_zone(name: str) -> StudyCommand:
-    return StudyCommand(
-        f"Rename slope zone {name}",
-        lambda study, answers: study_edits.rename_zone(study, name, answers[_NAME]),
-        (_name(name),),
-    )
+    return _renaming(f"slope zone {name}", study_edits.rename_zone, name)
 
 
 def remove_zone(name: str) -> StudyCommand:
@@ -304,6 +288,12 @@ def use_grades(study: Study) -> StudyCommand:
     )
     note = "Grades need a price and costs. More elements and processes can be added afterwards."
     return StudyCommand("Use grades", apply, questions, note)
+
+
+def _renaming(what: str, rename: Callable[[Study, str, str], Study], name: str) -> StudyCommand:
+    return StudyCommand(
+        f"Rename {what}", lambda study, answers: rename(study, name, answers[_NAME]), (_name(name),)
+    )
 
 
 def _name(value: str = "") -> Spec:

@@ -36,7 +36,6 @@ class SettingsPanel(QWidget):
     """
 
     edited = Signal(object, str, object)  # a valid study, a description for Undo, its placeholders
-    validity_changed = Signal(bool)
 
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
@@ -244,7 +243,7 @@ class SettingsPanel(QWidget):
         if key[-1] == "price_unit" and editor.pending:
             for name in AMOUNTS:  # choosing from a list need not take the focus from a box
                 self._apply((*key[:-1], name))
-        was_valid, before, label = self.is_valid, self._shown, editor.spec.label
+        before, label = self._shown, editor.spec.label
         is_typed, editor.is_typed = editor.pending or editor.is_typed, False
         try:
             if editor.pending:
@@ -265,7 +264,7 @@ class SettingsPanel(QWidget):
                 row.flag("")
         self.browser.insist_on(self._urgent)
         verb = "Confirm" if self._study == before[0] else "Change"
-        self._announce(was_valid, before, f"{verb} {label}")
+        self._announce(before, f"{verb} {label}")
 
     @property
     def _shown(self) -> tuple[Study | None, frozenset[Key]]:
@@ -307,17 +306,15 @@ class SettingsPanel(QWidget):
 
     def _adopt(self, study: Study, description: str) -> None:
         assert self._study is not None
-        was_valid, before = self.is_valid, self._shown
+        before = self._shown
         self._just_typed.clear()
         self._unit_change = None
         left = _placeholders_after(self._placeholders, self._study, study)
         self._load(study, left, keep_entries=True)
-        self._announce(was_valid, before, description)
+        self._announce(before, description)
 
-    def _announce(self, was_valid: bool, before: object, description: str) -> None:
+    def _announce(self, before: object, description: str) -> None:
         study, placeholders = after = self._shown
-        if self.is_valid != was_valid:
-            self.validity_changed.emit(self.is_valid)
         if after != before:
             self.clear_run_error()
             self.edited.emit(study, description, placeholders)
