@@ -138,7 +138,10 @@ class Workspace:
                 for name, unit in grade_units.items()
                 if name in priced
             }
-            edited = each.with_study(with_values(study, units).edited_from(each.study))
+            study = _asking_once(
+                with_values(study, units), each.study, self._open.results.get(each.id)
+            )
+            edited = each.with_study(study.edited_from(each.study))
             guesses = {
                 ("economics", "elements", name, amount)
                 for name in priced.keys() - each.study.economics.elements.keys()
@@ -292,9 +295,16 @@ def _result_without_redesigns(result: Result) -> Result:
 
 def _asking_once(edited: Study, before: Study, result: Result | None) -> Study:
     """Once they have been answered, an edit that would have them run again turns them off."""
-    is_answered = result is not None and result.study.risk == before.risk
-    is_redesigned = (edited.model, edited.design_settings) != (before.model, before.design_settings)
-    return _without_redesigns(edited) if is_answered and is_redesigned else edited
+    is_answered = (
+        result and result.study.risk == before.risk and _same_designs(result.study, before)
+    )
+    return (
+        _without_redesigns(edited) if is_answered and not _same_designs(edited, before) else edited
+    )
+
+
+def _same_designs(one: Study, other: Study) -> bool:
+    return (one.model, one.design_settings) == (other.model, other.design_settings)
 
 
 def _on_model_of(edited: Study, other: Study) -> Study:
