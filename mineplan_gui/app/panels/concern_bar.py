@@ -55,6 +55,7 @@ class ConcernBar(ContextWidget):
         """A remedy is for the settings that were run."""
         project = self.context.project
         is_current = project is not None and project.status(project.current) == "current"
+        is_current &= self not in self.context.charts.keys  # else they are of an earlier result
         for button, concern in zip(self.buttons, self._concerns, strict=False):
             button.setEnabled(is_current or concern.remedy is None)
 
