@@ -31,7 +31,7 @@ class Phases(Section):
     count: Whole | None = optional(
         "Number of phases",
         "phases",
-        "The stochastic pit is cut into this many phases of equal tonnage, and the shells are "
+        "The pit is cut into this many phases of equal tonnage, and the shells are "
         f"grouped into as many. {DEFAULT_PHASES} when neither this nor a limit is given.",
         ge=1,
         le=MOST_PHASES,
@@ -59,15 +59,15 @@ class Phases(Section):
     sizing: Literal["equal", "npv"] = setting(
         "Phase sizes",
         "",
-        "equal: as the number of phases or their limits say. npv: the walls between the phases of "
-        "both designs are then moved for the best NPV, which needs a capacity and takes longer.",
+        "equal: as the number of phases or their limits say. npv: the walls between the phases "
+        "are then moved for the best NPV, which needs a capacity and takes longer.",
         default="equal",
     )
     min_width: Number | None = optional(
         "Mining width",
         "m",
         "The least width of a pushback or a pit floor on each bench, in metres whatever the "
-        "grid's unit, and rounded up to whole blocks. Both designs are reshaped to give it, "
+        "grid's unit, and rounded up to whole blocks. The phases are reshaped to give it, "
         "and what is still too narrow is reported.",
         ge=0,
     )
@@ -96,14 +96,14 @@ class Phases(Section):
     start: tuple[Number, Number] | None = optional(
         "Starting point",
         "m",
-        "Where mining starts: x, y in the model's coordinates. In both designs the first phase "
+        "Where mining starts: x, y in the model's coordinates. The first phase "
         "lies around it, and each later one farther out.",
     )
     direction: Number | None = optional(
         "Direction of advance",
         "°",
         "In place of a starting point: the bearing, clockwise from north, toward which the phases "
-        "of both designs advance. At 90, mining starts in the west and moves east.",
+        "advance. At 90, mining starts in the west and moves east.",
         ge=0,
         le=360,
     )

@@ -42,7 +42,7 @@ class PricePaths(Section):
     simulate: Switch = setting(
         "Simulate price paths",
         "",
-        "Value both schedules along random paths, on which the price is drawn back toward the "
+        "Value each schedule along random paths, on which the price is drawn back toward the "
         "study's own.",
         default=False,
     )

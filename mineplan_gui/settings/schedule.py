@@ -85,7 +85,7 @@ class ScheduleSettings(Section):
     time_limit: Number = setting(
         "Time limit",
         "s",
-        "The longest that a schedule is searched for, for each of the two designs. A longer limit "
+        "The longest that each schedule is searched for. A longer limit "
         "buys more work. The work is counted, so the schedule is the same on every run, unless a "
         "slow computer reaches the limit first.",
         default=10.0,
@@ -96,7 +96,7 @@ class ScheduleSettings(Section):
         "Bound on NPV",
         "",
         "Also find the most that any plan could be worth on these realizations, with any pit, "
-        "phases and cut-offs, to show how much is left to gain. It changes neither design.",
+        "phases and cut-offs, to show how much is left to gain. It changes no design.",
         default=False,
     )
 

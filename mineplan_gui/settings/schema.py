@@ -137,7 +137,7 @@ DESIGN_SWITCH = Spec(
     "Design the pits",
     Kind.SWITCH,
     default=False,
-    help="Turn each phase of both designs into a conceptual design, with faces, berms and a ramp, "
+    help="Turn each phase into a conceptual design, with faces, berms and a ramp, "
     "and reconcile it with its shell. A run then takes longer.",
 )
 

@@ -12,6 +12,7 @@ from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import STYLE_MARGINS, column, plain_label
 from mineplan_gui.errors import InputError
 from mineplan_gui.figures.palette import layer_colour
+from mineplan_gui.figures.shown_designs import design_phrase, design_title
 from mineplan_gui.planning import DesignName
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario
@@ -52,9 +53,7 @@ class Exports:
 
         result = self._context.result
         kinds = {".dxf": "DXF surfaces and bench outlines", **surpac.KINDS, **KINDS}
-        path = self._destination(f"Export {design} surfaces", design, kinds) if result else None
-        if path and path.suffix.lower() == ".dtm":
-            path = self._for_surpac(path)
+        path = self._for_design("surfaces", design, kinds)
         if result and path:
             suffix = path.suffix.lower()
             write = partial(write_dxf, layer_colour) if suffix == ".dxf" else write_surfaces
@@ -64,10 +63,7 @@ class Exports:
     def pit_design(self, design: DesignName) -> None:
         from mineplan_gui.formats.exports.pit_designs import KINDS, write_design
 
-        result, title = self._context.result, f"Export the {design} conceptual design"
-        path = self._destination(title, f"{design} design", KINDS) if result else None
-        if path and path.suffix.lower() == ".dtm":
-            path = self._for_surpac(path)
+        result, path = self._context.result, self._for_design("pit design", design, KINDS)
         if result and path:
             self._context.export(path, partial(write_design, layer_colour, result, design, path))
 
@@ -94,6 +90,13 @@ class Exports:
         paths = [*(folder / name for name in names), *earlier_designs(folder, inputs)]
         if dialogs.may_replace(self._parent, *dict.fromkeys(paths)):
             self._context.export(folder, partial(replace_results, result, folder, inputs))
+
+    def _for_design(self, what: str, design: DesignName, kinds: Mapping[str, str]) -> Path | None:
+        if (result := self._context.result) is None:
+            return None
+        title = f"Export the {what} of {design_phrase(result, design)}"
+        path = self._destination(title, f"{design_title(result, design).lower()} {what}", kinds)
+        return self._for_surpac(path) if path and path.suffix.lower() == ".dtm" else path
 
     def _for_surpac(self, chosen: Path) -> Path | None:
         """The file dialog knows neither of a changed name nor of the file of points."""

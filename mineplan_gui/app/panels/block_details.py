@@ -27,7 +27,7 @@ class BlockPanel(ContextWidget):
         self.start_here = push_button(
             "Start mining here",
             self._start_here,
-            "Put the first phase of both designs around this place",
+            "Put the first phase around this place",
         )
         self.facts: dict[str, str] = {}
         self._asked: _Block | None = None

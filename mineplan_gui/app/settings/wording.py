@@ -13,7 +13,7 @@ from mineplan_gui.settings.setting_text import DecimalMark, number_text
 # The fields' help is written for the study file, where these are fractions.
 _AS_FRACTION = re.compile(r", as a fraction: [\d.]+ is \d+ %|, from 0 to 1\b")
 _LISTS = (Kind.NUMBERS, Kind.LIMITS, Kind.COLUMNS, Kind.CODES, Kind.PATHS)
-_BESIDE_PICKED_SHELLS = " With shells picked by hand, it governs only the stochastic design."
+_BESIDE_PICKED_SHELLS = " It does not govern shells that are picked by hand."
 _ON_THE_GRAPH = " It can be picked on the Pit by pit page."
 # By a key's first and last parts.
 _REMARKS = {
