@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
+from mineplan_gui.figures.shown_designs import one_plan
 from tests.app.driving import PRICE, SETTINGS
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
@@ -65,6 +66,10 @@ def test_one_realization_is_one_plan_with_an_offer_of_more(launch, tmp_path):
         said += [*texts_in(window), window.scenarios.tree.headerItem().text(1)]
     assert not [text for text in said if "tochastic" in text or "onventional" in text]
 
+    driver.answer(None)
+    driver.press(f"export_{one_plan(driver.result)}")
+    assert driver.dialogs.asked[-1] == "Export the surfaces of the plan"
+
     driver.click(window.tables.summary.simulate)
     assert driver.holes.windowTitle() == "New from drillholes"
     driver.holes.reject()
@@ -92,10 +97,16 @@ def test_a_remedy_is_one_click_and_undo_takes_it_back_without_solving(launch, tm
     assert button.text() == "Widen to 50 m"
     driver.click(button)
     assert (driver.result.study.phases.min_width, slivers()) == (50, [])
-    gate = hold()
+    gate, widened = hold(), driver.result.study
     driver.press("undo")
     assert (driver.result, gate.entered) == (first, 0)
     assert slivers()
     assert not driver.window.comparison_picker.warning.isVisible()
     driver.type(PRICE, "12")
     assert not bar.buttons[slivers()[0]].isEnabled()  # it was worked out for other settings
+
+    driver.context.workspace.undo()
+    driver.context.workspace.edit(widened, "Widen again")
+    bar.refresh()  # the result is current, but its concerns have yet to arrive
+    assert driver.project.status(driver.project.current) == "current"
+    assert not bar.buttons[slivers()[0]].isEnabled()

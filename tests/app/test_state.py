@@ -178,6 +178,11 @@ def test_cross_validation_is_asked_for_once(result):
     workspace.undo()
     change(workspace, PRICE, 12.0)
     assert not is_asked()
+    change(workspace, ("risk", "cross_validation"), True)
+    change(workspace, PRICE, 13.0)
+    assert is_asked()  # asked for again, of another design than the one that was answered
+    workspace.undo()
+    workspace.undo()
     assert not rerun(workspace).analyses
     workspace.undo()
     assert "cross_validation" in shown(workspace)[0].analyses
