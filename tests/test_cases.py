@@ -71,10 +71,9 @@ def test_gold_shells(gold):
 
 
 def test_gold_comparison_shows_both_readings(gold):
-    same, forecast = (line for line in gold[2].splitlines() if line.startswith("Undiscounted val"))
-    assert "same realizations" in same
-    assert same.split()[-3:] == ["184.3", "186.9", "+1.4"]
-    assert forecast.split()[-3:] == ["146.5", "186.9", "+27.6"]
+    (line,) = (each for each in gold[2].splitlines() if each.startswith("Undiscounted value ("))
+    assert line.split()[-5:] == ["186.9", "184.3", "+1.4", "146.5", "+27.6"]
+    assert "valued on the same realizations" in gold[2]
 
 
 def test_gold_phases_are_equal_and_between_a_simple_split_and_the_bound(gold):

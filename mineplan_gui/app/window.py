@@ -194,7 +194,7 @@ class Window(QMainWindow):
         self.drillholes = DrillholesPage(context, self.after_commit(self.documents.edit_holes))
         self.drillholes.checks.shown.connect(self.commands.refresh)
         self.pages = QTabWidget(documentMode=True)
-        controls.narrow_tabs(self.pages.tabBar(), padding=14)
+        controls.narrow_tabs(self.pages.tabBar(), padding=10)
         self.pages.addTab(self.scene, "3D")
         self.pages.addTab(self.sections, "Sections")
         self.pages.addTab(self.pit_design, "Design")

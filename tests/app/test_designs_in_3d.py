@@ -23,6 +23,7 @@ def choices(box):
 
 def test_a_run_shows_nested_shells_until_the_walls_are_coloured(solved_in_3d):
     driver, panel = solved_in_3d, solved_in_3d.window.view_settings
+    driver.press("dock.view")
     assert {"phase 1", "phase 2", "phase 3"} <= names(driver)
     assert choices(panel.surface) == ["Smooth shell", "Blocks"]
     assert not driver.window.scene.ramp_exit.isVisible()
@@ -41,6 +42,7 @@ def test_a_design_is_seen_first_and_a_click_fixes_its_exit(launch, tmp_path):
     result = replace(designed_result(), model=driver.context.model, study=study)
     workspace.set_result(driver.project.current_id, result)
     driver.settle()
+    driver.press("dock.view")
     surface = driver.window.view_settings.surface
     assert (surface.currentText(), "phase 1" in names(driver)) == ("Design", False)
     driver.context.viewing.select(Dig("period", 1))

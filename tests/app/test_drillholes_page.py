@@ -48,6 +48,7 @@ def test_holes_are_seen_before_a_run_and_after_it_only_when_asked_for(launch, tm
         return np.asarray(Image.fromqimage(view.grabFramebuffer()).convert("RGB"), int)
 
     driver.open(drilled_study(tmp_path))
+    driver.press("dock.view")
     assert switch.isChecked()
     with_holes = pixels()
     driver.click(switch)

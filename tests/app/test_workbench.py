@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from mineplan_gui import run_study
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.settings.phases import Phases
-from tests.app.driving import LEFT, NO_3D, PRICE, SETTINGS, rows_of
+from tests.app.driving import LEFT, NO_3D, PRICE, SETTINGS
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
 
@@ -20,11 +20,9 @@ def test_a_planners_day(solved_in_3d, launch, tmp_path):
     driver.rename("High price")
     driver.type(PRICE, "14")
     driver.press("run")
-    compared = rows_of(driver.table("Scenarios"))
-    assert [cells for title, cells in compared.items() if "price" in title.lower()] == [
-        ["10", "14", None]
-    ]
-    base, high, change = next(cells for title, cells in compared.items() if "Mean NPV" in title)
+    compared = {column.title: column.cells for column in driver.table("Scenarios").columns}
+    assert compared["Settings that differ"] == ["Price of Au: 10 $/g", "Price of Au: 14 $/g"]
+    (base, high), (_, change) = compared["Mean NPV"], compared["Change"]
     assert high > base
     assert change == pytest.approx(high / base - 1)
 
@@ -50,7 +48,7 @@ def test_a_planners_day(solved_in_3d, launch, tmp_path):
     again = launch()
     again.open(tmp_path / "day.mineplan")
     assert (again.names, again.price) == (["Synthetic", "High price"], 14)
-    assert rows_of(again.table("Scenarios")) == compared
+    assert {c.title: c.cells for c in again.table("Scenarios").columns} == compared
     again.context.viewing.change(block=cell)
     again.settle()
     assert again.window.block.facts == facts

@@ -268,8 +268,9 @@ def _verdict(pair: Pair, money: Unit) -> str:
 
 
 def comparison_text(result: Result) -> str:
-    words = textwrap.fill(" ".join(findings(result)), 100)
-    return f"{result.study.name}\n\n{comparison_table(result).as_text()}\n\n{words}"
+    table = comparison_table(result)
+    words = (textwrap.fill(each, 100) for each in (table.note, " ".join(findings(result))) if each)
+    return "\n\n".join([result.study.name, table.as_text(), *words])
 
 
 def outcomes_named(result: Result) -> str:
