@@ -31,6 +31,7 @@ class DockLayout(dict[str, QDockWidget]):
         self._beside = QTabWidget(documentMode=True)
         self._beside.addTab(scrolling(view), "View")
         self._beside.addTab(scrolling(block), "Block")
+        self._shows_block = False
         self._has_picture, self._wants_view = True, preferences.text("view_panel")
         window.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
         for name, widget, area in (
@@ -70,6 +71,7 @@ class DockLayout(dict[str, QDockWidget]):
     def toggle(self, name: str) -> None:
         if name == "view":
             self._wants_view = "open" if self[name].isHidden() else "closed"
+            self._shows_block = False
             self.place_view()
         else:
             self[name].toggleViewAction().trigger()
@@ -84,13 +86,13 @@ class DockLayout(dict[str, QDockWidget]):
     def follow_block(self, is_selected: bool) -> None:
         """A block's details come forward when it is clicked, and go back when it is let go."""
         self._beside.setCurrentIndex(int(is_selected))
-        if is_selected and self["view"].isHidden():
-            self.toggle("view")
+        self._shows_block = is_selected
+        self.place_view()
 
     def place_view(self) -> None:
         has_room = self._window.width() >= _ROOM_FOR_VIEW
         is_wanted = self._wants_view == "open" if self._wants_view else has_room
-        self["view"].setVisible(self._has_picture and is_wanted)
+        self["view"].setVisible(self._has_picture and (is_wanted or self._shows_block))
 
     def _arrange(self, layout: QByteArray) -> bool:
         is_restored = self._window.restoreState(layout, _VERSION)

@@ -8,13 +8,18 @@ import numpy as np
 
 from mineplan_gui.figures.drillholes.verdict import Level, verdict
 from mineplan_gui.figures.shown_designs import shown_designs
+from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.tables.table import unit_for
+from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.model.phrases import count_of
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.phases.mining_width import suggested_width
-from mineplan_gui.planning.pit_design.design_warnings import LITTLE_KEPT
-from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
+from mineplan_gui.planning.pit_design.design_warnings import (
+    LITTLE_KEPT,
+    outrunning_phases,
+    share_kept,
+)
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.workability import is_fleet_full, named_periods, starved_periods
@@ -50,7 +55,7 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
         return []
     shown = {design: result.designs[design]} if design else shown_designs(result)
     finders = _out_of_the_model, _slivers, _short_of_ore, _costly_ramps
-    return [*_poor_simulation(result), *(each for find in finders for each in find(result, shown))]
+    return [*_doubtful_model(result), *(each for find in finders for each in find(result, shown))]
 
 
 def _whose(shown: _Shown, names: list[DesignName]) -> str:
@@ -58,7 +63,12 @@ def _whose(shown: _Shown, names: list[DesignName]) -> str:
     return f" in the {names[0]} design" if len(names) < len(shown) else ""
 
 
-def _poor_simulation(result: Result) -> Iterator[Concern]:
+def _doubtful_model(result: Result) -> Iterator[Concern]:
+    if any(warning.startswith(GROUND_IN_DOUBT) for warning in result.model.warnings):
+        yield Concern(
+            f"{GROUND_IN_DOUBT}, and looks wrong. If waste above the ore is missing, the pit is "
+            "too rich: it needs a topography."
+        )
     if result.model.simulation:
         judged = verdict(result.model, result.study.economics.grade_units)
         if judged.level == Level.UNRELIABLE:
@@ -157,16 +167,22 @@ def _larger_fleet(result: Result, times: float) -> Remedy | None:
 
 
 def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:
-    if (designs := result.analysis(PitDesigns)) is None:
-        return
-    kept = {
-        name: share
-        for name in shown
-        for final in designs.phases(name)[-1:]
-        if (share := final.reconciliation.value_kept) is not None and share < LITTLE_KEPT
-    }
+    kept, ahead = {}, {}
+    for name in shown:
+        phases = [each.reconciliation for each in designed_phases(result, name)]
+        if phases and (share := phases[-1].value_kept) is not None and share < LITTLE_KEPT:
+            kept[name] = share
+        if outrun := outrunning_phases(phases):
+            ahead[name] = outrun[0]
     if kept:
         yield Concern(
-            f"With benches and ramps, only {100 * min(kept.values()):.0f} % of the shell's value "
-            f"is left{_whose(shown, list(kept))}. The NPV is still that of the shell."
+            f"Benches and ramps leave {share_kept(min(kept.values()))} of the shell's value"
+            f"{_whose(shown, list(kept))}. The NPV is still that of the shell."
+        )
+    elif ahead:
+        number = min(ahead.values())
+        yield Concern(
+            f"With its ramp, phase {number} takes as much rock as phase {number + 1}'s shell"
+            f"{_whose(shown, [name for name in ahead if ahead[name] == number])}, so the designs "
+            "do not follow the schedule."
         )

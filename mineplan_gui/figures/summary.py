@@ -4,15 +4,17 @@ from dataclasses import dataclass
 
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.findings import (
+    NO_NPV,
     money_unit,
     overall_strip_ratio,
     tonnes_unit,
     whole_metal_heading,
 )
 from mineplan_gui.figures.tables.like_for_like import is_unlike
+from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
 from mineplan_gui.figures.wording import after_tax
-from mineplan_gui.model.phrases import count_of
+from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import compare_worth
@@ -86,14 +88,25 @@ def both_readings(result: Result) -> str:
     if result.model.realizations == 1 or same is None or forecast is None:
         return ""
     like_for_like = (
-        f"Stochastic against conventional: {GAIN.with_name(same)} on the same realizations"
+        f"Stochastic against conventional is {GAIN.with_name(same)} on the same realizations."
     )
     if GAIN.text(same) == GAIN.text(forecast):
-        return f"{like_for_like}, and as each method forecasts it."
+        return like_for_like
     return (
-        f"{like_for_like}; {GAIN.with_name(forecast)} as each method forecasts it (the paper's "
-        "reading), which counts valuation too."
+        f"{like_for_like} The paper's reading gives {GAIN.with_name(forecast)}, as it values only "
+        "the conventional design on averaged grades."
     )
+
+
+def left_out(result: Result, name: DesignName) -> list[str]:
+    """What a reader might take a design's worth to have paid for, and it has not."""
+    if not result.has_schedule:
+        return [NO_NPV]
+    economics = result.study.economics
+    costs = {"initial capital": economics.initial_capital, "tax": economics.tax.rate}
+    unpaid = [cost for cost in costs if not costs[cost]]
+    unpaid += ["the extra rock of benches and ramps"] * bool(designed_phases(result, name))
+    return [f"The NPV is before {listed(unpaid)}."] * bool(unpaid)
 
 
 def about_the_designs(result: Result) -> list[str]:
@@ -115,7 +128,7 @@ def worth_range(design: Design) -> tuple[float, float]:
 
 
 def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
-    """Worth, ore, rock and life, and then the metal of each element. All are means."""
+    """Worth, ore, rock and life, and then the metal that the schedule recovers. All are means."""
     design, money, tonnes = result.designs[name], money_unit(result), tonnes_unit(result)
     whole, title = design.phases.total(), measure(result)
     spread = ""
@@ -124,17 +137,18 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
         spread = f"P10 {low} to P90 {high}"
     strip = f"strip ratio {RATIO.text(overall_strip_ratio(design))}" * bool(whole.ore.mean[0])
     phases = count_of(len(design.phases), "phase")
+    rock = "Rock in the shell" if designed_phases(result, name) else "Rock"
     figures = [
         KeyFigure(title[0].upper() + title[1:], money.with_name(design.worth), spread),
         KeyFigure(
             "Ore in the pit", tonnes.with_name(float(whole.ore.mean[0])), _grades(result, name)
         ),
-        KeyFigure("Rock", tonnes.with_name(float(whole.tonnes[0])), strip),
+        KeyFigure(rock, tonnes.with_name(float(whole.tonnes[0])), strip),
         KeyFigure("Life", count_of(len(design.periods or ()), "period"), phases)
         if result.has_schedule
         else KeyFigure("Phases", f"{len(design.phases)}"),
     ]
-    for element, metal in whole.metal.items():
+    for element, metal in (design.periods or design.phases).total().metal.items():
         heading, unit = whole_metal_heading(result, element)
         figures.append(KeyFigure(heading, unit.with_name(float(metal.mean[0]))))
     return figures

@@ -69,5 +69,8 @@ def run_scenario(
         result = design_both(mine, progress.part(0.0, share), earlier, preview)
     for place, name in enumerate(due, 1):
         part = progress.part(place * share, (place + 1) * share)
-        kept[name] = asked[name].of(result, mine, workers or Threads(), part)
+        if lender and (old := lender.analyses.get(name)) and old.outlives(lender, result):
+            kept[name] = old
+        else:
+            kept[name] = asked[name].of(result, mine, workers or Threads(), part)
     return result.with_analyses({name: kept[name] for name in asked})

@@ -141,7 +141,15 @@ DESIGN_SWITCH = Spec(
     "and reconcile it with its shell. A run then takes longer.",
 )
 
-_MAIN_ECONOMICS = ("mining_cost", "discount_rate", "elements", "processes", "(values)", "(add)")
+_MAIN_ECONOMICS = (
+    "mining_cost",
+    "discount_rate",
+    "initial_capital",
+    "elements",
+    "processes",
+    "(values)",
+    "(add)",
+)
 _SHARES = ("recovery", "mass_yield")
 OF_A_BLOCK_FILE = (
     *("volume", "rock_share", "ore_share", "absent", "centres", "indices", "sizes", "realization"),

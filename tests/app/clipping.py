@@ -86,7 +86,8 @@ def _texts(widget):
 
 def _label_fits(label):
     if not label.wordWrap():
-        return label.sizeHint().width() <= label.width()
+        needed = label.sizeHint()
+        return needed.width() <= label.width() and needed.height() <= label.height()
     is_plain = label.textFormat() == Qt.TextFormat.PlainText
     words = label.text().replace("-", "- ").replace("/", "/ ").split() * is_plain
     widest = max(map(label.fontMetrics().horizontalAdvance, words), default=0)

@@ -1,8 +1,10 @@
 """What a planner who only presses Run is shown, and whose figures they are."""
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
 from mineplan_gui.figures.shown_designs import one_plan
+from tests.app.clipping import clipped_in
 from tests.app.driving import PRICE, SETTINGS
 from tests.planning.building import deposit
 from tests.planning.on_disk import saved
@@ -23,7 +25,7 @@ def test_a_run_leads_with_the_answer_and_explains_on_a_click(solved):
     summary, designs = solved.window.tables.summary, solved.result.designs
     said = texts_in(summary)
     assert "design is ahead by" in summary.headline.text()
-    assert "the paper's reading" in summary.remark.text()
+    assert "The paper's reading" in summary.remark.text()
     assert said.index("Stochastic") < said.index("Conventional")
     assert all(f"${design.worth / 1e3:,.1f} k" in said for design in designs.values())
     assert len(summary.spread.picture.figure.axes[0].lines[0].get_xdata()) == 4
@@ -80,6 +82,8 @@ def test_one_realization_is_one_plan_with_an_offer_of_more(launch, tmp_path):
     driver.choose(window.comparison_picker.sides[1], "Synthetic")
     titles = [each.title for each in driver.context.viewing.drawn()]
     assert titles == ["Plan · Synthetic copy", "Plan · Synthetic"]
+    driver.press("mode.single")
+    assert [each.title for each in driver.context.viewing.drawn()] == titles[:1]
 
 
 def test_a_remedy_is_one_click_and_undo_takes_it_back_without_solving(launch, tmp_path, hold):
@@ -95,6 +99,9 @@ def test_a_remedy_is_one_click_and_undo_takes_it_back_without_solving(launch, tm
 
     first, button = driver.result, bar.buttons[slivers()[0]]
     assert button.text() == "Widen to 50 m"
+    driver.window.resizeDocks([driver.window.docks["tables"]], [50], Qt.Orientation.Vertical)
+    driver.settle()
+    assert not clipped_in(driver.window.tables)
     driver.click(button)
     assert (driver.result.study.phases.min_width, slivers()) == (50, [])
     gate, widened = hold(), driver.result.study

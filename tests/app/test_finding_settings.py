@@ -44,9 +44,10 @@ def said(desk):
 
 
 def test_the_main_settings_fit_a_small_screen(main):
-    main.panel.resize(290, 520)
+    main.panel.resize(290, 530)
     assert listed(main) == [
-        *("economics.mining_cost", "economics.discount_rate", PRICE, f"{PRICE}_unit"),
+        *("economics.mining_cost", "economics.discount_rate", "economics.initial_capital"),
+        *(PRICE, f"{PRICE}_unit"),
         *(f"{MILL}.cost", RECOVERY, f"{MILL}.capacity", "slopes.angle", "phases.count"),
         *("phases.min_width", "schedule.mining_capacity", "pit_design"),
     ]
@@ -105,19 +106,23 @@ def test_what_is_settled_stays_until_another_list_is_asked_for(main, text):
 
 def test_help_takes_room_only_while_a_setting_has_the_focus(main):
     area = main.panel.browser.help
-    main.panel.resize(290, 500)
+    main.panel.resize(290, 526)
     main.panel.search()
     assert in_sight(main, type(area)) == []
     last = main.panel.editor("pit_design")
     last.setFocus()
     assert area.isVisible()
     assert last.visibleRegion().boundingRect() == last.rect()
+    place = last.mapTo(main.panel, QPoint())
     main.panel.search()
+    assert in_sight(main, type(area)) == [area]  # or the rows would slide down
+    assert last.mapTo(main.panel, QPoint()) == place
+    main.panel.browser.scroll_area.verticalScrollBar().setValue(0)
     assert in_sight(main, type(area)) == []
 
 
 def test_help_waits_for_the_end_of_a_click(main):
-    main.panel.resize(290, 500)
+    main.panel.resize(290, 526)
     box, window = main.panel.editor("pit_design"), main.panel.windowHandle()
     in_sight(main, PanelRow)
     at = box.mapTo(main.panel, QPoint(6, box.height() // 2))

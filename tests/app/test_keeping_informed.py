@@ -39,7 +39,7 @@ def test_a_bad_model_path_stays_in_sight_until_it_is_mended(opened, tmp_path):
     assert told() == [True, True]
     opened.open(tmp_path / "a.mineplan")
     assert told() == [True, True]
-    assert window.settings.findChild(HelpArea).isHidden()
+    assert window.settings.findChild(HelpArea).title.text() == ""
     opened.type("model.path", path)
     assert told() == [False, False]
     assert opened.context.model is not None

@@ -48,7 +48,9 @@ def with_margins(result, cut_off, stock):
 
 def test_a_plain_study_shows_its_feed_and_grade_and_no_more():
     subject = subject_of("usual")
-    (feed,), (grade,) = (lines_of(a, "mean") for a in plots_of(Feed([subject], Dig(), "mill", "au")))
+    (feed,), (grade,) = (
+        lines_of(a, "mean") for a in plots_of(Feed([subject], Dig(), "mill", "au"))
+    )
     periods = subject.design.periods
     ore, grams = periods.ore.realizations, periods.metal["au"].realizations / 0.9
     assert 1000 * feed == pytest.approx(ore.mean(axis=0))

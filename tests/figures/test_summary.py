@@ -8,10 +8,12 @@ import pytest
 from mineplan_gui.figures.concerns import concerns
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import one_plan
-from mineplan_gui.figures.summary import both_readings, headline, key_figures
+from mineplan_gui.figures.summary import both_readings, headline, key_figures, left_out
+from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values
+from tests.figures.designed import designed_result
 from tests.figures.subjects import EDGE_CASES, SCHEDULED, grades_of, result_of
 from tests.planning.building import deposit, merged, model_of, planned
 
@@ -35,9 +37,8 @@ def test_both_readings_are_given():
     same, paper = (
         stochastic[1:].mean() / n - 1 for n in (conventional[1:].mean(), conventional[0])
     )
-    assert f"{100 * same:+.1f} % on the same realizations; {100 * paper:+.1f} % as" in (
-        both_readings(result)
-    )
+    assert f"{100 * same:+.1f} % on the same realizations." in both_readings(result)
+    assert f"The paper's reading gives {100 * paper:+.1f} %" in both_readings(result)
 
 
 def test_key_figures_agree_with_a_sum_over_the_blocks():
@@ -123,3 +124,42 @@ def test_a_starved_mill_is_offered_a_balanced_schedule():
     better = mended(result, "starved")
     assert better.study.schedule.method == "balanced"
     assert not any("starves mill" in each for each in better.warnings)
+
+
+def test_ground_that_looks_wrong_is_a_concern():
+    result = result_of("usual")
+    model = replace(result.model, warnings=(f"{GROUND_IN_DOUBT}, but it is a cliff.",))
+    assert "too rich" in concerns(replace(result, model=model))[0].text
+
+
+def test_what_the_npv_has_not_paid_for_is_said():
+    result = result_of("usual")
+    assert left_out(result, "stochastic") == ["The NPV is before initial capital and tax."]
+    paid = {("economics", "initial_capital"): 1.0, ("economics", "tax", "rate"): 0.3}
+    assert not left_out(replace(result, study=with_values(result.study, paid)), "stochastic")
+
+
+@pytest.mark.parametrize(("most", "is_fast"), [(None, True), (20, False)])
+def test_a_pit_that_sinks_fast_is_noted_unless_a_limit_is_set(most, is_fast):
+    model = model_of({"au": np.full((1, 16, 2, 2), 3.0)})
+    result = planned(
+        model, schedule={"mining_capacity": 1e9, "max_benches": most}, phases={"count": 1}
+    )
+    assert any("16 benches of 10 m" in note for note in notes_on(result)) == is_fast
+
+
+def test_designs_are_kept_while_their_phases_stay():
+    earlier = designed_result()
+
+    def designs_with(values):
+        study = with_values(earlier.study, values)
+        return run_scenario(earlier.model, study, Progress(), earlier).analyses["pit_design"]
+
+    assert designs_with({("economics", "initial_capital"): 1e3}) is earlier.analyses["pit_design"]
+    for values in ({("economics", "mining_cost"): 1.01}, {("pit_design", "ramp_width"): 11.0}):
+        changed = replace(earlier, study=with_values(earlier.study, values))
+        assert not earlier.analyses["pit_design"].outlives(earlier, changed)
+    moved = replace(
+        earlier, conventional=replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
+    )
+    assert not earlier.analyses["pit_design"].outlives(earlier, moved)

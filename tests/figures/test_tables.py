@@ -179,7 +179,7 @@ def test_a_conventional_win_is_explained_only_where_that_holds(conventional, fin
 
 
 def test_the_verdict_names_the_winner_and_never_a_lead_of_nothing():
-    assert "the conventional design is worth $" in findings(with_npvs(3e5, 2e5))[-3]
+    assert "the conventional design is worth $" in " ".join(findings(with_npvs(3e5, 2e5)))
     assert "higher in 4 of 4 realizations" in " ".join(findings(with_npvs(1e5, 2e5)))
     assert "the stochastic one $3.00 more" in " ".join(findings(with_npvs(2e5, 2e5 + 3)))
 

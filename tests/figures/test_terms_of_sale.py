@@ -166,7 +166,7 @@ def test_tax_is_named_only_where_there_is_some():
     ("method", "expected"),
     [
         ("npv", "The mean NPV before tax is within 2 % of the best possible for these phases."),
-        ("balanced", "Keeping level costs at most 2 % of the mean NPV before tax."),
+        ("balanced", "A level schedule costs at most 2 % of the mean NPV before tax."),
     ],
 )
 def test_a_gap_is_of_the_npv_before_tax(method, expected):

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 from mineplan_gui.app.pages.charts import PRESS_RUN, ChartPage
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets.controls import Choice, plain_label, push_button, take_any_width
-from mineplan_gui.figures.charts.pit_by_pit import PitByPit
+from mineplan_gui.figures.charts.pit_by_pit import PitByPit, phase_ends, shells_that_end_phases
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.view_settings import Dig
@@ -73,7 +73,7 @@ class PitByPitPage(ChartPage):
         if result and graph:
             self._drawn_for = shown
             title = context.viewing.title_of(side)
-            chart = PitByPit(result, Dig("shell", self._marked), self._picked, graph, title)
+            chart = PitByPit(result, Dig("shell", self._marked), self._flagged, graph, title)
             self.view.show_chart(chart, lambda _: chart, context.ink)
         elif result is None:
             self.view.show_message(PRESS_RUN)
@@ -126,12 +126,20 @@ class PitByPitPage(ChartPage):
         return min(self._marked, len(graph.tonnes)) if graph and self._phases else 0
 
     @property
-    def _picked(self) -> tuple[int, ...]:
-        """The shells that end the conventional phases."""
+    def _flagged(self) -> tuple[int, ...]:
+        """The shells that end the conventional phases, where whole shells do."""
         result, phases = self._result, self._phases
         if result is None or self._design == "stochastic":
             return ()
-        return (phases.shells if phases else None) or result.phase_shells
+        return (phases.shells if phases else None) or shells_that_end_phases(result)
+
+    @property
+    def _picked(self) -> tuple[int, ...]:
+        """Those that a pick starts from: the flagged ones, or else the nearest to the flags."""
+        result, graph = self._result, self._graph
+        if self._flagged or result is None or graph is None or self._design == "stochastic":
+            return self._flagged
+        return tuple(sorted({round(end) for end in phase_ends(result, graph)}))
 
     def _offer_picks(self) -> None:
         pit, picked, graph = self._selected, self._picked, self._graph

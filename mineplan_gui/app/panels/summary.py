@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QPalette, QResizeEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QMessageBox, QWidget
 
 from mineplan_gui.app import dialogs
@@ -15,8 +15,8 @@ from mineplan_gui.figures import summary
 from mineplan_gui.figures.charts.npv_spread import npv_spread
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.palette import DESIGN_COLOURS
-from mineplan_gui.figures.shown_designs import design_title, shown_designs
-from mineplan_gui.figures.tables.findings import NO_NPV, findings
+from mineplan_gui.figures.shown_designs import design_title, leading_design, shown_designs
+from mineplan_gui.figures.tables.findings import findings
 from mineplan_gui.planning.result import Result
 
 _KEY_FIGURES = 4
@@ -55,6 +55,7 @@ class SummaryPanel(ContextWidget):
         for place, share in enumerate((2, 1, 1)):
             whole.setStretch(place, share)
         self.setLayout(whole)
+        self._words, self._whole = words, whole
 
     def refresh(self) -> None:
         context = self.context
@@ -76,6 +77,13 @@ class SummaryPanel(ContextWidget):
         if result is not self._shown:
             self._shown = result
             self._fill(result)
+        # A dock does not ask how high wrapped text is, and would squash the figures.
+        self._words.setMinimumHeight(0)
+        self._whole.activate()
+        self._words.setMinimumHeight(max(self._words.heightForWidth(self._words.width()), 0))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.schedule_refresh()
 
     def _explain(self) -> None:
         if result := self.context.result:
@@ -111,8 +119,8 @@ class SummaryPanel(ContextWidget):
 def _remark(result: Result) -> str:
     if not result.has_pit:
         return next((note for note in notes_on(result) if note.startswith("No pit pays")), "")
-    no_npv = "" if result.has_schedule else NO_NPV
-    return f"{summary.both_readings(result)} {no_npv}".strip()
+    left_out = summary.left_out(result, leading_design(result))
+    return " ".join([*left_out, summary.both_readings(result)]).strip()
 
 
 def _enlarged(label: QLabel, times: float) -> QLabel:

@@ -25,7 +25,7 @@ def is_main(item: PanelItem, study: Study, placeholders: Collection[Key]) -> boo
     """Whether a first mineable plan needs it."""
     match item.key:
         case (
-            ("economics", "mining_cost" | "discount_rate" | "(values)")
+            ("economics", "mining_cost" | "discount_rate" | "initial_capital" | "(values)")
             | ("economics", "elements", _, "price" | "price_unit", *_)
             | ("economics", "processes", _, "cost" | "capacity")
             | ("economics", "processes", _, "recovery", _)

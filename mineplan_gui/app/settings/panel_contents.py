@@ -27,7 +27,7 @@ ROCKS = ("economics", "rocks")
 PENALTIES = ("economics", "penalties")
 # The further economics, less the currency and the royalty, which come first.
 _FURTHER_GROUPS = {
-    "Capital and fixed costs": "initial_capital sustaining_capital closure_cost fixed_cost",
+    "Later capital and fixed costs": "sustaining_capital closure_cost fixed_cost",
     "Tax": "tax",
     "Mining": "dilution ore_loss depth_cost depth_from mining_cost_column bench_discount",
     "Uncertain prices": "price_factors price_weights",

@@ -227,7 +227,7 @@ class LinkButton(QToolButton):
 
 
 class HelpArea(QWidget):
-    """The help on the focused setting. It takes no room while there is none."""
+    """The help on the focused setting. Without any, it goes, unless the rows would move."""
 
     def __init__(self, settings: QScrollArea) -> None:
         super().__init__()
@@ -240,9 +240,11 @@ class HelpArea(QWidget):
         scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroll.setFixedHeight(_HELP_LINES * self.fontMetrics().lineSpacing() + 2)
         self.title.setContentsMargins(INDENT, 2, INDENT, 0)
+        self.title.setMinimumHeight(self.title.fontMetrics().lineSpacing() + 2)  # even when blank
         self.text.setContentsMargins(INDENT, 0, INDENT, 0)
         column(self, rule(), self.title, scroll, margins=(0, 0, 0, 4), spacing=2)
         self.hide()
+        settings.verticalScrollBar().valueChanged.connect(self._show_or_hide)
 
     def explain(self, title: str, text: str) -> None:
         self.title.setText(title)
@@ -255,6 +257,10 @@ class HelpArea(QWidget):
 
     def _show_or_hide(self) -> None:
         if self.isHidden() != bool(self.title.text()):
+            return
+        bar = self._settings.verticalScrollBar()
+        if self.isVisible() and bar.value() > max(bar.maximum() - self.height(), 0):
+            self.text.clear()  # a list that is scrolled to its end would slide into the room
             return
         if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
             QTimer.singleShot(_CLICK_MS, self, self._show_or_hide)  # rows must not move mid-click

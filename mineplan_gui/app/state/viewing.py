@@ -107,7 +107,9 @@ class Viewing:
 
     def _put(self, place: int, side: Side) -> None:
         left, right = self.view.sides
-        self.change(sides=(left, side) if place else (side, right), in_hand=place)
+        # Another scenario on the right is only there to compare with.
+        in_hand = 0 if side.scenario_id and self.view.mode != "single" else place
+        self.change(sides=(left, side) if place else (side, right), in_hand=in_hand)
 
     def change(self, **parts: Any) -> None:
         self.view = replace(self.view, **parts)

@@ -71,11 +71,8 @@ class PitByPit:
         lines.set_ylabel(f"{worth[0].upper()}{worth[1:]} ({money.name})")
         _share_zero(bars, lines)
 
-        last = (
-            max(self.result.phase_shells, default=0) if of_shells else study.phases.stochastic_pit
-        )
-        ends = [graph.place_of(float(total), last or count) for total in mined]
-        _mark_phases(lines, self.picked if of_shells and not self.result.surfaces else ends, count)
+        ends = phase_ends(self.result, graph)
+        _mark_phases(lines, self.picked or ends, count)
         if ends:
             lines.plot(
                 ends[-1],
@@ -110,12 +107,33 @@ class PitByPit:
         has_policy = by_hand or study.schedule.cut_off == "optimised" or study.economics.stockpiles
         if graph.npvs and has_policy:
             yield "These NPVs are at the break-even cut-off, without stockpiles."
-        if self.result.is_own(graph.design):
-            yield "The flags mark your own phases, each among the shells of about its tonnes."
-        elif shown_as(self.result, graph.design) != graph.design:
-            yield "The flags mark groups of whole shells. The plan's phases are not cut along them."
-        elif graph.design == "conventional" and not self.result.phases_are_shells:
-            yield "The flags mark groups of whole shells. The design's walls were moved from these."
+        if graph.npvs and (graph.npvs["specified"] > graph.npvs["best"] + _seen(graph)).any():
+            yield "The specified case can pass the best, as phases need not follow these pits."
+        if self.picked and not self.result.phases_are_shells:
+            yield "The flags mark the shells picked. The phases' walls were moved from these."
+        elif not self.picked and graph.design == "conventional":
+            yield "The flags mark the phases, each among the shells of about its tonnes."
+
+
+def _seen(graph: PitGraph) -> float:
+    """The least difference in NPV that shows."""
+    return 0.005 * float(np.abs(graph.npvs["best"]).max())
+
+
+def phase_ends(result: Result, graph: PitGraph) -> list[float]:
+    """Where each phase of the design that is shown ends, among the graph's pits, by its tonnes."""
+    last = result.study.phases.stochastic_pit
+    if graph.design == "conventional":
+        last = max(result.phase_shells, default=0)
+    mined = result.designs[shown_as(result, graph.design)].phases.tonnes.cumsum()
+    return [graph.place_of(float(total), last or len(graph.tonnes)) for total in mined]
+
+
+def shells_that_end_phases(result: Result) -> tuple[int, ...]:
+    """Empty, unless the phases that are shown were picked by hand or are groups of whole shells."""
+    is_shown = shown_as(result, "conventional") == "conventional"
+    are_shells = result.study.phases.shells or (is_shown and result.phases_are_shells)
+    return result.phase_shells if are_shells else ()
 
 
 def _show_factors(bars: Axes, factors: Floats) -> None:

@@ -245,6 +245,8 @@ class Annotator:
     def _title(self) -> Floats:
         top, room = self.height - _MARGIN, self.width - 2 * _MARGIN
         title, caption = self._fitted(self.scene.title, room, 14), self.scene.caption
+        if not (title or caption):
+            return np.zeros((2, 2))
         width = min(max(text_width(title, 14), text_width(caption)), room)
         panel = self._panel(_MARGIN, top - 34, width, 34)
         self.overlay.text(title, (_MARGIN, top - 8), self.ink.text, 13, bold=True)

@@ -41,6 +41,7 @@ _TWO_READINGS = (
     "columns the conventional one is as its own method forecasts it, on averaged grades."
 )
 _NOTICEABLE = 0.0005
+_FED_AS_PLANNED = 0.9
 _RETURNS = {"irr": ("IRR", Unit("%", 1, 0.01)), "payback": ("Payback", Unit("periods", 1))}
 _PROVEN = 1e-6
 
@@ -148,6 +149,7 @@ def findings(result: Result) -> list[str]:
             of_npv.append(f"The stochastic NPV is higher in {wins}.")
         if (npv.read("same").gain or 0) < 0 and (reason := _why_conventional_can_win(result)):
             of_npv.append(reason)
+        of_npv += _unmet_feed(result)
         # Pits that were chosen for NPV give up undiscounted value on purpose.
         leads = result.study.phases.final_pit == "npv"
         sentences = of_npv + sentences if leads else sentences + of_npv
@@ -183,6 +185,18 @@ def _about_npv(result: Result) -> list[str]:
         left_out = listed(beyond_block_values(result.study.economics))
         sentences.append(f"Undiscounted value is before {left_out}.")
     return sentences
+
+
+def _unmet_feed(result: Result) -> list[str]:
+    """Part of the conventional design's shortfall is then in its schedule, not in its pit."""
+    periods = result.conventional.periods
+    planned, fed = (periods.ore.etype.sum(), periods.ore.mean.sum()) if periods else (0, 0)
+    if fed >= _FED_AS_PLANNED * planned:
+        return []
+    return [
+        f"The conventional schedule is filled on averaged grades, and the realizations bring only "
+        f"{100 * fed / planned:.0f} % of the ore that it counts on, so its plant runs short."
+    ]
 
 
 def own_design(result: Result) -> list[str]:

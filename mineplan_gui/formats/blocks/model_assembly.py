@@ -35,6 +35,7 @@ _GRADE_OF_UNIT_METAL: dict[GradeUnit, float] = {
 _WHOLE_PARENT = 0.99  # Thirds written as 3.33 leave a little uncovered.
 COUNTED_AS_ZERO = "counted as zero."  # ends the warning of missing or negative grades
 _NORMAL_SCORES_SHARE = 0.2
+GROUND_IN_DOUBT = "The ground was inferred from the highest blocks"
 
 
 def assemble(
@@ -171,7 +172,7 @@ def _rock(
         return ~air
     if not settings.topography and (doubt := ground_doubts(rock, air, listed.grid)):
         warnings.append(
-            f"The ground was inferred from the highest blocks, but {doubt}. If the file lists only "
+            f"{GROUND_IN_DOUBT}, but {doubt}. If the file lists only "
             "the orebody, the waste above it is left out and the pit is too rich: give "
             "model.topography, or set model.absent."
         )

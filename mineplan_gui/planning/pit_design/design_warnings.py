@@ -7,6 +7,7 @@ import numpy as np
 
 from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, DesignedPit, Part
 from mineplan_gui.model.grid import Grid
+from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.pit_design.reconciliation import DESIGN, SHELL, Reconciliation
 from mineplan_gui.planning.pit_design.site_of_mine import MineSite
@@ -38,21 +39,30 @@ def reconciliation_warnings(name: DesignName, phases: Sequence[Reconciliation]) 
     """Where the designs have come out far from their shells."""
     if phases and (kept := phases[-1].value_kept) is not None and kept < LITTLE_KEPT:
         yield (
-            f"The {name} design keeps only {100 * kept:.0f} % of its shell's value: the pit is "
+            f"The {name} design keeps {share_kept(kept)} of its shell's value: the pit is "
             "narrow for its ramps and floors. Try a lower pit_design.ramp_width or a higher "
             "pit_design.ramp_gradient, or solve the shells at a flatter slope."
         )
-    outrun = [
-        str(number)
-        for number, (own, following) in enumerate(pairwise(phases), 1)
-        if own.tonnes[DESIGN] >= following.tonnes[SHELL]
-    ]
-    if outrun:
-        which = f"phase {outrun[0]}" if len(outrun) == 1 else f"phases {', '.join(outrun)}"
+    if outrun := outrunning_phases(phases):
+        which = f"phase{'s' * (len(outrun) > 1)} {listed(map(str, outrun))}"
         yield (
             f"To fit a ramp, the {name} design of {which} takes as much rock as the next phase's "
             "shell. Wider phases leave room for ramps: lower phases.count, or set phases.min_width."
         )
+
+
+def share_kept(share: float) -> str:
+    """
+    >>> share_kept(0.962), share_kept(0.7), share_kept(-0.2)
+    ('96 %', 'only 70 %', 'none')
+    """
+    return "none" if share <= 0 else f"{'only ' * (share < LITTLE_KEPT)}{100 * share:.0f} %"
+
+
+def outrunning_phases(phases: Sequence[Reconciliation]) -> list[int]:
+    """The numbers of those whose design takes as much rock as the next phase's shell."""
+    pairs = enumerate(pairwise(phases), 1)
+    return [number for number, (own, later) in pairs if own.tonnes[DESIGN] >= later.tonnes[SHELL]]
 
 
 def _about_settings(place: MineSite) -> Iterator[str]:
@@ -69,10 +79,14 @@ def _about_settings(place: MineSite) -> Iterator[str]:
 
 
 def _about_floors(grid: Grid, name: DesignName, pits: Sequence[DesignedPit]) -> Iterator[str]:
-    floors = [
-        f"phase {number} at x {x:,.0f}, y {y:,.0f}, z {z:,.0f} ({depth:,.0f} {grid.unit} deep)"
-        for number, pit in reversed(list(enumerate(pits, 1)))
+    last_phase = {
+        f"x {x:,.0f}, y {y:,.0f}, z {z:,.0f} ({depth:,.0f} {grid.unit} deep)": number
+        for number, pit in enumerate(pits, 1)
         for x, y, z, depth in pit.unreached.tolist()
+    }
+    floors = [
+        f"phase {number} at {place}"
+        for place, number in sorted(last_phase.items(), key=lambda each: -each[1])
     ]
     if floors:
         more = f"; and {len(floors) - _MOST_NAMED} more" * (len(floors) > _MOST_NAMED)

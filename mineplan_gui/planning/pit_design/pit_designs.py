@@ -9,6 +9,7 @@ import numpy as np
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning.economics.block_values import value_settings
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
 from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
@@ -89,6 +90,17 @@ class PitDesigns(Analysis):
 
     def may_be_kept(self, study: Study) -> bool:
         return True
+
+    def outlives(self, earlier: Result, result: Result) -> bool:
+        """A new schedule often leaves the phases as they were."""
+        before, now = (
+            (study.pit_design, study.slopes, value_settings(study.economics))
+            for study in (earlier.study, result.study)
+        )
+        return before == now and all(
+            np.array_equal(earlier.designs[name].phase, result.designs[name].phase)
+            for name in DESIGNS
+        )
 
     def fits(self, result: Result) -> bool:
         rows, elements = (result.model.realizations + 1, 4), set(result.study.economics.elements)

@@ -8,6 +8,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.model.phrases import listed
+from mineplan_gui.model.units import METRES
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile, mean_grade
 from mineplan_gui.planning.schedule.calendar import Calendar, GradeLimit
@@ -21,6 +22,7 @@ from mineplan_gui.settings.study import Study
 _FULL = 0.99
 _STARVED = 0.5  # of the feed that a quarter of the periods reach
 _WILD = 0.5  # of the most rock that any period mines
+_FASTEST_SINKING_M = 140  # in a period
 _MOST_RUNS_NAMED = 6
 
 
@@ -33,7 +35,7 @@ def plan_warnings(
     review = _Review(
         study, plan, plan.schedule, plan.calendar, periods, periods.flows, name, progress
     )
-    remarks = [*review.about_benches(), *review.about_movement()]
+    remarks = [*review.about_benches(), *review.about_sinking(), *review.about_movement()]
     for process, needed in enumerate(plan.calendar.min_feeds[: len(periods)].T):
         about_feed = review.about_minimum if needed.any() else review.about_capacity
         remarks += [*review.about_grades(process), *about_feed(process)]
@@ -110,6 +112,19 @@ class _Review:
                     'not heed it. Set schedule.method to "npv" or "balanced" to keep it.'
                 )
 
+    def about_sinking(self) -> Iterator[str]:
+        """Where the planner has set no limit of their own."""
+        grid, settings = self.plan.orebody.model.grid, self.study.schedule
+        # The first bench and the last may be barely touched.
+        metres = (self._most_benches - 1) * grid.size[2] * METRES[grid.unit]
+        if settings.max_benches is None and (is_fast := metres > _FASTEST_SINKING_M).any():
+            method = ', with schedule.method set to "npv"' * (settings.method == "sequential")
+            yield (
+                f"sinks fast in {named_periods(is_fast)}: one phase works as many as "
+                f"{self._most_benches.max()} benches of {grid.size[2]:g} {grid.unit}. If your "
+                f"fleet cannot, set schedule.max_benches{method}."
+            )
+
     def about_movement(self) -> Iterator[str]:
         rock, share = (
             self.periods.tonnes[: self.schedule.period.max()],
@@ -119,10 +134,10 @@ class _Review:
         if share is not None:
             excess = changes - self.calendar.most_changes(share)[: len(rock)]
             if (is_over := excess > 1e-6 * rock.max()).any():
-                remedies = self._remedies(["loosen the limit"], is_over, of_feed=False)
+                cures = self._remedies(["loosen the limit"], is_over, of_feed=False)
                 yield (
                     f"passes schedule.max_change in {named_periods(is_over)}, by up to "
-                    f"{excess.max():,.0f} t. {remedies}"
+                    f"{excess.max():,.0f} t. {cures}"
                 )
             return
         # The last period is a part of one, and a change of capacity is the planner's own.
@@ -131,10 +146,13 @@ class _Review:
         changes[is_planned] = changes[-1] = 0.0
         if (is_wild := changes > _WILD * rock.max()).any():
             worst, has_fleet = int(changes.argmax()), self.study.schedule.mining_capacity
-            remedy = "Set" if has_fleet else "Give schedule.mining_capacity and"
+            limit = "set" if has_fleet else "give schedule.mining_capacity and"
+            remedies = [f"{limit} schedule.max_change, as a share of the mining capacity"]
+            if self.study.schedule.method != "balanced":
+                remedies.insert(0, 'set schedule.method to "balanced"')
             yield (
                 f"swings in movement in {named_periods(is_wild)}: from {rock[worst - 1]:,.0f} t to "
-                f"{rock[worst]:,.0f} t at worst. {remedy} schedule.max_change to steady it."
+                f"{rock[worst]:,.0f} t at worst. To steady it, {listed(remedies, 'or')}."
             )
 
     def about_grades(self, process: int) -> Iterator[str]:

@@ -9,11 +9,12 @@ from mineplan_gui.figures.charts.npv_spread import npv_spread
 from mineplan_gui.figures.charts.slices import Slice
 from mineplan_gui.figures.palette import design_colour
 from mineplan_gui.figures.scene.meshes import Scene
-from mineplan_gui.figures.summary import about_the_designs, key_figures
+from mineplan_gui.figures.summary import about_the_designs, key_figures, left_out
 from mineplan_gui.figures.tables.contents import NOT_A_RESERVE
 from mineplan_gui.figures.tables.findings import tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.view_settings import Colouring, Look
+from mineplan_gui.model.units import element_label
 from mineplan_gui.project.scenarios import Scenario, placeholder_note
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.alternatives import alternatives_table
@@ -24,6 +25,8 @@ from mineplan_gui.reports.pdf.lettering import printable
 from mineplan_gui.reports.pdf.main_risks import faults, main_risks
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of, section_chart
 from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few
+from mineplan_gui.settings.schema import specs
+from mineplan_gui.settings.setting_text import value_text
 
 _MOST_TILES = 5
 _MOST_REASONS = 3
@@ -38,6 +41,8 @@ def board_pages(
         story.title(title, subtitle)
         story.heading("Recommendation")
         story.text(found.advice, page_layout.LEAD)
+        if len(chapter.design.phases):
+            story.text(" ".join([*left_out(chapter.result, chapter.leader), _basis(chapter)]))
         for reason in found.reasons():
             story.text(reason)
         if cautions := [printable(each, _LONGEST_NOTICE) for each in _cautions(chapter)]:
@@ -58,6 +63,18 @@ def board_pages(
         if not_run:
             names = in_few([each.name for each in not_run])
             story.text(f"Not run, and so without figures: {names}.")
+
+
+def _basis(chapter: Chapter) -> str:
+    """The prices and the size of the plant."""
+    said = []
+    for spec in specs(chapter.result.study):
+        match spec.key, spec.value:
+            case ("economics", "elements", name, "price"), float():
+                said.append(f"{element_label(name)} at {value_text(spec)} {spec.unit}")
+            case ("economics", "processes", name, "capacity"), float() | int():
+                said.append(f"“{name}” taking {value_text(spec)} t a period")
+    return f"It assumes {in_few(said)}." if said else ""
 
 
 def _key_figures(story: Story, chapter: Chapter) -> None:
@@ -158,4 +175,5 @@ def _schedule(story: Story, chapter: Chapter, aspect: float) -> None:
             f"Of the {held} of ore in the pit, {taken} is {where}; the plant turns the rest "
             f"away, and it counts here as waste. {caption}"
         )
+    caption = f"The {chapter.leader} design. " * chapter.has_two_designs + caption
     story.chart(TonnesAndCash(chapter.result, chapter.leader), aspect, caption)

@@ -17,13 +17,17 @@ from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.wording import price_title
 from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.planning import DESIGNS
+from mineplan_gui.planning.pit_design.design_warnings import share_kept
+from mineplan_gui.planning.pit_design.reconciliation import DESIGN, SHELL
 from mineplan_gui.planning.risk.sensitivity import Sensitivity
+from mineplan_gui.planning.warnings import FAR_FROM_DATA
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.lettering import printable
 
 _LONGEST_SENTENCE = 320
 _MOST_SENTENCES = 4  # on one subject
 _MOST_PRICES = 2
+_MUCH_MORE_ROCK = 0.1
 
 
 def main_risks(chapter: Chapter) -> Iterator[tuple[str, str]]:
@@ -85,6 +89,7 @@ def _simulation(chapter: Chapter) -> Iterator[str]:
     if verdict := chapter.verdict:
         yield "Mineplan simulated the realizations from drillholes."
         yield verdict.headline
+        yield from (each for each in chapter.warnings if each.startswith(FAR_FROM_DATA))
         yield CAVEAT
 
 
@@ -140,12 +145,20 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
             yield f"The study leaves out {listed(unpaid)}."
     if result.is_own(chapter.leader):
         return
-    kept = [each.reconciliation.value_kept for each in designed_phases(result, chapter.leader)]
-    if kept and kept[-1] is not None:
+    phases = [each.reconciliation for each in designed_phases(result, chapter.leader)]
+    if phases and (kept := phases[-1].value_kept) is not None:
         yield (
             "The figures are those of the pit's shell; drawn with benches and ramps, it keeps "
-            f"{100 * kept[-1]:.0f} % of its undiscounted value."
+            f"{share_kept(kept)} of its undiscounted value."
         )
+        more = max(
+            (each.tonnes[DESIGN] / each.tonnes[SHELL] - 1 for each in phases[:-1]), default=0
+        )
+        if more > _MUCH_MORE_ROCK:
+            yield (
+                f"With ramps, the earlier phases move up to {100 * more:.0f} % more rock than is "
+                "scheduled, which would lower the NPV."
+            )
     else:
         yield "The figures are those of the pit's shell, before benches and ramps take their share."
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from mineplan_gui.figures.charts.feed import Chances, Feed, FeedBySource, StockpileLevels, rows_for
-from mineplan_gui.figures.charts.pit_by_pit import PitByPit
+from mineplan_gui.figures.charts.pit_by_pit import PitByPit, shells_that_end_phases
 from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
 from mineplan_gui.figures.plant import PlantFigures, steers_ore
@@ -205,7 +205,7 @@ def pit_by_pit(story: Story, chapter: Chapter) -> None:
             " The best case mines shell by shell, the worst bench by bench, and the specified case "
             f"by groups of shells.{' Their NPVs are after tax.' * chapter.is_taxed}"
         )
-    story.chart(PitByPit(result, Dig(), result.phase_shells), 0.44, caption)
+    story.chart(PitByPit(result, Dig(), shells_that_end_phases(result)), 0.44, caption)
 
 
 def risk_profiles(story: Story, chapter: Chapter) -> None:

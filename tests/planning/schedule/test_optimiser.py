@@ -297,7 +297,7 @@ def test_wild_swings_are_warned_of_and_max_change_ends_them(method):
         design_of(*WASTE_OVER_SECOND_PHASE, **limits, max_change=c) for c in (None, 0.1)
     )
     assert method == "balanced" or any(
-        "Set schedule.max_change" in w for w in wild.schedule.warnings
+        "set schedule.max_change" in w for w in wild.schedule.warnings
     )
     assert np.abs(np.diff(steady.periods.tonnes)).max() <= 500.001
     assert not any("max_change" in warning for warning in steady.schedule.warnings)
