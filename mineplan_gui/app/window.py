@@ -56,6 +56,8 @@ from mineplan_gui.bundled import RESOURCES
 from mineplan_gui.errors import InputError
 from mineplan_gui.project.scenarios import Project, placeholder_note
 from mineplan_gui.settings.economics import Economics
+from mineplan_gui.settings.schema import Key
+from mineplan_gui.settings.study import Study
 
 _FIRST_SIZE = QSize(1600, 960)
 _FRAME = QSize(20, 50)  # room for the borders and title bar, which are not known before showing
@@ -89,7 +91,7 @@ class Window(QMainWindow):
         self._add_menus_and_bars()
         self.commands.paint_icons()
 
-        self.settings.edited.connect(context.workspace.edit)
+        self.settings.edited.connect(self._edit)
         self.analysis.answered.connect(self.tables.show_answer)
         context.error_reported.connect(self._show_error)
         self.runner.problem_cleared.connect(self.settings.clear_run_error)
@@ -293,6 +295,13 @@ class Window(QMainWindow):
         self.docks.restore()
         if self.scene.view is None:
             self.pages.setCurrentWidget(self.sections)
+
+    def _edit(self, study: Study, description: str, placeholders: frozenset[Key]) -> None:
+        self.context.workspace.edit(study, description, placeholders)
+        if (project := self.context.project) and project.current.study.risk != study.risk:
+            self.context.message_posted.emit(
+                "The slow analyses of risk are off again. Ask for them when the settings are final."
+            )
 
     def _commit_settings(self) -> bool:
         is_valid = self.settings.commit()

@@ -19,7 +19,9 @@ from mineplan_gui.planning.pit_design.design_warnings import (
     LITTLE_KEPT,
     outrunning_phases,
     share_kept,
+    too_steep,
 )
+from mineplan_gui.planning.pit_design.site_of_mine import bench_height_on
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.workability import is_fleet_full, named_periods, starved_periods
@@ -30,6 +32,7 @@ from mineplan_gui.settings.schema import Key
 _Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
+_MUCH_NPV = 0.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
 
 
@@ -54,7 +57,10 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
     if not result.has_pit:
         return []
     shown = {design: result.designs[design]} if design else shown_designs(result)
-    finders = _out_of_the_model, _slivers, _short_of_ore, _costly_ramps
+    finders = (
+        *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore),
+        *(_costly_ramps, _steep_walls),
+    )
     return [*_doubtful_model(result), *(each for find in finders for each in find(result, shown))]
 
 
@@ -67,7 +73,8 @@ def _doubtful_model(result: Result) -> Iterator[Concern]:
     if any(warning.startswith(GROUND_IN_DOUBT) for warning in result.model.warnings):
         yield Concern(
             f"{GROUND_IN_DOUBT}, and looks wrong. If waste above the ore is missing, the pit is "
-            "too rich: it needs a topography."
+            "too rich. Give it a topography, or take the ground as level with the model's top.",
+            Remedy("Take it as level", {("model", "absent"): "waste"}),
         )
     if result.model.simulation:
         judged = verdict(result.model, result.study.economics.grade_units)
@@ -107,6 +114,22 @@ def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
             f"{100 * max(narrow.values()):.0f} % of the rock is narrower than the mining width of "
             f"{phases.min_width:g} m{_whose(shown, names)}.",
             Remedy(label, {("phases", "count"): fewer}) if may_drop_one else None,
+        )
+
+
+def _costly_levelling(result: Result, shown: _Shown) -> Iterator[Concern]:
+    if result.study.schedule.method != "balanced":
+        return
+    names = [
+        name
+        for name, design in shown.items()
+        if (schedule := design.schedule)
+        if design.worth <= 0 or (schedule.gap_of != "balance" and (schedule.gap or 0) > _MUCH_NPV)
+    ]
+    if names:
+        yield Concern(
+            f"Keeping the schedule level may cost much of the NPV{_whose(shown, names)}.",
+            Remedy("Schedule for NPV", {("schedule", "method"): "npv"}),
         )
 
 
@@ -186,3 +209,14 @@ def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:
             f"{_whose(shown, [name for name in ahead if ahead[name] == number])}, so the designs "
             "do not follow the schedule."
         )
+
+
+def _steep_walls(result: Result, shown: _Shown) -> Iterator[Concern]:
+    if (settings := result.study.pit_design) is None:
+        return
+    bench_height = bench_height_on(result.model.grid, settings)
+    for name in shown:
+        for final in designed_phases(result, name)[-1:]:
+            if steep := too_steep(final.pit.walls, bench_height):
+                wall, angles = steep
+                yield Concern(f"The {wall}{_whose(shown, [name])} stands at {angles}.")

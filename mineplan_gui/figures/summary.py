@@ -84,17 +84,21 @@ def _who_leads(result: Result, money: Unit) -> str:
 def both_readings(result: Result) -> str:
     """The gain of the design itself, beside the larger one that the paper's reading gives."""
     worth = compare_worth(result)
-    same, forecast = worth.read("same").gain, worth.read("forecast").gain
-    if result.model.realizations == 1 or same is None or forecast is None:
+    pairs = worth.read("same"), worth.read("forecast")
+    if result.model.realizations == 1 or not result.has_pit:
         return ""
-    like_for_like = (
-        f"Stochastic against conventional is {GAIN.with_name(same)} on the same realizations."
-    )
-    if GAIN.text(same) == GAIN.text(forecast):
+    if all(pair.conventional > 0 and abs(pair.gain or 0) < 1 for pair in pairs):
+        same, forecast = (GAIN.with_name(pair.gain or 0.0) for pair in pairs)
+    else:  # a share of next to nothing tells nothing
+        leads = [pair.stochastic - pair.conventional for pair in pairs]
+        money = money_for(result.study.economics.currency, leads)
+        same, forecast = ("+" * (lead > 0) + money.with_name(lead) for lead in leads)
+    like_for_like = f"Stochastic against conventional is {same} on the same realizations."
+    if same == forecast:
         return like_for_like
     return (
-        f"{like_for_like} The paper's reading gives {GAIN.with_name(forecast)}, as it values only "
-        "the conventional design on averaged grades."
+        f"{like_for_like} The paper's reading gives {forecast}, as it values only the "
+        "conventional design on averaged grades."
     )
 
 

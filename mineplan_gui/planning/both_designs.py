@@ -163,7 +163,7 @@ def _refine(
 def _result(
     mine: Mine, solved: _Solved, phasings: dict[DesignName, Phasing], progress: Progress
 ) -> Result:
-    progress.report("Scheduling and valuing both designs")
+    progress.report("Scheduling and valuing")
     stochastic, conventional = (
         _finish(mine, name, phasings[name], solved.bound, progress.part(place / 2, (place + 1) / 2))
         for place, name in enumerate(DESIGNS)

@@ -10,6 +10,7 @@ from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.summary import both_readings, headline, key_figures, left_out
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
+from mineplan_gui.geometry.pit_design.designed_pit import Walls
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values
@@ -163,3 +164,23 @@ def test_designs_are_kept_while_their_phases_stay():
         earlier, conventional=replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
     )
     assert not earlier.analyses["pit_design"].outlives(earlier, moved)
+
+
+def test_a_level_schedule_that_loses_money_is_offered_one_for_npv():
+    level = {"method": "balanced", "time_limit": 0.5}
+    costly = {"schedule": level, "economics": {"initial_capital": 1e8}}
+    better = mended(planned(deposit(), **merged(SCHEDULED, costly)), "level")
+    assert better.study.schedule.method == "npv"
+
+
+def test_a_designed_wall_steeper_than_the_slope_is_a_concern():
+    result = designed_result()
+    designs = result.analyses["pit_design"]
+    *earlier, final = designs.stochastic
+    walls = Walls(*np.array([[90.0], [1000.0], [52.0], [49.0], [45.0]]))
+    steep = (*earlier, replace(final, pit=replace(final.pit, walls=walls)))
+    result = result.with_analyses({"pit_design": replace(designs, stochastic=steep)})
+    said = (
+        "wall in the stochastic design stands at 49.0° overall, where the study's slope is 45.0°."
+    )
+    assert any(each.text.endswith(said) for each in concerns(result))

@@ -55,6 +55,28 @@ def opening(tmp_path, monkeypatch):
     return lambda project: [words(page) for page in reported(project, tmp_path).pages[:3]]
 
 
+def test_the_board_is_told_what_is_assumed_and_what_another_price_gave(opening):
+    first, second, _ = opening(project_of(run("Bought fleet"), run("Dearer")))
+    assert "The NPV is before tax. It assumes Au at 10 $/g." in first
+    assert "the initial capital of $1.0 k is paid back in" in first
+    assert f"with Au at 14 $/g, the mean NPV is ${best(run('Dearer')) / 1e3:,.1f} k" in second
+    assert "no change in them was tested" not in second
+
+
+def best(result):
+    return max(design.worth for design in result.designs.values())
+
+
+def test_a_plan_that_often_loses_money_is_called_marginal():
+    capital = {"economics": {"initial_capital": best(run("Base")) - 1e3}}
+    result = planned(MODEL, **merged(SCHEDULED, capital))
+    project = project_of(result)
+    found = Recommendation.among([Chapter(project, project.current, result, Progress())])
+    losses = (found.chosen.design.npv.realizations < 0).sum()
+    assert found.advice.endswith(f"but it loses money in {losses} of 4 realizations.")
+    assert "%" not in both_readings(result)
+
+
 @pytest.mark.parametrize(
     ("names", "chosen", "apart"),
     [

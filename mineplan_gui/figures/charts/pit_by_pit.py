@@ -105,6 +105,8 @@ class PitByPit:
         study = self.result.study
         by_hand = any(process.cut_off for process in study.economics.processes.values())
         has_policy = by_hand or study.schedule.cut_off == "optimised" or study.economics.stockpiles
+        if graph.npvs and study.schedule.method != "sequential":
+            yield "These NPVs are of phases mined one after another, not by your schedule's method."
         if graph.npvs and has_policy:
             yield "These NPVs are at the break-even cut-off, without stockpiles."
         if graph.npvs and (graph.npvs["specified"] > graph.npvs["best"] + _seen(graph)).any():

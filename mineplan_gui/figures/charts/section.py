@@ -39,6 +39,7 @@ from mineplan_gui.figures.palette import (
     phase_colour,
     ramp_colours,
     rgb,
+    text_colour_on,
 )
 from mineplan_gui.figures.steering import Steering
 from mineplan_gui.figures.view_settings import Dig, Subject, confidence_at
@@ -52,7 +53,6 @@ _KEY_INCHES, _HOLES_KEY_INCHES = 1.0, 0.5
 _ENTRY_INCHES, _ENTRY_HEIGHT_INCHES = 1.0, 0.145  # of the key
 _LETTER_INCHES = 0.085  # a little over the mean width of a title's letters
 _TICK_INCHES = 0.8  # room for a northing
-_CASING = "#3A3A3A"  # under phases' lines, whose colours are also those of grades
 _SHELL = "#00A5C4"  # beside its design
 _MARGIN = 0.04  # of the pits' size
 LEAST_ZOOM = 1 / 3  # shows the whole grid, however small the pits
@@ -195,8 +195,9 @@ class Sections:
         outline(rock, ~rock, ink.faint, 0.8)
         for number in range(int(phase.max(initial=0)), 0, -1):
             wall = phase == number, rock & ((phase == 0) | (phase > number))
-            if not design:  # which would be lost among bold lines
-                outline(*wall, _CASING, 2.1)
+            # A casing, as phases' colours are also those of grades; but it would hide a design.
+            if not design:
+                outline(*wall, text_colour_on(phase_colour(number)), 2.4)
             outline(*wall, phase_colour(number), 0.8 if design else 1.3)
         if design:
             shell = cut.of(subject.dug(self.selected))

@@ -41,7 +41,9 @@ def _answer(result: Result) -> Answer:
     ]
     for name, profile in profiles.items():
         *phases, whole = (profile.realizations < 0).sum(axis=0)
-        words = f"The {name} design loses money in {f'{whole:,}' if whole else 'none'} of them"
+        words = (
+            f"The {name} design loses money in {f'{whole:,}' if whole else 'none'} of the {count:,}"
+        )
         if any(phases):
             words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
         sentences.append(f"{words}.")

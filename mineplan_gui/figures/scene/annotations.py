@@ -35,6 +35,7 @@ _ROW = 16
 _RAMP_WIDTH = 150
 # Kept clear around a framed model, for the title, the legends and the axes' labels.
 _ABOVE, _BELOW, _BESIDE = 46, 64, 40
+_UPRIGHT = 0.97
 _END_ON = math.cos(math.radians(15))  # such an axis would be a stray line
 _CONTOUR_POINTS = 3.2
 _MOST_TICKS = 60  # on each side of the view's centre
@@ -346,6 +347,9 @@ class Annotator:
             outward = ((last - first) / lengths[:, None])[:, ::-1] * [1, -1]
             outward *= np.where(outward @ [-0.3, -1.0] < 0, -1, 1)[:, None]
             edge = int(np.argmax(((first - middle) * outward).sum(axis=1)))
+            has_elevations = high[2] > low[2] and abs(self.camera.axes[2, 2]) <= _END_ON
+            if axis < 2 and has_elevations and abs(outward[edge, 0]) > _UPRIGHT:
+                continue  # it would seem to be part of the axis of elevations
             labels = len(taken)
             # Level labels beside an upright edge need more room than a narrow view has.
             longest = max(text_width(f"{end[axis]:,.0f} {suffix}", 9) for end in (low, high))

@@ -21,7 +21,7 @@ from mineplan_gui.planning.schedule.calendar import MOST_PERIODS, Calendar
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.phases import DEFAULT_PHASES
 
-STAGE = "Refining the phases of both designs"
+STAGE = "Refining the phases"
 _MOST_NARROW = 0.01  # of the rock; past it, the walls are searched again with more work
 _FREE_REACH = (3, 3)  # the blocks by which a free wall may move outward where there is no width
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, DesignedPit, Part
+from mineplan_gui.geometry.pit_design.designed_pit import COMPASS_POINTS, DesignedPit, Part, Walls
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
@@ -96,15 +96,26 @@ def _about_floors(grid: Grid, name: DesignName, pits: Sequence[DesignedPit]) -> 
         )
 
 
+def too_steep(walls: Walls, bench_height: float) -> tuple[str, str] | None:
+    """The wall that most exceeds the study's slope, if one does: its name, and the two angles."""
+    excess = (walls.overall - walls.allowed) * (walls.height >= _LOW_WALL * bench_height)
+    if excess.max(initial=0) <= _SLOPE_TOLERANCE:
+        return None
+    worst = int(excess.argmax())
+    return (
+        f"{COMPASS_POINTS[int(walls.azimuth[worst])]} wall",
+        f"{walls.overall[worst]:.1f}° overall, where the study's slope is "
+        f"{walls.allowed[worst]:.1f}°",
+    )
+
+
 def _about_final_pit(place: MineSite, name: DesignName, pit: DesignedPit) -> Iterator[str]:
-    grid, site, walls = place.mine.grid, place.site, pit.walls
-    excess = (walls.overall - walls.allowed) * (walls.height >= _LOW_WALL * site.bench_height)
-    if excess.max(initial=0) > _SLOPE_TOLERANCE:
-        worst = int(excess.argmax())
+    grid, site = place.mine.grid, place.site
+    if steep := too_steep(pit.walls, site.bench_height):
+        wall, angles = steep
         yield (
-            f"The {COMPASS_POINTS[int(walls.azimuth[worst])]} wall of the {name} design stands at "
-            f"{walls.overall[worst]:.1f}° overall, where the study's slope is "
-            f"{walls.allowed[worst]:.1f}°. Widen pit_design.berm_width to flatten it."
+            f"The {wall} of the {name} design stands at {angles}. Widen pit_design.berm_width to "
+            "flatten it."
         )
     dug = grid.to_local(pit.points[pit.triangles[pit.parts != Part.GROUND].ravel()])[:, :2]
     beyond = float(np.maximum(-dug, dug - grid.extent[:2]).max())

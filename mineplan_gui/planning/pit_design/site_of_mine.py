@@ -12,6 +12,7 @@ from mineplan_gui.geometry.ground import column_tops
 from mineplan_gui.geometry.pit_design.bounds import Bounds
 from mineplan_gui.geometry.pit_design.shapes import columns_area, grown
 from mineplan_gui.geometry.pit_design.site import Profile, Site
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.units import METRES, Angles
 from mineplan_gui.planning.pit.constraints import named_zones
 from mineplan_gui.planning.pit.mine import Mine
@@ -51,11 +52,7 @@ class MineSite:
 
     @cached_property
     def bench_height(self) -> float:
-        if self.settings.bench_height is not None:
-            return self.settings.bench_height * self.metre
-        block = self.mine.grid.size[2]
-        parts = math.ceil(block / (_HIGHEST_BENCH * self.metre) - 0.02)
-        return block / max(parts, 1) * math.ceil(_LOWEST_BENCH * self.metre / block - 1e-6)
+        return bench_height_on(self.mine.grid, self.settings)
 
     @cached_property
     def site(self) -> Site:
@@ -137,3 +134,12 @@ class MineSite:
             # A face that reaches into a zone is the zone's, though its toe is outside.
             region = grown(columns_area(columns, self._cell), profile.toe_to_toe)
             yield profile._replace(region=region)
+
+
+def bench_height_on(grid: Grid, settings: PitDesign) -> float:
+    """In the grid's unit: as given, or else a part or a multiple of a block's height."""
+    metre, block = 1 / METRES[grid.unit], grid.size[2]
+    if settings.bench_height is not None:
+        return settings.bench_height * metre
+    parts = math.ceil(block / (_HIGHEST_BENCH * metre) - 0.02)
+    return block / max(parts, 1) * math.ceil(_LOWEST_BENCH * metre / block - 1e-6)

@@ -118,7 +118,7 @@ class _Review:
         # The first bench and the last may be barely touched.
         metres = (self._most_benches - 1) * grid.size[2] * METRES[grid.unit]
         if settings.max_benches is None and (is_fast := metres > _FASTEST_SINKING_M).any():
-            method = ', with schedule.method set to "npv"' * (settings.method == "sequential")
+            method = ', and set schedule.method to "npv"' * (settings.method == "sequential")
             yield (
                 f"sinks fast in {named_periods(is_fast)}: one phase works as many as "
                 f"{self._most_benches.max()} benches of {grid.size[2]:g} {grid.unit}. If your "
@@ -149,7 +149,7 @@ class _Review:
             limit = "set" if has_fleet else "give schedule.mining_capacity and"
             remedies = [f"{limit} schedule.max_change, as a share of the mining capacity"]
             if self.study.schedule.method != "balanced":
-                remedies.insert(0, 'set schedule.method to "balanced"')
+                remedies.append('set schedule.method to "balanced", which may cost much NPV')
             yield (
                 f"swings in movement in {named_periods(is_wild)}: from {rock[worst - 1]:,.0f} t to "
                 f"{rock[worst]:,.0f} t at worst. To steady it, {listed(remedies, 'or')}."

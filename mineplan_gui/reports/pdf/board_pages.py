@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from math import isfinite
 
 from mineplan_gui.figures.charts.canvas import Chart
 from mineplan_gui.figures.charts.design_plan import DesignPlans
@@ -11,10 +12,10 @@ from mineplan_gui.figures.palette import design_colour
 from mineplan_gui.figures.scene.meshes import Scene
 from mineplan_gui.figures.summary import about_the_designs, key_figures, left_out
 from mineplan_gui.figures.tables.contents import NOT_A_RESERVE
-from mineplan_gui.figures.tables.findings import tonnes_unit
+from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.view_settings import Colouring, Look
-from mineplan_gui.model.units import element_label
+from mineplan_gui.figures.wording import capitalised
 from mineplan_gui.project.scenarios import Scenario, placeholder_note
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.alternatives import alternatives_table
@@ -25,8 +26,6 @@ from mineplan_gui.reports.pdf.lettering import printable
 from mineplan_gui.reports.pdf.main_risks import faults, main_risks
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of, section_chart
 from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few
-from mineplan_gui.settings.schema import specs
-from mineplan_gui.settings.setting_text import value_text
 
 _MOST_TILES = 5
 _MOST_REASONS = 3
@@ -42,7 +41,7 @@ def board_pages(
         story.heading("Recommendation")
         story.text(found.advice, page_layout.LEAD)
         if len(chapter.design.phases):
-            story.text(" ".join([*left_out(chapter.result, chapter.leader), _basis(chapter)]))
+            story.text(" ".join(_basis(chapter)))
         for reason in found.reasons():
             story.text(reason)
         if cautions := [printable(each, _LONGEST_NOTICE) for each in _cautions(chapter)]:
@@ -57,7 +56,7 @@ def board_pages(
         story.heading("Main risks")
         if spread:
             story.chart(spread, 0.19 if is_crowded else 0.23, "")
-        for subject, text in main_risks(chapter):
+        for subject, text in main_risks(chapter, [each for each, _ in found.unranked]):
             story.term(subject, text)
         story.table(alternatives_table(found))
         if not_run:
@@ -65,16 +64,29 @@ def board_pages(
             story.text(f"Not run, and so without figures: {names}.")
 
 
-def _basis(chapter: Chapter) -> str:
-    """The prices and the size of the plant."""
-    said = []
-    for spec in specs(chapter.result.study):
-        match spec.key, spec.value:
-            case ("economics", "elements", name, "price"), float():
-                said.append(f"{element_label(name)} at {value_text(spec)} {spec.unit}")
-            case ("economics", "processes", name, "capacity"), float() | int():
-                said.append(f"“{name}” taking {value_text(spec)} t a period")
-    return f"It assumes {in_few(said)}." if said else ""
+def _basis(chapter: Chapter) -> Iterator[str]:
+    """What the worth leaves out, the prices and plant that it assumes, and the capital's return."""
+    result, design, processes = (
+        chapter.result,
+        chapter.design,
+        chapter.result.study.economics.processes,
+    )
+    yield from left_out(result, chapter.leader)
+    plant = [
+        f"“{name}” taking {each.capacity:,.0f} t a period"
+        for name, each in processes.items()
+        if isinstance(each.capacity, float | int)
+    ]
+    if assumed := [*chapter.prices, *plant]:
+        yield f"It assumes {in_few(assumed)}."
+    if design.capital and (returns := result.returns(chapter.leader)):
+        payback, irr = (float(returns[key].percentile(50)[0]) for key in ("payback", "irr"))
+        capital = f"the initial capital of {money_unit(result).with_name(design.capital)}"
+        outcome = (
+            f"is paid back in {payback:.1f} periods" if isfinite(payback) else "is never paid back"
+        )
+        rate = f", and the IRR is {100 * irr:.0f} %" if isfinite(irr) else ""
+        yield capitalised(f"{'in the median case, ' * chapter.has_risk}{capital} {outcome}{rate}.")
 
 
 def _key_figures(story: Story, chapter: Chapter) -> None:
@@ -109,7 +121,9 @@ def _terms(chapter: Chapter) -> str:
         return ""
     if result.has_schedule:
         rate = f"{100 * result.study.economics.discount_rate:g} %"
-        sentences.append(f"NPV is net present value, discounted at {rate} a period.")
+        sentences.append(
+            f"NPV is net present value, discounted at {rate} a period (usually a year)."
+        )
     sentences += about_the_designs(result)
     if chapter.has_two_designs and chapter.has_risk:
         sentences.append("The paper is Asad and Dimitrakopoulos (2012).")

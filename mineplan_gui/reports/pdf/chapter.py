@@ -7,11 +7,14 @@ from mineplan_gui.figures.drillholes.verdict import Verdict, verdict
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import leading_design, shown_designs
 from mineplan_gui.figures.view_settings import Subject, design_subjects
+from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, with_name
+from mineplan_gui.settings.schema import specs
+from mineplan_gui.settings.setting_text import value_text
 
 STALE = (
     "This result is out of date: the settings or the model have changed since it was run. "
@@ -58,6 +61,15 @@ class Chapter:
         """Without a pointer to the window, which means nothing on paper."""
         on_screen = "The Drillholes page and the workbook list"
         return [note.replace(on_screen, "The workbook lists") for note in notes_on(self.result)]
+
+    @property
+    def prices(self) -> list[str]:
+        """Such as "Cu at 4 $/lb"."""
+        return [
+            f"{element_label(spec.key[2])} at {value_text(spec)} {spec.unit}"
+            for spec in specs(self.result.study)
+            if spec.key[:2] == ("economics", "elements") and spec.key[3:] == ("price",)
+        ]
 
     @cached_property
     def verdict(self) -> Verdict | None:

@@ -1,6 +1,7 @@
 """What a board should know could go wrong, each in a sentence or two under its subject."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,7 @@ from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.planning.warnings import FAR_FROM_DATA
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.lettering import printable
+from mineplan_gui.reports.pdf.recommendation import in_few, short_name
 
 _LONGEST_SENTENCE = 320
 _MOST_SENTENCES = 4  # on one subject
@@ -30,12 +32,15 @@ _MOST_PRICES = 2
 _MUCH_MORE_ROCK = 0.1
 
 
-def main_risks(chapter: Chapter) -> Iterator[tuple[str, str]]:
-    """Each subject that there is something to say of, with its text."""
-    subjects = {
+def main_risks(chapter: Chapter, others: Sequence[Chapter]) -> Iterator[tuple[str, str]]:
+    """Each subject that there is something to say of, with its text.
+
+    The `others` are the scenarios with different assumptions, which may have tried other prices.
+    """
+    subjects: dict[str, Callable[[Chapter], Iterator[str]]] = {
         "Orebody": _orebody,
         "Simulation": _simulation,
-        "Prices": _prices,
+        "Prices": partial(_prices, others),
         "Faults of the plan": faults,
         "Choice of design": _comparison,
         "Not in the figures": _left_out,
@@ -93,13 +98,25 @@ def _simulation(chapter: Chapter) -> Iterator[str]:
         yield CAVEAT
 
 
-def _prices(chapter: Chapter) -> Iterator[str]:
+def _prices(others: Sequence[Chapter], chapter: Chapter) -> Iterator[str]:
     result = chapter.result
     said = list(_moved_prices(chapter))
     for topic in (PRICE_SCENARIOS, PRICE_PATHS, *[SENSITIVITY] * (not said)):
         if answer := topic.answer(result):
             said.append(answer.sentences[0])
+    said += _scenarios_at_other_prices(chapter, others)
     yield from said or ["Prices and costs are taken as certain: no change in them was tested."]
+
+
+def _scenarios_at_other_prices(chapter: Chapter, others: Sequence[Chapter]) -> Iterator[str]:
+    """The worst first."""
+    own = chapter.prices
+    for other in sorted(others, key=lambda each: each.design.worth):
+        if prices := [price for price in other.prices if price not in own]:
+            worth = money_unit(other.result).with_name(other.design.worth)
+            outcome = f"the {measure(other.result)} is {worth}"
+            outcome = outcome if len(other.design.phases) else "no pit pays"
+            yield f"In “{short_name(other)}”, with {in_few(prices)}, {outcome}."
 
 
 def _moved_prices(chapter: Chapter) -> Iterator[str]:
@@ -143,6 +160,8 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
         }
         if unpaid := [name for name in costs if not costs[name]]:
             yield f"The study leaves out {listed(unpaid)}."
+    if result.model.rock.all() and result.model.arcs is None:
+        yield "There is no topography: the ground is taken as level with the model's top."
     if result.is_own(chapter.leader):
         return
     phases = [each.reconciliation for each in designed_phases(result, chapter.leader)]

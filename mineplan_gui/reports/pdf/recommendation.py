@@ -17,6 +17,7 @@ from mineplan_gui.reports.pdf.lettering import REGULAR, fitted, printable
 from mineplan_gui.settings.schema import Key, specs
 
 _SMALL_LEAD = 0.02  # of the leader's worth
+_MARGINAL = 0.2  # a chance of loss
 _OFTEN = 2 / 3  # of the realizations
 _WIDEST_NAME = 28  # in ems
 _LONGEST_LABEL = 60
@@ -58,6 +59,12 @@ class Recommendation:
         is_own = result.is_own(chosen.leader)
         what = "your own design" if is_own else design_phrase(result, chosen.leader)
         what += f" of “{name}”" * bool(self.rivals)
+        each = chosen.design.outcomes.realizations[:, 0]
+        if (losses := int((each < 0).sum())) >= _MARGINAL * len(each):
+            return (
+                f"The case for {what} is marginal: its {measure(result)} is {worth}, but it loses "
+                f"money in {losses:,} of {len(each):,} realizations."
+            )
         take = f"On {assumed}, take" if self.unranked and not self.rivals else "Take"
         return f"{take} {what} forward: its {measure(result)} is {worth}."
 
