@@ -59,7 +59,7 @@ def test_the_board_is_told_what_is_assumed_and_what_another_price_gave(opening):
     first, second, _ = opening(project_of(run("Bought fleet"), run("Dearer")))
     assert "The NPV is before tax. It assumes Au at 10 $/g." in first
     assert "the initial capital of $1.0 k is paid back in" in first
-    assert f"with Au at 14 $/g, the mean NPV is ${best(run('Dearer')) / 1e3:,.1f} k" in second
+    assert f"with Au at 14 $/g, the mean NPV is ${best(run('Dearer')) / 1e6:.2f} M" in second
     assert "no change in them was tested" not in second
 
 

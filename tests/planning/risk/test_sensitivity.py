@@ -127,7 +127,9 @@ def test_a_case_that_cannot_be_planned_leaves_a_gap():
 def test_odd_models_get_an_answer(case):
     earlier = result_of(case)
     pits = "redesign" if case in ("values only", "one block") else "fixed"
-    study = with_values(earlier.study, {("risk", "sensitivity"): pits})
+    study = with_values(
+        earlier.study, {("risk", "sensitivity"): pits, ("schedule", "time_limit"): 0.2}
+    )
     result = run_scenario(earlier.model, study, Progress(), earlier)
     answer = SENSITIVITY.answer(result)
     words = " ".join([*answer.sentences, *(table.as_text() for table in answer.tables)])
