@@ -1,6 +1,6 @@
 """The few warnings that spoil a result, in a sentence each, with the settings that mend them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -46,10 +46,11 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Concern:
-    """A reason not to rely on a result. The notes say more, above all where it has no remedy."""
+    """A reason not to rely on a result. Unless it has `details` of its own, the notes say more."""
 
     text: str
     remedy: Remedy | None = None
+    details: Sequence[str] = ()
 
 
 def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
@@ -79,7 +80,8 @@ def _doubtful_model(result: Result) -> Iterator[Concern]:
     if result.model.simulation:
         judged = verdict(result.model, result.study.economics.grade_units)
         if judged.level == Level.UNRELIABLE:
-            yield Concern(judged.headline)
+            doubts = [each.sentence for each in judged.judgements if each.level]
+            yield Concern(judged.headline, details=doubts)
 
 
 def _out_of_the_model(result: Result, shown: _Shown) -> Iterator[Concern]:
@@ -171,7 +173,7 @@ def _starved(result: Result, shown: _Shown, calendar: Calendar, process: int) ->
             places += [f"{named_periods(when)}{_whose(shown, [name])}"] if when.any() else []
     if not places:
         return None
-    # A better schedule costs nothing, so it comes before a larger fleet.
+    # Another schedule needs no capital, so it comes before a larger fleet.
     remedy: Remedy | None = Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
     if result.study.schedule.method == "balanced":
         remedy = _larger_fleet(result, _LARGER_FLEET) if lacks_trucks else None

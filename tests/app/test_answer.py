@@ -4,6 +4,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
 from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.app.panels import concern_bar
+from mineplan_gui.figures.concerns import Concern
 from tests.app.clipping import clipped_in
 from tests.app.driving import PRICE, SETTINGS
 from tests.planning.building import deposit
@@ -117,3 +119,14 @@ def test_a_remedy_is_one_click_and_undo_takes_it_back_without_solving(launch, tm
     bar.refresh()  # the result is current, but its concerns have yet to arrive
     assert driver.project.status(driver.project.current) == "current"
     assert not bar.buttons[slivers()[0]].isEnabled()
+
+
+def test_a_concern_with_no_remedy_leads_to_more(opened, monkeypatch):
+    found = [Concern("Failed.", details=["Check model.simulation.cap."]), Concern("Too deep.")]
+    monkeypatch.setattr(concern_bar, "concerns", lambda _: found)
+    opened.press("run")
+    tables = opened.window.tables
+    opened.click(tables.concerns.buttons[0])
+    assert opened.message().startswith('Failed.\n\nCheck "')
+    opened.click(tables.concerns.buttons[1])
+    assert tables.view.table.title == "Notes"

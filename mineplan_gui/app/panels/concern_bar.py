@@ -4,10 +4,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
+from PySide6.QtWidgets import QMessageBox
+
+from mineplan_gui.app import dialogs
 from mineplan_gui.app.lazy_imports import concerns
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.controls import Banner, column, push_button
 from mineplan_gui.errors import InputError
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.editing import with_values
 
@@ -18,7 +22,7 @@ _MOST_SHOWN = 3
 
 
 class ConcernBar(ContextWidget):
-    """A banner for each concern. One without a remedy leads to what `read_more` shows."""
+    """A banner for each concern. With no remedy or details, it leads to `read_more`."""
 
     def __init__(
         self, context: Context, run: Callable[[], None], read_more: Callable[[], None]
@@ -60,8 +64,12 @@ class ConcernBar(ContextWidget):
             button.setEnabled(is_current or concern.remedy is None)
 
     def _act(self, place: int) -> None:
-        project, remedy = self.context.project, self._concerns[place].remedy
-        if project is None or remedy is None:
+        project, concern = self.context.project, self._concerns[place]
+        if concern.details:
+            text = with_labels("\n\n".join([concern.text, *concern.details]))
+            dialogs.tell(self.window(), "Warning", text, QMessageBox.Icon.Warning)
+            return
+        if project is None or (remedy := concern.remedy) is None:
             self._read_more()
             return
         try:
