@@ -12,9 +12,15 @@ from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.model.phrases import count_of
+from mineplan_gui.model.units import METRES
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
-from mineplan_gui.planning.phases.mining_width import suggested_width
+from mineplan_gui.planning.phases.mining_width import (
+    NO_WIDTH,
+    USUAL_METRES,
+    square_of,
+    suggested_width,
+)
 from mineplan_gui.planning.pit_design.design_warnings import (
     LITTLE_KEPT,
     outrunning_phases,
@@ -22,9 +28,15 @@ from mineplan_gui.planning.pit_design.design_warnings import (
     too_steep,
 )
 from mineplan_gui.planning.pit_design.site_of_mine import bench_height_on
-from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.result import MANY_PIECES, Result
 from mineplan_gui.planning.schedule.calendar import Calendar
-from mineplan_gui.planning.schedule.workability import is_fleet_full, named_periods, starved_periods
+from mineplan_gui.planning.schedule.workability import (
+    benches_in_reach,
+    is_fleet_full,
+    most_benches,
+    named_periods,
+    starved_periods,
+)
 from mineplan_gui.planning.warnings import edges_touched, narrowness, padding_to_clear
 from mineplan_gui.project.importing.starting_plan import rounded_up
 from mineplan_gui.settings.schema import Key
@@ -60,9 +72,9 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
     shown = {design: result.designs[design]} if design else shown_designs(result)
     finders = (
         *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore),
-        *(_costly_ramps, _steep_walls),
+        *(_fast_sinking, _costly_ramps, _steep_walls),
     )
-    return [*_doubtful_model(result), *(each for find in finders for each in find(result, shown))]
+    return [*doubts_of_model(result), *(each for find in finders for each in find(result, shown))]
 
 
 def _whose(shown: _Shown, names: list[DesignName]) -> str:
@@ -70,7 +82,8 @@ def _whose(shown: _Shown, names: list[DesignName]) -> str:
     return f" in the {names[0]} design" if len(names) < len(shown) else ""
 
 
-def _doubtful_model(result: Result) -> Iterator[Concern]:
+def doubts_of_model(result: Result) -> Iterator[Concern]:
+    """The gravest, as every figure rests on the model."""
     if any(warning.startswith(GROUND_IN_DOUBT) for warning in result.model.warnings):
         yield Concern(
             f"{GROUND_IN_DOUBT}, and looks wrong. If waste above the ore is missing, the pit is "
@@ -101,12 +114,21 @@ def _out_of_the_model(result: Result, shown: _Shown) -> Iterator[Concern]:
 
 
 def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
-    phases = result.study.phases
+    phases, grid = result.study.phases, result.model.grid
     if names := [name for name in shown if result.is_in_slivers(name)]:
-        metres = suggested_width(result.model.grid)
+        metres = suggested_width(grid)
         remedy = Remedy(f"Widen to {metres:g} m", {("phases", "min_width"): metres})
         text = f"The phases are in slivers{_whose(shown, names)}: {narrowness(result, names)}."
         yield Concern(text, remedy)
+    elif phases.min_width is None and square_of(grid, USUAL_METRES) == NO_WIDTH:
+        # Blocks are so large that none is narrow, but they may still be scattered.
+        pieces = {n: d.quality.pieces.max(initial=0) for n, d in shown.items() if d.quality}
+        if names := [n for n in pieces if pieces[n] >= MANY_PIECES and not result.is_own(n)]:
+            metres = round(2 * max(grid.size[:2]) * METRES[grid.unit], 3)
+            yield Concern(
+                f"One phase is in {max(pieces[n] for n in names)} pieces{_whose(shown, names)}.",
+                Remedy(f"Widen to {metres:g} m", {("phases", "min_width"): metres}),
+            )
     narrow = {name: shown[name].narrow_share for name in shown if not result.is_own(name)}
     if names := [name for name in narrow if narrow[name] > _MUCH_TOO_NARROW]:
         fewer = max(len(shown[name].phases) for name in names) - 1
@@ -189,6 +211,22 @@ def _larger_fleet(result: Result, times: float) -> Remedy | None:
     unit = unit_for("t", larger)
     label = f"Mine up to {larger / unit.divisor:g} {unit.name} a period"
     return Remedy(label, {("schedule", "mining_capacity"): larger})
+
+
+def _fast_sinking(result: Result, shown: _Shown) -> Iterator[Concern]:
+    grid, settings = result.model.grid, result.study.schedule
+    most = {name: most_benches(d.schedule).max() for name, d in shown.items() if d.schedule}
+    limit = benches_in_reach(grid)
+    if settings.max_benches is None and (names := [name for name in most if most[name] > limit]):
+        method = "npv" if settings.method == "sequential" else settings.method
+        yield Concern(
+            f"A phase sinks {max(most.values())} benches of {grid.size[2]:g} {grid.unit} in one "
+            f"period{_whose(shown, names)}, which few fleets can do.",
+            Remedy(
+                f"Keep to {limit} a period",
+                {("schedule", "max_benches"): limit, ("schedule", "method"): method},
+            ),
+        )
 
 
 def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:

@@ -91,7 +91,7 @@ def both_readings(result: Result) -> str:
         same, forecast = (GAIN.with_name(pair.gain or 0.0) for pair in pairs)
     else:  # a share of next to nothing tells nothing
         leads = [pair.stochastic - pair.conventional for pair in pairs]
-        money = money_for(result.study.economics.currency, leads)
+        money = money_unit(result)
         same, forecast = ("+" * (lead > 0) + money.with_name(lead) for lead in leads)
     like_for_like = f"Stochastic against conventional is {same} on the same realizations."
     if same == forecast:

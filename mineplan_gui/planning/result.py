@@ -44,7 +44,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 SUMMARY_FORMAT = 1
-_SLIVER_SHARE, _MANY_PIECES = 0.1, 10
+_SLIVER_SHARE, MANY_PIECES = 0.1, 10
 _SQUARES_FOR_A_PHASE = 20  # with fewer, no width would mend it
 
 
@@ -124,7 +124,7 @@ class Result:
         share, quality = self.narrow_shares.get(name), self.designs[name].quality
         if share is None:
             return False
-        return bool(share > _SLIVER_SHARE or (quality and quality.pieces.max() >= _MANY_PIECES))
+        return bool(share > _SLIVER_SHARE or (quality and quality.pieces.max() >= MANY_PIECES))
 
     @property
     def phases_are_shells(self) -> bool:

@@ -97,6 +97,11 @@ class Element(Section):
         """What the metal in the ground is counted in."""
         return "t" if self.price_unit in (PRODUCT, "dmtu") else self.price_unit
 
+    @property
+    def is_costly_to_sell(self) -> bool:
+        """Whether the price would mislead without the selling cost beside it."""
+        return self.selling_cost > 0.02 * self.price
+
     def product_tonnes[Amount: (float, Floats)](self, metal: Amount) -> Amount:
         """What this much recovered metal, in the price's unit, weighs at the product grade."""
         assert self.product_grade is not None

@@ -147,6 +147,9 @@ def test_a_pit_that_sinks_fast_is_noted_unless_a_limit_is_set(most, is_fast):
         model, schedule={"mining_capacity": 1e9, "max_benches": most}, phases={"count": 1}
     )
     assert any("16 benches of 10 m" in note for note in notes_on(result)) == is_fast
+    if is_fast:
+        schedule = mended(result, "sinks 16 benches").stochastic.schedule
+        assert np.bincount(schedule.period).max() <= 15
 
 
 def test_designs_are_kept_while_their_phases_stay():
@@ -184,3 +187,11 @@ def test_a_designed_wall_steeper_than_the_slope_is_a_concern():
         "wall in the stochastic design stands at 49.0° overall, where the study's slope is 45.0°."
     )
     assert any(each.text.endswith(said) for each in concerns(result))
+
+
+def test_scattered_phases_of_large_blocks_are_offered_a_width():
+    grades = np.zeros((1, 1, 12, 12))
+    grades[..., 1::3, 1::3] = 5.0
+    result = planned(model_of({"au": grades}, size=(50.0, 50.0, 10.0)), phases={"count": 1})
+    (concern,) = [each for each in concerns(result) if "16 pieces" in each.text]
+    assert concern.remedy.values == {("phases", "min_width"): 100}

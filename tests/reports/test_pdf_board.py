@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from mineplan_gui.figures.summary import both_readings, key_figures
+from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, Source, with_name
 from mineplan_gui.reports.pdf import outline
@@ -61,6 +62,14 @@ def test_the_board_is_told_what_is_assumed_and_what_another_price_gave(opening):
     assert "the initial capital of $1.0 k is paid back in" in first
     assert f"with Au at 14 $/g, the mean NPV is ${best(run('Dearer')) / 1e6:.2f} M" in second
     assert "no change in them was tested" not in second
+
+
+def test_nothing_is_recommended_on_ground_that_looks_wrong():
+    model = replace(MODEL, warnings=(f"{GROUND_IN_DOUBT}, but it is a cliff.",))
+    result = replace(run("Base"), model=model)
+    project = project_of(result)
+    found = Recommendation.among([Chapter(project, project.current, result, Progress())])
+    assert found.advice.startswith("Do not decide")
 
 
 def best(result):

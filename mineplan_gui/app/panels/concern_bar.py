@@ -53,6 +53,8 @@ class ConcernBar(ContextWidget):
             banner.tell(concern.text, is_error=False)
             button.setText(concern.remedy.label if concern.remedy else "Read more")
             button.setToolTip("Change this setting, and run again" * bool(concern.remedy))
+            # A dock does not ask how high wrapped text is.
+            banner.setMinimumHeight(max(banner.heightForWidth(self.width()), 0))
         self._offer_remedies()
 
     def _offer_remedies(self) -> None:

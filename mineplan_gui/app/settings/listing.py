@@ -38,6 +38,8 @@ def is_main(item: PanelItem, study: Study, placeholders: Collection[Key]) -> boo
             return True
         case ("economics", "elements", name, "grade_unit"):  # guessed along with the price
             return (*ELEMENTS, name, "price") in placeholders
+        case ("economics", "elements", name, "selling_cost"):
+            return study.economics.elements[name].is_costly_to_sell
         case ("economics", "elements", name, "product_grade"):
             return study.economics.elements[name].price_unit == PRODUCT
         case ("economics", "processes", _, "(break-even)", _):

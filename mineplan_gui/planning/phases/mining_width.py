@@ -13,7 +13,7 @@ from mineplan_gui.model.units import METRES
 
 MOST_BLOCKS_ACROSS = 30
 NO_WIDTH = (1, 1)
-_USUAL_METRES = 45.0  # room for a shovel, and for a truck to turn
+USUAL_METRES = 45.0  # room for a shovel, and for a truck to turn
 _MOST_SUGGESTED_BLOCKS, _LEAST_WIDTHS_ACROSS = 12, 4
 
 
@@ -24,7 +24,7 @@ def suggested_width(grid: Grid) -> float | None:
     [45.0, 60.0, None]
     """
     size = min(grid.size[:2]) * METRES[grid.unit]
-    blocks = math.ceil(_USUAL_METRES / size - 1e-6)
+    blocks = math.ceil(USUAL_METRES / size - 1e-6)
     if not 1 < blocks <= _MOST_SUGGESTED_BLOCKS:
         return None
     metres = float(math.floor(blocks * size + 1e-6))

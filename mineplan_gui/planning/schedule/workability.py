@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
+from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.model.units import METRES
 from mineplan_gui.planning import DesignName
@@ -55,6 +56,23 @@ def starved_periods(
     usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
     is_starved: Mask = is_running & (feed < _STARVED * usual)
     return is_starved
+
+
+def most_benches(schedule: Schedule) -> Ints:
+    """By period of mining: the most benches that any one phase works."""
+    counts = np.zeros((schedule.phase.max(), schedule.period.max()), np.int64)
+    np.add.at(counts, (schedule.phase - 1, schedule.period - 1), 1)
+    return np.asarray(counts.max(axis=0))
+
+
+def benches_in_reach(grid: Grid) -> int:
+    """The most that a fleet can work in a period. The first and last may be barely touched."""
+    return int(_FASTEST_SINKING_M / (grid.size[2] * METRES[grid.unit])) + 1
+
+
+def sinks_fast(schedule: Schedule, grid: Grid) -> Mask:
+    """By period of mining."""
+    return most_benches(schedule) > benches_in_reach(grid)
 
 
 def is_fleet_full(calendar: Calendar, periods: Accounts) -> Mask:
@@ -115,9 +133,7 @@ class _Review:
     def about_sinking(self) -> Iterator[str]:
         """Where the planner has set no limit of their own."""
         grid, settings = self.plan.orebody.model.grid, self.study.schedule
-        # The first bench and the last may be barely touched.
-        metres = (self._most_benches - 1) * grid.size[2] * METRES[grid.unit]
-        if settings.max_benches is None and (is_fast := metres > _FASTEST_SINKING_M).any():
+        if settings.max_benches is None and (is_fast := sinks_fast(self.schedule, grid)).any():
             method = ', and set schedule.method to "npv"' * (settings.method == "sequential")
             yield (
                 f"sinks fast in {named_periods(is_fast)}: one phase works as many as "
@@ -277,10 +293,9 @@ class _Review:
 
     @cached_property
     def _most_benches(self) -> Ints:
-        """By period: the most benches that any one phase works."""
-        counts = np.zeros((self.schedule.phase.max(), len(self.periods)), np.int64)
-        np.add.at(counts, (self.schedule.phase - 1, self.schedule.period - 1), 1)
-        return np.asarray(counts.max(axis=0))
+        """With the periods that only reclaim stock."""
+        worked = most_benches(self.schedule)
+        return np.pad(worked, (0, len(self.periods) - len(worked)))
 
 
 def _worst(grades: Floats, when: Mask, limit: GradeLimit) -> str:

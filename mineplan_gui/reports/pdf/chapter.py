@@ -65,11 +65,13 @@ class Chapter:
     @property
     def prices(self) -> list[str]:
         """Such as "Cu at 4 $/lb"."""
-        return [
-            f"{element_label(spec.key[2])} at {value_text(spec)} {spec.unit}"
-            for spec in specs(self.result.study)
-            if spec.key[:2] == ("economics", "elements") and spec.key[3:] == ("price",)
-        ]
+        study, said = self.result.study, []
+        amounts = {spec.key: spec for spec in specs(study)}
+        for name, sold in study.economics.elements.items():
+            price = amounts["economics", "elements", name, "price"]
+            less = f" less {sold.selling_cost:,g} to sell" * sold.is_costly_to_sell
+            said.append(f"{element_label(name)} at {value_text(price)} {price.unit}{less}")
+        return said
 
     @cached_property
     def verdict(self) -> Verdict | None:

@@ -25,9 +25,10 @@ from mineplan_gui.planning.warnings import FAR_FROM_DATA
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.lettering import printable
 from mineplan_gui.reports.pdf.recommendation import in_few, short_name
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 
 _LONGEST_SENTENCE = 320
-_MOST_SENTENCES = 4  # on one subject
+_MOST_SENTENCES = 5  # on one subject
 _MOST_PRICES = 2
 _MUCH_MORE_ROCK = 0.1
 
@@ -160,6 +161,9 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
         }
         if unpaid := [name for name in costs if not costs[name]]:
             yield f"The study leaves out {listed(unpaid)}."
+    settings = result.study.model
+    if result.model.grades and not settings.tonnage and settings.density in (None, DEFAULT_DENSITY):
+        yield f"All rock is taken to weigh {DEFAULT_DENSITY} t/m³, which scales every tonnage."
     if result.model.rock.all() and result.model.arcs is None:
         yield "There is no topography: the ground is taken as level with the model's top."
     if result.is_own(chapter.leader):

@@ -7,6 +7,7 @@ are ranked only where all that differs between them is the planner's to choose.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from mineplan_gui.figures.concerns import doubts_of_model
 from mineplan_gui.figures.shown_designs import design_phrase
 from mineplan_gui.figures.summary import both_readings, headline, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design
@@ -51,6 +52,8 @@ class Recommendation:
         name, worth = short_name(chosen), money_unit(result).with_name(chosen.design.worth)
         if chosen.scenario.placeholders:
             return "Do not decide on these figures yet: some of their settings are placeholders."
+        if any(doubts_of_model(result)):
+            return "Do not decide on these figures yet: the model that they rest on is in doubt."
         assumed = f"the assumptions of “{name}”" if self.unranked else "these assumptions"
         if not len(chosen.design.phases):
             return f"Do not mine on {assumed}: no pit pays."
