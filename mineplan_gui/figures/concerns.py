@@ -44,7 +44,6 @@ from mineplan_gui.settings.schema import Key
 _Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
-_MUCH_NPV = 0.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
 
 
@@ -142,17 +141,11 @@ def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
 
 
 def _costly_levelling(result: Result, shown: _Shown) -> Iterator[Concern]:
-    if result.study.schedule.method != "balanced":
-        return
-    names = [
-        name
-        for name, design in shown.items()
-        if (schedule := design.schedule)
-        if design.worth <= 0 or (schedule.gap_of != "balance" and (schedule.gap or 0) > _MUCH_NPV)
-    ]
-    if names:
+    """Its cost is not known without another schedule, so only a loss brings this up."""
+    names = [name for name, design in shown.items() if design.schedule and design.worth <= 0]
+    if names and result.study.schedule.method == "balanced":
         yield Concern(
-            f"Keeping the schedule level may cost much of the NPV{_whose(shown, names)}.",
+            f"The NPV is negative{_whose(shown, names)}, and keeping the schedule level costs NPV.",
             Remedy("Schedule for NPV", {("schedule", "method"): "npv"}),
         )
 

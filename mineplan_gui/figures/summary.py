@@ -154,7 +154,8 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
     ]
     for element, metal in (design.periods or design.phases).total().metal.items():
         heading, unit = whole_metal_heading(result, element)
-        figures.append(KeyFigure(heading, unit.with_name(float(metal.mean[0]))))
+        basis = "as scheduled" * result.has_schedule
+        figures.append(KeyFigure(heading, unit.with_name(float(metal.mean[0])), basis))
     return figures
 
 

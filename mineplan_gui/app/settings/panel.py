@@ -121,9 +121,10 @@ class SettingsPanel(QWidget):
         self.browser.search(text)
 
     def reset_help(self) -> None:
-        """Drop the help and the search, which were about another project."""
+        """Drop the help, the search and the scrolling, which were about another project."""
         self._explain(None)
         self.browser.search_box.clear()
+        self.browser.scroll_area.verticalScrollBar().setValue(0)
 
     def editor(self, key: str) -> QWidget:
         """The control for a dotted key; the first, where a setting has several."""

@@ -149,7 +149,7 @@ def findings(result: Result) -> list[str]:
             of_npv.append(f"The stochastic NPV is higher in {wins}.")
         if (npv.read("same").gain or 0) < 0 and (reason := _why_conventional_can_win(result)):
             of_npv.append(reason)
-        of_npv += _unmet_feed(result)
+        of_npv += unmet_feed(result)
         # Pits that were chosen for NPV give up undiscounted value on purpose.
         leads = result.study.phases.final_pit == "npv"
         sentences = of_npv + sentences if leads else sentences + of_npv
@@ -187,7 +187,7 @@ def _about_npv(result: Result) -> list[str]:
     return sentences
 
 
-def _unmet_feed(result: Result) -> list[str]:
+def unmet_feed(result: Result) -> list[str]:
     """Part of the conventional design's shortfall is then in its schedule, not in its pit."""
     periods = result.conventional.periods
     planned, fed = (periods.ore.etype.sum(), periods.ore.mean.sum()) if periods else (0, 0)

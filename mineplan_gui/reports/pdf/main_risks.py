@@ -12,7 +12,7 @@ from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
 from mineplan_gui.figures.summary import measure, worth_range
-from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.tables.findings import money_unit, unmet_feed
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.wording import price_title
@@ -87,6 +87,7 @@ def _comparison(chapter: Chapter) -> Iterator[str]:
     """Why one design's lead over the other might mislead."""
     if chapter.has_two_designs:
         yield from unlike_treatment(chapter.result)
+        yield from unmet_feed(chapter.result)
         if answer := CROSS_VALIDATION.answer(chapter.result):
             yield answer.sentences[0]
 

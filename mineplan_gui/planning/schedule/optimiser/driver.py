@@ -28,7 +28,8 @@ def search_for_schedule(
 ) -> Schedule:
     """On the realizations that the design's own planner believes, from the `plain` schedule."""
     assert plain.schedule is not None
-    settings, stage = mine.study.schedule, f"Scheduling the {name} design"
+    whose = f" the {name} design" * (mine.model.realizations > 1)
+    settings, stage = mine.study.schedule, f"Scheduling{whose}"
     progress.report(stage)
     if settings.method == "sequential":
         needs = BenchPrecedence.in_sequence(benches)
