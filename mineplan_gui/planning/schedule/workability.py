@@ -163,7 +163,7 @@ class _Review:
         if (is_wild := changes > _WILD * rock.max()).any():
             worst, has_fleet = int(changes.argmax()), self.study.schedule.mining_capacity
             limit = "set" if has_fleet else "give schedule.mining_capacity and"
-            remedies = [f"{limit} schedule.max_change, as a share of the mining capacity"]
+            remedies = [f"{limit} schedule.max_change (a share of the mining capacity)"]
             if self.study.schedule.method != "balanced":
                 remedies.append('set schedule.method to "balanced", which may cost much NPV')
             yield (
