@@ -10,6 +10,7 @@ from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 
 DESIGN_COLOURS = {"stochastic": "#2B83C6", "conventional": "#E07B20"}
+ORE_COLOUR, WASTE_COLOUR = "#C9A45C", "#9AA0A8"
 SHARED_COLOUR = "#B9BDC4"
 GROUND = "#DDD8C8"
 PIT_WALL = "#CFCCC8"

@@ -13,7 +13,7 @@ from mineplan_gui.figures.tables.findings import (
 from mineplan_gui.figures.tables.like_for_like import is_unlike
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
-from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.figures.wording import after_tax, capitalised
 from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
@@ -143,7 +143,7 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
     phases = count_of(len(design.phases), "phase")
     rock = "Rock in the shell" if designed_phases(result, name) else "Rock"
     figures = [
-        KeyFigure(title[0].upper() + title[1:], money.with_name(design.worth), spread),
+        KeyFigure(capitalised(title), money.with_name(design.worth), spread),
         KeyFigure(
             "Ore in the pit", tonnes.with_name(float(whole.ore.mean[0])), _grades(result, name)
         ),

@@ -10,15 +10,21 @@ from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.figures.charts.canvas import plain_numbers
-from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour, text_colour_on
+from mineplan_gui.figures.palette import (
+    DESIGN_COLOURS,
+    ORE_COLOUR,
+    WASTE_COLOUR,
+    Ink,
+    phase_colour,
+    text_colour_on,
+)
 from mineplan_gui.figures.shown_designs import shown_as
 from mineplan_gui.figures.tables.table import money_for, unit_for
 from mineplan_gui.figures.view_settings import Dig
-from mineplan_gui.figures.wording import after_tax
+from mineplan_gui.figures.wording import after_tax, capitalised
 from mineplan_gui.planning.phases.pit_by_pit import PitGraph
 from mineplan_gui.planning.result import Result
 
-ORE_COLOUR, WASTE_COLOUR = "#C9A45C", "#9AA0A8"
 _CASES = {"best": ("#2B83C6", "--"), "specified": (None, "-"), "worst": ("#D55E00", ":")}
 
 
@@ -49,7 +55,8 @@ class PitByPit:
         if count <= 150:
             bars.vlines(edges[1:-1], 0, rock[1:], color=ink.paper, linewidth=1)
         bars.set(xlabel="Shell" if of_shells else "Nested pit", gid="shell")
-        whose = "E-type ore" if self.result.model.realizations > 1 else "Ore"
+        is_uncertain = self.result.model.realizations > 1
+        whose = "E-type ore" if is_uncertain else "Ore"
         bars.set_ylabel(f"{whose if of_shells else 'Expected ore'} and waste ({tonnes.name})")
         mined = self.result.designs[shown_as(self.result, graph.design)].phases.tonnes.cumsum()
         most = max(rock.max(), mined.max(initial=0) / tonnes.divisor)
@@ -66,9 +73,8 @@ class PitByPit:
             values = graph.values / money.divisor
             lines.plot(numbers, values, color=ink.text, label="Undiscounted value")
         worth = f"NPV{after_tax(study)}" if graph.npvs else "value"
-        is_uncertain = self.result.model.realizations > 1
         worth = f"{'E-type' if of_shells else 'Expected'} {worth}" if is_uncertain else worth
-        lines.set_ylabel(f"{worth[0].upper()}{worth[1:]} ({money.name})")
+        lines.set_ylabel(f"{capitalised(worth)} ({money.name})")
         _share_zero(bars, lines)
 
         ends = phase_ends(self.result, graph)

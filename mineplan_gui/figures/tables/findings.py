@@ -78,10 +78,11 @@ def comparison_table(result: Result, note: str = "") -> Table:
     def add(figure: str, unit: Unit, comparison: Comparison) -> None:
         rows.append((figure, unit, comparison.read("same"), comparison.read("forecast")))
 
-    add(worth, money, compare_worth(result))
+    outcomes = compare_worth(result)
+    add(worth, money, outcomes)
     if is_uncertain:
         for percent, remark in ((10, "a poor outcome"), (50, "the median"), (90, "a good outcome")):
-            pair = compare_worth(result).percentile(percent)
+            pair = outcomes.percentile(percent)
             rows.append((f"P{percent}, {remark}", money, pair, None))
     if npv:
         add("Undiscounted value", money, compare_values(result))

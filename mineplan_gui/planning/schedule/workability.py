@@ -70,11 +70,6 @@ def benches_in_reach(grid: Grid) -> int:
     return int(_FASTEST_SINKING_M / (grid.size[2] * METRES[grid.unit])) + 1
 
 
-def sinks_fast(schedule: Schedule, grid: Grid) -> Mask:
-    """By period of mining."""
-    return most_benches(schedule) > benches_in_reach(grid)
-
-
 def is_fleet_full(calendar: Calendar, periods: Accounts) -> Mask:
     """By period."""
     return periods.tonnes >= _FULL * calendar.capacities[: len(periods), 0]
@@ -133,7 +128,8 @@ class _Review:
     def about_sinking(self) -> Iterator[str]:
         """Where the planner has set no limit of their own."""
         grid, settings = self.plan.orebody.model.grid, self.study.schedule
-        if settings.max_benches is None and (is_fast := sinks_fast(self.schedule, grid)).any():
+        is_fast = self._most_benches > benches_in_reach(grid)
+        if settings.max_benches is None and is_fast.any():
             method = ', and set schedule.method to "npv"' * (settings.method == "sequential")
             yield (
                 f"sinks fast in {named_periods(is_fast)}: one phase works as many as "

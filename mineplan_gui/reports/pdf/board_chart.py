@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from mineplan_gui.figures.charts.canvas import grid_and_numbers
-from mineplan_gui.figures.charts.pit_by_pit import ORE_COLOUR, WASTE_COLOUR
-from mineplan_gui.figures.palette import Ink, design_colour
+from mineplan_gui.figures.palette import ORE_COLOUR, WASTE_COLOUR, Ink, design_colour
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.figures.wording import after_tax
