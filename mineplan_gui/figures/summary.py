@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.figures.shown_designs import one_plan, shown_as
 from mineplan_gui.figures.tables.findings import (
     NO_NPV,
     money_unit,
@@ -13,7 +13,7 @@ from mineplan_gui.figures.tables.findings import (
 from mineplan_gui.figures.tables.like_for_like import is_unlike
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
-from mineplan_gui.figures.wording import after_tax, capitalised
+from mineplan_gui.figures.wording import after_tax, capitalised, named
 from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
@@ -81,7 +81,22 @@ def _who_leads(result: Result, money: Unit) -> str:
     return f"{leader} is ahead by {money.with_name(lead)} in {measure(result)}{how_often}."
 
 
-def both_readings(result: Result) -> str:
+def change_from(earlier: Result, result: Result, name: DesignName) -> str:
+    """What a rerun did to a design's worth; empty where the two do not compare."""
+    money = money_unit(result)
+    is_alike = (
+        measure(earlier) == measure(result) and money_unit(earlier).currency == money.currency
+    )
+    if not (is_alike and earlier.has_pit and result.has_pit):
+        return ""
+    before, now = (each.designs[shown_as(each, name)].worth for each in (earlier, result))
+    figure = capitalised(named(result, name, measure(result)))
+    if money.text(before) == money.text(now):
+        return f"{figure} stays at {money.with_name(now)}."
+    return f"{figure} went from {money.with_name(before)} to {money.with_name(now)}."
+
+
+def both_readings(result: Result, whose: str = "The paper's") -> str:
     """The gain of the design itself, beside the larger one that the paper's reading gives."""
     worth = compare_worth(result)
     pairs = worth.read("same"), worth.read("forecast")
@@ -97,7 +112,7 @@ def both_readings(result: Result) -> str:
     if same == forecast:
         return like_for_like
     return (
-        f"{like_for_like} The paper's reading gives {forecast}, as it values only the "
+        f"{like_for_like} {whose} reading gives {forecast}, as it values only the "
         "conventional design on averaged grades."
     )
 

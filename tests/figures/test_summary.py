@@ -8,7 +8,7 @@ import pytest
 from mineplan_gui.figures.concerns import concerns
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import one_plan
-from mineplan_gui.figures.summary import both_readings, headline, key_figures, left_out
+from mineplan_gui.figures.summary import both_readings, change_from, headline, key_figures, left_out
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.geometry.pit_design.designed_pit import Walls
 from mineplan_gui.planning.run import run_scenario
@@ -40,6 +40,17 @@ def test_both_readings_are_given():
     )
     assert f"{100 * same:+.1f} % on the same realizations." in both_readings(result)
     assert f"The paper's reading gives {100 * paper:+.1f} %" in both_readings(result)
+
+
+def test_a_rerun_says_what_it_did_to_the_npv():
+    model, capital = deposit(realizations=1), {"economics": {"initial_capital": 1e5}}
+    before, after = planned(model, **SCHEDULED), planned(model, **merged(SCHEDULED, capital))
+    worth = max(design.worth for design in before.designs.values()) / 1e3
+    assert change_from(before, after, "stochastic") == (
+        f"NPV went from ${worth:.1f} k to ${worth - 100:.1f} k."
+    )
+    assert change_from(before, before, "conventional") == f"NPV stays at ${worth:.1f} k."
+    assert not change_from(planned(model), after, "stochastic")
 
 
 def test_key_figures_agree_with_a_sum_over_the_blocks():

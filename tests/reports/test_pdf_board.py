@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from mineplan_gui.figures.summary import both_readings, key_figures
@@ -61,7 +62,7 @@ def test_the_board_is_told_what_is_assumed_and_what_another_price_gave(opening):
     assert "The NPV is before tax. It assumes Au at 10 $/g." in first
     assert "the initial capital of $1.0 k is paid back in" in first
     assert f"with Au at 14 $/g, the mean NPV is ${best(run('Dearer')) / 1e6:.2f} M" in second
-    assert "no change in them was tested" not in second
+    assert "Price of Au (not ranked)" in second
 
 
 def test_nothing_is_recommended_on_ground_that_looks_wrong():
@@ -86,6 +87,24 @@ def test_a_plan_that_often_loses_money_is_called_marginal():
     assert "%" not in both_readings(result)
 
 
+def test_a_plan_that_a_small_fall_in_price_would_sink_is_called_marginal(opening):
+    model = deposit(realizations=1)
+    sales = planned(model, **SCHEDULED)
+    capital = {"economics": {"initial_capital": 0.95 * best(sales)}}
+    first, second, _ = opening(project_of(planned(model, **merged(SCHEDULED, capital))))
+    assert "The case for the plan is marginal" in first
+    assert "would take the whole NPV" in second
+
+
+def test_guessed_ground_and_waste_are_on_the_first_page(opening):
+    listed = np.ones((6, 12, 14), bool)
+    listed[-1] = False
+    result = planned(deposit(hills=False, listed=listed), **SCHEDULED)
+    first, *_ = opening(project_of(result))
+    assert "the ground is taken as level" in first
+    assert "of the pit, taken to be waste" in first
+
+
 @pytest.mark.parametrize(
     ("names", "chosen", "apart"),
     [
@@ -107,11 +126,12 @@ def test_scenarios_are_ranked_only_on_the_same_assumptions(names, chosen, apart)
     assert ("need not be the best" in said) == (not found.rivals)
 
 
-def test_the_first_page_has_the_figures_and_both_readings(opening):
+def test_the_first_page_has_the_figures_and_the_second_both_readings(opening):
     first, second, _ = opening(project_of(run("Base"), run("In rand")))
     for figure in key_figures(run("Base"), recommended("Base").chosen.leader):
         assert f"{figure.label} {figure.value} {figure.detail}".strip() in first
-    assert both_readings(run("Base")) in first
+    assert both_readings(run("Base"), "Asad and Dimitrakopoulos's") in second
+    assert "breaks even with Au at" in first
     assert "not treated alike" in first.partition(" design is ahead")[0]
     assert "None of the 4 realizations makes a loss" in second
     assert "leaves out initial capital, closure and tax" in second

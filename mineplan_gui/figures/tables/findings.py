@@ -4,8 +4,15 @@ import textwrap
 
 import numpy as np
 
-from mineplan_gui.figures.shown_designs import design_title, one_plan, shown_designs
+from mineplan_gui.figures.shown_designs import (
+    design_phrase,
+    design_title,
+    leading_design,
+    one_plan,
+    shown_designs,
+)
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
+from mineplan_gui.figures.tables.margins import break_even_price, lean_last_phase
 from mineplan_gui.figures.tables.npv_bound import bound_findings
 from mineplan_gui.figures.tables.table import (
     GAIN,
@@ -17,7 +24,7 @@ from mineplan_gui.figures.tables.table import (
     money_for,
     unit_for,
 )
-from mineplan_gui.figures.wording import after_tax, beyond_block_values, period_charges
+from mineplan_gui.figures.wording import after_tax, beyond_block_values, capitalised
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.comparison import (
@@ -67,7 +74,7 @@ def overall_strip_ratio(design: Design) -> float:
     return float(strip_ratio(total.tonnes, total.ore.mean)[0])
 
 
-def comparison_table(result: Result, note: str = "") -> Table:
+def comparison_table(result: Result) -> Table:
     """The designs' totals side by side, or the one plan's."""
     conventional, stochastic = (d.phases.total() for d in (result.conventional, result.stochastic))
     money, tonnes, taxed = money_unit(result), tonnes_unit(result), after_tax(result.study)
@@ -105,11 +112,10 @@ def comparison_table(result: Result, note: str = "") -> Table:
         about = READINGS["same"] * is_uncertain
         columns.append(Column(design_title(result, name), PLAIN, cells, about, units))
     if one_plan(result):
-        return Table("Totals", columns, note)
+        return Table("Totals", columns, _before_charges(result))
     about = "Stochastic less conventional, as a share of conventional"
     columns.append(Column.of("Difference", GAIN, (pair.gain for pair in pairs), about))
     if is_uncertain:
-        note = note or _TWO_READINGS
         cells = [pair and pair.conventional for pair in forecasts]
         about = "The conventional design as its own method forecasts it, on mean grades"
         gains = (pair and pair.gain for pair in forecasts)
@@ -117,7 +123,13 @@ def comparison_table(result: Result, note: str = "") -> Table:
             Column("Conventional forecast", PLAIN, cells, about, units),
             Column.of("Paper's reading", GAIN, gains, READINGS["forecast"]),
         ]
+    note = " ".join(filter(None, [_TWO_READINGS * is_uncertain, _before_charges(result)]))
     return Table("Comparison", columns, note)
+
+
+def _before_charges(result: Result) -> str:
+    charges = beyond_block_values(result.study.economics) if result.has_schedule else []
+    return f"Undiscounted value is before {listed(charges)}." if charges else ""
 
 
 def findings(result: Result) -> list[str]:
@@ -181,11 +193,12 @@ def _about_the_plan(result: Result, plan: DesignName) -> list[str]:
 def _about_npv(result: Result) -> list[str]:
     if not result.has_schedule:
         return [NO_NPV]
-    sentences = bound_findings(result, money_unit(result))
-    if period_charges(result.study.economics):
-        left_out = listed(beyond_block_values(result.study.economics))
-        sentences.append(f"Undiscounted value is before {left_out}.")
-    return sentences
+    name, money = leading_design(result), money_unit(result)
+    margins = (
+        break_even_price(result, name, capitalised(design_phrase(result, name))),
+        lean_last_phase(result, name, money),
+    )
+    return [*filter(None, margins), *bound_findings(result, money)]
 
 
 def unmet_feed(result: Result) -> list[str]:

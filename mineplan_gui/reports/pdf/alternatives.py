@@ -12,7 +12,12 @@ from mineplan_gui.figures.wording import capitalised
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.reports.pdf.chapter import Chapter
-from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few, short_name
+from mineplan_gui.reports.pdf.recommendation import (
+    Recommendation,
+    differing_settings,
+    in_few,
+    short_name,
+)
 
 _TITLE = "The alternatives"
 _MOST_ROWS = 7
@@ -48,7 +53,7 @@ def alternatives_table(found: Recommendation) -> Table:
         Column.of("P90", PLAIN, highs),
         Column.of("Rock", unit_for("t", rock), rock),
         Column.of("Periods", PLAIN, (len(row.design.periods or ()) or None for row in rows)),
-        Column.of("Assumptions", PLAIN, (_standing(row) * has_scenarios for row in rows)),
+        Column.of("What differs", PLAIN, (_standing(row) * has_scenarios for row in rows)),
     ]
     styles: list[Style] = ["plain" if place else "subtotal" for place in range(len(rows))]
     more = len(every) - len(rows)
@@ -60,10 +65,12 @@ def _rows(found: Recommendation) -> Iterator[_Row]:
     chosen = found.chosen
     for name in sorted(chosen.shown, key=lambda each: each != chosen.leader):
         if name == chosen.leader or len(chosen.result.designs[name].phases):
-            yield _Row(chosen, name, "The same" * (name != chosen.leader))
-    yield from (_Row(each, each.leader, "The same") for each in found.rivals)
+            yield _Row(chosen, name, "The design" * (name != chosen.leader))
+    for each in found.rivals:
+        labels = list(differing_settings(chosen, each).values())
+        yield _Row(each, each.leader, in_few(labels) if labels else "Nothing")
     for each, labels in found.unranked:
-        yield _Row(each, each.leader, f"Differ: {in_few(labels)}")
+        yield _Row(each, each.leader, f"{in_few(labels)} (not ranked)")
 
 
 def _money(row: _Row, rows: list[_Row], usual: str) -> tuple[str, ...]:
@@ -81,4 +88,4 @@ def _money(row: _Row, rows: list[_Row], usual: str) -> tuple[str, ...]:
 def _standing(row: _Row) -> str:
     chapter = row.chapter
     flags = {"out of date": chapter.is_stale, "placeholders": chapter.scenario.placeholders}
-    return "; ".join([row.standing, *filter(flags.get, flags)])
+    return "; ".join(filter(None, [row.standing, *filter(flags.get, flags)]))

@@ -13,6 +13,7 @@ from mineplan_gui.figures.scene.meshes import Scene
 from mineplan_gui.figures.summary import about_the_designs, key_figures, left_out
 from mineplan_gui.figures.tables.contents import NOT_A_RESERVE
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit
+from mineplan_gui.figures.tables.margins import break_even_price
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.view_settings import Colouring, Look
 from mineplan_gui.figures.wording import capitalised
@@ -23,7 +24,7 @@ from mineplan_gui.reports.pdf.board_chart import TonnesAndCash
 from mineplan_gui.reports.pdf.chapter import STALE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
 from mineplan_gui.reports.pdf.lettering import printable
-from mineplan_gui.reports.pdf.main_risks import faults, main_risks
+from mineplan_gui.reports.pdf.main_risks import faults, guessed_rock, main_risks
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of, section_chart
 from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few
 
@@ -65,7 +66,7 @@ def board_pages(
 
 
 def _basis(chapter: Chapter) -> Iterator[str]:
-    """What the worth leaves out, the prices and plant that it assumes, and the capital's return."""
+    """What the worth leaves out, what it assumes, its break-even, and the capital's return."""
     result, design, processes = (
         chapter.result,
         chapter.design,
@@ -79,6 +80,7 @@ def _basis(chapter: Chapter) -> Iterator[str]:
     ]
     if assumed := [*chapter.prices, *plant]:
         yield f"It assumes {in_few(assumed)}."
+    yield from filter(None, [break_even_price(result, chapter.leader)])
     if design.capital and (returns := result.returns(chapter.leader)):
         payback, irr = (float(returns[key].percentile(50)[0]) for key in ("payback", "irr"))
         capital = f"the initial capital of {money_unit(result).with_name(design.capital)}"
@@ -111,6 +113,8 @@ def _cautions(chapter: Chapter) -> Iterator[str]:
         yield f"Mineplan simulated the realizations from drillholes. {verdict.headline}"
     if not chapter.result.has_pit:  # the warnings say why
         yield from chapter.warnings[-_MOST_REASONS:]
+    elif guesses := " ".join(guessed_rock(chapter)):
+        yield guesses
     if found := list(faults(chapter)):
         yield found[0] + " The next page has more on this plan's faults." * (len(found) > 1)
 
@@ -125,8 +129,6 @@ def _terms(chapter: Chapter) -> str:
             f"NPV is net present value, discounted at {rate} a period (usually a year)."
         )
     sentences += about_the_designs(result)
-    if chapter.has_two_designs and chapter.has_risk:
-        sentences.append("The paper is Asad and Dimitrakopoulos (2012).")
     return " ".join([*sentences, NOT_A_RESERVE])
 
 

@@ -11,9 +11,14 @@ from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.figures.summary import measure, worth_range
-from mineplan_gui.figures.tables.findings import money_unit, unmet_feed
+from mineplan_gui.figures.summary import both_readings, measure, worth_range
+from mineplan_gui.figures.tables.findings import money_unit, unmet_feed, width_cost
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
+from mineplan_gui.figures.tables.margins import (
+    in_percent,
+    lean_last_phase,
+    price_change_to_break_even,
+)
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.wording import price_title
 from mineplan_gui.model.phrases import count_of, listed
@@ -31,6 +36,8 @@ _LONGEST_SENTENCE = 320
 _MOST_SENTENCES = 5  # on one subject
 _MOST_PRICES = 2
 _MUCH_MORE_ROCK = 0.1
+_COSTLY_WIDTH = 0.05  # of the NPV
+_MUCH_UNLISTED = 0.05  # of the pit's rock
 
 
 def main_risks(chapter: Chapter, others: Sequence[Chapter]) -> Iterator[tuple[str, str]]:
@@ -43,6 +50,7 @@ def main_risks(chapter: Chapter, others: Sequence[Chapter]) -> Iterator[tuple[st
         "Simulation": _simulation,
         "Prices": partial(_prices, others),
         "Faults of the plan": faults,
+        "Phases": _phases,
         "Choice of design": _comparison,
         "Not in the figures": _left_out,
     }
@@ -60,6 +68,27 @@ def faults(chapter: Chapter) -> Iterator[str]:
     for concern in concerns(chapter.result, chapter.leader):
         if not (chapter.verdict and concern.text == chapter.verdict.headline):
             yield concern.text
+
+
+def guessed_rock(chapter: Chapter) -> Iterator[str]:
+    """What stands in for the ground and the waste, where the model's file has neither."""
+    model, design = chapter.result.model, chapter.design
+    if model.rock.all() and model.arcs is None:
+        yield "There is no topography: the ground is taken as level with the model's top."
+    mined = np.flatnonzero(design.phase)
+    if len(mined) and not model.simulation:
+        share = model.tonnes[mined[model.rows(mined) < 0]].sum() / model.tonnes[mined].sum()
+        if share > _MUCH_UNLISTED:
+            yield f"The block model leaves out {in_percent(share)} of the pit, taken to be waste."
+
+
+def _phases(chapter: Chapter) -> Iterator[str]:
+    result, design = chapter.result, chapter.design
+    yield from filter(None, [lean_last_phase(result, chapter.leader, money_unit(result))])
+    before = design.quality and design.quality.npv_without_width
+    if before and before - design.worth > _COSTLY_WIDTH * abs(before):
+        width = result.study.phases.min_width
+        yield f"Keeping them {width:g} m wide {width_cost(result, chapter.leader)}."
 
 
 def _orebody(chapter: Chapter) -> Iterator[str]:
@@ -90,6 +119,7 @@ def _comparison(chapter: Chapter) -> Iterator[str]:
         yield from unmet_feed(chapter.result)
         if answer := CROSS_VALIDATION.answer(chapter.result):
             yield answer.sentences[0]
+        yield from filter(None, [both_readings(chapter.result, "Asad and Dimitrakopoulos's")])
 
 
 def _simulation(chapter: Chapter) -> Iterator[str]:
@@ -107,6 +137,12 @@ def _prices(others: Sequence[Chapter], chapter: Chapter) -> Iterator[str]:
         if answer := topic.answer(result):
             said.append(answer.sentences[0])
     said += _scenarios_at_other_prices(chapter, others)
+    if (change := price_change_to_break_even(result, chapter.leader)) is not None:
+        move = f"fall in prices of {in_percent(change)} would take the whole"
+        if change > 0:
+            move = f"rise in prices of {in_percent(change)} would make up for the negative"
+        said.insert(0, f"With the pit, schedule and cut-offs unchanged, a {move} NPV.")
+        said += ["No change in costs was tested."] * (not result.analysis(Sensitivity))
     yield from said or ["Prices and costs are taken as certain: no change in them was tested."]
 
 
@@ -165,8 +201,6 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
     settings = result.study.model
     if result.model.grades and not settings.tonnage and settings.density in (None, DEFAULT_DENSITY):
         yield f"All rock is taken to weigh {DEFAULT_DENSITY} t/m³, which scales every tonnage."
-    if result.model.rock.all() and result.model.arcs is None:
-        yield "There is no topography: the ground is taken as level with the model's top."
     if result.is_own(chapter.leader):
         return
     phases = [each.reconciliation for each in designed_phases(result, chapter.leader)]

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 
 from mineplan_gui.figures.concerns import doubts_of_model
 from mineplan_gui.figures.shown_designs import design_phrase
-from mineplan_gui.figures.summary import both_readings, headline, measure
+from mineplan_gui.figures.summary import headline, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design
+from mineplan_gui.figures.tables.margins import in_percent, price_change_to_break_even
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.comparison import compare_worth
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -19,6 +20,7 @@ from mineplan_gui.settings.schema import Key, specs
 
 _SMALL_LEAD = 0.02  # of the leader's worth
 _MARGINAL = 0.2  # a chance of loss
+_THIN_MARGIN = 0.1  # of the prices
 _OFTEN = 2 / 3  # of the realizations
 _WIDEST_NAME = 28  # in ems
 _LONGEST_LABEL = 60
@@ -63,11 +65,12 @@ class Recommendation:
         what = "your own design" if is_own else design_phrase(result, chosen.leader)
         what += f" of “{name}”" * bool(self.rivals)
         each = chosen.design.outcomes.realizations[:, 0]
+        marginal = f"The case for {what} is marginal: its {measure(result)} is {worth}, but"
         if (losses := int((each < 0).sum())) >= _MARGINAL * len(each):
-            return (
-                f"The case for {what} is marginal: its {measure(result)} is {worth}, but it loses "
-                f"money in {losses:,} of {len(each):,} realizations."
-            )
+            return f"{marginal} it loses money in {losses:,} of {len(each):,} realizations."
+        change = price_change_to_break_even(result, chosen.leader)
+        if change is not None and change > -_THIN_MARGIN:
+            return f"{marginal} a fall in prices of {in_percent(change)} would take it all."
         take = f"On {assumed}, take" if self.unranked and not self.rivals else "Take"
         return f"{take} {what} forward: its {measure(result)} is {worth}."
 
@@ -118,7 +121,7 @@ def _between_designs(chapter: Chapter) -> Iterator[str]:
         yield "That lead is small, so other grounds may decide."
     elif lead > 0 and wins < _OFTEN * result.model.realizations:
         yield "That lead is far from certain."
-    yield from filter(None, [*own_design(result)[1:], both_readings(result)])
+    yield from own_design(result)[1:]
 
 
 def short_name(chapter: Chapter) -> str:
@@ -135,13 +138,19 @@ def in_few(labels: Sequence[str]) -> str:
     return listed([*each[:_MOST_LABELS], *[f"{more} more"] * (more > 0)])
 
 
-def _other_assumptions(base: Chapter, other: Chapter) -> list[str]:
+def differing_settings(base: Chapter, other: Chapter) -> dict[Key, str]:
+    """The labels of those that the two results were made with."""
     ours, theirs = ({s.key: s for s in specs(each.result.study)} for each in (base, other))
-    differing = {
+    return {
         key: spec.label
         for key, spec in (theirs | ours).items()
         if getattr(ours.get(key), "value", None) != getattr(theirs.get(key), "value", None)
     }
+
+
+def _other_assumptions(base: Chapter, other: Chapter) -> list[str]:
+    differing = differing_settings(base, other)
+    ours, theirs = ({spec.key for spec in specs(each.result.study)} for each in (base, other))
     # A capacity is a choice where it is paid for, and so is the capital that pays for it.
     sizes = {key for key in differing if key[-1] in ("capacity", "mining_capacity")}
     capital = {key for key in differing if key[-1] in ("initial_capital", "sustaining_capital")}

@@ -1,0 +1,70 @@
+"""How much room a plan has, in a sentence each: in its prices, and in its last phase."""
+
+from mineplan_gui.figures.tables.table import Unit, money_for, unit_for
+from mineplan_gui.model.phrases import listed
+from mineplan_gui.model.units import element_label
+from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.result import Result
+from mineplan_gui.planning.risk.break_even_price import break_even_factor
+from mineplan_gui.settings.schema import specs
+
+_MOST_PRICES = 2
+_MUCH_ROCK = 0.15  # of the pit's
+_LITTLE_VALUE = 0.03  # of what all the phases earn, discounted
+
+
+def price_change_to_break_even(result: Result, name: DesignName) -> float | None:
+    """As a share of the prices; negative for a fall."""
+    factor = break_even_factor(result.designs[name], result.study)
+    return None if factor is None else factor - 1
+
+
+def in_percent(share: float) -> str:
+    """
+    >>> in_percent(-0.0432), in_percent(0.257), in_percent(0.0001)
+    ('4.3 %', '26 %', 'under 0.1 %')
+    """
+    percent = 100 * abs(share)
+    return "under 0.1 %" if percent < 0.1 else f"{percent:.{int(percent < 9.95)}f} %"
+
+
+def break_even_price(result: Result, name: DesignName, subject: str = "The plan") -> str:
+    """Empty where there is no such price."""
+    if (change := price_change_to_break_even(result, name)) is None:
+        return ""
+    sold = {key: each.price for key, each in result.study.economics.elements.items() if each.price}
+    units = {spec.key: spec.unit for spec in specs(result.study)}
+    prices = [
+        f"{element_label(key)} at {float(f'{price * (1 + change):.3g}'):,g} "
+        + units["economics", "elements", key, "price"]
+        for key, price in sold.items()
+    ]
+    move = f"{in_percent(change)} {'lower' if change < 0 else 'higher'}"
+    if len(prices) == 1:
+        where = f"{prices[0]}, which is {move}"
+    else:
+        where = f"all prices {move}" + f" ({listed(prices)})" * (len(prices) <= _MOST_PRICES)
+    return f"{subject} breaks even with {where}."
+
+
+def lean_last_phase(result: Result, name: DesignName, money: Unit) -> str:
+    """Empty unless it moves much rock for little of the NPV."""
+    phases = result.designs[name].phases
+    if (
+        len(phases) < 2
+        or phases.discounted is None
+        or (earned := phases.discounted.mean).sum() <= 0
+    ):
+        return ""
+    rock, last = float(phases.tonnes[-1]), float(earned[-1])
+    share = rock / phases.tonnes.sum()
+    if share < _MUCH_ROCK or last > _LITTLE_VALUE * earned.sum():
+        return ""
+    if money.text(abs(last)) == money.text(0.0):
+        money = money_for(money.currency, last)
+    outcome = f"{'earns only' if last > 0 else 'loses'} {money.with_name(abs(last))}"
+    return (
+        f"Phase {len(phases)}, the last, moves {unit_for('t', rock).with_name(rock)} "
+        f"({in_percent(share)} of the rock) and {outcome}, discounted. Little rests on it, so "
+        "the choice to mine it can wait."
+    )
