@@ -18,6 +18,7 @@ from mineplan_gui.app.lazy_imports import (
 from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.state.viewing import Preview
 from mineplan_gui.errors import Cancelled, InputError
+from mineplan_gui.figures.summary import change_from
 from mineplan_gui.model.block_model import BlockModel
 from mineplan_gui.parallel.dask_cluster import workers_at
 from mineplan_gui.planning.result import Result
@@ -185,14 +186,16 @@ class ScenarioRunner(QObject):
 
     def _solved(self, scenario: Scenario, outcome: tuple[Source, Result, float]) -> None:
         source, result, seconds = outcome
-        workspace = self._context.workspace
+        workspace, design = self._context.workspace, self._context.viewing.side.design
+        earlier = workspace.project and workspace.project.results.get(scenario.id)
+        change = f" {change_from(earlier, result, design)}".rstrip() if earlier else ""
         if workspace.project and source not in workspace.project.sources:
             workspace.add_source(source)
         workspace.amend(scenario.study, result.study)
         workspace.set_result(scenario.id, result)
         if scenario.id == self._failed_id:
             self._clear_problem()
-        self._context.message_posted.emit(f"{scenario.name}: finished in {seconds:.1f} s.")
+        self._context.message_posted.emit(f"{scenario.name}: finished in {seconds:.1f} s.{change}")
 
     def _failed(self, scenario: Scenario, error: Exception) -> None:
         project = self._context.project

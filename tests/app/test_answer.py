@@ -106,6 +106,7 @@ def test_a_remedy_is_one_click_and_undo_takes_it_back_without_solving(launch, tm
     assert not clipped_in(driver.window.tables)
     driver.click(button)
     assert (driver.result.study.phases.min_width, slivers()) == (50, [])
+    assert "NPV went from $" in driver.window.status.label.text()
     gate, widened = hold(), driver.result.study
     driver.press("undo")
     assert (driver.result, gate.entered) == (first, 0)
