@@ -17,7 +17,6 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import first_bytes, open_input
 from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing, refuse_packed
 from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
-from mineplan_gui.formats.surfaces.meshes import Surface
 from mineplan_gui.formats.unread_formats import UnreadFormat, refuse_unread
 from mineplan_gui.geometry import footprints
 from mineplan_gui.geometry.footprints import GAP, Shape, merged
@@ -81,7 +80,7 @@ def _in_unit(drawing: Drawing, unit: LengthUnit, path: Path, warnings: list[str]
         f"{path.name} says that it is in {UNITS[drawing.unit].name}, but model.units.length is "
         f"{UNITS[unit].name}."
     )
-    if not (isinstance(drawing, Surface) and drawing.is_unit_firm):
+    if not drawing.is_unit_firm:
         warnings.append(
             f"{stated} Its outlines were taken to be in the model's coordinates, unscaled. If they "
             "are not, the wrong ground is spared: scale the drawing. If they are, correct its unit."

@@ -38,26 +38,20 @@ class SurfaceFile(NamedTuple):
 
 def surface_files(entries: str | tuple[str, ...], folder: Path) -> list[SurfaceFile]:
     """In order. An entry is a file or a pattern, which "#name" may follow."""
-    found: list[SurfaceFile] = []
-    try:
-        for entry in (entries,) if isinstance(entries, str) else entries:
-            found += _entry_files(entry, folder)
-    except InputError as error:
-        error.setting = SETTING
-        raise
-    return found
+    entries = (entries,) if isinstance(entries, str) else entries
+    return [file for entry in entries for file in _entry_files(entry, folder)]
 
 
 def _entry_files(entry: str, folder: Path) -> list[SurfaceFile]:
     part = ""
     try:
-        files = select_files(entry, folder)
+        files = select_files(entry, folder, SETTING)
     except InputError:
         name, _, part = entry.rpartition("#")
         # A file that is missing may have the sign in its own name.
         if not name.strip() or re.search(r"[/\\]", part) or part.lower().endswith(SURFACE_SUFFIXES):
             raise
-        files = select_files(name.strip(), folder)
+        files = select_files(name.strip(), folder, SETTING)
     files = [file for file in files if file.suffix.lower() not in _SIDE_FILES] or files
     # Surpac's strings come with the DTM that was made of them, which has the walls as designed.
     surfaces = (

@@ -13,7 +13,7 @@ import tomli_w
 from mineplan_gui.bundled import EXAMPLE_STUDY, HOLES_STUDY, PAPER_STUDY
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.formats.atomic_write import write_bytes
-from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.file_patterns import select_file
 from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.model.phrases import first_of
 from mineplan_gui.progress import Progress
@@ -261,9 +261,7 @@ def with_files_read(study: Study, folder: Path, progress: Progress) -> Study:
     for key, name in study.unread_files.items():
         warnings: list[str] = []
         try:
-            file, *others = select_files(name, folder)
-            if others:
-                raise InputError(f"{len(others) + 1} files match this pattern.", "Name one.")
+            file = select_file(name, folder, ".".join(key))
             changes = _READERS[key](file, study, progress, warnings)
         except InputError as error:
             if not (error.setting or "").startswith(key[0]):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.file_patterns import select_file
 from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing, refuse_packed
 from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
-from mineplan_gui.formats.surfaces.meshes import FURTHEST, ElementNeeded, Surface
+from mineplan_gui.formats.surfaces.meshes import HUGE, ElementNeeded
 from mineplan_gui.formats.surfaces.no_data import stray_codes
 from mineplan_gui.formats.tables.format_detection import read_table
 from mineplan_gui.formats.tables.heading_units import LENGTH_UNITS, unit_in
@@ -52,14 +52,7 @@ class _Units(NamedTuple):
 def topography_file(settings: ModelSettings, folder: Path) -> Path | None:
     if settings.topography is None:
         return None
-    try:
-        files = select_files(settings.topography, folder)
-    except InputError as error:
-        error.setting = SETTING
-        raise
-    if len(files) > 1:
-        raise InputError(f"{len(files)} files match this pattern.", "Name one.", setting=SETTING)
-    return files[0]
+    return select_file(settings.topography, folder, SETTING)
 
 
 def read_survey(
@@ -136,8 +129,6 @@ def _from_drawing(drawing: Drawing, path: Path, warnings: list[str]) -> tuple[Su
         warnings.append(f"Left out of the topography {path.name}: {skipped}.{advice}")
     if not any(piece[..., 2].any() for piece in survey.pieces.values()):
         warnings.append(f"All of {path.name} is at elevation 0: it may be a 2D drawing.")
-    if not isinstance(drawing, Surface):
-        return survey, _Units((drawing.unit,) * 3, are_firm=False)
     units = _Units((drawing.unit,) * 3, drawing.is_unit_firm)
     return replace(survey, gap_rims=drawing.gap_rims[:, None]), units
 
@@ -146,7 +137,7 @@ def _from_table(table: RawTable, warnings: list[str]) -> tuple[Survey, _Units]:
     warnings += table.warnings
     columns = _axis_columns(table, warnings)
     points = np.column_stack([table.numbers(column, SETTING) for column in columns])
-    is_known = (np.abs(points) < FURTHEST).all(axis=1)
+    is_known = (np.abs(points) < HUGE).all(axis=1)
     if not is_known.any():
         raise table.error("No row has all of x, y and z.", "Export the points again.")
     if not is_known.all():

@@ -69,6 +69,18 @@ _FORMATS = (
     ),
     _Format("a Surpac block model", suffixes=(".mdl",)),
 )
+# Sought only where a surface is wanted, and from the first byte.
+_SURFACE_MARKS = {
+    "a TIFF image": rb"II[*+]\0|MM\0[*+]",
+    "a shapefile": rb"\0\0\x27\x0a\0{20}",
+    "a LAS point cloud": rb"LASF.{0,20}\0",
+    "a PLY mesh": rb"ply\s+format ",
+    "a Surfer grid": rb"DSAA\s+\d|DS[BR]B.{0,20}\0",
+    "a LandXML file": rb".{0,3}<.*<LandXML\b",
+    "a GOCAD object": rb"\s*GOCAD +(TSurf|PLine|VSet|TSolid|Model3d|\w+Group)\b",
+    "an OFF mesh": rb"(?:#[^\n]*+\n)*+(?:ST)?C?N?OFF\s++(?:#[^\n]*+\s++)*+\d+ +\d",
+    "a Micromine file": rb"[^\n]*+\n *\d+ +VARIABLES\b",
+}
 
 
 def refuse_unread(head: bytes, name: str, path: Path) -> None:
@@ -79,6 +91,12 @@ def refuse_unread(head: bytes, name: str, path: Path) -> None:
         *(each for each in _FORMATS if suffix in each.suffixes),
     ):
         raise found.error(path)
+
+
+def refuse_unread_surface(head: bytes, path: Path, remedy: str) -> None:
+    for name, mark in _SURFACE_MARKS.items():
+        if re.match(mark, head, re.DOTALL):
+            raise _Format(name, remedy).error(path)
 
 
 def may_be_whittle(head: bytes) -> bool:

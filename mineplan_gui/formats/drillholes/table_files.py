@@ -15,7 +15,7 @@ from mineplan_gui.formats.drillholes.columns import (
 )
 from mineplan_gui.formats.drillholes.row_limit import check_file, within_limit
 from mineplan_gui.formats.drillholes.table_kinds import kinds_of
-from mineplan_gui.formats.file_patterns import select_files
+from mineplan_gui.formats.file_patterns import select_file
 from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, TableReader
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -44,17 +44,13 @@ def speaking_of_holes(kind: str | None) -> Iterator[None]:
         for old, new in _REWORDED.items():
             cause, remedy = re.sub(old, new, cause), re.sub(old, new, remedy)
         setting = error.setting
-        if setting in (None, "model.path", "model.reading.part"):
+        if setting in (None, "model.reading.part"):
             setting = kind and f"{SETTING}.{kind}"
         raise InputError(cause, remedy, file=error.file, line=error.line, setting=setting) from None
 
 
 def table_file(name: str, kind: str, folder: Path) -> Path:
-    with speaking_of_holes(kind):
-        files = select_files(name, folder)
-        if len(files) > 1:
-            raise InputError(f"{len(files)} files match this.", "Give one.", file=folder / name)
-    return files[0]
+    return select_file(name, folder, f"{SETTING}.{kind}")
 
 
 def table_name(table: RawTable) -> str:

@@ -1,7 +1,6 @@
 """Reading a surface or a drawing of any format, which its content shows better than its name."""
 
 import gzip
-import re
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
@@ -22,6 +21,7 @@ from mineplan_gui.formats.surfaces.surpac_dtm import read_dtm, string_files
 from mineplan_gui.formats.surfaces.surpac_strings import read_ground_strings, read_strings
 from mineplan_gui.formats.surfaces.up_axis import with_z_up
 from mineplan_gui.formats.surfaces.vulcan import read_00t
+from mineplan_gui.formats.unread_formats import refuse_unread_surface
 from mineplan_gui.progress import Progress
 
 READ_FORMATS = "DXF, Surpac strings or DTM, Vulcan .00t, an ESRI ASCII grid, OBJ, STL or OMF 1"
@@ -65,17 +65,6 @@ _FORMATS = (
     ),
     _Format("an OBJ surface", (".obj",), signatures.is_obj, read_obj),
 )
-_UNREAD = {
-    "a TIFF image": rb"II[*+]\0|MM\0[*+]",
-    "a shapefile": rb"\0\0\x27\x0a\0{20}",
-    "a LAS point cloud": rb"LASF.{0,20}\0",
-    "a PLY mesh": rb"ply\s+format ",
-    "a Surfer grid": rb"DSAA\s+\d|DS[BR]B.{0,20}\0",
-    "a LandXML file": rb".{0,3}<.*<LandXML\b",
-    "a GOCAD object": rb"\s*GOCAD +(TSurf|PLine|VSet|TSolid|Model3d|\w+Group)\b",
-    "an OFF mesh": rb"(?:#[^\n]*+\n)*+(?:ST)?C?N?OFF\s++(?:#[^\n]*+\s++)*+\d+ +\d",
-    "a Micromine file": rb"[^\n]*+\n *\d+ +VARIABLES\b",
-}
 
 
 def surface_format(head: bytes, size: int, name: str) -> str | None:
@@ -90,10 +79,7 @@ def read_drawing(
     """None if the file is in no format of surfaces. `part` names one element of several."""
     with compression.open_input(path) as stream:
         start = _start(stream, path)
-        for name, mark in _UNREAD.items():
-            if re.match(mark, start.head, re.DOTALL):
-                cause = f"This is {name}, which Mineplan does not read."
-                raise InputError(cause, f"Export it as {READ_FORMATS}.", file=path)
+        refuse_unread_surface(start.head, path, f"Export it as {READ_FORMATS}.")
         if (kind := _format_of(start)) is None:
             return None
         is_packed = compression.is_gzip(stream)

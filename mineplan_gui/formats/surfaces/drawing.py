@@ -69,7 +69,9 @@ class Drawing:
     counts what else is not in the geometry: empty entities, those on a paper layout, the widths of
     lines. `first_lines` tell where in a text file a kind is first met.
 
-    `parts` has the rows of `triangles` in each layer or object, by its name.
+    `parts` has the rows of `triangles` in each layer or object, by its name. `gap_rims` are the
+    nodes of a grid that lie beside its gaps. `is_unit_firm` if the writer chose the unit, which in
+    CAD a template often does.
     """
 
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -82,6 +84,8 @@ class Drawing:
     aside: Mapping[str, int] = field(default_factory=dict)
     first_lines: Mapping[str, int | None] = field(default_factory=dict)
     parts: Mapping[str, Ints] = field(default_factory=dict)
+    gap_rims: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    is_unit_firm: bool = False
 
 
 def parts_in_turn(names: Iterable[str], counts: Iterable[int]) -> dict[str, Ints]:

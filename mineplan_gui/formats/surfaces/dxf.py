@@ -31,7 +31,7 @@ from mineplan_gui.errors import InputError
 from mineplan_gui.formats.compression import unreadable_file
 from mineplan_gui.formats.surfaces.drawing import Area, Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.dxf_areas import AREAS, area_of, vertices_of
-from mineplan_gui.formats.surfaces.meshes import FURTHEST
+from mineplan_gui.formats.surfaces.meshes import HUGE
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
@@ -116,7 +116,7 @@ def read_dxf(path: Path, progress: Progress) -> Drawing:
     found = _contents(_with_vertices(_entities(content, path, progress), path), path)
     drawing = _Exploder(found.blocks, path, progress).drawing(found.space)
     parts = (drawing.points, drawing.triangles, *drawing.lines)
-    if not all((np.abs(part) < FURTHEST).all() for part in parts):
+    if not all((np.abs(part) < HUGE).all() for part in parts):
         raise InputError("A coordinate is huge or is not a number.", _EXPORT_AGAIN, file=path)
     unit, warnings = _UNITS.get(found.unit_code), _about_unit(found.unit_code, path)
     return replace(drawing, unit=unit, warnings=warnings, first_lines=found.first_lines)
@@ -416,7 +416,7 @@ class _Exploder:
                 for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
                     self.progress.check()
                     matrix = np.array(list(copy.matrix44().rows()))
-                    if not (np.abs(matrix) < FURTHEST).all():
+                    if not (np.abs(matrix) < HUGE).all():
                         raise ValueError
                     matrix[3, :3] -= self.blocks[name].base @ matrix[:3, :3]
                     yield inner, matrix, str(insert.dxf.layer).strip()

@@ -11,7 +11,7 @@ from ezdxf.path import from_hatch_boundary_path, make_path
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.formats.surfaces.drawing import Area
-from mineplan_gui.formats.surfaces.meshes import FURTHEST
+from mineplan_gui.formats.surfaces.meshes import HUGE
 
 AREAS = {"HATCH", "MPOLYGON", "SOLID", "TRACE", "WIPEOUT"}
 _FEWEST_CHORDS, _MOST_CHORDS = 16, 128  # to each of a curve's pieces
@@ -46,7 +46,7 @@ def _loops(entity: Any, stated_count: int) -> list[Floats]:
 def vertices_of(curve: Curve) -> Floats:
     """Chords cut inside a curve, so a large one gets more of them."""
     corners = np.array([point.xyz for point in curve.control_vertices()]).reshape(-1, 3)
-    if not (np.abs(corners) < FURTHEST).all():
+    if not (np.abs(corners) < HUGE).all():
         raise ValueError
     bend = np.linalg.norm(np.diff(corners, 2, axis=0), axis=1).max(initial=0.0)
     # A cubic's n chords stray from it by at most 3/4 of that second difference over n squared.

@@ -10,7 +10,8 @@ import numpy as np
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces import meshes
-from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, FURTHEST, Surface
+from mineplan_gui.formats.surfaces.drawing import Drawing
+from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, HUGE
 from mineplan_gui.formats.surfaces.no_data import stray_codes
 from mineplan_gui.formats.surfaces.text_rows import cut_short, rows_of, text_of
 from mineplan_gui.progress import Progress
@@ -31,14 +32,14 @@ _SYNONYMS |= {"west": "xllcorner", "south": "yllcorner"}
 _USUAL_NO_DATA = -9999.0  # the format's own, where the header gives none
 
 
-def read_esri_mask(content: bytes, path: Path, progress: Progress) -> Surface:
+def read_esri_mask(content: bytes, path: Path, progress: Progress) -> Drawing:
     """A grid of protected ground."""
     return read_esri_grid(content, path, progress, is_mask=True)
 
 
 def read_esri_grid(
     content: bytes, path: Path, progress: Progress, *, is_mask: bool = False
-) -> Surface:
+) -> Drawing:
     text = _with_nan(text_of(content, path))
     header, start = _header(text, path)
     columns, rows = (_count(header, name, path) for name in ("ncols", "nrows"))
@@ -47,7 +48,7 @@ def read_esri_grid(
             header[f"d{axis}"] = (header[far] - header.get(f"{axis}llcorner", math.nan)) / count
     heights = _heights(text, start, (rows, columns), path, progress.part(0.0, 0.6))
     warnings = [*cut_short(text, path), *_clear_no_data(heights, header, path)]
-    if not 0 < abs(multiplier := header.get("multiplier", 1.0)) < FURTHEST:
+    if not 0 < abs(multiplier := header.get("multiplier", 1.0)) < HUGE:
         raise _header_error("multiplier", "a number other than 0", path)
     warnings += (_clear_unmarked if is_mask else _clear_codes)(heights, path)
     meshes.require_room(2 * (rows + 1) * (columns + 1), path)
@@ -58,7 +59,7 @@ def read_esri_grid(
     nodes[..., 1] = _centres(header, "y", rows, path)[:, None]
     nodes[..., 2] = np.pad(multiplier * heights[::-1], 1, constant_values=np.nan)
     edges = _edge_triangles(nodes, path, progress)
-    return Surface(
+    return Drawing(
         triangles=meshes.grid_triangles(nodes, progress.part(0.6, 1.0), edges),
         warnings=tuple(warnings),
         gap_rims=meshes.gap_rims(nodes[1:-1, 1:-1]),
@@ -112,10 +113,10 @@ def _count(header: dict[str, float], name: str, path: Path) -> int:
 def _centres(header: dict[str, float], axis: str, count: int, path: Path) -> Floats:
     """With one more at each end."""
     size = header.get(f"d{axis}", math.nan)
-    if not 0 < size < FURTHEST / count:
+    if not 0 < size < HUGE / count:
         raise _header_error(f"cellsize or d{axis}", "a length above 0", path)
     first = header.get(f"{axis}llcenter", header.get(f"{axis}llcorner", math.nan) + size / 2)
-    if not abs(first) < FURTHEST:
+    if not abs(first) < HUGE:
         raise _header_error(f"{axis}llcorner or {axis}llcenter", "a coordinate", path)
     return first + size * np.arange(-1.0, count + 1)
 
@@ -149,12 +150,12 @@ def _clear_no_data(heights: Floats, header: dict[str, float], path: Path) -> lis
             f"Cells of {path.name} without a number were taken to have no data: {count:,}."
         )
     # The lowest float32 is a usual code, and is rounded differently in the header.
-    slack = 1e-5 * abs(stated) if FURTHEST < abs(stated) < math.inf else 0.0
+    slack = 1e-5 * abs(stated) if HUGE < abs(stated) < math.inf else 0.0
     heights[(heights >= stated - slack) & (heights <= stated + slack)] = np.nan
     known = heights[~np.isnan(heights)]
     if not len(known):
         raise InputError("No cell of the grid has data.", EXPORT_AGAIN, file=path)
-    if (furthest := np.abs(known).max()) >= FURTHEST:
+    if (furthest := np.abs(known).max()) >= HUGE:
         remedy = "If it marks cells without data, give it as the header's NODATA_value."
         raise InputError(f"An elevation is huge ({furthest:g}).", remedy, file=path)
     return warnings

@@ -1,32 +1,18 @@
 """What the readers of meshes and grids share: their limits, and triangles from numbered corners."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 
-FURTHEST = 1e12
+HUGE = 1e12  # No real coordinate comes near.
 EXPORT_AGAIN = "Copy or export the file again."
 _BYTES_PER_TRIANGLE = 150
-
-
-@dataclass(frozen=True, eq=False)
-class Surface(Drawing):
-    """A drawing with more to say of the ground.
-
-    `gap_rims` are the nodes of a grid that lie beside its gaps. `is_unit_firm` if the writer
-    chose the unit, which in CAD a template often does.
-    """
-
-    gap_rims: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    is_unit_firm: bool = False
 
 
 class ElementNeeded(InputError):
@@ -43,7 +29,7 @@ def require_room(triangles: float, path: Path) -> None:
 
 
 def check_coordinates(coordinates: Floats, path: Path) -> None:
-    if coordinates.size and not -FURTHEST < coordinates.min() <= coordinates.max() < FURTHEST:
+    if coordinates.size and not -HUGE < coordinates.min() <= coordinates.max() < HUGE:
         raise InputError("A coordinate is huge or is not a number.", EXPORT_AGAIN, file=path)
 
 

@@ -89,7 +89,7 @@ def _named(rows: Rows, keyword: str, vertices_above: Ints) -> Ints:
         raise rows[is_long].error(cause, "Export the surface as triangles.")
     places = rows.places(1)
     numbers = rows.numbers(places, until="/")
-    is_whole = (numbers == numbers.round()) & (numbers != 0) & (np.abs(numbers) < meshes.FURTHEST)
+    is_whole = (numbers == numbers.round()) & (numbers != 0) & (np.abs(numbers) < meshes.HUGE)
     if not is_whole.all():
         raise rows.word_error(places[is_whole.argmin()], "is not a vertex's number")
     back = numbers + np.repeat(vertices_above, rows.counts - 1)

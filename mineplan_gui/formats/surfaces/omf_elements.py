@@ -12,8 +12,8 @@ from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.surfaces import meshes
-from mineplan_gui.formats.surfaces.drawing import parts_in_turn, unit_named
-from mineplan_gui.formats.surfaces.meshes import ElementNeeded, Surface
+from mineplan_gui.formats.surfaces.drawing import Drawing, parts_in_turn, unit_named
+from mineplan_gui.formats.surfaces.meshes import ElementNeeded
 from mineplan_gui.model.phrases import first_few
 from mineplan_gui.progress import Progress
 
@@ -25,7 +25,7 @@ _CLEARLY_SMOOTHER = 0.5
 
 def read_omf_element(
     content: bytes, path: Path, progress: Progress, part: str | None, *, in_plan: bool
-) -> Surface:
+) -> Drawing:
     """`in_plan`, for outlines, lines are as likely to be meant as a surface."""
     with open_omf(io.BytesIO(content), path) as project:
         elements = project.elements()
@@ -81,24 +81,24 @@ def _vertices(project: OmfProject, geometry: dict[str, Any], path: Path) -> Floa
     return vertices
 
 
-def _point_set(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Surface:
-    return Surface(points=_vertices(project, geometry, path))
+def _point_set(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Drawing:
+    return Drawing(points=_vertices(project, geometry, path))
 
 
-def _line_set(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Surface:
+def _line_set(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Drawing:
     """Segments that follow on from each other make one line."""
     segments = _table(project, geometry["segments"], 2, path)
     ends = meshes.corners_at(_vertices(project, geometry, path), segments, path)
     runs = np.split(ends, np.flatnonzero((ends[1:, 0] != ends[:-1, 1]).any(axis=1)) + 1)
-    return Surface(lines=tuple(np.concatenate([run[:1, 0], run[:, 1]]) for run in runs if len(run)))
+    return Drawing(lines=tuple(np.concatenate([run[:1, 0], run[:, 1]]) for run in runs if len(run)))
 
 
-def _mesh(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Surface:
+def _mesh(project: OmfProject, geometry: dict[str, Any], path: Path, _: Progress) -> Drawing:
     corners = _table(project, geometry["triangles"], 3, path)
-    return Surface(triangles=meshes.corners_at(_vertices(project, geometry, path), corners, path))
+    return Drawing(triangles=meshes.corners_at(_vertices(project, geometry, path), corners, path))
 
 
-def _grid(project: OmfProject, geometry: dict[str, Any], path: Path, progress: Progress) -> Surface:
+def _grid(project: OmfProject, geometry: dict[str, Any], path: Path, progress: Progress) -> Drawing:
     u, v = (np.r_[0, np.array(geometry[f"tensor_{a}"], float).ravel().cumsum()] for a in "uv")
     meshes.require_room(2 * len(u) * len(v), path)
     axes = np.array([geometry.get(f"axis_{a}", np.eye(3)[n]) for n, a in enumerate("uv")], float)
@@ -112,7 +112,7 @@ def _grid(project: OmfProject, geometry: dict[str, Any], path: Path, progress: P
         offsets, warnings = _in_order(offsets, (len(u), len(v)), path)
         nodes += offsets[..., None] * np.cross(*axes)
     triangles = meshes.grid_triangles(nodes, progress)
-    return Surface(triangles=triangles, warnings=warnings, gap_rims=meshes.gap_rims(nodes))
+    return Drawing(triangles=triangles, warnings=warnings, gap_rims=meshes.gap_rims(nodes))
 
 
 def _in_order(
@@ -137,7 +137,7 @@ def _in_order(
     return stated, (f"The grid of {path.name} {why}. {check}",)
 
 
-_READERS: dict[str, Callable[[OmfProject, dict[str, Any], Path, Progress], Surface]] = {
+_READERS: dict[str, Callable[[OmfProject, dict[str, Any], Path, Progress], Drawing]] = {
     "PointSetGeometry": _point_set,
     "LineSetGeometry": _line_set,
     "SurfaceGeometry": _mesh,

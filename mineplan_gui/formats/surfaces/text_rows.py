@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 from mineplan_gui.arrays import Floats, Ints, Mask
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.surfaces.drawing import parts_in_turn
-from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, FURTHEST
+from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN, HUGE
 from mineplan_gui.formats.text_encoding import decode_text
 from mineplan_gui.progress import Progress
 
@@ -53,7 +53,7 @@ class Rows:
             raise self[is_short].error("The line lacks a number, or is cut short.")
         places = (self.starts[:, None] + np.arange(first, first + count)).ravel()
         numbers = self.numbers(places)
-        if not (is_usable := np.abs(numbers) < FURTHEST).all():
+        if not (is_usable := np.abs(numbers) < HUGE).all():
             raise self.word_error(places[is_usable.argmin()], "is huge or is not a number")
         return numbers.reshape(-1, count)
 

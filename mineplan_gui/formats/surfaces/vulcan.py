@@ -32,7 +32,7 @@ def is_plain_00t(head: bytes, size: int) -> bool:
     points, triangles = _HEADER.unpack_from(head)
     first = struct.unpack_from(">9d", head, _HEADER.size)
     fits = points > 2 and triangles > 0 and _HEADER.size + _RECORD * (points + triangles) <= size
-    return fits and any(first) and all(not n or 1e-20 < abs(n) < meshes.FURTHEST for n in first)
+    return fits and any(first) and all(not n or 1e-20 < abs(n) < meshes.HUGE for n in first)
 
 
 def read_00t(content: bytes, path: Path, progress: Progress) -> Drawing:
