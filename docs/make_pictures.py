@@ -19,7 +19,7 @@ from mineplan_gui.app.preferences import Preferences
 from mineplan_gui.app.window import Window
 from mineplan_gui.bundled import EXAMPLE_STUDY
 from mineplan_gui.figures.palette import DESIGN_COLOURS, phase_colour
-from mineplan_gui.formats.study_file import write_example
+from mineplan_gui.formats.example_files import write_example
 from mineplan_gui.settings.editing import with_values
 from tests.app.driving import PRICE, Driver, rows_of, wait_until
 

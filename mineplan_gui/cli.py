@@ -175,7 +175,7 @@ def _inspect(options: argparse.Namespace) -> int:
 
 
 def _example(options: argparse.Namespace) -> int:
-    from mineplan_gui.formats.study_file import write_example
+    from mineplan_gui.formats.example_files import write_example
 
     print(write_example(options.folder))
     return 0

@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import BinaryIO
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.folders import try_writing_in as try_writing_in
 
 # On Windows a virus scanner or an indexer holds a new file for a moment.
 _WAITS_SECONDS = (0.05, 0.1, 0.2, 0.4) if sys.platform == "win32" else ()

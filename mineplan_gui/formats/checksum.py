@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterable
 from pathlib import Path
 
-from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.file_bytes import unreadable_file
 from mineplan_gui.progress import Progress
 
 _BYTES_AT_ONCE = 1 << 22

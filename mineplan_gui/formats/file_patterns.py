@@ -6,7 +6,7 @@ from collections import Counter
 from pathlib import Path
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import no_such_file
+from mineplan_gui.formats.file_bytes import no_such_file
 
 _WILDCARD = re.compile(r"[*?\[]")
 

@@ -45,7 +45,10 @@ def prepare_holes(
     read: TableReader,
     read_blocks: BlockReader,
 ) -> Prepared:
-    """`read_blocks` reads the planner's own block model, if the settings name one."""
+    """The composites, blocks and variograms, ready to simulate.
+
+    `read_blocks` reads the planner's own block model, if the settings name one.
+    """
     tables, simulation = settings.drillholes, settings.simulation
     assert tables
     assert simulation

@@ -38,7 +38,9 @@ def read_model(
     grade_units: Mapping[str, GradeUnit] | None = None,
     paths: Sequence[Path] = (),
 ) -> BlockModel:
-    """Paths are relative to `folder`, and no table that `read` gives is changed.
+    """The block model that the settings give, from its files or simulated from its drillholes.
+
+    Paths are relative to `folder`, and no table that `read` gives is changed.
 
     `mining_cost` ($/t) values the waste in a model of values. `grade_units` says, for a model of
     metal quantities, what each element's are to be turned into. Any `paths` are read in place of
@@ -144,5 +146,5 @@ def input_files(study: Study, folder: Path) -> list[Path]:
 
 
 def checksum(settings: ModelSettings, folder: Path, progress: Progress) -> str:
-    """That of the model's source files."""
+    """The checksum of the model's source files."""
     return checksum_of(source_files(settings, folder), "Check that it is still there.", progress)

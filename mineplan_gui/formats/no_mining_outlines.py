@@ -14,7 +14,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import first_bytes, open_input
+from mineplan_gui.formats.file_bytes import first_bytes, open_input
 from mineplan_gui.formats.surfaces.detection import READ_FORMATS, read_drawing, refuse_packed
 from mineplan_gui.formats.surfaces.drawing import UNITS, Drawing
 from mineplan_gui.formats.unread_formats import UnreadFormat, refuse_unread
@@ -36,7 +36,7 @@ _MOST_DRAWN = 10 * MOST_VERTICES  # before outlines are joined, and repeated one
 def read_outlines(
     path: Path, unit: LengthUnit, progress: Progress, warnings: list[str]
 ) -> Outlines:
-    """`unit` is the model's."""
+    """The rings round all the ground that the file protects, in the model's `unit`."""
     if (drawing := read_drawing(path, progress, in_plan=True)) is None:
         _refuse(path)
     warnings += drawing.warnings

@@ -19,7 +19,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import size_of
+from mineplan_gui.formats.file_bytes import size_of
 
 OMF_MARK = b"\x84\x83\x82\x81"
 OMF_HEADER = struct.Struct("<4s32s16sQ")

@@ -51,8 +51,10 @@ def own_phases(
     progress: Progress,
     earlier: Iterable[Result] = (),
 ) -> PhaseSurfaces | None:
-    """None if the study has no surfaces. Those of an `earlier` result serve again while their
-    files are unchanged, and also where the files cannot be found.
+    """The phases that the study's surfaces cut from the model, or None if it has none.
+
+    Those of an `earlier` result serve again while their files are unchanged, and also where the
+    files cannot be found.
     """
     if (entries := study.phases.surfaces) is None:
         return None

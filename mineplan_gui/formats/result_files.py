@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.atomic_write import replacing, try_writing_in, write_bytes
+from mineplan_gui.folders import try_writing_in
+from mineplan_gui.formats.atomic_write import replacing, write_bytes
 from mineplan_gui.formats.csv_writer import for_excel, heading_line, inert, write_rows
 from mineplan_gui.formats.earlier_designs import earlier_designs, remove_earlier_designs
 from mineplan_gui.formats.exports.pit_designs import FINAL_PITS, write_final_pits
@@ -28,9 +29,7 @@ def result_files(study: Study) -> tuple[str, ...]:
     return RESULT_FILES + (_DESIGN_FILES if study.pit_design else ())
 
 
-def check_destination(
-    folder: Path, inputs: Iterable[Path], names: Iterable[str] = RESULT_FILES
-) -> None:
+def check_destination(folder: Path, inputs: Iterable[Path], names: Iterable[str]) -> None:
     """Refuse a folder that cannot take the results, or where they would replace an input."""
     at_fault = folder
     try:

@@ -1,6 +1,5 @@
-"""The study file: TOML as typed in any editor, the files that it names, and the example."""
+"""The study file: TOML as typed in any editor, and the files that it names."""
 
-import gzip
 import re
 import tomllib
 from collections.abc import Callable, Iterator
@@ -10,7 +9,6 @@ from typing import Any
 
 import tomli_w
 
-from mineplan_gui.bundled import EXAMPLE_STUDY, HOLES_STUDY, PAPER_STUDY
 from mineplan_gui.errors import InputError, suggest
 from mineplan_gui.formats.atomic_write import write_bytes
 from mineplan_gui.formats.file_patterns import select_file
@@ -46,7 +44,7 @@ def read_study(path: Path, progress: Progress | None = None) -> Study:
 
 
 def read_study_as_typed(path: Path, model_path: str | None = None) -> Study:
-    """Outlines and price paths are still the names of their files."""
+    """The study, with its outlines and price paths still the names of their files."""
     study, warnings = _read(
         path, lambda data: study_from({"name": _default_name(path), **data}, model_path)
     )
@@ -275,22 +273,3 @@ def _changed[S: Section](section: S, at: Key, changes: dict[str, Any]) -> S:
     if at:
         changes = {at[0]: _changed(getattr(section, at[0]), at[1:], changes)}
     return section.model_copy(update=changes)
-
-
-def write_example(folder: Path) -> Path:
-    """The model is unpacked, so that a spreadsheet opens it. Gives the first study's path."""
-    packed = next(EXAMPLE_STUDY.parent.glob("*.csv.gz"))
-    files = {folder / packed.stem: gzip.decompress(packed.read_bytes())} | {
-        folder / study.name: study.read_bytes().replace(packed.name.encode(), packed.stem.encode())
-        for study in (EXAMPLE_STUDY, PAPER_STUDY, *HOLES_STUDY.parent.glob("holes*"))
-    }
-    for path, content in files.items():
-        if path.is_file() and path.read_bytes() != content:
-            raise InputError(
-                "A different file of this name is there already.",
-                "Choose another folder, or move the file away.",
-                file=path,
-            )
-    for path, content in files.items():
-        write_bytes(path, content)
-    return folder / EXAMPLE_STUDY.name

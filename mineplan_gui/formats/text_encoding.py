@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from mineplan_gui.errors import InputError, suggest
-from mineplan_gui.formats.compression import is_gzip, open_input, read_all, unpack_gzip
+from mineplan_gui.formats.compression import is_gzip, unpack_gzip
+from mineplan_gui.formats.file_bytes import open_input, read_all
 from mineplan_gui.progress import Progress
 
 _SAMPLE_BYTES = 1 << 24
@@ -32,13 +33,11 @@ _COMMON_HANGUL = set(
 _SAVE_AS_TEXT = "Save or export it again as plain text (CSV for a block model), in UTF-8."
 
 
-def read_utf8(path: Path, progress: Progress) -> bytes:
-    """The file's text in UTF-8, without a byte-order mark and with line feeds for line ends."""
-    return read_text(path, progress)[0]
-
-
 def read_text(path: Path, progress: Progress) -> tuple[bytes, str | None]:
-    """The text as `read_utf8` gives it, and the code page if one had to be guessed."""
+    """The file's text, and the code page if one had to be guessed.
+
+    The text is in UTF-8, without a byte-order mark and with line feeds for line ends.
+    """
     with open_input(path) as stream:
         read = unpack_gzip if is_gzip(stream) else read_all
         return decode_text(read(stream, path, progress), path)

@@ -58,7 +58,7 @@ def topography_file(settings: ModelSettings, folder: Path) -> Path | None:
 def read_survey(
     path: Path, part: str | None, grid: Grid, progress: Progress, warnings: list[str]
 ) -> Survey:
-    """In the grid's length unit. `part` names an element, a sheet or a packed file."""
+    """The ground, in the grid's length unit. `part` names an element, a sheet or a packed file."""
     try:
         survey, units = _as_stated(
             read_drawing(path, progress, part), path, part, progress, warnings

@@ -24,7 +24,7 @@ _MOST_ARCS, _ARCS_A_NODE_COSTS = 150_000, 10
 
 
 def is_small(shape: tuple[int, int, int], realizations: int, arcs: int | None = None) -> bool:
-    """Whether `reference_pit` takes at most a few seconds on a grid [z, y, x], whatever the slope.
+    """Whether `reference_closure` takes at most a few seconds on a grid [z, y, x], at any slope.
 
     `arcs` is their number, where they are listed.
 

@@ -6,7 +6,7 @@ import struct
 
 import pytest
 
-from mineplan_gui.formats import compression
+from mineplan_gui.formats import file_bytes
 from tests.formats.tables.writing import CSV, parquet, refused, table_of
 
 PADDING = bytes(2000)
@@ -49,8 +49,8 @@ def test_a_surface_is_sent_to_the_topography(tmp_path):
 
 
 def test_an_endless_line_is_refused_before_it_is_unpacked(tmp_path, monkeypatch):
-    monkeypatch.setattr(compression, "LONGEST_LINE_BYTES", 10**6)
-    monkeypatch.setattr(compression, "_CHUNK_BYTES", 10**5)
+    monkeypatch.setattr(file_bytes, "LONGEST_LINE_BYTES", 10**6)
+    monkeypatch.setattr(file_bytes, "_CHUNK_BYTES", 10**5)
     # Were it read to its end, the damage there would be reported instead.
     packed = gzip.compress(b"1," * 10**6) * 1500
     assert "line longer than the limit" in refused(tmp_path, packed[:-20]).cause

@@ -16,7 +16,7 @@ from mineplan_gui.model.grid import Grid
 from mineplan_gui.model.phrases import by, count_of, listed
 from mineplan_gui.settings.block_model import GridSettings, ModelSettings
 
-NAME_THE_AXES = "If the file has block centres or indices, give their columns instead."
+_NAME_THE_AXES = "If the file has block centres or indices, give their columns instead."
 _SAME_SIZE = 0.01
 _ENOUGH_PARENTS = 200
 _ROWS_AT_ONCE = 1 << 15  # The working arrays stay in the processor's cache.
@@ -49,7 +49,7 @@ def flat_mapping(table: RawTable, settings: ModelSettings) -> GridMapping:
         lacking = [name for name in ("count", "size") if getattr(given, name) is None]
         raise table.error(
             "The file has no coordinates, so its grid must be given.",
-            f"Give the block {listed(lacking)}. {NAME_THE_AXES}",
+            f"Give the block {listed(lacking)}. {_NAME_THE_AXES}",
             f"model.grid.{lacking[0]}",
         )
     grid = replace(_unsized(given, settings), size=given.size, count=given.count)
@@ -57,7 +57,7 @@ def flat_mapping(table: RawTable, settings: ModelSettings) -> GridMapping:
         raise table.error(
             f"The file ends after {table.row_count:,} rows, but a grid of {by(grid.count)} needs "
             f"{grid.cell_count:,} for each realization.",
-            f"Correct the count, or export the file again if it was cut short. {NAME_THE_AXES}",
+            f"Correct the count, or export the file again if it was cut short. {_NAME_THE_AXES}",
             "model.grid.count",
             row=table.row_count - 1,
         )
@@ -80,13 +80,13 @@ def place_rows(
     points = Points(strays, centres, sizes)
     points.drop_unusable()
     if not coordinates.centres:
-        grid, keys, start = place_indices(points, _unsized(given, settings), given)
+        grid, keys, start = _place_indices(points, _unsized(given, settings), given)
         settled = given.model_copy(update={"first_index": start, "count": grid.count})
         mapping = GridMapping(grid, settled)
     elif first is None:
         mapping, keys = _by_centres(points, given, settings, warnings)
     elif not first.has_sub_blocks:
-        mapping, keys = first, cells_on(points, first.grid, given)
+        mapping, keys = first, _cells_on(points, first.grid, given)
     elif points.sizes:
         mapping, keys = first, sub_blocks.centre_keys(points, first.grid, given)
     else:
@@ -135,7 +135,7 @@ def _by_centres(
         )
     frame = _unsized(given, settings)
     if not (has_sub_blocks and given.size):
-        grid, cells = place_centres(points, frame, given, warnings)
+        grid, cells = _place_centres(points, frame, given, warnings)
         return GridMapping(grid, given), cells
     grid = sub_blocks.parent_grid(points, replace(frame, size=given.size), given)
     warnings.append(
@@ -160,7 +160,7 @@ def _rotation(points: Points, given: GridSettings, has_sub_blocks: bool) -> floa
     return inferred_rotation(east[alike], north[alike], hints)
 
 
-def place_centres(
+def _place_centres(
     points: Points, frame: Grid, given: GridSettings, warnings: list[str]
 ) -> tuple[Grid, Ints]:
     """The grid, and the cell of each of the points that are left."""
@@ -173,13 +173,13 @@ def place_centres(
     said: list[str] = []
     grid = grid_fitting.fitted_grid(table, planes, frame, given, said)
     count = len(points)
-    cells = cells_on(points, grid, given)
+    cells = _cells_on(points, grid, given)
     if len(points) < count:
         # A row that is off in x may be all that stretches the grid in y.
         said.clear()
         planes = grid_fitting.planes_of(points.axes, frame, given.size)
         grid = grid_fitting.fitted_grid(table, planes, frame, given, said)
-        cells = cells_on(points, grid, given)
+        cells = _cells_on(points, grid, given)
     if not given.size and grid_fitting.hides_larger_blocks(cells, grid):
         raise table.error(
             f"The blocks seem to differ in size: their centres need a grid of {by(grid.size)} "
@@ -191,7 +191,7 @@ def place_centres(
     return grid, cells
 
 
-def cells_on(points: Points, grid: Grid, given: GridSettings) -> Ints:
+def _cells_on(points: Points, grid: Grid, given: GridSettings) -> Ints:
     """The cell of each point that is left, once those off the grid or outside it are dropped."""
     cells, off, outside = _located(points.axes, grid)
     if off.any():
@@ -238,7 +238,7 @@ def _wrong_grid(points: Points, rows: Ints, fault: str, given: GridSettings) -> 
     return points.strays.error(rows, fault, f"{remedy} {_SUB_BLOCKS}", "model.grid")
 
 
-def place_indices(points: Points, frame: Grid, given: GridSettings) -> tuple[Grid, Ints, int]:
+def _place_indices(points: Points, frame: Grid, given: GridSettings) -> tuple[Grid, Ints, int]:
     """The grid, the cell of each of the points that are left, and the first index."""
     table = points.strays.table
     if given.size is None:

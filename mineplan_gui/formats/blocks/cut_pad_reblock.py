@@ -27,7 +27,7 @@ def cut_pad_reblock(
     mining_cost: float | None,
     progress: Progress,
 ) -> BlockModel:
-    """The same object when the settings ask for nothing."""
+    """The model as the settings shape it; the same object if they ask for nothing."""
     factors = settings.reblock or (1, 1, 1)
     wishes = {
         "model.topography": settings.topography is not None,

@@ -23,7 +23,7 @@ _NEARLY_ALL = 0.95
 
 
 @dataclass(frozen=True, order=True)
-class Lattice:
+class ColumnLattice:
     """The evenly spaced values of a column."""
 
     column: int
@@ -36,7 +36,7 @@ class Lattice:
         return np.asarray(steps.clip(0, self.count - 1).astype(np.int64))
 
 
-def lattice_of(table: RawTable, column: int) -> Lattice | None:
+def lattice_of(table: RawTable, column: int) -> ColumnLattice | None:
     """None unless a few evenly spaced values come again and again."""
     if column in table.faults:
         return None
@@ -54,11 +54,13 @@ def lattice_of(table: RawTable, column: int) -> Lattice | None:
         return None
     count = round(float(np.ptp(positions)) / step) + 1
     return (
-        Lattice(column, float(positions[0]), step, count) if count <= 3 * len(positions) else None
+        ColumnLattice(column, float(positions[0]), step, count)
+        if count <= 3 * len(positions)
+        else None
     )
 
 
-def lattice_triple(table: RawTable, columns: Iterable[int]) -> list[Lattice] | None:
+def lattice_triple(table: RawTable, columns: Iterable[int]) -> list[ColumnLattice] | None:
     """Those that fill their lattice best, in the file's order."""
     columns = sorted(columns, key=lambda column: axis_hinted(table.names[column]) is None)
     if table.row_count < _FEWEST_ROWS or len(columns) < 3:
@@ -66,10 +68,10 @@ def lattice_triple(table: RawTable, columns: Iterable[int]) -> list[Lattice] | N
     found = filter(None, (lattice_of(table, column) for column in columns))
     lattices = sorted(itertools.islice(found, _MOST_COLUMNS))
 
-    def cells(triple: Iterable[Lattice]) -> int:
+    def cells(triple: Iterable[ColumnLattice]) -> int:
         return math.prod(lattice.count for lattice in triple)
 
-    def merit(triple: tuple[Lattice, ...]) -> tuple[int, int, int]:
+    def merit(triple: tuple[ColumnLattice, ...]) -> tuple[int, int, int]:
         hints = {axis_hinted(table.names[lattice.column]) for lattice in triple} - {None}
         # Of centres and indices that say the same, the centres say more.
         return -len(hints), cells(triple), sum(lattice.step == 1 for lattice in triple)
@@ -106,7 +108,11 @@ def _sample_rows(count: int) -> Ints | slice:
 
 
 def _are_apart(
-    table: RawTable, triple: Iterable[Lattice], rows: Ints | slice, *, may_repeat: bool = False
+    table: RawTable,
+    triple: Iterable[ColumnLattice],
+    rows: Ints | slice,
+    *,
+    may_repeat: bool = False,
 ) -> bool:
     keys: Ints = np.zeros(1, np.int64)
     for lattice in triple:

@@ -14,10 +14,10 @@ from mineplan_gui.formats.blocks import (
     size_limits,
 )
 from mineplan_gui.formats.blocks.cell_mapping import GridMapping
+from mineplan_gui.formats.blocks.column_reader import ColumnReader, RunningMean, in_place
 from mineplan_gui.formats.blocks.coordinate_columns import CoordinateColumns, choose_coordinates
 from mineplan_gui.formats.blocks.data_columns import VALUE, grade_setting
 from mineplan_gui.formats.blocks.destination_values import with_best_values
-from mineplan_gui.formats.blocks.missing_values import ColumnReader, RunningMean
 from mineplan_gui.formats.blocks.partial_geometry import with_elevations, with_every_size
 from mineplan_gui.formats.blocks.realization_likeness import likeness_warning
 from mineplan_gui.formats.blocks.realizations import FirstListing, RowOrder
@@ -212,7 +212,7 @@ class BlockCollector:
     def _borrow(
         self, table: RawTable, key: str, columns: list[int], orders: list[RowOrder]
     ) -> bool:
-        array = missing_values.in_place([table.numbers(column, key) for column in columns], orders)
+        array = in_place([table.numbers(column, key) for column in columns], orders)
         lowest = -np.inf if key == VALUE else 0.0
         if array is None or not self._readers[key].take_whole(array, lowest):
             return False

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints, Mask
-from mineplan_gui.formats.tables.known_headings import SIZES, find_axes, headings
+from mineplan_gui.formats.tables.known_headings import SIZES, SIZES_OR_HEIGHT, find_axes
 from mineplan_gui.formats.tables.raw_table import RawTable
 
 Sizes = tuple[int | None, int | None, int | None]
@@ -66,7 +66,7 @@ def names_sizes(table: RawTable, columns: Collection[int]) -> bool:
 
 
 def _named(table: RawTable) -> list[int | None]:
-    return find_axes(table.headings, [*SIZES[:2], SIZES[2] + headings("height")])
+    return find_axes(table.headings, SIZES_OR_HEIGHT)
 
 
 def _by_content(

@@ -14,7 +14,7 @@ from mineplan_gui.formats.blocks.row_weights import row_volumes, whole_of
 from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 from mineplan_gui.formats.tables.known_headings import (
     AXES,
-    SIZES,
+    SIZES_OR_HEIGHT,
     headings,
     is_named,
     names_amount,
@@ -126,7 +126,7 @@ def _meaning(
         density = tonnes / (row_volumes(listed) * METRES[listed.grid.unit] ** 3)
         is_news = differs(density) and (not settings.density or differs(float(settings.density)))
         return "each block's density. If so, give it as model.density" if is_news else None
-    for axis, sizes in enumerate([*SIZES[:2], SIZES[2] + headings("height")]):
+    for axis, sizes in enumerate(SIZES_OR_HEIGHT):
         is_size = key in sizes and not unit_in(name, GRADE_UNITS) and np.mean(column > 0) > 0.9
         if is_size and not listed.coordinates.sizes and differs(listed.grid.size[axis]):
             return f"each block's size along {AXES[axis]}. If so, give model.sizes"

@@ -54,7 +54,10 @@ def hole_files(settings: ModelSettings, folder: Path) -> list[Path]:
 def read_holes(
     settings: ModelSettings, folder: Path, progress: Progress, read: TableReader = read_table
 ) -> HoleTables:
-    """Paths are relative to `folder`, and no table that `read` gives is changed."""
+    """The holes' tables, checked and in one unit of length.
+
+    Paths are relative to `folder`, and no table that `read` gives is changed.
+    """
     holes = settings.drillholes
     if holes is None:
         raise InputError("There are no holes to read.", "Give them.", setting=SETTING)

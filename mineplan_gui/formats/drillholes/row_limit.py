@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats import compression
+from mineplan_gui.formats import compression, file_bytes
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress
 
@@ -27,7 +27,7 @@ def check_file(path: Path, progress: Progress) -> None:
     rows = 0
     # The table reader says what is wrong with a damaged file.
     with suppress(OSError, EOFError, zlib.error, pa.ArrowException), path.open("rb") as stream:
-        head = compression.first_bytes(stream, 4)
+        head = file_bytes.first_bytes(stream, 4)
         if head == b"PAR1":
             from pyarrow.parquet import read_metadata
 

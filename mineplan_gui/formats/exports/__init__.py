@@ -7,7 +7,8 @@ from mineplan_gui.errors import InputError
 
 
 def suffix_among(suffixes: Collection[str], path: Path) -> str:
-    """
+    """The path's suffix in small letters, which must be one of these.
+
     >>> suffix_among([".obj", ".stl"], Path("Pit.STL"))
     '.stl'
     """

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats import compression
+from mineplan_gui.formats import compression, file_bytes
 from mineplan_gui.formats.surfaces import signatures
 from mineplan_gui.formats.surfaces.drawing import Drawing
 from mineplan_gui.formats.surfaces.esri_grid import read_esri_grid, read_esri_mask
@@ -76,8 +76,11 @@ def surface_format(head: bytes, size: int, name: str) -> str | None:
 def read_drawing(
     path: Path, progress: Progress, part: str | None = None, *, in_plan: bool = False
 ) -> Drawing | None:
-    """None if the file is in no format of surfaces. `part` names one element of several."""
-    with compression.open_input(path) as stream:
+    """The file's geometry, or None if it is in no format of surfaces.
+
+    `part` names one element of several. Outlines are read `in_plan`.
+    """
+    with file_bytes.open_input(path) as stream:
         start = _start(stream, path)
         refuse_unread_surface(start.head, path, f"Export it as {READ_FORMATS}.")
         if (kind := _format_of(start)) is None:
@@ -85,7 +88,7 @@ def read_drawing(
         is_packed = compression.is_gzip(stream)
         if kind is _DXF and is_packed:
             raise InputError("This is a packed drawing.", "Unpack it first.", file=path)
-        unpack = compression.unpack_gzip if is_packed else compression.read_all
+        unpack = compression.unpack_gzip if is_packed else file_bytes.read_all
         content = b"" if kind is _DXF else unpack(stream, path, progress.part(0.0, 0.1))
     progress.check()
     if kind is _OMF:
@@ -107,7 +110,7 @@ def refuse_packed(path: Path) -> None:
     suffixes: set[str] = set()
     with (
         suppress(InputError),
-        compression.open_input(path) as stream,
+        file_bytes.open_input(path) as stream,
         compression.open_zip(stream, path) as archive,
     ):
         suffixes = {PurePosixPath(name.lower()).suffix for name in archive.namelist()}
@@ -120,20 +123,20 @@ def refuse_packed(path: Path) -> None:
 
 def with_companions(path: Path) -> list[Path]:
     """The file, and any other that is read with it: a Surpac DTM's strings."""
-    with suppress(InputError), compression.open_input(path) as stream:
+    with suppress(InputError), file_bytes.open_input(path) as stream:
         if _format_of(start := _start(stream, path)) is _DTM:
             return [path, *string_files(start.head, path)[:1]]
     return [path]
 
 
 def _start(stream: IO[bytes], path: Path) -> Start:
-    tail = compression.last_bytes(stream, _TAIL_BYTES)
+    tail = file_bytes.last_bytes(stream, _TAIL_BYTES)
     if compression.is_gzip(stream):
         size = int.from_bytes(tail[-4:], "little")
         with suppress(EOFError, OSError, zlib.error), gzip.GzipFile(fileobj=stream) as packed:
             return Start(packed.read(_HEAD_BYTES), size, path.stem)
-    head = compression.first_bytes(stream, _HEAD_BYTES)
-    return Start(head, compression.size_of(stream), path.name, tail)
+    head = file_bytes.first_bytes(stream, _HEAD_BYTES)
+    return Start(head, file_bytes.size_of(stream), path.name, tail)
 
 
 def _format_of(start: Start) -> _Format | None:

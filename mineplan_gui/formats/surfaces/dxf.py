@@ -28,7 +28,7 @@ from ezdxf.path import add_2d_polyline, make_path
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.file_bytes import unreadable_file
 from mineplan_gui.formats.surfaces.drawing import Area, Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.dxf_areas import AREAS, area_of, vertices_of
 from mineplan_gui.formats.surfaces.meshes import HUGE

@@ -11,7 +11,7 @@ import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import open_input, read_all
+from mineplan_gui.formats.file_bytes import open_input, read_all
 from mineplan_gui.formats.surfaces import meshes, surpac_strings
 from mineplan_gui.formats.surfaces.drawing import Drawing, parts_in_turn
 from mineplan_gui.formats.surfaces.meshes import EXPORT_AGAIN

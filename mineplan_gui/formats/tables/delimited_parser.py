@@ -11,7 +11,7 @@ import pyarrow.csv
 
 from mineplan_gui.arrays import AnyArray, Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import require_memory_to_read
+from mineplan_gui.formats.file_bytes import require_memory_to_read
 from mineplan_gui.formats.tables import number_parsing
 from mineplan_gui.formats.tables.preamble import with_preamble
 from mineplan_gui.formats.tables.raw_table import RawTable

@@ -20,7 +20,7 @@ import pyarrow.csv
 
 from mineplan_gui.arrays import Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats import compression
+from mineplan_gui.formats import file_bytes
 from mineplan_gui.formats.tables import delimited_parser, number_parsing
 from mineplan_gui.formats.tables.gslib import find_header
 from mineplan_gui.formats.tables.raw_table import RawTable
@@ -42,11 +42,11 @@ class _Untidy(Exception):
 def read_clean(
     stream: IO[bytes], path: Path, mark: str | None, progress: Progress
 ) -> RawTable | None:
-    """None if the file needs the careful reader."""
-    raw = compression.first_bytes(stream, _HEAD_BYTES)
+    """The file's table, or None if it needs the careful reader in `delimited_parser`."""
+    raw = file_bytes.first_bytes(stream, _HEAD_BYTES)
     if raw.count(b"\n") < 2 * SAMPLE_ROWS:  # A row may hold a thousand realizations.
-        raw = compression.first_bytes(stream, _WIDE_HEAD_BYTES)
-    is_whole = len(raw) == compression.size_of(stream)
+        raw = file_bytes.first_bytes(stream, _WIDE_HEAD_BYTES)
+    is_whole = len(raw) == file_bytes.size_of(stream)
     raw = raw if is_whole else raw[: raw.rfind(b"\n") + 1]
     head = raw.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
     if any(code in head for code in b"\0\r\v\x1a") or find_header(head):
@@ -68,8 +68,8 @@ def read_clean(
     start = len(raw) - len(
         raw.split(b"\n", skipped)[-1].removeprefix(codecs.BOM_UTF8 * (not skipped))
     )
-    tail = compression.last_bytes(stream, 4096)
-    end = compression.size_of(stream) - len(tail) + len(tail.rstrip(b"\r\n"))
+    tail = file_bytes.last_bytes(stream, 4096)
+    end = file_bytes.size_of(stream) - len(tail) + len(tail.rstrip(b"\r\n"))
     try:
         columns = _columns(_parsed_chunks(stream, start, end, layout), layout, path, progress)
     except _Untidy, pa.ArrowInvalid:
@@ -145,7 +145,7 @@ def _columns(
             # Room that is never written to costs no memory.
             room = stop if share == 1 else int(_SPARE_ROWS * stop / share)
             needed = (8 * len(floats) + 40 * len(texts)) * (stop / share - count)
-            compression.require_memory_to_read(needed, path)
+            file_bytes.require_memory_to_read(needed, path)
             # As rows of one array, realizations side by side need no copy to make the model.
             for (position, old), row in zip(
                 floats.items(), np.empty((len(floats), room)), strict=True

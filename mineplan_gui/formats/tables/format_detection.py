@@ -8,13 +8,13 @@ from typing import IO
 from zipfile import ZipFile
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats import compression, unread_formats
+from mineplan_gui.formats import compression, file_bytes, unread_formats
 from mineplan_gui.formats.omf_project import OMF_MARK
 from mineplan_gui.formats.surfaces.detection import surface_format
 from mineplan_gui.formats.tables.minelib import is_minelib, read_minelib
 from mineplan_gui.formats.tables.omf import read_omf
 from mineplan_gui.formats.tables.raw_table import PartNeeded, RawTable, choose_part, find_part
-from mineplan_gui.formats.tables.text_file import read_text
+from mineplan_gui.formats.tables.text_file import read_text_table
 from mineplan_gui.formats.tables.vendor_grid_headers import with_datamine_grid
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import ReadingSettings
@@ -28,11 +28,11 @@ _DEEPEST_PACKING = 2
 
 
 def read_table(path: Path, reading: ReadingSettings, progress: Progress) -> RawTable:
-    """Raises `PartNeeded`, which lists them, where several of the file's parts could be meant."""
+    """The file's table. Where several parts could be meant, raises `PartNeeded` to list them."""
     progress.report(f"Reading {path.name}")
     if is_minelib(path):
         return read_minelib(path, progress)
-    with compression.open_input(path) as stream:
+    with file_bytes.open_input(path) as stream:
         return with_datamine_grid(_read(stream, path.name, path, reading, progress, 0))
 
 
@@ -45,7 +45,7 @@ def _read(
     depth: int,
 ) -> RawTable:
     """`name` is that of the content, which may be packed `depth` times inside the file."""
-    head = compression.first_bytes(stream, 4096)
+    head = file_bytes.first_bytes(stream, 4096)
     is_zip = head.startswith((b"PK\x03\x04", b"PK\x05\x06"))
     if (is_zip or compression.is_gzip(stream)) and depth > _DEEPEST_PACKING:
         raise InputError("The file is packed several times over.", "Unpack it first.", file=path)
@@ -62,7 +62,7 @@ def _read(
     if is_zip or head.startswith(b"\xd0\xcf\x11\xe0"):
         from mineplan_gui.formats.tables.excel import read_workbook
 
-        content = compression.read_all(stream, path, progress.part(0, 0))
+        content = file_bytes.read_all(stream, path, progress.part(0, 0))
         return read_workbook(content, path, reading, progress)
     if head.startswith(b"PAR1") and not head[4:6].decode("latin-1").isprintable():
         from mineplan_gui.formats.tables.parquet_and_dataframe import read_parquet
@@ -74,18 +74,18 @@ def _read(
     if name.lower().endswith(".blocks") and re.search(rb"(?m)^\d+ ?: ?\d+ ?: ?\d", head):
         # MineLib lets a colon part fields as a space does.
         stream = io.BytesIO(
-            compression.read_all(stream, path, progress.part(0, 0)).replace(b":", b" ")
+            file_bytes.read_all(stream, path, progress.part(0, 0)).replace(b":", b" ")
         )
-    return read_text(stream, path, reading, progress)
+    return read_text_table(stream, path, reading, progress)
 
 
 def _refuse_other_formats(stream: IO[bytes], head: bytes, name: str, path: Path) -> None:
     unread_formats.refuse_unread(head, name, path)
-    if found := surface_format(head, compression.size_of(stream), name):
+    if found := surface_format(head, file_bytes.size_of(stream), name):
         remedy = "Open the block model first, and then give this as its topography."
         raise InputError(f"This is {found}, not a block model.", remedy, file=path)
     if unread_formats.may_be_whittle(head):
-        start = compression.first_bytes(stream, unread_formats.WHITTLE_BYTES)
+        start = file_bytes.first_bytes(stream, unread_formats.WHITTLE_BYTES)
         unread_formats.refuse_whittle(start, path)
     if PurePosixPath(name).suffix.lower() in (".upit", ".prec", ".cpit", ".pcpsp"):
         cause = "This is a packed MineLib file, which Mineplan does not read."

@@ -192,6 +192,7 @@ INDICES = tuple(
     (*headings("index", axis), letter) for axis, letter in zip(AXES, "ijk", strict=True)
 )
 SIZES = tuple(headings("size", axis) for axis in AXES)
+SIZES_OR_HEIGHT = (*SIZES[:2], SIZES[2] + headings("height"))
 
 
 def keys_of(names: Sequence[str]) -> list[str]:

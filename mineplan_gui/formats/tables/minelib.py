@@ -13,7 +13,7 @@ from mineplan_gui.arrays import AnyArray, Floats, Ints
 from mineplan_gui.errors import InputError
 from mineplan_gui.formats.tables import number_parsing
 from mineplan_gui.formats.tables.raw_table import RawTable
-from mineplan_gui.formats.text_encoding import read_utf8
+from mineplan_gui.formats.text_encoding import read_text
 from mineplan_gui.parallel.memory import require_memory
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.block_model import GridSettings
@@ -133,7 +133,7 @@ class _Rows(NamedTuple):
 
 def _text(path: Path, progress: Progress) -> bytes:
     progress.report(f"Reading {path.name}")
-    text = read_utf8(path, progress)
+    text, _ = read_text(path, progress)
     needed = _MEMORY_PER_TEXT_BYTE * len(text)
     require_memory(needed, "Reading the file", "Close other programs.", file=path)
     # The format lets a colon part fields as a space does.

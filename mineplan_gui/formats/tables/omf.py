@@ -9,7 +9,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Floats
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import require_memory_to_read
+from mineplan_gui.formats.file_bytes import require_memory_to_read
 from mineplan_gui.formats.omf_project import OmfProject, open_omf
 from mineplan_gui.formats.tables.number_parsing import LONGEST_TEXT, NO_NUMBER
 from mineplan_gui.formats.tables.raw_table import RawTable, choose_part

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet
 
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import require_memory_to_read
+from mineplan_gui.formats.file_bytes import require_memory_to_read
 from mineplan_gui.formats.tables.number_parsing import MARKS, as_floats, hole_names, typed_columns
 from mineplan_gui.formats.tables.raw_table import RawTable
 from mineplan_gui.progress import Progress

@@ -6,7 +6,7 @@ from typing import IO
 
 import numpy as np
 
-from mineplan_gui.formats.compression import last_bytes, read_all
+from mineplan_gui.formats.file_bytes import last_bytes, read_all
 from mineplan_gui.formats.tables.delimited_parser import parse_rows, with_rows_on_one_line
 from mineplan_gui.formats.tables.fast_csv import read_clean
 from mineplan_gui.formats.tables.gslib import find_header, read_gslib
@@ -21,7 +21,7 @@ _TAIL_BYTES = 1 << 17
 _FEWEST_ROWS_TO_JUDGE = 10
 
 
-def read_text(
+def read_text_table(
     stream: IO[bytes], path: Path, reading: ReadingSettings, progress: Progress
 ) -> RawTable:
     mark = MARKS[reading.decimal]

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from mineplan_gui.arrays import Ints
 from mineplan_gui.errors import InputError
-from mineplan_gui.formats.compression import unreadable_file
+from mineplan_gui.formats.file_bytes import unreadable_file
 from mineplan_gui.geometry.phase_surfaces import PhaseSurfaces
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit, Strings, Walls
 from mineplan_gui.model import drillholes
