@@ -45,6 +45,7 @@ _Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
+_SHARP_PEAK = 2.5  # times the median period's rock
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,9 @@ class Concern:
     details: Sequence[str] = ()
 
 
+_BALANCE = Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
+
+
 def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
     """Of one design, or else of those that are shown, in the order in which to mend them."""
     if not result.has_pit:
@@ -71,7 +75,7 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
     shown = {design: result.designs[design]} if design else shown_designs(result)
     finders = (
         *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore),
-        *(_fast_sinking, _costly_ramps, _steep_walls),
+        *(_fast_sinking, _peak_of_mining, _costly_ramps, _steep_walls),
     )
     return [*doubts_of_model(result), *(each for find in finders for each in find(result, shown))]
 
@@ -189,7 +193,7 @@ def _starved(result: Result, shown: _Shown, calendar: Calendar, process: int) ->
     if not places:
         return None
     # Another schedule needs no capital, so it comes before a larger fleet.
-    remedy: Remedy | None = Remedy("Balance the schedule", {("schedule", "method"): "balanced"})
+    remedy: Remedy | None = _BALANCE
     if result.study.schedule.method == "balanced":
         remedy = _larger_fleet(result, _LARGER_FLEET) if lacks_trucks else None
     title = result.study.economics.process_names[process]
@@ -220,6 +224,26 @@ def _fast_sinking(result: Result, shown: _Shown) -> Iterator[Concern]:
                 {("schedule", "max_benches"): limit, ("schedule", "method"): method},
             ),
         )
+
+
+def _peak_of_mining(result: Result, shown: _Shown) -> Iterator[Concern]:
+    """Unless the planner has shaped the rate of mining."""
+    settings = result.study.schedule
+    is_shaped = settings.max_change is not None or isinstance(settings.mining_capacity, tuple)
+    if is_shaped or settings.method == "balanced":
+        return
+    for name, design in shown.items():
+        if design.schedule and design.periods:
+            rock = design.periods.tonnes[: design.schedule.period.max()]
+            if (peak := float(rock.max())) > _SHARP_PEAK * (usual := float(np.median(rock))):
+                unit = unit_for("t", peak)
+                yield Concern(
+                    f"Mining peaks at {unit.with_name(peak)} in period {rock.argmax() + 1}"
+                    f"{_whose(shown, [name])}, against a usual {unit.with_name(usual)}, so most of "
+                    "that fleet would stand idle.",
+                    _BALANCE,
+                )
+                return
 
 
 def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:

@@ -138,6 +138,19 @@ def test_a_starved_mill_is_offered_a_balanced_schedule():
     assert not any("starves mill" in each for each in better.warnings)
 
 
+def test_a_sharp_peak_of_mining_is_offered_a_balanced_schedule():
+    grades = np.zeros((1, 8, 20, 20))
+    grades[:, 6:, 1:8, 1:8], grades[:, 1:3, 10:14, 10:14] = 8.0, 5.0
+    settings = {"economics": {"processes": {"mill": {"capacity": 2e4}}}, "phases": {"count": 2}}
+    settings["schedule"] = {"mining_capacity": 1e7, "time_limit": 0.5}
+    result = planned(model_of({"au": grades}), **merged(SCHEDULED, settings))
+    before, after = (
+        each.designs[one_plan(each)].periods.tonnes.max()
+        for each in (result, mended(result, "Mining peaks"))
+    )
+    assert after < before / 2
+
+
 def test_ground_that_looks_wrong_is_a_concern():
     result = result_of("usual")
     model = replace(result.model, warnings=(f"{GROUND_IN_DOUBT}, but it is a cliff.",))
