@@ -52,6 +52,7 @@ class _Units(NamedTuple):
 def topography_file(settings: ModelSettings, folder: Path) -> Path | None:
     if settings.topography is None:
         return None
+    assert isinstance(settings.topography, str)
     return select_file(settings.topography, folder, SETTING)
 
 

@@ -14,7 +14,7 @@ from mineplan_gui.model.units import metal_named, symbol_in
 from mineplan_gui.settings.drillholes import HoleColumns
 
 _ROWS_JUDGED = 5000
-_JOINED_UNIT = re.compile(r"(?i)(?<=[a-z\d])(pp[mb]|pct|gpt|gt)\b")
+_JOINED_UNIT = re.compile(r"(?i)(?<=[a-z\d])(pp[mb]|pct|gpt|(?<!w)gt)\b")  # Wgt is a weight.
 
 
 def kinds_of(table: RawTable, given: HoleColumns) -> tuple[str, ...]:

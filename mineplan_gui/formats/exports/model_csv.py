@@ -7,6 +7,7 @@ import numpy as np
 
 from mineplan_gui.arrays import AnyArray, Ints, Mask
 from mineplan_gui.formats.atomic_write import replacing
+from mineplan_gui.formats.blocks.waste_values import whole_block_tonnes
 from mineplan_gui.formats.csv_writer import heading_line, write_rows
 from mineplan_gui.geometry.air_and_rock import below_ground
 from mineplan_gui.model.block_model import BlockModel
@@ -71,17 +72,19 @@ def _cells_to_list(model: BlockModel) -> tuple[Ints, str]:
     """The fewest rows that give the same rock and tonnes, and what the other cells then are."""
     listed = model.on_grid(np.ones(len(model.listed), bool), False)
     barren = model.rock & ~listed
-    if model.values is not None or not barren.any() or not _weigh_the_median(barren, model):
+    if model.values is not None or not barren.any() or not _weigh_as_absent(barren, model):
         return np.flatnonzero(model.rock), "air"
     if np.array_equal(below_ground(listed, np.zeros_like(listed), model.grid), model.rock):
         return model.listed, "auto"
     return np.flatnonzero(~barren), "waste"  # Air is then a row that weighs nothing.
 
 
-def _weigh_the_median(barren: Mask, model: BlockModel) -> bool:
-    """The reader gives absent rock the median tonnes of the rest."""
-    weights = model.tonnes[model.listed]
-    return bool(weights.any() and (model.tonnes[barren] == np.median(weights[weights > 0])).all())
+def _weigh_as_absent(barren: Mask, model: BlockModel) -> bool:
+    """Whether the reader would give these blocks their tonnes, were they left out."""
+    weights, volume = model.tonnes[model.listed], model.grid.cell_volume
+    return bool(
+        weights.any() and (model.tonnes[barren] == whole_block_tonnes(weights, volume)).all()
+    )
 
 
 def _columns(model: BlockModel, cells: Ints, mining_cost: float) -> list[AnyArray]:

@@ -7,12 +7,12 @@ from mineplan_gui.model.units import DensityUnit, GradeUnit, LengthUnit, Tonnage
 
 # The first that fits is meant. Underscores and brackets count as spaces.
 GRADE_UNITS: dict[GradeUnit, str] = {
-    "oz/ton": r"oz ?/? ?(ton\b|st\b)|\bopt\b",
+    "oz/ton": r"oz ?/? ?((short )?tons?|st)\b|\bopt\b",
     "oz/t": r"oz ?/? ?t",
     "kg/t": r"\bkg ?/ ?t|\bkg ?p?t\b",
-    "lb/ton": r"\blbs? ?/? ?(ton|st|t)\b",
+    "lb/ton": r"\blbs? ?/? ?((short )?tons?|st|t)\b",
     "ppb": r"ppb|\b(mg ?/ ?t|[uμ]g ?/ ?kg)\b",
-    "ppm": r"ppm|\bmg ?/ ?kg\b",
+    "ppm": r"ppm|\b(mg ?/ ?kg|[uμ]g ?/? ?g)\b",
     "g/t": r"g ?/ ?t|gpt\b|\bg ?t\b|\u0433/\u0442",
     "%": r"%|pct|\bper ?cent|\bpc\b",
 }

@@ -74,7 +74,8 @@ _TABLE = {
     " lithologie litoloji rock rocktype rockcode roca rocha roche gestein geol geology weathering"
     " oxidation домен зона литология порода 岩性",
     "no assay": "id sampleid sampid sampno identification number batch lote lot job certificate"
-    " date year fecha weight wt peso mass rec recovery recuperación recuperação rqd qaqc method",
+    " date year fecha weight wt wgt peso mass rec recovery recuperación recuperação rqd qaqc"
+    " method",
     # Words that headings are put together from.
     "axis": "x y z block bench",
     "corner": "min max corner origin toe crest base bottom floor top",

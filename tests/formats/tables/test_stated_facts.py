@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from mineplan_gui.formats.tables.heading_units import GRADE_UNITS, unit_in
 from mineplan_gui.model.units import metal_per_tonne
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.opening import inspect_file, project_for
@@ -185,3 +186,18 @@ def test_base_metals_by_weight(tmp_path, heading, unit):
 def test_an_import_says_which_units_it_took(tmp_path):
     (tmp_path / "a.csv").write_text(as_csv("# Units: feet\nx,y,z,au,n", ROWS))
     assert any("in ft" in note for note in project_for(tmp_path / "a.csv", Progress()).notes)
+
+
+@pytest.mark.parametrize(
+    ("heading", "unit"),
+    [
+        ("Au (oz/short ton)", "oz/ton"),
+        ("Au oz/tons", "oz/ton"),
+        ("Au (oz/tonne)", "oz/t"),
+        ("U3O8 (lb/short ton)", "lb/ton"),
+        ("Cu (µg/g)", "ppm"),
+        ("Cu_ug_g", "ppm"),
+    ],
+)
+def test_units_of_grade_in_headings(heading, unit):
+    assert unit_in(heading, GRADE_UNITS) == unit
