@@ -25,6 +25,8 @@ from mineplan_gui.geometry.pit_design.shapes import (
 
 # The chords of a rounded corner lie a little inside its arc, and must not steepen the face.
 CHORD_ALLOWANCE = 1.012
+# A hollow is no basin if this share of its edge is ground that a road can cross: rise over run.
+_OPEN_EDGE, _GENTLE_GROUND = 0.25, 0.25
 
 
 class Profile(NamedTuple):
@@ -86,12 +88,14 @@ class Site:
 
     @cached_property
     def basins(self) -> list[Area]:
-        """On each level, the air in deep, closed hollows of the ground, such as an old pit.
+        """On each level, the air in deep, steep, closed hollows of the ground, such as an old pit.
 
-        A ramp can neither cross that nor end there.
+        A ramp can neither cross that nor end there. It may end in a broad dip, of which ground
+        that is drawn through collars has many.
         """
-        from scipy.ndimage import label, minimum  # slow to import
+        from scipy.ndimage import binary_erosion, label, minimum  # slow to import
 
+        is_gentle = self._slopes() <= _GENTLE_GROUND
         found, inside = [], np.zeros(self.tops.shape, bool)
         for level in reversed(range(self.levels)):
             top = (level + 1) * self.bench_height - 1e-6
@@ -100,11 +104,22 @@ class Site:
             is_basin = (
                 np.asarray(minimum(self.tops, hollows, numbers)) < top - 2 * self.bench_height
             )
+            edge = (hollows > 0) & ~binary_erosion(hollows)
+            is_basin &= np.bincount(hollows[edge], is_gentle[edge] - _OPEN_EDGE, count + 1) < 0
             is_basin[hollows[inside]] = True
             is_basin[np.r_[0, hollows[[0, -1]].ravel(), hollows[:, [0, -1]].ravel()]] = False
             inside = is_basin[hollows]
             found.append(grown(columns_area(inside, self.cell), abs(self.cell) / 2))
         return found[::-1]
+
+    def _slopes(self) -> Floats:
+        """The ground's rise over run [y, x], blurred so that the steps of blocks do not count."""
+        from scipy.ndimage import gaussian_filter  # slow to import
+
+        sides = np.array([self.cell.imag, self.cell.real])
+        blurred = gaussian_filter(self.tops, 2 * self.bench_height / sides, mode="nearest")
+        north, east = np.gradient(np.pad(blurred, 1, mode="edge"), *sides)
+        return np.asarray(np.hypot(north, east)[1:-1, 1:-1])
 
     def outer_ground(self, points: Points, level: int) -> Floats:
         """The ground's height, but infinite in a basin, from which no truck could drive away."""

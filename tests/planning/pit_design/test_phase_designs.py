@@ -158,6 +158,18 @@ def test_a_ramp_neither_ends_in_an_old_pit_nor_crosses_it():
     assert all(z <= ground(x, y)[1] + 0.05 for x, y, z in ramp)
 
 
+def test_a_ramp_comes_out_in_a_broad_dip_of_the_ground():
+    def dip(x, y):
+        return 70 + 0.15 * np.maximum(np.hypot(x - 600, y - 600) - 250, 0)
+
+    grid = Grid((0.0, 0.0, 200.0), (15.0, 15.0, 10.0), (80, 80, 12))
+    case = case_of([(1, 600, 600, 10, 50)], grid, tops=dip, bench_height=15)
+    check(case, pits := case.designed())
+    (ramp,) = pits[0].ramps
+    assert ramp[-1, 2] == pytest.approx(270, abs=0.1)
+    assert not len(pits[0].unreached)
+
+
 def test_a_shell_too_small_for_a_floor_has_no_design_and_says_so():
     case = case_of([(1, 255, 225, 80, 0)])
     assert not len((pits := case.designed())[0].triangles)
