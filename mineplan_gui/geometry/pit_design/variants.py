@@ -3,6 +3,9 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+import shapely
+
 from mineplan_gui.geometry.pit_design.benches import Bench
 from mineplan_gui.geometry.pit_design.bounds import Bounds, Earlier
 from mineplan_gui.geometry.pit_design.digging import dig_pit
@@ -75,8 +78,12 @@ def _variants(pit: Excavation, before: Sequence[Bench], whole: Ranking) -> Itera
     if pit.bounds and whole.floors:
         # The phase before leaves little to draw in.
         count = len(_MARGINS) if not before else int(len(whole.floors) < MANY_FLOORS - 1)
+        last = whole.pit
         for margin in _MARGINS[:count]:
-            yield Ranking(_fitted(pit, pit.bounds, before, margin), whole.exit)
+            drawn_in = _fitted(pit, pit.bounds, before, margin)
+            # A pit that lies far from the bounds is left as it was, and has been searched.
+            if not np.allclose(shapely.area(drawn_in.outlines), shapely.area(last.outlines)):
+                yield Ranking(last := drawn_in, whole.exit)
 
 
 def _fitted(
