@@ -5,7 +5,7 @@ import pytest
 
 from mineplan_gui.figures.drillholes import measures
 from mineplan_gui.figures.drillholes.verdict import CAVEAT, Level, verdict
-from mineplan_gui.model.drillholes import SHARE_COLUMN, estimate_column
+from mineplan_gui.model.drillholes import SHARE_COLUMN, Factor, Measured, Variogram, estimate_column
 from tests.geostats import truths
 
 COUNT = (14, 14, 6)
@@ -57,6 +57,18 @@ def test_a_wrong_variogram_by_hand_is_caught(simulate, length, failed):
     assert failed <= {topic for topic, level in faults(model).items() if level == Level.UNRELIABLE}
     assert verdict(model).headline.startswith("Verdict on the simulation: do not rely on it.")
     assert "Have it fitted" in " ".join(verdict(model).sentences)
+
+
+@pytest.mark.parametrize(("pairs", "is_caught"), [(3000, True), (100, False)])
+def test_a_good_fit_down_the_hole_does_not_hide_a_bad_one_across(pairs, is_caught):
+    true = Variogram(0.1, 0.9, (40, 40, 300), 0, (40, 40, 300))
+    measured = {}
+    for name, direction, step, count in (("down", (0, 0, 1), 5, 5000), ("x", (1, 0, 0), 60, pairs)):
+        lags = step * np.arange(1.0, 6.0)
+        gammas = true.gamma(np.outer(lags, direction))
+        measured[name] = Measured(np.array(direction), lags, gammas, np.full(5, count))
+    factor = Factor("au", "", False, replace(true, ranges=(300, 300, 300)), False, measured, {})
+    assert (measures.model_misfit(factor) > 0.2) == is_caught
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,19 @@
 """The figures by which a simulation is checked. The verdict and the charts share them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from mineplan_gui.arrays import Floats, Ints
 from mineplan_gui.figures.drillholes.selection import Estimate, Selection
-from mineplan_gui.model.drillholes import Factor, Reproduction
+from mineplan_gui.model.drillholes import Factor, Measured, Reproduction, Variogram
 
 _SLICES = 15
 _BLOCKS_RANKED = 20_000
 _REALIZATIONS_RANKED = 5
 _FEWEST_PAIRS = 30
+_PAIRS_TO_STAND_ALONE = 5000  # with fewer, noise alone puts one direction 0.2 of the sill astray
 
 
 def mean_and_error(values: Floats, weights: Floats, holes: Ints) -> tuple[float, float]:
@@ -49,12 +51,21 @@ def is_inside(ranks: Floats, width: float = 0.8) -> Floats:
 def model_misfit(factor: Factor) -> float | None:
     """The mean gap between the model and the holes' variograms, as a share of the sill.
 
-    Lags count by their pairs, and the short ones more, as those are what a block is drawn from.
+    It is over all directions, or in the worst of those with many pairs: the short lags down the
+    hole would otherwise hide a model that is wrong across the holes.
     """
+    every = list(factor.measured.values())
+    alone = ([each] for each in every if each.pairs.sum() >= _PAIRS_TO_STAND_ALONE)
+    gaps = (_mean_gap(factor.variogram, some) for some in (every, *alone))
+    return max((gap for gap in gaps if gap is not None), default=None)
+
+
+def _mean_gap(variogram: Variogram, measured: Iterable[Measured]) -> float | None:
+    """Lags count by their pairs, and the short ones more: a block is drawn from those."""
     gaps, weights = [], []
-    for each in factor.measured.values():
+    for each in measured:
         kept = (each.pairs >= _FEWEST_PAIRS) & (each.lags > 0)
-        model = factor.variogram.gamma(np.outer(each.lags[kept], each.direction))
+        model = variogram.gamma(np.outer(each.lags[kept], each.direction))
         gaps += np.abs(each.gammas[kept] - model).tolist()
         weights += (np.sqrt(each.pairs[kept]) / each.lags[kept]).tolist()
     return float(np.average(gaps, weights=weights)) if gaps else None

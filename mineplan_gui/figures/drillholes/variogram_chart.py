@@ -35,7 +35,7 @@ def variogram_chart(factor: Factor, unit: str, *, with_model: bool = True) -> Ch
             axes.set_xlabel(f"Distance ({unit})")
             axes.set_ylabel("" if place % columns else "Semivariance")
         key = "Dots are measured on normal scores, and larger with more pairs."
-        tuned = "\nIt is also tuned to predict held-out holes, so it may stray from the dots."
+        tuned = "\nIt is tuned to predict held-out holes too, so the first dots count most."
         key += " The line is the model." + tuned * factor.is_fitted
         figure.supxlabel(key, fontsize=8, color=ink.faint)
 

@@ -204,9 +204,9 @@ def judge_variograms(chosen: Selection) -> Judgement | None:
     return Judgement(
         "Variograms",
         _level(max(model, simulated), _VARIOGRAM_GAP),
-        f"The variogram model of {chosen.name} strays from the holes by {100 * model:.0f} % of the "
-        f"sill, and the realizations from both by {100 * simulated:.0f} %; up to "
-        f"{100 * _VARIOGRAM_GAP[0]:.0f} % is fine.",
+        f"With short distances counting most, the variogram model of {chosen.name} strays from the "
+        f"holes by {100 * model:.0f} % of the sill, and the realizations from both by "
+        f"{100 * simulated:.0f} %; up to {100 * _VARIOGRAM_GAP[0]:.0f} % is fine.",
         remedy,
     )
 
