@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from fontTools.fontBuilder import FontBuilder
+from fontTools.pens.t2CharStringPen import T2CharStringPen
 from fontTools.pens.ttGlyphPen import TTGlyphPen
 from fontTools.ttLib import TTCollection
 
@@ -15,16 +16,20 @@ from tests.reports.test_pdf import project_of, quick, reported, words  # noqa: F
 NAME = "金山 상동 <b>"
 
 
-def font_with(letters, family):
+def font_with(letters, family, is_truetype=True):
     """Each letter is a black square."""
-    pen, builder = TTGlyphPen(None), FontBuilder(1000)
+    pen = TTGlyphPen(None) if is_truetype else T2CharStringPen(1000, None)
+    builder = FontBuilder(1000, isTTF=is_truetype)
     pen.moveTo((0, 0))
     for corner in ((0, 900), (900, 900), (900, 0)):
         pen.lineTo(corner)
     pen.closePath()
     builder.setupGlyphOrder([".notdef", "square"])
     builder.setupCharacterMap(dict.fromkeys(map(ord, letters), "square"))
-    builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "square": pen.glyph()})
+    if is_truetype:
+        builder.setupGlyf({".notdef": TTGlyphPen(None).glyph(), "square": pen.glyph()})
+    else:
+        builder.setupCFF(family, {}, dict.fromkeys((".notdef", "square"), pen.getCharString()), {})
     builder.setupHorizontalMetrics(dict.fromkeys((".notdef", "square"), (1000, 0)))
     builder.setupHorizontalHeader(ascent=900, descent=-100)
     builder.setupNameTable({"familyName": family, "styleName": "Regular", "psName": family})
@@ -76,6 +81,16 @@ def test_charts_and_3d_titles_take_the_font_that_fits():
     ]
     assert fonts.one_file_for("A 金の山", bold=True).name == "MSYH.TTC"
     assert fonts.one_file_for("Карьер", bold=True) == fonts.BOLD_FILE
+
+
+@pytest.mark.usefixtures("quick")
+def test_a_font_with_postscript_outlines_serves_too(folder):
+    collection = TTCollection()
+    collection.fonts = [font_with("金山상동", "MadeNoto", is_truetype=False)]
+    collection.save(folder / "NotoSansCJK-Regular.ttc")
+    reader = reported(project_of(result_of("one block"), [NAME, "山 alone"]), folder)
+    assert words(reader.pages[0]).startswith(NAME)
+    assert "山 alone" in words(reader.pages[1])
 
 
 @pytest.mark.usefixtures("quick")

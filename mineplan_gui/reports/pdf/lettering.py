@@ -2,16 +2,22 @@
 
 import re
 import unicodedata
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
+from hashlib import sha256
+from io import BytesIO
 from itertools import groupby
+from pathlib import Path
 from typing import cast
 from xml.sax.saxutils import escape
 
+from fontTools.ttLib import TTLibError
 from reportlab.pdfbase.pdfmetrics import getFont, registerFont, stringWidth
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from mineplan_gui.figures import fonts
+from mineplan_gui.reports.pdf.truetype_copy import truetype_copy
 
 # PDF's own fonts have no Cyrillic.
 _FILES = fonts.REGULAR_FILE, fonts.BOLD_FILE, fonts.MONO_FILE
@@ -63,7 +69,7 @@ def _runs(text: str) -> list[tuple[str, str]]:
         return [(text, "")]
     font_of: dict[str, str] = {}
     for font in fonts.fallbacks(text):
-        if wanted & font.letters and (embedded := _embedded(font)):
+        if (own := font.letters & wanted) and (embedded := _embedded(font) or _copied(font, own)):
             found = {letter for letter in wanted if ord(letter) in embedded.face.charToGlyph}
             font_of |= dict.fromkeys(found, embedded.fontName)
             wanted -= found
@@ -73,9 +79,20 @@ def _runs(text: str) -> list[tuple[str, str]]:
 @cache
 def _embedded(font: fonts.Font) -> TTFont | None:
     """None if it has PostScript outlines, as Noto has, or its licence forbids embedding."""
-    name = re.sub(r"\W", "-", font.path.name)
+    return _registered(re.sub(r"\W", "-", font.path.name), lambda _: font.path)
+
+
+@cache
+def _copied(font: fonts.Font, letters: frozenset[str]) -> TTFont | None:
+    """Each copy needs a name of its own, or ReportLab would take an earlier one for it."""
+    text = "".join(sorted(letters))
+    name = f"{re.sub(r'\W', '', font.path.stem)}-{sha256(text.encode()).hexdigest()[:12]}"
+    return _registered(name, partial(truetype_copy, font.path, text))
+
+
+def _registered(name: str, file_named: Callable[[str], Path | BytesIO]) -> TTFont | None:
     try:
-        registerFont(TTFont(name, font.path))
-    except TTFError, OSError:
+        registerFont(TTFont(name, file_named(name)))
+    except TTFError, TTLibError, OSError:
         return None
     return cast(TTFont, getFont(name))
