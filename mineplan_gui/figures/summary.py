@@ -96,7 +96,7 @@ def change_from(earlier: Result, result: Result, name: DesignName) -> str:
     return f"{figure} went from {money.with_name(before)} to {money.with_name(now)}."
 
 
-def both_readings(result: Result, whose: str = "The paper's") -> str:
+def both_readings(result: Result, other: str = "The paper's reading") -> str:
     """The gain of the design itself, beside the larger one that the paper's reading gives."""
     worth = compare_worth(result)
     pairs = worth.read("same"), worth.read("forecast")
@@ -112,7 +112,7 @@ def both_readings(result: Result, whose: str = "The paper's") -> str:
     if same == forecast:
         return like_for_like
     return (
-        f"{like_for_like} {whose} reading gives {forecast}, as it values only the "
+        f"{like_for_like} {other} gives {forecast}, as it values only the "
         "conventional design on averaged grades."
     )
 

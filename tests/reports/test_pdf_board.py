@@ -13,6 +13,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.scenarios import Project, Scenario, Source, with_name
 from mineplan_gui.reports.pdf import outline
 from mineplan_gui.reports.pdf.chapter import Chapter
+from mineplan_gui.reports.pdf.main_risks import AS_PUBLISHED
 from mineplan_gui.reports.pdf.recommendation import Recommendation
 from tests.figures.subjects import SCHEDULED
 from tests.planning.building import deposit, merged, planned
@@ -96,13 +97,13 @@ def test_a_plan_that_a_small_fall_in_price_would_sink_is_called_marginal(opening
     assert "would take the whole NPV" in second
 
 
-def test_guessed_ground_and_waste_are_on_the_first_page(opening):
+def test_guessed_ground_and_waste_are_told(opening):
     listed = np.ones((6, 12, 14), bool)
     listed[-1] = False
     result = planned(deposit(hills=False, listed=listed), **SCHEDULED)
-    first, *_ = opening(project_of(result))
+    first, second, _ = opening(project_of(result))
     assert "the ground is taken as level" in first
-    assert "of the pit, taken to be waste" in first
+    assert "of the pit, taken as waste" in second
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ def test_the_first_page_has_the_figures_and_the_second_both_readings(opening):
     first, second, _ = opening(project_of(run("Base"), run("In rand")))
     for figure in key_figures(run("Base"), recommended("Base").chosen.leader):
         assert f"{figure.label} {figure.value} {figure.detail}".strip() in first
-    assert both_readings(run("Base"), "Asad and Dimitrakopoulos's") in second
+    assert both_readings(run("Base"), AS_PUBLISHED) in second
     assert "breaks even with Au at" in first
     assert "not treated alike" in first.partition(" design is ahead")[0]
     assert "None of the 4 realizations makes a loss" in second

@@ -57,7 +57,7 @@ def lean_last_phase(result: Result, name: DesignName, money: Unit) -> str:
     ):
         return ""
     rock, last = float(phases.tonnes[-1]), float(earned[-1])
-    share = rock / phases.tonnes.sum()
+    share = rock / float(phases.tonnes.sum())
     if share < _MUCH_ROCK or last > _LITTLE_VALUE * earned.sum():
         return ""
     if money.text(abs(last)) == money.text(0.0):

@@ -67,8 +67,8 @@ def _rows(found: Recommendation) -> Iterator[_Row]:
         if name == chosen.leader or len(chosen.result.designs[name].phases):
             yield _Row(chosen, name, "The design" * (name != chosen.leader))
     for each in found.rivals:
-        labels = list(differing_settings(chosen, each).values())
-        yield _Row(each, each.leader, in_few(labels) if labels else "Nothing")
+        choices = list(differing_settings(chosen, each).values())
+        yield _Row(each, each.leader, in_few(choices) if choices else "Nothing")
     for each, labels in found.unranked:
         yield _Row(each, each.leader, f"{in_few(labels)} (not ranked)")
 

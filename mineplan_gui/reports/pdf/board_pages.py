@@ -24,7 +24,7 @@ from mineplan_gui.reports.pdf.board_chart import TonnesAndCash
 from mineplan_gui.reports.pdf.chapter import STALE, Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
 from mineplan_gui.reports.pdf.lettering import printable
-from mineplan_gui.reports.pdf.main_risks import faults, guessed_rock, main_risks
+from mineplan_gui.reports.pdf.main_risks import faults, main_risks
 from mineplan_gui.reports.pdf.pit_pictures import INTO_THE_PIT, scenes_of, section_chart
 from mineplan_gui.reports.pdf.recommendation import Recommendation, in_few
 
@@ -113,8 +113,8 @@ def _cautions(chapter: Chapter) -> Iterator[str]:
         yield f"Mineplan simulated the realizations from drillholes. {verdict.headline}"
     if not chapter.result.has_pit:  # the warnings say why
         yield from chapter.warnings[-_MOST_REASONS:]
-    elif guesses := " ".join(guessed_rock(chapter)):
-        yield guesses
+    elif chapter.result.model.rock.all() and chapter.result.model.arcs is None:
+        yield "There is no topography: the ground is taken as level with the model's top."
     if found := list(faults(chapter)):
         yield found[0] + " The next page has more on this plan's faults." * (len(found) > 1)
 

@@ -32,6 +32,7 @@ from mineplan_gui.reports.pdf.lettering import printable
 from mineplan_gui.reports.pdf.recommendation import in_few, short_name
 from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 
+AS_PUBLISHED = "The comparison as first published (Asad and Dimitrakopoulos, 2012)"
 _LONGEST_SENTENCE = 320
 _MOST_SENTENCES = 5  # on one subject
 _MOST_PRICES = 2
@@ -68,18 +69,6 @@ def faults(chapter: Chapter) -> Iterator[str]:
     for concern in concerns(chapter.result, chapter.leader):
         if not (chapter.verdict and concern.text == chapter.verdict.headline):
             yield concern.text
-
-
-def guessed_rock(chapter: Chapter) -> Iterator[str]:
-    """What stands in for the ground and the waste, where the model's file has neither."""
-    model, design = chapter.result.model, chapter.design
-    if model.rock.all() and model.arcs is None:
-        yield "There is no topography: the ground is taken as level with the model's top."
-    mined = np.flatnonzero(design.phase)
-    if len(mined) and not model.simulation:
-        share = model.tonnes[mined[model.rows(mined) < 0]].sum() / model.tonnes[mined].sum()
-        if share > _MUCH_UNLISTED:
-            yield f"The block model leaves out {in_percent(share)} of the pit, taken to be waste."
 
 
 def _phases(chapter: Chapter) -> Iterator[str]:
@@ -119,7 +108,7 @@ def _comparison(chapter: Chapter) -> Iterator[str]:
         yield from unmet_feed(chapter.result)
         if answer := CROSS_VALIDATION.answer(chapter.result):
             yield answer.sentences[0]
-        yield from filter(None, [both_readings(chapter.result, "Asad and Dimitrakopoulos's")])
+        yield from filter(None, [both_readings(chapter.result, AS_PUBLISHED)])
 
 
 def _simulation(chapter: Chapter) -> Iterator[str]:
@@ -201,6 +190,10 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
     settings = result.study.model
     if result.model.grades and not settings.tonnage and settings.density in (None, DEFAULT_DENSITY):
         yield f"All rock is taken to weigh {DEFAULT_DENSITY} t/m³, which scales every tonnage."
+    model, mined = result.model, np.flatnonzero(chapter.design.phase)
+    share = float(model.tonnes[mined[model.rows(mined) < 0]].sum() / model.tonnes[mined].sum())
+    if share > _MUCH_UNLISTED and not model.simulation:
+        yield f"The model's file has no block for {in_percent(share)} of the pit, taken as waste."
     if result.is_own(chapter.leader):
         return
     phases = [each.reconciliation for each in designed_phases(result, chapter.leader)]
