@@ -45,7 +45,7 @@ _Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
-_SHARP_PEAK = 2.5  # times the median period's rock
+_SHARP_PEAK = 2.75  # times the mean rate of mining
 
 
 @dataclass(frozen=True)
@@ -235,12 +235,12 @@ def _peak_of_mining(result: Result, shown: _Shown) -> Iterator[Concern]:
     for name, design in shown.items():
         if design.schedule and design.periods:
             rock = design.periods.tonnes[: design.schedule.period.max()]
-            if (peak := float(rock.max())) > _SHARP_PEAK * (usual := float(np.median(rock))):
+            if (peak := float(rock.max())) > _SHARP_PEAK * (usual := float(rock.mean())):
                 unit = unit_for("t", peak)
                 yield Concern(
                     f"Mining peaks at {unit.with_name(peak)} in period {rock.argmax() + 1}"
-                    f"{_whose(shown, [name])}, against a usual {unit.with_name(usual)}, so most of "
-                    "that fleet would stand idle.",
+                    f"{_whose(shown, [name])}, against a mean of {unit.with_name(usual)}, so "
+                    "most of that fleet would stand idle.",
                     _BALANCE,
                 )
                 return

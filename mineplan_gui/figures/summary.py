@@ -167,7 +167,7 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
         if result.has_schedule
         else KeyFigure("Phases", f"{len(design.phases)}"),
     ]
-    for element, metal in (design.periods or design.phases).total().metal.items():
+    for element, metal in design.metal.items():
         heading, unit = whole_metal_heading(result, element)
         basis = "as scheduled" * result.has_schedule
         figures.append(KeyFigure(heading, unit.with_name(float(metal.mean[0])), basis))

@@ -98,9 +98,10 @@ def comparison_table(result: Result) -> Table:
         for key, (title, unit) in _RETURNS.items():
             median = Comparison(returns[0][key], returns[1][key]).percentile(50)
             rows.append((title + taxed + ", median" * is_uncertain, unit, median, None))
-    for element, metal in conventional.metal.items():
-        add(*whole_metal_heading(result, element), Comparison(metal, stochastic.metal[element]))
-    add("Ore", tonnes, Comparison(conventional.ore, stochastic.ore))
+    for element, metal in result.conventional.metal.items():
+        both = Comparison(metal, result.stochastic.metal[element])
+        add(*whole_metal_heading(result, element), both)
+    add("Ore in the pit", tonnes, Comparison(conventional.ore, stochastic.ore))
     rock = Pair(float(conventional.tonnes[0]), float(stochastic.tonnes[0]))
     rows.append(("Rock mined", tonnes, rock, None))
 

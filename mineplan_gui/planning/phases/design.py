@@ -86,6 +86,11 @@ class Design:
         return float(self.outcomes.mean[0])
 
     @property
+    def metal(self) -> dict[str, RiskProfile]:
+        """All that is recovered: as scheduled, or else all that its ore would give."""
+        return (self.periods or self.phases).total().metal
+
+    @property
     def narrow_share(self) -> float:
         """Of its rock, that which lacks the mining width that was asked for."""
         narrow = self.quality.narrow.sum() if self.quality else 0.0

@@ -152,7 +152,7 @@ def _size_columns(result: Result, name: DesignName) -> Iterator[Column]:
         if element in whole.grade_tonnes:
             grade = whole.feed_grade(element).mean[0]
             yield _one(*grade_heading(element, sold.grade_unit, grade), grade)
-    for element, metal in whole.metal.items():
+    for element, metal in design.metal.items():
         yield _one(*findings.whole_metal_heading(result, element), metal.mean[0])
     yield _one("Rock", tonnes, whole.tonnes[0])
     yield _one("Strip ratio", RATIO, findings.overall_strip_ratio(design))
