@@ -105,7 +105,7 @@ def _range(spec: Spec, key: str) -> str:
     form = _FORMS_BY_KEY.get(key) or _FORMS.get(spec.kind, "" if limits else "number")
     if spec.whole:
         form = (form or "number").replace("number", "whole number")
-    is_plain = spec.unit == "fraction" or spec.whole  # the meaning says what is counted
+    is_plain = spec.percent or spec.whole  # the meaning says what is counted
     unit = "" if is_plain else spec.unit.replace("{", "`").replace("}", "`")
     return ", ".join(filter(None, (form, limits))) + (f" ({unit})" if unit else "")
 

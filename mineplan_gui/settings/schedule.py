@@ -11,7 +11,6 @@ from mineplan_gui.settings.fields import (
     Section,
     Switch,
     Whole,
-    fraction,
     optional,
     setting,
 )
@@ -51,11 +50,12 @@ class ScheduleSettings(Section):
         "mining is searched for.",
         default="break-even",
     )
-    max_change: Number | None = fraction(
+    max_change: Number | None = optional(
         "Rate change limit",
+        "fraction of capacity",
         "The share of the mining capacity by which the tonnes mined may change from one period "
         "to the next, as a fraction: 0.2 is 20 %.",
-        default=None,
+        ge=0,
         le=1,
     )
     min_lead: Whole | None = optional(

@@ -98,11 +98,11 @@ class Spec:
 
     @property
     def percent(self) -> bool:
-        return self.unit == "fraction" and not self.currency
+        return self.unit.startswith("fraction") and not self.currency
 
     @property
     def shown_unit(self) -> str:
-        return "%" if self.percent else self.unit
+        return self.unit.replace("fraction", "%") if self.percent else self.unit
 
 
 # These have the type of another form, so only their validators tell them apart.

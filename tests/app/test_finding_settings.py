@@ -3,11 +3,11 @@
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from mineplan_gui.app.settings.editors import EditorContext
 from mineplan_gui.app.settings.panel_contents import outline
-from mineplan_gui.app.settings.rows import FieldRow, PanelRow
+from mineplan_gui.app.settings.rows import FieldRow
 from mineplan_gui.app.settings.search import SearchIndex
 from mineplan_gui.app.settings.widgets import Paragraph, SectionHeader
 from mineplan_gui.errors import InputError
@@ -15,7 +15,6 @@ from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.settings.editing import with_values
 from mineplan_gui.settings.schema import FURTHER_ECONOMICS, Spec, every_setting
 from tests.app.desk import EXAMPLE, MILL, PRICE, RECOVERY, VALUES, Key, with_everything
-from tests.app.driving import wait_until
 
 SELLING_COST = "economics.elements.au.selling_cost"
 HOLES = {"collars": "collars.csv", "assays": "assays.csv", "grades": {"au": "Au"}}
@@ -104,34 +103,49 @@ def test_what_is_settled_stays_until_another_list_is_asked_for(main, text):
     assert not {SELLING_COST, "model.padding"} & set(listed(main))
 
 
-def test_help_takes_room_only_while_a_setting_has_the_focus(main):
-    area = main.panel.browser.help
-    main.panel.resize(290, 526)
-    main.panel.search()
-    assert in_sight(main, type(area)) == []
-    last = main.panel.editor("pit_design")
-    last.setFocus()
+def test_no_row_moves_when_the_help_comes_changes_or_goes(main):
+    panel, area, bar = main.panel, main.panel.browser.help, main.scroll.verticalScrollBar()
+    panel.resize(290, 530)
+    panel.search()
+
+    def places():
+        return [(row.mapTo(panel, QPoint()), row.size()) for row in in_sight(main, FieldRow)]
+
+    def click(key):
+        box, before = panel.editor(key), places()
+        at = box.mapTo(panel, QPoint(6, box.height() // 2))
+        QTest.mouseClick(panel.windowHandle(), Qt.MouseButton.LeftButton, pos=at)
+        assert places() == before
+        assert box.hasFocus()
+        assert box.visibleRegion().boundingRect() == box.rect()
+
+    click("schedule.mining_capacity")  # the help would cover it
+    assert not area.isVisible()
+    assert "The most rock" in QToolTip.text()
+    QToolTip.hideText()
+    click("economics.mining_cost")
     assert area.isVisible()
-    assert last.visibleRegion().boundingRect() == last.rect()
-    place = last.mapTo(main.panel, QPoint())
-    main.panel.search()
-    assert in_sight(main, type(area)) == [area]  # or the rows would slide down
-    assert last.mapTo(main.panel, QPoint()) == place
-    main.panel.browser.scroll_area.verticalScrollBar().setValue(0)
+    bar.setValue(bar.maximum())
+    click("phases.min_width")
+    assert area.title.text() == "Mining width, m"
+    before = places()
+    panel.search()
+    assert places() == before
+    bar.setValue(0)
     assert in_sight(main, type(area)) == []
 
 
-def test_help_waits_for_the_end_of_a_click(main):
-    main.panel.resize(290, 526)
-    box, window = main.panel.editor("pit_design"), main.panel.windowHandle()
-    in_sight(main, PanelRow)
-    at = box.mapTo(main.panel, QPoint(6, box.height() // 2))
-    QTest.mousePress(window, Qt.MouseButton.LeftButton, pos=at)
-    assert box.hasFocus()
-    assert main.panel.browser.help not in in_sight(main, type(main.panel.browser.help))
-    QTest.mouseRelease(window, Qt.MouseButton.LeftButton, pos=at)
-    assert main.study.pit_design
-    wait_until(main.panel.browser.help.isVisible, 10)
+def test_units_say_what_a_number_is_of(main):
+    main.panel.resize(290, 530)
+    main.show(EXAMPLE, frozenset({("schedule", "mining_capacity")}))
+    listed(main)
+    box = main.panel.editor("schedule.mining_capacity")
+    assert box.text() == "16 M"
+    assert box.textMargins().right() > box.fontMetrics().horizontalAdvance("t/period")
+    main.panel.search("rate change")
+    main.type("schedule.max_change", "20")
+    assert main.study.schedule.max_change == 0.2
+    assert main.panel.editor("schedule.max_change").unit == "% of capacity"
 
 
 @pytest.mark.parametrize(

@@ -198,7 +198,11 @@ class TextEditor(Editor):
         return self.lines[0]
 
     def saved_texts(self) -> Texts:
-        return (setting_text.value_text(self.spec, self.context.mark),)
+        spec, mark = self.spec, self.context.mark
+        # In millions, a round capacity leaves room for its unit and a placeholder's button.
+        if spec.unit == "t/period" and isinstance(spec.value, float) and _is_round(spec.value):
+            return (f"{setting_text.number_text(spec.value / 1e6, mark)} M",)
+        return (setting_text.value_text(spec, mark),)
 
     def parsed(self) -> Any:
         return parse(self.spec, self.line.text(), self.context.mark)
@@ -206,6 +210,10 @@ class TextEditor(Editor):
     def decorate(self) -> None:
         self.line.set_unit(self.spec.shown_unit)
         self.line.setPlaceholderText(self.spec.when_empty)
+
+
+def _is_round(tonnes: float) -> bool:
+    return tonnes >= 1e5 and tonnes % 1e4 == 0
 
 
 class ColumnEditor(TextEditor):

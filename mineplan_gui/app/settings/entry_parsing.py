@@ -125,7 +125,7 @@ def number_in(spec: Spec, text: str, mark: DecimalMark) -> float:
         return parse_number(_without_currency(spec, text.strip()), mark, spec.unit.lstrip("%"))
     if spec.unit == "%":
         return parse_number(text.strip().removesuffix("%"), mark)
-    return parse_number(text, mark, spec.shown_unit)
+    return parse_number(text, mark, "%" if spec.percent else spec.unit)
 
 
 def _without_currency(spec: Spec, text: str) -> str:

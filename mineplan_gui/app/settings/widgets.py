@@ -4,7 +4,7 @@ import html
 import re
 from typing import Literal
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, QSize, Qt, QTimer
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSize, Qt, QTimer
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QPen, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QScrollArea,
     QToolButton,
+    QToolTip,
     QWidget,
 )
 
@@ -26,7 +27,7 @@ INDENT = 8
 _UNIT_GAP = 5
 _TITLE_INDENT = 22
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_HELP_LINES = 4
+_HELP_LINES = 5
 _LAYOUT_DEPTH = 4
 _CLICK_MS = 30
 
@@ -227,47 +228,61 @@ class LinkButton(QToolButton):
 
 
 class HelpArea(QWidget):
-    """The help on the focused setting. Without any, it goes, unless the rows would move."""
+    """The help on the focused setting, under the list. No row moves when it comes or goes.
+
+    Where it would cover the setting that was clicked, a tooltip beside the list stands in.
+    """
 
     def __init__(self, settings: QScrollArea) -> None:
         super().__init__()
         self._settings = settings
-        self.title = Paragraph()
+        # One that came with the help would narrow the rows, and wrap their labels anew.
+        settings.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.title, self.text, words = Paragraph(), Paragraph(), QWidget()
         embolden(self.title)
-        self.text = Paragraph()
-        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        scroll = scrolling(self.text, sideways=False)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setFixedHeight(_HELP_LINES * self.fontMetrics().lineSpacing() + 2)
-        self.title.setContentsMargins(INDENT, 2, INDENT, 0)
-        self.title.setMinimumHeight(self.title.fontMetrics().lineSpacing() + 2)  # even when blank
-        self.text.setContentsMargins(INDENT, 0, INDENT, 0)
-        column(self, rule(), self.title, scroll, margins=(0, 0, 0, 4), spacing=2)
+        column(words, self.title, self.text, None, margins=(INDENT, 2, INDENT, 0), spacing=2)
+        self._scroll = scrolling(words, sideways=False)
+        self._scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        column(self, rule(), self._scroll, spacing=0)
+        self.setFixedHeight(_HELP_LINES * self.fontMetrics().lineSpacing() + 10)
         self.hide()
         settings.verticalScrollBar().valueChanged.connect(self._show_or_hide)
+        self._timer = QTimer(self, singleShot=True)
+        self._timer.timeout.connect(self._follow_focus)
 
     def explain(self, title: str, text: str) -> None:
+        if title != self.title.text():
+            self._scroll.verticalScrollBar().setValue(0)
+            self._timer.start(0)  # by then Tab has scrolled to the setting
         self.title.setText(title)
         self.text.setText(text)
-        self._show_or_hide()
 
     def dismiss(self) -> None:
-        self.title.clear()
-        QTimer.singleShot(0, self, self._show_or_hide)  # the focus may go to another setting
+        self.explain("", "")
+
+    def _follow_focus(self) -> None:
+        if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
+            self._timer.start(_CLICK_MS)  # the end of a click would take a tooltip away
+            return
+        self._show_or_hide()
+        if self.isHidden() and self.title.text():
+            beside = QPoint(self._settings.width(), self._foot_of_focus() - self.height())
+            words = tooltip(self.title.text(), self.text.text())
+            QToolTip.showText(self._settings.mapToGlobal(beside), words, self._settings)
 
     def _show_or_hide(self) -> None:
-        if self.isHidden() != bool(self.title.text()):
-            return
         bar = self._settings.verticalScrollBar()
-        if self.isVisible() and bar.value() > max(bar.maximum() - self.height(), 0):
-            self.text.clear()  # a list that is scrolled to its end would slide into the room
-            return
-        if QApplication.mouseButtons() != Qt.MouseButton.NoButton:
-            QTimer.singleShot(_CLICK_MS, self, self._show_or_hide)  # rows must not move mid-click
-            return
-        self.setVisible(self.isHidden())
-        if (focused := QApplication.focusWidget()) and self._settings.isAncestorOf(focused):
-            scroll_to(self._settings, focused)
+        if not self.title.text():
+            # A list that is scrolled to its end would slide into the room.
+            if bar.value() <= max(bar.maximum() - self.height(), 0):
+                self.hide()
+        elif self._foot_of_focus() <= self._settings.height() - self.height():
+            self.show()
+
+    def _foot_of_focus(self) -> int:
+        """How far below the top of the list the focused control ends."""
+        focused = self._settings.focusWidget()
+        return focused.mapTo(self._settings, focused.rect().bottomLeft()).y() if focused else 0
 
 
 def scroll_to(area: QScrollArea, widget: QWidget) -> None:
