@@ -9,6 +9,9 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.lazy_imports import check_result
 from mineplan_gui.app.state.context import Context
+from mineplan_gui.figures.notes import of_the_plan
+from mineplan_gui.figures.shown_designs import one_plan
+from mineplan_gui.planning import DESIGNS, DesignName
 
 if TYPE_CHECKING:
     from mineplan_gui.app.sweeps.dialog import SweepDialog
@@ -41,17 +44,20 @@ class SweepAndCheckCommands:
 
     def check_result(self) -> None:
         if result := self._context.result:
-            done = partial(self._show_checks, result.study.name)
+            done = partial(self._show_checks, result.study.name, one_plan(result))
             self._context.solver.submit(
                 "check", partial(check_result, result), done, stage="Checking"
             )
 
-    def _show_checks(self, name: str, checks: list[Check]) -> None:
+    def _show_checks(self, name: str, plan: DesignName | None, checks: list[Check]) -> None:
         failed = any(check.outcome == "failed" for check in checks)
         verdict = (
             "a check failed. Do not rely on this result." if failed else "no check found a fault."
         )
         lines = [f"{_OUTCOMES[check.outcome]}: {check.title}\n{check.detail}" for check in checks]
+        if plan and not failed:  # a fault is told of either design, as the result files hold both
+            others = [f"{design} design" for design in DESIGNS if design != plan]
+            lines = [of_the_plan(line) for line in lines if not any(o in line for o in others)]
         icon = QMessageBox.Icon.Critical if failed else QMessageBox.Icon.Information
         dialogs.tell(
             self._parent, "Check this result", "\n\n".join([f"{name}: {verdict}", *lines]), icon

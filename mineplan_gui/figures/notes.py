@@ -9,7 +9,9 @@ from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.warnings import in_brief
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note
+from mineplan_gui.settings.block_model import DEFAULT_DENSITY
 
+_ASSUMED_DENSITY = f"{DEFAULT_DENSITY} t/m³ was assumed."  # both the import and the reader say so
 _NAMED = re.compile(rf"\b(?P<name>{'|'.join(DESIGNS)}) (?P<what>design|plan|pit|phases?|schedule)")
 
 
@@ -28,13 +30,17 @@ def scenario_notes(project: Project, scenario: Scenario) -> list[str]:
     else:
         source = project.source_for(scenario.study)
         found = in_brief(source.model.warnings, source.model) if source else []
-    notes = placeholder_note(scenario), *scenario.study.warnings, *found, *project.notes
+    guesses, model = project.notes, scenario.study.model
+    is_weighed = model.tonnage is not None or model.density not in (None, DEFAULT_DENSITY)
+    if is_weighed or any(note.endswith(_ASSUMED_DENSITY) for note in found):
+        guesses = tuple(note for note in guesses if not note.endswith(_ASSUMED_DENSITY))
+    notes = placeholder_note(scenario), *scenario.study.warnings, *found, *guesses
     return list(dict.fromkeys(map(with_labels, filter(None, notes))))
 
 
 def for_one_plan(notes: Iterable[str], plan: DesignName) -> list[str]:
     """Without those on the other design, and without this one's name."""
-    return [_of_the_plan(note) for note in notes if _is_about(note, plan)]
+    return [of_the_plan(note) for note in notes if _is_about(note, plan)]
 
 
 def _is_about(note: str, plan: DesignName) -> bool:
@@ -42,5 +48,6 @@ def _is_about(note: str, plan: DesignName) -> bool:
     return not names or plan in names
 
 
-def _of_the_plan(note: str) -> str:
+def of_the_plan(note: str) -> str:
+    """Without the name of any design."""
     return _NAMED.sub(lambda found: found["what"].replace("design", "plan"), note)

@@ -80,7 +80,10 @@ Sections = dict[str, list[PanelItem]]  # by title
 def outline(study: Study, model_facts: str, context: EditorContext) -> Sections:
     """Each section's items, under its title. An item's key is unique."""
     by_section: dict[str, list[Spec]] = {}
-    for spec in editable_specs(study):
+    specs = editable_specs(study)
+    if context.model and context.model.realizations == 1:
+        specs = _for_one_realization(specs, study)
+    for spec in specs:
         by_section.setdefault(_section(spec, study), []).append(spec)
     sections: Sections = {}
     for title, fields in by_section.items():
@@ -101,6 +104,13 @@ def outline(study: Study, model_facts: str, context: EditorContext) -> Sections:
         else:
             sections[title] = [*fields]
     return sections
+
+
+def _for_one_realization(specs: list[Spec], study: Study) -> list[Spec]:
+    """One plan is picked among the shells, unless the study asks for two designs."""
+    if study.hedges or study.phases.surfaces or study.phases.stochastic_pit:
+        return specs
+    return [wording.for_one_plan(spec) for spec in specs if spec.key[-1] != "stochastic_pit"]
 
 
 def _section(spec: Spec, study: Study) -> str:

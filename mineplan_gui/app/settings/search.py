@@ -49,6 +49,7 @@ _WAYS_IN = (
     ),
     ("risk.price_paths", "risk.price_paths.table", "Clear this to set"),
     ("risk.price_paths", *_FOR_GRADES),
+    ("phases.stochastic_pit", "", "For a model of several realizations"),
     ("phases", "phases.surfaces", "Clear these to set"),
     ("model.simulation", "model.simulation.seed", "See File > Edit the simulation for"),
     ("model.drillholes", "model.simulation.seed", "See File > Edit the simulation for"),

@@ -38,10 +38,16 @@ _SHORT_TITLES = {
     ("class_column", "class_column"): "Class column",
     ("model", "block_domain"): "Blocks' domain",
     ("penalties", "recovery"): "Share to product",
-    ("phases", "conventional_pit"): "Conventional pit",
-    ("phases", "stochastic_pit"): "Stochastic pit",
     ("phases", "direction"): "Advance toward",
 }
+
+
+def for_one_plan(spec: Spec) -> Spec:
+    """Without the name of the design whose shells are picked."""
+    titles = {"shells": spec.title, "conventional_pit": "Final shell"}
+    if spec.key[0] != "phases" or not (title := titles.get(spec.key[-1])):
+        return spec
+    return replace(spec, title=title, help=re.sub(r"(conventional|e-type) ", "", spec.help))
 
 
 def row_title(spec: Spec) -> str:
@@ -51,6 +57,8 @@ def row_title(spec: Spec) -> str:
         return f"{spec.title}: {', '.join(spec.axes)}" + f" ({spec.unit})" * (not spec.whole)
     if short := _SHORT_TITLES.get((spec.key[spec.key[0] == "economics"], spec.key[-1])):
         return short
+    if spec.key[-1] in ("conventional_pit", "stochastic_pit"):
+        return spec.title.replace(" final", "")
     if spec.key[1:2] == ("rocks",) and spec.key[-2] == "mass_yield":
         return f"Yield ({', '.join(spec.owners[1:])})"
     if spec.key[0] == "model" and spec.owners:
