@@ -44,7 +44,9 @@ def test_a_design_is_seen_first_and_a_click_fixes_its_exit(launch, tmp_path):
     driver.settle()
     driver.press("dock.view")
     surface = driver.window.view_settings.surface
-    assert (surface.currentText(), "phase 1" in names(driver)) == ("Design", False)
+    style = driver.window.view_settings.phase_style
+    assert (surface.currentText(), style.currentText()) == ("Design", "Rims")
+    assert driver.window.view_settings.layers.rows["phases"].box.isChecked()
     driver.context.viewing.select(Dig("period", 1))
     driver.settle()
     assert surface.currentText() == "Smooth shell"
@@ -75,3 +77,5 @@ def test_a_design_is_seen_first_and_a_click_fixes_its_exit(launch, tmp_path):
     workspace.edit(with_values(study, {("pit_design",): False}), "No designs")
     driver.settle()
     assert not bar.isVisible()
+    workspace.set_result(driver.project.current_id, replace(result, analyses={}))
+    assert driver.look.phase_style == "shell"

@@ -244,9 +244,13 @@ class Viewing:
         return look
 
     def _clear_of_designs(self, look: Look, has_designs: bool) -> Look:
-        """Nested shells would hide a design, so they go when designs come."""
-        have_come, self._had_designs = has_designs and not self._had_designs, has_designs
-        return replace(look, phases=()) if have_come and _has_nested_shells(look) else look
+        """Nested shells would hide a design, so they are rims for as long as there is one."""
+        had_designs, self._had_designs = self._had_designs, has_designs
+        if has_designs and not had_designs and look.phase_style == "shell":
+            return replace(look, phase_style="outline")
+        if had_designs and not has_designs and look.phase_style == "outline":
+            return replace(look, phase_style="shell")
+        return look
 
 
 def has_one_plan(project: Project, scenario_id: int | None) -> bool:
