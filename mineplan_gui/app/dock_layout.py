@@ -1,6 +1,7 @@
 """The panels around the pages: where they stand, how large they are and when they are seen."""
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QEvent, QObject, Qt, QTimer
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from mineplan_gui.app.preferences import Preferences
@@ -10,6 +11,29 @@ _Area = Qt.DockWidgetArea
 _VERSION = 2
 _ROOM_FOR_VIEW = 1600  # px: in a narrower window the View panel waits to be asked for
 _TABLE_LINES = (14, 17)  # the least and the most
+
+
+class _RoomReturner(QObject):
+    """Lets a dock sink back once the warnings that pushed it up are gone, as Qt would not."""
+
+    def __init__(self, window: QMainWindow, dock: QDockWidget, warnings: QWidget) -> None:
+        super().__init__(dock)
+        self._window, self._dock = window, dock
+        self._free_height = 0  # the last that was not forced on it
+        for widget in (dock, warnings):
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QResizeEvent):
+            if watched is not self._dock:
+                if event.size().height() < event.oldSize().height():
+                    QTimer.singleShot(0, self, self._sink)
+            elif self._dock.height() > self._dock.minimumSizeHint().height():
+                self._free_height = self._dock.height()
+        return False
+
+    def _sink(self) -> None:
+        self._window.resizeDocks([self._dock], [max(self._free_height, 1)], Qt.Orientation.Vertical)
 
 
 class DockLayout(dict[str, QDockWidget]):
@@ -23,6 +47,7 @@ class DockLayout(dict[str, QDockWidget]):
         scenarios: QWidget,
         settings: QWidget,
         tables: QWidget,
+        warnings: QWidget,
         view: QWidget,
         block: QWidget,
     ) -> None:
@@ -44,6 +69,7 @@ class DockLayout(dict[str, QDockWidget]):
             dock.setObjectName(name)
             dock.setWidget(widget)
             window.addDockWidget(area, dock)
+        _RoomReturner(window, self["tables"], warnings)
         for name in ("tables", "view"):
             self[name].setTitleBarWidget(QWidget())  # tabs are their titles
 

@@ -225,6 +225,7 @@ class Window(QMainWindow):
             scenarios=self.scenarios,
             settings=self.settings,
             tables=self.tables,
+            warnings=self.tables.concerns,
             view=self.view_settings,
             block=self.block,
         )
@@ -360,12 +361,16 @@ class Window(QMainWindow):
             self.pages.setTabVisible(place, is_wanted)
 
     def _tell_assumptions(self, project: Project) -> None:
-        """The placeholders that are left and, until the economics are edited, what was guessed."""
-        if project.current.study.economics not in self._first_economics:
+        """The placeholders that are left and, until the economics are edited, what was guessed.
+
+        A result needs the room, so beside one it is a single line, and Notes has the rest.
+        """
+        if project.current.study.economics not in self._first_economics or project.results:
             self._first_economics = []
         lines = [" ".join(project.notes)] if project.notes and self._first_economics else []
         if note := placeholder_note(project.current):
-            lines.append(f"{note} Type over each amber field, or press OK beside it.")
+            brief = f"{note.partition(':')[0]}." if project.results else note
+            lines.append(f"{brief} Type over each amber field, or press OK beside it.")
         was_dismissed = self._told and self.assumptions.isHidden()
         if (text := "\n".join(lines)) != self._told and not was_dismissed:
             self._told = text

@@ -52,6 +52,8 @@ def test_one_choice_of_design_governs_the_list_the_tables_and_the_graph(solved):
     assert window.comparison_picker.sides[0].currentText() == "Conventional"
     solved.choose(window.comparison_picker.sides[0], "Stochastic")
     assert (window.pit_by_pit.design.currentText(), solved.marks) == ("Stochastic", [stochastic])
+    assert solved.table("Shells").note.startswith("The conventional shells")
+    assert "Conventional" in texts_in(window.tables)
     solved.press("mode.pair")
     assert [each.title for each in solved.context.viewing.drawn()] == ["Stochastic", "Conventional"]
 
@@ -68,6 +70,10 @@ def test_one_realization_is_one_plan_with_an_offer_of_more(launch, tmp_path):
     for page in (window.sections, window.pit_by_pit):
         driver.turn_to(page)
         said += [*texts_in(window), window.scenarios.tree.headerItem().text(1)]
+    driver.click(window.settings.browser.scope_button)
+    driver.press("check")
+    said += [driver.message(), *texts_in(window.settings)]
+    assert "Final shell" in said
     assert not [text for text in said if "tochastic" in text or "onventional" in text]
 
     driver.answer(None)
@@ -131,3 +137,25 @@ def test_a_concern_with_no_remedy_leads_to_more(opened, monkeypatch):
     assert opened.message().startswith('Failed.\n\nCheck "')
     opened.click(tables.concerns.buttons[1])
     assert tables.view.table.title == "Notes"
+
+
+def test_further_concerns_are_counted_and_take_room_only_on_request(opened, monkeypatch):
+    monkeypatch.setattr(concern_bar, "concerns", lambda _: [Concern(each) for each in "ABCDEF"])
+    opened.press("run")
+    bar, height = opened.window.tables.concerns, opened.window.pages.height()
+
+    def shown():
+        opened.settle()
+        return "".join(banner.text for banner in bar.banners)
+
+    assert (shown(), bar.more.text()) == ("AB", "Show 4 more warnings")
+    opened.click(bar.more)
+    assert shown() == "ABCDEF"
+    assert opened.window.pages.height() < height
+    opened.click(bar.more)
+    assert (shown(), opened.window.pages.height()) == ("AB", height)
+    for tab in ("Phases", "Summary"):
+        opened.table(tab)
+    assert opened.window.pages.height() == height
+    bar.banners[0].dismissed.emit()
+    assert (shown(), bar.more.text()) == ("BC", "Show 3 more warnings")

@@ -8,6 +8,7 @@ from PySide6.QtTest import QTest
 
 from mineplan_gui.app.settings.command_dialog import CommandDialog
 from mineplan_gui.project.scenarios import placeholder_note
+from mineplan_gui.settings.editing import with_values
 from tests.formats.reading import as_csv
 
 FE = "economics.elements.fe"
@@ -65,9 +66,18 @@ def test_each_placeholder_is_marked_until_it_is_edited_or_confirmed(iron, tmp_pa
     iron.click_scenario(0)
     assert marked(iron) == left
     iron.save_as(tmp_path / "iron.mineplan")
+    assert iron.window.status.label.text().startswith("Saved")
     iron.open(tmp_path / "iron.mineplan")
+    assert iron.window.status.label.text() == ""
     assert marked(iron) == left
     assert not any("placeholder" in note for note in iron.project.notes)
+
+
+def test_the_assumed_density_is_noted_once_and_only_while_it_is_assumed(iron):
+    for density, count in ((2.7, 1), (None, 1), (3.1, 0)):
+        study = with_values(iron.project.current.study, {("model", "density"): density})
+        iron.context.workspace.edit(study, "Weigh")
+        assert sum("was assumed" in note for note in iron.table("Notes").columns[0].cells) == count
 
 
 def test_a_placeholder_in_another_unit_is_still_one(iron):
@@ -95,6 +105,7 @@ def test_iron_ore_on_a_product_price(iron):
     panel.commit()
     panel.row("economics.as_waste.values").editor.boxes["CG"].click()
     iron.press("run")
+    assert "own figures. Type over" in iron.window.assumptions.text  # one line beside a result
 
     clean = 0.75 * (105 - 35) - 12 - 3
     siliceous = clean - 0.75 * (6 / 0.75 - 4) * 2

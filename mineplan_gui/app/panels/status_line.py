@@ -24,7 +24,7 @@ class StatusLine(QStatusBar):
         self.addWidget(self.bar)
         self.addWidget(self.label, 1)
         self.addPermanentWidget(self._model)
-        self._said = ""
+        self._said, self._generation = "", 0
         self._timer = QTimer(self, interval=_POLL_MS)
         self._timer.timeout.connect(self._show_work)
         for worker in (context.solver, context.files, context.exports, context.graphs):
@@ -32,10 +32,16 @@ class StatusLine(QStatusBar):
         context.message_posted.connect(self._say)
         context.error_reported.connect(lambda _: self._say(""))
         context.changed.connect(self._show_model)
+        context.changed.connect(self._forget_last_project)
 
     def _say(self, text: str) -> None:
         self._said = text
         self._show_work()
+
+    def _forget_last_project(self) -> None:
+        if self._generation != self._context.workspace.generation:
+            self._generation = self._context.workspace.generation
+            self._say("")
 
     def _show_work(self) -> None:
         context = self._context

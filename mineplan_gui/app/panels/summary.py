@@ -3,14 +3,21 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QResizeEvent
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QGridLayout, QLabel, QMessageBox, QWidget
 
 from mineplan_gui.app import dialogs
 from mineplan_gui.app.pages.charts import PRESS_RUN, STILL_REFINING
 from mineplan_gui.app.state.context import Context, ContextWidget
 from mineplan_gui.app.widgets.chart_view import ChartView
-from mineplan_gui.app.widgets.controls import FLUSH, column, plain_label, push_button, row
+from mineplan_gui.app.widgets.controls import (
+    FLUSH,
+    column,
+    keep_text_whole,
+    plain_label,
+    push_button,
+    row,
+)
 from mineplan_gui.figures import summary
 from mineplan_gui.figures.charts.npv_spread import npv_spread
 from mineplan_gui.figures.notes import notes_on
@@ -55,7 +62,7 @@ class SummaryPanel(ContextWidget):
         for place, share in enumerate((2, 1, 1)):
             whole.setStretch(place, share)
         self.setLayout(whole)
-        self._words, self._whole = words, whole
+        keep_text_whole(words)
 
     def refresh(self) -> None:
         context = self.context
@@ -77,13 +84,6 @@ class SummaryPanel(ContextWidget):
         if result is not self._shown:
             self._shown = result
             self._fill(result)
-        # A dock does not ask how high wrapped text is, and would squash the figures.
-        self._words.setMinimumHeight(0)
-        self._whole.activate()
-        self._words.setMinimumHeight(max(self._words.heightForWidth(self._words.width()), 0))
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.schedule_refresh()
 
     def _explain(self) -> None:
         if result := self.context.result:

@@ -34,6 +34,7 @@ from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.progress import Progress
+from mineplan_gui.project.scenarios import Project
 
 if TYPE_CHECKING:
     from mineplan_gui.figures.risk.topic import Answer
@@ -59,6 +60,7 @@ _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design", "Scenarios")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
 _DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
+_ONLY_SHELLS = "The stochastic design has no shells. Its nested pits are on the Pit by pit page."
 _Maker = Callable[[Progress], Table]
 
 
@@ -97,14 +99,16 @@ class TablesPanel(ContextWidget):
         self.view = TableView()
         self.view.picked.connect(context.viewing.select)
         self._inputs: object = None
+        self._noted: Project | None = None
+        self._notes: tuple[str, ...] = ()
         self.tabs.currentChanged.connect(refresh)
-        bar = row(self.tabs, margins=(0, 0, 0, 1), stretch=self.tabs)
+        self.concerns = ConcernBar(context, run, self._turn_to_notes)
+        bar = row(self.tabs, self.concerns.more, margins=(0, 0, 0, 1), stretch=self.tabs)
         # Beside the tabs, these would push Notes out of sight on a small screen.
         choices = self.design, self.statistic, self.case, self.grouping, self.design_table
         buttons = self.answer_table, self._scenario_button
         below = row(self.note, None, *choices, *buttons, margins=(0, 0, 4, 0))
         below.setStretchFactor(self.note, 1000)
-        self.concerns = ConcernBar(context, run, self._turn_to_notes)
         self.summary = SummaryPanel(context, simulate)
         self._table = QWidget()
         column(self._table, below, self.view, spacing=0, stretch=self.view)
@@ -131,7 +135,10 @@ class TablesPanel(ContextWidget):
 
     def refresh(self) -> None:
         project, result = self.context.project, self.context.result
-        notes = tuple(scenario_notes(project, project.current)) if project else ()
+        if project is not self._noted:  # a change of view leaves the project as it is
+            self._noted = project
+            self._notes = tuple(scenario_notes(project, project.current)) if project else ()
+        notes = self._notes
         is_scheduled = bool(result and result.has_schedule)
         has_stock = bool(result and is_scheduled and result.study.economics.stockpiles)
         wanted = {"Cash flow": is_scheduled, "Feed": is_scheduled, "Stockpiles": has_stock}
@@ -142,10 +149,19 @@ class TablesPanel(ContextWidget):
         self.tabs.setTabText(TABS.index("Notes"), f"Notes ({len(notes)})" if notes else "Notes")
         plan = one_plan(result) if result else None
         self.tabs.setTabText(TABS.index("Comparison"), "Totals" if plan else "Comparison")
-        self.summary.setVisible(tab == "Summary")
-        self._table.setVisible(tab != "Summary")
-        self.design.setVisible(tab in _OF_EITHER_DESIGN and result is not None and not plan)
-        self.design.show_value(plan or self.context.viewing.side.design)
+        # Seen together even for a moment, the two would push the dock up for good.
+        going, coming = (
+            (self._table, self.summary) if tab == "Summary" else (self.summary, self._table)
+        )
+        going.hide()
+        coming.show()
+        is_of_shells = tab == "Shells"  # only the conventional design has them
+        has_design = is_of_shells or tab in _OF_EITHER_DESIGN
+        self.design.setVisible(has_design and result is not None and not plan)
+        self.design.setEnabled(not is_of_shells)
+        self.design.setToolTip(_ONLY_SHELLS if is_of_shells else "Design")
+        in_hand = plan or self.context.viewing.side.design
+        self.design.show_value("conventional" if is_of_shells else in_hand)
         is_uncertain = result is not None and result.model.realizations > 1
         self.statistic.setVisible(tab in _OF_ONE_DESIGN and is_uncertain)
         self.case.setVisible(tab == "Cash flow" and is_uncertain)

@@ -4,7 +4,7 @@ import html
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QEvent, QSignalBlocker, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt, Signal
 from PySide6.QtGui import QAction, QCursor, QPaintEvent, QPalette, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
@@ -189,14 +189,17 @@ class IconButton(QToolButton):
 class Banner(QFrame):
     """A tinted strip that shows an error or a warning."""
 
+    dismissed = Signal()
+
     def __init__(self, *remedies: QWidget, dismissable: bool = True) -> None:
         super().__init__()
         self.setObjectName("banner")
         self._label = plain_label(wrap=True, selectable=True)
-        buttons = (
-            [*remedies, IconButton("close", "Dismiss", self.hide)] if dismissable else remedies
-        )
-        self.setLayout(row(self._label, *buttons, margins=(10, 4, 4, 4), stretch=self._label))
+        self.dismissed.connect(self.hide)
+        buttons = list(remedies)
+        if dismissable:
+            buttons.append(IconButton("close", "Dismiss", self.dismissed.emit))
+        self.setLayout(row(self._label, *buttons, margins=(10, 2, 4, 2), stretch=self._label))
         self.is_error = False
         self.hide()
 
@@ -292,6 +295,21 @@ def take_any_width(widget: QWidget) -> None:
         policy.setVerticalPolicy(QSizePolicy.Policy.Preferred)
         policy.setHeightForWidth(True)
     widget.setSizePolicy(policy)
+
+
+def keep_text_whole(widget: QWidget) -> None:
+    """Keep it as high as its wrapped text needs, which a dock does not ask."""
+    widget.installEventFilter(_HeightKeeper(widget))
+
+
+class _HeightKeeper(QObject):
+    """Sets a widget's least height whenever its width or its contents change."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_due = event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest)
+        if is_due and isinstance(watched, QWidget) and (layout := watched.layout()):
+            watched.setMinimumHeight(max(layout.totalHeightForWidth(watched.width()), 0))
+        return False
 
 
 def scrolling(content: QWidget, *, sideways: bool = True) -> QScrollArea:

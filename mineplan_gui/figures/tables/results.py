@@ -230,7 +230,8 @@ def shell_table(result: Result) -> Table:
             *_grade_columns(result.study, frame, "", _ABOUT_GRADE),
             *(Column.of(title, money, frame[key], about) for title, key, about in values),
         ],
-        f"Whole pits at the study's prices{on_etype}. {about_npvs}"
+        f"The {named(result, 'conventional', 'shells')}, as whole pits at the study's prices"
+        f"{on_etype}. {about_npvs}"
         f"{_phases_and_shells(result)}Solved by {ENGINE_NAMES[shells.engine]}.",
         keys=[Dig("shell", number) for number in frame["shell"]],
         colours=[phase_colour(phase) if phase else None for phase in phases],
