@@ -1,6 +1,8 @@
 """Finding text that does not fit its widget, by measuring it as the style lays it out."""
 
+import html
 import re
+from itertools import filterfalse, product
 
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
@@ -13,9 +15,12 @@ from PySide6.QtWidgets import (
     QPushButton,
     QStyle,
     QStyleOptionComboBox,
+    QStyleOptionViewItem,
     QTabBar,
+    QTableView,
     QToolBar,
     QToolButton,
+    QTreeView,
     QWidget,
 )
 
@@ -23,6 +28,9 @@ from mineplan_gui.app.settings.widgets import SectionHeader
 
 _LINE_EDIT_MARGINS = 6  # its frame, and the gap that Qt leaves inside it
 _BUTTON_MARGINS = 8
+_MOST_LINES = 60
+_LONG = 40  # letters
+_Role = Qt.ItemDataRole
 
 
 def clipped_in(root):
@@ -71,17 +79,50 @@ def _texts(widget):
                 is_whole = widget.tabSizeHint(tab).width() <= place.width()
                 is_inside = place.left() >= 0 and place.right() <= widget.width()
                 yield widget.tabText(tab), is_whole and is_inside
-        case QHeaderView() if widget.orientation() == Qt.Orientation.Horizontal:
-            margins = 2 * widget.style().pixelMetric(QStyle.PixelMetric.PM_HeaderMargin)
-            for place in range(widget.count()):
-                text = str(widget.model().headerData(place, widget.orientation()) or "")
-                needed = max(map(width, text.split("\n"))) + margins
-                yield text, widget.isSectionHidden(place) or needed <= widget.sectionSize(place)
+        case QHeaderView():
+            yield from _headings(widget)
+        case QTableView() | QTreeView():
+            yield from _cells(widget)
         case QToolBar():
             for action in widget.actions():
                 if action.isVisible() and not action.isSeparator():
                     shown = widget.widgetForAction(action)
                     yield action.text() or type(shown).__name__, shown.isVisible()
+
+
+def _headings(header):
+    """A line's title at the side may be cut short if it is long, as its tooltip has it whole."""
+    model, way = header.model(), header.orientation()
+    for place in filterfalse(header.isSectionHidden, range(min(header.count(), _MOST_LINES))):
+        text = str(model.headerData(place, way) or "")
+        needed = header.sectionSizeFromContents(place)
+        if way == Qt.Orientation.Vertical:
+            tip = model.headerData(place, way, _Role.ToolTipRole)
+            yield text, needed.width() <= header.width() or _is_long_with_tip(text, tip)
+            continue
+        # The size above has room for a sorting arrow that few columns show.
+        margins = 2 * header.style().pixelMetric(QStyle.PixelMetric.PM_HeaderMargin)
+        width = max(map(header.fontMetrics().horizontalAdvance, text.split("\n"))) + margins
+        yield text, width <= header.sectionSize(place) and needed.height() <= header.height()
+
+
+def _cells(view):
+    """Those of the first rows and the last, which is often a total in bold."""
+    model = view.model()
+    rows = range(model.rowCount())
+    for row, place in product({*rows[:_MOST_LINES], *rows[-1:]}, range(model.columnCount())):
+        index = model.index(row, place)
+        text, room = str(index.data() or ""), view.visualRect(index)
+        if text and not room.isEmpty():
+            view.initViewItemOption(option := QStyleOptionViewItem())
+            option.rect = room
+            needed = view.itemDelegateForIndex(index).sizeHint(option, index)
+            fits = needed.width() <= room.width() and needed.height() <= room.height()
+            yield text, fits or _is_long_with_tip(text, index.data(_Role.ToolTipRole))
+
+
+def _is_long_with_tip(text, tip):
+    return len(text) > _LONG and text in html.unescape(tip or "")
 
 
 def _label_fits(label):

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QTabBar,
     QTableWidget,
+    QTableWidgetItem,
     QTabWidget,
     QToolTip,
     QWidget,
@@ -49,10 +50,12 @@ def assert_none(clipped):
 
 
 def test_each_kind_of_clipped_text_is_caught(qtbot):
-    tabs, table, beyond = QTabBar(), QTableWidget(0, 1), QLabel(LONG * 9)
+    tabs, table, beyond = QTabBar(), QTableWidget(1, 1), QLabel(LONG * 9)
     tabs.addTab(LONG)
     table.setHorizontalHeaderLabels([LONG])
-    table.setColumnWidth(0, 300)
+    table.setVerticalHeaderLabels([f"{LONG} aside"])
+    table.setItem(0, 0, QTableWidgetItem(LONG))
+    table.setColumnWidth(0, 200)
     wrapped = QLabel(LONG, wordWrap=True)
     wrapped.setFixedHeight(wrapped.fontMetrics().height() + 2)
     narrow = [QLabel(LONG), QPushButton(LONG), QCheckBox(LONG), QLineEdit(placeholderText=LONG)]
@@ -68,10 +71,12 @@ def test_each_kind_of_clipped_text_is_caught(qtbot):
     for widget in narrow:
         widget.setFixedWidth(70)
     table.setColumnWidth(0, 70)
+    table.verticalHeader().setFixedWidth(70)
     layout.addWidget(scrolling(beyond))
     found = clipped_behind_tabs(pages, lay_out)
-    kinds = {type(each).__name__ for each in (*narrow, table.horizontalHeader())}
-    assert found == {f"{kind}: {LONG!r}" for kind in kinds} | {f"QLabel: {LONG * 9!r}"}
+    kinds = {type(each).__name__ for each in (*narrow, table, table.horizontalHeader())}
+    others = {f"QLabel: {LONG * 9!r}", f"QHeaderView: '{LONG} aside'"}
+    assert found == {f"{kind}: {LONG!r}" for kind in kinds} | others
     narrow[0].hide()
     assert clipped_behind_tabs(pages, lay_out) == found  # the wrapped label, by itself
 
