@@ -75,7 +75,7 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
     shown = {design: result.designs[design]} if design else shown_designs(result)
     finders = (
         *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore),
-        *(_fast_sinking, _peak_of_mining, _costly_ramps, _steep_walls),
+        *(_fast_sinking, _peak_of_mining, _floors_without_ramp, _costly_ramps, _steep_walls),
     )
     return [*doubts_of_model(result), *(each for find in finders for each in find(result, shown))]
 
@@ -244,6 +244,21 @@ def _peak_of_mining(result: Result, shown: _Shown) -> Iterator[Concern]:
                     _BALANCE,
                 )
                 return
+
+
+def _floors_without_ramp(result: Result, shown: _Shown) -> Iterator[Concern]:
+    """Of the final pit."""
+    depths = {
+        name: final.pit.unreached[:, 3].max()
+        for name in shown
+        for final in designed_phases(result, name)[-1:]
+        if len(final.pit.unreached)
+    }
+    if depths:
+        yield Concern(
+            f"No ramp reaches a floor {max(depths.values()):,.0f} {result.model.grid.unit} deep"
+            f"{_whose(shown, list(depths))}, though its rock is counted."
+        )
 
 
 def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:

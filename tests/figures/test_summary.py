@@ -200,17 +200,19 @@ def test_a_level_schedule_that_loses_money_is_offered_one_for_npv():
     assert better.study.schedule.method == "npv"
 
 
-def test_a_designed_wall_steeper_than_the_slope_is_a_concern():
+def test_a_steep_wall_and_a_floor_without_a_ramp_are_concerns():
     result = designed_result()
     designs = result.analyses["pit_design"]
     *earlier, final = designs.stochastic
     walls = Walls(*np.array([[90.0], [1000.0], [52.0], [49.0], [45.0]]))
-    steep = (*earlier, replace(final, pit=replace(final.pit, walls=walls)))
+    pit = replace(final.pit, walls=walls, unreached=np.array([[0.0, 0.0, 0.0, 195.0]]))
+    steep = (*earlier, replace(final, pit=pit))
     result = result.with_analyses({"pit_design": replace(designs, stochastic=steep)})
     said = (
         "wall in the stochastic design stands at 49.0° overall, where the study's slope is 45.0°."
     )
     assert any(each.text.endswith(said) for each in concerns(result))
+    assert any("No ramp reaches a floor 195 m deep" in each.text for each in concerns(result))
 
 
 def test_scattered_phases_of_large_blocks_are_offered_a_width():
