@@ -12,12 +12,12 @@ from mineplan_gui.formats.exports.pit_surfaces import write_surfaces
 from mineplan_gui.formats.file_patterns import select_files
 from mineplan_gui.formats.model_file import block_files, checksum
 from mineplan_gui.formats.own_phases import have_changed
-from mineplan_gui.formats.phase_surface_files import files_read, surface_files
+from mineplan_gui.formats.phase_surface_files import surface_files
 from mineplan_gui.formats.study_file import write_study
-from mineplan_gui.formats.surfaces.detection import with_companions
 from mineplan_gui.formats.topography_file import topography_file
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.file.model_folder import relative_path
+from mineplan_gui.project.input_files import check_not_an_input
 from mineplan_gui.project.scenarios import Project, Scenario, Source
 from mineplan_gui.settings.block_model import ModelSettings
 from mineplan_gui.settings.study import Study
@@ -32,7 +32,7 @@ def export_scenario(
     each if its own files will no longer do.
     """
     progress.report("Exporting the scenario")
-    _check_not_a_source(path, scenario.study, project.folder)
+    check_not_an_input(path, project)
     surfaces, copies = _surfaces_for(path, project, scenario, progress)
     phases = scenario.study.phases.model_copy(update={"surfaces": surfaces})
     study = scenario.study.model_copy(update={"phases": phases})
@@ -100,22 +100,6 @@ def _with_model(project: Project, study: Study, path: Path, progress: Progress) 
             model_file.unlink()
         raise
     return path, model_file
-
-
-def _check_not_a_source(path: Path, study: Study, folder: Path) -> None:
-    settings, surfaces = study.model, files_read(study.phases.surfaces or (), folder)
-    if os.path.realpath(path) in map(os.path.realpath, surfaces):
-        raise InputError("This is a phase surface's file.", "Choose another name.", file=path)
-    holes = settings.drillholes.tables.values() if settings.drillholes else ()
-    named = [("block model", settings.path), ("topography", settings.topography)]
-    for name, paths in (*named, *(("drillhole table", each) for each in holes)):
-        files: list[Path] = []
-        with suppress(InputError):
-            files = select_files(paths, folder) if paths else []
-        if name == "topography":
-            files = [each for file in files for each in with_companions(file)]
-        if any(os.path.realpath(file) == os.path.realpath(path) for file in files):
-            raise InputError(f"This is the {name}'s file.", "Choose another name.", file=path)
 
 
 def _pointing_from(place: Path, settings: ModelSettings, folder: Path) -> ModelSettings | None:

@@ -98,7 +98,7 @@ def test_a_reshaped_model_comes_back_with_its_topography_or_without(tmp_path, ki
     assert exported(project, path) == (path,)
     assert read_study(path).model.topography == "data/ground.xyz"
     reproduced(project, path)
-    with pytest.raises(InputError, match="topography's file"):
+    with pytest.raises(InputError, match="reads this file"):
         exported(project, project.folder / "ground.xyz")
 
     with (project.folder / "ground.xyz").open("a") as stream:
@@ -209,7 +209,7 @@ def test_a_scenario_whose_model_was_never_read(tmp_path):
 
 def test_a_failed_export_leaves_nothing_and_spoils_nothing(tmp_path):
     project = solved_project(tmp_path / "data", "grades")
-    with pytest.raises(InputError, match="block model's file"):
+    with pytest.raises(InputError, match="reads this file"):
         exported(project, project.folder / "sim_1.csv")
     shutil.rmtree(project.folder)
     progress = Progress(lambda stage, fraction: progress.cancel())
