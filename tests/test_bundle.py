@@ -34,6 +34,7 @@ def test_every_library_that_is_imported_is_a_dependency():
         word.lower().replace("-", "_") for line in lines for word in re.findall(r"[\w-]+", line)
     }
     comes_with = {
+        "fontTools": "fonttools",
         "PIL": "pillow",
         "PySide6": "pyside6_essentials",
         "shiboken6": "pyside6_essentials",

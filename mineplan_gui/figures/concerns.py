@@ -8,7 +8,9 @@ import numpy as np
 
 from mineplan_gui.figures.drillholes.verdict import Level, verdict
 from mineplan_gui.figures.shown_designs import shown_designs
-from mineplan_gui.figures.tables.pit_design import designed_phases
+from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.tables.margins import cost_of_balance
+from mineplan_gui.figures.tables.pit_design import design_findings, designed_npv, designed_phases
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.model.phrases import count_of
@@ -32,9 +34,11 @@ from mineplan_gui.planning.result import MANY_PIECES, Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.workability import (
     benches_in_reach,
+    has_sharp_peak,
     is_fleet_full,
     most_benches,
     named_periods,
+    rock_while_mining,
     starved_periods,
 )
 from mineplan_gui.planning.warnings import edges_touched, narrowness, padding_to_clear
@@ -45,7 +49,11 @@ _Shown = Mapping[DesignName, Design]
 _MUCH_TOO_NARROW = 0.15
 _LARGER_FLEET = 1.25
 _HALF_EMPTY, _MOSTLY = 0.6, 0.75
-_SHARP_PEAK = 2.75  # times the mean rate of mining
+_WHY_RAMPS_COST = (
+    "To fit its ramp, each phase takes waste and poor ore that its shell leaves for later, and "
+    "that puts off the cash."
+)
+_COSTLY_BALANCE = 0.05  # of the NPV
 
 
 @dataclass(frozen=True)
@@ -145,13 +153,18 @@ def _slivers(result: Result, shown: _Shown) -> Iterator[Concern]:
 
 
 def _costly_levelling(result: Result, shown: _Shown) -> Iterator[Concern]:
-    """Its cost is not known without another schedule, so only a loss brings this up."""
-    names = [name for name, design in shown.items() if design.schedule and design.worth <= 0]
-    if names and result.study.schedule.method == "balanced":
-        yield Concern(
-            f"The NPV is negative{_whose(shown, names)}, and keeping the schedule level costs NPV.",
-            Remedy("Schedule for NPV", {("schedule", "method"): "npv"}),
-        )
+    """Where it turns a gain into a loss, or costs much though nothing calls for it."""
+    for name, design in shown.items():
+        if design.schedule and (plain := design.schedule.sequential_npv):
+            is_needless = design.schedule.sequential_fault is None
+            is_costly = plain - design.worth > _COSTLY_BALANCE * abs(plain)
+            if design.worth <= 0 < plain or (is_needless and is_costly):
+                said = cost_of_balance(result, name, money_unit(result))
+                yield Concern(
+                    said.replace(":", f"{_whose(shown, [name])}:", 1),
+                    Remedy("Mine in sequence", {("schedule", "method"): "sequential"}),
+                )
+                return
 
 
 def _short_of_ore(result: Result, shown: _Shown) -> Iterator[Concern]:
@@ -234,8 +247,9 @@ def _peak_of_mining(result: Result, shown: _Shown) -> Iterator[Concern]:
         return
     for name, design in shown.items():
         if design.schedule and design.periods:
-            rock = design.periods.tonnes[: design.schedule.period.max()]
-            if (peak := float(rock.max())) > _SHARP_PEAK * (usual := float(rock.mean())):
+            rock = rock_while_mining(design.schedule, design.periods)
+            if has_sharp_peak(rock):
+                peak, usual = float(rock.max()), float(rock.mean())
                 unit = unit_for("t", peak)
                 yield Concern(
                     f"Mining peaks at {unit.with_name(peak)} in period {rock.argmax() + 1}"
@@ -262,14 +276,25 @@ def _floors_without_ramp(result: Result, shown: _Shown) -> Iterator[Concern]:
 
 
 def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:
-    kept, ahead = {}, {}
-    for name in shown:
+    kept, ahead, lost = {}, {}, {}
+    for name, design in shown.items():
+        npv = designed_npv(result, name)
+        if npv is not None and design.worth > 0 and npv < LITTLE_KEPT * design.worth:
+            lost[name] = npv
         phases = [each.reconciliation for each in designed_phases(result, name)]
         if phases and (share := phases[-1].value_kept) is not None and share < LITTLE_KEPT:
             kept[name] = share
         if outrun := outrunning_phases(phases):
             ahead[name] = outrun[0]
-    if kept:
+    if lost:
+        name, money = next(iter(lost)), money_unit(result)
+        yield Concern(
+            f"Benches and ramps lower the NPV from {money.with_name(shown[name].worth)} to "
+            f"{money.with_name(lost[name])}{_whose(shown, [name])}. A narrower ramp would "
+            "lose less.",
+            details=[*design_findings(result), _WHY_RAMPS_COST],
+        )
+    elif kept:
         yield Concern(
             f"Benches and ramps leave {share_kept(min(kept.values()))} of the shell's value"
             f"{_whose(shown, list(kept))}. The NPV is still that of the shell."

@@ -11,7 +11,7 @@ from mineplan_gui.figures.tables.findings import (
     whole_metal_heading,
 )
 from mineplan_gui.figures.tables.like_for_like import is_unlike
-from mineplan_gui.figures.tables.pit_design import designed_phases
+from mineplan_gui.figures.tables.pit_design import designed_npv, designed_phases
 from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, money_for
 from mineplan_gui.figures.wording import after_tax, capitalised, named
 from mineplan_gui.model.phrases import count_of, listed
@@ -124,8 +124,16 @@ def left_out(result: Result, name: DesignName) -> list[str]:
     economics = result.study.economics
     costs = {"initial capital": economics.initial_capital, "tax": economics.tax.rate}
     unpaid = [cost for cost in costs if not costs[cost]]
-    unpaid += ["the extra rock of benches and ramps"] * bool(designed_phases(result, name))
+    unpaid += ["benches and ramps"] * bool(designed_phases(result, name))
     return [f"The NPV is before {listed(unpaid)}."] * bool(unpaid)
+
+
+def with_ramps(result: Result, name: DesignName) -> str:
+    """The NPV of the designed phases; empty where there is none."""
+    if (npv := designed_npv(result, name)) is None:
+        return ""
+    amount = money_unit(result).with_name(npv)
+    return f"With benches and ramps, the {named(result, name, 'NPV')} is {amount}."
 
 
 def about_the_designs(result: Result) -> list[str]:

@@ -12,7 +12,12 @@ from mineplan_gui.arrays import Ints
 from mineplan_gui.parallel.workers import side_by_side
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_values import value_settings
-from mineplan_gui.planning.phases.design import Design, PhaseQuality, design_from_phases
+from mineplan_gui.planning.phases.design import (
+    Design,
+    PhaseQuality,
+    design_from_phases,
+    with_cost_of_balance,
+)
 from mineplan_gui.planning.phases.final_pit_for_npv import best_shells, best_stochastic_phases
 from mineplan_gui.planning.phases.lagrangian_relaxation import ValueBound
 from mineplan_gui.planning.phases.mining_width import narrow_tonnes, piece_counts, square_of
@@ -177,6 +182,7 @@ def _finish(
 ) -> Design:
     """Schedule, value and measure the phases."""
     design = design_from_phases(mine, phasing.phase, name, progress)
+    design = with_cost_of_balance(mine, design, name, progress.silent())
     square = square_of(mine.grid, mine.study.phases.min_width)
     quality = PhaseQuality(
         np.interp(design.phases.tonnes.cumsum(), *bound),

@@ -242,9 +242,11 @@ class Analysis(ABC):
         """Whether it still serves. What stopped it, such as a lack of memory, may have passed."""
         return not self.warnings
 
-    def outlives(self, earlier: Result, result: Result) -> bool:
-        """Whether it holds for a result that was designed anew, as it did for the earlier one."""
-        return False
+    def carried_to(
+        self, result: Result, earlier: Result, mine: Mine, progress: Progress
+    ) -> Self | None:
+        """Its answer for a result that was designed anew, if the earlier one's work still holds."""
+        return None
 
     def block_columns(self, cells: Ints) -> dict[str, Floats]:
         """What it adds to the table of blocks."""

@@ -69,8 +69,7 @@ def run_scenario(
         result = design_both(mine, progress.part(0.0, share), earlier, preview)
     for place, name in enumerate(due, 1):
         part = progress.part(place * share, (place + 1) * share)
-        if lender and (old := lender.analyses.get(name)) and old.outlives(lender, result):
-            kept[name] = old
-        else:
-            kept[name] = asked[name].of(result, mine, workers or Threads(), part)
+        old = lender.analyses.get(name) if lender else None
+        carried = old.carried_to(result, lender, mine, part) if lender and old else None
+        kept[name] = carried or asked[name].of(result, mine, workers or Threads(), part)
     return result.with_analyses({name: kept[name] for name in asked})

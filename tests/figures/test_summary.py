@@ -8,9 +8,18 @@ import pytest
 from mineplan_gui.figures.concerns import concerns
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import one_plan
-from mineplan_gui.figures.summary import both_readings, change_from, headline, key_figures, left_out
+from mineplan_gui.figures.summary import (
+    both_readings,
+    change_from,
+    headline,
+    key_figures,
+    left_out,
+    with_ramps,
+)
+from mineplan_gui.figures.tables.pit_design import designed_npv
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.geometry.pit_design.designed_pit import Walls
+from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.run import run_scenario
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values
@@ -136,6 +145,7 @@ def test_a_starved_mill_is_offered_a_balanced_schedule():
     better = mended(result, "starved")
     assert better.study.schedule.method == "balanced"
     assert not any("starves mill" in each for each in better.warnings)
+    assert better.stochastic.schedule.sequential_fault == "starved"
 
 
 def test_a_sharp_peak_of_mining_is_offered_a_balanced_schedule():
@@ -178,26 +188,47 @@ def test_a_pit_that_sinks_fast_is_noted_unless_a_limit_is_set(most, is_fast):
 
 def test_designs_are_kept_while_their_phases_stay():
     earlier = designed_result()
+    designs = earlier.analyses["pit_design"]
 
-    def designs_with(values):
-        study = with_values(earlier.study, values)
-        return run_scenario(earlier.model, study, Progress(), earlier).analyses["pit_design"]
+    def carried_to(result):
+        return designs.carried_to(result, earlier, Mine.of(result.model, result.study), Progress())
 
-    assert designs_with({("economics", "initial_capital"): 1e3}) is earlier.analyses["pit_design"]
+    study = with_values(earlier.study, {("economics", "initial_capital"): 1e3})
+    later = run_scenario(earlier.model, study, Progress(), earlier).analyses["pit_design"]
+    assert later.stochastic is designs.stochastic
+    assert later.npvs == pytest.approx([npv - 1e3 for npv in designs.npvs])
     for values in ({("economics", "mining_cost"): 1.01}, {("pit_design", "ramp_width"): 11.0}):
-        changed = replace(earlier, study=with_values(earlier.study, values))
-        assert not earlier.analyses["pit_design"].outlives(earlier, changed)
-    moved = replace(
-        earlier, conventional=replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
-    )
-    assert not earlier.analyses["pit_design"].outlives(earlier, moved)
+        assert not carried_to(replace(earlier, study=with_values(earlier.study, values)))
+    emptied = replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
+    assert not carried_to(replace(earlier, conventional=emptied))
 
 
-def test_a_level_schedule_that_loses_money_is_offered_one_for_npv():
-    level = {"method": "balanced", "time_limit": 0.5}
-    costly = {"schedule": level, "economics": {"initial_capital": 1e8}}
-    better = mended(planned(deposit(), **merged(SCHEDULED, costly)), "level")
-    assert better.study.schedule.method == "npv"
+def test_the_designs_npv_undiscounted_is_near_their_value_by_part_blocks():
+    result = designed_result()
+    study = with_values(result.study, {("economics", "discount_rate"): 0.0})
+    level = run_scenario(result.model, study, Progress(), result)
+    summed = level.summary()["designs"]["stochastic"]["pit_design"]["expected_value"]
+    assert designed_npv(level, "stochastic") == pytest.approx(summed, rel=0.05)
+    npv = designed_npv(result, "stochastic")
+    assert npv < result.stochastic.worth
+    assert with_ramps(result, "stochastic").endswith(f"NPV is ${npv / 1e6:.2f} M.")
+
+
+def test_a_balanced_schedule_says_what_it_costs():
+    result = planned(deposit(), **merged(SCHEDULED, {"phases": {"shells": [1, 3, 5]}}))
+    study = with_values(result.study, {("schedule", "method"): "balanced"})
+    level = run_scenario(result.model, study, Progress(), result)
+    design = level.conventional
+    assert design.schedule.sequential_npv == pytest.approx(result.conventional.worth)
+
+    def offered(fault):
+        costly = {"sequential_npv": 2 * design.worth, "sequential_fault": fault}
+        changed = replace(design, schedule=replace(design.schedule, **costly))
+        found = concerns(replace(level, conventional=changed), "conventional")
+        return [each.remedy.values for each in found if "Balancing" in each.text]
+
+    assert offered(None) == [{("schedule", "method"): "sequential"}]
+    assert not offered("starved")
 
 
 def test_a_steep_wall_and_a_floor_without_a_ramp_are_concerns():

@@ -29,7 +29,10 @@ def test_the_deliverables_have_the_designs(tmp_path, monkeypatch):
     words = " ".join(" ".join(page.extract_text().split()) for page in pages)
     for said in (CAVEAT, *design_findings(result), "Inter-ramp", "Exit", "P10 to P90"):
         assert said in words
-    assert "conceptual design with benches and ramps" in " ".join(pages[0].extract_text().split())
+    assert "Benches are 10 m high, with berms of 3 m. Ramps are 8 m wide, at 15 %." in words
+    first = " ".join(pages[0].extract_text().split())
+    assert "conceptual design with benches and ramps" in first
+    assert "M with benches and ramps)" in first
 
     book = openpyxl.load_workbook(tmp_path / "report.xlsx")
     rows = rows_of(book, "Designs by realization", Design="Conventional")

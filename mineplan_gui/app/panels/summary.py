@@ -24,6 +24,7 @@ from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.palette import DESIGN_COLOURS
 from mineplan_gui.figures.shown_designs import design_title, leading_design, shown_designs
 from mineplan_gui.figures.tables.findings import findings
+from mineplan_gui.figures.tables.margins import thin_margin
 from mineplan_gui.planning.result import Result
 
 _KEY_FIGURES = 4
@@ -119,8 +120,11 @@ class SummaryPanel(ContextWidget):
 def _remark(result: Result) -> str:
     if not result.has_pit:
         return next((note for note in notes_on(result) if note.startswith("No pit pays")), "")
-    left_out = summary.left_out(result, leading_design(result))
-    return " ".join([*left_out, summary.both_readings(result)]).strip()
+    name = leading_design(result)
+    fall = thin_margin(result, name)
+    marginal = f"The plan is marginal: {fall} would leave no NPV." * bool(fall)
+    rest = marginal, summary.with_ramps(result, name), summary.both_readings(result)
+    return " ".join(filter(None, [*summary.left_out(result, name), *rest]))
 
 
 def _enlarged(label: QLabel, times: float) -> QLabel:

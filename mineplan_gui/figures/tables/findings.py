@@ -12,7 +12,7 @@ from mineplan_gui.figures.shown_designs import (
     shown_designs,
 )
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
-from mineplan_gui.figures.tables.margins import break_even_price, lean_last_phase
+from mineplan_gui.figures.tables.margins import break_even_price, cost_of_balance, lean_last_phase
 from mineplan_gui.figures.tables.npv_bound import bound_findings
 from mineplan_gui.figures.tables.table import (
     GAIN,
@@ -197,6 +197,7 @@ def _about_npv(result: Result) -> list[str]:
     name, money = leading_design(result), money_unit(result)
     margins = (
         break_even_price(result, name, capitalised(design_phrase(result, name))),
+        cost_of_balance(result, name, money),
         lean_last_phase(result, name, money),
     )
     return [*filter(None, margins), *bound_findings(result, money)]

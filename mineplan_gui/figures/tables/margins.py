@@ -1,4 +1,4 @@
-"""How much room a plan has, in a sentence each: in its prices, and in its last phase."""
+"""How much room a plan has, in a sentence each: in its prices, schedule and last phase."""
 
 from mineplan_gui.figures.tables.table import Unit, money_for, unit_for
 from mineplan_gui.model.phrases import listed
@@ -9,8 +9,16 @@ from mineplan_gui.planning.risk.break_even_price import break_even_factor
 from mineplan_gui.settings.schema import specs
 
 _MOST_PRICES = 2
+_NOTICEABLE = 0.005  # of the NPV
+_THIN_MARGIN = 0.1  # of the prices
 _MUCH_ROCK = 0.15  # of the pit's
 _LITTLE_VALUE = 0.03  # of what all the phases earn, discounted
+_IN_SEQUENCE = {
+    None: "and would not starve the plant",
+    "starved": "but would starve the plant",
+    "peak": "but would need a far larger fleet",
+    "limits": "but may miss the schedule's limits",
+}
 
 
 def price_change_to_break_even(result: Result, name: DesignName) -> float | None:
@@ -45,6 +53,26 @@ def break_even_price(result: Result, name: DesignName, subject: str = "The plan"
     else:
         where = f"all prices {move}" + f" ({listed(prices)})" * (len(prices) <= _MOST_PRICES)
     return f"{subject} breaks even with {where}."
+
+
+def thin_margin(result: Result, name: DesignName) -> str:
+    """Such as "a fall in prices of 4.3 %", if so little would leave no NPV."""
+    change = price_change_to_break_even(result, name)
+    is_thin = change is not None and -_THIN_MARGIN < change < 0
+    return f"a fall in prices of {in_percent(change)}" if change and is_thin else ""
+
+
+def cost_of_balance(result: Result, name: DesignName, money: Unit) -> str:
+    """Empty unless the schedule is balanced, and that costs something."""
+    design = result.designs[name]
+    if design.schedule is None or (plain := design.schedule.sequential_npv) is None:
+        return ""
+    if (cost := plain - design.worth) <= _NOTICEABLE * abs(plain):
+        return ""
+    return (
+        f"Balancing the schedule costs {money.with_name(cost)}: a sequential one would give "
+        f"{money.with_name(plain)}, {_IN_SEQUENCE[design.schedule.sequential_fault]}."
+    )
 
 
 def lean_last_phase(result: Result, name: DesignName, money: Unit) -> str:

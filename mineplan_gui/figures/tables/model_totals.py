@@ -29,10 +29,9 @@ def _about_simulation(model: BlockModel) -> list[str]:
     if (record := model.simulation) is None:
         return []
     blocks = np.count_nonzero(model.is_simulated)
-    holes = len(np.unique(record.composites.hole))
     return [
         f"Simulated: {blocks:,} blocks within {record.max_distance:,g} {model.grid.unit} of a "
-        f"composite, from {holes:,} hole{'s' * (holes > 1)}. The other rock is waste."
+        "composite. The other rock is waste."
     ]
 
 

@@ -14,7 +14,7 @@ from mineplan_gui.figures.tables.results import Statistic
 from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import named, titled
-from mineplan_gui.planning import DesignName
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase, PitDesigns
 from mineplan_gui.planning.pit_design.reconciliation import (
     DESIGN,
@@ -27,8 +27,8 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 
 CAVEAT = (
-    "These are conceptual designs, which an engineer finishes. The schedule and NPV are of the "
-    "shells' phases, not of the designs."
+    "These are conceptual designs, which an engineer finishes. The schedule shown and the main NPV "
+    "are of the shells' phases."
 )
 _PARTS = {
     SHELL: ("Shell", "The pit of whole blocks that the design follows."),
@@ -46,12 +46,19 @@ def designed_phases(result: Result | None, name: DesignName) -> tuple[DesignedPh
     return designs.phases(name) if designs else ()
 
 
+def designed_npv(result: Result, name: DesignName) -> float | None:
+    """The mean NPV of the designed phases, scheduled as the shells are."""
+    designs = result.analysis(PitDesigns)
+    is_dug = any(len(each.pit.triangles) for each in designed_phases(result, name))
+    return designs.npvs[DESIGNS.index(name)] if designs and designs.npvs and is_dug else None
+
+
 def has_designs(result: Result | None) -> bool:
     return result is not None and any(designed_phases(result, n) for n in shown_designs(result))
 
 
 def design_findings(result: Result) -> list[str]:
-    """A sentence on what each final pit's design keeps."""
+    """What each final pit's design keeps, and what its designed phases earn."""
     sentences, money = [], money_unit(result)
     for name in shown_designs(result):
         for final in designed_phases(result, name)[-1:]:
@@ -65,6 +72,11 @@ def design_findings(result: Result) -> list[str]:
             rock = f"{PERCENT.with_name(abs(more))} {'more' if more >= 0 else 'less'} rock"
             pit = _pit_words(result, name)
             sentences.append(f"The {pit}'s design {kept}, with {rock}.")
+        if (npv := designed_npv(result, name)) is not None:
+            sentences.append(
+                f"Scheduled as designed, its phases give an NPV of {money.with_name(npv)}, against "
+                f"{money.with_name(result.designs[name].worth)} for the shells."
+            )
     return sentences
 
 

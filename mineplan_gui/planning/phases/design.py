@@ -15,7 +15,7 @@ from mineplan_gui.planning.schedule.contents import Contents
 from mineplan_gui.planning.schedule.methods import plan_benches
 from mineplan_gui.planning.schedule.plan import Benches, Plan, Schedule
 from mineplan_gui.planning.schedule.statement import Case, Statement
-from mineplan_gui.planning.schedule.workability import plan_warnings
+from mineplan_gui.planning.schedule.workability import plan_warnings, sequential_fault
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
 
@@ -147,7 +147,26 @@ def design_from_phases(mine: Mine, phase: Ints, name: DesignName, progress: Prog
 
 def sequential_npv(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> float:
     """What the design's own planner would read from the sequential schedule, overflow and all."""
+    npv = _in_sequence(mine, phase, name, progress).npv
+    return float(npv.believed(name)[0]) if npv else 0.0
+
+
+def with_cost_of_balance(
+    mine: Mine, design: Design, name: DesignName, progress: Progress
+) -> Design:
+    """A balanced design, told what its phases would give in sequence. Any other is unchanged."""
+    calendar = Calendar.of(mine.study)
+    if not (calendar and design.schedule and mine.study.schedule.method == "balanced"):
+        return design
+    plain = _in_sequence(mine, design.phase, name, progress)
+    assert plain.schedule
+    assert plain.periods
+    fault = sequential_fault(mine.study, calendar, plain.schedule, plain.periods, name)
+    schedule = replace(design.schedule, sequential_npv=plain.worth, sequential_fault=fault)
+    return replace(design, schedule=schedule)
+
+
+def _in_sequence(mine: Mine, phase: Ints, name: DesignName, progress: Progress) -> Design:
     schedule = mine.study.schedule.model_copy(update={"method": "sequential"})
     plain = mine.under(mine.study.model_copy(update={"schedule": schedule}))
-    npv = design_from_phases(plain, phase, name, progress).npv
-    return float(npv.believed(name)[0]) if npv else 0.0
+    return design_from_phases(plain, phase, name, progress)

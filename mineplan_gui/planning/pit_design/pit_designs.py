@@ -1,7 +1,7 @@
 """The analysis that designs every phase of both designs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -10,9 +10,10 @@ from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_values import value_settings
+from mineplan_gui.planning.phases.design import design_from_phases
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
-from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
+from mineplan_gui.planning.pit_design.reconciliation import Reconciliation, dug_phases
 from mineplan_gui.planning.result import Analysis, Result
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
@@ -31,11 +32,16 @@ class DesignedPhase:
 
 @dataclass(frozen=True, eq=False)
 class PitDesigns(Analysis):
-    """A conceptual design for each phase of both designs. The last is the final pit."""
+    """A conceptual design for each phase of both designs. The last is the final pit.
+
+    `npvs` has each design's mean NPV, with the designed phases scheduled in place of the shells.
+    It is empty where nothing is scheduled.
+    """
 
     stochastic: tuple[DesignedPhase, ...]
     conventional: tuple[DesignedPhase, ...]
     warnings: tuple[str, ...] = ()
+    npvs: tuple[float, ...] = ()
 
     def phases(self, name: DesignName) -> tuple[DesignedPhase, ...]:
         return self.stochastic if name == "stochastic" else self.conventional
@@ -76,35 +82,47 @@ class PitDesigns(Analysis):
                 for pit, shell in zip(pits, shells, strict=True)
             )
 
-        are_twins = mine.model.realizations == 1 and np.array_equal(
-            result.stochastic.phase, result.conventional.phase
-        )
+        are_twins = _are_twins(result)
         # In turn: the work is in many small steps, which threads do not speed up.
-        first = designed("stochastic", progress.part(0.0, 1.0 if are_twins else 0.5))
-        second = first if are_twins else designed("conventional", progress.part(0.5, 1.0))
+        first = designed("stochastic", progress.part(0.0, 0.9 if are_twins else 0.45))
+        second = first if are_twins else designed("conventional", progress.part(0.45, 0.9))
         both = dict(zip(DESIGNS, (first, second), strict=True))
         warnings = [*design_warnings(place, {n: [e.pit for e in own] for n, own in both.items()})]
         for name, phases in both.items():
             warnings += reconciliation_warnings(name, [each.reconciliation for each in phases])
-        return cls(first, second, tuple(warnings))
+        return cls(first, second, tuple(warnings))._scheduled(result, mine, progress.part(0.9, 1.0))
+
+    def _scheduled(self, result: Result, mine: Mine, progress: Progress) -> Self:
+        def npv(name: DesignName) -> float:
+            progress.report("Scheduling the designed pits", DESIGNS.index(name) / len(DESIGNS))
+            phase = dug_phases(mine.model, [each.pit for each in self.phases(name)], progress)
+            return design_from_phases(mine, phase, name, progress.silent()).worth
+
+        if not result.has_schedule:
+            return replace(self, npvs=())
+        first = npv("stochastic")
+        return replace(self, npvs=(first, first if _are_twins(result) else npv("conventional")))
 
     def may_be_kept(self, study: Study) -> bool:
         return True
 
-    def outlives(self, earlier: Result, result: Result) -> bool:
+    def carried_to(
+        self, result: Result, earlier: Result, mine: Mine, progress: Progress
+    ) -> Self | None:
         """A new schedule often leaves the phases as they were."""
         before, now = (
             (study.pit_design, study.slopes, value_settings(study.economics))
             for study in (earlier.study, result.study)
         )
-        return before == now and all(
+        is_alike = before == now and all(
             np.array_equal(earlier.designs[name].phase, result.designs[name].phase)
             for name in DESIGNS
         )
+        return self._scheduled(result, mine, progress) if is_alike else None
 
     def fits(self, result: Result) -> bool:
         rows, elements = (result.model.realizations + 1, 4), set(result.study.economics.elements)
-        return all(
+        return len(self.npvs) in (0, len(DESIGNS)) and all(
             len(self.phases(name)) == len(design.phases)
             and all(
                 each.pit.is_whole()
@@ -119,6 +137,11 @@ class PitDesigns(Analysis):
     def summary(self, result: Result) -> dict[str, Any]:
         """By design, of its final pit."""
         return {name: _final_summary(self.phases(name)) for name in DESIGNS}
+
+
+def _are_twins(result: Result) -> bool:
+    is_same = np.array_equal(result.stochastic.phase, result.conventional.phase)
+    return result.model.realizations == 1 and is_same
 
 
 def _final_summary(phases: tuple[DesignedPhase, ...]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What a designed pit holds, against its shell."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -68,6 +68,17 @@ class Reconciliation:
         """The design's share of the shell's expected value; None unless the shell pays."""
         mean = self.value[1:].mean(axis=0)
         return float(mean[DESIGN] / mean[SHELL]) if mean[SHELL] > 0 else None
+
+
+def dug_phases(model: BlockModel, pits: Sequence[DesignedPit], progress: Progress) -> Ints:
+    """Each cell's phase: the first pit that takes half of it. Those that add no block drop out."""
+    phase, count = np.zeros(model.grid.cell_count, np.uint8), 0
+    for pit in pits:
+        cells, shares = dug_shares(model, pit, progress)
+        if len(added := cells[(shares >= 0.5) & (phase[cells] == 0)]):
+            count += 1
+            phase[added] = count
+    return phase
 
 
 def dug_shares(model: BlockModel, pit: DesignedPit, progress: Progress) -> tuple[Ints, Floats]:

@@ -20,6 +20,7 @@ from mineplan_gui.planning.schedule.destinations import Plant
 from mineplan_gui.planning.schedule.plant import OreRules
 from mineplan_gui.progress import Progress
 
+SequentialFault = Literal["starved", "peak", "limits"]
 GapOf = Literal[
     "NPV",
     "NPV before tax",
@@ -112,7 +113,8 @@ class Schedule:
     `bench` is the place among the design's `Benches`. Phases and periods count from 1.
     `cell_period` deals shared benches out block by block, for drawing; it is 0 where nothing is
     mined. `gap` is how much better a schedule of these phases might be, as a share, if known;
-    `gap_of` says of what. A `policy` comes with stockpiles.
+    `gap_of` says of what. A `policy` comes with stockpiles. A balanced schedule has the mean NPV
+    that the same phases give in sequence, and any fault that they would then have.
     """
 
     bench: Ints
@@ -126,6 +128,8 @@ class Schedule:
     warnings: tuple[str, ...] = ()
     policy: Policy | None = None
     gap_of: GapOf = "NPV"
+    sequential_npv: float | None = None
+    sequential_fault: SequentialFault | None = None
 
     def __post_init__(self) -> None:
         freeze(self.cell_period)

@@ -15,7 +15,7 @@ from mineplan_gui.planning.schedule.accounts import Accounts, Flows, RiskProfile
 from mineplan_gui.planning.schedule.calendar import Calendar, GradeLimit
 from mineplan_gui.planning.schedule.cash_flow import plan_accounts
 from mineplan_gui.planning.schedule.optimiser.bench_precedence import max_lead_needs, phase_firsts
-from mineplan_gui.planning.schedule.plan import Plan, Schedule
+from mineplan_gui.planning.schedule.plan import Plan, Schedule, SequentialFault
 from mineplan_gui.planning.schedule.shortfalls import TOLERANCE, is_off_grade
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.study import Study
@@ -23,6 +23,7 @@ from mineplan_gui.settings.study import Study
 _FULL = 0.99
 _STARVED = 0.5  # of the feed that a quarter of the periods reach
 _WILD = 0.5  # of the most rock that any period mines
+_SHARP_PEAK = 2.75  # times the mean rate of mining
 _FASTEST_SINKING_M = 140  # in a period
 _MOST_RUNS_NAMED = 6
 
@@ -56,6 +57,29 @@ def starved_periods(
     usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
     is_starved: Mask = is_running & (feed < _STARVED * usual)
     return is_starved
+
+
+def rock_while_mining(schedule: Schedule, periods: Accounts) -> Floats:
+    """By period, without those that only reclaim stock."""
+    return periods.tonnes[: schedule.period.max()]
+
+
+def has_sharp_peak(rock: Floats) -> bool:
+    return bool(rock.max() > _SHARP_PEAK * rock.mean())
+
+
+def sequential_fault(
+    study: Study, calendar: Calendar, schedule: Schedule, periods: Accounts, name: DesignName
+) -> SequentialFault | None:
+    """Why a planner would turn from this sequential schedule to a balanced one."""
+    processes, settings = range(len(study.economics.process_names)), study.schedule
+    if any(starved_periods(calendar, schedule, periods, name, each).any() for each in processes):
+        return "starved"
+    if has_sharp_peak(rock_while_mining(schedule, periods)):
+        return "peak"
+    limits = settings.max_benches, settings.max_lead, settings.max_change
+    has_limits = any(each is not None for each in limits) or calendar.min_feeds.any()
+    return "limits" if has_limits or calendar.grade_limits else None
 
 
 def most_benches(schedule: Schedule) -> Ints:
@@ -138,10 +162,7 @@ class _Review:
             )
 
     def about_movement(self) -> Iterator[str]:
-        rock, share = (
-            self.periods.tonnes[: self.schedule.period.max()],
-            self.study.schedule.max_change,
-        )
+        rock, share = rock_while_mining(self.schedule, self.periods), self.study.schedule.max_change
         changes = np.abs(np.diff(rock, prepend=rock[0]))
         if share is not None:
             excess = changes - self.calendar.most_changes(share)[: len(rock)]

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictFloat, StrictInt, StrictStr
 
-from mineplan_gui.planning.schedule.plan import GapOf
+from mineplan_gui.planning.schedule.plan import GapOf, SequentialFault
 
 KIND = "Mineplan project"
 FORMAT = 2
@@ -253,6 +253,8 @@ class ScheduleRecord(Record):
     warnings: Sentences = Field(alias="cautions")
     policy: PolicyRecord | None
     gap_of: GapOf = "NPV"
+    sequential_npv: Real | None = None
+    sequential_fault: SequentialFault | None = None
 
 
 class QualityRecord(Record):
@@ -396,6 +398,7 @@ class PitDesignsRecord(Record):
     stochastic: tuple[DesignedPhaseRecord, ...]
     conventional: tuple[DesignedPhaseRecord, ...]
     warnings: Sentences
+    npvs: tuple[Real, ...] = ()
 
 
 ANALYSIS_RECORDS: dict[str, type[Record]] = {

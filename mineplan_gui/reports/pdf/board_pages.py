@@ -17,6 +17,7 @@ from mineplan_gui.figures.tables.margins import break_even_price
 from mineplan_gui.figures.tables.results import NO_SCHEDULE
 from mineplan_gui.figures.view_settings import Colouring, Look
 from mineplan_gui.figures.wording import capitalised
+from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import Scenario, placeholder_note
 from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.alternatives import alternatives_table
@@ -113,10 +114,19 @@ def _cautions(chapter: Chapter) -> Iterator[str]:
         yield f"Mineplan simulated the realizations from drillholes. {verdict.headline}"
     if not chapter.result.has_pit:  # the warnings say why
         yield from chapter.warnings[-_MOST_REASONS:]
-    elif chapter.result.model.rock.all() and chapter.result.model.arcs is None:
-        yield "There is no topography: the ground is taken as level with the model's top."
+    elif ground := _guessed_ground(chapter.result):
+        yield f"There is no topography: the ground is {ground}."
     if found := list(faults(chapter)):
         yield found[0] + " The next page has more on this plan's faults." * (len(found) > 1)
+
+
+def _guessed_ground(result: Result) -> str:
+    model, settings = result.model, result.study.model
+    if model.arcs is not None or settings.topography:
+        return ""
+    if model.rock.all():
+        return "taken as level with the model's top"
+    return "drawn through the holes' collars" * bool(model.simulation and not settings.path)
 
 
 def _terms(chapter: Chapter) -> str:

@@ -9,9 +9,11 @@ from mineplan_gui.figures.drillholes.selection import selections
 from mineplan_gui.figures.drillholes.verdict import CAVEAT
 from mineplan_gui.figures.picture_cache import PictureCache
 from mineplan_gui.figures.scene.meshes import Scene, build_scene
+from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.figures.tables.table import Table
 from mineplan_gui.figures.view_settings import SEE_THROUGH, Layer, Look
 from mineplan_gui.planning.warnings import FAR_FROM_DATA
+from mineplan_gui.reports.pdf import page_layout
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.content_builder import Story
 
@@ -28,6 +30,9 @@ def drillholes(story: Story, chapter: Chapter) -> None:
     story.text(f"{verdict.headline} {CAVEAT}")
     far = [each for each in chapter.warnings if each.startswith(FAR_FROM_DATA)]
     story.bullets([*(each.sentence for each in verdict.judgements), *far])
+
+    remarks = " ".join(model.simulation.remarks if model.simulation else ())
+    story.text(with_labels(remarks, chapter.result.study), page_layout.CAPTION)
 
     def holes() -> list[Scene]:
         colouring = grade_colouring(model)

@@ -11,10 +11,11 @@ from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS
 from mineplan_gui.figures.risk.price_scenarios import PRICE_SCENARIOS
 from mineplan_gui.figures.risk.sensitivity import SENSITIVITY
-from mineplan_gui.figures.summary import both_readings, measure, worth_range
+from mineplan_gui.figures.summary import both_readings, measure, with_ramps, worth_range
 from mineplan_gui.figures.tables.findings import money_unit, unmet_feed, width_cost
 from mineplan_gui.figures.tables.like_for_like import unlike_treatment
 from mineplan_gui.figures.tables.margins import (
+    cost_of_balance,
     in_percent,
     lean_last_phase,
     price_change_to_break_even,
@@ -24,7 +25,6 @@ from mineplan_gui.figures.wording import price_title
 from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.planning import DESIGNS
 from mineplan_gui.planning.pit_design.design_warnings import share_kept
-from mineplan_gui.planning.pit_design.reconciliation import DESIGN, SHELL
 from mineplan_gui.planning.risk.sensitivity import Sensitivity
 from mineplan_gui.planning.warnings import FAR_FROM_DATA
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -36,7 +36,6 @@ AS_PUBLISHED = "The comparison as first published (Asad and Dimitrakopoulos, 201
 _LONGEST_SENTENCE = 320
 _MOST_SENTENCES = 5  # on one subject
 _MOST_PRICES = 2
-_MUCH_MORE_ROCK = 0.1
 _COSTLY_WIDTH = 0.05  # of the NPV
 _MUCH_UNLISTED = 0.05  # of the pit's rock
 
@@ -51,7 +50,7 @@ def main_risks(chapter: Chapter, others: Sequence[Chapter]) -> Iterator[tuple[st
         "Simulation": _simulation,
         "Prices": partial(_prices, others),
         "Faults of the plan": faults,
-        "Phases": _phases,
+        "Phases and schedule": _phases,
         "Choice of design": _comparison,
         "Not in the figures": _left_out,
     }
@@ -72,12 +71,14 @@ def faults(chapter: Chapter) -> Iterator[str]:
 
 
 def _phases(chapter: Chapter) -> Iterator[str]:
-    result, design = chapter.result, chapter.design
-    yield from filter(None, [lean_last_phase(result, chapter.leader, money_unit(result))])
+    result, design, money = chapter.result, chapter.design, money_unit(chapter.result)
+    yield from filter(None, [lean_last_phase(result, chapter.leader, money)])
     before = design.quality and design.quality.npv_without_width
     if before and before - design.worth > _COSTLY_WIDTH * abs(before):
         width = result.study.phases.min_width
-        yield f"Keeping them {width:g} m wide {width_cost(result, chapter.leader)}."
+        yield f"Keeping phases {width:g} m wide {width_cost(result, chapter.leader)}."
+    if (balance := cost_of_balance(result, chapter.leader, money)) not in ("", *faults(chapter)):
+        yield balance
 
 
 def _orebody(chapter: Chapter) -> Iterator[str]:
@@ -198,20 +199,14 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
         return
     phases = [each.reconciliation for each in designed_phases(result, chapter.leader)]
     if phases and (kept := phases[-1].value_kept) is not None:
+        why = ", as it takes in more ore" * (round(kept, 2) > 1)
         yield (
-            "The figures are those of the pit's shell; drawn with benches and ramps, it keeps "
-            f"{share_kept(kept)} of its undiscounted value."
+            "The figures are those of the pit's shell. Drawn with benches and ramps, it keeps "
+            f"{share_kept(kept)} of its undiscounted value{why}."
         )
-        more = max(
-            (each.tonnes[DESIGN] / each.tonnes[SHELL] - 1 for each in phases[:-1]), default=0
-        )
-        if more > _MUCH_MORE_ROCK:
-            yield (
-                f"With ramps, the earlier phases move up to {100 * more:.0f} % more rock than is "
-                "scheduled, which would lower the NPV."
-            )
+        yield from filter(None, [with_ramps(result, chapter.leader)])
     else:
-        yield "The figures are those of the pit's shell, before benches and ramps take their share."
+        yield "The figures are those of the pit's shell. Benches and ramps can cost much value."
 
 
 def _warnings(chapter: Chapter) -> Iterator[str]:

@@ -11,7 +11,8 @@ from mineplan_gui.figures.concerns import doubts_of_model
 from mineplan_gui.figures.shown_designs import design_phrase
 from mineplan_gui.figures.summary import headline, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design
-from mineplan_gui.figures.tables.margins import in_percent, price_change_to_break_even
+from mineplan_gui.figures.tables.margins import thin_margin
+from mineplan_gui.figures.tables.pit_design import designed_npv
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.comparison import compare_worth
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -20,7 +21,6 @@ from mineplan_gui.settings.schema import Key, specs
 
 _SMALL_LEAD = 0.02  # of the leader's worth
 _MARGINAL = 0.2  # a chance of loss
-_THIN_MARGIN = 0.1  # of the prices
 _OFTEN = 2 / 3  # of the realizations
 _WIDEST_NAME = 28  # in ems
 _LONGEST_LABEL = 60
@@ -65,12 +65,15 @@ class Recommendation:
         what = "your own design" if is_own else design_phrase(result, chosen.leader)
         what += f" of “{name}”" * bool(self.rivals)
         each = chosen.design.outcomes.realizations[:, 0]
+        if (designed := designed_npv(result, chosen.leader)) is not None:
+            worth += f" ({money_unit(result).with_name(designed)} with benches and ramps)"
         marginal = f"The case for {what} is marginal: its {measure(result)} is {worth}, but"
         if (losses := int((each < 0).sum())) >= _MARGINAL * len(each):
             return f"{marginal} it loses money in {losses:,} of {len(each):,} realizations."
-        change = price_change_to_break_even(result, chosen.leader)
-        if change is not None and change > -_THIN_MARGIN:
-            return f"{marginal} a fall in prices of {in_percent(change)} would take it all."
+        if designed is not None and designed <= 0:
+            return f"{marginal} as designed it does not pay."
+        if fall := thin_margin(result, chosen.leader):
+            return f"{marginal} {fall} would take it all."
         take = f"On {assumed}, take" if self.unranked and not self.rivals else "Take"
         return f"{take} {what} forward: its {measure(result)} is {worth}."
 

@@ -54,7 +54,10 @@ def _in_use(chapter: Chapter) -> dict[str, Setting]:
 
 def _has_effect(spec: Spec, chapter: Chapter) -> bool:
     result, study = chapter.result, chapter.result.study
+    simulation = study.model.simulation
     match spec.key:
+        case ("model", "drillholes", "geology") if not (simulation and simulation.domain):
+            return False
         case ("model", name, *_) if name not in _ASSUMED_OF_MODEL:
             return False
         case ("economics", "elements", _, "price_unit"):  # the price shows it

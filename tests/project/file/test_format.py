@@ -283,6 +283,7 @@ def test_a_project_is_saved_again_as_the_release_saved_it(tmp_path):
             key: np.load(io.BytesIO(members[value])).tobytes() if value in members else value
             for key, value in figures.items()
             if not {"flows", "costs", "contents", "policy", "gap_of", "has_searches"} & set(key)
+            and not {"sequential_npv", "sequential_fault"} & set(key)
             and key[:2] not in (("shells", "grade_tonnes"), ("surfaces",))
         }
 
