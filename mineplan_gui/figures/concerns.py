@@ -10,6 +10,7 @@ from mineplan_gui.figures.drillholes.verdict import Level, verdict
 from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit
 from mineplan_gui.figures.tables.margins import cost_of_balance
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.pit_design import design_findings, designed_npv, designed_phases
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
@@ -82,7 +83,7 @@ def concerns(result: Result, design: DesignName | None = None) -> list[Concern]:
         return []
     shown = {design: result.designs[design]} if design else shown_designs(result)
     finders = (
-        *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore),
+        *(_out_of_the_model, _slivers, _costly_levelling, _short_of_ore, _plain_cut_off),
         *(_fast_sinking, _peak_of_mining, _floors_without_ramp, _costly_ramps, _steep_walls),
     )
     return [*doubts_of_model(result), *(each for find in finders for each in find(result, shown))]
@@ -223,6 +224,22 @@ def _larger_fleet(result: Result, times: float) -> Remedy | None:
     return Remedy(label, {("schedule", "mining_capacity"): larger})
 
 
+def _plain_cut_off(result: Result, shown: _Shown) -> Iterator[Concern]:
+    """Where the best design hardly pays, and a fleet with time to spare could dig ahead."""
+    name = max(shown, key=lambda each: shown[each].worth)
+    calendar, periods = Calendar.of(result.study), shown[name].periods
+    if not (calendar and periods) or result.study.schedule.cut_off == "optimised":
+        return
+    outlook = Outlook.of(result, name)
+    if (outlook.worth <= 0 or outlook.is_thin) and not is_fleet_full(calendar, periods)[:-1].all():
+        yield Concern(
+            f"The plan {'hardly pays' if outlook.worth > 0 else 'does not pay'}"
+            f"{' as designed' * outlook.has_ramps} at a break-even cut-off. An optimised one feeds "
+            "richer ore first, and may add NPV.",
+            Remedy("Optimise the cut-off", {("schedule", "cut_off"): "optimised"}),
+        )
+
+
 def _fast_sinking(result: Result, shown: _Shown) -> Iterator[Concern]:
     grid, settings = result.model.grid, result.study.schedule
     most = {name: most_benches(d.schedule).max() for name, d in shown.items() if d.schedule}
@@ -299,12 +316,12 @@ def _costly_ramps(result: Result, shown: _Shown) -> Iterator[Concern]:
             f"Benches and ramps leave {share_kept(min(kept.values()))} of the shell's value"
             f"{_whose(shown, list(kept))}. The NPV is still that of the shell."
         )
-    elif ahead:
+    if ahead:
         number = min(ahead.values())
         yield Concern(
-            f"With its ramp, phase {number} takes as much rock as phase {number + 1}'s shell"
-            f"{_whose(shown, [name for name in ahead if ahead[name] == number])}, so the designs "
-            "do not follow the schedule."
+            f"With its ramp, phase {number} takes most of phase {number + 1}'s rock"
+            f"{_whose(shown, [name for name in ahead if ahead[name] == number])}, so these phase "
+            "designs do not follow the schedule."
         )
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mineplan_gui.figures.shown_designs import one_plan, shown_as
+from mineplan_gui.figures.shown_designs import one_plan, shown_as, shown_designs
 from mineplan_gui.figures.tables.findings import (
     NO_NPV,
     money_unit,
@@ -16,7 +16,7 @@ from mineplan_gui.figures.tables.table import GAIN, RATIO, Unit, grade_heading, 
 from mineplan_gui.figures.wording import after_tax, capitalised, named
 from mineplan_gui.model.phrases import count_of, listed
 from mineplan_gui.model.units import element_label
-from mineplan_gui.planning import DesignName
+from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.comparison import compare_worth
 from mineplan_gui.planning.phases.design import Design
 from mineplan_gui.planning.result import Result
@@ -128,12 +128,25 @@ def left_out(result: Result, name: DesignName) -> list[str]:
     return [f"The NPV is before {listed(unpaid)}."] * bool(unpaid)
 
 
-def with_ramps(result: Result, name: DesignName) -> str:
-    """The NPV of the designed phases; empty where there is none."""
-    if (npv := designed_npv(result, name)) is None:
+def with_ramps(result: Result) -> str:
+    """The NPV of each shown design's designed phases; empty where there is none."""
+    money = money_unit(result)
+    npvs = [
+        f"the {named(result, name, 'NPV')} is {money.with_name(npv)}"
+        for name in shown_designs(result)
+        if (npv := designed_npv(result, name)) is not None
+    ]
+    return f"With benches and ramps, {listed(npvs)}." if npvs else ""
+
+
+def lead_with_ramps(result: Result) -> str:
+    """Which of the two is ahead once both are designed; empty unless both are."""
+    npvs = {name: npv for name in DESIGNS if (npv := designed_npv(result, name)) is not None}
+    if len(npvs) < len(DESIGNS) or one_plan(result):
         return ""
-    amount = money_unit(result).with_name(npv)
-    return f"With benches and ramps, the {named(result, name, 'NPV')} is {amount}."
+    behind, ahead = sorted(npvs, key=npvs.__getitem__)
+    lead = money_unit(result).with_name(npvs[ahead] - npvs[behind])
+    return f"With benches and ramps, the {ahead} design is ahead by {lead}."
 
 
 def about_the_designs(result: Result) -> list[str]:

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from mineplan_gui.figures.tables.findings import findings, money_unit
 from mineplan_gui.figures.tables.margins import break_even_price, lean_last_phase
+from mineplan_gui.planning.phases.break_even_price import break_even_factor
 from mineplan_gui.planning.pit.mine import Mine
-from mineplan_gui.planning.risk.break_even_price import break_even_factor
 from mineplan_gui.planning.schedule.cash_flow import value_in_realizations
 from mineplan_gui.progress import Progress
 from mineplan_gui.settings.editing import with_values

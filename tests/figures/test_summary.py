@@ -196,7 +196,7 @@ def test_designs_are_kept_while_their_phases_stay():
     study = with_values(earlier.study, {("economics", "initial_capital"): 1e3})
     later = run_scenario(earlier.model, study, Progress(), earlier).analyses["pit_design"]
     assert later.stochastic is designs.stochastic
-    assert later.npvs == pytest.approx([npv - 1e3 for npv in designs.npvs])
+    assert np.array(later.npvs) == pytest.approx(np.array(designs.npvs) - 1e3)
     for values in ({("economics", "mining_cost"): 1.01}, {("pit_design", "ramp_width"): 11.0}):
         assert not carried_to(replace(earlier, study=with_values(earlier.study, values)))
     emptied = replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
@@ -211,7 +211,16 @@ def test_the_designs_npv_undiscounted_is_near_their_value_by_part_blocks():
     assert designed_npv(level, "stochastic") == pytest.approx(summed, rel=0.05)
     npv = designed_npv(result, "stochastic")
     assert npv < result.stochastic.worth
-    assert with_ramps(result, "stochastic").endswith(f"NPV is ${npv / 1e6:.2f} M.")
+    assert f"stochastic NPV is ${npv / 1e6:.2f} M and the" in with_ramps(result)
+
+
+def test_a_plan_that_hardly_pays_is_offered_an_optimised_cut_off():
+    settings = merged(SCHEDULED, {"economics": {"processes": {"mill": {"capacity": 1e4}}}})
+    plain = planned(deposit(), **settings)
+    assert not any("cut-off" in each.text for each in concerns(plain))
+    settings["economics"]["initial_capital"] = 0.98 * plain.stochastic.worth
+    thin = planned(deposit(), **settings)
+    assert mended(thin, "hardly pays").stochastic.worth > thin.stochastic.worth
 
 
 def test_a_balanced_schedule_says_what_it_costs():

@@ -166,7 +166,10 @@ def test_tax_is_named_only_where_there_is_some():
     ("method", "expected"),
     [
         ("npv", "The mean NPV before tax is within 2 % of the best possible for these phases."),
-        ("balanced", "A level schedule costs at most 2 % of the mean NPV before tax."),
+        (
+            "balanced",
+            "No schedule of these phases, level or not, has over 2 % more mean NPV before tax.",
+        ),
     ],
 )
 def test_a_gap_is_of_the_npv_before_tax(method, expected):

@@ -15,6 +15,7 @@ from mineplan_gui.reports.pdf import outline
 from mineplan_gui.reports.pdf.chapter import Chapter
 from mineplan_gui.reports.pdf.main_risks import AS_PUBLISHED
 from mineplan_gui.reports.pdf.recommendation import Recommendation
+from tests.figures.designed import designed_result
 from tests.figures.subjects import SCHEDULED
 from tests.planning.building import deposit, merged, planned
 from tests.reports.test_pdf import quick, reported, words  # noqa: F401
@@ -95,6 +96,21 @@ def test_a_plan_that_a_small_fall_in_price_would_sink_is_called_marginal(opening
     first, second, _ = opening(project_of(planned(model, **merged(SCHEDULED, capital))))
     assert "The case for the plan is marginal" in first
     assert "would take the whole NPV" in second
+
+
+def test_a_designed_pit_is_judged_as_designed(opening):
+    result = designed_result()
+    designs = result.analyses["pit_design"]
+
+    def pages(*npvs):
+        changed = replace(designs, npvs=(npvs, npvs), break_evens=(0.99, 0.99))
+        return opening(project_of(result.with_analyses({"pit_design": changed})))
+
+    first, second, _ = pages(-1e4, 2e4, 3e4, 4e4)
+    assert "but as designed it loses money in 1 of 4 realizations" in first
+    assert "as designed, breaks even with Au at 9.9 $/g" in first
+    assert "a chance of loss of 25 %" in second
+    assert "Do not mine" in pages(-4e4, -2e4, 1e4, 1e4)[0]
 
 
 def test_guessed_ground_and_waste_are_told(opening):

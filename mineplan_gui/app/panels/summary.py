@@ -24,7 +24,9 @@ from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.palette import DESIGN_COLOURS
 from mineplan_gui.figures.shown_designs import design_title, leading_design, shown_designs
 from mineplan_gui.figures.tables.findings import findings
-from mineplan_gui.figures.tables.margins import thin_margin
+from mineplan_gui.figures.tables.margins import in_percent
+from mineplan_gui.figures.tables.outlook import Outlook
+from mineplan_gui.figures.tables.pit_design import design_findings
 from mineplan_gui.planning.result import Result
 
 _KEY_FIGURES = 4
@@ -88,7 +90,11 @@ class SummaryPanel(ContextWidget):
 
     def _explain(self) -> None:
         if result := self.context.result:
-            reasons = [*summary.about_the_designs(result), *findings(result)]
+            reasons = [
+                *summary.about_the_designs(result),
+                *findings(result),
+                *design_findings(result),
+            ]
             icon = QMessageBox.Icon.NoIcon
             dialogs.tell(self.window(), "Behind these figures", "\n\n".join(reasons), icon)
 
@@ -121,9 +127,10 @@ def _remark(result: Result) -> str:
     if not result.has_pit:
         return next((note for note in notes_on(result) if note.startswith("No pit pays")), "")
     name = leading_design(result)
-    fall = thin_margin(result, name)
-    marginal = f"The plan is marginal: {fall} would leave no NPV." * bool(fall)
-    rest = marginal, summary.with_ramps(result, name), summary.both_readings(result)
+    outlook, marginal = Outlook.of(result, name), ""
+    if outlook.is_thin and (change := outlook.price_change):
+        marginal = f"A fall in prices of {in_percent(change)} would leave no NPV."
+    rest = summary.with_ramps(result), marginal, summary.both_readings(result)
     return " ".join(filter(None, [*summary.left_out(result, name), *rest]))
 
 

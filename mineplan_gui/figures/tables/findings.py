@@ -50,6 +50,7 @@ _TWO_READINGS = (
 _NOTICEABLE = 0.0005
 _FED_AS_PLANNED = 0.9
 _RETURNS = {"irr": ("IRR", Unit("%", 1, 0.01)), "payback": ("Payback", Unit("periods", 1))}
+_LARGEST_GAIN = 3.0
 _PROVEN = 1e-6
 
 
@@ -115,17 +116,22 @@ def comparison_table(result: Result) -> Table:
     if one_plan(result):
         return Table("Totals", columns, _before_charges(result))
     about = "Stochastic less conventional, as a share of conventional"
-    columns.append(Column.of("Difference", GAIN, (pair.gain for pair in pairs), about))
+    columns.append(Column.of("Difference", GAIN, map(_telling_gain, pairs), about))
     if is_uncertain:
         cells = [pair and pair.conventional for pair in forecasts]
         about = "The conventional design as its own method forecasts it, on mean grades"
-        gains = (pair and pair.gain for pair in forecasts)
+        gains = (pair and _telling_gain(pair) for pair in forecasts)
         columns += [
             Column("Conventional forecast", PLAIN, cells, about, units),
             Column.of("Paper's reading", GAIN, gains, READINGS["forecast"]),
         ]
     note = " ".join(filter(None, [_TWO_READINGS * is_uncertain, _before_charges(result)]))
     return Table("Comparison", columns, note)
+
+
+def _telling_gain(pair: Pair) -> float | None:
+    """A share of next to nothing tells nothing."""
+    return pair.gain if abs(pair.gain or 0) < _LARGEST_GAIN else None
 
 
 def _before_charges(result: Result) -> str:

@@ -1,16 +1,15 @@
 """How much room a plan has, in a sentence each: in its prices, schedule and last phase."""
 
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.table import Unit, money_for, unit_for
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.model.units import element_label
 from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
-from mineplan_gui.planning.risk.break_even_price import break_even_factor
 from mineplan_gui.settings.schema import specs
 
 _MOST_PRICES = 2
 _NOTICEABLE = 0.005  # of the NPV
-_THIN_MARGIN = 0.1  # of the prices
 _MUCH_ROCK = 0.15  # of the pit's
 _LITTLE_VALUE = 0.03  # of what all the phases earn, discounted
 _IN_SEQUENCE = {
@@ -19,12 +18,6 @@ _IN_SEQUENCE = {
     "peak": "but would need a far larger fleet",
     "limits": "but may miss the schedule's limits",
 }
-
-
-def price_change_to_break_even(result: Result, name: DesignName) -> float | None:
-    """As a share of the prices; negative for a fall."""
-    factor = break_even_factor(result.designs[name], result.study)
-    return None if factor is None else factor - 1
 
 
 def in_percent(share: float) -> str:
@@ -38,7 +31,8 @@ def in_percent(share: float) -> str:
 
 def break_even_price(result: Result, name: DesignName, subject: str = "The plan") -> str:
     """Empty where there is no such price."""
-    if (change := price_change_to_break_even(result, name)) is None:
+    outlook = Outlook.of(result, name)
+    if (change := outlook.price_change) is None:
         return ""
     sold = {key: each.price for key, each in result.study.economics.elements.items() if each.price}
     units = {spec.key: spec.unit for spec in specs(result.study)}
@@ -52,14 +46,8 @@ def break_even_price(result: Result, name: DesignName, subject: str = "The plan"
         where = f"{prices[0]}, which is {move}"
     else:
         where = f"all prices {move}" + f" ({listed(prices)})" * (len(prices) <= _MOST_PRICES)
+    subject += ", as designed," * outlook.has_ramps
     return f"{subject} breaks even with {where}."
-
-
-def thin_margin(result: Result, name: DesignName) -> str:
-    """Such as "a fall in prices of 4.3 %", if so little would leave no NPV."""
-    change = price_change_to_break_even(result, name)
-    is_thin = change is not None and -_THIN_MARGIN < change < 0
-    return f"a fall in prices of {in_percent(change)}" if change and is_thin else ""
 
 
 def cost_of_balance(result: Result, name: DesignName, money: Unit) -> str:
@@ -93,6 +81,6 @@ def lean_last_phase(result: Result, name: DesignName, money: Unit) -> str:
     outcome = f"{'earns only' if last > 0 else 'loses'} {money.with_name(abs(last))}"
     return (
         f"Phase {len(phases)}, the last, moves {unit_for('t', rock).with_name(rock)} "
-        f"({in_percent(share)} of the rock) and {outcome}, discounted. Little rests on it, so "
-        "the choice to mine it can wait."
+        f"({in_percent(share)} of the rock) and {outcome}, discounted. The choice to mine it "
+        "can wait."
     )

@@ -10,11 +10,12 @@ from mineplan_gui.figures.palette import phase_colour
 from mineplan_gui.figures.shown_designs import shown_designs
 from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, whole_metal_heading
 from mineplan_gui.figures.tables.line_table import LineTable, Style
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.results import Statistic
 from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import named, titled
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase, PitDesigns
 from mineplan_gui.planning.pit_design.reconciliation import (
     DESIGN,
@@ -48,9 +49,8 @@ def designed_phases(result: Result | None, name: DesignName) -> tuple[DesignedPh
 
 def designed_npv(result: Result, name: DesignName) -> float | None:
     """The mean NPV of the designed phases, scheduled as the shells are."""
-    designs = result.analysis(PitDesigns)
-    is_dug = any(len(each.pit.triangles) for each in designed_phases(result, name))
-    return designs.npvs[DESIGNS.index(name)] if designs and designs.npvs and is_dug else None
+    outlook = Outlook.with_ramps(result, name)
+    return None if outlook is None else outlook.worth
 
 
 def has_designs(result: Result | None) -> bool:

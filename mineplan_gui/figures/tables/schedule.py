@@ -49,7 +49,7 @@ def gap_sentence(result: Result, name: DesignName) -> str:
         return f"The {npv} is the best possible for these phases."
     percent = math.ceil(min(schedule.gap, 1e4) * 1e4) / 100  # rounded up, to stay true
     if method == "balanced" and schedule.gap_of not in ("balance", "NPV before overflow"):
-        return f"A level schedule costs at most {percent:,g} % of the {npv}."
+        return f"No schedule of these phases, level or not, has over {percent:,g} % more {npv}."
     return f"The {npv} is within {percent:,g} % of the best possible for these phases."
 
 

@@ -46,8 +46,9 @@ def reconciliation_warnings(name: DesignName, phases: Sequence[Reconciliation]) 
     if outrun := outrunning_phases(phases):
         which = f"phase{'s' * (len(outrun) > 1)} {listed(map(str, outrun))}"
         yield (
-            f"To fit a ramp, the {name} design of {which} takes as much rock as the next phase's "
-            "shell. Wider phases leave room for ramps: lower phases.count, or set phases.min_width."
+            f"To fit a ramp, the {name} design of {which} takes most of the next phase's rock, and "
+            "may leave that one too narrow to mine. Treat the two as one phase, or draw the "
+            "earlier one by hand."
         )
 
 
@@ -60,9 +61,9 @@ def share_kept(share: float) -> str:
 
 
 def outrunning_phases(phases: Sequence[Reconciliation]) -> list[int]:
-    """The numbers of those whose design takes as much rock as the next phase's shell."""
-    pairs = enumerate(pairwise(phases), 1)
-    return [number for number, (own, later) in pairs if own.tonnes[DESIGN] >= later.tonnes[SHELL]]
+    """The numbers of those whose design leaves the next phase under half of its shell's rock."""
+    added = (later.tonnes - own.tonnes for own, later in pairwise(phases))
+    return [number for number, each in enumerate(added, 1) if each[DESIGN] < each[SHELL] / 2]
 
 
 def _about_settings(place: MineSite) -> Iterator[str]:

@@ -10,7 +10,8 @@ from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
 from mineplan_gui.planning.economics.block_values import value_settings
-from mineplan_gui.planning.phases.design import design_from_phases
+from mineplan_gui.planning.phases.break_even_price import break_even_factor
+from mineplan_gui.planning.phases.design import Design, design_from_phases
 from mineplan_gui.planning.pit.mine import Mine
 from mineplan_gui.planning.pit_design.frames import ramp_frame, reconciliation_frame
 from mineplan_gui.planning.pit_design.reconciliation import Reconciliation, dug_phases
@@ -34,14 +35,15 @@ class DesignedPhase:
 class PitDesigns(Analysis):
     """A conceptual design for each phase of both designs. The last is the final pit.
 
-    `npvs` has each design's mean NPV, with the designed phases scheduled in place of the shells.
-    It is empty where nothing is scheduled.
+    With the designed phases scheduled in place of the shells, `npvs` is [design][realization], and
+    `break_evens` has each design's factor on prices. Both are empty where nothing is scheduled.
     """
 
     stochastic: tuple[DesignedPhase, ...]
     conventional: tuple[DesignedPhase, ...]
     warnings: tuple[str, ...] = ()
-    npvs: tuple[float, ...] = ()
+    npvs: tuple[tuple[float, ...], ...] = ()
+    break_evens: tuple[float | None, ...] = ()
 
     def phases(self, name: DesignName) -> tuple[DesignedPhase, ...]:
         return self.stochastic if name == "stochastic" else self.conventional
@@ -93,15 +95,20 @@ class PitDesigns(Analysis):
         return cls(first, second, tuple(warnings))._scheduled(result, mine, progress.part(0.9, 1.0))
 
     def _scheduled(self, result: Result, mine: Mine, progress: Progress) -> Self:
-        def npv(name: DesignName) -> float:
+        def scheduled(name: DesignName) -> Design:
             progress.report("Scheduling the designed pits", DESIGNS.index(name) / len(DESIGNS))
             phase = dug_phases(mine.model, [each.pit for each in self.phases(name)], progress)
-            return design_from_phases(mine, phase, name, progress.silent()).worth
+            return design_from_phases(mine, phase, name, progress.silent())
 
         if not result.has_schedule:
-            return replace(self, npvs=())
-        first = npv("stochastic")
-        return replace(self, npvs=(first, first if _are_twins(result) else npv("conventional")))
+            return replace(self, npvs=(), break_evens=())
+        first = scheduled("stochastic")
+        both = first, first if _are_twins(result) else scheduled("conventional")
+        return replace(
+            self,
+            npvs=tuple(tuple(each.outcomes.realizations[:, 0].tolist()) for each in both),
+            break_evens=tuple(break_even_factor(each, mine.study) for each in both),
+        )
 
     def may_be_kept(self, study: Study) -> bool:
         return True
@@ -122,16 +129,22 @@ class PitDesigns(Analysis):
 
     def fits(self, result: Result) -> bool:
         rows, elements = (result.model.realizations + 1, 4), set(result.study.economics.elements)
-        return len(self.npvs) in (0, len(DESIGNS)) and all(
-            len(self.phases(name)) == len(design.phases)
+        counts = [len(each) for each in self.npvs]
+        is_valued = counts in ([], [result.model.realizations] * len(DESIGNS))
+        return (
+            is_valued
+            and len(self.break_evens) == len(counts)
             and all(
-                each.pit.is_whole()
-                and (own := each.reconciliation).tonnes.shape == rows[1:]
-                and set(own.metal) == elements
-                and all(e.shape == rows for e in (own.ore, own.value, *own.metal.values()))
-                for each in self.phases(name)
+                len(self.phases(name)) == len(design.phases)
+                and all(
+                    each.pit.is_whole()
+                    and (own := each.reconciliation).tonnes.shape == rows[1:]
+                    and set(own.metal) == elements
+                    and all(e.shape == rows for e in (own.ore, own.value, *own.metal.values()))
+                    for each in self.phases(name)
+                )
+                for name, design in result.designs.items()
             )
-            for name, design in result.designs.items()
         )
 
     def summary(self, result: Result) -> dict[str, Any]:

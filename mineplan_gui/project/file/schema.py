@@ -398,7 +398,8 @@ class PitDesignsRecord(Record):
     stochastic: tuple[DesignedPhaseRecord, ...]
     conventional: tuple[DesignedPhaseRecord, ...]
     warnings: Sentences
-    npvs: tuple[Real, ...] = ()
+    npvs: tuple[tuple[Real, ...], ...] = ()
+    break_evens: tuple[Real | None, ...] = ()
 
 
 ANALYSIS_RECORDS: dict[str, type[Record]] = {

@@ -89,7 +89,9 @@ def _basis(chapter: Chapter) -> Iterator[str]:
             f"is paid back in {payback:.1f} periods" if isfinite(payback) else "is never paid back"
         )
         rate = f", and the IRR is {100 * irr:.0f} %" if isfinite(irr) else ""
-        yield capitalised(f"{'in the median case, ' * chapter.has_risk}{capital} {outcome}{rate}.")
+        case = "for the shells, " * bool(chapter.subject(chapter.leader).designed_pits)
+        case += "in the median case, " * chapter.has_risk
+        yield capitalised(f"{case}{capital} {outcome}{rate}.")
 
 
 def _key_figures(story: Story, chapter: Chapter) -> None:

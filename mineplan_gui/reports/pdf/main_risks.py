@@ -18,8 +18,8 @@ from mineplan_gui.figures.tables.margins import (
     cost_of_balance,
     in_percent,
     lean_last_phase,
-    price_change_to_break_even,
 )
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.pit_design import designed_phases
 from mineplan_gui.figures.wording import price_title
 from mineplan_gui.model.phrases import count_of, listed
@@ -95,9 +95,15 @@ def _orebody(chapter: Chapter) -> Iterator[str]:
         f"In eight realizations in ten, the {measure(result).removeprefix('mean ')} lies between "
         f"{low} and {high}; in the worst it is {money.with_name(float(each.min()))}."
     )
-    if losses := np.count_nonzero(each < 0):
-        chance = f"a chance of loss of {100 * losses / len(each):.3g} %"
-        yield f"It is negative in {losses:,} of the {len(each):,} realizations: {chance}."
+    outlook = Outlook.of(result, chapter.leader)
+    if outlook.has_ramps:
+        low, high = (money.with_name(float(n)) for n in np.percentile(outlook.worths, (10, 90)))
+        yield f"With benches and ramps, that range is {low} to {high}."
+    if outlook.losses:
+        chance = f"a chance of loss of {100 * outlook.losses / len(each):.3g} %"
+        subject = "It is then" if outlook.has_ramps else "It is"
+        how_often = f"{outlook.losses:,} of the {len(each):,} realizations"
+        yield f"{subject} negative in {how_often}: {chance}."
     else:
         yield f"None of the {len(each):,} realizations makes a loss."
 
@@ -127,11 +133,13 @@ def _prices(others: Sequence[Chapter], chapter: Chapter) -> Iterator[str]:
         if answer := topic.answer(result):
             said.append(answer.sentences[0])
     said += _scenarios_at_other_prices(chapter, others)
-    if (change := price_change_to_break_even(result, chapter.leader)) is not None:
+    outlook = Outlook.of(result, chapter.leader)
+    if (change := outlook.price_change) is not None:
         move = f"fall in prices of {in_percent(change)} would take the whole"
         if change > 0:
             move = f"rise in prices of {in_percent(change)} would make up for the negative"
-        said.insert(0, f"With the pit, schedule and cut-offs unchanged, a {move} NPV.")
+        pit = "designed pit" if outlook.has_ramps else "pit"
+        said.insert(0, f"With the {pit}, schedule and cut-offs unchanged, a {move} NPV.")
         said += ["No change in costs was tested."] * (not result.analysis(Sensitivity))
     yield from said or ["Prices and costs are taken as certain: no change in them was tested."]
 
@@ -204,7 +212,7 @@ def _left_out(chapter: Chapter) -> Iterator[str]:
             "The figures are those of the pit's shell. Drawn with benches and ramps, it keeps "
             f"{share_kept(kept)} of its undiscounted value{why}."
         )
-        yield from filter(None, [with_ramps(result, chapter.leader)])
+        yield from filter(None, [with_ramps(result)])
     else:
         yield "The figures are those of the pit's shell. Benches and ramps can cost much value."
 

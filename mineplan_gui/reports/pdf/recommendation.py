@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 from mineplan_gui.figures.concerns import doubts_of_model
 from mineplan_gui.figures.shown_designs import design_phrase
-from mineplan_gui.figures.summary import headline, measure
+from mineplan_gui.figures.summary import headline, lead_with_ramps, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design
-from mineplan_gui.figures.tables.margins import thin_margin
-from mineplan_gui.figures.tables.pit_design import designed_npv
+from mineplan_gui.figures.tables.margins import in_percent
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.model.phrases import listed
 from mineplan_gui.planning.comparison import compare_worth
 from mineplan_gui.reports.pdf.chapter import Chapter
@@ -64,16 +64,19 @@ class Recommendation:
         is_own = result.is_own(chosen.leader)
         what = "your own design" if is_own else design_phrase(result, chosen.leader)
         what += f" of “{name}”" * bool(self.rivals)
-        each = chosen.design.outcomes.realizations[:, 0]
-        if (designed := designed_npv(result, chosen.leader)) is not None:
-            worth += f" ({money_unit(result).with_name(designed)} with benches and ramps)"
+        outlook, as_designed = Outlook.of(result, chosen.leader), ""
+        if outlook.has_ramps:
+            worth += f" ({money_unit(result).with_name(outlook.worth)} with benches and ramps)"
+            as_designed = " as designed"
+        if outlook.worth <= 0:
+            return f"Do not mine {what} as designed: its {measure(result)} is {worth}."
         marginal = f"The case for {what} is marginal: its {measure(result)} is {worth}, but"
-        if (losses := int((each < 0).sum())) >= _MARGINAL * len(each):
-            return f"{marginal} it loses money in {losses:,} of {len(each):,} realizations."
-        if designed is not None and designed <= 0:
-            return f"{marginal} as designed it does not pay."
-        if fall := thin_margin(result, chosen.leader):
-            return f"{marginal} {fall} would take it all."
+        if outlook.losses >= _MARGINAL * (count := len(outlook.worths)):
+            how_often = f"{outlook.losses:,} of {count:,} realizations"
+            return f"{marginal}{as_designed} it loses money in {how_often}."
+        if outlook.is_thin and (change := outlook.price_change):
+            fall = f"a fall in prices of {in_percent(change)}"
+            return f"{marginal}{as_designed} {fall} would take it all."
         take = f"On {assumed}, take" if self.unranked and not self.rivals else "Take"
         return f"{take} {what} forward: its {measure(result)} is {worth}."
 
@@ -124,7 +127,7 @@ def _between_designs(chapter: Chapter) -> Iterator[str]:
         yield "That lead is small, so other grounds may decide."
     elif lead > 0 and wins < _OFTEN * result.model.realizations:
         yield "That lead is far from certain."
-    yield from own_design(result)[1:]
+    yield from filter(None, [lead_with_ramps(result), *own_design(result)[1:]])
 
 
 def short_name(chapter: Chapter) -> str:

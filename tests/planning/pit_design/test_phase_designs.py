@@ -182,7 +182,7 @@ def test_designs_far_from_their_shells_are_warned_of():
     phases = [Reconciliation(np.array(each), None, {}, value) for each in tonnes]
     kept, outrun = reconciliation_warnings("stochastic", phases)
     assert "keeps only 70 % of its shell's value" in kept
-    assert "the stochastic design of phase 2 takes as much rock as the next" in outrun
+    assert "the stochastic design of phase 2 takes most of the next" in outrun
 
 
 def test_a_design_beyond_the_grid_is_warned_of():
