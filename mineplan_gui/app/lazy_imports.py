@@ -15,7 +15,7 @@ def _lazy(module: str, name: str) -> Any:
 
 
 if TYPE_CHECKING:
-    from mineplan_gui.figures.concerns import concerns as concerns
+    from mineplan_gui.figures.concerns.all_concerns import concerns as concerns
     from mineplan_gui.formats.own_phases import have_changed as have_changed
     from mineplan_gui.formats.own_phases import own_phases as own_phases
     from mineplan_gui.formats.study_file import with_files_read as with_files_read
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from mineplan_gui.project.opening import project_for as project_for
     from mineplan_gui.project.scenario_export import export_scenario as export_scenario
 else:
-    concerns = _lazy("figures.concerns", "concerns")
+    concerns = _lazy("figures.concerns.all_concerns", "concerns")
     have_changed = _lazy("formats.own_phases", "have_changed")
     own_phases = _lazy("formats.own_phases", "own_phases")
     with_files_read = _lazy("formats.study_file", "with_files_read")

@@ -43,7 +43,7 @@ class PhaseSurfaces:
         freeze(self.phase)
 
 
-class Cut(NamedTuple):
+class SurfaceCut(NamedTuple):
     """The pit that one surface makes in a model.
 
     `floors` [y, x] is each column's lowest mined bench, or the number of benches. `heights` is
@@ -56,7 +56,7 @@ class Cut(NamedTuple):
     skin: int
 
 
-def cut_by(survey: Survey, model: BlockModel, progress: Progress) -> Cut | None:
+def cut_by(survey: Survey, model: BlockModel, progress: Progress) -> SurfaceCut | None:
     """None if the surface lies over no part of the model."""
     grid, benches = model.grid, model.grid.count[2]
     heights = _lowest_heights(survey, grid, progress)
@@ -67,7 +67,7 @@ def cut_by(survey: Survey, model: BlockModel, progress: Progress) -> Cut | None:
     in_pit, is_lower = _pit_columns(heights, covered, model)
     skin = np.count_nonzero(blocks_above(np.where(is_lower & ~in_pit, floors, benches), model))
     heights[np.isnan(heights) | ~in_pit[..., None]] = np.inf
-    return Cut(np.where(in_pit, floors, benches), heights, int(skin))
+    return SurfaceCut(np.where(in_pit, floors, benches), heights, int(skin))
 
 
 def blocks_above(floors: Ints, model: BlockModel) -> Mask:
@@ -76,7 +76,7 @@ def blocks_above(floors: Ints, model: BlockModel) -> Mask:
 
 
 def tonnes_above(heights: Floats, model: BlockModel) -> float:
-    """By part blocks. `heights` are those of a `Cut`."""
+    """By part blocks. `heights` are those of a `SurfaceCut`."""
     benches = model.grid.count[2]
     tonnes = np.moveaxis(model.tonnes.reshape(model.grid.shape), 0, -1)
     inside = np.isfinite(heights).any(axis=-1)

@@ -18,7 +18,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project import SUFFIX, is_bare_model
 from mineplan_gui.project.file.reading import read_project
 from mineplan_gui.project.importing.draft_settings import first_draft
-from mineplan_gui.project.importing.preview import Preview, preview
+from mineplan_gui.project.importing.preview import ImportPreview, preview
 from mineplan_gui.project.importing.starting_plan import with_starting_plan
 from mineplan_gui.project.input_files import in_own_length_unit, read_source
 from mineplan_gui.project.scenarios import Project, Scenario, placeholder_note, with_name
@@ -41,7 +41,7 @@ def project_for(path: Path, progress: Progress) -> Project:
     return Project(path.parent, (scenario, *others), scenario.id, (source,))
 
 
-def guessed_project(path: Path, progress: Progress) -> tuple[Project, Preview]:
+def guessed_project(path: Path, progress: Progress) -> tuple[Project, ImportPreview]:
     """What the import dialog would show if nothing in it were changed. No pit is solved."""
     tried = preview(*first_draft([path]), None, progress)
     if error := tried.error:

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel
 
 from mineplan_gui.app.panels import concern_bar
-from mineplan_gui.figures.concerns import Concern
+from mineplan_gui.figures.concerns.concern import Concern
 from mineplan_gui.figures.shown_designs import one_plan
 from tests.app.clipping import clipped_in
 from tests.app.driving import PRICE, SETTINGS

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.concerns.all_concerns import concerns
 from mineplan_gui.figures.notes import notes_on
 from mineplan_gui.figures.shown_designs import one_plan
 from mineplan_gui.figures.summary import (

@@ -11,7 +11,7 @@ from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing import kept_tables
 from mineplan_gui.project.importing.cap_advice import cut_made, suggested_cut
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial, try_draft
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage, try_draft
 from mineplan_gui.project.importing.variogram_edits import with_setting
 from mineplan_gui.project.input_files import read_source
 from mineplan_gui.project.opening import inspect_file
@@ -27,7 +27,7 @@ class Bench:
         self.calls, self.read = [], kept_tables.KeptTables()
         for module, name in ((kept_tables, "read_table"), (preparation, "fit_variogram")):
             monkeypatch.setattr(module, name, self._counted(getattr(module, name)))
-        self.trial = Trial(HoleDraft("Test", folder).with_files(write_holes(folder)))
+        self.trial = HoleTrial(HoleDraft("Test", folder).with_files(write_holes(folder)))
         self.go(self.draft, Stage.READ)
 
     @property

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.concerns.all_concerns import concerns
 from mineplan_gui.figures.shown_designs import leading_design
 from mineplan_gui.figures.summary import both_readings, headline
 from mineplan_gui.figures.tables.feed import feed_table, stockpile_table

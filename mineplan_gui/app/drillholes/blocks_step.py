@@ -21,7 +21,7 @@ from mineplan_gui.model.phrases import by, count_of
 from mineplan_gui.model.units import element_label
 from mineplan_gui.project.importing.cap_advice import cut_made, suggested_cut
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage
 from mineplan_gui.settings.schema import Kind, Spec
 from mineplan_gui.settings.setting_text import number_text
 
@@ -58,7 +58,7 @@ class BlocksStep(Step):
         )
         self._lay_out(left, controls.scrolling(self._results, sideways=False))
 
-    def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
+    def show_trial(self, draft: HoleDraft, trial: HoleTrial) -> None:
         super().show_trial(draft, trial)
         prepared, has_file = trial.prepared, bool(draft.value(("path",)))
         table = trial.block_table if has_file else None
@@ -95,7 +95,7 @@ class BlocksStep(Step):
             self._spec("topography", when_empty=ground),
         ]
 
-    def _of_composites(self, trial: Trial, *, has_file: bool) -> list[Spec]:
+    def _of_composites(self, trial: HoleTrial, *, has_file: bool) -> list[Spec]:
         domain = self._spec("simulation", "domain", kind=Kind.COLUMN, is_of_holes=True)
         offered = tuple(each.heading for each in trial.choices.domains) if trial.choices else ()
         lengths = self._specs("drillholes.composite simulation.max_distance")
@@ -112,7 +112,7 @@ class BlocksStep(Step):
             *(self._spec("simulation", "cap", name) for name in self.draft.assays),
         ]
 
-    def _show_prepared(self, trial: Trial, units: Mapping[str, str]) -> None:
+    def _show_prepared(self, trial: HoleTrial, units: Mapping[str, str]) -> None:
         prepared, caps = trial.prepared, QWidget()
         self._column.replaceWidget(self.caps, caps)
         self.caps.hide()

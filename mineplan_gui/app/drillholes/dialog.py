@@ -25,7 +25,7 @@ from mineplan_gui.errors import InputError, out_of_memory
 from mineplan_gui.formats.study_file import read_study
 from mineplan_gui.progress import Progress
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial, try_draft
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage, try_draft
 from mineplan_gui.project.importing.kept_tables import KeptTables
 from mineplan_gui.project.scenarios import Project
 
@@ -45,7 +45,7 @@ class HolesDialog(QDialog):
         self._context, self._worker, self._project = context, context.solver, project
         self.draft = HoleDraft.of(project.current.study, project.folder) if project else HoleDraft()
         source = project.source_for(project.current.study) if project else None
-        self.trial = Trial(self.draft, source=source)
+        self.trial = HoleTrial(self.draft, source=source)
         self._read = KeptTables()
         self._tried: tuple[HoleDraft, Stage] | None = None  # what `trial` is of
         self._trying: tuple[HoleDraft, Stage] | None = None
@@ -86,7 +86,7 @@ class HolesDialog(QDialog):
         folder = paths[0].parent
         if self._project is None and (folder != self.draft.folder or not self.draft.files):
             self.draft = HoleDraft(" ".join(folder.name.split()) or "Drillholes", folder)
-            self.trial = Trial(self.draft)
+            self.trial = HoleTrial(self.draft)
         self.draft = self.draft.with_files(paths)
         self.tabs.setCurrentIndex(0)
         self._try()
@@ -169,7 +169,7 @@ class HolesDialog(QDialog):
         self._worker.submit(self, work, done, stage=stage, failed=self._fail)
         self._timer.start()
 
-    def _take(self, stage: Stage, trial: Trial) -> None:
+    def _take(self, stage: Stage, trial: HoleTrial) -> None:
         self._timer.stop()
         self.trial, self.draft = trial, trial.draft
         self._tried, self._trying = (trial.draft, stage), None

@@ -19,7 +19,7 @@ from mineplan_gui.figures.drillholes.tables import findings_table
 from mineplan_gui.figures.setting_labels import with_labels
 from mineplan_gui.geostats.hole_tables import HoleTables
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage
 from mineplan_gui.settings.drillholes import TABLES, HoleColumns
 from mineplan_gui.settings.schema import Kind
 
@@ -78,7 +78,7 @@ class HolesStep(Step):
         self._lay_out([buttons, self._rest], self._right)
         self._show_holes(None)
 
-    def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
+    def show_trial(self, draft: HoleDraft, trial: HoleTrial) -> None:
         super().show_trial(draft, trial)
         self._rest.setVisible(bool(draft.files))
         self.again.setVisible(bool(draft.files))

@@ -8,7 +8,7 @@ from mineplan_gui.app.state.context import Context
 from mineplan_gui.app.widgets import controls
 from mineplan_gui.app.widgets.simulation_checks import SimulationChecks
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage
 
 _WAITING = "The checks appear here once the realizations are simulated."
 
@@ -30,7 +30,7 @@ class RealizationsStep(Step):
         top = controls.row(self._count, self._seed, None, margins=(6, 0, 0, 0), spacing=30)
         controls.column(self, top, self._room, margins=(0, 10, 0, 0), stretch=self._room)
 
-    def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
+    def show_trial(self, draft: HoleDraft, trial: HoleTrial) -> None:
         super().show_trial(draft, trial)
         self._count.show_specs(self._specs("simulation.realizations"), self.context)
         self._seed.show_specs(self._specs("simulation.seed"), self.context)

@@ -15,7 +15,7 @@ from mineplan_gui.app.settings.widgets import FoldingSection, HelpArea
 from mineplan_gui.app.settings.wording import help_text, help_title
 from mineplan_gui.app.widgets.controls import column, row, scrolling
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage
 from mineplan_gui.settings.schema import Key, Spec
 
 # Applies a change to the draft, or raises `InputError`.
@@ -40,7 +40,7 @@ class Step(QWidget):
         self._settings.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.side = QWidget()
 
-    def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
+    def show_trial(self, draft: HoleDraft, trial: HoleTrial) -> None:
         """The trial may be of an earlier draft, while this one is being tried."""
         self.draft = draft
         given = draft.value(("units", "length")) or "m"

@@ -15,7 +15,7 @@ from mineplan_gui.figures.drillholes.tables import ANGLES
 from mineplan_gui.model.drillholes import Factor, Variogram
 from mineplan_gui.model.units import element_label
 from mineplan_gui.project.importing.hole_draft import HoleDraft
-from mineplan_gui.project.importing.hole_trial import Stage, Trial
+from mineplan_gui.project.importing.hole_trial import HoleTrial, Stage
 from mineplan_gui.project.importing.variogram_edits import PARTS, with_setting
 from mineplan_gui.settings.drillholes import VariogramSettings
 from mineplan_gui.settings.schema import Key, Spec, field_spec
@@ -52,7 +52,7 @@ class VariogramsStep(Step):
         angles = plain_label(ANGLES, faint=True, wrap=True)
         self._lay_out([top, self.state, self._fields, angles], right)
 
-    def show_trial(self, draft: HoleDraft, trial: Trial) -> None:
+    def show_trial(self, draft: HoleDraft, trial: HoleTrial) -> None:
         super().show_trial(draft, trial)
         self._factors = {each.name: each for each in trial.factors}
         self._show_factor()

@@ -34,7 +34,7 @@ from mineplan_gui.figures.tables.model_totals import model_sentences, tally_tabl
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.formats.tables.raw_table import PartNeeded
 from mineplan_gui.project.importing.draft_settings import Draft, first_draft, namesakes
-from mineplan_gui.project.importing.preview import HolesGiven, Preview, preview
+from mineplan_gui.project.importing.preview import HolesGiven, ImportPreview, preview
 from mineplan_gui.project.importing.starting_plan import with_starting_plan
 from mineplan_gui.project.scenarios import Project
 
@@ -58,7 +58,7 @@ class FindingsPane(QScrollArea):
         self.drop.hide()
         self.totals.hide()
 
-    def show_preview(self, tried: Preview) -> None:
+    def show_preview(self, tried: ImportPreview) -> None:
         error, project = tried.error, tried.project
         self.drop.setVisible(bool(error and error.setting == "model.reading.stray_rows"))
         self.facts.setVisible(project is not None)
@@ -95,7 +95,7 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Import a block model")
         self._worker, self._first = worker, paths[0]
-        self.preview: Preview | None = None
+        self.preview: ImportPreview | None = None
         self._is_waiting_to_import = self._is_edited = False
         self._fields = EditorContext(decimal_mark(self.locale()), self._folder)
 
@@ -171,11 +171,11 @@ class ImportDialog(QDialog):
     def _fail(self, error: Exception) -> None:
         is_memory = isinstance(error, MemoryError)
         shown = out_of_memory() if is_memory else InputError("The file could not be read.")
-        self._show(Preview(self._folder, self.draft, error=shown))
+        self._show(ImportPreview(self._folder, self.draft, error=shown))
         if not is_memory:
             raise error
 
-    def _show(self, tried: Preview) -> None:
+    def _show(self, tried: ImportPreview) -> None:
         if isinstance(tried.error, HolesGiven) and self.preview is None:
             self.reject()
             self.holes_found.emit()
@@ -202,7 +202,7 @@ class ImportDialog(QDialog):
         self.columns.show_columns(table, self.draft, one_by_one=self.one_by_one.isChecked())
         self.options.show_options(self.draft, self._fields)
 
-    def _show_parts(self, tried: Preview) -> None:
+    def _show_parts(self, tried: ImportPreview) -> None:
         read = tried.table.part if tried.table else None
         if not self.part.count() and isinstance(tried.error, PartNeeded):
             self.part.offer({None: "Choose a sheet or part"} | {p: p for p in tried.error.parts})
@@ -241,7 +241,7 @@ class ImportDialog(QDialog):
         self.deleteLater()
 
 
-def _first_rows(tried: Preview) -> Table:
+def _first_rows(tried: ImportPreview) -> Table:
     if (table := tried.table) is None:
         return Table("First rows", [])
     rows = range(min(table.row_count, _PREVIEW_ROWS))

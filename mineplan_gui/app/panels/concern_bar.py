@@ -17,7 +17,7 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.settings.editing import with_values
 
 if TYPE_CHECKING:
-    from mineplan_gui.figures.concerns import Concern
+    from mineplan_gui.figures.concerns.concern import Concern
 
 _FIRST_SHOWN = 2  # more would take the pictures' room on a small screen
 

@@ -12,7 +12,7 @@ _FEWEST_ABOVE = 3  # of few composites, the percentile is the outlier itself
 _OUTLYING = 1.3  # times the cap
 
 
-class Cut(NamedTuple):
+class CapEffect(NamedTuple):
     """A cap, how many composites are above it, and the share of the metal that it takes."""
 
     cap: float
@@ -20,15 +20,17 @@ class Cut(NamedTuple):
     metal_lost: float
 
 
-def cut_made(record: Simulation, element: str, cap: float) -> Cut:
+def cut_made(record: Simulation, element: str, cap: float) -> CapEffect:
     """By the cap that the composites have, over all domains."""
     own = [each for each in record.populations if each.element == element]
     kept = np.array([each.blocks * each.declustered_mean for each in own])
     whole = (kept / [1 - each.metal_lost for each in own]).sum()
-    return Cut(cap, sum(each.capped for each in own), float(1 - kept.sum() / whole) if whole else 0)
+    return CapEffect(
+        cap, sum(each.capped for each in own), float(1 - kept.sum() / whole) if whole else 0
+    )
 
 
-def suggested_cut(record: Simulation, element: str) -> Cut | None:
+def suggested_cut(record: Simulation, element: str) -> CapEffect | None:
     """For composites without a cap: near their 99.9th percentile, if any lies far above that."""
     used = record.weights[element] > 0
     grades, weights = record.composites.grades[element][used], record.weights[element][used]
@@ -42,4 +44,4 @@ def suggested_cut(record: Simulation, element: str) -> Cut | None:
     if grades.max() < _OUTLYING * cap:
         return None
     lost = (grades - cap).clip(0) @ weights / (grades @ weights)
-    return Cut(cap, int(np.count_nonzero(grades > cap)), float(lost))
+    return CapEffect(cap, int(np.count_nonzero(grades > cap)), float(lost))

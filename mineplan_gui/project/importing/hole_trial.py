@@ -44,7 +44,7 @@ class Stage(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Trial:
+class HoleTrial:
     """What a draft has given so far, and the `error` that stopped it. `draft` has the guesses.
 
     `prepared` may have other variograms than the draft, and `factors` has the draft's. Each
@@ -91,8 +91,8 @@ class Trial:
 
 
 def try_draft(
-    draft: HoleDraft, stage: Stage, earlier: Trial, read: TableReader, progress: Progress
-) -> Trial:
+    draft: HoleDraft, stage: Stage, earlier: HoleTrial, read: TableReader, progress: Progress
+) -> HoleTrial:
     """Parts beyond `stage` are left as `earlier` has them, and may be out of date."""
     trial = replace(earlier, draft=draft, error=None)
     try:
@@ -107,7 +107,9 @@ def try_draft(
     return trial
 
 
-def _stages(trial: Trial, stage: Stage, read: TableReader, progress: Progress) -> Iterator[Trial]:
+def _stages(
+    trial: HoleTrial, stage: Stage, read: TableReader, progress: Progress
+) -> Iterator[HoleTrial]:
     """Each part is cleared before it is made anew, so that an error leaves nothing stale."""
     draft, ends = trial.draft, _ENDS[stage]
     before, first = trial, progress.part(0.0, ends[0])
@@ -144,7 +146,9 @@ def _stages(trial: Trial, stage: Stage, read: TableReader, progress: Progress) -
         yield replace(trial, source=Source(settings, None, digest, model))
 
 
-def _with_choices(trial: Trial, before: Trial, read: TableReader, progress: Progress) -> Trial:
+def _with_choices(
+    trial: HoleTrial, before: HoleTrial, read: TableReader, progress: Progress
+) -> HoleTrial:
     draft = trial.draft
     files = {kind: table_file(name, kind, draft.folder) for kind, name in draft.tables.items()}
     headings = validate(HoleColumns, draft.value(("drillholes", "columns")) or {})
@@ -160,7 +164,9 @@ def _with_choices(trial: Trial, before: Trial, read: TableReader, progress: Prog
     return replace(trial, choices=choices, headings=(*dict.fromkeys(names),), choices_from=state)
 
 
-def _with_holes(trial: Trial, before: Trial, read: TableReader, progress: Progress) -> Trial:
+def _with_holes(
+    trial: HoleTrial, before: HoleTrial, read: TableReader, progress: Progress
+) -> HoleTrial:
     settings = trial.draft.settings()
     assert settings.simulation
     state = (
@@ -173,8 +179,8 @@ def _with_holes(trial: Trial, before: Trial, read: TableReader, progress: Progre
 
 
 def _prepared(
-    trial: Trial, before: Trial, stage: Stage, read: TableReader, progress: Progress
-) -> Trial:
+    trial: HoleTrial, before: HoleTrial, stage: Stage, read: TableReader, progress: Progress
+) -> HoleTrial:
     """Until it is to be simulated, edited variograms are only measured again."""
     draft, settings, prepared = trial.draft, trial.draft.settings(), before.prepared
     wanted = settings.simulation

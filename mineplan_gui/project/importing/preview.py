@@ -32,7 +32,7 @@ class HolesGiven(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class Preview:
+class ImportPreview:
     """The outcome of trying a draft: either a project or an error. `table` is the first file's."""
 
     folder: Path
@@ -43,15 +43,17 @@ class Preview:
     doubts: tuple[str, ...] = ()
 
 
-def preview(folder: Path, draft: Draft, earlier: Preview | None, progress: Progress) -> Preview:
+def preview(
+    folder: Path, draft: Draft, earlier: ImportPreview | None, progress: Progress
+) -> ImportPreview:
     """Roles are guessed for a draft that has none, or whose file now shows other columns."""
-    tried = Preview(folder, draft)
+    tried = ImportPreview(folder, draft)
     try:
         table = _first_table(folder, draft, earlier, progress.part(0.0, 0.5))
         known = earlier and earlier.table and earlier.table.names
         if len(draft.roles) != len(table.columns) or known not in (None, table.names):
             draft = guess_roles(draft, table)
-        tried = Preview(folder, draft, table)
+        tried = ImportPreview(folder, draft, table)
         project = _project(folder, draft, table, progress.part(0.5, 1.0))
     except InputError as error:
         return replace(tried, error=error.with_traceback(None))
@@ -60,7 +62,7 @@ def preview(folder: Path, draft: Draft, earlier: Preview | None, progress: Progr
 
 
 def _first_table(
-    folder: Path, draft: Draft, earlier: Preview | None, progress: Progress
+    folder: Path, draft: Draft, earlier: ImportPreview | None, progress: Progress
 ) -> RawTable:
     path, reading = block_files(draft.options, folder)[0], draft.options.reading
     if earlier and earlier.table and earlier.table.file == path:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.concerns.all_concerns import concerns
 from mineplan_gui.figures.drillholes.verdict import CAVEAT
 from mineplan_gui.figures.risk.cross_validation import CROSS_VALIDATION
 from mineplan_gui.figures.risk.price_paths import PRICE_PATHS

@@ -7,7 +7,7 @@ are ranked only where all that differs between them is the planner's to choose.
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from mineplan_gui.figures.concerns import doubts_of_model
+from mineplan_gui.figures.concerns.of_the_pit import doubts_of_model
 from mineplan_gui.figures.shown_designs import design_phrase
 from mineplan_gui.figures.summary import headline, lead_with_ramps, measure
 from mineplan_gui.figures.tables.findings import money_unit, own_design

@@ -20,7 +20,7 @@ from mineplan_gui.reports.workbook.statement_cells import (
     period_page,
     stored,
 )
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 from mineplan_gui.reports.workbook.writer import FAINT, Writer, address
 
 CASH_FLOW, DATA = "Cash flow", "Cash flow data"
@@ -35,7 +35,7 @@ _RATES = {"validate": "decimal", "criteria": "between", "minimum": 0, "maximum":
 class Curve:
     """Where a statement's cumulative discounted cash flow is, for a chart."""
 
-    subject: Subject
+    subject: ReportedScenario
     design: DesignName
     unit: str
     row: int
@@ -46,7 +46,7 @@ class Curve:
 class _Plan:
     """A design that has a schedule."""
 
-    subject: Subject
+    subject: ReportedScenario
     result: Result
     name: DesignName
     layout: Layout
@@ -59,7 +59,7 @@ class _Plan:
 class CashFlowSheets:
     """Statements one under another. A scenario's first has the inputs that its second follows."""
 
-    def __init__(self, writer: Writer, subjects: Sequence[Subject]) -> None:
+    def __init__(self, writer: Writer, subjects: Sequence[ReportedScenario]) -> None:
         self._writer, self._plans = writer, list[_Plan]()
         for subject in subjects:
             if result := subject.result:

@@ -10,7 +10,7 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.reports.workbook.cash_flow import CASH_FLOW, Curve
 from mineplan_gui.reports.workbook.stacking import DESIGN, SCENARIO, STATISTIC
 from mineplan_gui.reports.workbook.statement_cells import FIRST_PERIOD
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 from mineplan_gui.reports.workbook.summary import SummarySheet, worth_titles
 from mineplan_gui.reports.workbook.tables import ORE_MINED, SCHEDULE, SHELLS
 from mineplan_gui.reports.workbook.writer import Placed, Writer, address
@@ -26,7 +26,7 @@ _MOST_CURVES = 6  # with more, each scenario shows only its leading design
 def add_charts(
     writer: Writer,
     summary: SummarySheet,
-    subjects: Sequence[Subject],
+    subjects: Sequence[ReportedScenario],
     tables: Mapping[str, Placed],
     curves: Sequence[Curve],
 ) -> None:
@@ -49,7 +49,9 @@ def add_charts(
 class _Charts:
     """The maker of each chart, which gives none where there is nothing to draw."""
 
-    def __init__(self, workbook: Any, subject: Subject, result: Result, *, is_alone: bool) -> None:
+    def __init__(
+        self, workbook: Any, subject: ReportedScenario, result: Result, *, is_alone: bool
+    ) -> None:
         self._workbook, self._subject, self._result = workbook, subject, result
         self._named = "" if is_alone else f": {subject.label}"
 

@@ -12,13 +12,13 @@ from mineplan_gui.figures.tables.model_totals import model_sentences
 from mineplan_gui.figures.tables.table import PLAIN, Column, Table
 from mineplan_gui.project.scenarios import Project
 from mineplan_gui.reports.workbook.stacking import SCENARIO, Part, notes_of, stacked
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 
 NOTES = "Notes"
 
 
 def notes_table(
-    project: Project, subjects: Sequence[Subject], sheets: Mapping[str, Sequence[Part]]
+    project: Project, subjects: Sequence[ReportedScenario], sheets: Mapping[str, Sequence[Part]]
 ) -> Table:
     """`sheets` are those of one table, which have no room for their own notes."""
     parts = [
@@ -39,7 +39,9 @@ def _part(scenario: str, about: str, notes: Iterable[str]) -> Part:
     return Part({SCENARIO: scenario, "About": about}, table)
 
 
-def _explanations(project: Project, subject: Subject) -> Iterator[tuple[str, Sequence[str]]]:
+def _explanations(
+    project: Project, subject: ReportedScenario
+) -> Iterator[tuple[str, Sequence[str]]]:
     if result := subject.result:
         yield "The result", findings(result)
         yield from ((topic.title, answer.sentences) for topic, answer in answers(result))
@@ -51,7 +53,7 @@ def _explanations(project: Project, subject: Subject) -> Iterator[tuple[str, Seq
             yield "How the holes were read", model.simulation.remarks
 
 
-def _hole_findings(subjects: Sequence[Subject]) -> Iterator[Part]:
+def _hole_findings(subjects: Sequence[ReportedScenario]) -> Iterator[Part]:
     """There may be thousands, so scenarios that share a model share them."""
     for model in {id(each.model): each.model for each in subjects}.values():
         if model and model.simulation:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mineplan_gui.figures.tables.table import PLAIN, Cell, Column, Table, Unit
 from mineplan_gui.reports.workbook.stacking import in_order
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 from mineplan_gui.settings.schema import specs
 from mineplan_gui.settings.setting_text import describe_settings
 from mineplan_gui.settings.study import Study
@@ -15,7 +15,7 @@ SETTINGS = "Settings"
 _Row = tuple[str, str, str, str]  # section, label, unit and key
 
 
-def settings_table(subjects: Sequence[Subject]) -> Table:
+def settings_table(subjects: Sequence[ReportedScenario]) -> Table:
     """A setting has a row for each unit that it is given in."""
     values = [_values(subject.study) for subject in subjects]
     rows = in_order(values)

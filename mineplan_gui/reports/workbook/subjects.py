@@ -15,7 +15,7 @@ _CAUTIONS = {"current": "", "stale": " (out of date)", "not run": " (not run)"}
 
 
 @dataclass(frozen=True)
-class Subject:
+class ReportedScenario:
     """A scenario. An out-of-date result comes with the settings and the model that gave it."""
 
     label: str  # in every Scenario column
@@ -33,7 +33,7 @@ class Subject:
         return {name: design_title(result, name) for name in shown_designs(result)}
 
 
-def subjects_of(project: Project, scenarios: Sequence[Scenario]) -> list[Subject]:
+def subjects_of(project: Project, scenarios: Sequence[Scenario]) -> list[ReportedScenario]:
     subjects = []
     labels = distinct(each.name + _CAUTIONS[project.status(each)] for each in scenarios)
     for scenario, label in zip(scenarios, labels, strict=True):
@@ -41,5 +41,5 @@ def subjects_of(project: Project, scenarios: Sequence[Scenario]) -> list[Subject
         study = result.study if result else scenario.study
         model = result.model if result else source.model if source else None
         is_stale = project.status(scenario) == "stale"
-        subjects.append(Subject(label, scenario, is_stale, result, study, model))
+        subjects.append(ReportedScenario(label, scenario, is_stale, result, study, model))
     return subjects

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from mineplan_gui import __version__
-from mineplan_gui.figures.concerns import concerns
+from mineplan_gui.figures.concerns.all_concerns import concerns
 from mineplan_gui.figures.shown_designs import shown_as
 from mineplan_gui.figures.summary import both_readings, headline
 from mineplan_gui.figures.tables import findings
@@ -14,7 +14,7 @@ from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.result import Result
 from mineplan_gui.project.scenarios import placeholder_note
 from mineplan_gui.reports.workbook.stacking import DESIGN, SCENARIO, Part, stacked
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 from mineplan_gui.reports.workbook.writer import (
     FAINT,
     LINE_HEIGHT,
@@ -33,7 +33,7 @@ _CONCERN = {"font_color": "#A4262C"}
 _STALE = "Out of date: the settings or the model changed after this run."
 
 
-def worth_titles(subjects: Sequence[Subject], result: Result) -> list[str]:
+def worth_titles(subjects: Sequence[ReportedScenario], result: Result) -> list[str]:
     """Of the mean, P10 and P90. All NPVs share them, and so do all undiscounted values."""
     solved = filter(None, (subject.result for subject in subjects))
     alike = [each for each in solved if each.has_schedule == result.has_schedule]
@@ -49,7 +49,7 @@ def worth_titles(subjects: Sequence[Subject], result: Result) -> list[str]:
 class SummarySheet:
     """It is begun first and ended last, for its charts and links refer to the other sheets."""
 
-    def __init__(self, writer: Writer, subjects: Sequence[Subject]) -> None:
+    def __init__(self, writer: Writer, subjects: Sequence[ReportedScenario]) -> None:
         self._writer, self.page, self.row = writer, writer.page(SUMMARY), 0
         table = stacked("Key figures", list(_key_figures(subjects)))
         widths = column_widths([table], 30) or [30]
@@ -80,7 +80,7 @@ class SummarySheet:
             self.page, self.row + 2, 0, f"Written by Mineplan {__version__}.", **FAINT
         )
 
-    def _add_answer(self, subject: Subject) -> None:
+    def _add_answer(self, subject: ReportedScenario) -> None:
         result, top = subject.result, self.row
         self._add_sentence(headline(result) if result else "It has not been run.", TITLE)
         cautions = [_STALE * subject.is_stale, placeholder_note(subject.scenario)]
@@ -105,7 +105,7 @@ class SummarySheet:
             self.row += 1
 
 
-def _key_figures(subjects: Sequence[Subject]) -> Iterator[Part]:
+def _key_figures(subjects: Sequence[ReportedScenario]) -> Iterator[Part]:
     solved = [(subject, subject.result) for subject in subjects if subject.result]
     kinds = [_kind(result) for _, result in solved]
     # Those that compare stand together, as their chart needs.

@@ -29,7 +29,7 @@ from mineplan_gui.reports.workbook.stacking import (
     side_by_side,
     some_rows,
 )
-from mineplan_gui.reports.workbook.subjects import Subject
+from mineplan_gui.reports.workbook.subjects import ReportedScenario
 
 STAGE = "Writing the workbook"
 SCHEDULE, PHASES, SHELLS = "Schedule", "Phases", "Shells"
@@ -43,7 +43,7 @@ _OF_DESIGN = re.compile(rf", ({'|'.join(DESIGNS)}|plan)$", re.IGNORECASE)
 class Tables:
     """The parts of each table: `sheets` by title, and `details` by group and then title."""
 
-    def __init__(self, subjects: Sequence[Subject], progress: Progress) -> None:
+    def __init__(self, subjects: Sequence[ReportedScenario], progress: Progress) -> None:
         self.sheets: dict[str, list[Part]] = {SCHEDULE: [], PHASES: []}
         self.details: dict[str, dict[str, list[Part]]] = {group: {} for group in _GROUPS}
         solved = [(subject, subject.result) for subject in subjects if subject.result]
@@ -65,7 +65,7 @@ class Tables:
             if statistic == "mean" or result.model.realizations > 1:
                 yield statistic, labels | {STATISTIC: title} if self._has_statistics else labels
 
-    def _add_result(self, subject: Subject, result: Result, progress: Progress) -> None:
+    def _add_result(self, subject: ReportedScenario, result: Result, progress: Progress) -> None:
         own: Labels = {SCENARIO: subject.label}
         if not one_plan(result):
             self._add(_RESULTS, "Comparison", own, findings.comparison_table(result))
@@ -140,7 +140,7 @@ class Tables:
             table = replace(_without_total(table), note=results.about_percentiles(statistic))
             self._add(_BENCHES, "Benches", labels | {"Phase": phase or "Whole pit"}, table)
 
-    def _add_models(self, subjects: Sequence[Subject]) -> None:
+    def _add_models(self, subjects: Sequence[ReportedScenario]) -> None:
         for subject in subjects:
             if model := subject.model:
                 own: Labels = {SCENARIO: subject.label}
