@@ -124,7 +124,7 @@ def left_out(result: Result, name: DesignName) -> list[str]:
     economics = result.study.economics
     costs = {"initial capital": economics.initial_capital, "tax": economics.tax.rate}
     unpaid = [cost for cost in costs if not costs[cost]]
-    unpaid += ["benches and ramps"] * bool(designed_phases(result, name))
+    unpaid += ["ramps"] * bool(designed_phases(result, name))
     return [f"The NPV is before {listed(unpaid)}."] * bool(unpaid)
 
 

@@ -126,7 +126,7 @@ def _fast_sinking(result: Result, shown: Shown) -> Iterator[Concern]:
             f"A phase sinks {max(most.values())} benches of {grid.size[2]:g} {grid.unit} in one "
             f"period{whose(shown, names)}, which few fleets can do.",
             Remedy(
-                f"Keep to {limit} a period",
+                f"Keep to {limit * grid.size[2]:g} {grid.unit} a period",
                 {("schedule", "max_benches"): limit, ("schedule", "method"): method},
             ),
         )

@@ -23,6 +23,7 @@ _MARGINS = (1.2, 2.4, 3.6)  # ramp widths inside the bounds
 # Shares of a pit's value: what ramps usually cost; what is borne before another variant is tried;
 # and what no ramp is worth.
 _USUAL_LOSS, _HEAVY_LOSS, _RUIN = 0.12, 0.4, 0.7
+_OUTGROWN = 1.15  # times the pit without ramps
 
 
 def final_benches(pit: Excavation, exit: complex | None, progress: Progress) -> Sequence[Bench]:
@@ -51,13 +52,14 @@ def _best_variant(
             found.append(following)
     for variant in _variants(pit, before, whole):
         progress.check()
-        if any(_loses_under(_USUAL_LOSS, each, variant) for each in found):
+        if any(_loses_under(_USUAL_LOSS, e, variant) and not _outgrows(e, whole) for e in found):
             continue
         variant.fallback = whole.fallback
         found.append(search_ramps(variant, width, progress))
         if _loses_under(_HEAVY_LOSS, found[-1], whole):
             break
-    best = max(found, key=lambda each: each.score)
+    close = [e for e in found if _loses_under(_USUAL_LOSS, e, whole) and not _outgrows(e, whole)]
+    best = max(close or found, key=lambda each: each.score)
     if whole.fallback or len(found) == 1 or _loses_under(_RUIN, best, whole):
         return best
     # Better a floor that is named as not reached than a pit shrunk to nothing for its ramp.
@@ -68,6 +70,16 @@ def _loses_under(share: float, layout: Layout, ranking: Ranking) -> bool:
     """Against that pit without ramps."""
     value = ranking.plain[-1].value
     return layout.score >= value - share * abs(value)
+
+
+def _outgrows(layout: Layout, whole: Ranking) -> bool:
+    """Whether it takes far more rock to follow the final ramp. Rich ore would hide that loss."""
+    if layout is not whole.fallback:
+        return False
+    dug, plain = (
+        sum(each.toe.area for each in benches) for benches in (layout.benches, whole.plain)
+    )
+    return dug > _OUTGROWN * plain
 
 
 def _variants(pit: Excavation, before: Sequence[Bench], whole: Ranking) -> Iterator[Ranking]:

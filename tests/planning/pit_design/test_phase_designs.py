@@ -176,6 +176,14 @@ def test_a_shell_too_small_for_a_floor_has_no_design_and_says_so():
     assert "has no floor as wide as the ramp" in warnings_of(case, pits)
 
 
+def test_an_early_phase_in_rich_ore_does_not_dig_out_to_the_final_ramp():
+    case = case_of([(1, 250, 220, 40, 70), (2, 250, 220, 40, 115)])
+    shell, first = case.phase == 1, case.designed()[0]
+    rock = Reconciliation.of(case.mine.orebody, shell, first, Progress()).tonnes[DESIGN]
+    assert not len(first.unreached)
+    assert rock < 1.25 * np.count_nonzero(shell)  # by that ramp it would be 1.75 times
+
+
 def test_designs_far_from_their_shells_are_warned_of():
     tonnes = [(10, 5, 0, 15), (20, 11, 0, 31), (30, 3, 0, 33)]
     value = np.array([[100, -20, 10, 70]] * 2)
