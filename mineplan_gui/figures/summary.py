@@ -178,6 +178,7 @@ def key_figures(result: Result, name: DesignName) -> list[KeyFigure]:
     strip = f"strip ratio {RATIO.text(overall_strip_ratio(design))}" * bool(whole.ore.mean[0])
     phases = count_of(len(design.phases), "phase")
     rock = "Rock in the shell" if designed_phases(result, name) else "Rock"
+    title += ", shells" * bool(designed_phases(result, name))
     figures = [
         KeyFigure(capitalised(title), money.with_name(design.worth), spread),
         KeyFigure(

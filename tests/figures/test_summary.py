@@ -16,7 +16,7 @@ from mineplan_gui.figures.summary import (
     left_out,
     with_ramps,
 )
-from mineplan_gui.figures.tables.pit_design import designed_npv
+from mineplan_gui.figures.tables.pit_design import designed_npv, designed_schedule_table
 from mineplan_gui.formats.blocks.model_assembly import GROUND_IN_DOUBT
 from mineplan_gui.geometry.pit_design.designed_pit import Walls
 from mineplan_gui.planning.pit.mine import Mine
@@ -196,7 +196,7 @@ def test_designs_are_kept_while_their_phases_stay():
     study = with_values(earlier.study, {("economics", "initial_capital"): 1e3})
     later = run_scenario(earlier.model, study, Progress(), earlier).analyses["pit_design"]
     assert later.stochastic is designs.stochastic
-    assert np.array(later.npvs) == pytest.approx(np.array(designs.npvs) - 1e3)
+    assert later.schedules[0].npvs == pytest.approx(designs.schedules[0].npvs - 1e3)
     for values in ({("economics", "mining_cost"): 1.01}, {("pit_design", "ramp_width"): 11.0}):
         assert not carried_to(replace(earlier, study=with_values(earlier.study, values)))
     emptied = replace(earlier.conventional, phase=earlier.stochastic.phase * 0)
@@ -211,6 +211,7 @@ def test_the_designs_npv_undiscounted_is_near_their_value_by_part_blocks():
     assert designed_npv(level, "stochastic") == pytest.approx(summed, rel=0.05)
     npv = designed_npv(result, "stochastic")
     assert npv < result.stochastic.worth
+    assert designed_schedule_table(result, "stochastic").columns[-1].cells[-1] == pytest.approx(npv)
     assert f"stochastic NPV is ${npv / 1e6:.2f} M and the" in with_ramps(result)
 
 

@@ -103,7 +103,8 @@ def test_a_designed_pit_is_judged_as_designed(opening):
     designs = result.analyses["pit_design"]
 
     def pages(*npvs):
-        changed = replace(designs, npvs=(npvs, npvs), break_evens=(0.99, 0.99))
+        schedule = replace(designs.schedules[0], npvs=np.array(npvs), break_even=0.99)
+        changed = replace(designs, schedules=(schedule, schedule))
         return opening(project_of(result.with_analyses({"pit_design": changed})))
 
     first, second, _ = pages(-1e4, 2e4, 3e4, 4e4)

@@ -59,7 +59,7 @@ TABS = (
 _OF_ONE_DESIGN = ("Phases", "Periods", "Feed", "Benches")
 _OF_EITHER_DESIGN = (*_OF_ONE_DESIGN, "Contents", "Quality", "Cash flow", "Design", "Scenarios")
 _STATISTICS = results.STATISTICS | {"mean": "Mean"}
-_DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls")
+_DESIGN_TABLES = ("Against the shell", "By phase", "Ramps", "Walls", "Schedule")
 _ONLY_SHELLS = "The stochastic design has no shells. Its nested pits are on the Pit by pit page."
 _Maker = Callable[[Progress], Table]
 
@@ -262,6 +262,7 @@ def _design_table(result: Result, name: DesignName, which: int, phase: int | Non
         pit_design.phase_designs_table,
         partial(pit_design.ramps_table, phase=phase),
         partial(pit_design.walls_table, phase=phase),
+        pit_design.designed_schedule_table,
     ]
     table = makers[which](result, name)
     return replace(table, note=f"{table.title}. {table.note}")

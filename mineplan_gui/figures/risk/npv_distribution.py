@@ -10,6 +10,7 @@ from mineplan_gui.figures.charts.canvas import grid_and_numbers
 from mineplan_gui.figures.palette import DESIGN_COLOURS, Ink, phase_colour
 from mineplan_gui.figures.risk.topic import Answer, Topic
 from mineplan_gui.figures.tables.findings import money_unit
+from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.table import PLAIN, WHOLE_PERCENT, Column, Table, Unit
 from mineplan_gui.figures.wording import after_tax, beyond_block_values
 from mineplan_gui.model.phrases import listed
@@ -46,6 +47,9 @@ def _answer(result: Result) -> Answer:
         )
         if any(phases):
             words += f", and its riskiest phase (number {np.argmax(phases) + 1}) in {max(phases):,}"
+        if designed := Outlook.with_ramps(result, name):
+            count_lost = f"{designed.losses:,}" if designed.losses else "none"
+            words += f". That is for its shells: with benches and ramps, it loses in {count_lost}"
         sentences.append(f"{words}.")
     tables = [_table(f"Outcomes, {name}", figure, s, money, tail) for name, s in profiles.items()]
     if result.has_schedule and (costs := beyond_block_values(result.study.economics)):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mineplan_gui.arrays import Floats
-from mineplan_gui.planning import DESIGNS, DesignName
+from mineplan_gui.planning import DesignName
 from mineplan_gui.planning.phases.break_even_price import break_even_factor
 from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.result import Result
@@ -29,12 +29,9 @@ class Outlook(NamedTuple):
 
     @classmethod
     def with_ramps(cls, result: Result, name: DesignName) -> Outlook | None:
-        designs, place = result.analysis(PitDesigns), DESIGNS.index(name)
-        if not (
-            designs and designs.npvs and any(len(e.pit.triangles) for e in designs.phases(name))
-        ):
-            return None
-        return cls(np.array(designs.npvs[place]), designs.break_evens[place], True)
+        designs = result.analysis(PitDesigns)
+        schedule = designs.schedule(name) if designs else None
+        return None if schedule is None else cls(schedule.npvs, schedule.break_even, True)
 
     @property
     def worth(self) -> float:

@@ -12,7 +12,7 @@ from mineplan_gui.figures.tables.findings import money_unit, tonnes_unit, whole_
 from mineplan_gui.figures.tables.line_table import LineTable, Style
 from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.results import Statistic
-from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Cell, Column, Table, Unit
+from mineplan_gui.figures.tables.table import PERCENT, PLAIN, Cell, Column, Table, Unit, unit_for
 from mineplan_gui.figures.view_settings import Dig
 from mineplan_gui.figures.wording import named, titled
 from mineplan_gui.planning import DesignName
@@ -28,8 +28,8 @@ from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.accounts import RiskProfile
 
 CAVEAT = (
-    "These are conceptual designs, which an engineer finishes. The schedule shown and the main NPV "
-    "are of the shells' phases."
+    "These are conceptual designs, which an engineer finishes. A schedule or NPV is of the shells' "
+    "phases, unless it is said to be with benches and ramps."
 )
 _PARTS = {
     SHELL: ("Shell", "The pit of whole blocks that the design follows."),
@@ -74,8 +74,8 @@ def design_findings(result: Result) -> list[str]:
             sentences.append(f"The {pit}'s design {kept}, with {rock}.")
         if (npv := designed_npv(result, name)) is not None:
             sentences.append(
-                f"Scheduled as designed, its phases give an NPV of {money.with_name(npv)}, against "
-                f"{money.with_name(result.designs[name].worth)} for the shells."
+                f"With benches and ramps, its phases give an NPV of {money.with_name(npv)}, "
+                f"against {money.with_name(result.designs[name].worth)} for the shells."
             )
     return sentences
 
@@ -153,6 +153,30 @@ def phase_designs_table(result: Result, name: DesignName) -> Table:
         keys=[Dig("phase", number) for number in numbers],
         colours=list(map(phase_colour, numbers)),
     )
+
+
+def designed_schedule_table(result: Result, name: DesignName) -> Table:
+    """The designed phases by period, from the initial capital to the NPV."""
+    title, designs = (
+        titled(result, name, "schedule with benches and ramps"),
+        result.analysis(PitDesigns),
+    )
+    if not (schedule := designs and designs.schedule(name)):
+        return Table(title, [], "Nothing is scheduled.")
+    capital = result.designs[name].capital
+    rows = np.vstack([[0.0, 0.0, -capital, -capital], schedule.periods])[int(not capital) :]
+    rock, ore, cash, discounted = rows.T
+    mass, money = unit_for("t", rock), money_unit(result)
+    columns = [
+        Column.of("Period", PLAIN, range(int(not capital), len(schedule.periods) + 1)),
+        Column.of("Rock", mass, rock),
+        Column.of("Ore fed", mass, ore),
+        Column.of("Cash flow", money, cash),
+        Column.of("Discounted", money, discounted),
+        Column.of("NPV so far", money, discounted.cumsum()),
+    ]
+    means = " Figures are means of the realizations." * (result.model.realizations > 1)
+    return Table(title, columns, f"A block goes with the first phase that takes half of it.{means}")
 
 
 def realizations_table(result: Result, name: DesignName) -> Table:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
+from mineplan_gui.arrays import Floats
 from mineplan_gui.geometry.pit_design.designed_pit import DesignedPit
 from mineplan_gui.parallel.workers import Workers
 from mineplan_gui.planning import DESIGNS, DesignName
@@ -32,18 +33,45 @@ class DesignedPhase:
 
 
 @dataclass(frozen=True, eq=False)
+class DesignedSchedule:
+    """What the designed phases give, when they are scheduled in place of the shells.
+
+    `periods` is [period, (rock, ore fed, cash flow, discounted)], as means. `npvs` is by
+    realization, and `break_even` is a factor on prices.
+    """
+
+    periods: Floats
+    npvs: Floats
+    break_even: float | None
+
+    @classmethod
+    def of(cls, design: Design, study: Study) -> DesignedSchedule:
+        table = np.zeros((0, 4))
+        if (each := design.periods) and each.discounted:
+            table = np.column_stack(
+                [each.tonnes, each.ore.mean, each.cash.mean, each.discounted.mean]
+            )
+        return cls(
+            table, design.outcomes.realizations[:, 0].copy(), break_even_factor(design, study)
+        )
+
+    def fits(self, result: Result) -> bool:
+        shapes = self.periods.shape[1:], self.npvs.shape
+        is_finite = bool(np.isfinite(self.periods).all() and np.isfinite(self.npvs).all())
+        return is_finite and shapes == ((4,), (result.model.realizations,))
+
+
+@dataclass(frozen=True, eq=False)
 class PitDesigns(Analysis):
     """A conceptual design for each phase of both designs. The last is the final pit.
 
-    With the designed phases scheduled in place of the shells, `npvs` is [design][realization], and
-    `break_evens` has each design's factor on prices. Both are empty where nothing is scheduled.
+    `schedules` has one for each design, or none where nothing is scheduled.
     """
 
     stochastic: tuple[DesignedPhase, ...]
     conventional: tuple[DesignedPhase, ...]
     warnings: tuple[str, ...] = ()
-    npvs: tuple[tuple[float, ...], ...] = ()
-    break_evens: tuple[float | None, ...] = ()
+    schedules: tuple[DesignedSchedule, ...] = ()
 
     def phases(self, name: DesignName) -> tuple[DesignedPhase, ...]:
         return self.stochastic if name == "stochastic" else self.conventional
@@ -95,20 +123,22 @@ class PitDesigns(Analysis):
         return cls(first, second, tuple(warnings))._scheduled(result, mine, progress.part(0.9, 1.0))
 
     def _scheduled(self, result: Result, mine: Mine, progress: Progress) -> Self:
-        def scheduled(name: DesignName) -> Design:
+        def scheduled(name: DesignName) -> DesignedSchedule:
             progress.report("Scheduling the designed pits", DESIGNS.index(name) / len(DESIGNS))
             phase = dug_phases(mine.model, [each.pit for each in self.phases(name)], progress)
-            return design_from_phases(mine, phase, name, progress.silent())
+            design = design_from_phases(mine, phase, name, progress.silent())
+            return DesignedSchedule.of(design, mine.study)
 
         if not result.has_schedule:
-            return replace(self, npvs=(), break_evens=())
+            return replace(self, schedules=())
         first = scheduled("stochastic")
-        both = first, first if _are_twins(result) else scheduled("conventional")
-        return replace(
-            self,
-            npvs=tuple(tuple(each.outcomes.realizations[:, 0].tolist()) for each in both),
-            break_evens=tuple(break_even_factor(each, mine.study) for each in both),
-        )
+        second = first if _are_twins(result) else scheduled("conventional")
+        return replace(self, schedules=(first, second))
+
+    def schedule(self, name: DesignName) -> DesignedSchedule | None:
+        """None where nothing is scheduled, or no pit could be drawn."""
+        found = self.schedules[DESIGNS.index(name)] if self.schedules else None
+        return found if found and len(found.periods) else None
 
     def may_be_kept(self, study: Study) -> bool:
         return True
@@ -129,22 +159,18 @@ class PitDesigns(Analysis):
 
     def fits(self, result: Result) -> bool:
         rows, elements = (result.model.realizations + 1, 4), set(result.study.economics.elements)
-        counts = [len(each) for each in self.npvs]
-        is_valued = counts in ([], [result.model.realizations] * len(DESIGNS))
-        return (
-            is_valued
-            and len(self.break_evens) == len(counts)
+        if len(self.schedules) not in (0, len(DESIGNS)):
+            return False
+        return all(each.fits(result) for each in self.schedules) and all(
+            len(self.phases(name)) == len(design.phases)
             and all(
-                len(self.phases(name)) == len(design.phases)
-                and all(
-                    each.pit.is_whole()
-                    and (own := each.reconciliation).tonnes.shape == rows[1:]
-                    and set(own.metal) == elements
-                    and all(e.shape == rows for e in (own.ore, own.value, *own.metal.values()))
-                    for each in self.phases(name)
-                )
-                for name, design in result.designs.items()
+                each.pit.is_whole()
+                and (own := each.reconciliation).tonnes.shape == rows[1:]
+                and set(own.metal) == elements
+                and all(e.shape == rows for e in (own.ore, own.value, *own.metal.values()))
+                for each in self.phases(name)
             )
+            for name, design in result.designs.items()
         )
 
     def summary(self, result: Result) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from mineplan_gui.model.block_model import BlockModel, Tally
 from mineplan_gui.model.grid import Grid
 from mineplan_gui.planning.phases.design import Design, PhaseQuality
 from mineplan_gui.planning.phases.pit_by_pit import ShellSet
-from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase
+from mineplan_gui.planning.pit_design.pit_designs import DesignedPhase, DesignedSchedule
 from mineplan_gui.planning.pit_design.reconciliation import Reconciliation
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.run import ANALYSES
@@ -204,6 +204,7 @@ _MAKERS: dict[type[schema.Record], Callable[..., Any]] = {
     schema.DesignedPitRecord: DesignedPit,
     schema.ReconciliationRecord: Reconciliation,
     schema.DesignedPhaseRecord: DesignedPhase,
+    schema.DesignedScheduleRecord: DesignedSchedule,
     schema.CameraRecord: Camera,
     schema.ViewpointRecord: Viewpoint,
 }

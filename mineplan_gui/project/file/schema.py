@@ -392,14 +392,21 @@ class DesignedPhaseRecord(Record):
     reconciliation: ReconciliationRecord
 
 
+class DesignedScheduleRecord(Record):
+    """A `DesignedSchedule`."""
+
+    periods: FloatArray
+    npvs: FloatArray
+    break_even: Real | None
+
+
 class PitDesignsRecord(Record):
     """A `PitDesigns`."""
 
     stochastic: tuple[DesignedPhaseRecord, ...]
     conventional: tuple[DesignedPhaseRecord, ...]
     warnings: Sentences
-    npvs: tuple[tuple[Real, ...], ...] = ()
-    break_evens: tuple[Real | None, ...] = ()
+    schedules: tuple[DesignedScheduleRecord, ...] = ()
 
 
 ANALYSIS_RECORDS: dict[str, type[Record]] = {

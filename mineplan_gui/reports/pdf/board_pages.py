@@ -203,5 +203,7 @@ def _schedule(story: Story, chapter: Chapter, aspect: float) -> None:
             f"Of the {held} of ore in the pit, {taken} is {where}; the plant turns the rest "
             f"away, and it counts here as waste. {caption}"
         )
+    if design.periods and chapter.subject(chapter.leader).designed_pits:
+        caption += " These are the shells: the technical report has the schedule with ramps."
     caption = f"The {chapter.leader} design. " * chapter.has_two_designs + caption
     story.chart(TonnesAndCash(chapter.result, chapter.leader), aspect, caption)

@@ -32,7 +32,12 @@ def conceptual_designs(story: Story, chapter: Chapter) -> None:
     )
     for name in chapter.shown:
         story.table(pit_design.reconciliation_with_ranges(result, name))
-    for make in (pit_design.phase_designs_table, pit_design.ramps_table, pit_design.walls_table):
+    for make in (
+        pit_design.phase_designs_table,
+        pit_design.designed_schedule_table,
+        pit_design.ramps_table,
+        pit_design.walls_table,
+    ):
         story.table(make(result, chapter.leader))
 
 

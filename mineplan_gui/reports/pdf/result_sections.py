@@ -10,6 +10,7 @@ from mineplan_gui.figures.charts.risk_profiles import RiskProfileChart
 from mineplan_gui.figures.charts.schedule import BenchesByPeriod, Movement
 from mineplan_gui.figures.plant import PlantFigures, steers_ore
 from mineplan_gui.figures.risk.all_topics import answers
+from mineplan_gui.figures.summary import with_ramps
 from mineplan_gui.figures.tables import results
 from mineplan_gui.figures.tables.contents import about_contents, contents_table, groupings
 from mineplan_gui.figures.tables.feed import (
@@ -20,6 +21,7 @@ from mineplan_gui.figures.tables.feed import (
 )
 from mineplan_gui.figures.tables.findings import comparison_table, findings
 from mineplan_gui.figures.tables.model_totals import model_sentences, tally_table
+from mineplan_gui.figures.tables.pit_design import has_designs
 from mineplan_gui.figures.tables.schedule import gap_sentence, method_sentence
 from mineplan_gui.figures.tables.statement import about_timing, indicator_table, statement_table
 from mineplan_gui.figures.tables.table import readable
@@ -37,6 +39,11 @@ _ASPECT = 0.38
 def comparison(story: Story, chapter: Chapter) -> None:
     result = chapter.result
     story.heading("Findings")
+    if has_designs(chapter.result):
+        story.text(
+            "The figures of this part are of the shells. “Conceptual designs” has the schedule "
+            f"and cash flow of the designed pit. {with_ramps(chapter.result)}"
+        )
     for caution in filter(None, (STALE * chapter.is_stale, placeholder_note(chapter.scenario))):
         story.notice(caution)
     story.bullets(findings(result))

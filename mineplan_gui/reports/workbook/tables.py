@@ -119,6 +119,8 @@ class Tables:
             self._add(_DESIGNS, "Design against shell", labels, table)
         by_phase = pit_design.phase_designs_table(result, name)
         self._add(_DESIGNS, "Designs by phase", of_design, by_phase)
+        if (table := pit_design.designed_schedule_table(result, name)).columns:
+            self._add(_DESIGNS, "Designs by period", of_design, table)
         table = pit_design.realizations_table(result, name)
         self._add(_DESIGNS, "Designs by realization", of_design, table)
         for phase in range(1, count + 1):
