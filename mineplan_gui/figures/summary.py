@@ -91,6 +91,9 @@ def change_from(earlier: Result, result: Result, name: DesignName) -> str:
         return ""
     before, now = (each.designs[shown_as(each, name)].worth for each in (earlier, result))
     figure = capitalised(named(result, name, measure(result)))
+    was, is_now = (designed_npv(each, shown_as(each, name)) for each in (earlier, result))
+    if was is not None and is_now is not None:
+        before, now, figure = was, is_now, f"{figure} with benches and ramps"
     if money.text(before) == money.text(now):
         return f"{figure} stays at {money.with_name(now)}."
     return f"{figure} went from {money.with_name(before)} to {money.with_name(now)}."

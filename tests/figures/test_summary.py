@@ -241,6 +241,17 @@ def test_a_balanced_schedule_says_what_it_costs():
     assert not offered("starved")
 
 
+def test_a_designed_pit_is_not_told_of_changes_to_its_shells():
+    result = designed_result()
+    design = result.stochastic
+    costly = replace(design, schedule=replace(design.schedule, sequential_npv=2 * design.worth))
+    assert not any(
+        "Balancing" in each.text for each in concerns(replace(result, stochastic=costly))
+    )
+    npv = designed_npv(result, "stochastic")
+    assert change_from(result, result, "stochastic").endswith(f"ramps stays at ${npv / 1e6:.2f} M.")
+
+
 def test_a_steep_wall_and_a_floor_without_a_ramp_are_concerns():
     result = designed_result()
     designs = result.analyses["pit_design"]

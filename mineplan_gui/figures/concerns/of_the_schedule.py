@@ -35,8 +35,8 @@ def _costly_levelling(result: Result, shown: Shown) -> Iterator[Concern]:
         if design.schedule and (plain := design.schedule.sequential_npv):
             is_needless = design.schedule.sequential_fault is None
             is_costly = plain - design.worth > _COSTLY_BALANCE * abs(plain)
-            if design.worth <= 0 < plain or (is_needless and is_costly):
-                said = cost_of_balance(result, name, money_unit(result))
+            said = cost_of_balance(result, name, money_unit(result))
+            if said and (design.worth <= 0 < plain or (is_needless and is_costly)):
                 yield Concern(
                     said.replace(":", f"{whose(shown, [name])}:", 1),
                     Remedy("Mine in sequence", {("schedule", "method"): "sequential"}),

@@ -148,7 +148,7 @@ def findings(result: Result) -> list[str]:
     money, value, count = money_unit(result), compare_values(result), result.model.realizations
     same, forecast = value.read("same"), value.read("forecast")
     if count == 1:
-        sentences = ["The model has one realization, so there is no grade risk to weigh."]
+        sentences = ["The model has one realization, so grade risk is not measured."]
         sentences.append(f"Undiscounted, {_verdict(same, money)}.")
     else:
         sentences = [f"On the same {count:,} realizations, undiscounted, {_verdict(same, money)}."]
@@ -180,7 +180,9 @@ def findings(result: Result) -> list[str]:
 
 def _about_the_plan(result: Result, plan: DesignName) -> list[str]:
     money, phases, design = money_unit(result), result.study.phases, result.designs[plan]
-    sentences = ["The model has one realization, so there is one plan and no grade risk to weigh."]
+    sentences = [
+        "The model has one realization, so there is one plan, and grade risk is not measured."
+    ]
     other = min(each.worth for each in result.designs.values())
     if phases.pit_by_hand(plan):
         picked = "pit and its phases were" if phases.shells else "final pit was"

@@ -51,7 +51,12 @@ def break_even_price(result: Result, name: DesignName, subject: str = "The plan"
 
 
 def cost_of_balance(result: Result, name: DesignName, money: Unit) -> str:
-    """Empty unless the schedule is balanced, and that costs something."""
+    """Empty unless the schedule is balanced, and that costs something.
+
+    It is known only for shells, and may even have the other sign once the pit is designed.
+    """
+    if Outlook.with_ramps(result, name):
+        return ""
     design = result.designs[name]
     if design.schedule is None or (plain := design.schedule.sequential_npv) is None:
         return ""
