@@ -81,7 +81,7 @@ def test_the_gap_of_a_balanced_schedule_is_what_levelling_may_cost(subject):
     design = replace(subject.design, schedule=replace(subject.design.schedule, gap=0.03))
     study = study_of(subject.model, schedule={"method": "balanced"})
     result = replace(subject.result, study=study, conventional=design)
-    assert gap_sentence(result, "conventional").endswith("at most 3 % of the e-type NPV.")
+    assert gap_sentence(result, "conventional").endswith("has over 3 % more e-type NPV.")
 
 
 def test_the_words_follow_the_settings(subject):

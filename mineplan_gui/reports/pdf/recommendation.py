@@ -65,11 +65,14 @@ class Recommendation:
         what = "your own design" if is_own else design_phrase(result, chosen.leader)
         what += f" of “{name}”" * bool(self.rivals)
         outlook, as_designed = Outlook.of(result, chosen.leader), ""
-        if outlook.has_ramps:
-            worth += f" ({money_unit(result).with_name(outlook.worth)} with benches and ramps)"
-            as_designed = " as designed"
+        designed = money_unit(result).with_name(outlook.worth)
         if outlook.worth <= 0:
-            return f"Do not mine {what} as designed: its {measure(result)} is {worth}."
+            return (
+                f"Do not mine {what} as it is drawn: with benches and ramps its {measure(result)} "
+                f"is {designed}, though its shells give {worth}."
+            )
+        if outlook.has_ramps:
+            worth, as_designed = f"{worth} ({designed} with benches and ramps)", " as designed"
         marginal = f"The case for {what} is marginal: its {measure(result)} is {worth}, but"
         if outlook.losses >= _MARGINAL * (count := len(outlook.worths)):
             how_often = f"{outlook.losses:,} of {count:,} realizations"
