@@ -241,6 +241,21 @@ def test_a_balanced_schedule_says_what_it_costs():
     assert not offered("starved")
 
 
+def test_a_plant_that_only_the_designed_phases_starve_is_a_concern():
+    result = designed_result()
+    designs = result.analyses["pit_design"]
+    study = with_values(result.study, {("economics", "processes", "mill", "capacity"): 100.0})
+
+    def said(*feed):
+        periods = np.column_stack([np.full(len(feed), 500.0), feed, feed, feed])
+        changed = replace(designs, schedules=(replace(designs.schedules[0], periods=periods),) * 2)
+        found = concerns(replace(result, study=study, analyses={"pit_design": changed}))
+        return [each.text for each in found if "ramps, the plant" in each.text]
+
+    assert "starved of ore in period 3 " in said(10.0, 100.0, 10.0, 100.0, 10.0)[0]
+    assert not said(10.0, 100.0, 90.0, 100.0, 10.0)
+
+
 def test_a_designed_pit_is_not_told_of_changes_to_its_shells():
     result = designed_result()
     design = result.stochastic

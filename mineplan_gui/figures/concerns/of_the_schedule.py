@@ -10,11 +10,13 @@ from mineplan_gui.figures.tables.margins import cost_of_balance
 from mineplan_gui.figures.tables.outlook import Outlook
 from mineplan_gui.figures.tables.table import unit_for
 from mineplan_gui.planning import DesignName
+from mineplan_gui.planning.pit_design.pit_designs import PitDesigns
 from mineplan_gui.planning.result import Result
 from mineplan_gui.planning.schedule.calendar import Calendar
 from mineplan_gui.planning.schedule.workability import (
     benches_in_reach,
     has_sharp_peak,
+    is_far_below_usual,
     is_fleet_full,
     most_benches,
     named_periods,
@@ -90,6 +92,26 @@ def _starved(result: Result, shown: Shown, calendar: Calendar, process: int) -> 
     return Concern(f"“{title}” is starved of ore in {', and '.join(places)}.", remedy)
 
 
+def _starved_as_designed(result: Result, shown: Shown) -> Iterator[Concern]:
+    """Ramps move the stripping, so the designed phases may starve a plant that the shells feed."""
+    designs, calendar = result.analysis(PitDesigns), Calendar.of(result.study)
+    for name in shown:
+        if not (designs and calendar and (schedule := designs.schedule(name))):
+            continue
+        rock, feed = schedule.periods.T[:2]
+        capacities = calendar.capacities[: len(feed), 1:].sum(axis=1)
+        is_running = (np.cumsum(feed) > feed) & np.append(rock[1:] > 0, False)
+        when = is_running & np.isfinite(capacities) & is_far_below_usual(feed, capacities)
+        if when.any():
+            is_balanced = result.study.schedule.method == "balanced"
+            yield Concern(
+                f"With benches and ramps, the plant is starved of ore in {named_periods(when)}"
+                f"{whose(shown, [name])}.",
+                _larger_fleet(result, _LARGER_FLEET) if is_balanced else _BALANCE,
+            )
+            return
+
+
 def _larger_fleet(result: Result, times: float) -> Remedy | None:
     """None where the planner has given each period its own capacity."""
     if not isinstance(fleet := result.study.schedule.mining_capacity, float | int):
@@ -154,4 +176,11 @@ def _peak_of_mining(result: Result, shown: Shown) -> Iterator[Concern]:
 
 
 # In the order in which to mend them.
-FINDERS = (_costly_levelling, _short_of_ore, _plain_cut_off, _fast_sinking, _peak_of_mining)
+FINDERS = (
+    _costly_levelling,
+    _short_of_ore,
+    _starved_as_designed,
+    _plain_cut_off,
+    _fast_sinking,
+    _peak_of_mining,
+)

@@ -54,9 +54,13 @@ def starved_periods(
     feed = periods.flows.feed(process).believed(name)
     is_mining = np.arange(len(feed)) < schedule.period.max()
     is_running = _is_due(calendar, periods, process) & is_mining & (np.cumsum(feed) > feed)
+    return is_running & is_far_below_usual(feed, capacities)
+
+
+def is_far_below_usual(feed: Floats, capacities: Floats) -> Mask:
+    """By period."""
     usual = np.minimum(capacities, np.percentile(feed, 75, method="higher"))
-    is_starved: Mask = is_running & (feed < _STARVED * usual)
-    return is_starved
+    return np.asarray(feed < _STARVED * usual)
 
 
 def rock_while_mining(schedule: Schedule, periods: Accounts) -> Floats:
